@@ -1,0 +1,50 @@
+/* Bytes: a growing buffer to write them into, and a span to read them back from.
+ *
+ * Both remember a failure instead of returning it, so that a message is written or read as a plain
+ * list of its fields and checked once at the end. Numbers are in the machine's byte order. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "core/arena.h"
+
+typedef struct {
+    char *data;
+    size_t size, capacity;
+    bool failed; /* memory ran out, and later writes were dropped */
+} buffer;
+
+/* Bytes that someone else owns. Reading consumes them from the front. */
+typedef struct {
+    const char *data;
+    size_t size;
+    bool overrun; /* a read asked for more than there was, and got zeros */
+} span;
+
+/* Appends `size` unset bytes and returns them, or NULL if memory ran out. */
+void *buffer_extend(buffer *out, size_t size);
+void buffer_put(buffer *out, const void *data, size_t size);
+void buffer_put_u64(buffer *out, uint64_t value);
+void buffer_put_double(buffer *out, double value);
+void buffer_put_span(buffer *out, span bytes);       /* its size, then its bytes */
+void buffer_put_text(buffer *out, const char *text); /* with its terminating zero */
+
+/* Appends text. A zero follows it in memory but is not counted in `size`. */
+void buffer_printf(buffer *out, const char *format, ...) PRINTF_LIKE(2, 3);
+
+status buffer_check(const buffer *out, error *err);
+span buffer_span(const buffer *bytes);
+void buffer_free(buffer *bytes);
+
+/* `count` empty buffers that are freed with the arena. */
+status buffer_new(arena *mem, size_t count, buffer **out, error *err);
+
+span span_take(span *in, size_t size);
+void span_get(span *in, void *data, size_t size);
+uint64_t span_get_u64(span *in);
+double span_get_double(span *in);
+span span_get_span(span *in);
+const char *span_get_text(span *in);
+status span_check(const span *in, error *err);

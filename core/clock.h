@@ -1,0 +1,11 @@
+/* Elapsed time, for progress and for the timings in a result file. No result depends on it. */
+#pragma once
+
+#include <time.h>
+
+/* Seconds since an arbitrary moment; never goes back. */
+static inline double clock_seconds(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}

@@ -1,0 +1,12 @@
+/* Hashes, by Yann Collet's XXH3. They notice accidents; they do not resist forgery. */
+#pragma once
+
+#include "core/buffer.h"
+
+uint64_t hash_bytes(span bytes);
+
+/* The 128-bit hash in hexadecimal, as `xxhsum -H2` prints it. */
+typedef struct {
+    char text[33];
+} hash_text;
+hash_text hash_digest(span bytes);

@@ -1,0 +1,193 @@
+#include "core/number.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <float.h>
+#include <math.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static void release_rational(void *value) {
+    mpq_clear(value);
+}
+
+status rational_new(arena *mem, size_t count, rational **out, error *err) {
+    TRY(NEW_OWNING(mem, *out, count, release_rational, err));
+    for (size_t i = 0; i < count; i++) {
+        mpq_init(*out + i);
+    }
+    return STATUS_OK;
+}
+
+static size_t digits_at(const char *text) {
+    size_t count = 0;
+    while (text[count] >= '0' && text[count] <= '9') {
+        count++;
+    }
+    return count;
+}
+
+size_t number_length(const char *text) {
+    size_t whole = digits_at(text);
+    size_t fraction = text[whole] == '.' ? digits_at(text + whole + 1) : 0;
+    if (whole + fraction == 0) {
+        return 0;
+    }
+    size_t length = whole + (text[whole] == '.') + fraction;
+    if (text[length] == 'e' || text[length] == 'E') {
+        size_t exponent = length + 1 + (text[length + 1] == '+' || text[length + 1] == '-');
+        if (digits_at(text + exponent) > 0) {
+            length = exponent + digits_at(text + exponent);
+        }
+    }
+    return length;
+}
+
+/* Reads what number_length accepted. */
+static status parse_unsigned(const char *text, size_t length, rational *out, error *err) {
+    char digits[NUMBER_MAX_DIGITS + 1];
+    size_t count = 0;
+    size_t at = 0;
+    long decimals = 0;
+    for (bool past_point = false; at < length && text[at] != 'e' && text[at] != 'E'; at++) {
+        if (text[at] == '.') {
+            past_point = true;
+        } else if (count == NUMBER_MAX_DIGITS) {
+            return FAIL(err, STATUS_INPUT, "a number has over %d digits", NUMBER_MAX_DIGITS);
+        } else {
+            digits[count++] = text[at];
+            decimals += past_point;
+        }
+    }
+    digits[count] = '\0';
+    long exponent = at < length ? strtol(text + at + 1, NULL, 10) : 0;
+    if (exponent > NUMBER_MAX_EXPONENT || exponent < -NUMBER_MAX_EXPONENT) {
+        return FAIL(err, STATUS_INPUT, "a number's exponent is beyond %d", NUMBER_MAX_EXPONENT);
+    }
+    exponent -= decimals;
+    mpz_set_str(mpq_numref(out), digits, 10);
+    mpz_ui_pow_ui(mpq_denref(out), 10, (unsigned long)labs(exponent));
+    if (exponent > 0) {
+        mpz_mul(mpq_numref(out), mpq_numref(out), mpq_denref(out));
+        mpz_set_ui(mpq_denref(out), 1);
+    }
+    mpq_canonicalize(out);
+    return STATUS_OK;
+}
+
+static status parse_signed(const char *text, size_t length, rational *out, error *err) {
+    while (length > 0 && isspace((unsigned char)text[0])) {
+        text++;
+        length--;
+    }
+    while (length > 0 && isspace((unsigned char)text[length - 1])) {
+        length--;
+    }
+    if (length == 0) {
+        return FAIL(err, STATUS_INPUT, "a number is missing");
+    }
+    size_t sign = text[0] == '+' || text[0] == '-';
+    if (length == sign || number_length(text + sign) != length - sign) {
+        return FAIL(err, STATUS_INPUT, "'%.*s' is not a number%s", length < 60 ? (int)length : 60,
+                    text, memchr(text, ',', length) ? ": write decimals with a point" : "");
+    }
+    TRY(parse_unsigned(text + sign, length - sign, out, err));
+    if (text[0] == '-') {
+        mpq_neg(out, out);
+    }
+    return STATUS_OK;
+}
+
+status number_parse(const char *text, size_t length, rational *out, error *err) {
+    const char *slash = memchr(text, '/', length);
+    size_t above = slash ? (size_t)(slash - text) : length;
+    TRY(parse_signed(text, above, out, err));
+    if (!slash) {
+        return STATUS_OK;
+    }
+    mpq_t divisor;
+    mpq_init(divisor);
+    status outcome = parse_signed(slash + 1, length - above - 1, divisor, err);
+    if (outcome == STATUS_OK && mpq_sgn(divisor) == 0) {
+        outcome = FAIL(err, STATUS_INPUT, "a number is divided by zero");
+    }
+    if (outcome == STATUS_OK) {
+        mpq_div(out, out, divisor);
+    }
+    mpq_clear(divisor);
+    return outcome;
+}
+
+static bool exact_in_double(const __mpz_struct *integer) {
+    return mpz_sizeinbase(integer, 2) <= DBL_MANT_DIG;
+}
+
+split_number number_split(const rational *value) {
+    if (exact_in_double(mpq_numref(value)) && exact_in_double(mpq_denref(value))) {
+        /* The remainder of a rounded quotient is a double, so fma gives it exactly. */
+        double above = mpz_get_d(mpq_numref(value));
+        double below = mpz_get_d(mpq_denref(value));
+        double high = above / below;
+        return (split_number){high, fma(-high, below, above) / below};
+    }
+    long magnitude =
+        (long)mpz_sizeinbase(mpq_numref(value), 2) - (long)mpz_sizeinbase(mpq_denref(value), 2);
+    if (magnitude >= DBL_MAX_EXP - 1) {
+        return (split_number){mpq_sgn(value) * (double)INFINITY, 0};
+    }
+    double truncated = mpq_get_d(value);
+    mpq_t rest;
+    mpq_init(rest);
+    mpq_set_d(rest, truncated);
+    mpq_sub(rest, value, rest);
+    double remainder = mpq_get_d(rest);
+    mpq_clear(rest);
+    double high = truncated + remainder;
+    return (split_number){high, remainder - (high - truncated)};
+}
+
+double number_round(const rational *value) {
+    return number_split(value).high;
+}
+
+status number_parse_double(const char *text, double *out, error *err) {
+    size_t length = strlen(text);
+    size_t sign = text[0] == '-';
+    if (length > sign && length < DBL_MAX_10_EXP && number_length(text + sign) == length - sign) {
+        *out = strtod(text, NULL);
+        if (isnormal(*out)) {
+            return STATUS_OK;
+        }
+    }
+    mpq_t exact;
+    mpq_init(exact);
+    status outcome = number_parse(text, length, exact, err);
+    *out = outcome == STATUS_OK ? number_round(exact) : 0;
+    mpq_clear(exact);
+    return outcome;
+}
+
+number_text number_format(double value) {
+    number_text out;
+    for (int digits = DBL_DIG; digits <= DBL_DECIMAL_DIG; digits++) {
+        snprintf(out.text, sizeof out.text, "%.*g", digits, value);
+        if (strtod(out.text, NULL) == value) {
+            break;
+        }
+    }
+    return out;
+}
+
+status number_parse_count(const char *text, size_t least, size_t most, size_t *out, error *err) {
+    errno = 0;
+    unsigned long long value = strtoull(text, NULL, 10);
+    size_t digits = digits_at(text);
+    if (digits == 0 || text[digits] != '\0' || errno != 0 || value < least || value > most) {
+        return FAIL(err, STATUS_INPUT, "'%.60s' is not a whole number from %zu to %zu", text, least,
+                    most);
+    }
+    *out = (size_t)value;
+    return STATUS_OK;
+}

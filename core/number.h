@@ -1,0 +1,42 @@
+/* Numbers as users write them. Text is read exactly, into a rational: 0.1 is one tenth. */
+#pragma once
+
+#include <gmp.h>
+#include <stdbool.h>
+
+#include "core/arena.h"
+
+/* Far outside the range of double, and still cheap to hold exactly. */
+enum { NUMBER_MAX_EXPONENT = 9999, NUMBER_MAX_DIGITS = 9999 };
+
+typedef __mpq_struct rational;
+
+/* `count` rationals, all zero, that are cleared with the arena. */
+status rational_new(arena *mem, size_t count, rational **out, error *err);
+
+/* The length of the unsigned decimal at the start of `text` (12, .5, 1.E-3), or 0. */
+size_t number_length(const char *text);
+
+/* Reads a signed decimal, or a quotient of two such as 1/3. Blanks around it are skipped. */
+status number_parse(const char *text, size_t length, rational *out, error *err);
+
+/* The same for zero-terminated text, rounded to double. */
+status number_parse_double(const char *text, double *out, error *err);
+
+/* The double nearest to `value`; infinite if it is out of range. */
+double number_round(const rational *value);
+
+/* `value` as an unevaluated sum of two doubles, to a relative 2^-104 unless it underflows. */
+typedef struct {
+    double high, low;
+} split_number;
+split_number number_split(const rational *value);
+
+/* Text that reads back as exactly `value`, in 15 digits where those are enough. */
+typedef struct {
+    char text[32];
+} number_text;
+number_text number_format(double value);
+
+/* Reads a whole number in [least, most]. */
+status number_parse_count(const char *text, size_t least, size_t most, size_t *out, error *err);
