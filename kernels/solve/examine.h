@@ -1,0 +1,62 @@
+/* The solver's main kernel: one level of tests on one cell per lane. */
+#pragma once
+
+#include "kernels/solve/expand.h"
+#include "kernels/solve/precondition.h"
+#include "kernels/solve/verdict.h"
+
+KERNEL_FN void store_cells(const examine_args *args, const lane_items *items,
+                           const cell_model *model, lane_mask examined) {
+    const cell_array *cells = &args->cells;
+    for (uint32_t j = 0; j < model->n; j++) {
+        double *lower = cells->lower + j * cells->capacity;
+        double *upper = cells->upper + j * cells->capacity;
+        scatter(lower, items, pick(examined, model->lower[j].v, gather(lower, items)));
+        scatter(upper, items, pick(examined, model->upper[j].v, gather(upper, items)));
+    }
+}
+
+KERNEL_FN void store_verdicts(const examine_args *args, const lane_items *items,
+                              const verdict *found, lanes halvings) {
+    EACH_LANE(l) {
+        uint32_t i = items->at[l];
+        cell_state state = (cell_state)(int)LANE(found->state, l);
+        bool deferred = LANE(halvings, l) == 0;
+        bool retry = !deferred && LANE(found->retry, l);
+        uint32_t cut = (uint32_t)LANE(found->cut, l);
+        args->verdicts.retry[i] = retry;
+        args->verdicts.cut[i] = cut;
+        args->verdicts.yield[i] = deferred ? YIELD_RETIRED : yield_of(state, cut);
+        if (!deferred && !retry) {
+            args->cells.state[i] = (uint8_t)state;
+        }
+    }
+}
+
+KERNEL_FN void examine_cells(const examine_args *args, size_t first, slot *scratch) {
+    cell_model model;
+    model_lay_out(&model, &args->plan, scratch);
+    lane_items items = items_from(first, args->count, args->chosen);
+    cell_terms terms;
+    lane_items owners = model_load(&model, &args->cells, &args->data, &items, &terms.was_regular);
+    double halvings[SUNDER_LANES];
+    EACH_LANE(l) {
+        halvings[l] = args->halvings[owners.at[l]];
+    }
+    terms.halvings = load_lanes(halvings);
+    terms.tolerance = gather(args->data.tolerance, &owners);
+    terms.last_precision = false;
+
+    verdict found = {splat(CELL_EMPTY), splat(0), no_lanes()};
+    if (any_lane(terms.halvings > 0)) {
+        model_frame(&model, terms.was_regular);
+        expand(&model, &args->data, &owners, args->arithmetic);
+        bernstein_test(&model);
+        if (!every_lane(model.empty & mask_not(model.out_of_range))) {
+            precondition(&model);
+            found = judge(&model, &terms);
+            store_cells(args, &items, &model, terms.halvings > 0);
+        }
+    }
+    store_verdicts(args, &items, &found, terms.halvings);
+}

@@ -1,0 +1,181 @@
+/* The local model of a system on one cell per lane, which every test reads.
+ *
+ * Its coordinates are t = (x - centre) / radius, so that the cell lies in [-1,1]^n. There each
+ * equation is a polynomial in t, scaled so that the magnitudes of its coefficients sum to at
+ * most 1. The exact coefficients differ from the stored ones by a sum of magnitudes of at most its
+ * `noise`, which also has room for the rounding in every test that follows (see relative_slack). */
+#pragma once
+
+#include "kernels/lanes.h"
+#include "kernels/solve/cells.h"
+
+typedef struct {
+    const system_plan *plan;
+    uint32_t n, m; /* unknowns, equations */
+
+    /* By axis. */
+    slot *lower, *upper; /* the cell */
+    slot *centre, *radius;
+    slot *unit;      /* see case_data */
+    slot *from, *to; /* the part of [-1,1] that may still hold a root of the cell */
+    slot *variation; /* how much halving this axis would help */
+
+    /* The equations F. */
+    slot *term, *term_low; /* by term; the low parts serve double-double only */
+    slot *by_monomial;     /* working space */
+    slot *noise;           /* by equation, as are the next two */
+    slot *middle;          /* the constant, plus the middle of the range of the nonlinear terms */
+    slot *own_spread;      /* half the range of the terms that no other equation has */
+
+    /* The preconditioned equations G = Y F. On [-1,1]^n, row j is within row_spread + row_noise of
+     * row_middle + sum of row_linear[j n + k] t_k. Row j < n is as close to t_j as it can be made.
+     * Row n is as far from zero as it can be made. */
+    slot *gram, *pivot; /* working space: m by m, and m */
+    slot *y;            /* Y transposed: m by n + 1 */
+    slot *row_middle, *row_linear, *row_spread, *row_noise;
+    slot *row_gain; /* the sum of the magnitudes of a row of Y */
+    slot *far_row;  /* by monomial: the coefficients of row n; it shares `by_monomial` */
+
+    /* Working space of the Bernstein test. */
+    slot *tensor, *tensor_top, *fibre, *envelope_low, *envelope_high, *block_low, *block_high;
+    slot *step_up, *step_down;
+
+    lane_mask empty;        /* proved to hold no root */
+    lane_mask out_of_range; /* the coefficients overflowed, so nothing can be concluded */
+    lane_mask blurred;      /* noise is a notable part of some combination of the equations */
+    lane_mask singular;     /* some combination is too small for Y to resolve */
+} cell_model;
+
+typedef struct {
+    slot *base;
+    size_t used;
+} slot_pool;
+
+KERNEL_FN slot *take_slots(slot_pool *pool, size_t count) {
+    pool->used += count;
+    return pool->base ? pool->base + (pool->used - count) : pool->base;
+}
+
+/* Lays the model out in `scratch`, and returns how many slots it takes. With NULL it only counts.
+ */
+KERNEL_FN size_t model_lay_out(cell_model *model, const system_plan *plan, slot *scratch) {
+    slot_pool pool = {scratch, 0};
+    size_t n = plan->unknowns;
+    size_t m = plan->equations;
+    model->plan = plan;
+    model->n = plan->unknowns;
+    model->m = plan->equations;
+    model->lower = take_slots(&pool, n);
+    model->upper = take_slots(&pool, n);
+    model->centre = take_slots(&pool, n);
+    model->radius = take_slots(&pool, n);
+    model->unit = take_slots(&pool, n);
+    model->from = take_slots(&pool, n);
+    model->to = take_slots(&pool, n);
+    model->variation = take_slots(&pool, n);
+    model->term = take_slots(&pool, plan->term_count);
+    model->by_monomial = take_slots(&pool, plan->monomial_count);
+    model->far_row = model->by_monomial;
+    model->noise = take_slots(&pool, m);
+    model->middle = take_slots(&pool, m);
+    model->own_spread = take_slots(&pool, m);
+    model->gram = take_slots(&pool, m * m);
+    model->pivot = take_slots(&pool, m);
+    model->y = take_slots(&pool, (n + 1) * m);
+    model->row_middle = take_slots(&pool, n + 1);
+    model->row_linear = take_slots(&pool, (n + 1) * n);
+    model->row_spread = take_slots(&pool, n + 1);
+    model->row_noise = take_slots(&pool, n + 1);
+    model->row_gain = take_slots(&pool, n + 1);
+    model->step_up = take_slots(&pool, n);
+    model->step_down = take_slots(&pool, n);
+    model->block_low = take_slots(&pool, plan->most_blocks);
+    model->block_high = take_slots(&pool, plan->most_blocks);
+    model->envelope_low = take_slots(&pool, plan->longest_envelope);
+    model->envelope_high = take_slots(&pool, plan->longest_envelope);
+    model->fibre = take_slots(&pool, plan->highest_axis_degree + 1);
+    model->tensor = take_slots(&pool, plan->largest_block);
+    model->tensor_top = take_slots(&pool, plan->largest_block / 2);
+    model->term_low = take_slots(&pool, plan->term_count);
+    return pool.used;
+}
+
+KERNEL_FN size_t model_slots(const system_plan *plan) {
+    cell_model unused;
+    return model_lay_out(&unused, plan, NULL);
+}
+
+/* The rounding error of any one test, as a share of the magnitudes that enter it. A test sums at
+ * most one value per term, each the result of under 8 (n + m + degree) roundings or, in the change
+ * to the Bernstein basis, of degree + 8 per axis. The factor 2 covers terms of second order. */
+KERNEL_FN double relative_slack(const system_plan *plan) {
+    double chain = 8.0 * (plan->unknowns + plan->equations + plan->degree) +
+                   (double)plan->unknowns * (plan->highest_axis_degree + 8);
+    return 2 * UNIT_ROUNDOFF * (plan->term_count + chain);
+}
+
+/* Cells are never narrowed to less than this many times their noise. In Kantorovich's test noise
+ * counts 2 + D (D - 1) / 2 times at degree D, and at this margin it takes up a tenth of the room.
+ */
+KERNEL_FN double noise_margin(const system_plan *plan) {
+    return 32 + 8.0 * plan->degree * (plan->degree - 1);
+}
+
+/* Noise above this share of an equation is well over what that margin leaves, and blurs the cell.
+ */
+KERNEL_FN double blur_limit(const system_plan *plan) {
+    return 8 / noise_margin(plan);
+}
+
+/* No cell gets narrower than this share of its `unit`. Away from zero the spacing of doubles sets
+ * the limit first; at zero this one keeps cubes of a width from underflowing. */
+#define NARROWEST 0x1p-330
+
+/* A regular cell is modelled on a box this much wider, so that a root on its face is well inside.
+ */
+#define ENLARGEMENT 1.25
+
+/* The model's box also reaches this share of the centre's magnitude beyond the cell: room for
+ * rounding an enclosure outward and tripling it, when the cell is only a few doubles wide. */
+#define ROUNDING_ROOM 0x1p-47
+
+KERNEL_FN void model_forget(cell_model *model) {
+    model->empty = model->out_of_range = model->blurred = model->singular = no_lanes();
+}
+
+/* Chooses the centre and radius for the cell in `lower` and `upper`. */
+KERNEL_FN void model_frame(cell_model *model, lane_mask regular) {
+    lanes enlargement = pick(regular, splat(ENLARGEMENT), splat(1));
+    lanes reach = pick(regular, splat(1 / ENLARGEMENT + 2 * UNIT_ROUNDOFF), splat(1));
+    lanes room = pick(regular, splat(ROUNDING_ROOM), splat(0));
+    for (uint32_t j = 0; j < model->n; j++) {
+        lanes centre = 0.5 * model->lower[j].v + 0.5 * model->upper[j].v;
+        lanes half = greater(model->upper[j].v - centre, centre - model->lower[j].v);
+        lanes least = (room + 2 * UNIT_ROUNDOFF) * magnitude(centre);
+        model->centre[j].v = centre;
+        model->radius[j].v = half * (enlargement + 8 * UNIT_ROUNDOFF) +
+                             greater(least, model->unit[j].v * (NARROWEST / 16));
+        model->from[j].v = -reach;
+        model->to[j].v = reach;
+    }
+    model_forget(model);
+}
+
+/* Loads cells and their cases' units. Returns the cases, and in `regular` the regular cells. */
+KERNEL_FN lane_items model_load(cell_model *model, const cell_array *cells, const case_data *data,
+                                const lane_items *items, lane_mask *regular) {
+    lane_items owners;
+    double state[SUNDER_LANES];
+    owners.consecutive = false;
+    EACH_LANE(l) {
+        owners.at[l] = cells->owner[items->at[l]];
+        state[l] = cells->state[items->at[l]];
+    }
+    *regular = load_lanes(state) == (double)CELL_REGULAR;
+    for (uint32_t j = 0; j < model->n; j++) {
+        model->lower[j].v = gather(cells->lower + j * cells->capacity, items);
+        model->upper[j].v = gather(cells->upper + j * cells->capacity, items);
+        model->unit[j].v = gather(data->unit + (size_t)j * data->cases, &owners);
+    }
+    return owners;
+}

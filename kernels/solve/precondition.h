@@ -1,0 +1,248 @@
+/* The preconditioner Y, and the equations G = Y F.
+ *
+ * The usual choice, the inverse of the Jacobian A at the centre, is only good on cells so small
+ * that F is nearly linear. Here row j of Y is the least-squares choice: it makes the coefficients
+ * of G_j - t_j as small as it can, the nonlinear ones Q included:
+ *
+ *     Y = A' (A A' + Q Q')^-1
+ *
+ * On small cells this tends to the inverse of A. On large ones it favours the combinations of
+ * equations whose nonlinear terms cancel. It exists where A is singular, and takes a Cholesky
+ * factorisation, which has no pivoting for lanes to disagree on.
+ *
+ * No test relies on Y being accurate: any Y gives true bounds. */
+#pragma once
+
+#include "kernels/solve/model.h"
+
+/* Added to the diagonal of A A' + Q Q', whose entries are at most 1, to outweigh its rounding. */
+#define GRAM_RIDGE 0x1p-50
+
+/* A pivot below this is too near the ridge to be trusted. */
+#define SMALLEST_PIVOT 0x1p-44
+
+KERNEL_FN const slot *linear_terms(const cell_model *model, uint32_t equation) {
+    return model->term + model->plan->equation[equation].first_term + 1;
+}
+
+/* The lower triangle of A A' + Q Q'. Terms that only one equation has cannot cancel, and are
+ * taken together as if they were two equal ones. */
+KERNEL_FN void form_gram(cell_model *model) {
+    const system_plan *plan = model->plan;
+    uint32_t m = model->m;
+    for (uint32_t i = 0; i < m; i++) {
+        const slot *a = linear_terms(model, i);
+        for (uint32_t k = 0; k <= i; k++) {
+            const slot *b = linear_terms(model, k);
+            lanes sum = splat(0);
+            for (uint32_t j = 0; j < model->n; j++) {
+                sum += a[j].v * b[j].v;
+            }
+            model->gram[i * m + k].v = sum;
+        }
+        lanes own = model->own_spread[i].v;
+        model->gram[i * m + i].v += 0.5 * own * own + GRAM_RIDGE;
+    }
+    for (uint32_t c = 0; c < plan->column_count; c++) {
+        const uint32_t *first = plan->shared_terms + plan->columns[c].first;
+        const uint32_t *end = plan->shared_terms + plan->columns[c].end;
+        double half_range = 1 - plan->terms[*first].middle;
+        for (const uint32_t *a = first; a < end; a++) {
+            lanes weighted = (half_range * half_range) * model->term[*a].v;
+            slot *row = model->gram + (size_t)plan->terms[*a].equation * m;
+            for (const uint32_t *b = first; b <= a; b++) {
+                row[plan->terms[*b].equation].v += weighted * model->term[*b].v;
+            }
+        }
+    }
+}
+
+/* Factors the Gram matrix as L D L'. L replaces its lower triangle, and `pivot` gets 1 / D. */
+KERNEL_FN void factor_gram(cell_model *model) {
+    uint32_t m = model->m;
+    slot *gram = model->gram;
+    for (uint32_t i = 0; i < m; i++) {
+        slot *row = gram + (size_t)i * m;
+        for (uint32_t k = 1; k < i; k++) {
+            lanes sum = row[k].v;
+            for (uint32_t p = 0; p < k; p++) {
+                sum -= row[p].v * gram[k * m + p].v;
+            }
+            row[k].v = sum;
+        }
+        lanes pivot = row[i].v;
+        for (uint32_t k = 0; k < i; k++) {
+            lanes entry = row[k].v * model->pivot[k].v;
+            pivot -= entry * row[k].v;
+            row[k].v = entry;
+        }
+        model->singular |= pivot < SMALLEST_PIVOT;
+        model->pivot[i].v = 1 / greater(pivot, splat(GRAM_RIDGE));
+    }
+}
+
+/* L^-1 F has orthogonal rows of squared length D. This compares the noise of each with its length,
+ * and leaves those noises on the diagonal. */
+KERNEL_FN void measure_blur(cell_model *model) {
+    uint32_t m = model->m;
+    double most = blur_limit(model->plan);
+    for (uint32_t i = 0; i < m; i++) {
+        lanes noise = model->noise[i].v;
+        for (uint32_t k = 0; k < i; k++) {
+            noise += magnitude(model->gram[i * m + k].v) * model->gram[k * m + k].v;
+        }
+        model->gram[i * m + i].v = noise;
+        model->blurred |= noise * noise * model->pivot[i].v > most * most;
+    }
+}
+
+/* Rows of Y and G are formed several at a time, with their sums in registers. That gives the
+ * processor independent additions to overlap, and shares the work of following the tables. */
+enum { ROWS_AT_ONCE = 5 };
+
+#define EACH_ROW(r) UNROLLED for (int r = 0; r < rows; r++)
+
+/* Turns columns first, first + 1, ... of `y` from right-hand sides into solutions. */
+KERNEL_TEMPLATE void solve_with_gram(cell_model *model, uint32_t first, int rows) {
+    size_t m = model->m;
+    size_t pitch = model->n + 1;
+    slot *y = model->y + first;
+    lanes sum[ROWS_AT_ONCE];
+    for (size_t i = 1; i < m; i++) {
+        EACH_ROW(r) {
+            sum[r] = y[i * pitch + r].v;
+        }
+        for (size_t k = 0; k < i; k++) {
+            EACH_ROW(r) {
+                sum[r] -= model->gram[i * m + k].v * y[k * pitch + r].v;
+            }
+        }
+        EACH_ROW(r) {
+            y[i * pitch + r].v = sum[r];
+        }
+    }
+    for (size_t i = m; i-- > 0;) {
+        EACH_ROW(r) {
+            sum[r] = y[i * pitch + r].v * model->pivot[i].v;
+        }
+        for (size_t k = m - 1; k > i; k--) {
+            EACH_ROW(r) {
+                sum[r] -= model->gram[k * m + i].v * y[k * pitch + r].v;
+            }
+        }
+        EACH_ROW(r) {
+            y[i * pitch + r].v = sum[r];
+        }
+    }
+}
+
+KERNEL_FN const slot *weights_of(const cell_model *model, uint32_t equation) {
+    return model->y + (size_t)equation * (model->n + 1);
+}
+
+KERNEL_TEMPLATE void combine_linear_terms(cell_model *model, uint32_t first, int rows) {
+    for (uint32_t k = 0; k < model->n; k++) {
+        lanes sum[ROWS_AT_ONCE] = {splat(0)};
+        for (uint32_t i = 0; i < model->m; i++) {
+            EACH_ROW(r) {
+                sum[r] += weights_of(model, i)[first + r].v * linear_terms(model, i)[k].v;
+            }
+        }
+        EACH_ROW(r) {
+            model->row_linear[(first + r) * model->n + k].v = sum[r];
+        }
+    }
+}
+
+KERNEL_TEMPLATE void combine_summaries(cell_model *model, uint32_t first, int rows) {
+    lanes middle[ROWS_AT_ONCE] = {splat(0)};
+    lanes spread[ROWS_AT_ONCE] = {splat(0)};
+    lanes noise[ROWS_AT_ONCE] = {splat(0)};
+    lanes gain[ROWS_AT_ONCE] = {splat(0)};
+    for (uint32_t i = 0; i < model->m; i++) {
+        EACH_ROW(r) {
+            lanes weight = weights_of(model, i)[first + r].v;
+            middle[r] += weight * model->middle[i].v;
+            spread[r] += magnitude(weight) * model->own_spread[i].v;
+            noise[r] += magnitude(weight) * model->noise[i].v;
+            gain[r] += magnitude(weight);
+        }
+    }
+    EACH_ROW(r) {
+        model->row_middle[first + r].v = middle[r];
+        model->row_spread[first + r].v = spread[r];
+        model->row_noise[first + r].v = noise[r];
+        model->row_gain[first + r].v = gain[r];
+    }
+}
+
+KERNEL_TEMPLATE void combine_shared_terms(cell_model *model, uint32_t first, int rows) {
+    const system_plan *plan = model->plan;
+    lanes spread[ROWS_AT_ONCE] = {splat(0)};
+    for (uint32_t c = 0; c < plan->column_count; c++) {
+        const uint32_t *start = plan->shared_terms + plan->columns[c].first;
+        const uint32_t *end = plan->shared_terms + plan->columns[c].end;
+        lanes sum[ROWS_AT_ONCE] = {splat(0)};
+        for (const uint32_t *t = start; t < end; t++) {
+            const slot *weights = weights_of(model, plan->terms[*t].equation) + first;
+            EACH_ROW(r) {
+                sum[r] += weights[r].v * model->term[*t].v;
+            }
+        }
+        EACH_ROW(r) {
+            spread[r] += (1 - plan->terms[*start].middle) * magnitude(sum[r]);
+        }
+    }
+    EACH_ROW(r) {
+        model->row_spread[first + r].v += spread[r];
+    }
+}
+
+KERNEL_TEMPLATE void form_rows(cell_model *model, uint32_t first, int rows) {
+    solve_with_gram(model, first, rows);
+    combine_summaries(model, first, rows);
+    combine_linear_terms(model, first, rows);
+    combine_shared_terms(model, first, rows);
+}
+
+KERNEL_FN void form_far_row(cell_model *model) {
+    const system_plan *plan = model->plan;
+    for (uint32_t k = 0; k < plan->monomial_count; k++) {
+        model->far_row[k].v = splat(0);
+    }
+    for (uint32_t i = 0; i < model->m; i++) {
+        lanes weight = weights_of(model, i)[model->n].v;
+        for (uint32_t t = plan->equation[i].first_term; t < plan->equation[i].end_term; t++) {
+            model->far_row[plan->terms[t].monomial].v += weight * model->term[t].v;
+        }
+    }
+}
+
+/* Row n takes the equations' middles in place of a column of A. That makes it the combination whose
+ * middle is largest against its other coefficients, and positive. */
+KERNEL_FN void precondition(cell_model *model) {
+    form_gram(model);
+    factor_gram(model);
+    measure_blur(model);
+    uint32_t n = model->n;
+    for (uint32_t i = 0; i < model->m; i++) {
+        for (uint32_t j = 0; j < n; j++) {
+            model->y[i * (n + 1) + j].v = linear_terms(model, i)[j].v;
+        }
+        model->y[i * (n + 1) + n].v = model->middle[i].v;
+    }
+    for (uint32_t first = 0, left = n + 1; left > 0; left = n + 1 - first) {
+        uint32_t rows = left <= ROWS_AT_ONCE ? left : left == 6 ? 3 : ROWS_AT_ONCE;
+        if (rows == 2) {
+            form_rows(model, first, 2);
+        } else if (rows == 3) {
+            form_rows(model, first, 3);
+        } else if (rows == 4) {
+            form_rows(model, first, 4);
+        } else {
+            form_rows(model, first, ROWS_AT_ONCE);
+        }
+        first += rows;
+    }
+    form_far_row(model);
+}

@@ -1,0 +1,179 @@
+/* From a cell's local model to its fate. Every precision ends here, the host's included. */
+#pragma once
+
+#include "kernels/solve/bernstein.h"
+#include "kernels/solve/exclusion.h"
+#include "kernels/solve/newton.h"
+#include "kernels/solve/variation.h"
+
+/* Without --tolerance a root is refined until rounding stops it, or to FULL_ACCURACY. If rounding
+ * stops it short of LEAST_ACCURACY, it goes on in the next precision. Both are relative to each
+ * coordinate; one that may be zero is refined to ZERO_ACCURACY of its axis's unit. */
+#define FULL_ACCURACY 0x1p-48
+#define LEAST_ACCURACY 1e-10
+#define ZERO_ACCURACY 1e-13
+
+/* A cell whose greatest variation fell to this share is examined again without being cut. */
+#define GOOD_PROGRESS 0.875
+
+typedef struct {
+    lanes state, cut;
+    lane_mask retry; /* this precision is not enough */
+} verdict;
+
+/* Bounds on centre + radius t that allow for the rounding of both operations. */
+KERNEL_FN lanes rounding_at(const cell_model *model, uint32_t j, lanes offset) {
+    return 2.5 * UNIT_ROUNDOFF * (magnitude(model->centre[j].v) + 2 * magnitude(offset));
+}
+
+KERNEL_FN lanes point_below(const cell_model *model, uint32_t j, lanes t) {
+    lanes offset = model->radius[j].v * t;
+    return model->centre[j].v + (offset - rounding_at(model, j, offset));
+}
+
+KERNEL_FN lanes point_above(const cell_model *model, uint32_t j, lanes t) {
+    lanes offset = model->radius[j].v * t;
+    return model->centre[j].v + (offset + rounding_at(model, j, offset));
+}
+
+/* Shrinks the cell to what the tests have left of it, and says where an axis shrank notably. */
+KERNEL_FN lane_mask narrow_cell(cell_model *model) {
+    lane_mask shrank = no_lanes();
+    for (uint32_t j = 0; j < model->n; j++) {
+        lanes spare = (NARROWEST / 4) * model->unit[j].v;
+        lanes lower = greater(point_below(model, j, model->from[j].v) - spare, model->lower[j].v);
+        lanes upper = lesser(point_above(model, j, model->to[j].v) + spare, model->upper[j].v);
+        model->empty |= (lower > upper) | (model->from[j].v > model->to[j].v);
+        lanes before = width_of(model, j);
+        lanes share = pick(before > 0, (upper - lower) / before, splat(1));
+        shrank |= share < GOOD_PROGRESS;
+        model->variation[j].v *= share;
+        model->lower[j].v = pick(model->out_of_range, model->lower[j].v, lower);
+        model->upper[j].v = pick(model->out_of_range, model->upper[j].v, upper);
+    }
+    model->empty &= mask_not(model->out_of_range);
+    return shrank;
+}
+
+typedef struct {
+    lane_mask clear;    /* the enclosure, tripled, lies within the box on which the root is alone */
+    lane_mask finished; /* this precision has no more to give, or no more is wanted */
+    lane_mask accurate;
+} enclosure_quality;
+
+/* Puts the Newton image of the model's box into `from` and `to`, in the user's coordinates. */
+KERNEL_FN enclosure_quality enclose_root(cell_model *model, lanes tolerance) {
+    enclosure_quality quality = {all_lanes(), all_lanes(), all_lanes()};
+    for (uint32_t j = 0; j < model->n; j++) {
+        lanes image = image_radius(model, j);
+        lanes lower = point_below(model, j, -model->row_middle[j].v - image);
+        lanes upper = point_above(model, j, -model->row_middle[j].v + image);
+        model->from[j].v = lower;
+        model->to[j].v = upper;
+
+        lanes width = upper - lower;
+        lanes centre = model->centre[j].v;
+        lanes farthest = greater(upper - centre, centre - lower) + width;
+        quality.clear &= farthest * (1 + 8 * UNIT_ROUNDOFF) < model->radius[j].v;
+
+        lanes size = lesser(magnitude(lower), magnitude(upper));
+        lanes if_zero =
+            pick((lower <= 0) & (upper >= 0), ZERO_ACCURACY * model->unit[j].v, splat(0));
+        lanes wanted = pick(tolerance > 0, 0.5 * tolerance, if_zero);
+        lanes finest = greater(FULL_ACCURACY * size, NARROWEST * model->unit[j].v);
+        lane_mask full = width <= 2 * greater(wanted, finest);
+        quality.finished &= full | (image <= 4 * model->row_noise[j].v);
+        quality.accurate &= full | ((tolerance == 0) & (width <= 2 * LEAST_ACCURACY * size));
+    }
+    return quality;
+}
+
+/* Equations can look dependent just because a cell is flat or large, and then cutting it helps. It
+ * does not once they are nearly linear, or the cell is small. */
+#define NEARLY_LINEAR 0x1p-6
+#define SMALL_SHARE 0x1p-10
+
+KERNEL_FN lane_mask cuts_cannot_separate(const cell_model *model) {
+    lane_mask small = all_lanes();
+    for (uint32_t j = 0; j < model->n; j++) {
+        small &= width_of(model, j) < SMALL_SHARE * scale_of(model, j);
+    }
+    lane_mask linear = all_lanes();
+    for (uint32_t i = 0; i < model->m; i++) {
+        plan_equation equation = model->plan->equation[i];
+        lanes nonlinear = splat(0);
+        for (uint32_t t = equation.first_term + 1 + model->n; t < equation.end_term; t++) {
+            nonlinear += magnitude(model->term[t].v);
+        }
+        linear &= nonlinear < NEARLY_LINEAR;
+    }
+    return small | linear;
+}
+
+typedef struct {
+    lane_mask was_regular;
+    lanes tolerance, halvings;
+    bool last_precision;
+} cell_terms;
+
+/* Where the cell is done: it holds a certified root, whose enclosure then replaces it. */
+KERNEL_FN lane_mask settle_root(cell_model *model, const cell_terms *terms, lane_mask certain,
+                                lane_mask shrank) {
+    if (!any_lane(certain)) {
+        return certain;
+    }
+    enclosure_quality quality = enclose_root(model, terms->tolerance);
+    lane_mask as_good_as_it_gets = terms->last_precision ? mask_not(shrank) : no_lanes();
+    lane_mask root =
+        certain & quality.clear & ((quality.finished & quality.accurate) | as_good_as_it_gets);
+    for (uint32_t j = 0; j < model->n; j++) {
+        model->lower[j].v = pick(root, model->from[j].v, model->lower[j].v);
+        model->upper[j].v = pick(root, model->to[j].v, model->upper[j].v);
+    }
+    return root;
+}
+
+/* Needs the equations and their preconditioned rows. Leaves the cell's new bounds in the model.
+ *
+ * The search ends because a cell that stays either shrinks notably, is cut, or has just become
+ * regular, and both shrinking and cutting stop at a least width. */
+KERNEL_FN verdict judge(cell_model *model, const cell_terms *terms) {
+    kantorovich_bounds bounds = bound_kantorovich(model);
+    newton_step(model, bounds.delta);
+    exclusion_test(model);
+    measure_variation(model);
+    lanes variation_before = greatest_variation(model);
+    lane_mask shrank = narrow_cell(model);
+
+    lane_mask valid = mask_not(model->out_of_range);
+    lane_mask regular = valid & is_regular(&bounds);
+    lane_mask certain = regular & terms->was_regular & holds_one_root(&bounds);
+    lane_mask root = settle_root(model, terms, certain, shrank);
+    lane_mask progress = root | (regular & (shrank | mask_not(terms->was_regular))) |
+                         (valid & (greatest_variation(model) < GOOD_PROGRESS * variation_before));
+    lane_mask stuck = mask_not(progress | model->empty);
+
+    verdict out;
+    out.cut = any_lane(stuck) ? pick(stuck, plan_cut(model, terms->halvings), splat(0)) : splat(0);
+    lane_mask too_narrow = stuck & (out.cut == 0);
+    out.retry = too_narrow | (stuck & (regular | model->blurred | model->out_of_range));
+    if (any_lane(stuck & model->singular)) {
+        out.retry |= stuck & model->singular & cuts_cannot_separate(model);
+    }
+    out.state = pick(regular, splat(CELL_REGULAR), splat(CELL_OPEN));
+    out.state = pick(too_narrow, splat(CELL_UNDECIDED), out.state);
+    out.state = pick(root, splat(CELL_ROOT), out.state);
+    out.state = pick(model->empty, splat(CELL_EMPTY), out.state);
+    return out;
+}
+
+KERNEL_FN uint32_t halvings_of(uint32_t cut) {
+    return cut & 0xFF;
+}
+
+KERNEL_FN uint64_t yield_of(cell_state state, uint32_t cut) {
+    if (state == CELL_OPEN || state == CELL_REGULAR) {
+        return YIELD_OPEN << halvings_of(cut);
+    }
+    return state == CELL_EMPTY ? 0 : YIELD_RETIRED;
+}

@@ -1,0 +1,107 @@
+/* The CPU back end: kernels as threaded loops over vectors. */
+#include "node/cpu/cpu.h"
+
+#include <omp.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    /* Two cache lines: enough for any vector, and threads' scratch spaces share no prefetch. */
+    ALIGNMENT = 128,
+    /* Pieces of a launch are handed out on demand, this many to a thread, as costs are uneven. */
+    PIECES_PER_THREAD = 8,
+    /* A group of lanes of a wide kernel takes about as long as waking a thread. */
+    GROUPS_PER_THREAD = 4,
+};
+
+/* Fewer threads run if their scratch spaces together would pass this. */
+static const size_t SCRATCH_BUDGET = (size_t)2 << 30;
+
+static status cpu_allocate(device *dev, size_t bytes, void **out, error *err) {
+    (void)dev;
+    return HAVE(*out = aligned_alloc(ALIGNMENT, bytes), err);
+}
+
+static void cpu_release(device *dev, void *memory) {
+    (void)dev;
+    free(memory);
+}
+
+static status cpu_copy(device *dev, void *to, const void *from, size_t bytes, error *err) {
+    (void)dev;
+    (void)err;
+    memcpy(to, from, bytes);
+    return STATUS_OK;
+}
+
+static status cpu_launch(device *dev, const launch *work, error *err) {
+    const cpu_kernels *kernels = ((const cpu_state *)dev->state)->kernels;
+    size_t lanes = kernels->lanes;
+    size_t each = (work->scratch_slots * lanes * sizeof(double) / ALIGNMENT + 1) * ALIGNMENT;
+    size_t least = work->scratch_slots > 0 ? GROUPS_PER_THREAD * lanes : LIGHT_ITEMS_PER_THREAD;
+    size_t threads = (size_t)cpu_threads_for(dev, work->items, least);
+    threads = MIN(threads, SCRATCH_BUDGET / each + 1);
+    pool_block scratch;
+    TRY(pool_take(dev, threads * each, &scratch, err));
+
+    cpu_kernel *run = kernels->run[work->kernel];
+    size_t piece = (work->items / (threads * PIECES_PER_THREAD * lanes) + 1) * lanes;
+    if (threads == 1) {
+        run(work->args, 0, work->items, scratch.memory);
+    } else {
+        /* A team of one size for all launches spares OpenMP from ending and starting threads. */
+        size_t next = 0;
+#pragma omp parallel num_threads(cpu_threads_for(dev, SIZE_MAX, 1))
+        for (size_t self = (size_t)omp_get_thread_num(); self < threads;) {
+            size_t begin;
+#pragma omp atomic capture
+            begin = next++;
+            begin *= piece;
+            if (begin >= work->items) {
+                break;
+            }
+            run(work->args, begin, MIN(begin + piece, work->items),
+                (char *)scratch.memory + self * each);
+        }
+    }
+    pool_give(dev, scratch);
+    return STATUS_OK;
+}
+
+static const backend CPU_BACKEND = {
+    .allocate = cpu_allocate,
+    .release = cpu_release,
+    .upload = cpu_copy,
+    .download = cpu_copy,
+    .launch = cpu_launch,
+    .scan = cpu_scan,
+    .select = cpu_select,
+    .sort = cpu_sort,
+    .reduce = cpu_reduce,
+};
+
+/* The widest kernels that this CPU runs, of at most `most` lanes. */
+static const cpu_kernels *widest_kernels(size_t most) {
+#ifdef SUNDER_X86_VECTORS
+    if (most >= 8 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) {
+        return &CPU_KERNELS_8;
+    }
+    if (most >= 4 && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+        return &CPU_KERNELS_4;
+    }
+#endif
+    return most >= 2 ? &CPU_KERNELS_2 : &CPU_KERNELS_1;
+}
+
+status cpu_open(arena *mem, const device_request *request, device *dev, error *err) {
+    cpu_state *cpu;
+    TRY(NEW(mem, cpu, 1, err));
+    cpu->kernels = widest_kernels(request->lanes > 0 ? request->lanes : SIZE_MAX);
+    cpu->threads = MIN(MAX(request->threads, 1), DEVICE_MAX_THREADS);
+    size_t lanes = cpu->kernels->lanes;
+    dev->ops = &CPU_BACKEND;
+    dev->state = cpu;
+    dev->name = arena_printf(mem, "CPU, %zu thread%s, %zu lane%s (%s)", cpu->threads,
+                             PLURAL(cpu->threads), lanes, PLURAL(lanes), cpu->kernels->name);
+    return HAVE(dev->name, err);
+}

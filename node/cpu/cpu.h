@@ -1,0 +1,37 @@
+/* The parts of the CPU back end. */
+#pragma once
+
+#include "node/backend.h"
+
+/* Runs items [begin, end) of a kernel. For a wide one, `begin` is a multiple of the lanes. */
+typedef void cpu_kernel(const void *args, size_t begin, size_t end, void *scratch);
+
+/* kernels.c, compiled for one vector width. */
+typedef struct {
+    size_t lanes;
+    const char *name;
+    cpu_kernel *run[KERNEL_COUNT];
+} cpu_kernels;
+
+extern const cpu_kernels CPU_KERNELS_1, CPU_KERNELS_2, CPU_KERNELS_4, CPU_KERNELS_8;
+
+typedef struct {
+    const cpu_kernels *kernels;
+    size_t threads;
+} cpu_state;
+
+/* A light item takes nanoseconds and waking a thread takes microseconds. */
+enum { LIGHT_ITEMS_PER_THREAD = 1024 };
+
+/* How many threads to give `items` items, if each should get at least `least`. */
+static inline int cpu_threads_for(const device *dev, size_t items, size_t least) {
+    const cpu_state *cpu = dev->state;
+    return (int)MAX(MIN(cpu->threads, items / least), 1);
+}
+
+status cpu_scan(device *dev, const uint64_t *values, size_t count, uint64_t *sums, error *err);
+status cpu_select(device *dev, const uint8_t *flags, size_t count, uint32_t *indices,
+                  size_t *selected, error *err);
+status cpu_sort(device *dev, pair_array pairs, size_t count, pair_array sorted, error *err);
+status cpu_reduce(device *dev, reduction kind, const uint64_t *values, size_t count,
+                  uint64_t *result, error *err);

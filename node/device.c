@@ -1,0 +1,117 @@
+#include "node/device.h"
+
+#include <string.h>
+
+#include "node/backend.h"
+
+static status open_backend(arena *mem, const device_request *request, device *dev, error *err) {
+    if (request->kind == DEVICE_CPU) {
+        return cpu_open(mem, request, dev, err);
+    }
+    status outcome = cuda_open(mem, request, dev, err);
+    if (outcome == STATUS_OK || request->kind == DEVICE_CUDA) {
+        return outcome;
+    }
+    error no_gpu = *err;
+    TRY(cpu_open(mem, request, dev, err));
+    /* Having no GPU is normal. One that is there and does not work deserves a word. */
+    if (outcome != STATUS_INPUT) {
+        dev->name = arena_printf(mem, "%s, because %s", dev->name, no_gpu.message);
+    }
+    return HAVE(dev->name, err);
+}
+
+static void drain(void *handle) {
+    pool_drain(*(device **)handle);
+}
+
+status device_open(arena *mem, const device_request *request, device **out, error *err) {
+    device *dev;
+    TRY(NEW(mem, dev, 1, err));
+    TRY(open_backend(mem, request, dev, err));
+    device **drained_first = arena_alloc_owning(mem, 1, sizeof(device *), drain);
+    TRY(HAVE(drained_first, err));
+    *out = *drained_first = dev;
+    return STATUS_OK;
+}
+
+const char *device_name(const device *dev) {
+    return dev->name;
+}
+
+typedef struct {
+    device *dev;
+    pool_block block;
+} loan;
+
+static void repay(void *owed) {
+    const loan *lent = owed;
+    if (lent->dev) {
+        pool_give(lent->dev, lent->block);
+    }
+}
+
+status device_alloc(device *dev, arena *mem, size_t bytes, void *pointer_out, error *err) {
+    loan *lent;
+    TRY(NEW_OWNING(mem, lent, 1, repay, err));
+    TRY(pool_take(dev, bytes, &lent->block, err));
+    lent->dev = dev;
+    memcpy(pointer_out, (const void *)&lent->block.memory, sizeof(void *));
+    return STATUS_OK;
+}
+
+status device_upload(device *dev, void *to, const void *from, size_t bytes, error *err) {
+    return bytes > 0 ? dev->ops->upload(dev, to, from, bytes, err) : STATUS_OK;
+}
+
+status device_download(device *dev, void *to, const void *from, size_t bytes, error *err) {
+    return bytes > 0 ? dev->ops->download(dev, to, from, bytes, err) : STATUS_OK;
+}
+
+status device_mirror(device *dev, arena *mem, size_t bytes, void *pointer, error *err) {
+    const void *original;
+    void *copy;
+    memcpy((void *)&original, pointer, sizeof original);
+    TRY(device_alloc(dev, mem, bytes, (void *)&copy, err));
+    memcpy(pointer, (const void *)&copy, sizeof copy);
+    return device_upload(dev, copy, original, bytes, err);
+}
+
+static status check_count(size_t count, error *err) {
+    return count <= INT32_MAX ? STATUS_OK : FAIL(err, STATUS_MEMORY, "over 2^31 items at once");
+}
+
+status device_launch(device *dev, launch work, error *err) {
+    TRY(check_count(work.items, err));
+    return work.items > 0 ? dev->ops->launch(dev, &work, err) : STATUS_OK;
+}
+
+status device_scan(device *dev, const uint64_t *values, size_t count, uint64_t *sums,
+                   uint64_t *total, error *err) {
+    TRY(check_count(count, err));
+    *total = 0;
+    if (count == 0) {
+        return device_upload(dev, sums, total, sizeof *total, err);
+    }
+    TRY(dev->ops->scan(dev, values, count, sums, err));
+    return device_download(dev, total, sums + count, sizeof *total, err);
+}
+
+status device_select(device *dev, const uint8_t *flags, size_t count, uint32_t *indices,
+                     size_t *selected, error *err) {
+    TRY(check_count(count, err));
+    *selected = 0;
+    return count > 0 ? dev->ops->select(dev, flags, count, indices, selected, err) : STATUS_OK;
+}
+
+status device_sort(device *dev, pair_array pairs, size_t count, pair_array sorted, error *err) {
+    TRY(check_count(count, err));
+    return count > 0 ? dev->ops->sort(dev, pairs, count, sorted, err) : STATUS_OK;
+}
+
+status device_reduce(device *dev, reduction kind, const uint64_t *values, size_t count,
+                     uint64_t *result, error *err) {
+    TRY(check_count(count, err));
+    *result = reduction_identity(kind);
+    return count > 0 ? dev->ops->reduce(dev, kind, values, count, result, err) : STATUS_OK;
+}

@@ -1,0 +1,77 @@
+/* A rank's device: its GPU, or its CPU cores and their vector units.
+ *
+ * Device memory may only be touched through the functions here. Work is queued and runs in order;
+ * a function that returns a value to the host waits for the queue. Both back ends give the same
+ * bits. A device is used by one thread at a time. */
+#pragma once
+
+#include "core/arena.h"
+#include "kernels/list.h"
+
+typedef struct device device;
+
+typedef enum { DEVICE_AUTO, DEVICE_CPU, DEVICE_CUDA } device_kind;
+
+enum { DEVICE_MAX_THREADS = 1024 };
+
+typedef struct {
+    device_kind kind;
+    size_t threads;      /* of the CPU back end */
+    size_t lanes;        /* of the CPU back end: 1, 2, 4, 8, or 0 for the most it has */
+    size_t rank_on_node; /* ranks of one node take its GPUs in turn */
+} device_request;
+
+/* The device is closed with the arena. */
+status device_open(arena *mem, const device_request *request, device **out, error *err);
+
+/* Such as "CPU, 2 threads, 8 lanes (AVX-512)". */
+const char *device_name(const device *dev);
+
+bool device_built_with_cuda(void);
+
+/* Memory comes from a pool, unset, and goes back to it when the arena is freed. That may happen
+ * while work that uses it is still queued. */
+status device_alloc(device *dev, arena *mem, size_t bytes, void *pointer_out, error *err);
+#define DEVICE_NEW(dev, mem, pointer, count, err)                                                  \
+    device_alloc(dev, mem, (count) * sizeof *(pointer), (void *)&(pointer), err)
+
+/* `from` may be reused as soon as this returns. */
+status device_upload(device *dev, void *to, const void *from, size_t bytes, error *err);
+status device_download(device *dev, void *to, const void *from, size_t bytes, error *err);
+
+/* Replaces a pointer to host memory by one to a copy on the device. */
+status device_mirror(device *dev, arena *mem, size_t bytes, void *pointer, error *err);
+#define DEVICE_MIRROR(dev, mem, pointer, count, err)                                               \
+    device_mirror(dev, mem, (count) * sizeof *(pointer), (void *)&(pointer), err)
+
+typedef struct {
+    kernel_id kernel;
+    const void *args; /* of the type that kernels/list.h gives; copied at once */
+    size_t items;
+    size_t scratch_slots; /* that each group of lanes of a wide kernel needs */
+} launch;
+
+status device_launch(device *dev, launch work, error *err);
+
+/* The primitives. Arrays are device memory and do not overlap; counts are below 2^31. */
+
+/* sums[i] = values[0] + ... + values[i - 1], for i up to and including `count`. */
+status device_scan(device *dev, const uint64_t *values, size_t count, uint64_t *sums,
+                   uint64_t *total, error *err);
+
+/* The indices of the flags that are not zero, in order. */
+status device_select(device *dev, const uint8_t *flags, size_t count, uint32_t *indices,
+                     size_t *selected, error *err);
+
+typedef struct {
+    uint64_t *keys;
+    uint32_t *values;
+} pair_array;
+
+/* A stable sort by key. */
+status device_sort(device *dev, pair_array pairs, size_t count, pair_array sorted, error *err);
+
+/* Integers only: a sum of doubles would depend on its order. */
+typedef enum { REDUCE_SUM, REDUCE_MIN, REDUCE_MAX } reduction;
+status device_reduce(device *dev, reduction kind, const uint64_t *values, size_t count,
+                     uint64_t *result, error *err);

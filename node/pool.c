@@ -1,0 +1,78 @@
+#include "node/pool.h"
+
+#include <string.h>
+
+#include "node/backend.h"
+
+/* Idle memory may amount to the most that was ever in use at once, or to this if that is more. */
+static const size_t IDLE_ALLOWANCE = (size_t)16 << 20;
+
+/* Sizes are 4, 5, 6 or 7 times a power of two, which wastes at most a fifth. */
+static size_t size_class(size_t bytes) {
+    size_t step = 256;
+    while (bytes / 8 > step) {
+        step *= 2;
+    }
+    return bytes > 0 ? (bytes + step - 1) / step * step : step;
+}
+
+static pool_block unshelve(pool *memory, size_t i) {
+    pool_block block = memory->idle[i];
+    memmove(&memory->idle[i], &memory->idle[i + 1], (--memory->idle_count - i) * sizeof block);
+    memory->idle_bytes -= block.bytes;
+    return block;
+}
+
+static void release_oldest(device *dev) {
+    dev->ops->release(dev, unshelve(&dev->memory, 0).memory);
+}
+
+/* The newest idle block that is large enough and not over twice that; else idle_count. */
+static size_t find_idle(const pool *memory, size_t bytes) {
+    for (size_t i = memory->idle_count; i-- > 0;) {
+        if (memory->idle[i].bytes >= bytes && memory->idle[i].bytes / 2 <= bytes) {
+            return i;
+        }
+    }
+    return memory->idle_count;
+}
+
+status pool_take(device *dev, size_t bytes, pool_block *out, error *err) {
+    pool *memory = &dev->memory;
+    if (bytes > PTRDIFF_MAX / 2) {
+        return OUT_OF_MEMORY(err);
+    }
+    pool_block block = {.bytes = size_class(bytes)};
+    size_t idle = find_idle(memory, block.bytes);
+    if (idle < memory->idle_count) {
+        block = unshelve(memory, idle);
+    } else {
+        status outcome = dev->ops->allocate(dev, block.bytes, &block.memory, err);
+        if (outcome == STATUS_MEMORY && memory->idle_count > 0) {
+            pool_drain(dev);
+            outcome = dev->ops->allocate(dev, block.bytes, &block.memory, err);
+        }
+        TRY(outcome);
+    }
+    memory->used_bytes += block.bytes;
+    memory->peak_bytes = MAX(memory->peak_bytes, memory->used_bytes);
+    *out = block;
+    return STATUS_OK;
+}
+
+void pool_give(device *dev, pool_block block) {
+    pool *memory = &dev->memory;
+    size_t allowed = MAX(memory->peak_bytes, IDLE_ALLOWANCE);
+    while (memory->idle_count == POOL_SHELF || memory->idle_bytes + block.bytes > allowed) {
+        release_oldest(dev);
+    }
+    memory->idle[memory->idle_count++] = block;
+    memory->idle_bytes += block.bytes;
+    memory->used_bytes -= block.bytes;
+}
+
+void pool_drain(device *dev) {
+    while (dev->memory.idle_count > 0) {
+        release_oldest(dev);
+    }
+}
