@@ -1,0 +1,48 @@
+cmake_minimum_required(VERSION 3.21)
+project(sunder VERSION 0.1.0 DESCRIPTION "A batch geometry engine" LANGUAGES C)
+
+option(SUNDER_CUDA "Build the CUDA back end if nvcc is found" ON)
+option(SUNDER_X86_VECTORS "On x86-64, also build the kernels for AVX2 and AVX-512" ON)
+option(SUNDER_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+option(SUNDER_WERROR "Treat compiler warnings as errors" OFF)
+option(SUNDER_TESTS "Build the tests if cmocka is found" ON)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(cmake/dependencies.cmake)
+include(cmake/flags.cmake)
+
+# One static library for each folder, from all the C files in it.
+function(sunder_library name)
+  cmake_parse_arguments(PARSE_ARGV 1 ARG "" "" "FOLDERS;USES")
+  list(TRANSFORM ARG_FOLDERS APPEND /*.c)
+  file(GLOB sources CONFIGURE_DEPENDS ${ARG_FOLDERS})
+  list(FILTER sources EXCLUDE REGEX "/(main|kernels)\\.c$")
+  add_library(${name} STATIC ${sources})
+  target_link_libraries(${name} PUBLIC sunder_flags ${ARG_USES})
+endfunction()
+
+sunder_library(sunder_core FOLDERS core USES PkgConfig::GMP PkgConfig::XXHASH m)
+sunder_library(sunder_partition FOLDERS partition USES sunder_core)
+sunder_library(sunder_io FOLDERS io USES sunder_core sunder_hdf5 PkgConfig::JANSSON)
+sunder_library(sunder_node FOLDERS node node/cpu USES sunder_core OpenMP::OpenMP_C)
+sunder_library(sunder_jobs FOLDERS jobs jobs/solve
+               USES sunder_partition sunder_io sunder_node PkgConfig::MPFR)
+sunder_library(sunder_driver FOLDERS driver USES sunder_jobs MPI::MPI_C Threads::Threads)
+
+include(cmake/cpu_kernels.cmake)
+include(cmake/cuda.cmake)
+
+add_executable(sunder driver/main.c)
+target_link_libraries(sunder PRIVATE sunder_driver sunder_gpu)
+
+include(GNUInstallDirs)
+install(TARGETS sunder)
+
+if(SUNDER_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,23 @@
+# What every source file is compiled with.
+
+set(CMAKE_C_STANDARD 17)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_EXTENSIONS OFF)
+
+add_library(sunder_flags INTERFACE)
+target_include_directories(sunder_flags INTERFACE ${PROJECT_SOURCE_DIR})
+target_compile_definitions(sunder_flags INTERFACE _GNU_SOURCE SUNDER_VERSION="${PROJECT_VERSION}")
+
+# The error bounds, and equal bits on every back end, need each operation rounded as it is written.
+set(c_flags -fno-fast-math -ffp-contract=off -fno-math-errno
+            -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla)
+if(SUNDER_WERROR)
+  list(APPEND c_flags -Werror)
+endif()
+if(SUNDER_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+  list(APPEND c_flags ${sanitizers} -O1 -g -fno-omit-frame-pointer)
+  target_link_options(sunder_flags INTERFACE ${sanitizers})
+endif()
+target_compile_options(sunder_flags INTERFACE "$<$<COMPILE_LANGUAGE:C>:${c_flags}>")
+target_link_options(sunder_flags INTERFACE LINKER:--as-needed)

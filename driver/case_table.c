@@ -1,0 +1,143 @@
+#include "driver/case_table.h"
+
+#include <string.h>
+
+#include "core/key_set.h"
+#include "io/file.h"
+#include "io/text.h"
+
+#define TRY_AT_CELL(call, reader, c, err)                                                          \
+    TRY_AT(call, err, "%s:%zu:%zu: ", (reader)->path, (reader)->places[c].line,                    \
+           (reader)->places[c].column)
+
+status case_table_open(case_table *table, error *err) {
+    job_setup *setup = table->setup;
+    const char *path = setup->table_path;
+    table_reader *reader = &table->after_header;
+    span bytes;
+    span text;
+    TRY(file_read(table->scratch, path, &bytes, err));
+    setup->table_hash = hash_digest(bytes);
+    TRY_AT(text_decode(table->scratch, bytes, &text, err), err, "%s: ", path);
+    TRY(table_open(table->scratch, path, text, reader, err));
+    for (size_t c = 0; c < reader->columns; c++) {
+        const char *name = reader->cells[c];
+        if (name[0] == '\0') {
+            TRY(HAVE(name = arena_printf(table->scratch, "column_%zu", c + 1), err));
+        }
+        TRY_AT_CELL(batch_add_column(table->mem, &setup->request.cases, name, err), reader, c, err);
+    }
+    return STATUS_OK;
+}
+
+static status read_named_file(case_table *table, size_t input, const char *name, key_set *seen,
+                              error *err) {
+    job_setup *setup = table->setup;
+    if (name[0] == '\0') {
+        return FAIL(err, STATUS_INPUT, "the %s is missing", setup->kind->inputs[input]);
+    }
+    size_t known = seen->count;
+    size_t index;
+    TRY(key_set_add_text(seen, name, &index, err));
+    if (index < known) {
+        return STATUS_OK;
+    }
+    input_file file = {.input = input,
+                       .name = arena_text(table->mem, name, strlen(name)),
+                       .path = path_beside(table->mem, setup->table_path, name)};
+    TRY(HAVE(file.name, err));
+    TRY(HAVE(file.path, err));
+    TRY(file_read(table->mem, file.path, &file.bytes, err));
+    return PUSH(table->mem, setup->request.files, err, file);
+}
+
+status case_table_survey(case_table *table, error *err) {
+    const job *kind = table->setup->kind;
+    batch *cases = &table->setup->request.cases;
+    table_reader reader = table->after_header;
+    key_set *seen;
+    TRY(key_set_new(table->scratch, JOB_MAX_INPUTS, &seen, err));
+    for (cases->rows = 0;; cases->rows++) {
+        bool more;
+        TRY(table_next(&reader, &more, err));
+        if (!more) {
+            break;
+        }
+        for (size_t i = 0; kind->inputs[i]; i++) {
+            size_t c = batch_find(cases, kind->inputs[i]);
+            if (c != NO_SETTING) {
+                TRY_AT_CELL(read_named_file(table, i, reader.cells[c], &seen[i], err), &reader, c,
+                            err);
+            }
+        }
+    }
+    if (cases->rows == 0) {
+        return FAIL(err, STATUS_INPUT, "%s:%zu:1: the table has a header but no rows", reader.path,
+                    reader.line);
+    }
+    return STATUS_OK;
+}
+
+/* Ranges are checked at their ends: the first case of the row's grid, and the last. */
+static status check_grid(case_table *table, case_range *row, error *err) {
+    const job_setup *setup = table->setup;
+    TRY(setup->kind->check(setup->problem, table->scratch, &table->job_scratch, row, err));
+    if (row->all->grid == 1) {
+        return STATUS_OK;
+    }
+    row->first += row->all->grid - 1;
+    return setup->kind->check(setup->problem, table->scratch, &table->job_scratch, row, err);
+}
+
+/* Where semicolons separate cells, a comma in a number is its decimal mark. */
+static status check_number(const table_reader *reader, char *cell, error *err) {
+    char *comma = strchr(cell, ',');
+    if (comma && reader->separator == ';' && !strchr(cell, '.') && !strchr(comma + 1, ',')) {
+        *comma = '.';
+    }
+    double number;
+    return number_parse_double(cell, &number, err);
+}
+
+static status check_row(case_table *table, const table_reader *reader, size_t index, error *err) {
+    const batch *cases = &table->setup->request.cases;
+    case_range row = {cases, index * cases->grid, 1, (const char *const *)reader->cells,
+                      NO_SETTING};
+    status outcome = STATUS_OK;
+    for (size_t c = 0; c < cases->columns && outcome == STATUS_OK; c++) {
+        if (cases->settings.at[c].use == SETTING_NUMBER) {
+            outcome = check_number(reader, reader->cells[c], err);
+            row.last_read = outcome == STATUS_OK ? NO_SETTING : c;
+        }
+    }
+    if (outcome == STATUS_OK) {
+        outcome = check_grid(table, &row, err);
+    }
+    size_t c = row.last_read;
+    if (outcome != STATUS_OK && c < cases->columns) {
+        error_prefix(err, "%s:%zu:%zu: column '%s': ", reader->path, reader->places[c].line,
+                     reader->places[c].column, cases->settings.at[c].name);
+    } else if (outcome != STATUS_OK && c != NO_SETTING) {
+        error_prefix(err, "--vary %s: ", cases->settings.at[c].name);
+    }
+    return outcome;
+}
+
+status case_table_check(case_table *table, error *err) {
+    job_setup *setup = table->setup;
+    table_reader reader = table->after_header;
+    buffer *rows;
+    TRY(buffer_new(table->mem, 1, &rows, err));
+    for (size_t index = 0; index < setup->request.cases.rows; index++) {
+        if (setup->table_path) {
+            bool more;
+            TRY(table_next(&reader, &more, err));
+        }
+        TRY(check_row(table, &reader, index, err));
+        if (setup->table_path) {
+            buffer_put(rows, reader.row->data, reader.row->size);
+        }
+    }
+    setup->rows = buffer_span(rows);
+    return buffer_check(rows, err);
+}

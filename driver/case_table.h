@@ -1,0 +1,24 @@
+/* The table of --each on rank 0, in the three steps that setup.c takes. Every fault in it is found
+ * here, with its line and column, before any work starts. */
+#pragma once
+
+#include "driver/setup.h"
+#include "io/table.h"
+
+typedef struct {
+    arena *mem;     /* as long as the setup */
+    arena *scratch; /* until the last step */
+    job_setup *setup;
+    table_reader after_header;
+    void *job_scratch;
+} case_table;
+
+/* Reads the file, and adds its columns to the batch. */
+status case_table_open(case_table *table, error *err);
+
+/* Counts the rows, and reads the files that they name. */
+status case_table_survey(case_table *table, error *err);
+
+/* Has the loaded job check every row, and keeps the rows. This step also serves a run with no
+ * table. */
+status case_table_check(case_table *table, error *err);

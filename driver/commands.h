@@ -1,0 +1,8 @@
+/* What each command does. All ranks call it; only rank 0 prints. */
+#pragma once
+
+#include "driver/options.h"
+
+status run_job(invocation *call, error *err);
+status run_show(invocation *call, error *err);
+status run_devices(invocation *call, error *err);

@@ -1,0 +1,100 @@
+#include <ctype.h>
+#include <signal.h>
+#include <stdio.h>
+
+#include "driver/commands.h"
+#include "driver/team.h"
+#include "io/sink.h"
+
+#define DEVICE_OPTIONS (TAKES(OPTION_DEVICE) | TAKES(OPTION_THREADS) | TAKES(OPTION_LANES))
+#define JOB_OPTIONS (TAKES(OPTION_CASE) - 1)
+
+static const command TOOLS[] = {
+    {.name = "show",
+     .operands = " RESULT.h5",
+     .summary = "summarise a result file: its cases, those that are not ok, and timings",
+     .details = "With --case, it prints that case's scalars and tables instead.\n",
+     .examples = "  sunder show poses.h5\n"
+                 "  sunder show poses.h5 --case 17\n",
+     .takes = TAKES(OPTION_CASE) | TAKES(OPTION_JSON),
+     .run = run_show},
+    {.name = "devices",
+     .operands = "",
+     .summary = "list the host, device and vector width of every rank",
+     .details = "Start it as you would start a job, to see what that job would run on.\n",
+     .examples = "  sunder devices\n"
+                 "  mpirun -n 4 sunder devices --device cpu\n",
+     .takes = DEVICE_OPTIONS,
+     .run = run_devices},
+};
+
+static status add_job(arena *mem, const job *added, command_list *commands, error *err) {
+    char *operands = arena_text(mem, "", 0);
+    for (size_t i = 0; added->inputs[i] && operands; i++) {
+        operands = arena_printf(mem, "%s %s", operands, added->inputs[i]);
+    }
+    TRY(HAVE(operands, err));
+    for (char *letter = operands; *letter; letter++) {
+        *letter = (char)toupper((unsigned char)*letter);
+    }
+    return PUSH(mem, *commands, err,
+                (command){added->name, operands, added->summary, added->details, added->examples,
+                          JOB_OPTIONS, added, run_job});
+}
+
+static status list_commands(arena *mem, command_list *commands, error *err) {
+    for (const job *const *next = JOBS; *next; next++) {
+        TRY(add_job(mem, *next, commands, err));
+    }
+    for (size_t i = 0; i < COUNT_OF(TOOLS); i++) {
+        TRY(PUSH(mem, *commands, err, TOOLS[i]));
+    }
+    return STATUS_OK;
+}
+
+static status inform(const command_list *commands, const command_line *line, error *err) {
+    if (line->wants_version) {
+        printf("sunder %s (%s CUDA)\n", SUNDER_VERSION,
+               device_built_with_cuda() ? "with" : "without");
+    } else if (line->chosen) {
+        print_command_help(line->chosen);
+    } else {
+        print_overview_help(commands);
+    }
+    return flush_standard_output(err);
+}
+
+static status dispatch(invocation *call, char **argv, error *err) {
+    command_list commands = {0};
+    command_line *line;
+    TRY(list_commands(call->mem, &commands, err));
+    TRY(NEW(call->mem, line, 1, err));
+    TRY(parse_command_line(call->mem, &commands, argv, line, err));
+    call->line = line;
+    if (option_value(line, OPTION_HELP)) {
+        return call->ranks->rank == 0 ? inform(&commands, line, err) : STATUS_OK;
+    }
+    return line->chosen->run(call, err);
+}
+
+int main(int argc, char **argv) {
+    /* With these, a closed pipe or a file size limit is an error to report, and not a death. */
+    (void)signal(SIGPIPE, SIG_IGN);
+    (void)signal(SIGXFSZ, SIG_IGN);
+
+    team ranks;
+    team_start(&ranks, &argc, &argv);
+    arena mem = {0};
+    invocation call = {.mem = &mem, .ranks = &ranks};
+    error err;
+    if (dispatch(&call, argv, &err) != STATUS_OK) {
+        call.exit_status = call.exit_status != 0 ? call.exit_status : EXIT_BAD_INPUT;
+        if (ranks.rank == 0) {
+            (void)fprintf(stderr, "sunder: %s\n", err.message);
+        }
+    }
+    arena_free(&mem);
+    team_finish(&ranks);
+    /* A launcher ends the job when any rank fails, so only the one that finishes last may. */
+    return ranks.rank == 0 ? call.exit_status : 0;
+}

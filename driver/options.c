@@ -1,0 +1,148 @@
+#include "driver/options.h"
+
+#include <string.h>
+
+const option COMMON[COMMON_OPTIONS] = {
+    [OPTION_OUTPUT] = {"output", "FILE",
+                       "write the result; .h5 holds everything, .csv the main table"},
+    [OPTION_EACH] = {"each", "TABLE", "a batch: one case for each row of a CSV or TSV file"},
+    [OPTION_VARY] = {"vary", "NAME=FROM:TO:COUNT", "a batch over a range; several make a grid"},
+    [OPTION_TOLERANCE] = {"tolerance", "T", "the accuracy wanted"},
+    [OPTION_FORCE] = {"force", NULL, "replace an .h5 file, even one that came from other inputs"},
+    [OPTION_JSON] = {"json", NULL, "print one JSON line of scalars for each case"},
+    [OPTION_QUIET] = {"quiet", NULL, "show no progress"},
+    [OPTION_DEVICE] = {"device", "auto|cpu|cuda", "auto, the default, takes a GPU if there is one"},
+    [OPTION_THREADS] = {"threads", "N",
+                        "CPU threads for each rank; by default, its share of cores"},
+    [OPTION_LANES] = {"lanes", "1|2|4|8", "the widest CPU vectors to use, in doubles"},
+    [OPTION_CASE] = {"case", "N", "all of case N, counting from 0"},
+    [OPTION_HELP] = {"help", NULL, "show this text"},
+};
+
+static bool is_called(const option *known, const char *name, size_t length) {
+    return strlen(known->name) == length && strncmp(known->name, name, length) == 0;
+}
+
+/* Finds an option of the chosen command, and the list that collects its values. */
+static const option *find_option(command_line *line, const char *name, size_t length,
+                                 word_list **values) {
+    const command *chosen = line->chosen;
+    for (size_t i = 0; i < COMMON_OPTIONS; i++) {
+        bool taken = i == OPTION_HELP || (chosen->takes & TAKES(i));
+        if (taken && is_called(&COMMON[i], name, length)) {
+            *values = &line->common[i];
+            return &COMMON[i];
+        }
+    }
+    for (size_t i = 0; chosen->computes && chosen->computes->options[i].name; i++) {
+        if (is_called(&chosen->computes->options[i], name, length)) {
+            *values = &line->own[i];
+            return &chosen->computes->options[i];
+        }
+    }
+    return NULL;
+}
+
+static const char *long_form(const char *word) {
+    if (strcmp(word, "-o") == 0) {
+        return "--output";
+    }
+    return strcmp(word, "-h") == 0 ? "--help" : word;
+}
+
+/* Reads the option at words[*at]. Its value is the next word, even if that starts with a dash, as a
+ * negative number does. */
+static status parse_option(arena *mem, command_line *line, size_t *at, error *err) {
+    const char *given = line->words.at[*at];
+    const char *word = long_form(given);
+    size_t length = strcspn(word, "=");
+    word_list *values = NULL;
+    const option *known = word[1] == '-' ? find_option(line, word + 2, length - 2, &values) : NULL;
+    if (!known) {
+        return FAIL(err, STATUS_INPUT, "%s has no option '%.60s': see 'sunder %s --help'",
+                    line->chosen->name, given, line->chosen->name);
+    }
+    const char *value = word[length] == '=' ? word + length + 1 : NULL;
+    if (!known->value) {
+        TRY(value ? FAIL(err, STATUS_INPUT, "--%s takes no value", known->name) : STATUS_OK);
+        return PUSH(mem, *values, err, "");
+    }
+    if (!value && *at + 1 < line->words.count && strncmp(line->words.at[*at + 1], "--", 2) != 0) {
+        value = line->words.at[++*at];
+    }
+    if (!value || value[0] == '\0') {
+        return FAIL(err, STATUS_INPUT, "%s needs a value: %s", given, known->value);
+    }
+    return PUSH(mem, *values, err, value);
+}
+
+static status choose_command(const command_list *commands, const char *name, command_line *out,
+                             error *err) {
+    for (size_t i = 0; i < commands->count; i++) {
+        if (strcmp(commands->at[i].name, name) == 0) {
+            out->chosen = &commands->at[i];
+            return STATUS_OK;
+        }
+    }
+    return FAIL(err, STATUS_INPUT, "there is no command '%.60s': see 'sunder --help'", name);
+}
+
+status parse_command_line(arena *mem, const command_list *commands, char *const *argv,
+                          command_line *out, error *err) {
+    *out = (command_line){0};
+    for (; *argv; argv++) {
+        TRY(PUSH(mem, out->words, err, *argv));
+    }
+    if (out->words.count < 2) {
+        return FAIL(err, STATUS_INPUT, "a command is missing: see 'sunder --help'");
+    }
+    const char *first = long_form(out->words.at[1]);
+    out->wants_version = strcmp(first, "--version") == 0;
+    if (out->wants_version || strcmp(first, "--help") == 0 || strcmp(first, "help") == 0) {
+        TRY(PUSH(mem, out->common[OPTION_HELP], err, ""));
+        bool about_one = !out->wants_version && out->words.count > 2;
+        return about_one ? choose_command(commands, out->words.at[2], out, err) : STATUS_OK;
+    }
+    TRY(choose_command(commands, first, out, err));
+    bool options_over = false;
+    for (size_t at = 2; at < out->words.count; at++) {
+        const char *word = out->words.at[at];
+        if (options_over || word[0] != '-' || word[1] == '\0') {
+            TRY(PUSH(mem, out->operands, err, word));
+        } else if (strcmp(word, "--") == 0) {
+            options_over = true;
+        } else {
+            TRY(parse_option(mem, out, &at, err));
+        }
+    }
+    return STATUS_OK;
+}
+
+const char *option_value(const command_line *line, common_option which) {
+    const word_list *values = &line->common[which];
+    return values->count > 0 ? values->at[values->count - 1] : NULL;
+}
+
+status read_device_options(const command_line *line, device_request *out, error *err) {
+    static const char *const KINDS[] = {
+        [DEVICE_AUTO] = "auto", [DEVICE_CPU] = "cpu", [DEVICE_CUDA] = "cuda"};
+    *out = (device_request){.kind = DEVICE_AUTO};
+    const char *kind = option_value(line, OPTION_DEVICE);
+    while (kind && strcmp(kind, KINDS[out->kind]) != 0) {
+        if (out->kind == DEVICE_CUDA) {
+            return FAIL(err, STATUS_INPUT, "--device: '%.60s' is not auto, cpu or cuda", kind);
+        }
+        out->kind++;
+    }
+    const char *threads = option_value(line, OPTION_THREADS);
+    if (threads) {
+        TRY_AT(number_parse_count(threads, 1, DEVICE_MAX_THREADS, &out->threads, err), err,
+               "--threads: ");
+    }
+    const char *lanes = option_value(line, OPTION_LANES);
+    if (lanes && (strlen(lanes) != 1 || !strchr("1248", lanes[0]))) {
+        return FAIL(err, STATUS_INPUT, "--lanes: '%.60s' is not 1, 2, 4 or 8", lanes);
+    }
+    out->lanes = lanes ? (size_t)(lanes[0] - '0') : 0;
+    return STATUS_OK;
+}

@@ -1,0 +1,70 @@
+/* The command line. Every rank parses its own copy. */
+#pragma once
+
+#include "jobs/job.h"
+
+/* The options that are not a job's own. */
+typedef enum {
+    OPTION_OUTPUT,
+    OPTION_EACH,
+    OPTION_VARY,
+    OPTION_TOLERANCE,
+    OPTION_FORCE,
+    OPTION_JSON,
+    OPTION_QUIET,
+    OPTION_DEVICE,
+    OPTION_THREADS,
+    OPTION_LANES,
+    OPTION_CASE,
+    OPTION_HELP,
+    COMMON_OPTIONS,
+} common_option;
+
+extern const option COMMON[COMMON_OPTIONS];
+
+#define TAKES(which) (1U << (which))
+
+typedef LIST(const char *) word_list;
+typedef struct command command;
+
+typedef struct {
+    const command *chosen; /* NULL if the line names none */
+    bool wants_version;
+    word_list words;                  /* the whole line */
+    word_list operands;               /* what is not an option */
+    word_list common[COMMON_OPTIONS]; /* each time it was given: its value, or "" */
+    word_list own[JOB_MAX_OPTIONS];
+} command_line;
+
+typedef struct team team;
+
+/* The exit status, besides these, is 0. */
+enum { EXIT_NOT_ALL_OK = 1, EXIT_BAD_INPUT = 2, EXIT_BROKE_OFF = 3 };
+
+typedef struct {
+    arena *mem;
+    const command_line *line;
+    team *ranks;
+    int exit_status; /* if the command fails while this is 0, it is EXIT_BAD_INPUT */
+} invocation;
+
+struct command {
+    const char *name, *operands, *summary, *details, *examples;
+    unsigned takes; /* of the common options */
+    const job *computes;
+    status (*run)(invocation *call, error *err);
+};
+
+typedef LIST(command) command_list;
+
+status parse_command_line(arena *mem, const command_list *commands, char *const *argv,
+                          command_line *out, error *err);
+
+/* The last value given, or NULL. */
+const char *option_value(const command_line *line, common_option which);
+
+/* From --device, --threads and --lanes. `threads` stays 0 if it was not given. */
+status read_device_options(const command_line *line, device_request *out, error *err);
+
+void print_overview_help(const command_list *commands);
+void print_command_help(const command *chosen);

@@ -1,0 +1,201 @@
+#include "driver/setup.h"
+
+#include <string.h>
+
+#include "driver/case_table.h"
+#include "io/file.h"
+
+static status start_request(arena *mem, const command_line *line, job_setup *out, error *err) {
+    *out = (job_setup){.kind = line->chosen->computes};
+    job_request *request = &out->request;
+    request->cases = SINGLE_CASE;
+    request->tolerance = option_value(line, OPTION_TOLERANCE);
+    for (size_t i = 0; i < JOB_MAX_OPTIONS; i++) {
+        for (size_t k = 0; k < line->own[i].count; k++) {
+            const char *before = request->options[i];
+            request->options[i] = arena_printf(mem, "%s%s%s", before ? before : "",
+                                               before && *before ? "," : "", line->own[i].at[k]);
+            TRY(HAVE(request->options[i], err));
+        }
+    }
+    return buffer_new(mem, 1, &request->notices, err);
+}
+
+/* A user's name for a column must be one that HDF5 allows, and one that no other column has. */
+static status name_setting_column(arena *mem, job_setup *setup, size_t s, error *err) {
+    const char *given = setup->request.cases.settings.at[s].name;
+    char *name = arena_printf(mem, "%s", given);
+    TRY(HAVE(name, err));
+    for (char *slash = strchr(name, '/'); slash; slash = strchr(slash, '/')) {
+        *slash = '_';
+    }
+    while (layout_find(&setup->shape, 0, name) != SIZE_MAX || strcmp(name, "case") == 0 ||
+           strcmp(name, ".") == 0) {
+        TRY(HAVE(name = arena_printf(mem, "input_%s", name), err));
+    }
+    setup->shape.columns.at[s].name = name;
+    if (strcmp(name, given) != 0) {
+        buffer_printf(setup->request.notices, "'%s' is called '%s' in the result\n", given, name);
+    }
+    return STATUS_OK;
+}
+
+static status lay_out_result(arena *mem, job_setup *setup, error *err) {
+    const batch *cases = &setup->request.cases;
+    layout *shape = &setup->shape;
+    TRY(layout_add_table(mem, shape, "cases", err));
+    for (size_t s = 0; s < cases->settings.count; s++) {
+        bool is_number = cases->settings.at[s].use == SETTING_NUMBER;
+        column unnamed = {"", .type = is_number ? COLUMN_REAL : COLUMN_TEXT};
+        TRY(layout_add_column(mem, shape, unnamed, NULL, err));
+    }
+    column outcome = {"status", .type = COLUMN_STATUS};
+    column message = {"message", .type = COLUMN_TEXT};
+    TRY(layout_add_column(mem, shape, outcome, &setup->status_column, err));
+    TRY(layout_add_column(mem, shape, message, &setup->message_column, err));
+    TRY(setup->kind->describe(mem, setup->problem, shape, err));
+    for (size_t s = 0; s < cases->settings.count; s++) {
+        TRY(name_setting_column(mem, setup, s, err));
+    }
+    return STATUS_OK;
+}
+
+/* What every rank does once it has the table's header and the files. */
+static status load_job(arena *mem, const command_line *line, job_setup *setup, error *err) {
+    batch *cases = &setup->request.cases;
+    const word_list *ranges = &line->common[OPTION_VARY];
+    for (size_t r = 0; r < ranges->count; r++) {
+        TRY_AT(batch_add_range(mem, cases, ranges->at[r], err), err, "--vary %s: ", ranges->at[r]);
+    }
+    for (size_t i = 0; setup->kind->inputs[i]; i++) {
+        size_t claimed;
+        TRY(batch_claim(cases, setup->kind->inputs[i], SETTING_TEXT, &claimed, err));
+    }
+    TRY(setup->kind->load(mem, &setup->request, &setup->problem, err));
+    for (size_t s = 0; s < cases->settings.count; s++) {
+        const setting *given = &cases->settings.at[s];
+        if (given->use == SETTING_CARRIED && given->count > 0) {
+            return FAIL(err, STATUS_INPUT, "--vary: there is no parameter or option '%s'",
+                        given->name);
+        }
+        if (given->use == SETTING_CARRIED) {
+            buffer_printf(setup->request.notices,
+                          "the column '%s' is not used, and is carried into the result\n",
+                          given->name);
+        }
+    }
+    return lay_out_result(mem, setup, err);
+}
+
+/* Operands fill, in order, the inputs that the table has no column for. */
+static status read_operands(arena *mem, const command_line *line, job_setup *setup, error *err) {
+    const job *kind = setup->kind;
+    size_t used = 0;
+    for (size_t i = 0; kind->inputs[i]; i++) {
+        if (batch_find(&setup->request.cases, kind->inputs[i]) != NO_SETTING) {
+            continue;
+        }
+        if (used == line->operands.count) {
+            return FAIL(err, STATUS_INPUT, "the %s is missing: sunder %s%s [OPTIONS]",
+                        kind->inputs[i], kind->name, line->chosen->operands);
+        }
+        input_file file = {.input = i, .name = line->operands.at[used++]};
+        file.path = file.name;
+        TRY(file_read(mem, file.path, &file.bytes, err));
+        TRY(PUSH(mem, setup->request.files, err, file));
+    }
+    if (used < line->operands.count) {
+        return FAIL(err, STATUS_INPUT,
+                    "'%.200s' is one input too many; for several, name them in a column '%s' of "
+                    "--each, and none on the command line",
+                    line->operands.at[used], kind->inputs[0]);
+    }
+    return STATUS_OK;
+}
+
+static status read_and_check(arena *mem, arena *scratch, const command_line *line, job_setup *out,
+                             error *err) {
+    case_table table = {.mem = mem, .scratch = scratch, .setup = out};
+    if (line->common[OPTION_EACH].count > 1) {
+        return FAIL(err, STATUS_INPUT, "--each is given twice: join the tables into one");
+    }
+    out->table_path = option_value(line, OPTION_EACH);
+    TRY(out->table_path ? case_table_open(&table, err) : STATUS_OK);
+    TRY(read_operands(mem, line, out, err));
+    TRY(out->table_path ? case_table_survey(&table, err) : STATUS_OK);
+    TRY(load_job(mem, line, out, err));
+    return case_table_check(&table, err);
+}
+
+status setup_from_files(arena *mem, const command_line *line, job_setup *out, error *err) {
+    TRY(start_request(mem, line, out, err));
+    arena scratch = {0};
+    status outcome = read_and_check(mem, &scratch, line, out, err);
+    arena_free(&scratch);
+    return outcome;
+}
+
+void setup_pack(const job_setup *setup, buffer *out) {
+    const batch *cases = &setup->request.cases;
+    buffer_put_u64(out, cases->rows);
+    buffer_put_u64(out, cases->columns);
+    for (size_t c = 0; c < cases->columns; c++) {
+        buffer_put_text(out, cases->settings.at[c].name);
+    }
+    buffer_put_u64(out, setup->request.files.count);
+    for (size_t f = 0; f < setup->request.files.count; f++) {
+        const input_file *file = &setup->request.files.at[f];
+        buffer_put_u64(out, file->input);
+        buffer_put_text(out, file->name);
+        buffer_put_text(out, file->path);
+        buffer_put_span(out, file->bytes);
+        buffer_put_text(out, "");
+    }
+}
+
+status setup_from_pack(arena *mem, const command_line *line, span packed, job_setup *out,
+                       error *err) {
+    TRY(start_request(mem, line, out, err));
+    out->request.cases.rows = span_get_u64(&packed);
+    for (size_t left = span_get_u64(&packed); left > 0; left--) {
+        TRY(batch_add_column(mem, &out->request.cases, span_get_text(&packed), err));
+    }
+    for (size_t left = span_get_u64(&packed); left > 0; left--) {
+        input_file file = {.input = span_get_u64(&packed)};
+        file.name = span_get_text(&packed);
+        file.path = span_get_text(&packed);
+        file.bytes = span_get_span(&packed);
+        span_get_text(&packed); /* the zero that follows a file's bytes */
+        TRY(PUSH(mem, out->request.files, err, file));
+    }
+    TRY(span_check(&packed, err));
+    return load_job(mem, line, out, err);
+}
+
+static status put_setting(case_range *cases, size_t s, rational *exact, result *out, error *err) {
+    const setting *given = &cases->all->settings.at[s];
+    for (size_t i = cases->first; i < cases->first + cases->count; i++) {
+        double number;
+        if (given->count > 0) {
+            TRY(case_number(cases, i, s, exact, err));
+            result_put_real(out, s, number_round(exact));
+        } else if (given->use == SETTING_NUMBER) {
+            TRY(number_parse_double(case_text(cases, i, s), &number, err));
+            result_put_real(out, s, number);
+        } else {
+            result_put_text(out, s, case_text(cases, i, s));
+        }
+    }
+    return STATUS_OK;
+}
+
+status setup_put_settings(case_range *cases, result *out, error *err) {
+    mpq_t exact;
+    mpq_init(exact);
+    status outcome = STATUS_OK;
+    for (size_t s = 0; s < cases->all->settings.count && outcome == STATUS_OK; s++) {
+        outcome = put_setting(cases, s, exact, out, err);
+    }
+    mpq_clear(exact);
+    return outcome;
+}

@@ -1,0 +1,31 @@
+/* A job made ready to run: its inputs read, its problem loaded, and its result laid out.
+ *
+ * Rank 0 reads and checks everything. It packs what the others need, once, and they load from that.
+ */
+#pragma once
+
+#include "core/hash.h"
+#include "driver/options.h"
+
+typedef struct {
+    const job *kind;
+    job_request request;
+    void *problem;
+    layout shape; /* column s of it is setting s */
+    size_t status_column, message_column;
+
+    /* On rank 0 only. */
+    span rows; /* of the table, as partition/batch.h has them */
+    const char *table_path;
+    hash_text table_hash;
+} job_setup;
+
+status setup_from_files(arena *mem, const command_line *line, job_setup *out, error *err);
+void setup_pack(const job_setup *setup, buffer *out);
+
+/* The setup keeps pointers into `packed`. */
+status setup_from_pack(arena *mem, const command_line *line, span packed, job_setup *out,
+                       error *err);
+
+/* Fills in the columns that say what varied. */
+status setup_put_settings(case_range *cases, result *out, error *err);

@@ -1,0 +1,38 @@
+/* The ranks of a run, and messages between them. This is all of Sunder that knows MPI.
+ *
+ * Without a launcher the team is one rank, and MPI is never started. Nothing here spins while it
+ * waits. Only the main thread may call these. If a message cannot be passed, the whole job ends. */
+#pragma once
+
+#include "core/buffer.h"
+
+typedef struct posted_send posted_send;
+
+typedef struct team {
+    size_t rank, size;
+    size_t rank_on_node;
+    size_t threads; /* this rank's share of its node's cores */
+
+    bool uses_mpi;
+    posted_send *sending;
+} team;
+
+void team_start(team *ranks, int *argc, char ***argv);
+void team_finish(team *ranks);
+
+/* Messages may arrive with up to seven zeros added. */
+
+/* Rank 0's `message` replaces every other rank's. */
+void team_broadcast(team *ranks, buffer *message);
+
+/* Takes the message over, and returns at once. */
+void team_send(team *ranks, size_t to, buffer *message);
+
+/* Puts the next message that has arrived into `message`, if there is one. */
+bool team_poll(team *ranks, size_t *from, buffer *message);
+
+/* Waits for a message. */
+void team_receive(team *ranks, size_t *from, buffer *message);
+
+/* How long to sleep between polls, after a last sleep of `seconds`; 0 starts anew. */
+double team_next_nap(const team *ranks, double seconds);

@@ -1,0 +1,132 @@
+/* CSV: a row for each row of the result's main table, led by its case's number and scalars. A case
+ * with no such rows still gets one, with those cells empty. */
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "core/number.h"
+#include "io/file.h"
+#include "io/sink.h"
+
+typedef struct {
+    const layout *shape;
+    size_t counts, end; /* the main table's first column, and the one after its last */
+    staged_file *staged;
+    FILE *file;
+    buffer line;
+} csv_writer;
+
+static void close_csv(void *state) {
+    csv_writer *csv = state;
+    if (csv->file) {
+        (void)fclose(csv->file);
+    }
+    buffer_free(&csv->line);
+}
+
+/* A spreadsheet would run such text as a formula; a leading apostrophe makes it show the text. */
+static bool looks_like_formula(const char *text) {
+    bool signed_number =
+        (text[0] == '-' || text[0] == '+') && text[1] && text[1 + number_length(text + 1)] == '\0';
+    return text[0] != '\0' && strchr("=+-@\t\r", text[0]) && !signed_number;
+}
+
+static void put_text(buffer *line, const char *text) {
+    bool quoted = strpbrk(text, ",\"\r\n") != NULL;
+    buffer_put(line, "\"", quoted);
+    buffer_put(line, "'", looks_like_formula(text));
+    for (; *text; text++) {
+        buffer_put(line, "\"", *text == '"');
+        buffer_put(line, text, 1);
+    }
+    buffer_put(line, "\"", quoted);
+}
+
+static void put_value(buffer *line, datum next) {
+    if (next.text) {
+        put_text(line, next.text);
+    } else if (next.type != COLUMN_REAL) {
+        buffer_printf(line, "%lld", (long long)next.integer);
+    } else if (!isnan(next.real)) {
+        number_text number = number_format(next.real);
+        buffer_put(line, number.text, strlen(number.text));
+    }
+}
+
+/* Appends a cell for each value of columns [first, end): from `cases`, or empty if that is NULL. */
+static void put_cells(csv_writer *csv, result_view *cases, size_t first, size_t end) {
+    for (size_t c = first; c < end; c++) {
+        for (size_t k = 0; k < column_values_per_row(&csv->shape->columns.at[c]); k++) {
+            buffer_put(&csv->line, ",", 1);
+            if (cases) {
+                put_value(&csv->line, result_next(cases, c));
+            }
+        }
+    }
+}
+
+static status end_line(csv_writer *csv, error *err) {
+    buffer_put(&csv->line, "\n", 1);
+    TRY(buffer_check(&csv->line, err));
+    if (fwrite(csv->line.data, 1, csv->line.size, csv->file) != csv->line.size) {
+        return system_error(err, csv->staged->path, "write");
+    }
+    return STATUS_OK;
+}
+
+static status write_csv(void *state, result_view *cases, error *err) {
+    csv_writer *csv = state;
+    for (size_t i = 0; i < cases->cases; i++) {
+        csv->line.size = 0;
+        buffer_printf(&csv->line, "%zu", cases->first_case + i);
+        put_cells(csv, cases, 0, csv->counts);
+        size_t lead = csv->line.size;
+        int64_t rows = csv->counts < csv->end ? result_next(cases, csv->counts).integer : 0;
+        for (int64_t r = 0; r < MAX(rows, 1); r++) {
+            csv->line.size = lead;
+            put_cells(csv, rows > 0 ? cases : NULL, csv->counts + 1, csv->end);
+            TRY(end_line(csv, err));
+        }
+    }
+    return STATUS_OK;
+}
+
+static status finish_csv(void *state, const run_record *run, error *err) {
+    (void)run;
+    csv_writer *csv = state;
+    int failed = fclose(csv->file);
+    csv->file = NULL;
+    return failed ? system_error(err, csv->staged->path, "write") : staged_commit(csv->staged, err);
+}
+
+static status write_header(arena *mem, csv_writer *csv, error *err) {
+    buffer_printf(&csv->line, "case");
+    for (size_t c = 0; c < csv->end; c++) {
+        const column *of = &csv->shape->columns.at[c];
+        for (size_t k = 0; c != csv->counts && k < column_values_per_row(of); k++) {
+            const char *heading = column_heading(mem, of, k);
+            TRY(HAVE(heading, err));
+            buffer_put(&csv->line, ",", 1);
+            put_text(&csv->line, heading);
+        }
+    }
+    return end_line(csv, err);
+}
+
+status sink_open_csv(arena *mem, const char *path, const result_header *header, sink *out,
+                     error *err) {
+    staged_file *staged;
+    csv_writer *csv;
+    TRY(staged_begin(mem, path, &staged, err));
+    TRY(NEW_OWNING(mem, csv, 1, close_csv, err));
+    *csv = (csv_writer){.shape = header->shape,
+                        .counts = layout_first_column(header->shape, 1),
+                        .end = layout_first_column(header->shape, 2),
+                        .staged = staged,
+                        .file = fopen(staged->temporary, "we")};
+    if (!csv->file) {
+        return system_error(err, path, "write");
+    }
+    *out = (sink){csv, write_csv, finish_csv};
+    return write_header(mem, csv, err);
+}

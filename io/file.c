@@ -1,0 +1,115 @@
+#include "io/file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+status system_error(error *err, const char *path, const char *action) {
+    return FAIL(err, STATUS_SYSTEM, "%s: cannot %s: %s", path, action, strerror(errno));
+}
+
+static status read_all(int descriptor, const char *path, buffer *into, error *err) {
+    struct stat about;
+    size_t expected = fstat(descriptor, &about) == 0 ? (size_t)about.st_size : 0;
+    for (size_t room = expected + 1; MAX(into->size, expected) <= FILE_MAX_BYTES; room = 1 << 16) {
+        char *end = buffer_extend(into, room);
+        TRY(HAVE(end, err));
+        ssize_t got = read(descriptor, end, room);
+        into->size -= room - (got > 0 ? (size_t)got : 0);
+        if (got == 0) {
+            *end = '\0';
+            return STATUS_OK;
+        }
+        if (got < 0 && errno != EINTR) {
+            return system_error(err, path, "read");
+        }
+    }
+    return FAIL(err, STATUS_INPUT, "%s: the file is over %zu GiB", path, FILE_MAX_BYTES >> 30);
+}
+
+status file_read(arena *mem, const char *path, span *out, error *err) {
+    buffer *bytes;
+    TRY(buffer_new(mem, 1, &bytes, err));
+    int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0) {
+        return system_error(err, path, "open");
+    }
+    status outcome = read_all(descriptor, path, bytes, err);
+    close(descriptor);
+    *out = buffer_span(bytes);
+    return outcome;
+}
+
+const char *path_beside(arena *mem, const char *neighbour, const char *name) {
+    const char *slash = name[0] == '/' ? NULL : strrchr(neighbour, '/');
+    return arena_printf(mem, "%.*s%s", slash ? (int)(slash - neighbour + 1) : 0, neighbour, name);
+}
+
+bool path_has_extension(const char *path, const char *extension) {
+    const char *dot = strrchr(path, '.');
+    return dot && strcasecmp(dot, extension) == 0;
+}
+
+bool file_exists(const char *path) {
+    return access(path, F_OK) == 0;
+}
+
+bool same_file(const char *a, const char *b) {
+    struct stat first;
+    struct stat second;
+    return strcmp(a, b) == 0 || (stat(a, &first) == 0 && stat(b, &second) == 0 &&
+                                 first.st_dev == second.st_dev && first.st_ino == second.st_ino);
+}
+
+static void discard(void *staged) {
+    const staged_file *file = staged;
+    if (file->temporary && !file->committed) {
+        unlink(file->temporary);
+    }
+}
+
+status staged_begin(arena *mem, const char *path, staged_file **out, error *err) {
+    struct stat about;
+    if (stat(path, &about) == 0 && !S_ISREG(about.st_mode)) {
+        return FAIL(err, STATUS_INPUT, "%s: this is not a plain file, so it cannot be replaced",
+                    path);
+    }
+    const char *temporary = arena_printf(mem, "%s.partial", path);
+    TRY(HAVE(temporary, err));
+    TRY(NEW_OWNING(mem, *out, 1, discard, err));
+    int descriptor = open(temporary, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+    if (descriptor < 0) {
+        return system_error(err, path, "write");
+    }
+    close(descriptor);
+    **out = (staged_file){.path = path, .temporary = temporary};
+    return STATUS_OK;
+}
+
+static bool sync_path(const char *path, int mode) {
+    int descriptor = open(path, mode | O_CLOEXEC);
+    if (descriptor < 0) {
+        return false;
+    }
+    bool synced = fsync(descriptor) == 0;
+    return close(descriptor) == 0 && synced;
+}
+
+status staged_commit(staged_file *file, error *err) {
+    if (!sync_path(file->temporary, O_WRONLY) || rename(file->temporary, file->path) != 0) {
+        return system_error(err, file->path, "write");
+    }
+    file->committed = true;
+    /* So that the new name outlasts a power cut. Not every file system can do this. */
+    arena mem = {0};
+    const char *folder = path_beside(&mem, file->path, ".");
+    if (folder) {
+        sync_path(folder, O_RDONLY);
+    }
+    arena_free(&mem);
+    return STATUS_OK;
+}

@@ -1,0 +1,95 @@
+#include "io/hdf5_common.h"
+
+#include <stdio.h>
+#include <string.h>
+
+void h5_start(void) {
+    /* Its exit handler would try again to flush a file that failed, and may crash doing so. */
+    H5dont_atexit();
+    H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+}
+
+/* Keeps the innermost reason: the system's own words if it has them, else the library's. */
+static herr_t note_reason(unsigned depth, const H5E_error2_t *entry, void *reason) {
+    static const char LEAD[] = "error message = '";
+    if (depth == 0 && entry->desc) {
+        const char *quoted = strstr(entry->desc, LEAD);
+        const char *text = quoted ? quoted + strlen(LEAD) : entry->desc;
+        error_set(reason, "%.*s", (int)strcspn(text, quoted ? "'" : "\n"), text);
+    }
+    return 0;
+}
+
+status h5_check(const h5_context *h5, int64_t returned) {
+    if (returned >= 0) {
+        return STATUS_OK;
+    }
+    error reason = {"HDF5 gives no reason"};
+    H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, note_reason, &reason);
+    return FAIL(h5->err, STATUS_SYSTEM, "%s: cannot %s: %s", h5->path, h5->action, reason.message);
+}
+
+static void release_handle(void *handle) {
+    hid_t id = *(hid_t *)handle;
+    if (id > 0) {
+        H5Idec_ref(id);
+    }
+}
+
+status h5_own(const h5_context *h5, hid_t opened, hid_t *out) {
+    TRY(h5_check(h5, opened));
+    hid_t *kept = arena_alloc_owning(h5->mem, 1, sizeof *kept, release_handle);
+    if (!kept) {
+        release_handle(&opened);
+        return OUT_OF_MEMORY(h5->err);
+    }
+    *out = *kept = opened;
+    return STATUS_OK;
+}
+
+static status status_type(const h5_context *h5, hid_t *out) {
+    TRY(h5_own(h5, H5Tenum_create(H5T_NATIVE_UINT8), out));
+    for (uint8_t code = 0; code < CASE_STATUSES; code++) {
+        TRY(h5_check(h5, H5Tenum_insert(*out, case_status_name(code), &code)));
+    }
+    return STATUS_OK;
+}
+
+status h5_type(const h5_context *h5, column_type type, hid_t *out) {
+    switch (type) {
+    case COLUMN_REAL:
+        *out = H5T_NATIVE_DOUBLE;
+        break;
+    case COLUMN_INTEGER:
+    case COLUMN_ROW_COUNT:
+        *out = H5T_NATIVE_INT64;
+        break;
+    case COLUMN_FLAG:
+        *out = H5T_NATIVE_UINT8;
+        break;
+    case COLUMN_STATUS:
+        return status_type(h5, out);
+    case COLUMN_TEXT:
+        TRY(h5_own(h5, H5Tcopy(H5T_C_S1), out));
+        TRY(h5_check(h5, H5Tset_size(*out, H5T_VARIABLE)));
+        return h5_check(h5, H5Tset_cset(*out, H5T_CSET_UTF8));
+    }
+    return STATUS_OK;
+}
+
+status h5_access(const h5_context *h5, hid_t *out) {
+    TRY(h5_own(h5, H5Pcreate(H5P_FILE_ACCESS), out));
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0))
+    TRY(h5_check(h5, H5Pset_file_locking(*out, false, true)));
+#endif
+    return STATUS_OK;
+}
+
+status h5_select_rows(const h5_context *h5, hid_t dataset, const column *of, size_t first,
+                      size_t rows, h5_selection *out) {
+    hsize_t start[] = {first, 0};
+    hsize_t count[] = {rows, of->width};
+    TRY(h5_own(h5, H5Dget_space(dataset), &out->in_file));
+    TRY(h5_check(h5, H5Sselect_hyperslab(out->in_file, H5S_SELECT_SET, start, NULL, count, NULL)));
+    return h5_own(h5, H5Screate_simple(of->width > 0 ? 2 : 1, count, NULL), &out->in_memory);
+}

@@ -1,0 +1,273 @@
+/* The HDF5 result file. Columns are gathered in memory and appended a few megabytes at a time. A
+ * result that is complete before the first append is stored in one piece, without chunks. */
+#include <string.h>
+
+#include "io/file.h"
+#include "io/hdf5_common.h"
+#include "io/sink.h"
+
+enum { GATHERED_BYTES = 4 << 20, CHUNK_BYTES = 128 << 10, METADATA_CACHE_BYTES = 2 << 20 };
+
+typedef struct {
+    hid_t dataset; /* 0 until it is created */
+    size_t rows;   /* in the file */
+    int64_t offset;
+    buffer *gathered;
+} stored_column;
+
+/* The columns of a layout, each table in a group of its own. */
+typedef struct {
+    const layout *shape;
+    hid_t *groups;
+    stored_column *columns;
+    size_t gathered_bytes;
+} stored_layout;
+
+typedef struct {
+    arena handles; /* all but the file's */
+    const char *path;
+    staged_file *staged;
+    hid_t file, links;
+    stored_layout cases;
+} h5_writer;
+
+static h5_context context_of(h5_writer *writer, arena *mem, error *err) {
+    return (h5_context){mem, writer->path, "write", err};
+}
+
+static status write_attribute(const h5_context *h5, hid_t owner, const attribute *given) {
+    static const column_type TYPES[] = {[ATTRIBUTE_TEXT] = COLUMN_TEXT,
+                                        [ATTRIBUTE_TEXTS] = COLUMN_TEXT,
+                                        [ATTRIBUTE_INTEGER] = COLUMN_INTEGER,
+                                        [ATTRIBUTE_REAL] = COLUMN_REAL};
+    const void *values[] = {[ATTRIBUTE_TEXT] = (const void *)&given->text,
+                            [ATTRIBUTE_TEXTS] = (const void *)given->texts,
+                            [ATTRIBUTE_INTEGER] = &given->integer,
+                            [ATTRIBUTE_REAL] = &given->real};
+    hsize_t count = given->count;
+    hid_t type;
+    hid_t space;
+    hid_t stored;
+    TRY(h5_type(h5, TYPES[given->type], &type));
+    TRY(h5_own(h5, H5Screate_simple(given->type == ATTRIBUTE_TEXTS, &count, NULL), &space));
+    TRY(h5_own(h5, H5Acreate2(owner, given->name, type, space, H5P_DEFAULT, H5P_DEFAULT), &stored));
+    return h5_check(h5, H5Awrite(stored, type, values[given->type]));
+}
+
+/* Creation properties of a file or a group, such that readers can list it in the layout's order. */
+static status ordered(const h5_context *h5, hid_t kind, hid_t *out) {
+    TRY(h5_own(h5, H5Pcreate(kind), out));
+    return h5_check(
+        h5, H5Pset_link_creation_order(*out, H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED));
+}
+
+static status start_layout(h5_writer *writer, const layout *shape, stored_layout *out, error *err) {
+    h5_context h5 = context_of(writer, &writer->handles, err);
+    *out = (stored_layout){.shape = shape};
+    hid_t properties;
+    TRY(ordered(&h5, H5P_GROUP_CREATE, &properties));
+    TRY(NEW(h5.mem, out->groups, shape->tables.count, err));
+    TRY(NEW(h5.mem, out->columns, shape->columns.count, err));
+    for (size_t t = 0; t < shape->tables.count; t++) {
+        hid_t group =
+            H5Gcreate2(writer->file, shape->tables.at[t], writer->links, properties, H5P_DEFAULT);
+        TRY(h5_own(&h5, group, &out->groups[t]));
+    }
+    for (size_t c = 0; c < shape->columns.count; c++) {
+        TRY(buffer_new(h5.mem, 1, &out->columns[c].gathered, err));
+        if (shape->columns.at[c].type == COLUMN_ROW_COUNT) {
+            buffer_put_u64(out->columns[c].gathered, 0);
+        }
+    }
+    return STATUS_OK;
+}
+
+/* Row counts become offsets on the way. */
+static status gather(stored_layout *to, result_view *cases, error *err) {
+    for (size_t c = 0; c < to->shape->columns.count; c++) {
+        stored_column *stored = &to->columns[c];
+        span *values = &cases->columns[c];
+        to->gathered_bytes += values->size;
+        while (to->shape->columns.at[c].type == COLUMN_ROW_COUNT && values->size > 0) {
+            stored->offset += result_next(cases, c).integer;
+            buffer_put(stored->gathered, &stored->offset, sizeof stored->offset);
+        }
+        buffer_put(stored->gathered, values->data, values->size);
+        TRY(buffer_check(stored->gathered, err));
+    }
+    return STATUS_OK;
+}
+
+/* A column's gathered rows, as HDF5 takes them. */
+typedef struct {
+    const column *of;
+    size_t rows;
+    const void *values; /* NULL if all are empty text, which is what unwritten rows read as */
+    bool last;
+} row_block;
+
+static status block_of(arena *mem, span bytes, row_block *block, error *err) {
+    size_t per_row = column_values_per_row(block->of);
+    if (block->of->type != COLUMN_TEXT) {
+        block->rows = bytes.size / column_value_size(block->of) / per_row;
+        block->values = bytes.size > 0 ? bytes.data : NULL;
+        return STATUS_OK;
+    }
+    LIST(const char *) texts = {0};
+    size_t size = bytes.size;
+    while (bytes.size > 0) {
+        TRY(PUSH(mem, texts, err, span_get_text(&bytes)));
+    }
+    block->rows = texts.count / per_row;
+    block->values = size > texts.count ? (const void *)texts.at : NULL;
+    return STATUS_OK;
+}
+
+static status create_dataset(h5_writer *writer, hid_t group, const row_block *block, hid_t *out,
+                             error *err) {
+    h5_context h5 = context_of(writer, &writer->handles, err);
+    const column *of = block->of;
+    int rank = of->width > 0 ? 2 : 1;
+    hsize_t size[] = {block->rows, of->width};
+    hsize_t most[] = {block->last ? block->rows : H5S_UNLIMITED, of->width};
+    hsize_t chunk[] = {CHUNK_BYTES / sizeof(double) / column_values_per_row(of) + 1, of->width};
+    hid_t type;
+    hid_t space;
+    hid_t properties;
+    TRY(h5_type(&h5, of->type, &type));
+    TRY(h5_own(&h5, H5Screate_simple(rank, size, most), &space));
+    TRY(h5_own(&h5, H5Pcreate(H5P_DATASET_CREATE), &properties));
+    TRY(h5_check(&h5, block->last ? 0 : H5Pset_chunk(properties, rank, chunk)));
+    TRY(h5_own(&h5,
+               H5Dcreate2(group, of->name, type, space, writer->links, properties, H5P_DEFAULT),
+               out));
+    attribute labels = {"variables", ATTRIBUTE_TEXTS, .texts = of->labels, .count = of->width};
+    return of->labels ? write_attribute(&h5, *out, &labels) : STATUS_OK;
+}
+
+static status append_column(h5_writer *writer, const h5_context *h5, stored_layout *to, size_t c,
+                            bool last) {
+    stored_column *stored = &to->columns[c];
+    row_block block = {.of = &to->shape->columns.at[c], .last = last};
+    TRY(block_of(h5->mem, buffer_span(stored->gathered), &block, h5->err));
+    if (stored->dataset == 0) {
+        TRY(create_dataset(writer, to->groups[block.of->table], &block, &stored->dataset, h5->err));
+    } else {
+        hsize_t size[] = {stored->rows + block.rows, block.of->width};
+        TRY(h5_check(h5, H5Dset_extent(stored->dataset, size)));
+    }
+    if (block.values) {
+        hid_t type;
+        h5_selection rows;
+        TRY(h5_type(h5, block.of->type, &type));
+        TRY(h5_select_rows(h5, stored->dataset, block.of, stored->rows, block.rows, &rows));
+        TRY(h5_check(h5, H5Dwrite(stored->dataset, type, rows.in_memory, rows.in_file, H5P_DEFAULT,
+                                  block.values)));
+    }
+    stored->rows += block.rows;
+    stored->gathered->size = 0;
+    return STATUS_OK;
+}
+
+static status append_gathered(h5_writer *writer, stored_layout *to, bool last, error *err) {
+    arena mem = {0};
+    h5_context h5 = context_of(writer, &mem, err);
+    status outcome = STATUS_OK;
+    for (size_t c = 0; c < to->shape->columns.count && outcome == STATUS_OK; c++) {
+        outcome = append_column(writer, &h5, to, c, last);
+    }
+    to->gathered_bytes = 0;
+    arena_free(&mem);
+    return outcome;
+}
+
+static status write_hdf5(void *state, result_view *cases, error *err) {
+    h5_writer *writer = state;
+    TRY(gather(&writer->cases, cases, err));
+    bool full = writer->cases.gathered_bytes > GATHERED_BYTES;
+    return full ? append_gathered(writer, &writer->cases, false, err) : STATUS_OK;
+}
+
+static status write_run(h5_writer *writer, const run_record *run, error *err) {
+    h5_context h5 = context_of(writer, &writer->handles, err);
+    stored_layout stored;
+    result_view ranks;
+    TRY(start_layout(writer, run->ranks.shape, &stored, err));
+    TRY(result_copy_view(h5.mem, &run->ranks, &ranks, err));
+    TRY(gather(&stored, &ranks, err));
+    TRY(append_gathered(writer, &stored, true, err));
+    const attribute facts[] = {{"started", ATTRIBUTE_TEXT, .text = run->started},
+                               {"seconds", ATTRIBUTE_REAL, .real = run->seconds},
+                               {"ranks", ATTRIBUTE_INTEGER, .integer = (int64_t)ranks.cases}};
+    for (size_t i = 0; i < COUNT_OF(facts); i++) {
+        TRY(write_attribute(&h5, stored.groups[0], &facts[i]));
+    }
+    return STATUS_OK;
+}
+
+static status finish_hdf5(void *state, const run_record *run, error *err) {
+    h5_writer *writer = state;
+    h5_context h5 = context_of(writer, NULL, err);
+    TRY(append_gathered(writer, &writer->cases, true, err));
+    TRY(write_run(writer, run, err));
+    /* Closing a dataset writes its cached chunks, and a failure there would go unseen. */
+    TRY(h5_check(&h5, H5Fflush(writer->file, H5F_SCOPE_LOCAL)));
+    arena_free(&writer->handles);
+    hid_t file = writer->file;
+    writer->file = 0;
+    TRY(h5_check(&h5, H5Fclose(file)));
+    return staged_commit(writer->staged, err);
+}
+
+static void close_writer(void *state) {
+    h5_writer *writer = state;
+    arena_free(&writer->handles);
+    if (writer->file > 0) {
+        H5Fclose(writer->file);
+    }
+}
+
+/* The library's cache of metadata would otherwise grow with the text in the file. */
+static status limit_cache(const h5_context *h5, hid_t access) {
+    H5AC_cache_config_t cache = {.version = H5AC__CURR_CACHE_CONFIG_VERSION};
+    TRY(h5_check(h5, H5Pget_mdc_config(access, &cache)));
+    cache.initial_size = cache.max_size = METADATA_CACHE_BYTES;
+    return h5_check(h5, H5Pset_mdc_config(access, &cache));
+}
+
+static status create_file(h5_writer *writer, const result_header *header, error *err) {
+    h5_context h5 = context_of(writer, &writer->handles, err);
+    hid_t creation;
+    hid_t access;
+    TRY(ordered(&h5, H5P_FILE_CREATE, &creation));
+    TRY(h5_access(&h5, &access));
+    TRY(limit_cache(&h5, access));
+    /* HDF5 1.8's format: every current reader has it, and its attributes may be large. */
+    TRY(h5_check(&h5, H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18)));
+    TRY(h5_own(&h5, H5Pcreate(H5P_LINK_CREATE), &writer->links));
+    TRY(h5_check(&h5, H5Pset_char_encoding(writer->links, H5T_CSET_UTF8)));
+    writer->file = H5Fcreate(writer->staged->temporary, H5F_ACC_TRUNC, creation, access);
+    TRY(h5_check(&h5, writer->file));
+    const attribute format[] = {
+        {"format", ATTRIBUTE_TEXT, .text = "sunder"},
+        {"format_version", ATTRIBUTE_INTEGER, .integer = RESULT_FORMAT_VERSION}};
+    for (size_t i = 0; i < COUNT_OF(format); i++) {
+        TRY(write_attribute(&h5, writer->file, &format[i]));
+    }
+    for (size_t i = 0; i < header->provenance.count; i++) {
+        TRY(write_attribute(&h5, writer->file, &header->provenance.at[i]));
+    }
+    return start_layout(writer, header->shape, &writer->cases, err);
+}
+
+status sink_open_hdf5(arena *mem, const char *path, const result_header *header, sink *out,
+                      error *err) {
+    h5_start();
+    staged_file *staged;
+    h5_writer *writer;
+    TRY(staged_begin(mem, path, &staged, err));
+    TRY(NEW_OWNING(mem, writer, 1, close_writer, err));
+    *writer = (h5_writer){.path = path, .staged = staged};
+    *out = (sink){writer, write_hdf5, finish_hdf5};
+    return create_file(writer, header, err);
+}

@@ -1,0 +1,297 @@
+#include "io/result_file.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "io/file.h"
+#include "io/hdf5_common.h"
+
+enum { CASES_AT_ONCE = 8192, WIDEST_COLUMN = 1 << 16 };
+
+typedef struct {
+    hid_t id;
+    size_t rows;
+} dataset;
+
+/* A layout, and where its columns are. */
+typedef struct {
+    layout shape;
+    LIST(dataset) datasets;
+} found_layout;
+
+struct result_file {
+    const char *path;
+    found_layout cases, run;
+};
+
+static status damaged(const h5_context *h5, const char *what, const char *name) {
+    return FAIL(h5->err, STATUS_INPUT, "%s: this is not a whole Sunder result: %s '%s'", h5->path,
+                what, name);
+}
+
+/* Reads an attribute of `count` values. Text is copied into the arena. */
+static status read_attribute(const h5_context *h5, hid_t owner, const char *name, column_type kind,
+                             size_t count, void *out) {
+    hid_t stored;
+    hid_t space;
+    hid_t type;
+    if (H5Aexists(owner, name) <= 0) {
+        return damaged(h5, "it lacks the attribute", name);
+    }
+    TRY(h5_own(h5, H5Aopen(owner, name, H5P_DEFAULT), &stored));
+    TRY(h5_own(h5, H5Aget_space(stored), &space));
+    if (H5Sget_simple_extent_npoints(space) != (hssize_t)count) {
+        return damaged(h5, "the size is wrong of the attribute", name);
+    }
+    TRY(h5_type(h5, kind, &type));
+    TRY(h5_check(h5, H5Aread(stored, type, out)));
+    bool copied = true;
+    for (char **text = out; kind == COLUMN_TEXT && text < (char **)out + count; text++) {
+        char *own = *text;
+        *text = arena_printf(h5->mem, "%s", own ? own : "");
+        copied &= *text != NULL;
+        H5free_memory(own);
+    }
+    return copied ? STATUS_OK : OUT_OF_MEMORY(h5->err);
+}
+
+static status read_text(const h5_context *h5, hid_t owner, const char *name, const char **out) {
+    return read_attribute(h5, owner, name, COLUMN_TEXT, 1, (void *)out);
+}
+
+/* The name of a group's member: in order of creation, or of name if a tool has dropped that. */
+static status member_name(const h5_context *h5, hid_t group, size_t index, const char **out) {
+    H5_index_t order = H5_INDEX_CRT_ORDER;
+    ssize_t length =
+        H5Lget_name_by_idx(group, ".", order, H5_ITER_INC, index, NULL, 0, H5P_DEFAULT);
+    if (length < 0) {
+        order = H5_INDEX_NAME;
+        length = H5Lget_name_by_idx(group, ".", order, H5_ITER_INC, index, NULL, 0, H5P_DEFAULT);
+    }
+    TRY(h5_check(h5, length));
+    char *name;
+    TRY(NEW(h5->mem, name, (size_t)length + 1, h5->err));
+    *out = name;
+    return h5_check(h5, H5Lget_name_by_idx(group, ".", order, H5_ITER_INC, index, name,
+                                           (size_t)length + 1, H5P_DEFAULT));
+}
+
+static status type_of(const h5_context *h5, hid_t id, column *of) {
+    hid_t type;
+    TRY(h5_own(h5, H5Dget_type(id), &type));
+    switch (H5Tget_class(type)) {
+    case H5T_FLOAT:
+        of->type = COLUMN_REAL;
+        return STATUS_OK;
+    case H5T_INTEGER:
+        of->type = H5Tget_size(type) == 1 ? COLUMN_FLAG : COLUMN_INTEGER;
+        return STATUS_OK;
+    case H5T_ENUM:
+        of->type = COLUMN_STATUS;
+        return STATUS_OK;
+    case H5T_STRING:
+        of->type = COLUMN_TEXT;
+        return STATUS_OK;
+    default:
+        return damaged(h5, "the type is unknown of", of->name);
+    }
+}
+
+static status open_column(const h5_context *h5, hid_t group, column *of, found_layout *found) {
+    dataset opened;
+    hid_t space;
+    TRY(h5_own(h5, H5Dopen2(group, of->name, H5P_DEFAULT), &opened.id));
+    TRY(h5_own(h5, H5Dget_space(opened.id), &space));
+    hsize_t size[H5S_MAX_RANK] = {0};
+    int rank = H5Sget_simple_extent_dims(space, size, NULL);
+    if (rank != 1 && (rank != 2 || size[1] == 0 || size[1] > WIDEST_COLUMN)) {
+        return damaged(h5, "the shape is wrong of", of->name);
+    }
+    opened.rows = size[0];
+    of->width = size[1];
+    TRY(type_of(h5, opened.id, of));
+    if (of->width > 0 && H5Aexists(opened.id, "variables") > 0) {
+        const char **labels;
+        TRY(NEW(h5->mem, labels, of->width, h5->err));
+        TRY(read_attribute(h5, opened.id, "variables", COLUMN_TEXT, of->width, (void *)labels));
+        of->labels = labels;
+    }
+    return PUSH(h5->mem, found->datasets, h5->err, opened);
+}
+
+static status open_table(const h5_context *h5, hid_t file, const char *name, found_layout *found) {
+    hid_t group;
+    H5G_info_t about;
+    TRY(h5_own(h5, H5Gopen2(file, name, H5P_DEFAULT), &group));
+    TRY(h5_check(h5, H5Gget_info(group, &about)));
+    bool has_offsets = found->shape.tables.count > 0;
+    if (has_offsets && H5Lexists(group, "offsets", H5P_DEFAULT) <= 0) {
+        return STATUS_OK; /* a user's own addition */
+    }
+    TRY(layout_add_table(h5->mem, &found->shape, name, h5->err));
+    if (has_offsets) {
+        column offsets = {.name = "offsets"};
+        TRY(open_column(h5, group, &offsets, found));
+        TRY(offsets.width == 0 ? STATUS_OK : damaged(h5, "the offsets are wrong of", name));
+    }
+    for (size_t i = 0; i < about.nlinks; i++) {
+        column next = {0};
+        TRY(member_name(h5, group, i, &next.name));
+        if (!has_offsets || strcmp(next.name, "offsets") != 0) {
+            TRY(open_column(h5, group, &next, found));
+            TRY(layout_add_column(h5->mem, &found->shape, next, NULL, h5->err));
+        }
+    }
+    return STATUS_OK;
+}
+
+static status read_rows(const h5_context *h5, dataset from, const column *of, size_t first,
+                        size_t rows, buffer *into) {
+    if (first > from.rows || rows > from.rows - first || rows > FILE_MAX_BYTES) {
+        return damaged(h5, "rows are missing from", of->name);
+    }
+    if (rows == 0) {
+        return STATUS_OK;
+    }
+    hid_t type;
+    h5_selection chosen;
+    TRY(h5_type(h5, of->type, &type));
+    TRY(h5_select_rows(h5, from.id, of, first, rows, &chosen));
+    size_t count = rows * column_values_per_row(of);
+    char **texts = NULL;
+    void *values;
+    if (of->type == COLUMN_TEXT) {
+        TRY(NEW(h5->mem, texts, count, h5->err));
+        values = (void *)texts;
+    } else {
+        TRY(HAVE(values = buffer_extend(into, count * column_value_size(of)), h5->err));
+    }
+    TRY(h5_check(h5,
+                 H5Dread(from.id, type, chosen.in_memory, chosen.in_file, H5P_DEFAULT, values)));
+    for (size_t i = 0; texts && i < count; i++) {
+        buffer_put_text(into, texts[i] ? texts[i] : "");
+        H5free_memory(texts[i]);
+    }
+    return STATUS_OK;
+}
+
+/* Turns the offsets that were read into row counts, and gives the rows that they span. */
+static status offsets_to_counts(const h5_context *h5, buffer *offsets, size_t *first,
+                                size_t *rows) {
+    int64_t *at = (int64_t *)offsets->data;
+    size_t count = offsets->size / sizeof *at - 1;
+    *first = (size_t)at[0];
+    *rows = (size_t)at[count] - *first;
+    for (size_t i = 0; i < count; i++) {
+        if (at[i] < 0 || at[i + 1] < at[i]) {
+            return damaged(h5, "there is disorder in", "offsets");
+        }
+        at[i] = at[i + 1] - at[i];
+    }
+    offsets->size -= sizeof *at;
+    return STATUS_OK;
+}
+
+static status read_cases(const h5_context *h5, const found_layout *from, size_t first_case,
+                         size_t cases, result_view *out) {
+    result read;
+    TRY(result_new(h5->mem, &from->shape, &read, h5->err));
+    read.first_case = first_case;
+    read.cases = cases;
+    size_t first = first_case;
+    size_t rows = cases;
+    for (size_t c = 0; c < from->shape.columns.count; c++) {
+        const column *of = &from->shape.columns.at[c];
+        if (of->type == COLUMN_ROW_COUNT) {
+            TRY(read_rows(h5, from->datasets.at[c], of, first_case, cases + 1, &read.columns[c]));
+            TRY(offsets_to_counts(h5, &read.columns[c], &first, &rows));
+        } else {
+            TRY(read_rows(h5, from->datasets.at[c], of, first, rows, &read.columns[c]));
+        }
+    }
+    return result_as_view(h5->mem, &read, out, h5->err);
+}
+
+static status read_provenance(const h5_context *h5, hid_t file, stored_result *out) {
+    const char *format;
+    int64_t version;
+    if (read_text(h5, file, "format", &format) != STATUS_OK || strcmp(format, "sunder") != 0) {
+        return FAIL(h5->err, STATUS_INPUT, "%s: this is not a Sunder result", h5->path);
+    }
+    TRY(read_attribute(h5, file, "format_version", COLUMN_INTEGER, 1, &version));
+    if (version > RESULT_FORMAT_VERSION) {
+        return FAIL(h5->err, STATUS_INPUT, "%s: its format version, %lld, needs a later Sunder",
+                    h5->path, (long long)version);
+    }
+    TRY(read_text(h5, file, "version", &out->version));
+    TRY(read_text(h5, file, "command_line", &out->command_line));
+    return read_text(h5, file, "settings", &out->settings);
+}
+
+static status require_column(const h5_context *h5, const layout *shape, const char *name,
+                             column_type type) {
+    size_t c = layout_find(shape, 0, name);
+    bool right = c != SIZE_MAX && shape->columns.at[c].type == type && !shape->columns.at[c].width;
+    return right ? STATUS_OK : damaged(h5, "it lacks the column", name);
+}
+
+static status open_tables(const h5_context *h5, hid_t file, stored_result *out) {
+    found_layout *cases = &out->file->cases;
+    H5G_info_t about;
+    TRY(h5_check(h5, H5Gget_info(file, &about)));
+    TRY(open_table(h5, file, "cases", cases));
+    for (size_t i = 0; i < about.nlinks; i++) {
+        const char *name;
+        TRY(member_name(h5, file, i, &name));
+        bool is_table = strcmp(name, "cases") != 0 && strcmp(name, "run") != 0;
+        TRY(is_table ? open_table(h5, file, name, cases) : STATUS_OK);
+    }
+    TRY(require_column(h5, &cases->shape, "status", COLUMN_STATUS));
+    TRY(require_column(h5, &cases->shape, "message", COLUMN_TEXT));
+    out->header.shape = &cases->shape;
+    out->header.cases = cases->datasets.at[layout_find(&cases->shape, 0, "status")].rows;
+    return STATUS_OK;
+}
+
+static status read_run(const h5_context *h5, hid_t file, stored_result *out) {
+    hid_t group;
+    int64_t ranks;
+    TRY(h5_own(h5, H5Gopen2(file, "run", H5P_DEFAULT), &group));
+    TRY(read_text(h5, group, "started", &out->run.started));
+    TRY(read_attribute(h5, group, "seconds", COLUMN_REAL, 1, &out->run.seconds));
+    TRY(read_attribute(h5, group, "ranks", COLUMN_INTEGER, 1, &ranks));
+    TRY(open_table(h5, file, "run", &out->file->run));
+    return read_cases(h5, &out->file->run, 0, (size_t)ranks, &out->run.ranks);
+}
+
+status result_file_open(arena *mem, const char *path, stored_result *out, error *err) {
+    h5_start();
+    h5_context h5 = {mem, path, "read", err};
+    *out = (stored_result){0};
+    TRY(NEW(mem, out->file, 1, err));
+    out->file->path = path;
+    hid_t access;
+    hid_t file;
+    TRY(h5_access(&h5, &access));
+    TRY(h5_own(&h5, H5Fopen(path, H5F_ACC_RDONLY, access), &file));
+    TRY(read_provenance(&h5, file, out));
+    TRY(open_tables(&h5, file, out));
+    return read_run(&h5, file, out);
+}
+
+status result_file_pour(const stored_result *stored, size_t first, size_t count, sink_list *sinks,
+                        error *err) {
+    status outcome = STATUS_OK;
+    for (size_t done = 0; done < count && outcome == STATUS_OK; done += CASES_AT_ONCE) {
+        arena mem = {0};
+        h5_context h5 = {&mem, stored->file->path, "read", err};
+        result_view cases;
+        outcome = read_cases(&h5, &stored->file->cases, first + done,
+                             MIN(count - done, CASES_AT_ONCE), &cases);
+        if (outcome == STATUS_OK) {
+            outcome = sinks_write(&mem, sinks, &cases, err);
+        }
+        arena_free(&mem);
+    }
+    return outcome;
+}

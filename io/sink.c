@@ -1,0 +1,55 @@
+#include "io/sink.h"
+
+#include <stdio.h>
+
+#include "io/file.h"
+
+typedef struct {
+    const char *extension;
+    status (*open)(arena *mem, const char *path, const result_header *header, sink *out,
+                   error *err);
+} format;
+
+static const format FORMATS[] = {{".h5", sink_open_hdf5}, {".csv", sink_open_csv}};
+
+static status format_of(const char *path, const format **out, error *err) {
+    for (*out = FORMATS; *out < FORMATS + COUNT_OF(FORMATS); ++*out) {
+        if (path_has_extension(path, (*out)->extension)) {
+            return STATUS_OK;
+        }
+    }
+    return FAIL(err, STATUS_INPUT, "-o %s: the name must end in .h5 or .csv", path);
+}
+
+status sink_check_path(const char *path, error *err) {
+    const format *known;
+    return format_of(path, &known, err);
+}
+
+status sink_open_file(arena *mem, const char *path, const result_header *header, sink *out,
+                      error *err) {
+    const format *known;
+    TRY(format_of(path, &known, err));
+    return known->open(mem, path, header, out, err);
+}
+
+status sinks_write(arena *scratch, const sink_list *sinks, const result_view *cases, error *err) {
+    for (size_t s = 0; s < sinks->count; s++) {
+        result_view own;
+        TRY(result_copy_view(scratch, cases, &own, err));
+        TRY(sinks->at[s].write(sinks->at[s].state, &own, err));
+    }
+    return STATUS_OK;
+}
+
+status sinks_finish(const sink_list *sinks, const run_record *run, error *err) {
+    for (size_t s = 0; s < sinks->count; s++) {
+        TRY(sinks->at[s].finish ? sinks->at[s].finish(sinks->at[s].state, run, err) : STATUS_OK);
+    }
+    return STATUS_OK;
+}
+
+status flush_standard_output(error *err) {
+    return fflush(stdout) == 0 && !ferror(stdout) ? STATUS_OK
+                                                  : system_error(err, "standard output", "write");
+}

@@ -1,0 +1,132 @@
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "core/number.h"
+#include "io/sink.h"
+#include "io/summary.h"
+
+enum { MOST_TROUBLES = 20 };
+
+typedef struct {
+    double least, most, sum;
+    size_t count;
+} tally;
+
+typedef struct {
+    arena *mem;
+    const result_header *header;
+    size_t scalars, status_column, message_column;
+    int name_width;
+    tally *tallies; /* by scalar */
+    size_t by_status[CASE_STATUSES];
+    buffer *troubles; /* a line for each of the first cases that are not ok */
+    size_t trouble_count;
+} summary;
+
+static status print_scalars(const summary *s, result_view *one, error *err) {
+    for (size_t c = 0; c < s->scalars; c++) {
+        const column *of = &one->shape->columns.at[c];
+        if (c == s->message_column && one->columns[c].size <= 1) {
+            continue;
+        }
+        printf("%-*s", s->name_width, of->name);
+        for (size_t k = 0; k < column_values_per_row(of); k++) {
+            const char *text = summary_text(s->mem, result_next(one, c));
+            TRY(HAVE(text, err));
+            printf("  %s", text);
+        }
+        printf("\n");
+    }
+    return STATUS_OK;
+}
+
+static status print_one_case(void *state, result_view *one, error *err) {
+    TRY(print_scalars(state, one, err));
+    for (size_t table = 1; table < one->shape->tables.count; table++) {
+        int64_t rows = result_next(one, layout_first_column(one->shape, table)).integer;
+        if (rows > 0) {
+            printf("\n%s:\n", one->shape->tables.at[table]);
+            TRY(summary_print_table(one, table, (size_t)rows, err));
+        }
+    }
+    return flush_standard_output(err);
+}
+
+static void count_value(tally *of, datum next) {
+    double x = next.type == COLUMN_REAL ? next.real : (double)next.integer;
+    if (!next.text && !isnan(x)) {
+        of->least = of->count > 0 ? fmin(of->least, x) : x;
+        of->most = of->count > 0 ? fmax(of->most, x) : x;
+        of->sum += x;
+        of->count++;
+    }
+}
+
+static status count_cases(void *state, result_view *cases, error *err) {
+    summary *s = state;
+    for (size_t i = 0; i < cases->cases; i++) {
+        datum outcome = result_next(cases, s->status_column);
+        const char *message = result_next(cases, s->message_column).text;
+        s->by_status[MIN(outcome.integer, CASE_STATUSES - 1)]++;
+        if (outcome.integer != CASE_OK && s->trouble_count++ < MOST_TROUBLES) {
+            buffer_printf(s->troubles, "  case %zu  %s: %s\n", cases->first_case + i, outcome.text,
+                          message);
+        }
+    }
+    for (size_t c = 0; c < s->scalars; c++) {
+        while (cases->shape->columns.at[c].width == 0 && cases->columns[c].size > 0) {
+            count_value(&s->tallies[c], result_next(cases, c));
+        }
+    }
+    return buffer_check(s->troubles, err);
+}
+
+static status print_overview(void *state, const run_record *run, error *err) {
+    (void)run;
+    const summary *s = state;
+    printf("%-*s  %zu", s->name_width, "cases", s->header->cases);
+    const char *before = ": ";
+    for (case_status outcome = 0; outcome < CASE_STATUSES; outcome++) {
+        if (s->by_status[outcome] > 0) {
+            printf("%s%zu %s", before, s->by_status[outcome], case_status_name(outcome));
+            before = ", ";
+        }
+    }
+    printf("\n");
+    for (size_t c = 0; c < s->scalars; c++) {
+        const column *of = &s->header->shape->columns.at[c];
+        const tally *seen = &s->tallies[c];
+        if (seen->count > 0) {
+            printf("%-*s  %s to %s", s->name_width, of->name, number_format(seen->least).text,
+                   number_format(seen->most).text);
+            printf(of->type == COLUMN_INTEGER ? ", %.0f in all\n" : "\n", seen->sum);
+        }
+    }
+    if (s->trouble_count > 0) {
+        printf("\nnot ok:\n%s", s->troubles->data);
+    }
+    if (s->trouble_count > MOST_TROUBLES) {
+        printf("  and %zu more\n", s->trouble_count - MOST_TROUBLES);
+    }
+    return flush_standard_output(err);
+}
+
+status sink_open_summary(arena *mem, const result_header *header, sink *out, error *err) {
+    summary *s;
+    TRY(NEW(mem, s, 1, err));
+    *s = (summary){.mem = mem,
+                   .header = header,
+                   .scalars = layout_first_column(header->shape, 1),
+                   .status_column = layout_find(header->shape, 0, "status"),
+                   .message_column = layout_find(header->shape, 0, "message"),
+                   .name_width = (int)strlen("message")};
+    TRY(NEW(mem, s->tallies, s->scalars, err));
+    TRY(buffer_new(mem, 1, &s->troubles, err));
+    for (size_t c = 0; c < s->scalars; c++) {
+        s->name_width = MAX(s->name_width, (int)strlen(header->shape->columns.at[c].name));
+    }
+    *out = header->cases == 1 ? (sink){s, print_one_case, NULL}
+                              : (sink){s, count_cases, print_overview};
+    return STATUS_OK;
+}

@@ -1,0 +1,103 @@
+#include "io/summary.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "core/number.h"
+
+/* More than anyone reads on a screen. */
+enum { MOST_ROWS = 1000 };
+
+typedef struct {
+    arena *mem;
+    LIST(const char *) cells; /* row by row, the headings first */
+    size_t width;
+    error *err;
+} grid;
+
+static status add(grid *g, const char *text) {
+    TRY(HAVE(text, g->err));
+    return PUSH(g->mem, g->cells, g->err, text);
+}
+
+const char *summary_text(arena *mem, datum shown) {
+    if (shown.type == COLUMN_FLAG) {
+        return shown.integer ? "yes" : "no";
+    }
+    if (shown.text) {
+        return shown.text;
+    }
+    if (shown.type == COLUMN_REAL) {
+        return isnan(shown.real) ? "-" : arena_printf(mem, "%s", number_format(shown.real).text);
+    }
+    return arena_printf(mem, "%lld", (long long)shown.integer);
+}
+
+/* The radii of a point are shown as one bound on them all, in two digits. */
+static bool is_radius(const column *of) {
+    return of->labels && strcmp(of->name, "radius") == 0;
+}
+
+static const char *radius_text(grid *g, result_view *view, size_t c) {
+    double radius = 0;
+    for (size_t k = 0; k < view->shape->columns.at[c].width; k++) {
+        radius = fmax(radius, result_next(view, c).real);
+    }
+    /* Rounding to two digits takes off less than 5%. */
+    return arena_printf(g->mem, "%.1e", 1.05 * radius);
+}
+
+static status add_row(grid *g, result_view *view, size_t first, size_t end, bool headings) {
+    for (size_t c = first; c < end; c++) {
+        const column *of = &view->shape->columns.at[c];
+        if (is_radius(of)) {
+            TRY(add(g, headings ? of->name : radius_text(g, view, c)));
+            continue;
+        }
+        bool is_point = of->labels && strcmp(of->name, "point") == 0;
+        for (size_t k = 0; k < column_values_per_row(of); k++) {
+            if (headings) {
+                TRY(add(g, is_point ? of->labels[k] : column_heading(g->mem, of, k)));
+            } else {
+                TRY(add(g, summary_text(g->mem, result_next(view, c))));
+            }
+        }
+    }
+    return STATUS_OK;
+}
+
+static status print_grid(const grid *g) {
+    int *widths;
+    TRY(NEW(g->mem, widths, g->width, g->err));
+    for (size_t i = 0; i < g->cells.count; i++) {
+        widths[i % g->width] = MAX(widths[i % g->width], (int)strlen(g->cells.at[i]));
+    }
+    for (size_t i = 0; i < g->cells.count; i++) {
+        bool last = (i + 1) % g->width == 0;
+        printf("  %-*s%s", last ? 0 : widths[i % g->width], g->cells.at[i], last ? "\n" : "");
+    }
+    return STATUS_OK;
+}
+
+static status print_table(grid *g, result_view *view, size_t table, size_t rows) {
+    size_t first = layout_first_column(view->shape, table) + (table > 0);
+    size_t end = layout_first_column(view->shape, table + 1);
+    TRY(add_row(g, view, first, end, true));
+    g->width = g->cells.count;
+    for (size_t r = 0; r < MIN(rows, MOST_ROWS); r++) {
+        TRY(add_row(g, view, first, end, false));
+    }
+    TRY(g->width > 0 ? print_grid(g) : STATUS_OK);
+    if (rows > MOST_ROWS) {
+        printf("  and %zu more, which a result file (-o) holds\n", rows - MOST_ROWS);
+    }
+    return STATUS_OK;
+}
+
+status summary_print_table(result_view *view, size_t table, size_t rows, error *err) {
+    arena mem = {0};
+    status outcome = print_table(&(grid){.mem = &mem, .err = err}, view, table, rows);
+    arena_free(&mem);
+    return outcome;
+}

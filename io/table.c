@@ -1,0 +1,155 @@
+#include "io/table.h"
+
+#include <string.h>
+
+static bool ends_line(char c) {
+    return c == '\n' || c == '\r' || c == '\0';
+}
+
+static text_place place_of(const table_reader *table) {
+    return (text_place){table->line, (size_t)(table->at - table->line_start) + 1};
+}
+
+static status refuse(const table_reader *table, text_place place, const char *cause, error *err) {
+    return FAIL(err, STATUS_INPUT, "%s:%zu:%zu: %s", table->path, place.line, place.column, cause);
+}
+
+/* Steps over one character, which may end a line: LF, CR LF or CR. */
+static void advance(table_reader *table) {
+    char passed = *table->at++;
+    if (passed == '\n' || (passed == '\r' && *table->at != '\n')) {
+        table->line++;
+        table->line_start = table->at;
+    }
+}
+
+static bool is_blank(const table_reader *table, char c) {
+    return c == ' ' || (c == '\t' && table->separator != '\t');
+}
+
+static void skip_blanks(table_reader *table) {
+    while (is_blank(table, *table->at)) {
+        table->at++;
+    }
+}
+
+static status read_quoted(table_reader *table, error *err) {
+    text_place opening = place_of(table);
+    for (table->at++; table->at[0] != '"' || table->at[1] == '"'; advance(table)) {
+        if (*table->at == '\0') {
+            return refuse(table, opening, "this quotation mark is never closed", err);
+        }
+        table->at += *table->at == '"';
+        buffer_put(table->row, table->at, 1);
+    }
+    table->at++;
+    skip_blanks(table);
+    if (*table->at != table->separator && !ends_line(*table->at)) {
+        return refuse(table, place_of(table), "text follows a closing quotation mark", err);
+    }
+    return STATUS_OK;
+}
+
+static void read_plain(table_reader *table) {
+    const char *start = table->at;
+    while (*table->at != table->separator && !ends_line(*table->at)) {
+        table->at++;
+    }
+    const char *end = table->at;
+    while (end > start && is_blank(table, end[-1])) {
+        end--;
+    }
+    buffer_put(table->row, start, (size_t)(end - start));
+}
+
+/* Reads one line's cells, and gives the number up to the last that is not blank. Blank cells past
+ * the first `most` are dropped. */
+static status read_line(table_reader *table, size_t most, size_t *cells, size_t *filled,
+                        error *err) {
+    table->row->size = *cells = *filled = 0;
+    for (bool more = true; more; table->at += more) {
+        skip_blanks(table);
+        text_place place = place_of(table);
+        size_t start = table->row->size;
+        if (*table->at == '"') {
+            TRY(read_quoted(table, err));
+        } else {
+            read_plain(table);
+        }
+        bool blank = table->row->size == start;
+        if (*cells == most && !blank) {
+            return refuse(table, place,
+                          table->columns > 0 ? "this row has more cells than the header"
+                                             : "there are too many columns",
+                          err);
+        }
+        if (*cells < most) {
+            buffer_put(table->row, "", 1);
+            table->places[(*cells)++] = place;
+            *filled = blank ? *filled : *cells;
+        }
+        more = *table->at == table->separator;
+    }
+    return buffer_check(table->row, err);
+}
+
+static status read_row(table_reader *table, size_t most, size_t *cells, size_t *filled,
+                       error *err) {
+    *cells = *filled = 0;
+    while (*filled == 0 && *table->at != '\0') {
+        if (ends_line(*table->at)) {
+            advance(table);
+        } else {
+            TRY(read_line(table, most, cells, filled, err));
+        }
+    }
+    char *next = table->row->data;
+    for (size_t c = 0; c < *cells; c++) {
+        table->cells[c] = next;
+        next += strlen(next) + 1;
+    }
+    return STATUS_OK;
+}
+
+/* A tab is least likely to be part of a name, and a comma most. */
+static char choose_separator(const char *text) {
+    char separator = ',';
+    bool quoted = false;
+    for (text += strspn(text, "\r\n "); *text && (quoted || !ends_line(*text)); text++) {
+        quoted ^= *text == '"';
+        if (!quoted && (*text == '\t' || (*text == ';' && separator != '\t'))) {
+            separator = *text;
+        }
+    }
+    return separator;
+}
+
+status table_open(arena *mem, const char *path, span text, table_reader *out, error *err) {
+    *out = (table_reader){.path = path,
+                          .separator = choose_separator(text.data),
+                          .at = text.data,
+                          .line_start = text.data,
+                          .line = 1};
+    TRY(NEW(mem, out->cells, TABLE_MAX_COLUMNS, err));
+    TRY(NEW(mem, out->places, TABLE_MAX_COLUMNS, err));
+    TRY(buffer_new(mem, 1, &out->row, err));
+    size_t cells;
+    size_t named;
+    TRY(read_row(out, TABLE_MAX_COLUMNS, &cells, &named, err));
+    out->columns = named;
+    return named > 0 ? STATUS_OK : refuse(out, place_of(out), "the table has no header row", err);
+}
+
+status table_next(table_reader *table, bool *more, error *err) {
+    size_t cells;
+    size_t filled;
+    TRY(read_row(table, table->columns, &cells, &filled, err));
+    *more = filled > 0;
+    if (*more && cells < table->columns) {
+        text_place end = place_of(table);
+        return FAIL(err, STATUS_INPUT,
+                    "%s:%zu:%zu: this row has %zu cell%s, but the header has %zu", table->path,
+                    end.line, end.column, cells, PLURAL(cells), table->columns);
+    }
+    return STATUS_OK;
+}

@@ -1,0 +1,31 @@
+/* Tables of text with a header row: CSV as in RFC 4180, and the same with tabs or semicolons.
+ *
+ * The header decides the separator. Blanks around a cell are dropped, and so are blank rows. */
+#pragma once
+
+#include "core/buffer.h"
+
+enum { TABLE_MAX_COLUMNS = 4096 };
+
+typedef struct {
+    size_t line, column; /* from 1 */
+} text_place;
+
+typedef struct {
+    const char *path;
+    char separator;
+    size_t columns;
+    /* The row that was read last, which at first is the header. */
+    char **cells;
+    text_place *places;
+    buffer *row; /* the cells end to end, each with its zero */
+
+    const char *at, *line_start;
+    size_t line;
+} table_reader;
+
+/* `text` comes from text_decode. A copy of a reader goes on from the same row. */
+status table_open(arena *mem, const char *path, span text, table_reader *out, error *err);
+
+/* Reads a row, or sets `more` to false at the end. A row must be as long as the header. */
+status table_next(table_reader *table, bool *more, error *err);

@@ -1,0 +1,8 @@
+/* The one way from a user's file to text. */
+#pragma once
+
+#include "core/buffer.h"
+
+/* Gives UTF-8 with no byte-order mark, followed by a zero, as `bytes` must be. UTF-16 is known by
+ * its mark, and what is not UTF-8 is read as Windows-1252. The result may share `bytes`. */
+status text_decode(arena *mem, span bytes, span *out, error *err);

@@ -1,0 +1,91 @@
+/* What a computing command is to the driver: its options, and the functions below.
+ *
+ *     load, check, describe      once, before any work
+ *     split                      cuts the batch into packs of consecutive cases
+ *     run                        one task, on a rank's device; it may leave new tasks
+ *     merge                      all that a pack's tasks found becomes the pack's result
+ *
+ * A job sees no MPI and no output format. Nothing it computes may depend on the device, the rank or
+ * the clock. To add a command, fill in a `job` and list it in jobs/list.c. */
+#pragma once
+
+#include "core/result.h"
+#include "node/device.h"
+#include "partition/batch.h"
+
+typedef struct {
+    const char *name;  /* without the dashes */
+    const char *value; /* what --help calls its value, or NULL if it takes none */
+    const char *help;
+} option;
+
+enum { JOB_MAX_INPUTS = 4, JOB_MAX_OPTIONS = 8 };
+
+typedef struct {
+    size_t input;     /* which of the job's inputs it is */
+    const char *name; /* as the command line or the table gives it */
+    const char *path; /* as messages should show it */
+    span bytes;
+} input_file;
+
+/* The same on every rank. Files are read by rank 0, and sent once. */
+typedef struct {
+    /* In the job's order: NULL if absent, "" for a flag, and joined by commas if repeated. */
+    const char *options[JOB_MAX_OPTIONS];
+    const char *tolerance;
+    LIST(input_file) files; /* each distinct one, in the order of first use */
+    batch cases;
+    buffer *notices; /* lines for the user about what is odd but not wrong */
+} job_request;
+
+/* One piece of work: the start of a range of cases, or something that another task left. */
+typedef struct {
+    device *dev;
+    arena *mem; /* freed when the task ends */
+    case_range cases;
+    span work;       /* empty at the start of a range, else what job_leave was given */
+    buffer *found;   /* for merge */
+    buffer *pending; /* written by job_leave */
+} job_task;
+
+/* Leaves work on some of a task's cases to a new task, which any rank may take. Leave tasks in the
+ * order of their cases. */
+void job_leave(job_task *task, size_t first, size_t count, span work);
+
+typedef struct {
+    arena *mem;
+    case_range cases;
+    const span *found; /* by each of the pack's tasks, in an order that depends only on the input */
+    size_t task_count;
+    result *out;
+    size_t status_column, message_column;
+} job_merge;
+
+/* Merge calls this once for each case, in order. */
+void job_end_case(job_merge *merge, case_status outcome, const char *message);
+
+typedef struct {
+    const char *name, *summary;
+    const char *inputs[JOB_MAX_INPUTS + 1]; /* their names as table columns; NULL ends the list */
+    option options[JOB_MAX_OPTIONS + 1];    /* one with no name ends the list */
+    const char *details, *examples;         /* for --help */
+
+    /* Builds what all cases share, in `mem`, and claims the settings that it reads. It runs on
+     * every rank. After `describe` the problem does not change, so threads may share it. */
+    status (*load)(arena *mem, job_request *request, void **problem, error *err);
+
+    /* Refuses a case whose settings make no sense. `scratch` keeps what it holds between calls. */
+    status (*check)(const void *problem, arena *mem, void **scratch, case_range *one, error *err);
+
+    /* Adds the scalars, then the tables. */
+    status (*describe)(arena *mem, void *problem, layout *shape, error *err);
+
+    /* The most cases in one pack. */
+    size_t (*split)(const void *problem);
+
+    status (*run)(const void *problem, job_task *task, error *err);
+    status (*merge)(const void *problem, job_merge *merge, error *err);
+} job;
+
+/* Every job. NULL ends the list. */
+extern const job *const JOBS[];

@@ -1,0 +1,84 @@
+#include "jobs/solve/assignments.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <string.h>
+
+const rational *assigned_to(const assignment_list *list, const char *name) {
+    for (size_t i = 0; i < list->count; i++) {
+        if (strcmp(list->at[i].name, name) == 0) {
+            return list->at[i].values;
+        }
+    }
+    return NULL;
+}
+
+const rational *range_for(const assignment_list *list, const char *name) {
+    const rational *named = assigned_to(list, name);
+    return named ? named : assigned_to(list, "");
+}
+
+status parse_range(const char *text, size_t length, rational *ends, error *err) {
+    const char *colon = memchr(text, ':', length);
+    int shown = (int)MIN(length, 60);
+    if (!colon) {
+        return FAIL(err, STATUS_INPUT, "'%.*s' is not a range FROM:TO", shown, text);
+    }
+    size_t before = (size_t)(colon - text);
+    TRY(number_parse(text, before, &ends[0], err));
+    TRY(number_parse(colon + 1, length - before - 1, &ends[1], err));
+    if (mpq_cmp(&ends[0], &ends[1]) > 0) {
+        return FAIL(err, STATUS_INPUT, "the range '%.*s' is empty: give its lower end first", shown,
+                    text);
+    }
+    if (fmax(-number_round(&ends[0]), number_round(&ends[1])) > LARGEST_BOUND) {
+        return FAIL(err, STATUS_INPUT, "the range '%.*s' reaches beyond %g", shown, text,
+                    LARGEST_BOUND);
+    }
+    return STATUS_OK;
+}
+
+static status parse_item(arena *mem, const char *text, size_t length, bool is_range,
+                         assignment_list *out, error *err) {
+    const char *equals = memchr(text, '=', length);
+    size_t name_length = equals ? (size_t)(equals - text) : 0;
+    while (name_length > 0 && isspace((unsigned char)text[name_length - 1])) {
+        name_length--;
+    }
+    if (name_length == 0 && (equals || !is_range)) {
+        return FAIL(err, STATUS_INPUT, "'%.*s' is not NAME=%s", (int)MIN(length, 60), text,
+                    is_range ? "FROM:TO" : "VALUE");
+    }
+    assignment item = {.name = arena_text(mem, text, name_length)};
+    TRY(HAVE(item.name, err));
+    if (assigned_to(out, item.name)) {
+        return equals
+                   ? FAIL(err, STATUS_INPUT, "'%s' is given twice", item.name)
+                   : FAIL(err, STATUS_INPUT, "two ranges have no name: write x=FROM:TO,y=FROM:TO");
+    }
+    const char *value = equals ? equals + 1 : text;
+    length -= (size_t)(value - text);
+    TRY(rational_new(mem, 2, &item.values, err));
+    TRY(is_range ? parse_range(value, length, item.values, err)
+                 : number_parse(value, length, item.values, err));
+    return PUSH(mem, *out, err, item);
+}
+
+static status parse_list(arena *mem, const char *text, bool of_ranges, assignment_list *out,
+                         error *err) {
+    while (text) {
+        text += strspn(text, " \t");
+        size_t length = strcspn(text, ",");
+        TRY(parse_item(mem, text, length, of_ranges, out, err));
+        text = text[length] == ',' ? text + length + 1 : NULL;
+    }
+    return STATUS_OK;
+}
+
+status parse_ranges(arena *mem, const char *text, assignment_list *out, error *err) {
+    return parse_list(mem, text, true, out, err);
+}
+
+status parse_values(arena *mem, const char *text, assignment_list *out, error *err) {
+    return parse_list(mem, text, false, out, err);
+}

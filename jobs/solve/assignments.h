@@ -1,0 +1,27 @@
+/* The values of --box and --set: lists such as "x=-1:1,y=0:2", "-8:8" and "a=0.5,b=1/3". */
+#pragma once
+
+#include "core/number.h"
+
+/* A range's ends may be this large, so that its width and a little more stay finite. */
+#define LARGEST_BOUND 1e300
+
+typedef struct {
+    const char *name; /* "" for a range that serves every unknown not named */
+    rational *values; /* one, or the two ends of a range */
+} assignment;
+
+typedef LIST(assignment) assignment_list;
+
+/* These append to `out`. A NULL `text` has no items. */
+status parse_ranges(arena *mem, const char *text, assignment_list *out, error *err);
+status parse_values(arena *mem, const char *text, assignment_list *out, error *err);
+
+/* One range, FROM:TO, into ends[0] and ends[1]. */
+status parse_range(const char *text, size_t length, rational *ends, error *err);
+
+/* The values given to exactly this name, or NULL. */
+const rational *assigned_to(const assignment_list *list, const char *name);
+
+/* The same, or else the range without a name. */
+const rational *range_for(const assignment_list *list, const char *name);

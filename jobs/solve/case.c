@@ -1,0 +1,138 @@
+#include "jobs/solve/case.h"
+
+#include <math.h>
+#include <string.h>
+
+/* With this as a unit, the narrowest cell is still far from underflow. */
+#define LEAST_UNIT 0x1p-660
+
+status solve_case_new(arena *mem, const solve_problem *problem, solve_case **out, error *err) {
+    size_t unknowns = 0;
+    size_t symbols = 0;
+    size_t varying = 0;
+    for (size_t i = 0; i < problem->system_count; i++) {
+        unknowns = MAX(unknowns, problem->systems[i].unknowns.count);
+        symbols = MAX(symbols, problem->systems[i].equations.symbol_count);
+        varying = MAX(varying, problem->systems[i].plan.varying_count);
+    }
+    solve_case *fresh;
+    TRY(NEW(mem, fresh, 1, err));
+    fresh->problem = problem;
+    TRY(rational_new(mem, symbols, &fresh->values, err));
+    TRY(rational_new(mem, varying, &fresh->varying, err));
+    TRY(rational_new(mem, 1, &fresh->spare, err));
+    for (size_t j = 0; j < unknowns; j++) {
+        TRY(rational_new(mem, 2, &fresh->box[j].ends, err));
+    }
+    *out = fresh;
+    return STATUS_OK;
+}
+
+const solve_system *system_of_case(const solve_problem *problem, case_range *cases, size_t index) {
+    if (problem->system_setting == NO_SETTING) {
+        return &problem->systems[0];
+    }
+    const char *name = case_text(cases, index, problem->system_setting);
+    return &problem->systems[key_set_find_text(problem->system_names, name)];
+}
+
+static void bracket(const rational *exact, rational *spare, double *below, double *above) {
+    double near = number_round(exact);
+    mpq_set_d(spare, near);
+    int side = mpq_cmp(spare, exact);
+    *below = side > 0 ? nextafter(near, -INFINITY) : near;
+    *above = side < 0 ? nextafter(near, INFINITY) : near;
+}
+
+/* The column box.NAME comes first, then the column box, then --box. A blank cell gives way. */
+static status read_range(solve_case *current, size_t j, const assignment_list *of_row, error *err) {
+    const solve_system *system = current->system;
+    box_range *range = &current->box[j];
+    size_t own = system->unknowns.at[j].range_setting;
+    const char *text = own != NO_SETTING ? case_text(current->cases, current->index, own) : "";
+    if (text[0] != '\0') {
+        TRY(parse_range(text, strlen(text), range->ends, err));
+    } else {
+        const symbol *name = unknown_symbol(system, j);
+        const rational *ends = range_for(of_row, name->name);
+        ends = ends ? ends : range_for(&current->problem->box, name->name);
+        if (!ends) {
+            return refuse_unbounded(system, name, err);
+        }
+        mpq_set(&range->ends[0], &ends[0]);
+        mpq_set(&range->ends[1], &ends[1]);
+    }
+    bracket(&range->ends[0], current->spare, &range->outer_lower, &range->inner_lower);
+    bracket(&range->ends[1], current->spare, &range->inner_upper, &range->outer_upper);
+    double width = range->outer_upper - range->outer_lower;
+    range->unit = width > 0 ? fmax(fmin(width, 1), LEAST_UNIT) : 1;
+    return STATUS_OK;
+}
+
+static status read_box(solve_case *current, arena *mem, error *err) {
+    const solve_problem *problem = current->problem;
+    assignment_list of_row = {0};
+    if (problem->box_setting != NO_SETTING) {
+        const char *text = case_text(current->cases, current->index, problem->box_setting);
+        TRY(parse_ranges(mem, text[0] != '\0' ? text : NULL, &of_row, err));
+    }
+    for (size_t i = 0; i < of_row.count; i++) {
+        const char *name = of_row.at[i].name;
+        if (name[0] != '\0' && key_set_find_text(problem->variables, name) == KEY_ABSENT) {
+            return FAIL(err, STATUS_INPUT, "there is no unknown '%s'", name);
+        }
+    }
+    for (size_t j = 0; j < current->n; j++) {
+        TRY(read_range(current, j, &of_row, err));
+    }
+    return STATUS_OK;
+}
+
+status solve_case_select(solve_case *current, case_range *cases, size_t index, error *err) {
+    if (current->system && current->index == index && current->cases == cases) {
+        return STATUS_OK;
+    }
+    const solve_problem *problem = current->problem;
+    const solve_system *system = system_of_case(problem, cases, index);
+    bool same_box = system == current->system && !problem->box_varies;
+    current->cases = cases;
+    current->index = index;
+    current->system = system;
+    current->n = system->unknowns.count;
+    current->has_coefficients = false;
+    if (!same_box) {
+        arena mem = {0};
+        status outcome = read_box(current, &mem, err);
+        arena_free(&mem);
+        TRY(outcome);
+    }
+    current->tolerance = problem->tolerance;
+    if (problem->tolerance_setting != NO_SETTING) {
+        TRY(case_number(cases, index, problem->tolerance_setting, current->spare, err));
+        TRY(read_tolerance(current->spare, &current->tolerance, err));
+    }
+    return STATUS_OK;
+}
+
+status solve_case_evaluate(solve_case *current, error *err) {
+    if (current->has_coefficients) {
+        return STATUS_OK;
+    }
+    const solve_system *system = current->system;
+    for (size_t p = 0; p < system->parameters.count; p++) {
+        parameter given = system->parameters.at[p];
+        rational *value = &current->values[given.symbol];
+        if (given.value) {
+            mpq_set(value, given.value);
+        } else {
+            TRY(case_number(current->cases, current->index, given.setting, value, err));
+        }
+    }
+    const host_plan *plan = &system->plan;
+    for (size_t v = 0; v < plan->varying_count; v++) {
+        polynomial_evaluate(&plan->coefficients[plan->varying_terms[v]], current->values,
+                            &current->varying[v]);
+    }
+    current->has_coefficients = true;
+    return STATUS_OK;
+}

@@ -1,0 +1,195 @@
+#include "jobs/solve/findings.h"
+
+#include <stdlib.h>
+
+#include "jobs/solve/group.h"
+#include "jobs/solve/settle.h"
+
+/* Undecided cells around one multiple root need not touch: the tests exclude some between them.
+ * Groups this many of their own sizes apart are taken for one cluster. */
+#define CLUSTER_REACH 4.0
+
+/* A cluster wider than this share of its scale is no answer, and makes the case incomplete. */
+#define WIDEST_CLUSTER 0x1p-8
+
+/* The distance from `point` to the farther end, rounded up. */
+static double radius_about(double point, interval range) {
+    double radius = fmax(range.upper - point, point - range.lower);
+    return radius > 0 ? nextafter(radius, INFINITY) : 0;
+}
+
+static void centre_on(root *found, size_t j, double point, interval range) {
+    found->point[j] = point;
+    found->radius[j] = radius_about(point, range);
+}
+
+static bool contains(interval range, double point) {
+    return range.lower <= point && point <= range.upper;
+}
+
+/* Any point of an enclosure will do, since three times its width holds no other root. Zero is the
+ * most telling one. */
+static root root_in(const cell *box, size_t n, bool certified) {
+    root found = {.certified = certified};
+    for (size_t j = 0; j < n; j++) {
+        interval range = box->axis[j];
+        centre_on(&found, j, contains(range, 0) ? 0 : 0.5 * range.lower + 0.5 * range.upper, range);
+    }
+    return found;
+}
+
+static bool meets_face(const solve_case *current, const cell *box) {
+    for (size_t j = 0; j < current->n; j++) {
+        if (box->axis[j].lower <= current->box[j].inner_lower ||
+            box->axis[j].upper >= current->box[j].inner_upper) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static status add_certified(examiner *with, const cell *enclosure, findings *out, error *err) {
+    const solve_case *current = with->current;
+    root found = root_in(enclosure, current->n, true);
+    if (meets_face(current, enclosure)) {
+        int face[SOLVE_MAX_UNKNOWNS];
+        TRY(precise_prepare(with->lasting, with->current, &with->precise, err));
+        root_side side = locate_root(with->precise, enclosure, face);
+        if (side == ROOT_OUTSIDE) {
+            return STATUS_OK;
+        }
+        found.on_boundary = side == ROOT_ON_BOUNDARY;
+        for (size_t j = 0; j < current->n && found.on_boundary; j++) {
+            double end = number_round(&current->box[j].ends[face[j] > 0]);
+            if (face[j] != 0 && contains(enclosure->axis[j], end)) {
+                centre_on(&found, j, end, enclosure->axis[j]);
+            }
+        }
+    }
+    return PUSH(with->mem, out->roots, err, found);
+}
+
+/* Whether `inner` lies in the tripled enclosure, where the root is alone. */
+static bool within_reach(const cell *enclosure, const cell *inner, size_t n) {
+    for (size_t j = 0; j < n; j++) {
+        interval own = enclosure->axis[j];
+        double width = own.upper - own.lower;
+        if (own.lower - inner->axis[j].lower > width || inner->axis[j].upper - own.upper > width) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* A root near a cut is found from both sides. Enclosures that touch are one root if their hull
+ * holds no more than one; if that cannot be shown, the hull is undecided. */
+static status add_each_root_once(examiner *with, const cell_list *enclosures, cell_list *undecided,
+                                 findings *out, error *err) {
+    grouping groups;
+    const cell **best;
+    TRY(group_cells(with->mem, with->current, enclosures, 0, &groups, err));
+    size_t count = cell_count(&groups.hulls);
+    TRY(HAVE(best = arena_alloc(with->mem, count, sizeof(const cell *)), err));
+    for (size_t i = cell_count(enclosures); i-- > 0;) {
+        size_t g = groups.group_of[i];
+        const cell *enclosure = cell_at(enclosures, i);
+        if (!best[g] || within_reach(enclosure, cell_at(&groups.hulls, g), enclosures->n)) {
+            best[g] = enclosure;
+        }
+    }
+    for (size_t g = 0; g < count; g++) {
+        const cell *hull = cell_at(&groups.hulls, g);
+        bool single = within_reach(best[g], hull, enclosures->n);
+        if (!single) {
+            TRY(precise_prepare(with->lasting, with->current, &with->precise, err));
+            single = holds_at_most_one_root(with->precise, hull);
+        }
+        TRY(single ? add_certified(with, best[g], out, err) : cell_append(undecided, hull, err));
+    }
+    return STATUS_OK;
+}
+
+/* Widens the first region that `cluster` touches to hold it, if there is one. */
+static bool absorb(const cell_list *regions, const cell *cluster) {
+    for (size_t r = 0; r < cell_count(regions); r++) {
+        if (cells_touch(cell_at(regions, r), cluster, regions->n)) {
+            cell_widen(cell_at(regions, r), cluster, regions->n);
+            return true;
+        }
+    }
+    return false;
+}
+
+static status add_clusters(examiner *with, const cell_list *undecided, findings *out, error *err) {
+    const solve_case *current = with->current;
+    grouping groups;
+    TRY(group_cells(with->mem, current, undecided, CLUSTER_REACH, &groups, err));
+    for (size_t g = 0; g < cell_count(&groups.hulls); g++) {
+        const cell *cluster = cell_at(&groups.hulls, g);
+        if (absorb(&out->undecided, cluster)) {
+            continue;
+        }
+        if (relative_size(current, cluster) > WIDEST_CLUSTER) {
+            TRY(cell_append(&out->undecided, cluster, err));
+            continue;
+        }
+        root found = root_in(cluster, current->n, false);
+        found.on_boundary = meets_face(current, cluster);
+        TRY(PUSH(with->mem, out->roots, err, found));
+    }
+    return STATUS_OK;
+}
+
+/* Rounds to 27 bits, by Veltkamp's splitting. Coordinates are too small to overflow here. */
+static double leading_bits(double x) {
+    double spread = x * (0x1p26 + 1);
+    return spread - (spread - x);
+}
+
+/* Coordinates are compared by their leading bits first, so that roots which share one are ordered
+ * by the next, and not by its last bits. */
+static int by_coordinates(const void *left, const void *right) {
+    const root *a = left;
+    const root *b = right;
+    for (int exact = 0; exact < 2; exact++) {
+        for (size_t j = 0; j < SOLVE_MAX_UNKNOWNS; j++) {
+            double x = exact ? a->point[j] : leading_bits(a->point[j]);
+            double y = exact ? b->point[j] : leading_bits(b->point[j]);
+            if (x != y) {
+                return x < y ? -1 : 1;
+            }
+        }
+    }
+    return (int)a->certified - (int)b->certified;
+}
+
+status collect_findings(examiner *with, const cell_list *kept, findings *out, error *err) {
+    *out = (findings){0};
+    cell_list enclosures;
+    cell_list undecided;
+    cell_list on_curve;
+    TRY(cell_list_new(with->mem, kept->n, &enclosures, err));
+    TRY(cell_list_new(with->mem, kept->n, &undecided, err));
+    TRY(cell_list_new(with->mem, kept->n, &on_curve, err));
+    cell_list *list_for[] = {
+        [CELL_ROOT] = &enclosures, [CELL_UNDECIDED] = &undecided, [CELL_ON_CURVE] = &on_curve};
+    for (size_t i = 0; i < cell_count(kept); i++) {
+        TRY(cell_append(list_for[cell_at(kept, i)->state], cell_at(kept, i), err));
+    }
+    TRY(add_each_root_once(with, &enclosures, &undecided, out, err));
+
+    out->undecided = on_curve;
+    out->has_curve = cell_count(&on_curve) > 0;
+    if (out->has_curve) {
+        grouping regions;
+        TRY(group_cells(with->mem, with->current, &on_curve, 0, &regions, err));
+        out->undecided = regions.hulls;
+    }
+    if (cell_count(&undecided) > 0) {
+        TRY(add_clusters(with, &undecided, out, err));
+    }
+    if (out->roots.count > 1) {
+        qsort(out->roots.at, out->roots.count, sizeof(root), by_coordinates);
+    }
+    return STATUS_OK;
+}

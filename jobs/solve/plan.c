@@ -1,0 +1,356 @@
+#include "jobs/solve/plan.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    arena *mem, *scratch;
+    const polynomial_system *system;
+    const size_t *unknowns;
+    size_t n;
+    host_plan *plan;
+    key_set *supports; /* by equation: its monomials */
+    uint32_t *users;   /* by monomial: how many equations have it */
+    plan_equation *equations;
+    plan_term *terms;
+    size_t **term_of; /* by equation, then by place in its support */
+    error *err;
+} builder;
+
+typedef struct {
+    exponent of[SOLVE_MAX_UNKNOWNS];
+} exponents;
+
+const exponent *plan_exponents(const host_plan *plan, size_t term) {
+    return key_set_key(plan->monomials, plan->tables.terms[term].monomial);
+}
+
+static exponents member(const builder *b, const key_set *set, size_t index) {
+    exponents powers = {0};
+    memcpy(powers.of, key_set_key(set, index), b->n * sizeof(exponent));
+    return powers;
+}
+
+static size_t find(const builder *b, const key_set *set, const exponents *powers) {
+    return key_set_find(set, powers->of, b->n * sizeof(exponent));
+}
+
+static status add(const builder *b, key_set *set, const exponents *powers) {
+    size_t index;
+    return key_set_add(set, powers->of, b->n * sizeof(exponent), &index, b->err);
+}
+
+static status add_affine(const builder *b, key_set *set) {
+    TRY(add(b, set, &(exponents){0}));
+    for (size_t j = 0; j < b->n; j++) {
+        exponents linear = {0};
+        linear.of[j] = 1;
+        TRY(add(b, set, &linear));
+    }
+    return STATUS_OK;
+}
+
+static exponents in_unknowns(const builder *b, const polynomial *p, size_t term) {
+    exponents powers = {0};
+    for (size_t j = 0; j < b->n; j++) {
+        powers.of[j] = polynomial_exponents(p, term)[b->unknowns[j]];
+    }
+    return powers;
+}
+
+static status too_large(const builder *b, size_t equation, const char *what, int limit) {
+    return FAIL(b->err, STATUS_INPUT,
+                "with equation %zu, moving the origin takes over %d %s: name a part of its longest "
+                "product with a new unknown and equation",
+                equation + 1, limit, what);
+}
+
+/* A term's divisors are distinct, so one term that has too many is refused without listing them. */
+static status collect_terms(builder *b, size_t i) {
+    const polynomial *p = &b->system->equations[i];
+    TRY(add_affine(b, &b->supports[i]));
+    for (size_t t = 0; t < polynomial_terms(p); t++) {
+        if (mpq_sgn(polynomial_coefficient(p, t)) == 0) {
+            continue;
+        }
+        exponents powers = in_unknowns(b, p, t);
+        double divisors = 1;
+        for (size_t j = 0; j < b->n; j++) {
+            divisors *= powers.of[j] + 1;
+        }
+        if (divisors > PLAN_MAX_TERMS) {
+            return too_large(b, i, "terms", PLAN_MAX_TERMS);
+        }
+        TRY(add(b, &b->supports[i], &powers));
+    }
+    return STATUS_OK;
+}
+
+static status close_supports(builder *b) {
+    size_t terms = 0;
+    size_t steps = 0;
+    for (size_t i = 0; i < b->system->equation_count; i++) {
+        key_set *support = &b->supports[i];
+        TRY(collect_terms(b, i));
+        for (size_t k = 0; k < support->count; k++) {
+            exponents powers = member(b, support, k);
+            for (size_t j = 0; j < b->n; j++) {
+                exponents divisor = powers;
+                if (divisor.of[j]-- > 0) {
+                    TRY(add(b, support, &divisor));
+                }
+                steps += powers.of[j];
+            }
+            if (terms + support->count > PLAN_MAX_TERMS) {
+                return too_large(b, i, "terms", PLAN_MAX_TERMS);
+            }
+            if (steps > PLAN_MAX_STEPS) {
+                return too_large(b, i, "operations", PLAN_MAX_STEPS);
+            }
+        }
+        terms += support->count;
+    }
+    b->plan->tables.term_count = (uint32_t)terms;
+    return STATUS_OK;
+}
+
+/* The last unknown in a monomial, or n for the constant. */
+static size_t last_axis(const builder *b, const exponents *powers) {
+    for (size_t j = b->n; j-- > 0;) {
+        if (powers->of[j] > 0) {
+            return j;
+        }
+    }
+    return b->n;
+}
+
+/* Adds a monomial to the plan, after the chain of its parents. */
+static status add_with_parents(builder *b, exponents powers) {
+    exponents parent = powers;
+    if (find(b, b->plan->monomials, &powers) != KEY_ABSENT) {
+        return STATUS_OK;
+    }
+    parent.of[last_axis(b, &powers)]--;
+    TRY(add_with_parents(b, parent));
+    return add(b, b->plan->monomials, &powers);
+}
+
+static status list_monomials(builder *b) {
+    system_plan *tables = &b->plan->tables;
+    TRY(add_affine(b, b->plan->monomials));
+    for (size_t i = 0; i < tables->equations; i++) {
+        for (size_t k = 0; k < b->supports[i].count; k++) {
+            TRY(add_with_parents(b, member(b, &b->supports[i], k)));
+        }
+    }
+    tables->monomial_count = (uint32_t)b->plan->monomials->count;
+    plan_monomial *monomials;
+    TRY(NEW(b->mem, monomials, tables->monomial_count, b->err));
+    tables->monomials = monomials;
+    for (size_t k = 1; k < tables->monomial_count; k++) {
+        exponents powers = member(b, b->plan->monomials, k);
+        uint32_t degree = 0;
+        bool even = true;
+        for (size_t j = 0; j < b->n; j++) {
+            degree += powers.of[j];
+            even &= powers.of[j] % 2 == 0;
+            tables->axis_degree[j] = MAX(tables->axis_degree[j], powers.of[j]);
+            tables->highest_axis_degree = MAX(tables->highest_axis_degree, powers.of[j]);
+        }
+        tables->degree = MAX(tables->degree, degree);
+        size_t axis = last_axis(b, &powers);
+        powers.of[axis]--;
+        monomials[k] = (plan_monomial){.parent = (uint32_t)find(b, b->plan->monomials, &powers),
+                                       .axis = (uint32_t)axis,
+                                       .middle = even ? 0.5 : 0};
+    }
+    return STATUS_OK;
+}
+
+static size_t monomial_of(const builder *b, size_t equation, size_t place) {
+    exponents powers = member(b, &b->supports[equation], place);
+    return find(b, b->plan->monomials, &powers);
+}
+
+static bool is_shared(const builder *b, size_t monomial) {
+    return monomial > b->n && b->users[monomial] > 1;
+}
+
+/* Appends the terms of one equation that are shared, or those that are not. */
+static uint32_t place_terms(builder *b, size_t i, bool shared, uint32_t next) {
+    for (size_t k = 0; k < b->supports[i].count; k++) {
+        size_t monomial = monomial_of(b, i, k);
+        if (is_shared(b, monomial) != shared) {
+            continue;
+        }
+        double middle = b->plan->tables.monomials[monomial].middle;
+        b->term_of[i][k] = next;
+        b->terms[next++] = (plan_term){(uint32_t)monomial, (uint32_t)i, middle};
+    }
+    return next;
+}
+
+static status list_terms(builder *b) {
+    system_plan *tables = &b->plan->tables;
+    TRY(NEW(b->scratch, b->users, tables->monomial_count, b->err));
+    TRY(NEW(b->scratch, b->term_of, tables->equations, b->err));
+    TRY(NEW(b->mem, b->equations, tables->equations, b->err));
+    TRY(NEW(b->mem, b->terms, tables->term_count, b->err));
+    for (size_t i = 0; i < tables->equations; i++) {
+        for (size_t k = 0; k < b->supports[i].count; k++) {
+            b->users[monomial_of(b, i, k)]++;
+        }
+    }
+    uint32_t next = 0;
+    for (size_t i = 0; i < tables->equations; i++) {
+        TRY(NEW(b->scratch, b->term_of[i], b->supports[i].count, b->err));
+        b->equations[i].first_term = next;
+        b->equations[i].first_shared = next = place_terms(b, i, false, next);
+        b->equations[i].end_term = next = place_terms(b, i, true, next);
+    }
+    tables->equation = b->equations;
+    tables->terms = b->terms;
+    return STATUS_OK;
+}
+
+static status list_columns(builder *b) {
+    system_plan *tables = &b->plan->tables;
+    LIST(plan_column) columns = {0};
+    uint32_t *next; /* by monomial: where its next term goes */
+    TRY(NEW(b->scratch, next, tables->monomial_count, b->err));
+    uint32_t total = 0;
+    for (size_t k = 0; k < tables->monomial_count; k++) {
+        if (is_shared(b, k)) {
+            next[k] = total;
+            total += b->users[k];
+            TRY(PUSH(b->mem, columns, b->err, (plan_column){next[k], total}));
+        }
+    }
+    uint32_t *shared_terms;
+    TRY(NEW(b->mem, shared_terms, total, b->err));
+    for (uint32_t t = 0; t < tables->term_count; t++) {
+        if (is_shared(b, b->terms[t].monomial)) {
+            shared_terms[next[b->terms[t].monomial]++] = t;
+        }
+    }
+    tables->columns = columns.at;
+    tables->column_count = (uint32_t)columns.count;
+    tables->shared_terms = shared_terms;
+    b->plan->shared_term_count = total;
+    return STATUS_OK;
+}
+
+/* Links each term to the one with one power less of unknown j, in order of falling power. */
+static status link_along_axis(builder *b, size_t j, plan_step *links, uint32_t *end_of_power) {
+    const system_plan *tables = &b->plan->tables;
+    uint32_t degree = tables->axis_degree[j];
+    uint32_t *next;
+    TRY(NEW(b->scratch, next, degree + 2, b->err));
+    for (size_t t = 0; t < tables->term_count; t++) {
+        next[plan_exponents(b->plan, t)[j]]++;
+    }
+    uint32_t total = 0;
+    for (uint32_t power = degree; power > 0; power--) {
+        uint32_t count = next[power];
+        next[power] = total;
+        end_of_power[power] = total += count;
+    }
+    for (uint32_t t = 0; t < tables->term_count; t++) {
+        size_t i = b->terms[t].equation;
+        exponents powers = member(b, b->plan->monomials, b->terms[t].monomial);
+        exponent power = powers.of[j]--;
+        if (power > 0) {
+            size_t to = b->term_of[i][find(b, &b->supports[i], &powers)];
+            links[next[power]++] = (plan_step){.to = (uint32_t)to, .from = t};
+        }
+    }
+    return STATUS_OK;
+}
+
+/* Pass p of the shift runs Horner's rule from the highest power down to power p. */
+static status list_steps(builder *b) {
+    system_plan *tables = &b->plan->tables;
+    LIST(plan_step) steps = {0};
+    plan_step *links;
+    uint32_t *end_of_power;
+    TRY(NEW(b->scratch, links, tables->term_count, b->err));
+    TRY(NEW(b->scratch, end_of_power, tables->highest_axis_degree + 1, b->err));
+    for (size_t j = 0; j < b->n; j++) {
+        TRY(link_along_axis(b, j, links, end_of_power));
+        for (uint32_t pass = 1; pass <= tables->axis_degree[j]; pass++) {
+            for (uint32_t k = 0; k < end_of_power[pass]; k++) {
+                TRY(PUSH(b->mem, steps, b->err, links[k]));
+            }
+        }
+        tables->first_step[j + 1] = (uint32_t)steps.count;
+    }
+    tables->steps = steps.at;
+    return STATUS_OK;
+}
+
+/* Splits each of the system's terms into a monomial in the unknowns and one in the parameters. */
+static status gather_coefficients(builder *b) {
+    host_plan *plan = b->plan;
+    size_t symbols = b->system->symbol_count;
+    TRY(polynomial_new(b->mem, plan->tables.term_count, symbols, &plan->coefficients, b->err));
+    for (size_t i = 0; i < b->system->equation_count; i++) {
+        const polynomial *p = &b->system->equations[i];
+        for (size_t t = 0; t < polynomial_terms(p); t++) {
+            exponents powers = in_unknowns(b, p, t);
+            size_t place = find(b, &b->supports[i], &powers);
+            exponent rest[POLYNOMIAL_MAX_SYMBOLS];
+            memcpy(rest, polynomial_exponents(p, t), symbols * sizeof *rest);
+            for (size_t j = 0; j < b->n; j++) {
+                rest[b->unknowns[j]] = 0;
+            }
+            if (place != KEY_ABSENT) {
+                TRY(polynomial_add_term(&plan->coefficients[b->term_of[i][place]], rest,
+                                        polynomial_coefficient(p, t), b->err));
+            }
+        }
+    }
+    LIST(uint32_t) varying = {0};
+    rational *value;
+    TRY(rational_new(b->scratch, 1, &value, b->err));
+    for (uint32_t t = 0; t < plan->tables.term_count; t++) {
+        if (!polynomial_is_constant(&plan->coefficients[t], value)) {
+            TRY(PUSH(b->mem, varying, b->err, t));
+        }
+    }
+    plan->varying_terms = varying.at;
+    plan->varying_count = varying.count;
+    return STATUS_OK;
+}
+
+static status build(builder *b) {
+    host_plan *plan = b->plan;
+    TRY(key_set_new(b->scratch, b->system->equation_count, &b->supports, b->err));
+    TRY(key_set_new(b->mem, 1, &plan->monomials, b->err));
+    TRY(close_supports(b));
+    TRY(list_monomials(b));
+    TRY(list_terms(b));
+    TRY(list_columns(b));
+    TRY(list_steps(b));
+    TRY(gather_coefficients(b));
+    double n = (double)b->n;
+    plan->cost = 3 * n * n * n + 8.0 * plan->tables.term_count + plan->tables.first_step[b->n] +
+                 2 * n * (double)plan->shared_term_count;
+    return plan_blocks(b->mem, plan, b->equations, b->err);
+}
+
+status plan_build(arena *mem, const polynomial_system *system, const size_t *unknowns, size_t count,
+                  host_plan *out, error *err) {
+    *out = (host_plan){
+        .tables = {.unknowns = (uint32_t)count, .equations = (uint32_t)system->equation_count}};
+    arena scratch = {0};
+    builder b = {.mem = mem,
+                 .scratch = &scratch,
+                 .system = system,
+                 .unknowns = unknowns,
+                 .n = count,
+                 .plan = out,
+                 .err = err};
+    status outcome = build(&b);
+    arena_free(&scratch);
+    return outcome;
+}

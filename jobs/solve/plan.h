@@ -1,0 +1,28 @@
+/* Compiles a polynomial system into the tables that the kernels follow (kernels/solve/plan.h). */
+#pragma once
+
+#include "core/polynomial.h"
+#include "kernels/solve/plan.h"
+
+/* Limits on a system's size once its terms are closed under division. They allow twelve unknowns,
+ * each squared, in one product, or three to the power 40. */
+enum { PLAN_MAX_TERMS = 1 << 21, PLAN_MAX_STEPS = 1 << 25 };
+
+typedef struct {
+    system_plan tables; /* with pointers to host memory */
+    size_t shared_term_count, block_count, block_axis_count, block_entry_count, matrix_size;
+    key_set *monomials;       /* each an exponent[unknowns] */
+    polynomial *coefficients; /* by term: a polynomial in the system's parameters */
+    size_t varying_count;
+    uint32_t *varying_terms; /* those whose coefficient is not constant */
+    double cost;             /* roughly the operations it takes to examine one cell */
+} host_plan;
+
+/* Unknown j is the system's symbol unknowns[j]; its other symbols are parameters. */
+status plan_build(arena *mem, const polynomial_system *system, const size_t *unknowns, size_t count,
+                  host_plan *out, error *err);
+
+const exponent *plan_exponents(const host_plan *plan, size_t term);
+
+/* The step of plan_build that groups each equation's terms into Bernstein tensors. */
+status plan_blocks(arena *mem, host_plan *plan, plan_equation *equations, error *err);

@@ -1,0 +1,47 @@
+/* A cell's local model, formed in MPFR.
+ *
+ * Only two steps of the kernels can lose digits: moving the origin, and combining equations that
+ * are nearly dependent. Here both are done in as many bits as asked for. The results, rounded to
+ * double with their noise, fill the same cell_model that the kernels use, and the kernels' own
+ * tests then run on it. MPFR's exponents do not overflow, so this also serves boxes too large for
+ * double. */
+#pragma once
+
+#include <mpfr.h>
+
+#include "jobs/solve/case.h"
+#include "kernels/solve/model.h"
+
+typedef __mpfr_struct wide_real;
+
+typedef struct {
+    const solve_case *current;
+    const solve_system *system;
+    cell_model model;
+    wide_real *centre;               /* stands for model.centre, and may have any precision */
+    double step[SOLVE_MAX_UNKNOWNS]; /* Newton's, from the centre, in local coordinates */
+
+    wide_real *numbers; /* all of the following, which have the working precision */
+    size_t number_count;
+    wide_real *term, *by_monomial, *noise, *middle, *gram, *pivot, *y, *spare;
+} precise_model;
+
+/* Sets `*model` to the selected case, first making it if it is NULL or of another system. */
+status precise_prepare(arena *mem, solve_case *current, precise_model **model, error *err);
+
+/* Takes the centre from model.centre, into numbers of `bits` bits. */
+void precise_take_centre(precise_model *precise, mpfr_prec_t bits);
+
+/* Forms the equations on the box given by `centre` and model.radius. */
+void precise_expand(precise_model *precise, mpfr_prec_t bits);
+
+/* Forms the preconditioned rows from them, as kernels/solve/precondition.h does. */
+void precise_precondition(precise_model *precise);
+
+static inline void add_magnitude(wide_real *sum, const wide_real *value) {
+    if (mpfr_signbit(value)) {
+        mpfr_sub(sum, sum, value, MPFR_RNDU);
+    } else {
+        mpfr_add(sum, sum, value, MPFR_RNDU);
+    }
+}

@@ -1,0 +1,185 @@
+/* The preconditioner of kernels/solve/precondition.h, in MPFR. */
+#include "jobs/solve/precise.h"
+
+/* The ridge is this many bits above the working precision's roundoff, and a pivot is trusted from
+ * twice as many on. */
+enum { RIDGE_BITS = 16 };
+
+/* Weights in Y only steer the choice of a cut once they are doubles, so they may saturate. */
+#define LARGEST_WEIGHT 1e100
+
+/* Far above what rounding a row to double can lose to underflow. */
+#define ROW_UNDERFLOW 0x1p-1000
+
+/* sum += a b / 2^halvings, or -= if `subtract`. */
+static void accumulate(precise_model *precise, wide_real *sum, const wide_real *a,
+                       const wide_real *b, bool subtract, unsigned long halvings) {
+    if (mpfr_zero_p(a) || mpfr_zero_p(b)) {
+        return;
+    }
+    mpfr_mul(precise->spare, a, b, MPFR_RNDN);
+    mpfr_div_2ui(precise->spare, precise->spare, halvings, MPFR_RNDN);
+    (subtract ? mpfr_sub : mpfr_add)(sum, sum, precise->spare, MPFR_RNDN);
+}
+
+static void add_product(precise_model *precise, wide_real *sum, const wide_real *a,
+                        const wide_real *b) {
+    accumulate(precise, sum, a, b, false, 0);
+}
+
+static void subtract_product(precise_model *precise, wide_real *sum, const wide_real *a,
+                             const wide_real *b) {
+    accumulate(precise, sum, a, b, true, 0);
+}
+
+/* Adds what two terms of one monomial give to the Gram matrix; an even one has half the range. */
+static void add_to_gram(precise_model *precise, size_t a, size_t b) {
+    const plan_term *terms = precise->model.plan->terms;
+    wide_real *entry = &precise->gram[terms[a].equation * precise->model.m + terms[b].equation];
+    accumulate(precise, entry, &precise->term[a], &precise->term[b], false,
+               terms[a].middle > 0 ? 2 : 0);
+}
+
+static void form_precise_gram(precise_model *precise) {
+    const system_plan *plan = precise->model.plan;
+    size_t m = plan->equations;
+    for (size_t i = 0; i < m; i++) {
+        size_t first = plan->equation[i].first_term;
+        for (size_t k = 0; k <= i; k++) {
+            mpfr_set_zero(&precise->gram[i * m + k], 1);
+            for (size_t j = 1; j <= plan->unknowns; j++) {
+                add_to_gram(precise, first + j, plan->equation[k].first_term + j);
+            }
+        }
+        for (size_t t = first + 1 + plan->unknowns; t < plan->equation[i].first_shared; t++) {
+            add_to_gram(precise, t, t);
+        }
+    }
+    for (size_t c = 0; c < plan->column_count; c++) {
+        for (size_t a = plan->columns[c].first; a < plan->columns[c].end; a++) {
+            for (size_t b = plan->columns[c].first; b <= a; b++) {
+                add_to_gram(precise, plan->shared_terms[a], plan->shared_terms[b]);
+            }
+        }
+    }
+}
+
+static void factor_precise_gram(precise_model *precise) {
+    size_t m = precise->model.m;
+    mpfr_exp_t ridge = RIDGE_BITS - mpfr_get_prec(precise->spare);
+    wide_real *entry = &precise->spare[1];
+    for (size_t i = 0; i < m; i++) {
+        wide_real *row = &precise->gram[i * m];
+        for (size_t k = 1; k < i; k++) {
+            for (size_t p = 0; p < k; p++) {
+                subtract_product(precise, &row[k], &row[p], &precise->gram[k * m + p]);
+            }
+        }
+        for (size_t k = 0; k < i; k++) {
+            mpfr_mul(entry, &row[k], &precise->pivot[k], MPFR_RNDN);
+            subtract_product(precise, &row[i], entry, &row[k]);
+            mpfr_set(&row[k], entry, MPFR_RNDN);
+        }
+        precise->model.singular |= mpfr_cmp_ui_2exp(&row[i], 1, ridge + RIDGE_BITS) < 0;
+        mpfr_set_ui_2exp(entry, 1, ridge, MPFR_RNDN);
+        add_magnitude(entry, &row[i]);
+        mpfr_ui_div(&precise->pivot[i], 1, entry, MPFR_RNDN);
+    }
+}
+
+/* Puts row j of Y into `y`. */
+static void solve_for_row(precise_model *precise, size_t j) {
+    const system_plan *plan = precise->model.plan;
+    size_t m = plan->equations;
+    wide_real *y = precise->y;
+    for (size_t i = 0; i < m; i++) {
+        const wide_real *linear = &precise->term[plan->equation[i].first_term + 1];
+        mpfr_set(&y[i], j < plan->unknowns ? &linear[j] : &precise->middle[i], MPFR_RNDN);
+        for (size_t k = 0; k < i; k++) {
+            subtract_product(precise, &y[i], &precise->gram[i * m + k], &y[k]);
+        }
+    }
+    for (size_t i = m; i-- > 0;) {
+        mpfr_mul(&y[i], &y[i], &precise->pivot[i], MPFR_RNDN);
+        for (size_t k = i + 1; k < m; k++) {
+            subtract_product(precise, &y[i], &precise->gram[k * m + i], &y[k]);
+        }
+    }
+}
+
+/* Puts the combination that `y` gives into `by_monomial`, and its noise into `noise`. */
+static void combine_precisely(precise_model *precise, wide_real *noise) {
+    const system_plan *plan = precise->model.plan;
+    for (size_t k = 0; k < plan->monomial_count; k++) {
+        mpfr_set_zero(&precise->by_monomial[k], 1);
+    }
+    for (size_t t = 0; t < plan->term_count; t++) {
+        add_product(precise, &precise->by_monomial[plan->terms[t].monomial],
+                    &precise->y[plan->terms[t].equation], &precise->term[t]);
+    }
+    mpfr_set_zero(noise, 1);
+    for (size_t i = 0; i < plan->equations; i++) {
+        mpfr_mul(precise->spare, &precise->y[i], &precise->noise[i], MPFR_RNDA);
+        add_magnitude(noise, precise->spare);
+    }
+}
+
+/* Only the sign of row n matters, and its size may be out of the range of double. */
+static void scale_to_one(precise_model *precise, wide_real *noise) {
+    wide_real *size = &precise->spare[2];
+    mpfr_set(size, noise, MPFR_RNDN);
+    for (size_t k = 0; k < precise->model.plan->monomial_count; k++) {
+        add_magnitude(size, &precise->by_monomial[k]);
+    }
+    mpfr_exp_t excess = mpfr_zero_p(size) ? 0 : mpfr_get_exp(size);
+    mpfr_div_2si(noise, noise, excess, MPFR_RNDU);
+    for (size_t k = 0; k < precise->model.plan->monomial_count; k++) {
+        mpfr_div_2si(&precise->by_monomial[k], &precise->by_monomial[k], excess, MPFR_RNDN);
+    }
+}
+
+static void round_row(precise_model *precise, size_t j, const wide_real *noise) {
+    cell_model *model = &precise->model;
+    const system_plan *plan = model->plan;
+    slot *row = model->far_row; /* row n comes last, and stays */
+    double size = 0;
+    for (size_t k = 0; k < plan->monomial_count; k++) {
+        row[k].v = mpfr_get_d(&precise->by_monomial[k], MPFR_RNDN);
+        size += fabs(row[k].v);
+    }
+    model->row_middle[j].v = row[0].v;
+    model->row_spread[j].v = 0;
+    for (size_t k = 1; k <= model->n; k++) {
+        model->row_linear[j * model->n + k - 1].v = row[k].v;
+    }
+    for (size_t k = model->n + 1; k < plan->monomial_count; k++) {
+        model->row_middle[j].v += plan->monomials[k].middle * row[k].v;
+        model->row_spread[j].v += (1 - plan->monomials[k].middle) * fabs(row[k].v);
+    }
+    double own_noise = mpfr_get_d(noise, MPFR_RNDU);
+    model->blurred |= j < model->n && own_noise > blur_limit(plan);
+    model->row_noise[j].v = own_noise + relative_slack(plan) * size + ROW_UNDERFLOW;
+    model->row_gain[j].v = 0;
+    for (size_t i = 0; i < model->m; i++) {
+        double weight = fmin(fabs(mpfr_get_d(&precise->y[i], MPFR_RNDN)), LARGEST_WEIGHT);
+        model->y[i * (model->n + 1) + j].v = weight;
+        model->row_gain[j].v += weight;
+    }
+}
+
+void precise_precondition(precise_model *precise) {
+    size_t n = precise->model.n;
+    wide_real *noise = &precise->spare[1];
+    form_precise_gram(precise);
+    factor_precise_gram(precise);
+    for (size_t j = 0; j <= n; j++) {
+        solve_for_row(precise, j);
+        combine_precisely(precise, noise);
+        if (j < n) {
+            precise->step[j] = -mpfr_get_d(&precise->by_monomial[0], MPFR_RNDN);
+        } else {
+            scale_to_one(precise, noise);
+        }
+        round_row(precise, j, noise);
+    }
+}

@@ -1,0 +1,211 @@
+#include "jobs/solve/problem.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "io/phc.h"
+#include "io/text.h"
+#include "jobs/solve/solve.h"
+
+typedef struct {
+    arena *mem;
+    job_request *request;
+    solve_problem *problem;
+    assignment_list values; /* of --set */
+    key_set *symbols;       /* of all systems */
+    error *err;
+} loader;
+
+const symbol *unknown_symbol(const solve_system *system, size_t j) {
+    return &system->equations.symbols[system->unknowns.at[j].symbol];
+}
+
+static status refuse_symbol(const solve_system *system, const symbol *name, const char *cause,
+                            error *err) {
+    return FAIL(err, STATUS_INPUT, "%s:%zu:%zu: '%s' %s", system->path, name->line, name->column,
+                name->name, cause);
+}
+
+status refuse_unbounded(const solve_system *system, const symbol *name, error *err) {
+    return refuse_symbol(system, name,
+                         "has no range: add it to --box, or give it a value with --set", err);
+}
+
+status read_tolerance(const rational *value, double *out, error *err) {
+    *out = number_round(value);
+    if (!(*out > 0) || isinf(*out)) {
+        return FAIL(err, STATUS_INPUT, "a tolerance must be above 0, and in the range of double");
+    }
+    return STATUS_OK;
+}
+
+static status add_unknown(loader *l, solve_system *system, unknown added) {
+    solve_problem *problem = l->problem;
+    const symbol *name = &system->equations.symbols[added.symbol];
+    bool named = added.range_setting != NO_SETTING || assigned_to(&problem->box, name->name);
+    bool in_table = problem->box_setting != NO_SETTING;
+    if (!named && !in_table && (strcmp(name->name, "i") == 0 || strcmp(name->name, "I") == 0)) {
+        return refuse_symbol(system, name,
+                             "is PHCpack's imaginary unit, but coefficients must be real; if it is "
+                             "an unknown, name it in --box",
+                             l->err);
+    }
+    if (!named && !in_table && !range_for(&problem->box, name->name)) {
+        return refuse_unbounded(system, name, l->err);
+    }
+    problem->box_varies |= added.range_setting != NO_SETTING;
+    TRY(key_set_add_text(problem->variables, name->name, &added.variable, l->err));
+    return PUSH(l->mem, system->unknowns, l->err, added);
+}
+
+/* A symbol with a value is a parameter, and any other is an unknown. */
+static status classify_symbol(loader *l, solve_system *system, size_t s) {
+    const symbol *name = &system->equations.symbols[s];
+    batch *cases = &l->request->cases;
+    size_t known;
+    TRY(key_set_add_text(l->symbols, name->name, &known, l->err));
+    parameter as_parameter = {.symbol = s, .value = assigned_to(&l->values, name->name)};
+    TRY(batch_claim(cases, name->name, SETTING_NUMBER, &as_parameter.setting, l->err));
+    unknown as_unknown = {.symbol = s};
+    const char *column_name = arena_printf(l->mem, "box.%s", name->name);
+    TRY(HAVE(column_name, l->err));
+    TRY(batch_claim(cases, column_name, SETTING_TEXT, &as_unknown.range_setting, l->err));
+
+    bool varies = as_parameter.setting != NO_SETTING;
+    if (!varies && !as_parameter.value) {
+        return add_unknown(l, system, as_unknown);
+    }
+    if (varies && as_parameter.value) {
+        return refuse_symbol(system, name, "gets values both from --set and from the batch",
+                             l->err);
+    }
+    if (as_unknown.range_setting != NO_SETTING || assigned_to(&l->problem->box, name->name)) {
+        return refuse_symbol(system, name, "has both a range and a value: remove one", l->err);
+    }
+    return PUSH(l->mem, system->parameters, l->err, as_parameter);
+}
+
+static status require_square(const loader *l, const solve_system *system) {
+    size_t equations = system->equations.equation_count;
+    size_t unknowns = system->unknowns.count;
+    if (unknowns > SOLVE_MAX_UNKNOWNS) {
+        return FAIL(l->err, STATUS_INPUT, "%s: there are %zu unknowns; the limit is %d",
+                    system->path, unknowns, SOLVE_MAX_UNKNOWNS);
+    }
+    if (unknowns == equations) {
+        return STATUS_OK;
+    }
+    const char *names = "";
+    for (size_t j = 0; j < unknowns && names; j++) {
+        names = arena_printf(l->mem, "%s%s%s%s", names, j == 0 ? " (" : ", ",
+                             unknown_symbol(system, j)->name, j + 1 == unknowns ? ")" : "");
+    }
+    TRY(HAVE(names, l->err));
+    return FAIL(l->err, STATUS_INPUT,
+                "%s: %zu equation%s in %zu unknown%s%s: there must be as many of each%s",
+                system->path, equations, PLURAL(equations), unknowns, PLURAL(unknowns), names,
+                unknowns > equations ? "; give the parameters values with --set" : "");
+}
+
+static status compile(loader *l, solve_system *system) {
+    size_t symbols[SOLVE_MAX_UNKNOWNS];
+    for (size_t j = 0; j < system->unknowns.count; j++) {
+        symbols[j] = system->unknowns.at[j].symbol;
+    }
+    host_plan *plan = &system->plan;
+    TRY_AT(plan_build(l->mem, &system->equations, symbols, system->unknowns.count, plan, l->err),
+           l->err, "%s: ", system->path);
+    size_t terms = plan->tables.term_count;
+    TRY(rational_new(l->mem, terms, &system->constants, l->err));
+    TRY(NEW(l->mem, system->high, terms, l->err));
+    TRY(NEW(l->mem, system->low, terms, l->err));
+    for (size_t t = 0; t < terms; t++) {
+        if (polynomial_is_constant(&plan->coefficients[t], &system->constants[t])) {
+            split_number parts = number_split(&system->constants[t]);
+            system->high[t] = parts.high;
+            system->low[t] = parts.low;
+        } else {
+            mpq_set_ui(&system->constants[t], 0, 1);
+        }
+    }
+    return STATUS_OK;
+}
+
+static status read_system(loader *l, const input_file *file, solve_system *system) {
+    size_t index;
+    TRY(key_set_add_text(l->problem->system_names, file->name, &index, l->err));
+    system->path = file->path;
+    span text;
+    TRY_AT(text_decode(l->mem, file->bytes, &text, l->err), l->err, "%s: ", file->path);
+    size_t ignored_line;
+    TRY(phc_parse(l->mem, file->path, text.data, &system->equations, &ignored_line, l->err));
+    if (ignored_line > 0) {
+        buffer_printf(
+            l->request->notices,
+            "%s:%zu: this is past the %zu equations that the first line announces, and is "
+            "taken as commentary\n",
+            file->path, ignored_line, system->equations.equation_count);
+    }
+    for (size_t s = 0; s < system->equations.symbol_count; s++) {
+        TRY(classify_symbol(l, system, s));
+    }
+    return STATUS_OK;
+}
+
+/* A name that no system has is a slip of the keyboard, and may mean that another got the default.
+ */
+static status require_known(const loader *l, const assignment_list *list, const char *flag) {
+    for (size_t i = 0; i < list->count; i++) {
+        const char *name = list->at[i].name;
+        if (name[0] != '\0' && key_set_find_text(l->symbols, name) == KEY_ABSENT) {
+            return FAIL(l->err, STATUS_INPUT, "%s: %s has no '%s'", flag,
+                        l->problem->system_count == 1 ? l->problem->systems[0].path : "the batch",
+                        name);
+        }
+    }
+    return STATUS_OK;
+}
+
+static status read_options(loader *l) {
+    solve_problem *problem = l->problem;
+    job_request *request = l->request;
+    error *err = l->err;
+    TRY_AT(parse_ranges(l->mem, request->options[SOLVE_BOX], &problem->box, err), err, "--box: ");
+    TRY_AT(parse_values(l->mem, request->options[SOLVE_SET], &l->values, err), err, "--set: ");
+    if (request->tolerance) {
+        rational *value;
+        TRY(rational_new(l->mem, 1, &value, err));
+        TRY_AT(number_parse(request->tolerance, strlen(request->tolerance), value, err), err,
+               "--tolerance: ");
+        TRY_AT(read_tolerance(value, &problem->tolerance, err), err, "--tolerance: ");
+    }
+    batch *cases = &request->cases;
+    TRY(batch_claim(cases, "system", SETTING_TEXT, &problem->system_setting, err));
+    TRY(batch_claim(cases, "box", SETTING_TEXT, &problem->box_setting, err));
+    TRY(batch_claim(cases, "tolerance", SETTING_NUMBER, &problem->tolerance_setting, err));
+    problem->box_varies = problem->box_setting != NO_SETTING;
+    return STATUS_OK;
+}
+
+status solve_load(arena *mem, job_request *request, void **problem, error *err) {
+    loader l = {.mem = mem, .request = request, .err = err};
+    TRY(NEW(mem, l.problem, 1, err));
+    solve_problem *loaded = *problem = l.problem;
+    loaded->case_count = batch_size(&request->cases);
+    loaded->system_count = request->files.count;
+    TRY(NEW(mem, loaded->systems, loaded->system_count, err));
+    TRY(key_set_new(mem, 1, &loaded->system_names, err));
+    TRY(key_set_new(mem, 1, &loaded->variables, err));
+    TRY(key_set_new(mem, 1, &l.symbols, err));
+    TRY(read_options(&l));
+    for (size_t i = 0; i < loaded->system_count; i++) {
+        TRY(read_system(&l, &request->files.at[i], &loaded->systems[i]));
+    }
+    TRY(require_known(&l, &loaded->box, "--box"));
+    TRY(require_known(&l, &l.values, "--set"));
+    for (size_t i = 0; i < loaded->system_count; i++) {
+        TRY(require_square(&l, &loaded->systems[i]));
+        TRY(compile(&l, &loaded->systems[i]));
+    }
+    return STATUS_OK;
+}

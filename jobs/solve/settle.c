@@ -1,0 +1,229 @@
+#include "jobs/solve/settle.h"
+
+#include <float.h>
+
+#include "kernels/solve/descend.h"
+#include "kernels/solve/verdict.h"
+
+enum {
+    /* Each try has four times the bits of the last. The final one takes a root of multiplicity 40
+     * down to a few doubles. */
+    FIRST_BITS = 128,
+    LAST_BITS = 2048,
+    /* For following a root to far below the spacing of doubles. */
+    WALK_BITS = 1024,
+    INFLATIONS = 8,
+    BOUNDARY_STEPS = 40,
+};
+
+#define BOUNDARY_DEPTH 0x1p-256
+
+static void frame(precise_model *precise, const cell *box, bool regular, mpfr_prec_t centre_bits) {
+    cell_model *model = &precise->model;
+    for (size_t j = 0; j < model->n; j++) {
+        model->lower[j].v = box->axis[j].lower;
+        model->upper[j].v = box->axis[j].upper;
+    }
+    model_frame(model, regular);
+    precise_take_centre(precise, centre_bits);
+}
+
+uint32_t settle_cell(precise_model *precise, cell *hard) {
+    cell_model *model = &precise->model;
+    cell_terms terms = {.was_regular = hard->state == CELL_REGULAR,
+                        .tolerance = precise->current->tolerance,
+                        .halvings = 1};
+    verdict found = {.retry = true};
+    for (mpfr_prec_t bits = FIRST_BITS; found.retry && bits <= LAST_BITS; bits *= 4) {
+        terms.last_precision = bits == LAST_BITS;
+        frame(precise, hard, terms.was_regular, DBL_MANT_DIG);
+        precise_expand(precise, bits);
+        bernstein_test(model);
+        if (model->empty) {
+            found = (verdict){.state = CELL_EMPTY};
+            break;
+        }
+        precise_precondition(precise);
+        found = judge(model, &terms);
+        for (size_t j = 0; j < model->n; j++) {
+            hard->axis[j] = (interval){model->lower[j].v, model->upper[j].v};
+        }
+    }
+    hard->state = (uint32_t)found.state;
+    return (uint32_t)found.cut;
+}
+
+static void form_model(precise_model *precise) {
+    precise_expand(precise, WALK_BITS);
+    precise_precondition(precise);
+}
+
+/* Rump's epsilon-inflation: an axis too thin for its Newton image grows to hold it. */
+bool holds_at_most_one_root(precise_model *precise, const cell *box) {
+    cell_model *model = &precise->model;
+    frame(precise, box, true, DBL_MANT_DIG);
+    for (int attempt = 0; attempt < INFLATIONS; attempt++) {
+        form_model(precise);
+        kantorovich_bounds bounds = bound_kantorovich(model);
+        if (holds_one_root(&bounds)) {
+            return true;
+        }
+        for (size_t j = 0; j < model->n; j++) {
+            double reach = fabs(model->row_middle[j].v) + bounds.delta + bounds.omega;
+            model->radius[j].v *= fmin(fmax(4 * reach, 1), 1e3);
+        }
+    }
+    return false;
+}
+
+static void move_centre(precise_model *precise, size_t j, double local_step) {
+    mpfr_set_d(precise->spare, precise->model.radius[j].v, MPFR_RNDN);
+    mpfr_mul_d(precise->spare, precise->spare, local_step, MPFR_RNDN);
+    mpfr_add(&precise->centre[j], &precise->centre[j], precise->spare, MPFR_RNDN);
+}
+
+/* The side of `end` on which the model's box lies along axis j, or 0 if it straddles it. */
+static int side_of(precise_model *precise, size_t j, const rational *end) {
+    double radius = precise->model.radius[j].v;
+    mpfr_sub_d(precise->spare, &precise->centre[j], radius, MPFR_RNDD);
+    if (mpfr_cmp_q(precise->spare, end) > 0) {
+        return 1;
+    }
+    mpfr_add_d(precise->spare, &precise->centre[j], radius, MPFR_RNDU);
+    return mpfr_cmp_q(precise->spare, end) < 0 ? -1 : 0;
+}
+
+static root_side compare_with_box(precise_model *precise, int *face) {
+    root_side side = ROOT_INSIDE;
+    for (size_t j = 0; j < precise->model.n; j++) {
+        const rational *ends = precise->current->box[j].ends;
+        int of_lower = side_of(precise, j, &ends[0]);
+        int of_upper = side_of(precise, j, &ends[1]);
+        if (of_lower < 0 || of_upper > 0) {
+            return ROOT_OUTSIDE;
+        }
+        face[j] = of_lower == 0 ? -1 : of_upper == 0;
+        side = face[j] != 0 ? ROOT_ON_BOUNDARY : side;
+    }
+    return side;
+}
+
+/* Replaces the model's box by a box around its Newton image, which keeps the root, and returns the
+ * share of its size that is left. The factor 2 more than covers rounding the centre. */
+static double contract(precise_model *precise) {
+    cell_model *model = &precise->model;
+    double share = fmax(2 * bound_kantorovich(model).delta, DBL_EPSILON);
+    for (size_t j = 0; j < model->n && share < 1; j++) {
+        move_centre(precise, j, -model->row_middle[j].v);
+        model->radius[j].v *= share;
+    }
+    return share;
+}
+
+static double least_radius(const cell_model *model) {
+    double least = INFINITY;
+    for (size_t j = 0; j < model->n; j++) {
+        least = fmin(least, model->radius[j].v);
+    }
+    return least;
+}
+
+/* A step shrinks a radius by at most DBL_EPSILON, so from here on it could underflow. */
+#define LEAST_RADIUS 0x1p-960
+
+root_side locate_root(precise_model *precise, const cell *enclosure, int *face) {
+    frame(precise, enclosure, false, WALK_BITS);
+    root_side side = ROOT_ON_BOUNDARY;
+    double size = 1;
+    for (int step = 0; step < BOUNDARY_STEPS && side == ROOT_ON_BOUNDARY; step++) {
+        form_model(precise);
+        double share = least_radius(&precise->model) > LEAST_RADIUS ? contract(precise) : 1;
+        side = compare_with_box(precise, face);
+        size *= share;
+        if (!(share < 1) || size < BOUNDARY_DEPTH) {
+            break;
+        }
+    }
+    return side;
+}
+
+/* The search for a curve first finds a singular root, then steps aside by SIDESTEP of the cell and
+ * descends again. Near an isolated root, of whatever multiplicity, that leads back to it. On a
+ * curve it ends at another root. */
+#define FIRST_DEPTH 0x1p-32
+#define SIDESTEP 0x1p-12
+#define SAME_PLACE 0x1p-6 /* of the sidestep */
+#define SECOND_DEPTH 0x1p-128
+enum { STEPS_PER_BIT = 4 };
+
+typedef struct {
+    double depth;
+    /* If set: the centre's offset from the first root, and the sidestep, in the user's units. */
+    double *offset;
+    const double *sidestep;
+} descent;
+
+static bool is_back(const descent *walk, size_t n) {
+    for (size_t j = 0; walk->offset && j < n; j++) {
+        if (fabs(walk->offset[j]) > SAME_PLACE * walk->sidestep[j]) {
+            return false;
+        }
+    }
+    return walk->offset != NULL;
+}
+
+/* The descent of kernels/solve/descend.h. True if it reaches a singular root. */
+static bool descend(precise_model *precise, const descent *walk) {
+    cell_model *model = &precise->model;
+    double size = 1;
+    for (int step = 0; step < STEPS_PER_BIT * -ilogb(walk->depth); step++) {
+        form_model(precise);
+        exclusion_test(model);
+        kantorovich_bounds bounds = bound_kantorovich(model);
+        if (is_regular(&bounds) || is_back(walk, model->n)) {
+            return false;
+        }
+        if (size <= walk->depth && !model->empty) {
+            return true;
+        }
+        double length = 0;
+        for (size_t j = 0; j < model->n; j++) {
+            length = fmax(length, fabs(precise->step[j]));
+        }
+        if (!isfinite(length) || least_radius(model) < LEAST_RADIUS) {
+            return false;
+        }
+        double share = next_radius_share(length, 0x1p-4);
+        for (size_t j = 0; j < model->n; j++) {
+            double local_step = precise->step[j] / fmax(length, 1);
+            move_centre(precise, j, local_step);
+            if (walk->offset) {
+                walk->offset[j] += model->radius[j].v * local_step;
+            }
+            model->radius[j].v *= share;
+        }
+        size *= share;
+    }
+    return false;
+}
+
+bool meets_curve_of_roots(precise_model *precise, const cell *near) {
+    cell_model *model = &precise->model;
+    frame(precise, near, false, WALK_BITS);
+    double sidestep[SOLVE_MAX_UNKNOWNS] = {0};
+    double offset[SOLVE_MAX_UNKNOWNS] = {0};
+    for (size_t j = 0; j < model->n; j++) {
+        sidestep[j] = SIDESTEP * model->radius[j].v;
+    }
+    if (!descend(precise, &(descent){.depth = FIRST_DEPTH})) {
+        return false;
+    }
+    for (size_t j = 0; j < model->n; j++) {
+        /* Multiples of the golden ratio: a direction that no system is likely to be normal to. */
+        double direction = (0.4 + 0.6 * fmod(0.6180339887 * (double)(j + 1), 1)) * (j % 3 ? 1 : -1);
+        model->radius[j].v = sidestep[j];
+        move_centre(precise, j, direction);
+        offset[j] = direction * sidestep[j];
+    }
+    return descend(precise, &(descent){SECOND_DEPTH, offset, sidestep});
+}

@@ -1,0 +1,22 @@
+/* Questions about one cell that are answered in multiple precision. */
+#pragma once
+
+#include "jobs/solve/cell_list.h"
+#include "jobs/solve/precise.h"
+
+/* Examines a cell as the kernel does, in rising precision. Updates it, and returns its `cut`. */
+uint32_t settle_cell(precise_model *precise, cell *hard);
+
+/* Whether it can be proved that `box` holds at most one root. */
+bool holds_at_most_one_root(precise_model *precise, const cell *box);
+
+typedef enum { ROOT_INSIDE, ROOT_ON_BOUNDARY, ROOT_OUTSIDE } root_side;
+
+/* Where the root in a certified enclosure lies against the case's exact box. It is taken to be on a
+ * face if it is within 2^-256 of the enclosure's width of it. `face` then gets, for each axis, -1
+ * or 1 for the lower or upper face, or 0. */
+root_side locate_root(precise_model *precise, const cell *enclosure, int *face);
+
+/* Whether roots that are not isolated seem to pass near the cell. This is evidence and not proof:
+ * it is only ever a reason to report a region as undecided. */
+bool meets_curve_of_roots(precise_model *precise, const cell *near);

@@ -1,0 +1,90 @@
+#include "jobs/solve/slice.h"
+
+static status upload_plan(slice *part, error *err) {
+    const host_plan *host = &part->system->plan;
+    system_plan *plan = &part->plan;
+    device *dev = part->dev;
+    arena *mem = part->mem;
+    *plan = host->tables;
+    TRY(DEVICE_MIRROR(dev, mem, plan->monomials, plan->monomial_count, err));
+    TRY(DEVICE_MIRROR(dev, mem, plan->equation, plan->equations, err));
+    TRY(DEVICE_MIRROR(dev, mem, plan->terms, plan->term_count, err));
+    TRY(DEVICE_MIRROR(dev, mem, plan->columns, plan->column_count, err));
+    TRY(DEVICE_MIRROR(dev, mem, plan->shared_terms, host->shared_term_count, err));
+    TRY(DEVICE_MIRROR(dev, mem, plan->steps, plan->first_step[plan->unknowns], err));
+    TRY(DEVICE_MIRROR(dev, mem, plan->blocks, host->block_count, err));
+    TRY(DEVICE_MIRROR(dev, mem, plan->block_axes, host->block_axis_count, err));
+    TRY(DEVICE_MIRROR(dev, mem, plan->block_entries, host->block_entry_count, err));
+    return DEVICE_MIRROR(dev, mem, plan->matrices, host->matrix_size, err);
+}
+
+static status upload_data(slice *part, error *err) {
+    case_data *data = &part->data;
+    device *dev = part->dev;
+    arena *mem = part->mem;
+    size_t varying = (size_t)data->varying_count * data->cases;
+    TRY(DEVICE_MIRROR(dev, mem, data->high, part->plan.term_count, err));
+    TRY(DEVICE_MIRROR(dev, mem, data->low, part->plan.term_count, err));
+    TRY(DEVICE_MIRROR(dev, mem, data->varying_terms, data->varying_count, err));
+    TRY(DEVICE_MIRROR(dev, mem, data->varying_high, varying, err));
+    TRY(DEVICE_MIRROR(dev, mem, data->varying_low, varying, err));
+    TRY(DEVICE_MIRROR(dev, mem, data->unit, part->n * data->cases, err));
+    return DEVICE_MIRROR(dev, mem, data->tolerance, data->cases, err);
+}
+
+static status read_cases(slice *part, error *err) {
+    const host_plan *plan = &part->system->plan;
+    solve_case *current = part->current;
+    size_t count = part->members.count;
+    double *high;
+    double *low;
+    double *unit;
+    double *tolerance;
+    TRY(NEW(part->mem, high, plan->varying_count * count, err));
+    TRY(NEW(part->mem, low, plan->varying_count * count, err));
+    TRY(NEW(part->mem, unit, part->n * count, err));
+    TRY(NEW(part->mem, tolerance, count, err));
+    for (size_t c = 0; c < count; c++) {
+        TRY(solve_case_select(current, part->cases, part->members.first + c, err));
+        TRY(solve_case_evaluate(current, err));
+        for (size_t v = 0; v < plan->varying_count; v++) {
+            split_number parts = number_split(&current->varying[v]);
+            high[v * count + c] = parts.high;
+            low[v * count + c] = parts.low;
+        }
+        cell *box;
+        TRY(cell_add(&part->boxes, c, CELL_OPEN, &box, err));
+        for (size_t j = 0; j < part->n; j++) {
+            box->axis[j] = (interval){current->box[j].outer_lower, current->box[j].outer_upper};
+            unit[j * count + c] = current->box[j].unit;
+        }
+        tolerance[c] = current->tolerance;
+    }
+    part->data = (case_data){.cases = (uint32_t)count,
+                             .varying_count = (uint32_t)plan->varying_count,
+                             .high = part->system->high,
+                             .low = part->system->low,
+                             .varying_terms = plan->varying_terms,
+                             .varying_high = high,
+                             .varying_low = low,
+                             .unit = unit,
+                             .tolerance = tolerance};
+    return STATUS_OK;
+}
+
+status slice_load(slice *part, error *err) {
+    part->system = system_of_case(part->current->problem, part->cases, part->members.first);
+    part->n = part->system->unknowns.count;
+    part->scratch_slots = model_slots(&part->system->plan.tables);
+    TRY(cell_list_new(part->mem, part->n, &part->boxes, err));
+    TRY(read_cases(part, err));
+    TRY(upload_plan(part, err));
+    return upload_data(part, err);
+}
+
+status slice_precise(slice *part, size_t owner, precise_model **out, error *err) {
+    TRY(solve_case_select(part->current, part->cases, part->members.first + owner, err));
+    TRY(precise_prepare(part->mem, part->current, &part->precise, err));
+    *out = part->precise;
+    return STATUS_OK;
+}

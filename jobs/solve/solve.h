@@ -1,0 +1,25 @@
+/* `sunder solve`: every real root of a square polynomial system in a closed box.
+ *
+ *     problem.c   reads the systems, and decides which names are unknowns
+ *     plan.c      compiles a system into tables for the kernels
+ *     case.c      one case's exact box and coefficients
+ *     run.c       one task: search a slice of cases, and pass on what is left
+ *     search.c    the subdivision, level by level, on the device
+ *     settle.c    what the device's precision cannot decide, in MPFR (precise.c)
+ *     triage.c    crowds of cells around curves of roots and multiple roots
+ *     merge.c     enclosures and undecided cells become the rows of the result
+ *
+ * docs/solve.md states what is guaranteed, and why. */
+#pragma once
+
+#include "jobs/job.h"
+
+extern const job SOLVE_JOB;
+
+/* Its parts. */
+enum { SOLVE_BOX, SOLVE_SET };
+status solve_load(arena *mem, job_request *request, void **problem, error *err);
+status solve_describe(arena *mem, void *problem, layout *shape, error *err);
+size_t solve_split(const void *problem);
+status solve_run(const void *problem, job_task *task, error *err);
+status solve_merge(const void *problem, job_merge *merge, error *err);

@@ -1,0 +1,63 @@
+/* The cases of a run, and what differs between them.
+ *
+ * A batch is the rows of a table (--each) times a grid of ranges (--vary), the last range varying
+ * fastest. A single case is a batch with neither. Each table column and each range is a `setting`.
+ * A job claims the settings it understands, and reads their values from a case_range.
+ *
+ * Only rank 0 holds the table. A task carries its own rows, as their cells end to end, each with a
+ * terminating zero. */
+#pragma once
+
+#include "core/buffer.h"
+#include "core/number.h"
+
+#define NO_SETTING SIZE_MAX
+
+#define BATCH_MAX_CASES ((size_t)10000000000)
+
+typedef enum { SETTING_CARRIED, SETTING_TEXT, SETTING_NUMBER } setting_use;
+
+typedef struct {
+    const char *name;
+    setting_use use;
+    /* For a range; `count` is 0 for a column. Case i has from + step (i / period mod count). */
+    size_t count, period;
+    rational *from, *step;
+} setting;
+
+typedef struct {
+    LIST(setting) settings; /* the table's columns come first */
+    size_t columns, rows;   /* of the table: 0 and 1 without one */
+    size_t grid;            /* cases for each row */
+} batch;
+
+#define SINGLE_CASE ((batch){.rows = 1, .grid = 1})
+
+/* Add all columns before any range. A range is NAME=FROM:TO:COUNT. */
+status batch_add_column(arena *mem, batch *cases, const char *name, error *err);
+status batch_add_range(arena *mem, batch *cases, const char *text, error *err);
+
+size_t batch_size(const batch *cases);
+size_t batch_find(const batch *cases, const char *name);
+
+/* Finds a setting and records its use. `index` is NO_SETTING if there is none. */
+status batch_claim(batch *cases, const char *name, setting_use use, size_t *index, error *err);
+
+/* Takes the rows that cases [first, first + count) need from `rows`, whose first row is `*row`.
+ * Both are moved up to the row of case `first`, so that calls with rising cases take linear time.
+ */
+span batch_rows_of(const batch *cases, span *rows, size_t *row, size_t first, size_t count);
+
+/* Consecutive cases, with the cells of their rows. */
+typedef struct {
+    const batch *all;
+    size_t first, count;
+    const char *const *cells;
+    size_t last_read; /* the setting, which is the one to blame if its value is refused */
+} case_range;
+
+status case_range_open(arena *mem, case_range *range, span rows, error *err);
+
+/* `index` counts cases within the whole batch. Only a column has text. */
+const char *case_text(case_range *range, size_t index, size_t which);
+status case_number(case_range *range, size_t index, size_t which, rational *out, error *err);
