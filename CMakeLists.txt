@@ -3,6 +3,7 @@ project(sunder VERSION 0.1.0 DESCRIPTION "A batch geometry engine" LANGUAGES C)
 
 option(SUNDER_CUDA "Build the CUDA back end if nvcc is found" ON)
 option(SUNDER_X86_VECTORS "On x86-64, also build the kernels for AVX2 and AVX-512" ON)
+option(SUNDER_STATIC_HDF5 "Link HDF5 statically if it can be, which starts faster" ON)
 option(SUNDER_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 option(SUNDER_WERROR "Treat compiler warnings as errors" OFF)
 option(SUNDER_TESTS "Build the tests if cmocka is found" ON)
@@ -11,6 +12,9 @@ if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+# On a cluster the libraries come from modules, which a batch script may not have loaded.
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
+set(CMAKE_BUILD_WITH_INSTALL_RPATH ON)
 
 include(cmake/dependencies.cmake)
 include(cmake/flags.cmake)

@@ -32,3 +32,5 @@ target_compile_options(sunder_cuda_device PRIVATE --fmad=false
 
 target_sources(sunder_gpu INTERFACE $<TARGET_OBJECTS:sunder_cuda_host>)
 target_link_libraries(sunder_gpu INTERFACE sunder_cuda_device sunder_node)
+# CUB needs a few symbols of the C++ library, and loading all of it would slow every start.
+target_link_options(sunder_gpu INTERFACE -static-libstdc++ -static-libgcc)

@@ -33,5 +33,26 @@ if(missing)
 endif()
 
 add_library(sunder_hdf5 INTERFACE)
+
+# A shared HDF5 brings its S3 driver, and with it curl and thirty more libraries, whose loading takes
+# longer than most systems take to solve. From the archive beside it the linker takes only what is used.
+if(SUNDER_STATIC_HDF5)
+  include(CheckCSourceCompiles)
+  list(GET HDF5_C_LIBRARIES 0 shared_hdf5)
+  string(REGEX REPLACE "\\.so.*$" ".a" static_hdf5 "${shared_hdf5}")
+  set(CMAKE_REQUIRED_INCLUDES ${HDF5_C_INCLUDE_DIRS})
+  set(CMAKE_REQUIRED_LIBRARIES ${HDF5_C_LIBRARIES} Threads::Threads ${CMAKE_DL_LIBS})
+  list(REMOVE_AT CMAKE_REQUIRED_LIBRARIES 0)
+  list(PREPEND CMAKE_REQUIRED_LIBRARIES ${static_hdf5})
+  if(EXISTS "${static_hdf5}")
+    check_c_source_compiles("#include <hdf5.h>
+                             int main(void) { return H5Fopen(\"\", 0, 0) < 0; }" STATIC_HDF5_LINKS)
+  endif()
+  if(STATIC_HDF5_LINKS)
+    set(HDF5_C_LIBRARIES ${CMAKE_REQUIRED_LIBRARIES})
+  endif()
+  unset(CMAKE_REQUIRED_INCLUDES)
+  unset(CMAKE_REQUIRED_LIBRARIES)
+endif()
 target_include_directories(sunder_hdf5 SYSTEM INTERFACE ${HDF5_C_INCLUDE_DIRS})
 target_link_libraries(sunder_hdf5 INTERFACE ${HDF5_C_LIBRARIES})

@@ -6,7 +6,7 @@
 #include "io/hdf5_common.h"
 #include "io/sink.h"
 
-enum { GATHERED_BYTES = 4 << 20, CHUNK_BYTES = 128 << 10, METADATA_CACHE_BYTES = 2 << 20 };
+enum { GATHERED_BYTES = 4 << 20, CHUNK_BYTES = 128 << 10, CONVERSION_BYTES = 16 << 10, METADATA_CACHE_BYTES = 2 << 20 };
 
 typedef struct {
     hid_t dataset; /* 0 until it is created */
@@ -27,7 +27,7 @@ typedef struct {
     arena handles; /* all but the file's */
     const char *path;
     staged_file *staged;
-    hid_t file, links;
+    hid_t file, links, transfer;
     stored_layout cases;
 } h5_writer;
 
@@ -161,7 +161,7 @@ static status append_column(h5_writer *writer, const h5_context *h5, stored_layo
         h5_selection rows;
         TRY(h5_type(h5, block.of->type, &type));
         TRY(h5_select_rows(h5, stored->dataset, block.of, stored->rows, block.rows, &rows));
-        TRY(h5_check(h5, H5Dwrite(stored->dataset, type, rows.in_memory, rows.in_file, H5P_DEFAULT,
+        TRY(h5_check(h5, H5Dwrite(stored->dataset, type, rows.in_memory, rows.in_file, writer->transfer,
                                   block.values)));
     }
     stored->rows += block.rows;
@@ -246,6 +246,9 @@ static status create_file(h5_writer *writer, const result_header *header, error 
     TRY(h5_check(&h5, H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18)));
     TRY(h5_own(&h5, H5Pcreate(H5P_LINK_CREATE), &writer->links));
     TRY(h5_check(&h5, H5Pset_char_encoding(writer->links, H5T_CSET_UTF8)));
+    /* The default, a megabyte that is cleared for every write of text, slows small results. */
+    TRY(h5_own(&h5, H5Pcreate(H5P_DATASET_XFER), &writer->transfer));
+    TRY(h5_check(&h5, H5Pset_buffer(writer->transfer, CONVERSION_BYTES, NULL, NULL)));
     writer->file = H5Fcreate(writer->staged->temporary, H5F_ACC_TRUNC, creation, access);
     TRY(h5_check(&h5, writer->file));
     const attribute format[] = {
