@@ -6,7 +6,12 @@
 #include "io/hdf5_common.h"
 #include "io/sink.h"
 
-enum { GATHERED_BYTES = 4 << 20, CHUNK_BYTES = 128 << 10, CONVERSION_BYTES = 16 << 10, METADATA_CACHE_BYTES = 2 << 20 };
+enum {
+    GATHERED_BYTES = 4 << 20,
+    CHUNK_BYTES = 128 << 10,
+    CONVERSION_BYTES = 16 << 10,
+    METADATA_CACHE_BYTES = 2 << 20
+};
 
 typedef struct {
     hid_t dataset; /* 0 until it is created */
@@ -161,8 +166,8 @@ static status append_column(h5_writer *writer, const h5_context *h5, stored_layo
         h5_selection rows;
         TRY(h5_type(h5, block.of->type, &type));
         TRY(h5_select_rows(h5, stored->dataset, block.of, stored->rows, block.rows, &rows));
-        TRY(h5_check(h5, H5Dwrite(stored->dataset, type, rows.in_memory, rows.in_file, writer->transfer,
-                                  block.values)));
+        TRY(h5_check(h5, H5Dwrite(stored->dataset, type, rows.in_memory, rows.in_file,
+                                  writer->transfer, block.values)));
     }
     stored->rows += block.rows;
     stored->gathered->size = 0;

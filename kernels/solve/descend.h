@@ -14,7 +14,7 @@ enum { DESCENT_STEPS = 48 };
 #define DESCENT_DEPTH 0x1p-16
 
 /* How far from the cell's centre, in its radii, the root may be. */
-#define DESCENT_REACH 3.0
+#define DESCENT_REACH 2.0
 
 /* Equations count as nearly dependent when a combination is 2^-12 of their size. */
 #define DEPENDENT_PIVOT 0x1p-24

@@ -137,7 +137,7 @@ KERNEL_FN double blur_limit(const system_plan *plan) {
 
 /* The model's box also reaches this share of the centre's magnitude beyond the cell: room for
  * rounding an enclosure outward and tripling it, when the cell is only a few doubles wide. */
-#define ROUNDING_ROOM 0x1p-47
+#define ROUNDING_ROOM 0x1p-48
 
 KERNEL_FN void model_forget(cell_model *model) {
     model->empty = model->out_of_range = model->blurred = model->singular = no_lanes();

@@ -34,7 +34,11 @@ KERNEL_FN lanes scale_of(const cell_model *model, uint32_t j) {
     return greater(magnitude_of(model, j), model->unit[j].v);
 }
 
-/* An equation counts by how much the preconditioned rows draw on it. */
+/* An equation's nonlinear terms count by how much the preconditioned rows draw on it, up to this.
+ * Near a singular root the true weights grow without bound, and would keep other axes from being
+ * cut. */
+#define HEAVIEST_USE 16
+
 KERNEL_FN void measure_variation(cell_model *model) {
     const system_plan *plan = model->plan;
     uint32_t n = model->n;
@@ -47,7 +51,12 @@ KERNEL_FN void measure_variation(cell_model *model) {
         for (uint32_t j = 0; j <= n; j++) {
             use += magnitude(model->y[i * (n + 1) + j].v);
         }
-        for (uint32_t t = plan->equation[i].first_term; t < plan->equation[i].end_term; t++) {
+        use = lesser(use, splat(HEAVIEST_USE));
+        uint32_t t = plan->equation[i].first_term + 1;
+        for (uint32_t j = 0; j < n; j++, t++) {
+            weight[1 + j].v += magnitude(model->term[t].v);
+        }
+        for (; t < plan->equation[i].end_term; t++) {
             weight[plan->terms[t].monomial].v += use * magnitude(model->term[t].v);
         }
     }
