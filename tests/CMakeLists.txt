@@ -1,0 +1,76 @@
+# Unit tests need cmocka, and the command-line tests a Python with pytest and h5py. Without them the
+# program still builds, and a test fails to say what is missing.
+
+set(skip_status 77)
+
+function(missing_tool name package)
+  add_test(NAME ${name} COMMAND sh -c "echo 'These tests need ${package}.'; false")
+endfunction()
+
+if(TARGET sunder_cuda_host)
+  file(GLOB standin_sources CONFIGURE_DEPENDS standin/*.c)
+  add_library(standin STATIC ${standin_sources} $<TARGET_OBJECTS:sunder_cuda_host>)
+  target_link_libraries(standin PUBLIC sunder_cuda_host)
+
+  add_executable(sunder-standin ${PROJECT_SOURCE_DIR}/driver/main.c)
+  target_link_libraries(sunder-standin PRIVATE sunder_driver standin)
+endif()
+
+function(unit_test name source)
+  add_executable(${name}_test unit/${source}_test.c)
+  target_link_libraries(${name}_test PRIVATE ${ARGN} PkgConfig::CMOCKA)
+  add_test(NAME unit.${name} COMMAND ${name}_test)
+  set_tests_properties(unit.${name} PROPERTIES SKIP_RETURN_CODE ${skip_status})
+endfunction()
+
+function(device_test name device runtime)
+  unit_test(${name} device sunder_node ${runtime})
+  target_compile_definitions(${name}_test PRIVATE TESTED_DEVICE=${device} SKIP_STATUS=${skip_status})
+endfunction()
+
+if(CMOCKA_FOUND)
+  foreach(name cores journal model number phc schedule table)
+    unit_test(${name} ${name} sunder_driver sunder_gpu)
+  endforeach()
+  device_test(device_cpu DEVICE_CPU sunder_gpu)
+  if(TARGET standin)
+    unit_test(standin standin standin)
+    device_test(device_standin DEVICE_CUDA standin)
+    device_test(device_gpu DEVICE_CUDA sunder_gpu)
+  endif()
+else()
+  missing_tool(unit "cmocka (libcmocka-dev)")
+endif()
+
+# The first python3 on the PATH is often not the one that the system's packages are for.
+foreach(candidate python3 /usr/bin/python3)
+  execute_process(COMMAND ${candidate} -c "import h5py, pytest"
+                  RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
+  if(NOT failed AND NOT python)
+    set(python ${candidate})
+  endif()
+endforeach()
+if(NOT python)
+  missing_tool(cli "pytest and h5py (python3-pytest, python3-h5py)")
+  return()
+endif()
+
+set(pytest ${python} -B -m pytest -q -p no:cacheprovider)
+add_test(NAME includes COMMAND ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/test_includes.py)
+
+# The whole suite, on one device. On CUDA each result must also have the same bits as the CPU's.
+function(cli_tests name program device)
+  file(GLOB files CONFIGURE_DEPENDS cli/test_*.py)
+  foreach(file ${files})
+    string(REGEX REPLACE ".*/test_(.*)\\.py" "${name}.\\1" test ${file})
+    add_test(NAME ${test} COMMAND ${pytest} ${file} --sunder=$<TARGET_FILE:${program}>
+                                  --device=${device} --mpirun=${MPIEXEC_EXECUTABLE})
+    set_tests_properties(${test} PROPERTIES SKIP_RETURN_CODE ${skip_status} TIMEOUT 900)
+  endforeach()
+endfunction()
+
+cli_tests(cpu sunder cpu)
+if(TARGET standin)
+  cli_tests(standin sunder-standin cuda)
+  cli_tests(gpu sunder cuda)
+endif()

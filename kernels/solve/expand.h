@@ -157,8 +157,7 @@ KERNEL_FN void normalise_equations(cell_model *model) {
     }
 }
 
-/* Forms the equations on the box given by the model's centre and radius. */
-KERNEL_FN void expand(cell_model *model, const case_data *data, const lane_items *owners,
+KERNEL_FN void expand_unscaled(cell_model *model, const case_data *data, const lane_items *owners,
                       precision arithmetic) {
     const system_plan *plan = model->plan;
     load_coefficients(model->term, plan, data->high, data->varying_high, data, owners);
@@ -171,5 +170,11 @@ KERNEL_FN void expand(cell_model *model, const case_data *data, const lane_items
         shift_origin_double_double(model);
     }
     scale_axes(model);
+}
+
+/* Forms the equations on the box given by the model's centre and radius. */
+KERNEL_FN void expand(cell_model *model, const case_data *data, const lane_items *owners,
+                      precision arithmetic) {
+    expand_unscaled(model, data, owners, arithmetic);
     normalise_equations(model);
 }

@@ -1,0 +1,29 @@
+import subprocess
+
+import pytest
+from harness import Sunder
+
+SKIP_STATUS = 77
+
+
+def pytest_addoption(parser):
+    parser.addoption("--sunder", required=True, help="the program to test")
+    parser.addoption("--device", default="cpu", choices=["cpu", "cuda"])
+    parser.addoption("--mpirun", default="mpirun")
+    parser.addoption("--seed", default="0", help="of the property tests")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _needs_its_device(pytestconfig):
+    command = [pytestconfig.option.sunder, "devices", "--device", pytestconfig.option.device]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    if "there is no" in done.stderr:
+        pytest.exit(done.stderr, SKIP_STATUS)
+
+
+@pytest.fixture
+def sunder(pytestconfig, tmp_path, monkeypatch):
+    """The program, run in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    options = pytestconfig.option
+    return Sunder(options.sunder, options.device, options.mpirun)

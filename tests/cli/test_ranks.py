@@ -1,0 +1,71 @@
+"""Ranks, threads, vector widths and devices change the time, and not one bit of the result."""
+
+from pathlib import Path
+
+import h5py
+import pytest
+from harness import bits
+from systems import CIRCLE_AND_LINE, katsura
+
+CIRCLE = "x^2 + y^2 - 1"
+
+# The system, its options and its exit status.
+RUNS = {
+    "a sweep": (CIRCLE_AND_LINE, "--box -2:2 --vary r=0.5:1.5:21 --vary a=-1:1:41", 0),
+    "one large system": (katsura(6), "--box -1:1", 0),
+    "a batch of large systems": (katsura(5) + "w^3 = a*w;", "--box -1:1 --vary a=0.1:0.9:2", 0),
+    "curves and clusters": (
+        f"({CIRCLE})*(x - 0.25); ({CIRCLE} + a*(3*x + 4*y - 5)*(x - 0.6))*(y + 1.5) + a*({CIRCLE});",
+        "--box -2:2 --vary a=0:1:2",
+        1,
+    ),
+}
+
+
+@pytest.mark.parametrize("name", RUNS)
+def test_the_result_has_the_same_bits_however_it_is_run(sunder, name):
+    system, options, status = RUNS[name]
+    Path("system.phc").write_text(system)
+    words = ["system.phc", *options.split()]
+    alone = bits(sunder.result(*words, "--threads", "1", status=status))
+    assert bits(sunder.result(*words, ranks=3, status=status)) == alone
+    if sunder.device == "cpu":
+        assert bits(sunder.result(*words, "--threads", "3", status=status)) == alone
+        for lanes in "124":
+            assert bits(sunder.result(*words, "--lanes", lanes, status=status)) == alone
+
+
+def test_one_large_system_is_shared_by_every_rank(sunder):
+    result = sunder.solve(katsura(6), "-1:1", ranks=3)
+    # Of Katsura-6's 64 roots, 32 are real.
+    assert result["roots/certified"].tolist() == [1] * 32
+    with h5py.File("result.h5") as file:
+        assert len(file["run/tasks"]) == 3
+        assert all(file["run/tasks"][()] > 0)
+
+
+def test_only_rank_0_needs_the_input_files(sunder):
+    Path("family.phc").write_text(CIRCLE_AND_LINE)
+    Path("radii.csv").write_text("r\n" + "".join(f"1.{k}\n" for k in range(100)))
+    Path("elsewhere").mkdir()
+    words = ["family.phc", "--box", "-2:2", "--set", "a=1", "--each", "radii.csv"]
+    second = sunder.command("solve", *words, "-o", "result.h5", "--force")
+    sunder.run("solve", *words, "-o", "result.h5", "--force",
+               ":", "-n", "2", "--wdir", "elsewhere", *second, ranks=1)  # fmt: skip
+    with h5py.File("result.h5") as file:
+        assert all(file["run/tasks"][()] > 0)
+        assert file["cases/roots"][()].tolist() == [1] + [2] * 99
+
+
+def test_devices_lists_every_rank(sunder):
+    lines = sunder.run("devices", ranks=3).stdout.splitlines()
+    assert [line.split()[0] for line in lines] == ["rank", "0", "1", "2"]
+    assert all(("GPU" if sunder.device == "cuda" else "CPU") in line for line in lines[1:])
+    narrow = sunder.run("devices", "--device", "cpu", "--threads", "3", "--lanes", "2").stdout
+    assert "CPU, 3 threads, 2 lanes" in narrow
+
+
+def test_without_a_gpu_auto_takes_the_cpu_and_cuda_is_refused(sunder):
+    hidden = {"STANDIN_DEVICES": 0, "CUDA_VISIBLE_DEVICES": ""}
+    assert "CPU" in sunder.run("devices", "--device", "auto", **hidden).stdout
+    assert "--device" in sunder.refusal("devices", "--device", "cuda", ranks=2, **hidden)

@@ -1,0 +1,101 @@
+"""A result is never half written, replaced by accident, or computed twice."""
+
+import os
+import re
+import resource
+import subprocess
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+from harness import bits, read
+from systems import CIRCLE_AND_LINE
+
+SMALL = ("solve", "family.phc", "--box", "-2:2", "--set", "r=1", "--vary", "a=0:0.9:50")
+LARGE = (*SMALL[:-1], "a=0:0.9:20000")
+
+
+@pytest.fixture(autouse=True)
+def _family(sunder):
+    Path("family.phc").write_text(CIRCLE_AND_LINE)
+
+
+@contextmanager
+def stalled_run(sunder):
+    """A run that has finished some cases, and cannot end because nobody reads its output."""
+    command = sunder.command(*LARGE, "-o", "out.h5", "--json")
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        try:
+            assert process.stdout.readline()
+            yield process
+        finally:
+            process.kill()
+
+
+def test_a_killed_run_leaves_no_result_and_the_same_command_goes_on(sunder):
+    with stalled_run(sunder):
+        pass
+    assert not Path("out.h5").exists()
+    with open("out.h5.journal", "ab") as journal:
+        journal.write(b"a record that was cut short")
+    done = sunder.run(*LARGE, "-o", "out.h5", ranks=2)
+    assert int(re.search(r"going on from the (\d+)", done.stderr)[1]) > 0
+    assert sorted(os.listdir()) == ["family.phc", "out.h5"]
+    assert bits(read("out.h5")) == bits(sunder.result(*LARGE[1:]))
+
+
+def test_a_second_run_on_one_output_is_refused(sunder):
+    with stalled_run(sunder):
+        assert "another run is writing" in sunder.refusal(*LARGE, "-o", "out.h5", "--force")
+
+
+def test_the_journal_of_other_inputs_is_kept_unless_forced(sunder):
+    with stalled_run(sunder):
+        pass
+    assert "differs in --vary" in sunder.refusal(*SMALL, "-o", "out.h5")
+    sunder.run(*SMALL, "-o", "out.h5", "--force")
+    assert len(read("out.h5")["cases/status"]) == 50
+
+
+def test_the_same_command_again_finds_its_work_done(sunder):
+    first = sunder.run(*SMALL, "-o", "out.h5", "-o", "first.csv")
+    before = Path("out.h5").read_bytes()
+    again = sunder.run(*SMALL, "-o", "out.h5", "-o", "again.csv", ranks=2)
+    assert "there already" in again.stderr
+    assert again.stdout == first.stdout
+    assert Path("out.h5").read_bytes() == before
+    assert Path("again.csv").read_bytes() == Path("first.csv").read_bytes()
+
+
+def test_a_result_of_other_inputs_is_kept_unless_forced(sunder):
+    sunder.run(*SMALL, "-o", "out.h5")
+    assert "differs in --tolerance" in sunder.refusal(*SMALL, "--tolerance", "1e-6", "-o", "out.h5")
+    Path("family.phc").write_text(CIRCLE_AND_LINE.replace("y = a", "y = a + 5"))
+    assert "differs in system" in sunder.refusal(*SMALL, "-o", "out.h5")
+    assert read("out.h5")["cases/roots"].sum() == 100
+    sunder.run(*SMALL, "-o", "out.h5", "--force")
+    assert read("out.h5")["cases/roots"].sum() == 0
+
+
+def test_a_file_that_is_not_a_result_is_kept_unless_forced(sunder):
+    Path("out.h5").write_text("measurements")
+    assert "--force" in sunder.refusal(*SMALL, "-o", "out.h5")
+    assert Path("out.h5").read_text() == "measurements"
+
+
+@pytest.mark.parametrize("room", [3000, 12000])
+def test_a_write_that_fails_is_an_error_and_the_run_goes_on_afterwards(sunder, room):
+    """The journal takes about 6,000 bytes, and the result over 20,000."""
+    done = subprocess.run(
+        sunder.command(*SMALL, "-o", "out.h5"),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
+        env=sunder.environment(ASAN_OPTIONS="detect_leaks=0"),
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert done.returncode == 3
+    assert "cannot write: File too large" in done.stderr
+    assert sorted(os.listdir()) == ["family.phc", "out.h5.journal"]
+    assert "going on from" in sunder.run(*SMALL, "-o", "out.h5").stderr
+    assert read("out.h5")["cases/roots"].tolist() == [2] * 50

@@ -1,0 +1,48 @@
+/* A stand-in for the CUDA runtime, so that the real host code in node/cuda/ is tested with no GPU.
+ *
+ * It is as unforgiving as a GPU may be, and more:
+ *
+ *   - device memory cannot be touched outside queued work, starts as garbage, and ends at a guard page
+ *   - queued work runs only when the host synchronises
+ *   - the threads of a launch run one by one in a shuffled order, with a GPU's scratch layout
+ *   - a launch must keep to CUDA's limits, and its arguments may not point to host memory
+ *   - the current device is a setting of each host thread, and streams and memory belong to one device
+ *   - memory still allocated at exit is a failure
+ *
+ * The environment sets the rest:
+ *
+ *   STANDIN_DEVICES     how many GPUs there are (default 2)
+ *   STANDIN_MEMORY      bytes on each (default 1 GiB)
+ *   STANDIN_FAIL_CALL   the call, counting from 1, at which the GPU fails for good
+ *
+ * It shows that the host code and the kernels' logic are right. It says nothing of nvcc's output. */
+#pragma once
+
+#include <cuda_runtime_api.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+size_t standin_setting(const char *name, size_t otherwise);
+
+/* Every call starts with this. */
+cudaError_t standin_enter(void);
+#define STANDIN_ENTER() \
+    if (standin_enter() != cudaSuccess) { \
+        return cudaErrorLaunchFailure; \
+    }
+
+int standin_current_device(void);
+
+/* Records the error for cudaGetLastError, and returns it. */
+cudaError_t standin_refuse(cudaError_t code, const char *reason);
+
+/* Queues `run`, to be called with a copy of `work`. */
+cudaError_t standin_enqueue(cudaStream_t stream, void (*run)(const void *), const void *work,
+                            size_t size);
+
+/* Whether the range lies within one allocation of the current device. */
+bool standin_on_device(const void *start, size_t size);
+
+void standin_unlock_memory(bool unlocked);
+bool standin_has_queued_work(void);

@@ -1,0 +1,63 @@
+"""The layers of docs/architecture.md: includes point one way, and each library has one home."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+
+MAY_INCLUDE = {
+    "driver": {"jobs", "partition", "io", "node", "kernels", "core"},
+    "jobs": {"partition", "io", "node", "kernels", "core"},
+    "partition": {"kernels", "core"},
+    "io": {"kernels", "core"},
+    "node": {"kernels", "core"},
+    "kernels": {"core"},
+    "core": set(),
+}
+
+HOME = {
+    r"mpi\.h": "driver/team.c",
+    r"mpfr\.h": "jobs/",
+    r"cuda.*|cub/.*|thrust/.*": "node/cuda/",
+    r"omp\.h": "node/cpu/",
+    r"hdf5\.h|H5.*|jansson\.h|.*\.hxx": "io/",
+}
+
+
+def faults(name, text):
+    folder = name.split("/")[0]
+    for header in re.findall(r'^\s*#\s*include\s*"(.*)"', text, re.MULTILINE):
+        if header.split("/")[0] not in MAY_INCLUDE[folder] | {folder} or ".." in header:
+            yield f"{name} includes {header}"
+        elif folder == "driver" and re.match(r"(jobs|kernels)/\w+/", header):
+            yield f"{name} knows of one job through {header}"
+    for header in re.findall(r"^\s*#\s*include\s*<(.*)>", text, re.MULTILINE):
+        for pattern, home in HOME.items():
+            if re.fullmatch(pattern, header) and not name.startswith(home):
+                yield f"{name} includes {header}, which belongs in {home}"
+    if re.search(r'pragma omp|"omp ', text) and not name.startswith("node/cpu/"):
+        yield f"{name} uses OpenMP"
+
+
+@pytest.mark.parametrize("folder", MAY_INCLUDE)
+def test_a_folder_keeps_to_the_rules(folder):
+    files = [p for p in (ROOT / folder).rglob("*") if p.suffix in {".c", ".h", ".cu", ".cpp"}]
+    assert files
+    assert [f for p in files for f in faults(str(p.relative_to(ROOT)), p.read_text())] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("core/a.c", '#include "io/file.h"'),
+        ("io/a.c", '#include "node/device.h"'),
+        ("driver/a.c", '#include "jobs/solve/plan.h"'),
+        ("jobs/a.c", "#include <mpi.h>"),
+        ("kernels/a.h", "#include <mpfr.h>"),
+        ("jobs/a.c", "#pragma omp parallel"),
+    ],
+)
+def test_a_breach_is_noticed(name, text):
+    assert len(list(faults(name, text))) == 1
