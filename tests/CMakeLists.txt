@@ -61,6 +61,9 @@ add_test(NAME includes COMMAND ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/test_includ
 # The whole suite, on one device. On CUDA each result must also have the same bits as the CPU's.
 function(cli_tests name program device)
   file(GLOB files CONFIGURE_DEPENDS cli/test_*.py)
+  if(NOT name STREQUAL standin)
+    list(FILTER files EXCLUDE REGEX gpu_faults)
+  endif()
   foreach(file ${files})
     string(REGEX REPLACE ".*/test_(.*)\\.py" "${name}.\\1" test ${file})
     add_test(NAME ${test} COMMAND ${pytest} ${file} --sunder=$<TARGET_FILE:${program}>

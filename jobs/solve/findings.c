@@ -1,5 +1,6 @@
 #include "jobs/solve/findings.h"
 
+#include <float.h>
 #include <stdlib.h>
 
 #include "jobs/solve/group.h"
@@ -11,6 +12,9 @@
 
 /* A cluster wider than this share of its scale is no answer, and makes the case incomplete. */
 #define WIDEST_CLUSTER 0x1p-8
+
+/* One narrower than this got there by running out of doubles, and may be a simple root after all. */
+#define NARROWEST_CLUSTER 0x1p-40
 
 /* The distance from `point` to the farther end, rounded up. */
 static double radius_about(double point, interval range) {
@@ -27,13 +31,24 @@ static bool contains(interval range, double point) {
     return range.lower <= point && point <= range.upper;
 }
 
-/* Any point of an enclosure will do, since three times its width holds no other root. Zero is the
- * most telling one. */
+/* The decimal of 12 digits next to `x`, if that is within a few doubles of it, else `x`. */
+static double tidied(double x) {
+    static const double TENS[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,  1e9,  1e10, 1e11,
+                                  1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+    int decimals = MIN(MAX(11 - ilogb(x) * 3 / 10, 0), (int)COUNT_OF(TENS) - 1);
+    double decimal = rint(x * TENS[decimals]) / TENS[decimals];
+    return fabs(decimal - x) <= 4 * DBL_EPSILON * fabs(x) ? decimal : x;
+}
+
+/* Any point of an enclosure will do, since three times its width holds no other root. So a root that
+ * may be 0 or 2.5 is given as that. */
 static root root_in(const cell *box, size_t n, bool certified) {
     root found = {.certified = certified};
     for (size_t j = 0; j < n; j++) {
         interval range = box->axis[j];
-        centre_on(&found, j, contains(range, 0) ? 0 : 0.5 * range.lower + 0.5 * range.upper, range);
+        double middle = 0.5 * range.lower + 0.5 * range.upper;
+        double plainest = contains(range, 0) ? 0 : tidied(middle);
+        centre_on(&found, j, contains(range, plainest) ? plainest : middle, range);
     }
     return found;
 }
@@ -81,6 +96,41 @@ static bool within_reach(const cell *enclosure, const cell *inner, size_t n) {
     return true;
 }
 
+static status try_to_isolate(examiner *with, const cell *box, const cell **enclosure, bool *isolated,
+                             error *err) {
+    cell_list one;
+    cell *fresh;
+    TRY(cell_list_new(with->mem, with->current->n, &one, err));
+    TRY(cell_add(&one, 0, CELL_ROOT, &fresh, err));
+    TRY(precise_prepare(with->lasting, with->current, &with->precise, err));
+    *isolated = isolate_root(with->precise, box, fresh);
+    *enclosure = fresh;
+    return STATUS_OK;
+}
+
+/* A cell's bounds are doubles, and beside a second root that can leave no cell of the right shape to
+ * certify a simple one. Boxes about a centre in multiple precision have no such limit. */
+static status rescue_simple_roots(examiner *with, cell_list *undecided, cell_list *enclosures,
+                                  error *err) {
+    grouping groups;
+    TRY(group_cells(with->mem, with->current, undecided, 0, &groups, err));
+    TRY(cell_list_new(with->mem, undecided->n, undecided, err));
+    for (size_t g = 0; g < cell_count(&groups.hulls); g++) {
+        const cell *hull = cell_at(&groups.hulls, g);
+        const cell *enclosure = NULL;
+        bool isolated = false;
+        if (relative_size(with->current, hull) < NARROWEST_CLUSTER) {
+            TRY(try_to_isolate(with, hull, &enclosure, &isolated, err));
+        }
+        if (!isolated) {
+            TRY(cell_append(undecided, hull, err));
+        } else if (cells_touch(enclosure, hull, undecided->n)) {
+            TRY(cell_append(enclosures, enclosure, err));
+        }
+    }
+    return STATUS_OK;
+}
+
 /* A root near a cut is found from both sides. Enclosures that touch are one root if their hull
  * holds no more than one; if that cannot be shown, the hull is undecided. */
 static status add_each_root_once(examiner *with, const cell_list *enclosures, cell_list *undecided,
@@ -100,10 +150,7 @@ static status add_each_root_once(examiner *with, const cell_list *enclosures, ce
     for (size_t g = 0; g < count; g++) {
         const cell *hull = cell_at(&groups.hulls, g);
         bool single = within_reach(best[g], hull, enclosures->n);
-        if (!single) {
-            TRY(precise_prepare(with->lasting, with->current, &with->precise, err));
-            single = holds_at_most_one_root(with->precise, hull);
-        }
+        TRY(single ? STATUS_OK : try_to_isolate(with, hull, &best[g], &single, err));
         TRY(single ? add_certified(with, best[g], out, err) : cell_append(undecided, hull, err));
     }
     return STATUS_OK;
@@ -175,6 +222,9 @@ status collect_findings(examiner *with, const cell_list *kept, findings *out, er
         [CELL_ROOT] = &enclosures, [CELL_UNDECIDED] = &undecided, [CELL_ON_CURVE] = &on_curve};
     for (size_t i = 0; i < cell_count(kept); i++) {
         TRY(cell_append(list_for[cell_at(kept, i)->state], cell_at(kept, i), err));
+    }
+    if (cell_count(&undecided) > 0) {
+        TRY(rescue_simple_roots(with, &undecided, &enclosures, err));
     }
     TRY(add_each_root_once(with, &enclosures, &undecided, out, err));
 

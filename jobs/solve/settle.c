@@ -12,11 +12,13 @@ enum {
     LAST_BITS = 2048,
     /* For following a root to far below the spacing of doubles. */
     WALK_BITS = 1024,
-    INFLATIONS = 8,
-    BOUNDARY_STEPS = 40,
+    INFLATIONS = 16,
+    CONTRACTIONS = 40,
 };
 
+/* How far an enclosure is shrunk: to place a root against a face, and to round it to doubles. */
 #define BOUNDARY_DEPTH 0x1p-256
+#define ISOLATION_DEPTH 0x1p-64
 
 static void frame(precise_model *precise, const cell *box, bool regular, mpfr_prec_t centre_bits) {
     cell_model *model = &precise->model;
@@ -58,19 +60,19 @@ static void form_model(precise_model *precise) {
     precise_precondition(precise);
 }
 
-/* Rump's epsilon-inflation: an axis too thin for its Newton image grows to hold it. */
-bool holds_at_most_one_root(precise_model *precise, const cell *box) {
+/* Grows the model's box until Kantorovich's test shows one root in it, by Rump's epsilon-inflation:
+ * an axis that is too thin for its Newton image grows to hold it. */
+static bool inflate_to_one_root(precise_model *precise) {
     cell_model *model = &precise->model;
-    frame(precise, box, true, DBL_MANT_DIG);
     for (int attempt = 0; attempt < INFLATIONS; attempt++) {
         form_model(precise);
         kantorovich_bounds bounds = bound_kantorovich(model);
-        if (holds_one_root(&bounds)) {
+        if (holds_one_root(&bounds) && is_regular(&bounds)) {
             return true;
         }
-        for (size_t j = 0; j < model->n; j++) {
-            double reach = fabs(model->row_middle[j].v) + bounds.delta + bounds.omega;
-            model->radius[j].v *= fmin(fmax(4 * reach, 1), 1e3);
+        for (uint32_t j = 0; j < model->n; j++) {
+            kantorovich_bounds row = bound_row(model, j);
+            model->radius[j].v *= fmin(fmax(8 * (row.eta + row.delta + row.omega / 2), 1), 1e3);
         }
     }
     return false;
@@ -120,24 +122,25 @@ static double contract(precise_model *precise) {
     return share;
 }
 
-static double least_radius(const cell_model *model) {
-    double least = INFINITY;
-    for (size_t j = 0; j < model->n; j++) {
-        least = fmin(least, model->radius[j].v);
-    }
-    return least;
-}
-
-/* A step shrinks a radius by at most DBL_EPSILON, so from here on it could underflow. */
+/* A step shrinks a radius by at most DBL_EPSILON, so below this it could underflow. */
 #define LEAST_RADIUS 0x1p-960
+
+static bool can_contract(const cell_model *model) {
+    for (size_t j = 0; j < model->n; j++) {
+        if (!(model->radius[j].v > LEAST_RADIUS)) {
+            return false;
+        }
+    }
+    return true;
+}
 
 root_side locate_root(precise_model *precise, const cell *enclosure, int *face) {
     frame(precise, enclosure, false, WALK_BITS);
     root_side side = ROOT_ON_BOUNDARY;
     double size = 1;
-    for (int step = 0; step < BOUNDARY_STEPS && side == ROOT_ON_BOUNDARY; step++) {
+    for (int step = 0; step < CONTRACTIONS && side == ROOT_ON_BOUNDARY; step++) {
         form_model(precise);
-        double share = least_radius(&precise->model) > LEAST_RADIUS ? contract(precise) : 1;
+        double share = can_contract(&precise->model) ? contract(precise) : 1;
         side = compare_with_box(precise, face);
         size *= share;
         if (!(share < 1) || size < BOUNDARY_DEPTH) {
@@ -145,6 +148,44 @@ root_side locate_root(precise_model *precise, const cell *enclosure, int *face) 
         }
     }
     return side;
+}
+
+static interval outer_interval(precise_model *precise, size_t j) {
+    double radius = precise->model.radius[j].v;
+    interval range;
+    mpfr_sub_d(precise->spare, &precise->centre[j], radius, MPFR_RNDD);
+    range.lower = mpfr_get_d(precise->spare, MPFR_RNDD);
+    mpfr_add_d(precise->spare, &precise->centre[j], radius, MPFR_RNDU);
+    range.upper = mpfr_get_d(precise->spare, MPFR_RNDU);
+    return range;
+}
+
+bool isolate_root(precise_model *precise, const cell *box, cell *enclosure) {
+    cell_model *model = &precise->model;
+    frame(precise, box, false, WALK_BITS);
+    for (size_t j = 0; j < model->n; j++) {
+        /* Room for the enclosure to be two doubles wide, and tripled. */
+        model->radius[j].v += 4 * DBL_EPSILON * fabs(model->centre[j].v);
+    }
+    if (!inflate_to_one_root(precise)) {
+        return false;
+    }
+    double alone_within[SOLVE_MAX_UNKNOWNS] = {0};
+    for (size_t j = 0; j < model->n; j++) {
+        alone_within[j] = model->radius[j].v;
+    }
+    double size = 1;
+    for (int step = 0; step < CONTRACTIONS && size > ISOLATION_DEPTH && can_contract(model); step++) {
+        size *= fmin(contract(precise), 1);
+        form_model(precise);
+    }
+    bool clear = size <= ISOLATION_DEPTH;
+    for (size_t j = 0; j < model->n; j++) {
+        enclosure->axis[j] = outer_interval(precise, j);
+        clear &= is_clear(enclosure->axis[j].lower, enclosure->axis[j].upper, model->centre[j].v,
+                          alone_within[j]);
+    }
+    return clear;
 }
 
 /* The search for a curve first finds a singular root, then steps aside by SIDESTEP of the cell and
@@ -190,7 +231,7 @@ static bool descend(precise_model *precise, const descent *walk) {
         for (size_t j = 0; j < model->n; j++) {
             length = fmax(length, fabs(precise->step[j]));
         }
-        if (!isfinite(length) || least_radius(model) < LEAST_RADIUS) {
+        if (!isfinite(length) || !can_contract(model)) {
             return false;
         }
         double share = next_radius_share(length, 0x1p-4);

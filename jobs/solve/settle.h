@@ -7,8 +7,9 @@
 /* Examines a cell as the kernel does, in rising precision. Updates it, and returns its `cut`. */
 uint32_t settle_cell(precise_model *precise, cell *hard);
 
-/* Whether it can be proved that `box` holds at most one root. */
-bool holds_at_most_one_root(precise_model *precise, const cell *box);
+/* Tries to prove that some box around `box` holds exactly one root. If so, `enclosure` gets the
+ * bounds of a CELL_ROOT for it, which need not meet `box`. */
+bool isolate_root(precise_model *precise, const cell *box, cell *enclosure);
 
 typedef enum { ROOT_INSIDE, ROOT_ON_BOUNDARY, ROOT_OUTSIDE } root_side;
 

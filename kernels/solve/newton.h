@@ -52,19 +52,24 @@ typedef struct {
     lanes eta, delta, omega;
 } kantorovich_bounds;
 
-KERNEL_FN kantorovich_bounds bound_kantorovich(const cell_model *model) {
+KERNEL_FN kantorovich_bounds bound_row(const cell_model *model, uint32_t j) {
     double curvature = (double)model->plan->degree * (model->plan->degree - 1);
+    lanes spread = model->row_spread[j].v;
+    lanes noise = model->row_noise[j].v;
+    kantorovich_bounds row = {magnitude(model->row_middle[j].v) + spread + noise,
+                              image_radius(model, j), curvature * (2 * spread + noise)};
+    return row;
+}
+
+KERNEL_FN kantorovich_bounds bound_kantorovich(const cell_model *model) {
     kantorovich_bounds bounds = {splat(0), splat(0), splat(0)};
     lanes zero_or_nan = splat(0);
     for (uint32_t j = 0; j < model->n; j++) {
-        lanes spread = model->row_spread[j].v;
-        lanes noise = model->row_noise[j].v;
-        lanes eta = magnitude(model->row_middle[j].v) + spread + noise;
-        lanes delta = image_radius(model, j);
-        bounds.eta = greater(bounds.eta, eta);
-        bounds.delta = greater(bounds.delta, delta);
-        bounds.omega = greater(bounds.omega, curvature * (2 * spread + noise));
-        zero_or_nan += 0 * (eta + delta);
+        kantorovich_bounds row = bound_row(model, j);
+        bounds.eta = greater(bounds.eta, row.eta);
+        bounds.delta = greater(bounds.delta, row.delta);
+        bounds.omega = greater(bounds.omega, row.omega);
+        zero_or_nan += 0 * (row.eta + row.delta);
     }
     bounds.delta += zero_or_nan;
     return bounds;

@@ -55,6 +55,12 @@ KERNEL_FN lane_mask narrow_cell(cell_model *model) {
     return shrank;
 }
 
+/* Whether [lower, upper], tripled, lies within `radius` of `centre`. */
+KERNEL_FN lane_mask is_clear(lanes lower, lanes upper, lanes centre, lanes radius) {
+    lanes farthest = greater(upper - centre, centre - lower) + (upper - lower);
+    return farthest * (1 + 8 * UNIT_ROUNDOFF) < radius;
+}
+
 typedef struct {
     lane_mask clear;    /* the enclosure, tripled, lies within the box on which the root is alone */
     lane_mask finished; /* this precision has no more to give, or no more is wanted */
@@ -72,9 +78,7 @@ KERNEL_FN enclosure_quality enclose_root(cell_model *model, lanes tolerance) {
         model->to[j].v = upper;
 
         lanes width = upper - lower;
-        lanes centre = model->centre[j].v;
-        lanes farthest = greater(upper - centre, centre - lower) + width;
-        quality.clear &= farthest * (1 + 8 * UNIT_ROUNDOFF) < model->radius[j].v;
+        quality.clear &= is_clear(lower, upper, model->centre[j].v, model->radius[j].v);
 
         lanes size = lesser(magnitude(lower), magnitude(upper));
         lanes if_zero =

@@ -22,9 +22,9 @@ SIMPLE = {
     "a line just cutting a circle": (
         f"{CIRCLE}; x = 1 - 1e-25;", "-2:2",
         [(1 - F("1e-25"), s * sqrt(1 - (1 - F("1e-25")) ** 2)) for s in (-1, 1)]),
-    "a pair 1e-12 apart": (
-        "(x - 0.5)*(x - 0.500000000001); y = x^2;", "0:1",
-        [(x, x * x) for x in (F("0.5"), F("0.500000000001"))]),
+    "a pair ninety doubles apart": (
+        "(x - 0.5)*(x - 0.50000000000001); y = x^2;", "0:1",
+        [(x, x * x) for x in (F("0.5"), F("0.50000000000001"))]),
     "a tiny pair": ("x^2 = 1e-60; y = x;", "-1:1", [(TINY, TINY), (-TINY, -TINY)]),
     "nearly dependent equations": (
         f"{CIRCLE}; {CIRCLE} + 1e-20*(4*x - 3*y);", "-2:2",
