@@ -13,7 +13,8 @@
 /* A cluster wider than this share of its scale is no answer, and makes the case incomplete. */
 #define WIDEST_CLUSTER 0x1p-8
 
-/* One narrower than this got there by running out of doubles, and may be a simple root after all. */
+/* One narrower than this got there by running out of doubles, and may be a simple root after all.
+ */
 #define NARROWEST_CLUSTER 0x1p-40
 
 /* The distance from `point` to the farther end, rounded up. */
@@ -33,15 +34,16 @@ static bool contains(interval range, double point) {
 
 /* The decimal of 12 digits next to `x`, if that is within a few doubles of it, else `x`. */
 static double tidied(double x) {
-    static const double TENS[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,  1e9,  1e10, 1e11,
-                                  1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+    static const double TENS[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                  1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
+                                  1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
     int decimals = MIN(MAX(11 - ilogb(x) * 3 / 10, 0), (int)COUNT_OF(TENS) - 1);
     double decimal = rint(x * TENS[decimals]) / TENS[decimals];
     return fabs(decimal - x) <= 4 * DBL_EPSILON * fabs(x) ? decimal : x;
 }
 
-/* Any point of an enclosure will do, since three times its width holds no other root. So a root that
- * may be 0 or 2.5 is given as that. */
+/* Any point of an enclosure will do, since three times its width holds no other root. So a root
+ * that may be 0 or 2.5 is given as that. */
 static root root_in(const cell *box, size_t n, bool certified) {
     root found = {.certified = certified};
     for (size_t j = 0; j < n; j++) {
@@ -96,8 +98,8 @@ static bool within_reach(const cell *enclosure, const cell *inner, size_t n) {
     return true;
 }
 
-static status try_to_isolate(examiner *with, const cell *box, const cell **enclosure, bool *isolated,
-                             error *err) {
+static status try_to_isolate(examiner *with, const cell *box, const cell **enclosure,
+                             bool *isolated, error *err) {
     cell_list one;
     cell *fresh;
     TRY(cell_list_new(with->mem, with->current->n, &one, err));
@@ -108,8 +110,8 @@ static status try_to_isolate(examiner *with, const cell *box, const cell **enclo
     return STATUS_OK;
 }
 
-/* A cell's bounds are doubles, and beside a second root that can leave no cell of the right shape to
- * certify a simple one. Boxes about a centre in multiple precision have no such limit. */
+/* A cell's bounds are doubles, and beside a second root that can leave no cell of the right shape
+ * to certify a simple one. Boxes about a centre in multiple precision have no such limit. */
 static status rescue_simple_roots(examiner *with, cell_list *undecided, cell_list *enclosures,
                                   error *err) {
     grouping groups;

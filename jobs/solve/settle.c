@@ -175,7 +175,8 @@ bool isolate_root(precise_model *precise, const cell *box, cell *enclosure) {
         alone_within[j] = model->radius[j].v;
     }
     double size = 1;
-    for (int step = 0; step < CONTRACTIONS && size > ISOLATION_DEPTH && can_contract(model); step++) {
+    for (int step = 0; step < CONTRACTIONS && size > ISOLATION_DEPTH && can_contract(model);
+         step++) {
         size *= fmin(contract(precise), 1);
         form_model(precise);
     }

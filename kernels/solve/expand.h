@@ -158,7 +158,7 @@ KERNEL_FN void normalise_equations(cell_model *model) {
 }
 
 KERNEL_FN void expand_unscaled(cell_model *model, const case_data *data, const lane_items *owners,
-                      precision arithmetic) {
+                               precision arithmetic) {
     const system_plan *plan = model->plan;
     load_coefficients(model->term, plan, data->high, data->varying_high, data, owners);
     if (arithmetic == PRECISION_DOUBLE) {

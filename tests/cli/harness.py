@@ -28,7 +28,9 @@ def read(path):
 
 
 def bits(result):
-    return {k: v.tolist() if v.dtype == object else (v.shape, v.tobytes()) for k, v in result.items()}
+    return {
+        k: v.tolist() if v.dtype == object else (v.shape, v.tobytes()) for k, v in result.items()
+    }
 
 
 @dataclass

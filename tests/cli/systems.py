@@ -19,7 +19,9 @@ def chebyshev(degree, name):
 
 
 def chebyshev_roots(degree):
-    return [0 if 2 * k + 1 == degree else cos((2 * k + 1) * pi / (2 * degree)) for k in range(degree)]
+    return [
+        0 if 2 * k + 1 == degree else cos((2 * k + 1) * pi / (2 * degree)) for k in range(degree)
+    ]
 
 
 def product(name, roots):

@@ -68,7 +68,9 @@ def test_one_incomplete_case_gives_status_1_and_the_rest_are_written(sunder):
     assert result["cases/status"].tolist() == [OK, INCOMPLETE, OK]
     assert [bool(message) for message in result["cases/message"]] == [False, True, False]
     assert_roots(result, "xy", [(F(1, 2), F(1, 2))], case=2)
-    assert "case 1  incomplete: the roots are not isolated" in sunder.run("show", "result.h5").stdout
+    assert (
+        "case 1  incomplete: the roots are not isolated" in sunder.run("show", "result.h5").stdout
+    )
 
 
 LABELS = ["007", "=SUM(A1)", 'say "hi", twice', "two\nlines", "\u00e9\\", "-1.5", "-x", ""]
@@ -93,7 +95,8 @@ def test_json_has_a_line_of_scalars_for_each_case_in_order(sunder):
     done = sunder.run("solve", *FAMILY, "--set", "r=1", "--vary", "a=0:2:101", "--json", "--quiet")
     counts = [2] * 50 + [1] + [0] * 50
     assert [json.loads(line) for line in done.stdout.splitlines()] == [
-        {"case": i, "a": i / 50, "status": "ok", "message": "", "roots": counts[i]} for i in range(101)
+        {"case": i, "a": i / 50, "status": "ok", "message": "", "roots": counts[i]}
+        for i in range(101)
     ]
     assert done.stderr == ""
     assert sorted(os.listdir()) == ["family.phc"]

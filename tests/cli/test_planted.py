@@ -49,7 +49,9 @@ def plant(rng, trouble):
     for i in range(n):
         earlier = "".join(f" + ({c})*{y[k]}" for k, c in enumerate(shears[i]))
         equation = product(f"{y[i]}{earlier} + ({bends[i]})*{y[0]}^2", axes[i])
-        equations.append(" + ".join([equation, *(f"({decimal(rng)})*({e})" for e in equations[-1:])]))
+        equations.append(
+            " + ".join([equation, *(f"({decimal(rng)})*({e})" for e in equations[-1:])])
+        )
     rng.shuffle(equations)
     text = "".join(f"1e{rng.randint(-30, 30)}*({e});\n" for e in equations)
 

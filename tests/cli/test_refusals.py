@@ -38,7 +38,10 @@ def _family(sunder):
         (SINGLE + " --box r=0:1", "family.phc:1:13: 'r' has both a range and a value"),
         (SINGLE + " --vary b=0:1:3 --json", "there is no parameter or option 'b'"),
         (SINGLE + " --vary a=0:1:3 --json", "'a' gets values both from --set and from the batch"),
-        (SINGLE + " --vary tolerance=1:0:3 --json", "--vary tolerance: a tolerance must be above 0"),
+        (
+            SINGLE + " --vary tolerance=1:0:3 --json",
+            "--vary tolerance: a tolerance must be above 0",
+        ),
         (FAMILY + " --set r=1", "2 equations in 3 unknowns (x, y, a)"),
         (FAMILY + " --set r=1 --vary a=0:1", "expected NAME=FROM:TO:COUNT"),
         (FAMILY + " --set r=1 --vary a=0:1:3", "a batch of 3 cases needs a place for its results"),

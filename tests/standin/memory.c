@@ -40,8 +40,10 @@ static cudaError_t allocate(void **out, size_t size, int device) {
     }
     size_t page = (size_t)sysconf(_SC_PAGESIZE);
     allocation added = {.page_bytes = round_up(size, page), .size = size, .device = device};
-    added.pages = mmap(NULL, added.page_bytes + page, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (added.pages == MAP_FAILED || mprotect(added.pages, added.page_bytes, PROT_READ | PROT_WRITE)) {
+    added.pages =
+        mmap(NULL, added.page_bytes + page, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (added.pages == MAP_FAILED ||
+        mprotect(added.pages, added.page_bytes, PROT_READ | PROT_WRITE)) {
         abort();
     }
     memset(added.pages, GARBAGE, added.page_bytes);
@@ -121,7 +123,8 @@ cudaError_t cudaMemcpyAsync(void *dst, const void *src, size_t count, enum cudaM
     STANDIN_ENTER();
     bool upward = kind == cudaMemcpyHostToDevice;
     if (!standin_on_device(upward ? dst : src, count) || !find(upward ? src : dst, count, PINNED)) {
-        return standin_refuse(cudaErrorInvalidValue, "a copy is not between device and pinned memory");
+        return standin_refuse(cudaErrorInvalidValue,
+                              "a copy is not between device and pinned memory");
     }
     return standin_enqueue(stream, run_copy, &(copy){dst, src, count}, sizeof(copy));
 }

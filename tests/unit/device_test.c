@@ -64,7 +64,8 @@ TEST(a_selection_lists_the_set_flags_in_order) {
         uint32_t *indices;
         size_t selected;
         OK(DEVICE_NEW(dev, &f->mem, indices, *count, &f->err));
-        OK(device_select(dev, mirrored(f, dev, flags, *count), *count, indices, &selected, &f->err));
+        OK(device_select(dev, mirrored(f, dev, flags, *count), *count, indices, &selected,
+                         &f->err));
         indices = fetched(f, dev, indices, selected * 4);
         size_t seen = 0;
         for (size_t i = 0; i < *count; i++) {
@@ -92,7 +93,8 @@ static void check_sort(fixture *f, device *dev, size_t count, uint64_t mask) {
     const uint32_t *place = fetched(f, dev, sorted.values, count * 4);
     for (size_t i = 0; i < count; i++) {
         assert_int_equal(key[i], keys[place[i]]);
-        assert_true(i == 0 || key[i - 1] < key[i] || (key[i - 1] == key[i] && place[i - 1] < place[i]));
+        assert_true(i == 0 || key[i - 1] < key[i] ||
+                    (key[i - 1] == key[i] && place[i - 1] < place[i]));
     }
 }
 

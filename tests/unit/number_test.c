@@ -17,7 +17,7 @@ TEST(decimals_are_read_exactly) {
         const char *text;
         long above;
         unsigned long below;
-    } cases[] = {{"0.1", 1, 10},   {"-2.50E-3", -1, 400}, {".5", 1, 2},  {"7.", 7, 1},
+    } cases[] = {{"0.1", 1, 10},    {"-2.50E-3", -1, 400}, {".5", 1, 2},      {"7.", 7, 1},
                  {"+1e3", 1000, 1}, {" 1/3 ", 1, 3},       {"1.e1/-4", -5, 2}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         assert_int_equal(mpq_cmp_si(parsed(f, cases[i].text), cases[i].above, cases[i].below), 0);
@@ -26,9 +26,9 @@ TEST(decimals_are_read_exactly) {
 
 TEST(what_is_not_a_number_is_refused) {
     const char *const cases[][2] = {
-        {"", "missing"},          {"-", "not a number"},   {"1e", "not a number"},
-        {"nan", "not a number"},  {"0x10", "not a number"}, {"1 2", "not a number"},
-        {"1,5", "with a point"},  {"1/0", "by zero"},      {"1e99999999999999999999", "exponent"}};
+        {"", "missing"},         {"-", "not a number"},    {"1e", "not a number"},
+        {"nan", "not a number"}, {"0x10", "not a number"}, {"1 2", "not a number"},
+        {"1,5", "with a point"}, {"1/0", "by zero"},       {"1e99999999999999999999", "exponent"}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         double rounded;
         REFUSED(number_parse_double(cases[i][0], &rounded, &f->err), cases[i][1]);

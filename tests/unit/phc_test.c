@@ -37,8 +37,8 @@ TEST(expressions_mean_what_they_do_in_mathematics) {
 TEST(the_count_line_says_where_commentary_starts) {
     polynomial_system system;
     size_t ignored_line;
-    OK(phc_parse(&f->mem, "s", " 2 3\n-b + a;\na*c;\n\nTITLE : no more; (\n", &system, &ignored_line,
-                 &f->err));
+    OK(phc_parse(&f->mem, "s", " 2 3\n-b + a;\na*c;\n\nTITLE : no more; (\n", &system,
+                 &ignored_line, &f->err));
     assert_int_equal(system.equation_count, 2);
     assert_int_equal(system.symbol_count, 3);
     assert_string_equal(system.symbols[0].name, "b");

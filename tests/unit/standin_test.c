@@ -71,7 +71,8 @@ static cudaError_t launch_on(gpu opened, const void *array, unsigned blocks, uns
 TEST(a_launch_outside_the_limits_or_on_host_memory_is_refused) {
     gpu opened = open_gpu();
     assert_int_equal(launch_on(opened, opened.on_device, 1, CUDA_BLOCK), cudaSuccess);
-    assert_int_equal(launch_on(opened, opened.on_device, 0, CUDA_BLOCK), cudaErrorInvalidConfiguration);
+    assert_int_equal(launch_on(opened, opened.on_device, 0, CUDA_BLOCK),
+                     cudaErrorInvalidConfiguration);
     assert_int_equal(launch_on(opened, opened.on_device, 1, 2048), cudaErrorInvalidConfiguration);
     assert_int_equal(launch_on(opened, f, 1, CUDA_BLOCK), cudaErrorIllegalAddress);
     close_gpu(opened);

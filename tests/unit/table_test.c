@@ -23,7 +23,9 @@ static status read_all(fixture *f, span bytes, const char **out) {
 }
 
 TEST(every_spelling_of_a_table_gives_the_same_cells) {
-    static const char UTF16[] = "\xFF\xFE" "a\0,\0b\0\n\0" "1\0,\0\xE9\0\0";
+    static const char UTF16[] = "\xFF\xFE"
+                                "a\0,\0b\0\n\0"
+                                "1\0,\0\xE9\0\0";
     const span spellings[] = {
         span_of("a,b\n1,\u00E9\n"),         span_of("a\tb\r\n1\t\u00E9"),
         span_of("\n a ; b \r\r1;\u00E9\r"), span_of("\xEF\xBB\xBF\"a\",b,,\n,\n1,\"\u00E9\",,\n"),

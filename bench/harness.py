@@ -1,0 +1,68 @@
+"""Measuring commands, and printing tables.
+
+Run as a program, it runs its arguments and saves what they used, which measures one MPI rank.
+"""
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+# Runs on a shared machine differ by tens of percent, so contenders take turns and the median counts.
+TURNS = 3
+
+Timer = Callable[[], float]
+
+
+@dataclass
+class Usage:
+    wall: float
+    cpu: float
+    megabytes: float
+
+
+def measure(command: Sequence[str]) -> Usage:
+    """The whole process, start-up included. Its standard output goes to the file `printed`."""
+    with open("printed", "w") as printed:
+        began = time.perf_counter()
+        process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=printed)
+        _, status, used = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode != 0:
+        sys.exit(f"status {process.returncode} from: {' '.join(command)}")
+    return Usage(time.perf_counter() - began, used.ru_utime + used.ru_stime, used.ru_maxrss / 1024)
+
+
+def measure_each_rank(ranks: int, command: Sequence[str]) -> list[Usage]:
+    measure([*launcher(ranks), sys.executable, "-B", os.path.abspath(__file__), *command])
+    return [Usage(**json.loads(Path(f"rank{r}.json").read_text())) for r in range(ranks)]
+
+
+def launcher(ranks: int) -> list[str]:
+    return ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", str(ranks)]
+
+
+def take_turns(*contenders: Timer) -> list[float]:
+    rounds = [[contender() for contender in contenders] for _ in range(TURNS)]
+    return [statistics.median(times) for times in zip(*rounds)]
+
+
+def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    def cell(value: object) -> str:
+        if isinstance(value, float):
+            return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+        return str(value)
+
+    print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
+    for row in rows:
+        print(f"| {' | '.join(map(cell, row))} |", flush=True)
+
+
+if __name__ == "__main__":
+    usage = measure(sys.argv[1:])
+    Path(f"rank{os.environ['OMPI_COMM_WORLD_RANK']}.json").write_text(json.dumps(asdict(usage)))

@@ -1,0 +1,153 @@
+"""`sunder solve` beside PHCpack, and against itself on fewer lanes and ranks."""
+
+import json
+import re
+import statistics
+from pathlib import Path
+
+import systems
+from harness import Timer, Usage, launcher, measure, measure_each_rank, print_table, take_turns
+from systems import System
+
+PEER_ROWS = 40
+PEER_THRESHOLD = 0.1  # seconds: below it, mostly start-up is compared
+
+
+def solve(sunder: str, *words: str) -> list[str]:
+    one_core = ["--device", "cpu", "--threads", "1"]
+    return [sunder, "solve", *words, *one_core, "--quiet", "--force", "-o", "result.h5"]
+
+
+def sweep_of(sunder: str, rows: int) -> list[str]:
+    table = systems.write_legs(rows)
+    return solve(sunder, str(systems.PLATFORM), "--box", systems.PLATFORM_BOX, "--each", table)
+
+
+def single(sunder: str, system: System) -> list[str]:
+    name = system.name.replace(" ", "") + ".phc"
+    Path(name).write_text(system.text())
+    return solve(sunder, name, "--box", f"-{system.bound}:{system.bound}")
+
+
+def root_counts(sunder: str) -> list[int]:
+    measure([sunder, "show", "result.h5", "--json"])
+    return [json.loads(line)["roots"] for line in Path("printed").read_text().splitlines()]
+
+
+def phcpack(system: System) -> Usage:
+    """Its black-box solver, with a fixed seed. It appends the solutions to its input."""
+    Path("peer.phc").write_text(system.text())
+    Path("peer.out").unlink(missing_ok=True)
+    return measure(["phc", "-b", "-01", "peer.phc", "peer.out"])
+
+
+def phcpack_real_roots(system: System) -> int:
+    count = 0
+    for solution in Path("peer.phc").read_text().split("the solution for t :")[1:]:
+        parts = re.findall(r":\s+(\S+E\S+)\s+(\S+E\S+)\n", solution.split("==")[0])
+        count += all(abs(float(y)) < 1e-8 and abs(float(x)) < system.bound + 1e-8 for x, y in parts)
+    return count
+
+
+def sweep(sunder: str) -> None:
+    rows = 20000
+    command = sweep_of(sunder, rows)
+    found: dict[int, int] = {}
+
+    def peer() -> float:
+        total = 0.0
+        for row, legs in enumerate(systems.leg_lengths(PEER_ROWS)):
+            system = systems.platform_with(legs)
+            total += phcpack(system).cpu
+            found[row] = phcpack_real_roots(system)
+        return total / PEER_ROWS
+
+    def peer_start() -> float:
+        return statistics.mean(phcpack(System("", ["x - 1", "y - 1"], 2)).cpu for _ in range(10))
+
+    theirs, start, ours = take_turns(peer, peer_start, lambda: measure(command).cpu / rows)
+    agreeing = sum(a == b for a, b in zip(root_counts(sunder), found.values()))
+    print_table(
+        "3-RPR sweep, CPU time per row",
+        ["Measure", "PHCpack, ms", "Sunder, ms", "Ratio"],
+        [
+            ["a process for each row", theirs * 1e3, ours * 1e3, theirs / ours],
+            [
+                "less PHCpack's start-up",
+                (theirs - start) * 1e3,
+                ours * 1e3,
+                (theirs - start) / ours,
+            ],
+        ],
+    )
+    print(f"\nThe counts of real roots agree on {agreeing} of the {PEER_ROWS} rows given to both.")
+
+
+def compare(sunder: str, system: System) -> tuple[str, str, float, float, float]:
+    command = single(sunder, system)
+    theirs, ours = take_turns(lambda: phcpack(system).cpu, lambda: measure(command).cpu)
+    roots = f"{phcpack_real_roots(system)} / {root_counts(sunder)[0]}"
+    return system.name, roots, theirs, ours, theirs / ours
+
+
+def standard(sunder: str) -> None:
+    rows = [compare(sunder, system) for system in systems.standard_systems()]
+    header = [
+        "System",
+        "Real roots in the box, PHCpack / Sunder",
+        "PHCpack, s",
+        "Sunder, s",
+        "Ratio",
+    ]
+    print_table("Standard systems, CPU time", header, rows)
+    mean = statistics.geometric_mean(row[4] for row in rows if row[2] > PEER_THRESHOLD)
+    print(f"\nGeometric mean where PHCpack takes over {PEER_THRESHOLD} s: {mean:.1f}.")
+    print("PHCpack also finds the complex roots, which Sunder does not look for.")
+
+
+def vectors(sunder: str) -> None:
+    def speed_ups(command: list[str]) -> list[float]:
+        one, *wider = take_turns(*(timer(command, lanes) for lanes in (1, 2, 4, 8)))
+        return [one / time for time in wider]
+
+    def timer(command: list[str], lanes: int) -> Timer:
+        return lambda: measure([*command, "--lanes", str(lanes)]).cpu
+
+    work = {"3-RPR sweep": sweep_of(sunder, 10000), "Katsura 7": single(sunder, systems.katsura(7))}
+    rows = [[name, *speed_ups(command)] for name, command in work.items()]
+    print_table("Vectors, speed over one lane", ["Work", "2 lanes", "4 lanes", "8 lanes"], rows)
+
+
+def ranks(sunder: str) -> None:
+    def speed_up(command: list[str]) -> list[float]:
+        alone, shared = take_turns(
+            lambda: measure(command).wall, lambda: measure([*launcher(2), *command]).wall
+        )
+        return [alone, shared, alone / shared]
+
+    work = {
+        "3-RPR sweep": sweep_of(sunder, 250000),
+        "Katsura 9": single(sunder, systems.katsura(9)),
+    }
+    rows = [[name, *speed_up(command)] for name, command in work.items()]
+    header = ["Work", "No launcher, s", "Two ranks, s", "Ratio"]
+    print_table("Ranks, elapsed time with mpirun's start-up", header, rows)
+
+
+def footprint(sunder: str) -> None:
+    million = measure_each_rank(2, sweep_of(sunder, 1000000))
+    # Its few cells make one long task, so the second rank has nothing to do.
+    lonely = System("one task", ["*".join(f"(x - {k})" for k in range(1, 161))], 200)
+    waiting = measure_each_rank(2, single(sunder, lonely))[1]
+    print_table(
+        "Footprint",
+        ["Measure", "Value"],
+        [
+            ["a million rows, peak memory of rank 0, MB", million[0].megabytes],
+            ["a million rows, peak memory of rank 1, MB", million[1].megabytes],
+            ["a rank with no task, percent of a core", 100 * waiting.cpu / waiting.wall],
+        ],
+    )
+
+
+SECTIONS = {section.__name__: section for section in (sweep, standard, vectors, ranks, footprint)}
