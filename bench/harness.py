@@ -13,7 +13,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-# Runs on a shared machine differ by tens of percent, so contenders take turns and the median counts.
+# Runs on a shared machine differ by tens of percent, so contenders take turns; the median counts.
 TURNS = 3
 
 Timer = Callable[[], float]

@@ -32,6 +32,13 @@ if(missing)
                       "scripts/install-dependencies installs them where it can.")
 endif()
 
+# GCC's OpenMP runtime is linked statically if it can be: see wait_briefly in node/cpu/cpu.c.
+string(REGEX REPLACE "\\.so.*$" ".a" static_gomp "${OpenMP_gomp_LIBRARY}")
+if(EXISTS "${static_gomp}")
+  set_property(TARGET OpenMP::OpenMP_C
+               PROPERTY INTERFACE_LINK_LIBRARIES ${static_gomp} Threads::Threads ${CMAKE_DL_LIBS})
+endif()
+
 add_library(sunder_hdf5 INTERFACE)
 
 # A shared HDF5 brings its S3 driver, and with it curl and thirty more libraries, whose loading takes

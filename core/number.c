@@ -9,6 +9,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/buffer.h"
+
 static void release_rational(void *value) {
     mpq_clear(value);
 }
@@ -77,39 +79,24 @@ static status parse_unsigned(const char *text, size_t length, rational *out, err
     return STATUS_OK;
 }
 
-static status parse_signed(const char *text, size_t length, rational *out, error *err) {
-    while (length > 0 && isspace((unsigned char)text[0])) {
-        text++;
-        length--;
+/* Strips blanks and a sign. True if what is left is one decimal. */
+static bool find_decimal(span *text, bool *negative) {
+    while (text->size > 0 && isspace((unsigned char)text->data[0])) {
+        span_take(text, 1);
     }
-    while (length > 0 && isspace((unsigned char)text[length - 1])) {
-        length--;
+    while (text->size > 0 && isspace((unsigned char)text->data[text->size - 1])) {
+        text->size--;
     }
-    if (length == 0) {
-        return FAIL(err, STATUS_INPUT, "a number is missing");
+    if (text->size > 0 && (text->data[0] == '+' || text->data[0] == '-')) {
+        *negative ^= span_take(text, 1).data[0] == '-';
     }
-    size_t sign = text[0] == '+' || text[0] == '-';
-    if (length == sign || number_length(text + sign) != length - sign) {
-        return FAIL(err, STATUS_INPUT, "'%.*s' is not a number%s", length < 60 ? (int)length : 60,
-                    text, memchr(text, ',', length) ? ": write decimals with a point" : "");
-    }
-    TRY(parse_unsigned(text + sign, length - sign, out, err));
-    if (text[0] == '-') {
-        mpq_neg(out, out);
-    }
-    return STATUS_OK;
+    return text->size > 0 && number_length(text->data) == text->size;
 }
 
-status number_parse(const char *text, size_t length, rational *out, error *err) {
-    const char *slash = memchr(text, '/', length);
-    size_t above = slash ? (size_t)(slash - text) : length;
-    TRY(parse_signed(text, above, out, err));
-    if (!slash) {
-        return STATUS_OK;
-    }
+static status divide_by(span text, rational *out, error *err) {
     mpq_t divisor;
     mpq_init(divisor);
-    status outcome = parse_signed(slash + 1, length - above - 1, divisor, err);
+    status outcome = parse_unsigned(text.data, text.size, divisor, err);
     if (outcome == STATUS_OK && mpq_sgn(divisor) == 0) {
         outcome = FAIL(err, STATUS_INPUT, "a number is divided by zero");
     }
@@ -118,6 +105,29 @@ status number_parse(const char *text, size_t length, rational *out, error *err) 
     }
     mpq_clear(divisor);
     return outcome;
+}
+
+status number_parse(const char *text, size_t length, rational *out, error *err) {
+    if (length == 0) {
+        return FAIL(err, STATUS_INPUT, "a number is missing");
+    }
+    const char *slash = memchr(text, '/', length);
+    span above = {.data = text, .size = slash ? (size_t)(slash - text) : length};
+    span below = {.data = slash ? slash + 1 : "", .size = slash ? length - above.size - 1 : 0};
+    bool negative = false;
+    if (!find_decimal(&above, &negative) || (slash && !find_decimal(&below, &negative))) {
+        return FAIL(err, STATUS_INPUT, "'%.*s' is not a number%s", (int)MIN(length, 60), text,
+                    memchr(text, ',', length) ? ": write it with a point and no comma" : "");
+    }
+    TRY(parse_unsigned(above.data, above.size, out, err));
+    if (negative) {
+        mpq_neg(out, out);
+    }
+    return slash ? divide_by(below, out, err) : STATUS_OK;
+}
+
+size_t number_bits(const rational *value) {
+    return mpz_sizeinbase(mpq_numref(value), 2) + mpz_sizeinbase(mpq_denref(value), 2) - 2;
 }
 
 static bool exact_in_double(const __mpz_struct *integer) {

@@ -23,6 +23,9 @@ status number_parse(const char *text, size_t length, rational *out, error *err);
 /* The same for zero-terminated text, rounded to double. */
 status number_parse_double(const char *text, double *out, error *err);
 
+/* About how many bits it takes to hold. */
+size_t number_bits(const rational *value);
+
 /* The double nearest to `value`; infinite if it is out of range. */
 double number_round(const rational *value);
 

@@ -39,6 +39,14 @@ bool polynomial_is_constant(const polynomial *p, rational *value) {
     return true;
 }
 
+static status check_bits(double bits, error *err) {
+    if (bits > POLYNOMIAL_MAX_BITS) {
+        return FAIL(err, STATUS_INPUT, "this has a coefficient of %.0f bits; the limit is %d", bits,
+                    POLYNOMIAL_MAX_BITS);
+    }
+    return STATUS_OK;
+}
+
 status polynomial_add_term(polynomial *p, const exponent *exponents, const rational *coefficient,
                            error *err) {
     if (mpq_sgn(coefficient) == 0) {
@@ -48,7 +56,7 @@ status polynomial_add_term(polynomial *p, const exponent *exponents, const ratio
     TRY(key_set_add(&p->monomials, exponents, p->symbols * sizeof *exponents, &term, err));
     if (term < polynomial_terms(p)) {
         mpq_add(coefficient_at(p, term), coefficient_at(p, term), coefficient);
-        return STATUS_OK;
+        return check_bits((double)number_bits(coefficient_at(p, term)), err);
     }
     rational *fresh = buffer_extend(&p->coefficients, sizeof *fresh);
     TRY(HAVE(fresh, err));
@@ -86,9 +94,7 @@ typedef struct {
 static extent extent_of(const polynomial *p) {
     extent size = {.terms = (double)polynomial_terms(p)};
     for (size_t t = 0; t < polynomial_terms(p); t++) {
-        const rational *c = coefficient_at(p, t);
-        size_t bits = mpz_sizeinbase(mpq_numref(c), 2) + mpz_sizeinbase(mpq_denref(c), 2) - 2;
-        size.bits = fmax(size.bits, (double)bits);
+        size.bits = fmax(size.bits, (double)number_bits(coefficient_at(p, t)));
         size.degree = fmax(size.degree, (double)degree_of_term(p, t));
         const exponent *exponents = polynomial_exponents(p, t);
         for (size_t s = 0; s < p->symbols; s++) {
@@ -146,10 +152,7 @@ static status check_limits(const extent *size, double work, error *err) {
                     "with a new unknown and equation",
                     size->terms, POLYNOMIAL_MAX_TERMS);
     }
-    if (size->bits > POLYNOMIAL_MAX_BITS) {
-        return FAIL(err, STATUS_INPUT, "this has a coefficient of %.0f bits; the limit is %d",
-                    size->bits, POLYNOMIAL_MAX_BITS);
-    }
+    TRY(check_bits(size->bits, err));
     if (work > POLYNOMIAL_MAX_WORK) {
         return FAIL(err, STATUS_INPUT,
                     "expanding this takes %.3g products of terms; the limit is %d: name a part of "

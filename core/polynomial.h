@@ -12,7 +12,7 @@ enum {
     POLYNOMIAL_MAX_SYMBOLS = 256,
     POLYNOMIAL_MAX_DEGREE = 500,    /* total degree of a term */
     POLYNOMIAL_MAX_TERMS = 1000000, /* of one product or power */
-    POLYNOMIAL_MAX_BITS = 1 << 17,  /* of one coefficient of a product or power */
+    POLYNOMIAL_MAX_BITS = 1 << 17,  /* of one coefficient */
     POLYNOMIAL_MAX_WORK = 10000000, /* products of two small terms, in all of one system */
 };
 

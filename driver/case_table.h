@@ -10,6 +10,7 @@ typedef struct {
     arena *scratch; /* until the last step */
     job_setup *setup;
     table_reader after_header;
+    bool has_points, has_commas; /* in the numbers so far */
     void *job_scratch;
 } case_table;
 

@@ -127,9 +127,21 @@ static status resume_or_start(opener *o, const char *path) {
 
 static void drop_unneeded_journal(void *held) {
     const ledger *book = *(ledger **)held;
-    if (book && !book->keep_journal) {
+    if (book && book->log && !book->keep_journal) {
         journal_remove(book->log);
     }
+}
+
+static status adopt_journal(opener *o, const char *path) {
+    TRY(journal_open(o->mem, path, &o->book->log, o->err));
+    ledger **guard = arena_alloc_owning(o->mem, 1, sizeof(ledger *), drop_unneeded_journal);
+    TRY(HAVE(guard, o->err));
+    *guard = o->book;
+    return resume_or_start(o, path);
+}
+
+const char *ledger_journal_path(arena *mem, const char *output) {
+    return arena_printf(mem, "%s.journal", output);
 }
 
 /* The journal lies beside the first .h5 output, or else the first output. */
@@ -139,13 +151,17 @@ static status open_journal(opener *o) {
     for (size_t i = outputs->count; i-- > 0;) {
         beside = path_has_extension(outputs->at[i], ".h5") ? outputs->at[i] : beside;
     }
-    const char *path = beside ? arena_printf(o->mem, "%s.journal", beside) : NULL;
+    const char *path = beside ? ledger_journal_path(o->mem, beside) : NULL;
     TRY(beside ? HAVE(path, o->err) : STATUS_OK);
-    TRY(journal_open(o->mem, path, &o->book->log, o->err));
-    ledger **guard = arena_alloc_owning(o->mem, 1, sizeof(ledger *), drop_unneeded_journal);
-    TRY(HAVE(guard, o->err));
-    *guard = o->book;
-    return resume_or_start(o, path);
+    if (!o->book->earlier.file) {
+        return adopt_journal(o, path);
+    }
+    /* A run killed just after it put its result in place leaves a journal to clear away. Any other
+     * journal, or a failure to open one, is no reason not to use that result. */
+    if (file_exists(path) && adopt_journal(o, path) != STATUS_OK) {
+        o->book->log = NULL;
+    }
+    return STATUS_OK;
 }
 
 static status count_troubles(void *state, result_view *cases, error *err) {
@@ -202,12 +218,12 @@ status ledger_open(arena *mem, const command_line *line, const job_setup *setup,
     }
     TRY(describe_settings(mem, line, setup, &o.settings, err));
     TRY(describe_provenance(mem, line, setup, o.settings, &header->provenance, err));
-    TRY(open_journal(&o));
     for (size_t i = 0; i < outputs->count; i++) {
         TRY(find_earlier_result(&o, outputs->at[i]));
     }
     *out = o.book;
-    return open_sinks(&o);
+    TRY(open_sinks(&o));
+    return open_journal(&o);
 }
 
 status ledger_record(ledger *book, span record, error *err) {

@@ -33,6 +33,9 @@ typedef struct {
 status ledger_open(arena *mem, const command_line *line, const job_setup *setup, ledger **out,
                    error *err);
 
+/* NULL if out of memory. */
+const char *ledger_journal_path(arena *mem, const char *output);
+
 status ledger_record(ledger *book, span record, error *err);
 
 /* Whether the next pack in order has been recorded, and so can be delivered. */

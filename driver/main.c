@@ -69,7 +69,13 @@ static status dispatch(invocation *call, char **argv, error *err) {
     command_line *line;
     TRY(list_commands(call->mem, &commands, err));
     TRY(NEW(call->mem, line, 1, err));
-    TRY(parse_command_line(call->mem, &commands, argv, line, err));
+    status outcome = parse_command_line(call->mem, &commands, argv, line, err);
+    /* Only commands that use devices use ranks, so a script under mpirun may call the others. They
+     * join even on a bad command line, so that one rank reports it. */
+    if (line->chosen && (line->chosen->takes & TAKES(OPTION_DEVICE))) {
+        team_join(call->ranks);
+    }
+    TRY(outcome);
     call->line = line;
     if (option_value(line, OPTION_HELP)) {
         return call->ranks->rank == 0 ? inform(&commands, line, err) : STATUS_OK;
@@ -82,8 +88,8 @@ int main(int argc, char **argv) {
     (void)signal(SIGPIPE, SIG_IGN);
     (void)signal(SIGXFSZ, SIG_IGN);
 
-    team ranks;
-    team_start(&ranks, &argc, &argv);
+    (void)argc;
+    team ranks = team_of_one();
     arena mem = {0};
     invocation call = {.mem = &mem, .ranks = &ranks};
     error err;

@@ -11,7 +11,7 @@ typedef struct {
     const job_setup *setup;
     roster *all;
     engine *local;
-    ledger *book;
+    ledger *book; /* on rank 0 only */
 } run_parts;
 
 /* Returns when every pack is recorded, or after a failure. Either way no task is still in flight on

@@ -17,9 +17,11 @@ status roster_open_device(invocation *call, roster *out, error *err) {
     return device_open(call->mem, &request, &out->dev, err);
 }
 
-/* A greeting is a status, the host, and the device's name or else the error. */
+/* A greeting is a status, whether there is a GPU, the host, and the device's name or else the
+ * error. */
 static status note_greeting(invocation *call, roster *all, size_t rank, span greeting, error *err) {
     status outcome = (status)span_get_u64(&greeting);
+    all->ranks[rank].has_gpu = span_get_u64(&greeting);
     const char *host = span_get_text(&greeting);
     const char *text = span_get_text(&greeting);
     if (outcome != STATUS_OK) {
@@ -55,6 +57,7 @@ status roster_assemble(invocation *call, status so_far, roster *out, error *err)
     gethostname(host, HOST_NAME_MAX);
     buffer message = {0};
     buffer_put_u64(&message, outcome);
+    buffer_put_u64(&message, outcome == STATUS_OK && device_is_gpu(out->dev));
     buffer_put_text(&message, host);
     buffer_put_text(&message, outcome == STATUS_OK ? device_name(out->dev) : err->message);
     if (call->ranks->rank == 0) {

@@ -6,6 +6,7 @@
 
 typedef struct {
     const char *host, *device;
+    bool has_gpu;
     size_t tasks;
     double busy_seconds;
 } rank_record;

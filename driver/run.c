@@ -56,15 +56,19 @@ static void announce(const run_parts *parts) {
         (void)fprintf(stderr, "sunder: this result is there already; --force computes it again\n");
         return;
     }
-    size_t alike = 0;
-    for (size_t r = 0; r < all->count; r++) {
-        alike += strcmp(all->ranks[r].device, all->ranks[0].device) == 0;
-    }
     size_t cases = book->header.cases;
-    (void)fprintf(stderr, "sunder: %zu case%s on %zu rank%s; %s %s\n", cases, PLURAL(cases),
-                  all->count, PLURAL(all->count),
-                  alike < all->count ? "rank 0 has" : (all->count > 1 ? "each has" : "it has"),
-                  all->ranks[0].device);
+    (void)fprintf(stderr, "sunder: %zu case%s on %zu rank%s; rank 0 has %s\n", cases, PLURAL(cases),
+                  all->count, PLURAL(all->count), all->ranks[0].device);
+    size_t on_gpu = 0;
+    size_t odd = 0; /* a rank whose kind of device is not that of rank 0 */
+    for (size_t r = 0; r < all->count; r++) {
+        on_gpu += all->ranks[r].has_gpu;
+        odd = all->ranks[r].has_gpu != all->ranks[0].has_gpu ? r : odd;
+    }
+    if (odd > 0) {
+        (void)fprintf(stderr, "sunder: only %zu of the ranks have a GPU; rank %zu on %s has %s\n",
+                      on_gpu, odd, all->ranks[odd].host, all->ranks[odd].device);
+    }
     if (book->recorded > 0) {
         (void)fprintf(stderr, "sunder: going on from the %zu that an earlier run finished\n",
                       book->recorded_cases);
@@ -108,7 +112,7 @@ status run_job(invocation *call, error *err) {
         outcome = engine_start(call->mem, setup, all.dev, &parts.local, err);
     }
     TRY(roster_assemble(call, outcome, &all, err));
-    if (call->ranks->rank != 0) {
+    if (!parts.book) {
         worker_loop(call->ranks, parts.local);
         return STATUS_OK;
     }

@@ -1,6 +1,8 @@
 #include "driver/setup.h"
 
+#include <math.h>
 #include <string.h>
+#include <strings.h>
 
 #include "driver/case_table.h"
 #include "io/file.h"
@@ -60,6 +62,43 @@ static status lay_out_result(arena *mem, job_setup *setup, error *err) {
     return STATUS_OK;
 }
 
+/* A job that cannot be loaded has often missed a column that is spelled another way. */
+static void note_columns(const job_setup *setup) {
+    const batch *cases = &setup->request.cases;
+    for (size_t c = 0; c < cases->columns; c++) {
+        buffer_printf(setup->request.notices, "%s'%.40s'%s",
+                      c == 0 ? "the table's columns are " : ", ", cases->settings.at[c].name,
+                      c + 1 == cases->columns ? "\n" : "");
+    }
+}
+
+/* Whether a name is one of the job's options, or a part of one such as box.x. */
+static bool names_option(const job *kind, const char *name) {
+    for (const option *known = kind->options; known->name; known++) {
+        size_t length = strlen(known->name);
+        if (strncasecmp(name, known->name, length) == 0 && strchr(".", name[length])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* A column that looks like an option and is ignored would give answers to the wrong question. */
+static status judge_unclaimed(const job_setup *setup, const setting *given, error *err) {
+    if (given->count > 0) {
+        return FAIL(err, STATUS_INPUT, "--vary: there is no parameter or option '%s'", given->name);
+    }
+    if (names_option(setup->kind, given->name)) {
+        return FAIL(
+            err, STATUS_INPUT,
+            "%s: the column '%s' is not one that %s reads: see 'sunder %s --help', or rename it",
+            setup->table_path, given->name, setup->kind->name, setup->kind->name);
+    }
+    buffer_printf(setup->request.notices,
+                  "the column '%s' is not used, and is carried into the result\n", given->name);
+    return STATUS_OK;
+}
+
 /* What every rank does once it has the table's header and the files. */
 static status load_job(arena *mem, const command_line *line, job_setup *setup, error *err) {
     batch *cases = &setup->request.cases;
@@ -71,18 +110,14 @@ static status load_job(arena *mem, const command_line *line, job_setup *setup, e
         size_t claimed;
         TRY(batch_claim(cases, setup->kind->inputs[i], SETTING_TEXT, &claimed, err));
     }
-    TRY(setup->kind->load(mem, &setup->request, &setup->problem, err));
+    status outcome = setup->kind->load(mem, &setup->request, &setup->problem, err);
+    if (outcome != STATUS_OK) {
+        note_columns(setup);
+        return outcome;
+    }
     for (size_t s = 0; s < cases->settings.count; s++) {
         const setting *given = &cases->settings.at[s];
-        if (given->use == SETTING_CARRIED && given->count > 0) {
-            return FAIL(err, STATUS_INPUT, "--vary: there is no parameter or option '%s'",
-                        given->name);
-        }
-        if (given->use == SETTING_CARRIED) {
-            buffer_printf(setup->request.notices,
-                          "the column '%s' is not used, and is carried into the result\n",
-                          given->name);
-        }
+        TRY(given->use == SETTING_CARRIED ? judge_unclaimed(setup, given, err) : STATUS_OK);
     }
     return lay_out_result(mem, setup, err);
 }
@@ -179,6 +214,8 @@ static status put_setting(case_range *cases, size_t s, rational *exact, result *
         if (given->count > 0) {
             TRY(case_number(cases, i, s, exact, err));
             result_put_real(out, s, number_round(exact));
+        } else if (given->use == SETTING_NUMBER && case_is_blank(cases, i, s)) {
+            result_put_real(out, s, NAN);
         } else if (given->use == SETTING_NUMBER) {
             TRY(number_parse_double(case_text(cases, i, s), &number, err));
             result_put_real(out, s, number);

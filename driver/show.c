@@ -1,7 +1,8 @@
 #include <stdio.h>
 
 #include "driver/commands.h"
-#include "driver/team.h"
+#include "driver/ledger.h"
+#include "io/file.h"
 #include "io/result_file.h"
 #include "io/summary.h"
 
@@ -13,16 +14,25 @@ static status print_run(stored_result *stored, error *err) {
     return flush_standard_output(err);
 }
 
+static status open_result(arena *mem, const char *path, stored_result *out, error *err) {
+    const char *journal_path = ledger_journal_path(mem, path);
+    TRY(HAVE(journal_path, err));
+    if (!file_exists(path) && file_exists(journal_path)) {
+        return FAIL(
+            err, STATUS_INPUT,
+            "%s: its run has not finished; if it has stopped, the same command goes on from %s",
+            path, journal_path);
+    }
+    return result_file_open(mem, path, out, err);
+}
+
 status run_show(invocation *call, error *err) {
     const command_line *line = call->line;
     if (line->operands.count != 1) {
         return FAIL(err, STATUS_INPUT, "show takes one result file: sunder show RESULT.h5");
     }
-    if (call->ranks->rank != 0) {
-        return STATUS_OK;
-    }
     stored_result stored;
-    TRY(result_file_open(call->mem, line->operands.at[0], &stored, err));
+    TRY(open_result(call->mem, line->operands.at[0], &stored, err));
     result_header shown = stored.header;
     size_t first = 0;
     const char *one = option_value(line, OPTION_CASE);

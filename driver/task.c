@@ -106,6 +106,8 @@ void task_perform(const job_setup *setup, device *dev, span task, buffer *reply)
     message fields = message_unpack(task);
     performer p = {.setup = setup, .dev = dev, .mem = &mem, .fields = &fields, .err = &err};
     if (perform(&p) != STATUS_OK) {
+        error_prefix(&err, "working on %zu case%s from case %zu: ", fields.cases.count,
+                     PLURAL(fields.cases.count), fields.cases.first);
         fields.kind = REPLY_FAILED;
         fields.body = (span){.data = err.message, .size = strlen(err.message)};
     }

@@ -95,9 +95,13 @@ static void share_node(team *ranks) {
     MPI_Comm_free(&node);
 }
 
-void team_start(team *ranks, int *argc, char ***argv) {
+team team_of_one(void) {
     core_set own = cores_allowed();
-    *ranks = (team){.size = 1, .threads = cores_share(&own, 1, 0), .uses_mpi = was_launched()};
+    return (team){.size = 1, .threads = cores_share(&own, 1, 0)};
+}
+
+void team_join(team *ranks) {
+    ranks->uses_mpi = was_launched();
     if (!ranks->uses_mpi) {
         return;
     }
@@ -105,7 +109,7 @@ void team_start(team *ranks, int *argc, char ***argv) {
     int level;
     int rank;
     int size;
-    MPI_Init_thread(argc, argv, MPI_THREAD_FUNNELED, &level);
+    MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &level);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_size(MPI_COMM_WORLD, &size);
     ranks->rank = (size_t)rank;

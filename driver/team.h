@@ -17,7 +17,11 @@ typedef struct team {
     posted_send *sending;
 } team;
 
-void team_start(team *ranks, int *argc, char ***argv);
+/* This process alone. */
+team team_of_one(void);
+
+/* Joins the other ranks, if a launcher started any. */
+void team_join(team *ranks);
 void team_finish(team *ranks);
 
 /* Messages may arrive with up to seven zeros added. */

@@ -2,7 +2,9 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 #include <sys/stat.h>
@@ -65,10 +67,42 @@ bool same_file(const char *a, const char *b) {
                                  first.st_dev == second.st_dev && first.st_ino == second.st_ino);
 }
 
+static bool is_at(int descriptor, const char *path) {
+    struct stat opened;
+    struct stat named;
+    return fstat(descriptor, &opened) != 0 ||
+           (stat(path, &named) == 0 && opened.st_ino == named.st_ino);
+}
+
+/* A run that finishes removes or renames its file, perhaps between our opening and locking it. Some
+ * cluster file systems have no locks, and there the run goes on without. */
+status file_open_locked(const char *path, const char *shown, int *descriptor, error *err) {
+    for (;; close(*descriptor)) {
+        *descriptor = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+        if (*descriptor < 0) {
+            return system_error(err, shown, "write");
+        }
+        struct flock whole = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
+        if (fcntl(*descriptor, F_OFD_SETLK, &whole) != 0 && (errno == EAGAIN || errno == EACCES)) {
+            close(*descriptor);
+            return FAIL(err, STATUS_INPUT,
+                        "%s: another run, or another -o, is writing this: wait for it, or choose "
+                        "another name",
+                        shown);
+        }
+        if (is_at(*descriptor, path)) {
+            return STATUS_OK;
+        }
+    }
+}
+
 static void discard(void *staged) {
     const staged_file *file = staged;
     if (file->temporary && !file->committed) {
         unlink(file->temporary);
+    }
+    if (file->temporary) {
+        close(file->descriptor);
     }
 }
 
@@ -78,37 +112,30 @@ status staged_begin(arena *mem, const char *path, staged_file **out, error *err)
         return FAIL(err, STATUS_INPUT, "%s: this is not a plain file, so it cannot be replaced",
                     path);
     }
-    const char *temporary = arena_printf(mem, "%s.partial", path);
-    TRY(HAVE(temporary, err));
-    TRY(NEW_OWNING(mem, *out, 1, discard, err));
-    int descriptor = open(temporary, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
-    if (descriptor < 0) {
-        return system_error(err, path, "write");
+    char target[PATH_MAX];
+    if (lstat(path, &about) == 0 && S_ISLNK(about.st_mode) && realpath(path, target)) {
+        TRY(HAVE(path = arena_printf(mem, "%s", target), err));
     }
-    close(descriptor);
-    **out = (staged_file){.path = path, .temporary = temporary};
+    staged_file file = {.path = path, .temporary = arena_printf(mem, "%s.partial", path)};
+    TRY(HAVE(file.temporary, err));
+    TRY(NEW_OWNING(mem, *out, 1, discard, err));
+    TRY(file_open_locked(file.temporary, path, &file.descriptor, err));
+    **out = file;
     return STATUS_OK;
 }
 
-static bool sync_path(const char *path, int mode) {
-    int descriptor = open(path, mode | O_CLOEXEC);
-    if (descriptor < 0) {
-        return false;
-    }
-    bool synced = fsync(descriptor) == 0;
-    return close(descriptor) == 0 && synced;
-}
-
 status staged_commit(staged_file *file, error *err) {
-    if (!sync_path(file->temporary, O_WRONLY) || rename(file->temporary, file->path) != 0) {
+    if (fsync(file->descriptor) != 0 || rename(file->temporary, file->path) != 0) {
         return system_error(err, file->path, "write");
     }
     file->committed = true;
     /* So that the new name outlasts a power cut. Not every file system can do this. */
     arena mem = {0};
-    const char *folder = path_beside(&mem, file->path, ".");
-    if (folder) {
-        sync_path(folder, O_RDONLY);
+    const char *name = path_beside(&mem, file->path, ".");
+    int folder = name ? open(name, O_RDONLY | O_CLOEXEC) : -1;
+    if (folder >= 0) {
+        fsync(folder);
+        close(folder);
     }
     arena_free(&mem);
     return STATUS_OK;

@@ -17,9 +17,15 @@ bool path_has_extension(const char *path, const char *extension);
 bool file_exists(const char *path);
 bool same_file(const char *a, const char *b);
 
-/* Written under `temporary`. If the arena goes before the commit, that is removed. */
+/* Opens or creates a file that no other run has open this way. The lock goes with the descriptor,
+ * and so with the process. Messages call the file `shown`. */
+status file_open_locked(const char *path, const char *shown, int *descriptor, error *err);
+
+/* Written under `temporary`, which is locked. If the arena goes before the commit, it is removed.
+ */
 typedef struct {
     const char *path, *temporary;
+    int descriptor;
     bool committed;
 } staged_file;
 

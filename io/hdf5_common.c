@@ -49,8 +49,8 @@ status h5_own(const h5_context *h5, hid_t opened, hid_t *out) {
 
 static status status_type(const h5_context *h5, hid_t *out) {
     TRY(h5_own(h5, H5Tenum_create(H5T_NATIVE_UINT8), out));
-    for (uint8_t code = 0; code < CASE_STATUSES; code++) {
-        TRY(h5_check(h5, H5Tenum_insert(*out, case_status_name(code), &code)));
+    for (case_status code = 0; code < CASE_STATUSES; code++) {
+        TRY(h5_check(h5, H5Tenum_insert(*out, case_status_name(code), &(uint8_t){(uint8_t)code})));
     }
     return STATUS_OK;
 }

@@ -4,8 +4,6 @@
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "core/clock.h"
@@ -32,11 +30,10 @@ struct journal {
 };
 
 static void close_journal(void *opened) {
-    journal *log = opened;
+    const journal *log = opened;
     if (log->is_open) {
         close(log->descriptor);
     }
-    log->is_open = false;
 }
 
 static status open_nameless(arena *mem, journal *log, error *err) {
@@ -48,36 +45,19 @@ static status open_nameless(arena *mem, journal *log, error *err) {
     return log->is_open && unlink(path) == 0 ? STATUS_OK : system_error(err, path, "write");
 }
 
-/* A run that finishes removes its journal, perhaps between our opening and locking it. Some cluster
- * file systems have no locks, and there the run goes on without. */
-static status open_locked(journal *log, error *err) {
-    struct stat about = {0};
-    while (about.st_nlink == 0) {
-        close_journal(log);
-        log->descriptor = open(log->path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
-        log->is_open = log->descriptor >= 0;
-        if (!log->is_open) {
-            return system_error(err, log->path, "write");
-        }
-        if (flock(log->descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-            return FAIL(err, STATUS_INPUT,
-                        "%s: another run is writing this result: wait for it, or choose another -o",
-                        log->path);
-        }
-        if (fstat(log->descriptor, &about) != 0) {
-            return system_error(err, log->path, "read");
-        }
-    }
-    log->length = (uint64_t)about.st_size;
-    log->named = true;
-    return STATUS_OK;
+static status open_named(journal *log, error *err) {
+    TRY(file_open_locked(log->path, log->path, &log->descriptor, err));
+    log->is_open = log->named = true;
+    off_t length = lseek(log->descriptor, 0, SEEK_END);
+    log->length = (uint64_t)length;
+    return length >= 0 ? STATUS_OK : system_error(err, log->path, "read");
 }
 
 status journal_open(arena *mem, const char *path, journal **out, error *err) {
     journal *log;
     TRY(NEW_OWNING(mem, log, 1, close_journal, err));
     *log = (journal){.path = path, .synced_at = clock_seconds()};
-    TRY(path ? open_locked(log, err) : open_nameless(mem, log, err));
+    TRY(path ? open_named(log, err) : open_nameless(mem, log, err));
     *out = log;
     return STATUS_OK;
 }

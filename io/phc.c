@@ -152,15 +152,19 @@ static status parse_product(parser *p, polynomial *out) {
     return outcome;
 }
 
+static status add_product(parser *p, polynomial *sum, polynomial *product) {
+    token start = p->at;
+    TRY(parse_product(p, product));
+    TRY_AT_TOKEN(polynomial_add(sum, product, p->err), p, start);
+    return STATUS_OK;
+}
+
 /* Adds the sum to what `out` holds. The sign between two products is read as part of the second. */
 static status parse_sum(parser *p, polynomial *out) {
     status outcome;
     do {
         polynomial product = {.symbols = out->symbols};
-        outcome = parse_product(p, &product);
-        if (outcome == STATUS_OK) {
-            outcome = polynomial_add(out, &product, p->err);
-        }
+        outcome = add_product(p, out, &product);
         polynomial_free(&product);
     } while (outcome == STATUS_OK && (p->at.kind == TOKEN_PLUS || p->at.kind == TOKEN_MINUS));
     return outcome;

@@ -16,14 +16,14 @@ static const struct {
     {")", TOKEN_CLOSE},       {"=", TOKEN_EQUALS},     {";", TOKEN_SEMICOLON},
 };
 
-static bool in_name(char c) {
-    return isalnum((unsigned char)c) || c == '_';
+static bool in_name(char c, bool first) {
+    return isalnum((unsigned char)c) || c == '_' || (!first && (c == '[' || c == ']'));
 }
 
 static void skip_blanks_and_comments(token *at) {
     bool in_comment = false;
     for (; *at->text; at->text++, at->column++) {
-        if (*at->text == '\n') {
+        if (*at->text == '\n' || (*at->text == '\r' && at->text[1] != '\n')) {
             in_comment = false;
             at->line++;
             at->column = 0;
@@ -41,7 +41,7 @@ static void classify(token *at) {
         at->kind = at->length > 0 ? TOKEN_NUMBER : TOKEN_END;
         return;
     }
-    while (in_name(at->text[at->length])) {
+    while (in_name(at->text[at->length], at->length == 0)) {
         at->length++;
     }
     if (at->length > 0) {

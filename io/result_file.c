@@ -122,12 +122,13 @@ static status open_column(const h5_context *h5, hid_t group, column *of, found_l
 static status open_table(const h5_context *h5, hid_t file, const char *name, found_layout *found) {
     hid_t group;
     H5G_info_t about;
-    TRY(h5_own(h5, H5Gopen2(file, name, H5P_DEFAULT), &group));
-    TRY(h5_check(h5, H5Gget_info(group, &about)));
+    TRY(h5_own(h5, H5Oopen(file, name, H5P_DEFAULT), &group));
     bool has_offsets = found->shape.tables.count > 0;
-    if (has_offsets && H5Lexists(group, "offsets", H5P_DEFAULT) <= 0) {
+    if (has_offsets &&
+        (H5Iget_type(group) != H5I_GROUP || H5Lexists(group, "offsets", H5P_DEFAULT) <= 0)) {
         return STATUS_OK; /* a user's own addition */
     }
+    TRY(h5_check(h5, H5Gget_info(group, &about)));
     TRY(layout_add_table(h5->mem, &found->shape, name, h5->err));
     if (has_offsets) {
         column offsets = {.name = "offsets"};

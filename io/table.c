@@ -21,6 +21,8 @@ static void advance(table_reader *table) {
         table->line++;
         table->line_start = table->at;
     }
+    /* Columns count characters, so the later bytes of one do not. */
+    table->line_start += ((unsigned char)passed & 0xC0) == 0x80;
 }
 
 static bool is_blank(const table_reader *table, char c) {
@@ -53,13 +55,24 @@ static status read_quoted(table_reader *table, error *err) {
 static void read_plain(table_reader *table) {
     const char *start = table->at;
     while (*table->at != table->separator && !ends_line(*table->at)) {
-        table->at++;
+        advance(table);
     }
     const char *end = table->at;
     while (end > start && is_blank(table, end[-1])) {
         end--;
     }
     buffer_put(table->row, start, (size_t)(end - start));
+}
+
+static status refuse_extra_cell(const table_reader *table, text_place place, error *err) {
+    if (table->columns == 0) {
+        return refuse(table, place, "there are too many columns", err);
+    }
+    return FAIL(
+        err, STATUS_INPUT,
+        "%s:%zu:%zu: this row has more cells than the header on line %zu: quote a cell that "
+        "holds the separator, and put nothing above the header",
+        table->path, place.line, place.column, table->header_line);
 }
 
 /* Reads one line's cells, and gives the number up to the last that is not blank. Blank cells past
@@ -71,17 +84,16 @@ static status read_line(table_reader *table, size_t most, size_t *cells, size_t 
         skip_blanks(table);
         text_place place = place_of(table);
         size_t start = table->row->size;
-        if (*table->at == '"') {
+        bool quoted = *table->at == '"';
+        if (quoted) {
             TRY(read_quoted(table, err));
         } else {
             read_plain(table);
         }
-        bool blank = table->row->size == start;
+        /* With one column, "" is how a row with an empty cell differs from no row. */
+        bool blank = table->row->size == start && !(quoted && most == 1);
         if (*cells == most && !blank) {
-            return refuse(table, place,
-                          table->columns > 0 ? "this row has more cells than the header"
-                                             : "there are too many columns",
-                          err);
+            return refuse_extra_cell(table, place, err);
         }
         if (*cells < most) {
             buffer_put(table->row, "", 1);
@@ -137,6 +149,7 @@ status table_open(arena *mem, const char *path, span text, table_reader *out, er
     size_t named;
     TRY(read_row(out, TABLE_MAX_COLUMNS, &cells, &named, err));
     out->columns = named;
+    out->header_line = out->places[0].line;
     return named > 0 ? STATUS_OK : refuse(out, place_of(out), "the table has no header row", err);
 }
 

@@ -14,7 +14,7 @@ typedef struct {
 typedef struct {
     const char *path;
     char separator;
-    size_t columns;
+    size_t columns, header_line;
     /* The row that was read last, which at first is the header. */
     char **cells;
     text_place *places;

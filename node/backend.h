@@ -23,6 +23,7 @@ struct device {
     const backend *ops;
     void *state; /* the back end's own */
     const char *name;
+    bool is_gpu;
     pool memory;
 };
 

@@ -9,7 +9,8 @@ static status open_backend(arena *mem, const device_request *request, device *de
         return cpu_open(mem, request, dev, err);
     }
     status outcome = cuda_open(mem, request, dev, err);
-    if (outcome == STATUS_OK || request->kind == DEVICE_CUDA) {
+    dev->is_gpu = outcome == STATUS_OK;
+    if (dev->is_gpu || request->kind == DEVICE_CUDA) {
         return outcome;
     }
     error no_gpu = *err;
@@ -37,6 +38,10 @@ status device_open(arena *mem, const device_request *request, device **out, erro
 
 const char *device_name(const device *dev) {
     return dev->name;
+}
+
+bool device_is_gpu(const device *dev) {
+    return dev->is_gpu;
 }
 
 typedef struct {

@@ -27,6 +27,7 @@ status device_open(arena *mem, const device_request *request, device **out, erro
 /* Such as "CPU, 2 threads, 8 lanes (AVX-512)". */
 const char *device_name(const device *dev);
 
+bool device_is_gpu(const device *dev);
 bool device_built_with_cuda(void);
 
 /* Memory comes from a pool, unset, and goes back to it when the arena is freed. That may happen

@@ -117,6 +117,10 @@ const char *case_text(case_range *range, size_t index, size_t which) {
     return range->cells[row * cases->columns + which];
 }
 
+bool case_is_blank(case_range *range, size_t index, size_t which) {
+    return which < range->all->columns && case_text(range, index, which)[0] == '\0';
+}
+
 status case_number(case_range *range, size_t index, size_t which, rational *out, error *err) {
     const setting *source = &range->all->settings.at[which];
     if (source->count == 0) {

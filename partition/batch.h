@@ -60,4 +60,5 @@ status case_range_open(arena *mem, case_range *range, span rows, error *err);
 
 /* `index` counts cases within the whole batch. Only a column has text. */
 const char *case_text(case_range *range, size_t index, size_t which);
+bool case_is_blank(case_range *range, size_t index, size_t which);
 status case_number(case_range *range, size_t index, size_t which, rational *out, error *err);

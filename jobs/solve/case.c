@@ -12,7 +12,7 @@ status solve_case_new(arena *mem, const solve_problem *problem, solve_case **out
     size_t varying = 0;
     for (size_t i = 0; i < problem->system_count; i++) {
         unknowns = MAX(unknowns, problem->systems[i].unknowns.count);
-        symbols = MAX(symbols, problem->systems[i].equations.symbol_count);
+        symbols = MAX(symbols, problem->systems[i].symbol_count);
         varying = MAX(varying, problem->systems[i].plan.varying_count);
     }
     solve_case *fresh;
@@ -94,7 +94,7 @@ status solve_case_select(solve_case *current, case_range *cases, size_t index, e
     }
     const solve_problem *problem = current->problem;
     const solve_system *system = system_of_case(problem, cases, index);
-    bool same_box = system == current->system && !problem->box_varies;
+    bool same_box = current->system && system == current->system && !problem->box_varies;
     current->cases = cases;
     current->index = index;
     current->system = system;
@@ -107,9 +107,51 @@ status solve_case_select(solve_case *current, case_range *cases, size_t index, e
         TRY(outcome);
     }
     current->tolerance = problem->tolerance;
-    if (problem->tolerance_setting != NO_SETTING) {
+    if (problem->tolerance_setting != NO_SETTING &&
+        !case_is_blank(cases, index, problem->tolerance_setting)) {
         TRY(case_number(cases, index, problem->tolerance_setting, current->spare, err));
         TRY(read_tolerance(current->spare, &current->tolerance, err));
+    }
+    return STATUS_OK;
+}
+
+static status read_parameter(solve_case *current, const parameter *given, error *err) {
+    rational *value = &current->values[given->symbol];
+    if (!given->value) {
+        return case_number(current->cases, current->index, given->setting, value, err);
+    }
+    mpq_set(value, given->value);
+    return STATUS_OK;
+}
+
+/* A short decimal with no exponent passes unread, which keeps checking a long table quick. */
+static bool is_plainly_small(solve_case *current, const parameter *given) {
+    enum { MOST_BITS_PER_DIGIT = 7 };
+    if (given->setting >= current->cases->all->columns) {
+        return false;
+    }
+    const char *text = case_text(current->cases, current->index, given->setting);
+    size_t length = strcspn(text, "eE");
+    return length > 0 && text[length] == '\0' &&
+           MOST_BITS_PER_DIGIT * length * given->degree <= POLYNOMIAL_MAX_BITS;
+}
+
+status solve_case_check_parameters(solve_case *current, error *err) {
+    const solve_system *system = current->system;
+    for (size_t p = 0; p < system->parameters.count; p++) {
+        const parameter *given = &system->parameters.at[p];
+        if (is_plainly_small(current, given)) {
+            continue;
+        }
+        current->cases->last_read = given->setting;
+        TRY(read_parameter(current, given, err));
+        size_t bits = number_bits(&current->values[given->symbol]) * given->degree;
+        if (bits > POLYNOMIAL_MAX_BITS) {
+            return FAIL(err, STATUS_INPUT,
+                        "this value of '%s' to the power %zu has %zu bits; the limit is %d",
+                        system->symbols[given->symbol].name, given->degree, bits,
+                        POLYNOMIAL_MAX_BITS);
+        }
     }
     return STATUS_OK;
 }
@@ -120,18 +162,10 @@ status solve_case_evaluate(solve_case *current, error *err) {
     }
     const solve_system *system = current->system;
     for (size_t p = 0; p < system->parameters.count; p++) {
-        parameter given = system->parameters.at[p];
-        rational *value = &current->values[given.symbol];
-        if (given.value) {
-            mpq_set(value, given.value);
-        } else {
-            TRY(case_number(current->cases, current->index, given.setting, value, err));
-        }
+        TRY(read_parameter(current, &system->parameters.at[p], err));
     }
-    const host_plan *plan = &system->plan;
-    for (size_t v = 0; v < plan->varying_count; v++) {
-        polynomial_evaluate(&plan->coefficients[plan->varying_terms[v]], current->values,
-                            &current->varying[v]);
+    for (size_t v = 0; v < system->plan.varying_count; v++) {
+        polynomial_evaluate(&system->plan.varying[v], current->values, &current->varying[v]);
     }
     current->has_coefficients = true;
     return STATUS_OK;

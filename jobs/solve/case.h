@@ -30,6 +30,7 @@ typedef struct {
 
 status solve_case_new(arena *mem, const solve_problem *problem, solve_case **out, error *err);
 status solve_case_select(solve_case *current, case_range *cases, size_t index, error *err);
+status solve_case_check_parameters(solve_case *current, error *err);
 status solve_case_evaluate(solve_case *current, error *err);
 
 const solve_system *system_of_case(const solve_problem *problem, case_range *cases, size_t index);

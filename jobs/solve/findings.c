@@ -65,9 +65,37 @@ static bool meets_face(const solve_case *current, const cell *box) {
     return false;
 }
 
+static status try_to_isolate(examiner *with, const cell *box, const cell **enclosure,
+                             bool *isolated, error *err) {
+    cell_list one;
+    cell *fresh;
+    TRY(cell_list_new(with->mem, with->current->n, &one, err));
+    TRY(cell_add(&one, 0, CELL_ROOT, &fresh, err));
+    TRY(precise_prepare(with->lasting, with->current, &with->precise, err));
+    *isolated = isolate_root(with->precise, box, fresh);
+    *enclosure = fresh;
+    return STATUS_OK;
+}
+
+static bool is_within_tolerance(const solve_case *current, const root *found) {
+    for (size_t j = 0; j < current->n && current->tolerance > 0; j++) {
+        if (found->radius[j] > current->tolerance) {
+            return false;
+        }
+    }
+    return true;
+}
+
 static status add_certified(examiner *with, const cell *enclosure, findings *out, error *err) {
     const solve_case *current = with->current;
     root found = root_in(enclosure, current->n, true);
+    if (!is_within_tolerance(current, &found)) {
+        const cell *tightest;
+        bool isolated;
+        TRY(try_to_isolate(with, enclosure, &tightest, &isolated, err));
+        enclosure = isolated ? tightest : enclosure;
+        found = root_in(enclosure, current->n, true);
+    }
     if (meets_face(current, enclosure)) {
         int face[SOLVE_MAX_UNKNOWNS];
         TRY(precise_prepare(with->lasting, with->current, &with->precise, err));
@@ -83,6 +111,7 @@ static status add_certified(examiner *with, const cell *enclosure, findings *out
             }
         }
     }
+    out->misses_tolerance |= !is_within_tolerance(current, &found);
     return PUSH(with->mem, out->roots, err, found);
 }
 
@@ -96,18 +125,6 @@ static bool within_reach(const cell *enclosure, const cell *inner, size_t n) {
         }
     }
     return true;
-}
-
-static status try_to_isolate(examiner *with, const cell *box, const cell **enclosure,
-                             bool *isolated, error *err) {
-    cell_list one;
-    cell *fresh;
-    TRY(cell_list_new(with->mem, with->current->n, &one, err));
-    TRY(cell_add(&one, 0, CELL_ROOT, &fresh, err));
-    TRY(precise_prepare(with->lasting, with->current, &with->precise, err));
-    *isolated = isolate_root(with->precise, box, fresh);
-    *enclosure = fresh;
-    return STATUS_OK;
 }
 
 /* A cell's bounds are doubles, and beside a second root that can leave no cell of the right shape

@@ -13,6 +13,7 @@ typedef struct {
     LIST(root) roots;    /* in lexicographic order */
     cell_list undecided; /* regions too large to be called a root */
     bool has_curve;
+    bool misses_tolerance; /* which is then finer than doubles are spaced */
 } findings;
 
 typedef struct {

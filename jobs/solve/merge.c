@@ -83,6 +83,12 @@ static status put_undecided(const solve_case *current, const findings *found, re
 
 static void end_case(job_merge *merge, const findings *found) {
     size_t regions = cell_count(&found->undecided);
+    if (regions == 0 && found->misses_tolerance) {
+        job_end_case(
+            merge, CASE_INCOMPLETE,
+            "every root is listed, but double precision cannot give all within the tolerance");
+        return;
+    }
     if (regions == 0) {
         job_end_case(merge, CASE_OK, "");
         return;

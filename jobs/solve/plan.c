@@ -288,37 +288,74 @@ static status list_steps(builder *b) {
     return STATUS_OK;
 }
 
-/* Splits each of the system's terms into a monomial in the unknowns and one in the parameters. */
+/* One of the system's terms, as one of the plan's terms times a monomial in the parameters. */
+typedef struct {
+    uint32_t term;
+    const rational *coefficient;
+    const exponent *powers; /* of all symbols */
+    bool has_parameters;
+} factored_term;
+
+typedef LIST(factored_term) factored_terms;
+
+static status factor_terms(builder *b, size_t i, factored_terms *out) {
+    const polynomial *p = &b->system->equations[i];
+    for (size_t t = 0; t < polynomial_terms(p); t++) {
+        factored_term next = {.coefficient = polynomial_coefficient(p, t),
+                              .powers = polynomial_exponents(p, t)};
+        if (mpq_sgn(next.coefficient) == 0) {
+            continue;
+        }
+        exponents powers = in_unknowns(b, p, t);
+        size_t degree = 0;
+        for (size_t s = 0; s < p->symbols; s++) {
+            degree += next.powers[s];
+        }
+        for (size_t j = 0; j < b->n; j++) {
+            degree -= powers.of[j];
+        }
+        next.term = (uint32_t)b->term_of[i][find(b, &b->supports[i], &powers)];
+        next.has_parameters = degree > 0;
+        TRY(PUSH(b->scratch, *out, b->err, next));
+    }
+    return STATUS_OK;
+}
+
+static status add_to_varying(builder *b, polynomial *coefficient, const factored_term *next) {
+    exponent rest[POLYNOMIAL_MAX_SYMBOLS];
+    memcpy(rest, next->powers, b->system->symbol_count * sizeof *rest);
+    for (size_t j = 0; j < b->n; j++) {
+        rest[b->unknowns[j]] = 0;
+    }
+    return polynomial_add_term(coefficient, rest, next->coefficient, b->err);
+}
+
 static status gather_coefficients(builder *b) {
     host_plan *plan = b->plan;
-    size_t symbols = b->system->symbol_count;
-    TRY(polynomial_new(b->mem, plan->tables.term_count, symbols, &plan->coefficients, b->err));
+    factored_terms all = {0};
+    size_t *place; /* by term: among the varying ones, counting from 1 */
+    TRY(NEW(b->scratch, place, plan->tables.term_count, b->err));
     for (size_t i = 0; i < b->system->equation_count; i++) {
-        const polynomial *p = &b->system->equations[i];
-        for (size_t t = 0; t < polynomial_terms(p); t++) {
-            exponents powers = in_unknowns(b, p, t);
-            size_t place = find(b, &b->supports[i], &powers);
-            exponent rest[POLYNOMIAL_MAX_SYMBOLS];
-            memcpy(rest, polynomial_exponents(p, t), symbols * sizeof *rest);
-            for (size_t j = 0; j < b->n; j++) {
-                rest[b->unknowns[j]] = 0;
-            }
-            if (place != KEY_ABSENT) {
-                TRY(polynomial_add_term(&plan->coefficients[b->term_of[i][place]], rest,
-                                        polynomial_coefficient(p, t), b->err));
-            }
+        TRY(factor_terms(b, i, &all));
+    }
+    for (size_t k = 0; k < all.count; k++) {
+        if (all.at[k].has_parameters && place[all.at[k].term] == 0) {
+            place[all.at[k].term] = ++plan->varying_count;
         }
     }
-    LIST(uint32_t) varying = {0};
-    rational *value;
-    TRY(rational_new(b->scratch, 1, &value, b->err));
-    for (uint32_t t = 0; t < plan->tables.term_count; t++) {
-        if (!polynomial_is_constant(&plan->coefficients[t], value)) {
-            TRY(PUSH(b->mem, varying, b->err, t));
+    TRY(rational_new(b->mem, plan->tables.term_count, &plan->constants, b->err));
+    TRY(NEW(b->mem, plan->varying_terms, plan->varying_count, b->err));
+    TRY(polynomial_new(b->mem, plan->varying_count, b->system->symbol_count, &plan->varying,
+                       b->err));
+    for (size_t k = 0; k < all.count; k++) {
+        uint32_t term = all.at[k].term;
+        if (place[term] == 0) {
+            mpq_set(&plan->constants[term], all.at[k].coefficient);
+        } else {
+            plan->varying_terms[place[term] - 1] = term;
+            TRY(add_to_varying(b, &plan->varying[place[term] - 1], &all.at[k]));
         }
     }
-    plan->varying_terms = varying.at;
-    plan->varying_count = varying.count;
     return STATUS_OK;
 }
 
@@ -335,7 +372,7 @@ static status build(builder *b) {
     double n = (double)b->n;
     plan->cost = 3 * n * n * n + 8.0 * plan->tables.term_count + plan->tables.first_step[b->n] +
                  2 * n * (double)plan->shared_term_count;
-    return plan_blocks(b->mem, plan, b->equations, b->err);
+    return plan_blocks(b->mem, b->scratch, plan, b->equations, b->err);
 }
 
 status plan_build(arena *mem, const polynomial_system *system, const size_t *unknowns, size_t count,

@@ -11,11 +11,12 @@ enum { PLAN_MAX_TERMS = 1 << 21, PLAN_MAX_STEPS = 1 << 25 };
 typedef struct {
     system_plan tables; /* with pointers to host memory */
     size_t shared_term_count, block_count, block_axis_count, block_entry_count, matrix_size;
-    key_set *monomials;       /* each an exponent[unknowns] */
-    polynomial *coefficients; /* by term: a polynomial in the system's parameters */
+    key_set *monomials;  /* each an exponent[unknowns] */
+    rational *constants; /* by term: its coefficient, or zero if that varies */
     size_t varying_count;
-    uint32_t *varying_terms; /* those whose coefficient is not constant */
-    double cost;             /* roughly the operations it takes to examine one cell */
+    uint32_t *varying_terms;
+    polynomial *varying; /* their coefficients, in the system's parameters */
+    double cost;         /* roughly the operations it takes to examine one cell */
 } host_plan;
 
 /* Unknown j is the system's symbol unknowns[j]; its other symbols are parameters. */
@@ -25,4 +26,5 @@ status plan_build(arena *mem, const polynomial_system *system, const size_t *unk
 const exponent *plan_exponents(const host_plan *plan, size_t term);
 
 /* The step of plan_build that groups each equation's terms into Bernstein tensors. */
-status plan_blocks(arena *mem, host_plan *plan, plan_equation *equations, error *err);
+status plan_blocks(arena *mem, arena *scratch, host_plan *plan, plan_equation *equations,
+                   error *err);

@@ -184,13 +184,22 @@ static int largest_first(const void *left, const void *right) {
     return a->term < b->term ? -1 : 1;
 }
 
+static bool is_absent(const host_plan *plan, uint32_t term) {
+    for (size_t v = 0; v < plan->varying_count; v++) {
+        if (plan->varying_terms[v] == term) {
+            return false;
+        }
+    }
+    return mpq_sgn(&plan->constants[term]) == 0;
+}
+
 /* Every term but the constant and the linear terms of unknowns that the equation does not use. */
 static void list_waiting(grouper *g, const plan_equation *equation) {
     shape used = {0};
     g->waiting_count = 0;
     for (uint32_t t = equation->end_term - 1; t > equation->first_term; t--) {
         bool linear = t <= equation->first_term + g->n;
-        if (linear && polynomial_terms(&g->plan->coefficients[t]) == 0 && !touches(g, &used, t)) {
+        if (linear && is_absent(g->plan, t) && !touches(g, &used, t)) {
             continue;
         }
         used = widened(g, used, t);
@@ -221,9 +230,10 @@ static status group_equation(grouper *g, plan_equation *equation) {
     return STATUS_OK;
 }
 
-status plan_blocks(arena *mem, host_plan *plan, plan_equation *equations, error *err) {
+status plan_blocks(arena *mem, arena *scratch, host_plan *plan, plan_equation *equations,
+                   error *err) {
     grouper g = {.mem = mem, .plan = plan, .n = plan->tables.unknowns, .err = err};
-    TRY(NEW(mem, g.waiting, plan->tables.term_count, err));
+    TRY(NEW(scratch, g.waiting, plan->tables.term_count, err));
     for (size_t i = 0; i < plan->tables.equations; i++) {
         TRY(group_equation(&g, &equations[i]));
     }

@@ -61,7 +61,7 @@ void precise_take_centre(precise_model *precise, mpfr_prec_t bits) {
 static void load_exact_coefficients(precise_model *precise) {
     const host_plan *plan = &precise->system->plan;
     for (size_t t = 0; t < plan->tables.term_count; t++) {
-        mpfr_set_q(&precise->term[t], &precise->system->constants[t], MPFR_RNDN);
+        mpfr_set_q(&precise->term[t], &plan->constants[t], MPFR_RNDN);
     }
     for (size_t v = 0; v < plan->varying_count; v++) {
         mpfr_set_q(&precise->term[plan->varying_terms[v]], &precise->current->varying[v],

@@ -11,13 +11,14 @@ typedef struct {
     arena *mem;
     job_request *request;
     solve_problem *problem;
-    assignment_list values; /* of --set */
-    key_set *symbols;       /* of all systems */
+    assignment_list values;   /* of --set */
+    key_set *symbols;         /* of all systems */
+    polynomial_system parsed; /* the system being read */
     error *err;
 } loader;
 
 const symbol *unknown_symbol(const solve_system *system, size_t j) {
-    return &system->equations.symbols[system->unknowns.at[j].symbol];
+    return &system->symbols[system->unknowns.at[j].symbol];
 }
 
 static status refuse_symbol(const solve_system *system, const symbol *name, const char *cause,
@@ -39,16 +40,32 @@ status read_tolerance(const rational *value, double *out, error *err) {
     return STATUS_OK;
 }
 
+static size_t degree_in(const polynomial_system *parsed, size_t s) {
+    size_t degree = 0;
+    for (const polynomial *p = parsed->equations; p < parsed->equations + parsed->equation_count;
+         p++) {
+        for (size_t t = 0; t < polynomial_terms(p); t++) {
+            bool present = mpq_sgn(polynomial_coefficient(p, t)) != 0;
+            degree = MAX(degree, present ? polynomial_exponents(p, t)[s] : 0);
+        }
+    }
+    return degree;
+}
+
 static status add_unknown(loader *l, solve_system *system, unknown added) {
     solve_problem *problem = l->problem;
-    const symbol *name = &system->equations.symbols[added.symbol];
+    const symbol *name = &system->symbols[added.symbol];
     bool named = added.range_setting != NO_SETTING || assigned_to(&problem->box, name->name);
     bool in_table = problem->box_setting != NO_SETTING;
     if (!named && !in_table && (strcmp(name->name, "i") == 0 || strcmp(name->name, "I") == 0)) {
-        return refuse_symbol(system, name,
-                             "is PHCpack's imaginary unit, but coefficients must be real; if it is "
-                             "an unknown, name it in --box",
-                             l->err);
+        /* PHCpack writes a real coefficient as (1.5 + 0.0*i), which leaves no term with it. */
+        return degree_in(&l->parsed, added.symbol) == 0
+                   ? STATUS_OK
+                   : refuse_symbol(
+                         system, name,
+                         "is PHCpack's imaginary unit, but coefficients must be real; if it is "
+                         "an unknown, name it in --box",
+                         l->err);
     }
     if (!named && !in_table && !range_for(&problem->box, name->name)) {
         return refuse_unbounded(system, name, l->err);
@@ -60,7 +77,7 @@ static status add_unknown(loader *l, solve_system *system, unknown added) {
 
 /* A symbol with a value is a parameter, and any other is an unknown. */
 static status classify_symbol(loader *l, solve_system *system, size_t s) {
-    const symbol *name = &system->equations.symbols[s];
+    const symbol *name = &system->symbols[s];
     batch *cases = &l->request->cases;
     size_t known;
     TRY(key_set_add_text(l->symbols, name->name, &known, l->err));
@@ -82,11 +99,12 @@ static status classify_symbol(loader *l, solve_system *system, size_t s) {
     if (as_unknown.range_setting != NO_SETTING || assigned_to(&l->problem->box, name->name)) {
         return refuse_symbol(system, name, "has both a range and a value: remove one", l->err);
     }
+    as_parameter.degree = degree_in(&l->parsed, s);
     return PUSH(l->mem, system->parameters, l->err, as_parameter);
 }
 
 static status require_square(const loader *l, const solve_system *system) {
-    size_t equations = system->equations.equation_count;
+    size_t equations = l->parsed.equation_count;
     size_t unknowns = system->unknowns.count;
     if (unknowns > SOLVE_MAX_UNKNOWNS) {
         return FAIL(l->err, STATUS_INPUT, "%s: there are %zu unknowns; the limit is %d",
@@ -113,43 +131,50 @@ static status compile(loader *l, solve_system *system) {
         symbols[j] = system->unknowns.at[j].symbol;
     }
     host_plan *plan = &system->plan;
-    TRY_AT(plan_build(l->mem, &system->equations, symbols, system->unknowns.count, plan, l->err),
-           l->err, "%s: ", system->path);
-    size_t terms = plan->tables.term_count;
-    TRY(rational_new(l->mem, terms, &system->constants, l->err));
-    TRY(NEW(l->mem, system->high, terms, l->err));
-    TRY(NEW(l->mem, system->low, terms, l->err));
-    for (size_t t = 0; t < terms; t++) {
-        if (polynomial_is_constant(&plan->coefficients[t], &system->constants[t])) {
-            split_number parts = number_split(&system->constants[t]);
-            system->high[t] = parts.high;
-            system->low[t] = parts.low;
-        } else {
-            mpq_set_ui(&system->constants[t], 0, 1);
-        }
+    TRY_AT(plan_build(l->mem, &l->parsed, symbols, system->unknowns.count, plan, l->err), l->err,
+           "%s: ", system->path);
+    TRY(NEW(l->mem, system->high, plan->tables.term_count, l->err));
+    TRY(NEW(l->mem, system->low, plan->tables.term_count, l->err));
+    for (size_t t = 0; t < plan->tables.term_count; t++) {
+        split_number parts = number_split(&plan->constants[t]);
+        system->high[t] = parts.high;
+        system->low[t] = parts.low;
     }
     return STATUS_OK;
 }
 
-static status read_system(loader *l, const input_file *file, solve_system *system) {
+static status keep_symbols(loader *l, solve_system *system) {
+    system->symbol_count = l->parsed.symbol_count;
+    TRY(NEW(l->mem, system->symbols, system->symbol_count, l->err));
+    for (size_t s = 0; s < system->symbol_count; s++) {
+        symbol *kept = &system->symbols[s];
+        *kept = l->parsed.symbols[s];
+        TRY(HAVE(kept->name = arena_printf(l->mem, "%s", kept->name), l->err));
+    }
+    return STATUS_OK;
+}
+
+static status read_system(loader *l, arena *scratch, const input_file *file, solve_system *system) {
     size_t index;
     TRY(key_set_add_text(l->problem->system_names, file->name, &index, l->err));
     system->path = file->path;
     span text;
-    TRY_AT(text_decode(l->mem, file->bytes, &text, l->err), l->err, "%s: ", file->path);
+    TRY_AT(text_decode(scratch, file->bytes, &text, l->err), l->err, "%s: ", file->path);
     size_t ignored_line;
-    TRY(phc_parse(l->mem, file->path, text.data, &system->equations, &ignored_line, l->err));
+    TRY(phc_parse(scratch, file->path, text.data, &l->parsed, &ignored_line, l->err));
     if (ignored_line > 0) {
         buffer_printf(
             l->request->notices,
             "%s:%zu: this is past the %zu equations that the first line announces, and is "
             "taken as commentary\n",
-            file->path, ignored_line, system->equations.equation_count);
+            file->path, ignored_line, l->parsed.equation_count);
     }
-    for (size_t s = 0; s < system->equations.symbol_count; s++) {
+    TRY(keep_symbols(l, system));
+    for (size_t s = 0; s < system->symbol_count; s++) {
         TRY(classify_symbol(l, system, s));
     }
-    return STATUS_OK;
+    TRY(require_square(l, system));
+    return compile(l, system);
 }
 
 /* A name that no system has is a slip of the keyboard, and may mean that another got the default.
@@ -199,13 +224,11 @@ status solve_load(arena *mem, job_request *request, void **problem, error *err) 
     TRY(key_set_new(mem, 1, &l.symbols, err));
     TRY(read_options(&l));
     for (size_t i = 0; i < loaded->system_count; i++) {
-        TRY(read_system(&l, &request->files.at[i], &loaded->systems[i]));
+        arena scratch = {0};
+        status outcome = read_system(&l, &scratch, &request->files.at[i], &loaded->systems[i]);
+        arena_free(&scratch);
+        TRY(outcome);
     }
     TRY(require_known(&l, &loaded->box, "--box"));
-    TRY(require_known(&l, &l.values, "--set"));
-    for (size_t i = 0; i < loaded->system_count; i++) {
-        TRY(require_square(&l, &loaded->systems[i]));
-        TRY(compile(&l, &loaded->systems[i]));
-    }
-    return STATUS_OK;
+    return require_known(&l, &l.values, "--set");
 }

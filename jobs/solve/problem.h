@@ -15,17 +15,17 @@ typedef struct {
     size_t symbol;
     size_t setting;        /* or NO_SETTING, and then it has */
     const rational *value; /* from --set */
+    size_t degree;         /* its highest power in the system */
 } parameter;
 
 typedef struct {
     const char *path;
-    polynomial_system equations;
+    size_t symbol_count;
+    symbol *symbols;
     LIST(unknown) unknowns;
     LIST(parameter) parameters;
     host_plan plan;
-    /* By term of the plan; zero where the coefficient varies. */
-    rational *constants;
-    double *high, *low;
+    double *high, *low; /* the plan's constants */
 } solve_system;
 
 typedef struct {

@@ -9,7 +9,8 @@ static status solve_check(const void *problem, arena *mem, void **scratch, case_
         TRY(solve_case_new(mem, problem, &fresh, err));
         *scratch = fresh;
     }
-    return solve_case_select(*scratch, one, one->first, err);
+    TRY(solve_case_select(*scratch, one, one->first, err));
+    return solve_case_check_parameters(*scratch, err);
 }
 
 const job SOLVE_JOB = {

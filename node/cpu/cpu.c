@@ -17,6 +17,17 @@ enum {
 /* Fewer threads run if their scratch spaces together would pass this. */
 static const size_t SCRATCH_BUDGET = (size_t)2 << 30;
 
+/* By default OpenMP's threads spin for milliseconds at the end of each launch. That burns a core
+ * during serial work, and makes a run many times slower as soon as another program wants one. There
+ * is no call to change it. GCC's runtime reads the environment in a constructor, which this one
+ * comes before if the runtime is linked statically (see cmake/dependencies.cmake). */
+__attribute__((constructor(101))) static void wait_briefly(void) {
+    if (!getenv("OMP_WAIT_POLICY")) {
+        setenv("GOMP_SPINCOUNT", "1000", 0);
+        setenv("KMP_BLOCKTIME", "0", 0);
+    }
+}
+
 static status cpu_allocate(device *dev, size_t bytes, void **out, error *err) {
     (void)dev;
     return HAVE(*out = aligned_alloc(ALIGNMENT, bytes), err);

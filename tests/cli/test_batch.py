@@ -49,12 +49,12 @@ def test_semicolons_come_with_decimal_commas(sunder):
 def test_a_table_may_give_systems_boxes_and_tolerances_with_paths_from_its_folder(sunder):
     Path("in").mkdir()
     Path("in/a b.phc").write_text("x^2 = c;")
-    Path("in/b.phc").write_text("y = c; x = y^2;")
+    Path("in/b.phc").write_text("y = d; x = y^2;")
     Path("in/cases.csv").write_text(
-        "system,c,box,box.x,tolerance\n"
-        "a b.phc,4,,,1e-12\n"
-        'b.phc,3,"x=0:10,y=0:4",,1e-12\n'
-        "a b.phc,4,0:1,-2:0,1e-12\n"
+        "system,c,d,box,box.x,tolerance\n"
+        "a b.phc,4,,,,1e-12\n"
+        'b.phc,,3,"x=0:10,y=0:4",,\n'
+        "a b.phc,4,,0:1,-2:0,1e-12\n"
     )
     result = sunder.result("--each", "in/cases.csv", "--box", "-3:3")
     assert_roots(result, "x", [(-2,), (2,)], case=0)
@@ -147,6 +147,8 @@ def test_show_prints_what_the_run_printed(sunder):
     overview = sunder.run(*words).stdout
     assert "5: 5 ok" in overview
     assert sunder.run("show", "all.h5").stdout.startswith(overview)
+    with h5py.File("all.h5", "r+") as file:
+        file["notes"] = [1, 2]
     assert "busy_seconds" in sunder.run("show", "all.h5").stdout
     assert "roots    1\n" in sunder.run("show", "all.h5", "--case", "2").stdout
     assert sunder.run("show", "all.h5", "--json").stdout == sunder.run(*words, "--json").stdout

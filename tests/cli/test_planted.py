@@ -33,9 +33,9 @@ def plant_axis(rng, most, trouble):
 
 
 def plant(rng, trouble):
-    """Takes a grid of roots in u through an invertible polynomial map to x, and mixes the equations.
+    """Takes a grid of roots in u through an invertible polynomial map, and mixes the equations.
 
-    With y_i = x_i / scale_i, u_i is y_i plus terms in earlier y, so each root is found by substitution.
+    With y_i = x_i / scale_i, u_i is y_i plus terms in earlier y, so substitution gives each root.
     """
     n = rng.randint(1, 4)
     names = rng.sample("wxyz", n)

@@ -15,7 +15,8 @@ RUNS = {
     "one large system": (katsura(6), "--box -1:1", 0),
     "a batch of large systems": (katsura(5) + "w^3 = a*w;", "--box -1:1 --vary a=0.1:0.9:2", 0),
     "curves and clusters": (
-        f"({CIRCLE})*(x - 0.25); ({CIRCLE} + a*(3*x + 4*y - 5)*(x - 0.6))*(y + 1.5) + a*({CIRCLE});",
+        f"({CIRCLE})*(x - 0.25); ({CIRCLE} + a*(3*x + 4*y - 5)*(x - 0.6))*(y + 1.5)"
+        f" + a*({CIRCLE});",
         "--box -2:2 --vary a=0:1:2",
         1,
     ),
@@ -69,3 +70,13 @@ def test_without_a_gpu_auto_takes_the_cpu_and_cuda_is_refused(sunder):
     hidden = {"STANDIN_DEVICES": 0, "CUDA_VISIBLE_DEVICES": ""}
     assert "CPU" in sunder.run("devices", "--device", "auto", **hidden).stdout
     assert "--device" in sunder.refusal("devices", "--device", "cuda", ranks=2, **hidden)
+
+
+def test_binding_openmp_threads_does_not_cost_a_rank_its_cores(sunder):
+    words = ("devices", "--device", "cpu")
+    assert sunder.run(*words, OMP_PROC_BIND="true").stdout == sunder.run(*words).stdout
+
+
+def test_show_does_not_wait_for_the_other_ranks_of_a_script(sunder):
+    sunder.solve("x = 1;", "0:2")
+    assert "roots" in sunder.run("show", "result.h5", ":", "-n", "1", "true", ranks=1).stdout

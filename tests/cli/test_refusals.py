@@ -30,7 +30,8 @@ def _family(sunder):
         (SINGLE + " --device gpu", "'gpu' is not auto, cpu or cuda"),
         (SINGLE + " --tolerance -1", "--tolerance: a tolerance must be above 0"),
         (SINGLE + " -o out.txt", "must end in .h5 or .csv"),
-        (SINGLE + " -o nowhere/out.h5", "nowhere/out.h5"),
+        (SINGLE + " -o nowhere/out.h5", "nowhere/out.h5: cannot write"),
+        (SINGLE + " -o out.csv -o ./out.csv", "another -o"),
         (SINGLE + " --set b=1", "--set: family.phc has no 'b'"),
         (SINGLE + " --box z=0:1", "--box: family.phc has no 'z'"),
         (SINGLE + " --box x=1:0", "--box: the range '1:0' is empty"),
@@ -63,8 +64,10 @@ def test_a_bad_command_line(sunder, line, message):
         ("(a + b + c + d + e + f)^200;", "bad.phc:1:25: this expands to as many as"),
         ("a^99*b^99*c^99*d^99; a; b; c;", "bad.phc: with equation 1, moving the origin takes over"),
         ("".join(f"x{i};" for i in range(33)), "33 unknowns; the limit is 32"),
+        ("x" + "".join(f" + 1/{k}^1000" for k in range(1001, 1999, 2)) + ";", "bits; the limit"),
         ("\0\1\2", "bad.phc: this is not text"),
     ],
+    ids=lambda text: repr(text[:20]),
 )
 def test_a_bad_system(sunder, system, message):
     Path("bad.phc").write_text(system)
@@ -78,6 +81,11 @@ def test_a_bad_system(sunder, system, message):
         ("r,a\n,0\n", "t.csv:2:1: column 'r': a number is missing"),
         ("r,a\n1\n", "t.csv:2:2: this row has 1 cell, but the header has 2"),
         ("r,a,r\n1,0,1\n", "t.csv:1:5: 'r' is given twice"),
+        ("r;a\n1,5;0\n1.250;0\n", "t.csv:3:1: column 'r': the table's numbers have both"),
+        ("r,a,\u00e9\n1,0,\u00e9\u00e9,x\n", "t.csv:2:8: this row has more cells"),
+        ("r,a\n1,n/a\n", "'n/a' is not a number"),
+        ("r,a,box.z\n1,0,0:1\n", "the column 'box.z' is not one that solve reads"),
+        ("R,a\n1,0\n", "the table's columns are 'R', 'a'"),
         ("r,a\n", "has a header but no rows"),
         ("r,a,box\n1,0,2:1\n", "t.csv:2:5: column 'box': the range '2:1' is empty"),
         ("r,a,box.y\n1,0,0:1\n1,0,1\n", "t.csv:3:5: column 'box.y': '1' is not a range"),
@@ -88,6 +96,17 @@ def test_a_bad_system(sunder, system, message):
 def test_a_bad_table(sunder, table, message):
     Path("t.csv").write_text(table)
     assert message in sunder.refusal(*FAMILY.split(), "--each", "t.csv", "-o", "out.h5")
+
+
+def test_a_parameter_whose_powers_would_be_huge(sunder):
+    Path("power.phc").write_text("(x + a)^100 - 1;")
+    assert "bits" in sunder.refusal("solve", "power.phc", "--box", "0:1", "--set", "a=1e-9999")
+
+
+def test_an_empty_cell_in_a_table_of_one_column_is_not_a_blank_row(sunder):
+    Path("t.csv").write_text('a\n0\n""\n1\n')
+    message = sunder.refusal(*FAMILY.split(), "--set", "r=1", "--each", "t.csv", "--json")
+    assert "t.csv:3:1: column 'a': a number is missing" in message
 
 
 def test_a_missing_file_in_a_table(sunder):

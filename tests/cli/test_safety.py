@@ -23,7 +23,7 @@ def _family(sunder):
 @contextmanager
 def stalled_run(sunder):
     """A run that has finished some cases, and cannot end because nobody reads its output."""
-    command = sunder.command(*LARGE, "-o", "out.h5", "--json")
+    command = sunder.command(*LARGE, "-o", "out.h5", "-o", "out.csv", "--json")
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
         try:
             assert process.stdout.readline()
@@ -38,21 +38,23 @@ def test_a_killed_run_leaves_no_result_and_the_same_command_goes_on(sunder):
     assert not Path("out.h5").exists()
     with open("out.h5.journal", "ab") as journal:
         journal.write(b"a record that was cut short")
-    done = sunder.run(*LARGE, "-o", "out.h5", ranks=2)
+    done = sunder.run(*LARGE, "-o", "out.h5", "-o", "out.csv", ranks=2)
     assert int(re.search(r"going on from the (\d+)", done.stderr)[1]) > 0
-    assert sorted(os.listdir()) == ["family.phc", "out.h5"]
+    assert sorted(os.listdir()) == ["family.phc", "out.csv", "out.h5"]
     assert bits(read("out.h5")) == bits(sunder.result(*LARGE[1:]))
 
 
 def test_a_second_run_on_one_output_is_refused(sunder):
     with stalled_run(sunder):
-        assert "another run is writing" in sunder.refusal(*LARGE, "-o", "out.h5", "--force")
+        assert "out.h5: another run" in sunder.refusal(*LARGE, "-o", "out.h5", "--force")
+        assert "out.csv: another run" in sunder.refusal(*SMALL, "-o", "other.h5", "-o", "out.csv")
 
 
 def test_the_journal_of_other_inputs_is_kept_unless_forced(sunder):
     with stalled_run(sunder):
         pass
-    assert "differs in --vary" in sunder.refusal(*SMALL, "-o", "out.h5")
+    assert "differs in --vary" in sunder.run(*SMALL, "-o", "out.h5", status=2).stderr
+    assert "out.h5.journal" in sunder.refusal("show", "out.h5")
     sunder.run(*SMALL, "-o", "out.h5", "--force")
     assert len(read("out.h5")["cases/status"]) == 50
 
@@ -99,3 +101,11 @@ def test_a_write_that_fails_is_an_error_and_the_run_goes_on_afterwards(sunder, r
     assert sorted(os.listdir()) == ["family.phc", "out.h5.journal"]
     assert "going on from" in sunder.run(*SMALL, "-o", "out.h5").stderr
     assert read("out.h5")["cases/roots"].tolist() == [2] * 50
+
+
+def test_an_output_that_is_a_link_is_written_where_it_points(sunder):
+    Path("target.csv").write_text("old")
+    Path("link.csv").symlink_to("target.csv")
+    sunder.run(*SMALL, "-o", "link.csv")
+    assert Path("link.csv").is_symlink()
+    assert Path("target.csv").read_text().startswith("case,")

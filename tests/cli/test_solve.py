@@ -1,6 +1,7 @@
 """Single systems with roots in closed form."""
 
 from fractions import Fraction as F
+from itertools import pairwise
 from itertools import product as grid
 
 import pytest
@@ -134,7 +135,7 @@ def test_degree_40_in_two_unknowns_with_a_tensor_of_1681_coefficients(sunder):
 
 def test_twelve_unknowns_in_one_product(sunder):
     names = [f"x{i}" for i in range(12)]
-    chain = "".join(f"{a} = {b};" for a, b in zip(names, names[1:]))
+    chain = "".join(f"{a} = {b};" for a, b in pairwise(names))
     result = sunder.solve("*".join(names) + " = 1;" + chain, "-2:2")
     assert_roots(result, names, [(-1,) * 12, (1,) * 12])
 
@@ -154,6 +155,18 @@ def test_tolerance_bounds_the_radius(sunder, tolerance):
     point, radius = result["roots/point"][:, 0], result["roots/radius"][:, 0]
     assert (radius <= tolerance).all()
     assert (abs(point - range(1, 11)) <= radius).all()
+
+
+def test_a_tolerance_finer_than_doubles_is_reported_as_missed(sunder):
+    assert sunder.solve("x^2 = 2;", "0:2", "--tolerance", "3e-16")["roots/radius"].max() <= 3e-16
+    result = sunder.solve("x^2 = 2;", "0:2", "--tolerance", "1e-20", status=1)
+    assert b"tolerance" in result["cases/message"][0]
+    assert_roots(result, "x", [(sqrt(2),)], slack=1e-40)
+
+
+def test_a_system_as_phcpack_writes_it(sunder):
+    system = " 1\r (1.00E+00 + 0.00E+00*i)*x[1]**2 # square\r - 4;\r\rTITLE : caf\u00e9\r"
+    assert sunder.solve(system, "-3:3")["roots/point"].tolist() == [[-2], [2]]
 
 
 def test_roots_come_in_lexicographic_order(sunder):

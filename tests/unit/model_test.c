@@ -23,15 +23,12 @@ static compiled *compile(fixture *f, const char *text) {
     OK(plan_build(&f->mem, &c->system, FIRST_SYMBOLS, c->system.symbol_count, &c->plan, &f->err));
     size_t terms = c->plan.tables.term_count;
     double *parts;
-    rational *exact;
     slot *scratch;
     OK(NEW(&f->mem, parts, 2 * terms, &f->err));
-    OK(rational_new(&f->mem, 1, &exact, &f->err));
     OK(NEW(&f->mem, scratch, model_slots(&c->plan.tables), &f->err));
     for (size_t t = 0; t < terms; t++) {
-        assert_true(polynomial_is_constant(&c->plan.coefficients[t], exact));
-        parts[t] = number_split(exact).high;
-        parts[terms + t] = number_split(exact).low;
+        parts[t] = number_split(&c->plan.constants[t]).high;
+        parts[terms + t] = number_split(&c->plan.constants[t]).low;
     }
     c->data = (case_data){.cases = 1, .high = parts, .low = parts + terms};
     model_lay_out(&c->model, &c->plan.tables, scratch);

@@ -1,14 +1,31 @@
 #include "node/cores.h"
 
+#include <omp.h>
 #include <sched.h>
 #include <stdlib.h>
 
 #include "core/arena.h"
 
+static void add_place(core_set *cores, int place) {
+    int members[CORE_SET_WORDS * 64];
+    int count = omp_get_place_num_procs(place);
+    if (count > (int)COUNT_OF(members)) {
+        return;
+    }
+    omp_get_place_proc_ids(place, members);
+    for (int i = 0; i < count; i++) {
+        CPU_SET_S((size_t)members[i], sizeof *cores, (cpu_set_t *)cores);
+    }
+}
+
+/* Under OMP_PROC_BIND, OpenMP has already narrowed this thread to the first of its places. */
 core_set cores_allowed(void) {
     core_set cores = {0};
     if (sched_getaffinity(0, sizeof cores, (cpu_set_t *)&cores) != 0) {
         cores.words[0] = 1;
+    }
+    for (int place = 0; place < omp_get_num_places(); place++) {
+        add_place(&cores, place);
     }
     return cores;
 }
