@@ -3,8 +3,8 @@
 #include <math.h>
 #include <string.h>
 
-/* With this as a unit, the narrowest cell is still far from underflow. */
-#define LEAST_UNIT 0x1p-660
+/* With this as a unit, the finest cut is still clear of underflow. */
+#define LEAST_UNIT 0x1p-800
 
 status solve_case_new(arena *mem, const solve_problem *problem, solve_case **out, error *err) {
     size_t unknowns = 0;

@@ -186,6 +186,20 @@ static bool absorb(const cell_list *regions, const cell *cluster) {
     return false;
 }
 
+/* As a row of its own, such a cluster would report that root a second time. */
+static bool covers_certified(const findings *so_far, const cell *cluster, size_t n) {
+    for (size_t r = 0; r < so_far->roots.count; r++) {
+        bool covered = so_far->roots.at[r].certified;
+        for (size_t j = 0; j < n && covered; j++) {
+            covered = contains(cluster->axis[j], so_far->roots.at[r].point[j]);
+        }
+        if (covered) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static status add_clusters(examiner *with, const cell_list *undecided, findings *out, error *err) {
     const solve_case *current = with->current;
     grouping groups;
@@ -195,7 +209,8 @@ static status add_clusters(examiner *with, const cell_list *undecided, findings 
         if (absorb(&out->undecided, cluster)) {
             continue;
         }
-        if (relative_size(current, cluster) > WIDEST_CLUSTER) {
+        if (relative_size(current, cluster) > WIDEST_CLUSTER ||
+            covers_certified(out, cluster, current->n)) {
             TRY(cell_append(&out->undecided, cluster, err));
             continue;
         }

@@ -64,6 +64,19 @@ static void form_precise_gram(precise_model *precise) {
     }
 }
 
+/* Whether pivot i is below 2^least times the squared size of its combination, which goes into y[i].
+ */
+static bool is_untrustworthy(precise_model *precise, size_t i, mpfr_exp_t least) {
+    const wide_real *row = &precise->gram[i * precise->model.m];
+    wide_real *size = precise->y;
+    mpfr_set_ui(&size[i], 1, MPFR_RNDN);
+    for (size_t k = 0; k < i; k++) {
+        mpfr_mul(precise->spare, &row[k], &size[k], MPFR_RNDN);
+        add_magnitude(&size[i], precise->spare);
+    }
+    return mpfr_cmp_ui_2exp(&row[i], 1, least + 2 * mpfr_get_exp(&size[i])) < 0;
+}
+
 static void factor_precise_gram(precise_model *precise) {
     size_t m = precise->model.m;
     mpfr_exp_t ridge = RIDGE_BITS - mpfr_get_prec(precise->spare);
@@ -80,7 +93,7 @@ static void factor_precise_gram(precise_model *precise) {
             subtract_product(precise, &row[i], entry, &row[k]);
             mpfr_set(&row[k], entry, MPFR_RNDN);
         }
-        precise->model.singular |= mpfr_cmp_ui_2exp(&row[i], 1, ridge + RIDGE_BITS) < 0;
+        precise->model.singular |= is_untrustworthy(precise, i, ridge + RIDGE_BITS);
         mpfr_set_ui_2exp(entry, 1, ridge, MPFR_RNDN);
         add_magnitude(entry, &row[i]);
         mpfr_ui_div(&precise->pivot[i], 1, entry, MPFR_RNDN);
@@ -159,11 +172,10 @@ static void round_row(precise_model *precise, size_t j, const wide_real *noise) 
     double own_noise = mpfr_get_d(noise, MPFR_RNDU);
     model->blurred |= j < model->n && own_noise > blur_limit(plan);
     model->row_noise[j].v = own_noise + relative_slack(plan) * size + ROW_UNDERFLOW;
-    model->row_gain[j].v = 0;
+    model->row_gain[j].v = 1; /* here a flat cell does no harm */
     for (size_t i = 0; i < model->m; i++) {
         double weight = fmin(fabs(mpfr_get_d(&precise->y[i], MPFR_RNDN)), LARGEST_WEIGHT);
         model->y[i * (model->n + 1) + j].v = weight;
-        model->row_gain[j].v += weight;
     }
 }
 

@@ -24,17 +24,19 @@ enum {
     NARROWEST_WIDTH = 64,
     GROWING_GENERATIONS = 3,
     LEVELS_OF_WORK = 16,
-    FIRST_PRECISE_CELLS = 512,
+    MOST_PRECISE_CELLS = 1024,
     /* Cells are cut many ways while a run has fewer than this. It cannot follow the device's size,
      * since results must not depend on the device. */
     FILL = 128,
 };
 
 /* In the units of host_plan.cost: what one cell of each case in a pack may add up to, the cost from
- * which tasks get fewer cells, and the work after which a task starts no more cases. */
+ * which tasks get fewer cells, the work after which a task starts no more cases, and the work that
+ * a case may do in multiple precision, where it takes a thousand times as long. */
 #define PACK_COST 0x1p21
 #define COSTLY_CELL 0x1p14
 #define TASK_COST 0x1p28
+#define PRECISE_COST 0x1p19
 
 size_t solve_split(const void *problem) {
     const solve_problem *solved = problem;
@@ -57,7 +59,9 @@ static search_limits limits_for(const slice *part, lineage line) {
         .fill = (uint32_t)(MIN(FILL, width / 8) / part->current->problem->case_count),
         .max_width = width,
         .max_work = LEVELS_OF_WORK * width,
-        .max_precise = FIRST_PRECISE_CELLS << MIN(growth, 2)};
+        .max_precise = (uint32_t)fmax(
+            fmin(PRECISE_COST / part->system->plan.cost, MOST_PRECISE_CELLS), NARROWEST_WIDTH),
+        .expect_dependence = line.curve_rounds > 0};
 }
 
 typedef struct {
@@ -69,10 +73,12 @@ typedef struct {
     error *err;
 } runner;
 
-static status pass_on(runner *r, size_t index, const overflow *left) {
+static status pass_on(runner *r, const slice *part, const overflow *left) {
+    size_t index = part->members.first + left->owner;
     size_t count = cell_count(&left->open);
-    bool again = left->line.generation == r->line.generation;
-    size_t pieces = MIN(stretch_count(count, SMALLEST_PIECE), again ? 1 : PIECES);
+    size_t pieces = MIN(stretch_count(count, SMALLEST_PIECE), left->keep_together ? 1 : PIECES);
+    /* A task that starts out too wide would pass its cells on untouched. */
+    pieces = MAX(pieces, stretch_count(count, limits_for(part, left->line).max_width));
     for (size_t i = 0; i < count; i++) {
         cell_at(&left->open, i)->owner = 0;
     }
@@ -128,7 +134,7 @@ static status report_cases(runner *r, slice *part, const cell_list *retired) {
         if (cell_count(&open) > 0) {
             overflow left = {.owner = c, .line = r->line, .open = open, .kept = &kept};
             TRY(triage(part, &left, r->err));
-            TRY(pass_on(r, part->members.first + c, &left));
+            TRY(pass_on(r, part, &left));
         }
         buffer_put_u64(r->task->found, part->members.first + c);
         buffer_put_span(r->task->found, buffer_span(kept.records));

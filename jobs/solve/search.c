@@ -7,10 +7,15 @@
 static const size_t LEVEL_BYTES = (size_t)32 << 20;
 
 typedef struct {
+    uint32_t cells;
+    mpfr_prec_t bits;
+} precise_effort;
+
+typedef struct {
     slice *part;
     const search_limits *limits;
     cell_list *retired;
-    uint32_t *precise_work; /* by case, on the host */
+    precise_effort *efforts; /* by case */
     ration_args ration;
     /* Of the current level. */
     arena *mem;
@@ -25,8 +30,8 @@ static status start_rationing(searcher *s) {
     s->ration = (ration_args){.fill = s->limits->fill,
                               .max_width = s->limits->max_width,
                               .max_work = s->limits->max_work};
-    TRY(NEW(part->mem, s->precise_work, cases, s->err));
-    s->ration.work = s->precise_work; /* zeros */
+    TRY(NEW(part->mem, s->efforts, cases, s->err));
+    TRY(NEW(part->mem, s->ration.work, cases, s->err));
     TRY(DEVICE_MIRROR(part->dev, part->mem, s->ration.work, cases, s->err));
     return DEVICE_NEW(part->dev, part->mem, s->ration.halvings, cases, s->err);
 }
@@ -57,7 +62,8 @@ static status examine(searcher *s, precision arithmetic, selection *cells) {
                          .halvings = s->ration.halvings,
                          .chosen = cells->chosen,
                          .count = (uint32_t)cells->count,
-                         .arithmetic = arithmetic};
+                         .arithmetic = arithmetic,
+                         .expect_dependence = s->limits->expect_dependence};
     launch work = {KERNEL_examine_cells, &args, cells->count, part->scratch_slots};
     TRY(device_launch(part->dev, work, s->err));
     TRY(DEVICE_NEW(part->dev, s->mem, cells->chosen, cells->count, s->err));
@@ -73,10 +79,11 @@ static status settle_each(searcher *s, const cell_list *few, cell_verdicts *verd
     for (size_t k = 0; k < count; k++) {
         cell *hard = cell_at(few, k);
         verdicts->yield[k] = YIELD_RETIRED;
-        if (s->precise_work[hard->owner]++ < s->limits->max_precise) {
+        precise_effort *effort = &s->efforts[hard->owner];
+        if (effort->cells++ < s->limits->max_precise) {
             precise_model *model;
             TRY(slice_precise(s->part, hard->owner, &model, s->err));
-            verdicts->cut[k] = settle_cell(model, hard);
+            verdicts->cut[k] = settle_cell(model, hard, &effort->bits);
             verdicts->yield[k] = yield_of(hard->state, verdicts->cut[k]);
         }
     }

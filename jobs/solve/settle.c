@@ -6,7 +6,7 @@
 #include "kernels/solve/verdict.h"
 
 enum {
-    /* Each try has four times the bits of the last. The final one takes a root of multiplicity 40
+    /* Each try has twice the bits of the last. The final one takes a root of multiplicity 40
      * down to a few doubles. */
     FIRST_BITS = 128,
     LAST_BITS = 2048,
@@ -30,26 +30,31 @@ static void frame(precise_model *precise, const cell *box, bool regular, mpfr_pr
     precise_take_centre(precise, centre_bits);
 }
 
-uint32_t settle_cell(precise_model *precise, cell *hard) {
+static verdict examine_precisely(precise_model *precise, cell *hard, mpfr_prec_t bits) {
     cell_model *model = &precise->model;
     cell_terms terms = {.was_regular = hard->state == CELL_REGULAR,
                         .tolerance = precise->current->tolerance,
-                        .halvings = 1};
-    verdict found = {.retry = true};
-    for (mpfr_prec_t bits = FIRST_BITS; found.retry && bits <= LAST_BITS; bits *= 4) {
-        terms.last_precision = bits == LAST_BITS;
-        frame(precise, hard, terms.was_regular, DBL_MANT_DIG);
-        precise_expand(precise, bits);
-        bernstein_test(model);
-        if (model->empty) {
-            found = (verdict){.state = CELL_EMPTY};
-            break;
-        }
-        precise_precondition(precise);
-        found = judge(model, &terms);
-        for (size_t j = 0; j < model->n; j++) {
-            hard->axis[j] = (interval){model->lower[j].v, model->upper[j].v};
-        }
+                        .halvings = 1,
+                        .last_precision = bits == LAST_BITS};
+    frame(precise, hard, terms.was_regular, DBL_MANT_DIG);
+    precise_expand(precise, bits);
+    bernstein_test(model);
+    if (model->empty) {
+        return (verdict){.state = CELL_EMPTY};
+    }
+    precise_precondition(precise);
+    verdict found = judge(model, &terms);
+    for (size_t j = 0; j < model->n; j++) {
+        hard->axis[j] = (interval){model->lower[j].v, model->upper[j].v};
+    }
+    return found;
+}
+
+uint32_t settle_cell(precise_model *precise, cell *hard, mpfr_prec_t *bits) {
+    *bits = MAX(*bits, FIRST_BITS);
+    verdict found = examine_precisely(precise, hard, *bits);
+    while (found.retry && *bits < LAST_BITS) {
+        found = examine_precisely(precise, hard, *bits *= 2);
     }
     hard->state = (uint32_t)found.state;
     return (uint32_t)found.cut;
@@ -164,8 +169,8 @@ bool isolate_root(precise_model *precise, const cell *box, cell *enclosure) {
     cell_model *model = &precise->model;
     frame(precise, box, false, WALK_BITS);
     for (size_t j = 0; j < model->n; j++) {
-        /* Room for the enclosure to be two doubles wide, and tripled. */
-        model->radius[j].v += 4 * DBL_EPSILON * fabs(model->centre[j].v);
+        /* Room for the enclosure to be two doubles wide and tripled, on an axis of any width. */
+        model->radius[j].v += finest_cut(model, j) / 2;
     }
     if (!inflate_to_one_root(precise)) {
         return false;
@@ -192,14 +197,18 @@ bool isolate_root(precise_model *precise, const cell *box, cell *enclosure) {
 /* The search for a curve first finds a singular root, then steps aside by SIDESTEP of the cell and
  * descends again. Near an isolated root, of whatever multiplicity, that leads back to it. On a
  * curve it ends at another root. */
-#define FIRST_DEPTH 0x1p-32
+#define FIRST_DEPTH 0x1p-22
 #define SIDESTEP 0x1p-12
 #define SAME_PLACE 0x1p-6 /* of the sidestep */
 #define SECOND_DEPTH 0x1p-128
-enum { STEPS_PER_BIT = 4 };
+
+/* After its first steps, a descent must gain a bit in every few, as it does up to multiplicity 4.
+ */
+enum { FREE_STEPS = 12, STEPS_PER_BIT = 3 };
 
 typedef struct {
-    double depth;
+    double depth; /* the size of box to reach, against that at the start */
+    int free_steps;
     /* If set: the centre's offset from the first root, and the sidestep, in the user's units. */
     double *offset;
     const double *sidestep;
@@ -214,26 +223,33 @@ static bool is_back(const descent *walk, size_t n) {
     return walk->offset != NULL;
 }
 
-/* The descent of kernels/solve/descend.h. True if it reaches a singular root. */
-static bool descend(precise_model *precise, const descent *walk) {
+typedef enum { ENDS_NOWHERE, ENDS_AT_SIMPLE_ROOT, ENDS_AT_SINGULAR_ROOT } descent_end;
+
+/* The descent of kernels/solve/descend.h. */
+static descent_end descend(precise_model *precise, const descent *walk) {
     cell_model *model = &precise->model;
     double size = 1;
-    for (int step = 0; step < STEPS_PER_BIT * -ilogb(walk->depth); step++) {
+    for (int step = 0;
+         step < walk->free_steps + STEPS_PER_BIT * -ilogb(fmin(fmax(size, walk->depth), 1));
+         step++) {
         form_model(precise);
         exclusion_test(model);
         kantorovich_bounds bounds = bound_kantorovich(model);
-        if (is_regular(&bounds) || is_back(walk, model->n)) {
-            return false;
+        if (holds_one_root(&bounds)) {
+            return ENDS_AT_SIMPLE_ROOT;
+        }
+        if (is_back(walk, model->n)) {
+            break;
         }
         if (size <= walk->depth && !model->empty) {
-            return true;
+            return ENDS_AT_SINGULAR_ROOT;
         }
         double length = 0;
         for (size_t j = 0; j < model->n; j++) {
             length = fmax(length, fabs(precise->step[j]));
         }
         if (!isfinite(length) || !can_contract(model)) {
-            return false;
+            break;
         }
         double share = next_radius_share(length, 0x1p-4);
         for (size_t j = 0; j < model->n; j++) {
@@ -246,7 +262,13 @@ static bool descend(precise_model *precise, const descent *walk) {
         }
         size *= share;
     }
-    return false;
+    return ENDS_NOWHERE;
+}
+
+bool meets_simple_root(precise_model *precise, const cell *near) {
+    frame(precise, near, false, WALK_BITS);
+    return descend(precise, &(descent){FIRST_DEPTH, .free_steps = 4 * FREE_STEPS}) ==
+           ENDS_AT_SIMPLE_ROOT;
 }
 
 bool meets_curve_of_roots(precise_model *precise, const cell *near) {
@@ -257,7 +279,8 @@ bool meets_curve_of_roots(precise_model *precise, const cell *near) {
     for (size_t j = 0; j < model->n; j++) {
         sidestep[j] = SIDESTEP * model->radius[j].v;
     }
-    if (!descend(precise, &(descent){.depth = FIRST_DEPTH})) {
+    if (descend(precise, &(descent){FIRST_DEPTH, .free_steps = FREE_STEPS}) !=
+        ENDS_AT_SINGULAR_ROOT) {
         return false;
     }
     for (size_t j = 0; j < model->n; j++) {
@@ -267,5 +290,6 @@ bool meets_curve_of_roots(precise_model *precise, const cell *near) {
         move_centre(precise, j, direction);
         offset[j] = direction * sidestep[j];
     }
-    return descend(precise, &(descent){SECOND_DEPTH, offset, sidestep});
+    return descend(precise, &(descent){SECOND_DEPTH, FREE_STEPS, offset, sidestep}) ==
+           ENDS_AT_SINGULAR_ROOT;
 }

@@ -4,8 +4,10 @@
 #include "jobs/solve/cell_list.h"
 #include "jobs/solve/precise.h"
 
-/* Examines a cell as the kernel does, in rising precision. Updates it, and returns its `cut`. */
-uint32_t settle_cell(precise_model *precise, cell *hard);
+/* Examines a cell as the kernel does, in rising precision. Updates it, and returns its `cut`.
+ * `bits` starts as 0, and keeps the precision that sufficed, for the case's next cell to start
+ * from. */
+uint32_t settle_cell(precise_model *precise, cell *hard, mpfr_prec_t *bits);
 
 /* Tries to prove that some box around `box` holds exactly one root. If so, `enclosure` gets the
  * bounds of a CELL_ROOT for it, which need not meet `box`. */
@@ -21,3 +23,6 @@ root_side locate_root(precise_model *precise, const cell *enclosure, int *face);
 /* Whether roots that are not isolated seem to pass near the cell. This is evidence and not proof:
  * it is only ever a reason to report a region as undecided. */
 bool meets_curve_of_roots(precise_model *precise, const cell *near);
+
+/* Whether Newton's method finds a simple root near the cell. */
+bool meets_simple_root(precise_model *precise, const cell *near);

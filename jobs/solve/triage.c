@@ -8,16 +8,25 @@
 enum {
     /* Cells looked at to see whether there is any trouble; a warp's worth. */
     SAMPLE = 32,
-    /* Of those, how many are followed in multiple precision in search of a curve. */
-    CURVE_PROBES = 3,
-    /* Cells beside a curve get this many more tasks to yield their isolated roots. */
-    CURVE_ROUNDS = 3,
-    /* A simple or double root keeps fewer cells alive than this. */
-    CROWD = 64,
+    /* Of those, how many are followed in multiple precision. */
+    PROBES = 3,
+    /* With no more open cells than this, a task ended for its cost in multiple precision. */
+    FEW_CELLS = 256,
+    MOST_DESCENTS = 8192,
+    /* In these first tasks along a curve, a cell is only given up if it is flat. The others may
+     * hide isolated roots. */
+    PATIENT_ROUNDS = 3,
+    /* After a curve has filled this many tasks in a row, all that is left beside it is given up. */
+    CURVE_ROUNDS = 5,
+    /* A simple or double root keeps fewer cells alive than these. */
+    SHORTEST_CURVE = 16,
+    SMALLEST_CROWD = 64,
+    SMALLEST_HUDDLE = 8,
+    SINGULAR_SYMPTOMS = SYMPTOM_DEPENDENT | SYMPTOM_SINGULAR_ROOT,
 };
 
-/* Cells on a curve are given up when they are this share of the box on every axis, or when they are
- * most of the open cells. Larger ones may hide isolated roots that are still cheap to find. */
+/* Later, cells on a curve are given up when they are this share of the box on every axis, or when
+ * they are most of the open cells. */
 #define CURVE_CELL_SHARE 0x1p-4
 
 /* A crowd is given up when its cells are this small. At a root of multiplicity k the cluster is
@@ -26,6 +35,10 @@ enum {
 static double crowd_cell_size(uint32_t generation) {
     return ldexp(1, -28 + 4 * (int)MIN(generation, 4));
 }
+
+/* A smaller group costs little, so it is followed much further: it may yet part into simple roots.
+ */
+#define HUDDLE_CELL_SIZE 0x1p-40
 
 static status descend_from(slice *part, arena *mem, const cell_list *cells, uint8_t *symptoms,
                            error *err) {
@@ -63,22 +76,50 @@ static status take_sample(slice *part, const cell_list *open, sample *out, error
     return find_symptoms(part, &out->cells, &out->symptoms, err);
 }
 
-static status detect_curve(slice *part, const overflow *left, const sample *seen, bool *found,
-                           error *err) {
-    size_t suspects[SAMPLE];
+/* Whether `question` is true of any of a few of the sample's cells that have one of `symptoms`. */
+static status probe(slice *part, const overflow *left, const sample *seen, uint8_t symptoms,
+                    bool (*question)(precise_model *, const cell *), bool *answer, error *err) {
+    size_t suspects[SAMPLE] = {0};
     size_t count = 0;
     for (size_t k = 0; k < cell_count(&seen->cells); k++) {
-        if (seen->symptoms[k] & SYMPTOM_SINGULAR_ROOT) {
+        if (seen->symptoms[k] & symptoms) {
             suspects[count++] = k;
         }
     }
-    *found = count > 0 && left->line.curve_rounds > 0;
-    size_t probes = MIN(count, CURVE_PROBES);
-    for (size_t p = 0; p < probes && !*found; p++) {
+    size_t probes = MIN(count, MIN(cell_count(&left->open) / FEW_CELLS + 1, PROBES));
+    *answer = false;
+    for (size_t p = 0; p < probes && !*answer; p++) {
         precise_model *precise;
         TRY(slice_precise(part, left->owner, &precise, err));
         size_t suspect = suspects[stretch_of(count, probes, p).first];
-        *found = meets_curve_of_roots(precise, cell_at(&seen->cells, suspect));
+        *answer = question(precise, cell_at(&seen->cells, suspect));
+    }
+    return STATUS_OK;
+}
+
+static bool on_known_curve(precise_model *precise, const cell *near) {
+    (void)precise;
+    (void)near;
+    return true;
+}
+
+/* Takes the mark off doomed cells whose group has fewer than `least` members. */
+static status spare_small_groups(slice *part, const cell_list *open, size_t least, bool *doomed,
+                                 error *err) {
+    cell_list marked;
+    TRY(cell_list_new(part->mem, part->n, &marked, err));
+    for (size_t i = 0; i < cell_count(open); i++) {
+        TRY(doomed[i] ? cell_append(&marked, cell_at(open, i), err) : STATUS_OK);
+    }
+    grouping groups;
+    size_t *members;
+    TRY(group_cells(part->mem, part->current, &marked, 1, &groups, err));
+    TRY(NEW(part->mem, members, cell_count(&groups.hulls), err));
+    for (size_t k = 0; k < cell_count(&marked); k++) {
+        members[groups.group_of[k]]++;
+    }
+    for (size_t i = 0, k = 0; i < cell_count(open); i++) {
+        doomed[i] = doomed[i] && members[groups.group_of[k++]] >= least;
     }
     return STATUS_OK;
 }
@@ -113,63 +154,94 @@ static bool is_small_in_box(const solve_case *current, const cell *box) {
     return true;
 }
 
-static status give_up_curve(slice *part, overflow *left, error *err) {
-    size_t count = cell_count(&left->open);
-    uint8_t *symptoms;
-    bool *doomed;
-    TRY(find_symptoms(part, &left->open, &symptoms, err));
-    TRY(NEW(part->mem, doomed, count, err));
-    size_t on_curve = 0;
-    for (size_t i = 0; i < count; i++) {
-        on_curve += (symptoms[i] & SYMPTOM_SINGULAR_ROOT) != 0;
-    }
-    bool dominant = 2 * on_curve >= count;
-    left->line.curve_rounds = MAX(left->line.curve_rounds + dominant, 1);
-    for (size_t i = 0; i < count; i++) {
-        const cell *open = cell_at(&left->open, i);
-        doomed[i] = symptoms[i] & SYMPTOM_SINGULAR_ROOT
-                        ? dominant || is_small_in_box(part->current, open)
-                        : left->line.curve_rounds > CURVE_ROUNDS && open->state != CELL_REGULAR;
-    }
-    left->line.generation += !dominant;
-    return give_up(part, left, doomed, CELL_ON_CURVE, err);
+static bool is_below(const slice *part, const cell *open, double size) {
+    return open->state != CELL_REGULAR && relative_size(part->current, open) <= size;
 }
 
 static bool is_tiny(const slice *part, const overflow *left, const cell *open) {
-    return open->state != CELL_REGULAR &&
-           relative_size(part->current, open) <= crowd_cell_size(left->line.generation);
+    return is_below(part, open, crowd_cell_size(left->line.generation));
 }
 
-static bool detect_crowd(const slice *part, const overflow *left, const sample *seen) {
+/* A descent costs as much as a dozen levels, so on many cells a unanimous sample stands for all. */
+static status find_curve_symptoms(slice *part, const overflow *left, const sample *seen,
+                                  uint8_t **symptoms, error *err) {
+    size_t count = cell_count(&left->open);
+    bool unanimous = count > MOST_DESCENTS;
+    for (size_t k = 0; k < cell_count(&seen->cells); k++) {
+        unanimous &= (seen->symptoms[k] & SINGULAR_SYMPTOMS) != 0;
+    }
+    if (!unanimous) {
+        return find_symptoms(part, &left->open, symptoms, err);
+    }
+    TRY(NEW(part->mem, *symptoms, count, err));
+    for (size_t i = 0; i < count; i++) {
+        (*symptoms)[i] = cell_at(&left->open, i)->state == CELL_REGULAR ? 0 : SYMPTOM_SINGULAR_ROOT;
+    }
+    return STATUS_OK;
+}
+
+static status give_up_curve(slice *part, overflow *left, const sample *seen, error *err) {
+    size_t count = cell_count(&left->open);
+    uint8_t *symptoms;
+    bool *doomed;
+    TRY(find_curve_symptoms(part, left, seen, &symptoms, err));
+    TRY(NEW(part->mem, doomed, count, err));
+    size_t on_curve = 0;
+    for (size_t i = 0; i < count; i++) {
+        doomed[i] =
+            (symptoms[i] & SYMPTOM_SINGULAR_ROOT) ||
+            ((symptoms[i] & SYMPTOM_DEPENDENT) && is_tiny(part, left, cell_at(&left->open, i)));
+        on_curve += doomed[i];
+    }
+    bool dominant = 2 * on_curve >= count;
+    bool patient = left->line.curve_rounds < PATIENT_ROUNDS && count <= MOST_DESCENTS;
+    for (size_t i = 0; i < count; i++) {
+        bool expendable = dominant || is_small_in_box(part->current, cell_at(&left->open, i));
+        doomed[i] &= (symptoms[i] & SYMPTOM_FLAT) || (expendable && !patient);
+    }
+    TRY(spare_small_groups(part, &left->open, SHORTEST_CURVE, doomed, err));
+    left->line.curve_rounds = MAX(left->line.curve_rounds + dominant, 1);
+    for (size_t i = 0; i < count && left->line.curve_rounds > CURVE_ROUNDS; i++) {
+        doomed[i] = cell_at(&left->open, i)->state != CELL_REGULAR;
+    }
+    TRY(give_up(part, left, doomed, CELL_ON_CURVE, err));
+    left->line.generation += 2 * cell_count(&left->open) > count;
+    left->keep_together = dominant;
+    return STATUS_OK;
+}
+
+static bool looks_crowded(const slice *part, const overflow *left, const sample *seen) {
     size_t count = cell_count(&seen->cells);
     size_t suspects = 0;
     for (size_t k = 0; k < count; k++) {
-        suspects += seen->symptoms[k] != 0 && is_tiny(part, left, cell_at(&seen->cells, k));
+        suspects += (seen->symptoms[k] & SINGULAR_SYMPTOMS) &&
+                    is_tiny(part, left, cell_at(&seen->cells, k));
     }
     return 4 * suspects >= count;
 }
 
-static status give_up_crowds(slice *part, overflow *left, error *err) {
-    size_t count = cell_count(&left->open);
-    cell_list tiny;
+static status give_up_groups(slice *part, overflow *left, double cell_size, size_t least,
+                             error *err) {
     bool *doomed;
-    TRY(cell_list_new(part->mem, part->n, &tiny, err));
-    TRY(NEW(part->mem, doomed, count, err));
-    for (size_t i = 0; i < count; i++) {
-        doomed[i] = is_tiny(part, left, cell_at(&left->open, i));
-        TRY(doomed[i] ? cell_append(&tiny, cell_at(&left->open, i), err) : STATUS_OK);
+    TRY(NEW(part->mem, doomed, cell_count(&left->open), err));
+    for (size_t i = 0; i < cell_count(&left->open); i++) {
+        doomed[i] = is_below(part, cell_at(&left->open, i), cell_size);
     }
-    grouping groups;
-    size_t *members;
-    TRY(group_cells(part->mem, part->current, &tiny, 1, &groups, err));
-    TRY(NEW(part->mem, members, cell_count(&groups.hulls), err));
-    for (size_t k = 0; k < cell_count(&tiny); k++) {
-        members[groups.group_of[k]]++;
-    }
-    for (size_t i = 0, k = 0; i < count; i++) {
-        doomed[i] = doomed[i] && members[groups.group_of[k++]] >= CROWD;
-    }
+    TRY(spare_small_groups(part, &left->open, least, doomed, err));
     return give_up(part, left, doomed, CELL_UNDECIDED, err);
+}
+
+/* Many simple roots close together crowd too, but for them cutting does come to an end. */
+static status give_up_crowds(slice *part, overflow *left, const sample *seen, error *err) {
+    bool simple = false;
+    if (cell_count(&left->open) >= SMALLEST_CROWD) {
+        TRY(probe(part, left, seen, SINGULAR_SYMPTOMS, meets_simple_root, &simple, err));
+    }
+    if (simple) {
+        return STATUS_OK;
+    }
+    TRY(give_up_groups(part, left, crowd_cell_size(left->line.generation), SMALLEST_CROWD, err));
+    return give_up_groups(part, left, HUDDLE_CELL_SIZE, SMALLEST_HUDDLE, err);
 }
 
 status triage(slice *part, overflow *left, error *err) {
@@ -177,13 +249,19 @@ status triage(slice *part, overflow *left, error *err) {
     sample seen;
     bool curve;
     TRY(take_sample(part, &left->open, &seen, err));
-    TRY(detect_curve(part, left, &seen, &curve, err));
+    TRY(probe(part, left, &seen, SYMPTOM_SINGULAR_ROOT,
+              left->line.curve_rounds > 0 ? on_known_curve : meets_curve_of_roots, &curve, err));
     if (curve) {
-        return give_up_curve(part, left, err);
+        return give_up_curve(part, left, &seen, err);
     }
-    if (detect_crowd(part, left, &seen)) {
-        TRY(give_up_crowds(part, left, err));
+    TRY(looks_crowded(part, left, &seen) ? give_up_crowds(part, left, &seen, err) : STATUS_OK);
+    /* The few cells around a multiple root stay in one task, where they can be seen as a group. */
+    size_t singular = 0;
+    for (size_t k = 0; k < cell_count(&seen.cells); k++) {
+        singular += (seen.symptoms[k] & SYMPTOM_DEPENDENT) != 0;
     }
-    left->line.generation++;
+    left->keep_together =
+        cell_count(&left->open) <= FEW_CELLS && singular == cell_count(&seen.cells);
+    left->line.generation += !left->keep_together || left->line.generation == 0;
     return STATUS_OK;
 }

@@ -16,9 +16,10 @@ typedef struct {
 
 typedef struct {
     size_t owner;
-    lineage line;    /* on return, that of the tasks to follow */
-    cell_list open;  /* on return, those to go on with */
-    cell_list *kept; /* gets the hulls of those given up */
+    lineage line;       /* on return, that of the tasks to follow */
+    cell_list open;     /* on return, those to go on with */
+    bool keep_together; /* on return: they are not worth spreading over tasks */
+    cell_list *kept;    /* gets the hulls of those given up */
 } overflow;
 
 status triage(slice *part, overflow *left, error *err);

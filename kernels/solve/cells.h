@@ -65,6 +65,8 @@ typedef struct {
     const uint32_t *chosen; /* the cells to examine, or NULL for the first `count` */
     uint32_t count;
     precision arithmetic;
+    bool
+        expect_dependence; /* as along a curve of roots, where more precision would not remove it */
 } examine_args;
 
 /* Writes the children of open cells to `next`, and finished or deferred cells to `retired`. One
@@ -89,6 +91,7 @@ typedef struct {
 enum {
     SYMPTOM_DEPENDENT = 1,     /* its equations are nearly dependent */
     SYMPTOM_SINGULAR_ROOT = 2, /* Newton's method finds a singular root in or beside it */
+    SYMPTOM_FLAT = 4,          /* its equations are too nearly linear to have other roots as well */
 };
 
 /* Finds each cell's symptoms. They prove nothing. One item per cell. */

@@ -19,6 +19,10 @@ enum { DESCENT_STEPS = 48 };
 /* Equations count as nearly dependent when a combination is 2^-12 of their size. */
 #define DEPENDENT_PIVOT 0x1p-24
 
+/* A second sheet of an equation's zero set, in or beside the cell, gives it more nonlinear terms.
+ */
+#define FLAT_SHARE 0.125
+
 /* The box follows the step, as a trust region does: twice its length, within limits. */
 KERNEL_FN lanes next_radius_share(lanes step_length, double least) {
     return lesser(greater(2 * step_length, splat(least)), splat(2));
@@ -63,6 +67,7 @@ KERNEL_FN void descend_cells(const descend_args *args, size_t first, slot *scrat
 
     lane_mask active = mask_not(regular);
     lane_mask dependent = no_lanes();
+    lane_mask flat = no_lanes();
     lane_mask found = no_lanes();
     lanes size = splat(1);
     for (int step = 0; step < DESCENT_STEPS && any_lane(active); step++) {
@@ -70,7 +75,10 @@ KERNEL_FN void descend_cells(const descend_args *args, size_t first, slot *scrat
         expand(&model, &args->data, &owners, PRECISION_DOUBLE);
         precondition(&model);
         exclusion_test(&model);
-        dependent = step == 0 ? active & looks_dependent(&model) : dependent;
+        if (step == 0) {
+            dependent = active & looks_dependent(&model);
+            flat = active & (nonlinear_share(&model) < FLAT_SHARE);
+        }
         kantorovich_bounds bounds = bound_kantorovich(&model);
         active &= mask_not(is_regular(&bounds) | model.out_of_range);
         found |= active & mask_not(model.empty) & ((size <= DESCENT_DEPTH) | model.blurred);
@@ -84,6 +92,7 @@ KERNEL_FN void descend_cells(const descend_args *args, size_t first, slot *scrat
     }
     EACH_LANE(l) {
         args->symptoms[items.at[l]] = (uint8_t)((LANE(dependent, l) ? SYMPTOM_DEPENDENT : 0) |
+                                                (LANE(flat, l) ? SYMPTOM_FLAT : 0) |
                                                 (LANE(found, l) ? SYMPTOM_SINGULAR_ROOT : 0));
     }
 }

@@ -54,6 +54,7 @@ KERNEL_FN void examine_cells(const examine_args *args, size_t first, slot *scrat
         bernstein_test(&model);
         if (!every_lane(model.empty & mask_not(model.out_of_range))) {
             precondition(&model);
+            model.singular = args->expect_dependence ? no_lanes() : model.singular;
             found = judge(&model, &terms);
             store_cells(args, &items, &model, terms.halvings > 0);
         }

@@ -30,8 +30,9 @@ typedef struct {
     /* The preconditioned equations G = Y F. On [-1,1]^n, row j is within row_spread + row_noise of
      * row_middle + sum of row_linear[j n + k] t_k. Row j < n is as close to t_j as it can be made.
      * Row n is as far from zero as it can be made. */
-    slot *gram, *pivot; /* working space: m by m, and m */
-    slot *y;            /* Y transposed: m by n + 1 */
+    slot *gram;                                   /* working space: m by m */
+    slot *pivot, *combined_size, *combined_noise; /* working space, by equation */
+    slot *y;                                      /* Y transposed: m by n + 1 */
     slot *row_middle, *row_linear, *row_spread, *row_noise;
     slot *row_gain; /* the sum of the magnitudes of a row of Y */
     slot *far_row;  /* by monomial: the coefficients of row n; it shares `by_monomial` */
@@ -81,6 +82,8 @@ KERNEL_FN size_t model_lay_out(cell_model *model, const system_plan *plan, slot 
     model->own_spread = take_slots(&pool, m);
     model->gram = take_slots(&pool, m * m);
     model->pivot = take_slots(&pool, m);
+    model->combined_size = take_slots(&pool, m);
+    model->combined_noise = take_slots(&pool, m);
     model->y = take_slots(&pool, (n + 1) * m);
     model->row_middle = take_slots(&pool, n + 1);
     model->row_linear = take_slots(&pool, (n + 1) * n);
@@ -127,9 +130,11 @@ KERNEL_FN double blur_limit(const system_plan *plan) {
     return 8 / noise_margin(plan);
 }
 
-/* No cell gets narrower than this share of its `unit`. Away from zero the spacing of doubles sets
- * the limit first; at zero this one keeps cubes of a width from underflowing. */
-#define NARROWEST 0x1p-330
+/* No cell gets narrower than this. Away from zero the spacing of doubles sets the limit first; at
+ * zero this one keeps widths, and the noise of a linear equation, clear of underflow. */
+KERNEL_FN lanes narrowest_width(const cell_model *model, uint32_t j) {
+    return greater(model->unit[j].v, splat(0x1p-280)) * 0x1p-660;
+}
 
 /* A regular cell is modelled on a box this much wider, so that a root on its face is well inside.
  */
@@ -138,6 +143,20 @@ KERNEL_FN double blur_limit(const system_plan *plan) {
 /* The model's box also reaches this share of the centre's magnitude beyond the cell: room for
  * rounding an enclosure outward and tripling it, when the cell is only a few doubles wide. */
 #define ROUNDING_ROOM 0x1p-48
+
+/* The largest share of any equation that its nonlinear terms have. */
+KERNEL_FN lanes nonlinear_share(const cell_model *model) {
+    lanes most = splat(0);
+    for (uint32_t i = 0; i < model->m; i++) {
+        plan_equation equation = model->plan->equation[i];
+        lanes share = splat(0);
+        for (uint32_t t = equation.first_term + 1 + model->n; t < equation.end_term; t++) {
+            share += magnitude(model->term[t].v);
+        }
+        most = greater(share, most);
+    }
+    return most;
+}
 
 KERNEL_FN void model_forget(cell_model *model) {
     model->empty = model->out_of_range = model->blurred = model->singular = no_lanes();
@@ -154,7 +173,7 @@ KERNEL_FN void model_frame(cell_model *model, lane_mask regular) {
         lanes least = (room + 2 * UNIT_ROUNDOFF) * magnitude(centre);
         model->centre[j].v = centre;
         model->radius[j].v = half * (enlargement + 8 * UNIT_ROUNDOFF) +
-                             greater(least, model->unit[j].v * (NARROWEST / 16));
+                             greater(least, narrowest_width(model, j) / 16);
         model->from[j].v = -reach;
         model->to[j].v = reach;
     }

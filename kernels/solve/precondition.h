@@ -18,7 +18,7 @@
 /* Added to the diagonal of A A' + Q Q', whose entries are at most 1, to outweigh its rounding. */
 #define GRAM_RIDGE 0x1p-50
 
-/* A pivot below this is too near the ridge to be trusted. */
+/* A pivot below this, in a combination of size 1, is too near the ridge to be trusted. */
 #define SMALLEST_PIVOT 0x1p-44
 
 KERNEL_FN const slot *linear_terms(const cell_model *model, uint32_t equation) {
@@ -76,22 +76,26 @@ KERNEL_FN void factor_gram(cell_model *model) {
             pivot -= entry * row[k].v;
             row[k].v = entry;
         }
-        model->singular |= pivot < SMALLEST_PIVOT;
         model->pivot[i].v = 1 / greater(pivot, splat(GRAM_RIDGE));
     }
 }
 
-/* L^-1 F has orthogonal rows of squared length D. This compares the noise of each with its length,
- * and leaves those noises on the diagonal. */
-KERNEL_FN void measure_blur(cell_model *model) {
+/* L^-1 F has orthogonal rows of squared length D. This bounds how much of the equations, and so of
+ * the ridge, goes into each, and how much of their noise, and compares those with its length. */
+KERNEL_FN void assess_combinations(cell_model *model) {
     uint32_t m = model->m;
     double most = blur_limit(model->plan);
     for (uint32_t i = 0; i < m; i++) {
+        lanes size = splat(1);
         lanes noise = model->noise[i].v;
         for (uint32_t k = 0; k < i; k++) {
-            noise += magnitude(model->gram[i * m + k].v) * model->gram[k * m + k].v;
+            lanes weight = magnitude(model->gram[i * m + k].v);
+            size += weight * model->combined_size[k].v;
+            noise += weight * model->combined_noise[k].v;
         }
-        model->gram[i * m + i].v = noise;
+        model->combined_size[i].v = size;
+        model->combined_noise[i].v = noise;
+        model->singular |= size * size * model->pivot[i].v > 1 / SMALLEST_PIVOT;
         model->blurred |= noise * noise * model->pivot[i].v > most * most;
     }
 }
@@ -223,7 +227,7 @@ KERNEL_FN void form_far_row(cell_model *model) {
 KERNEL_FN void precondition(cell_model *model) {
     form_gram(model);
     factor_gram(model);
-    measure_blur(model);
+    assess_combinations(model);
     uint32_t n = model->n;
     for (uint32_t i = 0; i < model->m; i++) {
         for (uint32_t j = 0; j < n; j++) {

@@ -11,8 +11,11 @@
  */
 #define LINEAR_WEIGHT 0.25
 
-/* A cell this narrow relative to its coordinates has only a few doubles left to be cut at. */
+/* An axis is not cut once it is this narrow relative to its coordinates, which leaves a few
+ * doubles; nor, near zero, relative to its unit. Following a multiple root further would only cost
+ * bits. */
 #define FINEST_SHARE 0x1p-49
+#define FINEST_NEAR_ZERO 0x1p-120
 
 /* A cell is only given up as too narrow to cut when all its axes are below this share of their
  * scale. Until then even an axis that seems not to matter is cut. */
@@ -27,6 +30,10 @@ KERNEL_FN lanes width_of(const cell_model *model, uint32_t j) {
 
 KERNEL_FN lanes magnitude_of(const cell_model *model, uint32_t j) {
     return greater(magnitude(model->lower[j].v), magnitude(model->upper[j].v));
+}
+
+KERNEL_FN lanes finest_cut(const cell_model *model, uint32_t j) {
+    return greater(FINEST_SHARE * magnitude_of(model, j), FINEST_NEAR_ZERO * model->unit[j].v);
 }
 
 /* What the width of an axis is measured against. */
@@ -87,9 +94,8 @@ KERNEL_FN lanes plan_cut(cell_model *model, lanes halvings) {
     slot *narrowest = model->step_down;
     lanes worthwhile = 0.25 * greatest_variation(model);
     for (uint32_t j = 0; j < model->n; j++) {
-        lanes finest = greater(FINEST_SHARE * magnitude_of(model, j), NARROWEST * model->unit[j].v);
         lane_mask matters = model->variation[j].v >= worthwhile;
-        narrowest[j].v = pick(matters, finest, NEGLIGIBLE_SHARE * scale_of(model, j));
+        narrowest[j].v = pick(matters, finest_cut(model, j), NEGLIGIBLE_SHARE * scale_of(model, j));
         width[j].v = width_of(model, j);
         model->variation[j].v = greater(model->variation[j].v, splat(0));
     }

@@ -13,8 +13,10 @@
 #define LEAST_ACCURACY 1e-10
 #define ZERO_ACCURACY 1e-13
 
-/* A cell whose greatest variation fell to this share is examined again without being cut. */
+/* A cell is examined again without being cut if its greatest variation fell to GOOD_PROGRESS of
+ * what it was, or any axis to RAPID_PROGRESS. Only axes that could still be cut count. */
 #define GOOD_PROGRESS 0.875
+#define RAPID_PROGRESS 0.0625
 
 typedef struct {
     lanes state, cut;
@@ -36,23 +38,37 @@ KERNEL_FN lanes point_above(const cell_model *model, uint32_t j, lanes t) {
     return model->centre[j].v + (offset + rounding_at(model, j, offset));
 }
 
-/* Shrinks the cell to what the tests have left of it, and says where an axis shrank notably. */
-KERNEL_FN lane_mask narrow_cell(cell_model *model) {
-    lane_mask shrank = no_lanes();
+typedef struct {
+    lane_mask shrank;   /* notably, on some axis */
+    lane_mask progress; /* enough to do without a cut */
+} narrowing;
+
+/* Shrinks the cell to what the tests have left of it, and its variation likewise. */
+KERNEL_FN narrowing narrow_cell(cell_model *model) {
+    narrowing done = {no_lanes(), no_lanes()};
+    lanes variation_before = splat(0);
+    lanes variation_after = splat(0);
     for (uint32_t j = 0; j < model->n; j++) {
-        lanes spare = (NARROWEST / 4) * model->unit[j].v;
+        lanes spare = narrowest_width(model, j) / 4;
         lanes lower = greater(point_below(model, j, model->from[j].v) - spare, model->lower[j].v);
         lanes upper = lesser(point_above(model, j, model->to[j].v) + spare, model->upper[j].v);
         model->empty |= (lower > upper) | (model->from[j].v > model->to[j].v);
         lanes before = width_of(model, j);
         lanes share = pick(before > 0, (upper - lower) / before, splat(1));
-        shrank |= share < GOOD_PROGRESS;
+        lane_mask counts = before > finest_cut(model, j);
+        lanes variation = pick(counts, model->variation[j].v, splat(0));
+        variation_before = greater(variation, variation_before);
+        variation_after = greater(variation * share, variation_after);
+        done.shrank |= share < GOOD_PROGRESS;
+        done.progress |= counts & (share < RAPID_PROGRESS);
         model->variation[j].v *= share;
         model->lower[j].v = pick(model->out_of_range, model->lower[j].v, lower);
         model->upper[j].v = pick(model->out_of_range, model->upper[j].v, upper);
     }
+    done.progress |= variation_after < GOOD_PROGRESS * variation_before;
+    done.progress &= mask_not(model->out_of_range);
     model->empty &= mask_not(model->out_of_range);
-    return shrank;
+    return done;
 }
 
 /* Whether [lower, upper], tripled, lies within `radius` of `centre`. */
@@ -84,7 +100,7 @@ KERNEL_FN enclosure_quality enclose_root(cell_model *model, lanes tolerance) {
         lanes if_zero =
             pick((lower <= 0) & (upper >= 0), ZERO_ACCURACY * model->unit[j].v, splat(0));
         lanes wanted = pick(tolerance > 0, 0.5 * tolerance, if_zero);
-        lanes finest = greater(FULL_ACCURACY * size, NARROWEST * model->unit[j].v);
+        lanes finest = greater(FULL_ACCURACY * size, narrowest_width(model, j));
         lane_mask full = width <= 2 * greater(wanted, finest);
         quality.finished &= full | (image <= 4 * model->row_noise[j].v);
         quality.accurate &= full | ((tolerance == 0) & (width <= 2 * LEAST_ACCURACY * size));
@@ -102,16 +118,7 @@ KERNEL_FN lane_mask cuts_cannot_separate(const cell_model *model) {
     for (uint32_t j = 0; j < model->n; j++) {
         small &= width_of(model, j) < SMALL_SHARE * scale_of(model, j);
     }
-    lane_mask linear = all_lanes();
-    for (uint32_t i = 0; i < model->m; i++) {
-        plan_equation equation = model->plan->equation[i];
-        lanes nonlinear = splat(0);
-        for (uint32_t t = equation.first_term + 1 + model->n; t < equation.end_term; t++) {
-            nonlinear += magnitude(model->term[t].v);
-        }
-        linear &= nonlinear < NEARLY_LINEAR;
-    }
-    return small | linear;
+    return small | (nonlinear_share(model) < NEARLY_LINEAR);
 }
 
 typedef struct {
@@ -146,16 +153,13 @@ KERNEL_FN verdict judge(cell_model *model, const cell_terms *terms) {
     newton_step(model, bounds.delta);
     exclusion_test(model);
     measure_variation(model);
-    lanes variation_before = greatest_variation(model);
-    lane_mask shrank = narrow_cell(model);
+    narrowing done = narrow_cell(model);
 
-    lane_mask valid = mask_not(model->out_of_range);
-    lane_mask regular = valid & is_regular(&bounds);
+    lane_mask regular = mask_not(model->out_of_range) & is_regular(&bounds);
     lane_mask certain = regular & terms->was_regular & holds_one_root(&bounds);
-    lane_mask root = settle_root(model, terms, certain, shrank);
-    lane_mask progress = root | (regular & (shrank | mask_not(terms->was_regular))) |
-                         (valid & (greatest_variation(model) < GOOD_PROGRESS * variation_before));
-    lane_mask stuck = mask_not(progress | model->empty);
+    lane_mask root = settle_root(model, terms, certain, done.shrank);
+    lane_mask converging = regular & (done.shrank | mask_not(terms->was_regular));
+    lane_mask stuck = mask_not(root | converging | done.progress | model->empty);
 
     verdict out;
     out.cut = any_lane(stuck) ? pick(stuck, plan_cut(model, terms->halvings), splat(0)) : splat(0);

@@ -40,12 +40,22 @@ SIMPLE = {
         f"{product('x', ['-1/512', '0.7'])}; {product('y', ['-1/512', '-0.6'])} + x + 1/512 "
         "- (x + 1/512);", "-1:1", list(grid([F(-1, 512), F("0.7")], [F(-1, 512), F("-0.6")]))),
     "a root just outside a face": ("x = 1 + 1e-40; y^2 = x/4;", "-1:1", []),
+    "a box that is flat at zero": ("x^2 + y - x; x - y^2 + y;", "x=0:0,y=-1:1", [(0, 0)]),
+    "a hyperbola in a huge box": ("x*y = 1; x = 2;", "0:1e120", [(2, F(1, 2))]),
+    "a coordinate far below another's rounding": (
+        "x = 1e9; y = (x - 1e9)^2 + 1e-10;", "-2e9:2e9", [(10**9, F("1e-10"))]),
+    "a hundred roots within 1e-9": (
+        "; ".join(product(u, [f"0.9 + {k}e-10" for k in range(10)]) for u in ("2*x + y", "x + 2*y"))
+        + ";", "-1:1",
+        [(F("0.3") + F(2 * a - b, 3 * 10**10), F("0.3") + F(2 * b - a, 3 * 10**10))
+         for a, b in grid(range(10), repeat=2)]),
     "a box that is a point": ("x^2 + y^2 = 25; x + 1 = y;", "x=3:3,y=4:4", [(3, 4)]),
 }  # fmt: skip
 
 MULTIPLE = {
     "two touching circles": (f"{CIRCLE}; (x - 0.9)^2 + (y - 1.2)^2 = 0.25;", [], [("0.6", "0.8")]),
     "at the origin": ("x^2; y^3;", [], [(0, 0)]),
+    "parabolas that touch at the origin": ("y = x^2; y = x^2 + x^6;", [], [(0, 0)]),
     "of multiplicity 9": ("(x - 1/3)^9 + x - y; x - y;", [], [("1/3", "1/3")]),
     "an isolated real point": ("(x - 0.1)^2 + (y - 0.2)^2; x + y = 0.3;", [], [("0.1", "0.2")]),
     "two cusps": ("(x - 0.2)^2 = (y - 0.1)^3; (y - 0.1)^2 = (x - 0.2)^3;",
@@ -59,6 +69,12 @@ MULTIPLE = {
 
 CURVES = {
     "a circle": (f"({CIRCLE})*(x - 0.25); ({CIRCLE})*(y + 0.5);", [("0.25", "-0.5")], (0.6, 0.8)),
+    "a root close to it": (
+        f"({CIRCLE})*(x - 0.6); ({CIRCLE})*(y - 0.81);",
+        [("0.6", "0.81")],
+        (1, 0),
+    ),
+    "a straight line": ("x*y; x*(y - 0.5);", [], (0, 2)),
     "one equation twice": (f"{CIRCLE}; 2*({CIRCLE});", [], (0.6, -0.8)),
     "an equation that is zero": (f"{CIRCLE}; x*y - x*y;", [], (0, 1)),
     "a double line": ("(x - y)^2*(x - 1); (x - y)^2*y;", [(1, 0)], (1.5, 1.5)),
