@@ -7,7 +7,8 @@ function(sunder_cpu_kernels lanes instruction_set)
   target_compile_definitions(${name} PRIVATE SUNDER_LANES=${lanes}
                                              SUNDER_INSTRUCTION_SET="${instruction_set}")
   # The loops are short and already on vectors: calls to memset, or more vectorising, only cost time.
-  target_compile_options(${name} PRIVATE -fno-tree-vectorize -fno-builtin-memset ${ARGN})
+  target_compile_options(${name} PRIVATE ${ARGN} -fno-tree-vectorize
+                         $<$<C_COMPILER_ID:GNU>:-fno-tree-loop-distribute-patterns>)
   target_sources(sunder_node PRIVATE $<TARGET_OBJECTS:${name}>)
 endfunction()
 
