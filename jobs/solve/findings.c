@@ -17,6 +17,9 @@
  */
 #define NARROWEST_CLUSTER 0x1p-40
 
+/* Up to this many, comparing all pairs of enclosures costs less than grouping them. */
+enum { FEW_ROOTS = 16 };
+
 /* The distance from `point` to the farther end, rounded up. */
 static double radius_about(double point, interval range) {
     double radius = fmax(range.upper - point, point - range.lower);
@@ -244,8 +247,20 @@ static int by_coordinates(const void *left, const void *right) {
     return (int)a->certified - (int)b->certified;
 }
 
-status collect_findings(examiner *with, const cell_list *kept, findings *out, error *err) {
-    *out = (findings){0};
+/* The usual case of a sweep: a few certified roots, none of which touches another. */
+static bool is_plain(const cell_list *kept) {
+    size_t count = cell_count(kept);
+    bool plain = count <= FEW_ROOTS;
+    for (size_t i = 0; i < count && plain; i++) {
+        plain = cell_at(kept, i)->state == CELL_ROOT;
+        for (size_t k = 0; k < i && plain; k++) {
+            plain = !cells_touch(cell_at(kept, i), cell_at(kept, k), kept->n);
+        }
+    }
+    return plain;
+}
+
+static status sort_out(examiner *with, const cell_list *kept, findings *out, error *err) {
     cell_list enclosures;
     cell_list undecided;
     cell_list on_curve;
@@ -257,20 +272,25 @@ status collect_findings(examiner *with, const cell_list *kept, findings *out, er
     for (size_t i = 0; i < cell_count(kept); i++) {
         TRY(cell_append(list_for[cell_at(kept, i)->state], cell_at(kept, i), err));
     }
-    if (cell_count(&undecided) > 0) {
-        TRY(rescue_simple_roots(with, &undecided, &enclosures, err));
-    }
+    TRY(rescue_simple_roots(with, &undecided, &enclosures, err));
     TRY(add_each_root_once(with, &enclosures, &undecided, out, err));
 
-    out->undecided = on_curve;
+    grouping regions;
+    TRY(group_cells(with->mem, with->current, &on_curve, 0, &regions, err));
+    out->undecided = regions.hulls;
     out->has_curve = cell_count(&on_curve) > 0;
-    if (out->has_curve) {
-        grouping regions;
-        TRY(group_cells(with->mem, with->current, &on_curve, 0, &regions, err));
-        out->undecided = regions.hulls;
-    }
-    if (cell_count(&undecided) > 0) {
-        TRY(add_clusters(with, &undecided, out, err));
+    return add_clusters(with, &undecided, out, err);
+}
+
+status collect_findings(examiner *with, const cell_list *kept, findings *out, error *err) {
+    *out = (findings){0};
+    if (is_plain(kept)) {
+        TRY(cell_list_new(with->mem, kept->n, &out->undecided, err));
+        for (size_t i = 0; i < cell_count(kept); i++) {
+            TRY(add_certified(with, cell_at(kept, i), out, err));
+        }
+    } else {
+        TRY(sort_out(with, kept, out, err));
     }
     if (out->roots.count > 1) {
         qsort(out->roots.at, out->roots.count, sizeof(root), by_coordinates);

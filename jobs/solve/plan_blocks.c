@@ -8,8 +8,11 @@
 
 #include "jobs/solve/plan.h"
 
-/* A tensor may have this many coefficients for each term that it holds. */
-#define MOST_COEFFICIENTS_PER_TERM 12
+/* A tensor may have this many coefficients for each term that it holds. In a quadratic system a
+ * large tensor shows little that the preconditioned test does not. */
+static double most_coefficients_per_term(const host_plan *plan) {
+    return plan->tables.degree > 2 ? 12 : 3;
+}
 
 typedef struct {
     exponent degree[SOLVE_MAX_UNKNOWNS];
@@ -71,7 +74,7 @@ static shape widened(const grouper *g, shape tensor, uint32_t term) {
 }
 
 static bool dense_enough(const grouper *g, const shape *tensor) {
-    double needed = size_of(g, tensor) / MOST_COEFFICIENTS_PER_TERM;
+    double needed = size_of(g, tensor) / most_coefficients_per_term(g->plan);
     size_t held = 1;
     for (size_t k = 0; k < g->waiting_count && (double)held < needed; k++) {
         held += holds(g, tensor, g->waiting[k].term);

@@ -10,8 +10,9 @@ enum {
     ALIGNMENT = 128,
     /* Pieces of a launch are handed out on demand, this many to a thread, as costs are uneven. */
     PIECES_PER_THREAD = 8,
-    /* A group of lanes of a wide kernel takes about as long as waking a thread. */
+    /* Work that takes about as long as waking a thread: for a wide kernel, and for a plain one. */
     GROUPS_PER_THREAD = 4,
+    LIGHT_ITEMS_PER_THREAD = 1024,
 };
 
 /* Fewer threads run if their scratch spaces together would pass this. */
@@ -45,35 +46,46 @@ static status cpu_copy(device *dev, void *to, const void *from, size_t bytes, er
     return STATUS_OK;
 }
 
+typedef struct {
+    cpu_kernel *run;
+    const launch *work;
+    size_t threads, piece;
+    char *scratch;
+    size_t scratch_each;
+} shared_launch;
+
+/* A team of one size for all launches spares OpenMP from ending and starting threads. */
+static void run_in_pieces(const cpu_state *cpu, shared_launch shared) {
+    size_t items = shared.work->items;
+    size_t next = 0;
+#pragma omp parallel num_threads((int)cpu->threads)
+    for (size_t self = (size_t)omp_get_thread_num(); self < shared.threads;) {
+        size_t piece;
+#pragma omp atomic capture
+        piece = next++;
+        size_t begin = piece * shared.piece;
+        if (begin >= items) {
+            break;
+        }
+        shared.run(shared.work->args, begin, MIN(begin + shared.piece, items),
+                   shared.scratch + self * shared.scratch_each);
+    }
+}
+
 static status cpu_launch(device *dev, const launch *work, error *err) {
-    const cpu_kernels *kernels = ((const cpu_state *)dev->state)->kernels;
-    size_t lanes = kernels->lanes;
+    const cpu_state *cpu = dev->state;
+    size_t lanes = cpu->kernels->lanes;
     size_t each = (work->scratch_slots * lanes * sizeof(double) / ALIGNMENT + 1) * ALIGNMENT;
     size_t least = work->scratch_slots > 0 ? GROUPS_PER_THREAD * lanes : LIGHT_ITEMS_PER_THREAD;
-    size_t threads = (size_t)cpu_threads_for(dev, work->items, least);
-    threads = MIN(threads, SCRATCH_BUDGET / each + 1);
+    size_t threads = MAX(MIN(cpu->threads, MIN(work->items / least, SCRATCH_BUDGET / each)), 1);
     pool_block scratch;
     TRY(pool_take(dev, threads * each, &scratch, err));
-
-    cpu_kernel *run = kernels->run[work->kernel];
-    size_t piece = (work->items / (threads * PIECES_PER_THREAD * lanes) + 1) * lanes;
+    cpu_kernel *run = cpu->kernels->run[work->kernel];
     if (threads == 1) {
         run(work->args, 0, work->items, scratch.memory);
     } else {
-        /* A team of one size for all launches spares OpenMP from ending and starting threads. */
-        size_t next = 0;
-#pragma omp parallel num_threads(cpu_threads_for(dev, SIZE_MAX, 1))
-        for (size_t self = (size_t)omp_get_thread_num(); self < threads;) {
-            size_t begin;
-#pragma omp atomic capture
-            begin = next++;
-            begin *= piece;
-            if (begin >= work->items) {
-                break;
-            }
-            run(work->args, begin, MIN(begin + piece, work->items),
-                (char *)scratch.memory + self * each);
-        }
+        size_t piece = (work->items / (threads * PIECES_PER_THREAD * lanes) + 1) * lanes;
+        run_in_pieces(cpu, (shared_launch){run, work, threads, piece, scratch.memory, each});
     }
     pool_give(dev, scratch);
     return STATUS_OK;

@@ -20,15 +20,6 @@ typedef struct {
     size_t threads;
 } cpu_state;
 
-/* A light item takes nanoseconds and waking a thread takes microseconds. */
-enum { LIGHT_ITEMS_PER_THREAD = 1024 };
-
-/* How many threads to give `items` items, if each should get at least `least`. */
-static inline int cpu_threads_for(const device *dev, size_t items, size_t least) {
-    const cpu_state *cpu = dev->state;
-    return (int)MAX(MIN(cpu->threads, items / least), 1);
-}
-
 status cpu_scan(device *dev, const uint64_t *values, size_t count, uint64_t *sums, error *err);
 status cpu_select(device *dev, const uint8_t *flags, size_t count, uint32_t *indices,
                   size_t *selected, error *err);

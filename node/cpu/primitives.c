@@ -1,28 +1,41 @@
 /* Scan, compaction, sort and reduction on the CPU. Each cuts its array into one stretch per thread,
  * counts within the stretches, adds up the counts, and then fills. */
-#include <string.h>
-
 #include "node/cpu/cpu.h"
 
 /* These passes take about a nanosecond an item, so short arrays stay on one thread. */
 enum { ITEMS_PER_PASS = 1 << 15, DIGIT_BITS = 8, DIGITS = 1 << DIGIT_BITS };
 
-static int stretches_for(const device *dev, size_t count) {
-    return count < ITEMS_PER_PASS ? 1 : cpu_threads_for(dev, SIZE_MAX, 1);
+/* The arrays of one primitive; each uses those that it needs. */
+typedef struct {
+    size_t count, stretches;
+    uint64_t *counts; /* by stretch; in a sort, by digit and then by stretch */
+    reduction kind;
+    const uint64_t *values;
+    uint64_t *sums;
+    const uint8_t *flags;
+    uint32_t *indices;
+    pair_array from, to;
+    int shift;
+} pass;
+
+typedef void stretch_work(pass p, size_t s, size_t begin, size_t end);
+
+static pass pass_over(const device *dev, size_t count) {
+    const cpu_state *cpu = dev->state;
+    return (pass){.count = count, .stretches = count < ITEMS_PER_PASS ? 1 : cpu->threads};
 }
 
-static size_t stretch_start(size_t count, int stretches, int s) {
-    return count * (size_t)s / (size_t)stretches;
+/* Even a team of one thread costs OpenMP a system call. */
+static void each_stretch(pass p, stretch_work *work) {
+    if (p.stretches == 1) {
+        work(p, 0, 0, p.count);
+        return;
+    }
+#pragma omp parallel for num_threads((int)p.stretches)
+    for (size_t s = 0; s < p.stretches; s++) {
+        work(p, s, p.count * s / p.stretches, p.count * (s + 1) / p.stretches);
+    }
 }
-
-#define EACH_STRETCH(s)                                                                            \
-    _Pragma("omp parallel for num_threads(stretches) if(stretches > 1)") for (int s = 0;           \
-                                                                              s < stretches; s++)
-
-#define EACH_ITEM(i, s)                                                                            \
-    for (size_t i = stretch_start(count, stretches, s),                                            \
-                end = stretch_start(count, stretches, (s) + 1);                                    \
-         i < end; i++)
 
 /* Replaces counts by the sum of those before each, and returns the total. */
 static uint64_t accumulate(uint64_t *counts, size_t count) {
@@ -35,121 +48,129 @@ static uint64_t accumulate(uint64_t *counts, size_t count) {
     return total;
 }
 
-static uint64_t combine(reduction kind, uint64_t a, uint64_t b) {
-    if (kind == REDUCE_SUM) {
-        return a + b;
-    }
-    return kind == REDUCE_MIN ? MIN(a, b) : MAX(a, b);
-}
-
-static void reduce_stretches(reduction kind, const uint64_t *values, size_t count, int stretches,
-                             uint64_t *results) {
-    EACH_STRETCH(s) {
-        uint64_t result = reduction_identity(kind);
-        EACH_ITEM(i, s) {
-            result = combine(kind, result, values[i]);
+static void reduce_stretch(pass p, size_t s, size_t begin, size_t end) {
+    uint64_t result = reduction_identity(p.kind);
+    for (size_t i = begin; i < end; i++) {
+        if (p.kind == REDUCE_SUM) {
+            result += p.values[i];
+        } else {
+            result = p.kind == REDUCE_MIN ? MIN(result, p.values[i]) : MAX(result, p.values[i]);
         }
-        results[s] = result;
     }
+    p.counts[s] = result;
 }
 
 status cpu_reduce(device *dev, reduction kind, const uint64_t *values, size_t count,
                   uint64_t *result, error *err) {
     (void)err;
-    int stretches = stretches_for(dev, count);
     uint64_t parts[DEVICE_MAX_THREADS];
-    reduce_stretches(kind, values, count, stretches, parts);
-    reduce_stretches(kind, parts, (size_t)stretches, 1, result);
+    pass p = pass_over(dev, count);
+    p.counts = parts;
+    p.kind = kind;
+    p.values = values;
+    each_stretch(p, reduce_stretch);
+    p.values = parts;
+    p.counts = result;
+    reduce_stretch(p, 0, 0, p.stretches);
     return STATUS_OK;
+}
+
+static void fill_sums(pass p, size_t s, size_t begin, size_t end) {
+    uint64_t sum = p.counts[s];
+    for (size_t i = begin; i < end; i++) {
+        p.sums[i] = sum;
+        sum += p.values[i];
+    }
 }
 
 status cpu_scan(device *dev, const uint64_t *values, size_t count, uint64_t *sums, error *err) {
     (void)err;
-    int stretches = stretches_for(dev, count);
     uint64_t before[DEVICE_MAX_THREADS];
-    reduce_stretches(REDUCE_SUM, values, count, stretches, before);
-    sums[count] = accumulate(before, (size_t)stretches);
-    EACH_STRETCH(s) {
-        uint64_t sum = before[s];
-        EACH_ITEM(i, s) {
-            sums[i] = sum;
-            sum += values[i];
+    pass p = pass_over(dev, count);
+    p.counts = before;
+    p.kind = REDUCE_SUM;
+    p.values = values;
+    p.sums = sums;
+    each_stretch(p, reduce_stretch);
+    sums[count] = accumulate(before, p.stretches);
+    each_stretch(p, fill_sums);
+    return STATUS_OK;
+}
+
+static void count_flags(pass p, size_t s, size_t begin, size_t end) {
+    uint64_t set = 0;
+    for (size_t i = begin; i < end; i++) {
+        set += p.flags[i] != 0;
+    }
+    p.counts[s] = set;
+}
+
+static void fill_indices(pass p, size_t s, size_t begin, size_t end) {
+    uint64_t next = p.counts[s];
+    for (size_t i = begin; i < end; i++) {
+        if (p.flags[i] != 0) {
+            p.indices[next++] = (uint32_t)i;
         }
     }
-    return STATUS_OK;
 }
 
 status cpu_select(device *dev, const uint8_t *flags, size_t count, uint32_t *indices,
                   size_t *selected, error *err) {
     (void)err;
-    int stretches = stretches_for(dev, count);
     uint64_t before[DEVICE_MAX_THREADS];
-    EACH_STRETCH(s) {
-        uint64_t set = 0;
-        EACH_ITEM(i, s) {
-            set += flags[i] != 0;
-        }
-        before[s] = set;
-    }
-    *selected = accumulate(before, (size_t)stretches);
-    if (*selected == 0) {
-        return STATUS_OK;
-    }
-    EACH_STRETCH(s) {
-        uint64_t next = before[s];
-        EACH_ITEM(i, s) {
-            if (flags[i] != 0) {
-                indices[next++] = (uint32_t)i;
-            }
-        }
+    pass p = pass_over(dev, count);
+    p.counts = before;
+    p.flags = flags;
+    p.indices = indices;
+    each_stretch(p, count_flags);
+    *selected = accumulate(before, p.stretches);
+    if (*selected > 0) {
+        each_stretch(p, fill_indices);
     }
     return STATUS_OK;
 }
 
-/* One stable pass of a radix sort. `places` has an entry for each digit of each stretch. */
-static void sort_by_digit(pair_array from, pair_array to, size_t count, int shift, int stretches,
-                          uint64_t *places) {
-    EACH_STRETCH(s) {
-        uint64_t counts[DIGITS] = {0};
-        EACH_ITEM(i, s) {
-            counts[(from.keys[i] >> shift) % DIGITS]++;
-        }
-        for (int digit = 0; digit < DIGITS; digit++) {
-            places[digit * stretches + s] = counts[digit];
-        }
+static void count_digits(pass p, size_t s, size_t begin, size_t end) {
+    uint64_t counts[DIGITS] = {0};
+    for (size_t i = begin; i < end; i++) {
+        counts[(p.from.keys[i] >> p.shift) % DIGITS]++;
     }
-    accumulate(places, (size_t)DIGITS * (size_t)stretches);
-    EACH_STRETCH(s) {
-        uint64_t next[DIGITS];
-        for (int digit = 0; digit < DIGITS; digit++) {
-            next[digit] = places[digit * stretches + s];
-        }
-        EACH_ITEM(i, s) {
-            uint64_t place = next[(from.keys[i] >> shift) % DIGITS]++;
-            to.keys[place] = from.keys[i];
-            to.values[place] = from.values[i];
-        }
+    for (size_t digit = 0; digit < DIGITS; digit++) {
+        p.counts[digit * p.stretches + s] = counts[digit];
     }
 }
 
+static void place_by_digit(pass p, size_t s, size_t begin, size_t end) {
+    uint64_t next[DIGITS];
+    for (size_t digit = 0; digit < DIGITS; digit++) {
+        next[digit] = p.counts[digit * p.stretches + s];
+    }
+    for (size_t i = begin; i < end; i++) {
+        uint64_t place = next[(p.from.keys[i] >> p.shift) % DIGITS]++;
+        p.to.keys[place] = p.from.keys[i];
+        p.to.values[place] = p.from.values[i];
+    }
+}
+
+/* Least digit first, and only as many digits as the largest key has. */
 static status radix_sort(device *dev, arena *mem, pair_array pairs, size_t count, pair_array sorted,
                          error *err) {
-    int stretches = stretches_for(dev, count);
-    uint64_t *places;
+    pass p = pass_over(dev, count);
     pair_array spare;
-    TRY(NEW(mem, places, (size_t)DIGITS * (size_t)stretches, err));
+    uint64_t largest;
+    TRY(NEW(mem, p.counts, DIGITS * p.stretches, err));
     TRY(DEVICE_NEW(dev, mem, spare.keys, count, err));
     TRY(DEVICE_NEW(dev, mem, spare.values, count, err));
-    uint64_t largest;
     TRY(cpu_reduce(dev, REDUCE_MAX, pairs.keys, count, &largest, err));
-    int passes = 1;
+    int digits = 1;
     while ((largest >>= DIGIT_BITS) != 0) {
-        passes++;
+        digits++;
     }
-    for (int pass = 0; pass < passes; pass++) {
-        pair_array to = (passes - pass) % 2 == 1 ? sorted : spare;
-        sort_by_digit(pairs, to, count, pass * DIGIT_BITS, stretches, places);
-        pairs = to;
+    for (p.from = pairs; digits > 0; digits--, p.shift += DIGIT_BITS, p.from = p.to) {
+        p.to = digits % 2 == 1 ? sorted : spare;
+        each_stretch(p, count_digits);
+        accumulate(p.counts, DIGITS * p.stretches);
+        each_stretch(p, place_by_digit);
     }
     return STATUS_OK;
 }
