@@ -1,8 +1,8 @@
 /* Sparse polynomials with exact rational coefficients, and systems of them.
  *
  * Terms keep the order in which they first arose, and one that cancels stays with a coefficient of
- * zero. Products are limited, so that a short expression cannot ask for unbounded time or memory.
- */
+ * zero. Products are limited, so that a short expression cannot ask for unbounded
+ * time or memory. */
 #pragma once
 
 #include "core/key_set.h"

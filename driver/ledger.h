@@ -1,9 +1,8 @@
 /* Rank 0's account of the results: the journal that keeps them safe, and the outputs they go to.
  *
  * A finished pack goes into the journal at once, in whatever order. From there packs are delivered
- * to the outputs in order, so that memory holds one of them at a time. When the outputs are in
- * place the journal is removed. A journal that an earlier run of the same settings left is picked
- * up.
+ * to the outputs in order, so that memory holds one at a time. When the outputs are in place the
+ * journal is removed. A run goes on from the journal that an earlier one of its settings left.
  *
  * The journal's first record is the settings and the number of packs. Each later one is a pack's
  * number and its result (core/result.h). */

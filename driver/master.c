@@ -10,8 +10,8 @@ typedef struct {
     schedule *plan;
     size_t *held; /* by rank: tasks that it has not answered */
     size_t in_flight, tasks_done;
-    /* By the number of tasks held: a stack of ranks. One whose number has changed is passed over.
-     */
+    /* By the number of tasks held: a stack of ranks. One whose number has changed
+     * is passed over. */
     LIST(size_t) holding[TASKS_PER_RANK];
     bool *listed[TASKS_PER_RANK];
     buffer *reply;

@@ -1,7 +1,7 @@
 /* A job made ready to run: its inputs read, its problem loaded, and its result laid out.
  *
- * Rank 0 reads and checks everything. It packs what the others need, once, and they load from that.
- */
+ * Rank 0 reads and checks everything. It packs what the others need, once, and they
+ * load from that. */
 #pragma once
 
 #include "core/hash.h"

@@ -39,8 +39,8 @@ static void sleep_for(double seconds) {
     nanosleep(&(struct timespec){.tv_nsec = (long)(seconds * 1e9)}, NULL);
 }
 
-/* Large transfers advance only while they are being tested, so each nap follows a burst of tests.
- */
+/* Large transfers advance only while they are being tested, so each nap follows a
+ * burst of tests. */
 static void wait_for(const team *ranks, MPI_Request *request) {
     for (double nap = 0;; sleep_for(nap = team_next_nap(ranks, nap))) {
         for (int burst = 0, done; burst < 8; burst++) {

@@ -21,8 +21,8 @@ bool same_file(const char *a, const char *b);
  * and so with the process. Messages call the file `shown`. */
 status file_open_locked(const char *path, const char *shown, int *descriptor, error *err);
 
-/* Written under `temporary`, which is locked. If the arena goes before the commit, it is removed.
- */
+/* Written under `temporary`, which is locked. If the arena goes before the commit,
+ * it is removed. */
 typedef struct {
     const char *path, *temporary;
     int descriptor;

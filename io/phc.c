@@ -203,8 +203,8 @@ static size_t parse_count_line(parser *p) {
     return strtoul(first.text, NULL, 10) % SIZE_MAX;
 }
 
-/* Looks ahead to count the equations and collect the symbols, which fixes the size of a monomial.
- */
+/* Looks ahead to count the equations and collect the symbols, which fixes the size
+ * of a monomial. */
 static status survey(parser *p, arena *mem, size_t announced, polynomial_system *out) {
     TRY(NEW(mem, out->symbols, POLYNOMIAL_MAX_SYMBOLS, p->err));
     size_t ended = 0;

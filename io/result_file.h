@@ -1,5 +1,5 @@
-/* Reading a result file back. Its layout is taken from the file, so any command's result will do.
- */
+/* Reading a result file back. Its layout is taken from the file, so any command's
+ * result will do. */
 #pragma once
 
 #include "io/sink.h"

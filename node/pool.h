@@ -1,5 +1,5 @@
-/* Keeps a device's freed memory for reuse, since asking a GPU's driver for more stalls its queue.
- */
+/* Keeps a device's freed memory for reuse, since asking a GPU's driver for more
+ * stalls its queue. */
 #pragma once
 
 #include "node/device.h"

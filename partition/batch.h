@@ -44,8 +44,8 @@ size_t batch_find(const batch *cases, const char *name);
 status batch_claim(batch *cases, const char *name, setting_use use, size_t *index, error *err);
 
 /* Takes the rows that cases [first, first + count) need from `rows`, whose first row is `*row`.
- * Both are moved up to the row of case `first`, so that calls with rising cases take linear time.
- */
+ * Both are moved up to the row of case `first`, so that calls with rising cases
+ * take linear time. */
 span batch_rows_of(const batch *cases, span *rows, size_t *row, size_t first, size_t count);
 
 /* Consecutive cases, with the cells of their rows. */

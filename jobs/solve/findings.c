@@ -13,8 +13,8 @@
 /* A cluster wider than this share of its scale is no answer, and makes the case incomplete. */
 #define WIDEST_CLUSTER 0x1p-8
 
-/* One narrower than this got there by running out of doubles, and may be a simple root after all.
- */
+/* One narrower than this got there by running out of doubles, and may be a simple
+ * root after all. */
 #define NARROWEST_CLUSTER 0x1p-40
 
 /* Up to this many, comparing all pairs of enclosures costs less than grouping them. */

@@ -64,8 +64,8 @@ static void form_precise_gram(precise_model *precise) {
     }
 }
 
-/* Whether pivot i is below 2^least times the squared size of its combination, which goes into y[i].
- */
+/* Whether pivot i is below 2^least times the squared size of its combination, which
+ * goes into y[i]. */
 static bool is_untrustworthy(precise_model *precise, size_t i, mpfr_exp_t least) {
     const wide_real *row = &precise->gram[i * precise->model.m];
     wide_real *size = precise->y;

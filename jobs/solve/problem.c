@@ -57,15 +57,15 @@ static status add_unknown(loader *l, solve_system *system, unknown added) {
     const symbol *name = &system->symbols[added.symbol];
     bool named = added.range_setting != NO_SETTING || assigned_to(&problem->box, name->name);
     bool in_table = problem->box_setting != NO_SETTING;
-    if (!named && !in_table && (strcmp(name->name, "i") == 0 || strcmp(name->name, "I") == 0)) {
-        /* PHCpack writes a real coefficient as (1.5 + 0.0*i), which leaves no term with it. */
-        return degree_in(&l->parsed, added.symbol) == 0
-                   ? STATUS_OK
-                   : refuse_symbol(
-                         system, name,
-                         "is PHCpack's imaginary unit, but coefficients must be real; if it is "
-                         "an unknown, name it in --box",
-                         l->err);
+    bool imaginary = !named && (strcmp(name->name, "i") == 0 || strcmp(name->name, "I") == 0);
+    if (imaginary && degree_in(&l->parsed, added.symbol) == 0) {
+        return STATUS_OK; /* PHCpack writes a real coefficient as (1.5 + 0.0*i) */
+    }
+    if (imaginary) {
+        return refuse_symbol(system, name,
+                             "is PHCpack's imaginary unit, but coefficients must be real; if it is "
+                             "an unknown, name it in --box",
+                             l->err);
     }
     if (!named && !in_table && !range_for(&problem->box, name->name)) {
         return refuse_unbounded(system, name, l->err);
@@ -177,8 +177,8 @@ static status read_system(loader *l, arena *scratch, const input_file *file, sol
     return compile(l, system);
 }
 
-/* A name that no system has is a slip of the keyboard, and may mean that another got the default.
- */
+/* A name that no system has is a slip of the keyboard, and may mean that another
+ * got the default. */
 static status require_known(const loader *l, const assignment_list *list, const char *flag) {
     for (size_t i = 0; i < list->count; i++) {
         const char *name = list->at[i].name;

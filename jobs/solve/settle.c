@@ -202,8 +202,8 @@ bool isolate_root(precise_model *precise, const cell *box, cell *enclosure) {
 #define SAME_PLACE 0x1p-6 /* of the sidestep */
 #define SECOND_DEPTH 0x1p-128
 
-/* After its first steps, a descent must gain a bit in every few, as it does up to multiplicity 4.
- */
+/* After its first steps, a descent must gain a bit in every few, as it does up
+ * to multiplicity 4. */
 enum { FREE_STEPS = 12, STEPS_PER_BIT = 3 };
 
 typedef struct {

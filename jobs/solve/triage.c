@@ -12,6 +12,7 @@ enum {
     PROBES = 3,
     /* With no more open cells than this, a task ended for its cost in multiple precision. */
     FEW_CELLS = 256,
+    /* Beyond this many, cells along a curve are not all looked at, and get no more patience. */
     MOST_DESCENTS = 8192,
     /* In these first tasks along a curve, a cell is only given up if it is flat. The others may
      * hide isolated roots. */
@@ -36,8 +37,7 @@ static double crowd_cell_size(uint32_t generation) {
     return ldexp(1, -28 + 4 * (int)MIN(generation, 4));
 }
 
-/* A smaller group costs little, so it is followed much further: it may yet part into simple roots.
- */
+/* A smaller group costs little and may yet part into simple roots, so it goes much further. */
 #define HUDDLE_CELL_SIZE 0x1p-40
 
 static status descend_from(slice *part, arena *mem, const cell_list *cells, uint8_t *symptoms,

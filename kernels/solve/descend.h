@@ -19,8 +19,8 @@ enum { DESCENT_STEPS = 48 };
 /* Equations count as nearly dependent when a combination is 2^-12 of their size. */
 #define DEPENDENT_PIVOT 0x1p-24
 
-/* A second sheet of an equation's zero set, in or beside the cell, gives it more nonlinear terms.
- */
+/* A second sheet of an equation's zero set, in or beside the cell, gives it
+ * more nonlinear terms. */
 #define FLAT_SHARE 0.125
 
 /* The box follows the step, as a trust region does: twice its length, within limits. */

@@ -57,8 +57,8 @@ KERNEL_FN slot *take_slots(slot_pool *pool, size_t count) {
     return pool->base ? pool->base + (pool->used - count) : pool->base;
 }
 
-/* Lays the model out in `scratch`, and returns how many slots it takes. With NULL it only counts.
- */
+/* Lays the model out in `scratch`, and returns how many slots it takes. With NULL
+ * it only counts. */
 KERNEL_FN size_t model_lay_out(cell_model *model, const system_plan *plan, slot *scratch) {
     slot_pool pool = {scratch, 0};
     size_t n = plan->unknowns;
@@ -118,14 +118,14 @@ KERNEL_FN double relative_slack(const system_plan *plan) {
 }
 
 /* Cells are never narrowed to less than this many times their noise. In Kantorovich's test noise
- * counts 2 + D (D - 1) / 2 times at degree D, and at this margin it takes up a tenth of the room.
- */
+ * counts 2 + D (D - 1) / 2 times at degree D, and at this margin it takes up a tenth
+ * of the room. */
 KERNEL_FN double noise_margin(const system_plan *plan) {
     return 32 + 8.0 * plan->degree * (plan->degree - 1);
 }
 
-/* Noise above this share of an equation is well over what that margin leaves, and blurs the cell.
- */
+/* Noise above this share of an equation is well over what that margin leaves, and
+ * blurs the cell. */
 KERNEL_FN double blur_limit(const system_plan *plan) {
     return 8 / noise_margin(plan);
 }
@@ -136,8 +136,8 @@ KERNEL_FN lanes narrowest_width(const cell_model *model, uint32_t j) {
     return greater(model->unit[j].v, splat(0x1p-280)) * 0x1p-660;
 }
 
-/* A regular cell is modelled on a box this much wider, so that a root on its face is well inside.
- */
+/* A regular cell is modelled on a box this much wider, so that a root on its face
+ * is well inside. */
 #define ENLARGEMENT 1.25
 
 /* The model's box also reaches this share of the centre's magnitude beyond the cell: room for

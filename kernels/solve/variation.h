@@ -1,14 +1,14 @@
 /* Which axis to halve: the one along which the coefficients vary most.
  *
  * Variation that is linear does not hinder the Newton step, so the nonlinear terms decide. A term
- * counts for an axis once per power of that unknown, which is what halving the axis takes from it.
- */
+ * counts for an axis once per power of that unknown, which is what halving the axis
+ * takes from it. */
 #pragma once
 
 #include "kernels/solve/model.h"
 
-/* Linear terms count this much, for the part of an axis that the Newton step leaves undetermined.
- */
+/* Linear terms count this much, for the part of an axis that the Newton
+ * step leaves undetermined. */
 #define LINEAR_WEIGHT 0.25
 
 /* An axis is not cut once it is this narrow relative to its coordinates, which leaves a few
@@ -97,7 +97,7 @@ KERNEL_FN lanes plan_cut(cell_model *model, lanes halvings) {
         lane_mask matters = model->variation[j].v >= worthwhile;
         narrowest[j].v = pick(matters, finest_cut(model, j), NEGLIGIBLE_SHARE * scale_of(model, j));
         width[j].v = width_of(model, j);
-        model->variation[j].v = greater(model->variation[j].v, splat(0));
+        model->variation[j].v = greater(model->variation[j].v, splat(0)); /* in case of NaN */
     }
     lanes cut = splat(0);
     double byte = 256;

@@ -13,19 +13,30 @@ enum { MOST_PARAMETER_BYTES = 4096 };
 
 typedef struct {
     size_t args_size;
+    void (*clear_padding)(void *args);
     void (*thread)(const void *args, cuda_grid grid, size_t thread);
 } entry_point;
 
-#define THREAD_FUNCTION(name, THREAD)                                                              \
+/* Padding may hold half of an old pointer. Without a way to clear it, no pointer is looked for. */
+#if __has_builtin(__builtin_clear_padding)
+#define CLEAR_PADDING(args) __builtin_clear_padding(args)
+#else
+#define CLEAR_PADDING(args) memset(args, 0, sizeof *(args))
+#endif
+
+#define THREAD_FUNCTION(name, args_type, THREAD)                                                   \
+    static void clear_##name(void *args) {                                                         \
+        CLEAR_PADDING((args_type *)args);                                                          \
+    }                                                                                              \
     static void enter_##name(const void *args, cuda_grid grid, size_t thread) {                    \
         THREAD(name, args, grid, thread)                                                           \
     }
-#define WIDE_FUNCTION(name, args_type) THREAD_FUNCTION(name, CUDA_WIDE_THREAD)
-#define PLAIN_FUNCTION(name, args_type) THREAD_FUNCTION(name, CUDA_PLAIN_THREAD)
+#define WIDE_FUNCTION(name, args_type) THREAD_FUNCTION(name, args_type, CUDA_WIDE_THREAD)
+#define PLAIN_FUNCTION(name, args_type) THREAD_FUNCTION(name, args_type, CUDA_PLAIN_THREAD)
 WIDE_KERNELS(WIDE_FUNCTION)
 PLAIN_KERNELS(PLAIN_FUNCTION)
 
-#define ENTRY(name, args_type) {sizeof(args_type), enter_##name},
+#define ENTRY(name, args_type) {sizeof(args_type), clear_##name, enter_##name},
 static const entry_point ENTRY_POINTS[] = {WIDE_KERNELS(ENTRY) PLAIN_KERNELS(ENTRY)};
 
 const void *cuda_entry_point(kernel_id kernel) {
@@ -60,7 +71,7 @@ static void run_launch(const void *work) {
 /* Whether some word of the arguments is the address of memory that a GPU could not reach. */
 static bool points_to_host(const void *args, size_t size) {
     /* Below this, where no position-independent program has data, a word is a pair of counts. */
-    static const uintptr_t LOWEST_ADDRESS = (uintptr_t)1 << 44;
+    static const uintptr_t LOWEST_ADDRESS = (uintptr_t)5 << 44;
     uintptr_t page = (uintptr_t)sysconf(_SC_PAGESIZE);
     for (size_t at = 0; at + sizeof(char *) <= size; at += sizeof(char *)) {
         char *word;
@@ -86,8 +97,10 @@ cudaError_t cudaLaunchKernel(const void *func, dim3 gridDim, dim3 blockDim, void
     }
     memcpy(launch.args, args[0], args_size);
     memcpy(&launch.grid, args[1], sizeof launch.grid);
+    queued_launch inspected = launch;
+    launch.entry->clear_padding(inspected.args);
     size_t scratch_bytes = launch.grid.threads * launch.grid.scratch_slots * sizeof(double);
-    if (points_to_host(launch.args, args_size) ||
+    if (points_to_host(inspected.args, args_size) ||
         !standin_on_device(launch.grid.scratch, scratch_bytes)) {
         return standin_refuse(cudaErrorIllegalAddress, "a kernel was given host memory");
     }

@@ -2,13 +2,11 @@
  *
  * It is as unforgiving as a GPU may be, and more:
  *
- *   - device memory cannot be touched outside queued work, starts as garbage, and ends at a guard
- * page
+ *   - device memory starts as garbage, ends at a guard page, and is hidden outside queued work
  *   - queued work runs only when the host synchronises
  *   - the threads of a launch run one by one in a shuffled order, with a GPU's scratch layout
  *   - a launch must keep to CUDA's limits, and its arguments may not point to host memory
- *   - the current device is a setting of each host thread, and streams and memory belong to one
- * device
+ *   - each host thread has its own current device, and streams and memory belong to one device
  *   - memory still allocated at exit is a failure
  *
  * The environment sets the rest:
@@ -17,8 +15,8 @@
  *   STANDIN_MEMORY      bytes on each (default 1 GiB)
  *   STANDIN_FAIL_CALL   the call, counting from 1, at which the GPU fails for good
  *
- * It shows that the host code and the kernels' logic are right. It says nothing of nvcc's output.
- */
+ * It shows that the host code and the kernels' logic are right. It says nothing
+ * of nvcc's output. */
 #pragma once
 
 #include <cuda_runtime_api.h>
