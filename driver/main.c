@@ -77,7 +77,7 @@ static status dispatch(invocation *call, char **argv, error *err) {
     }
     TRY(outcome);
     call->line = line;
-    if (option_value(line, OPTION_HELP)) {
+    if (!line->chosen || option_value(line, OPTION_HELP)) {
         return call->ranks->rank == 0 ? inform(&commands, line, err) : STATUS_OK;
     }
     return line->chosen->run(call, err);
