@@ -136,16 +136,18 @@ def ranks(sunder: str) -> None:
 
 def footprint(sunder: str) -> None:
     million = measure_each_rank(2, sweep_of(sunder, 1000000))
-    # Its few cells make one long task, so the second rank has nothing to do.
-    lonely = System("one task", ["*".join(f"(x - {k})" for k in range(1, 161))], 200)
-    waiting = measure_each_rank(2, single(sunder, lonely))[1]
+    # The few cells around a multiple root make one task after another, so rank 1 has to wait.
+    waiting = measure_each_rank(2, single(sunder, System("lonely", ["x^200"], 1)))[1]
+    measure([sunder, "show", "result.h5"])
+    busy = float(Path("printed").read_text().split()[-1])
+    idle_share = (waiting.cpu - busy) / (waiting.wall - busy)
     print_table(
         "Footprint",
         ["Measure", "Value"],
         [
             ["a million rows, peak memory of rank 0, MB", million[0].megabytes],
             ["a million rows, peak memory of rank 1, MB", million[1].megabytes],
-            ["a rank with no task, percent of a core", 100 * waiting.cpu / waiting.wall],
+            ["a waiting rank, percent of a core, with its start-up", 100 * idle_share],
         ],
     )
 
