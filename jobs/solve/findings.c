@@ -13,10 +13,6 @@
 /* A cluster wider than this share of its scale is no answer, and makes the case incomplete. */
 #define WIDEST_CLUSTER 0x1p-8
 
-/* One narrower than this got there by running out of doubles, and may be a simple
- * root after all. */
-#define NARROWEST_CLUSTER 0x1p-40
-
 /* Up to this many, comparing all pairs of enclosures costs less than grouping them. */
 enum { FEW_ROOTS = 16 };
 
@@ -139,11 +135,9 @@ static status rescue_simple_roots(examiner *with, cell_list *undecided, cell_lis
     TRY(cell_list_new(with->mem, undecided->n, undecided, err));
     for (size_t g = 0; g < cell_count(&groups.hulls); g++) {
         const cell *hull = cell_at(&groups.hulls, g);
-        const cell *enclosure = NULL;
-        bool isolated = false;
-        if (relative_size(with->current, hull) < NARROWEST_CLUSTER) {
-            TRY(try_to_isolate(with, hull, &enclosure, &isolated, err));
-        }
+        const cell *enclosure;
+        bool isolated;
+        TRY(try_to_isolate(with, hull, &enclosure, &isolated, err));
         if (!isolated) {
             TRY(cell_append(undecided, hull, err));
         } else if (cells_touch(enclosure, hull, undecided->n)) {

@@ -16,6 +16,9 @@ enum {
     CONTRACTIONS = 40,
 };
 
+/* Of one axis in one attempt. */
+#define MOST_INFLATION 1e6
+
 /* How far an enclosure is shrunk: to place a root against a face, and to round it to doubles. */
 #define BOUNDARY_DEPTH 0x1p-256
 #define ISOLATION_DEPTH 0x1p-64
@@ -77,7 +80,13 @@ static bool inflate_to_one_root(precise_model *precise) {
         }
         for (uint32_t j = 0; j < model->n; j++) {
             kantorovich_bounds row = bound_row(model, j);
-            model->radius[j].v *= fmin(fmax(8 * (row.eta + row.delta + row.omega / 2), 1), 1e3);
+            double growth = fmax(8 * (row.eta + row.delta + row.omega / 2), 1);
+            /* An axis far too thin gets a row of almost zero, whose slope says by how much. */
+            double slope = fmax(model->row_linear[j * model->n + j].v, DBL_MIN);
+            model->radius[j].v *= fmin(growth / sqrt(fmin(slope, 1)), MOST_INFLATION);
+            if (model->radius[j].v > LARGEST_BOUND) {
+                return false;
+            }
         }
     }
     return false;

@@ -44,6 +44,9 @@ SIMPLE = {
     "a hyperbola in a huge box": ("x*y = 1; x = 2;", "0:1e120", [(2, F(1, 2))]),
     "a coordinate far below another's rounding": (
         "x = 1e9; y = (x - 1e9)^2 + 1e-10;", "-2e9:2e9", [(10**9, F("1e-10"))]),
+    "a zero beside a coordinate with few doubles": (
+        "x = 1e-5 - 1e-14; y = 1e31*(x - 1e-5)^2 - 1000;", "x=0.99999e-5:1.00001e-5,y=-1e9:1e9",
+        [(F("1e-5") - F("1e-14"), 0)]),
     "a hundred roots within 1e-9": (
         "; ".join(product(u, [f"0.9 + {k}e-10" for k in range(10)]) for u in ("2*x + y", "x + 2*y"))
         + ";", "-1:1",
