@@ -22,7 +22,8 @@ static status check_output(const opener *o, size_t index) {
     const char *path = outputs->at[index];
     TRY(sink_check_path(path, o->err));
     bool is_input = o->setup->table_path && same_file(path, o->setup->table_path);
-    for (size_t f = 0; f < o->setup->request.files.count && file_exists(path); f++) {
+    bool exists = file_exists(path);
+    for (size_t f = 0; exists && f < o->setup->request.files.count; f++) {
         is_input |= same_file(path, o->setup->request.files.at[f].path);
     }
     if (is_input) {
@@ -216,8 +217,7 @@ status ledger_open(arena *mem, const command_line *line, const job_setup *setup,
     for (size_t i = 0; i < outputs->count; i++) {
         TRY(check_output(&o, i));
     }
-    TRY(describe_settings(mem, line, setup, &o.settings, err));
-    TRY(describe_provenance(mem, line, setup, o.settings, &header->provenance, err));
+    TRY(describe_provenance(mem, line, setup, &o.settings, &header->provenance, err));
     for (size_t i = 0; i < outputs->count; i++) {
         TRY(find_earlier_result(&o, outputs->at[i]));
     }

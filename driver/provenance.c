@@ -9,16 +9,15 @@ static void put_line(buffer *text, const char *dashes, const char *name, const c
 }
 
 /* Inputs count by content and not by name, so that a run can resume after its folder has moved. */
-status describe_settings(arena *mem, const command_line *line, const job_setup *setup,
-                         const char **out, error *err) {
+static status describe_settings(arena *mem, const command_line *line, const job_setup *setup,
+                                const word_list *hashes, const char **out, error *err) {
     const job_request *request = &setup->request;
     buffer *text;
     TRY(buffer_new(mem, 1, &text, err));
     put_line(text, "", "command", setup->kind->name);
     put_line(text, "--", "each", setup->table_path ? setup->table_hash.text : NULL);
     for (size_t f = 0; f < request->files.count; f++) {
-        const input_file *file = &request->files.at[f];
-        put_line(text, "", setup->kind->inputs[file->input], hash_digest(file->bytes).text);
+        put_line(text, "", setup->kind->inputs[request->files.at[f].input], hashes->at[f]);
     }
     for (size_t i = 0; setup->kind->options[i].name; i++) {
         put_line(text, "--", setup->kind->options[i].name, request->options[i]);
@@ -87,13 +86,14 @@ static status list_inputs(arena *mem, const job_setup *setup, word_list *names, 
 }
 
 status describe_provenance(arena *mem, const command_line *line, const job_setup *setup,
-                           const char *settings, attribute_list *out, error *err) {
+                           const char **settings, attribute_list *out, error *err) {
     const char *command_text;
     word_list names = {0};
     word_list hashes = {0};
     double tolerance = 0;
     TRY(quote_command_line(mem, &line->words, &command_text, err));
     TRY(list_inputs(mem, setup, &names, &hashes, err));
+    TRY(describe_settings(mem, line, setup, &hashes, settings, err));
     if (setup->request.tolerance) {
         TRY(number_parse_double(setup->request.tolerance, &tolerance, err));
     }
@@ -105,7 +105,7 @@ status describe_provenance(arena *mem, const command_line *line, const job_setup
         {"input_hashes", ATTRIBUTE_TEXTS, .texts = hashes.at, .count = hashes.count},
         {"tolerance", ATTRIBUTE_REAL, .real = tolerance},
         {"seed", ATTRIBUTE_INTEGER, .integer = 0},
-        {"settings", ATTRIBUTE_TEXT, .text = settings},
+        {"settings", ATTRIBUTE_TEXT, .text = *settings},
     };
     for (size_t i = 0; i < COUNT_OF(all); i++) {
         TRY(PUSH(mem, *out, err, all[i]));

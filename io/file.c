@@ -17,7 +17,8 @@ status system_error(error *err, const char *path, const char *action) {
 static status read_all(int descriptor, const char *path, buffer *into, error *err) {
     struct stat about;
     size_t expected = fstat(descriptor, &about) == 0 ? (size_t)about.st_size : 0;
-    for (size_t room = expected + 1; MAX(into->size, expected) <= FILE_MAX_BYTES; room = 1 << 16) {
+    size_t room = expected + 1;
+    while (MAX(into->size, expected) <= FILE_MAX_BYTES) {
         char *end = buffer_extend(into, room);
         TRY(HAVE(end, err));
         ssize_t got = read(descriptor, end, room);
@@ -29,6 +30,8 @@ static status read_all(int descriptor, const char *path, buffer *into, error *er
         if (got < 0 && errno != EINTR) {
             return system_error(err, path, "read");
         }
+        /* A file of the expected size shows its end in the byte that is left. */
+        room = into->size == expected ? 1 : 1 << 16;
     }
     return FAIL(err, STATUS_INPUT, "%s: the file is over %zu GiB", path, FILE_MAX_BYTES >> 30);
 }
