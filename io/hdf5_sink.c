@@ -59,6 +59,14 @@ static status write_attribute(const h5_context *h5, hid_t owner, const attribute
     return h5_check(h5, H5Awrite(stored, type, values[given->type]));
 }
 
+static status write_attributes(const h5_context *h5, hid_t owner, const attribute *given,
+                               size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        TRY(write_attribute(h5, owner, &given[i]));
+    }
+    return STATUS_OK;
+}
+
 /* Creation properties of a file or a group, such that readers can list it in the layout's order. */
 static status ordered(const h5_context *h5, hid_t kind, hid_t *out) {
     TRY(h5_own(h5, H5Pcreate(kind), out));
@@ -204,10 +212,7 @@ static status write_run(h5_writer *writer, const run_record *run, error *err) {
     const attribute facts[] = {{"started", ATTRIBUTE_TEXT, .text = run->started},
                                {"seconds", ATTRIBUTE_REAL, .real = run->seconds},
                                {"ranks", ATTRIBUTE_INTEGER, .integer = (int64_t)ranks.cases}};
-    for (size_t i = 0; i < COUNT_OF(facts); i++) {
-        TRY(write_attribute(&h5, stored.groups[0], &facts[i]));
-    }
-    return STATUS_OK;
+    return write_attributes(&h5, stored.groups[0], facts, COUNT_OF(facts));
 }
 
 static status finish_hdf5(void *state, const run_record *run, error *err) {
@@ -259,12 +264,8 @@ static status create_file(h5_writer *writer, const result_header *header, error 
     const attribute format[] = {
         {"format", ATTRIBUTE_TEXT, .text = "sunder"},
         {"format_version", ATTRIBUTE_INTEGER, .integer = RESULT_FORMAT_VERSION}};
-    for (size_t i = 0; i < COUNT_OF(format); i++) {
-        TRY(write_attribute(&h5, writer->file, &format[i]));
-    }
-    for (size_t i = 0; i < header->provenance.count; i++) {
-        TRY(write_attribute(&h5, writer->file, &header->provenance.at[i]));
-    }
+    TRY(write_attributes(&h5, writer->file, format, COUNT_OF(format)));
+    TRY(write_attributes(&h5, writer->file, header->provenance.at, header->provenance.count));
     return start_layout(writer, header->shape, &writer->cases, err);
 }
 

@@ -110,7 +110,8 @@ status solve_case_select(solve_case *current, case_range *cases, size_t index, e
     if (problem->tolerance_setting != NO_SETTING &&
         !case_is_blank(cases, index, problem->tolerance_setting)) {
         TRY(case_number(cases, index, problem->tolerance_setting, current->spare, err));
-        TRY(read_tolerance(current->spare, &current->tolerance, err));
+        current->tolerance = number_round(current->spare);
+        TRY(check_tolerance(current->tolerance, err));
     }
     return STATUS_OK;
 }

@@ -32,9 +32,8 @@ status refuse_unbounded(const solve_system *system, const symbol *name, error *e
                          "has no range: add it to --box, or give it a value with --set", err);
 }
 
-status read_tolerance(const rational *value, double *out, error *err) {
-    *out = number_round(value);
-    if (!(*out > 0) || isinf(*out)) {
+status check_tolerance(double tolerance, error *err) {
+    if (!(tolerance > 0) || isinf(tolerance)) {
         return FAIL(err, STATUS_INPUT, "a tolerance must be above 0, and in the range of double");
     }
     return STATUS_OK;
@@ -198,11 +197,9 @@ static status read_options(loader *l) {
     TRY_AT(parse_ranges(l->mem, request->options[SOLVE_BOX], &problem->box, err), err, "--box: ");
     TRY_AT(parse_values(l->mem, request->options[SOLVE_SET], &l->values, err), err, "--set: ");
     if (request->tolerance) {
-        rational *value;
-        TRY(rational_new(l->mem, 1, &value, err));
-        TRY_AT(number_parse(request->tolerance, strlen(request->tolerance), value, err), err,
+        TRY_AT(number_parse_double(request->tolerance, &problem->tolerance, err), err,
                "--tolerance: ");
-        TRY_AT(read_tolerance(value, &problem->tolerance, err), err, "--tolerance: ");
+        TRY_AT(check_tolerance(problem->tolerance, err), err, "--tolerance: ");
     }
     batch *cases = &request->cases;
     TRY(batch_claim(cases, "system", SETTING_TEXT, &problem->system_setting, err));

@@ -52,5 +52,4 @@ const symbol *unknown_symbol(const solve_system *system, size_t j);
 /* The error for an unknown that no range covers. */
 status refuse_unbounded(const solve_system *system, const symbol *name, error *err);
 
-/* Checks a tolerance, and rounds it. */
-status read_tolerance(const rational *value, double *out, error *err);
+status check_tolerance(double tolerance, error *err);

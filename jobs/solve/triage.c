@@ -76,6 +76,18 @@ static status take_sample(slice *part, const cell_list *open, sample *out, error
     return find_symptoms(part, &out->cells, &out->symptoms, err);
 }
 
+static size_t count_with(const sample *seen, uint8_t symptoms) {
+    size_t count = 0;
+    for (size_t k = 0; k < cell_count(&seen->cells); k++) {
+        count += (seen->symptoms[k] & symptoms) != 0;
+    }
+    return count;
+}
+
+static bool all_have(const sample *seen, uint8_t symptoms) {
+    return count_with(seen, symptoms) == cell_count(&seen->cells);
+}
+
 /* Whether `question` is true of any of a few of the sample's cells that have one of `symptoms`. */
 static status probe(slice *part, const overflow *left, const sample *seen, uint8_t symptoms,
                     bool (*question)(precise_model *, const cell *), bool *answer, error *err) {
@@ -95,12 +107,6 @@ static status probe(slice *part, const overflow *left, const sample *seen, uint8
         *answer = question(precise, cell_at(&seen->cells, suspect));
     }
     return STATUS_OK;
-}
-
-static bool on_known_curve(precise_model *precise, const cell *near) {
-    (void)precise;
-    (void)near;
-    return true;
 }
 
 /* Takes the mark off doomed cells whose group has fewer than `least` members. */
@@ -166,11 +172,7 @@ static bool is_tiny(const slice *part, const overflow *left, const cell *open) {
 static status find_curve_symptoms(slice *part, const overflow *left, const sample *seen,
                                   uint8_t **symptoms, error *err) {
     size_t count = cell_count(&left->open);
-    bool unanimous = count > MOST_DESCENTS;
-    for (size_t k = 0; k < cell_count(&seen->cells); k++) {
-        unanimous &= (seen->symptoms[k] & SINGULAR_SYMPTOMS) != 0;
-    }
-    if (!unanimous) {
+    if (count <= MOST_DESCENTS || !all_have(seen, SINGULAR_SYMPTOMS)) {
         return find_symptoms(part, &left->open, symptoms, err);
     }
     TRY(NEW(part->mem, *symptoms, count, err));
@@ -249,19 +251,18 @@ status triage(slice *part, overflow *left, error *err) {
     sample seen;
     bool curve;
     TRY(take_sample(part, &left->open, &seen, err));
-    TRY(probe(part, left, &seen, SYMPTOM_SINGULAR_ROOT,
-              left->line.curve_rounds > 0 ? on_known_curve : meets_curve_of_roots, &curve, err));
+    if (left->line.curve_rounds > 0) {
+        curve = count_with(&seen, SYMPTOM_SINGULAR_ROOT) > 0;
+    } else {
+        TRY(probe(part, left, &seen, SYMPTOM_SINGULAR_ROOT, meets_curve_of_roots, &curve, err));
+    }
     if (curve) {
         return give_up_curve(part, left, &seen, err);
     }
     TRY(looks_crowded(part, left, &seen) ? give_up_crowds(part, left, &seen, err) : STATUS_OK);
     /* The few cells around a multiple root stay in one task, where they can be seen as a group. */
-    size_t singular = 0;
-    for (size_t k = 0; k < cell_count(&seen.cells); k++) {
-        singular += (seen.symptoms[k] & SYMPTOM_DEPENDENT) != 0;
-    }
     left->keep_together =
-        cell_count(&left->open) <= FEW_CELLS && singular == cell_count(&seen.cells);
+        cell_count(&left->open) <= FEW_CELLS && all_have(&seen, SYMPTOM_DEPENDENT);
     left->line.generation += !left->keep_together || left->line.generation == 0;
     return STATUS_OK;
 }

@@ -47,6 +47,11 @@ typedef struct {
     lane_mask singular;     /* some combination is too small for Y to resolve */
 } cell_model;
 
+/* What one equation weighs in each of the n + 1 rows. */
+KERNEL_FN slot *weights_of(const cell_model *model, uint32_t equation) {
+    return model->y + (size_t)equation * (model->n + 1);
+}
+
 typedef struct {
     slot *base;
     size_t used;

@@ -140,10 +140,6 @@ KERNEL_TEMPLATE void solve_with_gram(cell_model *model, uint32_t first, int rows
     }
 }
 
-KERNEL_FN const slot *weights_of(const cell_model *model, uint32_t equation) {
-    return model->y + (size_t)equation * (model->n + 1);
-}
-
 KERNEL_TEMPLATE void combine_linear_terms(cell_model *model, uint32_t first, int rows) {
     for (uint32_t k = 0; k < model->n; k++) {
         lanes sum[ROWS_AT_ONCE] = {splat(0)};
@@ -231,9 +227,9 @@ KERNEL_FN void precondition(cell_model *model) {
     uint32_t n = model->n;
     for (uint32_t i = 0; i < model->m; i++) {
         for (uint32_t j = 0; j < n; j++) {
-            model->y[i * (n + 1) + j].v = linear_terms(model, i)[j].v;
+            weights_of(model, i)[j].v = linear_terms(model, i)[j].v;
         }
-        model->y[i * (n + 1) + n].v = model->middle[i].v;
+        weights_of(model, i)[n].v = model->middle[i].v;
     }
     for (uint32_t first = 0, left = n + 1; left > 0; left = n + 1 - first) {
         uint32_t rows = left <= ROWS_AT_ONCE ? left : left == 6 ? 3 : ROWS_AT_ONCE;

@@ -56,7 +56,7 @@ KERNEL_FN void measure_variation(cell_model *model) {
     for (uint32_t i = 0; i < model->m; i++) {
         lanes use = splat(1);
         for (uint32_t j = 0; j <= n; j++) {
-            use += magnitude(model->y[i * (n + 1) + j].v);
+            use += magnitude(weights_of(model, i)[j].v);
         }
         use = lesser(use, splat(HEAVIEST_USE));
         uint32_t t = plan->equation[i].first_term + 1;

@@ -1,7 +1,9 @@
 import subprocess
+from pathlib import Path
 
 import pytest
 from harness import Sunder
+from systems import CIRCLE_AND_LINE
 
 SKIP_STATUS = 77
 
@@ -27,3 +29,9 @@ def sunder(pytestconfig, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     options = pytestconfig.option
     return Sunder(options.sunder, options.device, options.mpirun)
+
+
+@pytest.fixture
+def family(sunder):
+    """A system with the parameters r and a, as family.phc in the program's folder."""
+    Path("family.phc").write_text(CIRCLE_AND_LINE)

@@ -12,14 +12,11 @@ import h5py
 import numpy as np
 import pytest
 from harness import INCOMPLETE, OK, assert_roots
-from systems import CIRCLE_AND_LINE, circle_and_line_roots
+from systems import circle_and_line_roots
 
 FAMILY = ("family.phc", "--box", "-3:3")
 
-
-@pytest.fixture(autouse=True)
-def _family(sunder):
-    Path("family.phc").write_text(CIRCLE_AND_LINE)
+pytestmark = pytest.mark.usefixtures("family")
 
 
 def assert_circle_cases(result, cases):

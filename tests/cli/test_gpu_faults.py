@@ -4,16 +4,14 @@ from pathlib import Path
 
 import pytest
 from harness import bits, read
-from systems import CIRCLE_AND_LINE
 
 SWEEP = ("family.phc", "--box", "-2:2", "--set", "r=1", "--vary")
 
 
 @pytest.fixture(autouse=True)
-def _standin_only(sunder):
+def _standin_only(sunder, family):
     if not sunder.is_standin:
         pytest.exit("only the stand-in fails on demand", 77)
-    Path("family.phc").write_text(CIRCLE_AND_LINE)
 
 
 def test_the_ranks_of_a_node_take_its_gpus_in_turn(sunder):

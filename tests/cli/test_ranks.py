@@ -45,8 +45,7 @@ def test_one_large_system_is_shared_by_every_rank(sunder):
         assert all(file["run/tasks"][()] > 0)
 
 
-def test_only_rank_0_needs_the_input_files(sunder):
-    Path("family.phc").write_text(CIRCLE_AND_LINE)
+def test_only_rank_0_needs_the_input_files(sunder, family):
     Path("radii.csv").write_text("r\n" + "".join(f"1.{k}\n" for k in range(100)))
     Path("elsewhere").mkdir()
     words = ["family.phc", "--box", "-2:2", "--set", "a=1", "--each", "radii.csv"]

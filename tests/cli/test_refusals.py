@@ -4,15 +4,11 @@ from pathlib import Path
 
 import h5py
 import pytest
-from systems import CIRCLE_AND_LINE
 
 FAMILY = "solve family.phc --box -3:3"
 SINGLE = FAMILY + " --set r=1,a=0"
 
-
-@pytest.fixture(autouse=True)
-def _family(sunder):
-    Path("family.phc").write_text(CIRCLE_AND_LINE)
+pytestmark = pytest.mark.usefixtures("family")
 
 
 @pytest.mark.parametrize(

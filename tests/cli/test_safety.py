@@ -14,10 +14,7 @@ from systems import CIRCLE_AND_LINE
 SMALL = ("solve", "family.phc", "--box", "-2:2", "--set", "r=1", "--vary", "a=0:0.9:50")
 LARGE = (*SMALL[:-1], "a=0:0.9:20000")
 
-
-@pytest.fixture(autouse=True)
-def _family(sunder):
-    Path("family.phc").write_text(CIRCLE_AND_LINE)
+pytestmark = pytest.mark.usefixtures("family")
 
 
 @contextmanager
