@@ -1,12 +1,14 @@
-/* Triangle meshes, as plain arrays. Seen from outside, a triangle's corners run counter-clockwise. */
+/* Triangle meshes, as plain arrays, and their measures. Seen from outside, a triangle's corners run
+ * counter-clockwise. */
 #pragma once
 
 #include <stddef.h>
 #include <stdint.h>
 
-typedef struct {
-    double x, y, z;
-} vec3;
+#include "core/vec3.h"
+
+/* Of points, and of triangles: the three sides of each can then be numbered in 32 bits. */
+enum { MESH_MAX_COUNT = 1 << 30 };
 
 typedef struct {
     uint32_t corner[3];
@@ -17,3 +19,20 @@ typedef struct {
     triangle *triangles;
     size_t point_count, triangle_count;
 } mesh;
+
+/* Points outward, and is twice as long as the triangle's area. */
+static inline vec3 mesh_normal(const mesh *of, size_t t) {
+    const uint32_t *corner = of->triangles[t].corner;
+    vec3 first = of->points[corner[0]];
+    return vec3_cross(vec3_sub(of->points[corner[1]], first),
+                      vec3_sub(of->points[corner[2]], first));
+}
+
+/* Around the corners of the triangles. */
+box3 mesh_bounds(const mesh *of);
+
+/* Of a closed mesh; negative if it faces inward. Space inside several shells counts once for each.
+ * The accuracy does not depend on the distance from the origin or on the number of triangles. */
+double mesh_volume(const mesh *of);
+
+double mesh_area(const mesh *of);

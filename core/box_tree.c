@@ -1,0 +1,69 @@
+#include "core/box_tree.h"
+
+struct box_node {
+    box3 bounds;
+    uint32_t end;  /* the node after its descendants, which for a leaf is the next */
+    uint32_t item; /* of a leaf */
+};
+
+/* Moves to the front the items whose centres lie below the middle of their widest spread, and
+ * returns how many. Items with one centre are halved as they stand. */
+static size_t split_items(const box3 *boxes, uint32_t *items, size_t count) {
+    box3 centres = box3_empty();
+    for (size_t i = 0; i < count; i++) {
+        centres = box3_with(centres, box3_centre(boxes[items[i]]));
+    }
+    int axis = vec3_main_axis(vec3_sub(centres.upper, centres.lower));
+    double middle = vec3_along(box3_centre(centres), axis);
+    size_t below = 0;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t item = items[i];
+        if (vec3_along(box3_centre(boxes[item]), axis) < middle) {
+            items[i] = items[below];
+            items[below++] = item;
+        }
+    }
+    return below > 0 && below < count ? below : count / 2;
+}
+
+static box3 add_subtree(box_tree *tree, const box3 *boxes, uint32_t *items, size_t count) {
+    box_node *node = &tree->nodes[tree->count++];
+    if (count == 1) {
+        node->item = items[0];
+        node->bounds = boxes[items[0]];
+    } else {
+        size_t below = split_items(boxes, items, count);
+        box3 first = add_subtree(tree, boxes, items, below);
+        node->bounds = box3_join(first, add_subtree(tree, boxes, items + below, count - below));
+    }
+    node->end = (uint32_t)tree->count;
+    return node->bounds;
+}
+
+status box_tree_build(arena *mem, const box3 *boxes, size_t count, box_tree *out, error *err) {
+    *out = (box_tree){0};
+    if (count == 0) {
+        return STATUS_OK;
+    }
+    uint32_t *items;
+    TRY(NEW(mem, items, count, err));
+    TRY(NEW(mem, out->nodes, 2 * count - 1, err));
+    for (size_t i = 0; i < count; i++) {
+        items[i] = (uint32_t)i;
+    }
+    add_subtree(out, boxes, items, count);
+    return STATUS_OK;
+}
+
+bool box_tree_next(const box_tree *tree, box3 query, size_t *cursor, size_t *found) {
+    while (*cursor < tree->count) {
+        const box_node *node = &tree->nodes[*cursor];
+        if (!box3_meet(node->bounds, query)) {
+            *cursor = node->end;
+        } else if (++*cursor == node->end) {
+            *found = node->item;
+            return true;
+        }
+    }
+    return false;
+}

@@ -1,0 +1,42 @@
+#include "core/mesh.h"
+
+/* A sum and the rounding errors of its additions, which Knuth's two-sum gives exactly. */
+typedef struct {
+    double rounded, lost;
+} compensated_sum;
+
+static void add_term(compensated_sum *sum, double term) {
+    double next = sum->rounded + term;
+    double taken = next - sum->rounded;
+    sum->lost += (sum->rounded - (next - taken)) + (term - taken);
+    sum->rounded = next;
+}
+
+box3 mesh_bounds(const mesh *of) {
+    box3 bounds = box3_empty();
+    for (size_t t = 0; t < of->triangle_count; t++) {
+        for (int k = 0; k < 3; k++) {
+            bounds = box3_with(bounds, of->points[of->triangles[t].corner[k]]);
+        }
+    }
+    return bounds;
+}
+
+/* The sum of the tetrahedra between each triangle and a point of the mesh. */
+double mesh_volume(const mesh *of) {
+    compensated_sum sum = {0};
+    for (size_t t = 0; t < of->triangle_count; t++) {
+        vec3 apex = of->points[of->triangles[0].corner[0]];
+        vec3 corner = of->points[of->triangles[t].corner[0]];
+        add_term(&sum, vec3_dot(vec3_sub(corner, apex), mesh_normal(of, t)));
+    }
+    return (sum.rounded + sum.lost) / 6;
+}
+
+double mesh_area(const mesh *of) {
+    compensated_sum sum = {0};
+    for (size_t t = 0; t < of->triangle_count; t++) {
+        add_term(&sum, vec3_length(mesh_normal(of, t)));
+    }
+    return (sum.rounded + sum.lost) / 2;
+}

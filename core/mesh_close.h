@@ -1,0 +1,26 @@
+/* From the triangles of a file to the boundary of a solid, or to the reason why they are none.
+ *
+ * A closed mesh has no two equal points, no unused point and no triangle with a repeated corner,
+ * and each of its edges is used equally often in both directions. Its solid is where its winding
+ * number is positive. Shells may touch and overlap, and triangles may have no area. */
+#pragma once
+
+#include "core/arena.h"
+#include "core/mesh.h"
+
+typedef struct {
+    size_t welded_vertices;     /* moved onto a very near one; equal ones are not counted */
+    double widest_gap;          /* the longest of those moves */
+    size_t collapsed_triangles; /* dropped for a repeated corner */
+    size_t duplicate_triangles; /* dropped */
+    size_t flipped_triangles;   /* to agree with their neighbours */
+    size_t turned_shells;       /* that were inside out */
+} mesh_repairs;
+
+/* Works in place, and keeps the order of what stays. Points must be finite and corners in range.
+ * `mem` gets working memory only, and may be freed at once. A message does not name the file. */
+status mesh_close(arena *mem, mesh *solid, mesh_repairs *repairs, error *err);
+
+/* Such as "dropped 2 duplicate triangles, turned 1 inside-out shell". Empty if nothing was done,
+ * and NULL if out of memory. */
+const char *mesh_repairs_text(arena *mem, const mesh_repairs *repairs);

@@ -1,0 +1,31 @@
+/* The steps of mesh_close, private to it. Unless it says otherwise, each keeps `edges` current. */
+#pragma once
+
+#include "core/mesh_close.h"
+#include "core/mesh_edges.h"
+
+typedef struct {
+    arena *mem;
+    mesh *solid;
+    mesh_edges edges;
+    mesh_repairs *repairs;
+    error *err;
+} closing;
+
+/* mesh_weld.c. The first comes before there are `edges`, and the last ends their use. */
+status weld_equal_vertices(closing *work);
+status weld_open_edges(closing *work);
+status drop_unused_vertices(closing *work);
+
+/* mesh_duplicates.c */
+status drop_duplicate_triangles(closing *work);
+
+/* mesh_flips.c */
+status flip_stray_triangles(closing *work);
+
+/* mesh_orient.c. It needs balanced edges, and leaves `edges` out of date. */
+status orient_shells(closing *work);
+
+static inline void flip_triangle(triangle *flipped) {
+    *flipped = (triangle){{flipped->corner[0], flipped->corner[2], flipped->corner[1]}};
+}

@@ -1,0 +1,48 @@
+/* Which triangles of a mesh meet at each edge, found in linear time.
+ *
+ * Side 3t + k runs from corner k of triangle t to its next corner. An edge is all the sides between
+ * two vertices, in either direction. */
+#pragma once
+
+#include "core/arena.h"
+#include "core/mesh.h"
+
+typedef struct {
+    size_t count;
+    uint32_t *sides;  /* edge by edge, in the order of their vertices */
+    uint32_t *starts; /* of each edge in `sides`, and the end of the last */
+    /* How many edges have an odd number of sides, more than two, and more one way than the other.
+     */
+    size_t odd, crowded, unbalanced;
+    uint32_t *spare, *tally; /* for sorting */
+} mesh_edges;
+
+typedef struct {
+    const uint32_t *at;
+    size_t count;
+} edge_sides;
+
+status mesh_edges_new(arena *mem, const mesh *of, mesh_edges *out, error *err);
+
+/* After a change to the mesh, which must not have grown. */
+void mesh_edges_update(const mesh *of, mesh_edges *edges);
+
+static inline edge_sides mesh_edge(const mesh_edges *edges, size_t e) {
+    return (edge_sides){edges->sides + edges->starts[e], edges->starts[e + 1] - edges->starts[e]};
+}
+
+static inline uint32_t side_from(const mesh *of, uint32_t side) {
+    return of->triangles[side / 3].corner[side % 3];
+}
+
+static inline uint32_t side_to(const mesh *of, uint32_t side) {
+    return of->triangles[side / 3].corner[(side + 1) % 3];
+}
+
+/* 1 if it runs to the vertex of higher index, or else -1. */
+static inline int side_direction(const mesh *of, uint32_t side) {
+    return side_from(of, side) < side_to(of, side) ? 1 : -1;
+}
+
+/* Whether it is used equally often in both directions. */
+bool edge_is_balanced(const mesh *of, edge_sides edge);
