@@ -96,3 +96,11 @@ void arena_free(arena *mem) {
         free(block);
     }
 }
+
+static void release_arena(void *inner) {
+    arena_free(inner);
+}
+
+status arena_within(arena *mem, arena **out, error *err) {
+    return NEW_OWNING(mem, *out, 1, release_arena, err);
+}

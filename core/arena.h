@@ -29,6 +29,9 @@ char *arena_printf(arena *mem, const char *format, ...) PRINTF_LIKE(2, 3);
 /* Releases everything, newest first, and leaves the arena ready for reuse. */
 void arena_free(arena *mem);
 
+/* An arena that goes with `mem`, and may be freed sooner. */
+status arena_within(arena *mem, arena **out, error *err);
+
 /* Turns the NULL of an allocation into a status. */
 #define HAVE(pointer, err) ((pointer) != NULL ? STATUS_OK : OUT_OF_MEMORY(err))
 

@@ -21,7 +21,7 @@ typedef struct {
 } mesh;
 
 /* Points outward, and is twice as long as the triangle's area. */
-static inline vec3 mesh_normal(const mesh *of, size_t t) {
+KERNEL_FN vec3 mesh_normal(const mesh *of, size_t t) {
     const uint32_t *corner = of->triangles[t].corner;
     vec3 first = of->points[corner[0]];
     return vec3_cross(vec3_sub(of->points[corner[1]], first),

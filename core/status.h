@@ -6,10 +6,11 @@
 
 typedef enum {
     STATUS_OK,
-    STATUS_INPUT,  /* the command line or a file is wrong */
-    STATUS_MEMORY, /* host or device memory ran out; a smaller piece of work may succeed */
-    STATUS_SYSTEM, /* the operating system, the file system or a library refused */
-    STATUS_DEVICE, /* the GPU or its driver failed */
+    STATUS_INPUT,      /* the command line or a file is wrong */
+    STATUS_MEMORY,     /* host or device memory ran out; a smaller piece of work may succeed */
+    STATUS_SYSTEM,     /* the operating system, the file system or a library refused */
+    STATUS_DEVICE,     /* the GPU or its driver failed */
+    STATUS_DEGENERATE, /* geometry is not in general position; another perturbation may succeed */
 } status;
 
 typedef struct {

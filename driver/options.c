@@ -1,6 +1,10 @@
 #include "driver/options.h"
 
+#include <ctype.h>
+#include <math.h>
+#include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 const option COMMON[COMMON_OPTIONS] = {
     [OPTION_OUTPUT] = {"output", "FILE",
@@ -15,6 +19,8 @@ const option COMMON[COMMON_OPTIONS] = {
     [OPTION_THREADS] = {"threads", "N",
                         "CPU threads for each rank; by default, its share of cores"},
     [OPTION_LANES] = {"lanes", "1|2|4|8", "the widest CPU vectors to use, in doubles"},
+    [OPTION_MEMORY] = {"memory", "SIZE",
+                       "the most working memory for each rank, such as 500M or 4G"},
     [OPTION_CASE] = {"case", "N", "all of case N, counting from 0"},
     [OPTION_HELP] = {"help", NULL, "show this text"},
 };
@@ -123,6 +129,22 @@ const char *option_value(const command_line *line, common_option which) {
     return values->count > 0 ? values->at[values->count - 1] : NULL;
 }
 
+/* As Slurm reads a size: units are powers of 1,024, and a bare number is of megabytes. */
+static status parse_size(const char *text, size_t *bytes, error *err) {
+    static const char UNITS[] = "KMGT";
+    size_t digits = number_length(text);
+    const char *rest = text + digits;
+    const char *unit = strchr(UNITS, *rest ? toupper((unsigned char)*rest++) : 'M');
+    bool ends_well = !*rest || strcasecmp(rest, "B") == 0 || strcasecmp(rest, "iB") == 0;
+    double size = digits > 0 && unit && ends_well ? strtod(text, NULL) : 0;
+    size = size > 0 ? ldexp(size, 10 * (int)(unit - UNITS + 1)) : 0;
+    if (!(size >= 1 && size < 0x1p62)) {
+        return FAIL(err, STATUS_INPUT, "--memory: '%.60s' is not a size such as 500M or 4G", text);
+    }
+    *bytes = (size_t)size;
+    return STATUS_OK;
+}
+
 status read_device_options(const command_line *line, device_request *out, error *err) {
     static const char *const KINDS[] = {
         [DEVICE_AUTO] = "auto", [DEVICE_CPU] = "cpu", [DEVICE_CUDA] = "cuda"};
@@ -144,5 +166,6 @@ status read_device_options(const command_line *line, device_request *out, error 
         return FAIL(err, STATUS_INPUT, "--lanes: '%.60s' is not 1, 2, 4 or 8", lanes);
     }
     out->lanes = lanes ? (size_t)(lanes[0] - '0') : 0;
-    return STATUS_OK;
+    const char *memory = option_value(line, OPTION_MEMORY);
+    return memory ? parse_size(memory, &out->memory, err) : STATUS_OK;
 }

@@ -15,6 +15,7 @@ typedef enum {
     OPTION_DEVICE,
     OPTION_THREADS,
     OPTION_LANES,
+    OPTION_MEMORY,
     OPTION_CASE,
     OPTION_HELP,
     COMMON_OPTIONS,
@@ -63,7 +64,7 @@ status parse_command_line(arena *mem, const command_list *commands, char *const 
 /* The last value given, or NULL. */
 const char *option_value(const command_line *line, common_option which);
 
-/* From --device, --threads and --lanes. `threads` stays 0 if it was not given. */
+/* From --device, --threads, --lanes and --memory. `threads` stays 0 if it was not given. */
 status read_device_options(const command_line *line, device_request *out, error *err);
 
 void print_overview_help(const command_list *commands);

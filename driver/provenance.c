@@ -104,7 +104,7 @@ status describe_provenance(arena *mem, const command_line *line, const job_setup
         {"inputs", ATTRIBUTE_TEXTS, .texts = names.at, .count = names.count},
         {"input_hashes", ATTRIBUTE_TEXTS, .texts = hashes.at, .count = hashes.count},
         {"tolerance", ATTRIBUTE_REAL, .real = tolerance},
-        {"seed", ATTRIBUTE_INTEGER, .integer = 0},
+        {"seed", ATTRIBUTE_INTEGER, .integer = (int64_t)setup->request.seed},
         {"settings", ATTRIBUTE_TEXT, .text = *settings},
     };
     for (size_t i = 0; i < COUNT_OF(all); i++) {

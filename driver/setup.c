@@ -207,17 +207,12 @@ status setup_from_pack(arena *mem, const command_line *line, span packed, job_se
     return load_job(mem, line, out, err);
 }
 
-static status put_setting(case_range *cases, size_t s, rational *exact, result *out, error *err) {
+static status put_setting(case_range *cases, size_t s, result *out, error *err) {
     const setting *given = &cases->all->settings.at[s];
     for (size_t i = cases->first; i < cases->first + cases->count; i++) {
-        double number;
-        if (given->count > 0) {
-            TRY(case_number(cases, i, s, exact, err));
-            result_put_real(out, s, number_round(exact));
-        } else if (given->use == SETTING_NUMBER && case_is_blank(cases, i, s)) {
-            result_put_real(out, s, NAN);
-        } else if (given->use == SETTING_NUMBER) {
-            TRY(number_parse_double(case_text(cases, i, s), &number, err));
+        if (given->use == SETTING_NUMBER) {
+            double number = NAN;
+            TRY(case_double(cases, i, s, &number, err));
             result_put_real(out, s, number);
         } else {
             result_put_text(out, s, case_text(cases, i, s));
@@ -227,12 +222,8 @@ static status put_setting(case_range *cases, size_t s, rational *exact, result *
 }
 
 status setup_put_settings(case_range *cases, result *out, error *err) {
-    mpq_t exact;
-    mpq_init(exact);
-    status outcome = STATUS_OK;
-    for (size_t s = 0; s < cases->all->settings.count && outcome == STATUS_OK; s++) {
-        outcome = put_setting(cases, s, exact, out, err);
+    for (size_t s = 0; s < cases->all->settings.count; s++) {
+        TRY(put_setting(cases, s, out, err));
     }
-    mpq_clear(exact);
-    return outcome;
+    return STATUS_OK;
 }

@@ -49,7 +49,8 @@ static status merge_findings(performer *p, const span *found, size_t task_count)
     TRY(buffer_new(p->mem, 1, &record, p->err));
     merged.first_case = p->cases.first;
     merged.cases = p->cases.count;
-    job_merge merge = {.mem = p->mem,
+    job_merge merge = {.dev = p->dev,
+                       .mem = p->mem,
                        .cases = p->cases,
                        .found = found,
                        .task_count = task_count,

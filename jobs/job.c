@@ -1,5 +1,30 @@
 #include "jobs/job.h"
 
+#include <math.h>
+
+static status check_tolerance(double tolerance, error *err) {
+    if (!(tolerance > 0) || isinf(tolerance)) {
+        return FAIL(err, STATUS_INPUT, "a tolerance must be above 0, and in the range of double");
+    }
+    return STATUS_OK;
+}
+
+status read_tolerance(const job_request *request, double *out, error *err) {
+    if (request->tolerance) {
+        TRY_AT(number_parse_double(request->tolerance, out, err), err, "--tolerance: ");
+        TRY_AT(check_tolerance(*out, err), err, "--tolerance: ");
+    }
+    return STATUS_OK;
+}
+
+status tolerance_of_case(case_range *cases, size_t index, size_t which, double *out, error *err) {
+    if (which == NO_SETTING || case_is_blank(cases, index, which)) {
+        return STATUS_OK;
+    }
+    TRY(case_double(cases, index, which, out, err));
+    return check_tolerance(*out, err);
+}
+
 void job_leave(job_task *task, size_t first, size_t count, span work) {
     buffer_put_u64(task->pending, first);
     buffer_put_u64(task->pending, count);

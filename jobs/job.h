@@ -35,8 +35,13 @@ typedef struct {
     const char *tolerance;
     LIST(input_file) files; /* each distinct one, in the order of first use */
     batch cases;
+    uint64_t seed;   /* set by load, if the job draws random numbers */
     buffer *notices; /* lines for the user about what is odd but not wrong */
 } job_request;
+
+/* The value of --tolerance, and that of a case's setting. With none, `out` stays as it is. */
+status read_tolerance(const job_request *request, double *out, error *err);
+status tolerance_of_case(case_range *cases, size_t index, size_t which, double *out, error *err);
 
 /* One piece of work: the start of a range of cases, or something that another task left. */
 typedef struct {
@@ -53,6 +58,7 @@ typedef struct {
 void job_leave(job_task *task, size_t first, size_t count, span work);
 
 typedef struct {
+    device *dev;
     arena *mem;
     case_range cases;
     const span *found; /* by each of the pack's tasks, in an order that depends only on the input */

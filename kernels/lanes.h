@@ -14,20 +14,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "core/portable.h"
+
 #ifndef SUNDER_LANES
 #define SUNDER_LANES 1
 #endif
-
-#ifdef __CUDACC__
-#define KERNEL_FN static __device__ inline
-#define UNROLLED _Pragma("unroll")
-#else
-#define KERNEL_FN static inline
-#define UNROLLED _Pragma("GCC unroll 8")
-#endif
-
-/* For a function that is called with constants and should be compiled once for each. */
-#define KERNEL_TEMPLATE KERNEL_FN __attribute__((always_inline))
 
 #define UNIT_ROUNDOFF 0x1p-53
 
@@ -51,6 +42,15 @@ typedef struct {
     lanes v;
 } slot;
 #endif
+
+/* The place of the lowest bit that is set. There must be one. */
+KERNEL_FN int lowest_bit(uint32_t bits) {
+#ifdef __CUDACC__
+    return __ffs((int)bits) - 1;
+#else
+    return __builtin_ctz(bits);
+#endif
+}
 
 KERNEL_FN lane_mask no_lanes(void) {
     return splat(0) > 0;

@@ -26,6 +26,11 @@ KERNEL_FN lane_mask mask_not(lane_mask mask) {
     return !mask;
 }
 
+/* Bit l is set if lane l is. */
+KERNEL_FN uint32_t lane_bits(lane_mask mask) {
+    return mask != 0;
+}
+
 KERNEL_FN bool any_lane(lane_mask mask) {
     return mask != 0;
 }

@@ -50,16 +50,20 @@ KERNEL_FN lane_mask mask_not(lane_mask mask) {
     return ~mask;
 }
 
-KERNEL_FN bool any_lane(lane_mask mask) {
+KERNEL_FN uint32_t lane_bits(lane_mask mask) {
 #ifdef X86
-    return X86_SIGNS(mask) != 0;
+    return (uint32_t)X86_SIGNS(mask);
 #else
-    bool found = false;
+    uint32_t bits = 0;
     EACH_LANE(l) {
-        found |= mask[l] != 0;
+        bits |= (uint32_t)(mask[l] != 0) << l;
     }
-    return found;
+    return bits;
 #endif
+}
+
+KERNEL_FN bool any_lane(lane_mask mask) {
+    return lane_bits(mask) != 0;
 }
 
 KERNEL_FN lanes pick(lane_mask mask, lanes where_set, lanes elsewhere) {

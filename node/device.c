@@ -30,6 +30,7 @@ status device_open(arena *mem, const device_request *request, device **out, erro
     device *dev;
     TRY(NEW(mem, dev, 1, err));
     TRY(open_backend(mem, request, dev, err));
+    dev->memory.limit = request->memory;
     device **drained_first = arena_alloc_owning(mem, 1, sizeof(device *), drain);
     TRY(HAVE(drained_first, err));
     *out = *drained_first = dev;
@@ -63,6 +64,10 @@ status device_alloc(device *dev, arena *mem, size_t bytes, void *pointer_out, er
     lent->dev = dev;
     memcpy(pointer_out, (const void *)&lent->block.memory, sizeof(void *));
     return STATUS_OK;
+}
+
+size_t device_memory_left(const device *dev) {
+    return dev->memory.limit > 0 ? dev->memory.limit - dev->memory.used_bytes : SIZE_MAX;
 }
 
 status device_upload(device *dev, void *to, const void *from, size_t bytes, error *err) {

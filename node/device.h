@@ -18,6 +18,7 @@ typedef struct {
     device_kind kind;
     size_t threads;      /* of the CPU back end */
     size_t lanes;        /* of the CPU back end: 1, 2, 4, 8, or 0 for the most it has */
+    size_t memory;       /* the most that may be in use at once, in bytes; 0 for no limit */
     size_t rank_on_node; /* ranks of one node take its GPUs in turn */
 } device_request;
 
@@ -36,6 +37,9 @@ status device_alloc(device *dev, arena *mem, size_t bytes, void *pointer_out, er
 #define DEVICE_NEW(dev, mem, pointer, count, err)                                                  \
     device_alloc(dev, mem, (count) * sizeof *(pointer), (void *)&(pointer), err)
 
+/* What is left under the limit of the request; SIZE_MAX if it set none. */
+size_t device_memory_left(const device *dev);
+
 /* `from` may be reused as soon as this returns. */
 status device_upload(device *dev, void *to, const void *from, size_t bytes, error *err);
 status device_download(device *dev, void *to, const void *from, size_t bytes, error *err);
@@ -50,9 +54,12 @@ typedef struct {
     const void *args; /* of the type that kernels/list.h gives; copied at once */
     size_t items;
     size_t scratch_slots; /* that each group of lanes of a wide kernel needs */
+    bool heavy;           /* an item of a plain kernel takes about a microsecond, or more */
 } launch;
 
 status device_launch(device *dev, launch work, error *err);
+#define DEVICE_LAUNCH(dev, name, arguments, count, err)                                            \
+    device_launch(dev, (launch){KERNEL_##name, arguments, .items = (count)}, err)
 
 /* The primitives. Arrays are device memory and do not overlap; counts are below 2^31. */
 

@@ -37,6 +37,17 @@ static size_t find_idle(const pool *memory, size_t bytes) {
     return memory->idle_count;
 }
 
+static status make_room(device *dev, size_t bytes, error *err) {
+    pool *memory = &dev->memory;
+    if (bytes > device_memory_left(dev)) {
+        return FAIL(err, STATUS_MEMORY, "this needs more than --memory allows");
+    }
+    while (memory->idle_bytes > device_memory_left(dev) - bytes) {
+        release_oldest(dev);
+    }
+    return STATUS_OK;
+}
+
 status pool_take(device *dev, size_t bytes, pool_block *out, error *err) {
     pool *memory = &dev->memory;
     if (bytes > PTRDIFF_MAX / 2) {
@@ -47,6 +58,7 @@ status pool_take(device *dev, size_t bytes, pool_block *out, error *err) {
     if (idle < memory->idle_count) {
         block = unshelve(memory, idle);
     } else {
+        TRY(make_room(dev, block.bytes, err));
         status outcome = dev->ops->allocate(dev, block.bytes, &block.memory, err);
         if (outcome == STATUS_MEMORY && memory->idle_count > 0) {
             pool_drain(dev);

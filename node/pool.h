@@ -16,6 +16,7 @@ typedef struct {
     pool_block idle[POOL_SHELF]; /* oldest first */
     size_t idle_count, idle_bytes;
     size_t used_bytes, peak_bytes;
+    size_t limit; /* on what is used and idle together; 0 for none */
 } pool;
 
 status pool_take(device *dev, size_t bytes, pool_block *out, error *err);

@@ -133,3 +133,18 @@ status case_number(case_range *range, size_t index, size_t which, rational *out,
     mpq_add(out, out, source->from);
     return STATUS_OK;
 }
+
+status case_double(case_range *range, size_t index, size_t which, double *out, error *err) {
+    if (which == NO_SETTING || case_is_blank(range, index, which)) {
+        return STATUS_OK;
+    }
+    if (which < range->all->columns) {
+        return number_parse_double(case_text(range, index, which), out, err);
+    }
+    mpq_t exact;
+    mpq_init(exact);
+    status outcome = case_number(range, index, which, exact, err);
+    *out = number_round(exact);
+    mpq_clear(exact);
+    return outcome;
+}

@@ -62,3 +62,6 @@ status case_range_open(arena *mem, case_range *range, span rows, error *err);
 const char *case_text(case_range *range, size_t index, size_t which);
 bool case_is_blank(case_range *range, size_t index, size_t which);
 status case_number(case_range *range, size_t index, size_t which, rational *out, error *err);
+
+/* Rounds it to double. With NO_SETTING or a blank cell, `out` stays as it is. */
+status case_double(case_range *range, size_t index, size_t which, double *out, error *err);

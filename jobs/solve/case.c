@@ -107,13 +107,7 @@ status solve_case_select(solve_case *current, case_range *cases, size_t index, e
         TRY(outcome);
     }
     current->tolerance = problem->tolerance;
-    if (problem->tolerance_setting != NO_SETTING &&
-        !case_is_blank(cases, index, problem->tolerance_setting)) {
-        TRY(case_number(cases, index, problem->tolerance_setting, current->spare, err));
-        current->tolerance = number_round(current->spare);
-        TRY(check_tolerance(current->tolerance, err));
-    }
-    return STATUS_OK;
+    return tolerance_of_case(cases, index, problem->tolerance_setting, &current->tolerance, err);
 }
 
 static status read_parameter(solve_case *current, const parameter *given, error *err) {

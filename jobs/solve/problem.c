@@ -32,13 +32,6 @@ status refuse_unbounded(const solve_system *system, const symbol *name, error *e
                          "has no range: add it to --box, or give it a value with --set", err);
 }
 
-status check_tolerance(double tolerance, error *err) {
-    if (!(tolerance > 0) || isinf(tolerance)) {
-        return FAIL(err, STATUS_INPUT, "a tolerance must be above 0, and in the range of double");
-    }
-    return STATUS_OK;
-}
-
 static size_t degree_in(const polynomial_system *parsed, size_t s) {
     size_t degree = 0;
     for (const polynomial *p = parsed->equations; p < parsed->equations + parsed->equation_count;
@@ -196,11 +189,7 @@ static status read_options(loader *l) {
     error *err = l->err;
     TRY_AT(parse_ranges(l->mem, request->options[SOLVE_BOX], &problem->box, err), err, "--box: ");
     TRY_AT(parse_values(l->mem, request->options[SOLVE_SET], &l->values, err), err, "--set: ");
-    if (request->tolerance) {
-        TRY_AT(number_parse_double(request->tolerance, &problem->tolerance, err), err,
-               "--tolerance: ");
-        TRY_AT(check_tolerance(problem->tolerance, err), err, "--tolerance: ");
-    }
+    TRY(read_tolerance(request, &problem->tolerance, err));
     batch *cases = &request->cases;
     TRY(batch_claim(cases, "system", SETTING_TEXT, &problem->system_setting, err));
     TRY(batch_claim(cases, "box", SETTING_TEXT, &problem->box_setting, err));

@@ -51,5 +51,3 @@ const symbol *unknown_symbol(const solve_system *system, size_t j);
 
 /* The error for an unknown that no range covers. */
 status refuse_unbounded(const solve_system *system, const symbol *name, error *err);
-
-status check_tolerance(double tolerance, error *err);

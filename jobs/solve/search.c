@@ -64,7 +64,7 @@ static status examine(searcher *s, precision arithmetic, selection *cells) {
                          .count = (uint32_t)cells->count,
                          .arithmetic = arithmetic,
                          .expect_dependence = s->limits->expect_dependence};
-    launch work = {KERNEL_examine_cells, &args, cells->count, part->scratch_slots};
+    launch work = {KERNEL_examine_cells, &args, cells->count, .scratch_slots = part->scratch_slots};
     TRY(device_launch(part->dev, work, s->err));
     TRY(DEVICE_NEW(part->dev, s->mem, cells->chosen, cells->count, s->err));
     return device_select(part->dev, s->verdicts.retry, s->cells.capacity, cells->chosen,

@@ -46,7 +46,7 @@ static verdict examine_precisely(precise_model *precise, cell *hard, mpfr_prec_t
         return (verdict){.state = CELL_EMPTY};
     }
     precise_precondition(precise);
-    verdict found = judge(model, &terms);
+    verdict found = judge_cell(model, &terms);
     for (size_t j = 0; j < model->n; j++) {
         hard->axis[j] = (interval){model->lower[j].v, model->upper[j].v};
     }

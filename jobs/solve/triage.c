@@ -47,7 +47,7 @@ static status descend_from(slice *part, arena *mem, const cell_list *cells, uint
     TRY(cell_array_new(part->dev, mem, part->n, count, &args.cells, err));
     TRY(cells_upload(part->dev, cells, &args.cells, err));
     TRY(DEVICE_NEW(part->dev, mem, args.symptoms, count, err));
-    launch work = {KERNEL_descend_cells, &args, count, part->scratch_slots};
+    launch work = {KERNEL_descend_cells, &args, count, .scratch_slots = part->scratch_slots};
     TRY(device_launch(part->dev, work, err));
     return device_download(part->dev, symptoms, args.symptoms, count, err);
 }

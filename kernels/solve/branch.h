@@ -48,8 +48,8 @@ KERNEL_FN void exchange_cells(const exchange_args *args, size_t k) {
 KERNEL_FN void keep_half(const cell_array *cells, size_t i, uint32_t axis, bool upper_half) {
     double *lower = &cells->lower[axis * cells->capacity + i];
     double *upper = &cells->upper[axis * cells->capacity + i];
-    double plane = *lower + CUT_AT * (*upper - *lower);
-    *(upper_half ? lower : upper) = plane;
+    double cut = *lower + CUT_AT * (*upper - *lower);
+    *(upper_half ? lower : upper) = cut;
 }
 
 KERNEL_FN void branch_cells(const branch_args *args, size_t i) {

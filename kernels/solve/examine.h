@@ -55,7 +55,7 @@ KERNEL_FN void examine_cells(const examine_args *args, size_t first, slot *scrat
         if (!every_lane(model.empty & mask_not(model.out_of_range))) {
             precondition(&model);
             model.singular = args->expect_dependence ? no_lanes() : model.singular;
-            found = judge(&model, &terms);
+            found = judge_cell(&model, &terms);
             store_cells(args, &items, &model, terms.halvings > 0);
         }
     }

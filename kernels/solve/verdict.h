@@ -148,7 +148,7 @@ KERNEL_FN lane_mask settle_root(cell_model *model, const cell_terms *terms, lane
  *
  * The search ends because a cell that stays either shrinks notably, is cut, or has just become
  * regular, and both shrinking and cutting stop at a least width. */
-KERNEL_FN verdict judge(cell_model *model, const cell_terms *terms) {
+KERNEL_FN verdict judge_cell(cell_model *model, const cell_terms *terms) {
     kantorovich_bounds bounds = bound_kantorovich(model);
     newton_step(model, bounds.delta);
     exclusion_test(model);

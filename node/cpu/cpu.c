@@ -10,8 +10,9 @@ enum {
     ALIGNMENT = 128,
     /* Pieces of a launch are handed out on demand, this many to a thread, as costs are uneven. */
     PIECES_PER_THREAD = 8,
-    /* Work that takes about as long as waking a thread: for a wide kernel, and for a plain one. */
+    /* Work that takes about as long as waking a thread: for a wide kernel, and for plain ones. */
     GROUPS_PER_THREAD = 4,
+    HEAVY_ITEMS_PER_THREAD = 32,
     LIGHT_ITEMS_PER_THREAD = 1024,
 };
 
@@ -76,7 +77,8 @@ static status cpu_launch(device *dev, const launch *work, error *err) {
     const cpu_state *cpu = dev->state;
     size_t lanes = cpu->kernels->lanes;
     size_t each = (work->scratch_slots * lanes * sizeof(double) / ALIGNMENT + 1) * ALIGNMENT;
-    size_t least = work->scratch_slots > 0 ? GROUPS_PER_THREAD * lanes : LIGHT_ITEMS_PER_THREAD;
+    size_t plain = work->heavy ? HEAVY_ITEMS_PER_THREAD : LIGHT_ITEMS_PER_THREAD;
+    size_t least = work->scratch_slots > 0 ? GROUPS_PER_THREAD * lanes : plain;
     size_t threads = MAX(MIN(cpu->threads, MIN(work->items / least, SCRATCH_BUDGET / each)), 1);
     pool_block scratch;
     TRY(pool_take(dev, threads * each, &scratch, err));

@@ -1,0 +1,17 @@
+/* For functions in headers that nvcc compiles for a GPU, and the C compiler for a CPU. They keep to
+ * what C and C++ share, which rules out compound literals and designated initialisers. */
+#pragma once
+
+#ifdef __CUDACC__
+#define KERNEL_FN static __device__ inline
+#define KERNEL_COLD [[maybe_unused]] static __device__ __noinline__
+#define UNROLLED _Pragma("unroll")
+#else
+#define KERNEL_FN static inline
+#define KERNEL_COLD static __attribute__((noinline, unused))
+#define UNROLLED _Pragma("GCC unroll 8")
+#endif
+
+/* KERNEL_COLD, above, is for a function that is large and seldom called. This is for one that is
+ * called with constants and should be compiled once for each. */
+#define KERNEL_TEMPLATE KERNEL_FN __attribute__((always_inline))
