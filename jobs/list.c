@@ -1,4 +1,5 @@
 #include "jobs/job.h"
+#include "jobs/minkowski/minkowski.h"
 #include "jobs/solve/solve.h"
 
-const job *const JOBS[] = {&SOLVE_JOB, NULL};
+const job *const JOBS[] = {&SOLVE_JOB, &MINKOWSKI_JOB, NULL};

@@ -1,7 +1,20 @@
 /* The source of every kernel in list.h. Only the back ends include this. */
 #pragma once
 
+#include "kernels/boundary/crossings.h"
+#include "kernels/boundary/faces.h"
+#include "kernels/boundary/halos.h"
+#include "kernels/boundary/loops.h"
+#include "kernels/boundary/order.h"
+#include "kernels/boundary/partners.h"
+#include "kernels/boundary/pieces.h"
+#include "kernels/boundary/samples.h"
+#include "kernels/boundary/shells.h"
+#include "kernels/hierarchy_build.h"
 #include "kernels/list.h"
+#include "kernels/minkowski/convolve.h"
+#include "kernels/minkowski/overlap.h"
+#include "kernels/records.h"
 #include "kernels/solve/branch.h"
 #include "kernels/solve/descend.h"
 #include "kernels/solve/examine.h"

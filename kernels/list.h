@@ -11,10 +11,61 @@
     X(examine_cells, examine_args)                                                                 \
     X(descend_cells, descend_args)
 
-#define PLAIN_KERNELS(X)                                                                           \
+#define SOLVE_KERNELS(X)                                                                           \
     X(ration_cases, ration_args)                                                                   \
     X(exchange_cells, exchange_args)                                                               \
     X(branch_cells, branch_args)
+
+#define COMMON_KERNELS(X)                                                                          \
+    X(fill_words, fill_args)                                                                       \
+    X(copy_packets, copy_args)                                                                     \
+    X(count_buckets, bucket_args)                                                                  \
+    X(fill_buckets, bucket_args)                                                                   \
+    X(key_boxes, key_args)                                                                         \
+    X(bound_children, level_args)
+
+#define BOUNDARY_KERNELS(X)                                                                        \
+    X(key_facets, order_args)                                                                      \
+    X(gather_facets, order_args)                                                                   \
+    X(bound_facets, bound_args)                                                                    \
+    X(find_halos, halo_args)                                                                       \
+    X(key_halos, halo_args)                                                                        \
+    X(place_facets, partner_args)                                                                  \
+    X(find_partners, partner_args)                                                                 \
+    X(find_crossings, crossing_args)                                                               \
+    X(locate_crossings, crossing_args)                                                             \
+    X(find_free_pieces, piece_args)                                                                \
+    X(close_loops, face_args)                                                                      \
+    X(form_faces, face_args)                                                                       \
+    X(write_faces, face_args)                                                                      \
+    X(rebase_faces, rebase_args)                                                                   \
+    X(index_faces, patchwork)                                                                      \
+    X(match_edges, patchwork)                                                                      \
+    X(tally_components, patchwork)                                                                 \
+    X(flag_components, component_args)                                                             \
+    X(list_components, component_args)                                                             \
+    X(label_components, label_args)                                                                \
+    X(rank_faces, sample_args)                                                                     \
+    X(take_samples, sample_args)                                                                   \
+    X(count_vertices, mesh_args)                                                                   \
+    X(write_vertices, mesh_args)                                                                   \
+    X(write_triangles, mesh_args)                                                                  \
+    X(chain_corners, link_args)                                                                    \
+    X(check_fans, link_args)
+
+#define MINKOWSKI_KERNELS(X)                                                                       \
+    X(find_slivers, gauss_map)                                                                     \
+    X(flag_normals, gauss_map)                                                                     \
+    X(find_arcs, gauss_map)                                                                        \
+    X(count_ridges, gauss_map)                                                                     \
+    X(flag_vertices, gauss_map)                                                                    \
+    X(convolve_vertices, convolve_args)                                                            \
+    X(convolve_edges, convolve_args)                                                               \
+    X(bound_triangles, triangle_box_args)                                                          \
+    X(cross_surfaces, overlap_args)                                                                \
+    X(contain_anchors, overlap_args)
+
+#define PLAIN_KERNELS(X) COMMON_KERNELS(X) SOLVE_KERNELS(X) BOUNDARY_KERNELS(X) MINKOWSKI_KERNELS(X)
 
 #define KERNEL_ID(name, args) KERNEL_##name,
 typedef enum { WIDE_KERNELS(KERNEL_ID) PLAIN_KERNELS(KERNEL_ID) KERNEL_COUNT } kernel_id;

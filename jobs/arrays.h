@@ -1,0 +1,41 @@
+/* Common steps on arrays in device memory, each made of a few launches. */
+#pragma once
+
+#include "kernels/hierarchy.h"
+#include "kernels/records.h"
+#include "node/device.h"
+
+/* As DEVICE_NEW, with every 32-bit word set to `word`. */
+status device_alloc_filled(device *dev, arena *mem, size_t bytes, uint32_t word, void *pointer_out,
+                           error *err);
+#define DEVICE_FILLED(dev, mem, pointer, count, word, err)                                         \
+    device_alloc_filled(dev, mem, (count) * sizeof *(pointer), word, (void *)&(pointer), err)
+
+/* Replaces a pointer to device memory by one to a copy on the host. */
+status device_fetch(device *dev, arena *mem, size_t bytes, void *pointer, error *err);
+#define DEVICE_FETCH(dev, mem, pointer, count, err)                                                \
+    device_fetch(dev, mem, (count) * sizeof *(pointer), (void *)&(pointer), err)
+
+/* Replaces a pointer to `count` values by one to their count + 1 running sums. */
+status running_sums(device *dev, arena *mem, uint64_t **values, size_t count, uint64_t *total,
+                    error *err);
+
+typedef struct {
+    uint32_t *at;
+    size_t count;
+} selection;
+
+status select_flagged(device *dev, arena *mem, const uint8_t *flags, size_t count, selection *out,
+                      error *err);
+
+/* Puts the records of `sorting->loose` in buckets. Fills in `starts`, `sorted` and `kept`. */
+status sort_into_buckets(device *dev, arena *mem, bucket_args *sorting, size_t count,
+                         uint64_t *kept, error *err);
+
+/* A hierarchy over boxes that are in a good order already. */
+status hierarchy_in_order(device *dev, arena *mem, const box3 *boxes, size_t count, hierarchy *out,
+                          error *err);
+
+/* One over the chosen boxes, whose centres should be spread over [-1, 1]^3. */
+status hierarchy_of(device *dev, arena *mem, const box3 *boxes, selection chosen, hierarchy *out,
+                    error *err);

@@ -1,0 +1,57 @@
+/* Oriented facets in, boundary out.
+ *
+ * The facets (kernels/boundary/facet.h) must cover the boundary of a solid, have solid just behind
+ * them, and be in general position. The steps are apart so that groups can go to different ranks:
+ *
+ *     groups.c    puts the facets in order, and cuts them into groups with halos
+ *     faces.c     one group's arrangement, and the faces of it that nothing blocks
+ *     stitch.c    faces become components; the caller says which have solid in front
+ *     shells.c    the others become a mesh, which is checked
+ *
+ * The result does not depend on how the facets were cut. STATUS_DEGENERATE from any step asks for
+ * another perturbation. The method is that of Kyung, Sacks and Milenkovic, "Robust polyhedral
+ * Minkowski sums with GPU implementation". */
+#pragma once
+
+#include "core/mesh.h"
+#include "jobs/boundary/court.h"
+#include "partition/facet_groups.h"
+
+/* `loose` is on the device, in any order, with no facet twice. */
+status boundary_order(court *high, arena *mem, const facet *loose, size_t count, facet_group *whole,
+                      error *err);
+
+/* Into parts that own up to about `longest` runs. Where their halos would be huge, parts are
+ * larger. */
+status boundary_cut(court *high, arena *mem, const facet_group *parent, size_t longest,
+                    facet_cut *out, error *err);
+
+/* Appends the faces of a group's own facets. If memory is short, it takes halves of it in turn. */
+status boundary_faces(court *high, const facet_group *group, buffer *faces, error *err);
+
+status boundary_faces_in_turn(court *high, facet_cut *cut, buffer *faces, error *err);
+
+/* Sets the word of each probe that has solid just in front of it, and passes over those whose word
+ * is set already. Both arrays are on the host. */
+typedef status cover_test(void *solid, const probe *probes, size_t count, uint32_t *covered,
+                          error *err);
+
+typedef struct {
+    const span *faces; /* of all groups, in order */
+    size_t group_count, facet_count;
+    double reach; /* the greatest x of the solid */
+    cover_test *is_covered;
+    void *solid;
+    vec3 origin; /* a point p of the court is origin + unit p in the mesh */
+    double unit;
+} boundary_parts;
+
+/* Closed, oriented and manifold. Shells that touch have separate vertices there. */
+typedef struct {
+    mesh surface;
+    uint32_t *shell_of; /* by triangle */
+    size_t shell_count;
+} boundary;
+
+status boundary_stitch(court *high, arena *mem, const boundary_parts *parts, boundary *out,
+                       error *err);

@@ -1,0 +1,196 @@
+/* One group's arrangement, stage by stage. kernels/boundary/arrangement.h has the terms. */
+#include "jobs/boundary/boundary.h"
+#include "kernels/boundary/faces_data.h"
+#include "kernels/boundary/order.h"
+
+/* Generous guesses, for each own facet. A guess that is too small costs a second launch. */
+enum { CROSSINGS_GUESSED = 128, HALF_EDGES_GUESSED = 128 };
+
+typedef struct {
+    court *high;
+    device *dev;
+    arena *mem, *scratch; /* the second is for one stage */
+    arrangement group;
+    size_t own_count, crossing_count;
+    uint64_t half_edge_count;
+    error *err;
+} workshop;
+
+static status upload_group(workshop *w, const facet_group *given) {
+    size_t count = group_facet_count(given);
+    arrangement *group = &w->group;
+    *group = (arrangement){
+        .court = w->high->bench,
+        .count = (uint32_t)count,
+        .first_own = (uint32_t)(given->own.first * FACET_RUN),
+        .end_own = (uint32_t)MIN((given->own.first + given->own.count) * FACET_RUN, count),
+        .facets = (const void *)given->facets.data,
+        .runs = (const void *)given->runs.data};
+    w->own_count = group->end_own - group->first_own;
+    TRY(DEVICE_MIRROR(w->dev, w->mem, group->facets, count, w->err));
+    TRY(DEVICE_MIRROR(w->dev, w->mem, group->runs, group_run_count(given), w->err));
+    TRY(DEVICE_NEW(w->dev, w->mem, group->planes, count, w->err));
+    TRY(DEVICE_NEW(w->dev, w->mem, group->corners, count, w->err));
+    return DEVICE_NEW(w->dev, w->mem, group->partners, 4 * count, w->err);
+}
+
+static status pair_sides(workshop *w) {
+    partner_args args = {w->group, .bits = 1};
+    size_t count = w->group.count;
+    while ((size_t)1 << args.bits < 2 * count) {
+        args.bits++;
+    }
+    TRY(DEVICE_FILLED(w->dev, w->scratch, args.heads, (size_t)1 << args.bits, NOWHERE, w->err));
+    TRY(DEVICE_NEW(w->dev, w->scratch, args.links, 4 * count, w->err));
+    TRY(DEVICE_LAUNCH(w->dev, place_facets, &args, count, w->err));
+    return court_hear(w->high, NULL,
+                      (hearing){HEAVY(find_partners, &args, count), .bench = &args.group.court},
+                      w->err);
+}
+
+static status find_crossing_pairs(workshop *w) {
+    crossing_args args = {.group = w->group};
+    bound_args bounds = {w->high->bench.points, w->group.facets, w->group.count, .run = 1};
+    TRY(DEVICE_NEW(w->dev, w->scratch, bounds.boxes, bounds.count, w->err));
+    TRY(DEVICE_LAUNCH(w->dev, bound_facets, &bounds, bounds.count, w->err));
+    TRY(hierarchy_in_order(w->dev, w->scratch, bounds.boxes, bounds.count, &args.tree, w->err));
+    args.group.out.capacity = CROSSINGS_GUESSED * w->own_count;
+    hearing search = {HEAVY(find_crossings, &args, w->own_count), &args.group.court,
+                      .out = &args.group.out};
+    TRY(court_hear(w->high, w->mem, search, w->err));
+    w->group.crossings = (const crossing *)args.group.out.at;
+    w->crossing_count = args.group.out.capacity;
+    return STATUS_OK;
+}
+
+static bucket_args by_own_facet(const workshop *w, const void *records) {
+    return (bucket_args){records, w->group.first_own, .keys = (uint32_t)w->own_count};
+}
+
+static status intersect_pairs(workshop *w) {
+    TRY(DEVICE_NEW(w->dev, w->mem, w->group.ends, w->crossing_count, w->err));
+    crossing_args args = {.group = w->group};
+    TRY(DEVICE_NEW(w->dev, w->scratch, args.loose, 2 * w->crossing_count, w->err));
+    TRY(court_hear(
+        w->high, NULL,
+        (hearing){HEAVY(locate_crossings, &args, w->crossing_count), .bench = &args.group.court},
+        w->err));
+    bucket_args sorting = by_own_facet(w, args.loose);
+    uint64_t kept;
+    TRY(sort_into_buckets(w->dev, w->mem, &sorting, 2 * w->crossing_count, &kept, w->err));
+    w->group.neighbours = (const neighbour *)sorting.sorted;
+    w->group.first_neighbour = sorting.starts;
+    return STATUS_OK;
+}
+
+static status discard_blocked_pieces(workshop *w) {
+    piece_args args = {w->group, w->crossing_count};
+    args.group.out.capacity = HALF_EDGES_GUESSED * w->own_count;
+    hearing cutting = {HEAVY(find_free_pieces, &args, w->crossing_count + w->own_count),
+                       &args.group.court, .out = &args.group.out};
+    TRY(court_hear(w->high, w->scratch, cutting, w->err));
+    bucket_args sorting = by_own_facet(w, args.group.out.at);
+    TRY(sort_into_buckets(w->dev, w->mem, &sorting, args.group.out.capacity, &w->half_edge_count,
+                          w->err));
+    w->group.half_edges = (const half_edge *)sorting.sorted;
+    w->group.first_half_edge = sorting.starts;
+    return STATUS_OK;
+}
+
+static status trace_loops(workshop *w, face_args *args) {
+    TRY(DEVICE_NEW(w->dev, w->mem, args->next, w->half_edge_count, w->err));
+    TRY(DEVICE_NEW(w->dev, w->mem, args->table, 2 * w->half_edge_count, w->err));
+    TRY(DEVICE_NEW(w->dev, w->mem, args->loop_counts, w->own_count, w->err));
+    TRY(DEVICE_NEW(w->dev, w->mem, args->vertex_counts, w->own_count, w->err));
+    return court_hear(
+        w->high, NULL,
+        (hearing){HEAVY(close_loops, args, w->own_count), .bench = &args->group.court}, w->err);
+}
+
+static status triangulate_faces(workshop *w, face_args *args) {
+    uint64_t vertices;
+    TRY(running_sums(w->dev, w->mem, &args->vertex_counts, w->own_count, &vertices, w->err));
+    args->first_vertex = args->vertex_counts;
+    TRY(DEVICE_NEW(w->dev, w->mem, args->vertices, vertices, w->err));
+    TRY(DEVICE_NEW(w->dev, w->mem, args->loops, vertices / 3, w->err));
+    TRY(DEVICE_NEW(w->dev, w->mem, args->nodes, 2 * vertices, w->err));
+    TRY(DEVICE_NEW(w->dev, w->mem, args->triangles, 2 * vertices, w->err));
+    TRY(DEVICE_NEW(w->dev, w->mem, args->faces_and_edges, w->own_count, w->err));
+    TRY(DEVICE_NEW(w->dev, w->mem, args->triangles_and_points, w->own_count, w->err));
+    return court_hear(w->high, NULL,
+                      (hearing){HEAVY(form_faces, args, w->own_count), .bench = &args->group.court},
+                      w->err);
+}
+
+static status append_array(const workshop *w, const void *array, size_t bytes, buffer *out) {
+    void *room = buffer_extend(out, bytes);
+    TRY(buffer_check(out, w->err));
+    return device_download(w->dev, room, array, bytes, w->err);
+}
+
+/* The counts, and then the four arrays. */
+static status append_faces(workshop *w, face_args *args, buffer *faces) {
+    uint64_t first;
+    uint64_t second;
+    TRY(running_sums(w->dev, w->mem, &args->faces_and_edges, w->own_count, &first, w->err));
+    TRY(running_sums(w->dev, w->mem, &args->triangles_and_points, w->own_count, &second, w->err));
+    face_counts counts = counts_from_pairs(first, second);
+    face_arrays *out = &args->out;
+    TRY(DEVICE_NEW(w->dev, w->mem, out->faces, counts.faces, w->err));
+    TRY(DEVICE_NEW(w->dev, w->mem, out->edges, counts.edges, w->err));
+    TRY(DEVICE_NEW(w->dev, w->mem, out->triangles, counts.triangles, w->err));
+    TRY(DEVICE_NEW(w->dev, w->mem, out->points, counts.points, w->err));
+    TRY(DEVICE_LAUNCH(w->dev, write_faces, args, w->own_count, w->err));
+    buffer_put(faces, &counts, sizeof counts);
+    TRY(append_array(w, out->faces, counts.faces * sizeof *out->faces, faces));
+    TRY(append_array(w, out->edges, counts.edges * sizeof *out->edges, faces));
+    TRY(append_array(w, out->triangles, counts.triangles * sizeof *out->triangles, faces));
+    return append_array(w, out->points, counts.points * sizeof *out->points, faces);
+}
+
+static status faces_at_once(workshop *w, const facet_group *group, buffer *faces) {
+    TRY(arena_within(w->mem, &w->scratch, w->err));
+    TRY(upload_group(w, group));
+    TRY(pair_sides(w));
+    arena_free(w->scratch);
+    TRY(find_crossing_pairs(w));
+    arena_free(w->scratch);
+    TRY(intersect_pairs(w));
+    arena_free(w->scratch);
+    TRY(discard_blocked_pieces(w));
+    arena_free(w->scratch);
+    face_args args = {.group = w->group};
+    TRY(trace_loops(w, &args));
+    TRY(triangulate_faces(w, &args));
+    return append_faces(w, &args, faces);
+}
+
+status boundary_faces_in_turn(court *high, facet_cut *cut, buffer *faces, error *err) {
+    buffer packed = {0};
+    status outcome = STATUS_OK;
+    while (outcome == STATUS_OK && facet_cut_take(cut, &packed)) {
+        facet_group part = facet_group_unpack(buffer_span(&packed));
+        outcome = packed.failed ? OUT_OF_MEMORY(err) : boundary_faces(high, &part, faces, err);
+    }
+    buffer_free(&packed);
+    return outcome;
+}
+
+static status faces_by_halves(court *high, arena *mem, const facet_group *group, buffer *faces,
+                              error *err) {
+    facet_cut halves;
+    TRY(boundary_cut(high, mem, group, (group->own.count + 1) / 2, &halves, err));
+    return boundary_faces_in_turn(high, &halves, faces, err);
+}
+
+status boundary_faces(court *high, const facet_group *group, buffer *faces, error *err) {
+    arena mem = {0};
+    workshop w = {.high = high, .dev = high->dev, .mem = &mem, .err = err};
+    status outcome = faces_at_once(&w, group, faces);
+    arena_free(&mem);
+    if (outcome == STATUS_MEMORY && group->own.count > 1 && !faces->failed) {
+        outcome = faces_by_halves(high, &mem, group, faces, err);
+        arena_free(&mem);
+    }
+    return outcome;
+}

@@ -1,0 +1,117 @@
+#include "jobs/minkowski/sum.h"
+
+enum {
+    /* Queries are sliced until a launch has about this many items, of at least this many targets.
+     */
+    ITEMS_WANTED = 2048,
+    LEAST_SLICE = 512,
+    /* A generous guess at the facets for each feature. One that is too small costs a second launch.
+     */
+    FACETS_GUESSED = 256,
+};
+
+typedef struct {
+    gauss_map map;
+    selection vertices, normals, arcs;
+} extremes;
+
+typedef struct {
+    court *high;
+    device *dev;
+    arena *mem;
+    extremes of[2];
+    outbox found[3];
+    error *err;
+} convolver;
+
+static status map_normals(const convolver *c, gauss_map *map) {
+    size_t triangles = map->solid.triangle_count;
+    TRY(DEVICE_FILLED(c->dev, c->mem, map->doubtful, map->solid.vertex_count, 0, c->err));
+    TRY(DEVICE_NEW(c->dev, c->mem, map->normals, 2 * triangles, c->err));
+    TRY(DEVICE_NEW(c->dev, c->mem, map->normal_flags, 2 * triangles, c->err));
+    TRY(DEVICE_LAUNCH(c->dev, find_slivers, map, triangles, c->err));
+    return DEVICE_LAUNCH(c->dev, flag_normals, map, triangles, c->err);
+}
+
+static status map_arcs(const convolver *c, gauss_map *map) {
+    size_t edges = map->solid.edge_count;
+    size_t vertices = map->solid.vertex_count;
+    TRY(DEVICE_NEW(c->dev, c->mem, map->arcs, edges, c->err));
+    TRY(DEVICE_NEW(c->dev, c->mem, map->arc_flags, edges, c->err));
+    TRY(DEVICE_FILLED(c->dev, c->mem, map->ridges, vertices, 0, c->err));
+    TRY(DEVICE_NEW(c->dev, c->mem, map->vertex_flags, vertices, c->err));
+    TRY(court_hear(c->high, NULL,
+                   (hearing){{KERNEL_find_arcs, map, .items = edges}, .bench = &map->court},
+                   c->err));
+    TRY(DEVICE_LAUNCH(c->dev, count_ridges, map, edges, c->err));
+    return DEVICE_LAUNCH(c->dev, flag_vertices, map, vertices, c->err);
+}
+
+static status find_extremes(const convolver *c, extremes *own) {
+    gauss_map *map = &own->map;
+    const summand *tables = &map->solid;
+    TRY(solid_upload(c->dev, c->mem, &map->solid, c->err));
+    TRY(map_normals(c, map));
+    TRY(map_arcs(c, map));
+    TRY(select_flagged(c->dev, c->mem, map->vertex_flags, tables->vertex_count, &own->vertices,
+                       c->err));
+    TRY(select_flagged(c->dev, c->mem, map->arc_flags, tables->edge_count, &own->arcs, c->err));
+    return select_flagged(c->dev, c->mem, map->normal_flags, 2 * (size_t)tables->triangle_count,
+                          &own->normals, c->err);
+}
+
+/* Pairs the vertices or edges of one solid with the triangles or edges of the other. */
+static status pair_features(const convolver *c, size_t asking, bool edges, outbox *found) {
+    const extremes *own = &c->of[asking];
+    const extremes *other = &c->of[1 - asking];
+    selection queries = edges ? own->arcs : own->vertices;
+    selection targets = edges ? other->arcs : other->normals;
+    size_t slices = MIN(ITEMS_WANTED / (queries.count + 1), targets.count / LEAST_SLICE) + 1;
+    convolve_args args = {.out.capacity = FACETS_GUESSED * (queries.count + targets.count),
+                          .asking = own->map.solid,
+                          .searched = other->map.solid,
+                          .arcs = own->map.arcs,
+                          .queries = queries.at,
+                          .slices = (uint32_t)slices};
+    TRY(hierarchy_of(c->dev, c->mem, edges ? other->map.arcs : other->map.normals, targets,
+                     &args.tree, c->err));
+    launch search = {edges ? KERNEL_convolve_edges : KERNEL_convolve_vertices, &args,
+                     queries.count * slices, .heavy = true};
+    TRY(court_hear(c->high, c->mem, (hearing){search, &args.court, .out = &args.out}, c->err));
+    *found = args.out;
+    return STATUS_OK;
+}
+
+static status join_outboxes(const convolver *c, arena *mem, outbox *all) {
+    for (size_t k = 0; k < COUNT_OF(c->found); k++) {
+        all->capacity += c->found[k].capacity;
+    }
+    TRY(DEVICE_NEW(c->dev, mem, all->at, all->capacity, c->err));
+    copy_args args = {.to = all->at};
+    for (size_t k = 0; k < COUNT_OF(c->found); args.to += c->found[k++].capacity) {
+        args.from = c->found[k].at;
+        TRY(DEVICE_LAUNCH(c->dev, copy_packets, &args, c->found[k].capacity, c->err));
+    }
+    return STATUS_OK;
+}
+
+status attempt_convolve(const attempt *tried, arena *mem, facet_group *whole, error *err) {
+    convolver c = {tried->high, tried->high->dev, .err = err};
+    arena *for_facets;
+    outbox all = {0};
+    TRY(arena_within(mem, &c.mem, err));
+    TRY(arena_within(mem, &for_facets, err));
+    for (size_t s = 0; s < 2; s++) {
+        c.of[s].map =
+            (gauss_map){c.high->bench, tried->summands[s], .sliver_width = tried->sliver_width};
+        TRY(find_extremes(&c, &c.of[s]));
+    }
+    TRY(pair_features(&c, 0, false, &c.found[0]));
+    TRY(pair_features(&c, 1, false, &c.found[1]));
+    TRY(pair_features(&c, c.of[1].arcs.count > c.of[0].arcs.count, true, &c.found[2]));
+    TRY(join_outboxes(&c, for_facets, &all));
+    arena_free(c.mem);
+    TRY(boundary_order(c.high, mem, (const facet *)all.at, all.capacity, whole, err));
+    arena_free(for_facets);
+    return STATUS_OK;
+}

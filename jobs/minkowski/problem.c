@@ -1,0 +1,162 @@
+#include "jobs/minkowski/problem.h"
+
+#include <string.h>
+#include <strings.h>
+
+/* Of the size: 4,500 steps of the grid, or about 70 times the error of a vertex. */
+#define LEAST_TOLERANCE 1e-12
+
+/* Sizes whose volumes are well within the range of double. */
+#define LEAST_SIZE 1e-90
+#define GREATEST_SIZE 1e90
+
+static status check_scale(double scale, error *err) {
+    return scale > 0
+               ? STATUS_OK
+               : FAIL(err, STATUS_INPUT, "a scale must be above 0; to reflect B, use --reflect-b");
+}
+
+static status read_options(const job_request *request, sum_request *given, error *err) {
+    const char *const *options = request->options;
+    *given = (sum_request){.scale = 1, .is_reflected = options[MINKOWSKI_REFLECT] != NULL};
+    if (options[MINKOWSKI_SCALE]) {
+        TRY_AT(number_parse_double(options[MINKOWSKI_SCALE], &given->scale, err), err,
+               "--scale-b: ");
+        TRY_AT(check_scale(given->scale, err), err, "--scale-b: ");
+    }
+    if (options[MINKOWSKI_SEED]) {
+        size_t seed;
+        TRY_AT(number_parse_count(options[MINKOWSKI_SEED], 0, UINT32_MAX, &seed, err), err,
+               "--seed: ");
+        given->seed = seed;
+    }
+    return read_tolerance(request, &given->tolerance, err);
+}
+
+static status claim_settings(job_request *request, minkowski_problem *problem, error *err) {
+    batch *cases = &request->cases;
+    problem->inputs[0].setting = batch_find(cases, "a");
+    problem->inputs[1].setting = batch_find(cases, "b");
+    TRY(batch_claim(cases, "scale-b", SETTING_NUMBER, &problem->scale_setting, err));
+    TRY(batch_claim(cases, "reflect-b", SETTING_TEXT, &problem->reflect_setting, err));
+    TRY(batch_claim(cases, "tolerance", SETTING_NUMBER, &problem->tolerance_setting, err));
+    return pose_claim(cases, request->options[MINKOWSKI_ROTATE],
+                      request->options[MINKOWSKI_TRANSLATE], &problem->poses, err);
+}
+
+/* A file that both inputs name is parsed once. */
+static status read_solids(arena *mem, job_request *request, minkowski_problem *problem,
+                          error *err) {
+    key_set *paths;
+    solid *solids;
+    TRY(key_set_new(mem, 1, &paths, err));
+    TRY(NEW(mem, solids, request->files.count, err));
+    for (size_t f = 0; f < request->files.count; f++) {
+        const input_file *file = &request->files.at[f];
+        solid_shelf *shelf = &problem->inputs[file->input];
+        size_t known = paths->count;
+        size_t s;
+        TRY(key_set_add_text(paths, file->path, &s, err));
+        TRY(s == known ? solid_of_file(mem, file, request->notices, &solids[s], err) : STATUS_OK);
+        problem->most_triangles = MAX(problem->most_triangles, solids[s].tables.triangle_count);
+        TRY(PUSH(mem, shelf->solids, err, &solids[s]));
+        TRY(key_set_add_text(shelf->names, file->name, &s, err));
+    }
+    return STATUS_OK;
+}
+
+status minkowski_load(arena *mem, job_request *request, void **problem, error *err) {
+    minkowski_problem *loaded;
+    TRY(NEW(mem, loaded, 1, err));
+    *problem = loaded;
+    loaded->case_count = batch_size(&request->cases);
+    TRY(key_set_new(mem, 1, &loaded->inputs[0].names, err));
+    TRY(key_set_new(mem, 1, &loaded->inputs[1].names, err));
+    TRY(read_options(request, &loaded->given, err));
+    request->seed = loaded->given.seed;
+    TRY(claim_settings(request, loaded, err));
+    return read_solids(mem, request, loaded, err);
+}
+
+static status parse_flag(const char *text, bool *out, error *err) {
+    static const char *const WORDS[] = {"0", "1", "no", "yes", "false", "true"};
+    for (size_t w = 0; w < COUNT_OF(WORDS); w++) {
+        if (strcasecmp(text, WORDS[w]) == 0) {
+            *out = w % 2;
+            return STATUS_OK;
+        }
+    }
+    return FAIL(err, STATUS_INPUT, "'%.80s' is not 1 or 0, yes or no, true or false", text);
+}
+
+static status check_sizes(const sum_request *sum, error *err) {
+    double size = sum_size(sum);
+    double farthest = sum->scale * box3_magnitude(sum->solids[1]->bounds) +
+                      box3_magnitude(sum->solids[0]->bounds) + vec3_max_norm(sum->placed.shift);
+    if (!(size >= LEAST_SIZE && size <= GREATEST_SIZE)) {
+        return FAIL(err, STATUS_INPUT,
+                    "the solids are %g across; use a unit in which that is between %g and %g", size,
+                    LEAST_SIZE, GREATEST_SIZE);
+    }
+    double least = fmax(LEAST_TOLERANCE * size, 16 * UNIT_ROUNDOFF * farthest);
+    if (least > (sum->tolerance > 0 ? sum->tolerance : DEFAULT_TOLERANCE * size)) {
+        return FAIL(err, STATUS_INPUT,
+                    "for solids %g across and up to %g from the origin, double precision needs a "
+                    "--tolerance of at least %.1e",
+                    size, farthest, 1.1 * least);
+    }
+    return STATUS_OK;
+}
+
+status sum_of_case(const minkowski_problem *problem, case_range *cases, size_t index,
+                   sum_request *out, error *err) {
+    *out = problem->given;
+    for (size_t s = 0; s < 2; s++) {
+        const solid_shelf *shelf = &problem->inputs[s];
+        bool named = shelf->setting != NO_SETTING;
+        out->solids[s] =
+            shelf->solids
+                .at[named ? key_set_find_text(shelf->names, case_text(cases, index, shelf->setting))
+                          : 0];
+    }
+    if (problem->reflect_setting != NO_SETTING &&
+        !case_is_blank(cases, index, problem->reflect_setting)) {
+        TRY(parse_flag(case_text(cases, index, problem->reflect_setting), &out->is_reflected, err));
+    }
+    TRY(pose_of_case(&problem->poses, cases, index, &out->placed, err));
+    TRY(case_double(cases, index, problem->scale_setting, &out->scale, err));
+    TRY(check_scale(out->scale, err));
+    TRY(tolerance_of_case(cases, index, problem->tolerance_setting, &out->tolerance, err));
+    return check_sizes(out, err);
+}
+
+static status add_column(arena *mem, layout *shape, const char *name, column_type type,
+                         size_t *index, error *err) {
+    return layout_add_column(mem, shape, (column){name, .type = type}, index, err);
+}
+
+status minkowski_describe(arena *mem, void *problem, layout *shape, error *err) {
+    static const char *const AXES[] = {"x", "y", "z"};
+    sum_columns *at = &((minkowski_problem *)problem)->columns;
+    TRY(add_column(mem, shape, "volume", COLUMN_REAL, &at->volume, err));
+    TRY(add_column(mem, shape, "area", COLUMN_REAL, &at->area, err));
+    TRY(add_column(mem, shape, "shells", COLUMN_INTEGER, &at->shells, err));
+    TRY(add_column(mem, shape, "facets", COLUMN_INTEGER, &at->facets, err));
+    TRY(add_column(mem, shape, "attempts", COLUMN_INTEGER, &at->attempts, err));
+    at->vertex_rows = shape->columns.count;
+    TRY(layout_add_table(mem, shape, "vertices", err));
+    TRY(layout_add_column(mem, shape, (column){"point", COLUMN_REAL, 3, .labels = AXES}, &at->point,
+                          err));
+    at->triangle_rows = shape->columns.count;
+    TRY(layout_add_table(mem, shape, "triangles", err));
+    TRY(layout_add_column(mem, shape, (column){"vertex", COLUMN_INTEGER, .width = 3}, &at->vertex,
+                          err));
+    return add_column(mem, shape, "shell", COLUMN_INTEGER, &at->shell, err);
+}
+
+/* A pack is a few hundredths of a second of work, or one case. */
+size_t minkowski_split(const void *problem) {
+    enum { PACK_TRIANGLES = 1 << 12, MOST_CASES = 16 };
+    const minkowski_problem *own = problem;
+    return MIN(PACK_TRIANGLES / own->most_triangles + 1, MOST_CASES);
+}

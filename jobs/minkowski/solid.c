@@ -1,0 +1,165 @@
+#include "jobs/minkowski/solid.h"
+
+#include <stdlib.h>
+
+#include "core/disjoint_sets.h"
+#include "core/key_set.h"
+#include "core/mesh_close.h"
+#include "core/mesh_edges.h"
+#include "io/mesh_file.h"
+
+static uint32_t side_apex(const mesh *of, uint32_t side) {
+    return of->triangles[side / 3].corner[(side + 2) % 3];
+}
+
+static bool may_repeat_triangles(const mesh *of, const mesh_edges *edges) {
+    for (size_t e = 0; e < edges->count; e++) {
+        edge_sides edge = mesh_edge(edges, e);
+        if (edge.count != 2 || side_apex(of, edge.at[0]) == side_apex(of, edge.at[1])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static triangle reversed(triangle given) {
+    return (triangle){{given.corner[0], given.corner[2], given.corner[1]}};
+}
+
+static triangle least_corner_first(triangle given) {
+    while (given.corner[0] > MIN(given.corner[1], given.corner[2])) {
+        given = (triangle){{given.corner[1], given.corner[2], given.corner[0]}};
+    }
+    return given;
+}
+
+/* Shells may have a triangle in common, and no perturbation of vertices parts its copies. Opposite
+ * ones cancel. Of those that are left, one of each comes first, and the mesh is cut down to them.
+ */
+static status cancel_repeats(arena *scratch, mesh *of, size_t *with_copies, error *err) {
+    key_set *distinct;
+    int64_t *net;
+    TRY(key_set_new(scratch, 1, &distinct, err));
+    TRY(NEW(scratch, net, of->triangle_count, err));
+    for (size_t t = 0; t < of->triangle_count; t++) {
+        triangle own = least_corner_first(of->triangles[t]);
+        bool rising = own.corner[1] < own.corner[2];
+        triangle key = rising ? own : reversed(own);
+        size_t index;
+        TRY(key_set_add(distinct, &key, sizeof key, &index, err));
+        net[index] += rising ? 1 : -1;
+    }
+    *with_copies = 0;
+    for (int later = 0; later < 2; later++) {
+        of->triangle_count = *with_copies;
+        for (size_t d = 0; d < distinct->count; d++) {
+            const triangle *key = key_set_key(distinct, d);
+            for (int64_t n = later ? llabs(net[d]) - 1 : net[d] != 0; n > 0; n--) {
+                of->triangles[(*with_copies)++] = net[d] > 0 ? *key : reversed(*key);
+            }
+        }
+    }
+    return of->triangle_count > 0 ? STATUS_OK
+                                  : FAIL(err, STATUS_INPUT, "the mesh encloses no volume");
+}
+
+static status list_edges(arena *mem, const mesh *of, const mesh_edges *edges, summand *out,
+                         error *err) {
+    winged_edge *listed;
+    TRY(NEW(mem, listed, edges->count, err));
+    for (size_t e = 0; e < edges->count; e++) {
+        edge_sides edge = mesh_edge(edges, e);
+        listed[e] = (winged_edge){side_from(of, edge.at[0]),
+                                  side_to(of, edge.at[0]),
+                                  {side_apex(of, edge.at[0]), side_apex(of, edge.at[1])},
+                                  edge.count > 2};
+    }
+    out->edges = listed;
+    out->edge_count = (uint32_t)edges->count;
+    return STATUS_OK;
+}
+
+static status list_neighbours(arena *mem, summand *out, error *err) {
+    uint32_t *first;
+    uint32_t *neighbours;
+    TRY(NEW(mem, first, out->vertex_count + (size_t)1, err));
+    TRY(NEW(mem, neighbours, 2 * (size_t)out->edge_count, err));
+    for (size_t e = 0; e < out->edge_count; e++) {
+        first[out->edges[e].from]++;
+        first[out->edges[e].to]++;
+    }
+    for (size_t v = 0; v < out->vertex_count; v++) {
+        first[v + 1] += first[v];
+    }
+    for (size_t e = 0; e < out->edge_count; e++) {
+        neighbours[--first[out->edges[e].from]] = out->edges[e].to;
+        neighbours[--first[out->edges[e].to]] = out->edges[e].from;
+    }
+    out->first_neighbour = first;
+    out->neighbours = neighbours;
+    return STATUS_OK;
+}
+
+static status choose_anchors(arena *mem, arena *scratch, summand *out, error *err) {
+    uint32_t *parents;
+    LIST(uint32_t) anchors = {0};
+    TRY(sets_new(scratch, out->vertex_count, &parents, err));
+    for (size_t e = 0; e < out->edge_count; e++) {
+        sets_join(parents, out->edges[e].from, out->edges[e].to);
+    }
+    for (uint32_t v = 0; v < out->vertex_count; v++) {
+        TRY(parents[v] == v && is_in_use(out, v) ? PUSH(mem, anchors, err, v) : STATUS_OK);
+    }
+    out->anchors = anchors.at;
+    out->anchor_count = (uint32_t)anchors.count;
+    return STATUS_OK;
+}
+
+status solid_of_mesh(arena *mem, mesh *closed, solid *out, error *err) {
+    arena *scratch;
+    mesh_edges edges;
+    size_t with_copies = closed->triangle_count;
+    TRY(arena_within(mem, &scratch, err));
+    TRY(mesh_edges_new(scratch, closed, &edges, err));
+    if (may_repeat_triangles(closed, &edges)) {
+        TRY(cancel_repeats(scratch, closed, &with_copies, err));
+        mesh_edges_update(closed, &edges);
+    }
+    *out = (solid){closed->points,
+                   mesh_bounds(closed),
+                   {.vertex_count = (uint32_t)closed->point_count,
+                    .triangle_count = (uint32_t)closed->triangle_count,
+                    .count_with_copies = (uint32_t)with_copies,
+                    .triangles = closed->triangles}};
+    TRY(list_edges(mem, closed, &edges, &out->tables, err));
+    TRY(list_neighbours(mem, &out->tables, err));
+    TRY(choose_anchors(mem, scratch, &out->tables, err));
+    arena_free(scratch);
+    return STATUS_OK;
+}
+
+status solid_of_file(arena *mem, const input_file *file, buffer *notices, solid *out, error *err) {
+    arena *scratch;
+    mesh parsed;
+    mesh_repairs repairs;
+    TRY(arena_within(mem, &scratch, err));
+    TRY(mesh_parse(mem, file->path, file->bytes, &parsed, err));
+    TRY_AT(mesh_close(scratch, &parsed, &repairs, err), err, "%s: ", file->path);
+    const char *repaired = mesh_repairs_text(scratch, &repairs);
+    TRY(HAVE(repaired, err));
+    if (repaired[0] != '\0') {
+        buffer_printf(notices, "%s: %s\n", file->path, repaired);
+    }
+    arena_free(scratch);
+    TRY_AT(solid_of_mesh(mem, &parsed, out, err), err, "%s: ", file->path);
+    return STATUS_OK;
+}
+
+status solid_upload(device *dev, arena *mem, summand *on_device, error *err) {
+    TRY(DEVICE_MIRROR(dev, mem, on_device->triangles, on_device->count_with_copies, err));
+    TRY(DEVICE_MIRROR(dev, mem, on_device->edges, on_device->edge_count, err));
+    TRY(DEVICE_MIRROR(dev, mem, on_device->first_neighbour, on_device->vertex_count + (size_t)1,
+                      err));
+    TRY(DEVICE_MIRROR(dev, mem, on_device->neighbours, 2 * (size_t)on_device->edge_count, err));
+    return DEVICE_MIRROR(dev, mem, on_device->anchors, on_device->anchor_count, err);
+}

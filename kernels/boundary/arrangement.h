@@ -1,0 +1,85 @@
+/* What is known of one group of facets on the device, as the stages add to it.
+ *
+ * Just behind a facet there is solid, so what lies there is blocked: it is not on the boundary.
+ * Faces of the boundary meet along seams. A seam is the segment where two facets cross, or a side
+ * that two share. Other facets stop it at points and cut it into pieces, and a piece is free unless
+ * the stop at one of its ends blocks it. Free pieces close into loops, and loops bound faces.
+ *
+ * Facets are numbered within the group, in the order that they have in the whole. */
+#pragma once
+
+#include "kernels/boundary/question.h"
+#include "kernels/hierarchy.h"
+#include "kernels/records.h"
+
+typedef struct {
+    vec3 at[4]; /* a triangle has its first one twice */
+} corner_points;
+
+/* One end of a crossing: END_ON_SIDE times which of the two facets ends there plus its side, or
+ * END_AT_CORNER plus the corner of the first facet that they share. */
+enum { END_ON_SIDE = 4, END_AT_CORNER = 8 };
+
+/* The first facet is the lower. Seen from its front, the front of the second is on the left. */
+typedef struct {
+    uint32_t facet[2];
+    uint32_t end[2];
+} crossing;
+
+typedef struct {
+    vec3 at[2];
+} crossing_ends;
+
+/* A crossing as one of its facets sees it. */
+typedef struct {
+    uint32_t facet, other, crossing;
+    uint32_t sides; /* a bit for each side of `facet` that `other` stops */
+} neighbour;
+
+/* In place of a facet in `from` or `to`: this plus a corner. */
+#define AT_CORNER BOUNDARY_MAX_COUNT
+
+/* A free piece as an edge of a face in `facet`, which is on its left. Three facets meet at each
+ * end that is no corner, and the third one names that end. */
+typedef struct {
+    uint32_t facet, across, from, to;
+} half_edge;
+
+typedef struct {
+    judge court;
+    outbox out;
+    uint32_t count, first_own, end_own; /* the others are the halo */
+    const facet *facets;
+    const uint32_t *runs; /* the number in the whole of each run of them */
+    plane *planes;
+    corner_points *corners;
+    uint32_t *partners; /* by 4 facet + side: the facet that the boundary goes on in, or NOWHERE */
+    const crossing *crossings;
+    crossing_ends *ends;
+    const neighbour *neighbours; /* these and the half-edges come by own facet */
+    const uint64_t *first_neighbour;
+    const half_edge *half_edges;
+    const uint64_t *first_half_edge;
+} arrangement;
+
+KERNEL_FN uint32_t number_in_whole(const arrangement *group, uint32_t f) {
+    return group->runs[f / FACET_RUN] * FACET_RUN + f % FACET_RUN;
+}
+
+KERNEL_FN bool is_own(const arrangement *group, uint32_t f) {
+    return f - group->first_own < group->end_own - group->first_own;
+}
+
+KERNEL_FN bool is_crossed(const arrangement *group, size_t own) {
+    return group->first_neighbour[own + 1] > group->first_neighbour[own];
+}
+
+/* The side of f across which g is its partner, or NOWHERE. */
+KERNEL_FN uint32_t side_towards(const arrangement *group, uint32_t f, uint32_t g) {
+    for (uint32_t k = 0; k < 4; k++) {
+        if (group->partners[4 * (size_t)f + k] == g) {
+            return k;
+        }
+    }
+    return NOWHERE;
+}

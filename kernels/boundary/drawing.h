@@ -1,0 +1,111 @@
+/* The closed loops of one facet as a drawing in its plane, and the predicates on their vertices. */
+#pragma once
+
+#include "kernels/boundary/sites.h"
+
+typedef struct {
+    const arrangement *group;
+    uint32_t facet, loop_count;
+    view axes;
+    loop_vertex *vertices;
+    loop *loops;
+    ring_node *nodes;
+    triangle *triangles;
+} drawing;
+
+KERNEL_FN drawing drawing_of(const face_args *args, size_t own) {
+    uint32_t f = args->group.first_own + (uint32_t)own;
+    uint64_t first = args->first_vertex[own];
+    drawing sheet = {&args->group,
+                     f,
+                     args->loop_counts[own],
+                     view_along(args->group.planes[f].normal),
+                     args->vertices + first,
+                     args->loops + first / 3,
+                     args->nodes + 2 * first,
+                     args->triangles + 2 * first};
+    return sheet;
+}
+
+KERNEL_FN uint32_t vertex_after(const loop *own, uint32_t v) {
+    return v + 1 < own->first + own->count ? v + 1 : own->first;
+}
+
+KERNEL_FN uint32_t vertex_before(const loop *own, uint32_t v) {
+    return (v > own->first ? v : own->first + own->count) - 1;
+}
+
+/* Loops may pass through one corner several times. */
+KERNEL_FN bool same_vertex(const drawing *sheet, uint32_t a, uint32_t b) {
+    uint32_t from = sheet->vertices[a].from;
+    return a == b || (from >= AT_CORNER && from == sheet->vertices[b].from);
+}
+
+KERNEL_FN bool all_lie_in(const drawing *sheet, const uint32_t *three, uint32_t f) {
+    return lies_in(sheet->group, sheet->vertices[three[0]].where, f) &&
+           lies_in(sheet->group, sheet->vertices[three[1]].where, f) &&
+           lies_in(sheet->group, sheet->vertices[three[2]].where, f);
+}
+
+KERNEL_COLD int turn_in_doubt(const drawing *sheet, uint32_t a, uint32_t b, uint32_t c) {
+    const loop_vertex *vertices = sheet->vertices;
+    uint32_t three[3] = {a, b, c};
+    for (int k = 0; k < 3; k++) {
+        const loop_vertex *own = &vertices[three[k]];
+        if (same_vertex(sheet, three[k], three[(k + 1) % 3]) ||
+            (own->from < AT_CORNER &&
+             (all_lie_in(sheet, three, own->from) || all_lie_in(sheet, three, own->across)))) {
+            return 0;
+        }
+    }
+    return exact_turn(&sheet->group->court, sheet->axes,
+                      locus_of_site(sheet->group, vertices[a].where),
+                      locus_of_site(sheet->group, vertices[b].where),
+                      locus_of_site(sheet->group, vertices[c].where));
+}
+
+/* 1 to the left, -1 to the right, and 0 on one line. */
+KERNEL_FN int turn(const drawing *sheet, uint32_t a, uint32_t b, uint32_t c) {
+    int sign =
+        filter_turn(sheet->vertices[a].seen, sheet->vertices[b].seen, sheet->vertices[c].seen);
+    return sign != 0 ? sign : turn_in_doubt(sheet, a, b, c);
+}
+
+KERNEL_COLD int order_in_doubt(const drawing *sheet, uint32_t a, uint32_t b) {
+    if (same_vertex(sheet, a, b)) {
+        return 0;
+    }
+    return exact_order(&sheet->group->court, sheet->axes.x,
+                       locus_of_site(sheet->group, sheet->vertices[a].where),
+                       locus_of_site(sheet->group, sheet->vertices[b].where));
+}
+
+KERNEL_FN bool is_right_of(const drawing *sheet, uint32_t a, uint32_t b) {
+    int sign =
+        sign_beyond(sheet->vertices[a].seen.x - sheet->vertices[b].seen.x, 3 * LOCATION_ERROR);
+    return (sign != 0 ? sign : order_in_doubt(sheet, a, b)) > 0;
+}
+
+/* A rectangle that holds the true places of the vertices that it was stretched over. */
+KERNEL_FN rectangle no_rectangle(void) {
+    rectangle none = {{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
+    return none;
+}
+
+KERNEL_FN rectangle stretched(rectangle bounds, const drawing *sheet, uint32_t v) {
+    spot seen = sheet->vertices[v].seen;
+    spot lower = {seen.x - 3 * LOCATION_ERROR, seen.y - 3 * LOCATION_ERROR};
+    spot upper = {seen.x + 3 * LOCATION_ERROR, seen.y + 3 * LOCATION_ERROR};
+    bounds.lower.x = lower.x < bounds.lower.x ? lower.x : bounds.lower.x;
+    bounds.lower.y = lower.y < bounds.lower.y ? lower.y : bounds.lower.y;
+    bounds.upper.x = upper.x > bounds.upper.x ? upper.x : bounds.upper.x;
+    bounds.upper.y = upper.y > bounds.upper.y ? upper.y : bounds.upper.y;
+    return bounds;
+}
+
+/* A bit for each side of the rectangle that the vertex is surely beyond. */
+KERNEL_FN int beyond(const rectangle *bounds, const drawing *sheet, uint32_t v) {
+    spot seen = sheet->vertices[v].seen;
+    return (seen.x < bounds->lower.x) | (seen.x > bounds->upper.x) << 1 |
+           (seen.y < bounds->lower.y) << 2 | (seen.y > bounds->upper.y) << 3;
+}

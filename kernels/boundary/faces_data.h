@@ -1,0 +1,110 @@
+/* The arguments and working arrays of the kernels that turn a group into faces, and the faces. */
+#pragma once
+
+#include "core/mesh.h"
+#include "kernels/boundary/arrangement.h"
+
+/* A vertex of the arrangement. With no cut it is corner k of the host, with one it is where side k
+ * pierces that facet, and with two it is where all three meet. A missing cut is NOWHERE. */
+typedef struct {
+    uint32_t host, cut[2], k;
+} site;
+
+typedef struct {
+    arrangement group;
+    uint32_t *heads; /* of 2^bits chains of sides */
+    uint32_t *links; /* by 4 facet + side */
+    int bits;
+} partner_args;
+
+typedef struct {
+    arrangement group;
+    hierarchy tree;
+    neighbour *loose;
+} crossing_args;
+
+typedef struct {
+    arrangement group;
+    uint64_t crossing_count;
+} piece_args;
+
+/* The start of a half-edge of a closed loop. */
+typedef struct {
+    vec3 at;
+    spot seen;
+    site where;
+    uint32_t from, across;
+    uint32_t place; /* among the edges of its face */
+} loop_vertex;
+
+typedef struct {
+    spot lower, upper;
+} rectangle;
+
+typedef struct {
+    rectangle bounds;
+    uint32_t first, count, rightmost; /* of its vertices */
+    uint32_t next_hole;               /* a face's holes follow its outer loop, from the right */
+    uint32_t first_triangle, triangle_count;
+    bool is_convex, is_hole, is_face;
+} loop;
+
+typedef struct {
+    uint32_t vertex, before, after, state;
+} ring_node;
+
+/* A finished face. Its edges, triangles and points end where those of the next begin. */
+typedef struct {
+    facet shape;
+    uint32_t id; /* of the facet, in the whole */
+    uint32_t first_edge, first_triangle, first_point;
+} face;
+
+enum { FIRST_POINT = 4 };
+
+/* A half-edge of a finished face. Facets go by their numbers in the whole. */
+typedef struct {
+    uint32_t across, from; /* `from` is just AT_CORNER at any corner */
+    uint32_t next;         /* counted from the face's first edge */
+    uint32_t start;        /* a corner, or FIRST_POINT plus one of the face's points */
+} face_edge;
+
+typedef struct {
+    face *faces;
+    face_edge *edges;
+    triangle *triangles; /* a corner is the edge that starts there, counted from the face's first */
+    vec3 *points;
+} face_arrays;
+
+/* How many there are, or where the next ones go. */
+typedef struct {
+    uint32_t faces, edges, triangles, points;
+} face_counts;
+
+/* Two counts go through one scan. */
+KERNEL_FN uint64_t count_pair(uint32_t upper, uint32_t lower) {
+    return (uint64_t)upper << 32 | lower;
+}
+
+KERNEL_FN face_counts counts_from_pairs(uint64_t first, uint64_t second) {
+    face_counts counts = {(uint32_t)(first >> 32), (uint32_t)first, (uint32_t)(second >> 32),
+                          (uint32_t)second};
+    return counts;
+}
+
+/* Each own facet has a stretch of each array. With n half-edges, v of them in closed loops, it has
+ * n `next`, 2 n `table`, v `vertices`, v / 3 `loops`, and 2 v `nodes` and `triangles`. */
+typedef struct {
+    arrangement group;
+    uint32_t *next;
+    uint32_t *table; /* a hash table, and then a half-edge of each loop */
+    uint32_t *loop_counts;
+    uint64_t *vertex_counts;
+    const uint64_t *first_vertex;
+    loop_vertex *vertices;
+    loop *loops;
+    ring_node *nodes;
+    triangle *triangles;
+    uint64_t *faces_and_edges, *triangles_and_points; /* counts, and then their sums */
+    face_arrays out;
+} face_args;

@@ -1,0 +1,124 @@
+/* The answer to each question as a quotient of polynomials in the input, written once for every
+ * precision. Include this after defining `real` with real_of, real_add, real_sub and real_mul.
+ *
+ * A locus is a weighted mean of the points of its base, with weights made of the heights of those
+ * points over its cuts. Heights keep their relative accuracy when planes nearly coincide, which the
+ * determinant of three normals would not. */
+#pragma once
+
+#include "kernels/boundary/question.h"
+
+typedef struct {
+    vec3 point[3];
+    real weight[3], total;
+    int count;
+} mean;
+
+typedef struct {
+    real above, below;
+} quotient;
+
+KERNEL_FN real real_minor(real a, real b, real c, real d) {
+    return real_sub(real_mul(a, b), real_mul(c, d));
+}
+
+/* The heights of a mean's points over a plane, times the length of its normal. */
+KERNEL_COLD void heights_over(const vec3 *points, const plane_name *flat, const mean *of,
+                              real *heights) {
+    vec3 origin = named_point(points, flat->point[0]);
+    vec3 a = vec3_sub(named_point(points, flat->point[1]), origin);
+    vec3 b = vec3_sub(named_point(points, flat->point[2]), origin);
+    real x = real_minor(real_of(a.y), real_of(b.z), real_of(a.z), real_of(b.y));
+    real y = real_minor(real_of(a.z), real_of(b.x), real_of(a.x), real_of(b.z));
+    real z = real_minor(real_of(a.x), real_of(b.y), real_of(a.y), real_of(b.x));
+    for (int k = 0; k < of->count; k++) {
+        vec3 d = vec3_sub(of->point[k], origin);
+        heights[k] = real_add(real_add(real_mul(x, real_of(d.x)), real_mul(y, real_of(d.y))),
+                              real_mul(z, real_of(d.z)));
+    }
+}
+
+KERNEL_COLD void mean_of(const vec3 *points, const locus *where, mean *out) {
+    out->count = where->kind == LOCUS_CORNER ? 1 : where->kind == LOCUS_PIERCING ? 2 : 3;
+    for (int k = 0; k < 3; k++) {
+        out->point[k] = named_point(points, where->base.point[k]);
+    }
+    real g[3];
+    real h[3];
+    if (where->kind == LOCUS_CORNER) {
+        out->weight[0] = real_of(1);
+    } else if (where->kind == LOCUS_PIERCING) {
+        heights_over(points, &where->cut[0], out, g);
+        out->weight[0] = g[1];
+        out->weight[1] = real_sub(real_of(0), g[0]);
+    } else if (where->kind == LOCUS_TRIPLE) {
+        heights_over(points, &where->cut[0], out, g);
+        heights_over(points, &where->cut[1], out, h);
+        for (int k = 0; k < 3; k++) {
+            out->weight[k] =
+                real_minor(g[(k + 1) % 3], h[(k + 2) % 3], g[(k + 2) % 3], h[(k + 1) % 3]);
+        }
+    } else {
+        out->weight[1] = real_of(where->u);
+        out->weight[2] = real_of(where->v);
+        out->weight[0] = real_sub(real_of(1), real_add(out->weight[1], out->weight[2]));
+    }
+    out->total = out->weight[0];
+    for (int k = 1; k < out->count; k++) {
+        out->total = real_add(out->total, out->weight[k]);
+    }
+}
+
+KERNEL_COLD real weighted_sum(const mean *of, const real *values) {
+    real sum = real_mul(of->weight[0], values[0]);
+    for (int k = 1; k < of->count; k++) {
+        sum = real_add(sum, real_mul(of->weight[k], values[k]));
+    }
+    return sum;
+}
+
+/* One coordinate of a mean, times its total weight. */
+KERNEL_FN real scaled_coordinate(const mean *of, int axis) {
+    real values[3];
+    for (int k = 0; k < 3; k++) {
+        values[k] = real_of(vec3_along(of->point[k], axis));
+    }
+    return weighted_sum(of, values);
+}
+
+/* One coordinate of a - b, times both total weights. */
+KERNEL_COLD real scaled_difference(const mean *a, const mean *b, int axis) {
+    return real_minor(scaled_coordinate(a, axis), b->total, scaled_coordinate(b, axis), a->total);
+}
+
+/* Except for a coordinate, the quotient is right up to a positive factor. */
+KERNEL_COLD quotient evaluate(const vec3 *points, const question *asked) {
+    mean p;
+    mean_of(points, &asked->about[0], &p);
+    quotient answer = {p.total, p.total};
+    if (asked->kind == ASK_SIDE) {
+        real heights[3];
+        heights_over(points, &asked->about[1].base, &p, heights);
+        answer.above = weighted_sum(&p, heights);
+        return answer;
+    }
+    int x = asked->axes.x;
+    int y = asked->axes.y;
+    if (asked->kind == ASK_COORDINATE) {
+        answer.above = scaled_coordinate(&p, x);
+        return answer;
+    }
+    mean q;
+    mean_of(points, &asked->about[1], &q);
+    if (asked->kind == ASK_ORDER) {
+        answer.above = scaled_difference(&p, &q, x);
+        answer.below = real_mul(p.total, q.total);
+        return answer;
+    }
+    mean r;
+    mean_of(points, &asked->about[2], &r);
+    answer.above = real_minor(scaled_difference(&q, &p, x), scaled_difference(&r, &p, y),
+                              scaled_difference(&q, &p, y), scaled_difference(&r, &p, x));
+    answer.below = real_mul(q.total, r.total);
+    return answer;
+}

@@ -1,0 +1,59 @@
+/* Putting facets in one order, which follows Hilbert's curve and depends on nothing but the facets.
+ */
+#pragma once
+
+#include "kernels/boundary/facet.h"
+#include "kernels/hierarchy_build.h"
+
+enum { FACET_KEY_BITS = 13 };
+
+typedef struct {
+    const vec3 *points;
+    const facet *loose;
+    uint64_t *keys;
+    uint32_t *indices;
+    facet *sorted;
+    uint32_t count;
+} order_args;
+
+KERNEL_FN void key_facets(const order_args *args, size_t i) {
+    args->keys[i] =
+        curve_key(box3_centre(facet_box(args->points, &args->loose[i])), FACET_KEY_BITS);
+    args->indices[i] = (uint32_t)i;
+}
+
+KERNEL_FN bool named_before(const facet *a, const facet *b) {
+    int k = 0;
+    while (k < 3 && a->point[k] == b->point[k]) {
+        k++;
+    }
+    return a->point[k] < b->point[k];
+}
+
+/* The keys and indices are sorted by now. Facets of one key go by their names. */
+KERNEL_FN void gather_facets(const order_args *args, size_t i) {
+    const facet *own = &args->loose[args->indices[i]];
+    size_t position = i;
+    for (size_t j = i; j > 0 && args->keys[j - 1] == args->keys[i]; j--) {
+        position -= named_before(own, &args->loose[args->indices[j - 1]]);
+    }
+    for (size_t j = i + 1; j < args->count && args->keys[j] == args->keys[i]; j++) {
+        position += named_before(&args->loose[args->indices[j]], own);
+    }
+    args->sorted[position] = *own;
+}
+
+typedef struct {
+    const vec3 *points;
+    const facet *facets;
+    uint32_t count, run; /* a box goes around `run` facets */
+    box3 *boxes;
+} bound_args;
+
+KERNEL_FN void bound_facets(const bound_args *args, size_t i) {
+    box3 bounds = box3_empty();
+    for (size_t f = i * args->run; f < (i + 1) * args->run && f < args->count; f++) {
+        bounds = box3_join(bounds, facet_box(args->points, &args->facets[f]));
+    }
+    args->boxes[i] = bounds;
+}

@@ -1,0 +1,204 @@
+/* Cutting seams at their stops, and keeping the pieces that are free.
+ *
+ * A piece is free if the seam comes out from behind a facet at its start, and goes behind one at
+ * its end. Stops are sorted a window at a time and never stored, so blocked ones take no memory. */
+#pragma once
+
+#include "kernels/boundary/sites.h"
+
+enum { STOP_WINDOW = 32 };
+
+typedef struct {
+    half_edge whole; /* `from` or `to` is NOWHERE if no face can end there */
+    uint32_t side;   /* of the facet, or NOWHERE if it is a crossing */
+    site end[2];
+    vec3 at[2];
+    /* Every facet that stops it crosses both of its facets, so one's neighbours are enough. */
+    uint32_t listed, unlisted;
+} seam;
+
+typedef struct {
+    double t, doubt; /* its share of the way along, and a bound on the error of that */
+    uint32_t facet;
+    bool emerges;
+} stop;
+
+KERNEL_FN uint64_t neighbour_count(const arrangement *group, uint32_t f) {
+    const uint64_t *first = &group->first_neighbour[f - group->first_own];
+    return is_own(group, f) ? first[1] - first[0] : UINT64_MAX;
+}
+
+KERNEL_FN int side_at_height(const arrangement *group, uint32_t f, double height, site vertex) {
+    int sign = sign_beyond(height, HEIGHT_ERROR);
+    return sign != 0 ? sign : side_of_site(group, f, vertex);
+}
+
+KERNEL_FN bool passes_through(const arrangement *group, uint32_t crossing_index, uint32_t f) {
+    int product = 1;
+    for (int which = 0; which < 2; which++) {
+        double height = height_over(&group->planes[f], group->ends[crossing_index].at[which]);
+        int sign = sign_beyond(height, HEIGHT_ERROR);
+        product *= sign != 0
+                       ? sign
+                       : side_of_site(group, f, end_site(&group->crossings[crossing_index], which));
+    }
+    return product < 0;
+}
+
+/* Two crossings in one facet meet if each passes through the other's second facet. */
+KERNEL_FN bool stop_by(const arrangement *group, const seam *line, const neighbour *other,
+                       stop *out) {
+    if (line->side != NOWHERE ? !(other->sides >> line->side & 1)
+                              : other->other == line->unlisted) {
+        return false;
+    }
+    double start = height_over(&group->planes[other->other], line->at[0]);
+    double end = height_over(&group->planes[other->other], line->at[1]);
+    if (start * end > 0 && fabs(start) > HEIGHT_ERROR && fabs(end) > HEIGHT_ERROR) {
+        return false;
+    }
+    int first = side_at_height(group, other->other, start, line->end[0]);
+    if (first * side_at_height(group, other->other, end, line->end[1]) >= 0 ||
+        (line->side == NOWHERE && !passes_through(group, other->crossing, line->unlisted))) {
+        return false;
+    }
+    double rise = fabs(start) + fabs(end);
+    bool steep = rise > 4 * HEIGHT_ERROR;
+    out->t = steep ? fabs(start) / rise : 0;
+    out->doubt = steep ? 2 * HEIGHT_ERROR / rise + 4 * UNIT_ROUNDOFF : 2;
+    out->facet = other->other;
+    out->emerges = first < 0;
+    return true;
+}
+
+KERNEL_FN bool stops_sooner(const arrangement *group, const seam *line, const stop *a,
+                            const stop *b) {
+    if (fabs(a->t - b->t) > a->doubt + b->doubt) {
+        return a->t < b->t;
+    }
+    site vertex = line->side != NOWHERE
+                      ? piercing_site(line->whole.facet, line->side, a->facet)
+                      : triple_site(line->whole.facet, line->whole.across, a->facet);
+    int sign = side_of_site(group, b->facet, vertex);
+    return b->emerges ? sign < 0 : sign > 0;
+}
+
+/* The first stops after `last`, or from the start if that is NULL, in order. Gives their number. */
+KERNEL_FN int next_stops(const arrangement *group, const seam *line, const stop *last,
+                         stop *window) {
+    const uint64_t *first = &group->first_neighbour[line->listed - group->first_own];
+    int count = 0;
+    for (uint64_t n = first[0]; n < first[1]; n++) {
+        stop found;
+        if (!stop_by(group, line, &group->neighbours[n], &found) ||
+            (last && !stops_sooner(group, line, last, &found))) {
+            continue;
+        }
+        int k = count;
+        for (; k > 0 && stops_sooner(group, line, &found, &window[k - 1]); k--) {
+            window[k] = window[k - 1];
+        }
+        window[k] = found;
+        count += count < STOP_WINDOW;
+    }
+    return count;
+}
+
+/* A corner has another number in the facet across. */
+KERNEL_FN uint32_t end_seen_across(const arrangement *group, const half_edge *edge, uint32_t end) {
+    if (end < AT_CORNER) {
+        return end;
+    }
+    point_name name = corner_name(&group->facets[edge->facet], end - AT_CORNER);
+    return AT_CORNER + corner_called(&group->facets[edge->across], name);
+}
+
+KERNEL_FN void keep_piece(const arrangement *group, const seam *line, uint32_t from, uint32_t to,
+                          bundle *kept) {
+    if (from == NOWHERE || to == NOWHERE) {
+        return;
+    }
+    half_edge edge = {line->whole.facet, line->whole.across, from, to};
+    if (is_own(group, edge.facet)) {
+        bundle_add(kept, &group->out, &edge);
+    }
+    if (line->side == NOWHERE && is_own(group, edge.across)) {
+        half_edge twin = {edge.across, edge.facet, end_seen_across(group, &edge, to),
+                          end_seen_across(group, &edge, from)};
+        bundle_add(kept, &group->out, &twin);
+    }
+}
+
+KERNEL_FN void cut_seam(const arrangement *group, const seam *line, bundle *kept) {
+    stop window[STOP_WINDOW + 1]; /* the last is room for one that is pushed out */
+    stop last;
+    uint32_t from = line->whole.from;
+    int count = STOP_WINDOW;
+    uint64_t most = neighbour_count(group, line->listed);
+    for (uint64_t done = 0; count == STOP_WINDOW && done <= most; done += STOP_WINDOW) {
+        count = next_stops(group, line, done > 0 ? &last : NULL, window);
+        for (int k = 0; k < count; k++) {
+            last = window[k];
+            keep_piece(group, line, from, last.emerges ? NOWHERE : last.facet, kept);
+            from = last.emerges ? last.facet : NOWHERE;
+        }
+    }
+    keep_piece(group, line, from, line->whole.to, kept);
+}
+
+/* The facet that a face goes on along at one end of a crossing. */
+KERNEL_FN uint32_t third_at(const arrangement *group, site end) {
+    return end.cut[0] == NOWHERE ? AT_CORNER + end.k
+                                 : group->partners[4 * (size_t)end.host + end.k];
+}
+
+KERNEL_FN void seam_of_crossing(const arrangement *group, uint32_t index, seam *line) {
+    const crossing *pair = &group->crossings[index];
+    for (int which = 0; which < 2; which++) {
+        line->end[which] = end_site(pair, which);
+        line->at[which] = group->ends[index].at[which];
+    }
+    half_edge whole = {pair->facet[0], pair->facet[1], third_at(group, line->end[0]),
+                       third_at(group, line->end[1])};
+    int shorter = neighbour_count(group, whole.across) < neighbour_count(group, whole.facet);
+    line->whole = whole;
+    line->side = NOWHERE;
+    line->listed = pair->facet[shorter];
+    line->unlisted = pair->facet[1 - shorter];
+}
+
+KERNEL_FN void seam_of_side(const arrangement *group, uint32_t f, uint32_t k, seam *line) {
+    uint32_t next = corner_after(&group->facets[f], k);
+    half_edge whole = {f, group->partners[4 * (size_t)f + k], AT_CORNER + k, AT_CORNER + next};
+    line->whole = whole;
+    line->side = k;
+    line->end[0] = corner_site(f, k);
+    line->end[1] = corner_site(f, next);
+    line->at[0] = group->corners[f].at[k];
+    line->at[1] = group->corners[f].at[next];
+    line->listed = f;
+    line->unlisted = NOWHERE;
+}
+
+/* An item is a crossing, or after those the sides of an own facet. One that nothing crosses needs
+ * no pieces: it is a face as it stands, or holds none. */
+KERNEL_FN void find_free_pieces(const piece_args *args, size_t i) {
+    const arrangement *group = &args->group;
+    bool of_sides = i >= args->crossing_count;
+    size_t own = i - args->crossing_count;
+    uint32_t seams = !of_sides ? 1 : is_crossed(group, own) ? 4 : 0;
+    bundle kept;
+    kept.count = 0;
+    for (uint32_t k = 0; k < seams; k++) {
+        seam line;
+        if (of_sides) {
+            seam_of_side(group, group->first_own + (uint32_t)own, k, &line);
+        } else {
+            seam_of_crossing(group, (uint32_t)i, &line);
+        }
+        if (line.whole.across != NOWHERE) {
+            cut_seam(group, &line, &kept);
+        }
+    }
+    bundle_send(&kept, &group->out);
+}

@@ -1,0 +1,124 @@
+/* The questions that geometry asks, stated in input points alone so that any precision can answer.
+ *
+ * A kernel tries double, and then double-double. What is still open it hands to the host, goes on
+ * with a guess, and is launched again once the host has ruled on it in MPFR. */
+#pragma once
+
+#include <string.h>
+
+#include "kernels/boundary/facet.h"
+
+/* No coordinate that stands for a vertex is farther than this from the true one. */
+#define LOCATION_ERROR 0x1p-48
+
+/* A plane's points run counter-clockwise seen from its front. */
+typedef struct {
+    point_name point[3];
+} plane_name;
+
+typedef enum {
+    LOCUS_CORNER,   /* the first point of the base */
+    LOCUS_PIERCING, /* where the line through its first two points meets the first cut */
+    LOCUS_TRIPLE,   /* where the base meets both cuts */
+    LOCUS_WEIGHTED, /* p0 + u (p1 - p0) + v (p2 - p0) in the base, for weights on the grid */
+} locus_kind;
+
+/* What a kind does not use is zero, and there is no padding, so equal ones have equal bytes. */
+typedef struct {
+    plane_name base, cut[2];
+    double u, v;
+    uint64_t kind;
+} locus;
+
+typedef enum {
+    ASK_SIDE,       /* the height of locus 0 over the base of locus 1 */
+    ASK_ORDER,      /* x of locus 0, less x of locus 1 */
+    ASK_TURN,       /* the area of the three, which is positive if they turn left */
+    ASK_COORDINATE, /* x of locus 0; the only answer of which more than the sign is wanted */
+} question_kind;
+
+typedef struct {
+    locus about[3];
+    view axes;
+    uint64_t kind;
+} question;
+
+typedef struct {
+    uint64_t hash;
+    double answer;
+    question asked;
+} ruling;
+
+/* What one launch reports back. */
+typedef struct {
+    uint64_t unanswered;
+    uint64_t degenerate; /* not 0 if an answer was exactly 0 where general position forbids it */
+    uint64_t posted;     /* the count of its outbox */
+} docket;
+
+/* What a kernel needs in order to ask. */
+typedef struct {
+    const vec3 *points;
+    const ruling *rulings; /* in the order of their hashes */
+    question *unanswered;
+    docket *report;
+    uint64_t ruling_count, capacity;
+} judge;
+
+KERNEL_FN uint64_t question_word(const question *asked, size_t k) {
+    uint64_t word;
+    memcpy(&word, (const char *)asked + k * sizeof word, sizeof word);
+    return word;
+}
+
+/* Fibonacci hashing: the upper bits are the good ones. */
+KERNEL_FN uint64_t hash_step(uint64_t hash, uint64_t word) {
+    return ((hash ^ hash >> 29) + word) * 0x9e3779b97f4a7c15U;
+}
+
+KERNEL_FN uint64_t question_hash(const question *asked) {
+    uint64_t hash = 0;
+    for (size_t k = 0; k < sizeof *asked / sizeof hash; k++) {
+        hash = hash_step(hash, question_word(asked, k));
+    }
+    return hash;
+}
+
+/* Corner k and the two after it. */
+KERNEL_FN plane_name plane_from(const facet *of, uint32_t k) {
+    uint32_t next = corner_after(of, k);
+    plane_name name = {
+        {corner_name(of, k), corner_name(of, next), corner_name(of, corner_after(of, next))}};
+    return name;
+}
+
+KERNEL_FN locus locus_of_point(point_name name) {
+    locus made;
+    memset(&made, 0, sizeof made);
+    made.base.point[0] = name;
+    return made;
+}
+
+/* A point of a facet, given by weights. */
+typedef struct {
+    facet on;
+    double u, v;
+} probe;
+
+KERNEL_FN locus locus_of_probe(const probe *point) {
+    locus made;
+    memset(&made, 0, sizeof made);
+    made.base = plane_from(&point->on, 0);
+    made.u = point->u;
+    made.v = point->v;
+    made.kind = LOCUS_WEIGHTED;
+    return made;
+}
+
+/* Within LOCATION_ERROR, for weights in [-2, 2]. */
+KERNEL_FN vec3 probe_point(const vec3 *points, const probe *point) {
+    vec3 origin = corner_point(points, &point->on, 0);
+    vec3 first = vec3_scale(vec3_sub(corner_point(points, &point->on, 1), origin), point->u);
+    vec3 second = vec3_scale(vec3_sub(corner_point(points, &point->on, 2), origin), point->v);
+    return vec3_add(origin, vec3_add(first, second));
+}

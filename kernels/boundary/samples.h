@@ -1,0 +1,70 @@
+/* Choosing a point well inside each component, at which to ask what lies in front of it. */
+#pragma once
+
+#include "kernels/boundary/predicates.h"
+#include "kernels/boundary/stitch.h"
+
+typedef struct {
+    vec3 at[3];
+    double width; /* its least height, within a factor of 2 */
+} placed_triangle;
+
+KERNEL_FN placed_triangle widest_triangle(const patchwork *all, const face *own) {
+    placed_triangle widest;
+    memset(&widest, 0, sizeof widest);
+    for (uint32_t t = own->first_triangle; t < own[1].first_triangle; t++) {
+        placed_triangle next;
+        box3 bounds = box3_empty();
+        for (int k = 0; k < 3; k++) {
+            next.at[k] = edge_start(all, own, own->first_edge + all->in.triangles[t].corner[k]);
+            bounds = box3_with(bounds, next.at[k]);
+        }
+        vec3 normal = normal_through(next.at[0], next.at[1], next.at[2]);
+        next.width = vec3_max_norm(normal) / (box3_extent(bounds) + GRID_STEP);
+        widest = next.width > widest.width ? next : widest;
+    }
+    return widest;
+}
+
+KERNEL_FN void rank_faces(const sample_args *args, size_t i) {
+    uint32_t label = label_of(&args->all, i);
+    if (label != NOWHERE) {
+        double width = widest_triangle(&args->all, &args->all.in.faces[i]).width;
+        uint64_t bits;
+        memcpy(&bits, &width, sizeof bits);
+        shared_raise(&args->widest[label], count_pair((uint32_t)(bits >> 32), (uint32_t)i));
+    }
+}
+
+KERNEL_FN double area_seen(vec3 a, vec3 b, view axes) {
+    spot p = spot_of(a, axes);
+    spot q = spot_of(b, axes);
+    return difference_of_products(p.x, q.y, p.y, q.x);
+}
+
+KERNEL_FN double weight_on_grid(double weight) {
+    return fabs(weight) <= 2 ? rint(weight / GRID_STEP) * GRID_STEP : 0;
+}
+
+KERNEL_FN void take_samples(const sample_args *args, size_t i) {
+    const vec3 *points = args->all.points;
+    const face *own = &args->all.in.faces[(uint32_t)args->widest[i]];
+    placed_triangle widest = widest_triangle(&args->all, own);
+    view axes = view_along(facet_normal(points, &own->shape));
+    vec3 origin = corner_point(points, &own->shape, 0);
+    vec3 first = vec3_sub(corner_point(points, &own->shape, 1), origin);
+    vec3 second = vec3_sub(corner_point(points, &own->shape, 2), origin);
+    vec3 total = vec3_add(widest.at[0], vec3_add(widest.at[1], widest.at[2]));
+    vec3 centre = vec3_sub(vec3_scale(total, 1.0 / 3), origin);
+    double whole = area_seen(first, second, axes);
+    sample taken = {{own->shape, weight_on_grid(area_seen(centre, second, axes) / whole),
+                     weight_on_grid(area_seen(first, centre, axes) / whole)},
+                    widest.width,
+                    true};
+    spot seen = spot_of(probe_point(points, &taken.point), axes);
+    for (int k = 0; k < 3; k++) {
+        taken.is_inside &= filter_turn(spot_of(widest.at[k], axes),
+                                       spot_of(widest.at[(k + 1) % 3], axes), seen) > 0;
+    }
+    args->samples[i] = taken;
+}

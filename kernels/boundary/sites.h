@@ -1,0 +1,101 @@
+/* The vertices of an arrangement, named by its facets, and the predicates on them. A vertex that
+ * lies in a plane by construction is found out by its name, and never by arithmetic. */
+#pragma once
+
+#include "kernels/boundary/faces_data.h"
+#include "kernels/boundary/predicates.h"
+
+KERNEL_FN site corner_site(uint32_t f, uint32_t k) {
+    site made = {f, {NOWHERE, NOWHERE}, k};
+    return made;
+}
+
+KERNEL_FN site piercing_site(uint32_t f, uint32_t side, uint32_t pierced) {
+    site made = {f, {pierced, NOWHERE}, side};
+    return made;
+}
+
+KERNEL_FN site triple_site(uint32_t f, uint32_t g, uint32_t h) {
+    site made = {f, {g, h}, 0};
+    return made;
+}
+
+KERNEL_FN site end_site(const crossing *line, int which) {
+    uint32_t end = line->end[which];
+    if (end >= END_AT_CORNER) {
+        return corner_site(line->facet[0], end - END_AT_CORNER);
+    }
+    uint32_t ending = end / END_ON_SIDE;
+    return piercing_site(line->facet[ending], end % END_ON_SIDE, line->facet[1 - ending]);
+}
+
+/* An end of a half-edge of f along g; `third` is its `from` or its `to`. */
+KERNEL_FN site joint_site(const arrangement *group, uint32_t f, uint32_t g, uint32_t third) {
+    if (third >= AT_CORNER) {
+        return corner_site(f, third - AT_CORNER);
+    }
+    uint32_t meeting[3] = {f, g, third};
+    for (int k = 0; k < 3; k++) {
+        uint32_t side = side_towards(group, meeting[k], meeting[(k + 1) % 3]);
+        if (side != NOWHERE) {
+            return piercing_site(meeting[k], side, meeting[(k + 2) % 3]);
+        }
+    }
+    return triple_site(f, g, third);
+}
+
+KERNEL_COLD locus locus_of_site(const arrangement *group, site vertex) {
+    locus made;
+    memset(&made, 0, sizeof made);
+    made.base = plane_from(&group->facets[vertex.host], vertex.k);
+    for (; made.kind < LOCUS_TRIPLE && vertex.cut[made.kind] != NOWHERE; made.kind++) {
+        made.cut[made.kind] = plane_from(&group->facets[vertex.cut[made.kind]], 0);
+    }
+    return made;
+}
+
+KERNEL_FN bool lies_in(const arrangement *group, site vertex, uint32_t f) {
+    const facet *host = &group->facets[vertex.host];
+    if (f == vertex.host || f == vertex.cut[0] || f == vertex.cut[1]) {
+        return true;
+    }
+    if (vertex.cut[1] != NOWHERE || !has_corner(&group->facets[f], corner_name(host, vertex.k))) {
+        return false;
+    }
+    return vertex.cut[0] == NOWHERE ||
+           has_corner(&group->facets[f], corner_name(host, corner_after(host, vertex.k)));
+}
+
+/* 1 in front of facet f, -1 behind it, and 0 in it by construction. */
+KERNEL_COLD int side_of_site(const arrangement *group, uint32_t f, site vertex) {
+    if (lies_in(group, vertex, f)) {
+        return 0;
+    }
+    return exact_side(&group->court, plane_from(&group->facets[f], 0),
+                      locus_of_site(group, vertex));
+}
+
+/* Within LOCATION_ERROR. With heights a and b of a side's ends, each within e, the piercing is at
+ * a / (a - b) of the side, within e / |a - b| of it. The other steps take under 10 roundoffs. */
+KERNEL_FN vec3 locate(const arrangement *group, site vertex) {
+    const corner_points *corners = &group->corners[vertex.host];
+    vec3 start = corners->at[vertex.k];
+    if (vertex.cut[0] == NOWHERE) {
+        return start;
+    }
+    if (vertex.cut[1] == NOWHERE) {
+        vec3 normal = group->planes[vertex.cut[0]].normal;
+        vec3 origin = group->corners[vertex.cut[0]].at[0];
+        vec3 end = corners->at[(vertex.k + 1) % 4];
+        vec3 a = vec3_sub(start, origin);
+        vec3 b = vec3_sub(end, origin);
+        vec3 side = vec3_sub(end, start);
+        double rise = vec3_dot(normal, a) - vec3_dot(normal, b);
+        double doubt = dot_error(normal, vec3_max(vec3_abs(a), vec3_abs(b)));
+        double allowed = (LOCATION_ERROR - 10 * UNIT_ROUNDOFF) * (fabs(rise) - 2 * doubt);
+        if (doubt * vec3_max_norm(side) < allowed) {
+            return vec3_add(start, vec3_scale(side, vec3_dot(normal, a) / rise));
+        }
+    }
+    return exact_location(&group->court, locus_of_site(group, vertex));
+}

@@ -1,0 +1,103 @@
+/* The convex convolution: the sums of two features that are locally extreme in one direction.
+ *
+ * The boundary of the sum lies in these facets. A search on the Gauss sphere proposes the pairs,
+ * and exact signs decide. */
+#pragma once
+
+#include "kernels/minkowski/gauss_map.h"
+
+/* The directions in which `along` does not rise. */
+KERNEL_FN void limit_to_behind(region *space, vec3 along) {
+    region_limit(space, direction_of(along), SPHERE_SLACK);
+}
+
+KERNEL_FN void walk_slice(walk *search, const convolve_args *args, const region *space, size_t i) {
+    uint64_t slice = i % args->slices;
+    walk_start(search, &args->tree, space, (uint32_t)(slice * args->tree.count / args->slices),
+               (uint32_t)((slice + 1) * args->tree.count / args->slices));
+}
+
+/* The side of a facet that its corner 0 goes to, if point `from` of it gives way to `to`. */
+KERNEL_FN int side_of_step(const judge *court, const facet *made, vec3 normal, uint32_t from,
+                           uint32_t to) {
+    int sign = filter_side(normal, vec3_sub(court->points[to], court->points[from]));
+    if (sign != 0) {
+        return sign;
+    }
+    point_name corner = corner_name(made, 0);
+    uint32_t kept = corner.lower == from ? corner.upper : corner.lower;
+    return exact_side_of_point(court, plane_from(made, 0), name_of_sum(kept, to));
+}
+
+KERNEL_FN void convolve_vertices(const convolve_args *args, size_t i) {
+    const summand *own = &args->asking;
+    const vec3 *points = args->court.points;
+    uint32_t vertex = args->queries[i / args->slices];
+    uint32_t first = own->first_neighbour[vertex];
+    uint32_t end = own->first_neighbour[vertex + 1];
+    uint32_t added = own->first_point + vertex;
+    region cone;
+    region_start(&cone, whole_sphere());
+    for (uint32_t n = first; n < end && cone.limit_count < REGION_MAX_LIMITS; n++) {
+        limit_to_behind(&cone,
+                        vec3_sub(points[own->first_point + own->neighbours[n]], points[added]));
+    }
+    bundle found;
+    found.count = 0;
+    walk search;
+    walk_slice(&search, args, &cone, i);
+    for (uint32_t tip; walk_next(&search, &tip);) {
+        facet made = triangle_plus(&args->searched, tip / 2, tip % 2, added);
+        vec3 normal = facet_normal(points, &made);
+        uint32_t n = first;
+        while (n < end && side_of_step(&args->court, &made, normal, added,
+                                       own->first_point + own->neighbours[n]) < 0) {
+            n++;
+        }
+        if (n == end) {
+            bundle_add(&found, &args->out, &made);
+        }
+    }
+    bundle_send(&found, &args->out);
+}
+
+/* The arcs cross if all four wings are on one side of the parallelogram, which then faces away. */
+KERNEL_FN bool arcs_cross(const convolve_args *args, const winged_edge *a, const winged_edge *b,
+                          facet *made) {
+    uint32_t p = args->asking.first_point;
+    uint32_t q = args->searched.first_point;
+    *made = parallelogram_facet(p + a->from, p + a->to, q + b->from, q + b->to);
+    vec3 normal = facet_normal(args->court.points, made);
+    int side = side_of_step(&args->court, made, normal, p + a->from, p + a->wing[0]);
+    if (side != side_of_step(&args->court, made, normal, p + a->from, p + a->wing[1]) ||
+        side != side_of_step(&args->court, made, normal, q + b->from, q + b->wing[0]) ||
+        side != side_of_step(&args->court, made, normal, q + b->from, q + b->wing[1])) {
+        return false;
+    }
+    if (side > 0) {
+        *made = parallelogram_facet(p + a->to, p + a->from, q + b->from, q + b->to);
+    }
+    return true;
+}
+
+KERNEL_FN void convolve_edges(const convolve_args *args, size_t i) {
+    const vec3 *points = args->court.points + args->asking.first_point;
+    uint32_t e = args->queries[i / args->slices];
+    const winged_edge *own = &args->asking.edges[e];
+    vec3 axis = direction_of(vec3_sub(points[own->to], points[own->from]));
+    region arc;
+    region_start(&arc, args->arcs[e]);
+    region_limit(&arc, axis, SPHERE_SLACK);
+    region_limit(&arc, vec3_scale(axis, -1), SPHERE_SLACK);
+    bundle found;
+    found.count = 0;
+    walk search;
+    walk_slice(&search, args, &arc, i);
+    for (uint32_t other; walk_next(&search, &other);) {
+        facet made;
+        if (arcs_cross(args, own, &args->searched.edges[other], &made)) {
+            bundle_add(&found, &args->out, &made);
+        }
+    }
+    bundle_send(&found, &args->out);
+}

@@ -1,0 +1,139 @@
+/* The overlap test: a point p is inside A + B just if A and p - B overlap. They do if their
+ * surfaces cross, or else if a connected part of one surface is inside the other solid.
+ *
+ * Each p is a probe, taken just in front of its facet. */
+#pragma once
+
+#include "kernels/boundary/predicates.h"
+#include "kernels/minkowski/summand.h"
+
+typedef struct {
+    const judge *court;
+    const probe *point;
+    vec3 at;
+} viewpoint;
+
+KERNEL_FN void bound_triangles(const triangle_box_args *args, size_t i) {
+    box3 bounds = box3_empty();
+    for (int k = 0; k < 3; k++) {
+        bounds = box3_with(
+            bounds, args->points[args->solid.first_point + args->solid.triangles[i].corner[k]]);
+    }
+    args->boxes[i] = bounds;
+    args->indices[i] = (uint32_t)i;
+}
+
+KERNEL_COLD int side_of_viewpoint(const viewpoint *eye, const facet *flat) {
+    const vec3 *points = eye->court->points;
+    const facet *own = &eye->point->on;
+    vec3 normal = facet_normal(points, flat);
+    if (has_corner(own, corner_name(flat, 0)) && has_corner(own, corner_name(flat, 2)) &&
+        has_corner(own, corner_name(flat, 1))) {
+        return vec3_dot(normal, facet_normal(points, own)) > 0 ? 1 : -1;
+    }
+    vec3 offset = vec3_sub(eye->at, corner_point(points, flat, 0));
+    double doubt = dot_error(normal, offset) + 6 * LOCATION_ERROR * vec3_max_norm(normal);
+    int sign = sign_beyond(vec3_dot(normal, offset), doubt);
+    return sign != 0 ? sign
+                     : exact_side(eye->court, plane_from(flat, 0), locus_of_probe(eye->point));
+}
+
+/* Whether a side of triangle `sides` passes through triangle `flat`: whether p is in their sum. */
+KERNEL_FN bool is_pierced(const viewpoint *eye, const uint32_t *flat, const uint32_t *sides) {
+    int signs[3];
+    for (int k = 0; k < 3; k++) {
+        facet moved = triangle_facet(flat[0], flat[1], flat[2], sides[k]);
+        signs[k] = side_of_viewpoint(eye, &moved);
+    }
+    for (int k = 0; k < 3; k++) {
+        int sum = 0;
+        for (int j = 0; j < 3 && signs[k] != signs[(k + 1) % 3]; j++) {
+            facet wall =
+                parallelogram_facet(flat[j], flat[(j + 1) % 3], sides[k], sides[(k + 1) % 3]);
+            sum += side_of_viewpoint(eye, &wall);
+        }
+        if (sum == 3 || sum == -3) {
+            return true;
+        }
+    }
+    return false;
+}
+
+KERNEL_FN viewpoint viewpoint_of(const overlap_args *args, size_t p) {
+    const probe *point = &args->probes[args->chosen[p]];
+    viewpoint eye = {&args->court, point, probe_point(args->court.points, point)};
+    return eye;
+}
+
+/* An item is a probe and a triangle. Once a probe is covered, its other items do nothing. */
+KERNEL_FN void cross_surfaces(const overlap_args *args, size_t i) {
+    size_t p = i / args->asking.triangle_count;
+    if (shared_read(&args->covered[p])) {
+        return;
+    }
+    viewpoint eye = viewpoint_of(args, p);
+    facet own = triangle_plus(&args->asking, (uint32_t)(i % args->asking.triangle_count), false, 0);
+    box3 bounds = box3_empty();
+    for (int k = 0; k < 3; k++) {
+        bounds = box3_with(bounds, vec3_sub(eye.at, args->court.points[own.point[k]]));
+    }
+    region around;
+    region_start(&around, box3_widen(bounds, 2 * LOCATION_ERROR));
+    walk search;
+    walk_start(&search, &args->tree, &around, 0, args->tree.count);
+    for (uint32_t t; walk_next(&search, &t);) {
+        facet other = triangle_plus(&args->searched, t, false, 0);
+        if (is_pierced(&eye, own.point, other.point) || is_pierced(&eye, other.point, own.point)) {
+            shared_write(&args->covered[p], true);
+            return;
+        }
+    }
+}
+
+/* Seen from the far end of the x axis: 1 if p is to the left of side k, and else -1. */
+KERNEL_FN int turn_to_viewpoint(const viewpoint *eye, const facet *flat, uint32_t k) {
+    view axes = {1, 2};
+    point_name from = corner_name(flat, k);
+    point_name to = corner_name(flat, k + 1);
+    int sign =
+        filter_turn(spot_of(named_point(eye->court->points, from), axes),
+                    spot_of(named_point(eye->court->points, to), axes), spot_of(eye->at, axes));
+    if (sign == 0) {
+        sign = exact_turn(eye->court, axes, locus_of_point(from), locus_of_point(to),
+                          locus_of_probe(eye->point));
+    }
+    if (sign == 0) {
+        shared_add(&eye->court->report->degenerate, 1);
+    }
+    return sign < 0 ? -1 : 1;
+}
+
+/* An item is a probe and an anchor. A ray along x gives the winding number there. */
+KERNEL_FN void contain_anchors(const overlap_args *args, size_t i) {
+    size_t p = i / args->asking.anchor_count;
+    if (shared_read(&args->covered[p])) {
+        return;
+    }
+    viewpoint eye = viewpoint_of(args, p);
+    uint32_t anchor =
+        args->asking.first_point + args->asking.anchors[i % args->asking.anchor_count];
+    vec3 start = vec3_sub(eye.at, args->court.points[anchor]);
+    region ray;
+    region_start(&ray,
+                 box3_widen(box3_of(start, vec3_of(4, start.y, start.z)), 2 * LOCATION_ERROR));
+    int winding = 0;
+    walk search;
+    walk_start(&search, &args->tree, &ray, 0, args->tree.count);
+    for (uint32_t t; walk_next(&search, &t);) {
+        facet flat = triangle_plus(&args->searched, t, args->searched.is_mirrored, anchor);
+        int facing = turn_to_viewpoint(&eye, &flat, 0);
+        if (facing == turn_to_viewpoint(&eye, &flat, 1) &&
+            facing == turn_to_viewpoint(&eye, &flat, 2) &&
+            facing != side_of_viewpoint(&eye, &flat)) {
+            winding += facing;
+        }
+    }
+    if (winding > 0) {
+        shared_write(&args->covered[p], true);
+    }
+}

@@ -1,0 +1,85 @@
+/* Output of unknown size: records of four words, appended in any order and then put in buckets.
+ *
+ * Counting first would repeat the search that finds them, which is most of the work. */
+#pragma once
+
+#include <string.h>
+
+#include "kernels/atomic.h"
+
+typedef struct {
+    uint32_t word[4];
+} packet;
+
+/* What does not fit is still counted, so that the host can launch again with enough room. */
+typedef struct {
+    packet *at;
+    uint64_t *count;
+    uint64_t capacity;
+} outbox;
+
+enum { BUNDLE_SIZE = 32 };
+
+/* One item's records. They go out together, which keeps threads from queueing at the count. */
+typedef struct {
+    packet held[BUNDLE_SIZE];
+    uint32_t count;
+} bundle;
+
+KERNEL_FN void bundle_send(bundle *own, const outbox *out) {
+    uint64_t first = own->count > 0 ? shared_add(out->count, own->count) : 0;
+    for (uint32_t k = 0; k < own->count && first + k < out->capacity; k++) {
+        out->at[first + k] = own->held[k];
+    }
+    own->count = 0;
+}
+
+/* `contents` is any struct of four words. */
+KERNEL_FN void bundle_add(bundle *own, const outbox *out, const void *contents) {
+    memcpy(&own->held[own->count++], contents, sizeof(packet));
+    if (own->count == BUNDLE_SIZE) {
+        bundle_send(own, out);
+    }
+}
+
+typedef struct {
+    uint32_t *words;
+    uint32_t value;
+} fill_args;
+
+KERNEL_FN void fill_words(const fill_args *args, size_t i) {
+    args->words[i] = args->value;
+}
+
+typedef struct {
+    const packet *from;
+    packet *to;
+} copy_args;
+
+KERNEL_FN void copy_packets(const copy_args *args, size_t i) {
+    args->to[i] = args->from[i];
+}
+
+/* A record's bucket is its first word less `first_key`. One that has no bucket is dropped. */
+typedef struct {
+    const packet *loose;
+    uint32_t first_key, keys;
+    uint64_t *counts;
+    const uint64_t *starts;
+    packet *sorted;
+} bucket_args;
+
+KERNEL_FN void count_buckets(const bucket_args *args, size_t i) {
+    uint32_t key = args->loose[i].word[0] - args->first_key;
+    if (key < args->keys) {
+        shared_add(&args->counts[key], 1);
+    }
+}
+
+KERNEL_FN void fill_buckets(const bucket_args *args, size_t i) {
+    uint32_t key = args->loose[i].word[0] - args->first_key;
+    if (key < args->keys) {
+        uint64_t left = shared_add(&args->counts[key], UINT64_MAX) - 1;
+        args->sorted[args->starts[key] + left] = args->loose[i];
+    }
+}

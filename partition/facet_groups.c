@@ -1,0 +1,77 @@
+#include "partition/facet_groups.h"
+
+#include "kernels/boundary/facet.h"
+
+/* A pair that crosses between two parts is worked on in both, so past this many copies of each run
+ * more parts only add work. */
+enum { MOST_COPIES = 8 };
+
+static const size_t RUN_BYTES = FACET_RUN * sizeof(facet);
+
+size_t group_facet_count(const facet_group *group) {
+    return group->facets.size / sizeof(facet);
+}
+
+size_t group_run_count(const facet_group *group) {
+    return group->runs.size / sizeof(uint32_t);
+}
+
+status facet_group_of_all(arena *mem, span facets, facet_group *out, error *err) {
+    size_t count = stretch_count(facets.size, RUN_BYTES);
+    uint32_t *runs;
+    TRY(NEW(mem, runs, count, err));
+    for (size_t r = 0; r < count; r++) {
+        runs[r] = (uint32_t)r;
+    }
+    *out = (facet_group){
+        facets, {.data = (const char *)runs, .size = count * sizeof *runs}, {0, count}};
+    return STATUS_OK;
+}
+
+facet_group facet_group_unpack(span bytes) {
+    facet_group group;
+    group.own.first = span_get_u64(&bytes);
+    group.own.count = span_get_u64(&bytes);
+    group.runs = span_get_span(&bytes);
+    group.facets = bytes;
+    return group;
+}
+
+facet_cut facet_cut_plan(const facet_group *parent, size_t longest) {
+    size_t length = stretch_count(parent->own.count, stretch_count(parent->own.count, longest));
+    return (facet_cut){*parent, stretch_count(parent->own.count, length), .length = length};
+}
+
+bool facet_cut_is_wasteful(const facet_cut *cut) {
+    return cut->need_count > MOST_COPIES * group_run_count(&cut->parent);
+}
+
+bool facet_cut_take(facet_cut *cut, buffer *out) {
+    if (cut->need_count == 0) {
+        return false;
+    }
+    const facet_group *parent = &cut->parent;
+    size_t runs = group_run_count(parent);
+    size_t part = cut->needs[0] / runs;
+    size_t base = part * runs;
+    size_t before = 0;
+    size_t held = 0;
+    for (; held < cut->need_count && cut->needs[held] - base < runs; held++) {
+        before += cut->needs[held] - base < parent->own.first + part * cut->length;
+    }
+    out->size = 0;
+    buffer_put_u64(out, before);
+    buffer_put_u64(out, MIN(cut->length, parent->own.count - part * cut->length));
+    buffer_put_u64(out, held * sizeof(uint32_t));
+    for (size_t n = 0; n < held; n++) {
+        buffer_put(out, parent->runs.data + (cut->needs[n] - base) * sizeof(uint32_t),
+                   sizeof(uint32_t));
+    }
+    for (size_t n = 0; n < held; n++) {
+        size_t start = (cut->needs[n] - base) * RUN_BYTES;
+        buffer_put(out, parent->facets.data + start, MIN(RUN_BYTES, parent->facets.size - start));
+    }
+    cut->needs += held;
+    cut->need_count -= held;
+    return true;
+}
