@@ -1,5 +1,6 @@
 #include "io/words.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -7,6 +8,7 @@
 enum {
     MOST_EXACT_DIGITS = 19, /* fit in 64 bits */
     MOST_INTEGER_DIGITS = 18,
+    MOST_EXACT_PLACES = 27, /* 5^27 fits in 63 bits */
     /* No tie between two doubles has more, so later digits count only by being there. */
     MOST_DECIDING_DIGITS = 768,
 };
@@ -133,12 +135,15 @@ bool word_to_integer(span word, int64_t *out) {
 /* The whole number that `digits` spell without their decimal mark, times 10^exponent. */
 typedef struct {
     span digits;
-    size_t count;   /* of the digits */
+    size_t count;   /* of the digits, from the first that is not 0 */
     uint64_t whole; /* modulo 2^64 */
     int64_t exponent;
 } decimal;
 
 static const char *take_digits(const char *at, const char *end, decimal *into) {
+    while (into->count == 0 && at < end && *at == '0') {
+        at++;
+    }
     const char *start = at;
     uint64_t whole = into->whole;
     for (; at < end && is_digit(*at); at++) {
@@ -152,10 +157,12 @@ static const char *take_digits(const char *at, const char *end, decimal *into) {
 static bool split_decimal(span word, decimal *out) {
     const char *end = word.data + word.size;
     const char *at = take_digits(word.data, end, out);
+    bool has_digits = at > word.data;
     if (at < end && (*at == '.' || *at == ',')) {
         const char *fraction = at + 1;
         at = take_digits(fraction, end, out);
         out->exponent = fraction - at;
+        has_digits |= at > fraction;
     }
     out->digits = (span){.data = word.data, .size = (size_t)(at - word.data)};
     if (at < end) {
@@ -166,7 +173,7 @@ static bool split_decimal(span word, decimal *out) {
         }
         out->exponent += MAX(-HUGE_EXPONENT, MIN(written, HUGE_EXPONENT));
     }
-    return out->count > 0;
+    return has_digits;
 }
 
 /* The C library gets digits and an exponent. With no decimal mark, the locale has no say. */
@@ -189,18 +196,36 @@ static double round_in_full(const decimal *number) {
     return strtod(text, NULL);
 }
 
+/* whole / 10^places, for the 17 digits in which doubles are saved. The quotient by 5^places has at
+ * least 64 bits, so a remainder matters only as a last bit that breaks a tie. */
+static double round_quotient(uint64_t whole, int places) {
+    uint64_t divisor = 1;
+    for (int i = 0; i < places; i++) {
+        divisor *= 5;
+    }
+    int shift = 64 + __builtin_clzll(whole);
+    __uint128_t dividend = (__uint128_t)whole << shift;
+    __uint128_t quotient = dividend / divisor;
+    return ldexp((double)(quotient | (quotient * divisor != dividend)), -shift - places);
+}
+
 /* Clinger's fast path: if both factors are doubles, the one operation on them rounds correctly. */
 static double round_decimal(const decimal *number) {
     static const double POWERS[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
                                     1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
                                     1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
     size_t power = (size_t)llabs(number->exponent);
-    if (number->count > MOST_EXACT_DIGITS || number->whole > (uint64_t)1 << 53 ||
-        power >= COUNT_OF(POWERS)) {
+    if (number->count > MOST_EXACT_DIGITS) {
         return round_in_full(number);
     }
-    double whole = (double)number->whole;
-    return number->exponent < 0 ? whole / POWERS[power] : whole * POWERS[power];
+    if (number->whole <= (uint64_t)1 << 53 && power < COUNT_OF(POWERS)) {
+        double whole = (double)number->whole;
+        return number->exponent < 0 ? whole / POWERS[power] : whole * POWERS[power];
+    }
+    if (number->whole > 0 && number->exponent <= 0 && power <= MOST_EXACT_PLACES) {
+        return round_quotient(number->whole, (int)power);
+    }
+    return round_in_full(number);
 }
 
 bool word_to_real(span word, double *out) {
