@@ -8,7 +8,7 @@
 
 const option COMMON[COMMON_OPTIONS] = {
     [OPTION_OUTPUT] = {"output", "FILE",
-                       "write the result; .h5 holds everything, .csv the main table"},
+                       "write .h5 (everything), .csv (a table) or .stl .obj .ply .off (a mesh)"},
     [OPTION_EACH] = {"each", "TABLE", "a batch: one case for each row of a CSV or TSV file"},
     [OPTION_VARY] = {"vary", "NAME=FROM:TO:COUNT", "a batch over a range; several make a grid"},
     [OPTION_TOLERANCE] = {"tolerance", "T", "the accuracy wanted"},

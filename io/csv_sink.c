@@ -1,11 +1,13 @@
 /* CSV: a row for each row of the result's main table, led by its case's number and scalars. A case
- * with no such rows still gets one, with those cells empty. */
+ * with no such rows still gets one, with those cells empty. A mesh is no main table, so its
+ * cases get their scalars alone. */
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "core/number.h"
 #include "io/file.h"
+#include "io/mesh_result.h"
 #include "io/sink.h"
 
 typedef struct {
@@ -117,11 +119,12 @@ status sink_open_csv(arena *mem, const char *path, const result_header *header, 
                      error *err) {
     staged_file *staged;
     csv_writer *csv;
+    bool is_mesh = mesh_columns_find(header->shape, &(mesh_columns){0});
     TRY(staged_begin(mem, path, &staged, err));
     TRY(NEW_OWNING(mem, csv, 1, close_csv, err));
     *csv = (csv_writer){.shape = header->shape,
                         .counts = layout_first_column(header->shape, 1),
-                        .end = layout_first_column(header->shape, 2),
+                        .end = layout_first_column(header->shape, is_mesh ? 1 : 2),
                         .staged = staged,
                         .file = fopen(staged->temporary, "we")};
     if (!csv->file) {

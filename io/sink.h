@@ -56,10 +56,22 @@ status sink_open_hdf5(arena *mem, const char *path, const result_header *header,
 status sink_open_csv(arena *mem, const char *path, const result_header *header, sink *out,
                      error *err);
 
+/* For the mesh of a single case. They refuse any other result, and write no file unless the case is
+ * ok. */
+status sink_open_stl(arena *mem, const char *path, const result_header *header, sink *out,
+                     error *err);
+status sink_open_obj(arena *mem, const char *path, const result_header *header, sink *out,
+                     error *err);
+status sink_open_ply(arena *mem, const char *path, const result_header *header, sink *out,
+                     error *err);
+status sink_open_off(arena *mem, const char *path, const result_header *header, sink *out,
+                     error *err);
+
 /* On standard output: a JSON line of scalars for each case. */
 sink sink_json(void);
 
-/* On standard output, for people: all of a single case, or an overview of a batch. */
+/* On standard output, for people: all of a single case but the rows of its mesh, or an overview of
+ * a batch. */
 status sink_open_summary(arena *mem, const result_header *header, sink *out, error *err);
 
 status flush_standard_output(error *err);

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "core/number.h"
+#include "io/mesh_result.h"
 #include "io/sink.h"
 #include "io/summary.h"
 
@@ -17,6 +18,8 @@ typedef struct {
     arena *mem;
     const result_header *header;
     size_t scalars, status_column, message_column;
+    bool has_mesh;
+    mesh_columns mesh;
     int name_width;
     tally *tallies; /* by scalar */
     size_t by_status[CASE_STATUSES];
@@ -42,10 +45,14 @@ static status print_scalars(const summary *s, result_view *one, error *err) {
 }
 
 static status print_one_case(void *state, result_view *one, error *err) {
-    TRY(print_scalars(state, one, err));
+    const summary *s = state;
+    TRY(print_scalars(s, one, err));
     for (size_t table = 1; table < one->shape->tables.count; table++) {
-        int64_t rows = result_next(one, layout_first_column(one->shape, table)).integer;
-        if (rows > 0) {
+        size_t counts = layout_first_column(one->shape, table);
+        int64_t rows = result_next(one, counts).integer;
+        if (s->has_mesh && (counts == s->mesh.vertex_count || counts == s->mesh.triangle_count)) {
+            printf("%-*s  %lld\n", s->name_width, one->shape->tables.at[table], (long long)rows);
+        } else if (rows > 0) {
             printf("\n%s:\n", one->shape->tables.at[table]);
             TRY(summary_print_table(one, table, (size_t)rows, err));
         }
@@ -119,8 +126,9 @@ status sink_open_summary(arena *mem, const result_header *header, sink *out, err
                    .header = header,
                    .scalars = layout_first_column(header->shape, 1),
                    .status_column = layout_find(header->shape, 0, "status"),
-                   .message_column = layout_find(header->shape, 0, "message"),
-                   .name_width = (int)strlen("message")};
+                   .message_column = layout_find(header->shape, 0, "message")};
+    s->has_mesh = mesh_columns_find(header->shape, &s->mesh);
+    s->name_width = (int)strlen(s->has_mesh ? "triangles" : "message");
     TRY(NEW(mem, s->tallies, s->scalars, err));
     TRY(buffer_new(mem, 1, &s->troubles, err));
     for (size_t c = 0; c < s->scalars; c++) {

@@ -29,7 +29,7 @@ function(device_test name device runtime)
 endfunction()
 
 if(CMOCKA_FOUND)
-  foreach(name cores journal model number phc schedule table)
+  foreach(name cores journal mesh_close mesh_file mesh_sink model number phc schedule table)
     unit_test(${name} ${name} sunder_driver sunder_gpu)
   endforeach()
   device_test(device_cpu DEVICE_CPU sunder_gpu)

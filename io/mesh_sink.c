@@ -1,0 +1,135 @@
+/* A mesh file for a result of one case. If that case is not ok, no file is written. */
+#include <float.h>
+
+#include "io/file.h"
+#include "io/mesh_result.h"
+#include "io/mesh_writer.h"
+#include "io/sink.h"
+
+/* A write to a cluster's file system is dear, whatever its size. */
+enum { STREAM_BUFFER_BYTES = 1 << 18 };
+
+typedef struct {
+    void (*write)(FILE *file, const mesh *written);
+    double largest_coordinate;
+} mesh_encoding;
+
+typedef struct {
+    mesh_encoding encoding;
+    mesh_columns columns;
+    staged_file *staged;
+    bool is_written;
+} mesh_sink;
+
+static status take_points(arena *mem, const mesh_sink *to, result_view *one, mesh *out,
+                          error *err) {
+    TRY(NEW(mem, out->points, out->point_count, err));
+    span_get(&one->columns[to->columns.points], out->points, out->point_count * sizeof(vec3));
+    for (size_t v = 0; v < out->point_count; v++) {
+        for (int axis = 0; axis < 3; axis++) {
+            double coordinate = vec3_along(out->points[v], axis);
+            if (!(fabs(coordinate) <= to->encoding.largest_coordinate)) {
+                return FAIL(err, STATUS_INPUT, "this format cannot hold the coordinate %g",
+                            coordinate);
+            }
+        }
+    }
+    return span_check(&one->columns[to->columns.points], err);
+}
+
+static status take_triangles(arena *mem, span *corners, mesh *out, error *err) {
+    TRY(NEW(mem, out->triangles, out->triangle_count, err));
+    for (size_t t = 0; t < out->triangle_count; t++) {
+        uint64_t corner[3];
+        span_get(corners, corner, sizeof corner);
+        for (int k = 0; k < 3; k++) {
+            if (corner[k] >= out->point_count) {
+                return FAIL(err, STATUS_INPUT, "triangle %zu of the result has no such vertex", t);
+            }
+            out->triangles[t].corner[k] = (uint32_t)corner[k];
+        }
+    }
+    return span_check(corners, err);
+}
+
+static status take_mesh(arena *mem, const mesh_sink *to, result_view *one, mesh *out, error *err) {
+    *out = (mesh){.point_count = (size_t)result_next(one, to->columns.vertex_count).integer,
+                  .triangle_count = (size_t)result_next(one, to->columns.triangle_count).integer};
+    if (MAX(out->point_count, out->triangle_count) > MESH_MAX_COUNT) {
+        return FAIL(err, STATUS_INPUT, "the mesh has over %d vertices or triangles: write .h5",
+                    MESH_MAX_COUNT);
+    }
+    TRY(take_points(mem, to, one, out, err));
+    return take_triangles(mem, &one->columns[to->columns.corners], out, err);
+}
+
+static status write_file(arena *mem, const mesh_sink *to, result_view *one, error *err) {
+    mesh written;
+    char *stream_buffer;
+    TRY_AT(take_mesh(mem, to, one, &written, err), err, "%s: ", to->staged->path);
+    TRY(NEW(mem, stream_buffer, STREAM_BUFFER_BYTES, err));
+    FILE *file = fopen(to->staged->temporary, "we");
+    if (!file) {
+        return system_error(err, to->staged->path, "write");
+    }
+    (void)setvbuf(file, stream_buffer, _IOFBF, STREAM_BUFFER_BYTES);
+    to->encoding.write(file, &written);
+    bool failed = ferror(file);
+    failed |= fclose(file) != 0;
+    return failed ? system_error(err, to->staged->path, "write") : STATUS_OK;
+}
+
+static status write_mesh(void *state, result_view *one, error *err) {
+    mesh_sink *to = state;
+    if (result_next(one, layout_find(one->shape, 0, "status")).integer != CASE_OK) {
+        return STATUS_OK;
+    }
+    arena mem = {0};
+    status outcome = write_file(&mem, to, one, err);
+    arena_free(&mem);
+    to->is_written = outcome == STATUS_OK;
+    return outcome;
+}
+
+static status finish_mesh(void *state, const run_record *run, error *err) {
+    (void)run;
+    mesh_sink *to = state;
+    return to->is_written ? staged_commit(to->staged, err) : STATUS_OK;
+}
+
+static status open_mesh(arena *mem, const char *path, const result_header *header,
+                        mesh_encoding encoding, sink *out, error *err) {
+    mesh_sink *to;
+    TRY(NEW(mem, to, 1, err));
+    to->encoding = encoding;
+    if (!mesh_columns_find(header->shape, &to->columns)) {
+        return FAIL(err, STATUS_INPUT, "-o %s: this result has no mesh: write .h5 or .csv", path);
+    }
+    if (header->cases != 1) {
+        return FAIL(err, STATUS_INPUT,
+                    "-o %s: a mesh file holds one case, and this batch has %zu: write .h5", path,
+                    header->cases);
+    }
+    *out = (sink){to, write_mesh, finish_mesh};
+    return staged_begin(mem, path, &to->staged, err);
+}
+
+status sink_open_stl(arena *mem, const char *path, const result_header *header, sink *out,
+                     error *err) {
+    return open_mesh(mem, path, header, (mesh_encoding){mesh_write_stl, FLT_MAX}, out, err);
+}
+
+status sink_open_obj(arena *mem, const char *path, const result_header *header, sink *out,
+                     error *err) {
+    return open_mesh(mem, path, header, (mesh_encoding){mesh_write_obj, DBL_MAX}, out, err);
+}
+
+status sink_open_ply(arena *mem, const char *path, const result_header *header, sink *out,
+                     error *err) {
+    return open_mesh(mem, path, header, (mesh_encoding){mesh_write_ply, DBL_MAX}, out, err);
+}
+
+status sink_open_off(arena *mem, const char *path, const result_header *header, sink *out,
+                     error *err) {
+    return open_mesh(mem, path, header, (mesh_encoding){mesh_write_off, DBL_MAX}, out, err);
+}
