@@ -6,7 +6,7 @@
 #include "io/file.h"
 #include "io/hdf5_common.h"
 
-enum { CASES_AT_ONCE = 8192, WIDEST_COLUMN = 1 << 16 };
+enum { CASES_AT_ONCE = 8192, ROWS_AT_ONCE = 1 << 20, WIDEST_COLUMN = 1 << 16 };
 
 typedef struct {
     hid_t id;
@@ -280,18 +280,41 @@ status result_file_open(arena *mem, const char *path, stored_result *out, error 
     return read_run(&h5, file, out);
 }
 
+/* Lowers `cases` until no table has too many rows for them, but not below one. */
+static status limit_rows(const h5_context *h5, const found_layout *from, size_t first_case,
+                         size_t *cases) {
+    for (size_t table = 1; table < from->shape.tables.count; table++) {
+        size_t c = layout_first_column(&from->shape, table);
+        buffer *offsets;
+        TRY(buffer_new(h5->mem, 1, &offsets, h5->err));
+        TRY(read_rows(h5, from->datasets.at[c], &from->shape.columns.at[c], first_case, *cases + 1,
+                      offsets));
+        const uint64_t *at = (const uint64_t *)offsets->data;
+        while (*cases > 1 && at[*cases] - at[0] > ROWS_AT_ONCE) {
+            --*cases;
+        }
+    }
+    return STATUS_OK;
+}
+
+/* Sets `count` to the number of cases that it took. */
+static status pour_some(const h5_context *h5, const found_layout *from, size_t first, size_t *count,
+                        const sink_list *sinks) {
+    result_view cases;
+    TRY(limit_rows(h5, from, first, count));
+    TRY(read_cases(h5, from, first, *count, &cases));
+    return sinks_write(h5->mem, sinks, &cases, h5->err);
+}
+
 status result_file_pour(const stored_result *stored, size_t first, size_t count, sink_list *sinks,
                         error *err) {
     status outcome = STATUS_OK;
-    for (size_t done = 0; done < count && outcome == STATUS_OK; done += CASES_AT_ONCE) {
+    for (size_t done = 0; done < count && outcome == STATUS_OK;) {
         arena mem = {0};
         h5_context h5 = {&mem, stored->file->path, "read", err};
-        result_view cases;
-        outcome = read_cases(&h5, &stored->file->cases, first + done,
-                             MIN(count - done, CASES_AT_ONCE), &cases);
-        if (outcome == STATUS_OK) {
-            outcome = sinks_write(&mem, sinks, &cases, err);
-        }
+        size_t taken = MIN(count - done, CASES_AT_ONCE);
+        outcome = pour_some(&h5, &stored->file->cases, first + done, &taken, sinks);
+        done += taken;
         arena_free(&mem);
     }
     return outcome;
