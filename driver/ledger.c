@@ -165,22 +165,6 @@ static status open_journal(opener *o) {
     return STATUS_OK;
 }
 
-static status count_troubles(void *state, result_view *cases, error *err) {
-    (void)err;
-    ledger *book = state;
-    size_t status_column = layout_find(cases->shape, 0, "status");
-    size_t message_column = layout_find(cases->shape, 0, "message");
-    for (size_t i = 0; i < cases->cases; i++) {
-        datum outcome = result_next(cases, status_column);
-        const char *message = result_next(cases, message_column).text;
-        if (outcome.integer != CASE_OK && book->not_ok++ == 0) {
-            error_set(&book->first_trouble, "case %zu is %s: %s", cases->first_case + i,
-                      outcome.text, message);
-        }
-    }
-    return STATUS_OK;
-}
-
 /* Files come first, so that they are in place before the summary says that all is done. */
 static status open_sinks(opener *o) {
     ledger *book = o->book;
@@ -197,7 +181,7 @@ static status open_sinks(opener *o) {
         TRY(sink_open_summary(o->mem, &book->header, &printer, o->err));
     }
     TRY(PUSH(o->mem, book->sinks, o->err, printer));
-    return PUSH(o->mem, book->sinks, o->err, (sink){book, count_troubles, NULL});
+    return PUSH(o->mem, book->sinks, o->err, troubles_sink(&book->seen));
 }
 
 status ledger_open(arena *mem, const command_line *line, const job_setup *setup, ledger **out,

@@ -9,6 +9,7 @@
 #pragma once
 
 #include "driver/setup.h"
+#include "driver/troubles.h"
 #include "io/journal.h"
 #include "io/result_file.h"
 
@@ -18,8 +19,7 @@ typedef struct {
     size_t recorded, recorded_cases;
     stored_result earlier; /* its `file` is set if an output holds this result already */
 
-    size_t not_ok;
-    error first_trouble;
+    troubles seen;
 
     result_header header;
     journal *log;

@@ -21,7 +21,7 @@ const option COMMON[COMMON_OPTIONS] = {
     [OPTION_LANES] = {"lanes", "1|2|4|8", "the widest CPU vectors to use, in doubles"},
     [OPTION_MEMORY] = {"memory", "SIZE",
                        "the most working memory for each rank, such as 500M or 4G"},
-    [OPTION_CASE] = {"case", "N", "all of case N, counting from 0"},
+    [OPTION_CASE] = {"case", "N", "case N alone, counting from 0"},
     [OPTION_HELP] = {"help", NULL, "show this text"},
 };
 

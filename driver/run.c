@@ -83,14 +83,7 @@ static status conclude(const run_parts *parts, time_t began, double seconds, err
     ledger *book = parts->book;
     TRY(roster_table(parts->call->mem, parts->all, true, &run.ranks, err));
     TRY(ledger_close(book, &run, err));
-    parts->call->exit_status = book->not_ok > 0 ? EXIT_NOT_ALL_OK : 0;
-    if (book->not_ok > 0) {
-        (void)fprintf(stderr, "sunder: %s\n", book->first_trouble.message);
-    }
-    if (book->not_ok > 1) {
-        (void)fprintf(stderr, "sunder: %zu of %zu cases are not ok\n", book->not_ok,
-                      book->header.cases);
-    }
+    parts->call->exit_status = troubles_report(&book->seen);
     return STATUS_OK;
 }
 

@@ -107,8 +107,9 @@ static status open_mesh(arena *mem, const char *path, const result_header *heade
     }
     if (header->cases != 1) {
         return FAIL(err, STATUS_INPUT,
-                    "-o %s: a mesh file holds one case, and this batch has %zu: write .h5", path,
-                    header->cases);
+                    "-o %s: a mesh file holds one case, and this batch has %zu: take one from the "
+                    ".h5 result with 'sunder export --case N'",
+                    path, header->cases);
     }
     *out = (sink){to, write_mesh, finish_mesh};
     return staged_begin(mem, path, &to->staged, err);

@@ -169,7 +169,7 @@ def test_progress_is_one_live_line_on_a_terminal_and_plain_lines_in_a_log(sunder
     assert (b"\rsunder: " in said) == (b"\033[K" in said) == terminal
 
 
-@pytest.mark.parametrize("command", ["solve", "show", "devices"])
+@pytest.mark.parametrize("command", ["solve", "show", "export", "devices"])
 def test_help_lists_each_command_and_has_examples_of_it(sunder, command):
     assert f"\n  {command} " in sunder.run("--help").stdout
     assert f"examples:\n  sunder {command}" in sunder.run(command, "--help").stdout

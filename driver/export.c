@@ -1,0 +1,45 @@
+/* From a result file to the files that its command could have written beside it. */
+#include "driver/chosen_cases.h"
+#include "driver/commands.h"
+#include "driver/troubles.h"
+#include "io/file.h"
+
+static status check_output(const command_line *line, const char *path, error *err) {
+    if (same_file(path, line->operands.at[0])) {
+        return FAIL(err, STATUS_INPUT, "-o %s: this is the input: choose another name", path);
+    }
+    /* Part of a result would carry the settings of the whole, and pass for it in a later run. */
+    if (path_has_extension(path, ".h5") || sink_check_path(path, err) != STATUS_OK) {
+        return FAIL(err, STATUS_INPUT,
+                    "-o %s: the name must end in .csv, or for a mesh in .stl, .obj, .ply or .off",
+                    path);
+    }
+    return STATUS_OK;
+}
+
+static status open_outputs(arena *mem, const command_line *line, const result_header *header,
+                           sink_list *sinks, error *err) {
+    const word_list *outputs = &line->common[OPTION_OUTPUT];
+    if (outputs->count == 0) {
+        return FAIL(err, STATUS_INPUT, "export needs a file to write: add -o FILE");
+    }
+    for (size_t i = 0; i < outputs->count; i++) {
+        sink file;
+        TRY(check_output(line, outputs->at[i], err));
+        TRY(sink_open_file(mem, outputs->at[i], header, &file, err));
+        TRY(PUSH(mem, *sinks, err, file));
+    }
+    return STATUS_OK;
+}
+
+status run_export(invocation *call, error *err) {
+    chosen_cases chosen;
+    sink_list sinks = {0};
+    troubles seen = {0};
+    TRY(chosen_cases_open(call->mem, call->line, &chosen, err));
+    TRY(open_outputs(call->mem, call->line, &chosen.header, &sinks, err));
+    TRY(PUSH(call->mem, sinks, err, troubles_sink(&seen)));
+    TRY(chosen_cases_deliver(&chosen, &sinks, err));
+    call->exit_status = troubles_report(&seen);
+    return STATUS_OK;
+}
