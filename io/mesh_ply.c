@@ -14,9 +14,9 @@ static double binary_value(const char *bytes, ply_type type, bool big_endian) {
         return bytes_to_real(bytes, type.size, big_endian);
     }
     uint64_t bits = bytes_to_unsigned(bytes, type.size, big_endian);
-    uint64_t sign = (uint64_t)1 << (8 * type.size - 1);
-    if (type.kind == PLY_SIGNED && (bits & sign)) {
-        return -(double)(sign - (bits ^ sign));
+    uint64_t ones = bytes_to_unsigned("\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF", type.size, big_endian);
+    if (type.kind == PLY_SIGNED && bits > ones / 2) {
+        return -(double)(ones - bits + 1);
     }
     return (double)bits;
 }

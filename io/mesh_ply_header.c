@@ -23,6 +23,10 @@ static status type_of(mesh_reader *in, span word, ply_type *out) {
     return reader_unexpected(in, word, "the type of a property");
 }
 
+static bool is_called(const ply_element *element, const char *name) {
+    return word_is((span){.data = element->name, .size = strlen(element->name)}, name);
+}
+
 static ply_role role_of(const ply_element *element, span name, bool is_list) {
     static const char *const AXES[] = {"x", "y", "z"};
     for (ply_role axis = PLY_X; element->is_vertex && !is_list && axis <= PLY_Z; axis++) {
@@ -33,8 +37,10 @@ static ply_role role_of(const ply_element *element, span name, bool is_list) {
     if (!is_list || !(word_is(name, "vertex_indices") || word_is(name, "vertex_index"))) {
         return PLY_OTHER;
     }
-    span owner = {.data = element->name, .size = strlen(element->name)};
-    return word_is(owner, "face") ? PLY_FACE : word_is(owner, "tristrips") ? PLY_STRIPS : PLY_OTHER;
+    if (is_called(element, "face")) {
+        return PLY_FACE;
+    }
+    return is_called(element, "tristrips") ? PLY_STRIPS : PLY_OTHER;
 }
 
 static status read_property(mesh_reader *in, ply_header *header) {
@@ -75,13 +81,17 @@ static status read_encoding(mesh_reader *in, ply_header *header) {
     return reader_unexpected(in, word, "ascii, binary_little_endian or binary_big_endian");
 }
 
-static status check_axes(mesh_reader *in, const ply_element *vertex) {
+static status check_roles(mesh_reader *in, const ply_element *element) {
     bool has[PLY_OTHER + 1] = {0};
-    for (size_t p = 0; p < vertex->properties.count; p++) {
-        has[vertex->properties.at[p].role] = true;
+    for (size_t p = 0; p < element->properties.count; p++) {
+        has[element->properties.at[p].role] = true;
     }
-    if (!has[PLY_X] || !has[PLY_Y] || !has[PLY_Z]) {
+    if (element->is_vertex && !(has[PLY_X] && has[PLY_Y] && has[PLY_Z])) {
         return FAIL(in->err, STATUS_INPUT, "the vertices need the properties x, y and z");
+    }
+    if (is_called(element, "face") && element->count > 0 && !has[PLY_FACE]) {
+        return FAIL(in->err, STATUS_INPUT,
+                    "the faces need the header line 'property list TYPE TYPE vertex_indices'");
     }
     return STATUS_OK;
 }
@@ -109,10 +119,8 @@ static status check_elements(mesh_reader *in, ply_header *header) {
                         element->count, element->name);
         }
         left -= element->count * bytes;
-        if (element->is_vertex) {
-            TRY(check_axes(in, element));
-            header->vertex_count += element->count;
-        }
+        TRY(check_roles(in, element));
+        header->vertex_count += element->is_vertex ? element->count : 0;
     }
     return STATUS_OK;
 }

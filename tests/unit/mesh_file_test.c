@@ -199,6 +199,7 @@ TEST(a_fault_in_text_gets_its_line_and_cause) {
         {"a.ply", PLY_START PLY_FACES POINTS, "a.ply: the header announces 4 of 'face'"},
         {"a.ply", PLY_START PLY_FACES POINTS "3 0 1 -1\n", "a.ply:14: index -1 is out of range"},
         {"a.ply", PLY_START PLY_FACES POINTS "3 0 1 1.5\n", "a.ply:14: 1.5 is neither"},
+        {"a.ply", PLY_START "element face 4\nend_header\n" POINTS FACES, "the faces need"},
         {"a.ply", PLY_START "property half w\n", "a.ply:7: 'half' is not the type"},
         {"a.ply", "ply\nelement vertex 0\nend_header\n", "need the properties x, y and z"},
     };
