@@ -1,5 +1,5 @@
-# Unit tests need cmocka, and the command-line tests a Python with pytest and h5py. Without them the
-# program still builds, and a test fails to say what is missing.
+# Unit tests need cmocka, and the command-line tests a Python with pytest, h5py and SciPy. Without
+# them the program still builds, and a test fails to say what is missing.
 
 set(skip_status 77)
 
@@ -44,14 +44,14 @@ endif()
 
 # The first python3 on the PATH is often not the one that the system's packages are for.
 foreach(candidate python3 /usr/bin/python3)
-  execute_process(COMMAND ${candidate} -c "import h5py, pytest"
+  execute_process(COMMAND ${candidate} -c "import h5py, pytest, scipy"
                   RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
   if(NOT failed AND NOT python)
     set(python ${candidate})
   endif()
 endforeach()
 if(NOT python)
-  missing_tool(cli "pytest and h5py (python3-pytest, python3-h5py)")
+  missing_tool(cli "pytest, h5py and SciPy (python3-pytest, python3-h5py, python3-scipy)")
   return()
 endif()
 

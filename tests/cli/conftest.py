@@ -1,3 +1,4 @@
+import os
 import subprocess
 from pathlib import Path
 
@@ -12,7 +13,10 @@ def pytest_addoption(parser):
     parser.addoption("--sunder", required=True, help="the program to test")
     parser.addoption("--device", default="cpu", choices=["cpu", "cuda"])
     parser.addoption("--mpirun", default="mpirun")
-    parser.addoption("--seed", default="0", help="of the property tests")
+    seed = os.environ.get("SUNDER_TEST_SEED", "0")
+    parser.addoption("--seed", default=seed, help="of the property tests")
+    pairs = os.environ.get("SUNDER_TEST_PAIRS", "6")
+    parser.addoption("--pairs", default=pairs, type=int, help="of meshes, in each property test")
 
 
 @pytest.fixture(scope="session", autouse=True)

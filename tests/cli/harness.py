@@ -10,11 +10,13 @@ import h5py
 
 OK, INCOMPLETE = 0, 1
 
+TAKE_A_DEVICE = {"solve", "minkowski", "devices"}
+
 MPI_SETTINGS = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
 
 
 def read(path):
-    """Every dataset outside /run by its path, and the names of the unknowns."""
+    """Every dataset outside /run by its path, and the names of any unknowns."""
     found = {}
 
     def keep(name, item):
@@ -23,7 +25,8 @@ def read(path):
 
     with h5py.File(path) as file:
         file.visititems(keep)
-        found["variables"] = file["roots/point"].attrs["variables"]
+        if "roots" in file:
+            found["variables"] = file["roots/point"].attrs["variables"]
     return found
 
 
@@ -45,7 +48,7 @@ class Sunder:
 
     def command(self, *words, ranks=None):
         launcher = [self.mpirun, "--oversubscribe", "-n", str(ranks)] if ranks else []
-        chooses = words[:1] in [("solve",), ("devices",)] and "--device" not in words
+        chooses = words and words[0] in TAKE_A_DEVICE and "--device" not in words
         device = ["--device", self.device] if chooses else []
         return [*launcher, self.program, *words[:1], *device, *words[1:]]
 
@@ -67,15 +70,18 @@ class Sunder:
         assert status is None or done.returncode == status, done.stderr
         return done
 
-    def result(self, *words, **how):
-        """Solves into a file and reads it. A GPU must give the same bits as the CPU."""
-        self.run("solve", *words, "-o", "result.h5", "--force", **how)
+    def compute(self, command, *words, **how):
+        """Computes into a file and reads it. A GPU must give the same bits as the CPU."""
+        self.run(command, *words, "-o", "result.h5", "--force", **how)
         found = read("result.h5")
         if self.device != "cpu":
             status = how.get("status", 0)
-            self.run("solve", *words, "-o", "cpu.h5", "--force", "--device", "cpu", status=status)
+            self.run(command, *words, "-o", "cpu.h5", "--force", "--device", "cpu", status=status)
             assert bits(found) == bits(read("cpu.h5"))
         return found
+
+    def result(self, *words, **how):
+        return self.compute("solve", *words, **how)
 
     def solve(self, system, box, *words, **how):
         Path("system.phc").write_text(system)
