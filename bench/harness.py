@@ -43,6 +43,11 @@ def measure_each_rank(ranks: int, command: Sequence[str]) -> list[Usage]:
     return [Usage(**json.loads(Path(f"rank{r}.json").read_text())) for r in range(ranks)]
 
 
+def on_one_core(*command: str) -> list[str]:
+    """A computing command of Sunder, with one thread on each rank and its result in result.h5."""
+    return [*command, "--device", "cpu", "--threads", "1", "--quiet", "--force", "-o", "result.h5"]
+
+
 def launcher(ranks: int) -> list[str]:
     return ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", str(ranks)]
 

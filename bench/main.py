@@ -5,21 +5,24 @@ import os
 import subprocess
 import tempfile
 
+import minkowski
 import solve
+
+SECTIONS = solve.SECTIONS | minkowski.SECTIONS
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="bench/run", description=__doc__)
     parser.add_argument("--sunder", type=os.path.abspath, required=True, help="the program")
-    parser.add_argument("sections", nargs="*", help=f"of {', '.join(solve.SECTIONS)}; default all")
+    parser.add_argument("sections", nargs="*", help=f"of {', '.join(SECTIONS)}; default all")
     options = parser.parse_args()
-    for unknown in set(options.sections) - set(solve.SECTIONS):
+    for unknown in set(options.sections) - set(SECTIONS):
         parser.error(f"there is no section {unknown}")
     subprocess.run([options.sunder, "devices", "--device", "cpu"], check=True)
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        for name in options.sections or solve.SECTIONS:
-            solve.SECTIONS[name](options.sunder)
+        for name in options.sections or SECTIONS:
+            SECTIONS[name](options.sunder)
 
 
 if __name__ == "__main__":

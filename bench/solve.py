@@ -6,7 +6,16 @@ import statistics
 from pathlib import Path
 
 import systems
-from harness import Timer, Usage, launcher, measure, measure_each_rank, print_table, take_turns
+from harness import (
+    Timer,
+    Usage,
+    launcher,
+    measure,
+    measure_each_rank,
+    on_one_core,
+    print_table,
+    take_turns,
+)
 from systems import System
 
 PEER_ROWS = 40
@@ -14,8 +23,7 @@ PEER_THRESHOLD = 0.1  # seconds: below it, mostly start-up is compared
 
 
 def solve(sunder: str, *words: str) -> list[str]:
-    one_core = ["--device", "cpu", "--threads", "1"]
-    return [sunder, "solve", *words, *one_core, "--quiet", "--force", "-o", "result.h5"]
+    return on_one_core(sunder, "solve", *words)
 
 
 def sweep_of(sunder: str, rows: int) -> list[str]:

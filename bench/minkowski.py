@@ -1,0 +1,206 @@
+"""`sunder minkowski` beside Manifold and CGAL, and against itself on more facets and ranks."""
+
+import json
+import os
+import signal
+import statistics
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+import meshes
+from harness import (
+    Usage,
+    launcher,
+    measure,
+    measure_each_rank,
+    on_one_core,
+    print_table,
+    take_turns,
+)
+from meshes import Mesh
+
+HERE = Path(__file__).resolve().parent
+
+PEER_THRESHOLD = 1.0  # seconds: the pairs on which a user waits for the peers
+PEER_LIMIT = 45.0  # seconds
+VOLUME_ERROR = 1e-5  # relative: Manifold is not exact, and Sunder perturbs its input
+LARGE_FACETS = 1000000
+
+
+@dataclass
+class PeerRun:
+    """Without a volume it failed or was cut off, and the seconds are a lower bound or None."""
+
+    seconds: float | None
+    volume: float | None = None
+
+    def cell(self) -> float | str:
+        if self.seconds is None:
+            return "failed"
+        return self.seconds if self.volume is not None else f"> {self.seconds:.3g}"
+
+
+def tools_folder(sunder: str) -> Path:
+    """Beside the program. bench/run makes it, as a virtual environment with Manifold."""
+    return Path(sunder).parent / "bench-tools"
+
+
+def build_cgal_peer(sunder: str) -> str:
+    source, program = HERE / "peer_cgal.cpp", tools_folder(sunder) / "peer_cgal"
+    if not program.exists() or program.stat().st_mtime < source.stat().st_mtime:
+        compiler = [os.environ.get("CXX", "c++"), "-std=c++17", "-O2", "-DNDEBUG"]
+        subprocess.run([*compiler, source, "-o", program, "-lmpfr", "-lgmp"], check=True)
+    return str(program)
+
+
+def run_peer(command: list[str], limit: float) -> PeerRun:
+    words = [*command, "a.off", "b.off", str(limit)]
+    done = subprocess.run(words, stdout=subprocess.PIPE, text=True, check=False)
+    if done.returncode != 0:
+        return PeerRun(limit if done.returncode == -signal.SIGPROF else None)
+    return PeerRun(*map(float, done.stdout.split()))
+
+
+def sum_of(sunder: str, a: Mesh, b: Mesh, prefix: str = "") -> list[str]:
+    return on_one_core(sunder, "minkowski", a.write(f"{prefix}a.off"), b.write(f"{prefix}b.off"))
+
+
+def scalars(sunder: str) -> dict[str, float]:
+    measure([sunder, "show", "result.h5", "--json"])
+    return dict(json.loads(Path("printed").read_text()))
+
+
+def pairs() -> list[tuple[Mesh, Mesh]]:
+    names = "sphere star joint anchor couplingdown knot fandisk rotor pinion spool"
+    found = {mesh.name: mesh for mesh in meshes.from_cgal(*names.split())}
+    for mesh in (meshes.cube(), meshes.tetrahedron(), meshes.helix(200, 10), meshes.torus(80, 40)):
+        found[mesh.name] = mesh
+    chosen = [
+        ("joint", "sphere", 0.125),
+        ("joint", "star", 0.25),
+        ("anchor", "cube", 0.0625),
+        ("anchor", "sphere", 0.0625),
+        ("couplingdown", "tetrahedron", 0.0625),
+        ("rotor", "sphere", 0.125),
+        ("pinion", "cube", 0.125),
+        ("spool", "tetrahedron", 0.125),
+        ("fandisk", "tetrahedron", 0.0625),
+        ("knot", "cube", 0.125),
+        ("helix", "tetrahedron", 0.25),
+        ("torus", "tetrahedron", 0.5),
+    ]
+    return [(found[a], found[b].scaled(scale)) for a, b, scale in chosen]
+
+
+@dataclass
+class Comparison:
+    peers: list[PeerRun]
+    seconds: float
+    found: dict[str, float]
+
+    @property
+    def peer_seconds(self) -> float:
+        """Of the faster peer. If neither finished it is a lower bound, which favours them."""
+        return min((run.seconds for run in self.peers if run.seconds is not None), default=0.0)
+
+    @property
+    def ratio(self) -> float:
+        return self.peer_seconds / self.seconds
+
+    @property
+    def volume_errors(self) -> list[float]:
+        volumes = [run.volume for run in self.peers if run.volume is not None]
+        return [abs(volume / self.found["volume"] - 1) for volume in volumes]
+
+
+def compare(sunder: str, peers: list[list[str]], a: Mesh, b: Mesh) -> Comparison:
+    """The peers are slow, so they run once, and each only for as long as it may be the fastest."""
+    command = sum_of(sunder, a, b)
+    (ours,) = take_turns(lambda: measure(command).cpu)
+    runs, limit = [], PEER_LIMIT
+    for peer in peers:
+        runs.append(run_peer(peer, limit))
+        limit = min(limit, runs[-1].seconds or limit)
+    return Comparison(runs, ours, scalars(sunder))
+
+
+def beside_peers(sunder: str) -> None:
+    manifold = [str(tools_folder(sunder) / "bin/python"), "-B", str(HERE / "peer_manifold.py")]
+    peers = [manifold, [build_cgal_peer(sunder)]]
+    rows, results = [], []
+    for a, b in pairs():
+        result = compare(sunder, peers, a, b)
+        results.append(result)
+        rows.append(
+            [
+                f"{a.name} + {b.name}",
+                f"{len(a.triangles):,} + {len(b.triangles):,}",
+                f"{result.found['facets']:,}",
+                *(run.cell() for run in result.peers),
+                result.seconds,
+                result.ratio,
+                max(result.volume_errors, default="-"),
+            ]
+        )
+    times = ["Manifold, s", "CGAL, s", "Sunder, s"]
+    header = ["Sum", "Triangles", "Facets", *times, "Ratio", "Relative difference of volumes"]
+    print_table("Minkowski sums, CPU time", header, rows)
+
+    ratios = [result.ratio for result in results if result.peer_seconds > PEER_THRESHOLD]
+    if ratios:
+        print(
+            f"\nGeometric mean of the {len(ratios)} pairs where the faster peer takes over"
+            f" {PEER_THRESHOLD:g} s: {statistics.geometric_mean(ratios):.1f}."
+        )
+    errors = [error for result in results for error in result.volume_errors]
+    agreeing = sum(error <= VOLUME_ERROR for error in errors)
+    print(f"Of the peers' {len(errors)} volumes, {agreeing} are Sunder's to {VOLUME_ERROR:g}.")
+    print("The peers' times are of the sum alone, and Sunder's of the whole process.")
+
+
+def helix_and_torus(sunder: str, fineness: float) -> list[str]:
+    """Triangles, and with them facets, grow as the square of the fineness."""
+    steps, sides = round(50 * fineness), round(20 * fineness)
+    a, b = meshes.helix(8 * steps, sides), meshes.torus(steps, sides).scaled(0.25)
+    return sum_of(sunder, a, b, prefix=f"{fineness:.3g}-")
+
+
+def at_scale(sunder: str) -> None:
+    small, large = (helix_and_torus(sunder, 1.25 * step) for step in (1, 10**0.5))
+    measure(small)
+    few = scalars(sunder)["facets"]
+    alone: list[Usage] = []
+
+    def one_rank() -> float:
+        alone.append(measure(large))
+        return alone[-1].wall
+
+    small_cpu, one, two = take_turns(
+        lambda: measure(small).cpu, one_rank, lambda: measure([*launcher(2), *large]).wall
+    )
+    many = scalars(sunder)["facets"]
+    large_cpu = statistics.median(usage.cpu for usage in alone)
+    print_table(
+        "A helix plus a torus, CPU time at two tessellations",
+        ["Facets", "Seconds", "Microseconds per facet", "Ratio"],
+        [
+            [f"{facets:,}", cpu, 1e6 * cpu / facets, (cpu / facets) / (small_cpu / few)]
+            for facets, cpu in [(few, small_cpu), (many, large_cpu)]
+        ],
+    )
+    # A child of this process would count the meshes held here in its own peak.
+    peaks = [max(usage.megabytes for usage in measure_each_rank(n, large)) for n in (1, 2)]
+    print_table(
+        f"The sum of {many:,} facets, elapsed time with mpirun's start-up",
+        ["Ranks", "Seconds", "Speed over one", "Peak memory of a rank, MB"],
+        [
+            ["one, timed without a launcher", one, 1.0, peaks[0]],
+            ["two", two, one / two, peaks[1]],
+        ],
+    )
+    if many <= LARGE_FACETS:
+        print(f"\nThis sum was meant to have over {LARGE_FACETS:,} facets.")
+
+
+SECTIONS = {"minkowski": beside_peers, "minkowski-scale": at_scale}
