@@ -7,6 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/pages.h"
+
 /* Each allocation is its own block, so that a list can grow in place and sanitizers see its end. */
 struct arena_block {
     arena_block *older, *newer;
@@ -35,6 +37,7 @@ void *arena_alloc_owning(arena *mem, size_t count, size_t size, void (*release)(
     if (!block) {
         return NULL;
     }
+    in_huge_pages(block, sizeof *block + count * size);
     *block = (arena_block){.older = mem->newest, .release = release, .count = count, .size = size};
     link_neighbours(mem, block);
     return block->bytes;

@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/pages.h"
+
 void *buffer_extend(buffer *out, size_t size) {
     if (out->failed || size > PTRDIFF_MAX / 2 - out->size) {
         out->failed = true;
@@ -17,7 +19,7 @@ void *buffer_extend(buffer *out, size_t size) {
             out->failed = true;
             return NULL;
         }
-        out->data = data;
+        out->data = in_huge_pages(data, capacity);
         out->capacity = capacity;
     }
     out->size += size;

@@ -4,9 +4,6 @@
 
 #include "kernels/hierarchy_build.h"
 
-/* For each axis. Three passes of a radix sort then put the boxes in order. */
-enum { BOX_KEY_BITS = 10 };
-
 status device_alloc_filled(device *dev, arena *mem, size_t bytes, uint32_t word, void *pointer_out,
                            error *err) {
     fill_args fill = {.value = word};
@@ -75,11 +72,19 @@ status hierarchy_in_order(device *dev, arena *mem, const box3 *boxes, size_t cou
     return bound_levels(dev, mem, boxes, out, err);
 }
 
-status hierarchy_of(device *dev, arena *mem, const box3 *boxes, selection chosen, hierarchy *out,
-                    error *err) {
+/* Items lie on surfaces, so each level of the curve parts them in about four. */
+static int levels_for(size_t items) {
+    return bits_for(items) / 2 + 1;
+}
+
+status hierarchy_of(device *dev, arena *mem, const box3 *boxes, selection chosen, double radius,
+                    hierarchy *out, error *err) {
     *out = (hierarchy){.count = (uint32_t)chosen.count};
     arena *scratch;
-    key_args keyed = {.boxes = boxes, .chosen = chosen.at, .bits = BOX_KEY_BITS};
+    key_args keyed = {.boxes = boxes,
+                      .chosen = chosen.at,
+                      .zoom = 1 / radius,
+                      .levels = levels_for(chosen.count)};
     pair_array sorted;
     TRY(arena_within(mem, &scratch, err));
     TRY(DEVICE_NEW(dev, scratch, keyed.keys, chosen.count, err));

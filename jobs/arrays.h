@@ -32,10 +32,19 @@ status select_flagged(device *dev, arena *mem, const uint8_t *flags, size_t coun
 status sort_into_buckets(device *dev, arena *mem, bucket_args *sorting, size_t count,
                          uint64_t *kept, error *err);
 
+/* For a hash table of 2^bits chains that is to hold this many items. */
+static inline int bits_for(size_t items) {
+    int bits = 1;
+    while ((size_t)1 << bits < items) {
+        bits++;
+    }
+    return bits;
+}
+
 /* A hierarchy over boxes that are in a good order already. */
 status hierarchy_in_order(device *dev, arena *mem, const box3 *boxes, size_t count, hierarchy *out,
                           error *err);
 
-/* One over the chosen boxes, whose centres should be spread over [-1, 1]^3. */
-status hierarchy_of(device *dev, arena *mem, const box3 *boxes, selection chosen, hierarchy *out,
-                    error *err);
+/* One over the chosen boxes, whose centres are within about `radius` of the origin. */
+status hierarchy_of(device *dev, arena *mem, const box3 *boxes, selection chosen, double radius,
+                    hierarchy *out, error *err);

@@ -3,24 +3,26 @@
 
 #include "kernels/hierarchy.h"
 
-KERNEL_FN uint32_t curve_cell(double coordinate, int bits) {
+/* The first 32 binary digits of a place in [-1, 1]. */
+KERNEL_FN uint32_t curve_cell(double coordinate) {
     double inside = coordinate > -1 ? (coordinate < 1 ? coordinate : 1) : -1;
-    return (uint32_t)((inside + 1) / 2 * (double)((1U << bits) - 1));
+    return (uint32_t)((inside + 1) / 2 * UINT32_MAX);
 }
 
-/* A point's place on Hilbert's curve through [-1, 1]^3, with `bits` for each axis. The method is
- * that of Hamilton, "Compact Hilbert indices"; his tables are the digits of the constants. */
-KERNEL_FN uint64_t curve_key(vec3 point, int bits) {
+/* A point's place on Hilbert's curve through [-1, 1]^3, by the first `levels` digits of each axis,
+ * or by the last 21 of those. The method is that of Hamilton, "Compact Hilbert indices"; his tables
+ * are the digits of the constants. */
+KERNEL_FN uint64_t curve_key(vec3 point, int levels) {
     const uint32_t gray_inverse = 0x54672310;
     const uint32_t entry_of = 0x56633000;
     const uint32_t turn_of = 0x12233221;
-    uint32_t x = curve_cell(point.x, bits);
-    uint32_t y = curve_cell(point.y, bits);
-    uint32_t z = curve_cell(point.z, bits);
+    uint32_t x = curve_cell(point.x);
+    uint32_t y = curve_cell(point.y);
+    uint32_t z = curve_cell(point.z);
     uint32_t entry = 0;
     uint32_t rotation = 1;
     uint64_t key = 0;
-    for (int bit = bits - 1; bit >= 0; bit--) {
+    for (int bit = 31; bit > 31 - levels; bit--) {
         uint32_t octant = ((x >> bit & 1) | (y >> bit & 1) << 1 | (z >> bit & 1) << 2) ^ entry;
         uint32_t step = gray_inverse >> 4 * (octant * 9 >> rotation & 7) & 7;
         entry ^= (entry_of >> 4 * step & 7) * 9 >> (3 - rotation) & 7;
@@ -28,18 +30,20 @@ KERNEL_FN uint64_t curve_key(vec3 point, int bits) {
         rotation -= rotation >= 3 ? 3 : 0;
         key = key << 3 | step;
     }
-    return key;
+    return key & INT64_MAX;
 }
 
 typedef struct {
     const box3 *boxes;
     const uint32_t *chosen;
-    int bits;
+    double zoom;
+    int levels;
     uint64_t *keys;
 } key_args;
 
 KERNEL_FN void key_boxes(const key_args *args, size_t i) {
-    args->keys[i] = curve_key(box3_centre(args->boxes[args->chosen[i]]), args->bits);
+    args->keys[i] =
+        curve_key(vec3_scale(box3_centre(args->boxes[args->chosen[i]]), args->zoom), args->levels);
 }
 
 typedef struct {

@@ -18,6 +18,7 @@
 
 #define COMMON_KERNELS(X)                                                                          \
     X(fill_words, fill_args)                                                                       \
+    X(add_to_words, fill_args)                                                                     \
     X(copy_packets, copy_args)                                                                     \
     X(count_buckets, bucket_args)                                                                  \
     X(fill_buckets, bucket_args)                                                                   \
@@ -26,6 +27,7 @@
 
 #define BOUNDARY_KERNELS(X)                                                                        \
     X(key_facets, order_args)                                                                      \
+    X(find_crowds, order_args)                                                                     \
     X(gather_facets, order_args)                                                                   \
     X(bound_facets, bound_args)                                                                    \
     X(find_halos, halo_args)                                                                       \
@@ -38,18 +40,23 @@
     X(close_loops, face_args)                                                                      \
     X(form_faces, face_args)                                                                       \
     X(write_faces, face_args)                                                                      \
-    X(rebase_faces, rebase_args)                                                                   \
     X(index_faces, patchwork)                                                                      \
     X(match_edges, patchwork)                                                                      \
-    X(tally_components, patchwork)                                                                 \
-    X(flag_components, component_args)                                                             \
-    X(list_components, component_args)                                                             \
-    X(label_components, label_args)                                                                \
-    X(rank_faces, sample_args)                                                                     \
-    X(take_samples, sample_args)                                                                   \
-    X(count_vertices, mesh_args)                                                                   \
-    X(write_vertices, mesh_args)                                                                   \
-    X(write_triangles, mesh_args)                                                                  \
+    X(tally_patches, patchwork)                                                                    \
+    X(flag_patches, patchwork)                                                                     \
+    X(label_patches, patchwork)                                                                    \
+    X(rank_faces, patchwork)                                                                       \
+    X(describe_patches, patchwork)                                                                 \
+    X(count_patch_parts, patchwork)                                                                \
+    X(write_patch_points, patchwork)                                                               \
+    X(write_patch_triangles, patchwork)                                                            \
+    X(plant_forests, stitch_args)                                                                  \
+    X(chain_borders, stitch_args)                                                                  \
+    X(match_borders, stitch_args)                                                                  \
+    X(flag_points, stitch_args)                                                                    \
+    X(flag_triangles, stitch_args)                                                                 \
+    X(write_points, stitch_args)                                                                   \
+    X(write_triangles, stitch_args)                                                                \
     X(chain_corners, link_args)                                                                    \
     X(check_fans, link_args)
 

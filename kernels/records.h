@@ -51,6 +51,10 @@ KERNEL_FN void fill_words(const fill_args *args, size_t i) {
     args->words[i] = args->value;
 }
 
+KERNEL_FN void add_to_words(const fill_args *args, size_t i) {
+    args->words[i] += args->value;
+}
+
 typedef struct {
     const packet *from;
     packet *to;

@@ -5,8 +5,9 @@
  *
  *     groups.c    puts the facets in order, and cuts them into groups with halos
  *     faces.c     one group's arrangement, and the faces of it that nothing blocks
- *     stitch.c    faces become components; the caller says which have solid in front
- *     shells.c    the others become a mesh, which is checked
+ *     patches.c   its faces become pieces of mesh, whose borders are named by facets
+ *     stitch.c    the patches of all groups are joined, and the result is checked
+ *     shells.c    which components to keep: the caller says which have solid in front
  *
  * The result does not depend on how the facets were cut. STATUS_DEGENERATE from any step asks for
  * another perturbation. The method is that of Kyung, Sacks and Milenkovic, "Robust polyhedral
@@ -26,10 +27,11 @@ status boundary_order(court *high, arena *mem, const facet *loose, size_t count,
 status boundary_cut(court *high, arena *mem, const facet_group *parent, size_t longest,
                     facet_cut *out, error *err);
 
-/* Appends the faces of a group's own facets. If memory is short, it takes halves of it in turn. */
-status boundary_faces(court *high, const facet_group *group, buffer *faces, error *err);
+/* Appends the patches of a group's own facets. If memory is short, it takes halves of it in turn.
+ */
+status boundary_patches(court *high, const facet_group *group, buffer *patches, error *err);
 
-status boundary_faces_in_turn(court *high, facet_cut *cut, buffer *faces, error *err);
+status boundary_patches_in_turn(court *high, facet_cut *cut, buffer *patches, error *err);
 
 /* Sets the word of each probe that has solid just in front of it, and passes over those whose word
  * is set already. Both arrays are on the host. */
@@ -37,9 +39,8 @@ typedef status cover_test(void *solid, const probe *probes, size_t count, uint32
                           error *err);
 
 typedef struct {
-    const span *faces; /* of all groups, in order */
-    size_t group_count, facet_count;
-    double reach; /* the greatest x of the solid */
+    const span *patches; /* of all groups, in order */
+    size_t group_count;
     cover_test *is_covered;
     void *solid;
     vec3 origin; /* a point p of the court is origin + unit p in the mesh */
@@ -53,5 +54,8 @@ typedef struct {
     size_t shell_count;
 } boundary;
 
-status boundary_stitch(court *high, arena *mem, const boundary_parts *parts, boundary *out,
+status boundary_stitch(device *dev, arena *mem, const boundary_parts *parts, boundary *out,
                        error *err);
+
+/* Whether a mesh on the device is closed, oriented and manifold. Its points are not looked at. */
+status check_manifold(device *dev, arena *mem, const mesh *checked, error *err);

@@ -11,6 +11,7 @@
 typedef struct {
     device *dev;
     const vec3 *points; /* on the host */
+    double reach;       /* the greatest x of any facet; for the caller to set */
     judge bench;        /* what kernels are given */
     arena *mem, *for_rulings, *for_questions;
     LIST(ruling) rulings;

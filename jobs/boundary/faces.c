@@ -1,6 +1,6 @@
 /* One group's arrangement, stage by stage. kernels/boundary/arrangement.h has the terms. */
 #include "jobs/boundary/boundary.h"
-#include "kernels/boundary/faces_data.h"
+#include "jobs/boundary/patches.h"
 #include "kernels/boundary/order.h"
 
 /* Generous guesses, for each own facet. A guess that is too small costs a second launch. */
@@ -9,7 +9,7 @@ enum { CROSSINGS_GUESSED = 128, HALF_EDGES_GUESSED = 128 };
 typedef struct {
     court *high;
     device *dev;
-    arena *mem, *scratch; /* the second is for one stage */
+    arena *mem, *for_seams, *scratch; /* the last is for one stage */
     arrangement group;
     size_t own_count, crossing_count;
     uint64_t half_edge_count;
@@ -35,11 +35,8 @@ static status upload_group(workshop *w, const facet_group *given) {
 }
 
 static status pair_sides(workshop *w) {
-    partner_args args = {w->group, .bits = 1};
     size_t count = w->group.count;
-    while ((size_t)1 << args.bits < 2 * count) {
-        args.bits++;
-    }
+    partner_args args = {w->group, .bits = bits_for(3 * count)};
     TRY(DEVICE_FILLED(w->dev, w->scratch, args.heads, (size_t)1 << args.bits, NOWHERE, w->err));
     TRY(DEVICE_NEW(w->dev, w->scratch, args.links, 4 * count, w->err));
     TRY(DEVICE_LAUNCH(w->dev, place_facets, &args, count, w->err));
@@ -57,7 +54,7 @@ static status find_crossing_pairs(workshop *w) {
     args.group.out.capacity = CROSSINGS_GUESSED * w->own_count;
     hearing search = {HEAVY(find_crossings, &args, w->own_count), &args.group.court,
                       .out = &args.group.out};
-    TRY(court_hear(w->high, w->mem, search, w->err));
+    TRY(court_hear(w->high, w->for_seams, search, w->err));
     w->group.crossings = (const crossing *)args.group.out.at;
     w->crossing_count = args.group.out.capacity;
     return STATUS_OK;
@@ -68,7 +65,7 @@ static bucket_args by_own_facet(const workshop *w, const void *records) {
 }
 
 static status intersect_pairs(workshop *w) {
-    TRY(DEVICE_NEW(w->dev, w->mem, w->group.ends, w->crossing_count, w->err));
+    TRY(DEVICE_NEW(w->dev, w->for_seams, w->group.ends, w->crossing_count, w->err));
     crossing_args args = {.group = w->group};
     TRY(DEVICE_NEW(w->dev, w->scratch, args.loose, 2 * w->crossing_count, w->err));
     TRY(court_hear(
@@ -77,7 +74,7 @@ static status intersect_pairs(workshop *w) {
         w->err));
     bucket_args sorting = by_own_facet(w, args.loose);
     uint64_t kept;
-    TRY(sort_into_buckets(w->dev, w->mem, &sorting, 2 * w->crossing_count, &kept, w->err));
+    TRY(sort_into_buckets(w->dev, w->for_seams, &sorting, 2 * w->crossing_count, &kept, w->err));
     w->group.neighbours = (const neighbour *)sorting.sorted;
     w->group.first_neighbour = sorting.starts;
     return STATUS_OK;
@@ -90,18 +87,18 @@ static status discard_blocked_pieces(workshop *w) {
                        &args.group.court, .out = &args.group.out};
     TRY(court_hear(w->high, w->scratch, cutting, w->err));
     bucket_args sorting = by_own_facet(w, args.group.out.at);
-    TRY(sort_into_buckets(w->dev, w->mem, &sorting, args.group.out.capacity, &w->half_edge_count,
-                          w->err));
+    TRY(sort_into_buckets(w->dev, w->for_seams, &sorting, args.group.out.capacity,
+                          &w->half_edge_count, w->err));
     w->group.half_edges = (const half_edge *)sorting.sorted;
     w->group.first_half_edge = sorting.starts;
     return STATUS_OK;
 }
 
 static status trace_loops(workshop *w, face_args *args) {
-    TRY(DEVICE_NEW(w->dev, w->mem, args->next, w->half_edge_count, w->err));
-    TRY(DEVICE_NEW(w->dev, w->mem, args->table, 2 * w->half_edge_count, w->err));
-    TRY(DEVICE_NEW(w->dev, w->mem, args->loop_counts, w->own_count, w->err));
-    TRY(DEVICE_NEW(w->dev, w->mem, args->vertex_counts, w->own_count, w->err));
+    TRY(DEVICE_NEW(w->dev, w->scratch, args->next, w->half_edge_count, w->err));
+    TRY(DEVICE_NEW(w->dev, w->scratch, args->table, 2 * w->half_edge_count, w->err));
+    TRY(DEVICE_NEW(w->dev, w->scratch, args->loop_counts, w->own_count, w->err));
+    TRY(DEVICE_NEW(w->dev, w->scratch, args->vertex_counts, w->own_count, w->err));
     return court_hear(
         w->high, NULL,
         (hearing){HEAVY(close_loops, args, w->own_count), .bench = &args->group.court}, w->err);
@@ -109,47 +106,39 @@ static status trace_loops(workshop *w, face_args *args) {
 
 static status triangulate_faces(workshop *w, face_args *args) {
     uint64_t vertices;
-    TRY(running_sums(w->dev, w->mem, &args->vertex_counts, w->own_count, &vertices, w->err));
+    TRY(running_sums(w->dev, w->scratch, &args->vertex_counts, w->own_count, &vertices, w->err));
     args->first_vertex = args->vertex_counts;
-    TRY(DEVICE_NEW(w->dev, w->mem, args->vertices, vertices, w->err));
-    TRY(DEVICE_NEW(w->dev, w->mem, args->loops, vertices / 3, w->err));
-    TRY(DEVICE_NEW(w->dev, w->mem, args->nodes, 2 * vertices, w->err));
-    TRY(DEVICE_NEW(w->dev, w->mem, args->triangles, 2 * vertices, w->err));
-    TRY(DEVICE_NEW(w->dev, w->mem, args->faces_and_edges, w->own_count, w->err));
-    TRY(DEVICE_NEW(w->dev, w->mem, args->triangles_and_points, w->own_count, w->err));
+    TRY(DEVICE_NEW(w->dev, w->scratch, args->vertices, vertices, w->err));
+    TRY(DEVICE_NEW(w->dev, w->scratch, args->loops, vertices / 3, w->err));
+    TRY(DEVICE_NEW(w->dev, w->scratch, args->nodes, 2 * vertices, w->err));
+    TRY(DEVICE_NEW(w->dev, w->scratch, args->triangles, 2 * vertices, w->err));
+    TRY(DEVICE_NEW(w->dev, w->scratch, args->faces_and_edges, w->own_count, w->err));
+    TRY(DEVICE_NEW(w->dev, w->scratch, args->triangles_and_points, w->own_count, w->err));
     return court_hear(w->high, NULL,
                       (hearing){HEAVY(form_faces, args, w->own_count), .bench = &args->group.court},
                       w->err);
 }
 
-static status append_array(const workshop *w, const void *array, size_t bytes, buffer *out) {
-    void *room = buffer_extend(out, bytes);
-    TRY(buffer_check(out, w->err));
-    return device_download(w->dev, room, array, bytes, w->err);
-}
-
-/* The counts, and then the four arrays. */
-static status append_faces(workshop *w, face_args *args, buffer *faces) {
+static status list_faces(workshop *w, face_args *args, face_counts *counts) {
     uint64_t first;
     uint64_t second;
     TRY(running_sums(w->dev, w->mem, &args->faces_and_edges, w->own_count, &first, w->err));
-    TRY(running_sums(w->dev, w->mem, &args->triangles_and_points, w->own_count, &second, w->err));
-    face_counts counts = counts_from_pairs(first, second);
+    TRY(running_sums(w->dev, w->scratch, &args->triangles_and_points, w->own_count, &second,
+                     w->err));
+    *counts = counts_from_pairs(first, second);
     face_arrays *out = &args->out;
-    TRY(DEVICE_NEW(w->dev, w->mem, out->faces, counts.faces, w->err));
-    TRY(DEVICE_NEW(w->dev, w->mem, out->edges, counts.edges, w->err));
-    TRY(DEVICE_NEW(w->dev, w->mem, out->triangles, counts.triangles, w->err));
-    TRY(DEVICE_NEW(w->dev, w->mem, out->points, counts.points, w->err));
+    TRY(DEVICE_NEW(w->dev, w->mem, out->faces, counts->faces + (size_t)1, w->err));
+    TRY(DEVICE_NEW(w->dev, w->mem, out->edges, counts->edges, w->err));
+    TRY(DEVICE_NEW(w->dev, w->mem, out->triangles, counts->triangles, w->err));
+    TRY(DEVICE_NEW(w->dev, w->mem, out->points, counts->points, w->err));
     TRY(DEVICE_LAUNCH(w->dev, write_faces, args, w->own_count, w->err));
-    buffer_put(faces, &counts, sizeof counts);
-    TRY(append_array(w, out->faces, counts.faces * sizeof *out->faces, faces));
-    TRY(append_array(w, out->edges, counts.edges * sizeof *out->edges, faces));
-    TRY(append_array(w, out->triangles, counts.triangles * sizeof *out->triangles, faces));
-    return append_array(w, out->points, counts.points * sizeof *out->points, faces);
+    face end = {NOWHERE, counts->edges, counts->triangles};
+    return device_upload(w->dev, out->faces + counts->faces, &end, sizeof end, w->err);
 }
 
-static status faces_at_once(workshop *w, const facet_group *group, buffer *faces) {
+static status patches_at_once(workshop *w, const facet_group *group, buffer *patches) {
     TRY(arena_within(w->mem, &w->scratch, w->err));
+    TRY(arena_within(w->mem, &w->for_seams, w->err));
     TRY(upload_group(w, group));
     TRY(pair_sides(w));
     arena_free(w->scratch);
@@ -162,34 +151,39 @@ static status faces_at_once(workshop *w, const facet_group *group, buffer *faces
     face_args args = {.group = w->group};
     TRY(trace_loops(w, &args));
     TRY(triangulate_faces(w, &args));
-    return append_faces(w, &args, faces);
+    face_counts counts;
+    TRY(list_faces(w, &args, &counts));
+    arena_free(w->scratch);
+    arena_free(w->for_seams);
+    patchwork all = {w->group, args.out, args.faces_and_edges, .reach = w->high->reach};
+    return append_patches(w->dev, w->mem, &all, counts, patches, w->err);
 }
 
-status boundary_faces_in_turn(court *high, facet_cut *cut, buffer *faces, error *err) {
+status boundary_patches_in_turn(court *high, facet_cut *cut, buffer *patches, error *err) {
     buffer packed = {0};
     status outcome = STATUS_OK;
     while (outcome == STATUS_OK && facet_cut_take(cut, &packed)) {
         facet_group part = facet_group_unpack(buffer_span(&packed));
-        outcome = packed.failed ? OUT_OF_MEMORY(err) : boundary_faces(high, &part, faces, err);
+        outcome = packed.failed ? OUT_OF_MEMORY(err) : boundary_patches(high, &part, patches, err);
     }
     buffer_free(&packed);
     return outcome;
 }
 
-static status faces_by_halves(court *high, arena *mem, const facet_group *group, buffer *faces,
-                              error *err) {
+static status patches_by_halves(court *high, arena *mem, const facet_group *group, buffer *patches,
+                                error *err) {
     facet_cut halves;
     TRY(boundary_cut(high, mem, group, (group->own.count + 1) / 2, &halves, err));
-    return boundary_faces_in_turn(high, &halves, faces, err);
+    return boundary_patches_in_turn(high, &halves, patches, err);
 }
 
-status boundary_faces(court *high, const facet_group *group, buffer *faces, error *err) {
+status boundary_patches(court *high, const facet_group *group, buffer *patches, error *err) {
     arena mem = {0};
     workshop w = {.high = high, .dev = high->dev, .mem = &mem, .err = err};
-    status outcome = faces_at_once(&w, group, faces);
+    status outcome = patches_at_once(&w, group, patches);
     arena_free(&mem);
-    if (outcome == STATUS_MEMORY && group->own.count > 1 && !faces->failed) {
-        outcome = faces_by_halves(high, &mem, group, faces, err);
+    if (outcome == STATUS_MEMORY && group->own.count > 1 && !patches->failed) {
+        outcome = patches_by_halves(high, &mem, group, patches, err);
         arena_free(&mem);
     }
     return outcome;

@@ -2,6 +2,41 @@
 #include "kernels/boundary/halos.h"
 #include "kernels/boundary/order.h"
 
+/* Leaves the sorted keys and indices in `args`. The sort is stable, and starts from
+ * `args->earlier`. */
+static status sort_by_key(device *dev, order_args *args, int levels, const pair_array *room,
+                          error *err) {
+    args->levels = levels;
+    args->keys = room[0].keys;
+    args->indices = room[0].values;
+    TRY(DEVICE_LAUNCH(dev, key_facets, args, args->count, err));
+    args->keys = room[1].keys;
+    args->indices = room[1].values;
+    return device_sort(dev, room[0], args->count, room[1], err);
+}
+
+static status sort_facets(device *dev, arena *mem, order_args *args, error *err) {
+    pair_array room[2];
+    for (int k = 0; k < 2; k++) {
+        TRY(DEVICE_NEW(dev, mem, room[k].keys, args->count, err));
+        TRY(DEVICE_NEW(dev, mem, room[k].values, args->count, err));
+    }
+    uint32_t is_crowded;
+    TRY(DEVICE_FILLED(dev, mem, args->is_crowded, 1, false, err));
+    TRY(sort_by_key(dev, args, COARSE_LEVELS, room, err));
+    TRY(DEVICE_LAUNCH(dev, find_crowds, args, args->count, err));
+    TRY(device_download(dev, &is_crowded, args->is_crowded, sizeof is_crowded, err));
+    if (is_crowded) {
+        TRY(sort_by_key(dev, args, FINE_LEVELS, room, err));
+        args->earlier = args->indices;
+        TRY(sort_by_key(dev, args, COARSE_LEVELS, room, err));
+        args->levels = FINE_LEVELS;
+        args->earlier = args->indices;
+        TRY(DEVICE_LAUNCH(dev, key_facets, args, args->count, err));
+    }
+    return STATUS_OK;
+}
+
 status boundary_order(court *high, arena *mem, const facet *loose, size_t count, facet_group *whole,
                       error *err) {
     if (count >= BOUNDARY_MAX_COUNT) {
@@ -9,17 +44,9 @@ status boundary_order(court *high, arena *mem, const facet *loose, size_t count,
     }
     device *dev = high->dev;
     arena *scratch;
-    pair_array sorted;
     order_args args = {high->bench.points, loose, .count = (uint32_t)count};
     TRY(arena_within(mem, &scratch, err));
-    TRY(DEVICE_NEW(dev, scratch, args.keys, count, err));
-    TRY(DEVICE_NEW(dev, scratch, args.indices, count, err));
-    TRY(DEVICE_NEW(dev, scratch, sorted.keys, count, err));
-    TRY(DEVICE_NEW(dev, scratch, sorted.values, count, err));
-    TRY(DEVICE_LAUNCH(dev, key_facets, &args, count, err));
-    TRY(device_sort(dev, (pair_array){args.keys, args.indices}, count, sorted, err));
-    args.keys = sorted.keys;
-    args.indices = sorted.values;
+    TRY(sort_facets(dev, scratch, &args, err));
     TRY(DEVICE_NEW(dev, scratch, args.sorted, count, err));
     TRY(DEVICE_LAUNCH(dev, gather_facets, &args, count, err));
     TRY(DEVICE_FETCH(dev, mem, args.sorted, count, err));

@@ -1,45 +1,82 @@
 #include "jobs/boundary/shells.h"
 
-status check_manifold(device *dev, arena *mem, const mesh *checked, error *err) {
-    link_args args = {.checked = *checked};
-    TRY(DEVICE_FILLED(dev, mem, args.heads, checked->point_count, NOWHERE, err));
-    TRY(DEVICE_NEW(dev, mem, args.links, 3 * checked->triangle_count, err));
-    TRY(DEVICE_FILLED(dev, mem, args.faults, 1, 0, err));
-    TRY(DEVICE_LAUNCH(dev, chain_corners, &args, checked->triangle_count, err));
-    TRY(DEVICE_LAUNCH(dev, check_fans, &args, checked->point_count, err));
-    uint64_t faults;
-    TRY(device_download(dev, &faults, args.faults, sizeof faults, err));
-    if (faults > 0) {
-        return FAIL(err, STATUS_DEGENERATE, "the surface is not a closed manifold at %zu vertices",
-                    (size_t)faults);
+#include "core/disjoint_sets.h"
+
+/* A cavity with no triangle wider than this is thinner than any tolerance, and is filled. */
+#define LEAST_WIDTH 0x1p-42
+
+/* An open component with nothing in front would show that a facet is missing. This many are tried.
+ */
+enum { MOST_AUDITS = 32 };
+
+typedef struct {
+    const patch *widest; /* NULL unless this is a root */
+    uint64_t open_edges, edges;
+    bool is_outermost, is_tested;
+} component;
+
+static void sum_up_components(const joined_patches *joined, component *components) {
+    for (uint32_t p = 0; p < joined->count; p++) {
+        const patch *part = &joined->patches[p];
+        component *whole = &components[sets_root(joined->parents, p)];
+        whole->widest = !whole->widest || part->width > whole->widest->width ? part : whole->widest;
+        whole->open_edges += part->open_edges + joined->unmatched[p];
+        whole->edges += part->edges;
+        whole->is_outermost |= part->is_outermost != 0;
+    }
+}
+
+/* The outer shell reaches farthest. If no other closed component does, it needs no test. */
+static status choose_probes(component *components, size_t count, probe *probes, size_t *tested,
+                            error *err) {
+    size_t outermost = 0;
+    for (size_t c = 0; c < count; c++) {
+        outermost += components[c].is_outermost && components[c].open_edges == 0;
+    }
+    size_t audits = 0;
+    *tested = 0;
+    for (component *own = components; own < components + count; own++) {
+        if (!own->widest || own->widest->width < LEAST_WIDTH) {
+            continue;
+        }
+        own->is_tested = own->open_edges == 0 ? !own->is_outermost || outermost > 1
+                                              : is_nearly_closed(own->open_edges, own->edges) &&
+                                                    audits++ < MOST_AUDITS;
+        if (own->is_tested && !own->widest->sample_is_sure) {
+            return FAIL(err, STATUS_DEGENERATE, "no point was found inside a face");
+        }
+        probes[*tested] = own->widest->sample;
+        *tested += own->is_tested;
     }
     return STATUS_OK;
 }
 
-status write_shells(device *dev, arena *mem, mesh_args args, size_t edge_count, boundary *out,
-                    error *err) {
-    size_t faces = args.all.face_count;
-    arena *scratch;
-    uint64_t totals;
-    TRY(arena_within(mem, &scratch, err));
-    TRY(DEVICE_NEW(dev, scratch, args.counts, faces, err));
-    TRY(DEVICE_NEW(dev, scratch, args.vertex_of, edge_count, err));
-    TRY(DEVICE_LAUNCH(dev, count_vertices, &args, faces, err));
-    TRY(running_sums(dev, scratch, &args.counts, faces, &totals, err));
-    mesh *made = &args.out;
-    made->point_count = totals >> 32;
-    made->triangle_count = (uint32_t)totals;
-    TRY(DEVICE_NEW(dev, scratch, made->points, made->point_count, err));
-    TRY(DEVICE_NEW(dev, scratch, made->triangles, made->triangle_count, err));
-    TRY(DEVICE_NEW(dev, scratch, args.shell_of, made->triangle_count, err));
-    TRY(DEVICE_LAUNCH(dev, write_vertices, &args, faces, err));
-    TRY(DEVICE_LAUNCH(dev, write_triangles, &args, faces, err));
-    TRY(check_manifold(dev, scratch, made, err));
-    TRY(DEVICE_FETCH(dev, mem, made->points, made->point_count, err));
-    TRY(DEVICE_FETCH(dev, mem, made->triangles, made->triangle_count, err));
-    TRY(DEVICE_FETCH(dev, mem, args.shell_of, made->triangle_count, err));
-    out->surface = *made;
-    out->shell_of = args.shell_of;
-    arena_free(scratch);
-    return STATUS_OK;
+status choose_shells(arena *mem, const joined_patches *joined, const boundary_parts *parts,
+                     uint32_t *shells, size_t *shell_count, error *err) {
+    component *components;
+    probe *probes;
+    uint32_t *covered;
+    size_t tested;
+    TRY(NEW(mem, components, joined->count, err));
+    TRY(NEW(mem, probes, joined->count, err));
+    TRY(NEW(mem, covered, joined->count, err));
+    sum_up_components(joined, components);
+    TRY(choose_probes(components, joined->count, probes, &tested, err));
+    TRY(tested > 0 ? parts->is_covered(parts->solid, probes, tested, covered, err) : STATUS_OK);
+    bool has_outer = false;
+    *shell_count = 0;
+    for (uint32_t p = 0; p < joined->count; p++) {
+        const component *own = &components[p];
+        bool kept = own->is_tested ? !*covered++
+                                   : own->is_outermost && own->open_edges == 0 &&
+                                         own->widest->width >= LEAST_WIDTH;
+        if (kept && own->open_edges > 0) {
+            return FAIL(err, STATUS_DEGENERATE, "a shell is open");
+        }
+        has_outer |= kept && own->is_outermost;
+        shells[p] = kept          ? (uint32_t)(*shell_count)++
+                    : own->widest ? NOWHERE
+                                  : shells[sets_root(joined->parents, p)];
+    }
+    return has_outer ? STATUS_OK : FAIL(err, STATUS_DEGENERATE, "the outer shell is open");
 }

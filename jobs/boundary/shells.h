@@ -1,13 +1,21 @@
-/* The last step of boundary_stitch. */
+/* Which patches are on the boundary.
+ *
+ * A component of patches is the wall of one cell of the arrangement, and a cell is all solid or all
+ * empty. The wall of an empty cell is closed, since nothing of it is blocked. So the boundary is
+ * the closed components that have no solid in front. */
 #pragma once
 
 #include "jobs/boundary/boundary.h"
-#include "kernels/boundary/stitch_data.h"
+#include "kernels/boundary/patch_data.h"
 
-/* Writes the components that have a label, which is their shell, and checks the mesh. Of `args` it
- * needs the patchwork and the frame. */
-status write_shells(device *dev, arena *mem, mesh_args args, size_t edge_count, boundary *out,
-                    error *err);
+/* On the host, by patch. */
+typedef struct {
+    const patch *patches;
+    uint32_t *parents;
+    const uint64_t *unmatched;
+    size_t count;
+} joined_patches;
 
-/* Whether a mesh on the device is closed, oriented and manifold. Its points are not looked at. */
-status check_manifold(device *dev, arena *mem, const mesh *checked, error *err);
+/* Gives each patch the number of its shell, or NOWHERE. */
+status choose_shells(arena *mem, const joined_patches *joined, const boundary_parts *parts,
+                     uint32_t *shells, size_t *shell_count, error *err);

@@ -73,7 +73,7 @@ static status pair_features(const convolver *c, size_t asking, bool edges, outbo
                           .arcs = own->map.arcs,
                           .queries = queries.at,
                           .slices = (uint32_t)slices};
-    TRY(hierarchy_of(c->dev, c->mem, edges ? other->map.arcs : other->map.normals, targets,
+    TRY(hierarchy_of(c->dev, c->mem, edges ? other->map.arcs : other->map.normals, targets, 1,
                      &args.tree, c->err));
     launch search = {edges ? KERNEL_convolve_edges : KERNEL_convolve_vertices, &args,
                      queries.count * slices, .heavy = true};

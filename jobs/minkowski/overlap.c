@@ -7,6 +7,7 @@ typedef struct {
     court *high;
     arena *mem;
     summand solids[2];
+    const double *radii;
     hierarchy trees[2];
     const probe *probes; /* on the device */
     uint32_t *covered;   /* on the host */
@@ -21,8 +22,8 @@ static status index_triangles(tester *t, size_t s) {
     TRY(DEVICE_NEW(dev, t->mem, args.boxes, count, t->err));
     TRY(DEVICE_NEW(dev, t->mem, args.indices, count, t->err));
     TRY(DEVICE_LAUNCH(dev, bound_triangles, &args, count, t->err));
-    return hierarchy_of(dev, t->mem, args.boxes, (selection){args.indices, count}, &t->trees[s],
-                        t->err);
+    return hierarchy_of(dev, t->mem, args.boxes, (selection){args.indices, count}, t->radii[s],
+                        &t->trees[s], t->err);
 }
 
 /* Runs one part of the test, with `each` items for every probe that is not yet known to be covered.
@@ -72,8 +73,13 @@ status attempt_covers(void *tried, const probe *probes, size_t count, uint32_t *
                       error *err) {
     const attempt *own = tried;
     arena mem = {0};
-    tester t = {own->high,        &mem,           {own->summands[0], own->summands[1]},
-                .probes = probes, .count = count, .err = err};
+    tester t = {own->high,
+                &mem,
+                {own->summands[0], own->summands[1]},
+                own->radii,
+                .probes = probes,
+                .count = count,
+                .err = err};
     t.covered = covered;
     status outcome = test_probes(&t);
     arena_free(&mem);

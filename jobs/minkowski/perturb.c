@@ -40,6 +40,11 @@ double sum_size(const sum_request *sum) {
                 sum->scale * box3_extent(sum->solids[1]->bounds));
 }
 
+double sum_tolerance(const sum_request *sum) {
+    double usual = DEFAULT_TOLERANCE * sum_size(sum);
+    return sum->tolerance > 0 ? fmin(sum->tolerance, usual) : usual;
+}
+
 typedef struct {
     uint64_t state;
     double strain, noise; /* the most of an entry of the map, and of a coordinate */
@@ -81,8 +86,7 @@ static matrix3 scaled(matrix3 map, double factor) {
 /* The maps move a sum by at most 3 sqrt(3) times the strain, which is under half the tolerance, and
  * the noise moves it by under an eighth. */
 static shaker shaker_for(const sum_request *sum, size_t number, double unit) {
-    double usual = DEFAULT_TOLERANCE * sum_size(sum);
-    double tolerance = (sum->tolerance > 0 ? fmin(sum->tolerance, usual) : usual) / unit;
+    double tolerance = sum_tolerance(sum) / unit;
     shaker shake = {sum->seed, tolerance / 11,
                     fmin(fmax(tolerance * NOISE_SHARE, LEAST_NOISE), tolerance / 32)};
     shake.state = next_random(&shake.state) + number;
@@ -99,6 +103,8 @@ status attempt_open(device *dev, arena *mem, const sum_request *sum, size_t numb
         return FAIL(err, STATUS_MEMORY, "there are over 2^30 vertices");
     }
     *out = (attempt){.summands = {a->tables, b->tables}, .unit = choose_unit(sum)};
+    out->radii[0] = box3_extent(a->bounds) / 2 / out->unit;
+    out->radii[1] = sum->scale * box3_extent(b->bounds) / 2 / out->unit;
     out->summands[1].first_point = a->tables.vertex_count;
     out->summands[1].is_mirrored = sum->is_reflected;
 
@@ -113,8 +119,10 @@ status attempt_open(device *dev, arena *mem, const sum_request *sum, size_t numb
     shaker shake = shaker_for(sum, number, out->unit);
     vec3 *points;
     TRY(NEW(mem, points, count, err));
-    out->reach = place_points(a, &of_a, &shake, points);
-    out->reach += place_points(b, &of_b, &shake, points + a->tables.vertex_count);
+    double reach = place_points(a, &of_a, &shake, points);
+    reach += place_points(b, &of_b, &shake, points + a->tables.vertex_count);
     out->sliver_width = number == 0 ? SLIVER_NOISES * (shake.noise + GRID_STEP) : 4;
-    return court_open(dev, mem, points, count, &out->high, err);
+    TRY(court_open(dev, mem, points, count, &out->high, err));
+    out->high->reach = reach;
+    return STATUS_OK;
 }

@@ -98,6 +98,14 @@ static status check_sizes(const sum_request *sum, error *err) {
                     "the solids are %g across; use a unit in which that is between %g and %g", size,
                     LEAST_SIZE, GREATEST_SIZE);
     }
+    double smaller =
+        fmin(box3_extent(sum->solids[0]->bounds), sum->scale * box3_extent(sum->solids[1]->bounds));
+    if (smaller < sum_tolerance(sum)) {
+        return FAIL(err, STATUS_INPUT,
+                    "one solid is %g across, which is within the tolerance of %g: give a smaller "
+                    "--tolerance",
+                    smaller, sum_tolerance(sum));
+    }
     double least = fmax(LEAST_TOLERANCE * size, 16 * UNIT_ROUNDOFF * farthest);
     if (least > (sum->tolerance > 0 ? sum->tolerance : DEFAULT_TOLERANCE * size)) {
         return FAIL(err, STATUS_INPUT,

@@ -13,35 +13,35 @@ status attempt_cut(const attempt *tried, arena *mem, const facet_group *whole, f
                                       : STATUS_OK;
 }
 
-status attempt_stitch(attempt *tried, arena *mem, const span *faces, size_t group_count,
+status attempt_stitch(attempt *tried, arena *mem, const span *patches, size_t group_count,
                       sum_result *out, error *err) {
-    boundary_parts parts = {faces,          group_count, out->facets,   tried->reach,
-                            attempt_covers, tried,       tried->origin, tried->unit};
-    TRY(boundary_stitch(tried->high, mem, &parts, &out->shape, err));
+    boundary_parts parts = {patches, group_count,   attempt_covers,
+                            tried,   tried->origin, tried->unit};
+    TRY(boundary_stitch(tried->high->dev, mem, &parts, &out->shape, err));
     out->volume = mesh_volume(&out->shape.surface);
     out->area = mesh_area(&out->shape.surface);
     return STATUS_OK;
 }
 
-static status faces_in_turn(const attempt *tried, arena *mem, const facet_group *whole,
-                            buffer *faces, error *err) {
+static status patches_in_turn(const attempt *tried, arena *mem, const facet_group *whole,
+                              buffer *patches, error *err) {
     facet_cut cut;
     TRY(attempt_cut(tried, mem, whole, &cut, err));
-    return cut.parts > 1 ? boundary_faces_in_turn(tried->high, &cut, faces, err)
-                         : boundary_faces(tried->high, whole, faces, err);
+    return cut.parts > 1 ? boundary_patches_in_turn(tried->high, &cut, patches, err)
+                         : boundary_patches(tried->high, whole, patches, err);
 }
 
 static status attempt_sum(device *dev, arena *mem, const sum_request *sum, sum_result *out,
                           error *err) {
     attempt tried;
     facet_group whole;
-    buffer *faces;
-    TRY(buffer_new(mem, 1, &faces, err));
+    buffer *patches;
+    TRY(buffer_new(mem, 1, &patches, err));
     TRY(attempt_open(dev, mem, sum, out->attempts++, &tried, err));
     TRY(attempt_convolve(&tried, mem, &whole, err));
     out->facets = group_facet_count(&whole);
-    TRY(faces_in_turn(&tried, mem, &whole, faces, err));
-    span all = buffer_span(faces);
+    TRY(patches_in_turn(&tried, mem, &whole, patches, err));
+    span all = buffer_span(patches);
     return attempt_stitch(&tried, mem, &all, 1, out, err);
 }
 

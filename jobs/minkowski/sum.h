@@ -30,12 +30,15 @@ typedef struct {
 /* The longest side of the box of A, or of that of B as it is scaled. */
 double sum_size(const sum_request *sum);
 
+/* The most that the perturbation moves a point of the sum. */
+double sum_tolerance(const sum_request *sum);
+
 typedef struct {
     court *high;
     summand summands[2]; /* with the host's pointers */
     vec3 origin;         /* a sum p of two of the points stands for origin + unit p */
     double unit;
-    double reach;        /* the greatest x of such a sum */
+    double radii[2];     /* about which the points of each lie around 0 */
     double sliver_width; /* a triangle that is wider faces the way that it did */
 } attempt;
 
@@ -59,8 +62,7 @@ typedef struct {
     size_t facets, attempts;
 } sum_result;
 
-/* `out->facets` must be set. */
-status attempt_stitch(attempt *tried, arena *mem, const span *faces, size_t group_count,
+status attempt_stitch(attempt *tried, arena *mem, const span *patches, size_t group_count,
                       sum_result *out, error *err);
 
 /* Makes attempts on one device, from number `out->attempts` on, until one succeeds. */

@@ -1,7 +1,7 @@
 /* The first attempt at each sum, as tasks. Merge makes any further attempt by itself.
  *
- * A task reports on each of its cases: its index, a status, a number of facets, and then faces or a
- * message. Only the task that convolves counts facets. */
+ * A task reports on each of its cases: its index, a status, a number of facets, and then patches or
+ * a message. Only the task that convolves counts facets. */
 #include <string.h>
 
 #include "jobs/minkowski/problem.h"
@@ -31,7 +31,7 @@ static status work_on_case(const sum_request *sum, job_task *task, arena *mem, r
     TRY(attempt_open(task->dev, mem, sum, 0, &tried, err));
     if (task->work.size > 0) {
         facet_group group = facet_group_unpack(task->work);
-        return boundary_faces(tried.high, &group, task->found, err);
+        return boundary_patches(tried.high, &group, task->found, err);
     }
     facet_group whole;
     facet_cut cut;
@@ -39,10 +39,10 @@ static status work_on_case(const sum_request *sum, job_task *task, arena *mem, r
     head->facets = group_facet_count(&whole);
     TRY(attempt_cut(&tried, mem, &whole, &cut, err));
     return cut.parts > 1 ? leave_groups(task, mem, head->index, &cut, err)
-                         : boundary_faces(tried.high, &whole, task->found, err);
+                         : boundary_patches(tried.high, &whole, task->found, err);
 }
 
-/* The faces are written in place, and the head before them afterwards. */
+/* The patches are written in place, and the head before them afterwards. */
 static status report_on_case(const sum_request *sum, job_task *task, size_t index, error *err) {
     buffer *found = task->found;
     report_head head = {.index = index};
@@ -77,7 +77,7 @@ status minkowski_run(const void *problem, job_task *task, error *err) {
 }
 
 typedef struct {
-    LIST(span) faces;
+    LIST(span) patches;
     size_t facets;
     status outcome;
     const char *message;
@@ -93,7 +93,7 @@ static status gather_reports(const job_merge *merge, case_findings **by_case, er
             TRY(span_check(&rest, err));
             case_findings *own = &(*by_case)[head.index - merge->cases.first];
             own->facets += head.facets;
-            TRY(PUSH(merge->mem, own->faces, err, body));
+            TRY(PUSH(merge->mem, own->patches, err, body));
             if (own->outcome == STATUS_OK && head.outcome != STATUS_OK) {
                 own->outcome = (status)head.outcome;
                 own->message = span_get_text(&body);
@@ -110,7 +110,7 @@ static status finish_first_attempt(device *dev, arena *mem, const sum_request *s
     }
     attempt tried;
     TRY(attempt_open(dev, mem, sum, 0, &tried, err));
-    return attempt_stitch(&tried, mem, found->faces.at, found->faces.count, out, err);
+    return attempt_stitch(&tried, mem, found->patches.at, found->patches.count, out, err);
 }
 
 static void put_widened(buffer *out, const uint32_t *values, size_t count) {

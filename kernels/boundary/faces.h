@@ -145,21 +145,22 @@ KERNEL_FN void form_faces(const face_args *args, size_t i) {
     args->triangles_and_points[i] = count_pair(counts.triangles, counts.points);
 }
 
-KERNEL_FN void start_face(const face_args *args, uint32_t f, face_counts *at) {
-    face made = {args->group.facets[f], number_in_whole(&args->group, f), at->edges, at->triangles,
-                 at->points};
+/* Gives its first edge. */
+KERNEL_FN uint32_t start_face(const face_args *args, uint32_t f, face_counts *at) {
+    face made = {f, at->edges, at->triangles};
     args->out.faces[at->faces++] = made;
+    return at->edges;
 }
 
 KERNEL_FN void write_whole_facet(const face_args *args, uint32_t f, face_counts *at) {
     const arrangement *group = &args->group;
-    start_face(args, f, at);
+    uint32_t first = start_face(args, f, at);
     for (uint32_t k = 0; k < facet_sides(&group->facets[f]); k++) {
-        face_edge edge = {number_in_whole(group, group->partners[4 * (size_t)f + k]), AT_CORNER,
-                          corner_after(&group->facets[f], k), k};
+        face_edge edge = {group->partners[4 * (size_t)f + k], AT_CORNER,
+                          first + corner_after(&group->facets[f], k), k};
         args->out.edges[at->edges++] = edge;
         if (k >= 2) {
-            triangle blade = {{0, k - 1, k}};
+            triangle blade = {{first, first + k - 1, first + k}};
             args->out.triangles[at->triangles++] = blade;
         }
     }
@@ -168,16 +169,16 @@ KERNEL_FN void write_whole_facet(const face_args *args, uint32_t f, face_counts 
 KERNEL_FN void write_face(const face_args *args, const drawing *sheet, uint32_t outer,
                           face_counts *at) {
     const loop_vertex *vertices = sheet->vertices;
-    uint32_t first_point = at->points;
-    start_face(args, sheet->facet, at);
+    uint32_t first = start_face(args, sheet->facet, at);
     for (uint32_t l = outer; l != NOWHERE; l = sheet->loops[l].next_hole) {
         const loop *own = &sheet->loops[l];
         for (uint32_t v = own->first; v < own->first + own->count; v++) {
-            face_edge edge = {number_in_whole(sheet->group, vertices[v].across), AT_CORNER,
-                              vertices[vertex_after(own, v)].place, vertices[v].from - AT_CORNER};
+            face_edge edge = {vertices[v].across, AT_CORNER,
+                              first + vertices[vertex_after(own, v)].place,
+                              vertices[v].from - AT_CORNER};
             if (vertices[v].from < AT_CORNER) {
-                edge.from = number_in_whole(sheet->group, vertices[v].from);
-                edge.start = FIRST_POINT + at->points - first_point;
+                edge.from = vertices[v].from;
+                edge.start = FIRST_POINT + at->points;
                 args->out.points[at->points++] = vertices[v].at;
             }
             args->out.edges[at->edges++] = edge;
@@ -185,9 +186,10 @@ KERNEL_FN void write_face(const face_args *args, const drawing *sheet, uint32_t 
     }
     for (uint32_t t = 0; t < sheet->loops[outer].triangle_count; t++) {
         const uint32_t *corner = sheet->triangles[sheet->loops[outer].first_triangle + t].corner;
-        triangle made = {
-            {vertices[corner[0]].place, vertices[corner[1]].place, vertices[corner[2]].place}};
-        args->out.triangles[at->triangles++] = made;
+        for (int k = 0; k < 3; k++) {
+            args->out.triangles[at->triangles].corner[k] = first + vertices[corner[k]].place;
+        }
+        at->triangles++;
     }
 }
 

@@ -53,26 +53,24 @@ typedef struct {
     uint32_t vertex, before, after, state;
 } ring_node;
 
-/* A finished face. Its edges, triangles and points end where those of the next begin. */
+/* A finished face. Its edges and triangles end where those of the next begin. */
 typedef struct {
-    facet shape;
-    uint32_t id; /* of the facet, in the whole */
-    uint32_t first_edge, first_triangle, first_point;
+    uint32_t facet, first_edge, first_triangle;
 } face;
 
 enum { FIRST_POINT = 4 };
 
-/* A half-edge of a finished face. Facets go by their numbers in the whole. */
+/* A half-edge of a finished face. */
 typedef struct {
     uint32_t across, from; /* `from` is just AT_CORNER at any corner */
-    uint32_t next;         /* counted from the face's first edge */
-    uint32_t start;        /* a corner, or FIRST_POINT plus one of the face's points */
+    uint32_t next;
+    uint32_t start; /* a corner, or FIRST_POINT plus one of the points */
 } face_edge;
 
 typedef struct {
     face *faces;
     face_edge *edges;
-    triangle *triangles; /* a corner is the edge that starts there, counted from the face's first */
+    triangle *triangles; /* a corner is the edge that starts there */
     vec3 *points;
 } face_arrays;
 

@@ -5,21 +5,35 @@
 #include "kernels/boundary/facet.h"
 #include "kernels/hierarchy_build.h"
 
-enum { FACET_KEY_BITS = 13 };
+/* The coarse key usually parts facets well enough. If over CROWD share one, the fine key is used
+ * too. */
+enum { COARSE_LEVELS = 11, FINE_LEVELS = 32, CROWD = 64 };
 
 typedef struct {
     const vec3 *points;
     const facet *loose;
+    uint32_t count;
+    int levels;
+    const uint32_t *earlier; /* the order to key them in, or NULL */
     uint64_t *keys;
     uint32_t *indices;
+    uint32_t *is_crowded;
     facet *sorted;
-    uint32_t count;
 } order_args;
 
+/* Halfway between two corners, which for a parallelogram is its centre. */
 KERNEL_FN void key_facets(const order_args *args, size_t i) {
-    args->keys[i] =
-        curve_key(box3_centre(facet_box(args->points, &args->loose[i])), FACET_KEY_BITS);
-    args->indices[i] = (uint32_t)i;
+    uint32_t f = args->earlier ? args->earlier[i] : (uint32_t)i;
+    const facet *own = &args->loose[f];
+    vec3 twice = vec3_add(corner_point(args->points, own, 0), corner_point(args->points, own, 2));
+    args->keys[i] = curve_key(vec3_scale(twice, 0.5), args->levels);
+    args->indices[i] = f;
+}
+
+KERNEL_FN void find_crowds(const order_args *args, size_t i) {
+    if (i >= CROWD && args->keys[i] == args->keys[i - CROWD]) {
+        shared_write(args->is_crowded, true);
+    }
 }
 
 KERNEL_FN bool named_before(const facet *a, const facet *b) {

@@ -45,18 +45,42 @@ KERNEL_FN bool passes_through(const arrangement *group, uint32_t crossing_index,
     return product < 0;
 }
 
+/* No height is over 2, so this also holds if either is too small for its sign to be sure. */
+KERNEL_FN bool may_straddle(const plane *flat, const vec3 *ends) {
+    return height_over(flat, ends[0]) * height_over(flat, ends[1]) < 3 * HEIGHT_ERROR;
+}
+
+/* A bit for each of up to 32 neighbours that may stop the seam. Most do not, and branching on each
+ * would cost more than the test. */
+KERNEL_FN uint32_t possible_stops(const arrangement *group, const seam *line,
+                                  const neighbour *others, uint32_t count) {
+    uint32_t bits = 0;
+    if (line->side != NOWHERE) {
+        for (uint32_t n = 0; n < count; n++) {
+            bits |= (others[n].sides >> line->side & 1) << n;
+        }
+        return bits;
+    }
+    for (uint32_t n = 0; n < count; n++) {
+        uint32_t f = others[n].other;
+        bits |= (uint32_t)(may_straddle(&group->planes[f], line->at) & (f != line->unlisted) &
+                           (f != line->whole.from) & (f != line->whole.to))
+                << n;
+    }
+    for (uint32_t rest = bits; rest != 0; rest &= rest - 1) {
+        int n = lowest_bit(rest);
+        bits ^= (uint32_t)!may_straddle(&group->planes[line->unlisted],
+                                        group->ends[others[n].crossing].at)
+                << n;
+    }
+    return bits;
+}
+
 /* Two crossings in one facet meet if each passes through the other's second facet. */
 KERNEL_FN bool stop_by(const arrangement *group, const seam *line, const neighbour *other,
                        stop *out) {
-    if (line->side != NOWHERE ? !(other->sides >> line->side & 1)
-                              : other->other == line->unlisted) {
-        return false;
-    }
     double start = height_over(&group->planes[other->other], line->at[0]);
     double end = height_over(&group->planes[other->other], line->at[1]);
-    if (start * end > 0 && fabs(start) > HEIGHT_ERROR && fabs(end) > HEIGHT_ERROR) {
-        return false;
-    }
     int first = side_at_height(group, other->other, start, line->end[0]);
     if (first * side_at_height(group, other->other, end, line->end[1]) >= 0 ||
         (line->side == NOWHERE && !passes_through(group, other->crossing, line->unlisted))) {
@@ -88,18 +112,23 @@ KERNEL_FN int next_stops(const arrangement *group, const seam *line, const stop 
                          stop *window) {
     const uint64_t *first = &group->first_neighbour[line->listed - group->first_own];
     int count = 0;
-    for (uint64_t n = first[0]; n < first[1]; n++) {
-        stop found;
-        if (!stop_by(group, line, &group->neighbours[n], &found) ||
-            (last && !stops_sooner(group, line, last, &found))) {
-            continue;
+    for (uint64_t n = first[0]; n < first[1]; n += 32) {
+        const neighbour *others = &group->neighbours[n];
+        uint32_t bits =
+            possible_stops(group, line, others, (uint32_t)(first[1] - n < 32 ? first[1] - n : 32));
+        for (; bits != 0; bits &= bits - 1) {
+            stop found;
+            if (!stop_by(group, line, &others[lowest_bit(bits)], &found) ||
+                (last && !stops_sooner(group, line, last, &found))) {
+                continue;
+            }
+            int k = count;
+            for (; k > 0 && stops_sooner(group, line, &found, &window[k - 1]); k--) {
+                window[k] = window[k - 1];
+            }
+            window[k] = found;
+            count += count < STOP_WINDOW;
         }
-        int k = count;
-        for (; k > 0 && stops_sooner(group, line, &found, &window[k - 1]); k--) {
-            window[k] = window[k - 1];
-        }
-        window[k] = found;
-        count += count < STOP_WINDOW;
     }
     return count;
 }

@@ -1,8 +1,8 @@
-/* Choosing a point well inside each component, at which to ask what lies in front of it. */
+/* Describing each patch, with a point well inside it at which to ask what lies in front. */
 #pragma once
 
+#include "kernels/boundary/patches.h"
 #include "kernels/boundary/predicates.h"
-#include "kernels/boundary/stitch.h"
 
 typedef struct {
     vec3 at[3];
@@ -16,7 +16,7 @@ KERNEL_FN placed_triangle widest_triangle(const patchwork *all, const face *own)
         placed_triangle next;
         box3 bounds = box3_empty();
         for (int k = 0; k < 3; k++) {
-            next.at[k] = edge_start(all, own, own->first_edge + all->in.triangles[t].corner[k]);
+            next.at[k] = edge_start(all, own, all->in.triangles[t].corner[k]);
             bounds = box3_with(bounds, next.at[k]);
         }
         vec3 normal = normal_through(next.at[0], next.at[1], next.at[2]);
@@ -26,13 +26,13 @@ KERNEL_FN placed_triangle widest_triangle(const patchwork *all, const face *own)
     return widest;
 }
 
-KERNEL_FN void rank_faces(const sample_args *args, size_t i) {
-    uint32_t label = label_of(&args->all, i);
+KERNEL_FN void rank_faces(const patchwork *all, size_t i) {
+    uint32_t label = label_of(all, i);
     if (label != NOWHERE) {
-        double width = widest_triangle(&args->all, &args->all.in.faces[i]).width;
+        double width = widest_triangle(all, &all->in.faces[i]).width;
         uint64_t bits;
         memcpy(&bits, &width, sizeof bits);
-        shared_raise(&args->widest[label], count_pair((uint32_t)(bits >> 32), (uint32_t)i));
+        shared_raise(&all->widest[label], count_pair((uint32_t)(bits >> 32), (uint32_t)i));
     }
 }
 
@@ -46,25 +46,33 @@ KERNEL_FN double weight_on_grid(double weight) {
     return fabs(weight) <= 2 ? rint(weight / GRID_STEP) * GRID_STEP : 0;
 }
 
-KERNEL_FN void take_samples(const sample_args *args, size_t i) {
-    const vec3 *points = args->all.points;
-    const face *own = &args->all.in.faces[(uint32_t)args->widest[i]];
-    placed_triangle widest = widest_triangle(&args->all, own);
-    view axes = view_along(facet_normal(points, &own->shape));
-    vec3 origin = corner_point(points, &own->shape, 0);
-    vec3 first = vec3_sub(corner_point(points, &own->shape, 1), origin);
-    vec3 second = vec3_sub(corner_point(points, &own->shape, 2), origin);
+KERNEL_FN void take_sample(const patchwork *all, const face *own, patch *described) {
+    placed_triangle widest = widest_triangle(all, own);
+    view axes = view_along(all->group.planes[own->facet].normal);
+    const vec3 *corners = all->group.corners[own->facet].at;
+    vec3 first = vec3_sub(corners[1], corners[0]);
+    vec3 second = vec3_sub(corners[2], corners[0]);
     vec3 total = vec3_add(widest.at[0], vec3_add(widest.at[1], widest.at[2]));
-    vec3 centre = vec3_sub(vec3_scale(total, 1.0 / 3), origin);
+    vec3 centre = vec3_sub(vec3_scale(total, 1.0 / 3), corners[0]);
     double whole = area_seen(first, second, axes);
-    sample taken = {{own->shape, weight_on_grid(area_seen(centre, second, axes) / whole),
-                     weight_on_grid(area_seen(first, centre, axes) / whole)},
-                    widest.width,
-                    true};
-    spot seen = spot_of(probe_point(points, &taken.point), axes);
+    probe sample = {all->group.facets[own->facet],
+                    weight_on_grid(area_seen(centre, second, axes) / whole),
+                    weight_on_grid(area_seen(first, centre, axes) / whole)};
+    spot seen = spot_of(probe_point(all->group.court.points, &sample), axes);
+    described->sample = sample;
+    described->width = widest.width;
+    described->sample_is_sure = true;
     for (int k = 0; k < 3; k++) {
-        taken.is_inside &= filter_turn(spot_of(widest.at[k], axes),
-                                       spot_of(widest.at[(k + 1) % 3], axes), seen) > 0;
+        described->sample_is_sure &= filter_turn(spot_of(widest.at[k], axes),
+                                                 spot_of(widest.at[(k + 1) % 3], axes), seen) > 0;
     }
-    args->samples[i] = taken;
+}
+
+KERNEL_FN void describe_patches(const patchwork *all, size_t i) {
+    patch *described = &all->out.patches[i];
+    uint32_t root = all->roots[i];
+    described->open_edges = (uint32_t)(all->tallies[root] >> 32);
+    described->edges = (uint32_t)all->tallies[root];
+    described->is_outermost = all->outermost[root];
+    take_sample(all, &all->in.faces[(uint32_t)all->widest[i]], described);
 }

@@ -1,104 +1,90 @@
-/* Joining faces along their edges, by name alone, and finding the components that close. */
+/* Joining the patches of all groups along their borders, and writing the shells as one mesh. Of the
+ * points that become one, the first stands for all, so the mesh does not depend on the groups. */
 #pragma once
 
-#include "kernels/boundary/stitch_data.h"
+#include "kernels/boundary/patch_data.h"
 
-/* An open component is worth a look if no more than one of its edges in this many is open. */
-enum { NEARLY_CLOSED = 16 };
+typedef struct {
+    patch_arrays in;
+    patch_counts count;
+    uint32_t *heads, *links; /* 2^bits chains of borders */
+    int bits;
+    uint32_t *patch_parents, *point_parents;
+    uint64_t *unmatched;      /* by patch: its borders that have no twin */
+    const uint32_t *shells;   /* by patch: its shell, or NOWHERE */
+    uint8_t *flags;           /* of the points that stay, and then of the triangles */
+    const uint32_t *selected; /* by those flags */
+    uint32_t *numbers;        /* by point: its vertex */
+    mesh out;
+    uint32_t *shell_of;
+    vec3 origin; /* a point p is written as origin + unit p */
+    double unit;
+} stitch_args;
 
-KERNEL_FN void rebase_faces(const rebase_args *args, size_t i) {
-    args->faces[i].first_edge += args->before.edges;
-    args->faces[i].first_triangle += args->before.triangles;
-    args->faces[i].first_point += args->before.points;
-}
-
-KERNEL_FN void index_faces(const patchwork *all, size_t i) {
-    const face *own = &all->in.faces[i];
-    if (i == 0 || own[-1].id != own->id) {
-        all->of_facet[own->id].first = own->first_edge;
+KERNEL_FN void plant_forests(const stitch_args *args, size_t i) {
+    if (i < args->count.patches) {
+        args->patch_parents[i] = (uint32_t)i;
+        args->unmatched[i] = 0;
     }
-    if (own[1].id != own->id) {
-        all->of_facet[own->id].end = own[1].first_edge;
-    }
-    for (uint32_t e = own->first_edge; e < own[1].first_edge; e++) {
-        all->owner[e] = (uint32_t)i;
-        all->twin[e] = NOWHERE;
-    }
-    all->parents[i] = (uint32_t)i;
-    all->labels[i] = NOWHERE;
-    all->tallies[i] = 0;
-    all->outermost[i] = false;
-}
-
-KERNEL_FN uint32_t edge_after(const patchwork *all, uint32_t e) {
-    return all->in.faces[all->owner[e]].first_edge + all->in.edges[e].next;
-}
-
-/* What names the far end of an edge, as `from` names the near one. */
-KERNEL_FN uint32_t edge_to(const patchwork *all, uint32_t e) {
-    const face_edge *next = &all->in.edges[edge_after(all, e)];
-    return next->from == AT_CORNER ? AT_CORNER : next->across;
-}
-
-KERNEL_FN vec3 edge_start(const patchwork *all, const face *own, uint32_t e) {
-    uint32_t start = all->in.edges[e].start;
-    return start < FIRST_POINT ? corner_point(all->points, &own->shape, start)
-                               : all->in.points[own->first_point + start - FIRST_POINT];
-}
-
-KERNEL_FN uint64_t search_rank(const patchwork *all, uint32_t id) {
-    return count_pair(all->of_facet[id].end - all->of_facet[id].first, id);
-}
-
-/* Of two facets, the one with more edges searches the other. */
-KERNEL_FN void match_edges(const patchwork *all, size_t i) {
-    const face *own = &all->in.faces[i];
-    const face_edge *edges = all->in.edges;
-    for (uint32_t e = own->first_edge; e < own[1].first_edge; e++) {
-        if (search_rank(all, edges[e].across) > search_rank(all, own->id)) {
-            continue;
-        }
-        edge_range other = all->of_facet[edges[e].across];
-        for (uint32_t t = other.first; t < other.end; t++) {
-            if (edges[t].across == own->id && edges[t].from == edge_to(all, e) &&
-                edges[e].from == edge_to(all, t)) {
-                all->twin[e] = t;
-                all->twin[t] = e;
-                shared_join(all->parents, (uint32_t)i, all->owner[t]);
-                break;
-            }
-        }
+    if (i < args->count.points) {
+        args->point_parents[i] = (uint32_t)i;
     }
 }
 
-KERNEL_FN void tally_components(const patchwork *all, size_t i) {
-    const face *own = &all->in.faces[i];
-    uint32_t root = shared_root(all->parents, (uint32_t)i);
-    uint32_t unmatched = 0;
-    for (uint32_t e = own->first_edge; e < own[1].first_edge; e++) {
-        unmatched += all->twin[e] == NOWHERE;
-        if (all->in.edges[e].from == AT_CORNER && edge_start(all, own, e).x == all->reach) {
-            all->outermost[root] = true;
-        }
+KERNEL_FN uint32_t *chain_of_border(const stitch_args *args, uint32_t f, uint32_t across,
+                                    uint32_t from) {
+    return &args->heads[hash_step(hash_step(0, count_pair(f, across)), from) >> (64 - args->bits)];
+}
+
+KERNEL_FN void chain_borders(const stitch_args *args, size_t i) {
+    half_edge own = args->in.borders[i];
+    args->links[i] =
+        shared_swap(chain_of_border(args, own.facet, own.across, own.from), (uint32_t)i);
+}
+
+KERNEL_FN bool are_twins(half_edge a, half_edge b) {
+    return a.facet == b.across && a.across == b.facet && a.from == b.to && a.to == b.from;
+}
+
+KERNEL_FN void match_borders(const stitch_args *args, size_t i) {
+    half_edge own = args->in.borders[i];
+    uint32_t twin = *chain_of_border(args, own.across, own.facet, own.to);
+    while (twin != NOWHERE && !are_twins(own, args->in.borders[twin])) {
+        twin = args->links[twin];
     }
-    shared_add(&all->tallies[root], count_pair(unmatched, own[1].first_edge - own->first_edge));
+    uint32_t start = args->in.border_ends[2 * i];
+    if (twin == NOWHERE) {
+        shared_add(&args->unmatched[args->in.patch_of[start]], 1);
+        return;
+    }
+    uint32_t same = args->in.border_ends[2 * (size_t)twin + 1];
+    shared_join(args->point_parents, start, same);
+    shared_join(args->patch_parents, args->in.patch_of[start], args->in.patch_of[same]);
 }
 
-KERNEL_FN void flag_components(const component_args *args, size_t i) {
-    uint64_t tally = args->all.tallies[i];
-    args->flags[i] = tally > 0 && (tally >> 32) * NEARLY_CLOSED <= (uint32_t)tally;
+KERNEL_FN uint32_t shell_at(const stitch_args *args, size_t point) {
+    return args->shells[args->in.patch_of[point]];
 }
 
-KERNEL_FN void list_components(const component_args *args, size_t i) {
-    uint32_t root = args->roots[i];
-    component listed = {root, args->all.tallies[root] >> 32 == 0, args->all.outermost[root] != 0};
-    args->components[i] = listed;
+KERNEL_FN void flag_points(const stitch_args *args, size_t i) {
+    args->flags[i] = args->point_parents[i] == i && shell_at(args, i) != NOWHERE;
 }
 
-KERNEL_FN void label_components(const label_args *args, size_t i) {
-    args->all.labels[args->components[i].root] = args->labels[i];
+KERNEL_FN void write_points(const stitch_args *args, size_t i) {
+    uint32_t point = args->selected[i];
+    args->numbers[point] = (uint32_t)i;
+    args->out.points[i] = vec3_add(args->origin, vec3_scale(args->in.points[point], args->unit));
 }
 
-KERNEL_FN uint32_t label_of(const patchwork *all, size_t f) {
-    return all->labels[shared_root(all->parents, (uint32_t)f)];
+KERNEL_FN void flag_triangles(const stitch_args *args, size_t i) {
+    args->flags[i] = shell_at(args, args->in.triangles[i].corner[0]) != NOWHERE;
+}
+
+KERNEL_FN void write_triangles(const stitch_args *args, size_t i) {
+    const uint32_t *corner = args->in.triangles[args->selected[i]].corner;
+    for (int k = 0; k < 3; k++) {
+        args->out.triangles[i].corner[k] =
+            args->numbers[shared_root(args->point_parents, corner[k])];
+    }
+    args->shell_of[i] = shell_at(args, corner[0]);
 }

@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/pages.h"
+
 enum {
     /* Two cache lines: enough for any vector, and threads' scratch spaces share no prefetch. */
     ALIGNMENT = 128,
@@ -32,7 +34,7 @@ __attribute__((constructor(101))) static void wait_briefly(void) {
 
 static status cpu_allocate(device *dev, size_t bytes, void **out, error *err) {
     (void)dev;
-    return HAVE(*out = aligned_alloc(ALIGNMENT, bytes), err);
+    return HAVE(*out = in_huge_pages(aligned_alloc(ALIGNMENT, bytes), bytes), err);
 }
 
 static void cpu_release(device *dev, void *memory) {

@@ -3,7 +3,7 @@
 #include "node/cpu/cpu.h"
 
 /* These passes take about a nanosecond an item, so short arrays stay on one thread. */
-enum { ITEMS_PER_PASS = 1 << 15, DIGIT_BITS = 8, DIGITS = 1 << DIGIT_BITS };
+enum { ITEMS_PER_PASS = 1 << 15, DIGIT_BITS = 11, DIGITS = 1 << DIGIT_BITS };
 
 /* The arrays of one primitive; each uses those that it needs. */
 typedef struct {

@@ -1,0 +1,86 @@
+/* Joining a group's faces along their edges, by name alone, into patches. */
+#pragma once
+
+#include "kernels/boundary/patch_data.h"
+
+KERNEL_FN void index_faces(const patchwork *all, size_t i) {
+    const face *own = &all->in.faces[i];
+    for (uint32_t e = own->first_edge; e < own[1].first_edge; e++) {
+        all->owner[e] = (uint32_t)i;
+        all->twin[e] = NOWHERE;
+        all->before[all->in.edges[e].next] = e;
+    }
+    all->parents[i] = (uint32_t)i;
+    all->labels[i] = NOWHERE;
+    all->tallies[i] = 0;
+    all->outermost[i] = false;
+}
+
+/* What names the far end of an edge, as `from` names the near one. */
+KERNEL_FN uint32_t edge_to(const patchwork *all, uint32_t e) {
+    const face_edge *next = &all->in.edges[all->in.edges[e].next];
+    return next->from == AT_CORNER ? AT_CORNER : next->across;
+}
+
+KERNEL_FN vec3 edge_start(const patchwork *all, const face *own, uint32_t e) {
+    uint32_t start = all->in.edges[e].start;
+    return start < FIRST_POINT ? all->group.corners[own->facet].at[start]
+                               : all->in.points[start - FIRST_POINT];
+}
+
+/* The edges of all faces of an own facet end where those of the next begin. */
+KERNEL_FN uint32_t first_edge_of(const patchwork *all, uint32_t f) {
+    return (uint32_t)all->faces_and_edges[f - all->group.first_own];
+}
+
+KERNEL_FN uint64_t search_rank(const patchwork *all, uint32_t f) {
+    return count_pair(first_edge_of(all, f + 1) - first_edge_of(all, f), f);
+}
+
+/* Of two facets, the one with more edges searches the other. */
+KERNEL_FN void match_edges(const patchwork *all, size_t i) {
+    const face *own = &all->in.faces[i];
+    const face_edge *edges = all->in.edges;
+    for (uint32_t e = own->first_edge; e < own[1].first_edge; e++) {
+        uint32_t g = edges[e].across;
+        if (!is_own(&all->group, g) || search_rank(all, g) > search_rank(all, own->facet)) {
+            continue;
+        }
+        for (uint32_t t = first_edge_of(all, g); t < first_edge_of(all, g + 1); t++) {
+            if (edges[t].across == own->facet && edges[t].from == edge_to(all, e) &&
+                edges[e].from == edge_to(all, t)) {
+                all->twin[e] = t;
+                all->twin[t] = e;
+                shared_join(all->parents, (uint32_t)i, all->owner[t]);
+                break;
+            }
+        }
+    }
+}
+
+KERNEL_FN void tally_patches(const patchwork *all, size_t i) {
+    const face *own = &all->in.faces[i];
+    uint32_t root = shared_root(all->parents, (uint32_t)i);
+    uint32_t open_edges = 0;
+    for (uint32_t e = own->first_edge; e < own[1].first_edge; e++) {
+        open_edges += all->twin[e] == NOWHERE && is_own(&all->group, all->in.edges[e].across);
+        if (all->in.edges[e].from == AT_CORNER && edge_start(all, own, e).x == all->reach) {
+            all->outermost[root] = true;
+        }
+    }
+    shared_add(&all->tallies[root], count_pair(open_edges, own[1].first_edge - own->first_edge));
+}
+
+KERNEL_FN void flag_patches(const patchwork *all, size_t i) {
+    uint64_t tally = all->tallies[i];
+    all->flags[i] = tally > 0 && is_nearly_closed(tally >> 32, (uint32_t)tally);
+}
+
+KERNEL_FN void label_patches(const patchwork *all, size_t i) {
+    all->labels[all->roots[i]] = (uint32_t)i;
+    all->widest[i] = 0;
+}
+
+KERNEL_FN uint32_t label_of(const patchwork *all, size_t f) {
+    return all->labels[shared_root(all->parents, (uint32_t)f)];
+}
