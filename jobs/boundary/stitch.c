@@ -64,8 +64,8 @@ status check_manifold(device *dev, arena *mem, const mesh *checked, error *err) 
     uint64_t faults;
     TRY(device_download(dev, &faults, args.faults, sizeof faults, err));
     if (faults > 0) {
-        return FAIL(err, STATUS_DEGENERATE, "the surface is not a closed manifold at %zu vertices",
-                    (size_t)faults);
+        return FAIL(err, STATUS_DEGENERATE, "the surface is not a closed manifold at %zu %s",
+                    (size_t)faults, faults == 1 ? "vertex" : "vertices");
     }
     return STATUS_OK;
 }

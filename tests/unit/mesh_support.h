@@ -50,8 +50,8 @@ static inline void add_cube(mesh *to, vec3 lower, double side, facing way) {
     } while (0)
 
 /* Closes the mesh, and returns the words for its repairs. */
-static inline const char *close_mesh(fixture *f, mesh *solid) {
+static inline const char *close_mesh(fixture *f, mesh *surface) {
     mesh_repairs repairs;
-    OK(mesh_close(&f->mem, solid, &repairs, &f->err));
+    OK(mesh_close(&f->mem, surface, &repairs, &f->err));
     return mesh_repairs_text(&f->mem, &repairs);
 }

@@ -1,0 +1,149 @@
+/* The steps of a sum that usual input does not reach: MPFR, the restart, and the final check. */
+#include "jobs/minkowski/sum.h"
+#include "tests/unit/mesh_support.h"
+
+static device *open_device(fixture *f) {
+    device *dev;
+    OK(device_open(&f->mem, &(device_request){.kind = TESTED_DEVICE, .threads = 2}, &dev, &f->err));
+    return dev;
+}
+
+static const solid *solid_of(fixture *f, mesh surface) {
+    solid *made;
+    OK(NEW(&f->mem, made, 1, &f->err));
+    close_mesh(f, &surface);
+    OK(solid_of_mesh(&f->mem, &surface, made, &f->err));
+    return made;
+}
+
+/* Unit cubes, each 0.375 along x from the last, so that their faces overlap in four planes. */
+static const solid *row_of_cubes(fixture *f, size_t count) {
+    mesh row = room_for_cubes(f, count);
+    for (size_t c = 0; c < count; c++) {
+        add_cube(&row, vec3_of(0.375 * (double)c, 0, 0), 1, OUTWARD);
+    }
+    return solid_of(f, row);
+}
+
+/* A box of 1.75 by 1 by 1, plus one of 1.375 by 1 by 1. */
+static sum_request rows_within(fixture *f, double tolerance) {
+    return (sum_request){
+        {row_of_cubes(f, 3), row_of_cubes(f, 2)}, .scale = 1, .tolerance = tolerance};
+}
+
+static void assert_is_sum_of_rows(const sum_result *sum) {
+    ASSERT_NEAR(sum->volume, 3.125 * 2 * 2, 1e-11);
+    ASSERT_NEAR(sum->area, 4 * 3.125 * 2 + 2 * 2 * 2, 1e-6);
+    assert_int_equal(sum->shape.shell_count, 1);
+}
+
+/* Far below what the command allows: points move by a few steps of the grid. */
+#define HARDLY_ANY (256 * GRID_STEP)
+
+TEST(what_double_double_cannot_decide_is_ruled_on_in_mpfr) {
+    device *dev = open_device(f);
+    sum_request request = rows_within(f, 16 * HARDLY_ANY);
+    size_t rulings = 0;
+    for (request.seed = 0; request.seed < 8; request.seed++) {
+        attempt tried;
+        facet_group whole;
+        buffer *patches;
+        sum_result sum;
+        OK(buffer_new(&f->mem, 1, &patches, &f->err));
+        OK(attempt_open(dev, &f->mem, &request, 0, &tried, &f->err));
+        OK(attempt_convolve(&tried, &f->mem, &whole, &f->err));
+        OK(boundary_patches(tried.high, &whole, patches, &f->err));
+        span all = buffer_span(patches);
+        OK(attempt_stitch(&tried, &f->mem, &all, 1, &sum, &f->err));
+        assert_is_sum_of_rows(&sum);
+        rulings += tried.high->rulings.count;
+    }
+    assert_true(rulings > 0);
+}
+
+TEST(a_sign_that_is_exactly_zero_starts_again_with_another_perturbation) {
+    device *dev = open_device(f);
+    sum_request request = rows_within(f, HARDLY_ANY);
+    size_t restarted = 0;
+    for (request.seed = 0; request.seed < 40; request.seed++) {
+        sum_result sum = {0};
+        status outcome = sum_until_done(dev, &f->mem, &request, &sum, &f->err);
+        assert_true(outcome == STATUS_OK || outcome == STATUS_DEGENERATE);
+        if (outcome == STATUS_OK) {
+            assert_is_sum_of_rows(&sum);
+            restarted += sum.attempts > 1;
+        }
+    }
+    assert_true(restarted > 0);
+}
+
+TEST(with_no_room_to_perturb_there_is_no_result) {
+    sum_request request = rows_within(f, GRID_STEP / 16);
+    sum_result sum = {0};
+    REFUSED(sum_until_done(open_device(f), &f->mem, &request, &sum, &f->err),
+            "not in general position");
+    assert_int_equal(sum.attempts, SUM_ATTEMPTS);
+}
+
+/* A cube of 8 with a cavity of 6 that holds a cube of 1, plus a cube of 1. */
+TEST(an_attempt_that_trusts_no_orientation_finds_the_same_shells) {
+    mesh nest = room_for_cubes(f, 3);
+    add_cube(&nest, vec3_of(0, 0, 0), 8, OUTWARD);
+    add_cube(&nest, vec3_of(1, 1, 1), 6, INWARD);
+    add_cube(&nest, vec3_of(3, 3, 3), 1, OUTWARD);
+    sum_request request = {{solid_of(f, nest), row_of_cubes(f, 1)}, .scale = 1};
+    device *dev = open_device(f);
+    size_t facets[2];
+    for (size_t first = 0; first < 2; first++) {
+        request.is_reflected = first == 1;
+        sum_result sum = {.attempts = first};
+        OK(sum_until_done(dev, &f->mem, &request, &sum, &f->err));
+        assert_int_equal(sum.attempts, first + 1);
+        assert_int_equal(sum.shape.shell_count, 3);
+        ASSERT_NEAR(sum.volume, 9 * 9 * 9 - 5 * 5 * 5 + 2 * 2 * 2, 1e-4);
+        facets[first] = sum.facets;
+    }
+    assert_true(facets[1] > facets[0]);
+}
+
+/* The height of (e, e, e) over the plane through 0 and these two points is -(s + 1) e^3. */
+TEST(a_ruling_is_exact) {
+    const double e = GRID_STEP;
+    for (int s = -2; s <= 0; s++) {
+        vec3 points[] = {{0, 0, 0}, {0.5, 0.5 + e, 0.5}, {0.5 + s * e, 0.5, 0.5 - e}, {e, e, e}};
+        question asked = {.kind = ASK_SIDE};
+        asked.about[0] = locus_of_point(name_of_sum(0, 3));
+        asked.about[1].base = (plane_name){{{0, 0}, {0, 1}, {0, 2}}};
+        assert_true(rule_on(points, &asked) == -(s + 1 > 0) + (s + 1 < 0));
+    }
+}
+
+static status check_on_device(fixture *f, mesh checked) {
+    device *dev = open_device(f);
+    OK(DEVICE_MIRROR(dev, &f->mem, checked.triangles, checked.triangle_count, &f->err));
+    return check_manifold(dev, &f->mem, &checked, &f->err);
+}
+
+TEST(the_final_check_refuses_a_hole_a_flip_and_a_pinch) {
+    mesh cubes = room_for_cubes(f, 2);
+    add_cube(&cubes, vec3_of(0, 0, 0), 1, OUTWARD);
+    add_cube(&cubes, vec3_of(1, 1, 1), 1, OUTWARD);
+    OK(check_on_device(f, cubes));
+
+    mesh holed = cubes;
+    holed.triangle_count--;
+    REFUSED(check_on_device(f, holed), "at 3 vertices");
+
+    flip_triangles(&cubes, 5, 1);
+    REFUSED(check_on_device(f, cubes), "at 3 vertices");
+    flip_triangles(&cubes, 5, 1);
+
+    close_mesh(f, &cubes); /* which welds the corner that they share */
+    REFUSED(check_on_device(f, cubes), "at 1 vertex");
+}
+
+RUN_TESTS(CASE(what_double_double_cannot_decide_is_ruled_on_in_mpfr),
+          CASE(a_sign_that_is_exactly_zero_starts_again_with_another_perturbation),
+          CASE(with_no_room_to_perturb_there_is_no_result),
+          CASE(an_attempt_that_trusts_no_orientation_finds_the_same_shells),
+          CASE(a_ruling_is_exact), CASE(the_final_check_refuses_a_hole_a_flip_and_a_pinch))
