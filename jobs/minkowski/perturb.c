@@ -6,6 +6,10 @@
  * which ends every degeneracy that is left. */
 #include "jobs/minkowski/sum.h"
 
+/* Of the size. A tolerance above the default strengthens the maps, up to this, which also parts
+ * faces that are flat only to the rounding of their file. */
+#define MOST_DISTORTION 1e-3
+
 #define NOISE_SHARE 0x1p-13
 
 /* Noise below this would send most signs of nearly flat faces past the filter in double. */
@@ -40,7 +44,7 @@ double sum_size(const sum_request *sum) {
                 sum->scale * box3_extent(sum->solids[1]->bounds));
 }
 
-double sum_tolerance(const sum_request *sum) {
+double sum_resolution(const sum_request *sum) {
     double usual = DEFAULT_TOLERANCE * sum_size(sum);
     return sum->tolerance > 0 ? fmin(sum->tolerance, usual) : usual;
 }
@@ -73,7 +77,7 @@ static double choose_unit(const sum_request *sum) {
     box3 b = sum->solids[1]->bounds;
     double widths =
         box3_extent(sum->solids[0]->bounds) + sum->scale * vec3_length(vec3_sub(b.upper, b.lower));
-    return ldexp(2, ilogb(widths / 2 * (1 + 0x1p-20)));
+    return ldexp(2, ilogb(widths / 2 * (1 + 2 * MOST_DISTORTION)));
 }
 
 static matrix3 scaled(matrix3 map, double factor) {
@@ -86,9 +90,9 @@ static matrix3 scaled(matrix3 map, double factor) {
 /* The maps move a sum by at most 3 sqrt(3) times the strain, which is under half the tolerance, and
  * the noise moves it by under an eighth. */
 static shaker shaker_for(const sum_request *sum, size_t number, double unit) {
-    double tolerance = sum_tolerance(sum) / unit;
-    shaker shake = {sum->seed, tolerance / 11,
-                    fmin(fmax(tolerance * NOISE_SHARE, LEAST_NOISE), tolerance / 32)};
+    double fine = sum_resolution(sum) / unit;
+    double coarse = fmax(fine, fmin(sum->tolerance, MOST_DISTORTION * sum_size(sum)) / unit);
+    shaker shake = {sum->seed, coarse / 11, fmin(fmax(fine * NOISE_SHARE, LEAST_NOISE), fine / 32)};
     shake.state = next_random(&shake.state) + number;
     shake.state = next_random(&shake.state);
     return shake;

@@ -100,11 +100,11 @@ static status check_sizes(const sum_request *sum, error *err) {
     }
     double smaller =
         fmin(box3_extent(sum->solids[0]->bounds), sum->scale * box3_extent(sum->solids[1]->bounds));
-    if (smaller < sum_tolerance(sum)) {
+    if (smaller < sum_resolution(sum)) {
         return FAIL(err, STATUS_INPUT,
                     "one solid is %g across, which is within the tolerance of %g: give a smaller "
                     "--tolerance",
-                    smaller, sum_tolerance(sum));
+                    smaller, sum_resolution(sum));
     }
     double least = fmax(LEAST_TOLERANCE * size, 16 * UNIT_ROUNDOFF * farthest);
     if (least > (sum->tolerance > 0 ? sum->tolerance : DEFAULT_TOLERANCE * size)) {

@@ -14,7 +14,7 @@
  */
 enum { SUM_ATTEMPTS = 4 };
 
-/* Of the size. A larger tolerance would make nothing faster, so it moves nothing farther. */
+/* Of the size. */
 #define DEFAULT_TOLERANCE 1e-8
 
 /* A + B, with B scaled and reflected about its origin, and then posed. */
@@ -30,8 +30,8 @@ typedef struct {
 /* The longest side of the box of A, or of that of B as it is scaled. */
 double sum_size(const sum_request *sum);
 
-/* The most that the perturbation moves a point of the sum. */
-double sum_tolerance(const sum_request *sum);
+/* The tolerance, or the default if that is smaller. The noise in each point is far below it. */
+double sum_resolution(const sum_request *sum);
 
 typedef struct {
     court *high;
