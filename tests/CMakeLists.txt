@@ -25,7 +25,7 @@ endfunction()
 
 function(device_test source back_end device runtime)
   set(name ${source}_${back_end})
-  unit_test(${name} ${source} sunder_jobs ${runtime})
+  unit_test(${name} ${source} sunder_jobs sunder_node ${runtime})
   target_compile_definitions(${name}_test PRIVATE TESTED_DEVICE=${device} SKIP_STATUS=${skip_status})
 endfunction()
 

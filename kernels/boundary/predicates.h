@@ -15,30 +15,30 @@ KERNEL_FN bool same_question(const question *a, const question *b) {
 
 /* The host's ruling. If there is none yet, it asks for one and guesses. A kernel must end, and stay
  * within its arrays, whatever the guesses are. */
-KERNEL_COLD double appeal(const judge *court, const question *asked) {
+KERNEL_COLD double appeal(const judge *bench, const question *asked) {
     uint64_t hash = question_hash(asked);
     uint64_t first = 0;
-    for (uint64_t end = court->ruling_count; first < end;) {
+    for (uint64_t end = bench->ruling_count; first < end;) {
         uint64_t middle = (first + end) / 2;
-        first = court->rulings[middle].hash < hash ? middle + 1 : first;
-        end = court->rulings[middle].hash < hash ? end : middle;
+        first = bench->rulings[middle].hash < hash ? middle + 1 : first;
+        end = bench->rulings[middle].hash < hash ? end : middle;
     }
-    for (; first < court->ruling_count && court->rulings[first].hash == hash; first++) {
-        if (same_question(&court->rulings[first].asked, asked)) {
-            return court->rulings[first].answer;
+    for (; first < bench->ruling_count && bench->rulings[first].hash == hash; first++) {
+        if (same_question(&bench->rulings[first].asked, asked)) {
+            return bench->rulings[first].answer;
         }
     }
-    uint64_t place = shared_add(&court->report->unanswered, 1);
-    if (place < court->capacity) {
-        court->unanswered[place] = *asked;
+    uint64_t place = shared_add(&bench->report->unanswered, 1);
+    if (place < bench->capacity) {
+        bench->unanswered[place] = *asked;
     }
     return 1;
 }
 
-KERNEL_COLD int exact_sign(const judge *court, const question *asked) {
-    quotient answer = evaluate(court->points, asked);
+KERNEL_COLD int exact_sign(const judge *bench, const question *asked) {
+    quotient answer = evaluate(bench->points, asked);
     int sign = ball_sign(answer.above) * ball_sign(answer.below);
-    return sign != 0 ? sign : (int)appeal(court, asked);
+    return sign != 0 ? sign : (int)appeal(bench, asked);
 }
 
 KERNEL_FN void question_start(question *asked, question_kind kind) {
@@ -48,46 +48,46 @@ KERNEL_FN void question_start(question *asked, question_kind kind) {
 
 /* 1 in front of the plane and -1 behind. A locus in the plane spoils the launch, so the caller
  * first rules out those that lie there by construction. */
-KERNEL_COLD int exact_side(const judge *court, plane_name flat, locus where) {
+KERNEL_COLD int exact_side(const judge *bench, plane_name flat, locus where) {
     question asked;
     question_start(&asked, ASK_SIDE);
     asked.about[0] = where;
     asked.about[1].base = flat;
-    int sign = exact_sign(court, &asked);
+    int sign = exact_sign(bench, &asked);
     if (sign == 0) {
-        shared_add(&court->report->degenerate, 1);
+        shared_add(&bench->report->degenerate, 1);
     }
     return sign < 0 ? -1 : 1;
 }
 
-KERNEL_COLD int exact_side_of_point(const judge *court, plane_name flat, point_name name) {
-    return exact_side(court, flat, locus_of_point(name));
+KERNEL_COLD int exact_side_of_point(const judge *bench, plane_name flat, point_name name) {
+    return exact_side(bench, flat, locus_of_point(name));
 }
 
 /* This and exact_turn may be 0. */
-KERNEL_COLD int exact_order(const judge *court, int axis, locus p, locus q) {
+KERNEL_COLD int exact_order(const judge *bench, int axis, locus p, locus q) {
     question asked;
     question_start(&asked, ASK_ORDER);
     asked.about[0] = p;
     asked.about[1] = q;
     asked.axes.x = axis;
-    return exact_sign(court, &asked);
+    return exact_sign(bench, &asked);
 }
 
-KERNEL_COLD int exact_turn(const judge *court, view axes, locus p, locus q, locus r) {
+KERNEL_COLD int exact_turn(const judge *bench, view axes, locus p, locus q, locus r) {
     question asked;
     question_start(&asked, ASK_TURN);
     asked.about[0] = p;
     asked.about[1] = q;
     asked.about[2] = r;
     asked.axes = axes;
-    return exact_sign(court, &asked);
+    return exact_sign(bench, &asked);
 }
 
 /* Within LOCATION_ERROR. */
-KERNEL_COLD vec3 exact_location(const judge *court, locus where) {
+KERNEL_COLD vec3 exact_location(const judge *bench, locus where) {
     mean blend;
-    mean_of(court->points, &where, &blend);
+    mean_of(bench->points, &where, &blend);
     double found[3];
     for (int axis = 0; axis < 3; axis++) {
         if (!ball_divide(scaled_coordinate(&blend, axis), blend.total, LOCATION_ERROR,
@@ -96,7 +96,7 @@ KERNEL_COLD vec3 exact_location(const judge *court, locus where) {
             question_start(&asked, ASK_COORDINATE);
             asked.about[0] = where;
             asked.axes.x = axis;
-            found[axis] = appeal(court, &asked);
+            found[axis] = appeal(bench, &asked);
         }
     }
     return vec3_of(found[0], found[1], found[2]);
@@ -138,6 +138,6 @@ KERNEL_FN double height_over(const plane *flat, vec3 point) {
 KERNEL_FN int filter_turn(spot p, spot q, spot r) {
     spot a = {q.x - p.x, q.y - p.y};
     spot b = {r.x - p.x, r.y - p.y};
-    double span = fabs(a.x) + fabs(a.y) + fabs(b.x) + fabs(b.y) + 4 * LOCATION_ERROR;
-    return sign_beyond(a.x * b.y - a.y * b.x, 2.25 * LOCATION_ERROR * span);
+    double extent = fabs(a.x) + fabs(a.y) + fabs(b.x) + fabs(b.y) + 4 * LOCATION_ERROR;
+    return sign_beyond(a.x * b.y - a.y * b.x, 2.25 * LOCATION_ERROR * extent);
 }
