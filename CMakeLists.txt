@@ -43,6 +43,11 @@ include(cmake/cuda.cmake)
 add_executable(sunder driver/main.c)
 target_link_libraries(sunder PRIVATE sunder_driver sunder_gpu)
 
+# bench/run builds this peer, for the machine that it is on.
+add_executable(peer_kd_tree EXCLUDE_FROM_ALL bench/peer_kd_tree.c)
+target_compile_options(peer_kd_tree PRIVATE -march=native)
+target_link_libraries(peer_kd_tree PRIVATE sunder_jobs sunder_gpu)
+
 include(GNUInstallDirs)
 install(TARGETS sunder)
 

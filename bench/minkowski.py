@@ -159,6 +159,19 @@ def beside_peers(sunder: str) -> None:
     print("The peers' times are of the sum alone, and Sunder's of the whole process.")
 
 
+def beside_kd_tree(sunder: str) -> None:
+    program = str(Path(sunder).parent / "peer_kd_tree")
+    rows, ratios = [], []
+    for a, b in [*pairs(), (meshes.helix(800, 32), meshes.torus(100, 32).scaled(0.25))]:
+        measure([program, a.write("a.off"), b.write("b.off")])
+        facets, crossings, ours, theirs = map(float, Path("printed").read_text().split())
+        ratios.append(theirs / ours)
+        rows.append([f"{a.name} + {b.name}", facets, crossings, 1e3 * theirs, 1e3 * ours, ratios[-1]])
+    header = ["Sum", "Facets", "Crossings", "Labelled kd-tree, ms", "Sunder, ms", "Ratio"]
+    print_table("Finding the facets that cross, on one thread", header, rows)
+    print(f"\nGeometric mean: {statistics.geometric_mean(ratios):.2f}.")
+
+
 def helix_and_torus(sunder: str, fineness: float) -> list[str]:
     """Triangles, and with them facets, grow as the square of the fineness."""
     steps, sides = round(50 * fineness), round(20 * fineness)
@@ -203,4 +216,8 @@ def at_scale(sunder: str) -> None:
         print(f"\nThis sum was meant to have over {LARGE_FACETS:,} facets.")
 
 
-SECTIONS = {"minkowski": beside_peers, "minkowski-scale": at_scale}
+SECTIONS = {
+    "minkowski": beside_peers,
+    "minkowski-pairs": beside_kd_tree,
+    "minkowski-scale": at_scale,
+}

@@ -50,10 +50,10 @@ static uint32_t nodes_over(uint32_t children) {
     return MAX((children + FAN - 1) / FAN, 1);
 }
 
-static status bound_levels(device *dev, arena *mem, const box3 *boxes, hierarchy *tree,
-                           error *err) {
+static status bound_levels(device *dev, arena *mem, const box3 *boxes, uint32_t least_levels,
+                           hierarchy *tree, error *err) {
     uint32_t nodes = 0;
-    for (uint32_t width = tree->count; tree->levels == 0 || width > 1; nodes += width) {
+    for (uint32_t width = tree->count; tree->levels < least_levels || width > 1; nodes += width) {
         tree->level_start[tree->levels++] = nodes;
         width = nodes_over(width);
     }
@@ -69,7 +69,7 @@ static status bound_levels(device *dev, arena *mem, const box3 *boxes, hierarchy
 status hierarchy_in_order(device *dev, arena *mem, const box3 *boxes, size_t count, hierarchy *out,
                           error *err) {
     *out = (hierarchy){.count = (uint32_t)count};
-    return bound_levels(dev, mem, boxes, out, err);
+    return bound_levels(dev, mem, boxes, 3, out, err);
 }
 
 /* Items lie on surfaces, so each level of the curve parts them in about four. */
@@ -94,5 +94,5 @@ status hierarchy_of(device *dev, arena *mem, const box3 *boxes, selection chosen
     TRY(device_sort(dev, (pair_array){keyed.keys, chosen.at}, chosen.count, sorted, err));
     arena_free(scratch);
     out->items = sorted.values;
-    return bound_levels(dev, mem, boxes, out, err);
+    return bound_levels(dev, mem, boxes, 1, out, err);
 }

@@ -41,7 +41,7 @@ static inline int bits_for(size_t items) {
     return bits;
 }
 
-/* A hierarchy over boxes that are in a good order already. */
+/* A hierarchy over boxes that are in a good order already. It has at least three levels. */
 status hierarchy_in_order(device *dev, arena *mem, const box3 *boxes, size_t count, hierarchy *out,
                           error *err);
 

@@ -23,6 +23,21 @@ typedef struct {
     uint32_t level_start[HIERARCHY_MAX_LEVELS];
 } hierarchy;
 
+KERNEL_FN const hierarchy_node *node_at(const hierarchy *tree, uint32_t level, uint32_t index) {
+    return &tree->nodes[tree->level_start[level] + index];
+}
+
+/* The hierarchy whose items are the nodes of level `lowest` - 1. It must have a level above those.
+ */
+KERNEL_FN hierarchy hierarchy_above(const hierarchy *tree, uint32_t lowest) {
+    hierarchy top = {tree->nodes, NULL, 0, tree->levels - lowest, {0}};
+    top.count = (tree->count + (1U << FAN_BITS * lowest) - 1) >> FAN_BITS * lowest;
+    for (uint32_t level = 0; level < top.levels; level++) {
+        top.level_start[level] = tree->level_start[lowest + level];
+    }
+    return top;
+}
+
 KERNEL_FN box3 child_box(const hierarchy_node *node, int c) {
     return box3_of(vec3_of(node->bound[0][c], node->bound[1][c], node->bound[2][c]),
                    vec3_of(node->bound[3][c], node->bound[4][c], node->bound[5][c]));
@@ -57,7 +72,7 @@ KERNEL_FN void region_limit(region *space, vec3 normal, double offset) {
 }
 
 /* A bit for each child whose box may meet the region. */
-KERNEL_FN uint32_t children_meeting(const hierarchy_node *node, const region *space) {
+KERNEL_TEMPLATE uint32_t children_meeting(const hierarchy_node *node, const region *space) {
     vec3 lower = space->within.lower;
     vec3 upper = space->within.upper;
     uint32_t bits = 0;
@@ -98,7 +113,7 @@ KERNEL_FN void walk_enter(walk *search) {
     uint32_t last = ((search->end - 1) >> shift) - base;
     uint32_t in_range =
         (2U << (last < FAN ? last : FAN - 1)) - (1U << (first > base ? first - base : 0));
-    const hierarchy_node *node = &tree->nodes[tree->level_start[search->level] + search->node];
+    const hierarchy_node *node = node_at(tree, search->level, search->node);
     search->waiting[search->level] = in_range & children_meeting(node, search->space);
 }
 

@@ -60,8 +60,7 @@ KERNEL_FN void bound_children(const level_args *args, size_t i) {
         bounds = args->boxes[tree->items ? tree->items[i] : i];
     } else if (i < args->children) {
         for (int c = 0; c < FAN; c++) {
-            const hierarchy_node *child = &tree->nodes[tree->level_start[args->level - 1] + i];
-            bounds = box3_join(bounds, child_box(child, c));
+            bounds = box3_join(bounds, child_box(node_at(tree, args->level - 1, (uint32_t)i), c));
         }
     }
     hierarchy_node *node = &tree->nodes[tree->level_start[args->level] + i / FAN];

@@ -44,11 +44,11 @@ typedef struct {
 #endif
 
 /* The place of the lowest bit that is set. There must be one. */
-KERNEL_FN int lowest_bit(uint32_t bits) {
+KERNEL_FN int lowest_bit(uint64_t bits) {
 #ifdef __CUDACC__
-    return __ffs((int)bits) - 1;
+    return __ffsll((long long)bits) - 1;
 #else
-    return __builtin_ctz(bits);
+    return __builtin_ctzll(bits);
 #endif
 }
 

@@ -34,9 +34,10 @@
     X(key_halos, halo_args)                                                                        \
     X(place_facets, partner_args)                                                                  \
     X(find_partners, partner_args)                                                                 \
+    X(find_near_blocks, crossing_args)                                                             \
     X(find_crossings, crossing_args)                                                               \
     X(locate_crossings, crossing_args)                                                             \
-    X(find_free_pieces, piece_args)                                                                \
+    X(find_free_pieces, arrangement)                                                               \
     X(close_loops, face_args)                                                                      \
     X(form_faces, face_args)                                                                       \
     X(write_faces, face_args)                                                                      \

@@ -16,6 +16,7 @@
 
 #include "core/mesh.h"
 #include "jobs/boundary/court.h"
+#include "kernels/boundary/arrangement.h"
 #include "partition/facet_groups.h"
 
 /* `loose` is on the device, in any order, with no facet twice. */
@@ -32,6 +33,9 @@ status boundary_cut(court *high, arena *mem, const facet_group *parent, size_t l
 status boundary_patches(court *high, const facet_group *group, buffer *patches, error *err);
 
 status boundary_patches_in_turn(court *high, facet_cut *cut, buffer *patches, error *err);
+
+/* One stage of that: sets the crossings of a group that has its planes and corners. */
+status find_crossing_pairs(court *high, arena *mem, arrangement *group, error *err);
 
 /* Sets the word of each probe that has solid just in front of it, and passes over those whose word
  * is set already. Both arrays are on the host. */

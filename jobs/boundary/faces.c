@@ -4,14 +4,14 @@
 #include "kernels/boundary/order.h"
 
 /* Generous guesses, for each own facet. A guess that is too small costs a second launch. */
-enum { CROSSINGS_GUESSED = 128, HALF_EDGES_GUESSED = 128 };
+enum { NEAR_BLOCKS_GUESSED = 16, CROSSINGS_GUESSED = 128, HALF_EDGES_GUESSED = 128 };
 
 typedef struct {
     court *high;
     device *dev;
     arena *mem, *for_seams, *scratch; /* the last is for one stage */
     arrangement group;
-    size_t own_count, crossing_count;
+    size_t own_count;
     uint64_t half_edge_count;
     error *err;
 } workshop;
@@ -45,18 +45,27 @@ static status pair_sides(workshop *w) {
                       w->err);
 }
 
-static status find_crossing_pairs(workshop *w) {
-    crossing_args args = {.group = w->group};
-    bound_args bounds = {w->high->bench.points, w->group.facets, w->group.count, .run = 1};
-    TRY(DEVICE_NEW(w->dev, w->scratch, bounds.boxes, bounds.count, w->err));
-    TRY(DEVICE_LAUNCH(w->dev, bound_facets, &bounds, bounds.count, w->err));
-    TRY(hierarchy_in_order(w->dev, w->scratch, bounds.boxes, bounds.count, &args.tree, w->err));
-    args.group.out.capacity = CROSSINGS_GUESSED * w->own_count;
-    hearing search = {HEAVY(find_crossings, &args, w->own_count), &args.group.court,
-                      .out = &args.group.out};
-    TRY(court_hear(w->high, w->for_seams, search, w->err));
-    w->group.crossings = (const crossing *)args.group.out.at;
-    w->crossing_count = args.group.out.capacity;
+status find_crossing_pairs(court *high, arena *mem, arrangement *group, error *err) {
+    arena *scratch;
+    crossing_args args = {.group = *group};
+    bound_args bounds = {high->bench.points, group->facets, group->count, .run = 1};
+    size_t own_count = group->end_own - group->first_own;
+    TRY(arena_within(mem, &scratch, err));
+    TRY(DEVICE_NEW(high->dev, scratch, bounds.boxes, bounds.count, err));
+    TRY(DEVICE_LAUNCH(high->dev, bound_facets, &bounds, bounds.count, err));
+    TRY(hierarchy_in_order(high->dev, scratch, bounds.boxes, bounds.count, &args.tree, err));
+    outbox *out = &args.group.out;
+    out->capacity = NEAR_BLOCKS_GUESSED * own_count;
+    TRY(court_hear(
+        high, scratch,
+        (hearing){HEAVY(find_near_blocks, &args, (own_count + FAN - 1) / FAN), .out = out}, err));
+    args.near = (const near_block *)out->at;
+    hearing search = {HEAVY(find_crossings, &args, out->capacity), &args.group.court, .out = out};
+    out->capacity = CROSSINGS_GUESSED * own_count;
+    TRY(court_hear(high, mem, search, err));
+    group->crossings = (const crossing *)out->at;
+    group->crossing_count = out->capacity;
+    arena_free(scratch);
     return STATUS_OK;
 }
 
@@ -65,30 +74,31 @@ static bucket_args by_own_facet(const workshop *w, const void *records) {
 }
 
 static status intersect_pairs(workshop *w) {
-    TRY(DEVICE_NEW(w->dev, w->for_seams, w->group.ends, w->crossing_count, w->err));
+    TRY(DEVICE_NEW(w->dev, w->for_seams, w->group.ends, w->group.crossing_count, w->err));
     crossing_args args = {.group = w->group};
-    TRY(DEVICE_NEW(w->dev, w->scratch, args.loose, 2 * w->crossing_count, w->err));
-    TRY(court_hear(
-        w->high, NULL,
-        (hearing){HEAVY(locate_crossings, &args, w->crossing_count), .bench = &args.group.court},
-        w->err));
+    TRY(DEVICE_NEW(w->dev, w->scratch, args.loose, 2 * w->group.crossing_count, w->err));
+    TRY(court_hear(w->high, NULL,
+                   (hearing){HEAVY(locate_crossings, &args, w->group.crossing_count),
+                             .bench = &args.group.court},
+                   w->err));
     bucket_args sorting = by_own_facet(w, args.loose);
     uint64_t kept;
-    TRY(sort_into_buckets(w->dev, w->for_seams, &sorting, 2 * w->crossing_count, &kept, w->err));
+    TRY(sort_into_buckets(w->dev, w->for_seams, &sorting, 2 * w->group.crossing_count, &kept,
+                          w->err));
     w->group.neighbours = (const neighbour *)sorting.sorted;
     w->group.first_neighbour = sorting.starts;
     return STATUS_OK;
 }
 
 static status discard_blocked_pieces(workshop *w) {
-    piece_args args = {w->group, w->crossing_count};
-    args.group.out.capacity = HALF_EDGES_GUESSED * w->own_count;
-    hearing cutting = {HEAVY(find_free_pieces, &args, w->crossing_count + w->own_count),
-                       &args.group.court, .out = &args.group.out};
+    arrangement args = w->group;
+    args.out.capacity = HALF_EDGES_GUESSED * w->own_count;
+    hearing cutting = {HEAVY(find_free_pieces, &args, args.crossing_count + w->own_count),
+                       &args.court, .out = &args.out};
     TRY(court_hear(w->high, w->scratch, cutting, w->err));
-    bucket_args sorting = by_own_facet(w, args.group.out.at);
-    TRY(sort_into_buckets(w->dev, w->for_seams, &sorting, args.group.out.capacity,
-                          &w->half_edge_count, w->err));
+    bucket_args sorting = by_own_facet(w, args.out.at);
+    TRY(sort_into_buckets(w->dev, w->for_seams, &sorting, args.out.capacity, &w->half_edge_count,
+                          w->err));
     w->group.half_edges = (const half_edge *)sorting.sorted;
     w->group.first_half_edge = sorting.starts;
     return STATUS_OK;
@@ -142,8 +152,7 @@ static status patches_at_once(workshop *w, const facet_group *group, buffer *pat
     TRY(upload_group(w, group));
     TRY(pair_sides(w));
     arena_free(w->scratch);
-    TRY(find_crossing_pairs(w));
-    arena_free(w->scratch);
+    TRY(find_crossing_pairs(w->high, w->for_seams, &w->group, w->err));
     TRY(intersect_pairs(w));
     arena_free(w->scratch);
     TRY(discard_blocked_pieces(w));

@@ -55,6 +55,7 @@ typedef struct {
     corner_points *corners;
     uint32_t *partners; /* by 4 facet + side: the facet that the boundary goes on in, or NOWHERE */
     const crossing *crossings;
+    uint64_t crossing_count;
     crossing_ends *ends;
     const neighbour *neighbours; /* these and the half-edges come by own facet */
     const uint64_t *first_neighbour;

@@ -2,8 +2,11 @@
  *
  * Each facet meets the other's plane in an interval of the line that the planes share. The facets
  * cross if those overlap, as in Guigue and Devillers, "Fast and robust triangle-triangle overlap
- * test using orientation predicates". An own facet searches only the facets after it and the halo
- * before, so no pair is tested twice. */
+ * test using orientation predicates".
+ *
+ * The search has two steps. Each run of own facets finds the blocks whose boxes it meets, and then
+ * each such pair is an item, so that items are many and of bounded size. An own facet tests only
+ * the facets after it and the halo before, so no pair is tested twice. */
 #pragma once
 
 #include "kernels/boundary/sites.h"
@@ -102,22 +105,72 @@ KERNEL_FN bool intersect_pair(const arrangement *group, crossing *pair) {
     return true;
 }
 
-KERNEL_FN void find_crossings(const crossing_args *args, size_t i) {
+/* Own runs search the blocks from theirs on, and those that hold halo before. */
+KERNEL_FN void find_near_blocks(const crossing_args *args, size_t i) {
     const arrangement *group = &args->group;
-    uint32_t f = group->first_own + (uint32_t)i;
-    plane flat = group->planes[f];
-    region slab;
-    region_start(&slab, child_box(&args->tree.nodes[f / FAN], (int)(f % FAN)));
-    region_limit(&slab, flat.normal, flat.offset + HEIGHT_ERROR);
-    region_limit(&slab, vec3_scale(flat.normal, -1), HEIGHT_ERROR - flat.offset);
+    uint32_t run = group->first_own / FAN + (uint32_t)i;
+    hierarchy blocks = hierarchy_above(&args->tree, 2);
+    region around;
+    region_start(&around, child_box(node_at(&args->tree, 1, run / FAN), (int)(run % FAN)));
     bundle found;
     found.count = 0;
+    uint32_t before = (group->first_own + BLOCK - 1) / BLOCK;
     for (int after = 0; after < 2; after++) {
         walk search;
-        walk_start(&search, &args->tree, &slab, after ? f + 1 : 0,
-                   after ? group->count : group->first_own);
-        for (uint32_t g; walk_next(&search, &g);) {
-            crossing pair = {{after ? f : g, after ? g : f}, {0, 0}};
+        walk_start(&search, &blocks, &around, after ? run / FAN : 0,
+                   after                ? blocks.count
+                   : before < run / FAN ? before
+                                        : run / FAN);
+        for (uint32_t block; walk_next(&search, &block);) {
+            near_block pair = {run, block, {0, 0}};
+            bundle_add(&found, &group->out, &pair);
+        }
+    }
+    bundle_send(&found, &group->out);
+}
+
+/* A bit for each facet of a block that is below `end`. */
+KERNEL_FN uint64_t block_below(uint32_t block, uint32_t end) {
+    uint32_t count = end > block * BLOCK ? end - block * BLOCK : 0;
+    return count < BLOCK ? ((uint64_t)1 << count) - 1 : UINT64_MAX;
+}
+
+/* A bit for each facet of a block whose box meets both f's box and its plane, and that f is to
+ * test. */
+KERNEL_FN uint64_t candidates_in(const crossing_args *args, uint32_t f, uint32_t block) {
+    const hierarchy *tree = &args->tree;
+    plane flat = args->group.planes[f];
+    region slab;
+    region_start(&slab, child_box(node_at(tree, 0, f / FAN), (int)(f % FAN)));
+    region_limit(&slab, flat.normal, flat.offset + HEIGHT_ERROR);
+    region_limit(&slab, vec3_scale(flat.normal, -1), HEIGHT_ERROR - flat.offset);
+    uint64_t wanted = block_below(block, args->group.first_own) |
+                      (block_below(block, tree->count) & ~block_below(block, f + 1));
+    uint64_t met = 0;
+    for (uint32_t runs = children_meeting(node_at(tree, 1, block), &slab); runs != 0;
+         runs &= runs - 1) {
+        uint32_t c = (uint32_t)lowest_bit(runs);
+        if ((wanted >> FAN * c & ((1 << FAN) - 1)) != 0) {
+            met |= (uint64_t)children_meeting(node_at(tree, 0, FAN * block + c), &slab) << FAN * c;
+        }
+    }
+    return met & wanted;
+}
+
+KERNEL_FN void find_crossings(const crossing_args *args, size_t i) {
+    const arrangement *group = &args->group;
+    near_block near = args->near[i];
+    region around;
+    region_start(&around,
+                 child_box(node_at(&args->tree, 2, near.block / FAN), (int)(near.block % FAN)));
+    bundle found;
+    found.count = 0;
+    for (uint32_t own = children_meeting(node_at(&args->tree, 0, near.run), &around); own != 0;
+         own &= own - 1) {
+        uint32_t f = FAN * near.run + (uint32_t)lowest_bit(own);
+        for (uint64_t met = candidates_in(args, f, near.block); met != 0; met &= met - 1) {
+            uint32_t g = BLOCK * near.block + (uint32_t)lowest_bit(met);
+            crossing pair = {{f < g ? f : g, f < g ? g : f}, {0, 0}};
             if (intersect_pair(group, &pair)) {
                 bundle_add(&found, &group->out, &pair);
             }

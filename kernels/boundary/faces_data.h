@@ -17,16 +17,20 @@ typedef struct {
     int bits;
 } partner_args;
 
+/* The facets under one node of a hierarchy's second level. A run is those under one of its first.
+ */
+enum { BLOCK = FAN * FAN };
+
 typedef struct {
-    arrangement group;
-    hierarchy tree;
-    neighbour *loose;
-} crossing_args;
+    uint32_t run, block, unused[2];
+} near_block;
 
 typedef struct {
     arrangement group;
-    uint64_t crossing_count;
-} piece_args;
+    hierarchy tree;
+    const near_block *near;
+    neighbour *loose;
+} crossing_args;
 
 /* The start of a half-edge of a closed loop. */
 typedef struct {
