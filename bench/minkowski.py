@@ -10,7 +10,6 @@ from pathlib import Path
 
 import meshes
 from harness import (
-    Usage,
     launcher,
     measure,
     measure_each_rank,
@@ -25,7 +24,7 @@ HERE = Path(__file__).resolve().parent
 PEER_THRESHOLD = 1.0  # seconds: the pairs on which a user waits for the peers
 PEER_LIMIT = 45.0  # seconds
 VOLUME_ERROR = 1e-5  # relative: Manifold is not exact, and Sunder perturbs its input
-LARGE_FACETS = 1000000
+SMALL, LARGE = 1.25, 1.25 * 10**0.5  # the finenesses of a helix and a torus
 
 
 @dataclass
@@ -166,7 +165,9 @@ def beside_kd_tree(sunder: str) -> None:
         measure([program, a.write("a.off"), b.write("b.off")])
         facets, crossings, ours, theirs = map(float, Path("printed").read_text().split())
         ratios.append(theirs / ours)
-        rows.append([f"{a.name} + {b.name}", facets, crossings, 1e3 * theirs, 1e3 * ours, ratios[-1]])
+        rows.append(
+            [f"{a.name} + {b.name}", facets, crossings, 1e3 * theirs, 1e3 * ours, ratios[-1]]
+        )
     header = ["Sum", "Facets", "Crossings", "Labelled kd-tree, ms", "Sunder, ms", "Ratio"]
     print_table("Finding the facets that cross, on one thread", header, rows)
     print(f"\nGeometric mean: {statistics.geometric_mean(ratios):.2f}.")
@@ -179,41 +180,46 @@ def helix_and_torus(sunder: str, fineness: float) -> list[str]:
     return sum_of(sunder, a, b, prefix=f"{fineness:.3g}-")
 
 
-def at_scale(sunder: str) -> None:
-    small, large = (helix_and_torus(sunder, 1.25 * step) for step in (1, 10**0.5))
-    measure(small)
-    few = scalars(sunder)["facets"]
-    alone: list[Usage] = []
-
-    def one_rank() -> float:
-        alone.append(measure(large))
-        return alone[-1].wall
-
-    small_cpu, one, two = take_turns(
-        lambda: measure(small).cpu, one_rank, lambda: measure([*launcher(2), *large]).wall
-    )
-    many = scalars(sunder)["facets"]
-    large_cpu = statistics.median(usage.cpu for usage in alone)
+def at_two_sizes(sunder: str) -> None:
+    commands = [helix_and_torus(sunder, fineness) for fineness in (SMALL, LARGE)]
+    facets = []
+    for command in commands:
+        measure(command)
+        facets.append(scalars(sunder)["facets"])
+    seconds = take_turns(lambda: measure(commands[0]).cpu, lambda: measure(commands[1]).cpu)
     print_table(
         "A helix plus a torus, CPU time at two tessellations",
         ["Facets", "Seconds", "Microseconds per facet", "Ratio"],
         [
-            [f"{facets:,}", cpu, 1e6 * cpu / facets, (cpu / facets) / (small_cpu / few)]
-            for facets, cpu in [(few, small_cpu), (many, large_cpu)]
+            [f"{count:,}", cpu, 1e6 * cpu / count, (cpu / count) / (seconds[0] / facets[0])]
+            for count, cpu in zip(facets, seconds)
         ],
+    )
+
+
+def on_ranks(sunder: str, name: str, command: list[str]) -> list[object]:
+    one, two = take_turns(
+        lambda: measure([*launcher(1), *command]).wall,
+        lambda: measure([*launcher(2), *command]).wall,
     )
     # A child of this process would count the meshes held here in its own peak.
-    peaks = [max(usage.megabytes for usage in measure_each_rank(n, large)) for n in (1, 2)]
+    peak = max(usage.megabytes for usage in measure_each_rank(1, command))
+    return [name, f"{scalars(sunder)['facets']:,}", one, two, one / two, peak]
+
+
+def at_scale(sunder: str) -> None:
+    at_two_sizes(sunder)
+    bunny, elephant, bull = meshes.from_cgal("bunny00", "elephant", "bull")
+    sums = {
+        "helix + torus": helix_and_torus(sunder, LARGE),
+        "bunny + elephant": sum_of(sunder, bunny, elephant, prefix="bunny-"),
+        "bull + bull": sum_of(sunder, bull, bull, prefix="bull-"),
+    }
     print_table(
-        f"The sum of {many:,} facets, elapsed time with mpirun's start-up",
-        ["Ranks", "Seconds", "Speed over one", "Peak memory of a rank, MB"],
-        [
-            ["one, timed without a launcher", one, 1.0, peaks[0]],
-            ["two", two, one / two, peaks[1]],
-        ],
+        "Large sums, elapsed time with mpirun's start-up",
+        ["Sum", "Facets", "One rank, s", "Two ranks, s", "Ratio", "Peak memory on one, MB"],
+        [on_ranks(sunder, name, command) for name, command in sums.items()],
     )
-    if many <= LARGE_FACETS:
-        print(f"\nThis sum was meant to have over {LARGE_FACETS:,} facets.")
 
 
 SECTIONS = {

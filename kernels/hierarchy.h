@@ -30,7 +30,7 @@ KERNEL_FN const hierarchy_node *node_at(const hierarchy *tree, uint32_t level, u
 /* The hierarchy whose items are the nodes of level `lowest` - 1. It must have a level above those.
  */
 KERNEL_FN hierarchy hierarchy_above(const hierarchy *tree, uint32_t lowest) {
-    hierarchy top = {tree->nodes, NULL, 0, tree->levels - lowest, {0}};
+    hierarchy top = {tree->nodes, NULL, 0, tree->levels > lowest ? tree->levels - lowest : 1, {0}};
     top.count = (tree->count + (1U << FAN_BITS * lowest) - 1) >> FAN_BITS * lowest;
     for (uint32_t level = 0; level < top.levels; level++) {
         top.level_start[level] = tree->level_start[lowest + level];

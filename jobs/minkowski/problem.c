@@ -59,7 +59,7 @@ static status read_solids(arena *mem, job_request *request, minkowski_problem *p
         TRY(key_set_add_text(paths, file->path, &s, err));
         TRY(s == known ? solid_of_file(mem, file, request->notices, &solids[s], err) : STATUS_OK);
         problem->most_triangles = MAX(problem->most_triangles, solids[s].tables.triangle_count);
-        TRY(PUSH(mem, shelf->solids, err, &solids[s]));
+        TRY(PUSH(mem, shelf->solids, err, solids[s]));
         TRY(key_set_add_text(shelf->names, file->name, &s, err));
     }
     return STATUS_OK;
@@ -123,9 +123,9 @@ status sum_of_case(const minkowski_problem *problem, case_range *cases, size_t i
         const solid_shelf *shelf = &problem->inputs[s];
         bool named = shelf->setting != NO_SETTING;
         out->solids[s] =
-            shelf->solids
-                .at[named ? key_set_find_text(shelf->names, case_text(cases, index, shelf->setting))
-                          : 0];
+            &shelf->solids.at[named ? key_set_find_text(shelf->names,
+                                                        case_text(cases, index, shelf->setting))
+                                    : 0];
     }
     if (problem->reflect_setting != NO_SETTING &&
         !case_is_blank(cases, index, problem->reflect_setting)) {

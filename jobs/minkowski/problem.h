@@ -9,7 +9,7 @@ enum { MINKOWSKI_SCALE, MINKOWSKI_REFLECT, MINKOWSKI_ROTATE, MINKOWSKI_TRANSLATE
 /* The meshes that one input names. */
 typedef struct {
     key_set *names;
-    LIST(const solid *) solids;
+    LIST(solid) solids;
     size_t setting;
 } solid_shelf;
 
