@@ -121,6 +121,7 @@ TEST(a_ruling_is_exact) {
 static status check_on_device(fixture *f, mesh checked) {
     device *dev = open_device(f);
     OK(DEVICE_MIRROR(dev, &f->mem, checked.triangles, checked.triangle_count, &f->err));
+    OK(DEVICE_MIRROR(dev, &f->mem, checked.points, checked.point_count, &f->err));
     return check_manifold(dev, &f->mem, &checked, &f->err);
 }
 
