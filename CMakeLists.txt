@@ -35,7 +35,7 @@ sunder_library(sunder_io FOLDERS io USES sunder_core sunder_hdf5 PkgConfig::JANS
 sunder_library(sunder_node FOLDERS node node/cpu USES sunder_core OpenMP::OpenMP_C)
 sunder_library(sunder_jobs FOLDERS jobs jobs/boundary jobs/minkowski jobs/solve
                USES sunder_partition sunder_io sunder_node PkgConfig::MPFR)
-sunder_library(sunder_driver FOLDERS driver USES sunder_jobs MPI::MPI_C Threads::Threads)
+sunder_library(sunder_driver FOLDERS driver USES sunder_jobs MPI::MPI_C)
 
 include(cmake/cpu_kernels.cmake)
 include(cmake/cuda.cmake)

@@ -96,6 +96,10 @@ span span_take(span *in, size_t size) {
     return front;
 }
 
+void span_take_across(span *head, span *rest, size_t size) {
+    span_take(rest, size - span_take(head, MIN(size, head->size)).size);
+}
+
 void span_get(span *in, void *data, size_t size) {
     span front = span_take(in, size);
     if (front.overrun) {

@@ -42,6 +42,10 @@ void buffer_free(buffer *bytes);
 status buffer_new(arena *mem, size_t count, buffer **out, error *err);
 
 span span_take(span *in, size_t size);
+
+/* Passes over bytes as if `rest` followed `head`. */
+void span_take_across(span *head, span *rest, size_t size);
+
 void span_get(span *in, void *data, size_t size);
 uint64_t span_get_u64(span *in);
 double span_get_double(span *in);

@@ -1,4 +1,4 @@
-/* Elapsed time, for progress and for the timings in a result file. No result depends on it. */
+/* Elapsed time, for progress, timings and --time-limit. No job reads it. */
 #pragma once
 
 #include <time.h>
@@ -8,4 +8,20 @@ static inline double clock_seconds(void) {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+static inline struct timespec clock_interval(double seconds) {
+    time_t whole = (time_t)seconds;
+    return (struct timespec){whole, (long)((seconds - (double)whole) * 1e9)};
+}
+
+/* A signal cuts it short. */
+static inline void clock_sleep(double seconds) {
+    struct timespec interval = clock_interval(seconds);
+    nanosleep(&interval, NULL);
+}
+
+/* The processor time that this process has used. */
+static inline double clock_cpu_seconds(void) {
+    return (double)clock() / CLOCKS_PER_SEC;
 }

@@ -10,3 +10,9 @@ typedef struct {
     char text[33];
 } hash_text;
 hash_text hash_digest(span bytes);
+
+/* The same for bytes that come in pieces. */
+typedef struct hasher hasher;
+status hasher_new(arena *mem, hasher **out, error *err);
+void hasher_add(hasher *stream, span bytes);
+hash_text hasher_digest(const hasher *stream);

@@ -1,63 +1,11 @@
 #include "core/result.h"
 
+#include <math.h>
 #include <string.h>
 
 const char *case_status_name(case_status value) {
     static const char *const NAMES[] = {"ok", "incomplete", "failed", "timed_out"};
     return value < CASE_STATUSES ? NAMES[value] : "unknown";
-}
-
-status layout_add_table(arena *mem, layout *shape, const char *name, error *err) {
-    TRY(PUSH(mem, shape->tables, err, name));
-    if (shape->tables.count == 1) {
-        return STATUS_OK;
-    }
-    column counts = {.name = "offsets", .type = COLUMN_ROW_COUNT};
-    return layout_add_column(mem, shape, counts, NULL, err);
-}
-
-status layout_add_column(arena *mem, layout *shape, column added, size_t *index, error *err) {
-    if (index) {
-        *index = shape->columns.count;
-    }
-    added.table = shape->tables.count - 1;
-    return PUSH(mem, shape->columns, err, added);
-}
-
-size_t layout_find(const layout *shape, size_t table, const char *name) {
-    for (size_t c = 0; c < shape->columns.count; c++) {
-        if (shape->columns.at[c].table == table && strcmp(shape->columns.at[c].name, name) == 0) {
-            return c;
-        }
-    }
-    return SIZE_MAX;
-}
-
-size_t layout_first_column(const layout *shape, size_t table) {
-    size_t c = 0;
-    while (c < shape->columns.count && shape->columns.at[c].table < table) {
-        c++;
-    }
-    return c;
-}
-
-size_t column_values_per_row(const column *of) {
-    return MAX(of->width, 1);
-}
-
-size_t column_value_size(const column *of) {
-    if (of->type == COLUMN_TEXT) {
-        return 0;
-    }
-    return of->type == COLUMN_FLAG || of->type == COLUMN_STATUS ? 1 : 8;
-}
-
-const char *column_heading(arena *mem, const column *of, size_t k) {
-    if (of->width == 0) {
-        return of->name;
-    }
-    return of->labels ? arena_printf(mem, "%s.%s", of->name, of->labels[k])
-                      : arena_printf(mem, "%s.%zu", of->name, k);
 }
 
 status result_new(arena *mem, const layout *shape, result *out, error *err) {
@@ -81,6 +29,17 @@ void result_put_text(result *to, size_t index, const char *text) {
     buffer_put_text(&to->columns[index], text);
 }
 
+void result_put_blank(result *to, size_t index) {
+    const column *of = &to->shape->columns.at[index];
+    for (size_t k = 0; k < column_values_per_row(of); k++) {
+        if (of->type == COLUMN_REAL) {
+            result_put_real(to, index, NAN);
+        } else {
+            buffer_put(&to->columns[index], &(uint64_t){0}, MAX(column_value_size(of), 1));
+        }
+    }
+}
+
 status result_check(const result *built, error *err) {
     for (size_t c = 0; c < built->shape->columns.count; c++) {
         TRY(buffer_check(&built->columns[c], err));
@@ -88,25 +47,23 @@ status result_check(const result *built, error *err) {
     return STATUS_OK;
 }
 
-status result_pack(const result *built, buffer *out, error *err) {
-    TRY(result_check(built, err));
-    buffer_put_u64(out, built->first_case);
-    buffer_put_u64(out, built->cases);
-    for (size_t c = 0; c < built->shape->columns.count; c++) {
-        buffer_put_span(out, buffer_span(&built->columns[c]));
+void result_pack(const result_view *view, buffer *out) {
+    buffer_put_u64(out, view->first_case);
+    buffer_put_u64(out, view->cases);
+    for (size_t c = 0; c < view->shape->columns.count; c++) {
+        buffer_put_span(out, view->columns[c]);
     }
-    return buffer_check(out, err);
 }
 
-status result_unpack(arena *mem, const layout *shape, span bytes, result_view *out, error *err) {
+status result_unpack(arena *mem, const layout *shape, span *bytes, result_view *out, error *err) {
     out->shape = shape;
-    out->first_case = span_get_u64(&bytes);
-    out->cases = span_get_u64(&bytes);
+    out->first_case = span_get_u64(bytes);
+    out->cases = span_get_u64(bytes);
     TRY(NEW(mem, out->columns, shape->columns.count, err));
     for (size_t c = 0; c < shape->columns.count; c++) {
-        out->columns[c] = span_get_span(&bytes);
+        out->columns[c] = span_get_span(bytes);
     }
-    return span_check(&bytes, err);
+    return span_check(bytes, err);
 }
 
 status result_as_view(arena *mem, const result *built, result_view *out, error *err) {
@@ -123,6 +80,35 @@ status result_copy_view(arena *mem, const result_view *view, result_view *out, e
     *out = *view;
     TRY(NEW(mem, out->columns, view->shape->columns.count, err));
     memcpy(out->columns, view->columns, view->shape->columns.count * sizeof *out->columns);
+    return STATUS_OK;
+}
+
+static span take_rows(result_view *view, size_t index, size_t rows) {
+    const column *of = &view->shape->columns.at[index];
+    span *values = &view->columns[index];
+    size_t count = rows * column_values_per_row(of);
+    span rest = *values;
+    span_take(&rest, count * column_value_size(of));
+    for (size_t i = 0; of->type == COLUMN_TEXT && i < count; i++) {
+        span_get_text(&rest);
+    }
+    return span_take(values, values->size - rest.size);
+}
+
+status result_take(arena *mem, result_view *view, size_t cases, result_view *out, error *err) {
+    TRY(result_copy_view(mem, view, out, err));
+    out->cases = cases;
+    view->cases -= cases;
+    view->first_case += cases;
+    size_t rows = cases;
+    for (size_t c = 0; c < view->shape->columns.count; c++) {
+        bool counts = view->shape->columns.at[c].type == COLUMN_ROW_COUNT;
+        out->columns[c] = take_rows(view, c, counts ? cases : rows);
+        rows = counts ? 0 : rows;
+        for (span left = out->columns[c]; counts && left.size > 0;) {
+            rows += span_get_u64(&left);
+        }
+    }
     return STATUS_OK;
 }
 

@@ -10,15 +10,29 @@
     TRY_AT(call, err, "%s:%zu:%zu: ", (reader)->path, (reader)->places[c].line,                    \
            (reader)->places[c].column)
 
+static status hash_table(case_table *table, error *err) {
+    hasher *stream;
+    TRY(hasher_new(table->scratch, &stream, err));
+    for (size_t at = 0; at < table->text->bytes.size; at += SPOOL_PIECE) {
+        hasher_add(stream, spool_piece(table->text, at));
+    }
+    table->setup->table_hash = hasher_digest(stream);
+    return STATUS_OK;
+}
+
+static status next_row(case_table *table, table_reader *reader, bool *more, error *err) {
+    spool_pass(table->text, reader->at);
+    return table_next(reader, more, err);
+}
+
 status case_table_open(case_table *table, error *err) {
     job_setup *setup = table->setup;
     const char *path = setup->table_path;
     table_reader *reader = &table->after_header;
-    span bytes;
     span text;
-    TRY(file_read(table->scratch, path, &bytes, err));
-    setup->table_hash = hash_digest(bytes);
-    TRY_AT(text_decode(table->scratch, bytes, &text, err), err, "%s: ", path);
+    TRY(spool_of_file(table->scratch, path, &table->text, err));
+    TRY(hash_table(table, err));
+    TRY_AT(text_decode_spool(table->scratch, &table->text, &text, err), err, "%s: ", path);
     TRY(table_open(table->scratch, path, text, reader, err));
     for (size_t c = 0; c < reader->columns; c++) {
         const char *name = reader->cells[c];
@@ -44,10 +58,12 @@ static status read_named_file(case_table *table, size_t input, const char *name,
     }
     input_file file = {.input = input,
                        .name = arena_text(table->mem, name, strlen(name)),
-                       .path = path_beside(table->mem, setup->table_path, name)};
+                       .path = path_beside(table->mem, setup->table_path, name),
+                       .is_in_table = true};
     TRY(HAVE(file.name, err));
     TRY(HAVE(file.path, err));
-    TRY(file_read(table->mem, file.path, &file.bytes, err));
+    status outcome = file_read(table->mem, file.path, &file.bytes, err);
+    TRY(job_excuse_file(table->mem, &file, outcome, err));
     return PUSH(table->mem, setup->request.files, err, file);
 }
 
@@ -59,7 +75,7 @@ status case_table_survey(case_table *table, error *err) {
     TRY(key_set_new(table->scratch, JOB_MAX_INPUTS, &seen, err));
     for (cases->rows = 0;; cases->rows++) {
         bool more;
-        TRY(table_next(&reader, &more, err));
+        TRY(next_row(table, &reader, &more, err));
         if (!more) {
             break;
         }
@@ -81,6 +97,9 @@ status case_table_survey(case_table *table, error *err) {
 /* Ranges are checked at their ends: the first case of the row's grid, and the last. */
 static status check_grid(case_table *table, case_range *row, error *err) {
     const job_setup *setup = table->setup;
+    if (faulty_files_of_case(&setup->faulty, row, row->first)) {
+        return STATUS_OK;
+    }
     TRY(setup->kind->check(setup->problem, table->scratch, &table->job_scratch, row, err));
     if (row->all->grid == 1) {
         return STATUS_OK;
@@ -134,18 +153,17 @@ static status check_row(case_table *table, const table_reader *reader, size_t in
 status case_table_check(case_table *table, error *err) {
     job_setup *setup = table->setup;
     table_reader reader = table->after_header;
-    buffer *rows;
-    TRY(buffer_new(table->mem, 1, &rows, err));
+    size_t grid = setup->request.cases.grid;
+    stretch own = setup->cases;
+    TRY(spool_new(table->mem, true, &setup->rows, err));
     for (size_t index = 0; index < setup->request.cases.rows; index++) {
-        if (setup->table_path) {
-            bool more;
-            TRY(table_next(&reader, &more, err));
-        }
+        bool more;
+        TRY(setup->table_path ? next_row(table, &reader, &more, err) : STATUS_OK);
         TRY(check_row(table, &reader, index, err));
-        if (setup->table_path) {
-            buffer_put(rows, reader.row->data, reader.row->size);
+        if (setup->table_path && index >= own.first / grid &&
+            index * grid < own.first + own.count) {
+            TRY(spool_put(setup->rows, buffer_span(reader.row), err));
         }
     }
-    setup->rows = buffer_span(rows);
-    return buffer_check(rows, err);
+    return spool_seal(setup->rows, err);
 }

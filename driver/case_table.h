@@ -1,5 +1,5 @@
 /* The table of --each on rank 0, in the three steps that setup.c takes. Every fault in it is found
- * here, with its line and column, before any work starts. */
+ * here, with its line and column, before any work starts. It is never in memory as a whole. */
 #pragma once
 
 #include "driver/setup.h"
@@ -9,6 +9,7 @@ typedef struct {
     arena *mem;     /* as long as the setup */
     arena *scratch; /* until the last step */
     job_setup *setup;
+    spool *text;
     table_reader after_header;
     bool has_points, has_commas; /* in the numbers so far */
     void *job_scratch;
@@ -20,6 +21,6 @@ status case_table_open(case_table *table, error *err);
 /* Counts the rows, and reads the files that they name. */
 status case_table_survey(case_table *table, error *err);
 
-/* Has the loaded job check every row, and keeps the rows. This step also serves a run with no
- * table. */
+/* Has the loaded job check every row, and keeps the rows of this run's cases. This step also serves
+ * a run with no table. */
 status case_table_check(case_table *table, error *err);

@@ -7,3 +7,4 @@ status run_job(invocation *call, error *err);
 status run_show(invocation *call, error *err);
 status run_export(invocation *call, error *err);
 status run_devices(invocation *call, error *err);
+status run_merge(invocation *call, error *err);

@@ -1,7 +1,12 @@
-/* The thread that does a rank's tasks, one after another.
+/* The process that does a rank's tasks, one after another.
  *
- * The main thread only passes messages. So the next task arrives while this one runs, and rank 0
- * computes without making the others wait for work. */
+ * The rank itself only passes messages, so the next task arrives while this one runs, and rank 0
+ * computes without making the others wait. Above all, an engine may die. One that crashes, is
+ * killed for its memory, runs out of time or loses its GPU is replaced, and its task gets a reply
+ * that says so. Its memory and its CUDA context go with it, so nothing that it damaged lives on.
+ *
+ *     engine.c       the rank's side
+ *     engine_main.c  the engine's side */
 #pragma once
 
 #include "driver/setup.h"
@@ -9,13 +14,37 @@
 /* Tasks that a rank may hold at once: one running, and one waiting. */
 enum { TASKS_PER_RANK = 2 };
 
+/* The name of the process, and the first word of its command line. */
+#define ENGINE_NAME "sunder-engine"
+
+/* A process that uses MPI may not fork, since a fabric's driver can withhold pages from the child.
+ * It starts the program again, which loads `inputs`. Any other forks with its `loaded` setup. */
+typedef struct {
+    const command_line *line;
+    device_request request;
+    const job_setup *loaded;
+    span inputs;
+} engine_plan;
+
+typedef struct {
+    const char *name;
+    bool is_gpu;
+} device_label;
+
 typedef struct engine engine;
 
-/* The arena stops it, after the task that it is doing. */
-status engine_start(arena *mem, const job_setup *setup, device *dev, engine **out, error *err);
+/* Returns when the engine has opened its device. The arena ends it, even in the middle of a task.
+ */
+status engine_start(arena *mem, const engine_plan *plan, engine **out, device_label *label,
+                    error *err);
 
 /* Takes the task over. At most TASKS_PER_RANK may be submitted and not yet collected. */
-void engine_submit(engine *worker, buffer *task);
+void engine_submit(engine *worker, buffer *message);
 
-/* Replaces `reply` by the oldest reply, if there is one within `seconds`. */
-bool engine_collect(engine *worker, double seconds, buffer *reply);
+/* Replaces `answer` by the reply to the oldest task, if there is one within `seconds`. */
+bool engine_collect(engine *worker, double seconds, buffer *answer);
+
+/* All that the engine's process does. It gets its device_request, and without `loaded` the inputs.
+ * Its greeting is a status, whether it has a GPU, and the device's name or else the error. Then it
+ * answers tasks until the channel closes. */
+void engine_main(int channel, const command_line *line, const job_setup *loaded);

@@ -1,4 +1,6 @@
 /* From a result file to the files that its command could have written beside it. */
+#include <stdio.h>
+
 #include "driver/chosen_cases.h"
 #include "driver/commands.h"
 #include "driver/troubles.h"
@@ -41,5 +43,9 @@ status run_export(invocation *call, error *err) {
     TRY(PUSH(call->mem, sinks, err, troubles_sink(&seen)));
     TRY(chosen_cases_deliver(&chosen, &sinks, err));
     call->exit_status = troubles_report(&seen);
+    if (!chosen.stored.file && !option_value(call->line, OPTION_CASE)) {
+        (void)fprintf(stderr, "sunder: %s\n", chosen_cases_progress(&chosen).message);
+        call->exit_status = EXIT_NOT_ALL_OK;
+    }
     return STATUS_OK;
 }

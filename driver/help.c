@@ -18,8 +18,9 @@ void print_overview_help(const command_list *commands) {
            "  0  every case is ok\n"
            "  %d  some cases are not; all are written\n"
            "  %d  bad usage or input; nothing was computed\n"
-           "  %d  the run broke off; the same command goes on from its finished cases\n",
-           EXIT_NOT_ALL_OK, EXIT_BAD_INPUT, EXIT_BROKE_OFF);
+           "  %d  the run broke off; the same command goes on from its finished work\n"
+           " %d  a signal stopped it; the same command goes on from its finished work\n",
+           EXIT_NOT_ALL_OK, EXIT_BAD_INPUT, EXIT_BROKE_OFF, EXIT_STOPPED);
 }
 
 static void print_option(const option *shown) {

@@ -1,8 +1,13 @@
 #include <ctype.h>
 #include <signal.h>
 #include <stdio.h>
+#include <string.h>
+#include <unistd.h>
 
 #include "driver/commands.h"
+#include "driver/engine.h"
+#include "driver/launcher.h"
+#include "driver/stop.h"
 #include "driver/team.h"
 #include "io/sink.h"
 
@@ -13,7 +18,8 @@ static const command TOOLS[] = {
     {.name = "show",
      .operands = " RESULT.h5",
      .summary = "summarise a result file: its cases, those that are not ok, and timings",
-     .details = "With --case, it prints that case's scalars and tables instead.\n",
+     .details = "With --case, it prints that case's scalars and tables instead. Of a run that has "
+                "not\nfinished, it shows the cases that are done.\n",
      .examples = "  sunder show poses.h5\n"
                  "  sunder show poses.h5 --case 17\n",
      .takes = TAKES(OPTION_CASE) | TAKES(OPTION_JSON),
@@ -26,6 +32,15 @@ static const command TOOLS[] = {
                  "  sunder export sums.h5 --case 17 -o sum.stl\n",
      .takes = TAKES(OPTION_OUTPUT) | TAKES(OPTION_CASE),
      .run = run_export},
+    {.name = "merge",
+     .operands = " SHARD.h5 ... -o RESULT.h5",
+     .summary = "join the shards of a batch into the result that one run would give",
+     .details =
+         "The shards may come in any order. It names each that is missing, repeated, unfinished\n"
+         "or of another batch, and then writes nothing.\n",
+     .examples = "  sunder merge shards/*.h5 -o poses.h5\n",
+     .takes = TAKES(OPTION_OUTPUT) | TAKES(OPTION_FORCE) | TAKES(OPTION_JSON),
+     .run = run_merge},
     {.name = "devices",
      .operands = "",
      .summary = "list the host, device and vector width of every rank",
@@ -72,16 +87,37 @@ static status inform(const command_list *commands, const command_line *line, err
     return flush_standard_output(err);
 }
 
+/* Each would do all of the work, and all but one would find the output locked. */
+static status refuse_lone_copies(const command_line *line, const team *ranks, error *err) {
+    size_t copies = launcher_srun_copies();
+    if (copies == 1 || ranks->size > 1 || option_value(line, OPTION_SHARD) ||
+        option_value(line, OPTION_HELP)) {
+        return STATUS_OK;
+    }
+    return FAIL(err, STATUS_INPUT,
+                "srun started %zu copies that are not one MPI job: use srun --mpi=pmix, or give "
+                "each copy its own --shard and -o",
+                copies);
+}
+
 static status dispatch(invocation *call, char **argv, error *err) {
     command_list commands = {0};
     command_line *line;
     TRY(list_commands(call->mem, &commands, err));
     TRY(NEW(call->mem, line, 1, err));
     status outcome = parse_command_line(call->mem, &commands, argv, line, err);
+    if (outcome == STATUS_OK && strcmp(argv[0], ENGINE_NAME) == 0) {
+        engine_main(STDIN_FILENO, line, NULL);
+        return STATUS_OK;
+    }
+    if (line->chosen && line->chosen->computes) {
+        stop_listen();
+    }
     /* Only commands that use devices use ranks, so a script under mpirun may call the others. They
      * join even on a bad command line, so that one rank reports it. */
     if (line->chosen && (line->chosen->takes & TAKES(OPTION_DEVICE))) {
         team_join(call->ranks);
+        outcome = outcome == STATUS_OK ? refuse_lone_copies(line, call->ranks, err) : outcome;
     }
     TRY(outcome);
     call->line = line;
@@ -101,8 +137,10 @@ int main(int argc, char **argv) {
     arena mem = {0};
     invocation call = {.mem = &mem, .ranks = &ranks};
     error err;
-    if (dispatch(&call, argv, &err) != STATUS_OK) {
+    status outcome = dispatch(&call, argv, &err);
+    if (outcome != STATUS_OK) {
         call.exit_status = call.exit_status != 0 ? call.exit_status : EXIT_BAD_INPUT;
+        call.exit_status = outcome == STATUS_STOPPED ? EXIT_STOPPED : call.exit_status;
         if (ranks.rank == 0) {
             (void)fprintf(stderr, "sunder: %s\n", err.message);
         }

@@ -1,181 +1,220 @@
 #include "driver/master.h"
 
+#include <stdio.h>
+
+#include "core/clock.h"
 #include "driver/progress.h"
-#include "driver/schedule.h"
+#include "driver/stop.h"
 #include "driver/team.h"
+
+/* Open packs are saved after this share of the time so far, within these bounds in seconds. So a
+ * kill loses little of a run, and the many tasks that come and go in between are never written. */
+#define CHECKPOINT_SHARE 0.05
+#define SHORTEST_CHECKPOINT 0.5
+#define LONGEST_CHECKPOINT 60.0
+
+enum { MOST_FAULTS_TOLD = 20 };
 
 typedef struct {
     const run_parts *parts;
     team *ranks;
+    logbook *book;
     schedule *plan;
-    size_t *held; /* by rank: tasks that it has not answered */
-    size_t in_flight, tasks_done;
-    /* By the number of tasks held: a stack of ranks. One whose number has changed
-     * is passed over. */
-    LIST(size_t) holding[TASKS_PER_RANK];
-    bool *listed[TASKS_PER_RANK];
-    buffer *reply;
+    buffer *incoming;
+    size_t tasks_done, faults;
+    double checkpoint_due;
     progress meter;
     error *err;
 } master;
 
-static status set_held(master *m, size_t rank, size_t tasks) {
-    m->in_flight += tasks - m->held[rank];
-    m->held[rank] = tasks;
-    if (tasks == TASKS_PER_RANK || m->listed[tasks][rank]) {
-        return STATUS_OK;
-    }
-    m->listed[tasks][rank] = true;
-    return PUSH(m->parts->call->mem, m->holding[tasks], m->err, rank);
-}
-
-/* An idle rank, or else one to prefetch to. Near the end of the work nothing is prefetched, since a
- * task waiting on one rank could have started on another. */
-static bool choose_rank(master *m, size_t *rank) {
-    for (size_t tasks = 0; tasks < TASKS_PER_RANK; tasks++) {
-        size_t reserve = tasks > 0 ? m->ranks->size - 1 : 0;
-        while (m->holding[tasks].count > 0 && schedule_ready(m->plan) > reserve) {
-            *rank = m->holding[tasks].at[--m->holding[tasks].count];
-            m->listed[tasks][*rank] = false;
-            if (m->held[*rank] == tasks) {
-                return true;
-            }
-        }
-    }
-    return false;
-}
-
 static status hand_out(master *m) {
-    for (size_t rank; choose_rank(m, &rank);) {
-        buffer task = {0};
-        status outcome = schedule_take(m->plan, &task, m->err);
-        if (outcome != STATUS_OK) {
-            buffer_free(&task);
+    for (;;) {
+        size_t rank;
+        buffer message = {0};
+        status outcome = schedule_take(m->plan, &rank, &message, m->err);
+        if (outcome != STATUS_OK || rank == NO_RANK) {
+            buffer_free(&message);
             return outcome;
         }
         if (rank == 0) {
-            engine_submit(m->parts->local, &task);
+            engine_submit(m->parts->local, &message);
         } else {
-            team_send(m->ranks, rank, &task);
+            team_send(m->ranks, rank, &message);
         }
-        TRY(set_held(m, rank, m->held[rank] + 1));
     }
-    return STATUS_OK;
 }
 
 /* Waits up to `seconds` for a reply from any rank. */
 static bool next_reply(master *m, double seconds, size_t *from) {
     *from = 0;
-    return engine_collect(m->parts->local, 0, m->reply) || team_poll(m->ranks, from, m->reply) ||
-           engine_collect(m->parts->local, seconds, m->reply);
+    return team_poll(m->ranks, from, m->incoming) ||
+           engine_collect(m->parts->local, seconds, m->incoming);
+}
+
+/* Of what the result will not show: it may be the hardware's fault, and the run gets over it. */
+static void tell_of_fault(master *m, size_t from, const reply *answer, stretch cases) {
+    static const char *const WHAT[] = {[REPLY_CRASHED] = "crashed",
+                                       [REPLY_GPU_FULL] = "ran out of GPU memory",
+                                       [REPLY_GPU_FAILED] = "handed back its task",
+                                       [REPLY_RETIRED] = "takes no more tasks"};
+    if (answer->kind >= COUNT_OF(WHAT) || !WHAT[answer->kind]) {
+        return;
+    }
+    m->parts->all->ranks[from].faults++;
+    if (m->faults++ < MOST_FAULTS_TOLD) {
+        progress_clear(&m->meter);
+        (void)fprintf(stderr, "sunder: rank %zu on %s %s, at %zu case%s from case %zu: %s\n%s",
+                      from, m->parts->all->ranks[from].host, WHAT[answer->kind], cases.count,
+                      PLURAL(cases.count), cases.first, answer->body.data,
+                      m->faults == MOST_FAULTS_TOLD ? "sunder: further faults are only counted\n"
+                                                    : "");
+    }
 }
 
 static status take_in(master *m, size_t from) {
-    message reply = message_unpack(buffer_span(m->reply));
+    reply answer = reply_unpack(buffer_span(m->incoming));
     rank_record *rank = &m->parts->all->ranks[from];
+    if (answer.kind == REPLY_SIGNALLED || answer.kind == REPLY_BROKE_OFF) {
+        return FAIL(m->err, answer.kind == REPLY_SIGNALLED ? STATUS_STOPPED : STATUS_SYSTEM,
+                    "rank %zu on %s: %s", from, rank->host, answer.body.data);
+    }
     rank->tasks++;
-    rank->busy_seconds += reply.seconds;
+    rank->busy_seconds += answer.seconds;
     m->tasks_done++;
-    TRY(set_held(m, from, m->held[from] - 1));
-    if (reply.kind == REPLY_FAILED) {
-        bool told = reply.body.size > 0;
-        return FAIL(m->err, STATUS_SYSTEM, "rank %zu on %s: %.*s", from, rank->host,
-                    told ? (int)reply.body.size : -1, told ? reply.body.data : "out of memory");
+    progress_made made;
+    TRY(schedule_absorb(m->plan, from, &answer, &made, m->err));
+    tell_of_fault(m, from, &answer, made.cases);
+    return made.results.size > 0 ? logbook_add_pack(m->book, made.pack, made.results, m->err)
+                                 : STATUS_OK;
+}
+
+static status save_open_packs(master *m, error *err) {
+    const run_parts *parts = m->parts;
+    if (!parts->account->path) {
+        return STATUS_OK;
     }
-    if (reply.kind == REPLY_FINISHED) {
-        TRY(ledger_record(m->parts->book, reply.body, m->err));
+    for (open_pack *pack = schedule_open_packs(m->plan); pack; pack = pack->older) {
+        TRY(logbook_add_checkpoint(m->book, pack, err));
     }
-    return schedule_absorb(m->plan, &reply, m->err);
+    arena mem = {0};
+    run_record run;
+    status outcome = roster_record(&mem, parts->all, parts->account->before, &run, err);
+    outcome = outcome == STATUS_OK ? logbook_add_run(m->book, &run, err) : outcome;
+    arena_free(&mem);
+    return outcome;
+}
+
+static status save_if_due(master *m) {
+    if (clock_seconds() < m->checkpoint_due) {
+        return STATUS_OK;
+    }
+    TRY(save_open_packs(m, m->err));
+    double now = clock_seconds();
+    double interval = CHECKPOINT_SHARE * (now - m->parts->all->began);
+    m->checkpoint_due = now + MIN(MAX(interval, SHORTEST_CHECKPOINT), LONGEST_CHECKPOINT);
+    return STATUS_OK;
 }
 
 static progress_state state_of(const master *m) {
-    const ledger *book = m->parts->book;
-    return (progress_state){book->header.cases, book->recorded_cases, m->tasks_done,
+    return (progress_state){m->book->header.cases, m->book->finished_cases, m->tasks_done,
                             schedule_progress(m->plan)};
 }
 
 /* Outputs are written only while no reply waits, so that they never keep a rank from its work. */
 static status direct(master *m) {
-    ledger *book = m->parts->book;
-    double nap = 0;
-    while (book->recorded < book->packs) {
+    ledger *account = m->parts->account;
+    for (double nap = 0; !ledger_is_poured(account);) {
+        TRY(stop_check(m->err));
         TRY(hand_out(m));
+        TRY(save_if_due(m));
         progress_update(&m->meter, state_of(m));
-        bool can_deliver = ledger_can_deliver(book);
-        nap = can_deliver ? 0 : team_next_nap(m->ranks, nap);
+        bool can_pour = logbook_can_pour(m->book);
+        nap = can_pour ? 0 : team_next_nap(m->ranks, nap);
         size_t from;
         if (next_reply(m, nap, &from)) {
             TRY(take_in(m, from));
             nap = 0;
-        } else if (can_deliver) {
-            TRY(ledger_deliver(book, m->err));
+        } else if (can_pour) {
+            TRY(logbook_pour_next(m->book, &account->out.sinks, m->err));
         }
     }
     return STATUS_OK;
 }
 
 static status prepare(master *m) {
-    const run_parts *parts = m->parts;
-    const command_line *line = parts->call->line;
-    arena *mem = parts->call->mem;
-    workload work = {&parts->setup->request.cases, parts->setup->rows, parts->book->packs,
-                     parts->book->places};
+    const job_setup *setup = m->parts->setup;
+    const command_line *line = m->parts->call->line;
+    arena *mem = m->parts->call->mem;
+    workload work = {&setup->request.cases,   setup->cases,   setup->rows,
+                     m->book->packs,          m->ranks->size, setup->time_limit,
+                     logbook_history(m->book)};
     TRY(schedule_new(mem, &work, &m->plan, m->err));
-    TRY(buffer_new(mem, 1, &m->reply, m->err));
-    TRY(NEW(mem, m->held, m->ranks->size, m->err));
-    for (size_t tasks = 0; tasks < TASKS_PER_RANK; tasks++) {
-        TRY(NEW(mem, m->listed[tasks], m->ranks->size, m->err));
-    }
-    for (size_t rank = m->ranks->size; rank-- > 0;) {
-        TRY(set_held(m, rank, 0));
-    }
+    TRY(buffer_new(mem, 1, &m->incoming, m->err));
+    TRY(hand_out(m));
+    m->checkpoint_due = clock_seconds() + SHORTEST_CHECKPOINT;
     m->meter = progress_start(option_value(line, OPTION_QUIET), option_value(line, OPTION_JSON),
                               state_of(m));
     return STATUS_OK;
 }
 
-/* After a failure, what the tasks in flight finish is still worth keeping. */
-static void drain(master *m) {
-    error later;
-    m->err = &later;
-    for (double nap = 0; m->in_flight > 0;) {
-        size_t from;
-        if (next_reply(m, nap = team_next_nap(m->ranks, nap), &from)) {
-            (void)take_in(m, from);
+/* Other failures may have left a pack half changed, or be the journal's own. */
+static status save_on_the_way_out(master *m, status outcome) {
+    if (outcome == STATUS_STOPPED || outcome == STATUS_DEVICE) {
+        error later;
+        bool is_saved = save_open_packs(m, &later) == STATUS_OK &&
+                        journal_sync(m->book->log, &later) == STATUS_OK;
+        if (!is_saved) {
+            (void)fprintf(stderr, "sunder: %s\n", later.message);
         }
     }
-    m->err = NULL;
+    return outcome;
+}
+
+/* A worker's goodbye is its last message. */
+static void dismiss_workers(team *ranks) {
+    buffer message = {0};
+    for (size_t rank = 1; rank < ranks->size; rank++) {
+        task_pack(&(task){.kind = TASK_STOP}, &message);
+        team_send(ranks, rank, &message);
+    }
+    for (size_t left = ranks->size - 1, from; left > 0;) {
+        team_receive(ranks, &from, &message);
+        left -= reply_unpack(buffer_span(&message)).kind == REPLY_GOODBYE;
+    }
+    buffer_free(&message);
 }
 
 status master_loop(const run_parts *parts, error *err) {
-    master m = {.parts = parts, .ranks = parts->call->ranks, .err = err};
-    status outcome = parts->book->earlier.file ? STATUS_OK : prepare(&m);
+    master m = {parts, parts->call->ranks, &parts->account->book, .err = err};
+    status outcome = ledger_is_poured(parts->account) ? STATUS_OK : prepare(&m);
     if (outcome == STATUS_OK && m.plan) {
-        outcome = direct(&m);
+        outcome = save_on_the_way_out(&m, direct(&m));
     }
     progress_clear(&m.meter);
-    drain(&m);
-    for (size_t rank = 1; rank < m.ranks->size; rank++) {
-        buffer stop = {0};
-        message_pack(&(message){.kind = TASK_STOP}, &stop);
-        team_send(m.ranks, rank, &stop);
-    }
+    dismiss_workers(m.ranks);
     return outcome;
 }
 
 void worker_loop(team *ranks, engine *local) {
     buffer passing = {0};
+    bool has_told = false;
     for (double nap = 0;;) {
         size_t from;
+        error stopping;
         if (team_poll(ranks, &from, &passing)) {
-            if (message_unpack(buffer_span(&passing)).kind == TASK_STOP) {
+            if (task_unpack(buffer_span(&passing)).kind == TASK_STOP) {
                 break;
             }
             engine_submit(local, &passing);
+        } else if (!has_told && stop_check(&stopping) != STATUS_OK) {
+            reply_pack_text(REPLY_SIGNALLED, 0, stopping.message, &passing);
+            team_send(ranks, 0, &passing);
+            has_told = true;
         } else if (engine_collect(local, nap = team_next_nap(ranks, nap), &passing)) {
             team_send(ranks, 0, &passing);
             nap = 0;
         }
     }
-    buffer_free(&passing);
+    reply_pack_text(REPLY_GOODBYE, 0, "", &passing);
+    team_send(ranks, 0, &passing);
 }

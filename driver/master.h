@@ -2,7 +2,6 @@
  * and their engines. */
 #pragma once
 
-#include "driver/engine.h"
 #include "driver/ledger.h"
 #include "driver/roster.h"
 
@@ -11,11 +10,11 @@ typedef struct {
     const job_setup *setup;
     roster *all;
     engine *local;
-    ledger *book; /* on rank 0 only */
+    ledger *account; /* on rank 0 only */
 } run_parts;
 
-/* Returns when every pack is recorded, or after a failure. Either way no task is still in flight on
- * another rank, and the workers have been told to stop. */
+/* Returns when every pack is in the outputs, after a signal to stop, or after a failure. In any
+ * case the workers have left their loops, and no message is on its way. */
 status master_loop(const run_parts *parts, error *err);
 
 /* Returns when told to stop. */

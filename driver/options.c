@@ -6,12 +6,18 @@
 #include <string.h>
 #include <strings.h>
 
+#include "core/hash.h"
+
 const option COMMON[COMMON_OPTIONS] = {
     [OPTION_OUTPUT] = {"output", "FILE",
                        "write .h5 (everything), .csv (a table) or .stl .obj .ply .off (a mesh)"},
     [OPTION_EACH] = {"each", "TABLE", "a batch: one case for each row of a CSV or TSV file"},
     [OPTION_VARY] = {"vary", "NAME=FROM:TO:COUNT", "a batch over a range; several make a grid"},
     [OPTION_TOLERANCE] = {"tolerance", "T", "the accuracy wanted"},
+    [OPTION_SHARD] = {"shard", "I/N",
+                      "part I, from 0, of N of the batch; 'sunder merge' joins them"},
+    [OPTION_SUMMARY_ONLY] = {"summary-only", NULL, "keep each case's scalars, and drop its tables"},
+    [OPTION_TIME_LIMIT] = {"time-limit", "SECONDS", "give up on a case after this much work on it"},
     [OPTION_FORCE] = {"force", NULL, "replace an .h5 file, even one that came from other inputs"},
     [OPTION_JSON] = {"json", NULL, "print one JSON line of scalars for each case"},
     [OPTION_QUIET] = {"quiet", NULL, "show no progress"},
@@ -127,6 +133,26 @@ status parse_command_line(arena *mem, const command_list *commands, char *const 
 const char *option_value(const command_line *line, common_option which) {
     const word_list *values = &line->common[which];
     return values->count > 0 ? values->at[values->count - 1] : NULL;
+}
+
+static uint64_t fold_words(uint64_t digest, const word_list *words) {
+    for (size_t w = 0; w < words->count; w++) {
+        digest =
+            3 * digest + hash_bytes((span){.data = words->at[w], .size = strlen(words->at[w])});
+    }
+    return 3 * digest + 1;
+}
+
+uint64_t command_line_digest(const command_line *line) {
+    uint64_t digest = fold_words(0, &(word_list){.at = line->words.at + 1, .count = 1});
+    digest = fold_words(digest, &line->operands);
+    for (size_t i = 0; i < OPTION_JSON; i++) {
+        digest = fold_words(digest, &line->common[i]);
+    }
+    for (size_t i = 0; i < JOB_MAX_OPTIONS; i++) {
+        digest = fold_words(digest, &line->own[i]);
+    }
+    return digest;
 }
 
 /* As Slurm reads a size: units are powers of 1,024, and a bare number is of megabytes. */

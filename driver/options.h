@@ -3,12 +3,16 @@
 
 #include "jobs/job.h"
 
-/* The options that are not a job's own. */
+/* The options that are not a job's own. The ranks of a run must agree on those before
+ * OPTION_JSON. */
 typedef enum {
     OPTION_OUTPUT,
     OPTION_EACH,
     OPTION_VARY,
     OPTION_TOLERANCE,
+    OPTION_SHARD,
+    OPTION_SUMMARY_ONLY,
+    OPTION_TIME_LIMIT,
     OPTION_FORCE,
     OPTION_JSON,
     OPTION_QUIET,
@@ -40,7 +44,7 @@ typedef struct {
 typedef struct team team;
 
 /* The exit status, besides these, is 0. */
-enum { EXIT_NOT_ALL_OK = 1, EXIT_BAD_INPUT = 2, EXIT_BROKE_OFF = 3 };
+enum { EXIT_NOT_ALL_OK = 1, EXIT_BAD_INPUT = 2, EXIT_BROKE_OFF = 3, EXIT_STOPPED = 75 };
 
 typedef struct {
     arena *mem;
@@ -63,6 +67,9 @@ status parse_command_line(arena *mem, const command_list *commands, char *const 
 
 /* The last value given, or NULL. */
 const char *option_value(const command_line *line, common_option which);
+
+/* A hash of what the ranks of one run must agree on. */
+uint64_t command_line_digest(const command_line *line);
 
 /* From --device, --threads, --lanes and --memory. `threads` stays 0 if it was not given. */
 status read_device_options(const command_line *line, device_request *out, error *err);

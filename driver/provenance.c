@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+static const char SHARD_LINE[] = "--shard: ";
+
 static void put_line(buffer *text, const char *dashes, const char *name, const char *value) {
     if (value) {
         buffer_printf(text, "%s%s: %s\n", dashes, name, value);
@@ -10,14 +12,14 @@ static void put_line(buffer *text, const char *dashes, const char *name, const c
 
 /* Inputs count by content and not by name, so that a run can resume after its folder has moved. */
 static status describe_settings(arena *mem, const command_line *line, const job_setup *setup,
-                                const word_list *hashes, const char **out, error *err) {
+                                provenance *out, error *err) {
     const job_request *request = &setup->request;
     buffer *text;
     TRY(buffer_new(mem, 1, &text, err));
     put_line(text, "", "command", setup->kind->name);
     put_line(text, "--", "each", setup->table_path ? setup->table_hash.text : NULL);
     for (size_t f = 0; f < request->files.count; f++) {
-        put_line(text, "", setup->kind->inputs[request->files.at[f].input], hashes->at[f]);
+        put_line(text, "", setup->kind->inputs[request->files.at[f].input], out->input_hashes[f]);
     }
     for (size_t i = 0; setup->kind->options[i].name; i++) {
         put_line(text, "--", setup->kind->options[i].name, request->options[i]);
@@ -26,28 +28,70 @@ static status describe_settings(arena *mem, const command_line *line, const job_
     for (size_t r = 0; r < line->common[OPTION_VARY].count; r++) {
         put_line(text, "--", "vary", line->common[OPTION_VARY].at[r]);
     }
-    *out = text->data;
+    put_line(text, "--", "summary-only", option_value(line, OPTION_SUMMARY_ONLY) ? "given" : NULL);
+    put_line(text, "--", "time-limit", option_value(line, OPTION_TIME_LIMIT));
+    if (setup->part.count > 0) {
+        buffer_printf(text, "%s%lld/%lld\n", SHARD_LINE, (long long)setup->part.index,
+                      (long long)setup->part.count);
+    }
+    out->settings = text->data;
     return buffer_check(text, err);
 }
 
-/* The name on the first line of `settings` that `other` does not have, or an empty span. */
-static span first_missing(const char *settings, const char *other) {
-    while (*settings) {
-        size_t length = strcspn(settings, "\n");
-        length += settings[length] == '\n';
-        if (!memmem(other, strlen(other), settings, length)) {
-            return (span){.data = settings, .size = strcspn(settings, ":\n")};
-        }
-        settings += length;
-    }
-    return (span){.data = ""};
+size_t settings_of_batch(const char *settings) {
+    size_t length = strlen(settings);
+    const char *before = length > 0 ? memrchr(settings, '\n', length - 1) : NULL;
+    bool is_shard = before && strncmp(before + 1, SHARD_LINE, strlen(SHARD_LINE)) == 0;
+    return is_shard ? (size_t)(before + 1 - settings) : length;
 }
 
-span first_difference(const char *settings, const char *other) {
-    static const char ORDER[] = "the order of its settings";
-    span name = first_missing(settings, other);
-    name = name.size > 0 ? name : first_missing(other, settings);
-    return name.size > 0 ? name : (span){.data = ORDER, .size = sizeof ORDER - 1};
+typedef struct {
+    const char *name, *value;
+    int name_length, value_length;
+} setting_line;
+
+static setting_line line_at(const char *text) {
+    size_t name = strcspn(text, ":\n");
+    const char *value = text + name + strspn(text + name, ": ");
+    return (setting_line){text, value, (int)name, (int)strcspn(value, "\n")};
+}
+
+static bool has_line_called(const char *text, setting_line wanted) {
+    for (; *text; text += strcspn(text, "\n"), text += *text == '\n') {
+        if (strncmp(text, wanted.name, (size_t)wanted.name_length + 1) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Lines stand in a fixed order. Where the first that differ have other names, one of the two is not
+ * given on the other side. */
+void describe_difference(const provenance *origin, const char *other, error *out) {
+    static const char ABSENT[] = ": not given";
+    size_t start = 0;
+    for (size_t i = 0; other[i] && other[i] == origin->settings[i]; i++) {
+        start = other[i] == '\n' ? i + 1 : start;
+    }
+    setting_line here = line_at(origin->settings + start);
+    setting_line there = line_at(other + start);
+    setting_line named = here;
+    if (!has_line_called(there.name, here)) {
+        named = here.name_length > 0 ? here : there;
+        *(here.name_length > 0 ? &there : &here) = line_at(ABSENT);
+    } else if (strncmp(here.name, there.name, (size_t)here.name_length + 1) != 0) {
+        named = there;
+        here = line_at(ABSENT);
+    }
+    for (size_t f = 0; f < origin->input_count; f++) {
+        if (strncmp(here.value, origin->input_hashes[f], strlen(origin->input_hashes[f])) == 0) {
+            error_set(out, "%.*s (the content of %s)", named.name_length, named.name,
+                      origin->inputs[f]);
+            return;
+        }
+    }
+    error_set(out, "%.*s (%.*s here, %.*s there)", named.name_length, named.name,
+              MIN(here.value_length, 200), here.value, MIN(there.value_length, 200), there.value);
 }
 
 /* Quoted so that a shell reads it back as the same words. */
@@ -69,46 +113,28 @@ static status quote_command_line(arena *mem, const word_list *words, const char 
     return buffer_check(text, err);
 }
 
-static status list_inputs(arena *mem, const job_setup *setup, word_list *names, word_list *hashes,
-                          error *err) {
-    for (size_t f = 0; f < setup->request.files.count; f++) {
+/* A file that could not be read counts as empty. */
+static status list_inputs(arena *mem, const job_setup *setup, provenance *out, error *err) {
+    size_t files = setup->request.files.count;
+    out->input_count = files + (setup->table_path != NULL);
+    TRY(NEW(mem, out->inputs, files + 1, err));
+    TRY(NEW(mem, out->input_hashes, files + 1, err));
+    for (size_t f = 0; f < files; f++) {
         const input_file *file = &setup->request.files.at[f];
-        const char *hash = arena_printf(mem, "%s", hash_digest(file->bytes).text);
-        TRY(HAVE(hash, err));
-        TRY(PUSH(mem, *names, err, file->path));
-        TRY(PUSH(mem, *hashes, err, hash));
+        out->inputs[f] = file->path;
+        TRY(HAVE(out->input_hashes[f] = arena_printf(mem, "%s", hash_digest(file->bytes).text),
+                 err));
     }
-    if (setup->table_path) {
-        TRY(PUSH(mem, *names, err, setup->table_path));
-        TRY(PUSH(mem, *hashes, err, setup->table_hash.text));
-    }
+    out->inputs[files] = setup->table_path;
+    out->input_hashes[files] = setup->table_hash.text;
     return STATUS_OK;
 }
 
 status describe_provenance(arena *mem, const command_line *line, const job_setup *setup,
-                           const char **settings, attribute_list *out, error *err) {
-    const char *command_text;
-    word_list names = {0};
-    word_list hashes = {0};
-    double tolerance = 0;
-    TRY(quote_command_line(mem, &line->words, &command_text, err));
-    TRY(list_inputs(mem, setup, &names, &hashes, err));
-    TRY(describe_settings(mem, line, setup, &hashes, settings, err));
-    if (setup->request.tolerance) {
-        TRY(number_parse_double(setup->request.tolerance, &tolerance, err));
-    }
-    const attribute all[] = {
-        {"command", ATTRIBUTE_TEXT, .text = setup->kind->name},
-        {"version", ATTRIBUTE_TEXT, .text = SUNDER_VERSION},
-        {"command_line", ATTRIBUTE_TEXT, .text = command_text},
-        {"inputs", ATTRIBUTE_TEXTS, .texts = names.at, .count = names.count},
-        {"input_hashes", ATTRIBUTE_TEXTS, .texts = hashes.at, .count = hashes.count},
-        {"tolerance", ATTRIBUTE_REAL, .real = tolerance},
-        {"seed", ATTRIBUTE_INTEGER, .integer = (int64_t)setup->request.seed},
-        {"settings", ATTRIBUTE_TEXT, .text = *settings},
-    };
-    for (size_t i = 0; i < COUNT_OF(all); i++) {
-        TRY(PUSH(mem, *out, err, all[i]));
-    }
-    return STATUS_OK;
+                           provenance *out, error *err) {
+    *out = (provenance){setup->kind->name, SUNDER_VERSION, .seed = (int64_t)setup->request.seed};
+    TRY(quote_command_line(mem, &line->words, &out->command_line, err));
+    TRY(list_inputs(mem, setup, out, err));
+    TRY(read_tolerance(&setup->request, &out->tolerance, err));
+    return describe_settings(mem, line, setup, out, err);
 }

@@ -1,14 +1,14 @@
-/* Where a result came from. */
+/* Where a result comes from, and its settings: all that decides it, by which a later run knows it.
+ */
 #pragma once
 
 #include "driver/setup.h"
-#include "io/sink.h"
 
-/* The attributes of a result file. Among them is `settings`: everything that decides the result, a
- * line each, which is the command, its options, and the hashes of its inputs. Two runs compute the
- * same result if their settings are equal. */
 status describe_provenance(arena *mem, const command_line *line, const job_setup *setup,
-                           const char **settings, attribute_list *out, error *err);
+                           provenance *out, error *err);
 
-/* The first thing in which two settings differ, such as "--box" or "system". */
-span first_difference(const char *settings, const char *other);
+/* Names the first input or option in which other settings differ from those of `origin`. */
+void describe_difference(const provenance *origin, const char *other, error *out);
+
+/* The length of a shard's settings without their last line, which says which shard it is. */
+size_t settings_of_batch(const char *settings);

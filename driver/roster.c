@@ -4,33 +4,47 @@
 #include <math.h>
 #include <unistd.h>
 
+#include "core/clock.h"
 #include "driver/commands.h"
 #include "driver/team.h"
 #include "io/sink.h"
 #include "io/summary.h"
 
-status roster_open_device(invocation *call, roster *out, error *err) {
-    device_request request;
-    TRY(read_device_options(call->line, &request, err));
-    request.threads = request.threads > 0 ? request.threads : call->ranks->threads;
-    request.rank_on_node = call->ranks->rank_on_node;
-    return device_open(call->mem, &request, &out->dev, err);
+roster roster_start(void) {
+    roster all = {.began = clock_seconds()};
+    time_t now = time(NULL);
+    struct tm fields;
+    (void)strftime(all.started, sizeof all.started, "%FT%TZ", gmtime_r(&now, &fields));
+    return all;
 }
 
-/* A greeting is a status, whether there is a GPU, the host, and the device's name or else the
- * error. */
+status roster_device_request(const invocation *call, device_request *out, error *err) {
+    TRY(read_device_options(call->line, out, err));
+    out->threads = out->threads > 0 ? out->threads : call->ranks->threads;
+    out->turn = call->ranks->gpu_turn;
+    return STATUS_OK;
+}
+
+/* A greeting is a status, the digest of the command line, whether there is a GPU, the host, and the
+ * device's name or else the error. */
 static status note_greeting(invocation *call, roster *all, size_t rank, span greeting, error *err) {
+    rank_record *own = &all->ranks[rank];
     status outcome = (status)span_get_u64(&greeting);
-    all->ranks[rank].has_gpu = span_get_u64(&greeting);
+    bool agrees = span_get_u64(&greeting) == command_line_digest(call->line);
+    own->device.is_gpu = span_get_u64(&greeting);
     const char *host = span_get_text(&greeting);
     const char *text = span_get_text(&greeting);
+    if (!agrees) {
+        return FAIL(err, STATUS_INPUT,
+                    "rank %zu on %s has another command line than rank 0: the ranks of one MPI job "
+                    "share one run, and may differ only in their devices",
+                    rank, host);
+    }
     if (outcome != STATUS_OK) {
         return FAIL(err, outcome, "rank %zu on %s: %s", rank, host, text);
     }
-    all->ranks[rank].host = arena_printf(call->mem, "%s", host);
-    all->ranks[rank].device = arena_printf(call->mem, "%s", text);
-    TRY(HAVE(all->ranks[rank].host, err));
-    return HAVE(all->ranks[rank].device, err);
+    TRY(HAVE(own->host = arena_printf(call->mem, "%s", host), err));
+    return HAVE(own->device.name = arena_printf(call->mem, "%s", text), err);
 }
 
 /* Takes every greeting, even after a failure, so that none is left in flight. */
@@ -50,16 +64,17 @@ static status collect_greetings(invocation *call, status outcome, buffer *greeti
     return outcome;
 }
 
-status roster_assemble(invocation *call, status so_far, roster *out, error *err) {
+status roster_assemble(invocation *call, status so_far, device_label own, roster *out, error *err) {
     out->count = call->ranks->size;
     status outcome = so_far;
     char host[HOST_NAME_MAX + 1] = "";
     gethostname(host, HOST_NAME_MAX);
     buffer message = {0};
     buffer_put_u64(&message, outcome);
-    buffer_put_u64(&message, outcome == STATUS_OK && device_is_gpu(out->dev));
+    buffer_put_u64(&message, command_line_digest(call->line));
+    buffer_put_u64(&message, own.is_gpu);
     buffer_put_text(&message, host);
-    buffer_put_text(&message, outcome == STATUS_OK ? device_name(out->dev) : err->message);
+    buffer_put_text(&message, outcome == STATUS_OK ? own.name : err->message);
     if (call->ranks->rank == 0) {
         outcome = collect_greetings(call, outcome, &message, out, err);
         message.size = 0;
@@ -73,16 +88,23 @@ status roster_assemble(invocation *call, status so_far, roster *out, error *err)
         outcome = (status)span_get_u64(&verdict);
     }
     buffer_free(&message);
+    out->cpu_when_ready = clock_cpu_seconds();
     return outcome;
 }
 
-status roster_table(arena *mem, const roster *all, bool with_work, result_view *out, error *err) {
-    enum { RANK, HOST, DEVICE, TASKS, BUSY, COLUMNS };
+/* A table named "run" with a row for each rank, and with its work if it has had `seconds` for any.
+ */
+static status tabulate(arena *mem, const roster *all, double seconds, result_view *out,
+                       error *err) {
+    enum { RANK, HOST, DEVICE, TASKS, BUSY, PERCENT, FAULTS, COLUMNS };
+    bool with_work = seconds > 0;
     static const column COLUMN[COLUMNS] = {[RANK] = {"rank", .type = COLUMN_INTEGER},
                                            [HOST] = {"host", .type = COLUMN_TEXT},
                                            [DEVICE] = {"device", .type = COLUMN_TEXT},
                                            [TASKS] = {"tasks", .type = COLUMN_INTEGER},
-                                           [BUSY] = {"busy_seconds", .type = COLUMN_REAL}};
+                                           [BUSY] = {"busy_seconds", .type = COLUMN_REAL},
+                                           [PERCENT] = {"busy_percent", .type = COLUMN_REAL},
+                                           [FAULTS] = {"faults", .type = COLUMN_INTEGER}};
     layout *shape;
     TRY(NEW(mem, shape, 1, err));
     TRY(layout_add_table(mem, shape, "run", err));
@@ -95,13 +117,37 @@ status roster_table(arena *mem, const roster *all, bool with_work, result_view *
         const rank_record *rank = &all->ranks[table.cases];
         result_put_integer(&table, RANK, (int64_t)table.cases);
         result_put_text(&table, HOST, rank->host);
-        result_put_text(&table, DEVICE, rank->device);
+        result_put_text(&table, DEVICE, rank->device.name);
         if (with_work) {
             result_put_integer(&table, TASKS, (int64_t)rank->tasks);
             result_put_real(&table, BUSY, round(rank->busy_seconds * 1e6) / 1e6);
+            result_put_real(&table, PERCENT, round(1000 * rank->busy_seconds / seconds) / 10);
+            result_put_integer(&table, FAULTS, (int64_t)rank->faults);
         }
     }
     return result_as_view(mem, &table, out, err);
+}
+
+status roster_record(arena *mem, const roster *all, run_totals before, run_record *out,
+                     error *err) {
+    run_totals *totals = &out->totals;
+    *out = (run_record){.started = all->started, .totals = before};
+    totals->seconds = clock_seconds() - all->began;
+    totals->master_cpu_seconds += clock_cpu_seconds() - all->cpu_when_ready;
+    for (size_t r = 0; r < all->count; r++) {
+        totals->busy_seconds += all->ranks[r].busy_seconds;
+        totals->tasks += (int64_t)all->ranks[r].tasks;
+    }
+    return tabulate(mem, all, totals->seconds, &out->ranks, err);
+}
+
+static status label_own_device(const invocation *call, device_label *out, error *err) {
+    device_request request;
+    device *dev;
+    TRY(roster_device_request(call, &request, err));
+    TRY(device_open(call->mem, &request, &dev, err));
+    *out = (device_label){device_name(dev), device_is_gpu(dev)};
+    return STATUS_OK;
 }
 
 status run_devices(invocation *call, error *err) {
@@ -110,12 +156,14 @@ status run_devices(invocation *call, error *err) {
                     call->line->operands.at[0]);
     }
     roster all = {0};
-    TRY(roster_assemble(call, roster_open_device(call, &all, err), &all, err));
+    device_label own = {0};
+    status outcome = label_own_device(call, &own, err);
+    TRY(roster_assemble(call, outcome, own, &all, err));
     if (call->ranks->rank != 0) {
         return STATUS_OK;
     }
     result_view table;
-    TRY(roster_table(call->mem, &all, false, &table, err));
+    TRY(tabulate(call->mem, &all, 0, &table, err));
     TRY(summary_print_table(&table, 0, all.count, err));
     return flush_standard_output(err);
 }

@@ -1,187 +1,228 @@
 #include "driver/schedule.h"
 
 #include <stdlib.h>
-#include <string.h>
 
-/* A pack that took more than one task. */
+#include "driver/engine.h"
+
+/* With this many packs of like cost for each rank, ranks idle for about 2% of a run at its end. */
+enum { PACKS_PER_RANK = 32, LEAST_PACKS = 256 };
+
+/* A step that waits or is out. It may have become void since, and its pack may have finished. */
 typedef struct {
-    size_t pack, unanswered;
-    buffer replies; /* each a span that holds a message without its pending tasks */
-} open_pack;
+    open_pack *pack;
+    size_t step;
+} ticket;
+
+typedef struct {
+    ticket held[TASKS_PER_RANK]; /* the oldest first */
+    size_t count;
+    bool is_retired;
+    bool is_listed[TASKS_PER_RANK];
+} rank_state;
 
 struct schedule {
     arena lists;
     workload work;
-    size_t row;                  /* the first of work.rows, which shrinks as packs start */
+    span rows; /* from those of the next pack on */
+    size_t row;
     size_t next_pack, unstarted; /* the latter counts from the former */
     double packs_done;
-    LIST(buffer) waiting;
-    LIST(open_pack) open;
+    open_pack *newest;
+    LIST(ticket) waiting;
+
+    rank_state *ranks;
+    size_t retired;
+    /* By the number of tasks held: a stack of ranks. One whose number has changed is passed over.
+     */
+    LIST(size_t) holding[TASKS_PER_RANK];
+    buffer results;
 };
+
+size_t schedule_pack_size(size_t cases, size_t ranks) {
+    return MAX(cases / MAX(PACKS_PER_RANK * ranks, LEAST_PACKS), 1);
+}
+
+static bool is_live(ticket given) {
+    return given.pack->open_steps > 0 && given.pack->steps.at[given.step].facts.state == STEP_OPEN;
+}
+
+static void retire_pack(schedule *plan, open_pack *pack) {
+    if (pack->older) {
+        pack->older->newer = pack->newer;
+    }
+    *(pack->newer ? &pack->newer->older : &plan->newest) = pack->older;
+    pack->open_steps = 0;
+    pack_free(pack);
+}
+
+static void punch(ticket used) {
+    if (--used.pack->tickets == 0 && used.pack->open_steps == 0) {
+        free(used.pack);
+    }
+}
 
 static void release_schedule(void *held) {
     schedule *plan = held;
+    while (plan->newest) {
+        ticket last = {plan->newest, 0};
+        last.pack->tickets++;
+        retire_pack(plan, last.pack);
+        punch(last);
+    }
     for (size_t i = 0; i < plan->waiting.count; i++) {
-        buffer_free(&plan->waiting.at[i]);
+        punch(plan->waiting.at[i]);
     }
-    for (size_t i = 0; i < plan->open.count; i++) {
-        buffer_free(&plan->open.at[i].replies);
+    for (size_t r = 0; plan->ranks && r < plan->work.ranks; r++) {
+        for (size_t i = 0; i < plan->ranks[r].count; i++) {
+            punch(plan->ranks[r].held[i]);
+        }
     }
+    buffer_free(&plan->results);
     arena_free(&plan->lists);
+}
+
+static status list_rank(schedule *plan, size_t rank, error *err) {
+    rank_state *own = &plan->ranks[rank];
+    if (own->count == TASKS_PER_RANK || own->is_listed[own->count]) {
+        return STATUS_OK;
+    }
+    own->is_listed[own->count] = true;
+    return PUSH(&plan->lists, plan->holding[own->count], err, rank);
 }
 
 status schedule_new(arena *mem, const workload *work, schedule **out, error *err) {
     schedule *plan;
     TRY(NEW_OWNING(mem, plan, 1, release_schedule, err));
-    plan->work = *work;
-    for (size_t p = 0; p < work->packs; p++) {
-        plan->unstarted += work->done[p] == 0;
+    *plan = (schedule){.work = *work,
+                       .rows = work->rows->bytes,
+                       .row = work->cases.first / work->all->grid,
+                       .unstarted = work->packs - work->earlier.finished_packs,
+                       .packs_done = (double)work->earlier.finished_packs};
+    TRY(NEW(&plan->lists, plan->ranks, work->ranks, err));
+    for (size_t rank = work->ranks; rank-- > 0;) {
+        TRY(list_rank(plan, rank, err));
     }
-    plan->packs_done = (double)(work->packs - plan->unstarted);
     *out = plan;
     return STATUS_OK;
 }
 
-size_t schedule_ready(const schedule *plan) {
-    return plan->waiting.count + plan->unstarted;
+open_pack *schedule_open_packs(const schedule *plan) {
+    return plan->newest;
 }
 
 double schedule_progress(const schedule *plan) {
-    return MIN(plan->packs_done / (double)plan->work.packs, 1);
+    return plan->work.packs > 0 ? MIN(plan->packs_done / (double)plan->work.packs, 1) : 1;
 }
 
-status schedule_take(schedule *plan, buffer *task, error *err) {
-    if (plan->waiting.count > 0) {
-        *task = plan->waiting.at[--plan->waiting.count];
-        return STATUS_OK;
-    }
-    workload *work = &plan->work;
-    while (work->done[plan->next_pack] != 0) {
-        plan->next_pack++;
-    }
-    message start = {.kind = TASK_RUN, .pack = plan->next_pack++, .share = 1};
-    start.cases = stretch_of(batch_size(work->cases), work->packs, start.pack);
-    start.rows =
-        batch_rows_of(work->cases, &work->rows, &plan->row, start.cases.first, start.cases.count);
-    plan->unstarted--;
-    message_pack(&start, task);
-    return buffer_check(task, err);
-}
-
-static status enqueue(schedule *plan, const message *task, error *err) {
-    TRY(PUSH(&plan->lists, plan->waiting, err, (buffer){0}));
-    buffer *packed = &plan->waiting.at[plan->waiting.count - 1];
-    message_pack(task, packed);
-    return buffer_check(packed, err);
-}
-
-static size_t count_pending(span pending) {
-    size_t count = 0;
-    for (; pending.size > 0; count++) {
-        span_take(&pending, 2 * sizeof(uint64_t));
-        span_get_span(&pending);
-    }
-    return count;
-}
-
-/* Jobs leave tasks in the order of their cases, so the rows are passed over once. */
-static status enqueue_pending(schedule *plan, arena *scratch, const message *reply, size_t count,
-                              error *err) {
-    const batch *cases = plan->work.cases;
-    size_t depth = reply->path.size;
-    char *path;
-    TRY(NEW(scratch, path, depth + sizeof(uint32_t), err));
-    memcpy(path, reply->path.data, depth);
-    span pending = reply->pending;
-    span rows = reply->rows;
-    size_t row = reply->cases.first / cases->grid;
-    for (size_t child = 0; child < count; child++) {
-        for (size_t byte = 0; byte < sizeof(uint32_t); byte++) {
-            path[depth + byte] = (char)(child >> 8 * (sizeof(uint32_t) - 1 - byte));
+static status enqueue(schedule *plan, open_pack *pack, size_t first, size_t end, error *err) {
+    for (size_t s = first; s < end; s++) {
+        if (is_live((ticket){pack, s})) {
+            TRY(PUSH(&plan->lists, plan->waiting, err, (ticket){pack, s}));
+            pack->tickets++;
         }
-        message task = {.kind = TASK_RUN,
-                        .pack = reply->pack,
-                        .share = reply->share / (double)count,
-                        .path = {.data = path, .size = depth + sizeof(uint32_t)}};
-        task.cases.first = span_get_u64(&pending);
-        task.cases.count = span_get_u64(&pending);
-        task.body = span_get_span(&pending);
-        task.rows = batch_rows_of(cases, &rows, &row, task.cases.first, task.cases.count);
-        TRY(enqueue(plan, &task, err));
     }
     return STATUS_OK;
 }
 
-static int by_path(const void *left, const void *right) {
-    span a = ((const message *)left)->path;
-    span b = ((const message *)right)->path;
-    int order = memcmp(a.data, b.data, MIN(a.size, b.size));
-    return order != 0 ? order : (a.size > b.size) - (a.size < b.size);
-}
-
-/* The first reply in order of path is that of the pack's first task, and has all its cases. */
-static status enqueue_merge(schedule *plan, arena *scratch, span stored, error *err) {
-    LIST(message) replies = {0};
+static status start_pack(schedule *plan, error *err) {
+    const workload *work = &plan->work;
+    const history *earlier = &work->earlier;
+    open_pack next = {work->all, work->time_limit, .older = plan->newest};
     do {
-        TRY(PUSH(scratch, replies, err, message_unpack(span_get_span(&stored))));
-    } while (stored.size > 0);
-    qsort(replies.at, replies.count, sizeof(message), by_path);
-    buffer *findings;
-    TRY(buffer_new(scratch, 1, &findings, err));
-    for (size_t i = 0; i < replies.count; i++) {
-        buffer_put_span(findings, replies.at[i].body);
+        next.number = plan->next_pack++;
+        next.cases = stretch_within(work->cases, work->packs, next.number);
+        next.rows =
+            batch_rows_of(work->all, &plan->rows, &plan->row, next.cases.first, next.cases.count);
+        spool_pass(work->rows, plan->rows.data);
+    } while (earlier->state && earlier->has_finished(earlier->state, next.number));
+    plan->unstarted--;
+
+    open_pack *pack = malloc(sizeof *pack);
+    TRY(HAVE(pack, err));
+    *pack = next;
+    if (plan->newest) {
+        plan->newest->newer = pack;
     }
-    TRY(buffer_check(findings, err));
-    message merge = replies.at[0];
-    merge.kind = TASK_MERGE;
-    merge.share = 0;
-    merge.body = buffer_span(findings);
-    return enqueue(plan, &merge, err);
+    plan->newest = pack;
+    TRY(pack_start(pack, err));
+    TRY(earlier->state ? earlier->restore(earlier->state, pack, err) : STATUS_OK);
+    plan->packs_done += pack->share_done;
+    return enqueue(plan, pack, 0, pack->steps.count, err);
 }
 
-static status find_open_pack(schedule *plan, size_t pack, open_pack **out, error *err) {
-    size_t i = 0;
-    while (i < plan->open.count && plan->open.at[i].pack != pack) {
-        i++;
+/* An idle rank, or else one to prefetch to. Near the end of the work nothing is prefetched, since a
+ * task waiting on one rank could have started on another. */
+static size_t choose_rank(schedule *plan) {
+    size_t ready = plan->waiting.count + plan->unstarted;
+    for (size_t tasks = 0; tasks < TASKS_PER_RANK; tasks++) {
+        size_t reserve = tasks > 0 ? plan->work.ranks - 1 : 0;
+        while (plan->holding[tasks].count > 0 && ready > reserve) {
+            size_t rank = plan->holding[tasks].at[--plan->holding[tasks].count];
+            plan->ranks[rank].is_listed[tasks] = false;
+            if (plan->ranks[rank].count == tasks && !plan->ranks[rank].is_retired) {
+                return rank;
+            }
+        }
     }
-    if (i == plan->open.count) {
-        TRY(PUSH(&plan->lists, plan->open, err, (open_pack){.pack = pack, .unanswered = 1}));
-    }
-    *out = &plan->open.at[i];
-    return STATUS_OK;
+    return NO_RANK;
 }
 
-static status absorb_partial(schedule *plan, arena *scratch, const message *reply, error *err) {
-    size_t children = count_pending(reply->pending);
-    TRY(enqueue_pending(plan, scratch, reply, children, err));
-    plan->packs_done += children == 0 ? reply->share : 0;
-
-    open_pack *open;
-    buffer *packed;
-    TRY(find_open_pack(plan, reply->pack, &open, err));
-    TRY(buffer_new(scratch, 1, &packed, err));
-    message kept = *reply;
-    kept.pending = (span){0};
-    message_pack(&kept, packed);
-    buffer_put_span(&open->replies, buffer_span(packed));
-    TRY(buffer_check(packed, err));
-    TRY(buffer_check(&open->replies, err));
-    open->unanswered += children - 1;
-    if (open->unanswered == 0) {
-        TRY(enqueue_merge(plan, scratch, buffer_span(&open->replies), err));
-        buffer_free(&open->replies);
-        *open = plan->open.at[--plan->open.count];
+status schedule_take(schedule *plan, size_t *rank, buffer *out, error *err) {
+    while (plan->waiting.count > 0 && !is_live(plan->waiting.at[plan->waiting.count - 1])) {
+        punch(plan->waiting.at[--plan->waiting.count]);
     }
-    return STATUS_OK;
-}
-
-status schedule_absorb(schedule *plan, const message *reply, error *err) {
-    if (reply->kind == REPLY_FINISHED) {
-        plan->packs_done += reply->share;
+    *rank = choose_rank(plan);
+    if (*rank == NO_RANK) {
         return STATUS_OK;
     }
-    arena scratch = {0};
-    status outcome = absorb_partial(plan, &scratch, reply, err);
-    arena_free(&scratch);
-    return outcome;
+    TRY(plan->waiting.count == 0 ? start_pack(plan, err) : STATUS_OK);
+    ticket next = plan->waiting.at[--plan->waiting.count];
+    plan->ranks[*rank].held[plan->ranks[*rank].count++] = next;
+    TRY(list_rank(plan, *rank, err));
+    return pack_write_task(next.pack, next.step, out, err);
+}
+
+/* Most packs are finished by one reply, which is then not copied. */
+static status absorb_live(schedule *plan, ticket answered, const reply *answer, progress_made *out,
+                          error *err) {
+    open_pack *pack = answered.pack;
+    double share_before = pack->share_done;
+    size_t steps_before = pack->steps.count;
+    out->cases = pack->steps.at[answered.step].facts.cases;
+    if (answer->kind == REPLY_RESULT && out->cases.count == pack->cases.count) {
+        out->results = answer->body;
+    } else {
+        TRY(pack_absorb(pack, answered.step, answer, err));
+        if (pack->open_steps > 0) {
+            plan->packs_done += pack->share_done - share_before;
+            TRY(enqueue(plan, pack, answered.step, answered.step + 1, err));
+            return enqueue(plan, pack, steps_before, pack->steps.count, err);
+        }
+        TRY(pack_write_results(pack, &plan->results, err));
+        out->results = buffer_span(&plan->results);
+    }
+    plan->packs_done += 1 - share_before;
+    retire_pack(plan, pack);
+    return STATUS_OK;
+}
+
+status schedule_absorb(schedule *plan, size_t rank, const reply *answer, progress_made *out,
+                       error *err) {
+    rank_state *own = &plan->ranks[rank];
+    ticket answered = own->held[0];
+    own->count--;
+    for (size_t i = 0; i < own->count; i++) {
+        own->held[i] = own->held[i + 1];
+    }
+    *out = (progress_made){.pack = answered.pack->number};
+    status outcome = is_live(answered) ? absorb_live(plan, answered, answer, out, err) : STATUS_OK;
+    punch(answered);
+    TRY(outcome);
+    if (answer->kind == REPLY_RETIRED && !own->is_retired) {
+        own->is_retired = true;
+        if (++plan->retired == plan->work.ranks) {
+            return FAIL(err, STATUS_DEVICE, "no rank can go on: %s", answer->body.data);
+        }
+    }
+    return list_rank(plan, rank, err);
 }

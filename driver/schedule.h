@@ -1,30 +1,55 @@
-/* Which task comes next. This is bookkeeping alone: it passes no message and reads no clock.
+/* Which task comes next, and for which rank. This is bookkeeping alone: it passes no message and
+ * reads no clock, so a simulation can drive it as well as a run.
  *
- * Packs start in order. Tasks that a task leaves go first, newest first, so that few packs are open
- * at once. When all of a pack's tasks are back, their findings become a merge task. */
+ * Packs start in order. The steps that a reply adds go first, newest first, so that few packs are
+ * open at once. */
 #pragma once
 
-#include "driver/task.h"
+#include "driver/pack.h"
+#include "io/spool.h"
+
+#define NO_RANK SIZE_MAX
 
 typedef struct schedule schedule;
 
+/* What earlier runs did. Without `state` there were none. */
 typedef struct {
-    const batch *cases;
-    span rows;
-    size_t packs;
-    const uint64_t *done; /* by pack: not 0 if an earlier run finished it */
+    void *state;
+    size_t finished_packs;
+    bool (*has_finished)(const void *state, size_t pack);
+    status (*restore)(void *state, open_pack *pack, error *err);
+} history;
+
+typedef struct {
+    const batch *all;
+    stretch cases;
+    spool *rows; /* of those cases */
+    size_t packs, ranks;
+    double time_limit;
+    history earlier;
 } workload;
+
+/* How many cases a pack should have, for each rank to get enough packs. The job has the last word.
+ */
+size_t schedule_pack_size(size_t cases, size_t ranks);
 
 status schedule_new(arena *mem, const workload *work, schedule **out, error *err);
 
-/* How many tasks could be handed out now. */
-size_t schedule_ready(const schedule *plan);
+/* Writes the next task and says who is to get it, or gives NO_RANK if none should go out now. */
+status schedule_take(schedule *plan, size_t *rank, buffer *out, error *err);
 
-/* Writes the next of those into the empty buffer `task`. */
-status schedule_take(schedule *plan, buffer *task, error *err);
+typedef struct {
+    stretch cases; /* of the task */
+    size_t pack;
+    span results; /* if this finished the pack; good until the next call */
+} progress_made;
 
-/* Takes note of a reply that is REPLY_FINISHED or REPLY_PARTIAL. */
-status schedule_absorb(schedule *plan, const message *reply, error *err);
+/* Takes in a rank's reply to the oldest of its tasks. Fails if the last rank has retired. */
+status schedule_absorb(schedule *plan, size_t rank, const reply *answer, progress_made *out,
+                       error *err);
+
+/* The newest of the packs that have started and not finished. They are linked through `older`. */
+open_pack *schedule_open_packs(const schedule *plan);
 
 /* The share of all work that is done, from 0 to 1. Within a pack it is a guess. */
 double schedule_progress(const schedule *plan);

@@ -1,6 +1,7 @@
 #include "driver/setup.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
@@ -42,7 +43,7 @@ static status name_setting_column(arena *mem, job_setup *setup, size_t s, error 
     return STATUS_OK;
 }
 
-static status lay_out_result(arena *mem, job_setup *setup, error *err) {
+static status lay_out_result(arena *mem, const command_line *line, job_setup *setup, error *err) {
     const batch *cases = &setup->request.cases;
     layout *shape = &setup->shape;
     TRY(layout_add_table(mem, shape, "cases", err));
@@ -59,6 +60,7 @@ static status lay_out_result(arena *mem, job_setup *setup, error *err) {
     for (size_t s = 0; s < cases->settings.count; s++) {
         TRY(name_setting_column(mem, setup, s, err));
     }
+    setup->kept = option_value(line, OPTION_SUMMARY_ONLY) ? layout_of_scalars(shape) : *shape;
     return STATUS_OK;
 }
 
@@ -83,12 +85,13 @@ static bool names_option(const job *kind, const char *name) {
     return false;
 }
 
-/* A column that looks like an option and is ignored would give answers to the wrong question. */
+/* A column that looks like an option and is ignored would give answers to the wrong question. One
+ * that is for a part of an option may be for a file that could not be loaded. */
 static status judge_unclaimed(const job_setup *setup, const setting *given, error *err) {
     if (given->count > 0) {
         return FAIL(err, STATUS_INPUT, "--vary: there is no parameter or option '%s'", given->name);
     }
-    if (names_option(setup->kind, given->name)) {
+    if (names_option(setup->kind, given->name) && setup->faulty.count == 0) {
         return FAIL(
             err, STATUS_INPUT,
             "%s: the column '%s' is not one that %s reads: see 'sunder %s --help', or rename it",
@@ -111,6 +114,9 @@ static status load_job(arena *mem, const command_line *line, job_setup *setup, e
         TRY(batch_claim(cases, setup->kind->inputs[i], SETTING_TEXT, &claimed, err));
     }
     status outcome = setup->kind->load(mem, &setup->request, &setup->problem, err);
+    if (outcome == STATUS_OK) {
+        outcome = faulty_files_list(mem, setup->kind, &setup->request, &setup->faulty, err);
+    }
     if (outcome != STATUS_OK) {
         note_columns(setup);
         return outcome;
@@ -119,7 +125,7 @@ static status load_job(arena *mem, const command_line *line, job_setup *setup, e
         const setting *given = &cases->settings.at[s];
         TRY(given->use == SETTING_CARRIED ? judge_unclaimed(setup, given, err) : STATUS_OK);
     }
-    return lay_out_result(mem, setup, err);
+    return lay_out_result(mem, line, setup, err);
 }
 
 /* Operands fill, in order, the inputs that the table has no column for. */
@@ -148,6 +154,34 @@ static status read_operands(arena *mem, const command_line *line, job_setup *set
     return STATUS_OK;
 }
 
+static status parse_shard(const char *text, shard *out, error *err) {
+    enum { MOST_SHARDS = 1 << 22 }; /* just over the largest job array that Slurm allows */
+    char index_text[32];
+    size_t digits = strcspn(text, "/");
+    if (text[digits] != '/' || digits >= sizeof index_text) {
+        return FAIL(err, STATUS_INPUT, "expected I/N, such as 0/8");
+    }
+    snprintf(index_text, sizeof index_text, "%.*s", (int)digits, text);
+    size_t index;
+    size_t count;
+    TRY(number_parse_count(text + digits + 1, 1, MOST_SHARDS, &count, err));
+    TRY_AT(number_parse_count(index_text, 0, count - 1, &index, err), err, "shards count from 0: ");
+    *out = (shard){.index = (int64_t)index, .count = (int64_t)count};
+    return STATUS_OK;
+}
+
+static status read_run_options(const command_line *line, job_setup *setup, error *err) {
+    const char *part = option_value(line, OPTION_SHARD);
+    TRY_AT(part ? parse_shard(part, &setup->part, err) : STATUS_OK, err, "--shard %.60s: ", part);
+    const char *limit = option_value(line, OPTION_TIME_LIMIT);
+    setup->time_limit = INFINITY;
+    TRY_AT(limit ? number_parse_double(limit, &setup->time_limit, err) : STATUS_OK, err,
+           "--time-limit: ");
+    return setup->time_limit > 0
+               ? STATUS_OK
+               : FAIL(err, STATUS_INPUT, "--time-limit: it must be above 0 seconds");
+}
+
 static status read_and_check(arena *mem, arena *scratch, const command_line *line, job_setup *out,
                              error *err) {
     case_table table = {.mem = mem, .scratch = scratch, .setup = out};
@@ -159,11 +193,15 @@ static status read_and_check(arena *mem, arena *scratch, const command_line *lin
     TRY(read_operands(mem, line, out, err));
     TRY(out->table_path ? case_table_survey(&table, err) : STATUS_OK);
     TRY(load_job(mem, line, out, err));
+    size_t all = batch_size(&out->request.cases);
+    out->part.batch_cases = (int64_t)all;
+    out->cases = stretch_of(all, (size_t)MAX(out->part.count, 1), (size_t)out->part.index);
     return case_table_check(&table, err);
 }
 
 status setup_from_files(arena *mem, const command_line *line, job_setup *out, error *err) {
     TRY(start_request(mem, line, out, err));
+    TRY(read_run_options(line, out, err));
     arena scratch = {0};
     status outcome = read_and_check(mem, &scratch, line, out, err);
     arena_free(&scratch);
@@ -185,6 +223,7 @@ void setup_pack(const job_setup *setup, buffer *out) {
         buffer_put_text(out, file->path);
         buffer_put_span(out, file->bytes);
         buffer_put_text(out, "");
+        buffer_put_text(out, file->fault ? file->fault : "");
     }
 }
 
@@ -201,6 +240,8 @@ status setup_from_pack(arena *mem, const command_line *line, span packed, job_se
         file.path = span_get_text(&packed);
         file.bytes = span_get_span(&packed);
         span_get_text(&packed); /* the zero that follows a file's bytes */
+        const char *fault = span_get_text(&packed);
+        file.fault = *fault ? fault : NULL;
         TRY(PUSH(mem, out->request.files, err, file));
     }
     TRY(span_check(&packed, err));

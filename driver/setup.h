@@ -1,21 +1,29 @@
 /* A job made ready to run: its inputs read, its problem loaded, and its result laid out.
  *
- * Rank 0 reads and checks everything. It packs what the others need, once, and they
- * load from that. */
+ * Rank 0 reads and checks everything. It packs what the engines need, once, and they load from
+ * that. */
 #pragma once
 
 #include "core/hash.h"
+#include "driver/faulty_files.h"
 #include "driver/options.h"
+#include "io/sink.h"
+#include "io/spool.h"
 
 typedef struct {
     const job *kind;
     job_request request;
     void *problem;
     layout shape; /* column s of it is setting s */
+    layout kept;  /* as much of that as goes into the outputs */
     size_t status_column, message_column;
+    faulty_files faulty;
 
     /* On rank 0 only. */
-    span rows; /* of the table, as partition/batch.h has them */
+    shard part;
+    stretch cases;     /* of the batch, that this run is for */
+    double time_limit; /* INFINITY for none */
+    spool *rows;       /* of the table for those cases, as partition/batch.h has them */
     const char *table_path;
     hash_text table_hash;
 } job_setup;

@@ -4,11 +4,33 @@
 #include "driver/commands.h"
 #include "io/summary.h"
 
-static status print_run(stored_result *stored, error *err) {
-    size_t ranks = stored->run.ranks.cases;
-    printf("\nmade by sunder %s at %s, in %.3g s on %zu rank%s:\n  %s\n\n", stored->version,
-           stored->run.started, stored->run.seconds, ranks, PLURAL(ranks), stored->command_line);
-    TRY(summary_print_table(&stored->run.ranks, 0, ranks, err));
+/* Of the cases that are not ok. */
+enum { MOST_LISTED = 10000 };
+
+static status print_timings(run_record *run, size_t cases_done, error *err) {
+    const run_totals *totals = &run->totals;
+    size_t ranks = run->ranks.cases;
+    printf("\nit started at %s, and ran for %.3g s on %zu rank%s:\n", run->started, totals->seconds,
+           ranks, PLURAL(ranks));
+    TRY(summary_print_table(&run->ranks, 0, ranks, err));
+    if (totals->tasks == 0) {
+        return STATUS_OK;
+    }
+    printf("\nranks were busy for %.4g s in all", totals->busy_seconds);
+    if (totals->restarts > 0) {
+        printf(", counting the time before %lld restart%s", (long long)totals->restarts,
+               PLURAL(totals->restarts));
+    }
+    printf(cases_done > 1 ? ": %.3g s a case\n" : "\n",
+           totals->busy_seconds / (double)MAX(cases_done, 1));
+    return STATUS_OK;
+}
+
+static status print_run(chosen_cases *chosen, error *err) {
+    const result_header *header = &chosen->stored.header;
+    printf("\nmade by sunder %s:\n  %s\n", header->origin.version, header->origin.command_line);
+    TRY(chosen->stored.run.started ? print_timings(&chosen->stored.run, chosen->header.cases, err)
+                                   : STATUS_OK);
     return flush_standard_output(err);
 }
 
@@ -16,9 +38,16 @@ status run_show(invocation *call, error *err) {
     chosen_cases chosen;
     TRY(chosen_cases_open(call->mem, call->line, &chosen, err));
     bool as_json = option_value(call->line, OPTION_JSON) != NULL;
-    sink printer = sink_json();
-    TRY(as_json ? STATUS_OK : sink_open_summary(call->mem, &chosen.header, &printer, err));
-    TRY(chosen_cases_deliver(&chosen, &(sink_list){.at = &printer, .count = 1}, err));
     bool is_overview = !as_json && !option_value(call->line, OPTION_CASE);
-    return is_overview ? print_run(&chosen.stored, err) : STATUS_OK;
+    if (!chosen.stored.file) {
+        (void)fprintf(is_overview ? stdout : stderr, is_overview ? "%s\n\n" : "sunder: %s\n",
+                      chosen_cases_progress(&chosen).message);
+    }
+    sink printer = sink_json();
+    TRY(as_json ? STATUS_OK
+                : sink_open_summary(call->mem, &chosen.header, MOST_LISTED, &printer, err));
+    TRY(chosen_cases_deliver(&chosen, &(sink_list){.at = &printer, .count = 1}, err));
+    call->exit_status =
+        chosen.stored.file || option_value(call->line, OPTION_CASE) ? 0 : EXIT_NOT_ALL_OK;
+    return is_overview ? print_run(&chosen, err) : STATUS_OK;
 }

@@ -5,8 +5,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
+#include "core/clock.h"
+#include "core/hash.h"
+#include "driver/launcher.h"
 #include "driver/options.h"
 #include "node/cores.h"
 
@@ -35,14 +37,10 @@ double team_next_nap(const team *ranks, double seconds) {
     return ranks->sending ? SHORTEST_NAP : MIN(MAX(2 * seconds, SHORTEST_NAP), LONGEST_NAP);
 }
 
-static void sleep_for(double seconds) {
-    nanosleep(&(struct timespec){.tv_nsec = (long)(seconds * 1e9)}, NULL);
-}
-
 /* Large transfers advance only while they are being tested, so each nap follows a
  * burst of tests. */
 static void wait_for(const team *ranks, MPI_Request *request) {
-    for (double nap = 0;; sleep_for(nap = team_next_nap(ranks, nap))) {
+    for (double nap = 0;; clock_sleep(nap = team_next_nap(ranks, nap))) {
         for (int burst = 0, done; burst < 8; burst++) {
             MPI_Test(request, &done, MPI_STATUS_IGNORE);
             if (done) {
@@ -52,30 +50,12 @@ static void wait_for(const team *ranks, MPI_Request *request) {
     }
 }
 
-static bool has_variable(const char *name, const char *value) {
-    const char *set = getenv(name);
-    return set && (!value || strcmp(set, value) == 0);
+static uint64_t visible_gpus(void) {
+    const char *list = getenv("CUDA_VISIBLE_DEVICES");
+    return list ? hash_bytes((span){.data = list, .size = strlen(list)}) : 0;
 }
 
-/* Whether mpirun, or srun with PMIx or PMI, started more than this one process. */
-static bool was_launched(void) {
-    if (has_variable("OMPI_COMM_WORLD_SIZE", NULL)) {
-        return !has_variable("OMPI_COMM_WORLD_SIZE", "1");
-    }
-    return has_variable("PMIX_RANK", NULL) ||
-           (has_variable("PMI_RANK", NULL) && !has_variable("PMI_SIZE", "1"));
-}
-
-/* Probing for network fabrics is most of MPI_Init's time, and a job on one node needs none. */
-static void skip_fabrics_on_one_node(void) {
-    const char *size = getenv("OMPI_COMM_WORLD_SIZE");
-    if (size && has_variable("OMPI_COMM_WORLD_LOCAL_SIZE", size) &&
-        !has_variable("OMPI_MCA_pml", NULL) && !has_variable("OMPI_MCA_btl", NULL)) {
-        setenv("OMPI_MCA_pml", "ob1", 0);
-        setenv("OMPI_MCA_btl", "^ofi,openib,uct,usnic", 0);
-    }
-}
-
+/* Ranks take turns only with those that see the same GPUs. */
 static void share_node(team *ranks) {
     MPI_Comm node;
     int rank;
@@ -84,28 +64,35 @@ static void share_node(team *ranks) {
     MPI_Comm_rank(node, &rank);
     MPI_Comm_size(node, &size);
     core_set own = cores_allowed();
-    core_set *all = calloc((size_t)size, sizeof *all);
-    if (!all) {
+    uint64_t own_gpus = visible_gpus();
+    core_set *cores = calloc((size_t)size, sizeof *cores);
+    uint64_t *gpus = calloc((size_t)size, sizeof *gpus);
+    if (!cores || !gpus) {
         give_up(ranks, "out of memory");
     }
-    MPI_Allgather(&own, sizeof own, MPI_BYTE, all, sizeof own, MPI_BYTE, node);
-    ranks->rank_on_node = (size_t)rank;
-    ranks->threads = cores_share(all, (size_t)size, (size_t)rank);
-    free(all);
+    MPI_Allgather(&own, sizeof own, MPI_BYTE, cores, sizeof own, MPI_BYTE, node);
+    MPI_Allgather(&own_gpus, 1, MPI_UINT64_T, gpus, 1, MPI_UINT64_T, node);
+    for (int other = 0; other < rank; other++) {
+        ranks->gpu_turn += gpus[other] == own_gpus;
+    }
+    ranks->threads =
+        MIN(cores_share(cores, (size_t)size, (size_t)rank), launcher_most_threads((size_t)size));
+    free(cores);
+    free(gpus);
     MPI_Comm_free(&node);
 }
 
 team team_of_one(void) {
     core_set own = cores_allowed();
-    return (team){.size = 1, .threads = cores_share(&own, 1, 0)};
+    return (team){.size = 1, .threads = MIN(cores_share(&own, 1, 0), launcher_most_threads(1))};
 }
 
 void team_join(team *ranks) {
-    ranks->uses_mpi = was_launched();
+    ranks->uses_mpi = launcher_started_ranks();
     if (!ranks->uses_mpi) {
         return;
     }
-    skip_fabrics_on_one_node();
+    launcher_tune_mpi();
     int level;
     int rank;
     int size;
@@ -140,7 +127,7 @@ void team_finish(team *ranks) {
         return;
     }
     for (reap_sends(ranks); ranks->sending; reap_sends(ranks)) {
-        sleep_for(SHORTEST_NAP);
+        clock_sleep(SHORTEST_NAP);
     }
     /* MPI_Finalize polls ten thousand times a second until the last rank arrives. */
     MPI_Request all_here;
@@ -218,6 +205,6 @@ bool team_poll(team *ranks, size_t *from, buffer *message) {
 
 void team_receive(team *ranks, size_t *from, buffer *message) {
     for (double nap = 0; !team_poll(ranks, from, message);) {
-        sleep_for(nap = team_next_nap(ranks, nap));
+        clock_sleep(nap = team_next_nap(ranks, nap));
     }
 }

@@ -1,7 +1,7 @@
 /* The ranks of a run, and messages between them. This is all of Sunder that knows MPI.
  *
  * Without a launcher the team is one rank, and MPI is never started. Nothing here spins while it
- * waits. Only the main thread may call these. If a message cannot be passed, the whole job ends. */
+ * waits. If a message cannot be passed, the whole job ends. */
 #pragma once
 
 #include "core/buffer.h"
@@ -10,8 +10,8 @@ typedef struct posted_send posted_send;
 
 typedef struct team {
     size_t rank, size;
-    size_t rank_on_node;
-    size_t threads; /* this rank's share of its node's cores */
+    size_t gpu_turn; /* its place among the ranks of its node that see the same GPUs */
+    size_t threads;  /* this rank's share of its node's cores */
 
     bool uses_mpi;
     posted_send *sending;

@@ -3,15 +3,28 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
+#include <sys/uio.h>
 #include <unistd.h>
+
+#include "core/clock.h"
+
+/* The ranks of a killed job may outlive their launcher by a second or two. */
+#define SECONDS_TO_WAIT_FOR_LOCK 3.0
+#define SECONDS_BETWEEN_TRIES 0.02
 
 status system_error(error *err, const char *path, const char *action) {
     return FAIL(err, STATUS_SYSTEM, "%s: cannot %s: %s", path, action, strerror(errno));
+}
+
+status refuse_large_file(const char *path, error *err) {
+    return FAIL(err, STATUS_INPUT, "%s: the file is over %zu GiB", path, FILE_MAX_BYTES >> 30);
 }
 
 static status read_all(int descriptor, const char *path, buffer *into, error *err) {
@@ -33,7 +46,7 @@ static status read_all(int descriptor, const char *path, buffer *into, error *er
         /* A file of the expected size shows its end in the byte that is left. */
         room = into->size == expected ? 1 : 1 << 16;
     }
-    return FAIL(err, STATUS_INPUT, "%s: the file is over %zu GiB", path, FILE_MAX_BYTES >> 30);
+    return refuse_large_file(path, err);
 }
 
 status file_read(arena *mem, const char *path, span *out, error *err) {
@@ -47,6 +60,40 @@ status file_read(arena *mem, const char *path, span *out, error *err) {
     close(descriptor);
     *out = buffer_span(bytes);
     return outcome;
+}
+
+status file_write_at(int descriptor, const char *path, uint64_t place, span head, span rest,
+                     error *err) {
+    while (head.size + rest.size > 0) {
+        struct iovec both[] = {{(void *)head.data, head.size}, {(void *)rest.data, rest.size}};
+        ssize_t put = pwritev(descriptor, both, 2, (off_t)place);
+        if (put < 0 && errno != EINTR) {
+            return system_error(err, path, "write");
+        }
+        size_t done = (size_t)MAX(put, 0);
+        span_take_across(&head, &rest, done);
+        place += done;
+    }
+    return STATUS_OK;
+}
+
+status file_open_nameless(arena *mem, const char **path, int *descriptor, error *err) {
+    const char *folder = getenv("TMPDIR");
+    char *name = arena_printf(mem, "%s/sunder-XXXXXX", folder && *folder ? folder : "/tmp");
+    TRY(HAVE(name, err));
+    *descriptor = mkostemp(name, O_CLOEXEC);
+    if (*descriptor < 0) {
+        return system_error(err, name, "write");
+    }
+    unlink(name);
+    *path = name;
+    return STATUS_OK;
+}
+
+double file_free_bytes(const char *path) {
+    struct statvfs disk;
+    bool is_known = statvfs(path, &disk) == 0 && disk.f_blocks > 0;
+    return is_known ? (double)disk.f_bavail * (double)disk.f_frsize : INFINITY;
 }
 
 const char *path_beside(arena *mem, const char *neighbour, const char *name) {
@@ -77,31 +124,49 @@ static bool is_at(int descriptor, const char *path) {
            (stat(path, &named) == 0 && opened.st_ino == named.st_ino);
 }
 
-/* A run that finishes removes or renames its file, perhaps between our opening and locking it. Some
- * cluster file systems have no locks, and there the run goes on without. */
+/* Some cluster file systems have no locks, and there the run goes on without. */
+static bool take_lock(int descriptor) {
+    struct flock whole = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
+    return fcntl(descriptor, F_OFD_SETLK, &whole) == 0 || (errno != EAGAIN && errno != EACCES);
+}
+
+bool file_is_locked(int descriptor) {
+    struct flock whole = {.l_type = F_RDLCK, .l_whence = SEEK_SET};
+    return fcntl(descriptor, F_OFD_GETLK, &whole) == 0 && whole.l_type != F_UNLCK;
+}
+
+/* A run that finishes removes or renames its file, perhaps between our opening and locking it. */
 status file_open_locked(const char *path, const char *shown, int *descriptor, error *err) {
-    for (;; close(*descriptor)) {
+    for (double began = clock_seconds(); clock_seconds() - began < SECONDS_TO_WAIT_FOR_LOCK;
+         clock_sleep(SECONDS_BETWEEN_TRIES)) {
         *descriptor = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
         if (*descriptor < 0) {
             return system_error(err, shown, "write");
         }
-        struct flock whole = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
-        if (fcntl(*descriptor, F_OFD_SETLK, &whole) != 0 && (errno == EAGAIN || errno == EACCES)) {
-            close(*descriptor);
-            return FAIL(err, STATUS_INPUT,
-                        "%s: another run, or another -o, is writing this: wait for it, or choose "
-                        "another name",
-                        shown);
-        }
-        if (is_at(*descriptor, path)) {
+        if (take_lock(*descriptor) && is_at(*descriptor, path)) {
             return STATUS_OK;
         }
+        close(*descriptor);
     }
+    return FAIL(
+        err, STATUS_INPUT,
+        "%s: another run, or another -o, is writing this: wait for it, or choose another name",
+        shown);
+}
+
+/* Takes the name over with a file that no other run has open, even where there are no locks. */
+static status open_fresh(staged_file *file, error *err) {
+    int left;
+    TRY(file_open_locked(file->temporary, file->path, &left, err));
+    unlink(file->temporary);
+    status outcome = file_open_locked(file->temporary, file->path, &file->descriptor, err);
+    close(left);
+    return outcome;
 }
 
 static void discard(void *staged) {
     const staged_file *file = staged;
-    if (file->temporary && !file->committed) {
+    if (file->temporary && !file->committed && is_at(file->descriptor, file->temporary)) {
         unlink(file->temporary);
     }
     if (file->temporary) {
@@ -122,13 +187,20 @@ status staged_begin(arena *mem, const char *path, staged_file **out, error *err)
     staged_file file = {.path = path, .temporary = arena_printf(mem, "%s.partial", path)};
     TRY(HAVE(file.temporary, err));
     TRY(NEW_OWNING(mem, *out, 1, discard, err));
-    TRY(file_open_locked(file.temporary, path, &file.descriptor, err));
+    TRY(open_fresh(&file, err));
     **out = file;
     return STATUS_OK;
 }
 
 status staged_commit(staged_file *file, error *err) {
-    if (fsync(file->descriptor) != 0 || rename(file->temporary, file->path) != 0) {
+    if (fsync(file->descriptor) != 0) {
+        return system_error(err, file->path, "write");
+    }
+    if (!is_at(file->descriptor, file->temporary)) {
+        return FAIL(err, STATUS_SYSTEM, "%s was removed or replaced, perhaps by another run",
+                    file->temporary);
+    }
+    if (rename(file->temporary, file->path) != 0) {
         return system_error(err, file->path, "write");
     }
     file->committed = true;

@@ -8,6 +8,18 @@
 /* Reads a file or a pipe. A zero follows the bytes. */
 status file_read(arena *mem, const char *path, span *out, error *err);
 
+status refuse_large_file(const char *path, error *err);
+
+/* Writes two spans, end to end. `path` is for messages. */
+status file_write_at(int descriptor, const char *path, uint64_t place, span head, span rest,
+                     error *err);
+
+/* Makes a file under TMPDIR that goes with its descriptor. `path` is what it was called. */
+status file_open_nameless(arena *mem, const char **path, int *descriptor, error *err);
+
+/* What an ordinary user may still write where this file is, or INFINITY if that is not known. */
+double file_free_bytes(const char *path);
+
 /* `name` as seen from the folder of `neighbour`, unless it is absolute. NULL if out of memory. */
 const char *path_beside(arena *mem, const char *neighbour, const char *name);
 
@@ -20,6 +32,7 @@ bool same_file(const char *a, const char *b);
 /* Opens or creates a file that no other run has open this way. The lock goes with the descriptor,
  * and so with the process. Messages call the file `shown`. */
 status file_open_locked(const char *path, const char *shown, int *descriptor, error *err);
+bool file_is_locked(int descriptor);
 
 /* Written under `temporary`, which is locked. If the arena goes before the commit,
  * it is removed. */

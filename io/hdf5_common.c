@@ -3,6 +3,39 @@
 #include <stdio.h>
 #include <string.h>
 
+#define ATTRIBUTES(...) ((h5_attributes){{__VA_ARGS__}, COUNT_OF(((h5_attribute[]){__VA_ARGS__}))})
+
+h5_attributes h5_origin_attributes(const provenance *origin) {
+    size_t inputs = origin->input_count;
+    return ATTRIBUTES(
+        {"command", COLUMN_TEXT, .values = &origin->command},
+        {"version", COLUMN_TEXT, .values = &origin->version},
+        {"command_line", COLUMN_TEXT, .values = &origin->command_line},
+        {"inputs", COLUMN_TEXT, origin->inputs, .is_list = true, .count = inputs},
+        {"input_hashes", COLUMN_TEXT, origin->input_hashes, .is_list = true, .count = inputs},
+        {"tolerance", COLUMN_REAL, .values = &origin->tolerance},
+        {"seed", COLUMN_INTEGER, .values = &origin->seed},
+        {"settings", COLUMN_TEXT, .values = &origin->settings});
+}
+
+h5_attributes h5_shard_attributes(const result_header *header) {
+    return ATTRIBUTES({"shard", COLUMN_INTEGER, .values = &header->part.index},
+                      {"shards", COLUMN_INTEGER, .values = &header->part.count},
+                      {"batch_cases", COLUMN_INTEGER, .values = &header->part.batch_cases},
+                      {"first_case", COLUMN_INTEGER, .values = &header->first_case});
+}
+
+h5_attributes h5_run_attributes(const run_record *run) {
+    const run_totals *totals = &run->totals;
+    return ATTRIBUTES({"started", COLUMN_TEXT, .values = &run->started},
+                      {"seconds", COLUMN_REAL, .values = &totals->seconds},
+                      {"ranks", COLUMN_INTEGER, .values = &run->ranks.cases},
+                      {"all_tasks", COLUMN_INTEGER, .values = &totals->tasks},
+                      {"all_busy_seconds", COLUMN_REAL, .values = &totals->busy_seconds},
+                      {"master_cpu_seconds", COLUMN_REAL, .values = &totals->master_cpu_seconds},
+                      {"restarts", COLUMN_INTEGER, .values = &totals->restarts});
+}
+
 void h5_start(void) {
     /* Its exit handler would try again to flush a file that failed, and may crash doing so. */
     H5dont_atexit();

@@ -3,7 +3,7 @@
 
 #include <hdf5.h>
 
-#include "core/result.h"
+#include "io/sink.h"
 
 enum { RESULT_FORMAT_VERSION = 1 };
 
@@ -13,6 +13,25 @@ typedef struct {
     const char *action; /* for messages: "read" or "write" */
     error *err;
 } h5_context;
+
+/* An attribute, and where its values are in memory. Text is a char pointer. */
+typedef struct {
+    const char *name;
+    column_type type;
+    const void *values;
+    bool is_list;
+    size_t count; /* of a list */
+} h5_attribute;
+
+typedef struct {
+    h5_attribute at[12];
+    size_t count;
+} h5_attributes;
+
+/* Those of the root that say where a result comes from, those of a shard, and those of /run. */
+h5_attributes h5_origin_attributes(const provenance *origin);
+h5_attributes h5_shard_attributes(const result_header *header);
+h5_attributes h5_run_attributes(const run_record *run);
 
 /* Silences the library's own printing. Call it before any other HDF5 function. */
 void h5_start(void);

@@ -40,29 +40,20 @@ static h5_context context_of(h5_writer *writer, arena *mem, error *err) {
     return (h5_context){mem, writer->path, "write", err};
 }
 
-static status write_attribute(const h5_context *h5, hid_t owner, const attribute *given) {
-    static const column_type TYPES[] = {[ATTRIBUTE_TEXT] = COLUMN_TEXT,
-                                        [ATTRIBUTE_TEXTS] = COLUMN_TEXT,
-                                        [ATTRIBUTE_INTEGER] = COLUMN_INTEGER,
-                                        [ATTRIBUTE_REAL] = COLUMN_REAL};
-    const void *values[] = {[ATTRIBUTE_TEXT] = (const void *)&given->text,
-                            [ATTRIBUTE_TEXTS] = (const void *)given->texts,
-                            [ATTRIBUTE_INTEGER] = &given->integer,
-                            [ATTRIBUTE_REAL] = &given->real};
-    hsize_t count = given->count;
+static status write_attribute(const h5_context *h5, hid_t owner, h5_attribute given) {
+    hsize_t count = given.count;
     hid_t type;
     hid_t space;
     hid_t stored;
-    TRY(h5_type(h5, TYPES[given->type], &type));
-    TRY(h5_own(h5, H5Screate_simple(given->type == ATTRIBUTE_TEXTS, &count, NULL), &space));
-    TRY(h5_own(h5, H5Acreate2(owner, given->name, type, space, H5P_DEFAULT, H5P_DEFAULT), &stored));
-    return h5_check(h5, H5Awrite(stored, type, values[given->type]));
+    TRY(h5_type(h5, given.type, &type));
+    TRY(h5_own(h5, H5Screate_simple(given.is_list, &count, NULL), &space));
+    TRY(h5_own(h5, H5Acreate2(owner, given.name, type, space, H5P_DEFAULT, H5P_DEFAULT), &stored));
+    return h5_check(h5, H5Awrite(stored, type, given.values));
 }
 
-static status write_attributes(const h5_context *h5, hid_t owner, const attribute *given,
-                               size_t count) {
-    for (size_t i = 0; i < count; i++) {
-        TRY(write_attribute(h5, owner, &given[i]));
+static status write_attributes(const h5_context *h5, hid_t owner, h5_attributes given) {
+    for (size_t i = 0; i < given.count; i++) {
+        TRY(write_attribute(h5, owner, given.at[i]));
     }
     return STATUS_OK;
 }
@@ -154,8 +145,9 @@ static status create_dataset(h5_writer *writer, hid_t group, const row_block *bl
     TRY(h5_own(&h5,
                H5Dcreate2(group, of->name, type, space, writer->links, properties, H5P_DEFAULT),
                out));
-    attribute labels = {"variables", ATTRIBUTE_TEXTS, .texts = of->labels, .count = of->width};
-    return of->labels ? write_attribute(&h5, *out, &labels) : STATUS_OK;
+    h5_attribute labels = {"variables", COLUMN_TEXT, of->labels, .is_list = true,
+                           .count = of->width};
+    return of->labels ? write_attribute(&h5, *out, labels) : STATUS_OK;
 }
 
 static status append_column(h5_writer *writer, const h5_context *h5, stored_layout *to, size_t c,
@@ -209,10 +201,7 @@ static status write_run(h5_writer *writer, const run_record *run, error *err) {
     TRY(result_copy_view(h5.mem, &run->ranks, &ranks, err));
     TRY(gather(&stored, &ranks, err));
     TRY(append_gathered(writer, &stored, true, err));
-    const attribute facts[] = {{"started", ATTRIBUTE_TEXT, .text = run->started},
-                               {"seconds", ATTRIBUTE_REAL, .real = run->seconds},
-                               {"ranks", ATTRIBUTE_INTEGER, .integer = (int64_t)ranks.cases}};
-    return write_attributes(&h5, stored.groups[0], facts, COUNT_OF(facts));
+    return write_attributes(&h5, stored.groups[0], h5_run_attributes(run));
 }
 
 static status finish_hdf5(void *state, const run_record *run, error *err) {
@@ -261,11 +250,15 @@ static status create_file(h5_writer *writer, const result_header *header, error 
     TRY(h5_check(&h5, H5Pset_buffer(writer->transfer, CONVERSION_BYTES, NULL, NULL)));
     writer->file = H5Fcreate(writer->staged->temporary, H5F_ACC_TRUNC, creation, access);
     TRY(h5_check(&h5, writer->file));
-    const attribute format[] = {
-        {"format", ATTRIBUTE_TEXT, .text = "sunder"},
-        {"format_version", ATTRIBUTE_INTEGER, .integer = RESULT_FORMAT_VERSION}};
-    TRY(write_attributes(&h5, writer->file, format, COUNT_OF(format)));
-    TRY(write_attributes(&h5, writer->file, header->provenance.at, header->provenance.count));
+    const char *format = "sunder";
+    int64_t version = RESULT_FORMAT_VERSION;
+    TRY(write_attribute(&h5, writer->file,
+                        (h5_attribute){"format", COLUMN_TEXT, .values = &format}));
+    TRY(write_attribute(&h5, writer->file,
+                        (h5_attribute){"format_version", COLUMN_INTEGER, .values = &version}));
+    TRY(write_attributes(&h5, writer->file, h5_origin_attributes(&header->origin)));
+    TRY(header->part.count > 0 ? write_attributes(&h5, writer->file, h5_shard_attributes(header))
+                               : STATUS_OK);
     return start_layout(writer, header->shape, &writer->cases, err);
 }
 

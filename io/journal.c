@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -10,22 +9,23 @@
 #include "core/hash.h"
 #include "io/file.h"
 
-static const char MAGIC[] = "sunder journal 1";
+static const char MAGIC[] = "sunder journal 2";
 enum { MAGIC_SIZE = sizeof MAGIC - 1 };
 
 /* A killed process loses nothing that it wrote. A node that dies loses at most this much work. */
 #define SECONDS_BETWEEN_SYNCS 10.0
 
 typedef struct {
-    uint64_t size, hash;
+    uint64_t size, tag, checksum;
 } record_header;
 
 struct journal {
     const char *path;
-    bool is_open, named;
+    bool is_open, named, is_read_only;
     int descriptor;
     uint64_t length; /* of the file */
     uint64_t end;    /* of the records known to be good */
+    uint64_t first_checksum;
     double synced_at;
 };
 
@@ -36,18 +36,8 @@ static void close_journal(void *opened) {
     }
 }
 
-static status open_nameless(arena *mem, journal *log, error *err) {
-    const char *folder = getenv("TMPDIR");
-    char *path = arena_printf(mem, "%s/sunder-XXXXXX", folder && *folder ? folder : "/tmp");
-    TRY(HAVE(log->path = path, err));
-    log->descriptor = mkostemp(path, O_CLOEXEC);
-    log->is_open = log->descriptor >= 0;
-    return log->is_open && unlink(path) == 0 ? STATUS_OK : system_error(err, path, "write");
-}
-
-static status open_named(journal *log, error *err) {
-    TRY(file_open_locked(log->path, log->path, &log->descriptor, err));
-    log->is_open = log->named = true;
+static status measure(journal *log, error *err) {
+    log->is_open = true;
     off_t length = lseek(log->descriptor, 0, SEEK_END);
     log->length = (uint64_t)length;
     return length >= 0 ? STATUS_OK : system_error(err, log->path, "read");
@@ -57,9 +47,24 @@ status journal_open(arena *mem, const char *path, journal **out, error *err) {
     journal *log;
     TRY(NEW_OWNING(mem, log, 1, close_journal, err));
     *log = (journal){.path = path, .synced_at = clock_seconds()};
-    TRY(path ? open_named(log, err) : open_nameless(mem, log, err));
+    TRY(path ? file_open_locked(path, path, &log->descriptor, err)
+             : file_open_nameless(mem, &log->path, &log->descriptor, err));
+    log->named = path != NULL;
     *out = log;
-    return STATUS_OK;
+    return measure(log, err);
+}
+
+status journal_inspect(arena *mem, const char *path, journal **out, bool *in_use, error *err) {
+    journal *log;
+    TRY(NEW_OWNING(mem, log, 1, close_journal, err));
+    *log = (journal){
+        .path = path, .is_read_only = true, .descriptor = open(path, O_RDONLY | O_CLOEXEC)};
+    if (log->descriptor < 0) {
+        return system_error(err, path, "open");
+    }
+    *in_use = file_is_locked(log->descriptor);
+    *out = log;
+    return measure(log, err);
 }
 
 static status read_at(journal *log, uint64_t place, void *data, size_t size, error *err) {
@@ -78,20 +83,15 @@ static status read_at(journal *log, uint64_t place, void *data, size_t size, err
     return STATUS_OK;
 }
 
-static status write_at(journal *log, uint64_t place, span bytes, error *err) {
-    while (bytes.size > 0) {
-        ssize_t put = pwrite(log->descriptor, bytes.data, bytes.size, (off_t)place);
-        if (put < 0 && errno != EINTR) {
-            return system_error(err, log->path, "write");
-        }
-        place += span_take(&bytes, put > 0 ? (size_t)put : 0).size;
-    }
-    log->length = MAX(log->length, place);
+static status write_at_end(journal *log, span head, span rest, error *err) {
+    TRY(file_write_at(log->descriptor, log->path, log->end, head, rest, err));
+    log->length = log->end += head.size + rest.size;
     return STATUS_OK;
 }
 
 static status cut_at(journal *log, uint64_t length, error *err) {
-    if (length < log->length && ftruncate(log->descriptor, (off_t)length) != 0) {
+    if (length < log->length && !log->is_read_only &&
+        ftruncate(log->descriptor, (off_t)length) != 0) {
         return system_error(err, log->path, "write");
     }
     log->end = log->length = length;
@@ -100,15 +100,24 @@ static status cut_at(journal *log, uint64_t length, error *err) {
 
 status journal_restart(journal *log, error *err) {
     TRY(cut_at(log, 0, err));
-    TRY(write_at(log, 0, (span){.data = MAGIC, .size = MAGIC_SIZE}, err));
-    log->end = MAGIC_SIZE;
-    return STATUS_OK;
+    return write_at_end(log, (span){.data = MAGIC, .size = MAGIC_SIZE}, (span){0}, err);
 }
 
-static status read_record(journal *log, uint64_t place, buffer *record, bool *intact, error *err) {
+/* It notes that of the first record. */
+static uint64_t checksum_of(journal *log, journal_entry entry, span payload) {
+    uint64_t own = hash_bytes(payload) ^ entry.tag;
+    if (entry.place == MAGIC_SIZE) {
+        return log->first_checksum = own;
+    }
+    return own ^ log->first_checksum;
+}
+
+/* Sets the entry's tag, or its place to 0 if no whole record is there. */
+static status read_record(journal *log, journal_entry *entry, buffer *record, error *err) {
     record_header header;
-    *intact = false;
-    if (log->length - place < sizeof header) {
+    uint64_t place = entry->place;
+    entry->place = 0;
+    if (log->length < place + sizeof header) {
         return STATUS_OK;
     }
     TRY(read_at(log, place, &header, sizeof header, err));
@@ -118,7 +127,10 @@ static status read_record(journal *log, uint64_t place, buffer *record, bool *in
     record->size = 0;
     TRY(HAVE(buffer_extend(record, header.size), err));
     TRY(read_at(log, place + sizeof header, record->data, header.size, err));
-    *intact = hash_bytes(buffer_span(record)) == header.hash;
+    journal_entry found = {header.tag, place};
+    if (checksum_of(log, found, buffer_span(record)) == header.checksum) {
+        *entry = found;
+    }
     return STATUS_OK;
 }
 
@@ -130,42 +142,54 @@ static status check_magic(journal *log, error *err) {
         return FAIL(err, STATUS_INPUT, "%s is not a journal that this version can read", log->path);
     }
     log->end = MAGIC_SIZE;
-    return size < MAGIC_SIZE ? journal_restart(log, err) : STATUS_OK;
+    return size < MAGIC_SIZE && !log->is_read_only ? journal_restart(log, err) : STATUS_OK;
 }
 
-status journal_scan(journal *log, buffer *record, uint64_t *place, error *err) {
+status journal_scan(journal *log, buffer *record, journal_entry *out, error *err) {
     TRY(log->end == 0 ? check_magic(log, err) : STATUS_OK);
-    bool intact;
-    TRY(read_record(log, log->end, record, &intact, err));
-    *place = intact ? log->end : 0;
-    if (!intact) {
+    out->place = log->end;
+    TRY(read_record(log, out, record, err));
+    if (out->place == 0) {
         return cut_at(log, log->end, err);
     }
     log->end += sizeof(record_header) + record->size;
     return STATUS_OK;
 }
 
-status journal_append(journal *log, span record, uint64_t *place, error *err) {
-    record_header header = {record.size, hash_bytes(record)};
-    TRY(write_at(log, log->end, (span){.data = (const char *)&header, .size = sizeof header}, err));
-    TRY(write_at(log, log->end + sizeof header, record, err));
-    *place = log->end;
-    log->end += sizeof header + record.size;
-    if (log->named && clock_seconds() - log->synced_at > SECONDS_BETWEEN_SYNCS) {
-        if (fdatasync(log->descriptor) != 0) {
-            return system_error(err, log->path, "write");
-        }
-        log->synced_at = clock_seconds();
+status journal_sync(journal *log, error *err) {
+    if (log->named && fdatasync(log->descriptor) != 0) {
+        return system_error(err, log->path, "write");
     }
+    log->synced_at = clock_seconds();
     return STATUS_OK;
 }
 
-status journal_read(journal *log, uint64_t place, buffer *record, error *err) {
-    bool intact;
-    TRY(read_record(log, place, record, &intact, err));
-    return intact ? STATUS_OK
-                  : FAIL(err, STATUS_SYSTEM, "%s: a record changed on disk: run the command again",
-                         log->path);
+status journal_append(journal *log, uint64_t tag, span record, error *err) {
+    record_header header = {record.size, tag,
+                            checksum_of(log, (journal_entry){tag, log->end}, record)};
+    TRY(write_at_end(log, (span){.data = (const char *)&header, .size = sizeof header}, record,
+                     err));
+    bool is_due = clock_seconds() - log->synced_at > SECONDS_BETWEEN_SYNCS;
+    return is_due ? journal_sync(log, err) : STATUS_OK;
+}
+
+status journal_skim(journal *log, uint64_t *cursor, journal_entry *out, error *err) {
+    record_header header;
+    out->place = MAX(*cursor, MAGIC_SIZE);
+    TRY(read_at(log, out->place, &header, sizeof header, err));
+    out->tag = header.tag;
+    *cursor = out->place + sizeof header + MIN(header.size, log->length);
+    return STATUS_OK;
+}
+
+status journal_read(journal *log, journal_entry entry, buffer *record, error *err) {
+    journal_entry found = entry;
+    TRY(read_record(log, &found, record, err));
+    if (found.place == 0 || found.tag != entry.tag) {
+        return FAIL(err, STATUS_SYSTEM, "%s: a record changed on disk: run the command again",
+                    log->path);
+    }
+    return STATUS_OK;
 }
 
 void journal_remove(journal *log) {

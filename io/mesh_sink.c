@@ -103,7 +103,9 @@ static status open_mesh(arena *mem, const char *path, const result_header *heade
     TRY(NEW(mem, to, 1, err));
     to->encoding = encoding;
     if (!mesh_columns_find(header->shape, &to->columns)) {
-        return FAIL(err, STATUS_INPUT, "-o %s: this result has no mesh: write .h5 or .csv", path);
+        return FAIL(err, STATUS_INPUT,
+                    "-o %s: this result has no mesh, or is --summary-only: write .h5 or .csv",
+                    path);
     }
     if (header->cases != 1) {
         return FAIL(err, STATUS_INPUT,

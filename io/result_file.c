@@ -29,20 +29,29 @@ static status damaged(const h5_context *h5, const char *what, const char *name) 
                 what, name);
 }
 
-/* Reads an attribute of `count` values. Text is copied into the arena. */
-static status read_attribute(const h5_context *h5, hid_t owner, const char *name, column_type kind,
-                             size_t count, void *out) {
+static status count_values(const h5_context *h5, hid_t owner, const char *name, size_t *out) {
     hid_t stored;
     hid_t space;
-    hid_t type;
     if (H5Aexists(owner, name) <= 0) {
         return damaged(h5, "it lacks the attribute", name);
     }
     TRY(h5_own(h5, H5Aopen(owner, name, H5P_DEFAULT), &stored));
     TRY(h5_own(h5, H5Aget_space(stored), &space));
-    if (H5Sget_simple_extent_npoints(space) != (hssize_t)count) {
+    *out = (size_t)H5Sget_simple_extent_npoints(space);
+    return STATUS_OK;
+}
+
+/* Reads an attribute of `count` values. Text is copied into the arena. */
+static status read_attribute(const h5_context *h5, hid_t owner, const char *name, column_type kind,
+                             size_t count, void *out) {
+    size_t found;
+    hid_t stored;
+    hid_t type;
+    TRY(count_values(h5, owner, name, &found));
+    if (found != count) {
         return damaged(h5, "the size is wrong of the attribute", name);
     }
+    TRY(h5_own(h5, H5Aopen(owner, name, H5P_DEFAULT), &stored));
     TRY(h5_type(h5, kind, &type));
     TRY(h5_check(h5, H5Aread(stored, type, out)));
     bool copied = true;
@@ -55,8 +64,15 @@ static status read_attribute(const h5_context *h5, hid_t owner, const char *name
     return copied ? STATUS_OK : OUT_OF_MEMORY(h5->err);
 }
 
-static status read_text(const h5_context *h5, hid_t owner, const char *name, const char **out) {
-    return read_attribute(h5, owner, name, COLUMN_TEXT, 1, (void *)out);
+/* Text must be there. A number that is not, as in a file of an earlier version, stays 0. */
+static status read_attributes(const h5_context *h5, hid_t owner, h5_attributes wanted) {
+    for (const h5_attribute *next = wanted.at; next < wanted.at + wanted.count; next++) {
+        if (next->type == COLUMN_TEXT || H5Aexists(owner, next->name) > 0) {
+            TRY(read_attribute(h5, owner, next->name, next->type, next->is_list ? next->count : 1,
+                               (void *)next->values));
+        }
+    }
+    return STATUS_OK;
 }
 
 /* The name of a group's member: in order of creation, or of name if a tool has dropped that. */
@@ -197,7 +213,6 @@ static status read_cases(const h5_context *h5, const found_layout *from, size_t 
                          size_t cases, result_view *out) {
     result read;
     TRY(result_new(h5->mem, &from->shape, &read, h5->err));
-    read.first_case = first_case;
     read.cases = cases;
     size_t first = first_case;
     size_t rows = cases;
@@ -216,7 +231,8 @@ static status read_cases(const h5_context *h5, const found_layout *from, size_t 
 static status read_provenance(const h5_context *h5, hid_t file, stored_result *out) {
     const char *format;
     int64_t version;
-    if (read_text(h5, file, "format", &format) != STATUS_OK || strcmp(format, "sunder") != 0) {
+    if (read_attribute(h5, file, "format", COLUMN_TEXT, 1, (void *)&format) != STATUS_OK ||
+        strcmp(format, "sunder") != 0) {
         return FAIL(h5->err, STATUS_INPUT, "%s: this is not a Sunder result", h5->path);
     }
     TRY(read_attribute(h5, file, "format_version", COLUMN_INTEGER, 1, &version));
@@ -224,9 +240,12 @@ static status read_provenance(const h5_context *h5, hid_t file, stored_result *o
         return FAIL(h5->err, STATUS_INPUT, "%s: its format version, %lld, needs a later Sunder",
                     h5->path, (long long)version);
     }
-    TRY(read_text(h5, file, "version", &out->version));
-    TRY(read_text(h5, file, "command_line", &out->command_line));
-    return read_text(h5, file, "settings", &out->settings);
+    provenance *origin = &out->header.origin;
+    TRY(count_values(h5, file, "inputs", &origin->input_count));
+    TRY(NEW(h5->mem, origin->inputs, origin->input_count, h5->err));
+    TRY(NEW(h5->mem, origin->input_hashes, origin->input_count, h5->err));
+    TRY(read_attributes(h5, file, h5_origin_attributes(origin)));
+    return read_attributes(h5, file, h5_shard_attributes(&out->header));
 }
 
 static status require_column(const h5_context *h5, const layout *shape, const char *name,
@@ -256,13 +275,10 @@ static status open_tables(const h5_context *h5, hid_t file, stored_result *out) 
 
 static status read_run(const h5_context *h5, hid_t file, stored_result *out) {
     hid_t group;
-    int64_t ranks;
     TRY(h5_own(h5, H5Gopen2(file, "run", H5P_DEFAULT), &group));
-    TRY(read_text(h5, group, "started", &out->run.started));
-    TRY(read_attribute(h5, group, "seconds", COLUMN_REAL, 1, &out->run.seconds));
-    TRY(read_attribute(h5, group, "ranks", COLUMN_INTEGER, 1, &ranks));
+    TRY(read_attributes(h5, group, h5_run_attributes(&out->run)));
     TRY(open_table(h5, file, "run", &out->file->run));
-    return read_cases(h5, &out->file->run, 0, (size_t)ranks, &out->run.ranks);
+    return read_cases(h5, &out->file->run, 0, out->run.ranks.cases, &out->run.ranks);
 }
 
 status result_file_open(arena *mem, const char *path, stored_result *out, error *err) {
@@ -298,11 +314,14 @@ static status limit_rows(const h5_context *h5, const found_layout *from, size_t 
 }
 
 /* Sets `count` to the number of cases that it took. */
-static status pour_some(const h5_context *h5, const found_layout *from, size_t first, size_t *count,
-                        const sink_list *sinks) {
+static status pour_some(const h5_context *h5, const stored_result *stored, size_t first,
+                        size_t *count, const sink_list *sinks) {
+    const found_layout *from = &stored->file->cases;
+    size_t row = first - stored->header.first_case;
     result_view cases;
-    TRY(limit_rows(h5, from, first, count));
-    TRY(read_cases(h5, from, first, *count, &cases));
+    TRY(limit_rows(h5, from, row, count));
+    TRY(read_cases(h5, from, row, *count, &cases));
+    cases.first_case = first;
     return sinks_write(h5->mem, sinks, &cases, h5->err);
 }
 
@@ -313,7 +332,7 @@ status result_file_pour(const stored_result *stored, size_t first, size_t count,
         arena mem = {0};
         h5_context h5 = {&mem, stored->file->path, "read", err};
         size_t taken = MIN(count - done, CASES_AT_ONCE);
-        outcome = pour_some(&h5, &stored->file->cases, first + done, &taken, sinks);
+        outcome = pour_some(&h5, stored, first + done, &taken, sinks);
         done += taken;
         arena_free(&mem);
     }

@@ -8,14 +8,13 @@ typedef struct result_file result_file;
 
 typedef struct {
     result_file *file;
-    result_header header; /* with no provenance */
-    const char *command_line, *version, *settings;
+    result_header header;
     run_record run;
 } stored_result;
 
 /* The arena closes the file. */
 status result_file_open(arena *mem, const char *path, stored_result *out, error *err);
 
-/* Gives cases [first, first + count) to each sink, a bounded number at a time. */
+/* Gives cases [first, first + count) of the batch to each sink, a bounded number at a time. */
 status result_file_pour(const stored_result *stored, size_t first, size_t count, sink_list *sinks,
                         error *err);

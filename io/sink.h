@@ -6,32 +6,43 @@
 
 #include "core/result.h"
 
-typedef enum { ATTRIBUTE_TEXT, ATTRIBUTE_TEXTS, ATTRIBUTE_INTEGER, ATTRIBUTE_REAL } attribute_type;
-
+/* Where a result comes from. */
 typedef struct {
-    const char *name;
-    attribute_type type;
-    const char *text;
-    const char *const *texts;
-    size_t count;
-    int64_t integer;
-    double real;
-} attribute;
+    const char *command, *version, *command_line;
+    const char *settings; /* all that decides the result, as lines of "NAME: VALUE" */
+    const char **inputs, **input_hashes;
+    size_t input_count;
+    double tolerance;
+    int64_t seed;
+} provenance;
 
-typedef LIST(attribute) attribute_list;
+/* Part `index` of `count` of a batch. The count is 0 for a whole batch. */
+typedef struct {
+    int64_t index, count, batch_cases;
+} shard;
 
 /* What is known before the work. */
 typedef struct {
     const layout *shape;
     size_t cases;
-    attribute_list provenance;
+    size_t first_case; /* cases keep their numbers in the batch */
+    shard part;
+    provenance origin;
 } result_header;
+
+typedef struct {
+    double seconds;
+    /* The others include the runs that this one went on from. */
+    double busy_seconds;
+    double master_cpu_seconds; /* that rank 0 spent on messages, the journal and the outputs */
+    int64_t tasks, restarts;
+} run_totals;
 
 /* What differs between runs of one command. */
 typedef struct {
-    result_view ranks; /* a row for each */
-    double seconds;
+    result_view ranks;   /* a row for each */
     const char *started; /* as ISO 8601 has it */
+    run_totals totals;
 } run_record;
 
 typedef struct {
@@ -71,7 +82,8 @@ status sink_open_off(arena *mem, const char *path, const result_header *header, 
 sink sink_json(void);
 
 /* On standard output, for people: all of a single case but the rows of its mesh, or an overview of
- * a batch. */
-status sink_open_summary(arena *mem, const result_header *header, sink *out, error *err);
+ * a batch that lists up to `most_listed` of the cases that are not ok. */
+status sink_open_summary(arena *mem, const result_header *header, size_t most_listed, sink *out,
+                         error *err);
 
 status flush_standard_output(error *err);

@@ -7,7 +7,8 @@
 #include "io/sink.h"
 #include "io/summary.h"
 
-enum { MOST_TROUBLES = 20 };
+/* More than anyone reads on a screen. */
+enum { MOST_ROWS = 1000 };
 
 typedef struct {
     double least, most, sum;
@@ -24,7 +25,7 @@ typedef struct {
     tally *tallies; /* by scalar */
     size_t by_status[CASE_STATUSES];
     buffer *troubles; /* a line for each of the first cases that are not ok */
-    size_t trouble_count;
+    size_t trouble_count, most_listed;
 } summary;
 
 static status print_scalars(const summary *s, result_view *one, error *err) {
@@ -54,7 +55,11 @@ static status print_one_case(void *state, result_view *one, error *err) {
             printf("%-*s  %lld\n", s->name_width, one->shape->tables.at[table], (long long)rows);
         } else if (rows > 0) {
             printf("\n%s:\n", one->shape->tables.at[table]);
-            TRY(summary_print_table(one, table, (size_t)rows, err));
+            TRY(summary_print_table(one, table, (size_t)MIN(rows, MOST_ROWS), err));
+            if (rows > MOST_ROWS) {
+                printf("  and %lld more, which a result file (-o) holds\n",
+                       (long long)rows - MOST_ROWS);
+            }
         }
     }
     return flush_standard_output(err);
@@ -76,7 +81,7 @@ static status count_cases(void *state, result_view *cases, error *err) {
         datum outcome = result_next(cases, s->status_column);
         const char *message = result_next(cases, s->message_column).text;
         s->by_status[MIN(outcome.integer, CASE_STATUSES - 1)]++;
-        if (outcome.integer != CASE_OK && s->trouble_count++ < MOST_TROUBLES) {
+        if (outcome.integer != CASE_OK && s->trouble_count++ < s->most_listed) {
             buffer_printf(s->troubles, "  case %zu  %s: %s\n", cases->first_case + i, outcome.text,
                           message);
         }
@@ -113,17 +118,20 @@ static status print_overview(void *state, const run_record *run, error *err) {
     if (s->trouble_count > 0) {
         printf("\nnot ok:\n%s", s->troubles->data);
     }
-    if (s->trouble_count > MOST_TROUBLES) {
-        printf("  and %zu more\n", s->trouble_count - MOST_TROUBLES);
+    if (s->trouble_count > s->most_listed) {
+        printf("  and %zu more, which 'sunder show --json' lists\n",
+               s->trouble_count - s->most_listed);
     }
     return flush_standard_output(err);
 }
 
-status sink_open_summary(arena *mem, const result_header *header, sink *out, error *err) {
+status sink_open_summary(arena *mem, const result_header *header, size_t most_listed, sink *out,
+                         error *err) {
     summary *s;
     TRY(NEW(mem, s, 1, err));
     *s = (summary){.mem = mem,
                    .header = header,
+                   .most_listed = most_listed,
                    .scalars = layout_first_column(header->shape, 1),
                    .status_column = layout_find(header->shape, 0, "status"),
                    .message_column = layout_find(header->shape, 0, "message")};

@@ -6,9 +6,6 @@
 
 #include "core/number.h"
 
-/* More than anyone reads on a screen. */
-enum { MOST_ROWS = 1000 };
-
 typedef struct {
     arena *mem;
     LIST(const char *) cells; /* row by row, the headings first */
@@ -85,14 +82,10 @@ static status print_table(grid *g, result_view *view, size_t table, size_t rows)
     size_t end = layout_first_column(view->shape, table + 1);
     TRY(add_row(g, view, first, end, true));
     g->width = g->cells.count;
-    for (size_t r = 0; r < MIN(rows, MOST_ROWS); r++) {
+    for (size_t r = 0; r < rows; r++) {
         TRY(add_row(g, view, first, end, false));
     }
-    TRY(g->width > 0 ? print_grid(g) : STATUS_OK);
-    if (rows > MOST_ROWS) {
-        printf("  and %zu more, which a result file (-o) holds\n", rows - MOST_ROWS);
-    }
-    return STATUS_OK;
+    return g->width > 0 ? print_grid(g) : STATUS_OK;
 }
 
 status summary_print_table(result_view *view, size_t table, size_t rows, error *err) {

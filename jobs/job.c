@@ -25,10 +25,30 @@ status tolerance_of_case(case_range *cases, size_t index, size_t which, double *
     return check_tolerance(*out, err);
 }
 
-void job_leave(job_task *task, size_t first, size_t count, span work) {
-    buffer_put_u64(task->pending, first);
-    buffer_put_u64(task->pending, count);
+status job_excuse_file(arena *mem, input_file *file, status outcome, error *err) {
+    if (outcome == STATUS_OK || outcome == STATUS_MEMORY || !file->is_in_table) {
+        return outcome;
+    }
+    return HAVE(file->fault = arena_printf(mem, "%s", err->message), err);
+}
+
+void job_report(job_task *task, size_t index, span found) {
+    buffer_put_u64(task->found, index);
+    buffer_put_span(task->found, found);
+}
+
+static void leave(job_task *task, stretch cases, span work) {
+    buffer_put_u64(task->pending, cases.first);
+    buffer_put_u64(task->pending, cases.count);
     buffer_put_span(task->pending, work);
+}
+
+void job_leave_work(job_task *task, size_t index, span work) {
+    leave(task, (stretch){index, 1}, work);
+}
+
+void job_leave_cases(job_task *task, stretch cases) {
+    leave(task, cases, (span){0});
 }
 
 void job_end_case(job_merge *merge, case_status outcome, const char *message) {

@@ -1,17 +1,21 @@
 /* What a computing command is to the driver: its options, and the functions below.
  *
  *     load, check, describe      once, before any work
- *     split                      cuts the batch into packs of consecutive cases
+ *     split                      sizes the packs of consecutive cases that a batch is cut into
  *     run                        one task, on a rank's device; it may leave new tasks
- *     merge                      all that a pack's tasks found becomes the pack's result
+ *     merge                      all that was reported on some cases becomes their result
  *
- * A job sees no MPI and no output format. Nothing it computes may depend on the device, the rank or
- * the clock. To add a command, fill in a `job` and list it in jobs/list.c. */
+ * A job sees no MPI and no output format. What it computes for a case may not depend on the device,
+ * the rank, the clock, or the cases that share its task. If `run` or `merge` fails, crashes or
+ * takes too long, the driver finds the case to blame and goes on with the others.
+ *
+ * To add a command, fill in a `job` and list it in jobs/list.c. */
 #pragma once
 
 #include "core/result.h"
 #include "node/device.h"
 #include "partition/batch.h"
+#include "partition/stretch.h"
 
 typedef struct {
     const char *name;  /* without the dashes */
@@ -26,7 +30,14 @@ typedef struct {
     const char *name; /* as the command line or the table gives it */
     const char *path; /* as messages should show it */
     span bytes;
+    bool is_in_table;
+    const char *fault; /* why its cases fail, or NULL */
 } input_file;
+
+/* How loading a file went. What is wrong with one that the table names becomes its `fault` and
+ * stops nothing else. The job never sees a case of such a file, and need not load one that has a
+ * fault. */
+status job_excuse_file(arena *mem, input_file *file, status outcome, error *err);
 
 /* The same on every rank. Files are read by rank 0, and sent once. */
 typedef struct {
@@ -48,21 +59,30 @@ typedef struct {
     device *dev;
     arena *mem; /* freed when the task ends */
     case_range cases;
-    span work;       /* empty at the start of a range, else what job_leave was given */
-    buffer *found;   /* for merge */
-    buffer *pending; /* written by job_leave */
+    span work;       /* empty at the start of a range, else what job_leave_work was given */
+    buffer *found;   /* for each report: its case, and a span */
+    buffer *pending; /* for each task left: its first case, their number, and its work as a span */
 } job_task;
 
-/* Leaves work on some of a task's cases to a new task, which any rank may take. Leave tasks in the
- * order of their cases. */
-void job_leave(job_task *task, size_t first, size_t count, span work);
+/* Says what the task found for one of its cases. */
+void job_report(job_task *task, size_t index, span found);
+
+/* These leave a new task, which any rank may take: to go on with a case, or to start cases that
+ * this one has not touched. Leave tasks in the order of their cases. */
+void job_leave_work(job_task *task, size_t index, span work);
+void job_leave_cases(job_task *task, stretch cases);
+
+/* On one case, in an order that depends only on the input. */
+typedef struct {
+    span *at;
+    size_t count;
+} report_list;
 
 typedef struct {
     device *dev;
     arena *mem;
     case_range cases;
-    const span *found; /* by each of the pack's tasks, in an order that depends only on the input */
-    size_t task_count;
+    const report_list *reports; /* for each of the cases */
     result *out;
     size_t status_column, message_column;
 } job_merge;
@@ -86,8 +106,8 @@ typedef struct {
     /* Adds the scalars, then the tables. */
     status (*describe)(arena *mem, void *problem, layout *shape, error *err);
 
-    /* The most cases in one pack. */
-    size_t (*split)(const void *problem);
+    /* The most cases in one pack: as near to `wanted`, which is not 0, as suits the job. */
+    size_t (*split)(const void *problem, size_t wanted);
 
     status (*run)(const void *problem, job_task *task, error *err);
     status (*merge)(const void *problem, job_merge *merge, error *err);

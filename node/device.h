@@ -16,10 +16,10 @@ enum { DEVICE_MAX_THREADS = 1024 };
 
 typedef struct {
     device_kind kind;
-    size_t threads;      /* of the CPU back end */
-    size_t lanes;        /* of the CPU back end: 1, 2, 4, 8, or 0 for the most it has */
-    size_t memory;       /* the most that may be in use at once, in bytes; 0 for no limit */
-    size_t rank_on_node; /* ranks of one node take its GPUs in turn */
+    size_t threads; /* of the CPU back end */
+    size_t lanes;   /* of the CPU back end: 1, 2, 4, 8, or 0 for the most it has */
+    size_t memory;  /* the most that may be in use at once, in bytes; 0 for no limit */
+    size_t turn;    /* ranks that see the same GPUs take them in turn */
 } device_request;
 
 /* The device is closed with the arena. */

@@ -1,7 +1,4 @@
-/* Cutting a list into balanced stretches of consecutive items.
- *
- * A cut depends on the list alone, never on the ranks or threads that will work on it. That is what
- * lets a run give the same bits, and resume, on any allocation. */
+/* Cutting a list into balanced stretches of consecutive items. */
 #pragma once
 
 #include "core/arena.h"
@@ -20,4 +17,20 @@ static inline stretch stretch_of(size_t items, size_t stretches, size_t index) {
     size_t length = items / stretches;
     size_t longer = items % stretches;
     return (stretch){index * length + MIN(index, longer), length + (index < longer)};
+}
+
+/* The same, of items that do not start at 0. */
+static inline stretch stretch_within(stretch whole, size_t stretches, size_t index) {
+    stretch part = stretch_of(whole.count, stretches, index);
+    return (stretch){whole.first + part.first, part.count};
+}
+
+static inline bool stretch_has(stretch items, size_t item) {
+    return item >= items.first && item - items.first < items.count;
+}
+
+static inline stretch stretch_overlap(stretch a, stretch b) {
+    size_t first = MAX(a.first, b.first);
+    size_t end = MIN(a.first + a.count, b.first + b.count);
+    return (stretch){first, end > first ? end - first : 0};
 }

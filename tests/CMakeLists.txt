@@ -16,6 +16,10 @@ if(TARGET sunder_cuda_host)
   target_link_libraries(sunder-standin PRIVATE sunder_driver standin)
 endif()
 
+# The driver with a job that fails on demand. bench/run uses it too.
+add_executable(sunder-trial ${PROJECT_SOURCE_DIR}/driver/main.c trial/job.c)
+target_link_libraries(sunder-trial PRIVATE sunder_driver sunder_gpu)
+
 function(unit_test name source)
   add_executable(${name}_test unit/${source}_test.c)
   target_link_libraries(${name}_test PRIVATE ${ARGN} PkgConfig::CMOCKA)
@@ -67,9 +71,13 @@ function(cli_tests name program device)
   if(NOT name STREQUAL standin)
     list(FILTER files EXCLUDE REGEX gpu_faults)
   endif()
+  if(NOT name STREQUAL cpu)
+    list(FILTER files EXCLUDE REGEX "test_(resume|slurm)")
+  endif()
   foreach(file ${files})
     string(REGEX REPLACE ".*/test_(.*)\\.py" "${name}.\\1" test ${file})
     add_test(NAME ${test} COMMAND ${pytest} ${file} --sunder=$<TARGET_FILE:${program}>
+                                  --trial=$<TARGET_FILE:sunder-trial>
                                   --device=${device} --mpirun=${MPIEXEC_EXECUTABLE})
     set_tests_properties(${test} PROPERTIES SKIP_RETURN_CODE ${skip_status} TIMEOUT 900)
   endforeach()

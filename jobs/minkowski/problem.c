@@ -48,18 +48,26 @@ static status claim_settings(job_request *request, minkowski_problem *problem, e
 static status read_solids(arena *mem, job_request *request, minkowski_problem *problem,
                           error *err) {
     key_set *paths;
-    solid *solids;
+    struct {
+        solid shape;
+        const char *fault;
+    } * parsed;
     TRY(key_set_new(mem, 1, &paths, err));
-    TRY(NEW(mem, solids, request->files.count, err));
+    TRY(NEW(mem, parsed, request->files.count, err));
     for (size_t f = 0; f < request->files.count; f++) {
-        const input_file *file = &request->files.at[f];
+        input_file *file = &request->files.at[f];
         solid_shelf *shelf = &problem->inputs[file->input];
         size_t known = paths->count;
         size_t s;
         TRY(key_set_add_text(paths, file->path, &s, err));
-        TRY(s == known ? solid_of_file(mem, file, request->notices, &solids[s], err) : STATUS_OK);
-        problem->most_triangles = MAX(problem->most_triangles, solids[s].tables.triangle_count);
-        TRY(PUSH(mem, shelf->solids, err, solids[s]));
+        if (s == known && !file->fault) {
+            status outcome = solid_of_file(mem, file, request->notices, &parsed[s].shape, err);
+            TRY(job_excuse_file(mem, file, outcome, err));
+        }
+        file->fault = parsed[s].fault = file->fault ? file->fault : parsed[s].fault;
+        problem->most_triangles =
+            MAX(problem->most_triangles, parsed[s].shape.tables.triangle_count);
+        TRY(PUSH(mem, shelf->solids, err, parsed[s].shape));
         TRY(key_set_add_text(shelf->names, file->name, &s, err));
     }
     return STATUS_OK;
@@ -69,7 +77,6 @@ status minkowski_load(arena *mem, job_request *request, void **problem, error *e
     minkowski_problem *loaded;
     TRY(NEW(mem, loaded, 1, err));
     *problem = loaded;
-    loaded->case_count = batch_size(&request->cases);
     TRY(key_set_new(mem, 1, &loaded->inputs[0].names, err));
     TRY(key_set_new(mem, 1, &loaded->inputs[1].names, err));
     TRY(read_options(request, &loaded->given, err));
@@ -163,8 +170,8 @@ status minkowski_describe(arena *mem, void *problem, layout *shape, error *err) 
 }
 
 /* A pack is a few hundredths of a second of work, or one case. */
-size_t minkowski_split(const void *problem) {
+size_t minkowski_split(const void *problem, size_t wanted) {
     enum { PACK_TRIANGLES = 1 << 12, MOST_CASES = 16 };
     const minkowski_problem *own = problem;
-    return MIN(PACK_TRIANGLES / own->most_triangles + 1, MOST_CASES);
+    return MIN(PACK_TRIANGLES / own->most_triangles + 1, MIN(wanted, MOST_CASES));
 }

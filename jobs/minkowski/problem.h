@@ -20,7 +20,7 @@ typedef struct {
 } sum_columns;
 
 typedef struct {
-    size_t case_count, most_triangles;
+    size_t most_triangles;
     solid_shelf inputs[2];
     sum_request given; /* by the options */
     pose_settings poses;
@@ -33,6 +33,6 @@ status sum_of_case(const minkowski_problem *problem, case_range *cases, size_t i
 
 status minkowski_load(arena *mem, job_request *request, void **problem, error *err);
 status minkowski_describe(arena *mem, void *problem, layout *shape, error *err);
-size_t minkowski_split(const void *problem);
+size_t minkowski_split(const void *problem, size_t wanted);
 status minkowski_run(const void *problem, job_task *task, error *err);
 status minkowski_merge(const void *problem, job_merge *merge, error *err);

@@ -1,116 +1,89 @@
 /* The first attempt at each sum, as tasks. Merge makes any further attempt by itself.
  *
- * A task reports on each of its cases: its index, a status, a number of facets, and then patches or
- * a message. Only the task that convolves counts facets. */
+ * A report is a head, and then patches. Only the task that convolves counts facets. */
 #include <string.h>
 
 #include "jobs/minkowski/problem.h"
 
 typedef struct {
-    uint64_t index, outcome, facets;
+    uint64_t facets, is_degenerate;
 } report_head;
-
-/* Any other failure is the run's, and not the case's. */
-static bool is_fault_of_case(status outcome) {
-    return outcome == STATUS_DEGENERATE || outcome == STATUS_MEMORY;
-}
 
 static status leave_groups(job_task *task, arena *mem, size_t index, facet_cut *cut, error *err) {
     buffer *group;
     TRY(buffer_new(mem, 1, &group, err));
     while (facet_cut_take(cut, group)) {
         TRY(buffer_check(group, err));
-        job_leave(task, index, 1, buffer_span(group));
-    }
-    return STATUS_OK;
-}
-
-static status work_on_case(const sum_request *sum, job_task *task, arena *mem, report_head *head,
-                           error *err) {
-    attempt tried;
-    TRY(attempt_open(task->dev, mem, sum, 0, &tried, err));
-    if (task->work.size > 0) {
-        facet_group group = facet_group_unpack(task->work);
-        return boundary_patches(tried.high, &group, task->found, err);
-    }
-    facet_group whole;
-    facet_cut cut;
-    TRY(attempt_convolve(&tried, mem, &whole, err));
-    head->facets = group_facet_count(&whole);
-    TRY(attempt_cut(&tried, mem, &whole, &cut, err));
-    return cut.parts > 1 ? leave_groups(task, mem, head->index, &cut, err)
-                         : boundary_patches(tried.high, &whole, task->found, err);
-}
-
-/* The patches are written in place, and the head before them afterwards. */
-static status report_on_case(const sum_request *sum, job_task *task, size_t index, error *err) {
-    buffer *found = task->found;
-    report_head head = {.index = index};
-    size_t start = found->size;
-    buffer_put(found, &head, sizeof head);
-    buffer_put_u64(found, 0);
-    size_t body = found->size;
-    arena mem = {0};
-    status outcome = work_on_case(sum, task, &mem, &head, err);
-    arena_free(&mem);
-    if (is_fault_of_case(outcome)) {
-        found->size = body;
-        buffer_put_text(found, err->message);
-    } else {
-        TRY(outcome);
-    }
-    TRY(buffer_check(found, err));
-    uint64_t size = found->size - body;
-    head.outcome = outcome;
-    memcpy(found->data + start, &head, sizeof head);
-    memcpy(found->data + start + sizeof head, &size, sizeof size);
-    return STATUS_OK;
-}
-
-status minkowski_run(const void *problem, job_task *task, error *err) {
-    for (size_t index = task->cases.first; index < task->cases.first + task->cases.count; index++) {
-        sum_request sum;
-        TRY(sum_of_case(problem, &task->cases, index, &sum, err));
-        TRY(report_on_case(&sum, task, index, err));
+        job_leave_work(task, index, buffer_span(group));
     }
     return STATUS_OK;
 }
 
 typedef struct {
-    LIST(span) patches;
-    size_t facets;
-    status outcome;
-    const char *message;
-} case_findings;
+    size_t index;
+    report_head head;
+    buffer *bytes;
+} case_report;
 
-static status gather_reports(const job_merge *merge, case_findings **by_case, error *err) {
-    TRY(NEW(merge->mem, *by_case, merge->cases.count, err));
-    for (size_t t = 0; t < merge->task_count; t++) {
-        for (span rest = merge->found[t]; rest.size > 0;) {
-            report_head head;
-            span_get(&rest, &head, sizeof head);
-            span body = span_get_span(&rest);
-            TRY(span_check(&rest, err));
-            case_findings *own = &(*by_case)[head.index - merge->cases.first];
-            own->facets += head.facets;
-            TRY(PUSH(merge->mem, own->patches, err, body));
-            if (own->outcome == STATUS_OK && head.outcome != STATUS_OK) {
-                own->outcome = (status)head.outcome;
-                own->message = span_get_text(&body);
-            }
-        }
+static status work_on_case(const sum_request *sum, job_task *task, arena *mem, case_report *report,
+                           error *err) {
+    attempt tried;
+    TRY(attempt_open(task->dev, mem, sum, 0, &tried, err));
+    if (task->work.size > 0) {
+        facet_group group = facet_group_unpack(task->work);
+        return boundary_patches(tried.high, &group, report->bytes, err);
+    }
+    facet_group whole;
+    facet_cut cut;
+    TRY(attempt_convolve(&tried, mem, &whole, err));
+    report->head.facets = group_facet_count(&whole);
+    TRY(attempt_cut(&tried, mem, &whole, &cut, err));
+    return cut.parts > 1 ? leave_groups(task, mem, report->index, &cut, err)
+                         : boundary_patches(tried.high, &whole, report->bytes, err);
+}
+
+static status report_on_case(const sum_request *sum, job_task *task, arena *mem, size_t index,
+                             error *err) {
+    case_report report = {.index = index};
+    TRY(buffer_new(mem, 1, &report.bytes, err));
+    buffer_put(report.bytes, &report.head, sizeof report.head);
+    status outcome = work_on_case(sum, task, mem, &report, err);
+    report.head.is_degenerate = outcome == STATUS_DEGENERATE;
+    TRY(report.head.is_degenerate ? STATUS_OK : outcome);
+    TRY(buffer_check(report.bytes, err));
+    memcpy(report.bytes->data, &report.head, sizeof report.head);
+    job_report(task, index, buffer_span(report.bytes));
+    return STATUS_OK;
+}
+
+status minkowski_run(const void *problem, job_task *task, error *err) {
+    arena *for_case;
+    TRY(arena_within(task->mem, &for_case, err));
+    for (size_t index = task->cases.first; index < task->cases.first + task->cases.count; index++) {
+        sum_request sum;
+        TRY(sum_of_case(problem, &task->cases, index, &sum, err));
+        TRY(report_on_case(&sum, task, for_case, index, err));
+        arena_free(for_case);
     }
     return STATUS_OK;
 }
 
 static status finish_first_attempt(device *dev, arena *mem, const sum_request *sum,
-                                   const case_findings *found, sum_result *out, error *err) {
-    if (found->outcome != STATUS_OK) {
-        return FAIL(err, found->outcome, "%s", found->message);
+                                   report_list reports, sum_result *out, error *err) {
+    span *patches;
+    TRY(NEW(mem, patches, reports.count, err));
+    for (size_t r = 0; r < reports.count; r++) {
+        report_head head;
+        patches[r] = reports.at[r];
+        span_get(&patches[r], &head, sizeof head);
+        if (head.is_degenerate) {
+            return FAIL(err, STATUS_DEGENERATE, "the facets are not in general position");
+        }
+        out->facets += head.facets;
     }
     attempt tried;
     TRY(attempt_open(dev, mem, sum, 0, &tried, err));
-    return attempt_stitch(&tried, mem, found->patches.at, found->patches.count, out, err);
+    return attempt_stitch(&tried, mem, patches, reports.count, out, err);
 }
 
 static void put_widened(buffer *out, const uint32_t *values, size_t count) {
@@ -136,35 +109,27 @@ static void put_sum(const sum_columns *at, const sum_result *sum, result *out) {
     put_widened(&out->columns[at->shell], sum->shape.shell_of, surface->triangle_count);
 }
 
-static status merge_case(const minkowski_problem *problem, job_merge *merge, arena *mem,
-                         size_t index, const case_findings *found, error *err) {
+static status merge_case(const minkowski_problem *problem, job_merge *merge, arena *mem, size_t c,
+                         error *err) {
     sum_request sum;
-    sum_result made = {.facets = found->facets, .attempts = 1};
-    TRY(sum_of_case(problem, &merge->cases, index, &sum, err));
-    status outcome = finish_first_attempt(merge->dev, mem, &sum, found, &made, err);
+    sum_result made = {.attempts = 1};
+    TRY(sum_of_case(problem, &merge->cases, merge->cases.first + c, &sum, err));
+    status outcome = finish_first_attempt(merge->dev, mem, &sum, merge->reports[c], &made, err);
     if (outcome == STATUS_DEGENERATE) {
         arena_free(mem);
         outcome = sum_until_done(merge->dev, mem, &sum, &made, err);
     }
-    if (is_fault_of_case(outcome)) {
-        made = (sum_result){
-            .volume = NAN, .area = NAN, .facets = made.facets, .attempts = made.attempts};
-    } else {
-        TRY(outcome);
-    }
+    TRY(outcome);
     put_sum(&problem->columns, &made, merge->out);
-    job_end_case(merge, outcome == STATUS_OK ? CASE_OK : CASE_FAILED,
-                 outcome == STATUS_OK ? "" : err->message);
+    job_end_case(merge, CASE_OK, "");
     return STATUS_OK;
 }
 
 status minkowski_merge(const void *problem, job_merge *merge, error *err) {
-    case_findings *by_case;
     arena *for_case;
     TRY(arena_within(merge->mem, &for_case, err));
-    TRY(gather_reports(merge, &by_case, err));
     for (size_t c = 0; c < merge->cases.count; c++) {
-        TRY(merge_case(problem, merge, for_case, merge->cases.first + c, &by_case[c], err));
+        TRY(merge_case(problem, merge, for_case, c, err));
         arena_free(for_case);
     }
     return STATUS_OK;

@@ -102,25 +102,15 @@ static void end_case(job_merge *merge, const findings *found) {
     job_end_case(merge, CASE_INCOMPLETE, message);
 }
 
-/* Sorts what the tasks found by case. */
-static status gather_cells(const job_merge *merge, buffer **by_case, error *err) {
-    TRY(buffer_new(merge->mem, merge->cases.count, by_case, err));
-    for (size_t t = 0; t < merge->task_count; t++) {
-        span records = merge->found[t];
-        while (records.size > 0) {
-            size_t index = span_get_u64(&records);
-            span cells = span_get_span(&records);
-            buffer *gathered = &(*by_case)[index - merge->cases.first];
-            buffer_put(gathered, cells.data, cells.size);
-            TRY(buffer_check(gathered, err));
-        }
+static status merge_case(job_merge *merge, examiner *with, report_list reports, error *err) {
+    cell_list cells;
+    TRY(cell_list_new(with->mem, with->current->n, &cells, err));
+    for (size_t r = 0; r < reports.count; r++) {
+        buffer_put(cells.records, reports.at[r].data, reports.at[r].size);
     }
-    return STATUS_OK;
-}
-
-static status merge_case(job_merge *merge, examiner *with, buffer *cells, error *err) {
+    TRY(buffer_check(cells.records, err));
     findings found;
-    TRY(collect_findings(with, &(cell_list){with->current->n, cells}, &found, err));
+    TRY(collect_findings(with, &cells, &found, err));
     TRY(put_roots(with->current, &found, merge->out, err));
     TRY(put_undecided(with->current, &found, merge->out, err));
     end_case(merge, &found);
@@ -128,14 +118,12 @@ static status merge_case(job_merge *merge, examiner *with, buffer *cells, error 
 }
 
 status solve_merge(const void *problem, job_merge *merge, error *err) {
-    buffer *by_case;
     arena for_case = {0};
     examiner with = {.mem = &for_case, .lasting = merge->mem};
-    TRY(gather_cells(merge, &by_case, err));
     TRY(solve_case_new(merge->mem, problem, &with.current, err));
     for (size_t c = 0; c < merge->cases.count; c++) {
         TRY(solve_case_select(with.current, &merge->cases, merge->cases.first + c, err));
-        status outcome = merge_case(merge, &with, &by_case[c], err);
+        status outcome = merge_case(merge, &with, merge->reports[c], err);
         arena_free(&for_case);
         TRY(outcome);
     }

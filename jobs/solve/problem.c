@@ -63,7 +63,6 @@ static status add_unknown(loader *l, solve_system *system, unknown added) {
         return refuse_unbounded(system, name, l->err);
     }
     problem->box_varies |= added.range_setting != NO_SETTING;
-    TRY(key_set_add_text(problem->variables, name->name, &added.variable, l->err));
     return PUSH(l->mem, system->unknowns, l->err, added);
 }
 
@@ -147,8 +146,6 @@ static status keep_symbols(loader *l, solve_system *system) {
 }
 
 static status read_system(loader *l, arena *scratch, const input_file *file, solve_system *system) {
-    size_t index;
-    TRY(key_set_add_text(l->problem->system_names, file->name, &index, l->err));
     system->path = file->path;
     span text;
     TRY_AT(text_decode(scratch, file->bytes, &text, l->err), l->err, "%s: ", file->path);
@@ -166,7 +163,22 @@ static status read_system(loader *l, arena *scratch, const input_file *file, sol
         TRY(classify_symbol(l, system, s));
     }
     TRY(require_square(l, system));
-    return compile(l, system);
+    TRY(compile(l, system));
+    for (size_t j = 0; j < system->unknowns.count; j++) {
+        TRY(key_set_add_text(l->problem->variables, unknown_symbol(system, j)->name,
+                             &system->unknowns.at[j].variable, l->err));
+    }
+    return STATUS_OK;
+}
+
+static status load_file(loader *l, input_file *file) {
+    size_t index;
+    TRY(key_set_add_text(l->problem->system_names, file->name, &index, l->err));
+    arena scratch = {0};
+    status outcome =
+        file->fault ? STATUS_OK : read_system(l, &scratch, file, &l->problem->systems[index]);
+    arena_free(&scratch);
+    return job_excuse_file(l->mem, file, outcome, l->err);
 }
 
 /* A name that no system has is a slip of the keyboard, and may mean that another
@@ -209,11 +221,13 @@ status solve_load(arena *mem, job_request *request, void **problem, error *err) 
     TRY(key_set_new(mem, 1, &loaded->variables, err));
     TRY(key_set_new(mem, 1, &l.symbols, err));
     TRY(read_options(&l));
+    bool knows_all_names = true;
     for (size_t i = 0; i < loaded->system_count; i++) {
-        arena scratch = {0};
-        status outcome = read_system(&l, &scratch, &request->files.at[i], &loaded->systems[i]);
-        arena_free(&scratch);
-        TRY(outcome);
+        TRY(load_file(&l, &request->files.at[i]));
+        knows_all_names &= !request->files.at[i].fault;
+    }
+    if (!knows_all_names) {
+        return STATUS_OK;
     }
     TRY(require_known(&l, &loaded->box, "--box"));
     return require_known(&l, &l.values, "--set");

@@ -1,7 +1,7 @@
 /* One task of a solve, and how work is cut into tasks.
  *
- * A task starts a range of cases, or goes on with some cells of one. What it finds is a list of
- * records: a case's number, then its cells as one span. */
+ * A task starts a range of cases, or goes on with some cells of one. It reports the cells that it
+ * kept. */
 #include <math.h>
 
 #include "jobs/solve/search.h"
@@ -9,8 +9,6 @@
 #include "jobs/solve/triage.h"
 
 enum {
-    /* A batch is cut into about this many packs, if they can be neither too small nor too large. */
-    PACKS_WANTED = 256,
     SMALLEST_PACK = 16, /* fills the vectors of a CPU */
     LARGEST_PACK = 4096,
     /* The first cases of a task show how hard they are. If easy, the rest share one slice. */
@@ -38,7 +36,7 @@ enum {
 #define TASK_COST 0x1p28
 #define PRECISE_COST 0x1p19
 
-size_t solve_split(const void *problem) {
+size_t solve_split(const void *problem, size_t wanted) {
     const solve_problem *solved = problem;
     double cost = 1;
     for (size_t i = 0; i < solved->system_count; i++) {
@@ -46,9 +44,9 @@ size_t solve_split(const void *problem) {
     }
     size_t most = (size_t)fmin(fmax(PACK_COST / cost, 1), LARGEST_PACK);
     if (solved->case_count < SMALLEST_PACK || solved->system_count > 1) {
-        return MIN(MAX(solved->case_count / PACKS_WANTED, 1), most);
+        return MIN(wanted, most);
     }
-    return MIN(MAX(solved->case_count / PACKS_WANTED, SMALLEST_PACK), most);
+    return MIN(MAX(wanted, SMALLEST_PACK), most);
 }
 
 static search_limits limits_for(const slice *part, lineage line) {
@@ -88,7 +86,7 @@ static status pass_on(runner *r, const slice *part, const overflow *left) {
         buffer work = {0};
         buffer_put(&work, &left->line, sizeof left->line);
         buffer_put(&work, cells.data, cells.size);
-        job_leave(r->task, index, 1, buffer_span(&work));
+        job_leave_work(r->task, index, buffer_span(&work));
         status outcome = buffer_check(&work, r->err);
         buffer_free(&work);
         TRY(outcome);
@@ -136,8 +134,7 @@ static status report_cases(runner *r, slice *part, const cell_list *retired) {
             TRY(triage(part, &left, r->err));
             TRY(pass_on(r, part, &left));
         }
-        buffer_put_u64(r->task->found, part->members.first + c);
-        buffer_put_span(r->task->found, buffer_span(kept.records));
+        job_report(r->task, part->members.first + c, buffer_span(kept.records));
     }
     return STATUS_OK;
 }
@@ -188,11 +185,10 @@ static size_t cases_of_one_system(const runner *r, size_t first, size_t most) {
 }
 
 /* Leaves cases that were not started to two tasks, so that a pack of hard cases spreads out. */
-static void leave_cases(job_task *task, size_t first, size_t count) {
-    size_t halves = MIN(count, 2);
+static void leave_cases(job_task *task, stretch rest) {
+    size_t halves = MIN(rest.count, 2);
     for (size_t h = 0; h < halves; h++) {
-        stretch half = stretch_of(count, halves, h);
-        job_leave(task, first + half.first, half.count, (span){0});
+        job_leave_cases(task, stretch_within(rest, halves, h));
     }
 }
 
@@ -212,6 +208,6 @@ status solve_run(const void *problem, job_task *task, error *err) {
         double cost_per_case = r.cost / (double)(next - task->cases.first);
         most = (size_t)fmax(fmin(TASK_COST / cost_per_case, LARGEST_PACK), 1);
     }
-    leave_cases(task, next, end - next);
+    leave_cases(task, (stretch){next, end - next});
     return STATUS_OK;
 }

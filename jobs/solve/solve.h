@@ -20,6 +20,6 @@ extern const job SOLVE_JOB;
 enum { SOLVE_BOX, SOLVE_SET };
 status solve_load(arena *mem, job_request *request, void **problem, error *err);
 status solve_describe(arena *mem, void *problem, layout *shape, error *err);
-size_t solve_split(const void *problem);
+size_t solve_split(const void *problem, size_t wanted);
 status solve_run(const void *problem, job_task *task, error *err);
 status solve_merge(const void *problem, job_merge *merge, error *err);

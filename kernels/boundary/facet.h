@@ -59,7 +59,7 @@ KERNEL_FN point_name name_of_sum(uint32_t a, uint32_t b) {
 
 /* Corner 3 of a triangle is corner 0 again. */
 KERNEL_FN point_name corner_name(const facet *of, uint32_t k) {
-    uint32_t shift = 4 * (k % 4) + 16 * (of->point[3] >> 31); /* picks a digit of each table */
+    uint32_t shift = 4 * k + (of->point[3] >> 27 & 16); /* picks a digit of each table */
     return name_of_sum(of->point[0x01100210U >> shift & 3],
                        facet_point(of, 0x33223333U >> shift & 3));
 }

@@ -217,7 +217,7 @@ static status choose_gpu(const device_request *request, cuda_state *gpu, error *
                     driver == 0 ? "NVIDIA driver" : "GPU");
     }
     TRY(checked(code, "cudaGetDeviceCount", err));
-    gpu->ordinal = (int)(request->rank_on_node % (size_t)count);
+    gpu->ordinal = (int)(request->turn % (size_t)count);
     TRY(CHECKED(cudaSetDevice(gpu->ordinal), err));
     /* This fails now, and not in the middle of a run, on a GPU older than the build allows. */
     struct cudaFuncAttributes attributes;
@@ -241,7 +241,8 @@ status cuda_open(arena *mem, const device_request *request, device *dev, error *
     TRY(CHECKED(cudaMallocHost((void **)&gpu->staging, STAGING_BYTES), err));
     dev->ops = &CUDA_BACKEND;
     dev->state = gpu;
-    dev->name = arena_printf(mem, "GPU %d, %s, %d lanes a warp (sm_%d%d)", gpu->ordinal,
-                             properties.name, CUDA_WARP, properties.major, properties.minor);
+    dev->name = arena_printf(mem, "GPU %d, %s, bus %02x, %d lanes a warp (sm_%d%d)", gpu->ordinal,
+                             properties.name, (unsigned)properties.pciBusID, CUDA_WARP,
+                             properties.major, properties.minor);
     return HAVE(dev->name, err);
 }

@@ -11,12 +11,15 @@ SKIP_STATUS = 77
 
 def pytest_addoption(parser):
     parser.addoption("--sunder", required=True, help="the program to test")
+    parser.addoption("--trial", help="the program whose job fails on demand")
     parser.addoption("--device", default="cpu", choices=["cpu", "cuda"])
     parser.addoption("--mpirun", default="mpirun")
     seed = os.environ.get("SUNDER_TEST_SEED", "0")
     parser.addoption("--seed", default=seed, help="of the property tests")
     pairs = os.environ.get("SUNDER_TEST_PAIRS", "6")
     parser.addoption("--pairs", default=pairs, type=int, help="of meshes, in each property test")
+    kills = os.environ.get("SUNDER_TEST_KILLS", "20")
+    parser.addoption("--kills", default=kills, type=int, help="of ranks, at random moments")
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -33,6 +36,14 @@ def sunder(pytestconfig, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     options = pytestconfig.option
     return Sunder(options.sunder, options.device, options.mpirun)
+
+
+@pytest.fixture
+def trial(pytestconfig, sunder):
+    """The driver with the job of tests/trial/, which uses no device."""
+    if sunder.device != "cpu" or not pytestconfig.option.trial:
+        pytest.skip("this needs --trial and the CPU")
+    return Sunder(pytestconfig.option.trial, "cpu", sunder.mpirun)
 
 
 @pytest.fixture

@@ -1,6 +1,7 @@
 """Runs the program, and judges roots in exact arithmetic."""
 
 import os
+import re
 import subprocess
 from dataclasses import dataclass
 from fractions import Fraction
@@ -8,9 +9,9 @@ from pathlib import Path
 
 import h5py
 
-OK, INCOMPLETE = 0, 1
+OK, INCOMPLETE, FAILED, TIMED_OUT = range(4)
 
-TAKE_A_DEVICE = {"solve", "minkowski", "devices"}
+TAKE_A_DEVICE = {"solve", "minkowski", "trial", "devices"}
 
 MPI_SETTINGS = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
 
@@ -68,6 +69,9 @@ class Sunder:
             check=False,
         )
         assert status is None or done.returncode == status, done.stderr
+        # A run gets over the death of an engine, so its status does not show these.
+        assert not re.search("Sanitizer|runtime error|stand-in:", done.stderr), done.stderr
+        assert "trial" in words or " crashed" not in done.stderr, done.stderr
         return done
 
     def compute(self, command, *words, **how):

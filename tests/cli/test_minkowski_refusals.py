@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from harness import FAILED, OK, read
 from mesh_files import write_off
 from meshes import Mesh, cube, tetrahedron
 from sums import write_inputs
@@ -42,11 +43,12 @@ def test_a_coordinate_that_is_not_finite_is_refused_with_its_line(sunder, value)
     assert "bad.off:7:" in sunder.refusal("minkowski", "a.off", "bad.off", "-o", "out.h5")
 
 
-def test_an_open_mesh_in_the_last_row_stops_a_batch_before_any_work(sunder):
+def test_an_open_mesh_in_a_row_is_announced_at_once_and_fails_only_its_case(sunder):
     write_open_mesh("open.off")
     Path("t.csv").write_text("a,b\n" + "a.off,b.off\n" * 20 + "a.off,open.off\n")
-    message = sunder.refusal("minkowski", "--each", "t.csv", "-o", "out.h5")
-    assert "open.off: the mesh is open" in message
+    done = sunder.run("minkowski", "--each", "t.csv", "-o", "out.h5", status=1)
+    assert "open.off: the mesh is open" in done.stderr.splitlines()[0]
+    assert read("out.h5")["cases/status"].tolist() == [OK] * 20 + [FAILED]
 
 
 def test_on_several_ranks_an_open_mesh_is_refused_once(sunder):

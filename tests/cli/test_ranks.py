@@ -36,6 +36,14 @@ def test_the_result_has_the_same_bits_however_it_is_run(sunder, name):
             assert bits(sunder.result(*words, "--lanes", lanes, status=status)) == alone
 
 
+def test_64_ranks_give_the_bits_of_one(sunder):
+    Path("system.phc").write_text(katsura(4) + "w^3 = a*w;")
+    words = ("system.phc", "--box", "-1:1", "--vary", "a=0.1:0.9:20")
+    if sunder.device != "cpu":
+        pytest.skip("three ranks show all that a device adds to this")
+    assert bits(sunder.result(*words, ranks=64)) == bits(sunder.result(*words))
+
+
 def test_one_large_system_is_shared_by_every_rank(sunder):
     result = sunder.solve(katsura(6), "-1:1", ranks=3)
     # Of Katsura-6's 64 roots, 32 are real.

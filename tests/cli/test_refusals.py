@@ -105,12 +105,6 @@ def test_an_empty_cell_in_a_table_of_one_column_is_not_a_blank_row(sunder):
     assert "t.csv:3:1: column 'a': a number is missing" in message
 
 
-def test_a_missing_file_in_a_table(sunder):
-    Path("t.csv").write_text("r,a,system\n1,0,family.phc\n1,0,gone.phc\n")
-    message = sunder.refusal("solve", "--box", "0:1", "--each", "t.csv", "--json")
-    assert "t.csv:3:5: gone.phc: cannot open" in message
-
-
 def test_an_input_is_never_overwritten(sunder):
     Path("t.csv").write_text("r,a\n1,0\n")
     assert "this is an input" in sunder.refusal(*FAMILY.split(), "--each", "t.csv", "-o", "./t.csv")

@@ -51,7 +51,7 @@ def test_the_journal_of_other_inputs_is_kept_unless_forced(sunder):
     with stalled_run(sunder):
         pass
     assert "differs in --vary" in sunder.run(*SMALL, "-o", "out.h5", status=2).stderr
-    assert "out.h5.journal" in sunder.refusal("show", "out.h5")
+    assert "has not finished" in sunder.run("show", "out.h5", status=1).stdout
     sunder.run(*SMALL, "-o", "out.h5", "--force")
     assert len(read("out.h5")["cases/status"]) == 50
 

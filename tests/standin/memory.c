@@ -25,6 +25,10 @@ __attribute__((destructor)) static void check_for_leaks(void) {
     }
 }
 
+__attribute__((constructor)) static void check_engines_too(void) {
+    (void)at_quick_exit(check_for_leaks);
+}
+
 static size_t round_up(size_t size, size_t unit) {
     return (size + unit - 1) / unit * unit;
 }

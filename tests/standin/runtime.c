@@ -1,4 +1,5 @@
 /* Devices, errors and streams. */
+#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -60,15 +61,29 @@ cudaError_t cudaDriverGetVersion(int *driverVersion) {
     return cudaSuccess;
 }
 
+/* The node's number for a device that this process sees, or -1 if it sees fewer. */
+static int physical_device(int device) {
+    int installed = (int)standin_setting("STANDIN_DEVICES", 2);
+    const char *list = getenv("CUDA_VISIBLE_DEVICES");
+    for (int k = 0; list && k < device; k++) {
+        list += strcspn(list, ",");
+        list += *list == ',';
+    }
+    int number = !list ? device : isdigit((unsigned char)*list) ? (int)strtol(list, NULL, 10) : -1;
+    return device >= 0 && number < installed ? number : -1;
+}
+
 cudaError_t cudaGetDeviceCount(int *count) {
     STANDIN_ENTER();
-    *count = (int)standin_setting("STANDIN_DEVICES", 2);
+    for (*count = 0; physical_device(*count) >= 0;) {
+        ++*count;
+    }
     return *count > 0 ? cudaSuccess : standin_refuse(cudaErrorNoDevice, NULL);
 }
 
 cudaError_t cudaSetDevice(int device) {
     STANDIN_ENTER();
-    if (device < 0 || (size_t)device >= standin_setting("STANDIN_DEVICES", 2)) {
+    if (physical_device(device) < 0) {
         return standin_refuse(cudaErrorInvalidDevice, "there is no such device");
     }
     current_device = device;
@@ -80,9 +95,10 @@ cudaError_t cudaGetDeviceProperties(struct cudaDeviceProp *prop, int device) {
     STANDIN_ENTER();
     *prop = (struct cudaDeviceProp){.totalGlobalMem = standin_setting("STANDIN_MEMORY", 1 << 30),
                                     .major = 8,
+                                    .pciBusID = physical_device(device),
                                     .multiProcessorCount = 2,
                                     .maxThreadsPerMultiProcessor = 160};
-    snprintf(prop->name, sizeof prop->name, "stand-in %d", device);
+    snprintf(prop->name, sizeof prop->name, "stand-in");
     return cudaSuccess;
 }
 

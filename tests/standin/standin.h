@@ -11,7 +11,7 @@
  *
  * The environment sets the rest:
  *
- *   STANDIN_DEVICES     how many GPUs there are (default 2)
+ *   STANDIN_DEVICES     how many GPUs there are (default 2); CUDA_VISIBLE_DEVICES picks among them
  *   STANDIN_MEMORY      bytes on each (default 1 GiB)
  *   STANDIN_FAIL_CALL   the call, counting from 1, at which the GPU fails for good
  *

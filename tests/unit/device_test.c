@@ -9,7 +9,7 @@ static const size_t COUNTS[] = {0, 1, 33, 600001};
 
 static device *open_device(fixture *f) {
     device *dev;
-    device_request request = {.kind = TESTED_DEVICE, .threads = 3, .rank_on_node = 1};
+    device_request request = {.kind = TESTED_DEVICE, .threads = 3, .turn = 1};
     status outcome = device_open(&f->mem, &request, &dev, &f->err);
     if (outcome == STATUS_INPUT) {
         print_message("%s\n", f->err.message);

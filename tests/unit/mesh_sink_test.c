@@ -96,7 +96,7 @@ static status pour(arena *mem, const char *path, result_view view, error *err) {
     sink opened;
     sink_list sinks = {.at = &opened, .count = 1};
     TRY(path ? sink_open_file(mem, path, &header, &opened, err)
-             : sink_open_summary(mem, &header, &opened, err));
+             : sink_open_summary(mem, &header, 1, &opened, err));
     TRY(sinks_write(mem, &sinks, &view, err));
     assert_false(path && file_exists(path));
     return sinks_finish(&sinks, NULL, err);

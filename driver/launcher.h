@@ -1,0 +1,18 @@
+/* What the environment says of how this process was started, before MPI is. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* Whether mpirun, or srun with PMIx or PMI, started more than this one process. */
+bool launcher_started_ranks(void);
+
+/* How many copies of this process srun started; 1 if it did not. */
+size_t launcher_srun_copies(void);
+
+/* The most threads for each of this many ranks on the node, by Slurm's account. Not every cluster
+ * enforces that by binding. */
+size_t launcher_most_threads(size_t ranks_on_node);
+
+/* Sets Open MPI's options, where the user has not. */
+void launcher_tune_mpi(void);

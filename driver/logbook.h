@@ -1,0 +1,61 @@
+/* What a run writes in its journal (io/journal.h), and reads back.
+ *
+ *     header       the first record: the settings, the cases, the number of packs and the layout
+ *     pack         the results of a finished pack (core/result.h); these come in any order
+ *     checkpoint   what has changed in a pack that is still open (driver/pack.h)
+ *     run          the timings so far; the last one counts
+ *
+ * Packs are poured out in order. Memory holds one bit for each, and the places of those that were
+ * finished ahead of their turn. */
+#pragma once
+
+#include "driver/schedule.h"
+#include "io/journal.h"
+#include "io/sink.h"
+
+typedef struct {
+    arena *mem;
+    journal *log;
+    bool has_header, has_work;
+    result_header header; /* of its origin, only the version, command line and settings */
+    size_t packs, finished_packs, finished_cases;
+    size_t poured_packs;
+
+    uint8_t *finished;
+    LIST(journal_entry) checkpoints; /* of earlier runs, by pack */
+    size_t restored;                 /* of those */
+    journal_entry last_run;
+    uint64_t cursor;
+    LIST(uint64_t) ahead; /* by pack, from first_ahead on: its place if the cursor has passed it */
+    size_t first_ahead;
+    buffer *record;
+} logbook;
+
+/* NULL if out of memory. */
+const char *logbook_path(arena *mem, const char *output);
+
+/* Reads the header, if there is one, and on to the first record of work. */
+status logbook_open(arena *mem, journal *log, logbook *out, error *err);
+
+/* One of these comes next: to read the rest, or to drop all and begin anew. */
+status logbook_read(logbook *book, error *err);
+status logbook_begin(logbook *book, const result_header *header, size_t packs, error *err);
+
+/* For the schedule. Checkpoints that another version wrote are passed over. */
+history logbook_history(logbook *book);
+
+/* Leaves `out` as {0} if there is none. */
+status logbook_last_run(logbook *book, run_record *out, error *err);
+
+status logbook_add_pack(logbook *book, size_t pack, span results, error *err);
+status logbook_add_checkpoint(logbook *book, open_pack *pack, error *err);
+status logbook_add_run(logbook *book, const run_record *run, error *err);
+
+/* Whether the next pack in order is finished, and so can be poured. */
+bool logbook_can_pour(const logbook *book);
+status logbook_pour_next(logbook *book, const sink_list *sinks, error *err);
+
+/* Instead: pours the finished ones among these cases. */
+status logbook_pour_finished(logbook *book, stretch wanted, const sink_list *sinks, error *err);
+
+bool logbook_has_case(const logbook *book, size_t index);

@@ -1,0 +1,46 @@
+#include "driver/message.h"
+
+#include <string.h>
+
+void task_pack(const task *fields, buffer *out) {
+    out->size = 0;
+    buffer_put_u64(out, fields->kind);
+    buffer_put_u64(out, fields->verdict);
+    buffer_put_u64(out, fields->shuns_gpu);
+    buffer_put(out, &fields->cases, sizeof fields->cases);
+    buffer_put_double(out, fields->allowance);
+    buffer_put_span(out, fields->body);
+    buffer_put_span(out, fields->rows);
+}
+
+task task_unpack(span bytes) {
+    task fields = {.kind = (task_kind)span_get_u64(&bytes)};
+    fields.verdict = (case_status)span_get_u64(&bytes);
+    fields.shuns_gpu = span_get_u64(&bytes);
+    span_get(&bytes, &fields.cases, sizeof fields.cases);
+    fields.allowance = span_get_double(&bytes);
+    fields.body = span_get_span(&bytes);
+    fields.rows = span_get_span(&bytes);
+    return fields;
+}
+
+void reply_pack(const reply *fields, buffer *out) {
+    out->size = 0;
+    buffer_put_u64(out, fields->kind);
+    buffer_put_double(out, fields->seconds);
+    buffer_put_span(out, fields->body);
+    buffer_put_span(out, fields->pending);
+}
+
+reply reply_unpack(span bytes) {
+    reply fields = {.kind = (reply_kind)span_get_u64(&bytes)};
+    fields.seconds = span_get_double(&bytes);
+    fields.body = span_get_span(&bytes);
+    fields.pending = span_get_span(&bytes);
+    return fields;
+}
+
+void reply_pack_text(reply_kind kind, double seconds, const char *text, buffer *out) {
+    buffer_free(out);
+    reply_pack(&(reply){kind, seconds, .body = {.data = text, .size = strlen(text) + 1}}, out);
+}

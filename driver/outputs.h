@@ -1,0 +1,29 @@
+/* Where a command's results go: the files of -o, and standard output. */
+#pragma once
+
+#include "driver/options.h"
+#include "driver/troubles.h"
+#include "io/result_file.h"
+
+typedef struct {
+    stored_result earlier; /* its `file` is set if an output holds this result already */
+    const char *earlier_path;
+    sink_list sinks;
+    troubles seen;
+} outputs;
+
+/* Refuses a name of no known format, one that is given twice, and one of the `inputs`. */
+status outputs_check(const command_line *line, const char *const *inputs, size_t input_count,
+                     error *err);
+
+/* Without --force, an .h5 file that is there already must hold this very result. */
+status outputs_find_earlier(arena *mem, const command_line *line, const provenance *origin,
+                            outputs *out, error *err);
+
+/* All but the one at `earlier_path`. */
+status outputs_open(arena *mem, const command_line *line, const result_header *header, outputs *out,
+                    error *err);
+
+/* The error for a result or a journal of other settings. */
+status outputs_refuse_other(const char *path, const provenance *origin, const char *other,
+                            error *err);

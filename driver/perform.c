@@ -1,0 +1,154 @@
+#include "driver/perform.h"
+
+#include "core/clock.h"
+
+typedef struct {
+    const job_setup *setup;
+    device *dev;
+    arena *mem;
+    const task *given;
+    case_range cases;
+    reply answer;
+    error *err;
+} performer;
+
+/* A counting sort by case. */
+static status sort_reports(performer *p, span found, const report_list **out) {
+    report_list *by_case;
+    size_t total = 0;
+    TRY(NEW(p->mem, by_case, p->cases.count, p->err));
+    for (span left = found; left.size > 0; span_get_span(&left), total++) {
+        by_case[span_get_u64(&left) - p->cases.first].count++;
+    }
+    span *next;
+    TRY(NEW(p->mem, next, total, p->err));
+    for (size_t c = 0; c < p->cases.count; c++) {
+        by_case[c].at = next;
+        next += by_case[c].count;
+        by_case[c].count = 0;
+    }
+    for (span left = found; left.size > 0;) {
+        report_list *own = &by_case[span_get_u64(&left) - p->cases.first];
+        own->at[own->count++] = span_get_span(&left);
+    }
+    *out = by_case;
+    return STATUS_OK;
+}
+
+static status start_result(performer *p, job_merge *out) {
+    const job_setup *setup = p->setup;
+    *out = (job_merge){.dev = p->dev,
+                       .mem = p->mem,
+                       .cases = p->cases,
+                       .status_column = setup->status_column,
+                       .message_column = setup->message_column};
+    TRY(NEW(p->mem, out->out, 1, p->err));
+    TRY(result_new(p->mem, &setup->shape, out->out, p->err));
+    out->out->first_case = p->cases.first;
+    out->out->cases = p->cases.count;
+    return setup_put_settings(&p->cases, out->out, p->err);
+}
+
+static status answer_with(performer *p, const result *made) {
+    buffer *packed;
+    result_view kept;
+    TRY(buffer_new(p->mem, 1, &packed, p->err));
+    TRY(result_as_view(p->mem, made, &kept, p->err));
+    kept.shape = &p->setup->kept;
+    result_pack(&kept, packed);
+    TRY(buffer_check(packed, p->err));
+    p->answer = (reply){REPLY_RESULT, .body = buffer_span(packed)};
+    return STATUS_OK;
+}
+
+static status merge_cases(performer *p, span found) {
+    job_merge merge;
+    TRY(start_result(p, &merge));
+    TRY(sort_reports(p, found, &merge.reports));
+    TRY(p->setup->kind->merge(p->setup->problem, &merge, p->err));
+    return answer_with(p, merge.out);
+}
+
+static status give_up_case(performer *p) {
+    const layout *shape = &p->setup->shape;
+    job_merge merge;
+    TRY(start_result(p, &merge));
+    job_end_case(&merge, p->given->verdict, p->given->body.data);
+    for (size_t c = merge.message_column + 1; c < shape->columns.count; c++) {
+        if (shape->columns.at[c].table == 0 || shape->columns.at[c].type == COLUMN_ROW_COUNT) {
+            result_put_blank(merge.out, c);
+        }
+    }
+    return answer_with(p, merge.out);
+}
+
+static status refuse_faulty_files(performer *p) {
+    for (size_t c = 0; c < p->cases.count; c++) {
+        const char *fault = faulty_files_of_case(&p->setup->faulty, &p->cases, p->cases.first + c);
+        if (fault) {
+            return FAIL(p->err, STATUS_INPUT, "%s", fault);
+        }
+    }
+    return STATUS_OK;
+}
+
+/* Cases that one task both starts and finishes are merged on the spot, which saves them a trip to
+ * the master. */
+static status run_cases(performer *p) {
+    job_task work = {.dev = p->dev, .mem = p->mem, .cases = p->cases, .work = p->given->body};
+    TRY(refuse_faulty_files(p));
+    TRY(buffer_new(p->mem, 1, &work.found, p->err));
+    TRY(buffer_new(p->mem, 1, &work.pending, p->err));
+    TRY(p->setup->kind->run(p->setup->problem, &work, p->err));
+    TRY(buffer_check(work.found, p->err));
+    TRY(buffer_check(work.pending, p->err));
+    if (p->given->body.size == 0 && work.pending->size == 0) {
+        return merge_cases(p, buffer_span(work.found));
+    }
+    p->answer = (reply){REPLY_FINDINGS, .body = buffer_span(work.found),
+                        .pending = buffer_span(work.pending)};
+    return STATUS_OK;
+}
+
+static status perform(performer *p) {
+    const task *given = p->given;
+    p->cases =
+        (case_range){&p->setup->request.cases, given->cases.first, .count = given->cases.count};
+    TRY(case_range_open(p->mem, &p->cases, given->rows, p->err));
+    if (given->kind == TASK_GIVE_UP) {
+        return give_up_case(p);
+    }
+    return given->kind == TASK_MERGE ? merge_cases(p, given->body) : run_cases(p);
+}
+
+static reply_kind blame_for(status failure, const device *dev) {
+    switch (failure) {
+    case STATUS_MEMORY:
+        return device_is_gpu(dev) ? REPLY_GPU_FULL : REPLY_REFUSED;
+    case STATUS_DEVICE:
+        return REPLY_GPU_FAILED;
+    case STATUS_SYSTEM:
+        return REPLY_BROKE_OFF;
+    default:
+        return REPLY_REFUSED;
+    }
+}
+
+void task_perform(const job_setup *setup, device *dev, const task *given, buffer *out) {
+    double start = clock_seconds();
+    arena mem = {0};
+    error err;
+    performer p = {.setup = setup, .dev = dev, .mem = &mem, .given = given, .err = &err};
+    status outcome = perform(&p);
+    double seconds = p.answer.seconds = clock_seconds() - start;
+    if (outcome == STATUS_OK) {
+        reply_pack(&p.answer, out);
+        outcome = buffer_check(out, &err);
+    }
+    arena_free(&mem);
+    if (outcome != STATUS_OK) {
+        reply_pack_text(blame_for(outcome, dev), seconds, err.message, out);
+    } else if (seconds > given->allowance) {
+        reply_pack_text(REPLY_TIMED_OUT, seconds, "", out);
+    }
+}

@@ -1,0 +1,18 @@
+/* Starting and ending an engine's process. */
+#pragma once
+
+#include <sys/types.h>
+
+#include "driver/engine.h"
+
+typedef struct {
+    pid_t id; /* 0 if there is none */
+    int channel;
+} process;
+
+/* It sends the engine what that needs to start. */
+status process_start(const engine_plan *plan, process *out, error *err);
+
+/* Waits for it, with or without killing it first, and says in `how` how it ended. If a signal to
+ * stop the run ended it, this process gets that signal too. */
+void process_end(process *running, bool kills, error *how);

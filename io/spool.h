@@ -1,0 +1,35 @@
+/* Bytes that are written once and then read from front to back, and that may be too many to hold.
+ *
+ * Past a few megabytes they go to a nameless temporary file, which is read through a mapping. A
+ * reader says how far it has come, and the pages behind it leave memory. They stay readable.
+ *
+ * (spool){.bytes = ...} wraps bytes that are in memory already. */
+#pragma once
+
+#include "core/buffer.h"
+
+typedef struct {
+    span bytes; /* once it is sealed; a zero follows them */
+    bool may_spill;
+
+    buffer held;
+    const char *path; /* NULL until it spills */
+    int descriptor;
+    size_t spilled, passed;
+    arena names;
+} spool;
+
+enum { SPOOL_PIECE = 1 << 16 };
+
+status spool_new(arena *mem, bool may_spill, spool **out, error *err);
+status spool_put(spool *to, span bytes, error *err);
+status spool_seal(spool *to, error *err);
+
+/* A sealed spool of all that a file or a pipe holds. */
+status spool_of_file(arena *mem, const char *path, spool **out, error *err);
+
+/* Says that the reader has come to `at`. */
+void spool_pass(spool *from, const char *at);
+
+/* Passes to an offset, and gives up to SPOOL_PIECE bytes from there. */
+span spool_piece(spool *from, size_t offset);

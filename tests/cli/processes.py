@@ -1,0 +1,74 @@
+"""Runs in the background, and the processes that they are made of."""
+
+import os
+import signal
+import subprocess
+import tempfile
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+
+def wait_until(condition, seconds=120):
+    """Returns the first true value of the condition."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+    return value
+
+
+def children(parent):
+    found = []
+    with suppress(OSError):
+        for thread in Path(f"/proc/{parent}/task").iterdir():
+            found += map(int, (thread / "children").read_text().split())
+    return found
+
+
+def is_alive(process):
+    try:
+        return Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
+    except OSError:
+        return False
+
+
+def send(process, number):
+    with suppress(ProcessLookupError):
+        os.kill(process, number)
+
+
+class Run(subprocess.Popen):
+    """Its standard error goes to a file, which no engine can hold open against a reader."""
+
+    def __init__(self, sunder, words, ranks, errors):
+        self.uses_launcher = bool(ranks)
+        self.error_file = errors
+        super().__init__(
+            sunder.command(*words, ranks=ranks),
+            env=sunder.environment(ranks),
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=errors,
+        )
+
+    def ranks(self):
+        """In the order in which they were started, which is theirs."""
+        return children(self.pid) if self.uses_launcher else [self.pid]
+
+    def engines(self):
+        return [engine for rank in self.ranks() for engine in children(rank)]
+
+    def errors(self):
+        return os.pread(self.error_file.fileno(), 1 << 20, 0).decode()
+
+
+@contextmanager
+def started(sunder, *words, ranks=None):
+    with tempfile.TemporaryFile() as errors, Run(sunder, words, ranks, errors) as run:
+        try:
+            yield run
+        finally:
+            if run.poll() is None:
+                for process in [*run.ranks(), run.pid]:
+                    send(process, signal.SIGKILL)
