@@ -27,6 +27,10 @@ size_t launcher_srun_copies(void) {
     return is_direct ? count_in("SLURM_STEP_NUM_TASKS", 1) : 1;
 }
 
+bool launcher_lacks_pmix(void) {
+    return launcher_srun_copies() > 1 && !getenv("PMIX_RANK") && count_in("PMI_RANK", 0) == 0;
+}
+
 size_t launcher_most_threads(size_t ranks_on_node) {
     size_t share = count_in("SLURM_CPUS_ON_NODE", SIZE_MAX) / ranks_on_node;
     return MAX(MIN(share, count_in("SLURM_CPUS_PER_TASK", SIZE_MAX)), 1);

@@ -10,6 +10,10 @@ bool launcher_started_ranks(void);
 /* How many copies of this process srun started; 1 if it did not. */
 size_t launcher_srun_copies(void);
 
+/* True on the first of the ranks that srun started with PMI and not PMIx. Most builds of Open MPI
+ * cannot start that way, and end the process in MPI_Init. */
+bool launcher_lacks_pmix(void);
+
 /* The most threads for each of this many ranks on the node, by Slurm's account. Not every cluster
  * enforces that by binding. */
 size_t launcher_most_threads(size_t ranks_on_node);

@@ -92,6 +92,11 @@ void team_join(team *ranks) {
     if (!ranks->uses_mpi) {
         return;
     }
+    if (launcher_lacks_pmix()) {
+        (void)fprintf(
+            stderr,
+            "sunder: srun offers PMI and not PMIx: if MPI does not start, use srun --mpi=pmix\n");
+    }
     launcher_tune_mpi();
     int level;
     int rank;

@@ -13,7 +13,12 @@ OK, INCOMPLETE, FAILED, TIMED_OUT = range(4)
 
 TAKE_A_DEVICE = {"solve", "minkowski", "trial", "devices"}
 
-MPI_SETTINGS = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
+MPI_SETTINGS = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    # When a rank fails, mpirun would sleep for a second between its signals to the others.
+    "OMPI_MCA_odls_base_sigkill_timeout": "0",
+}
 
 
 def read(path):

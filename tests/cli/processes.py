@@ -9,12 +9,12 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 
-def wait_until(condition, seconds=120):
+def wait_until(condition, seconds=120, pause=0.005):
     """Returns the first true value of the condition."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline
-        time.sleep(0.005)
+        time.sleep(pause)
     return value
 
 
@@ -23,6 +23,15 @@ def children(parent):
     with suppress(OSError):
         for thread in Path(f"/proc/{parent}/task").iterdir():
             found += map(int, (thread / "children").read_text().split())
+    return found
+
+
+def descendants(ancestor, name):
+    found = []
+    for child in children(ancestor):
+        with suppress(OSError):
+            found += [child] * (Path(f"/proc/{child}/comm").read_text().strip() == name)
+        found += descendants(child, name)
     return found
 
 
@@ -59,7 +68,7 @@ class Run(subprocess.Popen):
     def engines(self):
         return [engine for rank in self.ranks() for engine in children(rank)]
 
-    def errors(self):
+    def messages(self):
         return os.pread(self.error_file.fileno(), 1 << 20, 0).decode()
 
 

@@ -48,7 +48,7 @@ def test_a_signal_to_any_rank_or_engine_stops_the_run_and_saves_its_tasks(
         wait_until(lambda: len(parts_done()) > 20)
         send((run.ranks() + run.engines())[victim], number)
         assert run.wait() == STOPPED
-        assert f"stopped by {number.name}" in run.errors()
+        assert f"stopped by {number.name}" in run.messages()
     assert not Path("out.h5").exists()
     assert "its unfinished work" in trial.run(*ONE_LONG_CASE, ranks=4).stderr
     assert_finished_whole()
@@ -84,21 +84,21 @@ def test_a_killed_case_goes_on_from_its_finished_tasks(trial):
 
 
 def test_show_and_export_give_what_an_unfinished_run_has_done(trial):
-    Path("t.csv").write_text("x,fate\n0,\n1,start crashes\n2,\n3,start hangs\n4,\n")
+    Path("t.csv").write_text("x,fate\n0,\n1,start lacks memory\n2,\n3,\n4,\n5,start hangs\n6,\n")
     with started(trial, "trial", "--each", "t.csv", "-o", "out.h5") as run:
-        wait_until(lambda: "3 of 5 cases done" in trial.run("show", "out.h5", status=None).stdout)
+        wait_until(lambda: "5 of 7 cases done" in trial.run("show", "out.h5", status=None).stdout)
         assert "still going" in trial.run("show", "out.h5", status=1).stdout
         run.terminate()
         assert run.wait() == STOPPED
     shown = trial.run("show", "out.h5", status=1).stdout
     assert "it has stopped" in shown
-    assert "case 1  failed: it crashed 3 times" in shown
+    assert "case 1  failed: out of memory" in shown
     assert "busy_seconds" in shown
     lines = trial.run("show", "out.h5", "--json", status=1).stdout.splitlines()
-    assert [json.loads(line)["case"] for line in lines] == [0, 1, 2]
-    assert "not finished" in trial.refusal("show", "out.h5", "--case", "3")
+    assert [json.loads(line)["case"] for line in lines] == [0, 1, 2, 3, 4]
+    assert "not finished" in trial.refusal("show", "out.h5", "--case", "5")
     trial.run("export", "out.h5", "-o", "so_far.csv", status=1)
-    assert len(Path("so_far.csv").read_text().splitlines()) == 4
+    assert len(Path("so_far.csv").read_text().splitlines()) == 6
 
 
 def spoil_tail(journal, chance):
@@ -114,7 +114,7 @@ def spoil_tail(journal, chance):
 
 def kill_one_at_random(run, chance, seconds):
     """Returns whether a rank was killed. Sometimes an engine goes first."""
-    wait_until(lambda: "rank 0 has" in run.errors() or run.poll() is not None)
+    wait_until(lambda: "rank 0 has" in run.messages() or run.poll() is not None)
     deadline = time.monotonic() + chance.uniform(0, seconds)
     wait_until(lambda: time.monotonic() > deadline or run.poll() is not None)
     ranks = run.ranks()

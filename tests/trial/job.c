@@ -65,21 +65,23 @@ static status meet_fate(const trial *t, case_range *cases, size_t index, const c
         return STATUS_OK;
     }
     const char *event = strchr(fate, ' ') + 1;
-    if (strcmp(event, "crashes once") == 0 && !file_exists("crashed")) {
-        note_in_file("crashed", index);
+    if (strstr(event, " once")) {
+        if (file_exists("happened")) {
+            return STATUS_OK;
+        }
+        note_in_file("happened", index);
+    }
+    if (strstr(event, "crashes")) {
         abort();
     }
-    if (strcmp(event, "crashes") == 0) {
-        abort();
-    }
-    if (strcmp(event, "is killed") == 0) {
+    if (strstr(event, "is killed")) {
         (void)raise(SIGKILL);
     }
-    while (strcmp(event, "hangs") == 0) {
-        note_in_file("hanging", (size_t)getpid());
+    while (strstr(event, "hangs")) {
+        note_in_file("hanging", index);
         pause();
     }
-    return strcmp(event, "lacks memory") == 0 ? HAVE(NULL, err) : STATUS_OK;
+    return strstr(event, "lacks memory") ? HAVE(NULL, err) : STATUS_OK;
 }
 
 static status run(const void *problem, job_task *task, error *err) {
