@@ -48,6 +48,9 @@ add_executable(peer_kd_tree EXCLUDE_FROM_ALL bench/peer_kd_tree.c)
 target_compile_options(peer_kd_tree PRIVATE -march=native)
 target_link_libraries(peer_kd_tree PRIVATE sunder_jobs sunder_gpu)
 
+add_executable(replay EXCLUDE_FROM_ALL bench/replay.c)
+target_link_libraries(replay PRIVATE sunder_driver sunder_gpu)
+
 include(GNUInstallDirs)
 install(TARGETS sunder)
 

@@ -5,10 +5,11 @@ import os
 import subprocess
 import tempfile
 
+import cluster
 import minkowski
 import solve
 
-SECTIONS = solve.SECTIONS | minkowski.SECTIONS
+SECTIONS = solve.SECTIONS | minkowski.SECTIONS | cluster.SECTIONS
 
 
 def main() -> None:

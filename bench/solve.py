@@ -5,6 +5,7 @@ import re
 import statistics
 from pathlib import Path
 
+import h5py  # type: ignore[import-not-found]
 import systems
 from harness import (
     Timer,
@@ -142,22 +143,13 @@ def ranks(sunder: str) -> None:
     print_table("Ranks, elapsed time with mpirun's start-up", header, rows)
 
 
-def footprint(sunder: str) -> None:
-    million = measure_each_rank(2, sweep_of(sunder, 1000000))
+def idle(sunder: str) -> None:
     # The few cells around a multiple root make one task after another, so rank 1 has to wait.
     waiting = measure_each_rank(2, single(sunder, System("lonely", ["x^200"], 1)))[1]
-    measure([sunder, "show", "result.h5"])
-    busy = float(Path("printed").read_text().split()[-1])
+    with h5py.File("result.h5") as file:
+        busy = float(file["run/busy_seconds"][1])
     idle_share = (waiting.cpu - busy) / (waiting.wall - busy)
-    print_table(
-        "Footprint",
-        ["Measure", "Value"],
-        [
-            ["a million rows, peak memory of rank 0, MB", million[0].megabytes],
-            ["a million rows, peak memory of rank 1, MB", million[1].megabytes],
-            ["a waiting rank, percent of a core, with its start-up", 100 * idle_share],
-        ],
-    )
+    print(f"\nA rank that waits uses {100 * idle_share:.2g}% of a core, with its start-up.")
 
 
-SECTIONS = {section.__name__: section for section in (sweep, standard, vectors, ranks, footprint)}
+SECTIONS = {section.__name__: section for section in (sweep, standard, vectors, ranks, idle)}

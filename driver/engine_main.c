@@ -1,4 +1,5 @@
 #include <fcntl.h>
+#include <poll.h>
 #include <signal.h>
 #include <sys/prctl.h>
 #include <unistd.h>
@@ -80,8 +81,14 @@ static void trim(buffer *bytes) {
     }
 }
 
+/* One that waited in a read would also be woken whenever the rank takes a reply. */
+static bool next_task(engine_state *self) {
+    poll(&(struct pollfd){self->channel, .events = POLLIN}, 1, -1);
+    return channel_receive(self->channel, self->in);
+}
+
 static void answer_tasks(engine_state *self) {
-    for (bool is_heard = true; is_heard && channel_receive(self->channel, self->in);) {
+    for (bool is_heard = true; is_heard && next_task(self);) {
         task given = task_unpack(buffer_span(self->in));
         task_perform(self->setup, given.shuns_gpu ? self->cpu : self->dev, &given, self->out);
         trim(self->in);

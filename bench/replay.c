@@ -1,0 +1,230 @@
+/* Simulates a run on many ranks: the real schedule, with replies and costs recorded on this
+ * machine.
+ *
+ *     replay RANKS,... TASK_SECONDS CASE_SECONDS COMMAND ...
+ *
+ * A task is really done the first time that it comes up, and replayed after that. Of a large batch,
+ * which must come from --vary, only some evenly spread packs are done, and stand for the others.
+ *
+ * The master does one thing at a time. It is charged what the schedule really takes, TASK_SECONDS
+ * for each task, CASE_SECONDS for writing each case, and the time of every byte on the network.
+ *
+ * For each number of ranks it prints that, the tasks, and three times in seconds: the whole run,
+ * all tasks, and the master's work. */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/clock.h"
+#include "core/key_set.h"
+#include "driver/engine.h"
+#include "driver/perform.h"
+#include "driver/schedule.h"
+
+enum { RECORDED_PACKS = 32 };
+
+/* A modest cluster's network, and the longest nap of a rank that waits (driver/team.c). */
+#define LATENCY 5e-6
+#define BYTES_PER_SECOND 5e9
+#define LONGEST_NAP 2e-3
+
+typedef struct {
+    arena mem;
+    job_setup setup;
+    device *dev;
+    key_set *tasks;
+    LIST(span) replies; /* by task */
+    double task_seconds, case_seconds;
+    error *err;
+} recorder;
+
+typedef struct {
+    size_t recorded, shift; /* the reply, and how far its cases are from this task's */
+    double arrival;         /* of the reply at the master */
+} flight;
+
+typedef struct {
+    flight held[TASKS_PER_RANK];
+    size_t count;
+    double free_at;
+} pretend_rank;
+
+typedef struct {
+    recorder *tape;
+    arena mem;
+    workload work;
+    size_t pack_size;
+    schedule *plan;
+    pretend_rank *ranks;
+    buffer *message;
+    size_t tasks;
+    double now, busy, master_busy;
+} simulation;
+
+/* Each item of these lists is a case's number, `more` other numbers, and a span. */
+static void shift_cases(span list, size_t more, size_t by) {
+    while (list.size > 0) {
+        char *place = (char *)list.data;
+        uint64_t shifted = span_get_u64(&list) + by;
+        memcpy(place, &shifted, sizeof shifted);
+        span_take(&list, more * sizeof(uint64_t));
+        span_get_span(&list);
+    }
+}
+
+static status record(recorder *tape, const task *given, span key, size_t *index) {
+    TRY(key_set_add(tape->tasks, key.data, key.size, index, tape->err));
+    if (*index < tape->replies.count) {
+        return STATUS_OK;
+    }
+    buffer *answer;
+    TRY(buffer_new(&tape->mem, 1, &answer, tape->err));
+    task_perform(&tape->setup, tape->dev, given, answer);
+    reply got = reply_unpack(buffer_span(answer));
+    if (got.kind != REPLY_RESULT && got.kind != REPLY_FINDINGS) {
+        return FAIL(tape->err, STATUS_INPUT, "a task failed: %s", got.body.data);
+    }
+    return PUSH(&tape->mem, tape->replies, tape->err, buffer_span(answer));
+}
+
+/* Moves the task in `message` to the recorded pack that stands for its own. */
+static status look_up(simulation *s, flight *out) {
+    task given = task_unpack(buffer_span(s->message));
+    size_t pack = given.cases.first / s->pack_size;
+    size_t model = pack % RECORDED_PACKS * MAX(s->work.packs / RECORDED_PACKS, 1);
+    out->shift = (pack - model) * s->pack_size;
+    given.cases.first -= out->shift;
+    if (given.kind == TASK_MERGE) {
+        shift_cases(given.body, 0, -out->shift);
+    }
+    uint64_t key[] = {given.kind, given.cases.first, given.cases.count, hash_bytes(given.body)};
+    return record(s->tape, &given, (span){.data = (char *)key, .size = sizeof key}, &out->recorded);
+}
+
+static void charge_master(simulation *s, double seconds) {
+    s->now += seconds;
+    s->master_busy += seconds;
+}
+
+/* Naps double, so one that has waited for some time may sleep for as long again. */
+static double noticed(double arrival, double waiting_since) {
+    double wait = fmax(arrival - waiting_since, 0);
+    return waiting_since + wait + fmin(wait, LONGEST_NAP);
+}
+
+static status hand_out(simulation *s) {
+    for (size_t rank;;) {
+        double began = clock_cpu_seconds();
+        TRY(schedule_take(s->plan, &rank, s->message, s->tape->err));
+        charge_master(s, clock_cpu_seconds() - began);
+        if (rank == NO_RANK) {
+            return STATUS_OK;
+        }
+        charge_master(s, s->tape->task_seconds + (double)s->message->size / BYTES_PER_SECOND);
+        pretend_rank *taker = &s->ranks[rank];
+        flight *next = &taker->held[taker->count++];
+        TRY(look_up(s, next));
+        double seconds = reply_unpack(s->tape->replies.at[next->recorded]).seconds;
+        taker->free_at =
+            noticed(s->now + LATENCY, taker->free_at) + s->tape->task_seconds + seconds;
+        next->arrival = taker->free_at + LATENCY;
+        s->busy += seconds;
+        s->tasks++;
+    }
+}
+
+static size_t first_to_answer(const simulation *s) {
+    size_t first = NO_RANK;
+    for (size_t r = 0; r < s->work.ranks; r++) {
+        if (s->ranks[r].count > 0 &&
+            (first == NO_RANK || s->ranks[r].held[0].arrival < s->ranks[first].held[0].arrival)) {
+            first = r;
+        }
+    }
+    return first;
+}
+
+static void shift_reply(reply answer, size_t by) {
+    if (answer.kind == REPLY_FINDINGS) {
+        shift_cases(answer.body, 0, by);
+        shift_cases(answer.pending, 1, by);
+    }
+}
+
+static status take_in(simulation *s, size_t rank) {
+    pretend_rank *giver = &s->ranks[rank];
+    flight landed = giver->held[0];
+    giver->held[0] = giver->held[1];
+    giver->count--;
+    span bytes = s->tape->replies.at[landed.recorded];
+    reply answer = reply_unpack(bytes);
+    progress_made made;
+    s->now = noticed(landed.arrival, s->now);
+    shift_reply(answer, landed.shift);
+    double began = clock_cpu_seconds();
+    TRY(schedule_absorb(s->plan, rank, &answer, &made, s->tape->err));
+    charge_master(s, clock_cpu_seconds() - began + (double)bytes.size / BYTES_PER_SECOND);
+    shift_reply(answer, -landed.shift);
+    charge_master(s, made.results.size > 0 ? s->tape->case_seconds * (double)s->pack_size : 0);
+    return STATUS_OK;
+}
+
+static status simulate(simulation *s, size_t ranks) {
+    const job_setup *setup = &s->tape->setup;
+    error *err = s->tape->err;
+    s->pack_size =
+        setup->kind->split(setup->problem, schedule_pack_size(setup->cases.count, ranks));
+    size_t packs = setup->cases.count / s->pack_size;
+    s->work =
+        (workload){&setup->request.cases, {0, packs * s->pack_size}, setup->rows, packs, ranks,
+                   .time_limit = INFINITY};
+    TRY(NEW(&s->mem, s->ranks, ranks, err));
+    TRY(buffer_new(&s->mem, 1, &s->message, err));
+    TRY(schedule_new(&s->mem, &s->work, &s->plan, err));
+    TRY(hand_out(s));
+    for (size_t rank; (rank = first_to_answer(s)) != NO_RANK;) {
+        TRY(take_in(s, rank));
+        TRY(hand_out(s));
+    }
+    printf("%zu %zu %g %g %g\n", ranks, s->tasks, s->now, s->busy, s->master_busy);
+    return STATUS_OK;
+}
+
+static status load(recorder *tape, char **words) {
+    arena *mem = &tape->mem;
+    command_list commands = {0};
+    command_line *line;
+    device_request request;
+    for (const job *const *next = JOBS; *next; next++) {
+        command runs = {(*next)->name, "", .takes = TAKES(OPTION_CASE) - 1, .computes = *next};
+        TRY(PUSH(mem, commands, tape->err, runs));
+    }
+    TRY(NEW(mem, line, 1, tape->err));
+    TRY(parse_command_line(mem, &commands, words, line, tape->err));
+    TRY(setup_from_files(mem, line, &tape->setup, tape->err));
+    TRY(read_device_options(line, &request, tape->err));
+    TRY(key_set_new(mem, 1, &tape->tasks, tape->err));
+    return device_open(mem, &request, &tape->dev, tape->err);
+}
+
+int main(int argc, char **argv) {
+    if (argc < 5) {
+        (void)fprintf(stderr, "usage: replay RANKS,... TASK_SECONDS CASE_SECONDS COMMAND ...\n");
+        return 2;
+    }
+    error err;
+    recorder tape = {
+        .task_seconds = strtod(argv[2], NULL), .case_seconds = strtod(argv[3], NULL), .err = &err};
+    status outcome = load(&tape, argv + 3);
+    for (char *next = argv[1]; outcome == STATUS_OK && *next; next += *next == ',') {
+        simulation s = {.tape = &tape};
+        outcome = simulate(&s, strtoul(next, &next, 10));
+        arena_free(&s.mem);
+    }
+    if (outcome != STATUS_OK) {
+        (void)fprintf(stderr, "replay: %s\n", err.message);
+    }
+    arena_free(&tape.mem);
+    return outcome != STATUS_OK;
+}
