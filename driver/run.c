@@ -79,20 +79,24 @@ static void announce(const run_parts *parts) {
     }
 }
 
+static status compute_and_write(const run_parts *parts, error *err) {
+    run_record run;
+    TRY(master_loop(parts, err));
+    TRY(roster_record(parts->call->mem, parts->all, parts->account->before, &run, err));
+    return ledger_close(parts->account, &run, err);
+}
+
 static status lead(const run_parts *parts, error *err) {
-    ledger *account = parts->account;
+    const ledger *account = parts->account;
     announce(parts);
-    status outcome = master_loop(parts, err);
+    status outcome = compute_and_write(parts, err);
     if (outcome != STATUS_OK && account->path && account->book.has_work) {
         error cause = *err;
+        size_t cases = account->header.cases;
         error_set(err, "%.900s; with %zu of %zu case%s done, the same command goes on from there",
-                  cause.message, account->book.finished_cases, account->header.cases,
-                  PLURAL(account->header.cases));
+                  cause.message, account->book.finished_cases, cases, PLURAL(cases));
     }
     TRY(outcome);
-    run_record run;
-    TRY(roster_record(parts->call->mem, parts->all, account->before, &run, err));
-    TRY(ledger_close(account, &run, err));
     parts->call->exit_status = troubles_report(&account->out.seen);
     return STATUS_OK;
 }

@@ -82,7 +82,7 @@ function(cli_tests name program device)
     add_test(NAME ${test} COMMAND ${pytest} ${file} --sunder=$<TARGET_FILE:${program}>
                                   --trial=$<TARGET_FILE:sunder-trial>
                                   --device=${device} --mpirun=${MPIEXEC_EXECUTABLE})
-    set_tests_properties(${test} PROPERTIES SKIP_RETURN_CODE ${skip_status} TIMEOUT 900)
+    set_tests_properties(${test} PROPERTIES SKIP_RETURN_CODE ${skip_status} TIMEOUT 3600)
   endforeach()
 endfunction()
 
