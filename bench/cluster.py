@@ -25,17 +25,16 @@ def trial(sunder: str, *words: str) -> list[str]:
     return on_one_core(beside(sunder, "tests/sunder-trial"), "trial", *words)
 
 
-def master_seconds(command: Sequence[str]) -> tuple[float, float]:
-    """The CPU time of rank 0, without its engine, for each task and for each case."""
-    measure(command)
-    with h5py.File("result.h5") as file:
-        seconds = float(file["run"].attrs["master_cpu_seconds"])
-        return seconds / int(file["run"].attrs["all_tasks"]), seconds / len(file["cases/status"])
-
-
 def task_seconds(sunder: str, ranks: int, words: Sequence[str]) -> float:
-    command = [*(launcher(ranks) if ranks > 1 else []), *trial(sunder, *words)]
-    return take_turns(lambda: master_seconds(command)[0])[0]
+    """The CPU time of rank 0, without its engine."""
+
+    def once() -> float:
+        measure([*(launcher(ranks) if ranks > 1 else []), *trial(sunder, *words)])
+        with h5py.File("result.h5") as file:
+            run = file["run"].attrs
+            return float(run["master_cpu_seconds"] / run["all_tasks"])
+
+    return take_turns(once)[0]
 
 
 def overhead(sunder: str) -> None:
@@ -71,46 +70,42 @@ def memory(sunder: str) -> None:
     )
 
 
-def scaling(sunder: str, for_task: float, sample: list[str], whole: list[str]) -> list[object]:
-    """`sample` is really run, to find what it costs to write a case of `whole`."""
-    for_case = master_seconds(sample)[1]
-    costs = [",".join(map(str, RANKS)), str(for_task), str(for_case)]
-    printed = subprocess.check_output([beside(sunder, "replay"), *costs, *whole[1:]], text=True)
-    runs = [[float(word) for word in line.split()] for line in printed.splitlines()]
+def scaling(sunder: str, for_task: float, command: list[str]) -> list[object]:
+    replay = [beside(sunder, "replay"), ",".join(map(str, RANKS)), str(for_task), *command[1:]]
+    printed = subprocess.check_output(replay, text=True)
+    lines = [line.split() for line in printed.splitlines() if line[:1].isdigit()]
+    runs = [[float(word) for word in line] for line in lines]
     _, tasks, seconds, busy, master = runs[-1]
     shares = [100 * run[3] / (run[0] * run[2]) for run in runs]
     return [busy, f"{tasks:,.0f}", *shares, busy / seconds, 100 * master / seconds]
 
 
-def orientations(sunder: str, steps: int) -> list[str]:
+def orientations(sunder: str) -> list[str]:
     (part,) = meshes.from_cgal("fandisk")
-    angles = [f"--vary=rotate-b.{axis}=1:89:{steps}" for axis in ("roll", "pitch", "yaw")]
+    angles = [f"--vary=rotate-b.{axis}=1:89:100" for axis in ("roll", "pitch", "yaw")]
     return [*sum_of(sunder, part, meshes.cube().scaled(0.125)), *angles]
 
 
-def legs(sunder: str, steps: int) -> list[str]:
-    lengths = [f"--vary=r{leg}=12:19:{steps}" for leg in (1, 2, 3)]
+def legs(sunder: str) -> list[str]:
+    lengths = [f"--vary=r{leg}=12:19:300" for leg in (1, 2, 3)]
     return solve(sunder, str(systems.PLATFORM), "--box", systems.PLATFORM_BOX, *lengths)
 
 
 def simulated(sunder: str) -> None:
     for_task = task_seconds(sunder, 2, CASE_A_TASK)
     (bull,) = meshes.from_cgal("bull")
-    large_sum = sum_of(sunder, bull, bull, "large-")
-    large_system = single(sunder, systems.katsura(10))
-    scalars = "--summary-only"
     runs = {
-        "a million sums, scalars only": [[*orientations(sunder, n), scalars] for n in (7, 100)],
-        "a million sums with their meshes": [orientations(sunder, n) for n in (7, 100)],
-        "27 million 3-RPR rows, scalars only": [[*legs(sunder, n), scalars] for n in (40, 300)],
-        "27 million 3-RPR rows": [legs(sunder, n) for n in (40, 300)],
-        "one sum, bull + bull": [large_sum, large_sum],
-        "one system, Katsura 10": [single(sunder, systems.katsura(4)), large_system],
+        "a million sums, scalars only": [*orientations(sunder), "--summary-only"],
+        "the same with their meshes": orientations(sunder),
+        "27 million 3-RPR rows, scalars only": [*legs(sunder), "--summary-only"],
+        "the same with their roots": legs(sunder),
+        "one sum, bull + bull": sum_of(sunder, bull, bull, "large-"),
+        "one system, Katsura 10": single(sunder, systems.katsura(10)),
     }
     print_table(
         "Simulated: the percentage of their time that ranks are busy",
         ["Work", "CPU, s", "Tasks", *map(str, RANKS), "Speed-up", "Master busy, %"],
-        [[name, *scaling(sunder, for_task, *commands)] for name, commands in runs.items()],
+        [[name, *scaling(sunder, for_task, command)] for name, command in runs.items()],
     )
 
 

@@ -1,13 +1,13 @@
 /* Simulates a run on many ranks: the real schedule, with replies and costs recorded on this
  * machine.
  *
- *     replay RANKS,... TASK_SECONDS CASE_SECONDS COMMAND ...
+ *     replay RANKS,... TASK_SECONDS COMMAND ... -o FILE
  *
  * A task is really done the first time that it comes up, and replayed after that. Of a large batch,
  * which must come from --vary, only some evenly spread packs are done, and stand for the others.
  *
- * The master does one thing at a time. It is charged what the schedule really takes, TASK_SECONDS
- * for each task, CASE_SECONDS for writing each case, and the time of every byte on the network.
+ * The master does one thing at a time. It is charged what the schedule and the writing of results
+ * really take, TASK_SECONDS for each task, and the time of every byte on the network.
  *
  * For each number of ranks it prints that, the tasks, and three times in seconds: the whole run,
  * all tasks, and the master's work. */
@@ -19,6 +19,7 @@
 #include "core/clock.h"
 #include "core/key_set.h"
 #include "driver/engine.h"
+#include "driver/ledger.h"
 #include "driver/perform.h"
 #include "driver/schedule.h"
 
@@ -31,11 +32,12 @@ enum { RECORDED_PACKS = 32 };
 
 typedef struct {
     arena mem;
+    command_line *line;
     job_setup setup;
     device *dev;
     key_set *tasks;
     LIST(span) replies; /* by task */
-    double task_seconds, case_seconds;
+    double task_seconds;
     error *err;
 } recorder;
 
@@ -59,6 +61,7 @@ typedef struct {
     pretend_rank *ranks;
     buffer *message;
     size_t tasks;
+    double byte_seconds; /* to write results; 0 until it is measured */
     double now, busy, master_busy;
 } simulation;
 
@@ -152,6 +155,23 @@ static void shift_reply(reply answer, size_t by) {
     }
 }
 
+/* Really puts the results of one pack through the journal and the outputs, over and over. */
+static status time_writing(simulation *s, span results) {
+    enum { ENOUGH_BYTES = 200 << 20, ENOUGH_PACKS = 10000 };
+    error *err = s->tape->err;
+    ledger *account;
+    TRY(ledger_open(&s->mem, s->tape->line, &s->tape->setup, s->work.ranks, &account, err));
+    account->is_spent = true;
+    size_t packs = MIN(MIN(ENOUGH_BYTES / results.size + 1, ENOUGH_PACKS), account->book.packs);
+    double began = clock_seconds();
+    for (size_t pack = 0; pack < packs; pack++) {
+        TRY(logbook_add_pack(&account->book, pack, results, err));
+        TRY(logbook_pour_next(&account->book, &account->out.sinks, err));
+    }
+    s->byte_seconds = (clock_seconds() - began) / (double)(packs * results.size);
+    return STATUS_OK;
+}
+
 static status take_in(simulation *s, size_t rank) {
     pretend_rank *giver = &s->ranks[rank];
     flight landed = giver->held[0];
@@ -166,7 +186,10 @@ static status take_in(simulation *s, size_t rank) {
     TRY(schedule_absorb(s->plan, rank, &answer, &made, s->tape->err));
     charge_master(s, clock_cpu_seconds() - began + (double)bytes.size / BYTES_PER_SECOND);
     shift_reply(answer, -landed.shift);
-    charge_master(s, made.results.size > 0 ? s->tape->case_seconds * (double)s->pack_size : 0);
+    if (made.results.size > 0) {
+        TRY(s->byte_seconds == 0 ? time_writing(s, made.results) : STATUS_OK);
+        charge_master(s, s->byte_seconds * (double)made.results.size);
+    }
     return STATUS_OK;
 }
 
@@ -194,29 +217,27 @@ static status simulate(simulation *s, size_t ranks) {
 static status load(recorder *tape, char **words) {
     arena *mem = &tape->mem;
     command_list commands = {0};
-    command_line *line;
     device_request request;
     for (const job *const *next = JOBS; *next; next++) {
         command runs = {(*next)->name, "", .takes = TAKES(OPTION_CASE) - 1, .computes = *next};
         TRY(PUSH(mem, commands, tape->err, runs));
     }
-    TRY(NEW(mem, line, 1, tape->err));
-    TRY(parse_command_line(mem, &commands, words, line, tape->err));
-    TRY(setup_from_files(mem, line, &tape->setup, tape->err));
-    TRY(read_device_options(line, &request, tape->err));
+    TRY(NEW(mem, tape->line, 1, tape->err));
+    TRY(parse_command_line(mem, &commands, words, tape->line, tape->err));
+    TRY(setup_from_files(mem, tape->line, &tape->setup, tape->err));
+    TRY(read_device_options(tape->line, &request, tape->err));
     TRY(key_set_new(mem, 1, &tape->tasks, tape->err));
     return device_open(mem, &request, &tape->dev, tape->err);
 }
 
 int main(int argc, char **argv) {
-    if (argc < 5) {
-        (void)fprintf(stderr, "usage: replay RANKS,... TASK_SECONDS CASE_SECONDS COMMAND ...\n");
+    if (argc < 4) {
+        (void)fprintf(stderr, "usage: replay RANKS,... TASK_SECONDS COMMAND ... -o FILE\n");
         return 2;
     }
     error err;
-    recorder tape = {
-        .task_seconds = strtod(argv[2], NULL), .case_seconds = strtod(argv[3], NULL), .err = &err};
-    status outcome = load(&tape, argv + 3);
+    recorder tape = {.task_seconds = strtod(argv[2], NULL), .err = &err};
+    status outcome = load(&tape, argv + 2);
     for (char *next = argv[1]; outcome == STATUS_OK && *next; next += *next == ',') {
         simulation s = {.tape = &tape};
         outcome = simulate(&s, strtoul(next, &next, 10));

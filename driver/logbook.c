@@ -252,7 +252,7 @@ bool logbook_can_pour(const logbook *book) {
 }
 
 status logbook_pour_next(logbook *book, const sink_list *sinks, error *err) {
-    TRY(pour(book, cases_of(book, book->poured_packs), sinks, err));
+    TRY(pour(book, (stretch){book->header.first_case, book->header.cases}, sinks, err));
     book->poured_packs++;
     return STATUS_OK;
 }

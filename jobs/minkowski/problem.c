@@ -169,9 +169,10 @@ status minkowski_describe(arena *mem, void *problem, layout *shape, error *err) 
     return add_column(mem, shape, "shell", COLUMN_INTEGER, &at->shell, err);
 }
 
-/* A pack is a few hundredths of a second of work, or one case. */
+/* A pack is at most a tenth of a second of work if few facets cross, or one case. Less would let a
+ * thousand ranks outrun the master. */
 size_t minkowski_split(const void *problem, size_t wanted) {
-    enum { PACK_TRIANGLES = 1 << 12, MOST_CASES = 16 };
+    enum { PACK_TRIANGLES = 1 << 16, MOST_CASES = 64 };
     const minkowski_problem *own = problem;
     return MIN(PACK_TRIANGLES / own->most_triangles + 1, MIN(wanted, MOST_CASES));
 }
