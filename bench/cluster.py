@@ -66,7 +66,9 @@ def memory(sunder: str) -> None:
         small, large = (master_megabytes(sunder, 10**power, has_table) for power in (6, 7))
         rows.append([name, small, large, large / small])
     print_table(
-        "Peak memory of rank 0 of two, MB", ["Cases from", "A million cases", "Ten million", "Ratio"], rows
+        "Peak memory of rank 0 of two, MB",
+        ["Cases from", "A million cases", "Ten million", "Ratio"],
+        rows,
     )
 
 

@@ -16,7 +16,9 @@ if(SUNDER_WERROR)
 endif()
 if(SUNDER_SANITIZE)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
-  list(APPEND c_flags ${sanitizers} -O1 -g -fno-omit-frame-pointer)
+  # The instrumentation makes GCC warn of reads that cannot happen. Other builds keep the warning.
+  list(APPEND c_flags ${sanitizers} -O1 -g1 -fno-omit-frame-pointer
+              $<$<C_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
   target_link_options(sunder_flags INTERFACE ${sanitizers})
 endif()
 target_compile_options(sunder_flags INTERFACE "$<$<COMPILE_LANGUAGE:C>:${c_flags}>")

@@ -113,7 +113,7 @@ static status tabulate(arena *mem, const roster *all, double seconds, result_vie
     }
     result table;
     TRY(result_new(mem, shape, &table, err));
-    for (; table.cases < all->count; table.cases++) {
+    for (; all->ranks && table.cases < all->count; table.cases++) {
         const rank_record *rank = &all->ranks[table.cases];
         result_put_integer(&table, RANK, (int64_t)table.cases);
         result_put_text(&table, HOST, rank->host);

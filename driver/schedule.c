@@ -63,8 +63,9 @@ static void punch(ticket used) {
 
 static void release_schedule(void *held) {
     schedule *plan = held;
-    while (plan->newest) {
-        ticket last = {plan->newest, 0};
+    for (open_pack *older = plan->newest; older;) {
+        ticket last = {older, 0};
+        older = older->older;
         last.pack->tickets++;
         retire_pack(plan, last.pack);
         punch(last);

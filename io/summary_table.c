@@ -65,14 +65,15 @@ static status add_row(grid *g, result_view *view, size_t first, size_t end, bool
 }
 
 static status print_grid(const grid *g) {
+    size_t across = g->width;
     int *widths;
-    TRY(NEW(g->mem, widths, g->width, g->err));
+    TRY(NEW(g->mem, widths, across, g->err));
     for (size_t i = 0; i < g->cells.count; i++) {
-        widths[i % g->width] = MAX(widths[i % g->width], (int)strlen(g->cells.at[i]));
+        widths[i % across] = MAX(widths[i % across], (int)strlen(g->cells.at[i]));
     }
     for (size_t i = 0; i < g->cells.count; i++) {
-        bool last = (i + 1) % g->width == 0;
-        printf("  %-*s%s", last ? 0 : widths[i % g->width], g->cells.at[i], last ? "\n" : "");
+        bool last = (i + 1) % across == 0;
+        printf("  %-*s%s", last ? 0 : widths[i % across], g->cells.at[i], last ? "\n" : "");
     }
     return STATUS_OK;
 }

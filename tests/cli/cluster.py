@@ -109,7 +109,9 @@ class Cluster:
         # Slurm's name lookups find nothing on a host whose only address is 127.0.0.1.
         self.run("ip", "address", "add", "127.0.0.2/8", "dev", "lo")
         self.run("mungekey", f"--keyfile={self.home}/munge.key")
-        files = [f"--{kind}-file={self.home}/munge.{kind}" for kind in ("key", "pid", "log", "seed")]
+        files = [
+            f"--{kind}-file={self.home}/munge.{kind}" for kind in ("key", "pid", "log", "seed")
+        ]
         self.run("munged", "--force", f"--socket={self.home}/munge", *files)
         self.run("slurmctld")
         for node in NODES:
