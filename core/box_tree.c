@@ -67,3 +67,14 @@ bool box_tree_next(const box_tree *tree, box3 query, size_t *cursor, size_t *fou
     }
     return false;
 }
+
+size_t box_tree_near(const box_tree *tree, vec3 point) {
+    size_t at = 0;
+    while (tree->nodes[at].end > at + 1) {
+        size_t second = tree->nodes[at + 1].end;
+        bool is_nearer = box3_distance(tree->nodes[second].bounds, point) <
+                         box3_distance(tree->nodes[at + 1].bounds, point);
+        at = is_nearer ? second : at + 1;
+    }
+    return tree->nodes[at].item;
+}

@@ -19,6 +19,27 @@ status layout_add_column(arena *mem, layout *shape, column added, size_t *index,
     return PUSH(mem, shape->columns, err, added);
 }
 
+const char *const XYZ[3] = {"x", "y", "z"};
+
+status layout_add(arena *mem, layout *shape, const layout_entry *entries, size_t count,
+                  error *err) {
+    for (const layout_entry *next = entries; next < entries + count; next++) {
+        *next->index = shape->columns.count;
+        TRY(next->table ? layout_add_table(mem, shape, next->table, err)
+                        : layout_add_column(mem, shape, next->added, NULL, err));
+    }
+    return STATUS_OK;
+}
+
+size_t layout_find_table(const layout *shape, const char *name) {
+    for (size_t t = 1; t < shape->tables.count; t++) {
+        if (strcmp(shape->tables.at[t], name) == 0) {
+            return t;
+        }
+    }
+    return SIZE_MAX;
+}
+
 size_t layout_find(const layout *shape, size_t table, const char *name) {
     for (size_t c = 0; c < shape->columns.count; c++) {
         if (shape->columns.at[c].table == table && strcmp(shape->columns.at[c].name, name) == 0) {

@@ -35,6 +35,22 @@ status layout_add_table(arena *mem, layout *shape, const char *name, error *err)
 /* Adds a column to the newest table. `index` may be NULL. */
 status layout_add_column(arena *mem, layout *shape, column added, size_t *index, error *err);
 
+/* A column, or with `table` set the start of a table. `index` then gets its column of row counts.
+ */
+typedef struct {
+    size_t *index;
+    column added;
+    const char *table;
+} layout_entry;
+
+status layout_add(arena *mem, layout *shape, const layout_entry *entries, size_t count, error *err);
+
+/* The labels x, y and z. */
+extern const char *const XYZ[3];
+
+/* The table's index, or SIZE_MAX. */
+size_t layout_find_table(const layout *shape, const char *name);
+
 /* The column's index, or SIZE_MAX. */
 size_t layout_find(const layout *shape, size_t table, const char *name);
 

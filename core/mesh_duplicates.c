@@ -2,14 +2,15 @@
  *
  * Two shells may rightly have a triangle in common, so a copy is no fault by itself. Copies that
  * share edges form a patch, and a patch is dropped only if that leaves an even number of triangles
- * on each of its edges. Copies that face opposite ways cancel, as between a cavity and a body that
- * fills it, so a patch of those must also be the cause of an odd edge. */
+ * on each of its edges, and unbalances no edge of a mesh that had none such. Copies that face
+ * opposite ways cancel, as between a cavity and a body that fills it, so a patch of those must also
+ * be the cause of an odd edge. */
 #include "core/disjoint_sets.h"
 #include "core/key_set.h"
 #include "core/mesh_close_steps.h"
 
 typedef struct {
-    bool has_odd_edge, would_leave_odd_edge;
+    bool has_odd_edge, would_spoil_edge;
 } patch_verdict;
 
 typedef struct {
@@ -56,7 +57,16 @@ static size_t join_copies(copy_search *search, edge_sides edge, uint32_t *member
     return copies;
 }
 
-static void judge_patches(const mesh_edges *edges, copy_search *search) {
+static bool copies_are_balanced(const mesh *solid, const copy_search *search, edge_sides edge) {
+    int64_t net = 0;
+    for (size_t i = 0; i < edge.count; i++) {
+        net += search->is_copy[edge.at[i] / 3] ? side_direction(solid, edge.at[i]) : 0;
+    }
+    return net == 0;
+}
+
+static void judge_patches(const closing *work, copy_search *search) {
+    const mesh_edges *edges = &work->edges;
     uint32_t member = 0;
     for (size_t e = 0; e < edges->count; e++) {
         join_copies(search, mesh_edge(edges, e), &member);
@@ -67,7 +77,9 @@ static void judge_patches(const mesh_edges *edges, copy_search *search) {
         if (copies > 0) {
             patch_verdict *verdict = &search->verdicts[sets_root(search->patches, member)];
             verdict->has_odd_edge |= edge.count % 2 == 1;
-            verdict->would_leave_odd_edge |= (edge.count - copies) % 2 == 1;
+            verdict->would_spoil_edge |=
+                (edge.count - copies) % 2 == 1 ||
+                (edges->unbalanced == 0 && !copies_are_balanced(work->solid, search, edge));
         }
     }
 }
@@ -79,11 +91,11 @@ static status drop_copies(closing *work, bool either_way) {
     TRY(NEW(work->mem, search.verdicts, solid->triangle_count, work->err));
     TRY(sets_new(work->mem, solid->triangle_count, &search.patches, work->err));
     TRY(mark_copies(work, &search));
-    judge_patches(&work->edges, &search);
+    judge_patches(work, &search);
     size_t kept = 0;
     for (uint32_t t = 0; t < solid->triangle_count; t++) {
         patch_verdict verdict = search.verdicts[sets_root(search.patches, t)];
-        bool is_fault = !verdict.would_leave_odd_edge && (verdict.has_odd_edge || !either_way);
+        bool is_fault = !verdict.would_spoil_edge && (verdict.has_odd_edge || !either_way);
         if (!search.is_copy[t] || !is_fault) {
             solid->triangles[kept++] = solid->triangles[t];
         }

@@ -201,3 +201,8 @@ status number_parse_count(const char *text, size_t least, size_t most, size_t *o
     *out = (size_t)value;
     return STATUS_OK;
 }
+
+status number_of_double(double value, rational *out, error *err) {
+    number_text decimal = number_format(value);
+    return number_parse(decimal.text, strlen(decimal.text), out, err);
+}

@@ -41,5 +41,8 @@ typedef struct {
 } number_text;
 number_text number_format(double value);
 
+/* The number that that text stands for. `value` must be finite. */
+status number_of_double(double value, rational *out, error *err);
+
 /* Reads a whole number in [least, most]. */
 status number_parse_count(const char *text, size_t least, size_t most, size_t *out, error *err);

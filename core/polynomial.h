@@ -55,9 +55,9 @@ typedef struct {
     size_t line, column; /* of its first appearance, from 1 */
 } symbol;
 
-/* The equations p = 0, over symbols in the order of their first appearance. */
+/* Equations p = 0 and then inequalities p >= 0, over symbols in the order of first appearance. */
 typedef struct {
-    size_t equation_count, symbol_count;
-    polynomial *equations;
+    size_t equation_count, constraint_count, symbol_count;
+    polynomial *constraints;
     symbol *symbols;
 } polynomial_system;

@@ -17,6 +17,22 @@ void result_put_real(result *to, size_t index, double value) {
     buffer_put_double(&to->columns[index], value);
 }
 
+void result_put_reals(result *to, size_t index, const double *values, size_t count) {
+    buffer_put(&to->columns[index], values, count * sizeof *values);
+}
+
+void result_put_placed(result *to, size_t index, const double *values, const size_t *places,
+                       size_t count) {
+    size_t width = to->shape->columns.at[index].width;
+    double *row = buffer_extend(&to->columns[index], width * sizeof *row);
+    for (size_t k = 0; row && k < width; k++) {
+        row[k] = NAN;
+    }
+    for (size_t k = 0; row && k < count; k++) {
+        row[places ? places[k] : k] = values[k];
+    }
+}
+
 void result_put_integer(result *to, size_t index, int64_t value) {
     buffer_put(&to->columns[index], &value, sizeof value);
 }

@@ -20,9 +20,14 @@ typedef struct {
 
 status result_new(arena *mem, const layout *shape, result *out, error *err);
 void result_put_real(result *to, size_t index, double value);
+void result_put_reals(result *to, size_t index, const double *values, size_t count);
 void result_put_integer(result *to, size_t index, int64_t value);
 void result_put_byte(result *to, size_t index, uint8_t value);
 void result_put_text(result *to, size_t index, const char *text);
+
+/* A row with values[k] at places[k], or at k if that is NULL, and NaN elsewhere. */
+void result_put_placed(result *to, size_t index, const double *values, const size_t *places,
+                       size_t count);
 
 /* A row that says nothing: NaN, 0 or no text. */
 void result_put_blank(result *to, size_t index);

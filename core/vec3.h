@@ -39,6 +39,10 @@ KERNEL_FN double vec3_length(vec3 a) {
     return sqrt(vec3_dot(a, a));
 }
 
+KERNEL_FN double vec3_distance(vec3 a, vec3 b) {
+    return vec3_length(vec3_sub(a, b));
+}
+
 KERNEL_FN bool vec3_equal(vec3 a, vec3 b) {
     return a.x == b.x && a.y == b.y && a.z == b.z;
 }
@@ -100,6 +104,10 @@ KERNEL_FN box3 box3_widen(box3 a, double margin) {
 KERNEL_FN bool box3_meet(box3 a, box3 b) {
     return a.lower.x <= b.upper.x && b.lower.x <= a.upper.x && a.lower.y <= b.upper.y &&
            b.lower.y <= a.upper.y && a.lower.z <= b.upper.z && b.lower.z <= a.upper.z;
+}
+
+KERNEL_FN double box3_distance(box3 a, vec3 point) {
+    return vec3_length(vec3_sub(vec3_min(vec3_max(point, a.lower), a.upper), point));
 }
 
 KERNEL_FN vec3 box3_centre(box3 a) {

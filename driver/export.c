@@ -12,8 +12,7 @@ static status check_output(const command_line *line, const char *path, error *er
     }
     /* Part of a result would carry the settings of the whole, and pass for it in a later run. */
     if (path_has_extension(path, ".h5") || sink_check_path(path, err) != STATUS_OK) {
-        return FAIL(err, STATUS_INPUT,
-                    "-o %s: the name must end in .csv, or for a mesh in .stl, .obj, .ply or .off",
+        return FAIL(err, STATUS_INPUT, "-o %s: the name must end in .csv, or " GEOMETRY_EXTENSIONS,
                     path);
     }
     return STATUS_OK;

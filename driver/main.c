@@ -26,8 +26,8 @@ static const command TOOLS[] = {
      .run = run_show},
     {.name = "export",
      .operands = " RESULT.h5 -o FILE",
-     .summary = "write a result file as CSV, or one of its cases as a mesh",
-     .details = "It writes any format but .h5. A mesh file holds one case, which must be ok.\n",
+     .summary = "write a result file as CSV, or one of its cases as a mesh or splines",
+     .details = "It writes any format but .h5. A mesh or .json file holds one case.\n",
      .examples = "  sunder export poses.h5 -o poses.csv\n"
                  "  sunder export sums.h5 --case 17 -o sum.stl\n",
      .takes = TAKES(OPTION_OUTPUT) | TAKES(OPTION_CASE),

@@ -10,7 +10,7 @@
 
 const option COMMON[COMMON_OPTIONS] = {
     [OPTION_OUTPUT] = {"output", "FILE",
-                       "write .h5 (everything), .csv (a table) or .stl .obj .ply .off (a mesh)"},
+                       "write .h5 (all), .csv, .stl .obj .ply .off (a mesh) or .json (splines)"},
     [OPTION_EACH] = {"each", "TABLE", "a batch: one case for each row of a CSV or TSV file"},
     [OPTION_VARY] = {"vary", "NAME=FROM:TO:COUNT", "a batch over a range; several make a grid"},
     [OPTION_TOLERANCE] = {"tolerance", "T", "the accuracy wanted"},

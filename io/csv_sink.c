@@ -1,6 +1,6 @@
 /* CSV: a row for each row of the result's main table, led by its case's number and scalars. A case
- * with no such rows still gets one, with those cells empty. A mesh is no main table, so its
- * cases get their scalars alone. */
+ * with no such rows still gets one, with those cells empty. A mesh or splines are no main table, so
+ * their cases get the scalars alone. */
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -119,12 +119,13 @@ status sink_open_csv(arena *mem, const char *path, const result_header *header, 
                      error *err) {
     staged_file *staged;
     csv_writer *csv;
-    bool is_mesh = mesh_columns_find(header->shape, &(mesh_columns){0});
+    bool is_shape = mesh_columns_find(header->shape, &(mesh_columns){0}) ||
+                    layout_find_table(header->shape, "splines") == 1;
     TRY(staged_begin(mem, path, &staged, err));
     TRY(NEW_OWNING(mem, csv, 1, close_csv, err));
     *csv = (csv_writer){.shape = header->shape,
                         .counts = layout_first_column(header->shape, 1),
-                        .end = layout_first_column(header->shape, is_mesh ? 1 : 2),
+                        .end = layout_first_column(header->shape, is_shape ? 1 : 2),
                         .staged = staged,
                         .file = fopen(staged->temporary, "we")};
     if (!csv->file) {

@@ -1,18 +1,15 @@
 #include "io/mesh_result.h"
 
-#include <string.h>
-
 static bool find_triples(const layout *shape, const char *table, column wanted, size_t *count,
                          size_t *values) {
-    for (size_t t = 1; t < shape->tables.count; t++) {
-        if (strcmp(shape->tables.at[t], table) == 0) {
-            *count = layout_first_column(shape, t);
-            *values = layout_find(shape, t, wanted.name);
-            return *values != SIZE_MAX && shape->columns.at[*values].type == wanted.type &&
-                   shape->columns.at[*values].width == 3;
-        }
+    size_t t = layout_find_table(shape, table);
+    if (t == SIZE_MAX) {
+        return false;
     }
-    return false;
+    *count = layout_first_column(shape, t);
+    *values = layout_find(shape, t, wanted.name);
+    return *values != SIZE_MAX && shape->columns.at[*values].type == wanted.type &&
+           shape->columns.at[*values].width == 3;
 }
 
 bool mesh_columns_find(const layout *shape, mesh_columns *out) {

@@ -1,13 +1,9 @@
 /* A mesh file for a result of one case. If that case is not ok, no file is written. */
 #include <float.h>
 
-#include "io/file.h"
 #include "io/mesh_result.h"
 #include "io/mesh_writer.h"
-#include "io/sink.h"
-
-/* A write to a cluster's file system is dear, whatever its size. */
-enum { STREAM_BUFFER_BYTES = 1 << 18 };
+#include "io/shape_sink.h"
 
 typedef struct {
     void (*write)(FILE *file, const mesh *written);
@@ -17,8 +13,6 @@ typedef struct {
 typedef struct {
     mesh_encoding encoding;
     mesh_columns columns;
-    staged_file *staged;
-    bool is_written;
 } mesh_sink;
 
 static status take_points(arena *mem, const mesh_sink *to, result_view *one, mesh *out,
@@ -63,38 +57,12 @@ static status take_mesh(arena *mem, const mesh_sink *to, result_view *one, mesh 
     return take_triangles(mem, &one->columns[to->columns.corners], out, err);
 }
 
-static status write_file(arena *mem, const mesh_sink *to, result_view *one, error *err) {
+static status write_mesh(void *state, arena *mem, result_view *one, FILE *file, error *err) {
+    const mesh_sink *to = state;
     mesh written;
-    char *stream_buffer;
-    TRY_AT(take_mesh(mem, to, one, &written, err), err, "%s: ", to->staged->path);
-    TRY(NEW(mem, stream_buffer, STREAM_BUFFER_BYTES, err));
-    FILE *file = fopen(to->staged->temporary, "we");
-    if (!file) {
-        return system_error(err, to->staged->path, "write");
-    }
-    (void)setvbuf(file, stream_buffer, _IOFBF, STREAM_BUFFER_BYTES);
+    TRY(take_mesh(mem, to, one, &written, err));
     to->encoding.write(file, &written);
-    bool failed = ferror(file);
-    failed |= fclose(file) != 0;
-    return failed ? system_error(err, to->staged->path, "write") : STATUS_OK;
-}
-
-static status write_mesh(void *state, result_view *one, error *err) {
-    mesh_sink *to = state;
-    if (result_next(one, layout_find(one->shape, 0, "status")).integer != CASE_OK) {
-        return STATUS_OK;
-    }
-    arena mem = {0};
-    status outcome = write_file(&mem, to, one, err);
-    arena_free(&mem);
-    to->is_written = outcome == STATUS_OK;
-    return outcome;
-}
-
-static status finish_mesh(void *state, const run_record *run, error *err) {
-    (void)run;
-    mesh_sink *to = state;
-    return to->is_written ? staged_commit(to->staged, err) : STATUS_OK;
+    return STATUS_OK;
 }
 
 static status open_mesh(arena *mem, const char *path, const result_header *header,
@@ -107,14 +75,8 @@ static status open_mesh(arena *mem, const char *path, const result_header *heade
                     "-o %s: this result has no mesh, or is --summary-only: write .h5 or .csv",
                     path);
     }
-    if (header->cases != 1) {
-        return FAIL(err, STATUS_INPUT,
-                    "-o %s: a mesh file holds one case, and this batch has %zu: take one from the "
-                    ".h5 result with 'sunder export --case N'",
-                    path, header->cases);
-    }
-    *out = (sink){to, write_mesh, finish_mesh};
-    return staged_begin(mem, path, &to->staged, err);
+    shape_format format = {"a mesh file", CASE_OK, to, write_mesh};
+    return sink_open_shape(mem, path, header, format, out, err);
 }
 
 status sink_open_stl(arena *mem, const char *path, const result_header *header, sink *out,

@@ -170,15 +170,21 @@ static status parse_sum(parser *p, polynomial *out) {
     return outcome;
 }
 
-static status parse_equation(parser *p, polynomial *out) {
+static status parse_constraint(parser *p, polynomial *out) {
     TRY(parse_sum(p, out));
-    if (accept(p, TOKEN_EQUALS)) {
+    token relation = p->at;
+    if (relation.kind == TOKEN_INEQUALITY && relation.length == 1) {
+        return refuse(p, relation, "an inequality includes its boundary: write '<=' or '>='");
+    }
+    if (accept(p, TOKEN_EQUALS) || accept(p, TOKEN_INEQUALITY)) {
         polynomial_negate(out);
         TRY(parse_sum(p, out));
-        polynomial_negate(out);
+        if (relation.text[0] != '<') {
+            polynomial_negate(out);
+        }
     }
-    if (p->at.kind == TOKEN_INEQUALITY) {
-        return refuse(p, p->at, "inequalities are not supported: bound the unknowns with --box");
+    if (p->at.kind == TOKEN_INEQUALITY || p->at.kind == TOKEN_EQUALS) {
+        return refuse(p, p->at, "a constraint has one relation: write this one as two");
     }
     if (p->at.kind == TOKEN_NAME || p->at.kind == TOKEN_NUMBER || p->at.kind == TOKEN_OPEN) {
         return expected(p, "an operator such as '*', or ';'");
@@ -203,32 +209,8 @@ static size_t parse_count_line(parser *p) {
     return strtoul(first.text, NULL, 10) % SIZE_MAX;
 }
 
-/* Looks ahead to count the equations and collect the symbols, which fixes the size
- * of a monomial. */
-static status survey(parser *p, arena *mem, size_t announced, polynomial_system *out) {
-    TRY(NEW(mem, out->symbols, POLYNOMIAL_MAX_SYMBOLS, p->err));
-    size_t ended = 0;
-    for (token at = p->at; at.kind != TOKEN_END && ended < announced; at = token_after(at)) {
-        out->equation_count = ended + 1;
-        ended += at.kind == TOKEN_SEMICOLON;
-        if (at.kind != TOKEN_NAME || key_set_find(p->names, at.text, at.length) != KEY_ABSENT) {
-            continue;
-        }
-        if (out->symbol_count == POLYNOMIAL_MAX_SYMBOLS) {
-            TRY_AT_TOKEN(FAIL(p->err, STATUS_INPUT, "over %d names", POLYNOMIAL_MAX_SYMBOLS), p,
-                         at);
-        }
-        size_t index;
-        TRY(key_set_add(p->names, at.text, at.length, &index, p->err));
-        out->symbols[out->symbol_count++] =
-            (symbol){arena_text(mem, at.text, at.length), at.line, at.column};
-        TRY(HAVE(out->symbols[index].name, p->err));
-    }
-    return STATUS_OK;
-}
-
-/* Whether the text up to the next ';' reads more like an equation than like prose. */
-static bool looks_like_equation(token at) {
+/* Whether the text up to the next ';' reads more like a constraint than like prose. */
+static bool looks_like_constraint(token at) {
     bool after_operand = false;
     for (size_t seen = 0; at.kind != TOKEN_END && at.kind != TOKEN_OTHER; seen++) {
         bool operand = at.kind == TOKEN_NAME || at.kind == TOKEN_NUMBER;
@@ -239,6 +221,46 @@ static bool looks_like_equation(token at) {
         at = token_after(at);
     }
     return false;
+}
+
+static bool starts_inequality(token at) {
+    while (at.kind != TOKEN_END && at.kind != TOKEN_SEMICOLON && at.kind != TOKEN_INEQUALITY) {
+        at = token_after(at);
+    }
+    return at.kind == TOKEN_INEQUALITY;
+}
+
+static status note_symbol(parser *p, arena *mem, token at, polynomial_system *out) {
+    if (at.kind != TOKEN_NAME || key_set_find(p->names, at.text, at.length) != KEY_ABSENT) {
+        return STATUS_OK;
+    }
+    if (out->symbol_count == POLYNOMIAL_MAX_SYMBOLS) {
+        TRY_AT_TOKEN(FAIL(p->err, STATUS_INPUT, "over %d names", POLYNOMIAL_MAX_SYMBOLS), p, at);
+    }
+    size_t index;
+    TRY(key_set_add(p->names, at.text, at.length, &index, p->err));
+    out->symbols[out->symbol_count++] =
+        (symbol){arena_text(mem, at.text, at.length), at.line, at.column};
+    return HAVE(out->symbols[index].name, p->err);
+}
+
+/* Looks ahead to count the constraints and collect the symbols, which fixes the size of a
+ * monomial. */
+static status survey(parser *p, arena *mem, size_t announced, polynomial_system *out) {
+    TRY(NEW(mem, out->symbols, POLYNOMIAL_MAX_SYMBOLS, p->err));
+    for (token at = p->at; at.kind != TOKEN_END; at = token_after(at)) {
+        bool is_inequality = starts_inequality(at);
+        bool is_expected = is_inequality || out->equation_count < announced;
+        if (out->constraint_count >= announced && !(is_expected && looks_like_constraint(at))) {
+            break;
+        }
+        out->constraint_count++;
+        out->equation_count += !is_inequality;
+        for (; at.kind != TOKEN_END && at.kind != TOKEN_SEMICOLON; at = token_after(at)) {
+            TRY(note_symbol(p, mem, at, out));
+        }
+    }
+    return STATUS_OK;
 }
 
 status phc_parse(arena *mem, const char *name, const char *text, polynomial_system *out,
@@ -253,15 +275,16 @@ status phc_parse(arena *mem, const char *name, const char *text, polynomial_syst
     if (out->equation_count == 0) {
         return refuse(&p, start, "there are no equations");
     }
-    TRY(polynomial_new(mem, out->equation_count, out->symbol_count, &out->equations, err));
-    for (size_t i = 0; i < out->equation_count; i++) {
-        TRY(parse_equation(&p, &out->equations[i]));
+    TRY(polynomial_new(mem, out->constraint_count, out->symbol_count, &out->constraints, err));
+    size_t next[2] = {0, out->equation_count};
+    for (size_t i = 0; i < out->constraint_count; i++) {
+        TRY(parse_constraint(&p, &out->constraints[next[starts_inequality(p.at)]++]));
     }
-    if (announced != SIZE_MAX && announced != out->equation_count) {
+    if (announced != SIZE_MAX && announced > out->constraint_count) {
         TRY_AT_TOKEN(FAIL(err, STATUS_INPUT, "%zu equations are announced, but the file has %zu",
                           announced, out->equation_count),
                      &p, start);
     }
-    *ignored_line = looks_like_equation(p.at) ? p.at.line : 0;
+    *ignored_line = looks_like_constraint(p.at) ? p.at.line : 0;
     return STATUS_OK;
 }

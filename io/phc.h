@@ -1,12 +1,13 @@
 /* Polynomial systems in PHCpack's text format.
  *
- *     system     = [count [count] newline] {equation}
- *     equation   = sum ["=" sum] ";"
+ *     system     = [count [count] newline] {constraint}
+ *     constraint = sum [("=" | "<=" | ">=") sum] ";"
  *     sum        = product {("+" | "-") product}
  *     product    = factor {("*" | "/") factor}
  *     factor     = {"+" | "-"} (number | name | "(" sum ")") [("^" | "**") whole number]
  *
- * With a count line, whatever follows that many equations is commentary. "#" starts a comment.
+ * The count line may count the inequalities or not, and whatever follows the constraints is then
+ * commentary. "#" starts a comment.
  * Divisors are constants. Numbers are read exactly. */
 #pragma once
 

@@ -10,9 +10,10 @@ typedef struct {
                    error *err);
 } format;
 
-static const format FORMATS[] = {{".h5", sink_open_hdf5}, {".csv", sink_open_csv},
-                                 {".stl", sink_open_stl}, {".obj", sink_open_obj},
-                                 {".ply", sink_open_ply}, {".off", sink_open_off}};
+static const format FORMATS[] = {{".h5", sink_open_hdf5},    {".csv", sink_open_csv},
+                                 {".stl", sink_open_stl},    {".obj", sink_open_obj},
+                                 {".ply", sink_open_ply},    {".off", sink_open_off},
+                                 {".json", sink_open_geomdl}};
 
 static status format_of(const char *path, const format **out, error *err) {
     for (*out = FORMATS; *out < FORMATS + COUNT_OF(FORMATS); ++*out) {
@@ -20,9 +21,8 @@ static status format_of(const char *path, const format **out, error *err) {
             return STATUS_OK;
         }
     }
-    return FAIL(
-        err, STATUS_INPUT,
-        "-o %s: the name must end in .h5 or .csv, or for a mesh in .stl, .obj, .ply or .off", path);
+    return FAIL(err, STATUS_INPUT,
+                "-o %s: the name must end in .h5 or .csv, or " GEOMETRY_EXTENSIONS, path);
 }
 
 status sink_check_path(const char *path, error *err) {

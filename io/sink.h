@@ -56,6 +56,9 @@ typedef LIST(sink) sink_list;
 status sinks_write(arena *scratch, const sink_list *sinks, const result_view *cases, error *err);
 status sinks_finish(const sink_list *sinks, const run_record *run, error *err);
 
+/* For messages. */
+#define GEOMETRY_EXTENSIONS "for a mesh in .stl, .obj, .ply or .off, or for splines in .json"
+
 /* Refuses a path whose extension names no format. */
 status sink_check_path(const char *path, error *err);
 
@@ -78,11 +81,15 @@ status sink_open_ply(arena *mem, const char *path, const result_header *header, 
 status sink_open_off(arena *mem, const char *path, const result_header *header, sink *out,
                      error *err);
 
+/* For the curves or surfaces of a single case. */
+status sink_open_geomdl(arena *mem, const char *path, const result_header *header, sink *out,
+                        error *err);
+
 /* On standard output: a JSON line of scalars for each case. */
 sink sink_json(void);
 
-/* On standard output, for people: all of a single case but the rows of its mesh, or an overview of
- * a batch that lists up to `most_listed` of the cases that are not ok. */
+/* On standard output, for people: all of a single case but the rows of its geometry, or an overview
+ * of a batch that lists up to `most_listed` of the cases that are not ok. */
 status sink_open_summary(arena *mem, const result_header *header, size_t most_listed, sink *out,
                          error *err);
 

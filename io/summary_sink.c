@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "core/number.h"
-#include "io/mesh_result.h"
 #include "io/sink.h"
 #include "io/summary.h"
 
@@ -19,8 +18,6 @@ typedef struct {
     arena *mem;
     const result_header *header;
     size_t scalars, status_column, message_column;
-    bool has_mesh;
-    mesh_columns mesh;
     int name_width;
     tally *tallies; /* by scalar */
     size_t by_status[CASE_STATUSES];
@@ -45,15 +42,32 @@ static status print_scalars(const summary *s, result_view *one, error *err) {
     return STATUS_OK;
 }
 
+/* Of these tables, only the number of rows is shown. */
+static bool is_geometry(const char *table) {
+    static const char *const NAMES[] = {"vertices", "triangles", "samples", "knots",
+                                        "control_points"};
+    bool is_listed = false;
+    for (size_t k = 0; k < COUNT_OF(NAMES); k++) {
+        is_listed |= strcmp(table, NAMES[k]) == 0;
+    }
+    return is_listed;
+}
+
 static status print_one_case(void *state, result_view *one, error *err) {
     const summary *s = state;
     TRY(print_scalars(s, one, err));
     for (size_t table = 1; table < one->shape->tables.count; table++) {
-        size_t counts = layout_first_column(one->shape, table);
-        int64_t rows = result_next(one, counts).integer;
-        if (s->has_mesh && (counts == s->mesh.vertex_count || counts == s->mesh.triangle_count)) {
-            printf("%-*s  %lld\n", s->name_width, one->shape->tables.at[table], (long long)rows);
-        } else if (rows > 0) {
+        const char *name = one->shape->tables.at[table];
+        if (is_geometry(name) && layout_find(one->shape, 0, name) == SIZE_MAX) {
+            int64_t rows = result_next(one, layout_first_column(one->shape, table)).integer;
+            printf("%-*s  %lld\n", s->name_width, name, (long long)rows);
+        }
+    }
+    for (size_t table = 1; table < one->shape->tables.count; table++) {
+        int64_t rows = is_geometry(one->shape->tables.at[table])
+                           ? 0
+                           : result_next(one, layout_first_column(one->shape, table)).integer;
+        if (rows > 0) {
             printf("\n%s:\n", one->shape->tables.at[table]);
             TRY(summary_print_table(one, table, (size_t)MIN(rows, MOST_ROWS), err));
             if (rows > MOST_ROWS) {
@@ -135,8 +149,10 @@ status sink_open_summary(arena *mem, const result_header *header, size_t most_li
                    .scalars = layout_first_column(header->shape, 1),
                    .status_column = layout_find(header->shape, 0, "status"),
                    .message_column = layout_find(header->shape, 0, "message")};
-    s->has_mesh = mesh_columns_find(header->shape, &s->mesh);
-    s->name_width = (int)strlen(s->has_mesh ? "triangles" : "message");
+    for (size_t t = 1; t < header->shape->tables.count; t++) {
+        const char *name = header->shape->tables.at[t];
+        s->name_width = MAX(s->name_width, is_geometry(name) ? (int)strlen(name) : 0);
+    }
     TRY(NEW(mem, s->tallies, s->scalars, err));
     TRY(buffer_new(mem, 1, &s->troubles, err));
     for (size_t c = 0; c < s->scalars; c++) {

@@ -1,6 +1,7 @@
 /* The source of every kernel in list.h. Only the back ends include this. */
 #pragma once
 
+#include "kernels/algebra.h"
 #include "kernels/boundary/crossings.h"
 #include "kernels/boundary/faces.h"
 #include "kernels/boundary/halos.h"
@@ -20,3 +21,4 @@
 #include "kernels/solve/branch.h"
 #include "kernels/solve/descend.h"
 #include "kernels/solve/examine.h"
+#include "kernels/solve/project.h"

@@ -9,7 +9,10 @@
 
 #define WIDE_KERNELS(X)                                                                            \
     X(examine_cells, examine_args)                                                                 \
-    X(descend_cells, descend_args)
+    X(descend_cells, descend_args)                                                                 \
+    X(project_points, project_args)                                                                \
+    X(find_witnesses, project_args)                                                                \
+    X(form_constraints, algebra_args)
 
 #define SOLVE_KERNELS(X)                                                                           \
     X(ration_cases, ration_args)                                                                   \

@@ -145,28 +145,21 @@ status sum_of_case(const minkowski_problem *problem, case_range *cases, size_t i
     return check_sizes(out, err);
 }
 
-static status add_column(arena *mem, layout *shape, const char *name, column_type type,
-                         size_t *index, error *err) {
-    return layout_add_column(mem, shape, (column){name, .type = type}, index, err);
-}
-
 status minkowski_describe(arena *mem, void *problem, layout *shape, error *err) {
-    static const char *const AXES[] = {"x", "y", "z"};
     sum_columns *at = &((minkowski_problem *)problem)->columns;
-    TRY(add_column(mem, shape, "volume", COLUMN_REAL, &at->volume, err));
-    TRY(add_column(mem, shape, "area", COLUMN_REAL, &at->area, err));
-    TRY(add_column(mem, shape, "shells", COLUMN_INTEGER, &at->shells, err));
-    TRY(add_column(mem, shape, "facets", COLUMN_INTEGER, &at->facets, err));
-    TRY(add_column(mem, shape, "attempts", COLUMN_INTEGER, &at->attempts, err));
-    at->vertex_rows = shape->columns.count;
-    TRY(layout_add_table(mem, shape, "vertices", err));
-    TRY(layout_add_column(mem, shape, (column){"point", COLUMN_REAL, 3, .labels = AXES}, &at->point,
-                          err));
-    at->triangle_rows = shape->columns.count;
-    TRY(layout_add_table(mem, shape, "triangles", err));
-    TRY(layout_add_column(mem, shape, (column){"vertex", COLUMN_INTEGER, .width = 3}, &at->vertex,
-                          err));
-    return add_column(mem, shape, "shell", COLUMN_INTEGER, &at->shell, err);
+    const layout_entry entries[] = {
+        {&at->volume, .added = {"volume", .type = COLUMN_REAL}},
+        {&at->area, .added = {"area", .type = COLUMN_REAL}},
+        {&at->shells, .added = {"shells", .type = COLUMN_INTEGER}},
+        {&at->facets, .added = {"facets", .type = COLUMN_INTEGER}},
+        {&at->attempts, .added = {"attempts", .type = COLUMN_INTEGER}},
+        {&at->vertex_rows, .table = "vertices"},
+        {&at->point, .added = {"point", COLUMN_REAL, 3, .labels = XYZ}},
+        {&at->triangle_rows, .table = "triangles"},
+        {&at->vertex, .added = {"vertex", COLUMN_INTEGER, .width = 3}},
+        {&at->shell, .added = {"shell", .type = COLUMN_INTEGER}},
+    };
+    return layout_add(mem, shape, entries, COUNT_OF(entries), err);
 }
 
 /* A pack is at most a tenth of a second of work if few facets cross, or one case. Less would let a

@@ -38,47 +38,66 @@ status parse_range(const char *text, size_t length, rational *ends, error *err) 
     return STATUS_OK;
 }
 
-static status parse_item(arena *mem, const char *text, size_t length, bool is_range,
+typedef enum { ITEM_RANGE, ITEM_VALUE, ITEM_COUNT } item_kind;
+
+static status parse_item(arena *mem, const char *text, size_t length, item_kind kind,
                          assignment_list *out, error *err) {
+    static const char *const SHAPES[] = {"FROM:TO", "VALUE", "COUNT"};
     const char *equals = memchr(text, '=', length);
     size_t name_length = equals ? (size_t)(equals - text) : 0;
     while (name_length > 0 && isspace((unsigned char)text[name_length - 1])) {
         name_length--;
     }
-    if (name_length == 0 && (equals || !is_range)) {
+    if (name_length == 0 && (equals || kind == ITEM_VALUE)) {
         return FAIL(err, STATUS_INPUT, "'%.*s' is not NAME=%s", (int)MIN(length, 60), text,
-                    is_range ? "FROM:TO" : "VALUE");
+                    SHAPES[kind]);
     }
     assignment item = {.name = arena_text(mem, text, name_length)};
     TRY(HAVE(item.name, err));
     if (assigned_to(out, item.name)) {
-        return equals
-                   ? FAIL(err, STATUS_INPUT, "'%s' is given twice", item.name)
-                   : FAIL(err, STATUS_INPUT, "two ranges have no name: write x=FROM:TO,y=FROM:TO");
+        return equals ? FAIL(err, STATUS_INPUT, "'%s' is given twice", item.name)
+                      : FAIL(err, STATUS_INPUT, "two %s have no name: write x=%s,y=%s",
+                             kind == ITEM_RANGE ? "ranges" : "counts", SHAPES[kind], SHAPES[kind]);
     }
     const char *value = equals ? equals + 1 : text;
     length -= (size_t)(value - text);
     TRY(rational_new(mem, 2, &item.values, err));
-    TRY(is_range ? parse_range(value, length, item.values, err)
-                 : number_parse(value, length, item.values, err));
+    TRY(kind == ITEM_RANGE ? parse_range(value, length, item.values, err)
+                           : number_parse(value, length, item.values, err));
+    if (kind == ITEM_COUNT &&
+        (mpz_cmp_ui(mpq_denref(item.values), 1) != 0 || mpq_cmp_ui(item.values, 2, 1) < 0 ||
+         mpq_cmp_ui(item.values, MOST_SAMPLES, 1) > 0)) {
+        return FAIL(err, STATUS_INPUT,
+                    "'%.*s' is not a whole number from 2 to %d: a grid has both ends of its range",
+                    (int)MIN(length, 60), value, MOST_SAMPLES);
+    }
     return PUSH(mem, *out, err, item);
 }
 
-static status parse_list(arena *mem, const char *text, bool of_ranges, assignment_list *out,
+static status parse_list(arena *mem, const char *text, item_kind kind, assignment_list *out,
                          error *err) {
     while (text) {
         text += strspn(text, " \t");
         size_t length = strcspn(text, ",");
-        TRY(parse_item(mem, text, length, of_ranges, out, err));
+        TRY(parse_item(mem, text, length, kind, out, err));
         text = text[length] == ',' ? text + length + 1 : NULL;
     }
     return STATUS_OK;
 }
 
 status parse_ranges(arena *mem, const char *text, assignment_list *out, error *err) {
-    return parse_list(mem, text, true, out, err);
+    return parse_list(mem, text, ITEM_RANGE, out, err);
 }
 
 status parse_values(arena *mem, const char *text, assignment_list *out, error *err) {
-    return parse_list(mem, text, false, out, err);
+    return parse_list(mem, text, ITEM_VALUE, out, err);
+}
+
+status parse_counts(arena *mem, const char *text, assignment_list *out, error *err) {
+    return parse_list(mem, text, ITEM_COUNT, out, err);
+}
+
+size_t count_for(const assignment_list *list, const char *name, bool or_nameless) {
+    const rational *count = or_nameless ? range_for(list, name) : assigned_to(list, name);
+    return count ? mpz_get_ui(mpq_numref(count)) : 0;
 }

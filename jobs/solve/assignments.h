@@ -1,4 +1,5 @@
-/* The values of --box and --set: lists such as "x=-1:1,y=0:2", "-8:8" and "a=0.5,b=1/3". */
+/* The values of --box, --set and --sample: lists such as "x=-1:1,y=0:2", "-8:8" and "a=0.5,b=1/3".
+ */
 #pragma once
 
 #include "core/number.h"
@@ -16,6 +17,13 @@ typedef LIST(assignment) assignment_list;
 /* These append to `out`. A NULL `text` has no items. */
 status parse_ranges(arena *mem, const char *text, assignment_list *out, error *err);
 status parse_values(arena *mem, const char *text, assignment_list *out, error *err);
+
+/* Values that are sizes of grids. As among ranges, one may have no name. */
+enum { MOST_SAMPLES = 1000000 };
+status parse_counts(arena *mem, const char *text, assignment_list *out, error *err);
+
+/* The count for this name, or else the one without a name if `or_nameless`, or else 0. */
+size_t count_for(const assignment_list *list, const char *name, bool or_nameless);
 
 /* One range, FROM:TO, into ends[0] and ends[1]. */
 status parse_range(const char *text, size_t length, rational *ends, error *err);

@@ -3,6 +3,10 @@
 #include <math.h>
 #include <string.h>
 
+#include "jobs/solve/pieces.h"
+
+#define NO_PART SIZE_MAX
+
 /* With this as a unit, the finest cut is still clear of underflow. */
 #define LEAST_UNIT 0x1p-800
 
@@ -22,8 +26,9 @@ status solve_case_new(arena *mem, const solve_problem *problem, solve_case **out
     TRY(rational_new(mem, varying, &fresh->varying, err));
     TRY(rational_new(mem, 1, &fresh->spare, err));
     for (size_t j = 0; j < unknowns; j++) {
-        TRY(rational_new(mem, 2, &fresh->box[j].ends, err));
+        TRY(rational_new(mem, 2, &fresh->whole[j].ends, err));
     }
+    TRY(piece_frame_new(mem, problem, &fresh->piece, err));
     *out = fresh;
     return STATUS_OK;
 }
@@ -44,10 +49,32 @@ static void bracket(const rational *exact, rational *spare, double *below, doubl
     *above = side < 0 ? nextafter(near, INFINITY) : near;
 }
 
+void box_range_round(box_range *range, rational *spare) {
+    bracket(&range->ends[0], spare, &range->outer_lower, &range->inner_lower);
+    bracket(&range->ends[1], spare, &range->inner_upper, &range->outer_upper);
+    double width = range->outer_upper - range->outer_lower;
+    range->unit = width > 0 ? fmax(fmin(width, 1), LEAST_UNIT) : 1;
+}
+
+/* Narrows `ends` to where the tensors are defined. For a value, both are the same. */
+static status confine(const solve_system *system, size_t s, rational *lower, rational *upper,
+                      error *err) {
+    const rational *domain = &system->tensors->domain[2 * s];
+    if (mpq_cmp(lower, &domain[1]) > 0 || mpq_cmp(upper, &domain[0]) < 0) {
+        return FAIL(err, STATUS_INPUT, "%s is only defined for '%s' from %s to %s", system->path,
+                    system->symbols[s].name, number_format(number_round(&domain[0])).text,
+                    number_format(number_round(&domain[1])).text);
+    }
+    mpq_set(lower, mpq_cmp(lower, &domain[0]) < 0 ? &domain[0] : lower);
+    mpq_set(upper, mpq_cmp(upper, &domain[1]) > 0 ? &domain[1] : upper);
+    return STATUS_OK;
+}
+
 /* The column box.NAME comes first, then the column box, then --box. A blank cell gives way. */
 static status read_range(solve_case *current, size_t j, const assignment_list *of_row, error *err) {
     const solve_system *system = current->system;
-    box_range *range = &current->box[j];
+    box_range *range = &current->whole[j];
+    size_t s = system->unknowns.at[j].symbol;
     size_t own = system->unknowns.at[j].range_setting;
     const char *text = own != NO_SETTING ? case_text(current->cases, current->index, own) : "";
     if (text[0] != '\0') {
@@ -56,16 +83,15 @@ static status read_range(solve_case *current, size_t j, const assignment_list *o
         const symbol *name = unknown_symbol(system, j);
         const rational *ends = range_for(of_row, name->name);
         ends = ends ? ends : range_for(&current->problem->box, name->name);
+        ends = ends || !system->tensors ? ends : &system->tensors->domain[2 * s];
         if (!ends) {
             return refuse_unbounded(system, name, err);
         }
         mpq_set(&range->ends[0], &ends[0]);
         mpq_set(&range->ends[1], &ends[1]);
     }
-    bracket(&range->ends[0], current->spare, &range->outer_lower, &range->inner_lower);
-    bracket(&range->ends[1], current->spare, &range->inner_upper, &range->outer_upper);
-    double width = range->outer_upper - range->outer_lower;
-    range->unit = width > 0 ? fmax(fmin(width, 1), LEAST_UNIT) : 1;
+    TRY(system->tensors ? confine(system, s, &range->ends[0], &range->ends[1], err) : STATUS_OK);
+    box_range_round(range, current->spare);
     return STATUS_OK;
 }
 
@@ -82,7 +108,7 @@ static status read_box(solve_case *current, arena *mem, error *err) {
             return FAIL(err, STATUS_INPUT, "there is no unknown '%s'", name);
         }
     }
-    for (size_t j = 0; j < current->n; j++) {
+    for (size_t j = 0; j < current->system->unknowns.count; j++) {
         TRY(read_range(current, j, &of_row, err));
     }
     return STATUS_OK;
@@ -98,31 +124,76 @@ status solve_case_select(solve_case *current, case_range *cases, size_t index, e
     current->cases = cases;
     current->index = index;
     current->system = system;
-    current->n = system->unknowns.count;
-    current->has_coefficients = false;
+    current->n = system->n;
+    current->part = NO_PART;
     if (!same_box) {
         arena mem = {0};
         status outcome = read_box(current, &mem, err);
         arena_free(&mem);
         TRY(outcome);
     }
-    current->tolerance = problem->tolerance;
-    return tolerance_of_case(cases, index, problem->tolerance_setting, &current->tolerance, err);
+    current->wanted_tolerance = problem->tolerance;
+    return tolerance_of_case(cases, index, problem->tolerance_setting, &current->wanted_tolerance,
+                             err);
 }
 
 static status read_parameter(solve_case *current, const parameter *given, error *err) {
     rational *value = &current->values[given->symbol];
-    if (!given->value) {
-        return case_number(current->cases, current->index, given->setting, value, err);
+    if (given->value) {
+        mpq_set(value, given->value);
+    } else {
+        TRY(case_number(current->cases, current->index, given->setting, value, err));
     }
-    mpq_set(value, given->value);
+    const solve_system *system = current->system;
+    return system->tensors ? confine(system, given->symbol, value, value, err) : STATUS_OK;
+}
+
+static status read_parameters(solve_case *current, error *err) {
+    for (size_t p = 0; p < current->system->parameters.count; p++) {
+        TRY(read_parameter(current, &current->system->parameters.at[p], err));
+    }
+    return STATUS_OK;
+}
+
+/* The last unknown varies fastest. Those that stay where they were in `before` are left alone. */
+static void place_on_grid(solve_case *current, size_t point, size_t before) {
+    const solve_system *system = current->system;
+    for (size_t j = system->unknowns.count; j-- > system->n && point != before;) {
+        size_t samples = system->unknowns.at[j].samples;
+        const rational *ends = current->whole[j].ends;
+        rational *value = &current->values[system->unknowns.at[j].symbol];
+        mpq_set_ui(value, point % samples, samples - 1);
+        mpq_canonicalize(value);
+        mpq_sub(current->spare, &ends[1], &ends[0]);
+        mpq_mul(value, value, current->spare);
+        mpq_add(value, value, &ends[0]);
+        point /= samples;
+        before = before == NO_PART ? NO_PART : before / samples;
+    }
+}
+
+status solve_case_select_part(solve_case *current, size_t part, error *err) {
+    size_t before = current->part;
+    if (part == before) {
+        return STATUS_OK;
+    }
+    size_t pieces = current->system->pieces;
+    place_on_grid(current, part / pieces, before == NO_PART ? NO_PART : before / pieces);
+    current->part = part;
+    current->has_coefficients = current->is_empty = false;
+    current->box = current->whole;
+    current->tolerance = current->wanted_tolerance;
+    if (current->system->tensors) {
+        TRY(before == NO_PART ? read_parameters(current, err) : STATUS_OK);
+        piece_select(current, part % pieces);
+    }
     return STATUS_OK;
 }
 
 /* A short decimal with no exponent passes unread, which keeps checking a long table quick. */
 static bool is_plainly_small(solve_case *current, const parameter *given) {
     enum { MOST_BITS_PER_DIGIT = 7 };
-    if (given->setting >= current->cases->all->columns) {
+    if (given->setting >= current->cases->all->columns || current->system->tensors) {
         return false;
     }
     const char *text = case_text(current->cases, current->index, given->setting);
@@ -156,12 +227,52 @@ status solve_case_evaluate(solve_case *current, error *err) {
         return STATUS_OK;
     }
     const solve_system *system = current->system;
-    for (size_t p = 0; p < system->parameters.count; p++) {
-        TRY(read_parameter(current, &system->parameters.at[p], err));
-    }
-    for (size_t v = 0; v < system->plan.varying_count; v++) {
-        polynomial_evaluate(&system->plan.varying[v], current->values, &current->varying[v]);
+    if (system->tensors) {
+        piece_evaluate(current);
+    } else {
+        TRY(read_parameters(current, err));
+        for (size_t v = 0; v < system->plan.varying_count; v++) {
+            polynomial_evaluate(&system->plan.varying[v], current->values, &current->varying[v]);
+        }
     }
     current->has_coefficients = true;
+    return STATUS_OK;
+}
+
+/* Adds a term at the point `x` to the sum of its constraint. */
+static void add_term_at(const solve_case *current, size_t term, const rational *coefficient,
+                        const rational *x, rational *sums) {
+    const host_plan *plan = &current->system->plan;
+    rational *sum = &sums[plan->tables.terms[term].equation];
+    mpq_set(current->spare, coefficient);
+    for (size_t j = 0; j < current->n && mpq_sgn(coefficient) != 0; j++) {
+        for (exponent k = plan_exponents(plan, term)[j]; k > 0; k--) {
+            mpq_mul(current->spare, current->spare, &x[j]);
+        }
+    }
+    mpq_add(sum, sum, current->spare);
+}
+
+status solve_case_vanishes_at(solve_case *current, arena *mem, const double *point, bool *vanishes,
+                              error *err) {
+    const host_plan *plan = &current->system->plan;
+    rational *x;
+    rational *sums;
+    TRY(solve_case_evaluate(current, err));
+    TRY(rational_new(mem, current->n, &x, err));
+    TRY(rational_new(mem, plan->tables.constraints, &sums, err));
+    for (size_t j = 0; j < current->n; j++) {
+        TRY(number_of_double(point[j], &x[j], err));
+    }
+    for (size_t t = 0; plan->constants && t < plan->tables.term_count; t++) {
+        add_term_at(current, t, &plan->constants[t], x, sums);
+    }
+    for (size_t v = 0; v < plan->varying_count; v++) {
+        add_term_at(current, plan->varying_terms[v], &current->varying[v], x, sums);
+    }
+    *vanishes = true;
+    for (size_t i = 0; i < plan->tables.equations; i++) {
+        *vanishes &= mpq_sgn(&sums[i]) == 0;
+    }
     return STATUS_OK;
 }

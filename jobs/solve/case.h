@@ -1,7 +1,7 @@
 /* One case of a solve: its system, its box and its coefficients, all exact.
  *
- * A solve_case is a cursor. Select a case to get its box; ask for its coefficients only when they
- * are needed, as they cost more. */
+ * A solve_case is a cursor. Select a case to get its ranges, and then one of its parts to get the
+ * box to search. Ask for coefficients only when they are needed, as they cost more. */
 #pragma once
 
 #include "jobs/solve/problem.h"
@@ -19,18 +19,33 @@ typedef struct {
     size_t index;
     const solve_system *system;
     size_t n;
-    box_range box[SOLVE_MAX_UNKNOWNS];
+    box_range whole[SOLVE_MAX_UNKNOWNS]; /* of the unknowns on the grid too */
+    double wanted_tolerance;
+
+    /* Of the part. For tensors these are in the coordinates of its piece (pieces.h). */
+    size_t part;
+    bool is_empty; /* it plainly has no root, and nothing else is set */
+    const box_range *box;
     double tolerance;
     rational *varying; /* the coefficients of the plan's varying terms */
 
     bool has_coefficients;
     rational *values; /* by symbol */
     rational *spare;
+    struct piece_frame *piece;
 } solve_case;
+
+/* Sets the doubles of a range from its exact ends. */
+void box_range_round(box_range *range, rational *spare);
 
 status solve_case_new(arena *mem, const solve_problem *problem, solve_case **out, error *err);
 status solve_case_select(solve_case *current, case_range *cases, size_t index, error *err);
+status solve_case_select_part(solve_case *current, size_t part, error *err);
 status solve_case_check_parameters(solve_case *current, error *err);
 status solve_case_evaluate(solve_case *current, error *err);
+
+/* Whether every equation is exactly zero at the point, read as the decimals that it prints as. */
+status solve_case_vanishes_at(solve_case *current, arena *mem, const double *point, bool *vanishes,
+                              error *err);
 
 const solve_system *system_of_case(const solve_problem *problem, case_range *cases, size_t index);

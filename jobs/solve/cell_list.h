@@ -2,12 +2,9 @@
 #pragma once
 
 #include "core/buffer.h"
+#include "core/interval.h"
 #include "kernels/solve/cells.h"
 #include "node/device.h"
-
-typedef struct {
-    double lower, upper;
-} interval;
 
 typedef struct {
     uint32_t owner;

@@ -6,10 +6,6 @@
 #include "jobs/solve/group.h"
 #include "jobs/solve/settle.h"
 
-/* Undecided cells around one multiple root need not touch: the tests exclude some between them.
- * Groups this many of their own sizes apart are taken for one cluster. */
-#define CLUSTER_REACH 4.0
-
 /* A cluster wider than this share of its scale is no answer, and makes the case incomplete. */
 #define WIDEST_CLUSTER 0x1p-8
 
@@ -43,7 +39,7 @@ static double tidied(double x) {
 
 /* Any point of an enclosure will do, since three times its width holds no other root. So a root
  * that may be 0 or 2.5 is given as that. */
-static root root_in(const cell *box, size_t n, bool certified) {
+root root_in(const cell *box, size_t n, bool certified) {
     root found = {.certified = certified};
     for (size_t j = 0; j < n; j++) {
         interval range = box->axis[j];
@@ -69,7 +65,9 @@ static status try_to_isolate(examiner *with, const cell *box, const cell **enclo
     cell_list one;
     cell *fresh;
     TRY(cell_list_new(with->mem, with->current->n, &one, err));
-    TRY(cell_add(&one, 0, CELL_ROOT, &fresh, err));
+    const system_plan *plan = &with->current->system->plan.tables;
+    bool is_square = plan->constraints == plan->unknowns;
+    TRY(cell_add(&one, 0, is_square ? CELL_ROOT : CELL_CANDIDATE, &fresh, err));
     TRY(precise_prepare(with->lasting, with->current, &with->precise, err));
     *isolated = isolate_root(with->precise, box, fresh);
     *enclosure = fresh;
@@ -95,20 +93,23 @@ static status add_certified(examiner *with, const cell *enclosure, findings *out
         enclosure = isolated ? tightest : enclosure;
         found = root_in(enclosure, current->n, true);
     }
-    if (meets_face(current, enclosure)) {
-        int face[SOLVE_MAX_UNKNOWNS];
+    if (enclosure->state == CELL_CANDIDATE || meets_face(current, enclosure)) {
         TRY(precise_prepare(with->lasting, with->current, &with->precise, err));
-        root_side side = locate_root(with->precise, enclosure, face);
-        if (side == ROOT_OUTSIDE) {
+        root_place place = locate_root(with->precise, enclosure);
+        if (place.side == ROOT_OUTSIDE) {
             return STATUS_OK;
         }
-        found.on_boundary = side == ROOT_ON_BOUNDARY;
-        for (size_t j = 0; j < current->n && found.on_boundary; j++) {
-            double end = number_round(&current->box[j].ends[face[j] > 0]);
-            if (face[j] != 0 && contains(enclosure->axis[j], end)) {
+        found.on_face = place.side == ROOT_ON_BOUNDARY;
+        found.on_inequality = place.is_on_inequality;
+        for (size_t j = 0; j < current->n && found.on_face; j++) {
+            double end = number_round(&current->box[j].ends[place.face[j] > 0]);
+            if (place.face[j] != 0 && contains(enclosure->axis[j], end)) {
                 centre_on(&found, j, end, enclosure->axis[j]);
             }
         }
+    }
+    if (current->system->plan.tables.equations > current->n) {
+        TRY(solve_case_vanishes_at(with->current, with->mem, found.point, &found.certified, err));
     }
     out->misses_tolerance |= !is_within_tolerance(current, &found);
     return PUSH(with->mem, out->roots, err, found);
@@ -197,22 +198,25 @@ static bool covers_certified(const findings *so_far, const cell *cluster, size_t
     return false;
 }
 
+bool is_narrow_cluster(const solve_case *current, const cell *cluster) {
+    return relative_size(current, cluster) <= WIDEST_CLUSTER;
+}
+
 static status add_clusters(examiner *with, const cell_list *undecided, findings *out, error *err) {
     const solve_case *current = with->current;
     grouping groups;
-    TRY(group_cells(with->mem, current, undecided, CLUSTER_REACH, &groups, err));
+    TRY(group_clusters(with->mem, current, undecided, &groups, err));
     for (size_t g = 0; g < cell_count(&groups.hulls); g++) {
         const cell *cluster = cell_at(&groups.hulls, g);
         if (absorb(&out->undecided, cluster)) {
             continue;
         }
-        if (relative_size(current, cluster) > WIDEST_CLUSTER ||
-            covers_certified(out, cluster, current->n)) {
+        if (!is_narrow_cluster(current, cluster) || covers_certified(out, cluster, current->n)) {
             TRY(cell_append(&out->undecided, cluster, err));
             continue;
         }
         root found = root_in(cluster, current->n, false);
-        found.on_boundary = meets_face(current, cluster);
+        found.on_face = meets_face(current, cluster);
         TRY(PUSH(with->mem, out->roots, err, found));
     }
     return STATUS_OK;
@@ -241,12 +245,18 @@ static int by_coordinates(const void *left, const void *right) {
     return (int)a->certified - (int)b->certified;
 }
 
+void sort_roots(findings *found) {
+    if (found->roots.count > 1) {
+        qsort(found->roots.at, found->roots.count, sizeof(root), by_coordinates);
+    }
+}
+
 /* The usual case of a sweep: a few certified roots, none of which touches another. */
 static bool is_plain(const cell_list *kept) {
     size_t count = cell_count(kept);
     bool plain = count <= FEW_ROOTS;
     for (size_t i = 0; i < count && plain; i++) {
-        plain = cell_at(kept, i)->state == CELL_ROOT;
+        plain = cell_at(kept, i)->state == CELL_ROOT || cell_at(kept, i)->state == CELL_CANDIDATE;
         for (size_t k = 0; k < i && plain; k++) {
             plain = !cells_touch(cell_at(kept, i), cell_at(kept, k), kept->n);
         }
@@ -261,8 +271,10 @@ static status sort_out(examiner *with, const cell_list *kept, findings *out, err
     TRY(cell_list_new(with->mem, kept->n, &enclosures, err));
     TRY(cell_list_new(with->mem, kept->n, &undecided, err));
     TRY(cell_list_new(with->mem, kept->n, &on_curve, err));
-    cell_list *list_for[] = {
-        [CELL_ROOT] = &enclosures, [CELL_UNDECIDED] = &undecided, [CELL_ON_CURVE] = &on_curve};
+    cell_list *list_for[] = {[CELL_ROOT] = &enclosures,
+                             [CELL_CANDIDATE] = &enclosures,
+                             [CELL_UNDECIDED] = &undecided,
+                             [CELL_ON_CURVE] = &on_curve};
     for (size_t i = 0; i < cell_count(kept); i++) {
         TRY(cell_append(list_for[cell_at(kept, i)->state], cell_at(kept, i), err));
     }
@@ -286,8 +298,6 @@ status collect_findings(examiner *with, const cell_list *kept, findings *out, er
     } else {
         TRY(sort_out(with, kept, out, err));
     }
-    if (out->roots.count > 1) {
-        qsort(out->roots.at, out->roots.count, sizeof(root), by_coordinates);
-    }
+    sort_roots(out);
     return STATUS_OK;
 }

@@ -5,7 +5,8 @@
 #include "jobs/solve/precise.h"
 
 typedef struct {
-    bool certified, on_boundary;
+    bool certified, on_face, on_inequality;
+    bool on_knot; /* on a face of its piece, once `on_face` speaks of the whole box */
     double point[SOLVE_MAX_UNKNOWNS], radius[SOLVE_MAX_UNKNOWNS];
 } root;
 
@@ -23,4 +24,13 @@ typedef struct {
     precise_model *precise;
 } examiner;
 
+/* Whether a cluster is small enough to be called a point. */
+bool is_narrow_cluster(const solve_case *current, const cell *cluster);
+
+/* The plainest point of a box, with the radius that covers it. */
+root root_in(const cell *box, size_t n, bool certified);
+
+void sort_roots(findings *found);
+
+/* The cells are those of the selected part of the case. */
 status collect_findings(examiner *with, const cell_list *kept, findings *out, error *err);

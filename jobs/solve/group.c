@@ -4,16 +4,20 @@
 #include <stdlib.h>
 
 static double scale_of_axis(const solve_case *current, const cell *box, size_t j) {
-    return fmax(fmax(-box->axis[j].lower, box->axis[j].upper), current->box[j].unit);
+    return fmax(fmax(-box->axis[j].lower, box->axis[j].upper), current ? current->box[j].unit : 1);
 }
 
-double relative_size(const solve_case *current, const cell *box) {
+static double size_in(const solve_case *current, const cell *box, size_t n) {
     double size = 0;
-    for (size_t j = 0; j < current->n; j++) {
+    for (size_t j = 0; j < n; j++) {
         double width = box->axis[j].upper - box->axis[j].lower;
         size = fmax(size, width / scale_of_axis(current, box, j));
     }
     return size;
+}
+
+double relative_size(const solve_case *current, const cell *box) {
+    return size_in(current, box, current->n);
 }
 
 bool cells_touch(const cell *a, const cell *b, size_t n) {
@@ -41,7 +45,7 @@ typedef struct {
 
 static void widen(joiner *j, size_t i) {
     const cell *hull = cell_at(&j->hulls, i);
-    double margin = j->reach * relative_size(j->current, hull);
+    double margin = j->reach * size_in(j->current, hull, j->hulls.n);
     for (size_t a = 0; a < j->hulls.n; a++) {
         double room = margin * scale_of_axis(j->current, hull, a);
         cell_at(&j->widened, i)->axis[a] =
@@ -139,4 +143,10 @@ status group_cells(arena *mem, const solve_case *current, const cell_list *cells
         out->group_of[i] = out->group_of[top];
     }
     return STATUS_OK;
+}
+
+status group_clusters(arena *mem, const solve_case *current, const cell_list *cells, grouping *out,
+                      error *err) {
+    const double sizes_apart = 4;
+    return group_cells(mem, current, cells, sizes_apart, out, err);
 }

@@ -1,7 +1,10 @@
-/* The result of a solve: its columns, and how a pack's findings fill them. */
-#include <stdio.h>
+/* The result of a solve: its columns, and how what the tasks kept fills them. */
+#include "jobs/solve/merge.h"
 
-#include "jobs/solve/findings.h"
+#include <float.h>
+#include <stdio.h>
+#include <stdlib.h>
+
 #include "jobs/solve/solve.h"
 
 status solve_describe(arena *mem, void *problem, layout *shape, error *err) {
@@ -13,119 +16,162 @@ status solve_describe(arena *mem, void *problem, layout *shape, error *err) {
     for (size_t v = 0; v < width; v++) {
         names[v] = key_set_key(solved->variables, v);
     }
-    const struct {
-        const char *table; /* that starts here */
-        column added;
-        size_t *index;
-    } columns[] = {
-        {NULL, {"roots", .type = COLUMN_INTEGER}, &at->roots},
-        {"roots", {"point", COLUMN_REAL, width, .labels = names}, &at->point},
-        {NULL, {"radius", COLUMN_REAL, width, .labels = names}, &at->radius},
-        {NULL, {"certified", .type = COLUMN_FLAG}, &at->certified},
-        {NULL, {"on_boundary", .type = COLUMN_FLAG}, &at->on_boundary},
-        {"undecided", {"lower", COLUMN_REAL, width, .labels = names}, &at->undecided_lower},
-        {NULL, {"upper", COLUMN_REAL, width, .labels = names}, &at->undecided_upper},
+    const layout_entry roots[] = {
+        {&at->roots, .added = {"roots", .type = COLUMN_INTEGER}},
+        {&at->root_rows, .table = "roots"},
+        {&at->point, .added = {"point", COLUMN_REAL, width, .labels = names}},
+        {&at->radius, .added = {"radius", COLUMN_REAL, width, .labels = names}},
+        {&at->certified, .added = {"certified", .type = COLUMN_FLAG}},
+        {&at->on_boundary, .added = {"on_boundary", .type = COLUMN_FLAG}},
     };
-    for (size_t c = 0; c < COUNT_OF(columns); c++) {
-        TRY(columns[c].table ? layout_add_table(mem, shape, columns[c].table, err) : STATUS_OK);
-        TRY(layout_add_column(mem, shape, columns[c].added, columns[c].index, err));
-    }
-    at->root_rows = at->point - 1;
-    at->undecided_rows = at->undecided_lower - 1;
-    return STATUS_OK;
+    const layout_entry regions[] = {
+        {&at->undecided_rows, .table = "undecided"},
+        {&at->undecided_lower, .added = {"lower", COLUMN_REAL, width, .labels = names}},
+        {&at->undecided_upper, .added = {"upper", COLUMN_REAL, width, .labels = names}},
+    };
+    TRY(at->has_curves ? curves_describe_scalars(mem, shape, &at->curves, err) : STATUS_OK);
+    TRY(at->has_roots ? layout_add(mem, shape, roots, COUNT_OF(roots), err) : STATUS_OK);
+    TRY(at->has_curves ? curves_describe_tables(mem, shape, width, names, &at->curves, err)
+                       : STATUS_OK);
+    return layout_add(mem, shape, regions, COUNT_OF(regions), err);
 }
 
 /* In a batch of several systems, the unknowns that this one lacks are NaN. */
-static status put_point(const solve_case *current, buffer *into, const double *point, error *err) {
-    size_t width = current->problem->variables->count;
-    double *row = buffer_extend(into, width * sizeof *row);
-    TRY(HAVE(row, err));
-    for (size_t v = 0; v < width; v++) {
-        row[v] = NAN;
+void put_point(const case_merger *m, size_t column_index, const double *point) {
+    const solve_system *system = m->with.current->system;
+    size_t places[SOLVE_MAX_UNKNOWNS];
+    for (size_t j = 0; j < system->unknowns.count; j++) {
+        places[j] = system->unknowns.at[j].variable;
     }
-    for (size_t j = 0; j < current->n; j++) {
-        row[current->system->unknowns.at[j].variable] = point[j];
-    }
-    return STATUS_OK;
+    result_put_placed(m->merge->out, column_index, point, places, system->unknowns.count);
 }
 
-static status put_roots(const solve_case *current, const findings *found, result *out, error *err) {
-    const solve_columns *at = &current->problem->columns;
-    result_put_integer(out, at->roots, (int64_t)found->roots.count);
-    result_put_integer(out, at->root_rows, (int64_t)found->roots.count);
-    for (size_t r = 0; r < found->roots.count; r++) {
-        const root *next = &found->roots.at[r];
-        TRY(put_point(current, &out->columns[at->point], next->point, err));
-        TRY(put_point(current, &out->columns[at->radius], next->radius, err));
-        result_put_byte(out, at->certified, next->certified);
-        result_put_byte(out, at->on_boundary, next->on_boundary);
+void add_grid_point(const solve_case *current, double *point, double *radius) {
+    const solve_system *system = current->system;
+    for (size_t j = system->n; j < system->unknowns.count; j++) {
+        point[j] = number_round(&current->values[system->unknowns.at[j].symbol]);
+        radius[j] = DBL_EPSILON * fabs(point[j]);
     }
-    return STATUS_OK;
 }
 
-static status put_undecided(const solve_case *current, const findings *found, result *out,
-                            error *err) {
-    const solve_columns *at = &current->problem->columns;
-    size_t count = cell_count(&found->undecided);
-    result_put_integer(out, at->undecided_rows, (int64_t)count);
-    for (size_t r = 0; r < count; r++) {
-        double lower[SOLVE_MAX_UNKNOWNS];
-        double upper[SOLVE_MAX_UNKNOWNS];
-        for (size_t j = 0; j < current->n; j++) {
-            lower[j] = cell_at(&found->undecided, r)->axis[j].lower;
-            upper[j] = cell_at(&found->undecided, r)->axis[j].upper;
-        }
-        TRY(put_point(current, &out->columns[at->undecided_lower], lower, err));
-        TRY(put_point(current, &out->columns[at->undecided_upper], upper, err));
+void put_region(case_merger *m, const cell *region) {
+    const solve_case *current = m->with.current;
+    double lower[SOLVE_MAX_UNKNOWNS];
+    double upper[SOLVE_MAX_UNKNOWNS];
+    add_grid_point(current, lower, upper);
+    for (size_t j = 0; j < current->system->unknowns.count; j++) {
+        interval range =
+            j < current->n ? region->axis[j] : (interval){lower[j] - upper[j], lower[j] + upper[j]};
+        lower[j] = range.lower;
+        upper[j] = range.upper;
     }
-    return STATUS_OK;
+    put_point(m, current->problem->columns.undecided_lower, lower);
+    put_point(m, current->problem->columns.undecided_upper, upper);
+    m->regions++;
 }
 
-static void end_case(job_merge *merge, const findings *found) {
-    size_t regions = cell_count(&found->undecided);
-    if (regions == 0 && found->misses_tolerance) {
-        job_end_case(
-            merge, CASE_INCOMPLETE,
-            "every root is listed, but double precision cannot give all within the tolerance");
-        return;
-    }
-    if (regions == 0) {
-        job_end_case(merge, CASE_OK, "");
-        return;
-    }
-    char message[256];
-    snprintf(message, sizeof message, "%s; every root outside the %zu undecided region%s is listed",
-             found->has_curve ? "the roots are not isolated: they form a curve or surface"
-                              : "a root of high multiplicity, or many close ones, could not be "
-                                "narrowed down",
-             regions, PLURAL(regions));
-    job_end_case(merge, CASE_INCOMPLETE, message);
+status open_part(case_merger *m, arena *mem, const kept_part *kept, cell_list *out) {
+    TRY(solve_case_select_part(m->with.current, kept->part, m->err));
+    TRY(cell_list_new(mem, m->with.current->n, out, m->err));
+    buffer_put(out->records, kept->cells.data, kept->cells.size);
+    return buffer_check(out->records, m->err);
 }
 
-static status merge_case(job_merge *merge, examiner *with, report_list reports, error *err) {
-    cell_list cells;
-    TRY(cell_list_new(with->mem, with->current->n, &cells, err));
+/* Reports are in one array, so their addresses keep those of one part in order. */
+static int by_part(const void *left, const void *right) {
+    const kept_part *a = left;
+    const kept_part *b = right;
+    if (a->part != b->part) {
+        return a->part < b->part ? -1 : 1;
+    }
+    return (a->cells.data > b->cells.data) - (a->cells.data < b->cells.data);
+}
+
+static status gather_parts(case_merger *m, report_list reports) {
+    kept_part *all;
+    bool is_sorted = true;
+    TRY(NEW(m->mem, all, reports.count, m->err));
     for (size_t r = 0; r < reports.count; r++) {
-        buffer_put(cells.records, reports.at[r].data, reports.at[r].size);
+        all[r].cells = reports.at[r];
+        all[r].part = span_get_u64(&all[r].cells);
+        is_sorted &= r == 0 || all[r - 1].part <= all[r].part;
     }
-    TRY(buffer_check(cells.records, err));
-    findings found;
-    TRY(collect_findings(with, &cells, &found, err));
-    TRY(put_roots(with->current, &found, merge->out, err));
-    TRY(put_undecided(with->current, &found, merge->out, err));
-    end_case(merge, &found);
+    if (!is_sorted) {
+        qsort(all, reports.count, sizeof *all, by_part);
+    }
+    m->parts.at = all;
+    for (size_t r = 0, end = 0; r < reports.count; r = end) {
+        buffer *joined = NULL;
+        while (++end < reports.count && all[end].part == all[r].part) {
+            if (!joined) {
+                TRY(buffer_new(m->mem, 1, &joined, m->err));
+                buffer_put(joined, all[r].cells.data, all[r].cells.size);
+            }
+            buffer_put(joined, all[end].cells.data, all[end].cells.size);
+            TRY(buffer_check(joined, m->err));
+        }
+        all[m->parts.count++] = joined ? (kept_part){all[r].part, buffer_span(joined)} : all[r];
+    }
+    return STATUS_OK;
+}
+
+static const char *cause_of_regions(const case_merger *m) {
+    if (m->with.current->n > m->with.current->system->plan.tables.equations) {
+        return "the roots are not a simple curve everywhere: they are multiple, form a surface, or "
+               "have branches too close to part";
+    }
+    return m->has_curve ? "the roots are not isolated: they form a curve or surface"
+                        : "a root of high multiplicity, or many close ones, could not be narrowed "
+                          "down";
+}
+
+static void end_case(const case_merger *m) {
+    char message[256] = "";
+    if (m->regions > 0) {
+        snprintf(message, sizeof message,
+                 "%s; every root outside the %zu undecided region%s is listed", cause_of_regions(m),
+                 m->regions, PLURAL(m->regions));
+    } else if (m->loose_ends > 0) {
+        snprintf(message, sizeof message, "%zu end%s of branches could not be followed further",
+                 m->loose_ends, PLURAL(m->loose_ends));
+    } else if (m->misses_tolerance) {
+        snprintf(message, sizeof message,
+                 "every root is listed, but double precision cannot give all within the tolerance");
+    }
+    job_end_case(m->merge, message[0] ? CASE_INCOMPLETE : CASE_OK, message);
+}
+
+/* In a batch with both kinds of answer, a case has none of the other kind. */
+static status merge_case(case_merger *m, report_list reports) {
+    const solve_case *current = m->with.current;
+    const solve_columns *at = &current->problem->columns;
+    result *out = m->merge->out;
+    bool traces = current->n > current->system->plan.tables.equations;
+    TRY(gather_parts(m, reports));
+    TRY(traces ? merge_curves(m) : merge_roots(m));
+    if (traces && at->has_roots) {
+        result_put_blank(out, at->roots);
+        result_put_blank(out, at->root_rows);
+    } else if (!traces && at->has_curves) {
+        curves_put(out, &at->curves, &(curve_set){0}, NULL);
+    }
+    result_put_integer(out, at->undecided_rows, (int64_t)m->regions);
+    end_case(m);
     return STATUS_OK;
 }
 
 status solve_merge(const void *problem, job_merge *merge, error *err) {
-    arena for_case = {0};
-    examiner with = {.mem = &for_case, .lasting = merge->mem};
+    arena *for_case;
+    examiner with = {.lasting = merge->mem};
+    TRY(arena_within(merge->mem, &for_case, err));
+    TRY(arena_within(merge->mem, &with.mem, err));
     TRY(solve_case_new(merge->mem, problem, &with.current, err));
     for (size_t c = 0; c < merge->cases.count; c++) {
         TRY(solve_case_select(with.current, &merge->cases, merge->cases.first + c, err));
-        status outcome = merge_case(merge, &with, merge->reports[c], err);
-        arena_free(&for_case);
-        TRY(outcome);
+        case_merger m = {merge, with, for_case, .err = err};
+        TRY(merge_case(&m, merge->reports[c]));
+        with = m.with;
+        arena_free(for_case);
     }
     return STATUS_OK;
 }

@@ -7,6 +7,7 @@ typedef struct {
     arena *mem, *scratch;
     const polynomial_system *system;
     const size_t *unknowns;
+    const system_outline *outline; /* in place of those two */
     size_t n;
     host_plan *plan;
     key_set *supports; /* by equation: its monomials */
@@ -67,7 +68,7 @@ static status too_large(const builder *b, size_t equation, const char *what, int
 
 /* A term's divisors are distinct, so one term that has too many is refused without listing them. */
 static status collect_terms(builder *b, size_t i) {
-    const polynomial *p = &b->system->equations[i];
+    const polynomial *p = &b->system->constraints[i];
     TRY(add_affine(b, &b->supports[i]));
     for (size_t t = 0; t < polynomial_terms(p); t++) {
         if (mpq_sgn(polynomial_coefficient(p, t)) == 0) {
@@ -86,29 +87,40 @@ static status collect_terms(builder *b, size_t i) {
     return STATUS_OK;
 }
 
+static status collect_outlined(builder *b, size_t i) {
+    support given = b->outline->supports[i];
+    TRY(add_affine(b, &b->supports[i]));
+    for (size_t k = 0; k < given.count; k++) {
+        size_t index;
+        TRY(key_set_add(&b->supports[i], given.powers + k * b->n, b->n * sizeof(exponent), &index,
+                        b->err));
+    }
+    return STATUS_OK;
+}
+
 static status close_supports(builder *b) {
     size_t terms = 0;
     size_t steps = 0;
-    for (size_t i = 0; i < b->system->equation_count; i++) {
-        key_set *support = &b->supports[i];
-        TRY(collect_terms(b, i));
-        for (size_t k = 0; k < support->count; k++) {
-            exponents powers = member(b, support, k);
+    for (size_t i = 0; i < b->plan->tables.constraints; i++) {
+        key_set *own = &b->supports[i];
+        TRY(b->outline ? collect_outlined(b, i) : collect_terms(b, i));
+        for (size_t k = 0; k < own->count; k++) {
+            exponents powers = member(b, own, k);
             for (size_t j = 0; j < b->n; j++) {
                 exponents divisor = powers;
                 if (divisor.of[j]-- > 0) {
-                    TRY(add(b, support, &divisor));
+                    TRY(add(b, own, &divisor));
                 }
                 steps += powers.of[j];
             }
-            if (terms + support->count > PLAN_MAX_TERMS) {
+            if (terms + own->count > PLAN_MAX_TERMS) {
                 return too_large(b, i, "terms", PLAN_MAX_TERMS);
             }
             if (steps > PLAN_MAX_STEPS) {
                 return too_large(b, i, "operations", PLAN_MAX_STEPS);
             }
         }
-        terms += support->count;
+        terms += own->count;
     }
     b->plan->tables.term_count = (uint32_t)terms;
     return STATUS_OK;
@@ -138,7 +150,7 @@ static status add_with_parents(builder *b, exponents powers) {
 static status list_monomials(builder *b) {
     system_plan *tables = &b->plan->tables;
     TRY(add_affine(b, b->plan->monomials));
-    for (size_t i = 0; i < tables->equations; i++) {
+    for (size_t i = 0; i < tables->constraints; i++) {
         for (size_t k = 0; k < b->supports[i].count; k++) {
             TRY(add_with_parents(b, member(b, &b->supports[i], k)));
         }
@@ -176,11 +188,15 @@ static bool is_shared(const builder *b, size_t monomial) {
     return monomial > b->n && b->users[monomial] > 1;
 }
 
+static bool is_shared_in(const builder *b, size_t i, size_t monomial) {
+    return i < b->plan->tables.equations && is_shared(b, monomial);
+}
+
 /* Appends the terms of one equation that are shared, or those that are not. */
 static uint32_t place_terms(builder *b, size_t i, bool shared, uint32_t next) {
     for (size_t k = 0; k < b->supports[i].count; k++) {
         size_t monomial = monomial_of(b, i, k);
-        if (is_shared(b, monomial) != shared) {
+        if (is_shared_in(b, i, monomial) != shared) {
             continue;
         }
         double middle = b->plan->tables.monomials[monomial].middle;
@@ -193,8 +209,8 @@ static uint32_t place_terms(builder *b, size_t i, bool shared, uint32_t next) {
 static status list_terms(builder *b) {
     system_plan *tables = &b->plan->tables;
     TRY(NEW(b->scratch, b->users, tables->monomial_count, b->err));
-    TRY(NEW(b->scratch, b->term_of, tables->equations, b->err));
-    TRY(NEW(b->mem, b->equations, tables->equations, b->err));
+    TRY(NEW(b->scratch, b->term_of, tables->constraints, b->err));
+    TRY(NEW(b->mem, b->equations, tables->constraints, b->err));
     TRY(NEW(b->mem, b->terms, tables->term_count, b->err));
     for (size_t i = 0; i < tables->equations; i++) {
         for (size_t k = 0; k < b->supports[i].count; k++) {
@@ -202,7 +218,7 @@ static status list_terms(builder *b) {
         }
     }
     uint32_t next = 0;
-    for (size_t i = 0; i < tables->equations; i++) {
+    for (size_t i = 0; i < tables->constraints; i++) {
         TRY(NEW(b->scratch, b->term_of[i], b->supports[i].count, b->err));
         b->equations[i].first_term = next;
         b->equations[i].first_shared = next = place_terms(b, i, false, next);
@@ -229,7 +245,7 @@ static status list_columns(builder *b) {
     uint32_t *shared_terms;
     TRY(NEW(b->mem, shared_terms, total, b->err));
     for (uint32_t t = 0; t < tables->term_count; t++) {
-        if (is_shared(b, b->terms[t].monomial)) {
+        if (is_shared_in(b, b->terms[t].equation, b->terms[t].monomial)) {
             shared_terms[next[b->terms[t].monomial]++] = t;
         }
     }
@@ -299,7 +315,7 @@ typedef struct {
 typedef LIST(factored_term) factored_terms;
 
 static status factor_terms(builder *b, size_t i, factored_terms *out) {
-    const polynomial *p = &b->system->equations[i];
+    const polynomial *p = &b->system->constraints[i];
     for (size_t t = 0; t < polynomial_terms(p); t++) {
         factored_term next = {.coefficient = polynomial_coefficient(p, t),
                               .powers = polynomial_exponents(p, t)};
@@ -335,7 +351,7 @@ static status gather_coefficients(builder *b) {
     factored_terms all = {0};
     size_t *place; /* by term: among the varying ones, counting from 1 */
     TRY(NEW(b->scratch, place, plan->tables.term_count, b->err));
-    for (size_t i = 0; i < b->system->equation_count; i++) {
+    for (size_t i = 0; i < b->plan->tables.constraints; i++) {
         TRY(factor_terms(b, i, &all));
     }
     for (size_t k = 0; k < all.count; k++) {
@@ -359,35 +375,55 @@ static status gather_coefficients(builder *b) {
     return STATUS_OK;
 }
 
+static status place_outlined(builder *b) {
+    LIST(uint32_t) places = {0};
+    for (size_t i = 0; i < b->outline->constraints; i++) {
+        support given = b->outline->supports[i];
+        for (size_t k = 0; k < given.count; k++) {
+            size_t index =
+                key_set_find(&b->supports[i], given.powers + k * b->n, b->n * sizeof(exponent));
+            TRY(PUSH(b->mem, places, b->err, (uint32_t)b->term_of[i][index]));
+        }
+    }
+    b->plan->varying_terms = places.at;
+    b->plan->varying_count = places.count;
+    return STATUS_OK;
+}
+
 static status build(builder *b) {
     host_plan *plan = b->plan;
-    TRY(key_set_new(b->scratch, b->system->equation_count, &b->supports, b->err));
+    TRY(key_set_new(b->scratch, b->plan->tables.constraints, &b->supports, b->err));
     TRY(key_set_new(b->mem, 1, &plan->monomials, b->err));
     TRY(close_supports(b));
     TRY(list_monomials(b));
     TRY(list_terms(b));
     TRY(list_columns(b));
     TRY(list_steps(b));
-    TRY(gather_coefficients(b));
+    TRY(b->outline ? place_outlined(b) : gather_coefficients(b));
     double n = (double)b->n;
     plan->cost = 3 * n * n * n + 8.0 * plan->tables.term_count + plan->tables.first_step[b->n] +
                  2 * n * (double)plan->shared_term_count;
     return plan_blocks(b->mem, b->scratch, plan, b->equations, b->err);
 }
 
-status plan_build(arena *mem, const polynomial_system *system, const size_t *unknowns, size_t count,
-                  host_plan *out, error *err) {
-    *out = (host_plan){
-        .tables = {.unknowns = (uint32_t)count, .equations = (uint32_t)system->equation_count}};
+static status build_with_scratch(builder b, size_t equations, size_t constraints) {
+    *b.plan = (host_plan){.tables = {.unknowns = (uint32_t)b.n,
+                                     .equations = (uint32_t)equations,
+                                     .constraints = (uint32_t)constraints}};
     arena scratch = {0};
-    builder b = {.mem = mem,
-                 .scratch = &scratch,
-                 .system = system,
-                 .unknowns = unknowns,
-                 .n = count,
-                 .plan = out,
-                 .err = err};
+    b.scratch = &scratch;
     status outcome = build(&b);
     arena_free(&scratch);
     return outcome;
+}
+
+status plan_build(arena *mem, const polynomial_system *system, const size_t *unknowns, size_t count,
+                  host_plan *out, error *err) {
+    builder b = {mem, .system = system, .unknowns = unknowns, .n = count, .plan = out, .err = err};
+    return build_with_scratch(b, system->equation_count, system->constraint_count);
+}
+
+status plan_of_outline(arena *mem, const system_outline *outline, host_plan *out, error *err) {
+    builder b = {mem, .outline = outline, .n = outline->unknowns, .plan = out, .err = err};
+    return build_with_scratch(b, outline->equations, outline->constraints);
 }

@@ -12,7 +12,7 @@ typedef struct {
     system_plan tables; /* with pointers to host memory */
     size_t shared_term_count, block_count, block_axis_count, block_entry_count, matrix_size;
     key_set *monomials;  /* each an exponent[unknowns] */
-    rational *constants; /* by term: its coefficient, or zero if that varies */
+    rational *constants; /* by term: its coefficient, or zero if that varies; NULL if all do */
     size_t varying_count;
     uint32_t *varying_terms;
     polynomial *varying; /* their coefficients, in the system's parameters */
@@ -22,6 +22,21 @@ typedef struct {
 /* Unknown j is the system's symbol unknowns[j]; its other symbols are parameters. */
 status plan_build(arena *mem, const polynomial_system *system, const size_t *unknowns, size_t count,
                   host_plan *out, error *err);
+
+/* The monomials of one constraint, each an exponent[unknowns]. */
+typedef struct {
+    const exponent *powers;
+    size_t count;
+} support;
+
+/* A system of which only the monomials are known. The equations come first. */
+typedef struct {
+    size_t unknowns, equations, constraints;
+    const support *supports;
+} system_outline;
+
+/* Every coefficient varies, in the order of the outline. The plan has no polynomials for them. */
+status plan_of_outline(arena *mem, const system_outline *outline, host_plan *out, error *err);
 
 const exponent *plan_exponents(const host_plan *plan, size_t term);
 

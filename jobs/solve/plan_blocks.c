@@ -193,7 +193,7 @@ static bool is_absent(const host_plan *plan, uint32_t term) {
             return false;
         }
     }
-    return mpq_sgn(&plan->constants[term]) == 0;
+    return !plan->constants || mpq_sgn(&plan->constants[term]) == 0;
 }
 
 /* Every term but the constant and the linear terms of unknowns that the equation does not use. */
@@ -237,7 +237,7 @@ status plan_blocks(arena *mem, arena *scratch, host_plan *plan, plan_equation *e
                    error *err) {
     grouper g = {.mem = mem, .plan = plan, .n = plan->tables.unknowns, .err = err};
     TRY(NEW(scratch, g.waiting, plan->tables.term_count, err));
-    for (size_t i = 0; i < plan->tables.equations; i++) {
+    for (size_t i = 0; i < plan->tables.constraints; i++) {
         TRY(group_equation(&g, &equations[i]));
     }
     plan->tables.blocks = g.blocks.at;

@@ -18,7 +18,7 @@ enum { SPARE_NUMBERS = 3 };
 
 static status precise_new(arena *mem, const solve_system *system, precise_model **out, error *err) {
     const system_plan *plan = &system->plan.tables;
-    size_t m = plan->equations;
+    size_t m = plan->constraints;
     precise_model *precise;
     slot *scratch;
     TRY(NEW(mem, precise, 1, err));
@@ -61,7 +61,11 @@ void precise_take_centre(precise_model *precise, mpfr_prec_t bits) {
 static void load_exact_coefficients(precise_model *precise) {
     const host_plan *plan = &precise->system->plan;
     for (size_t t = 0; t < plan->tables.term_count; t++) {
-        mpfr_set_q(&precise->term[t], &plan->constants[t], MPFR_RNDN);
+        if (plan->constants) {
+            mpfr_set_q(&precise->term[t], &plan->constants[t], MPFR_RNDN);
+        } else {
+            mpfr_set_zero(&precise->term[t], 1);
+        }
     }
     for (size_t v = 0; v < plan->varying_count; v++) {
         mpfr_set_q(&precise->term[plan->varying_terms[v]], &precise->current->varying[v],
@@ -91,7 +95,7 @@ static void tabulate(precise_model *precise, bool with_centre) {
 static void bound_precise_noise(precise_model *precise, mpfr_prec_t bits) {
     const system_plan *plan = precise->model.plan;
     tabulate(precise, true);
-    for (size_t i = 0; i < plan->equations; i++) {
+    for (size_t i = 0; i < plan->constraints; i++) {
         wide_real *noise = &precise->noise[i];
         mpfr_set_zero(noise, 1);
         for (size_t t = plan->equation[i].first_term; t < plan->equation[i].end_term; t++) {
@@ -133,7 +137,8 @@ static void normalise_and_round(precise_model *precise, size_t i) {
     }
     mpfr_mul(&precise->noise[i], &precise->noise[i], scale, MPFR_RNDU);
     model->noise[i].v = mpfr_get_d(&precise->noise[i], MPFR_RNDU) + relative_slack(model->plan);
-    model->blurred |= model->noise[i].v > blur_limit(model->plan);
+    model->scale[i].v = mpfr_get_d(scale, MPFR_RNDN);
+    model->blurred |= i < model->m && model->noise[i].v > blur_limit(model->plan);
 
     mpfr_set_zero(&precise->middle[i], 1);
     for (size_t t = equation.first_term; t < equation.end_term; t++) {
@@ -154,7 +159,16 @@ void precise_expand(precise_model *precise, mpfr_prec_t bits) {
     load_exact_coefficients(precise);
     bound_precise_noise(precise, bits);
     shift_and_scale(precise);
-    for (size_t i = 0; i < precise->model.m; i++) {
+    for (size_t i = 0; i < precise->model.constraints; i++) {
         normalise_and_round(precise, i);
+    }
+}
+
+void precise_linearise(precise_model *precise) {
+    for (size_t i = 0; i < precise->model.m; i++) {
+        plan_equation equation = precise->model.plan->equation[i];
+        for (size_t t = equation.first_term + 1 + precise->model.n; t < equation.end_term; t++) {
+            mpfr_set_zero(&precise->term[t], 1);
+        }
     }
 }

@@ -35,6 +35,9 @@ void precise_take_centre(precise_model *precise, mpfr_prec_t bits);
 /* Forms the equations on the box given by `centre` and model.radius. */
 void precise_expand(precise_model *precise, mpfr_prec_t bits);
 
+/* Drops their nonlinear terms. */
+void precise_linearise(precise_model *precise);
+
 /* Forms the preconditioned rows from them, as kernels/solve/precondition.h does. */
 void precise_precondition(precise_model *precise);
 

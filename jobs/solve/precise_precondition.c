@@ -81,6 +81,7 @@ static void factor_precise_gram(precise_model *precise) {
     size_t m = precise->model.m;
     mpfr_exp_t ridge = RIDGE_BITS - mpfr_get_prec(precise->spare);
     wide_real *entry = &precise->spare[1];
+    double faint = 0;
     for (size_t i = 0; i < m; i++) {
         wide_real *row = &precise->gram[i * m];
         for (size_t k = 1; k < i; k++) {
@@ -93,11 +94,12 @@ static void factor_precise_gram(precise_model *precise) {
             subtract_product(precise, &row[i], entry, &row[k]);
             mpfr_set(&row[k], entry, MPFR_RNDN);
         }
-        precise->model.singular |= is_untrustworthy(precise, i, ridge + RIDGE_BITS);
+        faint += is_untrustworthy(precise, i, ridge + RIDGE_BITS);
         mpfr_set_ui_2exp(entry, 1, ridge, MPFR_RNDN);
         add_magnitude(entry, &row[i]);
         mpfr_ui_div(&precise->pivot[i], 1, entry, MPFR_RNDN);
     }
+    precise->model.singular |= faint > surplus_equations(&precise->model);
 }
 
 /* Puts row j of Y into `y`. */
@@ -126,7 +128,7 @@ static void combine_precisely(precise_model *precise, wide_real *noise) {
     for (size_t k = 0; k < plan->monomial_count; k++) {
         mpfr_set_zero(&precise->by_monomial[k], 1);
     }
-    for (size_t t = 0; t < plan->term_count; t++) {
+    for (size_t t = 0; t < plan->equation[plan->equations - 1].end_term; t++) {
         add_product(precise, &precise->by_monomial[plan->terms[t].monomial],
                     &precise->y[plan->terms[t].equation], &precise->term[t]);
     }

@@ -4,7 +4,10 @@
 #include <string.h>
 
 #include "io/phc.h"
+#include "io/tensor_file.h"
 #include "io/text.h"
+#include "jobs/solve/grid.h"
+#include "jobs/solve/pieces.h"
 #include "jobs/solve/solve.h"
 
 typedef struct {
@@ -12,6 +15,7 @@ typedef struct {
     job_request *request;
     solve_problem *problem;
     assignment_list values;   /* of --set */
+    assignment_list samples;  /* of --sample */
     key_set *symbols;         /* of all systems */
     polynomial_system parsed; /* the system being read */
     error *err;
@@ -23,6 +27,9 @@ const symbol *unknown_symbol(const solve_system *system, size_t j) {
 
 static status refuse_symbol(const solve_system *system, const symbol *name, const char *cause,
                             error *err) {
+    if (system->tensors) {
+        return FAIL(err, STATUS_INPUT, "%s: '%s' %s", system->path, name->name, cause);
+    }
     return FAIL(err, STATUS_INPUT, "%s:%zu:%zu: '%s' %s", system->path, name->line, name->column,
                 name->name, cause);
 }
@@ -32,14 +39,29 @@ status refuse_unbounded(const solve_system *system, const symbol *name, error *e
                          "has no range: add it to --box, or give it a value with --set", err);
 }
 
-static size_t degree_in(const polynomial_system *parsed, size_t s) {
+static size_t degree_in_constraint(const loader *l, const solve_system *system, size_t i,
+                                   size_t s) {
     size_t degree = 0;
-    for (const polynomial *p = parsed->equations; p < parsed->equations + parsed->equation_count;
-         p++) {
-        for (size_t t = 0; t < polynomial_terms(p); t++) {
-            bool present = mpq_sgn(polynomial_coefficient(p, t)) != 0;
-            degree = MAX(degree, present ? polynomial_exponents(p, t)[s] : 0);
+    if (system->tensors) {
+        const spline_tensor *tensor = &system->tensors->constraints[i];
+        for (size_t a = 0; a < tensor->axis_count; a++) {
+            degree = tensor->axes[a].symbol == s ? tensor->axes[a].degree : degree;
         }
+        return degree;
+    }
+    const polynomial *p = &l->parsed.constraints[i];
+    for (size_t t = 0; t < polynomial_terms(p); t++) {
+        bool present = mpq_sgn(polynomial_coefficient(p, t)) != 0;
+        degree = MAX(degree, present ? polynomial_exponents(p, t)[s] : 0);
+    }
+    return degree;
+}
+
+static size_t degree_in(const loader *l, const solve_system *system, size_t s) {
+    size_t degree = 0;
+    for (size_t i = 0; i < l->parsed.constraint_count; i++) {
+        size_t own = degree_in_constraint(l, system, i, s);
+        degree = MAX(degree, own);
     }
     return degree;
 }
@@ -48,9 +70,10 @@ static status add_unknown(loader *l, solve_system *system, unknown added) {
     solve_problem *problem = l->problem;
     const symbol *name = &system->symbols[added.symbol];
     bool named = added.range_setting != NO_SETTING || assigned_to(&problem->box, name->name);
-    bool in_table = problem->box_setting != NO_SETTING;
-    bool imaginary = !named && (strcmp(name->name, "i") == 0 || strcmp(name->name, "I") == 0);
-    if (imaginary && degree_in(&l->parsed, added.symbol) == 0) {
+    bool has_default = problem->box_setting != NO_SETTING || system->tensors;
+    bool imaginary = !named && !system->tensors &&
+                     (strcmp(name->name, "i") == 0 || strcmp(name->name, "I") == 0);
+    if (imaginary && degree_in(l, system, added.symbol) == 0) {
         return STATUS_OK; /* PHCpack writes a real coefficient as (1.5 + 0.0*i) */
     }
     if (imaginary) {
@@ -59,7 +82,7 @@ static status add_unknown(loader *l, solve_system *system, unknown added) {
                              "an unknown, name it in --box",
                              l->err);
     }
-    if (!named && !in_table && !range_for(&problem->box, name->name)) {
+    if (!named && !has_default && !range_for(&problem->box, name->name)) {
         return refuse_unbounded(system, name, l->err);
     }
     problem->box_varies |= added.range_setting != NO_SETTING;
@@ -90,43 +113,47 @@ static status classify_symbol(loader *l, solve_system *system, size_t s) {
     if (as_unknown.range_setting != NO_SETTING || assigned_to(&l->problem->box, name->name)) {
         return refuse_symbol(system, name, "has both a range and a value: remove one", l->err);
     }
-    as_parameter.degree = degree_in(&l->parsed, s);
+    if (assigned_to(&l->samples, name->name)) {
+        return refuse_symbol(system, name, "has a value, so it cannot be sampled", l->err);
+    }
+    as_parameter.degree = degree_in(l, system, s);
     return PUSH(l->mem, system->parameters, l->err, as_parameter);
 }
 
-static status require_square(const loader *l, const solve_system *system) {
-    size_t equations = l->parsed.equation_count;
-    size_t unknowns = system->unknowns.count;
-    if (unknowns > SOLVE_MAX_UNKNOWNS) {
-        return FAIL(l->err, STATUS_INPUT, "%s: there are %zu unknowns; the limit is %d",
-                    system->path, unknowns, SOLVE_MAX_UNKNOWNS);
+static status arrange_unknowns(loader *l, solve_system *system) {
+    size_t count = system->unknowns.count;
+    if (count > SOLVE_MAX_UNKNOWNS || l->parsed.constraint_count > SOLVE_MAX_CONSTRAINTS) {
+        return FAIL(l->err, STATUS_INPUT,
+                    "there are %zu unknowns and %zu constraints; the limit is %d and %d", count,
+                    l->parsed.constraint_count, SOLVE_MAX_UNKNOWNS, SOLVE_MAX_CONSTRAINTS);
     }
-    if (unknowns == equations) {
-        return STATUS_OK;
+    incidence uses = {.equations = l->parsed.equation_count};
+    for (size_t j = 0; j < count; j++) {
+        for (size_t i = 0; i < uses.equations; i++) {
+            bool is_used = degree_in_constraint(l, system, i, system->unknowns.at[j].symbol) > 0;
+            uses.unknowns_of[i] |= (uint64_t)is_used << j;
+        }
     }
-    const char *names = "";
-    for (size_t j = 0; j < unknowns && names; j++) {
-        names = arena_printf(l->mem, "%s%s%s%s", names, j == 0 ? " (" : ", ",
-                             unknown_symbol(system, j)->name, j + 1 == unknowns ? ")" : "");
+    for (size_t j = 0; j < count; j++) {
+        TRY(key_set_add_text(l->problem->variables, unknown_symbol(system, j)->name,
+                             &system->unknowns.at[j].variable, l->err));
     }
-    TRY(HAVE(names, l->err));
-    return FAIL(l->err, STATUS_INPUT,
-                "%s: %zu equation%s in %zu unknown%s%s: there must be as many of each%s",
-                system->path, equations, PLURAL(equations), unknowns, PLURAL(unknowns), names,
-                unknowns > equations ? "; give the parameters values with --set" : "");
+    return grid_choose(system, &uses, &l->samples, l->request->notices, l->err);
 }
 
 static status compile(loader *l, solve_system *system) {
     size_t symbols[SOLVE_MAX_UNKNOWNS];
-    for (size_t j = 0; j < system->unknowns.count; j++) {
+    for (size_t j = 0; j < system->n; j++) {
         symbols[j] = system->unknowns.at[j].symbol;
     }
     host_plan *plan = &system->plan;
-    TRY_AT(plan_build(l->mem, &l->parsed, symbols, system->unknowns.count, plan, l->err), l->err,
-           "%s: ", system->path);
+    system->pieces = 1;
+    TRY(system->tensors ? pieces_plan(l->mem, system, l->err)
+                        : plan_build(l->mem, &l->parsed, symbols, system->n, plan, l->err));
+    TRY(grid_count_parts(system, l->err));
     TRY(NEW(l->mem, system->high, plan->tables.term_count, l->err));
     TRY(NEW(l->mem, system->low, plan->tables.term_count, l->err));
-    for (size_t t = 0; t < plan->tables.term_count; t++) {
+    for (size_t t = 0; plan->constants && t < plan->tables.term_count; t++) {
         split_number parts = number_split(&plan->constants[t]);
         system->high[t] = parts.high;
         system->low[t] = parts.low;
@@ -145,29 +172,43 @@ static status keep_symbols(loader *l, solve_system *system) {
     return STATUS_OK;
 }
 
-static status read_system(loader *l, arena *scratch, const input_file *file, solve_system *system) {
-    system->path = file->path;
-    span text;
-    TRY_AT(text_decode(scratch, file->bytes, &text, l->err), l->err, "%s: ", file->path);
+/* Of tensors, `parsed` gets the counts and the symbols. */
+static status parse_system(loader *l, arena *scratch, const char *text, solve_system *system) {
+    if (text[strspn(text, " \t\r\n")] == '{') {
+        spline_system *tensors;
+        TRY(NEW(l->mem, tensors, 1, l->err));
+        TRY(tensor_file_parse(l->mem, system->path, text, tensors, l->err));
+        system->tensors = tensors;
+        l->parsed = (polynomial_system){tensors->equation_count, tensors->constraint_count,
+                                        tensors->symbol_count, NULL, tensors->symbols};
+        return STATUS_OK;
+    }
     size_t ignored_line;
-    TRY(phc_parse(scratch, file->path, text.data, &l->parsed, &ignored_line, l->err));
+    TRY(phc_parse(scratch, system->path, text, &l->parsed, &ignored_line, l->err));
     if (ignored_line > 0) {
         buffer_printf(
             l->request->notices,
             "%s:%zu: this is past the %zu equations that the first line announces, and is "
             "taken as commentary\n",
-            file->path, ignored_line, l->parsed.equation_count);
+            system->path, ignored_line, l->parsed.equation_count);
     }
+    return STATUS_OK;
+}
+
+static status read_system(loader *l, arena *scratch, const input_file *file, solve_system *system) {
+    system->path = file->path;
+    span text;
+    TRY_AT(text_decode(scratch, file->bytes, &text, l->err), l->err, "%s: ", file->path);
+    TRY(parse_system(l, scratch, text.data, system));
     TRY(keep_symbols(l, system));
     for (size_t s = 0; s < system->symbol_count; s++) {
         TRY(classify_symbol(l, system, s));
     }
-    TRY(require_square(l, system));
-    TRY(compile(l, system));
-    for (size_t j = 0; j < system->unknowns.count; j++) {
-        TRY(key_set_add_text(l->problem->variables, unknown_symbol(system, j)->name,
-                             &system->unknowns.at[j].variable, l->err));
-    }
+    TRY_AT(arrange_unknowns(l, system), l->err, "%s: ", file->path);
+    TRY_AT(compile(l, system), l->err, "%s: ", file->path);
+    bool traces = system->n > l->parsed.equation_count;
+    l->problem->columns.has_curves |= traces;
+    l->problem->columns.has_roots |= !traces;
     return STATUS_OK;
 }
 
@@ -201,6 +242,8 @@ static status read_options(loader *l) {
     error *err = l->err;
     TRY_AT(parse_ranges(l->mem, request->options[SOLVE_BOX], &problem->box, err), err, "--box: ");
     TRY_AT(parse_values(l->mem, request->options[SOLVE_SET], &l->values, err), err, "--set: ");
+    TRY_AT(parse_counts(l->mem, request->options[SOLVE_SAMPLE], &l->samples, err), err,
+           "--sample: ");
     TRY(read_tolerance(request, &problem->tolerance, err));
     batch *cases = &request->cases;
     TRY(batch_claim(cases, "system", SETTING_TEXT, &problem->system_setting, err));
@@ -230,5 +273,6 @@ status solve_load(arena *mem, job_request *request, void **problem, error *err) 
         return STATUS_OK;
     }
     TRY(require_known(&l, &loaded->box, "--box"));
+    TRY(require_known(&l, &l.samples, "--sample"));
     return require_known(&l, &l.values, "--set");
 }

@@ -1,6 +1,8 @@
 /* What all cases of a solve share. */
 #pragma once
 
+#include "core/spline_system.h"
+#include "jobs/curves/columns.h"
 #include "jobs/job.h"
 #include "jobs/solve/assignments.h"
 #include "jobs/solve/plan.h"
@@ -9,6 +11,10 @@ typedef struct {
     size_t symbol;
     size_t range_setting; /* its column box.NAME, or NO_SETTING */
     size_t variable;      /* its place in the result's points */
+    size_t samples;       /* the size of its grid, or 0 if it is solved for */
+    /* Of one that is solved for in a system of tensors: the ends of its pieces. */
+    size_t pieces;
+    rational *breaks;
 } unknown;
 
 typedef struct {
@@ -18,20 +24,26 @@ typedef struct {
     size_t degree;         /* its highest power in the system */
 } parameter;
 
+/* A case is solved in *parts*: for each point of the sample grid, each piece between knots. The
+ * pieces vary fastest. A polynomial system without a grid has one part. */
 typedef struct {
     const char *path;
     size_t symbol_count;
     symbol *symbols;
-    LIST(unknown) unknowns;
+    LIST(unknown) unknowns; /* the `n` that are solved for, and then those on the grid */
+    size_t n, pieces, parts;
     LIST(parameter) parameters;
+    const spline_system *tensors; /* NULL for polynomials */
     host_plan plan;
     double *high, *low; /* the plan's constants */
 } solve_system;
 
 typedef struct {
+    bool has_roots, has_curves;
     size_t roots;                                            /* the scalar */
     size_t root_rows, point, radius, certified, on_boundary; /* the table of roots */
     size_t undecided_rows, undecided_lower, undecided_upper; /* the table of undecided regions */
+    curve_columns curves;
 } solve_columns;
 
 typedef struct {

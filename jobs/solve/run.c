@@ -1,12 +1,13 @@
 /* One task of a solve, and how work is cut into tasks.
  *
- * A task starts a range of cases, or goes on with some cells of one. It reports the cells that it
- * kept. */
+ * A task starts a range of cases or some parts of one, or goes on with some cells of one part. It
+ * reports the number of a part, and then the cells that it kept of it. */
 #include <math.h>
 
 #include "jobs/solve/search.h"
 #include "jobs/solve/solve.h"
 #include "jobs/solve/triage.h"
+#include "kernels/solve/chart.h"
 
 enum {
     SMALLEST_PACK = 16, /* fills the vectors of a CPU */
@@ -26,6 +27,12 @@ enum {
     /* Cells are cut many ways while a run has fewer than this. It cannot follow the device's size,
      * since results must not depend on the device. */
     FILL = 128,
+    /* A curve's tasks do not grow, and branch less, so that one without charts is soon given up. */
+    CURVE_WIDTH = 8192,
+    CURVE_PIECES = 4,
+    /* More parts than this are dealt to other tasks, and to no more than so many at once. */
+    PARTS_IN_TASK = 2048,
+    MOST_DEALT = 64,
 };
 
 /* In the units of host_plan.cost: what one cell of each case in a pack may add up to, the cost from
@@ -40,7 +47,7 @@ size_t solve_split(const void *problem, size_t wanted) {
     const solve_problem *solved = problem;
     double cost = 1;
     for (size_t i = 0; i < solved->system_count; i++) {
-        cost = fmax(cost, solved->systems[i].plan.cost);
+        cost = fmax(cost, solved->systems[i].plan.cost * (double)solved->systems[i].parts);
     }
     size_t most = (size_t)fmin(fmax(PACK_COST / cost, 1), LARGEST_PACK);
     if (solved->case_count < SMALLEST_PACK || solved->system_count > 1) {
@@ -50,31 +57,59 @@ size_t solve_split(const void *problem, size_t wanted) {
 }
 
 static search_limits limits_for(const slice *part, lineage line) {
-    double scale = fmin(COSTLY_CELL / part->system->plan.cost, 1);
+    double scale = fmin(COSTLY_CELL / part->cost, 1);
+    bool traces = traces_curves(&part->plan);
+    size_t instances = MIN(part->current->problem->case_count, FILL + 1) *
+                       MIN(part->current->system->parts, FILL + 1);
     uint32_t growth = MIN(line.generation, GROWING_GENERATIONS);
-    uint32_t width = (uint32_t)fmax(scale * (FIRST_WIDTH << 2 * growth), NARROWEST_WIDTH);
+    uint32_t width =
+        (uint32_t)fmax(scale * (traces ? CURVE_WIDTH : FIRST_WIDTH << 2 * growth), NARROWEST_WIDTH);
     return (search_limits){
-        .fill = (uint32_t)(MIN(FILL, width / 8) / part->current->problem->case_count),
+        .fill = (uint32_t)(MIN(FILL, width / 8) / instances),
         .max_width = width,
         .max_work = LEVELS_OF_WORK * width,
-        .max_precise = (uint32_t)fmax(
-            fmin(PRECISE_COST / part->system->plan.cost, MOST_PRECISE_CELLS), NARROWEST_WIDTH),
-        .expect_dependence = line.curve_rounds > 0};
+        .max_precise =
+            (uint32_t)fmax(fmin(PRECISE_COST / part->cost, MOST_PRECISE_CELLS), NARROWEST_WIDTH),
+        .expect_dependence = line.curve_rounds > 0 || (traces && line.generation > 0)};
 }
+
+/* What the work of a task starts with. Cells may follow. */
+typedef struct {
+    lineage line;
+    stretch parts;
+} work_header;
 
 typedef struct {
     job_task *task;
     solve_case *current;
-    lineage line;
-    span cells; /* to go on with, or empty to start the cases */
+    work_header given;
+    span cells; /* to go on with, or empty to start the parts */
+    instance next;
+    buffer *joined;
     double cost;
     error *err;
 } runner;
 
+/* Gives `head` and then `rest` to job_report or job_leave_work. */
+static status send_joined(runner *r, void (*send)(job_task *, size_t, span), size_t index,
+                          span head, span rest) {
+    r->joined->size = 0;
+    buffer_put(r->joined, head.data, head.size);
+    buffer_put(r->joined, rest.data, rest.size);
+    send(r->task, index, buffer_span(r->joined));
+    return buffer_check(r->joined, r->err);
+}
+
+static status leave_work(runner *r, size_t index, work_header header, span cells) {
+    span head = {(const char *)&header, .size = sizeof header};
+    return send_joined(r, job_leave_work, index, head, cells);
+}
+
 static status pass_on(runner *r, const slice *part, const overflow *left) {
-    size_t index = part->members.first + left->owner;
+    instance member = part->members[left->owner];
     size_t count = cell_count(&left->open);
-    size_t pieces = MIN(stretch_count(count, SMALLEST_PIECE), left->keep_together ? 1 : PIECES);
+    size_t most = traces_curves(&part->plan) ? CURVE_PIECES : PIECES;
+    size_t pieces = MIN(stretch_count(count, SMALLEST_PIECE), left->keep_together ? 1 : most);
     /* A task that starts out too wide would pass its cells on untouched. */
     pieces = MAX(pieces, stretch_count(count, limits_for(part, left->line).max_width));
     for (size_t i = 0; i < count; i++) {
@@ -82,14 +117,8 @@ static status pass_on(runner *r, const slice *part, const overflow *left) {
     }
     for (size_t p = 0; p < pieces; p++) {
         stretch piece = stretch_of(count, pieces, p);
-        span cells = cell_bytes(&left->open, piece.first, piece.count);
-        buffer work = {0};
-        buffer_put(&work, &left->line, sizeof left->line);
-        buffer_put(&work, cells.data, cells.size);
-        job_leave_work(r->task, index, buffer_span(&work));
-        status outcome = buffer_check(&work, r->err);
-        buffer_free(&work);
-        TRY(outcome);
+        TRY(leave_work(r, member.index, (work_header){left->line, {member.part, 1}},
+                       cell_bytes(&left->open, piece.first, piece.count)));
     }
     return STATUS_OK;
 }
@@ -102,9 +131,9 @@ typedef struct {
 
 static status chain_by_owner(slice *part, chains *out, error *err) {
     size_t count = cell_count(out->cells);
-    TRY(NEW(part->mem, out->first, part->members.count, err));
+    TRY(NEW(part->mem, out->first, part->count, err));
     TRY(NEW(part->mem, out->next, count, err));
-    for (size_t c = 0; c < part->members.count; c++) {
+    for (size_t c = 0; c < part->count; c++) {
         out->first[c] = count;
     }
     for (size_t i = count; i-- > 0;) {
@@ -122,7 +151,7 @@ static status report_cases(runner *r, slice *part, const cell_list *retired) {
     TRY(chain_by_owner(part, &by_owner, r->err));
     TRY(cell_list_new(part->mem, part->n, &kept, r->err));
     TRY(cell_list_new(part->mem, part->n, &open, r->err));
-    for (size_t c = 0; c < part->members.count; c++) {
+    for (size_t c = 0; c < part->count; c++) {
         kept.records->size = open.records->size = 0;
         for (size_t i = by_owner.first[c]; i < cell_count(retired); i = by_owner.next[i]) {
             const cell *next = cell_at(retired, i);
@@ -130,11 +159,15 @@ static status report_cases(runner *r, slice *part, const cell_list *retired) {
             TRY(cell_append(unfinished ? &open : &kept, next, r->err));
         }
         if (cell_count(&open) > 0) {
-            overflow left = {.owner = c, .line = r->line, .open = open, .kept = &kept};
+            overflow left = {.owner = c, .line = r->given.line, .open = open, .kept = &kept};
             TRY(triage(part, &left, r->err));
             TRY(pass_on(r, part, &left));
         }
-        job_report(r->task, part->members.first + c, buffer_span(kept.records));
+        if (cell_count(&kept) > 0) {
+            span head = {(const char *)&part->members[c].part, .size = sizeof(size_t)};
+            TRY(send_joined(r, job_report, part->members[c].index, head,
+                            buffer_span(kept.records)));
+        }
     }
     return STATUS_OK;
 }
@@ -147,26 +180,26 @@ static status search_slice(runner *r, slice *part) {
         buffer_put(start.records, r->cells.data, r->cells.size);
         TRY(buffer_check(start.records, r->err));
     }
-    search_limits limits = limits_for(part, r->line);
+    search_limits limits = limits_for(part, r->given.line);
     cell_list retired;
     size_t examined = 0;
     TRY(cell_list_new(part->mem, part->n, &retired, r->err));
     TRY(search_cells(part, &limits, &start, &retired, &examined, r->err));
-    r->cost += (double)examined * part->system->plan.cost;
+    r->cost += (double)examined * part->cost;
     return report_cases(r, part, &retired);
 }
 
-/* Does as many of the `members` as fit in memory, and sets their count to that. */
-static status run_slice(runner *r, stretch *members) {
+/* Does as many of the `members` as fit in memory, and sets `count` to that. */
+static status run_slice(runner *r, const instance *members, size_t *count) {
     job_task *task = r->task;
     size_t found_before = task->found->size;
     size_t pending_before = task->pending->size;
-    for (;; members->count /= 2) {
+    for (;; *count /= 2) {
         arena mem = {0};
-        slice part = {task->dev, &mem, &task->cases, r->current, .members = *members};
+        slice part = {task->dev, &mem, *count, members, &task->cases, .current = r->current};
         status outcome = search_slice(r, &part);
         arena_free(&mem);
-        if (outcome != STATUS_MEMORY || members->count == 1) {
+        if (outcome != STATUS_MEMORY || *count == 1) {
             return outcome;
         }
         task->found->size = found_before;
@@ -174,40 +207,88 @@ static status run_slice(runner *r, stretch *members) {
     }
 }
 
-static size_t cases_of_one_system(const runner *r, size_t first, size_t most) {
-    const solve_problem *problem = r->current->problem;
-    const solve_system *system = system_of_case(problem, &r->task->cases, first);
-    size_t count = 1;
-    while (count < most && system_of_case(problem, &r->task->cases, first + count) == system) {
-        count++;
-    }
-    return count;
+static const solve_system *next_system(const runner *r) {
+    return system_of_case(r->current->problem, &r->task->cases, r->next.index);
 }
 
-/* Leaves cases that were not started to two tasks, so that a pack of hard cases spreads out. */
-static void leave_cases(job_task *task, stretch rest) {
+static bool has_more(const runner *r) {
+    return r->next.index < r->task->cases.first + r->task->cases.count;
+}
+
+/* The parts of the next case that are this task's, and are not started. */
+static stretch parts_left(const runner *r) {
+    stretch all = r->given.parts.count > 0 ? r->given.parts : (stretch){0, next_system(r)->parts};
+    return (stretch){r->next.part, all.first + all.count - r->next.part};
+}
+
+static status deal_parts(runner *r, size_t tasks) {
+    stretch rest = parts_left(r);
+    for (size_t t = 0; t < tasks; t++) {
+        work_header header = {.parts = stretch_within(rest, tasks, t)};
+        TRY(leave_work(r, r->next.index, header, (span){0}));
+    }
+    r->next = (instance){r->next.index + 1, 0};
+    return STATUS_OK;
+}
+
+/* Takes the next instances, of one system, and passes over those that plainly have no root. */
+static status take_members(runner *r, size_t most, instance *members, size_t *count) {
+    const solve_system *system = next_system(r);
+    for (*count = 0; *count < most && has_more(r) && next_system(r) == system;) {
+        if (system->tensors) {
+            TRY(solve_case_select(r->current, &r->task->cases, r->next.index, r->err));
+            TRY(solve_case_select_part(r->current, r->next.part, r->err));
+        }
+        if (!system->tensors || !r->current->is_empty) {
+            members[(*count)++] = r->next;
+        }
+        r->next = parts_left(r).count > 1 ? (instance){r->next.index, r->next.part + 1}
+                                          : (instance){r->next.index + 1, 0};
+    }
+    return STATUS_OK;
+}
+
+/* Leaves what was not started to other tasks, so that a pack of hard cases spreads out. */
+static status leave_rest(runner *r) {
+    if (has_more(r) && r->next.part > 0) {
+        TRY(deal_parts(r, MIN(parts_left(r).count, 2)));
+    }
+    stretch rest = {r->next.index, r->task->cases.first + r->task->cases.count - r->next.index};
     size_t halves = MIN(rest.count, 2);
     for (size_t h = 0; h < halves; h++) {
-        job_leave_cases(task, stretch_within(rest, halves, h));
+        job_leave_cases(r->task, stretch_within(rest, halves, h));
     }
+    return STATUS_OK;
+}
+
+static status run_instances(runner *r) {
+    instance *members;
+    size_t expected = MIN(r->task->cases.count * parts_left(r).count, LARGEST_PACK);
+    TRY(NEW(r->task->mem, members, expected, r->err));
+    size_t most = expected > 2 * (size_t)TRIAL_SLICE ? TRIAL_SLICE : expected;
+    for (size_t done = 0; has_more(r) && r->cost < TASK_COST;) {
+        if (parts_left(r).count > PARTS_IN_TASK) {
+            TRY(deal_parts(r, MIN(stretch_count(parts_left(r).count, PARTS_IN_TASK), MOST_DEALT)));
+            continue;
+        }
+        size_t taken;
+        TRY(take_members(r, most, members, &taken));
+        size_t count = taken;
+        TRY(count > 0 ? run_slice(r, members, &count) : STATUS_OK);
+        r->next = count < taken ? members[count] : r->next;
+        done += count;
+        most = (size_t)fmax(fmin(TASK_COST * (double)done / r->cost, (double)expected), 1);
+    }
+    return leave_rest(r);
 }
 
 status solve_run(const void *problem, job_task *task, error *err) {
     runner r = {.task = task, .cells = task->work, .err = err};
     if (r.cells.size > 0) {
-        span_get(&r.cells, &r.line, sizeof r.line);
+        span_get(&r.cells, &r.given, sizeof r.given);
     }
+    r.next = (instance){task->cases.first, r.given.parts.first};
     TRY(solve_case_new(task->mem, problem, &r.current, err));
-    size_t next = task->cases.first;
-    size_t end = next + task->cases.count;
-    size_t most = task->cases.count > 2 * (size_t)TRIAL_SLICE ? TRIAL_SLICE : task->cases.count;
-    while (next < end && r.cost < TASK_COST) {
-        stretch members = {next, cases_of_one_system(&r, next, MIN(most, end - next))};
-        TRY(run_slice(&r, &members));
-        next += members.count;
-        double cost_per_case = r.cost / (double)(next - task->cases.first);
-        most = (size_t)fmax(fmin(TASK_COST / cost_per_case, LARGEST_PACK), 1);
-    }
-    leave_cases(task, (stretch){next, end - next});
-    return STATUS_OK;
+    TRY(buffer_new(task->mem, 1, &r.joined, err));
+    return run_instances(&r);
 }

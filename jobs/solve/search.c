@@ -26,7 +26,7 @@ typedef struct {
 
 static status start_rationing(searcher *s) {
     slice *part = s->part;
-    size_t cases = part->members.count;
+    size_t cases = part->count;
     s->ration = (ration_args){.fill = s->limits->fill,
                               .max_width = s->limits->max_width,
                               .max_work = s->limits->max_work};
@@ -39,7 +39,7 @@ static status start_rationing(searcher *s) {
 static status ration(searcher *s) {
     s->ration.owner = s->cells.owner;
     s->ration.cell_count = (uint32_t)s->cells.capacity;
-    launch work = {KERNEL_ration_cases, &s->ration, .items = s->part->members.count};
+    launch work = {KERNEL_ration_cases, &s->ration, .items = s->part->count};
     return device_launch(s->part->dev, work, s->err);
 }
 
@@ -63,9 +63,14 @@ static status examine(searcher *s, precision arithmetic, selection *cells) {
                          .chosen = cells->chosen,
                          .count = (uint32_t)cells->count,
                          .arithmetic = arithmetic,
-                         .expect_dependence = s->limits->expect_dependence};
+                         .expect_dependence = s->limits->expect_dependence,
+                         .signs_only = s->limits->signs_only};
     launch work = {KERNEL_examine_cells, &args, cells->count, .scratch_slots = part->scratch_slots};
     TRY(device_launch(part->dev, work, s->err));
+    if (part->data.doubt) {
+        cells->count = 0;
+        return STATUS_OK;
+    }
     TRY(DEVICE_NEW(part->dev, s->mem, cells->chosen, cells->count, s->err));
     return device_select(part->dev, s->verdicts.retry, s->cells.capacity, cells->chosen,
                          &cells->count, s->err);
@@ -116,7 +121,7 @@ static status settle_on_host(searcher *s, selection hard) {
 }
 
 /* Replaces the level's cells by their children, which live in `next`. */
-static status branch(searcher *s, arena *next) {
+static status branch_level(searcher *s, arena *next) {
     slice *part = s->part;
     size_t count = s->cells.capacity;
     uint64_t *place;
@@ -126,7 +131,7 @@ static status branch(searcher *s, arena *next) {
     size_t open = total % YIELD_RETIRED;
     size_t retired = total / YIELD_RETIRED;
     size_t bytes = (open + retired + cell_count(s->retired)) * part->n * sizeof(interval);
-    if (bytes > LEVEL_BYTES && part->members.count > 1) {
+    if (bytes > LEVEL_BYTES && part->count > 1) {
         return OUT_OF_MEMORY(s->err);
     }
     branch_args args = {
@@ -148,7 +153,7 @@ static status search_level(searcher *s, arena *next) {
     TRY(examine(s, PRECISION_DOUBLE, &cells));
     TRY(examine(s, PRECISION_DOUBLE_DOUBLE, &cells));
     TRY(settle_on_host(s, cells));
-    return branch(s, next);
+    return branch_level(s, next);
 }
 
 static status search_levels(searcher *s, arena *levels, const cell_list *start, size_t *work) {

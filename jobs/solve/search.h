@@ -5,11 +5,11 @@
 
 /* Each limit is for one case, so that a case's outcome does not depend on those beside it. */
 typedef struct {
-    uint32_t fill;          /* see ration_args */
-    uint32_t max_width;     /* cells on one level */
-    uint32_t max_work;      /* cells on all levels */
-    uint32_t max_precise;   /* cells examined in multiple precision */
-    bool expect_dependence; /* see examine_args */
+    uint32_t fill;                      /* see ration_args */
+    uint32_t max_width;                 /* cells on one level */
+    uint32_t max_work;                  /* cells on all levels */
+    uint32_t max_precise;               /* cells examined in multiple precision */
+    bool expect_dependence, signs_only; /* see examine_args */
 } search_limits;
 
 /* Searches `start`, which is in order of owner. Appends to `retired` the roots, the undecided

@@ -3,7 +3,6 @@
 #include <float.h>
 
 #include "kernels/solve/descend.h"
-#include "kernels/solve/verdict.h"
 
 enum {
     /* Each try has twice the bits of the last. The final one takes a root of multiplicity 40
@@ -39,14 +38,15 @@ static verdict examine_precisely(precise_model *precise, cell *hard, mpfr_prec_t
                         .tolerance = precise->current->tolerance,
                         .halvings = 1,
                         .last_precision = bits == LAST_BITS};
-    frame(precise, hard, terms.was_regular, DBL_MANT_DIG);
+    bool traces = traces_curves(model->plan);
+    frame(precise, hard, traces || terms.was_regular, DBL_MANT_DIG);
     precise_expand(precise, bits);
     bernstein_test(model);
     if (model->empty) {
         return (verdict){.state = CELL_EMPTY};
     }
     precise_precondition(precise);
-    verdict found = judge_cell(model, &terms);
+    verdict found = traces ? judge_curve_cell(model, &terms) : judge_cell(model, &terms);
     for (size_t j = 0; j < model->n; j++) {
         hard->axis[j] = (interval){model->lower[j].v, model->upper[j].v};
     }
@@ -148,20 +148,72 @@ static bool can_contract(const cell_model *model) {
     return true;
 }
 
-root_side locate_root(precise_model *precise, const cell *enclosure, int *face) {
+/* The tests that need no regular root, on all of the model's box. */
+static bool is_excluded(precise_model *precise) {
+    cell_model *model = &precise->model;
+    for (size_t j = 0; j < model->n; j++) {
+        model->from[j].v = -1;
+        model->to[j].v = 1;
+    }
+    bernstein_test(model);
+    exclusion_test(model);
+    return model->empty;
+}
+
+root_place locate_root(precise_model *precise, const cell *enclosure) {
+    cell_model *model = &precise->model;
     frame(precise, enclosure, false, WALK_BITS);
-    root_side side = ROOT_ON_BOUNDARY;
+    root_place place = {0};
+    bool is_conditional = enclosure->state == CELL_CANDIDATE;
     double size = 1;
-    for (int step = 0; step < CONTRACTIONS && side == ROOT_ON_BOUNDARY; step++) {
+    for (int step = 0; step < CONTRACTIONS && size >= BOUNDARY_DEPTH; step++) {
         form_model(precise);
-        double share = can_contract(&precise->model) ? contract(precise) : 1;
-        side = compare_with_box(precise, face);
+        if (is_conditional && is_excluded(precise)) {
+            return (root_place){.side = ROOT_OUTSIDE};
+        }
+        is_conditional = is_conditional && has_other_conditions(model);
+        double share = can_contract(model) ? contract(precise) : 1;
+        place.side = compare_with_box(precise, place.face);
         size *= share;
-        if (!(share < 1) || size < BOUNDARY_DEPTH) {
+        if (!(share < 1) || place.side == ROOT_OUTSIDE ||
+            (place.side == ROOT_INSIDE && !is_conditional)) {
             break;
         }
     }
-    return side;
+    for (size_t i = model->m; i < model->constraints && is_conditional; i++) {
+        place.is_on_inequality |= model->is_unmet[i].v > 0;
+    }
+    return place;
+}
+
+/* Charts that double-double cannot sample are no finer than SMALLEST_CHART, and their equations
+ * differ by no less than a few powers of that. */
+enum { PROJECTION_BITS = 512 };
+
+void project_precisely(precise_model *precise, const cell *chart_box, const double *start,
+                       arc_coordinate *found) {
+    cell_model *model = &precise->model;
+    double free = chart_box->state - CELL_CHART;
+    frame(precise, chart_box, false, DBL_MANT_DIG);
+    frame_chart(model, free);
+    for (size_t j = 0; j < model->n; j++) {
+        model->centre[j].v = start[j];
+    }
+    bool is_last = false;
+    for (int step = 0;; step++) {
+        precise_take_centre(precise, DBL_MANT_DIG);
+        precise_expand(precise, PROJECTION_BITS);
+        precise_linearise(precise);
+        precise_precondition(precise);
+        if (is_last || step == PROJECTION_STEPS) {
+            break;
+        }
+        is_last = step_to_arc(model, free, true);
+    }
+    find_tangent(model, free);
+    for (uint32_t c = 0; c < model->n + model->constraints - model->m; c++) {
+        found[c] = read_coordinate(model, c, free);
+    }
 }
 
 static interval outer_interval(precise_model *precise, size_t j) {

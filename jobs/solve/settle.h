@@ -3,6 +3,7 @@
 
 #include "jobs/solve/cell_list.h"
 #include "jobs/solve/precise.h"
+#include "kernels/solve/project.h"
 
 /* Examines a cell as the kernel does, in rising precision. Updates it, and returns its `cut`.
  * `bits` starts as 0, and keeps the precision that sufficed, for the case's next cell to start
@@ -15,10 +16,20 @@ bool isolate_root(precise_model *precise, const cell *box, cell *enclosure);
 
 typedef enum { ROOT_INSIDE, ROOT_ON_BOUNDARY, ROOT_OUTSIDE } root_side;
 
-/* Where the root in a certified enclosure lies against the case's exact box. It is taken to be on a
- * face if it is within 2^-256 of the enclosure's width of it. `face` then gets, for each axis, -1
- * or 1 for the lower or upper face, or 0. */
-root_side locate_root(precise_model *precise, const cell *enclosure, int *face);
+typedef struct {
+    root_side side;
+    int face[SOLVE_MAX_UNKNOWNS]; /* on the boundary: -1 or 1 for the lower or upper face, or 0 */
+    bool is_on_inequality;
+} root_place;
+
+/* Where the root in an enclosure lies against the case's exact box. That of a CELL_CANDIDATE is
+ * outside, too, if it fails an inequality or a surplus equation. It is taken to be on a face, or to
+ * meet a constraint, if it is within 2^-256 of the enclosure's width of doing so. */
+root_place locate_root(precise_model *precise, const cell *enclosure);
+
+/* As project_points, for one point. */
+void project_precisely(precise_model *precise, const cell *chart_box, const double *start,
+                       arc_coordinate *found);
 
 /* Whether roots that are not isolated seem to pass near the cell. This is evidence and not proof:
  * it is only ever a reason to report a region as undecided. */

@@ -1,13 +1,16 @@
 #include "jobs/solve/slice.h"
 
-static status upload_plan(slice *part, error *err) {
-    const host_plan *host = &part->system->plan;
+status slice_load_plan(slice *part, const host_plan *host, error *err) {
     system_plan *plan = &part->plan;
     device *dev = part->dev;
     arena *mem = part->mem;
     *plan = host->tables;
+    part->n = plan->unknowns;
+    part->cost = host->cost;
+    part->scratch_slots = model_slots(plan);
+    TRY(cell_list_new(mem, part->n, &part->boxes, err));
     TRY(DEVICE_MIRROR(dev, mem, plan->monomials, plan->monomial_count, err));
-    TRY(DEVICE_MIRROR(dev, mem, plan->equation, plan->equations, err));
+    TRY(DEVICE_MIRROR(dev, mem, plan->equation, plan->constraints, err));
     TRY(DEVICE_MIRROR(dev, mem, plan->terms, plan->term_count, err));
     TRY(DEVICE_MIRROR(dev, mem, plan->columns, plan->column_count, err));
     TRY(DEVICE_MIRROR(dev, mem, plan->shared_terms, host->shared_term_count, err));
@@ -32,10 +35,15 @@ static status upload_data(slice *part, error *err) {
     return DEVICE_MIRROR(dev, mem, data->tolerance, data->cases, err);
 }
 
-static status read_cases(slice *part, error *err) {
-    const host_plan *plan = &part->system->plan;
+status slice_select(slice *part, size_t owner, error *err) {
+    TRY(solve_case_select(part->current, part->cases, part->members[owner].index, err));
+    return solve_case_select_part(part->current, part->members[owner].part, err);
+}
+
+static status read_members(slice *part, const solve_system *system, error *err) {
+    const host_plan *plan = &system->plan;
     solve_case *current = part->current;
-    size_t count = part->members.count;
+    size_t count = part->count;
     double *high;
     double *low;
     double *unit;
@@ -45,7 +53,7 @@ static status read_cases(slice *part, error *err) {
     TRY(NEW(part->mem, unit, part->n * count, err));
     TRY(NEW(part->mem, tolerance, count, err));
     for (size_t c = 0; c < count; c++) {
-        TRY(solve_case_select(current, part->cases, part->members.first + c, err));
+        TRY(slice_select(part, c, err));
         TRY(solve_case_evaluate(current, err));
         for (size_t v = 0; v < plan->varying_count; v++) {
             split_number parts = number_split(&current->varying[v]);
@@ -62,8 +70,8 @@ static status read_cases(slice *part, error *err) {
     }
     part->data = (case_data){.cases = (uint32_t)count,
                              .varying_count = (uint32_t)plan->varying_count,
-                             .high = part->system->high,
-                             .low = part->system->low,
+                             .high = system->high,
+                             .low = system->low,
                              .varying_terms = plan->varying_terms,
                              .varying_high = high,
                              .varying_low = low,
@@ -73,17 +81,15 @@ static status read_cases(slice *part, error *err) {
 }
 
 status slice_load(slice *part, error *err) {
-    part->system = system_of_case(part->current->problem, part->cases, part->members.first);
-    part->n = part->system->unknowns.count;
-    part->scratch_slots = model_slots(&part->system->plan.tables);
-    TRY(cell_list_new(part->mem, part->n, &part->boxes, err));
-    TRY(read_cases(part, err));
-    TRY(upload_plan(part, err));
+    const solve_system *system =
+        system_of_case(part->current->problem, part->cases, part->members[0].index);
+    TRY(slice_load_plan(part, &system->plan, err));
+    TRY(read_members(part, system, err));
     return upload_data(part, err);
 }
 
 status slice_precise(slice *part, size_t owner, precise_model **out, error *err) {
-    TRY(solve_case_select(part->current, part->cases, part->members.first + owner, err));
+    TRY(slice_select(part, owner, err));
     TRY(precise_prepare(part->mem, part->current, &part->precise, err));
     *out = part->precise;
     return STATUS_OK;

@@ -15,29 +15,35 @@ static status solve_check(const void *problem, arena *mem, void **scratch, case_
 
 const job SOLVE_JOB = {
     .name = "solve",
-    .summary = "find every real root of a polynomial system in a box, with proof",
+    .summary = "find every real root of a polynomial system in a box, or trace its curves",
     .inputs = {"system"},
     .options = {[SOLVE_BOX] = {"box", "RANGES",
                                "the closed box: x=-1:1,y=0:2, or -8:8 for every other unknown"},
-                [SOLVE_SET] = {"set", "VALUES", "values of parameters: a=0.5,b=1/3"}},
-    .details = "SYSTEM is text in PHCpack's format, with as many equations as unknowns:\n"
-               "\n"
-               "  x^2 + y^2 = r^2;\n"
-               "  x*y - 0.25;\n"
-               "\n"
-               "A name that --set, --vary or a column of --each gives a value is a parameter. "
-               "Every other\n"
-               "name is an unknown. A table may also have the columns system, box, box.NAME and "
-               "tolerance.\n"
-               "\n"
-               "A certified root is the only root within its radius, and is simple. An uncertified "
-               "one is a\n"
-               "small box that could be neither split nor excluded, as at a multiple root. Radii "
-               "are at most\n"
-               "--tolerance, or else 1e-10 of each coordinate.\n",
+                [SOLVE_SET] = {"set", "VALUES", "values of parameters: a=0.5,b=1/3"},
+                [SOLVE_SAMPLE] = {"sample", "COUNTS",
+                                  "put unknowns on a grid: u=80,v=80, or 80 for the surplus"}},
+    .details =
+        "SYSTEM is Bernstein or B-spline tensors in JSON, or text in PHCpack's format:\n"
+        "\n"
+        "  x^2 + y^2 = r^2;\n"
+        "  x*y - 0.25;\n"
+        "  x >= y;\n"
+        "\n"
+        "A name that --set, --vary or a column of --each gives a value is a parameter. Every\n"
+        "other name is an unknown. A table may also have the columns system, box, box.NAME and\n"
+        "tolerance.\n"
+        "\n"
+        "A certified root is the only root within its radius, and is simple. An uncertified one\n"
+        "is a small box that could be neither split nor excluded, as at a multiple root. Radii\n"
+        "are at most --tolerance, or else 1e-10 of each coordinate.\n"
+        "\n"
+        "With one unknown more than equations and no --sample, the curves are traced and fitted\n"
+        "with cubic B-splines, within --tolerance or 1e-7 of their size. With more, the surplus\n"
+        "is sampled.\n",
     .examples =
         "  sunder solve circles.phc --box -2:2 --set r=1.5\n"
         "  sunder solve circles.phc --box x=0:2,y=-2:2 --vary r=0.5:2:1000 -o sweep.h5\n"
+        "  sunder solve ellipse.phc --box -2:2 -o ellipse.json\n"
         "  mpirun -n 8 sunder solve platform.phc --box -32:32 --each legs.csv -o poses.h5\n",
     .load = solve_load,
     .check = solve_check,

@@ -1,13 +1,18 @@
-/* `sunder solve`: every real root of a square polynomial system in a closed box.
+/* `sunder solve`: every real root of a polynomial or spline system in a closed box.
  *
  *     problem.c   reads the systems, and decides which names are unknowns
+ *     grid.c      and which of those are sampled
  *     plan.c      compiles a system into tables for the kernels
  *     case.c      one case's exact box and coefficients
+ *     pieces.c    those of a spline system, between its knots
  *     run.c       one task: search a slice of cases, and pass on what is left
  *     search.c    the subdivision, level by level, on the device
  *     settle.c    what the device's precision cannot decide, in MPFR (precise.c)
  *     triage.c    crowds of cells around curves of roots and multiple roots
- *     merge.c     enclosures and undecided cells become the rows of the result
+ *     findings.c  enclosures and undecided cells become roots
+ *     roots.c     those of all parts become the table
+ *     trace.c     charts become curves
+ *     merge.c     the rows of the result
  *
  * docs/solve.md states what is guaranteed, and why. */
 #pragma once
@@ -17,7 +22,7 @@
 extern const job SOLVE_JOB;
 
 /* Its parts. */
-enum { SOLVE_BOX, SOLVE_SET };
+enum { SOLVE_BOX, SOLVE_SET, SOLVE_SAMPLE };
 status solve_load(arena *mem, job_request *request, void **problem, error *err);
 status solve_describe(arena *mem, void *problem, layout *shape, error *err);
 size_t solve_split(const void *problem, size_t wanted);

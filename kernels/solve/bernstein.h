@@ -221,7 +221,8 @@ KERNEL_FN void step_inward(const envelope_end *end, uint32_t degree, slot *step)
     step->v = greater(2 * gap / (greater(fall, splat(0)) + SLOPE_SLACK), step->v);
 }
 
-KERNEL_FN void test_equation(cell_model *model, plan_equation equation, lanes noise) {
+KERNEL_FN void test_constraint(cell_model *model, uint32_t i, lanes noise) {
+    plan_equation equation = model->plan->equation[i];
     const plan_block *blocks = model->plan->blocks + equation.first_block;
     uint32_t block_count = equation.end_block - equation.first_block;
     lanes low = model->term[equation.first_term].v - noise;
@@ -233,6 +234,10 @@ KERNEL_FN void test_equation(cell_model *model, plan_equation equation, lanes no
         at = project_tensor(model, &blocks[b], at, &model->block_low[b], &model->block_high[b]);
         low += model->block_low[b].v;
         high += model->block_high[b].v;
+    }
+    if (i >= model->m) {
+        model->is_unmet[i].v = pick(low > 0, splat(0), splat(1));
+        low = splat(-INFINITY); /* an inequality cannot be too large */
     }
     model->empty |= (low > 0) | (high < 0);
 
@@ -256,13 +261,13 @@ KERNEL_FN void test_equation(cell_model *model, plan_equation equation, lanes no
  * enough for their equations to be told apart. */
 #define BERNSTEIN_PADDING 0x1p-8
 
-KERNEL_FN void bernstein_test(cell_model *model) {
+/* The noise counts `margin` times. */
+KERNEL_FN void test_signs(cell_model *model, double margin) {
     for (uint32_t j = 0; j < model->n; j++) {
         model->step_up[j].v = model->step_down[j].v = splat(0);
     }
-    double margin = noise_margin(model->plan);
-    for (uint32_t i = 0; i < model->m; i++) {
-        test_equation(model, model->plan->equation[i], margin * model->noise[i].v);
+    for (uint32_t i = 0; i < model->constraints; i++) {
+        test_constraint(model, i, margin * model->noise[i].v);
     }
     for (uint32_t j = 0; j < model->n; j++) {
         lanes up = model->step_up[j].v;
@@ -271,4 +276,8 @@ KERNEL_FN void bernstein_test(cell_model *model) {
         model->from[j].v = greater(up - (1 + BERNSTEIN_PADDING), model->from[j].v);
         model->to[j].v = lesser((1 + BERNSTEIN_PADDING) - down, model->to[j].v);
     }
+}
+
+KERNEL_FN void bernstein_test(cell_model *model) {
+    test_signs(model, noise_margin(model->plan));
 }

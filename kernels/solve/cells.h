@@ -15,9 +15,12 @@ typedef enum {
     CELL_REGULAR,   /* the same, and Newton's method is converging on it */
     CELL_EMPTY,     /* holds no root */
     CELL_ROOT,      /* holds one simple root; the box three times as wide holds no other */
+    CELL_CANDIDATE, /* the same, if it meets inequalities or surplus equations that are in doubt */
     CELL_UNDECIDED, /* can be neither excluded nor split */
     /* The host alone gives this one. */
     CELL_ON_CURVE, /* given up, because roots that are not isolated pass through or near it */
+    /* This plus an axis: a curve of roots is the graph of a function over that axis (chart.h). */
+    CELL_CHART,
 } cell_state;
 
 /* Structure of arrays. Cells of one case are adjacent. */
@@ -65,8 +68,8 @@ typedef struct {
     const uint32_t *chosen; /* the cells to examine, or NULL for the first `count` */
     uint32_t count;
     precision arithmetic;
-    bool
-        expect_dependence; /* as along a curve of roots, where more precision would not remove it */
+    bool expect_dependence; /* as along a curve of roots, where more precision does not help */
+    bool signs_only;        /* a cell that its Bernstein coefficients do not exclude is undecided */
 } examine_args;
 
 /* Writes the children of open cells to `next`, and finished or deferred cells to `retired`. One
@@ -102,3 +105,20 @@ typedef struct {
     uint32_t count;
     uint8_t *symptoms;
 } descend_args;
+
+/* Newton's method from a point near each cell. One item per cell. */
+typedef struct {
+    system_plan plan;
+    case_data data;
+    cell_array cells;
+    const uint32_t *chosen; /* the cells to work on, or NULL for the first `count` */
+    uint32_t count;
+    precision arithmetic;
+    /* [axis][capacity], and then a row for each inequality. `point` holds the start, too. */
+    double *point;
+    /* Of project_points. */
+    double *slope, *doubt; /* laid out likewise */
+    uint8_t *retry;
+    /* Of find_witnesses: 1 where the point is a singular root in or beside the cell. */
+    uint8_t *is_witness;
+} project_args;

@@ -49,14 +49,6 @@ KERNEL_FN lanes take_descent_step(cell_model *model, lane_mask active) {
     return share;
 }
 
-KERNEL_FN lane_mask looks_dependent(const cell_model *model) {
-    lane_mask dependent = model->blurred;
-    for (uint32_t i = 0; i < model->m; i++) {
-        dependent |= model->pivot[i].v > 1 / DEPENDENT_PIVOT;
-    }
-    return dependent;
-}
-
 KERNEL_FN void descend_cells(const descend_args *args, size_t first, slot *scratch) {
     cell_model model;
     model_lay_out(&model, &args->plan, scratch);
@@ -76,7 +68,7 @@ KERNEL_FN void descend_cells(const descend_args *args, size_t first, slot *scrat
         precondition(&model);
         exclusion_test(&model);
         if (step == 0) {
-            dependent = active & looks_dependent(&model);
+            dependent = active & (model.blurred | has_small_pivots(&model, DEPENDENT_PIVOT));
             flat = active & (nonlinear_share(&model) < FLAT_SHARE);
         }
         kantorovich_bounds bounds = bound_kantorovich(&model);

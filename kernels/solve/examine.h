@@ -1,9 +1,9 @@
 /* The solver's main kernel: one level of tests on one cell per lane. */
 #pragma once
 
+#include "kernels/solve/chart.h"
 #include "kernels/solve/expand.h"
 #include "kernels/solve/precondition.h"
-#include "kernels/solve/verdict.h"
 
 KERNEL_FN void store_cells(const examine_args *args, const lane_items *items,
                            const cell_model *model, lane_mask examined) {
@@ -33,6 +33,16 @@ KERNEL_FN void store_verdicts(const examine_args *args, const lane_items *items,
     }
 }
 
+KERNEL_FN verdict examine_model(const examine_args *args, cell_model *model,
+                                const cell_terms *terms) {
+    precondition(model);
+    model->singular = args->expect_dependence ? no_lanes() : model->singular;
+    verdict found =
+        traces_curves(&args->plan) ? judge_curve_cell(model, terms) : judge_cell(model, terms);
+    found.retry = terms->is_rough ? no_lanes() : found.retry;
+    return found;
+}
+
 KERNEL_FN void examine_cells(const examine_args *args, size_t first, slot *scratch) {
     cell_model model;
     model_lay_out(&model, &args->plan, scratch);
@@ -45,17 +55,19 @@ KERNEL_FN void examine_cells(const examine_args *args, size_t first, slot *scrat
     }
     terms.halvings = load_lanes(halvings);
     terms.tolerance = gather(args->data.tolerance, &owners);
-    terms.last_precision = false;
+    terms.last_precision = terms.is_rough = args->data.doubt != NULL;
+    bool is_enlarged = traces_curves(&args->plan) && !args->signs_only;
 
     verdict found = {splat(CELL_EMPTY), splat(0), no_lanes()};
     if (any_lane(terms.halvings > 0)) {
-        model_frame(&model, terms.was_regular);
+        model_frame(&model, is_enlarged ? all_lanes() : terms.was_regular);
         expand(&model, &args->data, &owners, args->arithmetic);
-        bernstein_test(&model);
-        if (!every_lane(model.empty & mask_not(model.out_of_range))) {
-            precondition(&model);
-            model.singular = args->expect_dependence ? no_lanes() : model.singular;
-            found = judge_cell(&model, &terms);
+        test_signs(&model, args->signs_only ? 1 : noise_margin(&args->plan));
+        lane_mask excluded = model.empty & mask_not(model.out_of_range);
+        if (args->signs_only) {
+            found.state = pick(excluded, found.state, splat(CELL_UNDECIDED));
+        } else if (!every_lane(excluded)) {
+            found = examine_model(args, &model, &terms);
             store_cells(args, &items, &model, terms.halvings > 0);
         }
     }

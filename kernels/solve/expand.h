@@ -71,7 +71,7 @@ KERNEL_FN void bound_noise(cell_model *model, double roundoff) {
     tabulate_monomials(plan, reach);
     lanes underflow = underflow_noise(plan, reach + 1);
     double share = roundoff * expansion_roundings(plan);
-    for (uint32_t i = 0; i < model->m; i++) {
+    for (uint32_t i = 0; i < model->constraints; i++) {
         lanes bulk = splat(0);
         lanes largest = splat(1);
         for (uint32_t t = plan->equation[i].first_term; t < plan->equation[i].end_term; t++) {
@@ -127,14 +127,14 @@ KERNEL_FN void normalise_equations(cell_model *model) {
     const system_plan *plan = model->plan;
     slot *term = model->term;
     double slack = relative_slack(plan);
-    for (uint32_t i = 0; i < model->m; i++) {
+    for (uint32_t i = 0; i < model->constraints; i++) {
         plan_equation equation = plan->equation[i];
         lanes size = model->noise[i].v;
         for (uint32_t t = equation.first_term; t < equation.end_term; t++) {
             size += magnitude(term[t].v);
         }
         model->out_of_range |= mask_not(size < LARGEST_BULK);
-        lanes scale = 1 / size;
+        lanes scale = model->scale[i].v = 1 / size;
         model->noise[i].v = model->noise[i].v * scale + slack;
 
         uint32_t t = equation.first_term;
@@ -157,6 +157,20 @@ KERNEL_FN void normalise_equations(cell_model *model) {
     }
 }
 
+/* The errors of the coefficients make a polynomial, which grows where the box leaves [-1,1]^n. */
+KERNEL_FN void add_doubt(cell_model *model, const case_data *data, const lane_items *owners) {
+    lanes growth = splat(1.01);
+    for (uint32_t j = 0; j < model->n; j++) {
+        lanes reach = greater(magnitude(model->centre[j].v) + model->radius[j].v, splat(1));
+        for (uint32_t k = 0; k < model->plan->axis_degree[j] && any_lane(reach > 1); k++) {
+            growth *= reach;
+        }
+    }
+    for (uint32_t i = 0; i < model->constraints; i++) {
+        model->noise[i].v += growth * gather(data->doubt + (size_t)i * data->cases, owners);
+    }
+}
+
 KERNEL_FN void expand_unscaled(cell_model *model, const case_data *data, const lane_items *owners,
                                precision arithmetic) {
     const system_plan *plan = model->plan;
@@ -169,6 +183,9 @@ KERNEL_FN void expand_unscaled(cell_model *model, const case_data *data, const l
         bound_noise(model, DOUBLE_DOUBLE_ROUNDOFF);
         shift_origin_double_double(model);
     }
+    if (data->doubt) {
+        add_doubt(model, data, owners);
+    }
     scale_axes(model);
 }
 
@@ -177,4 +194,8 @@ KERNEL_FN void expand(cell_model *model, const case_data *data, const lane_items
                       precision arithmetic) {
     expand_unscaled(model, data, owners, arithmetic);
     normalise_equations(model);
+    /* This keeps the preconditioner from leaning on an equation that is all rounding error. */
+    for (uint32_t i = 0; data->doubt && i < model->m; i++) {
+        model->own_spread[i].v += model->noise[i].v;
+    }
 }

@@ -12,6 +12,7 @@
 typedef struct {
     const system_plan *plan;
     uint32_t n, m; /* unknowns, equations */
+    uint32_t constraints;
 
     /* By axis. */
     slot *lower, *upper; /* the cell */
@@ -23,7 +24,9 @@ typedef struct {
     /* The equations F. */
     slot *term, *term_low; /* by term; the low parts serve double-double only */
     slot *by_monomial;     /* working space */
-    slot *noise;           /* by equation, as are the next two */
+    slot *noise;           /* by constraint, as are the next four */
+    slot *scale;           /* by which its terms were multiplied */
+    slot *is_unmet;        /* 1 for an inequality that may fail somewhere on the box, else 0 */
     slot *middle;          /* the constant, plus the middle of the range of the nonlinear terms */
     slot *own_spread;      /* half the range of the terms that no other equation has */
 
@@ -71,6 +74,7 @@ KERNEL_FN size_t model_lay_out(cell_model *model, const system_plan *plan, slot 
     model->plan = plan;
     model->n = plan->unknowns;
     model->m = plan->equations;
+    model->constraints = plan->constraints;
     model->lower = take_slots(&pool, n);
     model->upper = take_slots(&pool, n);
     model->centre = take_slots(&pool, n);
@@ -82,9 +86,11 @@ KERNEL_FN size_t model_lay_out(cell_model *model, const system_plan *plan, slot 
     model->term = take_slots(&pool, plan->term_count);
     model->by_monomial = take_slots(&pool, plan->monomial_count);
     model->far_row = model->by_monomial;
-    model->noise = take_slots(&pool, m);
-    model->middle = take_slots(&pool, m);
-    model->own_spread = take_slots(&pool, m);
+    model->noise = take_slots(&pool, plan->constraints);
+    model->scale = take_slots(&pool, plan->constraints);
+    model->is_unmet = take_slots(&pool, plan->constraints);
+    model->middle = take_slots(&pool, plan->constraints);
+    model->own_spread = take_slots(&pool, plan->constraints);
     model->gram = take_slots(&pool, m * m);
     model->pivot = take_slots(&pool, m);
     model->combined_size = take_slots(&pool, m);
@@ -149,18 +155,36 @@ KERNEL_FN lanes narrowest_width(const cell_model *model, uint32_t j) {
  * rounding an enclosure outward and tripling it, when the cell is only a few doubles wide. */
 #define ROUNDING_ROOM 0x1p-48
 
+KERNEL_FN lanes nonlinear_part(const cell_model *model, uint32_t i) {
+    plan_equation equation = model->plan->equation[i];
+    lanes share = splat(0);
+    for (uint32_t t = equation.first_term + 1 + model->n; t < equation.end_term; t++) {
+        share += magnitude(model->term[t].v);
+    }
+    return share;
+}
+
 /* The largest share of any equation that its nonlinear terms have. */
 KERNEL_FN lanes nonlinear_share(const cell_model *model) {
     lanes most = splat(0);
     for (uint32_t i = 0; i < model->m; i++) {
-        plan_equation equation = model->plan->equation[i];
-        lanes share = splat(0);
-        for (uint32_t t = equation.first_term + 1 + model->n; t < equation.end_term; t++) {
-            share += magnitude(model->term[t].v);
-        }
-        most = greater(share, most);
+        most = greater(nonlinear_part(model, i), most);
     }
     return most;
+}
+
+/* So many combinations of the equations vanish at any root, and are no sign of trouble. */
+KERNEL_FN double surplus_equations(const cell_model *model) {
+    return model->m > model->n ? model->m - model->n : 0;
+}
+
+/* Whether a root of the preconditioned equations might fail to meet the constraints. */
+KERNEL_FN lane_mask has_other_conditions(const cell_model *model) {
+    lanes count = splat(surplus_equations(model));
+    for (uint32_t i = model->m; i < model->constraints; i++) {
+        count += model->is_unmet[i].v;
+    }
+    return count > 0;
 }
 
 KERNEL_FN void model_forget(cell_model *model) {

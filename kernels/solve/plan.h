@@ -1,6 +1,9 @@
 /* A polynomial system as the kernels see it: index tables that depend only on which monomials each
  * equation has. Every cell of every case follows the same tables, so lanes and warps never diverge.
  *
+ * The equations come first, and then the inequalities p >= 0, which have the same tables and share
+ * no terms.
+ *
  * An equation's terms are closed under division: with x^2 y it has x^2, x y, x, y and 1, if only
  * with a coefficient of zero. Moving the origin therefore needs no new term. jobs/solve/plan.h
  * builds all this. */
@@ -8,7 +11,7 @@
 
 #include <stdint.h>
 
-enum { SOLVE_MAX_UNKNOWNS = 32 };
+enum { SOLVE_MAX_UNKNOWNS = 32, SOLVE_MAX_CONSTRAINTS = 256 };
 
 /* Monomial 0 is 1 and monomial 1 + j is unknown j. Each later one is an earlier one times an
  * unknown. */
@@ -59,7 +62,8 @@ typedef struct {
 
 typedef struct {
     uint32_t unknowns, equations;
-    uint32_t degree; /* the greatest total degree, and at least 1 */
+    uint32_t constraints; /* equations and inequalities */
+    uint32_t degree;      /* the greatest total degree, and at least 1 */
     uint32_t monomial_count, term_count, column_count;
     uint32_t largest_block;    /* coefficients */
     uint32_t longest_envelope; /* over the equations: the sum of degree + 1 over block axes */
@@ -88,4 +92,7 @@ typedef struct {
     const double *varying_high, *varying_low; /* [varying term][case] */
     const double *unit;      /* [axis][case]: the lesser of 1 and the width of the box */
     const double *tolerance; /* [case]: the radius wanted, or 0 for the default */
+    /* NULL if the coefficients are exact. Otherwise there are no low parts, and this bounds the sum
+     * of the errors of a constraint's coefficients: [constraint][case]. Cells lie in [-1,1]^n. */
+    const double *doubt;
 } case_data;

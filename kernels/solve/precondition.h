@@ -85,6 +85,8 @@ KERNEL_FN void factor_gram(cell_model *model) {
 KERNEL_FN void assess_combinations(cell_model *model) {
     uint32_t m = model->m;
     double most = blur_limit(model->plan);
+    lanes faint = splat(0);
+    lanes noisy = splat(0);
     for (uint32_t i = 0; i < m; i++) {
         lanes size = splat(1);
         lanes noise = model->noise[i].v;
@@ -95,9 +97,20 @@ KERNEL_FN void assess_combinations(cell_model *model) {
         }
         model->combined_size[i].v = size;
         model->combined_noise[i].v = noise;
-        model->singular |= size * size * model->pivot[i].v > 1 / SMALLEST_PIVOT;
-        model->blurred |= noise * noise * model->pivot[i].v > most * most;
+        faint += pick(size * size * model->pivot[i].v > 1 / SMALLEST_PIVOT, splat(1), splat(0));
+        noisy += pick(noise * noise * model->pivot[i].v > most * most, splat(1), splat(0));
     }
+    model->singular |= faint > surplus_equations(model);
+    model->blurred |= noisy > surplus_equations(model);
+}
+
+/* Whether more combinations than the surplus have a squared length below `least`. */
+KERNEL_FN lane_mask has_small_pivots(const cell_model *model, double least) {
+    lanes count = splat(0);
+    for (uint32_t i = 0; i < model->m; i++) {
+        count += pick(model->pivot[i].v > 1 / least, splat(1), splat(0));
+    }
+    return count > surplus_equations(model);
 }
 
 /* Rows of Y and G are formed several at a time, with their sums in registers. That gives the

@@ -67,6 +67,13 @@ KERNEL_FN void measure_variation(cell_model *model) {
             weight[plan->terms[t].monomial].v += use * magnitude(model->term[t].v);
         }
     }
+    /* A curve is only traced where each inequality holds or is nearly linear. */
+    for (uint32_t i = model->m; i < model->constraints && model->m < n; i++) {
+        for (uint32_t t = plan->equation[i].first_term + 1 + n; t < plan->equation[i].end_term;
+             t++) {
+            weight[plan->terms[t].monomial].v += model->is_unmet[i].v * magnitude(model->term[t].v);
+        }
+    }
     for (uint32_t j = 0; j < n; j++) {
         lanes undetermined = magnitude(1 - model->row_linear[j * n + j].v);
         model->variation[j].v = LINEAR_WEIGHT * undetermined * weight[1 + j].v;

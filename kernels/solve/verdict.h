@@ -125,6 +125,7 @@ typedef struct {
     lane_mask was_regular;
     lanes tolerance, halvings;
     bool last_precision;
+    bool is_rough; /* the coefficients are in doubt, so there is no other precision */
 } cell_terms;
 
 /* Where the cell is done: it holds a certified root, whose enclosure then replaces it. */
@@ -135,13 +136,14 @@ KERNEL_FN lane_mask settle_root(cell_model *model, const cell_terms *terms, lane
     }
     enclosure_quality quality = enclose_root(model, terms->tolerance);
     lane_mask as_good_as_it_gets = terms->last_precision ? mask_not(shrank) : no_lanes();
-    lane_mask root =
+    quality.accurate = terms->is_rough ? all_lanes() : quality.accurate;
+    lane_mask found =
         certain & quality.clear & ((quality.finished & quality.accurate) | as_good_as_it_gets);
     for (uint32_t j = 0; j < model->n; j++) {
-        model->lower[j].v = pick(root, model->from[j].v, model->lower[j].v);
-        model->upper[j].v = pick(root, model->to[j].v, model->upper[j].v);
+        model->lower[j].v = pick(found, model->from[j].v, model->lower[j].v);
+        model->upper[j].v = pick(found, model->to[j].v, model->upper[j].v);
     }
-    return root;
+    return found;
 }
 
 /* Needs the equations and their preconditioned rows. Leaves the cell's new bounds in the model.
@@ -157,9 +159,9 @@ KERNEL_FN verdict judge_cell(cell_model *model, const cell_terms *terms) {
 
     lane_mask regular = mask_not(model->out_of_range) & is_regular(&bounds);
     lane_mask certain = regular & terms->was_regular & holds_one_root(&bounds);
-    lane_mask root = settle_root(model, terms, certain, done.shrank);
+    lane_mask settled = settle_root(model, terms, certain, done.shrank);
     lane_mask converging = regular & (done.shrank | mask_not(terms->was_regular));
-    lane_mask stuck = mask_not(root | converging | done.progress | model->empty);
+    lane_mask stuck = mask_not(settled | converging | done.progress | model->empty);
 
     verdict out;
     out.cut = any_lane(stuck) ? pick(stuck, plan_cut(model, terms->halvings), splat(0)) : splat(0);
@@ -170,7 +172,8 @@ KERNEL_FN verdict judge_cell(cell_model *model, const cell_terms *terms) {
     }
     out.state = pick(regular, splat(CELL_REGULAR), splat(CELL_OPEN));
     out.state = pick(too_narrow, splat(CELL_UNDECIDED), out.state);
-    out.state = pick(root, splat(CELL_ROOT), out.state);
+    lanes kind = pick(has_other_conditions(model), splat(CELL_CANDIDATE), splat(CELL_ROOT));
+    out.state = pick(settled, kind, out.state);
     out.state = pick(model->empty, splat(CELL_EMPTY), out.state);
     return out;
 }

@@ -78,7 +78,7 @@ static bool points_to_host(const void *args, size_t size) {
         memcpy((void *)&word, (const char *)args + at, sizeof word);
         unsigned char resident;
         if ((uintptr_t)word >= LOWEST_ADDRESS && !standin_on_device(word, 0) &&
-            mincore(word - (uintptr_t)word % page, 1, &resident) == 0) {
+            mincore(word - (uintptr_t)word % page, 1, &resident) == 0 && (resident & 1)) {
             return true;
         }
     }

@@ -1,0 +1,24 @@
+/* A NURBS curve or surface, as a file or a result has it. */
+#pragma once
+
+#include "core/arena.h"
+
+/* Above this, the powers of a span's coordinate cancel too many digits of a double. */
+enum { NURBS_MAX_DEGREE = 32 };
+
+/* A curve has degree 0 and size 1 along its second axis, and no knots there. */
+typedef struct {
+    size_t axes, dimension;
+    size_t degree[2], size[2];
+    double *knots[2]; /* size + degree + 1; the domain is from knots[degree] to knots[size] */
+    double *points;   /* [size 0][size 1][dimension], not multiplied by their weights */
+    double *weights;  /* all positive, or NULL */
+} nurbs;
+
+typedef LIST(nurbs) nurbs_list;
+
+/* The span of the domain that holds x, as the index of its first knot. It is never empty. */
+size_t knot_span(const double *knots, size_t degree, size_t size, double x);
+
+/* The values at x of the degree + 1 B-splines that reach into a span. */
+void spline_basis(const double *knots, size_t degree, size_t span_index, double x, double *values);

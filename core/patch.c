@@ -1,0 +1,260 @@
+#include "core/patch.h"
+
+#include <float.h>
+
+enum { MOST_ORDER = NURBS_MAX_DEGREE + 1 };
+
+/* Control points this near, against their distance from the origin or the patch's size, are one. */
+#define POLE_SIZE 0x1p-40
+
+/* The blossom of a span at lower, ..., lower, upper, ..., upper, by de Boor's algorithm. `values`
+ * has its degree + 1 coefficients, `stride` apart. */
+static double blossom(const double *knots, size_t degree, const double *values, size_t stride,
+                      interval range, size_t uppers) {
+    double work[MOST_ORDER];
+    for (size_t i = 0; i <= degree; i++) {
+        work[i] = values[i * stride];
+    }
+    for (size_t level = 1; level <= degree; level++) {
+        double x = level <= uppers ? range.upper : range.lower;
+        for (size_t i = degree; i >= level; i--) {
+            double share = (x - knots[i]) / (knots[i + degree + 1 - level] - knots[i]);
+            work[i] = share == 1 ? work[i] : work[i - 1] + share * (work[i] - work[i - 1]);
+        }
+    }
+    return work[degree];
+}
+
+/* A net of homogeneous points: [channel][first axis][second axis]. */
+typedef struct {
+    size_t channels, order[2];
+    double *values;
+} net;
+
+static double *net_at(const net *of, size_t channel, size_t i, size_t k) {
+    return &of->values[(channel * of->order[0] + i) * of->order[1] + k];
+}
+
+/* The control points that reach into the ranges. Weights are scaled by a power of 2 to about 1. */
+static void gather_window(const nurbs *spline, const size_t *first, net *out) {
+    size_t corner = first[0] * spline->size[1] + first[1];
+    double scale = spline->weights ? ldexp(1, -ilogb(spline->weights[corner])) : 1;
+    for (size_t i = 0; i < out->order[0]; i++) {
+        for (size_t k = 0; k < out->order[1]; k++) {
+            size_t index = corner + i * spline->size[1] + k;
+            double weight = spline->weights ? scale * spline->weights[index] : 1;
+            for (size_t c = 0; c < out->channels; c++) {
+                *net_at(out, c, i, k) = c < spline->dimension
+                                            ? weight * spline->points[index * spline->dimension + c]
+                                            : weight;
+            }
+        }
+    }
+}
+
+/* Replaces one axis of the net by its Bezier points on the range, or by one point if that is a
+ * single value. It goes through memory in order, so that the net can shrink in place. */
+static void restrict_axis(net *of, size_t axis, const double *knots, interval range) {
+    size_t order = of->order[axis];
+    size_t kept = range.lower == range.upper ? 1 : order;
+    size_t stride = axis == 0 ? of->order[1] : 1;
+    size_t slabs = of->channels * (axis == 0 ? 1 : of->order[0]);
+    for (size_t slab = 0; slab < slabs; slab++) {
+        for (size_t s = 0; s < stride; s++) {
+            double bezier[MOST_ORDER];
+            for (size_t i = 0; i < kept; i++) {
+                bezier[i] = blossom(knots, order - 1, of->values + slab * order * stride + s,
+                                    stride, range, i);
+            }
+            for (size_t i = 0; i < kept; i++) {
+                of->values[(slab * kept + i) * stride + s] = bezier[i];
+            }
+        }
+    }
+    of->order[axis] = kept;
+}
+
+/* From Bernstein's basis to powers on [-1,1], by de Casteljau's algorithm on polynomials. */
+static void to_powers(double *values, size_t order, size_t stride) {
+    double work[MOST_ORDER][MOST_ORDER];
+    for (size_t i = 0; i < order; i++) {
+        work[i][0] = values[i * stride];
+    }
+    for (size_t level = 1; level < order; level++) {
+        for (size_t i = 0; i + level < order; i++) {
+            work[i][level] = 0;
+            for (size_t k = level; k-- > 0;) {
+                work[i][k + 1] += 0.5 * (work[i + 1][k] - work[i][k]);
+                work[i][k] = 0.5 * (work[i + 1][k] + work[i][k]);
+            }
+        }
+    }
+    for (size_t k = 0; k < order; k++) {
+        values[k * stride] = work[0][k];
+    }
+}
+
+static vec3 control_point(const net *of, patch_form form, size_t i, size_t k) {
+    double weight = form.is_rational ? *net_at(of, form.dimension, i, k) : 1;
+    return vec3_of(*net_at(of, 0, i, k) / weight, *net_at(of, 1, i, k) / weight,
+                   form.dimension > 2 ? *net_at(of, 2, i, k) / weight : 0);
+}
+
+static void measure_net(const net *of, patch *out) {
+    box3 sides[2][2] = {{box3_empty(), box3_empty()}, {box3_empty(), box3_empty()}};
+    out->bounds = box3_empty();
+    for (size_t i = 0; i < of->order[0]; i++) {
+        for (size_t k = 0; k < of->order[1]; k++) {
+            vec3 point = control_point(of, out->form, i, k);
+            out->bounds = box3_with(out->bounds, point);
+            for (size_t side = 0; side < 4; side++) {
+                size_t axis = side / 2;
+                box3 *own = &sides[axis][side % 2];
+                bool is_on = (axis ? k : i) == side % 2 * (of->order[axis] - 1);
+                *own = is_on ? box3_with(*own, point) : *own;
+            }
+        }
+    }
+    double size = box3_magnitude(out->bounds);
+    for (size_t side = 0; side < 4 && out->form.axes == 2; side++) {
+        out->is_pole[side / 2][side % 2] =
+            box3_extent(sides[side / 2][side % 2]) <= POLE_SIZE * size;
+        out->form.has_pole |= out->is_pole[side / 2][side % 2];
+    }
+    out->bounds = box3_widen(out->bounds, 16 * DBL_EPSILON * size);
+}
+
+/* The errors of the Bezier points are a few roundings of the largest one. The powers of a Bernstein
+ * polynomial of degree d have magnitudes that sum to at most 2^(d/2). */
+static double doubt_of(const net *of, size_t first, size_t end) {
+    double largest = 0;
+    for (const double *next = net_at(of, first, 0, 0); next < net_at(of, end, 0, 0); next++) {
+        largest = fmax(largest, fabs(*next));
+    }
+    return ldexp(4 * DBL_EPSILON * largest, (int)(of->order[0] + of->order[1] - 2) / 2);
+}
+
+status patch_of(arena *mem, const nurbs *spline, const interval range[2], patch *out, error *err) {
+    net work = {spline->dimension + (spline->weights != NULL),
+                .order = {spline->degree[0] + 1, spline->degree[1] + 1}};
+    TRY(NEW(mem, work.values, work.channels * work.order[0] * work.order[1], err));
+    size_t first[2] = {0, 0};
+    for (size_t a = 0; a < spline->axes; a++) {
+        first[a] = knot_span(spline->knots[a], spline->degree[a], spline->size[a], range[a].lower) -
+                   spline->degree[a];
+    }
+    gather_window(spline, first, &work);
+    *out =
+        (patch){{.dimension = (uint8_t)spline->dimension, .is_rational = spline->weights != NULL},
+                work.values,
+                .range = {range[0], range[1]}};
+    for (size_t a = 0; a < spline->axes; a++) {
+        restrict_axis(&work, a, spline->knots[a] + first[a], range[a]);
+        if (work.order[a] > 1) {
+            out->form.degree[out->form.axes++] = (uint8_t)spline->degree[a];
+        }
+    }
+    measure_net(&work, out);
+    out->doubt = doubt_of(&work, 0, spline->dimension);
+    out->weight_doubt = doubt_of(&work, spline->dimension, work.channels);
+    for (size_t c = 0; c < work.channels; c++) {
+        for (size_t i = 0; i < work.order[0]; i++) {
+            to_powers(net_at(&work, c, i, 0), work.order[1], 1);
+        }
+        for (size_t k = 0; k < work.order[1]; k++) {
+            to_powers(net_at(&work, c, 0, k), work.order[0], work.order[1]);
+        }
+    }
+    return STATUS_OK;
+}
+
+patch patch_constant(double *values, size_t dimension, double doubt) {
+    return (patch){{.dimension = (uint8_t)dimension}, values, .doubt = doubt};
+}
+
+/* The value and both slopes of one channel, by Horner's rule. */
+static void evaluate_channel(const patch *of, size_t channel, const double *at, double *out) {
+    patch_form form = of->form;
+    const double *next = of->coefficients + (channel + 1) * patch_terms(form);
+    double x = form.axes > 0 ? at[0] : 0;
+    double y = form.axes > 1 ? at[1] : 0;
+    double value = 0;
+    double along_x = 0;
+    double along_y = 0;
+    for (size_t i = 0; i <= form.degree[0]; i++) {
+        double row = 0;
+        double row_slope = 0;
+        for (size_t k = 0; k <= form.degree[1]; k++) {
+            row_slope = row_slope * y + row;
+            row = row * y + *--next;
+        }
+        along_x = along_x * x + value;
+        value = value * x + row;
+        along_y = along_y * x + row_slope;
+    }
+    out[0] = value;
+    out[1] = along_x;
+    out[2] = along_y;
+}
+
+patch_point patch_evaluate(const patch *of, const double *at) {
+    double jet[PATCH_MAX_DIMENSION][3] = {[3] = {1}};
+    double weight[3] = {1, 0, 0};
+    if (of->form.is_rational) {
+        evaluate_channel(of, of->form.dimension, at, weight);
+    }
+    for (size_t c = 0; c < of->form.dimension; c++) {
+        evaluate_channel(of, c, at, jet[c]);
+        for (size_t k = 0; k < 3 && of->form.is_rational; k++) {
+            jet[c][k] = (jet[c][k] - (k > 0 ? jet[c][0] * weight[k] : 0)) / weight[0];
+        }
+    }
+    return (patch_point){{jet[0][0], jet[1][0], jet[2][0]},
+                         {{jet[0][1], jet[1][1], jet[2][1]}, {jet[0][2], jet[1][2], jet[2][2]}},
+                         jet[3][0]};
+}
+
+void patch_parameters(const patch *of, const double *at, double *out) {
+    for (size_t a = 0; a < 2; a++) {
+        interval range = of->range[a];
+        out[a] = range.lower < range.upper ? interval_at(range, *at++) : range.lower;
+        out[a] = fmin(fmax(out[a], range.lower), range.upper);
+    }
+}
+
+vec3 patch_normal(const patch *of, const double *at) {
+    patch_point here = patch_evaluate(of, at);
+    vec3 normal = vec3_cross(here.tangent[0], here.tangent[1]);
+    for (size_t a = 0; a < 2; a++) {
+        if (fabs(at[a]) == 1 && of->is_pole[a][at[a] > 0]) {
+            /* The directions in which two curves leave a pole span its tangent plane. */
+            double aside[2] = {at[0], at[1]};
+            aside[1 - a] += at[1 - a] > 0 ? -0.5 : 0.5;
+            double turn = (at[1 - a] > 0 ? -1 : 1) * (a == 0 ? at[a] : -at[a]);
+            normal =
+                vec3_scale(vec3_cross(here.tangent[a], patch_evaluate(of, aside).tangent[a]), turn);
+        }
+    }
+    double length = vec3_length(normal);
+    return length > 0 ? vec3_scale(normal, 1 / length) : normal;
+}
+
+/* Along one axis, the secant method on the slope of the squared distance, after a step of Gauss and
+ * Newton. A surface gets a few rounds of that. */
+void patch_approach(const patch *of, vec3 target, double *at) {
+    enum { STEPS = 8, ROUNDS = 2 };
+    for (size_t turn = 0; turn < (of->form.axes == 2 ? 2 * ROUNDS : of->form.axes); turn++) {
+        size_t a = turn % 2;
+        double step = 0;
+        double before = 0;
+        for (int k = 0; k < STEPS && (k == 0 || fabs(step) > 0x1p-40); k++) {
+            patch_point here = patch_evaluate(of, at);
+            double slope = vec3_dot(vec3_sub(here.point, target), here.tangent[a]);
+            double secant = k > 0 ? (slope - before) / step : 0;
+            double bend = secant > 0 ? secant : vec3_dot(here.tangent[a], here.tangent[a]);
+            step = bend > 0 ? fmin(fmax(at[a] - slope / bend, -1), 1) - at[a] : 0;
+            at[a] = fmin(fmax(at[a] + step, -1), 1);
+            before = slope;
+        }
+    }
+}

@@ -1,0 +1,68 @@
+/* One polynomial or rational piece of a spline, over 0, 1 or 2 axes: a point, a span of a curve, or
+ * a patch of a surface.
+ *
+ * Its own coordinates run over [-1,1], and its coefficients are of their powers. That is how the
+ * solver holds a polynomial, and a sum over different axes stays sparse in it. */
+#pragma once
+
+#include <stdint.h>
+
+#include "core/interval.h"
+#include "core/nurbs.h"
+#include "core/vec3.h"
+
+enum { PATCH_MAX_DIMENSION = 4 };
+
+/* What decides the monomials of an equation that is made from it. It has no padding. */
+typedef struct {
+    uint8_t axes, degree[2], dimension;
+    uint8_t is_rational;
+    uint8_t has_pole; /* a side of a surface is a single point */
+} patch_form;
+
+typedef struct {
+    patch_form form;
+    /* For each coordinate times the weight, and then the weight if it is rational: the power of
+     * the first axis varies slowest. */
+    double *coefficients;
+    double doubt, weight_doubt; /* bounds on the sum of the errors of one coordinate's, and those */
+    bool is_pole[2][2];         /* by axis, at its lower and upper end */
+    box3 bounds;                /* of the first three coordinates */
+
+    /* Where it comes from. An axis of the spline that it does not run along has a range of one
+     * value. */
+    size_t shape;
+    interval range[2];
+} patch;
+
+static inline size_t patch_terms(patch_form form) {
+    return (size_t)(form.degree[0] + 1) * (form.degree[1] + 1);
+}
+
+static inline size_t patch_size(patch_form form) {
+    return patch_terms(form) * (form.dimension + form.is_rational);
+}
+
+/* The piece of a spline over a range of each axis, which must lie within one span. The second range
+ * of a curve is 0 to 0. */
+status patch_of(arena *mem, const nurbs *spline, const interval range[2], patch *out, error *err);
+
+/* A patch of no axes, which borrows the values. */
+patch patch_constant(double *values, size_t dimension, double doubt);
+
+typedef struct {
+    vec3 point, tangent[2];
+    double extra; /* the fourth coordinate, or 1 */
+} patch_point;
+
+/* `at` has a coordinate for each of the patch's own axes, as do the tangents. */
+patch_point patch_evaluate(const patch *of, const double *at);
+
+/* The spline's two parameters there. */
+void patch_parameters(const patch *of, const double *at, double *out);
+
+/* The unit normal, or at a pole its limit. It is zero where there is none. */
+vec3 patch_normal(const patch *of, const double *at);
+
+/* Moves `at` towards where the patch is nearest to a point, by a few steps that stay within it. */
+void patch_approach(const patch *of, vec3 target, double *at);

@@ -1,0 +1,278 @@
+#include "io/tensor_file.h"
+
+#include <string.h>
+
+#include "io/json.h"
+
+typedef struct {
+    arena *mem;
+    json_t *top;
+    spline_system *out;
+    key_set *names;
+    bool is_used[POLYNOMIAL_MAX_SYMBOLS];
+    error *err;
+} reader;
+
+#define REFUSE(r, ...) FAIL((r)->err, STATUS_INPUT, __VA_ARGS__)
+
+/* A misspelt "knots" or "relation" would quietly give another system. */
+static status check_keys(reader *r, json_t *object, const char *const *known) {
+    if (!json_is_object(object)) {
+        return REFUSE(r, "expected an object");
+    }
+    for (void *at = json_object_iter(object); at; at = json_object_iter_next(object, at)) {
+        const char *key = json_object_iter_key(at);
+        const char *const *match = known;
+        while (*match && strcmp(*match, key) != 0) {
+            match++;
+        }
+        if (!*match && strcmp(key, "comment") != 0) {
+            return REFUSE(r, "%.60s: a system of tensors has no such member", key);
+        }
+    }
+    return STATUS_OK;
+}
+
+/* A JSON number stands for its shortest decimal, and a string may have more digits or a quotient.
+ */
+static status read_number(reader *r, json_t *value, rational *out) {
+    if (json_is_string(value)) {
+        return number_parse(json_string_value(value), json_string_length(value), out, r->err);
+    }
+    return json_is_number(value) ? number_of_double(json_number_value(value), out, r->err)
+                                 : REFUSE(r, "expected a number");
+}
+
+static status read_variables(reader *r) {
+    json_t *names;
+    TRY(json_list(r->top, "variables", &names, r->err));
+    size_t count = r->out->symbol_count = json_array_size(names);
+    if (count == 0 || count > POLYNOMIAL_MAX_SYMBOLS) {
+        return REFUSE(r, "variables: expected 1 to %d names", POLYNOMIAL_MAX_SYMBOLS);
+    }
+    TRY(NEW(r->mem, r->out->symbols, count, r->err));
+    for (size_t s = 0; s < count; s++) {
+        const char *name = json_string_value(json_array_get(names, s));
+        size_t index = 0;
+        if (!name || name[0] == '\0' || strpbrk(name, ",=")) {
+            return REFUSE(r, "variables[%zu]: expected a name with no ',' or '='", s);
+        }
+        TRY(key_set_add_text(r->names, name, &index, r->err));
+        if (index != s) {
+            return REFUSE(r, "variables[%zu]: '%.60s' is given twice", s, name);
+        }
+        TRY(HAVE(r->out->symbols[s].name = arena_printf(r->mem, "%s", name), r->err));
+    }
+    return rational_new(r->mem, 2 * count, &r->out->domain, r->err);
+}
+
+static status read_axes(reader *r, json_t *constraint, spline_tensor *out) {
+    json_t *names;
+    TRY(json_list(json_object_get(constraint, "variables") ? constraint : r->top, "variables",
+                  &names, r->err));
+    out->axis_count = json_array_size(names);
+    TRY(NEW(r->mem, out->axes, out->axis_count, r->err));
+    bool is_taken[POLYNOMIAL_MAX_SYMBOLS] = {0};
+    for (size_t a = 0; a < out->axis_count; a++) {
+        const char *name = json_string_value(json_array_get(names, a));
+        size_t s = out->axes[a].symbol = name ? key_set_find_text(r->names, name) : KEY_ABSENT;
+        if (s == KEY_ABSENT || is_taken[s]) {
+            return REFUSE(r, "variables[%zu]: expected one of the system's variables, once", a);
+        }
+        is_taken[s] = true;
+    }
+    return STATUS_OK;
+}
+
+/* Checks the nesting below `list`, and with `next` reads it. A message starts with the indices. */
+static status read_entries(reader *r, json_t *list, const spline_tensor *tensor, size_t depth,
+                           rational **next) {
+    if (depth == tensor->axis_count) {
+        TRY_AT(next ? read_number(r, list, (*next)++) : STATUS_OK, r->err, ": ");
+        return STATUS_OK;
+    }
+    const tensor_axis *axis = &tensor->axes[depth];
+    if (json_array_size(list) != axis->size || axis->size == 0) {
+        return REFUSE(r, ": expected a list of %zu along '%s'", MAX(axis->size, 1),
+                      r->out->symbols[axis->symbol].name);
+    }
+    for (size_t k = 0; k < axis->size; k++) {
+        TRY_AT(read_entries(r, json_array_get(list, k), tensor, depth + 1, next), r->err, "[%zu]",
+               k);
+    }
+    return STATUS_OK;
+}
+
+static status read_coefficients(reader *r, json_t *constraint, spline_tensor *out) {
+    json_t *list;
+    TRY(json_list(constraint, "coefficients", &list, r->err));
+    size_t count = 1;
+    json_t *inner = list;
+    for (size_t a = 0; a < out->axis_count; a++, inner = json_array_get(inner, 0)) {
+        count *= out->axes[a].size = json_array_size(inner);
+    }
+    TRY_AT(read_entries(r, list, out, 0, NULL), r->err, "coefficients");
+    TRY(rational_new(r->mem, count, &out->coefficients, r->err));
+    TRY_AT(read_entries(r, list, out, 0, &(rational *){out->coefficients}), r->err, "coefficients");
+    return STATUS_OK;
+}
+
+/* Bernstein's basis is that of the knots with only the two ends of the domain. */
+static status make_bernstein_knots(reader *r, tensor_axis *axis) {
+    json_t *domains = json_object_get(r->top, "domain");
+    json_t *ends = json_array_get(domains, axis->symbol);
+    if (domains &&
+        (json_array_size(domains) != r->out->symbol_count || json_array_size(ends) != 2)) {
+        return REFUSE(r, ": its domain must be [from, to] for each of the system's variables");
+    }
+    axis->degree = axis->size - 1;
+    TRY(rational_new(r->mem, 2 * axis->size, &axis->knots, r->err));
+    for (size_t k = 0; k < 2 * axis->size; k++) {
+        mpq_set_ui(&axis->knots[k], k >= axis->size, 1);
+        TRY_AT(ends ? read_number(r, json_array_get(ends, k >= axis->size), &axis->knots[k])
+                    : STATUS_OK,
+               r->err, ": in its domain, ");
+    }
+    return STATUS_OK;
+}
+
+static status read_knots(reader *r, json_t *list, tensor_axis *axis) {
+    size_t count = json_array_size(list);
+    if (count <= axis->size || count > 2 * axis->size) {
+        return REFUSE(r, ": %zu coefficients need a list of %zu to %zu knots", axis->size,
+                      axis->size + 1, 2 * axis->size);
+    }
+    axis->degree = count - axis->size - 1;
+    TRY(rational_new(r->mem, count, &axis->knots, r->err));
+    for (size_t k = 0; k < count; k++) {
+        TRY_AT(read_number(r, json_array_get(list, k), &axis->knots[k]), r->err, "[%zu]: ", k);
+    }
+    return STATUS_OK;
+}
+
+static status check_axis(reader *r, const tensor_axis *axis) {
+    const rational *knots = axis->knots;
+    const rational *ends[2] = {&knots[axis->degree], &knots[axis->size]};
+    if (axis->degree > TENSOR_MAX_DEGREE) {
+        return REFUSE(r, ": the degree is %zu; the limit is %d", axis->degree, TENSOR_MAX_DEGREE);
+    }
+    for (size_t k = 1; k <= axis->size + axis->degree; k++) {
+        if (mpq_cmp(&knots[k - 1], &knots[k]) > 0) {
+            return REFUSE(r, "[%zu]: it is less than the one before", k);
+        }
+    }
+    for (size_t k = axis->degree; k <= axis->size; k++) {
+        if (mpq_cmp(&knots[k], ends[0]) > 0 && mpq_cmp(&knots[k], ends[1]) < 0 &&
+            mpq_equal(&knots[k], &knots[k + axis->degree])) {
+            return REFUSE(r,
+                          "[%zu]: this knot comes more often than the degree, %zu, so the spline "
+                          "is not continuous",
+                          k, axis->degree);
+        }
+    }
+    rational *domain = &r->out->domain[2 * axis->symbol];
+    bool is_first = !r->is_used[axis->symbol];
+    mpq_set(&domain[0], is_first || mpq_cmp(ends[0], &domain[0]) > 0 ? ends[0] : &domain[0]);
+    mpq_set(&domain[1], is_first || mpq_cmp(ends[1], &domain[1]) < 0 ? ends[1] : &domain[1]);
+    r->is_used[axis->symbol] = true;
+    if (mpq_cmp(&domain[0], &domain[1]) >= 0 || number_round(&domain[0]) < -1e300 ||
+        number_round(&domain[1]) > 1e300) {
+        return REFUSE(r, ": it leaves '%s' no range within 1e300 of zero",
+                      r->out->symbols[axis->symbol].name);
+    }
+    return STATUS_OK;
+}
+
+static status read_constraint(reader *r, json_t *constraint, spline_tensor *out) {
+    TRY(read_axes(r, constraint, out));
+    TRY(read_coefficients(r, constraint, out));
+    json_t *knots = json_object_get(constraint, "knots");
+    if (knots && json_array_size(knots) != out->axis_count) {
+        return REFUSE(r, "knots: expected a list, or null, for each of %zu variables",
+                      out->axis_count);
+    }
+    for (size_t a = 0; a < out->axis_count; a++) {
+        json_t *own = json_array_get(knots, a);
+        tensor_axis *axis = &out->axes[a];
+        const char *member = knots ? "knots" : "variables";
+        TRY_AT(own && !json_is_null(own) ? read_knots(r, own, axis) : make_bernstein_knots(r, axis),
+               r->err, "%s[%zu]", member, a);
+        TRY_AT(check_axis(r, axis), r->err, "%s[%zu]", member, a);
+    }
+    return STATUS_OK;
+}
+
+/* Gives '=', '<' or '>'. */
+static status read_relation(reader *r, json_t *constraint, char *out) {
+    static const char *const KEYS[] = {"relation", "variables", "knots", "coefficients", NULL};
+    TRY(check_keys(r, constraint, KEYS));
+    json_t *member = json_object_get(constraint, "relation");
+    const char *text = member ? json_string_value(member) : "=";
+    if (!text || (strcmp(text, "=") != 0 && strcmp(text, "<=") != 0 && strcmp(text, ">=") != 0)) {
+        return REFUSE(r, "relation: expected \"=\", \"<=\" or \">=\"");
+    }
+    *out = text[0];
+    return STATUS_OK;
+}
+
+static void negate(spline_tensor *tensor) {
+    size_t count = 1;
+    for (size_t a = 0; a < tensor->axis_count; a++) {
+        count *= tensor->axes[a].size;
+    }
+    for (size_t k = 0; k < count; k++) {
+        mpq_neg(&tensor->coefficients[k], &tensor->coefficients[k]);
+    }
+}
+
+/* Appends the equations, or else the inequalities. */
+static status read_constraints(reader *r, json_t *list, bool takes_equations) {
+    for (size_t i = 0; i < json_array_size(list); i++) {
+        char relation;
+        TRY_AT(read_relation(r, json_array_get(list, i), &relation), r->err, "constraints[%zu].",
+               i);
+        if ((relation == '=') != takes_equations) {
+            continue;
+        }
+        spline_tensor *next = &r->out->constraints[r->out->constraint_count++];
+        TRY_AT(read_constraint(r, json_array_get(list, i), next), r->err, "constraints[%zu].", i);
+        if (relation == '<') {
+            negate(next);
+        }
+    }
+    return STATUS_OK;
+}
+
+static status read_system(reader *r) {
+    static const char *const KEYS[] = {"variables", "domain", "constraints", NULL};
+    json_t *list;
+    TRY(check_keys(r, r->top, KEYS));
+    TRY(read_variables(r));
+    TRY(json_list(r->top, "constraints", &list, r->err));
+    TRY(NEW(r->mem, r->out->constraints, json_array_size(list), r->err));
+    TRY(read_constraints(r, list, true));
+    r->out->equation_count = r->out->constraint_count;
+    TRY(read_constraints(r, list, false));
+    if (r->out->equation_count == 0) {
+        return REFUSE(r, "constraints: there are no equations");
+    }
+    for (size_t s = 0; s < r->out->symbol_count; s++) {
+        if (!r->is_used[s]) {
+            return REFUSE(r, "variables[%zu]: no constraint has '%s'", s, r->out->symbols[s].name);
+        }
+    }
+    return STATUS_OK;
+}
+
+status tensor_file_parse(arena *mem, const char *name, const char *text, spline_system *out,
+                         error *err) {
+    arena *scratch;
+    reader r = {.mem = mem, .out = out, .err = err};
+    *out = (spline_system){0};
+    TRY(arena_within(mem, &scratch, err));
+    TRY(key_set_new(scratch, 1, &r.names, err));
+    TRY(json_parse(scratch, name, text, &r.top, err));
+    TRY_AT(read_system(&r), err, "%s: ", name);
+    arena_free(scratch);
+    return STATUS_OK;
+}

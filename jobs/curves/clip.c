@@ -1,0 +1,192 @@
+/* Cuts arcs to their limits. A point is within a limit unless it is beyond it by more than its
+ * doubt, so a curve may touch a limit or run along it. */
+#include <math.h>
+#include <string.h>
+
+#include "jobs/curves/arcs.h"
+
+/* One finds where a cubic comes nearest to a limit, and the next two the crossings on each side. */
+enum { ROUNDS = 3 };
+
+/* A sample this near, in steps, makes the cubic exact to rounding. */
+#define NEAR_SAMPLE 0x1p-24
+
+/* A cut at a glancing angle is in doubt along the curve, but by no more than this share of a step.
+ */
+#define MOST_SLIDE 0x1p-20
+
+#define NO_COORDINATE SIZE_MAX
+
+/* The share of the step at which coordinate c turns, if its slope changes sign, or else NaN. */
+static double turning_point(size_t width, const double *a, const double *b, size_t c) {
+    double first = a[1 + width + c];
+    double last = b[1 + width + c];
+    if ((first > 0) == (last > 0)) {
+        return NAN;
+    }
+    double mean = (b[1 + c] - a[1 + c]) / (b[0] - a[0]);
+    double half_linear = 3 * mean - 2 * first - last;
+    double square = 3 * (first + last - 2 * mean);
+    double root = sqrt(fmax(half_linear * half_linear - square * first, 0));
+    return first / (copysign(root, first) - half_linear);
+}
+
+/* Where the step crosses or nears one bound of coordinate c, or NaN. */
+static double meeting_point(size_t width, const arc *of, const double *a, const double *b, size_t c,
+                            double bound) {
+    double step = b[0] - a[0];
+    double first = a[1 + c] - bound;
+    double last = b[1 + c] - bound;
+    double reach = step * fmax(fabs(a[1 + width + c]), fabs(b[1 + width + c])) + of->slack[c];
+    if (!(fmin(fabs(first), fabs(last)) <= reach) || reach <= 2 * of->slack[c]) {
+        return NAN;
+    }
+    double parameter = (first > 0) != (last > 0) ? solve_cubic(width, a, b, c, bound)
+                                                 : a[0] + step * turning_point(width, a, b, c);
+    return fmin(parameter - a[0], b[0] - parameter) > NEAR_SAMPLE * step ? parameter : NAN;
+}
+
+static double sample_near_limit(const arc_set *set, size_t index, size_t k, void *state) {
+    interval *limits = state;
+    const arc *of = &set->arcs.at[index];
+    if (k == 0) {
+        set->cover->limit(set->cover->state, of->source, limits);
+    }
+    const double *a = sample_at(set, of, k);
+    const double *b = sample_at(set, of, k + 1);
+    double parameter = NAN;
+    for (size_t c = 0; c < 2 * set->width && isnan(parameter); c++) {
+        double bound = c % 2 ? limits[c / 2].upper : limits[c / 2].lower;
+        parameter = meeting_point(set->width, of, a, b, c / 2, bound);
+    }
+    return parameter;
+}
+
+/* A part of an arc, and the coordinate that ends it on each side. */
+typedef struct {
+    interval range;
+    size_t cut_by[2];
+} stint;
+
+/* The part of step k that is within the limits. It is empty if its ends are out of order. */
+static stint part_within(const arc_set *set, const arc *of, size_t k, const interval *limits) {
+    const double *ends[2] = {sample_at(set, of, k), sample_at(set, of, k + 1)};
+    stint part = {{ends[0][0], ends[1][0]}, {NO_COORDINATE, NO_COORDINATE}};
+    for (size_t side = 0; side < 2 * set->width; side++) {
+        size_t c = side / 2;
+        double outward = side % 2 ? 1 : -1;
+        double level = (side % 2 ? limits[c].upper : limits[c].lower) + outward * of->doubt[c];
+        bool starts_out = outward * (ends[0][1 + c] - level) > 0;
+        bool ends_out = outward * (ends[1][1 + c] - level) > 0;
+        if (starts_out && ends_out) {
+            return (stint){{1, 0}, {c, c}};
+        }
+        if (starts_out || ends_out) {
+            double cut = solve_cubic(set->width, ends[0], ends[1], c, level);
+            double *end = starts_out ? &part.range.lower : &part.range.upper;
+            if (starts_out ? cut >= *end : cut <= *end) {
+                *end = cut;
+                part.cut_by[ends_out] = c;
+            }
+        }
+    }
+    return part;
+}
+
+static void widen_doubt(const arc_set *set, const arc *whole, const double *end, size_t by,
+                        arc *part) {
+    const double *slope = end + 1 + set->width;
+    double step = sample_at(set, whole, whole->count - 1)[0] - whole->samples[0];
+    double slide = fmin(2 * whole->doubt[by] / fabs(slope[by]), MOST_SLIDE * step);
+    for (size_t c = 0; c < set->width; c++) {
+        part->doubt[c] = fmax(part->doubt[c], whole->doubt[c] + slide * fabs(slope[c]));
+    }
+}
+
+/* Whether the part comes from beyond a limit and goes back without getting clear of it. */
+static bool only_touches(const arc_set *set, const arc *part, stint kept) {
+    size_t c = kept.cut_by[0];
+    bool touches = c != NO_COORDINATE && c == kept.cut_by[1];
+    for (size_t k = 1; k < part->count && touches; k++) {
+        touches = fabs(sample_at(set, part, k)[1 + c] - part->samples[1 + c]) <= part->slack[c];
+    }
+    return touches;
+}
+
+static status cut_out(const arc_set *set, const arc *whole, stint kept, arc *part) {
+    size_t size = sample_size(set->width);
+    *part = *whole;
+    if (kept.cut_by[0] == NO_COORDINATE && kept.cut_by[1] == NO_COORDINATE) {
+        return STATUS_OK;
+    }
+    TRY(NEW(set->mem, part->samples, whole->count * size + set->width, set->err));
+    part->doubt = part->samples + whole->count * size;
+    part->count = 1;
+    arc_at(set, whole, kept.range.lower, part->samples);
+    for (size_t k = 0; k < whole->count; k++) {
+        const double *next = sample_at(set, whole, k);
+        if (next[0] > kept.range.lower && next[0] < kept.range.upper) {
+            memcpy(sample_at(set, part, part->count++), next, size * sizeof *next);
+        }
+    }
+    arc_at(set, whole, kept.range.upper, sample_at(set, part, part->count++));
+    for (size_t end = 0; end < 2; end++) {
+        part->is_cut[end] = kept.cut_by[end] != NO_COORDINATE;
+        if (part->is_cut[end]) {
+            widen_doubt(set, whole, sample_at(set, part, end * (part->count - 1)), kept.cut_by[end],
+                        part);
+        }
+    }
+    if (only_touches(set, part, kept)) {
+        part->samples = sample_at(set, part, part->count / 2);
+        part->count = 1;
+    }
+    return STATUS_OK;
+}
+
+static status keep(arc_set *set, const arc *whole, stint kept, const interval *limits) {
+    arc part;
+    TRY(cut_out(set, whole, kept, &part));
+    for (size_t k = 0; k < part.count; k++) {
+        double *point = sample_at(set, &part, k) + 1;
+        for (size_t c = 0; c < set->width; c++) {
+            point[c] = MIN(MAX(point[c], limits[c].lower), limits[c].upper);
+        }
+    }
+    return PUSH(set->mem, set->arcs, set->err, part);
+}
+
+static status clip_arc(arc_set *set, const arc *whole, interval *limits) {
+    set->cover->limit(set->cover->state, whole->source, limits);
+    stint run = {0};
+    bool is_running = false;
+    for (size_t k = 0; k + 1 < whole->count; k++) {
+        stint part = part_within(set, whole, k, limits);
+        if (part.range.lower > part.range.upper) {
+            continue;
+        }
+        run = is_running
+                  ? (stint){{run.range.lower, part.range.upper}, {run.cut_by[0], part.cut_by[1]}}
+                  : part;
+        is_running = part.cut_by[1] == NO_COORDINATE && k + 2 < whole->count;
+        TRY(is_running ? STATUS_OK : keep(set, whole, run, limits));
+    }
+    return STATUS_OK;
+}
+
+status clip_arcs(arc_set *set) {
+    interval limits[CURVE_MAX_WIDTH];
+    bool **fresh;
+    TRY(NEW(set->mem, fresh, set->arcs.count, set->err));
+    size_t added = 1;
+    for (int round = 0; round < ROUNDS && added > 0; round++) {
+        TRY(insert_samples(set, sample_near_limit, limits, fresh, &added));
+    }
+    const arc *wholes = set->arcs.at;
+    size_t count = set->arcs.count;
+    memset(&set->arcs, 0, sizeof set->arcs);
+    for (size_t i = 0; i < count; i++) {
+        TRY(clip_arc(set, &wholes[i], limits));
+    }
+    return STATUS_OK;
+}

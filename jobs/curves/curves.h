@@ -1,0 +1,91 @@
+/* From overlapping arcs to whole curves: in order, joined at their singular points, and fitted.
+ *
+ * The caller has covered its curves with *arcs*, each smooth, nearly straight, and with a parameter
+ * at which it can find a point and its derivative. What is left uncovered it gives as *spots*.
+ * Nothing here knows what equations they come from.
+ *
+ *     refine.c   samples each arc until cubics through the samples are as good as the arc
+ *     clip.c     cuts arcs to their limits
+ *     join.c     finds where arcs overlap, and makes a graph with each stretch once
+ *     walk.c     follows the graph into branches and components
+ *     fit.c      fits a cubic B-spline to each branch
+ *     columns.c  puts it all into a result */
+#pragma once
+
+#include <stdint.h>
+
+#include "core/interval.h"
+#include "core/nurbs.h"
+
+enum { CURVE_MAX_WIDTH = 288 };
+
+/* A sample is a row of doubles: its parameter, its point, and the derivative of its point. */
+static inline size_t sample_size(size_t width) {
+    return 1 + 2 * width;
+}
+
+typedef struct {
+    size_t count;
+    size_t *sources;
+    double *samples; /* each with its parameter, and a guess at its point or NaN */
+    double *doubts;  /* `width` for each: bounds on the errors of its point */
+} sample_requests;
+
+typedef struct {
+    size_t source; /* the caller's name for it */
+    interval range;
+} arc_seed;
+
+/* A box that holds what the arcs miss: a singular point, or a region that is undecided. */
+typedef struct {
+    const interval *box;
+    const double *point; /* NULL for a region */
+} spot;
+
+typedef struct {
+    /* A point has `width` coordinates. The first `space` of them say where it is and how long a
+     * curve is. The others go along, to be limited. */
+    size_t width, space;
+    double tolerance; /* of the fits, or 0 for 1e-7 of each branch's size */
+    LIST(arc_seed) seeds;
+    LIST(spot) spots;
+
+    void *state;
+    /* Completes the samples. One that cannot be found gets a point of NaN. */
+    status (*project)(void *state, sample_requests *wanted, error *err);
+    /* Gives the range to which each coordinate of an arc is cut. */
+    void (*limit)(void *state, size_t source, interval *limits);
+} curve_cover;
+
+#define NO_POINT SIZE_MAX
+
+typedef struct {
+    size_t component;
+    size_t ends[2]; /* among the special points, or NO_POINT */
+    bool is_closed;
+    double length;
+    /* With length as their parameter. Where the tangent may jump, two have the same. */
+    size_t sample_count;
+    double *samples;
+    double fit_error;
+    nurbs fit;
+} branch;
+
+/* A singular point, a place where branches meet, or a point by itself. */
+typedef struct {
+    const double *point, *radius;
+    size_t degree;    /* the number of ends of branches */
+    size_t component; /* NO_POINT if it is isolated */
+} special_point;
+
+typedef struct {
+    size_t width, space;
+    LIST(branch) branches;
+    LIST(special_point) points;
+    size_t components, isolated_points;
+    double length;
+    size_t loose_ends; /* that are at no limit and no spot, which means that an arc was lost */
+    bool misses_tolerance;
+} curve_set;
+
+status trace_curves(arena *mem, const curve_cover *cover, curve_set *out, error *err);

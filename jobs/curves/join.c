@@ -1,0 +1,302 @@
+/* Every arc is marked where the end of another lies on it. The stretches between marks are the
+ * edges of a graph. Where arcs overlap they have the same marks, and each stretch is kept once. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "core/box_tree.h"
+#include "core/disjoint_sets.h"
+#include "jobs/curves/arcs.h"
+
+#define NO_LEAD SIZE_MAX
+
+typedef struct {
+    size_t arc;
+    double parameter;
+    uint32_t node;
+} mark;
+
+typedef struct {
+    const arc_set *set;
+    arc_graph *graph;
+    size_t axes[3]; /* the coordinates by which arcs are found */
+    box_tree tree;
+    size_t *leads; /* by arc: the coordinate that best tells its points apart */
+    LIST(mark) marks;
+} joiner;
+
+const arc *arc_of_node(const arc_set *set, uint32_t node) {
+    size_t spots = set->cover->spots.count;
+    return node < spots ? NULL : &set->arcs.at[(node - spots) / 2];
+}
+
+const double *point_of_node(const arc_set *set, uint32_t node) {
+    const arc *of = arc_of_node(set, node);
+    if (!of) {
+        return set->cover->spots.at[node].point;
+    }
+    return sample_at(set, of, (node - set->cover->spots.count) % 2 * (of->count - 1)) + 1;
+}
+
+/* Among the coordinates that only rise or only fall, the one that does so by most slacks. */
+static size_t choose_lead(const arc_set *set, const arc *of) {
+    size_t lead = NO_LEAD;
+    double best = 0;
+    for (size_t c = 0; c < set->space; c++) {
+        double rise = sample_at(set, of, of->count - 1)[1 + c] - of->samples[1 + c];
+        double slacks = fabs(rise) / (of->slack[c] + 2 * of->doubt[c]);
+        bool is_steady = slacks > MAX(best, 1);
+        for (size_t k = 0; k < of->count && is_steady; k++) {
+            is_steady = sample_at(set, of, k)[1 + set->width + c] * copysign(1, rise) >= 0;
+        }
+        lead = is_steady ? c : lead;
+        best = is_steady ? slacks : best;
+    }
+    return lead;
+}
+
+static double parameter_of_level(const arc_set *set, const arc *of, size_t lead, double level) {
+    size_t low = 0;
+    size_t high = of->count - 1;
+    double direction = sample_at(set, of, high)[1 + lead] > of->samples[1 + lead] ? 1 : -1;
+    while (high - low > 1) {
+        size_t middle = (low + high) / 2;
+        *(direction * (sample_at(set, of, middle)[1 + lead] - level) <= 0 ? &low : &high) = middle;
+    }
+    const double *a = sample_at(set, of, low);
+    const double *b = sample_at(set, of, high);
+    if (direction * (level - a[1 + lead]) <= 0 || direction * (level - b[1 + lead]) >= 0) {
+        return direction * (level - a[1 + lead]) <= 0 ? a[0] : b[0];
+    }
+    return solve_cubic(set->width, a, b, lead, level);
+}
+
+/* The parameter at which a point, known within `doubt`, lies on an arc, or NaN. */
+static double locate(const joiner *j, size_t index, const double *point, const double *doubt) {
+    const arc_set *set = j->set;
+    const arc *of = &set->arcs.at[index];
+    size_t lead = j->leads[index];
+    double nearest[1 + 2 * CURVE_MAX_WIDTH];
+    arc_at(set, of, lead == NO_LEAD ? -INFINITY : parameter_of_level(set, of, lead, point[lead]),
+           nearest);
+    const double *first = of->samples + 1;
+    const double *last = sample_at(set, of, of->count - 1) + 1;
+    double share =
+        lead == NO_LEAD ? 1 : 2 * (of->slack[lead] + doubt[lead]) / fabs(last[lead] - first[lead]);
+    for (size_t c = 0; c < set->space; c++) {
+        double room = of->slack[c] + 2 * of->doubt[c] + doubt[c] + share * fabs(last[c] - first[c]);
+        if (!(fabs(point[c] - nearest[1 + c]) <= room)) {
+            return NAN;
+        }
+    }
+    return nearest[0];
+}
+
+static box3 box_around(const joiner *j, const double *point, const double *margin, double times) {
+    const size_t *axes = j->axes;
+    vec3 centre = vec3_of(point[axes[0]], point[axes[1]], point[axes[2]]);
+    vec3 reach = vec3_scale(vec3_of(margin[axes[0]], margin[axes[1]], margin[axes[2]]), times);
+    return box3_of(vec3_sub(centre, reach), vec3_add(centre, reach));
+}
+
+/* Between two samples, a coordinate keeps within a third of a step's slope from one of them. */
+static box3 box_of_arc(const joiner *j, const arc *of) {
+    const arc_set *set = j->set;
+    box3 bounds = box3_empty();
+    for (size_t k = 0; k < of->count; k++) {
+        const double *next = sample_at(set, of, k);
+        double step =
+            sample_at(set, of, MIN(k + 1, of->count - 1))[0] - sample_at(set, of, k - (k > 0))[0];
+        double margin[CURVE_MAX_WIDTH];
+        for (size_t c = 0; c < set->space; c++) {
+            margin[c] = fabs(next[1 + set->width + c]) * step / 3 + of->slack[c] + 2 * of->doubt[c];
+        }
+        bounds = box3_join(bounds, box_around(j, next + 1, margin, 1));
+    }
+    return bounds;
+}
+
+/* The three coordinates along which the arcs travel farthest. In the plane one comes twice. */
+static void choose_axes(joiner *j) {
+    const arc_set *set = j->set;
+    double travel[CURVE_MAX_WIDTH] = {0};
+    for (const arc *next = set->arcs.at; next < set->arcs.at + set->arcs.count; next++) {
+        for (size_t c = 0; c < set->space; c++) {
+            travel[c] += fabs(sample_at(set, next, next->count - 1)[1 + c] - next->samples[1 + c]);
+        }
+    }
+    for (size_t k = 0; k < 3; k++) {
+        for (size_t c = 0; c < set->space; c++) {
+            j->axes[k] = travel[c] > travel[j->axes[k]] ? c : j->axes[k];
+        }
+        travel[j->axes[k]] = -1;
+    }
+}
+
+static status index_arcs(joiner *j) {
+    const arc_set *set = j->set;
+    box3 *boxes;
+    TRY(NEW(set->mem, boxes, set->arcs.count, set->err));
+    TRY(NEW(set->mem, j->leads, set->arcs.count, set->err));
+    choose_axes(j);
+    for (size_t i = 0; i < set->arcs.count; i++) {
+        boxes[i] = box_of_arc(j, &set->arcs.at[i]);
+        j->leads[i] = choose_lead(set, &set->arcs.at[i]);
+    }
+    return box_tree_build(set->mem, boxes, set->arcs.count, &j->tree, set->err);
+}
+
+static bool is_in_spot(const arc_set *set, const spot *around, const arc *of, double parameter) {
+    double sample[1 + 2 * CURVE_MAX_WIDTH];
+    arc_at(set, of, parameter, sample);
+    const double *point = sample + 1;
+    for (size_t c = 0; c < set->space; c++) {
+        double doubt = 4 * of->doubt[c];
+        if (point[c] < around->box[c].lower - doubt || point[c] > around->box[c].upper + doubt) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Ends of arcs that are in a spot are one with it. An arc that only passes through gets a mark. */
+static status mark_spot(joiner *j, uint32_t node) {
+    const arc_set *set = j->set;
+    const spot *around = &set->cover->spots.at[node];
+    double centre[CURVE_MAX_WIDTH] = {0};
+    double radius[CURVE_MAX_WIDTH] = {0};
+    for (size_t c = 0; c < set->space; c++) {
+        centre[c] = interval_middle(around->box[c]);
+        radius[c] = around->box[c].upper - centre[c];
+    }
+    box3 near = box_around(j, centre, radius, 2);
+    for (size_t cursor = 0, i; box_tree_next(&j->tree, near, &cursor, &i);) {
+        const arc *of = &set->arcs.at[i];
+        bool is_attached = false;
+        for (size_t end = 0; end < 2; end++) {
+            if (is_in_spot(set, around, of, end ? INFINITY : -INFINITY)) {
+                sets_join(j->graph->parents, node, node_of_end(set, i, end));
+                is_attached = true;
+            }
+        }
+        double parameter = is_attached || !around->point ? NAN : locate(j, i, centre, radius);
+        if (!isnan(parameter) && is_in_spot(set, around, of, parameter)) {
+            TRY(PUSH(set->mem, j->marks, set->err, (mark){i, parameter, node}));
+        }
+    }
+    return STATUS_OK;
+}
+
+static status mark_end(joiner *j, uint32_t node) {
+    const arc_set *set = j->set;
+    const arc *own = arc_of_node(set, node);
+    const double *point = point_of_node(set, node);
+    box3 near = box_around(j, point, own->doubt, 2);
+    for (size_t cursor = 0, i; box_tree_next(&j->tree, near, &cursor, &i);) {
+        double parameter = &set->arcs.at[i] == own ? point[-1] : locate(j, i, point, own->doubt);
+        if (!isnan(parameter)) {
+            TRY(PUSH(set->mem, j->marks, set->err, (mark){i, parameter, node}));
+        }
+    }
+    return STATUS_OK;
+}
+
+static int by_place(const void *left, const void *right) {
+    const mark *a = left;
+    const mark *b = right;
+    if (a->arc != b->arc) {
+        return a->arc < b->arc ? -1 : 1;
+    }
+    if (a->parameter != b->parameter) {
+        return a->parameter < b->parameter ? -1 : 1;
+    }
+    return (a->node > b->node) - (a->node < b->node);
+}
+
+static bool are_one_place(const joiner *j, const mark *a, const mark *b) {
+    const arc_set *set = j->set;
+    size_t lead = j->leads[a->arc];
+    if (lead == NO_LEAD || a->parameter == b->parameter) {
+        return true;
+    }
+    if (!arc_of_node(set, a->node) || !arc_of_node(set, b->node)) {
+        return false;
+    }
+    double room = 2 * set->arcs.at[a->arc].slack[lead] +
+                  2 * arc_of_node(set, a->node)->doubt[lead] +
+                  2 * arc_of_node(set, b->node)->doubt[lead];
+    return fabs(point_of_node(set, a->node)[lead] - point_of_node(set, b->node)[lead]) <= room;
+}
+
+static status list_edges(joiner *j) {
+    uint32_t *parents = j->graph->parents;
+    const mark *end = j->marks.at + j->marks.count;
+    for (const mark *a = j->marks.at; a + 1 < end; a++) {
+        if (a[0].arc == a[1].arc && are_one_place(j, a, a + 1)) {
+            sets_join(parents, a[0].node, a[1].node);
+        }
+    }
+    for (const mark *a = j->marks.at; a + 1 < end; a++) {
+        edge next = {a->arc,
+                     {a[0].parameter, a[1].parameter},
+                     {sets_root(parents, a[0].node), sets_root(parents, a[1].node)}};
+        if (a[0].arc == a[1].arc && next.nodes[0] != next.nodes[1]) {
+            TRY(PUSH(j->set->mem, j->graph->edges, j->set->err, next));
+        }
+    }
+    return STATUS_OK;
+}
+
+static uint64_t pair_of(const edge *of) {
+    return (uint64_t)MIN(of->nodes[0], of->nodes[1]) << 32 | MAX(of->nodes[0], of->nodes[1]);
+}
+
+static int by_nodes(const void *left, const void *right) {
+    const edge *a = left;
+    const edge *b = right;
+    if (pair_of(a) != pair_of(b)) {
+        return pair_of(a) < pair_of(b) ? -1 : 1;
+    }
+    return by_place(&(mark){a->arc, a->parameters[0], 0}, &(mark){b->arc, b->parameters[0], 0});
+}
+
+/* At a spot, arcs that overlap may end at different places, so either may be the longer. */
+static bool covers_middle(const joiner *j, const edge *cover, const edge *other) {
+    const arc *of = &j->set->arcs.at[other->arc];
+    double middle[1 + 2 * CURVE_MAX_WIDTH];
+    arc_at(j->set, of, 0.5 * other->parameters[0] + 0.5 * other->parameters[1], middle);
+    return !isnan(locate(j, cover->arc, middle + 1, of->slack));
+}
+
+static void drop_repeats(joiner *j) {
+    edge *edges = j->graph->edges.at;
+    size_t kept = 0;
+    qsort(edges, j->graph->edges.count, sizeof *edges, by_nodes);
+    for (size_t e = 0; e < j->graph->edges.count; e++) {
+        bool is_repeat = false;
+        for (size_t k = kept; k-- > 0 && pair_of(&edges[k]) == pair_of(&edges[e]) && !is_repeat;) {
+            is_repeat =
+                covers_middle(j, &edges[k], &edges[e]) || covers_middle(j, &edges[e], &edges[k]);
+        }
+        edges[kept] = edges[e];
+        kept += !is_repeat;
+    }
+    j->graph->edges.count = kept;
+}
+
+status join_arcs(const arc_set *set, arc_graph *out) {
+    joiner j = {set, out, .axes = {0}};
+    out->node_count = node_of_end(set, set->arcs.count, 0);
+    TRY(sets_new(set->mem, out->node_count, &out->parents, set->err));
+    TRY(index_arcs(&j));
+    for (uint32_t node = 0; node < out->node_count; node++) {
+        TRY(arc_of_node(set, node) ? mark_end(&j, node) : mark_spot(&j, node));
+    }
+    if (j.marks.count > 0) {
+        qsort(j.marks.at, j.marks.count, sizeof *j.marks.at, by_place);
+        TRY(list_edges(&j));
+    }
+    if (out->edges.count > 0) {
+        drop_repeats(&j);
+    }
+    return STATUS_OK;
+}

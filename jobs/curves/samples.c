@@ -1,0 +1,128 @@
+/* Getting samples for all arcs at once, so that a device has enough to do. */
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#include "jobs/curves/arcs.h"
+
+/* Whatever its source says, a coordinate is in doubt by this share of itself, and by what that
+ * share of the parameter does to it. */
+#define LEAST_DOUBT (2 * DBL_EPSILON)
+
+static status make_requests(const arc_set *set, arena *mem, size_t count, sample_requests *out) {
+    out->count = count;
+    TRY(NEW(mem, out->sources, count, set->err));
+    TRY(NEW(mem, out->samples, count * sample_size(set->width), set->err));
+    return NEW(mem, out->doubts, count * set->width, set->err);
+}
+
+/* Takes in the doubt of request r. Returns false if it was not met. */
+static bool accept(const arc_set *set, const sample_requests *met, size_t r, arc *into) {
+    const double *sample = met->samples + r * sample_size(set->width);
+    bool is_found = true;
+    for (size_t c = 0; c < set->width; c++) {
+        double size = fabs(sample[1 + c]) + fabs(sample[0] * sample[1 + set->width + c]);
+        double doubt = met->doubts[r * set->width + c] + LEAST_DOUBT * size;
+        into->doubt[c] = fmax(into->doubt[c], doubt);
+        is_found &= c >= set->space || isfinite(sample[1 + c] + sample[1 + set->width + c]);
+    }
+    return is_found;
+}
+
+status start_arcs(arc_set *set) {
+    const curve_cover *cover = set->cover;
+    size_t size = sample_size(set->width);
+    sample_requests ends;
+    double *bounds;
+    TRY(make_requests(set, set->mem, 2 * cover->seeds.count, &ends));
+    TRY(NEW(set->mem, bounds, ends.count * set->width, set->err));
+    for (size_t r = 0; r < ends.count; r++) {
+        const arc_seed *seed = &cover->seeds.at[r / 2];
+        ends.sources[r] = seed->source;
+        ends.samples[r * size] = r % 2 ? seed->range.upper : seed->range.lower;
+        ends.samples[r * size + 1] = NAN;
+    }
+    TRY(ends.count > 0 ? cover->project(cover->state, &ends, set->err) : STATUS_OK);
+    for (size_t r = 0; r < ends.count; r += 2) {
+        arc next = {ends.sources[r], 2, ends.samples + r * size, bounds + r * set->width,
+                    .slack = bounds + (r + 1) * set->width};
+        if (accept(set, &ends, r, &next) && accept(set, &ends, r + 1, &next)) {
+            TRY(PUSH(set->mem, set->arcs, set->err, next));
+        }
+    }
+    return STATUS_OK;
+}
+
+typedef struct {
+    size_t arc, after;
+    double parameter;
+} insertion;
+
+typedef LIST(insertion) insertion_list;
+
+static status list_insertions(const arc_set *set, arena *scratch, insertion_rule *rule, void *state,
+                              insertion_list *out) {
+    for (size_t i = 0; i < set->arcs.count; i++) {
+        const arc *next = &set->arcs.at[i];
+        for (size_t k = 0; k + 1 < next->count; k++) {
+            double parameter = rule(set, i, k, state);
+            if (parameter > sample_at(set, next, k)[0] &&
+                parameter < sample_at(set, next, k + 1)[0]) {
+                TRY(PUSH(scratch, *out, set->err, (insertion){i, k, parameter}));
+            }
+        }
+    }
+    return STATUS_OK;
+}
+
+/* Requests [first, end) are for one arc. */
+static status merge_samples(arc_set *set, const insertion *places, const sample_requests *met,
+                            size_t first, size_t end, bool **fresh) {
+    arc *into = &set->arcs.at[places[first].arc];
+    size_t size = sample_size(set->width);
+    arc before = *into;
+    into->count += end - first;
+    TRY(NEW(set->mem, into->samples, into->count * size, set->err));
+    TRY(NEW(set->mem, *fresh, into->count, set->err));
+    bool is_whole = true;
+    for (size_t k = 0, r = first, at = 0; k < before.count; k++) {
+        memcpy(sample_at(set, into, at++), sample_at(set, &before, k), size * sizeof(double));
+        if (r < end && places[r].after == k) {
+            is_whole &= accept(set, met, r, into);
+            (*fresh)[at] = true;
+            memcpy(sample_at(set, into, at++), met->samples + r++ * size, size * sizeof(double));
+        }
+    }
+    into->count = is_whole ? into->count : 0;
+    return STATUS_OK;
+}
+
+status insert_samples(arc_set *set, insertion_rule *rule, void *state, bool **fresh,
+                      size_t *added) {
+    arena *scratch;
+    insertion_list places = {0};
+    sample_requests wanted;
+    TRY(arena_within(set->mem, &scratch, set->err));
+    TRY(list_insertions(set, scratch, rule, state, &places));
+    TRY(make_requests(set, scratch, *added = places.count, &wanted));
+    for (size_t r = 0; r < places.count; r++) {
+        const arc *of = &set->arcs.at[places.at[r].arc];
+        const double *before = sample_at(set, of, places.at[r].after);
+        wanted.sources[r] = of->source;
+        interpolate(set->width, before, before + sample_size(set->width), places.at[r].parameter,
+                    wanted.samples + r * sample_size(set->width));
+    }
+    TRY(places.count > 0 ? set->cover->project(set->cover->state, &wanted, set->err) : STATUS_OK);
+    for (size_t i = 0, first = 0; i < set->arcs.count; i++) {
+        size_t end = first;
+        while (end < places.count && places.at[end].arc == i) {
+            end++;
+        }
+        fresh[i] = NULL;
+        TRY(end > first ? merge_samples(set, places.at, &wanted, first, end, &fresh[i])
+                        : STATUS_OK);
+        first = end;
+    }
+    arena_free(scratch);
+    return STATUS_OK;
+}

@@ -1,0 +1,204 @@
+/* A branch runs through nodes with two edges, until it meets any other node or itself. */
+#include <math.h>
+#include <string.h>
+
+#include "core/buffer.h"
+#include "core/disjoint_sets.h"
+#include "jobs/curves/arcs.h"
+
+#define NO_END SIZE_MAX
+
+/* End 2 e + k is end k of edge e. */
+typedef struct {
+    size_t degree, first_end;
+    size_t point;     /* among the special ones, or NO_POINT */
+    size_t component; /* of a node that is the root of one */
+    bool is_cut;
+} node_facts;
+
+typedef struct {
+    const arc_set *set;
+    arc_graph *graph;
+    curve_set *out;
+    node_facts *nodes;
+    size_t *next_end; /* at the same node */
+    bool *is_walked;  /* by edge */
+    uint32_t *linked; /* the sets of nodes that edges connect */
+    buffer *samples;  /* of the branch so far */
+    double length, error;
+} walker;
+
+static status link_nodes(walker *w) {
+    const arc_set *set = w->set;
+    size_t ends = 2 * w->graph->edges.count;
+    TRY(NEW(set->mem, w->nodes, w->graph->node_count, set->err));
+    TRY(NEW(set->mem, w->next_end, ends, set->err));
+    TRY(NEW(set->mem, w->is_walked, ends / 2, set->err));
+    TRY(sets_new(set->mem, w->graph->node_count, &w->linked, set->err));
+    for (size_t node = 0; node < w->graph->node_count; node++) {
+        w->nodes[node] = (node_facts){0, NO_END, NO_POINT, NO_POINT, false};
+    }
+    for (size_t end = ends; end-- > 0;) {
+        const uint32_t *nodes = w->graph->edges.at[end / 2].nodes;
+        node_facts *at = &w->nodes[nodes[end % 2]];
+        w->next_end[end] = at->first_end;
+        at->first_end = end;
+        at->degree++;
+        sets_join(w->linked, nodes[0], nodes[1]);
+    }
+    for (size_t end = 0; end < 2 * set->arcs.count; end++) {
+        uint32_t root = sets_root(w->graph->parents, node_of_end(set, end / 2, end % 2));
+        w->nodes[root].is_cut |= set->arcs.at[end / 2].is_cut[end % 2];
+    }
+    return buffer_new(set->mem, 1, &w->samples, set->err);
+}
+
+static size_t component_of(walker *w, uint32_t node) {
+    size_t *component = &w->nodes[sets_root(w->linked, node)].component;
+    if (*component == NO_POINT) {
+        *component = w->out->components++;
+    }
+    return *component;
+}
+
+static status add_special_point(walker *w, uint32_t node) {
+    const arc_set *set = w->set;
+    const arc *own = arc_of_node(set, node);
+    special_point added = {point_of_node(set, node), .degree = w->nodes[node].degree};
+    double *radius;
+    TRY(NEW(set->mem, radius, set->space, set->err));
+    for (size_t c = 0; c < set->space; c++) {
+        const interval *box = own ? NULL : &set->cover->spots.at[node].box[c];
+        radius[c] =
+            own ? own->doubt[c] : fmax(box->upper - added.point[c], added.point[c] - box->lower);
+    }
+    added.radius = radius;
+    added.component = added.degree > 0 ? component_of(w, node) : NO_POINT;
+    w->out->isolated_points += added.degree == 0;
+    w->nodes[node].point = w->out->points.count;
+    return PUSH(set->mem, w->out->points, set->err, added);
+}
+
+static status classify_nodes(walker *w) {
+    for (uint32_t node = 0; node < w->graph->node_count; node++) {
+        if (w->graph->parents[node] != node || !point_of_node(w->set, node)) {
+            continue;
+        }
+        size_t degree = w->nodes[node].degree;
+        if (!arc_of_node(w->set, node) || degree == 0 || degree > 2) {
+            TRY(add_special_point(w, node));
+        } else {
+            w->out->loose_ends += degree == 1 && !w->nodes[node].is_cut;
+        }
+    }
+    return STATUS_OK;
+}
+
+/* Appends a sample of an arc, a step after `before` unless that is NULL. */
+static double *append(walker *w, const double *before, const double *sample, double direction) {
+    const arc_set *set = w->set;
+    w->length += before ? segment_length(set->width, set->space, before, sample) : 0;
+    double *added = buffer_extend(w->samples, sample_size(set->width) * sizeof *added);
+    if (added) {
+        to_arc_length(set->width, set->space, sample, w->length, direction, added);
+    }
+    return added;
+}
+
+/* Appends the straight step between a singular point and the last of an arc near it. */
+static void append_stub(walker *w, const double *from, const double *to, const double *rest) {
+    const arc_set *set = w->set;
+    double ends[2][1 + 2 * CURVE_MAX_WIDTH];
+    for (size_t end = 0; end < 2; end++) {
+        ends[end][0] = (double)end;
+        for (size_t c = 0; c < set->width; c++) {
+            ends[end][1 + c] = c < set->space ? (end ? to : from)[c] : rest[c];
+            ends[end][1 + set->width + c] = c < set->space ? to[c] - from[c] : 0;
+        }
+    }
+    append(w, NULL, ends[0], 1);
+    append(w, ends[0], ends[1], 1);
+}
+
+/* A mark's place on an arc is from a cubic. The node that made it is a true sample. */
+static void snap_to_node(const walker *w, const arc *of, uint32_t node, double *sample) {
+    const double *point = point_of_node(w->set, node);
+    for (size_t c = 0; sample && arc_of_node(w->set, node) && c < w->set->width; c++) {
+        bool is_same = c < w->set->space || fabs(point[c] - sample[1 + c]) <= of->slack[c];
+        sample[1 + c] = is_same ? point[c] : sample[1 + c];
+    }
+}
+
+/* Appends an edge from one of its ends. */
+static void append_edge(walker *w, size_t start) {
+    const arc_set *set = w->set;
+    const edge *next = &w->graph->edges.at[start / 2];
+    const arc *of = &set->arcs.at[next->arc];
+    bool is_backward = start % 2;
+    double direction = is_backward ? -1 : 1;
+    uint32_t nodes[2] = {next->nodes[is_backward], next->nodes[!is_backward]};
+    double ends[2][1 + 2 * CURVE_MAX_WIDTH];
+    arc_at(set, of, next->parameters[is_backward], ends[0]);
+    arc_at(set, of, next->parameters[!is_backward], ends[1]);
+    if (!arc_of_node(set, nodes[0]) && point_of_node(set, nodes[0])) {
+        append_stub(w, point_of_node(set, nodes[0]), ends[0] + 1, ends[0] + 1);
+    }
+    const double *before = ends[0];
+    snap_to_node(w, of, nodes[0], append(w, NULL, before, direction));
+    for (size_t k = 0; k < of->count; k++) {
+        const double *sample = sample_at(set, of, is_backward ? of->count - 1 - k : k);
+        if (sample[0] > next->parameters[0] && sample[0] < next->parameters[1]) {
+            append(w, before, sample, direction);
+            before = sample;
+        }
+    }
+    snap_to_node(w, of, nodes[1], append(w, before, ends[1], direction));
+    if (!arc_of_node(set, nodes[1]) && point_of_node(set, nodes[1])) {
+        append_stub(w, ends[1] + 1, point_of_node(set, nodes[1]), ends[1] + 1);
+    }
+    w->error = fmax(w->error, of->error);
+    w->is_walked[start / 2] = true;
+}
+
+static bool is_passed_through(const walker *w, uint32_t node) {
+    return w->nodes[node].degree == 2 && arc_of_node(w->set, node);
+}
+
+static status walk_from(walker *w, uint32_t first, size_t start) {
+    const arc_set *set = w->set;
+    w->samples->size = 0;
+    w->length = w->error = 0;
+    uint32_t node;
+    do {
+        append_edge(w, start);
+        node = w->graph->edges.at[start / 2].nodes[1 - start % 2];
+        size_t onward = w->nodes[node].first_end;
+        start = onward == (start ^ 1) ? w->next_end[onward] : onward;
+    } while (node != first && is_passed_through(w, node));
+    TRY(buffer_check(w->samples, set->err));
+    branch added = {component_of(w, first),
+                    {w->nodes[first].point, w->nodes[node].point},
+                    .is_closed = node == first && point_of_node(set, node),
+                    .length = w->length,
+                    .sample_count = w->samples->size / (sample_size(set->width) * sizeof(double)),
+                    .fit_error = w->error};
+    TRY(NEW(set->mem, added.samples, w->samples->size / sizeof(double), set->err));
+    memcpy(added.samples, w->samples->data, w->samples->size);
+    return PUSH(set->mem, w->out->branches, set->err, added);
+}
+
+status walk_graph(const arc_set *set, arc_graph *graph, curve_set *out) {
+    walker w = {.set = set, .graph = graph, .out = out};
+    TRY(link_nodes(&w));
+    TRY(classify_nodes(&w));
+    for (int takes_loops = 0; takes_loops < 2; takes_loops++) {
+        for (uint32_t node = 0; node < graph->node_count; node++) {
+            size_t end =
+                takes_loops || !is_passed_through(&w, node) ? w.nodes[node].first_end : NO_END;
+            for (; end != NO_END; end = w.next_end[end]) {
+                TRY(w.is_walked[end / 2] ? STATUS_OK : walk_from(&w, node, end));
+            }
+        }
+    }
+    return STATUS_OK;
+}

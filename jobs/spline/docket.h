@@ -1,0 +1,48 @@
+/* A docket of small systems on patches, which are solved together so that they share launches.
+ *
+ * Post instances of any statements, solve them all, and read the solutions of each. They are solved
+ * by the solver's own search (jobs/solve/search.h), in double precision, with the rounding of their
+ * coefficients in its bounds: nothing that solves the exact equations is excluded. What an instance
+ * gets does not depend on those beside it. */
+#pragma once
+
+#include "jobs/spline/algebra.h"
+#include "node/device.h"
+
+typedef enum {
+    SOLUTION_SIMPLE,    /* proved to be there, and alone in a small box */
+    SOLUTION_SINGULAR,  /* a point of a multiple root or a family, found by Newton's method */
+    SOLUTION_UNDECIDED, /* the middle of a box that could be neither solved nor excluded */
+} solution_kind;
+
+typedef struct {
+    solution_kind kind;
+    double reach;                /* of one that is not simple: how far others may be from it */
+    double at[ALGEBRA_MAX_AXES]; /* the coordinates of the operands, in order */
+} solution;
+
+typedef struct docket docket;
+
+status docket_new(arena *mem, device *dev, docket **out, error *err);
+
+/* Instances are numbered from 0 since the docket was last cleared. The operands are copied. */
+status docket_post(docket *to, statement *stated, const patch *const *operands, size_t count,
+                   error *err);
+
+size_t docket_size(const docket *of);
+
+status docket_solve(docket *all, error *err);
+
+/* In place of solving: gives one undecided solution to each instance that the signs of its
+ * Bernstein coefficients do not exclude. */
+status docket_screen(docket *all, error *err);
+
+typedef struct {
+    const solution *at;
+    size_t count;
+} solution_list;
+
+solution_list docket_solutions(const docket *of, size_t number);
+
+/* Forgets the instances, and keeps what it has compiled. */
+void docket_clear(docket *all);

@@ -1,0 +1,30 @@
+/* The curves or the surfaces of one file, cut into patches.
+ *
+ * A nearest point or a first contact may lie inside a span, on an edge, or at a corner, so a model
+ * has patches of all those *features*. Edges and corners are at the ends of the domain, and at
+ * knots where the tangent may jump. */
+#pragma once
+
+#include "core/box_tree.h"
+#include "core/patch.h"
+#include "jobs/pose.h"
+
+typedef struct {
+    size_t axes;
+    nurbs_list shapes;
+    LIST(patch) features; /* the `spans` of full dimension come first */
+    size_t spans;
+    box_tree tree; /* of the features */
+    box3 bounds;
+} spline_model;
+
+/* It keeps the shapes. Points of curves that all have z = 0 lose that coordinate. */
+status model_of_shapes(arena *mem, nurbs_list shapes, spline_model *out, error *err);
+
+/* Each point is scaled, turned and then moved. */
+status shapes_placed(arena *mem, nurbs_list shapes, double scale, const pose *placed,
+                     nurbs_list *out, error *err);
+
+/* The part of a feature over a range of its first axis, in its own coordinate. */
+status model_subpatch(arena *mem, const spline_model *of, const patch *whole, interval part,
+                      patch *out, error *err);

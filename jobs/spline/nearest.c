@@ -1,0 +1,107 @@
+#include "jobs/spline/nearest.h"
+
+void common_normal(algebra *f, const patch_form *forms, size_t count) {
+    locus ends[2] = {take_operand(f, 0)};
+    ends[1] = take_operand(f, 1);
+    vector line = offset(f, ends[0], ends[1]);
+    for (size_t end = 0; end < 2; end++) {
+        for (size_t a = 0; a < forms[end].axes; a++) {
+            require_zero(f, dot(f, line, tangent(f, ends[end], a)));
+        }
+    }
+    if (count > 2) {
+        tensor weight = product(f, ends[0].weight, ends[1].weight);
+        tensor longest = product(f, take_operand(f, 2).times_weight.of[0], weight);
+        tensor allowed = product(f, longest, longest);
+        require_not_negative(f, difference(f, allowed, dot(f, line, line)));
+    }
+}
+
+foot foot_at(const patch *on, const double *at, vec3 from) {
+    foot found = {on, .point = patch_evaluate(on, at).point};
+    for (size_t a = 0; a < on->form.axes; a++) {
+        found.at[a] = at[a];
+    }
+    found.distance = vec3_distance(found.point, from);
+    return found;
+}
+
+static void consider(nearest_query *query, const patch *on, const double *at) {
+    foot found = foot_at(on, at, query->from);
+    query->nearest = found.distance < query->nearest.distance ? found : query->nearest;
+}
+
+/* Any point of the model bounds the distance, and a good one leaves few patches to solve on. */
+static void bound_distance(nearest_query *query) {
+    const spline_model *model = query->model;
+    const patch *near = &model->features.at[box_tree_near(&model->tree, query->from)];
+    double at[2] = {0, 0};
+    patch_approach(near, query->from, at);
+    consider(query, near, at);
+}
+
+typedef struct {
+    size_t query;
+    const patch *on;
+} posted_pair;
+
+typedef LIST(posted_pair) posted_list;
+
+static status post_query(docket *work, arena *mem, nearest_query *queries, size_t q,
+                         posted_list *posted, error *err) {
+    nearest_query *query = &queries[q];
+    const spline_model *model = query->model;
+    if (isinf(query->nearest.distance)) {
+        bound_distance(query);
+    }
+    double coordinates[3] = {query->from.x, query->from.y, query->from.z};
+    double reach = query->nearest.distance;
+    box3 near = box3_widen(box3_of(query->from, query->from), reach);
+    for (size_t cursor = 0, k; box_tree_next(&model->tree, near, &cursor, &k);) {
+        const patch *on = &model->features.at[k];
+        if ((query->skips_spans && k < model->spans) ||
+            box3_distance(on->bounds, query->from) > query->nearest.distance) {
+            continue;
+        }
+        if (on->form.axes == 0) {
+            consider(query, on, NULL);
+            continue;
+        }
+        patch from = patch_constant(coordinates, coordinates[2] == 0 ? 2 : 3, 0);
+        patch longest = patch_constant(&reach, 1, 4 * UNIT_ROUNDOFF * reach);
+        TRY(docket_post(work, common_normal, (const patch *[]){&from, on, &longest}, 3, err));
+        TRY(PUSH(mem, *posted, err, (posted_pair){q, on}));
+    }
+    return STATUS_OK;
+}
+
+static status answer_queries(docket *work, arena *mem, nearest_query *queries, size_t count,
+                             error *err) {
+    enum { MOST_POSTED = 1 << 14 };
+    posted_list posted = {0};
+    for (size_t q = 0; q < count;) {
+        posted.count = 0;
+        while (q < count && posted.count < MOST_POSTED) {
+            TRY(post_query(work, mem, queries, q++, &posted, err));
+        }
+        TRY(docket_solve(work, err));
+        for (size_t i = 0; i < posted.count; i++) {
+            nearest_query *query = &queries[posted.at[i].query];
+            solution_list feet = docket_solutions(work, i);
+            for (size_t k = 0; k < feet.count; k++) {
+                consider(query, posted.at[i].on, feet.at[k].at);
+                query->is_undecided |=
+                    feet.at[k].kind == SOLUTION_UNDECIDED && feet.at[k].reach > 0x1p-26;
+            }
+        }
+        docket_clear(work);
+    }
+    return STATUS_OK;
+}
+
+status find_nearest(docket *work, nearest_query *queries, size_t count, error *err) {
+    arena mem = {0};
+    status outcome = answer_queries(work, &mem, queries, count, err);
+    arena_free(&mem);
+    return outcome;
+}

@@ -1,0 +1,229 @@
+/* Newton's method on the linear part of a cell's model, for points where a cell cannot say more:
+ * samples of the arc in a chart, and roots that are singular. It proves nothing. */
+#pragma once
+
+#include "kernels/solve/chart.h"
+#include "kernels/solve/expand.h"
+#include "kernels/solve/precondition.h"
+
+enum {
+    PROJECTION_STEPS = 16,
+    /* Of Jacobi's method for the slope. Each gains at least 6 bits (see SMALLEST_PIVOT). */
+    SLOPE_SWEEPS = 6,
+    /* Enough for the linear convergence at a double root to reach the noise. */
+    WITNESS_STEPS = 48,
+};
+
+/* The preconditioner takes the shortest step, so it leaves alone an axis that is this thin. */
+#define HELD_RADIUS 0x1p-30
+
+/* After a step this short, in radii of the chart, the next is lost in rounding. */
+#define LAST_STEP 0x1p-30
+
+/* A point is found again in a higher precision if its doubt is above both of these: in radii of the
+ * chart, and against its coordinate. */
+#define DOUBT_IN_CHART 0x1p-32
+#define DOUBT_IN_COORDINATE 0x1p-51
+
+/* Drops the nonlinear terms of the equations. */
+KERNEL_FN void linearise(cell_model *model) {
+    for (uint32_t i = 0; i < model->m; i++) {
+        plan_equation equation = model->plan->equation[i];
+        for (uint32_t t = equation.first_shared; t < equation.end_term; t++) {
+            model->term[t].v = splat(0);
+        }
+        model->middle[i].v = model->term[equation.first_term].v;
+        model->own_spread[i].v = splat(0);
+    }
+}
+
+/* Gives the model the radii of the chart in `lower` and `upper`. */
+KERNEL_FN void frame_chart(cell_model *model, lanes free) {
+    for (uint32_t j = 0; j < model->n; j++) {
+        lanes share = pick(free == (double)j, splat(0.5 * HELD_RADIUS), splat(0.5));
+        model->radius[j].v = share * width_of(model, j);
+    }
+}
+
+/* Takes the step that the rows give, where `active`. Returns where it was the last one needed. */
+KERNEL_FN lane_mask step_to_arc(cell_model *model, lanes free, lane_mask active) {
+    lane_mask is_last = all_lanes();
+    for (uint32_t j = 0; j < model->n; j++) {
+        lane_mask moves = active & mask_not(free == (double)j);
+        lanes step = pick(moves, -model->row_middle[j].v, splat(0));
+        lanes least = greater(model->row_noise[j].v, splat(LAST_STEP)) * model->radius[j].v +
+                      2 * UNIT_ROUNDOFF * magnitude(model->centre[j].v);
+        is_last &= magnitude(step) * model->radius[j].v <= least;
+        model->centre[j].v += step * model->radius[j].v;
+    }
+    return is_last;
+}
+
+/* Puts the tangent into `step_up`, in local coordinates, with 1 along the free axis. */
+KERNEL_FN void find_tangent(cell_model *model, lanes free) {
+    slot *tangent = model->step_up;
+    for (uint32_t j = 0; j < model->n; j++) {
+        tangent[j].v = pick(free == (double)j, splat(1), splat(0));
+    }
+    for (int sweep = 0; sweep < SLOPE_SWEEPS; sweep++) {
+        for (uint32_t j = 0; j < model->n; j++) {
+            lanes excess = splat(0);
+            for (uint32_t k = 0; k < model->n; k++) {
+                excess += model->row_linear[j * model->n + k].v * tangent[k].v;
+            }
+            tangent[j].v -= pick(free == (double)j, splat(0), excess);
+        }
+    }
+}
+
+typedef struct {
+    lanes value, slope, doubt;
+} arc_coordinate;
+
+/* Coordinate c of the point: an unknown, or after those the value of an inequality. The slope is
+ * against the free axis. It needs the tangent. */
+KERNEL_FN arc_coordinate read_coordinate(const cell_model *model, uint32_t c, lanes free) {
+    const slot *tangent = model->step_up;
+    lanes run = entry_at(model->radius, 1, model->n, free);
+    if (c < model->n) {
+        lanes doubt = model->row_noise[c].v + magnitude(model->row_middle[c].v);
+        arc_coordinate own = {model->centre[c].v, tangent[c].v * model->radius[c].v / run,
+                              doubt * model->radius[c].v};
+        return own;
+    }
+    uint32_t i = model->m + (c - model->n);
+    const slot *linear = linear_terms(model, i);
+    lanes rise = splat(0);
+    lanes doubt = model->noise[i].v;
+    for (uint32_t j = 0; j < model->n; j++) {
+        rise += linear[j].v * tangent[j].v;
+        doubt +=
+            magnitude(linear[j].v) * (model->row_noise[j].v + magnitude(model->row_middle[j].v));
+    }
+    lanes size = 1 / model->scale[i].v;
+    arc_coordinate inequality = {linear[-1].v * size, rise * size / run, doubt * size};
+    return inequality;
+}
+
+KERNEL_FN lane_mask is_in_doubt(const cell_model *model, lanes free) {
+    lane_mask doubtful = model->singular | model->out_of_range;
+    for (uint32_t j = 0; j < model->n; j++) {
+        lanes most = greater(DOUBT_IN_CHART * model->radius[j].v,
+                             DOUBT_IN_COORDINATE * magnitude(model->centre[j].v));
+        doubtful |= mask_not((free == (double)j) | (read_coordinate(model, j, free).doubt <= most));
+    }
+    return doubtful;
+}
+
+/* Moves each point onto the arc of its chart, and keeps its coordinate along the free axis. */
+KERNEL_FN void project_points(const project_args *args, size_t first, slot *scratch) {
+    cell_model model;
+    model_lay_out(&model, &args->plan, scratch);
+    lane_items items = items_from(first, args->count, args->chosen);
+    lane_mask regular;
+    lane_items owners = model_load(&model, &args->cells, &args->data, &items, &regular);
+    double axes[SUNDER_LANES];
+    EACH_LANE(l) {
+        axes[l] = args->cells.state[items.at[l]] - (int)CELL_CHART;
+    }
+    lanes free = load_lanes(axes);
+    size_t pitch = args->cells.capacity;
+    frame_chart(&model, free);
+    for (uint32_t j = 0; j < model.n; j++) {
+        model.centre[j].v = gather(args->point + j * pitch, &items);
+    }
+    lane_mask active = all_lanes();
+    for (int step = 0;; step++) {
+        model_forget(&model);
+        expand(&model, &args->data, &owners, args->arithmetic);
+        linearise(&model);
+        precondition(&model);
+        active &= mask_not(model.singular | model.out_of_range);
+        if (step == PROJECTION_STEPS || !any_lane(active)) {
+            break;
+        }
+        active &= mask_not(step_to_arc(&model, free, active));
+    }
+    find_tangent(&model, free);
+    lane_mask retry = is_in_doubt(&model, free);
+    for (uint32_t c = 0; c < model.n + model.constraints - model.m; c++) {
+        arc_coordinate found = read_coordinate(&model, c, free);
+        double *point = args->point + c * pitch;
+        scatter(point, &items, pick(retry, gather(point, &items), found.value));
+        scatter(args->slope + c * pitch, &items, found.slope);
+        scatter(args->doubt + c * pitch, &items, found.doubt);
+    }
+    EACH_LANE(l) {
+        args->retry[items.at[l]] = LANE(retry, l) != 0;
+    }
+}
+
+/* Slopes are judged against the size of the equations on a box of this radius. */
+#define WITNESS_RADIUS 0.125
+
+/* A root is singular if a combination of the equations has slopes 2^-18 of that size. */
+#define WITNESS_PIVOT 0x1p-36
+
+/* Whether the constraints hold at the centre, within `margin` times their noise. */
+KERNEL_FN lane_mask holds_at_centre(const cell_model *model, uint32_t count, double margin) {
+    lane_mask holds = all_lanes();
+    for (uint32_t i = 0; i < count; i++) {
+        lanes value = model->term[model->plan->equation[i].first_term].v;
+        holds &= (i < model->m ? magnitude(value) : -value) <= margin * model->noise[i].v;
+    }
+    return holds;
+}
+
+/* Levenberg and Marquardt's damping by the residual, with which the method converges quadratically
+ * to a curve or surface of roots too (Yamashita and Fukushima, "On the rate of convergence of the
+ * Levenberg-Marquardt method"). */
+KERNEL_FN void damp(cell_model *model) {
+    lanes residual = splat(0);
+    for (uint32_t i = 0; i < model->m; i++) {
+        residual = greater(magnitude(model->middle[i].v) - model->noise[i].v, residual);
+    }
+    for (uint32_t i = 0; i < model->m; i++) {
+        model->own_spread[i].v = 0.5 * residual + model->noise[i].v;
+    }
+}
+
+/* For coefficients that are in doubt: looks for a singular root from the centre of each cell. */
+KERNEL_FN void find_witnesses(const project_args *args, size_t first, slot *scratch) {
+    cell_model model;
+    model_lay_out(&model, &args->plan, scratch);
+    lane_items items = items_from(first, args->count, NULL);
+    lane_mask regular;
+    lane_items owners = model_load(&model, &args->cells, &args->data, &items, &regular);
+    for (uint32_t j = 0; j < model.n; j++) {
+        model.centre[j].v = 0.5 * (model.lower[j].v + model.upper[j].v);
+        model.radius[j].v = splat(WITNESS_RADIUS);
+    }
+    lane_mask near = all_lanes();
+    for (int step = 0;; step++) {
+        model_forget(&model);
+        expand(&model, &args->data, &owners, PRECISION_DOUBLE);
+        linearise(&model);
+        damp(&model);
+        precondition(&model);
+        lane_mask active = near & mask_not(holds_at_centre(&model, model.m, 0.25));
+        if (step == WITNESS_STEPS || !any_lane(active)) {
+            break;
+        }
+        for (uint32_t j = 0; j < model.n; j++) {
+            lanes moved = model.centre[j].v - WITNESS_RADIUS * model.row_middle[j].v;
+            moved = lesser(greater(moved, splat(-1)), splat(1));
+            model.centre[j].v = pick(active, moved, model.centre[j].v);
+            lanes room = greater(width_of(&model, j), splat(0x1p-16));
+            near &= (model.centre[j].v >= model.lower[j].v - room) &
+                    (model.centre[j].v <= model.upper[j].v + room);
+        }
+    }
+    near &= holds_at_centre(&model, model.constraints, 2 * noise_margin(model.plan));
+    near &= model.blurred | has_small_pivots(&model, WITNESS_PIVOT);
+    for (uint32_t j = 0; j < model.n; j++) {
+        scatter(args->point + j * args->cells.capacity, &items, model.centre[j].v);
+    }
+    EACH_LANE(l) {
+        args->is_witness[items.at[l]] = LANE(near, l) != 0;
+    }
+}
