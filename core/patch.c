@@ -214,6 +214,15 @@ patch_point patch_evaluate(const patch *of, const double *at) {
                          jet[3][0]};
 }
 
+vec3 patch_middle(const patch *of) {
+    const double *constants = of->coefficients;
+    size_t pitch = patch_terms(of->form);
+    vec3 point = {constants[0], constants[pitch],
+                  of->form.dimension > 2 ? constants[2 * pitch] : 0};
+    return of->form.is_rational ? vec3_scale(point, 1 / constants[of->form.dimension * pitch])
+                                : point;
+}
+
 void patch_parameters(const patch *of, const double *at, double *out) {
     for (size_t a = 0; a < 2; a++) {
         interval range = of->range[a];

@@ -58,6 +58,8 @@ typedef struct {
 /* `at` has a coordinate for each of the patch's own axes, as do the tangents. */
 patch_point patch_evaluate(const patch *of, const double *at);
 
+vec3 patch_middle(const patch *of);
+
 /* The spline's two parameters there. */
 void patch_parameters(const patch *of, const double *at, double *out);
 

@@ -11,7 +11,7 @@ void print_overview_help(const command_list *commands) {
            "       sunder --version\n\n"
            "commands:\n");
     for (size_t i = 0; i < commands->count; i++) {
-        printf("  %-10s%s\n", commands->at[i].name, commands->at[i].summary);
+        printf("  %-11s%s\n", commands->at[i].name, commands->at[i].summary);
     }
     printf("\n'sunder COMMAND --help' has its options and examples.\n\n"
            "exit status:\n"

@@ -53,8 +53,9 @@ static const command TOOLS[] = {
 
 static status add_job(arena *mem, const job *added, command_list *commands, error *err) {
     char *operands = arena_text(mem, "", 0);
-    for (size_t i = 0; added->inputs[i] && operands; i++) {
-        operands = arena_printf(mem, "%s %s", operands, added->inputs[i]);
+    for (size_t i = 0; job_needs_input(added, i) && operands; i++) {
+        bool has_more = added->optional_inputs > 0 && !job_needs_input(added, i + 1);
+        operands = arena_printf(mem, "%s %s%s", operands, added->inputs[i], has_more ? " ..." : "");
     }
     TRY(HAVE(operands, err));
     for (char *letter = operands; *letter; letter++) {

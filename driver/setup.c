@@ -136,6 +136,9 @@ static status read_operands(arena *mem, const command_line *line, job_setup *set
         if (batch_find(&setup->request.cases, kind->inputs[i]) != NO_SETTING) {
             continue;
         }
+        if (used == line->operands.count && !job_needs_input(kind, i)) {
+            break;
+        }
         if (used == line->operands.count) {
             return FAIL(err, STATUS_INPUT, "the %s is missing: sunder %s%s [OPTIONS]",
                         kind->inputs[i], kind->name, line->chosen->operands);

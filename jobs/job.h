@@ -23,7 +23,7 @@ typedef struct {
     const char *help;
 } option;
 
-enum { JOB_MAX_INPUTS = 4, JOB_MAX_OPTIONS = 8 };
+enum { JOB_MAX_INPUTS = 12, JOB_MAX_OPTIONS = 8 };
 
 typedef struct {
     size_t input;     /* which of the job's inputs it is */
@@ -93,6 +93,7 @@ void job_end_case(job_merge *merge, case_status outcome, const char *message);
 typedef struct {
     const char *name, *summary;
     const char *inputs[JOB_MAX_INPUTS + 1]; /* their names as table columns; NULL ends the list */
+    size_t optional_inputs;                 /* so many at its end may be left out */
     option options[JOB_MAX_OPTIONS + 1];    /* one with no name ends the list */
     const char *details, *examples;         /* for --help */
 
@@ -112,6 +113,11 @@ typedef struct {
     status (*run)(const void *problem, job_task *task, error *err);
     status (*merge)(const void *problem, job_merge *merge, error *err);
 } job;
+
+static inline bool job_needs_input(const job *kind, size_t input) {
+    return input + kind->optional_inputs < JOB_MAX_INPUTS &&
+           kind->inputs[input + kind->optional_inputs] != NULL;
+}
 
 /* Every job. NULL ends the list. */
 extern const job *const JOBS[];

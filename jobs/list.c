@@ -1,5 +1,6 @@
-#include "jobs/job.h"
+#include "jobs/applications/application.h"
 #include "jobs/minkowski/minkowski.h"
 #include "jobs/solve/solve.h"
 
-const job *const JOBS[] = {&SOLVE_JOB, &MINKOWSKI_JOB, NULL};
+const job *const JOBS[] = {
+    &SOLVE_JOB, &MINKOWSKI_JOB, &HAUSDORFF_JOB, &CONTACT_JOB, &RAYTRAP_JOB, &BISECTOR_JOB, NULL};

@@ -3,6 +3,8 @@
 #include <string.h>
 #include <strings.h>
 
+#include "jobs/minkowski/minkowski.h"
+
 /* Of the size: 4,500 steps of the grid, or about 70 times the error of a vertex. */
 #define LEAST_TOLERANCE 1e-12
 
@@ -35,8 +37,6 @@ static status read_options(const job_request *request, sum_request *given, error
 
 static status claim_settings(job_request *request, minkowski_problem *problem, error *err) {
     batch *cases = &request->cases;
-    problem->inputs[0].setting = batch_find(cases, "a");
-    problem->inputs[1].setting = batch_find(cases, "b");
     TRY(batch_claim(cases, "scale-b", SETTING_NUMBER, &problem->scale_setting, err));
     TRY(batch_claim(cases, "reflect-b", SETTING_TEXT, &problem->reflect_setting, err));
     TRY(batch_claim(cases, "tolerance", SETTING_NUMBER, &problem->tolerance_setting, err));
@@ -44,45 +44,25 @@ static status claim_settings(job_request *request, minkowski_problem *problem, e
                       request->options[MINKOWSKI_TRANSLATE], &problem->poses, err);
 }
 
-/* A file that both inputs name is parsed once. */
-static status read_solids(arena *mem, job_request *request, minkowski_problem *problem,
-                          error *err) {
-    key_set *paths;
-    struct {
-        solid shape;
-        const char *fault;
-    } * parsed;
-    TRY(key_set_new(mem, 1, &paths, err));
-    TRY(NEW(mem, parsed, request->files.count, err));
-    for (size_t f = 0; f < request->files.count; f++) {
-        input_file *file = &request->files.at[f];
-        solid_shelf *shelf = &problem->inputs[file->input];
-        size_t known = paths->count;
-        size_t s;
-        TRY(key_set_add_text(paths, file->path, &s, err));
-        if (s == known && !file->fault) {
-            status outcome = solid_of_file(mem, file, request->notices, &parsed[s].shape, err);
-            TRY(job_excuse_file(mem, file, outcome, err));
-        }
-        file->fault = parsed[s].fault = file->fault ? file->fault : parsed[s].fault;
-        problem->most_triangles =
-            MAX(problem->most_triangles, parsed[s].shape.tables.triangle_count);
-        TRY(PUSH(mem, shelf->solids, err, parsed[s].shape));
-        TRY(key_set_add_text(shelf->names, file->name, &s, err));
-    }
-    return STATUS_OK;
+static status read_solid(arena *mem, const input_file *file, buffer *notices, void *item,
+                         error *err) {
+    return solid_of_file(mem, file, notices, item, err);
 }
 
 status minkowski_load(arena *mem, job_request *request, void **problem, error *err) {
     minkowski_problem *loaded;
     TRY(NEW(mem, loaded, 1, err));
     *problem = loaded;
-    TRY(key_set_new(mem, 1, &loaded->inputs[0].names, err));
-    TRY(key_set_new(mem, 1, &loaded->inputs[1].names, err));
     TRY(read_options(request, &loaded->given, err));
     request->seed = loaded->given.seed;
     TRY(claim_settings(request, loaded, err));
-    return read_solids(mem, request, loaded, err);
+    shelf_kind kind = {sizeof(solid), .read = read_solid};
+    TRY(shelf_load(mem, &MINKOWSKI_JOB, request, kind, &loaded->solids, err));
+    for (size_t s = 0; s < loaded->solids.item_count; s++) {
+        const solid *next = (const solid *)loaded->solids.items + s;
+        loaded->most_triangles = MAX(loaded->most_triangles, next->tables.triangle_count);
+    }
+    return STATUS_OK;
 }
 
 static status parse_flag(const char *text, bool *out, error *err) {
@@ -127,12 +107,7 @@ status sum_of_case(const minkowski_problem *problem, case_range *cases, size_t i
                    sum_request *out, error *err) {
     *out = problem->given;
     for (size_t s = 0; s < 2; s++) {
-        const solid_shelf *shelf = &problem->inputs[s];
-        bool named = shelf->setting != NO_SETTING;
-        out->solids[s] =
-            &shelf->solids.at[named ? key_set_find_text(shelf->names,
-                                                        case_text(cases, index, shelf->setting))
-                                    : 0];
+        out->solids[s] = shelf_item(&problem->solids, s, cases, index);
     }
     if (problem->reflect_setting != NO_SETTING &&
         !case_is_blank(cases, index, problem->reflect_setting)) {

@@ -1,17 +1,10 @@
 /* What all cases of a batch share, and the parts of the job that read it. */
 #pragma once
 
-#include "core/key_set.h"
 #include "jobs/minkowski/sum.h"
+#include "jobs/shelf.h"
 
 enum { MINKOWSKI_SCALE, MINKOWSKI_REFLECT, MINKOWSKI_ROTATE, MINKOWSKI_TRANSLATE, MINKOWSKI_SEED };
-
-/* The meshes that one input names. */
-typedef struct {
-    key_set *names;
-    LIST(solid) solids;
-    size_t setting;
-} solid_shelf;
 
 typedef struct {
     size_t volume, area, shells, facets, attempts;
@@ -21,7 +14,7 @@ typedef struct {
 
 typedef struct {
     size_t most_triangles;
-    solid_shelf inputs[2];
+    shelf solids;
     sum_request given; /* by the options */
     pose_settings poses;
     size_t scale_setting, reflect_setting, tolerance_setting;

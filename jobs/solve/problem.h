@@ -2,9 +2,9 @@
 #pragma once
 
 #include "core/spline_system.h"
+#include "jobs/assignments.h"
 #include "jobs/curves/columns.h"
 #include "jobs/job.h"
-#include "jobs/solve/assignments.h"
 #include "jobs/solve/plan.h"
 
 typedef struct {

@@ -151,6 +151,15 @@ vector tangent(algebra *f, locus of, size_t axis) {
     return along;
 }
 
+locus locus_at(algebra *f, locus curve, tensor parameter) {
+    for (size_t c = 0; c < 3; c++) {
+        curve.times_weight.of[c] =
+            substitute(f, curve.times_weight.of[c], curve.first_axis, parameter);
+    }
+    curve.weight = substitute(f, curve.weight, curve.first_axis, parameter);
+    return curve;
+}
+
 void require_zero(algebra *f, tensor a) {
     RECORD(f, mem, required[0], a.id);
 }

@@ -61,6 +61,9 @@ vector offset(algebra *f, locus from, locus to);
  * vanishes at a pole, so that a pole is no root of every equation that has it. */
 vector tangent(algebra *f, locus of, size_t axis);
 
+/* A curve at a parameter that depends on other unknowns. */
+locus locus_at(algebra *f, locus curve, tensor parameter);
+
 void require_zero(algebra *f, tensor a);
 void require_not_negative(algebra *f, tensor a);
 

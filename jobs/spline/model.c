@@ -104,6 +104,30 @@ status shapes_placed(arena *mem, nurbs_list shapes, double scale, const pose *pl
     return STATUS_OK;
 }
 
+/* Spans are in order of their ranges, the first axis first. */
+const patch *model_locate(const spline_model *of, const double *parameters, double *at) {
+    const nurbs *shape = &of->shapes.at[0];
+    double starts[2] = {0, 0};
+    for (size_t a = 0; a < of->axes; a++) {
+        const double *knots = shape->knots[a];
+        size_t k = knot_span(knots, shape->degree[a], shape->size[a], parameters[a]);
+        starts[a] = knots[k];
+        at[a] = 2 * (parameters[a] - knots[k]) / (knots[k + 1] - knots[k]) - 1;
+    }
+    size_t low = 0;
+    for (size_t high = of->spans - 1; low < high;) {
+        size_t middle = (low + high + 1) / 2;
+        const interval *range = of->features.at[middle].range;
+        if (range[0].lower < starts[0] ||
+            (range[0].lower == starts[0] && range[1].lower <= starts[1])) {
+            low = middle;
+        } else {
+            high = middle - 1;
+        }
+    }
+    return &of->features.at[low];
+}
+
 status model_subpatch(arena *mem, const spline_model *of, const patch *whole, interval part,
                       patch *out, error *err) {
     double ends[2][2];

@@ -25,6 +25,9 @@ status model_of_shapes(arena *mem, nurbs_list shapes, spline_model *out, error *
 status shapes_placed(arena *mem, nurbs_list shapes, double scale, const pose *placed,
                      nurbs_list *out, error *err);
 
+/* The span of a model of one shape that holds these parameters, and their coordinates in it. */
+const patch *model_locate(const spline_model *of, const double *parameters, double *at);
+
 /* The part of a feature over a range of its first axis, in its own coordinate. */
 status model_subpatch(arena *mem, const spline_model *of, const patch *whole, interval part,
                       patch *out, error *err);

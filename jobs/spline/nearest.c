@@ -54,6 +54,9 @@ static status post_query(docket *work, arena *mem, nearest_query *queries, size_
     if (isinf(query->nearest.distance)) {
         bound_distance(query);
     }
+    if (!(query->nearest.distance > 0)) {
+        return STATUS_OK;
+    }
     double coordinates[3] = {query->from.x, query->from.y, query->from.z};
     double reach = query->nearest.distance;
     box3 near = box3_widen(box3_of(query->from, query->from), reach);

@@ -11,7 +11,13 @@ import h5py
 
 OK, INCOMPLETE, FAILED, TIMED_OUT = range(4)
 
-TAKE_A_DEVICE = {"solve", "minkowski", "trial", "devices"}
+TAKE_A_DEVICE = {"solve", "minkowski", "trial", "devices"} | {
+    "hausdorff",
+    "contact",
+    "raytrap",
+    "bisector",
+    "intersect",
+}
 
 MPI_SETTINGS = {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",

@@ -1,4 +1,4 @@
-#include "jobs/solve/assignments.h"
+#include "jobs/assignments.h"
 
 #include <ctype.h>
 #include <math.h>

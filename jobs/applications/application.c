@@ -1,0 +1,283 @@
+#include "jobs/applications/application.h"
+
+#include "io/geomdl.h"
+#include "jobs/assignments.h"
+
+enum {
+    DEFAULT_SAMPLES = 80,
+    MOST_CASES = 256,
+    /* After this many tasks' worth of keys, a task starts no more cases. */
+    TASKS_IN_ALL = 8,
+};
+
+#define MOST_GRID_POINTS 1e8
+
+/* Equations multiply up to a dozen lengths. */
+#define LEAST_SIZE 1e-18
+
+/* Against the largest coordinate, whose rounding must be well within a tolerance. */
+#define LEAST_TOLERANCE 1e-13
+
+typedef struct {
+    const application *own;
+    shelf models;
+    scene given; /* by the options */
+    bool moves_b;
+    pose_settings poses;
+    size_t tolerance_setting;
+    size_t columns[APPLICATION_MAX_COLUMNS];
+    spline_columns splines;
+} spline_problem;
+
+status require_shapes(const spline_model *model, size_t axes, size_t dimensions, bool only_one,
+                      error *err) {
+    static const char *const NAMES[] = {"", "curve", "surface"};
+    if (model->axes != axes) {
+        return FAIL(err, STATUS_INPUT, "shape.type: expected a %s here, and this is a %s",
+                    NAMES[axes], NAMES[model->axes]);
+    }
+    if (only_one && model->shapes.count > 1) {
+        return FAIL(err, STATUS_INPUT, "shape.data: expected one %s here, and there are %zu",
+                    NAMES[axes], model->shapes.count);
+    }
+    for (size_t s = 0; s < model->shapes.count; s++) {
+        if (model->shapes.at[s].dimension > dimensions) {
+            return FAIL(err, STATUS_INPUT,
+                        "shape.data[%zu].dimension: it is %zu, and the most here is %zu%s", s,
+                        model->shapes.at[s].dimension, dimensions,
+                        dimensions == 2 ? ", or 3 with every z at 0" : "");
+        }
+    }
+    return STATUS_OK;
+}
+
+static status read_model(arena *mem, const input_file *file, buffer *notices, void *item,
+                         error *err) {
+    (void)notices;
+    nurbs_list shapes = {0};
+    TRY(geomdl_parse(mem, file->path, file->bytes, &shapes, err));
+    return model_of_shapes(mem, shapes, item, err);
+}
+
+static status read_samples(arena *mem, const char *text, size_t *samples, error *err) {
+    assignment_list counts = {0};
+    TRY(parse_counts(mem, text, &counts, err));
+    size_t known = count_for(&counts, "", false) > 0;
+    for (size_t a = 0; a < 2; a++) {
+        const char *name = a == 0 ? "u" : "v";
+        known += count_for(&counts, name, false) > 0;
+        samples[a] = count_for(&counts, name, true);
+        samples[a] = samples[a] > 0 ? samples[a] : DEFAULT_SAMPLES;
+    }
+    if (known < counts.count) {
+        return FAIL(err, STATUS_INPUT, "the parameters of A are called u and v");
+    }
+    return (double)samples[0] * (double)samples[1] <= MOST_GRID_POINTS
+               ? STATUS_OK
+               : FAIL(err, STATUS_INPUT, "the grid has over %g points", MOST_GRID_POINTS);
+}
+
+status application_load(arena *mem, const application *own, job_request *request, void **problem,
+                        error *err) {
+    spline_problem *loaded;
+    TRY(NEW(mem, loaded, 1, err));
+    *problem = loaded;
+    loaded->own = own;
+    loaded->moves_b = own->command->options[APPLICATION_ROTATE].name != NULL;
+    const char *const *options = request->options;
+    TRY(read_tolerance(request, &loaded->given.tolerance, err));
+    TRY(batch_claim(&request->cases, "tolerance", SETTING_NUMBER, &loaded->tolerance_setting, err));
+    TRY(loaded->moves_b ? pose_claim(&request->cases, options[APPLICATION_ROTATE],
+                                     options[APPLICATION_TRANSLATE], &loaded->poses, err)
+                        : STATUS_OK);
+    TRY_AT(read_samples(mem, options[APPLICATION_SAMPLE], loaded->given.samples, err), err,
+           "--sample: ");
+    shelf_kind kind = {sizeof(spline_model), read_model, own->accept};
+    return shelf_load(mem, own->command, request, kind, &loaded->models, err);
+}
+
+/* B is not yet in its pose, and the size is that of the largest model. */
+static status read_scene(const spline_problem *problem, case_range *cases, size_t index, scene *out,
+                         pose *placed, error *err) {
+    *out = problem->given;
+    *placed = (pose){0};
+    for (; out->count < problem->models.input_count; out->count++) {
+        const spline_model *next = shelf_item(&problem->models, out->count, cases, index);
+        out->models[out->count] = next;
+        out->size = fmax(out->size, box3_extent(next->bounds));
+        out->magnitude = fmax(out->magnitude, box3_magnitude(next->bounds));
+    }
+    TRY(problem->moves_b ? pose_of_case(&problem->poses, cases, index, placed, err) : STATUS_OK);
+    out->magnitude += vec3_max_norm(placed->shift);
+    if (!(out->magnitude >= LEAST_SIZE && out->magnitude <= 1 / LEAST_SIZE)) {
+        return FAIL(err, STATUS_INPUT,
+                    "the coordinates reach %g; use a unit in which that is "
+                    "between %g and %g",
+                    out->magnitude, LEAST_SIZE, 1 / LEAST_SIZE);
+    }
+    TRY(tolerance_of_case(cases, index, problem->tolerance_setting, &out->tolerance, err));
+    if (out->tolerance > 0 && out->tolerance < LEAST_TOLERANCE * out->magnitude) {
+        return FAIL(err, STATUS_INPUT,
+                    "for coordinates up to %g, double precision needs a "
+                    "--tolerance of at least %.1e",
+                    out->magnitude, 1.1 * LEAST_TOLERANCE * out->magnitude);
+    }
+    return STATUS_OK;
+}
+
+static status build_scene(const spline_problem *problem, workbench *bench, case_range *cases,
+                          size_t index, scene **out) {
+    pose placed;
+    TRY(NEW(bench->mem, *out, 1, bench->err));
+    TRY(read_scene(problem, cases, index, *out, &placed, bench->err));
+    if (vec3_max_norm(placed.degrees) == 0 && vec3_max_norm(placed.shift) == 0) {
+        return STATUS_OK;
+    }
+    nurbs_list shapes;
+    spline_model *moved;
+    TRY(shapes_placed(bench->mem, (*out)->models[1]->shapes, 1, &placed, &shapes, bench->err));
+    TRY(NEW(bench->mem, moved, 1, bench->err));
+    (*out)->models[1] = moved;
+    return model_of_shapes(bench->mem, shapes, moved, bench->err);
+}
+
+status application_check(const void *problem, arena *mem, void **scratch, case_range *one,
+                         error *err) {
+    (void)mem;
+    (void)scratch;
+    return read_scene(problem, one, one->first, &(scene){0}, &(pose){0}, err);
+}
+
+status application_describe(arena *mem, void *problem, layout *shape, error *err) {
+    spline_problem *described = problem;
+    const application *own = described->own;
+    TRY(own->describe(mem, described->models.input_count, shape, described->columns, err));
+    return splines_describe(mem, shape, own->splines, &described->splines, err);
+}
+
+size_t application_split(const void *problem, size_t wanted) {
+    (void)problem;
+    return MIN(wanted, MOST_CASES);
+}
+
+typedef struct {
+    const spline_problem *problem;
+    job_task *task;
+    workbench bench;
+    LIST(share) shares;
+    size_t keys; /* in them */
+} runner;
+
+static status solve_shares(runner *r) {
+    TRY(r->shares.count > 0 ? r->problem->own->solve(&r->bench, r->shares.at, r->shares.count)
+                            : STATUS_OK);
+    for (const share *next = r->shares.at; next < r->shares.at + r->shares.count; next++) {
+        TRY(buffer_check(next->found, r->bench.err));
+        job_report(r->task, next->index, buffer_span(next->found));
+    }
+    arena_free(r->bench.mem);
+    r->shares.count = r->keys = 0;
+    return STATUS_OK;
+}
+
+/* Takes on a case's keys, or deals them to other tasks if they are too many. */
+static status add_case(runner *r, size_t index) {
+    const application *own = r->problem->own;
+    workbench *bench = &r->bench;
+    scene *given;
+    buffer *keys;
+    TRY(build_scene(r->problem, bench, &r->task->cases, index, &given));
+    TRY(buffer_new(bench->mem, 2, &keys, bench->err));
+    buffer_put(keys, r->task->work.data, r->task->work.size);
+    TRY(r->task->work.size > 0 ? STATUS_OK : own->list(bench, given, keys));
+    TRY(buffer_check(keys, bench->err));
+    size_t count = keys->size / own->key_size;
+    size_t tasks = stretch_count(count, own->keys_per_task);
+    for (size_t t = 0; t < tasks && tasks > 1; t++) {
+        stretch some = stretch_of(count, tasks, t);
+        span work = {keys->data + some.first * own->key_size, .size = some.count * own->key_size};
+        job_leave_work(r->task, index, work);
+    }
+    r->keys += count;
+    share all = {index, given, keys->data, count, keys + 1};
+    return tasks == 1 ? PUSH(r->task->mem, r->shares, bench->err, all) : STATUS_OK;
+}
+
+status application_run(const void *problem, job_task *task, error *err) {
+    runner r = {problem, task, .bench = {.err = err}};
+    size_t per_task = r.problem->own->keys_per_task;
+    TRY(docket_new(task->mem, task->dev, &r.bench.systems, err));
+    TRY(arena_within(task->mem, &r.bench.mem, err));
+    stretch rest = {task->cases.first, task->cases.count};
+    for (size_t done = 0; rest.count > 0 && done < TASKS_IN_ALL * per_task;) {
+        TRY(add_case(&r, rest.first));
+        rest = (stretch){rest.first + 1, rest.count - 1};
+        if (r.keys >= per_task || rest.count == 0) {
+            done += r.keys;
+            TRY(solve_shares(&r));
+        }
+    }
+    for (size_t h = 0; h < MIN(rest.count, 2); h++) {
+        job_leave_cases(task, stretch_within(rest, MIN(rest.count, 2), h));
+    }
+    return STATUS_OK;
+}
+
+status solve_each_key(workbench *bench, const share *shares, size_t count, size_t key_size,
+                      key_poster *post) {
+    for (const share *next = shares; next < shares + count; next++) {
+        for (size_t k = 0; k < next->count; k++) {
+            TRY(post(bench, next->given, (const char *)next->keys + k * key_size));
+        }
+    }
+    TRY(docket_solve(bench->systems, bench->err));
+    size_t number = 0;
+    for (const share *next = shares; next < shares + count; next++) {
+        for (size_t k = 0; k < next->count; k++) {
+            solution_list found = docket_solutions(bench->systems, number++);
+            for (size_t s = 0; s < found.count; s++) {
+                buffer_put(next->found, &found.at[s], sizeof(solution));
+                buffer_put(next->found, (const char *)next->keys + k * key_size, key_size);
+            }
+        }
+    }
+    docket_clear(bench->systems);
+    return STATUS_OK;
+}
+
+void put_polyline(answer *to, const vec3 *points, size_t count) {
+    double coordinates[3 * (JOB_MAX_INPUTS + 1)];
+    double knots[JOB_MAX_INPUTS + 3];
+    size_t dimension = to->out->shape->columns.at[to->splines.at->point].width;
+    for (size_t k = 0; k < count * dimension; k++) {
+        coordinates[k] = vec3_along(points[k / dimension], (int)(k % dimension));
+    }
+    for (size_t k = 0; k < count + 2; k++) {
+        knots[k] = (double)(MIN(MAX(k, 1), count) - 1);
+    }
+    nurbs line = {1, dimension, {1, 0}, {count, 1}, {knots, NULL}, coordinates, NULL};
+    splines_put(&to->splines, &line, 0);
+}
+
+status application_merge(const void *problem, job_merge *merge, error *err) {
+    const spline_problem *merged = problem;
+    workbench bench = {.err = err};
+    TRY(docket_new(merge->mem, merge->dev, &bench.systems, err));
+    TRY(arena_within(merge->mem, &bench.mem, err));
+    for (size_t c = 0; c < merge->cases.count; c++) {
+        scene *given;
+        buffer *found;
+        TRY(build_scene(merged, &bench, &merge->cases, merge->cases.first + c, &given));
+        TRY(buffer_new(bench.mem, 1, &found, err));
+        for (size_t r = 0; r < merge->reports[c].count; r++) {
+            buffer_put(found, merge->reports[c].at[r].data, merge->reports[c].at[r].size);
+        }
+        TRY(buffer_check(found, err));
+        answer to = {merge->out, merged->columns, .splines = {merge->out, .at = &merged->splines}};
+        TRY(merged->own->read(&bench, given, found->data, found->size, &to));
+        splines_end_case(&to.splines);
+        job_end_case(merge, to.trouble ? CASE_INCOMPLETE : CASE_OK, to.trouble ? to.trouble : "");
+        arena_free(bench.mem);
+    }
+    return STATUS_OK;
+}

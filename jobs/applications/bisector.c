@@ -1,0 +1,291 @@
+/* `sunder bisector`: the points that are as far from one surface as from another.
+ *
+ * At a point P of A with normal n, the ball that touches A there and passes through Q has the
+ * signed radius |d|^2 / (2 n.d), where d = Q - P. Its centre is a foot's distance from B if
+ *
+ *     n |d|^2 - 2 (n.d) d,
+ *
+ * which points from Q to the centre, is normal to B (Elber and Kim, "A computational model for
+ * nonrational bisector surfaces"). On each side the smallest such ball is kept, unless A or an edge
+ * of B reaches into it. */
+#include "jobs/applications/application.h"
+#include "jobs/spline/nearest.h"
+#include "jobs/spline/surface_fit.h"
+
+/* Of the size. */
+#define DEFAULT_TOLERANCE 1e-6
+#define LARGEST_RADIUS 1e6
+#define ON_BOTH 1e-6   /* a double root, where the surfaces cross, is found to about this */
+#define INTRUSION 1e-8 /* what must reach into a ball to spoil it, with a share of its radius too  \
+                        */
+
+/* The number of a grid point. */
+typedef uint32_t key;
+
+typedef struct {
+    uint64_t number; /* twice the key, plus 1 on the side away from the normal */
+    vec3 centre;
+    double radius;
+    double uv[2], st[2];
+    uint64_t face, is_undecided;
+} ball;
+
+typedef struct {
+    const share *from;
+    vec3 point, normal;
+    ball sides[2];
+    size_t first_system, end_system;
+} site;
+
+static void equidistant(algebra *f, const patch_form *forms, size_t count) {
+    (void)forms;
+    (void)count;
+    locus point = take_operand(f, 0);
+    vector normal = take_operand(f, 1).times_weight;
+    locus other = take_operand(f, 2);
+    vector chord = offset(f, point, other);
+    tensor square = dot(f, chord, chord);
+    tensor height = dot(f, normal, chord);
+    tensor twice = sum(f, height, height);
+    for (size_t a = 0; a < 2; a++) {
+        vector along = tangent(f, other, a);
+        tensor outward = product(f, square, dot(f, normal, along));
+        require_zero(f, difference(f, outward, product(f, twice, dot(f, chord, along))));
+    }
+}
+
+static double grid_parameter(const nurbs *of, size_t a, size_t k, size_t samples) {
+    interval domain = {of->knots[a][of->degree[a]], of->knots[a][of->size[a]]};
+    return fmin(interval_at(domain, 2 * (double)k / (double)(samples - 1) - 1), domain.upper);
+}
+
+static site site_of(const share *from, key number) {
+    const scene *given = from->given;
+    const spline_model *a = given->models[0];
+    double uv[2] = {grid_parameter(a->shapes.at, 0, number / given->samples[1], given->samples[0]),
+                    grid_parameter(a->shapes.at, 1, number % given->samples[1], given->samples[1])};
+    double at[2];
+    const patch *on = model_locate(a, uv, at);
+    site made = {from, patch_evaluate(on, at).point, .normal = patch_normal(on, at)};
+    for (size_t side = 0; side < 2; side++) {
+        made.sides[side] =
+            (ball){2 * (uint64_t)number + side, .radius = LARGEST_RADIUS * given->size,
+                   .uv = {uv[0], uv[1]}, .face = UINT64_MAX};
+    }
+    return made;
+}
+
+static double signed_radius(const site *of, vec3 through) {
+    vec3 chord = vec3_sub(through, of->point);
+    return vec3_dot(chord, chord) / (2 * vec3_dot(of->normal, chord));
+}
+
+static vec3 centre_of(const site *of, size_t side, double radius) {
+    return vec3_add(of->point, vec3_scale(of->normal, side ? -radius : radius));
+}
+
+typedef LIST(size_t) index_list;
+
+/* The ball through any point of B holds the smallest one, so only patches that reach into it count.
+ */
+static status post_site(workbench *bench, site *of, index_list *patches) {
+    const scene *given = of->from->given;
+    const spline_model *b = given->models[1];
+    double most[2] = {of->sides[0].radius, of->sides[1].radius};
+    for (size_t k = 0; k < b->spans; k++) {
+        double radius = signed_radius(of, patch_middle(&b->features.at[k]));
+        most[radius < 0] = fmin(most[radius < 0], fabs(radius));
+    }
+    patch point = patch_constant(&of->point.x, 3, 4 * UNIT_ROUNDOFF * given->magnitude);
+    patch normal = patch_constant(&of->normal.x, 3, 4 * UNIT_ROUNDOFF);
+    of->first_system = patches->count;
+    for (size_t k = 0; k < b->spans && vec3_max_norm(of->normal) > 0; k++) {
+        const patch *on = &b->features.at[k];
+        bool is_reached = false;
+        for (size_t side = 0; side < 2; side++) {
+            double room = most[side] + INTRUSION * (given->size + most[side]);
+            is_reached |= box3_distance(on->bounds, centre_of(of, side, most[side])) <= room;
+        }
+        const patch *operands[] = {&point, &normal, on};
+        TRY(is_reached ? docket_post(bench->systems, equidistant, operands, 3, bench->err)
+                       : STATUS_OK);
+        TRY(is_reached ? PUSH(bench->mem, *patches, bench->err, k) : STATUS_OK);
+    }
+    of->end_system = patches->count;
+    return STATUS_OK;
+}
+
+/* Where the surfaces cross, the ball of no radius serves both sides. */
+static void consider(site *of, const patch *on, const solution *found) {
+    vec3 through = patch_evaluate(on, found->at).point;
+    bool is_on_both = found->kind != SOLUTION_SIMPLE &&
+                      vec3_distance(through, of->point) <= ON_BOTH * of->from->given->size;
+    double radius = is_on_both ? 0 : signed_radius(of, through);
+    for (size_t side = 0; side < 2; side++) {
+        ball *best = &of->sides[side];
+        if (!(is_on_both || (radius < 0) == side) || !(fabs(radius) < best->radius)) {
+            continue;
+        }
+        best->radius = fabs(radius);
+        best->centre = centre_of(of, side, best->radius);
+        best->face = on->shape;
+        best->is_undecided = found->kind == SOLUTION_UNDECIDED && !is_on_both;
+        patch_parameters(on, found->at, best->st);
+    }
+}
+
+static status report_empty_balls(workbench *bench, site *sites, size_t count) {
+    nearest_query *queries;
+    TRY(NEW(bench->mem, queries, 4 * count, bench->err));
+    nearest_query *next = queries;
+    for (size_t k = 0; k < 4 * count; k++) {
+        const scene *given = sites[k / 4].from->given;
+        const ball *own = &sites[k / 4].sides[k / 2 % 2];
+        double reach = own->radius - INTRUSION * (given->size + own->radius);
+        if (own->face != UINT64_MAX) {
+            *next++ = (nearest_query){given->models[k % 2], own->centre, k % 2,
+                                      .nearest = {.distance = reach}};
+        }
+    }
+    TRY(find_nearest(bench->systems, queries, (size_t)(next - queries), bench->err));
+    next = queries;
+    for (size_t k = 0; k < 2 * count; k++) {
+        ball *own = &sites[k / 2].sides[k % 2];
+        if (own->face != UINT64_MAX) {
+            own->is_undecided |= next[0].is_undecided || next[1].is_undecided;
+            bool is_empty = !next[0].nearest.on && !next[1].nearest.on;
+            buffer_put(sites[k / 2].from->found, own, is_empty ? sizeof *own : 0);
+            next += 2;
+        }
+    }
+    return STATUS_OK;
+}
+
+static status solve(workbench *bench, const share *shares, size_t count) {
+    LIST(site) sites = {0};
+    index_list patches = {0};
+    for (const share *from = shares; from < shares + count; from++) {
+        for (size_t k = 0; k < from->count; k++) {
+            TRY(PUSH(bench->mem, sites, bench->err, site_of(from, ((const key *)from->keys)[k])));
+            TRY(post_site(bench, &sites.at[sites.count - 1], &patches));
+        }
+    }
+    TRY(docket_solve(bench->systems, bench->err));
+    for (site *next = sites.at; next < sites.at + sites.count; next++) {
+        for (size_t i = next->first_system; i < next->end_system; i++) {
+            solution_list found = docket_solutions(bench->systems, i);
+            for (size_t k = 0; k < found.count; k++) {
+                consider(next, &next->from->given->models[1]->features.at[patches.at[i]],
+                         &found.at[k]);
+            }
+        }
+    }
+    docket_clear(bench->systems);
+    return report_empty_balls(bench, sites.at, sites.count);
+}
+
+static status list(workbench *bench, const scene *given, buffer *keys) {
+    (void)bench;
+    for (key number = 0; number < given->samples[0] * given->samples[1]; number++) {
+        buffer_put(keys, &number, sizeof number);
+    }
+    return STATUS_OK;
+}
+
+enum { SAMPLES, FIT_ERROR, ROWS, POINT, RADIUS, UV, ST, FACE, SIDE, SPLINE };
+
+/* Gives the number of the side's spline, or -1 if it has too few samples for one. */
+static status fit_side(workbench *bench, const scene *given, const ball *all, size_t count,
+                       size_t side, answer *to, int64_t *spline, double *worst) {
+    LIST(surface_sample) samples = {0};
+    for (const ball *next = all; next < all + count; next++) {
+        surface_sample own = {{next->uv[0], next->uv[1]}, next->centre};
+        bool is_own = next->number % 2 == side && !next->is_undecided;
+        TRY(is_own ? PUSH(bench->mem, samples, bench->err, own) : STATUS_OK);
+    }
+    double tolerance = given->tolerance > 0 ? given->tolerance : DEFAULT_TOLERANCE * given->size;
+    surface_fit fit;
+    TRY(fit_surface(bench->mem, samples.at, samples.count, tolerance, &fit, bench->err));
+    *spline = fit.surface.axes > 0 ? (int64_t)to->splines.splines : -1;
+    if (*spline >= 0) {
+        splines_put(&to->splines, &fit.surface, fit.error);
+        *worst = fmax(*worst, fit.error);
+    }
+    return STATUS_OK;
+}
+
+static status read_answer(workbench *bench, const scene *given, const void *found, size_t bytes,
+                          answer *to) {
+    const ball *all = found;
+    size_t count = bytes / sizeof *all;
+    int64_t splines[2];
+    double worst = NAN;
+    for (size_t side = 0; side < 2; side++) {
+        TRY(fit_side(bench, given, all, count, side, to, &splines[side], &worst));
+    }
+    if (given->tolerance > 0 && worst > given->tolerance) {
+        to->trouble = "the samples are right, but the fitted surface is not within the tolerance";
+    }
+    int64_t rows = 0;
+    for (const ball *next = all; next < all + count; next++) {
+        if (next->is_undecided) {
+            to->trouble = "at some points of the grid, the nearest ball could not be decided";
+            continue;
+        }
+        put_vec3(to, POINT, next->centre);
+        result_put_real(to->out, to->at[RADIUS], next->radius);
+        result_put_reals(to->out, to->at[UV], next->uv, 2);
+        result_put_reals(to->out, to->at[ST], next->st, 2);
+        result_put_integer(to->out, to->at[FACE], (int64_t)next->face);
+        result_put_integer(to->out, to->at[SIDE], next->number % 2 ? -1 : 1);
+        result_put_integer(to->out, to->at[SPLINE], splines[next->number % 2]);
+        rows++;
+    }
+    result_put_integer(to->out, to->at[SAMPLES], rows);
+    result_put_integer(to->out, to->at[ROWS], rows);
+    result_put_real(to->out, to->at[FIT_ERROR], worst);
+    return STATUS_OK;
+}
+
+static status describe(arena *mem, size_t inputs, layout *shape, size_t *at, error *err) {
+    (void)inputs;
+    const layout_entry entries[] = {
+        {&at[SAMPLES], .added = {"samples", .type = COLUMN_INTEGER}},
+        {&at[FIT_ERROR], .added = {"fit_error", .type = COLUMN_REAL}},
+        {&at[ROWS], .table = "samples"},
+        {&at[POINT], .added = {"point", COLUMN_REAL, 3, .labels = XYZ}},
+        {&at[RADIUS], .added = {"radius", .type = COLUMN_REAL}},
+        {&at[UV], .added = {"uv", COLUMN_REAL, .width = 2}},
+        {&at[ST], .added = {"st", COLUMN_REAL, .width = 2}},
+        {&at[FACE], .added = {"face", .type = COLUMN_INTEGER}},
+        {&at[SIDE], .added = {"side", .type = COLUMN_INTEGER}},
+        {&at[SPLINE], .added = {"spline", .type = COLUMN_INTEGER}},
+    };
+    return layout_add(mem, shape, entries, COUNT_OF(entries), err);
+}
+
+static status accept_model(const void *model, size_t input, error *err) {
+    return require_shapes(model, 2, 3, input == 0, err);
+}
+
+static status load(arena *mem, job_request *request, void **problem, error *err) {
+    static const application OWN = {&BISECTOR_JOB, sizeof(key), 2048,  {2, 3, XYZ}, accept_model,
+                                    describe,      list,        solve, read_answer};
+    return application_load(mem, &OWN, request, problem, err);
+}
+
+const job BISECTOR_JOB = {
+    .name = "bisector",
+    .summary = "sample and fit the surface that is equally far from two others",
+    .inputs = {"a", "b"},
+    .options = {ROTATE_OPTION,
+                TRANSLATE_OPTION,
+                {"sample", "COUNTS", "the grid on A: u=80,v=80, which is the default"}},
+    .details =
+        "A and B are surfaces in geomdl's JSON. For each point of a grid on A, and each side, it\n"
+        "finds the ball that touches A there, touches B, and cuts neither. Each side's centres\n"
+        "are fitted with a bicubic B-spline, which aims at --tolerance or 1e-6 of the size.\n",
+    .examples = "  sunder bisector floor.json ball.json --sample 200 -o between.json\n",
+    .load = load,
+    APPLICATION_FUNCTIONS,
+};

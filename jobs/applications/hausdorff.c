@@ -1,0 +1,308 @@
+/* `sunder hausdorff`: the point of each curve that is farthest from the other.
+ *
+ * The distance of any point from the other curve is a lower bound. An interval is discarded when it
+ * can be matched to the other curve, point for point, at no more than that bound and the tolerance.
+ * The rest are cut. That finds a maximum of any kind, at an end, a corner or a point with two
+ * nearest points, and is as quick where the distance is the same all along. */
+#include "jobs/applications/application.h"
+#include "jobs/spline/nearest.h"
+
+/* Of the size, or if that is more, of the largest coordinate. */
+#define DEFAULT_TOLERANCE 1e-10
+#define DEFAULT_RESOLUTION 1e-12
+
+enum { CUTS = 4, MOST_LEVELS = 24, MOST_INTERVALS = 1 << 17 };
+
+/* A span or a corner of A (0) or B (1). */
+typedef struct {
+    uint32_t from, feature;
+} key;
+
+/* The farthest point so far of one curve. Its patches are indices, so that it can travel. */
+typedef struct {
+    uint32_t from, is_unproved;
+    size_t features[2];
+    double at[2];
+    double distance;
+} farthest;
+
+typedef struct {
+    const scene *given;
+    farthest *best;
+    const patch *on;
+    interval range;
+    foot near; /* of its middle */
+} stint;
+
+typedef LIST(stint) stint_list;
+
+/* |A(t(x)) - B(s(x))| >= limit, for a matching (t, s). */
+static void strays(algebra *f, const patch_form *forms, size_t count) {
+    (void)count;
+    locus ends[2] = {take_operand(f, 0)};
+    ends[1] = take_operand(f, 1);
+    vector matching = take_operand(f, 2).times_weight;
+    for (size_t e = 0; e < 2 && forms[e].axes > 0; e++) {
+        ends[e] = locus_at(f, ends[e], matching.of[e]);
+    }
+    vector line = offset(f, ends[0], ends[1]);
+    tensor weight = product(f, ends[0].weight, ends[1].weight);
+    tensor limit = product(f, take_operand(f, 3).times_weight.of[0], weight);
+    tensor allowed = product(f, limit, limit);
+    require_not_negative(f, difference(f, dot(f, line, line), allowed));
+}
+
+static double tolerance_of(const scene *given) {
+    return given->tolerance > 0
+               ? given->tolerance
+               : fmax(DEFAULT_TOLERANCE * given->size, DEFAULT_RESOLUTION * given->magnitude);
+}
+
+static vec3 point_at(const stint *of, double x) {
+    return patch_evaluate(of->on, (double[]){interval_at(of->range, x)}).point;
+}
+
+/* s(x) is the cubic through four feet, with its Bezier points kept within the other's span. */
+static status post_matching(workbench *bench, const stint *of) {
+    double feet[4];
+    for (size_t k = 0; k < 4; k++) {
+        feet[k] = of->near.at[0];
+        patch_approach(of->near.on, point_at(of, (double)(2 * k) / 3 - 1), &feet[k]);
+    }
+    double second =
+        fmin(fmax((2 * feet[3] - 5 * feet[0]) / 6 + 3 * feet[1] - 1.5 * feet[2], -1), 1);
+    double third = fmin(fmax((2 * feet[0] - 5 * feet[3]) / 6 + 3 * feet[2] - 1.5 * feet[1], -1), 1);
+    double powers[8] = {interval_middle(of->range),
+                        (of->range.upper - of->range.lower) / 2,
+                        [4] = (feet[0] + feet[3] + 3 * (second + third)) / 8,
+                        3 * (feet[3] - feet[0] + third - second) / 8,
+                        3 * (feet[0] + feet[3] - second - third) / 8,
+                        (feet[3] - feet[0] + 3 * (second - third)) / 8};
+    patch matching = {{.axes = 1, .degree = {3}, .dimension = 2}, .coefficients = powers};
+    double most = of->best->distance + tolerance_of(of->given);
+    patch limit = patch_constant(&most, 1, 0);
+    const patch *operands[] = {of->on, of->near.on, &matching, &limit};
+    return docket_post(bench->systems, strays, operands, 4, bench->err);
+}
+
+static void consider(farthest *best, const scene *given, const patch *on, double at,
+                     const nearest_query *query) {
+    best->is_unproved |= query->is_undecided;
+    if (query->nearest.distance > best->distance) {
+        best->features[0] = (size_t)(on - given->models[best->from]->features.at);
+        best->features[1] = (size_t)(query->nearest.on - query->model->features.at);
+        best->at[0] = at;
+        best->at[1] = query->nearest.at[0];
+        best->distance = query->nearest.distance;
+    }
+}
+
+/* Finds a foot for the middle of each. It need only be the nearest if it could raise the bound. */
+static status raise_bounds(workbench *bench, arena *mem, stint_list open) {
+    LIST(nearest_query) queries = {0};
+    LIST(size_t) askers = {0};
+    for (stint *next = open.at; next < open.at + open.count; next++) {
+        vec3 middle = point_at(next, 0);
+        if (next->near.on) {
+            patch_approach(next->near.on, middle, next->near.at);
+            next->near = foot_at(next->near.on, next->near.at, middle);
+        }
+        if (next->near.distance > next->best->distance + tolerance_of(next->given) / 4) {
+            nearest_query query = {next->given->models[!next->best->from], middle,
+                                   .nearest = next->near};
+            TRY(PUSH(mem, queries, bench->err, query));
+            TRY(PUSH(mem, askers, bench->err, (size_t)(next - open.at)));
+        }
+    }
+    TRY(find_nearest(bench->systems, queries.at, queries.count, bench->err));
+    for (size_t q = 0; q < queries.count; q++) {
+        stint *asker = &open.at[askers.at[q]];
+        asker->near = queries.at[q].nearest;
+        consider(asker->best, asker->given, asker->on, interval_middle(asker->range),
+                 &queries.at[q]);
+    }
+    return STATUS_OK;
+}
+
+/* The intervals of one curve of one share are adjacent. */
+static status cut_unmatched(workbench *bench, arena *mem, stint_list open, bool is_last,
+                            stint_list *next_level) {
+    for (size_t i = 0; i < open.count; i++) {
+        TRY(open.at[i].on->form.axes > 0 ? post_matching(bench, &open.at[i]) : STATUS_OK);
+    }
+    TRY(docket_screen(bench->systems, bench->err));
+    for (size_t i = 0, number = 0, first = 0; i < open.count; i++) {
+        stint part = open.at[i];
+        first = i > 0 && open.at[i - 1].best == part.best ? first : next_level->count;
+        if (part.on->form.axes == 0 || docket_solutions(bench->systems, number++).count == 0) {
+            continue;
+        }
+        bool gives_up = is_last || next_level->count - first > MOST_INTERVALS;
+        part.best->is_unproved |= gives_up;
+        for (int k = 0; k < CUTS && !gives_up; k++) {
+            part.range = (interval){interval_at(open.at[i].range, 2.0 * k / CUTS - 1),
+                                    interval_at(open.at[i].range, 2.0 * (k + 1) / CUTS - 1)};
+            TRY(PUSH(mem, *next_level, bench->err, part));
+        }
+    }
+    docket_clear(bench->systems);
+    return STATUS_OK;
+}
+
+static status solve(workbench *bench, const share *shares, size_t count) {
+    arena *levels[2];
+    stint_list open = {0};
+    TRY(arena_within(bench->mem, &levels[0], bench->err));
+    TRY(arena_within(bench->mem, &levels[1], bench->err));
+    for (const share *next = shares; next < shares + count; next++) {
+        farthest start[2] = {{.from = 0, .distance = -1}, {.from = 1, .distance = -1}};
+        buffer_put(next->found, start, sizeof start);
+        TRY(buffer_check(next->found, bench->err));
+        for (const key *k = next->keys; k < (const key *)next->keys + next->count; k++) {
+            stint whole = {next->given,
+                           (farthest *)next->found->data + k->from,
+                           &next->given->models[k->from]->features.at[k->feature],
+                           {-1, 1},
+                           {.distance = INFINITY}};
+            TRY(PUSH(levels[0], open, bench->err, whole));
+        }
+    }
+    for (int level = 0; open.count > 0; level++) {
+        stint_list next_level = {0};
+        TRY(raise_bounds(bench, levels[level % 2], open));
+        TRY(cut_unmatched(bench, levels[1 - level % 2], open, level == MOST_LEVELS, &next_level));
+        arena_free(levels[level % 2]);
+        open = next_level;
+    }
+    return STATUS_OK;
+}
+
+/* A smooth maximum is only placed to the root of the tolerance. The common normal places it. */
+static status sharpen(workbench *bench, const scene *given, farthest *best) {
+    const spline_model *to = given->models[!best->from];
+    const patch *on = &given->models[best->from]->features.at[best->features[0]];
+    if (on->form.axes == 0 || best->distance <= tolerance_of(given)) {
+        return STATUS_OK;
+    }
+    interval range = {fmax(best->at[0] - 0x1p-6, -1), fmin(best->at[0] + 0x1p-6, 1)};
+    patch around;
+    TRY(model_subpatch(bench->mem, given->models[best->from], on, range, &around, bench->err));
+    const patch *operands[] = {&around, &to->features.at[best->features[1]]};
+    TRY(around.form.axes > 0 ? docket_post(bench->systems, common_normal, operands, 2, bench->err)
+                             : STATUS_OK);
+    TRY(docket_solve(bench->systems, bench->err));
+    solution_list found =
+        around.form.axes > 0 ? docket_solutions(bench->systems, 0) : (solution_list){0};
+    bool is_simple = found.count == 1 && found.at[0].kind == SOLUTION_SIMPLE;
+    double at = is_simple ? interval_at(range, found.at[0].at[0]) : NAN;
+    docket_clear(bench->systems);
+    if (!is_simple) {
+        return STATUS_OK;
+    }
+    nearest_query query = {to, patch_evaluate(on, &at).point, .nearest = {.distance = INFINITY}};
+    TRY(find_nearest(bench->systems, &query, 1, bench->err));
+    farthest sharper = *best;
+    sharper.distance -= 8 * UNIT_ROUNDOFF * given->magnitude;
+    consider(&sharper, given, on, at, &query);
+    *best = sharper.at[0] == at ? sharper : *best;
+    return STATUS_OK;
+}
+
+enum {
+    DISTANCE,
+    ONE_WAY,
+    ON_A = ONE_WAY + 2,
+    ON_B = ON_A + 2,
+    PARAMETERS = ON_B + 2,
+    CURVES = PARAMETERS + 2
+};
+
+static void put_farthest(const scene *given, const farthest *best, answer *to) {
+    vec3 points[2];
+    for (size_t curve = 0; curve < 2; curve++) {
+        size_t end = curve != best->from;
+        const patch *on = &given->models[curve]->features.at[best->features[end]];
+        double parameters[2];
+        patch_parameters(on, &best->at[end], parameters);
+        points[end] = patch_evaluate(on, &best->at[end]).point;
+        put_vec3(to, (curve ? ON_B : ON_A) + best->from, points[end]);
+        result_put_real(to->out, to->at[PARAMETERS + best->from], parameters[0]);
+        result_put_integer(to->out, to->at[CURVES + best->from], (int64_t)on->shape);
+    }
+    result_put_real(to->out, to->at[ONE_WAY + best->from], best->distance);
+    put_polyline(to, points, 2);
+}
+
+static status read_answer(workbench *bench, const scene *given, const void *found, size_t bytes,
+                          answer *to) {
+    const farthest *all = found;
+    farthest best[2] = {all[0], all[1]};
+    for (size_t k = 0; k < bytes / sizeof *all; k++) {
+        best[k % 2] = all[k].distance > best[k % 2].distance ? all[k] : best[k % 2];
+        if (all[k].is_unproved) {
+            to->trouble = "the distances are attained, but it could not be shown that none is "
+                          "greater by the tolerance: give a larger --tolerance";
+        }
+    }
+    for (size_t from = 0; from < 2; from++) {
+        TRY(sharpen(bench, given, &best[from]));
+        put_farthest(given, &best[from], to);
+    }
+    result_put_real(to->out, to->at[DISTANCE], fmax(best[0].distance, best[1].distance));
+    return STATUS_OK;
+}
+
+static status list(workbench *bench, const scene *given, buffer *keys) {
+    (void)bench;
+    for (uint32_t from = 0; from < 2; from++) {
+        for (uint32_t k = 0; k < given->models[from]->features.count; k++) {
+            buffer_put(keys, &(key){from, k}, sizeof(key));
+        }
+    }
+    return STATUS_OK;
+}
+
+static status describe(arena *mem, size_t inputs, layout *shape, size_t *at, error *err) {
+    (void)inputs;
+    static const char *const BOTH[] = {"a", "b"};
+    const layout_entry entries[] = {
+        {&at[DISTANCE], .added = {"distance", .type = COLUMN_REAL}},
+        {&at[ONE_WAY], .added = {"a_to_b", .type = COLUMN_REAL}},
+        {&at[ONE_WAY + 1], .added = {"b_to_a", .type = COLUMN_REAL}},
+        {&at[ON_A], .added = {"a_to_b_on_a", COLUMN_REAL, 3, .labels = XYZ}},
+        {&at[ON_B], .added = {"a_to_b_on_b", COLUMN_REAL, 3, .labels = XYZ}},
+        {&at[PARAMETERS], .added = {"a_to_b_parameters", COLUMN_REAL, 2, .labels = BOTH}},
+        {&at[CURVES], .added = {"a_to_b_curves", COLUMN_INTEGER, 2, .labels = BOTH}},
+        {&at[ON_A + 1], .added = {"b_to_a_on_a", COLUMN_REAL, 3, .labels = XYZ}},
+        {&at[ON_B + 1], .added = {"b_to_a_on_b", COLUMN_REAL, 3, .labels = XYZ}},
+        {&at[PARAMETERS + 1], .added = {"b_to_a_parameters", COLUMN_REAL, 2, .labels = BOTH}},
+        {&at[CURVES + 1], .added = {"b_to_a_curves", COLUMN_INTEGER, 2, .labels = BOTH}},
+    };
+    return layout_add(mem, shape, entries, COUNT_OF(entries), err);
+}
+
+static status accept_model(const void *model, size_t input, error *err) {
+    (void)input;
+    return require_shapes(model, 1, 3, false, err);
+}
+
+static status load(arena *mem, job_request *request, void **problem, error *err) {
+    static const application OWN = {&HAUSDORFF_JOB, sizeof(key), 2048,  {1, 3, XYZ}, accept_model,
+                                    describe,       list,        solve, read_answer};
+    return application_load(mem, &OWN, request, problem, err);
+}
+
+const job HAUSDORFF_JOB = {
+    .name = "hausdorff",
+    .summary = "measure how far each of two curves strays from the other",
+    .inputs = {"a", "b"},
+    .options = {ROTATE_OPTION, TRANSLATE_OPTION},
+    .details =
+        "A and B are planar or space curves in geomdl's JSON. a_to_b is the distance from B of\n"
+        "the farthest point of A. It is attained, and none is greater by more than\n"
+        "--tolerance, or else 1e-10 of the curves' size.\n",
+    .examples = "  sunder hausdorff design.json measured.json\n"
+                "  sunder hausdorff a.json b.json --vary rotate-b.yaw=0:90:91 -o turns.csv\n",
+    .load = load,
+    APPLICATION_FUNCTIONS,
+};
