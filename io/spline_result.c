@@ -27,7 +27,18 @@ status splines_describe(arena *mem, layout *shape, spline_kind kind, spline_colu
                         error *err) {
     layout_entry entries[ENTRIES];
     list_entries(kind, at, entries);
-    return layout_add(mem, shape, entries, ENTRIES, err);
+    for (size_t k = 0; k < ENTRIES; k++) {
+        if (kind.domain && entries[k].table) {
+            TRY(HAVE(entries[k].table = arena_printf(mem, "%s_%s", kind.domain, entries[k].table),
+                     err));
+        }
+        TRY(layout_add(mem, shape, &entries[k], 1, err));
+        if (kind.domain && entries[k].index == &at->error) {
+            TRY(layout_add_column(mem, shape, (column){"branch", .type = COLUMN_INTEGER},
+                                  &at->branch, err));
+        }
+    }
+    return STATUS_OK;
 }
 
 bool spline_columns_find(const layout *shape, spline_columns *out) {

@@ -7,6 +7,7 @@
 /* Indices of columns. */
 typedef struct {
     size_t spline_rows, degree, size, error;
+    size_t branch; /* only in a domain, and filled by the caller */
     size_t knot_rows, knot, knot_spline;
     size_t point_rows, point, weight, point_spline;
 } spline_columns;
@@ -14,6 +15,8 @@ typedef struct {
 typedef struct {
     size_t axes, dimension;
     const char *const *labels;
+    const char
+        *domain; /* for curves in a parameter domain: the prefix of their tables, as in uv_knots */
 } spline_kind;
 
 status splines_describe(arena *mem, layout *shape, spline_kind kind, spline_columns *at,

@@ -48,7 +48,7 @@ static bool is_geometry(const char *table) {
                                         "control_points"};
     bool is_listed = false;
     for (size_t k = 0; k < COUNT_OF(NAMES); k++) {
-        is_listed |= strcmp(table, NAMES[k]) == 0;
+        is_listed |= strstr(table, NAMES[k]) != NULL;
     }
     return is_listed;
 }

@@ -1,12 +1,22 @@
 #include "jobs/job.h"
 
 #include <math.h>
+#include <string.h>
 
 static status check_tolerance(double tolerance, error *err) {
     if (!(tolerance > 0) || isinf(tolerance)) {
         return FAIL(err, STATUS_INPUT, "a tolerance must be above 0, and in the range of double");
     }
     return STATUS_OK;
+}
+
+const char *job_option(const job *kind, const job_request *request, const char *name) {
+    for (size_t i = 0; kind->options[i].name; i++) {
+        if (strcmp(kind->options[i].name, name) == 0) {
+            return request->options[i];
+        }
+    }
+    return NULL;
 }
 
 status read_tolerance(const job_request *request, double *out, error *err) {

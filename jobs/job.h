@@ -39,6 +39,8 @@ typedef struct {
  * fault. */
 status job_excuse_file(arena *mem, input_file *file, status outcome, error *err);
 
+typedef struct job job;
+
 /* The same on every rank. Files are read by rank 0, and sent once. */
 typedef struct {
     /* In the job's order: NULL if absent, "" for a flag, and joined by commas if repeated. */
@@ -49,6 +51,9 @@ typedef struct {
     uint64_t seed;   /* set by load, if the job draws random numbers */
     buffer *notices; /* lines for the user about what is odd but not wrong */
 } job_request;
+
+/* That of an option of the job's own, or NULL if it was not given or the job has no such option. */
+const char *job_option(const job *kind, const job_request *request, const char *name);
 
 /* The value of --tolerance, and that of a case's setting. With none, `out` stays as it is. */
 status read_tolerance(const job_request *request, double *out, error *err);
@@ -90,7 +95,7 @@ typedef struct {
 /* Merge calls this once for each case, in order. */
 void job_end_case(job_merge *merge, case_status outcome, const char *message);
 
-typedef struct {
+struct job {
     const char *name, *summary;
     const char *inputs[JOB_MAX_INPUTS + 1]; /* their names as table columns; NULL ends the list */
     size_t optional_inputs;                 /* so many at its end may be left out */
@@ -112,7 +117,7 @@ typedef struct {
 
     status (*run)(const void *problem, job_task *task, error *err);
     status (*merge)(const void *problem, job_merge *merge, error *err);
-} job;
+};
 
 static inline bool job_needs_input(const job *kind, size_t input) {
     return input + kind->optional_inputs < JOB_MAX_INPUTS &&

@@ -14,6 +14,8 @@
 #include "kernels/boundary/samples.h"
 #include "kernels/boundary/stitch.h"
 #include "kernels/hierarchy_build.h"
+#include "kernels/intersect/forms.h"
+#include "kernels/intersect/judge.h"
 #include "kernels/list.h"
 #include "kernels/minkowski/convolve.h"
 #include "kernels/minkowski/overlap.h"

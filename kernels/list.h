@@ -12,7 +12,8 @@
     X(descend_cells, descend_args)                                                                 \
     X(project_points, project_args)                                                                \
     X(find_witnesses, project_args)                                                                \
-    X(form_constraints, algebra_args)
+    X(form_constraints, algebra_args)                                                              \
+    X(form_sheets, form_args)
 
 #define SOLVE_KERNELS(X)                                                                           \
     X(ration_cases, ration_args)                                                                   \
@@ -76,7 +77,13 @@
     X(cross_surfaces, overlap_args)                                                                \
     X(contain_anchors, overlap_args)
 
-#define PLAIN_KERNELS(X) COMMON_KERNELS(X) SOLVE_KERNELS(X) BOUNDARY_KERNELS(X) MINKOWSKI_KERNELS(X)
+#define INTERSECT_KERNELS(X)                                                                       \
+    X(judge_pairs, judge_args)                                                                     \
+    X(gather_pairs, pair_gather_args)                                                              \
+    X(find_arc_points, arc_point_args)
+
+#define PLAIN_KERNELS(X)                                                                           \
+    COMMON_KERNELS(X) SOLVE_KERNELS(X) BOUNDARY_KERNELS(X) MINKOWSKI_KERNELS(X) INTERSECT_KERNELS(X)
 
 #define KERNEL_ID(name, args) KERNEL_##name,
 typedef enum { WIDE_KERNELS(KERNEL_ID) PLAIN_KERNELS(KERNEL_ID) KERNEL_COUNT } kernel_id;

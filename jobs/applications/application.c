@@ -77,21 +77,30 @@ static status read_samples(arena *mem, const char *text, size_t *samples, error 
                : FAIL(err, STATUS_INPUT, "the grid has over %g points", MOST_GRID_POINTS);
 }
 
+static status read_gap(const char *text, double *gap, error *err) {
+    TRY(text ? number_parse_double(text, gap, err) : STATUS_OK);
+    return *gap >= 0 && isfinite(*gap)
+               ? STATUS_OK
+               : FAIL(err, STATUS_INPUT, "it cannot be negative or infinite");
+}
+
 status application_load(arena *mem, const application *own, job_request *request, void **problem,
                         error *err) {
     spline_problem *loaded;
     TRY(NEW(mem, loaded, 1, err));
     *problem = loaded;
     loaded->own = own;
-    loaded->moves_b = own->command->options[APPLICATION_ROTATE].name != NULL;
-    const char *const *options = request->options;
+    const job *command = own->command;
+    loaded->moves_b = command->options[0].name != NULL;
     TRY(read_tolerance(request, &loaded->given.tolerance, err));
     TRY(batch_claim(&request->cases, "tolerance", SETTING_NUMBER, &loaded->tolerance_setting, err));
-    TRY(loaded->moves_b ? pose_claim(&request->cases, options[APPLICATION_ROTATE],
-                                     options[APPLICATION_TRANSLATE], &loaded->poses, err)
-                        : STATUS_OK);
-    TRY_AT(read_samples(mem, options[APPLICATION_SAMPLE], loaded->given.samples, err), err,
-           "--sample: ");
+    TRY(loaded->moves_b
+            ? pose_claim(&request->cases, job_option(command, request, "rotate-b"),
+                         job_option(command, request, "translate-b"), &loaded->poses, err)
+            : STATUS_OK);
+    TRY_AT(read_samples(mem, job_option(command, request, "sample"), loaded->given.samples, err),
+           err, "--sample: ");
+    TRY_AT(read_gap(job_option(command, request, "gap"), &loaded->given.gap, err), err, "--gap: ");
     shelf_kind kind = {sizeof(spline_model), read_model, own->accept};
     return shelf_load(mem, own->command, request, kind, &loaded->models, err);
 }
@@ -108,6 +117,9 @@ static status read_scene(const spline_problem *problem, case_range *cases, size_
         out->magnitude = fmax(out->magnitude, box3_magnitude(next->bounds));
     }
     TRY(problem->moves_b ? pose_of_case(&problem->poses, cases, index, placed, err) : STATUS_OK);
+    if (out->count < 2 && vec3_max_norm(placed->degrees) + vec3_max_norm(placed->shift) > 0) {
+        return FAIL(err, STATUS_INPUT, "there is no B to turn or move");
+    }
     out->magnitude += vec3_max_norm(placed->shift);
     if (!(out->magnitude >= LEAST_SIZE && out->magnitude <= 1 / LEAST_SIZE)) {
         return FAIL(err, STATUS_INPUT,
@@ -152,7 +164,9 @@ status application_describe(arena *mem, void *problem, layout *shape, error *err
     spline_problem *described = problem;
     const application *own = described->own;
     TRY(own->describe(mem, described->models.input_count, shape, described->columns, err));
-    return splines_describe(mem, shape, own->splines, &described->splines, err);
+    return own->splines.axes > 0
+               ? splines_describe(mem, shape, own->splines, &described->splines, err)
+               : STATUS_OK;
 }
 
 size_t application_split(const void *problem, size_t wanted) {
@@ -204,7 +218,7 @@ static status add_case(runner *r, size_t index) {
 }
 
 status application_run(const void *problem, job_task *task, error *err) {
-    runner r = {problem, task, .bench = {.err = err}};
+    runner r = {problem, task, .bench = {task->dev, .err = err}};
     size_t per_task = r.problem->own->keys_per_task;
     TRY(docket_new(task->mem, task->dev, &r.bench.systems, err));
     TRY(arena_within(task->mem, &r.bench.mem, err));
@@ -261,7 +275,7 @@ void put_polyline(answer *to, const vec3 *points, size_t count) {
 
 status application_merge(const void *problem, job_merge *merge, error *err) {
     const spline_problem *merged = problem;
-    workbench bench = {.err = err};
+    workbench bench = {merge->dev, .err = err};
     TRY(docket_new(merge->mem, merge->dev, &bench.systems, err));
     TRY(arena_within(merge->mem, &bench.mem, err));
     for (size_t c = 0; c < merge->cases.count; c++) {
@@ -275,7 +289,9 @@ status application_merge(const void *problem, job_merge *merge, error *err) {
         TRY(buffer_check(found, err));
         answer to = {merge->out, merged->columns, .splines = {merge->out, .at = &merged->splines}};
         TRY(merged->own->read(&bench, given, found->data, found->size, &to));
-        splines_end_case(&to.splines);
+        if (merged->own->splines.axes > 0) {
+            splines_end_case(&to.splines);
+        }
         job_end_case(merge, to.trouble ? CASE_INCOMPLETE : CASE_OK, to.trouble ? to.trouble : "");
         arena_free(bench.mem);
     }

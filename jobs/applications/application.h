@@ -18,10 +18,12 @@ typedef struct {
     size_t count;
     double size, magnitude; /* of the box around them, and the largest coordinate */
     double tolerance;       /* or 0 */
+    double gap;             /* or 0 */
     size_t samples[2];
 } scene;
 
 typedef struct {
+    device *dev;
     arena *mem;
     docket *systems; /* clear between calls */
     error *err;
@@ -36,7 +38,7 @@ typedef struct {
     buffer *found;
 } share;
 
-enum { APPLICATION_MAX_COLUMNS = 24 };
+enum { APPLICATION_MAX_COLUMNS = 96 };
 
 /* Where the answer of one case goes. */
 typedef struct {
@@ -49,7 +51,7 @@ typedef struct {
 typedef struct {
     const job *command;
     size_t key_size, keys_per_task;
-    spline_kind splines; /* that its result has */
+    spline_kind splines; /* that its result has; of no axes if it describes its own */
     status (*accept)(const void *model, size_t input, error *err);
     status (*describe)(arena *mem, size_t inputs, layout *shape, size_t *at, error *err);
     status (*list)(workbench *bench, const scene *given, buffer *keys);
@@ -58,9 +60,7 @@ typedef struct {
                    answer *to);
 } application;
 
-/* An application has the first two of these options, all three, or none. */
-enum { APPLICATION_ROTATE, APPLICATION_TRANSLATE, APPLICATION_SAMPLE };
-
+/* Of the options rotate-b, translate-b, sample and gap, it reads those that the command has. */
 status application_load(arena *mem, const application *own, job_request *request, void **problem,
                         error *err);
 status application_check(const void *problem, arena *mem, void **scratch, case_range *one,

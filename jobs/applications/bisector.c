@@ -15,9 +15,10 @@
 /* Of the size. */
 #define DEFAULT_TOLERANCE 1e-6
 #define LARGEST_RADIUS 1e6
-#define ON_BOTH 1e-6   /* a double root, where the surfaces cross, is found to about this */
-#define INTRUSION 1e-8 /* what must reach into a ball to spoil it, with a share of its radius too  \
-                        */
+#define ON_BOTH 1e-6 /* a double root, where the surfaces cross, is found to about this */
+#define INTRUSION                                                                                  \
+    1e-8 /* what must reach into a ball to spoil it, with a share of its radius too                \
+          */
 
 /* The number of a grid point. */
 typedef uint32_t key;
@@ -269,8 +270,9 @@ static status accept_model(const void *model, size_t input, error *err) {
 }
 
 static status load(arena *mem, job_request *request, void **problem, error *err) {
-    static const application OWN = {&BISECTOR_JOB, sizeof(key), 2048,  {2, 3, XYZ}, accept_model,
-                                    describe,      list,        solve, read_answer};
+    static const application OWN = {&BISECTOR_JOB, sizeof(key), 2048, {2, 3, .labels = XYZ},
+                                    accept_model,  describe,    list, solve,
+                                    read_answer};
     return application_load(mem, &OWN, request, problem, err);
 }
 

@@ -396,8 +396,9 @@ static status accept_model(const void *model, size_t input, error *err) {
 }
 
 static status load(arena *mem, job_request *request, void **problem, error *err) {
-    static const application OWN = {&CONTACT_JOB, sizeof(key), 4096,  {2, 3, XYZ}, accept_model,
-                                    describe,     list,        solve, read_answer};
+    static const application OWN = {&CONTACT_JOB, sizeof(key), 4096, {2, 3, .labels = XYZ},
+                                    accept_model, describe,    list, solve,
+                                    read_answer};
     return application_load(mem, &OWN, request, problem, err);
 }
 

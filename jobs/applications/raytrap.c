@@ -308,8 +308,9 @@ static status accept_model(const void *model, size_t input, error *err) {
 }
 
 static status load(arena *mem, job_request *request, void **problem, error *err) {
-    static const application OWN = {&RAYTRAP_JOB, sizeof(key), 512,   {1, 2, XYZ}, accept_model,
-                                    describe,     list,        solve, read_answer};
+    static const application OWN = {&RAYTRAP_JOB, sizeof(key), 512,  {1, 2, .labels = XYZ},
+                                    accept_model, describe,    list, solve,
+                                    read_answer};
     return application_load(mem, &OWN, request, problem, err);
 }
 

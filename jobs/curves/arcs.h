@@ -79,5 +79,5 @@ const double *point_of_node(const arc_set *set, uint32_t node);
 status join_arcs(const arc_set *set, arc_graph *out);
 status walk_graph(const arc_set *set, arc_graph *graph, curve_set *out);
 
-/* Sets the fit and its error, and thins the samples to those at its knots and between them. */
-status fit_branch(const arc_set *set, branch *fitted);
+/* Adds the fits of a branch, and thins its samples to those at and between the knots in space. */
+status fit_branch(const arc_set *set, size_t index, curve_set *curves);

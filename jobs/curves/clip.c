@@ -147,13 +147,16 @@ static status cut_out(const arc_set *set, const arc *whole, stint kept, arc *par
 static status keep(arc_set *set, const arc *whole, stint kept, const interval *limits) {
     arc part;
     TRY(cut_out(set, whole, kept, &part));
+    const curve_cover *cover = set->cover;
+    bool is_admitted = !cover->admits;
     for (size_t k = 0; k < part.count; k++) {
         double *point = sample_at(set, &part, k) + 1;
         for (size_t c = 0; c < set->width; c++) {
             point[c] = MIN(MAX(point[c], limits[c].lower), limits[c].upper);
         }
+        is_admitted = is_admitted || cover->admits(cover->state, part.source, point, part.doubt);
     }
-    return PUSH(set->mem, set->arcs, set->err, part);
+    return is_admitted ? PUSH(set->mem, set->arcs, set->err, part) : STATUS_OK;
 }
 
 static status clip_arc(arc_set *set, const arc *whole, interval *limits) {

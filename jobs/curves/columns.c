@@ -9,25 +9,69 @@ status curves_describe_scalars(arena *mem, layout *shape, curve_columns *at, err
     return layout_add(mem, shape, entries, COUNT_OF(entries), err);
 }
 
-status curves_describe_tables(arena *mem, layout *shape, size_t width, const char *const *labels,
+static status add_parameters(arena *mem, layout *shape, const curve_tables *wanted, size_t *at,
+                             error *err) {
+    for (size_t d = 0; d < wanted->domains; d++) {
+        column added = {wanted->domain_names[d], COLUMN_REAL, .width = 2};
+        TRY(layout_add_column(mem, shape, added, &at[d], err));
+    }
+    return STATUS_OK;
+}
+
+status curves_describe_tables(arena *mem, layout *shape, const curve_tables *wanted,
                               curve_columns *at, error *err) {
-    const layout_entry entries[] = {
+    column place = {"point", COLUMN_REAL, wanted->width, .labels = wanted->labels};
+    const layout_entry samples[] = {
         {&at->sample_rows, .table = "samples"},
-        {&at->sample_point, .added = {"point", COLUMN_REAL, width, .labels = labels}},
+        {&at->sample_point, .added = place},
         {&at->sample_branch, .added = {"branch", .type = COLUMN_INTEGER}},
+    };
+    const layout_entry branches[] = {
         {&at->branch_rows, .table = "branches"},
         {&at->branch_component, .added = {"component", .type = COLUMN_INTEGER}},
         {&at->branch_closed, .added = {"closed", .type = COLUMN_FLAG}},
         {&at->branch_length, .added = {"length", .type = COLUMN_REAL}},
         {&at->branch_ends, .added = {"ends", COLUMN_INTEGER, .width = 2}},
+    };
+    const layout_entry points[] = {
         {&at->point_rows, .table = "points"},
-        {&at->point, .added = {"point", COLUMN_REAL, width, .labels = labels}},
-        {&at->radius, .added = {"radius", COLUMN_REAL, width, .labels = labels}},
+        {&at->point, .added = place},
+        {&at->radius, .added = {"radius", COLUMN_REAL, wanted->width, .labels = wanted->labels}},
         {&at->degree, .added = {"degree", .type = COLUMN_INTEGER}},
         {&at->point_component, .added = {"component", .type = COLUMN_INTEGER}},
     };
-    TRY(layout_add(mem, shape, entries, COUNT_OF(entries), err));
-    return splines_describe(mem, shape, (spline_kind){1, width, labels}, &at->splines, err);
+    at->domains = wanted->domains;
+    TRY(layout_add(mem, shape, samples, COUNT_OF(samples), err));
+    TRY(add_parameters(mem, shape, wanted, at->sample_parameters, err));
+    TRY(layout_add(mem, shape, branches, COUNT_OF(branches), err));
+    TRY(layout_add(mem, shape, wanted->of_branches, wanted->branch_entries, err));
+    TRY(layout_add(mem, shape, points, COUNT_OF(points), err));
+    TRY(add_parameters(mem, shape, wanted, at->point_parameters, err));
+    TRY(layout_add(mem, shape, wanted->of_points, wanted->point_entries, err));
+    spline_kind kind = {1, wanted->width, .labels = wanted->labels};
+    TRY(splines_describe(mem, shape, kind, &at->splines[0], err));
+    for (size_t d = 0; d < wanted->domains; d++) {
+        kind = (spline_kind){1, 2, .domain = wanted->domain_names[d]};
+        TRY(splines_describe(mem, shape, kind, &at->splines[1 + d], err));
+    }
+    return STATUS_OK;
+}
+
+static void put_parameters(result *out, const curve_columns *at, const size_t *columns,
+                           const double *first) {
+    for (size_t d = 0; d < at->domains; d++) {
+        result_put_reals(out, columns[d], first + 2 * d, 2);
+    }
+}
+
+static void put_fits(spline_writer to, const fit_list *fits, bool names_branches) {
+    for (const curve_fit *next = fits->at; next < fits->at + fits->count; next++) {
+        splines_put(&to, &next->curve, next->error);
+        if (names_branches) {
+            result_put_integer(to.out, to.at->branch, (int64_t)next->branch);
+        }
+    }
+    splines_end_case(&to);
 }
 
 static void put_index(result *out, size_t column_index, size_t value) {
@@ -37,24 +81,26 @@ static void put_index(result *out, size_t column_index, size_t value) {
 static void put_branches(result *out, const curve_columns *at, const curve_set *curves,
                          const size_t *places) {
     size_t samples = 0;
-    spline_writer fits = {out, &at->splines, .places = places};
     for (size_t b = 0; b < curves->branches.count; b++) {
         const branch *next = &curves->branches.at[b];
         for (size_t k = 0; k < next->sample_count; k++, samples++) {
             const double *point = next->samples + k * sample_size(curves->width) + 1;
             result_put_placed(out, at->sample_point, point, places, curves->space);
             put_index(out, at->sample_branch, b);
+            put_parameters(out, at, at->sample_parameters, point + curves->space);
         }
         put_index(out, at->branch_component, next->component);
         result_put_byte(out, at->branch_closed, next->is_closed);
         result_put_real(out, at->branch_length, next->length);
         put_index(out, at->branch_ends, next->ends[0]);
         put_index(out, at->branch_ends, next->ends[1]);
-        splines_put(&fits, &next->fit, next->fit_error);
     }
     put_index(out, at->sample_rows, samples);
     put_index(out, at->branch_rows, curves->branches.count);
-    splines_end_case(&fits);
+    for (size_t k = 0; k <= at->domains; k++) {
+        put_fits((spline_writer){out, &at->splines[k], .places = k == 0 ? places : NULL},
+                 &curves->fits[k], k > 0);
+    }
 }
 
 void curves_put(result *out, const curve_columns *at, const curve_set *curves,
@@ -67,6 +113,7 @@ void curves_put(result *out, const curve_columns *at, const curve_set *curves,
         const special_point *next = &curves->points.at[p];
         result_put_placed(out, at->point, next->point, places, curves->space);
         result_put_placed(out, at->radius, next->radius, places, curves->space);
+        put_parameters(out, at, at->point_parameters, next->point + curves->space);
         put_index(out, at->degree, next->degree);
         put_index(out, at->point_component, next->component);
     }

@@ -9,11 +9,24 @@ typedef struct {
     size_t sample_rows, sample_point, sample_branch;
     size_t branch_rows, branch_component, branch_closed, branch_length, branch_ends;
     size_t point_rows, point, radius, degree, point_component;
-    spline_columns splines;
+    size_t domains, sample_parameters[CURVE_MAX_DOMAINS], point_parameters[CURVE_MAX_DOMAINS];
+    spline_columns splines[1 + CURVE_MAX_DOMAINS];
 } curve_columns;
 
+typedef struct {
+    size_t width; /* of a point */
+    const char *const *labels;
+    size_t domains;
+    const char *const *domain_names;
+    /* More columns for the tables of branches and of points, which the caller fills. */
+    const layout_entry *of_branches;
+    size_t branch_entries;
+    const layout_entry *of_points;
+    size_t point_entries;
+} curve_tables;
+
 status curves_describe_scalars(arena *mem, layout *shape, curve_columns *at, error *err);
-status curves_describe_tables(arena *mem, layout *shape, size_t width, const char *const *labels,
+status curves_describe_tables(arena *mem, layout *shape, const curve_tables *wanted,
                               curve_columns *at, error *err);
 
 /* Adds one case. Coordinate c goes to places[c] of a point, whose other coordinates are NaN. */

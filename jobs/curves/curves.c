@@ -9,10 +9,12 @@ status trace_curves(arena *mem, const curve_cover *cover, curve_set *out, error 
     TRY(clip_arcs(&set));
     TRY(join_arcs(&set, &graph));
     TRY(walk_graph(&set, &graph, out));
-    for (branch *next = out->branches.at; next < out->branches.at + out->branches.count; next++) {
-        TRY(fit_branch(&set, next));
-        out->length += next->length;
-        out->misses_tolerance |= cover->tolerance > 0 && next->fit_error > cover->tolerance;
+    for (size_t b = 0; b < out->branches.count; b++) {
+        TRY(fit_branch(&set, b, out));
+        out->length += out->branches.at[b].length;
+    }
+    for (size_t k = 0; k < out->fits[0].count && cover->tolerance > 0; k++) {
+        out->misses_tolerance |= out->fits[0].at[k].error > cover->tolerance;
     }
     return STATUS_OK;
 }

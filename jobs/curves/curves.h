@@ -17,7 +17,7 @@
 #include "core/interval.h"
 #include "core/nurbs.h"
 
-enum { CURVE_MAX_WIDTH = 288 };
+enum { CURVE_MAX_WIDTH = 288, CURVE_MAX_DOMAINS = 2 };
 
 /* A sample is a row of doubles: its parameter, its point, and the derivative of its point. */
 static inline size_t sample_size(size_t width) {
@@ -40,6 +40,9 @@ typedef struct {
 typedef struct {
     const interval *box;
     const double *point; /* NULL for a region */
+    bool is_regular;     /* a curve that comes in and goes out again has no singular point here */
+    bool is_optional;    /* it is no point of the answer unless a curve comes to it */
+    size_t source;
 } spot;
 
 typedef struct {
@@ -47,6 +50,10 @@ typedef struct {
      * curve is. The others go along, to be limited. */
     size_t width, space;
     double tolerance; /* of the fits, or 0 for 1e-7 of each branch's size */
+    /* So many pairs of those others are parameters of surfaces, and get fits too. With twins, there
+     * are two of one surface, which come in either order. */
+    size_t domains;
+    bool has_twin_domains;
     LIST(arc_seed) seeds;
     LIST(spot) spots;
 
@@ -55,11 +62,24 @@ typedef struct {
     status (*project)(void *state, sample_requests *wanted, error *err);
     /* Gives the range to which each coordinate of an arc is cut. */
     void (*limit)(void *state, size_t source, interval *limits);
+    /* These may be NULL. An arc is dropped if none of its samples is admitted, and a branch ends
+     * between arcs that are not alike. */
+    bool (*admits)(void *state, size_t source, const double *point, const double *doubt);
+    bool (*are_alike)(void *state, size_t first, size_t second);
 } curve_cover;
 
 #define NO_POINT SIZE_MAX
 
 typedef struct {
+    size_t branch;
+    nurbs curve;
+    double error;
+} curve_fit;
+
+typedef LIST(curve_fit) fit_list;
+
+typedef struct {
+    size_t source; /* of one of its arcs */
     size_t component;
     size_t ends[2]; /* among the special points, or NO_POINT */
     bool is_closed;
@@ -67,13 +87,13 @@ typedef struct {
     /* With length as their parameter. Where the tangent may jump, two have the same. */
     size_t sample_count;
     double *samples;
-    double fit_error;
-    nurbs fit;
+    double sample_error; /* of the cubics between them */
 } branch;
 
 /* A singular point, a place where branches meet, or a point by itself. */
 typedef struct {
     const double *point, *radius;
+    size_t source;
     size_t degree;    /* the number of ends of branches */
     size_t component; /* NO_POINT if it is isolated */
 } special_point;
@@ -81,6 +101,8 @@ typedef struct {
 typedef struct {
     size_t width, space;
     LIST(branch) branches;
+    /* One for each branch in space. In a domain a branch has a new one after each seam or pole. */
+    fit_list fits[1 + CURVE_MAX_DOMAINS];
     LIST(special_point) points;
     size_t components, isolated_points;
     double length;

@@ -13,12 +13,18 @@
 #define AT_SAMPLES 0.75
 #define AT_JOINTS 0.0625
 
+/* Of a branch's size in a domain. Near a pole its parameters are in doubt by less than this. */
+#define LEAST_JUMP 1e-3
+
 enum { DEGREE = 3 };
 
 typedef struct {
     const arc_set *set;
-    branch *fitted;
-    double tolerance;
+    const branch *fitted;
+    size_t first, dimension; /* the coordinates */
+    size_t start, end;       /* the samples */
+    double tolerance, error;
+    LIST(size_t) kept; /* samples at the knots and between them */
     LIST(double) knots;
     LIST(double) points;
 } fitter;
@@ -27,10 +33,14 @@ static double *sample_of(const fitter *f, size_t k) {
     return f->fitted->samples + k * sample_size(f->set->width);
 }
 
+static double distance_of(const fitter *f, const double *a, const double *b) {
+    return distance_in(f->dimension, a + f->first, b + f->first);
+}
+
 static double size_of(const fitter *f) {
     double size = 0;
     for (size_t k = 1; k < f->fitted->sample_count; k++) {
-        size = fmax(size, distance_in(f->set->space, sample_of(f, 0) + 1, sample_of(f, k) + 1));
+        size = fmax(size, distance_of(f, sample_of(f, 0) + 1, sample_of(f, k) + 1));
     }
     return size;
 }
@@ -42,7 +52,7 @@ static double error_of_span(const fitter *f, size_t first, size_t last) {
         double predicted[1 + 2 * CURVE_MAX_WIDTH];
         interpolate(f->set->width, sample_of(f, first), sample_of(f, last), sample_of(f, k)[0],
                     predicted);
-        worst = fmax(worst, distance_in(f->set->space, predicted + 1, sample_of(f, k) + 1));
+        worst = fmax(worst, distance_of(f, predicted + 1, sample_of(f, k) + 1));
     }
     return worst;
 }
@@ -60,7 +70,7 @@ static bool spans(const fitter *f, size_t first, size_t last) {
 
 /* The farthest sample that one cubic reaches, by doubling and then halving. */
 static size_t reach_from(const fitter *f, size_t first) {
-    size_t last = f->fitted->sample_count - 1;
+    size_t last = f->end - 1;
     size_t good = first + 1;
     size_t bad = last + 1;
     while (good + 1 < bad) {
@@ -72,7 +82,7 @@ static size_t reach_from(const fitter *f, size_t first) {
 
 /* The sample's point, moved along its tangent. */
 static status add_control_point(fitter *f, const double *sample, double step) {
-    for (size_t c = 0; c < f->set->space; c++) {
+    for (size_t c = f->first; c < f->first + f->dimension; c++) {
         TRY(PUSH(f->set->mem, f->points, f->set->err,
                  sample[1 + c] + step * sample[1 + f->set->width + c]));
     }
@@ -91,58 +101,95 @@ static status add_span(fitter *f, const double *arrival, double before, size_t f
     size_t slope = 1 + f->set->width;
     const double *start = sample_of(f, first);
     double length = sample_of(f, last)[0] - start[0];
-    double kink = arrival ? distance_in(f->set->space, arrival + slope, start + slope) : 0;
+    double kink = arrival ? distance_of(f, arrival + slope, start + slope) : 0;
     double shift = kink * fmin(before, length) / DEGREE;
     bool is_smooth = arrival && shift <= AT_JOINTS * f->tolerance;
     double worst = error_of_span(f, first, last) + (is_smooth ? shift : 0);
-    f->fitted->fit_error = fmax(f->fitted->fit_error, worst);
+    f->error = fmax(f->error, worst);
     TRY(add_knot(f, start[0], !arrival ? DEGREE + 1 : is_smooth ? DEGREE - 1 : DEGREE));
     TRY(is_smooth ? STATUS_OK : add_control_point(f, start, 0));
     TRY(add_control_point(f, start, length / DEGREE));
     return add_control_point(f, sample_of(f, last), -length / DEGREE);
 }
 
-static void keep_sample(const fitter *f, size_t k, double *kept, size_t *count) {
-    size_t size = sample_size(f->set->width);
-    memcpy(kept + (*count)++ * size, sample_of(f, k), size * sizeof *kept);
-}
-
-status fit_branch(const arc_set *set, branch *fitted) {
-    fitter f = {.set = set, .fitted = fitted, .tolerance = set->cover->tolerance};
-    f.tolerance = f.tolerance > 0 ? f.tolerance : DEFAULT_TOLERANCE * size_of(&f);
-    double *kept;
-    size_t count = 0;
-    TRY(NEW(set->mem, kept, fitted->sample_count * sample_size(set->width), set->err));
-    keep_sample(&f, 0, kept, &count);
+/* Fits the samples from `start` to `end`, unless they are all at one place. */
+static status fit_stretch(fitter *f, size_t index, fit_list *out) {
+    arena *mem = f->set->mem;
     const double *arrival = NULL;
     double before = 0;
-    for (size_t first = 0, last; first + 1 < fitted->sample_count; first = last) {
+    TRY(PUSH(mem, f->kept, f->set->err, f->start));
+    for (size_t first = f->start, last; first + 1 < f->end; first = last) {
         last = first + 1;
-        if (sample_of(&f, last)[0] == sample_of(&f, first)[0]) {
+        if (sample_of(f, last)[0] == sample_of(f, first)[0]) {
             continue;
         }
-        last = reach_from(&f, first);
-        TRY(add_span(&f, arrival, before, first, last));
-        arrival = sample_of(&f, last);
-        before = arrival[0] - sample_of(&f, first)[0];
-        size_t middle = (first + last) / 2;
-        if (sample_of(&f, middle)[0] > sample_of(&f, first)[0] &&
-            sample_of(&f, middle)[0] < arrival[0]) {
-            keep_sample(&f, middle, kept, &count);
-        }
-        keep_sample(&f, last, kept, &count);
+        last = reach_from(f, first);
+        TRY(add_span(f, arrival, before, first, last));
+        arrival = sample_of(f, last);
+        before = arrival[0] - sample_of(f, first)[0];
+        double middle = sample_of(f, (first + last) / 2)[0];
+        bool is_between = middle > sample_of(f, first)[0] && middle < arrival[0];
+        TRY(is_between ? PUSH(mem, f->kept, f->set->err, (first + last) / 2) : STATUS_OK);
+        TRY(PUSH(mem, f->kept, f->set->err, last));
     }
-    const double *end = sample_of(&f, fitted->sample_count - 1);
-    TRY(add_control_point(&f, end, 0));
-    TRY(add_knot(&f, end[0], DEGREE + 1));
-    memcpy(kept + (count - 1) * sample_size(set->width), end, (1 + set->width) * sizeof *end);
-    fitted->samples = kept;
-    fitted->sample_count = count;
-    fitted->fit = (nurbs){.axes = 1,
-                          .dimension = set->space,
-                          .degree = {DEGREE},
-                          .size = {f.points.count / set->space, 1},
-                          .knots = {f.knots.at},
-                          .points = f.points.at};
+    if (!arrival) {
+        return STATUS_OK;
+    }
+    f->kept.at[f->kept.count - 1] = f->end - 1;
+    TRY(add_control_point(f, sample_of(f, f->end - 1), 0));
+    TRY(add_knot(f, arrival[0], DEGREE + 1));
+    nurbs curve = {1,
+                   f->dimension,
+                   {DEGREE, 0},
+                   {f->points.count / f->dimension, 1},
+                   {f->knots.at, NULL},
+                   f->points.at,
+                   NULL};
+    return PUSH(mem, *out, f->set->err, (curve_fit){index, curve, f->error});
+}
+
+/* Whether the step after sample k goes farther than its slopes can take it. */
+static bool jumps_after(const fitter *f, size_t k, double least) {
+    static const double STILL[CURVE_MAX_WIDTH] = {0};
+    const double *a = sample_of(f, k);
+    const double *b = sample_of(f, k + 1);
+    size_t slope = 1 + f->set->width;
+    double speed = fmax(distance_of(f, a + slope, STILL), distance_of(f, b + slope, STILL));
+    return distance_of(f, a + 1, b + 1) > 4 * speed * (b[0] - a[0]) + least;
+}
+
+/* The tolerance is that of space, times the ratio of the branch's sizes in the two. */
+static status fit_in_domain(const fitter *in_space, size_t index, size_t domain, fit_list *out) {
+    fitter whole = {in_space->set, in_space->fitted, in_space->dimension + 2 * domain,
+                    .dimension = 2};
+    double size = size_of(&whole);
+    whole.tolerance = in_space->tolerance * size / size_of(in_space);
+    while (whole.end < whole.fitted->sample_count) {
+        whole.start = whole.end++;
+        while (whole.end < whole.fitted->sample_count &&
+               !jumps_after(&whole, whole.end - 1, LEAST_JUMP * size)) {
+            whole.end++;
+        }
+        fitter part = whole;
+        TRY(fit_stretch(&part, index, out));
+    }
+    return STATUS_OK;
+}
+
+status fit_branch(const arc_set *set, size_t index, curve_set *curves) {
+    branch *fitted = &curves->branches.at[index];
+    fitter f = {set, fitted, .dimension = set->space, .end = fitted->sample_count,
+                .error = fitted->sample_error};
+    f.tolerance =
+        set->cover->tolerance > 0 ? set->cover->tolerance : DEFAULT_TOLERANCE * size_of(&f);
+    TRY(fit_stretch(&f, index, &curves->fits[0]));
+    for (size_t domain = 0; domain < set->cover->domains; domain++) {
+        TRY(fit_in_domain(&f, index, domain, &curves->fits[1 + domain]));
+    }
+    for (size_t k = 0; k < f.kept.count; k++) {
+        memmove(sample_of(&f, k), sample_of(&f, f.kept.at[k]),
+                sample_size(set->width) * sizeof(double));
+    }
+    fitted->sample_count = f.kept.count;
     return STATUS_OK;
 }

@@ -64,7 +64,9 @@ static size_t component_of(walker *w, uint32_t node) {
 static status add_special_point(walker *w, uint32_t node) {
     const arc_set *set = w->set;
     const arc *own = arc_of_node(set, node);
-    special_point added = {point_of_node(set, node), .degree = w->nodes[node].degree};
+    special_point added = {point_of_node(set, node),
+                           .source = own ? own->source : set->cover->spots.at[node].source,
+                           .degree = w->nodes[node].degree};
     double *radius;
     TRY(NEW(set->mem, radius, set->space, set->err));
     for (size_t c = 0; c < set->space; c++) {
@@ -85,11 +87,11 @@ static status classify_nodes(walker *w) {
             continue;
         }
         size_t degree = w->nodes[node].degree;
-        if (!arc_of_node(w->set, node) || degree == 0 || degree > 2) {
-            TRY(add_special_point(w, node));
-        } else {
-            w->out->loose_ends += degree == 1 && !w->nodes[node].is_cut;
-        }
+        const spot *around = arc_of_node(w->set, node) ? NULL : &w->set->cover->spots.at[node];
+        bool is_special = degree == 0 ? !around || !around->is_optional
+                                      : degree > 2 || (around && !around->is_regular);
+        TRY(is_special ? add_special_point(w, node) : STATUS_OK);
+        w->out->loose_ends += !around && degree == 1 && !w->nodes[node].is_cut;
     }
     return STATUS_OK;
 }
@@ -105,19 +107,34 @@ static double *append(walker *w, const double *before, const double *sample, dou
     return added;
 }
 
-/* Appends the straight step between a singular point and the last of an arc near it. */
-static void append_stub(walker *w, const double *from, const double *to, const double *rest) {
+/* Appends the straight step between the end of an arc and a singular point near it. The coordinates
+ * that go along carry on as they do on the arc. */
+static void append_stub(walker *w, const double *end, const double *point, bool is_arrival) {
     const arc_set *set = w->set;
+    const double *slope = end + 1 + set->width;
+    double along = 0;
+    double speed = 0;
+    for (size_t c = 0; c < set->space; c++) {
+        along += (point[c] - end[1 + c]) * slope[c];
+        speed += slope[c] * slope[c];
+    }
     double ends[2][1 + 2 * CURVE_MAX_WIDTH];
-    for (size_t end = 0; end < 2; end++) {
-        ends[end][0] = (double)end;
+    for (size_t k = 0; k < 2; k++) {
+        ends[k][0] = (double)k;
         for (size_t c = 0; c < set->width; c++) {
-            ends[end][1 + c] = c < set->space ? (end ? to : from)[c] : rest[c];
-            ends[end][1 + set->width + c] = c < set->space ? to[c] - from[c] : 0;
+            double there = c < set->space ? point[c] : end[1 + c] + slope[c] * along / speed;
+            ends[k][1 + c] = k == is_arrival ? there : end[1 + c];
+            ends[k][1 + set->width + c] = (is_arrival ? 1 : -1) * (there - end[1 + c]);
         }
     }
     append(w, NULL, ends[0], 1);
     append(w, ends[0], ends[1], 1);
+}
+
+/* Whether a branch goes all the way to the point of a spot. Over a regular one it takes one step.
+ */
+static bool needs_stub(const walker *w, uint32_t node) {
+    return !arc_of_node(w->set, node) && w->nodes[node].point != NO_POINT;
 }
 
 /* A mark's place on an arc is from a cubic. The node that made it is a true sample. */
@@ -140,8 +157,12 @@ static void append_edge(walker *w, size_t start) {
     double ends[2][1 + 2 * CURVE_MAX_WIDTH];
     arc_at(set, of, next->parameters[is_backward], ends[0]);
     arc_at(set, of, next->parameters[!is_backward], ends[1]);
-    if (!arc_of_node(set, nodes[0]) && point_of_node(set, nodes[0])) {
-        append_stub(w, point_of_node(set, nodes[0]), ends[0] + 1, ends[0] + 1);
+    if (needs_stub(w, nodes[0])) {
+        append_stub(w, ends[0], point_of_node(set, nodes[0]), false);
+    } else if (!arc_of_node(set, nodes[0]) && w->samples->size > 0) {
+        const double *last =
+            (const double *)(w->samples->data + w->samples->size) - sample_size(set->width);
+        w->length += distance_in(set->space, last + 1, ends[0] + 1);
     }
     const double *before = ends[0];
     snap_to_node(w, of, nodes[0], append(w, NULL, before, direction));
@@ -153,35 +174,69 @@ static void append_edge(walker *w, size_t start) {
         }
     }
     snap_to_node(w, of, nodes[1], append(w, before, ends[1], direction));
-    if (!arc_of_node(set, nodes[1]) && point_of_node(set, nodes[1])) {
-        append_stub(w, ends[1] + 1, point_of_node(set, nodes[1]), ends[1] + 1);
+    if (needs_stub(w, nodes[1])) {
+        append_stub(w, ends[1], point_of_node(set, nodes[1]), true);
     }
     w->error = fmax(w->error, of->error);
     w->is_walked[start / 2] = true;
 }
 
+/* Swaps the two domains in the samples from byte `first` on, if they then go on from those before.
+ */
+static void match_twins(const walker *w, size_t first) {
+    const arc_set *set = w->set;
+    size_t size = sample_size(set->width);
+    double *next = (double *)(w->samples->data + first) + 1 + set->space;
+    const double *last = next - size;
+    double kept = fmin(distance_in(2, last, next), distance_in(2, last + 2, next + 2));
+    double swapped = fmin(distance_in(2, last, next + 2), distance_in(2, last + 2, next));
+    for (; swapped < kept && next < (double *)(w->samples->data + w->samples->size); next += size) {
+        for (size_t k = 0; k < 4; k++) {
+            double *own = next + k / 2 * set->width + k % 2;
+            double twin = own[2];
+            own[2] = own[0];
+            own[0] = twin;
+        }
+    }
+}
+
+static const arc *arc_of_end(const walker *w, size_t end) {
+    return &w->set->arcs.at[w->graph->edges.at[end / 2].arc];
+}
+
 static bool is_passed_through(const walker *w, uint32_t node) {
-    return w->nodes[node].degree == 2 && arc_of_node(w->set, node);
+    const curve_cover *cover = w->set->cover;
+    const node_facts *own = &w->nodes[node];
+    return own->degree == 2 && own->point == NO_POINT && point_of_node(w->set, node) &&
+           (!cover->are_alike ||
+            cover->are_alike(cover->state, arc_of_end(w, own->first_end)->source,
+                             arc_of_end(w, w->next_end[own->first_end])->source));
 }
 
 static status walk_from(walker *w, uint32_t first, size_t start) {
     const arc_set *set = w->set;
     w->samples->size = 0;
     w->length = w->error = 0;
+    size_t source = arc_of_end(w, start)->source;
     uint32_t node;
     do {
+        size_t before = w->samples->size;
         append_edge(w, start);
+        if (set->cover->has_twin_domains && before > 0 && !w->samples->failed) {
+            match_twins(w, before);
+        }
         node = w->graph->edges.at[start / 2].nodes[1 - start % 2];
         size_t onward = w->nodes[node].first_end;
         start = onward == (start ^ 1) ? w->next_end[onward] : onward;
     } while (node != first && is_passed_through(w, node));
     TRY(buffer_check(w->samples, set->err));
-    branch added = {component_of(w, first),
+    branch added = {source,
+                    component_of(w, first),
                     {w->nodes[first].point, w->nodes[node].point},
                     .is_closed = node == first && point_of_node(set, node),
                     .length = w->length,
                     .sample_count = w->samples->size / (sample_size(set->width) * sizeof(double)),
-                    .fit_error = w->error};
+                    .sample_error = w->error};
     TRY(NEW(set->mem, added.samples, w->samples->size / sizeof(double), set->err));
     memcpy(added.samples, w->samples->data, w->samples->size);
     return PUSH(set->mem, w->out->branches, set->err, added);

@@ -31,7 +31,8 @@ status solve_describe(arena *mem, void *problem, layout *shape, error *err) {
     };
     TRY(at->has_curves ? curves_describe_scalars(mem, shape, &at->curves, err) : STATUS_OK);
     TRY(at->has_roots ? layout_add(mem, shape, roots, COUNT_OF(roots), err) : STATUS_OK);
-    TRY(at->has_curves ? curves_describe_tables(mem, shape, width, names, &at->curves, err)
+    TRY(at->has_curves ? curves_describe_tables(mem, shape, &(curve_tables){width, .labels = names},
+                                                &at->curves, err)
                        : STATUS_OK);
     return layout_add(mem, shape, regions, COUNT_OF(regions), err);
 }

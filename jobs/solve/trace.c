@@ -221,7 +221,7 @@ static status add_spots(tracer *t, const cell_list *undecided, curve_cover *cove
             put_region(m, hull);
         }
         TRY(PUSH(m->mem, cover->spots, t->err,
-                 (spot){hull->axis, is_wide[g] ? NULL : points[g].point}));
+                 (spot){hull->axis, .point = is_wide[g] ? NULL : points[g].point}));
     }
     return STATUS_OK;
 }

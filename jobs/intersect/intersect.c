@@ -1,0 +1,55 @@
+#include "jobs/intersect/intersect.h"
+
+/* Those whose boxes meet. One model gives each two of its spans once, and each with itself. */
+static status list_pairs(workbench *bench, const scene *given, buffer *keys) {
+    (void)bench;
+    const spline_model *a = given->models[0];
+    const spline_model *b = given->models[given->count - 1];
+    for (uint32_t i = 0; i < a->spans; i++) {
+        box3 near = box3_widen(a->features.at[i].bounds, gap_of(given));
+        for (size_t cursor = 0, k; box_tree_next(&b->tree, near, &cursor, &k);) {
+            if (k < b->spans && (given->count == 2 || k >= i)) {
+                buffer_put(keys, &(span_pair){{i, (uint32_t)k}}, sizeof(span_pair));
+            }
+        }
+    }
+    return STATUS_OK;
+}
+
+static status accept_model(const void *model, size_t input, error *err) {
+    (void)input;
+    return require_shapes(model, 2, 3, false, err);
+}
+
+static status load(arena *mem, job_request *request, void **problem, error *err) {
+    static const application OWN = {.command = &INTERSECT_JOB,
+                                    .key_size = sizeof(span_pair),
+                                    .keys_per_task = 8192,
+                                    .accept = accept_model,
+                                    .describe = describe_intersection,
+                                    .list = list_pairs,
+                                    .solve = find_strip,
+                                    .read = read_intersection};
+    return application_load(mem, &OWN, request, problem, err);
+}
+
+const job INTERSECT_JOB = {
+    .name = "intersect",
+    .summary = "find every curve and point in which NURBS surfaces meet",
+    .inputs = {"a", "b"},
+    .optional_inputs = 1,
+    .options = {ROTATE_OPTION,
+                TRANSLATE_OPTION,
+                {"gap", "G", "surfaces this near touch; by default, 1e-13 of their coordinates"}},
+    .details =
+        "A and B hold one or more surfaces in geomdl's JSON. Without B, it finds where A meets\n"
+        "itself, other than at its seams and poles.\n"
+        "\n"
+        "Each branch is fitted with cubic B-splines, in space and in both parameter domains,\n"
+        "within --tolerance or 1e-7 of its size. Points of contact and overlaps are listed too.\n",
+    .examples =
+        "  sunder intersect hull.json deck.json -o sheer.json -o sheer.obj\n"
+        "  sunder intersect hull.json water.json --vary translate-b.z=0:4:401 -o lines.h5\n",
+    .load = load,
+    APPLICATION_FUNCTIONS,
+};

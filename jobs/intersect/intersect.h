@@ -1,0 +1,64 @@
+/* `sunder intersect`: where two sets of NURBS surfaces meet, or one meets itself.
+ *
+ *     intersect.c   the command, and the pairs of spans that may meet
+ *     atlas.c       those pairs as tables on the device
+ *     strip.c       cuts them until each is apart, a chart, an overlap or a spot
+ *     spots.c       groups overlaps and spots, and places singular points
+ *     branches.c    hands the charts to jobs/curves, and writes the result
+ *
+ * docs/intersect.md states what is guaranteed, and why. */
+#pragma once
+
+#include "jobs/curves/curves.h"
+#include "jobs/intersect/atlas.h"
+
+extern const job INTERSECT_JOB;
+
+/* A pair of sheets that is not cut further. In a report its owner means nothing. */
+typedef struct {
+    span_pair spans;
+    sheet_pair sheets;
+} leaf;
+
+/* The `solve` of the application. */
+status find_strip(workbench *bench, const share *shares, size_t count);
+
+/* A point of a curve: its place, and its parameters on both surfaces. */
+enum { POINT_UV = 3, POINT_ST = 5, POINT_WIDTH = 7 };
+
+/* Leaves that touch. */
+typedef struct {
+    box3 bounds;
+    const leaf *member;
+    pair_kind kind; /* the last in the order of the kinds */
+} leaf_group;
+
+typedef LIST(leaf_group) leaf_groups;
+
+/* One case, with its leaves sorted out. */
+typedef struct {
+    workbench *bench;
+    const scene *given;
+    const leaf *leaves; /* each owned by its pair in `patches` */
+    size_t count;
+    atlas patches;
+    box_tree overlapping;
+    leaf_groups overlaps, undecided;
+    curve_cover cover;
+} strip;
+
+/* Fills in the overlaps, the undecided regions, and the spots of the cover. */
+status gather_spots(strip *all);
+
+/* The point of a leaf's patches at these of their coordinates. */
+void point_of_leaf(const strip *all, const leaf *of, const double *at, double *point);
+
+/* Whether a point is where faces join, or is one point of one face, and so is no self-intersection.
+ * `doubt` is that of its coordinates. */
+bool is_on_seam(const strip *all, const leaf *of, const double *point, const double *doubt);
+
+bool is_in_overlap(const strip *all, box3 near);
+
+status describe_intersection(arena *mem, size_t inputs, layout *shape, size_t *at, error *err);
+status read_intersection(workbench *bench, const scene *given, const void *found, size_t bytes,
+                         answer *to);

@@ -1,0 +1,248 @@
+/* The leaves that are no charts: overlaps, singular points, poles, and what is undecided. */
+#include "core/disjoint_sets.h"
+#include "jobs/intersect/intersect.h"
+#include "kernels/intersect/points.h"
+
+/* A group of touching sheets is a point up to this share of the smaller model's size. */
+#define WIDEST_POINT 0x1p-6
+
+void point_of_leaf(const strip *all, const leaf *of, const double *at, double *point) {
+    vec3 place = patch_evaluate(patch_of_pair(all->given, of->spans, 0), at).point;
+    point[0] = place.x;
+    point[1] = place.y;
+    point[2] = place.z;
+    patch_parameters(patch_of_pair(all->given, of->spans, 0), at, point + POINT_UV);
+    patch_parameters(patch_of_pair(all->given, of->spans, 1), at + 2, point + POINT_ST);
+}
+
+bool is_on_seam(const strip *all, const leaf *of, const double *point, const double *doubt) {
+    bool is_on_border[2] = {false, false};
+    size_t faces[2] = {patch_of_pair(all->given, of->spans, 0)->shape,
+                       patch_of_pair(all->given, of->spans, 1)->shape};
+    bool is_one_point = faces[0] == faces[1];
+    for (size_t j = 0, c = POINT_UV; j < 4 && all->given->count == 1; j++, c++) {
+        const nurbs *face = &all->given->models[0]->shapes.at[faces[j / 2]];
+        const double *knots = face->knots[j % 2];
+        is_on_border[j / 2] |= point[c] - doubt[c] <= knots[face->degree[j % 2]] ||
+                               point[c] + doubt[c] >= knots[face->size[j % 2]];
+        is_one_point &= j >= 2 || fabs(point[c] - point[c + 2]) <= doubt[c] + doubt[c + 2];
+    }
+    return all->given->count == 1 && (is_one_point || (is_on_border[0] && is_on_border[1]));
+}
+
+bool is_in_overlap(const strip *all, box3 near) {
+    return box_tree_next(&all->overlapping, near, &(size_t){0}, &(size_t){0});
+}
+
+/* Around the part that its two sheets have in common. */
+static status bound_leaf(const strip *all, arena *mem, const leaf *of, box3 *out) {
+    for (size_t which = 0; which < 2; which++) {
+        const patch *whole = patch_of_pair(all->given, of->spans, which);
+        double corners[2][2];
+        patch_parameters(whole, of->sheets.lower + 2 * which, corners[0]);
+        patch_parameters(whole, of->sheets.upper + 2 * which, corners[1]);
+        interval range[2] = {{corners[0][0], corners[1][0]}, {corners[0][1], corners[1][1]}};
+        const spline_model *model = all->given->models[MIN(which, all->given->count - 1)];
+        patch part;
+        TRY(patch_of(mem, &model->shapes.at[whole->shape], range, &part, all->bench->err));
+        box3 own = box3_widen(part.bounds, all->patches.pairs.at[of->sheets.owner].tiny);
+        box3 common = box3_of(vec3_max(own.lower, out->lower), vec3_min(own.upper, out->upper));
+        *out = which == 0 ? own : box3_meet(own, *out) ? common : *out;
+    }
+    return STATUS_OK;
+}
+
+/* In a self-intersection, sheets that are on a seam or a pole are left out. */
+static bool is_seam_leaf(const strip *all, const leaf *of) {
+    double middle[POINT_WIDTH];
+    double radius[POINT_WIDTH];
+    point_of_leaf(all, of, of->sheets.lower, middle);
+    point_of_leaf(all, of, of->sheets.upper, radius);
+    for (size_t c = POINT_UV; c < POINT_WIDTH; c++) {
+        radius[c] = 0.5 * (radius[c] - middle[c]);
+        middle[c] += radius[c];
+        radius[c] *= 8;
+    }
+    return is_on_seam(all, of, middle, radius);
+}
+
+static status list_leaves(const strip *all, bool takes_overlaps, leaf_groups *out, box_tree *tree) {
+    workbench *bench = all->bench;
+    arena *scratch;
+    LIST(box3) boxes = {0};
+    TRY(arena_within(bench->mem, &scratch, bench->err));
+    for (const leaf *next = all->leaves; next < all->leaves + all->count; next++) {
+        pair_kind kind = next->sheets.kind;
+        if (takes_overlaps ? kind != PAIR_OVERLAPPING : kind <= PAIR_OVERLAPPING) {
+            continue;
+        }
+        box3 bounds = box3_empty();
+        TRY(bound_leaf(all, scratch, next, &bounds));
+        arena_free(scratch);
+        TRY(PUSH(bench->mem, *out, bench->err, (leaf_group){bounds, next, kind}));
+        TRY(PUSH(bench->mem, boxes, bench->err, bounds));
+    }
+    return box_tree_build(bench->mem, boxes.at, boxes.count, tree, bench->err);
+}
+
+/* Joins those that come within `reach` times their size of each other. */
+static status join_groups(const strip *all, const box_tree *tree, double reach,
+                          leaf_groups *groups) {
+    uint32_t *parents;
+    TRY(sets_new(all->bench->mem, groups->count, &parents, all->bench->err));
+    for (uint32_t i = 0; i < groups->count; i++) {
+        box3 near = box3_widen(groups->at[i].bounds, reach * box3_extent(groups->at[i].bounds));
+        for (size_t cursor = 0, k; box_tree_next(tree, near, &cursor, &k);) {
+            sets_join(parents, i, (uint32_t)k);
+        }
+    }
+    size_t kept = 0;
+    for (uint32_t i = (uint32_t)groups->count; i-- > 0;) {
+        leaf_group *top = &groups->at[sets_root(parents, i)];
+        top->bounds = box3_join(top->bounds, groups->at[i].bounds);
+        top->kind = MAX(top->kind, groups->at[i].kind);
+    }
+    for (uint32_t i = 0; i < groups->count; i++) {
+        groups->at[kept] = groups->at[i];
+        kept += parents[i] == i;
+    }
+    groups->count = kept;
+    return STATUS_OK;
+}
+
+/* Charts near a singular point are barely determined, so its spot reaches well beyond its sheets.
+ * That may join it to others. */
+static status widen_groups(const strip *all, leaf_groups *groups) {
+    for (size_t before = SIZE_MAX, round = 0; groups->count < before; round++) {
+        box3 *boxes;
+        box_tree tree;
+        before = groups->count;
+        TRY(NEW(all->bench->mem, boxes, before, all->bench->err));
+        for (size_t g = 0; g < before; g++) {
+            box3 *own = &groups->at[g].bounds;
+            bool widens = round == 0 && groups->at[g].kind != PAIR_UNDECIDED;
+            boxes[g] = *own = box3_widen(*own, widens ? 0.5 * box3_extent(*own) : 0);
+        }
+        TRY(box_tree_build(all->bench->mem, boxes, before, &tree, all->bench->err));
+        TRY(join_groups(all, &tree, 0, groups));
+    }
+    return STATUS_OK;
+}
+
+/* Newton's method for a level point of the height. Returns false if it finds none in the group. */
+static bool find_level_point(const strip *all, const leaf_group *group, double *at) {
+    enum { MOST_STEPS = 60 };
+    patch_tables tables = atlas_on_host(&all->patches);
+    const patch_pair *patches = &tables.pairs[group->member->sheets.owner];
+    height_jet here = height_at(&tables, patches, 0, at);
+    double moved = INFINITY;
+    for (int k = 0; k < MOST_STEPS && moved > 0x1p-48 && here.is_found; k++) {
+        const double *bend = here.curvature;
+        double determinant = bend[0] * bend[2] - bend[1] * bend[1];
+        double steps[2] = {(bend[1] * here.slope[1] - bend[2] * here.slope[0]) / determinant,
+                           (bend[1] * here.slope[0] - bend[0] * here.slope[1]) / determinant};
+        moved = fabs(steps[0]) + fabs(steps[1]);
+        at[0] += steps[0];
+        at[1] += steps[1];
+        here = height_at(&tables, patches, 0, at);
+    }
+    bool is_on_patches = true;
+    for (size_t j = 0; j < 4; j++) {
+        is_on_patches &= fabs(at[j]) <= 1 + 0x1p-24;
+    }
+    return here.is_found && is_on_patches && box3_distance(group->bounds, here.base.point) == 0;
+}
+
+static void middle_of_leaf(const leaf *of, double *at) {
+    for (size_t j = 0; j < 4; j++) {
+        at[j] = patch_coordinate(&of->sheets, (int)j, 0);
+    }
+}
+
+/* A level point if one of its pairs of patches has one, or else where the sheets that are nearest
+ * to its middle come together. A pole is taken where there is one. */
+static void place_spot(const strip *all, const leaf_groups *members, leaf_group *group,
+                       double *point) {
+    double least = INFINITY;
+    uint32_t tried = UINT32_MAX;
+    for (const leaf_group *next = members->at; next < members->at + members->count; next++) {
+        if (!box3_meet(next->bounds, group->bounds)) {
+            continue;
+        }
+        const leaf *own = next->member;
+        double at[4];
+        middle_of_leaf(own, at);
+        if (group->kind == PAIR_TOUCHING && tried != own->sheets.owner) {
+            tried = own->sheets.owner;
+            if (find_level_point(all, &(leaf_group){group->bounds, own, group->kind}, at)) {
+                group->member = own;
+                point_of_leaf(all, own, at, point);
+                return;
+            }
+            middle_of_leaf(own, at);
+        }
+        const patch *both[2] = {patch_of_pair(all->given, own->spans, 0),
+                                patch_of_pair(all->given, own->spans, 1)};
+        double distance = vec3_distance(box3_centre(next->bounds), box3_centre(group->bounds));
+        size_t base = 0;
+        for (size_t side = 0; side < 8; side++) {
+            double end = side % 2 ? own->sheets.upper[side / 2] : own->sheets.lower[side / 2];
+            if (both[side / 4]->is_pole[side / 2 % 2][side % 2] && fabs(end) == 1) {
+                at[side / 2] = end;
+                base = side / 4;
+                distance = -1;
+            }
+        }
+        if (distance < least) {
+            least = distance;
+            patch_approach(both[1 - base], patch_evaluate(both[base], at + 2 * base).point,
+                           at + 2 - 2 * base);
+            group->member = own;
+            point_of_leaf(all, own, at, point);
+        }
+    }
+}
+
+static status add_spot(strip *all, const leaf_groups *members, leaf_group *group) {
+    workbench *bench = all->bench;
+    const scene *given = all->given;
+    double size = fmin(box3_extent(given->models[0]->bounds),
+                       box3_extent(given->models[given->count - 1]->bounds));
+    bool is_region =
+        group->kind == PAIR_UNDECIDED || box3_extent(group->bounds) > WIDEST_POINT * size;
+    interval *box;
+    double *point = NULL;
+    TRY(NEW(bench->mem, box, 3, bench->err));
+    for (int c = 0; c < 3; c++) {
+        box[c] = (interval){vec3_along(group->bounds.lower, c), vec3_along(group->bounds.upper, c)};
+    }
+    if (is_region) {
+        TRY(PUSH(bench->mem, all->undecided, bench->err, *group));
+    } else {
+        TRY(NEW(bench->mem, point, POINT_WIDTH, bench->err));
+        place_spot(all, members, group, point);
+    }
+    spot added = {box, point, .is_regular = group->kind < PAIR_TOUCHING,
+                  .is_optional = is_seam_leaf(all, group->member),
+                  .source = (size_t)(group->member - all->leaves)};
+    return PUSH(bench->mem, all->cover.spots, bench->err, added);
+}
+
+status gather_spots(strip *all) {
+    TRY(list_leaves(all, true, &all->overlaps, &all->overlapping));
+    TRY(join_groups(all, &all->overlapping, 0, &all->overlaps));
+    leaf_groups members = {0};
+    leaf_groups groups = {0};
+    box_tree tree;
+    TRY(list_leaves(all, false, &members, &tree));
+    for (size_t i = 0; i < members.count; i++) {
+        TRY(PUSH(all->bench->mem, groups, all->bench->err, members.at[i]));
+    }
+    TRY(join_groups(all, &tree, 1, &groups));
+    TRY(widen_groups(all, &groups));
+    for (leaf_group *next = groups.at; next < groups.at + groups.count; next++) {
+        bool is_border = next->kind != PAIR_UNDECIDED && is_in_overlap(all, next->bounds);
+        TRY(is_border ? STATUS_OK : add_spot(all, &members, next));
+    }
+    return STATUS_OK;
+}

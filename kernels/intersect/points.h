@@ -1,0 +1,220 @@
+/* Single points of two patches, by Newton's method: on both, or where they are tangent. */
+#pragma once
+
+#include "kernels/intersect/arc_chart.h"
+
+enum { POINT_STEPS = 12 };
+
+/* A point and its derivatives. The second ones are along u u, u v and v v. */
+typedef struct {
+    vec3 point, first[2], second[3];
+} jet;
+
+/* The value, both slopes, and the halves of the second derivatives but for the mixed one. */
+KERNEL_TEMPLATE void evaluate_powers(const double *terms, const uint32_t *degree, const double *at,
+                                     int order, double *out) {
+    double sum[6] = {0};
+    const double *next = terms + (degree[0] + 1) * (degree[1] + 1);
+    for (uint32_t i = 0; i <= degree[0]; i++) {
+        double row[3] = {0};
+        for (uint32_t k = 0; k <= degree[1]; k++) {
+            row[2] = order > 1 ? row[2] * at[1] + row[1] : 0;
+            row[1] = row[1] * at[1] + row[0];
+            row[0] = row[0] * at[1] + *--next;
+        }
+        if (order > 1) {
+            sum[3] = sum[3] * at[0] + sum[1];
+            sum[4] = sum[4] * at[0] + sum[2];
+            sum[5] = sum[5] * at[0] + row[2];
+        }
+        sum[1] = sum[1] * at[0] + sum[0];
+        sum[2] = sum[2] * at[0] + row[1];
+        sum[0] = sum[0] * at[0] + row[0];
+    }
+    for (int q = 0; q < 6; q++) {
+        out[q] = sum[q];
+    }
+}
+
+/* With `order` 1, the second derivatives are not to be used. */
+KERNEL_TEMPLATE jet jet_of_order(const patch_tables *tables, uint32_t index, const double *at,
+                                 int order) {
+    patch_entry own = tables->patches[index];
+    uint32_t size = (own.degree[0] + 1) * (own.degree[1] + 1);
+    double channel[4][6] = {{0}, {0}, {0}, {1}};
+    for (uint32_t c = 0; c < 3 + own.is_rational; c++) {
+        evaluate_powers(tables->coefficients + own.first + c * size, own.degree, at, order,
+                        channel[c]);
+    }
+    const double *w = channel[3];
+    double inverse = 1 / w[0];
+    for (int c = 0; c < 3 && own.is_rational; c++) {
+        double *x = channel[c];
+        x[0] *= inverse;
+        x[1] = (x[1] - x[0] * w[1]) * inverse;
+        x[2] = (x[2] - x[0] * w[2]) * inverse;
+        x[3] = (x[3] - x[0] * w[3] - x[1] * w[1]) * inverse;
+        x[4] = (x[4] - x[0] * w[4] - x[1] * w[2] - x[2] * w[1]) * inverse;
+        x[5] = (x[5] - x[0] * w[5] - x[2] * w[2]) * inverse;
+    }
+    vec3 all[6];
+    for (int q = 0; q < 6; q++) {
+        all[q] = vec3_of(channel[0][q], channel[1][q], channel[2][q]);
+    }
+    jet found = {all[0], {all[1], all[2]}, {vec3_scale(all[3], 2), all[4], vec3_scale(all[5], 2)}};
+    return found;
+}
+
+KERNEL_COLD jet first_jet(const patch_tables *tables, uint32_t index, const double *at) {
+    return jet_of_order(tables, index, at, 1);
+}
+
+KERNEL_COLD jet second_jet(const patch_tables *tables, uint32_t index, const double *at) {
+    return jet_of_order(tables, index, at, 2);
+}
+
+/* The height of one patch, the base, over the other, as a function of the base's coordinates. */
+typedef struct {
+    jet base;
+    vec3 foot, duals[2];
+    double height, slope[2], curvature[3];
+    double follow[2][2]; /* how the other's coordinates change with the base's */
+    bool is_found;
+} height_jet;
+
+/* After a step this short, in coordinates of a patch, the next is lost in rounding. */
+#define SETTLED_STEP 0x1p-30
+
+/* Moves the other's two of the four coordinates to the foot of the base's point. */
+KERNEL_COLD height_jet height_at(const patch_tables *tables, const patch_pair *patches, int base,
+                                 double *at) {
+    height_jet found;
+    found.base = second_jet(tables, patches->patch[base], at + 2 * base);
+    double *other = at + 2 * (1 - base);
+    jet foot;
+    vec3 normal;
+    found.is_found = false;
+    for (int step = 0; step < POINT_STEPS && !found.is_found; step++) {
+        foot = second_jet(tables, patches->patch[1 - base], other);
+        normal = vec3_cross(foot.first[0], foot.first[1]);
+        double area = vec3_length(normal);
+        normal = vec3_scale(normal, 1 / area);
+        found.duals[0] = vec3_scale(vec3_cross(foot.first[1], normal), 1 / area);
+        found.duals[1] = vec3_scale(vec3_cross(normal, foot.first[0]), 1 / area);
+        vec3 rise = vec3_sub(found.base.point, foot.point);
+        double moves[2] = {vec3_dot(found.duals[0], rise), vec3_dot(found.duals[1], rise)};
+        other[0] += moves[0];
+        other[1] += moves[1];
+        found.height = vec3_dot(normal, rise);
+        found.is_found =
+            fabs(moves[0]) + fabs(moves[1]) < 0x1p-12 * SETTLED_STEP ||
+            vec3_length(vec3_sub(rise, vec3_scale(normal, found.height))) < 0x1p-6 * patches->gap;
+    }
+    found.foot = vec3_sub(found.base.point, vec3_scale(normal, found.height));
+    for (int a = 0; a < 2; a++) {
+        found.slope[a] = vec3_dot(normal, found.base.first[a]);
+        found.follow[0][a] = vec3_dot(found.duals[0], found.base.first[a]);
+        found.follow[1][a] = vec3_dot(found.duals[1], found.base.first[a]);
+    }
+    for (int k = 0; k < 3; k++) {
+        found.curvature[k] = vec3_dot(normal, found.base.second[k]);
+        for (int m = 0; m < 4; m++) {
+            found.curvature[k] -= vec3_dot(normal, foot.second[m / 2 + m % 2]) *
+                                  found.follow[m / 2][k / 2] * found.follow[m % 2][(k + 1) / 2];
+        }
+    }
+    return found;
+}
+
+/* Moves to the bottom of the valley in the height that runs along the free axis. */
+KERNEL_FN height_jet find_valley(const patch_tables *tables, const patch_pair *patches,
+                                 int free_axis, double *at) {
+    int across = free_axis ^ 1;
+    height_jet here = height_at(tables, patches, free_axis / 2, at);
+    double step = INFINITY;
+    for (int k = 0; k < POINT_STEPS && !(fabs(step) < SETTLED_STEP) && here.is_found; k++) {
+        step = -here.slope[across % 2] / here.curvature[2 * (across % 2)];
+        at[across] += step;
+        at[2 - across / 2 * 2] += step * here.follow[0][across % 2];
+        at[3 - across / 2 * 2] += step * here.follow[1][across % 2];
+        here = height_at(tables, patches, free_axis / 2, at);
+    }
+    here.is_found &= fabs(step) < SETTLED_STEP;
+    return here;
+}
+
+/* What rounding may do to a point, on these patches or their neighbours. */
+KERNEL_FN double point_noise(const patch_tables *tables, const patch_pair *patches) {
+    return 2 *
+           (tables->patches[patches->patch[0]].doubt + tables->patches[patches->patch[1]].doubt);
+}
+
+KERNEL_FN void find_crossing_point(const patch_tables *tables, const patch_pair *patches,
+                                   arc_point *own) {
+    double noise = point_noise(tables, patches);
+    bool is_settled = false;
+    for (int step = 0; step < POINT_STEPS && !is_settled; step++) {
+        jet jets[2] = {first_jet(tables, patches->patch[0], own->at),
+                       first_jet(tables, patches->patch[1], own->at + 2)};
+        vec3 columns[4] = {jets[0].first[0], jets[0].first[1], vec3_scale(jets[1].first[0], -1),
+                           vec3_scale(jets[1].first[1], -1)};
+        arc_inverse inverse = invert_without(columns, own->free_axis);
+        vec3 gap = vec3_sub(jets[1].point, jets[0].point);
+        is_settled = true;
+        own->point = jets[0].point;
+        own->velocity = vec3_of(0, 0, 0);
+        own->point_doubt = noise;
+        for (int j = 0; j < 4; j++) {
+            double move = vec3_dot(inverse.rows[j], gap);
+            own->at[j] += move;
+            own->slope[j] =
+                j == own->free_axis ? 1 : -vec3_dot(inverse.rows[j], columns[own->free_axis]);
+            own->doubt[j] = noise * vec3_length(inverse.rows[j]);
+            is_settled &= fabs(move) <= fmax(own->doubt[j], 0x1p-12 * SETTLED_STEP);
+            if (j < 2) {
+                own->point = vec3_add(own->point, vec3_scale(columns[j], move));
+                own->velocity = vec3_add(own->velocity, vec3_scale(columns[j], own->slope[j]));
+                own->point_doubt += own->doubt[j] * vec3_length(columns[j]);
+            }
+        }
+    }
+    own->point.x = is_settled ? own->point.x : NAN;
+}
+
+/* On a curve of tangency, or on a side of the base that lies in the other. */
+KERNEL_FN void find_tangent_point(const patch_tables *tables, const patch_pair *patches,
+                                  arc_point *own) {
+    int base = own->free_axis / 2;
+    int along = own->free_axis % 2;
+    bool is_valley = own->kind == PAIR_TANGENT;
+    height_jet here = is_valley ? find_valley(tables, patches, own->free_axis, own->at)
+                                : height_at(tables, patches, base, own->at);
+    double noise = point_noise(tables, patches) + fabs(here.height);
+    double bend = here.curvature[2 * (1 - along)];
+    double *slope = own->slope + 2 * base;
+    double *doubt = own->doubt + 2 * base;
+    slope[along] = 1;
+    slope[1 - along] = is_valley ? -here.curvature[1] / bend : 0;
+    doubt[along] = 0;
+    doubt[1 - along] = is_valley ? 4 * (noise + fabs(here.slope[along])) / fabs(bend) : 0;
+    own->point = vec3_scale(vec3_add(here.base.point, here.foot), 0.5);
+    own->velocity = vec3_add(vec3_scale(here.base.first[0], slope[0]),
+                             vec3_scale(here.base.first[1], slope[1]));
+    own->point_doubt = noise + doubt[1 - along] * vec3_length(here.base.first[1 - along]);
+    for (int a = 0; a < 2; a++) {
+        own->slope[2 - 2 * base + a] = vec3_dot(here.duals[a], own->velocity);
+        own->doubt[2 - 2 * base + a] = own->point_doubt * vec3_length(here.duals[a]);
+    }
+    own->point.x = here.is_found ? own->point.x : NAN;
+}
+
+/* A point that cannot be found gets NaN. */
+KERNEL_FN void find_arc_points(const arc_point_args *args, size_t i) {
+    arc_point *own = &args->points[i];
+    const patch_pair *patches = &args->tables.pairs[own->owner];
+    if (own->kind == PAIR_CROSSING) {
+        find_crossing_point(&args->tables, patches, own);
+    } else {
+        find_tangent_point(&args->tables, patches, own);
+    }
+}
