@@ -86,6 +86,9 @@ status sink_open_stl(arena *mem, const char *path, const result_header *header, 
 
 status sink_open_obj(arena *mem, const char *path, const result_header *header, sink *out,
                      error *err) {
+    if (has_polylines(header->shape)) {
+        return sink_open_polylines(mem, path, header, out, err);
+    }
     return open_mesh(mem, path, header, (mesh_encoding){mesh_write_obj, DBL_MAX}, out, err);
 }
 
