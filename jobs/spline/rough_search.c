@@ -14,6 +14,26 @@ enum {
 /* A lone singular root keeps its cell until that is this small, as simple ones may share it. */
 #define LONE_WITNESS_REACH 0x1p-16
 
+/* The search goes this far beyond the patches, which is well above the noise. A root on a knot is
+ * then inside its cell, and not squeezed against a face. */
+#define OVERHANG 0x1p-20
+
+/* Simple roots of one instance that are this near are one, which several cells led to. */
+#define SAME_ROOT 0x1p-30
+
+static bool is_root(const cell *box) {
+    return box->state == CELL_ROOT || box->state == CELL_CANDIDATE;
+}
+
+static bool is_outside(const cell *box, size_t n) {
+    for (size_t j = 0; j < n; j++) {
+        if (box->axis[j].lower > 1 || box->axis[j].upper < -1) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static double reach_of(const cell *box, size_t n) {
     double reach = 0;
     for (size_t j = 0; j < n; j++) {
@@ -30,7 +50,7 @@ static found_solution middle_of(const cell *box, size_t n, solution_kind kind) {
     return found;
 }
 
-static status start_search(slice *part, cell_list *boxes, error *err) {
+static status start_search(slice *part, double reach, cell_list *boxes, error *err) {
     double *ones;
     TRY(NEW(part->mem, ones, part->n * part->count, err));
     TRY(NEW(part->mem, part->data.tolerance, part->count, err));
@@ -39,7 +59,7 @@ static status start_search(slice *part, cell_list *boxes, error *err) {
         cell *box;
         TRY(cell_add(boxes, i, CELL_OPEN, &box, err));
         for (size_t j = 0; j < part->n; j++) {
-            box->axis[j] = (interval){-1, 1};
+            box->axis[j] = (interval){-reach, reach};
             ones[i * part->n + j] = 1;
         }
     }
@@ -56,7 +76,10 @@ static status sort_retired(const slice *part, const cell_list *retired, cell_lis
     TRY(cell_list_new(part->mem, part->n, unsettled, err));
     for (size_t i = 0; i < cell_count(retired); i++) {
         const cell *own = cell_at(retired, i);
-        if (own->state == CELL_ROOT || own->state == CELL_CANDIDATE) {
+        if (is_outside(own, part->n)) {
+            continue;
+        }
+        if (is_root(own)) {
             TRY(PUSH(part->mem, *out, err, middle_of(own, part->n, SOLUTION_SIMPLE)));
         } else {
             next[own->owner + 1]++;
@@ -68,7 +91,7 @@ static status sort_retired(const slice *part, const cell_list *retired, cell_lis
     }
     for (size_t i = 0; i < cell_count(retired); i++) {
         const cell *own = cell_at(retired, i);
-        if (own->state != CELL_ROOT && own->state != CELL_CANDIDATE) {
+        if (!is_root(own) && !is_outside(own, part->n)) {
             memcpy(cell_at(unsettled, next[own->owner]++), own, cell_bytes(retired, i, 1).size);
         }
     }
@@ -83,14 +106,23 @@ static status find_witnesses(const slice *part, const cell_list *cells, project_
     TRY(cell_array_new(part->dev, part->mem, part->n, count, &args->cells, err));
     TRY(cells_upload(part->dev, cells, &args->cells, err));
     TRY(DEVICE_NEW(part->dev, part->mem, args->point, part->n * count, err));
-    TRY(DEVICE_NEW(part->dev, part->mem, args->is_witness, count, err));
+    TRY(DEVICE_NEW(part->dev, part->mem, args->witness, count, err));
     launch work = {KERNEL_find_witnesses, args, count, .scratch_slots = part->scratch_slots};
     TRY(device_launch(part->dev, work, err));
     TRY(DEVICE_FETCH(part->dev, part->mem, args->point, part->n * count, err));
-    return DEVICE_FETCH(part->dev, part->mem, args->is_witness, count, err);
+    return DEVICE_FETCH(part->dev, part->mem, args->witness, count, err);
 }
 
-/* Cells give way to their witnesses if a quarter of their owner's have one. */
+static bool repeats_last(const found_list *all, const found_solution *next, size_t n) {
+    const found_solution *last = all->count > 0 ? &all->at[all->count - 1] : NULL;
+    bool is_same = last && last->owner == next->owner && last->is.kind == SOLUTION_SIMPLE;
+    for (size_t j = 0; j < n && is_same; j++) {
+        is_same = fabs(last->is.at[j] - next->is.at[j]) <= SAME_ROOT;
+    }
+    return is_same && next->is.kind == SOLUTION_SIMPLE;
+}
+
+/* Cells give way to singular witnesses if a quarter of their owner's have one. */
 static status thin_crowds(const slice *part, const cell_list *cells, bool is_last, cell_list *open,
                           found_list *out, error *err) {
     size_t count = cell_count(cells);
@@ -99,28 +131,32 @@ static status thin_crowds(const slice *part, const cell_list *cells, bool is_las
     TRY(find_witnesses(part, cells, &seen, err));
     TRY(NEW(part->mem, votes, part->count, err));
     for (size_t i = 0; i < count; i++) {
-        votes[cell_at(cells, i)->owner] += seen.is_witness[i] ? 3 : -1;
+        votes[cell_at(cells, i)->owner] += seen.witness[i] == WITNESS_SINGULAR ? 3 : -1;
     }
     for (size_t i = 0; i < count; i++) {
         const cell *own = cell_at(cells, i);
         bool can_go_on = !is_last && own->state != CELL_UNDECIDED;
         found_solution found = middle_of(own, part->n, SOLUTION_UNDECIDED);
-        if (seen.is_witness[i] &&
-            (votes[own->owner] >= 0 || found.is.reach <= LONE_WITNESS_REACH || !can_go_on)) {
+        if (seen.witness[i] == WITNESS_SIMPLE) {
+            found.is.kind = SOLUTION_SIMPLE;
+        } else if (seen.witness[i] == WITNESS_SINGULAR &&
+                   (votes[own->owner] >= 0 || found.is.reach <= LONE_WITNESS_REACH || !can_go_on)) {
             found.is.kind = SOLUTION_SINGULAR;
-            for (size_t j = 0; j < part->n; j++) {
-                found.is.at[j] = seen.point[j * count + i];
-            }
+        } else if (can_go_on) {
+            TRY(cell_append(open, own, err));
+            continue;
         }
-        TRY(found.is.kind == SOLUTION_UNDECIDED && can_go_on ? cell_append(open, own, err)
-                                                             : PUSH(part->mem, *out, err, found));
+        for (size_t j = 0; j < part->n && found.is.kind != SOLUTION_UNDECIDED; j++) {
+            found.is.at[j] = fmin(fmax(seen.point[j * count + i], -1), 1);
+        }
+        TRY(repeats_last(out, &found, part->n) ? STATUS_OK : PUSH(part->mem, *out, err, found));
     }
     return STATUS_OK;
 }
 
 status search_roughly(slice *part, bool signs_only, found_list *out, error *err) {
     cell_list open;
-    TRY(start_search(part, &open, err));
+    TRY(start_search(part, signs_only ? 1 : 1 + OVERHANG, &open, err));
     for (uint32_t round = 0; cell_count(&open) > 0; round++) {
         uint32_t width = (FIRST_WIDTH * (uint32_t)part->n) << 2 * round;
         search_limits limits = {

@@ -106,6 +106,13 @@ typedef struct {
     uint8_t *symptoms;
 } descend_args;
 
+/* What Newton's method finds from a cell. */
+typedef enum {
+    WITNESS_NONE,
+    WITNESS_SINGULAR, /* a root in or beside it that is singular, or that rounding hides as well */
+    WITNESS_SIMPLE,   /* a root that is alone in a box which holds the cell */
+} witness_kind;
+
 /* Newton's method from a point near each cell. One item per cell. */
 typedef struct {
     system_plan plan;
@@ -119,6 +126,6 @@ typedef struct {
     /* Of project_points. */
     double *slope, *doubt; /* laid out likewise */
     uint8_t *retry;
-    /* Of find_witnesses: 1 where the point is a singular root in or beside the cell. */
-    uint8_t *is_witness;
+    /* Of find_witnesses: a witness_kind for each point. */
+    uint8_t *witness;
 } project_args;

@@ -187,43 +187,87 @@ KERNEL_FN void damp(cell_model *model) {
     }
 }
 
-/* For coefficients that are in doubt: looks for a singular root from the centre of each cell. */
+/* Newton's method may leave a cell by its width, or by this if that is more. */
+#define WITNESS_ROOM 0x1p-16
+
+/* Moves the centre to a root. Returns where it found one near the cell. */
+KERNEL_FN lane_mask descend_to_root(cell_model *model, const case_data *data,
+                                    const lane_items *owners) {
+    for (uint32_t j = 0; j < model->n; j++) {
+        model->centre[j].v = 0.5 * (model->lower[j].v + model->upper[j].v);
+        model->radius[j].v = splat(WITNESS_RADIUS);
+    }
+    lane_mask near = all_lanes();
+    for (int step = 0;; step++) {
+        model_forget(model);
+        expand(model, data, owners, PRECISION_DOUBLE);
+        linearise(model);
+        damp(model);
+        precondition(model);
+        lane_mask active = near & mask_not(holds_at_centre(model, model->m, 0.25));
+        if (step == WITNESS_STEPS || !any_lane(active)) {
+            break;
+        }
+        for (uint32_t j = 0; j < model->n; j++) {
+            lanes moved = model->centre[j].v - WITNESS_RADIUS * model->row_middle[j].v;
+            moved = lesser(greater(moved, splat(-1)), splat(1));
+            model->centre[j].v = pick(active, moved, model->centre[j].v);
+            lanes room = greater(width_of(model, j), splat(WITNESS_ROOM));
+            near &= (model->centre[j].v >= model->lower[j].v - room) &
+                    (model->centre[j].v <= model->upper[j].v + room);
+        }
+    }
+    return near & holds_at_centre(model, model->constraints, 2 * noise_margin(model->plan));
+}
+
+/* Cubes from the least that holds the cell grow by this, until the root stands out from the noise.
+ */
+#define CUBE_GROWTH 32
+enum { CUBES = 5 };
+
+/* A simple root is not certified in a cell that is too thin for its noise, but in a cube around it.
+ * If there is no such cube, and the least is blurred, cutting the cell would only make a crowd. */
+KERNEL_FN lanes judge_regular_root(cell_model *model, const case_data *data,
+                                   const lane_items *owners, lane_mask wanted) {
+    lanes radius = splat(ROUNDING_ROOM);
+    for (uint32_t j = 0; j < model->n; j++) {
+        lanes centre = model->centre[j].v;
+        lanes reach = greater(model->upper[j].v - centre, centre - model->lower[j].v);
+        radius = greater(ENLARGEMENT * reach, radius);
+    }
+    lanes kind = splat(WITNESS_NONE);
+    for (int cube = 0; cube < CUBES && any_lane(wanted); cube++) {
+        for (uint32_t j = 0; j < model->n; j++) {
+            model->radius[j].v = radius;
+        }
+        model_forget(model);
+        expand(model, data, owners, PRECISION_DOUBLE);
+        precondition(model);
+        kantorovich_bounds bounds = bound_kantorovich(model);
+        lane_mask is_alone = holds_one_root(&bounds) & mask_not(model->out_of_range);
+        kind = cube == 0 ? pick(wanted & model->blurred, splat(WITNESS_SINGULAR), kind) : kind;
+        kind = pick(wanted & is_alone, splat(WITNESS_SIMPLE), kind);
+        radius *= CUBE_GROWTH;
+        wanted &= mask_not(is_alone) & (radius < WITNESS_RADIUS);
+    }
+    return kind;
+}
+
+/* For coefficients that are in doubt: looks for a root from the centre of each cell. */
 KERNEL_FN void find_witnesses(const project_args *args, size_t first, slot *scratch) {
     cell_model model;
     model_lay_out(&model, &args->plan, scratch);
     lane_items items = items_from(first, args->count, NULL);
     lane_mask regular;
     lane_items owners = model_load(&model, &args->cells, &args->data, &items, &regular);
-    for (uint32_t j = 0; j < model.n; j++) {
-        model.centre[j].v = 0.5 * (model.lower[j].v + model.upper[j].v);
-        model.radius[j].v = splat(WITNESS_RADIUS);
-    }
-    lane_mask near = all_lanes();
-    for (int step = 0;; step++) {
-        model_forget(&model);
-        expand(&model, &args->data, &owners, PRECISION_DOUBLE);
-        linearise(&model);
-        damp(&model);
-        precondition(&model);
-        lane_mask active = near & mask_not(holds_at_centre(&model, model.m, 0.25));
-        if (step == WITNESS_STEPS || !any_lane(active)) {
-            break;
-        }
-        for (uint32_t j = 0; j < model.n; j++) {
-            lanes moved = model.centre[j].v - WITNESS_RADIUS * model.row_middle[j].v;
-            moved = lesser(greater(moved, splat(-1)), splat(1));
-            model.centre[j].v = pick(active, moved, model.centre[j].v);
-            lanes room = greater(width_of(&model, j), splat(0x1p-16));
-            near &= (model.centre[j].v >= model.lower[j].v - room) &
-                    (model.centre[j].v <= model.upper[j].v + room);
-        }
-    }
-    near &= holds_at_centre(&model, model.constraints, 2 * noise_margin(model.plan));
-    near &= model.blurred | has_small_pivots(&model, WITNESS_PIVOT);
+    lane_mask is_root = descend_to_root(&model, &args->data, &owners);
+    lane_mask is_singular = is_root & (model.blurred | has_small_pivots(&model, WITNESS_PIVOT));
+    lanes kind = judge_regular_root(&model, &args->data, &owners, is_root & mask_not(is_singular));
+    kind = pick(is_singular, splat(WITNESS_SINGULAR), kind);
     for (uint32_t j = 0; j < model.n; j++) {
         scatter(args->point + j * args->cells.capacity, &items, model.centre[j].v);
     }
     EACH_LANE(l) {
-        args->is_witness[items.at[l]] = LANE(near, l) != 0;
+        args->witness[items.at[l]] = (uint8_t)LANE(kind, l);
     }
 }
