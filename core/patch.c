@@ -7,6 +7,15 @@ enum { MOST_ORDER = NURBS_MAX_DEGREE + 1 };
 /* Control points this near, against their distance from the origin or the patch's size, are one. */
 #define POLE_SIZE 0x1p-40
 
+/* The same for a stall, which is divided out of tangents: no more than a few roundings. */
+#define STALL_SIZE 0x1p-50
+
+/* This near a pole or a stall, a tangent's limit is nearer to it than its rounded value is. */
+#define AT_END 0x1p-26
+
+/* After a step this short in a patch's coordinate, the distance changes by less than a rounding. */
+#define LAST_APPROACH 0x1p-40
+
 /* The blossom of a span at lower, ..., lower, upper, ..., upper, by de Boor's algorithm. `values`
  * has its degree + 1 coefficients, `stride` apart. */
 static double blossom(const double *knots, size_t degree, const double *values, size_t stride,
@@ -94,8 +103,12 @@ static void to_powers(double *values, size_t order, size_t stride) {
     }
 }
 
+static double control_weight(const net *of, patch_form form, size_t i, size_t k) {
+    return form.is_rational ? *net_at(of, form.dimension, i, k) : 1;
+}
+
 static vec3 control_point(const net *of, patch_form form, size_t i, size_t k) {
-    double weight = form.is_rational ? *net_at(of, form.dimension, i, k) : 1;
+    double weight = control_weight(of, form, i, k);
     return vec3_of(*net_at(of, 0, i, k) / weight, *net_at(of, 1, i, k) / weight,
                    form.dimension > 2 ? *net_at(of, 2, i, k) / weight : 0);
 }
@@ -122,6 +135,44 @@ static void measure_net(const net *of, patch *out) {
         out->form.has_pole |= out->is_pole[side / 2][side % 2];
     }
     out->bounds = box3_widen(out->bounds, 16 * DBL_EPSILON * size);
+}
+
+/* Whether two rows across an axis are one curve: equal points, and weights in proportion. */
+static bool rows_coincide(const net *of, const patch *made, size_t axis, const size_t *rows) {
+    double first_ratio = 0;
+    for (size_t k = 0; k < of->order[1 - axis]; k++) {
+        vec3 points[2];
+        double weights[2];
+        for (size_t r = 0; r < 2; r++) {
+            size_t index[2] = {k, k};
+            index[axis] = rows[r];
+            points[r] = control_point(of, made->form, index[0], index[1]);
+            weights[r] = control_weight(of, made->form, index[0], index[1]);
+        }
+        double ratio = weights[1] / weights[0];
+        first_ratio = k == 0 ? ratio : first_ratio;
+        if (vec3_distance(points[0], points[1]) > STALL_SIZE * box3_magnitude(made->bounds) ||
+            fabs(ratio - first_ratio) > STALL_SIZE * ratio) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void count_stalls(const net *of, patch *out) {
+    for (size_t axis = 0, own = 0; axis<2; own += of->order[axis++]> 1) {
+        size_t degree = of->order[axis] - 1;
+        for (size_t end = 0; end < 2 && degree > 0; end++) {
+            uint8_t *count = &out->stalls[own][end];
+            for (; *count < degree; ++*count) {
+                size_t rows[2] = {end * degree, end ? degree - *count - 1 : *count + 1U};
+                if (!rows_coincide(of, out, axis, rows)) {
+                    break;
+                }
+            }
+            out->form.has_stall |= *count > 0;
+        }
+    }
 }
 
 /* The errors of the Bezier points are a few roundings of the largest one. The powers of a Bernstein
@@ -155,6 +206,7 @@ status patch_of(arena *mem, const nurbs *spline, const interval range[2], patch 
         }
     }
     measure_net(&work, out);
+    count_stalls(&work, out);
     out->doubt = doubt_of(&work, 0, spline->dimension);
     out->weight_doubt = doubt_of(&work, spline->dimension, work.channels);
     for (size_t c = 0; c < work.channels; c++) {
@@ -231,19 +283,56 @@ void patch_parameters(const patch *of, const double *at, double *out) {
     }
 }
 
-vec3 patch_normal(const patch *of, const double *at) {
-    patch_point here = patch_evaluate(of, at);
-    vec3 normal = vec3_cross(here.tangent[0], here.tangent[1]);
-    for (size_t a = 0; a < 2; a++) {
-        if (fabs(at[a]) == 1 && of->is_pole[a][at[a] > 0]) {
-            /* The directions in which two curves leave a pole span its tangent plane. */
-            double aside[2] = {at[0], at[1]};
-            aside[1 - a] += at[1 - a] > 0 ? -0.5 : 0.5;
-            double turn = (at[1 - a] > 0 ? -1 : 1) * (a == 0 ? at[a] : -at[a]);
-            normal =
-                vec3_scale(vec3_cross(here.tangent[a], patch_evaluate(of, aside).tangent[a]), turn);
+/* The derivative of x^power of some order. */
+static double power_derivative(double x, size_t power, size_t order) {
+    double value = order <= power;
+    for (size_t k = 0; k < power; k++) {
+        value *= k < order ? (double)(power - k) : x;
+    }
+    return value;
+}
+
+/* A derivative of weight times (surface - its point at `at`). Where the lower ones vanish, that is
+ * the surface's own times the weight. */
+static vec3 leading_derivative(const patch *of, const double *at, const size_t *orders) {
+    patch_form form = of->form;
+    size_t terms = patch_terms(form);
+    size_t pitch = form.degree[1] + 1;
+    double sums[PATCH_MAX_DIMENSION + 1] = {0};
+    for (size_t k = 0; k < terms; k++) {
+        double factor = power_derivative(at[0], k / pitch, orders[0]) *
+                        power_derivative(form.axes > 1 ? at[1] : 0, k % pitch, orders[1]);
+        for (size_t c = 0; c < (size_t)form.dimension + form.is_rational; c++) {
+            sums[c] += factor * of->coefficients[c * terms + k];
         }
     }
+    vec3 top = {sums[0], sums[1], form.dimension > 2 ? sums[2] : 0};
+    return vec3_sub(top, vec3_scale(patch_evaluate(of, at).point, sums[form.dimension]));
+}
+
+vec3 patch_direction(const patch *of, const double *at, size_t axis) {
+    size_t stalls = fabs(at[axis]) >= 1 - AT_END ? of->stalls[axis][at[axis] > 0] : 0;
+    if (stalls == 0) {
+        return patch_evaluate(of, at).tangent[axis];
+    }
+    size_t orders[2] = {0, 0};
+    orders[axis] = stalls + 1;
+    return vec3_scale(leading_derivative(of, at, orders), stalls % 2 && at[axis] > 0 ? -1 : 1);
+}
+
+vec3 patch_normal(const patch *of, const double *at) {
+    vec3 along[2] = {patch_direction(of, at, 0), patch_direction(of, at, 1)};
+    for (size_t a = 0; a < 2; a++) {
+        if (fabs(at[a]) >= 1 - AT_END && of->is_pole[a][at[a] > 0]) {
+            /* The tangent around a pole grows from zero with the distance from it. */
+            size_t orders[2] = {1, 1};
+            size_t stalls = of->stalls[a][at[a] > 0];
+            orders[a] += stalls;
+            double sign = stalls % 2 == 0 && at[a] > 0 ? -1 : 1;
+            along[1 - a] = vec3_scale(leading_derivative(of, at, orders), sign);
+        }
+    }
+    vec3 normal = vec3_cross(along[0], along[1]);
     double length = vec3_length(normal);
     return length > 0 ? vec3_scale(normal, 1 / length) : normal;
 }
@@ -256,7 +345,7 @@ void patch_approach(const patch *of, vec3 target, double *at) {
         size_t a = turn % 2;
         double step = 0;
         double before = 0;
-        for (int k = 0; k < STEPS && (k == 0 || fabs(step) > 0x1p-40); k++) {
+        for (int k = 0; k < STEPS && (k == 0 || fabs(step) > LAST_APPROACH); k++) {
             patch_point here = patch_evaluate(of, at);
             double slope = vec3_dot(vec3_sub(here.point, target), here.tangent[a]);
             double secant = k > 0 ? (slope - before) / step : 0;

@@ -17,7 +17,8 @@ enum { PATCH_MAX_DIMENSION = 4 };
 typedef struct {
     uint8_t axes, degree[2], dimension;
     uint8_t is_rational;
-    uint8_t has_pole; /* a side of a surface is a single point */
+    uint8_t has_pole;  /* a side of a surface is a single point */
+    uint8_t has_stall; /* control points repeat at an end, so that a tangent vanishes there */
 } patch_form;
 
 typedef struct {
@@ -33,7 +34,17 @@ typedef struct {
      * value. */
     size_t shape;
     interval range[2];
+
+    /* Laid out as `is_pole`: how many rows of control points repeat the row at that end. The
+     * tangent along the axis vanishes there to that order. */
+    uint8_t stalls[2][2];
 } patch;
+
+/* Whether it stands still all along an axis. Its neighbours then have all of its points. */
+static inline bool patch_is_collapsed(const patch *of) {
+    return of->form.has_stall && (of->stalls[0][0] == of->form.degree[0] ||
+                                  (of->form.axes == 2 && of->stalls[1][0] == of->form.degree[1]));
+}
 
 static inline size_t patch_terms(patch_form form) {
     return (size_t)(form.degree[0] + 1) * (form.degree[1] + 1);
@@ -63,7 +74,10 @@ vec3 patch_middle(const patch *of);
 /* The spline's two parameters there. */
 void patch_parameters(const patch *of, const double *at, double *out);
 
-/* The unit normal, or at a pole its limit. It is zero where there is none. */
+/* The tangent along an axis, or where that stalls a vector in the direction of its limit. */
+vec3 patch_direction(const patch *of, const double *at, size_t axis);
+
+/* The unit normal, or at a pole or a stall its limit. It is zero where there is none. */
 vec3 patch_normal(const patch *of, const double *at);
 
 /* Moves `at` towards where the patch is nearest to a point, by a few steps that stay within it. */

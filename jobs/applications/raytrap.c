@@ -126,7 +126,8 @@ static void extend(const screening *known, key *spans, size_t i) {
          s < known->given->models[i]->spans && known->keys->size <= MOST_KEYS * sizeof *spans;
          s++) {
         spans->of[i] = s;
-        if (i < 2 || may_bounce(known, spans, i - 1)) {
+        if (!patch_is_collapsed(&known->given->models[i]->features.at[s]) &&
+            (i < 2 || may_bounce(known, spans, i - 1))) {
             extend(known, spans, i + 1);
         }
     }
@@ -181,12 +182,11 @@ static bool read_trap(const scene *given, const record *found, trap *out) {
     *out = (trap){.kind = found->is.kind, .spans = &found->spans};
     for (size_t i = 0; i <= k; i++) {
         const patch *on = &given->models[i % k]->features.at[found->spans.of[i % k]];
-        patch_point here = patch_evaluate(on, &found->is.at[i % k]);
         double parameters[2];
         patch_parameters(on, &found->is.at[i % k], parameters);
         out->parameters[i % k] = parameters[0];
-        out->points[i] = here.point;
-        tangents[i % k] = here.tangent[0];
+        out->points[i] = patch_evaluate(on, &found->is.at[i % k]).point;
+        tangents[i % k] = patch_direction(on, &found->is.at[i % k], 0);
     }
     bool is_trap = true;
     for (size_t i = 0; i < k; i++) {

@@ -140,13 +140,19 @@ static tensor quotient_rule(algebra *f, tensor top, tensor bottom, size_t axis) 
     return difference(f, rise, truncated_product(f, top, derivative(f, bottom, axis), axis, most));
 }
 
+/* `a` over a factor that it has along an axis, given the power series of 1 over that. */
+static tensor exact_quotient(algebra *f, tensor a, tensor series, size_t axis) {
+    return truncated_product(f, a, series, axis, degree_along(f, a, axis));
+}
+
 vector tangent(algebra *f, locus of, size_t axis) {
-    size_t across = of.first_axis + (of.axes == 2 ? 1 - axis : 0);
+    size_t own = of.first_axis + axis;
+    size_t across = of.axes == 2 ? of.first_axis + 1 - axis : own;
     vector along;
     for (size_t c = 0; c < 3; c++) {
-        tensor own = quotient_rule(f, of.times_weight.of[c], of.weight, of.first_axis + axis);
-        along.of[c] =
-            truncated_product(f, own, of.pole_factor[axis], across, degree_along(f, own, across));
+        tensor slope = quotient_rule(f, of.times_weight.of[c], of.weight, own);
+        slope = exact_quotient(f, slope, of.pole_factor[axis], across);
+        along.of[c] = exact_quotient(f, slope, of.stall_factor[axis], own);
     }
     return along;
 }
@@ -168,17 +174,43 @@ void require_not_negative(algebra *f, tensor a) {
     RECORD(f, mem, required[1], a.id);
 }
 
-/* An operand's inputs are its two doubts and its coefficients. One with a pole then has, for the
- * tangent along each axis, the power series of 1 over the factors 1 + t and 1 - t with which it
- * vanishes along the other. A product with that, cut off, is the exact quotient. */
+/* An operand's inputs are its two doubts and its coefficients. With a pole or a stall, power series
+ * along each axis follow: of 1 over the factors 1 + t and 1 - t with which a tangent vanishes. */
 static size_t series_length(patch_form form, size_t axis) {
-    return (size_t)form.degree[1 - axis] * (1 + form.is_rational) + 1;
+    return (size_t)form.degree[axis] * (1 + form.is_rational) + 1;
+}
+
+static tensor take_series(algebra *f, patch_form form, size_t first_axis, size_t axis) {
+    monomial terms[2 * NURBS_MAX_DEGREE + 1];
+    size_t count = series_length(form, axis);
+    for (size_t k = 0; k < count; k++) {
+        terms[k] = (monomial){{0}};
+        terms[k].of[first_axis + axis] = (exponent)k;
+    }
+    f->input_count += count;
+    return record_input(f, terms, count, f->input_count - count, 0);
+}
+
+/* Of 1 over (1 + t)^lower (1 - t)^upper. Returns its end. */
+static double *write_series(size_t count, size_t lower, size_t upper, double *out) {
+    for (size_t k = 0; k < count; k++) {
+        out[k] = k == 0;
+    }
+    for (size_t factor = 0; factor < lower + upper; factor++) {
+        for (size_t k = 1; k < count; k++) {
+            out[k] += factor < lower ? -out[k - 1] : out[k - 1];
+        }
+    }
+    return out + count;
 }
 
 locus take_operand(algebra *f, size_t index) {
     patch_form form = f->forms[index];
-    locus taken = {
-        .weight = ONE, .axes = form.axes, .first_axis = f->axis_count, .pole_factor = {ONE, ONE}};
+    locus taken = {.weight = ONE,
+                   .axes = form.axes,
+                   .first_axis = f->axis_count,
+                   .pole_factor = {ONE, ONE},
+                   .stall_factor = {ONE, ONE}};
     f->axis_count += form.axes;
     size_t doubts = f->input_count;
     size_t count = patch_terms(form);
@@ -200,12 +232,11 @@ locus take_operand(algebra *f, size_t index) {
         *channel = record_input(f, terms, count, f->input_count, doubts + is_weight);
     }
     taken.extra = form.dimension > 3 ? taken.extra : taken.weight;
-    for (size_t a = 0; a < 2 && form.has_pole; f->input_count += series_length(form, a++)) {
-        for (size_t k = 0; k < series_length(form, a); k++) {
-            terms[k] = (monomial){{0}};
-            terms[k].of[taken.first_axis + 1 - a] = (exponent)k;
-        }
-        taken.pole_factor[a] = record_input(f, terms, series_length(form, a), f->input_count, 0);
+    for (size_t a = 0; a < form.axes && form.has_pole; a++) {
+        taken.pole_factor[1 - a] = take_series(f, form, taken.first_axis, a);
+    }
+    for (size_t a = 0; a < form.axes && form.has_stall; a++) {
+        taken.stall_factor[a] = take_series(f, form, taken.first_axis, a);
     }
     return taken;
 }
@@ -219,12 +250,13 @@ void algebra_write_inputs(const patch *const *operands, size_t count, double *ou
         *out++ = next->weight_doubt;
         memcpy(out, next->coefficients, patch_size(next->form) * sizeof *out);
         out += patch_size(next->form);
-        for (size_t a = 0; a < 2 && next->form.has_pole; out += series_length(next->form, a++)) {
-            const bool *is_pole = next->is_pole[1 - a];
-            for (size_t k = 0; k < series_length(next->form, a); k++) {
-                double before = k >= 1 ? (is_pole[1] - is_pole[0]) * out[k - 1] : 1;
-                out[k] = before + (k >= 2 && is_pole[0] && is_pole[1] ? out[k - 2] : 0);
-            }
+        for (size_t a = 0; a < next->form.axes && next->form.has_pole; a++) {
+            const bool *is_pole = next->is_pole[a];
+            out = write_series(series_length(next->form, a), is_pole[0], is_pole[1], out);
+        }
+        for (size_t a = 0; a < next->form.axes && next->form.has_stall; a++) {
+            const uint8_t *stalls = next->stalls[a];
+            out = write_series(series_length(next->form, a), stalls[0], stalls[1], out);
         }
     }
 }

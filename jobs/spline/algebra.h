@@ -32,7 +32,7 @@ typedef struct {
     tensor weight;
     tensor extra; /* its fourth coordinate, times the weight; or the weight, if it has none */
     size_t axes, first_axis;
-    tensor pole_factor[2]; /* see tangent */
+    tensor pole_factor[2], stall_factor[2]; /* see tangent */
 } locus;
 
 typedef void statement(algebra *f, const patch_form *forms, size_t count);
@@ -57,8 +57,8 @@ vector cross(algebra *f, vector a, vector b);
 /* `to` - `from`, times both weights. */
 vector offset(algebra *f, locus from, locus to);
 
-/* Along the locus's own axis, times a positive factor. It is divided by the factor with which it
- * vanishes at a pole, so that a pole is no root of every equation that has it. */
+/* Along the locus's own axis, times a positive factor. It is divided by the factors with which it
+ * vanishes at a pole or a stall, so that those are no roots of every equation that has it. */
 vector tangent(algebra *f, locus of, size_t axis);
 
 /* A curve at a parameter that depends on other unknowns. */

@@ -21,9 +21,19 @@ static status list_strata(arena *mem, const nurbs *shape, size_t a, stratum_list
     return PUSH(mem, *out, err, (interval){knots[shape->size[a]], knots[shape->size[a]]});
 }
 
-/* An edge that is a pole is covered by its corners. */
-static bool is_collapsed(const patch *edge) {
-    return box3_extent(edge->bounds) <= 0x1p-39 * box3_magnitude(edge->bounds);
+/* Of its coordinates: twice what makes a pole in core/patch.c, as bounds are widened. */
+#define POLE_BOUNDS 0x1p-39
+
+/* An edge that is a pole is left out, since its corners cover it. */
+static status add_feature(arena *mem, spline_model *to, size_t s, const interval *range,
+                          error *err) {
+    patch next;
+    TRY(patch_of(mem, &to->shapes.at[s], range, &next, err));
+    next.shape = s;
+    to->bounds = box3_join(to->bounds, next.bounds);
+    bool is_pole = next.form.axes == 1 && to->axes == 2 &&
+                   box3_extent(next.bounds) <= POLE_BOUNDS * box3_magnitude(next.bounds);
+    return is_pole ? STATUS_OK : PUSH(mem, to->features, err, next);
 }
 
 static status add_features(arena *mem, spline_model *to, size_t s, size_t axes, error *err) {
@@ -33,15 +43,23 @@ static status add_features(arena *mem, spline_model *to, size_t s, size_t axes, 
     TRY(list_strata(mem, shape, 1, &strata[1], err));
     for (size_t k = 0; k < strata[0].count * strata[1].count; k++) {
         interval range[2] = {strata[0].at[k / strata[1].count], strata[1].at[k % strata[1].count]};
-        if ((size_t)(range[0].lower < range[0].upper) + (range[1].lower < range[1].upper) != axes) {
-            continue;
+        size_t own = (size_t)(range[0].lower < range[0].upper) + (range[1].lower < range[1].upper);
+        TRY(own == axes ? add_feature(mem, to, s, range, err) : STATUS_OK);
+    }
+    return STATUS_OK;
+}
+
+/* A spline can turn a corner where it stands still, however smooth its knots are. */
+static status add_stalled_ends(arena *mem, spline_model *to, error *err) {
+    for (size_t f = 0; f < to->features.count; f++) {
+        patch whole = to->features.at[f];
+        for (size_t side = 0; side < 2 * (size_t)whole.form.axes; side++) {
+            interval range[2] = {whole.range[0], whole.range[1]};
+            interval *fixed = &range[range[0].lower < range[0].upper ? side / 2 : 1];
+            fixed->lower = fixed->upper = side % 2 ? fixed->upper : fixed->lower;
+            bool stalls = whole.stalls[side / 2][side % 2] > 0 && !patch_is_collapsed(&whole);
+            TRY(stalls ? add_feature(mem, to, whole.shape, range, err) : STATUS_OK);
         }
-        patch next;
-        TRY(patch_of(mem, shape, range, &next, err));
-        next.shape = s;
-        to->bounds = box3_join(to->bounds, next.bounds);
-        bool is_pole = axes == 1 && shape->axes == 2 && is_collapsed(&next);
-        TRY(is_pole ? STATUS_OK : PUSH(mem, to->features, err, next));
     }
     return STATUS_OK;
 }
@@ -74,6 +92,7 @@ status model_of_shapes(arena *mem, nurbs_list shapes, spline_model *out, error *
         }
         out->spans = axes == out->axes ? out->features.count : out->spans;
     }
+    TRY(add_stalled_ends(mem, out, err));
     box3 *boxes;
     TRY(NEW(mem, boxes, out->features.count, err));
     for (size_t f = 0; f < out->features.count; f++) {

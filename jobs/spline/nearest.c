@@ -1,5 +1,8 @@
 #include "jobs/spline/nearest.h"
 
+/* In a box this small around a foot, the distance varies by no more than a rounding. */
+#define HARMLESS_REACH 0x1p-26
+
 void common_normal(algebra *f, const patch_form *forms, size_t count) {
     locus ends[2] = {take_operand(f, 0)};
     ends[1] = take_operand(f, 1);
@@ -66,8 +69,8 @@ static status post_query(docket *work, arena *mem, nearest_query *queries, size_
             box3_distance(on->bounds, query->from) > query->nearest.distance) {
             continue;
         }
-        if (on->form.axes == 0) {
-            consider(query, on, NULL);
+        if (on->form.axes == 0 || (on->form.axes == 1 && patch_is_collapsed(on))) {
+            consider(query, on, (double[]){0, 0});
             continue;
         }
         patch from = patch_constant(coordinates, coordinates[2] == 0 ? 2 : 3, 0);
@@ -94,7 +97,7 @@ static status answer_queries(docket *work, arena *mem, nearest_query *queries, s
             for (size_t k = 0; k < feet.count; k++) {
                 consider(query, posted.at[i].on, feet.at[k].at);
                 query->is_undecided |=
-                    feet.at[k].kind == SOLUTION_UNDECIDED && feet.at[k].reach > 0x1p-26;
+                    feet.at[k].kind == SOLUTION_UNDECIDED && feet.at[k].reach > HARMLESS_REACH;
             }
         }
         docket_clear(work);
