@@ -11,6 +11,12 @@
 #define DEFAULT_TOLERANCE 1e-10
 #define DEFAULT_RESOLUTION 1e-12
 
+/* Or of the doubt in a span's coefficients, which outgrows those at degrees above 15. */
+#define DEFAULT_DOUBTS 32
+
+/* Of a span's coordinate: how far from the farthest point so far its common normal is sought. */
+#define SHARPENING_REACH 0x1p-6
+
 enum { CUTS = 4, MOST_LEVELS = 24, MOST_INTERVALS = 1 << 17 };
 
 /* A span or a corner of A (0) or B (1). */
@@ -23,7 +29,7 @@ typedef struct {
     uint32_t from, is_unproved;
     size_t features[2];
     double at[2];
-    double distance;
+    double distance, tolerance;
 } farthest;
 
 typedef struct {
@@ -53,9 +59,13 @@ static void strays(algebra *f, const patch_form *forms, size_t count) {
 }
 
 static double tolerance_of(const scene *given) {
-    return given->tolerance > 0
-               ? given->tolerance
-               : fmax(DEFAULT_TOLERANCE * given->size, DEFAULT_RESOLUTION * given->magnitude);
+    double least = fmax(DEFAULT_TOLERANCE * given->size, DEFAULT_RESOLUTION * given->magnitude);
+    for (size_t curve = 0; curve < 2; curve++) {
+        for (size_t k = 0; k < given->models[curve]->spans; k++) {
+            least = fmax(least, DEFAULT_DOUBTS * given->models[curve]->features.at[k].doubt);
+        }
+    }
+    return given->tolerance > 0 ? given->tolerance : least;
 }
 
 static vec3 point_at(const stint *of, double x) {
@@ -79,7 +89,7 @@ static status post_matching(workbench *bench, const stint *of) {
                         3 * (feet[0] + feet[3] - second - third) / 8,
                         (feet[3] - feet[0] + 3 * (second - third)) / 8};
     patch matching = {{.axes = 1, .degree = {3}, .dimension = 2}, .coefficients = powers};
-    double most = of->best->distance + tolerance_of(of->given);
+    double most = of->best->distance + of->best->tolerance;
     patch limit = patch_constant(&most, 1, 0);
     const patch *operands[] = {of->on, of->near.on, &matching, &limit};
     return docket_post(bench->systems, strays, operands, 4, bench->err);
@@ -107,7 +117,7 @@ static status raise_bounds(workbench *bench, arena *mem, stint_list open) {
             patch_approach(next->near.on, middle, next->near.at);
             next->near = foot_at(next->near.on, next->near.at, middle);
         }
-        if (next->near.distance > next->best->distance + tolerance_of(next->given) / 4) {
+        if (next->near.distance > next->best->distance + next->best->tolerance / 4) {
             nearest_query query = {next->given->models[!next->best->from], middle,
                                    .nearest = next->near};
             TRY(PUSH(mem, queries, bench->err, query));
@@ -155,7 +165,9 @@ static status solve(workbench *bench, const share *shares, size_t count) {
     TRY(arena_within(bench->mem, &levels[0], bench->err));
     TRY(arena_within(bench->mem, &levels[1], bench->err));
     for (const share *next = shares; next < shares + count; next++) {
-        farthest start[2] = {{.from = 0, .distance = -1}, {.from = 1, .distance = -1}};
+        farthest none = {.distance = -1, .tolerance = tolerance_of(next->given)};
+        farthest start[2] = {none, none};
+        start[1].from = 1;
         buffer_put(next->found, start, sizeof start);
         TRY(buffer_check(next->found, bench->err));
         for (const key *k = next->keys; k < (const key *)next->keys + next->count; k++) {
@@ -181,10 +193,11 @@ static status solve(workbench *bench, const share *shares, size_t count) {
 static status sharpen(workbench *bench, const scene *given, farthest *best) {
     const spline_model *to = given->models[!best->from];
     const patch *on = &given->models[best->from]->features.at[best->features[0]];
-    if (on->form.axes == 0 || best->distance <= tolerance_of(given)) {
+    if (on->form.axes == 0 || best->distance <= best->tolerance) {
         return STATUS_OK;
     }
-    interval range = {fmax(best->at[0] - 0x1p-6, -1), fmin(best->at[0] + 0x1p-6, 1)};
+    interval range = {fmax(best->at[0] - SHARPENING_REACH, -1),
+                      fmin(best->at[0] + SHARPENING_REACH, 1)};
     patch around;
     TRY(model_subpatch(bench->mem, given->models[best->from], on, range, &around, bench->err));
     const patch *operands[] = {&around, &to->features.at[best->features[1]]};
