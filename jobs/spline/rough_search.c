@@ -8,6 +8,8 @@ enum {
      * round allows four times more, and what is open after the last is undecided. */
     FIRST_WIDTH = 16,
     ROUNDS = 6,
+    /* A crowd that outlasts this many rounds with singular roots is around one of high order. */
+    SINGULAR_ROUNDS = 4,
     LEVELS_OF_WORK = 64,
 };
 
@@ -123,19 +125,25 @@ static bool repeats_last(const found_list *all, const found_solution *next, size
 }
 
 /* Cells give way to singular witnesses if a quarter of their owner's have one. */
-static status thin_crowds(const slice *part, const cell_list *cells, bool is_last, cell_list *open,
-                          found_list *out, error *err) {
+static status thin_crowds(const slice *part, const cell_list *cells, bool is_last,
+                          uint8_t *singular_rounds, cell_list *open, found_list *out, error *err) {
     size_t count = cell_count(cells);
     project_args seen;
     ptrdiff_t *votes;
     TRY(find_witnesses(part, cells, &seen, err));
     TRY(NEW(part->mem, votes, part->count, err));
-    for (size_t i = 0; i < count; i++) {
-        votes[cell_at(cells, i)->owner] += seen.witness[i] == WITNESS_SINGULAR ? 3 : -1;
+    for (size_t i = 0, counted = SIZE_MAX; i < count; i++) {
+        size_t owner = cell_at(cells, i)->owner;
+        bool is_singular = seen.witness[i] == WITNESS_SINGULAR;
+        votes[owner] += is_singular ? 3 : -1;
+        if (is_singular && owner != counted) {
+            singular_rounds[counted = owner]++;
+        }
     }
     for (size_t i = 0; i < count; i++) {
         const cell *own = cell_at(cells, i);
-        bool can_go_on = !is_last && own->state != CELL_UNDECIDED;
+        bool can_go_on = !is_last && own->state != CELL_UNDECIDED &&
+                         singular_rounds[own->owner] < SINGULAR_ROUNDS;
         found_solution found = middle_of(own, part->n, SOLUTION_UNDECIDED);
         if (seen.witness[i] == WITNESS_SIMPLE) {
             found.is.kind = SOLUTION_SIMPLE;
@@ -156,6 +164,8 @@ static status thin_crowds(const slice *part, const cell_list *cells, bool is_las
 
 status search_roughly(slice *part, bool signs_only, found_list *out, error *err) {
     cell_list open;
+    uint8_t *singular_rounds;
+    TRY(NEW(part->mem, singular_rounds, part->count, err));
     TRY(start_search(part, signs_only ? 1 : 1 + OVERHANG, &open, err));
     for (uint32_t round = 0; cell_count(&open) > 0; round++) {
         uint32_t width = (FIRST_WIDTH * (uint32_t)part->n) << 2 * round;
@@ -175,7 +185,8 @@ status search_roughly(slice *part, bool signs_only, found_list *out, error *err)
         }
         TRY(sort_retired(part, &retired, &unsettled, out, err));
         if (cell_count(&unsettled) > 0) {
-            TRY(thin_crowds(part, &unsettled, round + 1 == ROUNDS, &open, out, err));
+            TRY(thin_crowds(part, &unsettled, round + 1 == ROUNDS, singular_rounds, &open, out,
+                            err));
         }
     }
     return STATUS_OK;

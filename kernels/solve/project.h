@@ -187,37 +187,56 @@ KERNEL_FN void damp(cell_model *model) {
     }
 }
 
+/* Of its noise: a residual that another step would not lower. */
+#define CONVERGED 0.25
+
 /* Newton's method may leave a cell by its width, or by this if that is more. */
 #define WITNESS_ROOM 0x1p-16
 
-/* Moves the centre to a root. Returns where it found one near the cell. */
-KERNEL_FN lane_mask descend_to_root(cell_model *model, const case_data *data,
-                                    const lane_items *owners) {
+KERNEL_FN void prepare_step(cell_model *model, const case_data *data, const lane_items *owners) {
+    model_forget(model);
+    expand(model, data, owners, PRECISION_DOUBLE);
+    linearise(model);
+    damp(model);
+    precondition(model);
+}
+
+/* Steps where `active`, unless that leads away from the cell, and returns where it did. An axis
+ * that a face of [-1,1]^n stops is held for the next step, so that the others make up for it. */
+KERNEL_FN lane_mask step_near_cell(cell_model *model, lane_mask active) {
+    slot *target = model->step_up;
+    for (uint32_t j = 0; j < model->n; j++) {
+        lanes moved = model->centre[j].v - model->radius[j].v * model->row_middle[j].v;
+        target[j].v = lesser(greater(moved, splat(-1)), splat(1));
+        lanes room = greater(width_of(model, j), splat(WITNESS_ROOM));
+        active &=
+            (target[j].v >= model->lower[j].v - room) & (target[j].v <= model->upper[j].v + room);
+    }
+    for (uint32_t j = 0; j < model->n; j++) {
+        lane_mask is_held =
+            (magnitude(target[j].v) == 1) & (target[j].v * model->row_middle[j].v < 0);
+        model->centre[j].v = pick(active, target[j].v, model->centre[j].v);
+        model->radius[j].v = pick(active & is_held, splat(HELD_RADIUS), splat(WITNESS_RADIUS));
+    }
+    return active;
+}
+
+/* Moves the centre as near to a root as it gets, and leaves the model of that point. */
+KERNEL_FN void descend_to_root(cell_model *model, const case_data *data, const lane_items *owners) {
     for (uint32_t j = 0; j < model->n; j++) {
         model->centre[j].v = 0.5 * (model->lower[j].v + model->upper[j].v);
         model->radius[j].v = splat(WITNESS_RADIUS);
     }
-    lane_mask near = all_lanes();
-    for (int step = 0;; step++) {
-        model_forget(model);
-        expand(model, data, owners, PRECISION_DOUBLE);
-        linearise(model);
-        damp(model);
-        precondition(model);
-        lane_mask active = near & mask_not(holds_at_centre(model, model->m, 0.25));
-        if (step == WITNESS_STEPS || !any_lane(active)) {
-            break;
-        }
-        for (uint32_t j = 0; j < model->n; j++) {
-            lanes moved = model->centre[j].v - WITNESS_RADIUS * model->row_middle[j].v;
-            moved = lesser(greater(moved, splat(-1)), splat(1));
-            model->centre[j].v = pick(active, moved, model->centre[j].v);
-            lanes room = greater(width_of(model, j), splat(WITNESS_ROOM));
-            near &= (model->centre[j].v >= model->lower[j].v - room) &
-                    (model->centre[j].v <= model->upper[j].v + room);
-        }
+    lane_mask active = all_lanes();
+    for (int step = 0; step < WITNESS_STEPS && any_lane(active); step++) {
+        prepare_step(model, data, owners);
+        active =
+            step_near_cell(model, active & mask_not(holds_at_centre(model, model->m, CONVERGED)));
     }
-    return near & holds_at_centre(model, model->constraints, 2 * noise_margin(model->plan));
+    for (uint32_t j = 0; j < model->n; j++) {
+        model->radius[j].v = splat(WITNESS_RADIUS);
+    }
+    prepare_step(model, data, owners);
 }
 
 /* Cubes from the least that holds the cell grow by this, until the root stands out from the noise.
@@ -260,7 +279,8 @@ KERNEL_FN void find_witnesses(const project_args *args, size_t first, slot *scra
     lane_items items = items_from(first, args->count, NULL);
     lane_mask regular;
     lane_items owners = model_load(&model, &args->cells, &args->data, &items, &regular);
-    lane_mask is_root = descend_to_root(&model, &args->data, &owners);
+    descend_to_root(&model, &args->data, &owners);
+    lane_mask is_root = holds_at_centre(&model, model.constraints, 2 * noise_margin(model.plan));
     lane_mask is_singular = is_root & (model.blurred | has_small_pivots(&model, WITNESS_PIVOT));
     lanes kind = judge_regular_root(&model, &args->data, &owners, is_root & mask_not(is_singular));
     kind = pick(is_singular, splat(WITNESS_SINGULAR), kind);
