@@ -12,13 +12,21 @@
 #include "jobs/spline/nearest.h"
 #include "jobs/spline/surface_fit.h"
 
-/* Of the size. */
+/* These are of the size. The fit aims at what a grid of the default size can show. */
 #define DEFAULT_TOLERANCE 1e-6
+
+/* A larger ball hangs on a height above the tangent plane that has under ten digits. */
 #define LARGEST_RADIUS 1e6
-#define ON_BOTH 1e-6 /* a double root, where the surfaces cross, is found to about this */
-#define INTRUSION                                                                                  \
-    1e-8 /* what must reach into a ball to spoil it, with a share of its radius too                \
-          */
+
+/* A point of A this near to B is on it. The equations square that distance, and lose it in noise.
+ */
+#define ON_BOTH 1e-6
+
+/* What must reach into a ball to spoil it, with the same share of its radius: well above the error
+ * of its centre. */
+#define INTRUSION 1e-8
+
+#define NO_FACE UINT64_MAX
 
 /* The number of a grid point. */
 typedef uint32_t key;
@@ -36,6 +44,7 @@ typedef struct {
     vec3 point, normal;
     ball sides[2];
     size_t first_system, end_system;
+    bool is_on_both, has_singular_feet;
 } site;
 
 static void equidistant(algebra *f, const patch_form *forms, size_t count) {
@@ -71,7 +80,7 @@ static site site_of(const share *from, key number) {
     for (size_t side = 0; side < 2; side++) {
         made.sides[side] =
             (ball){2 * (uint64_t)number + side, .radius = LARGEST_RADIUS * given->size,
-                   .uv = {uv[0], uv[1]}, .face = UINT64_MAX};
+                   .uv = {uv[0], uv[1]}, .face = NO_FACE};
     }
     return made;
 }
@@ -83,6 +92,34 @@ static double signed_radius(const site *of, vec3 through) {
 
 static vec3 centre_of(const site *of, size_t side, double radius) {
     return vec3_add(of->point, vec3_scale(of->normal, side ? -radius : radius));
+}
+
+static void set_ball(site *of, size_t side, double radius, const patch *on, const double *at) {
+    ball *own = &of->sides[side];
+    own->radius = radius;
+    own->centre = centre_of(of, side, radius);
+    own->face = on->shape;
+    patch_parameters(on, at, own->st);
+}
+
+/* Where the surfaces cross or coincide, a ball of no radius serves both sides. */
+static status find_sites_on_both(workbench *bench, site *sites, size_t count) {
+    nearest_query *queries;
+    TRY(NEW(bench->mem, queries, count, bench->err));
+    for (size_t k = 0; k < count; k++) {
+        const scene *given = sites[k].from->given;
+        queries[k] = (nearest_query){given->models[1], sites[k].point,
+                                     .nearest = {.distance = ON_BOTH * given->size}};
+    }
+    TRY(find_nearest(bench->systems, queries, count, bench->err));
+    for (size_t k = 0; k < count; k++) {
+        const foot *near = &queries[k].nearest;
+        sites[k].is_on_both = near->on != NULL;
+        for (size_t side = 0; side < 2 && near->on; side++) {
+            set_ball(&sites[k], side, 0, near->on, near->at);
+        }
+    }
+    return STATUS_OK;
 }
 
 typedef LIST(size_t) index_list;
@@ -100,64 +137,63 @@ static status post_site(workbench *bench, site *of, index_list *patches) {
     patch point = patch_constant(&of->point.x, 3, 4 * UNIT_ROUNDOFF * given->magnitude);
     patch normal = patch_constant(&of->normal.x, 3, 4 * UNIT_ROUNDOFF);
     of->first_system = patches->count;
-    for (size_t k = 0; k < b->spans && vec3_max_norm(of->normal) > 0; k++) {
+    for (size_t k = 0; k < b->spans && !of->is_on_both && vec3_max_norm(of->normal) > 0; k++) {
         const patch *on = &b->features.at[k];
         bool is_reached = false;
         for (size_t side = 0; side < 2; side++) {
             double room = most[side] + INTRUSION * (given->size + most[side]);
             is_reached |= box3_distance(on->bounds, centre_of(of, side, most[side])) <= room;
         }
-        const patch *operands[] = {&point, &normal, on};
-        TRY(is_reached ? docket_post(bench->systems, equidistant, operands, 3, bench->err)
-                       : STATUS_OK);
-        TRY(is_reached ? PUSH(bench->mem, *patches, bench->err, k) : STATUS_OK);
+        if (is_reached && !patch_is_collapsed(on)) {
+            const patch *operands[] = {&point, &normal, on};
+            TRY(docket_post(bench->systems, equidistant, operands, 3, bench->err));
+            TRY(PUSH(bench->mem, *patches, bench->err, k));
+        }
     }
     of->end_system = patches->count;
     return STATUS_OK;
 }
 
-/* Where the surfaces cross, the ball of no radius serves both sides. */
 static void consider(site *of, const patch *on, const solution *found) {
-    vec3 through = patch_evaluate(on, found->at).point;
-    bool is_on_both = found->kind != SOLUTION_SIMPLE &&
-                      vec3_distance(through, of->point) <= ON_BOTH * of->from->given->size;
-    double radius = is_on_both ? 0 : signed_radius(of, through);
-    for (size_t side = 0; side < 2; side++) {
-        ball *best = &of->sides[side];
-        if (!(is_on_both || (radius < 0) == side) || !(fabs(radius) < best->radius)) {
-            continue;
-        }
-        best->radius = fabs(radius);
-        best->centre = centre_of(of, side, best->radius);
-        best->face = on->shape;
-        best->is_undecided = found->kind == SOLUTION_UNDECIDED && !is_on_both;
-        patch_parameters(on, found->at, best->st);
+    double radius = signed_radius(of, patch_evaluate(on, found->at).point);
+    size_t side = radius < 0;
+    of->has_singular_feet |= found->kind != SOLUTION_SIMPLE;
+    if (fabs(radius) < of->sides[side].radius) {
+        set_ball(of, side, fabs(radius), on, found->at);
+        of->sides[side].is_undecided = found->kind == SOLUTION_UNDECIDED;
     }
+}
+
+/* Asks what of A (0) or B (1) reaches into a ball. If all the feet were simple, no span of B does.
+ */
+static nearest_query intrusion_query(const site *of, const ball *own, size_t surface) {
+    const scene *given = of->from->given;
+    double reach = own->radius - INTRUSION * (given->size + own->radius);
+    return (nearest_query){given->models[surface], own->centre,
+                           surface == 1 && !of->has_singular_feet, .nearest = {.distance = reach}};
 }
 
 static status report_empty_balls(workbench *bench, site *sites, size_t count) {
     nearest_query *queries;
     TRY(NEW(bench->mem, queries, 4 * count, bench->err));
     nearest_query *next = queries;
-    for (size_t k = 0; k < 4 * count; k++) {
-        const scene *given = sites[k / 4].from->given;
-        const ball *own = &sites[k / 4].sides[k / 2 % 2];
-        double reach = own->radius - INTRUSION * (given->size + own->radius);
-        if (own->face != UINT64_MAX) {
-            *next++ = (nearest_query){given->models[k % 2], own->centre, k % 2,
-                                      .nearest = {.distance = reach}};
+    for (size_t k = 0; k < 2 * count; k++) {
+        const ball *own = &sites[k / 2].sides[k % 2];
+        for (size_t surface = 0; surface < 2 && own->face != NO_FACE; surface++) {
+            *next++ = intrusion_query(&sites[k / 2], own, surface);
         }
     }
     TRY(find_nearest(bench->systems, queries, (size_t)(next - queries), bench->err));
     next = queries;
     for (size_t k = 0; k < 2 * count; k++) {
         ball *own = &sites[k / 2].sides[k % 2];
-        if (own->face != UINT64_MAX) {
-            own->is_undecided |= next[0].is_undecided || next[1].is_undecided;
-            bool is_empty = !next[0].nearest.on && !next[1].nearest.on;
-            buffer_put(sites[k / 2].from->found, own, is_empty ? sizeof *own : 0);
-            next += 2;
+        if (own->face == NO_FACE) {
+            continue;
         }
+        bool is_empty = !next[0].nearest.on && !next[1].nearest.on;
+        own->is_undecided |= is_empty && (next[0].is_undecided || next[1].is_undecided);
+        buffer_put(sites[k / 2].from->found, own, is_empty || own->is_undecided ? sizeof *own : 0);
+        next += 2;
     }
     return STATUS_OK;
 }
@@ -168,8 +204,11 @@ static status solve(workbench *bench, const share *shares, size_t count) {
     for (const share *from = shares; from < shares + count; from++) {
         for (size_t k = 0; k < from->count; k++) {
             TRY(PUSH(bench->mem, sites, bench->err, site_of(from, ((const key *)from->keys)[k])));
-            TRY(post_site(bench, &sites.at[sites.count - 1], &patches));
         }
+    }
+    TRY(find_sites_on_both(bench, sites.at, sites.count));
+    for (size_t k = 0; k < sites.count; k++) {
+        TRY(post_site(bench, &sites.at[k], &patches));
     }
     TRY(docket_solve(bench->systems, bench->err));
     for (site *next = sites.at; next < sites.at + sites.count; next++) {
@@ -206,7 +245,8 @@ static status fit_side(workbench *bench, const scene *given, const ball *all, si
     }
     double tolerance = given->tolerance > 0 ? given->tolerance : DEFAULT_TOLERANCE * given->size;
     surface_fit fit;
-    TRY(fit_surface(bench->mem, samples.at, samples.count, tolerance, &fit, bench->err));
+    TRY(fit_surface(bench->mem, given->models[0]->shapes.at, samples.at, samples.count, tolerance,
+                    &fit, bench->err));
     *spline = fit.surface.axes > 0 ? (int64_t)to->splines.splines : -1;
     if (*spline >= 0) {
         splines_put(&to->splines, &fit.surface, fit.error);
