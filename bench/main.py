@@ -5,11 +5,12 @@ import os
 import subprocess
 import tempfile
 
+import applications
 import cluster
 import minkowski
 import solve
 
-SECTIONS = solve.SECTIONS | minkowski.SECTIONS | cluster.SECTIONS
+SECTIONS = solve.SECTIONS | applications.SECTIONS | minkowski.SECTIONS | cluster.SECTIONS
 
 
 def main() -> None:

@@ -126,3 +126,57 @@ def torus(major=2, minor=1):
 def square(half=1):
     """In the plane z = 0."""
     return through([[(x, y, 0) for y in (-half, half)] for x in (-half, half)], 1, 1)
+
+
+def tangent(spline, axis, *parameters):
+    """The derivative along one axis, by the quotient rule."""
+
+    def values(orders):
+        bases = [
+            BSpline(knots, np.eye(size), degree)(np.atleast_1d(at), order)
+            for knots, size, degree, at, order in zip(
+                spline.knots, spline.points.shape, spline.degrees, parameters, orders
+            )
+        ]
+        rows = np.tensordot(bases[0], spline.homogeneous, 1)
+        return rows if len(bases) == 1 else np.einsum("nj,njk->nk", bases[1], rows)
+
+    value, slope = values([0, 0]), values([axis == 0, axis == 1])
+    return (slope[:, :-1] - value[:, :-1] * slope[:, -1:] / value[:, -1:]) / value[:, -1:]
+
+
+def unit(vectors):
+    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
+
+
+def unit_normal(surface, u, v):
+    return unit(np.cross(tangent(surface, 0, u, v), tangent(surface, 1, u, v)))
+
+
+def turning(degrees):
+    """The matrix of a turn in the plane."""
+    c, s = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    return np.array([[c, -s], [s, c]])
+
+
+def polyline(*points):
+    return through(points, 1)
+
+
+def terrain(heights, degree, half=1):
+    """A surface over a square, with these heights at its control points."""
+    axes = [np.linspace(-half, half, size) for size in np.shape(heights)]
+    return through(np.stack([*np.meshgrid(*axes, indexing="ij"), heights], axis=-1), degree, degree)
+
+
+def irregular(random, points, *degrees):
+    """With random weights, and unclamped knots at random steps that are far from 0 to 1."""
+    sizes = np.shape(points)[:-1]
+    knots = [7 + np.cumsum(random.uniform(1, 3, n + d + 1)) for n, d in zip(sizes, degrees)]
+    return Spline(knots, points, random.uniform(0.6, 1.6, sizes))
+
+
+def grid_on(spline, count):
+    """Flat arrays of parameters, one for each axis."""
+    axes = [np.linspace(*domain, count) for domain in spline.domain]
+    return [axis.ravel() for axis in np.meshgrid(*axes, indexing="ij")]
