@@ -27,8 +27,12 @@ static double blossom(const double *knots, size_t degree, const double *values, 
     for (size_t level = 1; level <= degree; level++) {
         double x = level <= uppers ? range.upper : range.lower;
         for (size_t i = degree; i >= level; i--) {
-            double share = (x - knots[i]) / (knots[i + degree + 1 - level] - knots[i]);
-            work[i] = share == 1 ? work[i] : work[i - 1] + share * (work[i] - work[i - 1]);
+            /* From the nearer end, which keeps a small weight's digits beside a large one. */
+            double last = knots[i + degree + 1 - level];
+            double rise = work[i] - work[i - 1];
+            work[i] = x - knots[i] <= last - x
+                          ? work[i - 1] + (x - knots[i]) / (last - knots[i]) * rise
+                          : work[i] - (last - x) / (last - knots[i]) * rise;
         }
     }
     return work[degree];
@@ -220,6 +224,24 @@ status patch_of(arena *mem, const nurbs *spline, const interval range[2], patch 
     return STATUS_OK;
 }
 
+double weight_ratio(const nurbs *spline, size_t axis, interval range) {
+    size_t degree = spline->degree[axis];
+    size_t first = knot_span(spline->knots[axis], degree, spline->size[axis], range.lower) - degree;
+    size_t strides[2] = {spline->size[1], 1};
+    double ratio = 1;
+    for (size_t k = 0; spline->weights && k < spline->size[1 - axis]; k++) {
+        const double *weights = spline->weights + first * strides[axis] + k * strides[1 - axis];
+        interval seen = {INFINITY, 0};
+        for (size_t i = 0; i <= degree; i++) {
+            double weight =
+                blossom(spline->knots[axis] + first, degree, weights, strides[axis], range, i);
+            seen = (interval){fmin(seen.lower, weight), fmax(seen.upper, weight)};
+        }
+        ratio = fmax(ratio, seen.upper / seen.lower);
+    }
+    return ratio;
+}
+
 patch patch_constant(double *values, size_t dimension, double doubt) {
     return (patch){{.dimension = (uint8_t)dimension}, values, .doubt = doubt};
 }
@@ -273,6 +295,11 @@ vec3 patch_middle(const patch *of) {
                   of->form.dimension > 2 ? constants[2 * pitch] : 0};
     return of->form.is_rational ? vec3_scale(point, 1 / constants[of->form.dimension * pitch])
                                 : point;
+}
+
+double patch_point_doubt(const patch *of) {
+    size_t weights = of->form.dimension * patch_terms(of->form);
+    return of->form.is_rational ? of->doubt / of->coefficients[weights] : of->doubt;
 }
 
 void patch_parameters(const patch *of, const double *at, double *out) {

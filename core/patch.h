@@ -58,6 +58,9 @@ static inline size_t patch_size(patch_form form) {
  * of a curve is 0 to 0. */
 status patch_of(arena *mem, const nurbs *spline, const interval range[2], patch *out, error *err);
 
+/* The greatest ratio of two Bezier weights along one axis, on a range within one span. */
+double weight_ratio(const nurbs *spline, size_t axis, interval range);
+
 /* A patch of no axes, which borrows the values. */
 patch patch_constant(double *values, size_t dimension, double doubt);
 
@@ -70,6 +73,9 @@ typedef struct {
 patch_point patch_evaluate(const patch *of, const double *at);
 
 vec3 patch_middle(const patch *of);
+
+/* Its `doubt` as a length: over the weight at its middle. */
+double patch_point_doubt(const patch *of);
 
 /* The spline's two parameters there. */
 void patch_parameters(const patch *of, const double *at, double *out);

@@ -19,12 +19,13 @@ typedef struct {
 
 /* A time and a place at which the surfaces have a point in common. */
 typedef struct {
-    double time; /* infinite if there is none */
-    vec3 point;
+    double time;             /* infinite if there is none */
+    vec3 point, on_a;        /* the second is where A is at rest */
     double parameters[2][2]; /* on A and on B */
     const patch *on[3];
     solution_kind kind;
     bool is_tangential;
+    bool is_boundless; /* the equations hold all along one of the axes */
 } meeting;
 
 typedef LIST(meeting) meeting_list;

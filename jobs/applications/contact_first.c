@@ -39,7 +39,7 @@ static bool may_slide(const contact_case *own, const contact_record *found,
     for (; found < end; found++) {
         meeting next = meeting_of(own->given, &found->in, during, &found->is);
         consider(own, &next, first);
-        slides |= next.kind == SOLUTION_UNDECIDED;
+        slides |= next.kind == SOLUTION_UNDECIDED || next.is_boundless;
         if (next.kind == SOLUTION_SINGULAR) {
             sample = isinf(sample.time) ? next : sample;
             slides |= !meetings_coincide(own, &next, &sample) &&

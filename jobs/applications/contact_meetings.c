@@ -29,7 +29,9 @@ meeting meeting_of(const scene *given, const encounter *of, const patch *during,
     patch_parameters(made.on[B], on_b, made.parameters[B]);
     patch_parameters(during, on_motion, time);
     made.point = patch_evaluate(made.on[B], on_b).point;
+    made.on_a = patch_evaluate(made.on[A], found->at).point;
     made.time = time[0];
+    made.is_boundless = found->kind == SOLUTION_SINGULAR && found->reach >= 2;
     made.is_tangential = on_motion - found->at + during->form.axes == 5 &&
                          (made.kind == SOLUTION_UNDECIDED || are_tangent(made.on, found->at));
     return made;
@@ -38,7 +40,8 @@ meeting meeting_of(const scene *given, const encounter *of, const patch *during,
 bool meetings_coincide(const contact_case *own, const meeting *a, const meeting *b) {
     double near = MAX(a->kind, b->kind) == SOLUTION_SIMPLE ? SAME_SIMPLE : SAME_SINGULAR;
     return fabs(a->time - b->time) <= near * own->duration &&
-           vec3_distance(a->point, b->point) <= near * own->size;
+           vec3_distance(a->point, b->point) <= near * own->size &&
+           vec3_distance(a->on_a, b->on_a) <= near * box3_extent(own->given->models[A]->bounds);
 }
 
 const contact_record *end_of_encounter(const contact_case *own, const contact_record *first) {
@@ -62,7 +65,8 @@ static status add_tangencies(const contact_case *own, const contact_record *firs
         if (next.kind == SOLUTION_SIMPLE) {
             TRY(PUSH(own->bench->mem, *out, own->bench->err, next));
         } else if (next.kind == SOLUTION_SINGULAR) {
-            if (isfinite(sample.time) && !meetings_coincide(own, &next, &sample)) {
+            if (next.is_boundless ||
+                (isfinite(sample.time) && !meetings_coincide(own, &next, &sample))) {
                 *own->trouble = "the surfaces touch along a curve, over an area or for a while: "
                                 "rows that are not certified are samples of that";
             }

@@ -11,8 +11,8 @@
 #define DEFAULT_TOLERANCE 1e-10
 #define DEFAULT_RESOLUTION 1e-12
 
-/* Or of the doubt in a span's coefficients, which outgrows those at degrees above 15. */
-#define DEFAULT_DOUBTS 32
+/* Or of a span's doubt, which a matching counts once for each power. It tells above degree 18. */
+#define DEFAULT_DOUBTS 8
 
 /* Of a span's coordinate: how far from the farthest point so far its common normal is sought. */
 #define SHARPENING_REACH 0x1p-6
@@ -62,7 +62,8 @@ static double tolerance_of(const scene *given) {
     double least = fmax(DEFAULT_TOLERANCE * given->size, DEFAULT_RESOLUTION * given->magnitude);
     for (size_t curve = 0; curve < 2; curve++) {
         for (size_t k = 0; k < given->models[curve]->spans; k++) {
-            least = fmax(least, DEFAULT_DOUBTS * given->models[curve]->features.at[k].doubt);
+            const patch *on = &given->models[curve]->features.at[k];
+            least = fmax(least, DEFAULT_DOUBTS * (on->form.degree[0] + 1) * patch_point_doubt(on));
         }
     }
     return given->tolerance > 0 ? given->tolerance : least;

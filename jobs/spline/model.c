@@ -3,6 +3,24 @@
 /* Spans, and the knots between them that are edges. */
 typedef LIST(interval) stratum_list;
 
+/* Equations multiply up to six weights, and lose as many digits as those differ by. */
+#define STEEPEST_WEIGHTS 16
+
+/* The powers of a span of degree d can cancel d / 2 bits. On parts that are this many over d of it,
+ * they cancel only a few. */
+enum { DEGREES_PER_PART = 12 };
+
+static status add_span(arena *mem, const nurbs *shape, size_t a, interval range, size_t parts,
+                       stratum_list *out, error *err) {
+    double middle = interval_middle(range);
+    bool can_be_cut = range.lower < middle && middle < range.upper;
+    if (!can_be_cut || (parts <= 1 && weight_ratio(shape, a, range) <= STEEPEST_WEIGHTS)) {
+        return PUSH(mem, *out, err, range);
+    }
+    TRY(add_span(mem, shape, a, (interval){range.lower, middle}, (parts + 1) / 2, out, err));
+    return add_span(mem, shape, a, (interval){middle, range.upper}, (parts + 1) / 2, out, err);
+}
+
 static status list_strata(arena *mem, const nurbs *shape, size_t a, stratum_list *out, error *err) {
     if (a >= shape->axes) {
         return PUSH(mem, *out, err, (interval){0, 0});
@@ -16,7 +34,8 @@ static status list_strata(arena *mem, const nurbs *shape, size_t a, stratum_list
         if (out->count == 0 || knots[k + 1 - degree] == knots[k]) {
             TRY(PUSH(mem, *out, err, (interval){knots[k], knots[k]}));
         }
-        TRY(PUSH(mem, *out, err, (interval){knots[k], knots[k + 1]}));
+        size_t parts = (degree + DEGREES_PER_PART - 1) / DEGREES_PER_PART;
+        TRY(add_span(mem, shape, a, (interval){knots[k], knots[k + 1]}, parts, out, err));
     }
     return PUSH(mem, *out, err, (interval){knots[shape->size[a]], knots[shape->size[a]]});
 }
@@ -124,27 +143,30 @@ status shapes_placed(arena *mem, nurbs_list shapes, double scale, const pose *pl
 }
 
 /* Spans are in order of their ranges, the first axis first. */
-const patch *model_locate(const spline_model *of, const double *parameters, double *at) {
-    const nurbs *shape = &of->shapes.at[0];
-    double starts[2] = {0, 0};
-    for (size_t a = 0; a < of->axes; a++) {
-        const double *knots = shape->knots[a];
-        size_t k = knot_span(knots, shape->degree[a], shape->size[a], parameters[a]);
-        starts[a] = knots[k];
-        at[a] = 2 * (parameters[a] - knots[k]) / (knots[k + 1] - knots[k]) - 1;
-    }
+static const patch *last_span_from(const spline_model *of, double u, double v) {
     size_t low = 0;
     for (size_t high = of->spans - 1; low < high;) {
         size_t middle = (low + high + 1) / 2;
         const interval *range = of->features.at[middle].range;
-        if (range[0].lower < starts[0] ||
-            (range[0].lower == starts[0] && range[1].lower <= starts[1])) {
+        if (range[0].lower < u || (range[0].lower == u && range[1].lower <= v)) {
             low = middle;
         } else {
             high = middle - 1;
         }
     }
     return &of->features.at[low];
+}
+
+const patch *model_locate(const spline_model *of, const double *parameters, double *at) {
+    const patch *found = last_span_from(of, parameters[0], INFINITY);
+    if (of->axes == 2) {
+        found = last_span_from(of, found->range[0].lower, parameters[1]);
+    }
+    for (size_t a = 0; a < of->axes; a++) {
+        interval range = found->range[a];
+        at[a] = 2 * (parameters[a] - range.lower) / (range.upper - range.lower) - 1;
+    }
+    return found;
 }
 
 status model_subpatch(arena *mem, const spline_model *of, const patch *whole, interval part,

@@ -2,7 +2,9 @@
  *
  * A nearest point or a first contact may lie inside a span, on an edge, or at a corner, so a model
  * has patches of all those *features*. Edges and corners are at the ends of the domain, and at
- * knots where the tangent may jump: those that repeat, and those at which control points do. */
+ * knots where the tangent may jump: those that repeat, and those at which control points do.
+ *
+ * A span with very unequal weights or a high degree is cut into several, to keep its digits. */
 #pragma once
 
 #include "core/box_tree.h"

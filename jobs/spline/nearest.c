@@ -34,6 +34,18 @@ static void consider(nearest_query *query, const patch *on, const double *at) {
     query->nearest = found.distance < query->nearest.distance ? found : query->nearest;
 }
 
+/* One that is not simple is only as good as the noise of the equations, and descent may better it.
+ */
+static void consider_solution(nearest_query *query, const patch *on, const solution *found) {
+    consider(query, on, found->at);
+    if (found->kind != SOLUTION_SIMPLE) {
+        double at[2] = {found->at[0], found->at[1]};
+        patch_approach(on, query->from, at);
+        consider(query, on, at);
+    }
+    query->is_undecided |= found->kind == SOLUTION_UNDECIDED && found->reach > HARMLESS_REACH;
+}
+
 /* Any point of the model bounds the distance, and a good one leaves few patches to solve on. */
 static void bound_distance(nearest_query *query) {
     const spline_model *model = query->model;
@@ -95,9 +107,7 @@ static status answer_queries(docket *work, arena *mem, nearest_query *queries, s
             nearest_query *query = &queries[posted.at[i].query];
             solution_list feet = docket_solutions(work, i);
             for (size_t k = 0; k < feet.count; k++) {
-                consider(query, posted.at[i].on, feet.at[k].at);
-                query->is_undecided |=
-                    feet.at[k].kind == SOLUTION_UNDECIDED && feet.at[k].reach > HARMLESS_REACH;
+                consider_solution(query, posted.at[i].on, &feet.at[k]);
             }
         }
         docket_clear(work);

@@ -11,6 +11,10 @@ enum {
     /* A crowd that outlasts this many rounds with singular roots is around one of high order. */
     SINGULAR_ROUNDS = 4,
     LEVELS_OF_WORK = 64,
+    /* After the least rounds, none has more cells times terms on a level: about a second of work.
+     */
+    LEAST_ROUNDS = 3,
+    MOST_TERMS = 1 << 22,
 };
 
 /* A lone singular root keeps its cell until that is this small, as simple ones may share it. */
@@ -162,6 +166,11 @@ static status thin_crowds(const slice *part, const cell_list *cells, bool is_las
     return STATUS_OK;
 }
 
+static bool is_last_round(const slice *part, uint32_t round, uint32_t width) {
+    return round + 1 == ROUNDS ||
+           (round + 1 >= LEAST_ROUNDS && 4 * (size_t)width * part->plan.term_count > MOST_TERMS);
+}
+
 status search_roughly(slice *part, bool signs_only, found_list *out, error *err) {
     cell_list open;
     uint8_t *singular_rounds;
@@ -185,8 +194,8 @@ status search_roughly(slice *part, bool signs_only, found_list *out, error *err)
         }
         TRY(sort_retired(part, &retired, &unsettled, out, err));
         if (cell_count(&unsettled) > 0) {
-            TRY(thin_crowds(part, &unsettled, round + 1 == ROUNDS, singular_rounds, &open, out,
-                            err));
+            TRY(thin_crowds(part, &unsettled, is_last_round(part, round, width), singular_rounds,
+                            &open, out, err));
         }
     }
     return STATUS_OK;

@@ -230,3 +230,15 @@ def test_a_ridge_made_of_repeated_control_points_is_an_edge(sunder):
     found = meet(sunder, turned(sphere(), 20, 30, 40), roof, polyline((0, 0.2, 3), (0, 0.2, 0.5)))
     assert_first(found, "face-edge", 0.8, (0, 0.2, 0))
     assert found["contacts"] == 0
+
+
+def test_the_poles_of_a_small_fast_ball_are_two_contacts(sunder):
+    found = meet(sunder, sphere(1e-3), square(10), polyline((3, 4, 100), (3, 4, -100)))
+    assert found["time"] == pytest.approx([0.499995, 0.500005], abs=1e-9)
+
+
+def test_a_ball_at_rest_on_a_plane_touches_for_a_while(sunder):
+    motion = polyline((0, 0, 1), (0, 0, 1))
+    found = meet(sunder, turned(sphere(), 20, 30, 40), square(3), motion, status=1)
+    assert_first(found, "start", 0, (0, 0, 0), 1e-7)
+    assert b"for a while" in found["message"]

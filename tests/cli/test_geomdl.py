@@ -118,7 +118,7 @@ BATCHES = {
 @pytest.mark.usefixtures("shapes")
 @pytest.mark.parametrize("words", BATCHES)
 def test_a_batch_has_the_same_bits_on_any_ranks_threads_and_lanes(sunder, words):
-    rows = ["c1,c2,c3", "wave.json,ring.json,far.json", "line.json,far.json,ring.json"]
+    rows = ["c1,c2,c3", "wave.json,ring.json,far.json", "far.json,wave.json,ring.json"]
     Path("mirrors.csv").write_text("\n".join(rows))
     alone = sunder.compute(*words.split(), "--threads", "2", "-o", "cases.csv")
     narrow = "--device", "cpu", "--threads", "1", "--lanes", "1"
@@ -131,7 +131,8 @@ def test_a_batch_has_the_same_bits_on_any_ranks_threads_and_lanes(sunder, words)
     shown = sunder.run("show", "ranks.h5", "--json").stdout.splitlines()
     assert [json.loads(line)[scalar] for line in shown] == expected
     with open("cases.csv") as file:
-        assert [float(row[scalar]) for row in csv.DictReader(file)] == expected
+        written = {row["case"]: float(row[scalar]) for row in csv.DictReader(file)}
+    assert list(written.values()) == expected
     sunder.run("export", "ranks.h5", "--case", "1", "-o", "second.json")
     exported = np.concatenate(
         [s.points.reshape(-1, s.points.shape[-1]) for s in load("second.json")]
