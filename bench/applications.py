@@ -18,10 +18,13 @@ PUBLISHED_CONTACT = "127"
 PUBLISHED_RAYTRAP = {3: "12", 4: "117", 5: "1,775"}
 PUBLISHED_BISECTOR = "54"
 
-# The point (x, y, z) of a bisector's equations, for a plane and a quartic bowl.
-BOWL = "z - 1 - (x^2 + y^2)/4 - x^4/8; x - u + (z - w)*(x/2 + x^3/2); y - v + (z - w)*y/2;" + (
-    "(x - u)^2 + (y - v)^2 + (z - w)^2 - w^2;"
-)
+# The point (u, v, w) is as far from the plane z = 0 as from its foot (x, y, z) on a quartic bowl.
+BOWL = """
+z - 1 - (x^2 + y^2)/4 - x^4/8;
+x - u + (z - w)*(x/2 + x^3/2);
+y - v + (z - w)*y/2;
+(x - u)^2 + (y - v)^2 + (z - w)^2 - w^2;
+"""
 BOWL_BOX = "x=-2:2,y=-2:2,z=0:4,w=0:4"
 
 

@@ -8,14 +8,11 @@
  * which points from Q to the centre, is normal to B (Elber and Kim, "A computational model for
  * nonrational bisector surfaces"). On each side the smallest such ball is kept, unless A or an edge
  * of B reaches into it. */
-#include "jobs/applications/application.h"
+#include "jobs/applications/bisector.h"
 #include "jobs/spline/nearest.h"
-#include "jobs/spline/surface_fit.h"
 
-/* These are of the size. The fit aims at what a grid of the default size can show. */
-#define DEFAULT_TOLERANCE 1e-6
-
-/* A larger ball hangs on a height above the tangent plane that has under ten digits. */
+/* These three are of the size. A larger ball hangs on a height above the tangent plane that has
+ * under ten digits. */
 #define LARGEST_RADIUS 1e6
 
 /* A point of A this near to B is on it. The equations square that distance, and lose it in noise.
@@ -30,14 +27,6 @@
 
 /* The number of a grid point. */
 typedef uint32_t key;
-
-typedef struct {
-    uint64_t number; /* twice the key, plus 1 on the side away from the normal */
-    vec3 centre;
-    double radius;
-    double uv[2], st[2];
-    uint64_t face, is_undecided;
-} ball;
 
 typedef struct {
     const share *from;
@@ -232,87 +221,14 @@ static status list(workbench *bench, const scene *given, buffer *keys) {
     return STATUS_OK;
 }
 
-enum { SAMPLES, FIT_ERROR, ROWS, POINT, RADIUS, UV, ST, FACE, SIDE, SPLINE };
-
-/* Gives the number of the side's spline, or -1 if it has too few samples for one. */
-static status fit_side(workbench *bench, const scene *given, const ball *all, size_t count,
-                       size_t side, answer *to, int64_t *spline, double *worst) {
-    LIST(surface_sample) samples = {0};
-    for (const ball *next = all; next < all + count; next++) {
-        surface_sample own = {{next->uv[0], next->uv[1]}, next->centre};
-        bool is_own = next->number % 2 == side && !next->is_undecided;
-        TRY(is_own ? PUSH(bench->mem, samples, bench->err, own) : STATUS_OK);
-    }
-    double tolerance = given->tolerance > 0 ? given->tolerance : DEFAULT_TOLERANCE * given->size;
-    surface_fit fit;
-    TRY(fit_surface(bench->mem, given->models[0]->shapes.at, samples.at, samples.count, tolerance,
-                    &fit, bench->err));
-    *spline = fit.surface.axes > 0 ? (int64_t)to->splines.splines : -1;
-    if (*spline >= 0) {
-        splines_put(&to->splines, &fit.surface, fit.error);
-        *worst = fmax(*worst, fit.error);
-    }
-    return STATUS_OK;
-}
-
-static status read_answer(workbench *bench, const scene *given, const void *found, size_t bytes,
-                          answer *to) {
-    const ball *all = found;
-    size_t count = bytes / sizeof *all;
-    int64_t splines[2];
-    double worst = NAN;
-    for (size_t side = 0; side < 2; side++) {
-        TRY(fit_side(bench, given, all, count, side, to, &splines[side], &worst));
-    }
-    if (given->tolerance > 0 && worst > given->tolerance) {
-        to->trouble = "the samples are right, but the fitted surface is not within the tolerance";
-    }
-    int64_t rows = 0;
-    for (const ball *next = all; next < all + count; next++) {
-        if (next->is_undecided) {
-            to->trouble = "at some points of the grid, the nearest ball could not be decided";
-            continue;
-        }
-        put_vec3(to, POINT, next->centre);
-        result_put_real(to->out, to->at[RADIUS], next->radius);
-        result_put_reals(to->out, to->at[UV], next->uv, 2);
-        result_put_reals(to->out, to->at[ST], next->st, 2);
-        result_put_integer(to->out, to->at[FACE], (int64_t)next->face);
-        result_put_integer(to->out, to->at[SIDE], next->number % 2 ? -1 : 1);
-        result_put_integer(to->out, to->at[SPLINE], splines[next->number % 2]);
-        rows++;
-    }
-    result_put_integer(to->out, to->at[SAMPLES], rows);
-    result_put_integer(to->out, to->at[ROWS], rows);
-    result_put_real(to->out, to->at[FIT_ERROR], worst);
-    return STATUS_OK;
-}
-
-static status describe(arena *mem, size_t inputs, layout *shape, size_t *at, error *err) {
-    (void)inputs;
-    const layout_entry entries[] = {
-        {&at[SAMPLES], .added = {"samples", .type = COLUMN_INTEGER}},
-        {&at[FIT_ERROR], .added = {"fit_error", .type = COLUMN_REAL}},
-        {&at[ROWS], .table = "samples"},
-        {&at[POINT], .added = {"point", COLUMN_REAL, 3, .labels = XYZ}},
-        {&at[RADIUS], .added = {"radius", .type = COLUMN_REAL}},
-        {&at[UV], .added = {"uv", COLUMN_REAL, .width = 2}},
-        {&at[ST], .added = {"st", COLUMN_REAL, .width = 2}},
-        {&at[FACE], .added = {"face", .type = COLUMN_INTEGER}},
-        {&at[SIDE], .added = {"side", .type = COLUMN_INTEGER}},
-        {&at[SPLINE], .added = {"spline", .type = COLUMN_INTEGER}},
-    };
-    return layout_add(mem, shape, entries, COUNT_OF(entries), err);
-}
-
 static status accept_model(const void *model, size_t input, error *err) {
     return require_shapes(model, 2, 3, input == 0, err);
 }
 
 static status load(arena *mem, job_request *request, void **problem, error *err) {
-    static const application OWN = {&BISECTOR_JOB, sizeof(key), 2048, {2, 3, .labels = XYZ},
-                                    accept_model,  describe,    list, solve,
-                                    read_answer};
+    static const application OWN = {&BISECTOR_JOB, sizeof(key),  2048,
+                                    {2, 3, XYZ},   accept_model, describe_bisector,
+                                    list,          solve,        read_bisector};
     return application_load(mem, &OWN, request, problem, err);
 }
 

@@ -9,6 +9,10 @@
  * the noise of the equations, in which a gap cannot be told from a contact. */
 #define TIME_ACCURACY 1e-9
 
+/* Of the duration. A gap that closes quadratically is lost in the noise for about this long, and a
+ * retreat that gains less and leaves undecided boxes is only creeping through that. */
+#define LEAST_GAIN 1e-6
+
 /* Each retreat leaves a small share of the stretch. */
 enum { MOST_RETREATS = 24 };
 
@@ -50,7 +54,8 @@ static bool may_slide(const contact_case *own, const contact_record *found,
 }
 
 /* Solves them on the time before the first contact so far, and keeps those that meet then. */
-static status retreat(const contact_case *own, encounter_list *sliding, meeting *first) {
+static status retreat(const contact_case *own, encounter_list *sliding, meeting *first,
+                      bool *is_stuck) {
     workbench *bench = own->bench;
     const nurbs *motion = &own->given->models[MOTION]->shapes.at[0];
     patch *before;
@@ -66,17 +71,22 @@ static status retreat(const contact_case *own, encounter_list *sliding, meeting 
         }
     }
     TRY(docket_solve(bench->systems, bench->err));
+    double known = first->time;
+    bool has_undecided = false;
     sliding->count = 0;
     for (size_t i = 0; i < posted; i++) {
         solution_list found = docket_solutions(bench->systems, i);
         for (size_t k = 0; k < found.count; k++) {
             meeting next = meeting_of(own->given, &sliding->at[i], &before[i], &found.at[k]);
             consider(own, &next, first);
+            has_undecided |= next.kind == SOLUTION_UNDECIDED;
         }
         sliding->at[sliding->count] = sliding->at[i];
         sliding->count += found.count > 0;
     }
     docket_clear(bench->systems);
+    *is_stuck =
+        first->time == known || (has_undecided && known - first->time < LEAST_GAIN * own->duration);
     return STATUS_OK;
 }
 
@@ -92,10 +102,9 @@ status find_first_contact(const contact_case *own, meeting *out) {
         }
         found = end;
     }
-    double known = NAN;
-    for (int k = 0; k < MOST_RETREATS && sliding.count > 0 && out->time != known; k++) {
-        known = out->time;
-        TRY(retreat(own, &sliding, out));
+    bool is_stuck = false;
+    for (int k = 0; k < MOST_RETREATS && sliding.count > 0 && !is_stuck; k++) {
+        TRY(retreat(own, &sliding, out, &is_stuck));
     }
     double start = own->given->models[MOTION]->features.at[0].range[0].lower;
     if (sliding.count > 0 ||

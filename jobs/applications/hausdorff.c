@@ -4,7 +4,7 @@
  * can be matched to the other curve, point for point, at no more than that bound and the tolerance.
  * The rest are cut. That finds a maximum of any kind, at an end, a corner or a point with two
  * nearest points, and is as quick where the distance is the same all along. */
-#include "jobs/applications/application.h"
+#include "jobs/applications/hausdorff.h"
 #include "jobs/spline/nearest.h"
 
 /* Of the size, or if that is more, of the largest coordinate. */
@@ -23,14 +23,6 @@ enum { CUTS = 4, MOST_LEVELS = 24, MOST_INTERVALS = 1 << 17 };
 typedef struct {
     uint32_t from, feature;
 } key;
-
-/* The farthest point so far of one curve. Its patches are indices, so that it can travel. */
-typedef struct {
-    uint32_t from, is_unproved;
-    size_t features[2];
-    double at[2];
-    double distance, tolerance;
-} farthest;
 
 typedef struct {
     const scene *given;
@@ -222,31 +214,6 @@ static status sharpen(workbench *bench, const scene *given, farthest *best) {
     return STATUS_OK;
 }
 
-enum {
-    DISTANCE,
-    ONE_WAY,
-    ON_A = ONE_WAY + 2,
-    ON_B = ON_A + 2,
-    PARAMETERS = ON_B + 2,
-    CURVES = PARAMETERS + 2
-};
-
-static void put_farthest(const scene *given, const farthest *best, answer *to) {
-    vec3 points[2];
-    for (size_t curve = 0; curve < 2; curve++) {
-        size_t end = curve != best->from;
-        const patch *on = &given->models[curve]->features.at[best->features[end]];
-        double parameters[2];
-        patch_parameters(on, &best->at[end], parameters);
-        points[end] = patch_evaluate(on, &best->at[end]).point;
-        put_vec3(to, (curve ? ON_B : ON_A) + best->from, points[end]);
-        result_put_real(to->out, to->at[PARAMETERS + best->from], parameters[0]);
-        result_put_integer(to->out, to->at[CURVES + best->from], (int64_t)on->shape);
-    }
-    result_put_real(to->out, to->at[ONE_WAY + best->from], best->distance);
-    put_polyline(to, points, 2);
-}
-
 static status read_answer(workbench *bench, const scene *given, const void *found, size_t bytes,
                           answer *to) {
     const farthest *all = found;
@@ -258,11 +225,9 @@ static status read_answer(workbench *bench, const scene *given, const void *foun
                           "greater by the tolerance: give a larger --tolerance";
         }
     }
-    for (size_t from = 0; from < 2; from++) {
-        TRY(sharpen(bench, given, &best[from]));
-        put_farthest(given, &best[from], to);
-    }
-    result_put_real(to->out, to->at[DISTANCE], fmax(best[0].distance, best[1].distance));
+    TRY(sharpen(bench, given, &best[0]));
+    TRY(sharpen(bench, given, &best[1]));
+    put_distances(given, best, to);
     return STATUS_OK;
 }
 
@@ -276,34 +241,15 @@ static status list(workbench *bench, const scene *given, buffer *keys) {
     return STATUS_OK;
 }
 
-static status describe(arena *mem, size_t inputs, layout *shape, size_t *at, error *err) {
-    (void)inputs;
-    static const char *const BOTH[] = {"a", "b"};
-    const layout_entry entries[] = {
-        {&at[DISTANCE], .added = {"distance", .type = COLUMN_REAL}},
-        {&at[ONE_WAY], .added = {"a_to_b", .type = COLUMN_REAL}},
-        {&at[ONE_WAY + 1], .added = {"b_to_a", .type = COLUMN_REAL}},
-        {&at[ON_A], .added = {"a_to_b_on_a", COLUMN_REAL, 3, .labels = XYZ}},
-        {&at[ON_B], .added = {"a_to_b_on_b", COLUMN_REAL, 3, .labels = XYZ}},
-        {&at[PARAMETERS], .added = {"a_to_b_parameters", COLUMN_REAL, 2, .labels = BOTH}},
-        {&at[CURVES], .added = {"a_to_b_curves", COLUMN_INTEGER, 2, .labels = BOTH}},
-        {&at[ON_A + 1], .added = {"b_to_a_on_a", COLUMN_REAL, 3, .labels = XYZ}},
-        {&at[ON_B + 1], .added = {"b_to_a_on_b", COLUMN_REAL, 3, .labels = XYZ}},
-        {&at[PARAMETERS + 1], .added = {"b_to_a_parameters", COLUMN_REAL, 2, .labels = BOTH}},
-        {&at[CURVES + 1], .added = {"b_to_a_curves", COLUMN_INTEGER, 2, .labels = BOTH}},
-    };
-    return layout_add(mem, shape, entries, COUNT_OF(entries), err);
-}
-
 static status accept_model(const void *model, size_t input, error *err) {
     (void)input;
     return require_shapes(model, 1, 3, false, err);
 }
 
 static status load(arena *mem, job_request *request, void **problem, error *err) {
-    static const application OWN = {&HAUSDORFF_JOB, sizeof(key), 2048, {1, 3, .labels = XYZ},
-                                    accept_model,   describe,    list, solve,
-                                    read_answer};
+    static const application OWN = {&HAUSDORFF_JOB, sizeof(key),  2048,
+                                    {1, 3, XYZ},    accept_model, describe_distances,
+                                    list,           solve,        read_answer};
     return application_load(mem, &OWN, request, problem, err);
 }
 

@@ -53,6 +53,21 @@ static void add_stiffness(normal_equations *to, const nurbs *of) {
     }
 }
 
+/* In several sums, which a processor can overlap. */
+static double dot_of(const double *a, const double *b, size_t count) {
+    double sums[4] = {0};
+    size_t k = 0;
+    for (; k + 4 <= count; k += 4) {
+        for (size_t i = 0; i < 4; i++) {
+            sums[i] += a[k + i] * b[k + i];
+        }
+    }
+    for (; k < count; k++) {
+        sums[0] += a[k] * b[k];
+    }
+    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
+
 /* Cholesky's method. The solution replaces the sides. */
 static void solve_banded(normal_equations *system) {
     size_t band = system->band;
@@ -61,10 +76,7 @@ static void solve_banded(normal_equations *system) {
         size_t reach = MIN(i, band - 1);
         for (size_t k = reach + 1; k-- > 0;) {
             const double *earlier = row - k * band;
-            double sum = row[k];
-            for (size_t p = 1; p + k <= reach; p++) {
-                sum -= row[k + p] * earlier[p];
-            }
+            double sum = row[k] - dot_of(row + k + 1, earlier + 1, reach - k);
             row[k] = k > 0 ? sum / earlier[0] : sqrt(fmax(sum, LEAST_PIVOT * STIFFNESS));
             system->sides[i] =
                 k > 0 ? vec3_sub(system->sides[i], vec3_scale(system->sides[i - k], row[k]))
