@@ -9,8 +9,7 @@
 
 enum { MOST_CONTROL_POINTS = 1 << 24, MOST_DIMENSIONS = 4 };
 
-/* Equations multiply up to a dozen coordinates, or weights, and must stay in the range of double.
- */
+/* Equations multiply up to a dozen coordinates or weights, and must not overflow. */
 #define LARGEST_COORDINATE 1e18
 #define LEAST_WEIGHT_SHARE 1e-9
 

@@ -15,8 +15,7 @@
  * under ten digits. */
 #define LARGEST_RADIUS 1e6
 
-/* A point of A this near to B is on it. The equations square that distance, and lose it in noise.
- */
+/* A point of A this near to B is on it. The square of that distance is lost in noise. */
 #define ON_BOTH 1e-6
 
 /* What must reach into a ball to spoil it, with the same share of its radius: well above the error
@@ -113,8 +112,7 @@ static status find_sites_on_both(workbench *bench, site *sites, size_t count) {
 
 typedef LIST(size_t) index_list;
 
-/* The ball through any point of B holds the smallest one, so only patches that reach into it count.
- */
+/* The ball through any point of B holds the smallest, so only patches that enter it count. */
 static status post_site(workbench *bench, site *of, index_list *patches) {
     const scene *given = of->from->given;
     const spline_model *b = given->models[1];
@@ -153,8 +151,7 @@ static void consider(site *of, const patch *on, const solution *found) {
     }
 }
 
-/* Asks what of A (0) or B (1) reaches into a ball. If all the feet were simple, no span of B does.
- */
+/* Asks what of A (0) or B (1) reaches into a ball. If all feet are simple, no span of B does. */
 static nearest_query intrusion_query(const site *of, const ball *own, size_t surface) {
     const scene *given = of->from->given;
     double reach = own->radius - INTRUSION * (given->size + own->radius);

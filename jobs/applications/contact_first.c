@@ -1,8 +1,7 @@
 /* The first contact of any kind.
  *
  * It is the earliest solution, unless features slide on each other, when the solutions are only
- * samples of a stretch of time. Those are solved again on the time before, until nothing is left.
- */
+ * samples of a stretch of time. Those are solved again on the time before, until none is left. */
 #include "jobs/applications/contact.h"
 
 /* Of the duration: how near to its start a sliding contact is followed. That is still well above

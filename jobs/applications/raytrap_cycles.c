@@ -1,19 +1,23 @@
-/* The cycles of spans that may hold a trap: those in which every three in a row may hold a bounce.
- */
+/* The cycles of spans that may hold a trap: every three in a row may hold a bounce. */
 #include "jobs/applications/raytrap.h"
 
 /* The first two keep the table of triples and the list of cycles to a few hundred megabytes. */
 enum { MOST_TRIPLES = 1 << 27, MOST_KEYS = 1 << 23, SCREENED_AT_ONCE = 1 << 14 };
 
-/* For each mirror, which triples of spans around it may hold a bounce. */
+/* For each mirror, which triples of spans around it may hold a bounce. Two mirrors have none. */
 typedef struct {
     const scene *given;
     bool *may_bounce[JOB_MAX_INPUTS];
     buffer *keys;
 } screening;
 
+/* Steps 0, 1 and 2 are the mirror before i, itself, and the one after. */
+static size_t index_near(const scene *given, size_t i, size_t step) {
+    return i + step == 0 ? given->count - 1 : i + step > given->count ? 0 : i + step - 1;
+}
+
 static const spline_model *mirror_near(const scene *given, size_t i, size_t step) {
-    return given->models[(i + given->count - 1 + step) % given->count];
+    return given->models[index_near(given, i, step)];
 }
 
 static status screen_mirror(workbench *bench, const scene *given, size_t i, bool **out) {
@@ -48,13 +52,15 @@ static status screen_mirror(workbench *bench, const scene *given, size_t i, bool
 }
 
 static bool may_bounce(const screening *known, const span_cycle *spans, size_t i) {
-    size_t k = known->given->count;
+    if (!known->may_bounce[i]) {
+        return true;
+    }
     size_t triple = 0;
     for (size_t step = 0; step < 3; step++) {
-        triple =
-            triple * mirror_near(known->given, i, step)->spans + spans->of[(i + k - 1 + step) % k];
+        size_t near = index_near(known->given, i, step);
+        triple = triple * known->given->models[near]->spans + spans->of[near];
     }
-    return k == 2 || known->may_bounce[i][triple];
+    return known->may_bounce[i][triple];
 }
 
 /* Lists the keys that go on from the spans of the mirrors before i. */

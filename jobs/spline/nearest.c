@@ -34,8 +34,7 @@ static void consider(nearest_query *query, const patch *on, const double *at) {
     query->nearest = found.distance < query->nearest.distance ? found : query->nearest;
 }
 
-/* One that is not simple is only as good as the noise of the equations, and descent may better it.
- */
+/* One that is not simple is only as good as the equations' noise, and descent may better it. */
 static void consider_solution(nearest_query *query, const patch *on, const solution *found) {
     consider(query, on, found->at);
     if (found->kind != SOLUTION_SIMPLE) {

@@ -11,8 +11,7 @@ enum {
     /* A crowd that outlasts this many rounds with singular roots is around one of high order. */
     SINGULAR_ROUNDS = 4,
     LEVELS_OF_WORK = 64,
-    /* After the least rounds, none has more cells times terms on a level: about a second of work.
-     */
+    /* Rounds after the least have at most so many cells times terms: about a second of work. */
     LEAST_ROUNDS = 3,
     MOST_TERMS = 1 << 22,
 };

@@ -239,8 +239,7 @@ KERNEL_FN void descend_to_root(cell_model *model, const case_data *data, const l
     prepare_step(model, data, owners);
 }
 
-/* Cubes from the least that holds the cell grow by this, until the root stands out from the noise.
- */
+/* Cubes from the least that holds the cell grow by this, until they outgrow the noise. */
 #define CUBE_GROWTH 32
 enum { CUBES = 5 };
 

@@ -107,6 +107,15 @@ def test_a_surface_comes_back_as_it_went_in(sunder):
     assert [spline.as_json() for spline in load("out.json")] == [ball.as_json(), square().as_json()]
 
 
+@pytest.mark.usefixtures("shapes")
+def test_singular_roots_have_the_same_bits_on_one_lane(sunder):
+    words = "contact", "ball.json", "plate.json", "drop.json"
+    found = sunder.compute(*words)
+    assert found["contacts/certified"].tolist() == [0, 0]
+    sunder.run(*words, "--device", "cpu", "--lanes", "1", "-o", "narrow.h5")
+    assert bits(read("narrow.h5")) == bits(found)
+
+
 BATCHES = {
     "hausdorff wave.json ring.json --vary rotate-b.yaw=0:90:7": "distance",
     "contact ball.json hills.json drop.json --vary translate-b.x=-0.5:0.5:3": "first_time",
