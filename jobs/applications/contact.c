@@ -127,7 +127,7 @@ static status accept_model(const void *model, size_t input, error *err) {
 }
 
 static status load(arena *mem, job_request *request, void **problem, error *err) {
-    static const application OWN = {&CONTACT_JOB, sizeof(encounter), 4096, {2, 3, XYZ},
+    static const application OWN = {&CONTACT_JOB, sizeof(encounter), 4096, {2, 3, .labels = XYZ},
                                     accept_model, describe_contacts, list, solve,
                                     read_answer};
     return application_load(mem, &OWN, request, problem, err);

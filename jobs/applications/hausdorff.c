@@ -247,9 +247,9 @@ static status accept_model(const void *model, size_t input, error *err) {
 }
 
 static status load(arena *mem, job_request *request, void **problem, error *err) {
-    static const application OWN = {&HAUSDORFF_JOB, sizeof(key),  2048,
-                                    {1, 3, XYZ},    accept_model, describe_distances,
-                                    list,           solve,        read_answer};
+    static const application OWN = {&HAUSDORFF_JOB, sizeof(key),        2048, {1, 3, .labels = XYZ},
+                                    accept_model,   describe_distances, list, solve,
+                                    read_answer};
     return application_load(mem, &OWN, request, problem, err);
 }
 

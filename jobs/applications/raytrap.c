@@ -61,9 +61,15 @@ static status accept_model(const void *model, size_t input, error *err) {
 }
 
 static status load(arena *mem, job_request *request, void **problem, error *err) {
-    static const application OWN = {
-        &RAYTRAP_JOB,   sizeof(span_cycle), 512,   {1, 2, XYZ}, accept_model,
-        describe_traps, list_span_cycles,   solve, read_traps};
+    static const application OWN = {&RAYTRAP_JOB,
+                                    sizeof(span_cycle),
+                                    512,
+                                    {1, 2, .labels = XYZ},
+                                    accept_model,
+                                    describe_traps,
+                                    list_span_cycles,
+                                    solve,
+                                    read_traps};
     return application_load(mem, &OWN, request, problem, err);
 }
 
