@@ -56,7 +56,16 @@ void box_range_round(box_range *range, rational *spare) {
     range->unit = width > 0 ? fmax(fmin(width, 1), LEAST_UNIT) : 1;
 }
 
-/* Narrows `ends` to where the tensors are defined. For a value, both are the same. */
+bool meets_face(const box_range *ranges, const interval *box, size_t n) {
+    for (size_t j = 0; j < n; j++) {
+        if (box[j].lower <= ranges[j].inner_lower || box[j].upper >= ranges[j].inner_upper) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Narrows a range to where the tensors are defined. For a value, both are the same. */
 static status confine(const solve_system *system, size_t s, rational *lower, rational *upper,
                       error *err) {
     const rational *domain = &system->tensors->domain[2 * s];
@@ -236,43 +245,5 @@ status solve_case_evaluate(solve_case *current, error *err) {
         }
     }
     current->has_coefficients = true;
-    return STATUS_OK;
-}
-
-/* Adds a term at the point `x` to the sum of its constraint. */
-static void add_term_at(const solve_case *current, size_t term, const rational *coefficient,
-                        const rational *x, rational *sums) {
-    const host_plan *plan = &current->system->plan;
-    rational *sum = &sums[plan->tables.terms[term].equation];
-    mpq_set(current->spare, coefficient);
-    for (size_t j = 0; j < current->n && mpq_sgn(coefficient) != 0; j++) {
-        for (exponent k = plan_exponents(plan, term)[j]; k > 0; k--) {
-            mpq_mul(current->spare, current->spare, &x[j]);
-        }
-    }
-    mpq_add(sum, sum, current->spare);
-}
-
-status solve_case_vanishes_at(solve_case *current, arena *mem, const double *point, bool *vanishes,
-                              error *err) {
-    const host_plan *plan = &current->system->plan;
-    rational *x;
-    rational *sums;
-    TRY(solve_case_evaluate(current, err));
-    TRY(rational_new(mem, current->n, &x, err));
-    TRY(rational_new(mem, plan->tables.constraints, &sums, err));
-    for (size_t j = 0; j < current->n; j++) {
-        TRY(number_of_double(point[j], &x[j], err));
-    }
-    for (size_t t = 0; plan->constants && t < plan->tables.term_count; t++) {
-        add_term_at(current, t, &plan->constants[t], x, sums);
-    }
-    for (size_t v = 0; v < plan->varying_count; v++) {
-        add_term_at(current, plan->varying_terms[v], &current->varying[v], x, sums);
-    }
-    *vanishes = true;
-    for (size_t i = 0; i < plan->tables.equations; i++) {
-        *vanishes &= mpq_sgn(&sums[i]) == 0;
-    }
     return STATUS_OK;
 }

@@ -4,6 +4,7 @@
  * box to search. Ask for coefficients only when they are needed, as they cost more. */
 #pragma once
 
+#include "core/interval.h"
 #include "jobs/solve/problem.h"
 
 /* A range of the box, and the doubles on each side of its ends. */
@@ -38,14 +39,13 @@ typedef struct {
 /* Sets the doubles of a range from its exact ends. */
 void box_range_round(box_range *range, rational *spare);
 
+/* Whether a box reaches a face of the one that `ranges` make. */
+bool meets_face(const box_range *ranges, const interval *box, size_t n);
+
 status solve_case_new(arena *mem, const solve_problem *problem, solve_case **out, error *err);
 status solve_case_select(solve_case *current, case_range *cases, size_t index, error *err);
 status solve_case_select_part(solve_case *current, size_t part, error *err);
 status solve_case_check_parameters(solve_case *current, error *err);
 status solve_case_evaluate(solve_case *current, error *err);
-
-/* Whether every equation is exactly zero at the point, read as the decimals that it prints as. */
-status solve_case_vanishes_at(solve_case *current, arena *mem, const double *point, bool *vanishes,
-                              error *err);
 
 const solve_system *system_of_case(const solve_problem *problem, case_range *cases, size_t index);

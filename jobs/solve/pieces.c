@@ -1,15 +1,7 @@
 #include "jobs/solve/pieces.h"
 
-#include <float.h>
+#include <math.h>
 #include <stdlib.h>
-
-struct piece_frame {
-    box_range box[SOLVE_MAX_UNKNOWNS];
-    rational *centre, *half; /* by symbol; one with a value has that, and 0 */
-    rational *window[2]; /* the coefficients that reach into the piece, before and after a step */
-    rational *basis;
-    rational *spare;
-};
 
 enum { SPARE_RATIONALS = 5 };
 
@@ -314,62 +306,4 @@ void piece_evaluate(solve_case *current) {
             mpq_swap(out++, &frame->window[view.tensor->axis_count % 2][k]);
         }
     }
-}
-
-axis_map part_axis_map(const solve_case *current, size_t j) {
-    size_t s = current->system->unknowns.at[j].symbol;
-    if (!current->system->tensors) {
-        return (axis_map){0, 1};
-    }
-    return (axis_map){number_round(&current->piece->centre[s]),
-                      number_round(&current->piece->half[s])};
-}
-
-/* The nearest double. */
-static double spare_to_user(const solve_case *current, size_t j) {
-    size_t s = current->system->unknowns.at[j].symbol;
-    mpq_mul(current->spare, current->spare, &current->piece->half[s]);
-    mpq_add(current->spare, current->spare, &current->piece->centre[s]);
-    return number_round(current->spare);
-}
-
-static double to_user(const solve_case *current, size_t j, double t) {
-    mpq_set_d(current->spare, t);
-    return spare_to_user(current, j);
-}
-
-interval part_range(const solve_case *current, size_t j) {
-    double ends[2];
-    for (int end = 0; end < 2; end++) {
-        mpq_set(current->spare, &current->box[j].ends[end]);
-        ends[end] =
-            current->system->tensors ? spare_to_user(current, j) : number_round(current->spare);
-    }
-    return (interval){ends[0], ends[1]};
-}
-
-void part_map_cell(const solve_case *current, cell *box) {
-    for (size_t j = 0; j < current->n && current->system->tensors; j++) {
-        box->axis[j].lower = nextafter(to_user(current, j, box->axis[j].lower), -INFINITY);
-        box->axis[j].upper = nextafter(to_user(current, j, box->axis[j].upper), INFINITY);
-    }
-}
-
-void part_map_root(const solve_case *current, root *found) {
-    if (!current->system->tensors) {
-        return;
-    }
-    bool is_on_box = false;
-    for (size_t j = 0; j < current->n; j++) {
-        double point = to_user(current, j, found->point[j]);
-        double radius = found->radius[j] * part_axis_map(current, j).half * (1 + 4 * DBL_EPSILON) +
-                        DBL_EPSILON * fabs(point);
-        bool may_be_zero = fabs(point) <= radius;
-        found->point[j] = may_be_zero ? 0 : point;
-        found->radius[j] = may_be_zero ? 2 * radius : radius;
-        is_on_box |= point - radius <= current->whole[j].inner_lower ||
-                     point + radius >= current->whole[j].inner_upper;
-    }
-    found->on_knot = found->on_face;
-    found->on_face &= is_on_box;
 }

@@ -6,9 +6,14 @@
 #pragma once
 
 #include "jobs/solve/case.h"
-#include "jobs/solve/findings.h"
 
-typedef struct piece_frame piece_frame;
+typedef struct piece_frame {
+    box_range box[SOLVE_MAX_UNKNOWNS];
+    rational *centre, *half; /* by symbol; one with a value has that, and 0 */
+    rational *window[2]; /* the coefficients that reach into the piece, before and after a step */
+    rational *basis;
+    rational *spare;
+} piece_frame;
 
 /* Sets the system's plan, its number of pieces, and the breaks of each unknown. */
 status pieces_plan(arena *mem, solve_system *system, error *err);
@@ -19,17 +24,3 @@ status piece_frame_new(arena *mem, const solve_problem *problem, piece_frame **o
 /* For case.c. The symbols that are not solved for must have their values. */
 void piece_select(solve_case *current, size_t piece);
 void piece_evaluate(solve_case *current);
-
-/* Unknown j is centre + half t, for the coordinate t of the selected part. */
-typedef struct {
-    double centre, half;
-} axis_map;
-
-axis_map part_axis_map(const solve_case *current, size_t j);
-
-/* The selected part's range of unknown j, in the user's coordinates. */
-interval part_range(const solve_case *current, size_t j);
-
-/* From the selected part's coordinates to the user's, rounded outward. */
-void part_map_cell(const solve_case *current, cell *box);
-void part_map_root(const solve_case *current, root *found);

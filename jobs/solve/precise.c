@@ -172,3 +172,37 @@ void precise_linearise(precise_model *precise) {
         }
     }
 }
+
+void precise_frame(precise_model *precise, const cell *box, bool regular, mpfr_prec_t centre_bits) {
+    cell_model *model = &precise->model;
+    for (size_t j = 0; j < model->n; j++) {
+        model->lower[j].v = box->axis[j].lower;
+        model->upper[j].v = box->axis[j].upper;
+    }
+    model_frame(model, regular);
+    precise_take_centre(precise, centre_bits);
+}
+
+void precise_form(precise_model *precise) {
+    precise_expand(precise, WALK_BITS);
+    precise_precondition(precise);
+}
+
+void precise_move(precise_model *precise, size_t j, double local_step) {
+    mpfr_set_d(precise->spare, precise->model.radius[j].v, MPFR_RNDN);
+    mpfr_mul_d(precise->spare, precise->spare, local_step, MPFR_RNDN);
+    mpfr_add(&precise->centre[j], &precise->centre[j], precise->spare, MPFR_RNDN);
+}
+
+/* A step shrinks a radius by at most DBL_EPSILON, so below this it could underflow. */
+#define LEAST_RADIUS 0x1p-960
+
+bool precise_can_shrink(const precise_model *precise) {
+    const cell_model *model = &precise->model;
+    for (size_t j = 0; j < model->n; j++) {
+        if (!(model->radius[j].v > LEAST_RADIUS)) {
+            return false;
+        }
+    }
+    return true;
+}

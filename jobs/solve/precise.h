@@ -10,7 +10,11 @@
 #include <mpfr.h>
 
 #include "jobs/solve/case.h"
+#include "jobs/solve/cell_list.h"
 #include "kernels/solve/model.h"
+
+/* For following a root to far below the spacing of doubles. */
+enum { WALK_BITS = 1024 };
 
 typedef __mpfr_struct wide_real;
 
@@ -40,6 +44,18 @@ void precise_linearise(precise_model *precise);
 
 /* Forms the preconditioned rows from them, as kernels/solve/precondition.h does. */
 void precise_precondition(precise_model *precise);
+
+/* Makes a cell the model's box, as model_frame does, with a centre of `centre_bits` bits. */
+void precise_frame(precise_model *precise, const cell *box, bool regular, mpfr_prec_t centre_bits);
+
+/* Forms the equations and their rows in WALK_BITS. */
+void precise_form(precise_model *precise);
+
+/* Moves the centre along axis j, by so many radii. */
+void precise_move(precise_model *precise, size_t j, double local_step);
+
+/* Whether the radii can take another step without underflow. */
+bool precise_can_shrink(const precise_model *precise);
 
 static inline void add_magnitude(wide_real *sum, const wide_real *value) {
     if (mpfr_signbit(value)) {

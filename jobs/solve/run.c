@@ -160,7 +160,7 @@ static status report_cases(runner *r, slice *part, const cell_list *retired) {
         }
         if (cell_count(&open) > 0) {
             overflow left = {.owner = c, .line = r->given.line, .open = open, .kept = &kept};
-            TRY(triage(part, &left, r->err));
+            TRY((traces_curves(&part->plan) ? triage_curve : triage_roots)(part, &left, r->err));
             TRY(pass_on(r, part, &left));
         }
         if (cell_count(&kept) > 0) {

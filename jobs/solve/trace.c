@@ -4,7 +4,7 @@
 #include "jobs/arrays.h"
 #include "jobs/solve/group.h"
 #include "jobs/solve/merge.h"
-#include "jobs/solve/pieces.h"
+#include "jobs/solve/part_map.h"
 #include "jobs/solve/settle.h"
 #include "jobs/solve/singular.h"
 #include "jobs/solve/slice.h"
@@ -213,7 +213,7 @@ static status add_spots(tracer *t, const cell_list *undecided, curve_cover *cove
     TRY(NEW(m->mem, points, cell_count(&groups.hulls), t->err));
     for (size_t i = 0; i < cell_count(undecided); i++) {
         is_wide[groups.group_of[i]] |= cell_at(undecided, i)->state == CELL_ON_CURVE;
-        points[groups.group_of[i]] = root_in(cell_at(&t->pins, i), t->n, false);
+        points[groups.group_of[i]] = root_in(cell_at(&t->pins, i)->axis, t->n);
     }
     for (size_t g = 0; g < cell_count(&groups.hulls); g++) {
         const cell *hull = cell_at(&groups.hulls, g);

@@ -3,16 +3,13 @@
 #include <math.h>
 
 #include "jobs/solve/group.h"
-#include "jobs/solve/settle.h"
-#include "jobs/solve/singular.h"
+#include "jobs/solve/probe.h"
 
 enum {
     /* Cells looked at to see whether there is any trouble; a warp's worth. */
     SAMPLE = 32,
     /* Of those, how many are followed in multiple precision. */
     PROBES = 3,
-    /* With no more open cells than this, a task ended for its cost in multiple precision. */
-    FEW_CELLS = 256,
     /* Beyond this many, cells along a curve are not all looked at, and get no more patience. */
     MOST_DESCENTS = 8192,
     /* In these first tasks along a curve, a cell is only given up if it is flat. The others may
@@ -22,14 +19,9 @@ enum {
     CURVE_ROUNDS = 5,
     /* A simple or double root keeps fewer cells alive than these. */
     SHORTEST_CURVE = 16,
-    SMALLEST_CROWD = 64,
     SMALLEST_HUDDLE = 8,
     SINGULAR_SYMPTOMS = SYMPTOM_DEPENDENT | SYMPTOM_SINGULAR_ROOT,
 };
-
-/* Later, cells on a curve are given up when they are this share of the box on every axis, or when
- * they are most of the open cells. */
-#define CURVE_CELL_SHARE 0x1p-4
 
 /* A crowd is given up when its cells are this small. At a root of multiplicity k the cluster is
  * then about this to the power 2/k wide. The limit relaxes with each generation, because the cost
@@ -131,36 +123,6 @@ static status spare_small_groups(slice *part, const cell_list *open, size_t leas
     return STATUS_OK;
 }
 
-/* Moves the open cells marked in `doomed` to `kept`, as the hulls of their groups. */
-static status give_up(slice *part, overflow *left, const bool *doomed, cell_state state,
-                      error *err) {
-    cell_list lost;
-    cell_list open;
-    TRY(cell_list_new(part->mem, part->n, &lost, err));
-    TRY(cell_list_new(part->mem, part->n, &open, err));
-    for (size_t i = 0; i < cell_count(&left->open); i++) {
-        TRY(cell_append(doomed[i] ? &lost : &open, cell_at(&left->open, i), err));
-    }
-    left->open = open;
-    grouping groups;
-    TRY(group_cells(part->mem, part->current, &lost, 0, &groups, err));
-    for (size_t g = 0; g < cell_count(&groups.hulls); g++) {
-        cell_at(&groups.hulls, g)->state = state;
-        TRY(cell_append(left->kept, cell_at(&groups.hulls, g), err));
-    }
-    return STATUS_OK;
-}
-
-static bool is_small_in_box(const solve_case *current, const cell *box) {
-    for (size_t j = 0; j < current->n; j++) {
-        double whole = current->box[j].outer_upper - current->box[j].outer_lower;
-        if (box->axis[j].upper - box->axis[j].lower > CURVE_CELL_SHARE * whole) {
-            return false;
-        }
-    }
-    return true;
-}
-
 static bool is_below(const slice *part, const cell *open, double size) {
     return open->state != CELL_REGULAR && relative_size(part->current, open) <= size;
 }
@@ -247,86 +209,8 @@ static status give_up_crowds(slice *part, overflow *left, const sample *seen, er
     return give_up_groups(part, left, HUDDLE_CELL_SIZE, SMALLEST_HUDDLE, err);
 }
 
-/* Cells crowd where branches of a curve touch. Those this near the singular point are given up, as
- * a share of the scale, once their group is no more than a few times that. */
-#define SINGULAR_REACH 0x1p-9
-
-/* Only branches that are too close to part take more generations of tasks than this. */
-enum { CURVE_GENERATIONS = 4 };
-
-static bool is_near(const slice *part, const cell *open, const double *point, double share) {
-    for (size_t j = 0; j < part->n; j++) {
-        interval range = open->axis[j];
-        double reach = share * fmax(fabs(point[j]), part->current->box[j].unit);
-        if (range.lower < point[j] - reach || range.upper > point[j] + reach) {
-            return false;
-        }
-    }
-    return true;
-}
-
-static status doom_singular_crowds(slice *part, const overflow *left, precise_model *precise,
-                                   bool *doomed, error *err) {
-    size_t count = cell_count(&left->open);
-    grouping groups;
-    size_t *members;
-    TRY(group_clusters(part->mem, part->current, &left->open, &groups, err));
-    TRY(NEW(part->mem, members, cell_count(&groups.hulls), err));
-    for (size_t i = 0; i < count; i++) {
-        members[groups.group_of[i]]++;
-    }
-    for (size_t g = 0; g < cell_count(&groups.hulls); g++) {
-        const cell *hull = cell_at(&groups.hulls, g);
-        double point[SOLVE_MAX_UNKNOWNS];
-        if (members[g] < MIN(SMALLEST_CROWD, count) ||
-            relative_size(part->current, hull) > 8 * SINGULAR_REACH ||
-            !find_singular_point(precise, hull, point)) {
-            continue;
-        }
-        for (size_t i = 0; i < count; i++) {
-            doomed[i] |= is_near(part, cell_at(&left->open, i), point, SINGULAR_REACH);
-        }
-    }
-    return STATUS_OK;
-}
-
-/* As on a double curve, or a surface: cells far apart each have a singular point beside them. */
-static bool is_singular_throughout(const slice *part, const cell_list *open,
-                                   precise_model *precise) {
-    enum { TRIALS = 8 };
-    size_t count = cell_count(open);
-    size_t found = 0;
-    for (size_t k = 0; k < TRIALS && count > FEW_CELLS && found + 2 >= k; k++) {
-        const cell *next = cell_at(open, stretch_of(count, TRIALS, k).first);
-        double point[SOLVE_MAX_UNKNOWNS];
-        found += find_singular_point(precise, next, point) &&
-                 is_near(part, next, point, 2 * relative_size(part->current, next));
-    }
-    return found + 2 >= TRIALS;
-}
-
-static status triage_curve(slice *part, overflow *left, error *err) {
-    size_t count = cell_count(&left->open);
-    precise_model *precise;
-    bool *doomed;
-    TRY(slice_precise(part, left->owner, &precise, err));
-    TRY(NEW(part->mem, doomed, count, err));
-    uint32_t generation = left->line.generation++;
-    bool is_hopeless =
-        generation >= 2 * CURVE_GENERATIONS || is_singular_throughout(part, &left->open, precise);
-    for (size_t i = 0; i < count; i++) {
-        doomed[i] = is_hopeless || (generation >= CURVE_GENERATIONS &&
-                                    is_small_in_box(part->current, cell_at(&left->open, i)));
-    }
-    TRY(is_hopeless ? STATUS_OK : doom_singular_crowds(part, left, precise, doomed, err));
-    return give_up(part, left, doomed, CELL_UNDECIDED, err);
-}
-
-status triage(slice *part, overflow *left, error *err) {
+status triage_roots(slice *part, overflow *left, error *err) {
     TRY(slice_select(part, left->owner, err));
-    if (traces_curves(&part->plan)) {
-        return triage_curve(part, left, err);
-    }
     sample seen;
     bool curve;
     TRY(take_sample(part, &left->open, &seen, err));

@@ -6,20 +6,8 @@
  * answer but never falsify one. */
 #pragma once
 
-#include "jobs/solve/slice.h"
+#include "jobs/solve/overflow.h"
 
-/* What a task inherits from those before it. */
-typedef struct {
-    uint32_t generation;
-    uint32_t curve_rounds; /* how many times cells along a curve were given up */
-} lineage;
-
-typedef struct {
-    size_t owner;
-    lineage line;       /* on return, that of the tasks to follow */
-    cell_list open;     /* on return, those to go on with */
-    bool keep_together; /* on return: they are not worth spreading over tasks */
-    cell_list *kept;    /* gets the hulls of those given up */
-} overflow;
-
-status triage(slice *part, overflow *left, error *err);
+/* For a system that should have isolated roots, and for one whose curves are traced. */
+status triage_roots(slice *part, overflow *left, error *err);
+status triage_curve(slice *part, overflow *left, error *err);
