@@ -16,6 +16,11 @@
 /* Of a branch's size in a domain. Near a pole its parameters are in doubt by less than this. */
 #define LEAST_JUMP 1e-3
 
+/* The error is measured at least this share of a span apart. At its worst it is then within a
+ * quarter more, as Hermite's error is nearly t^2 (1 - t)^2 times a linear function. */
+#define LONGEST_GAP 0.125
+#define BETWEEN_SAMPLES 1.25
+
 enum { DEGREE = 3 };
 
 typedef struct {
@@ -45,14 +50,25 @@ static double size_of(const fitter *f) {
     return size;
 }
 
+static double error_at(const fitter *f, size_t first, size_t last, const double *sample) {
+    double predicted[1 + 2 * CURVE_MAX_WIDTH];
+    interpolate(f->set->width, sample_of(f, first), sample_of(f, last), sample[0], predicted);
+    return distance_of(f, predicted + 1, sample + 1);
+}
+
 /* It stops once the error is over the tolerance. */
 static double error_of_span(const fitter *f, size_t first, size_t last) {
+    double gap = LONGEST_GAP * (sample_of(f, last)[0] - sample_of(f, first)[0]);
     double worst = 0;
-    for (size_t k = first + 1; k < last && worst <= f->tolerance; k++) {
-        double predicted[1 + 2 * CURVE_MAX_WIDTH];
-        interpolate(f->set->width, sample_of(f, first), sample_of(f, last), sample_of(f, k)[0],
-                    predicted);
-        worst = fmax(worst, distance_of(f, predicted + 1, sample_of(f, k) + 1));
+    for (size_t k = first; k < last && last > first + 1 && worst <= f->tolerance; k++) {
+        const double *a = sample_of(f, k);
+        const double *b = sample_of(f, k + 1);
+        worst = fmax(worst, error_at(f, first, last, a));
+        for (size_t extra = 1; (double)extra * gap < b[0] - a[0]; extra++) {
+            double between[1 + 2 * CURVE_MAX_WIDTH];
+            interpolate(f->set->width, a, b, a[0] + (double)extra * gap, between);
+            worst = fmax(worst, error_at(f, first, last, between));
+        }
     }
     return worst;
 }
@@ -104,7 +120,7 @@ static status add_span(fitter *f, const double *arrival, double before, size_t f
     double kink = arrival ? distance_of(f, arrival + slope, start + slope) : 0;
     double shift = kink * fmin(before, length) / DEGREE;
     bool is_smooth = arrival && shift <= AT_JOINTS * f->tolerance;
-    double worst = error_of_span(f, first, last) + (is_smooth ? shift : 0);
+    double worst = BETWEEN_SAMPLES * error_of_span(f, first, last) + (is_smooth ? shift : 0);
     f->error = fmax(f->error, worst);
     TRY(add_knot(f, start[0], !arrival ? DEGREE + 1 : is_smooth ? DEGREE - 1 : DEGREE));
     TRY(is_smooth ? STATUS_OK : add_control_point(f, start, 0));

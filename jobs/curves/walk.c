@@ -129,6 +129,12 @@ static void append_stub(walker *w, const double *end, const double *point, bool 
     }
     append(w, NULL, ends[0], 1);
     append(w, ends[0], ends[1], 1);
+    /* A curve that bends one way is closer to the step than the step is to its tangent. */
+    double on_tangent[CURVE_MAX_WIDTH];
+    for (size_t c = 0; c < set->space; c++) {
+        on_tangent[c] = end[1 + c] + slope[c] * along / speed;
+    }
+    w->error = fmax(w->error, distance_in(set->space, point, on_tangent));
 }
 
 /* Whether a branch goes all the way to the point of a spot. Over a regular one it takes one step.
