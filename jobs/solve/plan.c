@@ -1,5 +1,6 @@
 #include "jobs/solve/plan.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -401,8 +402,9 @@ static status build(builder *b) {
     TRY(list_steps(b));
     TRY(b->outline ? place_outlined(b) : gather_coefficients(b));
     double n = (double)b->n;
-    plan->cost = 3 * n * n * n + 8.0 * plan->tables.term_count + plan->tables.first_step[b->n] +
-                 2 * n * (double)plan->shared_term_count;
+    double m = fmax(plan->tables.equations, n);
+    plan->cost = 3 * n * m * m + m * m * (m - n) / 3 + 8.0 * plan->tables.term_count +
+                 plan->tables.first_step[b->n] + 2 * n * (double)plan->shared_term_count;
     return plan_blocks(b->mem, b->scratch, plan, b->equations, b->err);
 }
 

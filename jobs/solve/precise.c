@@ -19,13 +19,15 @@ enum { SPARE_NUMBERS = 3 };
 static status precise_new(arena *mem, const solve_system *system, precise_model **out, error *err) {
     const system_plan *plan = &system->plan.tables;
     size_t m = plan->constraints;
+    size_t order = plan->unknowns + 1;
     precise_model *precise;
     slot *scratch;
     TRY(NEW(mem, precise, 1, err));
     TRY(NEW(mem, scratch, model_slots(plan), err));
     model_lay_out(&precise->model, plan, scratch);
     precise->system = system;
-    precise->number_count = plan->term_count + plan->monomial_count + m * (m + 4) + SPARE_NUMBERS;
+    precise->number_count =
+        plan->term_count + plan->monomial_count + m * (order + 4) + SPARE_NUMBERS;
     TRY(numbers_new(mem, plan->unknowns, &precise->centre, err));
     TRY(numbers_new(mem, precise->number_count, &precise->numbers, err));
     precise->term = precise->numbers;
@@ -33,7 +35,7 @@ static status precise_new(arena *mem, const solve_system *system, precise_model 
     precise->noise = precise->by_monomial + plan->monomial_count;
     precise->middle = precise->noise + m;
     precise->gram = precise->middle + m;
-    precise->pivot = precise->gram + m * m;
+    precise->pivot = precise->gram + m * order;
     precise->y = precise->pivot + m;
     precise->spare = precise->y + m;
     *out = precise;

@@ -25,6 +25,10 @@ typedef struct {
     wide_real *centre;               /* stands for model.centre, and may have any precision */
     double step[SOLVE_MAX_UNKNOWNS]; /* Newton's, from the centre, in local coordinates */
 
+    /* The equations that the rows combine: all of them, or n + 1 if there are more. */
+    size_t combined_count;
+    size_t combined[SOLVE_MAX_UNKNOWNS + 1];
+
     wide_real *numbers; /* all of the following, which have the working precision */
     size_t number_count;
     wide_real *term, *by_monomial, *noise, *middle, *gram, *pivot, *y, *spare;
@@ -56,6 +60,12 @@ void precise_move(precise_model *precise, size_t j, double local_step);
 
 /* Whether the radii can take another step without underflow. */
 bool precise_can_shrink(const precise_model *precise);
+
+/* Component j of a direction to step aside in. Multiples of the golden ratio make one that no
+ * system is likely to be normal to. */
+static inline double skew_direction(size_t j) {
+    return (0.4 + 0.6 * fmod(0.6180339887 * (double)(j + 1), 1)) * (j % 3 ? 1 : -1);
+}
 
 static inline void add_magnitude(wide_real *sum, const wide_real *value) {
     if (mpfr_signbit(value)) {

@@ -1,4 +1,7 @@
-/* The preconditioner of kernels/solve/precondition.h, in MPFR. */
+/* The preconditioner of kernels/solve/precondition.h, in MPFR.
+ *
+ * Its cost is cubic in the equations that it combines. Any combination gives true bounds, so of a
+ * large surplus it takes only the most independent. The rest still get their sign tests. */
 #include "jobs/solve/precise.h"
 
 /* The ridge is this many bits above the working precision's roundoff, and a pivot is trusted from
@@ -32,33 +35,106 @@ static void subtract_product(precise_model *precise, wide_real *sum, const wide_
     accumulate(precise, sum, a, b, true, 0);
 }
 
-/* Adds what two terms of one monomial give to the Gram matrix; an even one has half the range. */
-static void add_to_gram(precise_model *precise, size_t a, size_t b) {
-    const plan_term *terms = precise->model.plan->terms;
-    wide_real *entry = &precise->gram[terms[a].equation * precise->model.m + terms[b].equation];
-    accumulate(precise, entry, &precise->term[a], &precise->term[b], false,
-               terms[a].middle > 0 ? 2 : 0);
+/* The n slopes of equation i and then its middle, as a row of `gram`. */
+static wide_real *affine_part(const precise_model *precise, size_t i) {
+    return &precise->gram[i * (precise->model.n + 1)];
 }
 
-static void form_precise_gram(precise_model *precise) {
+/* Takes from every affine part the multiple of that of equation `chosen` which clears column j. */
+static void eliminate(precise_model *precise, size_t chosen, size_t j, const bool *is_taken) {
+    const wide_real *pivot_row = affine_part(precise, chosen);
+    wide_real *factor = &precise->spare[1];
+    for (size_t i = 0; i < precise->model.m && !mpfr_zero_p(&pivot_row[j]); i++) {
+        if (is_taken[i]) {
+            continue;
+        }
+        wide_real *row = affine_part(precise, i);
+        mpfr_div(factor, &row[j], &pivot_row[j], MPFR_RNDN);
+        for (size_t k = j + 1; k <= precise->model.n; k++) {
+            subtract_product(precise, &row[k], factor, &pivot_row[k]);
+        }
+    }
+}
+
+/* The pivots of Gauss's elimination: n equations that fix a root, and the one that is farthest from
+ * holding there. */
+static void mark_independent(precise_model *precise, bool *is_taken) {
+    const cell_model *model = &precise->model;
+    for (size_t i = 0; i < model->m; i++) {
+        const wide_real *linear = &precise->term[model->plan->equation[i].first_term + 1];
+        for (size_t j = 0; j <= model->n; j++) {
+            mpfr_set(&affine_part(precise, i)[j], j < model->n ? &linear[j] : &precise->middle[i],
+                     MPFR_RNDN);
+        }
+    }
+    for (size_t j = 0; j <= model->n; j++) {
+        size_t best = SIZE_MAX;
+        for (size_t i = 0; i < model->m; i++) {
+            if (!is_taken[i] &&
+                (best == SIZE_MAX ||
+                 mpfr_cmpabs(&affine_part(precise, i)[j], &affine_part(precise, best)[j]) > 0)) {
+                best = i;
+            }
+        }
+        is_taken[best] = true;
+        eliminate(precise, best, j, is_taken);
+    }
+}
+
+#define NOT_COMBINED SIZE_MAX
+
+/* `places` gets, by equation, its place among those that are combined. */
+static void choose_equations(precise_model *precise, size_t *places) {
+    bool is_taken[SOLVE_MAX_CONSTRAINTS] = {0};
+    bool takes_all = precise->model.m <= precise->model.n + 1;
+    if (!takes_all) {
+        mark_independent(precise, is_taken);
+    }
+    precise->combined_count = 0;
+    for (size_t i = 0; i < precise->model.m; i++) {
+        places[i] = NOT_COMBINED;
+        if (takes_all || is_taken[i]) {
+            places[i] = precise->combined_count;
+            precise->combined[precise->combined_count++] = i;
+        }
+    }
+}
+
+static plan_equation combined_equation(const precise_model *precise, size_t place) {
+    return precise->model.plan->equation[precise->combined[place]];
+}
+
+/* Adds what two terms of one monomial give to the Gram matrix; an even one has half the range. */
+static void add_to_gram(precise_model *precise, const size_t *places, size_t a, size_t b) {
+    const plan_term *terms = precise->model.plan->terms;
+    size_t row = places[terms[a].equation];
+    size_t column_index = places[terms[b].equation];
+    if (row != NOT_COMBINED && column_index != NOT_COMBINED) {
+        accumulate(precise, &precise->gram[row * precise->combined_count + column_index],
+                   &precise->term[a], &precise->term[b], false, terms[a].middle > 0 ? 2 : 0);
+    }
+}
+
+static void form_precise_gram(precise_model *precise, const size_t *places) {
     const system_plan *plan = precise->model.plan;
-    size_t m = plan->equations;
+    size_t m = precise->combined_count;
     for (size_t i = 0; i < m; i++) {
-        size_t first = plan->equation[i].first_term;
+        plan_equation own = combined_equation(precise, i);
         for (size_t k = 0; k <= i; k++) {
             mpfr_set_zero(&precise->gram[i * m + k], 1);
             for (size_t j = 1; j <= plan->unknowns; j++) {
-                add_to_gram(precise, first + j, plan->equation[k].first_term + j);
+                add_to_gram(precise, places, own.first_term + j,
+                            combined_equation(precise, k).first_term + j);
             }
         }
-        for (size_t t = first + 1 + plan->unknowns; t < plan->equation[i].first_shared; t++) {
-            add_to_gram(precise, t, t);
+        for (size_t t = own.first_term + 1 + plan->unknowns; t < own.first_shared; t++) {
+            add_to_gram(precise, places, t, t);
         }
     }
     for (size_t c = 0; c < plan->column_count; c++) {
         for (size_t a = plan->columns[c].first; a < plan->columns[c].end; a++) {
             for (size_t b = plan->columns[c].first; b <= a; b++) {
-                add_to_gram(precise, plan->shared_terms[a], plan->shared_terms[b]);
+                add_to_gram(precise, places, plan->shared_terms[a], plan->shared_terms[b]);
             }
         }
     }
@@ -67,7 +143,7 @@ static void form_precise_gram(precise_model *precise) {
 /* Whether pivot i is below 2^least times the squared size of its combination, which
  * goes into y[i]. */
 static bool is_untrustworthy(precise_model *precise, size_t i, mpfr_exp_t least) {
-    const wide_real *row = &precise->gram[i * precise->model.m];
+    const wide_real *row = &precise->gram[i * precise->combined_count];
     wide_real *size = precise->y;
     mpfr_set_ui(&size[i], 1, MPFR_RNDN);
     for (size_t k = 0; k < i; k++) {
@@ -78,10 +154,10 @@ static bool is_untrustworthy(precise_model *precise, size_t i, mpfr_exp_t least)
 }
 
 static void factor_precise_gram(precise_model *precise) {
-    size_t m = precise->model.m;
+    size_t m = precise->combined_count;
     mpfr_exp_t ridge = RIDGE_BITS - mpfr_get_prec(precise->spare);
     wide_real *entry = &precise->spare[1];
-    double faint = 0;
+    size_t faint = 0;
     for (size_t i = 0; i < m; i++) {
         wide_real *row = &precise->gram[i * m];
         for (size_t k = 1; k < i; k++) {
@@ -99,17 +175,18 @@ static void factor_precise_gram(precise_model *precise) {
         add_magnitude(entry, &row[i]);
         mpfr_ui_div(&precise->pivot[i], 1, entry, MPFR_RNDN);
     }
-    precise->model.singular |= faint > surplus_equations(&precise->model);
+    precise->model.singular |= faint > (m > precise->model.n);
 }
 
 /* Puts row j of Y into `y`. */
 static void solve_for_row(precise_model *precise, size_t j) {
     const system_plan *plan = precise->model.plan;
-    size_t m = plan->equations;
+    size_t m = precise->combined_count;
     wide_real *y = precise->y;
     for (size_t i = 0; i < m; i++) {
-        const wide_real *linear = &precise->term[plan->equation[i].first_term + 1];
-        mpfr_set(&y[i], j < plan->unknowns ? &linear[j] : &precise->middle[i], MPFR_RNDN);
+        const wide_real *linear = &precise->term[combined_equation(precise, i).first_term + 1];
+        const wide_real *middle = &precise->middle[precise->combined[i]];
+        mpfr_set(&y[i], j < plan->unknowns ? &linear[j] : middle, MPFR_RNDN);
         for (size_t k = 0; k < i; k++) {
             subtract_product(precise, &y[i], &precise->gram[i * m + k], &y[k]);
         }
@@ -128,13 +205,14 @@ static void combine_precisely(precise_model *precise, wide_real *noise) {
     for (size_t k = 0; k < plan->monomial_count; k++) {
         mpfr_set_zero(&precise->by_monomial[k], 1);
     }
-    for (size_t t = 0; t < plan->equation[plan->equations - 1].end_term; t++) {
-        add_product(precise, &precise->by_monomial[plan->terms[t].monomial],
-                    &precise->y[plan->terms[t].equation], &precise->term[t]);
-    }
     mpfr_set_zero(noise, 1);
-    for (size_t i = 0; i < plan->equations; i++) {
-        mpfr_mul(precise->spare, &precise->y[i], &precise->noise[i], MPFR_RNDA);
+    for (size_t i = 0; i < precise->combined_count; i++) {
+        plan_equation own = combined_equation(precise, i);
+        for (size_t t = own.first_term; t < own.end_term; t++) {
+            add_product(precise, &precise->by_monomial[plan->terms[t].monomial], &precise->y[i],
+                        &precise->term[t]);
+        }
+        mpfr_mul(precise->spare, &precise->y[i], &precise->noise[precise->combined[i]], MPFR_RNDA);
         add_magnitude(noise, precise->spare);
     }
 }
@@ -176,15 +254,20 @@ static void round_row(precise_model *precise, size_t j, const wide_real *noise) 
     model->row_noise[j].v = own_noise + relative_slack(plan) * size + ROW_UNDERFLOW;
     model->row_gain[j].v = 1; /* here a flat cell does no harm */
     for (size_t i = 0; i < model->m; i++) {
+        weights_of(model, (uint32_t)i)[j].v = 0;
+    }
+    for (size_t i = 0; i < precise->combined_count; i++) {
         double weight = fmin(fabs(mpfr_get_d(&precise->y[i], MPFR_RNDN)), LARGEST_WEIGHT);
-        model->y[i * (model->n + 1) + j].v = weight;
+        weights_of(model, (uint32_t)precise->combined[i])[j].v = weight;
     }
 }
 
 void precise_precondition(precise_model *precise) {
     size_t n = precise->model.n;
     wide_real *noise = &precise->spare[1];
-    form_precise_gram(precise);
+    size_t places[SOLVE_MAX_CONSTRAINTS];
+    choose_equations(precise, places);
+    form_precise_gram(precise, places);
     factor_precise_gram(precise);
     for (size_t j = 0; j <= n; j++) {
         solve_for_row(precise, j);
