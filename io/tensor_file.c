@@ -10,6 +10,7 @@ typedef struct {
     spline_system *out;
     key_set *names;
     bool is_used[POLYNOMIAL_MAX_SYMBOLS];
+    rational *stated; /* the member "domain": two ends for each symbol; NULL if there is none */
     error *err;
 } reader;
 
@@ -17,9 +18,6 @@ typedef struct {
 
 /* A misspelt "knots" or "relation" would quietly give another system. */
 static status check_keys(reader *r, json_t *object, const char *const *known) {
-    if (!json_is_object(object)) {
-        return REFUSE(r, "expected an object");
-    }
     for (void *at = json_object_iter(object); at; at = json_object_iter_next(object, at)) {
         const char *key = json_object_iter_key(at);
         const char *const *match = known;
@@ -33,8 +31,7 @@ static status check_keys(reader *r, json_t *object, const char *const *known) {
     return STATUS_OK;
 }
 
-/* A JSON number stands for its shortest decimal, and a string may have more digits or a quotient.
- */
+/* A JSON number stands for the decimal that it prints as. A string may be longer, or a quotient. */
 static status read_number(reader *r, json_t *value, rational *out) {
     if (json_is_string(value)) {
         return number_parse(json_string_value(value), json_string_length(value), out, r->err);
@@ -66,11 +63,42 @@ static status read_variables(reader *r) {
     return rational_new(r->mem, 2 * count, &r->out->domain, r->err);
 }
 
+static status read_domain(reader *r) {
+    json_t *list = json_object_get(r->top, "domain");
+    if (!list) {
+        return STATUS_OK;
+    }
+    if (json_array_size(list) != r->out->symbol_count) {
+        return REFUSE(r, "domain: expected a list with one [from, to] for each variable");
+    }
+    TRY(rational_new(r->mem, 2 * r->out->symbol_count, &r->stated, r->err));
+    for (size_t s = 0; s < r->out->symbol_count; s++) {
+        json_t *pair = json_array_get(list, s);
+        rational *ends = &r->stated[2 * s];
+        if (json_array_size(pair) != 2) {
+            return REFUSE(r, "domain[%zu]: expected [from, to]", s);
+        }
+        for (size_t end = 0; end < 2; end++) {
+            TRY_AT(read_number(r, json_array_get(pair, end), &ends[end]), r->err,
+                   "domain[%zu][%zu]: ", s, end);
+        }
+        if (mpq_cmp(&ends[0], &ends[1]) >= 0) {
+            return REFUSE(r, "domain[%zu]: its first end must be below its second", s);
+        }
+        mpq_set(&r->out->domain[2 * s], &ends[0]);
+        mpq_set(&r->out->domain[2 * s + 1], &ends[1]);
+    }
+    return STATUS_OK;
+}
+
 static status read_axes(reader *r, json_t *constraint, spline_tensor *out) {
     json_t *names;
     TRY(json_list(json_object_get(constraint, "variables") ? constraint : r->top, "variables",
                   &names, r->err));
     out->axis_count = json_array_size(names);
+    if (out->axis_count == 0) {
+        return REFUSE(r, "variables: expected at least one name");
+    }
     TRY(NEW(r->mem, out->axes, out->axis_count, r->err));
     bool is_taken[POLYNOMIAL_MAX_SYMBOLS] = {0};
     for (size_t a = 0; a < out->axis_count; a++) {
@@ -92,9 +120,12 @@ static status read_entries(reader *r, json_t *list, const spline_tensor *tensor,
         return STATUS_OK;
     }
     const tensor_axis *axis = &tensor->axes[depth];
-    if (json_array_size(list) != axis->size || axis->size == 0) {
-        return REFUSE(r, ": expected a list of %zu along '%s'", MAX(axis->size, 1),
-                      r->out->symbols[axis->symbol].name);
+    const char *name = r->out->symbols[axis->symbol].name;
+    if (axis->size == 0) {
+        return REFUSE(r, ": expected a list along '%s', and not an empty one", name);
+    }
+    if (json_array_size(list) != axis->size) {
+        return REFUSE(r, ": expected a list of %zu along '%s'", axis->size, name);
     }
     for (size_t k = 0; k < axis->size; k++) {
         TRY_AT(read_entries(r, json_array_get(list, k), tensor, depth + 1, next), r->err, "[%zu]",
@@ -119,19 +150,15 @@ static status read_coefficients(reader *r, json_t *constraint, spline_tensor *ou
 
 /* Bernstein's basis is that of the knots with only the two ends of the domain. */
 static status make_bernstein_knots(reader *r, tensor_axis *axis) {
-    json_t *domains = json_object_get(r->top, "domain");
-    json_t *ends = json_array_get(domains, axis->symbol);
-    if (domains &&
-        (json_array_size(domains) != r->out->symbol_count || json_array_size(ends) != 2)) {
-        return REFUSE(r, ": its domain must be [from, to] for each of the system's variables");
-    }
     axis->degree = axis->size - 1;
     TRY(rational_new(r->mem, 2 * axis->size, &axis->knots, r->err));
     for (size_t k = 0; k < 2 * axis->size; k++) {
-        mpq_set_ui(&axis->knots[k], k >= axis->size, 1);
-        TRY_AT(ends ? read_number(r, json_array_get(ends, k >= axis->size), &axis->knots[k])
-                    : STATUS_OK,
-               r->err, ": in its domain, ");
+        bool is_upper = k >= axis->size;
+        if (r->stated) {
+            mpq_set(&axis->knots[k], &r->stated[2 * axis->symbol + is_upper]);
+        } else {
+            mpq_set_ui(&axis->knots[k], is_upper, 1);
+        }
     }
     return STATUS_OK;
 }
@@ -170,15 +197,33 @@ static status check_axis(reader *r, const tensor_axis *axis) {
                           k, axis->degree);
         }
     }
+    if (mpq_equal(ends[0], ends[1])) {
+        return REFUSE(r, ": knots %zu and %zu are equal, so the spline has no span", axis->degree,
+                      axis->size);
+    }
+    return STATUS_OK;
+}
+
+/* A variable ranges over what the stated domain and all its axes have in common. */
+static status narrow_domain(reader *r, const tensor_axis *axis) {
+    const char *name = r->out->symbols[axis->symbol].name;
     rational *domain = &r->out->domain[2 * axis->symbol];
-    bool is_first = !r->is_used[axis->symbol];
-    mpq_set(&domain[0], is_first || mpq_cmp(ends[0], &domain[0]) > 0 ? ends[0] : &domain[0]);
-    mpq_set(&domain[1], is_first || mpq_cmp(ends[1], &domain[1]) < 0 ? ends[1] : &domain[1]);
+    bool is_first = !r->is_used[axis->symbol] && !r->stated;
     r->is_used[axis->symbol] = true;
-    if (mpq_cmp(&domain[0], &domain[1]) >= 0 || number_round(&domain[0]) < -1e300 ||
-        number_round(&domain[1]) > 1e300) {
-        return REFUSE(r, ": it leaves '%s' no range within 1e300 of zero",
-                      r->out->symbols[axis->symbol].name);
+    if (is_first || mpq_cmp(&axis->knots[axis->degree], &domain[0]) > 0) {
+        mpq_set(&domain[0], &axis->knots[axis->degree]);
+    }
+    if (is_first || mpq_cmp(&axis->knots[axis->size], &domain[1]) < 0) {
+        mpq_set(&domain[1], &axis->knots[axis->size]);
+    }
+    if (mpq_cmp(&domain[0], &domain[1]) >= 0) {
+        return REFUSE(
+            r, "this range of '%s' does not overlap that of the domain and the other constraints",
+            name);
+    }
+    if (number_round(&domain[0]) < -TENSOR_LARGEST_END ||
+        number_round(&domain[1]) > TENSOR_LARGEST_END) {
+        return REFUSE(r, "the range of '%s' reaches beyond %g", name, TENSOR_LARGEST_END);
     }
     return STATUS_OK;
 }
@@ -194,10 +239,12 @@ static status read_constraint(reader *r, json_t *constraint, spline_tensor *out)
     for (size_t a = 0; a < out->axis_count; a++) {
         json_t *own = json_array_get(knots, a);
         tensor_axis *axis = &out->axes[a];
-        const char *member = knots ? "knots" : "variables";
-        TRY_AT(own && !json_is_null(own) ? read_knots(r, own, axis) : make_bernstein_knots(r, axis),
-               r->err, "%s[%zu]", member, a);
+        bool is_spline = own && !json_is_null(own);
+        const char *member = is_spline ? "knots" : "variables";
+        TRY_AT(is_spline ? read_knots(r, own, axis) : make_bernstein_knots(r, axis), r->err,
+               "%s[%zu]", member, a);
         TRY_AT(check_axis(r, axis), r->err, "%s[%zu]", member, a);
+        TRY_AT(narrow_domain(r, axis), r->err, "%s[%zu]: ", member, a);
     }
     return STATUS_OK;
 }
@@ -229,6 +276,9 @@ static void negate(spline_tensor *tensor) {
 static status read_constraints(reader *r, json_t *list, bool takes_equations) {
     for (size_t i = 0; i < json_array_size(list); i++) {
         char relation;
+        if (!json_is_object(json_array_get(list, i))) {
+            return REFUSE(r, "constraints[%zu]: expected an object", i);
+        }
         TRY_AT(read_relation(r, json_array_get(list, i), &relation), r->err, "constraints[%zu].",
                i);
         if ((relation == '=') != takes_equations) {
@@ -248,6 +298,7 @@ static status read_system(reader *r) {
     json_t *list;
     TRY(check_keys(r, r->top, KEYS));
     TRY(read_variables(r));
+    TRY(read_domain(r));
     TRY(json_list(r->top, "constraints", &list, r->err));
     TRY(NEW(r->mem, r->out->constraints, json_array_size(list), r->err));
     TRY(read_constraints(r, list, true));
