@@ -3,10 +3,10 @@
 
 #include "jobs/solve/problem.h"
 
-/* Bit j of unknowns_of[i] is set if equation i has unknown j. */
 typedef struct {
     size_t equations;
-    uint64_t unknowns_of[SOLVE_MAX_CONSTRAINTS];
+    uint64_t unknowns_of[SOLVE_MAX_CONSTRAINTS]; /* bit j is set if the equation has unknown j */
+    size_t degree[SOLVE_MAX_UNKNOWNS]; /* the highest of the terms that have the unknown */
 } incidence;
 
 /* Samples the unknowns that `wanted` names, and as many more as it takes to leave a square system.

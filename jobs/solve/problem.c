@@ -66,6 +66,26 @@ static size_t degree_in(const loader *l, const solve_system *system, size_t s) {
     return degree;
 }
 
+/* The highest total degree, in the unknowns, of the terms of equation i that have symbol s. */
+static size_t degree_of_terms_with(const loader *l, const solve_system *system, size_t i,
+                                   size_t s) {
+    if (system->tensors) {
+        return degree_in_constraint(l, system, i, s);
+    }
+    const polynomial *p = &l->parsed.constraints[i];
+    size_t highest = 0;
+    for (size_t t = 0; t < polynomial_terms(p); t++) {
+        const exponent *powers = polynomial_exponents(p, t);
+        bool present = powers[s] > 0 && mpq_sgn(polynomial_coefficient(p, t)) != 0;
+        size_t degree = 0;
+        for (size_t j = 0; present && j < system->unknowns.count; j++) {
+            degree += powers[system->unknowns.at[j].symbol];
+        }
+        highest = MAX(highest, degree);
+    }
+    return highest;
+}
+
 static status add_unknown(loader *l, solve_system *system, unknown added) {
     solve_problem *problem = l->problem;
     const symbol *name = &system->symbols[added.symbol];
@@ -122,16 +142,20 @@ static status classify_symbol(loader *l, solve_system *system, size_t s) {
 
 static status arrange_unknowns(loader *l, solve_system *system) {
     size_t count = system->unknowns.count;
-    if (count > SOLVE_MAX_UNKNOWNS || l->parsed.constraint_count > SOLVE_MAX_CONSTRAINTS) {
-        return FAIL(l->err, STATUS_INPUT,
-                    "there are %zu unknowns and %zu constraints; the limit is %d and %d", count,
-                    l->parsed.constraint_count, SOLVE_MAX_UNKNOWNS, SOLVE_MAX_CONSTRAINTS);
+    if (count > SOLVE_MAX_UNKNOWNS) {
+        return FAIL(l->err, STATUS_INPUT, "there are %zu unknowns; the limit is %d", count,
+                    SOLVE_MAX_UNKNOWNS);
+    }
+    if (l->parsed.constraint_count > SOLVE_MAX_CONSTRAINTS) {
+        return FAIL(l->err, STATUS_INPUT, "there are %zu constraints; the limit is %d",
+                    l->parsed.constraint_count, SOLVE_MAX_CONSTRAINTS);
     }
     incidence uses = {.equations = l->parsed.equation_count};
     for (size_t j = 0; j < count; j++) {
         for (size_t i = 0; i < uses.equations; i++) {
-            bool is_used = degree_in_constraint(l, system, i, system->unknowns.at[j].symbol) > 0;
-            uses.unknowns_of[i] |= (uint64_t)is_used << j;
+            size_t degree = degree_of_terms_with(l, system, i, system->unknowns.at[j].symbol);
+            uses.unknowns_of[i] |= (uint64_t)(degree > 0) << j;
+            uses.degree[j] = MAX(uses.degree[j], degree);
         }
     }
     for (size_t j = 0; j < count; j++) {
