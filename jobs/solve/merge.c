@@ -116,8 +116,12 @@ static status gather_parts(case_merger *m, report_list reports) {
     return STATUS_OK;
 }
 
+static bool is_traced(const case_merger *m) {
+    return m->with.current->n > m->with.current->system->plan.tables.equations;
+}
+
 static const char *cause_of_regions(const case_merger *m) {
-    if (m->with.current->n > m->with.current->system->plan.tables.equations) {
+    if (is_traced(m)) {
         return "the roots are not a simple curve everywhere: they are multiple, form a surface, or "
                "have branches too close to part";
     }
@@ -136,8 +140,11 @@ static void end_case(const case_merger *m) {
         snprintf(message, sizeof message, "%zu end%s of branches could not be followed further",
                  m->loose_ends, PLURAL(m->loose_ends));
     } else if (m->misses_tolerance) {
-        snprintf(message, sizeof message,
-                 "every root is listed, but double precision cannot give all within the tolerance");
+        snprintf(message, sizeof message, "%s",
+                 is_traced(m) ? "the curves are whole, but rounding or a singular point keeps a "
+                                "fit from the tolerance"
+                              : "every root is listed, but double precision cannot give all within "
+                                "the tolerance");
     }
     job_end_case(m->merge, message[0] ? CASE_INCOMPLETE : CASE_OK, message);
 }
@@ -147,7 +154,7 @@ static status merge_case(case_merger *m, report_list reports) {
     const solve_case *current = m->with.current;
     const solve_columns *at = &current->problem->columns;
     result *out = m->merge->out;
-    bool traces = current->n > current->system->plan.tables.equations;
+    bool traces = is_traced(m);
     TRY(gather_parts(m, reports));
     TRY(traces ? merge_curves(m) : merge_roots(m));
     if (traces && at->has_roots) {

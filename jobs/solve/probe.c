@@ -92,8 +92,7 @@ bool meets_curve_of_roots(precise_model *precise, const cell *near) {
         return false;
     }
     for (size_t j = 0; j < model->n; j++) {
-        /* Multiples of the golden ratio: a direction that no system is likely to be normal to. */
-        double direction = (0.4 + 0.6 * fmod(0.6180339887 * (double)(j + 1), 1)) * (j % 3 ? 1 : -1);
+        double direction = skew_direction(j);
         model->radius[j].v = sidestep[j];
         precise_move(precise, j, direction);
         offset[j] = direction * sidestep[j];

@@ -14,6 +14,11 @@ enum { MOST_STEPS = 96, EXPANSION_BITS = 256, MOST_COLUMNS = 2 * SOLVE_MAX_UNKNO
 /* What may be left of the scaled equations at a point that is taken for singular. */
 #define LEAST_RESIDUAL 0x1p-32
 
+/* Damping in step with the residual keeps the convergence quadratic. The least of it outweighs the
+ * rounding of a column, which may be zero. */
+#define DAMPING 0x1p-6
+#define LEAST_DAMPING 0x1p-50
+
 /* The least squares problem, by columns: the step in x, that in w, and the right-hand side. Below
  * its own rows are those of the damping. */
 typedef struct {
@@ -66,7 +71,7 @@ static double linearise_deflation(const cell_model *model, const double *weights
     }
     double residual = sqrt(dot(out->entry[columns], out->entry[columns], columns));
     for (size_t c = 0; c < columns; c++) {
-        out->entry[c][columns + 1 + c] = 0x1p-6 * residual + 0x1p-50;
+        out->entry[c][columns + 1 + c] = DAMPING * residual + LEAST_DAMPING;
     }
     return residual;
 }
@@ -112,12 +117,12 @@ static double take_step(cell_model *model, const double *step, double *weights) 
     return moved;
 }
 
-bool find_singular_point(precise_model *precise, const cell *near, double *point) {
+bool find_singular_point(precise_model *precise, const interval *near, double *point) {
     cell_model *model = &precise->model;
     double size = 0;
     for (size_t j = 0; j < model->n; j++) {
-        model->centre[j].v = interval_middle(near->axis[j]);
-        size = fmax(size, (near->axis[j].upper - near->axis[j].lower) / model->unit[j].v);
+        model->centre[j].v = interval_middle(near[j]);
+        size = fmax(size, (near[j].upper - near[j].lower) / model->unit[j].v);
     }
     double weights[SOLVE_MAX_UNKNOWNS] = {0};
     double rounding = 0;

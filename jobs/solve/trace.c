@@ -141,6 +141,11 @@ static status project_all(void *state, sample_requests *wanted, error *err) {
 #define FINE_CLUSTER 0x1p-36
 #define WIDEST_SINGULARITY 0x1p-6
 
+/* As shares of a cluster: how far outside it a singular point on its face may be found, and how
+ * far from that the point may be moved to give it a plain value, such as 0. */
+#define PIN_ROOM 0x1p-20
+#define PIN_BLUR 0x1p-40
+
 /* Says whether the cluster is a point, and gives a cell around the best place for that point. */
 static status pin_cluster(tracer *t, cell *cluster, cell_list *pins) {
     examiner *with = &t->merger->with;
@@ -151,14 +156,14 @@ static status pin_cluster(tracer *t, cell *cluster, cell_list *pins) {
     if (size > FINE_CLUSTER && size <= WIDEST_SINGULARITY) {
         double point[SOLVE_MAX_UNKNOWNS];
         TRY(precise_prepare(with->lasting, with->current, &with->precise, t->err));
-        bool is_found = find_singular_point(with->precise, cluster, point);
+        bool is_found = find_singular_point(with->precise, cluster->axis, point);
         for (size_t j = 0; j < t->n && is_found; j++) {
             interval range = cluster->axis[j];
-            double room = 0x1p-20 * (range.upper - range.lower);
+            double room = PIN_ROOM * (range.upper - range.lower);
             is_found = point[j] >= range.lower - room && point[j] <= range.upper + room;
         }
         for (size_t j = 0; j < t->n && is_found; j++) {
-            double blur = 0x1p-40 * (cluster->axis[j].upper - cluster->axis[j].lower) +
+            double blur = PIN_BLUR * (cluster->axis[j].upper - cluster->axis[j].lower) +
                           2 * UNIT_ROUNDOFF * fabs(point[j]);
             pin->axis[j] = (interval){point[j] - blur, point[j] + blur};
         }

@@ -7,11 +7,21 @@
 #include "jobs/solve/triage.h"
 
 /* Cells crowd where branches of a curve touch. Those this near the singular point are given up, as
- * a share of the scale, once their group is no more than a few times that. */
+ * a share of the scale, once their group is no wider than the second. */
 #define SINGULAR_REACH 0x1p-9
+#define WIDEST_CROWD 0x1p-6
 
-/* Only branches that are too close to part take more generations of tasks than this. */
-enum { CURVE_GENERATIONS = 4 };
+/* Two searches that end this share of a cell apart have found different singular points. One point
+ * is placed far better than that, even at a cusp. */
+#define DISTINCT_SHARE 0x1p-6
+
+enum {
+    /* Only branches that are too close to part take more generations of tasks than this. */
+    CURVE_GENERATIONS = 4,
+    /* Cells that are asked whether singular points run past them, and how many may say no. */
+    TRIALS = 8,
+    DISSENTERS = 2,
+};
 
 static bool is_near(const slice *part, const cell *open, const double *point, double share) {
     for (size_t j = 0; j < part->n; j++) {
@@ -38,8 +48,8 @@ static status doom_singular_crowds(slice *part, const overflow *left, precise_mo
         const cell *hull = cell_at(&groups.hulls, g);
         double point[SOLVE_MAX_UNKNOWNS];
         if (members[g] < MIN(SMALLEST_CROWD, count) ||
-            relative_size(part->current, hull) > 8 * SINGULAR_REACH ||
-            !find_singular_point(precise, hull, point)) {
+            relative_size(part->current, hull) > WIDEST_CROWD ||
+            !find_singular_point(precise, hull->axis, point)) {
             continue;
         }
         for (size_t i = 0; i < count; i++) {
@@ -49,19 +59,39 @@ static status doom_singular_crowds(slice *part, const overflow *left, precise_mo
     return STATUS_OK;
 }
 
-/* As on a double curve, or a surface: cells far apart each have a singular point beside them. */
+/* Whether the cell has a singular point beside it, and a step aside leads to another. */
+static bool has_singular_stretch(const slice *part, const cell *open, precise_model *precise) {
+    double size = relative_size(part->current, open);
+    double first[SOLVE_MAX_UNKNOWNS];
+    double second[SOLVE_MAX_UNKNOWNS];
+    interval aside[SOLVE_MAX_UNKNOWNS];
+    if (!find_singular_point(precise, open->axis, first) || !is_near(part, open, first, 2 * size)) {
+        return false;
+    }
+    for (size_t j = 0; j < part->n; j++) {
+        double half = 0.5 * size * fmax(fabs(first[j]), part->current->box[j].unit);
+        double middle = first[j] + skew_direction(j) * half;
+        aside[j] = (interval){middle - half, middle + half};
+    }
+    bool is_found = find_singular_point(precise, aside, second);
+    bool is_distinct = false;
+    for (size_t j = 0; j < part->n && is_found; j++) {
+        double width = aside[j].upper - aside[j].lower;
+        is_distinct |= fabs(second[j] - first[j]) > DISTINCT_SHARE * width;
+    }
+    return is_distinct && is_near(part, open, second, 4 * size);
+}
+
+/* As on a double curve, or a surface. */
 static bool is_singular_throughout(const slice *part, const cell_list *open,
                                    precise_model *precise) {
-    enum { TRIALS = 8 };
     size_t count = cell_count(open);
-    size_t found = 0;
-    for (size_t k = 0; k < TRIALS && count > FEW_CELLS && found + 2 >= k; k++) {
+    size_t dissenters = 0;
+    for (size_t k = 0; k < TRIALS && count >= SMALLEST_CROWD && dissenters <= DISSENTERS; k++) {
         const cell *next = cell_at(open, stretch_of(count, TRIALS, k).first);
-        double point[SOLVE_MAX_UNKNOWNS];
-        found += find_singular_point(precise, next, point) &&
-                 is_near(part, next, point, 2 * relative_size(part->current, next));
+        dissenters += !has_singular_stretch(part, next, precise);
     }
-    return found + 2 >= TRIALS;
+    return count >= SMALLEST_CROWD && dissenters <= DISSENTERS;
 }
 
 status triage_curve(slice *part, overflow *left, error *err) {

@@ -31,6 +31,11 @@
  * leaves the last charts many thousand doubles to be sampled on. */
 #define SMALLEST_CHART 0x1p-38
 
+/* An axis that is this much thinner than another gives way to it, if that has this share of its
+ * variation. */
+#define SLIVER 0.25
+#define RIVAL_VARIATION 0.5
+
 typedef struct {
     lanes middle, slope, drift; /* G_j is about middle + slope t_j + drift t_k */
     lanes rest;                 /* within this */
@@ -139,6 +144,24 @@ KERNEL_FN lane_mask is_too_small_for_chart(const cell_model *model) {
     return width < SMALLEST_CHART * distance;
 }
 
+/* Where branches cross, the axes vary alike whatever the cell's shape. Cutting one of them over and
+ * over would leave slivers that are too thin for a chart, so those that come near the greatest
+ * variation are ranked by their widths. */
+KERNEL_FN void prefer_wide_axes(cell_model *model) {
+    lanes greatest = greater(greatest_variation(model), splat(UNIT_ROUNDOFF));
+    lanes widest = splat(0);
+    for (uint32_t j = 0; j < model->n; j++) {
+        lanes share = width_of(model, j) / scale_of(model, j);
+        lane_mask is_rival = model->variation[j].v + UNIT_ROUNDOFF >= RIVAL_VARIATION * greatest;
+        widest = pick(is_rival, greater(share, widest), widest);
+    }
+    for (uint32_t j = 0; j < model->n; j++) {
+        lanes share = width_of(model, j) / scale_of(model, j);
+        lanes penalty = pick(share < SLIVER * widest, splat(RIVAL_VARIATION), splat(1));
+        model->variation[j].v = (model->variation[j].v + UNIT_ROUNDOFF) * penalty;
+    }
+}
+
 /* As judge_cell. The model must be framed as for a regular cell. */
 KERNEL_FN verdict judge_curve_cell(cell_model *model, const cell_terms *terms) {
     newton_step(model, splat(0));
@@ -153,6 +176,7 @@ KERNEL_FN verdict judge_curve_cell(cell_model *model, const cell_terms *terms) {
     verdict out = {splat(CELL_OPEN), splat(0), no_lanes()};
     if (any_lane(stuck)) {
         measure_variation(model);
+        prefer_wide_axes(model);
         lane_mask cuts = stuck & mask_not(is_too_small_for_chart(model));
         out.retry = stuck & (model->blurred | model->out_of_range |
                              (model->singular & cuts_cannot_separate(model)));
