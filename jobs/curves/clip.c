@@ -5,8 +5,9 @@
 
 #include "jobs/curves/arcs.h"
 
-/* One finds where a cubic comes nearest to a limit, and the next two the crossings on each side. */
-enum { ROUNDS = 3 };
+/* One finds where a cubic comes nearest to a limit, and the next two the crossings on each side.
+ * The rest are for contact of higher order, where each gains only a bit or so. */
+enum { ROUNDS = 24 };
 
 /* A sample this near, in steps, makes the cubic exact to rounding. */
 #define NEAR_SAMPLE 0x1p-24
@@ -17,16 +18,16 @@ enum { ROUNDS = 3 };
 
 #define NO_COORDINATE SIZE_MAX
 
-/* The share of the step at which coordinate c turns, if its slope changes sign, or else NaN. */
+/* The share of the step at which coordinate c turns, or a share between two turns, or else NaN. */
 static double turning_point(size_t width, const double *a, const double *b, size_t c) {
     double first = a[1 + width + c];
     double last = b[1 + width + c];
-    if ((first > 0) == (last > 0)) {
-        return NAN;
-    }
     double mean = (b[1 + c] - a[1 + c]) / (b[0] - a[0]);
     double half_linear = 3 * mean - 2 * first - last;
     double square = 3 * (first + last - 2 * mean);
+    if ((first > 0) == (last > 0)) {
+        return half_linear * half_linear > square * first ? -half_linear / square : NAN;
+    }
     double root = sqrt(fmax(half_linear * half_linear - square * first, 0));
     return first / (copysign(root, first) - half_linear);
 }
@@ -38,7 +39,7 @@ static double meeting_point(size_t width, const arc *of, const double *a, const 
     double first = a[1 + c] - bound;
     double last = b[1 + c] - bound;
     double reach = step * fmax(fabs(a[1 + width + c]), fabs(b[1 + width + c])) + of->slack[c];
-    if (!(fmin(fabs(first), fabs(last)) <= reach) || reach <= 2 * of->slack[c]) {
+    if (!(fmin(fabs(first), fabs(last)) <= reach) || reach <= of->slack[c] + 4 * of->doubt[c]) {
         return NAN;
     }
     double parameter = (first > 0) != (last > 0) ? solve_cubic(width, a, b, c, bound)
@@ -108,7 +109,7 @@ static bool only_touches(const arc_set *set, const arc *part, stint kept) {
     size_t c = kept.cut_by[0];
     bool touches = c != NO_COORDINATE && c == kept.cut_by[1];
     for (size_t k = 1; k < part->count && touches; k++) {
-        touches = fabs(sample_at(set, part, k)[1 + c] - part->samples[1 + c]) <= part->slack[c];
+        touches = fabs(sample_at(set, part, k)[1 + c] - part->samples[1 + c]) <= 4 * part->doubt[c];
     }
     return touches;
 }
@@ -138,7 +139,11 @@ static status cut_out(const arc_set *set, const arc *whole, stint kept, arc *par
         }
     }
     if (only_touches(set, part, kept)) {
+        const double *ends[2] = {part->samples, sample_at(set, part, part->count - 1)};
         part->samples = sample_at(set, part, part->count / 2);
+        for (size_t c = 0; c < set->width; c++) {
+            part->doubt[c] += fabs(ends[1][1 + c] - ends[0][1 + c]);
+        }
         part->count = 1;
     }
     return STATUS_OK;
