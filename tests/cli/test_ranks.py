@@ -20,6 +20,12 @@ RUNS = {
         "--box -2:2 --vary a=0:1:2",
         1,
     ),
+    "traced curves": (
+        f"({CIRCLE})*({CIRCLE} - 0.02 - a*x); x + y <= 1;",
+        "--box -2:2 --vary a=0:1:2",
+        0,
+    ),
+    "a surplus equation": (katsura(4) + "u0*u1 = a; u0 >= 0.4;", "--box -1:1 --vary a=0:1:2", 0),
 }
 
 

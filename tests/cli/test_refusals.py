@@ -39,7 +39,6 @@ pytestmark = pytest.mark.usefixtures("family")
             SINGLE + " --vary tolerance=1:0:3 --json",
             "--vary tolerance: a tolerance must be above 0",
         ),
-        (FAMILY + " --set r=1", "2 equations in 3 unknowns (x, y, a)"),
         (FAMILY + " --set r=1 --vary a=0:1", "expected NAME=FROM:TO:COUNT"),
         (FAMILY + " --set r=1 --vary a=0:1:3", "a batch of 3 cases needs a place for its results"),
         (FAMILY + " --vary r=1:2:999999 --vary a=0:1:999999", "that makes over"),
@@ -81,7 +80,6 @@ def test_a_bad_system(sunder, system, message):
         ("r,a,\u00e9\n1,0,\u00e9\u00e9,x\n", "t.csv:2:8: this row has more cells"),
         ("r,a\n1,n/a\n", "'n/a' is not a number"),
         ("r,a,box.z\n1,0,0:1\n", "the column 'box.z' is not one that solve reads"),
-        ("R,a\n1,0\n", "the table's columns are 'R', 'a'"),
         ("r,a\n", "has a header but no rows"),
         ("r,a,box\n1,0,2:1\n", "t.csv:2:5: column 'box': the range '2:1' is empty"),
         ("r,a,box.y\n1,0,0:1\n1,0,1\n", "t.csv:3:5: column 'box.y': '1' is not a range"),
@@ -92,6 +90,12 @@ def test_a_bad_system(sunder, system, message):
 def test_a_bad_table(sunder, table, message):
     Path("t.csv").write_text(table)
     assert message in sunder.refusal(*FAMILY.split(), "--each", "t.csv", "-o", "out.h5")
+
+
+def test_a_name_without_a_range_is_shown_beside_the_columns_that_miss_it(sunder):
+    Path("t.csv").write_text("R,a\n1,0\n")
+    words = ("solve", "family.phc", "--box", "x=0:1,y=0:1", "--each", "t.csv", "--json")
+    assert "the table's columns are 'R', 'a'" in sunder.refusal(*words)
 
 
 def test_a_parameter_whose_powers_would_be_huge(sunder):
@@ -111,7 +115,7 @@ def test_an_input_is_never_overwritten(sunder):
 
 
 def test_on_several_ranks_it_is_said_once(sunder):
-    assert sunder.refusal(*FAMILY.split(), ranks=3).count("2 equations in 4 unknowns") == 1
+    assert sunder.refusal(*SINGLE.split(), "--set", "b=1", ranks=3).count("has no 'b'") == 1
 
 
 def test_show_refuses_what_is_not_a_whole_result(sunder):

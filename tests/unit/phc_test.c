@@ -47,10 +47,28 @@ TEST(the_count_line_says_where_commentary_starts) {
     assert_int_equal(ignored_line, 3);
 }
 
+TEST(inequalities_follow_the_equations_and_are_at_least_zero) {
+    polynomial_system system;
+    rational *values;
+    OK(parse(f, "x <= 5; x = 1; 7 >= x^2; x >= 3;", &system));
+    assert_int_equal(system.equation_count, 1);
+    assert_int_equal(system.constraint_count, 4);
+    OK(rational_new(&f->mem, 2, &values, &f->err));
+    mpq_set_ui(&values[0], 2, 1);
+    const long at_two[] = {1, 3, 3, -1};
+    for (size_t i = 0; i < COUNT_OF(at_two); i++) {
+        polynomial_evaluate(&system.constraints[i], values, &values[1]);
+        assert_int_equal(mpq_cmp_si(&values[1], at_two[i], 1), 0);
+    }
+}
+
 TEST(a_fault_gets_its_line_column_and_cause) {
     const char *const cases[][2] = {
         {"", "s.phc:1:1: there are no equations"},
         {"x +\n  * y;", "s.phc:2:3: expected a number, a name or '('"},
+        {"x >= 0;", "s.phc:1:1: there are no equations"},
+        {"x; x < 1;", "s.phc:1:6: an inequality includes its boundary"},
+        {"x; 0 <= x <= 1;", "s.phc:1:11: a constraint has one relation"},
         {"2x;", "s.phc:1:2: expected an operator such as '*'"},
         {"(x + 1;", "s.phc:1:7: expected an operator or ')'"},
         {"x - 1", "s.phc:1:6: expected an operator or ';', but the file ends"},
@@ -90,5 +108,6 @@ TEST(what_would_expand_past_a_limit_is_refused) {
 
 RUN_TESTS(CASE(expressions_mean_what_they_do_in_mathematics),
           CASE(the_count_line_says_where_commentary_starts),
+          CASE(inequalities_follow_the_equations_and_are_at_least_zero),
           CASE(a_fault_gets_its_line_column_and_cause),
           CASE(what_would_expand_past_a_limit_is_refused))
