@@ -73,13 +73,19 @@ static int knot_side(const solve_case *current, size_t j, size_t index, int face
  * that ends on a knot leaves out the piece beyond, unless it is flat. */
 piece_site part_site(const solve_case *current, const int *face) {
     piece_site site = {.sharers = 1};
+    if (current->system->pieces == 1) {
+        for (size_t j = 0; j < current->n; j++) {
+            site.is_on_box |= face[j] != 0;
+        }
+        return site;
+    }
     size_t piece = current->part % current->system->pieces;
     for (size_t j = current->n; j-- > 0;) {
         const unknown *along = &current->system->unknowns.at[j];
         const rational *whole = current->whole[j].ends;
-        size_t pieces = current->system->tensors ? along->pieces : 1;
+        size_t pieces = along->pieces;
         size_t index = piece % pieces;
-        int side = pieces > 1 ? knot_side(current, j, index, face[j]) : 0;
+        int side = knot_side(current, j, index, face[j]);
         if (side != 0) {
             const rational *knot = &along->breaks[index + (side > 0)];
             int ends_here = mpq_equal(knot, &whole[0]) + mpq_equal(knot, &whole[1]);

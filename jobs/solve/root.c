@@ -8,7 +8,7 @@ bool root_centre_on(root *found, size_t j, double point, interval range) {
     if (!(range.lower <= point && point <= range.upper)) {
         return false;
     }
-    double radius = fmax(range.upper - point, point - range.lower);
+    double radius = MAX(range.upper - point, point - range.lower);
     found->point[j] = point;
     found->radius[j] = radius > 0 ? nextafter(radius, INFINITY) : 0;
     return true;
@@ -29,7 +29,8 @@ static double tidied(double x) {
 root root_in(const interval *box, size_t n) {
     root found = {.site.sharers = 1};
     for (size_t j = 0; j < n; j++) {
-        double middle = fmin(fmax(interval_middle(box[j]), box[j].lower), box[j].upper);
+        double middle = interval_middle(box[j]);
+        middle = MIN(MAX(middle, box[j].lower), box[j].upper); /* in case it underflowed */
         if (!root_centre_on(&found, j, 0, box[j]) &&
             !root_centre_on(&found, j, tidied(middle), box[j])) {
             root_centre_on(&found, j, middle, box[j]);
@@ -39,6 +40,9 @@ root root_in(const interval *box, size_t n) {
 }
 
 root root_in_part(const solve_case *current, const cell *box) {
+    if (!current->system->tensors) {
+        return root_in(box->axis, current->n);
+    }
     interval mapped[SOLVE_MAX_UNKNOWNS];
     for (size_t j = 0; j < current->n; j++) {
         mapped[j] = part_map_interval(current, j, box->axis[j]);

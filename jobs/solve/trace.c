@@ -175,6 +175,21 @@ static status pin_cluster(tracer *t, cell *cluster, cell_list *pins) {
     return STATUS_OK;
 }
 
+/* Near the middle of a piece its coordinates are finer than the user's. A chart that would get
+ * under a thousand of the user's doubles is left to the singular point beside it. */
+#define SMALLEST_MAPPED_CHART 0x1p-42
+
+static bool is_lost_in_rounding(const tracer *t, const cell *own) {
+    double width = 0;
+    double distance = 0;
+    for (size_t j = 0; j < t->n; j++) {
+        axis_map map = t->maps[own->owner * t->n + j];
+        width = fmax(width, own->axis[j].upper - own->axis[j].lower);
+        distance = fmax(distance, fabs(map.centre / map.half + interval_middle(own->axis[j])));
+    }
+    return width < SMALLEST_MAPPED_CHART * distance;
+}
+
 /* Takes the charts of one piece, and adds its other cells to `undecided` as clusters. */
 static status take_piece(tracer *t, size_t piece, curve_cover *cover, cell_list *undecided) {
     case_merger *m = t->merger;
@@ -190,6 +205,9 @@ static status take_piece(tracer *t, size_t piece, curve_cover *cover, cell_list 
     for (size_t i = 0; i < cell_count(&cells); i++) {
         cell *next = cell_at(&cells, i);
         next->owner = (uint32_t)piece;
+        if (current->system->tensors && is_lost_in_rounding(t, next)) {
+            next->state = CELL_UNDECIDED;
+        }
         if (next->state >= CELL_CHART) {
             arc_seed seed = {cell_count(&t->charts), next->axis[next->state - CELL_CHART]};
             TRY(PUSH(m->mem, cover->seeds, t->err, seed));

@@ -125,10 +125,13 @@ def kill_one_at_random(run, chance, seconds):
     return run.wait() != 0
 
 
-@pytest.mark.parametrize("work", ["sweep", "large systems"])
+@pytest.mark.parametrize("work", ["sweep", "large systems", "grids", "curves"])
 def test_kills_at_random_moments_change_no_bit(sunder, family, pytestconfig, work):
     Path("large.phc").write_text(katsura(7) + "w = a;")
+    Path("close.phc").write_text("(x^2 + y^2 - 1)*(x^2 + y^2 - a);")
     words = {
+        "grids": ("family.phc", "--box", "0:1", "--sample", "a=20000", "--vary", "r=1:1.2:2"),
+        "curves": ("close.phc", "--box", "-2:2", "--vary", "a=1.02:1.04:2"),
         "sweep": ("family.phc", "--box", "-2:2", "--set", "r=1", "--vary", "a=0:0.9:100000"),
         "large systems": ("large.phc", "--box", "-1:1", "--vary", "a=0.1:0.9:5"),
     }[work]
@@ -139,7 +142,7 @@ def test_kills_at_random_moments_change_no_bit(sunder, family, pytestconfig, wor
         seconds = file["run"].attrs["seconds"]
     chance = random.Random(f"{pytestconfig.option.seed} {work}")
     kills = 0
-    while kills < pytestconfig.option.kills / 2:
+    while kills < pytestconfig.option.kills / 4:
         Path("out.h5").unlink()
         Path("out.csv").unlink()
         for _ in range(chance.randrange(1, 6)):
