@@ -57,12 +57,14 @@ void add_grid_point(const solve_case *current, double *point, double *radius) {
 
 void put_region(case_merger *m, const cell *region) {
     const solve_case *current = m->with.current;
+    double point[SOLVE_MAX_UNKNOWNS] = {0};
+    double radius[SOLVE_MAX_UNKNOWNS] = {0};
     double lower[SOLVE_MAX_UNKNOWNS];
     double upper[SOLVE_MAX_UNKNOWNS];
-    add_grid_point(current, lower, upper);
+    add_grid_point(current, point, radius);
     for (size_t j = 0; j < current->system->unknowns.count; j++) {
-        interval range =
-            j < current->n ? region->axis[j] : (interval){lower[j] - upper[j], lower[j] + upper[j]};
+        interval range = j < current->n ? region->axis[j]
+                                        : (interval){point[j] - radius[j], point[j] + radius[j]};
         lower[j] = range.lower;
         upper[j] = range.upper;
     }

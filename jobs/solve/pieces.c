@@ -43,12 +43,17 @@ static status list_breaks(arena *mem, const spline_system *tensors, unknown *alo
     return STATUS_OK;
 }
 
-static size_t window_size(const spline_tensor *tensor) {
+/* The coefficients that reach into one piece, along the axes from `first` on. */
+static size_t window_from(const spline_tensor *tensor, size_t first) {
     size_t size = 1;
-    for (size_t a = 0; a < tensor->axis_count; a++) {
+    for (size_t a = first; a < tensor->axis_count; a++) {
         size *= tensor->axes[a].degree + 1;
     }
     return size;
+}
+
+static size_t window_size(const spline_tensor *tensor) {
+    return window_from(tensor, 0);
 }
 
 /* Every product of powers of the axes that are solved for, the last varying fastest. */
@@ -289,20 +294,20 @@ void piece_evaluate(solve_case *current) {
     rational *out = current->varying;
     for (size_t i = 0; i < tensors->constraint_count; i++) {
         window_view view = window_of(frame, &tensors->constraints[i]);
-        size_t size = window_size(view.tensor);
-        for (size_t k = 0; k < size; k++) {
+        for (size_t k = window_size(view.tensor); k-- > 0;) {
             mpq_set(&frame->window[0][k], window_entry(&view, k));
         }
+        size_t monomials = 1;
         for (size_t a = 0; a < view.tensor->axis_count; a++) {
             const tensor_axis *axis = &view.tensor->axes[a];
             size_t terms = mpq_sgn(&frame->half[axis->symbol]) != 0 ? axis->degree + 1 : 1;
-            size /= axis->degree + 1;
             form_basis(frame, axis, view.first[a], terms);
-            change_basis(frame, axis->degree + 1, terms, size, frame->window[a % 2],
+            change_basis(frame, axis->degree + 1, terms,
+                         monomials * window_from(view.tensor, a + 1), frame->window[a % 2],
                          frame->window[(a + 1) % 2]);
-            size *= terms;
+            monomials *= terms;
         }
-        for (size_t k = 0; k < size; k++) {
+        for (size_t k = 0; k < monomials; k++) {
             mpq_swap(out++, &frame->window[view.tensor->axis_count % 2][k]);
         }
     }

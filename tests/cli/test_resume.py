@@ -135,6 +135,7 @@ def test_kills_at_random_moments_change_no_bit(sunder, family, pytestconfig, wor
         "sweep": ("family.phc", "--box", "-2:2", "--set", "r=1", "--vary", "a=0:0.9:100000"),
         "large systems": ("large.phc", "--box", "-1:1", "--vary", "a=0.1:0.9:5"),
     }[work]
+    inputs = sorted(os.listdir())
     outputs = ("-o", "out.h5", "-o", "out.csv")
     sunder.run("solve", *words, *outputs, ranks=3)
     right = bits(read("out.h5")), Path("out.csv").read_bytes()
@@ -155,4 +156,4 @@ def test_kills_at_random_moments_change_no_bit(sunder, family, pytestconfig, wor
                 spoil_tail(Path("out.h5.journal"), chance)
         sunder.run("solve", *words, *outputs, ranks=chance.choice([None, 2, 4]))
         assert (bits(read("out.h5")), Path("out.csv").read_bytes()) == right
-        assert sorted(os.listdir()) == ["family.phc", "large.phc", "out.csv", "out.h5"]
+        assert sorted(os.listdir()) == [*inputs, "out.csv", "out.h5"]
