@@ -161,6 +161,12 @@ static status keep(arc_set *set, const arc *whole, stint kept, const interval *l
         }
         is_admitted = is_admitted || cover->admits(cover->state, part.source, point, part.doubt);
     }
+    for (size_t k = 0; k < 2 * set->width; k++) {
+        size_t c = k / 2;
+        double value = sample_at(set, &part, k % 2 * (part.count - 1))[1 + c];
+        part.is_cut[k % 2] |=
+            fmin(value - limits[c].lower, limits[c].upper - value) <= part.doubt[c];
+    }
     return is_admitted ? PUSH(set->mem, set->arcs, set->err, part) : STATUS_OK;
 }
 

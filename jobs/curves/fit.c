@@ -174,12 +174,12 @@ static bool jumps_after(const fitter *f, size_t k, double least) {
     return distance_of(f, a + 1, b + 1) > 4 * speed * (b[0] - a[0]) + least;
 }
 
-/* The tolerance is that of space, times the ratio of the branch's sizes in the two. */
+/* The tolerance is that of space, times the branch's size in the domain over its length. */
 static status fit_in_domain(const fitter *in_space, size_t index, size_t domain, fit_list *out) {
     fitter whole = {in_space->set, in_space->fitted, in_space->dimension + 2 * domain,
                     .dimension = 2};
     double size = size_of(&whole);
-    whole.tolerance = in_space->tolerance * size / size_of(in_space);
+    whole.tolerance = in_space->tolerance * size / in_space->fitted->length;
     while (whole.end < whole.fitted->sample_count) {
         whole.start = whole.end++;
         while (whole.end < whole.fitted->sample_count &&

@@ -81,6 +81,20 @@ static status add_special_point(walker *w, uint32_t node) {
     return PUSH(set->mem, w->out->points, set->err, added);
 }
 
+/* Whether the two edges of a node leave it in nearly opposite directions. */
+static bool goes_straight_on(const walker *w, uint32_t node) {
+    const arc_set *set = w->set;
+    double leaving[2][1 + 2 * CURVE_MAX_WIDTH];
+    for (size_t k = 0, end = w->nodes[node].first_end; k < 2; k++, end = w->next_end[end]) {
+        const edge *own = &w->graph->edges.at[end / 2];
+        arc_at(set, &set->arcs.at[own->arc], own->parameters[end % 2], leaving[k]);
+        to_arc_length(set->width, set->space, leaving[k], 0, end % 2 ? -1 : 1, leaving[k]);
+    }
+    const double nearly_opposite = 1.99;
+    return distance_in(set->space, leaving[0] + 1 + set->width, leaving[1] + 1 + set->width) >
+           nearly_opposite;
+}
+
 static status classify_nodes(walker *w) {
     for (uint32_t node = 0; node < w->graph->node_count; node++) {
         if (w->graph->parents[node] != node || !point_of_node(w->set, node)) {
@@ -88,8 +102,9 @@ static status classify_nodes(walker *w) {
         }
         size_t degree = w->nodes[node].degree;
         const spot *around = arc_of_node(w->set, node) ? NULL : &w->set->cover->spots.at[node];
-        bool is_special = degree == 0 ? !around || !around->is_optional
-                                      : degree > 2 || (around && !around->is_regular);
+        bool is_singular =
+            around && !around->is_regular && !(degree == 2 && goes_straight_on(w, node));
+        bool is_special = degree == 0 ? !around || !around->is_optional : degree > 2 || is_singular;
         TRY(is_special ? add_special_point(w, node) : STATUS_OK);
         w->out->loose_ends += !around && degree == 1 && !w->nodes[node].is_cut;
     }
@@ -102,7 +117,8 @@ static double *append(walker *w, const double *before, const double *sample, dou
     w->length += before ? segment_length(set->width, set->space, before, sample) : 0;
     double *added = buffer_extend(w->samples, sample_size(set->width) * sizeof *added);
     if (added) {
-        to_arc_length(set->width, set->space, sample, w->length, direction, added);
+        double least = before ? added[-(ptrdiff_t)sample_size(set->width)] : w->length;
+        to_arc_length(set->width, set->space, sample, fmax(w->length, least), direction, added);
     }
     return added;
 }
@@ -137,19 +153,36 @@ static void append_stub(walker *w, const double *end, const double *point, bool 
     w->error = fmax(w->error, distance_in(set->space, point, on_tangent));
 }
 
+static const arc *arc_of_end(const walker *w, size_t end) {
+    return &w->set->arcs.at[w->graph->edges.at[end / 2].arc];
+}
+
+static bool is_passed_through(const walker *w, uint32_t node) {
+    const curve_cover *cover = w->set->cover;
+    const node_facts *own = &w->nodes[node];
+    return own->degree == 2 && own->point == NO_POINT && point_of_node(w->set, node) &&
+           (!cover->are_alike ||
+            cover->are_alike(cover->state, arc_of_end(w, own->first_end)->source,
+                             arc_of_end(w, w->next_end[own->first_end])->source));
+}
+
 /* Whether a branch goes all the way to the point of a spot. Over a regular one it takes one step.
  */
 static bool needs_stub(const walker *w, uint32_t node) {
-    return !arc_of_node(w->set, node) && w->nodes[node].point != NO_POINT;
+    return !arc_of_node(w->set, node) && point_of_node(w->set, node) && !is_passed_through(w, node);
 }
 
-/* A mark's place on an arc is from a cubic. The node that made it is a true sample. */
-static void snap_to_node(const walker *w, const arc *of, uint32_t node, double *sample) {
+/* A mark's place on an arc is from a cubic, and the node that made it is a true sample. Returns how
+ * far that is ahead along the tangent. */
+static double snap_to_node(const walker *w, const arc *of, uint32_t node, double *sample) {
     const double *point = point_of_node(w->set, node);
+    double ahead = 0;
     for (size_t c = 0; sample && arc_of_node(w->set, node) && c < w->set->width; c++) {
-        bool is_same = c < w->set->space || fabs(point[c] - sample[1 + c]) <= of->slack[c];
-        sample[1 + c] = is_same ? point[c] : sample[1 + c];
+        double shift = point[c] - sample[1 + c];
+        ahead += c < w->set->space ? shift * sample[1 + w->set->width + c] : 0;
+        sample[1 + c] = c < w->set->space || fabs(shift) <= of->slack[c] ? point[c] : sample[1 + c];
     }
+    return ahead;
 }
 
 /* Appends an edge from one of its ends. */
@@ -166,12 +199,12 @@ static void append_edge(walker *w, size_t start) {
     if (needs_stub(w, nodes[0])) {
         append_stub(w, ends[0], point_of_node(set, nodes[0]), false);
     } else if (!arc_of_node(set, nodes[0]) && w->samples->size > 0) {
-        const double *last =
+        const double *arrival =
             (const double *)(w->samples->data + w->samples->size) - sample_size(set->width);
-        w->length += distance_in(set->space, last + 1, ends[0] + 1);
+        w->length += distance_in(set->space, arrival + 1, ends[0] + 1);
     }
     const double *before = ends[0];
-    snap_to_node(w, of, nodes[0], append(w, NULL, before, direction));
+    w->length -= snap_to_node(w, of, nodes[0], append(w, NULL, before, direction));
     for (size_t k = 0; k < of->count; k++) {
         const double *sample = sample_at(set, of, is_backward ? of->count - 1 - k : k);
         if (sample[0] > next->parameters[0] && sample[0] < next->parameters[1]) {
@@ -179,7 +212,11 @@ static void append_edge(walker *w, size_t start) {
             before = sample;
         }
     }
-    snap_to_node(w, of, nodes[1], append(w, before, ends[1], direction));
+    double *last = append(w, before, ends[1], direction);
+    w->length += snap_to_node(w, of, nodes[1], last);
+    if (last) {
+        last[0] = w->length = fmax(w->length, last[-(ptrdiff_t)sample_size(set->width)]);
+    }
     if (needs_stub(w, nodes[1])) {
         append_stub(w, ends[1], point_of_node(set, nodes[1]), true);
     }
@@ -204,19 +241,6 @@ static void match_twins(const walker *w, size_t first) {
             own[0] = twin;
         }
     }
-}
-
-static const arc *arc_of_end(const walker *w, size_t end) {
-    return &w->set->arcs.at[w->graph->edges.at[end / 2].arc];
-}
-
-static bool is_passed_through(const walker *w, uint32_t node) {
-    const curve_cover *cover = w->set->cover;
-    const node_facts *own = &w->nodes[node];
-    return own->degree == 2 && own->point == NO_POINT && point_of_node(w->set, node) &&
-           (!cover->are_alike ||
-            cover->are_alike(cover->state, arc_of_end(w, own->first_end)->source,
-                             arc_of_end(w, w->next_end[own->first_end])->source));
 }
 
 static status walk_from(walker *w, uint32_t first, size_t start) {
@@ -254,8 +278,9 @@ status walk_graph(const arc_set *set, arc_graph *graph, curve_set *out) {
     TRY(classify_nodes(&w));
     for (int takes_loops = 0; takes_loops < 2; takes_loops++) {
         for (uint32_t node = 0; node < graph->node_count; node++) {
-            size_t end =
-                takes_loops || !is_passed_through(&w, node) ? w.nodes[node].first_end : NO_END;
+            bool starts =
+                takes_loops ? arc_of_node(set, node) != NULL : !is_passed_through(&w, node);
+            size_t end = starts ? w.nodes[node].first_end : NO_END;
             for (; end != NO_END; end = w.next_end[end]) {
                 TRY(w.is_walked[end / 2] ? STATUS_OK : walk_from(&w, node, end));
             }

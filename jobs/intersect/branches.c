@@ -100,7 +100,7 @@ static status project_all(void *state, sample_requests *wanted, error *err) {
 }
 
 static bool is_tangential(const strip *all, size_t source) {
-    return leaf_of(all, source)->sheets.kind != PAIR_CROSSING;
+    return leaf_of(all, source)->sheets.kind > PAIR_GLANCING;
 }
 
 static size_t face_of(const strip *all, size_t source, size_t which) {
@@ -128,7 +128,7 @@ static bool are_alike(void *state, size_t first, size_t second) {
 static status add_seeds(strip *all, size_t index) {
     const sheet_pair *own = &all->leaves[index].sheets;
     for (size_t side = 0; side < SIDES; side++) {
-        bool is_chart = side == 0 && (own->kind == PAIR_CROSSING || own->kind == PAIR_TANGENT);
+        bool is_chart = side == 0 && own->kind <= PAIR_TANGENT;
         bool is_side = own->kind == PAIR_ABUTTING && (own->sides >> side & 1);
         size_t axis = is_chart ? own->free_axis : 1 - side / 2;
         arc_seed seed = {SIDES * index + side, {own->lower[axis], own->upper[axis]}};

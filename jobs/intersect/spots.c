@@ -66,10 +66,9 @@ static bool is_seam_leaf(const strip *all, const leaf *of) {
     return is_on_seam(all, of, middle, radius);
 }
 
-static status list_leaves(const strip *all, bool takes_overlaps, leaf_groups *out, box_tree *tree) {
+static status list_leaves(const strip *all, bool takes_overlaps, leaf_groups *out) {
     workbench *bench = all->bench;
     arena *scratch;
-    LIST(box3) boxes = {0};
     TRY(arena_within(bench->mem, &scratch, bench->err));
     for (const leaf *next = all->leaves; next < all->leaves + all->count; next++) {
         pair_kind kind = next->sheets.kind;
@@ -80,20 +79,35 @@ static status list_leaves(const strip *all, bool takes_overlaps, leaf_groups *ou
         TRY(bound_leaf(all, scratch, next, &bounds));
         arena_free(scratch);
         TRY(PUSH(bench->mem, *out, bench->err, (leaf_group){bounds, next, kind}));
-        TRY(PUSH(bench->mem, boxes, bench->err, bounds));
     }
-    return box_tree_build(bench->mem, boxes.at, boxes.count, tree, bench->err);
+    return STATUS_OK;
 }
 
-/* Joins those that come within `reach` times their size of each other. */
-static status join_groups(const strip *all, const box_tree *tree, double reach,
-                          leaf_groups *groups) {
+static status index_groups(const strip *all, const leaf_groups *groups, box_tree *out) {
+    box3 *boxes;
+    TRY(NEW(all->bench->mem, boxes, groups->count, all->bench->err));
+    for (size_t g = 0; g < groups->count; g++) {
+        boxes[g] = groups->at[g].bounds;
+    }
+    return box_tree_build(all->bench->mem, boxes, groups->count, out, all->bench->err);
+}
+
+/* Joins those that come within `reach` times their size of each other. Thousands meet at a pole, so
+ * one that is inside the reach of another does not look for itself. */
+static status join_groups(const strip *all, double reach, leaf_groups *groups) {
+    box_tree tree;
     uint32_t *parents;
+    TRY(index_groups(all, groups, &tree));
     TRY(sets_new(all->bench->mem, groups->count, &parents, all->bench->err));
+    bool *is_covered;
+    TRY(NEW(all->bench->mem, is_covered, groups->count, all->bench->err));
     for (uint32_t i = 0; i < groups->count; i++) {
         box3 near = box3_widen(groups->at[i].bounds, reach * box3_extent(groups->at[i].bounds));
-        for (size_t cursor = 0, k; box_tree_next(tree, near, &cursor, &k);) {
+        bool looks = !is_covered[i];
+        for (size_t cursor = 0, k; looks && box_tree_next(&tree, near, &cursor, &k);) {
             sets_join(parents, i, (uint32_t)k);
+            is_covered[k] |= box3_distance(near, groups->at[k].bounds.lower) == 0 &&
+                             box3_distance(near, groups->at[k].bounds.upper) == 0;
         }
     }
     size_t kept = 0;
@@ -113,18 +127,13 @@ static status join_groups(const strip *all, const box_tree *tree, double reach,
 /* Charts near a singular point are barely determined, so its spot reaches well beyond its sheets.
  * That may join it to others. */
 static status widen_groups(const strip *all, leaf_groups *groups) {
-    for (size_t before = SIZE_MAX, round = 0; groups->count < before; round++) {
-        box3 *boxes;
-        box_tree tree;
+    for (leaf_group *next = groups->at; next < groups->at + groups->count; next++) {
+        double margin = next->kind == PAIR_UNDECIDED ? 0 : 0.5 * box3_extent(next->bounds);
+        next->bounds = box3_widen(next->bounds, margin);
+    }
+    for (size_t before = SIZE_MAX; groups->count < before;) {
         before = groups->count;
-        TRY(NEW(all->bench->mem, boxes, before, all->bench->err));
-        for (size_t g = 0; g < before; g++) {
-            box3 *own = &groups->at[g].bounds;
-            bool widens = round == 0 && groups->at[g].kind != PAIR_UNDECIDED;
-            boxes[g] = *own = box3_widen(*own, widens ? 0.5 * box3_extent(*own) : 0);
-        }
-        TRY(box_tree_build(all->bench->mem, boxes, before, &tree, all->bench->err));
-        TRY(join_groups(all, &tree, 0, groups));
+        TRY(join_groups(all, 0, groups));
     }
     return STATUS_OK;
 }
@@ -208,8 +217,9 @@ static status add_spot(strip *all, const leaf_groups *members, leaf_group *group
     const scene *given = all->given;
     double size = fmin(box3_extent(given->models[0]->bounds),
                        box3_extent(given->models[given->count - 1]->bounds));
-    bool is_region =
-        group->kind == PAIR_UNDECIDED || box3_extent(group->bounds) > WIDEST_POINT * size;
+    bool is_seam = is_seam_leaf(all, group->member);
+    bool is_region = group->kind == PAIR_UNDECIDED ||
+                     (!is_seam && box3_extent(group->bounds) > WIDEST_POINT * size);
     interval *box;
     double *point = NULL;
     TRY(NEW(bench->mem, box, 3, bench->err));
@@ -222,27 +232,31 @@ static status add_spot(strip *all, const leaf_groups *members, leaf_group *group
         TRY(NEW(bench->mem, point, POINT_WIDTH, bench->err));
         place_spot(all, members, group, point);
     }
-    spot added = {box, point, .is_regular = group->kind < PAIR_TOUCHING,
-                  .is_optional = is_seam_leaf(all, group->member),
+    spot added = {box, point, .is_regular = group->kind < PAIR_TOUCHING, .is_optional = is_seam,
                   .source = (size_t)(group->member - all->leaves)};
     return PUSH(bench->mem, all->cover.spots, bench->err, added);
 }
 
+/* Sheets that touch in or along an overlap, as around a pole, are a part of it. */
 status gather_spots(strip *all) {
-    TRY(list_leaves(all, true, &all->overlaps, &all->overlapping));
-    TRY(join_groups(all, &all->overlapping, 0, &all->overlaps));
+    workbench *bench = all->bench;
     leaf_groups members = {0};
     leaf_groups groups = {0};
-    box_tree tree;
-    TRY(list_leaves(all, false, &members, &tree));
+    TRY(list_leaves(all, true, &all->overlaps));
+    TRY(index_groups(all, &all->overlaps, &all->overlapping));
+    TRY(list_leaves(all, false, &members));
     for (size_t i = 0; i < members.count; i++) {
-        TRY(PUSH(all->bench->mem, groups, all->bench->err, members.at[i]));
+        TRY(PUSH(bench->mem, groups, bench->err, members.at[i]));
     }
-    TRY(join_groups(all, &tree, 1, &groups));
+    TRY(join_groups(all, 1, &groups));
     TRY(widen_groups(all, &groups));
+    size_t overlapping = all->overlaps.count;
     for (leaf_group *next = groups.at; next < groups.at + groups.count; next++) {
         bool is_border = next->kind != PAIR_UNDECIDED && is_in_overlap(all, next->bounds);
-        TRY(is_border ? STATUS_OK : add_spot(all, &members, next));
+        TRY(is_border ? PUSH(bench->mem, all->overlaps, bench->err, *next)
+                      : add_spot(all, &members, next));
     }
-    return STATUS_OK;
+    TRY(all->overlaps.count > overlapping ? index_groups(all, &all->overlaps, &all->overlapping)
+                                          : STATUS_OK);
+    return join_groups(all, 0, &all->overlaps);
 }

@@ -46,6 +46,27 @@ KERNEL_FN bool is_valley_level(const pair_view *both, const sheet_pair *valley) 
     return true;
 }
 
+/* For a small sheet: whether the valley stays level beyond it, in one direction, until it has gone
+ * far enough to tell a curve from a point. The steps double. */
+KERNEL_FN bool stays_level(const pair_view *both, const sheet_pair *valley, double direction) {
+    int free_axis = valley->free_axis;
+    double at[4];
+    start_at_centres(valley, at);
+    height_jet here = find_valley(both->tables, &both->patches, free_axis, at);
+    vec3 start = here.base.point;
+    double step = 0.5 * direction * (both->pair->upper[free_axis] - both->pair->lower[free_axis]);
+    for (; fabs(step) < 1 && is_level(both, both->pair, &here, free_axis); step *= 2) {
+        if (vec3_distance(here.base.point, start) > both->patches.small) {
+            return true;
+        }
+        double drift = -here.curvature[1] / here.curvature[2 * (1 - free_axis % 2)];
+        move_base(&here, free_axis, step, at);
+        move_base(&here, free_axis ^ 1, drift * step, at);
+        here = find_valley(both->tables, &both->patches, free_axis, at);
+    }
+    return false;
+}
+
 typedef enum { APART_SOMEWHERE, ONE_SURFACE, ONE_SURFACE_WITH_AREA } coincidence;
 
 /* They share an area if a point of either sheet is in the other, and inside the other's patch. */
@@ -134,6 +155,10 @@ KERNEL_FN pair_kind find_contact(const pair_view *both, const height_model *mode
     if (kind == PAIR_OPEN || !is_valley_level(both, &valley)) {
         return PAIR_OPEN;
     }
-    *pair = is_small ? *pair : valley;
-    return is_small && kind == PAIR_TANGENT ? PAIR_TOUCHING : kind;
+    if (kind == PAIR_TANGENT && is_small && !stays_level(both, &valley, 1) &&
+        !stays_level(both, &valley, -1)) {
+        return PAIR_TOUCHING;
+    }
+    *pair = valley;
+    return kind;
 }

@@ -101,7 +101,7 @@ KERNEL_FN bool model_height(const pair_view *both, int base, height_model *model
     double tilt = slope_change(&bottom) / (1 - map.distortion[1]);
     model->rest[0] = top.rest[0] + bottom.rest[0] + curved * model->slip * (2 + model->slip) +
                      both->patches.gap / fabs(cosine);
-    model->rest[1] = top.rest[1] + bottom.rest[1] * stretch +
+    model->rest[1] = both->patches.gap + top.rest[1] + bottom.rest[1] * stretch +
                      2 * curved * (model->slip * map.stretch + map.stretch_change);
     model->rest[2] = top.rest[2] + bottom.rest[2] * stretch * stretch +
                      tilt * (map.bend[0] + map.bend[1] * stretch * stretch) +
@@ -168,7 +168,7 @@ KERNEL_FN pair_kind find_shallow_chart(const height_model *model, sheet_pair *pa
     arc_line line =
         line_on_base(model, across, -(model->constant + 0.5 * (square[0] + square[2])) / slope,
                      -model->linear[1 - across] / slope, rest / fabs(slope));
-    return take_line(&line, PAIR_CROSSING, pair);
+    return take_line(&line, PAIR_GLANCING, pair);
 }
 
 /* Where the height is convex or concave along one axis, the chart of its valley or ridge. That is

@@ -11,6 +11,10 @@
 #define CUT_SHARE 0.3
 #define LENGTH_WEIGHT 0x1p-16
 
+/* A pair that is cropped to less than this has forms that say little of what is left, and is not
+ * cut. */
+#define GOOD_CROP 0.5
+
 KERNEL_FN double size_of_sheet(const sheet_form *of) {
     return vec3_length(of->linear[0]) + vec3_length(of->linear[1]) + of->bend[0] + of->bend[1] +
            of->bend[2];
@@ -72,18 +76,19 @@ KERNEL_FN double crop_axis(const pair_view *both, int axis, interval range) {
 }
 
 /* The mixed terms are charged to the longer axis, as they distort the shorter one. At a pole that
- * keeps a wedge from being cut ever thinner. */
-KERNEL_FN uint8_t plan_cuts(const pair_view *both, const double *shares) {
+ * keeps a wedge from being cut ever thinner. The bounds on a height are best on sheets that are as
+ * long as wide, so there any axis that is not straight counts by its length. */
+KERNEL_FN uint8_t plan_cuts(const pair_view *both, const double *shares, bool has_height) {
     double need[4];
     double worst = 0;
     for (int axis = 0; axis < 4; axis++) {
         const sheet_form *own = both->forms[axis / 2];
         double length = shares[axis] * vec3_length(own->linear[axis % 2]);
         double other = shares[axis ^ 1] * vec3_length(own->linear[1 - axis % 2]);
-        need[axis] = shares[axis] *
-                         (shares[axis] * own->bend[axis % 2 * 2] +
-                          shares[axis ^ 1] * own->bend[1] * (length < other ? length / other : 1)) +
-                     LENGTH_WEIGHT * length;
+        double mixed = shares[axis ^ 1] * own->bend[1] * (length < other ? length / other : 1);
+        double bend = shares[axis] * (shares[axis] * own->bend[axis % 2 * 2] + mixed);
+        need[axis] =
+            has_height && bend > both->patches.gap ? length : bend + LENGTH_WEIGHT * length;
         need[axis] = own->rest[0] < INFINITY ? need[axis] : INFINITY;
         worst = fmax(worst, need[axis]);
     }
@@ -94,16 +99,12 @@ KERNEL_FN uint8_t plan_cuts(const pair_view *both, const double *shares) {
     return (uint8_t)cuts;
 }
 
-KERNEL_FN pair_kind judge_parallel(const pair_view *both, const double *sizes) {
-    height_model model;
-    int base = sizes[1] < sizes[0];
-    bool is_small = sizes[base] < both->patches.small;
-    pair_kind kind = PAIR_OPEN;
-    if (model_height(both, base, &model)) {
-        kind = height_has_one_sign(&model) ? PAIR_APART : find_shallow_chart(&model, both->pair);
-        kind = kind == PAIR_OPEN ? find_contact(both, &model, is_small) : kind;
+KERNEL_FN pair_kind judge_height(const pair_view *both, const height_model *model, bool is_small) {
+    if (height_has_one_sign(model)) {
+        return PAIR_APART;
     }
-    return kind;
+    pair_kind kind = find_shallow_chart(model, both->pair);
+    return kind == PAIR_OPEN ? find_contact(both, model, is_small) : kind;
 }
 
 KERNEL_FN bool is_touching(const pair_view *both) {
@@ -119,7 +120,10 @@ KERNEL_FN pair_kind judge_pair(const pair_view *both) {
     }
     double sizes[2] = {size_of_sheet(both->forms[0]), size_of_sheet(both->forms[1])};
     pair_kind kind = is_linked ? PAIR_OPEN : find_crossing_chart(both);
-    kind = kind == PAIR_OPEN && !is_linked ? judge_parallel(both, sizes) : kind;
+    int base = sizes[1] < sizes[0];
+    height_model model;
+    bool has_height = kind == PAIR_OPEN && !is_linked && model_height(both, base, &model);
+    kind = has_height ? judge_height(both, &model, sizes[base] < both->patches.small) : kind;
     if (kind != PAIR_OPEN) {
         return kind;
     }
@@ -134,7 +138,8 @@ KERNEL_FN pair_kind judge_pair(const pair_view *both) {
     for (int axis = 0; axis < 4; axis++) {
         shares[axis] = is_linked ? 1 : crop_axis(both, axis, ranges[axis]);
     }
-    both->pair->cuts = plan_cuts(both, shares);
+    bool has_shrunk = fmin(fmin(shares[0], shares[1]), fmin(shares[2], shares[3])) < GOOD_CROP;
+    both->pair->cuts = has_shrunk ? 0 : plan_cuts(both, shares, has_height);
     return PAIR_OPEN;
 }
 

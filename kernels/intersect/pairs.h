@@ -40,6 +40,7 @@ typedef enum {
     /* Charts. The sheets meet in one arc, which is a graph over the range of `free_axis`. The other
      * ranges hold it. */
     PAIR_CROSSING,
+    PAIR_GLANCING, /* they cross at an angle that is small against their bending */
     PAIR_TANGENT,
     /* They meet only along `sides` of the first patch: bit 2 a + e for end e of axis a. */
     PAIR_ABUTTING,

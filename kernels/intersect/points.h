@@ -126,6 +126,13 @@ KERNEL_COLD height_jet height_at(const patch_tables *tables, const patch_pair *p
     return found;
 }
 
+/* Moves one coordinate of the base, and the foot along with it. */
+KERNEL_FN void move_base(const height_jet *here, int axis, double step, double *at) {
+    at[axis] += step;
+    at[2 - axis / 2 * 2] += step * here->follow[0][axis % 2];
+    at[3 - axis / 2 * 2] += step * here->follow[1][axis % 2];
+}
+
 /* Moves to the bottom of the valley in the height that runs along the free axis. */
 KERNEL_FN height_jet find_valley(const patch_tables *tables, const patch_pair *patches,
                                  int free_axis, double *at) {
@@ -134,9 +141,7 @@ KERNEL_FN height_jet find_valley(const patch_tables *tables, const patch_pair *p
     double step = INFINITY;
     for (int k = 0; k < POINT_STEPS && !(fabs(step) < SETTLED_STEP) && here.is_found; k++) {
         step = -here.slope[across % 2] / here.curvature[2 * (across % 2)];
-        at[across] += step;
-        at[2 - across / 2 * 2] += step * here.follow[0][across % 2];
-        at[3 - across / 2 * 2] += step * here.follow[1][across % 2];
+        move_base(&here, across, step, at);
         here = height_at(tables, patches, free_axis / 2, at);
     }
     here.is_found &= fabs(step) < SETTLED_STEP;
@@ -181,6 +186,18 @@ KERNEL_FN void find_crossing_point(const patch_tables *tables, const patch_pair 
     own->point.x = is_settled ? own->point.x : NAN;
 }
 
+/* At a glancing angle, tangent planes only tell where the surfaces cross if they are taken at
+ * points above one another. So Newton's method starts on the height. */
+KERNEL_FN void level_height(const patch_tables *tables, const patch_pair *patches, arc_point *own) {
+    int across = own->free_axis ^ 1;
+    double step = INFINITY;
+    for (int k = 0; k < POINT_STEPS && fabs(step) > 0x1p-20; k++) {
+        height_jet here = height_at(tables, patches, across / 2, own->at);
+        step = -here.height / here.slope[across % 2];
+        move_base(&here, across, step, own->at);
+    }
+}
+
 /* On a curve of tangency, or on a side of the base that lies in the other. */
 KERNEL_FN void find_tangent_point(const patch_tables *tables, const patch_pair *patches,
                                   arc_point *own) {
@@ -212,7 +229,10 @@ KERNEL_FN void find_tangent_point(const patch_tables *tables, const patch_pair *
 KERNEL_FN void find_arc_points(const arc_point_args *args, size_t i) {
     arc_point *own = &args->points[i];
     const patch_pair *patches = &args->tables.pairs[own->owner];
-    if (own->kind == PAIR_CROSSING) {
+    if (own->kind == PAIR_GLANCING) {
+        level_height(&args->tables, patches, own);
+    }
+    if (own->kind <= PAIR_GLANCING) {
         find_crossing_point(&args->tables, patches, own);
     } else {
         find_tangent_point(&args->tables, patches, own);

@@ -106,7 +106,7 @@ def test_the_fits_are_within_the_tolerance_and_their_stated_errors(sunder, toler
     height = curve(at) @ axis
     across = np.linalg.norm(curve(at) - np.outer(height, axis), axis=1)
     worst = np.hypot(height - 0.5, across - 0.75**0.5).max()
-    assert worst <= 1.2 * result["splines/error"][0] <= tolerance
+    assert worst <= result["splines/error"][0] <= tolerance
     for surface, prefix in ((pair.a, "uv_"), (pair.b, "st_")):
         parts = list(fits_of(result, prefix))
         assert sum(at[-1] - at[0] for _, at in parts) == pytest.approx(pair.length)
