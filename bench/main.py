@@ -7,10 +7,17 @@ import tempfile
 
 import applications
 import cluster
+import intersect
 import minkowski
 import solve
 
-SECTIONS = solve.SECTIONS | applications.SECTIONS | minkowski.SECTIONS | cluster.SECTIONS
+SECTIONS = (
+    solve.SECTIONS
+    | applications.SECTIONS
+    | minkowski.SECTIONS
+    | cluster.SECTIONS
+    | intersect.SECTIONS
+)
 
 
 def main() -> None:

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "jobs/curves/curves.h"
+#include "partition/stretch.h"
 
 typedef struct {
     size_t source;
@@ -9,7 +10,9 @@ typedef struct {
     double *samples;
     /* For each coordinate, bounds on the error of a sample and of the cubic between two. */
     double *doubt, *slack;
-    double error;   /* of those cubics, as a distance */
+    double error; /* of those cubics, as a distance */
+    bool is_active;
+    bool *is_new;   /* by sample: whether the last insertion added it */
     bool is_cut[2]; /* whether each end is at a limit */
 } arc;
 
@@ -40,14 +43,20 @@ double segment_length(size_t width, size_t space, const double *a, const double 
 void to_arc_length(size_t width, size_t space, const double *sample, double length,
                    double direction, double *out);
 
+/* Between a sample and the cubic through two others at its parameter, in some of the coordinates.
+ */
+double distance_from_cubic(size_t width, stretch coordinates, const double *a, const double *b,
+                           const double *sample);
+
+double norm_of(const double *values, size_t count);
 double distance_in(size_t space, const double *a, const double *b);
 
 /* Gives the parameter of a sample to add between samples k and k + 1, or NaN for none. */
 typedef double insertion_rule(const arc_set *set, size_t index, size_t k, void *state);
 
-/* Adds samples to all arcs with one projection. `added` gets their number, and `fresh`, for each
- * arc that got some, flags that say which they are. An arc that cannot be sampled is emptied. */
-status insert_samples(arc_set *set, insertion_rule *rule, void *state, bool **fresh, size_t *added);
+/* Adds samples to all active arcs with one projection. An arc that gets none is no longer active,
+ * and one that cannot be sampled is emptied. `added` gets their number. */
+status insert_samples(arc_set *set, insertion_rule *rule, void *state, size_t *added);
 
 status start_arcs(arc_set *set);
 status refine_arcs(arc_set *set);

@@ -38,8 +38,8 @@ static double meeting_point(size_t width, const arc *of, const double *a, const 
     double step = b[0] - a[0];
     double first = a[1 + c] - bound;
     double last = b[1 + c] - bound;
-    double reach = step * fmax(fabs(a[1 + width + c]), fabs(b[1 + width + c])) + of->slack[c];
-    if (!(fmin(fabs(first), fabs(last)) <= reach) || reach <= of->slack[c] + 4 * of->doubt[c]) {
+    double reach = step * MAX(fabs(a[1 + width + c]), fabs(b[1 + width + c])) + of->slack[c];
+    if (!(MIN(fabs(first), fabs(last)) <= reach) || reach <= of->slack[c] + 4 * of->doubt[c]) {
         return NAN;
     }
     double parameter = (first > 0) != (last > 0) ? solve_cubic(width, a, b, c, bound)
@@ -58,7 +58,7 @@ static double sample_near_limit(const arc_set *set, size_t index, size_t k, void
     double parameter = NAN;
     for (size_t c = 0; c < 2 * set->width && isnan(parameter); c++) {
         double bound = c % 2 ? limits[c / 2].upper : limits[c / 2].lower;
-        parameter = meeting_point(set->width, of, a, b, c / 2, bound);
+        parameter = isinf(bound) ? NAN : meeting_point(set->width, of, a, b, c / 2, bound);
     }
     return parameter;
 }
@@ -190,11 +190,9 @@ static status clip_arc(arc_set *set, const arc *whole, interval *limits) {
 
 status clip_arcs(arc_set *set) {
     interval limits[CURVE_MAX_WIDTH];
-    bool **fresh;
-    TRY(NEW(set->mem, fresh, set->arcs.count, set->err));
     size_t added = 1;
     for (int round = 0; round < ROUNDS && added > 0; round++) {
-        TRY(insert_samples(set, sample_near_limit, limits, fresh, &added));
+        TRY(insert_samples(set, sample_near_limit, limits, &added));
     }
     const arc *wholes = set->arcs.at;
     size_t count = set->arcs.count;

@@ -23,6 +23,9 @@
 
 enum { DEGREE = 3 };
 
+/* After so many, the error is taken not to be smooth, as at a corner, and the search bisects. */
+enum { GUESSES = 3 };
+
 typedef struct {
     const arc_set *set;
     const branch *fitted;
@@ -51,19 +54,19 @@ static double size_of(const fitter *f) {
 }
 
 static double error_at(const fitter *f, size_t first, size_t last, const double *sample) {
-    double predicted[1 + 2 * CURVE_MAX_WIDTH];
-    interpolate(f->set->width, sample_of(f, first), sample_of(f, last), sample[0], predicted);
-    return distance_of(f, predicted + 1, sample + 1);
+    stretch coordinates = {f->first, f->dimension};
+    return distance_from_cubic(f->set->width, coordinates, sample_of(f, first), sample_of(f, last),
+                               sample);
 }
 
-/* It stops once the error is over the tolerance. */
 static double error_of_span(const fitter *f, size_t first, size_t last) {
     double gap = LONGEST_GAP * (sample_of(f, last)[0] - sample_of(f, first)[0]);
     double worst = 0;
-    for (size_t k = first; k < last && last > first + 1 && worst <= f->tolerance; k++) {
+    for (size_t k = first; k < last && last > first + 1; k++) {
         const double *a = sample_of(f, k);
         const double *b = sample_of(f, k + 1);
-        worst = fmax(worst, error_at(f, first, last, a));
+        double own = k > first ? error_at(f, first, last, a) : 0;
+        worst = own > worst ? own : worst;
         for (size_t extra = 1; (double)extra * gap < b[0] - a[0]; extra++) {
             double between[1 + 2 * CURVE_MAX_WIDTH];
             interpolate(f->set->width, a, b, a[0] + (double)extra * gap, between);
@@ -73,25 +76,29 @@ static double error_of_span(const fitter *f, size_t first, size_t last) {
     return worst;
 }
 
-/* A step that was passed over is only tested at its ends, so a span must have samples all along. */
-static bool spans(const fitter *f, size_t first, size_t last) {
-    double longest = 0;
-    for (size_t k = first; k < last; k++) {
-        longest = fmax(longest, sample_of(f, k + 1)[0] - sample_of(f, k)[0]);
-    }
-    double length = sample_of(f, last)[0] - sample_of(f, first)[0];
-    double allowed = longest > 0.5 * length ? AT_JOINTS : AT_SAMPLES;
-    return error_of_span(f, first, last) <= allowed * f->tolerance;
-}
-
-/* The farthest sample that one cubic reaches, by doubling and then halving. */
-static size_t reach_from(const fitter *f, size_t first) {
-    size_t last = f->end - 1;
+/* The farthest sample that one cubic reaches, and its error. That grows with the fourth power of a
+ * span's length, which gives a good guess from the span before and from each try. */
+static size_t reach_from(const fitter *f, size_t first, double length, double *reached_error) {
+    const double near_enough = 0.93;
+    double allowed = AT_SAMPLES * f->tolerance;
+    double start = sample_of(f, first)[0];
     size_t good = first + 1;
-    size_t bad = last + 1;
-    while (good + 1 < bad) {
-        size_t tried = bad > last ? MIN(2 * good - first, last) : (good + bad) / 2;
-        *(spans(f, first, tried) ? &good : &bad) = tried;
+    size_t bad = f->end;
+    *reached_error = 0;
+    for (int tries = 0; good + 1 < bad; tries++) {
+        size_t tried = good + 1;
+        while (tried + 1 < bad && sample_of(f, tried + 1)[0] - start <= length) {
+            tried++;
+        }
+        tried = tries >= GUESSES && bad < f->end ? (good + bad) / 2 : tried;
+        double worst = error_of_span(f, first, tried);
+        double share = fmin(sqrt(sqrt(allowed / worst)), 2);
+        length = share * (sample_of(f, tried)[0] - start);
+        *(worst <= allowed ? &good : &bad) = tried;
+        *reached_error = worst <= allowed ? worst : *reached_error;
+        if (worst <= allowed && near_enough * share < 1) {
+            break;
+        }
     }
     return good;
 }
@@ -113,14 +120,15 @@ static status add_knot(fitter *f, double knot, size_t times) {
 }
 
 /* `arrival` ends the span before, which is `before` long; it is NULL at the start. */
-static status add_span(fitter *f, const double *arrival, double before, size_t first, size_t last) {
+static status add_span(fitter *f, const double *arrival, double before, size_t first, size_t last,
+                       double measured) {
     size_t slope = 1 + f->set->width;
     const double *start = sample_of(f, first);
     double length = sample_of(f, last)[0] - start[0];
     double kink = arrival ? distance_of(f, arrival + slope, start + slope) : 0;
     double shift = kink * fmin(before, length) / DEGREE;
     bool is_smooth = arrival && shift <= AT_JOINTS * f->tolerance;
-    double worst = BETWEEN_SAMPLES * error_of_span(f, first, last) + (is_smooth ? shift : 0);
+    double worst = BETWEEN_SAMPLES * measured + (is_smooth ? shift : 0);
     f->error = fmax(f->error, worst);
     TRY(add_knot(f, start[0], !arrival ? DEGREE + 1 : is_smooth ? DEGREE - 1 : DEGREE));
     TRY(is_smooth ? STATUS_OK : add_control_point(f, start, 0));
@@ -139,8 +147,9 @@ static status fit_stretch(fitter *f, size_t index, fit_list *out) {
         if (sample_of(f, last)[0] == sample_of(f, first)[0]) {
             continue;
         }
-        last = reach_from(f, first);
-        TRY(add_span(f, arrival, before, first, last));
+        double measured;
+        last = reach_from(f, first, before, &measured);
+        TRY(add_span(f, arrival, before, first, last, measured));
         arrival = sample_of(f, last);
         before = arrival[0] - sample_of(f, first)[0];
         double middle = sample_of(f, (first + last) / 2)[0];
@@ -166,12 +175,11 @@ static status fit_stretch(fitter *f, size_t index, fit_list *out) {
 
 /* Whether the step after sample k goes farther than its slopes can take it. */
 static bool jumps_after(const fitter *f, size_t k, double least) {
-    static const double STILL[CURVE_MAX_WIDTH] = {0};
     const double *a = sample_of(f, k);
     const double *b = sample_of(f, k + 1);
-    size_t slope = 1 + f->set->width;
-    double speed = fmax(distance_of(f, a + slope, STILL), distance_of(f, b + slope, STILL));
-    return distance_of(f, a + 1, b + 1) > 4 * speed * (b[0] - a[0]) + least;
+    size_t slope = 1 + f->set->width + f->first;
+    double speed = norm_of(a + slope, f->dimension) + norm_of(b + slope, f->dimension);
+    return distance_of(f, a + 1, b + 1) > 2 * speed * (b[0] - a[0]) + least;
 }
 
 /* The tolerance is that of space, times the branch's size in the domain over its length. */

@@ -9,18 +9,20 @@ typedef struct {
 } cubic_point;
 
 /* At the share t of the way. The slope is against the samples' parameter. */
-static cubic_point cubic_at(size_t width, const double *a, const double *b, size_t c, double t) {
+static inline cubic_point cubic_at(size_t width, const double *a, const double *b, size_t c,
+                                   double t) {
     double step = b[0] - a[0];
     double first = a[1 + width + c];
     double last = b[1 + width + c];
-    double mean = (b[1 + c] - a[1 + c]) / step;
+    double mean = (b[1 + c] - a[1 + c]) * (1 / step);
     double square = 3 * mean - 2 * first - last;
     double cube = first + last - 2 * mean;
     return (cubic_point){a[1 + c] + step * t * (first + t * (square + t * cube)),
                          first + t * (2 * square + 3 * t * cube)};
 }
 
-void interpolate(size_t width, const double *a, const double *b, double parameter, double *out) {
+void interpolate(size_t width, const double *a, const double *b, double parameter,
+                 double *restrict out) {
     if (parameter <= a[0] || parameter >= b[0]) {
         memcpy(out, parameter <= a[0] ? a : b, sample_size(width) * sizeof *out);
         return;
@@ -63,30 +65,54 @@ double solve_cubic(size_t width, const double *a, const double *b, size_t c, dou
     return a[0] + t * (b[0] - a[0]);
 }
 
-/* Without overflow or underflow on the way. */
-static double norm_of(const double *values, size_t count) {
+static double scaled_norm(const double *values, size_t count) {
     double largest = 0;
     double sum = 0;
     for (size_t c = 0; c < count; c++) {
         largest = MAX(largest, fabs(values[c]));
-        sum += values[c] * values[c];
     }
-    if (largest == 0 || (largest > 0x1p-400 && largest < 0x1p400)) {
-        return sqrt(sum);
-    }
-    sum = 0;
-    for (size_t c = 0; c < count; c++) {
+    for (size_t c = 0; c < count && largest > 0; c++) {
         sum += (values[c] / largest) * (values[c] / largest);
     }
     return largest * sqrt(sum);
 }
 
+/* Whether a sum of squares has neither overflowed nor underflowed. */
+static bool is_in_range(double square) {
+    return square > 0x1p-800 && square < 0x1p800;
+}
+
+double norm_of(const double *values, size_t count) {
+    double sum = 0;
+    for (size_t c = 0; c < count; c++) {
+        sum += values[c] * values[c];
+    }
+    return is_in_range(sum) ? sqrt(sum) : scaled_norm(values, count);
+}
+
 double distance_in(size_t space, const double *a, const double *b) {
+    double sum = 0;
+    for (size_t c = 0; c < space; c++) {
+        sum += (a[c] - b[c]) * (a[c] - b[c]);
+    }
+    if (is_in_range(sum)) {
+        return sqrt(sum);
+    }
     double gap[CURVE_MAX_WIDTH];
     for (size_t c = 0; c < space; c++) {
         gap[c] = a[c] - b[c];
     }
-    return norm_of(gap, space);
+    return scaled_norm(gap, space);
+}
+
+double distance_from_cubic(size_t width, stretch coordinates, const double *a, const double *b,
+                           const double *sample) {
+    double gap[CURVE_MAX_WIDTH];
+    double t = (sample[0] - a[0]) / (b[0] - a[0]);
+    for (size_t k = 0, c = coordinates.first; k < coordinates.count; k++, c++) {
+        gap[k] = cubic_at(width, a, b, c, t).value - sample[1 + c];
+    }
+    return norm_of(gap, coordinates.count);
 }
 
 /* Gauss's rule of three points. */
@@ -107,9 +133,10 @@ double segment_length(size_t width, size_t space, const double *a, const double 
 void to_arc_length(size_t width, size_t space, const double *sample, double length,
                    double direction, double *out) {
     double speed = norm_of(sample + 1 + width, space);
+    double scale = speed > 0 ? direction / speed : 0;
     out[0] = length;
     for (size_t c = 0; c < width; c++) {
         out[1 + c] = sample[1 + c];
-        out[1 + width + c] = speed > 0 ? direction * sample[1 + width + c] / speed : 0;
+        out[1 + width + c] = scale * sample[1 + width + c];
     }
 }

@@ -23,7 +23,7 @@ static bool accept(const arc_set *set, const sample_requests *met, size_t r, arc
     for (size_t c = 0; c < set->width; c++) {
         double size = fabs(sample[1 + c]) + fabs(sample[0] * sample[1 + set->width + c]);
         double doubt = met->doubts[r * set->width + c] + LEAST_DOUBT * size;
-        into->doubt[c] = fmax(into->doubt[c], doubt);
+        into->doubt[c] = doubt > into->doubt[c] ? doubt : into->doubt[c];
         is_found &= c >= set->space || isfinite(sample[1 + c] + sample[1 + set->width + c]);
     }
     return is_found;
@@ -44,8 +44,12 @@ status start_arcs(arc_set *set) {
     }
     TRY(ends.count > 0 ? cover->project(cover->state, &ends, set->err) : STATUS_OK);
     for (size_t r = 0; r < ends.count; r += 2) {
-        arc next = {ends.sources[r], 2, ends.samples + r * size, bounds + r * set->width,
-                    .slack = bounds + (r + 1) * set->width};
+        arc next = {ends.sources[r],
+                    2,
+                    ends.samples + r * size,
+                    bounds + r * set->width,
+                    .slack = bounds + (r + 1) * set->width,
+                    .is_active = true};
         if (accept(set, &ends, r, &next) && accept(set, &ends, r + 1, &next)) {
             TRY(PUSH(set->mem, set->arcs, set->err, next));
         }
@@ -64,7 +68,7 @@ static status list_insertions(const arc_set *set, arena *scratch, insertion_rule
                               insertion_list *out) {
     for (size_t i = 0; i < set->arcs.count; i++) {
         const arc *next = &set->arcs.at[i];
-        for (size_t k = 0; k + 1 < next->count; k++) {
+        for (size_t k = 0; next->is_active && k + 1 < next->count; k++) {
             double parameter = rule(set, i, k, state);
             if (parameter > sample_at(set, next, k)[0] &&
                 parameter < sample_at(set, next, k + 1)[0]) {
@@ -75,54 +79,72 @@ static status list_insertions(const arc_set *set, arena *scratch, insertion_rule
     return STATUS_OK;
 }
 
+/* Where the samples of the arcs that grow are put, one arc after another. */
+typedef struct {
+    double *samples;
+    bool *flags;
+} sample_room;
+
 /* Requests [first, end) are for one arc. */
-static status merge_samples(arc_set *set, const insertion *places, const sample_requests *met,
-                            size_t first, size_t end, bool **fresh) {
+static void merge_samples(arc_set *set, const insertion *places, const sample_requests *met,
+                          size_t first, size_t end, sample_room *room) {
     arc *into = &set->arcs.at[places[first].arc];
     size_t size = sample_size(set->width);
     arc before = *into;
     into->count += end - first;
-    TRY(NEW(set->mem, into->samples, into->count * size, set->err));
-    TRY(NEW(set->mem, *fresh, into->count, set->err));
+    into->samples = room->samples;
+    into->is_new = room->flags;
+    *room = (sample_room){room->samples + into->count * size, room->flags + into->count};
     bool is_whole = true;
     for (size_t k = 0, r = first, at = 0; k < before.count; k++) {
         memcpy(sample_at(set, into, at++), sample_at(set, &before, k), size * sizeof(double));
         if (r < end && places[r].after == k) {
             is_whole &= accept(set, met, r, into);
-            (*fresh)[at] = true;
+            into->is_new[at] = true;
             memcpy(sample_at(set, into, at++), met->samples + r++ * size, size * sizeof(double));
         }
     }
     into->count = is_whole ? into->count : 0;
+    into->is_active = is_whole;
+}
+
+static status insert_listed(arc_set *set, arena *scratch, const insertion_list *places) {
+    size_t size = sample_size(set->width);
+    size_t total = places->count;
+    sample_requests wanted;
+    TRY(make_requests(set, scratch, places->count, &wanted));
+    for (size_t r = 0; r < places->count; r++) {
+        const arc *of = &set->arcs.at[places->at[r].arc];
+        const double *before = sample_at(set, of, places->at[r].after);
+        wanted.sources[r] = of->source;
+        interpolate(set->width, before, before + size, places->at[r].parameter,
+                    wanted.samples + r * size);
+        total += r == 0 || places->at[r - 1].arc != places->at[r].arc ? of->count : 0;
+    }
+    TRY(set->cover->project(set->cover->state, &wanted, set->err));
+    sample_room room;
+    TRY(NEW(set->mem, room.samples, total * size, set->err));
+    TRY(NEW(set->mem, room.flags, total, set->err));
+    for (size_t first = 0, end = 0; first < places->count; first = end) {
+        while (end < places->count && places->at[end].arc == places->at[first].arc) {
+            end++;
+        }
+        merge_samples(set, places->at, &wanted, first, end, &room);
+    }
     return STATUS_OK;
 }
 
-status insert_samples(arc_set *set, insertion_rule *rule, void *state, bool **fresh,
-                      size_t *added) {
-    arena *scratch;
+status insert_samples(arc_set *set, insertion_rule *rule, void *state, size_t *added) {
+    arena scratch = {0};
     insertion_list places = {0};
-    sample_requests wanted;
-    TRY(arena_within(set->mem, &scratch, set->err));
-    TRY(list_insertions(set, scratch, rule, state, &places));
-    TRY(make_requests(set, scratch, *added = places.count, &wanted));
-    for (size_t r = 0; r < places.count; r++) {
-        const arc *of = &set->arcs.at[places.at[r].arc];
-        const double *before = sample_at(set, of, places.at[r].after);
-        wanted.sources[r] = of->source;
-        interpolate(set->width, before, before + sample_size(set->width), places.at[r].parameter,
-                    wanted.samples + r * sample_size(set->width));
+    status outcome = list_insertions(set, &scratch, rule, state, &places);
+    for (size_t i = 0; i < set->arcs.count; i++) {
+        set->arcs.at[i].is_active = false;
     }
-    TRY(places.count > 0 ? set->cover->project(set->cover->state, &wanted, set->err) : STATUS_OK);
-    for (size_t i = 0, first = 0; i < set->arcs.count; i++) {
-        size_t end = first;
-        while (end < places.count && places.at[end].arc == i) {
-            end++;
-        }
-        fresh[i] = NULL;
-        TRY(end > first ? merge_samples(set, places.at, &wanted, first, end, &fresh[i])
-                        : STATUS_OK);
-        first = end;
+    if (outcome == STATUS_OK && places.count > 0) {
+        outcome = insert_listed(set, &scratch, &places);
     }
-    arena_free(scratch);
-    return STATUS_OK;
+    *added = places.count;
+    arena_free(&scratch);
+    return outcome;
 }

@@ -7,6 +7,10 @@
 
 enum { POINTS_AT_ONCE = 1 << 14 };
 
+/* Of a chart's width. Its bend is bounded, so Newton's next step is a tenth of the square of this.
+ */
+#define LAST_STEP 0x1p-23
+
 /* An arc is named by its leaf, and if that abuts, by its side. */
 enum { SIDES = 4 };
 
@@ -34,6 +38,8 @@ static arc_point start_point(const strip *all, size_t source, const double *samp
         double guess =
             2 * (sample[1 + POINT_UV + j] - range.lower) / (range.upper - range.lower) - 1;
         start.at[j] = isnan(sample[1]) ? 0.5 * (own->lower[j] + own->upper[j]) : guess;
+        start.last_step[j] =
+            own->kind == PAIR_CROSSING ? LAST_STEP * (own->upper[j] - own->lower[j]) : 0;
     }
     if (own->kind == PAIR_ABUTTING) {
         start.free_axis = (uint8_t)(1 - source % SIDES / 2);

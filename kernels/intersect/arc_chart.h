@@ -28,8 +28,10 @@ KERNEL_FN pair_kind take_line(const arc_line *line, pair_kind kind, sheet_pair *
             return PAIR_OPEN;
         }
         double room = copysign(SHEET_REACH + line->rest[j], line->drift[j]);
-        range.lower = fmax(range.lower, (-room - line->start[j]) / line->drift[j]);
-        range.upper = fmin(range.upper, (room - line->start[j]) / line->drift[j]);
+        interval own = {(-room - line->start[j]) / line->drift[j],
+                        (room - line->start[j]) / line->drift[j]};
+        range.lower = own.lower > range.lower ? own.lower : range.lower;
+        range.upper = own.upper < range.upper ? own.upper : range.upper;
     }
     double steepest = 1;
     for (int j = 0; j < 4; j++) {
@@ -81,7 +83,7 @@ KERNEL_FN pair_kind find_crossing_chart(const pair_view *both) {
     for (int k = 0; k < 4; k++) {
         double speed = fabs(vec3_dot(normals[1 - k / 2], columns[k ^ 1]));
         line.free_axis = speed > fastest ? k : line.free_axis;
-        fastest = fmax(fastest, speed);
+        fastest = speed > fastest ? speed : fastest;
     }
     arc_inverse inverse = invert_without(columns, line.free_axis);
     for (int j = 0; j < 4; j++) {

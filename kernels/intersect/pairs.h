@@ -115,6 +115,7 @@ typedef struct {
     uint32_t owner;
     uint8_t kind, free_axis;
     double at[4];
+    double last_step[4]; /* after one this short, the next would be lost in rounding */
     /* Slopes are against the free axis. */
     double slope[4], doubt[4];
     vec3 point, velocity;

@@ -175,7 +175,7 @@ KERNEL_FN void find_crossing_point(const patch_tables *tables, const patch_pair 
             own->slope[j] =
                 j == own->free_axis ? 1 : -vec3_dot(inverse.rows[j], columns[own->free_axis]);
             own->doubt[j] = noise * vec3_length(inverse.rows[j]);
-            is_settled &= fabs(move) <= fmax(own->doubt[j], 0x1p-12 * SETTLED_STEP);
+            is_settled &= fabs(move) <= own->doubt[j] + own->last_step[j];
             if (j < 2) {
                 own->point = vec3_add(own->point, vec3_scale(columns[j], move));
                 own->velocity = vec3_add(own->velocity, vec3_scale(columns[j], own->slope[j]));
