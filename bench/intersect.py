@@ -57,8 +57,8 @@ def write_for_peer(name: str, surface: Any) -> str:
 
 
 def contour_length(first: Any, second: Any, cells: int = 1500) -> float:
-    """Where two graphs over one square have the same height: by marching triangles on two grids, and
-    Richardson's extrapolation."""
+    """Where two graphs over one square have the same height: by marching triangles on two grids,
+    and Richardson's extrapolation."""
 
     def on_grid(count: int) -> float:
         at = np.linspace(0, 1, count + 1)

@@ -32,7 +32,11 @@ static double turning_point(size_t width, const double *a, const double *b, size
     return first / (copysign(root, first) - half_linear);
 }
 
-/* Where the step crosses or nears one bound of coordinate c, or NaN. */
+static bool is_clear_of_ends(double share) {
+    return share > NEAR_SAMPLE && share < 1 - NEAR_SAMPLE;
+}
+
+/* Where the step turns near one bound of coordinate c, or else crosses it, or NaN. */
 static double meeting_point(size_t width, const arc *of, const double *a, const double *b, size_t c,
                             double bound) {
     double step = b[0] - a[0];
@@ -42,9 +46,11 @@ static double meeting_point(size_t width, const arc *of, const double *a, const 
     if (!(MIN(fabs(first), fabs(last)) <= reach) || reach <= of->slack[c] + 4 * of->doubt[c]) {
         return NAN;
     }
-    double parameter = (first > 0) != (last > 0) ? solve_cubic(width, a, b, c, bound)
-                                                 : a[0] + step * turning_point(width, a, b, c);
-    return fmin(parameter - a[0], b[0] - parameter) > NEAR_SAMPLE * step ? parameter : NAN;
+    double share = turning_point(width, a, b, c);
+    if (!is_clear_of_ends(share) && (first > 0) != (last > 0)) {
+        share = (solve_cubic(width, a, b, c, bound) - a[0]) / step;
+    }
+    return is_clear_of_ends(share) ? a[0] + step * share : NAN;
 }
 
 static double sample_near_limit(const arc_set *set, size_t index, size_t k, void *state) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/intersect/contact.h"
+#include "kernels/intersect/corner.h"
 
 /* Small sheets whose gap is all within this many of the pair's are touching. A chart needs the gap
  * to change by a few of them across it. */
@@ -43,9 +44,7 @@ KERNEL_FN bool is_one_to_one(const pair_view *both) {
     for (int k = 0; k < 4; k++) {
         const sheet_form *own = forms[k / 2];
         slopes[k / 2][k % 2] = own->linear[k % 2];
-        change[k / 2][k % 2] =
-            SHEET_REACH * (2 * vec3_length(own->square[k % 2 * 2]) + vec3_length(own->square[1]) +
-                           SHEET_REACH * own->rest[1]);
+        change[k / 2][k % 2] = slope_variation(own, k % 2);
     }
     bool holds = true;
     for (int k = 0; k < 4; k++) {
@@ -128,7 +127,7 @@ KERNEL_FN pair_kind judge_pair(const pair_view *both) {
         return kind;
     }
     double size = fmax(sizes[0], sizes[1]);
-    if (size < both->patches.tiny) {
+    if (size < both->patches.tiny || (!is_linked && meets_only_at_corner(both))) {
         return PAIR_TINY;
     }
     if (size < both->patches.small && is_touching(both)) {

@@ -127,6 +127,18 @@ TEST(shells_that_touch_or_overlap_stay) {
     }
 }
 
+TEST(three_boxes_with_one_face_in_common_stay) {
+    mesh boxes = room_for_cubes(f, 3);
+    for (int depth = 0; depth < 3; depth++) {
+        add_cube(&boxes, ORIGIN, 1, OUTWARD);
+        for (size_t v = boxes.point_count - 8; v < boxes.point_count - 4; v++) {
+            boxes.points[v].z = -depth;
+        }
+    }
+    assert_string_equal(close_mesh(f, &boxes), "");
+    ASSERT_NEAR(mesh_volume(&boxes), 1 + 2 + 3, 1e-15);
+}
+
 TEST(a_body_that_fills_a_cavity_stays) {
     mesh filled = room_for_cubes(f, 3);
     add_cube(&filled, ORIGIN, 3, OUTWARD);
@@ -240,7 +252,8 @@ RUN_TESTS(CASE(equal_vertices_are_welded_without_a_notice),
           CASE(a_hole_is_refused_with_its_place_also_far_from_the_origin),
           CASE(any_choice_of_flipped_triangles_is_repaired),
           CASE(copies_of_a_triangle_a_face_or_a_shell_are_dropped),
-          CASE(shells_that_touch_or_overlap_stay), CASE(a_body_that_fills_a_cavity_stays),
+          CASE(shells_that_touch_or_overlap_stay), CASE(three_boxes_with_one_face_in_common_stay),
+          CASE(a_body_that_fills_a_cavity_stays),
           CASE(an_inner_wall_and_a_one_sided_surface_are_refused),
           CASE(an_inside_out_shell_is_turned_with_what_it_holds),
           CASE(an_inward_shell_is_a_cavity_only_if_it_lies_inside),
