@@ -1,4 +1,4 @@
-"""The commands on splines at the sizes of a published GPU solver, and the cost of sampling."""
+"""The commands on splines at the sizes of published GPU solvers, and the cost of sampling."""
 
 import json
 import math
@@ -12,10 +12,12 @@ from harness import Timer, measure, print_table, take_turns
 Point = Sequence[float]
 
 # Milliseconds on a GeForce GTX 580, from Park, Elber, Kim, Kim and Seong, "A hybrid parallel solver
-# for systems of multivariate polynomials using CPUs and GPUs" (2011).
+# for systems of multivariate polynomials using CPUs and GPUs".
 PUBLISHED_HAUSDORFF = "19 to 45"
 PUBLISHED_CONTACT = "127"
 PUBLISHED_RAYTRAP = {3: "12", 4: "117", 5: "1,775"}
+# On a GTX 280, from Wei, Feng and Lin, "GPU-Based Parallel Solver via Kantorovich Theorem for the
+# Nonlinear Bernstein Polynomial Systems".
 PUBLISHED_BISECTOR = "54"
 
 # The point (u, v, w) is as far from the plane z = 0 as from its foot (x, y, z) on a quartic bowl.

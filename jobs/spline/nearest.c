@@ -54,6 +54,26 @@ static void bound_distance(nearest_query *query) {
     consider(query, near, at);
 }
 
+/* Whether a patch is behind the plane that touches a ball on the way to the patch's middle. That
+ * spares most systems that a box lets through. */
+static bool is_beyond(const patch *on, vec3 centre, double radius) {
+    patch_form form = on->form;
+    size_t terms = patch_terms(form);
+    vec3 toward = vec3_sub(patch_middle(on), centre);
+    double level = vec3_dot(toward, centre) + radius * vec3_length(toward);
+    double least = form.is_rational ? 0 : -level;
+    for (size_t k = 0; k < terms; k++) {
+        const double *term = on->coefficients + k;
+        double height = toward.x * term[0] + toward.y * term[terms] +
+                        (form.dimension > 2 ? toward.z * term[2 * terms] : 0) -
+                        (form.is_rational ? level * term[form.dimension * terms] : 0);
+        bool is_even = k / (form.degree[1] + 1U) % 2 == 0 && k % (form.degree[1] + 1U) % 2 == 0;
+        least += k == 0 ? height : is_even && height > 0 ? 0 : -fabs(height);
+    }
+    return least >
+           4 * (vec3_length(toward) * on->doubt + fabs(level) * (on->weight_doubt + UNIT_ROUNDOFF));
+}
+
 typedef struct {
     size_t query;
     const patch *on;
@@ -77,7 +97,8 @@ static status post_query(docket *work, arena *mem, nearest_query *queries, size_
     for (size_t cursor = 0, k; box_tree_next(&model->tree, near, &cursor, &k);) {
         const patch *on = &model->features.at[k];
         if ((query->skips_spans && k < model->spans) ||
-            box3_distance(on->bounds, query->from) > query->nearest.distance) {
+            box3_distance(on->bounds, query->from) > query->nearest.distance ||
+            is_beyond(on, query->from, query->nearest.distance)) {
             continue;
         }
         if (on->form.axes == 0 || (on->form.axes == 1 && patch_is_collapsed(on))) {
