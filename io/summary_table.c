@@ -65,15 +65,18 @@ static status add_row(grid *g, result_view *view, size_t first, size_t end, bool
 }
 
 static status print_grid(const grid *g) {
-    size_t across = g->width;
     int *widths;
-    TRY(NEW(g->mem, widths, across, g->err));
-    for (size_t i = 0; i < g->cells.count; i++) {
-        widths[i % across] = MAX(widths[i % across], (int)strlen(g->cells.at[i]));
+    TRY(NEW(g->mem, widths, g->width, g->err));
+    for (size_t first = 0; first < g->cells.count; first += g->width) {
+        for (size_t c = 0; c < g->width; c++) {
+            widths[c] = MAX(widths[c], (int)strlen(g->cells.at[first + c]));
+        }
     }
-    for (size_t i = 0; i < g->cells.count; i++) {
-        bool last = (i + 1) % across == 0;
-        printf("  %-*s%s", last ? 0 : widths[i % across], g->cells.at[i], last ? "\n" : "");
+    for (size_t first = 0; first < g->cells.count; first += g->width) {
+        for (size_t c = 0; c < g->width; c++) {
+            bool last = c + 1 == g->width;
+            printf("  %-*s%s", last ? 0 : widths[c], g->cells.at[first + c], last ? "\n" : "");
+        }
     }
     return STATUS_OK;
 }
