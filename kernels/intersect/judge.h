@@ -130,14 +130,15 @@ KERNEL_FN pair_kind judge_pair(const pair_view *both) {
     if (size < both->patches.tiny || (!is_linked && meets_only_at_corner(both))) {
         return PAIR_TINY;
     }
-    if (size < both->patches.small && is_touching(both)) {
-        return PAIR_TOUCHING;
-    }
     double shares[4];
     for (int axis = 0; axis < 4; axis++) {
         shares[axis] = is_linked ? 1 : crop_axis(both, axis, ranges[axis]);
     }
     bool has_shrunk = fmin(fmin(shares[0], shares[1]), fmin(shares[2], shares[3])) < GOOD_CROP;
+    /* Two thin strips that cross are cropped first, or their spot would be as long as they are. */
+    if (!has_shrunk && size < both->patches.small && is_touching(both)) {
+        return PAIR_TOUCHING;
+    }
     both->pair->cuts = has_shrunk ? 0 : plan_cuts(both, shares, has_height);
     return PAIR_OPEN;
 }
