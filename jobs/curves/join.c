@@ -9,6 +9,9 @@
 
 #define NO_LEAD SIZE_MAX
 
+/* Of the mean slope. Where an arc stands still at its end, the sign of its slope is in doubt. */
+#define STALLED 0x1p-16
+
 typedef struct {
     size_t arc;
     double parameter;
@@ -41,12 +44,13 @@ const double *point_of_node(const arc_set *set, uint32_t node) {
 static size_t choose_lead(const arc_set *set, const arc *of) {
     size_t lead = NO_LEAD;
     double best = 0;
+    double range = sample_at(set, of, of->count - 1)[0] - of->samples[0];
     for (size_t c = 0; c < set->space; c++) {
         double rise = sample_at(set, of, of->count - 1)[1 + c] - of->samples[1 + c];
         double slacks = fabs(rise) / (of->slack[c] + 2 * of->doubt[c]);
         bool is_steady = slacks > MAX(best, 1);
         for (size_t k = 0; k < of->count && is_steady; k++) {
-            is_steady = sample_at(set, of, k)[1 + set->width + c] * copysign(1, rise) >= 0;
+            is_steady = sample_at(set, of, k)[1 + set->width + c] * range / rise >= -STALLED;
         }
         lead = is_steady ? c : lead;
         best = is_steady ? slacks : best;
