@@ -132,6 +132,16 @@ KERNEL_FN bool may_be_flat(const height_model *model) {
            8 * model->rest[0];
 }
 
+/* A sheet that lies across a valley is cut until it is at most this many times as long as the part
+ * of the valley in it. It would make a spot of its own size. */
+#define LONGEST_SLIVER 4
+
+KERNEL_FN bool is_sliver(const pair_view *both, int free_axis) {
+    const vec3 *sides = both->forms[free_axis / 2]->linear;
+    return vec3_length(sides[1 - free_axis % 2]) >
+           LONGEST_SLIVER * vec3_length(sides[free_axis % 2]);
+}
+
 KERNEL_FN pair_kind find_contact(const pair_view *both, const height_model *model, bool is_small) {
     sheet_pair *pair = both->pair;
     coincidence found = may_be_flat(model) ? probe_sheet(both, model->base) : APART_SOMEWHERE;
@@ -157,7 +167,7 @@ KERNEL_FN pair_kind find_contact(const pair_view *both, const height_model *mode
     }
     if (kind == PAIR_TANGENT && is_small && !stays_level(both, &valley, 1) &&
         !stays_level(both, &valley, -1)) {
-        return PAIR_TOUCHING;
+        return is_sliver(both, valley.free_axis) ? PAIR_OPEN : PAIR_TOUCHING;
     }
     *pair = valley;
     return kind;
