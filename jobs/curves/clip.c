@@ -1,5 +1,5 @@
-/* Cuts arcs to their limits. A point is within a limit unless it is beyond it by more than its
- * doubt, so a curve may touch a limit or run along it. */
+/* Cuts arcs to their limits, and where they bend. A point is within a limit unless it is beyond it
+ * by more than its doubt, so a curve may touch a limit or run along it. */
 #include <math.h>
 #include <string.h>
 
@@ -15,6 +15,10 @@ enum { ROUNDS = 24 };
 /* A cut at a glancing angle is in doubt along the curve, but by no more than this share of a step.
  */
 #define MOST_SLIDE 0x1p-20
+
+/* Points are found on an arc by a coordinate that only rises or falls. In space there is one while
+ * the tangent turns by under 35 degrees; this is the distance of unit tangents at 29. */
+#define WIDEST_TURN 0.5
 
 #define NO_COORDINATE SIZE_MAX
 
@@ -123,11 +127,14 @@ static bool only_touches(const arc_set *set, const arc *part, stint kept) {
 static status cut_out(const arc_set *set, const arc *whole, stint kept, arc *part) {
     size_t size = sample_size(set->width);
     *part = *whole;
-    if (kept.cut_by[0] == NO_COORDINATE && kept.cut_by[1] == NO_COORDINATE) {
+    if (kept.cut_by[0] == NO_COORDINATE && kept.cut_by[1] == NO_COORDINATE &&
+        kept.range.lower == whole->samples[0] &&
+        kept.range.upper == sample_at(set, whole, whole->count - 1)[0]) {
         return STATUS_OK;
     }
     TRY(NEW(set->mem, part->samples, whole->count * size + set->width, set->err));
     part->doubt = part->samples + whole->count * size;
+    memcpy(part->doubt, whole->doubt, set->width * sizeof *part->doubt);
     part->count = 1;
     arc_at(set, whole, kept.range.lower, part->samples);
     for (size_t k = 0; k < whole->count; k++) {
@@ -176,9 +183,19 @@ static status keep(arc_set *set, const arc *whole, stint kept, const interval *l
     return is_admitted ? PUSH(set->mem, set->arcs, set->err, part) : STATUS_OK;
 }
 
+/* An arc that is nearly straight in its caller's coordinates may still bend in space. */
+static bool turns_far(const arc_set *set, const double *from, const double *to) {
+    double by_length[2][1 + 2 * CURVE_MAX_WIDTH];
+    to_arc_length(set->width, set->space, from, 0, 1, by_length[0]);
+    to_arc_length(set->width, set->space, to, 0, 1, by_length[1]);
+    size_t slope = 1 + set->width;
+    return distance_in(set->space, by_length[0] + slope, by_length[1] + slope) > WIDEST_TURN;
+}
+
 static status clip_arc(arc_set *set, const arc *whole, interval *limits) {
     set->cover->limit(set->cover->state, whole->source, limits);
     stint run = {0};
+    const double *start = whole->samples;
     bool is_running = false;
     for (size_t k = 0; k + 1 < whole->count; k++) {
         stint part = part_within(set, whole, k, limits);
@@ -188,7 +205,9 @@ static status clip_arc(arc_set *set, const arc *whole, interval *limits) {
         run = is_running
                   ? (stint){{run.range.lower, part.range.upper}, {run.cut_by[0], part.cut_by[1]}}
                   : part;
-        is_running = part.cut_by[1] == NO_COORDINATE && k + 2 < whole->count;
+        start = is_running ? start : sample_at(set, whole, k);
+        is_running = part.cut_by[1] == NO_COORDINATE && k + 2 < whole->count &&
+                     !turns_far(set, start, sample_at(set, whole, k + 2));
         TRY(is_running ? STATUS_OK : keep(set, whole, run, limits));
     }
     return STATUS_OK;
