@@ -8,11 +8,16 @@
 
 #define NO_END SIZE_MAX
 
+/* A point is ahead of an arc if it is off the tangent by less than this share of its distance, as
+ * is any point of a circle within 29 degrees. */
+#define MOST_SWERVE 0.25
+
 /* End 2 e + k is end k of edge e. */
 typedef struct {
     size_t degree, first_end;
     size_t point;     /* among the special ones, or NO_POINT */
     size_t component; /* of a node that is the root of one */
+    uint32_t surest;  /* of a root: the node at its place that is least in doubt */
     bool is_cut;
 } node_facts;
 
@@ -28,6 +33,14 @@ typedef struct {
     double length, error;
 } walker;
 
+static const double ORIGIN[CURVE_MAX_WIDTH] = {0};
+
+/* A spot has none. */
+static double doubt_of_node(const arc_set *set, uint32_t node) {
+    const arc *of = arc_of_node(set, node);
+    return of ? distance_in(set->space, of->doubt, ORIGIN) : 0;
+}
+
 static status link_nodes(walker *w) {
     const arc_set *set = w->set;
     size_t ends = 2 * w->graph->edges.count;
@@ -36,7 +49,7 @@ static status link_nodes(walker *w) {
     TRY(NEW(set->mem, w->is_walked, ends / 2, set->err));
     TRY(sets_new(set->mem, w->graph->node_count, &w->linked, set->err));
     for (size_t node = 0; node < w->graph->node_count; node++) {
-        w->nodes[node] = (node_facts){0, NO_END, NO_POINT, NO_POINT, false};
+        w->nodes[node] = (node_facts){0, NO_END, NO_POINT, NO_POINT, (uint32_t)node, false};
     }
     for (size_t end = ends; end-- > 0;) {
         const uint32_t *nodes = w->graph->edges.at[end / 2].nodes;
@@ -47,8 +60,11 @@ static status link_nodes(walker *w) {
         sets_join(w->linked, nodes[0], nodes[1]);
     }
     for (size_t end = 0; end < 2 * set->arcs.count; end++) {
-        uint32_t root = sets_root(w->graph->parents, node_of_end(set, end / 2, end % 2));
-        w->nodes[root].is_cut |= set->arcs.at[end / 2].is_cut[end % 2];
+        uint32_t node = node_of_end(set, end / 2, end % 2);
+        node_facts *root = &w->nodes[sets_root(w->graph->parents, node)];
+        root->is_cut |= set->arcs.at[end / 2].is_cut[end % 2];
+        root->surest =
+            doubt_of_node(set, node) < doubt_of_node(set, root->surest) ? node : root->surest;
     }
     return buffer_new(set->mem, 1, &w->samples, set->err);
 }
@@ -117,40 +133,75 @@ static double *append(walker *w, const double *before, const double *sample, dou
     w->length += before ? segment_length(set->width, set->space, before, sample) : 0;
     double *added = buffer_extend(w->samples, sample_size(set->width) * sizeof *added);
     if (added) {
-        double least = before ? added[-(ptrdiff_t)sample_size(set->width)] : w->length;
-        to_arc_length(set->width, set->space, sample, fmax(w->length, least), direction, added);
+        to_arc_length(set->width, set->space, sample, w->length, direction, added);
     }
     return added;
 }
 
-/* Appends the straight step between the end of an arc and a singular point near it. The coordinates
- * that go along carry on as they do on the arc. */
-static void append_stub(walker *w, const double *end, const double *point, bool is_arrival) {
-    const arc_set *set = w->set;
-    const double *slope = end + 1 + set->width;
+/* The change of parameter that takes a sample along its tangent until it is abreast of a point. */
+static double step_towards(const arc_set *set, const double *sample, const double *point) {
+    const double *slope = sample + 1 + set->width;
+    double speed = distance_in(set->space, slope, ORIGIN);
     double along = 0;
-    double speed = 0;
     for (size_t c = 0; c < set->space; c++) {
-        along += (point[c] - end[1 + c]) * slope[c];
-        speed += slope[c] * slope[c];
+        along += (point[c] - sample[1 + c]) * (slope[c] / speed);
     }
-    double ends[2][1 + 2 * CURVE_MAX_WIDTH];
-    for (size_t k = 0; k < 2; k++) {
-        ends[k][0] = (double)k;
-        for (size_t c = 0; c < set->width; c++) {
-            double there = c < set->space ? point[c] : end[1 + c] + slope[c] * along / speed;
-            ends[k][1 + c] = k == is_arrival ? there : end[1 + c];
-            ends[k][1 + set->width + c] = (is_arrival ? 1 : -1) * (there - end[1 + c]);
+    return speed > 0 ? along / speed : 0;
+}
+
+/* Gives `far`, which is on the tangent of `end`, the place of a singular point. It takes that
+ * point's parameters too, unless they are on another side of a seam. */
+static void aim_at_point(const arc_set *set, const double *end, const double *point, double *far) {
+    for (size_t first = set->space; first < set->space + 2 * set->cover->domains; first += 2) {
+        double room = MOST_SWERVE * distance_in(2, end + 1 + first, far + 1 + first);
+        for (size_t c = first; c < first + 2; c++) {
+            far[1 + c] = fabs(point[c] - far[1 + c]) <= room ? point[c] : far[1 + c];
         }
     }
+    memcpy(far + 1, point, set->space * sizeof *far);
+}
+
+/* Appends the step between the end of an arc and a singular point near it: a parabola with the
+ * arc's tangent, or a straight line if the point is not ahead. */
+static void append_stub(walker *w, const double *end, const double *point, double direction,
+                        bool is_arrival) {
+    const arc_set *set = w->set;
+    size_t slope = 1 + set->width;
+    double step = step_towards(set, end, point);
+    double ends[2][1 + 2 * CURVE_MAX_WIDTH];
+    double *near = ends[!is_arrival];
+    double *far = ends[is_arrival];
+    for (size_t c = 0; c < set->width; c++) {
+        near[1 + c] = end[1 + c];
+        far[1 + c] = end[1 + c] + step * end[slope + c];
+    }
+    /* A curve that bends one way is closer to the step than the point is to its tangent. */
+    double swerve = distance_in(set->space, point, far + 1);
+    w->error = fmax(w->error, swerve);
+    aim_at_point(set, end, point, far);
+    double outward = is_arrival ? 1 : -1;
+    bool is_ahead = outward * direction * step > 0 &&
+                    swerve <= MOST_SWERVE * distance_in(set->space, point, end + 1);
+    for (size_t c = 0; c < set->width; c++) {
+        double mean = outward * (far[1 + c] - near[1 + c]);
+        near[slope + c] = is_ahead ? outward * step * end[slope + c] : mean;
+        far[slope + c] = 2 * mean - near[slope + c];
+    }
+    ends[0][0] = 0;
+    ends[1][0] = 1;
     append(w, NULL, ends[0], 1);
     append(w, ends[0], ends[1], 1);
-    /* A curve that bends one way is closer to the step than the step is to its tangent. */
-    double on_tangent[CURVE_MAX_WIDTH];
-    for (size_t c = 0; c < set->space; c++) {
-        on_tangent[c] = end[1 + c] + slope[c] * along / speed;
-    }
-    w->error = fmax(w->error, distance_in(set->space, point, on_tangent));
+}
+
+/* The length of the step from the last sample over a spot to `next`. */
+static double length_over_spot(const walker *w, const double *next, double direction) {
+    const arc_set *set = w->set;
+    const double *last =
+        (const double *)(w->samples->data + w->samples->size) - sample_size(set->width);
+    double chord = distance_in(set->space, last + 1, next + 1);
+    double by_length[1 + 2 * CURVE_MAX_WIDTH];
+    to_arc_length(set->width, set->space, next, last[0] + chord, direction, by_length);
+    return segment_length(set->width, set->space, last, by_length);
 }
 
 static const arc *arc_of_end(const walker *w, size_t end) {
@@ -172,17 +223,39 @@ static bool needs_stub(const walker *w, uint32_t node) {
     return !arc_of_node(w->set, node) && point_of_node(w->set, node) && !is_passed_through(w, node);
 }
 
-/* A mark's place on an arc is from a cubic, and the node that made it is a true sample. Returns how
- * far that is ahead along the tangent. */
-static double snap_to_node(const walker *w, const arc *of, uint32_t node, double *sample) {
-    const double *point = point_of_node(w->set, node);
-    double ahead = 0;
-    for (size_t c = 0; sample && arc_of_node(w->set, node) && c < w->set->width; c++) {
-        double shift = point[c] - sample[1 + c];
-        ahead += c < w->set->space ? shift * sample[1 + w->set->width + c] : 0;
-        sample[1 + c] = c < w->set->space || fabs(shift) <= of->slack[c] ? point[c] : sample[1 + c];
+/* Ends that are in doubt along their curve are one node, so an edge may stop short of its node's
+ * point or pass it. This gives the sample of the arc, or of its tangent, that is abreast of it. */
+static void sample_at_node(const walker *w, const edge *own, size_t end, double *sample) {
+    const arc_set *set = w->set;
+    const arc *of = &set->arcs.at[own->arc];
+    arc_at(set, of, own->parameters[end], sample);
+    if (!arc_of_node(set, own->nodes[end])) {
+        return;
     }
-    return ahead;
+    const double *point = point_of_node(set, w->nodes[own->nodes[end]].surest);
+    double parameter = sample[0] + step_towards(set, sample, point);
+    double moved[1 + 2 * CURVE_MAX_WIDTH];
+    arc_at(set, of, parameter, moved);
+    for (size_t c = 0; c < set->width; c++) {
+        moved[1 + c] += (parameter - moved[0]) * moved[1 + set->width + c];
+    }
+    moved[0] = parameter;
+    /* Where an arc stands still, its tangent leads astray. */
+    if (distance_in(set->space, moved + 1, point) < distance_in(set->space, sample + 1, point)) {
+        memcpy(sample, moved, sample_size(set->width) * sizeof *sample);
+    }
+}
+
+/* A mark's place on an arc is from a cubic, and the node that made it is a true sample. */
+static void snap_to_node(const walker *w, const arc *of, uint32_t node, double *sample) {
+    const double *point = point_of_node(w->set, w->nodes[node].surest);
+    interval limits[CURVE_MAX_WIDTH];
+    w->set->cover->limit(w->set->cover->state, of->source, limits);
+    for (size_t c = 0; sample && arc_of_node(w->set, node) && c < w->set->width; c++) {
+        bool is_near = c < w->set->space || fabs(point[c] - sample[1 + c]) <= of->slack[c];
+        sample[1 + c] =
+            is_near ? point[c] : MIN(MAX(sample[1 + c], limits[c].lower), limits[c].upper);
+    }
 }
 
 /* Appends an edge from one of its ends. */
@@ -194,31 +267,25 @@ static void append_edge(walker *w, size_t start) {
     double direction = is_backward ? -1 : 1;
     uint32_t nodes[2] = {next->nodes[is_backward], next->nodes[!is_backward]};
     double ends[2][1 + 2 * CURVE_MAX_WIDTH];
-    arc_at(set, of, next->parameters[is_backward], ends[0]);
-    arc_at(set, of, next->parameters[!is_backward], ends[1]);
+    sample_at_node(w, next, is_backward, ends[0]);
+    sample_at_node(w, next, !is_backward, ends[1]);
     if (needs_stub(w, nodes[0])) {
-        append_stub(w, ends[0], point_of_node(set, nodes[0]), false);
+        append_stub(w, ends[0], point_of_node(set, nodes[0]), direction, false);
     } else if (!arc_of_node(set, nodes[0]) && w->samples->size > 0) {
-        const double *arrival =
-            (const double *)(w->samples->data + w->samples->size) - sample_size(set->width);
-        w->length += distance_in(set->space, arrival + 1, ends[0] + 1);
+        w->length += length_over_spot(w, ends[0], direction);
     }
     const double *before = ends[0];
-    w->length -= snap_to_node(w, of, nodes[0], append(w, NULL, before, direction));
+    snap_to_node(w, of, nodes[0], append(w, NULL, before, direction));
     for (size_t k = 0; k < of->count; k++) {
         const double *sample = sample_at(set, of, is_backward ? of->count - 1 - k : k);
-        if (sample[0] > next->parameters[0] && sample[0] < next->parameters[1]) {
+        if (sample[0] > ends[is_backward][0] && sample[0] < ends[!is_backward][0]) {
             append(w, before, sample, direction);
             before = sample;
         }
     }
-    double *last = append(w, before, ends[1], direction);
-    w->length += snap_to_node(w, of, nodes[1], last);
-    if (last) {
-        last[0] = w->length = fmax(w->length, last[-(ptrdiff_t)sample_size(set->width)]);
-    }
+    snap_to_node(w, of, nodes[1], append(w, before, ends[1], direction));
     if (needs_stub(w, nodes[1])) {
-        append_stub(w, ends[1], point_of_node(set, nodes[1]), true);
+        append_stub(w, ends[1], point_of_node(set, nodes[1]), direction, true);
     }
     w->error = fmax(w->error, of->error);
     w->is_walked[start / 2] = true;
