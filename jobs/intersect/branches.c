@@ -113,7 +113,7 @@ static size_t face_of(const strip *all, size_t source, size_t which) {
     return patch_of_pair(all->given, leaf_of(all, source)->spans, which)->shape;
 }
 
-/* Where patches touch in or along an overlap, that is a part of it. */
+/* Where patches meet in or along an overlap, that is a part of it. */
 static bool admits_point(void *state, size_t source, const double *point, const double *doubt) {
     const strip *all = state;
     vec3 place = vec3_of(point[0], point[1], point[2]);
@@ -122,7 +122,7 @@ static bool admits_point(void *state, size_t source, const double *point, const 
         room[c] = 4 * doubt[c];
     }
     return !is_on_seam(all, leaf_of(all, source), point, room) &&
-           !(is_tangential(all, source) && is_in_overlap(all, box3_of(place, place)));
+           !is_in_overlap(all, box3_widen(box3_of(place, place), room[0]));
 }
 
 static bool are_alike(void *state, size_t first, size_t second) {

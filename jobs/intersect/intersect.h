@@ -4,6 +4,7 @@
  *     atlas.c       those pairs as tables on the device
  *     strip.c       cuts them until each is apart, a chart, an overlap or a spot
  *     spots.c       groups overlaps and spots, and places singular points
+ *     overlaps.c    tells what is a part of an overlap
  *     branches.c    hands the charts to jobs/curves, and writes the result
  *
  * docs/intersect.md states what is guaranteed, and why. */
@@ -42,7 +43,8 @@ typedef struct {
     const leaf *leaves; /* each owned by its pair in `patches` */
     size_t count;
     atlas patches;
-    box_tree overlapping;
+    leaf_groups overlap_parts; /* pairs that overlap, and the spots on them */
+    box_tree overlapping;      /* of those */
     leaf_groups overlaps, undecided;
     curve_cover cover;
 } strip;
@@ -57,6 +59,7 @@ void point_of_leaf(const strip *all, const leaf *of, const double *at, double *p
  * `doubt` is that of its coordinates. */
 bool is_on_seam(const strip *all, const leaf *of, const double *point, const double *doubt);
 
+/* Whether the point that this small box holds is in an overlap or on its border. */
 bool is_in_overlap(const strip *all, box3 near);
 
 status describe_intersection(arena *mem, size_t inputs, layout *shape, size_t *at, error *err);

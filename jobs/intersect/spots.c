@@ -30,10 +30,6 @@ bool is_on_seam(const strip *all, const leaf *of, const double *point, const dou
     return all->given->count == 1 && (is_one_point || (is_on_border[0] && is_on_border[1]));
 }
 
-bool is_in_overlap(const strip *all, box3 near) {
-    return box_tree_next(&all->overlapping, near, &(size_t){0}, &(size_t){0});
-}
-
 /* Around the part that its two sheets have in common. */
 static status bound_leaf(const strip *all, arena *mem, const leaf *of, box3 *out) {
     for (size_t which = 0; which < 2; which++) {
@@ -79,6 +75,13 @@ static status list_leaves(const strip *all, bool takes_overlaps, leaf_groups *ou
         TRY(bound_leaf(all, scratch, next, &bounds));
         arena_free(scratch);
         TRY(PUSH(bench->mem, *out, bench->err, (leaf_group){bounds, next, kind}));
+    }
+    return STATUS_OK;
+}
+
+static status copy_groups(const strip *all, const leaf_groups *groups, leaf_groups *out) {
+    for (size_t g = 0; g < groups->count; g++) {
+        TRY(PUSH(all->bench->mem, *out, all->bench->err, groups->at[g]));
     }
     return STATUS_OK;
 }
@@ -242,21 +245,20 @@ status gather_spots(strip *all) {
     workbench *bench = all->bench;
     leaf_groups members = {0};
     leaf_groups groups = {0};
-    TRY(list_leaves(all, true, &all->overlaps));
-    TRY(index_groups(all, &all->overlaps, &all->overlapping));
+    leaf_groups *parts = &all->overlap_parts;
+    TRY(list_leaves(all, true, parts));
+    TRY(index_groups(all, parts, &all->overlapping));
     TRY(list_leaves(all, false, &members));
-    for (size_t i = 0; i < members.count; i++) {
-        TRY(PUSH(bench->mem, groups, bench->err, members.at[i]));
-    }
+    TRY(copy_groups(all, &members, &groups));
     TRY(join_groups(all, 1, &groups));
     TRY(widen_groups(all, &groups));
-    size_t overlapping = all->overlaps.count;
+    size_t overlapping = parts->count;
     for (leaf_group *next = groups.at; next < groups.at + groups.count; next++) {
         bool is_border = next->kind != PAIR_UNDECIDED && is_in_overlap(all, next->bounds);
-        TRY(is_border ? PUSH(bench->mem, all->overlaps, bench->err, *next)
+        TRY(is_border ? PUSH(bench->mem, *parts, bench->err, *next)
                       : add_spot(all, &members, next));
     }
-    TRY(all->overlaps.count > overlapping ? index_groups(all, &all->overlaps, &all->overlapping)
-                                          : STATUS_OK);
+    TRY(parts->count > overlapping ? index_groups(all, parts, &all->overlapping) : STATUS_OK);
+    TRY(copy_groups(all, parts, &all->overlaps));
     return join_groups(all, 0, &all->overlaps);
 }
