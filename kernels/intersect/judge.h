@@ -16,6 +16,10 @@
  * cut. */
 #define GOOD_CROP 0.5
 
+/* An axis that is under this share of its sheet's size does not count for that. Sheets that meet
+ * along their sides would get ever thinner, and never be cut. */
+#define THIN_SHEET 0x1p-8
+
 KERNEL_FN double size_of_sheet(const sheet_form *of) {
     return vec3_length(of->linear[0]) + vec3_length(of->linear[1]) + of->bend[0] + of->bend[1] +
            of->bend[2];
@@ -131,10 +135,13 @@ KERNEL_FN pair_kind judge_pair(const pair_view *both) {
         return PAIR_TINY;
     }
     double shares[4];
+    bool has_shrunk = false;
     for (int axis = 0; axis < 4; axis++) {
         shares[axis] = is_linked ? 1 : crop_axis(both, axis, ranges[axis]);
+        has_shrunk |=
+            shares[axis] < GOOD_CROP &&
+            vec3_length(both->forms[axis / 2]->linear[axis % 2]) > THIN_SHEET * sizes[axis / 2];
     }
-    bool has_shrunk = fmin(fmin(shares[0], shares[1]), fmin(shares[2], shares[3])) < GOOD_CROP;
     /* Two thin strips that cross are cropped first, or their spot would be as long as they are. */
     if (!has_shrunk && size < both->patches.small && is_touching(both)) {
         return PAIR_TOUCHING;
