@@ -12,6 +12,10 @@
  * is any point of a circle within 29 degrees. */
 #define MOST_SWERVE 0.25
 
+/* Against the change that a tangent predicts. Towards a pinch point parameters change twice as
+ * much, and over a seam far more. */
+#define MOST_OVERSHOOT 2
+
 /* End 2 e + k is end k of edge e. */
 typedef struct {
     size_t degree, first_end;
@@ -153,7 +157,7 @@ static double step_towards(const arc_set *set, const double *sample, const doubl
  * point's parameters too, unless they are on another side of a seam. */
 static void aim_at_point(const arc_set *set, const double *end, const double *point, double *far) {
     for (size_t first = set->space; first < set->space + 2 * set->cover->domains; first += 2) {
-        double room = MOST_SWERVE * distance_in(2, end + 1 + first, far + 1 + first);
+        double room = MOST_OVERSHOOT * distance_in(2, end + 1 + first, far + 1 + first);
         for (size_t c = first; c < first + 2; c++) {
             far[1 + c] = fabs(point[c] - far[1 + c]) <= room ? point[c] : far[1 + c];
         }

@@ -3,9 +3,11 @@
  *     intersect.c   the command, and the pairs of spans that may meet
  *     atlas.c       those pairs as tables on the device
  *     strip.c       cuts them until each is apart, a chart, an overlap or a spot
- *     spots.c       groups overlaps and spots, and places singular points
+ *     spots.c       groups overlaps and spots
+ *     place.c       finds the singular point of a spot
  *     overlaps.c    tells what is a part of an overlap
- *     branches.c    hands the charts to jobs/curves, and writes the result
+ *     branches.c    hands the charts to jobs/curves
+ *     answer.c      writes the result
  *
  * docs/intersect.md states what is guaranteed, and why. */
 #pragma once
@@ -52,6 +54,9 @@ typedef struct {
 /* Fills in the overlaps, the undecided regions, and the spots of the cover. */
 status gather_spots(strip *all);
 
+/* Finds the point of a group of some of the `members`, and makes its leaf the group's. */
+void place_spot(const strip *all, const leaf_groups *members, leaf_group *group, double *point);
+
 /* The point of a leaf's patches at these of their coordinates. */
 void point_of_leaf(const strip *all, const leaf *of, const double *at, double *point);
 
@@ -61,6 +66,23 @@ bool is_on_seam(const strip *all, const leaf *of, const double *point, const dou
 
 /* Whether the point that this small box holds is in an overlap or on its border. */
 bool is_in_overlap(const strip *all, box3 near);
+
+/* An arc is named by its leaf, and if that abuts, by its side. */
+enum { SIDES = 4 };
+
+static inline const leaf *leaf_of(const strip *all, size_t source) {
+    return &all->leaves[source / SIDES];
+}
+
+static inline bool is_tangential(const strip *all, size_t source) {
+    return leaf_of(all, source)->sheets.kind > PAIR_GLANCING;
+}
+
+static inline size_t face_of(const strip *all, size_t source, size_t which) {
+    return patch_of_pair(all->given, leaf_of(all, source)->spans, which)->shape;
+}
+
+void put_intersection(const strip *all, const curve_set *curves, answer *to);
 
 status describe_intersection(arena *mem, size_t inputs, layout *shape, size_t *at, error *err);
 status read_intersection(workbench *bench, const scene *given, const void *found, size_t bytes,
