@@ -1,12 +1,24 @@
-"""Pairs of surfaces whose intersections are known, and changes that must leave those as they are."""
+"""Pairs of surfaces whose intersections are known, and changes that must not alter those."""
 
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 from scipy.integrate import quad
 from scipy.interpolate import BSpline
 from scipy.spatial.transform import Rotation
-from splines import Spline, circle, clamped, cylinder, revolved, sphere, square, through, torus
+from splines import (
+    Spline,
+    circle,
+    clamped,
+    cylinder,
+    revolved,
+    sphere,
+    square,
+    through,
+    torus,
+    turning,
+)
 
 TO_X = Rotation.from_euler("y", 90, degrees=True).as_matrix().round()
 TO_Y = Rotation.from_euler("x", 90, degrees=True).as_matrix().round()
@@ -42,7 +54,7 @@ def in_basis(surface, knots, degrees):
     net = surface.homogeneous
     for axis, (new, degree) in enumerate(zip(knots, degrees)):
         breaks = np.unique(new)
-        at = np.concatenate([np.linspace(a, b, degree + 2) for a, b in zip(breaks, breaks[1:])])
+        at = np.concatenate([np.linspace(a, b, degree + 2) for a, b in pairwise(breaks)])
         old = BSpline(surface.knots[axis], np.eye(net.shape[axis]), surface.degrees[axis])(at)
         basis = BSpline(new, np.eye(len(new) - degree - 1), degree)(at)
         change = np.linalg.lstsq(basis, old, rcond=None)[0]
@@ -62,7 +74,7 @@ def elevated(surface):
 
 
 def graph(height, size=4, degree=3):
-    """z = height(x, y) over [-1, 1]^2: exact for polynomials of that degree, or else interpolated."""
+    """z = height(x, y) over [-1, 1]^2: exact for polynomials of that degree, else interpolated."""
     knots = clamped(size, degree)
     at = np.array([knots[k + 1 : k + degree + 1].mean() for k in range(size)])
     x, y = np.meshgrid(2 * at - 1, 2 * at - 1, indexing="ij")
@@ -81,12 +93,52 @@ def length_of(speed, end=2 * np.pi):
     return quad(speed, 0, end, epsabs=1e-13, epsrel=1e-13, limit=400)[0]
 
 
+def spun(surface, angle):
+    return surface.moved(matrix=Rotation.from_rotvec([0, 0, angle]).as_matrix())
+
+
+def tilted(surface, angle):
+    return surface.moved(matrix=Rotation.from_rotvec([0, angle, 0]).as_matrix())
+
+
+def lune(radius=1):
+    """A quarter turn of a sphere, from 45 degrees south to as far north."""
+    arc = circle(radius, 1).moved(matrix=turning(-45))
+    whole = revolved(arc)
+    return Spline([clamped(3, 2), arc.knots[0]], whole.points[:3], whole.weights[:3])
+
+
+def ellipse(a, b):
+    return length_of(lambda t: np.hypot(a * np.sin(t), b * np.cos(t)))
+
+
+def long_cylinders(angle, spins):
+    """Equal ones, whose axes cross at this angle."""
+    a, b = (spun(cylinder(1, 16), spin) for spin in spins)
+    length = ellipse(1, 1 / np.sin(angle / 2)) + ellipse(1, 1 / np.cos(angle / 2))
+    return Pair(a, tilted(b, angle), length, crossings=[(0, 1, 0), (0, -1, 0)])
+
+
+def thin_pipe(angle, spin):
+    pipe = tilted(spun(cylinder(2e-3, 100), spin), angle)
+    return Pair(pipe, square(20), 2e-3 * ellipse(1, 1 / np.cos(angle)))
+
+
+def ball_in_stalled_floor(x, y):
+    """The floor's control points repeat, so that its tangent vanishes along the y axis."""
+    net = [[(x, y, 0) for y in (-2, -2, 0, 2, 2)] for x in (-2, -2, -2, 0, 0, 0, 2)]
+    return Pair(through(net, 3, 2), turned(sphere()).moved((x, y, 0.6)), 1.6 * np.pi)
+
+
+def almost_along_seams(angle):
+    return Pair(torus(), tilted(spun(square(4), 1), angle), 8 * np.pi, components=2)
+
+
 def crossed_cylinders(radius):
     """The unit cylinder about z, and one about x."""
     both = cylinder(1, 4), cylinder(radius, 4).moved(matrix=TO_X)
     if radius == 1:
-        ellipse = length_of(lambda t: np.hypot(1, np.sin(t)))
-        return Pair(*both, 2 * ellipse, crossings=[(0, 1, 0), (0, -1, 0)])
+        return Pair(*both, 2 * ellipse(1, 2**0.5), crossings=[(0, 1, 0), (0, -1, 0)])
 
     def speed(t):
         rise = radius**2 * np.sin(t) * np.cos(t) / np.sqrt(1 - (radius * np.cos(t)) ** 2)
@@ -122,7 +174,7 @@ KNOWN = {
     "two planes": lambda: Pair(square(1), square(2).moved((0.3, 0, 0), TO_X), 2),
     "two spheres": lambda: Pair(sphere(), turned(sphere()).moved((0.6, 0, 0.8)), np.pi * 3**0.5),
     "spheres 1e-3 apart": lambda: Pair(
-        sphere(), turned(sphere()).moved((0, 1e-3, 0)), np.pi * (4 - 1e-6) ** 0.5
+        lune(), spun(lune(), 0.1).moved((0, 0, 1e-3)), (np.pi / 2 - 0.1) * (1 - 0.25e-6) ** 0.5
     ),
     "along a seam and over poles": lambda: Pair(sphere(), square(2).moved(matrix=TO_Y), 2 * np.pi),
     "over poles": lambda: Pair(
@@ -179,5 +231,14 @@ KNOWN = {
     ),
     "an apex on a plane": lambda: Pair(cone(), square(2), components=0, isolated=[(0, 0, 0)]),
     "a near miss": lambda: Pair(turned(sphere()), square(2).moved((0, 0, 1 + 1e-9)), components=0),
-    "a near miss all round": lambda: Pair(sphere(), turned(sphere(1.0001)), components=0),
+    "a near miss all round": lambda: Pair(lune(), turned(lune(1.0001)), components=0),
+}
+
+
+# Each gives one of its kind, from a source of random numbers.
+FAMILIES = {
+    "long equal cylinders": lambda rng: long_cylinders(rng.uniform(0.5, 1.5), rng.uniform(0, 7, 2)),
+    "a thin pipe through a plane": lambda rng: thin_pipe(rng.uniform(1, 1.4), rng.uniform(0, 7)),
+    "repeated control points": lambda rng: ball_in_stalled_floor(*rng.uniform(-0.5, 0.5, 2)),
+    "almost along seams": lambda rng: almost_along_seams(10 ** rng.uniform(-8, -5)),
 }

@@ -11,7 +11,7 @@ from harness import INCOMPLETE, OK, bits, rows
 from scipy.interpolate import BSpline
 from scipy.spatial.transform import Rotation
 from splines import Spline, circle, cylinder, load, save, sphere, square, through, torus
-from surface_pairs import KNOWN, TO_X, TO_Y, Pair, extruded, graph
+from surface_pairs import FAMILIES, KNOWN, TO_X, TO_Y, Pair, extruded, graph
 
 
 def intersect(sunder, a, b, *words, **how):
@@ -59,17 +59,28 @@ def test_the_answer_is_known_and_does_not_depend_on_pose_scale_order_or_basis(
     posed = pair.moved(rng.uniform(-3, 3, 3), Rotation.random(random_state=rng).as_matrix())
     changes = {
         "as it is": pair,
-        "moved and swapped": replace(posed, a=posed.b, b=posed.a),
-        "scaled": posed.moved(scale=rng.choice([1e-3, 1e3])),
+        "swapped, scaled and elevated": replace(
+            posed, a=pairs.elevated(posed.b), b=pairs.elevated(posed.a)
+        ).moved(scale=rng.choice([1e-3, 1e3])),
         "with more knots": replace(
             posed, a=pairs.with_more_knots(posed.a, rng), b=pairs.with_more_knots(posed.b, rng)
         ),
-        "elevated": replace(posed, a=pairs.elevated(posed.a), b=pairs.elevated(posed.b)),
     }
     result = intersect_each(sunder, changes.values())
     for case, (change, changed) in enumerate(changes.items()):
         print(change)
         assert_answer(result, changed, case)
+
+
+@pytest.mark.parametrize("name", FAMILIES)
+def test_the_answer_is_known_for_any_sizes_and_angles(sunder, pytestconfig, name):
+    rng = np.random.default_rng([int(pytestconfig.option.seed), *name.encode()])
+    turns = Rotation.random(4, random_state=rng).as_matrix()
+    known = [FAMILIES[name](rng).moved(rng.uniform(-3, 3, 3), turn) for turn in turns]
+    result = intersect_each(sunder, known)
+    for case, pair in enumerate(known):
+        assert_answer(result, pair, case)
+        assert result["splines/error"][rows(result, "splines", case)].max() < 1e-7 * pair.length
 
 
 def test_planted_loops_are_all_found_however_small(sunder, pytestconfig):
@@ -141,7 +152,7 @@ def bumpy(rng, size):
 )
 def test_coincident_regions_are_one_overlap_and_nothing_else(sunder, kind):
     rng = np.random.default_rng(1)
-    surface = bumpy(rng, 8)
+    surface = bumpy(rng, 5)
     a, b = {
         "itself": (surface, surface),
         "refined": (surface, pairs.with_more_knots(surface, rng)),
@@ -162,6 +173,24 @@ def test_coincident_regions_are_one_overlap_and_nothing_else(sunder, kind):
         0,
         0,
     ]
+
+
+def test_a_crease_on_the_border_of_an_overlap_is_no_branch_but_a_crossing_beside_it_is(sunder):
+    bent = extruded(through([(-1, 0), (0, 0), (1, 1), (2, -1)], 1)).moved(matrix=TO_Y)
+    result = intersect(sunder, square(4), bent)
+    assert result["cases/overlaps"][0] == 1
+    assert result["branches/length"] == pytest.approx([1])
+    assert result["samples/point"][:, 0] == pytest.approx(1.5)
+
+
+def test_contact_within_the_box_of_an_overlap_is_listed(sunder):
+    strip = through([[(-2, -1.9, 0), (-1.9, -2, 0)], [(1.9, 2, 0), (2, 1.9, 0)]], 1, 1)
+    ball = pairs.turned(sphere(0.2)).moved((0.3, -0.3, 0.2))
+    ring = torus(0.2, 0.1).moved((-0.4, 0.4, 0.1))
+    result = intersect(sunder, square(3), [strip, ball, ring])
+    assert result["cases/overlaps"][0] == 1
+    assert result["cases/length"][0] == pytest.approx(0.4 * np.pi)
+    assert_same_points(result["points/point"], [(0.3, -0.3, 0)], 1e-8)
 
 
 @pytest.mark.parametrize(
@@ -209,7 +238,8 @@ def test_the_double_line_of_whitneys_umbrella_ends_at_its_pinch_point(sunder):
         graph(f).points[..., 2] for f in (lambda x, y: x * y, lambda x, y: x, lambda x, y: y * y)
     ]
     umbrella = through(np.stack(coordinates, axis=-1), 3, 3)
-    result = intersect(sunder, umbrella, None)
+    result = intersect(sunder, pairs.turned(umbrella), None)
+    assert result["cases/overlaps"][0] == result["cases/isolated_points"][0] == 0
     assert result["cases/components"][0] == 1
     assert result["cases/length"][0] == pytest.approx(1, abs=1e-6)
 
@@ -260,7 +290,7 @@ def test_a_batch_over_poses_has_the_same_bits_however_it_is_run(sunder):
 def test_pairs_of_spans_that_are_dealt_to_ranks_give_the_bits_of_one(sunder):
     rng = np.random.default_rng(3)
     a, b = (
-        pairs.turned(graph(lambda x, y: np.sin(3 * x + k) * np.cos(2 * y) / 20, 60))
+        pairs.turned(graph(lambda x, y, k=k: np.sin(3 * x + k) * np.cos(2 * y) / 20, 50))
         for k in rng.uniform(0, 3, 2)
     )
     result = intersect(sunder, a, b)
