@@ -5,6 +5,10 @@
 /* A group of touching sheets is a point up to this share of the smaller model's size. */
 #define WIDEST_POINT 0x1p-6
 
+/* Sheets touch within 64 gaps, and bend on the scale of 256 small ones. So they may be as far from
+ * their tangency as the root of this, times the gap and the small size. */
+#define BLUR 0x1p14
+
 void point_of_leaf(const strip *all, const leaf *of, const double *at, double *point) {
     vec3 place = patch_evaluate(patch_of_pair(all->given, of->spans, 0), at).point;
     point[0] = place.x;
@@ -131,7 +135,9 @@ static status join_groups(const strip *all, double reach, leaf_groups *groups) {
 static status widen_groups(const strip *all, leaf_groups *groups) {
     for (leaf_group *next = groups->at; next < groups->at + groups->count; next++) {
         double margin = next->kind == PAIR_UNDECIDED ? 0 : 0.5 * box3_extent(next->bounds);
-        next->bounds = box3_widen(next->bounds, margin);
+        const patch_pair *patches = &all->patches.pairs.at[next->member->sheets.owner];
+        double blur = next->kind == PAIR_TOUCHING ? sqrt(BLUR * patches->gap * patches->small) : 0;
+        next->bounds = box3_widen(next->bounds, fmax(margin, blur));
     }
     for (size_t before = SIZE_MAX; groups->count < before;) {
         before = groups->count;

@@ -46,7 +46,7 @@ KERNEL_FN bool is_valley_level(const pair_view *both, const sheet_pair *valley) 
     return true;
 }
 
-/* For a small sheet: whether the valley stays level beyond it, in one direction, until it has gone
+/* For a short valley: whether it stays level beyond it, in one direction, until it has gone
  * far enough to tell a curve from a point. The steps double. */
 KERNEL_FN bool stays_level(const pair_view *both, const sheet_pair *valley, double direction) {
     int free_axis = valley->free_axis;
@@ -136,12 +136,6 @@ KERNEL_FN bool may_be_flat(const height_model *model) {
  * of the valley in it. It would make a spot of its own size. */
 #define LONGEST_SLIVER 4
 
-KERNEL_FN bool is_sliver(const pair_view *both, int free_axis) {
-    const vec3 *sides = both->forms[free_axis / 2]->linear;
-    return vec3_length(sides[1 - free_axis % 2]) >
-           LONGEST_SLIVER * vec3_length(sides[free_axis % 2]);
-}
-
 KERNEL_FN pair_kind find_contact(const pair_view *both, const height_model *model, bool is_small) {
     sheet_pair *pair = both->pair;
     coincidence found = may_be_flat(model) ? probe_sheet(both, model->base) : APART_SOMEWHERE;
@@ -165,9 +159,12 @@ KERNEL_FN pair_kind find_contact(const pair_view *both, const height_model *mode
     if (kind == PAIR_OPEN || !is_valley_level(both, &valley)) {
         return PAIR_OPEN;
     }
-    if (kind == PAIR_TANGENT && is_small && !stays_level(both, &valley, 1) &&
+    const vec3 *sides = both->forms[model->base]->linear;
+    double along = vec3_length(sides[valley.free_axis % 2]);
+    if (kind == PAIR_TANGENT && along < both->patches.small && !stays_level(both, &valley, 1) &&
         !stays_level(both, &valley, -1)) {
-        return is_sliver(both, valley.free_axis) ? PAIR_OPEN : PAIR_TOUCHING;
+        bool is_sliver = vec3_length(sides[1 - valley.free_axis % 2]) > LONGEST_SLIVER * along;
+        return is_small && !is_sliver ? PAIR_TOUCHING : PAIR_OPEN;
     }
     *pair = valley;
     return kind;
