@@ -81,18 +81,18 @@ static size_t component_of(walker *w, uint32_t node) {
     return *component;
 }
 
-static status add_special_point(walker *w, uint32_t node) {
+static status add_special_point(walker *w, uint32_t node, const spot *around) {
     const arc_set *set = w->set;
     const arc *own = arc_of_node(set, node);
     special_point added = {point_of_node(set, node),
-                           .source = own ? own->source : set->cover->spots.at[node].source,
+                           .source = around ? around->source : own->source,
                            .degree = w->nodes[node].degree};
     double *radius;
     TRY(NEW(set->mem, radius, set->space, set->err));
     for (size_t c = 0; c < set->space; c++) {
-        const interval *box = own ? NULL : &set->cover->spots.at[node].box[c];
+        const interval *box = around ? &around->box[c] : NULL;
         radius[c] =
-            own ? own->doubt[c] : fmax(box->upper - added.point[c], added.point[c] - box->lower);
+            box ? fmax(box->upper - added.point[c], added.point[c] - box->lower) : own->doubt[c];
     }
     added.radius = radius;
     added.component = added.degree > 0 ? component_of(w, node) : NO_POINT;
@@ -121,11 +121,12 @@ static status classify_nodes(walker *w) {
             continue;
         }
         size_t degree = w->nodes[node].degree;
-        const spot *around = arc_of_node(w->set, node) ? NULL : &w->set->cover->spots.at[node];
+        const spot *around =
+            node < w->set->cover->spots.count ? &w->set->cover->spots.at[node] : NULL;
         bool is_singular =
             around && !around->is_regular && !(degree == 2 && goes_straight_on(w, node));
         bool is_special = degree == 0 ? !around || !around->is_optional : degree > 2 || is_singular;
-        TRY(is_special ? add_special_point(w, node) : STATUS_OK);
+        TRY(is_special ? add_special_point(w, node, around) : STATUS_OK);
         w->out->loose_ends += !around && degree == 1 && !w->nodes[node].is_cut;
     }
     return STATUS_OK;
@@ -172,7 +173,7 @@ static void append_stub(walker *w, const double *end, const double *point, doubl
     const arc_set *set = w->set;
     size_t slope = 1 + set->width;
     double step = step_towards(set, end, point);
-    double ends[2][1 + 2 * CURVE_MAX_WIDTH];
+    double ends[2][1 + 2 * CURVE_MAX_WIDTH] = {{0}, {1}};
     double *near = ends[!is_arrival];
     double *far = ends[is_arrival];
     for (size_t c = 0; c < set->width; c++) {
@@ -191,8 +192,6 @@ static void append_stub(walker *w, const double *end, const double *point, doubl
         near[slope + c] = is_ahead ? outward * step * end[slope + c] : mean;
         far[slope + c] = 2 * mean - near[slope + c];
     }
-    ends[0][0] = 0;
-    ends[1][0] = 1;
     append(w, NULL, ends[0], 1);
     append(w, ends[0], ends[1], 1);
 }

@@ -84,6 +84,6 @@ static inline size_t face_of(const strip *all, size_t source, size_t which) {
 
 void put_intersection(const strip *all, const curve_set *curves, answer *to);
 
-status describe_intersection(arena *mem, size_t inputs, layout *shape, size_t *at, error *err);
+status describe_intersection(arena *mem, size_t inputs, layout *shape, size_t *columns, error *err);
 status read_intersection(workbench *bench, const scene *given, const void *found, size_t bytes,
                          answer *to);
