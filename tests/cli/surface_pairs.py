@@ -119,6 +119,11 @@ def long_cylinders(angle, spins):
     return Pair(a, tilted(b, angle), length, crossings=[(0, 1, 0), (0, -1, 0)])
 
 
+def cylinders_kissing_at_a_point(angle, spins):
+    a, b = spun(cylinder(1, 4), spins[0]), spun(cylinder(0.5, 3), spins[1])
+    return Pair(a, tilted(b, angle).moved((0, 1.5, 0)), components=0, isolated=[(0, 1, 0)])
+
+
 def thin_pipe(angle, spin):
     pipe = tilted(spun(cylinder(2e-3, 100), spin), angle)
     return Pair(pipe, square(20), 2e-3 * ellipse(1, 1 / np.cos(angle)))
@@ -238,6 +243,9 @@ KNOWN = {
 # Each gives one of its kind, from a source of random numbers.
 FAMILIES = {
     "long equal cylinders": lambda rng: long_cylinders(rng.uniform(0.5, 1.5), rng.uniform(0, 7, 2)),
+    "crossed kissing cylinders": lambda rng: cylinders_kissing_at_a_point(
+        rng.uniform(0.05, 1.5), rng.uniform(0, 7, 2)
+    ),
     "a thin pipe through a plane": lambda rng: thin_pipe(rng.uniform(1, 1.4), rng.uniform(0, 7)),
     "repeated control points": lambda rng: ball_in_stalled_floor(*rng.uniform(-0.5, 0.5, 2)),
     "almost along seams": lambda rng: almost_along_seams(10 ** rng.uniform(-8, -5)),

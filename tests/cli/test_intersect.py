@@ -80,7 +80,7 @@ def test_the_answer_is_known_for_any_sizes_and_angles(sunder, pytestconfig, name
     result = intersect_each(sunder, known)
     for case, pair in enumerate(known):
         assert_answer(result, pair, case)
-        assert result["splines/error"][rows(result, "splines", case)].max() < 1e-7 * pair.length
+        assert (result["splines/error"][rows(result, "splines", case)] <= 1e-7 * pair.length).all()
 
 
 def test_planted_loops_are_all_found_however_small(sunder, pytestconfig):
