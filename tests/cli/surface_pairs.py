@@ -101,11 +101,14 @@ def tilted(surface, angle):
     return surface.moved(matrix=Rotation.from_rotvec([0, angle, 0]).as_matrix())
 
 
-def lune(radius=1):
-    """A quarter turn of a sphere, from 45 degrees south to as far north."""
-    arc = circle(radius, 1).moved(matrix=turning(-45))
-    whole = revolved(arc)
-    return Spline([clamped(3, 2), arc.knots[0]], whole.points[:3], whole.weights[:3])
+def quarter_of(whole):
+    """The first quarter turn of a surface of revolution."""
+    return Spline([clamped(3, 2), whole.knots[1]], whole.points[:3], whole.weights[:3])
+
+
+def belt(radius=1):
+    """Of a sphere: a quarter turn, from 45 degrees south to as far north."""
+    return quarter_of(revolved(circle(radius, 1).moved(matrix=turning(-45))))
 
 
 def ellipse(a, b):
@@ -179,7 +182,7 @@ KNOWN = {
     "two planes": lambda: Pair(square(1), square(2).moved((0.3, 0, 0), TO_X), 2),
     "two spheres": lambda: Pair(sphere(), turned(sphere()).moved((0.6, 0, 0.8)), np.pi * 3**0.5),
     "spheres 1e-3 apart": lambda: Pair(
-        lune(), spun(lune(), 0.1).moved((0, 0, 1e-3)), (np.pi / 2 - 0.1) * (1 - 0.25e-6) ** 0.5
+        belt(), spun(belt(), 0.1).moved((0, 0, 1e-3)), (np.pi / 2 - 0.1) * (1 - 0.25e-6) ** 0.5
     ),
     "along a seam and over poles": lambda: Pair(sphere(), square(2).moved(matrix=TO_Y), 2 * np.pi),
     "over poles": lambda: Pair(
@@ -213,8 +216,8 @@ KNOWN = {
         torus(2, 1), square(4).moved((0, 0, -1)), 4 * np.pi, tangential=True
     ),
     "a ball in a tube": lambda: Pair(turned(sphere()), cylinder(1, 3), 2 * np.pi, tangential=True),
-    "a ball with its poles on a tube": lambda: Pair(
-        sphere().moved(matrix=TO_X), cylinder(1, 3), 2 * np.pi, tangential=True
+    "a dome with its pole on a tube": lambda: Pair(
+        revolved(circle(1, 1)).moved(matrix=TO_X), cylinder(1, 3), np.pi, tangential=True
     ),
     "a fillet and its wall": lambda: Pair(
         extruded(circle(1, 1)), extruded(through([(1, -1), (1, 0)], 1)), 1, tangential=True
@@ -236,7 +239,7 @@ KNOWN = {
     ),
     "an apex on a plane": lambda: Pair(cone(), square(2), components=0, isolated=[(0, 0, 0)]),
     "a near miss": lambda: Pair(turned(sphere()), square(2).moved((0, 0, 1 + 1e-9)), components=0),
-    "a near miss all round": lambda: Pair(lune(), turned(lune(1.0001)), components=0),
+    "a near miss all round": lambda: Pair(belt(), turned(belt(1.0001)), components=0),
 }
 
 

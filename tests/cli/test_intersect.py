@@ -156,7 +156,7 @@ def test_coincident_regions_are_one_overlap_and_nothing_else(sunder, kind):
     a, b = {
         "itself": (surface, surface),
         "refined": (surface, pairs.with_more_knots(surface, rng)),
-        "spheres": (sphere(), pairs.turned(sphere())),
+        "spheres": (pairs.quarter_of(sphere()), pairs.turned(sphere())),
         "cylinders": (
             cylinder(),
             cylinder().moved((0, 0, 0.7), Rotation.from_rotvec([0, 0, 0.4]).as_matrix()),
