@@ -50,22 +50,24 @@ def assert_answer(result, pair, case=0):
             assert abs(gaps).max(initial=0) <= (1e-8 if pair.is_singular else 1e-9) * size
 
 
-@pytest.mark.parametrize("name", KNOWN)
-def test_the_answer_is_known_and_does_not_depend_on_pose_scale_order_or_basis(
-    sunder, pytestconfig, name
-):
-    rng = np.random.default_rng([int(pytestconfig.option.seed), *name.encode()])
+def changes_of(name, seed):
+    rng = np.random.default_rng([seed, *name.encode()])
     pair = KNOWN[name]()
     posed = pair.moved(rng.uniform(-3, 3, 3), Rotation.random(random_state=rng).as_matrix())
-    changes = {
-        "as it is": pair,
-        "swapped, scaled and elevated": replace(
-            posed, a=pairs.elevated(posed.b), b=pairs.elevated(posed.a)
-        ).moved(scale=rng.choice([1e-3, 1e3])),
-        "with more knots": replace(
+    swapped = replace(posed, a=pairs.elevated(posed.b), b=pairs.elevated(posed.a))
+    return {
+        name: pair,
+        f"{name}, swapped, scaled and elevated": swapped.moved(scale=rng.choice([1e-3, 1e3])),
+        f"{name}, with more knots": replace(
             posed, a=pairs.with_more_knots(posed.a, rng), b=pairs.with_more_knots(posed.b, rng)
         ),
     }
+
+
+def test_the_answer_is_known_and_does_not_depend_on_pose_scale_order_or_basis(sunder, pytestconfig):
+    changes = {}
+    for name in KNOWN:
+        changes |= changes_of(name, int(pytestconfig.option.seed))
     result = intersect_each(sunder, changes.values())
     for case, (change, changed) in enumerate(changes.items()):
         print(change)
