@@ -40,7 +40,7 @@ def build_peer(sunder: str) -> str:
     source, program = HERE / "peer_occt.cpp", tools_folder(sunder) / "peer_occt"
     if not program.exists() or program.stat().st_mtime < source.stat().st_mtime:
         program.parent.mkdir(exist_ok=True)
-        compiler = [os.environ.get("CXX", "c++"), "-std=c++17", "-O2", "-I/usr/include/opencascade"]
+        compiler = [os.environ.get("CXX", "c++"), "-O2", "-isystem", "/usr/include/opencascade"]
         libraries = ["-lTKGeomAlgo", "-lTKGeomBase", "-lTKG3d", "-lTKMath", "-lTKernel"]
         subprocess.run([*compiler, source, "-o", program, *libraries], check=True)
     return str(program)

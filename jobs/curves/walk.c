@@ -8,6 +8,10 @@
 
 #define NO_END SIZE_MAX
 
+/* Of how far an arc goes in its parameters: far more than a cubic's error, and far less than the
+ * jump at a seam. */
+#define SAME_SIDE 0x1p-12
+
 /* A point is ahead of an arc if it is off the tangent by less than this share of its distance, as
  * is any point of a circle within 29 degrees. */
 #define MOST_SWERVE 0.25
@@ -254,8 +258,11 @@ static void snap_to_node(const walker *w, const arc *of, uint32_t node, double *
     const double *point = point_of_node(w->set, w->nodes[node].surest);
     interval limits[CURVE_MAX_WIDTH];
     w->set->cover->limit(w->set->cover->state, of->source, limits);
+    size_t space = w->set->space;
+    double room = SAME_SIDE * distance_in(w->set->width - space, of->samples + 1 + space,
+                                          sample_at(w->set, of, of->count - 1) + 1 + space);
     for (size_t c = 0; sample && arc_of_node(w->set, node) && c < w->set->width; c++) {
-        bool is_near = c < w->set->space || fabs(point[c] - sample[1 + c]) <= of->slack[c];
+        bool is_near = c < space || fabs(point[c] - sample[1 + c]) <= of->slack[c] + room;
         sample[1 + c] =
             is_near ? point[c] : MIN(MAX(sample[1 + c], limits[c].lower), limits[c].upper);
     }

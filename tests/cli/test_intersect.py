@@ -332,3 +332,12 @@ def test_bad_input_is_refused(sunder, words, message):
     save("a.json", sphere())
     save("curve.json", circle())
     assert message in sunder.refusal("intersect", *words)
+
+
+def test_samples_are_on_both_surfaces_to_rounding_also_where_arcs_join(sunder):
+    rng = np.random.default_rng(4)
+    a, b = bumpy(rng, 9), bumpy(rng, 7)
+    result = intersect(sunder, a, b)
+    assert len(result["samples/point"]) > 100
+    for surface, column in ((a, "uv"), (b, "st")):
+        assert abs(surface(*result[f"samples/{column}"].T) - result["samples/point"]).max() < 1e-11
