@@ -46,6 +46,10 @@ KERNEL_FN bool is_valley_level(const pair_view *both, const sheet_pair *valley) 
     return true;
 }
 
+/* A span may be shorter than `small` along a valley. The last step is then far enough, if it has
+ * come this share of `small`, over which an ordinary point of contact rises by many gaps. */
+#define SHORT_SPAN_SHARE 0x1p-7
+
 /* For a short valley: whether it stays level beyond it, in one direction, until it has gone
  * far enough to tell a curve from a point. The steps double. */
 KERNEL_FN bool stays_level(const pair_view *both, const sheet_pair *valley, double direction) {
@@ -56,7 +60,8 @@ KERNEL_FN bool stays_level(const pair_view *both, const sheet_pair *valley, doub
     vec3 start = here.base.point;
     double step = 0.5 * direction * (both->pair->upper[free_axis] - both->pair->lower[free_axis]);
     for (; fabs(step) < 1 && is_level(both, both->pair, &here, free_axis); step *= 2) {
-        if (vec3_distance(here.base.point, start) > both->patches.small) {
+        double far_enough = both->patches.small * (fabs(step) >= 0.5 ? SHORT_SPAN_SHARE : 1);
+        if (vec3_distance(here.base.point, start) > far_enough) {
             return true;
         }
         double drift = -here.curvature[1] / here.curvature[2 * (1 - free_axis % 2)];

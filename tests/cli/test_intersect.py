@@ -341,3 +341,11 @@ def test_samples_are_on_both_surfaces_to_rounding_also_where_arcs_join(sunder):
     assert len(result["samples/point"]) > 100
     for surface, column in ((a, "uv"), (b, "st")):
         assert abs(surface(*result[f"samples/{column}"].T) - result["samples/point"]).max() < 1e-11
+
+
+def test_a_tangency_is_followed_to_its_end_over_spans_that_weights_make_short(sunder):
+    pair = KNOWN["kissing cylinders"]()
+    a, b = (replace(s, weights=s.weights * (1, r)) for s, r in ((pair.a, 500), (pair.b, 0.001)))
+    result = intersect(sunder, pairs.turned(a), pairs.turned(b))
+    assert result["cases/length"][0] == pytest.approx(pair.length, rel=1e-8)
+    assert len(result["points/degree"]) == 0
