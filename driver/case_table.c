@@ -62,7 +62,7 @@ static status read_named_file(case_table *table, size_t input, const char *name,
                        .is_in_table = true};
     TRY(HAVE(file.name, err));
     TRY(HAVE(file.path, err));
-    status outcome = file_read(table->mem, file.path, &file.bytes, err);
+    status outcome = job_read_file(table->mem, setup->kind, &setup->request, &file, err);
     TRY(job_excuse_file(table->mem, &file, outcome, err));
     return PUSH(table->mem, setup->request.files, err, file);
 }

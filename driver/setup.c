@@ -6,7 +6,6 @@
 #include <strings.h>
 
 #include "driver/case_table.h"
-#include "io/file.h"
 
 static status start_request(arena *mem, const command_line *line, job_setup *out, error *err) {
     *out = (job_setup){.kind = line->chosen->computes};
@@ -145,7 +144,7 @@ static status read_operands(arena *mem, const command_line *line, job_setup *set
         }
         input_file file = {.input = i, .name = line->operands.at[used++]};
         file.path = file.name;
-        TRY(file_read(mem, file.path, &file.bytes, err));
+        TRY(job_read_file(mem, kind, &setup->request, &file, err));
         TRY(PUSH(mem, setup->request.files, err, file));
     }
     if (used < line->operands.count) {

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "io/file.h"
+
 static status check_tolerance(double tolerance, error *err) {
     if (!(tolerance > 0) || isinf(tolerance)) {
         return FAIL(err, STATUS_INPUT, "a tolerance must be above 0, and in the range of double");
@@ -33,6 +35,12 @@ status tolerance_of_case(case_range *cases, size_t index, size_t which, double *
     }
     TRY(case_double(cases, index, which, out, err));
     return check_tolerance(*out, err);
+}
+
+status job_read_file(arena *mem, const job *kind, job_request *request, input_file *file,
+                     error *err) {
+    return kind->read ? kind->read(mem, file, request->notices, err)
+                      : file_read(mem, file->path, &file->bytes, err);
 }
 
 status job_excuse_file(arena *mem, input_file *file, status outcome, error *err) {

@@ -1,5 +1,6 @@
 /* What a computing command is to the driver: its options, and the functions below.
  *
+ *     read                       on rank 0, for inputs that other ranks could not read
  *     load, check, describe      once, before any work
  *     split                      sizes the packs of consecutive cases that a batch is cut into
  *     run                        one task, on a rank's device; it may leave new tasks
@@ -52,6 +53,10 @@ typedef struct {
     buffer *notices; /* lines for the user about what is odd but not wrong */
 } job_request;
 
+/* Sets the bytes of a file whose path is set, in the job's own way if it has one. */
+status job_read_file(arena *mem, const job *kind, job_request *request, input_file *file,
+                     error *err);
+
 /* That of an option of the job's own, or NULL if it was not given or the job has no such option. */
 const char *job_option(const job *kind, const job_request *request, const char *name);
 
@@ -101,6 +106,9 @@ struct job {
     size_t optional_inputs;                 /* so many at its end may be left out */
     option options[JOB_MAX_OPTIONS + 1];    /* one with no name ends the list */
     const char *details, *examples;         /* for --help */
+
+    /* Sets the bytes of a file, on rank 0 alone. If this is NULL, they are those on the disk. */
+    status (*read)(arena *mem, input_file *file, buffer *notices, error *err);
 
     /* Builds what all cases share, in `mem`, and claims the settings that it reads. It runs on
      * every rank. After `describe` the problem does not change, so threads may share it. */

@@ -4,7 +4,7 @@
  * option. A blank cell gives way. */
 #pragma once
 
-#include "core/vec3.h"
+#include "core/placement.h"
 #include "jobs/job.h"
 
 #define ROTATE_OPTION                                                                              \
@@ -24,15 +24,6 @@ typedef struct {
 /* The texts are those of the two options, or NULL. */
 status pose_claim(batch *cases, const char *rotate, const char *translate, pose_settings *out,
                   error *err);
-
-typedef struct {
-    vec3 row[3];
-} matrix3;
-
-static inline vec3 matrix_apply(const matrix3 *map, vec3 point) {
-    return vec3_of(vec3_dot(map->row[0], point), vec3_dot(map->row[1], point),
-                   vec3_dot(map->row[2], point));
-}
 
 typedef struct {
     vec3 degrees, shift;

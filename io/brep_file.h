@@ -1,0 +1,18 @@
+/* Models of faces: STEP, IGES, and the surfaces of geomdl's JSON.
+ *
+ * Rank 0 has a STEP or IGES file converted, by a program of its own, into bytes that every rank
+ * can parse. */
+#pragma once
+
+#include "core/brep.h"
+#include "core/buffer.h"
+
+/* As file_read, but STEP and IGES come out converted. `notices` gets lines for the user. */
+status model_file_read(arena *mem, const char *path, buffer *notices, span *out, error *err);
+
+/* Whether such bytes are for brep_parse, and not a mesh. */
+bool model_file_has_faces(const char *path, span bytes);
+
+/* There is at least one part, and each body has a face. Each surface of a geomdl file is a sheet
+ * and a part. Messages start with `path`. */
+status brep_parse(arena *mem, const char *path, span bytes, brep *out, error *err);
