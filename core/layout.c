@@ -57,12 +57,29 @@ size_t layout_first_column(const layout *shape, size_t table) {
     return c;
 }
 
+bool layout_is_streamed(const layout *shape) {
+    return shape->tables.count == 2 && shape->columns.at[layout_first_column(shape, 1)].is_streamed;
+}
+
+void layout_mark_streamed(layout *shape) {
+    size_t counts = layout_first_column(shape, 1);
+    bool is_allowed = shape->tables.count == 2 && counts + 1 < shape->columns.count;
+    for (size_t c = counts; c < shape->columns.count; c++) {
+        is_allowed &= shape->columns.at[c].type != COLUMN_TEXT;
+    }
+    if (is_allowed) {
+        shape->columns.at[counts].is_streamed = true;
+    }
+}
+
 layout layout_of_scalars(const layout *shape) {
     layout scalars = *shape;
     scalars.tables.count = 1;
     scalars.columns.count = layout_first_column(shape, 1);
     return scalars;
 }
+
+enum { HAS_LABELS = 1, IS_STREAMED = 2 };
 
 void layout_pack(const layout *shape, buffer *out) {
     buffer_put_u64(out, shape->tables.count);
@@ -76,7 +93,7 @@ void layout_pack(const layout *shape, buffer *out) {
         buffer_put_u64(out, of->type);
         buffer_put_u64(out, of->width);
         buffer_put_u64(out, of->table);
-        buffer_put_u64(out, of->labels != NULL);
+        buffer_put_u64(out, (of->labels ? HAS_LABELS : 0) | (of->is_streamed ? IS_STREAMED : 0));
         for (size_t k = 0; of->labels && k < of->width; k++) {
             buffer_put_text(out, of->labels[k]);
         }
@@ -88,7 +105,9 @@ static status unpack_column(arena *mem, span *bytes, column *out, error *err) {
     out->type = (column_type)span_get_u64(bytes);
     out->width = span_get_u64(bytes);
     out->table = span_get_u64(bytes);
-    if (span_get_u64(bytes)) {
+    uint64_t traits = span_get_u64(bytes);
+    out->is_streamed = traits & IS_STREAMED;
+    if (traits & HAS_LABELS) {
         const char **labels;
         TRY(NEW(mem, labels, out->width, err));
         for (size_t k = 0; k < out->width; k++) {

@@ -21,6 +21,7 @@ typedef struct {
     size_t width;              /* values in a row; 0 for a single value that is not an array */
     const char *const *labels; /* one for each of them, or NULL */
     size_t table;
+    bool is_streamed; /* of row counts: see layout_is_streamed */
 } column;
 
 /* The columns of a table are adjacent. Starts as {0}. */
@@ -56,6 +57,13 @@ size_t layout_find(const layout *shape, size_t table, const char *name);
 
 /* The first column of a table; of the one after the last, the number of columns. */
 size_t layout_first_column(const layout *shape, size_t table);
+
+/* Whether there is one table after the first, and one case's rows of it may be too many to hold.
+ * They then travel in pieces, apart from their case. Such a table has no text. */
+bool layout_is_streamed(const layout *shape);
+
+/* Marks the layout so, if its tables allow it. */
+void layout_mark_streamed(layout *shape);
 
 /* The first table alone. It shares the lists of `shape`. */
 layout layout_of_scalars(const layout *shape);

@@ -128,6 +128,12 @@ status result_take(arena *mem, result_view *view, size_t cases, result_view *out
     return STATUS_OK;
 }
 
+size_t result_streamed_rows(const result_view *view) {
+    size_t last = view->shape->columns.count - 1;
+    const column *of = &view->shape->columns.at[last];
+    return view->columns[last].size / (column_values_per_row(of) * column_value_size(of));
+}
+
 datum result_next(result_view *view, size_t index) {
     span *in = &view->columns[index];
     datum next = {.type = view->shape->columns.at[index].type};

@@ -51,6 +51,9 @@ status result_copy_view(arena *mem, const result_view *view, result_view *out, e
 /* Takes the first `cases` off a view. */
 status result_take(arena *mem, result_view *view, size_t cases, result_view *out, error *err);
 
+/* How many rows of a streamed table the view still holds. */
+size_t result_streamed_rows(const result_view *view);
+
 typedef struct {
     column_type type;
     double real;

@@ -108,32 +108,20 @@ static status check_grid(case_table *table, case_range *row, error *err) {
     return setup->kind->check(setup->problem, table->scratch, &table->job_scratch, row, err);
 }
 
-/* Where semicolons separate cells, a comma in a number is its decimal mark. A point in such a table
- * may then group thousands, so the two do not mix. A blank is for the job to judge. */
-static status check_number(case_table *table, char *cell, error *err) {
-    char *comma = strchr(cell, ',');
-    table->has_points |= strchr(cell, '.') != NULL;
-    if (comma && table->after_header.separator == ';' && !strchr(comma + 1, ',')) {
-        table->has_commas = true;
-        *comma = '.';
-    }
-    if (table->has_points && table->has_commas) {
-        return FAIL(err, STATUS_INPUT,
-                    "the table's numbers have both points and commas: use one as the decimal mark, "
-                    "and do not group thousands");
-    }
+/* A blank is for the job to judge. */
+static status check_number(table_reader *reader, size_t c, error *err) {
     double number;
-    return cell[0] != '\0' ? number_parse_double(cell, &number, err) : STATUS_OK;
+    return reader->cells[c][0] != '\0' ? table_number(reader, c, &number, err) : STATUS_OK;
 }
 
-static status check_row(case_table *table, const table_reader *reader, size_t index, error *err) {
+static status check_row(case_table *table, table_reader *reader, size_t index, error *err) {
     const batch *cases = &table->setup->request.cases;
     case_range row = {cases, index * cases->grid, 1, (const char *const *)reader->cells,
                       NO_SETTING};
     status outcome = STATUS_OK;
     for (size_t c = 0; c < cases->columns && outcome == STATUS_OK; c++) {
         if (cases->settings.at[c].use == SETTING_NUMBER) {
-            outcome = check_number(table, reader->cells[c], err);
+            outcome = check_number(reader, c, err);
             row.last_read = outcome == STATUS_OK ? NO_SETTING : c;
         }
     }

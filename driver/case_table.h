@@ -11,7 +11,6 @@ typedef struct {
     job_setup *setup;
     spool *text;
     table_reader after_header;
-    bool has_points, has_commas; /* in the numbers so far */
     void *job_scratch;
 } case_table;
 

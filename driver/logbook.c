@@ -4,11 +4,11 @@
 #include <string.h>
 
 #include "core/hash.h"
+#include "driver/stream.h"
 
 /* A record's tag is its kind in 8 bits, 16 bits that a checkpoint's version hashes to, and its
- * pack.
- */
-typedef enum { ENTRY_HEADER, ENTRY_PACK, ENTRY_CHECKPOINT, ENTRY_RUN } entry_kind;
+ * pack, or for a piece its case. */
+typedef enum { ENTRY_HEADER, ENTRY_PACK, ENTRY_CHECKPOINT, ENTRY_RUN, ENTRY_PIECE } entry_kind;
 enum { KIND_BITS = 8, PACK_SHIFT = 24 };
 
 static uint64_t tag_of(entry_kind kind, size_t pack) {
@@ -58,6 +58,8 @@ static status take_header(logbook *book, span bytes, error *err) {
     TRY(layout_unpack(book->mem, &bytes, shape, err));
     header->shape = shape;
     book->has_header = true;
+    TRY(buffer_new(book->mem, 1, &book->front.record, err));
+    TRY(arena_within(book->mem, &book->front.mem, err));
     return NEW(book->mem, book->finished, book->packs / 8 + 1, err);
 }
 
@@ -174,6 +176,10 @@ status logbook_add_pack(logbook *book, size_t pack, span results, error *err) {
     return STATUS_OK;
 }
 
+status logbook_add_piece(logbook *book, size_t of_case, span piece, error *err) {
+    return journal_append(book->log, tag_of(ENTRY_PIECE, of_case), piece, err);
+}
+
 status logbook_add_checkpoint(logbook *book, open_pack *pack, error *err) {
     TRY(pack_save(pack, book->record, err));
     if (book->record->size > 0) {
@@ -195,6 +201,14 @@ status logbook_add_run(logbook *book, const run_record *run, error *err) {
     return journal_append(book->log, tag_of(ENTRY_RUN, 0), buffer_span(record), err);
 }
 
+static status note_piece(logbook *book, journal_entry entry, error *err) {
+    char start[STREAM_FIRST_ROW_BYTES];
+    TRY(journal_peek(book->log, entry, start, sizeof start, err));
+    size_t first_row = stream_first_row((span){.data = start, .size = sizeof start});
+    return pieces_add(book->mem, &book->pieces,
+                      (piece_place){pack_of(entry), first_row, entry.place}, err);
+}
+
 /* Moves the cursor on until it has passed the record of the next pack to pour. */
 static status find_next(logbook *book, journal_entry *out, error *err) {
     size_t passed = MIN(book->poured_packs - book->first_ahead, book->ahead.count);
@@ -209,6 +223,7 @@ static status find_next(logbook *book, journal_entry *out, error *err) {
     while (wanted >= book->ahead.count || book->ahead.at[wanted] == 0) {
         journal_entry next;
         TRY(journal_skim(book->log, &book->cursor, &next, err));
+        TRY(is_of_kind(next, ENTRY_PIECE) ? note_piece(book, next, err) : STATUS_OK);
         if (is_of_kind(next, ENTRY_PACK) && pack_of(next) >= book->poured_packs &&
             pack_of(next) < book->packs) {
             while (book->ahead.count <= pack_of(next) - book->first_ahead) {
@@ -221,29 +236,85 @@ static status find_next(logbook *book, journal_entry *out, error *err) {
     return STATUS_OK;
 }
 
-static status pour_results(const logbook *book, arena *scratch, stretch wanted,
-                           const sink_list *sinks, error *err) {
-    for (span left = buffer_span(book->record); left.size > 0; arena_free(scratch)) {
-        result_view cases;
-        TRY(result_unpack(scratch, book->header.shape, &left, &cases, err));
-        stretch both = stretch_overlap(wanted, (stretch){cases.first_case, cases.cases});
-        if (both.count > 0 && both.count < cases.cases) {
-            result_view rest = cases;
-            TRY(result_take(scratch, &rest, both.first - rest.first_case, &cases, err));
-            TRY(result_take(scratch, &rest, both.count, &cases, err));
-        }
-        TRY(both.count > 0 ? sinks_write(scratch, sinks, &cases, err) : STATUS_OK);
+static status open_front(logbook *book, error *err) {
+    journal_entry entry;
+    TRY(find_next(book, &entry, err));
+    TRY(journal_read(book->log, entry, book->front.record, err));
+    book->front.results = buffer_span(book->front.record);
+    pieces_arrange(&book->pieces, cases_of(book, book->poured_packs).first);
+    return STATUS_OK;
+}
+
+/* Keeps the wanted cases of the pack's next result, which may be none. */
+static status unpack_cases(logbook *book, stretch wanted, error *err) {
+    pouring *front = &book->front;
+    result_view all;
+    arena_free(front->mem);
+    TRY(result_unpack(front->mem, book->header.shape, &front->results, &all, err));
+    stretch both = stretch_overlap(wanted, (stretch){all.first_case, all.cases});
+    front->cases = both.count == all.cases ? all : (result_view){0};
+    if (both.count > 0 && both.count < all.cases) {
+        TRY(result_take(front->mem, &all, both.first - all.first_case, &(result_view){0}, err));
+        TRY(result_take(front->mem, &all, both.count, &front->cases, err));
     }
     return STATUS_OK;
 }
 
-static status pour(logbook *book, stretch wanted, const sink_list *sinks, error *err) {
-    journal_entry entry;
-    TRY(find_next(book, &entry, err));
-    TRY(journal_read(book->log, entry, book->record, err));
+/* With a streamed table cases go one by one, each before its rows. */
+static status pour_cases(pouring *front, arena *scratch, const sink_list *sinks, error *err) {
+    result_view cases = front->cases;
+    if (layout_is_streamed(cases.shape)) {
+        TRY(result_take(scratch, &front->cases, 1, &cases, err));
+        span count = cases.columns[layout_first_column(cases.shape, 1)];
+        front->last_case = cases.first_case;
+        front->rows = (stretch){0, span_get_u64(&count)};
+    } else {
+        front->cases.cases = 0;
+    }
+    return sinks_write(scratch, sinks, &cases, err);
+}
+
+static status pour_piece(logbook *book, arena *scratch, const sink_list *sinks, error *err) {
+    pouring *front = &book->front;
+    journal_entry entry = {tag_of(ENTRY_PIECE, front->last_case),
+                           pieces_find(&book->pieces, front->last_case, front->rows.first)};
+    size_t rows = 0;
+    result_view piece;
+    if (entry.place != 0) {
+        TRY(journal_read(book->log, entry, book->record, err));
+        TRY(stream_unpack_piece(scratch, book->header.shape, buffer_span(book->record), &piece,
+                                err));
+        rows = result_streamed_rows(&piece);
+    }
+    if (rows == 0 || rows > front->rows.count) {
+        return FAIL(err, STATUS_SYSTEM,
+                    "the journal lacks row %zu of case %zu: delete it, and run the command again",
+                    front->rows.first, front->last_case);
+    }
+    front->rows.first += rows;
+    front->rows.count = sinks_keep_rows(sinks) ? front->rows.count - rows : 0;
+    return sinks_write(scratch, sinks, &piece, err);
+}
+
+static bool is_pouring(const pouring *front) {
+    return front->rows.count > 0 || front->cases.cases > 0 || front->results.size > 0;
+}
+
+static status pour_some(logbook *book, stretch wanted, const sink_list *sinks, error *err) {
+    pouring *front = &book->front;
+    TRY(is_pouring(front) ? STATUS_OK : open_front(book, err));
+    if (front->rows.count == 0 && front->cases.cases == 0) {
+        TRY(unpack_cases(book, wanted, err));
+    }
     arena scratch = {0};
-    status outcome = pour_results(book, &scratch, wanted, sinks, err);
+    status outcome = STATUS_OK;
+    if (front->rows.count > 0) {
+        outcome = pour_piece(book, &scratch, sinks, err);
+    } else if (front->cases.cases > 0) {
+        outcome = pour_cases(front, &scratch, sinks, err);
+    }
     arena_free(&scratch);
+    book->poured_packs += !is_pouring(front);
     return outcome;
 }
 
@@ -252,15 +323,17 @@ bool logbook_can_pour(const logbook *book) {
 }
 
 status logbook_pour_next(logbook *book, const sink_list *sinks, error *err) {
-    TRY(pour(book, (stretch){book->header.first_case, book->header.cases}, sinks, err));
-    book->poured_packs++;
-    return STATUS_OK;
+    return pour_some(book, (stretch){book->header.first_case, book->header.cases}, sinks, err);
 }
 
 status logbook_pour_finished(logbook *book, stretch wanted, const sink_list *sinks, error *err) {
-    for (; book->poured_packs < book->packs; book->poured_packs++) {
+    while (book->poured_packs < book->packs) {
         bool is_wanted = stretch_overlap(wanted, cases_of(book, book->poured_packs)).count > 0;
-        TRY(is_wanted && logbook_can_pour(book) ? pour(book, wanted, sinks, err) : STATUS_OK);
+        if (is_wanted && logbook_can_pour(book)) {
+            TRY(pour_some(book, wanted, sinks, err));
+        } else {
+            book->poured_packs++;
+        }
     }
     return STATUS_OK;
 }

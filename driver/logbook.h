@@ -3,15 +3,27 @@
  *     header       the first record: the settings, the cases, the number of packs and the layout
  *     pack         the results of a finished pack (core/result.h); these come in any order
  *     checkpoint   what has changed in a pack that is still open (driver/pack.h)
+ *     piece        rows of a streamed table (driver/stream.h), before their case's pack record
  *     run          the timings so far; the last one counts
  *
  * Packs are poured out in order. Memory holds one bit for each, and the places of those that were
- * finished ahead of their turn. */
+ * finished ahead of their turn, and of pieces not yet poured. */
 #pragma once
 
+#include "driver/pieces.h"
 #include "driver/schedule.h"
 #include "io/journal.h"
 #include "io/sink.h"
+
+/* How far the pack at the front has been poured. */
+typedef struct {
+    buffer *record;
+    span results; /* of that, not yet unpacked */
+    arena *mem;
+    result_view cases; /* unpacked, and not yet poured */
+    size_t last_case;
+    stretch rows; /* of the streamed table, that are still owed for that case */
+} pouring;
 
 typedef struct {
     arena *mem;
@@ -28,6 +40,8 @@ typedef struct {
     uint64_t cursor;
     LIST(uint64_t) ahead; /* by pack, from first_ahead on: its place if the cursor has passed it */
     size_t first_ahead;
+    piece_list pieces; /* that the cursor has passed */
+    pouring front;
     buffer *record;
 } logbook;
 
@@ -48,10 +62,12 @@ history logbook_history(logbook *book);
 status logbook_last_run(logbook *book, run_record *out, error *err);
 
 status logbook_add_pack(logbook *book, size_t pack, span results, error *err);
+status logbook_add_piece(logbook *book, size_t of_case, span piece, error *err);
 status logbook_add_checkpoint(logbook *book, open_pack *pack, error *err);
 status logbook_add_run(logbook *book, const run_record *run, error *err);
 
-/* Whether the next pack in order is finished, and so can be poured. */
+/* Whether the next pack in order is finished, and so can be poured. A streamed table takes a call
+ * for each piece, so that none is long. */
 bool logbook_can_pour(const logbook *book);
 status logbook_pour_next(logbook *book, const sink_list *sinks, error *err);
 

@@ -32,6 +32,9 @@ static status hand_out(master *m) {
         size_t rank;
         buffer message = {0};
         status outcome = schedule_take(m->plan, &rank, &message, m->err);
+        if (outcome == STATUS_OK && rank != NO_RANK) {
+            outcome = stream_supply(&m->parts->setup->stream, &message, m->err);
+        }
         if (outcome != STATUS_OK || rank == NO_RANK) {
             buffer_free(&message);
             return outcome;
@@ -71,6 +74,13 @@ static void tell_of_fault(master *m, size_t from, const reply *answer, stretch c
     }
 }
 
+/* With no file to write there is no later run to serve, and the summary needs only the start. */
+static status keep_piece(master *m, size_t of_case, span piece) {
+    bool is_needed = piece.size > 0 && (stream_first_row(piece) == 0 ||
+                                        sinks_keep_rows(&m->parts->account->out.sinks));
+    return is_needed ? logbook_add_piece(m->book, of_case, piece, m->err) : STATUS_OK;
+}
+
 static status take_in(master *m, size_t from) {
     reply answer = reply_unpack(buffer_span(m->incoming));
     rank_record *rank = &m->parts->all->ranks[from];
@@ -84,6 +94,7 @@ static status take_in(master *m, size_t from) {
     progress_made made;
     TRY(schedule_absorb(m->plan, from, &answer, &made, m->err));
     tell_of_fault(m, from, &answer, made.cases);
+    TRY(keep_piece(m, made.cases.first, answer.piece));
     return made.results.size > 0 ? logbook_add_pack(m->book, made.pack, made.results, m->err)
                                  : STATUS_OK;
 }

@@ -11,6 +11,7 @@ void task_pack(const task *fields, buffer *out) {
     buffer_put_double(out, fields->allowance);
     buffer_put_span(out, fields->body);
     buffer_put_span(out, fields->rows);
+    buffer_put_span(out, (span){0});
 }
 
 task task_unpack(span bytes) {
@@ -21,7 +22,13 @@ task task_unpack(span bytes) {
     fields.allowance = span_get_double(&bytes);
     fields.body = span_get_span(&bytes);
     fields.rows = span_get_span(&bytes);
+    fields.items = span_get_span(&bytes);
     return fields;
+}
+
+void task_attach_items(buffer *packed, span items) {
+    packed->size -= sizeof(uint64_t);
+    buffer_put_span(packed, items);
 }
 
 void reply_pack(const reply *fields, buffer *out) {
@@ -30,6 +37,7 @@ void reply_pack(const reply *fields, buffer *out) {
     buffer_put_double(out, fields->seconds);
     buffer_put_span(out, fields->body);
     buffer_put_span(out, fields->pending);
+    buffer_put_span(out, fields->piece);
 }
 
 reply reply_unpack(span bytes) {
@@ -37,6 +45,7 @@ reply reply_unpack(span bytes) {
     fields.seconds = span_get_double(&bytes);
     fields.body = span_get_span(&bytes);
     fields.pending = span_get_span(&bytes);
+    fields.piece = span_get_span(&bytes);
     return fields;
 }
 

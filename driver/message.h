@@ -18,7 +18,8 @@ typedef struct {
     stretch cases;
     double allowance; /* in seconds */
     span rows;
-    span body; /* the work of a run, the reports for a merge, or why a case is given up */
+    span body;  /* the work of a run, the reports for a merge, or why a case is given up */
+    span items; /* of a streamed input; see task_attach_items */
 } task;
 
 typedef enum {
@@ -45,6 +46,7 @@ typedef struct {
     reply_kind kind;
     double seconds; /* that the task took */
     span body, pending;
+    span piece; /* of a streamed table, as driver/stream.h has it */
 } reply;
 
 /* Packing replaces what `out` held. Unpacked spans point into `bytes`. */
@@ -52,6 +54,9 @@ void task_pack(const task *fields, buffer *out);
 task task_unpack(span bytes);
 void reply_pack(const reply *fields, buffer *out);
 reply reply_unpack(span bytes);
+
+/* Adds them to a packed task, which has none until then. */
+void task_attach_items(buffer *packed, span items);
 
 /* A reply whose body is a message. */
 void reply_pack_text(reply_kind kind, double seconds, const char *text, buffer *out);

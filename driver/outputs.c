@@ -15,7 +15,7 @@ status outputs_check(const command_line *line, const char *const *inputs, size_t
         const char *path = paths->at[i];
         TRY(sink_check_path(path, err));
         for (size_t f = file_exists(path) ? 0 : input_count; f < input_count; f++) {
-            if (same_file(path, inputs[f])) {
+            if (same_file(path, inputs[f]) || path_is_within(inputs[f], path)) {
                 return FAIL(err, STATUS_INPUT, "-o %s: this is an input: choose another name",
                             path);
             }

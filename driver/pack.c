@@ -112,13 +112,9 @@ static void gather_reports(const open_pack *pack, stretch cases, buffer *out) {
 status pack_write_task(const open_pack *pack, size_t index, buffer *out, error *err) {
     const step *open = &pack->steps.at[index];
     const step_facts *facts = &open->facts;
-    task fields = {facts->kind,
-                   facts->verdict,
-                   facts->gpu_failures >= MOST_GPU_FAILURES,
-                   facts->cases,
-                   pack->time_limit,
-                   open->rows,
-                   buffer_span(&open->body)};
+    task fields = {
+        facts->kind,      facts->verdict, facts->gpu_failures >= MOST_GPU_FAILURES, facts->cases,
+        pack->time_limit, open->rows,     .body = buffer_span(&open->body)};
     if (facts->kind == TASK_GIVE_UP) {
         fields.allowance = INFINITY;
     } else if (pack->accounts && facts->cases.count == 1) {

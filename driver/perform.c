@@ -66,6 +66,9 @@ static status merge_cases(performer *p, span found) {
     TRY(start_result(p, &merge));
     TRY(sort_reports(p, found, &merge.reports));
     TRY(p->setup->kind->merge(p->setup->problem, &merge, p->err));
+    if (p->setup->kind->stream) {
+        stream_put_row_counts(&p->setup->stream, &p->cases, merge.out);
+    }
     return answer_with(p, merge.out);
 }
 
@@ -92,21 +95,38 @@ static status refuse_faulty_files(performer *p) {
     return STATUS_OK;
 }
 
+/* The first task of some cases only cuts their lists. Rows that no output keeps stay here. */
+static status run_streamed(performer *p, job_task *work, buffer *piece) {
+    const job_setup *setup = p->setup;
+    if (work->work.size == 0) {
+        stream_leave_tasks(&setup->stream, work);
+        return STATUS_OK;
+    }
+    work->items = p->given->items;
+    TRY(NEW(p->mem, work->rows, 1, p->err));
+    TRY(result_new(p->mem, &setup->shape, work->rows, p->err));
+    TRY(setup->kind->run(setup->problem, work, p->err));
+    return layout_is_streamed(&setup->kept) ? stream_pack_piece(work, piece, p->err) : STATUS_OK;
+}
+
 /* Cases that one task both starts and finishes are merged on the spot, which saves them a trip to
  * the master. */
 static status run_cases(performer *p) {
     job_task work = {.dev = p->dev, .mem = p->mem, .cases = p->cases, .work = p->given->body};
+    buffer *piece;
     TRY(refuse_faulty_files(p));
     TRY(buffer_new(p->mem, 1, &work.found, p->err));
     TRY(buffer_new(p->mem, 1, &work.pending, p->err));
-    TRY(p->setup->kind->run(p->setup->problem, &work, p->err));
+    TRY(buffer_new(p->mem, 1, &piece, p->err));
+    TRY(p->setup->kind->stream ? run_streamed(p, &work, piece)
+                               : p->setup->kind->run(p->setup->problem, &work, p->err));
     TRY(buffer_check(work.found, p->err));
     TRY(buffer_check(work.pending, p->err));
     if (p->given->body.size == 0 && work.pending->size == 0) {
         return merge_cases(p, buffer_span(work.found));
     }
     p->answer = (reply){REPLY_FINDINGS, .body = buffer_span(work.found),
-                        .pending = buffer_span(work.pending)};
+                        .pending = buffer_span(work.pending), .piece = buffer_span(piece)};
     return STATUS_OK;
 }
 

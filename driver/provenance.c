@@ -113,7 +113,22 @@ static status quote_command_line(arena *mem, const word_list *words, const char 
     return buffer_check(text, err);
 }
 
-/* A file that could not be read counts as empty. */
+static status hash_items(spool *items, stretch bytes, hash_text *out, error *err) {
+    arena scratch = {0};
+    hasher *stream;
+    status outcome = hasher_new(&scratch, &stream, err);
+    if (outcome == STATUS_OK) {
+        for (size_t done = 0; done < bytes.count; done += SPOOL_PIECE) {
+            span piece = spool_piece(items, bytes.first + done);
+            hasher_add(stream, span_take(&piece, MIN(piece.size, bytes.count - done)));
+        }
+        *out = hasher_digest(stream);
+    }
+    arena_free(&scratch);
+    return outcome;
+}
+
+/* A file that could not be read counts as empty, and a streamed one as its items. */
 static status list_inputs(arena *mem, const job_setup *setup, provenance *out, error *err) {
     size_t files = setup->request.files.count;
     out->input_count = files + (setup->table_path != NULL);
@@ -122,8 +137,11 @@ static status list_inputs(arena *mem, const job_setup *setup, provenance *out, e
     for (size_t f = 0; f < files; f++) {
         const input_file *file = &setup->request.files.at[f];
         out->inputs[f] = file->path;
-        TRY(HAVE(out->input_hashes[f] = arena_printf(mem, "%s", hash_digest(file->bytes).text),
-                 err));
+        hash_text hash = hash_digest(file->bytes);
+        if (file->streamed.count > 0) {
+            TRY(hash_items(setup->request.items, file->streamed, &hash, err));
+        }
+        TRY(HAVE(out->input_hashes[f] = arena_printf(mem, "%s", hash.text), err));
     }
     out->inputs[files] = setup->table_path;
     out->input_hashes[files] = setup->table_hash.text;

@@ -20,6 +20,7 @@ static status start_request(arena *mem, const command_line *line, job_setup *out
             TRY(HAVE(request->options[i], err));
         }
     }
+    TRY(spool_new(mem, true, &request->items, err));
     return buffer_new(mem, 1, &request->notices, err);
 }
 
@@ -58,6 +59,9 @@ static status lay_out_result(arena *mem, const command_line *line, job_setup *se
     TRY(setup->kind->describe(mem, setup->problem, shape, err));
     for (size_t s = 0; s < cases->settings.count; s++) {
         TRY(name_setting_column(mem, setup, s, err));
+    }
+    if (setup->kind->stream) {
+        layout_mark_streamed(shape);
     }
     setup->kept = option_value(line, OPTION_SUMMARY_ONLY) ? layout_of_scalars(shape) : *shape;
     return STATUS_OK;
@@ -124,6 +128,7 @@ static status load_job(arena *mem, const command_line *line, job_setup *setup, e
         const setting *given = &cases->settings.at[s];
         TRY(given->use == SETTING_CARRIED ? judge_unclaimed(setup, given, err) : STATUS_OK);
     }
+    TRY(stream_index_files(mem, setup->kind, &setup->request, &setup->stream, err));
     return lay_out_result(mem, line, setup, err);
 }
 
@@ -194,6 +199,7 @@ static status read_and_check(arena *mem, arena *scratch, const command_line *lin
     TRY(out->table_path ? case_table_open(&table, err) : STATUS_OK);
     TRY(read_operands(mem, line, out, err));
     TRY(out->table_path ? case_table_survey(&table, err) : STATUS_OK);
+    TRY(spool_seal(out->request.items, err));
     TRY(load_job(mem, line, out, err));
     size_t all = batch_size(&out->request.cases);
     out->part.batch_cases = (int64_t)all;
@@ -225,6 +231,7 @@ void setup_pack(const job_setup *setup, buffer *out) {
         buffer_put_text(out, file->path);
         buffer_put_span(out, file->bytes);
         buffer_put_text(out, "");
+        buffer_put(out, &file->streamed, sizeof file->streamed);
         buffer_put_text(out, file->fault ? file->fault : "");
     }
 }
@@ -242,6 +249,7 @@ status setup_from_pack(arena *mem, const command_line *line, span packed, job_se
         file.path = span_get_text(&packed);
         file.bytes = span_get_span(&packed);
         span_get_text(&packed); /* the zero that follows a file's bytes */
+        span_get(&packed, &file.streamed, sizeof file.streamed);
         const char *fault = span_get_text(&packed);
         file.fault = *fault ? fault : NULL;
         TRY(PUSH(mem, out->request.files, err, file));

@@ -7,6 +7,7 @@
 #include "core/hash.h"
 #include "driver/faulty_files.h"
 #include "driver/options.h"
+#include "driver/stream.h"
 #include "io/sink.h"
 #include "io/spool.h"
 
@@ -18,6 +19,7 @@ typedef struct {
     layout kept;  /* as much of that as goes into the outputs */
     size_t status_column, message_column;
     faulty_files faulty;
+    stream_index stream;
 
     /* On rank 0 only. */
     shard part;

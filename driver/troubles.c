@@ -22,7 +22,7 @@ static status count_troubles(void *state, result_view *cases, error *err) {
 }
 
 sink troubles_sink(troubles *seen) {
-    return (sink){seen, count_troubles, NULL};
+    return (sink){seen, .write = count_troubles};
 }
 
 int troubles_report(const troubles *seen) {

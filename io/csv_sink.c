@@ -8,6 +8,7 @@
 #include "core/number.h"
 #include "io/file.h"
 #include "io/mesh_result.h"
+#include "io/numerals.h"
 #include "io/sink.h"
 
 typedef struct {
@@ -15,7 +16,9 @@ typedef struct {
     size_t counts, end; /* the main table's first column, and the one after its last */
     staged_file *staged;
     FILE *file;
+    bool is_streamed;
     buffer line;
+    size_t lead; /* the length of the part of the line that all rows of its case share */
 } csv_writer;
 
 static void close_csv(void *state) {
@@ -44,9 +47,20 @@ static void put_text(buffer *line, const char *text) {
     buffer_put(line, "\"", quoted);
 }
 
-static void put_value(buffer *line, datum next) {
+/* For rows by the million. It may spend 17 digits where 16 would do. */
+static void put_number_fast(buffer *line, datum next) {
+    char digits[NUMERAL_MAX_BYTES];
+    char *end = next.type == COLUMN_REAL ? numeral_real(digits, next.real)
+                                         : numeral_whole(digits, (uint64_t)next.integer);
+    buffer_put(line, digits, (size_t)(end - digits));
+}
+
+static void put_value(csv_writer *csv, datum next) {
+    buffer *line = &csv->line;
     if (next.text) {
         put_text(line, next.text);
+    } else if (csv->is_streamed && isfinite(next.real) && next.integer >= 0) {
+        put_number_fast(line, next);
     } else if (next.type != COLUMN_REAL) {
         buffer_printf(line, "%lld", (long long)next.integer);
     } else if (!isnan(next.real)) {
@@ -61,7 +75,7 @@ static void put_cells(csv_writer *csv, result_view *cases, size_t first, size_t 
         for (size_t k = 0; k < column_values_per_row(&csv->shape->columns.at[c]); k++) {
             buffer_put(&csv->line, ",", 1);
             if (cases) {
-                put_value(&csv->line, result_next(cases, c));
+                put_value(csv, result_next(cases, c));
             }
         }
     }
@@ -76,19 +90,29 @@ static status end_line(csv_writer *csv, error *err) {
     return STATUS_OK;
 }
 
+/* Lines for the case that leads `line`. With no view, their own cells are empty. */
+static status write_rows(csv_writer *csv, result_view *from, size_t rows, error *err) {
+    for (size_t r = 0; r < rows; r++) {
+        csv->line.size = csv->lead;
+        put_cells(csv, from, csv->counts + 1, csv->end);
+        TRY(end_line(csv, err));
+    }
+    return STATUS_OK;
+}
+
 static status write_csv(void *state, result_view *cases, error *err) {
     csv_writer *csv = state;
+    if (csv->is_streamed && cases->cases == 0) {
+        return write_rows(csv, cases, result_streamed_rows(cases), err);
+    }
     for (size_t i = 0; i < cases->cases; i++) {
         csv->line.size = 0;
         buffer_printf(&csv->line, "%zu", cases->first_case + i);
         put_cells(csv, cases, 0, csv->counts);
-        size_t lead = csv->line.size;
-        int64_t rows = csv->counts < csv->end ? result_next(cases, csv->counts).integer : 0;
-        for (int64_t r = 0; r < MAX(rows, 1); r++) {
-            csv->line.size = lead;
-            put_cells(csv, rows > 0 ? cases : NULL, csv->counts + 1, csv->end);
-            TRY(end_line(csv, err));
-        }
+        csv->lead = csv->line.size;
+        size_t rows = csv->counts < csv->end ? (size_t)result_next(cases, csv->counts).integer : 0;
+        size_t at_hand = csv->is_streamed ? MIN(rows, result_streamed_rows(cases)) : rows;
+        TRY(rows > 0 ? write_rows(csv, cases, at_hand, err) : write_rows(csv, NULL, 1, err));
     }
     return STATUS_OK;
 }
@@ -126,11 +150,12 @@ status sink_open_csv(arena *mem, const char *path, const result_header *header, 
     *csv = (csv_writer){.shape = header->shape,
                         .counts = layout_first_column(header->shape, 1),
                         .end = layout_first_column(header->shape, is_shape ? 1 : 2),
+                        .is_streamed = layout_is_streamed(header->shape),
                         .staged = staged,
                         .file = fopen(staged->temporary, "we")};
     if (!csv->file) {
         return system_error(err, path, "write");
     }
-    *out = (sink){csv, write_csv, finish_csv};
+    *out = (sink){csv, write_csv, finish_csv, .keeps_rows = true};
     return write_header(mem, csv, err);
 }

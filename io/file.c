@@ -77,9 +77,13 @@ status file_write_at(int descriptor, const char *path, uint64_t place, span head
     return STATUS_OK;
 }
 
-status file_open_nameless(arena *mem, const char **path, int *descriptor, error *err) {
+const char *file_temporary_folder(void) {
     const char *folder = getenv("TMPDIR");
-    char *name = arena_printf(mem, "%s/sunder-XXXXXX", folder && *folder ? folder : "/tmp");
+    return folder && *folder ? folder : "/tmp";
+}
+
+status file_open_nameless(arena *mem, const char **path, int *descriptor, error *err) {
+    char *name = arena_printf(mem, "%s/sunder-XXXXXX", file_temporary_folder());
     TRY(HAVE(name, err));
     *descriptor = mkostemp(name, O_CLOEXEC);
     if (*descriptor < 0) {
@@ -115,6 +119,26 @@ bool same_file(const char *a, const char *b) {
     struct stat second;
     return strcmp(a, b) == 0 || (stat(a, &first) == 0 && stat(b, &second) == 0 &&
                                  first.st_dev == second.st_dev && first.st_ino == second.st_ino);
+}
+
+size_t path_file_length(const char *path) {
+    char file[PATH_MAX];
+    struct stat about;
+    for (const char *colon = file_exists(path) ? NULL : strchr(path, ':'); colon;
+         colon = strchr(colon + 1, ':')) {
+        (void)snprintf(file, sizeof file, "%.*s", (int)(colon - path), path);
+        if (stat(file, &about) == 0 && S_ISREG(about.st_mode)) {
+            return (size_t)(colon - path);
+        }
+    }
+    return strlen(path);
+}
+
+bool path_is_within(const char *path, const char *file) {
+    char own[PATH_MAX];
+    size_t length = path_file_length(path);
+    (void)snprintf(own, sizeof own, "%.*s", (int)length, path);
+    return path[length] == ':' && same_file(own, file);
 }
 
 static bool is_at(int descriptor, const char *path) {

@@ -17,6 +17,8 @@ status file_write_at(int descriptor, const char *path, uint64_t place, span head
 /* Makes a file under TMPDIR that goes with its descriptor. `path` is what it was called. */
 status file_open_nameless(arena *mem, const char **path, int *descriptor, error *err);
 
+const char *file_temporary_folder(void);
+
 /* What an ordinary user may still write where this file is, or INFINITY if that is not known. */
 double file_free_bytes(const char *path);
 
@@ -25,6 +27,11 @@ const char *path_beside(arena *mem, const char *neighbour, const char *name);
 
 /* Letter case does not matter. `extension` includes its dot. */
 bool path_has_extension(const char *path, const char *extension);
+
+/* FILE:NAME names something within a file, such as a dataset. This is the length of FILE, or of the
+ * whole path if that exists itself, or if no such FILE does. */
+size_t path_file_length(const char *path);
+bool path_is_within(const char *path, const char *file);
 
 bool file_exists(const char *path);
 bool same_file(const char *a, const char *b);

@@ -7,6 +7,9 @@
 
 enum { RESULT_FORMAT_VERSION = 1 };
 
+/* The group of a streamed table has it. */
+#define STREAMED_ATTRIBUTE "streamed"
+
 typedef struct {
     arena *mem; /* closes the handles */
     const char *path;

@@ -77,6 +77,10 @@ static status start_layout(h5_writer *writer, const layout *shape, stored_layout
             H5Gcreate2(writer->file, shape->tables.at[t], writer->links, properties, H5P_DEFAULT);
         TRY(h5_own(&h5, group, &out->groups[t]));
     }
+    if (layout_is_streamed(shape)) {
+        h5_attribute mark = {STREAMED_ATTRIBUTE, COLUMN_FLAG, .values = &(uint8_t){1}};
+        TRY(write_attribute(&h5, out->groups[1], mark));
+    }
     for (size_t c = 0; c < shape->columns.count; c++) {
         TRY(buffer_new(h5.mem, 1, &out->columns[c].gathered, err));
         if (shape->columns.at[c].type == COLUMN_ROW_COUNT) {
@@ -270,6 +274,6 @@ status sink_open_hdf5(arena *mem, const char *path, const result_header *header,
     TRY(staged_begin(mem, path, &staged, err));
     TRY(NEW_OWNING(mem, writer, 1, close_writer, err));
     *writer = (h5_writer){.path = path, .staged = staged};
-    *out = (sink){writer, write_hdf5, finish_hdf5};
+    *out = (sink){writer, write_hdf5, finish_hdf5, .keeps_rows = true};
     return create_file(writer, header, err);
 }

@@ -192,6 +192,10 @@ status journal_read(journal *log, journal_entry entry, buffer *record, error *er
     return STATUS_OK;
 }
 
+status journal_peek(journal *log, journal_entry entry, void *data, size_t size, error *err) {
+    return read_at(log, entry.place + sizeof(record_header), data, size, err);
+}
+
 void journal_remove(journal *log) {
     if (log->named) {
         unlink(log->path);

@@ -45,5 +45,8 @@ status journal_skim(journal *log, uint64_t *cursor, journal_entry *out, error *e
 
 status journal_read(journal *log, journal_entry entry, buffer *record, error *err);
 
+/* The first bytes of a record, unchecked. */
+status journal_peek(journal *log, journal_entry entry, void *data, size_t size, error *err);
+
 /* Deletes the file, which stays open and locked. */
 void journal_remove(journal *log);

@@ -8,10 +8,17 @@
 
 enum { CASES_AT_ONCE = 8192, ROWS_AT_ONCE = 1 << 20, WIDEST_COLUMN = 1 << 16 };
 
+/* A few megabytes. */
+enum { STREAMED_ROWS_AT_ONCE = 1 << 16 };
+
 typedef struct {
     hid_t id;
     size_t rows;
 } dataset;
+
+typedef struct {
+    size_t first, count;
+} row_range;
 
 /* A layout, and where its columns are. */
 typedef struct {
@@ -159,6 +166,9 @@ static status open_table(const h5_context *h5, hid_t file, const char *name, fou
             TRY(layout_add_column(h5->mem, &found->shape, next, NULL, h5->err));
         }
     }
+    if (has_offsets && H5Aexists(group, STREAMED_ATTRIBUTE) > 0) {
+        layout_mark_streamed(&found->shape);
+    }
     return STATUS_OK;
 }
 
@@ -209,8 +219,12 @@ static status offsets_to_counts(const h5_context *h5, buffer *offsets, size_t *f
     return STATUS_OK;
 }
 
-static status read_cases(const h5_context *h5, const found_layout *from, size_t first_case,
-                         size_t cases, result_view *out) {
+/* Of a streamed table it reads only the first rows, and gives those that are left in `rest`. */
+static status read_cases(const h5_context *h5, const found_layout *from, row_range wanted,
+                         result_view *out, row_range *rest) {
+    size_t first_case = wanted.first;
+    size_t cases = wanted.count;
+    *rest = (row_range){0};
     result read;
     TRY(result_new(h5->mem, &from->shape, &read, h5->err));
     read.cases = cases;
@@ -221,6 +235,10 @@ static status read_cases(const h5_context *h5, const found_layout *from, size_t 
         if (of->type == COLUMN_ROW_COUNT) {
             TRY(read_rows(h5, from->datasets.at[c], of, first_case, cases + 1, &read.columns[c]));
             TRY(offsets_to_counts(h5, &read.columns[c], &first, &rows));
+            if (layout_is_streamed(&from->shape) && rows > STREAMED_ROWS_AT_ONCE) {
+                *rest = (row_range){first + STREAMED_ROWS_AT_ONCE, rows - STREAMED_ROWS_AT_ONCE};
+                rows = STREAMED_ROWS_AT_ONCE;
+            }
         } else {
             TRY(read_rows(h5, from->datasets.at[c], of, first, rows, &read.columns[c]));
         }
@@ -278,7 +296,8 @@ static status read_run(const h5_context *h5, hid_t file, stored_result *out) {
     TRY(h5_own(h5, H5Gopen2(file, "run", H5P_DEFAULT), &group));
     TRY(read_attributes(h5, group, h5_run_attributes(&out->run)));
     TRY(open_table(h5, file, "run", &out->file->run));
-    return read_cases(h5, &out->file->run, 0, out->run.ranks.cases, &out->run.ranks);
+    return read_cases(h5, &out->file->run, (row_range){0, out->run.ranks.cases}, &out->run.ranks,
+                      &(row_range){0});
 }
 
 status result_file_open(arena *mem, const char *path, stored_result *out, error *err) {
@@ -299,6 +318,7 @@ status result_file_open(arena *mem, const char *path, stored_result *out, error 
 /* Lowers `cases` until no table has too many rows for them, but not below one. */
 static status limit_rows(const h5_context *h5, const found_layout *from, size_t first_case,
                          size_t *cases) {
+    size_t most = layout_is_streamed(&from->shape) ? STREAMED_ROWS_AT_ONCE : ROWS_AT_ONCE;
     for (size_t table = 1; table < from->shape.tables.count; table++) {
         size_t c = layout_first_column(&from->shape, table);
         buffer *offsets;
@@ -306,11 +326,24 @@ static status limit_rows(const h5_context *h5, const found_layout *from, size_t 
         TRY(read_rows(h5, from->datasets.at[c], &from->shape.columns.at[c], first_case, *cases + 1,
                       offsets));
         const uint64_t *at = (const uint64_t *)offsets->data;
-        while (*cases > 1 && at[*cases] - at[0] > ROWS_AT_ONCE) {
+        while (*cases > 1 && at[*cases] - at[0] > most) {
             --*cases;
         }
     }
     return STATUS_OK;
+}
+
+static status pour_piece(const h5_context *h5, const found_layout *from, row_range rows,
+                         const sink_list *sinks) {
+    result piece;
+    result_view view;
+    TRY(result_new(h5->mem, &from->shape, &piece, h5->err));
+    for (size_t c = layout_first_column(&from->shape, 1) + 1; c < from->shape.columns.count; c++) {
+        TRY(read_rows(h5, from->datasets.at[c], &from->shape.columns.at[c], rows.first, rows.count,
+                      &piece.columns[c]));
+    }
+    TRY(result_as_view(h5->mem, &piece, &view, h5->err));
+    return sinks_write(h5->mem, sinks, &view, h5->err);
 }
 
 /* Sets `count` to the number of cases that it took. */
@@ -319,10 +352,18 @@ static status pour_some(const h5_context *h5, const stored_result *stored, size_
     const found_layout *from = &stored->file->cases;
     size_t row = first - stored->header.first_case;
     result_view cases;
+    row_range rest;
     TRY(limit_rows(h5, from, row, count));
-    TRY(read_cases(h5, from, row, *count, &cases));
+    TRY(read_cases(h5, from, (row_range){row, *count}, &cases, &rest));
     cases.first_case = first;
-    return sinks_write(h5->mem, sinks, &cases, h5->err);
+    TRY(sinks_write(h5->mem, sinks, &cases, h5->err));
+    for (size_t done = 0; done < rest.count && sinks_keep_rows(sinks);
+         done += STREAMED_ROWS_AT_ONCE) {
+        arena_free(h5->mem);
+        row_range piece = {rest.first + done, MIN(rest.count - done, STREAMED_ROWS_AT_ONCE)};
+        TRY(pour_piece(h5, from, piece, sinks));
+    }
+    return STATUS_OK;
 }
 
 status result_file_pour(const stored_result *stored, size_t first, size_t count, sink_list *sinks,

@@ -46,6 +46,14 @@ status sinks_write(arena *scratch, const sink_list *sinks, const result_view *ca
     return STATUS_OK;
 }
 
+bool sinks_keep_rows(const sink_list *sinks) {
+    bool any = false;
+    for (size_t s = 0; s < sinks->count; s++) {
+        any |= sinks->at[s].keeps_rows;
+    }
+    return any;
+}
+
 status sinks_finish(const sink_list *sinks, const run_record *run, error *err) {
     for (size_t s = 0; s < sinks->count; s++) {
         TRY(sinks->at[s].finish ? sinks->at[s].finish(sinks->at[s].state, run, err) : STATUS_OK);

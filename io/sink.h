@@ -1,7 +1,10 @@
 /* Where results go: a file in some format, or standard output.
  *
  * A sink is given every case once, in order, and is then finished. Its memory does not grow with
- * the number of cases. A file appears under its name only when its sink is finished. */
+ * the number of cases. A file appears under its name only when its sink is finished.
+ *
+ * If the layout is streamed, a view may lack some or all of the rows of its last case. They follow
+ * in order, in views of no cases. Unless a sink `keeps_rows`, only the first of those need come. */
 #pragma once
 
 #include "core/result.h"
@@ -49,11 +52,13 @@ typedef struct {
     void *state;
     status (*write)(void *state, result_view *cases, error *err);
     status (*finish)(void *state, const run_record *run, error *err); /* may be NULL */
+    bool keeps_rows;
 } sink;
 
 typedef LIST(sink) sink_list;
 
 status sinks_write(arena *scratch, const sink_list *sinks, const result_view *cases, error *err);
+bool sinks_keep_rows(const sink_list *sinks);
 status sinks_finish(const sink_list *sinks, const run_record *run, error *err);
 
 /* For messages. */

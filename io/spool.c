@@ -46,6 +46,10 @@ status spool_put(spool *to, span bytes, error *err) {
     return to->may_spill && to->held.size > MOST_HELD ? spill(to, err) : STATUS_OK;
 }
 
+size_t spool_size(const spool *of) {
+    return of->spilled + of->held.size;
+}
+
 status spool_seal(spool *to, error *err) {
     TRY(spool_put(to, (span){.data = "", .size = 1}, err));
     if (!to->path) {

@@ -25,6 +25,9 @@ status spool_new(arena *mem, bool may_spill, spool **out, error *err);
 status spool_put(spool *to, span bytes, error *err);
 status spool_seal(spool *to, error *err);
 
+/* The bytes put so far, until it is sealed. */
+size_t spool_size(const spool *of);
+
 /* A sealed spool of all that a file or a pipe holds. */
 status spool_of_file(arena *mem, const char *path, spool **out, error *err);
 

@@ -9,6 +9,9 @@
 /* More than anyone reads on a screen. */
 enum { MOST_ROWS = 1000 };
 
+/* Of a streamed table the scalars say the most, so they should stay on the screen. */
+enum { MOST_STREAMED_ROWS = 10 };
+
 typedef struct {
     double least, most, sum;
     size_t count;
@@ -23,6 +26,7 @@ typedef struct {
     size_t by_status[CASE_STATUSES];
     buffer *troubles; /* a line for each of the first cases that are not ok */
     size_t trouble_count, most_listed;
+    size_t rows_to_come; /* of the streamed table of a single case, until its first are shown */
 } summary;
 
 static status print_scalars(const summary *s, result_view *one, error *err) {
@@ -53,6 +57,29 @@ static bool is_geometry(const char *table) {
     return is_listed;
 }
 
+static status print_rows(result_view *from, size_t table, size_t shown, size_t rows, error *err) {
+    if (shown > 0) {
+        printf("\n%s:\n", from->shape->tables.at[table]);
+        TRY(summary_print_table(from, table, shown, err));
+    }
+    if (shown > 0 && rows > shown) {
+        printf("  and %zu more, which a result file (-o) holds\n", rows - shown);
+    }
+    return STATUS_OK;
+}
+
+static status print_streamed_case(void *state, result_view *piece, error *err) {
+    summary *s = state;
+    if (piece->cases > 0) {
+        TRY(print_scalars(s, piece, err));
+        s->rows_to_come = (size_t)result_next(piece, s->scalars).integer;
+    }
+    size_t shown = MIN(MIN(s->rows_to_come, MOST_STREAMED_ROWS), result_streamed_rows(piece));
+    TRY(print_rows(piece, 1, shown, s->rows_to_come, err));
+    s->rows_to_come = shown > 0 ? 0 : s->rows_to_come;
+    return flush_standard_output(err);
+}
+
 static status print_one_case(void *state, result_view *one, error *err) {
     const summary *s = state;
     TRY(print_scalars(s, one, err));
@@ -67,14 +94,7 @@ static status print_one_case(void *state, result_view *one, error *err) {
         int64_t rows = is_geometry(one->shape->tables.at[table])
                            ? 0
                            : result_next(one, layout_first_column(one->shape, table)).integer;
-        if (rows > 0) {
-            printf("\n%s:\n", one->shape->tables.at[table]);
-            TRY(summary_print_table(one, table, (size_t)MIN(rows, MOST_ROWS), err));
-            if (rows > MOST_ROWS) {
-                printf("  and %lld more, which a result file (-o) holds\n",
-                       (long long)rows - MOST_ROWS);
-            }
-        }
+        TRY(print_rows(one, table, (size_t)MIN(rows, MOST_ROWS), (size_t)rows, err));
     }
     return flush_standard_output(err);
 }
@@ -158,7 +178,8 @@ status sink_open_summary(arena *mem, const result_header *header, size_t most_li
     for (size_t c = 0; c < s->scalars; c++) {
         s->name_width = MAX(s->name_width, (int)strlen(header->shape->columns.at[c].name));
     }
-    *out = header->cases == 1 ? (sink){s, print_one_case, NULL}
-                              : (sink){s, count_cases, print_overview};
+    sink single = {s, .write =
+                          layout_is_streamed(header->shape) ? print_streamed_case : print_one_case};
+    *out = header->cases == 1 ? single : (sink){s, count_cases, .finish = print_overview};
     return STATUS_OK;
 }

@@ -1,6 +1,10 @@
 #include "io/table.h"
 
+#include <math.h>
 #include <string.h>
+
+#include "core/number.h"
+#include "io/words.h"
 
 static bool ends_line(char c) {
     return c == '\n' || c == '\r' || c == '\0';
@@ -165,4 +169,31 @@ status table_next(table_reader *table, bool *more, error *err) {
                     end.line, end.column, cells, PLURAL(cells), table->columns);
     }
     return STATUS_OK;
+}
+
+/* Where semicolons separate cells, a comma in a number is its decimal mark. A point in such a table
+ * may then group thousands, so the two do not mix. */
+static status settle_decimal_mark(table_reader *table, char *cell, error *err) {
+    char *comma = strchr(cell, ',');
+    table->has_points |= strchr(cell, '.') != NULL;
+    if (comma && !strchr(comma + 1, ',')) {
+        table->has_commas = true;
+        *comma = '.';
+    }
+    if (table->has_points && table->has_commas) {
+        return FAIL(err, STATUS_INPUT,
+                    "the table's numbers have both points and commas: use one as the decimal mark, "
+                    "and do not group thousands");
+    }
+    return STATUS_OK;
+}
+
+/* The fast reader takes what is plainly a number. The exact one judges all else. */
+status table_number(table_reader *table, size_t c, double *out, error *err) {
+    char *cell = table->cells[c];
+    TRY(table->separator == ';' ? settle_decimal_mark(table, cell, err) : STATUS_OK);
+    span plain = {.data = cell, .size = strcspn(cell, ",dD")};
+    bool is_read = cell[plain.size] == '\0' && plain.size <= NUMBER_MAX_DIGITS &&
+                   word_to_real(plain, out) && (isnormal(*out) || !strpbrk(cell, "eE"));
+    return is_read ? STATUS_OK : number_parse_double(cell, out, err);
 }

@@ -22,6 +22,7 @@ typedef struct {
 
     const char *at, *line_start;
     size_t line;
+    bool has_points, has_commas; /* in the numbers so far */
 } table_reader;
 
 /* `text` comes from text_decode. A copy of a reader goes on from the same row. */
@@ -29,3 +30,6 @@ status table_open(arena *mem, const char *path, span text, table_reader *out, er
 
 /* Reads a row, or sets `more` to false at the end. A row must be as long as the header. */
 status table_next(table_reader *table, bool *more, error *err);
+
+/* Reads a cell of that row as a number. A decimal comma in it becomes a point. */
+status table_number(table_reader *table, size_t c, double *out, error *err);

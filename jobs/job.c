@@ -37,8 +37,18 @@ status tolerance_of_case(case_range *cases, size_t index, size_t which, double *
     return check_tolerance(*out, err);
 }
 
+static status read_items(const job_stream *stream, spool *items, input_file *file, error *err) {
+    size_t first = spool_size(items);
+    TRY(stream->read(file->path, items, err));
+    file->streamed = (stretch){first, spool_size(items) - first};
+    return STATUS_OK;
+}
+
 status job_read_file(arena *mem, const job *kind, job_request *request, input_file *file,
                      error *err) {
+    if (job_streams_input(kind, file->input)) {
+        return read_items(kind->stream, request->items, file, err);
+    }
     return kind->read ? kind->read(mem, file, request->notices, err)
                       : file_read(mem, file->path, &file->bytes, err);
 }

@@ -14,6 +14,7 @@
 #pragma once
 
 #include "core/result.h"
+#include "io/spool.h"
 #include "node/device.h"
 #include "partition/batch.h"
 #include "partition/stretch.h"
@@ -31,6 +32,7 @@ typedef struct {
     const char *name; /* as the command line or the table gives it */
     const char *path; /* as messages should show it */
     span bytes;
+    stretch streamed; /* in their place, for a streamed input: bytes of the request's `items` */
     bool is_in_table;
     const char *fault; /* why its cases fail, or NULL */
 } input_file;
@@ -48,6 +50,7 @@ typedef struct {
     const char *options[JOB_MAX_OPTIONS];
     const char *tolerance;
     LIST(input_file) files; /* each distinct one, in the order of first use */
+    spool *items;           /* on rank 0: those of all files of the streamed input */
     batch cases;
     uint64_t seed;   /* set by load, if the job draws random numbers */
     buffer *notices; /* lines for the user about what is odd but not wrong */
@@ -72,6 +75,10 @@ typedef struct {
     span work;       /* empty at the start of a range, else what job_leave_work was given */
     buffer *found;   /* for each report: its case, and a span */
     buffer *pending; /* for each task left: its first case, their number, and its work as a span */
+
+    /* For a job with a stream. */
+    span items;   /* not aligned */
+    result *rows; /* gets a row of the table for each item */
 } job_task;
 
 /* Says what the task found for one of its cases. */
@@ -100,6 +107,16 @@ typedef struct {
 /* Merge calls this once for each case, in order. */
 void job_end_case(job_merge *merge, case_status outcome, const char *message);
 
+/* An input that is a list of items, perhaps more than memory holds, each of which gives one row of
+ * the job's only table. The driver cuts a case's list into tasks, by its length alone, and sees to
+ * the table. So `run` gets one case and some of its items, and leaves no tasks, and `merge` adds
+ * only the scalars. */
+typedef struct {
+    size_t input;
+    size_t item_size, most_per_task;
+    status (*read)(const char *path, spool *items, error *err); /* appends at least one */
+} job_stream;
+
 struct job {
     const char *name, *summary;
     const char *inputs[JOB_MAX_INPUTS + 1]; /* their names as table columns; NULL ends the list */
@@ -109,6 +126,8 @@ struct job {
 
     /* Sets the bytes of a file, on rank 0 alone. If this is NULL, they are those on the disk. */
     status (*read)(arena *mem, input_file *file, buffer *notices, error *err);
+
+    const job_stream *stream; /* may be NULL */
 
     /* Builds what all cases share, in `mem`, and claims the settings that it reads. It runs on
      * every rank. After `describe` the problem does not change, so threads may share it. */
@@ -130,6 +149,10 @@ struct job {
 static inline bool job_needs_input(const job *kind, size_t input) {
     return input + kind->optional_inputs < JOB_MAX_INPUTS &&
            kind->inputs[input + kind->optional_inputs] != NULL;
+}
+
+static inline bool job_streams_input(const job *kind, size_t input) {
+    return kind->stream && kind->stream->input == input;
 }
 
 /* Every job. NULL ends the list. */

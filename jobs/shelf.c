@@ -33,6 +33,9 @@ status shelf_load(arena *mem, const job *command, job_request *request, shelf_ki
     }
     for (input_file *file = request->files.at; file < request->files.at + request->files.count;
          file++) {
+        if (job_streams_input(command, file->input)) {
+            continue;
+        }
         size_t s;
         TRY(key_set_add_text(paths, file->path, &s, err));
         void *item = out->items + s * kind.item_size;

@@ -1,4 +1,5 @@
-/* What a job has made of its input files, each read once, and which of them a case names. */
+/* What a job has made of its input files, each read once, and which of them a case names. Those
+ * of a streamed input are left to the driver. */
 #pragma once
 
 #include "core/key_set.h"

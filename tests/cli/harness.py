@@ -11,12 +11,13 @@ import h5py
 
 OK, INCOMPLETE, FAILED, TIMED_OUT = range(4)
 
-TAKE_A_DEVICE = {"solve", "minkowski", "trial", "devices"} | {
+TAKE_A_DEVICE = {"solve", "minkowski", "trial", "echo", "devices"} | {
     "hausdorff",
     "contact",
     "raytrap",
     "bisector",
     "intersect",
+    "closest",
 }
 
 MPI_SETTINGS = {
@@ -82,7 +83,7 @@ class Sunder:
         assert status is None or done.returncode == status, done.stderr
         # A run gets over the death of an engine, so its status does not show these.
         assert not re.search("Sanitizer|runtime error|stand-in:", done.stderr), done.stderr
-        assert "trial" in words or " crashed" not in done.stderr, done.stderr
+        assert {"trial", "echo"} & set(words) or " crashed" not in done.stderr, done.stderr
         return done
 
     def compute(self, command, *words, **how):

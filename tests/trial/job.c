@@ -1,8 +1,9 @@
-/* A job that does no geometry, for testing and timing the driver. It takes the place of jobs/list.c
- * in a program of its own.
+/* Jobs that do no geometry, for testing and timing the driver. They take the place of jobs/list.c
+ * in a program of their own.
  *
- * A case has --parts tasks after its first. Each reports its number, and the result is their sum
- * plus the case's own number. The table's column `fate` makes a case go wrong. */
+ * A case of `trial` has --parts tasks after its first. Each reports its number, and the result is
+ * their sum plus the case's own number. `echo` streams points into its table, and its sum is also
+ * of their x. The table's column `fate` makes a case go wrong. */
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,15 +11,18 @@
 #include <unistd.h>
 
 #include "core/clock.h"
+#include "core/vec3.h"
 #include "io/file.h"
+#include "io/point_file.h"
 #include "jobs/job.h"
 
-enum { PARTS, PACK, PAUSE };
+enum { PACK, PAUSE, PARTS };
+enum { POINTS_PER_TASK = 1000 };
 
 typedef struct {
     size_t parts, pack;
     double pause;
-    size_t fate, sum_column;
+    size_t fate, sum_column, point_column;
 } trial;
 
 static status load(arena *mem, job_request *request, void **problem, error *err) {
@@ -84,16 +88,21 @@ static status meet_fate(const trial *t, case_range *cases, size_t index, const c
     return strstr(event, "lacks memory") ? HAVE(NULL, err) : STATUS_OK;
 }
 
+static status do_part(const trial *t, case_range *cases, size_t number, error *err) {
+    TRY(meet_fate(t, cases, cases->first, "part", err));
+    if (t->pause > 0) {
+        clock_sleep(t->pause);
+        note_in_file("parts", number);
+    }
+    return STATUS_OK;
+}
+
 static status run(const void *problem, job_task *task, error *err) {
     const trial *t = problem;
     size_t first = task->cases.first;
     if (task->work.size > 0) {
         span work = task->work;
-        TRY(meet_fate(t, &task->cases, first, "part", err));
-        if (t->pause > 0) {
-            clock_sleep(t->pause);
-            note_in_file("parts", span_get_u64(&work));
-        }
+        TRY(do_part(t, &task->cases, span_get_u64(&work), err));
         job_report(task, first, task->work);
         return STATUS_OK;
     }
@@ -121,12 +130,17 @@ static status merge(const void *problem, job_merge *joined, error *err) {
     return STATUS_OK;
 }
 
+#define PACK_OPTION                                                                                \
+    { "pack", "N", "cases in a pack" }
+#define PAUSE_OPTION                                                                               \
+    { "pause", "SECONDS", "that a part takes, before it is noted in ./parts" }
+
 static const job TRIAL_JOB = {
     .name = "trial",
     .summary = "add up numbers, or fail on demand",
-    .options = {[PARTS] = {"parts", "N", "tasks for each case, after its first"},
-                [PACK] = {"pack", "N", "cases in a pack"},
-                [PAUSE] = {"pause", "SECONDS", "that a part takes, before it is noted in ./parts"}},
+    .options = {[PACK] = PACK_OPTION,
+                [PAUSE] = PAUSE_OPTION,
+                [PARTS] = {"parts", "N", "tasks for each case, after its first"}},
     .details = "",
     .examples = "  sunder trial --vary x=0:1:1000 --parts 10 -o sums.h5\n",
     .load = load,
@@ -137,4 +151,46 @@ static const job TRIAL_JOB = {
     .merge = merge,
 };
 
-const job *const JOBS[] = {&TRIAL_JOB, NULL};
+static status describe_echo(arena *mem, void *problem, layout *shape, error *err) {
+    column point = {"point", COLUMN_REAL, COUNT_OF(XYZ), .labels = XYZ};
+    TRY(describe(mem, problem, shape, err));
+    TRY(layout_add_table(mem, shape, "points", err));
+    return layout_add_column(mem, shape, point, &((trial *)problem)->point_column, err);
+}
+
+/* A part's number is the x of its first point. Only part 0 meets the fate of its case, so the rows
+ * of other parts are in the journal by then. */
+static status run_echo(const void *problem, job_task *task, error *err) {
+    trial t = *(const trial *)problem;
+    span first = task->items;
+    size_t number = (size_t)llround(span_get_double(&first));
+    t.fate = number == 0 ? t.fate : NO_SETTING;
+    TRY(do_part(&t, &task->cases, number, err));
+    uint64_t sum = 0;
+    while (task->items.size > 0) {
+        double point[COUNT_OF(XYZ)];
+        span_get(&task->items, point, sizeof point);
+        result_put_reals(task->rows, t.point_column, point, COUNT_OF(point));
+        sum += (uint64_t)llround(point[0]);
+    }
+    job_report(task, task->cases.first, (span){.data = (const char *)&sum, .size = sizeof sum});
+    return STATUS_OK;
+}
+
+static const job ECHO_JOB = {
+    .name = "echo",
+    .summary = "stream points into the result, or fail on demand",
+    .inputs = {"points"},
+    .options = {[PACK] = PACK_OPTION, [PAUSE] = PAUSE_OPTION},
+    .details = "",
+    .examples = "  sunder echo scan.csv -o scan.h5\n",
+    .stream = &(job_stream){0, sizeof(vec3), POINTS_PER_TASK, point_file_read},
+    .load = load,
+    .check = check,
+    .describe = describe_echo,
+    .split = split,
+    .run = run_echo,
+    .merge = merge,
+};
+
+const job *const JOBS[] = {&TRIAL_JOB, &ECHO_JOB, NULL};

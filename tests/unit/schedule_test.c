@@ -99,7 +99,8 @@ static reply run(cluster *c, task given) {
     }
     c->runs++;
     bool is_slow = c->has_faults && given.cases.first == IS_SLOW;
-    return (reply){REPLY_FINDINGS, is_slow, buffer_span(work.found), buffer_span(work.pending)};
+    return (reply){REPLY_FINDINGS, is_slow, buffer_span(work.found),
+                   .pending = buffer_span(work.pending)};
 }
 
 static reply merge(cluster *c, task given) {
