@@ -63,3 +63,5 @@ if(SUNDER_STATIC_HDF5)
 endif()
 target_include_directories(sunder_hdf5 SYSTEM INTERFACE ${HDF5_C_INCLUDE_DIRS})
 target_link_libraries(sunder_hdf5 INTERFACE ${HDF5_C_LIBRARIES})
+
+include(cmake/occt.cmake)

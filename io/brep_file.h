@@ -10,6 +10,9 @@
 /* As file_read, but STEP and IGES come out converted. `notices` gets lines for the user. */
 status model_file_read(arena *mem, const char *path, buffer *notices, span *out, error *err);
 
+/* Whether such bytes came from STEP or IGES. */
+bool model_file_is_cad(span bytes);
+
 /* Whether such bytes are for brep_parse, and not a mesh. */
 bool model_file_has_faces(const char *path, span bytes);
 

@@ -5,13 +5,10 @@
 
 #include "core/number.h"
 #include "io/json.h"
+#include "io/nurbs_checks.h"
 #include "io/text.h"
 
 enum { MOST_CONTROL_POINTS = 1 << 24, MOST_DIMENSIONS = 4 };
-
-/* Equations multiply up to a dozen coordinates or weights, and must not overflow. */
-#define LARGEST_COORDINATE 1e18
-#define LEAST_WEIGHT_SHARE 1e-9
 
 #define REFUSE(...) FAIL(err, STATUS_INPUT, __VA_ARGS__)
 
@@ -85,40 +82,7 @@ static status read_weights(arena *mem, json_t *shape, json_t *net, nurbs *out, e
     }
     TRY(NEW(mem, out->weights, count, err));
     TRY(read_numbers(weights, out->weights, err));
-    double largest = 0;
-    for (size_t k = 0; k < count; k++) {
-        largest = fmax(largest, out->weights[k]);
-    }
-    bool are_equal = true;
-    for (size_t k = 0; k < count; k++) {
-        if (!(out->weights[k] > LEAST_WEIGHT_SHARE * largest)) {
-            return REFUSE("[%zu]: a weight must be positive, and over %g of the largest", k,
-                          LEAST_WEIGHT_SHARE);
-        }
-        are_equal &= out->weights[k] == largest;
-    }
-    out->weights = are_equal ? NULL : out->weights;
-    return STATUS_OK;
-}
-
-static status check_knots(const double *knots, size_t degree, size_t size, error *err) {
-    for (size_t k = 1; k <= size + degree; k++) {
-        if (knots[k] < knots[k - 1]) {
-            return REFUSE("[%zu]: it is less than the one before", k);
-        }
-    }
-    if (knots[degree] == knots[size]) {
-        return REFUSE(": knots %zu and %zu, which end the domain, are equal", degree, size);
-    }
-    for (size_t k = degree; k <= size; k++) {
-        if (knots[k] > knots[degree] && knots[k] < knots[size] && knots[k] == knots[k + degree]) {
-            return REFUSE(
-                "[%zu]: this knot comes more often than the degree, %zu, so the spline is "
-                "not continuous",
-                k, degree);
-        }
-    }
-    return STATUS_OK;
+    return check_weights(out, err);
 }
 
 static status read_axis(arena *mem, json_t *shape, size_t a, nurbs *out, error *err) {

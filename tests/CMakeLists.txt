@@ -20,6 +20,9 @@ endif()
 add_executable(sunder-trial ${PROJECT_SOURCE_DIR}/driver/main.c trial/job.c)
 target_link_libraries(sunder-trial PRIVATE sunder_driver sunder_gpu)
 
+add_executable(brep-dump cad/dump.c)
+target_link_libraries(brep-dump PRIVATE sunder_io)
+
 function(unit_test name source)
   add_executable(${name}_test unit/${source}_test.c)
   target_link_libraries(${name}_test PRIVATE ${ARGN} PkgConfig::CMOCKA)

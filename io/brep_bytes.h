@@ -1,0 +1,10 @@
+/* Reading back the model that the converter wrote. Private to io/. */
+#pragma once
+
+#include "core/brep.h"
+#include "core/buffer.h"
+
+bool is_converted_model(span bytes);
+
+/* It trusts nothing in the bytes. */
+status converted_model_parse(arena *mem, span bytes, brep *out, error *err);

@@ -1,0 +1,128 @@
+#include "io/brep_file.h"
+
+#include <string.h>
+
+#include "io/brep_bytes.h"
+#include "io/converter.h"
+#include "io/file.h"
+#include "io/geomdl.h"
+#include "io/text.h"
+
+/* An IGES record has 80 columns, of which the last 8 are its section's letter and its number. */
+enum { IGES_RECORD = 80, IGES_LABEL = 8 };
+
+static bool starts_with(span bytes, const char *text) {
+    return bytes.size >= strlen(text) && memcmp(bytes.data, text, strlen(text)) == 0;
+}
+
+static span without_byte_order_mark(span bytes) {
+    static const char MARK[] = "\xef\xbb\xbf";
+    span_take(&bytes, starts_with(bytes, MARK) ? strlen(MARK) : 0);
+    return bytes;
+}
+
+static span from_first_word(span bytes) {
+    bytes = without_byte_order_mark(bytes);
+    while (bytes.size > 0 && bytes.data[0] != '\0' && strchr(" \t\r\n", bytes.data[0])) {
+        span_take(&bytes, 1);
+    }
+    return bytes;
+}
+
+static bool starts_as_iges(span bytes) {
+    bytes = without_byte_order_mark(bytes);
+    span_take(&bytes, IGES_RECORD - IGES_LABEL);
+    return starts_with(bytes, "S      1") || starts_with(bytes, "S0000001");
+}
+
+/* By the content first, and NULL for any other format. */
+static const char *format_to_convert(const char *path, span bytes) {
+    if (starts_with(from_first_word(bytes), "ISO-10303-21")) {
+        return "step";
+    }
+    if (starts_as_iges(bytes) || path_has_extension(path, ".igs") ||
+        path_has_extension(path, ".iges")) {
+        return "iges";
+    }
+    return path_has_extension(path, ".stp") || path_has_extension(path, ".step") ? "step" : NULL;
+}
+
+static status convert(arena *mem, arena *scratch, const char *format, const char *path,
+                      buffer *notices, span *bytes, error *err) {
+    span text = without_byte_order_mark(*bytes);
+    /* IGES counts its columns in bytes, so only UTF-16, with its mark, may be decoded. */
+    if (strcmp(format, "step") == 0 || starts_with(text, "\xff\xfe") ||
+        starts_with(text, "\xfe\xff")) {
+        TRY_AT(text_decode(scratch, *bytes, &text, err), err, "%s: ", path);
+    }
+    return converter_run(mem, format, path, text, notices, bytes, err);
+}
+
+status model_file_read(arena *mem, const char *path, buffer *notices, span *out, error *err) {
+    arena *original;
+    TRY(arena_within(mem, &original, err));
+    TRY(file_read(original, path, out, err));
+    const char *format = format_to_convert(path, *out);
+    if (!format) {
+        return STATUS_OK;
+    }
+    status outcome = convert(mem, original, format, path, notices, out, err);
+    arena_free(original);
+    return outcome;
+}
+
+bool model_file_is_cad(span bytes) {
+    return is_converted_model(bytes);
+}
+
+bool model_file_has_faces(const char *path, span bytes) {
+    /* The header of a binary STL file may start with anything. */
+    return is_converted_model(bytes) || path_has_extension(path, ".json") ||
+           (starts_with(from_first_word(bytes), "{") && !memchr(bytes.data, 0, bytes.size));
+}
+
+static status lift_into_space(arena *mem, nurbs *surface, error *err) {
+    if (surface->axes != 2) {
+        return FAIL(err, STATUS_INPUT, "the file has curves, and surfaces are needed");
+    }
+    if (surface->dimension > 3) {
+        return FAIL(err, STATUS_INPUT, "its points have %zu coordinates, and 2 or 3 are needed",
+                    surface->dimension);
+    }
+    const double *flat = surface->points;
+    size_t count = surface->size[0] * surface->size[1];
+    if (surface->dimension == 2) {
+        TRY(NEW(mem, surface->points, 3 * count, err));
+        for (size_t k = 0; k < count; k++) {
+            memcpy(&surface->points[3 * k], &flat[2 * k], 2 * sizeof *flat);
+        }
+        surface->dimension = 3;
+    }
+    return STATUS_OK;
+}
+
+static status add_sheet(arena *mem, nurbs surface, brep *out, error *err) {
+    TRY(lift_into_space(mem, &surface, err));
+    brep_body sheet = {0};
+    brep_part part = {.name = arena_printf(mem, "surface %zu", out->parts.count),
+                      .body = out->bodies.count,
+                      .placed = placement_identity()};
+    TRY(HAVE(part.name, err));
+    TRY(PUSH(mem, sheet.faces, err, (brep_face){.surface = surface}));
+    TRY(PUSH(mem, out->bodies, err, sheet));
+    return PUSH(mem, out->parts, err, part);
+}
+
+status brep_parse(arena *mem, const char *path, span bytes, brep *out, error *err) {
+    *out = (brep){0};
+    if (is_converted_model(bytes)) {
+        TRY_AT(converted_model_parse(mem, bytes, out, err), err, "%s: ", path);
+        return STATUS_OK;
+    }
+    nurbs_list surfaces = {0};
+    TRY(geomdl_parse(mem, path, bytes, &surfaces, err));
+    for (size_t s = 0; s < surfaces.count; s++) {
+        TRY_AT(add_sheet(mem, surfaces.at[s], out, err), err, "%s: ", path);
+    }
+    return STATUS_OK;
+}

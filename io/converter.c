@@ -1,0 +1,156 @@
+#include "io/converter.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <signal.h>
+#include <spawn.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "io/file.h"
+#include "io/occt/protocol.h"
+
+/* From the running program: in a build tree, installed, and among a build tree's tests. */
+static const char *const PLACES[] = {CONVERTER_NAME, SUNDER_LIBEXEC "/" CONVERTER_NAME,
+                                     "../" CONVERTER_NAME};
+
+/* As a shell reports a program whose libraries are not found. */
+enum { CANNOT_LOAD = 127 };
+
+static status find_converter(arena *mem, const char **out, error *err) {
+    char self[PATH_MAX] = {0};
+    if (readlink("/proc/self/exe", self, sizeof self - 1) < 0) {
+        return system_error(err, "/proc/self/exe", "read");
+    }
+    for (size_t p = 0; p < COUNT_OF(PLACES) && SUNDER_HAS_OCCT; p++) {
+        TRY(HAVE(*out = path_beside(mem, self, PLACES[p]), err));
+        if (access(*out, X_OK) == 0) {
+            return STATUS_OK;
+        }
+    }
+    return FAIL(err, STATUS_INPUT, "%s",
+                SUNDER_HAS_OCCT
+                    ? "STEP and IGES are read by " CONVERTER_NAME
+                      ", which is neither beside sunder "
+                      "nor in " SUNDER_LIBEXEC " from there: install the two together"
+                    : "this sunder was built without Open CASCADE, which STEP and IGES need: "
+                      "install it (Debian and Ubuntu: libocct-data-exchange-dev) and build again");
+}
+
+static void close_descriptor(void *descriptor) {
+    if (*(int *)descriptor > 0) {
+        close(*(int *)descriptor);
+    }
+}
+
+/* Its descriptor is above those that the converter is given, so no copy overwrites another. */
+static status open_in_memory(int *descriptor, error *err) {
+    int first = memfd_create(CONVERTER_NAME, MFD_CLOEXEC);
+    *descriptor = first < 0 ? first : fcntl(first, F_DUPFD_CLOEXEC, ANSWER_DESCRIPTOR + 1);
+    status outcome = *descriptor < 0 ? system_error(err, "a file in memory", "make") : STATUS_OK;
+    if (first >= 0) {
+        close(first);
+    }
+    return outcome;
+}
+
+/* A process that uses MPI may spawn, though not fork. This returns an errno. */
+static int spawn(const char *const words[], int input, int answer, pid_t *id) {
+    posix_spawn_file_actions_t actions;
+    int refusal = posix_spawn_file_actions_init(&actions);
+    if (refusal != 0) {
+        return refusal;
+    }
+    bool is_short_of_memory =
+        posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO) ||
+        posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, "/dev/null", O_WRONLY, 0) ||
+        posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO) ||
+        posix_spawn_file_actions_adddup2(&actions, answer, ANSWER_DESCRIPTOR);
+    refusal = is_short_of_memory
+                  ? ENOMEM
+                  : posix_spawn(id, words[0], &actions, NULL, (char *const *)words, environ);
+    posix_spawn_file_actions_destroy(&actions);
+    return refusal;
+}
+
+static status judge_ending(const char *program, int ending, error *err) {
+    if (WIFEXITED(ending)) {
+        int code = WEXITSTATUS(ending);
+        return code == 0
+                   ? STATUS_OK
+                   : FAIL(err, STATUS_SYSTEM, "%s ended with status %d%s", program, code,
+                          code == CANNOT_LOAD ? ": run it to see which library it lacks" : "");
+    }
+    switch (WTERMSIG(ending)) {
+    case SIGXCPU:
+        return FAIL(err, STATUS_INPUT, "Open CASCADE does not finish reading it: export it again");
+    case SIGKILL:
+        return FAIL(err, STATUS_SYSTEM, "its reader was killed, most likely for lack of memory");
+    case SIGINT:
+    case SIGTERM:
+        return FAIL(err, STATUS_STOPPED, "its reader was stopped by a signal");
+    default:
+        return FAIL(err, STATUS_INPUT, "Open CASCADE crashed on it (%s): export it again",
+                    strsignal(WTERMSIG(ending)));
+    }
+}
+
+static status run_to_end(const char *const words[], int input, int answer, error *err) {
+    /* Whoever started this process may have left it unable to wait for children. */
+    (void)signal(SIGCHLD, SIG_DFL);
+    pid_t id = 0;
+    int refusal = spawn(words, input, answer, &id);
+    if (refusal != 0) {
+        return FAIL(err, STATUS_SYSTEM, "cannot start %s: %s", words[0], strerror(refusal));
+    }
+    int ending = 0;
+    while (waitpid(id, &ending, 0) < 0) {
+        if (errno != EINTR) {
+            return system_error(err, words[0], "be waited for");
+        }
+    }
+    return judge_ending(words[0], ending, err);
+}
+
+static status take_answer(const char *path, span *answer, buffer *notices, error *err) {
+    const char *refusal = span_get_text(answer);
+    if (*refusal) {
+        return FAIL(err, STATUS_INPUT, "%s", refusal);
+    }
+    for (const char *line = span_get_text(answer); *line;) {
+        size_t length = strcspn(line, "\n");
+        buffer_printf(notices, "%s: %.*s\n", path, (int)length, line);
+        line += length + (line[length] ? 1 : 0);
+    }
+    return span_check(answer, err);
+}
+
+static status ask(arena *mem, arena *scratch, const char *format, const char *path, span bytes,
+                  span *answer, error *err) {
+    const char *words[] = {NULL, format, path, NULL};
+    int *input;
+    int *output;
+    TRY(find_converter(scratch, &words[0], err));
+    TRY(NEW_OWNING(scratch, input, 1, close_descriptor, err));
+    TRY(NEW_OWNING(scratch, output, 1, close_descriptor, err));
+    TRY(open_in_memory(input, err));
+    TRY(open_in_memory(output, err));
+    TRY(file_write_at(*input, "a file in memory", 0, bytes, (span){0}, err));
+    TRY(run_to_end(words, *input, *output, err));
+    const char *written = arena_printf(scratch, "/proc/self/fd/%d", *output);
+    TRY(HAVE(written, err));
+    return file_read(mem, written, answer, err);
+}
+
+status converter_run(arena *mem, const char *format, const char *path, span bytes, buffer *notices,
+                     span *out, error *err) {
+    arena scratch = {0};
+    status outcome = ask(mem, &scratch, format, path, bytes, out, err);
+    arena_free(&scratch);
+    TRY_AT(outcome, err, "%s: ", path);
+    TRY_AT(take_answer(path, out, notices, err), err, "%s: ", path);
+    return STATUS_OK;
+}

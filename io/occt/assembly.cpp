@@ -1,0 +1,186 @@
+#include "io/occt/assembly.h"
+
+#include <algorithm>
+
+#include <Standard_Failure.hxx>
+#include <TopExp_Explorer.hxx>
+#include <TopTools_MapOfShape.hxx>
+#include <TopoDS.hxx>
+
+#include "io/occt/faces.h"
+#include "io/occt/names.h"
+#include "io/occt/sewing.h"
+
+namespace {
+
+/* A scale that is this near to 1 is a rounded 1. */
+constexpr double UNIT_SCALE = 1e-12;
+
+/* As a share of the size: the default tolerance of a distance. Wider gaps get a notice. */
+constexpr double NOTABLE_GAP = 1e-6;
+
+struct placed_body {
+    size_t index;
+    gp_Trsf placed;
+};
+
+std::vector<TopoDS_Face> faces_in(const TopoDS_Shape &shape, TopAbs_ShapeEnum outside) {
+    std::vector<TopoDS_Face> faces;
+    TopTools_MapOfShape seen;
+    for (TopExp_Explorer each(shape, TopAbs_FACE, outside); each.More(); each.Next()) {
+        TopAbs_Orientation sense = each.Current().Orientation();
+        if (seen.Add(each.Current())) {
+            faces.push_back(TopoDS::Face(
+                each.Current().Oriented(sense == TopAbs_REVERSED ? sense : TopAbs_FORWARD)));
+        }
+    }
+    return faces;
+}
+
+bool has_faces(const product &node) {
+    return TopExp_Explorer(node.shape, TopAbs_FACE).More() ||
+           std::any_of(node.children.begin(), node.children.end(), has_faces);
+}
+
+struct assembler {
+    source &file;
+    model made = {};
+    std::vector<body> own_bodies = {}; /* as their products have them, before any scale */
+    std::map<const TopoDS_TShape *, std::vector<size_t>> of_solid = {}, of_loose_faces = {};
+    std::map<size_t, size_t> shared = {}; /* from `own_bodies` to those of the model */
+    double widest_gap = 0, worst_error = 0;
+    size_t approximations = 0;
+
+    face face_of(const TopoDS_Face &original, double size) {
+        std::string why;
+        try {
+            converted_face converted = convert_face(original, size);
+            approximations += converted.error > 0 ? 1 : 0;
+            worst_error = std::max(worst_error, converted.error);
+            return converted.made;
+        } catch (const refusal &failure) {
+            why = failure.what();
+        } catch (const Standard_Failure &failure) {
+            why = std::string("Open CASCADE raised ") + failure.DynamicType()->Name();
+        }
+        throw refusal(file.origin_of(original).entity + " cannot be converted: " + why);
+    }
+
+    body body_of(const shell_group &group, const std::vector<TopoDS_Face> &faces,
+                 const std::vector<face> &converted) const {
+        body whole = {{}, group[0].is_closed};
+        for (const shell &next : group) {
+            for (const member &one : next.members) {
+                face_origin origin = file.origin_of(faces[one.index]);
+                if (!whole.is_solid && !origin.solid.empty()) {
+                    throw refusal(origin.solid + " is not closed: a face is missing");
+                }
+                face &added = whole.faces.emplace_back(converted[one.index]);
+                added.is_reversed ^= one.joined.Orientation() != faces[one.index].Orientation();
+            }
+        }
+        return whole;
+    }
+
+    std::vector<size_t> add_bodies(const std::vector<TopoDS_Face> &faces) {
+        shell all;
+        for (const TopoDS_Face &next : faces) {
+            all.members.push_back({0, next});
+        }
+        double size = size_of(all.shape());
+        std::vector<face> converted;
+        converted.reserve(faces.size());
+        for (const TopoDS_Face &next : faces) {
+            converted.push_back(face_of(next, size));
+        }
+        std::vector<size_t> added;
+        for (const shell_group &group : group_faces(faces, size)) {
+            added.push_back(own_bodies.size());
+            own_bodies.push_back(body_of(group, faces, converted));
+            if (group[0].is_closed && group[0].sewn_within > NOTABLE_GAP * size) {
+                widest_gap = std::max(widest_gap, group[0].sewn_within);
+            }
+        }
+        return added;
+    }
+
+    std::vector<placed_body> bodies_in(const TopoDS_Shape &shape) {
+        std::vector<placed_body> found;
+        auto use = [&](auto &known, const TopoDS_Shape &holder, TopAbs_ShapeEnum outside) {
+            auto [place, is_new] = known.try_emplace(holder.TShape().get());
+            if (is_new) {
+                place->second = add_bodies(faces_in(holder.Located(TopLoc_Location()), outside));
+            }
+            for (size_t index : place->second) {
+                found.push_back({index, holder.Location().Transformation()});
+            }
+        };
+        for (TopExp_Explorer each(shape, TopAbs_SOLID); each.More(); each.Next()) {
+            use(of_solid, each.Current(), TopAbs_SHAPE);
+        }
+        if (TopExp_Explorer(shape, TopAbs_FACE, TopAbs_SOLID).More()) {
+            use(of_loose_faces, shape, TopAbs_SOLID);
+        }
+        return found;
+    }
+
+    void add_part(const std::string &name, size_t own, const gp_Trsf &placed) {
+        if (std::abs(placed.ScaleFactor() - 1) > UNIT_SCALE ||
+            placed.VectorialPart().Determinant() < 0) {
+            made.parts.push_back({name, made.bodies.size(), gp_Trsf()});
+            for (face &next : made.bodies.emplace_back(own_bodies[own]).faces) {
+                transform(next, placed);
+            }
+            return;
+        }
+        auto [place, is_new] = shared.try_emplace(own, made.bodies.size());
+        if (is_new) {
+            made.bodies.push_back(own_bodies[own]);
+        }
+        made.parts.push_back({name, place->second, placed});
+    }
+
+    void add_product(const product &node, const std::string &path, const gp_Trsf &outer) {
+        gp_Trsf placed = outer * node.placed;
+        std::vector<placed_body> bodies = bodies_in(node.shape);
+        std::vector<const product *> children;
+        std::vector<std::string> names(bodies.size(), "body");
+        for (const product &child : node.children) {
+            if (has_faces(child)) {
+                children.push_back(&child);
+                names.push_back(
+                    tidy_name(child.name, child.children.empty() ? "part" : "assembly"));
+            }
+        }
+        names = told_apart(names);
+        std::string prefix = path.empty() ? "" : path + "/";
+        for (size_t b = 0; b < bodies.size(); b++) {
+            std::string name = names.size() == 1 && !path.empty() ? path : prefix + names[b];
+            add_part(name, bodies[b].index, placed * bodies[b].placed);
+        }
+        for (size_t c = 0; c < children.size(); c++) {
+            /* The one assembly that holds everything would only lengthen each name. */
+            bool is_top = path.empty() && names.size() == 1 && !children[c]->children.empty();
+            add_product(*children[c], is_top ? "" : prefix + names[bodies.size() + c], placed);
+        }
+    }
+};
+
+} // namespace
+
+model assemble(source &file) {
+    assembler work = {file};
+    work.add_product(file.root, "", gp_Trsf());
+    if (work.made.parts.empty()) {
+        throw refusal("the file has no faces: export the model as solids or surfaces");
+    }
+    if (work.approximations > 0) {
+        file.notices += "offset surfaces are approximated, to within " + rounded(work.worst_error) +
+                        " mm, on " + std::to_string(work.approximations) + " of the faces\n";
+    }
+    if (work.widest_gap > 0) {
+        file.notices += "loose faces are taken as a solid, across gaps of up to " +
+                        rounded(work.widest_gap) + " mm\n";
+    }
+    return std::move(work.made);
+}

@@ -1,0 +1,190 @@
+#include <fstream>
+
+#include <BRep_Builder.hxx>
+#include <IGESBasic_SubfigureDef.hxx>
+#include <IGESControl_Reader.hxx>
+#include <IGESData_IGESEntity.hxx>
+#include <IGESToBRep.hxx>
+#include <Interface_Check.hxx>
+#include <Interface_InterfaceModel.hxx>
+#include <Interface_Static.hxx>
+#include <TCollection_HAsciiString.hxx>
+#include <TopoDS_Compound.hxx>
+#include <TopoDS_Iterator.hxx>
+#include <TransferBRep.hxx>
+#include <XSControl_TransferReader.hxx>
+#include <XSControl_WorkSession.hxx>
+
+#include "io/occt/transfer.h"
+
+namespace {
+
+/* The types of entity. */
+enum {
+    BOUNDARY = 141,
+    CURVE_ON_SURFACE = 142,
+    BOUNDED_SURFACE = 143,
+    TRIMMED_SURFACE = 144,
+    FIRST_CSG = 150,
+    LAST_CSG = 184,
+    MANIFOLD_SOLID = 186,
+    LOOP = 508,
+    FACE = 510,
+    SHELL = 514,
+    FIRST_GEOMETRY = 100,
+    LAST_GEOMETRY = 198,
+    SUBFIGURE = 308,
+    SUBFIGURE_INSTANCE = 408,
+    FIRST_TOPOLOGY = 502,
+};
+
+/* A record has 80 columns, and says in column 73 which section it is in. The last one counts the
+ * records of the other sections, in fields of 8 columns. */
+constexpr size_t RECORD = 80, SECTION_COLUMN = 72, FIELD = 8;
+
+void check_iges_is_whole() {
+    std::ifstream file(STANDARD_INPUT);
+    std::map<char, long> counts;
+    std::string last;
+    for (std::string line; last.empty() && std::getline(file, line);) {
+        for (size_t start = 0; start + SECTION_COLUMN < line.size(); start += RECORD) {
+            counts[line[start + SECTION_COLUMN]]++;
+            last = line[start + SECTION_COLUMN] == 'T' ? line.substr(start) : last;
+        }
+    }
+    if (counts['S'] + counts['G'] == 0) {
+        throw refusal("this is not an IGES file in records of 80 columns");
+    }
+    if (last.empty()) {
+        throw refusal("the file is cut short: it has no terminate section");
+    }
+    for (size_t start : {2 * FIELD, 3 * FIELD}) {
+        long expected = strtol(last.substr(start + 1, FIELD - 1).c_str(), nullptr, 10);
+        if (counts[last[start]] < expected) {
+            throw refusal("lines are missing: section " + last.substr(start, 1) + " has " +
+                          std::to_string(counts[last[start]]) + " of " + std::to_string(expected));
+        }
+    }
+}
+
+Handle(IGESData_IGESEntity) entity_at(const Interface_InterfaceModel &file, int index) {
+    return Handle(IGESData_IGESEntity)::DownCast(file.Value(index));
+}
+
+/* By the first of its two lines in the directory, as other entities refer to it. */
+std::string directory_entry(int index) {
+    return "D" + std::to_string(2 * index - 1);
+}
+
+void check_loaded(const Interface_InterfaceModel &file) {
+    for (int k = 1; k <= file.NbEntities(); k++) {
+        int type = entity_at(file, k)->TypeNumber();
+        bool is_shape = (type >= FIRST_GEOMETRY && type <= LAST_GEOMETRY) || type == SUBFIGURE ||
+                        type == SUBFIGURE_INSTANCE || (type >= FIRST_TOPOLOGY && type <= SHELL);
+        if (is_shape && file.Check(k, true)->HasFailed()) {
+            throw refusal("entity " + directory_entry(k) +
+                          " is damaged: " + file.Check(k, true)->CFail(1));
+        }
+        if (type >= FIRST_CSG && type <= LAST_CSG) {
+            throw refusal("entity " + directory_entry(k) +
+                          " is a CSG solid: export the model as faces");
+        }
+    }
+}
+
+void check_iges_transfer(IGESControl_Reader &reader, source &into) {
+    const Interface_InterfaceModel &file = *reader.Model();
+    Handle(Transfer_TransientProcess) process = reader.WS()->TransferReader()->TransientProcess();
+    for (int k = 1; k <= file.NbEntities(); k++) {
+        Handle(IGESData_IGESEntity) item = entity_at(file, k);
+        int type = item->TypeNumber();
+        bool was_tried = process->IsBound(item);
+        bool stands_alone = IGESToBRep::IsTopoSurface(item) && item->SubordinateStatus() == 0;
+        bool is_face = type == BOUNDED_SURFACE || type == TRIMMED_SURFACE || type == FACE;
+        if (was_tried && (is_face || stands_alone)) {
+            note_faces(process, item, "face " + directory_entry(k), into);
+        } else if (type == BOUNDARY || type == CURVE_ON_SURFACE || type == LOOP || type == SHELL ||
+                   type == MANIFOLD_SOLID || type == SUBFIGURE || type == SUBFIGURE_INSTANCE) {
+            check_no_failure(process, item, "entity " + directory_entry(k));
+        }
+        if (type == MANIFOLD_SOLID) {
+            for (const TopoDS_Shape &made : faces_from(process, item)) {
+                face_origin origin = into.origin_of(made);
+                into.origins[made.TShape().get()] = {origin.entity, "solid " + directory_entry(k)};
+            }
+        }
+    }
+}
+
+/* Solids and subfigures are products. The faces that are left in each are sewn together. */
+struct iges_tree {
+    std::map<const TopoDS_TShape *, std::string> names;
+    std::map<const TopoDS_TShape *, product> built;
+
+    explicit iges_tree(IGESControl_Reader &reader) {
+        auto process = reader.WS()->TransferReader()->TransientProcess();
+        for (int k = 1; k <= reader.Model()->NbEntities(); k++) {
+            Handle(IGESData_IGESEntity) item = entity_at(*reader.Model(), k);
+            auto figure = Handle(IGESBasic_SubfigureDef)::DownCast(item);
+            TopoDS_Shape made = TransferBRep::ShapeResult(process, item);
+            if (!made.IsNull() && (figure || item->TypeNumber() == MANIFOLD_SOLID)) {
+                Handle(TCollection_HAsciiString) name = figure ? figure->Name() : item->NameValue();
+                names[made.TShape().get()] = name ? name->ToCString() : "";
+            }
+        }
+    }
+
+    void gather(const TopoDS_Shape &shape, product &into) {
+        if (names.count(shape.TShape().get()) > 0) {
+            into.children.push_back(defined_by(shape));
+            into.children.back().placed = shape.Location().Transformation();
+        } else {
+            gather_within(shape, into);
+        }
+    }
+
+    void gather_within(const TopoDS_Shape &shape, product &into) {
+        if (shape.ShapeType() == TopAbs_COMPOUND) {
+            for (TopoDS_Iterator each(shape); each.More(); each.Next()) {
+                gather(each.Value(), into);
+            }
+            return;
+        }
+        if (into.shape.IsNull()) {
+            TopoDS_Compound own;
+            BRep_Builder().MakeCompound(own);
+            into.shape = own;
+        }
+        BRep_Builder().Add(into.shape, shape);
+    }
+
+    const product &defined_by(const TopoDS_Shape &shape) {
+        auto [place, is_new] = built.try_emplace(shape.TShape().get());
+        if (is_new) {
+            place->second.name = names[shape.TShape().get()];
+            gather_within(shape.Located(TopLoc_Location()), place->second);
+        }
+        return place->second;
+    }
+};
+
+} // namespace
+
+source read_iges() {
+    check_iges_is_whole();
+    IGESControl_Reader reader;
+    /* By default, curves and surfaces are cut up at each knot where they are not smooth. */
+    Interface_Static::SetIVal("read.iges.bspline.continuity", 0);
+    if (reader.ReadFile(STANDARD_INPUT) != IFSelect_RetDone) {
+        throw refusal("it cannot be read as IGES: its syntax is damaged");
+    }
+    check_loaded(*reader.Model());
+    reader.TransferRoots();
+    source made;
+    check_iges_transfer(reader, made);
+    iges_tree tree(reader);
+    for (int k = 1; k <= reader.NbShapes(); k++) {
+        tree.gather(reader.Shape(k), made.root);
+    }
+    return made;
+}

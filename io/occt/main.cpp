@@ -1,0 +1,63 @@
+/* The program that converts STEP and IGES for sunder: see io/occt/protocol.h. */
+#include <csignal>
+#include <cstdio>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <Standard_Failure.hxx>
+
+#include "io/occt/assembly.h"
+#include "io/occt/protocol.h"
+
+namespace {
+
+/* Open CASCADE can loop for ever on a damaged file. Sound ones take about a second a megabyte. */
+constexpr rlim_t LEAST_SECONDS = 300, BYTES_A_SECOND = 10000;
+
+/* It ends with sunder, or when its time is up, and a crash leaves no core file. */
+void bound_own_life() {
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    rlimit no_core = {0, 0};
+    setrlimit(RLIMIT_CORE, &no_core);
+    struct stat input = {};
+    rlimit time = {};
+    if (fstat(STDIN_FILENO, &input) == 0 && getrlimit(RLIMIT_CPU, &time) == 0) {
+        rlim_t allowed = LEAST_SECONDS + static_cast<rlim_t>(input.st_size) / BYTES_A_SECOND;
+        time.rlim_cur = std::min(time.rlim_cur, allowed);
+        setrlimit(RLIMIT_CPU, &time);
+    }
+}
+
+std::string answer_for(const std::string &format, const std::string &path) {
+    std::string why;
+    try {
+        source file = format == "step" ? read_step(path) : read_iges();
+        model whole = assemble(file);
+        return '\0' + file.notices + '\0' + bytes_of(whole);
+    } catch (const refusal &failure) {
+        why = failure.what();
+    } catch (const Standard_Failure &failure) {
+        why = std::string("Open CASCADE cannot read it: ") + failure.DynamicType()->Name() + " " +
+              failure.GetMessageString();
+    } catch (const std::exception &failure) {
+        why = std::string("it cannot be converted: ") + failure.what();
+    }
+    return why + '\0';
+}
+
+} // namespace
+
+int main(int count, char **words) {
+    FILE *out = count == 3 ? fdopen(ANSWER_DESCRIPTOR, "w") : nullptr;
+    if (!out) {
+        (void)fputs(CONVERTER_NAME " is run by sunder, to read STEP and IGES files.\n", stderr);
+        return 2;
+    }
+    bound_own_life();
+    std::string answer = answer_for(words[1], words[2]);
+    bool is_written = fwrite(answer.data(), 1, answer.size(), out) == answer.size();
+    /* Open CASCADE's globals take long to destroy. */
+    _exit(fclose(out) == 0 && is_written ? 0 : 1);
+}

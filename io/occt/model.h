@@ -1,0 +1,47 @@
+/* The converter's own form of core/brep.h, and how it refuses a file. */
+#pragma once
+
+#include <stdexcept>
+#include <string>
+
+#include <gp_Trsf.hxx>
+
+#include "io/occt/spline.h"
+
+/* Its text is for the user. */
+struct refusal : std::runtime_error {
+    using std::runtime_error::runtime_error;
+};
+
+/* With two significant digits. */
+std::string rounded(double value);
+
+using loop = std::vector<spline>;
+
+struct face {
+    surface shape;
+    std::vector<loop> loops;
+    bool is_reversed = false;
+};
+
+struct body {
+    std::vector<face> faces;
+    bool is_solid = false;
+};
+
+struct part {
+    std::string name;
+    size_t body = 0;
+    gp_Trsf placed; /* rigid */
+};
+
+struct model {
+    std::vector<body> bodies;
+    std::vector<part> parts;
+};
+
+/* Any similarity, so also a mirror. */
+void transform(face &moved, const gp_Trsf &map);
+
+/* As io/occt/protocol.h says. */
+std::string bytes_of(const model &whole);

@@ -1,0 +1,123 @@
+#include <STEPCAFControl_ExternFile.hxx>
+#include <STEPCAFControl_Reader.hxx>
+#include <TDF_LabelSequence.hxx>
+#include <TDataStd_Name.hxx>
+#include <TDocStd_Document.hxx>
+#include <XCAFDoc_DocumentTool.hxx>
+#include <XCAFDoc_ShapeTool.hxx>
+#include <XSControl_WorkSession.hxx>
+
+#include "io/occt/model.h"
+#include "io/occt/step_checks.h"
+
+namespace {
+
+/* Open CASCADE makes up these names where the file has none. */
+bool is_made_up(const std::string &name) {
+    for (const char *stand_in : {"ASSEMBLY", "COMPOUND", "COMPSOLID", "SOLID", "SHELL", "FACE"}) {
+        if (name == stand_in) {
+            return true;
+        }
+    }
+    return name.rfind("=>", 0) == 0 || name.rfind("Open CASCADE STEP translator", 0) == 0;
+}
+
+std::string name_at(const TDF_Label &label) {
+    Handle(TDataStd_Name) attribute;
+    if (!label.FindAttribute(TDataStd_Name::GetID(), attribute)) {
+        return "";
+    }
+    std::string name = TCollection_AsciiString(attribute->Get()).ToCString();
+    return is_made_up(name) ? "" : name;
+}
+
+product product_at(const TDF_Label &use, size_t &count) {
+    if (++count > MOST_PRODUCTS) {
+        throw refusal("the assembly has over " + std::to_string(MOST_PRODUCTS) + " parts");
+    }
+    TDF_Label definition;
+    if (XCAFDoc_ShapeTool::GetReferredShape(use, definition)) {
+        product made = product_at(definition, count);
+        made.placed = XCAFDoc_ShapeTool::GetLocation(use).Transformation() * made.placed;
+        return made;
+    }
+    product made;
+    made.name = name_at(use);
+    TDF_LabelSequence components;
+    XCAFDoc_ShapeTool::GetComponents(use, components);
+    for (const TDF_Label &component : components) {
+        made.children.push_back(product_at(component, count));
+    }
+    if (components.IsEmpty()) {
+        made.shape = XCAFDoc_ShapeTool::GetShape(use);
+    }
+    return made;
+}
+
+void check_external_part(const std::string &name, const STEPCAFControl_ExternFile &file,
+                         source &into) {
+    try {
+        if (file.GetLoadStatus() == IFSelect_RetError) {
+            throw refusal("it is missing or cannot be opened: put it beside the assembly");
+        }
+        check_step_is_whole(file.GetWS()->LoadedFile());
+        if (file.GetLoadStatus() != IFSelect_RetDone || !file.GetTransferStatus()) {
+            throw refusal("it cannot be read as STEP");
+        }
+        check_step_references(*file.GetWS());
+        check_step_transfer(*file.GetWS(), " of " + name, into);
+    } catch (const refusal &why) {
+        throw refusal("the external part " + name + ": " + why.what());
+    }
+}
+
+void check_external_parts(const STEPCAFControl_Reader &reader, source &into) {
+    std::map<std::string, Handle(STEPCAFControl_ExternFile)> by_name;
+    for (const Handle(STEPCAFControl_ExternFile) & file : reader.ExternFiles()) {
+        if (file && file->GetName()) {
+            by_name[file->GetName()->ToCString()] = file;
+        }
+    }
+    for (const auto &[name, file] : by_name) {
+        check_external_part(name, *file, into);
+    }
+}
+
+void want_only_shapes_and_names(STEPCAFControl_Reader &reader) {
+    reader.SetColorMode(false);
+    reader.SetLayerMode(false);
+    reader.SetPropsMode(false);
+    reader.SetSHUOMode(false);
+    reader.SetGDTMode(false);
+    reader.SetMatMode(false);
+    reader.SetViewMode(false);
+}
+
+} // namespace
+
+source read_step(const std::string &path) {
+    check_step_is_whole(STANDARD_INPUT);
+    STEPCAFControl_Reader reader;
+    want_only_shapes_and_names(reader);
+    if (reader.ReadFile(STANDARD_INPUT) != IFSelect_RetDone) {
+        throw refusal("it cannot be read as STEP: its syntax is damaged");
+    }
+    Handle(XSControl_WorkSession) session = reader.Reader().WS();
+    session->SetLoadedFile(path.c_str());
+    check_step_references(*session);
+
+    Handle(TDocStd_Document) document = new TDocStd_Document("BinXCAF");
+    Handle(XCAFDoc_ShapeTool) shapes = XCAFDoc_DocumentTool::ShapeTool(document->Main());
+    reader.Transfer(document);
+    source made;
+    check_external_parts(reader, made);
+    check_step_transfer(*session, "", made);
+
+    TDF_LabelSequence roots;
+    shapes->GetFreeShapes(roots);
+    size_t count = 0;
+    for (const TDF_Label &root : roots) {
+        made.root.children.push_back(product_at(root, count));
+    }
+    return made;
+}

@@ -1,0 +1,15 @@
+/* Open CASCADE passes over what it cannot read in a STEP file. These refuse the file instead. */
+#pragma once
+
+#include <XSControl_WorkSession.hxx>
+
+#include "io/occt/source.h"
+
+void check_step_is_whole(const char *path);
+
+/* After loading: no shape, placement or unit refers to an entity that is not there. */
+void check_step_references(XSControl_WorkSession &session);
+
+/* After the transfer: every solid and face came through. It notes the faces' origins, whose names
+ * end with `suffix`. */
+void check_step_transfer(XSControl_WorkSession &session, const std::string &suffix, source &into);

@@ -1,0 +1,34 @@
+/* A trim curve, carried from a surface's own parameters to those of its NURBS form. */
+#pragma once
+
+#include <Geom2d_Curve.hxx>
+
+#include "io/occt/surfaces.h"
+
+struct trim {
+    Handle(Geom2d_Curve) curve;
+    range used;
+    bool is_reversed = false;
+
+    gp_XY at(double t) const {
+        return curve->Value(t).XY();
+    }
+
+    gp_XY start() const {
+        return at(is_reversed ? used.high : used.low);
+    }
+
+    gp_XY end() const {
+        return at(is_reversed ? used.low : used.high);
+    }
+};
+
+/* Rising parameters that include both ends, with several in each of the curve's spans. */
+std::vector<double> samples_of(const trim &path);
+
+/* The least and greatest u, or v. */
+range extent_of(const trim &path, size_t axis);
+
+/* Exact where it can be, and otherwise within `tolerance` of u and of v. It runs as the trim does.
+ */
+spline convert_trim(const trim &path, const converted_surface &onto, by_axis<double> tolerance);
