@@ -11,6 +11,8 @@ target_compile_definitions(sunder_flags INTERFACE _GNU_SOURCE SUNDER_VERSION="${
 # The error bounds, and equal bits on every back end, need each operation rounded as it is written.
 set(c_flags -fno-fast-math -ffp-contract=off -fno-math-errno
             -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla)
+# Vectors are passed only to inline functions, so their calling convention does not matter.
+list(APPEND c_flags -Wno-psabi)
 if(SUNDER_WERROR)
   list(APPEND c_flags -Werror)
 endif()

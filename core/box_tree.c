@@ -6,9 +6,10 @@ struct box_node {
     uint32_t item; /* of a leaf */
 };
 
-/* Moves to the front the items whose centres lie below the middle of their widest spread, and
- * returns how many. Items with one centre are halved as they stand. */
-static size_t split_items(const box3 *boxes, uint32_t *items, size_t count) {
+size_t split_boxes(const box3 *boxes, uint32_t *items, size_t count, size_t depth) {
+    if (count > (size_t)1 << (BOX_TREE_DEPTH - 1 - depth)) {
+        return count / 2;
+    }
     box3 centres = box3_empty();
     for (size_t i = 0; i < count; i++) {
         centres = box3_with(centres, box3_centre(boxes[items[i]]));
@@ -26,15 +27,17 @@ static size_t split_items(const box3 *boxes, uint32_t *items, size_t count) {
     return below > 0 && below < count ? below : count / 2;
 }
 
-static box3 add_subtree(box_tree *tree, const box3 *boxes, uint32_t *items, size_t count) {
+static box3 add_subtree(box_tree *tree, const box3 *boxes, uint32_t *items, size_t count,
+                        size_t depth) {
     box_node *node = &tree->nodes[tree->count++];
     if (count == 1) {
         node->item = items[0];
         node->bounds = boxes[items[0]];
     } else {
-        size_t below = split_items(boxes, items, count);
-        box3 first = add_subtree(tree, boxes, items, below);
-        node->bounds = box3_join(first, add_subtree(tree, boxes, items + below, count - below));
+        size_t below = split_boxes(boxes, items, count, depth);
+        box3 first = add_subtree(tree, boxes, items, below, depth + 1);
+        node->bounds =
+            box3_join(first, add_subtree(tree, boxes, items + below, count - below, depth + 1));
     }
     node->end = (uint32_t)tree->count;
     return node->bounds;
@@ -51,7 +54,7 @@ status box_tree_build(arena *mem, const box3 *boxes, size_t count, box_tree *out
     for (size_t i = 0; i < count; i++) {
         items[i] = (uint32_t)i;
     }
-    add_subtree(out, boxes, items, count);
+    add_subtree(out, boxes, items, count, 0);
     return STATUS_OK;
 }
 

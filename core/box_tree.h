@@ -6,6 +6,13 @@
 #include "core/arena.h"
 #include "core/vec3.h"
 
+enum { BOX_TREE_DEPTH = 40 };
+
+/* The cut of a node at some depth, for this tree and others. It moves to the front the items whose
+ * centres lie below the middle of their widest spread, and returns how many. Items are halved as
+ * they stand if they have one centre, or if only that keeps the tree within BOX_TREE_DEPTH. */
+size_t split_boxes(const box3 *boxes, uint32_t *items, size_t count, size_t depth);
+
 typedef struct box_node box_node;
 
 /* Nodes in depth-first order. A tree of {0} is empty. */

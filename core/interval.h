@@ -1,6 +1,8 @@
 /* A closed range of doubles. */
 #pragma once
 
+#include <stdbool.h>
+
 #include "core/portable.h"
 
 typedef struct {
@@ -14,4 +16,28 @@ KERNEL_FN double interval_middle(interval range) {
 /* The point of the range that t stands for in [-1,1]. The ends are exact. */
 KERNEL_FN double interval_at(interval range, double t) {
     return 0.5 * (1 - t) * range.lower + 0.5 * (1 + t) * range.upper;
+}
+
+/* The t of interval_at. */
+KERNEL_FN double interval_place(interval range, double x) {
+    return (2 * x - range.lower - range.upper) / (range.upper - range.lower);
+}
+
+KERNEL_FN interval interval_of(double lower, double upper) {
+    interval made = {lower, upper};
+    return made;
+}
+
+KERNEL_FN double interval_radius(interval range) {
+    return 0.5 * (range.upper - range.lower);
+}
+
+/* The lower half, or the upper one. */
+KERNEL_FN interval interval_half(interval range, bool upper) {
+    double middle = interval_middle(range);
+    return upper ? interval_of(middle, range.upper) : interval_of(range.lower, middle);
+}
+
+KERNEL_FN bool intervals_meet(interval a, interval b) {
+    return a.lower <= b.upper && b.lower <= a.upper;
 }

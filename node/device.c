@@ -87,6 +87,10 @@ status device_mirror(device *dev, arena *mem, size_t bytes, void *pointer, error
     return device_upload(dev, copy, original, bytes, err);
 }
 
+status device_lend(device *dev, arena *mem, size_t bytes, void *pointer, error *err) {
+    return dev->is_gpu ? device_mirror(dev, mem, bytes, pointer, err) : STATUS_OK;
+}
+
 static status check_count(size_t count, error *err) {
     return count <= INT32_MAX ? STATUS_OK : FAIL(err, STATUS_MEMORY, "over 2^31 items at once");
 }

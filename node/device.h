@@ -49,6 +49,12 @@ status device_mirror(device *dev, arena *mem, size_t bytes, void *pointer, error
 #define DEVICE_MIRROR(dev, mem, pointer, count, err)                                               \
     device_mirror(dev, mem, (count) * sizeof *(pointer), (void *)&(pointer), err)
 
+/* As device_mirror, for data that outlives the arena and that nothing changes. A CPU reads it where
+ * it is. */
+status device_lend(device *dev, arena *mem, size_t bytes, void *pointer, error *err);
+#define DEVICE_LEND(dev, mem, pointer, count, err)                                                 \
+    device_lend(dev, mem, (count) * sizeof *(pointer), (void *)&(pointer), err)
+
 typedef struct {
     kernel_id kernel;
     const void *args; /* of the type that kernels/list.h gives; copied at once */

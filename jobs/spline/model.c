@@ -1,8 +1,5 @@
 #include "jobs/spline/model.h"
 
-/* Spans, and the knots between them that are edges. */
-typedef LIST(interval) stratum_list;
-
 /* Equations multiply up to six weights, and lose as many digits as those differ by. */
 #define STEEPEST_WEIGHTS 16
 
@@ -11,7 +8,7 @@ typedef LIST(interval) stratum_list;
 enum { DEGREES_PER_PART = 12 };
 
 static status add_span(arena *mem, const nurbs *shape, size_t a, interval range, size_t parts,
-                       stratum_list *out, error *err) {
+                       span_list *out, error *err) {
     double middle = interval_middle(range);
     bool can_be_cut = range.lower < middle && middle < range.upper;
     if (!can_be_cut || (parts <= 1 && weight_ratio(shape, a, range) <= STEEPEST_WEIGHTS)) {
@@ -21,7 +18,8 @@ static status add_span(arena *mem, const nurbs *shape, size_t a, interval range,
     return add_span(mem, shape, a, (interval){middle, range.upper}, (parts + 1) / 2, out, err);
 }
 
-static status list_strata(arena *mem, const nurbs *shape, size_t a, stratum_list *out, error *err) {
+/* Spans, and the knots between them that are edges. */
+static status list_strata(arena *mem, const nurbs *shape, size_t a, span_list *out, error *err) {
     if (a >= shape->axes) {
         return PUSH(mem, *out, err, (interval){0, 0});
     }
@@ -38,6 +36,17 @@ static status list_strata(arena *mem, const nurbs *shape, size_t a, stratum_list
         TRY(add_span(mem, shape, a, (interval){knots[k], knots[k + 1]}, parts, out, err));
     }
     return PUSH(mem, *out, err, (interval){knots[shape->size[a]], knots[shape->size[a]]});
+}
+
+status list_spans(arena *mem, const nurbs *shape, size_t axis, span_list *out, error *err) {
+    TRY(list_strata(mem, shape, axis, out, err));
+    size_t kept = 0;
+    for (size_t k = 0; k < out->count; k++) {
+        out->at[kept] = out->at[k];
+        kept += out->at[k].lower < out->at[k].upper;
+    }
+    out->count = kept;
+    return STATUS_OK;
 }
 
 /* Of its coordinates: twice what makes a pole in core/patch.c, as bounds are widened. */
@@ -57,7 +66,7 @@ static status add_feature(arena *mem, spline_model *to, size_t s, const interval
 
 static status add_features(arena *mem, spline_model *to, size_t s, size_t axes, error *err) {
     const nurbs *shape = &to->shapes.at[s];
-    stratum_list strata[2] = {{0}, {0}};
+    span_list strata[2] = {{0}, {0}};
     TRY(list_strata(mem, shape, 0, &strata[0], err));
     TRY(list_strata(mem, shape, 1, &strata[1], err));
     for (size_t k = 0; k < strata[0].count * strata[1].count; k++) {

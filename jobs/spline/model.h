@@ -20,6 +20,11 @@ typedef struct {
     box3 bounds;
 } spline_model;
 
+typedef LIST(interval) span_list;
+
+/* The ranges of a shape's patches along one axis, in order. `out` starts as {0}. */
+status list_spans(arena *mem, const nurbs *shape, size_t axis, span_list *out, error *err);
+
 /* It keeps the shapes. Points of curves that all have z = 0 lose that coordinate. */
 status model_of_shapes(arena *mem, nurbs_list shapes, spline_model *out, error *err);
 

@@ -1,0 +1,56 @@
+/* A CAD model or a mesh, made ready for distances. It is built once, and serves every point and
+ * every pose.
+ *
+ *     model.c    from a file to parts and bodies
+ *     tiles.c    the panels and tiles of a face
+ *     edges.c    those along its trims
+ *     shells.c   the spheres and cylinders that panels lie on
+ *     tree.c     the tree of oriented boxes
+ *     closest.c  closest points
+ *
+ * docs/distance.md states what is guaranteed, and why. */
+#pragma once
+
+#include "core/brep.h"
+#include "core/mesh.h"
+#include "jobs/cad/trims.h"
+#include "jobs/shelf.h"
+#include "kernels/distance/model.h"
+
+typedef struct {
+    LIST(model_node) nodes;
+    LIST(model_part) parts;
+    LIST(model_face) faces;
+    LIST(panel) panels;
+    LIST(quad) terms;
+    LIST(tile) tiles;
+    LIST(model_triangle) triangles;
+    LIST(round_shell) shells;
+    trim_store trims;
+    uint32_t root;
+
+    const char **part_names;
+    uint32_t *part_nodes;
+    /* A point on each shell that may be the outermost, by part. If no boundaries meet, these tell
+     * what is inside what. */
+    LIST(model_place) anchors;
+    size_t solids;
+    double size, magnitude; /* the longest side of its box, and its largest coordinate */
+    double doubt;           /* a bound on the error of any of its points */
+} distance_model;
+
+/* Reads STEP and IGES as io/brep_file.h converts them, geomdl's JSON, and meshes. */
+extern const shelf_kind DISTANCE_MODELS;
+
+status distance_model_of_brep(arena *mem, const brep *given, distance_model *out, error *err);
+status distance_model_of_mesh(arena *mem, const mesh *given, bool is_solid, distance_model *out,
+                              error *err);
+
+model_view model_on_host(const distance_model *of);
+
+/* It stays there until the arena goes. */
+status model_on_device(device *dev, arena *mem, const distance_model *of, model_view *out,
+                       error *err);
+
+/* Replaces 0 by the default, and refuses a tolerance that cannot be proved. */
+status distance_tolerance(double size, double doubt, double *tolerance, error *err);

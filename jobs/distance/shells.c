@@ -1,0 +1,121 @@
+/* Finds the spheres, cylinders and circles among the panels.
+ *
+ * A shaft in its bore is equally near all round, and boxes would have to be cut fine to show it.
+ * Two thin shells show it at once. A shell is guessed from the curvature at a panel's middle, and
+ * its thickness is then proved from the panel's terms. */
+#include "jobs/distance/builder.h"
+#include "kernels/distance/form.h"
+
+/* Of the radius. It allows for files with nine digits, and a thicker shell would settle nothing. */
+#define THICKEST_SHELL 0x1p-23
+
+/* In lengths of the panel. A larger radius loses more digits than it is worth. */
+#define LARGEST_RADIUS 1e4
+
+enum { MOST_ROUND_DEGREE = 6 };
+
+static bool guess_circle(const panel_jet *middle, round_shell *out) {
+    vec3 tangent = quad_point(middle->slope[0]);
+    vec3 inward = across_axis(quad_point(middle->bend[0]), unit_or_zero(tangent));
+    double radius = vec3_dot(tangent, tangent) / vec3_length(inward);
+    matrix3 frame = frame_along(tangent, inward);
+    *out = (round_shell){vec3_add(quad_point(middle->point), vec3_scale(frame.row[1], radius)),
+                         frame.row[2],
+                         {radius, radius}};
+    return radius < LARGEST_RADIUS * vec3_length(tangent);
+}
+
+/* A sphere if it bends alike along both axes, or else a cylinder along the straighter one. */
+static bool guess_surface(const panel_jet *middle, round_shell *out) {
+    vec3 tangent[2] = {quad_point(middle->slope[0]), quad_point(middle->slope[1])};
+    vec3 normal = unit_or_zero(vec3_cross(tangent[0], tangent[1]));
+    double bend[2];
+    double curvature[2];
+    for (int a = 0; a < 2; a++) {
+        bend[a] = vec3_dot(quad_point(middle->bend[a + a]), normal);
+        curvature[a] = bend[a] / vec3_dot(tangent[a], tangent[a]);
+    }
+    int curved = fabs(curvature[1]) > fabs(curvature[0]);
+    bool is_sphere = fabs(curvature[1 - curved]) > 0.5 * fabs(curvature[curved]);
+    out->axis = is_sphere ? vec3_of(0, 0, 0) : unit_or_zero(tangent[1 - curved]);
+    vec3 around = across_axis(tangent[curved], out->axis);
+    double radius = vec3_dot(around, around) / bend[curved];
+    out->centre = vec3_add(quad_point(middle->point), vec3_scale(normal, radius));
+    out->radius = (interval){fabs(radius), fabs(radius)};
+    return fabs(radius) < LARGEST_RADIUS * vec3_length(around);
+}
+
+/* With N = (P - centre w) across the axis, |N|^2 - R^2 w^2 is w^2 (r - R) (r + R). The sum of its
+ * terms bounds r - R. */
+static double distance_from_round(const panel *of, const quad *terms, const round_shell *shell,
+                                  double radius) {
+    enum { ORDER = MOST_ROUND_DEGREE + 1 };
+    quad across[ORDER * ORDER];
+    int places[ORDER * ORDER];
+    double square[4 * ORDER * ORDER];
+    int pitch = of->degree[0] + 1;
+    int count = pitch * (of->degree[1] + 1);
+    double least_weight = 2 * terms[0][3];
+    for (int k = 0; k < count; k++) {
+        vec3 centred = vec3_sub(quad_point(terms[k]), vec3_scale(shell->centre, terms[k][3]));
+        across[k] = quad_from(across_axis(centred, shell->axis), radius * terms[k][3]);
+        places[k] = k / pitch * 2 * pitch + k % pitch;
+        least_weight -= fabs(terms[k][3]);
+    }
+    for (int k = 0; k < 4 * count; k++) {
+        square[k] = 0;
+    }
+    for (int k = 0; k < count; k++) {
+        for (int i = 0; i <= k; i++) {
+            double product = quad_dot(across[k], across[i]) - across[k][3] * across[i][3];
+            square[places[k] + places[i]] += i < k ? 2 * product : product;
+        }
+    }
+    double sum = 0x1p-46 * radius * radius * terms[0][3] * terms[0][3];
+    for (int k = 0; k < 4 * count; k++) {
+        sum += fabs(square[k]);
+    }
+    return least_weight > 0 ? sum / (least_weight * least_weight * radius) : INFINITY;
+}
+
+/* Thickens the shell to hold the panel, if that keeps it thin. */
+static bool take_in(round_shell *shell, const panel *of, const quad *terms, vec3 sample) {
+    double radius = interval_middle(shell->radius);
+    if (!(shell_distance(shell, sample) <= THICKEST_SHELL * radius)) {
+        return false;
+    }
+    double miss = distance_from_round(of, terms, shell, radius);
+    if (!(miss <= THICKEST_SHELL * radius)) {
+        return false;
+    }
+    miss = fmax(miss, interval_radius(shell->radius));
+    shell->radius = (interval){radius - miss, radius + miss};
+    return true;
+}
+
+status find_shell(face_builder *b, const panel *of, uint32_t *out) {
+    distance_model *model = b->model;
+    const quad *terms = model->terms.at + of->first_term;
+    *out = NOT_ROUND;
+    bool is_rational = false;
+    for (int k = 1; k < (of->degree[0] + 1) * (of->degree[1] + 1); k++) {
+        is_rational |= terms[k][3] != 0;
+    }
+    bool has_last = b->last_shell != NOT_ROUND;
+    if (MAX(of->degree[0], of->degree[1]) > MOST_ROUND_DEGREE || !(is_rational || has_last)) {
+        return STATUS_OK;
+    }
+    vec3 sample = quad_point(jet_of_panel(of, model->terms.at, (double[]){0.9, -0.7}).point);
+    if (has_last && take_in(&model->shells.at[b->last_shell], of, terms, sample)) {
+        *out = b->last_shell;
+        return STATUS_OK;
+    }
+    panel_jet middle = jet_of_panel(of, model->terms.at, (double[]){0, 0});
+    round_shell guess;
+    if (is_rational && (panel_is_edge(of) ? guess_circle : guess_surface)(&middle, &guess) &&
+        take_in(&guess, of, terms, sample)) {
+        *out = b->last_shell = (uint32_t)model->shells.count;
+        return PUSH(b->mem, model->shells, b->err, guess);
+    }
+    return STATUS_OK;
+}

@@ -1,0 +1,294 @@
+/* The *foot* of a point: where a model is nearest to it.
+ *
+ * The search goes down the tree, nearer boxes first. In a tile, Newton's method finds a foot and
+ * the tile's form bounds the rest of it. That bound is exact if the squared distance is convex
+ * there, as it nearly always is. Otherwise the tile is cut, and the bound tightens with the cube of
+ * the size. */
+#pragma once
+
+#include "kernels/distance/form.h"
+#include "kernels/distance/newton.h"
+#include "kernels/distance/simplex.h"
+
+/* Of the tolerance. Whatever may be nearer by this much gets a turn of Newton's method, so a
+ * distance is in practice far better than its proof. */
+#define FINE_SHARE 0x1p-10
+
+enum {
+    /* Cutting a tile is quick only against a good distance, which may come from a later tile. So a
+     * first pass gives up on a tile after a few cells. */
+    FIRST_PASS_CELLS = 12,
+    LAST_PASS_CELLS = 1 << 16,
+    MOST_HALVINGS = 64,
+};
+
+typedef struct {
+    const model_view *model;
+    vec3 target;
+    double tolerance;
+    double distance, lower;
+    model_place foot; /* its part is NOWHERE until there is one */
+    vec3 offset;      /* from the foot to the target, in the frame of its body */
+
+    uint32_t part; /* that is being searched */
+    vec3 local;    /* the target in the frame of that */
+    int cells_a_tile;
+    double unsettled; /* the least bound of the cells that were given up */
+} foot_search;
+
+KERNEL_FN void offer_foot(foot_search *s, uint32_t item, const double *at, vec3 offset,
+                          double distance) {
+    s->distance = distance;
+    s->foot.part = s->part;
+    s->foot.item = item;
+    s->foot.at[0] = at[0];
+    s->foot.at[1] = at[1];
+    s->offset = offset;
+}
+
+KERNEL_FN void search_triangle(foot_search *s, uint32_t item) {
+    const vec3 *corner = s->model->triangles[item].corner;
+    vec3 around[3] = {vec3_sub(corner[0], s->local), vec3_sub(corner[1], s->local),
+                      vec3_sub(corner[2], s->local)};
+    double weights[3];
+    double distance = sqrt(nearest_on_triangle(around, weights));
+    if (distance < s->distance) {
+        double at[2];
+        triangle_coordinates(weights[1], weights[2], at);
+        offer_foot(s, item, at, vec3_scale(blend_points(around, weights, 3), -1), distance);
+    }
+}
+
+typedef struct {
+    double at[2];
+    quad away; /* from the target to the point */
+    double value, gradient[2];
+} cell_foot;
+
+KERNEL_FN cell_foot descend_to_foot(const foot_search *s, const panel *of, const interval *box,
+                                    const double *start) {
+    enum { MOST_STEPS = 12 };
+    double fine = FINE_SHARE * s->tolerance;
+    double at[2] = {start[0], start[1]};
+    cell_foot best = {{at[0], at[1]}, quad_zero(), INFINITY, {0, 0}};
+    for (int k = 0; k < MOST_STEPS; k++) {
+        panel_jet here = jet_of_panel(of, s->model->terms, at);
+        quad away = here.point - quad_from(s->local, 1);
+        distance_jet local;
+        local.value = 0.5 * quad_dot(away, away);
+        if (!(local.value <= best.value * (1 + 0x1p-40))) {
+            at[0] = 0.5 * (at[0] + best.at[0]);
+            at[1] = 0.5 * (at[1] + best.at[1]);
+            continue;
+        }
+        for (int a = 0; a < 2; a++) {
+            best.at[a] = at[a];
+            best.gradient[a] = local.gradient[a] = quad_dot(away, here.slope[a]);
+            local.speed[a] = quad_dot(here.slope[a], here.slope[a]);
+            local.hessian[a][a] = local.speed[a] + quad_dot(away, here.bend[a + a]);
+        }
+        local.hessian[1][0] = quad_dot(here.slope[0], here.slope[1]) + quad_dot(away, here.bend[1]);
+        best.away = away;
+        best.value = local.value;
+        if (!step_downhill(2, &local, box, 0x1p-8 * fine * fine, at)) {
+            break;
+        }
+    }
+    return best;
+}
+
+/* A step along each axis from the middle, which the form gives for nothing. */
+KERNEL_FN void guess_foot(const cell_form *form, quad away, const interval *box, double *at) {
+    for (int a = 0; a < 2; a++) {
+        quad slope = form->slope[a].middle;
+        double speed = quad_dot(slope, slope);
+        double bend = most_of(speed + quad_dot(away, form->bend[a + a].middle), 0.25 * speed);
+        at[a] = interval_at(box[a], clamped(-quad_dot(away, slope) / bend, -1, 1));
+    }
+}
+
+/* Half the squared distance has the Hessian S_a . S_b + (S - target) . S_ab. */
+KERNEL_FN void bound_hessian(const cell_form *form, const enclosure *away, double *diagonal) {
+    double own[2];
+    for (int a = 0; a < 2; a++) {
+        own[a] =
+            enclosure_least_square(&form->slope[a]) + enclosure_dot(away, &form->bend[a + a]).lower;
+    }
+    interval skew = enclosure_dot(&form->slope[0], &form->slope[1]);
+    interval twist = enclosure_dot(away, &form->bend[1]);
+    diagonal_below(
+        own, interval_largest(interval_of(skew.lower + twist.lower, skew.upper + twist.upper)),
+        diagonal);
+}
+
+typedef struct {
+    interval box[2];
+    double lower;
+    bool is_cut;
+} search_cell;
+
+/* The axis whose bend leaves the most in doubt. Along an axis that is straight and convex nothing
+ * is gained, which is what keeps a point on the axis of a cone quick. */
+KERNEL_FN int axis_to_cut(const cell_form *form, const double *diagonal) {
+    double doubt[2];
+    for (int a = 0; a < 2; a++) {
+        quad slope = enclosure_largest(&form->slope[a]);
+        doubt[a] =
+            most_of(-diagonal[a], 0) + quad_length(slope) * quad_length(form->slope[a].radius);
+    }
+    if (doubt[0] + doubt[1] > 0) {
+        return doubt[1] > doubt[0];
+    }
+    return quad_length(form->slope[1].middle) > quad_length(form->slope[0].middle);
+}
+
+/* Returns the axis along which the cell has to be cut, or -1 if it is done. */
+KERNEL_FN int search_cell_for_foot(foot_search *s, uint32_t item, search_cell *cell, double *at) {
+    const panel *of = &s->model->panels[item];
+    double fine = FINE_SHARE * s->tolerance;
+    cell_form form;
+    form_of_cell(of, s->model->terms, cell->box, &form);
+    enclosure away = {quad_from(matrix_apply(&form.axes, vec3_sub(form.origin, s->local)), 0),
+                      form.reach};
+    if (slopes_away(of, cell->box, &form, &away)) {
+        return -1;
+    }
+    guess_foot(&form, away.middle, cell->box, at);
+    cell_foot found = descend_to_foot(s, of, cell->box, at);
+    double distance = sqrt(2 * found.value);
+    double diagonal[2];
+    bound_hessian(&form, &away, diagonal);
+    double least = found.value;
+    for (int a = 0; a < 2; a++) {
+        double half = interval_radius(cell->box[a]);
+        double place = (found.at[a] - interval_middle(cell->box[a])) / half;
+        least += parabola_floor(found.gradient[a] * half, diagonal[a],
+                                interval_of(found.at[a] > cell->box[a].lower ? -1 - place : 0,
+                                            found.at[a] < cell->box[a].upper ? 1 - place : 0));
+        at[a] = found.at[a];
+    }
+    cell->lower = most_of(sqrt(most_of(2 * least, 0)), cell->lower);
+    if (distance < s->distance && (!cell->is_cut || panel_holds(s->model, of, at))) {
+        offer_foot(s, item, at, vec3_scale(quad_point(found.away), -1), distance);
+    }
+    /* Where the distance is convex it has no other least point, so one outside the trims leaves
+     * the cell to its edges. */
+    bool is_convex = diagonal[0] > 0 && diagonal[1] > 0;
+    return is_convex && cell->lower >= distance - fine ? -1 : axis_to_cut(&form, diagonal);
+}
+
+KERNEL_COLD bool is_partly_in_face(const foot_search *s, uint32_t item, search_cell *cell) {
+    interval ranges[2];
+    chord_list chords;
+    trim_cover cover = panel_cover(s->model, &s->model->panels[item], cell->box, ranges, &chords);
+    cell->is_cut = cover != COVER_ALL;
+    return cover != COVER_NONE;
+}
+
+/* Of the tolerance: what a search may leave between its bounds. The rest is for rounding. */
+#define SEARCH_SHARE 0.75
+
+KERNEL_FN bool is_settled_at(foot_search *s, double lower) {
+    bool is_settled = lower >= s->distance - SEARCH_SHARE * s->tolerance;
+    s->lower = is_settled ? least_of(lower, s->lower) : s->lower;
+    return is_settled;
+}
+
+KERNEL_FN void search_tile(foot_search *s, const tile *whole, double lower) {
+    search_cell waiting[MOST_HALVINGS];
+    search_cell first = {{whole->box[0], whole->box[1]}, lower, whole->is_cut};
+    waiting[0] = first;
+    for (int count = 1, done = 0; count > 0; done++) {
+        search_cell cell = waiting[--count];
+        if (cell.lower >= s->distance - FINE_SHARE * s->tolerance) {
+            continue;
+        }
+        if (done >= s->cells_a_tile || count + 2 > MOST_HALVINGS) {
+            s->unsettled = least_of(cell.lower, s->unsettled);
+            continue;
+        }
+        if (done > 0 && cell.is_cut && !is_partly_in_face(s, whole->panel, &cell)) {
+            continue;
+        }
+        double at[2];
+        int axis = search_cell_for_foot(s, whole->panel, &cell, at);
+        if (axis < 0 || is_settled_at(s, cell.lower)) {
+            continue;
+        }
+        bool is_above = at[axis] > interval_middle(cell.box[axis]);
+        for (int k = 0; k < 2; k++) {
+            waiting[count] = cell;
+            waiting[count++].box[axis] = interval_half(cell.box[axis], is_above == (k == 1));
+        }
+    }
+}
+
+typedef struct {
+    model_branch at;
+    double lower;
+} waiting_branch;
+
+KERNEL_FN void enter_part(foot_search *s, uint32_t part) {
+    if (part != s->part) {
+        s->part = part;
+        s->local =
+            part == NOWHERE ? s->target : placement_undo(&s->model->parts[part].placed, s->target);
+    }
+}
+
+KERNEL_FN void search_tree(foot_search *s, uint32_t root) {
+    const model_view *model = s->model;
+    waiting_branch waiting[MODEL_DEPTH];
+    waiting_branch next = {branch_at(model, root, NOWHERE), 0};
+    waiting[0] = next;
+    for (int count = 1; count > 0;) {
+        next = waiting[--count];
+        double cutoff = s->distance - FINE_SHARE * s->tolerance;
+        while (next.lower < cutoff) {
+            enter_part(s, next.at.part);
+            const model_node *node = &model->nodes[next.at.node];
+            if (node->shell != NOT_ROUND) {
+                next.lower =
+                    most_of(shell_distance(&model->shells[node->shell], s->local), next.lower);
+                if (!(next.lower < cutoff)) {
+                    break;
+                }
+            }
+            if (node->kind == NODE_TILE) {
+                search_tile(s, &model->tiles[node->link], next.lower);
+                break;
+            }
+            if (node->kind == NODE_TRIANGLE) {
+                search_triangle(s, node->link);
+                break;
+            }
+            double first = box_distance(&model->nodes[node->link].box, s->local);
+            double second = box_distance(&model->nodes[node->link + 1].box, s->local);
+            uint32_t nearer = second < first;
+            waiting[count].at = branch_at(model, node->link + 1 - nearer, next.at.part);
+            waiting[count].lower = most_of(most_of(first, second), next.lower);
+            count += waiting[count].lower < cutoff;
+            next.at = branch_at(model, node->link + nearer, next.at.part);
+            next.lower = most_of(least_of(first, second), next.lower);
+        }
+    }
+}
+
+/* Below `root`, which is the model's or a part's. */
+KERNEL_COLD void find_foot(const model_view *model, uint32_t root, vec3 target, double tolerance,
+                           foot_search *s) {
+    s->model = model;
+    s->target = s->local = target;
+    s->tolerance = tolerance;
+    s->distance = s->lower = INFINITY;
+    s->foot.part = s->part = NOWHERE;
+    for (int pass = 0; pass < 2; pass++) {
+        s->cells_a_tile = pass == 0 ? FIRST_PASS_CELLS : LAST_PASS_CELLS;
+        s->unsettled = INFINITY;
+        search_tree(s, root);
+        if (s->unsettled >= s->distance - FINE_SHARE * tolerance) {
+            break;
+        }
+    }
+    s->lower = least_of(least_of(s->lower, s->unsettled), s->distance - 4 * FINE_SHARE * tolerance);
+}

@@ -1,0 +1,245 @@
+/* The *form* of a cell, which is a box of a panel: enclosures of the surface and its first two
+ * derivatives there. Every bound of the searches is made from it.
+ *
+ * It is in a frame that lies along the cell, with the cell's own coordinates running over [-1,1].
+ * What varies along the surface then stays out of what varies across it. */
+#pragma once
+
+#include "kernels/distance/panel.h"
+
+/* A vector's value at the middle of the cell, and how far each coordinate may stray from that. */
+typedef struct {
+    quad middle, radius;
+} enclosure;
+
+typedef struct {
+    vec3 origin; /* the point at the middle */
+    matrix3 axes;
+    quad reach; /* how far the point strays from the origin */
+    enclosure slope[2], bend[3];
+    double weight_spread; /* the same for the weight, as a share; all else needs it below 1 */
+} cell_form;
+
+KERNEL_FN interval enclosure_dot(const enclosure *a, const enclosure *b) {
+    double middle = quad_dot(a->middle, b->middle);
+    double radius = quad_dot(quad_abs(a->middle) + a->radius, b->radius) +
+                    quad_dot(a->radius, quad_abs(b->middle));
+    return interval_of(middle - radius, middle + radius);
+}
+
+KERNEL_FN quad enclosure_largest(const enclosure *of) {
+    return quad_abs(of->middle) + of->radius;
+}
+
+KERNEL_FN double enclosure_least_square(const enclosure *of) {
+    quad least = quad_abs(of->middle) - of->radius;
+    least = (least + quad_abs(least)) * 0.5;
+    return quad_dot(least, least);
+}
+
+KERNEL_FN vec3 any_perpendicular(vec3 unit) {
+    return unit_or_zero(vec3_cross(unit, fabs(unit.x) < 0.6 ? vec3_of(1, 0, 0) : vec3_of(0, 1, 0)));
+}
+
+/* A frame whose first axis is along `first`, and whose first two span `second` too. */
+KERNEL_FN matrix3 frame_along(vec3 first, vec3 second) {
+    vec3 x = unit_or_zero(first);
+    x = vec3_dot(x, x) > 0 ? x : vec3_of(1, 0, 0);
+    vec3 y = across_axis(second, x);
+    /* One that cancelled much is no longer at a right angle to x. */
+    y = vec3_dot(y, y) < 0.01 * vec3_dot(second, second) ? across_axis(unit_or_zero(y), x)
+                                                         : unit_or_zero(y);
+    double square = vec3_dot(y, y);
+    y = square > 0.5 ? vec3_scale(y, 1 / sqrt(square)) : any_perpendicular(x);
+    return matrix_of(x, y, vec3_cross(x, y));
+}
+
+/* The coefficients of y^j, as a polynomial in x, once y is measured from `middle`. */
+KERNEL_FN void shifted_row(const panel *of, const quad *terms, int j, double middle, quad *row) {
+    int pitch = of->degree[0] + 1;
+    const quad *from = terms + of->first_term + (size_t)(j * pitch);
+    for (int i = 0; i < pitch; i++) {
+        row[i] = from[i];
+    }
+    double factor = 1;
+    for (int k = j + 1; k <= of->degree[1] && middle != 0; k++) {
+        from += pitch;
+        factor *= middle * ((double)k / (k - j));
+        for (int i = 0; i < pitch; i++) {
+            row[i] = row[i] + from[i] * factor;
+        }
+    }
+}
+
+/* Takes a product of an enclosure and the weight's place of another from `from`. */
+KERNEL_FN void less_product(enclosure *from, const enclosure *vector, const enclosure *weight,
+                            double times) {
+    double middle = times * weight->middle[3];
+    from->middle = from->middle - vector->middle * middle;
+    from->radius = from->radius + vector->radius * fabs(middle) +
+                   enclosure_largest(vector) * (times * weight->radius[3]);
+}
+
+KERNEL_FN void widen_for_weight(enclosure *of, double spread, double inverse) {
+    of->radius = (of->radius + quad_abs(of->middle) * spread) * inverse;
+}
+
+/* From N = S w, where w is 1 at the middle: S' = (N' - S w') / w, and so on. */
+KERNEL_FN void divide_out_weight(cell_form *form) {
+    double spread = form->weight_spread;
+    double inverse = 1 / (1 - spread);
+    enclosure rise[2] = {form->slope[0], form->slope[1]};
+    form->reach = form->reach * inverse;
+    enclosure point = {quad_zero(), form->reach};
+    for (int a = 0; a < 2; a++) {
+        less_product(&form->slope[a], &point, &rise[a], 1);
+        widen_for_weight(&form->slope[a], spread, inverse);
+    }
+    for (int k = 0; k < 3; k++) {
+        enclosure own = form->bend[k];
+        less_product(&form->bend[k], &point, &own, 1);
+        less_product(&form->bend[k], &form->slope[k / 2], &rise[(k + 1) / 2], 1);
+        less_product(&form->bend[k], &form->slope[(k + 1) / 2], &rise[k / 2], 1);
+        widen_for_weight(&form->bend[k], spread, inverse);
+    }
+}
+
+/* The panel is expanded about the middle of the cell, a row at a time. A derivative then strays by
+ * no more than the sum of the magnitudes of its other terms. */
+KERNEL_COLD void form_of_cell(const panel *of, const quad *terms, const interval *box,
+                              cell_form *out) {
+    double at[2] = {interval_middle(box[0]), interval_middle(box[1])};
+    double half[2] = {interval_radius(box[0]), interval_radius(box[1])};
+    panel_jet middle = jet_of_panel(of, terms, at);
+    vec3 along_x = quad_point(middle.slope[0] * half[0]);
+    vec3 along_y = quad_point(middle.slope[1] * half[1]);
+    out->origin = quad_point(middle.point);
+    out->axes = panel_is_edge(of) ? frame_along(along_x, quad_point(middle.bend[0]))
+                : vec3_dot(along_x, along_x) >= vec3_dot(along_y, along_y)
+                    ? frame_along(along_x, along_y)
+                    : frame_along(along_y, along_x);
+    const vec3 *axis = out->axes.row;
+    quad columns[3] = {quad_of(axis[0].x, axis[1].x, axis[2].x, 0),
+                       quad_of(axis[0].y, axis[1].y, axis[2].y, 0),
+                       quad_of(axis[0].z, axis[1].z, axis[2].z, 0)};
+    quad origin = quad_from(out->origin, 0);
+    quad lowest[3][3], sums[6]; /* the terms by x and y; and the sums for 1, x, y, xx, xy and yy */
+    for (int k = 0; k < 9; k++) {
+        lowest[k / 3][k % 3] = sums[k % 6] = quad_zero();
+    }
+    double scale = 1;
+    for (int j = 0; j <= of->degree[1]; j++) {
+        quad row[PANEL_MOST_DEGREE + 1];
+        shifted_row(of, terms, j, at[1], row);
+        shift_powers(row, of->degree[0], at[0], half[0]);
+        scale = j == 0 ? 1 / row[0][3] : scale * half[1];
+        quad sum = quad_zero(), sum_x = sum, sum_xx = sum;
+        for (int i = of->degree[0]; i >= 0; i--) {
+            quad centred = (row[i] - origin * row[i][3]) * scale;
+            quad local = columns[0] * centred[0] + columns[1] * centred[1] +
+                         columns[2] * centred[2] + quad_of(0, 0, 0, 1) * centred;
+            if (i + j <= 2) {
+                lowest[i][j] = local;
+            }
+            sum_xx = sum_xx + sum_x;
+            sum_x = sum_x + sum;
+            sum = sum + quad_abs(local);
+        }
+        sums[0] = sums[0] + sum;
+        sums[1] = sums[1] + sum_x;
+        sums[2] = sums[2] + sum * (double)j;
+        sums[3] = sums[3] + sum_xx * 2.0;
+        sums[4] = sums[4] + sum_x * (double)j;
+        sums[5] = sums[5] + sum * (double)(j * (j - 1));
+    }
+    quad middles[5] = {lowest[1][0], lowest[0][1], lowest[2][0] * 2.0, lowest[1][1],
+                       lowest[0][2] * 2.0};
+    for (int k = 0; k < 5; k++) {
+        enclosure *own = k < 2 ? &out->slope[k] : &out->bend[k - 2];
+        own->middle = middles[k];
+        own->radius = sums[k + 1] - quad_abs(middles[k]);
+    }
+    out->reach = sums[0];
+    out->weight_spread = sums[0][3] - lowest[0][0][3];
+    if (out->weight_spread > 0) {
+        divide_out_weight(out);
+    }
+}
+
+/* By Taylor's theorem. A cell that bends one way is off its middle to that side only. */
+KERNEL_FN oriented_box box_of_form(const cell_form *form) {
+    quad half = quad_abs(form->slope[0].middle) + quad_abs(form->slope[1].middle) +
+                enclosure_largest(&form->bend[1]);
+    quad centre = quad_zero();
+    for (int k = 0; k < 3; k += 2) {
+        quad top = form->bend[k].middle + form->bend[k].radius;
+        quad bottom = form->bend[k].middle - form->bend[k].radius;
+        top = top + quad_abs(top);
+        bottom = bottom - quad_abs(bottom);
+        centre = centre + (top + bottom) * 0.125;
+        half = half + (top - bottom) * 0.125;
+    }
+    vec3 reach = quad_point(form->reach);
+    vec3 upper = vec3_min(quad_point(centre + half), reach);
+    vec3 lower = vec3_max(quad_point(centre - half), vec3_scale(reach, -1));
+    oriented_box made = {
+        vec3_add(form->origin, matrix_undo(&form->axes, vec3_scale(vec3_add(lower, upper), 0.5))),
+        form->axes, vec3_scale(vec3_sub(upper, lower), 0.5)};
+    return made;
+}
+
+/* h' H h is at least the sum of diagonal[a] h[a]^2, for every H with at least `own` on its diagonal
+ * and at most `mixed` in magnitude off it. Both are positive if all such H are positive definite.
+ */
+KERNEL_FN void diagonal_below(const double *own, double mixed, double *diagonal) {
+    int firm = own[1] > own[0];
+    if (own[0] > 0 && own[0] * own[1] > mixed * mixed) {
+        double kept = mixed > 0 ? 1 - mixed / sqrt(own[0] * own[1]) : 1;
+        diagonal[0] = own[0] * kept;
+        diagonal[1] = own[1] * kept;
+    } else if (own[firm] > 2 * mixed && mixed > 0) {
+        diagonal[firm] = 0.5 * own[firm];
+        diagonal[1 - firm] = own[1 - firm] - 2 * mixed * mixed / own[firm];
+    } else {
+        diagonal[0] = own[0] - mixed;
+        diagonal[1] = own[1] - mixed;
+    }
+}
+
+/* The least of slope h + bend h^2 / 2, for h in a range. */
+KERNEL_FN double parabola_floor(double slope, double bend, interval range) {
+    if (bend > 0) {
+        double h = clamped(-slope / bend, range.lower, range.upper);
+        return h * (slope + 0.5 * bend * h);
+    }
+    return least_of(range.lower * (slope + 0.5 * bend * range.lower),
+                    range.upper * (slope + 0.5 * bend * range.upper));
+}
+
+KERNEL_FN double interval_largest(interval range) {
+    return most_of(-range.lower, range.upper);
+}
+
+/* Far above the kink that a join of panels may have and still count as smooth. */
+#define LEAST_SLOPE 0x1p-16
+
+/* Whether every point of the cell has a nearer neighbour, or is on an edge. `away` holds the
+ * vectors from the other shape to it. There may be no neighbour beyond a crease, or beyond the end
+ * of an edge. */
+KERNEL_FN bool slopes_away(const panel *of, const interval *box, const cell_form *form,
+                           const enclosure *away) {
+    bool may_end = of->is_creased || panel_is_edge(of);
+    quad farthest = enclosure_largest(away);
+    for (int a = 0; a < 2; a++) {
+        interval slope = enclosure_dot(away, &form->slope[a]);
+        quad steepest = enclosure_largest(&form->slope[a]);
+        double least = most_of(slope.lower, -slope.upper);
+        bool is_at_side = slope.lower > 0 ? box[a].lower == -1 : box[a].upper == 1;
+        if (least > 0 && !(may_end && is_at_side) &&
+            least * least > LEAST_SLOPE * LEAST_SLOPE * quad_dot(farthest, farthest) *
+                                quad_dot(steepest, steepest)) {
+            return true;
+        }
+    }
+    return false;
+}

@@ -1,0 +1,165 @@
+/* Points of panels and triangles, with their derivatives and parameters. */
+#pragma once
+
+#include "kernels/distance/model.h"
+
+typedef struct {
+    quad point;
+    quad slope[2];
+    quad bend[3]; /* by xx, xy and yy */
+} panel_jet;
+
+KERNEL_FN bool panel_is_edge(const panel *of) {
+    return of->arc != NOWHERE;
+}
+
+/* Horner's rule on both axes, and then the quotient rule. */
+KERNEL_FN panel_jet jet_of_panel(const panel *of, const quad *terms, const double *at) {
+    int across = of->degree[0];
+    int next = (int)of->first_term + (across + 1) * (of->degree[1] + 1);
+    double x = at[0];
+    double y = at[1];
+    quad p = quad_zero(), px = p, py = p, pxx = p, pxy = p, pyy = p;
+    for (int j = of->degree[1]; j >= 0; j--) {
+        quad row = terms[--next], row_x = quad_zero(), row_xx = row_x;
+        for (int i = across; i > 0; i--) {
+            row_xx = row_xx * x + row_x;
+            row_x = row_x * x + row;
+            row = row * x + terms[--next];
+        }
+        pyy = pyy * y + py;
+        py = py * y + p;
+        p = p * y + row;
+        pxy = pxy * y + px;
+        px = px * y + row_x;
+        pxx = pxx * y + row_xx;
+    }
+    double inverse = 1 / p[3];
+    panel_jet out;
+    out.point = p * inverse;
+    out.slope[0] = (px - out.point * px[3]) * inverse;
+    out.slope[1] = (py - out.point * py[3]) * inverse;
+    out.bend[0] = (pxx - out.point * pxx[3] - out.slope[0] * px[3]) * (2 * inverse);
+    out.bend[1] =
+        (pxy - out.point * pxy[3] - out.slope[0] * py[3] - out.slope[1] * px[3]) * inverse;
+    out.bend[2] = (pyy - out.point * pyy[3] - out.slope[1] * py[3]) * (2 * inverse);
+    return out;
+}
+
+/* The triangle a, b, c is a + x (b - a) + x y (c - b) over [0,1] by [0,1], so that a search within
+ * a box serves it too. */
+KERNEL_FN panel_jet jet_of_triangle(const model_triangle *of, const double *at) {
+    quad first = quad_from(vec3_sub(of->corner[1], of->corner[0]), 0);
+    quad second = quad_from(vec3_sub(of->corner[2], of->corner[1]), 0);
+    panel_jet out;
+    out.slope[0] = first + second * at[1];
+    out.slope[1] = second * at[0];
+    out.point = quad_from(of->corner[0], 1) + out.slope[0] * at[0];
+    out.bend[0] = out.bend[2] = quad_zero();
+    out.bend[1] = second;
+    return out;
+}
+
+/* Those coordinates, from the weights of b and c. */
+KERNEL_FN void triangle_coordinates(double of_b, double of_c, double *at) {
+    at[0] = least_of(of_b + of_c, 1);
+    at[1] = of_c > 0 ? of_c / (of_b + of_c) : 0;
+}
+
+/* In the frame of its body. */
+KERNEL_FN panel_jet jet_of_item(const model_view *model, uint32_t item, const double *at) {
+    return model->is_mesh ? jet_of_triangle(&model->triangles[item], at)
+                          : jet_of_panel(&model->panels[item], model->terms, at);
+}
+
+/* Gives (u, v, 0, 1) on the panel's face, and for an edge the way that it runs there. */
+KERNEL_FN quad panel_parameters(const model_view *model, const panel *of, const double *at,
+                                quad *heading) {
+    double first = interval_at(of->range[0], at[0]);
+    if (!panel_is_edge(of)) {
+        *heading = quad_zero();
+        return quad_of(first, interval_at(of->range[1], at[1]), 0, 1);
+    }
+    const trim_arc *arc = &model->trims.arcs[of->arc];
+    return arc_evaluate(model->trims.terms + arc->first_term, arc->degree, first, heading);
+}
+
+KERNEL_FN bool panel_holds(const model_view *model, const panel *of, const double *at) {
+    return trims_hold(&model->trims, model->faces[of->face].trims, interval_at(of->range[0], at[0]),
+                      interval_at(of->range[1], at[1]));
+}
+
+/* trims_cover, for a box of the panel's own coordinates. `ranges` gets that of u and v. */
+KERNEL_FN trim_cover panel_cover(const model_view *model, const panel *of, const interval *box,
+                                 interval *ranges, chord_list *chords) {
+    for (int a = 0; a < 2; a++) {
+        ranges[a] = interval_of(interval_at(of->range[a], box[a].lower),
+                                interval_at(of->range[a], box[a].upper));
+    }
+    return trims_cover(&model->trims, model->faces[of->face].trims, ranges, chords);
+}
+
+/* Of the square of its longest side. Below this area, a triangle's normal is rounding. */
+#define LEAST_AREA 0x1p-24
+
+typedef struct {
+    vec3 outward; /* the unit normal, or zero where there is none */
+    vec3 inward;  /* a unit vector from the place into its face, or zero if any will do */
+} face_bearings;
+
+/* In the frame of its body. */
+KERNEL_COLD face_bearings bearings_at(const model_view *model, const model_place *place) {
+    face_bearings out;
+    if (model->is_mesh) {
+        const vec3 *corner = model->triangles[place->item].corner;
+        vec3 first = vec3_sub(corner[1], corner[0]);
+        vec3 second = vec3_sub(corner[2], corner[0]);
+        vec3 normal = vec3_cross(first, second);
+        double size = most_of(vec3_dot(first, first), vec3_dot(second, second));
+        out.outward = vec3_scale(unit_or_zero(normal), vec3_length(normal) > LEAST_AREA * size);
+        out.inward = vec3_of(0, 0, 0);
+        return out;
+    }
+    const panel *of = &model->panels[place->item];
+    quad heading;
+    quad uv = panel_parameters(model, of, place->at, &heading);
+    of = panel_is_edge(of) ? &model->panels[of->beneath] : of;
+    double at[2] = {interval_place(of->range[0], uv[0]), interval_place(of->range[1], uv[1])};
+    panel_jet here = jet_of_panel(of, model->terms, at);
+    vec3 normal = vec3_cross(quad_point(here.slope[0]), quad_point(here.slope[1]));
+    double size = quad_dot(here.slope[0], here.slope[0]) + quad_dot(here.slope[1], here.slope[1]);
+    normal = vec3_scale(unit_or_zero(normal), vec3_length(normal) > LEAST_AREA * size);
+    quad along = here.slope[0] * (heading[0] / interval_radius(of->range[0])) +
+                 here.slope[1] * (heading[1] / interval_radius(of->range[1]));
+    out.inward = unit_or_zero(vec3_cross(normal, quad_point(along)));
+    out.outward = vec3_scale(normal, model->faces[of->face].is_reversed ? -1 : 1);
+    return out;
+}
+
+/* A place as a result gives it. On a triangle, u and v are the weights of its last two corners. */
+typedef struct {
+    vec3 point;
+    double uv[2];
+    uint32_t face, part;
+} face_point;
+
+KERNEL_FN face_point describe_place(const model_view *model, const model_place *place) {
+    const model_part *part = &model->parts[place->part];
+    face_point out;
+    out.point = placement_apply(&part->placed,
+                                quad_point(jet_of_item(model, place->item, place->at).point));
+    out.part = place->part;
+    if (model->is_mesh) {
+        out.uv[0] = place->at[0] * (1 - place->at[1]);
+        out.uv[1] = place->at[0] * place->at[1];
+        out.face = place->item;
+        return out;
+    }
+    const panel *of = &model->panels[place->item];
+    quad heading;
+    quad uv = panel_parameters(model, of, place->at, &heading);
+    out.uv[0] = uv[0];
+    out.uv[1] = uv[1];
+    out.face = part->first_face + model->faces[of->face].number;
+    return out;
+}
