@@ -13,6 +13,7 @@
 #include "kernels/boundary/pieces.h"
 #include "kernels/boundary/samples.h"
 #include "kernels/boundary/stitch.h"
+#include "kernels/distance/clearance.h"
 #include "kernels/distance/closest.h"
 #include "kernels/hierarchy_build.h"
 #include "kernels/intersect/forms.h"

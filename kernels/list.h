@@ -82,12 +82,12 @@
     X(gather_pairs, pair_gather_args)                                                              \
     X(find_arc_points, arc_point_args)
 
-#define DISTANCE_KERNELS(X) X(find_feet, closest_args)
+#define DISTANCE_KERNELS(X) X(find_feet, closest_args) X(search_pairs, clearance_args)
 
 #define PLAIN_KERNELS(X)                                                                           \
     COMMON_KERNELS(X)                                                                              \
-    SOLVE_KERNELS(X) BOUNDARY_KERNELS(X) MINKOWSKI_KERNELS(X) INTERSECT_KERNELS(X)                 \
-        DISTANCE_KERNELS(X)
+    SOLVE_KERNELS(X)                                                                               \
+    BOUNDARY_KERNELS(X) MINKOWSKI_KERNELS(X) INTERSECT_KERNELS(X) DISTANCE_KERNELS(X)
 
 #define KERNEL_ID(name, args) KERNEL_##name,
 typedef enum { WIDE_KERNELS(KERNEL_ID) PLAIN_KERNELS(KERNEL_ID) KERNEL_COUNT } kernel_id;

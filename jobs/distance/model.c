@@ -15,7 +15,7 @@
 
 typedef struct {
     model_node root;
-    uint32_t anchor; /* an edge of its first face */
+    stretch anchors;
 } built_body;
 
 static status add_face(face_builder *b, model_node *root) {
@@ -31,6 +31,7 @@ static status add_body(arena *mem, arena *scratch, distance_model *model, const 
                        built_body *out, error *err) {
     node_list faces = {.count = body->faces.count};
     arena *for_face;
+    out->anchors = (stretch){model->anchors.count, faces.count};
     TRY(NEW(scratch, faces.at, faces.count, err));
     TRY(arena_within(scratch, &for_face, err));
     for (size_t f = 0; f < faces.count; f++) {
@@ -39,7 +40,7 @@ static status add_body(arena *mem, arena *scratch, distance_model *model, const 
         TRY(PUSH(mem, model->faces, err,
                  (model_face){.number = (uint32_t)f, .is_reversed = face->is_reversed}));
         TRY_AT(add_face(&b, &faces.at[f]), err, "face %zu: ", f);
-        out->anchor = f == 0 ? model->tiles.at[model->tiles.count - 1].panel : out->anchor;
+        TRY(PUSH(mem, model->anchors, err, model->tiles.at[model->tiles.count - 1].panel));
         arena_free(for_face);
     }
     return plant_tree(mem, model, &faces, &out->root, err);
@@ -105,6 +106,7 @@ static status build_faces(arena *mem, arena *scratch, const brep *given, distanc
     TRY(NEW(scratch, bodies, given->bodies.count, err));
     TRY(NEW(scratch, roots, given->bodies.count, err));
     TRY(NEW(mem, model->part_names, given->parts.count, err));
+    TRY(NEW(mem, model->anchors_of_part, given->parts.count, err));
     size_t first_face = 0;
     for (size_t p = 0; p < given->parts.count; p++) {
         const brep_part *part = &given->parts.at[p];
@@ -118,7 +120,7 @@ static status build_faces(arena *mem, arena *scratch, const brep *given, distanc
         TRY(PUSH(mem, model->parts, err,
                  (model_part){part->placed, roots[part->body] - 1, (uint32_t)first_face,
                               body->is_solid}));
-        TRY(PUSH(mem, model->anchors, err, (model_place){(uint32_t)p, .item = built->anchor}));
+        model->anchors_of_part[p] = built->anchors;
         TRY(HAVE(model->part_names[p] = arena_printf(mem, "%s", part->name), err));
         first_face += body->faces.count;
     }
@@ -163,10 +165,11 @@ static status anchor_shells(arena *mem, arena *scratch, const mesh *given, dista
     }
     for (size_t t = 0; t < given->triangle_count; t++) {
         uint32_t shell = sets_root(parents, given->triangles[t].corner[0]);
-        TRY(has_anchor[shell] ? STATUS_OK
-                              : PUSH(mem, model->anchors, err, (model_place){.item = (uint32_t)t}));
+        TRY(has_anchor[shell] ? STATUS_OK : PUSH(mem, model->anchors, err, (uint32_t)t));
         has_anchor[shell] = true;
     }
+    TRY(NEW(mem, model->anchors_of_part, 1, err));
+    model->anchors_of_part->count = model->anchors.count;
     return STATUS_OK;
 }
 

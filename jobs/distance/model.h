@@ -31,9 +31,10 @@ typedef struct {
 
     const char **part_names;
     uint32_t *part_nodes;
-    /* A point on each shell that may be the outermost, by part. If no boundaries meet, these tell
-     * what is inside what. */
-    LIST(model_place) anchors;
+    /* An edge of each face of a body, or a triangle of each shell. If no boundaries meet, these
+     * tell what is inside what. */
+    LIST(uint32_t) anchors;
+    stretch *anchors_of_part;
     size_t solids;
     double size, magnitude; /* the longest side of its box, and its largest coordinate */
     double doubt;           /* a bound on the error of any of its points */

@@ -141,14 +141,14 @@ KERNEL_FN double box_distance(const oriented_box *box, vec3 point) {
 }
 
 /* Less its part along a unit vector, or along zero. */
-KERNEL_FN vec3 across_axis(vec3 vector, vec3 axis) {
-    return vec3_sub(vector, vec3_scale(axis, vec3_dot(vector, axis)));
+KERNEL_FN vec3 across_axis(vec3 given, vec3 axis) {
+    return vec3_sub(given, vec3_scale(axis, vec3_dot(given, axis)));
 }
 
 /* Zero stays zero. */
-KERNEL_FN vec3 unit_or_zero(vec3 vector) {
-    double square = vec3_dot(vector, vector);
-    return vec3_scale(vector, square > 0x1p-1000 ? 1 / sqrt(square) : 0);
+KERNEL_FN vec3 unit_or_zero(vec3 given) {
+    double square = vec3_dot(given, given);
+    return vec3_scale(given, square > 0x1p-1000 ? 1 / sqrt(square) : 0);
 }
 
 KERNEL_FN double shell_distance(const round_shell *shell, vec3 point) {

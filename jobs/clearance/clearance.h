@@ -1,0 +1,88 @@
+/* `sunder clearance`: how near two models come, or which parts of an assembly are near each other.
+ *
+ *     clearance.c    the command, and the scene of each case
+ *     contests.c     the contests of a scene, and what lies inside what
+ *     levels.c       runs contests on the device, level by level
+ *     tasks.c        deals contests, and the pairs of a large one, to tasks
+ *     answer.c       writes the result
+ *
+ * docs/distance.md states what is guaranteed, and why. */
+#pragma once
+
+#include "jobs/distance/model.h"
+#include "jobs/pose.h"
+#include "kernels/distance/contest.h"
+
+extern const job CLEARANCE_JOB;
+
+/* One case. For the parts of one assembly, both models are that. */
+typedef struct {
+    const distance_model *models[2];
+    bool is_one_model, lists_pairs;
+    placement pose;
+    double within, tolerance, touch, doubt;
+} clearance_scene;
+
+/* The columns of two nearest points. */
+typedef struct {
+    size_t distance, lower_bound, contact;
+    size_t part[2], point[2], face[2], uv[2];
+} clearance_columns;
+
+typedef struct {
+    shelf models;
+    pose_settings poses;
+    bool lists_pairs;
+    double tolerance, within;
+    size_t tolerance_setting, within_setting;
+    clearance_columns columns;
+    size_t pair_count, least_distance, pair_rows;
+} clearance_problem;
+
+status scene_of_case(const clearance_problem *problem, case_range *cases, size_t index,
+                     clearance_scene *out, error *err);
+
+typedef enum { WITHIN_NEITHER, WITHIN_A, WITHIN_B, WITHIN_BOTH } containment;
+
+/* How a contest stands. It travels in tasks and reports. */
+typedef struct {
+    uint32_t parts[2]; /* that it is between, or NOWHERE for whole models */
+    uint32_t generation;
+    uint32_t has_begun, gave_up;
+    uint32_t within;     /* a containment: which has a point of the other's boundary inside it */
+    pair_finding inside; /* that point */
+    pair_finding best;
+    double lower; /* the least bound of the pairs that settled */
+} standing;
+
+typedef LIST(standing) standing_list;
+
+/* The one of the whole models, or one for each two parts whose boxes are near enough. */
+status list_contests(arena *mem, const clearance_scene *given, standing_list *out, error *err);
+
+/* With the models as the host reads them. */
+contest contest_of(const clearance_scene *given, const standing *state);
+
+/* Tests for containment, and sets the distance to beat. */
+void begin_contest(const clearance_scene *given, standing *state);
+
+/* A total order, so that the best of many does not depend on the order in which they come. */
+bool is_better_finding(const pair_finding *a, const pair_finding *b);
+
+/* One contest in a task. */
+typedef struct {
+    size_t index; /* of its case */
+    const clearance_scene *given;
+    standing state;
+    LIST(open_pair) pairs; /* to begin with, and afterwards those that it has left open */
+} entrant;
+
+/* Goes on with each until it has no open pair, or more than its generation may have. */
+status run_levels(device *dev, arena *mem, entrant *entrants, size_t count, error *err);
+
+/* The generation whose open pairs are given up, and no longer dealt to new tasks. */
+enum { LAST_GENERATION = 3 };
+
+status clearance_run(const void *problem, job_task *task, error *err);
+status clearance_describe(arena *mem, void *problem, layout *shape, error *err);
+status clearance_merge(const void *problem, job_merge *merge, error *err);

@@ -1,0 +1,131 @@
+/* A task's work is a list of contests: for each its standing, and its open pairs as a span. It
+ * reports the standing that each ends with. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "jobs/clearance/clearance.h"
+
+enum {
+    CONTESTS_A_TASK = 256,
+    /* The tasks that a large contest is dealt to. */
+    HEIRS = 8,
+};
+
+typedef struct {
+    job_task *task;
+    LIST(entrant) entrants;
+    buffer *work;
+    error *err;
+} runner;
+
+static status enter(runner *r, size_t index, const clearance_scene *given, standing state,
+                    span pairs) {
+    arena *mem = r->task->mem;
+    entrant made = {index, given, .state = state};
+    open_pair next = {0};
+    if (!state.has_begun) {
+        begin_contest(given, &made.state);
+        contest of = contest_of(given, &made.state);
+        for (int k = 0; k < 2; k++) {
+            next.side[k].at = branch_at(&of.models[k], of.roots[k], NOWHERE);
+        }
+        TRY(PUSH(mem, made.pairs, r->err, next));
+    }
+    while (pairs.size > 0) {
+        span_get(&pairs, &next, sizeof next);
+        TRY(PUSH(mem, made.pairs, r->err, next));
+    }
+    return PUSH(mem, r->entrants, r->err, made);
+}
+
+static void put_contest(buffer *work, const standing *state, const open_pair *pairs, size_t count) {
+    buffer_put(work, state, sizeof *state);
+    buffer_put_span(work, (span){.data = (const char *)pairs, .size = count * sizeof *pairs});
+}
+
+static status leave_work(runner *r, size_t index) {
+    TRY(buffer_check(r->work, r->err));
+    job_leave_work(r->task, index, buffer_span(r->work));
+    r->work->size = 0;
+    return STATUS_OK;
+}
+
+static int by_bytes(const void *left, const void *right) {
+    size_t start = offsetof(open_pair, side);
+    return memcmp((const char *)left + start, (const char *)right + start,
+                  sizeof(open_pair) - start);
+}
+
+static status finish_entrant(runner *r, entrant *own) {
+    size_t count = own->pairs.count;
+    own->state.best.contest = 0;
+    job_report(r->task, own->index,
+               (span){.data = (const char *)&own->state, .size = sizeof own->state});
+    if (count == 0) {
+        return STATUS_OK;
+    }
+    qsort(own->pairs.at, count, sizeof(open_pair), by_bytes);
+    own->state.generation++;
+    for (size_t h = 0; h < HEIRS; h++) {
+        stretch some = stretch_of(count, HEIRS, h);
+        put_contest(r->work, &own->state, own->pairs.at + some.first, some.count);
+        TRY(leave_work(r, own->index));
+    }
+    return STATUS_OK;
+}
+
+static status run_entrants(runner *r) {
+    arena *mem;
+    TRY(arena_within(r->task->mem, &mem, r->err));
+    TRY(run_levels(r->task->dev, mem, r->entrants.at, r->entrants.count, r->err));
+    for (size_t k = 0; k < r->entrants.count; k++) {
+        TRY(finish_entrant(r, &r->entrants.at[k]));
+    }
+    r->entrants.count = 0;
+    arena_free(mem);
+    return STATUS_OK;
+}
+
+/* Takes on a case's contests, or deals them to other tasks if they are too many. */
+static status start_case(runner *r, size_t index, const clearance_scene *given) {
+    standing_list all = {0};
+    TRY(list_contests(r->task->mem, given, &all, r->err));
+    size_t tasks = stretch_count(all.count, CONTESTS_A_TASK);
+    if (tasks > 1 || r->entrants.count + all.count > CONTESTS_A_TASK) {
+        TRY(run_entrants(r));
+    }
+    for (size_t t = 0; t < tasks; t++) {
+        stretch some = stretch_of(all.count, tasks, t);
+        for (size_t k = some.first; k < some.first + some.count; k++) {
+            if (tasks > 1) {
+                put_contest(r->work, &all.at[k], NULL, 0);
+            } else {
+                TRY(enter(r, index, given, all.at[k], (span){0}));
+            }
+        }
+        TRY(tasks > 1 ? leave_work(r, index) : STATUS_OK);
+    }
+    return STATUS_OK;
+}
+
+static status resume_case(runner *r, size_t index, const clearance_scene *given) {
+    for (span left = r->task->work; left.size > 0;) {
+        standing state;
+        span_get(&left, &state, sizeof state);
+        TRY(enter(r, index, given, state, span_get_span(&left)));
+    }
+    return STATUS_OK;
+}
+
+status clearance_run(const void *problem, job_task *task, error *err) {
+    runner r = {task, .err = err};
+    clearance_scene *scenes;
+    TRY(buffer_new(task->mem, 1, &r.work, err));
+    TRY(NEW(task->mem, scenes, task->cases.count, err));
+    for (size_t c = 0; c < task->cases.count; c++) {
+        size_t index = task->cases.first + c;
+        TRY(scene_of_case(problem, &task->cases, index, &scenes[c], err));
+        TRY((task->work.size > 0 ? resume_case : start_case)(&r, index, &scenes[c]));
+    }
+    return run_entrants(&r);
+}

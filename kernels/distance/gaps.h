@@ -1,0 +1,70 @@
+/* Lower bounds on the distance between two boxes, two shells and two outlines. Those of the last
+ * two are signed: a negative one bounds how far each reaches past the other. */
+#pragma once
+
+#include "kernels/distance/outline.h"
+
+/* The best of three: the gaps along each box's own axes, and the gap along the way from one to the
+ * other after a few projections. */
+KERNEL_FN double gap_of_boxes(const oriented_box *a, const oriented_box *b) {
+    vec3 offset = matrix_apply(&a->axes, vec3_sub(b->centre, a->centre));
+    matrix3 turn =
+        matrix_of(matrix_apply(&a->axes, b->axes.row[0]), matrix_apply(&a->axes, b->axes.row[1]),
+                  matrix_apply(&a->axes, b->axes.row[2]));
+    matrix3 sizes = matrix_of(vec3_abs(turn.row[0]), vec3_abs(turn.row[1]), vec3_abs(turn.row[2]));
+    vec3 beyond_a = vec3_sub(vec3_abs(offset), vec3_add(a->half, matrix_undo(&sizes, b->half)));
+    vec3 beyond_b = vec3_sub(vec3_abs(matrix_apply(&turn, offset)),
+                             vec3_add(b->half, matrix_apply(&sizes, a->half)));
+    vec3 on_a = vec3_min(vec3_max(offset, vec3_scale(a->half, -1)), a->half);
+    vec3 on_b = matrix_apply(&turn, vec3_sub(on_a, offset));
+    on_b = vec3_min(vec3_max(on_b, vec3_scale(b->half, -1)), b->half);
+    on_b = vec3_add(matrix_undo(&turn, on_b), offset);
+    on_a = vec3_min(vec3_max(on_b, vec3_scale(a->half, -1)), a->half);
+    vec3 way = unit_or_zero(vec3_sub(on_b, on_a));
+    double along = vec3_dot(way, offset) - vec3_dot(vec3_abs(way), a->half) -
+                   vec3_dot(vec3_abs(matrix_apply(&turn, way)), b->half);
+    return most_of(along, most_of(length_beyond(beyond_a), length_beyond(beyond_b)));
+}
+
+KERNEL_FN round_shell shell_placed(const round_shell *of, const placement *move) {
+    round_shell made = {placement_apply(move, of->centre), matrix_apply(&move->turn, of->axis),
+                        of->radius};
+    return made;
+}
+
+/* Between `fixed` and the part of `other` that is in a box. A point of that is c + s axis + r, with
+ * c level with the box. Across the fixed axis its distance is |e + r| within s times the tilt,
+ * where e is the offset of c; and |e + r|^2 = |e|^2 + 2 e . r + |r|^2 is linear in the point. */
+KERNEL_FN double gap_of_shells(const round_shell *fixed, const round_shell *other,
+                               const oriented_box *box) {
+    if ((vec3_dot(fixed->axis, fixed->axis) > 0) != (vec3_dot(other->axis, other->axis) > 0)) {
+        return -INFINITY;
+    }
+    vec3 outward = across_axis(vec3_sub(box->centre, other->centre), other->axis);
+    vec3 offset = across_axis(vec3_sub(vec3_sub(box->centre, outward), fixed->centre), fixed->axis);
+    double tilt = vec3_length(vec3_cross(fixed->axis, other->axis));
+    double drift = tilt * box_reach(box, other->axis);
+    vec3 sideways = across_axis(offset, other->axis);
+    double most = vec3_length(sideways) * other->radius.upper;
+    double middle = vec3_dot(sideways, outward);
+    double spread = box_reach(box, sideways);
+    double square = vec3_dot(offset, offset);
+    double nearest = square + 2 * most_of(middle - spread, -most) +
+                     (1 - tilt * tilt) * other->radius.lower * other->radius.lower;
+    double farthest =
+        square + 2 * least_of(middle + spread, most) + other->radius.upper * other->radius.upper;
+    double noise = 0x1p-48 * (square + other->radius.upper * other->radius.upper);
+    return most_of(sqrt(most_of(nearest - noise, 0)) - fixed->radius.upper,
+                   fixed->radius.lower - sqrt(most_of(farthest + noise, 0))) -
+           drift;
+}
+
+/* Along a direction from the first to the second, of any length. */
+KERNEL_FN double gap_of_outlines(const cell_outline *both, vec3 direction) {
+    vec3 unit = unit_or_zero(direction);
+    if (!(vec3_dot(unit, unit) > 0)) {
+        return -INFINITY;
+    }
+    return outline_floor(&both[1], unit, both[0].corner[0]) +
+           outline_floor(&both[0], vec3_scale(unit, -1), both[0].corner[0]);
+}
