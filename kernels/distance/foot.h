@@ -281,7 +281,10 @@ KERNEL_COLD void find_foot(const model_view *model, uint32_t root, vec3 target, 
     s->target = s->local = target;
     s->tolerance = tolerance;
     s->distance = s->lower = INFINITY;
-    s->foot.part = s->part = NOWHERE;
+    model_place none = {NOWHERE, 0, {0, 0}};
+    s->foot = none;
+    s->offset = vec3_of(0, 0, 0);
+    s->part = NOWHERE;
     for (int pass = 0; pass < 2; pass++) {
         s->cells_a_tile = pass == 0 ? FIRST_PASS_CELLS : LAST_PASS_CELLS;
         s->unsettled = INFINITY;

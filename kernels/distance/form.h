@@ -123,7 +123,8 @@ KERNEL_COLD void form_of_cell(const panel *of, const quad *terms, const interval
                        quad_of(axis[0].y, axis[1].y, axis[2].y, 0),
                        quad_of(axis[0].z, axis[1].z, axis[2].z, 0)};
     quad origin = quad_from(out->origin, 0);
-    quad lowest[3][3], sums[6]; /* the terms by x and y; and the sums for 1, x, y, xx, xy and yy */
+    quad lowest[3][3]; /* the terms by x and y */
+    quad sums[6];      /* for 1, x, y, xx, xy and yy */
     for (int k = 0; k < 9; k++) {
         lowest[k / 3][k % 3] = sums[k % 6] = quad_zero();
     }
@@ -133,7 +134,9 @@ KERNEL_COLD void form_of_cell(const panel *of, const quad *terms, const interval
         shifted_row(of, terms, j, at[1], row);
         shift_powers(row, of->degree[0], at[0], half[0]);
         scale = j == 0 ? 1 / row[0][3] : scale * half[1];
-        quad sum = quad_zero(), sum_x = sum, sum_xx = sum;
+        quad sum = quad_zero();
+        quad sum_x = sum;
+        quad sum_xx = sum;
         for (int i = of->degree[0]; i >= 0; i--) {
             quad centred = (row[i] - origin * row[i][3]) * scale;
             quad local = columns[0] * centred[0] + columns[1] * centred[1] +

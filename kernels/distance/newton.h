@@ -22,7 +22,8 @@ typedef struct {
 /* By L D L' with each pivot made positive, so that the step goes downhill. */
 KERNEL_TEMPLATE void solve_for_step(int count, const distance_jet *here, const bool *is_held,
                                     double *step) {
-    double lower[NEWTON_MOST][NEWTON_MOST], inverse[NEWTON_MOST];
+    double lower[NEWTON_MOST][NEWTON_MOST];
+    double inverse[NEWTON_MOST];
     UNROLLED
     for (int i = 0; i < count; i++) {
         double pivot = here->hessian[i][i];

@@ -19,9 +19,16 @@ KERNEL_FN panel_jet jet_of_panel(const panel *of, const quad *terms, const doubl
     int next = (int)of->first_term + (across + 1) * (of->degree[1] + 1);
     double x = at[0];
     double y = at[1];
-    quad p = quad_zero(), px = p, py = p, pxx = p, pxy = p, pyy = p;
+    quad p = quad_zero();
+    quad px = p;
+    quad py = p;
+    quad pxx = p;
+    quad pxy = p;
+    quad pyy = p;
     for (int j = of->degree[1]; j >= 0; j--) {
-        quad row = terms[--next], row_x = quad_zero(), row_xx = row_x;
+        quad row = terms[--next];
+        quad row_x = quad_zero();
+        quad row_xx = row_x;
         for (int i = across; i > 0; i--) {
             row_xx = row_xx * x + row_x;
             row_x = row_x * x + row;
