@@ -1,9 +1,10 @@
 #include "jobs/applications/application.h"
 #include "jobs/clearance/clearance.h"
+#include "jobs/closest/scan.h"
 #include "jobs/intersect/intersect.h"
 #include "jobs/minkowski/minkowski.h"
 #include "jobs/solve/solve.h"
 
-const job *const JOBS[] = {&SOLVE_JOB,     &MINKOWSKI_JOB, &HAUSDORFF_JOB,
-                           &CONTACT_JOB,   &RAYTRAP_JOB,   &BISECTOR_JOB,
-                           &INTERSECT_JOB, &CLEARANCE_JOB, NULL};
+const job *const JOBS[] = {
+    &SOLVE_JOB,    &MINKOWSKI_JOB, &HAUSDORFF_JOB, &CONTACT_JOB,   &RAYTRAP_JOB,
+    &BISECTOR_JOB, &INTERSECT_JOB, &CLOSEST_JOB,   &CLEARANCE_JOB, NULL};

@@ -4,6 +4,8 @@ import csv
 import json
 import os
 import signal
+import subprocess
+import sys
 from collections import Counter
 from pathlib import Path
 
@@ -133,3 +135,26 @@ def test_a_result_is_known_by_its_coordinates_and_not_by_their_format(trial):
         file["s0"][-1, 2] += 1
     assert "the content of in.h5:/s0" in trial.refusal("echo", "in.h5:/s0", "-o", "result.h5")
     assert bits(read("result.h5")) == bits(first)
+
+
+def peak_bytes(trial, *words):
+    """Of its largest process. A child starts with the peak of its parent, hence a small parent."""
+    parent = (
+        "import resource, subprocess, sys;"
+        "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL);"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    command = [sys.executable, "-c", parent, *trial.command(*words)]
+    settings = trial.environment(ASAN_OPTIONS="quarantine_size_mb=1")
+    return 1024 * int(subprocess.check_output(command, env=settings))
+
+
+def test_memory_does_not_grow_with_the_list(trial):
+    peaks = []
+    for count in (500_000, 2_500_000):
+        with h5py.File("in.h5", "w") as file:
+            file.create_dataset("zeros", (count, 3), "f8")
+        run = ("echo", "in.h5:/zeros", "--shard", "0/1", "-o", "shard.h5", "--force")
+        merge = ("merge", "shard.h5", "-o", "whole.h5", "--force")
+        peaks.append([peak_bytes(trial, *run), peak_bytes(trial, *merge)])
+    assert np.diff(peaks, axis=0).max() < 2_000_000 * 24 / 4
