@@ -3,6 +3,8 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from breps import Reader
+from cad_models import CadTool
 from harness import Sunder
 from systems import CIRCLE_AND_LINE
 
@@ -12,6 +14,8 @@ SKIP_STATUS = 77
 def pytest_addoption(parser):
     parser.addoption("--sunder", required=True, help="the program to test")
     parser.addoption("--trial", help="the program whose job fails on demand")
+    parser.addoption("--cad-tool", help="the program that writes STEP and IGES models")
+    parser.addoption("--brep-dump", help="the program that prints what the reader makes of them")
     parser.addoption("--device", default="cpu", choices=["cpu", "cuda"])
     parser.addoption("--mpirun", default="mpirun")
     seed = os.environ.get("SUNDER_TEST_SEED", "0")
@@ -50,3 +54,19 @@ def trial(pytestconfig, sunder):
 def family(sunder):
     """A system with the parameters r and a, as family.phc in the program's folder."""
     Path("family.phc").write_text(CIRCLE_AND_LINE)
+
+
+@pytest.fixture
+def cad(pytestconfig, sunder):
+    """Writes and samples STEP and IGES models in the program's folder: see cad_models.py."""
+    if not pytestconfig.option.cad_tool:
+        pytest.skip("this needs Open CASCADE, and --cad-tool")
+    return CadTool(pytestconfig.option.cad_tool)
+
+
+@pytest.fixture
+def reader(pytestconfig, sunder):
+    """The reader of models on its own, which uses no device."""
+    if sunder.device != "cpu" or not pytestconfig.option.brep_dump:
+        pytest.skip("this needs --brep-dump and the CPU")
+    return Reader(pytestconfig.option.brep_dump)
