@@ -49,13 +49,15 @@ KERNEL_FN void clip_outline(cell_outline *of, const double *normal, double limit
 typedef struct {
     double normal[2]; /* its larger coordinate has magnitude 1 */
     interval offset;
+    double sag;       /* the most of its width that one trim accounts for */
     double extent[2]; /* of the trims, along each axis */
+    double spread[2]; /* of their middles */
 } trim_band;
 
 KERNEL_FN trim_band band_of_chords(const chord_list *chords, const interval *ranges) {
     double scale[2] = {1 / interval_radius(ranges[0]), 1 / interval_radius(ranges[1])};
     double run[2] = {0, 0};
-    trim_band band = {{1, 0}, {INFINITY, -INFINITY}, {0, 0}};
+    trim_band band = {{1, 0}, {INFINITY, -INFINITY}, 0, {0, 0}, {0, 0}};
     for (int k = 0; k < chords->count; k++) {
         const trim_chord *chord = &chords->at[k];
         double own[2] = {(chord->ends[1][0] - chord->ends[0][0]) * scale[0],
@@ -64,6 +66,9 @@ KERNEL_FN trim_band band_of_chords(const chord_list *chords, const interval *ran
         for (int a = 0; a < 2; a++) {
             run[a] += sign * own[a];
             band.extent[a] += fabs(own[a]);
+            double apart = chord->ends[0][a] + chord->ends[1][a] - chords->at[0].ends[0][a] -
+                           chords->at[0].ends[1][a];
+            band.spread[a] = most_of(fabs(apart) * scale[a], band.spread[a]);
         }
     }
     double length = most_of(fabs(run[0]), fabs(run[1]));
@@ -80,10 +85,18 @@ KERNEL_FN trim_band band_of_chords(const chord_list *chords, const interval *ran
                 band.normal[a] * scale[a] * (chord->ends[k % 2][a] - interval_middle(ranges[a]));
             sag += fabs(band.normal[a]) * scale[a] * chord->sag[a];
         }
+        band.sag = most_of(2 * sag, band.sag);
         band.offset = interval_of(least_of(band.offset.lower, offset - sag),
                                   most_of(band.offset.upper, offset + sag));
     }
     return band;
+}
+
+KERNEL_FN void share_doubt(double doubt, const double *shares, const double *length, double *sums) {
+    double whole = shares[0] * length[0] + shares[1] * length[1];
+    for (int a = 0; a < 2 && whole > 0; a++) {
+        sums[a] += doubt * shares[a] * length[a] / whole;
+    }
 }
 
 /* On either side of the band there is no trim, so one point tells whether all of that is outside.
@@ -104,15 +117,14 @@ KERNEL_FN void cut_outline(const model_view *model, const panel *of, const inter
             clip_outline(out, normal, limit);
         }
     }
-    /* The band's width, as the step across it along the axis on which that is shortest. */
+    /* Widths count as the step across the band along the axis on which that is shortest. A sag
+     * shrinks with the length of its trim, and the rest by parting the trims. */
     double length[2] = {quad_length(out->form.slope[0].middle),
                         quad_length(out->form.slope[1].middle)};
-    double width = (band.offset.upper - band.offset.lower) *
-                   least_of(length[0] / fabs(band.normal[0]), length[1] / fabs(band.normal[1]));
-    double along[2] = {band.extent[0] * length[0], band.extent[1] * length[1]};
-    for (int a = 0; a < 2; a++) {
-        out->trim_doubt[a] = along[a] > 0 ? width * along[a] / (along[0] + along[1]) : 0;
-    }
+    double step = least_of(length[0] / fabs(band.normal[0]), length[1] / fabs(band.normal[1]));
+    share_doubt(band.sag * step, band.extent, length, out->trim_doubt);
+    share_doubt((band.offset.upper - band.offset.lower - band.sag) * step, band.spread, length,
+                out->trim_doubt);
 }
 
 KERNEL_FN void outline_of_triangle(const model_triangle *of, const placement *move,
