@@ -1,4 +1,4 @@
-/* Finds the spheres, cylinders and circles among the panels.
+/* Finds the spheres, cylinders, cones and circles among the panels.
  *
  * A shaft in its bore is equally near all round, and boxes would have to be cut fine to show it.
  * Two thin shells show it at once. A shell is guessed from the curvature at a panel's middle, and
@@ -14,15 +14,27 @@
 
 enum { MOST_ROUND_DEGREE = 6 };
 
-static bool guess_circle(const panel_jet *middle, round_shell *out) {
-    vec3 tangent = quad_point(middle->slope[0]);
-    vec3 inward = across_axis(quad_point(middle->bend[0]), unit_or_zero(tangent));
+/* A flatter cone is all but a plane. */
+#define LARGEST_TAPER 32
+
+static bool guess_circle(const panel_jet *middle, int along, round_shell *out) {
+    vec3 tangent = quad_point(middle->slope[along]);
+    vec3 inward = across_axis(quad_point(middle->bend[along + along]), unit_or_zero(tangent));
     double radius = vec3_dot(tangent, tangent) / vec3_length(inward);
     matrix3 frame = frame_along(tangent, inward);
     *out = (round_shell){vec3_add(quad_point(middle->point), vec3_scale(frame.row[1], radius)),
-                         frame.row[2],
-                         {radius, radius}};
+                         frame.row[2], .radius = {radius, radius}};
     return radius < LARGEST_RADIUS * vec3_length(tangent);
+}
+
+static bool guess_cone(const panel_jet *middle, int around, round_shell *out) {
+    if (!guess_circle(middle, around, out)) {
+        return false;
+    }
+    vec3 ruling = quad_point(middle->slope[1 - around]);
+    vec3 outward = unit_or_zero(vec3_sub(quad_point(middle->point), out->centre));
+    out->taper = vec3_dot(ruling, outward) / vec3_dot(ruling, out->axis);
+    return fabs(out->taper) < LARGEST_TAPER;
 }
 
 /* A sphere if it bends alike along both axes, or else a cylinder along the straighter one. */
@@ -42,6 +54,7 @@ static bool guess_surface(const panel_jet *middle, round_shell *out) {
     double radius = vec3_dot(around, around) / bend[curved];
     out->centre = vec3_add(quad_point(middle->point), vec3_scale(normal, radius));
     out->radius = (interval){fabs(radius), fabs(radius)};
+    out->taper = 0;
     return fabs(radius) < LARGEST_RADIUS * vec3_length(around);
 }
 
@@ -55,12 +68,19 @@ static double distance_from_round(const panel *of, const quad *terms, const roun
     double square[4 * ORDER * ORDER];
     int pitch = of->degree[0] + 1;
     int count = pitch * (of->degree[1] + 1);
-    double least_weight = 2 * terms[0][3];
+    double least_weight = terms[0][3];
+    double level = vec3_dot(
+        vec3_sub(vec3_scale(quad_point(terms[0]), 1 / terms[0][3]), shell->centre), shell->axis);
+    double stray = 0; /* of the numerator of the height, from that level */
     for (int k = 0; k < count; k++) {
         vec3 centred = vec3_sub(quad_point(terms[k]), vec3_scale(shell->centre, terms[k][3]));
-        across[k] = quad_from(across_axis(centred, shell->axis), radius * terms[k][3]);
+        double height = vec3_dot(centred, shell->axis);
+        stray += fabs(height - level * terms[k][3]);
+        across[k] = quad_from(across_axis(centred, shell->axis),
+                              radius * terms[k][3] + shell->taper * height);
         places[k] = k / pitch * 2 * pitch + k % pitch;
-        least_weight -= fabs(terms[k][3]);
+        bool is_even = k / pitch % 2 == 0 && k % pitch % 2 == 0;
+        least_weight += is_even ? fmin(terms[k][3], 0) : -fabs(terms[k][3]);
     }
     for (int k = 0; k < 4 * count; k++) {
         square[k] = 0;
@@ -75,7 +95,9 @@ static double distance_from_round(const panel *of, const quad *terms, const roun
     for (int k = 0; k < 4 * count; k++) {
         sum += fabs(square[k]);
     }
-    return least_weight > 0 ? sum / (least_weight * least_weight * radius) : INFINITY;
+    double least_radius = radius + shell->taper * level - fabs(shell->taper) * stray / least_weight;
+    return least_weight > 0 && least_radius > 0 ? sum / (least_weight * least_weight * least_radius)
+                                                : INFINITY;
 }
 
 /* Thickens the shell to hold the panel, if that keeps it thin. */
@@ -93,16 +115,23 @@ static bool take_in(round_shell *shell, const panel *of, const quad *terms, vec3
     return true;
 }
 
+static bool find_new_shell(const panel *of, const quad *all_terms, vec3 sample, round_shell *out) {
+    const quad *terms = all_terms + of->first_term;
+    panel_jet middle = jet_of_panel(of, all_terms, (double[]){0, 0});
+    if (panel_is_edge(of)) {
+        return guess_circle(&middle, 0, out) && take_in(out, of, terms, sample);
+    }
+    return (guess_surface(&middle, out) && take_in(out, of, terms, sample)) ||
+           (MIN(of->degree[0], of->degree[1]) == 1 &&
+            guess_cone(&middle, of->degree[0] == 1, out) && take_in(out, of, terms, sample));
+}
+
 status find_shell(face_builder *b, const panel *of, uint32_t *out) {
     distance_model *model = b->model;
     const quad *terms = model->terms.at + of->first_term;
     *out = NOT_ROUND;
-    bool is_rational = false;
-    for (int k = 1; k < (of->degree[0] + 1) * (of->degree[1] + 1); k++) {
-        is_rational |= terms[k][3] != 0;
-    }
     bool has_last = b->last_shell != NOT_ROUND;
-    if (MAX(of->degree[0], of->degree[1]) > MOST_ROUND_DEGREE || !(is_rational || has_last)) {
+    if (MAX(of->degree[0], of->degree[1]) > MOST_ROUND_DEGREE || !(of->is_rational || has_last)) {
         return STATUS_OK;
     }
     vec3 sample = quad_point(jet_of_panel(of, model->terms.at, (double[]){0.9, -0.7}).point);
@@ -110,10 +139,8 @@ status find_shell(face_builder *b, const panel *of, uint32_t *out) {
         *out = b->last_shell;
         return STATUS_OK;
     }
-    panel_jet middle = jet_of_panel(of, model->terms.at, (double[]){0, 0});
     round_shell guess;
-    if (is_rational && (panel_is_edge(of) ? guess_circle : guess_surface)(&middle, &guess) &&
-        take_in(&guess, of, terms, sample)) {
+    if (of->is_rational && find_new_shell(of, model->terms.at, sample, &guess)) {
         *out = b->last_shell = (uint32_t)model->shells.count;
         return PUSH(b->mem, model->shells, b->err, guess);
     }

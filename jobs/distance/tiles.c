@@ -76,6 +76,7 @@ status add_panel(face_builder *b, panel added, double error_sum, uint32_t *out) 
     quad sum = quad_zero();
     for (size_t k = 0; k < model->terms.count - added.first_term; k++) {
         sum += quad_abs(terms[k]);
+        added.is_rational |= k > 0 && terms[k][3] != 0;
     }
     double least_weight = INFINITY;
     for (int corner = 0; corner < 4; corner++) {

@@ -99,6 +99,29 @@ KERNEL_FN void search_nodes(pair_search *s, const open_pair *given) {
     }
 }
 
+/* From each model's foot to the other's and back, for a first distance to beat. */
+KERNEL_COLD void rally(pair_search *s) {
+    enum { STROKES = 3 };
+    const contest *of = s->of;
+    vec3 point = placement_apply(&of->pose, of->models[1].nodes[of->roots[1]].box.centre);
+    for (int stroke = 0; stroke < STROKES; stroke++) {
+        int k = stroke % 2;
+        foot_search nearest;
+        find_foot(&of->models[k], of->roots[k], k ? placement_undo(&of->pose, point) : point,
+                  of->tolerance, &nearest);
+        if (nearest.foot.part == NOWHERE) {
+            return;
+        }
+        point = describe_place(&of->models[k], &nearest.foot).point;
+        point = k ? placement_apply(&of->pose, point) : point;
+        s->found.place[k] = nearest.foot;
+        if (stroke == STROKES - 1) {
+            s->found.kind = FOUND_POINTS;
+            s->found.distance = nearest.distance;
+        }
+    }
+}
+
 KERNEL_FN void search_pairs(const clearance_args *args, size_t i) {
     const open_pair *given = &args->pairs[i];
     pair_search s;
@@ -112,6 +135,9 @@ KERNEL_FN void search_pairs(const clearance_args *args, size_t i) {
     s.relative = s.of->pose;
     if (s.of->is_over || is_out_of_reach(&s, given->lower)) {
         return;
+    }
+    if (s.of->best == INFINITY) {
+        rally(&s);
     }
     if (given->halvings == 0) {
         search_nodes(&s, given);

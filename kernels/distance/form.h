@@ -80,11 +80,7 @@ KERNEL_FN void less_product(enclosure *from, const enclosure *vector, const encl
                    enclosure_largest(vector) * (times * weight->radius[3]);
 }
 
-KERNEL_FN void widen_for_weight(enclosure *of, double spread, double inverse) {
-    of->radius = (of->radius + quad_abs(of->middle) * spread) * inverse;
-}
-
-/* From N = S w, where w is 1 at the middle: S' = (N' - S w') / w, and so on. */
+/* From N = R w, where w is 1 at the middle: R' = (N' - R w') / w, and so on. */
 KERNEL_FN void divide_out_weight(cell_form *form) {
     double spread = form->weight_spread;
     double inverse = 1 / (1 - spread);
@@ -93,54 +89,62 @@ KERNEL_FN void divide_out_weight(cell_form *form) {
     enclosure point = {quad_zero(), form->reach};
     for (int a = 0; a < 2; a++) {
         less_product(&form->slope[a], &point, &rise[a], 1);
-        widen_for_weight(&form->slope[a], spread, inverse);
+        form->slope[a].radius = form->slope[a].radius * inverse;
     }
     for (int k = 0; k < 3; k++) {
         enclosure own = form->bend[k];
         less_product(&form->bend[k], &point, &own, 1);
         less_product(&form->bend[k], &form->slope[k / 2], &rise[(k + 1) / 2], 1);
         less_product(&form->bend[k], &form->slope[(k + 1) / 2], &rise[k / 2], 1);
-        widen_for_weight(&form->bend[k], spread, inverse);
+        form->bend[k].radius =
+            (form->bend[k].radius + quad_abs(form->bend[k].middle) * spread) * inverse;
     }
 }
 
-/* The panel is expanded about the middle of the cell, a row at a time. A derivative then strays by
- * no more than the sum of the magnitudes of its other terms. */
-KERNEL_COLD void form_of_cell(const panel *of, const quad *terms, const interval *box,
-                              cell_form *out) {
-    double at[2] = {interval_middle(box[0]), interval_middle(box[1])};
-    double half[2] = {interval_radius(box[0]), interval_radius(box[1])};
-    panel_jet middle = jet_of_panel(of, terms, at);
-    vec3 along_x = quad_point(middle.slope[0] * half[0]);
-    vec3 along_y = quad_point(middle.slope[1] * half[1]);
-    out->origin = quad_point(middle.point);
-    out->axes = panel_is_edge(of) ? frame_along(along_x, quad_point(middle.bend[0]))
-                : vec3_dot(along_x, along_x) >= vec3_dot(along_y, along_y)
-                    ? frame_along(along_x, along_y)
-                    : frame_along(along_y, along_x);
-    const vec3 *axis = out->axes.row;
-    quad columns[3] = {quad_of(axis[0].x, axis[1].x, axis[2].x, 0),
-                       quad_of(axis[0].y, axis[1].y, axis[2].y, 0),
-                       quad_of(axis[0].z, axis[1].z, axis[2].z, 0)};
+/* A matrix by its columns, which leaves the weight as it is. */
+KERNEL_FN quad in_frame(const quad *columns, quad given) {
+    return columns[0] * given[0] + columns[1] * given[1] + columns[2] * given[2] +
+           quad_of(0, 0, 0, 1) * given;
+}
+
+/* Encloses the numerator of what the surface has beyond its tangent plane, and the weight. It is
+ * expanded about the middle of the cell, a row at a time. A derivative then strays by no more than
+ * the sum of the magnitudes of its other terms. */
+KERNEL_FN void enclose_rest(const panel *of, const quad *terms, const interval *box,
+                            const quad *columns, const quad *along, cell_form *out) {
     quad origin = quad_from(out->origin, 0);
     quad lowest[3][3]; /* the terms by x and y */
     quad sums[6];      /* for 1, x, y, xx, xy and yy */
     for (int k = 0; k < 9; k++) {
         lowest[k / 3][k % 3] = sums[k % 6] = quad_zero();
     }
+    /* The plane times the weight may have one more row and column than the panel. */
+    int across = of->degree[0] + of->is_rational;
+    double weights_below[PANEL_MOST_DEGREE + 2];
     double scale = 1;
-    for (int j = 0; j <= of->degree[1]; j++) {
-        quad row[PANEL_MOST_DEGREE + 1];
-        shifted_row(of, terms, j, at[1], row);
-        shift_powers(row, of->degree[0], at[0], half[0]);
-        scale = j == 0 ? 1 / row[0][3] : scale * half[1];
+    for (int j = 0; j <= of->degree[1] + (of->is_rational && !panel_is_edge(of)); j++) {
+        quad row[PANEL_MOST_DEGREE + 2];
+        if (j <= of->degree[1]) {
+            shifted_row(of, terms, j, interval_middle(box[1]), row);
+            shift_powers(row, of->degree[0], interval_middle(box[0]), interval_radius(box[0]));
+        }
+        for (int i = j <= of->degree[1] ? of->degree[0] + 1 : 0; i <= across; i++) {
+            row[i] = quad_zero();
+        }
+        scale = j == 0 ? 1 / row[0][3] : scale * interval_radius(box[1]);
         quad sum = quad_zero();
         quad sum_x = sum;
         quad sum_xx = sum;
-        for (int i = of->degree[0]; i >= 0; i--) {
-            quad centred = (row[i] - origin * row[i][3]) * scale;
-            quad local = columns[0] * centred[0] + columns[1] * centred[1] +
-                         columns[2] * centred[2] + quad_of(0, 0, 0, 1) * centred;
+        for (int i = across; i >= 0; i--) {
+            quad rest = (row[i] - origin * row[i][3]) * scale;
+            if (of->is_rational) {
+                rest = rest - along[0] * (i > 0 ? row[i - 1][3] * scale : 0) -
+                       along[1] * (j > 0 ? weights_below[i] : 0);
+                weights_below[i] = rest[3];
+            } else if (i + j == 1) {
+                rest = rest - along[j];
+            }
+            quad local = in_frame(columns, rest);
             if (i + j <= 2) {
                 lowest[i][j] = local;
             }
@@ -155,8 +159,8 @@ KERNEL_COLD void form_of_cell(const panel *of, const quad *terms, const interval
         sums[4] = sums[4] + sum_x * (double)j;
         sums[5] = sums[5] + sum * (double)(j * (j - 1));
     }
-    quad middles[5] = {lowest[1][0], lowest[0][1], lowest[2][0] * 2.0, lowest[1][1],
-                       lowest[0][2] * 2.0};
+    quad middles[5] = {lowest[1][0] * quad_of(0, 0, 0, 1), lowest[0][1] * quad_of(0, 0, 0, 1),
+                       lowest[2][0] * 2.0, lowest[1][1], lowest[0][2] * 2.0};
     for (int k = 0; k < 5; k++) {
         enclosure *own = k < 2 ? &out->slope[k] : &out->bend[k - 2];
         own->middle = middles[k];
@@ -164,8 +168,33 @@ KERNEL_COLD void form_of_cell(const panel *of, const quad *terms, const interval
     }
     out->reach = sums[0];
     out->weight_spread = sums[0][3] - lowest[0][0][3];
-    if (out->weight_spread > 0) {
+}
+
+/* The tangent plane is taken out before the weight is, or a cylinder would seem to bend along its
+ * axis. */
+KERNEL_COLD void form_of_cell(const panel *of, const quad *terms, const interval *box,
+                              cell_form *out) {
+    double at[2] = {interval_middle(box[0]), interval_middle(box[1])};
+    panel_jet middle = jet_of_panel(of, terms, at);
+    quad along[2];
+    for (int a = 0; a < 2; a++) {
+        along[a] = quad_from(quad_point(middle.slope[a] * interval_radius(box[a])), 0);
+    }
+    int longer = quad_dot(along[1], along[1]) > quad_dot(along[0], along[0]);
+    out->origin = quad_point(middle.point);
+    out->axes = frame_along(quad_point(along[longer]),
+                            quad_point(panel_is_edge(of) ? middle.bend[0] : along[1 - longer]));
+    const vec3 *axis = out->axes.row;
+    quad columns[3] = {quad_of(axis[0].x, axis[1].x, axis[2].x, 0),
+                       quad_of(axis[0].y, axis[1].y, axis[2].y, 0),
+                       quad_of(axis[0].z, axis[1].z, axis[2].z, 0)};
+    enclose_rest(of, terms, box, columns, along, out);
+    if (of->is_rational) {
         divide_out_weight(out);
+    }
+    for (int a = 0; a < 2; a++) {
+        out->slope[a].middle = in_frame(columns, along[a]);
+        out->reach = out->reach + quad_abs(out->slope[a].middle);
     }
 }
 

@@ -4,6 +4,7 @@
 
 #include "kernels/distance/gaps.h"
 #include "kernels/distance/hulls.h"
+#include "kernels/distance/normals.h"
 #include "kernels/distance/overlap.h"
 
 typedef struct {
@@ -14,7 +15,7 @@ typedef struct {
     cell_outline outline[2];
     oriented_box boxes[2];
     bool is_in_face[2]; /* whether `place` is within the trims */
-    double gap;         /* signed */
+    vec3 way;           /* from the first outline to the second, where they are nearest */
     double distance;    /* between the places */
 } leaf_pair;
 
@@ -29,24 +30,44 @@ KERNEL_FN void send_pair(const pair_search *s, const open_pair *pair) {
 /* Whether nothing that is at least this far apart can matter. */
 KERNEL_FN bool is_out_of_reach(const pair_search *s, double lower) {
     if (is_in_contact(s)) {
-        return !s->of->seeks_overlap || s->found.kind >= FOUND_CROSSING || lower > s->of->touch;
+        return !s->of->seeks_overlap || s->found.kind >= FOUND_CROSSING ||
+               lower > OVERLAP_REACH * s->of->touch;
     }
     return lower >= s->found.distance - FINE_SHARE * s->of->touch;
 }
 
-/* Of the two shells that hold some nodes, if both have one. The smaller box bounds the better. */
-KERNEL_FN double gap_of_round_nodes(const pair_search *s, const model_node *const *nodes,
-                                    const oriented_box *boxes) {
+typedef struct {
+    int boxed;         /* the side whose box went into the bound */
+    round_shell fixed; /* that of the other side */
+    shell_gaps gaps;
+} round_pair;
+
+/* Of the two shells that hold some nodes. Returns false unless both have one. */
+KERNEL_FN bool compare_shells(const pair_search *s, const model_node *const *nodes,
+                              const oriented_box *boxes, round_pair *out) {
     if (nodes[0]->shell == NOT_ROUND || nodes[1]->shell == NOT_ROUND) {
-        return -INFINITY;
+        return false;
     }
     round_shell shells[2] = {s->of->models[0].shells[nodes[0]->shell],
                              shell_placed(&s->of->models[1].shells[nodes[1]->shell], &s->relative)};
-    int small = vec3_dot(boxes[1].half, boxes[1].half) < vec3_dot(boxes[0].half, boxes[0].half);
-    return gap_of_shells(&shells[1 - small], &shells[small], &boxes[small]);
+    /* The smaller box bounds the better. */
+    out->boxed =
+        is_sphere(&shells[0]) != is_sphere(&shells[1])
+            ? is_sphere(&shells[0])
+            : vec3_dot(boxes[1].half, boxes[1].half) < vec3_dot(boxes[0].half, boxes[0].half);
+    out->fixed = shells[1 - out->boxed];
+    out->gaps = gaps_of_shells(&out->fixed, &shells[out->boxed], &boxes[out->boxed]);
+    return true;
 }
 
-/* Returns false if it is outside its face, or is an edge that no longer matters. */
+KERNEL_FN double gap_of_round_nodes(const pair_search *s, const model_node *const *nodes,
+                                    const oriented_box *boxes) {
+    round_pair both;
+    return compare_shells(s, nodes, boxes, &both) ? most_of(both.gaps.outside, both.gaps.inside)
+                                                  : -INFINITY;
+}
+
+/* Returns false if it is outside its face. */
 KERNEL_FN bool outline_leaf(const pair_search *s, int which, leaf_pair *p) {
     const model_view *model = &s->of->models[which];
     pair_side *side = &p->pair.side[which];
@@ -69,12 +90,25 @@ KERNEL_FN bool outline_leaf(const pair_search *s, int which, leaf_pair *p) {
     }
     p->place[which].item = whole->panel;
     const panel *of = p->panels[which] = &model->panels[whole->panel];
-    if ((is_in_contact(s) && panel_is_edge(of)) ||
-        !outline_of_cell(model, of, side->box, &p->pair.is_cut[which], &move, &p->outline[which])) {
+    if (!outline_of_cell(model, of, side->box, &p->pair.is_cut[which], &move, &p->outline[which])) {
         return false;
     }
     p->boxes[which] = box_of_form(&p->outline[which].form);
     return true;
+}
+
+KERNEL_FN bool is_edge_leaf(const leaf_pair *p, int which) {
+    return p->panels[which] && panel_is_edge(p->panels[which]);
+}
+
+KERNEL_FN bool is_left_to_others(const pair_search *s, const leaf_pair *p) {
+    for (int k = 0; k < 2; k++) {
+        if (!p->panels[k] || panel_is_edge(p->panels[k]) || p->panels[k]->is_creased) {
+            return false;
+        }
+    }
+    return normals_rule_out(&p->outline[0].form, &p->outline[1].form,
+                            p->pair.lower > s->of->touch && !is_in_contact(s));
 }
 
 KERNEL_FN bool leaf_slopes_away(const leaf_pair *p, int which) {
@@ -177,26 +211,60 @@ KERNEL_FN void offer_places(pair_search *s, leaf_pair *p) {
     }
 }
 
+/* Whether neither cell reaches past the other. `onward`, unless it is zero, is the way that the
+ * second must not be behind the first. */
+KERNEL_FN bool are_clear(const pair_search *s, const leaf_pair *p, vec3 onward) {
+    double least = -CLEAR_DEPTH * s->of->touch;
+    round_pair both;
+    if (compare_shells(s, p->nodes, p->boxes, &both)) {
+        vec3 offset = vec3_sub(p->outline[both.boxed].form.origin, both.fixed.centre);
+        double outward =
+            vec3_dot(across_axis(offset, both.fixed.axis), onward) * (both.boxed ? 1 : -1);
+        if ((outward >= 0 && both.gaps.outside >= least) ||
+            (outward <= 0 && both.gaps.inside >= least)) {
+            return true;
+        }
+    }
+    for (int k = 0; k < 5; k++) {
+        vec3 way =
+            k < 4 ? vec3_scale(p->boxes[k / 2].axes.row[2], k % 2 ? -1 : 1) : unit_or_zero(p->way);
+        if (vec3_dot(way, onward) > -0.5 && gap_of_outlines(p->outline, way) >= least) {
+            return true;
+        }
+    }
+    return false;
+}
+
+KERNEL_FN void middle_of_leaf(const leaf_pair *p, int which, double *at) {
+    const cell_outline *own = &p->outline[which];
+    double centroid[2] = {0, 0};
+    for (int c = 0; c < 2 * own->count; c++) {
+        centroid[c % 2] += own->at[c / 2][c % 2] / own->count;
+    }
+    place_on_leaf(p, which, centroid, at);
+}
+
 /* Returns whether the pair is done: it shows an overlap, or neither reaches past the other. */
 KERNEL_COLD bool judge_contact(pair_search *s, leaf_pair *p) {
     double middles[4];
+    vec3 normals[2];
     for (int k = 0; k < 2; k++) {
-        const cell_outline *own = &p->outline[k];
-        if (p->panels[k] && panel_is_edge(p->panels[k])) {
-            return true;
-        }
-        double centroid[2] = {0, 0};
-        for (int c = 0; c < 2 * own->count; c++) {
-            centroid[c % 2] += own->at[c / 2][c % 2] / own->count;
-        }
-        place_on_leaf(p, k, centroid, middles + k + k);
-        p->gap = most_of(gap_of_outlines(p->outline, p->boxes[k].axes.row[2]), p->gap);
-        p->gap =
-            most_of(gap_of_outlines(p->outline, vec3_scale(p->boxes[k].axes.row[2], -1)), p->gap);
+        middle_of_leaf(p, k, middles + k + k);
+        normals[k] = bearings_at(&s->of->models[k], &p->place[k]).outward;
     }
+    normals[1] = matrix_apply(&s->relative.turn, normals[1]);
+    if (is_edge_leaf(p, 0) && is_edge_leaf(p, 1)) {
+        return true;
+    }
+    /* An edge must keep in front of a face, whichever way its own face looks. */
+    bool is_facing =
+        is_edge_leaf(p, 0) || is_edge_leaf(p, 1) || vec3_dot(normals[0], normals[1]) < -0.5;
+    vec3 onward = is_edge_leaf(p, 0) ? vec3_scale(normals[1], -1) : normals[0];
+    bool is_clear = are_clear(s, p, vec3_scale(onward, is_facing));
     pair_finding *found = &s->found;
-    if (p->distance <= s->of->touch && find_overlap(s->of, p->place, middles, found)) {
-        bool is_own = p->is_in_face[0] && p->is_in_face[1] &&
+    if (!(is_facing && is_clear) && p->distance <= OVERLAP_REACH * s->of->touch &&
+        find_overlap(s->of, p->place, middles, found)) {
+        bool is_own = p->distance <= s->of->touch && p->is_in_face[0] && p->is_in_face[1] &&
                       found->place[0].part == p->place[0].part &&
                       found->place[1].part == p->place[1].part;
         found->kind = is_own ? FOUND_CROSSING : FOUND_INSIDE;
@@ -206,30 +274,42 @@ KERNEL_COLD bool judge_contact(pair_search *s, leaf_pair *p) {
         }
         return true;
     }
-    return p->gap >= -s->of->touch;
+    /* Only what bends across faces that fit keeps them from being clear. */
+    p->way = is_facing ? vec3_scale(onward, 0x1p40 * s->of->touch) : p->way;
+    return is_clear;
+}
+
+/* What a bend may add to a distance: all of its part along the way, and of the rest the square. */
+KERNEL_FN double doubt_of_bend(const enclosure *bend, const enclosure *way, double distance) {
+    double whole = quad_length(enclosure_largest(bend));
+    return least_of(interval_largest(enclosure_dot(way, bend)) + 0.25 * whole * whole / distance,
+                    whole);
 }
 
 /* The axis, of four, that does most to keep a leaf from its outline. `doubt` gets the sum. */
 KERNEL_FN int axis_of_most_doubt(const leaf_pair *p, double *doubt) {
     int worst = 0;
     double most = 0;
+    double distance = vec3_length(p->way);
     *doubt = 0;
-    for (int j = 0; j < 4; j++) {
-        const cell_outline *own = &p->outline[j / 2];
+    for (int k = 0; k < 2; k++) {
+        const cell_outline *own = &p->outline[k];
         if (own->is_triangle) {
             continue;
         }
         const cell_form *form = &own->form;
-        int a = j % 2;
-        double length = quad_length(form->slope[a].middle);
-        double both = length + quad_length(form->slope[1 - a].middle);
-        double share =
-            0.5 * quad_length(enclosure_largest(&form->bend[a + a])) +
-            quad_length(enclosure_largest(&form->bend[1])) * (both > 0 ? length / both : 0.5);
-        share += p->is_in_face[j / 2] ? 0 : own->trim_doubt[a];
-        *doubt += share;
-        worst = share > most ? j : worst;
-        most = most_of(share, most);
+        enclosure way = {quad_from(matrix_apply(&form->axes, unit_or_zero(p->way)), 0),
+                         quad_zero()};
+        double twist = doubt_of_bend(&form->bend[1], &way, distance);
+        int longer = quad_length(form->slope[1].middle) > quad_length(form->slope[0].middle);
+        for (int a = 0; a < 2; a++) {
+            double share = 0.5 * doubt_of_bend(&form->bend[a + a], &way, distance) +
+                           twist * (a == longer ? 0.55 : 0.45) +
+                           (p->is_in_face[k] ? 0 : own->trim_doubt[a]);
+            *doubt += share;
+            worst = share > most ? 2 * k + a : worst;
+            most = most_of(share, most);
+        }
     }
     return worst;
 }
@@ -258,7 +338,6 @@ KERNEL_FN void settle_or_cut(pair_search *s, leaf_pair *p) {
 }
 
 KERNEL_FN bool raise_gap(const pair_search *s, leaf_pair *p, double gap) {
-    p->gap = most_of(gap, p->gap);
     p->pair.lower = most_of(gap, p->pair.lower);
     return is_out_of_reach(s, p->pair.lower);
 }
@@ -266,13 +345,14 @@ KERNEL_FN bool raise_gap(const pair_search *s, leaf_pair *p, double gap) {
 KERNEL_COLD void search_leaves(pair_search *s, const open_pair *given) {
     leaf_pair p;
     p.pair = *given;
-    p.gap = -INFINITY;
     if (!outline_leaf(s, 0, &p) || !outline_leaf(s, 1, &p) || leaf_slopes_away(&p, 0) ||
-        leaf_slopes_away(&p, 1) || raise_gap(s, &p, gap_of_round_nodes(s, p.nodes, p.boxes))) {
+        leaf_slopes_away(&p, 1) || (p.pair.lower > 0 && is_left_to_others(s, &p)) ||
+        raise_gap(s, &p, gap_of_round_nodes(s, p.nodes, p.boxes))) {
         return;
     }
     double within[4];
-    if (raise_gap(s, &p, gap_of_outlines(p.outline, nearest_of_outlines(p.outline, within)))) {
+    p.way = nearest_of_outlines(p.outline, within);
+    if (raise_gap(s, &p, gap_of_outlines(p.outline, p.way))) {
         return;
     }
     place_on_leaf(&p, 0, within, p.place[0].at);
@@ -280,7 +360,7 @@ KERNEL_COLD void search_leaves(pair_search *s, const open_pair *given) {
     vec3 between = descend_pair(s, &p);
     offer_places(s, &p);
     if (raise_gap(s, &p, gap_of_outlines(p.outline, between)) ||
-        (is_in_contact(s) && judge_contact(s, &p))) {
+        (is_in_contact(s) && judge_contact(s, &p)) || is_left_to_others(s, &p)) {
         return;
     }
     settle_or_cut(s, &p);

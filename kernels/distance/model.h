@@ -24,6 +24,7 @@ enum { MODEL_DEPTH = 124 };
 typedef struct {
     uint32_t first_term;
     uint8_t degree[2];
+    bool is_rational;
     bool is_creased;   /* the face may have a kink along one of its sides */
     uint32_t face;     /* among those of all bodies */
     uint32_t arc;      /* of an edge, or else NOWHERE */
@@ -47,11 +48,12 @@ typedef struct {
     vec3 corner[3];
 } model_triangle;
 
-/* A shell between two spheres, or two cylinders, with one centre or axis. */
+/* A shell between two spheres, cylinders or cones with one centre or axis. */
 typedef struct {
     vec3 centre;
-    vec3 axis; /* a unit vector, or zero for spheres */
-    interval radius;
+    vec3 axis;       /* a unit vector, or zero for spheres */
+    interval radius; /* level with the centre */
+    double taper;    /* what the radius gains along the axis */
 } round_shell;
 
 typedef struct {
@@ -152,6 +154,9 @@ KERNEL_FN vec3 unit_or_zero(vec3 given) {
 }
 
 KERNEL_FN double shell_distance(const round_shell *shell, vec3 point) {
-    double radius = vec3_length(across_axis(vec3_sub(point, shell->centre), shell->axis));
-    return most_of(radius - shell->radius.upper, shell->radius.lower - radius);
+    vec3 offset = vec3_sub(point, shell->centre);
+    double radius = vec3_length(across_axis(offset, shell->axis)) -
+                    shell->taper * vec3_dot(offset, shell->axis);
+    double beyond = most_of(radius - shell->radius.upper, shell->radius.lower - radius);
+    return shell->taper == 0 ? beyond : beyond / sqrt(1 + shell->taper * shell->taper);
 }

@@ -23,19 +23,21 @@ KERNEL_COLD bool is_deep_inside(const contest *of, int which, vec3 point, double
     return found.side == SIDE_INSIDE;
 }
 
-/* In lengths of `touch`: how far a point is put below a face. */
-#define PROBE_DEPTH 2.0
+/* In lengths of `touch`. A probe is put 1 below a face, so it shows an overlap of over 1.5. Cells
+ * that reach past each other by less than CLEAR_DEPTH only touch. A face that sinks further into
+ * the other solid must pass through the depths up to OVERLAP_REACH, and those are searched. */
+#define CLEAR_DEPTH 2.0
+#define OVERLAP_REACH 3.0
 
-/* The sum of two normals that is too short to tell a crossing from a fit. */
-#define FACE_TO_FACE 0x1p-12
-
-/* In the frame of the first model. */
+/* In the frame of the first model. From an edge it also steps into the face. */
 KERNEL_FN vec3 point_under_face(const contest *of, int which, const model_place *place,
                                 double depth, vec3 *outward) {
     const model_view *model = &of->models[which];
     placement move = placement_of_part(of, which, place->part);
-    *outward = matrix_apply(&move.turn, bearings_at(model, place).outward);
+    face_bearings there = bearings_at(model, place);
+    *outward = matrix_apply(&move.turn, there.outward);
     vec3 point = quad_point(jet_of_item(model, place->item, place->at).point);
+    point = vec3_add(point, vec3_scale(there.inward, 4 * of->touch));
     return vec3_sub(placement_apply(&move, point), vec3_scale(*outward, depth));
 }
 
@@ -44,15 +46,12 @@ KERNEL_FN vec3 point_under_face(const contest *of, int which, const model_place 
 KERNEL_COLD bool find_overlap(const contest *of, const model_place *meeting, const double *middles,
                               pair_finding *out) {
     enum { PROBES = 7 };
-    double depth = PROBE_DEPTH * of->touch;
+    double depth = of->touch;
     vec3 normals[2];
     point_under_face(of, 1, &meeting[1], 0, &normals[1]);
     vec3 point = point_under_face(of, 0, &meeting[0], 0, &normals[0]);
     vec3 sum = vec3_add(normals[0], normals[1]);
-    if (!(vec3_length(sum) > FACE_TO_FACE)) {
-        return false;
-    }
-    point = vec3_sub(point, vec3_scale(sum, 2 * depth / vec3_dot(sum, sum)));
+    point = vec3_sub(point, vec3_scale(sum, 4 * depth / most_of(vec3_dot(sum, sum), 0x1p-60)));
     for (int k = 0; k < PROBES; k++) {
         int which = k % 2;
         if (k > 0) {

@@ -84,7 +84,7 @@ KERNEL_FN point_side side_of_solid(foot_search *from, uint32_t node) {
         if (box_distance(&own->box, next) > 0) {
             return SIDE_OUTSIDE;
         }
-        find_foot(model, node, next, from->tolerance, from);
+        find_foot(model, node, next, least_of(from->tolerance, 0.0625 * from->distance), from);
     }
     return SIDE_UNDECIDED;
 }

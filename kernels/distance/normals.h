@@ -1,0 +1,48 @@
+/* What the normals of two cells rule out.
+ *
+ * Where two faces are nearest away from their edges, their normals are parallel, or else they
+ * cross. A crossing that meets no edge is a loop, and somewhere a loop runs at a right angle to any
+ * fixed direction. Cells that can have no such point may be left to the others, however near they
+ * are. */
+#pragma once
+
+#include "kernels/distance/form.h"
+
+/* Every normal of a cell is a multiple of row 2 plus shares, within [-1,1], of rows 0 and 1.
+ * Returns false if the cell may turn too far for that. */
+KERNEL_FN bool normals_of_form(const cell_form *form, matrix3 *out) {
+    const enclosure *x = &form->slope[0];
+    const enclosure *y = &form->slope[1];
+    quad most_x = enclosure_largest(x);
+    quad most_y = enclosure_largest(y);
+    double least = fabs(x->middle[0] * y->middle[1] - x->middle[1] * y->middle[0]);
+    for (int a = 0; a < 2; a++) {
+        least -= most_x[a] * most_y[1 - a] - fabs(x->middle[a] * y->middle[1 - a]);
+    }
+    for (int a = 0; a < 2; a++) {
+        double most = most_x[1 - a] * most_y[2] + most_x[2] * most_y[1 - a];
+        out->row[a] = vec3_scale(form->axes.row[a], most / least);
+    }
+    out->row[2] = form->axes.row[2];
+    return least > 0;
+}
+
+/* Whether the cross product of any two normals has a part along a unit vector. */
+KERNEL_FN bool normals_cross_along(const matrix3 *normals, vec3 direction) {
+    double sum = 0;
+    vec3 products = vec3_of(0, 0, 0);
+    for (int k = 0; k < 3; k++) {
+        products = vec3_abs(matrix_apply(&normals[1], vec3_cross(direction, normals[0].row[k])));
+        sum += products.x + products.y + products.z;
+    }
+    return products.z > (sum - products.z) + LEAST_SLOPE * (1 + sum);
+}
+
+/* The fixed direction is one that no model favours. */
+KERNEL_FN bool normals_rule_out(const cell_form *a, const cell_form *b, bool are_apart) {
+    matrix3 normals[2];
+    return normals_of_form(a, &normals[0]) && normals_of_form(b, &normals[1]) &&
+           normals_cross_along(normals,
+                               are_apart ? unit_or_zero(vec3_cross(a->axes.row[2], b->axes.row[2]))
+                                         : vec3_of(0.4264014327, 0.5877852523, 0.6875248));
+}
