@@ -1,6 +1,6 @@
 /* The *foot* of a point: where a model is nearest to it.
  *
- * The search goes down the tree, nearer boxes first. In a tile, Newton's method finds a foot and
+ * The search opens the nearest box first. In a tile, Newton's method finds a foot and
  * the tile's form bounds the rest of it. That bound is exact if the squared distance is convex
  * there, as it nearly always is. Otherwise the tile is cut, and the bound tightens with the cube of
  * the size. */
@@ -62,6 +62,7 @@ KERNEL_FN void search_triangle(foot_search *s, uint32_t item) {
 typedef struct {
     double at[2];
     quad away; /* from the target to the point */
+    quad slope[2];
     double value, gradient[2];
 } cell_foot;
 
@@ -70,7 +71,7 @@ KERNEL_FN cell_foot descend_to_foot(const foot_search *s, const panel *of, const
     enum { MOST_STEPS = 12 };
     double fine = FINE_SHARE * s->tolerance;
     double at[2] = {start[0], start[1]};
-    cell_foot best = {{at[0], at[1]}, quad_zero(), INFINITY, {0, 0}};
+    cell_foot best = {{at[0], at[1]}, quad_zero(), {quad_zero(), quad_zero()}, INFINITY, {0, 0}};
     for (int k = 0; k < MOST_STEPS; k++) {
         panel_jet here = jet_of_panel(of, s->model->terms, at);
         quad away = here.point - quad_from(s->local, 1);
@@ -83,6 +84,7 @@ KERNEL_FN cell_foot descend_to_foot(const foot_search *s, const panel *of, const
         }
         for (int a = 0; a < 2; a++) {
             best.at[a] = at[a];
+            best.slope[a] = here.slope[a];
             best.gradient[a] = local.gradient[a] = quad_dot(away, here.slope[a]);
             local.speed[a] = quad_dot(here.slope[a], here.slope[a]);
             local.hessian[a][a] = local.speed[a] + quad_dot(away, here.bend[a + a]);
@@ -108,17 +110,73 @@ KERNEL_FN void guess_foot(const cell_form *form, quad away, const interval *box,
 }
 
 /* Half the squared distance has the Hessian S_a . S_b + (S - target) . S_ab. */
-KERNEL_FN void bound_hessian(const cell_form *form, const enclosure *away, double *diagonal) {
+KERNEL_FN void bound_hessian(const enclosure *slope, const enclosure *bend, const enclosure *away,
+                             double *diagonal) {
     double own[2];
     for (int a = 0; a < 2; a++) {
-        own[a] =
-            enclosure_least_square(&form->slope[a]) + enclosure_dot(away, &form->bend[a + a]).lower;
+        own[a] = enclosure_least_square(&slope[a]) + enclosure_dot(away, &bend[a + a]).lower;
     }
-    interval skew = enclosure_dot(&form->slope[0], &form->slope[1]);
-    interval twist = enclosure_dot(away, &form->bend[1]);
+    interval skew = enclosure_dot(&slope[0], &slope[1]);
+    interval twist = enclosure_dot(away, &bend[1]);
     diagonal_below(
         own, interval_largest(interval_of(skew.lower + twist.lower, skew.upper + twist.upper)),
         diagonal);
+}
+
+/* Points within `reach` of the target are within some steps of the foot, along each axis. If those
+ * are short, the Hessian there is known far better than over the whole cell. */
+KERNEL_FN bool bound_hessian_near(const panel *of, const cell_form *form, const interval *box,
+                                  const cell_foot *foot, double reach, double *diagonal) {
+    enclosure away = {quad_turned(&form->axes, foot->away), quad_zero()};
+    quad most[2] = {enclosure_largest(&form->slope[0]), enclosure_largest(&form->slope[1])};
+    double room[2] = {reach + fabs(away.middle[0]), reach + fabs(away.middle[1])};
+    double area =
+        panel_is_edge(of) ? 2 * fabs(form->slope[0].middle[0]) - most[0][0] : least_area(form);
+    double steps[2] = {panel_is_edge(of) ? room[0] : most[1][1] * room[0] + most[1][0] * room[1],
+                       panel_is_edge(of) ? 0 : most[0][1] * room[0] + most[0][0] * room[1]};
+    if (!(least_of(steps[0], panel_is_edge(of) ? INFINITY : steps[1]) < area)) {
+        return false;
+    }
+    enclosure slope[2];
+    for (int a = 0; a < 2; a++) {
+        steps[a] = least_of(steps[a] / area, 2);
+        away.radius = away.radius + most[a] * steps[a];
+    }
+    for (int a = 0; a < 2; a++) {
+        slope[a].middle = quad_turned(&form->axes, foot->slope[a]) * interval_radius(box[a]);
+        slope[a].radius = enclosure_largest(&form->bend[a]) * steps[0] +
+                          enclosure_largest(&form->bend[a + 1]) * steps[1];
+    }
+    bound_hessian(slope, form->bend, &away, diagonal);
+    return true;
+}
+
+KERNEL_FN bool is_convex(const panel *of, const double *diagonal) {
+    return diagonal[0] > 0 && (diagonal[1] > 0 || panel_is_edge(of));
+}
+
+/* The distance that no point of the box is below, where the Hessian is above the diagonal. */
+KERNEL_FN double floor_around(const cell_foot *foot, const interval *box, const double *diagonal) {
+    double least = foot->value;
+    for (int a = 0; a < 2; a++) {
+        double half = interval_radius(box[a]);
+        double place = (foot->at[a] - interval_middle(box[a])) / half;
+        least += parabola_floor(foot->gradient[a] * half, diagonal[a],
+                                interval_of(foot->at[a] > box[a].lower ? -1 - place : 0,
+                                            foot->at[a] < box[a].upper ? 1 - place : 0));
+    }
+    return sqrt(most_of(2 * least, 0));
+}
+
+/* The same from the middle, which takes no search. */
+KERNEL_FN double floor_from_middle(const cell_form *form, quad away, const double *diagonal) {
+    double least = 0.5 * quad_dot(away, away);
+    double noise = 0x1p-48 * least;
+    for (int a = 0; a < 2; a++) {
+        least +=
+            parabola_floor(quad_dot(away, form->slope[a].middle), diagonal[a], interval_of(-1, 1));
+    }
+    return sqrt(most_of(2 * (least - noise), 0));
 }
 
 typedef struct {
@@ -153,28 +211,32 @@ KERNEL_FN int search_cell_for_foot(foot_search *s, uint32_t item, search_cell *c
     if (slopes_away(of, cell->box, &form, &away)) {
         return -1;
     }
+    double diagonal[2];
+    bound_hessian(form.slope, form.bend, &away, diagonal);
+    if (floor_from_middle(&form, away.middle, diagonal) >= s->distance - fine) {
+        return -1;
+    }
     guess_foot(&form, away.middle, cell->box, at);
     cell_foot found = descend_to_foot(s, of, cell->box, at);
     double distance = sqrt(2 * found.value);
-    double diagonal[2];
-    bound_hessian(&form, &away, diagonal);
-    double least = found.value;
-    for (int a = 0; a < 2; a++) {
-        double half = interval_radius(cell->box[a]);
-        double place = (found.at[a] - interval_middle(cell->box[a])) / half;
-        least += parabola_floor(found.gradient[a] * half, diagonal[a],
-                                interval_of(found.at[a] > cell->box[a].lower ? -1 - place : 0,
-                                            found.at[a] < cell->box[a].upper ? 1 - place : 0));
-        at[a] = found.at[a];
-    }
-    cell->lower = most_of(sqrt(most_of(2 * least, 0)), cell->lower);
+    at[0] = found.at[0];
+    at[1] = found.at[1];
     if (distance < s->distance && (!cell->is_cut || panel_holds(s->model, of, at))) {
         offer_foot(s, item, at, vec3_scale(quad_point(found.away), -1), distance);
     }
     /* Where the distance is convex it has no other least point, so one outside the trims leaves
      * the cell to its edges. */
-    bool is_convex = diagonal[0] > 0 && diagonal[1] > 0;
-    return is_convex && cell->lower >= distance - fine ? -1 : axis_to_cut(&form, diagonal);
+    cell->lower = most_of(floor_around(&found, cell->box, diagonal), cell->lower);
+    if (cell->lower >= (is_convex(of, diagonal) ? distance : s->distance) - fine) {
+        return -1;
+    }
+    double near[2];
+    if (bound_hessian_near(of, &form, cell->box, &found, s->distance, near) &&
+        is_convex(of, near) &&
+        floor_around(&found, cell->box, near) >= least_of(distance, s->distance) - fine) {
+        return -1;
+    }
+    return axis_to_cut(&form, diagonal);
 }
 
 KERNEL_COLD bool is_partly_in_face(const foot_search *s, uint32_t item, search_cell *cell) {
@@ -236,41 +298,67 @@ KERNEL_FN void enter_part(foot_search *s, uint32_t part) {
     }
 }
 
-KERNEL_FN void search_tree(foot_search *s, uint32_t root) {
+/* With the nearest last. Once it is long it becomes a stack, so that the tree's depth bounds it. */
+enum { MOST_IN_ORDER = 64 };
+typedef struct {
+    int count;
+    waiting_branch at[MOST_IN_ORDER + MODEL_DEPTH];
+} branch_queue;
+
+KERNEL_FN void put_off(branch_queue *queue, waiting_branch branch) {
+    int k = queue->count++;
+    for (; k > 0 && k < MOST_IN_ORDER && queue->at[k - 1].lower < branch.lower; k--) {
+        queue->at[k] = queue->at[k - 1];
+    }
+    queue->at[k] = branch;
+}
+
+/* Goes down the nearer children for as long as no other branch is nearer. */
+KERNEL_FN void search_branch(foot_search *s, waiting_branch next, branch_queue *queue) {
     const model_view *model = s->model;
-    waiting_branch waiting[MODEL_DEPTH];
-    waiting_branch next = {branch_at(model, root, NOWHERE), 0};
-    waiting[0] = next;
-    for (int count = 1; count > 0;) {
-        next = waiting[--count];
-        double cutoff = s->distance - FINE_SHARE * s->tolerance;
-        while (next.lower < cutoff) {
-            enter_part(s, next.at.part);
-            const model_node *node = &model->nodes[next.at.node];
-            if (node->shell != NOT_ROUND) {
-                next.lower =
-                    most_of(shell_distance(&model->shells[node->shell], s->local), next.lower);
-                if (!(next.lower < cutoff)) {
-                    break;
-                }
-            }
-            if (node->kind == NODE_TILE) {
-                search_tile(s, &model->tiles[node->link], next.lower);
-                break;
-            }
-            if (node->kind == NODE_TRIANGLE) {
-                search_triangle(s, node->link);
-                break;
-            }
-            double first = box_distance(&model->nodes[node->link].box, s->local);
-            double second = box_distance(&model->nodes[node->link + 1].box, s->local);
-            uint32_t nearer = second < first;
-            waiting[count].at = branch_at(model, node->link + 1 - nearer, next.at.part);
-            waiting[count].lower = most_of(most_of(first, second), next.lower);
-            count += waiting[count].lower < cutoff;
-            next.at = branch_at(model, node->link + nearer, next.at.part);
-            next.lower = most_of(least_of(first, second), next.lower);
+    double cutoff = s->distance - FINE_SHARE * s->tolerance;
+    while (next.lower < cutoff) {
+        enter_part(s, next.at.part);
+        const model_node *node = &model->nodes[next.at.node];
+        if (node->shell != NOT_ROUND) {
+            next.lower = most_of(shell_distance(&model->shells[node->shell], s->local), next.lower);
         }
+        if (!(next.lower < cutoff)) {
+            return;
+        }
+        if (queue->count > 0 && queue->count < MOST_IN_ORDER &&
+            queue->at[queue->count - 1].lower < next.lower) {
+            put_off(queue, next);
+            return;
+        }
+        if (node->kind == NODE_TILE) {
+            search_tile(s, &model->tiles[node->link], next.lower);
+            return;
+        }
+        if (node->kind == NODE_TRIANGLE) {
+            search_triangle(s, node->link);
+            return;
+        }
+        double first = box_distance(&model->nodes[node->link].box, s->local);
+        double second = box_distance(&model->nodes[node->link + 1].box, s->local);
+        uint32_t nearer = second < first;
+        waiting_branch other = {branch_at(model, node->link + 1 - nearer, next.at.part),
+                                most_of(most_of(first, second), next.lower)};
+        if (other.lower < cutoff) {
+            put_off(queue, other);
+        }
+        next.at = branch_at(model, node->link + nearer, next.at.part);
+        next.lower = most_of(least_of(first, second), next.lower);
+    }
+}
+
+KERNEL_FN void search_tree(foot_search *s, uint32_t root) {
+    branch_queue queue;
+    waiting_branch first = {branch_at(s->model, root, NOWHERE), 0};
+    queue.count = 0;
+    put_off(&queue, first);
+    while (queue.count > 0) {
+        search_branch(s, queue.at[--queue.count], &queue);
     }
 }
 

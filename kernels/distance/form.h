@@ -37,6 +37,20 @@ KERNEL_FN double enclosure_least_square(const enclosure *of) {
     return quad_dot(least, least);
 }
 
+/* A lower bound on the area that the tangents span, seen along the third axis. If it is positive,
+ * the cell is a graph over its tangent plane. */
+KERNEL_FN double least_area(const cell_form *form) {
+    const enclosure *x = &form->slope[0];
+    const enclosure *y = &form->slope[1];
+    quad most_x = enclosure_largest(x);
+    quad most_y = enclosure_largest(y);
+    double least = fabs(x->middle[0] * y->middle[1] - x->middle[1] * y->middle[0]);
+    for (int a = 0; a < 2; a++) {
+        least -= most_x[a] * most_y[1 - a] - fabs(x->middle[a] * y->middle[1 - a]);
+    }
+    return least;
+}
+
 KERNEL_FN vec3 any_perpendicular(vec3 unit) {
     return unit_or_zero(vec3_cross(unit, fabs(unit.x) < 0.6 ? vec3_of(1, 0, 0) : vec3_of(0, 1, 0)));
 }
@@ -72,12 +86,12 @@ KERNEL_FN void shifted_row(const panel *of, const quad *terms, int j, double mid
 }
 
 /* Takes a product of an enclosure and the weight's place of another from `from`. */
-KERNEL_FN void less_product(enclosure *from, const enclosure *vector, const enclosure *weight,
+KERNEL_FN void less_product(enclosure *from, const enclosure *factor, const enclosure *weight,
                             double times) {
     double middle = times * weight->middle[3];
-    from->middle = from->middle - vector->middle * middle;
-    from->radius = from->radius + vector->radius * fabs(middle) +
-                   enclosure_largest(vector) * (times * weight->radius[3]);
+    from->middle = from->middle - factor->middle * middle;
+    from->radius = from->radius + factor->radius * fabs(middle) +
+                   enclosure_largest(factor) * (times * weight->radius[3]);
 }
 
 /* From N = R w, where w is 1 at the middle: R' = (N' - R w') / w, and so on. */

@@ -137,10 +137,6 @@ KERNEL_FN void place_on_leaf(const leaf_pair *p, int which, const double *within
     }
 }
 
-KERNEL_FN quad turned(const matrix3 *turn, quad vector) {
-    return quad_from(matrix_apply(turn, quad_point(vector)), 0);
-}
-
 /* Gives the vector from the first point to the second. */
 KERNEL_FN vec3 jet_of_pair(const pair_search *s, const leaf_pair *p, const double *at,
                            distance_jet *out) {
@@ -150,8 +146,8 @@ KERNEL_FN vec3 jet_of_pair(const pair_search *s, const leaf_pair *p, const doubl
     vec3 gap = vec3_sub(placement_apply(&s->relative, quad_point(b.point)), quad_point(a.point));
     quad along = quad_from(gap, 0);
     quad along_b = quad_from(matrix_undo(turn, gap), 0);
-    quad tangents[4] = {a.slope[0] * -1.0, a.slope[1] * -1.0, turned(turn, b.slope[0]),
-                        turned(turn, b.slope[1])};
+    quad tangents[4] = {a.slope[0] * -1.0, a.slope[1] * -1.0, quad_turned(turn, b.slope[0]),
+                        quad_turned(turn, b.slope[1])};
     out->value = 0.5 * vec3_dot(gap, gap);
     UNROLLED
     for (int i = 0; i < 4; i++) {

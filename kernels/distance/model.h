@@ -117,6 +117,10 @@ typedef struct {
     double at[2];
 } model_place;
 
+KERNEL_FN quad quad_turned(const matrix3 *turn, quad given) {
+    return quad_from(matrix_apply(turn, quad_point(given)), 0);
+}
+
 KERNEL_FN oriented_box box_placed(const oriented_box *box, const placement *move) {
     const vec3 *row = box->axes.row;
     oriented_box made = {placement_apply(move, box->centre),

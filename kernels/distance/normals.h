@@ -11,14 +11,9 @@
 /* Every normal of a cell is a multiple of row 2 plus shares, within [-1,1], of rows 0 and 1.
  * Returns false if the cell may turn too far for that. */
 KERNEL_FN bool normals_of_form(const cell_form *form, matrix3 *out) {
-    const enclosure *x = &form->slope[0];
-    const enclosure *y = &form->slope[1];
-    quad most_x = enclosure_largest(x);
-    quad most_y = enclosure_largest(y);
-    double least = fabs(x->middle[0] * y->middle[1] - x->middle[1] * y->middle[0]);
-    for (int a = 0; a < 2; a++) {
-        least -= most_x[a] * most_y[1 - a] - fabs(x->middle[a] * y->middle[1 - a]);
-    }
+    quad most_x = enclosure_largest(&form->slope[0]);
+    quad most_y = enclosure_largest(&form->slope[1]);
+    double least = least_area(form);
     for (int a = 0; a < 2; a++) {
         double most = most_x[1 - a] * most_y[2] + most_x[2] * most_y[1 - a];
         out->row[a] = vec3_scale(form->axes.row[a], most / least);

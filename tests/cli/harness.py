@@ -18,6 +18,7 @@ TAKE_A_DEVICE = {"solve", "minkowski", "trial", "echo", "devices"} | {
     "bisector",
     "intersect",
     "closest",
+    "clearance",
 }
 
 MPI_SETTINGS = {
