@@ -36,13 +36,15 @@ COPIES = 20  # in one run, which spreads Sunder's start-up
 LENGTH_ERROR = 1e-5  # relative: what counts as right
 
 
-def build_peer(sunder: str) -> str:
-    source, program = HERE / "peer_occt.cpp", tools_folder(sunder) / "peer_occt"
+def build_peer(sunder: str, name: str = "peer_occt", *toolkits: str) -> str:
+    source, program = HERE / f"{name}.cpp", tools_folder(sunder) / name
     if not program.exists() or program.stat().st_mtime < source.stat().st_mtime:
         program.parent.mkdir(exist_ok=True)
         compiler = [os.environ.get("CXX", "c++"), "-O2", "-isystem", "/usr/include/opencascade"]
-        libraries = ["-lTKGeomAlgo", "-lTKGeomBase", "-lTKG3d", "-lTKMath", "-lTKernel"]
-        subprocess.run([*compiler, source, "-o", program, *libraries], check=True)
+        libraries = [*toolkits, "TKGeomAlgo", "TKGeomBase", "TKG3d", "TKMath", "TKernel"]
+        subprocess.run(
+            [*compiler, source, "-o", program, *(f"-l{x}" for x in libraries)], check=True
+        )
     return str(program)
 
 

@@ -7,6 +7,7 @@ import tempfile
 
 import applications
 import cluster
+import distance
 import intersect
 import minkowski
 import solve
@@ -17,6 +18,7 @@ SECTIONS = (
     | minkowski.SECTIONS
     | cluster.SECTIONS
     | intersect.SECTIONS
+    | distance.SECTIONS
 )
 
 

@@ -194,10 +194,7 @@ KERNEL_FN int axis_to_cut(const cell_form *form, const double *diagonal) {
         doubt[a] =
             most_of(-diagonal[a], 0) + quad_length(slope) * quad_length(form->slope[a].radius);
     }
-    if (doubt[0] + doubt[1] > 0) {
-        return doubt[1] > doubt[0];
-    }
-    return quad_length(form->slope[1].middle) > quad_length(form->slope[0].middle);
+    return doubt[0] + doubt[1] > 0 ? doubt[1] > doubt[0] : longer_axis(form);
 }
 
 /* Returns the axis along which the cell has to be cut, or -1 if it is done. */
@@ -236,7 +233,8 @@ KERNEL_FN int search_cell_for_foot(foot_search *s, uint32_t item, search_cell *c
         floor_around(&found, cell->box, near) >= least_of(distance, s->distance) - fine) {
         return -1;
     }
-    return axis_to_cut(&form, diagonal);
+    /* Against a foot outside the trims, no bound helps: the cell has to get away from it. */
+    return distance < s->distance ? longer_axis(&form) : axis_to_cut(&form, diagonal);
 }
 
 KERNEL_COLD bool is_partly_in_face(const foot_search *s, uint32_t item, search_cell *cell) {

@@ -37,6 +37,11 @@ KERNEL_FN double enclosure_least_square(const enclosure *of) {
     return quad_dot(least, least);
 }
 
+KERNEL_FN int longer_axis(const cell_form *form) {
+    return quad_dot(form->slope[1].middle, form->slope[1].middle) >
+           quad_dot(form->slope[0].middle, form->slope[0].middle);
+}
+
 /* A lower bound on the area that the tangents span, seen along the third axis. If it is positive,
  * the cell is a graph over its tangent plane. */
 KERNEL_FN double least_area(const cell_form *form) {

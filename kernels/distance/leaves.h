@@ -297,7 +297,7 @@ KERNEL_FN int axis_of_most_doubt(const leaf_pair *p, double *doubt) {
         enclosure way = {quad_from(matrix_apply(&form->axes, unit_or_zero(p->way)), 0),
                          quad_zero()};
         double twist = doubt_of_bend(&form->bend[1], &way, distance);
-        int longer = quad_length(form->slope[1].middle) > quad_length(form->slope[0].middle);
+        int longer = longer_axis(form);
         for (int a = 0; a < 2; a++) {
             double share = 0.5 * doubt_of_bend(&form->bend[a + a], &way, distance) +
                            twist * (a == longer ? 0.55 : 0.45) +
