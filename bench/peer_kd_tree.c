@@ -134,8 +134,10 @@ static status arrange(arena *mem, char **paths, court **high, arrangement *group
     }
     attempt tried;
     facet_group whole;
-    TRY(attempt_open(dev, mem, &(sum_request){{solids, solids + 1}, .scale = 1}, 0, &tried, err));
-    TRY(attempt_convolve(&tried, mem, &whole, err));
+    sum_request sum = {{solids, solids + 1}, .scale = 1};
+    TRY(attempt_open(&(boundary_recipe){&SUM_FACETS, &sum, .is_raw = true}, dev, mem, 0, &tried,
+                     err));
+    TRY(convolve_sum(&tried, mem, &whole, err));
     uint32_t count = (uint32_t)group_facet_count(&whole);
     *high = tried.high;
     *group = (arrangement){tried.high->bench, .count = count, .end_own = count,

@@ -1,5 +1,7 @@
 #include "core/mesh.h"
 
+#include <string.h>
+
 /* A sum and the rounding errors of its additions, which Knuth's two-sum gives exactly. */
 typedef struct {
     double rounded, lost;
@@ -39,4 +41,13 @@ double mesh_area(const mesh *of) {
         add_term(&sum, vec3_length(mesh_normal(of, t)));
     }
     return (sum.rounded + sum.lost) / 2;
+}
+
+status mesh_copy(arena *mem, const mesh *of, mesh *out, error *err) {
+    *out = *of;
+    TRY(NEW(mem, out->points, of->point_count, err));
+    TRY(NEW(mem, out->triangles, of->triangle_count, err));
+    memcpy(out->points, of->points, of->point_count * sizeof *of->points);
+    memcpy(out->triangles, of->triangles, of->triangle_count * sizeof *of->triangles);
+    return STATUS_OK;
 }

@@ -5,6 +5,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "core/arena.h"
 #include "core/vec3.h"
 
 /* Of points, and of triangles: the three sides of each can then be numbered in 32 bits. */
@@ -27,6 +28,8 @@ KERNEL_FN vec3 mesh_normal(const mesh *of, size_t t) {
     return vec3_cross(vec3_sub(of->points[corner[1]], first),
                       vec3_sub(of->points[corner[2]], first));
 }
+
+status mesh_copy(arena *mem, const mesh *of, mesh *out, error *err);
 
 /* Around the corners of the triangles. */
 box3 mesh_bounds(const mesh *of);

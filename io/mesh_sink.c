@@ -1,6 +1,7 @@
 /* A mesh file for a result of one case. If that case is not ok, no file is written. */
 #include <float.h>
 
+#include "io/mesh_floats.h"
 #include "io/mesh_result.h"
 #include "io/mesh_writer.h"
 #include "io/shape_sink.h"
@@ -61,6 +62,8 @@ static status write_mesh(void *state, arena *mem, result_view *one, FILE *file, 
     const mesh_sink *to = state;
     mesh written;
     TRY(take_mesh(mem, to, one, &written, err));
+    TRY(to->encoding.largest_coordinate == FLT_MAX ? mesh_fit_floats(mem, &written, err)
+                                                   : STATUS_OK);
     to->encoding.write(file, &written);
     return STATUS_OK;
 }

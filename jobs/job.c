@@ -49,6 +49,15 @@ status job_read_file(arena *mem, const job *kind, job_request *request, input_fi
     if (job_streams_input(kind, file->input)) {
         return read_items(kind->stream, request->items, file, err);
     }
+    /* Converting a large model takes seconds, and it may be both of a job's inputs. */
+    for (const input_file *other = request->files.at;
+         kind->read && other && other < request->files.at + request->files.count; other++) {
+        if (other != file && other->bytes.data && !other->fault &&
+            strcmp(other->path, file->path) == 0) {
+            file->bytes = other->bytes;
+            return STATUS_OK;
+        }
+    }
     return kind->read ? kind->read(mem, file, request->notices, err)
                       : file_read(mem, file->path, &file->bytes, err);
 }

@@ -49,6 +49,7 @@ typedef struct {
     void *solid;
     vec3 origin; /* a point p of the court is origin + unit p in the mesh */
     double unit;
+    bool is_unbounded; /* the solid has no outer shell */
 } boundary_parts;
 
 /* Closed, oriented and manifold. Shells that touch have separate vertices there. */

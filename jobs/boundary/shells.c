@@ -63,7 +63,7 @@ status choose_shells(arena *mem, const joined_patches *joined, const boundary_pa
     sum_up_components(joined, components);
     TRY(choose_probes(components, joined->count, probes, &tested, err));
     TRY(tested > 0 ? parts->is_covered(parts->solid, probes, tested, covered, err) : STATUS_OK);
-    bool has_outer = false;
+    bool has_outer = parts->is_unbounded;
     *shell_count = 0;
     for (uint32_t p = 0; p < joined->count; p++) {
         const component *own = &components[p];

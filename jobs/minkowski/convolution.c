@@ -95,7 +95,8 @@ static status join_outboxes(const convolver *c, arena *mem, outbox *all) {
     return STATUS_OK;
 }
 
-status attempt_convolve(const attempt *tried, arena *mem, facet_group *whole, error *err) {
+status convolve_sum(attempt *tried, arena *mem, facet_group *whole, error *err) {
+    const perturbed_sum *own = tried->own;
     convolver c = {tried->high, tried->high->dev, .err = err};
     arena *for_facets;
     outbox all = {0};
@@ -103,7 +104,7 @@ status attempt_convolve(const attempt *tried, arena *mem, facet_group *whole, er
     TRY(arena_within(mem, &for_facets, err));
     for (size_t s = 0; s < 2; s++) {
         c.of[s].map =
-            (gauss_map){c.high->bench, tried->summands[s], .sliver_width = tried->sliver_width};
+            (gauss_map){c.high->bench, own->summands[s], .sliver_width = own->sliver_widths[s]};
         TRY(find_extremes(&c, &c.of[s]));
     }
     TRY(pair_features(&c, 0, false, &c.found[0]));

@@ -7,29 +7,70 @@ static status minkowski_check(const void *problem, arena *mem, void **scratch, c
     (void)mem;
     (void)scratch;
     sum_request sum;
-    return sum_of_case(problem, one, one->first, &sum, err);
+    return sum_of_case(problem, NULL, one, one->first, &sum, err);
+}
+
+static status minkowski_describe(arena *mem, void *problem, layout *shape, error *err) {
+    return boundary_describe(mem, shape, &((minkowski_problem *)problem)->columns, err);
+}
+
+static status minkowski_run(const void *problem, job_task *task, error *err) {
+    const minkowski_problem *own = problem;
+    sum_request sum;
+    boundary_recipe recipe = {&SUM_FACETS, &sum, own->is_raw};
+    arena *for_case;
+    TRY(arena_within(task->mem, &for_case, err));
+    for (size_t index = task->cases.first; index < task->cases.first + task->cases.count; index++) {
+        TRY(sum_of_case(own, for_case, &task->cases, index, &sum, err));
+        TRY(boundary_run_case(&recipe, task, for_case, index, err));
+        arena_free(for_case);
+    }
+    return STATUS_OK;
+}
+
+static status minkowski_merge(const void *problem, job_merge *merge, error *err) {
+    const minkowski_problem *own = problem;
+    sum_request sum;
+    boundary_recipe recipe = {&SUM_FACETS, &sum, own->is_raw};
+    arena *for_case;
+    TRY(arena_within(merge->mem, &for_case, err));
+    for (size_t c = 0; c < merge->cases.count; c++) {
+        boundary_result made;
+        TRY(sum_of_case(own, for_case, &merge->cases, merge->cases.first + c, &sum, err));
+        TRY(boundary_merge_case(&recipe, merge->dev, for_case, merge->reports[c], &made, err));
+        boundary_put(&own->columns, &made, merge->out);
+        job_end_case(merge, CASE_OK, "");
+        arena_free(for_case);
+    }
+    return STATUS_OK;
 }
 
 const job MINKOWSKI_JOB = {
     .name = "minkowski",
-    .summary = "add two solids, given as closed meshes",
+    .summary = "add two solids, given as closed meshes, or erode one by the other",
     .inputs = {"a", "b"},
+    .optional_inputs = 1,
     .options = {[MINKOWSKI_SCALE] = {"scale-b", "S", "scale B about its origin"},
                 [MINKOWSKI_REFLECT] = {"reflect-b", NULL,
                                        "use -B: the sum is then where B would hit A"},
                 [MINKOWSKI_ROTATE] = ROTATE_OPTION,
                 [MINKOWSKI_TRANSLATE] = TRANSLATE_OPTION,
-                [MINKOWSKI_SEED] = {"seed", "N", "of the perturbation (default 0)"}},
+                [MINKOWSKI_ERODE] = {"erode", NULL, "give the positions at which B fits inside A"},
+                [MINKOWSKI_BALL] = {"ball", "R",
+                                    "take a ball of this radius for B, which offsets A"},
+                RAW_OPTION,
+                SEED_OPTION},
     .details =
         "A and B are STL, OBJ, PLY or OFF files. They may be non-convex, and have cavities and\n"
         "several shells. B is scaled, reflected, turned and moved, in that order.\n"
         "\n"
-        "The result is the exact sum of solids that differ from the given ones by less than\n"
-        "--tolerance, or else 1e-8 of their size. It is a closed, oriented, manifold mesh.\n"
+        "The result is a closed, oriented, manifold mesh, exact but for --tolerance. That is 1e-8\n"
+        "of the size by default, and with --ball 1e-3 of it, or 2% of the radius if that is less.\n"
         "\n"
-        "A table may have the columns a, b, scale-b, reflect-b, rotate-b, translate-b and\n"
+        "A table may have the columns a, b or ball, scale-b, reflect-b, rotate-b, translate-b and\n"
         "tolerance, and the parts rotate-b.roll, .pitch, .yaw and translate-b.x, .y, .z.\n",
-    .examples = "  sunder minkowski part.stl ball.stl --scale-b 0.5 -o offset.stl\n"
+    .examples = "  sunder minkowski part.stl --ball 0.5 -o offset.stl\n"
+                "  sunder minkowski pocket.stl tool.stl --erode -o reach.stl\n"
                 "  mpirun -n 8 sunder minkowski wall.obj robot.obj --reflect-b \\\n"
                 "      --vary rotate-b.yaw=0:359.64:1000 -o obstacles.h5\n",
     .load = minkowski_load,

@@ -69,9 +69,9 @@ static status test_probes(tester *t) {
     return apply_test(t, KERNEL_contain_anchors, 1 - smaller, t->solids[1 - smaller].anchor_count);
 }
 
-status attempt_covers(void *tried, const probe *probes, size_t count, uint32_t *covered,
-                      error *err) {
-    const attempt *own = tried;
+status sum_covers(void *perturbed, const probe *probes, size_t count, uint32_t *covered,
+                  error *err) {
+    const perturbed_sum *own = perturbed;
     arena mem = {0};
     tester t = {own->high,
                 &mem,

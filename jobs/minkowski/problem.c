@@ -4,9 +4,14 @@
 #include <strings.h>
 
 #include "jobs/minkowski/minkowski.h"
+#include "jobs/minkowski/shapes.h"
 
 /* Of the size: 4,500 steps of the grid, or about 70 times the error of a vertex. */
 #define LEAST_TOLERANCE 1e-12
+
+/* The default tolerance for a ball: of the size, but no more than a share of the radius. */
+#define BALL_TOLERANCE 1e-3
+#define MOST_USUAL_SAG 0.02
 
 /* Sizes whose volumes are well within the range of double. */
 #define LEAST_SIZE 1e-90
@@ -18,19 +23,30 @@ static status check_scale(double scale, error *err) {
                : FAIL(err, STATUS_INPUT, "a scale must be above 0; to reflect B, use --reflect-b");
 }
 
-static status read_options(const job_request *request, sum_request *given, error *err) {
+static status check_radius(double radius, error *err) {
+    return radius > 0 && radius <= GREATEST_SIZE
+               ? STATUS_OK
+               : FAIL(err, STATUS_INPUT, "a ball needs a radius above 0; to shrink A, add --erode");
+}
+
+static status read_options(job_request *request, minkowski_problem *problem, error *err) {
     const char *const *options = request->options;
-    *given = (sum_request){.scale = 1, .is_reflected = options[MINKOWSKI_REFLECT] != NULL};
+    sum_request *given = &problem->given;
+    TRY(read_seed(&MINKOWSKI_JOB, request, err));
+    *given = (sum_request){.scale = 1,
+                           .is_reflected = options[MINKOWSKI_REFLECT] != NULL,
+                           .is_erosion = options[MINKOWSKI_ERODE] != NULL,
+                           .seed = request->seed};
+    problem->is_raw = job_option(&MINKOWSKI_JOB, request, "raw") != NULL;
     if (options[MINKOWSKI_SCALE]) {
         TRY_AT(number_parse_double(options[MINKOWSKI_SCALE], &given->scale, err), err,
                "--scale-b: ");
         TRY_AT(check_scale(given->scale, err), err, "--scale-b: ");
     }
-    if (options[MINKOWSKI_SEED]) {
-        size_t seed;
-        TRY_AT(number_parse_count(options[MINKOWSKI_SEED], 0, UINT32_MAX, &seed, err), err,
-               "--seed: ");
-        given->seed = seed;
+    if (options[MINKOWSKI_BALL]) {
+        TRY_AT(number_parse_double(options[MINKOWSKI_BALL], &problem->radius, err), err,
+               "--ball: ");
+        TRY_AT(check_radius(problem->radius, err), err, "--ball: ");
     }
     return read_tolerance(request, &given->tolerance, err);
 }
@@ -49,14 +65,40 @@ static status read_solid(arena *mem, const input_file *file, buffer *notices, vo
     return solid_of_file(mem, file, notices, item, err);
 }
 
+static status read_solid_to_erode(arena *mem, const input_file *file, buffer *notices, void *item,
+                                  error *err) {
+    TRY(solid_of_file(mem, file, notices, item, err));
+    TRY_AT(unite_shells(mem, item, err), err, "%s: ", file->path);
+    return STATUS_OK;
+}
+
+/* A table's column `ball` beside a B is the user's own, and is only carried. */
+static status choose_ball_or_b(job_request *request, minkowski_problem *problem, error *err) {
+    bool has_b = false;
+    for (size_t f = 0; f < request->files.count; f++) {
+        has_b |= request->files.at[f].input == 1;
+    }
+    problem->ball_setting = NO_SETTING;
+    if (has_b) {
+        return problem->radius > 0 ? FAIL(err, STATUS_INPUT, "give B or --ball, and not both")
+                                   : STATUS_OK;
+    }
+    TRY(batch_claim(&request->cases, "ball", SETTING_NUMBER, &problem->ball_setting, err));
+    return problem->radius > 0 || problem->ball_setting != NO_SETTING
+               ? STATUS_OK
+               : FAIL(err, STATUS_INPUT,
+                      "B is missing: give a second file, a column 'b', or --ball");
+}
+
 status minkowski_load(arena *mem, job_request *request, void **problem, error *err) {
     minkowski_problem *loaded;
     TRY(NEW(mem, loaded, 1, err));
     *problem = loaded;
-    TRY(read_options(request, &loaded->given, err));
-    request->seed = loaded->given.seed;
+    TRY(read_options(request, loaded, err));
     TRY(claim_settings(request, loaded, err));
-    shelf_kind kind = {sizeof(solid), .read = read_solid};
+    TRY(choose_ball_or_b(request, loaded, err));
+    shelf_kind kind = {sizeof(solid),
+                       .read = loaded->given.is_erosion ? read_solid_to_erode : read_solid};
     TRY(shelf_load(mem, &MINKOWSKI_JOB, request, kind, &loaded->solids, err));
     for (size_t s = 0; s < loaded->solids.item_count; s++) {
         const solid *next = (const solid *)loaded->solids.items + s;
@@ -103,10 +145,34 @@ static status check_sizes(const sum_request *sum, error *err) {
     return STATUS_OK;
 }
 
-status sum_of_case(const minkowski_problem *problem, case_range *cases, size_t index,
+/* Nearly all of the tolerance goes to the ball's facets. The sum with it is as exact as any. */
+static status add_ball(arena *mem, double radius, sum_request *sum, error *err) {
+    static const solid BOUNDS_ONLY = {.bounds = {{-1, -1, -1}, {1, 1, 1}}};
+    TRY(check_radius(radius, err));
+    sum->scale *= radius;
+    sum->solids[1] = &BOUNDS_ONLY;
+    double usual = fmin(BALL_TOLERANCE * sum_size(sum), MOST_USUAL_SAG * sum->scale);
+    double tolerance = sum->tolerance > 0 ? sum->tolerance : usual;
+    sum->tolerance = fmin(tolerance / 16, DEFAULT_TOLERANCE * sum_size(sum));
+    double sag = (tolerance - sum->tolerance) / sum->scale;
+    if (!(sag >= LEAST_BALL_SAG)) {
+        return FAIL(err, STATUS_INPUT, "a ball of radius %g needs a --tolerance of at least %.1e",
+                    sum->scale, 1.2 * LEAST_BALL_SAG * sum->scale);
+    }
+    TRY(check_sizes(sum, err));
+    if (!mem) {
+        return STATUS_OK;
+    }
+    solid *ball;
+    TRY(NEW(mem, ball, 1, err));
+    sum->solids[1] = ball;
+    return solid_of_ball(mem, sag, ball, err);
+}
+
+status sum_of_case(const minkowski_problem *problem, arena *mem, case_range *cases, size_t index,
                    sum_request *out, error *err) {
     *out = problem->given;
-    for (size_t s = 0; s < 2; s++) {
+    for (size_t s = 0; s < problem->solids.input_count; s++) {
         out->solids[s] = shelf_item(&problem->solids, s, cases, index);
     }
     if (problem->reflect_setting != NO_SETTING &&
@@ -117,24 +183,10 @@ status sum_of_case(const minkowski_problem *problem, case_range *cases, size_t i
     TRY(case_double(cases, index, problem->scale_setting, &out->scale, err));
     TRY(check_scale(out->scale, err));
     TRY(tolerance_of_case(cases, index, problem->tolerance_setting, &out->tolerance, err));
-    return check_sizes(out, err);
-}
-
-status minkowski_describe(arena *mem, void *problem, layout *shape, error *err) {
-    sum_columns *at = &((minkowski_problem *)problem)->columns;
-    const layout_entry entries[] = {
-        {&at->volume, .added = {"volume", .type = COLUMN_REAL}},
-        {&at->area, .added = {"area", .type = COLUMN_REAL}},
-        {&at->shells, .added = {"shells", .type = COLUMN_INTEGER}},
-        {&at->facets, .added = {"facets", .type = COLUMN_INTEGER}},
-        {&at->attempts, .added = {"attempts", .type = COLUMN_INTEGER}},
-        {&at->vertex_rows, .table = "vertices"},
-        {&at->point, .added = {"point", COLUMN_REAL, 3, .labels = XYZ}},
-        {&at->triangle_rows, .table = "triangles"},
-        {&at->vertex, .added = {"vertex", COLUMN_INTEGER, .width = 3}},
-        {&at->shell, .added = {"shell", .type = COLUMN_INTEGER}},
-    };
-    return layout_add(mem, shape, entries, COUNT_OF(entries), err);
+    double radius = problem->radius;
+    TRY(case_double(cases, index, problem->ball_setting, &radius, err));
+    return problem->solids.input_count == 2 ? check_sizes(out, err)
+                                            : add_ball(mem, radius, out, err);
 }
 
 /* A pack is at most a tenth of a second of work if few facets cross, or one case. Less would let a

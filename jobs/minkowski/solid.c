@@ -6,6 +6,7 @@
 #include "core/key_set.h"
 #include "core/mesh_close.h"
 #include "core/mesh_edges.h"
+#include "core/mesh_outward.h"
 #include "io/mesh_file.h"
 
 static uint32_t side_apex(const mesh *of, uint32_t side) {
@@ -33,10 +34,7 @@ static triangle least_corner_first(triangle given) {
     return given;
 }
 
-/* Shells may have a triangle in common, and no perturbation of vertices parts its copies. Opposite
- * ones cancel. Of those that are left, one of each comes first, and the mesh is cut down to them.
- */
-static status cancel_repeats(arena *scratch, mesh *of, size_t *with_copies, error *err) {
+status cancel_repeats(arena *scratch, mesh *of, size_t *with_copies, error *err) {
     key_set *distinct;
     int64_t *net;
     TRY(key_set_new(scratch, 1, &distinct, err));
@@ -125,7 +123,10 @@ status solid_of_mesh(arena *mem, mesh *closed, solid *out, error *err) {
         TRY(cancel_repeats(scratch, closed, &with_copies, err));
         mesh_edges_update(closed, &edges);
     }
+    vec3 *outward;
+    TRY(mesh_outward_steps(mem, closed, &outward, err));
     *out = (solid){closed->points,
+                   outward,
                    mesh_bounds(closed),
                    {.vertex_count = (uint32_t)closed->point_count,
                     .triangle_count = (uint32_t)closed->triangle_count,

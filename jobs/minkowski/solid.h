@@ -6,12 +6,24 @@
 
 typedef struct {
     const vec3 *points;
+    const vec3 *outward; /* by vertex, as core/mesh_outward.h has it */
     box3 bounds;
     summand tables; /* on the host */
 } solid;
 
 /* Of a closed mesh (core/mesh_close.h), which it changes and goes on using. */
 status solid_of_mesh(arena *mem, mesh *closed, solid *out, error *err);
+
+/* With every copy of a triangle. It is not to be changed. */
+static inline mesh mesh_of_solid(const solid *of) {
+    return (mesh){(vec3 *)of->points, (triangle *)of->tables.triangles, of->tables.vertex_count,
+                  of->tables.count_with_copies};
+}
+
+/* Shells may have a triangle in common, and no perturbation of vertices parts its copies. Opposite
+ * ones cancel. Of those that are left, one of each comes first, and the mesh is cut down to them.
+ */
+status cancel_repeats(arena *scratch, mesh *of, size_t *with_copies, error *err);
 
 /* Repairs are reported in `notices`. */
 status solid_of_file(arena *mem, const input_file *file, buffer *notices, solid *out, error *err);

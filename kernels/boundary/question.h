@@ -103,7 +103,11 @@ KERNEL_FN locus locus_of_point(point_name name) {
 typedef struct {
     facet on;
     double u, v;
+    vec3 ahead; /* PROBE_STEP in front of it, for a test in doubles */
 } probe;
+
+/* Well above the error of its place, and below the noise of a perturbation. */
+#define PROBE_STEP (8 * LOCATION_ERROR)
 
 KERNEL_FN locus locus_of_probe(const probe *point) {
     locus made;

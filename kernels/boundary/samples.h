@@ -57,8 +57,10 @@ KERNEL_FN void take_sample(const patchwork *all, const face *own, patch *describ
     double whole = area_seen(first, second, axes);
     probe sample = {all->group.facets[own->facet],
                     weight_on_grid(area_seen(centre, second, axes) / whole),
-                    weight_on_grid(area_seen(first, centre, axes) / whole)};
-    spot seen = spot_of(probe_point(all->group.court.points, &sample), axes);
+                    weight_on_grid(area_seen(first, centre, axes) / whole), centre};
+    vec3 point = probe_point(all->group.court.points, &sample);
+    sample.ahead = vec3_add(point, vec3_scale(all->group.planes[own->facet].normal, PROBE_STEP));
+    spot seen = spot_of(point, axes);
     described->sample = sample;
     described->width = widest.width;
     described->sample_is_sure = true;

@@ -133,7 +133,7 @@ KERNEL_FN void contain_anchors(const overlap_args *args, size_t i) {
             winding += facing;
         }
     }
-    if (winding > 0) {
+    if (winding + args->searched.is_complement > 0) {
         shared_write(&args->covered[p], true);
     }
 }

@@ -21,6 +21,7 @@ typedef struct {
     uint32_t first_point, vertex_count, triangle_count, edge_count;
     uint32_t count_with_copies; /* of triangles that overlapping shells share; those come last */
     bool is_mirrored;           /* its triangles run clockwise */
+    bool is_complement;         /* it is all that lies outside them */
     const triangle *triangles;
     const winged_edge *edges;
     const uint32_t *first_neighbour, *neighbours; /* by vertex */

@@ -2,6 +2,8 @@
 #include "jobs/minkowski/sum.h"
 #include "tests/unit/mesh_support.h"
 
+#define RAW(request) ((boundary_recipe){&SUM_FACETS, &(request), .is_raw = true})
+
 static device *open_device(fixture *f) {
     device *dev;
     OK(device_open(&f->mem, &(device_request){.kind = TESTED_DEVICE, .threads = 2}, &dev, &f->err));
@@ -31,7 +33,7 @@ static sum_request rows_within(fixture *f, double tolerance) {
         {row_of_cubes(f, 3), row_of_cubes(f, 2)}, .scale = 1, .tolerance = tolerance};
 }
 
-static void assert_is_sum_of_rows(const sum_result *sum) {
+static void assert_is_sum_of_rows(const boundary_result *sum) {
     ASSERT_NEAR(sum->volume, 3.125 * 2 * 2, 1e-11);
     ASSERT_NEAR(sum->area, 4 * 3.125 * 2 + 2 * 2 * 2, 1e-6);
     assert_int_equal(sum->shape.shell_count, 1);
@@ -48,13 +50,13 @@ TEST(what_double_double_cannot_decide_is_ruled_on_in_mpfr) {
         attempt tried;
         facet_group whole;
         buffer *patches;
-        sum_result sum;
+        boundary_result sum;
         OK(buffer_new(&f->mem, 1, &patches, &f->err));
-        OK(attempt_open(dev, &f->mem, &request, 0, &tried, &f->err));
-        OK(attempt_convolve(&tried, &f->mem, &whole, &f->err));
+        OK(attempt_open(&RAW(request), dev, &f->mem, 0, &tried, &f->err));
+        OK(convolve_sum(&tried, &f->mem, &whole, &f->err));
         OK(boundary_patches(tried.high, &whole, patches, &f->err));
         span all = buffer_span(patches);
-        OK(attempt_stitch(&tried, &f->mem, &all, 1, &sum, &f->err));
+        OK(attempt_finish(&RAW(request), &tried, &f->mem, &all, 1, &sum, &f->err));
         assert_is_sum_of_rows(&sum);
         rulings += tried.high->rulings.count;
     }
@@ -66,8 +68,8 @@ TEST(a_sign_that_is_exactly_zero_starts_again_with_another_perturbation) {
     sum_request request = rows_within(f, HARDLY_ANY);
     size_t restarted = 0;
     for (request.seed = 0; request.seed < 40; request.seed++) {
-        sum_result sum = {0};
-        status outcome = sum_until_done(dev, &f->mem, &request, &sum, &f->err);
+        boundary_result sum = {0};
+        status outcome = boundary_until_done(&RAW(request), dev, &f->mem, &sum, &f->err);
         assert_true(outcome == STATUS_OK || outcome == STATUS_DEGENERATE);
         if (outcome == STATUS_OK) {
             assert_is_sum_of_rows(&sum);
@@ -79,10 +81,10 @@ TEST(a_sign_that_is_exactly_zero_starts_again_with_another_perturbation) {
 
 TEST(with_no_room_to_perturb_there_is_no_result) {
     sum_request request = rows_within(f, GRID_STEP / 16);
-    sum_result sum = {0};
-    REFUSED(sum_until_done(open_device(f), &f->mem, &request, &sum, &f->err),
+    boundary_result sum = {0};
+    REFUSED(boundary_until_done(&RAW(request), open_device(f), &f->mem, &sum, &f->err),
             "not in general position");
-    assert_int_equal(sum.attempts, SUM_ATTEMPTS);
+    assert_int_equal(sum.attempts, MOST_ATTEMPTS);
 }
 
 /* A cube of 8 with a cavity of 6 that holds a cube of 1, plus a cube of 1. */
@@ -96,8 +98,8 @@ TEST(an_attempt_that_trusts_no_orientation_finds_the_same_shells) {
     size_t facets[2];
     for (size_t first = 0; first < 2; first++) {
         request.is_reflected = first == 1;
-        sum_result sum = {.attempts = first};
-        OK(sum_until_done(dev, &f->mem, &request, &sum, &f->err));
+        boundary_result sum = {.attempts = first};
+        OK(boundary_until_done(&RAW(request), dev, &f->mem, &sum, &f->err));
         assert_int_equal(sum.attempts, first + 1);
         assert_int_equal(sum.shape.shell_count, 3);
         ASSERT_NEAR(sum.volume, 9 * 9 * 9 - 5 * 5 * 5 + 2 * 2 * 2, 1e-4);

@@ -1,0 +1,332 @@
+/* Two operations, in rounds: a vertex is merged into a neighbour, or the long side of a sliver is
+ * flipped. Each triangle carries a bound on how far it is from the first surface. */
+#include "core/mesh_clean.h"
+
+#include "core/mesh_edges.h"
+
+#define GONE UINT32_MAX
+
+/* Each round takes a share of what is left, so a few dozen finish any mesh. */
+enum { MOST_ROUNDS = 200 };
+
+/* One triangle of the fan around a vertex, with the vertex at the origin. */
+typedef struct {
+    uint32_t side, neighbour;
+    vec3 offset, normal;
+} spoke;
+
+typedef struct {
+    mesh *of;
+    double slack;
+    uint32_t *twin;    /* by side */
+    uint32_t *leaving; /* by vertex: one of its sides, or GONE */
+    uint32_t *changed; /* by vertex: the last round in which its fan did */
+    uint32_t *seen_by; /* by vertex: the last look at a fan that it was in */
+    float *strayed;    /* by triangle, as a share of the slack */
+    uint32_t round, looks;
+    spoke *fan; /* with the first again at its end */
+    size_t valence;
+    uint32_t *next_round;
+    size_t next_count;
+} cleaner;
+
+static uint32_t side_after(uint32_t side) {
+    return side % 3 == 2 ? side - 2 : side + 1;
+}
+
+static uint32_t side_before(uint32_t side) {
+    return side % 3 == 0 ? side + 2 : side - 1;
+}
+
+static uint32_t *start_of(const cleaner *c, uint32_t side) {
+    return &c->of->triangles[side / 3].corner[side % 3];
+}
+
+static uint32_t end_of(const cleaner *c, uint32_t side) {
+    return *start_of(c, side_after(side));
+}
+
+/* The next side that leaves the same vertex, counter-clockwise. */
+static uint32_t side_around(const cleaner *c, uint32_t side) {
+    return c->twin[side_before(side)];
+}
+
+static void make_twins(cleaner *c, uint32_t a, uint32_t b) {
+    c->twin[a] = b;
+    c->twin[b] = a;
+}
+
+static void look_again(cleaner *c, uint32_t vertex) {
+    if (c->changed[vertex] != c->round) {
+        c->changed[vertex] = c->round;
+        c->next_round[c->next_count++] = vertex;
+    }
+}
+
+static double square_of(vec3 a) {
+    return vec3_dot(a, a);
+}
+
+/* Of the triangle with these two sides from one corner. */
+static bool is_sliver(const cleaner *c, vec3 a, vec3 b, vec3 normal) {
+    double longest = MAX(MAX(square_of(a), square_of(b)), square_of(vec3_sub(a, b)));
+    return square_of(normal) <= c->slack * c->slack * longest;
+}
+
+/* Gives how far the fan has strayed. */
+static double gather_fan(cleaner *c, uint32_t vertex) {
+    float strayed = 0;
+    uint32_t side = c->leaving[vertex];
+    c->valence = 0;
+    do {
+        spoke *own = &c->fan[c->valence++];
+        own->side = side;
+        own->neighbour = end_of(c, side);
+        own->offset = vec3_sub(c->of->points[own->neighbour], c->of->points[vertex]);
+        strayed = MAX(strayed, c->strayed[side / 3]);
+        side = side_around(c, side);
+    } while (side != c->leaving[vertex]);
+    c->fan[c->valence] = c->fan[0];
+    for (size_t k = 0; k < c->valence; k++) {
+        c->fan[k].normal = vec3_cross(c->fan[k].offset, c->fan[k + 1].offset);
+    }
+    return strayed * c->slack;
+}
+
+/* The square of how far the surface moves if the vertex goes to the end of a spoke, or infinity if
+ * that is over `most`. A long way is allowed if each triangle sweeps only a thin tetrahedron, and
+ * neither turns over nor becomes a sliver. */
+static double cost_of_merging(const cleaner *c, size_t target, double most) {
+    vec3 way = c->fan[target].offset;
+    if (square_of(way) <= most) {
+        return square_of(way);
+    }
+    double cost = 0;
+    for (size_t n = 1, k = target; n + 1 < c->valence; n++) {
+        k = k + 1 < c->valence ? k + 1 : 0;
+        const spoke *own = &c->fan[k];
+        vec3 a = vec3_sub(own[0].offset, way);
+        vec3 b = vec3_sub(own[1].offset, way);
+        vec3 normal = vec3_cross(a, b);
+        double volume = vec3_dot(own->normal, way);
+        double base = MAX(square_of(own->normal), square_of(normal));
+        if (volume * volume > most * base) {
+            return INFINITY;
+        }
+        bool was_sliver = is_sliver(c, own[0].offset, own[1].offset, own->normal);
+        if (was_sliver != is_sliver(c, a, b, normal) ||
+            (!was_sliver && vec3_dot(own->normal, normal) <= 0)) {
+            return INFINITY;
+        }
+        cost = volume * volume > cost * base ? volume * volume / base : cost;
+    }
+    return cost;
+}
+
+/* The two ends may share no neighbour but the tips beside their edge, and be no tetrahedron. */
+static bool keeps_topology(cleaner *c, size_t target) {
+    c->looks++;
+    for (size_t k = 0; k < c->valence; k++) {
+        c->seen_by[c->fan[k].neighbour] = c->looks;
+    }
+    size_t shared = 0;
+    size_t valence = 0;
+    uint32_t first = c->twin[c->fan[target].side];
+    uint32_t side = first;
+    do {
+        shared += c->seen_by[end_of(c, side)] == c->looks;
+        valence++;
+        side = side_around(c, side);
+    } while (side != first);
+    return shared == 2 && valence + c->valence > 6;
+}
+
+/* Once its side `shrunk` has no length, the triangle's other two sides become one edge. */
+static void close_triangle(cleaner *c, uint32_t shrunk) {
+    uint32_t from_tip = c->twin[side_after(shrunk)];
+    uint32_t to_tip = c->twin[side_before(shrunk)];
+    make_twins(c, from_tip, to_tip);
+    c->leaving[*start_of(c, from_tip)] = from_tip;
+    c->leaving[*start_of(c, to_tip)] = to_tip;
+    c->of->triangles[shrunk / 3].corner[0] = GONE;
+}
+
+static void merge_along(cleaner *c, uint32_t vertex, size_t target, double strayed) {
+    uint32_t shrunk = c->fan[target].side;
+    for (const spoke *own = c->fan; own < c->fan + c->valence; own++) {
+        *start_of(c, own->side) = c->fan[target].neighbour;
+        c->strayed[own->side / 3] = (float)(strayed / c->slack);
+        look_again(c, own->neighbour);
+    }
+    close_triangle(c, c->twin[shrunk]);
+    close_triangle(c, shrunk);
+    c->leaving[vertex] = GONE;
+}
+
+static bool merge_vertex(cleaner *c, uint32_t vertex, double strayed) {
+    double most = (c->slack - strayed) * (c->slack - strayed);
+    size_t best = SIZE_MAX;
+    double cost = INFINITY;
+    for (size_t k = 0; k < c->valence; k++) {
+        if (best != SIZE_MAX && square_of(c->fan[k].offset) >= square_of(c->fan[best].offset)) {
+            continue;
+        }
+        double own = cost_of_merging(c, k, most);
+        if (own <= most && keeps_topology(c, k)) {
+            best = k;
+            cost = own;
+        }
+    }
+    if (best != SIZE_MAX) {
+        merge_along(c, vertex, best, strayed + sqrt(cost));
+    }
+    return best != SIZE_MAX;
+}
+
+/* The triangles a, b, v and b, a, w become w, b, v and v, a, w. */
+static void flip_side(cleaner *c, uint32_t side, double strayed) {
+    uint32_t pair[2] = {side, c->twin[side]};
+    uint32_t tips[2] = {*start_of(c, side_before(pair[0])), *start_of(c, side_before(pair[1]))};
+    uint32_t outer[2] = {c->twin[side_before(pair[0])], c->twin[side_before(pair[1])]};
+    for (int k = 0; k < 2; k++) {
+        *start_of(c, pair[k]) = tips[1 - k];
+        make_twins(c, pair[k], outer[1 - k]);
+        c->strayed[pair[k] / 3] = (float)(strayed / c->slack);
+    }
+    make_twins(c, side_before(pair[0]), side_before(pair[1]));
+    for (int k = 0; k < 2; k++) {
+        c->leaving[tips[1 - k]] = pair[k];
+        c->leaving[end_of(c, pair[k])] = side_after(pair[k]);
+        look_again(c, tips[k]);
+        look_again(c, end_of(c, pair[k]));
+    }
+}
+
+/* If the vertex is all but on the far side of triangle k, that side is flipped to end in it. */
+static bool flip_sliver(cleaner *c, uint32_t vertex, size_t k, double strayed) {
+    const spoke *own = &c->fan[k];
+    vec3 a = own[0].offset;
+    vec3 b = own[1].offset;
+    if (!(vec3_dot(a, b) < 0 && is_sliver(c, a, b, own->normal))) {
+        return false;
+    }
+    uint32_t side = side_after(own->side);
+    uint32_t tip = *start_of(c, side_before(c->twin[side]));
+    for (size_t n = 0; n < c->valence; n++) {
+        if (c->fan[n].neighbour == tip) {
+            return false;
+        }
+    }
+    vec3 w = vec3_sub(c->of->points[tip], c->of->points[vertex]);
+    vec3 normal = vec3_cross(vec3_sub(w, a), vec3_sub(b, a));
+    double length = vec3_distance(a, b);
+    bool gains =
+        is_sliver(c, vec3_sub(w, a), vec3_sub(b, a), normal)
+            ? vec3_length(w) < length
+            : vec3_dot(vec3_cross(a, w), normal) > 0 && vec3_dot(vec3_cross(w, b), normal) > 0;
+    strayed =
+        fmax(strayed, c->strayed[c->twin[side] / 3] * c->slack) + vec3_length(own->normal) / length;
+    if (gains && strayed <= c->slack) {
+        flip_side(c, side, strayed);
+    }
+    return gains && strayed <= c->slack;
+}
+
+static void clean_around(cleaner *c, uint32_t vertex) {
+    double strayed = gather_fan(c, vertex);
+    bool is_done = merge_vertex(c, vertex, strayed);
+    for (size_t k = 0; k < c->valence && !is_done; k++) {
+        is_done = flip_sliver(c, vertex, k, strayed);
+    }
+}
+
+/* A fan that has changed waits for the next round, or errors would add up along a chain. */
+static void run_rounds(cleaner *c, uint32_t *spare) {
+    for (uint32_t v = 0; v < c->of->point_count; v++) {
+        c->next_round[c->next_count++] = v;
+    }
+    for (c->round = 1; c->round <= MOST_ROUNDS && c->next_count > 0; c->round++) {
+        uint32_t *due = c->next_round;
+        size_t count = c->next_count;
+        c->next_round = spare;
+        c->next_count = 0;
+        for (size_t k = 0; k < count; k++) {
+            if (c->leaving[due[k]] != GONE && c->changed[due[k]] != c->round) {
+                clean_around(c, due[k]);
+            }
+        }
+        spare = due;
+    }
+}
+
+static status find_twins(arena *mem, cleaner *c, error *err) {
+    mesh_edges edges;
+    TRY(mesh_edges_new(mem, c->of, &edges, err));
+    if (edges.odd + edges.crowded + edges.unbalanced > 0) {
+        return FAIL(err, STATUS_INPUT, "the mesh is not a closed manifold");
+    }
+    for (size_t v = 0; v < c->of->point_count; v++) {
+        c->leaving[v] = GONE;
+    }
+    for (uint32_t side = 0; side < 3 * c->of->triangle_count; side++) {
+        c->twin[edges.sides[side]] = edges.sides[side ^ 1];
+        c->leaving[*start_of(c, side)] = side;
+    }
+    return STATUS_OK;
+}
+
+static status clean_with(arena *mem, cleaner *c, error *err) {
+    size_t points = c->of->point_count;
+    uint32_t *spare;
+    TRY(NEW(mem, c->twin, 3 * c->of->triangle_count, err));
+    TRY(NEW(mem, c->strayed, c->of->triangle_count, err));
+    TRY(NEW(mem, c->leaving, points, err));
+    TRY(NEW(mem, c->changed, points, err));
+    TRY(NEW(mem, c->seen_by, points, err));
+    TRY(NEW(mem, c->next_round, points, err));
+    TRY(NEW(mem, spare, points, err));
+    TRY(NEW(mem, c->fan, points + 1, err));
+    TRY(find_twins(mem, c, err));
+    run_rounds(c, spare);
+    return STATUS_OK;
+}
+
+status mesh_clean(mesh *of, uint32_t *labels, double slack, error *err) {
+    arena mem = {0};
+    status outcome = clean_with(&mem, &(cleaner){of, .slack = slack}, err);
+    arena_free(&mem);
+    TRY(outcome);
+    size_t kept = 0;
+    for (size_t t = 0; t < of->triangle_count; t++) {
+        if (labels) {
+            labels[kept] = labels[t];
+        }
+        of->triangles[kept] = of->triangles[t];
+        kept += of->triangles[t].corner[0] != GONE;
+    }
+    of->triangle_count = kept;
+    return mesh_drop_unused(of, err);
+}
+
+status mesh_drop_unused(mesh *of, error *err) {
+    arena mem = {0};
+    uint32_t *numbers;
+    TRY(NEW(&mem, numbers, of->point_count, err));
+    for (size_t k = 0; k < 3 * of->triangle_count; k++) {
+        numbers[of->triangles[k / 3].corner[k % 3]] = true;
+    }
+    uint32_t kept = 0;
+    for (size_t v = 0; v < of->point_count; v++) {
+        if (numbers[v]) {
+            of->points[kept] = of->points[v];
+            numbers[v] = kept++;
+        }
+    }
+    of->point_count = kept;
+    for (size_t k = 0; k < 3 * of->triangle_count; k++) {
+        uint32_t *corner = &of->triangles[k / 3].corner[k % 3];
+        *corner = numbers[*corner];
+    }
+    arena_free(&mem);
+    return STATUS_OK;
+}

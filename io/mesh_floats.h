@@ -1,0 +1,9 @@
+/* A mesh for a format of single precision whose readers join equal vertices, as those of STL do. */
+#pragma once
+
+#include "core/arena.h"
+#include "core/mesh.h"
+
+/* Makes sure that no two vertices round to one. Edges too short for floats are collapsed, and
+ * vertices that still coincide, as where shells touch, are moved apart by the least step. */
+status mesh_fit_floats(arena *mem, mesh *of, error *err);

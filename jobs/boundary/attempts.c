@@ -1,0 +1,60 @@
+#include "jobs/boundary/attempts.h"
+
+/* A group of this many facets stays in a core's cache, and its halo is small beside it. If each
+ * task makes all the points again, groups are larger where those are very many. */
+enum { GROUP_FACETS = 1 << 15, POINTS_PER_FACET = 8 };
+
+status attempt_open(const boundary_recipe *recipe, device *dev, arena *mem, size_t number,
+                    attempt *out, error *err) {
+    *out = (attempt){dev, .number = number};
+    return recipe->source->open(recipe->request, mem, out, err);
+}
+
+status attempt_cut(const boundary_recipe *recipe, const attempt *tried, arena *mem,
+                   const facet_group *whole, facet_cut *cut, error *err) {
+    size_t remade = recipe->source->sends_points ? 0 : tried->point_count;
+    size_t longest = MAX(GROUP_FACETS, remade / POINTS_PER_FACET) / FACET_RUN;
+    *cut = (facet_cut){.parts = 1};
+    return whole->own.count > longest ? boundary_cut(tried->high, mem, whole, longest, cut, err)
+                                      : STATUS_OK;
+}
+
+static status make_attempt(const boundary_recipe *recipe, device *dev, arena *mem,
+                           boundary_result *out, error *err) {
+    attempt tried;
+    facet_group whole;
+    facet_cut cut;
+    buffer *patches;
+    TRY(buffer_new(mem, 1, &patches, err));
+    TRY(attempt_open(recipe, dev, mem, out->attempts++, &tried, err));
+    TRY(recipe->source->find_facets(&tried, mem, &whole, err));
+    out->facets = group_facet_count(&whole);
+    TRY(attempt_cut(recipe, &tried, mem, &whole, &cut, err));
+    TRY(cut.parts > 1 ? boundary_patches_in_turn(tried.high, &cut, patches, err)
+                      : boundary_patches(tried.high, &whole, patches, err));
+    span all = buffer_span(patches);
+    return attempt_finish(recipe, &tried, mem, &all, 1, out, err);
+}
+
+status boundary_until_done(const boundary_recipe *recipe, device *dev, arena *mem,
+                           boundary_result *out, error *err) {
+    arena *for_attempt;
+    TRY(arena_within(mem, &for_attempt, err));
+    status outcome = STATUS_DEGENERATE;
+    while (outcome == STATUS_DEGENERATE && out->attempts < MOST_ATTEMPTS) {
+        arena_free(for_attempt);
+        outcome = make_attempt(recipe, dev, for_attempt, out, err);
+    }
+    if (outcome == STATUS_DEGENERATE) {
+        error_prefix(err, "%d perturbations gave no valid result; in the last one ", MOST_ATTEMPTS);
+    }
+    return outcome;
+}
+
+status read_seed(const job *kind, job_request *request, error *err) {
+    const char *text = job_option(kind, request, "seed");
+    size_t seed = 0;
+    TRY_AT(text ? number_parse_count(text, 0, UINT32_MAX, &seed, err) : STATUS_OK, err, "--seed: ");
+    request->seed = seed;
+    return STATUS_OK;
+}

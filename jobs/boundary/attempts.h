@@ -1,0 +1,84 @@
+/* From a source of facets to a finished mesh: what sums and sweeps have in common.
+ *
+ *     attempts.c   an attempt on one device, and the restart
+ *     tasks.c      the first attempt as tasks, and the columns of a result
+ *     finish.c     cleaning and measuring the mesh */
+#pragma once
+
+#include "jobs/boundary/boundary.h"
+#include "jobs/job.h"
+
+/* The first attempt may take short cuts that a perturbation can upset. The others may not. */
+enum { MOST_ATTEMPTS = 4 };
+
+typedef struct {
+    device *dev;
+    size_t number;
+    court *high;
+    size_t point_count;
+    vec3 origin; /* a point p of the court stands for origin + unit p */
+    double unit;
+    double slack;       /* how far cleaning may move the surface */
+    bool is_complement; /* the facets bound all that is not the result */
+    void *own;          /* of the source */
+} attempt;
+
+typedef struct {
+    /* Fills in an attempt that has its device and number. It must do the same on every rank. */
+    status (*open)(const void *request, arena *mem, attempt *out, error *err);
+    status (*find_facets)(attempt *tried, arena *mem, facet_group *whole, error *err);
+    cover_test *is_covered; /* is given `own` */
+    /* The court comes only with the facets. Each group then takes along the points that it uses,
+     * and of a probe, only `ahead` means anything. */
+    bool sends_points;
+} facet_source;
+
+typedef struct {
+    const facet_source *source;
+    const void *request;
+    bool is_raw; /* the mesh is not cleaned */
+} boundary_recipe;
+
+typedef struct {
+    boundary shape;
+    double volume, area;
+    size_t facets, attempts;
+} boundary_result;
+
+status attempt_open(const boundary_recipe *recipe, device *dev, arena *mem, size_t number,
+                    attempt *out, error *err);
+
+/* Leaves `cut->parts` at 1 if the facets are few enough for one group. */
+status attempt_cut(const boundary_recipe *recipe, const attempt *tried, arena *mem,
+                   const facet_group *whole, facet_cut *cut, error *err);
+
+status attempt_finish(const boundary_recipe *recipe, const attempt *tried, arena *mem,
+                      const span *patches, size_t group_count, boundary_result *out, error *err);
+
+/* Makes attempts on one device, from number `out->attempts` on, until one succeeds. */
+status boundary_until_done(const boundary_recipe *recipe, device *dev, arena *mem,
+                           boundary_result *out, error *err);
+
+/* A job's `run` and `merge`, for one case. Merge makes any further attempt by itself. */
+status boundary_run_case(const boundary_recipe *recipe, job_task *task, arena *mem, size_t index,
+                         error *err);
+status boundary_merge_case(const boundary_recipe *recipe, device *dev, arena *mem,
+                           report_list reports, boundary_result *out, error *err);
+
+typedef struct {
+    size_t volume, area, shells, facets, attempts;
+    size_t vertex_rows, point;
+    size_t triangle_rows, vertex, shell;
+} boundary_columns;
+
+/* Adds scalars, and then the tables. */
+status boundary_describe(arena *mem, layout *shape, boundary_columns *at, error *err);
+void boundary_put(const boundary_columns *at, const boundary_result *made, result *out);
+
+#define RAW_OPTION                                                                                 \
+    { "raw", NULL, "keep slivers, and do not merge triangles of one plane" }
+#define SEED_OPTION                                                                                \
+    { "seed", "N", "of the perturbation (default 0)" }
+
+/* Sets the request's seed from that option. */
+status read_seed(const job *kind, job_request *request, error *err);

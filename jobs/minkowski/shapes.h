@@ -1,0 +1,14 @@
+/* Solids that no file has to give. */
+#pragma once
+
+#include "jobs/minkowski/solid.h"
+
+/* From -1 to 1. */
+status solid_of_cube(arena *mem, solid *out, error *err);
+
+/* Of a radius. A finer ball would have over a million triangles. */
+#define LEAST_BALL_SAG 1e-5
+
+/* A polyhedron in the unit ball, and nowhere more than `sag` inside it. It has vertices on the
+ * axes, so that faces at right angles to those are offset exactly. */
+status solid_of_ball(arena *mem, double sag, solid *out, error *err);
