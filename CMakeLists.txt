@@ -33,7 +33,7 @@ sunder_library(sunder_core FOLDERS core USES PkgConfig::GMP PkgConfig::XXHASH m)
 sunder_library(sunder_partition FOLDERS partition USES sunder_core)
 sunder_library(sunder_io FOLDERS io USES sunder_core sunder_hdf5 PkgConfig::JANSSON)
 sunder_library(sunder_node FOLDERS node node/cpu USES sunder_core OpenMP::OpenMP_C)
-sunder_library(sunder_jobs FOLDERS jobs jobs/applications jobs/boundary jobs/cad jobs/clearance
+sunder_library(sunder_jobs FOLDERS jobs jobs/applications jobs/swept jobs/boundary jobs/cad jobs/clearance
                                   jobs/closest jobs/curves jobs/distance jobs/intersect
                                   jobs/minkowski jobs/solve jobs/spline
                USES sunder_partition sunder_io sunder_node PkgConfig::MPFR)

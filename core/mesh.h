@@ -21,6 +21,19 @@ typedef struct {
     size_t point_count, triangle_count;
 } mesh;
 
+KERNEL_FN triangle triangle_reversed(triangle given) {
+    triangle made = {{given.corner[0], given.corner[2], given.corner[1]}};
+    return made;
+}
+
+KERNEL_FN triangle least_corner_first(triangle given) {
+    while (given.corner[0] > MIN(given.corner[1], given.corner[2])) {
+        triangle turned = {{given.corner[1], given.corner[2], given.corner[0]}};
+        given = turned;
+    }
+    return given;
+}
+
 /* Points outward, and is twice as long as the triangle's area. */
 KERNEL_FN vec3 mesh_normal(const mesh *of, size_t t) {
     const uint32_t *corner = of->triangles[t].corner;

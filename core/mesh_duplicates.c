@@ -20,21 +20,16 @@ typedef struct {
     patch_verdict *verdicts; /* by root */
 } copy_search;
 
-static triangle least_corner_first(triangle of, bool either_way) {
-    while (of.corner[0] > of.corner[1] || of.corner[0] > of.corner[2]) {
-        of = (triangle){{of.corner[1], of.corner[2], of.corner[0]}};
-    }
-    if (either_way && of.corner[1] > of.corner[2]) {
-        flip_triangle(&of);
-    }
-    return of;
+static triangle key_of_triangle(triangle of, bool either_way) {
+    triangle key = least_corner_first(of);
+    return either_way && key.corner[1] > key.corner[2] ? triangle_reversed(key) : key;
 }
 
 static status mark_copies(const closing *work, copy_search *search) {
     key_set *seen;
     TRY(key_set_new(work->mem, 1, &seen, work->err));
     for (size_t t = 0; t < work->solid->triangle_count; t++) {
-        triangle key = least_corner_first(work->solid->triangles[t], search->either_way);
+        triangle key = key_of_triangle(work->solid->triangles[t], search->either_way);
         size_t known = seen->count;
         size_t index;
         TRY(key_set_add(seen, &key, sizeof key, &index, work->err));

@@ -1,30 +1,12 @@
 /* Points in CSV or TSV. Other columns than x, y and z are passed over. */
-#include <string.h>
-#include <strings.h>
-
 #include "core/layout.h"
 #include "io/point_formats.h"
 #include "io/table.h"
 #include "io/text.h"
 
-/* NumPy starts a header with "# ", and CloudCompare with "//". */
-static const char *heading(const table_reader *table, size_t c) {
-    return table->cells[c] + (c == 0 ? strspn(table->cells[c], "#/ ") : 0);
-}
-
 static status find_column(const table_reader *table, const char *name, size_t *out, error *err) {
-    *out = SIZE_MAX;
-    for (size_t c = 0; c < table->columns; c++) {
-        if (strcasecmp(heading(table, c), name) != 0) {
-            continue;
-        }
-        if (*out != SIZE_MAX) {
-            return FAIL(err, STATUS_INPUT, "%s:%zu:%zu: this is a second column '%s'", table->path,
-                        table->places[c].line, table->places[c].column, name);
-        }
-        *out = c;
-    }
-    if (*out == SIZE_MAX) {
+    TRY(table_find(table, name, out, err));
+    if (*out == NO_COLUMN) {
         return FAIL(
             err, STATUS_INPUT,
             "%s:%zu:1: there is no column '%s': the first row must name x, y and z, between "

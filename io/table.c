@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <string.h>
+#include <strings.h>
 
 #include "core/number.h"
 #include "io/words.h"
@@ -196,4 +197,24 @@ status table_number(table_reader *table, size_t c, double *out, error *err) {
     bool is_read = cell[plain.size] == '\0' && plain.size <= NUMBER_MAX_DIGITS &&
                    word_to_real(plain, out) && (isnormal(*out) || !strpbrk(cell, "eE"));
     return is_read ? STATUS_OK : number_parse_double(cell, out, err);
+}
+
+/* NumPy starts a header with "# ", and CloudCompare with "//". */
+static const char *heading(const table_reader *table, size_t c) {
+    return table->cells[c] + (c == 0 ? strspn(table->cells[c], "#/ ") : 0);
+}
+
+status table_find(const table_reader *table, const char *name, size_t *out, error *err) {
+    *out = NO_COLUMN;
+    for (size_t c = 0; c < table->columns; c++) {
+        if (strcasecmp(heading(table, c), name) != 0) {
+            continue;
+        }
+        if (*out != NO_COLUMN) {
+            return FAIL(err, STATUS_INPUT, "%s:%zu:%zu: this is a second column '%s'", table->path,
+                        table->places[c].line, table->places[c].column, name);
+        }
+        *out = c;
+    }
+    return STATUS_OK;
 }

@@ -28,6 +28,11 @@ typedef struct {
 /* `text` comes from text_decode. A copy of a reader goes on from the same row. */
 status table_open(arena *mem, const char *path, span text, table_reader *out, error *err);
 
+#define NO_COLUMN SIZE_MAX
+
+/* The column that the header gives this name, in any case, or NO_COLUMN. */
+status table_find(const table_reader *table, const char *name, size_t *out, error *err);
+
 /* Reads a row, or sets `more` to false at the end. A row must be as long as the header. */
 status table_next(table_reader *table, bool *more, error *err);
 

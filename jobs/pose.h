@@ -32,5 +32,10 @@ typedef struct {
 status pose_of_case(const pose_settings *settings, case_range *cases, size_t index, pose *out,
                     error *err);
 
+typedef struct {
+    double sine, cosine;
+} sine_and_cosine;
+
 /* The same bits on every machine, which the C library's sine would not give. */
+sine_and_cosine of_degrees(double degrees);
 matrix3 pose_rotation(const pose *placed);

@@ -26,3 +26,4 @@
 #include "kernels/solve/descend.h"
 #include "kernels/solve/examine.h"
 #include "kernels/solve/project.h"
+#include "kernels/swept/folds.h"

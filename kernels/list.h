@@ -77,6 +77,8 @@
     X(cross_surfaces, overlap_args)                                                                \
     X(contain_anchors, overlap_args)
 
+#define SWEPT_KERNELS(X) X(sign_moves, fold_args) X(find_folds, fold_args)
+
 #define INTERSECT_KERNELS(X)                                                                       \
     X(judge_pairs, judge_args)                                                                     \
     X(gather_pairs, pair_gather_args)                                                              \
@@ -87,7 +89,8 @@
 #define PLAIN_KERNELS(X)                                                                           \
     COMMON_KERNELS(X)                                                                              \
     SOLVE_KERNELS(X)                                                                               \
-    BOUNDARY_KERNELS(X) MINKOWSKI_KERNELS(X) INTERSECT_KERNELS(X) DISTANCE_KERNELS(X)
+    BOUNDARY_KERNELS(X)                                                                            \
+    MINKOWSKI_KERNELS(X) SWEPT_KERNELS(X) INTERSECT_KERNELS(X) DISTANCE_KERNELS(X)
 
 #define KERNEL_ID(name, args) KERNEL_##name,
 typedef enum { WIDE_KERNELS(KERNEL_ID) PLAIN_KERNELS(KERNEL_ID) KERNEL_COUNT } kernel_id;

@@ -18,6 +18,7 @@ typedef struct {
     size_t point_count;
     vec3 origin; /* a point p of the court stands for origin + unit p */
     double unit;
+    double bound;       /* how far the result may be from the true one */
     double slack;       /* how far cleaning may move the surface */
     bool is_complement; /* the facets bound all that is not the result */
     void *own;          /* of the source */
@@ -41,7 +42,7 @@ typedef struct {
 
 typedef struct {
     boundary shape;
-    double volume, area;
+    double volume, area, bound;
     size_t facets, attempts;
 } boundary_result;
 

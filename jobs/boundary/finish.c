@@ -43,7 +43,7 @@ static status fill_thin_cavities(arena *mem, boundary *shape, double slack, erro
 static void turn_inside_out(mesh *surface) {
     for (triangle *own = surface->triangles; own < surface->triangles + surface->triangle_count;
          own++) {
-        *own = (triangle){{own->corner[0], own->corner[2], own->corner[1]}};
+        *own = triangle_reversed(*own);
     }
 }
 
@@ -61,6 +61,7 @@ status attempt_finish(const boundary_recipe *recipe, const attempt *tried, arena
     if (tried->is_complement) {
         turn_inside_out(&shape->surface);
     }
+    out->bound = tried->bound;
     out->volume = mesh_volume(&shape->surface);
     out->area = mesh_area(&shape->surface);
     return STATUS_OK;

@@ -131,6 +131,7 @@ status perturb_sum(const void *request, arena *mem, attempt *out, error *err) {
     own->high->reach = sum->is_erosion ? INFINITY : reach;
     out->high = own->high;
     out->unit = unit;
+    out->bound = coarse;
     out->slack = CLEANING_SHARE * coarse;
     out->is_complement = sum->is_erosion;
     out->own = own;

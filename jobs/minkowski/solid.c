@@ -23,17 +23,6 @@ static bool may_repeat_triangles(const mesh *of, const mesh_edges *edges) {
     return false;
 }
 
-static triangle reversed(triangle given) {
-    return (triangle){{given.corner[0], given.corner[2], given.corner[1]}};
-}
-
-static triangle least_corner_first(triangle given) {
-    while (given.corner[0] > MIN(given.corner[1], given.corner[2])) {
-        given = (triangle){{given.corner[1], given.corner[2], given.corner[0]}};
-    }
-    return given;
-}
-
 status cancel_repeats(arena *scratch, mesh *of, size_t *with_copies, error *err) {
     key_set *distinct;
     int64_t *net;
@@ -42,7 +31,7 @@ status cancel_repeats(arena *scratch, mesh *of, size_t *with_copies, error *err)
     for (size_t t = 0; t < of->triangle_count; t++) {
         triangle own = least_corner_first(of->triangles[t]);
         bool rising = own.corner[1] < own.corner[2];
-        triangle key = rising ? own : reversed(own);
+        triangle key = rising ? own : triangle_reversed(own);
         size_t index;
         TRY(key_set_add(distinct, &key, sizeof key, &index, err));
         net[index] += rising ? 1 : -1;
@@ -53,7 +42,7 @@ status cancel_repeats(arena *scratch, mesh *of, size_t *with_copies, error *err)
         for (size_t d = 0; d < distinct->count; d++) {
             const triangle *key = key_set_key(distinct, d);
             for (int64_t n = later ? llabs(net[d]) - 1 : net[d] != 0; n > 0; n--) {
-                of->triangles[(*with_copies)++] = net[d] > 0 ? *key : reversed(*key);
+                of->triangles[(*with_copies)++] = net[d] > 0 ? *key : triangle_reversed(*key);
             }
         }
     }

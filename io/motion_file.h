@@ -1,0 +1,18 @@
+/* The key poses of a motion, in a table of text: x, y and z, and perhaps either qw, qx, qy and qz
+ * or roll, pitch and yaw. Other columns are passed over. */
+#pragma once
+
+#include "core/buffer.h"
+#include "core/vec3.h"
+
+/* At least one of its two rotations is none. */
+typedef struct {
+    vec3 shift;
+    double quaternion[4]; /* w first, and of nearly unit length */
+    vec3 degrees;
+} key_row;
+
+typedef LIST(key_row) key_rows;
+
+/* Gives at least one row. */
+status motion_parse(arena *mem, const char *path, span bytes, key_rows *out, error *err);

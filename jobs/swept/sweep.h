@@ -1,0 +1,70 @@
+/* One swept volume, apart from any command line.
+ *
+ *     plan.c       the steps of time, and the bound on their error
+ *     part.c       the part's triangles, cut small enough for those steps
+ *     facets.c     the folds of kernels/swept/folds.h, a stretch of steps at a time
+ *     interior.c   a coarse grid of what is surely covered, which culls the folds there
+ *     cover.c      which closed components of the folds lie inside the sweep
+ *
+ * docs/swept.md states what is guaranteed, and why. */
+#pragma once
+
+#include "jobs/boundary/attempts.h"
+#include "jobs/minkowski/solid.h"
+#include "jobs/swept/motion.h"
+#include "kernels/swept/folds.h"
+
+typedef struct {
+    const solid *part;
+    const motion *path;
+    double tolerance; /* 0 for the default */
+    bool is_conservative;
+    uint64_t seed;
+} sweep_request;
+
+extern const facet_source SWEEP_FACETS;
+
+/* How a request's tolerance is shared out. */
+typedef struct {
+    double tolerance;
+    double stepping;   /* for taking the motion in straight steps */
+    double resolution; /* for the perturbation and the cleaning */
+    box3 bounds;       /* that hold the sweep */
+    double unit;
+} sweep_budget;
+
+/* Refuses a request that double precision or memory cannot meet. */
+status budget_sweep(const sweep_request *sweep, sweep_budget *out, error *err);
+
+typedef struct {
+    sweep_budget budget;
+    mesh part; /* grown a little, and with its vertices in the order in which they move */
+    LIST(placement) poses;
+    LIST(double) angles; /* by step */
+    double stepping;     /* the error that these steps have */
+    uint64_t random;
+    vec3 drift; /* for each step, in the court's unit */
+    vec3 origin;
+} sweep_plan;
+
+status plan_sweep(arena *mem, const sweep_request *sweep, size_t attempt_number, sweep_plan *out,
+                  error *err);
+
+/* Where a vertex is in a pose, perturbed, as a point of the court. */
+vec3 swept_point(const sweep_plan *plan, size_t pose_number, uint32_t vertex);
+
+/* Cuts the triangles until no edge is longer than `longest` across an axis, which may be zero. If
+ * that would make far too many, edges stay longer. */
+status cut_part(arena *mem, const solid *whole, double growth, vec3 axis, double longest, mesh *out,
+                error *err);
+
+typedef struct {
+    LIST(sweep_edge) edges;
+    bool may_repeat; /* two folds may have the same corners */
+} part_edges;
+
+status list_part_edges(arena *mem, const mesh *part, double noise, part_edges *out, error *err);
+
+status find_sweep_facets(attempt *tried, arena *mem, facet_group *whole, error *err);
+
+status sweep_covers(void *plan, const probe *probes, size_t count, uint32_t *covered, error *err);

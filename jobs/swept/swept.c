@@ -1,0 +1,157 @@
+#include "jobs/swept/swept.h"
+
+#include "jobs/minkowski/shapes.h"
+#include "jobs/minkowski/sum.h"
+#include "jobs/shelf.h"
+#include "jobs/swept/sweep.h"
+
+enum { PART, MOTION };
+
+/* Of the result's largest coordinate. A conservative result stays so in single precision, if the
+ * tolerance has room for that. */
+#define LEAST_MARGIN 0x1p-21
+
+typedef struct {
+    size_t input;
+    solid part;
+    motion path;
+} swept_file;
+
+typedef struct {
+    shelf files;
+    sweep_request given; /* by the options */
+    bool is_raw;
+    size_t tolerance_setting;
+    size_t bound_column;
+    boundary_columns columns;
+} swept_problem;
+
+static status read_file(arena *mem, const input_file *file, buffer *notices, void *item,
+                        error *err) {
+    swept_file *out = item;
+    out->input = file->input;
+    return file->input == PART ? solid_of_file(mem, file, notices, &out->part, err)
+                               : motion_of_file(mem, file, &out->path, err);
+}
+
+static status accept_file(const void *item, size_t input, error *err) {
+    return ((const swept_file *)item)->input == input
+               ? STATUS_OK
+               : FAIL(err, STATUS_INPUT, "it cannot be both a part and a motion");
+}
+
+static status load(arena *mem, job_request *request, void **problem, error *err) {
+    swept_problem *loaded;
+    TRY(NEW(mem, loaded, 1, err));
+    *problem = loaded;
+    TRY(read_seed(&SWEPT_JOB, request, err));
+    loaded->given.seed = request->seed;
+    loaded->given.is_conservative = job_option(&SWEPT_JOB, request, "conservative") != NULL;
+    loaded->is_raw = job_option(&SWEPT_JOB, request, "raw") != NULL;
+    TRY(read_tolerance(request, &loaded->given.tolerance, err));
+    TRY(batch_claim(&request->cases, "tolerance", SETTING_NUMBER, &loaded->tolerance_setting, err));
+    return shelf_load(mem, &SWEPT_JOB, request,
+                      (shelf_kind){sizeof(swept_file), read_file, accept_file}, &loaded->files,
+                      err);
+}
+
+static status sweep_of_case(const swept_problem *problem, case_range *cases, size_t index,
+                            sweep_request *out, error *err) {
+    *out = problem->given;
+    out->part = &((const swept_file *)shelf_item(&problem->files, PART, cases, index))->part;
+    out->path = &((const swept_file *)shelf_item(&problem->files, MOTION, cases, index))->path;
+    return tolerance_of_case(cases, index, problem->tolerance_setting, &out->tolerance, err);
+}
+
+static status check(const void *problem, arena *mem, void **scratch, case_range *one, error *err) {
+    (void)mem;
+    (void)scratch;
+    sweep_request sweep;
+    TRY(sweep_of_case(problem, one, one->first, &sweep, err));
+    return budget_sweep(&sweep, &(sweep_budget){0}, err);
+}
+
+static status describe(arena *mem, void *problem, layout *shape, error *err) {
+    swept_problem *own = problem;
+    layout_entry bound = {&own->bound_column, .added = {"bound", .type = COLUMN_REAL}};
+    TRY(layout_add(mem, shape, &bound, 1, err));
+    return boundary_describe(mem, shape, &own->columns, err);
+}
+
+static size_t split(const void *problem, size_t wanted) {
+    (void)problem;
+    (void)wanted;
+    return 1;
+}
+
+static status run(const void *problem, job_task *task, error *err) {
+    sweep_request sweep;
+    TRY(sweep_of_case(problem, &task->cases, task->cases.first, &sweep, err));
+    return boundary_run_case(&(boundary_recipe){&SWEEP_FACETS, &sweep, .is_raw = false}, task,
+                             task->mem, task->cases.first, err);
+}
+
+/* Every point of the true sweep is within the bound of this one, and so in its sum with a cube. */
+static status add_margin(job_merge *merge, const sweep_request *sweep, bool is_raw,
+                         boundary_result *made, error *err) {
+    sweep_budget budget;
+    solid swept;
+    solid cube;
+    TRY(budget_sweep(sweep, &budget, err));
+    double wished = fmin(LEAST_MARGIN * box3_magnitude(budget.bounds), budget.stepping);
+    double margin = fmax(made->bound + budget.resolution, wished);
+    sum_request sum = {
+        {&swept, &cube}, margin, .tolerance = budget.resolution, .seed = sweep->seed};
+    boundary_result grown = {0};
+    TRY(solid_of_mesh(merge->mem, &made->shape.surface, &swept, err));
+    TRY(solid_of_cube(merge->mem, &cube, err));
+    TRY(boundary_until_done(&(boundary_recipe){&SUM_FACETS, &sum, is_raw}, merge->dev, merge->mem,
+                            &grown, err));
+    grown.bound += made->bound + sqrt(3) * margin;
+    grown.facets += made->facets;
+    grown.attempts += made->attempts - 1;
+    *made = grown;
+    return STATUS_OK;
+}
+
+static status merge_case(const void *problem, job_merge *merge, error *err) {
+    const swept_problem *own = problem;
+    sweep_request sweep;
+    boundary_result made;
+    TRY(sweep_of_case(own, &merge->cases, merge->cases.first, &sweep, err));
+    boundary_recipe recipe = {&SWEEP_FACETS, &sweep, own->is_raw && !sweep.is_conservative};
+    TRY(boundary_merge_case(&recipe, merge->dev, merge->mem, merge->reports[0], &made, err));
+    TRY(sweep.is_conservative ? add_margin(merge, &sweep, own->is_raw, &made, err) : STATUS_OK);
+    result_put_real(merge->out, own->bound_column, made.bound);
+    boundary_put(&own->columns, &made, merge->out);
+    job_end_case(merge, CASE_OK, "");
+    return STATUS_OK;
+}
+
+const job SWEPT_JOB = {
+    .name = "swept",
+    .summary = "find the volume that a solid covers along a motion",
+    .inputs = {[PART] = "part", [MOTION] = "motion"},
+    .options = {{"conservative", NULL, "give a mesh that holds all of the true volume"},
+                RAW_OPTION,
+                SEED_OPTION},
+    .details =
+        "PART is a closed mesh. MOTION is a table of key poses: x, y and z, and perhaps qw, qx, "
+        "qy\n"
+        "and qz, or roll, pitch and yaw in degrees. Between keys the part's origin moves in a "
+        "line,\n"
+        "and the part turns about it on the shortest arc.\n"
+        "\n"
+        "The result is a closed mesh within --tolerance of the true volume, or 1e-3 of the part's\n"
+        "size. `bound` says how near it is. A motion that does not turn is exact to 1e-8.\n"
+        "\n"
+        "A table may have the columns part, motion and tolerance.\n",
+    .examples = "  sunder swept gripper.stl pick.csv --conservative -o envelope.stl\n"
+                "  mpirun -n 8 sunder swept --each moves.csv -o envelopes.h5\n",
+    .load = load,
+    .check = check,
+    .describe = describe,
+    .split = split,
+    .run = run,
+    .merge = merge_case,
+};
