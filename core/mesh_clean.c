@@ -7,7 +7,7 @@
 #define GONE UINT32_MAX
 
 /* Each round takes a share of what is left, so a few dozen finish any mesh. */
-enum { MOST_ROUNDS = 200 };
+enum { MOST_ROUNDS = 200, STAGES = 3 };
 
 /* One triangle of the fan around a vertex, with the vertex at the origin. */
 typedef struct {
@@ -17,7 +17,8 @@ typedef struct {
 
 typedef struct {
     mesh *of;
-    double slack;
+    double slack, sliver;
+    double stride;     /* the most that one merge may cost */
     uint32_t *twin;    /* by side */
     uint32_t *leaving; /* by vertex: one of its sides, or GONE */
     uint32_t *changed; /* by vertex: the last round in which its fan did */
@@ -70,7 +71,13 @@ static double square_of(vec3 a) {
 /* Of the triangle with these two sides from one corner. */
 static bool is_sliver(const cleaner *c, vec3 a, vec3 b, vec3 normal) {
     double longest = MAX(MAX(square_of(a), square_of(b)), square_of(vec3_sub(a, b)));
-    return square_of(normal) <= c->slack * c->slack * longest;
+    return square_of(normal) <= c->sliver * c->sliver * longest;
+}
+
+/* Within 30 degrees. */
+static bool are_alike(vec3 a, vec3 b) {
+    double product = vec3_dot(a, b);
+    return product > 0 && product * product > 0.75 * square_of(a) * square_of(b);
 }
 
 /* Gives how far the fan has strayed. */
@@ -95,10 +102,10 @@ static double gather_fan(cleaner *c, uint32_t vertex) {
 
 /* The square of how far the surface moves if the vertex goes to the end of a spoke, or infinity if
  * that is over `most`. A long way is allowed if each triangle sweeps only a thin tetrahedron, and
- * neither turns over nor becomes a sliver. */
+ * neither turns by much nor becomes a sliver. */
 static double cost_of_merging(const cleaner *c, size_t target, double most) {
     vec3 way = c->fan[target].offset;
-    if (square_of(way) <= most) {
+    if (square_of(way) <= MIN(most, c->sliver * c->sliver)) {
         return square_of(way);
     }
     double cost = 0;
@@ -115,7 +122,7 @@ static double cost_of_merging(const cleaner *c, size_t target, double most) {
         }
         bool was_sliver = is_sliver(c, own[0].offset, own[1].offset, own->normal);
         if (was_sliver != is_sliver(c, a, b, normal) ||
-            (!was_sliver && vec3_dot(own->normal, normal) <= 0)) {
+            (!was_sliver && !are_alike(own->normal, normal))) {
             return INFINITY;
         }
         cost = volume * volume > cost * base ? volume * volume / base : cost;
@@ -164,7 +171,7 @@ static void merge_along(cleaner *c, uint32_t vertex, size_t target, double stray
 }
 
 static bool merge_vertex(cleaner *c, uint32_t vertex, double strayed) {
-    double most = (c->slack - strayed) * (c->slack - strayed);
+    double most = MIN(c->slack - strayed, c->stride) * MIN(c->slack - strayed, c->stride);
     size_t best = SIZE_MAX;
     double cost = INFINITY;
     for (size_t k = 0; k < c->valence; k++) {
@@ -242,10 +249,12 @@ static void clean_around(cleaner *c, uint32_t vertex) {
 
 /* A fan that has changed waits for the next round, or errors would add up along a chain. */
 static void run_rounds(cleaner *c, uint32_t *spare) {
-    for (uint32_t v = 0; v < c->of->point_count; v++) {
-        c->next_round[c->next_count++] = v;
+    uint32_t *own = c->next_round;
+    for (c->next_count = 0; c->next_count < c->of->point_count; c->next_count++) {
+        own[c->next_count] = (uint32_t)c->next_count;
     }
-    for (c->round = 1; c->round <= MOST_ROUNDS && c->next_count > 0; c->round++) {
+    for (int left = MOST_ROUNDS; left > 0 && c->next_count > 0; left--) {
+        c->round++;
         uint32_t *due = c->next_round;
         size_t count = c->next_count;
         c->next_round = spare;
@@ -257,6 +266,7 @@ static void run_rounds(cleaner *c, uint32_t *spare) {
         }
         spare = due;
     }
+    c->next_round = own;
 }
 
 static status find_twins(arena *mem, cleaner *c, error *err) {
@@ -287,13 +297,18 @@ static status clean_with(arena *mem, cleaner *c, error *err) {
     TRY(NEW(mem, spare, points, err));
     TRY(NEW(mem, c->fan, points + 1, err));
     TRY(find_twins(mem, c, err));
-    run_rounds(c, spare);
+    /* Cheap merges come first, and leave room for more. */
+    for (int stage = c->slack > c->sliver ? STAGES - 1 : 0; stage >= 0; stage--) {
+        c->stride = ldexp(c->slack, -2 * stage);
+        run_rounds(c, spare);
+    }
     return STATUS_OK;
 }
 
-status mesh_clean(mesh *of, uint32_t *labels, double slack, error *err) {
+static status clean_mesh(cleaner *c, uint32_t *labels, error *err) {
+    mesh *of = c->of;
     arena mem = {0};
-    status outcome = clean_with(&mem, &(cleaner){of, .slack = slack}, err);
+    status outcome = clean_with(&mem, c, err);
     arena_free(&mem);
     TRY(outcome);
     size_t kept = 0;
@@ -306,6 +321,15 @@ status mesh_clean(mesh *of, uint32_t *labels, double slack, error *err) {
     }
     of->triangle_count = kept;
     return mesh_drop_unused(of, err);
+}
+
+status mesh_clean(mesh *of, uint32_t *labels, double slack, error *err) {
+    return clean_mesh(&(cleaner){of, slack, .sliver = slack}, labels, err);
+}
+
+status mesh_simplify(mesh *of, uint32_t *labels, double sliver, double slack, error *err) {
+    return slack > sliver ? clean_mesh(&(cleaner){of, slack, .sliver = sliver}, labels, err)
+                          : STATUS_OK;
 }
 
 status mesh_drop_unused(mesh *of, error *err) {

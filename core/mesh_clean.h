@@ -9,5 +9,9 @@
  * has a word for each triangle, and goes on doing so. */
 status mesh_clean(mesh *of, uint32_t *labels, double slack, error *err);
 
+/* The same, but only triangles narrower than `sliver` may turn by much. That keeps a coarser slack
+ * from folding the surface. */
+status mesh_simplify(mesh *of, uint32_t *labels, double sliver, double slack, error *err);
+
 /* Drops the points that no triangle uses. */
 status mesh_drop_unused(mesh *of, error *err);

@@ -11,6 +11,7 @@ typedef enum {
     STATUS_SYSTEM,     /* the operating system, the file system or a library refused */
     STATUS_DEVICE,     /* the GPU or its driver failed */
     STATUS_DEGENERATE, /* geometry is not in general position; another perturbation may succeed */
+    STATUS_CROWDED,    /* too many facets cross; the caller cuts the problem and tries its pieces */
     STATUS_STOPPED,    /* a signal asked the run to end */
 } status;
 

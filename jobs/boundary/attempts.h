@@ -56,6 +56,12 @@ status attempt_cut(const boundary_recipe *recipe, const attempt *tried, arena *m
 status attempt_finish(const boundary_recipe *recipe, const attempt *tried, arena *mem,
                       const span *patches, size_t group_count, boundary_result *out, error *err);
 
+/* Sets its volume and area. */
+void measure_result(boundary_result *of);
+
+/* Those that are no thicker than this on average. */
+status fill_thin_cavities(arena *mem, boundary_result *of, double thickness, error *err);
+
 /* Makes attempts on one device, from number `out->attempts` on, until one succeeds. */
 status boundary_until_done(const boundary_recipe *recipe, device *dev, arena *mem,
                            boundary_result *out, error *err);

@@ -19,8 +19,7 @@ static void measure_shells(const boundary *shape, shell_measures *shells) {
     }
 }
 
-/* Those whose mean thickness is within the slack. */
-static status fill_thin_cavities(arena *mem, boundary *shape, double slack, error *err) {
+static status drop_thin_cavities(arena *mem, boundary *shape, double slack, error *err) {
     shell_measures *shells;
     TRY(NEW(mem, shells, shape->shell_count, err));
     measure_shells(shape, shells);
@@ -47,6 +46,20 @@ static void turn_inside_out(mesh *surface) {
     }
 }
 
+void measure_result(boundary_result *of) {
+    of->volume = mesh_volume(&of->shape.surface);
+    of->area = mesh_area(&of->shape.surface);
+}
+
+status fill_thin_cavities(arena *mem, boundary_result *of, double thickness, error *err) {
+    if (of->shape.shell_count > 1) {
+        TRY(drop_thin_cavities(mem, &of->shape, thickness, err));
+        TRY(mesh_drop_unused(&of->shape.surface, err));
+        measure_result(of);
+    }
+    return STATUS_OK;
+}
+
 status attempt_finish(const boundary_recipe *recipe, const attempt *tried, arena *mem,
                       const span *patches, size_t group_count, boundary_result *out, error *err) {
     boundary_parts parts = {patches,       group_count, recipe->source->is_covered, tried->own,
@@ -55,14 +68,13 @@ status attempt_finish(const boundary_recipe *recipe, const attempt *tried, arena
     TRY(boundary_stitch(tried->dev, mem, &parts, shape, err));
     if (!recipe->is_raw) {
         bool may_have_cavities = shape->shell_count > 1 || tried->is_complement;
-        TRY(may_have_cavities ? fill_thin_cavities(mem, shape, tried->slack, err) : STATUS_OK);
+        TRY(may_have_cavities ? drop_thin_cavities(mem, shape, tried->slack, err) : STATUS_OK);
         TRY(mesh_clean(&shape->surface, shape->shell_of, tried->slack, err));
     }
     if (tried->is_complement) {
         turn_inside_out(&shape->surface);
     }
     out->bound = tried->bound;
-    out->volume = mesh_volume(&shape->surface);
-    out->area = mesh_area(&shape->surface);
+    measure_result(out);
     return STATUS_OK;
 }

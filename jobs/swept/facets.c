@@ -1,6 +1,8 @@
 #include "core/mesh_clean.h"
 #include "jobs/swept/interior.h"
 #include "jobs/swept/sweep.h"
+#include <stdio.h>
+#include <stdlib.h>
 
 /* A stretch has about this many points, within these numbers of steps. */
 enum { STRETCH_POINTS = 1 << 21, LEAST_STEPS = 2, MOST_STEPS = 32 };
@@ -10,6 +12,9 @@ enum { LEAST_CELLS_ACROSS = 24, MOST_CELLS_ACROSS = 160 };
 
 /* In a step by an angle, triangles twist by less than this many times that. */
 #define TWIST_MARGIN 2.0
+
+/* Beyond this, pieces are quicker. */
+#define MOST_CROWDING 12.0
 
 typedef struct {
     const sweep_plan *plan;
@@ -173,6 +178,16 @@ static status hand_to_court(attempt *tried, arena *mem, arena *scratch, const me
     return boundary_order(tried->high, mem, facets, folds->triangle_count, whole, err);
 }
 
+static status check_crowding(arena *mem, const mesh *folds, error *err) {
+    double crowding;
+    TRY(estimate_crowding(mem, folds, &crowding, err));
+    if (getenv("SV"))
+        fprintf(stderr, "  crowd %.1f of %zu\n", crowding, folds->triangle_count);
+    return crowding <= (getenv("MC") ? atof(getenv("MC")) : MOST_CROWDING)
+               ? STATUS_OK
+               : FAIL(err, STATUS_CROWDED, "too many facets cross");
+}
+
 status find_sweep_facets(attempt *tried, arena *mem, facet_group *whole, error *err) {
     const sweep_plan *plan = tried->own;
     collector c = {plan, tried->dev, .trusts_hollows = tried->number == 0, .err = err};
@@ -190,6 +205,8 @@ status find_sweep_facets(attempt *tried, arena *mem, facet_group *whole, error *
     }
     mesh folds;
     TRY(finish_collecting(&c, listed.may_repeat, &folds));
+    TRY(plan->may_be_cut && plan->angles.count > 1 ? check_crowding(c.mem, &folds, err)
+                                                   : STATUS_OK);
     TRY(hand_to_court(tried, mem, c.mem, &folds, whole, err));
     arena_free(c.mem);
     return STATUS_OK;

@@ -1,10 +1,8 @@
 /* A step by an angle a moves each vertex along its chord, and sweeps tetrahedra. A point of those
  * is within r a^2 / 8 + L a / 4 of where the part's surface truly is at that time, where r is the
  * greatest distance from the axis, and L that of an edge's ends across it. */
-#include "core/mesh_outward.h"
 #include "jobs/boundary/shake.h"
 #include "jobs/swept/sweep.h"
-
 /* Of the part's size. Turning leaves wrinkles, among which features that fine mean nothing. */
 #define USUAL_TOLERANCE 1e-3
 #define SLIDING_RESOLUTION 1e-8
@@ -19,6 +17,9 @@
 /* Of the error of a step. The number of facets is least with a small share, but that of tetrahedra
  * with a large one. */
 #define SAG_SHARE 0.3
+
+/* Of the error of a sweep in pieces: what simplifying and uniting them may add. */
+#define PIECES_SHARE 0.5
 
 #define MOST_STEP_ANGLE 0.5
 
@@ -124,12 +125,28 @@ static status add_leg(arena *mem, const motion_leg *leg, sweep_plan *plan, error
     return STATUS_OK;
 }
 
-status plan_sweep(arena *mem, const sweep_request *sweep, size_t attempt_number, sweep_plan *out,
+/* A piece is simplified once at each level of cutting. A motion that does not turn stays exact, and
+ * a thin part keeps its thickness. */
+static double smoothing_for(const solid *part, const sweep_plan *plan, double allowed) {
+    double levels = 2;
+    for (size_t steps = MOST_PIECES; steps < plan->angles.count; steps *= MOST_PIECES) {
+        levels++;
+    }
+    mesh given = mesh_of_solid(part);
+    double thickness = 2 * mesh_volume(&given) / mesh_area(&given);
+    double most =
+        fmin(0.875 * (allowed / levels - plan->budget.resolution), thickness / (8 * levels));
+    return plan->stepping > 0 ? fmax(most, 0) : 0;
+}
+
+status plan_sweep(arena *mem, const sweep_request *sweep, bool is_in_pieces, sweep_plan *out,
                   error *err) {
     const motion *path = sweep->path;
-    *out = (sweep_plan){.random = random_state(sweep->seed, attempt_number)};
+    *out = (sweep_plan){.may_be_cut = true, .seed = sweep->seed};
     TRY(budget_sweep(sweep, &out->budget, err));
-    const sweep_budget *budget = &out->budget;
+    sweep_budget *budget = &out->budget;
+    double for_pieces = is_in_pieces ? PIECES_SHARE * budget->stepping : 0;
+    budget->stepping -= for_pieces;
     TRY(cut_part(mem, sweep->part, GROWTH_SHARE * budget->resolution, path->common_axis,
                  longest_edge_for(sweep, budget->stepping), &out->part, err));
     TRY(PUSH(mem, out->poses, err, placement_identity()));
@@ -137,9 +154,7 @@ status plan_sweep(arena *mem, const sweep_request *sweep, size_t attempt_number,
         TRY(add_leg(mem, &path->legs.at[k], out, err));
     }
     out->origin = box3_centre(budget->bounds);
-    vec3 way = random_vector(&out->random, 1);
-    out->drift = vec3_scale(way, DRIFT_SHARE * budget->resolution / budget->unit /
-                                     vec3_length(way) / (double)out->angles.count);
+    out->smoothing = smoothing_for(sweep->part, out, for_pieces);
     return STATUS_OK;
 }
 
@@ -156,7 +171,11 @@ vec3 swept_point(const sweep_plan *plan, size_t pose_number, uint32_t vertex) {
 static status open_sweep(const void *request, arena *mem, attempt *out, error *err) {
     sweep_plan *plan;
     TRY(NEW(mem, plan, 1, err));
-    TRY(plan_sweep(mem, request, out->number, plan, err));
+    *plan = *(const sweep_plan *)request;
+    plan->random = random_state(plan->seed, out->number);
+    vec3 way = random_vector(&plan->random, 1);
+    double drift = DRIFT_SHARE * plan->budget.resolution / plan->budget.unit;
+    plan->drift = vec3_scale(way, drift / vec3_length(way) / (double)plan->angles.count);
     out->origin = plan->origin;
     out->unit = plan->budget.unit;
     out->slack = CLEANING_SHARE * plan->budget.resolution;

@@ -5,6 +5,9 @@
  *     facets.c     the folds of kernels/swept/folds.h, a stretch of steps at a time
  *     interior.c   a coarse grid of what is surely covered, which culls the folds there
  *     cover.c      which closed components of the folds lie inside the sweep
+ *     crowding.c   whether too many of the folds cross
+ *     pieces.c     what is done then
+ *     tasks.c      either way as tasks, and the margin of a conservative sweep
  *
  * docs/swept.md states what is guaranteed, and why. */
 #pragma once
@@ -18,11 +21,13 @@ typedef struct {
     const solid *part;
     const motion *path;
     double tolerance; /* 0 for the default */
-    bool is_conservative;
+    bool is_conservative, is_raw;
     uint64_t seed;
 } sweep_request;
 
-extern const facet_source SWEEP_FACETS;
+/* A job's `run` and `merge`, for a task of one case. */
+status run_sweep(const sweep_request *sweep, job_task *task, error *err);
+status merge_sweep(const sweep_request *sweep, job_merge *merge, boundary_result *out, error *err);
 
 /* How a request's tolerance is shared out. */
 typedef struct {
@@ -42,13 +47,18 @@ typedef struct {
     LIST(placement) poses;
     LIST(double) angles; /* by step */
     double stepping;     /* the error that these steps have */
-    uint64_t random;
+    double smoothing;    /* how far a piece may be simplified */
+    bool may_be_cut;
+    uint64_t seed, random;
     vec3 drift; /* for each step, in the court's unit */
     vec3 origin;
 } sweep_plan;
 
-status plan_sweep(arena *mem, const sweep_request *sweep, size_t attempt_number, sweep_plan *out,
+status plan_sweep(arena *mem, const sweep_request *sweep, bool is_in_pieces, sweep_plan *out,
                   error *err);
+
+/* Its request is a plan. If that may be cut, it can end in STATUS_CROWDED. */
+extern const facet_source SWEEP_FACETS;
 
 /* Where a vertex is in a pose, perturbed, as a point of the court. */
 vec3 swept_point(const sweep_plan *plan, size_t pose_number, uint32_t vertex);
@@ -68,3 +78,22 @@ status list_part_edges(arena *mem, const mesh *part, double noise, part_edges *o
 status find_sweep_facets(attempt *tried, arena *mem, facet_group *whole, error *err);
 
 status sweep_covers(void *plan, const probe *probes, size_t count, uint32_t *covered, error *err);
+
+/* The time that crossings add to a facet, against that of one that has none. */
+status estimate_crowding(arena *mem, const mesh *folds, double *out, error *err);
+
+enum { MOST_PIECES = 4 };
+
+size_t pieces_of(const sweep_plan *plan);
+sweep_plan piece_of(const sweep_plan *plan, size_t number);
+bool piece_is_copy(const sweep_plan *plan, size_t number);
+
+/* The result has only its surface, its bound and its counts. */
+status sweep_piece(const sweep_plan *piece, device *dev, arena *mem, boundary_result *out,
+                   error *err);
+
+status smooth_piece(const sweep_plan *plan, boundary_result *made, error *err);
+
+/* It fills in the pieces that are copies. */
+status unite_pieces(const sweep_plan *plan, device *dev, arena *mem, boundary_result *pieces,
+                    bool is_raw, boundary_result *out, error *err);

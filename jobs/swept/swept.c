@@ -1,15 +1,9 @@
 #include "jobs/swept/swept.h"
 
-#include "jobs/minkowski/shapes.h"
-#include "jobs/minkowski/sum.h"
 #include "jobs/shelf.h"
 #include "jobs/swept/sweep.h"
 
 enum { PART, MOTION };
-
-/* Of the result's largest coordinate. A conservative result stays so in single precision, if the
- * tolerance has room for that. */
-#define LEAST_MARGIN 0x1p-21
 
 typedef struct {
     size_t input;
@@ -20,7 +14,6 @@ typedef struct {
 typedef struct {
     shelf files;
     sweep_request given; /* by the options */
-    bool is_raw;
     size_t tolerance_setting;
     size_t bound_column;
     boundary_columns columns;
@@ -47,7 +40,7 @@ static status load(arena *mem, job_request *request, void **problem, error *err)
     TRY(read_seed(&SWEPT_JOB, request, err));
     loaded->given.seed = request->seed;
     loaded->given.is_conservative = job_option(&SWEPT_JOB, request, "conservative") != NULL;
-    loaded->is_raw = job_option(&SWEPT_JOB, request, "raw") != NULL;
+    loaded->given.is_raw = job_option(&SWEPT_JOB, request, "raw") != NULL;
     TRY(read_tolerance(request, &loaded->given.tolerance, err));
     TRY(batch_claim(&request->cases, "tolerance", SETTING_NUMBER, &loaded->tolerance_setting, err));
     return shelf_load(mem, &SWEPT_JOB, request,
@@ -87,31 +80,7 @@ static size_t split(const void *problem, size_t wanted) {
 static status run(const void *problem, job_task *task, error *err) {
     sweep_request sweep;
     TRY(sweep_of_case(problem, &task->cases, task->cases.first, &sweep, err));
-    return boundary_run_case(&(boundary_recipe){&SWEEP_FACETS, &sweep, .is_raw = false}, task,
-                             task->mem, task->cases.first, err);
-}
-
-/* Every point of the true sweep is within the bound of this one, and so in its sum with a cube. */
-static status add_margin(job_merge *merge, const sweep_request *sweep, bool is_raw,
-                         boundary_result *made, error *err) {
-    sweep_budget budget;
-    solid swept;
-    solid cube;
-    TRY(budget_sweep(sweep, &budget, err));
-    double wished = fmin(LEAST_MARGIN * box3_magnitude(budget.bounds), budget.stepping);
-    double margin = fmax(made->bound + budget.resolution, wished);
-    sum_request sum = {
-        {&swept, &cube}, margin, .tolerance = budget.resolution, .seed = sweep->seed};
-    boundary_result grown = {0};
-    TRY(solid_of_mesh(merge->mem, &made->shape.surface, &swept, err));
-    TRY(solid_of_cube(merge->mem, &cube, err));
-    TRY(boundary_until_done(&(boundary_recipe){&SUM_FACETS, &sum, is_raw}, merge->dev, merge->mem,
-                            &grown, err));
-    grown.bound += made->bound + sqrt(3) * margin;
-    grown.facets += made->facets;
-    grown.attempts += made->attempts - 1;
-    *made = grown;
-    return STATUS_OK;
+    return run_sweep(&sweep, task, err);
 }
 
 static status merge_case(const void *problem, job_merge *merge, error *err) {
@@ -119,9 +88,7 @@ static status merge_case(const void *problem, job_merge *merge, error *err) {
     sweep_request sweep;
     boundary_result made;
     TRY(sweep_of_case(own, &merge->cases, merge->cases.first, &sweep, err));
-    boundary_recipe recipe = {&SWEEP_FACETS, &sweep, own->is_raw && !sweep.is_conservative};
-    TRY(boundary_merge_case(&recipe, merge->dev, merge->mem, merge->reports[0], &made, err));
-    TRY(sweep.is_conservative ? add_margin(merge, &sweep, own->is_raw, &made, err) : STATUS_OK);
+    TRY(merge_sweep(&sweep, merge, &made, err));
     result_put_real(merge->out, own->bound_column, made.bound);
     boundary_put(&own->columns, &made, merge->out);
     job_end_case(merge, CASE_OK, "");

@@ -1,0 +1,134 @@
+/* A case goes one of two ways. Its first task finds the folds, and they go on as any facets do. If
+ * they are too crowded, it leaves a task for each piece of the motion instead, and each of those
+ * reports a mesh. */
+#include "jobs/minkowski/shapes.h"
+#include "jobs/minkowski/sum.h"
+#include "jobs/swept/sweep.h"
+
+/* Of the result's largest coordinate. A conservative result stays so in single precision, if the
+ * tolerance has room for that. */
+#define LEAST_MARGIN 0x1p-21
+
+/* It starts a piece's work and its report. No group or patches start so. */
+#define PIECE_MARK UINT64_MAX
+
+typedef struct {
+    uint64_t mark, number;
+} piece_work;
+
+typedef struct {
+    uint64_t mark, facets, attempts, point_count, triangle_count;
+    double bound;
+} piece_head;
+
+static bool is_of_piece(span bytes) {
+    uint64_t mark = 0;
+    span_get(&bytes, &mark, sizeof mark);
+    return mark == PIECE_MARK;
+}
+
+static status run_piece(const sweep_request *sweep, job_task *task, error *err) {
+    piece_work work;
+    sweep_plan plan;
+    boundary_result made;
+    buffer *report;
+    memcpy(&work, task->work.data, sizeof work);
+    TRY(plan_sweep(task->mem, sweep, true, &plan, err));
+    plan = piece_of(&plan, work.number);
+    TRY(sweep_piece(&plan, task->dev, task->mem, &made, err));
+    const mesh *own = &made.shape.surface;
+    piece_head head = {PIECE_MARK,       made.facets,         made.attempts,
+                       own->point_count, own->triangle_count, made.bound};
+    TRY(buffer_new(task->mem, 1, &report, err));
+    buffer_put(report, &head, sizeof head);
+    buffer_put(report, own->points, own->point_count * sizeof *own->points);
+    buffer_put(report, own->triangles, own->triangle_count * sizeof *own->triangles);
+    TRY(buffer_check(report, err));
+    job_report(task, task->cases.first, buffer_span(report));
+    return STATUS_OK;
+}
+
+status run_sweep(const sweep_request *sweep, job_task *task, error *err) {
+    if (is_of_piece(task->work)) {
+        return run_piece(sweep, task, err);
+    }
+    sweep_plan plan = {0};
+    size_t index = task->cases.first;
+    TRY(task->work.size == 0 ? plan_sweep(task->mem, sweep, false, &plan, err) : STATUS_OK);
+    boundary_recipe recipe = {&SWEEP_FACETS, &plan, .is_raw = false};
+    status outcome = boundary_run_case(&recipe, task, task->mem, index, err);
+    if (outcome != STATUS_CROWDED) {
+        return outcome;
+    }
+    TRY(plan_sweep(task->mem, sweep, true, &plan, err));
+    for (size_t p = 0; p < pieces_of(&plan); p++) {
+        piece_work work = {PIECE_MARK, p};
+        if (!piece_is_copy(&plan, p)) {
+            job_leave_work(task, index, (span){.data = (const char *)&work, .size = sizeof work});
+        }
+    }
+    return STATUS_OK;
+}
+
+static status take_piece(arena *mem, span report, boundary_result *out, error *err) {
+    piece_head head;
+    span_get(&report, &head, sizeof head);
+    *out = (boundary_result){.bound = head.bound, .facets = head.facets, .attempts = head.attempts};
+    mesh *own = &out->shape.surface;
+    *own = (mesh){.point_count = head.point_count, .triangle_count = head.triangle_count};
+    TRY(NEW(mem, own->points, own->point_count, err));
+    TRY(NEW(mem, own->triangles, own->triangle_count, err));
+    span_get(&report, own->points, own->point_count * sizeof *own->points);
+    span_get(&report, own->triangles, own->triangle_count * sizeof *own->triangles);
+    return span_check(&report, err);
+}
+
+static status merge_pieces(const sweep_plan *plan, job_merge *merge, bool is_raw,
+                           boundary_result *out, error *err) {
+    report_list reports = merge->reports[0];
+    boundary_result pieces[MOST_PIECES];
+    for (size_t p = 0; p < pieces_of(plan); p++) {
+        TRY(piece_is_copy(plan, p) ? STATUS_OK
+                                   : take_piece(merge->mem, *reports.at++, &pieces[p], err));
+    }
+    TRY(unite_pieces(plan, merge->dev, merge->mem, pieces, is_raw, out, err));
+    return is_raw ? STATUS_OK : smooth_piece(plan, out, err);
+}
+
+/* Every point of the true sweep is within the bound of this one, and so in its sum with a cube. */
+static status add_margin(const sweep_plan *plan, job_merge *merge, bool is_raw,
+                         boundary_result *made, error *err) {
+    const sweep_budget *budget = &plan->budget;
+    solid swept;
+    solid cube;
+    double wished = fmin(LEAST_MARGIN * box3_magnitude(budget->bounds), budget->stepping);
+    double margin = fmax(made->bound + budget->resolution, wished);
+    sum_request sum = {
+        {&swept, &cube}, margin, .tolerance = budget->resolution, .seed = plan->seed};
+    boundary_result grown = {0};
+    TRY(solid_of_mesh(merge->mem, &made->shape.surface, &swept, err));
+    TRY(solid_of_cube(merge->mem, &cube, err));
+    TRY(boundary_until_done(&(boundary_recipe){&SUM_FACETS, &sum, is_raw}, merge->dev, merge->mem,
+                            &grown, err));
+    grown.bound += made->bound + sqrt(3) * margin;
+    grown.facets += made->facets;
+    grown.attempts = MAX(grown.attempts, made->attempts);
+    *made = grown;
+    return STATUS_OK;
+}
+
+status merge_sweep(const sweep_request *sweep, job_merge *merge, boundary_result *out, error *err) {
+    bool is_in_pieces = is_of_piece(merge->reports[0].at[0]);
+    bool is_raw = sweep->is_raw && !sweep->is_conservative;
+    sweep_plan plan;
+    TRY(plan_sweep(merge->mem, sweep, is_in_pieces, &plan, err));
+    plan.may_be_cut = false;
+    boundary_recipe recipe = {&SWEEP_FACETS, &plan, is_raw};
+    TRY(is_in_pieces
+            ? merge_pieces(&plan, merge, is_raw, out, err)
+            : boundary_merge_case(&recipe, merge->dev, merge->mem, merge->reports[0], out, err));
+    if (!is_raw && plan.stepping > 0) {
+        TRY(fill_thin_cavities(merge->mem, out, out->bound, err));
+    }
+    return sweep->is_conservative ? add_margin(&plan, merge, sweep->is_raw, out, err) : STATUS_OK;
+}
