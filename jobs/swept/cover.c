@@ -6,7 +6,7 @@
 
 typedef struct {
     const sweep_plan *plan;
-    box_tree tree; /* of the part's triangles */
+    box_tree tree, first_pose; /* of the part's triangles: in its own frame, and in the court's */
     vec3 point;
 } coverer;
 
@@ -31,11 +31,15 @@ static bool is_in_tetrahedron(const vec3 *base, vec3 tip, vec3 point) {
     return true;
 }
 
+static void corners_in_pose(const sweep_plan *plan, size_t pose_number, triangle own, vec3 *out) {
+    for (int k = 0; k < 3; k++) {
+        out[k] = swept_point(plan, pose_number, own.corner[k]);
+    }
+}
+
 static bool is_swept_by(const coverer *c, size_t step, triangle own) {
     vec3 corners[3];
-    for (int k = 0; k < 3; k++) {
-        corners[k] = swept_point(c->plan, step, own.corner[k]);
-    }
+    corners_in_pose(c->plan, step, own, corners);
     for (int move = 0; move < 3; move++) {
         int k = lowest_bit(moved_corners(own, move + 1) & ~moved_corners(own, move));
         vec3 tip = swept_point(c->plan, step + 1, own.corner[k]);
@@ -65,42 +69,46 @@ static bool is_swept_in(const coverer *c, size_t step) {
     return false;
 }
 
-/* Along the part's own z axis. Corners are taken from the point before they are turned back, which
- * keeps their small differences. */
 static bool is_in_first_pose(const coverer *c) {
     const sweep_plan *plan = c->plan;
-    vec3 start = seen_from_part(c, 0, c->point);
-    box3 ray =
-        box3_widen(box3_of(start, vec3_of(start.x, start.y, INFINITY)), plan->budget.resolution);
+    box3 ray = box3_of(c->point, vec3_of(c->point.x, c->point.y, INFINITY));
     int winding = 0;
     size_t cursor = 0;
-    for (size_t t; box_tree_next(&c->tree, ray, &cursor, &t);) {
+    for (size_t t; box_tree_next(&c->first_pose, ray, &cursor, &t);) {
         vec3 corners[3];
+        corners_in_pose(plan, 0, plan->part.triangles[t], corners);
+        int facing = 0;
         for (int k = 0; k < 3; k++) {
-            vec3 corner = swept_point(plan, 0, plan->part.triangles[t].corner[k]);
-            corners[k] = matrix_undo(&plan->poses.at[0].turn, vec3_sub(corner, c->point));
+            facing += side_winding(vec3_sub(corners[k], c->point),
+                                   vec3_sub(corners[(k + 1) % 3], c->point));
         }
-        winding += ray_crossing(corners, vec3_of(0, 0, 0));
+        winding += (facing > 0) != is_in_front(corners, c->point) ? facing : 0;
     }
     return winding > 0;
 }
 
-static status index_part(arena *mem, const mesh *part, box_tree *out, error *err) {
-    box3 *boxes;
-    TRY(NEW(mem, boxes, part->triangle_count, err));
+static status index_part(arena *mem, coverer *c, error *err) {
+    const mesh *part = &c->plan->part;
+    box3 *boxes[2];
+    TRY(NEW(mem, boxes[0], part->triangle_count, err));
+    TRY(NEW(mem, boxes[1], part->triangle_count, err));
     for (size_t t = 0; t < part->triangle_count; t++) {
-        boxes[t] = box3_empty();
+        vec3 corners[3];
+        corners_in_pose(c->plan, 0, part->triangles[t], corners);
+        boxes[0][t] = boxes[1][t] = box3_empty();
         for (int k = 0; k < 3; k++) {
-            boxes[t] = box3_with(boxes[t], part->points[part->triangles[t].corner[k]]);
+            boxes[0][t] = box3_with(boxes[0][t], part->points[part->triangles[t].corner[k]]);
+            boxes[1][t] = box3_with(boxes[1][t], corners[k]);
         }
     }
-    return box_tree_build(mem, boxes, part->triangle_count, out, err);
+    TRY(box_tree_build(mem, boxes[0], part->triangle_count, &c->tree, err));
+    return box_tree_build(mem, boxes[1], part->triangle_count, &c->first_pose, err);
 }
 
 status sweep_covers(void *plan, const probe *probes, size_t count, uint32_t *covered, error *err) {
     arena mem = {0};
     coverer c = {.plan = plan};
-    status outcome = index_part(&mem, &c.plan->part, &c.tree, err);
+    status outcome = index_part(&mem, &c, err);
     for (size_t p = 0; p < count && outcome == STATUS_OK; p++) {
         c.point = probes[p].ahead;
         covered[p] = covered[p] || is_in_first_pose(&c);

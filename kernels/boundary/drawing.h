@@ -35,10 +35,22 @@ KERNEL_FN uint32_t vertex_before(const loop *own, uint32_t v) {
     return (v > own->first ? v : own->first + own->count) - 1;
 }
 
-/* Loops may pass through one corner several times. */
+/* A loop turns right only where the side of another facet pierces this one. */
+KERNEL_FN bool may_be_reflex(const drawing *sheet, site vertex) {
+    return vertex.cut[0] == sheet->facet;
+}
+
+/* Loops may pass several times through a corner, and through the piercing of a side that more than
+ * two facets share. */
 KERNEL_FN bool same_vertex(const drawing *sheet, uint32_t a, uint32_t b) {
-    uint32_t from = sheet->vertices[a].from;
-    return a == b || (from >= AT_CORNER && from == sheet->vertices[b].from);
+    const loop_vertex *first = &sheet->vertices[a];
+    const loop_vertex *second = &sheet->vertices[b];
+    if (a == b || first->from >= AT_CORNER) {
+        return a == b || first->from == second->from;
+    }
+    return may_be_reflex(sheet, first->where) && may_be_reflex(sheet, second->where) &&
+           fabs(first->seen.x - second->seen.x) <= 2 * LOCATION_ERROR &&
+           is_same_side(sheet->group, first->where, second->where);
 }
 
 KERNEL_FN bool all_lie_in(const drawing *sheet, const uint32_t *three, uint32_t f) {

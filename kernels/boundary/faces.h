@@ -3,11 +3,6 @@
 
 #include "kernels/boundary/triangulate.h"
 
-/* A loop turns right only where the side of another facet pierces this one. */
-KERNEL_FN bool may_be_reflex(const drawing *sheet, site vertex) {
-    return vertex.cut[0] == sheet->facet;
-}
-
 KERNEL_FN void draw_loop(const drawing *sheet, const half_edge *edges, const uint32_t *next,
                          uint32_t leader, loop *drawn) {
     bool touches_outline = false;
@@ -32,7 +27,9 @@ KERNEL_FN void draw_loop(const drawing *sheet, const half_edge *edges, const uin
     if (!drawn->is_convex && !touches_outline) {
         uint32_t v = drawn->first;
         for (uint32_t w = v + 1; w < drawn->first + drawn->count; w++) {
-            v = is_right_of(sheet, w, v) ? w : v;
+            bool is_outer_pass = same_vertex(sheet, w, v) && turn(sheet, vertex_before(drawn, w), w,
+                                                                  vertex_after(drawn, w)) < 0;
+            v = is_outer_pass || is_right_of(sheet, w, v) ? w : v;
         }
         drawn->rightmost = v;
         drawn->is_hole = turn(sheet, vertex_before(drawn, v), v, vertex_after(drawn, v)) < 0;
@@ -40,10 +37,25 @@ KERNEL_FN void draw_loop(const drawing *sheet, const half_edge *edges, const uin
     drawn->is_face = !drawn->is_hole;
 }
 
-/* Loops do not cross and share only corners, so any other vertex of the inner one decides. */
+KERNEL_FN bool is_on_loop(const drawing *sheet, const loop *other, uint32_t v) {
+    const loop_vertex *own = &sheet->vertices[v];
+    bool may_be_shared = own->from >= AT_CORNER || may_be_reflex(sheet, own->where);
+    for (uint32_t w = other->first; w < other->first + other->count && may_be_shared; w++) {
+        if (same_vertex(sheet, v, w)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Loops do not cross, so any vertex of the inner one decides that they do not share. */
 KERNEL_FN bool encloses(const drawing *sheet, const loop *outer, const loop *inner) {
-    uint32_t v = inner->first + (sheet->vertices[inner->first].from >= AT_CORNER);
-    v += sheet->vertices[v].from >= AT_CORNER;
+    uint32_t v = inner->first;
+    while (beyond(&outer->bounds, sheet, v) == 0 && is_on_loop(sheet, outer, v)) {
+        if (++v == inner->first + inner->count) {
+            return false;
+        }
+    }
     if (beyond(&outer->bounds, sheet, v) != 0) {
         return false;
     }

@@ -66,6 +66,18 @@ KERNEL_FN bool lies_in(const arrangement *group, site vertex, uint32_t f) {
            has_corner(&group->facets[f], corner_name(host, corner_after(host, vertex.k)));
 }
 
+/* Of two piercings. */
+KERNEL_FN bool is_same_side(const arrangement *group, site a, site b) {
+    const facet *first = &group->facets[a.host];
+    const facet *second = &group->facets[b.host];
+    point_name from = corner_name(first, a.k);
+    point_name to = corner_name(first, corner_after(first, a.k));
+    point_name start = corner_name(second, b.k);
+    point_name end = corner_name(second, corner_after(second, b.k));
+    return (same_name(from, start) && same_name(to, end)) ||
+           (same_name(from, end) && same_name(to, start));
+}
+
 /* 1 in front of facet f, -1 behind it, and 0 in it by construction. */
 KERNEL_COLD int side_of_site(const arrangement *group, uint32_t f, site vertex) {
     if (lies_in(group, vertex, f)) {
