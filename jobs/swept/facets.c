@@ -1,8 +1,6 @@
 #include "core/mesh_clean.h"
 #include "jobs/swept/interior.h"
 #include "jobs/swept/sweep.h"
-#include <stdio.h>
-#include <stdlib.h>
 
 /* A stretch has about this many points, within these numbers of steps. */
 enum { STRETCH_POINTS = 1 << 21, LEAST_STEPS = 2, MOST_STEPS = 32 };
@@ -181,11 +179,8 @@ static status hand_to_court(attempt *tried, arena *mem, arena *scratch, const me
 static status check_crowding(arena *mem, const mesh *folds, error *err) {
     double crowding;
     TRY(estimate_crowding(mem, folds, &crowding, err));
-    if (getenv("SV"))
-        fprintf(stderr, "  crowd %.1f of %zu\n", crowding, folds->triangle_count);
-    return crowding <= (getenv("MC") ? atof(getenv("MC")) : MOST_CROWDING)
-               ? STATUS_OK
-               : FAIL(err, STATUS_CROWDED, "too many facets cross");
+    return crowding <= MOST_CROWDING ? STATUS_OK
+                                     : FAIL(err, STATUS_CROWDED, "too many facets cross");
 }
 
 status find_sweep_facets(attempt *tried, arena *mem, facet_group *whole, error *err) {

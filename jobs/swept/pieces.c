@@ -6,8 +6,6 @@
 #include "jobs/minkowski/shapes.h"
 #include "jobs/minkowski/sum.h"
 #include "jobs/swept/sweep.h"
-#include <stdio.h>
-#include <stdlib.h>
 
 /* Of the resolution. A union is a sum with a cube of this size. */
 #define GRAIN_SHARE 0.25
@@ -109,9 +107,6 @@ status unite_pieces(const sweep_plan *plan, device *dev, arena *mem, boundary_re
     TRY(solid_of_cube(mem, &both[1], err));
     *out = (boundary_result){0};
     TRY(boundary_until_done(&(boundary_recipe){&SUM_FACETS, &sum, is_raw}, dev, mem, out, err));
-    if (getenv("SV"))
-        fprintf(stderr, "  union %zu -> facets %zu att %zu tri %zu\n", all.triangle_count,
-                out->facets, out->attempts, out->shape.surface.triangle_count);
     for (size_t p = 0; p < count; p++) {
         out->bound = fmax(out->bound, pieces[p].bound + resolution);
         out->facets += pieces[p].facets;
@@ -152,10 +147,6 @@ status sweep_piece(const sweep_plan *piece, device *dev, arena *mem, boundary_re
     TRY(sweep_or_cut(piece, dev, scratch, out, err));
     TRY(smooth_piece(piece, out, err));
     mesh swept = out->shape.surface;
-    if (getenv("SV"))
-        fprintf(stderr, "  piece of %zu: facets %zu att %zu tri %zu -> %zu shells %zu\n",
-                piece->angles.count, out->facets, out->attempts, out->shape.surface.triangle_count,
-                swept.triangle_count, out->shape.shell_count);
     out->shape = (boundary){0};
     TRY(mesh_copy(mem, &swept, &out->shape.surface, err));
     arena_free(scratch);

@@ -114,7 +114,7 @@ static status add_margin(const sweep_plan *plan, job_merge *merge, bool is_raw,
     grown.facets += made->facets;
     grown.attempts = MAX(grown.attempts, made->attempts);
     *made = grown;
-    return STATUS_OK;
+    return is_raw ? STATUS_OK : fill_thin_cavities(merge->mem, made, margin, err);
 }
 
 status merge_sweep(const sweep_request *sweep, job_merge *merge, boundary_result *out, error *err) {
