@@ -19,6 +19,7 @@ TAKE_A_DEVICE = {"solve", "minkowski", "trial", "echo", "devices"} | {
     "intersect",
     "closest",
     "clearance",
+    "swept",
 }
 
 MPI_SETTINGS = {
