@@ -1,20 +1,15 @@
 #include <fstream>
 
-#include <BRep_Builder.hxx>
-#include <IGESBasic_SubfigureDef.hxx>
 #include <IGESControl_Reader.hxx>
 #include <IGESData_IGESEntity.hxx>
 #include <IGESToBRep.hxx>
 #include <Interface_Check.hxx>
 #include <Interface_InterfaceModel.hxx>
 #include <Interface_Static.hxx>
-#include <TCollection_HAsciiString.hxx>
-#include <TopoDS_Compound.hxx>
-#include <TopoDS_Iterator.hxx>
-#include <TransferBRep.hxx>
 #include <XSControl_TransferReader.hxx>
 #include <XSControl_WorkSession.hxx>
 
+#include "io/occt/iges_tree.h"
 #include "io/occt/transfer.h"
 
 namespace {
@@ -71,11 +66,6 @@ Handle(IGESData_IGESEntity) entity_at(const Interface_InterfaceModel &file, int 
     return Handle(IGESData_IGESEntity)::DownCast(file.Value(index));
 }
 
-/* By the first of its two lines in the directory, as other entities refer to it. */
-std::string directory_entry(int index) {
-    return "D" + std::to_string(2 * index - 1);
-}
-
 void check_loaded(const Interface_InterfaceModel &file) {
     for (int k = 1; k <= file.NbEntities(); k++) {
         int type = entity_at(file, k)->TypeNumber();
@@ -116,58 +106,6 @@ void check_iges_transfer(IGESControl_Reader &reader, source &into) {
     }
 }
 
-/* Solids and subfigures are products. The faces that are left in each are sewn together. */
-struct iges_tree {
-    std::map<const TopoDS_TShape *, std::string> names;
-    std::map<const TopoDS_TShape *, product> built;
-
-    explicit iges_tree(IGESControl_Reader &reader) {
-        auto process = reader.WS()->TransferReader()->TransientProcess();
-        for (int k = 1; k <= reader.Model()->NbEntities(); k++) {
-            Handle(IGESData_IGESEntity) item = entity_at(*reader.Model(), k);
-            auto figure = Handle(IGESBasic_SubfigureDef)::DownCast(item);
-            TopoDS_Shape made = TransferBRep::ShapeResult(process, item);
-            if (!made.IsNull() && (figure || item->TypeNumber() == MANIFOLD_SOLID)) {
-                Handle(TCollection_HAsciiString) name = figure ? figure->Name() : item->NameValue();
-                names[made.TShape().get()] = name ? name->ToCString() : "";
-            }
-        }
-    }
-
-    void gather(const TopoDS_Shape &shape, product &into) {
-        if (names.count(shape.TShape().get()) > 0) {
-            into.children.push_back(defined_by(shape));
-            into.children.back().placed = shape.Location().Transformation();
-        } else {
-            gather_within(shape, into);
-        }
-    }
-
-    void gather_within(const TopoDS_Shape &shape, product &into) {
-        if (shape.ShapeType() == TopAbs_COMPOUND) {
-            for (TopoDS_Iterator each(shape); each.More(); each.Next()) {
-                gather(each.Value(), into);
-            }
-            return;
-        }
-        if (into.shape.IsNull()) {
-            TopoDS_Compound own;
-            BRep_Builder().MakeCompound(own);
-            into.shape = own;
-        }
-        BRep_Builder().Add(into.shape, shape);
-    }
-
-    const product &defined_by(const TopoDS_Shape &shape) {
-        auto [place, is_new] = built.try_emplace(shape.TShape().get());
-        if (is_new) {
-            place->second.name = names[shape.TShape().get()];
-            gather_within(shape.Located(TopLoc_Location()), place->second);
-        }
-        return place->second;
-    }
-};
-
 } // namespace
 
 source read_iges() {
@@ -179,12 +117,8 @@ source read_iges() {
         throw refusal("it cannot be read as IGES: its syntax is damaged");
     }
     check_loaded(*reader.Model());
-    reader.TransferRoots();
     source made;
+    made.root = transfer_iges(reader);
     check_iges_transfer(reader, made);
-    iges_tree tree(reader);
-    for (int k = 1; k <= reader.NbShapes(); k++) {
-        tree.gather(reader.Shape(k), made.root);
-    }
     return made;
 }

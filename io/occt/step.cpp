@@ -1,3 +1,5 @@
+#include <filesystem>
+
 #include <STEPCAFControl_ExternFile.hxx>
 #include <STEPCAFControl_Reader.hxx>
 #include <TDF_LabelSequence.hxx>
@@ -55,23 +57,26 @@ product product_at(const TDF_Label &use, size_t &count) {
 }
 
 void check_external_part(const std::string &name, const STEPCAFControl_ExternFile &file,
-                         source &into) {
+                         const std::filesystem::path &folder, source &into) {
     try {
         if (file.GetLoadStatus() == IFSelect_RetError) {
             throw refusal("it is missing or cannot be opened: put it beside the assembly");
         }
-        check_step_is_whole(file.GetWS()->LoadedFile());
+        /* A session keeps only the name of a file that it could load. */
+        std::string loaded = file.GetWS()->LoadedFile();
+        std::string text = whole_step_text(loaded.empty() ? (folder / name).string() : loaded);
         if (file.GetLoadStatus() != IFSelect_RetDone || !file.GetTransferStatus()) {
             throw refusal("it cannot be read as STEP");
         }
-        check_step_references(*file.GetWS());
+        check_step_references(*file.GetWS(), text);
         check_step_transfer(*file.GetWS(), " of " + name, into);
     } catch (const refusal &why) {
         throw refusal("the external part " + name + ": " + why.what());
     }
 }
 
-void check_external_parts(const STEPCAFControl_Reader &reader, source &into) {
+void check_external_parts(const STEPCAFControl_Reader &reader, const std::filesystem::path &folder,
+                          source &into) {
     std::map<std::string, Handle(STEPCAFControl_ExternFile)> by_name;
     for (const Handle(STEPCAFControl_ExternFile) & file : reader.ExternFiles()) {
         if (file && file->GetName()) {
@@ -79,7 +84,7 @@ void check_external_parts(const STEPCAFControl_Reader &reader, source &into) {
         }
     }
     for (const auto &[name, file] : by_name) {
-        check_external_part(name, *file, into);
+        check_external_part(name, *file, folder, into);
     }
 }
 
@@ -96,7 +101,7 @@ void want_only_shapes_and_names(STEPCAFControl_Reader &reader) {
 } // namespace
 
 source read_step(const std::string &path) {
-    check_step_is_whole(STANDARD_INPUT);
+    std::string text = whole_step_text(STANDARD_INPUT);
     STEPCAFControl_Reader reader;
     want_only_shapes_and_names(reader);
     if (reader.ReadFile(STANDARD_INPUT) != IFSelect_RetDone) {
@@ -104,13 +109,13 @@ source read_step(const std::string &path) {
     }
     Handle(XSControl_WorkSession) session = reader.Reader().WS();
     session->SetLoadedFile(path.c_str());
-    check_step_references(*session);
+    check_step_references(*session, text);
 
     Handle(TDocStd_Document) document = new TDocStd_Document("BinXCAF");
     Handle(XCAFDoc_ShapeTool) shapes = XCAFDoc_DocumentTool::ShapeTool(document->Main());
     reader.Transfer(document);
     source made;
-    check_external_parts(reader, made);
+    check_external_parts(reader, std::filesystem::path(path).parent_path(), made);
     check_step_transfer(*session, "", made);
 
     TDF_LabelSequence roots;

@@ -1,8 +1,10 @@
 #include "io/occt/step_checks.h"
 
+#include <cstring>
 #include <fstream>
 #include <set>
 #include <sstream>
+#include <unordered_set>
 
 #include <Interface_Check.hxx>
 #include <Interface_EntityIterator.hxx>
@@ -70,18 +72,39 @@ bool bears_on_shapes(const entity &item) {
                             "StepBasic_NamedUnit", "StepBasic_MeasureWithUnit"});
 }
 
-/* For each entity that refers to one that is not in the file, the number of that one. */
-std::map<std::string, std::string> dangling_references(const Interface_InterfaceModel &file) {
+/* The place of the next # that is in no string and no comment. */
+size_t next_number(const std::string &text, size_t from) {
+    for (;; from++) {
+        from = text.find_first_of("#'/", from);
+        if (from == std::string::npos || text[from] == '#') {
+            return from;
+        }
+        if (text[from] == '\'') {
+            from = std::min(text.find('\'', from + 1), text.size());
+        } else if (text[from + 1] == '*') {
+            from = std::min(text.find("*/", from + 2), text.size()) + 1;
+        }
+    }
+}
+
+/* For each entity that refers to one that was not loaded, the number of that one. Open CASCADE's
+ * own reports do not say whose a reference is if it is in a list or a complex entity. */
+std::map<std::string, std::string> dangling_references(XSControl_WorkSession &session,
+                                                       const std::string &text) {
+    auto file = Handle(StepData_StepModel)::DownCast(session.Model());
+    std::unordered_set<long> loaded;
+    for (int k = 1; k <= file->NbEntities(); k++) {
+        loaded.insert(file->IdentLabel(file->Value(k)));
+    }
     std::map<std::string, std::string> dangling;
-    const Handle(Interface_Check) &check = file.GlobalCheck();
-    for (int k = 1; k <= check->NbFails(); k++) {
-        std::string text = check->CFail(k);
-        auto number_at = [&](size_t mark) {
-            return text.substr(mark, text.find_first_not_of("0123456789", mark + 1) - mark);
-        };
-        if (text.find("Unresolved Reference") != std::string::npos &&
-            text.find('#') != text.rfind('#')) {
-            dangling.emplace(number_at(text.find('#')), number_at(text.rfind('#')));
+    long owner = 0;
+    for (size_t at = 0; (at = next_number(text, at)) != std::string::npos; at++) {
+        char *end = nullptr;
+        long number = strtol(&text[at + 1], &end, 10);
+        if (end[strspn(end, " \t\r\n")] == '=') {
+            owner = number;
+        } else if (loaded.count(number) == 0) {
+            dangling.emplace("#" + std::to_string(owner), "#" + std::to_string(number));
         }
     }
     return dangling;
@@ -134,29 +157,32 @@ void check_faces_of(XSControl_WorkSession &session, const entity &holder, const 
     if (faces.size() < std::max<size_t>(count, 1)) {
         throw refusal(name + (faces.empty() ? "" : " loses a face, and") + " cannot be converted");
     }
+    name += suffix;
     for (const TopoDS_Shape &made : faces) {
         face_origin &origin = into.origins[made.TShape().get()];
-        origin.entity = origin.entity.empty() ? "a face of " + name + suffix : origin.entity;
-        origin.solid = is_solid(holder) ? name + suffix : origin.solid;
+        origin.entity = origin.entity.empty() ? "a face of " + name : origin.entity;
+        origin.solid = is_solid(holder) ? name : origin.solid;
     }
 }
 
 } // namespace
 
-void check_step_is_whole(const char *path) {
-    std::stringstream text;
-    text << std::ifstream(path).rdbuf();
-    if (text.str().find("ISO-10303-21") == std::string::npos) {
+std::string whole_step_text(const std::string &path) {
+    std::stringstream content;
+    content << std::ifstream(path).rdbuf();
+    std::string text = content.str();
+    if (text.find("ISO-10303-21") == std::string::npos) {
         throw refusal("this is not a STEP file: it does not start with ISO-10303-21");
     }
-    if (text.str().rfind("END-ISO-10303-21") == std::string::npos) {
+    if (text.rfind("END-ISO-10303-21") == std::string::npos) {
         throw refusal("the file is cut short: it does not end with END-ISO-10303-21");
     }
+    return text;
 }
 
-void check_step_references(XSControl_WorkSession &session) {
+void check_step_references(XSControl_WorkSession &session, const std::string &text) {
     const Interface_InterfaceModel &file = *session.Model();
-    std::map<std::string, std::string> dangling = dangling_references(file);
+    std::map<std::string, std::string> dangling = dangling_references(session, text);
     std::set<int> seen;
     for (int k = 1; k <= file.NbEntities(); k++) {
         if (!defines_shapes(file.Value(k))) {

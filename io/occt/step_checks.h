@@ -5,10 +5,11 @@
 
 #include "io/occt/source.h"
 
-void check_step_is_whole(const char *path);
+/* Refuses a file that lacks its start or its end. */
+std::string whole_step_text(const std::string &path);
 
 /* After loading: no shape, placement or unit refers to an entity that is not there. */
-void check_step_references(XSControl_WorkSession &session);
+void check_step_references(XSControl_WorkSession &session, const std::string &text);
 
 /* After the transfer: every solid and face came through. It notes the faces' origins, whose names
  * end with `suffix`. */

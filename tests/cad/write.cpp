@@ -10,6 +10,7 @@
 #include <BRep_Builder.hxx>
 #include <IGESControl_Writer.hxx>
 #include <Interface_Static.hxx>
+#include <STEPCAFControl_Controller.hxx>
 #include <STEPCAFControl_Writer.hxx>
 #include <TDataStd_Name.hxx>
 #include <TDocStd_Document.hxx>
@@ -153,8 +154,10 @@ struct workbench {
     }
 
     bool write_step(const std::string &path) const {
-        STEPCAFControl_Writer writer;
+        /* A writer takes the scale of its coordinates when it is made. */
+        STEPCAFControl_Controller::Init();
         Interface_Static::SetCVal("write.step.unit", unit.c_str());
+        STEPCAFControl_Writer writer;
         return writer.Transfer(document, STEPControl_AsIs, has_external_parts ? "" : nullptr) &&
                writer.Write(path.c_str()) == IFSelect_RetDone;
     }

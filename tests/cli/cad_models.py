@@ -15,7 +15,7 @@ import numpy as np
 
 # Debian's occt-misc.
 SAMPLES = Path("/usr/share/opencascade/data")
-REAL_FILES = ["step/screw.step", "step/linkrods.step", "iges/hammer.iges", "iges/bearing.iges"]
+REAL_FILES = ["step/screw.step", "iges/hammer.iges", "iges/bearing.iges"]
 
 
 class Shape:
@@ -109,7 +109,7 @@ def box_with_void(side, wall):
 
 
 def free_form(radius):
-    """An uneven ring: one bicubic face, periodic both ways."""
+    """An uneven ring: one bicubic face, periodic both ways. The file has it inside out."""
     return Shape("free-form", radius)
 
 

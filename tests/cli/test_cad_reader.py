@@ -68,10 +68,12 @@ def test_a_solid_has_its_area_and_volume(cad, reader, name, extension):
 def test_free_forms_agree_with_open_cascade(cad, reader, name):
     path = cad.write("a.step", FREE_FORMS[name])
     model = reader.read(path)
-    faces, *measures = cad.measure(path)
+    # Open CASCADE integrates an extrusion without regard to its knots, and is off by 1%.
+    judged = cad.write("b.step", FREE_FORMS[name].as_nurbs()) if "extrusion" in name else path
+    faces, area, volume = cad.measure(judged)
     assert (len(model.faces), model.bodies[0].is_solid) == (faces, True)
     # Trims of Boolean operations part by 1e-7, and the two programs integrate across that.
-    assert model.area_and_volume() == approx(measures, rel=1e-6)
+    assert model.area_and_volume() == approx([area, abs(volume)], rel=1e-6)
     samples = cad.sample(path, 4)
     for index, face in enumerate(model.faces):
         assert face.distances(samples.points[samples.faces == index]).max() < 1e-8
@@ -236,12 +238,10 @@ def test_iges_instances_share_a_body_unless_scaled_or_mirrored(cad, reader):
         assert body.area_and_volume() == approx(unit * factors, rel=1e-7)
 
 
-@pytest.mark.parametrize(
-    ("name", "is_solid"), list(zip(models.REAL_FILES, [True, True, True, False]))
-)
-def test_a_real_file_is_whole_and_gives_the_same_bytes_each_time(cad, reader, name, is_solid):
+@pytest.mark.parametrize(("name", "is_solid"), list(zip(models.REAL_FILES, [True, True, False])))
+def test_a_real_file_is_whole(cad, reader, name, is_solid):
     path = models.SAMPLES / name
-    model = reader.read(path, "first.bin")
+    model = reader.read(path)
     faces, area, volume = cad.measure(path)
     assert [(body.is_solid, len(body.faces)) for body in model.bodies] == [(is_solid, faces)]
     found = model.area_and_volume()
@@ -249,6 +249,11 @@ def test_a_real_file_is_whole_and_gives_the_same_bytes_each_time(cad, reader, na
     assert found[0] == approx(area, rel=1e-4)
     assert "iges" in name or found[1] == approx(volume, rel=1e-4)
     assert not is_solid or found[1] > 0
+
+
+def test_a_file_that_is_sewn_gives_the_same_bytes_each_time(cad, reader):
+    path = cad.write("a.igs", (models.box_with_void(8, 1) + models.tube(3, 2, 4)).loose())
+    reader.run(path, "first.bin")
     shutil.copy(path, "under another, much longer name")
     reader.run("under another, much longer name", "again.bin", env={**os.environ, "PAD": "x" * 999})
     assert Path("again.bin").read_bytes() == Path("first.bin").read_bytes()

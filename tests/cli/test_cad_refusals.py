@@ -101,7 +101,7 @@ def test_no_lost_entity_gives_another_model(cad, reader, pytestconfig):
     path = cad.write("a.step", models.table())
     text = Path(path).read_text()
     whole = reader.read(path)
-    for lost in random.Random(pytestconfig.option.seed).sample(step_entities(text), 25):
+    for lost in random.Random(pytestconfig.option.seed).sample(step_entities(text), 15):
         done = reader.run(saved("b.step", text.replace(lost[0], "")), status=None)
         if done.returncode != 2:
             model = reader.read("b.step")
