@@ -24,7 +24,7 @@ constexpr double PARAMETER_ROUNDING = 1e-13;
 constexpr int PROBES = 6;
 
 by_axis<range> extent_of_face(const std::vector<trim> &trims, const Geom_Surface &carrier) {
-    by_axis<range> box = {range{INFINITY, -INFINITY}, range{INFINITY, -INFINITY}};
+    by_axis<range> box = {range{HUGE_VAL, -HUGE_VAL}, range{HUGE_VAL, -HUGE_VAL}};
     if (trims.empty()) {
         carrier.Bounds(box[0].low, box[0].high, box[1].low, box[1].high);
     }

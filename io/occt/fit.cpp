@@ -112,9 +112,10 @@ size_t least_degree(const fit_request &request, const std::vector<range> &pieces
 
 spline fit_curve(const fit_request &request) {
     std::vector<range> pieces;
-    for (double start = request.kinks[0]; start < request.kinks.back();
-         start = pieces.back().high) {
+    double start = request.kinks[0];
+    while (start < request.kinks.back()) {
         pieces.push_back({start, end_of_piece(request, start)});
+        start = pieces.back().high;
     }
     size_t degree = least_degree(request, pieces);
     spline made = {degree, std::vector<double>(degree + 1, pieces[0].low), {}};
