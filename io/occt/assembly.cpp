@@ -82,7 +82,16 @@ struct assembler {
         return whole;
     }
 
-    std::vector<size_t> add_bodies(const std::vector<TopoDS_Face> &faces) {
+    void correct(TopoDS_Face &original) {
+        if (auto meant = file.corrections.find(original.TShape().get());
+            meant != file.corrections.end()) {
+            file.origins[meant->second.TShape().get()] = file.origin_of(original);
+            original.TShape(meant->second.TShape());
+        }
+    }
+
+    std::vector<size_t> add_bodies(std::vector<TopoDS_Face> faces) {
+        std::for_each(faces.begin(), faces.end(), [&](TopoDS_Face &next) { correct(next); });
         shell all;
         for (const TopoDS_Face &next : faces) {
             all.members.push_back({0, next});

@@ -12,6 +12,7 @@
 #include <StepData_StepModel.hxx>
 #include <XSControl_TransferReader.hxx>
 
+#include "io/occt/lunes.h"
 #include "io/occt/transfer.h"
 
 namespace {
@@ -142,12 +143,13 @@ void check_faces_of(XSControl_WorkSession &session, const entity &holder, const 
     std::set<int> seen;
     size_t count = 0;
     for (const entity &item : all_below(session.Graph(), holder, seen)) {
-        if (item->IsKind("StepShape_FaceSurface")) {
+        if (auto given = Handle(StepShape_FaceSurface)::DownCast(item)) {
             std::string face_name = "face " + number_of(session, item);
             note_faces(process, item, face_name, into);
             for (const TopoDS_Shape &made : faces_from(process, item)) {
                 into.origins[made.TShape().get()].entity += suffix;
             }
+            correct_lune(process, given, into);
             count++;
         } else if (is_one_of(item, {"StepShape_FaceBound", "StepShape_Loop"})) {
             check_no_failure(process, item, "the boundary " + number_of(session, item));

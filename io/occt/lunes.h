@@ -1,0 +1,12 @@
+/* A loop through both poles of a sphere bounds two faces, and only its direction tells which is
+ * meant. If it runs along the seam, Open CASCADE may turn it round and take the other. */
+#pragma once
+
+#include <StepShape_FaceSurface.hxx>
+#include <Transfer_TransientProcess.hxx>
+
+#include "io/occt/source.h"
+
+/* If that became of the entity, adds the face that the file means to the corrections. */
+void correct_lune(const Handle(Transfer_TransientProcess) & process,
+                  const Handle(StepShape_FaceSurface) & item, source &into);
