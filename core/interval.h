@@ -38,6 +38,11 @@ KERNEL_FN interval interval_half(interval range, bool upper) {
     return upper ? interval_of(middle, range.upper) : interval_of(range.lower, middle);
 }
 
+KERNEL_FN interval interval_join(interval a, interval b) {
+    return interval_of(a.lower < b.lower ? a.lower : b.lower,
+                       a.upper > b.upper ? a.upper : b.upper);
+}
+
 KERNEL_FN bool intervals_meet(interval a, interval b) {
     return a.lower <= b.upper && b.lower <= a.upper;
 }

@@ -1,7 +1,9 @@
 #include "jobs/applications/application.h"
 
+#include "io/brep_file.h"
 #include "io/geomdl.h"
 #include "jobs/assignments.h"
+#include "jobs/cad/faces.h"
 
 enum {
     DEFAULT_SAMPLES = 80,
@@ -59,6 +61,17 @@ static status read_model(arena *mem, const input_file *file, buffer *notices, vo
     return model_of_shapes(mem, shapes, item, err);
 }
 
+static status read_trimmed_model(arena *mem, const input_file *file, buffer *notices, void *item,
+                                 error *err) {
+    if (!model_file_is_cad(file->bytes)) {
+        return read_model(mem, file, notices, item, err);
+    }
+    brep faces;
+    TRY(brep_parse(mem, file->path, file->bytes, &faces, err));
+    TRY_AT(model_of_brep(mem, &faces, item, err), err, "%s: ", file->path);
+    return STATUS_OK;
+}
+
 static status read_samples(arena *mem, const char *text, size_t *samples, error *err) {
     assignment_list counts = {0};
     TRY(parse_counts(mem, text, &counts, err));
@@ -101,7 +114,8 @@ status application_load(arena *mem, const application *own, job_request *request
     TRY_AT(read_samples(mem, job_option(command, request, "sample"), loaded->given.samples, err),
            err, "--sample: ");
     TRY_AT(read_gap(job_option(command, request, "gap"), &loaded->given.gap, err), err, "--gap: ");
-    shelf_kind kind = {sizeof(spline_model), read_model, own->accept};
+    shelf_kind kind = {sizeof(spline_model), command->read ? read_trimmed_model : read_model,
+                       own->accept};
     return shelf_load(mem, own->command, request, kind, &loaded->models, err);
 }
 
@@ -119,6 +133,11 @@ static status read_scene(const spline_problem *problem, case_range *cases, size_
     TRY(problem->moves_b ? pose_of_case(&problem->poses, cases, index, placed, err) : STATUS_OK);
     if (out->count < 2 && vec3_max_norm(placed->degrees) + vec3_max_norm(placed->shift) > 0) {
         return FAIL(err, STATUS_INPUT, "there is no B to turn or move");
+    }
+    if (out->count < 2 && out->models[0]->faces) {
+        return FAIL(err, STATUS_INPUT,
+                    "where a STEP or IGES model meets itself cannot be found: give a second model, "
+                    "or use 'sunder clearance' on the parts of an assembly");
     }
     out->magnitude += vec3_max_norm(placed->shift);
     if (!(out->magnitude >= LEAST_SIZE && out->magnitude <= 1 / LEAST_SIZE)) {
@@ -149,8 +168,10 @@ static status build_scene(const spline_problem *problem, workbench *bench, case_
     spline_model *moved;
     TRY(shapes_placed(bench->mem, (*out)->models[1]->shapes, 1, &placed, &shapes, bench->err));
     TRY(NEW(bench->mem, moved, 1, bench->err));
+    TRY(model_of_shapes(bench->mem, shapes, moved, bench->err));
+    moved->faces = (*out)->models[1]->faces;
     (*out)->models[1] = moved;
-    return model_of_shapes(bench->mem, shapes, moved, bench->err);
+    return STATUS_OK;
 }
 
 status application_check(const void *problem, arena *mem, void **scratch, case_range *one,

@@ -60,7 +60,8 @@ typedef struct {
                    answer *to);
 } application;
 
-/* Of the options rotate-b, translate-b, sample and gap, it reads those that the command has. */
+/* Of the options rotate-b, translate-b, sample and gap, it reads those that the command has. A
+ * command that has a `read` of its own takes STEP and IGES too, and must heed their trims. */
 status application_load(arena *mem, const application *own, job_request *request, void **problem,
                         error *err);
 status application_check(const void *problem, arena *mem, void **scratch, case_range *one,

@@ -88,5 +88,6 @@ const double *point_of_node(const arc_set *set, uint32_t node);
 status join_arcs(const arc_set *set, arc_graph *out);
 status walk_graph(const arc_set *set, arc_graph *graph, curve_set *out);
 
-/* Adds the fits of a branch, and thins its samples to those at and between the knots in space. */
-status fit_branch(const arc_set *set, size_t index, curve_set *curves);
+/* Adds the fits and the total length, and thins each branch's samples to those at and between the
+ * knots in space. */
+status fit_branches(const arc_set *set, curve_set *curves);

@@ -43,6 +43,7 @@ status curves_describe_tables(arena *mem, layout *shape, const curve_tables *wan
     at->domains = wanted->domains;
     TRY(layout_add(mem, shape, samples, COUNT_OF(samples), err));
     TRY(add_parameters(mem, shape, wanted, at->sample_parameters, err));
+    TRY(layout_add(mem, shape, wanted->of_samples, wanted->sample_entries, err));
     TRY(layout_add(mem, shape, branches, COUNT_OF(branches), err));
     TRY(layout_add(mem, shape, wanted->of_branches, wanted->branch_entries, err));
     TRY(layout_add(mem, shape, points, COUNT_OF(points), err));

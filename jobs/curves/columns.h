@@ -18,7 +18,9 @@ typedef struct {
     const char *const *labels;
     size_t domains;
     const char *const *domain_names;
-    /* More columns for the tables of branches and of points, which the caller fills. */
+    /* More columns for the tables of samples, branches and points, which the caller fills. */
+    const layout_entry *of_samples;
+    size_t sample_entries;
     const layout_entry *of_branches;
     size_t branch_entries;
     const layout_entry *of_points;

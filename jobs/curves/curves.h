@@ -54,6 +54,10 @@ typedef struct {
      * are two of one surface, which come in either order. */
     size_t domains;
     bool has_twin_domains;
+    /* For a caller that makes its own graph: each arc is one edge, and keeps its ends where they
+     * are.
+     */
+    bool has_whole_arcs;
     LIST(arc_seed) seeds;
     LIST(spot) spots;
 
@@ -111,3 +115,6 @@ typedef struct {
 } curve_set;
 
 status trace_curves(arena *mem, const curve_cover *cover, curve_set *out, error *err);
+
+/* The same without the fits and the total length, so that the branches keep all their samples. */
+status trace_branches(arena *mem, const curve_cover *cover, curve_set *out, error *err);

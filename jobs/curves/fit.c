@@ -200,7 +200,7 @@ static status fit_in_domain(const fitter *in_space, size_t index, size_t domain,
     return STATUS_OK;
 }
 
-status fit_branch(const arc_set *set, size_t index, curve_set *curves) {
+static status fit_branch(const arc_set *set, size_t index, curve_set *curves) {
     branch *fitted = &curves->branches.at[index];
     fitter f = {set, fitted, .dimension = set->space, .end = fitted->sample_count,
                 .error = fitted->sample_error};
@@ -215,5 +215,16 @@ status fit_branch(const arc_set *set, size_t index, curve_set *curves) {
                 sample_size(set->width) * sizeof(double));
     }
     fitted->sample_count = f.kept.count;
+    return STATUS_OK;
+}
+
+status fit_branches(const arc_set *set, curve_set *curves) {
+    for (size_t b = 0; b < curves->branches.count; b++) {
+        TRY(fit_branch(set, b, curves));
+        curves->length += curves->branches.at[b].length;
+    }
+    for (size_t k = 0; k < curves->fits[0].count && set->cover->tolerance > 0; k++) {
+        curves->misses_tolerance |= curves->fits[0].at[k].error > set->cover->tolerance;
+    }
     return STATUS_OK;
 }

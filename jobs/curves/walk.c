@@ -301,6 +301,26 @@ static void append_edge(walker *w, size_t start) {
     w->is_walked[start / 2] = true;
 }
 
+/* The same for an edge that is a whole arc. Its distance from the one before is an error. */
+static void append_arc(walker *w, size_t start) {
+    const arc_set *set = w->set;
+    const arc *of = arc_of_end(w, start);
+    bool is_backward = start % 2;
+    const double *before = NULL;
+    for (size_t k = 0; k < of->count; k++) {
+        const double *sample = sample_at(set, of, is_backward ? of->count - 1 - k : k);
+        bool is_joint = k == 0 && w->samples->size > 0;
+        const double *added = append(w, before, sample, is_backward ? -1 : 1);
+        if (added && is_joint) {
+            const double *last = added - sample_size(set->width);
+            w->error = fmax(w->error, distance_in(set->space, last + 1, added + 1));
+        }
+        before = sample;
+    }
+    w->error = fmax(w->error, of->error);
+    w->is_walked[start / 2] = true;
+}
+
 /* Swaps the two domains in the samples from byte `first` on, if they then go on from those before.
  */
 static void match_twins(const walker *w, size_t first) {
@@ -328,7 +348,7 @@ static status walk_from(walker *w, uint32_t first, size_t start) {
     uint32_t node;
     do {
         size_t before = w->samples->size;
-        append_edge(w, start);
+        (set->cover->has_whole_arcs ? append_arc : append_edge)(w, start);
         if (set->cover->has_twin_domains && before > 0 && !w->samples->failed) {
             match_twins(w, before);
         }
@@ -355,8 +375,8 @@ status walk_graph(const arc_set *set, arc_graph *graph, curve_set *out) {
     TRY(classify_nodes(&w));
     for (int takes_loops = 0; takes_loops < 2; takes_loops++) {
         for (uint32_t node = 0; node < graph->node_count; node++) {
-            bool starts =
-                takes_loops ? arc_of_node(set, node) != NULL : !is_passed_through(&w, node);
+            bool starts = takes_loops ? arc_of_node(set, node) || set->cover->has_whole_arcs
+                                      : !is_passed_through(&w, node);
             size_t end = starts ? w.nodes[node].first_end : NO_END;
             for (; end != NO_END; end = w.next_end[end]) {
                 TRY(w.is_walked[end / 2] ? STATUS_OK : walk_from(&w, node, end));

@@ -1,4 +1,5 @@
 /* The columns of the result, and one case in them. */
+#include "jobs/cad/faces.h"
 #include "jobs/curves/columns.h"
 #include "jobs/intersect/intersect.h"
 
@@ -9,7 +10,8 @@ typedef struct {
 
 typedef struct {
     curve_columns curves;
-    size_t overlaps, branch_faces, tangential, point_faces;
+    size_t overlaps, bridged, sample_faces, branch_faces, tangential, branch_parts, point_faces,
+        point_parts;
     region_columns regions[2];
 } intersection_columns;
 
@@ -25,22 +27,34 @@ status describe_intersection(arena *mem, size_t inputs, layout *shape, size_t *c
     TRY(curves_describe_scalars(mem, shape, &at->curves, err));
     TRY(layout_add_column(mem, shape, (column){"overlaps", .type = COLUMN_INTEGER}, &at->overlaps,
                           err));
+    TRY(layout_add_column(mem, shape, (column){"bridged", .type = COLUMN_REAL}, &at->bridged, err));
+    column faces = {"faces", COLUMN_INTEGER, .width = 2};
+    column parts = {"parts", COLUMN_INTEGER, .width = 2};
+    const layout_entry of_samples = {&at->sample_faces, .added = faces};
     const layout_entry of_branches[] = {
-        {&at->branch_faces, .added = {"faces", COLUMN_INTEGER, .width = 2}},
+        {&at->branch_faces, .added = faces},
         {&at->tangential, .added = {"tangential", .type = COLUMN_FLAG}},
+        {&at->branch_parts, .added = parts},
     };
-    const layout_entry of_points = {&at->point_faces,
-                                    .added = {"faces", COLUMN_INTEGER, .width = 2}};
-    curve_tables tables = {
-        3,          XYZ, COUNT_OF(PARAMETERS), PARAMETERS, of_branches, COUNT_OF(of_branches),
-        &of_points, 1};
+    const layout_entry of_points[] = {{&at->point_faces, .added = faces},
+                                      {&at->point_parts, .added = parts}};
+    curve_tables tables = {3,
+                           XYZ,
+                           COUNT_OF(PARAMETERS),
+                           PARAMETERS,
+                           .of_samples = &of_samples,
+                           .sample_entries = 1,
+                           .of_branches = of_branches,
+                           .branch_entries = COUNT_OF(of_branches),
+                           .of_points = of_points,
+                           .point_entries = COUNT_OF(of_points)};
     TRY(curves_describe_tables(mem, shape, &tables, &at->curves, err));
     for (size_t k = 0; k < COUNT_OF(REGIONS); k++) {
         const layout_entry entries[] = {
             {&at->regions[k].rows, .table = REGIONS[k]},
             {&at->regions[k].lower, .added = {"lower", COLUMN_REAL, 3, .labels = XYZ}},
             {&at->regions[k].upper, .added = {"upper", COLUMN_REAL, 3, .labels = XYZ}},
-            {&at->regions[k].faces, .added = {"faces", COLUMN_INTEGER, .width = 2}},
+            {&at->regions[k].faces, .added = faces},
         };
         TRY(layout_add(mem, shape, entries, COUNT_OF(entries), err));
     }
@@ -52,13 +66,32 @@ static void put_faces(const strip *all, result *out, size_t column_index, size_t
     result_put_integer(out, column_index, (int64_t)face_of(all, source, 1));
 }
 
-static void put_regions(const strip *all, result *out, const region_columns *at,
-                        const leaf_groups *groups) {
-    result_put_integer(out, at->rows, (int64_t)groups->count);
-    for (const leaf_group *next = groups->at; next < groups->at + groups->count; next++) {
-        result_put_reals(out, at->lower, &next->bounds.lower.x, 3);
-        result_put_reals(out, at->upper, &next->bounds.upper.x, 3);
-        put_faces(all, out, at->faces, SIDES * (size_t)(next->member - all->leaves));
+/* Each surface of a geomdl file is a part. */
+static void put_parts(const strip *all, result *out, size_t column_index, size_t source) {
+    for (size_t which = 0; which < 2; which++) {
+        const face_set *set = all->given->models[MIN(which, all->given->count - 1)]->faces;
+        size_t face = face_of(all, source, which);
+        result_put_integer(out, column_index, (int64_t)(set ? set->uses.at[face].part : face));
+    }
+}
+
+static void put_region(result *out, const region_columns *at, face_region added) {
+    result_put_reals(out, at->lower, &added.bounds.lower.x, 3);
+    result_put_reals(out, at->upper, &added.bounds.upper.x, 3);
+    result_put_integer(out, at->faces, (int64_t)added.faces[0]);
+    result_put_integer(out, at->faces, (int64_t)added.faces[1]);
+}
+
+static void put_regions(const strip *all, result *out, const intersection_columns *at) {
+    result_put_integer(out, at->overlaps, (int64_t)all->overlaps.count);
+    result_put_integer(out, at->regions[0].rows, (int64_t)all->overlaps.count);
+    for (size_t k = 0; k < all->overlaps.count; k++) {
+        const leaf_group *own = &all->overlaps.at[k];
+        put_region(out, &at->regions[0], region_of(all, own->bounds, source_of_group(all, own)));
+    }
+    result_put_integer(out, at->regions[1].rows, (int64_t)all->undecided.count);
+    for (size_t k = 0; k < all->undecided.count; k++) {
+        put_region(out, &at->regions[1], all->undecided.at[k]);
     }
 }
 
@@ -66,16 +99,26 @@ void put_intersection(const strip *all, const curve_set *curves, answer *to) {
     const intersection_columns *at = (const intersection_columns *)to->at;
     curves_put(to->out, &at->curves, curves, NULL);
     for (size_t b = 0; b < curves->branches.count; b++) {
-        put_faces(all, to->out, at->branch_faces, curves->branches.at[b].source);
-        result_put_byte(to->out, at->tangential, is_tangential(all, curves->branches.at[b].source));
+        const branch *own = &curves->branches.at[b];
+        put_faces(all, to->out, at->branch_faces, own->source);
+        put_parts(all, to->out, at->branch_parts, own->source);
+        result_put_byte(to->out, at->tangential, is_tangential(all, own->source));
+        for (size_t k = 0; k < own->sample_count; k++) {
+            put_faces(all, to->out, at->sample_faces, own->source);
+        }
     }
     for (size_t p = 0; p < curves->points.count; p++) {
         put_faces(all, to->out, at->point_faces, curves->points.at[p].source);
+        put_parts(all, to->out, at->point_parts, curves->points.at[p].source);
     }
-    result_put_integer(to->out, at->overlaps, (int64_t)all->overlaps.count);
-    put_regions(all, to->out, &at->regions[0], &all->overlaps);
-    put_regions(all, to->out, &at->regions[1], &all->undecided);
-    if (all->undecided.count > 0) {
+    result_put_real(to->out, at->bridged, all->bridged);
+    put_regions(all, to->out, at);
+    if (all->undecided.count > 0 && has_trims(all->given)) {
+        to->trouble =
+            "in the undecided regions the surfaces are too close to tell how they meet, or "
+            "a curve is lost between two faces; all else is listed. If they are meant "
+            "to touch, give a larger --gap";
+    } else if (all->undecided.count > 0) {
         to->trouble =
             "in the undecided regions the surfaces are too close to tell how they meet; all "
             "else is listed. If they are meant to touch, give a larger --gap";

@@ -1,5 +1,7 @@
 #include "jobs/intersect/atlas.h"
 
+#include "jobs/cad/faces.h"
+
 /* Of the largest coordinate: some hundred roundings of it. */
 #define DEFAULT_GAP 0x1p-43
 
@@ -13,7 +15,15 @@ const patch *patch_of_pair(const scene *given, span_pair spans, size_t which) {
 }
 
 double gap_of(const scene *given) {
-    return fmax(given->gap, DEFAULT_GAP * given->magnitude);
+    double gap = fmax(given->gap, DEFAULT_GAP * given->magnitude);
+    for (size_t k = 0; k < given->count && given->gap == 0; k++) {
+        gap = given->models[k]->faces ? fmax(gap, given->models[k]->faces->rounding) : gap;
+    }
+    return gap;
+}
+
+bool has_trims(const scene *given) {
+    return given->models[0]->faces || given->models[given->count - 1]->faces;
 }
 
 static status add_patch(workbench *bench, atlas *to, const patch *added, uint32_t *out) {

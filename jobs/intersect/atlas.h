@@ -24,6 +24,8 @@ const patch *patch_of_pair(const scene *given, span_pair spans, size_t which);
 /* Surfaces this near to each other touch. */
 double gap_of(const scene *given);
 
+bool has_trims(const scene *given);
+
 status atlas_add(workbench *bench, atlas *to, const scene *given, span_pair spans);
 status atlas_upload(workbench *bench, atlas *all);
 patch_tables atlas_on_host(const atlas *all);

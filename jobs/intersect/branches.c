@@ -2,12 +2,15 @@
 #include <string.h>
 
 #include "jobs/arrays.h"
-#include "jobs/intersect/intersect.h"
+#include "jobs/intersect/trimmed.h"
 
 enum { POINTS_AT_ONCE = 1 << 14 };
 
 /* Of a chart's width. As its bend is bounded, Newton's next step is under the square of this. */
 #define LAST_STEP 0x1p-23
+
+/* In the coordinates of a patch. Beside a pole the gap is wider, but tells nothing. */
+#define NEAR_SIDE 0x1p-12
 
 static interval range_of(const strip *all, const leaf *of, size_t axis) {
     return patch_of_pair(all->given, of->spans, axis / 2)->range[axis % 2];
@@ -40,6 +43,23 @@ static arc_point start_point(const strip *all, size_t source, const double *samp
     return start;
 }
 
+/* A curve along an edge may be outside the surfaces of both its faces, by the rounding of their
+ * file. So one that runs along a side of a domain, within the gap, is in doubt by that much. */
+static double doubt_along_side(const strip *all, const leaf *of, const arc_point *found, size_t j) {
+    const patch *own = patch_of_pair(all->given, of->spans, j / 2);
+    const nurbs *shape = &all->given->models[j / 2]->shapes.at[own->shape];
+    size_t a = j % 2;
+    bool is_outer = found->at[j] > 0 ? own->range[a].upper == shape->knots[a][shape->size[a]]
+                                     : own->range[a].lower == shape->knots[a][shape->degree[a]];
+    double beyond = fabs(fabs(found->at[j]) - 1);
+    if (!is_outer || !(beyond < NEAR_SIDE)) {
+        return 0;
+    }
+    double speed = vec3_length(patch_evaluate(own, found->at + j - a).tangent[a]);
+    double room = fmin(gap_of(all->given) / speed, NEAR_SIDE);
+    return beyond <= room && fabs(found->slope[j]) <= 4 * room ? room : 0;
+}
+
 /* Newton's method proves nothing, but a point in the chart's box is the one wanted. */
 static void complete_sample(const strip *all, size_t source, const arc_point *found, double *sample,
                             double *doubts) {
@@ -55,7 +75,8 @@ static void complete_sample(const strip *all, size_t source, const arc_point *fo
         double half = 0.5 * (range.upper - range.lower);
         sample[1 + c] = interval_at(range, found->at[j]);
         slopes[c] = half * found->slope[j];
-        doubts[c] = half * found->doubt[j];
+        doubts[c] = half * (found->doubt[j] +
+                            (has_trims(all->given) ? doubt_along_side(all, of, found, j) : 0));
         bool is_in_chart =
             found->at[j] >= of->sheets.lower[j] && found->at[j] <= of->sheets.upper[j];
         sample[1] = is_in_chart || of->sheets.kind == PAIR_ABUTTING ? sample[1] : NAN;
@@ -110,8 +131,7 @@ static bool admits_point(void *state, size_t source, const double *point, const 
 
 static bool are_alike(void *state, size_t first, size_t second) {
     return is_tangential(state, first) == is_tangential(state, second) &&
-           face_of(state, first, 0) == face_of(state, second, 0) &&
-           face_of(state, first, 1) == face_of(state, second, 1);
+           have_same_faces(state, first, second);
 }
 
 static status add_seeds(strip *all, size_t index) {
@@ -143,25 +163,37 @@ static status load_strip(strip *all, const leaf *found) {
     return atlas_upload(bench, &all->patches);
 }
 
+curve_cover cover_of(strip *all) {
+    return (curve_cover){POINT_WIDTH,
+                         POINT_UV,
+                         all->given->tolerance,
+                         .domains = 2,
+                         .has_twin_domains = all->given->count == 1,
+                         .state = all,
+                         .project = project_all,
+                         .limit = limit_arc,
+                         .admits = admits_point,
+                         .are_alike = are_alike};
+}
+
+status cover_strip(strip *all, const leaf *found) {
+    all->cover = cover_of(all);
+    TRY(load_strip(all, found));
+    TRY(gather_spots(all));
+    for (size_t s = 0; s < all->cover.spots.count; s++) {
+        all->cover.spots.at[s].source *= SIDES;
+    }
+    return STATUS_OK;
+}
+
 status read_intersection(workbench *bench, const scene *given, const void *found, size_t bytes,
                          answer *to) {
-    strip all = {bench, given, .count = bytes / sizeof(leaf)};
-    all.cover = (curve_cover){POINT_WIDTH,
-                              POINT_UV,
-                              given->tolerance,
-                              .domains = 2,
-                              .has_twin_domains = given->count == 1,
-                              .state = &all,
-                              .project = project_all,
-                              .limit = limit_arc,
-                              .admits = admits_point,
-                              .are_alike = are_alike};
-    curve_set curves;
-    TRY(load_strip(&all, found));
-    TRY(gather_spots(&all));
-    for (size_t s = 0; s < all.cover.spots.count; s++) {
-        all.cover.spots.at[s].source *= SIDES;
+    if (has_trims(given)) {
+        return read_trimmed(bench, given, found, bytes / sizeof(leaf), to);
     }
+    strip all = {bench, given, .count = bytes / sizeof(leaf)};
+    curve_set curves;
+    TRY(cover_strip(&all, found));
     TRY(trace_curves(bench->mem, &all.cover, &curves, bench->err));
     put_intersection(&all, &curves, to);
     return STATUS_OK;

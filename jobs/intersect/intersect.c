@@ -1,5 +1,8 @@
 #include "jobs/intersect/intersect.h"
 
+#include "io/brep_file.h"
+#include "jobs/cad/faces.h"
+
 /* Those whose boxes meet. One model gives each two of its spans once, and each with itself. */
 static status list_pairs(workbench *bench, const scene *given, buffer *keys) {
     (void)bench;
@@ -7,13 +10,18 @@ static status list_pairs(workbench *bench, const scene *given, buffer *keys) {
     const spline_model *b = given->models[given->count - 1];
     for (uint32_t i = 0; i < a->spans; i++) {
         box3 near = box3_widen(a->features.at[i].bounds, gap_of(given));
-        for (size_t cursor = 0, k; box_tree_next(&b->tree, near, &cursor, &k);) {
-            if (k < b->spans && (given->count == 2 || k >= i)) {
+        for (size_t cursor = 0, k;
+             span_is_used(a, i) && box_tree_next(&b->tree, near, &cursor, &k);) {
+            if (k < b->spans && span_is_used(b, k) && (given->count == 2 || k >= i)) {
                 buffer_put(keys, &(span_pair){{i, (uint32_t)k}}, sizeof(span_pair));
             }
         }
     }
     return STATUS_OK;
+}
+
+static status read_file(arena *mem, input_file *file, buffer *notices, error *err) {
+    return model_file_read(mem, file->path, notices, &file->bytes, err);
 }
 
 static status accept_model(const void *model, size_t input, error *err) {
@@ -35,21 +43,25 @@ static status load(arena *mem, job_request *request, void **problem, error *err)
 
 const job INTERSECT_JOB = {
     .name = "intersect",
-    .summary = "find every curve and point in which NURBS surfaces meet",
+    .summary = "find every curve and point in which surfaces or CAD models meet",
     .inputs = {"a", "b"},
     .optional_inputs = 1,
     .options = {ROTATE_OPTION,
                 TRANSLATE_OPTION,
-                {"gap", "G", "surfaces this near touch; by default, 1e-13 of their coordinates"}},
+                {"gap", "G",
+                 "surfaces this near touch; by default, 1e-13 of their coordinates, or 1e-8 in CAD "
+                 "files"}},
     .details =
-        "A and B hold one or more surfaces in geomdl's JSON. Without B, it finds where A meets\n"
-        "itself, other than at its seams and poles.\n"
+        "A and B are trimmed models in STEP or IGES, or surfaces in geomdl's JSON. Without B, it\n"
+        "finds where the surfaces of a JSON file meet themselves, other than at seams and poles.\n"
         "\n"
         "Each branch is fitted with cubic B-splines, in space and in both parameter domains,\n"
         "within --tolerance or 1e-7 of its size. Points of contact and overlaps are listed too.\n",
     .examples =
         "  sunder intersect hull.json deck.json -o sheer.json -o sheer.obj\n"
+        "  sunder intersect pump.step pipe.igs --translate-b 0,0,40 -o joint.h5\n"
         "  sunder intersect hull.json water.json --vary translate-b.z=0:4:401 -o lines.h5\n",
+    .read = read_file,
     .load = load,
     APPLICATION_FUNCTIONS,
 };

@@ -7,6 +7,7 @@
  *     place.c       finds the singular point of a spot
  *     overlaps.c    tells what is a part of an overlap
  *     branches.c    hands the charts to jobs/curves
+ *     trimmed.h     has the steps that take their curves to those of trimmed faces
  *     answer.c      writes the result
  *
  * docs/intersect.md states what is guaranteed, and why. */
@@ -38,6 +39,14 @@ typedef struct {
 
 typedef LIST(leaf_group) leaf_groups;
 
+/* A box of the result, with one pair of the faces in it. */
+typedef struct {
+    box3 bounds;
+    size_t faces[2];
+} face_region;
+
+typedef LIST(face_region) region_list;
+
 /* One case, with its leaves sorted out. */
 typedef struct {
     workbench *bench;
@@ -47,9 +56,17 @@ typedef struct {
     atlas patches;
     leaf_groups overlap_parts; /* pairs that overlap, and the spots on them */
     box_tree overlapping;      /* of those */
-    leaf_groups overlaps, undecided;
+    leaf_groups overlaps;
+    region_list undecided;
     curve_cover cover;
+    double bridged; /* the widest gap between ends that were joined across faces */
 } strip;
+
+/* With no seeds or spots. */
+curve_cover cover_of(strip *all);
+
+/* Fills in a strip that has its count, from so many leaves. */
+status cover_strip(strip *all, const leaf *found);
 
 /* Fills in the overlaps, the undecided regions, and the spots of the cover. */
 status gather_spots(strip *all);
@@ -80,6 +97,19 @@ static inline bool is_tangential(const strip *all, size_t source) {
 
 static inline size_t face_of(const strip *all, size_t source, size_t which) {
     return patch_of_pair(all->given, leaf_of(all, source)->spans, which)->shape;
+}
+
+static inline bool have_same_faces(const strip *all, size_t first, size_t second) {
+    return face_of(all, first, 0) == face_of(all, second, 0) &&
+           face_of(all, first, 1) == face_of(all, second, 1);
+}
+
+static inline size_t source_of_group(const strip *all, const leaf_group *group) {
+    return SIDES * (size_t)(group->member - all->leaves);
+}
+
+static inline face_region region_of(const strip *all, box3 bounds, size_t source) {
+    return (face_region){bounds, {face_of(all, source, 0), face_of(all, source, 1)}};
 }
 
 void put_intersection(const strip *all, const curve_set *curves, answer *to);

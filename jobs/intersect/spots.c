@@ -161,7 +161,8 @@ static status add_spot(strip *all, const leaf_groups *members, leaf_group *group
         box[c] = (interval){vec3_along(group->bounds.lower, c), vec3_along(group->bounds.upper, c)};
     }
     if (is_region) {
-        TRY(PUSH(bench->mem, all->undecided, bench->err, *group));
+        TRY(PUSH(bench->mem, all->undecided, bench->err,
+                 region_of(all, group->bounds, source_of_group(all, group))));
     } else {
         TRY(NEW(bench->mem, point, POINT_WIDTH, bench->err));
         place_spot(all, members, group, point);

@@ -129,23 +129,30 @@ status model_of_shapes(arena *mem, nurbs_list shapes, spline_model *out, error *
     return box_tree_build(mem, boxes, out->features.count, &out->tree, err);
 }
 
+status shape_placed(arena *mem, const nurbs *given, double scale, const placement *placed,
+                    nurbs *out, error *err) {
+    size_t count = given->size[0] * given->size[1];
+    *out = *given;
+    out->dimension = 3;
+    TRY(NEW(mem, out->points, 3 * count, err));
+    for (size_t k = 0; k < count; k++) {
+        const double *from = given->points + k * given->dimension;
+        vec3 point = vec3_of(from[0], from[1], given->dimension > 2 ? from[2] : 0);
+        point = placement_apply(placed, vec3_scale(point, scale));
+        for (int axis = 0; axis < 3; axis++) {
+            out->points[3 * k + (size_t)axis] = vec3_along(point, axis);
+        }
+    }
+    return STATUS_OK;
+}
+
 status shapes_placed(arena *mem, nurbs_list shapes, double scale, const pose *placed,
                      nurbs_list *out, error *err) {
-    matrix3 turn = pose_rotation(placed);
+    placement motion = placement_of(pose_rotation(placed), placed->shift);
     *out = (nurbs_list){0};
     for (const nurbs *given = shapes.at; given < shapes.at + shapes.count; given++) {
-        nurbs moved = *given;
-        size_t count = given->size[0] * given->size[1];
-        moved.dimension = 3;
-        TRY(NEW(mem, moved.points, 3 * count, err));
-        for (size_t k = 0; k < count; k++) {
-            const double *from = given->points + k * given->dimension;
-            vec3 point = vec3_of(from[0], from[1], given->dimension > 2 ? from[2] : 0);
-            point = vec3_add(matrix_apply(&turn, vec3_scale(point, scale)), placed->shift);
-            for (int axis = 0; axis < 3; axis++) {
-                moved.points[3 * k + (size_t)axis] = vec3_along(point, axis);
-            }
-        }
+        nurbs moved;
+        TRY(shape_placed(mem, given, scale, &motion, &moved, err));
         TRY(PUSH(mem, *out, err, moved));
     }
     return STATUS_OK;

@@ -11,6 +11,8 @@
 #include "core/patch.h"
 #include "jobs/pose.h"
 
+typedef struct face_set face_set;
+
 typedef struct {
     size_t axes;
     nurbs_list shapes;
@@ -18,6 +20,7 @@ typedef struct {
     size_t spans;
     box_tree tree; /* of the features */
     box3 bounds;
+    const face_set *faces; /* of jobs/cad/faces.h, or NULL if the shapes are not trimmed */
 } spline_model;
 
 typedef LIST(interval) span_list;
@@ -29,6 +32,8 @@ status list_spans(arena *mem, const nurbs *shape, size_t axis, span_list *out, e
 status model_of_shapes(arena *mem, nurbs_list shapes, spline_model *out, error *err);
 
 /* Each point is scaled, turned and then moved. */
+status shape_placed(arena *mem, const nurbs *given, double scale, const placement *placed,
+                    nurbs *out, error *err);
 status shapes_placed(arena *mem, nurbs_list shapes, double scale, const pose *placed,
                      nurbs_list *out, error *err);
 
