@@ -15,7 +15,10 @@ import numpy as np
 
 # Debian's occt-misc.
 SAMPLES = Path("/usr/share/opencascade/data")
-REAL_FILES = ["step/screw.step", "iges/hammer.iges", "iges/bearing.iges"]
+REAL_FILES = ["step/screw.step", "step/linkrods.step", "iges/hammer.iges", "iges/bearing.iges"]
+
+# Starting Open CASCADE takes longer than most tests, so a model is written only once.
+WRITTEN = {}
 
 
 class Shape:
@@ -162,7 +165,11 @@ class CadTool:
         """The model is the same in any `unit`, such as "INCH". `external` gives each part of a STEP
         assembly a file, and `topology` writes IGES as solids and not as loose faces."""
         options = ["unit", unit] + ["external"] * external + ["topology"] * topology
-        self.run("write", path, *options, *shape.words)
+        key = (Path(path).name, *options, *shape.words)
+        if external or key not in WRITTEN:
+            self.run("write", path, *options, *shape.words)
+            WRITTEN[key] = Path(path).read_bytes()
+        Path(path).write_bytes(WRITTEN[key])
         return str(path)
 
     def ask(self, command, path, suffix, *words):

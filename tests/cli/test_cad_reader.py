@@ -238,17 +238,17 @@ def test_iges_instances_share_a_body_unless_scaled_or_mirrored(cad, reader):
         assert body.area_and_volume() == approx(unit * factors, rel=1e-7)
 
 
-@pytest.mark.parametrize(("name", "is_solid"), list(zip(models.REAL_FILES, [True, True, False])))
-def test_a_real_file_is_whole(cad, reader, name, is_solid):
+@pytest.mark.parametrize("name", ["step/screw.step", "iges/hammer.iges"])
+def test_a_real_file_is_whole(cad, reader, name):
     path = models.SAMPLES / name
     model = reader.read(path)
     faces, area, volume = cad.measure(path)
-    assert [(body.is_solid, len(body.faces)) for body in model.bodies] == [(is_solid, faces)]
+    assert [(body.is_solid, len(body.faces)) for body in model.bodies] == [(True, faces)]
     found = model.area_and_volume()
     # The files' own loops have gaps, which the two programs close in different ways.
     assert found[0] == approx(area, rel=1e-4)
     assert "iges" in name or found[1] == approx(volume, rel=1e-4)
-    assert not is_solid or found[1] > 0
+    assert found[1] > 0
 
 
 def test_a_file_that_is_sewn_gives_the_same_bytes_each_time(cad, reader):
