@@ -7,7 +7,7 @@
 #define GONE UINT32_MAX
 
 /* Each round takes a share of what is left, so a few dozen finish any mesh. */
-enum { MOST_ROUNDS = 200, STAGES = 3 };
+enum { MOST_ROUNDS = 200, STAGES = 4 };
 
 /* One triangle of the fan around a vertex, with the vertex at the origin. */
 typedef struct {
@@ -23,6 +23,7 @@ typedef struct {
     uint32_t *leaving; /* by vertex: one of its sides, or GONE */
     uint32_t *changed; /* by vertex: the last round in which its fan did */
     uint32_t *seen_by; /* by vertex: the last look at a fan that it was in */
+    bool *is_put_off;  /* by vertex: it has a merge that costs more than the stride */
     float *strayed;    /* by triangle, as a share of the slack */
     uint32_t round, looks;
     spoke *fan; /* with the first again at its end */
@@ -100,14 +101,19 @@ static double gather_fan(cleaner *c, uint32_t vertex) {
     return strayed * c->slack;
 }
 
+/* Whether a triangle of the fan is much like the one with sides a and b. */
+static bool keeps_shape(const cleaner *c, const spoke *own, vec3 a, vec3 b, vec3 normal) {
+    bool was_sliver = is_sliver(c, own[0].offset, own[1].offset, own->normal);
+    return was_sliver == is_sliver(c, a, b, normal) &&
+           (was_sliver || are_alike(own->normal, normal));
+}
+
 /* The square of how far the surface moves if the vertex goes to the end of a spoke, or infinity if
  * that is over `most`. A long way is allowed if each triangle sweeps only a thin tetrahedron, and
  * neither turns by much nor becomes a sliver. */
 static double cost_of_merging(const cleaner *c, size_t target, double most) {
     vec3 way = c->fan[target].offset;
-    if (square_of(way) <= MIN(most, c->sliver * c->sliver)) {
-        return square_of(way);
-    }
+    bool is_short = square_of(way) <= MIN(most, c->sliver * c->sliver);
     double cost = 0;
     for (size_t n = 1, k = target; n + 1 < c->valence; n++) {
         k = k + 1 < c->valence ? k + 1 : 0;
@@ -117,17 +123,12 @@ static double cost_of_merging(const cleaner *c, size_t target, double most) {
         vec3 normal = vec3_cross(a, b);
         double volume = vec3_dot(own->normal, way);
         double base = MAX(square_of(own->normal), square_of(normal));
-        if (volume * volume > most * base) {
-            return INFINITY;
-        }
-        bool was_sliver = is_sliver(c, own[0].offset, own[1].offset, own->normal);
-        if (was_sliver != is_sliver(c, a, b, normal) ||
-            (!was_sliver && !are_alike(own->normal, normal))) {
+        if (!is_short && (volume * volume > most * base || !keeps_shape(c, own, a, b, normal))) {
             return INFINITY;
         }
         cost = volume * volume > cost * base ? volume * volume / base : cost;
     }
-    return cost;
+    return MIN(cost, square_of(way));
 }
 
 /* The two ends may share no neighbour but the tips beside their edge, and be no tetrahedron. */
@@ -171,7 +172,7 @@ static void merge_along(cleaner *c, uint32_t vertex, size_t target, double stray
 }
 
 static bool merge_vertex(cleaner *c, uint32_t vertex, double strayed) {
-    double most = MIN(c->slack - strayed, c->stride) * MIN(c->slack - strayed, c->stride);
+    double most = (c->slack - strayed) * (c->slack - strayed);
     size_t best = SIZE_MAX;
     double cost = INFINITY;
     for (size_t k = 0; k < c->valence; k++) {
@@ -179,7 +180,9 @@ static bool merge_vertex(cleaner *c, uint32_t vertex, double strayed) {
             continue;
         }
         double own = cost_of_merging(c, k, most);
-        if (own <= most && keeps_topology(c, k)) {
+        bool is_cheap = own <= c->stride * c->stride;
+        c->is_put_off[vertex] |= own <= most && !is_cheap;
+        if (own <= most && is_cheap && keeps_topology(c, k)) {
             best = k;
             cost = own;
         }
@@ -231,12 +234,14 @@ static bool flip_sliver(cleaner *c, uint32_t vertex, size_t k, double strayed) {
         is_sliver(c, vec3_sub(w, a), vec3_sub(b, a), normal)
             ? vec3_length(w) < length
             : vec3_dot(vec3_cross(a, w), normal) > 0 && vec3_dot(vec3_cross(w, b), normal) > 0;
-    strayed =
-        fmax(strayed, c->strayed[c->twin[side] / 3] * c->slack) + vec3_length(own->normal) / length;
-    if (gains && strayed <= c->slack) {
+    double cost = vec3_length(own->normal) / length;
+    strayed = fmax(strayed, c->strayed[c->twin[side] / 3] * c->slack) + cost;
+    gains &= strayed <= c->slack;
+    c->is_put_off[vertex] |= gains && cost > c->stride;
+    if (gains && cost <= c->stride) {
         flip_side(c, side, strayed);
     }
-    return gains && strayed <= c->slack;
+    return gains && cost <= c->stride;
 }
 
 static void clean_around(cleaner *c, uint32_t vertex) {
@@ -250,8 +255,11 @@ static void clean_around(cleaner *c, uint32_t vertex) {
 /* A fan that has changed waits for the next round, or errors would add up along a chain. */
 static void run_rounds(cleaner *c, uint32_t *spare) {
     uint32_t *own = c->next_round;
-    for (c->next_count = 0; c->next_count < c->of->point_count; c->next_count++) {
-        own[c->next_count] = (uint32_t)c->next_count;
+    c->next_count = 0;
+    for (uint32_t v = 0; v < c->of->point_count; v++) {
+        own[c->next_count] = v;
+        c->next_count += c->is_put_off[v];
+        c->is_put_off[v] = false;
     }
     for (int left = MOST_ROUNDS; left > 0 && c->next_count > 0; left--) {
         c->round++;
@@ -277,6 +285,7 @@ static status find_twins(arena *mem, cleaner *c, error *err) {
     }
     for (size_t v = 0; v < c->of->point_count; v++) {
         c->leaving[v] = GONE;
+        c->is_put_off[v] = true;
     }
     for (uint32_t side = 0; side < 3 * c->of->triangle_count; side++) {
         c->twin[edges.sides[side]] = edges.sides[side ^ 1];
@@ -292,13 +301,14 @@ static status clean_with(arena *mem, cleaner *c, error *err) {
     TRY(NEW(mem, c->strayed, c->of->triangle_count, err));
     TRY(NEW(mem, c->leaving, points, err));
     TRY(NEW(mem, c->changed, points, err));
+    TRY(NEW(mem, c->is_put_off, points, err));
     TRY(NEW(mem, c->seen_by, points, err));
     TRY(NEW(mem, c->next_round, points, err));
     TRY(NEW(mem, spare, points, err));
     TRY(NEW(mem, c->fan, points + 1, err));
     TRY(find_twins(mem, c, err));
     /* Cheap merges come first, and leave room for more. */
-    for (int stage = c->slack > c->sliver ? STAGES - 1 : 0; stage >= 0; stage--) {
+    for (int stage = STAGES - 1; stage >= 0; stage--) {
         c->stride = ldexp(c->slack, -2 * stage);
         run_rounds(c, spare);
     }
