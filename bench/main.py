@@ -11,11 +11,13 @@ import distance
 import intersect
 import minkowski
 import solve
+import swept
 
 SECTIONS = (
     solve.SECTIONS
     | applications.SECTIONS
     | minkowski.SECTIONS
+    | swept.SECTIONS
     | cluster.SECTIONS
     | intersect.SECTIONS
     | distance.SECTIONS

@@ -41,7 +41,7 @@ class PeerRun:
 
 
 def tools_folder(sunder: str) -> Path:
-    """Beside the program. bench/run makes it, as a virtual environment with Manifold."""
+    """Beside the program. bench/run makes it, as a virtual environment with the peers."""
     return Path(sunder).parent / "bench-tools"
 
 

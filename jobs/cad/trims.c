@@ -24,14 +24,10 @@ typedef struct {
     const box3 *boxes; /* of the loops */
 } planter;
 
-static interval joined(interval a, interval b) {
-    return (interval){MIN(a.lower, b.lower), MAX(a.upper, b.upper)};
-}
-
 static trim_node parent_of(const trim_node *first, const trim_node *second) {
-    return (trim_node){
-        {joined(first->box[0], second->box[0]), joined(first->box[1], second->box[1])},
-        .end = second->end};
+    return (trim_node){{interval_join(first->box[0], second->box[0]),
+                        interval_join(first->box[1], second->box[1])},
+                       .end = second->end};
 }
 
 static const trim_node *plant_run(planter *p, stretch arcs) {
