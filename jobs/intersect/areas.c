@@ -10,52 +10,8 @@
 /* In widths: how far inside its rim a face is tested, which is clear of a rim that brushes it. */
 #define INWARD_WIDTHS 3
 
-/* Surfaces that are within the gap at a few places may be this many gaps apart at others. */
-#define COINCIDENT_GAPS 4
-
-/* In the coordinates of a patch. */
-#define LEAST_STEP 0x1p-10
-
 static bool is_on(const trimming *t, const trimmed_face *face, vec3 place) {
     return face_is_under(face, place, COINCIDENT_GAPS * t->gap, NULL);
-}
-
-/* Goes from the middle of a leaf's sheet towards a side of its patch, in steps that double, for as
- * long as it is over the other patch. */
-static bool stays_on_other(const trimming *t, const leaf *of, size_t axis, double direction) {
-    size_t which = axis / 2;
-    const patch *own = patch_of_pair(t->all->given, of->spans, which);
-    const patch *other = patch_of_pair(t->all->given, of->spans, 1 - which);
-    double at[4];
-    double uv[2];
-    for (size_t j = 0; j < 4; j++) {
-        at[j] = 0.5 * (of->sheets.lower[j] + of->sheets.upper[j]);
-    }
-    patch_parameters(other, at + 2 * (1 - which), uv);
-    double step = fmax(0.5 * (of->sheets.upper[axis] - of->sheets.lower[axis]), LEAST_STEP);
-    while (direction * at[axis] < 1) {
-        at[axis] = clamped(at[axis] + direction * step, -1, 1);
-        step *= 2;
-        vec3 place = patch_evaluate(own, at + 2 * which).point;
-        vec3 foot = face_foot(&t->faces[1 - which][other->shape], place, other->range, uv).point;
-        for (size_t a = 0; a < 2; a++) {
-            if (fabs(interval_place(other->range[a], uv[a])) > 1 - LEAST_STEP) {
-                return true;
-            }
-        }
-        if (vec3_distance(foot, place) > COINCIDENT_GAPS * t->gap) {
-            return false;
-        }
-    }
-    return true;
-}
-
-bool patches_coincide(const trimming *t, const leaf *of) {
-    bool holds = true;
-    for (size_t k = 0; k < 8 && holds; k++) {
-        holds = stays_on_other(t, of, k / 2, k % 2 ? 1 : -1);
-    }
-    return holds;
 }
 
 /* Whether both faces are on the same side of a part of the first one's rim. */

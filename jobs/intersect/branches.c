@@ -188,12 +188,14 @@ status cover_strip(strip *all, const leaf *found) {
 
 status read_intersection(workbench *bench, const scene *given, const void *found, size_t bytes,
                          answer *to) {
+    leaf *leaves;
+    TRY(confirm_overlaps(bench, given, found, bytes / sizeof(leaf), &leaves));
     if (has_trims(given)) {
-        return read_trimmed(bench, given, found, bytes / sizeof(leaf), to);
+        return read_trimmed(bench, given, leaves, bytes / sizeof(leaf), to);
     }
     strip all = {bench, given, .count = bytes / sizeof(leaf)};
     curve_set curves;
-    TRY(cover_strip(&all, found));
+    TRY(cover_strip(&all, leaves));
     TRY(trace_curves(bench->mem, &all.cover, &curves, bench->err));
     put_intersection(&all, &curves, to);
     return STATUS_OK;

@@ -81,6 +81,14 @@ void point_of_leaf(const strip *all, const leaf *of, const double *at, double *p
  * `doubt` is that of its coordinates. */
 bool is_on_seam(const strip *all, const leaf *of, const double *point, const double *doubt);
 
+/* Surfaces that are within the gap at a few places may be this many gaps apart at others. */
+#define COINCIDENT_GAPS 4
+
+/* Copies leaves, which need not be aligned. One that overlaps becomes undecided, unless its patches
+ * do so wherever they reach: they may be within the gap only along a strip. */
+status confirm_overlaps(workbench *bench, const scene *given, const void *found, size_t count,
+                        leaf **out);
+
 /* Whether the point that this small box holds is in an overlap or on its border. */
 bool is_in_overlap(const strip *all, box3 near);
 

@@ -1,6 +1,11 @@
-/* Whether a point belongs to an overlap. Two patches that share an area are one surface, so every
- * point that is on both does. */
+/* Whether an overlap is one, and whether a point belongs to it. Two patches that share an area are
+ * one surface, so every point that is on both does. */
+#include <string.h>
+
 #include "jobs/intersect/intersect.h"
+
+/* In the coordinates of a patch. */
+#define LEAST_STEP 0x1p-10
 
 /* Of a pair's size: far above the error of a sample, even beside a pole. */
 #define ON_OVERLAP 0x1p-20
@@ -51,4 +56,41 @@ bool is_in_overlap(const strip *all, box3 near) {
         }
     }
     return false;
+}
+
+/* Goes from the middle of a leaf's sheet towards a side of its patch, in steps that double, for as
+ * long as it is over the other patch. */
+static bool stays_on_other(const scene *given, const leaf *of, size_t axis, double direction) {
+    size_t which = axis / 2;
+    const patch *own = patch_of_pair(given, of->spans, which);
+    const patch *other = patch_of_pair(given, of->spans, 1 - which);
+    double at[4];
+    double *foot = at + 2 * (1 - which);
+    for (size_t j = 0; j < 4; j++) {
+        at[j] = 0.5 * (of->sheets.lower[j] + of->sheets.upper[j]);
+    }
+    double reach = COINCIDENT_GAPS * gap_of(given) + own->doubt + other->doubt;
+    double step = fmax(0.5 * (of->sheets.upper[axis] - of->sheets.lower[axis]), LEAST_STEP);
+    while (direction * at[axis] < 1) {
+        at[axis] = fmin(fmax(at[axis] + direction * step, -1), 1);
+        step *= 2;
+        if (!is_near_patch(other, patch_evaluate(own, at + 2 * which).point, reach, foot)) {
+            return fmax(fabs(foot[0]), fabs(foot[1])) > 1 - LEAST_STEP;
+        }
+    }
+    return true;
+}
+
+status confirm_overlaps(workbench *bench, const scene *given, const void *found, size_t count,
+                        leaf **out) {
+    TRY(NEW(bench->mem, *out, count, bench->err));
+    for (size_t i = 0; i < count; i++) {
+        leaf *own = &(*out)[i];
+        memcpy(own, (const char *)found + i * sizeof *own, sizeof *own);
+        for (size_t k = 0; k < 8 && own->sheets.kind == PAIR_OVERLAPPING; k++) {
+            own->sheets.kind = stays_on_other(given, own, k / 2, k % 2 ? 1 : -1) ? PAIR_OVERLAPPING
+                                                                                 : PAIR_UNDECIDED;
+        }
+    }
+    return STATUS_OK;
 }

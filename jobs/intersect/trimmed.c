@@ -45,18 +45,12 @@ static int by_faces(const void *left, const void *right) {
     return (a->index > b->index) - (a->index < b->index);
 }
 
-static status sort_leaves(trimming *t, const leaf *given, size_t count) {
+static status sort_leaves(trimming *t, const leaf *found, size_t count) {
     strip *all = t->all;
     leaf_key *keys;
-    leaf *found;
     leaf *sorted;
     TRY(NEW(t->mem, keys, count, t->err));
-    TRY(NEW(t->mem, found, count, t->err));
     for (size_t i = 0; i < count; i++) {
-        found[i] = given[i];
-        if (found[i].sheets.kind == PAIR_OVERLAPPING && !patches_coincide(t, &found[i])) {
-            found[i].sheets.kind = PAIR_UNDECIDED;
-        }
         keys[all->count] = (leaf_key){{patch_of_pair(all->given, found[i].spans, 0)->shape,
                                        patch_of_pair(all->given, found[i].spans, 1)->shape},
                                       i};

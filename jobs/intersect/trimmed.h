@@ -145,10 +145,6 @@ static inline bool is_only_touch(const trimming *t, double length, double width)
 status crop_branch(trimming *t, const branch *whole, size_t source);
 status crop_landmark(trimming *t, landmark found);
 
-/* For a leaf that overlaps: whether its patches do so wherever they reach. If they are within the
- * gap only along a strip, no rims outline that. */
-bool patches_coincide(const trimming *t, const leaf *of);
-
 /* For two faces whose surfaces coincide within a box. Adds their areas, and where they abut. */
 status find_areas(trimming *t, size_t source, box3 coincident);
 

@@ -71,9 +71,8 @@ def test_eroding_a_sum_by_its_tool_holds_the_part(sunder, pytestconfig):
         ]:
             assert distance(a, point) <= 1e-7 * (a.size + b.size), f"trial {trial}"
         inner = rng.uniform(closed.points.min(0), closed.points.max(0), (40, 3))
-        inner = inner[winding_numbers(closed, inner) > 0]
-        reached = inner + rng.choice(b.points, len(inner))
-        assert np.all(winding_numbers(read_mesh(Path("sum.ply")), reached) > 0), f"trial {trial}"
+        fits = winding_numbers(read_mesh(Path("sum.ply")), inner + rng.choice(b.points, len(inner)))
+        assert np.all(fits[winding_numbers(closed, inner) > 0] > 0), f"trial {trial}"
 
 
 @pytest.mark.parametrize(("words", "tolerance"), [([], 2e-3), (["--tolerance", "1e-4"], 1e-4)])

@@ -262,11 +262,12 @@ def test_each_branch_names_its_faces_and_a_curve_over_several_is_one_component(s
     assert result["branches/length"] == pytest.approx([2] * 4)
 
 
-def test_contact_of_a_higher_order_is_located_as_undecided(sunder):
-    result = intersect(sunder, graph(lambda x, y: (x - 0.3 * y) ** 3), square(2), status=1)
+@pytest.mark.parametrize("skew", [0, 0.3])
+def test_contact_of_a_higher_order_is_located_as_undecided(sunder, skew):
+    result = intersect(sunder, graph(lambda x, y: (x - skew * y) ** 3), square(2), status=1)
     assert result["cases/status"][0] == INCOMPLETE
-    assert (result["undecided/lower"].min(axis=0) <= (-0.3, -1, 0)).all()
-    assert (result["undecided/upper"].max(axis=0) >= (0.3, 1, 0)).all()
+    assert (result["undecided/lower"].min(axis=0) <= (-skew, -1, 0)).all()
+    assert (result["undecided/upper"].max(axis=0) >= (skew, 1, 0)).all()
 
 
 def test_a_gap_makes_a_tangency_of_surfaces_that_are_rounded(sunder):
