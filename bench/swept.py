@@ -67,9 +67,8 @@ def beside_peer(sunder: str) -> None:
         "Relative difference of volumes",
     ]
     print_table("Tumbling parts, CPU time", header, rows)
-    print(
-        f"\nThe geometric mean of the ratios is {statistics.geometric_mean(row[4] for row in rows):.3g}."
-    )
+    mean = statistics.geometric_mean(row[4] for row in rows)
+    print(f"\nThe geometric mean of the ratios is {mean:.3g}.")
 
 
 def closed_forms(sunder: str) -> None:

@@ -20,7 +20,7 @@ typedef struct {
     column_type type;
     size_t width;              /* values in a row; 0 for a single value that is not an array */
     const char *const *labels; /* one for each of them, or NULL */
-    size_t table;
+    uint32_t table;
     bool is_streamed; /* of row counts: see layout_is_streamed */
 } column;
 

@@ -1,5 +1,6 @@
 #include "core/mesh_close.h"
 
+#include "core/mesh_clean.h"
 #include "core/mesh_close_steps.h"
 
 /* An area is the root of a fourth power of lengths, which must stay well within a double. */
@@ -77,7 +78,7 @@ status mesh_close(arena *mem, mesh *solid, mesh_repairs *repairs, error *err) {
                             "triangles that disagree on which side is outside");
     }
     TRY(orient_shells(&work));
-    return drop_unused_vertices(&work);
+    return mesh_drop_unused(solid, err);
 }
 
 const char *mesh_repairs_text(arena *mem, const mesh_repairs *repairs) {

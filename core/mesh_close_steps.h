@@ -15,7 +15,6 @@ typedef struct {
 /* mesh_weld.c. The first comes before there are `edges`, and the last ends their use. */
 status weld_equal_vertices(closing *work);
 status weld_open_edges(closing *work);
-status drop_unused_vertices(closing *work);
 
 /* mesh_duplicates.c */
 status drop_duplicate_triangles(closing *work);

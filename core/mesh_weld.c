@@ -135,24 +135,3 @@ status weld_open_edges(closing *work) {
     }
     return STATUS_OK;
 }
-
-status drop_unused_vertices(closing *work) {
-    mesh *solid = work->solid;
-    bool *is_used;
-    uint32_t *target;
-    TRY(NEW(work->mem, is_used, solid->point_count, work->err));
-    TRY(NEW(work->mem, target, solid->point_count, work->err));
-    for (uint32_t side = 0; side < 3 * solid->triangle_count; side++) {
-        is_used[side_from(solid, side)] = true;
-    }
-    uint32_t kept = 0;
-    for (size_t v = 0; v < solid->point_count; v++) {
-        if (is_used[v]) {
-            solid->points[kept] = solid->points[v];
-            target[v] = kept++;
-        }
-    }
-    solid->point_count = kept;
-    redirect_corners(work, target);
-    return STATUS_OK;
-}

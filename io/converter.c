@@ -14,8 +14,8 @@
 #include "io/occt/protocol.h"
 
 /* From the running program: in a build tree, installed, and among a build tree's tests. */
-static const char *const PLACES[] = {CONVERTER_NAME, SUNDER_LIBEXEC "/" CONVERTER_NAME,
-                                     "../" CONVERTER_NAME};
+static const char *const PLACES[] = {CONVERTER_NAME, (SUNDER_LIBEXEC "/" CONVERTER_NAME),
+                                     ("../" CONVERTER_NAME)};
 
 /* As a shell reports a program whose libraries are not found. */
 enum { CANNOT_LOAD = 127 };
@@ -130,7 +130,7 @@ static status take_answer(const char *path, span *answer, buffer *notices, error
 
 static status ask(arena *mem, arena *scratch, const char *format, const char *path, span bytes,
                   span *answer, error *err) {
-    const char *words[] = {NULL, format, path, NULL};
+    const char *words[] = {CONVERTER_NAME, format, path, NULL};
     int *input;
     int *output;
     TRY(find_converter(scratch, &words[0], err));

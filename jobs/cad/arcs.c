@@ -140,7 +140,7 @@ static int sign_changes(const double *powers, int degree, double *out) {
         slope[k - 1] = k * powers[k];
         rest += fabs(powers[k]);
     }
-    if (fabs(powers[0]) >= rest) {
+    if (degree < 1 || fabs(powers[0]) >= rest) {
         return 0;
     }
     double turns[MOST_TURNS + 1];
