@@ -45,6 +45,24 @@ static status find_columns(const table_reader *table, size_t *columns, error *er
     return STATUS_OK;
 }
 
+/* They may be angles by other names. */
+static void name_other_columns(const table_reader *table, const size_t *columns, buffer *notices) {
+    for (size_t c = 0; c < table->columns; c++) {
+        bool is_used = false;
+        for (size_t k = 0; k < COLUMNS; k++) {
+            is_used |= columns[k] == c;
+        }
+        if (!is_used) {
+            buffer_printf(notices, "%s: the column '%.80s' is no part of a pose, and is ignored\n",
+                          table->path, table->cells[c]);
+        }
+    }
+}
+
+static bool is_over_half_a_turn(vec3 from, vec3 to) {
+    return vec3_max_norm(vec3_sub(to, from)) > 180;
+}
+
 static status read_number(table_reader *table, size_t c, double *out, error *err) {
     TRY(table_number(table, c, out, err));
     return fabs(*out) <= LARGEST_NUMBER
@@ -76,15 +94,18 @@ static status read_row(table_reader *table, const size_t *columns, key_row *out,
     return STATUS_OK;
 }
 
-status motion_parse(arena *mem, const char *path, span bytes, key_rows *out, error *err) {
+status motion_parse(arena *mem, const char *path, span bytes, buffer *notices, key_rows *out,
+                    error *err) {
     span text;
     table_reader table;
     size_t columns[COLUMNS];
     bool more;
+    bool has_warned = false;
     *out = (key_rows){0};
     TRY_AT(text_decode(mem, bytes, &text, err), err, "%s: ", path);
     TRY(table_open(mem, path, text, &table, err));
     TRY(find_columns(&table, columns, err));
+    name_other_columns(&table, columns, notices);
     TRY(table_next(&table, &more, err));
     if (!more) {
         return FAIL(err, STATUS_INPUT, "%s:%zu:1: the table has a header but no poses", path,
@@ -93,6 +114,14 @@ status motion_parse(arena *mem, const char *path, span bytes, key_rows *out, err
     while (more) {
         key_row next;
         TRY(read_row(&table, columns, &next, err));
+        if (!has_warned && out->count > 0 &&
+            is_over_half_a_turn(out->at[out->count - 1].degrees, next.degrees)) {
+            buffer_printf(notices,
+                          "%s:%zu: an angle changes by over 180 degrees, and the part takes the "
+                          "shorter way\n",
+                          path, table.places[0].line);
+            has_warned = true;
+        }
         TRY(PUSH(mem, *out, err, next));
         TRY(table_next(&table, &more, err));
     }

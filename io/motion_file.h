@@ -1,5 +1,5 @@
 /* The key poses of a motion, in a table of text: x, y and z, and perhaps either qw, qx, qy and qz
- * or roll, pitch and yaw. Other columns are passed over. */
+ * or roll, pitch and yaw. Other columns are passed over, with a notice. */
 #pragma once
 
 #include "core/buffer.h"
@@ -15,4 +15,5 @@ typedef struct {
 typedef LIST(key_row) key_rows;
 
 /* Gives at least one row. */
-status motion_parse(arena *mem, const char *path, span bytes, key_rows *out, error *err);
+status motion_parse(arena *mem, const char *path, span bytes, buffer *notices, key_rows *out,
+                    error *err);

@@ -34,6 +34,12 @@ static status load(arena *mem, job_request *request, void **problem, error *err)
     TRY(pose_claim(cases, job_option(&CLEARANCE_JOB, request, "rotate-b"),
                    job_option(&CLEARANCE_JOB, request, "translate-b"), &loaded->poses, err));
     TRY(shelf_load(mem, &CLEARANCE_JOB, request, DISTANCE_MODELS, &loaded->models, err));
+    const distance_model *only = (const void *)loaded->models.items;
+    if (loaded->models.input_count == 1 && loaded->models.item_count == 1 &&
+        only->parts.count == 1) {
+        buffer_printf(request->notices, "%s has only one part, and so no pairs to list\n",
+                      request->files.at->path);
+    }
     loaded->lists_pairs =
         within || loaded->within_setting != NO_SETTING || loaded->models.input_count == 1;
     return STATUS_OK;

@@ -83,12 +83,13 @@ static void sum_up_turns(motion *of) {
     of->common_axis = vec3_scale(of->common_axis, has_one_axis);
 }
 
-status motion_of_file(arena *mem, const input_file *file, motion *out, error *err) {
+status motion_of_file(arena *mem, const input_file *file, buffer *notices, motion *out,
+                      error *err) {
     arena *scratch;
     key_rows keys;
     *out = (motion){0};
     TRY(arena_within(mem, &scratch, err));
-    TRY(motion_parse(scratch, file->path, file->bytes, &keys, err));
+    TRY(motion_parse(scratch, file->path, file->bytes, notices, &keys, err));
     quaternion start = turn_of_key(&keys.at[0]);
     for (size_t k = 0; k < keys.count; k++) {
         quaternion end = turn_of_key(&keys.at[k]);

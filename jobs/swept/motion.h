@@ -26,7 +26,7 @@ typedef struct {
     vec3 common_axis; /* of all legs that turn, or zero */
 } motion;
 
-status motion_of_file(arena *mem, const input_file *file, motion *out, error *err);
+status motion_of_file(arena *mem, const input_file *file, buffer *notices, motion *out, error *err);
 
 /* Gives steps + 1 poses, evenly from its start to its end. */
 void poses_along(const motion_leg *leg, size_t steps, placement *out);

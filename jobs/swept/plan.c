@@ -21,6 +21,9 @@
 /* Of the error of a sweep in pieces: what simplifying and uniting them may add. */
 #define PIECES_SHARE 0.5
 
+/* Of the largest coordinate: what writing a mesh in single precision may move it by. */
+#define FLOAT_ERROR 0x1p-21
+
 #define MOST_STEP_ANGLE 0.5
 
 enum { MOST_STEPS = 1 << 22 };
@@ -76,8 +79,16 @@ status budget_sweep(const sweep_request *sweep, sweep_budget *out, error *err) {
     }
     double usual = (path->largest_angle > 0 ? TURNING_RESOLUTION : SLIDING_RESOLUTION) * size;
     out->resolution = fmin(fmax(usual, least * (double)path->legs.count / 4), allowed / 16);
-    out->stepping = allowed - 2 * out->resolution;
+    out->rounding =
+        sweep->is_conservative ? fmin(FLOAT_ERROR * box3_magnitude(out->bounds), allowed / 2) : 0;
+    out->stepping = allowed - 2 * out->resolution - out->rounding;
     return STATUS_OK;
+}
+
+bool survives_floats(const sweep_request *sweep) {
+    sweep_budget budget;
+    return budget_sweep(sweep, &budget, &(error){0}) == STATUS_OK &&
+           budget.rounding >= FLOAT_ERROR * box3_magnitude(budget.bounds);
 }
 
 /* The length of an edge at which twist has the rest of the error, in a step that sag allows. */

@@ -34,12 +34,16 @@ typedef struct {
     double tolerance;
     double stepping;   /* for taking the motion in straight steps */
     double resolution; /* for the perturbation and the cleaning */
+    double rounding;   /* what a conservative margin has for single precision */
     box3 bounds;       /* that hold the sweep */
     double unit;
 } sweep_budget;
 
 /* Refuses a request that double precision or memory cannot meet. */
 status budget_sweep(const sweep_request *sweep, sweep_budget *out, error *err);
+
+/* Whether its tolerance has room for the rounding of an STL file. */
+bool survives_floats(const sweep_request *sweep);
 
 typedef struct {
     sweep_budget budget;

@@ -5,6 +5,9 @@
 
 enum { PART, MOTION };
 
+static const char TOO_FAR_FOR_STL[] = "it is too far from the origin to stay conservative in "
+                                      "single precision: write .ply, and not .stl";
+
 typedef struct {
     size_t input;
     solid part;
@@ -24,7 +27,7 @@ static status read_file(arena *mem, const input_file *file, buffer *notices, voi
     swept_file *out = item;
     out->input = file->input;
     return file->input == PART ? solid_of_file(mem, file, notices, &out->part, err)
-                               : motion_of_file(mem, file, &out->path, err);
+                               : motion_of_file(mem, file, notices, &out->path, err);
 }
 
 static status accept_file(const void *item, size_t input, error *err) {
@@ -91,7 +94,8 @@ static status merge_case(const void *problem, job_merge *merge, error *err) {
     TRY(merge_sweep(&sweep, merge, &made, err));
     result_put_real(merge->out, own->bound_column, made.bound);
     boundary_put(&own->columns, &made, merge->out);
-    job_end_case(merge, CASE_OK, "");
+    job_end_case(merge, CASE_OK,
+                 sweep.is_conservative && !survives_floats(&sweep) ? TOO_FAR_FOR_STL : "");
     return STATUS_OK;
 }
 

@@ -5,10 +5,6 @@
 #include "jobs/minkowski/sum.h"
 #include "jobs/swept/sweep.h"
 
-/* Of the result's largest coordinate. A conservative result stays so in single precision, if the
- * tolerance has room for that. */
-#define LEAST_MARGIN 0x1p-21
-
 /* It starts a piece's work and its report. No group or patches start so. */
 #define PIECE_MARK UINT64_MAX
 
@@ -101,8 +97,7 @@ static status add_margin(const sweep_plan *plan, job_merge *merge, bool is_raw,
     const sweep_budget *budget = &plan->budget;
     solid swept;
     solid cube;
-    double wished = fmin(LEAST_MARGIN * box3_magnitude(budget->bounds), budget->stepping);
-    double margin = fmax(made->bound + budget->resolution, wished);
+    double margin = made->bound + budget->resolution + budget->rounding;
     sum_request sum = {
         {&swept, &cube}, margin, .tolerance = budget->resolution, .seed = plan->seed};
     boundary_result grown = {0};

@@ -4,6 +4,7 @@
 
 #include "kernels/distance/contest.h"
 #include "kernels/distance/side.h"
+#include "kernels/distance/walls.h"
 
 /* Whether a point, in the frame of the first model, is deeper than `depth` in one of them. */
 KERNEL_COLD bool is_deep_inside(const contest *of, int which, vec3 point, double depth,
@@ -29,47 +30,96 @@ KERNEL_COLD bool is_deep_inside(const contest *of, int which, vec3 point, double
 #define CLEAR_DEPTH 2.0
 #define OVERLAP_REACH 3.0
 
-/* In the frame of the first model. From an edge it also steps into the face. */
-KERNEL_FN vec3 point_under_face(const contest *of, int which, const model_place *place,
-                                double depth, vec3 *outward) {
+typedef struct {
+    vec3 point, outward, inward;
+} placed_face;
+
+/* In the frame of the first model. */
+KERNEL_FN placed_face face_at_place(const contest *of, int which, const model_place *place) {
     const model_view *model = &of->models[which];
     placement move = placement_of_part(of, which, place->part);
     face_bearings there = bearings_at(model, place);
-    *outward = matrix_apply(&move.turn, there.outward);
-    vec3 point = quad_point(jet_of_item(model, place->item, place->at).point);
-    point = vec3_add(point, vec3_scale(there.inward, 4 * of->touch));
-    return vec3_sub(placement_apply(&move, point), vec3_scale(*outward, depth));
+    placed_face made = {
+        placement_apply(&move, quad_point(jet_of_item(model, place->item, place->at).point)),
+        matrix_apply(&move.turn, there.outward), matrix_apply(&move.turn, there.inward)};
+    return made;
 }
 
-/* It tries the wedge below both faces, and points below each on the way from where they meet to the
- * `middles` of their cells. */
-KERNEL_COLD bool find_overlap(const contest *of, const model_place *meeting, const double *middles,
-                              pair_finding *out) {
-    enum { PROBES = 7 };
-    double depth = of->touch;
-    vec3 normals[2];
-    point_under_face(of, 1, &meeting[1], 0, &normals[1]);
-    vec3 point = point_under_face(of, 0, &meeting[0], 0, &normals[0]);
-    vec3 sum = vec3_add(normals[0], normals[1]);
-    point = vec3_sub(point, vec3_scale(sum, 4 * depth / most_of(vec3_dot(sum, sum), 0x1p-60)));
-    for (int k = 0; k < PROBES; k++) {
-        int which = k % 2;
-        if (k > 0) {
-            double share = k < 3 ? 1 : k < 5 ? 0x1p-4 : 0x1p-10;
-            model_place place = meeting[which];
-            for (int a = 0; a < 2; a++) {
-                place.at[a] += share * (middles[2 * which + a] - place.at[a]);
+KERNEL_FN bool is_deep_in_both(const contest *of, int first, vec3 point, pair_finding *out) {
+    uint32_t parts[2];
+    if (!is_deep_inside(of, first, point, 0.5 * of->touch, &parts[first]) ||
+        !is_deep_inside(of, 1 - first, point, 0.5 * of->touch, &parts[1 - first])) {
+        return false;
+    }
+    out->place[0].part = parts[0];
+    out->place[1].part = parts[1];
+    out->inside = point;
+    return true;
+}
+
+/* Whether a point is not well inside a model. `out` then gets the plane that it is not behind. */
+KERNEL_COLD bool find_obstacle(const contest *of, int which, vec3 point, placed_face *out) {
+    const model_view *model = &of->models[which];
+    foot_search nearest;
+    find_foot(model, of->roots[which], which ? placement_undo(&of->pose, point) : point,
+              0.0625 * of->touch, &nearest);
+    if (nearest.foot.part == NOWHERE) {
+        return false;
+    }
+    bool is_inside = side_of_point(&nearest, of->roots[which]).side == SIDE_INSIDE;
+    if (is_inside && nearest.distance > 0.5 * of->touch) {
+        return false;
+    }
+    *out = face_at_place(of, which, &nearest.foot);
+    if (nearest.distance > 0.0625 * of->touch) {
+        out->outward = vec3_scale(unit_or_zero(vec3_sub(point, out->point)), is_inside ? -1 : 1);
+    }
+    return true;
+}
+
+/* It starts from the wedge below both faces. Each face that a probe is not behind narrows that, so
+ * it finds the tip of a corner too. */
+KERNEL_FN bool probe_wedge(const contest *of, const model_place *meeting, pair_finding *out) {
+    placed_face next[2] = {face_at_place(of, 0, &meeting[0]), face_at_place(of, 1, &meeting[1])};
+    vec3 origin = next[0].point;
+    double reach = 2 * vec3_length(of->models[0].nodes[of->roots[0]].box.half);
+    wall_set walls;
+    walls.count = 0;
+    walls.point = vec3_of(0, 0, 0);
+    for (int count = 2, tries = 0; tries < MOST_WALLS && walls.count + count <= MOST_WALLS;
+         tries++) {
+        for (int k = 0; k < count; k++) {
+            double limit = vec3_dot(next[k].outward, vec3_sub(next[k].point, origin)) - of->touch;
+            bool has_normal = vec3_dot(next[k].outward, next[k].outward) > 0;
+            if (has_normal && !add_wall(&walls, next[k].outward, limit, 0.125 * of->touch, reach)) {
+                return false;
             }
-            point = point_under_face(of, which, &place, depth, &normals[which]);
         }
-        uint32_t parts[2];
-        if (is_deep_inside(of, 1 - which, point, 0.5 * of->touch, &parts[1 - which]) &&
-            is_deep_inside(of, which, point, 0.5 * of->touch, &parts[which])) {
-            out->place[0].part = parts[0];
-            out->place[1].part = parts[1];
-            out->inside = point;
-            return true;
+        vec3 point = vec3_add(origin, walls.point);
+        count = find_obstacle(of, 0, point, &next[0]);
+        count += find_obstacle(of, 1, point, &next[count]);
+        if (count == 0) {
+            return is_deep_in_both(of, 0, point, out);
         }
     }
     return false;
+}
+
+/* Curved faces may part too slowly for a wedge. So it also tries points below each, on the way from
+ * where they meet to the `middles` of their cells. */
+KERNEL_COLD bool find_overlap(const contest *of, const model_place *meeting, const double *middles,
+                              pair_finding *out) {
+    enum { PROBES = 4 };
+    bool is_found = probe_wedge(of, meeting, out);
+    for (int k = 0; k < PROBES && !is_found; k++) {
+        int which = k % 2;
+        model_place place = meeting[which];
+        for (int a = 0; a < 2; a++) {
+            place.at[a] += (k < 2 ? 1 : 0x1p-4) * (middles[2 * which + a] - place.at[a]);
+        }
+        placed_face own = face_at_place(of, which, &place);
+        vec3 step = vec3_scale(vec3_sub(vec3_scale(own.inward, 4), own.outward), of->touch);
+        is_found = is_deep_in_both(of, 1 - which, vec3_add(own.point, step), out);
+    }
+    return is_found;
 }

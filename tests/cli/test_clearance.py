@@ -156,6 +156,19 @@ def test_contact_is_told_by_its_kind(sunder, cad, name):
     assert np.array_equal(found["distance"] == 0, found["contact"] != b"apart")
 
 
+@pytest.mark.parametrize("kind", ["step", "off"])
+def test_a_corner_that_is_pushed_into_a_face_overlaps_it(sunder, cad, kind):
+    cad.write("block.step", box(30, 20, 10))
+    write_off("block.off", meshes.box([0, 0, 0], [30, 20, 10]))
+    turns = Rotation.random(1000, random_state=3)
+    angles = turns[(turns.as_matrix()[:, 2] > 0.05).all(axis=1)].as_euler("xyz", degrees=True)
+    for depth, contact in [(0, b"touching"), (1e-3, b"overlapping"), (0.5, b"overlapping")]:
+        poses = [(14, 9, 10 - depth, *turn) for turn in angles]
+        assert set(clearance(sunder, f"block.{kind}", f"block.{kind}", poses)["contact"]) == {
+            contact
+        }
+
+
 def test_meshes_are_models_beside_each_other_and_beside_cad(sunder, cad):
     write_off("cube.off", meshes.cube(2))
     write_off("large.off", meshes.cube(8))

@@ -46,6 +46,7 @@ def test_hundreds_of_pairs_are_dealt_to_ranks_and_match_their_closed_form(sunder
 
 def test_wrong_requests_are_refused(sunder, cad):
     model = cad.write("box.step", box(1, 1, 1))
+    assert "only one part" in sunder.run("clearance", model).stderr
     assert "no B" in sunder.refusal("clearance", model, "--translate-b", "1,0,0")
     assert "--within" in sunder.refusal("clearance", model, "--within", "-1")
     assert "--tolerance" in sunder.refusal("clearance", model, model, "--tolerance", "1e-17")

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from harness import FAILED, OK, bits
-from mesh_files import write_off
+from mesh_files import read_mesh, write_off
 from meshes import box, circle, cube, extruded, revolved, together, torus
 from motions import screw, slide, sweep
 from solids import distance
@@ -129,6 +129,23 @@ def test_half_a_turn_goes_the_way_that_it_is_written(sunder):
         Path("motion.csv").write_text(f"x,y,z,roll,pitch,yaw\n0,0,0,0,0,0\n0,0,0,0,0,{yaw}\n")
         result = sunder.compute("swept", "part.off", "motion.csv", "--tolerance", "0.02")
         assert (result["vertices/point"][:, 1] * np.sign(yaw)).max() > 2.5
+
+
+def test_angles_that_may_be_meant_otherwise_get_a_notice(sunder):
+    write_off("part.off", cube(1))
+    Path("named.csv").write_text("x,y,z,Rz\n0,0,0,0\n1,0,0,45\n")
+    Path("round.csv").write_text("x,y,z,roll,pitch,yaw\n0,0,0,0,0,0\n0,0,0,0,0,360\n")
+    assert "'Rz' is no part of a pose" in sunder.run("swept", "part.off", "named.csv").stderr
+    assert "round.csv:3: an angle changes" in sunder.run("swept", "part.off", "round.csv").stderr
+
+
+def test_a_conservative_stl_file_holds_the_part_or_the_case_says_that_it_may_not(sunder):
+    start = np.array([123.456, 234.567, 45.678])
+    sweep(sunder, cube(1), slide(start, start + [0.3, 0, 0]), "--conservative", "-o", "near.stl")
+    points = read_mesh(Path("near.stl")).points
+    assert np.all(abs(points - start - [0.15, 0, 0]) > [0.65, 0.5, 0.5])
+    far = slide(1e3 * start).write("far.csv")
+    assert b".ply" in sunder.compute("swept", "part.off", far, "--conservative")["cases/message"][0]
 
 
 def test_groups_and_pieces_have_the_same_bits_on_any_ranks(sunder):
