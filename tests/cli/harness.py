@@ -8,6 +8,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import h5py
+import pytest
 
 OK, INCOMPLETE, FAILED, TIMED_OUT = range(4)
 
@@ -60,6 +61,10 @@ class Sunder:
     @property
     def is_standin(self):
         return self.program.endswith("standin")
+
+    def skip_on_standin(self, is_slow=True):
+        if self.is_standin and is_slow:
+            pytest.skip("it is slow on the stand-in, and quicker tests launch the same kernels")
 
     def command(self, *words, ranks=None):
         launcher = [self.mpirun, "--oversubscribe", "-n", str(ranks)] if ranks else []

@@ -195,6 +195,7 @@ PAIRS = [
 @pytest.mark.parametrize("pair", PAIRS, ids=range(len(PAIRS)))
 def test_no_two_sampled_points_are_nearer_than_the_bound(sunder, cad, pytestconfig, pair):
     """B is brought up to A until their samples are a random small distance apart."""
+    sunder.skip_on_standin(pair in PAIRS[1:4])
     files = [
         str(shapes.SAMPLES / model) if isinstance(model, str) else cad.write(f"{k}.step", model)
         for k, model in enumerate(pair)
@@ -224,6 +225,7 @@ def test_no_two_sampled_points_are_nearer_than_the_bound(sunder, cad, pytestconf
 
 
 def test_a_query_of_many_pairs_is_dealt_to_ranks_and_has_the_same_bits(sunder, cad):
+    sunder.skip_on_standin()
     model = cad.write("waves.step", shapes.waves(20, 2))
     offset = cad.write("offset.step", shapes.waves(20, 2, 0.25))
     words = ["clearance", model, offset, "--tolerance", "2e-3"]

@@ -87,6 +87,7 @@ def test_the_face_and_parameters_are_those_of_the_point(sunder, cad, reader):
 
 @pytest.mark.parametrize("name", shapes.REAL_FILES)
 def test_no_point_of_a_real_model_is_nearer_than_the_bound(sunder, cad, pytestconfig, name):
+    sunder.skip_on_standin(name != shapes.REAL_FILES[0])
     model = str(shapes.SAMPLES / name)
     samples = cad.sample(model, 12)
     size = np.ptp(samples.points, axis=0).max()

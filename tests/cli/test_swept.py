@@ -141,7 +141,14 @@ def test_angles_that_may_be_meant_otherwise_get_a_notice(sunder):
 
 def test_a_conservative_stl_file_holds_the_part_or_the_case_says_that_it_may_not(sunder):
     start = np.array([123.456, 234.567, 45.678])
-    sweep(sunder, cube(1), slide(start, start + [0.3, 0, 0]), "--conservative", "-o", "near.stl")
+    sweep(
+        sunder,
+        cube(1),
+        slide(start, np.add(start, [0.3, 0, 0])),
+        "--conservative",
+        "-o",
+        "near.stl",
+    )
     points = read_mesh(Path("near.stl")).points
     assert np.all(abs(points - start - [0.15, 0, 0]) > [0.65, 0.5, 0.5])
     far = slide(1e3 * start).write("far.csv")
@@ -149,6 +156,7 @@ def test_a_conservative_stl_file_holds_the_part_or_the_case_says_that_it_may_not
 
 
 def test_groups_and_pieces_have_the_same_bits_on_any_ranks(sunder):
+    sunder.skip_on_standin()
     write_off("cube.off", cube(1).moved([2.5, 0, 0]))
     write_off("ring.off", torus(0.3, 24, 8))
     screw(Z, WHOLE_TURN).write("orbit.csv")
