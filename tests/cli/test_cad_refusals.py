@@ -38,7 +38,7 @@ def test_a_truncated_file_is_refused(cad, reader, extension, share):
 
 @pytest.mark.parametrize("name", ["a.stp", "a.IGES"])
 @pytest.mark.parametrize("text", ["", "solid a\nendsolid\n"])
-def test_another_kind_of_file_is_refused(reader, name, text):
+def test_another_kind_of_file_is_refused(reader, cad, name, text):
     assert re.search("this is not an? (STEP|IGES) file", reader.refusal(saved(name, text)))
 
 
