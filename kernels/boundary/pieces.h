@@ -6,7 +6,7 @@
 
 #include "kernels/boundary/sites.h"
 
-enum { STOP_WINDOW = 32 };
+enum { STOP_WINDOW = 128 };
 
 typedef struct {
     half_edge whole; /* `from` or `to` is NOWHERE if no face can end there */

@@ -84,6 +84,15 @@ def test_a_ball_rounds_a_cube_within_the_tolerance(sunder, words, tolerance):
     assert 0.5 - tolerance <= offsets.min() < 0.5 - tolerance / 4 and offsets.max() <= 0.5 + 1e-7
 
 
+def test_an_offset_out_and_back_gives_the_cube_though_hundreds_of_facets_cross(sunder):
+    write_off("cube.off", cube(1))
+    ball = ["--ball", "1", "--tolerance", "4e-3"]
+    sunder.run("minkowski", "cube.off", *ball, "-o", "rounded.ply")
+    mesh = stored_mesh(sunder.compute("minkowski", "rounded.ply", *ball, "--erode"), 0)
+    assert abs(abs(mesh.points).max(axis=1) - 0.5).max() <= 4e-3
+    assert mesh.volume == pytest.approx(1, abs=1e-3)
+
+
 def test_radii_make_a_batch_of_inward_offsets(sunder):
     write_off("cube.off", cube(2))
     result = sunder.compute("minkowski", "cube.off", "--erode", "--vary", "ball=0.25:1.25:5")
