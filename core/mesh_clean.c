@@ -44,10 +44,6 @@ static uint32_t *start_of(const cleaner *c, uint32_t side) {
     return &c->of->triangles[side / 3].corner[side % 3];
 }
 
-static uint32_t end_of(const cleaner *c, uint32_t side) {
-    return *start_of(c, side_after(side));
-}
-
 /* The next side that leaves the same vertex, counter-clockwise. */
 static uint32_t side_around(const cleaner *c, uint32_t side) {
     return c->twin[side_before(side)];
@@ -89,7 +85,7 @@ static double gather_fan(cleaner *c, uint32_t vertex) {
     do {
         spoke *own = &c->fan[c->valence++];
         own->side = side;
-        own->neighbour = end_of(c, side);
+        own->neighbour = side_to(c->of, side);
         own->offset = vec3_sub(c->of->points[own->neighbour], c->of->points[vertex]);
         strayed = MAX(strayed, c->strayed[side / 3]);
         side = side_around(c, side);
@@ -142,7 +138,7 @@ static bool keeps_topology(cleaner *c, size_t target) {
     uint32_t first = c->twin[c->fan[target].side];
     uint32_t side = first;
     do {
-        shared += c->seen_by[end_of(c, side)] == c->looks;
+        shared += c->seen_by[side_to(c->of, side)] == c->looks;
         valence++;
         side = side_around(c, side);
     } while (side != first);
@@ -196,7 +192,7 @@ static bool merge_vertex(cleaner *c, uint32_t vertex, double strayed) {
 /* The triangles a, b, v and b, a, w become w, b, v and v, a, w. */
 static void flip_side(cleaner *c, uint32_t side, double strayed) {
     uint32_t pair[2] = {side, c->twin[side]};
-    uint32_t tips[2] = {*start_of(c, side_before(pair[0])), *start_of(c, side_before(pair[1]))};
+    uint32_t tips[2] = {side_apex(c->of, pair[0]), side_apex(c->of, pair[1])};
     uint32_t outer[2] = {c->twin[side_before(pair[0])], c->twin[side_before(pair[1])]};
     for (int k = 0; k < 2; k++) {
         *start_of(c, pair[k]) = tips[1 - k];
@@ -206,9 +202,9 @@ static void flip_side(cleaner *c, uint32_t side, double strayed) {
     make_twins(c, side_before(pair[0]), side_before(pair[1]));
     for (int k = 0; k < 2; k++) {
         c->leaving[tips[1 - k]] = pair[k];
-        c->leaving[end_of(c, pair[k])] = side_after(pair[k]);
+        c->leaving[side_to(c->of, pair[k])] = side_after(pair[k]);
         look_again(c, tips[k]);
-        look_again(c, end_of(c, pair[k]));
+        look_again(c, side_to(c->of, pair[k]));
     }
 }
 
@@ -221,7 +217,7 @@ static bool flip_sliver(cleaner *c, uint32_t vertex, size_t k, double strayed) {
         return false;
     }
     uint32_t side = side_after(own->side);
-    uint32_t tip = *start_of(c, side_before(c->twin[side]));
+    uint32_t tip = side_apex(c->of, c->twin[side]);
     for (size_t n = 0; n < c->valence; n++) {
         if (c->fan[n].neighbour == tip) {
             return false;

@@ -24,7 +24,3 @@ status flip_stray_triangles(closing *work);
 
 /* mesh_orient.c. It needs balanced edges, and leaves `edges` out of date. */
 status orient_shells(closing *work);
-
-static inline void flip_triangle(triangle *flipped) {
-    *flipped = (triangle){{flipped->corner[0], flipped->corner[2], flipped->corner[1]}};
-}

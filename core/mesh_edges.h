@@ -39,6 +39,10 @@ static inline uint32_t side_to(const mesh *of, uint32_t side) {
     return of->triangles[side / 3].corner[(side + 1) % 3];
 }
 
+static inline uint32_t side_apex(const mesh *of, uint32_t side) {
+    return of->triangles[side / 3].corner[(side + 2) % 3];
+}
+
 /* 1 if it runs to the vertex of higher index, or else -1. */
 static inline int side_direction(const mesh *of, uint32_t side) {
     return side_from(of, side) < side_to(of, side) ? 1 : -1;

@@ -38,7 +38,7 @@ status flip_stray_triangles(closing *work) {
         uint32_t flipped = sets_root(ways, 2 * t + 1);
         if (support[flipped] > support[kept] ||
             (support[flipped] == support[kept] && flipped < kept)) {
-            flip_triangle(&solid->triangles[t]);
+            solid->triangles[t] = triangle_reversed(solid->triangles[t]);
             work->repairs->flipped_triangles++;
         }
     }

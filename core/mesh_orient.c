@@ -165,7 +165,7 @@ status orient_shells(closing *work) {
     }
     for (size_t t = 0; t < work->solid->triangle_count; t++) {
         if (is_turned[found.shell_of[t]]) {
-            flip_triangle(&work->solid->triangles[t]);
+            work->solid->triangles[t] = triangle_reversed(work->solid->triangles[t]);
         }
     }
     return STATUS_OK;

@@ -13,12 +13,17 @@ KERNEL_FN int side_winding(vec3 a, vec3 b) {
     return b.y > 0 ? turn > 0 : -(turn < 0);
 }
 
-/* 1 if the ray from `point` leaves through the triangle, -1 if it enters, or else 0. */
-KERNEL_FN int ray_crossing(const vec3 *corners, vec3 point) {
+/* Seen along z: 1 or -1 if the triangle winds around the point, by the way that it faces, or 0. */
+KERNEL_FN int triangle_winding(const vec3 *corners, vec3 point) {
     vec3 a = vec3_sub(corners[0], point);
     vec3 b = vec3_sub(corners[1], point);
     vec3 c = vec3_sub(corners[2], point);
-    int facing = side_winding(a, b) + side_winding(b, c) + side_winding(c, a);
+    return side_winding(a, b) + side_winding(b, c) + side_winding(c, a);
+}
+
+/* 1 if the ray from `point` leaves through the triangle, -1 if it enters, or else 0. */
+KERNEL_FN int ray_crossing(const vec3 *corners, vec3 point) {
+    int facing = triangle_winding(corners, point);
     vec3 normal = vec3_cross(vec3_sub(corners[1], corners[0]), vec3_sub(corners[2], corners[0]));
-    return facing != 0 && facing * vec3_dot(a, normal) > 0 ? facing : 0;
+    return facing != 0 && facing * vec3_dot(vec3_sub(corners[0], point), normal) > 0 ? facing : 0;
 }

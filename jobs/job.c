@@ -44,21 +44,26 @@ static status read_items(const job_stream *stream, spool *items, input_file *fil
     return STATUS_OK;
 }
 
+/* Converting a large model takes seconds, and it may be both of a job's inputs. */
+static status read_once(arena *mem, const job *kind, job_request *request, input_file *file,
+                        error *err) {
+    TRY(request->read_paths ? STATUS_OK : key_set_new(mem, 1, &request->read_paths, err));
+    size_t index = key_set_find_text(request->read_paths, file->path);
+    if (index != KEY_ABSENT) {
+        file->bytes = request->read_bytes.at[index];
+        return STATUS_OK;
+    }
+    TRY(kind->read(mem, file, request->notices, err));
+    TRY(PUSH(mem, request->read_bytes, err, file->bytes));
+    return key_set_add_text(request->read_paths, file->path, &index, err);
+}
+
 status job_read_file(arena *mem, const job *kind, job_request *request, input_file *file,
                      error *err) {
     if (job_streams_input(kind, file->input)) {
         return read_items(kind->stream, request->items, file, err);
     }
-    /* Converting a large model takes seconds, and it may be both of a job's inputs. */
-    for (const input_file *other = request->files.at;
-         kind->read && other && other < request->files.at + request->files.count; other++) {
-        if (other != file && other->bytes.data && !other->fault &&
-            strcmp(other->path, file->path) == 0) {
-            file->bytes = other->bytes;
-            return STATUS_OK;
-        }
-    }
-    return kind->read ? kind->read(mem, file, request->notices, err)
+    return kind->read ? read_once(mem, kind, request, file, err)
                       : file_read(mem, file->path, &file->bytes, err);
 }
 

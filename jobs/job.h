@@ -13,6 +13,7 @@
  * To add a command, fill in a `job` and list it in jobs/list.c. */
 #pragma once
 
+#include "core/key_set.h"
 #include "core/result.h"
 #include "io/spool.h"
 #include "node/device.h"
@@ -51,6 +52,8 @@ typedef struct {
     const char *tolerance;
     LIST(input_file) files; /* each distinct one, in the order of first use */
     spool *items;           /* on rank 0: those of all files of the streamed input */
+    key_set *read_paths; /* on rank 0: those that the job's own `read` has had, and what it gave */
+    LIST(span) read_bytes;
     batch cases;
     uint64_t seed;   /* set by load, if the job draws random numbers */
     buffer *notices; /* lines for the user about what is odd but not wrong */

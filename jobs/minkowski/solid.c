@@ -9,10 +9,6 @@
 #include "core/mesh_outward.h"
 #include "io/mesh_file.h"
 
-static uint32_t side_apex(const mesh *of, uint32_t side) {
-    return of->triangles[side / 3].corner[(side + 2) % 3];
-}
-
 static bool may_repeat_triangles(const mesh *of, const mesh_edges *edges) {
     for (size_t e = 0; e < edges->count; e++) {
         edge_sides edge = mesh_edge(edges, e);

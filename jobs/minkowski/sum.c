@@ -11,18 +11,24 @@ const facet_source SUM_FACETS = {perturb_sum, convolve_sum, sum_covers, .sends_p
 /* Of the area. A union that has lost less had nothing hidden. */
 #define LEAST_HIDDEN 1e-7
 
+status sum_with_cube(sum_request sum, bool is_raw, device *dev, arena *mem, boundary_result *out,
+                     error *err) {
+    solid cube;
+    TRY(solid_of_cube(mem, &cube, err));
+    sum.solids[1] = &cube;
+    *out = (boundary_result){0};
+    return boundary_until_done(&(boundary_recipe){&SUM_FACETS, &sum, is_raw}, dev, mem, out, err);
+}
+
 /* The union is the sum with a grain. */
 static status unite_with(arena *mem, arena *scratch, solid *of, error *err) {
     double tolerance = DEFAULT_TOLERANCE * box3_extent(of->bounds);
     device *dev;
-    solid grain;
-    boundary_result united = {0};
+    boundary_result united;
     sum_request sum = {
-        {of, &grain}, .scale = GRAIN_SHARE * tolerance, .tolerance = UNION_SHARE * tolerance};
+        {of}, .scale = GRAIN_SHARE * tolerance, .tolerance = UNION_SHARE * tolerance};
     TRY(device_open(scratch, &(device_request){DEVICE_CPU, .threads = 1}, &dev, err));
-    TRY(solid_of_cube(scratch, &grain, err));
-    TRY(boundary_until_done(&(boundary_recipe){&SUM_FACETS, &sum, .is_raw = false}, dev, scratch,
-                            &united, err));
+    TRY(sum_with_cube(sum, false, dev, scratch, &united, err));
     mesh given = mesh_of_solid(of);
     if (united.area >= (1 - LEAST_HIDDEN) * mesh_area(&given)) {
         return STATUS_OK;

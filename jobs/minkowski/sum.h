@@ -46,5 +46,9 @@ status convolve_sum(attempt *tried, arena *mem, facet_group *whole, error *err);
 status sum_covers(void *perturbed, const probe *probes, size_t count, uint32_t *covered,
                   error *err);
 
+/* The sum of `sum.solids[0]` and a cube that reaches `sum.scale` each way, on one device. */
+status sum_with_cube(sum_request sum, bool is_raw, device *dev, arena *mem, boundary_result *out,
+                     error *err);
+
 /* Replaces a solid whose shells overlap, touch or cross themselves by their union. */
 status unite_shells(arena *mem, solid *of, error *err);

@@ -77,11 +77,7 @@ static bool is_in_first_pose(const coverer *c) {
     for (size_t t; box_tree_next(&c->first_pose, ray, &cursor, &t);) {
         vec3 corners[3];
         corners_in_pose(plan, 0, plan->part.triangles[t], corners);
-        int facing = 0;
-        for (int k = 0; k < 3; k++) {
-            facing += side_winding(vec3_sub(corners[k], c->point),
-                                   vec3_sub(corners[(k + 1) % 3], c->point));
-        }
+        int facing = triangle_winding(corners, c->point);
         winding += (facing > 0) != is_in_front(corners, c->point) ? facing : 0;
     }
     return winding > 0;

@@ -110,12 +110,7 @@ void interior_draw(interior_grid *grid, const vec3 *corners) {
             for (int z = 0; z <= up.last - up.first; z++) {
                 grid->is_touched[first + (size_t)z] = true;
             }
-            vec3 centre = {x, y, 0};
-            vec3 a = vec3_sub(own.corner[0], centre);
-            vec3 b = vec3_sub(own.corner[1], centre);
-            vec3 c = vec3_sub(own.corner[2], centre);
-            grid->crossings[first] +=
-                (uint8_t)(side_winding(a, b) + side_winding(b, c) + side_winding(c, a));
+            grid->crossings[first] += (uint8_t)triangle_winding(own.corner, vec3_of(x, y, 0));
         }
     }
 }

@@ -117,10 +117,6 @@ status cut_part(arena *mem, const solid *whole, double growth, vec3 axis, double
     return STATUS_OK;
 }
 
-static uint32_t tip_of(const mesh *part, uint32_t side) {
-    return part->triangles[side / 3].corner[(side + 2) % 3];
-}
-
 /* How far each tip is in front of the other's triangle, against the longest edge of the two. */
 static float hollow_of(const mesh *part, const uint32_t *sides, double noise) {
     vec3 from = part->points[side_from(part, sides[0])];
@@ -129,7 +125,7 @@ static float hollow_of(const mesh *part, const uint32_t *sides, double noise) {
     double longest = vec3_distance(from, to);
     for (int k = 0; k < 2; k++) {
         vec3 normal = mesh_normal(part, sides[k] / 3);
-        vec3 tip = part->points[tip_of(part, sides[1 - k])];
+        vec3 tip = part->points[side_apex(part, sides[1 - k])];
         double height = vec3_dot(normal, vec3_sub(tip, from));
         depth = fmin(depth, height > 0 ? height / vec3_length(normal) : 0);
         longest = fmax(longest, fmax(vec3_distance(tip, from), vec3_distance(tip, to)));
@@ -141,7 +137,7 @@ static sweep_edge edge_between(const mesh *part, const uint32_t *sides) {
     sweep_edge made = {side_from(part, sides[0]), side_to(part, sides[0]),
                        .triangle = {sides[0] / 3, sides[1] / 3}};
     for (int k = 0; k < 2; k++) {
-        uint32_t tip = tip_of(part, sides[k]);
+        uint32_t tip = side_apex(part, sides[k]);
         made.move[k][0] = tip < made.from;
         made.move[k][1] = (uint8_t)(1 + (tip < made.to));
     }

@@ -3,16 +3,11 @@
  * simplified, which takes out most wrinkles, and then a few at a time are united. In a steady
  * spin or screw, pieces are moved copies of the first. */
 #include "core/mesh_clean.h"
-#include "jobs/minkowski/shapes.h"
 #include "jobs/minkowski/sum.h"
 #include "jobs/swept/sweep.h"
 
 /* Of the resolution. A union is a sum with a cube of this size. */
 #define GRAIN_SHARE 0.25
-
-/* Of the smoothing: how far a piece may be from a moved copy of the first, and be taken for that.
- */
-#define COPY_SHARE 0.125
 
 size_t pieces_of(const sweep_plan *plan) {
     return stretch_count(plan->angles.count, stretch_count(plan->angles.count, MOST_PIECES));
@@ -93,20 +88,16 @@ status unite_pieces(const sweep_plan *plan, device *dev, arena *mem, boundary_re
                     bool is_raw, boundary_result *out, error *err) {
     double resolution = plan->budget.resolution;
     mesh all;
-    solid both[2];
-    sum_request sum = {{&both[0], &both[1]},
-                       GRAIN_SHARE * resolution,
-                       .tolerance = resolution / 2,
-                       .seed = plan->seed};
+    solid joined;
+    sum_request sum = {
+        {&joined}, GRAIN_SHARE * resolution, .tolerance = resolution / 2, .seed = plan->seed};
     size_t count = pieces_of(plan);
     for (size_t p = 1; p < count; p++) {
         TRY(piece_is_copy(plan, p) ? copy_piece(mem, plan, p, pieces, &pieces[p], err) : STATUS_OK);
     }
     TRY(join_meshes(mem, pieces, count, &all, err));
-    TRY(solid_of_mesh(mem, &all, &both[0], err));
-    TRY(solid_of_cube(mem, &both[1], err));
-    *out = (boundary_result){0};
-    TRY(boundary_until_done(&(boundary_recipe){&SUM_FACETS, &sum, is_raw}, dev, mem, out, err));
+    TRY(solid_of_mesh(mem, &all, &joined, err));
+    TRY(sum_with_cube(sum, is_raw, dev, mem, out, err));
     for (size_t p = 0; p < count; p++) {
         out->bound = fmax(out->bound, pieces[p].bound + resolution);
         out->facets += pieces[p].facets;

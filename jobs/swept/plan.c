@@ -3,6 +3,7 @@
  * greatest distance from the axis, and L that of an edge's ends across it. */
 #include "jobs/boundary/shake.h"
 #include "jobs/swept/sweep.h"
+
 /* Of the part's size. Turning leaves wrinkles, among which features that fine mean nothing. */
 #define USUAL_TOLERANCE 1e-3
 #define SLIDING_RESOLUTION 1e-8
@@ -63,19 +64,18 @@ static double angle_for_sag(double sag, double radius) {
 status budget_sweep(const sweep_request *sweep, sweep_budget *out, error *err) {
     const motion *path = sweep->path;
     double size = box3_extent(sweep->part->bounds);
-    out->tolerance = sweep->tolerance > 0 ? sweep->tolerance : USUAL_TOLERANCE * size;
+    double tolerance = sweep->tolerance > 0 ? sweep->tolerance : USUAL_TOLERANCE * size;
     out->bounds = bounds_of_sweep(sweep->part, path);
     out->unit = ldexp(2, ilogb(0.51 * box3_extent(out->bounds)));
     /* A conservative result is a sum with a cube that holds a ball of the error. */
-    double allowed = fmin(out->tolerance, size) / (sweep->is_conservative ? 1.01 + sqrt(3) : 1);
+    double allowed = fmin(tolerance, size) / (sweep->is_conservative ? 1.01 + sqrt(3) : 1);
     double farthest = box3_magnitude(out->bounds) + box3_magnitude(sweep->part->bounds);
     double least = fmax(256 * USUAL_NOISE * out->unit, 256 * UNIT_ROUNDOFF * farthest);
     if (16 * least > allowed) {
         return FAIL(err, STATUS_INPUT,
                     "for a sweep %g across and up to %g from the origin, double precision needs a "
                     "--tolerance of at least %.1e",
-                    box3_extent(out->bounds), farthest,
-                    1.1 * 16 * least * out->tolerance / allowed);
+                    box3_extent(out->bounds), farthest, 1.1 * 16 * least * tolerance / allowed);
     }
     double usual = (path->largest_angle > 0 ? TURNING_RESOLUTION : SLIDING_RESOLUTION) * size;
     out->resolution = fmin(fmax(usual, least * (double)path->legs.count / 4), allowed / 16);
@@ -145,8 +145,8 @@ static double smoothing_for(const solid *part, const sweep_plan *plan, double al
     }
     mesh given = mesh_of_solid(part);
     double thickness = 2 * mesh_volume(&given) / mesh_area(&given);
-    double most =
-        fmin(0.875 * (allowed / levels - plan->budget.resolution), thickness / (8 * levels));
+    double most = fmin((1 - COPY_SHARE) * (allowed / levels - plan->budget.resolution),
+                       thickness / (8 * levels));
     return plan->stepping > 0 ? fmax(most, 0) : 0;
 }
 

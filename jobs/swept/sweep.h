@@ -31,7 +31,6 @@ status merge_sweep(const sweep_request *sweep, job_merge *merge, boundary_result
 
 /* How a request's tolerance is shared out. */
 typedef struct {
-    double tolerance;
     double stepping;   /* for taking the motion in straight steps */
     double resolution; /* for the perturbation and the cleaning */
     double rounding;   /* what a conservative margin has for single precision */
@@ -87,6 +86,9 @@ status sweep_covers(void *plan, const probe *probes, size_t count, uint32_t *cov
 status estimate_crowding(arena *mem, const mesh *folds, double *out, error *err);
 
 enum { MOST_PIECES = 4 };
+
+/* Of the smoothing: how far a piece may be from a moved copy of the first, and pass for it. */
+#define COPY_SHARE 0.125
 
 size_t pieces_of(const sweep_plan *plan);
 sweep_plan piece_of(const sweep_plan *plan, size_t number);

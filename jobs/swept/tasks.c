@@ -1,7 +1,6 @@
 /* A case goes one of two ways. Its first task finds the folds, and they go on as any facets do. If
  * they are too crowded, it leaves a task for each piece of the motion instead, and each of those
  * reports a mesh. */
-#include "jobs/minkowski/shapes.h"
 #include "jobs/minkowski/sum.h"
 #include "jobs/swept/sweep.h"
 
@@ -96,15 +95,11 @@ static status add_margin(const sweep_plan *plan, job_merge *merge, bool is_raw,
                          boundary_result *made, error *err) {
     const sweep_budget *budget = &plan->budget;
     solid swept;
-    solid cube;
     double margin = made->bound + budget->resolution + budget->rounding;
-    sum_request sum = {
-        {&swept, &cube}, margin, .tolerance = budget->resolution, .seed = plan->seed};
-    boundary_result grown = {0};
+    sum_request sum = {{&swept}, margin, .tolerance = budget->resolution, .seed = plan->seed};
+    boundary_result grown;
     TRY(solid_of_mesh(merge->mem, &made->shape.surface, &swept, err));
-    TRY(solid_of_cube(merge->mem, &cube, err));
-    TRY(boundary_until_done(&(boundary_recipe){&SUM_FACETS, &sum, is_raw}, merge->dev, merge->mem,
-                            &grown, err));
+    TRY(sum_with_cube(sum, is_raw, merge->dev, merge->mem, &grown, err));
     grown.bound += made->bound + sqrt(3) * margin;
     grown.facets += made->facets;
     grown.attempts = MAX(grown.attempts, made->attempts);

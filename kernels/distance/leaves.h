@@ -242,6 +242,9 @@ KERNEL_FN void middle_of_leaf(const leaf_pair *p, int which, double *at) {
 
 /* Returns whether the pair is done: it shows an overlap, or neither reaches past the other. */
 KERNEL_COLD bool judge_contact(pair_search *s, leaf_pair *p) {
+    if (is_edge_leaf(p, 0) && is_edge_leaf(p, 1)) {
+        return true;
+    }
     double middles[4];
     vec3 normals[2];
     for (int k = 0; k < 2; k++) {
@@ -249,9 +252,6 @@ KERNEL_COLD bool judge_contact(pair_search *s, leaf_pair *p) {
         normals[k] = bearings_at(&s->of->models[k], &p->place[k]).outward;
     }
     normals[1] = matrix_apply(&s->relative.turn, normals[1]);
-    if (is_edge_leaf(p, 0) && is_edge_leaf(p, 1)) {
-        return true;
-    }
     /* An edge must keep in front of a face, whichever way its own face looks. */
     bool is_facing =
         is_edge_leaf(p, 0) || is_edge_leaf(p, 1) || vec3_dot(normals[0], normals[1]) < -0.5;
