@@ -23,5 +23,7 @@ static inline void clock_sleep(double seconds) {
 
 /* The processor time that this process has used. */
 static inline double clock_cpu_seconds(void) {
-    return (double)clock() / CLOCKS_PER_SEC;
+    struct timespec used;
+    clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &used);
+    return (double)used.tv_sec + 1e-9 * (double)used.tv_nsec;
 }

@@ -90,6 +90,7 @@ static status take_in(master *m, size_t from) {
     }
     rank->tasks++;
     rank->busy_seconds += answer.seconds;
+    profile_add(&m->parts->all->costs, answer.costs);
     m->tasks_done++;
     progress_made made;
     TRY(schedule_absorb(m->plan, from, &answer, &made, m->err));

@@ -38,6 +38,7 @@ void reply_pack(const reply *fields, buffer *out) {
     buffer_put_span(out, fields->body);
     buffer_put_span(out, fields->pending);
     buffer_put_span(out, fields->piece);
+    buffer_put_span(out, fields->costs);
 }
 
 reply reply_unpack(span bytes) {
@@ -46,6 +47,7 @@ reply reply_unpack(span bytes) {
     fields.body = span_get_span(&bytes);
     fields.pending = span_get_span(&bytes);
     fields.piece = span_get_span(&bytes);
+    fields.costs = span_get_span(&bytes);
     return fields;
 }
 

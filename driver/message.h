@@ -47,6 +47,7 @@ typedef struct {
     double seconds; /* that the task took */
     span body, pending;
     span piece; /* of a streamed table, as driver/stream.h has it */
+    span costs; /* stages of a profile, since the engine's last reply */
 } reply;
 
 /* Packing replaces what `out` held. Unpacked spans point into `bytes`. */

@@ -19,6 +19,8 @@ const option COMMON[COMMON_OPTIONS] = {
     [OPTION_SUMMARY_ONLY] = {"summary-only", NULL, "keep each case's scalars, and drop its tables"},
     [OPTION_TIME_LIMIT] = {"time-limit", "SECONDS", "give up on a case after this much work on it"},
     [OPTION_FORCE] = {"force", NULL, "replace an .h5 file, even one that came from other inputs"},
+    [OPTION_PROFILE] = {"profile", NULL,
+                        "print the time of each stage, on the host and the device"},
     [OPTION_JSON] = {"json", NULL, "print one JSON line of scalars for each case"},
     [OPTION_QUIET] = {"quiet", NULL, "show no progress"},
     [OPTION_DEVICE] = {"device", "auto|cpu|cuda", "auto, the default, takes a GPU if there is one"},
@@ -174,7 +176,7 @@ static status parse_size(const char *text, size_t *bytes, error *err) {
 status read_device_options(const command_line *line, device_request *out, error *err) {
     static const char *const KINDS[] = {
         [DEVICE_AUTO] = "auto", [DEVICE_CPU] = "cpu", [DEVICE_CUDA] = "cuda"};
-    *out = (device_request){.kind = DEVICE_AUTO};
+    *out = (device_request){.kind = DEVICE_AUTO, .profiles = option_value(line, OPTION_PROFILE)};
     const char *kind = option_value(line, OPTION_DEVICE);
     while (kind && strcmp(kind, KINDS[out->kind]) != 0) {
         if (out->kind == DEVICE_CUDA) {

@@ -52,6 +52,7 @@ static status start_result(performer *p, job_merge *out) {
 static status answer_with(performer *p, const result *made) {
     buffer *packed;
     result_view kept;
+    device_begin_stage(p->dev, "messages");
     TRY(buffer_new(p->mem, 1, &packed, p->err));
     TRY(result_as_view(p->mem, made, &kept, p->err));
     kept.shape = &p->setup->kept;
@@ -63,6 +64,7 @@ static status answer_with(performer *p, const result *made) {
 
 static status merge_cases(performer *p, span found) {
     job_merge merge;
+    device_begin_stage(p->dev, "merge");
     TRY(start_result(p, &merge));
     TRY(sort_reports(p, found, &merge.reports));
     TRY(p->setup->kind->merge(p->setup->problem, &merge, p->err));
@@ -106,6 +108,7 @@ static status run_streamed(performer *p, job_task *work, buffer *piece) {
     TRY(NEW(p->mem, work->rows, 1, p->err));
     TRY(result_new(p->mem, &setup->shape, work->rows, p->err));
     TRY(setup->kind->run(setup->problem, work, p->err));
+    device_begin_stage(p->dev, "messages");
     return layout_is_streamed(&setup->kept) ? stream_pack_piece(work, piece, p->err) : STATUS_OK;
 }
 
@@ -114,6 +117,7 @@ static status run_streamed(performer *p, job_task *work, buffer *piece) {
 static status run_cases(performer *p) {
     job_task work = {.dev = p->dev, .mem = p->mem, .cases = p->cases, .work = p->given->body};
     buffer *piece;
+    device_begin_stage(p->dev, "run");
     TRY(refuse_faulty_files(p));
     TRY(buffer_new(p->mem, 1, &work.found, p->err));
     TRY(buffer_new(p->mem, 1, &work.pending, p->err));
@@ -161,10 +165,15 @@ void task_perform(const job_setup *setup, device *dev, const task *given, buffer
     performer p = {.setup = setup, .dev = dev, .mem = &mem, .given = given, .err = &err};
     status outcome = perform(&p);
     double seconds = p.answer.seconds = clock_seconds() - start;
+    buffer costs = {0};
+    device_begin_stage(dev, "messages");
     if (outcome == STATUS_OK) {
+        device_take_profile(dev, &costs);
+        p.answer.costs = buffer_span(&costs);
         reply_pack(&p.answer, out);
         outcome = buffer_check(out, &err);
     }
+    buffer_free(&costs);
     arena_free(&mem);
     if (outcome != STATUS_OK) {
         reply_pack_text(blame_for(outcome, dev), seconds, err.message, out);

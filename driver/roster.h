@@ -1,6 +1,7 @@
 /* What rank 0 knows of all ranks: where they are, what they have, and what they have done. */
 #pragma once
 
+#include "core/profile.h"
 #include "driver/engine.h"
 
 typedef struct {
@@ -17,6 +18,8 @@ typedef struct {
     /* When the command began, and when its ranks were ready. */
     char started[32];
     double began, cpu_when_ready;
+
+    profile costs; /* of all engines, with --profile */
 } roster;
 
 roster roster_start(void);

@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "core/clock.h"
 #include "driver/commands.h"
 #include "driver/master.h"
 #include "driver/team.h"
@@ -86,6 +87,17 @@ static status compute_and_write(const run_parts *parts, error *err) {
     return ledger_close(parts->account, &run, err);
 }
 
+/* The engines have reported their stages. Rank 0 adds its own. */
+static void print_profile(roster *all) {
+    buffer text = {0};
+    profile_stage(&all->costs, "start and read")->host_seconds += all->cpu_when_ready;
+    profile_stage(&all->costs, "schedule and write")->host_seconds +=
+        clock_cpu_seconds() - all->cpu_when_ready;
+    profile_describe(&all->costs, &text);
+    (void)fwrite(text.data, 1, text.size, stderr);
+    buffer_free(&text);
+}
+
 static status lead(const run_parts *parts, error *err) {
     const ledger *account = parts->account;
     announce(parts);
@@ -97,6 +109,9 @@ static status lead(const run_parts *parts, error *err) {
                   cause.message, account->book.finished_cases, cases, PLURAL(cases));
     }
     TRY(outcome);
+    if (option_value(parts->call->line, OPTION_PROFILE)) {
+        print_profile(parts->all);
+    }
     parts->call->exit_status = troubles_report(&account->out.seen);
     return STATUS_OK;
 }

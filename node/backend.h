@@ -3,6 +3,7 @@
 #pragma once
 
 #include "node/device.h"
+#include "node/meter.h"
 #include "node/pool.h"
 
 typedef struct {
@@ -10,6 +11,7 @@ typedef struct {
     void (*release)(device *dev, void *memory);
     status (*upload)(device *dev, void *to, const void *from, size_t bytes, error *err);
     status (*download)(device *dev, void *to, const void *from, size_t bytes, error *err);
+    status (*wait)(device *dev, error *err); /* for all queued work; a GPU's only */
     status (*launch)(device *dev, const launch *work, error *err);
     status (*scan)(device *dev, const uint64_t *values, size_t count, uint64_t *sums, error *err);
     status (*select)(device *dev, const uint8_t *flags, size_t count, uint32_t *indices,
@@ -25,6 +27,7 @@ struct device {
     const char *name;
     bool is_gpu;
     pool memory;
+    meter *meter; /* NULL unless it keeps a profile */
 };
 
 /* These fill in `ops`, `state` and `name`. What they acquire is released with the arena. */

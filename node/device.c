@@ -34,7 +34,7 @@ status device_open(arena *mem, const device_request *request, device **out, erro
     device **drained_first = arena_alloc_owning(mem, 1, sizeof(device *), drain);
     TRY(HAVE(drained_first, err));
     *out = *drained_first = dev;
-    return STATUS_OK;
+    return request->profiles ? meter_open(mem, dev, err) : STATUS_OK;
 }
 
 const char *device_name(const device *dev) {
@@ -71,10 +71,12 @@ size_t device_memory_left(const device *dev) {
 }
 
 status device_upload(device *dev, void *to, const void *from, size_t bytes, error *err) {
+    meter_count_copy(dev, bytes, false);
     return bytes > 0 ? dev->ops->upload(dev, to, from, bytes, err) : STATUS_OK;
 }
 
 status device_download(device *dev, void *to, const void *from, size_t bytes, error *err) {
+    meter_count_copy(dev, bytes, bytes > 0);
     return bytes > 0 ? dev->ops->download(dev, to, from, bytes, err) : STATUS_OK;
 }
 
@@ -91,41 +93,41 @@ status device_lend(device *dev, arena *mem, size_t bytes, void *pointer, error *
     return dev->is_gpu ? device_mirror(dev, mem, bytes, pointer, err) : STATUS_OK;
 }
 
-static status check_count(size_t count, error *err) {
-    return count <= INT32_MAX ? STATUS_OK : FAIL(err, STATUS_MEMORY, "over 2^31 items at once");
-}
+/* Calls a function of the back end on `count` items, if there are any. */
+#define ON_ITEMS(dev, count, err, call)                                                            \
+    ((count) > INT32_MAX ? FAIL(err, STATUS_MEMORY, "over 2^31 items at once")                     \
+     : (count) == 0                                                                                \
+         ? STATUS_OK                                                                               \
+         : (meter_begin_launch(dev), meter_end_launch(dev, count, (dev)->ops->call, err)))
 
 status device_launch(device *dev, launch work, error *err) {
-    TRY(check_count(work.items, err));
-    return work.items > 0 ? dev->ops->launch(dev, &work, err) : STATUS_OK;
+    return ON_ITEMS(dev, work.items, err, launch(dev, &work, err));
 }
 
 status device_scan(device *dev, const uint64_t *values, size_t count, uint64_t *sums,
                    uint64_t *total, error *err) {
-    TRY(check_count(count, err));
     *total = 0;
     if (count == 0) {
         return device_upload(dev, sums, total, sizeof *total, err);
     }
-    TRY(dev->ops->scan(dev, values, count, sums, err));
+    TRY(ON_ITEMS(dev, count, err, scan(dev, values, count, sums, err)));
     return device_download(dev, total, sums + count, sizeof *total, err);
 }
 
 status device_select(device *dev, const uint8_t *flags, size_t count, uint32_t *indices,
                      size_t *selected, error *err) {
-    TRY(check_count(count, err));
     *selected = 0;
-    return count > 0 ? dev->ops->select(dev, flags, count, indices, selected, err) : STATUS_OK;
+    meter_count_copy(dev, 0, count > 0);
+    return ON_ITEMS(dev, count, err, select(dev, flags, count, indices, selected, err));
 }
 
 status device_sort(device *dev, pair_array pairs, size_t count, pair_array sorted, error *err) {
-    TRY(check_count(count, err));
-    return count > 0 ? dev->ops->sort(dev, pairs, count, sorted, err) : STATUS_OK;
+    return ON_ITEMS(dev, count, err, sort(dev, pairs, count, sorted, err));
 }
 
 status device_reduce(device *dev, reduction kind, const uint64_t *values, size_t count,
                      uint64_t *result, error *err) {
-    TRY(check_count(count, err));
     *result = reduction_identity(kind);
-    return count > 0 ? dev->ops->reduce(dev, kind, values, count, result, err) : STATUS_OK;
+    meter_count_copy(dev, 0, count > 0);
+    return ON_ITEMS(dev, count, err, reduce(dev, kind, values, count, result, err));
 }

@@ -5,7 +5,7 @@
  * bits. A device is used by one thread at a time. */
 #pragma once
 
-#include "core/arena.h"
+#include "core/buffer.h"
 #include "kernels/list.h"
 
 typedef struct device device;
@@ -20,6 +20,7 @@ typedef struct {
     size_t lanes;   /* of the CPU back end: 1, 2, 4, 8, or 0 for the most it has */
     size_t memory;  /* the most that may be in use at once, in bytes; 0 for no limit */
     size_t turn;    /* ranks that see the same GPUs take them in turn */
+    bool profiles;
 } device_request;
 
 /* The device is closed with the arena. */
@@ -30,6 +31,13 @@ const char *device_name(const device *dev);
 
 bool device_is_gpu(const device *dev);
 bool device_built_with_cuda(void);
+
+/* For --profile: the time from now to the next stage, or to the end of the task, goes by this name.
+ * On a device that keeps no profile these do nothing. */
+void device_begin_stage(device *dev, const char *name);
+
+/* Appends the stages since the last call, as core/profile.h has them. */
+void device_take_profile(device *dev, buffer *out);
 
 /* Memory comes from a pool, unset, and goes back to it when the arena is freed. That may happen
  * while work that uses it is still queued. */

@@ -46,6 +46,12 @@ static status synchronise(cuda_state *gpu, error *err) {
     return CHECKED(cudaStreamSynchronize(gpu->stream), err);
 }
 
+static status cuda_wait(device *dev, error *err) {
+    cuda_state *gpu;
+    TRY(enter(dev, &gpu, err));
+    return synchronise(gpu, err);
+}
+
 static status cuda_allocate(device *dev, size_t bytes, void **out, error *err) {
     cuda_state *gpu;
     TRY(enter(dev, &gpu, err));
@@ -190,6 +196,7 @@ static const backend CUDA_BACKEND = {
     .release = cuda_release,
     .upload = cuda_upload,
     .download = cuda_download,
+    .wait = cuda_wait,
     .launch = cuda_launch,
     .scan = cuda_scan,
     .select = cuda_select,

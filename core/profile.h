@@ -1,0 +1,36 @@
+/* Where the time of a run goes, stage by stage, and how it uses its device: what --profile prints.
+ *
+ * What stays on the host caps the gain of any GPU, so each stage's time is split between the host
+ * and the device. A profile starts as {0}, and is plain data that may be sent as bytes. */
+#pragma once
+
+#include <stdint.h>
+
+#include "core/buffer.h"
+
+enum { PROFILE_STAGES = 32, STAGE_NAME_SIZE = 24, LAUNCH_WIDTHS = 32 };
+
+typedef struct {
+    char name[STAGE_NAME_SIZE];
+    double host_seconds;
+    /* In kernels and primitives: [k] is of the launches with 2^k items or more, but not twice. */
+    double device_seconds[LAUNCH_WIDTHS];
+    uint64_t launches, downloads, bytes_copied;
+} stage_cost;
+
+typedef struct {
+    size_t count;
+    stage_cost stages[PROFILE_STAGES]; /* in the order of their first use */
+} profile;
+
+/* Adds the stage if it is new. The last place takes all that find no other. */
+stage_cost *profile_stage(profile *costs, const char *name);
+
+void stage_add_launch(stage_cost *stage, size_t items, double seconds);
+
+/* The stages as bytes, and adding such bytes to another profile. */
+span profile_bytes(const profile *costs);
+void profile_add(profile *costs, span stages);
+
+/* A table with a row for each stage, and one for all. */
+void profile_describe(const profile *costs, buffer *text);
