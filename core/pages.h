@@ -1,16 +1,11 @@
-/* Asks for huge pages behind a large block from malloc. Many systems give them only on request, and
- * faulting in small pages can take a tenth of the time of a large case. */
+/* Huge pages. Many systems give them only on request, and faulting in small ones can take a quarter
+ * of the time of a case. All of this is advice, which the system is free to ignore. */
 #pragma once
 
-#include <stdint.h>
-#include <sys/mman.h>
-#include <unistd.h>
+#include <stddef.h>
 
-static inline void *in_huge_pages(void *block, size_t bytes) {
-    enum { TWO_HUGE_PAGES = 4 << 20 };
-    if (block && bytes >= TWO_HUGE_PAGES) {
-        size_t into_page = (uintptr_t)block % (size_t)sysconf(_SC_PAGESIZE);
-        (void)madvise((char *)block - into_page, bytes + into_page, MADV_HUGEPAGE);
-    }
-    return block;
-}
+/* Asks for them behind a large block from malloc, and returns the block. */
+void *in_huge_pages(void *block, size_t bytes);
+
+/* Asks for them behind the start of this thread's heap, and has the heap keep what is freed. */
+void heap_in_huge_pages(void);

@@ -4,6 +4,7 @@
 #include <sys/prctl.h>
 #include <unistd.h>
 
+#include "core/pages.h"
 #include "driver/channel.h"
 #include "driver/engine.h"
 #include "driver/perform.h"
@@ -99,6 +100,7 @@ static void answer_tasks(engine_state *self) {
 
 void engine_main(int channel, const command_line *line, const job_setup *loaded) {
     become_engine();
+    heap_in_huge_pages();
     engine_state self = {.channel = channel, .setup = loaded};
     error err;
     status outcome = prepare(&self, line, &err);

@@ -4,6 +4,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "core/pages.h"
 #include "driver/commands.h"
 #include "driver/engine.h"
 #include "driver/launcher.h"
@@ -137,6 +138,7 @@ int main(int argc, char **argv) {
     (void)signal(SIGXFSZ, SIG_IGN);
 
     (void)argc;
+    heap_in_huge_pages();
     team ranks = team_of_one();
     arena mem = {0};
     invocation call = {.mem = &mem, .ranks = &ranks};
