@@ -83,7 +83,7 @@ static status record(recorder *tape, const task *given, span key, size_t *index)
     }
     buffer *answer;
     TRY(buffer_new(&tape->mem, 1, &answer, tape->err));
-    task_perform(&tape->setup, tape->dev, given, answer);
+    task_perform(&tape->setup, tape->dev, given, NULL, answer);
     reply got = reply_unpack(buffer_span(answer));
     if (got.kind != REPLY_RESULT && got.kind != REPLY_FINDINGS) {
         return FAIL(tape->err, STATUS_INPUT, "a task failed: %s", got.body.data);

@@ -1,9 +1,14 @@
-/* The process that does a rank's tasks, one after another.
+/* The process that does a rank's tasks.
  *
  * The rank itself only passes messages, so the next task arrives while this one runs, and rank 0
  * computes without making the others wait. Above all, an engine may die. One that crashes, is
  * killed for its memory, runs out of time or loses its GPU is replaced, and its task gets a reply
  * that says so. Its memory and its CUDA context go with it, so nothing that it damaged lives on.
+ *
+ * It has two hands: threads with a channel and a device handle each. So while one task copies data
+ * or is on the host, the other keeps the GPU or the cores busy. With one core, only one hand is
+ * used. So it is after a crash or a lack of memory, since it must then be clear which task is to
+ * blame.
  *
  *     engine.c       the rank's side
  *     engine_main.c  the engine's side */
@@ -11,17 +16,22 @@
 
 #include "driver/setup.h"
 
-/* Tasks that a rank may hold at once: one running, and one waiting. */
+/* Tasks that a rank may hold at once: one for each hand, or one running and one waiting. */
 enum { TASKS_PER_RANK = 2 };
 
 /* The name of the process, and the first word of its command line. */
 #define ENGINE_NAME "sunder-engine"
 
+typedef struct {
+    device_request request;
+    bool one_at_a_time;
+} engine_orders;
+
 /* A process that uses MPI may not fork, since a fabric's driver can withhold pages from the child.
  * It starts the program again, which loads `inputs`. Any other forks with its `loaded` setup. */
 typedef struct {
     const command_line *line;
-    device_request request;
+    engine_orders orders;
     const job_setup *loaded;
     span inputs;
 } engine_plan;
@@ -41,10 +51,14 @@ status engine_start(arena *mem, const engine_plan *plan, engine **out, device_la
 /* Takes the task over. At most TASKS_PER_RANK may be submitted and not yet collected. */
 void engine_submit(engine *worker, buffer *message);
 
-/* Replaces `answer` by the reply to the oldest task, if there is one within `seconds`. */
+/* Replaces `answer` by the reply to a task, if there is one within `seconds`. */
 bool engine_collect(engine *worker, double seconds, buffer *answer);
 
-/* All that the engine's process does. It gets its device_request, and without `loaded` the inputs.
- * Its greeting is a status, whether it has a GPU, and the device's name or else the error. Then it
- * answers tasks until the channel closes. */
-void engine_main(int channel, const command_line *line, const job_setup *loaded);
+/* Where an engine that was started anew finds its channels. */
+static const int ENGINE_CHANNELS[TASKS_PER_RANK] = {0, 3};
+
+/* All that the engine's process does. On the first channel it gets its orders, and without `loaded`
+ * the inputs. Its greeting is a status, the number of its hands, whether it has a GPU, and the
+ * device's name or else the error. Then each hand answers tasks until its channel closes. */
+void engine_main(const int channels[TASKS_PER_RANK], const command_line *line,
+                 const job_setup *loaded);

@@ -2,7 +2,6 @@
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "core/pages.h"
 #include "driver/commands.h"
@@ -112,7 +111,7 @@ static status dispatch(invocation *call, char **argv, error *err) {
     TRY(NEW(call->mem, line, 1, err));
     status outcome = parse_command_line(call->mem, &commands, argv, line, err);
     if (outcome == STATUS_OK && strcmp(argv[0], ENGINE_NAME) == 0) {
-        engine_main(STDIN_FILENO, line, NULL);
+        engine_main(ENGINE_CHANNELS, line, NULL);
         return STATUS_OK;
     }
     if (line->chosen && line->chosen->computes) {

@@ -59,6 +59,7 @@ static void tell_of_fault(master *m, size_t from, const reply *answer, stretch c
     static const char *const WHAT[] = {[REPLY_CRASHED] = "crashed",
                                        [REPLY_GPU_FULL] = "ran out of GPU memory",
                                        [REPLY_GPU_FAILED] = "handed back its task",
+                                       [REPLY_CROWDED] = "goes on with one task at a time",
                                        [REPLY_RETIRED] = "takes no more tasks"};
     if (answer->kind >= COUNT_OF(WHAT) || !WHAT[answer->kind]) {
         return;

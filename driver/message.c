@@ -33,6 +33,7 @@ void task_attach_items(buffer *packed, span items) {
 
 void reply_pack(const reply *fields, buffer *out) {
     out->size = 0;
+    buffer_put_u64(out, fields->place);
     buffer_put_u64(out, fields->kind);
     buffer_put_double(out, fields->seconds);
     buffer_put_span(out, fields->body);
@@ -42,13 +43,18 @@ void reply_pack(const reply *fields, buffer *out) {
 }
 
 reply reply_unpack(span bytes) {
-    reply fields = {.kind = (reply_kind)span_get_u64(&bytes)};
+    reply fields = {.place = span_get_u64(&bytes)};
+    fields.kind = (reply_kind)span_get_u64(&bytes);
     fields.seconds = span_get_double(&bytes);
     fields.body = span_get_span(&bytes);
     fields.pending = span_get_span(&bytes);
     fields.piece = span_get_span(&bytes);
     fields.costs = span_get_span(&bytes);
     return fields;
+}
+
+void reply_set_place(buffer *packed, size_t place) {
+    memcpy(packed->data, &(uint64_t){place}, MIN(sizeof(uint64_t), packed->size));
 }
 
 void reply_pack_text(reply_kind kind, double seconds, const char *text, buffer *out) {

@@ -1,4 +1,4 @@
-/* Tasks and their replies, as bytes. A rank answers its tasks in the order in which it got them. */
+/* Tasks and their replies, as bytes. */
 #pragma once
 
 #include "core/result.h"
@@ -33,6 +33,7 @@ typedef enum {
     /* the rank for these, */
     REPLY_GPU_FULL,
     REPLY_GPU_FAILED,
+    REPLY_CROWDED, /* two tasks at once went wrong, and it now takes one */
     REPLY_RETIRED, /* it can do no more tasks */
     /* and this ends the run. */
     REPLY_BROKE_OFF,
@@ -46,8 +47,9 @@ typedef struct {
     reply_kind kind;
     double seconds; /* that the task took */
     span body, pending;
-    span piece; /* of a streamed table, as driver/stream.h has it */
-    span costs; /* stages of a profile, since the engine's last reply */
+    span piece;   /* of a streamed table, as driver/stream.h has it */
+    span costs;   /* stages of a profile, since the engine's last reply */
+    size_t place; /* of the task among those that its rank holds, the oldest being 0 */
 } reply;
 
 /* Packing replaces what `out` held. Unpacked spans point into `bytes`. */
@@ -58,6 +60,9 @@ reply reply_unpack(span bytes);
 
 /* Adds them to a packed task, which has none until then. */
 void task_attach_items(buffer *packed, span items);
+
+/* Changes it in a packed reply. */
+void reply_set_place(buffer *packed, size_t place);
 
 /* A reply whose body is a message. */
 void reply_pack_text(reply_kind kind, double seconds, const char *text, buffer *out);

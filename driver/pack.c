@@ -196,7 +196,8 @@ static status absorb_findings(open_pack *pack, size_t index, const reply *answer
 
 static status absorb_failure(open_pack *pack, size_t index, const reply *answer, error *err) {
     step_facts *facts = &pack->steps.at[index].facts;
-    if (answer->kind == REPLY_GPU_FAILED || answer->kind == REPLY_RETIRED) {
+    if (answer->kind == REPLY_GPU_FAILED || answer->kind == REPLY_CROWDED ||
+        answer->kind == REPLY_RETIRED) {
         facts->gpu_failures += answer->kind == REPLY_GPU_FAILED;
         return STATUS_OK;
     }

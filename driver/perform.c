@@ -145,10 +145,10 @@ static status perform(performer *p) {
     return given->kind == TASK_MERGE ? merge_cases(p, given->body) : run_cases(p);
 }
 
-static reply_kind blame_for(status failure, const device *dev) {
+static reply_kind blame_for(status failure, const device *dev, bool is_crowded) {
     switch (failure) {
     case STATUS_MEMORY:
-        return device_is_gpu(dev) ? REPLY_GPU_FULL : REPLY_REFUSED;
+        return is_crowded ? REPLY_CROWDED : device_is_gpu(dev) ? REPLY_GPU_FULL : REPLY_REFUSED;
     case STATUS_DEVICE:
         return REPLY_GPU_FAILED;
     case STATUS_SYSTEM:
@@ -158,7 +158,8 @@ static reply_kind blame_for(status failure, const device *dev) {
     }
 }
 
-void task_perform(const job_setup *setup, device *dev, const task *given, buffer *out) {
+void task_perform(const job_setup *setup, device *dev, const task *given,
+                  const atomic_bool *is_crowded, buffer *out) {
     double start = clock_seconds();
     arena mem = {0};
     error err;
@@ -176,7 +177,8 @@ void task_perform(const job_setup *setup, device *dev, const task *given, buffer
     buffer_free(&costs);
     arena_free(&mem);
     if (outcome != STATUS_OK) {
-        reply_pack_text(blame_for(outcome, dev), seconds, err.message, out);
+        reply_pack_text(blame_for(outcome, dev, is_crowded && *is_crowded), seconds, err.message,
+                        out);
     } else if (seconds > given->allowance) {
         reply_pack_text(REPLY_TIMED_OUT, seconds, "", out);
     }

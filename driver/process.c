@@ -15,23 +15,46 @@
 #include "driver/channel.h"
 #include "driver/stop.h"
 
-/* Both return an errno. */
+/* The two ends of each channel. */
+typedef struct {
+    int ours[TASKS_PER_RANK], theirs[TASKS_PER_RANK];
+    size_t count;
+} channel_ends;
+
+static void close_all(const int *ends, size_t count) {
+    for (size_t k = 0; k < count; k++) {
+        close(ends[k]);
+    }
+}
+
+/* These three return an errno. */
+
+static int open_channels(channel_ends *ends) {
+    for (int pair[2]; ends->count < TASKS_PER_RANK; ends->count++) {
+        if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, pair) != 0) {
+            return errno;
+        }
+        ends->ours[ends->count] = pair[0];
+        ends->theirs[ends->count] = pair[1];
+    }
+    return 0;
+}
 
 /* The child must not go on to close the parent's files, or flush its streams. */
-static int fork_engine(const engine_plan *plan, const int ends[2], pid_t *id) {
+static int fork_engine(const engine_plan *plan, const channel_ends *ends, pid_t *id) {
     *id = fork();
     if (*id != 0) {
         return *id > 0 ? 0 : errno;
     }
-    close(ends[0]);
-    engine_main(ends[1], plan->line, plan->loaded);
+    close_all(ends->ours, ends->count);
+    engine_main(ends->theirs, plan->line, plan->loaded);
 #ifdef __SANITIZE_ADDRESS__
     __lsan_do_leak_check();
 #endif
     quick_exit(0);
 }
 
-static int spawn_engine(const engine_plan *plan, const int ends[2], pid_t *id) {
+static int spawn_engine(const engine_plan *plan, const channel_ends *ends, pid_t *id) {
     const word_list *given = &plan->line->words;
     const char **words = calloc(given->count + 1, sizeof *words);
     posix_spawn_file_actions_t actions;
@@ -39,7 +62,10 @@ static int spawn_engine(const engine_plan *plan, const int ends[2], pid_t *id) {
     if (refusal == 0) {
         memcpy((void *)words, (const void *)given->at, given->count * sizeof *words);
         words[0] = ENGINE_NAME;
-        refusal = posix_spawn_file_actions_adddup2(&actions, ends[1], STDIN_FILENO);
+        for (size_t k = 0; k < ends->count && refusal == 0; k++) {
+            refusal =
+                posix_spawn_file_actions_adddup2(&actions, ends->theirs[k], ENGINE_CHANNELS[k]);
+        }
         if (refusal == 0) {
             refusal =
                 posix_spawn(id, "/proc/self/exe", &actions, NULL, (char *const *)words, environ);
@@ -51,24 +77,25 @@ static int spawn_engine(const engine_plan *plan, const int ends[2], pid_t *id) {
 }
 
 status process_start(const engine_plan *plan, process *out, error *err) {
-    int ends[2];
+    channel_ends ends = {0};
     pid_t id = 0;
-    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0) {
-        return FAIL(err, STATUS_SYSTEM, "cannot make a socket: %s", strerror(errno));
-    }
     /* Whoever started this process may have left it unable to wait for children. */
     (void)signal(SIGCHLD, SIG_DFL);
-    int refusal = plan->loaded ? fork_engine(plan, ends, &id) : spawn_engine(plan, ends, &id);
-    close(ends[1]);
+    int refusal = open_channels(&ends);
+    if (refusal == 0) {
+        refusal = plan->loaded ? fork_engine(plan, &ends, &id) : spawn_engine(plan, &ends, &id);
+    }
+    close_all(ends.theirs, ends.count);
     if (refusal != 0) {
-        close(ends[0]);
+        close_all(ends.ours, ends.count);
         return FAIL(err, STATUS_SYSTEM, "cannot start a process: %s", strerror(refusal));
     }
-    *out = (process){id, ends[0]};
+    out->id = id;
+    memcpy(out->channels, ends.ours, sizeof ends.ours);
     /* If these do not arrive, no greeting does either. */
-    span request = {.data = (const char *)&plan->request, .size = sizeof plan->request};
-    if (channel_send(out->channel, request) && !plan->loaded) {
-        channel_send(out->channel, plan->inputs);
+    span orders = {.data = (const char *)&plan->orders, .size = sizeof plan->orders};
+    if (channel_send(out->channels[0], orders) && !plan->loaded) {
+        channel_send(out->channels[0], plan->inputs);
     }
     return STATUS_OK;
 }
@@ -80,7 +107,7 @@ void process_end(process *running, bool kills, error *how) {
     if (kills) {
         kill(running->id, SIGKILL);
     }
-    close(running->channel);
+    close_all(running->channels, TASKS_PER_RANK);
     int ending = 0;
     while (waitpid(running->id, &ending, 0) < 0 && errno == EINTR) {
     }

@@ -7,7 +7,7 @@
 
 typedef struct {
     pid_t id; /* 0 if there is none */
-    int channel;
+    int channels[TASKS_PER_RANK];
 } process;
 
 /* It sends the engine what that needs to start. */

@@ -46,7 +46,11 @@ static status start_engine(run_parts *parts, span inputs, device_label *label, e
     const invocation *call = parts->call;
     engine_plan plan = {call->line, .loaded = call->ranks->uses_mpi ? NULL : parts->setup,
                         .inputs = inputs};
-    TRY(roster_device_request(call, &plan.request, err));
+    TRY(roster_device_request(call, &plan.orders.request, err));
+    /* These are about the time or the memory of one task, which a second one would blur. */
+    plan.orders.one_at_a_time = option_value(call->line, OPTION_TIME_LIMIT) ||
+                                option_value(call->line, OPTION_MEMORY) ||
+                                option_value(call->line, OPTION_PROFILE);
     return engine_start(call->mem, &plan, &parts->local, label, err);
 }
 

@@ -210,9 +210,9 @@ static status absorb_live(schedule *plan, ticket answered, const reply *answer, 
 status schedule_absorb(schedule *plan, size_t rank, const reply *answer, progress_made *out,
                        error *err) {
     rank_state *own = &plan->ranks[rank];
-    ticket answered = own->held[0];
+    ticket answered = own->held[answer->place];
     own->count--;
-    for (size_t i = 0; i < own->count; i++) {
+    for (size_t i = answer->place; i < own->count; i++) {
         own->held[i] = own->held[i + 1];
     }
     *out = (progress_made){.pack = answered.pack->number};

@@ -44,7 +44,7 @@ typedef struct {
     span results; /* if this finished the pack; good until the next call */
 } progress_made;
 
-/* Takes in a rank's reply to the oldest of its tasks. Fails if the last rank has retired. */
+/* Takes in a rank's reply to one of its tasks. Fails if the last rank has retired. */
 status schedule_absorb(schedule *plan, size_t rank, const reply *answer, progress_made *out,
                        error *err);
 

@@ -5,6 +5,8 @@
  * bits. A device is used by one thread at a time. */
 #pragma once
 
+#include <stdatomic.h>
+
 #include "core/buffer.h"
 #include "kernels/list.h"
 
@@ -21,6 +23,8 @@ typedef struct {
     size_t memory;  /* the most that may be in use at once, in bytes; 0 for no limit */
     size_t turn;    /* ranks that see the same GPUs take them in turn */
     bool profiles;
+    /* If not NULL: how many tasks are running on the same cores now. They split the threads. */
+    const atomic_size_t *sharers;
 } device_request;
 
 /* The device is closed with the arena. */

@@ -81,7 +81,8 @@ static status cpu_launch(device *dev, const launch *work, error *err) {
     size_t each = (work->scratch_slots * lanes * sizeof(double) / ALIGNMENT + 1) * ALIGNMENT;
     size_t plain = work->heavy ? HEAVY_ITEMS_PER_THREAD : LIGHT_ITEMS_PER_THREAD;
     size_t least = work->scratch_slots > 0 ? GROUPS_PER_THREAD * lanes : plain;
-    size_t threads = MAX(MIN(cpu->threads, MIN(work->items / least, SCRATCH_BUDGET / each)), 1);
+    size_t threads =
+        MAX(MIN(cpu_free_threads(cpu), MIN(work->items / least, SCRATCH_BUDGET / each)), 1);
     pool_block scratch;
     TRY(pool_take(dev, threads * each, &scratch, err));
     cpu_kernel *run = cpu->kernels->run[work->kernel];
@@ -125,6 +126,7 @@ status cpu_open(arena *mem, const device_request *request, device *dev, error *e
     TRY(NEW(mem, cpu, 1, err));
     cpu->kernels = widest_kernels(request->lanes > 0 ? request->lanes : SIZE_MAX);
     cpu->threads = MIN(MAX(request->threads, 1), DEVICE_MAX_THREADS);
+    cpu->sharers = request->sharers;
     size_t lanes = cpu->kernels->lanes;
     dev->ops = &CPU_BACKEND;
     dev->state = cpu;

@@ -18,7 +18,14 @@ extern const cpu_kernels CPU_KERNELS_1, CPU_KERNELS_2, CPU_KERNELS_4, CPU_KERNEL
 typedef struct {
     const cpu_kernels *kernels;
     size_t threads;
+    const atomic_size_t *sharers;
 } cpu_state;
+
+/* Those that a launch may use at this moment. */
+static inline size_t cpu_free_threads(const cpu_state *cpu) {
+    size_t tasks = cpu->sharers ? *cpu->sharers : 1;
+    return tasks > 1 ? (cpu->threads + tasks - 1) / tasks : cpu->threads;
+}
 
 status cpu_scan(device *dev, const uint64_t *values, size_t count, uint64_t *sums, error *err);
 status cpu_select(device *dev, const uint8_t *flags, size_t count, uint32_t *indices,

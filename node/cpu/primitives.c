@@ -22,7 +22,7 @@ typedef void stretch_work(pass p, size_t s, size_t begin, size_t end);
 
 static pass pass_over(const device *dev, size_t count) {
     const cpu_state *cpu = dev->state;
-    return (pass){.count = count, .stretches = count < ITEMS_PER_PASS ? 1 : cpu->threads};
+    return (pass){.count = count, .stretches = count < ITEMS_PER_PASS ? 1 : cpu_free_threads(cpu)};
 }
 
 /* Even a team of one thread costs OpenMP a system call. */

@@ -5,6 +5,7 @@ from pathlib import Path
 import h5py
 import pytest
 from harness import FAILED, OK, TIMED_OUT, bits, read
+from processes import started, wait_until
 from systems import katsura
 
 CASES = 100
@@ -44,10 +45,25 @@ def test_cases_that_crash_hang_or_run_out_of_memory_are_marked(trial, stage, ran
 
 def test_a_crash_that_does_not_repeat_marks_nothing_and_is_counted(trial):
     write_fates({7: "part crashes once"})
-    assert "crashed, at 1 case from case 7" in trial.run(*BATCH).stderr
+    assert "crashed, at 1 case from case 7" in trial.run(*BATCH, "--threads", "1").stderr
     assert_only_these_are_not_ok({})
     with h5py.File("out.h5") as file:
         assert file["run/faults"][()].tolist() == [1]
+
+
+@pytest.mark.parametrize("event", ["crashes", "is killed", "lacks memory"])
+def test_trouble_with_two_tasks_at_once_is_blamed_on_the_right_case(trial, event):
+    write_fates({3: f"part {event}"})
+    done = trial.run(*BATCH, "--threads", "2", "--pause", "0.002", status=1)
+    assert done.stderr.count("goes on with one task at a time") <= 1
+    assert_only_these_are_not_ok({3: FAILED})
+
+
+def test_a_task_that_hangs_does_not_hold_up_the_other_hand(trial):
+    write_fates({0: "start hangs"})
+    Path("parts").touch()
+    with started(trial, *BATCH, "--threads", "2", "--pause", "0.001"):
+        wait_until(lambda: len(Path("parts").read_text().split()) == 3 * 75)
 
 
 def test_the_time_limit_is_on_the_sum_of_the_tasks_of_a_case(trial):

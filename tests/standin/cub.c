@@ -85,5 +85,6 @@ cudaError_t cub_run(const cub_call *call, void *space, size_t *space_bytes, cuda
         return standin_refuse(cudaErrorIllegalAddress, "a primitive was given host memory");
     }
     queued_primitive queued = {*call, space};
+    standin_count_launch((size_t)call->count);
     return standin_enqueue(stream, run_primitive, &queued, sizeof queued);
 }

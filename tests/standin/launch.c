@@ -60,7 +60,7 @@ typedef struct {
 static void run_launch(const void *work) {
     /* Steps of a prime that divides no thread count visit each thread once. */
     static const uint64_t PRIME = 2654435761;
-    static uint64_t launches;
+    static _Thread_local uint64_t launches;
     const queued_launch *launch = work;
     launches++;
     for (uint64_t k = 0; k < launch->threads; k++) {
@@ -104,5 +104,6 @@ cudaError_t cudaLaunchKernel(const void *func, dim3 gridDim, dim3 blockDim, void
         !standin_on_device(launch.grid.scratch, scratch_bytes)) {
         return standin_refuse(cudaErrorIllegalAddress, "a kernel was given host memory");
     }
+    standin_count_launch(launch.threads);
     return standin_enqueue(stream, run_launch, &launch, offsetof(queued_launch, args) + args_size);
 }

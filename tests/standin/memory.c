@@ -1,4 +1,5 @@
 /* Device memory, pinned memory, and copies between them. */
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -7,7 +8,7 @@
 
 #include "tests/standin/standin.h"
 
-enum { PINNED = -1, MOST_ALLOCATIONS = 4096, ALIGNMENT = 256, GARBAGE = 0xFB };
+enum { PINNED = -1, MOST_DEVICES = 64, MOST_ALLOCATIONS = 4096, ALIGNMENT = 256, GARBAGE = 0xFB };
 
 typedef struct {
     char *pages, *start;
@@ -15,12 +16,14 @@ typedef struct {
     int device;
 } allocation;
 
-static allocation allocations[MOST_ALLOCATIONS];
-static size_t allocation_count;
+static _Thread_local allocation allocations[MOST_ALLOCATIONS];
+static _Thread_local size_t allocation_count;
+static atomic_size_t allocated_by_all, bytes_on[MOST_DEVICES];
 
 __attribute__((destructor)) static void check_for_leaks(void) {
-    if (allocation_count > 0 && !getenv("STANDIN_FAIL_CALL")) {
-        (void)fprintf(stderr, "stand-in: %zu allocations were never freed\n", allocation_count);
+    if (allocated_by_all > 0 && !getenv("STANDIN_FAIL_CALL")) {
+        (void)fprintf(stderr, "stand-in: %zu allocations were never freed\n",
+                      (size_t)allocated_by_all);
         _exit(99);
     }
 }
@@ -34,11 +37,8 @@ static size_t round_up(size_t size, size_t unit) {
 }
 
 static cudaError_t allocate(void **out, size_t size, int device) {
-    size_t used = size;
-    for (size_t i = 0; i < allocation_count; i++) {
-        used += allocations[i].device == device ? allocations[i].size : 0;
-    }
-    bool full = device != PINNED && used > standin_setting("STANDIN_MEMORY", 1 << 30);
+    bool full =
+        device != PINNED && bytes_on[device] + size > standin_setting("STANDIN_MEMORY", 1 << 30);
     if (full || allocation_count == MOST_ALLOCATIONS) {
         return standin_refuse(cudaErrorMemoryAllocation, NULL);
     }
@@ -54,6 +54,11 @@ static cudaError_t allocate(void **out, size_t size, int device) {
     mprotect(added.pages, device == PINNED ? 0 : added.page_bytes, PROT_NONE);
     *out = added.start = added.pages + added.page_bytes - round_up(size, ALIGNMENT);
     allocations[allocation_count++] = added;
+    allocated_by_all++;
+    if (device != PINNED) {
+        bytes_on[device] += size;
+    }
+    standin_count(TALLY_ALLOCATIONS, 1);
     return cudaSuccess;
 }
 
@@ -75,6 +80,10 @@ static cudaError_t release(void *start, int device) {
         abort();
     }
     munmap(found->pages, found->page_bytes + (size_t)sysconf(_SC_PAGESIZE));
+    if (device != PINNED) {
+        bytes_on[device] -= found->size;
+    }
+    allocated_by_all--;
     *found = allocations[--allocation_count];
     return cudaSuccess;
 }
@@ -130,5 +139,8 @@ cudaError_t cudaMemcpyAsync(void *dst, const void *src, size_t count, enum cudaM
         return standin_refuse(cudaErrorInvalidValue,
                               "a copy is not between device and pinned memory");
     }
+    standin_count(TALLY_COPIES, 1);
+    standin_count(TALLY_OVERLAPPING_COPIES, standin_other_threads_have_work());
+    standin_count(TALLY_BYTES, count);
     return standin_enqueue(stream, run_copy, &(copy){dst, src, count}, sizeof(copy));
 }

@@ -1,5 +1,6 @@
 /* Devices, errors and streams. */
 #include <ctype.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -17,7 +18,8 @@ struct CUstream_st {
     queued *first, *last;
 };
 
-static size_t calls, queued_count;
+static atomic_size_t calls, queued_by_all;
+static _Thread_local size_t queued_count;
 static _Thread_local int current_device;
 static _Thread_local cudaError_t last_error;
 
@@ -44,6 +46,10 @@ int standin_current_device(void) {
 
 bool standin_has_queued_work(void) {
     return queued_count > 0;
+}
+
+bool standin_other_threads_have_work(void) {
+    return queued_by_all > queued_count;
 }
 
 cudaError_t cudaGetLastError(void) {
@@ -96,7 +102,8 @@ cudaError_t cudaGetDeviceProperties(struct cudaDeviceProp *prop, int device) {
     *prop = (struct cudaDeviceProp){.totalGlobalMem = standin_setting("STANDIN_MEMORY", 1 << 30),
                                     .major = 8,
                                     .pciBusID = physical_device(device),
-                                    .multiProcessorCount = 2,
+                                    .multiProcessorCount =
+                                        (int)standin_setting("STANDIN_PROCESSORS", 2),
                                     .maxThreadsPerMultiProcessor = 160};
     snprintf(prop->name, sizeof prop->name, "stand-in");
     return cudaSuccess;
@@ -127,12 +134,14 @@ cudaError_t standin_enqueue(cudaStream_t stream, void (*run)(const void *), cons
     *(stream->first ? &stream->last->next : &stream->first) = added;
     stream->last = added;
     queued_count++;
+    queued_by_all++;
     return cudaSuccess;
 }
 
 /* A GPU that has failed drops its work. */
 cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
     cudaError_t code = standin_enter();
+    standin_count(TALLY_SYNCHRONISATIONS, 1);
     standin_unlock_memory(true);
     while (stream->first) {
         queued *next = stream->first;
@@ -142,6 +151,7 @@ cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
         }
         free(next);
         queued_count--;
+        queued_by_all--;
     }
     standin_unlock_memory(false);
     return code;
