@@ -7,38 +7,16 @@
 
 #include "core/pages.h"
 
-void *buffer_extend(buffer *out, size_t size) {
-    if (out->failed || size > PTRDIFF_MAX / 2 - out->size) {
-        out->failed = true;
-        return NULL;
-    }
-    if (!out->data || out->size + size > out->capacity) {
+bool buffer_reserve(buffer *out, size_t size) {
+    out->failed |= size > PTRDIFF_MAX / 2 - out->size;
+    if (!out->failed && (!out->data || out->size + size > out->capacity)) {
         size_t capacity = out->size + size + out->size / 2 + 64;
         char *data = realloc(out->data, capacity);
-        if (!data) {
-            out->failed = true;
-            return NULL;
-        }
-        out->data = in_huge_pages(data, capacity);
-        out->capacity = capacity;
+        out->failed = !data;
+        out->capacity = data ? capacity : out->capacity;
+        out->data = data ? in_huge_pages(data, capacity) : out->data;
     }
-    out->size += size;
-    return out->data + out->size - size;
-}
-
-void buffer_put(buffer *out, const void *data, size_t size) {
-    void *end = size > 0 ? buffer_extend(out, size) : NULL;
-    if (end) {
-        memcpy(end, data, size);
-    }
-}
-
-void buffer_put_u64(buffer *out, uint64_t value) {
-    buffer_put(out, &value, sizeof value);
-}
-
-void buffer_put_double(buffer *out, double value) {
-    buffer_put(out, &value, sizeof value);
+    return !out->failed;
 }
 
 void buffer_put_span(buffer *out, span bytes) {
@@ -85,40 +63,8 @@ status buffer_new(arena *mem, size_t count, buffer **out, error *err) {
     return NEW_OWNING(mem, *out, count, release_buffer, err);
 }
 
-span span_take(span *in, size_t size) {
-    if (size > in->size || !in->data) {
-        *in = (span){.data = "", .overrun = in->overrun || size > 0};
-        return *in;
-    }
-    span front = {.data = in->data, .size = size};
-    in->data += size;
-    in->size -= size;
-    return front;
-}
-
 void span_take_across(span *head, span *rest, size_t size) {
     span_take(rest, size - span_take(head, MIN(size, head->size)).size);
-}
-
-void span_get(span *in, void *data, size_t size) {
-    span front = span_take(in, size);
-    if (front.overrun) {
-        memset(data, 0, size);
-    } else {
-        memcpy(data, front.data, size);
-    }
-}
-
-uint64_t span_get_u64(span *in) {
-    uint64_t value;
-    span_get(in, &value, sizeof value);
-    return value;
-}
-
-double span_get_double(span *in) {
-    double value;
-    span_get(in, &value, sizeof value);
-    return value;
 }
 
 span span_get_span(span *in) {

@@ -7,6 +7,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 #include "core/arena.h"
 
@@ -23,11 +24,34 @@ typedef struct {
     bool overrun; /* a read asked for more than there was, and got zeros */
 } span;
 
+/* Makes room for `size` more bytes, unless memory runs out. */
+bool buffer_reserve(buffer *out, size_t size);
+
 /* Appends `size` unset bytes and returns them, or NULL if memory ran out. */
-void *buffer_extend(buffer *out, size_t size);
-void buffer_put(buffer *out, const void *data, size_t size);
-void buffer_put_u64(buffer *out, uint64_t value);
-void buffer_put_double(buffer *out, double value);
+static inline void *buffer_extend(buffer *out, size_t size) {
+    bool has_room = !out->failed && size < out->capacity - out->size;
+    if (!has_room && !buffer_reserve(out, size)) {
+        return NULL;
+    }
+    out->size += size;
+    return out->data + out->size - size;
+}
+
+static inline void buffer_put(buffer *out, const void *data, size_t size) {
+    void *end = size > 0 ? buffer_extend(out, size) : NULL;
+    if (end) {
+        memcpy(end, data, size);
+    }
+}
+
+static inline void buffer_put_u64(buffer *out, uint64_t value) {
+    buffer_put(out, &value, sizeof value);
+}
+
+static inline void buffer_put_double(buffer *out, double value) {
+    buffer_put(out, &value, sizeof value);
+}
+
 void buffer_put_span(buffer *out, span bytes);       /* its size, then its bytes */
 void buffer_put_text(buffer *out, const char *text); /* with its terminating zero */
 
@@ -41,14 +65,41 @@ void buffer_free(buffer *bytes);
 /* `count` empty buffers that are freed with the arena. */
 status buffer_new(arena *mem, size_t count, buffer **out, error *err);
 
-span span_take(span *in, size_t size);
+static inline span span_take(span *in, size_t size) {
+    span front = {in->data, size, false};
+    if (size > in->size || !in->data) {
+        span empty = {"", 0, in->overrun || size > 0};
+        return *in = empty;
+    }
+    in->data += size;
+    in->size -= size;
+    return front;
+}
 
 /* Passes over bytes as if `rest` followed `head`. */
 void span_take_across(span *head, span *rest, size_t size);
 
-void span_get(span *in, void *data, size_t size);
-uint64_t span_get_u64(span *in);
-double span_get_double(span *in);
+static inline void span_get(span *in, void *data, size_t size) {
+    span front = span_take(in, size);
+    if (front.overrun) {
+        memset(data, 0, size);
+    } else {
+        memcpy(data, front.data, size);
+    }
+}
+
+static inline uint64_t span_get_u64(span *in) {
+    uint64_t value;
+    span_get(in, &value, sizeof value);
+    return value;
+}
+
+static inline double span_get_double(span *in) {
+    double value;
+    span_get(in, &value, sizeof value);
+    return value;
+}
+
 span span_get_span(span *in);
 const char *span_get_text(span *in);
 status span_check(const span *in, error *err);

@@ -64,6 +64,11 @@ status result_check(const result *built, error *err) {
 }
 
 void result_pack(const result_view *view, buffer *out) {
+    size_t bytes = 2 * sizeof(uint64_t);
+    for (size_t c = 0; c < view->shape->columns.count; c++) {
+        bytes += sizeof(uint64_t) + view->columns[c].size;
+    }
+    buffer_reserve(out, bytes);
     buffer_put_u64(out, view->first_case);
     buffer_put_u64(out, view->cases);
     for (size_t c = 0; c < view->shape->columns.count; c++) {

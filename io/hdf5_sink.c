@@ -8,6 +8,7 @@
 
 enum {
     GATHERED_BYTES = 4 << 20,
+    UNGATHERED_BYTES = 1 << 20, /* so much of one column is written from where it is */
     CHUNK_BYTES = 128 << 10,
     CONVERSION_BYTES = 16 << 10,
     METADATA_CACHE_BYTES = 2 << 20
@@ -90,23 +91,7 @@ static status start_layout(h5_writer *writer, const layout *shape, stored_layout
     return STATUS_OK;
 }
 
-/* Row counts become offsets on the way. */
-static status gather(stored_layout *to, result_view *cases, error *err) {
-    for (size_t c = 0; c < to->shape->columns.count; c++) {
-        stored_column *stored = &to->columns[c];
-        span *values = &cases->columns[c];
-        to->gathered_bytes += values->size;
-        while (to->shape->columns.at[c].type == COLUMN_ROW_COUNT && values->size > 0) {
-            stored->offset += result_next(cases, c).integer;
-            buffer_put(stored->gathered, &stored->offset, sizeof stored->offset);
-        }
-        buffer_put(stored->gathered, values->data, values->size);
-        TRY(buffer_check(stored->gathered, err));
-    }
-    return STATUS_OK;
-}
-
-/* A column's gathered rows, as HDF5 takes them. */
+/* Some rows of a column, as HDF5 takes them. */
 typedef struct {
     const column *of;
     size_t rows;
@@ -146,6 +131,9 @@ static status create_dataset(h5_writer *writer, hid_t group, const row_block *bl
     TRY(h5_own(&h5, H5Screate_simple(rank, size, most), &space));
     TRY(h5_own(&h5, H5Pcreate(H5P_DATASET_CREATE), &properties));
     TRY(h5_check(&h5, block->last ? 0 : H5Pset_chunk(properties, rank, chunk)));
+    /* Every number gets written. A chunk that must be filled first goes through the cache. */
+    TRY(h5_check(&h5,
+                 of->type == COLUMN_TEXT ? 0 : H5Pset_fill_time(properties, H5D_FILL_TIME_NEVER)));
     TRY(h5_own(&h5,
                H5Dcreate2(group, of->name, type, space, writer->links, properties, H5P_DEFAULT),
                out));
@@ -154,11 +142,11 @@ static status create_dataset(h5_writer *writer, hid_t group, const row_block *bl
     return of->labels ? write_attribute(&h5, *out, labels) : STATUS_OK;
 }
 
-static status append_column(h5_writer *writer, const h5_context *h5, stored_layout *to, size_t c,
-                            bool last) {
+static status append_rows(h5_writer *writer, const h5_context *h5, stored_layout *to, size_t c,
+                          span rows, bool last) {
     stored_column *stored = &to->columns[c];
     row_block block = {.of = &to->shape->columns.at[c], .last = last};
-    TRY(block_of(h5->mem, buffer_span(stored->gathered), &block, h5->err));
+    TRY(block_of(h5->mem, rows, &block, h5->err));
     if (stored->dataset == 0) {
         TRY(create_dataset(writer, to->groups[block.of->table], &block, &stored->dataset, h5->err));
     } else {
@@ -167,32 +155,63 @@ static status append_column(h5_writer *writer, const h5_context *h5, stored_layo
     }
     if (block.values) {
         hid_t type;
-        h5_selection rows;
+        h5_selection chosen;
         TRY(h5_type(h5, block.of->type, &type));
-        TRY(h5_select_rows(h5, stored->dataset, block.of, stored->rows, block.rows, &rows));
-        TRY(h5_check(h5, H5Dwrite(stored->dataset, type, rows.in_memory, rows.in_file,
+        TRY(h5_select_rows(h5, stored->dataset, block.of, stored->rows, block.rows, &chosen));
+        TRY(h5_check(h5, H5Dwrite(stored->dataset, type, chosen.in_memory, chosen.in_file,
                                   writer->transfer, block.values)));
     }
     stored->rows += block.rows;
-    stored->gathered->size = 0;
     return STATUS_OK;
 }
 
-static status append_gathered(h5_writer *writer, stored_layout *to, bool last, error *err) {
+/* What is gathered of a column, and then `more`. */
+static status append_column(h5_writer *writer, stored_layout *to, size_t c, span more, bool last,
+                            error *err) {
     arena mem = {0};
     h5_context h5 = context_of(writer, &mem, err);
-    status outcome = STATUS_OK;
-    for (size_t c = 0; c < to->shape->columns.count && outcome == STATUS_OK; c++) {
-        outcome = append_column(writer, &h5, to, c, last);
+    buffer *gathered = to->columns[c].gathered;
+    status outcome = append_rows(writer, &h5, to, c, buffer_span(gathered), last);
+    if (outcome == STATUS_OK && more.size > 0) {
+        outcome = append_rows(writer, &h5, to, c, more, last);
     }
-    to->gathered_bytes = 0;
+    gathered->size = 0;
     arena_free(&mem);
     return outcome;
 }
 
+static status append_gathered(h5_writer *writer, stored_layout *to, bool last, error *err) {
+    for (size_t c = 0; c < to->shape->columns.count; c++) {
+        TRY(append_column(writer, to, c, (span){0}, last, err));
+    }
+    to->gathered_bytes = 0;
+    return STATUS_OK;
+}
+
+/* Row counts become offsets on the way. */
+static status gather(h5_writer *writer, stored_layout *to, result_view *cases, error *err) {
+    for (size_t c = 0; c < to->shape->columns.count; c++) {
+        stored_column *stored = &to->columns[c];
+        span *values = &cases->columns[c];
+        bool is_count = to->shape->columns.at[c].type == COLUMN_ROW_COUNT;
+        if (!is_count && values->size >= UNGATHERED_BYTES) {
+            TRY(append_column(writer, to, c, *values, false, err));
+            continue;
+        }
+        to->gathered_bytes += values->size;
+        while (is_count && values->size > 0) {
+            stored->offset += result_next(cases, c).integer;
+            buffer_put(stored->gathered, &stored->offset, sizeof stored->offset);
+        }
+        buffer_put(stored->gathered, values->data, values->size);
+        TRY(buffer_check(stored->gathered, err));
+    }
+    return STATUS_OK;
+}
+
 static status write_hdf5(void *state, result_view *cases, error *err) {
     h5_writer *writer = state;
-    TRY(gather(&writer->cases, cases, err));
+    TRY(gather(writer, &writer->cases, cases, err));
     bool full = writer->cases.gathered_bytes > GATHERED_BYTES;
     return full ? append_gathered(writer, &writer->cases, false, err) : STATUS_OK;
 }
@@ -203,7 +222,7 @@ static status write_run(h5_writer *writer, const run_record *run, error *err) {
     result_view ranks;
     TRY(start_layout(writer, run->ranks.shape, &stored, err));
     TRY(result_copy_view(h5.mem, &run->ranks, &ranks, err));
-    TRY(gather(&stored, &ranks, err));
+    TRY(gather(writer, &stored, &ranks, err));
     TRY(append_gathered(writer, &stored, true, err));
     return write_attributes(&h5, stored.groups[0], h5_run_attributes(run));
 }
@@ -230,11 +249,13 @@ static void close_writer(void *state) {
     }
 }
 
-/* The library's cache of metadata would otherwise grow with the text in the file. */
+/* The library's cache of metadata would otherwise grow with the text in the file. That of
+ * chunks would only copy them. */
 static status limit_cache(const h5_context *h5, hid_t access) {
     H5AC_cache_config_t cache = {.version = H5AC__CURR_CACHE_CONFIG_VERSION};
     TRY(h5_check(h5, H5Pget_mdc_config(access, &cache)));
     cache.initial_size = cache.max_size = METADATA_CACHE_BYTES;
+    TRY(h5_check(h5, H5Pset_cache(access, 0, 0, 0, 1)));
     return h5_check(h5, H5Pset_mdc_config(access, &cache));
 }
 
