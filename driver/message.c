@@ -33,6 +33,8 @@ void task_attach_items(buffer *packed, span items) {
 
 void reply_pack(const reply *fields, buffer *out) {
     out->size = 0;
+    buffer_reserve(out, sizeof *fields + fields->body.size + fields->pending.size +
+                            fields->piece.size + fields->costs.size);
     buffer_put_u64(out, fields->place);
     buffer_put_u64(out, fields->kind);
     buffer_put_double(out, fields->seconds);

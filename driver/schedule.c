@@ -4,8 +4,9 @@
 
 #include "driver/engine.h"
 
-/* With this many packs of like cost for each rank, ranks idle for about 2% of a run at its end. */
-enum { PACKS_PER_RANK = 32, LEAST_PACKS = 256 };
+/* With this many packs of like cost for each rank, ranks idle for about 2% of a run at its end.
+ * More would make launches narrower. */
+enum { PACKS_PER_RANK = 32 };
 
 /* A step that waits or is out. It may have become void since, and its pack may have finished. */
 typedef struct {
@@ -39,7 +40,7 @@ struct schedule {
 };
 
 size_t schedule_pack_size(size_t cases, size_t ranks) {
-    return MAX(cases / MAX(PACKS_PER_RANK * ranks, LEAST_PACKS), 1);
+    return MAX(cases / (PACKS_PER_RANK * ranks), 1);
 }
 
 static bool is_live(ticket given) {
