@@ -7,17 +7,21 @@ from pathlib import Path
 import h5py  # type: ignore[import-not-found]
 import meshes
 import systems
-from harness import launcher, measure, measure_each_rank, on_one_core, print_table, take_turns
+from harness import (
+    beside,
+    launcher,
+    measure,
+    measure_each_rank,
+    on_one_core,
+    print_table,
+    take_turns,
+)
 from minkowski import sum_of
 from solve import single, solve
 
 RANKS = (4, 16, 64, 256, 1024)
 CASE_A_TASK = ("--vary", "x=0:1:100000", "--pack", "1")
 MANY_TASKS_A_CASE = ("--vary", "x=0:1:1000", "--parts", "100")
-
-
-def beside(sunder: str, name: str) -> str:
-    return str(Path(sunder).parent / name)
 
 
 def trial(sunder: str, *words: str) -> list[str]:

@@ -16,6 +16,8 @@ from pathlib import Path
 # Runs on a shared machine differ by tens of percent, so contenders take turns; the median counts.
 TURNS = 3
 
+FIGURES = "SUNDER_BENCH_FIGURES"  # the variable that names the file of figures to plot
+
 Timer = Callable[[], float]
 
 
@@ -43,17 +45,26 @@ def measure_each_rank(ranks: int, command: Sequence[str]) -> list[Usage]:
     return [Usage(**json.loads(Path(f"rank{r}.json").read_text())) for r in range(ranks)]
 
 
+def on_cpu(threads: int, *command: str) -> list[str]:
+    """A computing command of Sunder, with its result in result.h5."""
+    device = ["--device", "cpu", "--threads", str(threads)]
+    return [*command, *device, "--quiet", "--force", "-o", "result.h5"]
+
+
 def on_one_core(*command: str) -> list[str]:
-    """A computing command of Sunder, with one thread on each rank and its result in result.h5."""
-    return [*command, "--device", "cpu", "--threads", "1", "--quiet", "--force", "-o", "result.h5"]
+    return on_cpu(1, *command)
+
+
+def beside(sunder: str, name: str) -> str:
+    return str(Path(sunder).parent / name)
 
 
 def launcher(ranks: int) -> list[str]:
     return ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", str(ranks)]
 
 
-def take_turns(*contenders: Timer) -> list[float]:
-    rounds = [[contender() for contender in contenders] for _ in range(TURNS)]
+def take_turns(*contenders: Timer, turns: int = TURNS) -> list[float]:
+    rounds = [[contender() for contender in contenders] for _ in range(turns)]
     return [statistics.median(times) for times in zip(*rounds)]
 
 
@@ -66,6 +77,18 @@ def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[objec
     print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
     for row in rows:
         print(f"| {' | '.join(map(cell, row))} |", flush=True)
+
+
+def kept_figures() -> dict[str, dict[str, list[float]]]:
+    path = Path(os.environ[FIGURES])
+    return dict(json.loads(path.read_text())) if path.exists() else {}
+
+
+def keep_figures(plot: str, figures: dict[str, list[float]]) -> None:
+    """For the section `plots`, in this run or a later one."""
+    kept = kept_figures()
+    kept[plot] = kept.get(plot, {}) | figures
+    Path(os.environ[FIGURES]).write_text(json.dumps(kept))
 
 
 if __name__ == "__main__":

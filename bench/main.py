@@ -8,10 +8,14 @@ import tempfile
 import applications
 import cluster
 import distance
+import gpu
 import intersect
 import minkowski
+import plots
+import scaling
 import solve
 import swept
+from harness import FIGURES, beside
 
 SECTIONS = (
     solve.SECTIONS
@@ -21,6 +25,9 @@ SECTIONS = (
     | cluster.SECTIONS
     | intersect.SECTIONS
     | distance.SECTIONS
+    | scaling.SECTIONS
+    | gpu.SECTIONS
+    | plots.SECTIONS
 )
 
 
@@ -32,6 +39,7 @@ def main() -> None:
     for unknown in set(options.sections) - set(SECTIONS):
         parser.error(f"there is no section {unknown}")
     subprocess.run([options.sunder, "devices", "--device", "cpu"], check=True)
+    os.environ.setdefault(FIGURES, beside(options.sunder, "bench-figures.json"))
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         for name in options.sections or SECTIONS:

@@ -77,7 +77,7 @@ add_test(NAME includes COMMAND ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/test_includ
 function(cli_tests name program device)
   file(GLOB files CONFIGURE_DEPENDS cli/test_*.py)
   if(NOT name STREQUAL standin)
-    list(FILTER files EXCLUDE REGEX gpu_faults)
+    list(FILTER files EXCLUDE REGEX test_gpu_)
   endif()
   if(NOT name STREQUAL cpu)
     list(FILTER files EXCLUDE REGEX "test_(resume|cad_reader|cad_refusals)")

@@ -11,7 +11,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from harness import INCOMPLETE, OK, assert_roots
+from harness import INCOMPLETE, OK, assert_roots, bits, read
 from systems import circle_and_line_roots
 
 FAMILY = ("family.phc", "--box", "-3:3")
@@ -173,3 +173,18 @@ def test_progress_is_one_live_line_on_a_terminal_and_plain_lines_in_a_log(sunder
 def test_help_lists_each_command_and_has_examples_of_it(sunder, command):
     assert f"\n  {command} " in sunder.run("--help").stdout
     assert f"examples:\n  sunder {command}" in sunder.run(command, "--help").stdout
+
+
+@pytest.mark.parametrize("ranks", [None, 2])
+def test_a_profile_splits_the_time_by_stage_and_changes_no_result(sunder, family, ranks):
+    words = ("family.phc", "--box", "-2:2", "--set", "r=1", "--vary", "a=0:0.9:300")
+    done = sunder.run("solve", *words, "--profile", "--quiet", "-o", "out.h5", ranks=ranks)
+    assert bits(read("out.h5")) == bits(sunder.result(*words))
+    header, *lines = done.stderr.splitlines()
+    assert header.split()[:4] == ["stage", "host_s", "device_s", "device_%"]
+    stages = {name: list(map(float, row)) for name, *row in (x.rsplit(None, 7) for x in lines)}
+    host, device, share, launches, *_ = stages.pop("all")
+    assert {"start and read", "merge", "schedule and write"} <= set(stages)
+    assert host == pytest.approx(sum(row[0] for row in stages.values()), abs=1e-3)
+    assert launches == sum(row[3] for row in stages.values()) > 0
+    assert share == pytest.approx(100 * device / (host + device), abs=2)
