@@ -131,17 +131,18 @@ static status arrange(arena *mem, char **paths, court **high, arrangement *group
         input_file file = {.path = paths[s]};
         TRY(file_read(mem, file.path, &file.bytes, err));
         TRY(solid_of_file(mem, &file, notices, &solids[s], err));
+        TRY(solid_let_grow(mem, &solids[s], err));
     }
     attempt tried;
     facet_group whole;
     sum_request sum = {{solids, solids + 1}, .scale = 1};
-    TRY(attempt_open(&(boundary_recipe){&SUM_FACETS, &sum, .is_raw = true}, dev, mem, 0, &tried,
+    TRY(attempt_open(&(boundary_recipe){&SUM_FACETS, &sum, 1, .is_raw = true}, dev, mem, 0, &tried,
                      err));
     TRY(convolve_sum(&tried, mem, &whole, err));
     uint32_t count = (uint32_t)group_facet_count(&whole);
     *high = tried.high;
     *group = (arrangement){tried.high->bench, .count = count, .end_own = count,
-                           .facets = (const void *)whole.facets.data};
+                           .scenes = tried.scenes, .facets = (const void *)whole.facets.data};
     TRY(NEW(mem, group->planes, count, err));
     TRY(NEW(mem, group->corners, count, err));
     for (uint32_t f = 0; f < count; f++) {

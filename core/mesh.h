@@ -34,6 +34,27 @@ KERNEL_FN triangle least_corner_first(triangle given) {
     return given;
 }
 
+/* Side 3t + k runs from corner k of triangle t to its next corner. */
+KERNEL_FN uint32_t side_after(uint32_t side) {
+    return side + 1 - 3 * (side % 3 == 2);
+}
+
+KERNEL_FN uint32_t side_before(uint32_t side) {
+    return side - 1 + 3 * (side % 3 == 0);
+}
+
+KERNEL_FN uint32_t side_from(const mesh *of, uint32_t side) {
+    return ((const uint32_t *)of->triangles)[side];
+}
+
+KERNEL_FN uint32_t side_to(const mesh *of, uint32_t side) {
+    return side_from(of, side_after(side));
+}
+
+KERNEL_FN uint32_t side_apex(const mesh *of, uint32_t side) {
+    return side_from(of, side_before(side));
+}
+
 /* Points outward, and is twice as long as the triangle's area. */
 KERNEL_FN vec3 mesh_normal(const mesh *of, size_t t) {
     const uint32_t *corner = of->triangles[t].corner;

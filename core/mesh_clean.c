@@ -4,8 +4,6 @@
 
 #include "core/mesh_edges.h"
 
-#define GONE UINT32_MAX
-
 /* Each round takes a share of what is left, so a few dozen finish any mesh. */
 enum { MOST_ROUNDS = 200, STAGES = 4 };
 
@@ -20,7 +18,7 @@ typedef struct {
     double slack, sliver;
     double stride;     /* the most that one merge may cost */
     uint32_t *twin;    /* by side */
-    uint32_t *leaving; /* by vertex: one of its sides, or GONE */
+    uint32_t *leaving; /* by vertex: one of its sides, or MESH_GONE */
     uint32_t *changed; /* by vertex: the last round in which its fan did */
     uint32_t *seen_by; /* by vertex: the last look at a fan that it was in */
     bool *is_put_off;  /* by vertex: it has a merge that costs more than the stride */
@@ -32,16 +30,8 @@ typedef struct {
     size_t next_count;
 } cleaner;
 
-static uint32_t side_after(uint32_t side) {
-    return side % 3 == 2 ? side - 2 : side + 1;
-}
-
-static uint32_t side_before(uint32_t side) {
-    return side % 3 == 0 ? side + 2 : side - 1;
-}
-
 static uint32_t *start_of(const cleaner *c, uint32_t side) {
-    return &c->of->triangles[side / 3].corner[side % 3];
+    return (uint32_t *)c->of->triangles + side;
 }
 
 /* The next side that leaves the same vertex, counter-clockwise. */
@@ -152,7 +142,7 @@ static void close_triangle(cleaner *c, uint32_t shrunk) {
     make_twins(c, from_tip, to_tip);
     c->leaving[*start_of(c, from_tip)] = from_tip;
     c->leaving[*start_of(c, to_tip)] = to_tip;
-    c->of->triangles[shrunk / 3].corner[0] = GONE;
+    c->of->triangles[shrunk / 3].corner[0] = MESH_GONE;
 }
 
 static void merge_along(cleaner *c, uint32_t vertex, size_t target, double strayed) {
@@ -164,7 +154,7 @@ static void merge_along(cleaner *c, uint32_t vertex, size_t target, double stray
     }
     close_triangle(c, c->twin[shrunk]);
     close_triangle(c, shrunk);
-    c->leaving[vertex] = GONE;
+    c->leaving[vertex] = MESH_GONE;
 }
 
 static bool merge_vertex(cleaner *c, uint32_t vertex, double strayed) {
@@ -264,7 +254,7 @@ static void run_rounds(cleaner *c, uint32_t *spare) {
         c->next_round = spare;
         c->next_count = 0;
         for (size_t k = 0; k < count; k++) {
-            if (c->leaving[due[k]] != GONE && c->changed[due[k]] != c->round) {
+            if (c->leaving[due[k]] != MESH_GONE && c->changed[due[k]] != c->round) {
                 clean_around(c, due[k]);
             }
         }
@@ -275,12 +265,15 @@ static void run_rounds(cleaner *c, uint32_t *spare) {
 
 static status find_twins(arena *mem, cleaner *c, error *err) {
     mesh_edges edges;
+    TRY(NEW(mem, c->twin, 3 * c->of->triangle_count, err));
+    TRY(NEW(mem, c->leaving, c->of->point_count, err));
+    TRY(NEW(mem, c->is_put_off, c->of->point_count, err));
     TRY(mesh_edges_new(mem, c->of, &edges, err));
     if (edges.odd + edges.crowded + edges.unbalanced > 0) {
         return FAIL(err, STATUS_INPUT, "the mesh is not a closed manifold");
     }
     for (size_t v = 0; v < c->of->point_count; v++) {
-        c->leaving[v] = GONE;
+        c->leaving[v] = MESH_GONE;
         c->is_put_off[v] = true;
     }
     for (uint32_t side = 0; side < 3 * c->of->triangle_count; side++) {
@@ -293,16 +286,13 @@ static status find_twins(arena *mem, cleaner *c, error *err) {
 static status clean_with(arena *mem, cleaner *c, error *err) {
     size_t points = c->of->point_count;
     uint32_t *spare;
-    TRY(NEW(mem, c->twin, 3 * c->of->triangle_count, err));
     TRY(NEW(mem, c->strayed, c->of->triangle_count, err));
-    TRY(NEW(mem, c->leaving, points, err));
     TRY(NEW(mem, c->changed, points, err));
-    TRY(NEW(mem, c->is_put_off, points, err));
     TRY(NEW(mem, c->seen_by, points, err));
     TRY(NEW(mem, c->next_round, points, err));
     TRY(NEW(mem, spare, points, err));
     TRY(NEW(mem, c->fan, points + 1, err));
-    TRY(find_twins(mem, c, err));
+    TRY(c->twin ? STATUS_OK : find_twins(mem, c, err));
     /* Cheap merges come first, and leave room for more. */
     for (int stage = STAGES - 1; stage >= 0; stage--) {
         c->stride = ldexp(c->slack, -2 * stage);
@@ -312,25 +302,25 @@ static status clean_with(arena *mem, cleaner *c, error *err) {
 }
 
 static status clean_mesh(cleaner *c, uint32_t *labels, error *err) {
-    mesh *of = c->of;
     arena mem = {0};
     status outcome = clean_with(&mem, c, err);
     arena_free(&mem);
     TRY(outcome);
-    size_t kept = 0;
-    for (size_t t = 0; t < of->triangle_count; t++) {
-        if (labels) {
-            labels[kept] = labels[t];
-        }
-        of->triangles[kept] = of->triangles[t];
-        kept += of->triangles[t].corner[0] != GONE;
-    }
-    of->triangle_count = kept;
-    return mesh_drop_unused(of, err);
+    return mesh_compact(c->of, labels, err);
 }
 
 status mesh_clean(mesh *of, uint32_t *labels, double slack, error *err) {
     return clean_mesh(&(cleaner){of, slack, .sliver = slack}, labels, err);
+}
+
+status mesh_clean_linked(mesh *of, mesh_links links, uint32_t *labels, double slack, error *err) {
+    cleaner c = {of,
+                 slack,
+                 .sliver = slack,
+                 .twin = links.twin,
+                 .leaving = links.leaving,
+                 .is_put_off = links.is_untidy};
+    return clean_mesh(&c, labels, err);
 }
 
 status mesh_simplify(mesh *of, uint32_t *labels, double sliver, double slack, error *err) {
@@ -338,25 +328,40 @@ status mesh_simplify(mesh *of, uint32_t *labels, double sliver, double slack, er
                           : STATUS_OK;
 }
 
+status mesh_compact(mesh *of, uint32_t *labels, error *err) {
+    size_t kept = 0;
+    for (size_t t = 0; t < of->triangle_count; t++) {
+        bool stays = of->triangles[t].corner[0] != MESH_GONE;
+        if (labels) {
+            stays &= labels[t] != MESH_GONE;
+            labels[kept] = labels[t];
+        }
+        of->triangles[kept] = of->triangles[t];
+        kept += stays;
+    }
+    of->triangle_count = kept;
+    return mesh_drop_unused(of, err);
+}
+
 status mesh_drop_unused(mesh *of, error *err) {
     arena mem = {0};
     uint32_t *numbers;
+    uint32_t *corners = (uint32_t *)of->triangles;
     TRY(NEW(&mem, numbers, of->point_count, err));
     for (size_t k = 0; k < 3 * of->triangle_count; k++) {
-        numbers[of->triangles[k / 3].corner[k % 3]] = true;
+        numbers[corners[k]] = true;
     }
     uint32_t kept = 0;
     for (size_t v = 0; v < of->point_count; v++) {
-        if (numbers[v]) {
-            of->points[kept] = of->points[v];
-            numbers[v] = kept++;
-        }
+        uint32_t is_used = numbers[v];
+        of->points[kept] = of->points[v];
+        numbers[v] = kept;
+        kept += is_used;
+    }
+    for (size_t k = 0; k < 3 * of->triangle_count && kept < of->point_count; k++) {
+        corners[k] = numbers[corners[k]];
     }
     of->point_count = kept;
-    for (size_t k = 0; k < 3 * of->triangle_count; k++) {
-        uint32_t *corner = &of->triangles[k / 3].corner[k % 3];
-        *corner = numbers[*corner];
-    }
     arena_free(&mem);
     return STATUS_OK;
 }

@@ -59,7 +59,8 @@ static status refuse_edges(const closing *work, bool (*is_faulty)(const mesh *, 
                 count == 1 ? "" : "the first ", from.x, from.y, from.z, to.x, to.y, to.z);
 }
 
-status mesh_close(arena *mem, mesh *solid, mesh_repairs *repairs, error *err) {
+status mesh_close_with_edges(arena *mem, mesh *solid, mesh_repairs *repairs, mesh_edges *edges,
+                             error *err) {
     *repairs = (mesh_repairs){0};
     closing work = {.mem = mem, .solid = solid, .repairs = repairs, .err = err};
     TRY(weld_equal_vertices(&work));
@@ -78,7 +79,12 @@ status mesh_close(arena *mem, mesh *solid, mesh_repairs *repairs, error *err) {
                             "triangles that disagree on which side is outside");
     }
     TRY(orient_shells(&work));
+    *edges = work.edges; /* dropping points keeps their order, and so that of the edges */
     return mesh_drop_unused(solid, err);
+}
+
+status mesh_close(arena *mem, mesh *solid, mesh_repairs *repairs, error *err) {
+    return mesh_close_with_edges(mem, solid, repairs, &(mesh_edges){0}, err);
 }
 
 const char *mesh_repairs_text(arena *mem, const mesh_repairs *repairs) {

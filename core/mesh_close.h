@@ -6,7 +6,7 @@
 #pragma once
 
 #include "core/arena.h"
-#include "core/mesh.h"
+#include "core/mesh_edges.h"
 
 typedef struct {
     size_t welded_vertices;     /* moved onto a very near one; equal ones are not counted */
@@ -20,6 +20,10 @@ typedef struct {
 /* Works in place, and keeps the order of what stays. Points must be finite and corners in range.
  * `mem` gets working memory only, and may be freed at once. A message does not name the file. */
 status mesh_close(arena *mem, mesh *solid, mesh_repairs *repairs, error *err);
+
+/* The same, for a caller that needs the edges of the closed mesh. They are in `mem`. */
+status mesh_close_with_edges(arena *mem, mesh *solid, mesh_repairs *repairs, mesh_edges *edges,
+                             error *err);
 
 /* Such as "dropped 2 duplicate triangles, turned 1 inside-out shell". Empty if nothing was done,
  * and NULL if out of memory. */

@@ -1,4 +1,4 @@
-/* The steps of mesh_close, private to it. Unless it says otherwise, each keeps `edges` current. */
+/* The steps of mesh_close, private to it. Each keeps `edges` current. */
 #pragma once
 
 #include "core/mesh_close.h"
@@ -12,7 +12,7 @@ typedef struct {
     error *err;
 } closing;
 
-/* mesh_weld.c. The first comes before there are `edges`, and the last ends their use. */
+/* mesh_weld.c. The first comes before there are `edges`. */
 status weld_equal_vertices(closing *work);
 status weld_open_edges(closing *work);
 
@@ -22,5 +22,5 @@ status drop_duplicate_triangles(closing *work);
 /* mesh_flips.c */
 status flip_stray_triangles(closing *work);
 
-/* mesh_orient.c. It needs balanced edges, and leaves `edges` out of date. */
+/* mesh_orient.c. It needs balanced edges. */
 status orient_shells(closing *work);

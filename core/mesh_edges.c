@@ -2,41 +2,69 @@
 
 #include <string.h>
 
-static uint32_t side_end(const mesh *of, uint32_t side, bool higher) {
-    uint32_t from = side_from(of, side);
-    uint32_t to = side_to(of, side);
-    return higher ? MAX(from, to) : MIN(from, to);
-}
+/* Two stable counting sorts, by the higher end and then by the lower. Each side carries what the
+ * next step needs, so that none looks its triangle up again. */
+struct side_in_transit {
+    uint32_t side;
+    uint32_t lower; /* twice its lower end, plus 1 if it starts there */
+};
 
-/* A stable counting sort by one end. */
-static void sort_sides(const mesh *of, bool higher, const uint32_t *in, uint32_t *out,
-                       uint32_t *tally) {
-    size_t count = 3 * of->triangle_count;
-    memset(tally, 0, (of->point_count + 1) * sizeof *tally);
-    for (uint32_t side = 0; side < count; side++) {
-        tally[side_end(of, side, higher) + 1]++;
+/* Leaves where the sides of each vertex start. */
+static void count_ends(const mesh *of, uint32_t *by_lower, uint32_t *by_higher) {
+    memset(by_lower, 0, (of->point_count + 1) * sizeof *by_lower);
+    memset(by_higher, 0, (of->point_count + 1) * sizeof *by_higher);
+    for (const triangle *own = of->triangles; own < of->triangles + of->triangle_count; own++) {
+        for (int k = 0; k < 3; k++) {
+            by_lower[MIN(own->corner[k], own->corner[(k + 1) % 3]) + 1]++;
+            by_higher[MAX(own->corner[k], own->corner[(k + 1) % 3]) + 1]++;
+        }
     }
     for (size_t v = 0; v < of->point_count; v++) {
-        tally[v + 1] += tally[v];
+        by_lower[v + 1] += by_lower[v];
+        by_higher[v + 1] += by_higher[v];
     }
-    for (size_t i = 0; i < count; i++) {
-        out[tally[side_end(of, in[i], higher)]++] = in[i];
+}
+
+/* Leaves `by_lower` at the end of each vertex's sides. For now `starts` has twice the higher end of
+ * each side, plus 1 if it runs there. */
+static void sort_sides(const mesh *of, mesh_edges *edges) {
+    count_ends(of, edges->by_lower, edges->by_higher);
+    for (uint32_t t = 0; t < of->triangle_count; t++) {
+        for (uint32_t k = 0; k < 3; k++) {
+            uint32_t from = of->triangles[t].corner[k];
+            uint32_t to = of->triangles[t].corner[(k + 1) % 3];
+            edges->spare[edges->by_higher[MAX(from, to)]++] =
+                (side_in_transit){3 * t + k, 2 * MIN(from, to) + (from < to)};
+        }
+    }
+    for (uint32_t higher = 0, i = 0; higher < of->point_count; higher++) {
+        for (uint32_t end = edges->by_higher[higher]; i < end; i++) {
+            side_in_transit own = edges->spare[i];
+            uint32_t place = edges->by_lower[own.lower / 2]++;
+            edges->sides[place] = own.side;
+            edges->starts[place] = 2 * higher + own.lower % 2;
+        }
     }
 }
 
 static void find_starts(const mesh *of, mesh_edges *edges) {
-    size_t count = 3 * of->triangle_count;
-    uint64_t previous = UINT64_MAX;
-    edges->count = 0;
-    for (uint32_t i = 0; i < count; i++) {
-        uint32_t side = edges->sides[i];
-        uint64_t ends = (uint64_t)side_end(of, side, false) << 32 | side_end(of, side, true);
-        if (ends != previous) {
-            edges->starts[edges->count++] = i;
+    uint32_t *starts = edges->starts;
+    uint32_t i = 0;
+    edges->count = edges->odd = edges->crowded = edges->unbalanced = 0;
+    for (size_t lower = 0; lower < of->point_count; lower++) {
+        for (uint32_t end = edges->by_lower[lower]; i < end;) {
+            uint32_t first = i;
+            size_t rising = 0;
+            for (uint32_t higher = starts[i] / 2; i < end && starts[i] / 2 == higher; i++) {
+                rising += starts[i] % 2;
+            }
+            starts[edges->count++] = first;
+            edges->odd += (i - first) % 2;
+            edges->crowded += i - first > 2;
+            edges->unbalanced += 2 * rising != i - first;
         }
-        previous = ends;
     }
-    edges->starts[edges->count] = (uint32_t)count;
+    starts[edges->count] = i;
 }
 
 bool edge_is_balanced(const mesh *of, edge_sides edge) {
@@ -48,19 +76,8 @@ bool edge_is_balanced(const mesh *of, edge_sides edge) {
 }
 
 void mesh_edges_update(const mesh *of, mesh_edges *edges) {
-    for (uint32_t side = 0; side < 3 * of->triangle_count; side++) {
-        edges->sides[side] = side;
-    }
-    sort_sides(of, true, edges->sides, edges->spare, edges->tally);
-    sort_sides(of, false, edges->spare, edges->sides, edges->tally);
+    sort_sides(of, edges);
     find_starts(of, edges);
-    edges->odd = edges->crowded = edges->unbalanced = 0;
-    for (size_t e = 0; e < edges->count; e++) {
-        edge_sides edge = mesh_edge(edges, e);
-        edges->odd += edge.count % 2;
-        edges->crowded += edge.count > 2;
-        edges->unbalanced += !edge_is_balanced(of, edge);
-    }
 }
 
 status mesh_edges_new(arena *mem, const mesh *of, mesh_edges *out, error *err) {
@@ -68,7 +85,8 @@ status mesh_edges_new(arena *mem, const mesh *of, mesh_edges *out, error *err) {
     TRY(NEW(mem, out->sides, sides, err));
     TRY(NEW(mem, out->spare, sides, err));
     TRY(NEW(mem, out->starts, sides + 1, err));
-    TRY(NEW(mem, out->tally, of->point_count + 1, err));
+    TRY(NEW(mem, out->by_lower, of->point_count + 1, err));
+    TRY(NEW(mem, out->by_higher, of->point_count + 1, err));
     mesh_edges_update(of, out);
     return STATUS_OK;
 }

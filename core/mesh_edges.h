@@ -1,11 +1,12 @@
 /* Which triangles of a mesh meet at each edge, found in linear time.
  *
- * Side 3t + k runs from corner k of triangle t to its next corner. An edge is all the sides between
- * two vertices, in either direction. */
+ * An edge is all the sides between two vertices, in either direction. */
 #pragma once
 
 #include "core/arena.h"
 #include "core/mesh.h"
+
+typedef struct side_in_transit side_in_transit;
 
 typedef struct {
     size_t count;
@@ -14,7 +15,8 @@ typedef struct {
     /* How many edges have an odd number of sides, more than two, and more one way than the other.
      */
     size_t odd, crowded, unbalanced;
-    uint32_t *spare, *tally; /* for sorting */
+    side_in_transit *spare; /* these are for sorting */
+    uint32_t *by_lower, *by_higher;
 } mesh_edges;
 
 typedef struct {
@@ -29,18 +31,6 @@ void mesh_edges_update(const mesh *of, mesh_edges *edges);
 
 static inline edge_sides mesh_edge(const mesh_edges *edges, size_t e) {
     return (edge_sides){edges->sides + edges->starts[e], edges->starts[e + 1] - edges->starts[e]};
-}
-
-static inline uint32_t side_from(const mesh *of, uint32_t side) {
-    return of->triangles[side / 3].corner[side % 3];
-}
-
-static inline uint32_t side_to(const mesh *of, uint32_t side) {
-    return of->triangles[side / 3].corner[(side + 1) % 3];
-}
-
-static inline uint32_t side_apex(const mesh *of, uint32_t side) {
-    return of->triangles[side / 3].corner[(side + 2) % 3];
 }
 
 /* 1 if it runs to the vertex of higher index, or else -1. */

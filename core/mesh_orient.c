@@ -163,10 +163,14 @@ status orient_shells(closing *work) {
             work->repairs->turned_shells += all.shells[s].turned;
         }
     }
+    if (work->repairs->turned_shells == 0) {
+        return STATUS_OK;
+    }
     for (size_t t = 0; t < work->solid->triangle_count; t++) {
         if (is_turned[found.shell_of[t]]) {
             work->solid->triangles[t] = triangle_reversed(work->solid->triangles[t]);
         }
     }
+    mesh_edges_update(work->solid, &work->edges);
     return STATUS_OK;
 }

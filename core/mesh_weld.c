@@ -1,4 +1,5 @@
 /* Making one vertex of several: of those that are equal, and of those that rounding has parted. */
+#include "core/hash.h"
 #include "core/key_set.h"
 #include "core/mesh_close_steps.h"
 
@@ -26,22 +27,30 @@ static void redirect_corners(closing *work, const uint32_t *target) {
     solid->triangle_count = kept;
 }
 
+/* The points are their own keys, which spares the copies and the growth of a key_set. */
 status weld_equal_vertices(closing *work) {
     mesh *solid = work->solid;
-    key_set *distinct;
+    size_t size = 2 * solid->point_count + 1;
+    uint32_t *table; /* a distinct point plus 1, or 0 */
     uint32_t *target;
-    TRY(key_set_new(work->mem, 1, &distinct, work->err));
+    TRY(NEW(work->mem, table, size, work->err));
     TRY(NEW(work->mem, target, solid->point_count, work->err));
+    uint32_t distinct = 0;
     for (size_t v = 0; v < solid->point_count; v++) {
         /* Adding zero turns -0 into 0, so that equal points have equal bytes. */
         vec3 point = vec3_add(solid->points[v], (vec3){0});
-        size_t index;
-        TRY(key_set_add(distinct, &point, sizeof point, &index, work->err));
-        solid->points[index] = point;
-        target[v] = (uint32_t)index;
+        uint32_t hash = (uint32_t)hash_bytes((span){.data = (char *)&point, .size = sizeof point});
+        size_t at = hash * size >> 32;
+        while (table[at] != 0 && !vec3_equal(solid->points[table[at] - 1], point)) {
+            at = at + 1 < size ? at + 1 : 0;
+        }
+        if (table[at] == 0) {
+            solid->points[distinct] = point;
+            table[at] = ++distinct;
+        }
+        target[v] = table[at] - 1;
     }
-    solid->point_count = distinct->count;
-    key_set_free(distinct);
+    solid->point_count = distinct;
     redirect_corners(work, target);
     return STATUS_OK;
 }

@@ -72,26 +72,15 @@ status hierarchy_in_order(device *dev, arena *mem, const box3 *boxes, size_t cou
     return bound_levels(dev, mem, boxes, 3, out, err);
 }
 
-/* Items lie on surfaces, so each level of the curve parts them in about four. */
-static int levels_for(size_t items) {
-    return bits_for(items) / 2 + 1;
-}
-
-status hierarchy_of(device *dev, arena *mem, const box3 *boxes, selection chosen, double radius,
-                    hierarchy *out, error *err) {
-    *out = (hierarchy){.count = (uint32_t)chosen.count};
+status hierarchy_by_keys(device *dev, arena *mem, const box3 *boxes, pair_array keyed, size_t count,
+                         hierarchy *out, error *err) {
+    *out = (hierarchy){.count = (uint32_t)count};
     arena *scratch;
-    key_args keyed = {.boxes = boxes,
-                      .chosen = chosen.at,
-                      .zoom = 1 / radius,
-                      .levels = levels_for(chosen.count)};
     pair_array sorted;
     TRY(arena_within(mem, &scratch, err));
-    TRY(DEVICE_NEW(dev, scratch, keyed.keys, chosen.count, err));
-    TRY(DEVICE_NEW(dev, scratch, sorted.keys, chosen.count, err));
-    TRY(DEVICE_NEW(dev, mem, sorted.values, chosen.count, err));
-    TRY(DEVICE_LAUNCH(dev, key_boxes, &keyed, chosen.count, err));
-    TRY(device_sort(dev, (pair_array){keyed.keys, chosen.at}, chosen.count, sorted, err));
+    TRY(DEVICE_NEW(dev, scratch, sorted.keys, count, err));
+    TRY(DEVICE_NEW(dev, mem, sorted.values, count, err));
+    TRY(device_sort(dev, keyed, count, sorted, err));
     arena_free(scratch);
     out->items = sorted.values;
     return bound_levels(dev, mem, boxes, 1, out, err);

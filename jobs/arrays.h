@@ -45,6 +45,7 @@ static inline int bits_for(size_t items) {
 status hierarchy_in_order(device *dev, arena *mem, const box3 *boxes, size_t count, hierarchy *out,
                           error *err);
 
-/* One over the chosen boxes, whose centres are within about `radius` of the origin. */
-status hierarchy_of(device *dev, arena *mem, const box3 *boxes, selection chosen, double radius,
-                    hierarchy *out, error *err);
+/* One over boxes in the order of their keys, such as those of curve_key. The values say which box
+ * has each key. */
+status hierarchy_by_keys(device *dev, arena *mem, const box3 *boxes, pair_array keyed, size_t count,
+                         hierarchy *out, error *err);

@@ -34,19 +34,6 @@ KERNEL_FN uint64_t curve_key(vec3 point, int levels) {
 }
 
 typedef struct {
-    const box3 *boxes;
-    const uint32_t *chosen;
-    double zoom;
-    int levels;
-    uint64_t *keys;
-} key_args;
-
-KERNEL_FN void key_boxes(const key_args *args, size_t i) {
-    args->keys[i] =
-        curve_key(vec3_scale(box3_centre(args->boxes[args->chosen[i]]), args->zoom), args->levels);
-}
-
-typedef struct {
     hierarchy tree;
     const box3 *boxes; /* by item */
     uint32_t level, children;

@@ -26,7 +26,6 @@
     X(copy_packets, copy_args)                                                                     \
     X(count_buckets, bucket_args)                                                                  \
     X(fill_buckets, bucket_args)                                                                   \
-    X(key_boxes, key_args)                                                                         \
     X(bound_children, level_args)
 
 #define BOUNDARY_KERNELS(X)                                                                        \
@@ -62,8 +61,9 @@
     X(flag_triangles, stitch_args)                                                                 \
     X(write_points, stitch_args)                                                                   \
     X(write_triangles, stitch_args)                                                                \
-    X(chain_corners, link_args)                                                                    \
-    X(check_fans, link_args)
+    X(chain_sides, fan_args)                                                                       \
+    X(check_fans, fan_args)                                                                        \
+    X(flag_untidy, fan_args)
 
 #define MINKOWSKI_KERNELS(X)                                                                       \
     X(find_slivers, gauss_map)                                                                     \
@@ -71,9 +71,12 @@
     X(find_arcs, gauss_map)                                                                        \
     X(count_ridges, gauss_map)                                                                     \
     X(flag_vertices, gauss_map)                                                                    \
+    X(bound_normals, feature_args)                                                                 \
+    X(bound_arcs, feature_args)                                                                    \
+    X(find_feature_starts, feature_args)                                                           \
     X(convolve_vertices, convolve_args)                                                            \
     X(convolve_edges, convolve_args)                                                               \
-    X(bound_triangles, triangle_box_args)                                                          \
+    X(bound_triangles, feature_args)                                                               \
     X(cross_surfaces, overlap_args)                                                                \
     X(contain_anchors, overlap_args)
 

@@ -4,9 +4,13 @@
  * task makes all the points again, groups are larger where those are very many. */
 enum { GROUP_FACETS = 1 << 15, POINTS_PER_FACET = 8 };
 
+/* With more, single cases fill a device well enough, and take less memory. */
+enum { MOST_SHARED_FACETS = 8 * GROUP_FACETS };
+
 status attempt_open(const boundary_recipe *recipe, device *dev, arena *mem, size_t number,
                     attempt *out, error *err) {
-    *out = (attempt){dev, .number = number};
+    *out = (attempt){dev, number, .scenes.count = recipe->scene_count};
+    TRY(NEW(mem, out->scenes.at, recipe->scene_count, err));
     return recipe->source->open(recipe->request, mem, out, err);
 }
 
@@ -32,6 +36,27 @@ static status make_attempt(const boundary_recipe *recipe, device *dev, arena *me
     TRY(attempt_cut(recipe, &tried, mem, &whole, &cut, err));
     TRY(cut.parts > 1 ? boundary_patches_in_turn(tried.high, &cut, patches, err)
                       : boundary_patches(tried.high, &whole, patches, err));
+    span all = buffer_span(patches);
+    return attempt_finish(recipe, &tried, mem, &all, 1, out, err);
+}
+
+status attempt_together(const boundary_recipe *recipe, device *dev, arena *mem,
+                        boundary_result *out, error *err) {
+    attempt tried;
+    facet_group whole;
+    buffer *patches;
+    TRY(buffer_new(mem, 1, &patches, err));
+    TRY(attempt_open(recipe, dev, mem, 0, &tried, err));
+    TRY(recipe->source->find_facets(&tried, mem, &whole, err));
+    uint32_t total = (uint32_t)group_facet_count(&whole);
+    for (uint32_t s = 0; s < tried.scenes.count; s++) {
+        size_t facets = end_of_facets(&tried.scenes, s, total) - tried.scenes.at[s].first_facet;
+        out[s] = (boundary_result){.facets = facets, .attempts = 1};
+        if (facets > GROUP_FACETS || total > MOST_SHARED_FACETS) {
+            return FAIL(err, STATUS_CROWDED, "the cases are not small");
+        }
+    }
+    TRY(boundary_patches(tried.high, &whole, patches, err));
     span all = buffer_span(patches);
     return attempt_finish(recipe, &tried, mem, &all, 1, out, err);
 }

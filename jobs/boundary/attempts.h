@@ -1,7 +1,8 @@
 /* From a source of facets to a finished mesh: what sums and sweeps have in common.
  *
  *     attempts.c   an attempt on one device, and the restart
- *     tasks.c      the first attempt as tasks, and the columns of a result
+ *     tasks.c      the first attempt as tasks
+ *     results.c    a result in a message, and as columns
  *     finish.c     cleaning and measuring the mesh */
 #pragma once
 
@@ -16,16 +17,14 @@ typedef struct {
     size_t number;
     court *high;
     size_t point_count;
-    vec3 origin; /* a point p of the court stands for origin + unit p */
-    double unit;
-    double bound;       /* how far the result may be from the true one */
-    double slack;       /* how far cleaning may move the surface */
+    scene_list scenes;
     bool is_complement; /* the facets bound all that is not the result */
     void *own;          /* of the source */
 } attempt;
 
 typedef struct {
-    /* Fills in an attempt that has its device and number. It must do the same on every rank. */
+    /* Fills in an attempt that has its device, its number and room for its scenes. It must do the
+     * same on every rank. */
     status (*open)(const void *request, arena *mem, attempt *out, error *err);
     status (*find_facets)(attempt *tried, arena *mem, facet_group *whole, error *err);
     cover_test *is_covered; /* is given `own` */
@@ -37,7 +36,8 @@ typedef struct {
 typedef struct {
     const facet_source *source;
     const void *request;
-    bool is_raw; /* the mesh is not cleaned */
+    uint32_t scene_count; /* 1, except for boundary_run_together */
+    bool is_raw;          /* the mesh is not cleaned */
 } boundary_recipe;
 
 typedef struct {
@@ -53,8 +53,14 @@ status attempt_open(const boundary_recipe *recipe, device *dev, arena *mem, size
 status attempt_cut(const boundary_recipe *recipe, const attempt *tried, arena *mem,
                    const facet_group *whole, facet_cut *cut, error *err);
 
+/* Gives a result for each scene. */
 status attempt_finish(const boundary_recipe *recipe, const attempt *tried, arena *mem,
                       const span *patches, size_t group_count, boundary_result *out, error *err);
+
+/* The first attempt at all scenes at once. It is STATUS_CROWDED if one has too many facets for one
+ * group. */
+status attempt_together(const boundary_recipe *recipe, device *dev, arena *mem,
+                        boundary_result *out, error *err);
 
 /* Sets its volume and area. */
 void measure_result(boundary_result *of);
@@ -71,6 +77,18 @@ status boundary_run_case(const boundary_recipe *recipe, job_task *task, arena *m
                          error *err);
 status boundary_merge_case(const boundary_recipe *recipe, device *dev, arena *mem,
                            report_list reports, boundary_result *out, error *err);
+
+/* `run` for consecutive small cases, a scene for each. It gives the bits that boundary_run_case
+ * would. If one of them is large or needs another attempt, it reports nothing and is not done. */
+status boundary_run_together(const boundary_recipe *recipe, job_task *task, arena *mem,
+                             size_t first, bool *is_done, error *err);
+
+/* Whether a case was done so. Merging it then needs no request. */
+bool boundary_is_finished(report_list reports);
+
+/* A result in a message. */
+void boundary_pack(const boundary_result *made, buffer *out);
+status boundary_unpack(arena *mem, span packed, boundary_result *out, error *err);
 
 typedef struct {
     size_t volume, area, shells, facets, attempts;

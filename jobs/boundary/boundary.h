@@ -14,12 +14,14 @@
  * Minkowski sums with GPU implementation". */
 #pragma once
 
-#include "core/mesh.h"
+#include "core/mesh_clean.h"
 #include "jobs/boundary/court.h"
 #include "kernels/boundary/arrangement.h"
+#include "kernels/boundary/manifold.h"
 #include "partition/facet_groups.h"
 
-/* `loose` is on the device, in any order, with no facet twice. */
+/* `loose` is on the device, in any order, with no facet twice. Sets the first facet of each scene.
+ */
 status boundary_order(court *high, arena *mem, const facet *loose, size_t count, facet_group *whole,
                       error *err);
 
@@ -47,9 +49,9 @@ typedef struct {
     size_t group_count;
     cover_test *is_covered;
     void *solid;
-    vec3 origin; /* a point p of the court is origin + unit p in the mesh */
-    double unit;
+    scene_list scenes;
     bool is_unbounded; /* the solid has no outer shell */
+    bool wants_links;
 } boundary_parts;
 
 /* Closed, oriented and manifold. Shells that touch have separate vertices there. */
@@ -59,8 +61,10 @@ typedef struct {
     size_t shell_count;
 } boundary;
 
+/* Gives a boundary for each scene, and if they are wanted, its links for cleaning. */
 status boundary_stitch(device *dev, arena *mem, const boundary_parts *parts, boundary *out,
-                       error *err);
+                       mesh_links *links, error *err);
 
-/* Whether a mesh on the device is closed, oriented and manifold. Its points are not looked at. */
-status check_manifold(device *dev, arena *mem, const mesh *checked, error *err);
+/* Whether `fans->checked`, on the device, is closed, oriented and manifold. Finds its links. Its
+ * points are not looked at. */
+status check_manifold(device *dev, arena *mem, fan_args *fans, error *err);

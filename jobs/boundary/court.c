@@ -25,7 +25,7 @@ status court_open(device *dev, arena *mem, const vec3 *points, size_t count, cou
     *high = (court){dev, points, .bench.points = points, .mem = mem};
     TRY(arena_within(mem, &high->for_rulings, err));
     TRY(arena_within(mem, &high->for_questions, err));
-    TRY(DEVICE_MIRROR(dev, mem, high->bench.points, count, err));
+    TRY(DEVICE_LEND(dev, mem, high->bench.points, count, err));
     TRY(DEVICE_NEW(dev, mem, high->bench.report, 1, err));
     *out = high;
     return make_room_for_questions(high, FIRST_QUESTIONS, err);

@@ -7,17 +7,18 @@
 
 #include "jobs/arrays.h"
 #include "kernels/boundary/question.h"
+#include "kernels/boundary/scene.h"
 
 typedef struct {
     device *dev;
     const vec3 *points; /* on the host */
-    double reach;       /* the greatest x of any facet; for the caller to set */
+    scene_list scenes;  /* on the host; for the caller to set */
     judge bench;        /* what kernels are given */
     arena *mem, *for_rulings, *for_questions;
     LIST(ruling) rulings;
 } court;
 
-/* `points` must last as long as `mem`. */
+/* `points` must last as long as `mem`, and not change. */
 status court_open(device *dev, arena *mem, const vec3 *points, size_t count, court **out,
                   error *err);
 

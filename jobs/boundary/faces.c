@@ -24,9 +24,11 @@ static status upload_group(workshop *w, const facet_group *given) {
         .count = (uint32_t)count,
         .first_own = (uint32_t)(given->own.first * FACET_RUN),
         .end_own = (uint32_t)MIN((given->own.first + given->own.count) * FACET_RUN, count),
+        .scenes = w->high->scenes,
         .facets = (const void *)given->facets.data,
         .runs = (const void *)given->runs.data};
     w->own_count = group->end_own - group->first_own;
+    TRY(DEVICE_LEND(w->dev, w->mem, group->scenes.at, group->scenes.count, w->err));
     TRY(DEVICE_MIRROR(w->dev, w->mem, group->facets, count, w->err));
     TRY(DEVICE_MIRROR(w->dev, w->mem, group->runs, group_run_count(given), w->err));
     TRY(DEVICE_NEW(w->dev, w->mem, group->planes, count, w->err));
@@ -149,12 +151,14 @@ static status list_faces(workshop *w, face_args *args, face_counts *counts) {
 static status patches_at_once(workshop *w, const facet_group *group, buffer *patches) {
     TRY(arena_within(w->mem, &w->scratch, w->err));
     TRY(arena_within(w->mem, &w->for_seams, w->err));
+    device_begin_stage(w->dev, "cross facets");
     TRY(upload_group(w, group));
     TRY(pair_sides(w));
     arena_free(w->scratch);
     TRY(find_crossing_pairs(w->high, w->for_seams, &w->group, w->err));
     TRY(intersect_pairs(w));
     arena_free(w->scratch);
+    device_begin_stage(w->dev, "form faces");
     TRY(discard_blocked_pieces(w));
     arena_free(w->scratch);
     face_args args = {.group = w->group};
@@ -164,7 +168,8 @@ static status patches_at_once(workshop *w, const facet_group *group, buffer *pat
     TRY(list_faces(w, &args, &counts));
     arena_free(w->scratch);
     arena_free(w->for_seams);
-    patchwork all = {w->group, args.out, args.faces_and_edges, .reach = w->high->reach};
+    device_begin_stage(w->dev, "join faces");
+    patchwork all = {w->group, args.out, .faces_and_edges = args.faces_and_edges};
     return append_patches(w->dev, w->mem, &all, counts, patches, w->err);
 }
 
@@ -191,7 +196,8 @@ status boundary_patches(court *high, const facet_group *group, buffer *patches, 
     workshop w = {.high = high, .dev = high->dev, .mem = &mem, .err = err};
     status outcome = patches_at_once(&w, group, patches);
     arena_free(&mem);
-    if (outcome == STATUS_MEMORY && group->own.count > 1 && !patches->failed) {
+    if (outcome == STATUS_MEMORY && group->own.count > 1 && high->scenes.count == 1 &&
+        !patches->failed) {
         outcome = patches_by_halves(high, &mem, group, patches, err);
         arena_free(&mem);
     }

@@ -1,4 +1,3 @@
-#include "core/mesh_clean.h"
 #include "jobs/boundary/attempts.h"
 
 typedef struct {
@@ -19,22 +18,19 @@ static void measure_shells(const boundary *shape, shell_measures *shells) {
     }
 }
 
-static status drop_thin_cavities(arena *mem, boundary *shape, double slack, error *err) {
+/* Their triangles get the label MESH_GONE. */
+static status mark_thin_cavities(arena *mem, boundary *shape, double slack, error *err) {
     shell_measures *shells;
     TRY(NEW(mem, shells, shape->shell_count, err));
     measure_shells(shape, shells);
     uint32_t count = 0;
     for (shell_measures *own = shells; own < shells + shape->shell_count; own++) {
         bool is_thin = own->volume <= 0 && -own->volume <= 1.5 * slack * own->area;
-        own->number = is_thin ? NOWHERE : count++;
+        own->number = is_thin ? MESH_GONE : count++;
     }
-    size_t kept = 0;
     for (size_t t = 0; t < shape->surface.triangle_count; t++) {
-        shape->surface.triangles[kept] = shape->surface.triangles[t];
-        shape->shell_of[kept] = shells[shape->shell_of[t]].number;
-        kept += shape->shell_of[kept] != NOWHERE;
+        shape->shell_of[t] = shells[shape->shell_of[t]].number;
     }
-    shape->surface.triangle_count = kept;
     shape->shell_count = count;
     return STATUS_OK;
 }
@@ -53,28 +49,43 @@ void measure_result(boundary_result *of) {
 
 status fill_thin_cavities(arena *mem, boundary_result *of, double thickness, error *err) {
     if (of->shape.shell_count > 1) {
-        TRY(drop_thin_cavities(mem, &of->shape, thickness, err));
-        TRY(mesh_drop_unused(&of->shape.surface, err));
+        TRY(mark_thin_cavities(mem, &of->shape, thickness, err));
+        TRY(mesh_compact(&of->shape.surface, of->shape.shell_of, err));
         measure_result(of);
     }
     return STATUS_OK;
 }
 
+static status clean_boundary(arena *mem, boundary *shape, mesh_links links, double slack,
+                             bool is_complement, error *err) {
+    bool may_have_cavities = shape->shell_count > 1 || is_complement;
+    TRY(may_have_cavities ? mark_thin_cavities(mem, shape, slack, err) : STATUS_OK);
+    return mesh_clean_linked(&shape->surface, links, shape->shell_of, slack, err);
+}
+
 status attempt_finish(const boundary_recipe *recipe, const attempt *tried, arena *mem,
                       const span *patches, size_t group_count, boundary_result *out, error *err) {
-    boundary_parts parts = {patches,       group_count, recipe->source->is_covered, tried->own,
-                            tried->origin, tried->unit, tried->is_complement};
-    boundary *shape = &out->shape;
-    TRY(boundary_stitch(tried->dev, mem, &parts, shape, err));
-    if (!recipe->is_raw) {
-        bool may_have_cavities = shape->shell_count > 1 || tried->is_complement;
-        TRY(may_have_cavities ? drop_thin_cavities(mem, shape, tried->slack, err) : STATUS_OK);
-        TRY(mesh_clean(&shape->surface, shape->shell_of, tried->slack, err));
+    boundary_parts parts = {
+        patches,       group_count,          recipe->source->is_covered,    tried->own,
+        tried->scenes, tried->is_complement, .wants_links = !recipe->is_raw};
+    boundary *shapes;
+    mesh_links *links;
+    TRY(NEW(mem, shapes, tried->scenes.count, err));
+    TRY(NEW(mem, links, tried->scenes.count, err));
+    device_begin_stage(tried->dev, "stitch");
+    TRY(boundary_stitch(tried->dev, mem, &parts, shapes, links, err));
+    device_begin_stage(tried->dev, "clean");
+    for (size_t s = 0; s < tried->scenes.count; s++) {
+        const scene *own = &tried->scenes.at[s];
+        TRY(recipe->is_raw
+                ? STATUS_OK
+                : clean_boundary(mem, &shapes[s], links[s], own->slack, tried->is_complement, err));
+        if (tried->is_complement) {
+            turn_inside_out(&shapes[s].surface);
+        }
+        out[s].shape = shapes[s];
+        out[s].bound = own->bound;
+        measure_result(&out[s]);
     }
-    if (tried->is_complement) {
-        turn_inside_out(&shape->surface);
-    }
-    out->bound = tried->bound;
-    measure_result(out);
     return STATUS_OK;
 }

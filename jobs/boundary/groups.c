@@ -4,9 +4,9 @@
 
 /* Leaves the sorted keys and indices in `args`. The sort is stable, and starts from
  * `args->earlier`. */
-static status sort_by_key(device *dev, order_args *args, int levels, const pair_array *room,
+static status sort_by_key(device *dev, order_args *args, bool is_fine, const pair_array *room,
                           error *err) {
-    args->levels = levels;
+    args->is_fine = is_fine;
     args->keys = room[0].keys;
     args->indices = room[0].values;
     TRY(DEVICE_LAUNCH(dev, key_facets, args, args->count, err));
@@ -22,19 +22,33 @@ static status sort_facets(device *dev, arena *mem, order_args *args, error *err)
         TRY(DEVICE_NEW(dev, mem, room[k].values, args->count, err));
     }
     uint32_t is_crowded;
-    TRY(DEVICE_FILLED(dev, mem, args->is_crowded, 1, false, err));
-    TRY(sort_by_key(dev, args, COARSE_LEVELS, room, err));
+    TRY(DEVICE_FILLED(dev, mem, args->is_crowded, args->scenes.count + (size_t)1, false, err));
+    TRY(sort_by_key(dev, args, false, room, err));
     TRY(DEVICE_LAUNCH(dev, find_crowds, args, args->count, err));
-    TRY(device_download(dev, &is_crowded, args->is_crowded, sizeof is_crowded, err));
+    TRY(device_download(dev, &is_crowded, args->is_crowded + args->scenes.count, sizeof is_crowded,
+                        err));
     if (is_crowded) {
-        TRY(sort_by_key(dev, args, FINE_LEVELS, room, err));
+        TRY(sort_by_key(dev, args, true, room, err));
         args->earlier = args->indices;
-        TRY(sort_by_key(dev, args, COARSE_LEVELS, room, err));
-        args->levels = FINE_LEVELS;
+        TRY(sort_by_key(dev, args, false, room, err));
+        args->is_fine = true;
         args->earlier = args->indices;
         TRY(DEVICE_LAUNCH(dev, key_facets, args, args->count, err));
     }
     return STATUS_OK;
+}
+
+static void find_first_facets(const facet *sorted, size_t count, scene_list scenes) {
+    for (scene *own = scenes.at; own < scenes.at + scenes.count; own++) {
+        size_t first = 0;
+        for (size_t end = count; first < end;) {
+            size_t middle = (first + end) / 2;
+            bool is_earlier = sorted[middle].point[0] < own->first_point;
+            first = is_earlier ? middle + 1 : first;
+            end = is_earlier ? end : middle;
+        }
+        own->first_facet = (uint32_t)first;
+    }
 }
 
 status boundary_order(court *high, arena *mem, const facet *loose, size_t count, facet_group *whole,
@@ -43,14 +57,17 @@ status boundary_order(court *high, arena *mem, const facet *loose, size_t count,
         return FAIL(err, STATUS_MEMORY, "there are over 2^30 facets");
     }
     device *dev = high->dev;
+    device_begin_stage(dev, "group facets");
     arena *scratch;
-    order_args args = {high->bench.points, loose, .count = (uint32_t)count};
+    order_args args = {high->bench.points, loose, (uint32_t)count, .scenes = high->scenes};
     TRY(arena_within(mem, &scratch, err));
+    TRY(DEVICE_LEND(dev, scratch, args.scenes.at, args.scenes.count, err));
     TRY(sort_facets(dev, scratch, &args, err));
     TRY(DEVICE_NEW(dev, scratch, args.sorted, count, err));
     TRY(DEVICE_LAUNCH(dev, gather_facets, &args, count, err));
     TRY(DEVICE_FETCH(dev, mem, args.sorted, count, err));
     arena_free(scratch);
+    find_first_facets(args.sorted, count, high->scenes);
     span facets = {.data = (const char *)args.sorted, .size = count * sizeof(facet)};
     return facet_group_of_all(mem, facets, whole, err);
 }

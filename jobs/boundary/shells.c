@@ -15,6 +15,12 @@ typedef struct {
     bool is_outermost, is_tested;
 } component;
 
+typedef struct {
+    size_t outermost; /* closed components */
+    size_t audits;
+    bool has_outer;
+} scene_tally;
+
 static void sum_up_components(const joined_patches *joined, component *components) {
     for (uint32_t p = 0; p < joined->count; p++) {
         const patch *part = &joined->patches[p];
@@ -27,21 +33,22 @@ static void sum_up_components(const joined_patches *joined, component *component
 }
 
 /* The outer shell reaches farthest. If no other closed component does, it needs no test. */
-static status choose_probes(component *components, size_t count, probe *probes, size_t *tested,
-                            error *err) {
-    size_t outermost = 0;
-    for (size_t c = 0; c < count; c++) {
-        outermost += components[c].is_outermost && components[c].open_edges == 0;
+static status choose_probes(component *components, size_t count, scene_tally *tallies,
+                            probe *probes, size_t *tested, error *err) {
+    for (const component *own = components; own < components + count; own++) {
+        if (own->widest) {
+            tallies[own->widest->scene].outermost += own->is_outermost && own->open_edges == 0;
+        }
     }
-    size_t audits = 0;
     *tested = 0;
     for (component *own = components; own < components + count; own++) {
         if (!own->widest || own->widest->width < LEAST_WIDTH) {
             continue;
         }
-        own->is_tested = own->open_edges == 0 ? !own->is_outermost || outermost > 1
+        scene_tally *tally = &tallies[own->widest->scene];
+        own->is_tested = own->open_edges == 0 ? !own->is_outermost || tally->outermost > 1
                                               : is_nearly_closed(own->open_edges, own->edges) &&
-                                                    audits++ < MOST_AUDITS;
+                                                    tally->audits++ < MOST_AUDITS;
         if (own->is_tested && !own->widest->sample_is_sure) {
             return FAIL(err, STATUS_DEGENERATE, "no point was found inside a face");
         }
@@ -52,19 +59,20 @@ static status choose_probes(component *components, size_t count, probe *probes, 
 }
 
 status choose_shells(arena *mem, const joined_patches *joined, const boundary_parts *parts,
-                     uint32_t *shells, size_t *shell_count, error *err) {
+                     uint32_t *shells, boundary *out, error *err) {
     component *components;
     probe *probes;
     uint32_t *covered;
+    scene_tally *tallies;
     size_t tested;
+    TRY(NEW(mem, tallies, parts->scenes.count, err));
     TRY(NEW(mem, components, joined->count, err));
     TRY(NEW(mem, probes, joined->count, err));
     TRY(NEW(mem, covered, joined->count, err));
     sum_up_components(joined, components);
-    TRY(choose_probes(components, joined->count, probes, &tested, err));
+    TRY(choose_probes(components, joined->count, tallies, probes, &tested, err));
     TRY(tested > 0 ? parts->is_covered(parts->solid, probes, tested, covered, err) : STATUS_OK);
-    bool has_outer = parts->is_unbounded;
-    *shell_count = 0;
+    uint32_t shell_count = 0;
     for (uint32_t p = 0; p < joined->count; p++) {
         const component *own = &components[p];
         bool kept = own->is_tested ? !*covered++
@@ -73,10 +81,16 @@ status choose_shells(arena *mem, const joined_patches *joined, const boundary_pa
         if (kept && own->open_edges > 0) {
             return FAIL(err, STATUS_DEGENERATE, "a shell is open");
         }
-        has_outer |= kept && own->is_outermost;
-        shells[p] = kept          ? (uint32_t)(*shell_count)++
+        tallies[joined->patches[p].scene].has_outer |= kept && own->is_outermost;
+        out[joined->patches[p].scene].shell_count += kept;
+        shells[p] = kept          ? shell_count++
                     : own->widest ? NOWHERE
                                   : shells[sets_root(joined->parents, p)];
     }
-    return has_outer ? STATUS_OK : FAIL(err, STATUS_DEGENERATE, "the outer shell is open");
+    for (size_t s = 0; s < parts->scenes.count; s++) {
+        if (!tallies[s].has_outer && !parts->is_unbounded) {
+            return FAIL(err, STATUS_DEGENERATE, "the outer shell is open");
+        }
+    }
+    return STATUS_OK;
 }

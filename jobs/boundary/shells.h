@@ -16,6 +16,7 @@ typedef struct {
     size_t count;
 } joined_patches;
 
-/* Gives each patch the number of its shell, or NOWHERE. */
+/* Gives each patch the number of its shell, or NOWHERE. Counts the shells of each scene in `out`.
+ */
 status choose_shells(arena *mem, const joined_patches *joined, const boundary_parts *parts,
-                     uint32_t *shells, size_t *shell_count, error *err);
+                     uint32_t *shells, boundary *out, error *err);

@@ -2,7 +2,6 @@
 
 #include "jobs/boundary/patches.h"
 #include "jobs/boundary/shells.h"
-#include "kernels/boundary/manifold.h"
 
 static status join_patches(device *dev, arena *mem, stitch_args *args, error *err) {
     patch_counts count = args->count;
@@ -18,7 +17,7 @@ static status join_patches(device *dev, arena *mem, stitch_args *args, error *er
 }
 
 static status find_shells(device *dev, arena *mem, const boundary_parts *parts, stitch_args *args,
-                          size_t *shell_count, error *err) {
+                          boundary *out, error *err) {
     joined_patches joined = {args->in.patches, args->patch_parents, args->unmatched,
                              args->count.patches};
     uint32_t *shells;
@@ -26,7 +25,7 @@ static status find_shells(device *dev, arena *mem, const boundary_parts *parts, 
     TRY(DEVICE_FETCH(dev, mem, joined.parents, joined.count, err));
     TRY(DEVICE_FETCH(dev, mem, joined.unmatched, joined.count, err));
     TRY(NEW(mem, shells, joined.count, err));
-    TRY(choose_shells(mem, &joined, parts, shells, shell_count, err));
+    TRY(choose_shells(mem, &joined, parts, shells, out, err));
     args->shells = shells;
     return DEVICE_MIRROR(dev, mem, args->shells, joined.count, err);
 }
@@ -43,6 +42,7 @@ static status write_mesh(device *dev, arena *mem, arena *scratch, stitch_args *a
     args->selected = kept.at;
     made->point_count = kept.count;
     TRY(DEVICE_NEW(dev, mem, made->points, kept.count, err));
+    TRY(DEVICE_NEW(dev, mem, args->scene_of, kept.count, err));
     TRY(DEVICE_LAUNCH(dev, write_points, args, kept.count, err));
 
     TRY(DEVICE_LAUNCH(dev, flag_triangles, args, count.triangles, err));
@@ -54,15 +54,16 @@ static status write_mesh(device *dev, arena *mem, arena *scratch, stitch_args *a
     return DEVICE_LAUNCH(dev, write_triangles, args, kept.count, err);
 }
 
-status check_manifold(device *dev, arena *mem, const mesh *checked, error *err) {
-    link_args args = {.checked = *checked};
-    TRY(DEVICE_FILLED(dev, mem, args.heads, checked->point_count, NOWHERE, err));
-    TRY(DEVICE_NEW(dev, mem, args.links, 3 * checked->triangle_count, err));
-    TRY(DEVICE_FILLED(dev, mem, args.faults, 1, 0, err));
-    TRY(DEVICE_LAUNCH(dev, chain_corners, &args, checked->triangle_count, err));
-    TRY(DEVICE_LAUNCH(dev, check_fans, &args, checked->point_count, err));
+status check_manifold(device *dev, arena *mem, fan_args *fans, error *err) {
+    const mesh *checked = &fans->checked;
+    TRY(DEVICE_FILLED(dev, mem, fans->leaving, checked->point_count, NOWHERE, err));
+    TRY(DEVICE_NEW(dev, mem, fans->links, 3 * checked->triangle_count, err));
+    TRY(DEVICE_NEW(dev, mem, fans->twin, 3 * checked->triangle_count, err));
+    TRY(DEVICE_FILLED(dev, mem, fans->faults, 1, 0, err));
+    TRY(DEVICE_LAUNCH(dev, chain_sides, fans, checked->triangle_count, err));
+    TRY(DEVICE_LAUNCH(dev, check_fans, fans, checked->point_count, err));
     uint64_t faults;
-    TRY(device_download(dev, &faults, args.faults, sizeof faults, err));
+    TRY(device_download(dev, &faults, fans->faults, sizeof faults, err));
     if (faults > 0) {
         return FAIL(err, STATUS_DEGENERATE, "the surface is not a closed manifold at %zu %s",
                     (size_t)faults, faults == 1 ? "vertex" : "vertices");
@@ -70,24 +71,77 @@ status check_manifold(device *dev, arena *mem, const mesh *checked, error *err) 
     return STATUS_OK;
 }
 
+static status fetch_links(device *dev, arena *mem, arena *scratch, fan_args *fans, mesh_links *out,
+                          error *err) {
+    size_t points = fans->checked.point_count;
+    TRY(DEVICE_NEW(dev, scratch, fans->is_untidy, points, err));
+    TRY(DEVICE_LAUNCH(dev, flag_untidy, fans, points, err));
+    *out = (mesh_links){fans->twin, fans->leaving, fans->is_untidy};
+    TRY(DEVICE_FETCH(dev, mem, out->twin, 3 * fans->checked.triangle_count, err));
+    TRY(DEVICE_FETCH(dev, mem, out->leaving, points, err));
+    return DEVICE_FETCH(dev, mem, out->is_untidy, points, err);
+}
+
+static void subtract(uint32_t *words, size_t count, size_t amount) {
+    for (size_t k = 0; k < count; k++) {
+        words[k] -= (uint32_t)amount;
+    }
+}
+
+/* Gives each scene its stretch of the arrays, numbered from 0. They have their counts of shells. */
+static void share_out(boundary all, mesh_links all_links, size_t count, boundary *out,
+                      mesh_links *links) {
+    size_t points = 0;
+    size_t triangles = 0;
+    size_t shells = 0;
+    for (size_t s = 0; s < count; s++) {
+        mesh *own = &out[s].surface;
+        *own = (mesh){all.surface.points + points, .triangles = all.surface.triangles + triangles};
+        out[s].shell_of = all.shell_of + triangles;
+        uint32_t *corners = (uint32_t *)own->triangles;
+        while (triangles + own->triangle_count < all.surface.triangle_count &&
+               out[s].shell_of[own->triangle_count] < shells + out[s].shell_count) {
+            own->triangle_count++;
+        }
+        for (size_t k = 0; k < 3 * own->triangle_count; k++) {
+            corners[k] -= (uint32_t)points;
+            own->point_count = MAX(own->point_count, corners[k] + 1);
+        }
+        subtract(out[s].shell_of, own->triangle_count, shells);
+        if (all_links.twin) {
+            links[s] = (mesh_links){all_links.twin + 3 * triangles, all_links.leaving + points,
+                                    all_links.is_untidy + points};
+            subtract(links[s].twin, 3 * own->triangle_count, 3 * triangles);
+            subtract(links[s].leaving, own->point_count, 3 * triangles);
+        }
+        points += own->point_count;
+        triangles += own->triangle_count;
+        shells += out[s].shell_count;
+    }
+}
+
 status boundary_stitch(device *dev, arena *mem, const boundary_parts *parts, boundary *out,
-                       error *err) {
-    stitch_args args = {.origin = parts->origin, .unit = parts->unit};
+                       mesh_links *links, error *err) {
+    stitch_args args = {.scenes = parts->scenes};
     arena *for_mesh;
     arena *scratch;
     TRY(arena_within(mem, &for_mesh, err));
     TRY(arena_within(mem, &scratch, err));
+    TRY(DEVICE_LEND(dev, for_mesh, args.scenes.at, args.scenes.count, err));
     TRY(gather_patches(dev, scratch, parts, &args.in, &args.count, err));
     TRY(join_patches(dev, scratch, &args, err));
-    TRY(find_shells(dev, scratch, parts, &args, &out->shell_count, err));
+    TRY(find_shells(dev, scratch, parts, &args, out, err));
     TRY(write_mesh(dev, for_mesh, scratch, &args, err));
     arena_free(scratch);
-    TRY(check_manifold(dev, for_mesh, &args.out, err));
-    out->surface = args.out;
-    out->shell_of = args.shell_of;
-    TRY(DEVICE_FETCH(dev, mem, out->surface.points, args.out.point_count, err));
-    TRY(DEVICE_FETCH(dev, mem, out->surface.triangles, args.out.triangle_count, err));
-    TRY(DEVICE_FETCH(dev, mem, out->shell_of, args.out.triangle_count, err));
+    fan_args fans = {args.out, .scenes = args.scenes, .scene_of = args.scene_of};
+    boundary all = {args.out, .shell_of = args.shell_of};
+    mesh_links all_links = {0};
+    TRY(check_manifold(dev, for_mesh, &fans, err));
+    TRY(parts->wants_links ? fetch_links(dev, mem, for_mesh, &fans, &all_links, err) : STATUS_OK);
+    TRY(DEVICE_FETCH(dev, mem, all.surface.points, args.out.point_count, err));
+    TRY(DEVICE_FETCH(dev, mem, all.surface.triangles, args.out.triangle_count, err));
+    TRY(DEVICE_FETCH(dev, mem, all.shell_of, args.out.triangle_count, err));
     arena_free(for_mesh);
+    share_out(all, all_links, parts->scenes.count, out, links);
     return STATUS_OK;
 }

@@ -1,10 +1,12 @@
-/* A report is a head, and then patches. Only the task that finds the facets counts them. */
+/* A report is a head, and then patches or a finished result. Only the task that finds the facets
+ * counts them. */
 #include <string.h>
 
 #include "jobs/boundary/attempts.h"
 
 typedef struct {
-    uint64_t facets, is_degenerate;
+    uint64_t facets;
+    uint32_t is_degenerate, is_finished;
 } report_head;
 
 typedef struct {
@@ -34,7 +36,7 @@ static void add_points(const court *high, span packed, uint32_t *numbers, buffer
     }
     uint64_t count = used->size / sizeof(uint32_t);
     out->size = 0;
-    buffer_put(out, &high->reach, sizeof high->reach);
+    buffer_put(out, high->scenes.at, sizeof(scene));
     buffer_put(out, &count, sizeof count);
     for (size_t k = 0; k < count; k++) {
         uint32_t point = ((const uint32_t *)used->data)[k];
@@ -45,15 +47,16 @@ static void add_points(const court *high, span packed, uint32_t *numbers, buffer
 }
 
 static status take_points(const case_worker *w, span *work, court **out) {
-    double reach;
+    scene *only;
     uint64_t count;
     vec3 *points;
-    span_get(work, &reach, sizeof reach);
+    TRY(NEW(w->mem, only, 1, w->err));
+    span_get(work, only, sizeof *only);
     span_get(work, &count, sizeof count);
     TRY(NEW(w->mem, points, count, w->err));
     span_get(work, points, count * sizeof *points);
     TRY(court_open(w->task->dev, w->mem, points, count, out, w->err));
-    (*out)->reach = reach;
+    (*out)->scenes = (scene_list){only, 1};
     return STATUS_OK;
 }
 
@@ -113,6 +116,35 @@ status boundary_run_case(const boundary_recipe *recipe, job_task *task, arena *m
     return STATUS_OK;
 }
 
+status boundary_run_together(const boundary_recipe *recipe, job_task *task, arena *mem,
+                             size_t first, bool *is_done, error *err) {
+    boundary_result *made;
+    buffer *report;
+    TRY(NEW(mem, made, recipe->scene_count, err));
+    TRY(buffer_new(mem, 1, &report, err));
+    status outcome = attempt_together(recipe, task->dev, mem, made, err);
+    *is_done = outcome == STATUS_OK;
+    if (outcome == STATUS_DEGENERATE || outcome == STATUS_CROWDED || outcome == STATUS_MEMORY) {
+        return STATUS_OK;
+    }
+    TRY(outcome);
+    for (size_t s = 0; s < recipe->scene_count; s++) {
+        report->size = 0;
+        buffer_put(report, &(report_head){.is_finished = true}, sizeof(report_head));
+        boundary_pack(&made[s], report);
+        TRY(buffer_check(report, err));
+        job_report(task, first + s, buffer_span(report));
+    }
+    return STATUS_OK;
+}
+
+bool boundary_is_finished(report_list reports) {
+    report_head head;
+    span first = reports.at[0];
+    span_get(&first, &head, sizeof head);
+    return head.is_finished;
+}
+
 static status finish_first_attempt(const boundary_recipe *recipe, device *dev, arena *mem,
                                    report_list reports, boundary_result *out, error *err) {
     span *patches;
@@ -133,6 +165,11 @@ static status finish_first_attempt(const boundary_recipe *recipe, device *dev, a
 
 status boundary_merge_case(const boundary_recipe *recipe, device *dev, arena *mem,
                            report_list reports, boundary_result *out, error *err) {
+    if (boundary_is_finished(reports)) {
+        span packed = reports.at[0];
+        span_take(&packed, sizeof(report_head));
+        return boundary_unpack(mem, packed, out, err);
+    }
     arena *for_first;
     TRY(arena_within(mem, &for_first, err));
     *out = (boundary_result){.attempts = 1};
@@ -142,43 +179,4 @@ status boundary_merge_case(const boundary_recipe *recipe, device *dev, arena *me
     }
     arena_free(for_first);
     return boundary_until_done(recipe, dev, mem, out, err);
-}
-
-status boundary_describe(arena *mem, layout *shape, boundary_columns *at, error *err) {
-    const layout_entry entries[] = {
-        {&at->volume, .added = {"volume", .type = COLUMN_REAL}},
-        {&at->area, .added = {"area", .type = COLUMN_REAL}},
-        {&at->shells, .added = {"shells", .type = COLUMN_INTEGER}},
-        {&at->facets, .added = {"facets", .type = COLUMN_INTEGER}},
-        {&at->attempts, .added = {"attempts", .type = COLUMN_INTEGER}},
-        {&at->vertex_rows, .table = "vertices"},
-        {&at->point, .added = {"point", COLUMN_REAL, 3, .labels = XYZ}},
-        {&at->triangle_rows, .table = "triangles"},
-        {&at->vertex, .added = {"vertex", COLUMN_INTEGER, .width = 3}},
-        {&at->shell, .added = {"shell", .type = COLUMN_INTEGER}},
-    };
-    return layout_add(mem, shape, entries, COUNT_OF(entries), err);
-}
-
-static void put_widened(buffer *out, const uint32_t *values, size_t count) {
-    char *room = buffer_extend(out, count * sizeof(int64_t));
-    for (size_t i = 0; room && i < count; i++) {
-        int64_t wide = values[i];
-        memcpy(room + i * sizeof wide, &wide, sizeof wide);
-    }
-}
-
-void boundary_put(const boundary_columns *at, const boundary_result *made, result *out) {
-    const mesh *surface = &made->shape.surface;
-    result_put_real(out, at->volume, made->volume);
-    result_put_real(out, at->area, made->area);
-    result_put_integer(out, at->shells, (int64_t)made->shape.shell_count);
-    result_put_integer(out, at->facets, (int64_t)made->facets);
-    result_put_integer(out, at->attempts, (int64_t)made->attempts);
-    result_put_integer(out, at->vertex_rows, (int64_t)surface->point_count);
-    buffer_put(&out->columns[at->point], surface->points, surface->point_count * sizeof(vec3));
-    result_put_integer(out, at->triangle_rows, (int64_t)surface->triangle_count);
-    put_widened(&out->columns[at->vertex], (const uint32_t *)surface->triangles,
-                3 * surface->triangle_count);
-    put_widened(&out->columns[at->shell], made->shape.shell_of, surface->triangle_count);
 }

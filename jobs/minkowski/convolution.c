@@ -3,8 +3,8 @@
 enum {
     /* Queries are sliced until a launch has about this many items, of at least this many targets.
      */
-    ITEMS_WANTED = 2048,
-    LEAST_SLICE = 512,
+    ITEMS_WANTED = 16384,
+    LEAST_SLICE = 128,
     /* A generous guess at the facets for each feature. One that is too small costs a second launch.
      */
     FACETS_GUESSED = 256,
@@ -25,18 +25,16 @@ typedef struct {
 } convolver;
 
 static status map_normals(const convolver *c, gauss_map *map) {
-    size_t triangles = map->solid.triangle_count;
-    TRY(DEVICE_FILLED(c->dev, c->mem, map->doubtful, map->solid.vertex_count, 0, c->err));
-    TRY(DEVICE_NEW(c->dev, c->mem, map->normals, 2 * triangles, c->err));
+    size_t triangles = map->solids.triangles;
+    TRY(DEVICE_FILLED(c->dev, c->mem, map->doubtful, map->solids.vertices, 0, c->err));
     TRY(DEVICE_NEW(c->dev, c->mem, map->normal_flags, 2 * triangles, c->err));
     TRY(DEVICE_LAUNCH(c->dev, find_slivers, map, triangles, c->err));
     return DEVICE_LAUNCH(c->dev, flag_normals, map, triangles, c->err);
 }
 
 static status map_arcs(const convolver *c, gauss_map *map) {
-    size_t edges = map->solid.edge_count;
-    size_t vertices = map->solid.vertex_count;
-    TRY(DEVICE_NEW(c->dev, c->mem, map->arcs, edges, c->err));
+    size_t edges = map->solids.edges;
+    size_t vertices = map->solids.vertices;
     TRY(DEVICE_NEW(c->dev, c->mem, map->arc_flags, edges, c->err));
     TRY(DEVICE_FILLED(c->dev, c->mem, map->ridges, vertices, 0, c->err));
     TRY(DEVICE_NEW(c->dev, c->mem, map->vertex_flags, vertices, c->err));
@@ -49,14 +47,12 @@ static status map_arcs(const convolver *c, gauss_map *map) {
 
 static status find_extremes(const convolver *c, extremes *own) {
     gauss_map *map = &own->map;
-    const summand *tables = &map->solid;
-    TRY(solid_upload(c->dev, c->mem, &map->solid, c->err));
     TRY(map_normals(c, map));
     TRY(map_arcs(c, map));
-    TRY(select_flagged(c->dev, c->mem, map->vertex_flags, tables->vertex_count, &own->vertices,
+    TRY(select_flagged(c->dev, c->mem, map->vertex_flags, map->solids.vertices, &own->vertices,
                        c->err));
-    TRY(select_flagged(c->dev, c->mem, map->arc_flags, tables->edge_count, &own->arcs, c->err));
-    return select_flagged(c->dev, c->mem, map->normal_flags, 2 * (size_t)tables->triangle_count,
+    TRY(select_flagged(c->dev, c->mem, map->arc_flags, map->solids.edges, &own->arcs, c->err));
+    return select_flagged(c->dev, c->mem, map->normal_flags, 2 * (size_t)map->solids.triangles,
                           &own->normals, c->err);
 }
 
@@ -66,15 +62,22 @@ static status pair_features(const convolver *c, size_t asking, bool edges, outbo
     const extremes *other = &c->of[1 - asking];
     selection queries = edges ? own->arcs : own->vertices;
     selection targets = edges ? other->arcs : other->normals;
-    size_t slices = MIN(ITEMS_WANTED / (queries.count + 1), targets.count / LEAST_SLICE) + 1;
+    uint32_t scenes = own->map.solids.count;
+    feature_args index = {
+        other->map, {.features = targets.at}, (uint32_t)targets.count, .has_arcs = edges};
+    TRY(DEVICE_NEW(c->dev, c->mem, index.of.starts, scenes + (size_t)1, c->err));
+    TRY(DEVICE_LAUNCH(c->dev, find_feature_starts, &index, scenes + (size_t)1, c->err));
+    TRY(index_features(c->dev, c->mem, edges ? KERNEL_bound_arcs : KERNEL_bound_normals,
+                       queries.count, &index, c->err));
+    size_t slices =
+        MIN(ITEMS_WANTED / (queries.count + 1), targets.count / scenes / LEAST_SLICE) + 1;
     convolve_args args = {.out.capacity = FACETS_GUESSED * (queries.count + targets.count),
-                          .asking = own->map.solid,
-                          .searched = other->map.solid,
-                          .arcs = own->map.arcs,
+                          .asking = own->map.solids,
+                          .searched = other->map.solids,
+                          .arc_flags = own->map.arc_flags,
                           .queries = queries.at,
+                          .targets = index.of,
                           .slices = (uint32_t)slices};
-    TRY(hierarchy_of(c->dev, c->mem, edges ? other->map.arcs : other->map.normals, targets, 1,
-                     &args.tree, c->err));
     launch search = {edges ? KERNEL_convolve_edges : KERNEL_convolve_vertices, &args,
                      queries.count * slices, .heavy = true};
     TRY(court_hear(c->high, c->mem, (hearing){search, &args.court, .out = &args.out}, c->err));
@@ -103,13 +106,13 @@ status convolve_sum(attempt *tried, arena *mem, facet_group *whole, error *err) 
     TRY(arena_within(mem, &c.mem, err));
     TRY(arena_within(mem, &for_facets, err));
     for (size_t s = 0; s < 2; s++) {
-        c.of[s].map =
-            (gauss_map){c.high->bench, own->summands[s], .sliver_width = own->sliver_widths[s]};
+        c.of[s].map.court = c.high->bench;
+        TRY(list_summands(own, c.mem, s, NULL, &c.of[s].map.solids, err));
         TRY(find_extremes(&c, &c.of[s]));
     }
-    TRY(pair_features(&c, 0, false, &c.found[0]));
-    TRY(pair_features(&c, 1, false, &c.found[1]));
-    TRY(pair_features(&c, c.of[1].arcs.count > c.of[0].arcs.count, true, &c.found[2]));
+    TRY(pair_features(&c, LARGER, false, &c.found[0]));
+    TRY(pair_features(&c, SMALLER, false, &c.found[1]));
+    TRY(pair_features(&c, LARGER, true, &c.found[2]));
     TRY(join_outboxes(&c, for_facets, &all));
     arena_free(c.mem);
     TRY(boundary_order(c.high, mem, (const facet *)all.at, all.capacity, whole, err));

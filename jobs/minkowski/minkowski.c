@@ -7,23 +7,53 @@ static status minkowski_check(const void *problem, arena *mem, void **scratch, c
     (void)mem;
     (void)scratch;
     sum_request sum;
-    return sum_of_case(problem, NULL, one, one->first, &sum, err);
+    return sum_of_case(&(sum_reader){problem, .cases = one}, one->first, &sum, err);
 }
 
 static status minkowski_describe(arena *mem, void *problem, layout *shape, error *err) {
     return boundary_describe(mem, shape, &((minkowski_problem *)problem)->columns, err);
 }
 
+/* Consecutive cases share launches while they have up to this many triangles between them, which
+ * makes about a group of facets. */
+enum { SHARED_TRIANGLES = 1 << 15 };
+
+typedef LIST(sum_request) sum_list;
+
+/* From case `first` on, at least one, and no more than `most`. */
+static status gather_sums(sum_reader *reader, size_t first, size_t most, sum_list *out,
+                          error *err) {
+    *out = (sum_list){0};
+    for (size_t triangles = 0; out->count < most && triangles < SHARED_TRIANGLES;) {
+        sum_request sum;
+        TRY(sum_of_case(reader, first + out->count, &sum, err));
+        size_t own =
+            (size_t)sum.solids[0]->tables.triangle_count + sum.solids[1]->tables.triangle_count;
+        triangles += own;
+        TRY(out->count == 0 || own < SHARED_TRIANGLES ? PUSH(reader->mem, *out, err, sum)
+                                                      : STATUS_OK);
+    }
+    return STATUS_OK;
+}
+
+/* Once cases turn out not to be small, the rest of the task takes them one by one. */
 static status minkowski_run(const void *problem, job_task *task, error *err) {
     const minkowski_problem *own = problem;
-    sum_request sum;
-    boundary_recipe recipe = {&SUM_FACETS, &sum, own->is_raw};
-    arena *for_case;
-    TRY(arena_within(task->mem, &for_case, err));
-    for (size_t index = task->cases.first; index < task->cases.first + task->cases.count; index++) {
-        TRY(sum_of_case(own, for_case, &task->cases, index, &sum, err));
-        TRY(boundary_run_case(&recipe, task, for_case, index, err));
-        arena_free(for_case);
+    size_t end = task->cases.first + task->cases.count;
+    bool are_small = true;
+    arena *for_turn;
+    TRY(arena_within(task->mem, &for_turn, err));
+    for (size_t index = task->cases.first; index < end; arena_free(for_turn)) {
+        sum_reader reader = {own, &task->cases, .mem = for_turn};
+        sum_list sums;
+        TRY(gather_sums(&reader, index, are_small ? end - index : 1, &sums, err));
+        boundary_recipe recipe = {&SUM_FACETS, sums.at, (uint32_t)sums.count, own->is_raw};
+        if (sums.count == 1) {
+            TRY(boundary_run_case(&recipe, task, for_turn, index++, err));
+        } else {
+            TRY(boundary_run_together(&recipe, task, for_turn, index, &are_small, err));
+            index += are_small ? sums.count : 0;
+        }
     }
     return STATUS_OK;
 }
@@ -31,12 +61,15 @@ static status minkowski_run(const void *problem, job_task *task, error *err) {
 static status minkowski_merge(const void *problem, job_merge *merge, error *err) {
     const minkowski_problem *own = problem;
     sum_request sum;
-    boundary_recipe recipe = {&SUM_FACETS, &sum, own->is_raw};
+    boundary_recipe recipe = {&SUM_FACETS, &sum, 1, own->is_raw};
     arena *for_case;
     TRY(arena_within(merge->mem, &for_case, err));
     for (size_t c = 0; c < merge->cases.count; c++) {
         boundary_result made;
-        TRY(sum_of_case(own, for_case, &merge->cases, merge->cases.first + c, &sum, err));
+        sum_reader reader = {own, &merge->cases, .mem = for_case};
+        TRY(boundary_is_finished(merge->reports[c])
+                ? STATUS_OK
+                : sum_of_case(&reader, merge->cases.first + c, &sum, err));
         TRY(boundary_merge_case(&recipe, merge->dev, for_case, merge->reports[c], &made, err));
         boundary_put(&own->columns, &made, merge->out);
         job_end_case(merge, CASE_OK, "");

@@ -4,10 +4,10 @@
 enum { MOST_ITEMS = 1 << 26 };
 
 typedef struct {
-    court *high;
+    const perturbed_sum *sum;
     arena *mem;
-    summand solids[2];
-    const double *radii;
+    uint32_t *scene_of;     /* by probe */
+    summand_list solids[2]; /* of the scenes that have probes */
     hierarchy trees[2];
     const probe *probes; /* on the device */
     uint32_t *covered;   /* on the host */
@@ -15,26 +15,29 @@ typedef struct {
     error *err;
 } tester;
 
-static status index_triangles(tester *t, size_t s) {
-    device *dev = t->high->dev;
-    triangle_box_args args = {t->high->bench.points, .solid = t->solids[s]};
-    size_t count = args.solid.count_with_copies;
-    TRY(DEVICE_NEW(dev, t->mem, args.boxes, count, t->err));
-    TRY(DEVICE_NEW(dev, t->mem, args.indices, count, t->err));
-    TRY(DEVICE_LAUNCH(dev, bound_triangles, &args, count, t->err));
-    return hierarchy_of(dev, t->mem, args.boxes, (selection){args.indices, count}, t->radii[s],
-                        &t->trees[s], t->err);
+static status index_triangles(tester *t, size_t side, size_t queries) {
+    const court *high = t->sum->high;
+    feature_args args = {{high->bench, .solids = t->solids[side]},
+                         .count = t->solids[side].triangles};
+    TRY(index_features(high->dev, t->mem, KERNEL_bound_triangles, queries, &args, t->err));
+    t->trees[side] = args.of.tree;
+    return STATUS_OK;
 }
 
-/* Runs one part of the test, with `each` items for every probe that is not yet known to be covered.
- */
-static status apply_test(tester *t, kernel_id kernel, size_t asking, size_t each) {
-    device *dev = t->high->dev;
-    LIST(uint32_t) open = {0};
+/* Runs one part of the test, for every probe that is not yet known to be covered. */
+static status apply_test(tester *t, kernel_id kernel, size_t asking) {
+    device *dev = t->sum->high->dev;
+    LIST(chosen_probe) open = {0};
+    uint32_t each = 1;
     for (uint32_t p = 0; p < t->count; p++) {
-        TRY(t->covered[p] ? STATUS_OK : PUSH(t->mem, open, t->err, p));
+        const summand *own = &t->sum->summands[asking][t->scene_of[p]];
+        each = MAX(each, kernel == KERNEL_cross_surfaces ? own->triangle_count : own->anchor_count);
+        TRY(t->covered[p] ? STATUS_OK
+                          : PUSH(t->mem, open, t->err, (chosen_probe){p, t->scene_of[p]}));
     }
-    TRY(open.count > 0 && !t->trees[1 - asking].nodes ? index_triangles(t, 1 - asking) : STATUS_OK);
+    size_t queries = t->count * (t->solids[asking].triangles / t->solids[asking].count + 1);
+    TRY(open.count > 0 && !t->trees[1 - asking].nodes ? index_triangles(t, 1 - asking, queries)
+                                                      : STATUS_OK);
     size_t most = MOST_ITEMS / each + 1;
     for (size_t first = 0; first < open.count; first += most) {
         size_t count = MIN(most, open.count - first);
@@ -42,44 +45,45 @@ static status apply_test(tester *t, kernel_id kernel, size_t asking, size_t each
                              .searched = t->solids[1 - asking],
                              .tree = t->trees[1 - asking],
                              .probes = t->probes,
-                             .chosen = open.at + first};
+                             .chosen = open.at + first,
+                             .each = each};
         TRY(DEVICE_MIRROR(dev, t->mem, args.chosen, count, t->err));
         TRY(DEVICE_NEW(dev, t->mem, args.covered, count, t->err));
         hearing test = {{kernel, &args, count * each, .heavy = true},
                         &args.court,
                         .reset = {args.covered, 0},
                         count};
-        TRY(court_hear(t->high, NULL, test, t->err));
+        TRY(court_hear(t->sum->high, NULL, test, t->err));
         TRY(DEVICE_FETCH(dev, t->mem, args.covered, count, t->err));
         for (size_t k = 0; k < count; k++) {
-            t->covered[open.at[first + k]] = args.covered[k];
+            t->covered[open.at[first + k].probe] = args.covered[k];
         }
     }
     return STATUS_OK;
 }
 
 static status test_probes(tester *t) {
-    device *dev = t->high->dev;
-    size_t smaller = t->solids[1].triangle_count < t->solids[0].triangle_count;
-    TRY(DEVICE_MIRROR(dev, t->mem, t->probes, t->count, t->err));
-    TRY(solid_upload(dev, t->mem, &t->solids[0], t->err));
-    TRY(solid_upload(dev, t->mem, &t->solids[1], t->err));
-    TRY(apply_test(t, KERNEL_contain_anchors, smaller, t->solids[smaller].anchor_count));
-    TRY(apply_test(t, KERNEL_cross_surfaces, smaller, t->solids[smaller].triangle_count));
-    return apply_test(t, KERNEL_contain_anchors, 1 - smaller, t->solids[1 - smaller].anchor_count);
+    const court *high = t->sum->high;
+    bool *has_probes;
+    TRY(NEW(t->mem, has_probes, high->scenes.count, t->err));
+    TRY(NEW(t->mem, t->scene_of, t->count, t->err));
+    for (size_t p = 0; p < t->count; p++) {
+        t->scene_of[p] = OWNER_IN(high->scenes, first_point, t->probes[p].on.point[0]);
+        has_probes[t->scene_of[p]] = true;
+    }
+    TRY(DEVICE_MIRROR(high->dev, t->mem, t->probes, t->count, t->err));
+    for (size_t side = 0; side < 2; side++) {
+        TRY(list_summands(t->sum, t->mem, side, has_probes, &t->solids[side], t->err));
+    }
+    TRY(apply_test(t, KERNEL_contain_anchors, SMALLER));
+    TRY(apply_test(t, KERNEL_cross_surfaces, SMALLER));
+    return apply_test(t, KERNEL_contain_anchors, LARGER);
 }
 
 status sum_covers(void *perturbed, const probe *probes, size_t count, uint32_t *covered,
                   error *err) {
-    const perturbed_sum *own = perturbed;
     arena mem = {0};
-    tester t = {own->high,
-                &mem,
-                {own->summands[0], own->summands[1]},
-                own->radii,
-                .probes = probes,
-                .count = count,
-                .err = err};
+    tester t = {perturbed, &mem, .probes = probes, .count = count, .err = err};
     t.covered = covered;
     status outcome = test_probes(&t);
     arena_free(&mem);

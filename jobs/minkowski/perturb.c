@@ -45,29 +45,36 @@ static matrix3 scaled(matrix3 map, double factor) {
     return map;
 }
 
-/* Gives the greatest x. `growth` is in the solid's own unit. */
-static double place_points(const solid *placed, const matrix3 *map, double growth, shaker *shake,
-                           vec3 *out) {
+/* A random map that moves no point of the mapped box by more than the shaker allows. */
+static matrix3 strain_for(box3 centred, const matrix3 *map, shaker *shake) {
     matrix3 strain;
     for (int axis = 0; axis < 3; axis++) {
         strain.row[axis] = random_vector(&shake->state, 1);
     }
-    vec3 centre = box3_centre(placed->bounds);
     /* A solid far smaller than the other is strained no more than that. */
-    double most = 1.0 / 16;
-    for (uint32_t v = 0; v < placed->tables.vertex_count; v++) {
-        vec3 grown =
-            vec3_add(vec3_sub(placed->points[v], centre), vec3_scale(placed->outward[v], growth));
-        out[v] = matrix_apply(map, grown);
-        vec3 moved = matrix_apply(&strain, out[v]);
-        most = MAX(most, vec3_dot(moved, moved));
+    double most = 0.25;
+    for (int k = 0; k < 4; k++) {
+        vec3 corner = {k & 1 ? centred.upper.x : centred.lower.x,
+                       k & 2 ? centred.upper.y : centred.lower.y, centred.upper.z};
+        most = fmax(most, vec3_length(matrix_apply(&strain, matrix_apply(map, corner))));
     }
-    strain = scaled(strain, shake->strain / sqrt(most));
+    return scaled(strain, shake->strain / most);
+}
+
+/* Gives the greatest x. `growth` is in the solid's own unit. */
+static double place_points(const solid *placed, const matrix3 *map, double growth, shaker *shake,
+                           vec3 *out) {
+    vec3 centre = box3_centre(placed->bounds);
+    vec3 half = vec3_sub(box3_widen(placed->bounds, LONGEST_OUTWARD * growth).upper, centre);
+    matrix3 strain = strain_for(box3_of(vec3_scale(half, -1), half), map, shake);
     double reach = -INFINITY;
     for (uint32_t v = 0; v < placed->tables.vertex_count; v++) {
+        vec3 grown = vec3_sub(placed->points[v], centre);
+        grown = growth > 0 ? vec3_add(grown, vec3_scale(placed->outward[v], growth)) : grown;
+        vec3 mapped = matrix_apply(map, grown);
         vec3 moved =
-            vec3_add(matrix_apply(&strain, out[v]), random_vector(&shake->state, shake->noise));
-        out[v] = on_grid(vec3_add(out[v], moved));
+            vec3_add(matrix_apply(&strain, mapped), random_vector(&shake->state, shake->noise));
+        out[v] = on_grid(vec3_add(mapped, moved));
         reach = out[v].x > reach && is_in_use(&placed->tables, v) ? out[v].x : reach;
     }
     return reach;
@@ -81,59 +88,79 @@ static double choose_unit(const sum_request *sum) {
     return ldexp(2, ilogb(widths / 2 * (1 + 2 * MOST_DISTORTION)));
 }
 
-static void describe_summands(const sum_request *sum, double unit, perturbed_sum *out) {
+static void describe_summands(const sum_request *sum, const scene *own, summand *out) {
     for (int s = 0; s < 2; s++) {
-        out->summands[s] = sum->solids[s]->tables;
-        out->radii[s] = (s ? sum->scale : 1) * box3_extent(sum->solids[s]->bounds) / 2 / unit;
+        out[s] = sum->solids[s]->tables;
+        out[s].zoom = 2 * own->unit / ((s ? sum->scale : 1) * box3_extent(sum->solids[s]->bounds));
     }
-    out->summands[0].is_mirrored = out->summands[0].is_complement = sum->is_erosion;
-    out->summands[1].is_mirrored = sum->is_reflected != sum->is_erosion;
-    out->summands[1].first_point = out->summands[0].vertex_count;
+    out[0].is_mirrored = out[0].is_complement = sum->is_erosion;
+    out[1].is_mirrored = sum->is_reflected != sum->is_erosion;
+    out[0].first_point = out[1].other_point = own->first_point;
+    out[1].first_point = out[0].other_point = own->first_point + out[0].vertex_count;
+}
+
+/* The scene has its first point. `summands` are A and B. */
+static void perturb_scene(const sum_request *sum, size_t number, scene *own, summand *summands,
+                          vec3 *points) {
+    const solid *const *solids = sum->solids;
+    double unit = own->unit = choose_unit(sum);
+    describe_summands(sum, own, summands);
+    matrix3 maps[2] = {
+        matrix_identity(),
+        scaled(pose_rotation(&sum->placed), summands[1].is_mirrored ? -sum->scale : sum->scale)};
+    vec3 shift = vec3_scale(sum->placed.shift, sum->is_erosion ? -1 : 1);
+    own->origin = vec3_add(box3_centre(solids[0]->bounds),
+                           vec3_add(matrix_apply(&maps[1], box3_centre(solids[1]->bounds)), shift));
+
+    double fine = sum_resolution(sum);
+    double coarse = fmax(fine, fmin(sum->tolerance, MOST_DISTORTION * sum_size(sum)));
+    shaker shake = {random_state(sum->seed, number), STRAIN_SHARE * coarse / unit,
+                    fmin(USUAL_NOISE, fine / unit / 32)};
+    int grown = sum->is_erosion || !solids[0]->outward ||
+                summands[1].triangle_count <= summands[0].triangle_count;
+    own->reach = sum->is_erosion ? INFINITY : 0;
+    for (int s = 0; s < 2; s++) {
+        double growth = s == grown ? GROWTH_SHARE * coarse : 0;
+        matrix3 map = scaled(maps[s], 1 / unit);
+        own->reach += place_points(solids[s], &map, growth / (s ? sum->scale : 1), &shake,
+                                   points + summands[s].first_point);
+        double sliver =
+            SLIVER_NOISES * (shake.noise + GRID_STEP) + 2 * LONGEST_OUTWARD * growth / unit;
+        summands[s].sliver_width = number == 0 ? sliver : 4;
+    }
+    own->bound = coarse;
+    own->slack = CLEANING_SHARE * coarse;
 }
 
 status perturb_sum(const void *request, arena *mem, attempt *out, error *err) {
-    const sum_request *sum = request;
-    const solid *const *solids = sum->solids;
-    out->point_count = (size_t)solids[0]->tables.vertex_count + solids[1]->tables.vertex_count;
+    const sum_request *sums = request;
+    scene_list scenes = out->scenes;
+    device_begin_stage(out->dev, "convolve");
+    for (size_t s = 0; s < scenes.count; s++) {
+        scenes.at[s].first_point = (uint32_t)out->point_count;
+        out->point_count +=
+            (size_t)sums[s].solids[0]->tables.vertex_count + sums[s].solids[1]->tables.vertex_count;
+    }
     if (out->point_count >= BOUNDARY_MAX_COUNT) {
         return FAIL(err, STATUS_MEMORY, "there are over 2^30 vertices");
     }
     perturbed_sum *own;
     vec3 *points;
     TRY(NEW(mem, own, 1, err));
+    TRY(NEW(mem, own->summands[LARGER], scenes.count, err));
+    TRY(NEW(mem, own->summands[SMALLER], scenes.count, err));
     TRY(NEW(mem, points, out->point_count, err));
-    double unit = choose_unit(sum);
-    describe_summands(sum, unit, own);
-    matrix3 maps[2] = {matrix_identity(),
-                       scaled(pose_rotation(&sum->placed),
-                              own->summands[1].is_mirrored ? -sum->scale : sum->scale)};
-    vec3 shift = vec3_scale(sum->placed.shift, sum->is_erosion ? -1 : 1);
-    out->origin = vec3_add(box3_centre(solids[0]->bounds),
-                           vec3_add(matrix_apply(&maps[1], box3_centre(solids[1]->bounds)), shift));
-
-    double fine = sum_resolution(sum);
-    double coarse = fmax(fine, fmin(sum->tolerance, MOST_DISTORTION * sum_size(sum)));
-    shaker shake = {random_state(sum->seed, out->number), STRAIN_SHARE * coarse / unit,
-                    fmin(USUAL_NOISE, fine / unit / 32)};
-    int grown =
-        sum->is_erosion || solids[1]->tables.triangle_count <= solids[0]->tables.triangle_count;
-    double reach = 0;
-    for (int s = 0; s < 2; s++) {
-        double growth = s == grown ? GROWTH_SHARE * coarse : 0;
-        matrix3 map = scaled(maps[s], 1 / unit);
-        reach += place_points(solids[s], &map, growth / (s ? sum->scale : 1), &shake,
-                              points + own->summands[s].first_point);
-        double sliver =
-            SLIVER_NOISES * (shake.noise + GRID_STEP) + 2 * LONGEST_OUTWARD * growth / unit;
-        own->sliver_widths[s] = out->number == 0 ? sliver : 4;
+    for (size_t s = 0; s < scenes.count; s++) {
+        summand both[2];
+        perturb_scene(&sums[s], out->number, &scenes.at[s], both, points);
+        bool is_b_larger = both[1].edge_count > both[0].edge_count;
+        own->summands[LARGER][s] = both[is_b_larger];
+        own->summands[SMALLER][s] = both[!is_b_larger];
     }
     TRY(court_open(out->dev, mem, points, out->point_count, &own->high, err));
-    own->high->reach = sum->is_erosion ? INFINITY : reach;
+    own->high->scenes = scenes;
     out->high = own->high;
-    out->unit = unit;
-    out->bound = coarse;
-    out->slack = CLEANING_SHARE * coarse;
-    out->is_complement = sum->is_erosion;
+    out->is_complement = sums->is_erosion;
     out->own = own;
     return STATUS_OK;
 }

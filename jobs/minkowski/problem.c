@@ -4,7 +4,6 @@
 #include <strings.h>
 
 #include "jobs/minkowski/minkowski.h"
-#include "jobs/minkowski/shapes.h"
 
 /* Of the size: 4,500 steps of the grid, or about 70 times the error of a vertex. */
 #define LEAST_TOLERANCE 1e-12
@@ -16,6 +15,11 @@
 /* Sizes whose volumes are well within the range of double. */
 #define LEAST_SIZE 1e-90
 #define GREATEST_SIZE 1e90
+
+typedef struct {
+    solid given;
+    solid united; /* as the A of an erosion */
+} summand_file;
 
 static status check_scale(double scale, error *err) {
     return scale > 0
@@ -62,14 +66,13 @@ static status claim_settings(job_request *request, minkowski_problem *problem, e
 
 static status read_solid(arena *mem, const input_file *file, buffer *notices, void *item,
                          error *err) {
-    return solid_of_file(mem, file, notices, item, err);
+    summand_file *out = item;
+    return solid_of_file(mem, file, notices, &out->given, err);
 }
 
-static status read_solid_to_erode(arena *mem, const input_file *file, buffer *notices, void *item,
-                                  error *err) {
-    TRY(solid_of_file(mem, file, notices, item, err));
-    TRY_AT(unite_shells(mem, item, err), err, "%s: ", file->path);
-    return STATUS_OK;
+static const solid *solid_in_role(const minkowski_problem *problem, size_t input,
+                                  const summand_file *file) {
+    return input == 0 && problem->given.is_erosion ? &file->united : &file->given;
 }
 
 /* A table's column `ball` beside a B is the user's own, and is only carried. */
@@ -88,23 +91,6 @@ static status choose_ball_or_b(job_request *request, minkowski_problem *problem,
                ? STATUS_OK
                : FAIL(err, STATUS_INPUT,
                       "B is missing: give a second file, a column 'b', or --ball");
-}
-
-status minkowski_load(arena *mem, job_request *request, void **problem, error *err) {
-    minkowski_problem *loaded;
-    TRY(NEW(mem, loaded, 1, err));
-    *problem = loaded;
-    TRY(read_options(request, loaded, err));
-    TRY(claim_settings(request, loaded, err));
-    TRY(choose_ball_or_b(request, loaded, err));
-    shelf_kind kind = {sizeof(solid),
-                       .read = loaded->given.is_erosion ? read_solid_to_erode : read_solid};
-    TRY(shelf_load(mem, &MINKOWSKI_JOB, request, kind, &loaded->solids, err));
-    for (size_t s = 0; s < loaded->solids.item_count; s++) {
-        const solid *next = (const solid *)loaded->solids.items + s;
-        loaded->most_triangles = MAX(loaded->most_triangles, next->tables.triangle_count);
-    }
-    return STATUS_OK;
 }
 
 static status parse_flag(const char *text, bool *out, error *err) {
@@ -146,7 +132,7 @@ static status check_sizes(const sum_request *sum, error *err) {
 }
 
 /* Nearly all of the tolerance goes to the ball's facets. The sum with it is as exact as any. */
-static status add_ball(arena *mem, double radius, sum_request *sum, error *err) {
+static status size_ball(double radius, sum_request *sum, double *sag, error *err) {
     static const solid BOUNDS_ONLY = {.bounds = {{-1, -1, -1}, {1, 1, 1}}};
     TRY(check_radius(radius, err));
     sum->scale *= radius;
@@ -154,26 +140,31 @@ static status add_ball(arena *mem, double radius, sum_request *sum, error *err) 
     double usual = fmin(BALL_TOLERANCE * sum_size(sum), MOST_USUAL_SAG * sum->scale);
     double tolerance = sum->tolerance > 0 ? sum->tolerance : usual;
     sum->tolerance = fmin(tolerance / 16, DEFAULT_TOLERANCE * sum_size(sum));
-    double sag = (tolerance - sum->tolerance) / sum->scale;
-    if (!(sag >= LEAST_BALL_SAG)) {
+    *sag = (tolerance - sum->tolerance) / sum->scale;
+    if (!(*sag >= LEAST_BALL_SAG)) {
         return FAIL(err, STATUS_INPUT, "a ball of radius %g needs a --tolerance of at least %.1e",
                     sum->scale, 1.2 * LEAST_BALL_SAG * sum->scale);
     }
-    TRY(check_sizes(sum, err));
-    if (!mem) {
-        return STATUS_OK;
-    }
-    solid *ball;
-    TRY(NEW(mem, ball, 1, err));
-    sum->solids[1] = ball;
-    return solid_of_ball(mem, sag, ball, err);
+    return check_sizes(sum, err);
 }
 
-status sum_of_case(const minkowski_problem *problem, arena *mem, case_range *cases, size_t index,
-                   sum_request *out, error *err) {
+static status add_ball(sum_reader *reader, double radius, sum_request *sum, error *err) {
+    double sag;
+    TRY(size_ball(radius, sum, &sag, err));
+    if (reader->mem) {
+        reader->last_ball = reader->last_ball.shape ? reader->last_ball : reader->problem->ball;
+        TRY(ball_refit(reader->mem, sag, &reader->last_ball, err));
+        sum->solids[1] = reader->last_ball.shape;
+    }
+    return STATUS_OK;
+}
+
+status sum_of_case(sum_reader *reader, size_t index, sum_request *out, error *err) {
+    const minkowski_problem *problem = reader->problem;
+    case_range *cases = reader->cases;
     *out = problem->given;
     for (size_t s = 0; s < problem->solids.input_count; s++) {
-        out->solids[s] = shelf_item(&problem->solids, s, cases, index);
+        out->solids[s] = solid_in_role(problem, s, shelf_item(&problem->solids, s, cases, index));
     }
     if (problem->reflect_setting != NO_SETTING &&
         !case_is_blank(cases, index, problem->reflect_setting)) {
@@ -186,13 +177,86 @@ status sum_of_case(const minkowski_problem *problem, arena *mem, case_range *cas
     double radius = problem->radius;
     TRY(case_double(cases, index, problem->ball_setting, &radius, err));
     return problem->solids.input_count == 2 ? check_sizes(out, err)
-                                            : add_ball(mem, radius, out, err);
+                                            : add_ball(reader, radius, out, err);
+}
+
+static summand_file *file_of_input(const shelf *solids, size_t input, size_t k) {
+    return (summand_file *)solids->items + solids->inputs[input].items.at[k];
+}
+
+static status unite_file(arena *mem, const input_file *file, summand_file *own, error *err) {
+    solid united = own->given;
+    TRY_AT(unite_shells(mem, &united, err), err, "%s: ", file->path);
+    own->united = united;
+    return STATUS_OK;
+}
+
+static status unite_each_a(arena *mem, job_request *request, const shelf *solids, error *err) {
+    size_t k = 0;
+    for (input_file *file = request->files.at; file < request->files.at + request->files.count;
+         file++) {
+        summand_file *own = file->input == 0 ? file_of_input(solids, 0, k++) : NULL;
+        if (own && !file->fault && !own->united.points) {
+            TRY(job_excuse_file(mem, file, unite_file(mem, file, own, err), err));
+        }
+    }
+    return STATUS_OK;
+}
+
+static size_t most_triangles_in(const shelf *solids, size_t input) {
+    size_t most = 0;
+    for (size_t k = 0; k < solids->inputs[input].items.count; k++) {
+        most = MAX(most, file_of_input(solids, input, k)->given.tables.triangle_count);
+    }
+    return most;
+}
+
+/* Only those that may be the smaller one of a sum need to. */
+static status let_solids_grow(arena *mem, const minkowski_problem *problem, error *err) {
+    const shelf *solids = &problem->solids;
+    for (size_t input = 0; input < 2; input++) {
+        size_t most =
+            problem->given.is_erosion ? input * SIZE_MAX : most_triangles_in(solids, 1 - input);
+        for (size_t k = 0; k < solids->inputs[input].items.count; k++) {
+            solid *own = &file_of_input(solids, input, k)->given;
+            TRY(own->points && own->tables.triangle_count <= most ? solid_let_grow(mem, own, err)
+                                                                  : STATUS_OK);
+        }
+    }
+    return STATUS_OK;
+}
+
+/* Most cases have the ball that the options give for the first A. What is wrong with it is for
+ * each case to report. */
+static status make_usual_ball(arena *mem, minkowski_problem *problem, error *err) {
+    sum_request sum = problem->given;
+    double sag;
+    sum.solids[0] = solid_in_role(problem, 0, file_of_input(&problem->solids, 0, 0));
+    bool is_valid =
+        sum.solids[0]->points && size_ball(problem->radius, &sum, &sag, &(error){0}) == STATUS_OK;
+    return is_valid ? ball_refit(mem, sag, &problem->ball, err) : STATUS_OK;
+}
+
+status minkowski_load(arena *mem, job_request *request, void **problem, error *err) {
+    minkowski_problem *loaded;
+    TRY(NEW(mem, loaded, 1, err));
+    *problem = loaded;
+    TRY(read_options(request, loaded, err));
+    TRY(claim_settings(request, loaded, err));
+    TRY(choose_ball_or_b(request, loaded, err));
+    shelf_kind kind = {sizeof(summand_file), .read = read_solid};
+    const shelf *solids = &loaded->solids;
+    TRY(shelf_load(mem, &MINKOWSKI_JOB, request, kind, &loaded->solids, err));
+    loaded->most_triangles = MAX(most_triangles_in(solids, 0), most_triangles_in(solids, 1));
+    TRY(loaded->given.is_erosion ? unite_each_a(mem, request, solids, err) : STATUS_OK);
+    TRY(let_solids_grow(mem, loaded, err));
+    return loaded->radius > 0 ? make_usual_ball(mem, loaded, err) : STATUS_OK;
 }
 
 /* A pack is at most a tenth of a second of work if few facets cross, or one case. Less would let a
  * thousand ranks outrun the master. */
 size_t minkowski_split(const void *problem, size_t wanted) {
-    enum { PACK_TRIANGLES = 1 << 16, MOST_CASES = 64 };
+    enum { PACK_TRIANGLES = 1 << 16, MOST_CASES = 512 };
     const minkowski_problem *own = problem;
-    return MIN(PACK_TRIANGLES / own->most_triangles + 1, MIN(wanted, MOST_CASES));
+    return MIN(PACK_TRIANGLES / MAX(own->most_triangles, 1) + 1, MIN(wanted, MOST_CASES));
 }

@@ -1,6 +1,7 @@
 /* What all cases of a batch share, and the parts of the job that read it. */
 #pragma once
 
+#include "jobs/minkowski/shapes.h"
 #include "jobs/minkowski/sum.h"
 #include "jobs/shelf.h"
 
@@ -15,7 +16,8 @@ enum {
 
 typedef struct {
     size_t most_triangles;
-    shelf solids;
+    shelf solids;      /* of summand_file */
+    unit_ball ball;    /* that the options ask for, if any */
     sum_request given; /* by the options */
     double radius;     /* of the ball, or 0 */
     bool is_raw;
@@ -24,9 +26,16 @@ typedef struct {
     boundary_columns columns;
 } minkowski_problem;
 
-/* A ball is made in `mem`. If that is NULL, the case is only checked. */
-status sum_of_case(const minkowski_problem *problem, arena *mem, case_range *cases, size_t index,
-                   sum_request *out, error *err);
+/* Makes the requests of cases. A new ball goes in `mem`. If that is NULL, cases are only checked.
+ */
+typedef struct {
+    const minkowski_problem *problem;
+    case_range *cases;
+    arena *mem;
+    unit_ball last_ball; /* or {0} */
+} sum_reader;
+
+status sum_of_case(sum_reader *reader, size_t index, sum_request *out, error *err);
 
 status minkowski_load(arena *mem, job_request *request, void **problem, error *err);
 size_t minkowski_split(const void *problem, size_t wanted);

@@ -8,7 +8,8 @@ static status close_soup(arena *mem, mesh *soup, solid *out, error *err) {
         soup->triangles[k / 3].corner[k % 3] = k;
     }
     TRY(mesh_close(mem, soup, &(mesh_repairs){0}, err));
-    return solid_of_mesh(mem, soup, out, err);
+    TRY(solid_of_mesh(mem, soup, out, err));
+    return solid_let_grow(mem, out, err);
 }
 
 status solid_of_cube(arena *mem, solid *out, error *err) {
@@ -62,11 +63,15 @@ static double sag_of_ball(size_t parts) {
     return sag;
 }
 
-status solid_of_ball(arena *mem, double sag, solid *out, error *err) {
+static size_t parts_for(double sag) {
     size_t parts = (size_t)sqrt(0.5 / sag) + 1;
     while (sag_of_ball(parts) > sag) {
         parts += parts / 16 + 1;
     }
+    return parts;
+}
+
+static status solid_of_ball(arena *mem, size_t parts, solid *out, error *err) {
     mesh soup = {.point_count = 24 * parts * parts, .triangle_count = 8 * parts * parts};
     TRY(NEW(mem, soup.points, soup.point_count, err));
     for (size_t t = 0; t < soup.triangle_count; t++) {
@@ -79,4 +84,17 @@ status solid_of_ball(arena *mem, double sag, solid *out, error *err) {
         }
     }
     return close_soup(mem, &soup, out, err);
+}
+
+status ball_refit(arena *mem, double sag, unit_ball *ball, error *err) {
+    size_t parts = sag == ball->sag ? ball->parts : parts_for(sag);
+    if (parts != ball->parts) {
+        solid *made;
+        TRY(NEW(mem, made, 1, err));
+        TRY(solid_of_ball(mem, parts, made, err));
+        ball->shape = made;
+    }
+    ball->sag = sag;
+    ball->parts = parts;
+    return STATUS_OK;
 }

@@ -11,4 +11,11 @@ status solid_of_cube(arena *mem, solid *out, error *err);
 
 /* A polyhedron in the unit ball, and nowhere more than `sag` inside it. It has vertices on the
  * axes, so that faces at right angles to those are offset exactly. */
-status solid_of_ball(arena *mem, double sag, solid *out, error *err);
+typedef struct {
+    const solid *shape;
+    double sag;
+    size_t parts; /* of each edge of an octahedron */
+} unit_ball;
+
+/* Makes a new shape in `mem`, unless the sag asks for the one that `ball` has. That may be {0}. */
+status ball_refit(arena *mem, double sag, unit_ball *ball, error *err);

@@ -98,54 +98,54 @@ static status choose_anchors(arena *mem, arena *scratch, summand *out, error *er
     return STATUS_OK;
 }
 
-status solid_of_mesh(arena *mem, mesh *closed, solid *out, error *err) {
-    arena *scratch;
-    mesh_edges edges;
+static status solid_of_edges(arena *mem, arena *scratch, mesh *closed, mesh_edges *edges,
+                             solid *out, error *err) {
     size_t with_copies = closed->triangle_count;
-    TRY(arena_within(mem, &scratch, err));
-    TRY(mesh_edges_new(scratch, closed, &edges, err));
-    if (may_repeat_triangles(closed, &edges)) {
+    if (may_repeat_triangles(closed, edges)) {
         TRY(cancel_repeats(scratch, closed, &with_copies, err));
-        mesh_edges_update(closed, &edges);
+        mesh_edges_update(closed, edges);
     }
-    vec3 *outward;
-    TRY(mesh_outward_steps(mem, closed, &outward, err));
-    *out = (solid){closed->points,
-                   outward,
-                   mesh_bounds(closed),
-                   {.vertex_count = (uint32_t)closed->point_count,
-                    .triangle_count = (uint32_t)closed->triangle_count,
-                    .count_with_copies = (uint32_t)with_copies,
-                    .triangles = closed->triangles}};
-    TRY(list_edges(mem, closed, &edges, &out->tables, err));
+    *out = (solid){.points = closed->points,
+                   .bounds = mesh_bounds(closed),
+                   .tables = {.vertex_count = (uint32_t)closed->point_count,
+                              .triangle_count = (uint32_t)closed->triangle_count,
+                              .count_with_copies = (uint32_t)with_copies,
+                              .triangles = closed->triangles}};
+    TRY(list_edges(mem, closed, edges, &out->tables, err));
+    arena_free(scratch);
     TRY(list_neighbours(mem, &out->tables, err));
     TRY(choose_anchors(mem, scratch, &out->tables, err));
     arena_free(scratch);
     return STATUS_OK;
 }
 
+status solid_of_mesh(arena *mem, mesh *closed, solid *out, error *err) {
+    arena *scratch;
+    mesh_edges edges;
+    TRY(arena_within(mem, &scratch, err));
+    TRY(mesh_edges_new(scratch, closed, &edges, err));
+    return solid_of_edges(mem, scratch, closed, &edges, out, err);
+}
+
+status solid_let_grow(arena *mem, solid *of, error *err) {
+    mesh distinct = mesh_of_solid(of);
+    distinct.triangle_count = of->tables.triangle_count;
+    return of->outward ? STATUS_OK : mesh_outward_steps(mem, &distinct, &of->outward, err);
+}
+
 status solid_of_file(arena *mem, const input_file *file, buffer *notices, solid *out, error *err) {
     arena *scratch;
     mesh parsed;
     mesh_repairs repairs;
+    mesh_edges edges;
     TRY(arena_within(mem, &scratch, err));
     TRY(mesh_parse(mem, file->path, file->bytes, &parsed, err));
-    TRY_AT(mesh_close(scratch, &parsed, &repairs, err), err, "%s: ", file->path);
+    TRY_AT(mesh_close_with_edges(scratch, &parsed, &repairs, &edges, err), err, "%s: ", file->path);
     const char *repaired = mesh_repairs_text(scratch, &repairs);
     TRY(HAVE(repaired, err));
     if (repaired[0] != '\0') {
         buffer_printf(notices, "%s: %s\n", file->path, repaired);
     }
-    arena_free(scratch);
-    TRY_AT(solid_of_mesh(mem, &parsed, out, err), err, "%s: ", file->path);
+    TRY_AT(solid_of_edges(mem, scratch, &parsed, &edges, out, err), err, "%s: ", file->path);
     return STATUS_OK;
-}
-
-status solid_upload(device *dev, arena *mem, summand *on_device, error *err) {
-    TRY(DEVICE_MIRROR(dev, mem, on_device->triangles, on_device->count_with_copies, err));
-    TRY(DEVICE_MIRROR(dev, mem, on_device->edges, on_device->edge_count, err));
-    TRY(DEVICE_MIRROR(dev, mem, on_device->first_neighbour, on_device->vertex_count + (size_t)1,
-                      err));
-    TRY(DEVICE_MIRROR(dev, mem, on_device->neighbours, 2 * (size_t)on_device->edge_count, err));
-    return DEVICE_MIRROR(dev, mem, on_device->anchors, on_device->anchor_count, err);
 }

@@ -6,13 +6,15 @@
 
 typedef struct {
     const vec3 *points;
-    const vec3 *outward; /* by vertex, as core/mesh_outward.h has it */
+    vec3 *outward; /* by vertex, as core/mesh_outward.h has it; NULL if it cannot grow */
     box3 bounds;
     summand tables; /* on the host */
 } solid;
 
 /* Of a closed mesh (core/mesh_close.h), which it changes and goes on using. */
 status solid_of_mesh(arena *mem, mesh *closed, solid *out, error *err);
+
+status solid_let_grow(arena *mem, solid *of, error *err);
 
 /* With every copy of a triangle. It is not to be changed. */
 static inline mesh mesh_of_solid(const solid *of) {
@@ -27,6 +29,3 @@ status cancel_repeats(arena *scratch, mesh *of, size_t *with_copies, error *err)
 
 /* Repairs are reported in `notices`. */
 status solid_of_file(arena *mem, const input_file *file, buffer *notices, solid *out, error *err);
-
-/* Copies the tables of `on_device`, which starts with the host's pointers. */
-status solid_upload(device *dev, arena *mem, summand *on_device, error *err);

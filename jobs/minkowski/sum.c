@@ -17,7 +17,8 @@ status sum_with_cube(sum_request sum, bool is_raw, device *dev, arena *mem, boun
     TRY(solid_of_cube(mem, &cube, err));
     sum.solids[1] = &cube;
     *out = (boundary_result){0};
-    return boundary_until_done(&(boundary_recipe){&SUM_FACETS, &sum, is_raw}, dev, mem, out, err);
+    return boundary_until_done(&(boundary_recipe){&SUM_FACETS, &sum, 1, is_raw}, dev, mem, out,
+                               err);
 }
 
 /* The union is the sum with a grain. */

@@ -171,7 +171,8 @@ static status hand_to_court(attempt *tried, arena *mem, arena *scratch, const me
                                    (uint32_t)folds->point_count);
     }
     TRY(court_open(tried->dev, mem, points, tried->point_count, &tried->high, err));
-    tried->high->reach = mesh_bounds(folds).upper.x;
+    tried->high->scenes = tried->scenes;
+    tried->scenes.at->reach = mesh_bounds(folds).upper.x;
     TRY(DEVICE_LEND(tried->dev, scratch, facets, folds->triangle_count, err));
     return boundary_order(tried->high, mem, facets, folds->triangle_count, whole, err);
 }

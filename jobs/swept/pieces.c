@@ -117,8 +117,8 @@ status smooth_piece(const sweep_plan *plan, boundary_result *made, error *err) {
 static status sweep_or_cut(const sweep_plan *plan, device *dev, arena *mem, boundary_result *out,
                            error *err) {
     *out = (boundary_result){0};
-    status outcome = boundary_until_done(&(boundary_recipe){&SWEEP_FACETS, plan, .is_raw = false},
-                                         dev, mem, out, err);
+    status outcome = boundary_until_done(
+        &(boundary_recipe){&SWEEP_FACETS, plan, 1, .is_raw = false}, dev, mem, out, err);
     if (outcome != STATUS_CROWDED) {
         return outcome;
     }
@@ -137,9 +137,11 @@ status sweep_piece(const sweep_plan *piece, device *dev, arena *mem, boundary_re
     TRY(arena_within(mem, &scratch, err));
     TRY(sweep_or_cut(piece, dev, scratch, out, err));
     TRY(smooth_piece(piece, out, err));
-    mesh swept = out->shape.surface;
-    out->shape = (boundary){0};
-    TRY(mesh_copy(mem, &swept, &out->shape.surface, err));
+    boundary swept = out->shape;
+    size_t triangles = swept.surface.triangle_count;
+    TRY(mesh_copy(mem, &swept.surface, &out->shape.surface, err));
+    TRY(NEW(mem, out->shape.shell_of, triangles, err));
+    memcpy(out->shape.shell_of, swept.shell_of, triangles * sizeof *swept.shell_of);
     arena_free(scratch);
     return STATUS_OK;
 }

@@ -187,10 +187,10 @@ static status open_sweep(const void *request, arena *mem, attempt *out, error *e
     vec3 way = random_vector(&plan->random, 1);
     double drift = DRIFT_SHARE * plan->budget.resolution / plan->budget.unit;
     plan->drift = vec3_scale(way, drift / vec3_length(way) / (double)plan->angles.count);
-    out->origin = plan->origin;
-    out->unit = plan->budget.unit;
-    out->slack = CLEANING_SHARE * plan->budget.resolution;
-    out->bound = plan->stepping + plan->budget.resolution;
+    *out->scenes.at = (scene){.origin = plan->origin,
+                              .unit = plan->budget.unit,
+                              .bound = plan->stepping + plan->budget.resolution,
+                              .slack = CLEANING_SHARE * plan->budget.resolution};
     out->own = plan;
     return STATUS_OK;
 }

@@ -94,7 +94,6 @@ size_t pieces_of(const sweep_plan *plan);
 sweep_plan piece_of(const sweep_plan *plan, size_t number);
 bool piece_is_copy(const sweep_plan *plan, size_t number);
 
-/* The result has only its surface, its bound and its counts. */
 status sweep_piece(const sweep_plan *piece, device *dev, arena *mem, boundary_result *out,
                    error *err);
 

@@ -26,8 +26,11 @@ static status read_file(arena *mem, const input_file *file, buffer *notices, voi
                         error *err) {
     swept_file *out = item;
     out->input = file->input;
-    return file->input == PART ? solid_of_file(mem, file, notices, &out->part, err)
-                               : motion_of_file(mem, file, notices, &out->path, err);
+    if (file->input == MOTION) {
+        return motion_of_file(mem, file, notices, &out->path, err);
+    }
+    TRY(solid_of_file(mem, file, notices, &out->part, err));
+    return solid_let_grow(mem, &out->part, err);
 }
 
 static status accept_file(const void *item, size_t input, error *err) {

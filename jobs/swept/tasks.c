@@ -11,11 +11,6 @@ typedef struct {
     uint64_t mark, number;
 } piece_work;
 
-typedef struct {
-    uint64_t mark, facets, attempts, point_count, triangle_count;
-    double bound;
-} piece_head;
-
 static bool is_of_piece(span bytes) {
     uint64_t mark = 0;
     span_get(&bytes, &mark, sizeof mark);
@@ -31,13 +26,9 @@ static status run_piece(const sweep_request *sweep, job_task *task, error *err) 
     TRY(plan_sweep(task->mem, sweep, true, &plan, err));
     plan = piece_of(&plan, work.number);
     TRY(sweep_piece(&plan, task->dev, task->mem, &made, err));
-    const mesh *own = &made.shape.surface;
-    piece_head head = {PIECE_MARK,       made.facets,         made.attempts,
-                       own->point_count, own->triangle_count, made.bound};
     TRY(buffer_new(task->mem, 1, &report, err));
-    buffer_put(report, &head, sizeof head);
-    buffer_put(report, own->points, own->point_count * sizeof *own->points);
-    buffer_put(report, own->triangles, own->triangle_count * sizeof *own->triangles);
+    buffer_put_u64(report, PIECE_MARK);
+    boundary_pack(&made, report);
     TRY(buffer_check(report, err));
     job_report(task, task->cases.first, buffer_span(report));
     return STATUS_OK;
@@ -50,7 +41,7 @@ status run_sweep(const sweep_request *sweep, job_task *task, error *err) {
     sweep_plan plan = {0};
     size_t index = task->cases.first;
     TRY(task->work.size == 0 ? plan_sweep(task->mem, sweep, false, &plan, err) : STATUS_OK);
-    boundary_recipe recipe = {&SWEEP_FACETS, &plan, .is_raw = false};
+    boundary_recipe recipe = {&SWEEP_FACETS, &plan, 1, .is_raw = false};
     status outcome = boundary_run_case(&recipe, task, task->mem, index, err);
     if (outcome != STATUS_CROWDED) {
         return outcome;
@@ -66,16 +57,8 @@ status run_sweep(const sweep_request *sweep, job_task *task, error *err) {
 }
 
 static status take_piece(arena *mem, span report, boundary_result *out, error *err) {
-    piece_head head;
-    span_get(&report, &head, sizeof head);
-    *out = (boundary_result){.bound = head.bound, .facets = head.facets, .attempts = head.attempts};
-    mesh *own = &out->shape.surface;
-    *own = (mesh){.point_count = head.point_count, .triangle_count = head.triangle_count};
-    TRY(NEW(mem, own->points, own->point_count, err));
-    TRY(NEW(mem, own->triangles, own->triangle_count, err));
-    span_get(&report, own->points, own->point_count * sizeof *own->points);
-    span_get(&report, own->triangles, own->triangle_count * sizeof *own->triangles);
-    return span_check(&report, err);
+    span_take(&report, sizeof(uint64_t));
+    return boundary_unpack(mem, report, out, err);
 }
 
 static status merge_pieces(const sweep_plan *plan, job_merge *merge, bool is_raw,
@@ -113,7 +96,7 @@ status merge_sweep(const sweep_request *sweep, job_merge *merge, boundary_result
     sweep_plan plan;
     TRY(plan_sweep(merge->mem, sweep, is_in_pieces, &plan, err));
     plan.may_be_cut = false;
-    boundary_recipe recipe = {&SWEEP_FACETS, &plan, is_raw};
+    boundary_recipe recipe = {&SWEEP_FACETS, &plan, 1, is_raw};
     TRY(is_in_pieces
             ? merge_pieces(&plan, merge, is_raw, out, err)
             : boundary_merge_case(&recipe, merge->dev, merge->mem, merge->reports[0], out, err));

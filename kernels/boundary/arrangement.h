@@ -9,6 +9,7 @@
 #pragma once
 
 #include "kernels/boundary/question.h"
+#include "kernels/boundary/scene.h"
 #include "kernels/hierarchy.h"
 #include "kernels/records.h"
 
@@ -49,6 +50,7 @@ typedef struct {
     judge court;
     outbox out;
     uint32_t count, first_own, end_own; /* the others are the halo */
+    scene_list scenes;                  /* if there are several, there is no halo */
     const facet *facets;
     const uint32_t *runs; /* the number in the whole of each run of them */
     plane *planes;

@@ -105,7 +105,8 @@ KERNEL_FN bool intersect_pair(const arrangement *group, crossing *pair) {
     return true;
 }
 
-/* Own runs search the blocks from theirs on, and those that hold halo before. */
+/* Own runs search the blocks from theirs to the end of their scene, and those that hold halo
+ * before. */
 KERNEL_FN void find_near_blocks(const crossing_args *args, size_t i) {
     const arrangement *group = &args->group;
     uint32_t run = group->first_own / FAN + (uint32_t)i;
@@ -114,15 +115,18 @@ KERNEL_FN void find_near_blocks(const crossing_args *args, size_t i) {
     region_start(&around, child_box(node_at(&args->tree, 1, run / FAN), (int)(run % FAN)));
     bundle found;
     found.count = 0;
+    uint32_t first_scene = OWNER_IN(group->scenes, first_facet, FAN * run);
+    uint32_t last_scene = OWNER_IN(group->scenes, first_facet, FAN * run + FAN - 1);
+    uint32_t end = (end_of_facets(&group->scenes, last_scene, group->count) + BLOCK - 1) / BLOCK;
     uint32_t before = (group->first_own + BLOCK - 1) / BLOCK;
     for (int after = 0; after < 2; after++) {
         walk search;
         walk_start(&search, &blocks, &around, after ? run / FAN : 0,
-                   after                ? blocks.count
+                   after                ? end
                    : before < run / FAN ? before
                                         : run / FAN);
         for (uint32_t block; walk_next(&search, &block);) {
-            near_block pair = {run, block, {0, 0}};
+            near_block pair = {run, block, first_scene, 0};
             bundle_add(&found, &group->out, &pair);
         }
     }
@@ -137,7 +141,8 @@ KERNEL_FN uint64_t block_below(uint32_t block, uint32_t end) {
 
 /* A bit for each facet of a block whose box meets both f's box and its plane, and that f is to
  * test. */
-KERNEL_FN uint64_t candidates_in(const crossing_args *args, uint32_t f, uint32_t block) {
+KERNEL_FN uint64_t candidates_in(const crossing_args *args, uint32_t f, uint32_t block,
+                                 uint32_t end) {
     const hierarchy *tree = &args->tree;
     plane flat = args->group.planes[f];
     region slab;
@@ -145,7 +150,7 @@ KERNEL_FN uint64_t candidates_in(const crossing_args *args, uint32_t f, uint32_t
     region_limit(&slab, flat.normal, flat.offset + HEIGHT_ERROR);
     region_limit(&slab, vec3_scale(flat.normal, -1), HEIGHT_ERROR - flat.offset);
     uint64_t wanted = block_below(block, args->group.first_own) |
-                      (block_below(block, tree->count) & ~block_below(block, f + 1));
+                      (block_below(block, end) & ~block_below(block, f + 1));
     uint64_t met = 0;
     for (uint32_t runs = children_meeting(node_at(tree, 1, block), &slab); runs != 0;
          runs &= runs - 1) {
@@ -168,7 +173,11 @@ KERNEL_FN void find_crossings(const crossing_args *args, size_t i) {
     for (uint32_t own = children_meeting(node_at(&args->tree, 0, near.run), &around); own != 0;
          own &= own - 1) {
         uint32_t f = FAN * near.run + (uint32_t)lowest_bit(own);
-        for (uint64_t met = candidates_in(args, f, near.block); met != 0; met &= met - 1) {
+        while (f >= end_of_facets(&group->scenes, near.scene, NOWHERE)) {
+            near.scene++;
+        }
+        uint32_t end = end_of_facets(&group->scenes, near.scene, group->count);
+        for (uint64_t met = candidates_in(args, f, near.block, end); met != 0; met &= met - 1) {
             uint32_t g = BLOCK * near.block + (uint32_t)lowest_bit(met);
             crossing pair = {{f < g ? f : g, f < g ? g : f}, {0, 0}};
             if (intersect_pair(group, &pair)) {

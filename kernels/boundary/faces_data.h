@@ -22,7 +22,8 @@ typedef struct {
 enum { BLOCK = FAN * FAN };
 
 typedef struct {
-    uint32_t run, block, unused[2];
+    uint32_t run, block;
+    uint32_t scene, unused; /* that of the run's first facet */
 } near_block;
 
 typedef struct {

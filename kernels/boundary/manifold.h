@@ -1,46 +1,90 @@
-/* Checking a finished mesh, by its triangles alone. */
+/* The fans of triangles around the vertices of a finished mesh: whether they make a manifold, and
+ * where cleaning may have something to do. */
 #pragma once
 
 #include "core/mesh.h"
 #include "kernels/atomic.h"
+#include "kernels/boundary/scene.h"
 
-/* Corner 3 t + k is corner k of triangle t. */
+/* A vertex with more neighbours is rare, and counts as untidy. */
+enum { MOST_SPOKES = 12 };
+
 typedef struct {
     mesh checked;
-    uint32_t *heads, *links; /* a chain of corners for each vertex */
+    uint32_t *leaving; /* by vertex: the head of a chain of its sides, and then the last of them */
+    uint32_t *links, *twin; /* by side */
     uint64_t *faults;
-} link_args;
+    scene_list scenes;
+    const uint32_t *scene_of; /* by vertex */
+    bool *is_untidy;
+} fan_args;
 
-KERNEL_FN void chain_corners(const link_args *args, size_t i) {
+KERNEL_FN void chain_sides(const fan_args *args, size_t i) {
     for (uint32_t k = 0; k < 3; k++) {
-        uint32_t *head = &args->heads[args->checked.triangles[i].corner[k]];
+        uint32_t *head = &args->leaving[args->checked.triangles[i].corner[k]];
         args->links[3 * i + k] = shared_swap(head, (uint32_t)(3 * i + k));
     }
 }
 
-KERNEL_FN uint32_t vertex_beside(const link_args *args, uint32_t corner, uint32_t step) {
-    return args->checked.triangles[corner / 3].corner[(corner + step) % 3];
-}
-
 /* A mesh is closed, oriented and manifold just if the triangles at each vertex make one fan that
  * goes all the way round. */
-KERNEL_FN void check_fans(const link_args *args, size_t i) {
-    uint32_t first = args->heads[i];
+KERNEL_FN void check_fans(const fan_args *args, size_t i) {
+    uint32_t first = args->leaving[i];
+    uint32_t last = 0;
     uint32_t count = 0;
-    for (uint32_t c = first; c != NOWHERE; c = args->links[c]) {
+    for (uint32_t side = first; side != NOWHERE; side = args->links[side]) {
+        last = MAX(last, side);
         count++;
     }
     uint32_t steps = 0;
-    uint32_t corner = first;
-    while (corner != NOWHERE && steps < count && (steps == 0 || corner != first)) {
-        uint32_t wanted = vertex_beside(args, corner, 2);
-        corner = wanted != i ? first : NOWHERE;
-        while (corner != NOWHERE && vertex_beside(args, corner, 1) != wanted) {
-            corner = args->links[corner];
+    uint32_t side = first;
+    while (side != NOWHERE && steps < count && (steps == 0 || side != first)) {
+        uint32_t arriving = side_before(side);
+        uint32_t wanted = side_from(&args->checked, arriving);
+        side = wanted != i ? first : NOWHERE;
+        while (side != NOWHERE && side_to(&args->checked, side) != wanted) {
+            side = args->links[side];
         }
+        args->twin[arriving] = side;
         steps++;
     }
-    if (count < 3 || steps != count || corner != first) {
+    args->leaving[i] = last;
+    if (count < 3 || steps != count || side != first) {
         shared_add(args->faults, 1);
     }
+}
+
+/* Cleaning can flip a sliver, or move the vertex along a spoke if every triangle then sweeps a
+ * tetrahedron no higher than the slack. With R the longest spoke, no side of those is over 2 R, and
+ * no normal over 4 R^2. */
+KERNEL_FN bool is_untidy_fan(const vec3 *spokes, uint32_t count, double slack) {
+    double longest = 0;
+    for (uint32_t k = 0; k < count; k++) {
+        longest = MAX(longest, vec3_dot(spokes[k], spokes[k]));
+    }
+    uint32_t ways = (1U << count) - 1;
+    bool has_sliver = false;
+    for (uint32_t k = 0, before = count - 1; k < count; before = k++) {
+        vec3 normal = vec3_cross(spokes[before], spokes[k]);
+        has_sliver |= vec3_dot(normal, normal) <= 4 * slack * slack * longest;
+        for (uint32_t rest = ways & ~(1U << before | 1U << k); rest != 0; rest &= rest - 1) {
+            int way = lowest_bit(rest);
+            ways ^= (uint32_t)(fabs(vec3_dot(normal, spokes[way])) > 4 * slack * longest) << way;
+        }
+    }
+    return has_sliver || ways != 0;
+}
+
+KERNEL_FN void flag_untidy(const fan_args *args, size_t i) {
+    const mesh *of = &args->checked;
+    vec3 spokes[MOST_SPOKES];
+    uint32_t count = 0;
+    uint32_t side = args->leaving[i];
+    do {
+        uint32_t arriving = side_before(side);
+        spokes[count++] = vec3_sub(of->points[side_from(of, arriving)], of->points[i]);
+        side = args->twin[arriving];
+    } while (side != args->leaving[i] && count < MOST_SPOKES);
+    args->is_untidy[i] = side != args->leaving[i] ||
+                         is_untidy_fan(spokes, count, args->scenes.at[args->scene_of[i]].slack);
 }

@@ -3,21 +3,23 @@
 #pragma once
 
 #include "kernels/boundary/facet.h"
+#include "kernels/boundary/scene.h"
 #include "kernels/hierarchy_build.h"
 
 /* The coarse key usually parts facets well enough. If over CROWD share one, the fine key is used
- * too. */
+ * too, in that scene. */
 enum { COARSE_LEVELS = 11, FINE_LEVELS = 32, CROWD = 64 };
 
 typedef struct {
     const vec3 *points;
     const facet *loose;
     uint32_t count;
-    int levels;
+    scene_list scenes;
+    bool is_fine;
     const uint32_t *earlier; /* the order to key them in, or NULL */
     uint64_t *keys;
     uint32_t *indices;
-    uint32_t *is_crowded;
+    uint32_t *is_crowded; /* by scene, and then for any */
     facet *sorted;
 } order_args;
 
@@ -26,13 +28,18 @@ KERNEL_FN void key_facets(const order_args *args, size_t i) {
     uint32_t f = args->earlier ? args->earlier[i] : (uint32_t)i;
     const facet *own = &args->loose[f];
     vec3 twice = vec3_add(corner_point(args->points, own, 0), corner_point(args->points, own, 2));
-    args->keys[i] = curve_key(vec3_scale(twice, 0.5), args->levels);
+    uint64_t s = OWNER_IN(args->scenes, first_point, own->point[0]);
+    vec3 middle = vec3_scale(twice, 0.5);
+    args->keys[i] = args->is_fine && args->is_crowded[s]
+                        ? curve_key(middle, FINE_LEVELS)
+                        : s << 3 * COARSE_LEVELS | curve_key(middle, COARSE_LEVELS);
     args->indices[i] = f;
 }
 
 KERNEL_FN void find_crowds(const order_args *args, size_t i) {
     if (i >= CROWD && args->keys[i] == args->keys[i - CROWD]) {
-        shared_write(args->is_crowded, true);
+        shared_write(&args->is_crowded[args->keys[i] >> 3 * COARSE_LEVELS], true);
+        shared_write(&args->is_crowded[args->scenes.count], true);
     }
 }
 

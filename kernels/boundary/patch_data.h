@@ -18,8 +18,9 @@ KERNEL_FN bool is_nearly_closed(uint64_t open_edges, uint64_t edges) {
 typedef struct {
     probe sample; /* the centre of its widest triangle */
     double width; /* of that triangle */
+    uint64_t scene;
     uint32_t open_edges, edges;
-    uint32_t is_outermost;   /* it has a corner at the greatest x of all facets */
+    uint32_t is_outermost;   /* it has a corner at the reach of its scene */
     uint32_t sample_is_sure; /* it is proved to lie in that triangle */
 } patch;
 
@@ -41,7 +42,6 @@ typedef struct {
     arrangement group;
     face_arrays in;                  /* with one more face, which ends the arrays */
     const uint64_t *faces_and_edges; /* their sums, by own facet */
-    double reach;                    /* the greatest x of all facets */
 
     /* By edge: its face, the edge that runs the other way, the one before it, and its start. */
     uint32_t *owner, *twin, *before, *point_of;

@@ -61,10 +61,12 @@ KERNEL_FN void match_edges(const patchwork *all, size_t i) {
 KERNEL_FN void tally_patches(const patchwork *all, size_t i) {
     const face *own = &all->in.faces[i];
     uint32_t root = shared_root(all->parents, (uint32_t)i);
+    const scene_list *scenes = &all->group.scenes;
+    double reach = scenes->at[OWNER_IN(*scenes, first_facet, own->facet)].reach;
     uint32_t open_edges = 0;
     for (uint32_t e = own->first_edge; e < own[1].first_edge; e++) {
         open_edges += all->twin[e] == NOWHERE && is_own(&all->group, all->in.edges[e].across);
-        if (all->in.edges[e].from == AT_CORNER && edge_start(all, own, e).x == all->reach) {
+        if (all->in.edges[e].from == AT_CORNER && edge_start(all, own, e).x == reach) {
             all->outermost[root] = true;
         }
     }

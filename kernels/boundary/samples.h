@@ -75,6 +75,7 @@ KERNEL_FN void describe_patches(const patchwork *all, size_t i) {
     uint32_t root = all->roots[i];
     described->open_edges = (uint32_t)(all->tallies[root] >> 32);
     described->edges = (uint32_t)all->tallies[root];
+    described->scene = OWNER_IN(all->group.scenes, first_facet, all->in.faces[root].facet);
     described->is_outermost = all->outermost[root];
     take_sample(all, &all->in.faces[(uint32_t)all->widest[i]], described);
 }

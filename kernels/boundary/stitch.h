@@ -16,9 +16,8 @@ typedef struct {
     const uint32_t *selected; /* by those flags */
     uint32_t *numbers;        /* by point: its vertex */
     mesh out;
-    uint32_t *shell_of;
-    vec3 origin; /* a point p is written as origin + unit p */
-    double unit;
+    uint32_t *shell_of, *scene_of; /* by triangle, and by vertex */
+    scene_list scenes;
 } stitch_args;
 
 KERNEL_FN void plant_forests(const stitch_args *args, size_t i) {
@@ -73,7 +72,9 @@ KERNEL_FN void flag_points(const stitch_args *args, size_t i) {
 KERNEL_FN void write_points(const stitch_args *args, size_t i) {
     uint32_t point = args->selected[i];
     args->numbers[point] = (uint32_t)i;
-    args->out.points[i] = vec3_add(args->origin, vec3_scale(args->in.points[point], args->unit));
+    args->scene_of[i] = (uint32_t)args->in.patches[args->in.patch_of[point]].scene;
+    const scene *own = &args->scenes.at[args->scene_of[i]];
+    args->out.points[i] = vec3_add(own->origin, vec3_scale(args->in.points[point], own->unit));
 }
 
 KERNEL_FN void flag_triangles(const stitch_args *args, size_t i) {

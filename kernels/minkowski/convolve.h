@@ -11,10 +11,12 @@ KERNEL_FN void limit_to_behind(region *space, vec3 along) {
     region_limit(space, direction_of(along), SPHERE_SLACK);
 }
 
-KERNEL_FN void walk_slice(walk *search, const convolve_args *args, const region *space, size_t i) {
-    uint64_t slice = i % args->slices;
-    walk_start(search, &args->tree, space, (uint32_t)(slice * args->tree.count / args->slices),
-               (uint32_t)((slice + 1) * args->tree.count / args->slices));
+KERNEL_FN void walk_slice(walk *search, const convolve_args *args, const region *space, uint32_t s,
+                          uint64_t slice) {
+    uint32_t first = args->targets.starts[s];
+    uint32_t count = args->targets.starts[s + 1] - first;
+    walk_start(search, &args->targets.tree, space, first + (uint32_t)(slice * count / args->slices),
+               first + (uint32_t)((slice + 1) * count / args->slices));
 }
 
 /* The side of a facet that its corner 0 goes to, if point `from` of it gives way to `to`. */
@@ -30,9 +32,12 @@ KERNEL_FN int side_of_step(const judge *court, const facet *made, vec3 normal, u
 }
 
 KERNEL_FN void convolve_vertices(const convolve_args *args, size_t i) {
-    const summand *own = &args->asking;
     const vec3 *points = args->court.points;
-    uint32_t vertex = args->queries[i / args->slices];
+    uint32_t query = args->queries[(uint32_t)i / args->slices];
+    uint32_t s = OWNER_IN(args->asking, first_vertex, query);
+    const summand *own = &args->asking.at[s];
+    const summand *searched = &args->searched.at[s];
+    uint32_t vertex = query - own->first_vertex;
     uint32_t first = own->first_neighbour[vertex];
     uint32_t end = own->first_neighbour[vertex + 1];
     uint32_t added = own->first_point + vertex;
@@ -45,9 +50,10 @@ KERNEL_FN void convolve_vertices(const convolve_args *args, size_t i) {
     bundle found;
     found.count = 0;
     walk search;
-    walk_slice(&search, args, &cone, i);
-    for (uint32_t tip; walk_next(&search, &tip);) {
-        facet made = triangle_plus(&args->searched, tip / 2, tip % 2, added);
+    walk_slice(&search, args, &cone, s, (uint32_t)i % args->slices);
+    for (uint32_t item; walk_next(&search, &item);) {
+        uint32_t tip = args->targets.features[item];
+        facet made = triangle_plus(searched, tip / 2 - searched->first_triangle, tip % 2, added);
         vec3 normal = facet_normal(points, &made);
         uint32_t n = first;
         while (n < end && side_of_step(&args->court, &made, normal, added,
@@ -62,10 +68,10 @@ KERNEL_FN void convolve_vertices(const convolve_args *args, size_t i) {
 }
 
 /* The arcs cross if all four wings are on one side of the parallelogram, which then faces away. */
-KERNEL_FN bool arcs_cross(const convolve_args *args, const winged_edge *a, const winged_edge *b,
-                          facet *made) {
-    uint32_t p = args->asking.first_point;
-    uint32_t q = args->searched.first_point;
+KERNEL_FN bool arcs_cross(const convolve_args *args, uint32_t s, const winged_edge *a,
+                          const winged_edge *b, facet *made) {
+    uint32_t p = args->asking.at[s].first_point;
+    uint32_t q = args->searched.at[s].first_point;
     *made = parallelogram_facet(p + a->from, p + a->to, q + b->from, q + b->to);
     vec3 normal = facet_normal(args->court.points, made);
     int side = side_of_step(&args->court, made, normal, p + a->from, p + a->wing[0]);
@@ -81,21 +87,25 @@ KERNEL_FN bool arcs_cross(const convolve_args *args, const winged_edge *a, const
 }
 
 KERNEL_FN void convolve_edges(const convolve_args *args, size_t i) {
-    const vec3 *points = args->court.points + args->asking.first_point;
-    uint32_t e = args->queries[i / args->slices];
-    const winged_edge *own = &args->asking.edges[e];
+    uint32_t e = args->queries[(uint32_t)i / args->slices];
+    uint32_t s = OWNER_IN(args->asking, first_edge, e);
+    const summand *asking = &args->asking.at[s];
+    const summand *searched = &args->searched.at[s];
+    const vec3 *points = args->court.points + asking->first_point;
+    const winged_edge *own = &asking->edges[e - asking->first_edge];
     vec3 axis = direction_of(vec3_sub(points[own->to], points[own->from]));
     region arc;
-    region_start(&arc, args->arcs[e]);
+    region_start(&arc, box_of_edge_arc(points, own, args->arc_flags[e]));
     region_limit(&arc, axis, SPHERE_SLACK);
     region_limit(&arc, vec3_scale(axis, -1), SPHERE_SLACK);
     bundle found;
     found.count = 0;
     walk search;
-    walk_slice(&search, args, &arc, i);
-    for (uint32_t other; walk_next(&search, &other);) {
+    walk_slice(&search, args, &arc, s, (uint32_t)i % args->slices);
+    for (uint32_t item; walk_next(&search, &item);) {
+        uint32_t other = args->targets.features[item] - searched->first_edge;
         facet made;
-        if (arcs_cross(args, own, &args->searched.edges[other], &made)) {
+        if (arcs_cross(args, s, own, &searched->edges[other], &made)) {
             bundle_add(&found, &args->out, &made);
         }
     }

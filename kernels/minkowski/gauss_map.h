@@ -3,6 +3,7 @@
 #pragma once
 
 #include "kernels/boundary/predicates.h"
+#include "kernels/hierarchy_build.h"
 #include "kernels/minkowski/summand.h"
 
 /* Far more than the few roundoffs in a unit normal, or in its product with a unit vector. */
@@ -21,29 +22,29 @@ KERNEL_FN box3 whole_sphere(void) {
 }
 
 KERNEL_FN void find_slivers(const gauss_map *map, size_t i) {
-    const vec3 *points = map->court.points + map->solid.first_point;
-    const uint32_t *corner = map->solid.triangles[i].corner;
+    const summand *own = &map->solids.at[OWNER_IN(map->solids, first_triangle, i)];
+    const vec3 *points = map->court.points + own->first_point;
+    const uint32_t *corner = own->triangles[i - own->first_triangle].corner;
     box3 bounds = box3_empty();
     for (int k = 0; k < 3; k++) {
         bounds = box3_with(bounds, points[corner[k]]);
     }
     vec3 normal = normal_through(points[corner[0]], points[corner[1]], points[corner[2]]);
-    vec3 unit = direction_of(normal);
-    for (int reversed = 0; reversed < 2; reversed++) {
-        vec3 tip = vec3_scale(unit, reversed ? -1 : 1);
-        map->normals[2 * i + (size_t)reversed] = box3_widen(box3_of(tip, tip), SPHERE_SLACK);
-    }
-    for (int k = 0; k < 3 && vec3_max_norm(normal) <= map->sliver_width * box3_extent(bounds);
-         k++) {
-        map->doubtful[corner[k]] = true;
+    if (vec3_max_norm(normal) <= own->sliver_width * box3_extent(bounds)) {
+        for (int k = 0; k < 3; k++) {
+            map->doubtful[own->first_vertex + corner[k]] = true;
+        }
     }
 }
 
 KERNEL_FN void flag_normals(const gauss_map *map, size_t i) {
-    const uint32_t *corner = map->solid.triangles[i].corner;
-    bool both = map->doubtful[corner[0]] & map->doubtful[corner[1]] & map->doubtful[corner[2]];
-    map->normal_flags[2 * i] = both || !map->solid.is_mirrored;
-    map->normal_flags[2 * i + 1] = both || map->solid.is_mirrored;
+    const summand *own = &map->solids.at[OWNER_IN(map->solids, first_triangle, i)];
+    const uint32_t *corner = own->triangles[i - own->first_triangle].corner;
+    const uint8_t *doubtful = map->doubtful + own->first_vertex;
+    bool both = doubtful[corner[0]] & doubtful[corner[1]] & doubtful[corner[2]];
+    bool is_copy = i - own->first_triangle >= own->triangle_count;
+    map->normal_flags[2 * i] = !is_copy && (both || !own->is_mirrored);
+    map->normal_flags[2 * i + 1] = !is_copy && (both || own->is_mirrored);
 }
 
 /* A point of the arc is one of the chord, moved out by at most the factor that the middle is. */
@@ -62,40 +63,89 @@ KERNEL_FN box3 arc_box(vec3 a, vec3 b) {
 
 /* 1 if the second wing is in front of the first one's triangle. Any one point may be added to all.
  */
-KERNEL_COLD int fold_in_doubt(const gauss_map *map, const winged_edge *edge) {
-    uint32_t first = map->solid.first_point;
-    uint32_t added = first == 0 ? map->solid.vertex_count : 0;
-    facet flat = triangle_facet(first + edge->from, first + edge->to, first + edge->wing[0], added);
-    return exact_side_of_point(&map->court, plane_from(&flat, 0),
-                               name_of_sum(first + edge->wing[1], added));
+KERNEL_COLD int fold_in_doubt(const judge *court, const summand *own, const winged_edge *edge) {
+    uint32_t first = own->first_point;
+    facet flat = triangle_facet(first + edge->from, first + edge->to, first + edge->wing[0],
+                                own->other_point);
+    return exact_side_of_point(court, plane_from(&flat, 0),
+                               name_of_sum(first + edge->wing[1], own->other_point));
 }
 
 KERNEL_FN void find_arcs(const gauss_map *map, size_t i) {
-    const vec3 *points = map->court.points + map->solid.first_point;
-    const winged_edge *edge = &map->solid.edges[i];
-    vec3 from = points[edge->from];
-    vec3 to = points[edge->to];
-    vec3 left = normal_through(from, to, points[edge->wing[0]]);
-    int fold = filter_side(left, vec3_sub(points[edge->wing[1]], from));
-    fold = fold != 0 ? fold : fold_in_doubt(map, edge);
-    bool is_convex = (fold < 0) != map->solid.is_mirrored;
-    map->arc_flags[i] =
-        is_convex || edge->is_crowded || (map->doubtful[edge->from] && map->doubtful[edge->to]);
-    if (map->arc_flags[i]) {
-        vec3 right = normal_through(to, from, points[edge->wing[1]]);
-        map->arcs[i] =
-            arc_box(vec3_scale(direction_of(left), -fold), vec3_scale(direction_of(right), -fold));
-    }
+    const summand *own = &map->solids.at[OWNER_IN(map->solids, first_edge, i)];
+    const vec3 *points = map->court.points + own->first_point;
+    const uint8_t *doubtful = map->doubtful + own->first_vertex;
+    const winged_edge *edge = &own->edges[i - own->first_edge];
+    vec3 left = normal_through(points[edge->from], points[edge->to], points[edge->wing[0]]);
+    int fold = filter_side(left, vec3_sub(points[edge->wing[1]], points[edge->from]));
+    fold = fold != 0 ? fold : fold_in_doubt(&map->court, own, edge);
+    bool is_convex = (fold < 0) != own->is_mirrored;
+    bool has_arc = is_convex | edge->is_crowded | (doubtful[edge->from] & doubtful[edge->to]);
+    map->arc_flags[i] = (uint8_t)(has_arc * (FOLDS_BACK + (fold > 0)));
+}
+
+/* `points` are those of the edge's solid. */
+KERNEL_FN box3 box_of_edge_arc(const vec3 *points, const winged_edge *edge, uint8_t flag) {
+    vec3 left = normal_through(points[edge->from], points[edge->to], points[edge->wing[0]]);
+    vec3 right = normal_through(points[edge->to], points[edge->from], points[edge->wing[1]]);
+    double sign = flag == FOLDS_BACK ? 1 : -1;
+    return arc_box(vec3_scale(direction_of(left), sign), vec3_scale(direction_of(right), sign));
 }
 
 KERNEL_FN void count_ridges(const gauss_map *map, size_t i) {
     if (map->arc_flags[i]) {
-        shared_add(&map->ridges[map->solid.edges[i].from], 1);
-        shared_add(&map->ridges[map->solid.edges[i].to], 1);
+        const summand *own = &map->solids.at[OWNER_IN(map->solids, first_edge, i)];
+        const winged_edge *edge = &own->edges[i - own->first_edge];
+        shared_add(&map->ridges[own->first_vertex + edge->from], 1);
+        shared_add(&map->ridges[own->first_vertex + edge->to], 1);
     }
 }
 
 /* A vertex that is extreme in some direction has at least three convex edges. */
 KERNEL_FN void flag_vertices(const gauss_map *map, size_t i) {
     map->vertex_flags[i] = map->doubtful[i] || map->ridges[i] >= 3;
+}
+
+KERNEL_FN void place_feature(const feature_args *args, size_t i, uint64_t s, box3 bounds,
+                             double zoom) {
+    args->boxes[i] = bounds;
+    if (args->keys) {
+        args->keys[i] =
+            s << 3 * args->levels | curve_key(vec3_scale(box3_centre(bounds), zoom), args->levels);
+        args->indices[i] = (uint32_t)i;
+    }
+}
+
+KERNEL_FN void bound_normals(const feature_args *args, size_t i) {
+    uint32_t normal = args->of.features[i];
+    uint32_t s = OWNER_IN(args->map.solids, first_triangle, normal / 2);
+    const summand *own = &args->map.solids.at[s];
+    const vec3 *points = args->map.court.points + own->first_point;
+    const uint32_t *corner = own->triangles[normal / 2 - own->first_triangle].corner;
+    vec3 unit =
+        direction_of(normal_through(points[corner[0]], points[corner[1]], points[corner[2]]));
+    vec3 tip = vec3_scale(unit, normal % 2 ? -1 : 1);
+    place_feature(args, i, s, box3_widen(box3_of(tip, tip), SPHERE_SLACK), 1);
+}
+
+KERNEL_FN void bound_arcs(const feature_args *args, size_t i) {
+    uint32_t e = args->of.features[i];
+    uint32_t s = OWNER_IN(args->map.solids, first_edge, e);
+    const summand *own = &args->map.solids.at[s];
+    place_feature(args, i, s,
+                  box_of_edge_arc(args->map.court.points + own->first_point,
+                                  &own->edges[e - own->first_edge], args->map.arc_flags[e]),
+                  1);
+}
+
+/* An item is a scene, or the end of the last. */
+KERNEL_FN void find_feature_starts(const feature_args *args, size_t i) {
+    uint32_t start = args->count;
+    if (i < args->map.solids.count && args->count > 0) {
+        const summand *own = &args->map.solids.at[i];
+        uint32_t first = args->has_arcs ? own->first_edge : 2 * own->first_triangle;
+        start = last_start_up_to(args->of.features, sizeof(uint32_t), args->count, first);
+        start += args->of.features[start] < first;
+    }
+    args->of.starts[i] = start;
 }

@@ -4,8 +4,7 @@
  * Each p is a probe, taken just in front of its facet. */
 #pragma once
 
-#include "kernels/boundary/predicates.h"
-#include "kernels/minkowski/summand.h"
+#include "kernels/minkowski/gauss_map.h"
 
 typedef struct {
     const judge *court;
@@ -13,14 +12,15 @@ typedef struct {
     vec3 at;
 } viewpoint;
 
-KERNEL_FN void bound_triangles(const triangle_box_args *args, size_t i) {
+KERNEL_FN void bound_triangles(const feature_args *args, size_t i) {
+    uint32_t s = OWNER_IN(args->map.solids, first_triangle, i);
+    const summand *own = &args->map.solids.at[s];
+    const uint32_t *corner = own->triangles[i - own->first_triangle].corner;
     box3 bounds = box3_empty();
     for (int k = 0; k < 3; k++) {
-        bounds = box3_with(
-            bounds, args->points[args->solid.first_point + args->solid.triangles[i].corner[k]]);
+        bounds = box3_with(bounds, args->map.court.points[own->first_point + corner[k]]);
     }
-    args->boxes[i] = bounds;
-    args->indices[i] = (uint32_t)i;
+    place_feature(args, i, s, bounds, own->zoom);
 }
 
 KERNEL_COLD int side_of_viewpoint(const viewpoint *eye, const facet *flat) {
@@ -60,19 +60,27 @@ KERNEL_FN bool is_pierced(const viewpoint *eye, const uint32_t *flat, const uint
 }
 
 KERNEL_FN viewpoint viewpoint_of(const overlap_args *args, size_t p) {
-    const probe *point = &args->probes[args->chosen[p]];
+    const probe *point = &args->probes[args->chosen[p].probe];
     viewpoint eye = {&args->court, point, probe_point(args->court.points, point)};
     return eye;
 }
 
+KERNEL_FN void walk_triangles(walk *search, const overlap_args *args, const summand *searched,
+                              const region *space) {
+    walk_start(search, &args->tree, space, searched->first_triangle,
+               searched->first_triangle + searched->count_with_copies);
+}
+
 /* An item is a probe and a triangle. Once a probe is covered, its other items do nothing. */
 KERNEL_FN void cross_surfaces(const overlap_args *args, size_t i) {
-    size_t p = i / args->asking.triangle_count;
-    if (shared_read(&args->covered[p])) {
+    size_t p = i / args->each;
+    const summand *asking = &args->asking.at[args->chosen[p].scene];
+    const summand *searched = &args->searched.at[args->chosen[p].scene];
+    if (i % args->each >= asking->triangle_count || shared_read(&args->covered[p])) {
         return;
     }
     viewpoint eye = viewpoint_of(args, p);
-    facet own = triangle_plus(&args->asking, (uint32_t)(i % args->asking.triangle_count), false, 0);
+    facet own = triangle_plus(asking, (uint32_t)(i % args->each), false, 0);
     box3 bounds = box3_empty();
     for (int k = 0; k < 3; k++) {
         bounds = box3_with(bounds, vec3_sub(eye.at, args->court.points[own.point[k]]));
@@ -80,9 +88,9 @@ KERNEL_FN void cross_surfaces(const overlap_args *args, size_t i) {
     region around;
     region_start(&around, box3_widen(bounds, 2 * LOCATION_ERROR));
     walk search;
-    walk_start(&search, &args->tree, &around, 0, args->tree.count);
+    walk_triangles(&search, args, searched, &around);
     for (uint32_t t; walk_next(&search, &t);) {
-        facet other = triangle_plus(&args->searched, t, false, 0);
+        facet other = triangle_plus(searched, t - searched->first_triangle, false, 0);
         if (is_pierced(&eye, own.point, other.point) || is_pierced(&eye, other.point, own.point)) {
             shared_write(&args->covered[p], true);
             return;
@@ -110,22 +118,24 @@ KERNEL_FN int turn_to_viewpoint(const viewpoint *eye, const facet *flat, uint32_
 
 /* An item is a probe and an anchor. A ray along x gives the winding number there. */
 KERNEL_FN void contain_anchors(const overlap_args *args, size_t i) {
-    size_t p = i / args->asking.anchor_count;
-    if (shared_read(&args->covered[p])) {
+    size_t p = i / args->each;
+    const summand *asking = &args->asking.at[args->chosen[p].scene];
+    const summand *searched = &args->searched.at[args->chosen[p].scene];
+    if (i % args->each >= asking->anchor_count || shared_read(&args->covered[p])) {
         return;
     }
     viewpoint eye = viewpoint_of(args, p);
-    uint32_t anchor =
-        args->asking.first_point + args->asking.anchors[i % args->asking.anchor_count];
+    uint32_t anchor = asking->first_point + asking->anchors[i % args->each];
     vec3 start = vec3_sub(eye.at, args->court.points[anchor]);
     region ray;
     region_start(&ray,
                  box3_widen(box3_of(start, vec3_of(4, start.y, start.z)), 2 * LOCATION_ERROR));
     int winding = 0;
     walk search;
-    walk_start(&search, &args->tree, &ray, 0, args->tree.count);
+    walk_triangles(&search, args, searched, &ray);
     for (uint32_t t; walk_next(&search, &t);) {
-        facet flat = triangle_plus(&args->searched, t, args->searched.is_mirrored, anchor);
+        facet flat =
+            triangle_plus(searched, t - searched->first_triangle, searched->is_mirrored, anchor);
         int facing = turn_to_viewpoint(&eye, &flat, 0);
         if (facing == turn_to_viewpoint(&eye, &flat, 1) &&
             facing == turn_to_viewpoint(&eye, &flat, 2) &&
@@ -133,7 +143,7 @@ KERNEL_FN void contain_anchors(const overlap_args *args, size_t i) {
             winding += facing;
         }
     }
-    if (winding + args->searched.is_complement > 0) {
+    if (winding + searched->is_complement > 0) {
         shared_write(&args->covered[p], true);
     }
 }

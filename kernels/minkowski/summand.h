@@ -7,6 +7,7 @@
 
 #include "core/mesh.h"
 #include "kernels/boundary/question.h"
+#include "kernels/boundary/scene.h"
 #include "kernels/hierarchy.h"
 #include "kernels/records.h"
 
@@ -16,9 +17,11 @@ typedef struct {
     bool is_crowded; /* it has more triangles than those, so it too faces both ways */
 } winged_edge;
 
-/* Vertices count from 0. In the table of points they come from `first_point` on. */
+/* Its features count from 0. In the table of points its vertices come from `first_point` on. */
 typedef struct {
     uint32_t first_point, vertex_count, triangle_count, edge_count;
+    uint32_t first_vertex, first_triangle, first_edge; /* among those of a list */
+    uint32_t other_point;                              /* one of the other solid */
     uint32_t count_with_copies; /* of triangles that overlapping shells share; those come last */
     bool is_mirrored;           /* its triangles run clockwise */
     bool is_complement;         /* it is all that lies outside them */
@@ -27,45 +30,73 @@ typedef struct {
     const uint32_t *first_neighbour, *neighbours; /* by vertex */
     const uint32_t *anchors;                      /* a vertex of each connected part */
     uint32_t anchor_count;
+    double zoom;         /* that takes its points to about the unit cube */
+    double sliver_width; /* a triangle that is wider faces the way that it did */
 } summand;
 
-/* What a summand has on the Gauss sphere. Normal 2 t is that of triangle t as its corners run, and
- * 2 t + 1 the opposite. A flag says that one can be on the boundary of a sum. */
+/* One solid of each scene. */
+typedef struct {
+    const summand *at;
+    uint32_t count;
+    uint32_t vertices, triangles, edges; /* in all, with copies */
+} summand_list;
+
+/* An edge's flag says on which side of its first triangle the second wing is. */
+enum { NO_ARC, FOLDS_BACK, FOLDS_FORWARD };
+
+/* What a list of summands has on the Gauss sphere. Normal 2 t is that of triangle t as its corners
+ * run, and 2 t + 1 the opposite. A flag says that a feature can be on the boundary of a sum. */
 typedef struct {
     judge court;
-    summand solid;
-    double sliver_width;
+    summand_list solids;
     uint8_t *doubtful; /* by vertex */
     uint64_t *ridges;  /* by vertex: how many of its edges have a flag */
-    box3 *normals, *arcs;
     uint8_t *normal_flags, *arc_flags, *vertex_flags;
 } gauss_map;
 
-/* Each query searches the tree in `slices` parts, so that a few of them still fill the device. */
+/* Normals, arcs or triangles of a list of summands. Those of each scene have a stretch of the tree.
+ */
+typedef struct {
+    hierarchy tree;
+    const uint32_t *features; /* by item of the tree, in rising order; NULL for triangles */
+    uint32_t *starts;         /* by scene, and the end of the last; NULL for triangles */
+} feature_tree;
+
+typedef struct {
+    gauss_map map;
+    feature_tree of;
+    uint32_t count;
+    bool has_arcs;
+    box3 *boxes;
+    int levels;     /* of the curve in a key */
+    uint64_t *keys; /* NULL if the order stays */
+    uint32_t *indices;
+} feature_args;
+
+/* Each query searches its stretch in `slices` parts, so that a few of them still fill the device.
+ */
 typedef struct {
     judge court;
     outbox out;
-    summand asking, searched;
-    const box3 *arcs; /* of the one that asks */
+    summand_list asking, searched;
+    const uint8_t *arc_flags; /* of those that ask */
     const uint32_t *queries;
-    hierarchy tree;
+    feature_tree targets;
     uint32_t slices;
 } convolve_args;
 
 typedef struct {
-    const vec3 *points;
-    summand solid;
-    box3 *boxes;
-    uint32_t *indices;
-} triangle_box_args;
+    uint32_t probe, scene;
+} chosen_probe;
 
 typedef struct {
     judge court;
-    summand asking, searched;
+    summand_list asking, searched;
     hierarchy tree; /* over the triangles of `searched` */
     const probe *probes;
-    const uint32_t *chosen; /* the probes to test */
-    uint32_t *covered;      /* for each of those */
+    const chosen_probe *chosen;
+    uint32_t *covered; /* for each of those */
+    uint32_t each;     /* items for a probe, of which some may be idle */
 } overlap_args;
 
 /* A vertex is left over if all its triangles cancelled. */

@@ -2,7 +2,7 @@
 #include "jobs/minkowski/sum.h"
 #include "tests/unit/mesh_support.h"
 
-#define RAW(request) ((boundary_recipe){&SUM_FACETS, &(request), .is_raw = true})
+#define RAW(request) ((boundary_recipe){&SUM_FACETS, &(request), 1, .is_raw = true})
 
 static device *open_device(fixture *f) {
     device *dev;
@@ -15,6 +15,7 @@ static const solid *solid_of(fixture *f, mesh surface) {
     OK(NEW(&f->mem, made, 1, &f->err));
     close_mesh(f, &surface);
     OK(solid_of_mesh(&f->mem, &surface, made, &f->err));
+    OK(solid_let_grow(&f->mem, made, &f->err));
     return made;
 }
 
@@ -124,7 +125,7 @@ static status check_on_device(fixture *f, mesh checked) {
     device *dev = open_device(f);
     OK(DEVICE_MIRROR(dev, &f->mem, checked.triangles, checked.triangle_count, &f->err));
     OK(DEVICE_MIRROR(dev, &f->mem, checked.points, checked.point_count, &f->err));
-    return check_manifold(dev, &f->mem, &checked, &f->err);
+    return check_manifold(dev, &f->mem, &(fan_args){.checked = checked}, &f->err);
 }
 
 TEST(the_final_check_refuses_a_hole_a_flip_and_a_pinch) {
