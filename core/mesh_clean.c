@@ -11,6 +11,8 @@ enum { MOST_ROUNDS = 200, STAGES = 4 };
 typedef struct {
     uint32_t side, neighbour;
     vec3 offset, normal;
+    double length_square, normal_square;
+    bool is_sliver;
 } spoke;
 
 typedef struct {
@@ -26,6 +28,7 @@ typedef struct {
     uint32_t round, looks;
     spoke *fan; /* with the first again at its end */
     size_t valence;
+    size_t shortest; /* of its spokes */
     uint32_t *next_round;
     size_t next_count;
 } cleaner;
@@ -61,37 +64,38 @@ static bool is_sliver(const cleaner *c, vec3 a, vec3 b, vec3 normal) {
     return square_of(normal) <= c->sliver * c->sliver * longest;
 }
 
-/* Within 30 degrees. */
-static bool are_alike(vec3 a, vec3 b) {
-    double product = vec3_dot(a, b);
-    return product > 0 && product * product > 0.75 * square_of(a) * square_of(b);
-}
-
 /* Gives how far the fan has strayed. */
 static double gather_fan(cleaner *c, uint32_t vertex) {
     float strayed = 0;
     uint32_t side = c->leaving[vertex];
-    c->valence = 0;
+    c->valence = c->shortest = 0;
     do {
         spoke *own = &c->fan[c->valence++];
         own->side = side;
         own->neighbour = side_to(c->of, side);
         own->offset = vec3_sub(c->of->points[own->neighbour], c->of->points[vertex]);
+        own->length_square = square_of(own->offset);
         strayed = MAX(strayed, c->strayed[side / 3]);
         side = side_around(c, side);
     } while (side != c->leaving[vertex]);
     c->fan[c->valence] = c->fan[0];
     for (size_t k = 0; k < c->valence; k++) {
-        c->fan[k].normal = vec3_cross(c->fan[k].offset, c->fan[k + 1].offset);
+        spoke *own = &c->fan[k];
+        own->normal = vec3_cross(own[0].offset, own[1].offset);
+        own->normal_square = square_of(own->normal);
+        own->is_sliver = is_sliver(c, own[0].offset, own[1].offset, own->normal);
+        c->shortest = own->length_square < c->fan[c->shortest].length_square ? k : c->shortest;
     }
     return strayed * c->slack;
 }
 
-/* Whether a triangle of the fan is much like the one with sides a and b. */
+/* Whether a triangle of the fan is much like the one with sides a and b: a sliver still, or turned
+ * by under 30 degrees. */
 static bool keeps_shape(const cleaner *c, const spoke *own, vec3 a, vec3 b, vec3 normal) {
-    bool was_sliver = is_sliver(c, own[0].offset, own[1].offset, own->normal);
-    return was_sliver == is_sliver(c, a, b, normal) &&
-           (was_sliver || are_alike(own->normal, normal));
+    double product = vec3_dot(own->normal, normal);
+    bool is_alike =
+        (product > 0) & (product * product > 0.75 * own->normal_square * square_of(normal));
+    return (own->is_sliver == is_sliver(c, a, b, normal)) & (own->is_sliver | is_alike);
 }
 
 /* The square of how far the surface moves if the vertex goes to the end of a spoke, or infinity if
@@ -108,7 +112,7 @@ static double cost_of_merging(const cleaner *c, size_t target, double most) {
         vec3 b = vec3_sub(own[1].offset, way);
         vec3 normal = vec3_cross(a, b);
         double volume = vec3_dot(own->normal, way);
-        double base = MAX(square_of(own->normal), square_of(normal));
+        double base = MAX(own->normal_square, square_of(normal));
         if (!is_short && (volume * volume > most * base || !keeps_shape(c, own, a, b, normal))) {
             return INFINITY;
         }
@@ -157,12 +161,14 @@ static void merge_along(cleaner *c, uint32_t vertex, size_t target, double stray
     c->leaving[vertex] = MESH_GONE;
 }
 
+/* Along the shortest spoke that allows it. */
 static bool merge_vertex(cleaner *c, uint32_t vertex, double strayed) {
     double most = (c->slack - strayed) * (c->slack - strayed);
     size_t best = SIZE_MAX;
     double cost = INFINITY;
-    for (size_t k = 0; k < c->valence; k++) {
-        if (best != SIZE_MAX && square_of(c->fan[k].offset) >= square_of(c->fan[best].offset)) {
+    for (size_t n = 0, k = c->shortest; n < c->valence && best != c->shortest;
+         n++, k = k + 1 < c->valence ? k + 1 : 0) {
+        if (best != SIZE_MAX && c->fan[k].length_square >= c->fan[best].length_square) {
             continue;
         }
         double own = cost_of_merging(c, k, most);
@@ -203,7 +209,7 @@ static bool flip_sliver(cleaner *c, uint32_t vertex, size_t k, double strayed) {
     const spoke *own = &c->fan[k];
     vec3 a = own[0].offset;
     vec3 b = own[1].offset;
-    if (!(vec3_dot(a, b) < 0 && is_sliver(c, a, b, own->normal))) {
+    if (!(own->is_sliver && vec3_dot(a, b) < 0)) {
         return false;
     }
     uint32_t side = side_after(own->side);

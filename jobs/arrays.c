@@ -46,6 +46,21 @@ status sort_into_buckets(device *dev, arena *mem, bucket_args *sorting, size_t c
     return DEVICE_LAUNCH(dev, fill_buckets, sorting, count, err);
 }
 
+status join_outboxes(device *dev, arena *mem, const outbox *parts, size_t count, outbox *all,
+                     error *err) {
+    *all = (outbox){0};
+    for (size_t k = 0; k < count; k++) {
+        all->capacity += parts[k].capacity;
+    }
+    TRY(DEVICE_NEW(dev, mem, all->at, all->capacity, err));
+    copy_args args = {.to = all->at};
+    for (size_t k = 0; k < count; args.to += parts[k++].capacity) {
+        args.from = parts[k].at;
+        TRY(DEVICE_LAUNCH(dev, copy_packets, &args, parts[k].capacity, err));
+    }
+    return STATUS_OK;
+}
+
 static uint32_t nodes_over(uint32_t children) {
     return MAX((children + FAN - 1) / FAN, 1);
 }

@@ -32,6 +32,10 @@ status select_flagged(device *dev, arena *mem, const uint8_t *flags, size_t coun
 status sort_into_buckets(device *dev, arena *mem, bucket_args *sorting, size_t count,
                          uint64_t *kept, error *err);
 
+/* Puts the records of several outboxes, whose capacities are exact, in one. */
+status join_outboxes(device *dev, arena *mem, const outbox *parts, size_t count, outbox *all,
+                     error *err);
+
 /* For a hash table of 2^bits chains that is to hold this many items. */
 static inline int bits_for(size_t items) {
     int bits = 1;
@@ -39,6 +43,12 @@ static inline int bits_for(size_t items) {
         bits++;
     }
     return bits;
+}
+
+/* For keys of so many items. They lie on surfaces, so each level of the curve parts them in about
+ * four. */
+static inline int curve_levels_for(size_t items) {
+    return bits_for(items) / 2 + 1;
 }
 
 /* A hierarchy over boxes that are in a good order already. It has at least three levels. */

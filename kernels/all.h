@@ -26,4 +26,7 @@
 #include "kernels/solve/descend.h"
 #include "kernels/solve/examine.h"
 #include "kernels/solve/project.h"
+#include "kernels/swept/cover.h"
+#include "kernels/swept/crowding.h"
 #include "kernels/swept/folds.h"
+#include "kernels/swept/harvest.h"

@@ -10,25 +10,24 @@ KERNEL_FN uint32_t curve_cell(double coordinate) {
 }
 
 /* A point's place on Hilbert's curve through [-1, 1]^3, by the first `levels` digits of each axis,
- * or by the last 21 of those. The method is that of Hamilton, "Compact Hilbert indices"; his tables
- * are the digits of the constants. */
+ * or by the last 21 of those. The curve is that of Hamilton, "Compact Hilbert indices". It enters a
+ * cube in one of 12 ways. */
 KERNEL_FN uint64_t curve_key(vec3 point, int levels) {
-    const uint32_t gray_inverse = 0x54672310;
-    const uint32_t entry_of = 0x56633000;
-    const uint32_t turn_of = 0x12233221;
+    /* By 8 times the way plus an octant: 8 times the way into that, plus its place among the 8. */
+    static const uint8_t STEPS[96] = {
+        8,  23, 25, 38, 43, 44, 26, 37, 24, 51, 63, 52, 1,  2,  70, 69, 76, 39, 75, 80,
+        5,  6,  66, 65, 0,  9,  83, 10, 95, 78, 84, 77, 22, 7,  21, 60, 49, 88, 50, 59,
+        58, 85, 3,  4,  57, 86, 72, 55, 90, 89, 45, 46, 11, 32, 12, 87, 36, 13, 71, 14,
+        35, 74, 40, 73, 62, 81, 15, 16, 61, 82, 92, 91, 94, 93, 41, 42, 31, 20, 56, 19,
+        18, 27, 17, 64, 53, 28, 54, 47, 68, 67, 29, 34, 79, 48, 30, 33};
     uint32_t x = curve_cell(point.x);
     uint32_t y = curve_cell(point.y);
     uint32_t z = curve_cell(point.z);
-    uint32_t entry = 0;
-    uint32_t rotation = 1;
+    uint32_t step = 0;
     uint64_t key = 0;
-    for (int bit = 31; bit > 31 - levels; bit--) {
-        uint32_t octant = ((x >> bit & 1) | (y >> bit & 1) << 1 | (z >> bit & 1) << 2) ^ entry;
-        uint32_t step = gray_inverse >> 4 * (octant * 9 >> rotation & 7) & 7;
-        entry ^= (entry_of >> 4 * step & 7) * 9 >> (3 - rotation) & 7;
-        rotation += turn_of >> 4 * step & 3;
-        rotation -= rotation >= 3 ? 3 : 0;
-        key = key << 3 | step;
+    for (int level = 0; level < levels; level++, x *= 2, y *= 2, z *= 2) {
+        step = STEPS[(step & ~7U) + (x >> 31) + 2 * (y >> 31) + 4 * (z >> 31)];
+        key = key << 3 | (step & 7);
     }
     return key & INT64_MAX;
 }

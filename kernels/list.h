@@ -80,7 +80,24 @@
     X(cross_surfaces, overlap_args)                                                                \
     X(contain_anchors, overlap_args)
 
-#define SWEPT_KERNELS(X) X(sign_moves, fold_args) X(find_folds, fold_args)
+#define SWEPT_KERNELS(X)                                                                           \
+    X(place_poses, fold_args)                                                                      \
+    X(sign_moves, fold_args)                                                                       \
+    X(find_folds, fold_args)                                                                       \
+    X(draw_folds, cull_args)                                                                       \
+    X(fill_columns, cull_args)                                                                     \
+    X(flag_folds, cull_args)                                                                       \
+    X(keep_folds, cull_args)                                                                       \
+    X(flag_kept_folds, harvest_args)                                                               \
+    X(key_corners, harvest_args)                                                                   \
+    X(flag_new_corners, harvest_args)                                                              \
+    X(number_corners, harvest_args)                                                                \
+    X(make_fold_facets, harvest_args)                                                              \
+    X(bound_samples, crowding_args)                                                                \
+    X(cross_samples, crowding_args)                                                                \
+    X(bound_part_triangles, cover_args)                                                            \
+    X(cover_by_first_pose, cover_args)                                                             \
+    X(cover_by_steps, cover_args)
 
 #define INTERSECT_KERNELS(X)                                                                       \
     X(judge_pairs, judge_args)                                                                     \

@@ -18,7 +18,15 @@ typedef struct {
     uint64_t capacity;
 } outbox;
 
-enum { BUNDLE_SIZE = 32 };
+/* The size of a buffer on the stack, where no result depends on it. A GPU reserves its stack for
+ * each of some hundred thousand threads. The stand-in for one takes its sizes. */
+#if defined(__CUDACC__) || defined(SUNDER_WARP_SCRATCH)
+#define STACK_ROOM(on_cpu, on_gpu) (on_gpu)
+#else
+#define STACK_ROOM(on_cpu, on_gpu) (on_cpu)
+#endif
+
+enum { BUNDLE_SIZE = STACK_ROOM(32, 4) };
 
 /* One item's records. They go out together, which keeps threads from queueing at the count. */
 typedef struct {

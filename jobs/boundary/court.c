@@ -18,17 +18,25 @@ static status make_room_for_questions(court *high, size_t count, error *err) {
     return STATUS_OK;
 }
 
-status court_open(device *dev, arena *mem, const vec3 *points, size_t count, court **out,
-                  error *err) {
+status court_open_on_device(device *dev, arena *mem, const vec3 *points, size_t count, court **out,
+                            error *err) {
     court *high;
     TRY(NEW(mem, high, 1, err));
-    *high = (court){dev, points, .bench.points = points, .mem = mem};
+    *high = (court){dev, .point_count = count, .bench.points = points, .mem = mem};
     TRY(arena_within(mem, &high->for_rulings, err));
     TRY(arena_within(mem, &high->for_questions, err));
-    TRY(DEVICE_LEND(dev, mem, high->bench.points, count, err));
     TRY(DEVICE_NEW(dev, mem, high->bench.report, 1, err));
     *out = high;
     return make_room_for_questions(high, FIRST_QUESTIONS, err);
+}
+
+status court_open(device *dev, arena *mem, const vec3 *points, size_t count, court **out,
+                  error *err) {
+    const vec3 *on_device = points;
+    TRY(DEVICE_LEND(dev, mem, on_device, count, err));
+    TRY(court_open_on_device(dev, mem, on_device, count, out, err));
+    (*out)->points = points;
+    return STATUS_OK;
 }
 
 static int by_hash(const void *left, const void *right) {
@@ -51,6 +59,11 @@ static status answer_questions(court *high, size_t unanswered, error *err) {
     size_t count = MIN(unanswered, high->bench.capacity);
     const question *asked = high->bench.unanswered;
     TRY(DEVICE_FETCH(high->dev, high->for_rulings, asked, count, err));
+    if (!high->points) {
+        const vec3 *points = high->bench.points;
+        TRY(DEVICE_FETCH(high->dev, high->mem, points, high->point_count, err));
+        high->points = points;
+    }
     for (size_t q = 0; q < count; q++) {
         ruling given = {question_hash(&asked[q]), rule_on(high->points, &asked[q]), asked[q]};
         TRY(PUSH(high->mem, high->rulings, err, given));

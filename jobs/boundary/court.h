@@ -11,9 +11,11 @@
 
 typedef struct {
     device *dev;
-    const vec3 *points; /* on the host */
-    scene_list scenes;  /* on the host; for the caller to set */
-    judge bench;        /* what kernels are given */
+    const vec3
+        *points; /* on the host; NULL until a ruling needs them, if they began on the device */
+    size_t point_count;
+    scene_list scenes; /* on the host; for the caller to set */
+    judge bench;       /* what kernels are given */
     arena *mem, *for_rulings, *for_questions;
     LIST(ruling) rulings;
 } court;
@@ -21,6 +23,10 @@ typedef struct {
 /* `points` must last as long as `mem`, and not change. */
 status court_open(device *dev, arena *mem, const vec3 *points, size_t count, court **out,
                   error *err);
+
+/* The same, for points that are on the device. */
+status court_open_on_device(device *dev, arena *mem, const vec3 *points, size_t count, court **out,
+                            error *err);
 
 /* The pointers are to parts of the launch's arguments, which the court fills in. */
 typedef struct {

@@ -6,6 +6,9 @@
 /* Generous guesses, for each own facet. A guess that is too small costs a second launch. */
 enum { NEAR_BLOCKS_GUESSED = 16, CROSSINGS_GUESSED = 128, HALF_EDGES_GUESSED = 128 };
 
+/* The table of sides is then at most half full. */
+enum { ENTRIES_PER_FACET = 8 };
+
 typedef struct {
     court *high;
     device *dev;
@@ -38,9 +41,9 @@ static status upload_group(workshop *w, const facet_group *given) {
 
 static status pair_sides(workshop *w) {
     size_t count = w->group.count;
-    partner_args args = {w->group, .bits = bits_for(3 * count)};
-    TRY(DEVICE_FILLED(w->dev, w->scratch, args.heads, (size_t)1 << args.bits, NOWHERE, w->err));
-    TRY(DEVICE_NEW(w->dev, w->scratch, args.links, 4 * count, w->err));
+    uint32_t side_mask = (uint32_t)(((uint64_t)1 << bits_for(4 * count + 1)) - 1);
+    partner_args args = {w->group, .size = ENTRIES_PER_FACET * count + 1, side_mask};
+    TRY(DEVICE_FILLED(w->dev, w->scratch, args.table, args.size, NOWHERE, w->err));
     TRY(DEVICE_LAUNCH(w->dev, place_facets, &args, count, w->err));
     return court_hear(w->high, NULL,
                       (hearing){HEAVY(find_partners, &args, count), .bench = &args.group.court},

@@ -85,24 +85,11 @@ static status pair_features(const convolver *c, size_t asking, bool edges, outbo
     return STATUS_OK;
 }
 
-static status join_outboxes(const convolver *c, arena *mem, outbox *all) {
-    for (size_t k = 0; k < COUNT_OF(c->found); k++) {
-        all->capacity += c->found[k].capacity;
-    }
-    TRY(DEVICE_NEW(c->dev, mem, all->at, all->capacity, c->err));
-    copy_args args = {.to = all->at};
-    for (size_t k = 0; k < COUNT_OF(c->found); args.to += c->found[k++].capacity) {
-        args.from = c->found[k].at;
-        TRY(DEVICE_LAUNCH(c->dev, copy_packets, &args, c->found[k].capacity, c->err));
-    }
-    return STATUS_OK;
-}
-
 status convolve_sum(attempt *tried, arena *mem, facet_group *whole, error *err) {
     const perturbed_sum *own = tried->own;
     convolver c = {tried->high, tried->high->dev, .err = err};
     arena *for_facets;
-    outbox all = {0};
+    outbox all;
     TRY(arena_within(mem, &c.mem, err));
     TRY(arena_within(mem, &for_facets, err));
     for (size_t s = 0; s < 2; s++) {
@@ -113,7 +100,7 @@ status convolve_sum(attempt *tried, arena *mem, facet_group *whole, error *err) 
     TRY(pair_features(&c, LARGER, false, &c.found[0]));
     TRY(pair_features(&c, SMALLER, false, &c.found[1]));
     TRY(pair_features(&c, LARGER, true, &c.found[2]));
-    TRY(join_outboxes(&c, for_facets, &all));
+    TRY(join_outboxes(c.dev, for_facets, c.found, COUNT_OF(c.found), &all, err));
     arena_free(c.mem);
     TRY(boundary_order(c.high, mem, (const facet *)all.at, all.capacity, whole, err));
     arena_free(for_facets);

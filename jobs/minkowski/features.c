@@ -44,11 +44,6 @@ status list_summands(const perturbed_sum *sum, arena *mem, size_t side, const bo
     return DEVICE_LEND(sum->high->dev, mem, out->at, out->count, err);
 }
 
-/* Features lie on surfaces, so each level of the curve parts them in about four. */
-static int levels_for(const feature_args *args) {
-    return bits_for(args->count / args->map.solids.count) / 2 + 1;
-}
-
 status index_features(device *dev, arena *mem, kernel_id bounding, size_t queries,
                       feature_args *args, error *err) {
     /* For each scene. Sorting takes as long as so many looks at every box. */
@@ -58,7 +53,7 @@ status index_features(device *dev, arena *mem, kernel_id bounding, size_t querie
     TRY(arena_within(mem, &scratch, err));
     TRY(DEVICE_NEW(dev, scratch, args->boxes, args->count, err));
     if (is_sorted) {
-        args->levels = levels_for(args);
+        args->levels = curve_levels_for(args->count / args->map.solids.count);
         TRY(DEVICE_NEW(dev, scratch, args->keys, args->count, err));
         TRY(DEVICE_NEW(dev, scratch, args->indices, args->count, err));
     }

@@ -6,8 +6,8 @@
  * exact fit closes. Then each point gets noise that is a thousand times smaller, which ends every
  * degeneracy that is left. */
 #include "core/mesh_outward.h"
-#include "jobs/boundary/shake.h"
 #include "jobs/minkowski/sum.h"
+#include "kernels/boundary/shake.h"
 
 /* Of the size. A tolerance above the default strengthens the maps, up to this, which also parts
  * faces that are flat only to the rounding of their file. */

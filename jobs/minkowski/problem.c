@@ -247,16 +247,18 @@ status minkowski_load(arena *mem, job_request *request, void **problem, error *e
     shelf_kind kind = {sizeof(summand_file), .read = read_solid};
     const shelf *solids = &loaded->solids;
     TRY(shelf_load(mem, &MINKOWSKI_JOB, request, kind, &loaded->solids, err));
-    loaded->most_triangles = MAX(most_triangles_in(solids, 0), most_triangles_in(solids, 1));
     TRY(loaded->given.is_erosion ? unite_each_a(mem, request, solids, err) : STATUS_OK);
     TRY(let_solids_grow(mem, loaded, err));
     return loaded->radius > 0 ? make_usual_ball(mem, loaded, err) : STATUS_OK;
 }
 
 /* A pack is at most a tenth of a second of work if few facets cross, or one case. Less would let a
- * thousand ranks outrun the master. */
+ * thousand ranks outrun the master. Since its cases share launches, it is larger than is wanted,
+ * which still leaves a few for each rank. */
 size_t minkowski_split(const void *problem, size_t wanted) {
-    enum { PACK_TRIANGLES = 1 << 16, MOST_CASES = 512 };
+    enum { PACK_TRIANGLES = 1 << 16, MOST_CASES = 512, TIMES_WANTED = 8 };
     const minkowski_problem *own = problem;
-    return MIN(PACK_TRIANGLES / MAX(own->most_triangles, 1) + 1, MIN(wanted, MOST_CASES));
+    size_t triangles = most_triangles_in(&own->solids, 0) + most_triangles_in(&own->solids, 1) +
+                       (own->ball.shape ? own->ball.shape->tables.triangle_count : 0);
+    return MIN(PACK_TRIANGLES / (triangles + 1) + 1, MIN(TIMES_WANTED * wanted, MOST_CASES));
 }

@@ -15,7 +15,6 @@ enum {
 };
 
 typedef struct {
-    size_t most_triangles;
     shelf solids;      /* of summand_file */
     unit_ball ball;    /* that the options ask for, if any */
     sum_request given; /* by the options */

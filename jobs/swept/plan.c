@@ -1,7 +1,6 @@
 /* A step by an angle a moves each vertex along its chord, and sweeps tetrahedra. A point of those
  * is within r a^2 / 8 + L a / 4 of where the part's surface truly is at that time, where r is the
  * greatest distance from the axis, and L that of an edge's ends across it. */
-#include "jobs/boundary/shake.h"
 #include "jobs/swept/sweep.h"
 
 /* Of the part's size. Turning leaves wrinkles, among which features that fine mean nothing. */
@@ -169,29 +168,33 @@ status plan_sweep(arena *mem, const sweep_request *sweep, bool is_in_pieces, swe
     return STATUS_OK;
 }
 
-vec3 swept_point(const sweep_plan *plan, size_t pose_number, uint32_t vertex) {
-    const placement *move = &plan->poses.at[pose_number];
-    vec3 point = vec3_add(matrix_apply(&move->turn, plan->part.points[vertex]),
-                          vec3_sub(move->shift, plan->origin));
-    uint64_t state = plan->random + ((uint64_t)pose_number << 32 | vertex);
-    vec3 moved =
-        vec3_add(vec3_scale(plan->drift, (double)pose_number), random_vector(&state, USUAL_NOISE));
-    return on_grid(vec3_add(vec3_scale(point, 1 / plan->budget.unit), moved));
-}
-
 static status open_sweep(const void *request, arena *mem, attempt *out, error *err) {
-    sweep_plan *plan;
-    TRY(NEW(mem, plan, 1, err));
-    *plan = *(const sweep_plan *)request;
-    plan->random = random_state(plan->seed, out->number);
-    vec3 way = random_vector(&plan->random, 1);
+    const sweep_plan *plan = request;
+    opened_sweep *own;
+    TRY(NEW(mem, own, 1, err));
+    moving_part part = {plan->part.points,
+                        plan->part.triangles,
+                        plan->poses.at,
+                        plan->angles.at,
+                        (uint32_t)plan->part.point_count,
+                        (uint32_t)plan->part.triangle_count,
+                        (uint32_t)plan->angles.count,
+                        plan->origin,
+                        plan->budget.unit,
+                        .random = random_state(plan->seed, out->number)};
+    vec3 way = random_vector(&part.random, 1);
     double drift = DRIFT_SHARE * plan->budget.resolution / plan->budget.unit;
-    plan->drift = vec3_scale(way, drift / vec3_length(way) / (double)plan->angles.count);
+    part.drift = vec3_scale(way, drift / vec3_length(way) / (double)plan->angles.count);
+    TRY(DEVICE_LEND(out->dev, mem, part.points, part.vertex_count, err));
+    TRY(DEVICE_LEND(out->dev, mem, part.triangles, part.triangle_count, err));
+    TRY(DEVICE_LEND(out->dev, mem, part.poses, plan->poses.count, err));
+    TRY(DEVICE_LEND(out->dev, mem, part.angles, plan->angles.count, err));
+    *own = (opened_sweep){plan, out->dev, part};
     *out->scenes.at = (scene){.origin = plan->origin,
                               .unit = plan->budget.unit,
                               .bound = plan->stepping + plan->budget.resolution,
                               .slack = CLEANING_SHARE * plan->budget.resolution};
-    out->own = plan;
+    out->own = own;
     return STATUS_OK;
 }
 

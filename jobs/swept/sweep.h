@@ -3,7 +3,7 @@
  *     plan.c       the steps of time, and the bound on their error
  *     part.c       the part's triangles, cut small enough for those steps
  *     facets.c     the folds of kernels/swept/folds.h, a stretch of steps at a time
- *     interior.c   a coarse grid of what is surely covered, which culls the folds there
+ *     harvest.c    those that no stretch covers, as facets
  *     cover.c      which closed components of the folds lie inside the sweep
  *     crowding.c   whether too many of the folds cross
  *     pieces.c     what is done then
@@ -15,7 +15,7 @@
 #include "jobs/boundary/attempts.h"
 #include "jobs/minkowski/solid.h"
 #include "jobs/swept/motion.h"
-#include "kernels/swept/folds.h"
+#include "kernels/swept/moving_part.h"
 
 typedef struct {
     const solid *part;
@@ -52,8 +52,7 @@ typedef struct {
     double stepping;     /* the error that these steps have */
     double smoothing;    /* how far a piece may be simplified */
     bool may_be_cut;
-    uint64_t seed, random;
-    vec3 drift; /* for each step, in the court's unit */
+    uint64_t seed;
     vec3 origin;
 } sweep_plan;
 
@@ -63,8 +62,12 @@ status plan_sweep(arena *mem, const sweep_request *sweep, bool is_in_pieces, swe
 /* Its request is a plan. If that may be cut, it can end in STATUS_CROWDED. */
 extern const facet_source SWEEP_FACETS;
 
-/* Where a vertex is in a pose, perturbed, as a point of the court. */
-vec3 swept_point(const sweep_plan *plan, size_t pose_number, uint32_t vertex);
+/* What an attempt at a sweep has of its own. */
+typedef struct {
+    const sweep_plan *plan;
+    device *dev;
+    moving_part part;
+} opened_sweep;
 
 /* Cuts the triangles until no edge is longer than `longest` across an axis, which may be zero. If
  * that would make far too many, edges stay longer. */
@@ -80,10 +83,22 @@ status list_part_edges(arena *mem, const mesh *part, double noise, part_edges *o
 
 status find_sweep_facets(attempt *tried, arena *mem, facet_group *whole, error *err);
 
-status sweep_covers(void *plan, const probe *probes, size_t count, uint32_t *covered, error *err);
+typedef struct {
+    interior_grid grid;
+    outbox kept; /* of kept_fold */
+    bool may_repeat;
+    arena *scratch;
+} fold_harvest;
+
+/* The end of find_sweep_facets: it opens the court. */
+status harvest_folds(attempt *tried, arena *mem, const fold_harvest *harvest, facet_group *whole,
+                     error *err);
+
+status sweep_covers(void *opened, const probe *probes, size_t count, uint32_t *covered, error *err);
 
 /* The time that crossings add to a facet, against that of one that has none. */
-status estimate_crowding(arena *mem, const mesh *folds, double *out, error *err);
+status estimate_crowding(const court *high, arena *mem, const facet_group *whole, double *out,
+                         error *err);
 
 enum { MOST_PIECES = 4 };
 

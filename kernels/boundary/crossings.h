@@ -16,25 +16,34 @@ typedef struct {
     uint32_t front, back;
 } corner_signs;
 
-KERNEL_FN corner_signs signs_over(const arrangement *group, uint32_t f, uint32_t flat) {
+/* As far as double tells. A corner too near the plane for that is in both. */
+KERNEL_TEMPLATE corner_signs possible_signs(const arrangement *group, uint32_t f, uint32_t flat) {
     const facet *own = &group->facets[f];
-    uint32_t all = (1U << facet_sides(own)) - 1;
     corner_signs signs = {0, 0};
     UNROLLED
     for (uint32_t k = 0; k < 4; k++) {
         double height = height_over(&group->planes[flat], group->corners[f].at[k]);
-        signs.front |= (uint32_t)(height > HEIGHT_ERROR) << k;
-        signs.back |= (uint32_t)(height < -HEIGHT_ERROR) << k;
+        signs.front |= (uint32_t)(height >= -HEIGHT_ERROR) << k;
+        signs.back |= (uint32_t)(height <= HEIGHT_ERROR) << k;
     }
-    signs.front &= all;
-    signs.back &= all;
-    for (uint32_t near = all & ~(signs.front | signs.back); near != 0; near &= near - 1) {
+    uint32_t apart = ((1U << facet_sides(own)) - 1) & ~common_corners(own, &group->facets[flat]);
+    signs.front &= apart;
+    signs.back &= apart;
+    return signs;
+}
+
+KERNEL_FN bool straddles(corner_signs signs) {
+    uint32_t apart = signs.front | signs.back;
+    return (signs.front != 0) & (signs.back != 0) & ((apart & (apart - 1)) != 0);
+}
+
+KERNEL_FN corner_signs settle_signs(const arrangement *group, uint32_t f, uint32_t flat,
+                                    corner_signs signs) {
+    for (uint32_t near = signs.front & signs.back; near != 0; near &= near - 1) {
         uint32_t k = (uint32_t)lowest_bit(near);
-        if (!has_corner(&group->facets[flat], corner_name(own, k))) {
-            int sign = side_of_site(group, flat, corner_site(f, k));
-            signs.front |= (uint32_t)(sign > 0) << k;
-            signs.back |= (uint32_t)(sign < 0) << k;
-        }
+        int sign = side_of_site(group, flat, corner_site(f, k));
+        signs.front ^= (uint32_t)(sign <= 0) << k;
+        signs.back ^= (uint32_t)(sign >= 0) << k;
     }
     return signs;
 }
@@ -78,12 +87,17 @@ KERNEL_FN bool comes_later(const arrangement *group, passage a, passage b) {
 /* Along the line, the first facet starts where it sinks behind the second, and the second starts
  * where it rises in front of the first. */
 KERNEL_FN bool intersect_pair(const arrangement *group, crossing *pair) {
-    corner_signs second = signs_over(group, pair->facet[1], pair->facet[0]);
-    if (second.front == 0 || second.back == 0) {
+    corner_signs second = possible_signs(group, pair->facet[1], pair->facet[0]);
+    if (!straddles(second)) {
         return false;
     }
-    corner_signs first = signs_over(group, pair->facet[0], pair->facet[1]);
-    if (first.front == 0 || first.back == 0) {
+    corner_signs first = possible_signs(group, pair->facet[0], pair->facet[1]);
+    if (!straddles(first)) {
+        return false;
+    }
+    second = settle_signs(group, pair->facet[1], pair->facet[0], second);
+    first = straddles(second) ? settle_signs(group, pair->facet[0], pair->facet[1], first) : second;
+    if (!straddles(first)) {
         return false;
     }
     passage starts[2] = {passage_of(group, pair, 0, first, true),

@@ -10,11 +10,12 @@ typedef struct {
     uint32_t host, cut[2], k;
 } site;
 
+/* An entry of the table is 4 facet + side, with some bits of that side's hash above it. */
 typedef struct {
     arrangement group;
-    uint32_t *heads; /* of 2^bits chains of sides */
-    uint32_t *links; /* by 4 facet + side */
-    int bits;
+    uint32_t *table;
+    uint64_t size;
+    uint32_t side_mask; /* holds 4 times the number of facets, so that no entry is NOWHERE */
 } partner_args;
 
 /* The facets under one node of a hierarchy's second level. A run is those under one of its first.

@@ -1,17 +1,22 @@
 /* Which facet the boundary goes on in, across each side.
  *
  * Turn a facet about its side, towards its front. The first facet that it meets is its partner, if
- * that one faces it. Facets that share a side find each other in a hash table of chains. */
+ * that one faces it. Facets that share a side find each other in a hash table. */
 #pragma once
 
 #include "kernels/boundary/sites.h"
 
-KERNEL_FN uint64_t name_hash(point_name name) {
-    return hash_step(hash_step(0, name.lower), name.upper);
+KERNEL_FN uint64_t side_hash(point_name from, point_name to) {
+    return hash_step(hash_step(0, from.lower), from.upper) +
+           hash_step(hash_step(0, to.lower), to.upper);
 }
 
-KERNEL_FN uint32_t *chain_of_side(const partner_args *args, point_name from, point_name to) {
-    return &args->heads[(name_hash(from) + name_hash(to)) >> (64 - args->bits)];
+KERNEL_FN uint64_t first_place(const partner_args *args, uint64_t hash) {
+    return (hash >> 33) * args->size >> 31;
+}
+
+KERNEL_FN uint64_t place_after(const partner_args *args, uint64_t place) {
+    return place + 1 < args->size ? place + 1 : 0;
 }
 
 KERNEL_FN void place_facets(const partner_args *args, size_t i) {
@@ -22,8 +27,12 @@ KERNEL_FN void place_facets(const partner_args *args, size_t i) {
         group->corners[i].at[k] = corner_point(group->court.points, own, k);
     }
     for (uint32_t k = 0; k < facet_sides(own); k++) {
-        uint32_t *head = chain_of_side(args, corner_name(own, k), corner_name(own, (k + 1) % 4));
-        args->links[4 * i + k] = shared_swap(head, (uint32_t)(4 * i + k));
+        uint64_t hash = side_hash(corner_name(own, k), corner_name(own, (k + 1) % 4));
+        uint32_t entry = ((uint32_t)hash & ~args->side_mask) | (uint32_t)(4 * i + k);
+        uint64_t at = first_place(args, hash);
+        while (shared_replace(&args->table[at], NOWHERE, entry) != NOWHERE) {
+            at = place_after(args, at);
+        }
     }
 }
 
@@ -49,19 +58,38 @@ KERNEL_COLD bool is_met_sooner(const arrangement *group, uint32_t f, wing a, win
     return (side_of_wing(group, a.facet, b) > 0) != a.opposed;
 }
 
+/* Side s as a wing of the side from `from` to `to`; its facet is NOWHERE if it is another side. */
+KERNEL_FN wing wing_on(const arrangement *group, uint32_t s, point_name from, point_name to) {
+    point_name start = corner_name(&group->facets[s / 4], s % 4);
+    point_name end = corner_name(&group->facets[s / 4], (s + 1) % 4);
+    bool opposed = (int)same_name(start, to) & (int)same_name(end, from);
+    bool is_along = (int)same_name(start, from) & (int)same_name(end, to);
+    wing made = {opposed | is_along ? s / 4 : NOWHERE, s % 4, opposed};
+    return made;
+}
+
+/* Most sides have one wing, which is found with no branch but the loop's. */
 KERNEL_FN uint32_t partner_across(const partner_args *args, uint32_t f, uint32_t k) {
     const arrangement *group = &args->group;
     point_name from = corner_name(&group->facets[f], k);
     point_name to = corner_name(&group->facets[f], (k + 1) % 4);
+    uint64_t hash = side_hash(from, to);
+    uint32_t alike = 0;
+    uint32_t others = 4 * f + k;
+    for (uint64_t at = first_place(args, hash); args->table[at] != NOWHERE;
+         at = place_after(args, at)) {
+        uint32_t is_alike = (args->table[at] ^ (uint32_t)hash) <= args->side_mask;
+        alike += is_alike;
+        others ^= args->table[at] & -is_alike;
+    }
     wing first = {NOWHERE, 0, false};
-    for (uint32_t s = *chain_of_side(args, from, to); s != NOWHERE; s = args->links[s]) {
-        if (s / 4 == f) {
-            continue;
-        }
-        point_name start = corner_name(&group->facets[s / 4], s % 4);
-        point_name end = corner_name(&group->facets[s / 4], (s + 1) % 4);
-        wing other = {s / 4, s % 4, same_name(start, to) && same_name(end, from)};
-        if ((other.opposed || (same_name(start, from) && same_name(end, to))) &&
+    if (alike == 2) {
+        first = wing_on(group, others & args->side_mask, from, to);
+    }
+    for (uint64_t at = first_place(args, hash); alike > 2 && args->table[at] != NOWHERE;
+         at = place_after(args, at)) {
+        wing other = wing_on(group, args->table[at] & args->side_mask, from, to);
+        if (other.facet != NOWHERE && other.facet != f &&
             (first.facet == NOWHERE || is_met_sooner(group, f, other, first))) {
             first = other;
         }

@@ -6,7 +6,10 @@
 
 #include "kernels/boundary/sites.h"
 
-enum { STOP_WINDOW = 128 };
+enum { STOP_WINDOW = STACK_ROOM(128, 24) };
+
+/* A bound times this is still one in single precision. */
+#define FLOAT_MARGIN (1 + 0x1p-22)
 
 typedef struct {
     half_edge whole; /* `from` or `to` is NOWHERE if no face can end there */
@@ -18,9 +21,9 @@ typedef struct {
 } seam;
 
 typedef struct {
-    double t, doubt; /* its share of the way along, and a bound on the error of that */
-    uint32_t facet;
-    bool emerges;
+    double t;    /* its share of the way along */
+    float doubt; /* a bound on the error of that */
+    uint32_t facet : 31, emerges : 1;
 } stop;
 
 KERNEL_FN uint64_t neighbour_count(const arrangement *group, uint32_t f) {
@@ -89,15 +92,15 @@ KERNEL_FN bool stop_by(const arrangement *group, const seam *line, const neighbo
     double rise = fabs(start) + fabs(end);
     bool steep = rise > 4 * HEIGHT_ERROR;
     out->t = steep ? fabs(start) / rise : 0;
-    out->doubt = steep ? 2 * HEIGHT_ERROR / rise + 4 * UNIT_ROUNDOFF : 2;
-    out->facet = other->other;
+    out->doubt = steep ? (float)(FLOAT_MARGIN * (2 * HEIGHT_ERROR / rise + 4 * UNIT_ROUNDOFF)) : 2;
+    out->facet = other->other % BOUNDARY_MAX_COUNT;
     out->emerges = first < 0;
     return true;
 }
 
 KERNEL_FN bool stops_sooner(const arrangement *group, const seam *line, const stop *a,
                             const stop *b) {
-    if (fabs(a->t - b->t) > a->doubt + b->doubt) {
+    if (fabs(a->t - b->t) > (double)a->doubt + b->doubt) {
         return a->t < b->t;
     }
     site vertex = line->side != NOWHERE

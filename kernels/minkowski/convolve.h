@@ -8,7 +8,7 @@
 
 /* The directions in which `along` does not rise. */
 KERNEL_FN void limit_to_behind(region *space, vec3 along) {
-    region_limit(space, direction_of(along), SPHERE_SLACK);
+    region_limit(space, along, SPHERE_SLACK * (fabs(along.x) + fabs(along.y) + fabs(along.z)));
 }
 
 KERNEL_FN void walk_slice(walk *search, const convolve_args *args, const region *space, uint32_t s,
@@ -93,11 +93,11 @@ KERNEL_FN void convolve_edges(const convolve_args *args, size_t i) {
     const summand *searched = &args->searched.at[s];
     const vec3 *points = args->court.points + asking->first_point;
     const winged_edge *own = &asking->edges[e - asking->first_edge];
-    vec3 axis = direction_of(vec3_sub(points[own->to], points[own->from]));
+    vec3 axis = vec3_sub(points[own->to], points[own->from]);
     region arc;
     region_start(&arc, box_of_edge_arc(points, own, args->arc_flags[e]));
-    region_limit(&arc, axis, SPHERE_SLACK);
-    region_limit(&arc, vec3_scale(axis, -1), SPHERE_SLACK);
+    limit_to_behind(&arc, axis);
+    limit_to_behind(&arc, vec3_scale(axis, -1));
     bundle found;
     found.count = 0;
     walk search;

@@ -7,35 +7,19 @@
  * the triangles' shapes, and it culls by velocity all but the silhouette of each step. */
 #pragma once
 
-#include "core/mesh.h"
 #include "kernels/boundary/predicates.h"
-#include "kernels/records.h"
+#include "kernels/swept/moving_part.h"
 
-/* `from` moves before `to`, and triangle 0 has the side that runs from it. */
-typedef struct {
-    uint32_t from, to;
-    uint32_t triangle[2];
-    uint8_t move[2][2]; /* by triangle: which of its three moves is that of `from`, and of `to` */
-    float hollow;       /* the angle by which it is surely concave, or 0 */
-} sweep_edge;
+/* In a step by an angle, triangles twist by less than this many times that. */
+#define TWIST_MARGIN 2.0
 
-typedef struct {
-    uint32_t point[3];
-    uint32_t is_hidden; /* it is inside the sweep, and only serves to close the surface */
-} fold;
-
-/* Point 0 is zero. Then come the vertices in each pose. */
-typedef struct {
-    judge court;
-    outbox out;
-    const triangle *triangles;
-    const sweep_edge *edges;
-    const float *hollow_limits; /* by step: an edge that is more hollow stays inside the part */
-    uint8_t *advances;          /* by step and triangle: a bit for each move */
-    uint32_t vertex_count, triangle_count, edge_count, step_count;
-    uint32_t first_step; /* 1 if step 0 belongs to an earlier stretch of the motion */
-    bool is_last;
-} fold_args;
+KERNEL_FN void place_poses(const fold_args *args, size_t i) {
+    uint32_t after_zero = (uint32_t)i - 1;
+    uint32_t vertices = args->part.vertex_count;
+    args->points[i] = i == 0 ? vec3_of(0, 0, 0)
+                             : swept_point(&args->part, args->first_pose + after_zero / vertices,
+                                           after_zero % vertices);
+}
 
 /* The corners that have moved after some moves, as bits. Vertices move in the order of their
  * indices. */
@@ -50,7 +34,7 @@ KERNEL_FN uint32_t moved_corners(triangle of, int moves) {
 }
 
 KERNEL_FN uint32_t point_at(const fold_args *args, size_t pose_number, uint32_t vertex) {
-    return 1 + (uint32_t)pose_number * args->vertex_count + vertex;
+    return 1 + (uint32_t)pose_number * args->part.vertex_count + vertex;
 }
 
 KERNEL_FN fold triangle_after(const fold_args *args, size_t step, triangle of, uint32_t moved) {
@@ -62,26 +46,35 @@ KERNEL_FN fold triangle_after(const fold_args *args, size_t step, triangle of, u
     return made;
 }
 
-KERNEL_FN void sign_moves(const fold_args *args, size_t i) {
-    size_t step = i / args->triangle_count;
-    triangle own = args->triangles[i % args->triangle_count];
-    const vec3 *points = args->court.points;
-    uint32_t advances = 0;
-    for (int move = 0; move < 3; move++) {
-        uint32_t moved = moved_corners(own, move);
-        fold base = triangle_after(args, step, own, moved);
-        uint32_t from = base.point[lowest_bit(moved_corners(own, move + 1) & ~moved)];
-        uint32_t to = from + args->vertex_count;
-        vec3 normal =
-            normal_through(points[base.point[0]], points[base.point[1]], points[base.point[2]]);
-        int sign = filter_side(normal, vec3_sub(points[to], points[from]));
-        if (sign == 0) {
-            facet flat = triangle_facet(base.point[0], base.point[1], base.point[2], 0);
-            sign = exact_side_of_point(&args->court, plane_from(&flat, 0), name_of_sum(to, 0));
-        }
-        advances |= (uint32_t)(sign > 0) << move;
+/* 1 if `to` is in front of the triangle, of which `from` is a corner. */
+KERNEL_TEMPLATE uint32_t moves_ahead(const judge *court, uint32_t from, uint32_t second,
+                                     uint32_t third, uint32_t to) {
+    const vec3 *points = court->points;
+    vec3 normal = normal_through(points[from], points[second], points[third]);
+    int sign = filter_side(normal, vec3_sub(points[to], points[from]));
+    if (sign == 0) {
+        facet flat = triangle_facet(from, second, third, 0);
+        sign = exact_side_of_point(court, plane_from(&flat, 0), name_of_sum(to, 0));
     }
-    args->advances[i] = (uint8_t)advances;
+    return sign > 0;
+}
+
+/* The vertices a, b and c move in that order. If they run clockwise, front is back. */
+KERNEL_FN void sign_moves(const fold_args *args, size_t i) {
+    uint32_t step = (uint32_t)i / args->part.triangle_count;
+    const uint32_t *corner = args->part.triangles[(uint32_t)i % args->part.triangle_count].corner;
+    uint32_t least = MIN(corner[0], MIN(corner[1], corner[2]));
+    uint32_t greatest = MAX(corner[0], MAX(corner[1], corner[2]));
+    uint32_t rises =
+        (uint32_t)(corner[0] < corner[1]) + (corner[1] < corner[2]) + (corner[2] < corner[0]);
+    uint32_t a = point_at(args, step, least);
+    uint32_t b = point_at(args, step, corner[0] ^ corner[1] ^ corner[2] ^ least ^ greatest);
+    uint32_t c = point_at(args, step, greatest);
+    uint32_t later = args->part.vertex_count;
+    uint32_t ahead = moves_ahead(&args->court, a, b, c, a + later) |
+                     moves_ahead(&args->court, b, c, a + later, b + later) << 1 |
+                     moves_ahead(&args->court, c, a + later, b + later, c + later) << 2;
+    args->advances[i] = (uint8_t)(rises == 2 ? ahead : ahead ^ 7);
 }
 
 KERNEL_FN fold fold_reversed(fold given) {
@@ -91,11 +84,12 @@ KERNEL_FN fold fold_reversed(fold given) {
 
 /* Where a triangle turns back. The stretch gets a cap at each end, so that its folds are closed. */
 KERNEL_FN void fold_triangle(const fold_args *args, uint32_t t, bundle *found) {
-    triangle own = args->triangles[t];
+    triangle own = args->part.triangles[t];
+    bool is_last = args->first_pose + args->step_count == args->part.step_count;
     bool was_advancing = true;
     for (size_t step = args->first_step; step <= args->step_count; step++) {
         bool is_end = step == args->step_count;
-        uint32_t advances = is_end ? 0 : args->advances[step * args->triangle_count + t];
+        uint32_t advances = is_end ? 0 : args->advances[step * args->part.triangle_count + t];
         for (int move = 0; move < (is_end ? 1 : 3); move++) {
             if (was_advancing == (advances >> move & 1)) {
                 continue;
@@ -103,7 +97,7 @@ KERNEL_FN void fold_triangle(const fold_args *args, uint32_t t, bundle *found) {
             fold made = triangle_after(args, step, own, moved_corners(own, move));
             /* In a pose, a fold that faces inward faces the part itself. */
             made.is_hidden =
-                move == 0 && (!was_advancing || (is_end && !args->is_last) ||
+                move == 0 && (!was_advancing || (is_end && !is_last) ||
                               (step == 1 && args->first_step == 1 && !(args->advances[t] >> 2)));
             made = was_advancing ? made : fold_reversed(made);
             bundle_add(found, &args->out, &made);
@@ -115,14 +109,15 @@ KERNEL_FN void fold_triangle(const fold_args *args, uint32_t t, bundle *found) {
 /* Where an edge is on the silhouette. */
 KERNEL_FN void fold_edge(const fold_args *args, const sweep_edge *own, bundle *found) {
     for (size_t step = args->first_step; step < args->step_count; step++) {
-        const uint8_t *advances = args->advances + step * args->triangle_count;
+        const uint8_t *advances = args->advances + step * args->part.triangle_count;
         for (int end = 0; end < 2; end++) {
             uint32_t left = advances[own->triangle[0]] >> own->move[0][end] & 1;
             if (left != (advances[own->triangle[1]] >> own->move[1][end] & 1U)) {
-                fold made = {{point_at(args, step + (size_t)end, own->from),
-                              point_at(args, step, own->to),
-                              point_at(args, step + 1, end ? own->to : own->from)},
-                             own->hollow > args->hollow_limits[step]};
+                fold made = {
+                    {point_at(args, step + (size_t)end, own->from), point_at(args, step, own->to),
+                     point_at(args, step + 1, end ? own->to : own->from)},
+                    args->trusts_hollows &&
+                        own->hollow > TWIST_MARGIN * args->part.angles[args->first_pose + step]};
                 made = left ? made : fold_reversed(made);
                 bundle_add(found, &args->out, &made);
             }
@@ -134,10 +129,10 @@ KERNEL_FN void fold_edge(const fold_args *args, const sweep_edge *own, bundle *f
 KERNEL_FN void find_folds(const fold_args *args, size_t i) {
     bundle found;
     found.count = 0;
-    if (i < args->triangle_count) {
+    if (i < args->part.triangle_count) {
         fold_triangle(args, (uint32_t)i, &found);
     } else {
-        fold_edge(args, &args->edges[i - args->triangle_count], &found);
+        fold_edge(args, &args->edges[i - args->part.triangle_count], &found);
     }
     bundle_send(&found, &args->out);
 }

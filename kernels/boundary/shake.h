@@ -7,20 +7,20 @@
 #define USUAL_NOISE 0x1p-42
 
 /* Steele, Lea and Flood, "Fast splittable pseudorandom number generators". */
-static inline uint64_t next_random(uint64_t *state) {
+KERNEL_FN uint64_t next_random(uint64_t *state) {
     uint64_t mixed = *state += 0x9e3779b97f4a7c15U;
     mixed = (mixed ^ mixed >> 30) * 0xbf58476d1ce4e5b9U;
     mixed = (mixed ^ mixed >> 27) * 0x94d049bb133111ebU;
     return mixed ^ mixed >> 31;
 }
 
-static inline uint64_t random_state(uint64_t seed, size_t attempt_number) {
+KERNEL_FN uint64_t random_state(uint64_t seed, size_t attempt_number) {
     uint64_t state = next_random(&seed) + attempt_number;
     return next_random(&state);
 }
 
 /* Each coordinate is in [-most, most]. */
-static inline vec3 random_vector(uint64_t *state, double most) {
+KERNEL_FN vec3 random_vector(uint64_t *state, double most) {
     uint64_t bits = next_random(state);
     vec3 whole =
         vec3_of((double)(bits & 0x1fffff), (double)(bits >> 21 & 0x1fffff), (double)(bits >> 43));
@@ -28,7 +28,7 @@ static inline vec3 random_vector(uint64_t *state, double most) {
 }
 
 /* Doubles from 1 to 2 are GRID_STEP apart. */
-static inline vec3 on_grid(vec3 point) {
-    vec3 shift = {copysign(1, point.x), copysign(1, point.y), copysign(1, point.z)};
+KERNEL_FN vec3 on_grid(vec3 point) {
+    vec3 shift = {copysign(1.0, point.x), copysign(1.0, point.y), copysign(1.0, point.z)};
     return vec3_sub(vec3_add(point, shift), shift);
 }

@@ -1,0 +1,73 @@
+/* Counting roughly how many folds cross each of a sample of them. */
+#pragma once
+
+#include "kernels/swept/moving_part.h"
+
+typedef struct {
+    vec3 corner[3], normal;
+} placed_fold;
+
+KERNEL_FN placed_fold place_fold(const crowding_args *args, size_t f) {
+    placed_fold made;
+    for (int k = 0; k < 3; k++) {
+        made.corner[k] = args->points[args->facets[f].point[k]];
+    }
+    made.normal = vec3_cross(vec3_sub(made.corner[1], made.corner[0]),
+                             vec3_sub(made.corner[2], made.corner[0]));
+    return made;
+}
+
+typedef struct {
+    double lower, upper;
+} extent_along;
+
+/* Where a triangle meets the other's plane, along a direction in both. Empty if it does not. */
+KERNEL_FN extent_along stretch_in_plane(const placed_fold *own, const placed_fold *flat,
+                                        vec3 along) {
+    double heights[3];
+    double places[3];
+    for (int k = 0; k < 3; k++) {
+        heights[k] = vec3_dot(flat->normal, vec3_sub(own->corner[k], flat->corner[0]));
+        places[k] = vec3_dot(along, own->corner[k]);
+    }
+    extent_along found = {INFINITY, -INFINITY};
+    for (int k = 0, next = 1; k < 3; k++, next = (next + 1) % 3) {
+        if ((heights[k] > 0) != (heights[next] > 0)) {
+            double place =
+                places[k] + (places[next] - places[k]) * heights[k] / (heights[k] - heights[next]);
+            found.lower = MIN(found.lower, place);
+            found.upper = MAX(found.upper, place);
+        }
+    }
+    return found;
+}
+
+KERNEL_FN bool seem_to_cross(const placed_fold *a, const placed_fold *b) {
+    vec3 along = vec3_cross(a->normal, b->normal);
+    extent_along first = stretch_in_plane(a, b, along);
+    extent_along second = stretch_in_plane(b, a, along);
+    return first.lower < first.upper && first.lower <= second.upper && second.lower <= first.upper;
+}
+
+KERNEL_FN size_t sample_of(const crowding_args *args, size_t s) {
+    return s * args->count / args->sample_count;
+}
+
+KERNEL_FN void bound_samples(const crowding_args *args, size_t i) {
+    args->boxes[i] = facet_box(args->points, &args->facets[sample_of(args, i)]);
+    args->crossings[i] = 0;
+}
+
+KERNEL_FN void cross_samples(const crowding_args *args, size_t i) {
+    region around;
+    region_start(&around, facet_box(args->points, &args->facets[i]));
+    walk search;
+    walk_start(&search, &args->tree, &around, 0, args->tree.count);
+    for (uint32_t s; walk_next(&search, &s);) {
+        placed_fold own = place_fold(args, i);
+        placed_fold sample = place_fold(args, sample_of(args, s));
+        if (seem_to_cross(&own, &sample)) {
+            shared_add(&args->crossings[s], 1);
+        }
+    }
+}

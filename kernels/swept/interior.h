@@ -1,0 +1,193 @@
+/* Culling folds by a coarse grid of the cells that are surely inside a sweep. No part of the result
+ * comes from it.
+ *
+ * All folds of a stretch, which are a closed and oriented surface, are drawn and then filled: cells
+ * that it does not touch, and that it winds around, become covered. */
+#pragma once
+
+#include "core/ray.h"
+#include "kernels/swept/moving_part.h"
+
+/* Half a cell, and far more than any rounding. */
+#define HALF_CELL 0.501
+
+/* Of the square of its extent. A triangle with less area, seen along z, gets its whole height. */
+#define LEAST_FOOTPRINT 0x1p-20
+
+/* The first and last that a range meets. */
+typedef struct {
+    int first, last;
+} cell_range;
+
+KERNEL_FN cell_range cells_between(double lower, double upper) {
+    cell_range met = {(int)(lower + (1 - HALF_CELL)), (int)(upper + HALF_CELL)};
+    return met;
+}
+
+/* A triangle in the grid's coordinates. */
+typedef struct {
+    vec3 corner[3];
+    box3 bounds;
+    double rise[2], spread; /* of its plane along x and y, and within a column */
+} footprint;
+
+KERNEL_FN footprint footprint_of(const interior_grid *grid, const vec3 *corners) {
+    footprint made;
+    made.bounds = box3_empty();
+    made.rise[0] = made.rise[1] = 0;
+    made.spread = INFINITY;
+    for (int k = 0; k < 3; k++) {
+        made.corner[k] = vec3_scale(vec3_sub(corners[k], grid->origin), grid->scale);
+        made.bounds = box3_with(made.bounds, made.corner[k]);
+    }
+    vec3 normal = vec3_cross(vec3_sub(made.corner[1], made.corner[0]),
+                             vec3_sub(made.corner[2], made.corner[0]));
+    double across = box3_extent(made.bounds) + 1;
+    if (fabs(normal.z) > LEAST_FOOTPRINT * across * across) {
+        made.rise[0] = -normal.x / normal.z;
+        made.rise[1] = -normal.y / normal.z;
+        made.spread = HALF_CELL * (fabs(made.rise[0]) + fabs(made.rise[1]));
+    }
+    return made;
+}
+
+/* Along y, within the slab of cells at x: the range of its sides there. */
+KERNEL_FN cell_range cells_in_slab(const footprint *of, int x) {
+    if (of->bounds.lower.x >= x - HALF_CELL && of->bounds.upper.x <= x + HALF_CELL) {
+        return cells_between(of->bounds.lower.y, of->bounds.upper.y);
+    }
+    double lower = INFINITY;
+    double upper = -INFINITY;
+    UNROLLED
+    for (int k = 0; k < 3; k++) {
+        vec3 a = of->corner[k];
+        vec3 b = of->corner[k < 2 ? k + 1 : 0];
+        double from = MAX(MIN(a.x, b.x), x - HALF_CELL);
+        double to = MIN(MAX(a.x, b.x), x + HALF_CELL);
+        if (from <= to) {
+            bool is_steep = fabs(b.x - a.x) < LEAST_FOOTPRINT;
+            double slope = is_steep ? 0 : (b.y - a.y) / (b.x - a.x);
+            double first = a.y + slope * (from - a.x);
+            double last = is_steep ? b.y : a.y + slope * (to - a.x);
+            lower = MIN(lower, MIN(first, last));
+            upper = MAX(upper, MAX(first, last));
+        }
+    }
+    return lower <= upper ? cells_between(lower, upper) : cells_between(1, 0);
+}
+
+KERNEL_FN cell_range cells_in_column(const footprint *of, int x, int y) {
+    vec3 start = of->corner[0];
+    double middle = start.z + of->rise[0] * (x - start.x) + of->rise[1] * (y - start.y);
+    double lower = MAX(middle - of->spread, of->bounds.lower.z);
+    double upper = MIN(middle + of->spread, of->bounds.upper.z);
+    return cells_between(MIN(lower, of->bounds.upper.z), MAX(upper, of->bounds.lower.z));
+}
+
+KERNEL_FN size_t column_at(const interior_grid *grid, int x, int y) {
+    return ((size_t)x * (size_t)grid->size[1] + (size_t)y) * (size_t)grid->size[2];
+}
+
+/* Modulo 256, which can only leave a cell uncovered. */
+KERNEL_FN void add_crossing(const interior_grid *grid, size_t cell, int winding) {
+    uint32_t *word = &grid->crossings[cell / 4];
+    uint32_t shift = 8 * (uint32_t)(cell % 4);
+    uint32_t mask = 255U << shift;
+    uint32_t held;
+    do {
+        held = shared_read(word);
+    } while (shared_replace(word, held,
+                            (held & ~mask) | ((held + ((uint32_t)winding << shift)) & mask)) !=
+             held);
+}
+
+KERNEL_FN void draw_folds(const cull_args *args, size_t i) {
+    const interior_grid *grid = &args->grid;
+    const uint32_t *at = args->folds[i].point;
+    vec3 corners[3] = {args->points[at[0]], args->points[at[1]], args->points[at[2]]};
+    footprint own = footprint_of(grid, corners);
+    UNROLLED
+    for (int axis = 0; axis < 3; axis++) {
+        cell_range met =
+            cells_between(vec3_along(own.bounds.lower, axis), vec3_along(own.bounds.upper, axis));
+        shared_raise(&grid->drawn[axis], (uint64_t)(grid->size[axis] - met.first));
+        shared_raise(&grid->drawn[3 + axis], (uint64_t)met.last);
+    }
+    cell_range across = cells_between(own.bounds.lower.x, own.bounds.upper.x);
+    for (int x = across.first; x <= across.last; x++) {
+        cell_range along = cells_in_slab(&own, x);
+        for (int y = along.first; y <= along.last; y++) {
+            cell_range up = cells_in_column(&own, x, y);
+            size_t first = column_at(grid, x, y) + (size_t)up.first;
+            for (int z = 0; z <= up.last - up.first; z++) {
+                grid->is_touched[first + (size_t)z] = true;
+            }
+            int winding = triangle_winding(own.corner, vec3_of(x, y, 0));
+            if (winding != 0) {
+                add_crossing(grid, first, winding);
+            }
+        }
+    }
+}
+
+KERNEL_FN cell_range cells_drawn(const interior_grid *grid, int axis) {
+    cell_range drawn = {grid->size[axis] - (int)grid->drawn[axis], (int)grid->drawn[3 + axis]};
+    return drawn;
+}
+
+/* An item is a column, which starts a word. It is left blank for the next surface. */
+KERNEL_FN void fill_columns(const cull_args *args, size_t i) {
+    const interior_grid *grid = &args->grid;
+    int x = (int)i / grid->size[1];
+    int y = (int)i % grid->size[1];
+    cell_range across = cells_drawn(grid, 0);
+    cell_range along = cells_drawn(grid, 1);
+    cell_range up = cells_drawn(grid, 2);
+    if (x < across.first || x > across.last || y < along.first || y > along.last) {
+        return;
+    }
+    const uint32_t ONES = 0x01010101;
+    uint32_t *is_covered = (uint32_t *)grid->is_covered;
+    uint32_t *is_touched = (uint32_t *)grid->is_touched;
+    uint32_t winding = 0;
+    size_t first = column_at(grid, x, y) / 4;
+    for (size_t word = first + (size_t)up.first / 4; word <= first + (size_t)up.last / 4; word++) {
+        uint32_t is_wound = winding != 0 ? ONES : 0;
+        for (uint32_t shift = 0; shift < 32 && grid->crossings[word] != 0; shift += 8) {
+            winding = (winding + (grid->crossings[word] >> shift)) & 255;
+            is_wound = (is_wound & ~(1U << shift)) | (uint32_t)(winding != 0) << shift;
+        }
+        is_covered[word] |= is_wound & ~is_touched[word];
+        grid->crossings[word] = is_touched[word] = 0;
+    }
+}
+
+KERNEL_FN bool interior_holds(const interior_grid *grid, const vec3 *corners) {
+    footprint own = footprint_of(grid, corners);
+    cell_range across = cells_between(own.bounds.lower.x, own.bounds.upper.x);
+    for (int x = across.first; x <= across.last; x++) {
+        cell_range along = cells_in_slab(&own, x);
+        for (int y = along.first; y <= along.last; y++) {
+            cell_range up = cells_in_column(&own, x, y);
+            const uint8_t *column = grid->is_covered + column_at(grid, x, y);
+            for (int z = up.first; z <= up.last; z++) {
+                if (!column[z]) {
+                    return false;
+                }
+            }
+        }
+    }
+    return true;
+}
+
+KERNEL_FN void flag_folds(const cull_args *args, size_t i) {
+    const uint32_t *at = args->folds[i].point;
+    vec3 corners[3] = {args->points[at[0]], args->points[at[1]], args->points[at[2]]};
+    args->flags[i] = !args->folds[i].is_hidden && !interior_holds(&args->grid, corners);
+}
+
+KERNEL_FN void keep_folds(const cull_args *args, size_t i) {
+    const uint32_t *at = args->folds[args->selected[i]].point;
+    kept_fold made = {{at[0], at[1], at[2]}, args->first_pose};
+    args->kept[i] = made;
+}
