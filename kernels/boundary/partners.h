@@ -64,7 +64,7 @@ KERNEL_FN wing wing_on(const arrangement *group, uint32_t s, point_name from, po
     point_name end = corner_name(&group->facets[s / 4], (s + 1) % 4);
     bool opposed = (int)same_name(start, to) & (int)same_name(end, from);
     bool is_along = (int)same_name(start, from) & (int)same_name(end, to);
-    wing made = {opposed | is_along ? s / 4 : NOWHERE, s % 4, opposed};
+    wing made = {(opposed | is_along) ? s / 4 : NOWHERE, s % 4, opposed};
     return made;
 }
 

@@ -1,8 +1,12 @@
 """Ranks, threads, vector widths, devices and --memory do not change one bit of a Minkowski sum."""
 
+from pathlib import Path
+
 import h5py
 import numpy as np
-from harness import bits
+import pytest
+from harness import bits, rows
+from mesh_files import write_off
 from meshes import cube, helix, sphere, together, torus
 from sums import Sum, stored_mesh, write_inputs
 
@@ -47,3 +51,21 @@ def test_a_batch_of_orientations_is_shared_by_every_rank_and_has_the_same_bits(s
     assert bits(sunder.compute(*words, ranks=3)) == alone
     with h5py.File("result.h5") as file:
         assert all(file["run/tasks"][()] > 0)
+
+
+@pytest.mark.parametrize("mode", [[], ["--erode"]])
+def test_a_case_has_the_same_bits_alone_and_where_others_share_its_launches(sunder, mode):
+    hollow = together(cube(1.5), cube(1.2).inside_out())
+    for name, solid in {"hollow": hollow, "ring": torus(0.3, 12, 6), "ball": sphere(12)}.items():
+        write_off(f"{name}.off", solid)
+    cases = [("hollow", "ball", 0.05), ("ball", "ring", 3), ("ring", "hollow", 0.1)]
+    table = "".join(f"{a}.off,{b}.off,{scale}\n" for a, b, scale in cases)
+    Path("cases.csv").write_text(f"a,b,scale-b\n{table}")
+    batch = sunder.compute("minkowski", "--each", "cases.csv", *mode)
+    for case, (a, b, scale) in enumerate(cases):
+        alone = sunder.compute("minkowski", f"{a}.off", f"{b}.off", "--scale-b", str(scale), *mode)
+        for column in ("vertices/point", "triangles/vertex", "triangles/shell"):
+            own = rows(batch, column.partition("/")[0], case)
+            assert np.array_equal(batch[column][own], alone[column]), (case, column)
+        for column in ("cases/volume", "cases/facets", "cases/attempts"):
+            assert batch[column][case] == alone[column][0]
