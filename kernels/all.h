@@ -16,6 +16,7 @@
 #include "kernels/distance/clearance.h"
 #include "kernels/distance/closest.h"
 #include "kernels/hierarchy_build.h"
+#include "kernels/intersect/arcs.h"
 #include "kernels/intersect/forms.h"
 #include "kernels/intersect/judge.h"
 #include "kernels/list.h"

@@ -102,7 +102,7 @@
 #define INTERSECT_KERNELS(X)                                                                       \
     X(judge_pairs, judge_args)                                                                     \
     X(gather_pairs, pair_gather_args)                                                              \
-    X(find_arc_points, arc_point_args)
+    X(sample_arcs, sampling_args) X(pack_arcs, sampling_args)
 
 #define DISTANCE_KERNELS(X) X(find_feet, closest_args) X(search_pairs, clearance_args)
 

@@ -5,51 +5,23 @@
 #include "partition/stretch.h"
 
 typedef struct {
-    size_t source;
-    size_t count;
-    double *samples;
-    /* For each coordinate, bounds on the error of a sample and of the cubic between two. */
-    double *doubt, *slack;
-    double error; /* of those cubics, as a distance */
-    bool is_active;
-    bool *is_new;   /* by sample: whether the last insertion added it */
-    bool is_cut[2]; /* whether each end is at a limit */
-} arc;
-
-typedef struct {
     arena *mem;
     const curve_cover *cover;
     size_t width, space;
-    LIST(arc) arcs;
+    arc_list arcs;
     error *err;
 } arc_set;
 
-static inline double *sample_at(const arc_set *set, const arc *of, size_t k) {
+static inline double *sample_at(const arc_set *set, const curve_arc *of, size_t k) {
     return of->samples + k * sample_size(set->width);
 }
 
-/* The sample at `parameter` of Hermite's cubic through two others. */
-void interpolate(size_t width, const double *a, const double *b, double parameter, double *out);
+static inline sample_form form_of_arcs(const arc_set *set) {
+    return (sample_form){set->width, set->space, set->cover->tolerance};
+}
 
-/* The same, between the two samples of an arc that are around it. */
-void arc_at(const arc_set *set, const arc *of, double parameter, double *out);
-
-/* Where coordinate c of that cubic is `level`, which must be between its values at the ends. */
-double solve_cubic(size_t width, const double *a, const double *b, size_t c, double level);
-
-double segment_length(size_t width, size_t space, const double *a, const double *b);
-
-/* A copy with `length` as its parameter and a unit tangent, turned round if `direction` is -1. */
-void to_arc_length(size_t width, size_t space, const double *sample, double length,
-                   double direction, double *out);
-
-/* Between a sample and the cubic through two others at its parameter, in some of the coordinates.
- */
-double distance_from_cubic(size_t width, stretch coordinates, const double *a, const double *b,
-                           const double *sample);
-
-double norm_of(const double *values, size_t count);
-double distance_in(size_t space, const double *a, const double *b);
+/* The sample at a parameter, from the cubic between the two that are around it. */
+void arc_at(const arc_set *set, const curve_arc *of, double parameter, double *out);
 
 /* Gives the parameter of a sample to add between samples k and k + 1, or NaN for none. */
 typedef double insertion_rule(const arc_set *set, size_t index, size_t k, void *state);
@@ -80,7 +52,7 @@ static inline uint32_t node_of_end(const arc_set *set, size_t index, size_t end)
 }
 
 /* The arc whose end a node is, or NULL for a spot. */
-const arc *arc_of_node(const arc_set *set, uint32_t node);
+const curve_arc *arc_of_node(const arc_set *set, uint32_t node);
 
 /* NULL for a region. */
 const double *point_of_node(const arc_set *set, uint32_t node);

@@ -5,13 +5,6 @@
 
 #include "jobs/curves/arcs.h"
 
-/* One finds where a cubic comes nearest to a limit, and the next two the crossings on each side.
- * The rest are for contact of higher order, where each gains only a bit or so. */
-enum { ROUNDS = 24 };
-
-/* A sample this near, in steps, makes the cubic exact to rounding. */
-#define NEAR_SAMPLE 0x1p-24
-
 /* A cut at a glancing angle is in doubt along the curve, but by no more than this share of a step.
  */
 #define MOST_SLIDE 0x1p-20
@@ -22,57 +15,6 @@ enum { ROUNDS = 24 };
 
 #define NO_COORDINATE SIZE_MAX
 
-/* The share of the step at which coordinate c turns, or a share between two turns, or else NaN. */
-static double turning_point(size_t width, const double *a, const double *b, size_t c) {
-    double first = a[1 + width + c];
-    double last = b[1 + width + c];
-    double mean = (b[1 + c] - a[1 + c]) / (b[0] - a[0]);
-    double half_linear = 3 * mean - 2 * first - last;
-    double square = 3 * (first + last - 2 * mean);
-    if ((first > 0) == (last > 0)) {
-        return half_linear * half_linear > square * first ? -half_linear / square : NAN;
-    }
-    double root = sqrt(fmax(half_linear * half_linear - square * first, 0));
-    return first / (copysign(root, first) - half_linear);
-}
-
-static bool is_clear_of_ends(double share) {
-    return share > NEAR_SAMPLE && share < 1 - NEAR_SAMPLE;
-}
-
-/* Where the step turns near one bound of coordinate c, or else crosses it, or NaN. */
-static double meeting_point(size_t width, const arc *of, const double *a, const double *b, size_t c,
-                            double bound) {
-    double step = b[0] - a[0];
-    double first = a[1 + c] - bound;
-    double last = b[1 + c] - bound;
-    double reach = step * MAX(fabs(a[1 + width + c]), fabs(b[1 + width + c])) + of->slack[c];
-    if (!(MIN(fabs(first), fabs(last)) <= reach) || reach <= of->slack[c] + 4 * of->doubt[c]) {
-        return NAN;
-    }
-    double share = turning_point(width, a, b, c);
-    if (!is_clear_of_ends(share) && (first > 0) != (last > 0)) {
-        share = (solve_cubic(width, a, b, c, bound) - a[0]) / step;
-    }
-    return is_clear_of_ends(share) ? a[0] + step * share : NAN;
-}
-
-static double sample_near_limit(const arc_set *set, size_t index, size_t k, void *state) {
-    interval *limits = state;
-    const arc *of = &set->arcs.at[index];
-    if (k == 0) {
-        set->cover->limit(set->cover->state, of->source, limits);
-    }
-    const double *a = sample_at(set, of, k);
-    const double *b = sample_at(set, of, k + 1);
-    double parameter = NAN;
-    for (size_t c = 0; c < 2 * set->width && isnan(parameter); c++) {
-        double bound = c % 2 ? limits[c / 2].upper : limits[c / 2].lower;
-        parameter = isinf(bound) ? NAN : meeting_point(set->width, of, a, b, c / 2, bound);
-    }
-    return parameter;
-}
-
 /* A part of an arc, and the coordinate that ends it on each side. */
 typedef struct {
     interval range;
@@ -80,13 +22,13 @@ typedef struct {
 } stint;
 
 /* The part of step k that is within the limits. It is empty if its ends are out of order. */
-static stint part_within(const arc_set *set, const arc *of, size_t k, const interval *limits) {
+static stint part_within(const arc_set *set, const curve_arc *of, size_t k, const interval *limits) {
     const double *ends[2] = {sample_at(set, of, k), sample_at(set, of, k + 1)};
     stint part = {{ends[0][0], ends[1][0]}, {NO_COORDINATE, NO_COORDINATE}};
     for (size_t side = 0; side < 2 * set->width; side++) {
         size_t c = side / 2;
         double outward = side % 2 ? 1 : -1;
-        double level = (side % 2 ? limits[c].upper : limits[c].lower) + outward * of->doubt[c];
+        double level = (side % 2 ? limits[c].upper : limits[c].lower) + outward * of->errors.doubt[c];
         bool starts_out = outward * (ends[0][1 + c] - level) > 0;
         bool ends_out = outward * (ends[1][1 + c] - level) > 0;
         if (starts_out && ends_out) {
@@ -104,27 +46,27 @@ static stint part_within(const arc_set *set, const arc *of, size_t k, const inte
     return part;
 }
 
-static void widen_doubt(const arc_set *set, const arc *whole, const double *end, size_t by,
-                        arc *part) {
+static void widen_doubt(const arc_set *set, const curve_arc *whole, const double *end, size_t by,
+                        curve_arc *part) {
     const double *slope = end + 1 + set->width;
     double step = sample_at(set, whole, whole->count - 1)[0] - whole->samples[0];
-    double slide = fmin(2 * whole->doubt[by] / fabs(slope[by]), MOST_SLIDE * step);
+    double slide = fmin(2 * whole->errors.doubt[by] / fabs(slope[by]), MOST_SLIDE * step);
     for (size_t c = 0; c < set->width; c++) {
-        part->doubt[c] = fmax(part->doubt[c], whole->doubt[c] + slide * fabs(slope[c]));
+        part->errors.doubt[c] = fmax(part->errors.doubt[c], whole->errors.doubt[c] + slide * fabs(slope[c]));
     }
 }
 
 /* Whether the part comes from beyond a limit and goes back without getting clear of it. */
-static bool only_touches(const arc_set *set, const arc *part, stint kept) {
+static bool only_touches(const arc_set *set, const curve_arc *part, stint kept) {
     size_t c = kept.cut_by[0];
     bool touches = c != NO_COORDINATE && c == kept.cut_by[1];
     for (size_t k = 1; k < part->count && touches; k++) {
-        touches = fabs(sample_at(set, part, k)[1 + c] - part->samples[1 + c]) <= 4 * part->doubt[c];
+        touches = fabs(sample_at(set, part, k)[1 + c] - part->samples[1 + c]) <= 4 * part->errors.doubt[c];
     }
     return touches;
 }
 
-static status cut_out(const arc_set *set, const arc *whole, stint kept, arc *part) {
+static status cut_out(const arc_set *set, const curve_arc *whole, stint kept, curve_arc *part) {
     size_t size = sample_size(set->width);
     *part = *whole;
     if (kept.cut_by[0] == NO_COORDINATE && kept.cut_by[1] == NO_COORDINATE &&
@@ -133,8 +75,8 @@ static status cut_out(const arc_set *set, const arc *whole, stint kept, arc *par
         return STATUS_OK;
     }
     TRY(NEW(set->mem, part->samples, whole->count * size + set->width, set->err));
-    part->doubt = part->samples + whole->count * size;
-    memcpy(part->doubt, whole->doubt, set->width * sizeof *part->doubt);
+    part->errors.doubt = part->samples + whole->count * size;
+    memcpy(part->errors.doubt, whole->errors.doubt, set->width * sizeof *part->errors.doubt);
     part->count = 1;
     arc_at(set, whole, kept.range.lower, part->samples);
     for (size_t k = 0; k < whole->count; k++) {
@@ -155,15 +97,15 @@ static status cut_out(const arc_set *set, const arc *whole, stint kept, arc *par
         const double *ends[2] = {part->samples, sample_at(set, part, part->count - 1)};
         part->samples = sample_at(set, part, part->count / 2);
         for (size_t c = 0; c < set->width; c++) {
-            part->doubt[c] += fabs(ends[1][1 + c] - ends[0][1 + c]);
+            part->errors.doubt[c] += fabs(ends[1][1 + c] - ends[0][1 + c]);
         }
         part->count = 1;
     }
     return STATUS_OK;
 }
 
-static status keep(arc_set *set, const arc *whole, stint kept, const interval *limits) {
-    arc part;
+static status keep(arc_set *set, const curve_arc *whole, stint kept, const interval *limits) {
+    curve_arc part;
     TRY(cut_out(set, whole, kept, &part));
     const curve_cover *cover = set->cover;
     bool is_admitted = !cover->admits;
@@ -172,27 +114,23 @@ static status keep(arc_set *set, const arc *whole, stint kept, const interval *l
         for (size_t c = 0; c < set->width; c++) {
             point[c] = MIN(MAX(point[c], limits[c].lower), limits[c].upper);
         }
-        is_admitted = is_admitted || cover->admits(cover->state, part.source, point, part.doubt);
+        is_admitted = is_admitted || cover->admits(cover->state, part.source, point, part.errors.doubt);
     }
     for (size_t k = 0; k < 2 * set->width; k++) {
         size_t c = k / 2;
         double value = sample_at(set, &part, k % 2 * (part.count - 1))[1 + c];
         part.is_cut[k % 2] |=
-            fmin(value - limits[c].lower, limits[c].upper - value) <= part.doubt[c];
+            fmin(value - limits[c].lower, limits[c].upper - value) <= part.errors.doubt[c];
     }
     return is_admitted ? PUSH(set->mem, set->arcs, set->err, part) : STATUS_OK;
 }
 
 /* An arc that is nearly straight in its caller's coordinates may still bend in space. */
 static bool turns_far(const arc_set *set, const double *from, const double *to) {
-    double by_length[2][1 + 2 * CURVE_MAX_WIDTH];
-    to_arc_length(set->width, set->space, from, 0, 1, by_length[0]);
-    to_arc_length(set->width, set->space, to, 0, 1, by_length[1]);
-    size_t slope = 1 + set->width;
-    return distance_in(set->space, by_length[0] + slope, by_length[1] + slope) > WIDEST_TURN;
+    return turn_between(set->width, set->space, from, to) > WIDEST_TURN;
 }
 
-static status clip_arc(arc_set *set, const arc *whole, interval *limits) {
+static status clip_arc(arc_set *set, const curve_arc *whole, interval *limits) {
     set->cover->limit(set->cover->state, whole->source, limits);
     stint run = {0};
     const double *start = whole->samples;
@@ -215,11 +153,7 @@ static status clip_arc(arc_set *set, const arc *whole, interval *limits) {
 
 status clip_arcs(arc_set *set) {
     interval limits[CURVE_MAX_WIDTH];
-    size_t added = 1;
-    for (int round = 0; round < ROUNDS && added > 0; round++) {
-        TRY(insert_samples(set, sample_near_limit, limits, &added));
-    }
-    const arc *wholes = set->arcs.at;
+    const curve_arc *wholes = set->arcs.at;
     size_t count = set->arcs.count;
     memset(&set->arcs, 0, sizeof set->arcs);
     for (size_t i = 0; i < count; i++) {

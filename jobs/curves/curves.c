@@ -4,8 +4,11 @@ status trace_branches(arena *mem, const curve_cover *cover, curve_set *out, erro
     arc_set set = {mem, cover, cover->width, cover->space, .err = err};
     arc_graph graph = {0};
     *out = (curve_set){.width = cover->width, .space = cover->space};
-    TRY(start_arcs(&set));
-    TRY(refine_arcs(&set));
+    set.arcs = cover->sampled;
+    if (cover->seeds.count > 0) {
+        TRY(start_arcs(&set));
+        TRY(refine_arcs(&set));
+    }
     TRY(clip_arcs(&set));
     TRY(join_arcs(&set, &graph));
     return walk_graph(&set, &graph, out);

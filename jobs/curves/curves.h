@@ -4,7 +4,8 @@
  * at which it can find a point and its derivative. What is left uncovered it gives as *spots*.
  * Nothing here knows what equations they come from.
  *
- *     refine.c   samples each arc until cubics through the samples are as good as the arc
+ *     refine.c   samples each arc until cubics through the samples are as good as the arc, unless
+ *                the caller has done that
  *     clip.c     cuts arcs to their limits
  *     join.c     finds where arcs overlap, and makes a graph with each stretch once
  *     walk.c     follows the graph into branches and components
@@ -14,15 +15,10 @@
 
 #include <stdint.h>
 
-#include "core/interval.h"
 #include "core/nurbs.h"
+#include "kernels/curves/steps.h"
 
 enum { CURVE_MAX_WIDTH = 288, CURVE_MAX_DOMAINS = 2 };
-
-/* A sample is a row of doubles: its parameter, its point, and the derivative of its point. */
-static inline size_t sample_size(size_t width) {
-    return 1 + 2 * width;
-}
 
 typedef struct {
     size_t count;
@@ -35,6 +31,18 @@ typedef struct {
     size_t source; /* the caller's name for it */
     interval range;
 } arc_seed;
+
+typedef struct {
+    size_t source;
+    size_t count;
+    double *samples;
+    arc_errors errors;
+    bool is_active;
+    bool is_cut[2]; /* whether each end is at a limit */
+    bool *is_new;   /* by sample: whether the last insertion added it */
+} curve_arc;
+
+typedef LIST(curve_arc) arc_list;
 
 /* A box that holds what the arcs miss: a singular point, or a region that is undecided. */
 typedef struct {
@@ -58,7 +66,9 @@ typedef struct {
      * are.
      */
     bool has_whole_arcs;
+    /* Arcs come as seeds, for `project`, or else sampled by the rules of kernels/curves/steps.h. */
     LIST(arc_seed) seeds;
+    arc_list sampled;
     LIST(spot) spots;
 
     void *state;

@@ -54,9 +54,14 @@ static double size_of(const fitter *f) {
 }
 
 static double error_at(const fitter *f, size_t first, size_t last, const double *sample) {
-    stretch coordinates = {f->first, f->dimension};
-    return distance_from_cubic(f->set->width, coordinates, sample_of(f, first), sample_of(f, last),
-                               sample);
+    const double *a = sample_of(f, first);
+    const double *b = sample_of(f, last);
+    double gap[CURVE_MAX_WIDTH];
+    double t = (sample[0] - a[0]) / (b[0] - a[0]);
+    for (size_t k = 0, c = f->first; k < f->dimension; k++, c++) {
+        gap[k] = cubic_value(cubic_between(f->set->width, a, b, c), t) - sample[1 + c];
+    }
+    return norm_of(gap, f->dimension);
 }
 
 static double error_of_span(const fitter *f, size_t first, size_t last) {

@@ -27,13 +27,13 @@ typedef struct {
     LIST(mark) marks;
 } joiner;
 
-const arc *arc_of_node(const arc_set *set, uint32_t node) {
+const curve_arc *arc_of_node(const arc_set *set, uint32_t node) {
     size_t spots = set->cover->spots.count;
     return node < spots ? NULL : &set->arcs.at[(node - spots) / 2];
 }
 
 const double *point_of_node(const arc_set *set, uint32_t node) {
-    const arc *of = arc_of_node(set, node);
+    const curve_arc *of = arc_of_node(set, node);
     if (!of) {
         return set->cover->spots.at[node].point;
     }
@@ -41,13 +41,13 @@ const double *point_of_node(const arc_set *set, uint32_t node) {
 }
 
 /* Among the coordinates that only rise or only fall, the one that does so by most slacks. */
-static size_t choose_lead(const arc_set *set, const arc *of) {
+static size_t choose_lead(const arc_set *set, const curve_arc *of) {
     size_t lead = NO_LEAD;
     double best = 0;
     double range = sample_at(set, of, of->count - 1)[0] - of->samples[0];
     for (size_t c = 0; c < set->space; c++) {
         double rise = sample_at(set, of, of->count - 1)[1 + c] - of->samples[1 + c];
-        double slacks = fabs(rise) / (of->slack[c] + 2 * of->doubt[c]);
+        double slacks = fabs(rise) / (of->errors.slack[c] + 2 * of->errors.doubt[c]);
         bool is_steady = slacks > MAX(best, 1);
         for (size_t k = 0; k < of->count && is_steady; k++) {
             is_steady = sample_at(set, of, k)[1 + set->width + c] * range / rise >= -STALLED;
@@ -58,7 +58,7 @@ static size_t choose_lead(const arc_set *set, const arc *of) {
     return lead;
 }
 
-static double parameter_of_level(const arc_set *set, const arc *of, size_t lead, double level) {
+static double parameter_of_level(const arc_set *set, const curve_arc *of, size_t lead, double level) {
     size_t low = 0;
     size_t high = of->count - 1;
     double direction = sample_at(set, of, high)[1 + lead] > of->samples[1 + lead] ? 1 : -1;
@@ -77,7 +77,7 @@ static double parameter_of_level(const arc_set *set, const arc *of, size_t lead,
 /* The parameter at which a point, known within `doubt`, lies on an arc, or NaN. */
 static double locate(const joiner *j, size_t index, const double *point, const double *doubt) {
     const arc_set *set = j->set;
-    const arc *of = &set->arcs.at[index];
+    const curve_arc *of = &set->arcs.at[index];
     size_t lead = j->leads[index];
     double nearest[1 + 2 * CURVE_MAX_WIDTH];
     arc_at(set, of, lead == NO_LEAD ? -INFINITY : parameter_of_level(set, of, lead, point[lead]),
@@ -85,9 +85,9 @@ static double locate(const joiner *j, size_t index, const double *point, const d
     const double *first = of->samples + 1;
     const double *last = sample_at(set, of, of->count - 1) + 1;
     double share =
-        lead == NO_LEAD ? 1 : 2 * (of->slack[lead] + doubt[lead]) / fabs(last[lead] - first[lead]);
+        lead == NO_LEAD ? 1 : 2 * (of->errors.slack[lead] + doubt[lead]) / fabs(last[lead] - first[lead]);
     for (size_t c = 0; c < set->space; c++) {
-        double room = of->slack[c] + 2 * of->doubt[c] + doubt[c] + share * fabs(last[c] - first[c]);
+        double room = of->errors.slack[c] + 2 * of->errors.doubt[c] + doubt[c] + share * fabs(last[c] - first[c]);
         if (!(fabs(point[c] - nearest[1 + c]) <= room)) {
             return NAN;
         }
@@ -103,7 +103,7 @@ static box3 box_around(const joiner *j, const double *point, const double *margi
 }
 
 /* Between two samples, a coordinate keeps within a third of a step's slope from one of them. */
-static box3 box_of_arc(const joiner *j, const arc *of) {
+static box3 box_of_arc(const joiner *j, const curve_arc *of) {
     const arc_set *set = j->set;
     box3 bounds = box3_empty();
     for (size_t k = 0; k < of->count; k++) {
@@ -112,7 +112,7 @@ static box3 box_of_arc(const joiner *j, const arc *of) {
             sample_at(set, of, MIN(k + 1, of->count - 1))[0] - sample_at(set, of, k - (k > 0))[0];
         double margin[CURVE_MAX_WIDTH];
         for (size_t c = 0; c < set->space; c++) {
-            margin[c] = fabs(next[1 + set->width + c]) * step / 3 + of->slack[c] + 2 * of->doubt[c];
+            margin[c] = fabs(next[1 + set->width + c]) * step / 3 + of->errors.slack[c] + 2 * of->errors.doubt[c];
         }
         bounds = box3_join(bounds, box_around(j, next + 1, margin, 1));
     }
@@ -123,7 +123,7 @@ static box3 box_of_arc(const joiner *j, const arc *of) {
 static void choose_axes(joiner *j) {
     const arc_set *set = j->set;
     double travel[CURVE_MAX_WIDTH] = {0};
-    for (const arc *next = set->arcs.at; next < set->arcs.at + set->arcs.count; next++) {
+    for (const curve_arc *next = set->arcs.at; next < set->arcs.at + set->arcs.count; next++) {
         for (size_t c = 0; c < set->space; c++) {
             travel[c] += fabs(sample_at(set, next, next->count - 1)[1 + c] - next->samples[1 + c]);
         }
@@ -149,12 +149,12 @@ static status index_arcs(joiner *j) {
     return box_tree_build(set->mem, boxes, set->arcs.count, &j->tree, set->err);
 }
 
-static bool is_in_spot(const arc_set *set, const spot *around, const arc *of, double parameter) {
+static bool is_in_spot(const arc_set *set, const spot *around, const curve_arc *of, double parameter) {
     double sample[1 + 2 * CURVE_MAX_WIDTH];
     arc_at(set, of, parameter, sample);
     const double *point = sample + 1;
     for (size_t c = 0; c < set->space; c++) {
-        double doubt = 4 * of->doubt[c];
+        double doubt = 4 * of->errors.doubt[c];
         if (point[c] < around->box[c].lower - doubt || point[c] > around->box[c].upper + doubt) {
             return false;
         }
@@ -174,7 +174,7 @@ static status mark_spot(joiner *j, uint32_t node) {
     }
     box3 near = box_around(j, centre, radius, 2);
     for (size_t cursor = 0, i; box_tree_next(&j->tree, near, &cursor, &i);) {
-        const arc *of = &set->arcs.at[i];
+        const curve_arc *of = &set->arcs.at[i];
         bool is_attached = false;
         for (size_t end = 0; end < 2; end++) {
             if (is_in_spot(set, around, of, end ? INFINITY : -INFINITY)) {
@@ -192,11 +192,11 @@ static status mark_spot(joiner *j, uint32_t node) {
 
 static status mark_end(joiner *j, uint32_t node) {
     const arc_set *set = j->set;
-    const arc *own = arc_of_node(set, node);
+    const curve_arc *own = arc_of_node(set, node);
     const double *point = point_of_node(set, node);
-    box3 near = box_around(j, point, own->doubt, 2);
+    box3 near = box_around(j, point, own->errors.doubt, 2);
     for (size_t cursor = 0, i; box_tree_next(&j->tree, near, &cursor, &i);) {
-        double parameter = &set->arcs.at[i] == own ? point[-1] : locate(j, i, point, own->doubt);
+        double parameter = &set->arcs.at[i] == own ? point[-1] : locate(j, i, point, own->errors.doubt);
         if (!isnan(parameter)) {
             TRY(PUSH(set->mem, j->marks, set->err, (mark){i, parameter, node}));
         }
@@ -225,9 +225,9 @@ static bool are_one_place(const joiner *j, const mark *a, const mark *b) {
     if (!arc_of_node(set, a->node) || !arc_of_node(set, b->node)) {
         return false;
     }
-    double room = 2 * set->arcs.at[a->arc].slack[lead] +
-                  2 * arc_of_node(set, a->node)->doubt[lead] +
-                  2 * arc_of_node(set, b->node)->doubt[lead];
+    double room = 2 * set->arcs.at[a->arc].errors.slack[lead] +
+                  2 * arc_of_node(set, a->node)->errors.doubt[lead] +
+                  2 * arc_of_node(set, b->node)->errors.doubt[lead];
     return fabs(point_of_node(set, a->node)[lead] - point_of_node(set, b->node)[lead]) <= room;
 }
 
@@ -265,10 +265,10 @@ static int by_nodes(const void *left, const void *right) {
 
 /* At a spot, arcs that overlap may end at different places, so either may be the longer. */
 static bool covers_middle(const joiner *j, const edge *cover, const edge *other) {
-    const arc *of = &j->set->arcs.at[other->arc];
+    const curve_arc *of = &j->set->arcs.at[other->arc];
     double middle[1 + 2 * CURVE_MAX_WIDTH];
     arc_at(j->set, of, 0.5 * other->parameters[0] + 0.5 * other->parameters[1], middle);
-    return !isnan(locate(j, cover->arc, middle + 1, of->slack));
+    return !isnan(locate(j, cover->arc, middle + 1, of->errors.slack));
 }
 
 static void drop_repeats(joiner *j) {

@@ -1,13 +1,18 @@
 /* Getting samples for all arcs at once, so that a device has enough to do. */
-#include <float.h>
 #include <math.h>
 #include <string.h>
 
 #include "jobs/curves/arcs.h"
 
-/* Whatever its source says, a coordinate is in doubt by this share of itself, and by what that
- * share of the parameter does to it. */
-#define LEAST_DOUBT (2 * DBL_EPSILON)
+void arc_at(const arc_set *set, const curve_arc *of, double parameter, double *out) {
+    size_t low = 0;
+    size_t high = of->count - 1;
+    while (high - low > 1) {
+        size_t middle = (low + high) / 2;
+        *(sample_at(set, of, middle)[0] <= parameter ? &low : &high) = middle;
+    }
+    interpolate(set->width, sample_at(set, of, low), sample_at(set, of, high), parameter, out);
+}
 
 static status make_requests(const arc_set *set, arena *mem, size_t count, sample_requests *out) {
     out->count = count;
@@ -17,16 +22,9 @@ static status make_requests(const arc_set *set, arena *mem, size_t count, sample
 }
 
 /* Takes in the doubt of request r. Returns false if it was not met. */
-static bool accept(const arc_set *set, const sample_requests *met, size_t r, arc *into) {
-    const double *sample = met->samples + r * sample_size(set->width);
-    bool is_found = true;
-    for (size_t c = 0; c < set->width; c++) {
-        double size = fabs(sample[1 + c]) + fabs(sample[0] * sample[1 + set->width + c]);
-        double doubt = met->doubts[r * set->width + c] + LEAST_DOUBT * size;
-        into->doubt[c] = doubt > into->doubt[c] ? doubt : into->doubt[c];
-        is_found &= c >= set->space || isfinite(sample[1 + c] + sample[1 + set->width + c]);
-    }
-    return is_found;
+static bool accept(const arc_set *set, const sample_requests *met, size_t r, curve_arc *into) {
+    return accept_sample(form_of_arcs(set), met->samples + r * sample_size(set->width),
+                         met->doubts + r * set->width, &into->errors);
 }
 
 status start_arcs(arc_set *set) {
@@ -42,13 +40,12 @@ status start_arcs(arc_set *set) {
         ends.samples[r * size] = r % 2 ? seed->range.upper : seed->range.lower;
         ends.samples[r * size + 1] = NAN;
     }
-    TRY(ends.count > 0 ? cover->project(cover->state, &ends, set->err) : STATUS_OK);
+    TRY(cover->project(cover->state, &ends, set->err));
     for (size_t r = 0; r < ends.count; r += 2) {
-        arc next = {ends.sources[r],
+        curve_arc next = {ends.sources[r],
                     2,
                     ends.samples + r * size,
-                    bounds + r * set->width,
-                    .slack = bounds + (r + 1) * set->width,
+                    .errors = {bounds + r * set->width, bounds + (r + 1) * set->width, 0},
                     .is_active = true};
         if (accept(set, &ends, r, &next) && accept(set, &ends, r + 1, &next)) {
             TRY(PUSH(set->mem, set->arcs, set->err, next));
@@ -67,7 +64,7 @@ typedef LIST(insertion) insertion_list;
 static status list_insertions(const arc_set *set, arena *scratch, insertion_rule *rule, void *state,
                               insertion_list *out) {
     for (size_t i = 0; i < set->arcs.count; i++) {
-        const arc *next = &set->arcs.at[i];
+        const curve_arc *next = &set->arcs.at[i];
         for (size_t k = 0; next->is_active && k + 1 < next->count; k++) {
             double parameter = rule(set, i, k, state);
             if (parameter > sample_at(set, next, k)[0] &&
@@ -88,9 +85,9 @@ typedef struct {
 /* Requests [first, end) are for one arc. */
 static void merge_samples(arc_set *set, const insertion *places, const sample_requests *met,
                           size_t first, size_t end, sample_room *room) {
-    arc *into = &set->arcs.at[places[first].arc];
+    curve_arc *into = &set->arcs.at[places[first].arc];
     size_t size = sample_size(set->width);
-    arc before = *into;
+    curve_arc before = *into;
     into->count += end - first;
     into->samples = room->samples;
     into->is_new = room->flags;
@@ -114,7 +111,7 @@ static status insert_listed(arc_set *set, arena *scratch, const insertion_list *
     sample_requests wanted;
     TRY(make_requests(set, scratch, places->count, &wanted));
     for (size_t r = 0; r < places->count; r++) {
-        const arc *of = &set->arcs.at[places->at[r].arc];
+        const curve_arc *of = &set->arcs.at[places->at[r].arc];
         const double *before = sample_at(set, of, places->at[r].after);
         wanted.sources[r] = of->source;
         interpolate(set->width, before, before + size, places->at[r].parameter,

@@ -45,8 +45,8 @@ static const double ORIGIN[CURVE_MAX_WIDTH] = {0};
 
 /* A spot has none. */
 static double doubt_of_node(const arc_set *set, uint32_t node) {
-    const arc *of = arc_of_node(set, node);
-    return of ? distance_in(set->space, of->doubt, ORIGIN) : 0;
+    const curve_arc *of = arc_of_node(set, node);
+    return of ? distance_in(set->space, of->errors.doubt, ORIGIN) : 0;
 }
 
 static status link_nodes(walker *w) {
@@ -87,7 +87,7 @@ static size_t component_of(walker *w, uint32_t node) {
 
 static status add_special_point(walker *w, uint32_t node, const spot *around) {
     const arc_set *set = w->set;
-    const arc *own = arc_of_node(set, node);
+    const curve_arc *own = arc_of_node(set, node);
     special_point added = {point_of_node(set, node),
                            .source = around ? around->source : own->source,
                            .degree = w->nodes[node].degree};
@@ -96,7 +96,7 @@ static status add_special_point(walker *w, uint32_t node, const spot *around) {
     for (size_t c = 0; c < set->space; c++) {
         const interval *box = around ? &around->box[c] : NULL;
         radius[c] =
-            box ? fmax(box->upper - added.point[c], added.point[c] - box->lower) : own->doubt[c];
+            box ? fmax(box->upper - added.point[c], added.point[c] - box->lower) : own->errors.doubt[c];
     }
     added.radius = radius;
     added.component = added.degree > 0 ? component_of(w, node) : NO_POINT;
@@ -211,7 +211,7 @@ static double length_over_spot(const walker *w, const double *next, double direc
     return segment_length(set->width, set->space, last, by_length);
 }
 
-static const arc *arc_of_end(const walker *w, size_t end) {
+static const curve_arc *arc_of_end(const walker *w, size_t end) {
     return &w->set->arcs.at[w->graph->edges.at[end / 2].arc];
 }
 
@@ -234,7 +234,7 @@ static bool needs_stub(const walker *w, uint32_t node) {
  * point or pass it. This gives the sample of the arc, or of its tangent, that is abreast of it. */
 static void sample_at_node(const walker *w, const edge *own, size_t end, double *sample) {
     const arc_set *set = w->set;
-    const arc *of = &set->arcs.at[own->arc];
+    const curve_arc *of = &set->arcs.at[own->arc];
     arc_at(set, of, own->parameters[end], sample);
     if (!arc_of_node(set, own->nodes[end])) {
         return;
@@ -254,7 +254,7 @@ static void sample_at_node(const walker *w, const edge *own, size_t end, double 
 }
 
 /* A mark's place on an arc is from a cubic, and the node that made it is a true sample. */
-static void snap_to_node(const walker *w, const arc *of, uint32_t node, double *sample) {
+static void snap_to_node(const walker *w, const curve_arc *of, uint32_t node, double *sample) {
     const double *point = point_of_node(w->set, w->nodes[node].surest);
     interval limits[CURVE_MAX_WIDTH];
     w->set->cover->limit(w->set->cover->state, of->source, limits);
@@ -262,7 +262,7 @@ static void snap_to_node(const walker *w, const arc *of, uint32_t node, double *
     double room = SAME_SIDE * distance_in(w->set->width - space, of->samples + 1 + space,
                                           sample_at(w->set, of, of->count - 1) + 1 + space);
     for (size_t c = 0; sample && arc_of_node(w->set, node) && c < w->set->width; c++) {
-        bool is_near = c < space || fabs(point[c] - sample[1 + c]) <= of->slack[c] + room;
+        bool is_near = c < space || fabs(point[c] - sample[1 + c]) <= of->errors.slack[c] + room;
         sample[1 + c] =
             is_near ? point[c] : MIN(MAX(sample[1 + c], limits[c].lower), limits[c].upper);
     }
@@ -272,7 +272,7 @@ static void snap_to_node(const walker *w, const arc *of, uint32_t node, double *
 static void append_edge(walker *w, size_t start) {
     const arc_set *set = w->set;
     const edge *next = &w->graph->edges.at[start / 2];
-    const arc *of = &set->arcs.at[next->arc];
+    const curve_arc *of = &set->arcs.at[next->arc];
     bool is_backward = start % 2;
     double direction = is_backward ? -1 : 1;
     uint32_t nodes[2] = {next->nodes[is_backward], next->nodes[!is_backward]};
@@ -297,14 +297,14 @@ static void append_edge(walker *w, size_t start) {
     if (needs_stub(w, nodes[1])) {
         append_stub(w, ends[1], point_of_node(set, nodes[1]), direction, true);
     }
-    w->error = fmax(w->error, of->error);
+    w->error = fmax(w->error, of->errors.error);
     w->is_walked[start / 2] = true;
 }
 
 /* The same for an edge that is a whole arc. Its distance from the one before is an error. */
 static void append_arc(walker *w, size_t start) {
     const arc_set *set = w->set;
-    const arc *of = arc_of_end(w, start);
+    const curve_arc *of = arc_of_end(w, start);
     bool is_backward = start % 2;
     const double *before = NULL;
     for (size_t k = 0; k < of->count; k++) {
@@ -317,7 +317,7 @@ static void append_arc(walker *w, size_t start) {
         }
         before = sample;
     }
-    w->error = fmax(w->error, of->error);
+    w->error = fmax(w->error, of->errors.error);
     w->is_walked[start / 2] = true;
 }
 

@@ -26,26 +26,42 @@ bool has_trims(const scene *given) {
     return given->models[0]->faces || given->models[given->count - 1]->faces;
 }
 
-static status add_patch(workbench *bench, atlas *to, const patch *added, uint32_t *out) {
+static uint32_t borders_of(const patch *own, const nurbs *shape) {
+    uint32_t borders = 0;
+    for (size_t a = 0; a < 2; a++) {
+        borders |= (uint32_t)(own->range[a].lower == shape->knots[a][shape->degree[a]]) << 2 * a;
+        borders |= (uint32_t)(own->range[a].upper == shape->knots[a][shape->size[a]]) << (2 * a + 1);
+    }
+    return borders;
+}
+
+static status put_coefficients(buffer *to, const patch *added, error *err) {
+    patch_form form = added->form;
+    size_t terms = patch_terms(form);
+    quad *out = buffer_extend(to, terms * sizeof *out);
+    for (size_t k = 0; out && k < terms; k++) {
+        const double *own = added->coefficients + k;
+        out[k] = quad_of(own[0], own[terms], form.dimension > 2 ? own[2 * terms] : 0,
+                         form.is_rational ? own[form.dimension * terms] : k == 0);
+    }
+    return buffer_check(to, err);
+}
+
+static status add_patch(workbench *bench, atlas *to, const spline_model *model, const patch *added,
+                        uint32_t *out) {
     size_t index;
     TRY(key_set_add(to->known, (const void *)&added, sizeof(const patch *), &index, bench->err));
     *out = (uint32_t)index;
     if (index < to->patches.count) {
         return STATUS_OK;
     }
-    patch_form form = added->form;
-    size_t bytes = patch_terms(form) * sizeof(double);
-    double weight = form.is_rational ? added->coefficients[form.dimension * patch_terms(form)] : 1;
-    patch_entry entry = {(uint32_t)(to->coefficients->size / sizeof(double)),
-                         {form.degree[0], form.degree[1]},
-                         form.is_rational,
-                         added->doubt / weight};
-    buffer_put(to->coefficients, added->coefficients, form.dimension * bytes);
-    for (size_t k = 0; k < patch_terms(form) && form.dimension == 2; k++) {
-        buffer_put_double(to->coefficients, 0);
-    }
-    buffer_put(to->coefficients, added->coefficients + form.dimension * patch_terms(form),
-               form.is_rational * bytes);
+    patch_entry entry = {(uint32_t)(to->coefficients->size / sizeof(quad)),
+                         {added->form.degree[0], added->form.degree[1]},
+                         added->form.is_rational,
+                         borders_of(added, &model->shapes.at[added->shape]),
+                         patch_point_doubt(added),
+                         {added->range[0], added->range[1]}};
+    TRY(put_coefficients(to->coefficients, added, bench->err));
     to->degree[0] = MAX(to->degree[0], entry.degree[0]);
     to->degree[1] = MAX(to->degree[1], entry.degree[1]);
     return PUSH(bench->mem, to->patches, bench->err, entry);
@@ -67,9 +83,9 @@ status atlas_add(workbench *bench, atlas *to, const scene *given, span_pair span
         TRY(buffer_new(bench->mem, 1, &to->coefficients, bench->err));
     }
     const patch *both[2] = {patch_of_pair(given, spans, 0), patch_of_pair(given, spans, 1)};
-    patch_pair added = {0};
-    TRY(add_patch(bench, to, both[0], &added.patch[0]));
-    TRY(add_patch(bench, to, both[1], &added.patch[1]));
+    patch_pair added = {.rim_gap = has_trims(given) ? gap_of(given) : 0, .tolerance = given->tolerance};
+    TRY(add_patch(bench, to, given->models[0], both[0], &added.patch[0]));
+    TRY(add_patch(bench, to, given->models[given->count - 1], both[1], &added.patch[1]));
     if (given->count == 1) {
         link_patches(both[0], both[1], &added);
     }
@@ -82,7 +98,7 @@ status atlas_add(workbench *bench, atlas *to, const scene *given, span_pair span
 }
 
 patch_tables atlas_on_host(const atlas *all) {
-    const double *coefficients = all->known ? (const double *)all->coefficients->data : NULL;
+    const quad *coefficients = all->known ? (const quad *)all->coefficients->data : NULL;
     return (patch_tables){all->patches.at, coefficients, all->pairs.at};
 }
 
@@ -92,9 +108,8 @@ status atlas_upload(workbench *bench, atlas *all) {
     }
     patch_tables *tables = &all->on_device;
     *tables = atlas_on_host(all);
-    TRY(buffer_check(all->coefficients, bench->err));
-    TRY(DEVICE_MIRROR(bench->dev, bench->mem, tables->patches, all->patches.count, bench->err));
-    TRY(DEVICE_MIRROR(bench->dev, bench->mem, tables->pairs, all->pairs.count, bench->err));
-    return device_mirror(bench->dev, bench->mem, all->coefficients->size,
+    TRY(DEVICE_LEND(bench->dev, bench->mem, tables->patches, all->patches.count, bench->err));
+    TRY(DEVICE_LEND(bench->dev, bench->mem, tables->pairs, all->pairs.count, bench->err));
+    return device_lend(bench->dev, bench->mem, all->coefficients->size,
                          (void *)&tables->coefficients, bench->err);
 }

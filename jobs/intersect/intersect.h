@@ -3,10 +3,11 @@
  *     intersect.c   the command, and the pairs of spans that may meet
  *     atlas.c       those pairs as tables on the device
  *     strip.c       cuts them until each is apart, a chart, an overlap or a spot
+ *     report.c      samples the arcs of the charts, and passes all that to the merge
  *     spots.c       groups overlaps and spots
  *     place.c       finds the singular point of a spot
  *     overlaps.c    tells what is a part of an overlap
- *     branches.c    hands the charts to jobs/curves
+ *     branches.c    hands the arcs to jobs/curves
  *     trimmed.h     has the steps that take their curves to those of trimmed faces
  *     answer.c      writes the result
  *
@@ -18,17 +19,39 @@
 
 extern const job INTERSECT_JOB;
 
-/* A pair of sheets that is not cut further. In a report its owner means nothing. */
-typedef struct {
-    span_pair spans;
-    sheet_pair sheets;
-} leaf;
-
 /* The `solve` of the application. */
 status find_strip(workbench *bench, const share *shares, size_t count);
 
-/* A point of a curve: its place, and its parameters on both surfaces. */
-enum { POINT_UV = 3, POINT_ST = 5, POINT_WIDTH = 7 };
+typedef struct {
+    span_pair spans;
+    buffer *found; /* the report on its case */
+} pair_source;
+
+/* The pairs of sheets that a search did not cut further, in order of their owners. */
+typedef struct {
+    workbench *bench;
+    const atlas *patches;
+    const pair_source *sources; /* by owner */
+    const sheet_pair *leaves;
+    size_t count;
+} findings;
+
+status report_leaves(const findings *all);
+
+/* One of those, as the merge has it. */
+typedef struct {
+    span_pair spans;
+    sheet_pair sheets;
+    double *arcs; /* one after another */
+} leaf;
+
+typedef LIST(leaf) leaf_list;
+
+/* The bytes must be aligned, and the caller's to change: the arcs stay in them. */
+status read_leaves(workbench *bench, span found, leaf_list *out);
+
+/* A bit for each arc, at the side that names it. */
+unsigned arcs_of_leaf(const sheet_pair *of);
 
 /* Leaves that touch. */
 typedef struct {
@@ -51,7 +74,7 @@ typedef LIST(face_region) region_list;
 typedef struct {
     workbench *bench;
     const scene *given;
-    const leaf *leaves; /* each owned by its pair in `patches` */
+    leaf *leaves; /* overlaps and spots are owned by their pairs in `patches` */
     size_t count;
     atlas patches;
     leaf_groups overlap_parts; /* pairs that overlap, and the spots on them */
@@ -62,11 +85,11 @@ typedef struct {
     double bridged; /* the widest gap between ends that were joined across faces */
 } strip;
 
-/* With no seeds or spots. */
+/* With no arcs or spots. */
 curve_cover cover_of(strip *all);
 
 /* Fills in a strip that has its count, from so many leaves. */
-status cover_strip(strip *all, const leaf *found);
+status cover_strip(strip *all, leaf *found);
 
 /* Fills in the overlaps, the undecided regions, and the spots of the cover. */
 status gather_spots(strip *all);
@@ -84,10 +107,9 @@ bool is_on_seam(const strip *all, const leaf *of, const double *point, const dou
 /* Surfaces that are within the gap at a few places may be this many gaps apart at others. */
 #define COINCIDENT_GAPS 4
 
-/* Copies leaves, which need not be aligned. One that overlaps becomes undecided, unless its patches
- * do so wherever they reach: they may be within the gap only along a strip. */
-status confirm_overlaps(workbench *bench, const scene *given, const void *found, size_t count,
-                        leaf **out);
+/* A leaf that overlaps becomes undecided, unless its patches do so wherever they reach: they may be
+ * within the gap only along a strip. */
+void confirm_overlap(const scene *given, leaf *own);
 
 /* Whether the point that this small box holds is in an overlap or on its border. */
 bool is_in_overlap(const strip *all, box3 near);

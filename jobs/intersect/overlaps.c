@@ -1,7 +1,5 @@
 /* Whether an overlap is one, and whether a point belongs to it. Two patches that share an area are
  * one surface, so every point that is on both does. */
-#include <string.h>
-
 #include "jobs/intersect/intersect.h"
 
 /* In the coordinates of a patch. */
@@ -81,16 +79,9 @@ static bool stays_on_other(const scene *given, const leaf *of, size_t axis, doub
     return true;
 }
 
-status confirm_overlaps(workbench *bench, const scene *given, const void *found, size_t count,
-                        leaf **out) {
-    TRY(NEW(bench->mem, *out, count, bench->err));
-    for (size_t i = 0; i < count; i++) {
-        leaf *own = &(*out)[i];
-        memcpy(own, (const char *)found + i * sizeof *own, sizeof *own);
-        for (size_t k = 0; k < 8 && own->sheets.kind == PAIR_OVERLAPPING; k++) {
-            own->sheets.kind = stays_on_other(given, own, k / 2, k % 2 ? 1 : -1) ? PAIR_OVERLAPPING
-                                                                                 : PAIR_UNDECIDED;
-        }
+void confirm_overlap(const scene *given, leaf *own) {
+    for (size_t k = 0; k < 8 && own->sheets.kind == PAIR_OVERLAPPING; k++) {
+        own->sheets.kind =
+            stays_on_other(given, own, k / 2, k % 2 ? 1 : -1) ? PAIR_OVERLAPPING : PAIR_UNDECIDED;
     }
-    return STATUS_OK;
 }

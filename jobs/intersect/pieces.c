@@ -191,8 +191,9 @@ static status sample_step(rim_sampler *s, const double *a, const double *b, int 
         length += k > 0 ? segment_length(POINT_WIDTH, POINT_UV, own[k - 1], own[k]) : 0;
         to_arc_length(POINT_WIDTH, POINT_UV, own[k], length, 1, by_length[k]);
     }
-    double off = distance_from_cubic(POINT_WIDTH, (stretch){0, POINT_UV}, by_length[0],
-                                     by_length[2], by_length[1]);
+    double predicted[SAMPLE_SIZE];
+    interpolate(POINT_WIDTH, by_length[0], by_length[2], by_length[1][0], predicted);
+    double off = distance_in(POINT_UV, predicted + 1, by_length[1] + 1);
     double tolerance = s->t->all->given->tolerance;
     double allowed = tolerance > 0 ? fmin(tolerance, s->t->gap) : s->t->gap;
     if (halvings == 0 || (off > allowed && halvings < MOST_HALVINGS)) {

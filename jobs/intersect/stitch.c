@@ -157,10 +157,10 @@ static status list_nodes(stitcher *s) {
     TRY(NEW(t->mem, s->sizes, 2 * t->pieces.count, t->err));
     for (size_t p = 0; p < t->pieces.count; p++) {
         const piece *own = &t->pieces.at[p];
-        arc added = {own->source, own->count, own->samples, .error = own->error,
+        curve_arc added = {own->source, own->count, own->samples, .errors.error = own->error,
                      .is_cut = {true, true}};
-        TRY(NEW(t->mem, added.doubt, POINT_WIDTH, t->err));
-        added.doubt[0] = added.doubt[1] = added.doubt[2] = ONE_PLACE * own->width;
+        TRY(NEW(t->mem, added.errors.doubt, POINT_WIDTH, t->err));
+        added.errors.doubt[0] = added.errors.doubt[1] = added.errors.doubt[2] = ONE_PLACE * own->width;
         TRY(PUSH(t->mem, s->set.arcs, t->err, added));
         for (size_t end = 2 * p; end < 2 * p + 2; end++) {
             keep_in_domains(t, own->source, end_of_piece(own, end % 2) + 1);

@@ -15,11 +15,6 @@ enum {
 };
 
 typedef struct {
-    span_pair spans;
-    buffer *found;
-} pair_source;
-
-typedef struct {
     workbench *bench;
     atlas patches;
     LIST(pair_source) sources; /* by owner */
@@ -155,14 +150,14 @@ static status search_from(searcher *s, const sheet_pair *pairs, size_t count, si
 }
 
 /* In order of owner, since the order in which owners were searched depends on their company. */
-static status report_leaves(searcher *s) {
+static status report_in_order(searcher *s) {
     const sheet_pair *all = (const sheet_pair *)s->leaves->data;
     size_t count = s->leaves->size / sizeof *all;
     size_t *next;
-    size_t *order;
+    sheet_pair *sorted;
     TRY(buffer_check(s->leaves, s->bench->err));
     TRY(NEW(s->bench->mem, next, s->sources.count + 1, s->bench->err));
-    TRY(NEW(s->bench->mem, order, count, s->bench->err));
+    TRY(NEW(s->bench->mem, sorted, count, s->bench->err));
     for (size_t i = 0; i < count; i++) {
         next[all[i].owner + 1]++;
     }
@@ -170,13 +165,9 @@ static status report_leaves(searcher *s) {
         next[owner + 1] += next[owner];
     }
     for (size_t i = 0; i < count; i++) {
-        order[next[all[i].owner]++] = i;
+        sorted[next[all[i].owner]++] = all[i];
     }
-    for (size_t i = 0; i < count; i++) {
-        const pair_source *source = &s->sources.at[all[order[i]].owner];
-        buffer_put(source->found, &(leaf){source->spans, all[order[i]]}, sizeof(leaf));
-    }
-    return STATUS_OK;
+    return report_leaves(&(findings){s->bench, &s->patches, s->sources.at, sorted, count});
 }
 
 status find_strip(workbench *bench, const share *shares, size_t count) {
@@ -197,5 +188,5 @@ status find_strip(workbench *bench, const share *shares, size_t count) {
     TRY(NEW(bench->mem, s.sheets, 2 * (size_t)TRIALS_AT_ONCE, bench->err));
     TRY(NEW(bench->mem, s.trials, TRIALS_AT_ONCE, bench->err));
     TRY(search_from(&s, wholes.at, wholes.count, 0));
-    return report_leaves(&s);
+    return report_in_order(&s);
 }

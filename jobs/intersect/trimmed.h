@@ -69,8 +69,6 @@ static inline trimmed_face *face_of_source(const trimming *t, size_t source, siz
     return &t->faces[which][face_of(t->all, source, which)];
 }
 
-enum { SAMPLE_SIZE = 1 + 2 * POINT_WIDTH };
-
 static inline double *sample_of_piece(const piece *of, size_t k) {
     return of->samples + k * SAMPLE_SIZE;
 }

@@ -38,11 +38,12 @@ KERNEL_FN sheet_terms load_sheets(const form_args *args, const lane_items *items
         scratch[k].v = splat(k == 3 * loaded.size);
     }
     EACH_LANE(l) {
-        const double *next = args->tables.coefficients + own[l].first;
-        for (uint32_t c = 0; c < 3 + own[l].is_rational; c++) {
-            for (uint32_t i = 0; i <= own[l].degree[0]; i++) {
-                for (uint32_t k = 0; k <= own[l].degree[1]; k++) {
-                    LANE(term_of(&loaded, c, i, k)->v, l) = *next++;
+        const quad *next = args->tables.coefficients + own[l].first;
+        for (uint32_t i = 0; i <= own[l].degree[0]; i++) {
+            for (uint32_t k = 0; k <= own[l].degree[1]; k++, next++) {
+                UNROLLED
+                for (uint32_t c = 0; c < 4; c++) {
+                    LANE(term_of(&loaded, c, i, k)->v, l) = (*next)[c];
                 }
             }
         }

@@ -8,13 +8,16 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "core/vec3.h"
+#include "core/interval.h"
+#include "kernels/cad/quad.h"
 
-/* As core/patch.h has it, with three coordinates. */
+/* As core/patch.h has it, but each coefficient is a quad of three coordinates and the weight. */
 typedef struct {
     uint32_t first; /* of its coefficients */
     uint32_t degree[2], is_rational;
+    uint32_t borders; /* bit 2 a + e is set if its surface ends at end e of axis a */
     double doubt; /* of a point */
+    interval range[2];
 } patch_entry;
 
 typedef struct {
@@ -26,11 +29,13 @@ typedef struct {
     double
         small; /* sheets below this size are too small to show a curve of tangency or an overlap */
     double tiny; /* and below this, to be cut */
+    double rim_gap; /* by which a trimmed model's surfaces may miss their edges, or 0 */
+    double tolerance; /* of the fits, or 0 */
 } patch_pair;
 
 typedef struct {
     const patch_entry *patches;
-    const double *coefficients;
+    const quad *coefficients;
     const patch_pair *pairs;
 } patch_tables;
 
@@ -110,19 +115,33 @@ typedef struct {
     sheet_pair *to;
 } pair_gather_args;
 
-/* A point of the arc of a chart or a side. `at` starts as a guess, with the free axis in place. */
-typedef struct {
-    uint32_t owner;
-    uint8_t kind, free_axis;
-    double at[4];
-    double last_step[4]; /* after one this short, the next would be lost in rounding */
-    /* Slopes are against the free axis. */
-    double slope[4], doubt[4];
-    vec3 point, velocity;
-    double point_doubt;
-} arc_point;
+/* A point of a curve: its place, and its parameters on both surfaces. */
+enum { POINT_UV = 3, POINT_ST = 5, POINT_WIDTH = 7, SAMPLE_SIZE = 1 + 2 * POINT_WIDTH };
 
+/* An arc is this, followed by its samples. One that could not be followed has none. */
+typedef struct {
+    uint64_t count;
+    double error, doubt[POINT_WIDTH], slack[POINT_WIDTH]; /* as in kernels/curves/steps.h */
+} arc_head;
+
+KERNEL_FN double *samples_of_arc(arc_head *head) {
+    return (double *)(head + 1);
+}
+
+/* In doubles. */
+KERNEL_FN size_t size_of_arc(const arc_head *head) {
+    return sizeof *head / sizeof(double) + head->count * SAMPLE_SIZE;
+}
+
+/* One item per chart. One that abuts has one side, and its free axis runs along that. */
 typedef struct {
     patch_tables tables;
-    arc_point *points;
-} arc_point_args;
+    const sheet_pair *charts;
+    /* The samples grow in a pool. If more is `used` than it has, some arcs were given up. */
+    double *pool;
+    uint64_t *used, capacity;
+    arc_head *heads;
+    uint64_t *places; /* in the pool */
+    uint64_t *sizes;  /* of the arcs; for packing, their running sums */
+    double *packed;
+} sampling_args;

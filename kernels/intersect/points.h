@@ -10,15 +10,20 @@ typedef struct {
     vec3 point, first[2], second[3];
 } jet;
 
-/* The value, both slopes, and the halves of the second derivatives but for the mixed one. */
-KERNEL_TEMPLATE void evaluate_powers(const double *terms, const uint32_t *degree, const double *at,
-                                     int order, double *out) {
-    double sum[6] = {0};
-    const double *next = terms + (degree[0] + 1) * (degree[1] + 1);
+/* Of a homogeneous point: the value, both slopes, and the halves of the second derivatives but for
+ * the mixed one. */
+KERNEL_TEMPLATE void evaluate_powers(const quad *terms, const uint32_t *degree, const double *at,
+                                     int order, quad *sum) {
+    const quad *next = terms + (degree[0] + 1) * (degree[1] + 1);
+    UNROLLED
+    for (int q = 0; q < 6; q++) {
+        sum[q] = quad_zero();
+    }
     for (uint32_t i = 0; i <= degree[0]; i++) {
-        double row[3] = {0};
-        for (uint32_t k = 0; k <= degree[1]; k++) {
-            row[2] = order > 1 ? row[2] * at[1] + row[1] : 0;
+        next -= 2;
+        quad row[3] = {next[1] * at[1] + next[0], next[1], quad_zero()};
+        for (uint32_t k = 1; k < degree[1]; k++) {
+            row[2] = order > 1 ? row[2] * at[1] + row[1] : row[2];
             row[1] = row[1] * at[1] + row[0];
             row[0] = row[0] * at[1] + *--next;
         }
@@ -31,37 +36,29 @@ KERNEL_TEMPLATE void evaluate_powers(const double *terms, const uint32_t *degree
         sum[2] = sum[2] * at[0] + row[1];
         sum[0] = sum[0] * at[0] + row[0];
     }
-    for (int q = 0; q < 6; q++) {
-        out[q] = sum[q];
-    }
 }
 
 /* With `order` 1, the second derivatives are not to be used. */
 KERNEL_TEMPLATE jet jet_of_order(const patch_tables *tables, uint32_t index, const double *at,
                                  int order) {
-    patch_entry own = tables->patches[index];
-    uint32_t size = (own.degree[0] + 1) * (own.degree[1] + 1);
-    double channel[4][6] = {{0}, {0}, {0}, {1}};
-    for (uint32_t c = 0; c < 3 + own.is_rational; c++) {
-        evaluate_powers(tables->coefficients + own.first + c * size, own.degree, at, order,
-                        channel[c]);
-    }
-    const double *w = channel[3];
-    double inverse = 1 / w[0];
-    for (int c = 0; c < 3 && own.is_rational; c++) {
-        double *x = channel[c];
-        x[0] *= inverse;
+    const patch_entry *own = &tables->patches[index];
+    quad x[6];
+    evaluate_powers(tables->coefficients + own->first, own->degree, at, order, x);
+    if (own->is_rational) {
+        double w[6] = {x[0][3], x[1][3], x[2][3], x[3][3], x[4][3], x[5][3]};
+        double inverse = 1 / w[0];
+        x[0] = x[0] * inverse;
         x[1] = (x[1] - x[0] * w[1]) * inverse;
         x[2] = (x[2] - x[0] * w[2]) * inverse;
-        x[3] = (x[3] - x[0] * w[3] - x[1] * w[1]) * inverse;
-        x[4] = (x[4] - x[0] * w[4] - x[1] * w[2] - x[2] * w[1]) * inverse;
-        x[5] = (x[5] - x[0] * w[5] - x[2] * w[2]) * inverse;
+        if (order > 1) {
+            x[3] = (x[3] - x[0] * w[3] - x[1] * w[1]) * inverse;
+            x[4] = (x[4] - x[0] * w[4] - x[1] * w[2] - x[2] * w[1]) * inverse;
+            x[5] = (x[5] - x[0] * w[5] - x[2] * w[2]) * inverse;
+        }
     }
-    vec3 all[6];
-    for (int q = 0; q < 6; q++) {
-        all[q] = vec3_of(channel[0][q], channel[1][q], channel[2][q]);
-    }
-    jet found = {all[0], {all[1], all[2]}, {vec3_scale(all[3], 2), all[4], vec3_scale(all[5], 2)}};
+    jet found = {quad_point(x[0]),
+                 {quad_point(x[1]), quad_point(x[2])},
+                 {quad_point(x[3] * 2.0), quad_point(x[4]), quad_point(x[5] * 2.0)}};
     return found;
 }
 
@@ -154,6 +151,17 @@ KERNEL_FN double point_noise(const patch_tables *tables, const patch_pair *patch
            (tables->patches[patches->patch[0]].doubt + tables->patches[patches->patch[1]].doubt);
 }
 
+/* A point of the arc of a chart or a side. `at` starts as a guess, with the free axis in place. */
+typedef struct {
+    int kind, free_axis;
+    double at[4];
+    double last_step[4]; /* after one this short, the next would be lost in rounding */
+    /* Slopes are against the free axis. */
+    double slope[4], doubt[4];
+    vec3 point, velocity;
+    double point_doubt;
+} arc_point;
+
 KERNEL_FN void find_crossing_point(const patch_tables *tables, const patch_pair *patches,
                                    arc_point *own) {
     double noise = point_noise(tables, patches);
@@ -226,15 +234,13 @@ KERNEL_FN void find_tangent_point(const patch_tables *tables, const patch_pair *
 }
 
 /* A point that cannot be found gets NaN. */
-KERNEL_FN void find_arc_points(const arc_point_args *args, size_t i) {
-    arc_point *own = &args->points[i];
-    const patch_pair *patches = &args->tables.pairs[own->owner];
+KERNEL_FN void find_arc_point(const patch_tables *tables, const patch_pair *patches, arc_point *own) {
     if (own->kind == PAIR_GLANCING) {
-        level_height(&args->tables, patches, own);
+        level_height(tables, patches, own);
     }
     if (own->kind <= PAIR_GLANCING) {
-        find_crossing_point(&args->tables, patches, own);
+        find_crossing_point(tables, patches, own);
     } else {
-        find_tangent_point(&args->tables, patches, own);
+        find_tangent_point(tables, patches, own);
     }
 }

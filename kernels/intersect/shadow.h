@@ -9,7 +9,7 @@ typedef struct {
     double linear[2], square[3], rest[3];
 } shadow;
 
-KERNEL_FN shadow shadow_along(const sheet_form *of, vec3 direction) {
+KERNEL_TEMPLATE shadow shadow_along(const sheet_form *of, vec3 direction) {
     double along = vec3_dot(direction, of->normal);
     double across = vec3_length(vec3_sub(direction, vec3_scale(of->normal, along)));
     shadow cast;
