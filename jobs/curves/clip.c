@@ -21,11 +21,24 @@ typedef struct {
     size_t cut_by[2];
 } stint;
 
-/* The part of step k that is within the limits. It is empty if its ends are out of order. */
+/* Whether no sample is beyond a limit. */
+static bool is_within(const arc_set *set, const curve_arc *of, const interval *limits) {
+    bool holds = true;
+    for (size_t c = 0; c < set->width && holds; c++) {
+        interval own = limits[c];
+        for (size_t k = 0; k < of->count && (own.lower > -INFINITY || own.upper < INFINITY); k++) {
+            double value = sample_at(set, of, k)[1 + c];
+            holds &= value >= own.lower && value <= own.upper;
+        }
+    }
+    return holds;
+}
+
+/* The part of step k that is within the limits, if any. It is empty if its ends are out of order. */
 static stint part_within(const arc_set *set, const curve_arc *of, size_t k, const interval *limits) {
     const double *ends[2] = {sample_at(set, of, k), sample_at(set, of, k + 1)};
     stint part = {{ends[0][0], ends[1][0]}, {NO_COORDINATE, NO_COORDINATE}};
-    for (size_t side = 0; side < 2 * set->width; side++) {
+    for (size_t side = 0; limits && side < 2 * set->width; side++) {
         size_t c = side / 2;
         double outward = side % 2 ? 1 : -1;
         double level = (side % 2 ? limits[c].upper : limits[c].lower) + outward * of->errors.doubt[c];
@@ -120,7 +133,7 @@ static status keep(arc_set *set, const curve_arc *whole, stint kept, const inter
         size_t c = k / 2;
         double value = sample_at(set, &part, k % 2 * (part.count - 1))[1 + c];
         part.is_cut[k % 2] |=
-            fmin(value - limits[c].lower, limits[c].upper - value) <= part.errors.doubt[c];
+            MIN(value - limits[c].lower, limits[c].upper - value) <= part.errors.doubt[c];
     }
     return is_admitted ? PUSH(set->mem, set->arcs, set->err, part) : STATUS_OK;
 }
@@ -135,8 +148,9 @@ static status clip_arc(arc_set *set, const curve_arc *whole, interval *limits) {
     stint run = {0};
     const double *start = whole->samples;
     bool is_running = false;
+    bool is_clear = is_within(set, whole, limits);
     for (size_t k = 0; k + 1 < whole->count; k++) {
-        stint part = part_within(set, whole, k, limits);
+        stint part = part_within(set, whole, k, is_clear ? NULL : limits);
         if (part.range.lower > part.range.upper) {
             continue;
         }

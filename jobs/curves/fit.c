@@ -1,6 +1,7 @@
 /* Fits a branch with Hermite's cubics between as few of its samples as will do, and writes those as
  * one B-spline. Its knots are double, or triple at a corner, and its parameter is length. The error
  * is measured at the samples that it passes over. */
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -48,37 +49,69 @@ static double distance_of(const fitter *f, const double *a, const double *b) {
 static double size_of(const fitter *f) {
     double size = 0;
     for (size_t k = 1; k < f->fitted->sample_count; k++) {
-        size = fmax(size, distance_of(f, sample_of(f, 0) + 1, sample_of(f, k) + 1));
+        double distance = distance_of(f, sample_of(f, 0) + 1, sample_of(f, k) + 1);
+        size = distance > size ? distance : size;
     }
     return size;
 }
 
-static double error_at(const fitter *f, size_t first, size_t last, const double *sample) {
-    const double *a = sample_of(f, first);
-    const double *b = sample_of(f, last);
-    double gap[CURVE_MAX_WIDTH];
-    double t = (sample[0] - a[0]) / (b[0] - a[0]);
-    for (size_t k = 0, c = f->first; k < f->dimension; k++, c++) {
-        gap[k] = cubic_value(cubic_between(f->set->width, a, b, c), t) - sample[1 + c];
+/* One cubic from sample `a` on, and the square of its worst error so far, in units that keep that
+ * in range. */
+typedef struct {
+    const double *a;
+    double per_length, per_unit, worst;
+    cubic coordinates[CURVE_MAX_WIDTH];
+} trial_span;
+
+static inline void measure_at(const fitter *f, trial_span *tried, double length, const double *point) {
+    double t = (length - tried->a[0]) * tried->per_length;
+    double sum = 0;
+    for (size_t k = 0; k < f->dimension; k++) {
+        double gap = (cubic_value(tried->coordinates[k], t) - point[k]) * tried->per_unit;
+        sum += gap * gap;
     }
-    return norm_of(gap, f->dimension);
+    tried->worst = sum > tried->worst ? sum : tried->worst;
+}
+
+/* At places `gap` apart on the step from `a` to `b`. */
+static void measure_within(const fitter *f, trial_span *tried, const double *a, const double *b,
+                           double gap) {
+    double step = b[0] - a[0];
+    for (size_t extra = 1; (double)extra * gap < step; extra++) {
+        double between[CURVE_MAX_WIDTH];
+        double t = (double)extra * gap / step;
+        for (size_t k = 0; k < f->dimension; k++) {
+            between[k] = cubic_value(cubic_between(f->set->width, a, b, f->first + k), t);
+        }
+        measure_at(f, tried, a[0] + (double)extra * gap, between);
+    }
 }
 
 static double error_of_span(const fitter *f, size_t first, size_t last) {
-    double gap = LONGEST_GAP * (sample_of(f, last)[0] - sample_of(f, first)[0]);
-    double worst = 0;
-    for (size_t k = first; k < last && last > first + 1; k++) {
-        const double *a = sample_of(f, k);
-        const double *b = sample_of(f, k + 1);
-        double own = k > first ? error_at(f, first, last, a) : 0;
-        worst = own > worst ? own : worst;
-        for (size_t extra = 1; (double)extra * gap < b[0] - a[0]; extra++) {
-            double between[1 + 2 * CURVE_MAX_WIDTH];
-            interpolate(f->set->width, a, b, a[0] + (double)extra * gap, between);
-            worst = fmax(worst, error_at(f, first, last, between));
+    if (last == first + 1) {
+        return 0;
+    }
+    const double *end = sample_of(f, last);
+    double unit = MAX(f->tolerance, DBL_MIN);
+    trial_span tried;
+    tried.a = sample_of(f, first);
+    tried.per_length = 1 / (end[0] - tried.a[0]);
+    tried.per_unit = 1 / unit;
+    tried.worst = 0;
+    for (size_t k = 0; k < f->dimension; k++) {
+        tried.coordinates[k] = cubic_between(f->set->width, tried.a, end, f->first + k);
+    }
+    double gap = LONGEST_GAP * (end[0] - tried.a[0]);
+    for (const double *a = tried.a, *b; a < end; a = b) {
+        b = a + sample_size(f->set->width);
+        if (b[0] - a[0] > gap) {
+            measure_within(f, &tried, a, b, gap);
+        }
+        if (b < end) {
+            measure_at(f, &tried, b[0], b + 1 + f->first);
         }
     }
-    return worst;
+    return unit * sqrt(tried.worst);
 }
 
 /* The farthest sample that one cubic reaches, and its error. That grows with the fourth power of a
@@ -183,8 +216,12 @@ static bool jumps_after(const fitter *f, size_t k, double least) {
     const double *a = sample_of(f, k);
     const double *b = sample_of(f, k + 1);
     size_t slope = 1 + f->set->width + f->first;
+    double distance = distance_of(f, a + 1, b + 1);
+    if (distance <= least) {
+        return false;
+    }
     double speed = norm_of(a + slope, f->dimension) + norm_of(b + slope, f->dimension);
-    return distance_of(f, a + 1, b + 1) > 2 * speed * (b[0] - a[0]) + least;
+    return distance > 2 * speed * (b[0] - a[0]) + least;
 }
 
 /* The tolerance is that of space, times the branch's size in the domain over its length. */

@@ -58,20 +58,44 @@ static size_t choose_lead(const arc_set *set, const curve_arc *of) {
     return lead;
 }
 
-static double parameter_of_level(const arc_set *set, const curve_arc *of, size_t lead, double level) {
+/* The sample before the step in which the lead passes a level, or before the nearer end. */
+static const double *step_at_level(const arc_set *set, const curve_arc *of, size_t lead, double level) {
     size_t low = 0;
     size_t high = of->count - 1;
-    double direction = sample_at(set, of, high)[1 + lead] > of->samples[1 + lead] ? 1 : -1;
+    bool rises = sample_at(set, of, high)[1 + lead] > of->samples[1 + lead];
     while (high - low > 1) {
         size_t middle = (low + high) / 2;
-        *(direction * (sample_at(set, of, middle)[1 + lead] - level) <= 0 ? &low : &high) = middle;
+        bool is_before = (sample_at(set, of, middle)[1 + lead] <= level) == rises;
+        low = is_before ? middle : low;
+        high = is_before ? high : middle;
     }
-    const double *a = sample_at(set, of, low);
-    const double *b = sample_at(set, of, high);
-    if (direction * (level - a[1 + lead]) <= 0 || direction * (level - b[1 + lead]) >= 0) {
-        return direction * (level - a[1 + lead]) <= 0 ? a[0] : b[0];
+    return sample_at(set, of, low);
+}
+
+/* The parameter and the place at which an arc is abreast of a point. `room` may come to hold them.
+ */
+static const double *abreast_of(const joiner *j, size_t index, const double *point, double *room) {
+    const arc_set *set = j->set;
+    const curve_arc *of = &set->arcs.at[index];
+    size_t lead = j->leads[index];
+    if (lead == NO_LEAD) {
+        return of->samples;
     }
-    return solve_cubic(set->width, a, b, lead, level);
+    const double *a = step_at_level(set, of, lead, point[lead]);
+    const double *b = a + sample_size(set->width);
+    double direction = sample_at(set, of, of->count - 1)[1 + lead] > of->samples[1 + lead] ? 1 : -1;
+    if (direction * (point[lead] - a[1 + lead]) <= 0) {
+        return a;
+    }
+    if (direction * (point[lead] - b[1 + lead]) >= 0) {
+        return b;
+    }
+    room[0] = solve_cubic(set->width, a, b, lead, point[lead]);
+    double t = (room[0] - a[0]) / (b[0] - a[0]);
+    for (size_t c = 0; c < set->space; c++) {
+        room[1 + c] = cubic_value(cubic_between(set->width, a, b, c), t);
+    }
+    return room[0] <= a[0] ? a : room[0] >= b[0] ? b : room;
 }
 
 /* The parameter at which a point, known within `doubt`, lies on an arc, or NaN. */
@@ -79,9 +103,8 @@ static double locate(const joiner *j, size_t index, const double *point, const d
     const arc_set *set = j->set;
     const curve_arc *of = &set->arcs.at[index];
     size_t lead = j->leads[index];
-    double nearest[1 + 2 * CURVE_MAX_WIDTH];
-    arc_at(set, of, lead == NO_LEAD ? -INFINITY : parameter_of_level(set, of, lead, point[lead]),
-           nearest);
+    double between[1 + CURVE_MAX_WIDTH];
+    const double *nearest = abreast_of(j, index, point, between);
     const double *first = of->samples + 1;
     const double *last = sample_at(set, of, of->count - 1) + 1;
     double share =
@@ -207,13 +230,48 @@ static status mark_end(joiner *j, uint32_t node) {
 static int by_place(const void *left, const void *right) {
     const mark *a = left;
     const mark *b = right;
-    if (a->arc != b->arc) {
-        return a->arc < b->arc ? -1 : 1;
-    }
     if (a->parameter != b->parameter) {
         return a->parameter < b->parameter ? -1 : 1;
     }
     return (a->node > b->node) - (a->node < b->node);
+}
+
+/* Most arcs have a few marks, for which qsort is slow. */
+static void sort_along_arc(mark *marks, size_t count) {
+    enum { FEW = 24 };
+    if (count > FEW) {
+        qsort(marks, count, sizeof *marks, by_place);
+        return;
+    }
+    for (size_t k = 1; k < count; k++) {
+        mark moved = marks[k];
+        size_t to = k;
+        for (; to > 0 && by_place(&moved, &marks[to - 1]) < 0; to--) {
+            marks[to] = marks[to - 1];
+        }
+        marks[to] = moved;
+    }
+}
+
+static status sort_marks(joiner *j) {
+    size_t *next;
+    mark *sorted;
+    TRY(NEW(j->set->mem, next, j->set->arcs.count + 1, j->set->err));
+    TRY(NEW(j->set->mem, sorted, j->marks.count, j->set->err));
+    for (size_t k = 0; k < j->marks.count; k++) {
+        next[j->marks.at[k].arc + 1]++;
+    }
+    for (size_t i = 0; i < j->set->arcs.count; i++) {
+        next[i + 1] += next[i];
+    }
+    for (size_t k = 0; k < j->marks.count; k++) {
+        sorted[next[j->marks.at[k].arc]++] = j->marks.at[k];
+    }
+    for (size_t i = 0, first = 0; i < j->set->arcs.count; first = next[i++]) {
+        sort_along_arc(sorted + first, next[i] - first);
+    }
+    j->marks.at = sorted;
+    return STATUS_OK;
 }
 
 static bool are_one_place(const joiner *j, const mark *a, const mark *b) {
@@ -250,19 +308,6 @@ static status list_edges(joiner *j) {
     return STATUS_OK;
 }
 
-static uint64_t pair_of(const edge *of) {
-    return (uint64_t)MIN(of->nodes[0], of->nodes[1]) << 32 | MAX(of->nodes[0], of->nodes[1]);
-}
-
-static int by_nodes(const void *left, const void *right) {
-    const edge *a = left;
-    const edge *b = right;
-    if (pair_of(a) != pair_of(b)) {
-        return pair_of(a) < pair_of(b) ? -1 : 1;
-    }
-    return by_place(&(mark){a->arc, a->parameters[0], 0}, &(mark){b->arc, b->parameters[0], 0});
-}
-
 /* At a spot, arcs that overlap may end at different places, so either may be the longer. */
 static bool covers_middle(const joiner *j, const edge *cover, const edge *other) {
     const curve_arc *of = &j->set->arcs.at[other->arc];
@@ -271,20 +316,31 @@ static bool covers_middle(const joiner *j, const edge *cover, const edge *other)
     return !isnan(locate(j, cover->arc, middle + 1, of->errors.slack));
 }
 
-static void drop_repeats(joiner *j) {
+/* Of the edges between two nodes that take one way, the first is kept. Those kept are in a chain
+ * for the later of their nodes, which is no spot if either is none. Links count from 1. */
+static status drop_repeats(joiner *j) {
     edge *edges = j->graph->edges.at;
+    size_t *latest;
+    size_t *earlier;
+    TRY(NEW(j->set->mem, latest, j->graph->node_count, j->set->err));
+    TRY(NEW(j->set->mem, earlier, j->graph->edges.count, j->set->err));
     size_t kept = 0;
-    qsort(edges, j->graph->edges.count, sizeof *edges, by_nodes);
-    for (size_t e = 0; e < j->graph->edges.count; e++) {
+    for (const edge *next = edges; next < edges + j->graph->edges.count; next++) {
+        size_t *chain = &latest[MAX(next->nodes[0], next->nodes[1])];
         bool is_repeat = false;
-        for (size_t k = kept; k-- > 0 && pair_of(&edges[k]) == pair_of(&edges[e]) && !is_repeat;) {
-            is_repeat =
-                covers_middle(j, &edges[k], &edges[e]) || covers_middle(j, &edges[e], &edges[k]);
+        for (size_t k = *chain; k > 0 && !is_repeat; k = earlier[k - 1]) {
+            const edge *other = &edges[k - 1];
+            is_repeat = MIN(other->nodes[0], other->nodes[1]) == MIN(next->nodes[0], next->nodes[1]) &&
+                        (covers_middle(j, other, next) || covers_middle(j, next, other));
         }
-        edges[kept] = edges[e];
-        kept += !is_repeat;
+        if (!is_repeat) {
+            earlier[kept] = *chain;
+            edges[kept++] = *next;
+            *chain = kept;
+        }
     }
     j->graph->edges.count = kept;
+    return STATUS_OK;
 }
 
 status join_arcs(const arc_set *set, arc_graph *out) {
@@ -295,12 +351,10 @@ status join_arcs(const arc_set *set, arc_graph *out) {
     for (uint32_t node = 0; node < out->node_count; node++) {
         TRY(arc_of_node(set, node) ? mark_end(&j, node) : mark_spot(&j, node));
     }
-    if (j.marks.count > 0) {
-        qsort(j.marks.at, j.marks.count, sizeof *j.marks.at, by_place);
-        TRY(list_edges(&j));
+    if (j.marks.count == 0) {
+        return STATUS_OK;
     }
-    if (out->edges.count > 0) {
-        drop_repeats(&j);
-    }
-    return STATUS_OK;
+    TRY(sort_marks(&j));
+    TRY(list_edges(&j));
+    return out->edges.count > 0 ? drop_repeats(&j) : STATUS_OK;
 }

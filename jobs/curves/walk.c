@@ -20,6 +20,9 @@
  * much, and over a seam far more. */
 #define MOST_OVERSHOOT 2
 
+/* Of an edge: far less than the error of its length. */
+#define IDLE_SLIDE 0x1p-40
+
 /* End 2 e + k is end k of edge e. */
 typedef struct {
     size_t degree, first_end;
@@ -41,12 +44,10 @@ typedef struct {
     double length, error;
 } walker;
 
-static const double ORIGIN[CURVE_MAX_WIDTH] = {0};
-
 /* A spot has none. */
 static double doubt_of_node(const arc_set *set, uint32_t node) {
     const curve_arc *of = arc_of_node(set, node);
-    return of ? distance_in(set->space, of->errors.doubt, ORIGIN) : 0;
+    return of ? norm_of(of->errors.doubt, set->space) : 0;
 }
 
 static status link_nodes(walker *w) {
@@ -150,7 +151,7 @@ static double *append(walker *w, const double *before, const double *sample, dou
 /* The change of parameter that takes a sample along its tangent until it is abreast of a point. */
 static double step_towards(const arc_set *set, const double *sample, const double *point) {
     const double *slope = sample + 1 + set->width;
-    double speed = distance_in(set->space, slope, ORIGIN);
+    double speed = norm_of(slope, set->space);
     double along = 0;
     for (size_t c = 0; c < set->space; c++) {
         along += (point[c] - sample[1 + c]) * (slope[c] / speed);
@@ -241,6 +242,9 @@ static void sample_at_node(const walker *w, const edge *own, size_t end, double 
     }
     const double *point = point_of_node(set, w->nodes[own->nodes[end]].surest);
     double parameter = sample[0] + step_towards(set, sample, point);
+    if (fabs(parameter - sample[0]) <= IDLE_SLIDE * (own->parameters[1] - own->parameters[0])) {
+        return;
+    }
     double moved[1 + 2 * CURVE_MAX_WIDTH];
     arc_at(set, of, parameter, moved);
     for (size_t c = 0; c < set->width; c++) {
@@ -268,12 +272,36 @@ static void snap_to_node(const walker *w, const curve_arc *of, uint32_t node, do
     }
 }
 
-/* Appends an edge from one of its ends. */
-static void append_edge(walker *w, size_t start) {
+/* The other end at the node of this one, which has two. */
+static size_t end_beyond(const walker *w, size_t end) {
+    size_t first = w->nodes[w->graph->edges.at[end / 2].nodes[end % 2]].first_end;
+    return first == end ? w->next_end[first] : first;
+}
+
+/* Takes the edge from end `*start`, and as one with it those that go on along its arc, unless they
+ * are beyond the node `stop`. Leaves the start of the last. */
+static edge take_edges(walker *w, size_t *start, uint32_t stop) {
+    size_t far = 1 - *start % 2;
+    edge all = w->graph->edges.at[*start / 2];
+    w->is_walked[*start / 2] = true;
+    while (all.nodes[far] != stop && arc_of_node(w->set, all.nodes[far]) &&
+           w->nodes[all.nodes[far]].degree == 2) {
+        size_t onward = end_beyond(w, *start ^ 1);
+        const edge *next = &w->graph->edges.at[onward / 2];
+        if (next->arc != all.arc || onward != (far ? *start + 2 : *start - 2)) {
+            break;
+        }
+        all.nodes[far] = next->nodes[far];
+        all.parameters[far] = next->parameters[far];
+        w->is_walked[onward / 2] = true;
+        *start = onward;
+    }
+    return all;
+}
+
+static void append_edge(walker *w, const edge *next, bool is_backward) {
     const arc_set *set = w->set;
-    const edge *next = &w->graph->edges.at[start / 2];
     const curve_arc *of = &set->arcs.at[next->arc];
-    bool is_backward = start % 2;
     double direction = is_backward ? -1 : 1;
     uint32_t nodes[2] = {next->nodes[is_backward], next->nodes[!is_backward]};
     double ends[2][1 + 2 * CURVE_MAX_WIDTH];
@@ -298,14 +326,12 @@ static void append_edge(walker *w, size_t start) {
         append_stub(w, ends[1], point_of_node(set, nodes[1]), direction, true);
     }
     w->error = fmax(w->error, of->errors.error);
-    w->is_walked[start / 2] = true;
 }
 
 /* The same for an edge that is a whole arc. Its distance from the one before is an error. */
-static void append_arc(walker *w, size_t start) {
+static void append_arc(walker *w, const edge *next, bool is_backward) {
     const arc_set *set = w->set;
-    const curve_arc *of = arc_of_end(w, start);
-    bool is_backward = start % 2;
+    const curve_arc *of = &set->arcs.at[next->arc];
     const double *before = NULL;
     for (size_t k = 0; k < of->count; k++) {
         const double *sample = sample_at(set, of, is_backward ? of->count - 1 - k : k);
@@ -318,7 +344,6 @@ static void append_arc(walker *w, size_t start) {
         before = sample;
     }
     w->error = fmax(w->error, of->errors.error);
-    w->is_walked[start / 2] = true;
 }
 
 /* Swaps the two domains in the samples from byte `first` on, if they then go on from those before.
@@ -348,13 +373,13 @@ static status walk_from(walker *w, uint32_t first, size_t start) {
     uint32_t node;
     do {
         size_t before = w->samples->size;
-        (set->cover->has_whole_arcs ? append_arc : append_edge)(w, start);
+        edge next = take_edges(w, &start, first);
+        (set->cover->has_whole_arcs ? append_arc : append_edge)(w, &next, start % 2);
         if (set->cover->has_twin_domains && before > 0 && !w->samples->failed) {
             match_twins(w, before);
         }
-        node = w->graph->edges.at[start / 2].nodes[1 - start % 2];
-        size_t onward = w->nodes[node].first_end;
-        start = onward == (start ^ 1) ? w->next_end[onward] : onward;
+        node = next.nodes[1 - start % 2];
+        start = end_beyond(w, start ^ 1);
     } while (node != first && is_passed_through(w, node));
     TRY(buffer_check(w->samples, set->err));
     branch added = {source,

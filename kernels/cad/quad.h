@@ -1,13 +1,20 @@
-/* `quad`: a homogeneous point, or a vector with a spare fourth place, in one vector register.
+/* `quad`: a homogeneous point, a vector with a spare fourth place, or one value of each of four
+ * boxes, in one vector register.
  *
- * + - and * work place by place, a factor that is a double goes on the right, and [k] is a place.
+ * + - * and / work place by place, a factor that is a double goes on the right, and [k] is a place.
  * Where `lanes` holds one value of several items, this holds four values of one item. That suits
  * searches, whose items each go their own way. */
 #pragma once
 
 #include <stdint.h>
+#include <string.h>
 
 #include "core/vec3.h"
+
+#if defined(__AVX__) && !defined(__CUDACC__)
+#include <immintrin.h>
+#define QUAD_AVX
+#endif
 
 #ifdef __CUDACC__
 struct quad {
@@ -29,6 +36,7 @@ KERNEL_FN quad quad_of(double x, double y, double z, double w) {
 QUAD_OPERATOR(+)
 QUAD_OPERATOR(-)
 QUAD_OPERATOR(*)
+QUAD_OPERATOR(/)
 
 KERNEL_FN quad operator*(quad a, double factor) {
     return a * quad_of(factor, factor, factor, factor);
@@ -54,6 +62,10 @@ KERNEL_FN quad quad_zero(void) {
     return quad_of(0, 0, 0, 0);
 }
 
+KERNEL_FN quad quad_all(double value) {
+    return quad_of(value, value, value, value);
+}
+
 KERNEL_FN quad quad_from(vec3 point, double w) {
     return quad_of(point.x, point.y, point.z, w);
 }
@@ -72,6 +84,19 @@ KERNEL_FN double quad_length(quad a) {
     return sqrt(quad_dot(a, a));
 }
 
+/* Doubles that are not negative are in the order of their bits. */
+KERNEL_FN uint64_t bits_of(double value) {
+    uint64_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    return bits;
+}
+
+KERNEL_FN double double_of(uint64_t bits) {
+    double value;
+    memcpy(&value, &bits, sizeof value);
+    return value;
+}
+
 /* Unlike fmin and fmax, these are single instructions. They give `b` if either is NaN. */
 KERNEL_FN double least_of(double a, double b) {
     return a < b ? a : b;
@@ -83,6 +108,32 @@ KERNEL_FN double most_of(double a, double b) {
 
 KERNEL_FN double clamped(double x, double lower, double upper) {
     return least_of(most_of(x, lower), upper);
+}
+
+KERNEL_FN quad quad_least(quad a, quad b) {
+#ifdef QUAD_AVX
+    return _mm256_min_pd(a, b);
+#else
+    return quad_of(least_of(a[0], b[0]), least_of(a[1], b[1]), least_of(a[2], b[2]),
+                   least_of(a[3], b[3]));
+#endif
+}
+
+KERNEL_FN quad quad_most(quad a, quad b) {
+#ifdef QUAD_AVX
+    return _mm256_max_pd(a, b);
+#else
+    return quad_of(most_of(a[0], b[0]), most_of(a[1], b[1]), most_of(a[2], b[2]),
+                   most_of(a[3], b[3]));
+#endif
+}
+
+KERNEL_FN quad quad_root(quad a) {
+#ifdef QUAD_AVX
+    return _mm256_sqrt_pd(a);
+#else
+    return quad_of(sqrt(a[0]), sqrt(a[1]), sqrt(a[2]), sqrt(a[3]));
+#endif
 }
 
 /* Substitutes middle + half t for t in a polynomial, in place. */

@@ -100,7 +100,8 @@ KERNEL_FN double solve_cubic(size_t width, const double *a, const double *b, siz
     for (int k = 0; k < MOST_STEPS && b[0] > a[0]; k++) {
         double value = cubic_value(own, t);
         double step = -value / (cubic_slope(own, t) * own.step);
-        if (value == 0 || fabs(step) < 0x1p-50) {
+        if (value == 0 || fabs(step) < 0x1p-30) {
+            t = value == 0 || t + step < 0 || t + step > 1 ? t : t + step;
             break;
         }
         *((value < 0) == (rise > 0) ? &bracket.lower : &bracket.upper) = t;

@@ -35,7 +35,7 @@ KERNEL_FN pair_kind take_line(const arc_line *line, pair_kind kind, sheet_pair *
     }
     double steepest = 1;
     for (int j = 0; j < 4; j++) {
-        steepest = j == line->free_axis ? steepest : fmax(steepest, fabs(line->drift[j]));
+        steepest = j == line->free_axis ? steepest : most_of(fabs(line->drift[j]), steepest);
     }
     pair->free_axis = (uint8_t)line->free_axis;
     if (range.lower > range.upper) {
@@ -52,51 +52,69 @@ KERNEL_FN pair_kind take_line(const arc_line *line, pair_kind kind, sheet_pair *
     return kind;
 }
 
-/* For four vectors in space, the rows that solve for three of their weights. */
+/* The three equations "first point = second point", linear in the four coordinates. Row j of the
+ * inverse solves for coordinate j while the free one is held, whose own row is zero. */
 typedef struct {
-    vec3 rows[4];
+    fan rows;
+    quad slopes; /* against the free coordinate */
 } arc_inverse;
 
-KERNEL_FN arc_inverse invert_without(const vec3 *columns, int free_axis) {
+/* From the tangents of both surfaces. The rows of the free axis's neighbour follow the other's
+ * normal, and the other's rows are across the neighbour. */
+KERNEL_TEMPLATE arc_inverse invert_without(const vec3 *first, const vec3 *second, int free_axis) {
+    bool is_first = free_axis < 2;
+    const vec3 *own = is_first ? first : second;
+    const vec3 *other = is_first ? second : first;
+    vec3 held = own[1 - free_axis % 2];
+    fan left = is_first ? fan_of(other[0], other[0], other[1], held)
+                        : fan_of(other[1], held, other[0], other[0]);
+    fan right = is_first ? fan_of(other[1], other[1], held, other[0])
+                         : fan_of(held, other[0], other[1], other[1]);
+    double odd = free_axis % 2;
+    quad signs = is_first ? quad_of(odd, 1 - odd, -1, -1) : quad_of(1, 1, -odd, odd - 1);
+    double volume = vec3_dot(vec3_cross(other[0], other[1]), held);
     arc_inverse inverse;
-    inverse.rows[free_axis] = vec3_of(0, 0, 0);
-    for (int k = 0; k < 3; k++) {
-        inverse.rows[(free_axis + 1 + k) % 4] = vec3_cross(
-            columns[(free_axis + 1 + (k + 1) % 3) % 4], columns[(free_axis + 1 + (k + 2) % 3) % 4]);
-    }
-    double scale = 1 / vec3_dot(inverse.rows[(free_axis + 1) % 4], columns[(free_axis + 1) % 4]);
-    for (int j = 0; j < 4; j++) {
-        inverse.rows[j] = vec3_scale(inverse.rows[j], scale);
-    }
+    inverse.rows = fan_scale(fan_cross(left, right), signs * (1 / volume));
+    quad is_free = quad_of(free_axis == 0, free_axis == 1, free_axis == 2, free_axis == 3);
+    inverse.slopes = is_free + fan_along(inverse.rows, own[free_axis % 2]) * (is_first ? -1.0 : 1.0);
     return inverse;
 }
 
-/* Preconditions the three equations "first point = second point" with the forms' linear parts. The
- * free axis is the one along which the arc moves fastest. */
+/* The one along which the arc moves fastest. */
+KERNEL_FN int fastest_axis(const vec3 *first, const vec3 *second) {
+    vec3 normals[2] = {vec3_cross(first[0], first[1]), vec3_cross(second[0], second[1])};
+    quad speeds = quad_abs(fan_dot(fan_of(normals[1], normals[1], normals[0], normals[0]),
+                                   fan_of(first[1], first[0], second[1], second[0])));
+    int axis = 0;
+    double fastest = 0;
+    UNROLLED
+    for (int k = 0; k < 4; k++) {
+        axis = speeds[k] > fastest ? k : axis;
+        fastest = most_of(speeds[k], fastest);
+    }
+    return axis;
+}
+
+/* Preconditions the equations with the forms' linear parts. */
 KERNEL_FN pair_kind find_crossing_chart(const pair_view *both) {
     const sheet_form *const *forms = both->forms;
-    vec3 columns[4] = {forms[0]->linear[0], forms[0]->linear[1],
-                       vec3_scale(forms[1]->linear[0], -1), vec3_scale(forms[1]->linear[1], -1)};
-    vec3 normals[2] = {vec3_cross(columns[0], columns[1]), vec3_cross(columns[2], columns[3])};
-    arc_line line = {0, {0}, {0}, {0}};
-    double fastest = 0;
-    for (int k = 0; k < 4; k++) {
-        double speed = fabs(vec3_dot(normals[1 - k / 2], columns[k ^ 1]));
-        line.free_axis = speed > fastest ? k : line.free_axis;
-        fastest = speed > fastest ? speed : fastest;
+    arc_line line;
+    line.free_axis = fastest_axis(forms[0]->linear, forms[1]->linear);
+    arc_inverse inverse = invert_without(forms[0]->linear, forms[1]->linear, line.free_axis);
+    shadows cast[2] = {shadows_along(forms[0], inverse.rows), shadows_along(forms[1], inverse.rows)};
+    quad change = slope_change(&cast[0]) + slope_change(&cast[1]);
+    if (!(change[0] < 0.75 && change[1] < 0.75 && change[2] < 0.75 && change[3] < 0.75)) {
+        return PAIR_OPEN;
     }
-    arc_inverse inverse = invert_without(columns, line.free_axis);
+    extents first = nonlinear_spread(&cast[0], 1);
+    extents second = nonlinear_spread(&cast[1], 1);
+    quad start = second.middle - first.middle - fan_along(inverse.rows, both->offset);
+    quad rest = first.radius + second.radius + fan_length(inverse.rows) * both->patches->gap;
+    UNROLLED
     for (int j = 0; j < 4; j++) {
-        vec3 row = inverse.rows[j];
-        shadow shadows[2] = {shadow_along(forms[0], row), shadow_along(forms[1], row)};
-        if (!(slope_change(&shadows[0]) + slope_change(&shadows[1]) < 0.75)) {
-            return PAIR_OPEN;
-        }
-        extent first = nonlinear_spread(&shadows[0], 1);
-        extent second = nonlinear_spread(&shadows[1], 1);
-        line.start[j] = second.middle - first.middle - vec3_dot(row, both->offset);
-        line.drift[j] = -vec3_dot(row, columns[line.free_axis]);
-        line.rest[j] = first.radius + second.radius + both->patches.gap * vec3_length(row);
+        line.start[j] = start[j];
+        line.drift[j] = inverse.slopes[j];
+        line.rest[j] = rest[j];
     }
     return take_line(&line, PAIR_CROSSING, both->pair);
 }

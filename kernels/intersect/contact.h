@@ -27,8 +27,8 @@ KERNEL_FN double probe_along(const sheet_pair *pair, int axis, int k) {
 KERNEL_FN bool is_level(const pair_view *both, const sheet_pair *pair, const height_jet *here,
                         int axis) {
     double rise = here->slope[axis % 2] * (pair->upper[axis] - pair->lower[axis]);
-    return here->is_found && fabs(here->height) <= both->patches.gap &&
-           fabs(rise) <= 16 * both->patches.gap;
+    return here->is_found && fabs(here->height) <= both->patches->gap &&
+           fabs(rise) <= 16 * both->patches->gap;
 }
 
 /* If so, the height is zero on the valley and nowhere else. */
@@ -38,7 +38,7 @@ KERNEL_FN bool is_valley_level(const pair_view *both, const sheet_pair *valley) 
         start_at_centres(valley, at);
         /* The chart may be a corner of the sheet, so the probes spread over the sheet. */
         at[valley->free_axis] = probe_along(both->pair, valley->free_axis, k);
-        height_jet here = find_valley(both->tables, &both->patches, valley->free_axis, at);
+        height_jet here = find_valley(both->tables, both->patches, valley->free_axis, at);
         if (!is_level(both, both->pair, &here, valley->free_axis)) {
             return false;
         }
@@ -56,18 +56,18 @@ KERNEL_FN bool stays_level(const pair_view *both, const sheet_pair *valley, doub
     int free_axis = valley->free_axis;
     double at[4];
     start_at_centres(valley, at);
-    height_jet here = find_valley(both->tables, &both->patches, free_axis, at);
+    height_jet here = find_valley(both->tables, both->patches, free_axis, at);
     vec3 start = here.base.point;
     double step = 0.5 * direction * (both->pair->upper[free_axis] - both->pair->lower[free_axis]);
     for (; fabs(step) < 1 && is_level(both, both->pair, &here, free_axis); step *= 2) {
-        double far_enough = both->patches.small * (fabs(step) >= 0.5 ? SHORT_SPAN_SHARE : 1);
+        double far_enough = both->patches->small * (fabs(step) >= 0.5 ? SHORT_SPAN_SHARE : 1);
         if (vec3_distance(here.base.point, start) > far_enough) {
             return true;
         }
         double drift = -here.curvature[1] / here.curvature[2 * (1 - free_axis % 2)];
         move_base(&here, free_axis, step, at);
         move_base(&here, free_axis ^ 1, drift * step, at);
-        here = find_valley(both->tables, &both->patches, free_axis, at);
+        here = find_valley(both->tables, both->patches, free_axis, at);
     }
     return false;
 }
@@ -83,7 +83,7 @@ KERNEL_FN coincidence probe_sheet(const pair_view *both, int base) {
         start_at_centres(pair, at);
         at[2 * base] = probe_along(pair, 2 * base, k / 3);
         at[2 * base + 1] = probe_along(pair, 2 * base + 1, k % 3);
-        height_jet here = height_at(both->tables, &both->patches, base, at);
+        height_jet here = height_at(both->tables, both->patches, base, at);
         if (!is_level(both, pair, &here, 2 * base) || !is_level(both, pair, &here, 2 * base + 1)) {
             return APART_SOMEWHERE;
         }
@@ -116,7 +116,7 @@ KERNEL_FN bool abuts_along(const pair_view *both, int side) {
         start_at_centres(both->pair, at);
         at[across] = side % 2 ? 1 : -1;
         at[1 - across] = probe_along(both->pair, 1 - across, k);
-        height_jet here = height_at(both->tables, &both->patches, 0, at);
+        height_jet here = height_at(both->tables, both->patches, 0, at);
         bool faces_away = false;
         for (int a = 0; a < 2; a++) {
             const double *follow = here.follow[a];
@@ -166,7 +166,7 @@ KERNEL_FN pair_kind find_contact(const pair_view *both, const height_model *mode
     }
     const vec3 *sides = both->forms[model->base]->linear;
     double along = vec3_length(sides[valley.free_axis % 2]);
-    if (kind == PAIR_TANGENT && along < both->patches.small && !stays_level(both, &valley, 1) &&
+    if (kind == PAIR_TANGENT && along < both->patches->small && !stays_level(both, &valley, 1) &&
         !stays_level(both, &valley, -1)) {
         bool is_sliver = vec3_length(sides[1 - valley.free_axis % 2]) > LONGEST_SLIVER * along;
         return is_small && !is_sliver ? PAIR_TOUCHING : PAIR_OPEN;

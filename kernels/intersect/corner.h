@@ -32,9 +32,9 @@ KERNEL_FN bool meets_only_at_corner(const pair_view *both) {
             return false;
         }
     }
-    vec3 first = first_jet(both->tables, both->patches.patch[0], corner).point;
-    vec3 second = first_jet(both->tables, both->patches.patch[1], corner + 2).point;
-    if (!(vec3_distance(first, second) <= both->patches.gap)) {
+    vec3 first = first_jet(both->tables, both->patches->patch[0], corner).point;
+    vec3 second = first_jet(both->tables, both->patches->patch[1], corner + 2).point;
+    if (!(vec3_distance(first, second) <= both->patches->gap)) {
         return false;
     }
     for (int j = 0; j < 4; j++) {

@@ -26,28 +26,27 @@ typedef struct {
     double distortion[2], bend[2];  /* along p: of the base, and of the other */
 } map_bounds;
 
-KERNEL_FN map_bounds bound_map(const pair_view *both, vec3 offset, height_model *model) {
-    const sheet_form *base = both->forms[model->base];
-    const sheet_form *other = both->forms[1 - model->base];
-    map_bounds map = {0, 0, {0, 0}, {0, 0}};
-    model->slip = 0;
-    for (int a = 0; a < 2; a++) {
-        vec3 dual = dual_axis(other, a, base->normal);
-        shadow shadows[2] = {shadow_along(base, dual), shadow_along(other, dual)};
-        double slip = both->patches.gap * vec3_length(dual);
-        for (int k = 0; k < 2; k++) {
-            model->follow[a][k] = shadows[0].linear[k];
-            slip += square_size(&shadows[k]) + shadows[k].rest[0];
-            /* These comparisons keep a NaN. */
-            map.distortion[k] = map.distortion[k] > slope_change(&shadows[k])
-                                    ? map.distortion[k]
-                                    : slope_change(&shadows[k]);
-            map.bend[k] = fmax(map.bend[k], 2 * square_size(&shadows[k]) + shadows[k].rest[2]);
-        }
-        model->start[a] = vec3_dot(dual, offset);
-        model->slip = fmax(model->slip, slip);
-        map.stretch = fmax(map.stretch, fabs(model->follow[a][0]) + fabs(model->follow[a][1]));
+/* Of the first two places. */
+KERNEL_TEMPLATE double greater_or_nan(quad a) {
+    return a[0] > a[1] || isnan(a[0]) ? a[0] : a[1];
+}
+
+/* The first two directions of the shadows are the duals. `cast` has the base's first. */
+KERNEL_TEMPLATE map_bounds bound_map(const shadows *cast, quad slack, height_model *model) {
+    map_bounds map;
+    quad slip = slack;
+    UNROLLED
+    for (int k = 0; k < 2; k++) {
+        quad distortion = slope_change(&cast[k]);
+        quad bend = square_size(&cast[k]) * 2.0 + cast[k].rest[2];
+        slip = slip + square_size(&cast[k]) + cast[k].rest[0];
+        model->follow[0][k] = cast[0].linear[k][0];
+        model->follow[1][k] = cast[0].linear[k][1];
+        map.distortion[k] = greater_or_nan(distortion);
+        map.bend[k] = greater_or_nan(bend);
     }
+    model->slip = greater_or_nan(slip);
+    map.stretch = greater_or_nan(linear_size(&cast[0]));
     map.stretch_change =
         (map.distortion[0] + map.distortion[1] * map.stretch) / (1 - map.distortion[1]);
     return map;
@@ -55,6 +54,7 @@ KERNEL_FN map_bounds bound_map(const pair_view *both, vec3 offset, height_model 
 
 /* Takes off the other's quadratic terms, at the coordinates that L gives. */
 KERNEL_FN void subtract_other(height_model *model, const double *square) {
+    UNROLLED
     for (int m = 0; m < 3; m++) {
         const double *f = model->follow[m / 2];
         const double *g = model->follow[(m + 1) / 2];
@@ -69,41 +69,47 @@ KERNEL_FN void subtract_other(height_model *model, const double *square) {
     }
 }
 
-KERNEL_FN bool is_graph(const sheet_form *of) {
-    shadow shadows[2] = {shadow_along(of, dual_axis(of, 0, of->normal)),
-                         shadow_along(of, dual_axis(of, 1, of->normal))};
-    return slope_change(&shadows[0]) < MOST_DISTORTION &&
-           slope_change(&shadows[1]) < MOST_DISTORTION;
-}
-
 /* Returns false if the sheets are not graphs over one plane. */
 KERNEL_FN bool model_height(const pair_view *both, int base, height_model *model) {
     const sheet_form *own = both->forms[base];
     const sheet_form *other = both->forms[1 - base];
     double cosine = vec3_dot(own->normal, other->normal);
-    if (!(fabs(cosine) > 0.9) || !is_graph(own)) {
+    if (!(fabs(cosine) > 0.9)) {
         return false;
     }
-    vec3 offset = vec3_scale(both->offset, base ? -1 : 1);
-    model->base = base;
-    map_bounds map = bound_map(both, offset, model);
-    vec3 up = vec3_scale(other->normal, 1 / cosine);
-    shadow top = shadow_along(own, up);
-    shadow bottom = shadow_along(other, up);
-    model->constant = vec3_dot(up, offset);
-    for (int k = 0; k < 3; k++) {
-        model->linear[k % 2] = top.linear[k % 2];
-        model->square[k] = top.square[k];
+    fan duals = dual_axes(other, own, fan_of(own->normal, own->normal, own->normal, own->normal));
+    shadows on_itself = shadows_along(own, duals);
+    quad distortion = slope_change(&on_itself);
+    if (!(distortion[2] < MOST_DISTORTION && distortion[3] < MOST_DISTORTION)) {
+        return false;
     }
-    subtract_other(model, bottom.square);
-    double curved = square_size(&bottom);
+    enum { UP = 2 };
+    vec3 up = vec3_scale(other->normal, 1 / cosine);
+    fan frame = fan_of(fan_member(duals, 0), fan_member(duals, 1), up, up);
+    shadows cast[2] = {shadows_along(own, frame), shadows_along(other, frame)};
+    quad offset = fan_along(frame, both->offset) * (base ? -1.0 : 1.0);
+    map_bounds map = bound_map(cast, fan_length(frame) * both->patches->gap, model);
+    model->base = base;
+    model->constant = offset[UP];
+    double squares[3];
+    UNROLLED
+    for (int k = 0; k < 3; k++) {
+        model->start[k % 2] = offset[k % 2];
+        model->linear[k % 2] = cast[0].linear[k % 2][UP];
+        model->square[k] = cast[0].square[k][UP];
+        squares[k] = cast[1].square[k][UP];
+    }
+    subtract_other(model, squares);
+    const quad *top = cast[0].rest;
+    const quad *bottom = cast[1].rest;
+    double curved = square_size(&cast[1])[UP];
     double stretch = map.stretch + map.stretch_change;
-    double tilt = slope_change(&bottom) / (1 - map.distortion[1]);
-    model->rest[0] = top.rest[0] + bottom.rest[0] + curved * model->slip * (2 + model->slip) +
-                     both->patches.gap / fabs(cosine);
-    model->rest[1] = both->patches.gap + top.rest[1] + bottom.rest[1] * stretch +
+    double tilt = slope_change(&cast[1])[UP] / (1 - map.distortion[1]);
+    model->rest[0] = top[0][UP] + bottom[0][UP] + curved * model->slip * (2 + model->slip) +
+                     both->patches->gap / fabs(cosine);
+    model->rest[1] = both->patches->gap + top[1][UP] + bottom[1][UP] * stretch +
                      2 * curved * (model->slip * map.stretch + map.stretch_change);
-    model->rest[2] = top.rest[2] + bottom.rest[2] * stretch * stretch +
+    model->rest[2] = top[2][UP] + bottom[2][UP] * stretch * stretch +
                      tilt * (map.bend[0] + map.bend[1] * stretch * stretch) +
                      2 * curved * map.stretch_change * (map.stretch + stretch);
     return map.distortion[1] < MOST_DISTORTION;
@@ -121,17 +127,17 @@ KERNEL_FN double least_height(const height_model *model, double sign) {
     double b[2] = {sign * model->linear[0], sign * model->linear[1]};
     double a[3] = {sign * model->square[0], sign * model->square[1], sign * model->square[2]};
     double least = INFINITY;
+    UNROLLED
     for (int side = 0; side < 4; side++) {
         int held = side / 2;
         double t = side % 2 ? SHEET_REACH : -SHEET_REACH;
-        least = fmin(least, least_of_parabola(c + t * (b[held] + t * a[2 * held]),
-                                              b[1 - held] + t * a[1], a[2 - 2 * held]));
+        least = least_of(least_of_parabola(c + t * (b[held] + t * a[2 * held]), b[1 - held] + t * a[1], a[2 - 2 * held]), least);
     }
     double determinant = 4 * a[0] * a[2] - a[1] * a[1];
     double s = (a[1] * b[1] - 2 * a[2] * b[0]) / determinant;
     double t = (a[1] * b[0] - 2 * a[0] * b[1]) / determinant;
     bool has_bottom = determinant > 0 && fabs(s) < SHEET_REACH && fabs(t) < SHEET_REACH;
-    return has_bottom ? fmin(least, c + s * (b[0] + s * a[0] + t * a[1]) + t * (b[1] + t * a[2]))
+    return has_bottom ? least_of(c + s * (b[0] + s * a[0] + t * a[1]) + t * (b[1] + t * a[2]), least)
                       : least;
 }
 
@@ -171,6 +177,21 @@ KERNEL_FN pair_kind find_shallow_chart(const height_model *model, sheet_pair *pa
     return take_line(&line, PAIR_GLANCING, pair);
 }
 
+/* Whether the height is sure to be off zero at some point of its valley, which is on that line. */
+KERNEL_FN bool is_valley_off_zero(const height_model *model, const arc_line *line) {
+    int across = 1 - line->free_axis % 2;
+    int own = line->free_axis ^ 1;
+    bool is_off = false;
+    for (int k = -1; k <= 1; k++) {
+        double t = k * SHEET_REACH;
+        double s = line->start[own] + line->drift[own] * t;
+        double height = model->constant - model->square[2 * across] * s * s +
+                        t * (model->linear[1 - across] + t * model->square[2 - 2 * across]);
+        is_off |= fabs(s) + line->rest[own] < 1 && fabs(height) > 2 * model->rest[0];
+    }
+    return is_off;
+}
+
 /* Where the height is convex or concave along one axis, the chart of its valley or ridge. That is
  * where the sheets meet if its height is zero, which the caller must find out. */
 KERNEL_FN pair_kind find_valley_chart(const height_model *model, sheet_pair *pair) {
@@ -181,5 +202,5 @@ KERNEL_FN pair_kind find_valley_chart(const height_model *model, sheet_pair *pai
     }
     arc_line line = line_on_base(model, across, -model->linear[across] / bend,
                                  -model->square[1] / bend, model->rest[1] / fabs(bend));
-    return take_line(&line, PAIR_TANGENT, pair);
+    return is_valley_off_zero(model, &line) ? PAIR_OPEN : take_line(&line, PAIR_TANGENT, pair);
 }

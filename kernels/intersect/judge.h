@@ -21,16 +21,16 @@
 #define THIN_SHEET 0x1p-8
 
 KERNEL_FN double size_of_sheet(const sheet_form *of) {
-    return vec3_length(of->linear[0]) + vec3_length(of->linear[1]) + of->bend[0] + of->bend[1] +
+    return of->length[0] + of->length[1] + of->bend[0] + of->bend[1] +
            of->bend[2];
 }
 
 /* Whether they are one sheet, or neighbours in the parameters of one surface. */
 KERNEL_FN bool are_linked(const pair_view *both) {
     const sheet_pair *pair = both->pair;
-    bool touches = both->patches.is_linked;
+    bool touches = both->patches->is_linked;
     for (int a = 0; a < 2 && touches; a++) {
-        double shift = 2 * both->patches.step[a];
+        double shift = 2 * both->patches->step[a];
         touches = pair->lower[a] <= pair->upper[2 + a] + shift &&
                   pair->lower[2 + a] + shift <= pair->upper[a];
     }
@@ -66,14 +66,14 @@ KERNEL_FN bool is_one_to_one(const pair_view *both) {
  * get too thin for a chart. Returns the share that is left. */
 KERNEL_FN double crop_axis(const pair_view *both, int axis, interval range) {
     const sheet_form *other = both->forms[1 - axis / 2];
-    double width = fmin(vec3_length(other->linear[0]), vec3_length(other->linear[1]));
+    double width = least_of(other->length[0], other->length[1]);
     double padding =
-        fmax(0.5 * width / vec3_length(both->forms[axis / 2]->linear[axis % 2]), 0x1p-6);
+        most_of(0.5 * width / both->forms[axis / 2]->length[axis % 2], 0x1p-6);
     sheet_pair *pair = both->pair;
     double before = pair->upper[axis] - pair->lower[axis];
-    double lower = fmax(patch_coordinate(pair, axis, range.lower - padding), pair->lower[axis]);
+    double lower = most_of(patch_coordinate(pair, axis, range.lower - padding), pair->lower[axis]);
     pair->upper[axis] =
-        fmin(patch_coordinate(pair, axis, range.upper + padding), pair->upper[axis]);
+        least_of(patch_coordinate(pair, axis, range.upper + padding), pair->upper[axis]);
     pair->lower[axis] = lower;
     return (pair->upper[axis] - lower) / before;
 }
@@ -84,18 +84,20 @@ KERNEL_FN double crop_axis(const pair_view *both, int axis, interval range) {
 KERNEL_FN uint8_t plan_cuts(const pair_view *both, const double *shares, bool has_height) {
     double need[4];
     double worst = 0;
+    UNROLLED
     for (int axis = 0; axis < 4; axis++) {
         const sheet_form *own = both->forms[axis / 2];
-        double length = shares[axis] * vec3_length(own->linear[axis % 2]);
-        double other = shares[axis ^ 1] * vec3_length(own->linear[1 - axis % 2]);
+        double length = shares[axis] * own->length[axis % 2];
+        double other = shares[axis ^ 1] * own->length[1 - axis % 2];
         double mixed = shares[axis ^ 1] * own->bend[1] * (length < other ? length / other : 1);
         double bend = shares[axis] * (shares[axis] * own->bend[axis % 2 * 2] + mixed);
         need[axis] =
-            has_height && bend > both->patches.gap ? length : bend + LENGTH_WEIGHT * length;
+            has_height && bend > both->patches->gap ? length : bend + LENGTH_WEIGHT * length;
         need[axis] = own->rest[0] < INFINITY ? need[axis] : INFINITY;
-        worst = fmax(worst, need[axis]);
+        worst = most_of(need[axis], worst);
     }
     int cuts = 0;
+    UNROLLED
     for (int axis = 0; axis < 4; axis++) {
         cuts |= (need[axis] >= CUT_SHARE * worst) << axis;
     }
@@ -111,14 +113,14 @@ KERNEL_FN pair_kind judge_height(const pair_view *both, const height_model *mode
 }
 
 KERNEL_FN bool is_touching(const pair_view *both) {
-    extent gap = gap_along(both, both->forms[0]->normal);
-    return fabs(gap.middle) + gap.radius <= TOUCHING_GAPS * both->patches.gap;
+    extents gap = gap_along(both, normals_of(both));
+    return fabs(gap.middle[0]) + gap.radius[0] <= TOUCHING_GAPS * both->patches->gap;
 }
 
 KERNEL_FN pair_kind judge_pair(const pair_view *both) {
-    interval ranges[4];
+    extents ranges = {quad_zero(), quad_zero()};
     bool is_linked = are_linked(both);
-    if (is_linked ? is_one_to_one(both) : are_parted(both, ranges)) {
+    if (is_linked ? is_one_to_one(both) : are_parted(both, &ranges)) {
         return PAIR_APART;
     }
     double sizes[2] = {size_of_sheet(both->forms[0]), size_of_sheet(both->forms[1])};
@@ -126,24 +128,26 @@ KERNEL_FN pair_kind judge_pair(const pair_view *both) {
     int base = sizes[1] < sizes[0];
     height_model model;
     bool has_height = kind == PAIR_OPEN && !is_linked && model_height(both, base, &model);
-    kind = has_height ? judge_height(both, &model, sizes[base] < both->patches.small) : kind;
+    kind = has_height ? judge_height(both, &model, sizes[base] < both->patches->small) : kind;
     if (kind != PAIR_OPEN) {
         return kind;
     }
-    double size = fmax(sizes[0], sizes[1]);
-    if (size < both->patches.tiny || (!is_linked && meets_only_at_corner(both))) {
+    double size = sizes[1 - base];
+    if (size < both->patches->tiny || (!is_linked && meets_only_at_corner(both))) {
         return PAIR_TINY;
     }
     double shares[4];
     bool has_shrunk = false;
+    UNROLLED
     for (int axis = 0; axis < 4; axis++) {
-        shares[axis] = is_linked ? 1 : crop_axis(both, axis, ranges[axis]);
+        interval range = {ranges.middle[axis] - ranges.radius[axis], ranges.middle[axis] + ranges.radius[axis]};
+        shares[axis] = is_linked ? 1 : crop_axis(both, axis, range);
         has_shrunk |=
             shares[axis] < GOOD_CROP &&
-            vec3_length(both->forms[axis / 2]->linear[axis % 2]) > THIN_SHEET * sizes[axis / 2];
+            both->forms[axis / 2]->length[axis % 2] > THIN_SHEET * sizes[axis / 2];
     }
     /* Two thin strips that cross are cropped first, or their spot would be as long as they are. */
-    if (!has_shrunk && size < both->patches.small && is_touching(both)) {
+    if (!has_shrunk && size < both->patches->small && is_touching(both)) {
         return PAIR_TOUCHING;
     }
     both->pair->cuts = has_shrunk ? 0 : plan_cuts(both, shares, has_height);
@@ -153,6 +157,7 @@ KERNEL_FN pair_kind judge_pair(const pair_view *both) {
 KERNEL_FN void judge_pairs(const judge_args *args, size_t i) {
     pair_trial trial = args->trials[i];
     sheet_pair pair = {trial.owner, PAIR_APART, 0, 0, 0, {0}, {0}};
+    UNROLLED
     for (int j = 0; j < 4; j++) {
         pair.lower[j] = args->sheets[trial.sheets[j / 2]].lower[j % 2];
         pair.upper[j] = args->sheets[trial.sheets[j / 2]].upper[j % 2];
@@ -160,7 +165,7 @@ KERNEL_FN void judge_pairs(const judge_args *args, size_t i) {
     const sheet_form *first = &args->forms[trial.sheets[0]];
     const sheet_form *second = &args->forms[trial.sheets[1]];
     pair_view both = {&args->tables,
-                      args->tables.pairs[trial.owner],
+                      &args->tables.pairs[trial.owner],
                       {first, second},
                       vec3_sub(first->centre, second->centre),
                       &pair};

@@ -86,6 +86,7 @@ typedef struct {
      * the weight may vanish. */
     double rest[3], normal_rest[3];
     double bend[3]; /* all nonlinear terms, charged to s^2, s t and t^2 */
+    double length[2]; /* of the linear terms */
 } sheet_form;
 
 typedef struct {

@@ -66,10 +66,6 @@ KERNEL_COLD jet first_jet(const patch_tables *tables, uint32_t index, const doub
     return jet_of_order(tables, index, at, 1);
 }
 
-KERNEL_COLD jet second_jet(const patch_tables *tables, uint32_t index, const double *at) {
-    return jet_of_order(tables, index, at, 2);
-}
-
 /* The height of one patch, the base, over the other, as a function of the base's coordinates. */
 typedef struct {
     jet base;
@@ -82,17 +78,20 @@ typedef struct {
 /* After a step this short, in coordinates of a patch, the next is lost in rounding. */
 #define SETTLED_STEP 0x1p-30
 
+/* And this one is itself. */
+#define IDLE_STEP 0x1p-49
+
 /* Moves the other's two of the four coordinates to the foot of the base's point. */
 KERNEL_COLD height_jet height_at(const patch_tables *tables, const patch_pair *patches, int base,
                                  double *at) {
     height_jet found;
-    found.base = second_jet(tables, patches->patch[base], at + 2 * base);
+    found.base = jet_of_order(tables, patches->patch[base], at + 2 * base, 2);
     double *other = at + 2 * (1 - base);
     jet foot;
     vec3 normal;
     found.is_found = false;
     for (int step = 0; step < POINT_STEPS && !found.is_found; step++) {
-        foot = second_jet(tables, patches->patch[1 - base], other);
+        foot = jet_of_order(tables, patches->patch[1 - base], other, 2);
         normal = vec3_cross(foot.first[0], foot.first[1]);
         double area = vec3_length(normal);
         normal = vec3_scale(normal, 1 / area);
@@ -113,8 +112,10 @@ KERNEL_COLD height_jet height_at(const patch_tables *tables, const patch_pair *p
         found.follow[0][a] = vec3_dot(found.duals[0], found.base.first[a]);
         found.follow[1][a] = vec3_dot(found.duals[1], found.base.first[a]);
     }
+    UNROLLED
     for (int k = 0; k < 3; k++) {
         found.curvature[k] = vec3_dot(normal, found.base.second[k]);
+        UNROLLED
         for (int m = 0; m < 4; m++) {
             found.curvature[k] -= vec3_dot(normal, foot.second[m / 2 + m % 2]) *
                                   found.follow[m / 2][k / 2] * found.follow[m % 2][(k + 1) / 2];
@@ -138,6 +139,9 @@ KERNEL_FN height_jet find_valley(const patch_tables *tables, const patch_pair *p
     double step = INFINITY;
     for (int k = 0; k < POINT_STEPS && !(fabs(step) < SETTLED_STEP) && here.is_found; k++) {
         step = -here.slope[across % 2] / here.curvature[2 * (across % 2)];
+        if (fabs(step) < IDLE_STEP) {
+            break;
+        }
         move_base(&here, across, step, at);
         here = height_at(tables, patches, free_axis / 2, at);
     }
@@ -162,36 +166,38 @@ typedef struct {
     double point_doubt;
 } arc_point;
 
+KERNEL_FN vec3 combination_of(const vec3 *tangents, double u, double v) {
+    return vec3_add(vec3_scale(tangents[0], u), vec3_scale(tangents[1], v));
+}
+
 KERNEL_FN void find_crossing_point(const patch_tables *tables, const patch_pair *patches,
                                    arc_point *own) {
     double noise = point_noise(tables, patches);
-    bool is_settled = false;
-    for (int step = 0; step < POINT_STEPS && !is_settled; step++) {
-        jet jets[2] = {first_jet(tables, patches->patch[0], own->at),
-                       first_jet(tables, patches->patch[1], own->at + 2)};
-        vec3 columns[4] = {jets[0].first[0], jets[0].first[1], vec3_scale(jets[1].first[0], -1),
-                           vec3_scale(jets[1].first[1], -1)};
-        arc_inverse inverse = invert_without(columns, own->free_axis);
-        vec3 gap = vec3_sub(jets[1].point, jets[0].point);
-        is_settled = true;
-        own->point = jets[0].point;
-        own->velocity = vec3_of(0, 0, 0);
-        own->point_doubt = noise;
+    for (int step = 0; step < POINT_STEPS; step++) {
+        jet jets[2] = {jet_of_order(tables, patches->patch[0], own->at, 1),
+                       jet_of_order(tables, patches->patch[1], own->at + 2, 1)};
+        const vec3 *tangents = jets[0].first;
+        arc_inverse inverse = invert_without(tangents, jets[1].first, own->free_axis);
+        quad moves = fan_along(inverse.rows, vec3_sub(jets[1].point, jets[0].point));
+        quad doubts = fan_length(inverse.rows) * noise;
+        bool is_settled = true;
+        UNROLLED
         for (int j = 0; j < 4; j++) {
-            double move = vec3_dot(inverse.rows[j], gap);
-            own->at[j] += move;
-            own->slope[j] =
-                j == own->free_axis ? 1 : -vec3_dot(inverse.rows[j], columns[own->free_axis]);
-            own->doubt[j] = noise * vec3_length(inverse.rows[j]);
-            is_settled &= fabs(move) <= own->doubt[j] + own->last_step[j];
-            if (j < 2) {
-                own->point = vec3_add(own->point, vec3_scale(columns[j], move));
-                own->velocity = vec3_add(own->velocity, vec3_scale(columns[j], own->slope[j]));
-                own->point_doubt += own->doubt[j] * vec3_length(columns[j]);
-            }
+            own->at[j] += moves[j];
+            own->slope[j] = inverse.slopes[j];
+            own->doubt[j] = doubts[j];
+            is_settled &= fabs(moves[j]) <= doubts[j] + own->last_step[j];
+        }
+        if (is_settled) {
+            own->point = vec3_add(jets[0].point, combination_of(tangents, moves[0], moves[1]));
+            own->velocity = combination_of(tangents, own->slope[0], own->slope[1]);
+            own->point_doubt = noise + doubts[0] * vec3_length(tangents[0]) +
+                               doubts[1] * vec3_length(tangents[1]);
+            return;
         }
     }
-    own->point.x = is_settled ? own->point.x : NAN;
+    own->point = own->velocity = vec3_of(NAN, NAN, NAN);
+    own->point_doubt = NAN;
 }
 
 /* At a glancing angle, tangent planes only tell where the surfaces cross if they are taken at
@@ -221,10 +227,9 @@ KERNEL_FN void find_tangent_point(const patch_tables *tables, const patch_pair *
     slope[along] = 1;
     slope[1 - along] = is_valley ? -here.curvature[1] / bend : 0;
     doubt[along] = 0;
-    doubt[1 - along] = is_valley ? 4 * (noise + fabs(here.slope[along])) / fabs(bend) : 0;
+    doubt[1 - along] = is_valley ? 4 * (noise + fabs(here.slope[along])) / fabs(bend) + IDLE_STEP : 0;
     own->point = vec3_scale(vec3_add(here.base.point, here.foot), 0.5);
-    own->velocity = vec3_add(vec3_scale(here.base.first[0], slope[0]),
-                             vec3_scale(here.base.first[1], slope[1]));
+    own->velocity = combination_of(here.base.first, slope[0], slope[1]);
     own->point_doubt = noise + doubt[1 - along] * vec3_length(here.base.first[1 - along]);
     for (int a = 0; a < 2; a++) {
         own->slope[2 - 2 * base + a] = vec3_dot(here.duals[a], own->velocity);

@@ -1,123 +1,129 @@
-/* A sheet's form along one direction, and the tests that need no more: those that part two sheets,
+/* A sheet's form along four directions, and the tests that need no more: those that part two sheets,
  * or crop them to each other. Comparisons are written so that a NaN concludes nothing. */
 #pragma once
 
-#include "core/interval.h"
+#include "kernels/intersect/fan.h"
 #include "kernels/intersect/pairs.h"
 
 typedef struct {
-    double linear[2], square[3], rest[3];
-} shadow;
+    quad linear[2], square[3], rest[3];
+} shadows;
 
-KERNEL_TEMPLATE shadow shadow_along(const sheet_form *of, vec3 direction) {
-    double along = vec3_dot(direction, of->normal);
-    double across = vec3_length(vec3_sub(direction, vec3_scale(of->normal, along)));
-    shadow cast;
+KERNEL_TEMPLATE shadows shadows_along(const sheet_form *of, fan directions) {
+    quad along = fan_along(directions, of->normal);
+    fan flat = {directions.x - along * of->normal.x, directions.y - along * of->normal.y,
+                directions.z - along * of->normal.z};
+    quad across = fan_length(flat);
+    shadows cast;
+    UNROLLED
     for (int k = 0; k < 3; k++) {
-        cast.square[k] = vec3_dot(direction, of->square[k]);
-        cast.rest[k] = fabs(along) * of->normal_rest[k] + across * of->rest[k];
+        cast.square[k] = fan_along(directions, of->square[k]);
+        cast.rest[k] = quad_abs(along) * of->normal_rest[k] + across * of->rest[k];
     }
-    cast.linear[0] = vec3_dot(direction, of->linear[0]);
-    cast.linear[1] = vec3_dot(direction, of->linear[1]);
+    cast.linear[0] = fan_along(directions, of->linear[0]);
+    cast.linear[1] = fan_along(directions, of->linear[1]);
     return cast;
 }
 
-KERNEL_FN double square_size(const shadow *of) {
-    return fabs(of->square[0]) + fabs(of->square[1]) + fabs(of->square[2]);
+KERNEL_TEMPLATE quad square_size(const shadows *of) {
+    return quad_abs(of->square[0]) + quad_abs(of->square[1]) + quad_abs(of->square[2]);
 }
 
 /* A bound on the sum of the slopes of the nonlinear terms. */
-KERNEL_FN double slope_change(const shadow *of) {
-    return 2 * square_size(of) + of->rest[1];
+KERNEL_TEMPLATE quad slope_change(const shadows *of) {
+    return square_size(of) * 2.0 + of->rest[1];
 }
 
 typedef struct {
-    double middle, radius;
-} extent;
+    quad middle, radius;
+} extents;
 
 /* Of the nonlinear terms, where both coordinates are within `reach`. */
-KERNEL_FN extent nonlinear_spread(const shadow *of, double reach) {
-    double even = fabs(of->square[0]) + fabs(of->square[2]);
-    extent found = {0.5 * reach * reach * (of->square[0] + of->square[2]),
-                    reach * reach * (0.5 * even + fabs(of->square[1]) + reach * of->rest[0])};
-    return found;
-}
-
-/* Over the sheet itself, from its centre. */
-KERNEL_FN extent sheet_spread(const shadow *of) {
-    extent found = nonlinear_spread(of, SHEET_REACH);
-    found.radius += SHEET_REACH * (fabs(of->linear[0]) + fabs(of->linear[1]));
+KERNEL_TEMPLATE extents nonlinear_spread(const shadows *of, double reach) {
+    quad even = quad_abs(of->square[0]) + quad_abs(of->square[2]);
+    extents found = {(of->square[0] + of->square[2]) * (0.5 * reach * reach),
+                     (even * 0.5 + quad_abs(of->square[1]) + of->rest[0] * reach) * (reach * reach)};
     return found;
 }
 
 /* A pair under examination. */
 typedef struct {
     const patch_tables *tables;
-    patch_pair patches;
+    const patch_pair *patches;
     const sheet_form *forms[2];
     vec3 offset; /* of the first centre from the second */
     sheet_pair *pair;
 } pair_view;
 
-/* The first point less the second, along a direction. */
-KERNEL_FN extent gap_along(const pair_view *both, vec3 direction) {
-    shadow shadows[2] = {shadow_along(both->forms[0], direction),
-                         shadow_along(both->forms[1], direction)};
-    extent first = sheet_spread(&shadows[0]);
-    extent second = sheet_spread(&shadows[1]);
-    extent gap = {vec3_dot(direction, both->offset) + first.middle - second.middle,
-                  first.radius + second.radius};
+/* The first point less the second, over the sheets themselves. `linear` bounds what their linear
+ * terms add. */
+KERNEL_TEMPLATE extents gap_between(const pair_view *both, fan directions, const shadows *cast,
+                                    quad linear) {
+    extents first = nonlinear_spread(&cast[0], SHEET_REACH);
+    extents second = nonlinear_spread(&cast[1], SHEET_REACH);
+    extents gap = {fan_along(directions, both->offset) + first.middle - second.middle,
+                   first.radius + second.radius + linear * SHEET_REACH};
     return gap;
 }
 
-KERNEL_FN bool is_parted_along(const pair_view *both, vec3 direction) {
-    extent gap = gap_along(both, direction);
-    return fabs(gap.middle) > gap.radius + both->patches.gap * vec3_length(direction);
+KERNEL_TEMPLATE quad linear_size(const shadows *of) {
+    return quad_abs(of->linear[0]) + quad_abs(of->linear[1]);
 }
 
-/* The direction that reads one coordinate of a form off a point near it, along `normal`. */
-KERNEL_FN vec3 dual_axis(const sheet_form *of, int axis, vec3 normal) {
-    vec3 across = vec3_cross(of->linear[1 - axis], normal);
-    return vec3_scale(across, 1 / vec3_dot(across, of->linear[axis]));
+KERNEL_TEMPLATE extents gap_along(const pair_view *both, fan directions) {
+    shadows cast[2] = {shadows_along(both->forms[0], directions),
+                       shadows_along(both->forms[1], directions)};
+    return gap_between(both, directions, cast, linear_size(&cast[0]) + linear_size(&cast[1]));
 }
 
-/* The range of one axis, in the coordinate of its form, in which its sheet may meet the other. */
-KERNEL_FN interval range_in_shadow(const pair_view *both, int axis) {
-    const sheet_form *own = both->forms[axis / 2];
-    vec3 direction = dual_axis(own, axis % 2, own->normal);
-    shadow shadows[2] = {shadow_along(own, direction),
-                         shadow_along(both->forms[1 - axis / 2], direction)};
-    extent bent = nonlinear_spread(&shadows[0], SHEET_REACH);
-    extent other = sheet_spread(&shadows[1]);
-    double middle =
-        (axis < 2 ? -1 : 1) * vec3_dot(direction, both->offset) + other.middle - bent.middle;
-    double radius = other.radius + bent.radius + both->patches.gap * vec3_length(direction) +
-                    0x1p-40 * fabs(middle) + fabs(shadows[0].linear[1 - axis % 2]) +
-                    fabs(shadows[0].linear[axis % 2] - 1);
-    interval range = {middle - radius, middle + radius};
+KERNEL_TEMPLATE bool is_parted_along(const pair_view *both, fan directions) {
+    extents gap = gap_along(both, directions);
+    return any_above(quad_abs(gap.middle), gap.radius + fan_length(directions) * both->patches->gap);
+}
+
+/* For each axis of the pair, that of its own sheet. */
+KERNEL_TEMPLATE fan normals_of(const pair_view *both) {
+    const sheet_form *const *forms = both->forms;
+    return fan_of(forms[0]->normal, forms[0]->normal, forms[1]->normal, forms[1]->normal);
+}
+
+/* The directions that read the two coordinates of each form off a point near it, along normals. */
+KERNEL_TEMPLATE fan dual_axes(const sheet_form *first, const sheet_form *second, fan normals) {
+    fan own = fan_of(first->linear[0], first->linear[1], second->linear[0], second->linear[1]);
+    fan across = fan_cross(
+        fan_of(first->linear[1], first->linear[0], second->linear[1], second->linear[0]), normals);
+    return fan_scale(across, quad_all(1) / fan_dot(across, own));
+}
+
+/* The range of each axis, in the coordinate of its form, in which its sheet may meet the other. */
+KERNEL_TEMPLATE extents ranges_in_shadow(const pair_view *both) {
+    fan duals = dual_axes(both->forms[0], both->forms[1], normals_of(both));
+    shadows cast[2] = {shadows_along(both->forms[0], duals), shadows_along(both->forms[1], duals)};
+    /* All terms but the axis itself. */
+    quad linear = quad_abs(cast[0].linear[0] - quad_of(1, 0, 0, 0)) +
+                  quad_abs(cast[0].linear[1] - quad_of(0, 1, 0, 0)) +
+                  quad_abs(cast[1].linear[0] - quad_of(0, 0, 1, 0)) +
+                  quad_abs(cast[1].linear[1] - quad_of(0, 0, 0, 1));
+    extents range = gap_between(both, duals, cast, linear);
+    range.middle = range.middle * quad_of(-1, -1, 1, 1);
+    range.radius =
+        range.radius + fan_length(duals) * both->patches->gap + quad_abs(range.middle) * 0x1p-40;
     return range;
 }
 
-/* The axes that can part two parallelograms. `ranges` gets that of each axis, if it returns false.
- */
-KERNEL_FN bool are_parted(const pair_view *both, interval *ranges) {
-    if (is_parted_along(both, both->forms[0]->normal) ||
-        is_parted_along(both, both->forms[1]->normal)) {
+/* The axes that can part two parallelograms. `ranges` is set if it returns false. */
+KERNEL_FN bool are_parted(const pair_view *both, extents *ranges) {
+    if (is_parted_along(both, normals_of(both))) {
         return true;
     }
-    for (int axis = 0; axis < 4; axis++) {
-        ranges[axis] = range_in_shadow(both, axis);
-        if (ranges[axis].lower > SHEET_REACH || ranges[axis].upper < -SHEET_REACH) {
-            return true;
-        }
+    *ranges = ranges_in_shadow(both);
+    if (any_above(quad_abs(ranges->middle) - ranges->radius, quad_all(SHEET_REACH))) {
+        return true;
     }
-    for (int k = 0; k < 4; k++) {
-        if (is_parted_along(
-                both, vec3_cross(both->forms[0]->linear[k / 2], both->forms[1]->linear[k % 2]))) {
-            return true;
-        }
-    }
-    return false;
+    const vec3 *first = both->forms[0]->linear;
+    const vec3 *second = both->forms[1]->linear;
+    return is_parted_along(both, fan_cross(fan_of(first[0], first[0], first[1], first[1]),
+                                           fan_of(second[0], second[1], second[0], second[1])));
 }
 
 /* From the coordinate of a form to that of its patch. */
