@@ -34,14 +34,17 @@ static bool is_within(const arc_set *set, const curve_arc *of, const interval *l
     return holds;
 }
 
-/* The part of step k that is within the limits, if any. It is empty if its ends are out of order. */
-static stint part_within(const arc_set *set, const curve_arc *of, size_t k, const interval *limits) {
+/* The part of step k that is within the limits, if any. It is empty if its ends are out of order.
+ */
+static stint part_within(const arc_set *set, const curve_arc *of, size_t k,
+                         const interval *limits) {
     const double *ends[2] = {sample_at(set, of, k), sample_at(set, of, k + 1)};
     stint part = {{ends[0][0], ends[1][0]}, {NO_COORDINATE, NO_COORDINATE}};
     for (size_t side = 0; limits && side < 2 * set->width; side++) {
         size_t c = side / 2;
         double outward = side % 2 ? 1 : -1;
-        double level = (side % 2 ? limits[c].upper : limits[c].lower) + outward * of->errors.doubt[c];
+        double level =
+            (side % 2 ? limits[c].upper : limits[c].lower) + outward * of->errors.doubt[c];
         bool starts_out = outward * (ends[0][1 + c] - level) > 0;
         bool ends_out = outward * (ends[1][1 + c] - level) > 0;
         if (starts_out && ends_out) {
@@ -65,7 +68,8 @@ static void widen_doubt(const arc_set *set, const curve_arc *whole, const double
     double step = sample_at(set, whole, whole->count - 1)[0] - whole->samples[0];
     double slide = fmin(2 * whole->errors.doubt[by] / fabs(slope[by]), MOST_SLIDE * step);
     for (size_t c = 0; c < set->width; c++) {
-        part->errors.doubt[c] = fmax(part->errors.doubt[c], whole->errors.doubt[c] + slide * fabs(slope[c]));
+        part->errors.doubt[c] =
+            fmax(part->errors.doubt[c], whole->errors.doubt[c] + slide * fabs(slope[c]));
     }
 }
 
@@ -74,7 +78,8 @@ static bool only_touches(const arc_set *set, const curve_arc *part, stint kept) 
     size_t c = kept.cut_by[0];
     bool touches = c != NO_COORDINATE && c == kept.cut_by[1];
     for (size_t k = 1; k < part->count && touches; k++) {
-        touches = fabs(sample_at(set, part, k)[1 + c] - part->samples[1 + c]) <= 4 * part->errors.doubt[c];
+        touches = fabs(sample_at(set, part, k)[1 + c] - part->samples[1 + c]) <=
+                  4 * part->errors.doubt[c];
     }
     return touches;
 }
@@ -127,7 +132,8 @@ static status keep(arc_set *set, const curve_arc *whole, stint kept, const inter
         for (size_t c = 0; c < set->width; c++) {
             point[c] = MIN(MAX(point[c], limits[c].lower), limits[c].upper);
         }
-        is_admitted = is_admitted || cover->admits(cover->state, part.source, point, part.errors.doubt);
+        is_admitted =
+            is_admitted || cover->admits(cover->state, part.source, point, part.errors.doubt);
     }
     for (size_t k = 0; k < 2 * set->width; k++) {
         size_t c = k / 2;

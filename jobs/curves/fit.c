@@ -63,7 +63,8 @@ typedef struct {
     cubic coordinates[CURVE_MAX_WIDTH];
 } trial_span;
 
-static inline void measure_at(const fitter *f, trial_span *tried, double length, const double *point) {
+static inline void measure_at(const fitter *f, trial_span *tried, double length,
+                              const double *point) {
     double t = (length - tried->a[0]) * tried->per_length;
     double sum = 0;
     for (size_t k = 0; k < f->dimension; k++) {

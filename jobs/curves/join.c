@@ -59,7 +59,8 @@ static size_t choose_lead(const arc_set *set, const curve_arc *of) {
 }
 
 /* The sample before the step in which the lead passes a level, or before the nearer end. */
-static const double *step_at_level(const arc_set *set, const curve_arc *of, size_t lead, double level) {
+static const double *step_at_level(const arc_set *set, const curve_arc *of, size_t lead,
+                                   double level) {
     size_t low = 0;
     size_t high = of->count - 1;
     bool rises = sample_at(set, of, high)[1 + lead] > of->samples[1 + lead];
@@ -107,10 +108,12 @@ static double locate(const joiner *j, size_t index, const double *point, const d
     const double *nearest = abreast_of(j, index, point, between);
     const double *first = of->samples + 1;
     const double *last = sample_at(set, of, of->count - 1) + 1;
-    double share =
-        lead == NO_LEAD ? 1 : 2 * (of->errors.slack[lead] + doubt[lead]) / fabs(last[lead] - first[lead]);
+    double share = lead == NO_LEAD ? 1
+                                   : 2 * (of->errors.slack[lead] + doubt[lead]) /
+                                         fabs(last[lead] - first[lead]);
     for (size_t c = 0; c < set->space; c++) {
-        double room = of->errors.slack[c] + 2 * of->errors.doubt[c] + doubt[c] + share * fabs(last[c] - first[c]);
+        double room = of->errors.slack[c] + 2 * of->errors.doubt[c] + doubt[c] +
+                      share * fabs(last[c] - first[c]);
         if (!(fabs(point[c] - nearest[1 + c]) <= room)) {
             return NAN;
         }
@@ -135,7 +138,8 @@ static box3 box_of_arc(const joiner *j, const curve_arc *of) {
             sample_at(set, of, MIN(k + 1, of->count - 1))[0] - sample_at(set, of, k - (k > 0))[0];
         double margin[CURVE_MAX_WIDTH];
         for (size_t c = 0; c < set->space; c++) {
-            margin[c] = fabs(next[1 + set->width + c]) * step / 3 + of->errors.slack[c] + 2 * of->errors.doubt[c];
+            margin[c] = fabs(next[1 + set->width + c]) * step / 3 + of->errors.slack[c] +
+                        2 * of->errors.doubt[c];
         }
         bounds = box3_join(bounds, box_around(j, next + 1, margin, 1));
     }
@@ -172,7 +176,8 @@ static status index_arcs(joiner *j) {
     return box_tree_build(set->mem, boxes, set->arcs.count, &j->tree, set->err);
 }
 
-static bool is_in_spot(const arc_set *set, const spot *around, const curve_arc *of, double parameter) {
+static bool is_in_spot(const arc_set *set, const spot *around, const curve_arc *of,
+                       double parameter) {
     double sample[1 + 2 * CURVE_MAX_WIDTH];
     arc_at(set, of, parameter, sample);
     const double *point = sample + 1;
@@ -219,7 +224,8 @@ static status mark_end(joiner *j, uint32_t node) {
     const double *point = point_of_node(set, node);
     box3 near = box_around(j, point, own->errors.doubt, 2);
     for (size_t cursor = 0, i; box_tree_next(&j->tree, near, &cursor, &i);) {
-        double parameter = &set->arcs.at[i] == own ? point[-1] : locate(j, i, point, own->errors.doubt);
+        double parameter =
+            &set->arcs.at[i] == own ? point[-1] : locate(j, i, point, own->errors.doubt);
         if (!isnan(parameter)) {
             TRY(PUSH(set->mem, j->marks, set->err, (mark){i, parameter, node}));
         }
@@ -330,8 +336,9 @@ static status drop_repeats(joiner *j) {
         bool is_repeat = false;
         for (size_t k = *chain; k > 0 && !is_repeat; k = earlier[k - 1]) {
             const edge *other = &edges[k - 1];
-            is_repeat = MIN(other->nodes[0], other->nodes[1]) == MIN(next->nodes[0], next->nodes[1]) &&
-                        (covers_middle(j, other, next) || covers_middle(j, next, other));
+            is_repeat =
+                MIN(other->nodes[0], other->nodes[1]) == MIN(next->nodes[0], next->nodes[1]) &&
+                (covers_middle(j, other, next) || covers_middle(j, next, other));
         }
         if (!is_repeat) {
             earlier[kept] = *chain;

@@ -19,7 +19,8 @@ static void judge_steps(const arc_set *set, curve_arc *of) {
     double misfits[CURVE_MAX_WIDTH];
     for (size_t k = 1; k + 1 < of->count; k++) {
         if (flags[k]) {
-            flags[k - 1] = flags[k] = !accept_steps(form_of_arcs(set), sample_at(set, of, k - 1), misfits, &of->errors);
+            flags[k - 1] = flags[k] =
+                !accept_steps(form_of_arcs(set), sample_at(set, of, k - 1), misfits, &of->errors);
         }
     }
 }

@@ -42,11 +42,9 @@ status start_arcs(arc_set *set) {
     }
     TRY(cover->project(cover->state, &ends, set->err));
     for (size_t r = 0; r < ends.count; r += 2) {
-        curve_arc next = {ends.sources[r],
-                    2,
-                    ends.samples + r * size,
-                    .errors = {bounds + r * set->width, bounds + (r + 1) * set->width, 0},
-                    .is_active = true};
+        curve_arc next = {ends.sources[r], 2, ends.samples + r * size,
+                          .errors = {bounds + r * set->width, bounds + (r + 1) * set->width, 0},
+                          .is_active = true};
         if (accept(set, &ends, r, &next) && accept(set, &ends, r + 1, &next)) {
             TRY(PUSH(set->mem, set->arcs, set->err, next));
         }

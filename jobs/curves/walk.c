@@ -96,8 +96,8 @@ static status add_special_point(walker *w, uint32_t node, const spot *around) {
     TRY(NEW(set->mem, radius, set->space, set->err));
     for (size_t c = 0; c < set->space; c++) {
         const interval *box = around ? &around->box[c] : NULL;
-        radius[c] =
-            box ? fmax(box->upper - added.point[c], added.point[c] - box->lower) : own->errors.doubt[c];
+        radius[c] = box ? fmax(box->upper - added.point[c], added.point[c] - box->lower)
+                        : own->errors.doubt[c];
     }
     added.radius = radius;
     added.component = added.degree > 0 ? component_of(w, node) : NO_POINT;

@@ -30,7 +30,8 @@ static uint32_t borders_of(const patch *own, const nurbs *shape) {
     uint32_t borders = 0;
     for (size_t a = 0; a < 2; a++) {
         borders |= (uint32_t)(own->range[a].lower == shape->knots[a][shape->degree[a]]) << 2 * a;
-        borders |= (uint32_t)(own->range[a].upper == shape->knots[a][shape->size[a]]) << (2 * a + 1);
+        borders |= (uint32_t)(own->range[a].upper == shape->knots[a][shape->size[a]])
+                   << (2 * a + 1);
     }
     return borders;
 }
@@ -83,7 +84,8 @@ status atlas_add(workbench *bench, atlas *to, const scene *given, span_pair span
         TRY(buffer_new(bench->mem, 1, &to->coefficients, bench->err));
     }
     const patch *both[2] = {patch_of_pair(given, spans, 0), patch_of_pair(given, spans, 1)};
-    patch_pair added = {.rim_gap = has_trims(given) ? gap_of(given) : 0, .tolerance = given->tolerance};
+    patch_pair added = {.rim_gap = has_trims(given) ? gap_of(given) : 0,
+                        .tolerance = given->tolerance};
     TRY(add_patch(bench, to, given->models[0], both[0], &added.patch[0]));
     TRY(add_patch(bench, to, given->models[given->count - 1], both[1], &added.patch[1]));
     if (given->count == 1) {
@@ -111,5 +113,5 @@ status atlas_upload(workbench *bench, atlas *all) {
     TRY(DEVICE_LEND(bench->dev, bench->mem, tables->patches, all->patches.count, bench->err));
     TRY(DEVICE_LEND(bench->dev, bench->mem, tables->pairs, all->pairs.count, bench->err));
     return device_lend(bench->dev, bench->mem, all->coefficients->size,
-                         (void *)&tables->coefficients, bench->err);
+                       (void *)&tables->coefficients, bench->err);
 }

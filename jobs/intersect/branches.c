@@ -35,8 +35,8 @@ static status add_arcs(strip *all, size_t index) {
     double *next = all->leaves[index].arcs;
     for (unsigned sides = arcs_of_leaf(&all->leaves[index].sheets); sides; sides &= sides - 1) {
         arc_head *head = (arc_head *)next;
-        curve_arc added = {SIDES * index + (size_t)__builtin_ctz(sides), head->count, samples_of_arc(head),
-                     .errors = {head->doubt, head->slack, head->error}};
+        curve_arc added = {SIDES * index + (size_t)__builtin_ctz(sides), head->count,
+                           samples_of_arc(head), .errors = {head->doubt, head->slack, head->error}};
         TRY(PUSH(all->bench->mem, all->cover.sampled, all->bench->err, added));
         next += size_of_arc(head);
     }

@@ -48,7 +48,8 @@ static status fill_pool(device *dev, arena *mem, sampling_args *args, size_t cou
 }
 
 /* Gives their arcs, one after another. */
-static status sample_charts(const findings *all, arena *mem, chart_list charts, const double **out) {
+static status sample_charts(const findings *all, arena *mem, chart_list charts,
+                            const double **out) {
     device *dev = all->bench->dev;
     error *err = all->bench->err;
     sampling_args args = {all->patches->on_device, .charts = charts.at};

@@ -158,9 +158,10 @@ static status list_nodes(stitcher *s) {
     for (size_t p = 0; p < t->pieces.count; p++) {
         const piece *own = &t->pieces.at[p];
         curve_arc added = {own->source, own->count, own->samples, .errors.error = own->error,
-                     .is_cut = {true, true}};
+                           .is_cut = {true, true}};
         TRY(NEW(t->mem, added.errors.doubt, POINT_WIDTH, t->err));
-        added.errors.doubt[0] = added.errors.doubt[1] = added.errors.doubt[2] = ONE_PLACE * own->width;
+        added.errors.doubt[0] = added.errors.doubt[1] = added.errors.doubt[2] =
+            ONE_PLACE * own->width;
         TRY(PUSH(t->mem, s->set.arcs, t->err, added));
         for (size_t end = 2 * p; end < 2 * p + 2; end++) {
             keep_in_domains(t, own->source, end_of_piece(own, end % 2) + 1);

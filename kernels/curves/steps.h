@@ -1,8 +1,8 @@
 /* The rules for where an arc needs samples.
  *
- * Its steps are halved until the cubic over two of them predicts the sample between. The cubics over
- * single steps, which are the ones used, are then 16 times better. Then it gets samples where it
- * meets its limits, or comes nearest to them. */
+ * Its steps are halved until the cubic over two of them predicts the sample between. The cubics
+ * over single steps, which are the ones used, are then 16 times better. Then it gets samples where
+ * it meets its limits, or comes nearest to them. */
 #pragma once
 
 #include "kernels/curves/hermite.h"

@@ -76,7 +76,8 @@ KERNEL_TEMPLATE arc_inverse invert_without(const vec3 *first, const vec3 *second
     arc_inverse inverse;
     inverse.rows = fan_scale(fan_cross(left, right), signs * (1 / volume));
     quad is_free = quad_of(free_axis == 0, free_axis == 1, free_axis == 2, free_axis == 3);
-    inverse.slopes = is_free + fan_along(inverse.rows, own[free_axis % 2]) * (is_first ? -1.0 : 1.0);
+    inverse.slopes =
+        is_free + fan_along(inverse.rows, own[free_axis % 2]) * (is_first ? -1.0 : 1.0);
     return inverse;
 }
 
@@ -101,7 +102,8 @@ KERNEL_FN pair_kind find_crossing_chart(const pair_view *both) {
     arc_line line;
     line.free_axis = fastest_axis(forms[0]->linear, forms[1]->linear);
     arc_inverse inverse = invert_without(forms[0]->linear, forms[1]->linear, line.free_axis);
-    shadows cast[2] = {shadows_along(forms[0], inverse.rows), shadows_along(forms[1], inverse.rows)};
+    shadows cast[2] = {shadows_along(forms[0], inverse.rows),
+                       shadows_along(forms[1], inverse.rows)};
     quad change = slope_change(&cast[0]) + slope_change(&cast[1]);
     if (!(change[0] < 0.75 && change[1] < 0.75 && change[2] < 0.75 && change[3] < 0.75)) {
         return PAIR_OPEN;

@@ -40,7 +40,8 @@ KERNEL_FN void start_point(const sampler *s, const double *sample, arc_point *ou
         out->at[j] = j == chart->free_axis ? sample[0]
                      : isnan(sample[1])    ? interval_middle(own)
                                            : interval_place(s->limits[j], sample[1 + POINT_UV + j]);
-        out->last_step[j] = chart->kind == PAIR_CROSSING ? LAST_CHART_STEP * (own.upper - own.lower) : 0;
+        out->last_step[j] =
+            chart->kind == PAIR_CROSSING ? LAST_CHART_STEP * (own.upper - own.lower) : 0;
     }
     if (chart->kind == PAIR_ABUTTING) {
         int side = lowest_bit(chart->sides);
@@ -177,8 +178,16 @@ KERNEL_FN bool sample_ends(sampler *s) {
 
 KERNEL_FN void sample_arcs(const sampling_args *args, size_t i) {
     arc_head head = {0, 0, {0}, {0}};
-    sampler s = {args, &args->charts[i], &args->tables.pairs[args->charts[i].owner],
-                 {{0, 0}}, {head.doubt, head.slack, 0}, NULL, NULL, 0, 0, 0};
+    sampler s = {args,
+                 &args->charts[i],
+                 &args->tables.pairs[args->charts[i].owner],
+                 {{0, 0}},
+                 {head.doubt, head.slack, 0},
+                 NULL,
+                 NULL,
+                 0,
+                 0,
+                 0};
     for (int j = 0; j < 4; j++) {
         s.limits[j] = args->tables.patches[s.patches->patch[j / 2]].range[j % 2];
     }

@@ -97,7 +97,8 @@ KERNEL_TEMPLATE void shift_sheets(const form_args *args, const lane_items *items
         radius[a] = 0.5 * SHEET_ENLARGEMENT * (upper - lower);
     }
     for (uint32_t i = 0; i <= of->degree[0]; i++) {
-        shift_fibre(term_of(of, i, 0), FORM_CHANNELS, of->degree[1], channels, centre[1], radius[1]);
+        shift_fibre(term_of(of, i, 0), FORM_CHANNELS, of->degree[1], channels, centre[1],
+                    radius[1]);
     }
     for (uint32_t k = 0; k <= of->degree[1]; k++) {
         shift_fibre(term_of(of, 0, k), of->pitch, of->degree[0], channels, centre[0], radius[0]);
@@ -106,7 +107,8 @@ KERNEL_TEMPLATE void shift_sheets(const form_args *args, const lane_items *items
 
 enum { FORM_TERMS = 6 };
 
-/* Long division by the weight, from the lowest powers up. The remainder stays in the higher ones. */
+/* Long division by the weight, from the lowest powers up. The remainder stays in the higher ones.
+ */
 KERNEL_FN void divide_by_weight(const sheet_terms *of, lanes (*leading)[FORM_TERMS]) {
     const uint32_t powers[FORM_TERMS][2] = {{0, 0}, {1, 0}, {0, 1}, {2, 0}, {1, 1}, {0, 2}};
     lanes inverse = 1 / of->terms[WEIGHT_CHANNEL].v;

@@ -131,14 +131,17 @@ KERNEL_FN double least_height(const height_model *model, double sign) {
     for (int side = 0; side < 4; side++) {
         int held = side / 2;
         double t = side % 2 ? SHEET_REACH : -SHEET_REACH;
-        least = least_of(least_of_parabola(c + t * (b[held] + t * a[2 * held]), b[1 - held] + t * a[1], a[2 - 2 * held]), least);
+        least = least_of(least_of_parabola(c + t * (b[held] + t * a[2 * held]),
+                                           b[1 - held] + t * a[1], a[2 - 2 * held]),
+                         least);
     }
     double determinant = 4 * a[0] * a[2] - a[1] * a[1];
     double s = (a[1] * b[1] - 2 * a[2] * b[0]) / determinant;
     double t = (a[1] * b[0] - 2 * a[0] * b[1]) / determinant;
     bool has_bottom = determinant > 0 && fabs(s) < SHEET_REACH && fabs(t) < SHEET_REACH;
-    return has_bottom ? least_of(c + s * (b[0] + s * a[0] + t * a[1]) + t * (b[1] + t * a[2]), least)
-                      : least;
+    return has_bottom
+               ? least_of(c + s * (b[0] + s * a[0] + t * a[1]) + t * (b[1] + t * a[2]), least)
+               : least;
 }
 
 KERNEL_FN bool height_has_one_sign(const height_model *model) {

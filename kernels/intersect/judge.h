@@ -21,8 +21,7 @@
 #define THIN_SHEET 0x1p-8
 
 KERNEL_FN double size_of_sheet(const sheet_form *of) {
-    return of->length[0] + of->length[1] + of->bend[0] + of->bend[1] +
-           of->bend[2];
+    return of->length[0] + of->length[1] + of->bend[0] + of->bend[1] + of->bend[2];
 }
 
 /* Whether they are one sheet, or neighbours in the parameters of one surface. */
@@ -67,8 +66,7 @@ KERNEL_FN bool is_one_to_one(const pair_view *both) {
 KERNEL_FN double crop_axis(const pair_view *both, int axis, interval range) {
     const sheet_form *other = both->forms[1 - axis / 2];
     double width = least_of(other->length[0], other->length[1]);
-    double padding =
-        most_of(0.5 * width / both->forms[axis / 2]->length[axis % 2], 0x1p-6);
+    double padding = most_of(0.5 * width / both->forms[axis / 2]->length[axis % 2], 0x1p-6);
     sheet_pair *pair = both->pair;
     double before = pair->upper[axis] - pair->lower[axis];
     double lower = most_of(patch_coordinate(pair, axis, range.lower - padding), pair->lower[axis]);
@@ -140,11 +138,11 @@ KERNEL_FN pair_kind judge_pair(const pair_view *both) {
     bool has_shrunk = false;
     UNROLLED
     for (int axis = 0; axis < 4; axis++) {
-        interval range = {ranges.middle[axis] - ranges.radius[axis], ranges.middle[axis] + ranges.radius[axis]};
+        interval range = {ranges.middle[axis] - ranges.radius[axis],
+                          ranges.middle[axis] + ranges.radius[axis]};
         shares[axis] = is_linked ? 1 : crop_axis(both, axis, range);
-        has_shrunk |=
-            shares[axis] < GOOD_CROP &&
-            both->forms[axis / 2]->length[axis % 2] > THIN_SHEET * sizes[axis / 2];
+        has_shrunk |= shares[axis] < GOOD_CROP &&
+                      both->forms[axis / 2]->length[axis % 2] > THIN_SHEET * sizes[axis / 2];
     }
     /* Two thin strips that cross are cropped first, or their spot would be as long as they are. */
     if (!has_shrunk && size < both->patches->small && is_touching(both)) {

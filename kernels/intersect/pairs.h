@@ -16,7 +16,7 @@ typedef struct {
     uint32_t first; /* of its coefficients */
     uint32_t degree[2], is_rational;
     uint32_t borders; /* bit 2 a + e is set if its surface ends at end e of axis a */
-    double doubt; /* of a point */
+    double doubt;     /* of a point */
     interval range[2];
 } patch_entry;
 
@@ -28,8 +28,8 @@ typedef struct {
     double gap; /* surfaces this near touch */
     double
         small; /* sheets below this size are too small to show a curve of tangency or an overlap */
-    double tiny; /* and below this, to be cut */
-    double rim_gap; /* by which a trimmed model's surfaces may miss their edges, or 0 */
+    double tiny;      /* and below this, to be cut */
+    double rim_gap;   /* by which a trimmed model's surfaces may miss their edges, or 0 */
     double tolerance; /* of the fits, or 0 */
 } patch_pair;
 
@@ -85,7 +85,7 @@ typedef struct {
      * the normal. Rounding is left to the pair's gap, which is well above it. They are infinite if
      * the weight may vanish. */
     double rest[3], normal_rest[3];
-    double bend[3]; /* all nonlinear terms, charged to s^2, s t and t^2 */
+    double bend[3];   /* all nonlinear terms, charged to s^2, s t and t^2 */
     double length[2]; /* of the linear terms */
 } sheet_form;
 

@@ -191,8 +191,8 @@ KERNEL_FN void find_crossing_point(const patch_tables *tables, const patch_pair 
         if (is_settled) {
             own->point = vec3_add(jets[0].point, combination_of(tangents, moves[0], moves[1]));
             own->velocity = combination_of(tangents, own->slope[0], own->slope[1]);
-            own->point_doubt = noise + doubts[0] * vec3_length(tangents[0]) +
-                               doubts[1] * vec3_length(tangents[1]);
+            own->point_doubt =
+                noise + doubts[0] * vec3_length(tangents[0]) + doubts[1] * vec3_length(tangents[1]);
             return;
         }
     }
@@ -227,7 +227,8 @@ KERNEL_FN void find_tangent_point(const patch_tables *tables, const patch_pair *
     slope[along] = 1;
     slope[1 - along] = is_valley ? -here.curvature[1] / bend : 0;
     doubt[along] = 0;
-    doubt[1 - along] = is_valley ? 4 * (noise + fabs(here.slope[along])) / fabs(bend) + IDLE_STEP : 0;
+    doubt[1 - along] =
+        is_valley ? 4 * (noise + fabs(here.slope[along])) / fabs(bend) + IDLE_STEP : 0;
     own->point = vec3_scale(vec3_add(here.base.point, here.foot), 0.5);
     own->velocity = combination_of(here.base.first, slope[0], slope[1]);
     own->point_doubt = noise + doubt[1 - along] * vec3_length(here.base.first[1 - along]);
@@ -239,7 +240,8 @@ KERNEL_FN void find_tangent_point(const patch_tables *tables, const patch_pair *
 }
 
 /* A point that cannot be found gets NaN. */
-KERNEL_FN void find_arc_point(const patch_tables *tables, const patch_pair *patches, arc_point *own) {
+KERNEL_FN void find_arc_point(const patch_tables *tables, const patch_pair *patches,
+                              arc_point *own) {
     if (own->kind == PAIR_GLANCING) {
         level_height(tables, patches, own);
     }

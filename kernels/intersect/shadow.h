@@ -1,5 +1,5 @@
-/* A sheet's form along four directions, and the tests that need no more: those that part two sheets,
- * or crop them to each other. Comparisons are written so that a NaN concludes nothing. */
+/* A sheet's form along four directions, and the tests that need no more: those that part two
+ * sheets, or crop them to each other. Comparisons are written so that a NaN concludes nothing. */
 #pragma once
 
 #include "kernels/intersect/fan.h"
@@ -42,7 +42,8 @@ typedef struct {
 KERNEL_TEMPLATE extents nonlinear_spread(const shadows *of, double reach) {
     quad even = quad_abs(of->square[0]) + quad_abs(of->square[2]);
     extents found = {(of->square[0] + of->square[2]) * (0.5 * reach * reach),
-                     (even * 0.5 + quad_abs(of->square[1]) + of->rest[0] * reach) * (reach * reach)};
+                     (even * 0.5 + quad_abs(of->square[1]) + of->rest[0] * reach) *
+                         (reach * reach)};
     return found;
 }
 
@@ -78,7 +79,8 @@ KERNEL_TEMPLATE extents gap_along(const pair_view *both, fan directions) {
 
 KERNEL_TEMPLATE bool is_parted_along(const pair_view *both, fan directions) {
     extents gap = gap_along(both, directions);
-    return any_above(quad_abs(gap.middle), gap.radius + fan_length(directions) * both->patches->gap);
+    return any_above(quad_abs(gap.middle),
+                     gap.radius + fan_length(directions) * both->patches->gap);
 }
 
 /* For each axis of the pair, that of its own sheet. */
