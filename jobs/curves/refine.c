@@ -16,7 +16,7 @@ static double halve_open_step(const arc_set *set, size_t index, size_t k, void *
 /* Turns flags on the new samples into flags on the steps that are still too long. */
 static void judge_steps(const arc_set *set, curve_arc *of) {
     bool *flags = of->is_new;
-    double misfits[CURVE_MAX_WIDTH];
+    double misfits[2 * CURVE_MAX_WIDTH];
     for (size_t k = 1; k + 1 < of->count; k++) {
         if (flags[k]) {
             flags[k - 1] = flags[k] =

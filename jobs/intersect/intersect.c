@@ -5,7 +5,7 @@
 
 /* Those whose boxes meet. One model gives each two of its spans once, and each with itself. */
 static status list_pairs(workbench *bench, const scene *given, buffer *keys) {
-    (void)bench;
+    device_begin_stage(bench->dev, "pair spans");
     const spline_model *a = given->models[0];
     const spline_model *b = given->models[given->count - 1];
     for (uint32_t i = 0; i < a->spans; i++) {

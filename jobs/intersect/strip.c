@@ -5,7 +5,7 @@
 #include "kernels/intersect/forms.h"
 
 enum {
-    TRIALS_AT_ONCE = 1 << 14,
+    TRIALS_AT_ONCE = 1 << 15,
     /* A level with more pairs than this goes on in two parts, each with its own pairs of patches.
      */
     WIDEST_LEVEL = 1 << 15,
@@ -19,28 +19,27 @@ typedef struct {
     atlas patches;
     LIST(pair_source) sources; /* by owner */
     buffer *leaves;
-    sheet *sheets;
-    pair_trial *trials;
-    size_t sheet_count, trial_count;
+    buffer *sheets, *trials; /* of the next launches */
 } searcher;
 
 /* Adds the parts of one sheet of a pair, and returns how many. */
 static uint32_t add_sheets(searcher *s, const sheet_pair *pair, size_t which) {
     unsigned cuts = pair->cuts >> 2 * which & 3;
+    sheet parts[4];
     uint32_t count = 0;
     for (unsigned child = 0; child < 4; child++) {
         if (child & ~cuts) {
             continue;
         }
-        sheet *next = &s->sheets[s->sheet_count++];
+        sheet *next = &parts[count++];
         next->patch = s->patches.pairs.at[pair->owner].patch[which];
         for (size_t a = 0; a < 2; a++) {
             interval range = {pair->lower[2 * which + a], pair->upper[2 * which + a]};
             next->lower[a] = child >> a & 1 ? interval_middle(range) : range.lower;
             next->upper[a] = (cuts & ~child) >> a & 1 ? interval_middle(range) : range.upper;
         }
-        count++;
     }
+    buffer_put(s->sheets, parts, count * sizeof *parts);
     return count;
 }
 
@@ -51,35 +50,43 @@ static void add_trials(searcher *s, const sheet_pair *pair) {
     for (size_t a = 0; a < 2; a++) {
         is_itself &= pair->lower[a] == pair->lower[2 + a] && pair->upper[a] == pair->upper[2 + a];
     }
-    uint32_t first = (uint32_t)s->sheet_count;
+    uint32_t first = (uint32_t)(s->sheets->size / sizeof(sheet));
     uint32_t second = first + add_sheets(s, pair, 0);
     uint32_t count = add_sheets(s, pair, 1);
+    pair_trial trials[16];
+    size_t made = 0;
     for (uint32_t a = first; a < second; a++) {
         for (uint32_t b = is_itself ? a - first : 0; b < count; b++) {
-            s->trials[s->trial_count++] = (pair_trial){pair->owner, {a, second + b}};
+            trials[made++] = (pair_trial){pair->owner, {a, second + b}};
         }
     }
+    buffer_put(s->trials, trials, made * sizeof *trials);
 }
 
 /* Appends the pairs that stay open to `open`, and the others that are not apart to the leaves. */
 static status run_trials(searcher *s, arena *mem, buffer *open) {
     device *dev = s->bench->dev;
     error *err = s->bench->err;
-    form_args forming = {s->patches.on_device, s->sheets, .count = (uint32_t)s->sheet_count};
-    TRY(DEVICE_MIRROR(dev, mem, forming.sheets, s->sheet_count, err));
-    TRY(DEVICE_NEW(dev, mem, forming.forms, s->sheet_count, err));
-    launch work = {KERNEL_form_sheets, &forming, s->sheet_count,
+    size_t sheets = s->sheets->size / sizeof(sheet);
+    size_t trials = s->trials->size / sizeof(pair_trial);
+    TRY(buffer_check(s->sheets, err));
+    TRY(buffer_check(s->trials, err));
+    form_args forming = {s->patches.on_device, (const sheet *)s->sheets->data,
+                         .count = (uint32_t)sheets};
+    TRY(DEVICE_LEND(dev, mem, forming.sheets, sheets, err));
+    TRY(DEVICE_NEW(dev, mem, forming.forms, sheets, err));
+    launch work = {KERNEL_form_sheets, &forming, sheets,
                    .scratch_slots = form_slots(s->patches.degree)};
     TRY(device_launch(dev, work, err));
 
-    judge_args judging = {forming.tables, forming.sheets, forming.forms, .trials = s->trials};
+    judge_args judging = {forming.tables, forming.sheets, forming.forms,
+                          .trials = (const pair_trial *)s->trials->data};
     selection kept;
-    TRY(DEVICE_MIRROR(dev, mem, judging.trials, s->trial_count, err));
-    TRY(DEVICE_NEW(dev, mem, judging.pairs, s->trial_count, err));
-    TRY(DEVICE_NEW(dev, mem, judging.is_kept, s->trial_count, err));
-    TRY(device_launch(dev, (launch){KERNEL_judge_pairs, &judging, s->trial_count, .heavy = true},
-                      err));
-    TRY(select_flagged(dev, mem, judging.is_kept, s->trial_count, &kept, err));
+    TRY(DEVICE_LEND(dev, mem, judging.trials, trials, err));
+    TRY(DEVICE_NEW(dev, mem, judging.pairs, trials, err));
+    TRY(DEVICE_NEW(dev, mem, judging.is_kept, trials, err));
+    TRY(device_launch(dev, (launch){KERNEL_judge_pairs, &judging, trials, .heavy = true}, err));
+    TRY(select_flagged(dev, mem, judging.is_kept, trials, &kept, err));
 
     pair_gather_args gathering = {judging.pairs, .chosen = kept.at};
     TRY(DEVICE_NEW(dev, mem, gathering.to, kept.count, err));
@@ -93,8 +100,8 @@ static status run_trials(searcher *s, arena *mem, buffer *open) {
 
 static status search_level(searcher *s, const sheet_pair *pairs, size_t count, buffer *open) {
     for (size_t i = 0; i < count;) {
-        s->sheet_count = s->trial_count = 0;
-        while (i < count && s->trial_count + 16 <= TRIALS_AT_ONCE) {
+        s->sheets->size = s->trials->size = 0;
+        while (i < count && s->trials->size < TRIALS_AT_ONCE * sizeof(pair_trial)) {
             add_trials(s, &pairs[i++]);
         }
         arena mem = {0};
@@ -185,8 +192,9 @@ status find_strip(workbench *bench, const share *shares, size_t count) {
     }
     TRY(atlas_upload(bench, &s.patches));
     TRY(buffer_new(bench->mem, 1, &s.leaves, bench->err));
-    TRY(NEW(bench->mem, s.sheets, 2 * (size_t)TRIALS_AT_ONCE, bench->err));
-    TRY(NEW(bench->mem, s.trials, TRIALS_AT_ONCE, bench->err));
+    TRY(buffer_new(bench->mem, 1, &s.sheets, bench->err));
+    TRY(buffer_new(bench->mem, 1, &s.trials, bench->err));
+    device_begin_stage(bench->dev, "search");
     TRY(search_from(&s, wholes.at, wholes.count, 0));
     return report_in_order(&s);
 }

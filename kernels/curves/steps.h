@@ -5,6 +5,7 @@
  * it meets its limits, or comes nearest to them. */
 #pragma once
 
+#include "kernels/cad/quad.h"
 #include "kernels/curves/hermite.h"
 
 /* Against the radius of curvature, which makes the length of a circle right to about 1e-9. That
@@ -44,7 +45,7 @@ KERNEL_TEMPLATE bool accept_sample(sample_form form, const double *sample, const
     for (size_t c = 0; c < form.width; c++) {
         double slope = sample[1 + form.width + c];
         double doubt = doubts[c] + LEAST_DOUBT * (fabs(sample[1 + c]) + fabs(sample[0] * slope));
-        into->doubt[c] = doubt > into->doubt[c] ? doubt : into->doubt[c];
+        into->doubt[c] = most_of(doubt, into->doubt[c]);
         is_found &= c >= form.space || fabs(sample[1 + c] + slope) < INFINITY;
     }
     return is_found;
@@ -73,34 +74,30 @@ KERNEL_TEMPLATE double misfit_by_length(sample_form form, const double *a, doubl
 }
 
 /* Whether the two steps from sample `a` on are short enough. If so, their error goes to the arc.
- * `misfits` is room for a point. */
+ * `misfits` is room for two points. */
 KERNEL_TEMPLATE bool accept_steps(sample_form form, const double *a, double *misfits,
                                   arc_errors *into) {
     const double *middle = a + sample_size(form.width);
     const double *b = middle + sample_size(form.width);
-    double turn = fmax(turn_between(form.width, form.space, a, b), 1.0 / MOST_CHORDS);
+    double turn = most_of(turn_between(form.width, form.space, a, b), 1.0 / MOST_CHORDS);
     double allowed = RELATIVE_ERROR * distance_in(form.space, a + 1, b + 1) / turn;
-    allowed = form.tolerance > 0 && form.tolerance < allowed ? form.tolerance : allowed;
-    double noise = 4 * norm_of(into->doubt, form.space);
-    allowed = allowed > noise ? allowed : noise;
-    double by_length = misfit_by_length(form, a, misfits);
-    if (by_length > allowed) {
-        return false;
-    }
+    allowed = form.tolerance > 0 ? least_of(allowed, form.tolerance) : allowed;
+    allowed = most_of(allowed, 4 * norm_of(into->doubt, form.space));
     double t = (middle[0] - a[0]) / (b[0] - a[0]);
     for (size_t c = 0; c < form.width; c++) {
         misfits[c] = misfit_of(cubic_between(form.width, a, b, c), t, middle[1 + c],
                                middle[1 + form.width + c]);
     }
     double worst = norm_of(misfits, form.space);
+    worst =
+        worst > allowed ? worst : most_of(misfit_by_length(form, a, misfits + form.width), worst);
     if (worst > allowed) {
         return false;
     }
     for (size_t c = 0; c < form.width; c++) {
-        into->slack[c] = misfits[c] > into->slack[c] ? misfits[c] : into->slack[c];
+        into->slack[c] = most_of(misfits[c], into->slack[c]);
     }
-    worst = (worst > by_length ? worst : by_length) / 8;
-    into->error = worst > into->error ? worst : into->error;
+    into->error = most_of(worst / 8, into->error);
     return true;
 }
 
@@ -119,7 +116,7 @@ KERNEL_FN double turning_point(cubic of, double last) {
         bool dips = (bend > 0) == (last > 0) && discriminant > 0;
         return dips ? -of.square / bend : NAN;
     }
-    return of.first / (copysign(sqrt(discriminant > 0 ? discriminant : 0), of.first) - of.square);
+    return of.first / (copysign(sqrt(most_of(discriminant, 0)), of.first) - of.square);
 }
 
 KERNEL_FN bool is_clear_of_ends(double t) {
@@ -133,8 +130,7 @@ KERNEL_TEMPLATE double meeting_point(size_t width, const arc_errors *errors, con
     double step = b[0] - a[0];
     double first = a[1 + c] - bound;
     double last = b[1 + c] - bound;
-    double speeds[2] = {fabs(a[1 + width + c]), fabs(b[1 + width + c])};
-    double travel = step * (speeds[0] > speeds[1] ? speeds[0] : speeds[1]);
+    double travel = step * most_of(fabs(a[1 + width + c]), fabs(b[1 + width + c]));
     double reach = travel + errors->slack[c];
     if (!(fabs(first) <= reach || fabs(last) <= reach) || travel <= 4 * errors->doubt[c]) {
         return NAN;

@@ -126,7 +126,7 @@ KERNEL_FN bool add_sample(sampler *s, size_t k, double parameter, sample_rule ru
     if (!find_sample(s, a + SAMPLE_SIZE)) {
         return false;
     }
-    double misfits[POINT_WIDTH];
+    double misfits[2 * POINT_WIDTH];
     bool is_done = rule == WANT_MIDDLE && accept_steps(form_of_samples(s), a, misfits, &s->errors);
     for (size_t step = k; step < k + 2; step++) {
         choose_sample(s, step, is_done ? WANT_NONE : rule);
@@ -152,7 +152,7 @@ KERNEL_FN bool add_wanted(sampler *s, sample_rule rule) {
     return is_whole;
 }
 
-KERNEL_COLD bool follow_rule(sampler *s, sample_rule rule, int rounds) {
+KERNEL_FN bool follow_rule(sampler *s, sample_rule rule, int rounds) {
     s->wanted_count = 0;
     for (size_t k = 0; k + 1 < s->count; k++) {
         choose_sample(s, k, rule);
