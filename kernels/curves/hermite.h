@@ -19,12 +19,11 @@ KERNEL_FN double unit_for(double square) {
     return square > 0x1p800 ? 0x1p600 : square < 0x1p-800 ? 0x1p-600 : 1;
 }
 
-/* `b` may be NULL for the origin. */
 KERNEL_TEMPLATE double square_distance(size_t count, const double *a, const double *b,
                                        double scale) {
     double sum = 0;
     for (size_t c = 0; c < count; c++) {
-        double gap = scale * (b ? a[c] - b[c] : a[c]);
+        double gap = scale * (a[c] - b[c]);
         sum += gap * gap;
     }
     return sum;
@@ -36,8 +35,18 @@ KERNEL_TEMPLATE double distance_in(size_t space, const double *a, const double *
     return unit == 1 ? sqrt(square) : unit * sqrt(square_distance(space, a, b, 1 / unit));
 }
 
+KERNEL_TEMPLATE double square_norm(const double *values, size_t count, double scale) {
+    double sum = 0;
+    for (size_t c = 0; c < count; c++) {
+        sum += (scale * values[c]) * (scale * values[c]);
+    }
+    return sum;
+}
+
 KERNEL_TEMPLATE double norm_of(const double *values, size_t count) {
-    return distance_in(count, values, NULL);
+    double square = square_norm(values, count, 1);
+    double unit = unit_for(square);
+    return unit == 1 ? sqrt(square) : unit * sqrt(square_norm(values, count, 1 / unit));
 }
 
 /* One coordinate, a share t of the way: start + step t (first + square t + cube t^2). */
