@@ -16,26 +16,91 @@ enum { MOST_ORDER = NURBS_MAX_DEGREE + 1 };
 /* After a step this short in a patch's coordinate, the distance changes by less than a rounding. */
 #define LAST_APPROACH 0x1p-40
 
-/* The blossom of a span at lower, ..., lower, upper, ..., upper, by de Boor's algorithm. `values`
- * has its degree + 1 coefficients, `stride` apart. */
-static double blossom(const double *knots, size_t degree, const double *values, size_t stride,
-                      interval range, size_t uppers) {
-    double work[MOST_ORDER];
-    for (size_t i = 0; i <= degree; i++) {
-        work[i] = values[i * stride];
-    }
-    for (size_t level = 1; level <= degree; level++) {
-        double x = level <= uppers ? range.upper : range.lower;
-        for (size_t i = degree; i >= level; i--) {
-            /* From the nearer end, which keeps a small weight's digits beside a large one. */
-            double last = knots[i + degree + 1 - level];
-            double rise = work[i] - work[i - 1];
-            work[i] = x - knots[i] <= last - x
-                          ? work[i - 1] + (x - knots[i]) / (last - knots[i]) * rise
-                          : work[i] - (last - x) / (last - knots[i]) * rise;
+/* A step of de Boor's algorithm. It starts from the nearer of two values, which keeps a small
+ * weight's digits beside a large one. */
+typedef struct {
+    double share;
+    size_t start;
+} knot_step;
+
+/* What takes the coefficients of a span to its Bezier points on a range. */
+typedef struct {
+    size_t degree, points;                      /* only one, if the range is a single value */
+    knot_step steps[2][MOST_ORDER][MOST_ORDER]; /* by the range's end, the level, and the value */
+} restriction;
+
+static void plan_restriction(const double *knots, size_t degree, interval range, restriction *out) {
+    out->degree = degree;
+    out->points = range.lower == range.upper ? 1 : degree + 1;
+    for (size_t end = 0; end < 2; end++) {
+        double x = end ? range.upper : range.lower;
+        for (size_t level = 1; level <= degree; level++) {
+            for (size_t i = level; i <= degree; i++) {
+                double last = knots[i + degree + 1 - level];
+                bool is_late = x - knots[i] > last - x;
+                out->steps[end][level][i] = (knot_step){
+                    (x - (is_late ? last : knots[i])) / (last - knots[i]), i - 1 + is_late};
+            }
         }
     }
-    return work[degree];
+}
+
+/* One value of each of several lines of a net, which all take the same steps. */
+enum { BUNDLE = 4 };
+typedef struct {
+    double line[BUNDLE];
+} bundle;
+
+static void take_steps(const restriction *plan, size_t end, size_t level, const bundle *from,
+                       bundle *to) {
+    for (size_t i = plan->degree; i >= level; i--) {
+        knot_step step = plan->steps[end][level][i];
+        bundle made;
+        for (size_t l = 0; l < BUNDLE; l++) {
+            made.line[l] =
+                from[step.start].line[l] + step.share * (from[i].line[l] - from[i - 1].line[l]);
+        }
+        to[i] = made;
+    }
+}
+
+/* Point k is the blossom at the upper end k times, and at the lower end for the rest. */
+static void restrict_lines(const restriction *plan, bundle *values) {
+    bundle work[MOST_ORDER];
+    for (size_t k = 0; k < plan->points; k++) {
+        const bundle *latest = values;
+        for (size_t level = k + 1; level <= plan->degree; level++, latest = work) {
+            take_steps(plan, 0, level, latest, work);
+        }
+        bundle point = latest[plan->degree];
+        take_steps(plan, 1, k + 1, values, values);
+        values[k] = point;
+    }
+}
+
+/* From Bernstein's basis to powers on [-1,1], by de Casteljau's algorithm on polynomials. */
+static void lines_to_powers(size_t order, bundle *values) {
+    bundle work[MOST_ORDER][MOST_ORDER];
+    for (size_t i = 0; i < order; i++) {
+        work[i][0] = values[i];
+    }
+    for (size_t level = 1; level < order; level++) {
+        for (size_t i = 0; i + level < order; i++) {
+            bundle carry = {{0}};
+            for (size_t k = level; k-- > 0;) {
+                for (size_t l = 0; l < BUNDLE; l++) {
+                    double own = work[i][k].line[l];
+                    double next = work[i + 1][k].line[l];
+                    work[i][k + 1].line[l] = carry.line[l] + 0.5 * (next - own);
+                    carry.line[l] = 0.5 * (next + own);
+                }
+            }
+            work[i][0] = carry;
+        }
+    }
+    for (size_t k = 0; k < order; k++) {
+        values[k] = work[0][k];
+    }
 }
 
 /* A net of homogeneous points: [channel][first axis][second axis]. */
@@ -65,45 +130,53 @@ static void gather_window(const nurbs *spline, const size_t *first, net *out) {
     }
 }
 
+static size_t lines_along(const net *of, size_t axis) {
+    return of->channels * of->order[1 - axis];
+}
+
+/* The first value of a line. Those of a line along axis 0 are order[1] apart. */
+static double *line_start(const net *of, size_t axis, size_t line) {
+    return axis == 0 ? net_at(of, line / of->order[1], 0, line % of->order[1])
+                     : of->values + line * of->order[1];
+}
+
+/* Past the last line, it repeats that. */
+static void read_lines(const net *of, size_t axis, size_t first, bundle *out) {
+    size_t stride = axis == 0 ? of->order[1] : 1;
+    for (size_t l = 0; l < BUNDLE; l++) {
+        const double *from = line_start(of, axis, MIN(first + l, lines_along(of, axis) - 1));
+        for (size_t i = 0; i < of->order[axis]; i++) {
+            out[i].line[l] = from[i * stride];
+        }
+    }
+}
+
+static void write_lines(const net *of, size_t axis, size_t first, const bundle *values) {
+    size_t stride = axis == 0 ? of->order[1] : 1;
+    for (size_t l = 0; l < BUNDLE && first + l < lines_along(of, axis); l++) {
+        double *to = line_start(of, axis, first + l);
+        for (size_t i = 0; i < of->order[axis]; i++) {
+            to[i * stride] = values[i].line[l];
+        }
+    }
+}
+
 /* Replaces one axis of the net by its Bezier points on the range, or by one point if that is a
  * single value. It goes through memory in order, so that the net can shrink in place. */
 static void restrict_axis(net *of, size_t axis, const double *knots, interval range) {
-    size_t order = of->order[axis];
-    size_t kept = range.lower == range.upper ? 1 : order;
-    size_t stride = axis == 0 ? of->order[1] : 1;
-    size_t slabs = of->channels * (axis == 0 ? 1 : of->order[0]);
-    for (size_t slab = 0; slab < slabs; slab++) {
-        for (size_t s = 0; s < stride; s++) {
-            double bezier[MOST_ORDER];
-            for (size_t i = 0; i < kept; i++) {
-                bezier[i] = blossom(knots, order - 1, of->values + slab * order * stride + s,
-                                    stride, range, i);
-            }
-            for (size_t i = 0; i < kept; i++) {
-                of->values[(slab * kept + i) * stride + s] = bezier[i];
-            }
-        }
+    size_t degree = of->order[axis] - 1;
+    if (knots[1] == range.lower && knots[2 * degree] == range.upper && range.lower < range.upper) {
+        return; /* they are that already */
     }
-    of->order[axis] = kept;
-}
-
-/* From Bernstein's basis to powers on [-1,1], by de Casteljau's algorithm on polynomials. */
-static void to_powers(double *values, size_t order, size_t stride) {
-    double work[MOST_ORDER][MOST_ORDER];
-    for (size_t i = 0; i < order; i++) {
-        work[i][0] = values[i * stride];
-    }
-    for (size_t level = 1; level < order; level++) {
-        for (size_t i = 0; i + level < order; i++) {
-            work[i][level] = 0;
-            for (size_t k = level; k-- > 0;) {
-                work[i][k + 1] += 0.5 * (work[i + 1][k] - work[i][k]);
-                work[i][k] = 0.5 * (work[i + 1][k] + work[i][k]);
-            }
-        }
-    }
-    for (size_t k = 0; k < order; k++) {
-        values[k * stride] = work[0][k];
+    restriction plan;
+    plan_restriction(knots, degree, range, &plan);
+    net whole = *of;
+    of->order[axis] = plan.points;
+    for (size_t first = 0; first < lines_along(of, axis); first += BUNDLE) {
+        bundle values[MOST_ORDER];
+        read_lines(&whole, axis, first, values);
+        restrict_lines(&plan, values);
+        write_lines(of, axis, first, values);
     }
 }
 
@@ -184,60 +257,93 @@ static void count_stalls(const net *of, patch *out) {
 static double doubt_of(const net *of, size_t first, size_t end) {
     double largest = 0;
     for (const double *next = net_at(of, first, 0, 0); next < net_at(of, end, 0, 0); next++) {
-        largest = fmax(largest, fabs(*next));
+        largest = MAX(fabs(*next), largest);
     }
     return ldexp(4 * DBL_EPSILON * largest, (int)(of->order[0] + of->order[1] - 2) / 2);
 }
 
-status patch_of(arena *mem, const nurbs *spline, const interval range[2], patch *out, error *err) {
-    net work = {spline->dimension + (spline->weights != NULL),
-                .order = {spline->degree[0] + 1, spline->degree[1] + 1}};
-    TRY(NEW(mem, work.values, work.channels * work.order[0] * work.order[1], err));
+/* `values` has room for a span's control points. */
+static net bezier_net(const nurbs *spline, const interval range[2], double *values) {
+    net made = {spline->dimension + (spline->weights != NULL),
+                {spline->degree[0] + 1, spline->degree[1] + 1},
+                values};
     size_t first[2] = {0, 0};
-    for (size_t a = 0; a < spline->axes; a++) {
+    size_t axes = MIN(spline->axes, COUNT_OF(first));
+    for (size_t a = 0; a < axes; a++) {
         first[a] = knot_span(spline->knots[a], spline->degree[a], spline->size[a], range[a].lower) -
                    spline->degree[a];
     }
-    gather_window(spline, first, &work);
-    *out =
-        (patch){{.dimension = (uint8_t)spline->dimension, .is_rational = spline->weights != NULL},
-                work.values,
-                .range = {range[0], range[1]}};
-    for (size_t a = 0; a < spline->axes; a++) {
-        restrict_axis(&work, a, spline->knots[a] + first[a], range[a]);
-        if (work.order[a] > 1) {
-            out->form.degree[out->form.axes++] = (uint8_t)spline->degree[a];
+    gather_window(spline, first, &made);
+    for (size_t a = 0; a < axes; a++) {
+        restrict_axis(&made, a, spline->knots[a] + first[a], range[a]);
+    }
+    return made;
+}
+
+static void net_to_powers(const net *of) {
+    for (size_t axis = 2; axis-- > 0;) {
+        for (size_t first = 0; of->order[axis] > 1 && first < lines_along(of, axis);
+             first += BUNDLE) {
+            bundle values[MOST_ORDER];
+            read_lines(of, axis, first, values);
+            lines_to_powers(of->order[axis], values);
+            write_lines(of, axis, first, values);
         }
     }
+}
+
+status patch_of(arena *mem, const nurbs *spline, const interval range[2], patch *out, error *err) {
+    patch_form form = {.dimension = (uint8_t)spline->dimension,
+                       .is_rational = spline->weights != NULL};
+    size_t points = (spline->degree[0] + 1) * (spline->degree[1] + 1);
+    double *values;
+    TRY(NEW(mem, values, points * (form.dimension + form.is_rational), err));
+    net work = bezier_net(spline, range, values);
+    for (size_t a = 0; a < spline->axes; a++) {
+        if (work.order[a] > 1) {
+            form.degree[form.axes++] = (uint8_t)spline->degree[a];
+        }
+    }
+    *out = (patch){form, values, .range = {range[0], range[1]}};
     measure_net(&work, out);
     count_stalls(&work, out);
     out->doubt = doubt_of(&work, 0, spline->dimension);
     out->weight_doubt = doubt_of(&work, spline->dimension, work.channels);
-    for (size_t c = 0; c < work.channels; c++) {
-        for (size_t i = 0; i < work.order[0]; i++) {
-            to_powers(net_at(&work, c, i, 0), work.order[1], 1);
-        }
-        for (size_t k = 0; k < work.order[1]; k++) {
-            to_powers(net_at(&work, c, 0, k), work.order[0], work.order[1]);
-        }
-    }
+    net_to_powers(&work);
     return STATUS_OK;
 }
 
+void curve_powers(const nurbs *curve, interval range, double *out) {
+    net work = bezier_net(curve, (interval[]){range, {0, 0}}, out);
+    net_to_powers(&work);
+}
+
 double weight_ratio(const nurbs *spline, size_t axis, interval range) {
+    if (!spline->weights) {
+        return 1;
+    }
     size_t degree = spline->degree[axis];
     size_t first = knot_span(spline->knots[axis], degree, spline->size[axis], range.lower) - degree;
     size_t strides[2] = {spline->size[1], 1};
+    restriction plan;
+    plan_restriction(spline->knots[axis] + first, degree, range, &plan);
     double ratio = 1;
-    for (size_t k = 0; spline->weights && k < spline->size[1 - axis]; k++) {
-        const double *weights = spline->weights + first * strides[axis] + k * strides[1 - axis];
-        interval seen = {INFINITY, 0};
-        for (size_t i = 0; i <= degree; i++) {
-            double weight =
-                blossom(spline->knots[axis] + first, degree, weights, strides[axis], range, i);
-            seen = (interval){fmin(seen.lower, weight), fmax(seen.upper, weight)};
+    size_t lines = spline->size[1 - axis];
+    for (size_t k = 0; k < lines; k += BUNDLE) {
+        bundle weights[MOST_ORDER];
+        for (size_t i = 0; i < (degree + 1) * BUNDLE; i++) {
+            weights[i / BUNDLE].line[i % BUNDLE] =
+                spline->weights[(first + i / BUNDLE) * strides[axis] +
+                                MIN(k + i % BUNDLE, lines - 1) * strides[1 - axis]];
         }
-        ratio = fmax(ratio, seen.upper / seen.lower);
+        restrict_lines(&plan, weights);
+        for (size_t l = 0; l < BUNDLE; l++) {
+            interval seen = {INFINITY, 0};
+            for (size_t i = 0; i < plan.points; i++) {
+                seen = interval_join(seen, (interval){weights[i].line[l], weights[i].line[l]});
+            }
+            ratio = MAX(seen.upper / seen.lower, ratio);
+        }
     }
     return ratio;
 }

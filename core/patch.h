@@ -58,6 +58,9 @@ static inline size_t patch_size(patch_form form) {
  * of a curve is 0 to 0. */
 status patch_of(arena *mem, const nurbs *spline, const interval range[2], patch *out, error *err);
 
+/* Only the `coefficients` of that, for a curve and a range that is not a single value. */
+void curve_powers(const nurbs *curve, interval range, double *out);
+
 /* The greatest ratio of two Bezier weights along one axis, on a range within one span. */
 double weight_ratio(const nurbs *spline, size_t axis, interval range);
 

@@ -16,7 +16,7 @@ KERNEL_FN matrix3 matrix_identity(void) {
     return matrix_of(vec3_of(1, 0, 0), vec3_of(0, 1, 0), vec3_of(0, 0, 1));
 }
 
-KERNEL_FN vec3 matrix_apply(const matrix3 *map, vec3 point) {
+KERNEL_TEMPLATE vec3 matrix_apply(const matrix3 *map, vec3 point) {
     return vec3_of(vec3_dot(map->row[0], point), vec3_dot(map->row[1], point),
                    vec3_dot(map->row[2], point));
 }

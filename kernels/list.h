@@ -104,7 +104,8 @@
     X(gather_pairs, pair_gather_args)                                                              \
     X(sample_arcs, sampling_args) X(pack_arcs, sampling_args)
 
-#define DISTANCE_KERNELS(X) X(find_feet, closest_args) X(search_pairs, clearance_args)
+#define DISTANCE_KERNELS(X)                                                                        \
+    X(key_targets, target_key_args) X(find_feet, closest_args) X(search_pairs, clearance_args)
 
 #define PLAIN_KERNELS(X)                                                                           \
     COMMON_KERNELS(X)                                                                              \

@@ -97,8 +97,8 @@ static status append_arc(cutter *c, const curve *of, trim_arc arc) {
 /* A border of a span that is well between two values and near their middle, or NaN. */
 static double knot_between(const cutter *c, int axis, double from, double to) {
     interval own = c->spans[axis].at[span_holding(&c->spans[axis], 0.5 * (from + to))];
-    double lower = fmin(from, to) + c->noise[axis];
-    double upper = fmax(from, to) - c->noise[axis];
+    double lower = least_of(from, to) + c->noise[axis];
+    double upper = most_of(from, to) - c->noise[axis];
     if (own.lower > lower && own.lower < upper) {
         return own.lower;
     }
@@ -215,14 +215,14 @@ static status cut_steep_weights(cutter *c, const curve *whole) {
 }
 
 static status add_span(cutter *c, const nurbs *trim, interval range) {
-    patch powers;
-    TRY(patch_of(c->scratch, trim, (interval[]){range, {0, 0}}, &powers, c->err));
-    curve whole = {.degree = powers.form.degree[0]};
+    double powers[3 * MOST_TERMS];
+    curve_powers(trim, range, powers);
+    curve whole = {.degree = (int)trim->degree[0]};
     int pitch = whole.degree + 1;
     for (int k = 0; k < pitch; k++) {
-        const double *next = powers.coefficients + k;
-        whole.terms[k] = quad_of(next[0], next[pitch], 0,
-                                 powers.form.is_rational ? next[pitch + pitch] : k == 0);
+        const double *next = powers + k;
+        whole.terms[k] =
+            quad_of(next[0], next[pitch], 0, trim->weights ? next[pitch + pitch] : k == 0);
     }
     quad slope;
     quad start = arc_evaluate(whole.terms, whole.degree, -1, &slope);

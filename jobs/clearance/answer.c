@@ -141,6 +141,7 @@ static status merge_case(const clearance_problem *problem, job_merge *merge, siz
     int64_t listed = 0;
     double least = NAN;
     for (const standing *next = all.at; next < all.at + all.count; next++) {
+        given.pose = next->pose;
         verdict found = verdict_of(&given, next);
         bool is_near = !given.lists_pairs || found.distance <= given.within + given.doubt;
         if (is_near && found.shown->kind == FOUND_NOTHING) {

@@ -3,9 +3,6 @@
 #include "io/brep_file.h"
 #include "kernels/distance/closest.h"
 
-/* Enough to fill a GPU with the pairs of small cases. */
-enum { MOST_CASES = 256 };
-
 /* Models reach at most 1e18, and their bounds multiply up to six lengths. */
 #define LONGEST_SHIFT 1e18
 
@@ -33,7 +30,7 @@ static status load(arena *mem, job_request *request, void **problem, error *err)
     TRY(batch_claim(cases, "within", SETTING_NUMBER, &loaded->within_setting, err));
     TRY(pose_claim(cases, job_option(&CLEARANCE_JOB, request, "rotate-b"),
                    job_option(&CLEARANCE_JOB, request, "translate-b"), &loaded->poses, err));
-    TRY(shelf_load(mem, &CLEARANCE_JOB, request, DISTANCE_MODELS, &loaded->models, err));
+    TRY(shelf_load(mem, &CLEARANCE_JOB, request, MODELS_FOR_PAIRS, &loaded->models, err));
     const distance_model *only = (const void *)loaded->models.items;
     if (loaded->models.input_count == 1 && loaded->models.item_count == 1 &&
         only->parts.count == 1) {
@@ -62,7 +59,8 @@ status scene_of_case(const clearance_problem *problem, case_range *cases, size_t
     *out = (clearance_scene){{a, b},
                              last == 0,
                              problem->lists_pairs,
-                             placement_of(pose_rotation(&placed), placed.shift),
+                             placed.degrees,
+                             placement_of(matrix_identity(), placed.shift),
                              problem->within,
                              problem->tolerance,
                              .doubt = a->doubt + b->doubt + 2 * COORDINATE_DOUBT * shift};
@@ -85,7 +83,7 @@ static status check(const void *problem, arena *mem, void **scratch, case_range 
 
 static size_t split(const void *problem, size_t wanted) {
     (void)problem;
-    return MIN(wanted, MOST_CASES);
+    return MIN(wanted, MOST_ENTRANTS);
 }
 
 const job CLEARANCE_JOB = {

@@ -19,7 +19,8 @@ extern const job CLEARANCE_JOB;
 typedef struct {
     const distance_model *models[2];
     bool is_one_model, lists_pairs;
-    placement pose;
+    vec3 degrees;
+    placement pose; /* not turned by those until a task does that, since it is slow */
     double within, tolerance, touch, doubt;
 } clearance_scene;
 
@@ -53,6 +54,7 @@ typedef struct {
     pair_finding inside; /* that point */
     pair_finding best;
     double lower; /* the least bound of the pairs that settled */
+    placement pose;
 } standing;
 
 typedef LIST(standing) standing_list;
@@ -76,6 +78,9 @@ typedef struct {
     standing state;
     LIST(open_pair) pairs; /* to begin with, and afterwards those that it has left open */
 } entrant;
+
+/* That share launches: enough to fill a GPU with the pairs of small cases. */
+enum { MOST_ENTRANTS = 4096 };
 
 /* Goes on with each until it has no open pair, or more than its generation may have. */
 status run_levels(device *dev, arena *mem, entrant *entrants, size_t count, error *err);

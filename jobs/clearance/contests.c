@@ -1,7 +1,6 @@
 #include <string.h>
 
 #include "jobs/clearance/clearance.h"
-#include "kernels/distance/gaps.h"
 #include "kernels/distance/overlap.h"
 
 /* Beyond this, two parts are not listed. */
@@ -12,17 +11,20 @@ static double reach_of(const clearance_scene *given) {
 static status list_near_parts(arena *mem, const clearance_scene *given, uint32_t part,
                               const oriented_box *box, uint32_t below, standing_list *out,
                               error *err) {
-    const model_node *node = &given->models[1]->nodes.at[below];
-    if (gap_of_boxes(box, &node->box) > reach_of(given)) {
-        return STATUS_OK;
+    const model_fork *fork = &given->models[1]->forks.at[below];
+    quad gaps = gaps_of_boxes(&fork->boxes, box);
+    for (int k = 0; k < FORK_WIDTH && fork->nodes[k].kind != NODE_NONE; k++) {
+        model_node node = fork->nodes[k];
+        if (gaps[k] > reach_of(given)) {
+            continue;
+        }
+        if (node.kind == NODE_FORK) {
+            TRY(list_near_parts(mem, given, part, box, node.link, out, err));
+        } else if (!given->is_one_model || node.link > part) {
+            TRY(PUSH(mem, *out, err, (standing){.parts = {part, node.link}}));
+        }
     }
-    if (node->kind == NODE_FORK) {
-        TRY(list_near_parts(mem, given, part, box, node->link, out, err));
-        return list_near_parts(mem, given, part, box, node->link + 1, out, err);
-    }
-    return given->is_one_model && node->link <= part
-               ? STATUS_OK
-               : PUSH(mem, *out, err, (standing){.parts = {part, node->link}});
+    return STATUS_OK;
 }
 
 status list_contests(arena *mem, const clearance_scene *given, standing_list *out, error *err) {
@@ -30,10 +32,12 @@ status list_contests(arena *mem, const clearance_scene *given, standing_list *ou
         return PUSH(mem, *out, err, (standing){.parts = {NOWHERE, NOWHERE}});
     }
     const distance_model *a = given->models[0];
+    model_view view = model_on_host(a);
     placement back = placement_inverse(&given->pose);
     for (uint32_t p = 0; p < a->parts.count; p++) {
-        oriented_box box = box_placed(&a->nodes.at[a->part_nodes[p]].box, &back);
-        TRY(list_near_parts(mem, given, p, &box, given->models[1]->root, out, err));
+        oriented_box box = box_of_node(&view, a->part_nodes[p]);
+        box = box_placed(&box, &back);
+        TRY(list_near_parts(mem, given, p, &box, given->models[1]->root / FORK_WIDTH, out, err));
     }
     return STATUS_OK;
 }

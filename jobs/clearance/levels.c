@@ -89,9 +89,7 @@ static status take_in_level(referee *r) {
     }
     for (size_t c = 0; c < r->count; c++) {
         standing *state = &r->entrants[c].state;
-        uint64_t bits = ~r->tallies[c].settled;
-        double settled;
-        memcpy(&settled, &bits, sizeof settled);
+        double settled = double_of(~r->tallies[c].settled);
         state->lower = r->tallies[c].settled != 0 ? fmin(state->lower, settled) : state->lower;
         contest *own = &r->contests[c];
         own->best = state->best.distance;
@@ -135,11 +133,11 @@ static status withdraw_large(referee *r) {
 
 status run_levels(device *dev, arena *mem, entrant *entrants, size_t count, error *err) {
     /* A cell leaves two pairs. A search of nodes may leave a hundred, but few do at once. */
-    enum { USUAL_GROWTH = 3, ROOM_A_CONTEST = 512 };
+    enum { USUAL_GROWTH = 3, ROOM_A_CONTEST = 64, SPARE_ROOM = 4096 };
     referee r = {dev, mem, entrants, count, .err = err};
     TRY(start_levels(&r));
     while (r.open > 0) {
-        TRY(launch_level(&r, USUAL_GROWTH * r.open + ROOM_A_CONTEST * (count + 8)));
+        TRY(launch_level(&r, USUAL_GROWTH * r.open + ROOM_A_CONTEST * count + SPARE_ROOM));
         TRY(r.counts.pairs > r.args.capacity ? launch_level(&r, r.counts.pairs) : STATUS_OK);
         TRY(take_in_level(&r));
         TRY(withdraw_large(&r));

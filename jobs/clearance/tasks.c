@@ -6,6 +6,7 @@
 #include "jobs/clearance/clearance.h"
 
 enum {
+    /* A case with more is dealt to tasks of this many. */
     CONTESTS_A_TASK = 256,
     /* The tasks that a large contest is dealt to. */
     HEIRS = 8,
@@ -59,6 +60,7 @@ static int by_bytes(const void *left, const void *right) {
 static status finish_entrant(runner *r, entrant *own) {
     size_t count = own->pairs.count;
     own->state.best.contest = 0;
+    own->state.pose = own->given->pose;
     job_report(r->task, own->index,
                (span){.data = (const char *)&own->state, .size = sizeof own->state});
     if (count == 0) {
@@ -77,7 +79,9 @@ static status finish_entrant(runner *r, entrant *own) {
 static status run_entrants(runner *r) {
     arena *mem;
     TRY(arena_within(r->task->mem, &mem, r->err));
+    device_begin_stage(r->task->dev, "search pairs");
     TRY(run_levels(r->task->dev, mem, r->entrants.at, r->entrants.count, r->err));
+    device_begin_stage(r->task->dev, "contests");
     for (size_t k = 0; k < r->entrants.count; k++) {
         TRY(finish_entrant(r, &r->entrants.at[k]));
     }
@@ -91,7 +95,7 @@ static status start_case(runner *r, size_t index, const clearance_scene *given) 
     standing_list all = {0};
     TRY(list_contests(r->task->mem, given, &all, r->err));
     size_t tasks = stretch_count(all.count, CONTESTS_A_TASK);
-    if (tasks > 1 || r->entrants.count + all.count > CONTESTS_A_TASK) {
+    if (tasks > 1 || r->entrants.count + all.count > MOST_ENTRANTS) {
         TRY(run_entrants(r));
     }
     for (size_t t = 0; t < tasks; t++) {
@@ -120,11 +124,13 @@ static status resume_case(runner *r, size_t index, const clearance_scene *given)
 status clearance_run(const void *problem, job_task *task, error *err) {
     runner r = {task, .err = err};
     clearance_scene *scenes;
+    device_begin_stage(task->dev, "contests");
     TRY(buffer_new(task->mem, 1, &r.work, err));
     TRY(NEW(task->mem, scenes, task->cases.count, err));
     for (size_t c = 0; c < task->cases.count; c++) {
         size_t index = task->cases.first + c;
         TRY(scene_of_case(problem, &task->cases, index, &scenes[c], err));
+        scenes[c].pose.turn = pose_rotation(&(pose){.degrees = scenes[c].degrees});
         TRY((task->work.size > 0 ? resume_case : start_case)(&r, index, &scenes[c]));
     }
     return run_entrants(&r);

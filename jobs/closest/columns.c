@@ -1,10 +1,13 @@
 #include "jobs/closest/columns.h"
 
+#include <string.h>
+
+#include "jobs/arrays.h"
+
 static const char *const UV[] = {"u", "v"};
 
-/* fmin and fmax pass over a NaN. */
 static const scan_tally NO_POINTS = {
-    .least = NAN, .greatest = NAN, .least_signed = NAN, .greatest_signed = NAN};
+    .least = INFINITY, .least_signed = INFINITY, .greatest_signed = -INFINITY};
 
 status scan_describe(arena *mem, scan_columns *at, layout *shape, error *err) {
     const layout_entry entries[] = {
@@ -29,55 +32,63 @@ status scan_describe(arena *mem, scan_columns *at, layout *shape, error *err) {
     return layout_add(mem, shape, entries, COUNT_OF(entries), err);
 }
 
-/* Never -0, whose order beside 0 fmin leaves open. */
-static double signed_distance(const closest_point *found) {
-    if (found->side == SIDE_INSIDE) {
-        return 0 - found->distance;
-    }
-    return found->side == SIDE_OUTSIDE ? found->distance : NAN;
-}
-
-void scan_put_rows(const scan_columns *at, const closest_point *found, size_t count, result *out) {
-    for (const closest_point *next = found; next < found + count; next++) {
-        double point[] = {next->point.x, next->point.y, next->point.z};
-        result_put_real(out, at->distance, next->distance);
-        result_put_real(out, at->signed_distance, signed_distance(next));
-        result_put_real(out, at->lower_bound, next->lower_bound);
-        result_put_reals(out, at->point, point, COUNT_OF(point));
-        result_put_integer(out, at->face, next->face);
-        result_put_integer(out, at->part, next->part);
-        result_put_reals(out, at->uv, next->uv, COUNT_OF(next->uv));
-    }
-}
-
-static void add_tally(scan_tally *to, const scan_tally *more) {
+/* A NaN is passed over. */
+static inline void add_tally(scan_tally *to, const scan_tally *more) {
     to->count += more->count;
     to->inside += more->inside;
     to->unsettled += more->unsettled;
     to->undecided += more->undecided;
-    to->least = fmin(to->least, more->least);
-    to->greatest = fmax(to->greatest, more->greatest);
+    to->least = least_of(more->least, to->least);
+    to->greatest = most_of(more->greatest, to->greatest);
     to->sum += more->sum;
     to->sum_of_squares += more->sum_of_squares;
-    to->least_signed = fmin(to->least_signed, more->least_signed);
-    to->greatest_signed = fmax(to->greatest_signed, more->greatest_signed);
+    to->least_signed = least_of(more->least_signed, to->least_signed);
+    to->greatest_signed = most_of(more->greatest_signed, to->greatest_signed);
 }
 
-scan_tally scan_tally_of(const closest_point *found, size_t count) {
+static scan_tally tally_of(const foot_columns *found, size_t count) {
     scan_tally all = NO_POINTS;
-    for (const closest_point *next = found; next < found + count; next++) {
+    for (size_t i = 0; i < count; i++) {
+        double distance = found->distance[i];
         add_tally(&all, &(scan_tally){.count = 1,
-                                      .inside = next->side == SIDE_INSIDE,
-                                      .unsettled = !next->is_settled,
-                                      .undecided = next->side == SIDE_UNDECIDED,
-                                      .least = next->distance,
-                                      .greatest = next->distance,
-                                      .sum = next->distance,
-                                      .sum_of_squares = next->distance * next->distance,
-                                      .least_signed = signed_distance(next),
-                                      .greatest_signed = signed_distance(next)});
+                                      .inside = (found->marks[i] & POINT_INSIDE) != 0,
+                                      .unsettled = (found->marks[i] & POINT_UNSETTLED) != 0,
+                                      .undecided = (found->marks[i] & POINT_UNDECIDED) != 0,
+                                      .least = distance,
+                                      .greatest = distance,
+                                      .sum = distance,
+                                      .sum_of_squares = distance * distance,
+                                      .least_signed = found->signed_distance[i],
+                                      .greatest_signed = found->signed_distance[i]});
     }
     return all;
+}
+
+/* Replaces a pointer to device memory by one to a copy, which is all that a column holds. */
+static status fetch_column(job_task *task, size_t index, size_t bytes, void *pointer, error *err) {
+    void *from;
+    void *to = buffer_extend(&task->rows->columns[index], bytes);
+    TRY(HAVE(to, err));
+    memcpy((void *)&from, pointer, sizeof from);
+    memcpy(pointer, (const void *)&to, sizeof to);
+    return device_download(task->dev, to, from, bytes, err);
+}
+
+#define FETCH_COLUMN(task, index, pointer, count, err)                                             \
+    fetch_column(task, index, (count) * sizeof *(pointer), (void *)&(pointer), err)
+
+status scan_put_rows(const scan_columns *at, foot_columns found, size_t count, job_task *task,
+                     scan_tally *tally, error *err) {
+    TRY(FETCH_COLUMN(task, at->distance, found.distance, count, err));
+    TRY(FETCH_COLUMN(task, at->signed_distance, found.signed_distance, count, err));
+    TRY(FETCH_COLUMN(task, at->lower_bound, found.lower_bound, count, err));
+    TRY(FETCH_COLUMN(task, at->point, found.point, count, err));
+    TRY(FETCH_COLUMN(task, at->face, found.face, count, err));
+    TRY(FETCH_COLUMN(task, at->part, found.part, count, err));
+    TRY(FETCH_COLUMN(task, at->uv, found.uv, COUNT_OF(UV) * count, err));
+    TRY(DEVICE_FETCH(task->dev, task->mem, found.marks, count, err));
+    *tally = tally_of(&found, count);
+    return STATUS_OK;
 }
 
 static void end_case(const scan_tally *all, job_merge *merge) {
@@ -116,8 +127,9 @@ void scan_put_case(const scan_columns *at, report_list tallies, job_merge *merge
     result_put_real(out, at->greatest, all.greatest);
     result_put_real(out, at->mean, all.sum / (double)all.count);
     result_put_real(out, at->rms, sqrt(all.sum_of_squares / (double)all.count));
-    result_put_real(out, at->least_signed, all.least_signed);
-    result_put_real(out, at->greatest_signed, all.greatest_signed);
+    bool has_side = all.least_signed <= all.greatest_signed;
+    result_put_real(out, at->least_signed, has_side ? all.least_signed : NAN);
+    result_put_real(out, at->greatest_signed, has_side ? all.greatest_signed : NAN);
     result_put_integer(out, at->unsettled, (int64_t)all.unsettled);
     result_put_integer(out, at->undecided, (int64_t)all.undecided);
 }

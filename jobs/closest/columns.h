@@ -14,13 +14,14 @@ typedef struct {
 typedef struct {
     size_t count, inside, unsettled, undecided;
     double least, greatest, sum, sum_of_squares;
-    double least_signed, greatest_signed; /* NaN while no point has a side */
+    double least_signed, greatest_signed; /* infinite while no point has a side */
 } scan_tally;
 
 status scan_describe(arena *mem, scan_columns *at, layout *shape, error *err);
 
-void scan_put_rows(const scan_columns *at, const closest_point *found, size_t count, result *out);
-scan_tally scan_tally_of(const closest_point *found, size_t count);
+/* From the device into the task's rows. */
+status scan_put_rows(const scan_columns *at, foot_columns found, size_t count, job_task *task,
+                     scan_tally *tally, error *err);
 
 /* Ends a case, each of whose reports is a tally. */
 void scan_put_case(const scan_columns *at, report_list tallies, job_merge *merge);

@@ -8,9 +8,9 @@
 
 enum { MODEL, POINTS };
 
-/* Enough to fill a launch and dwarf a task's messages, with a reply of about a megabyte. The last
+/* Enough to fill a launch and dwarf a task's messages, with a reply of a few megabytes. The last
  * bits of the mean and the RMS depend on it. */
-enum { POINTS_PER_TASK = 16384 };
+enum { POINTS_PER_TASK = 32768 };
 
 typedef struct {
     shelf models;
@@ -29,7 +29,7 @@ static status load(arena *mem, job_request *request, void **problem, error *err)
     *problem = scan;
     TRY(read_tolerance(request, &scan->tolerance, err));
     TRY(batch_claim(&request->cases, "tolerance", SETTING_NUMBER, &scan->tolerance_setting, err));
-    return shelf_load(mem, &CLOSEST_JOB, request, DISTANCE_MODELS, &scan->models, err);
+    return shelf_load(mem, &CLOSEST_JOB, request, MODELS_FOR_POINTS, &scan->models, err);
 }
 
 /* Of the first of the cases, and with no points yet. */
@@ -60,17 +60,14 @@ static size_t split(const void *problem, size_t wanted) {
 static status run(const void *problem, job_task *task, error *err) {
     const scan_problem *scan = problem;
     closest_query query;
-    vec3 *points;
-    closest_point *found;
+    foot_columns found;
+    scan_tally tally;
     TRY(start_query(scan, &task->cases, &query, err));
+    query.points = task->items.data;
     query.count = task->items.size / sizeof(vec3);
-    TRY(NEW(task->mem, points, query.count, err));
-    TRY(NEW(task->mem, found, query.count, err));
-    span_get(&task->items, points, query.count * sizeof(vec3));
-    query.points = points;
-    TRY(find_closest(task->dev, &query, found, err));
-    scan_put_rows(&scan->columns, found, query.count, task->rows);
-    scan_tally tally = scan_tally_of(found, query.count);
+    TRY(find_closest(task->dev, task->mem, &query, &found, err));
+    device_begin_stage(task->dev, "rows");
+    TRY(scan_put_rows(&scan->columns, found, query.count, task, &tally, err));
     job_report(task, task->cases.first, (span){.data = (const char *)&tally, .size = sizeof tally});
     return STATUS_OK;
 }

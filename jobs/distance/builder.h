@@ -3,18 +3,42 @@
 
 #include "jobs/distance/model.h"
 
-typedef LIST(model_node) node_list;
+/* A model is built before there is a device, and without AVX a quad does not fit in a register. A
+ * function with this mark is compiled with and without that, to the same bits. All that it calls with
+ * a quad must be inlined, since the two pass one differently. */
+#if defined(__x86_64__) && defined(__GLIBC__) && defined(__OPTIMIZE__) && !defined(__clang__)
+#define ON_QUADS __attribute__((target_clones("avx2", "default"), flatten))
+#else
+#define ON_QUADS
+#endif
+
+/* One that is in no fork yet. */
+typedef struct {
+    oriented_box box;
+    model_node node;
+} loose_node;
+
+typedef LIST(loose_node) node_list;
+
+/* How finely panels are cut into tiles. */
+typedef struct {
+    double most_bend[2]; /* a second derivative against the first, of a surface and of an edge */
+    double least_share;  /* of a panel. Beside a pole or a stall no size would do. */
+    double longest_cut;  /* half the length of a tile that trims run through */
+    bool keeps_forms;
+} tiling;
 
 /* One face. */
 typedef struct {
-    arena *mem, *scratch;
+    arena *mem, *for_body, *scratch;
     distance_model *model;
     const brep_face *face;
     face_trims trims;
     bool *is_creased[2];  /* for the start of each span, and the end of the last */
     uint32_t *span_panel; /* by span, u varying slowest; NOWHERE until it is made */
     uint32_t last_shell;
-    node_list leaves;
+    tiling grain;
+    node_list *leaves; /* of its body, in `for_body` */
     error *err;
 } face_builder;
 
@@ -33,6 +57,6 @@ status add_tiles(face_builder *b, uint32_t of_panel);
 /* The shell that holds a panel, or NOT_ROUND. */
 status find_shell(face_builder *b, const panel *of, uint32_t *out);
 
-/* Stores a tree over some nodes, and gives its root, which is not stored. */
-status plant_tree(arena *mem, distance_model *model, const node_list *leaves, model_node *root,
+/* Stores a tree over some nodes. Its root is alone in a fork. */
+status plant_tree(arena *mem, distance_model *model, const node_list *leaves, uint32_t *root,
                   error *err);

@@ -6,10 +6,11 @@
 
 typedef struct {
     const distance_model *model;
-    const vec3 *points;
+    const void *points; /* of vec3, and not aligned */
     size_t count;
     double tolerance;
 } closest_query;
 
-/* One launch. The answer for a point does not depend on the others. */
-status find_closest(device *dev, const closest_query *query, closest_point *out, error *err);
+/* The columns are on the device. The answer for a point does not depend on the others. */
+status find_closest(device *dev, arena *mem, const closest_query *query, foot_columns *out,
+                    error *err);

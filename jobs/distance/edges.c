@@ -19,78 +19,134 @@ enum {
 /* Of the coordinates: what may be dropped. */
 #define EDGE_NOISE 0x1p-45
 
+/* Of the size of a series. Terms this small are cut off at once,
+ * and all of them together stay far below EDGE_NOISE. */
+#define FAINT_TERM 0x1p-56
+
 typedef struct {
     int degree;
     quad lost; /* a bound on the terms that were cut off */
-    quad terms[SERIES_TERMS];
+    quad terms[2 * SERIES_TERMS];
 } series;
 
-/* One place of an arc's terms, without those at the end that are zero. */
+/* A series of numbers. */
 typedef struct {
     int degree;
-    double terms[NURBS_MAX_DEGREE + 1], sum;
+    double lost, sum; /* of the magnitudes of its terms */
+    double terms[2 * SERIES_TERMS];
 } factor;
 
-static void set_constant(series *to, quad value) {
+static void set_zero(series *to) {
     to->degree = 0;
-    to->lost = quad_zero();
-    to->terms[0] = value;
+    to->lost = to->terms[0] = quad_zero();
 }
 
-static void multiply(series *to, const factor *by) {
-    int degree = MIN(to->degree + by->degree, SERIES_TERMS - 1);
-    to->lost *= by->sum;
-    for (int k = to->degree + by->degree; k >= 0; k--) {
-        quad sum = quad_zero();
-        for (int i = MAX(k - to->degree, 0); i <= MIN(k, by->degree); i++) {
-            sum += to->terms[k - i] * by->terms[i];
-        }
-        if (k <= degree) {
-            to->terms[k] = sum;
-        } else {
-            to->lost += quad_abs(sum);
-        }
-    }
-    to->degree = degree;
-}
-
-static void add_times(series *to, const series *added, quad times) {
-    for (; to->degree < added->degree; to->degree++) {
+static void raise_degree(series *to, int degree) {
+    for (; to->degree < degree; to->degree++) {
         to->terms[to->degree + 1] = quad_zero();
     }
-    for (int k = 0; k <= added->degree; k++) {
-        to->terms[k] += added->terms[k] * times;
-    }
-    to->lost += added->lost * quad_abs(times);
 }
 
-/* Horner's rule on both axes. With x = X / W and y = Y / W, all is multiplied by W to the sum of
- * the degrees. */
-static void compose(const panel *surface, const quad *terms, const factor *path, series *out) {
-    const quad ONES = {1, 1, 1, 1};
-    const factor *weight = &path[2];
-    bool is_rational = weight->degree > 0;
-    const quad *next = terms + (size_t)(surface->degree[0] + 1) * (surface->degree[1] + 1U);
-    set_constant(out, quad_zero());
-    for (int j = surface->degree[1]; j >= 0; j--) {
+static void cut_faint_terms(factor *of) {
+    for (;
+         of->degree >= SERIES_TERMS || (of->degree > 0 && fabs(of->terms[of->degree]) < FAINT_TERM);
+         of->degree--) {
+        of->lost += fabs(of->terms[of->degree]);
+    }
+    of->sum = 0;
+    for (int k = 0; k <= of->degree; k++) {
+        of->sum += fabs(of->terms[k]);
+    }
+}
+
+static void multiply(const factor *a, const factor *b, factor *out) {
+    out->degree = a->degree + b->degree;
+    out->lost = a->lost * (b->sum + b->lost) + a->sum * b->lost;
+    for (int k = 0; k <= out->degree; k++) {
+        double sum = 0;
+        for (int i = MAX(k - a->degree, 0); i <= MIN(k, b->degree); i++) {
+            sum += a->terms[k - i] * b->terms[i];
+        }
+        out->terms[k] = sum;
+    }
+    cut_faint_terms(out);
+}
+
+static void add_multiple(series *restrict to, const factor *added, quad times) {
+    raise_degree(to, added->degree);
+    for (int k = 0; k <= added->degree; k++) {
+        to->terms[k] += times * added->terms[k];
+    }
+    to->lost += quad_abs(times) * added->lost;
+}
+
+static void add_product(series *restrict to, const series *restrict a, const factor *b) {
+    raise_degree(to, a->degree + b->degree);
+    to->lost += a->lost * (b->sum + b->lost);
+    for (int i = 0; i <= b->degree; i++) {
+        for (int k = 0; k <= a->degree; k++) {
+            to->terms[k + i] += a->terms[k] * b->terms[i];
+        }
+    }
+    for (int k = 0; k <= a->degree && b->lost > 0; k++) {
+        to->lost += quad_abs(a->terms[k]) * b->lost;
+    }
+}
+
+/* `unit` is the size of a numerator, and of a weight. */
+static void shorten(series *of, quad unit) {
+    for (; of->degree > 0; of->degree--) {
+        quad last = quad_abs(of->terms[of->degree]);
+        if (of->degree < SERIES_TERMS && (last[0] + last[1] + last[2] > FAINT_TERM * unit[0] ||
+                                          last[3] > FAINT_TERM * unit[3])) {
+            return;
+        }
+        of->lost += last;
+    }
+}
+
+static void list_powers(const factor *of, int degree, factor *out) {
+    out[0].degree = 0;
+    out[0].lost = 0;
+    out[0].sum = out[0].terms[0] = 1;
+    for (int k = 1; k <= degree; k++) {
+        multiply(&out[k - 1], of, &out[k]);
+    }
+}
+
+/* With x = X / W and y = Y / W, all is multiplied by W to the sum of the degrees. A row is a sum of
+ * powers of x, and Horner's rule joins the rows. */
+static void compose(const panel *surface, const quad *terms, const factor *path, double size,
+                    series *out) {
+    int across = surface->degree[0];
+    int rows = surface->degree[1];
+    bool is_rational = path[2].degree > 0 || path[2].lost > 0;
+    factor powers[NURBS_MAX_DEGREE + 1];
+    factor weights[NURBS_MAX_DEGREE + 1];
+    list_powers(&path[0], across, powers);
+    list_powers(&path[2], is_rational ? MAX(across, rows) : 0, weights);
+    for (int i = 0; i < across && is_rational; i++) {
+        factor own = powers[i];
+        multiply(&own, &weights[across - i], &powers[i]);
+    }
+    quad unit = quad_of(size, size, size, 1) * terms[0][3];
+    series other;
+    series *turns[2] = {out, &other};
+    set_zero(out);
+    set_zero(&other);
+    for (int j = rows; j >= 0; j--) {
         series row;
-        series power;
-        set_constant(&row, *--next);
-        set_constant(&power, ONES);
-        for (int i = surface->degree[0]; i > 0; i--) {
-            multiply(&row, &path[0]);
-            if (is_rational) {
-                multiply(&power, weight);
-            }
-            add_times(&row, &power, *--next);
+        series *sum = turns[j % 2];
+        set_zero(sum);
+        set_zero(&row);
+        for (int i = across; i >= 0; i--) {
+            add_multiple(is_rational ? &row : sum, &powers[i], terms[j * (across + 1) + i]);
         }
-        for (int k = j; k < surface->degree[1] && is_rational; k++) {
-            multiply(&row, weight);
+        if (is_rational) {
+            add_product(sum, &row, &weights[rows - j]);
         }
-        if (j < surface->degree[1]) {
-            multiply(out, &path[1]);
-        }
-        add_times(out, &row, ONES);
+        add_product(sum, turns[(j + 1) % 2], &path[1]);
+        shorten(sum, unit);
     }
 }
 
@@ -101,16 +157,15 @@ static void path_on_panel(const trim_arc *arc, const quad *terms, interval part,
     memcpy(own, terms, (size_t)(arc->degree + 1) * sizeof *own);
     shift_powers(own, arc->degree, interval_middle(part), interval_radius(part));
     for (int c = 0; c < 3; c++) {
-        path[c].degree = 0;
-        path[c].sum = 0;
+        path[c].degree = arc->degree;
+        path[c].lost = 0;
         for (int k = 0; k <= arc->degree; k++) {
             double value = c == 2 ? own[k][3]
                                   : (own[k][c] - interval_middle(beneath->range[c]) * own[k][3]) /
                                         interval_radius(beneath->range[c]);
             path[c].terms[k] = value / own[0][3];
-            path[c].sum += fabs(path[c].terms[k]);
-            path[c].degree = value != 0 ? k : path[c].degree;
         }
+        cut_faint_terms(&path[c]);
     }
 }
 
@@ -121,13 +176,10 @@ static bool is_parallelogram(const panel *of, const quad *terms, double size) {
 
 /* A plane keeps the degree of its trims, which compose would double. */
 static void compose_on_plane(const quad *terms, const factor *path, series *out) {
-    set_constant(out, quad_zero());
+    set_zero(out);
     out->lost = quad_abs(terms[3]) * path[2].sum;
     for (int c = 0; c < 3; c++) {
-        series part;
-        set_constant(&part, terms[(c + 1) % 3]);
-        multiply(&part, &path[c]);
-        add_times(out, &part, quad_of(1, 1, 1, 1));
+        add_multiple(out, &path[c], terms[(c + 1) % 3]);
     }
 }
 
@@ -135,7 +187,8 @@ static double size_of(quad error_terms, double size) {
     return quad_length(error_terms) + size * fabs(error_terms[3]);
 }
 
-static status add_edge(face_builder *b, uint32_t arc_index, uint32_t beneath, interval part) {
+ON_QUADS static status add_edge(face_builder *b, uint32_t arc_index, uint32_t beneath,
+                                interval part) {
     distance_model *model = b->model;
     const trim_arc *arc = &model->trims.arcs.at[arc_index];
     const panel *surface = &model->panels.at[beneath];
@@ -149,7 +202,7 @@ static status add_edge(face_builder *b, uint32_t arc_index, uint32_t beneath, in
     if (is_parallelogram(surface, terms, size)) {
         compose_on_plane(terms, path, &edge);
     } else {
-        compose(surface, terms, path, &edge);
+        compose(surface, terms, path, size, &edge);
     }
     double allowed = EDGE_NOISE * size * edge.terms[0][3];
     double dropped = size_of(edge.lost, size);

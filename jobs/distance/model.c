@@ -14,42 +14,69 @@
 #define LEAST_SIZE 1e-18
 
 typedef struct {
-    model_node root;
-    stretch anchors;
+    uint32_t root;
+    stretch anchors; /* none until it is built */
 } built_body;
 
-static status add_face(face_builder *b, model_node *root) {
-    distance_model *model = b->model;
-    TRY(trims_add_face(b->mem, b->scratch, &model->trims, b->face, &b->trims, b->err));
-    model->faces.at[model->faces.count - 1].trims = b->trims.root;
-    TRY(add_surface_tiles(b));
-    TRY(add_edge_tiles(b));
-    return plant_tree(b->mem, model, &b->leaves, root, b->err);
+/* An arc of 45 degrees stays below this bend, and the squared distance from a point near such a
+ * tile can still be shown to be convex. */
+static const tiling COARSE_TILING = {{0.75, 0.75}, 0x1p-3, INFINITY, false};
+
+/* Fine tiles and their forms take about 50 KB for each face. */
+enum { MOST_FINE_FACES = 1 << 14 };
+
+/* Points come by the million, so it pays to make tiles in which nearly all need only one look. */
+static tiling tiling_for_points(const brep *given) {
+    size_t faces = 0;
+    double size = 0;
+    for (const brep_body *body = given->bodies.at; body < given->bodies.at + given->bodies.count;
+         body++) {
+        box3 bounds = box3_empty();
+        for (size_t f = 0; f < body->faces.count; f++) {
+            const nurbs *surface = &body->faces.at[f].surface;
+            for (size_t k = 0; k < surface->size[0] * surface->size[1]; k++) {
+                const double *point = surface->points + 3 * k;
+                bounds = box3_with(bounds, vec3_of(point[0], point[1], point[2]));
+            }
+        }
+        faces += body->faces.count;
+        size = fmax(size, box3_extent(bounds));
+    }
+    return faces > MOST_FINE_FACES ? COARSE_TILING
+                                   : (tiling){{0.25, 0.4}, 0x1p-4, 0.04 * size, true};
 }
 
-static status add_body(arena *mem, arena *scratch, distance_model *model, const brep_body *body,
-                       built_body *out, error *err) {
-    node_list faces = {.count = body->faces.count};
-    arena *for_face;
-    out->anchors = (stretch){model->anchors.count, faces.count};
-    TRY(NEW(scratch, faces.at, faces.count, err));
-    TRY(arena_within(scratch, &for_face, err));
-    for (size_t f = 0; f < faces.count; f++) {
-        const brep_face *face = &body->faces.at[f];
-        face_builder b = {mem, for_face, model, face, .last_shell = NOT_ROUND, .err = err};
-        TRY(PUSH(mem, model->faces, err,
-                 (model_face){.number = (uint32_t)f, .is_reversed = face->is_reversed}));
-        TRY_AT(add_face(&b, &faces.at[f]), err, "face %zu: ", f);
-        TRY(PUSH(mem, model->anchors, err, model->tiles.at[model->tiles.count - 1].panel));
-        arena_free(for_face);
+static status add_face(face_builder *b, uint32_t number) {
+    distance_model *model = b->model;
+    TRY(trims_add_face(b->mem, b->scratch, &model->trims, b->face, &b->trims, b->err));
+    TRY(PUSH(b->mem, model->faces, b->err,
+             (model_face){b->trims.root, number, b->face->is_reversed}));
+    TRY(add_surface_tiles(b));
+    TRY(add_edge_tiles(b));
+    return PUSH(b->mem, model->anchors, b->err, model->tiles.at[model->tiles.count - 1].panel);
+}
+
+/* `blank` has all that its faces share. */
+static status add_body(face_builder blank, const brep_body *body, built_body *out) {
+    node_list leaves = {0};
+    blank.leaves = &leaves;
+    out->anchors = (stretch){blank.model->anchors.count, body->faces.count};
+    for (uint32_t f = 0; f < body->faces.count; f++) {
+        face_builder b = blank;
+        b.face = &body->faces.at[f];
+        TRY_AT(add_face(&b, f), b.err, "face %u: ", f);
+        arena_free(b.scratch);
     }
-    return plant_tree(mem, model, &faces, &out->root, err);
+    TRY(plant_tree(blank.mem, blank.model, &leaves, &out->root, blank.err));
+    arena_free(blank.for_body);
+    return STATUS_OK;
 }
 
 /* The box around the leaves, which is tighter than that around the root's. */
-static box3 bounds_below(const distance_model *model, const model_node *node, const placement *move,
-                         box3 so_far) {
-    oriented_box box = box_placed(&node->box, move);
+static box3 bounds_below(const model_view *model, uint32_t at, const placement *move, box3 so_far) {
+    const model_node *node = node_of(model, at);
+    oriented_box box = box_of_node(model, at);
+    box = box_placed(&box, move);
     vec3 reach = {box_reach(&box, vec3_of(1, 0, 0)), box_reach(&box, vec3_of(0, 1, 0)),
                   box_reach(&box, vec3_of(0, 0, 1))};
     box3 joined =
@@ -58,21 +85,25 @@ static box3 bounds_below(const distance_model *model, const model_node *node, co
         (vec3_equal(joined.lower, so_far.lower) && vec3_equal(joined.upper, so_far.upper))) {
         return joined;
     }
-    so_far = bounds_below(model, &model->nodes.at[node->link], move, so_far);
-    return bounds_below(model, &model->nodes.at[node->link + 1], move, so_far);
+    for (uint32_t k = 0; k < FORK_WIDTH && model->forks[node->link].nodes[k].kind != NODE_NONE;
+         k++) {
+        so_far = bounds_below(model, node->link * FORK_WIDTH + k, move, so_far);
+    }
+    return so_far;
 }
 
 /* Plants the tree over the parts, whose bodies have theirs. */
 static status finish_model(arena *mem, arena *scratch, distance_model *model, error *err) {
     node_list parts = {.count = model->parts.count};
     box3 bounds = box3_empty();
+    model_view view = model_on_host(model);
     TRY(NEW(scratch, parts.at, parts.count, err));
     for (size_t p = 0; p < parts.count; p++) {
         const model_part *part = &model->parts.at[p];
-        const model_node *body = &model->nodes.at[part->root];
+        oriented_box body = box_of_node(&view, part->root);
         parts.at[p] =
-            (model_node){box_placed(&body->box, &part->placed), (uint32_t)p, NODE_PART, NOT_ROUND};
-        bounds = bounds_below(model, body, &part->placed, bounds);
+            (loose_node){box_placed(&body, &part->placed), {(uint32_t)p, NODE_PART, NOT_ROUND}};
+        bounds = bounds_below(&view, part->root, &part->placed, bounds);
         model->magnitude = fmax(model->magnitude, vec3_max_norm(part->placed.shift));
         model->solids += part->is_solid;
     }
@@ -85,26 +116,25 @@ static status finish_model(arena *mem, arena *scratch, distance_model *model, er
                     "between %g and %g",
                     model->size, model->magnitude, LEAST_SIZE, 1 / LEAST_SIZE);
     }
-    size_t first = model->nodes.count;
-    model_node root;
-    TRY(plant_tree(mem, model, &parts, &root, err));
-    model->root = (uint32_t)model->nodes.count;
-    TRY(PUSH(mem, model->nodes, err, root));
+    uint32_t first = (uint32_t)model->forks.count * FORK_WIDTH;
+    TRY(plant_tree(mem, model, &parts, &model->root, err));
     TRY(NEW(mem, model->part_nodes, parts.count, err));
-    for (size_t n = first; n < model->nodes.count; n++) {
-        if (model->nodes.at[n].kind == NODE_PART) {
-            model->part_nodes[model->nodes.at[n].link] = (uint32_t)n;
+    view = model_on_host(model);
+    for (uint32_t n = first; n <= model->root; n++) {
+        if (node_of(&view, n)->kind == NODE_PART) {
+            model->part_nodes[node_of(&view, n)->link] = n;
         }
     }
     return STATUS_OK;
 }
 
-static status build_faces(arena *mem, arena *scratch, const brep *given, distance_model *model,
-                          error *err) {
+static status build_faces(arena *mem, arena *scratch, const brep *given, tiling grain,
+                          distance_model *model, error *err) {
     built_body *bodies;
-    uint32_t *roots; /* 0 until the body is built, and then 1 more than its root */
+    face_builder blank = {mem, .model = model, .last_shell = NOT_ROUND, .grain = grain, .err = err};
+    TRY(arena_within(scratch, &blank.for_body, err));
+    TRY(arena_within(scratch, &blank.scratch, err));
     TRY(NEW(scratch, bodies, given->bodies.count, err));
-    TRY(NEW(scratch, roots, given->bodies.count, err));
     TRY(NEW(mem, model->part_names, given->parts.count, err));
     TRY(NEW(mem, model->anchors_of_part, given->parts.count, err));
     size_t first_face = 0;
@@ -112,27 +142,16 @@ static status build_faces(arena *mem, arena *scratch, const brep *given, distanc
         const brep_part *part = &given->parts.at[p];
         const brep_body *body = &given->bodies.at[part->body];
         built_body *built = &bodies[part->body];
-        if (roots[part->body] == 0) {
-            TRY_AT(add_body(mem, scratch, model, body, built, err), err, "part '%s', ", part->name);
-            TRY(PUSH(mem, model->nodes, err, built->root));
-            roots[part->body] = (uint32_t)model->nodes.count;
+        if (built->anchors.count == 0) {
+            TRY_AT(add_body(blank, body, built), err, "part '%s', ", part->name);
         }
         TRY(PUSH(mem, model->parts, err,
-                 (model_part){part->placed, roots[part->body] - 1, (uint32_t)first_face,
-                              body->is_solid}));
+                 (model_part){part->placed, built->root, (uint32_t)first_face, body->is_solid}));
         model->anchors_of_part[p] = built->anchors;
         TRY(HAVE(model->part_names[p] = arena_printf(mem, "%s", part->name), err));
         first_face += body->faces.count;
     }
     return finish_model(mem, scratch, model, err);
-}
-
-status distance_model_of_brep(arena *mem, const brep *given, distance_model *out, error *err) {
-    arena scratch = {0};
-    *out = (distance_model){0};
-    status outcome = build_faces(mem, &scratch, given, out, err);
-    arena_free(&scratch);
-    return outcome;
 }
 
 /* Along its longest side. */
@@ -184,26 +203,15 @@ static status build_triangles(arena *mem, arena *scratch, const mesh *given, boo
         for (int k = 0; k < 3; k++) {
             own->corner[k] = given->points[given->triangles[t].corner[k]];
         }
-        leaves.at[t] = (model_node){box_of_triangle(own), (uint32_t)t, NODE_TRIANGLE, NOT_ROUND};
+        leaves.at[t] = (loose_node){box_of_triangle(own), {(uint32_t)t, NODE_TRIANGLE, NOT_ROUND}};
     }
-    model_node root;
+    uint32_t root;
     TRY(plant_tree(mem, model, &leaves, &root, err));
-    TRY(PUSH(mem, model->parts, err,
-             (model_part){placement_identity(), (uint32_t)model->nodes.count, 0, is_solid}));
-    TRY(PUSH(mem, model->nodes, err, root));
+    TRY(PUSH(mem, model->parts, err, (model_part){placement_identity(), root, 0, is_solid}));
     TRY(NEW(mem, model->part_names, 1, err));
     model->part_names[0] = "mesh";
     TRY(anchor_shells(mem, scratch, given, model, err));
     return finish_model(mem, scratch, model, err);
-}
-
-status distance_model_of_mesh(arena *mem, const mesh *given, bool is_solid, distance_model *out,
-                              error *err) {
-    arena scratch = {0};
-    *out = (distance_model){0};
-    status outcome = build_triangles(mem, &scratch, given, is_solid, out, err);
-    arena_free(&scratch);
-    return outcome;
 }
 
 /* A mesh that is no solid is still a surface, and is taken as the file has it. */
@@ -226,47 +234,60 @@ static status read_mesh(arena *scratch, const input_file *file, buffer *notices,
     return STATUS_OK;
 }
 
-static status read_with(arena *mem, arena *scratch, const input_file *file, buffer *notices,
-                        distance_model *out, error *err) {
+static status read_with(arena *mem, arena *scratch, const input_file *file, bool is_for_points,
+                        buffer *notices, distance_model *out, error *err) {
     if (model_file_has_faces(file->path, file->bytes)) {
         brep faces;
         TRY(brep_parse(scratch, file->path, file->bytes, &faces, err));
-        TRY_AT(distance_model_of_brep(mem, &faces, out, err), err, "%s: ", file->path);
+        tiling grain = is_for_points ? tiling_for_points(&faces) : COARSE_TILING;
+        TRY_AT(build_faces(mem, scratch, &faces, grain, out, err), err, "%s: ", file->path);
         return STATUS_OK;
     }
     mesh triangles;
     bool is_solid;
     TRY(read_mesh(scratch, file, notices, &triangles, &is_solid, err));
-    TRY_AT(distance_model_of_mesh(mem, &triangles, is_solid, out, err), err, "%s: ", file->path);
+    TRY_AT(build_triangles(mem, scratch, &triangles, is_solid, out, err), err, "%s: ", file->path);
     return STATUS_OK;
 }
 
-static status read_model(arena *mem, const input_file *file, buffer *notices, void *item,
-                         error *err) {
+static status read_for_points(arena *mem, const input_file *file, buffer *notices, void *item,
+                              error *err) {
     arena scratch = {0};
-    status outcome = read_with(mem, &scratch, file, notices, item, err);
+    status outcome = read_with(mem, &scratch, file, true, notices, item, err);
     arena_free(&scratch);
     return outcome;
 }
 
-const shelf_kind DISTANCE_MODELS = {sizeof(distance_model), .read = read_model};
+static status read_for_pairs(arena *mem, const input_file *file, buffer *notices, void *item,
+                             error *err) {
+    arena scratch = {0};
+    status outcome = read_with(mem, &scratch, file, false, notices, item, err);
+    arena_free(&scratch);
+    return outcome;
+}
+
+const shelf_kind MODELS_FOR_POINTS = {sizeof(distance_model), .read = read_for_points};
+const shelf_kind MODELS_FOR_PAIRS = {sizeof(distance_model), .read = read_for_pairs};
 
 model_view model_on_host(const distance_model *of) {
-    return (model_view){of->nodes.at,     of->parts.at,           of->faces.at,
-                        of->panels.at,    of->terms.at,           of->tiles.at,
-                        of->triangles.at, of->shells.at,          trims_on_host(&of->trims),
-                        of->root,         of->triangles.count > 0};
+    return (model_view){of->forks.at,  of->parts.at,
+                        of->faces.at,  of->panels.at,
+                        of->terms.at,  of->tiles.at,
+                        of->forms.at,  of->triangles.at,
+                        of->shells.at, trims_on_host(&of->trims),
+                        of->root,      of->triangles.count > 0};
 }
 
 status model_on_device(device *dev, arena *mem, const distance_model *of, model_view *out,
                        error *err) {
     *out = model_on_host(of);
-    TRY(DEVICE_LEND(dev, mem, out->nodes, of->nodes.count, err));
+    TRY(DEVICE_LEND(dev, mem, out->forks, of->forks.count, err));
     TRY(DEVICE_LEND(dev, mem, out->parts, of->parts.count, err));
     TRY(DEVICE_LEND(dev, mem, out->faces, of->faces.count, err));
     TRY(DEVICE_LEND(dev, mem, out->panels, of->panels.count, err));
     TRY(DEVICE_LEND(dev, mem, out->terms, of->terms.count, err));
     TRY(DEVICE_LEND(dev, mem, out->tiles, of->tiles.count, err));
+    TRY(out->forms ? DEVICE_LEND(dev, mem, out->forms, of->forms.count, err) : STATUS_OK);
     TRY(DEVICE_LEND(dev, mem, out->triangles, of->triangles.count, err));
     TRY(DEVICE_LEND(dev, mem, out->shells, of->shells.count, err));
     TRY(DEVICE_LEND(dev, mem, out->trims.nodes, of->trims.nodes.count, err));

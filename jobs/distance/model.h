@@ -15,19 +15,20 @@
 #include "core/mesh.h"
 #include "jobs/cad/trims.h"
 #include "jobs/shelf.h"
-#include "kernels/distance/model.h"
+#include "kernels/distance/form.h"
 
 typedef struct {
-    LIST(model_node) nodes;
+    LIST(model_fork) forks;
     LIST(model_part) parts;
     LIST(model_face) faces;
     LIST(panel) panels;
     LIST(quad) terms;
     LIST(tile) tiles;
+    LIST(cell_form) forms;
     LIST(model_triangle) triangles;
     LIST(round_shell) shells;
     trim_store trims;
-    uint32_t root;
+    uint32_t root; /* alone in its fork */
 
     const char **part_names;
     uint32_t *part_nodes;
@@ -40,12 +41,9 @@ typedef struct {
     double doubt;           /* a bound on the error of any of its points */
 } distance_model;
 
-/* Reads STEP and IGES as io/brep_file.h converts them, geomdl's JSON, and meshes. */
-extern const shelf_kind DISTANCE_MODELS;
-
-status distance_model_of_brep(arena *mem, const brep *given, distance_model *out, error *err);
-status distance_model_of_mesh(arena *mem, const mesh *given, bool is_solid, distance_model *out,
-                              error *err);
+/* These read STEP and IGES as io/brep_file.h converts them, geomdl's JSON, and meshes. Either kind
+ * serves any search. The first has finer tiles, and the second is quicker to build. */
+extern const shelf_kind MODELS_FOR_POINTS, MODELS_FOR_PAIRS;
 
 model_view model_on_host(const distance_model *of);
 

@@ -2,16 +2,10 @@
 #include "jobs/distance/builder.h"
 #include "kernels/distance/form.h"
 
-/* A second derivative against the first. An arc of 45 degrees stays below it, and the squared
- * distance from a point near such a tile can still be shown to be convex. */
-#define MOST_BEND 0.75
-
 /* Far enough below 1 to hold for every cell within the tile. */
 #define MOST_WEIGHT_SPREAD 0.25
 
-/* Shares of a panel. Beside a pole or a stall no size would do, and neither would any where many
- * trims meet. */
-#define LEAST_BENT_TILE 0x1p-3
+/* Of a panel. Where many trims meet, no size would do. */
 #define LEAST_CROWDED_TILE 0x1p-8
 
 /* Of the step between two rows of control points. It is far below LEAST_SLOPE. */
@@ -68,6 +62,19 @@ static status find_creases(face_builder *b, size_t axis) {
     return STATUS_OK;
 }
 
+/* The middle counts too. */
+static double least_corner_weight(const panel *of, const quad *terms) {
+    double sums[2][2] = {{0, 0}, {0, 0}}; /* by whether the powers of y and x are odd */
+    for (int j = 0; j <= of->degree[1]; j++) {
+        for (int i = 0; i <= of->degree[0]; i++) {
+            sums[j % 2][i % 2] += terms[j * (of->degree[0] + 1) + i][3];
+        }
+    }
+    return least_of(least_of(sums[0][0] + sums[1][0] - fabs(sums[0][1] + sums[1][1]),
+                             sums[0][0] - sums[1][0] - fabs(sums[0][1] - sums[1][1])),
+                    terms[0][3]);
+}
+
 /* An error e in the numerators and the weight moves a point by (e + |S| e) / w, and evaluating adds
  * some roundings of the sum of the terms. */
 status add_panel(face_builder *b, panel added, double error_sum, uint32_t *out) {
@@ -78,16 +85,7 @@ status add_panel(face_builder *b, panel added, double error_sum, uint32_t *out) 
         sum += quad_abs(terms[k]);
         added.is_rational |= k > 0 && terms[k][3] != 0;
     }
-    double least_weight = INFINITY;
-    for (int corner = 0; corner < 4; corner++) {
-        double weight = 0;
-        for (int k = 0; k < (added.degree[0] + 1) * (added.degree[1] + 1); k++) {
-            int odd =
-                (corner & k % (added.degree[0] + 1)) ^ (corner >> 1 & k / (added.degree[0] + 1));
-            weight += odd & 1 ? -terms[k][3] : terms[k][3];
-        }
-        least_weight = fmin(least_weight, fmin(weight, terms[0][3]));
-    }
+    double least_weight = added.is_rational ? least_corner_weight(&added, terms) : terms[0][3];
     double rounding = 0x1p-50 * (added.degree[0] + added.degree[1] + 4) * quad_length(sum);
     model->doubt = fmax(model->doubt, (4 * error_sum + rounding) / least_weight);
     added.face = (uint32_t)model->faces.count - 1;
@@ -149,29 +147,31 @@ status panel_of_span(face_builder *b, size_t along_u, size_t along_v, uint32_t *
 }
 
 /* The axis along which a tile has to be halved, or -1. */
-static int axis_to_halve(const cell_form *form, const tile *of, bool is_edge, trim_cover cover) {
+static int axis_to_halve(const tiling *grain, const cell_form *form, const tile *of, bool is_edge,
+                         trim_cover cover) {
     double share[2] = {interval_radius(of->box[0]), is_edge ? 0 : interval_radius(of->box[1])};
     if (!(form->weight_spread <= MOST_WEIGHT_SPREAD)) {
         return share[1] > share[0];
     }
     double length[2] = {quad_length(form->slope[0].middle), quad_length(form->slope[1].middle)};
-    double twist = quad_length(enclosure_largest(&form->bend[1])) / fmax(length[0], length[1]);
+    double twist = quad_length(enclosure_largest(&form->bend[1])) / most_of(length[0], length[1]);
     int longer = length[1] > length[0];
     int worst = -1;
-    double most = MOST_BEND;
+    double most = grain->most_bend[is_edge];
     for (int a = 0; a < 2; a++) {
         double bend = quad_length(enclosure_largest(&form->bend[a + a])) / length[a];
-        bend = a == longer ? fmax(bend, twist) : bend;
-        if (bend > most && share[a] > LEAST_BENT_TILE) {
+        bend = a == longer ? most_of(twist, bend) : bend;
+        if (bend > most && share[a] > grain->least_share) {
             most = bend;
             worst = a;
         }
     }
-    bool is_crowded = cover == COVER_CROWDED && share[longer] > LEAST_CROWDED_TILE;
-    return worst < 0 && is_crowded ? longer : worst;
+    bool is_busy =
+        cover == COVER_CROWDED || (cover == COVER_CUT && length[longer] > grain->longest_cut);
+    return worst < 0 && is_busy && share[longer] > LEAST_CROWDED_TILE ? longer : worst;
 }
 
-static status add_tiles_within(face_builder *b, tile whole, uint32_t shell) {
+ON_QUADS static status add_tiles_within(face_builder *b, tile whole, uint32_t shell) {
     distance_model *model = b->model;
     const panel *of = &model->panels.at[whole.panel];
     trim_cover cover = COVER_ALL;
@@ -187,11 +187,12 @@ static status add_tiles_within(face_builder *b, tile whole, uint32_t shell) {
     }
     cell_form form;
     form_of_cell(of, model->terms.at, whole.box, &form);
-    int axis = axis_to_halve(&form, &whole, panel_is_edge(of), cover);
+    int axis = axis_to_halve(&b->grain, &form, &whole, panel_is_edge(of), cover);
     if (axis < 0) {
-        model_node leaf = {box_of_form(&form), (uint32_t)model->tiles.count, NODE_TILE, shell};
+        loose_node leaf = {box_of_form(&form), {(uint32_t)model->tiles.count, NODE_TILE, shell}};
         TRY(PUSH(b->mem, model->tiles, b->err, whole));
-        return PUSH(b->scratch, b->leaves, b->err, leaf);
+        TRY(b->grain.keeps_forms ? PUSH(b->mem, model->forms, b->err, form) : STATUS_OK);
+        return PUSH(b->for_body, *b->leaves, b->err, leaf);
     }
     if (interval_radius(whole.box[axis]) < 0x1p-12) {
         return FAIL(b->err, STATUS_INPUT, "its weights are too unequal");

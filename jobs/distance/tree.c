@@ -1,18 +1,25 @@
-/* Trees of oriented boxes, from the bottom up. */
+/* Trees of oriented boxes: cut from the top down, and bounded from the bottom up. */
 #include "core/box_tree.h"
 #include "jobs/distance/builder.h"
 #include "kernels/distance/form.h"
 
-static oriented_box box_around(const matrix3 *axes, const oriented_box *a, const oriented_box *b) {
+/* The children of one fork. */
+typedef struct {
+    size_t count;
+    loose_node at[FORK_WIDTH];
+} brood;
+
+static oriented_box box_around(const matrix3 *axes, const brood *all) {
+    vec3 origin = all->at[0].box.centre;
     box3 local = box3_empty();
-    for (int k = 0; k < 2; k++) {
-        const oriented_box *own = k ? b : a;
-        vec3 centre = matrix_apply(axes, vec3_sub(own->centre, a->centre));
+    for (size_t k = 0; k < all->count; k++) {
+        const oriented_box *own = &all->at[k].box;
+        vec3 centre = matrix_apply(axes, vec3_sub(own->centre, origin));
         vec3 reach = {box_reach(own, axes->row[0]), box_reach(own, axes->row[1]),
                       box_reach(own, axes->row[2])};
         local = box3_join(local, box3_of(vec3_sub(centre, reach), vec3_add(centre, reach)));
     }
-    return (oriented_box){vec3_add(a->centre, matrix_undo(axes, box3_centre(local))), *axes,
+    return (oriented_box){vec3_add(origin, matrix_undo(axes, box3_centre(local))), *axes,
                           vec3_scale(vec3_sub(local.upper, local.lower), 0.5)};
 }
 
@@ -21,74 +28,127 @@ static double bulk_of(vec3 half, double thickness) {
     return (half.x + thickness) * (half.y + thickness) * (half.z + thickness);
 }
 
-/* The mean of a's axis and the one of b's that is most like it. */
-static vec3 blend_axis(vec3 own, const oriented_box *b) {
-    vec3 cosines = matrix_apply(&b->axes, own);
-    int alike = vec3_main_axis(cosines);
-    return vec3_add(own, vec3_scale(b->axes.row[alike], copysign(1, vec3_along(cosines, alike))));
+/* The sum of each box's axis that is most like `own`, the larger boxes counting for more. */
+static vec3 blend_axis(vec3 own, const brood *all) {
+    vec3 sum = {0, 0, 0};
+    for (size_t k = 0; k < all->count; k++) {
+        const oriented_box *box = &all->at[k].box;
+        vec3 cosines = matrix_apply(&box->axes, own);
+        int alike = vec3_main_axis(cosines);
+        double weight = box->half.x + box->half.y + box->half.z;
+        sum = vec3_add(
+            sum, vec3_scale(box->axes.row[alike], copysign(weight, vec3_along(cosines, alike))));
+    }
+    return sum;
 }
 
-/* The best of three frames: the model's, the larger child's, and one between the children's. */
-static oriented_box box_of_both(const oriented_box *a, const oriented_box *b) {
-    if (vec3_dot(a->half, a->half) < vec3_dot(b->half, b->half)) {
-        return box_of_both(b, a);
+/* The best of three frames: the model's, the largest child's, and one between the children's. */
+static oriented_box box_of_brood(const brood *all) {
+    const oriented_box *largest = &all->at[0].box;
+    for (size_t k = 1; k < all->count; k++) {
+        const oriented_box *own = &all->at[k].box;
+        largest =
+            vec3_dot(own->half, own->half) > vec3_dot(largest->half, largest->half) ? own : largest;
     }
-    matrix3 blend = frame_along(blend_axis(a->axes.row[2], b), blend_axis(a->axes.row[0], b));
-    matrix3 frames[] = {a->axes, matrix_of(blend.row[1], blend.row[2], blend.row[0])};
+    matrix3 blend =
+        frame_along(blend_axis(largest->axes.row[2], all), blend_axis(largest->axes.row[0], all));
+    matrix3 frames[] = {largest->axes, matrix_of(blend.row[1], blend.row[2], blend.row[0])};
     matrix3 plain = matrix_identity();
-    oriented_box best = box_around(&plain, a, b);
+    oriented_box best = box_around(&plain, all);
     double thickness = 0.02 * (best.half.x + best.half.y + best.half.z);
     for (size_t k = 0; k < COUNT_OF(frames); k++) {
-        oriented_box other = box_around(&frames[k], a, b);
+        oriented_box other = box_around(&frames[k], all);
         best = bulk_of(other.half, thickness) < bulk_of(best.half, thickness) ? other : best;
     }
     return best;
 }
 
-typedef struct {
-    model_node *nodes;
-    size_t next;
-    const model_node *leaves;
-    const box3 *centres;
-} planter;
-
-static void plant(planter *p, uint32_t *items, size_t count, size_t depth, model_node *out) {
-    if (count == 1) {
-        *out = p->leaves[items[0]];
-        return;
-    }
-    uint32_t link = (uint32_t)p->next;
-    model_node *children = &p->nodes[link];
-    p->next += 2;
-    size_t below = split_boxes(p->centres, items, count, depth);
-    plant(p, items, below, depth + 1, &children[0]);
-    plant(p, items + below, count - below, depth + 1, &children[1]);
-    *out = (model_node){box_of_both(&children[0].box, &children[1].box), link, NODE_FORK,
-                        children[0].shell == children[1].shell ? children[0].shell : NOT_ROUND};
+static void put_vector(four_vectors *all, size_t place, vec3 value) {
+    all->x[place] = value.x;
+    all->y[place] = value.y;
+    all->z[place] = value.z;
 }
 
-static status plant_with(arena *mem, arena *scratch, distance_model *model, const node_list *leaves,
-                         model_node *root, error *err) {
+static status add_fork(arena *mem, distance_model *model, const brood *all, error *err) {
+    static const loose_node EMPTY = {.box.half = {-INFINITY, -INFINITY, -INFINITY},
+                                     .node.shell = NOT_ROUND};
+    model_fork made;
+    for (size_t k = 0; k < FORK_WIDTH; k++) {
+        const loose_node *own = k < all->count ? &all->at[k] : &EMPTY;
+        made.nodes[k] = own->node;
+        put_vector(&made.boxes.centre, k, own->box.centre);
+        put_vector(&made.boxes.half, k, own->box.half);
+        for (size_t a = 0; a < 3; a++) {
+            put_vector(&made.boxes.axes[a], k, own->box.axes.row[a]);
+        }
+    }
+    return PUSH(mem, model->forks, err, made);
+}
+
+typedef struct {
+    arena *mem;
+    distance_model *model;
+    const loose_node *leaves;
     box3 *centres;
     uint32_t *items;
-    TRY(NEW(scratch, centres, leaves->count, err));
-    TRY(NEW(scratch, items, leaves->count, err));
-    size_t first = model->nodes.count;
-    for (size_t k = 0; k < leaves->count; k++) {
-        items[k] = (uint32_t)k;
-        centres[k] = box3_of(leaves->at[k].box.centre, leaves->at[k].box.centre);
+    error *err;
+} planter;
+
+/* Cuts the largest group, until there is one for each place or for each item. */
+static size_t cut_into_groups(planter *p, stretch items, size_t depth, stretch *groups) {
+    size_t count = 1;
+    for (groups[0] = items; count < MIN(items.count, FORK_WIDTH); count++) {
+        stretch *largest = groups;
+        for (size_t k = 1; k < count; k++) {
+            largest = groups[k].count > largest->count ? &groups[k] : largest;
+        }
+        size_t below = items.count <= FORK_WIDTH
+                           ? 1
+                           : split_boxes(p->centres, p->items + largest->first, largest->count,
+                                         depth + (count > 1));
+        groups[count] = (stretch){largest->first + below, largest->count - below};
+        largest->count = below;
     }
-    for (size_t k = 2; k < 2 * leaves->count; k++) {
-        TRY(PUSH(mem, model->nodes, err, (model_node){0}));
-    }
-    plant(&(planter){model->nodes.at, first, leaves->at, centres}, items, leaves->count, 0, root);
-    return STATUS_OK;
+    return count;
 }
 
-status plant_tree(arena *mem, distance_model *model, const node_list *leaves, model_node *root,
+static status plant(planter *p, stretch items, size_t depth, loose_node *out) {
+    if (items.count == 1) {
+        *out = p->leaves[p->items[items.first]];
+        return STATUS_OK;
+    }
+    stretch groups[FORK_WIDTH];
+    brood children;
+    children.count = cut_into_groups(p, items, depth, groups);
+    uint32_t shell = NOT_ROUND;
+    for (size_t k = 0; k < children.count; k++) {
+        TRY(plant(p, groups[k], depth + 2, &children.at[k]));
+        shell =
+            k == 0 || children.at[k].node.shell == shell ? children.at[k].node.shell : NOT_ROUND;
+    }
+    *out =
+        (loose_node){box_of_brood(&children), {(uint32_t)p->model->forks.count, NODE_FORK, shell}};
+    return add_fork(p->mem, p->model, &children, p->err);
+}
+
+static status plant_with(planter *p, arena *scratch, size_t count, uint32_t *root) {
+    TRY(NEW(scratch, p->centres, count, p->err));
+    TRY(NEW(scratch, p->items, count, p->err));
+    for (size_t k = 0; k < count; k++) {
+        p->items[k] = (uint32_t)k;
+        p->centres[k] = box3_of(p->leaves[k].box.centre, p->leaves[k].box.centre);
+    }
+    brood alone = {.count = 1};
+    TRY(plant(p, (stretch){0, count}, 0, &alone.at[0]));
+    *root = (uint32_t)p->model->forks.count * FORK_WIDTH;
+    return add_fork(p->mem, p->model, &alone, p->err);
+}
+
+status plant_tree(arena *mem, distance_model *model, const node_list *leaves, uint32_t *root,
                   error *err) {
     arena scratch = {0};
-    status outcome = plant_with(mem, &scratch, model, leaves, root, err);
+    status outcome =
+        plant_with(&(planter){mem, model, leaves->at, .err = err}, &scratch, leaves->count, root);
     arena_free(&scratch);
     return outcome;
 }

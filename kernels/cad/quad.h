@@ -138,13 +138,14 @@ KERNEL_FN quad quad_root(quad a) {
 
 /* Substitutes middle + half t for t in a polynomial, in place. */
 KERNEL_FN void shift_powers(quad *terms, int degree, double middle, double half) {
-    for (int done = 0; done < degree && middle != 0; done++) {
-        for (int k = degree - 1; k >= done; k--) {
+    /* In this order, no step of the inner loop waits for another. */
+    for (int first = degree - 1; first >= 0 && middle != 0; first--) {
+        for (int k = first; k < degree; k++) {
             terms[k] = terms[k] + terms[k + 1] * middle;
         }
     }
     double power = half;
-    for (int k = 1; k <= degree; k++) {
+    for (int k = 1; k <= degree && half != 1; k++) {
         terms[k] = terms[k] * power;
         power *= half;
     }

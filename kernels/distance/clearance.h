@@ -9,8 +9,8 @@
 
 #include "kernels/distance/leaves.h"
 
-/* A pair of leaves costs about as much as this many pairs of boxes. */
-enum { STEPS_A_LEVEL = 1024, STEPS_A_LEAF = 12 };
+/* The steps of a fork and of a pair of leaves are in proportion to their costs. */
+enum { STEPS_A_LEVEL = 1024, STEPS_A_FORK = 2, STEPS_A_LEAF = 12 };
 
 typedef struct {
     model_branch at[2];
@@ -38,59 +38,94 @@ KERNEL_FN open_pair pair_of_nodes(uint32_t index, const waiting_pair *from) {
     return made;
 }
 
-/* Opens the larger of two nodes, and gives its two pairs with the nearer last. */
+/* With the nearest of each fork last. What does not fit is left to the next level. */
+enum { MOST_WAITING_PAIRS = 48 };
+typedef struct {
+    int count;
+    waiting_pair at[MOST_WAITING_PAIRS];
+} pair_stack;
+
+/* Of a node and a child of the fork on the other side, if both lie in shells. */
+KERNEL_COLD double gap_of_round_child(const pair_search *s, const waiting_pair *pair) {
+    const model_node *nodes[2];
+    oriented_box boxes[2];
+    for (int k = 0; k < 2; k++) {
+        nodes[k] = node_of(&s->of->models[k], pair->at[k].node);
+        boxes[k] = box_of_node(&s->of->models[k], pair->at[k].node);
+    }
+    boxes[1] = box_placed(&boxes[1], &s->relative);
+    return gap_of_round_nodes(s, nodes, boxes);
+}
+
+/* Opens the larger of two nodes, and keeps those of its pairs that are within reach. */
 KERNEL_FN void open_nodes(const pair_search *s, const waiting_pair *from,
-                          const model_node *const *whole, waiting_pair *out) {
+                          const model_node *const *whole, pair_stack *waiting) {
+    oriented_box boxes[2];
     double sizes[2];
     for (int k = 0; k < 2; k++) {
-        sizes[k] =
-            whole[k]->kind == NODE_FORK ? vec3_dot(whole[k]->box.half, whole[k]->box.half) : -1;
+        boxes[k] = box_of_node(&s->of->models[k], from->at[k].node);
+        sizes[k] = whole[k]->kind == NODE_FORK ? vec3_dot(boxes[k].half, boxes[k].half) : -1;
     }
     int opened = sizes[1] > sizes[0];
     const model_view *model = &s->of->models[opened];
-    const model_node *nodes[2] = {whole[0], whole[1]};
-    oriented_box boxes[2];
-    waiting_pair halves[2] = {*from, *from};
-    double order[2];
-    for (uint32_t k = 0; k < 2; k++) {
-        nodes[opened] = &model->nodes[whole[opened]->link + k];
-        boxes[0] = nodes[0]->box;
-        if (opened || k == 0) {
-            boxes[1] = box_placed(&nodes[1]->box, &s->relative);
+    const model_fork *fork = &model->forks[whole[opened]->link];
+    placement move = opened ? placement_inverse(&s->relative) : s->relative;
+    oriented_box other = box_placed(&boxes[1 - opened], &move);
+    quad gaps = gaps_of_boxes(&fork->boxes, &other);
+    four_vectors apart = four_sub(fork->boxes.centre, four_times(other.centre));
+    quad squares = four_dot(apart, apart);
+    waiting_pair *kept = &waiting->at[waiting->count];
+    double order[FORK_WIDTH];
+    int count = 0;
+    for (int k = 0; k < FORK_WIDTH && fork->nodes[k].kind != NODE_NONE; k++) {
+        waiting_pair next = *from;
+        uint32_t child = whole[opened]->link * FORK_WIDTH + (uint32_t)k;
+        double gap = gaps[k];
+        next.at[opened] = branch_at(model, child, from->at[opened].part);
+        if (fork->nodes[k].shell != NOT_ROUND && whole[1 - opened]->shell != NOT_ROUND &&
+            !is_out_of_reach(s, gap)) {
+            gap = most_of(gap_of_round_child(s, &next), gap);
         }
-        double gap =
-            most_of(gap_of_round_nodes(s, nodes, boxes), gap_of_boxes(&boxes[0], &boxes[1]));
-        /* Of boxes that meet, the ones whose centres are nearer come first. */
-        order[k] = gap > 0 ? gap : -1 / (1 + vec3_distance(boxes[0].centre, boxes[1].centre));
-        halves[k].lower = most_of(gap, from->lower);
-        halves[k].at[opened] = branch_at(model, whole[opened]->link + k, from->at[opened].part);
-    }
-    int nearer = order[1] < order[0];
-    out[0] = halves[1 - nearer];
-    out[1] = halves[nearer];
-}
-
-KERNEL_FN void search_nodes(pair_search *s, const open_pair *given) {
-    waiting_pair waiting[2 * MODEL_DEPTH];
-    waiting_pair first = {{given->side[0].at, given->side[1].at}, given->lower};
-    waiting[0] = first;
-    for (int count = 1, steps = 0; count > 0;) {
-        waiting_pair next = waiting[--count];
+        next.lower = most_of(gap, from->lower);
         if (is_out_of_reach(s, next.lower)) {
             continue;
         }
-        const model_node *nodes[2] = {&s->of->models[0].nodes[next.at[0].node],
-                                      &s->of->models[1].nodes[next.at[1].node]};
-        if (steps >= STEPS_A_LEVEL) {
+        /* Of boxes that meet, the ones whose centres are nearer come first. */
+        double rank = gap > 0 ? gap : -1 / squares[k];
+        int place = count++;
+        for (; place > 0 && order[place - 1] <= rank; place--) {
+            order[place] = order[place - 1];
+            kept[place] = kept[place - 1];
+        }
+        order[place] = rank;
+        kept[place] = next;
+    }
+    waiting->count += count;
+}
+
+KERNEL_FN void search_nodes(pair_search *s, const open_pair *given) {
+    pair_stack waiting;
+    waiting_pair first = {{given->side[0].at, given->side[1].at}, given->lower};
+    waiting.count = 1;
+    waiting.at[0] = first;
+    for (int steps = 0; waiting.count > 0;) {
+        waiting_pair next = waiting.at[--waiting.count];
+        if (is_out_of_reach(s, next.lower)) {
+            continue;
+        }
+        const model_node *nodes[2] = {node_of(&s->of->models[0], next.at[0].node),
+                                      node_of(&s->of->models[1], next.at[1].node)};
+        bool is_fork = nodes[0]->kind == NODE_FORK || nodes[1]->kind == NODE_FORK;
+        if (steps >= STEPS_A_LEVEL ||
+            (is_fork && waiting.count + FORK_WIDTH > MOST_WAITING_PAIRS)) {
             open_pair left = pair_of_nodes(given->contest, &next);
             send_pair(s, &left);
             continue;
         }
         enter_parts(s, next.at[0].part, next.at[1].part);
-        if (nodes[0]->kind == NODE_FORK || nodes[1]->kind == NODE_FORK) {
-            open_nodes(s, &next, nodes, &waiting[count]);
-            count += 2;
-            steps += 2;
+        if (is_fork) {
+            open_nodes(s, &next, nodes, &waiting);
+            steps += STEPS_A_FORK;
         } else {
             open_pair leaves = pair_of_nodes(given->contest, &next);
             search_leaves(s, &leaves);
@@ -103,7 +138,7 @@ KERNEL_FN void search_nodes(pair_search *s, const open_pair *given) {
 KERNEL_COLD void rally(pair_search *s) {
     enum { STROKES = 3 };
     const contest *of = s->of;
-    vec3 point = placement_apply(&of->pose, of->models[1].nodes[of->roots[1]].box.centre);
+    vec3 point = placement_apply(&of->pose, box_of_node(&of->models[1], of->roots[1]).centre);
     for (int stroke = 0; stroke < STROKES; stroke++) {
         int k = stroke % 2;
         foot_search nearest;
@@ -148,10 +183,7 @@ KERNEL_FN void search_pairs(const clearance_args *args, size_t i) {
     if (s.found.kind != FOUND_NOTHING) {
         args->findings[shared_add(&args->counts->findings, 1)] = s.found;
     }
-    uint64_t bits;
-    s.settled = fabs(s.settled);
-    memcpy(&bits, &s.settled, sizeof bits);
     if (s.settled < INFINITY) {
-        shared_raise(&args->tallies[given->contest].settled, ~bits);
+        shared_raise(&args->tallies[given->contest].settled, ~bits_of(fabs(s.settled)));
     }
 }

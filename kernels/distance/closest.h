@@ -1,23 +1,46 @@
-/* The kernel for closest points: one item a point. */
+/* The kernels for closest points: one item a point. */
 #pragma once
 
 #include "kernels/distance/side.h"
+#include "kernels/hierarchy_build.h"
 
 typedef struct {
-    vec3 point;
-    double uv[2];
-    double distance, lower_bound;
-    uint32_t face, part;
-    point_side side;
-    bool is_settled; /* the bound is within the tolerance of the distance */
-} closest_point;
+    const vec3 *targets;
+    vec3 centre;
+    double zoom;
+    uint64_t *keys;
+    uint32_t *indices;
+} target_key_args;
+
+/* Cells of a 64th of the model's size, and three passes of a sort. */
+enum { TARGET_KEY_LEVELS = 7 };
+
+/* Neighbours in this order take the same branches, and read the same tiles. */
+KERNEL_FN void key_targets(const target_key_args *args, size_t i) {
+    vec3 place = vec3_scale(vec3_sub(args->targets[i], args->centre), args->zoom);
+    args->keys[i] = curve_key(place, TARGET_KEY_LEVELS);
+    args->indices[i] = (uint32_t)i;
+}
+
+/* The bits of a point's `marks`. */
+enum { POINT_INSIDE = 1, POINT_UNDECIDED = 2, POINT_UNSETTLED = 4 };
+
+/* By point, as docs/closest.md has them. */
+typedef struct {
+    double *distance, *signed_distance, *lower_bound;
+    vec3 *point;
+    int64_t *face, *part;
+    double *uv;
+    uint8_t *marks;
+} foot_columns;
 
 typedef struct {
     model_view model;
     double tolerance, doubt;
     bool has_solid;
     const vec3 *targets;
-    closest_point *found;
+    const uint32_t *order;
+    foot_columns found;
 } closest_args;
 
 /* Of a coordinate that is no model's own: the rounding of all that is computed from it. */
@@ -26,22 +49,33 @@ typedef struct {
 /* No search tries for less than this many times the doubt. */
 #define LEAST_TOLERANCE_IN_DOUBTS 64
 
-KERNEL_FN void find_feet(const closest_args *args, size_t i) {
+/* A GPU has other bits for a NaN of its own making. */
+#define PLAIN_NAN 0x7ff8000000000000U
+
+KERNEL_FN void find_feet(const closest_args *args, size_t turn) {
     const model_view *model = &args->model;
+    size_t i = args->order[turn];
     vec3 target = args->targets[i];
     double doubt = args->doubt + COORDINATE_DOUBT * vec3_max_norm(target);
     foot_search s;
     find_foot(model, model->root, target,
               most_of(args->tolerance, LEAST_TOLERANCE_IN_DOUBTS * doubt), &s);
     face_point foot = describe_place(model, &s.foot);
-    closest_point *out = &args->found[i];
-    out->point = foot.point;
-    out->uv[0] = foot.uv[0];
-    out->uv[1] = foot.uv[1];
-    out->face = foot.face;
-    out->part = foot.part;
-    out->distance = s.distance;
-    out->lower_bound = most_of(s.lower - doubt, 0);
-    out->is_settled = s.distance - out->lower_bound <= args->tolerance;
-    out->side = args->has_solid ? side_of_point(&s, model->root).side : SIDE_NONE;
+    point_side side = args->has_solid ? side_of_point(&s, model->root).side : SIDE_NONE;
+    double lower = most_of(s.lower - doubt, 0);
+    const foot_columns *out = &args->found;
+    out->distance[i] = s.distance;
+    /* Never -0, whose order beside 0 is left open. */
+    out->signed_distance[i] = side == SIDE_INSIDE    ? 0 - s.distance
+                              : side == SIDE_OUTSIDE ? s.distance
+                                                     : double_of(PLAIN_NAN);
+    out->lower_bound[i] = lower;
+    out->point[i] = foot.point;
+    out->face[i] = foot.face;
+    out->part[i] = foot.part;
+    out->uv[2 * i] = foot.uv[0];
+    out->uv[2 * i + 1] = foot.uv[1];
+    out->marks[i] = (uint8_t)((side == SIDE_INSIDE ? POINT_INSIDE : 0) |
+                              (side == SIDE_UNDECIDED ? POINT_UNDECIDED : 0) |
+                              (s.distance - lower <= args->tolerance ? 0 : POINT_UNSETTLED));
 }

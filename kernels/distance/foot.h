@@ -29,9 +29,12 @@ typedef struct {
     double distance, lower;
     model_place foot; /* its part is NOWHERE until there is one */
     vec3 offset;      /* from the foot to the target, in the frame of its body */
+    bool is_at_side;  /* of its cell, where the panel goes on */
 
-    uint32_t part; /* that is being searched */
-    vec3 local;    /* the target in the frame of that */
+    uint32_t part;  /* that is being searched */
+    vec3 local;     /* the target in the frame of that */
+    uint32_t shell; /* the last that was met in it */
+    double to_shell;
     int cells_a_tile;
     double unsettled; /* the least bound of the cells that were given up */
 } foot_search;
@@ -197,29 +200,33 @@ KERNEL_FN int axis_to_cut(const cell_form *form, const double *diagonal) {
     return doubt[0] + doubt[1] > 0 ? doubt[1] > doubt[0] : longer_axis(form);
 }
 
+KERNEL_FN bool is_at_inner_end(interval range, double x) {
+    return (x == range.lower || x == range.upper) && fabs(x) < 1;
+}
+
 /* Returns the axis along which the cell has to be cut, or -1 if it is done. */
-KERNEL_FN int search_cell_for_foot(foot_search *s, uint32_t item, search_cell *cell, double *at) {
+KERNEL_FN int search_cell_for_foot(foot_search *s, uint32_t item, const cell_form *form,
+                                   search_cell *cell, double *at) {
     const panel *of = &s->model->panels[item];
     double fine = FINE_SHARE * s->tolerance;
-    cell_form form;
-    form_of_cell(of, s->model->terms, cell->box, &form);
-    enclosure away = {quad_from(matrix_apply(&form.axes, vec3_sub(form.origin, s->local)), 0),
-                      form.reach};
-    if (slopes_away(of, cell->box, &form, &away)) {
+    enclosure away = {quad_from(matrix_apply(&form->axes, vec3_sub(form->origin, s->local)), 0),
+                      form->reach};
+    if (slopes_away(of, cell->box, form, &away)) {
         return -1;
     }
     double diagonal[2];
-    bound_hessian(form.slope, form.bend, &away, diagonal);
-    if (floor_from_middle(&form, away.middle, diagonal) >= s->distance - fine) {
+    bound_hessian(form->slope, form->bend, &away, diagonal);
+    if (floor_from_middle(form, away.middle, diagonal) >= s->distance - fine) {
         return -1;
     }
-    guess_foot(&form, away.middle, cell->box, at);
+    guess_foot(form, away.middle, cell->box, at);
     cell_foot found = descend_to_foot(s, of, cell->box, at);
     double distance = sqrt(2 * found.value);
     at[0] = found.at[0];
     at[1] = found.at[1];
     if (distance < s->distance && (!cell->is_cut || panel_holds(s->model, of, at))) {
         offer_foot(s, item, at, vec3_scale(quad_point(found.away), -1), distance);
+        s->is_at_side = is_at_inner_end(cell->box[0], at[0]) || is_at_inner_end(cell->box[1], at[1]);
     }
     /* Where the distance is convex it has no other least point, so one outside the trims leaves
      * the cell to its edges. */
@@ -228,13 +235,12 @@ KERNEL_FN int search_cell_for_foot(foot_search *s, uint32_t item, search_cell *c
         return -1;
     }
     double near[2];
-    if (bound_hessian_near(of, &form, cell->box, &found, s->distance, near) &&
-        is_convex(of, near) &&
+    if (bound_hessian_near(of, form, cell->box, &found, s->distance, near) && is_convex(of, near) &&
         floor_around(&found, cell->box, near) >= least_of(distance, s->distance) - fine) {
         return -1;
     }
     /* Against a foot outside the trims, no bound helps: the cell has to get away from it. */
-    return distance < s->distance ? longer_axis(&form) : axis_to_cut(&form, diagonal);
+    return distance < s->distance ? longer_axis(form) : axis_to_cut(form, diagonal);
 }
 
 KERNEL_COLD bool is_partly_in_face(const foot_search *s, uint32_t item, search_cell *cell) {
@@ -254,7 +260,8 @@ KERNEL_FN bool is_settled_at(foot_search *s, double lower) {
     return is_settled;
 }
 
-KERNEL_FN void search_tile(foot_search *s, const tile *whole, double lower) {
+KERNEL_FN void search_tile(foot_search *s, uint32_t index, double lower) {
+    const tile *whole = &s->model->tiles[index];
     search_cell waiting[MOST_HALVINGS];
     search_cell first = {{whole->box[0], whole->box[1]}, lower, whole->is_cut};
     waiting[0] = first;
@@ -270,8 +277,14 @@ KERNEL_FN void search_tile(foot_search *s, const tile *whole, double lower) {
         if (done > 0 && cell.is_cut && !is_partly_in_face(s, whole->panel, &cell)) {
             continue;
         }
+        cell_form own;
+        bool is_kept = done == 0 && s->model->forms;
+        if (!is_kept) {
+            form_of_cell(&s->model->panels[whole->panel], s->model->terms, cell.box, &own);
+        }
         double at[2];
-        int axis = search_cell_for_foot(s, whole->panel, &cell, at);
+        int axis = search_cell_for_foot(s, whole->panel, is_kept ? &s->model->forms[index] : &own,
+                                        &cell, at);
         if (axis < 0 || is_settled_at(s, cell.lower)) {
             continue;
         }
@@ -283,80 +296,118 @@ KERNEL_FN void search_tile(foot_search *s, const tile *whole, double lower) {
     }
 }
 
-typedef struct {
-    model_branch at;
-    double lower;
-} waiting_branch;
-
 KERNEL_FN void enter_part(foot_search *s, uint32_t part) {
     if (part != s->part) {
         s->part = part;
+        s->shell = NOT_ROUND;
         s->local =
             part == NOWHERE ? s->target : placement_undo(&s->model->parts[part].placed, s->target);
     }
 }
 
-/* With the nearest last. Once it is long it becomes a stack, so that the tree's depth bounds it. */
-enum { MOST_IN_ORDER = 64 };
+/* A fork whose nodes are not all searched yet. A key has the bits of a node's squared distance,
+ * which are in the same order as that, but with its place in the lowest. */
 typedef struct {
-    int count;
-    waiting_branch at[MOST_IN_ORDER + MODEL_DEPTH];
-} branch_queue;
+    uint64_t keys[FORK_WIDTH], least;
+    double above; /* the squared distance of their parent, which none is below */
+    uint32_t fork, part;
+} open_fork;
 
-KERNEL_FN void put_off(branch_queue *queue, waiting_branch branch) {
-    int k = queue->count++;
-    for (; k > 0 && k < MOST_IN_ORDER && queue->at[k - 1].lower < branch.lower; k--) {
-        queue->at[k] = queue->at[k - 1];
-    }
-    queue->at[k] = branch;
+/* The nearest node comes next. With more forks than this it is the nearest of the newest fork, so
+ * that the tree's depth bounds their number. */
+enum { MOST_IN_ORDER = 24, MOST_OPEN_FORKS = MOST_IN_ORDER + MODEL_DEPTH + 1 };
+
+KERNEL_FN uint64_t least_key(uint64_t a, uint64_t b) {
+    return a < b ? a : b;
 }
 
-/* Goes down the nearer children for as long as no other branch is nearer. */
-KERNEL_FN void search_branch(foot_search *s, waiting_branch next, branch_queue *queue) {
-    const model_view *model = s->model;
-    double cutoff = s->distance - FINE_SHARE * s->tolerance;
-    while (next.lower < cutoff) {
-        enter_part(s, next.at.part);
-        const model_node *node = &model->nodes[next.at.node];
-        if (node->shell != NOT_ROUND) {
-            next.lower = most_of(shell_distance(&model->shells[node->shell], s->local), next.lower);
-        }
-        if (!(next.lower < cutoff)) {
-            return;
-        }
-        if (queue->count > 0 && queue->count < MOST_IN_ORDER &&
-            queue->at[queue->count - 1].lower < next.lower) {
-            put_off(queue, next);
-            return;
-        }
-        if (node->kind == NODE_TILE) {
-            search_tile(s, &model->tiles[node->link], next.lower);
-            return;
-        }
-        if (node->kind == NODE_TRIANGLE) {
-            search_triangle(s, node->link);
-            return;
-        }
-        double first = box_distance(&model->nodes[node->link].box, s->local);
-        double second = box_distance(&model->nodes[node->link + 1].box, s->local);
-        uint32_t nearer = second < first;
-        waiting_branch other = {branch_at(model, node->link + 1 - nearer, next.at.part),
-                                most_of(most_of(first, second), next.lower)};
-        if (other.lower < cutoff) {
-            put_off(queue, other);
-        }
-        next.at = branch_at(model, node->link + nearer, next.at.part);
-        next.lower = most_of(least_of(first, second), next.lower);
+KERNEL_FN void find_least_key(open_fork *of) {
+    of->least = least_key(least_key(of->keys[0], of->keys[1]), least_key(of->keys[2], of->keys[3]));
+}
+
+KERNEL_FN void open_for_foot(const foot_search *s, uint32_t fork, double above, open_fork *out) {
+    quad squares = squares_to_boxes(&s->model->forks[fork].boxes, s->local);
+    UNROLLED
+    for (int k = 0; k < FORK_WIDTH; k++) {
+        out->keys[k] = bits_of(squares[k]) / FORK_WIDTH * FORK_WIDTH + (uint64_t)k;
     }
+    find_least_key(out);
+    out->above = above;
+    out->fork = fork;
+    out->part = s->part;
+}
+
+/* Of those that tie, the newest. */
+KERNEL_FN int nearest_fork(const open_fork *open, int count) {
+    const uint64_t index_bits = 0xff;
+    uint64_t least = UINT64_MAX;
+    for (int k = count > MOST_IN_ORDER ? count - 1 : 0; k < count; k++) {
+        least = least_key((open[k].least | index_bits) - (uint64_t)k, least);
+    }
+    return (int)(~least & index_bits);
+}
+
+/* Squared: what is this far away is of no use. */
+KERNEL_FN double cutoff_of(const foot_search *s) {
+    double cutoff = most_of(s->distance - FINE_SHARE * s->tolerance, 0);
+    return cutoff * cutoff;
+}
+
+/* Returns whether it is a fork, which `out` then gets. */
+KERNEL_FN bool search_node(foot_search *s, model_branch at, double square, open_fork *out) {
+    const model_node *node = node_of(s->model, at.node);
+    enter_part(s, at.part);
+    if (node->shell != NOT_ROUND && node->shell != s->shell) {
+        s->shell = node->shell;
+        s->to_shell = most_of(shell_distance(&s->model->shells[node->shell], s->local), 0);
+    }
+    square = most_of(node->shell == NOT_ROUND ? 0 : s->to_shell * s->to_shell, square);
+    if (!(square < cutoff_of(s))) {
+        return false;
+    }
+    if (node->kind == NODE_FORK) {
+        open_for_foot(s, node->link, square, out);
+    } else if (node->kind == NODE_TILE) {
+        search_tile(s, node->link, sqrt(square));
+    } else {
+        search_triangle(s, node->link);
+    }
+    return node->kind == NODE_FORK;
 }
 
 KERNEL_FN void search_tree(foot_search *s, uint32_t root) {
-    branch_queue queue;
-    waiting_branch first = {branch_at(s->model, root, NOWHERE), 0};
-    queue.count = 0;
-    put_off(&queue, first);
-    while (queue.count > 0) {
-        search_branch(s, queue.at[--queue.count], &queue);
+    open_fork open[MOST_OPEN_FORKS];
+    model_branch next = {root, NOWHERE};
+    double square = 0;
+    for (int count = 0;;) {
+        count += search_node(s, branch_at(s->model, next.node, next.part), square, &open[count]);
+        uint64_t cutoff = bits_of(cutoff_of(s));
+        while (count > 0 && open[count - 1].least >= cutoff) {
+            count--;
+        }
+        if (count == 0) {
+            return;
+        }
+        open_fork *nearest = &open[nearest_fork(open, count)];
+        uint32_t place = (uint32_t)(nearest->least % FORK_WIDTH);
+        next.node = nearest->fork * FORK_WIDTH + place;
+        next.part = nearest->part;
+        square = most_of(double_of(nearest->least - place), nearest->above);
+        nearest->keys[place] = UINT64_MAX;
+        find_least_key(nearest);
+    }
+}
+
+/* A foot at a side of its tile may have one beyond that, which is nearer by too little for the search
+ * to look. */
+KERNEL_FN void polish_foot(foot_search *s) {
+    const panel *of = &s->model->panels[s->foot.item];
+    interval whole[2] = {{-1, 1}, {-1, 1}};
+    enter_part(s, s->foot.part);
+    cell_foot found = descend_to_foot(s, of, whole, s->foot.at);
+    double distance = sqrt(2 * found.value);
+    if (distance < s->distance && (panel_is_edge(of) || panel_holds(s->model, of, found.at))) {
+        offer_foot(s, s->foot.item, found.at, vec3_scale(quad_point(found.away), -1), distance);
     }
 }
 
@@ -371,6 +422,9 @@ KERNEL_COLD void find_foot(const model_view *model, uint32_t root, vec3 target, 
     s->foot = none;
     s->offset = vec3_of(0, 0, 0);
     s->part = NOWHERE;
+    s->shell = NOT_ROUND;
+    s->to_shell = 0;
+    s->is_at_side = false;
     for (int pass = 0; pass < 2; pass++) {
         s->cells_a_tile = pass == 0 ? FIRST_PASS_CELLS : LAST_PASS_CELLS;
         s->unsettled = INFINITY;
@@ -380,4 +434,7 @@ KERNEL_COLD void find_foot(const model_view *model, uint32_t root, vec3 target, 
         }
     }
     s->lower = least_of(least_of(s->lower, s->unsettled), s->distance - 4 * FINE_SHARE * tolerance);
+    if (s->is_at_side) {
+        polish_foot(s);
+    }
 }

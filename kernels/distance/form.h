@@ -12,13 +12,13 @@ typedef struct {
     quad middle, radius;
 } enclosure;
 
-typedef struct {
+struct cell_form {
     vec3 origin; /* the point at the middle */
     matrix3 axes;
     quad reach; /* how far the point strays from the origin */
     enclosure slope[2], bend[3];
     double weight_spread; /* the same for the weight, as a share; all else needs it below 1 */
-} cell_form;
+};
 
 KERNEL_FN interval enclosure_dot(const enclosure *a, const enclosure *b) {
     double middle = quad_dot(a->middle, b->middle);
@@ -191,7 +191,7 @@ KERNEL_FN void enclose_rest(const panel *of, const quad *terms, const interval *
 
 /* The tangent plane is taken out before the weight is, or a cylinder would seem to bend along its
  * axis. */
-KERNEL_COLD void form_of_cell(const panel *of, const quad *terms, const interval *box,
+KERNEL_FN void form_of_cell(const panel *of, const quad *terms, const interval *box,
                               cell_form *out) {
     double at[2] = {interval_middle(box[0]), interval_middle(box[1])};
     panel_jet middle = jet_of_panel(of, terms, at);

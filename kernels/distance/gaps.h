@@ -1,30 +1,8 @@
-/* Lower bounds on the distance between two boxes, two shells and two outlines. Those of the last
- * two are signed: a negative one bounds how far each reaches past the other. */
+/* Lower bounds on the distance between two shells and two outlines. They are signed: a negative one
+ * bounds how far each reaches past the other. */
 #pragma once
 
 #include "kernels/distance/outline.h"
-
-/* The best of three: the gaps along each box's own axes, and the gap along the way from one to the
- * other after a few projections. */
-KERNEL_FN double gap_of_boxes(const oriented_box *a, const oriented_box *b) {
-    vec3 offset = matrix_apply(&a->axes, vec3_sub(b->centre, a->centre));
-    matrix3 turn =
-        matrix_of(matrix_apply(&a->axes, b->axes.row[0]), matrix_apply(&a->axes, b->axes.row[1]),
-                  matrix_apply(&a->axes, b->axes.row[2]));
-    matrix3 sizes = matrix_of(vec3_abs(turn.row[0]), vec3_abs(turn.row[1]), vec3_abs(turn.row[2]));
-    vec3 beyond_a = vec3_sub(vec3_abs(offset), vec3_add(a->half, matrix_undo(&sizes, b->half)));
-    vec3 beyond_b = vec3_sub(vec3_abs(matrix_apply(&turn, offset)),
-                             vec3_add(b->half, matrix_apply(&sizes, a->half)));
-    vec3 on_a = vec3_min(vec3_max(offset, vec3_scale(a->half, -1)), a->half);
-    vec3 on_b = matrix_apply(&turn, vec3_sub(on_a, offset));
-    on_b = vec3_min(vec3_max(on_b, vec3_scale(b->half, -1)), b->half);
-    on_b = vec3_add(matrix_undo(&turn, on_b), offset);
-    on_a = vec3_min(vec3_max(on_b, vec3_scale(a->half, -1)), a->half);
-    vec3 way = unit_or_zero(vec3_sub(on_b, on_a));
-    double along = vec3_dot(way, offset) - vec3_dot(vec3_abs(way), a->half) -
-                   vec3_dot(vec3_abs(matrix_apply(&turn, way)), b->half);
-    return most_of(along, most_of(length_beyond(beyond_a), length_beyond(beyond_b)));
-}
 
 KERNEL_FN round_shell shell_placed(const round_shell *of, const placement *move) {
     round_shell made = {placement_apply(move, of->centre), matrix_apply(&move->turn, of->axis),

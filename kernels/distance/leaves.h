@@ -71,7 +71,7 @@ KERNEL_FN double gap_of_round_nodes(const pair_search *s, const model_node *cons
 KERNEL_FN bool outline_leaf(const pair_search *s, int which, leaf_pair *p) {
     const model_view *model = &s->of->models[which];
     pair_side *side = &p->pair.side[which];
-    const model_node *node = p->nodes[which] = &model->nodes[side->at.node];
+    const model_node *node = p->nodes[which] = node_of(model, side->at.node);
     placement move = which ? s->relative : placement_identity();
     p->place[which].part = side->at.part;
     p->panels[which] = NULL;
@@ -79,7 +79,8 @@ KERNEL_FN bool outline_leaf(const pair_search *s, int which, leaf_pair *p) {
         p->place[which].item = node->link;
         side->box[0] = side->box[1] = interval_of(0, 1);
         outline_of_triangle(&model->triangles[node->link], &move, &p->outline[which]);
-        p->boxes[which] = box_placed(&node->box, &move);
+        oriented_box box = box_of_node(model, side->at.node);
+        p->boxes[which] = box_placed(&box, &move);
         return true;
     }
     const tile *whole = &model->tiles[node->link];

@@ -4,20 +4,24 @@
  *     panel      a rational polynomial: a span of a face's surface, or the image of an arc of its
  *                trims, which is an *edge*
  *     tile       a box of a panel that bends little
- *     node       an oriented box, in a tree that goes from parts to faces to tiles or triangles
+ *     node       an oriented box, in a tree that goes from parts to tiles or triangles
+ *     fork       up to four nodes with one parent, side by side
  *
  * A nearest point is on an edge or a crease, or else the distance is level there. That is why a
  * search may drop what lies outside the trims without ever finding where they run. */
 #pragma once
 
-#include "core/placement.h"
 #include "kernels/atomic.h"
 #include "kernels/cad/trims.h"
+#include "kernels/distance/boxes.h"
 
 enum { PANEL_MOST_DEGREE = 32 };
 
-/* Three trees, one below the other, of at most BOX_TREE_DEPTH levels each. */
-enum { MODEL_DEPTH = 124 };
+enum { FORK_WIDTH = 4 };
+
+/* A fork makes two of the BOX_TREE_DEPTH cuts. A model has a tree of parts, and below it one
+ * for each body. */
+enum { TREE_DEPTH = 21, MODEL_DEPTH = 2 * TREE_DEPTH };
 
 /* Homogeneous, in powers of x and y over [-1,1], with the power of x varying fastest. An edge has
  * only x. */
@@ -56,22 +60,22 @@ typedef struct {
     double taper;    /* what the radius gains along the axis */
 } round_shell;
 
-typedef struct {
-    vec3 centre;
-    matrix3 axes; /* as rows */
-    vec3 half;
-} oriented_box;
+typedef enum { NODE_NONE, NODE_FORK, NODE_PART, NODE_TILE, NODE_TRIANGLE } node_kind;
 
-typedef enum { NODE_FORK, NODE_PART, NODE_TILE, NODE_TRIANGLE } node_kind;
-
-#define NOT_ROUND ((1U << 30) - 1)
+#define NOT_ROUND ((1U << 29) - 1)
 
 typedef struct {
-    oriented_box box;
-    uint32_t link; /* what its kind names, or for a fork the first of its two children */
-    uint32_t kind : 2;
-    uint32_t shell : 30; /* that holds all of it, or NOT_ROUND */
+    uint32_t link; /* what its kind names */
+    uint32_t kind : 3;
+    uint32_t shell : 29; /* that holds all of it, or NOT_ROUND */
 } model_node;
+
+/* Node n is in place n % FORK_WIDTH of fork n / FORK_WIDTH. Empty places come last, and their boxes
+ * are infinitely far from any point. */
+typedef struct {
+    four_boxes boxes;
+    model_node nodes[FORK_WIDTH];
+} model_fork;
 
 typedef struct {
     placement placed;
@@ -80,20 +84,36 @@ typedef struct {
     bool is_solid;
 } model_part;
 
+typedef struct cell_form cell_form;
+
 /* A model of triangles has one part, which is not moved. */
 typedef struct {
-    const model_node *nodes;
+    const model_fork *forks;
     const model_part *parts;
     const model_face *faces;
     const panel *panels;
     const quad *terms;
     const tile *tiles;
+    const cell_form *forms; /* of the tiles, or NULL if it keeps none */
     const model_triangle *triangles;
     const round_shell *shells;
     trim_tables trims;
     uint32_t root;
     bool is_mesh;
 } model_view;
+
+KERNEL_FN const model_node *node_of(const model_view *model, uint32_t node) {
+    return &model->forks[node / FORK_WIDTH].nodes[node % FORK_WIDTH];
+}
+
+KERNEL_FN oriented_box box_of_node(const model_view *model, uint32_t node) {
+    return box_in_place(&model->forks[node / FORK_WIDTH].boxes, node % FORK_WIDTH);
+}
+
+KERNEL_FN bool node_holds(const model_view *model, uint32_t node, vec3 point) {
+    oriented_box box = box_of_node(model, node);
+    return box_holds(&box, point);
+}
 
 /* A node, and the part whose body it belongs to. Above the parts, that is NOWHERE. */
 typedef struct {
@@ -103,8 +123,8 @@ typedef struct {
 /* A part's node stands for the root of its body. */
 KERNEL_FN model_branch branch_at(const model_view *model, uint32_t node, uint32_t part) {
     model_branch made = {node, part};
-    if (model->nodes[node].kind == NODE_PART) {
-        made.part = model->nodes[node].link;
+    if (node_of(model, node)->kind == NODE_PART) {
+        made.part = node_of(model, node)->link;
         made.node = model->parts[made.part].root;
     }
     return made;
@@ -119,31 +139,6 @@ typedef struct {
 
 KERNEL_FN quad quad_turned(const matrix3 *turn, quad given) {
     return quad_from(matrix_apply(turn, quad_point(given)), 0);
-}
-
-KERNEL_FN oriented_box box_placed(const oriented_box *box, const placement *move) {
-    const vec3 *row = box->axes.row;
-    oriented_box made = {placement_apply(move, box->centre),
-                         matrix_of(matrix_apply(&move->turn, row[0]),
-                                   matrix_apply(&move->turn, row[1]),
-                                   matrix_apply(&move->turn, row[2])),
-                         box->half};
-    return made;
-}
-
-/* How far it reaches from its centre along a direction, times that vector's length. */
-KERNEL_FN double box_reach(const oriented_box *box, vec3 direction) {
-    return vec3_dot(vec3_abs(matrix_apply(&box->axes, direction)), box->half);
-}
-
-/* The length of the positive part of a vector. */
-KERNEL_FN double length_beyond(vec3 excess) {
-    return vec3_length(vec3_max(excess, vec3_of(0, 0, 0)));
-}
-
-KERNEL_FN double box_distance(const oriented_box *box, vec3 point) {
-    vec3 local = matrix_apply(&box->axes, vec3_sub(point, box->centre));
-    return length_beyond(vec3_sub(vec3_abs(local), box->half));
 }
 
 /* Less its part along a unit vector, or along zero. */

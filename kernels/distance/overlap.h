@@ -11,7 +11,7 @@ KERNEL_COLD bool is_deep_inside(const contest *of, int which, vec3 point, double
                                 uint32_t *part) {
     const model_view *model = &of->models[which];
     point = which ? placement_undo(&of->pose, point) : point;
-    if (box_distance(&model->nodes[of->roots[which]].box, point) > 0) {
+    if (!node_holds(model, of->roots[which], point)) {
         return false;
     }
     foot_search nearest;
@@ -82,7 +82,7 @@ KERNEL_COLD bool find_obstacle(const contest *of, int which, vec3 point, placed_
 KERNEL_FN bool probe_wedge(const contest *of, const model_place *meeting, pair_finding *out) {
     placed_face next[2] = {face_at_place(of, 0, &meeting[0]), face_at_place(of, 1, &meeting[1])};
     vec3 origin = next[0].point;
-    double reach = 2 * vec3_length(of->models[0].nodes[of->roots[0]].box.half);
+    double reach = 2 * vec3_length(box_of_node(&of->models[0], of->roots[0]).half);
     wall_set walls;
     walls.count = 0;
     walls.point = vec3_of(0, 0, 0);

@@ -37,17 +37,33 @@ KERNEL_FN bool ray_may_meet(const oriented_box *box, vec3 start) {
     return within.lower <= within.upper;
 }
 
+/* The nodes that a walk through one tree has yet to see. */
+typedef struct {
+    int count;
+    uint32_t at[(FORK_WIDTH - 1) * TREE_DEPTH + 1];
+} node_stack;
+
+KERNEL_FN void push_children(node_stack *waiting, const model_view *model, uint32_t fork) {
+    for (uint32_t k = FORK_WIDTH; k-- > 0;) {
+        if (model->forks[fork].nodes[k].kind != NODE_NONE) {
+            waiting->at[waiting->count++] = fork * FORK_WIDTH + k;
+        }
+    }
+}
+
 KERNEL_FN int winding_of_mesh(const model_view *model, vec3 point) {
-    uint32_t waiting[MODEL_DEPTH];
-    waiting[0] = model->parts[0].root;
+    node_stack waiting;
+    waiting.count = 1;
+    waiting.at[0] = model->parts[0].root;
     int winding = 0;
-    for (int count = 1; count > 0;) {
-        const model_node *node = &model->nodes[waiting[--count]];
+    while (waiting.count > 0) {
+        uint32_t at = waiting.at[--waiting.count];
+        const model_node *node = node_of(model, at);
+        oriented_box box = box_of_node(model, at);
         if (node->kind == NODE_TRIANGLE) {
             winding += ray_crossing(model->triangles[node->link].corner, point);
-        } else if (ray_may_meet(&node->box, point)) {
-            waiting[count++] = node->link;
-            waiting[count++] = node->link + 1;
+        } else if (ray_may_meet(&box, point)) {
+            push_children(&waiting, model, node->link);
         }
     }
     return winding;
@@ -64,7 +80,7 @@ KERNEL_FN vec3 scattered(int k) {
 KERNEL_FN point_side side_of_solid(foot_search *from, uint32_t node) {
     enum { MOST_HOPS = 48 };
     const model_view *model = from->model;
-    const model_node *own = &model->nodes[node];
+    const model_node *own = node_of(model, node);
     for (int hop = 0; hop < MOST_HOPS && from->foot.part != NOWHERE; hop++) {
         if (from->distance <= 8 * FINE_SHARE * from->tolerance && hop == 0) {
             return SIDE_OUTSIDE; /* it is on the boundary */
@@ -81,7 +97,7 @@ KERNEL_FN point_side side_of_solid(foot_search *from, uint32_t node) {
         step = vec3_scale(unit_or_zero(step), 0.9 * most_of(from->lower, 0));
         vec3 next =
             vec3_add(from->target, matrix_apply(&model->parts[own->link].placed.turn, step));
-        if (box_distance(&own->box, next) > 0) {
+        if (!node_holds(model, node, next)) {
             return SIDE_OUTSIDE;
         }
         find_foot(model, node, next, least_of(from->tolerance, 0.0625 * from->distance), from);
@@ -93,17 +109,17 @@ KERNEL_FN point_side side_of_solid(foot_search *from, uint32_t node) {
 KERNEL_COLD side_found side_of_point(const foot_search *nearest, uint32_t root) {
     const model_view *model = nearest->model;
     side_found found = {SIDE_OUTSIDE, 0};
-    uint32_t waiting[MODEL_DEPTH];
-    waiting[0] = root;
-    for (int count = 1; count > 0;) {
-        uint32_t at = waiting[--count];
-        const model_node *node = &model->nodes[at];
-        if (box_distance(&node->box, nearest->target) > 0) {
+    node_stack waiting;
+    waiting.count = 1;
+    waiting.at[0] = root;
+    while (waiting.count > 0) {
+        uint32_t at = waiting.at[--waiting.count];
+        const model_node *node = node_of(model, at);
+        if (!node_holds(model, at, nearest->target)) {
             continue;
         }
         if (node->kind == NODE_FORK) {
-            waiting[count++] = node->link + 1;
-            waiting[count++] = node->link;
+            push_children(&waiting, model, node->link);
             continue;
         }
         if (!model->parts[node->link].is_solid) {
