@@ -52,6 +52,14 @@ KERNEL_FN int lowest_bit(uint64_t bits) {
 #endif
 }
 
+KERNEL_FN uint32_t count_bits(uint32_t bits) {
+#ifdef __CUDACC__
+    return (uint32_t)__popc(bits);
+#else
+    return (uint32_t)__builtin_popcount(bits);
+#endif
+}
+
 KERNEL_FN lane_mask no_lanes(void) {
     return splat(0) > 0;
 }

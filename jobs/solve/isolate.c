@@ -78,7 +78,7 @@ static double contract(precise_model *precise) {
 }
 
 /* The tests that need no regular root, on all of the model's box. */
-static bool is_excluded(precise_model *precise) {
+static bool fails_sign_tests(precise_model *precise) {
     cell_model *model = &precise->model;
     for (size_t j = 0; j < model->n; j++) {
         model->from[j].v = -1;
@@ -97,7 +97,7 @@ root_place locate_root(precise_model *precise, const cell *enclosure) {
     double size = 1;
     for (int step = 0; step < CONTRACTIONS && size >= BOUNDARY_DEPTH; step++) {
         precise_form(precise);
-        if (is_conditional && is_excluded(precise)) {
+        if (is_conditional && fails_sign_tests(precise)) {
             return (root_place){.is_outside = true};
         }
         is_conditional = is_conditional && has_other_conditions(model);

@@ -13,6 +13,7 @@ typedef struct {
     host_plan *plan;
     key_set *supports; /* by equation: its monomials */
     uint32_t *users;   /* by monomial: how many equations have it */
+    plan_monomial *monomials;
     plan_equation *equations;
     plan_term *terms;
     size_t **term_of; /* by equation, then by place in its support */
@@ -157,9 +158,8 @@ static status list_monomials(builder *b) {
         }
     }
     tables->monomial_count = (uint32_t)b->plan->monomials->count;
-    plan_monomial *monomials;
-    TRY(NEW(b->mem, monomials, tables->monomial_count, b->err));
-    tables->monomials = monomials;
+    TRY(NEW(b->mem, b->monomials, tables->monomial_count, b->err));
+    tables->monomials = b->monomials;
     for (size_t k = 1; k < tables->monomial_count; k++) {
         exponents powers = member(b, b->plan->monomials, k);
         uint32_t degree = 0;
@@ -173,7 +173,7 @@ static status list_monomials(builder *b) {
         tables->degree = MAX(tables->degree, degree);
         size_t axis = last_axis(b, &powers);
         powers.of[axis]--;
-        monomials[k] = (plan_monomial){.parent = (uint32_t)find(b, b->plan->monomials, &powers),
+        b->monomials[k] = (plan_monomial){.parent = (uint32_t)find(b, b->plan->monomials, &powers),
                                        .axis = (uint32_t)axis,
                                        .middle = even ? 0.5 : 0};
     }
@@ -240,14 +240,14 @@ static status list_columns(builder *b) {
         if (is_shared(b, k)) {
             next[k] = total;
             total += b->users[k];
-            TRY(PUSH(b->mem, columns, b->err, (plan_column){next[k], total}));
+            TRY(PUSH(b->mem, columns, b->err, (plan_column){next[k], total, 1 - tables->monomials[k].middle}));
         }
     }
-    uint32_t *shared_terms;
+    plan_shared_term *shared_terms;
     TRY(NEW(b->mem, shared_terms, total, b->err));
     for (uint32_t t = 0; t < tables->term_count; t++) {
         if (is_shared_in(b, b->terms[t].equation, b->terms[t].monomial)) {
-            shared_terms[next[b->terms[t].monomial]++] = t;
+            shared_terms[next[b->terms[t].monomial]++] = (plan_shared_term){t, b->terms[t].equation};
         }
     }
     tables->columns = columns.at;
@@ -405,7 +405,8 @@ static status build(builder *b) {
     double m = fmax(plan->tables.equations, n);
     plan->cost = 3 * n * m * m + m * m * (m - n) / 3 + 8.0 * plan->tables.term_count +
                  plan->tables.first_step[b->n] + 2 * n * (double)plan->shared_term_count;
-    return plan_blocks(b->mem, b->scratch, plan, b->equations, b->err);
+    TRY(plan_blocks(b->mem, b->scratch, plan, b->equations, b->err));
+    return plan_corners(b->mem, plan, b->monomials, b->err);
 }
 
 static status build_with_scratch(builder b, size_t equations, size_t constraints) {

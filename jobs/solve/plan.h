@@ -43,3 +43,6 @@ const exponent *plan_exponents(const host_plan *plan, size_t term);
 /* The step of plan_build that groups each equation's terms into Bernstein tensors. */
 status plan_blocks(arena *mem, arena *scratch, host_plan *plan, plan_equation *equations,
                    error *err);
+
+/* The step that ranks the axes, and says how the exclusion test bounds each monomial. */
+status plan_corners(arena *mem, host_plan *plan, plan_monomial *monomials, error *err);

@@ -8,10 +8,10 @@
 
 #include "jobs/solve/plan.h"
 
-/* A tensor may have this many coefficients for each term that it holds. In a quadratic system a
- * large tensor shows little that the preconditioned test does not. */
+/* A tensor may have this many coefficients for each term that it holds. In a quadratic or
+ * multilinear system a large tensor shows little that the preconditioned tests do not. */
 static double most_coefficients_per_term(const host_plan *plan) {
-    return plan->tables.degree > 2 ? 12 : 3;
+    return plan->tables.degree > 2 && plan->tables.highest_axis_degree > 1 ? 6 : 3;
 }
 
 typedef struct {
@@ -32,7 +32,8 @@ typedef struct {
     uint32_t matrix_of[POLYNOMIAL_MAX_DEGREE + 1]; /* by degree: its place plus one, or 0 */
     LIST(plan_block) blocks;
     LIST(plan_block_axis) axes;
-    LIST(plan_block_entry) entries;
+    LIST(uint32_t) entries;
+    uint32_t envelope; /* the length of those of the equation's blocks so far */
     LIST(double) matrices;
     error *err;
 } grouper;
@@ -145,6 +146,7 @@ static status append_axes(grouper *g, const shape *tensor, uint32_t size) {
             TRY(append_matrix(g, degree));
         }
         stride /= degree + 1;
+        g->envelope += degree + 1;
         TRY(PUSH(g->mem, g->axes, g->err,
                  (plan_block_axis){j, degree, stride, g->matrix_of[degree] - 1}));
         g->plan->cost += (double)size * (degree + 1) / 2;
@@ -156,24 +158,28 @@ static status append_axes(grouper *g, const shape *tensor, uint32_t size) {
 static status append_block(grouper *g, const shape *tensor) {
     plan_block block = {.first_axis = (uint32_t)g->axes.count,
                         .first_entry = (uint32_t)g->entries.count,
-                        .size = (uint32_t)size_of(g, tensor)};
+                        .size = (uint32_t)size_of(g, tensor),
+                        .envelope = g->envelope};
     TRY(append_axes(g, tensor, block.size));
     block.end_axis = (uint32_t)g->axes.count;
+    for (uint32_t place = 0; place < block.size; place++) {
+        TRY(PUSH(g->mem, g->entries, g->err, g->plan->tables.term_count));
+    }
     size_t kept = 0;
     for (size_t k = 0; k < g->waiting_count; k++) {
-        plan_block_entry entry = {.term = g->waiting[k].term};
-        if (!holds(g, tensor, entry.term)) {
+        uint32_t term = g->waiting[k].term;
+        if (!holds(g, tensor, term)) {
             g->waiting[kept++] = g->waiting[k];
             continue;
         }
+        uint32_t place = block.first_entry;
         for (uint32_t a = block.first_axis; a < block.end_axis; a++) {
             plan_block_axis axis = g->axes.at[a];
-            entry.place += plan_exponents(g->plan, entry.term)[axis.axis] * axis.stride;
+            place += plan_exponents(g->plan, term)[axis.axis] * axis.stride;
         }
-        TRY(PUSH(g->mem, g->entries, g->err, entry));
+        g->entries.at[place] = term;
     }
     g->waiting_count = kept;
-    block.end_entry = (uint32_t)g->entries.count;
     g->plan->tables.largest_block = MAX(g->plan->tables.largest_block, block.size);
     return PUSH(g->mem, g->blocks, g->err, block);
 }
@@ -214,7 +220,7 @@ static void list_waiting(grouper *g, const plan_equation *equation) {
 
 static status group_equation(grouper *g, plan_equation *equation) {
     system_plan *tables = &g->plan->tables;
-    size_t first_axis = g->axes.count;
+    g->envelope = 0;
     equation->first_block = (uint32_t)g->blocks.count;
     for (list_waiting(g, equation); g->waiting_count > 0;) {
         shape tensor = grow(g, false);
@@ -224,11 +230,7 @@ static status group_equation(grouper *g, plan_equation *equation) {
         TRY(append_block(g, &tensor));
     }
     equation->end_block = (uint32_t)g->blocks.count;
-    uint32_t envelope = 0;
-    for (size_t a = first_axis; a < g->axes.count; a++) {
-        envelope += g->axes.at[a].degree + 1;
-    }
-    tables->longest_envelope = MAX(tables->longest_envelope, envelope);
+    tables->longest_envelope = MAX(tables->longest_envelope, g->envelope);
     tables->most_blocks = MAX(tables->most_blocks, equation->end_block - equation->first_block);
     return STATUS_OK;
 }
@@ -242,7 +244,7 @@ status plan_blocks(arena *mem, arena *scratch, host_plan *plan, plan_equation *e
     }
     plan->tables.blocks = g.blocks.at;
     plan->tables.block_axes = g.axes.at;
-    plan->tables.block_entries = g.entries.at;
+    plan->tables.block_terms = g.entries.at;
     plan->tables.matrices = g.matrices.at;
     plan->block_count = g.blocks.count;
     plan->block_axis_count = g.axes.count;

@@ -134,7 +134,7 @@ static void form_precise_gram(precise_model *precise, const size_t *places) {
     for (size_t c = 0; c < plan->column_count; c++) {
         for (size_t a = plan->columns[c].first; a < plan->columns[c].end; a++) {
             for (size_t b = plan->columns[c].first; b <= a; b++) {
-                add_to_gram(precise, places, plan->shared_terms[a], plan->shared_terms[b]);
+                add_to_gram(precise, places, plan->shared_terms[a].term, plan->shared_terms[b].term);
             }
         }
     }

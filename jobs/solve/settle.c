@@ -13,7 +13,7 @@ static verdict examine_precisely(precise_model *precise, cell *hard, mpfr_prec_t
     cell_model *model = &precise->model;
     cell_terms terms = {.was_regular = hard->state == CELL_REGULAR,
                         .tolerance = precise->current->tolerance,
-                        .halvings = 1,
+                        .halvings = 1, .has_far_row = true,
                         .last_precision = bits == LAST_BITS};
     bool traces = traces_curves(model->plan);
     precise_frame(precise, hard, traces || terms.was_regular, DBL_MANT_DIG);

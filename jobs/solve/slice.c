@@ -10,6 +10,7 @@ status slice_load_plan(slice *part, const host_plan *host, error *err) {
     part->scratch_slots = model_slots(plan);
     TRY(cell_list_new(mem, part->n, &part->boxes, err));
     TRY(DEVICE_MIRROR(dev, mem, plan->monomials, plan->monomial_count, err));
+    TRY(DEVICE_MIRROR(dev, mem, plan->axes, plan->unknowns, err));
     TRY(DEVICE_MIRROR(dev, mem, plan->equation, plan->constraints, err));
     TRY(DEVICE_MIRROR(dev, mem, plan->terms, plan->term_count, err));
     TRY(DEVICE_MIRROR(dev, mem, plan->columns, plan->column_count, err));
@@ -17,7 +18,7 @@ status slice_load_plan(slice *part, const host_plan *host, error *err) {
     TRY(DEVICE_MIRROR(dev, mem, plan->steps, plan->first_step[plan->unknowns], err));
     TRY(DEVICE_MIRROR(dev, mem, plan->blocks, host->block_count, err));
     TRY(DEVICE_MIRROR(dev, mem, plan->block_axes, host->block_axis_count, err));
-    TRY(DEVICE_MIRROR(dev, mem, plan->block_entries, host->block_entry_count, err));
+    TRY(DEVICE_MIRROR(dev, mem, plan->block_terms, host->block_entry_count, err));
     return DEVICE_MIRROR(dev, mem, plan->matrices, host->matrix_size, err);
 }
 

@@ -35,20 +35,20 @@ KERNEL_FN void fibre_to_bernstein(slot *entry, size_t stride, uint32_t degree, c
     }
 }
 
-KERNEL_FN void line_to_bernstein(slot *entry, size_t stride) {
-    lanes constant = entry[0].v;
-    lanes linear = entry[stride].v;
-    entry[0].v = constant - linear;
-    entry[stride].v = constant + linear;
+KERNEL_FN void line_to_bernstein(lanes *first, lanes *last) {
+    lanes constant = *first;
+    lanes linear = *last;
+    *first = constant - linear;
+    *last = constant + linear;
 }
 
-KERNEL_FN void parabola_to_bernstein(slot *entry, size_t stride) {
-    lanes constant = entry[0].v;
-    lanes linear = entry[stride].v;
-    lanes square = entry[2 * stride].v;
-    entry[0].v = (constant + square) - linear;
-    entry[stride].v = constant - square;
-    entry[2 * stride].v = (constant + square) + linear;
+KERNEL_FN void parabola_to_bernstein(lanes *first, lanes *middle, lanes *last) {
+    lanes constant = *first;
+    lanes linear = *middle;
+    lanes square = *last;
+    *first = (constant + square) - linear;
+    *middle = constant - square;
+    *last = (constant + square) + linear;
 }
 
 /* The fibres of an axis start on a grid, which is walked with its longer side innermost. */
@@ -64,11 +64,11 @@ KERNEL_FN void axis_to_bernstein(cell_model *model, plan_block_axis axis, size_t
         slot *start = model->tensor + outer;
         if (axis.degree == 1) {
             for (size_t k = 0; k < end; k += step) {
-                line_to_bernstein(start + k, stride);
+                line_to_bernstein(&start[k].v, &start[k + stride].v);
             }
         } else if (axis.degree == 2) {
             for (size_t k = 0; k < end; k += step) {
-                parabola_to_bernstein(start + k, stride);
+                parabola_to_bernstein(&start[k].v, &start[k + stride].v, &start[k + 2 * stride].v);
             }
         } else {
             const double *matrix = model->plan->matrices + axis.matrix;
@@ -81,11 +81,9 @@ KERNEL_FN void axis_to_bernstein(cell_model *model, plan_block_axis axis, size_t
 
 KERNEL_FN void form_tensor(cell_model *model, const plan_block *block) {
     const system_plan *plan = model->plan;
+    const uint32_t *terms = plan->block_terms + block->first_entry;
     for (uint32_t k = 0; k < block->size; k++) {
-        model->tensor[k].v = splat(0);
-    }
-    for (uint32_t e = block->first_entry; e < block->end_entry; e++) {
-        model->tensor[plan->block_entries[e].place].v = model->term[plan->block_entries[e].term].v;
+        model->tensor[k].v = model->term[terms[k]].v;
     }
     for (uint32_t a = block->first_axis; a < block->end_axis; a++) {
         axis_to_bernstein(model, plan->block_axes[a], block->size);
@@ -146,18 +144,10 @@ KERNEL_FN envelope next_envelope(envelope current, plan_block_axis axis) {
     return next;
 }
 
-/* The least value of a parabola, from its Bernstein coefficients. */
-KERNEL_FN lanes parabola_minimum(lanes first, lanes middle, lanes last) {
-    lanes left = greater(first - middle, splat(UNIT_ROUNDOFF));
-    lanes right = greater(last - middle, splat(UNIT_ROUNDOFF));
-    return lesser(lesser(first, last), middle + left * right / (left + right));
-}
-
 /* Writes the envelope of each axis from `out` on, and the block's range. Returns the next place. */
 KERNEL_FN envelope project_tensor(cell_model *model, const plan_block *block, envelope out,
                                   slot *least, slot *most) {
     const slot *high = model->tensor;
-    envelope last = out;
     for (uint32_t a = block->first_axis; a < block->end_axis; a++) {
         plan_block_axis axis = model->plan->block_axes[a];
         if (axis.degree == 1) {
@@ -168,17 +158,117 @@ KERNEL_FN envelope project_tensor(cell_model *model, const plan_block *block, en
             project_any_degree(model, high, axis.stride, axis.degree + 1, out);
         }
         high = model->tensor_top;
-        last = out;
         out = next_envelope(out, axis);
     }
-    if (block->size == 3) {
-        least->v = parabola_minimum(last.low[0].v, last.low[1].v, last.low[2].v);
-        most->v = -parabola_minimum(-last.high[0].v, -last.high[1].v, -last.high[2].v);
-    } else {
-        least->v = model->tensor[0].v;
-        most->v = model->tensor_top[0].v;
-    }
+    least->v = model->tensor[0].v;
+    most->v = model->tensor_top[0].v;
     return out;
+}
+
+/* Most blocks of a sparse system are small enough for registers: linear along each of up to four
+ * axes, or quadratic along two. */
+enum { SMALL_BLOCK = 16 };
+
+KERNEL_TEMPLATE int small_size(int axes, int slices) {
+    return slices == 2 ? 1 << axes : axes == 2 ? slices * slices : axes == 1 ? slices : 1;
+}
+
+/* As axis_to_bernstein, for such a block. */
+KERNEL_TEMPLATE void small_axis_to_bernstein(lanes *entry, int size, int stride, int slices) {
+    UNROLLED for (int c = 0; c < size; c++) {
+        if (c / stride % slices == 0 && slices == 2) {
+            line_to_bernstein(&entry[c], &entry[c + stride]);
+        } else if (c / stride % slices == 0) {
+            parabola_to_bernstein(&entry[c], &entry[c + stride], &entry[c + 2 * stride]);
+        }
+    }
+}
+
+/* As project_low_degree. */
+KERNEL_TEMPLATE void project_small_axis(lanes *low, lanes *high, int stride, int slices,
+                                        envelope out) {
+    UNROLLED for (int k = 0; k < slices; k++) {
+        lanes least = low[k * stride];
+        lanes most = high[k * stride];
+        UNROLLED for (int s = 1; s < stride; s++) {
+            least = lesser(least, low[k * stride + s]);
+            most = greater(most, high[k * stride + s]);
+        }
+        out.low[k].v = least;
+        out.high[k].v = most;
+    }
+    UNROLLED for (int c = stride; c < slices * stride; c++) {
+        low[c % stride] = lesser(low[c % stride], low[c]);
+        high[c % stride] = greater(high[c % stride], high[c]);
+    }
+}
+
+/* As form_tensor and project_tensor, with `slices` across each axis. */
+KERNEL_TEMPLATE envelope project_small_block(const cell_model *model, const plan_block *block,
+                                             int axes, int slices, envelope out, slot *least, slot *most) {
+    const int size = small_size(axes, slices);
+    const uint32_t *terms = model->plan->block_terms + block->first_entry;
+    lanes low[SMALL_BLOCK];
+    lanes high[SMALL_BLOCK];
+    UNROLLED for (int c = 0; c < size; c++) {
+        low[c] = model->term[terms[c]].v;
+    }
+    UNROLLED for (int a = axes - 1; a >= 0; a--) {
+        small_axis_to_bernstein(low, size, small_size(a, slices), slices);
+    }
+    UNROLLED for (int c = 0; c < size; c++) {
+        high[c] = low[c];
+    }
+    UNROLLED for (int a = axes - 1; a >= 0; a--) {
+        project_small_axis(low, high, small_size(a, slices), slices, out);
+        out.low += slices;
+        out.high += slices;
+    }
+    least->v = low[0];
+    most->v = high[0];
+    return out;
+}
+
+/* The same for a parabola, whose range is known exactly. */
+KERNEL_FN envelope project_parabola(const cell_model *model, const plan_block *block, envelope out,
+                                    slot *least, slot *most) {
+    const uint32_t *terms = model->plan->block_terms + block->first_entry;
+    lanes linear = model->term[terms[1]].v;
+    lanes square = model->term[terms[2]].v;
+    lanes first = out.low[0].v = out.high[0].v = square - linear;
+    lanes last = out.low[2].v = out.high[2].v = square + linear;
+    out.low[1].v = out.high[1].v = -square;
+    lanes turn = lesser(greater(-0.5 * linear / square, splat(-1)), splat(1));
+    lanes extreme = (linear + square * turn) * turn;
+    least->v = lesser(lesser(first, last), extreme);
+    most->v = greater(greater(first, last), extreme);
+    envelope next = {out.low + 3, out.high + 3};
+    return next;
+}
+
+KERNEL_FN envelope project_block(cell_model *model, const plan_block *block, envelope out,
+                                 slot *least, slot *most) {
+    uint32_t axes = block->end_axis - block->first_axis;
+    if (block->size == 3) {
+        return project_parabola(model, block, out, least, most);
+    }
+    if (block->size == 2) {
+        return project_small_block(model, block, 1, 2, out, least, most);
+    }
+    if (block->size == 4 && axes == 2) {
+        return project_small_block(model, block, 2, 2, out, least, most);
+    }
+    if (block->size == 8 && axes == 3) {
+        return project_small_block(model, block, 3, 2, out, least, most);
+    }
+    if (block->size == 9 && axes == 2) {
+        return project_small_block(model, block, 2, 3, out, least, most);
+    }
+    if (block->size == 16 && axes == 4) {
+        return project_small_block(model, block, 4, 2, out, least, most);
+    }
+    form_tensor(model, block);
+    return project_tensor(model, block, out, least, most);
 }
 
 /* An envelope read inward from one end of its axis. */
@@ -221,17 +311,30 @@ KERNEL_FN void step_inward(const envelope_end *end, uint32_t degree, slot *step)
     step->v = greater(2 * gap / (greater(fall, splat(0)) + SLOPE_SLACK), step->v);
 }
 
+/* Cuts off the ends of a block's axes, given the bounds on the rest of its equation. */
+KERNEL_FN void step_along_axes(cell_model *model, const plan_block *block, lanes low_offset,
+                               lanes high_offset) {
+    envelope at = {model->envelope_low + block->envelope, model->envelope_high + block->envelope};
+    for (uint32_t a = block->first_axis; a < block->end_axis; a++) {
+        plan_block_axis axis = model->plan->block_axes[a];
+        envelope_end lower = {at.low, at.high, 1, low_offset, high_offset};
+        envelope_end upper = {at.low + axis.degree, at.high + axis.degree, -1, low_offset,
+                              high_offset};
+        step_inward(&lower, axis.degree, &model->step_up[axis.axis]);
+        step_inward(&upper, axis.degree, &model->step_down[axis.axis]);
+        at = next_envelope(at, axis);
+    }
+}
+
 KERNEL_FN void test_constraint(cell_model *model, uint32_t i, lanes noise) {
     plan_equation equation = model->plan->equation[i];
     const plan_block *blocks = model->plan->blocks + equation.first_block;
     uint32_t block_count = equation.end_block - equation.first_block;
     lanes low = model->term[equation.first_term].v - noise;
     lanes high = model->term[equation.first_term].v + noise;
-    const envelope first = {model->envelope_low, model->envelope_high};
-    envelope at = first;
+    envelope at = {model->envelope_low, model->envelope_high};
     for (uint32_t b = 0; b < block_count; b++) {
-        form_tensor(model, &blocks[b]);
-        at = project_tensor(model, &blocks[b], at, &model->block_low[b], &model->block_high[b]);
+        at = project_block(model, &blocks[b], at, &model->block_low[b], &model->block_high[b]);
         low += model->block_low[b].v;
         high += model->block_high[b].v;
     }
@@ -241,28 +344,20 @@ KERNEL_FN void test_constraint(cell_model *model, uint32_t i, lanes noise) {
     }
     model->empty |= (low > 0) | (high < 0);
 
-    at = first;
     for (uint32_t b = 0; b < block_count; b++) {
         lanes low_offset = low - model->block_low[b].v;
         lanes high_offset = high - model->block_high[b].v;
-        for (uint32_t a = blocks[b].first_axis; a < blocks[b].end_axis; a++) {
-            plan_block_axis axis = model->plan->block_axes[a];
-            envelope_end lower = {at.low, at.high, 1, low_offset, high_offset};
-            envelope_end upper = {at.low + axis.degree, at.high + axis.degree, -1, low_offset,
-                                  high_offset};
-            step_inward(&lower, axis.degree, &model->step_up[axis.axis]);
-            step_inward(&upper, axis.degree, &model->step_down[axis.axis]);
-            at = next_envelope(at, axis);
+        /* An end of an envelope is within the block's range, so without this none is clear. */
+        if (any_lane((model->block_high[b].v + low_offset > 0) |
+                     (model->block_low[b].v + high_offset < 0))) {
+            step_along_axes(model, &blocks[b], low_offset, high_offset);
         }
     }
 }
 
-/* The envelopes may leave a sliver of an axis; this much of it is kept, so that cells stay fat
- * enough for their equations to be told apart. */
-#define BERNSTEIN_PADDING 0x1p-8
-
 /* The noise counts `margin` times. */
 KERNEL_FN void test_signs(cell_model *model, double margin) {
+    model->term[model->plan->term_count].v = splat(0);
     for (uint32_t j = 0; j < model->n; j++) {
         model->step_up[j].v = model->step_down[j].v = splat(0);
     }
@@ -273,8 +368,8 @@ KERNEL_FN void test_signs(cell_model *model, double margin) {
         lanes up = model->step_up[j].v;
         lanes down = model->step_down[j].v;
         model->empty |= up + down > 2;
-        model->from[j].v = greater(up - (1 + BERNSTEIN_PADDING), model->from[j].v);
-        model->to[j].v = lesser((1 + BERNSTEIN_PADDING) - down, model->to[j].v);
+        model->from[j].v = greater(up - (1 + CUT_PADDING), model->from[j].v);
+        model->to[j].v = lesser((1 + CUT_PADDING) - down, model->to[j].v);
     }
 }
 

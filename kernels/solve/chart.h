@@ -165,7 +165,7 @@ KERNEL_FN void prefer_wide_axes(cell_model *model) {
 /* As judge_cell. The model must be framed as for a regular cell. */
 KERNEL_FN verdict judge_curve_cell(cell_model *model, const cell_terms *terms) {
     newton_step(model, splat(0));
-    exclusion_test(model);
+    test_far_side(model, terms);
     for (uint32_t j = 0; j < model->n; j++) {
         model->empty |= model->from[j].v > model->to[j].v;
     }

@@ -5,7 +5,7 @@
 #include "kernels/solve/exclusion.h"
 #include "kernels/solve/expand.h"
 #include "kernels/solve/newton.h"
-#include "kernels/solve/precondition.h"
+#include "kernels/solve/far_row.h"
 
 /* Enough for the linear convergence at a multiple root to reach DESCENT_DEPTH. */
 enum { DESCENT_STEPS = 48 };
@@ -66,6 +66,7 @@ KERNEL_FN void descend_cells(const descend_args *args, size_t first, slot *scrat
         model_forget(&model);
         expand(&model, &args->data, &owners, PRECISION_DOUBLE);
         precondition(&model);
+        form_far_row(&model);
         exclusion_test(&model);
         if (step == 0) {
             dependent = active & (model.blurred | has_small_pivots(&model, DEPENDENT_PIVOT));

@@ -56,6 +56,7 @@ KERNEL_FN void examine_cells(const examine_args *args, size_t first, slot *scrat
     terms.halvings = load_lanes(halvings);
     terms.tolerance = gather(args->data.tolerance, &owners);
     terms.last_precision = terms.is_rough = args->data.doubt != NULL;
+    terms.has_far_row = false;
     bool is_enlarged = traces_curves(&args->plan) && !args->signs_only;
 
     verdict found = {splat(CELL_EMPTY), splat(0), no_lanes()};
@@ -63,7 +64,7 @@ KERNEL_FN void examine_cells(const examine_args *args, size_t first, slot *scrat
         model_frame(&model, is_enlarged ? all_lanes() : terms.was_regular);
         expand(&model, &args->data, &owners, args->arithmetic);
         test_signs(&model, args->signs_only ? 1 : noise_margin(&args->plan));
-        lane_mask excluded = model.empty & mask_not(model.out_of_range);
+        lane_mask excluded = is_excluded(&model);
         if (args->signs_only) {
             found.state = pick(excluded, found.state, splat(CELL_UNDECIDED));
         } else if (!every_lane(excluded)) {

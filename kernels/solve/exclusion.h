@@ -1,51 +1,144 @@
-/* The sign test on the preconditioned row that is farthest from zero.
+/* The sign test on the preconditioned row that is farthest from zero, and the narrowing that it
+ * implies.
  *
- * Bounding each term by itself supposes that all reach their least value at one point. Often they
- * cannot: s + t + s t is never below -1, because (1 + s) (1 + t) >= 0. In general, for a monomial
- * p t with coefficient q, and coefficients a of p and b of t with q a b > 0, an equal part
- * w <= min(|q|, |a|, |b|) of all three is at least -w together, and not just -3 w. This recovers
- * most of what the row's Bernstein coefficients would show, without a tensor over all unknowns. */
+ * Bounding each term by itself supposes that all reach their least value at one point, and in many
+ * unknowns they are far from doing so. So the row is bounded from below by a function that is
+ * linear along each axis. That is least at a corner of the cell, and lies above the line between
+ * its least values on two opposite faces. One fast transform gives its values at all corners. */
 #pragma once
 
 #include "kernels/solve/model.h"
 
-KERNEL_FN lanes toward_zero(lanes value, lanes amount) {
-    return value - pick(value > 0, amount, -amount);
+/* Of the row's lower bound: its least values on the faces `from` and `to` of one axis. */
+typedef struct {
+    lanes at_from, at_to;
+} face_minima;
+
+/* The coefficient of t_j, once t_j^2 is replaced by the line (a + b) t_j - a b. That is the secant
+ * over the cell for a concave parabola, and for a convex one the tangent in the middle. */
+KERNEL_FN lanes straighten_axis(cell_model *model, plan_axis own, lanes *constant) {
+    uint32_t j = own.axis;
+    lanes linear = model->far_row[1 + j].v;
+    if (own.square == 0) {
+        return linear;
+    }
+    lanes square = model->far_row[own.square].v;
+    lanes from = model->from[j].v;
+    lanes to = model->to[j].v;
+    lanes a = pick(square > 0, 0.5 * (from + to), from);
+    lanes b = pick(square > 0, a, to);
+    model->square_slope[j].v = a + b;
+    model->square_offset[j].v = a * b;
+    *constant -= square * (a * b);
+    return linear + square * (a + b);
 }
 
-/* A lower bound on `square` p^2, whose linear part it moves into the coefficient of p. A parabola
- * lies above its tangents, and the one at its lowest point on [-1,1] serves best. */
-KERNEL_FN lanes bound_square(lanes square, slot *linear) {
-    lanes convex = greater(square, splat(0));
-    lanes lowest = -linear->v / greater(2 * convex, greater(magnitude(linear->v), splat(0x1p-500)));
-    linear->v += 2 * convex * lowest;
-    return lesser(square, -convex * lowest * lowest);
-}
-
-/* Uses up `far_row`. */
-KERNEL_FN void exclusion_test(cell_model *model) {
+/* Puts the coefficients of the lower bound into `corner`, and its slopes along the other axes into
+ * `slope`. Those axes are taken at their lower ends. */
+KERNEL_FN void bound_far_row(cell_model *model, slot *slope) {
     const system_plan *plan = model->plan;
-    slot *row = model->far_row;
-    lanes least = row[0].v;
-    for (uint32_t k = plan->monomial_count - 1; k > model->n; k--) {
-        slot *parent = &row[plan->monomials[k].parent];
-        slot *factor = &row[1 + plan->monomials[k].axis];
-        lanes q = row[k].v;
-        if (parent == factor) {
-            least += bound_square(q, factor);
-        } else if (plan->monomials[k].middle > 0) {
-            least += lesser(splat(0), q);
+    slot *corner = model->corner;
+    for (uint32_t c = 0; c < 1U << plan->corner_axes; c++) {
+        corner[c].v = splat(0);
+    }
+    lanes constant = model->far_row[0].v;
+    for (uint32_t rank = 0; rank < model->n; rank++) {
+        uint32_t j = plan->axes[rank].axis;
+        lanes linear = straighten_axis(model, plan->axes[rank], &constant);
+        if (rank < plan->corner_axes) {
+            corner[1U << rank].v = linear;
         } else {
-            lanes part = lesser(magnitude(q), lesser(magnitude(parent->v), magnitude(factor->v)));
-            part = pick(q * parent->v * factor->v > 0, part, splat(0));
-            parent->v = toward_zero(parent->v, part);
-            factor->v = toward_zero(factor->v, part);
-            least -= magnitude(q);
+            slope[j].v = linear;
+            constant += lesser(linear * model->from[j].v, linear * model->to[j].v);
         }
     }
-    for (uint32_t j = 0; j < model->n; j++) {
-        least += lesser(row[1 + j].v * model->from[j].v, row[1 + j].v * model->to[j].v);
+    for (uint32_t k = model->n + 1; k < plan->monomial_count; k++) {
+        const plan_monomial *monomial = &plan->monomials[k];
+        lanes coefficient = model->far_row[k].v;
+        corner[monomial->corner].v += monomial->kept * coefficient;
+        constant -= monomial->lost * magnitude(coefficient);
+    }
+    corner[0].v += constant;
+}
+
+/* From coefficients to values along corner axes `rank` and the next. Coefficients above the
+ * system's degree in the later axes are zero, and stay so. */
+KERNEL_FN void evaluate_two_axes(cell_model *model, uint32_t rank) {
+    const system_plan *plan = model->plan;
+    lanes from_s = model->from[plan->axes[rank].axis].v;
+    lanes to_s = model->to[plan->axes[rank].axis].v;
+    lanes from_t = model->from[plan->axes[rank + 1].axis].v;
+    lanes to_t = model->to[plan->axes[rank + 1].axis].v;
+    size_t stride = (size_t)1 << rank;
+    for (uint32_t later = 0; later < 1U << (plan->corner_axes - rank - 2); later++) {
+        if (count_bits(later) > plan->degree) {
+            continue;
+        }
+        slot *first = model->corner + 4 * stride * later;
+        for (slot *at = first; at < first + stride; at++) {
+            lanes low = at[0].v + from_s * at[stride].v;
+            lanes high = at[0].v + to_s * at[stride].v;
+            lanes low_slope = at[2 * stride].v + from_s * at[3 * stride].v;
+            lanes high_slope = at[2 * stride].v + to_s * at[3 * stride].v;
+            at[0].v = low + from_t * low_slope;
+            at[stride].v = high + from_t * high_slope;
+            at[2 * stride].v = low + to_t * low_slope;
+            at[3 * stride].v = high + to_t * high_slope;
+        }
+    }
+}
+
+/* Folds away the last of the corner axes that are left, and keeps the lesser value of each pair.
+ * Unless `is_evaluated`, the pairs are still a constant and a slope. */
+KERNEL_TEMPLATE face_minima fold_axis(cell_model *model, uint32_t rank, bool is_evaluated) {
+    lanes from = model->from[model->plan->axes[rank].axis].v;
+    lanes to = model->to[model->plan->axes[rank].axis].v;
+    size_t stride = (size_t)1 << rank;
+    face_minima least = {splat(INFINITY), splat(INFINITY)};
+    for (slot *at = model->corner; at < model->corner + stride; at++) {
+        lanes low = is_evaluated ? at[0].v : at[0].v + from * at[stride].v;
+        lanes high = is_evaluated ? at[stride].v : at[0].v + to * at[stride].v;
+        least.at_from = lesser(low, least.at_from);
+        least.at_to = lesser(high, least.at_to);
+        at[0].v = lesser(low, high);
+    }
+    return least;
+}
+
+/* Notes which end of axis j is lower, and cuts off the part where the row is above `level`. */
+KERNEL_FN void narrow_axis(cell_model *model, uint32_t j, face_minima least, lanes level) {
+    lanes from = model->from[j].v;
+    lanes to = model->to[j].v;
+    lanes first = least.at_from - level;
+    lanes last = least.at_to - level;
+    lanes zero = from + (to - from) * (first / (first - last));
+    model->lowest_corner[j].v = pick(first < last, from, to);
+    model->from[j].v = pick((first > 0) & (last < 0), greater(zero - CUT_PADDING, from), from);
+    model->to[j].v = pick((last > 0) & (first < 0), lesser(zero + CUT_PADDING, to), to);
+}
+
+KERNEL_FN void exclusion_test(cell_model *model) {
+    const system_plan *plan = model->plan;
+    lanes noise = model->row_noise[model->n].v;
+    lanes level = noise_margin(plan) * noise;
+    slot *slope = model->step_up;
+    bound_far_row(model, slope);
+    uint32_t evaluated = plan->corner_axes / 2 * 2;
+    for (uint32_t rank = 0; rank < evaluated; rank += 2) {
+        evaluate_two_axes(model, rank);
+    }
+    for (uint32_t rank = plan->corner_axes; rank-- > 0;) {
+        face_minima least =
+            rank < evaluated ? fold_axis(model, rank, true) : fold_axis(model, rank, false);
+        narrow_axis(model, plan->axes[rank].axis, least, level);
+    }
+    lanes least = model->corner[0].v;
+    for (uint32_t rank = plan->corner_axes; rank < model->n; rank++) {
+        uint32_t j = plan->axes[rank].axis;
+        lanes rise = slope[j].v * (model->to[j].v - model->from[j].v);
+        face_minima faces = {least + greater(-rise, splat(0)), least + greater(rise, splat(0))};
+        narrow_axis(model, j, faces, level);
     }
     /* A coefficient here may be rounded once per monomial, on top of the roundings of the sum. */
-    model->empty |= least > 4 * model->row_noise[model->n].v;
+    model->empty |= least > 4 * noise;
 }

@@ -34,14 +34,6 @@ KERNEL_FN void load_coefficients(slot *term, const system_plan *plan, const doub
     }
 }
 
-/* Given the value of each unknown in table[1..n], fills in the value of every monomial. */
-KERNEL_FN void tabulate_monomials(const system_plan *plan, slot *table) {
-    table[0].v = splat(1);
-    for (uint32_t k = plan->unknowns + 1; k < plan->monomial_count; k++) {
-        table[k].v = table[plan->monomials[k].parent].v * table[1 + plan->monomials[k].axis].v;
-    }
-}
-
 /* A bound on the effect of underflow. What is lost may later be multiplied by any monomial's worth
  * of coordinates above 1; `reach` holds |c| + r by axis. */
 KERNEL_FN lanes underflow_noise(const system_plan *plan, const slot *reach) {

@@ -32,13 +32,18 @@ typedef struct {
 
     /* The preconditioned equations G = Y F. On [-1,1]^n, row j is within row_spread + row_noise of
      * row_middle + sum of row_linear[j n + k] t_k. Row j < n is as close to t_j as it can be made.
-     * Row n is as far from zero as it can be made. */
+     * Row n is as far from zero as it can be made, and has only its weights, noise and gain here. */
     slot *gram;                                   /* working space: m by m */
     slot *pivot, *combined_size, *combined_noise; /* working space, by equation */
     slot *y;                                      /* Y transposed: m by n + 1 */
     slot *row_middle, *row_linear, *row_spread, *row_noise;
     slot *row_gain; /* the sum of the magnitudes of a row of Y */
     slot *far_row;  /* by monomial: the coefficients of row n; it shares `by_monomial` */
+
+    /* What the exclusion test leaves, by axis, and its working space. */
+    slot *lowest_corner, *square_slope, *square_offset;
+    slot *corner;
+    slot *nearest, *toward, *far_change; /* by equation: the state of far_row.h */
 
     /* Working space of the Bernstein test. */
     slot *tensor, *tensor_top, *fibre, *envelope_low, *envelope_high, *block_low, *block_high;
@@ -83,7 +88,13 @@ KERNEL_FN size_t model_lay_out(cell_model *model, const system_plan *plan, slot 
     model->from = take_slots(&pool, n);
     model->to = take_slots(&pool, n);
     model->variation = take_slots(&pool, n);
-    model->term = take_slots(&pool, plan->term_count);
+    model->lowest_corner = take_slots(&pool, n);
+    model->square_slope = take_slots(&pool, n);
+    model->square_offset = take_slots(&pool, n);
+    model->nearest = take_slots(&pool, m);
+    model->toward = take_slots(&pool, m);
+    model->far_change = take_slots(&pool, m);
+    model->term = take_slots(&pool, plan->term_count + 1);
     model->by_monomial = take_slots(&pool, plan->monomial_count);
     model->far_row = model->by_monomial;
     model->noise = take_slots(&pool, plan->constraints);
@@ -108,7 +119,9 @@ KERNEL_FN size_t model_lay_out(cell_model *model, const system_plan *plan, slot 
     model->envelope_low = take_slots(&pool, plan->longest_envelope);
     model->envelope_high = take_slots(&pool, plan->longest_envelope);
     model->fibre = take_slots(&pool, plan->highest_axis_degree + 1);
-    model->tensor = take_slots(&pool, plan->largest_block);
+    size_t corners = (size_t)1 << plan->corner_axes;
+    model->tensor = take_slots(&pool, corners > plan->largest_block ? corners : plan->largest_block);
+    model->corner = model->tensor;
     model->tensor_top = take_slots(&pool, plan->largest_block / 2);
     model->term_low = take_slots(&pool, plan->term_count);
     return pool.used;
@@ -155,6 +168,18 @@ KERNEL_FN lanes narrowest_width(const cell_model *model, uint32_t j) {
  * rounding an enclosure outward and tripling it, when the cell is only a few doubles wide. */
 #define ROUNDING_ROOM 0x1p-48
 
+/* A sign test may leave a sliver of an axis; this much of it is kept, so that cells stay fat enough
+ * for their equations to be told apart. It also covers the rounding of where to cut. */
+#define CUT_PADDING 0x1p-8
+
+/* Given the value of each unknown in table[1..n], fills in the value of every monomial. */
+KERNEL_FN void tabulate_monomials(const system_plan *plan, slot *table) {
+    table[0].v = splat(1);
+    for (uint32_t k = plan->unknowns + 1; k < plan->monomial_count; k++) {
+        table[k].v = table[plan->monomials[k].parent].v * table[1 + plan->monomials[k].axis].v;
+    }
+}
+
 KERNEL_FN lanes nonlinear_part(const cell_model *model, uint32_t i) {
     plan_equation equation = model->plan->equation[i];
     lanes share = splat(0);
@@ -185,6 +210,10 @@ KERNEL_FN lane_mask has_other_conditions(const cell_model *model) {
         count += model->is_unmet[i].v;
     }
     return count > 0;
+}
+
+KERNEL_FN lane_mask is_excluded(const cell_model *model) {
+    return model->empty & mask_not(model->out_of_range);
 }
 
 KERNEL_FN void model_forget(cell_model *model) {

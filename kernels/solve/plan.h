@@ -18,7 +18,18 @@ enum { SOLVE_MAX_UNKNOWNS = 32, SOLVE_MAX_CONSTRAINTS = 256 };
 typedef struct {
     uint32_t parent, axis;
     double middle; /* of its range on [-1,1]^n: 1/2 if all its powers are even, else 0 */
+    /* There it is within `lost` of `kept` times the product of the corner axes whose ranks are the
+     * bits of `corner`. Both are 0 for an unknown and its square, which are bounded by axis. */
+    double kept, lost;
+    uint32_t corner;
 } plan_monomial;
+
+/* The axes, ranked by how many products they are in. The first few are the *corner axes*, whose
+ * corners the exclusion test visits (exclusion.h). */
+typedef struct {
+    uint32_t axis;
+    uint32_t square; /* the monomial, or 0 if the system has none */
+} plan_axis;
 
 /* An equation's terms start with its constant and a linear term for every unknown. Then come the
  * monomials that no other equation has, then the shared ones. */
@@ -36,7 +47,12 @@ typedef struct {
 /* The terms of one nonlinear monomial that several equations have: shared_terms[first..end). */
 typedef struct {
     uint32_t first, end;
+    double half_range; /* of the monomial */
 } plan_column;
+
+typedef struct {
+    uint32_t term, equation;
+} plan_shared_term;
 
 /* One step of Horner's rule for a shift of origin: term `to` += centre * term `from`. */
 typedef struct {
@@ -47,18 +63,15 @@ typedef struct {
  * and its blocks. The first axis varies slowest. */
 typedef struct {
     uint32_t first_axis, end_axis;
-    uint32_t first_entry, end_entry;
+    uint32_t first_entry; /* in `block_terms`, which has the term at each place of the tensor */
     uint32_t size;
+    uint32_t envelope; /* the sum of degree + 1 over the axes of the equation's earlier blocks */
 } plan_block;
 
 typedef struct {
     uint32_t axis, degree, stride;
     uint32_t matrix; /* where in `matrices` the change of basis for this degree starts */
 } plan_block_axis;
-
-typedef struct {
-    uint32_t term, place; /* in the tensor */
-} plan_block_entry;
 
 typedef struct {
     uint32_t unknowns, equations;
@@ -69,17 +82,20 @@ typedef struct {
     uint32_t longest_envelope; /* over the equations: the sum of degree + 1 over block axes */
     uint32_t most_blocks;      /* in one equation */
     uint32_t highest_axis_degree;
+    uint32_t corner_axes;
+    uint32_t far_rows; /* how many to try on a cell (far_row.h) */
     uint32_t axis_degree[SOLVE_MAX_UNKNOWNS];
     uint32_t first_step[SOLVE_MAX_UNKNOWNS + 1]; /* of the shift along each axis */
     const plan_monomial *monomials;
+    const plan_axis *axes;
     const plan_equation *equation;
     const plan_term *terms;
     const plan_column *columns;
-    const uint32_t *shared_terms;
+    const plan_shared_term *shared_terms;
     const plan_step *steps;
     const plan_block *blocks;
     const plan_block_axis *block_axes;
-    const plan_block_entry *block_entries;
+    const uint32_t *block_terms; /* term_count stands for a zero */
     /* For degree d and i <= d / 2, entry i (d + 1) + k is Bernstein coefficient i of t^k. */
     const double *matrices;
 } system_plan;

@@ -44,14 +44,13 @@ KERNEL_FN void form_gram(cell_model *model) {
         model->gram[i * m + i].v += 0.5 * own * own + GRAM_RIDGE;
     }
     for (uint32_t c = 0; c < plan->column_count; c++) {
-        const uint32_t *first = plan->shared_terms + plan->columns[c].first;
-        const uint32_t *end = plan->shared_terms + plan->columns[c].end;
-        double half_range = 1 - plan->terms[*first].middle;
-        for (const uint32_t *a = first; a < end; a++) {
-            lanes weighted = (half_range * half_range) * model->term[*a].v;
-            slot *row = model->gram + (size_t)plan->terms[*a].equation * m;
-            for (const uint32_t *b = first; b <= a; b++) {
-                row[plan->terms[*b].equation].v += weighted * model->term[*b].v;
+        plan_column own = plan->columns[c];
+        const plan_shared_term *first = plan->shared_terms + own.first;
+        for (const plan_shared_term *a = first; a < plan->shared_terms + own.end; a++) {
+            lanes weighted = (own.half_range * own.half_range) * model->term[a->term].v;
+            slot *row = model->gram + (size_t)a->equation * m;
+            for (const plan_shared_term *b = first; b <= a; b++) {
+                row[b->equation].v += weighted * model->term[b->term].v;
             }
         }
     }
@@ -119,11 +118,9 @@ enum { ROWS_AT_ONCE = 5 };
 
 #define EACH_ROW(r) UNROLLED for (int r = 0; r < rows; r++)
 
-/* Turns columns first, first + 1, ... of `y` from right-hand sides into solutions. */
-KERNEL_TEMPLATE void solve_with_gram(cell_model *model, uint32_t first, int rows) {
+/* Turns the first columns of `y`, which is m by `pitch`, from right-hand sides into solutions. */
+KERNEL_TEMPLATE void solve_with_gram(const cell_model *model, slot *y, size_t pitch, int rows) {
     size_t m = model->m;
-    size_t pitch = model->n + 1;
-    slot *y = model->y + first;
     lanes sum[ROWS_AT_ONCE];
     for (size_t i = 1; i < m; i++) {
         EACH_ROW(r) {
@@ -193,17 +190,17 @@ KERNEL_TEMPLATE void combine_shared_terms(cell_model *model, uint32_t first, int
     const system_plan *plan = model->plan;
     lanes spread[ROWS_AT_ONCE] = {splat(0)};
     for (uint32_t c = 0; c < plan->column_count; c++) {
-        const uint32_t *start = plan->shared_terms + plan->columns[c].first;
-        const uint32_t *end = plan->shared_terms + plan->columns[c].end;
+        plan_column own = plan->columns[c];
         lanes sum[ROWS_AT_ONCE] = {splat(0)};
-        for (const uint32_t *t = start; t < end; t++) {
-            const slot *weights = weights_of(model, plan->terms[*t].equation) + first;
+        for (uint32_t s = own.first; s < own.end; s++) {
+            plan_shared_term shared = plan->shared_terms[s];
+            const slot *weights = weights_of(model, shared.equation) + first;
             EACH_ROW(r) {
-                sum[r] += weights[r].v * model->term[*t].v;
+                sum[r] += weights[r].v * model->term[shared.term].v;
             }
         }
         EACH_ROW(r) {
-            spread[r] += (1 - plan->terms[*start].middle) * magnitude(sum[r]);
+            spread[r] += own.half_range * magnitude(sum[r]);
         }
     }
     EACH_ROW(r) {
@@ -212,27 +209,13 @@ KERNEL_TEMPLATE void combine_shared_terms(cell_model *model, uint32_t first, int
 }
 
 KERNEL_TEMPLATE void form_rows(cell_model *model, uint32_t first, int rows) {
-    solve_with_gram(model, first, rows);
+    solve_with_gram(model, model->y + first, model->n + 1, rows);
     combine_summaries(model, first, rows);
     combine_linear_terms(model, first, rows);
     combine_shared_terms(model, first, rows);
 }
 
-KERNEL_FN void form_far_row(cell_model *model) {
-    const system_plan *plan = model->plan;
-    for (uint32_t k = 0; k < plan->monomial_count; k++) {
-        model->far_row[k].v = splat(0);
-    }
-    for (uint32_t i = 0; i < model->m; i++) {
-        lanes weight = weights_of(model, i)[model->n].v;
-        for (uint32_t t = plan->equation[i].first_term; t < plan->equation[i].end_term; t++) {
-            model->far_row[plan->terms[t].monomial].v += weight * model->term[t].v;
-        }
-    }
-}
-
-/* Row n takes the equations' middles in place of a column of A. That makes it the combination whose
- * middle is largest against its other coefficients, and positive. */
+/* Forms rows 0 to n - 1. */
 KERNEL_FN void precondition(cell_model *model) {
     form_gram(model);
     factor_gram(model);
@@ -242,11 +225,12 @@ KERNEL_FN void precondition(cell_model *model) {
         for (uint32_t j = 0; j < n; j++) {
             weights_of(model, i)[j].v = linear_terms(model, i)[j].v;
         }
-        weights_of(model, i)[n].v = model->middle[i].v;
     }
-    for (uint32_t first = 0, left = n + 1; left > 0; left = n + 1 - first) {
+    for (uint32_t first = 0, left = n; left > 0; left = n - first) {
         uint32_t rows = left <= ROWS_AT_ONCE ? left : left == 6 ? 3 : ROWS_AT_ONCE;
-        if (rows == 2) {
+        if (rows == 1) {
+            form_rows(model, first, 1);
+        } else if (rows == 2) {
             form_rows(model, first, 2);
         } else if (rows == 3) {
             form_rows(model, first, 3);
@@ -257,5 +241,4 @@ KERNEL_FN void precondition(cell_model *model) {
         }
         first += rows;
     }
-    form_far_row(model);
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/solve/bernstein.h"
-#include "kernels/solve/exclusion.h"
+#include "kernels/solve/far_row.h"
 #include "kernels/solve/newton.h"
 #include "kernels/solve/variation.h"
 
@@ -126,7 +126,16 @@ typedef struct {
     lanes tolerance, halvings;
     bool last_precision;
     bool is_rough; /* the coefficients are in doubt, so there is no other precision */
+    bool has_far_row; /* the host formed it, and there is no Gram matrix to find others with */
 } cell_terms;
+
+KERNEL_FN void test_far_side(cell_model *model, const cell_terms *terms) {
+    if (terms->has_far_row) {
+        exclusion_test(model);
+    } else {
+        test_far_rows(model);
+    }
+}
 
 /* Where the cell is done: it holds a certified root, whose enclosure then replaces it. */
 KERNEL_FN lane_mask settle_root(cell_model *model, const cell_terms *terms, lane_mask certain,
@@ -153,7 +162,11 @@ KERNEL_FN lane_mask settle_root(cell_model *model, const cell_terms *terms, lane
 KERNEL_FN verdict judge_cell(cell_model *model, const cell_terms *terms) {
     kantorovich_bounds bounds = bound_kantorovich(model);
     newton_step(model, bounds.delta);
-    exclusion_test(model);
+    test_far_side(model, terms);
+    if (every_lane(is_excluded(model))) {
+        verdict none = {splat(CELL_EMPTY), splat(0), no_lanes()};
+        return none;
+    }
     measure_variation(model);
     narrowing done = narrow_cell(model);
 
