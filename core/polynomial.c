@@ -244,12 +244,12 @@ status polynomial_raise(polynomial *p, size_t power, double *work, error *err) {
     return outcome;
 }
 
-void polynomial_evaluate(const polynomial *p, const rational *values, rational *out) {
-    mpq_t term;
-    mpq_init(term);
+void polynomial_evaluate(const polynomial *p, const rational *values, rational *spare,
+                         rational *out) {
     mpq_set_ui(out, 0, 1);
     for (size_t t = 0; t < polynomial_terms(p); t++) {
         const exponent *exponents = polynomial_exponents(p, t);
+        rational *term = t == 0 ? out : spare;
         mpq_set(term, coefficient_at(p, t));
         for (size_t s = 0; s < p->symbols; s++) {
             for (exponent k = 0; k < exponents[s]; k++) {
@@ -258,9 +258,10 @@ void polynomial_evaluate(const polynomial *p, const rational *values, rational *
             }
         }
         mpq_canonicalize(term);
-        mpq_add(out, out, term);
+        if (t > 0) {
+            mpq_add(out, out, term);
+        }
     }
-    mpq_clear(term);
 }
 
 void polynomial_free(polynomial *p) {

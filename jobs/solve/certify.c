@@ -92,6 +92,14 @@ static status place_with_surplus(examiner *with, const cell *enclosure, root *fo
                          err);
 }
 
+/* A root on a face is mostly a plain one, and trying it costs far less than following it. */
+static status place_at_face(examiner *with, const cell *enclosure, const root *found,
+                            root_place *place, error *err) {
+    bool is_root;
+    TRY(place_exactly(with->current, with->mem, enclosure, found->point, &is_root, place, err));
+    return is_root ? STATUS_OK : place_precisely(with, enclosure, place, err);
+}
+
 /* A root on a face is given with that face's coordinate. */
 static void move_to_faces(const solve_case *current, const cell *enclosure, const int *face,
                           root *found) {
@@ -121,8 +129,9 @@ status certify_root(examiner *with, const cell *enclosure, root *found, bool *is
     root_place place = {0};
     if (current->system->plan.tables.equations > current->n) {
         TRY(place_with_surplus(with, enclosure, found, &place, err));
-    } else if (enclosure->state == CELL_CANDIDATE ||
-               meets_face(current->box, enclosure->axis, current->n)) {
+    } else if (meets_face(current->box, enclosure->axis, current->n)) {
+        TRY(place_at_face(with, enclosure, found, &place, err));
+    } else if (enclosure->state == CELL_CANDIDATE) {
         TRY(place_precisely(with, enclosure, &place, err));
     }
     *is_kept = !place.is_outside;

@@ -11,7 +11,9 @@
 
 enum {
     SMALLEST_PACK = 16, /* fills the vectors of a CPU */
-    LARGEST_PACK = 4096,
+    LARGEST_PACK = 8192,
+    /* Cheap cases are packed as tightly as leaves this many packs, so that they fill a GPU. */
+    FEWEST_PACKS = 8,
     /* The first cases of a task show how hard they are. If easy, the rest share one slice. */
     TRIAL_SLICE = 64,
     /* Open cells are passed on in this many pieces, of at least this many cells. */
@@ -31,16 +33,16 @@ enum {
     CURVE_WIDTH = 8192,
     CURVE_PIECES = 4,
     /* More parts than this are dealt to other tasks, and to no more than so many at once. */
-    PARTS_IN_TASK = 2048,
+    PARTS_IN_TASK = 8192,
     MOST_DEALT = 64,
 };
 
 /* In the units of host_plan.cost: what one cell of each case in a pack may add up to, the cost from
  * which tasks get fewer cells, the work after which a task starts no more cases, and the work that
  * a case may do in multiple precision, where it takes a thousand times as long. */
-#define PACK_COST 0x1p21
+#define PACK_COST 0x1p23
 #define COSTLY_CELL 0x1p14
-#define TASK_COST 0x1p28
+#define TASK_COST 0x1p30
 #define PRECISE_COST 0x1p19
 
 size_t solve_split(const void *problem, size_t wanted) {
@@ -53,7 +55,7 @@ size_t solve_split(const void *problem, size_t wanted) {
     if (solved->case_count < SMALLEST_PACK || solved->system_count > 1) {
         return MIN(wanted, most);
     }
-    return MIN(MAX(wanted, SMALLEST_PACK), most);
+    return MIN(MAX(wanted, MAX(solved->case_count / FEWEST_PACKS, SMALLEST_PACK)), most);
 }
 
 static search_limits limits_for(const slice *part, lineage line) {
@@ -61,7 +63,7 @@ static search_limits limits_for(const slice *part, lineage line) {
     bool traces = traces_curves(&part->plan);
     size_t instances = MIN(part->current->problem->case_count, FILL + 1) *
                        MIN(part->current->system->parts, FILL + 1);
-    uint32_t growth = MIN(line.generation, GROWING_GENERATIONS);
+    uint32_t growth = MIN(line.generation + line.is_merely_large, GROWING_GENERATIONS);
     uint32_t width =
         (uint32_t)fmax(scale * (traces ? CURVE_WIDTH : FIRST_WIDTH << 2 * growth), NARROWEST_WIDTH);
     return (search_limits){
@@ -112,13 +114,19 @@ static status pass_on(runner *r, const slice *part, const overflow *left) {
     size_t pieces = MIN(stretch_count(count, SMALLEST_PIECE), left->keep_together ? 1 : most);
     /* A task that starts out too wide would pass its cells on untouched. */
     pieces = MAX(pieces, stretch_count(count, limits_for(part, left->line).max_width));
-    for (size_t i = 0; i < count; i++) {
-        cell_at(&left->open, i)->owner = 0;
-    }
+    cell_list piece;
+    TRY(cell_list_new(part->mem, part->n, &piece, r->err));
     for (size_t p = 0; p < pieces; p++) {
-        stretch piece = stretch_of(count, pieces, p);
+        stretch some = stretch_of(count, pieces, p);
+        piece.records->size = 0;
+        for (size_t k = 0; k < some.count; k++) {
+            /* Neighbours cost alike, so dealing them out evens the tasks. A crowd must stay whole. */
+            size_t i = left->line.is_merely_large ? p + k * pieces : some.first + k;
+            cell_at(&left->open, i)->owner = 0;
+            TRY(cell_append(&piece, cell_at(&left->open, i), r->err));
+        }
         TRY(leave_work(r, member.index, (work_header){left->line, {member.part, 1}},
-                       cell_bytes(&left->open, piece.first, piece.count)));
+                       buffer_span(piece.records)));
     }
     return STATUS_OK;
 }

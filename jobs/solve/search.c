@@ -39,7 +39,7 @@ static status start_rationing(searcher *s) {
 static status ration(searcher *s) {
     s->ration.owner = s->cells.owner;
     s->ration.cell_count = (uint32_t)s->cells.capacity;
-    launch work = {KERNEL_ration_cases, &s->ration, .items = s->part->count};
+    launch work = {KERNEL_ration_cases, &s->ration, .items = s->cells.capacity};
     return device_launch(s->part->dev, work, s->err);
 }
 

@@ -42,10 +42,11 @@ uint32_t settle_cell(precise_model *precise, cell *hard, mpfr_prec_t *bits) {
 
 /* Charts that double-double cannot sample are no finer than SMALLEST_CHART, and their equations
  * differ by no less than a few powers of that. */
-enum { PROJECTION_BITS = 512 };
+enum { MOST_PROJECTION_BITS = 512 };
 
-void project_precisely(precise_model *precise, const cell *chart_box, const double *start,
-                       arc_coordinate *found) {
+/* Returns whether that many bits were enough. */
+static bool project_in_bits(precise_model *precise, const cell *chart_box, const double *start,
+                       mpfr_prec_t bits) {
     cell_model *model = &precise->model;
     double free = chart_box->state - CELL_CHART;
     precise_frame(precise, chart_box, false, DBL_MANT_DIG);
@@ -56,15 +57,26 @@ void project_precisely(precise_model *precise, const cell *chart_box, const doub
     bool is_last = false;
     for (int step = 0;; step++) {
         precise_take_centre(precise, DBL_MANT_DIG);
-        precise_expand(precise, PROJECTION_BITS);
+        precise_expand(precise, bits);
         precise_linearise(precise);
         precise_precondition(precise);
-        if (is_last || step == PROJECTION_STEPS) {
+        if (is_last || step == PROJECTION_STEPS || (model->singular && bits < MOST_PROJECTION_BITS)) {
             break;
         }
         is_last = step_to_arc(model, free, true);
     }
     find_tangent(model, free);
+    return !is_in_doubt(model, free);
+}
+
+void project_precisely(precise_model *precise, const cell *chart_box, const double *start,
+                       arc_coordinate *found) {
+    const cell_model *model = &precise->model;
+    double free = chart_box->state - CELL_CHART;
+    mpfr_prec_t bits = FIRST_BITS;
+    while (!project_in_bits(precise, chart_box, start, bits) && bits < MOST_PROJECTION_BITS) {
+        bits *= 2;
+    }
     for (uint32_t c = 0; c < model->n + model->constraints - model->m; c++) {
         found[c] = read_coordinate(model, c, free);
     }

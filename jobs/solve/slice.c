@@ -9,17 +9,17 @@ status slice_load_plan(slice *part, const host_plan *host, error *err) {
     part->cost = host->cost;
     part->scratch_slots = model_slots(plan);
     TRY(cell_list_new(mem, part->n, &part->boxes, err));
-    TRY(DEVICE_MIRROR(dev, mem, plan->monomials, plan->monomial_count, err));
-    TRY(DEVICE_MIRROR(dev, mem, plan->axes, plan->unknowns, err));
-    TRY(DEVICE_MIRROR(dev, mem, plan->equation, plan->constraints, err));
-    TRY(DEVICE_MIRROR(dev, mem, plan->terms, plan->term_count, err));
-    TRY(DEVICE_MIRROR(dev, mem, plan->columns, plan->column_count, err));
-    TRY(DEVICE_MIRROR(dev, mem, plan->shared_terms, host->shared_term_count, err));
-    TRY(DEVICE_MIRROR(dev, mem, plan->steps, plan->first_step[plan->unknowns], err));
-    TRY(DEVICE_MIRROR(dev, mem, plan->blocks, host->block_count, err));
-    TRY(DEVICE_MIRROR(dev, mem, plan->block_axes, host->block_axis_count, err));
-    TRY(DEVICE_MIRROR(dev, mem, plan->block_terms, host->block_entry_count, err));
-    return DEVICE_MIRROR(dev, mem, plan->matrices, host->matrix_size, err);
+    TRY(DEVICE_LEND(dev, mem, plan->monomials, plan->monomial_count, err));
+    TRY(DEVICE_LEND(dev, mem, plan->axes, plan->unknowns, err));
+    TRY(DEVICE_LEND(dev, mem, plan->equation, plan->constraints, err));
+    TRY(DEVICE_LEND(dev, mem, plan->terms, plan->term_count, err));
+    TRY(DEVICE_LEND(dev, mem, plan->columns, plan->column_count, err));
+    TRY(DEVICE_LEND(dev, mem, plan->shared_terms, host->shared_term_count, err));
+    TRY(DEVICE_LEND(dev, mem, plan->steps, plan->first_step[plan->unknowns], err));
+    TRY(DEVICE_LEND(dev, mem, plan->blocks, host->block_count, err));
+    TRY(DEVICE_LEND(dev, mem, plan->block_axes, host->block_axis_count, err));
+    TRY(DEVICE_LEND(dev, mem, plan->block_terms, host->block_entry_count, err));
+    return DEVICE_LEND(dev, mem, plan->matrices, host->matrix_size, err);
 }
 
 static status upload_data(slice *part, error *err) {
@@ -27,13 +27,13 @@ static status upload_data(slice *part, error *err) {
     device *dev = part->dev;
     arena *mem = part->mem;
     size_t varying = (size_t)data->varying_count * data->cases;
-    TRY(DEVICE_MIRROR(dev, mem, data->high, part->plan.term_count, err));
-    TRY(DEVICE_MIRROR(dev, mem, data->low, part->plan.term_count, err));
-    TRY(DEVICE_MIRROR(dev, mem, data->varying_terms, data->varying_count, err));
-    TRY(DEVICE_MIRROR(dev, mem, data->varying_high, varying, err));
-    TRY(DEVICE_MIRROR(dev, mem, data->varying_low, varying, err));
-    TRY(DEVICE_MIRROR(dev, mem, data->unit, part->n * data->cases, err));
-    return DEVICE_MIRROR(dev, mem, data->tolerance, data->cases, err);
+    TRY(DEVICE_LEND(dev, mem, data->high, part->plan.term_count, err));
+    TRY(DEVICE_LEND(dev, mem, data->low, part->plan.term_count, err));
+    TRY(DEVICE_LEND(dev, mem, data->varying_terms, data->varying_count, err));
+    TRY(DEVICE_LEND(dev, mem, data->varying_high, varying, err));
+    TRY(DEVICE_LEND(dev, mem, data->varying_low, varying, err));
+    TRY(DEVICE_LEND(dev, mem, data->unit, part->n * data->cases, err));
+    return DEVICE_LEND(dev, mem, data->tolerance, data->cases, err);
 }
 
 status slice_select(slice *part, size_t owner, error *err) {

@@ -3,17 +3,26 @@
 
 #include "kernels/solve/verdict.h"
 
-/* The first cell whose case is `owner` or a later one. */
-KERNEL_FN uint32_t first_cell_of(const ration_args *args, size_t owner) {
-    uint32_t first = 0;
-    for (uint32_t left = args->cell_count; left > 1; left -= left / 2) {
-        first += args->owner[first + left / 2 - 1] < owner ? left / 2 : 0;
+/* How many cells from `first` on are of its case. The steps double, and then halve. */
+KERNEL_FN uint32_t width_of_case(const ration_args *args, size_t first) {
+    const uint32_t *owner = args->owner + first;
+    size_t most = args->cell_count - first;
+    size_t width = 1;
+    while (2 * width <= most && owner[2 * width - 1] == owner[0]) {
+        width *= 2;
     }
-    return first + (args->owner[first] < owner);
+    for (size_t step = width / 2; step > 0; step /= 2) {
+        width += width + step <= most && owner[width + step - 1] == owner[0] ? step : 0;
+    }
+    return (uint32_t)width;
 }
 
-KERNEL_FN void ration_cases(const ration_args *args, size_t owner) {
-    uint32_t width = first_cell_of(args, owner + 1) - first_cell_of(args, owner);
+KERNEL_FN void ration_cases(const ration_args *args, size_t i) {
+    uint32_t owner = args->owner[i];
+    if (i > 0 && args->owner[i - 1] == owner) {
+        return;
+    }
+    uint32_t width = width_of_case(args, i);
     uint32_t halvings = 1;
     while (halvings < MAX_HALVINGS && width < args->fill >> halvings) {
         halvings++;

@@ -80,6 +80,9 @@ KERNEL_FN void shift_origin(cell_model *model) {
     slot *term = model->term;
     for (uint32_t j = 0; j < model->n; j++) {
         lanes centre = model->centre[j].v;
+        if (every_lane(centre == 0)) {
+            continue; /* as on the first level of most patches */
+        }
         const plan_step *end = plan->steps + plan->first_step[j + 1];
         for (const plan_step *step = plan->steps + plan->first_step[j]; step < end; step++) {
             term[step->to].v += centre * term[step->from].v;

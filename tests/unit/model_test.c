@@ -47,7 +47,7 @@ static double error_at_corner(fixture *f, const compiled *c, uint64_t corner) {
         mpq_set_d(next, corner >> j & 1 ? -model->radius[j].v : model->radius[j].v);
         mpq_add(&x[j], &x[j], next);
     }
-    polynomial_evaluate(&c->system.constraints[0], x, sum);
+    polynomial_evaluate(&c->system.constraints[0], x, next, sum);
     for (size_t t = 0; t < model->plan->equation[0].end_term; t++) {
         double value = model->term[t].v;
         for (size_t j = 0; j < model->n; j++) {
