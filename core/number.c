@@ -53,6 +53,7 @@ static status parse_unsigned(const char *text, size_t length, rational *out, err
     size_t count = 0;
     size_t at = 0;
     long decimals = 0;
+    double short_value = 0;
     for (bool past_point = false; at < length && text[at] != 'e' && text[at] != 'E'; at++) {
         if (text[at] == '.') {
             past_point = true;
@@ -60,6 +61,7 @@ static status parse_unsigned(const char *text, size_t length, rational *out, err
             return FAIL(err, STATUS_INPUT, "a number has over %d digits", NUMBER_MAX_DIGITS);
         } else {
             digits[count++] = text[at];
+            short_value = 10 * short_value + (text[at] - '0');
             decimals += past_point;
         }
     }
@@ -69,7 +71,11 @@ static status parse_unsigned(const char *text, size_t length, rational *out, err
         return FAIL(err, STATUS_INPUT, "a number's exponent is beyond %d", NUMBER_MAX_EXPONENT);
     }
     exponent -= decimals;
-    mpz_set_str(mpq_numref(out), digits, 10);
+    if (count <= DBL_DIG) {
+        mpz_set_d(mpq_numref(out), short_value); /* exact, and much the quicker */
+    } else {
+        mpz_set_str(mpq_numref(out), digits, 10);
+    }
     mpz_ui_pow_ui(mpq_denref(out), 10, (unsigned long)labs(exponent));
     if (exponent > 0) {
         mpz_mul(mpq_numref(out), mpq_numref(out), mpq_denref(out));

@@ -42,7 +42,7 @@ void polynomial_scale(polynomial *p, const rational *factor);
 status polynomial_multiply(polynomial *p, const polynomial *factor, double *work, error *err);
 status polynomial_raise(polynomial *p, size_t power, double *work, error *err);
 
-/* The value where symbol s is values[s]. */
+/* The value where symbol s is values[s]. `spare` is working space. */
 void polynomial_evaluate(const polynomial *p, const rational *values, rational *spare, rational *out);
 
 void polynomial_free(polynomial *p);

@@ -3,8 +3,9 @@
 #include "jobs/solve/plan.h"
 #include "kernels/lanes.h"
 
-/* Each corner axis doubles the cost of the test, and beyond this many it outweighs all the rest. */
-enum { MOST_CORNER_AXES = 9 };
+/* Each corner axis doubles the cost of the test, and in a closely coupled system more than halves
+ * the cells. These keep it to a few times the cost of the other tests, and within a CPU's cache. */
+enum { MOST_CORNER_AXES = 12, MOST_CORNERS_PER_TERM = 10 };
 
 /* Further rows pay where cutting is slow to help, which is where many unknowns are coupled. */
 enum { MOST_FAR_ROWS = 3 };
@@ -44,9 +45,12 @@ static void rank_axes(host_plan *plan, plan_axis *axes) {
             axes[rank] = axes[rank - 1];
         }
         axes[rank].axis = j;
-        tables->corner_axes += products[j] > 0;
     }
-    tables->corner_axes = MIN(tables->corner_axes, MOST_CORNER_AXES);
+    while (tables->corner_axes < MIN(tables->unknowns, MOST_CORNER_AXES) &&
+           products[axes[tables->corner_axes].axis] > 0 &&
+           2U << tables->corner_axes <= MOST_CORNERS_PER_TERM * tables->term_count) {
+        tables->corner_axes++;
+    }
 }
 
 /* A monomial is the product of its odd axes and an even part, which is 1/2 within 1/2. */

@@ -12,11 +12,11 @@ static void assert_value(fixture *f, const char *text, long above, unsigned long
     polynomial_system system;
     rational *values;
     OK(parse(f, text, &system));
-    OK(rational_new(&f->mem, system.symbol_count + 1, &values, &f->err));
+    OK(rational_new(&f->mem, system.symbol_count + 2, &values, &f->err));
     for (size_t s = 0; s < system.symbol_count; s++) {
         mpq_set_ui(&values[s], s + 2, 1);
     }
-    polynomial_evaluate(&system.constraints[0], values, &values[system.symbol_count]);
+    polynomial_evaluate(&system.constraints[0], values, &values[system.symbol_count + 1], &values[system.symbol_count]);
     if (mpq_cmp_si(&values[system.symbol_count], above, below) != 0) {
         fail_msg("'%s' is %g", text, mpq_get_d(&values[system.symbol_count]));
     }
@@ -53,11 +53,11 @@ TEST(inequalities_follow_the_equations_and_are_at_least_zero) {
     OK(parse(f, "x <= 5; x = 1; 7 >= x^2; x >= 3;", &system));
     assert_int_equal(system.equation_count, 1);
     assert_int_equal(system.constraint_count, 4);
-    OK(rational_new(&f->mem, 2, &values, &f->err));
+    OK(rational_new(&f->mem, 3, &values, &f->err));
     mpq_set_ui(&values[0], 2, 1);
     const long at_two[] = {1, 3, 3, -1};
     for (size_t i = 0; i < COUNT_OF(at_two); i++) {
-        polynomial_evaluate(&system.constraints[i], values, &values[1]);
+        polynomial_evaluate(&system.constraints[i], values, &values[2], &values[1]);
         assert_int_equal(mpq_cmp_si(&values[1], at_two[i], 1), 0);
     }
 }
