@@ -251,13 +251,17 @@ void polynomial_evaluate(const polynomial *p, const rational *values, rational *
         const exponent *exponents = polynomial_exponents(p, t);
         rational *term = t == 0 ? out : spare;
         mpq_set(term, coefficient_at(p, t));
+        size_t factors = number_bits(term) > 0; /* the powers of one are in lowest terms already */
         for (size_t s = 0; s < p->symbols; s++) {
+            factors += exponents[s] > 0;
             for (exponent k = 0; k < exponents[s]; k++) {
                 mpz_mul(mpq_numref(term), mpq_numref(term), mpq_numref(values + s));
                 mpz_mul(mpq_denref(term), mpq_denref(term), mpq_denref(values + s));
             }
         }
-        mpq_canonicalize(term);
+        if (factors > 1 || mpq_sgn(term) == 0) {
+            mpq_canonicalize(term);
+        }
         if (t > 0) {
             mpq_add(out, out, term);
         }

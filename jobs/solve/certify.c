@@ -117,7 +117,7 @@ static void move_to_faces(const solve_case *current, const cell *enclosure, cons
 
 status certify_root(examiner *with, const cell *enclosure, root *found, bool *is_kept, error *err) {
     const solve_case *current = with->current;
-    *found = root_in_part(current, enclosure);
+    root_in_part(current, enclosure, found);
     found->certified = true;
     if (!is_accurate(current, found)) {
         const cell *tightest;

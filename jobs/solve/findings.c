@@ -8,15 +8,19 @@
 /* Up to this many, comparing all pairs of enclosures costs less than grouping them. */
 enum { FEW_ROOTS = 16 };
 
+/* For all the certified roots, which come first. */
+static status make_room(examiner *with, size_t count, findings *out, error *err) {
+    out->roots.capacity = count;
+    return NEW(with->mem, out->roots.at, count, err);
+}
+
 static status add_certified(examiner *with, const cell *enclosure, findings *out, error *err) {
-    root found;
+    root *found = &out->roots.at[out->roots.count];
     bool is_kept;
-    TRY(certify_root(with, enclosure, &found, &is_kept, err));
-    if (!is_kept) {
-        return STATUS_OK;
-    }
-    out->misses_tolerance |= !is_within_tolerance(with->current, &found);
-    return PUSH(with->mem, out->roots, err, found);
+    TRY(certify_root(with, enclosure, found, &is_kept, err));
+    out->misses_tolerance |= is_kept && !is_within_tolerance(with->current, found);
+    out->roots.count += is_kept;
+    return STATUS_OK;
 }
 
 /* Whether `inner` lies in the tripled enclosure, where the root is alone. */
@@ -60,6 +64,7 @@ static status add_each_root_once(examiner *with, const cell_list *enclosures, ce
     const cell **best;
     TRY(group_cells(with->mem, with->current, enclosures, 0, &groups, err));
     size_t count = cell_count(&groups.hulls);
+    TRY(make_room(with, count, out, err));
     TRY(HAVE(best = arena_alloc(with->mem, count, sizeof(const cell *)), err));
     for (size_t i = cell_count(enclosures); i-- > 0;) {
         size_t g = groups.group_of[i];
@@ -121,7 +126,8 @@ static status add_clusters(examiner *with, const cell_list *undecided, findings 
             TRY(cell_append(&out->undecided, cluster, err));
             continue;
         }
-        root found = root_in(cluster->axis, current->n);
+        root found;
+        root_in(cluster->axis, current->n, &found);
         found.on_boundary = meets_face(current->whole, cluster->axis, current->n);
         TRY(PUSH(with->mem, out->roots, err, found));
     }
@@ -173,6 +179,7 @@ status collect_findings(examiner *with, const cell_list *kept, findings *out, er
     if (!is_plain(kept)) {
         return sort_out(with, kept, out, err);
     }
+    TRY(make_room(with, cell_count(kept), out, err));
     for (size_t i = 0; i < cell_count(kept); i++) {
         TRY(add_certified(with, cell_at(kept, i), out, err));
     }

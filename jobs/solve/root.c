@@ -26,28 +26,27 @@ static double tidied(double x) {
 
 /* Any point of an enclosure will do, since three times its width holds no other root. So a root
  * that may be 0 or 2.5 is given as that. */
-root root_in(const interval *box, size_t n) {
-    root found = {.site.sharers = 1};
+void root_in(const interval *box, size_t n, root *found) {
+    found->certified = found->on_boundary = false;
+    found->site = (piece_site){.sharers = 1};
+    found->part = 0;
+    found->n = n;
     for (size_t j = 0; j < n; j++) {
         double middle = interval_middle(box[j]);
         middle = MIN(MAX(middle, box[j].lower), box[j].upper); /* in case it underflowed */
-        if (!root_centre_on(&found, j, 0, box[j]) &&
-            !root_centre_on(&found, j, tidied(middle), box[j])) {
-            root_centre_on(&found, j, middle, box[j]);
+        if (!root_centre_on(found, j, 0, box[j]) &&
+            !root_centre_on(found, j, tidied(middle), box[j])) {
+            root_centre_on(found, j, middle, box[j]);
         }
     }
-    return found;
 }
 
-root root_in_part(const solve_case *current, const cell *box) {
-    if (!current->system->tensors) {
-        return root_in(box->axis, current->n);
-    }
+void root_in_part(const solve_case *current, const cell *box, root *found) {
     interval mapped[SOLVE_MAX_UNKNOWNS];
-    for (size_t j = 0; j < current->n; j++) {
+    for (size_t j = 0; j < current->n && current->system->tensors; j++) {
         mapped[j] = part_map_interval(current, j, box->axis[j]);
     }
-    return root_in(mapped, current->n);
+    root_in(current->system->tensors ? mapped : box->axis, current->n, found);
 }
 
 /* Rounds to 27 bits, by Veltkamp's splitting. Coordinates are too small to overflow here. */
@@ -62,7 +61,7 @@ static int by_coordinates(const void *left, const void *right) {
     const root *a = left;
     const root *b = right;
     for (int exact = 0; exact < 2; exact++) {
-        for (size_t j = 0; j < SOLVE_MAX_UNKNOWNS; j++) {
+        for (size_t j = 0; j < a->n; j++) {
             double x = exact ? a->point[j] : leading_bits(a->point[j]);
             double y = exact ? b->point[j] : leading_bits(b->point[j]);
             if (x != y) {

@@ -78,9 +78,9 @@ static status join_across_knots(case_merger *m, findings *all) {
         if (at->count == at->last.site.sharers && (at->count == 1 || !at->is_mixed)) {
             all->roots.at[all->roots.count++] = at->last;
         } else if (!absorb(&all->undecided, hull)) {
-            root cluster = root_in(hull->axis, m->with.current->n);
-            cluster.on_boundary = at->on_boundary;
-            all->roots.at[all->roots.count++] = cluster;
+            root *cluster = &all->roots.at[all->roots.count++];
+            root_in(hull->axis, m->with.current->n, cluster);
+            cluster->on_boundary = at->on_boundary;
         }
     }
     TRY(group_cells(m->with.mem, NULL, &all->undecided, 0, &groups, m->err));

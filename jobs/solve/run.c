@@ -12,8 +12,6 @@
 enum {
     SMALLEST_PACK = 16, /* fills the vectors of a CPU */
     LARGEST_PACK = 8192,
-    /* Cheap cases are packed as tightly as leaves this many packs, so that they fill a GPU. */
-    FEWEST_PACKS = 8,
     /* The first cases of a task show how hard they are. If easy, the rest share one slice. */
     TRIAL_SLICE = 64,
     /* Open cells are passed on in this many pieces, of at least this many cells. */
@@ -55,7 +53,7 @@ size_t solve_split(const void *problem, size_t wanted) {
     if (solved->case_count < SMALLEST_PACK || solved->system_count > 1) {
         return MIN(wanted, most);
     }
-    return MIN(MAX(wanted, MAX(solved->case_count / FEWEST_PACKS, SMALLEST_PACK)), most);
+    return MIN(MAX(wanted, SMALLEST_PACK), most);
 }
 
 static search_limits limits_for(const slice *part, lineage line) {

@@ -236,7 +236,7 @@ static status add_spots(tracer *t, const cell_list *undecided, curve_cover *cove
     TRY(NEW(m->mem, points, cell_count(&groups.hulls), t->err));
     for (size_t i = 0; i < cell_count(undecided); i++) {
         is_wide[groups.group_of[i]] |= cell_at(undecided, i)->state == CELL_ON_CURVE;
-        points[groups.group_of[i]] = root_in(cell_at(&t->pins, i)->axis, t->n);
+        root_in(cell_at(&t->pins, i)->axis, t->n, &points[groups.group_of[i]]);
     }
     for (size_t g = 0; g < cell_count(&groups.hulls); g++) {
         const cell *hull = cell_at(&groups.hulls, g);
