@@ -8,8 +8,10 @@
 enum {
     DEFAULT_SAMPLES = 80,
     MOST_CASES = 256,
-    /* After this many tasks' worth of keys, a task starts no more cases. */
-    TASKS_IN_ALL = 8,
+    /* A task's keys share launches. Where there are plenty, it gets up to this many times the
+     * application's least, which fills a GPU. One case is dealt to that many tasks first. */
+    MOST_GROWTH = 16,
+    TASKS_BEFORE_GROWTH = 16,
 };
 
 #define MOST_GRID_POINTS 1e8
@@ -210,8 +212,6 @@ static status solve_shares(runner *r) {
         TRY(buffer_check(next->found, r->bench.err));
         job_report(r->task, next->index, buffer_span(next->found));
     }
-    arena_free(r->bench.mem);
-    r->shares.count = r->keys = 0;
     return STATUS_OK;
 }
 
@@ -227,7 +227,9 @@ static status add_case(runner *r, size_t index) {
     TRY(r->task->work.size > 0 ? STATUS_OK : own->list(bench, given, keys));
     TRY(buffer_check(keys, bench->err));
     size_t count = keys->size / own->key_size;
-    size_t tasks = stretch_count(count, own->keys_per_task);
+    size_t least = own->keys_per_task;
+    size_t each = MIN(MAX(count / TASKS_BEFORE_GROWTH, least), MOST_GROWTH * least);
+    size_t tasks = r->task->work.size > 0 ? MIN(count, 1) : stretch_count(count, each);
     for (size_t t = 0; t < tasks && tasks > 1; t++) {
         stretch some = stretch_of(count, tasks, t);
         span work = {keys->data + some.first * own->key_size, .size = some.count * own->key_size};
@@ -239,19 +241,17 @@ static status add_case(runner *r, size_t index) {
 }
 
 status application_run(const void *problem, job_task *task, error *err) {
-    runner r = {problem, task, .bench = {task->dev, .err = err}};
+    runner r = {problem, task, .bench = {task->dev, task->mem, .err = err}};
     size_t per_task = r.problem->own->keys_per_task;
     TRY(docket_new(task->mem, task->dev, &r.bench.systems, err));
-    TRY(arena_within(task->mem, &r.bench.mem, err));
     stretch rest = {task->cases.first, task->cases.count};
-    for (size_t done = 0; rest.count > 0 && done < TASKS_IN_ALL * per_task;) {
+    device_begin_stage(task->dev, "list");
+    while (rest.count > 0 && r.keys < MOST_GROWTH * per_task) {
         TRY(add_case(&r, rest.first));
         rest = (stretch){rest.first + 1, rest.count - 1};
-        if (r.keys >= per_task || rest.count == 0) {
-            done += r.keys;
-            TRY(solve_shares(&r));
-        }
     }
+    device_begin_stage(task->dev, "state and solve");
+    TRY(solve_shares(&r));
     for (size_t h = 0; h < MIN(rest.count, 2); h++) {
         job_leave_cases(task, stretch_within(rest, MIN(rest.count, 2), h));
     }

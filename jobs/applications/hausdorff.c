@@ -152,6 +152,79 @@ static status cut_unmatched(workbench *bench, arena *mem, stint_list open, bool 
     return STATUS_OK;
 }
 
+/* The stretch of a curve around its farthest point so far, and a better point in it. */
+typedef struct {
+    const scene *given;
+    farthest *best;
+    const patch *on;
+    interval range;
+    double at;
+} summit;
+
+typedef LIST(summit) summit_list;
+
+static status post_summit(workbench *bench, const scene *given, farthest *best, summit_list *out) {
+    const spline_model *own = given->models[best->from];
+    summit top = {given, best, &own->features.at[best->features[0]],
+                  .range = {fmax(best->at[0] - SHARPENING_REACH, -1),
+                            fmin(best->at[0] + SHARPENING_REACH, 1)}};
+    if (top.on->form.axes == 0 || best->distance <= best->tolerance) {
+        return STATUS_OK;
+    }
+    patch around;
+    TRY(model_subpatch(bench->mem, own, top.on, top.range, &around, bench->err));
+    if (around.form.axes == 0) {
+        return STATUS_OK;
+    }
+    const patch *operands[] = {&around,
+                               &given->models[!best->from]->features.at[best->features[1]]};
+    TRY(docket_post(bench->systems, common_normal, operands, 2, bench->err));
+    return PUSH(bench->mem, *out, bench->err, top);
+}
+
+/* Keeps the summits that have one common normal, and moves them to it. */
+static status place_summits(workbench *bench, summit_list *tops) {
+    TRY(docket_solve(bench->systems, bench->err));
+    size_t kept = 0;
+    for (size_t k = 0; k < tops->count; k++) {
+        solution_list found = docket_solutions(bench->systems, k);
+        if (found.count == 1 && found.at[0].kind == SOLUTION_SIMPLE) {
+            tops->at[k].at = interval_at(tops->at[k].range, found.at[0].at[0]);
+            tops->at[kept++] = tops->at[k];
+        }
+    }
+    tops->count = kept;
+    docket_clear(bench->systems);
+    return STATUS_OK;
+}
+
+/* A smooth maximum is only placed to the root of the tolerance. The common normal places it. */
+static status sharpen(workbench *bench, const share *shares, size_t count) {
+    summit_list tops = {0};
+    for (size_t k = 0; k < 2 * count; k++) {
+        const share *own = &shares[k / 2];
+        TRY(post_summit(bench, own->given, (farthest *)own->found->data + k % 2, &tops));
+    }
+    TRY(place_summits(bench, &tops));
+    nearest_query *queries;
+    TRY(NEW(bench->mem, queries, tops.count, bench->err));
+    for (size_t k = 0; k < tops.count; k++) {
+        const summit *top = &tops.at[k];
+        queries[k] = (nearest_query){top->given->models[!top->best->from],
+                                     patch_evaluate(top->on, &top->at).point,
+                                     .nearest = {.distance = INFINITY}};
+    }
+    TRY(find_nearest(bench->systems, queries, tops.count, bench->err));
+    for (size_t k = 0; k < tops.count; k++) {
+        const summit *top = &tops.at[k];
+        farthest sharper = *top->best;
+        sharper.distance -= 8 * UNIT_ROUNDOFF * top->given->magnitude;
+        consider(&sharper, top->given, top->on, top->at, &queries[k]);
+        *top->best = sharper.at[0] == top->at ? sharper : *top->best;
+    }
+    return STATUS_OK;
+}
+
 static status solve(workbench *bench, const share *shares, size_t count) {
     arena *levels[2];
     stint_list open = {0};
@@ -179,43 +252,12 @@ static status solve(workbench *bench, const share *shares, size_t count) {
         arena_free(levels[level % 2]);
         open = next_level;
     }
-    return STATUS_OK;
-}
-
-/* A smooth maximum is only placed to the root of the tolerance. The common normal places it. */
-static status sharpen(workbench *bench, const scene *given, farthest *best) {
-    const spline_model *to = given->models[!best->from];
-    const patch *on = &given->models[best->from]->features.at[best->features[0]];
-    if (on->form.axes == 0 || best->distance <= best->tolerance) {
-        return STATUS_OK;
-    }
-    interval range = {fmax(best->at[0] - SHARPENING_REACH, -1),
-                      fmin(best->at[0] + SHARPENING_REACH, 1)};
-    patch around;
-    TRY(model_subpatch(bench->mem, given->models[best->from], on, range, &around, bench->err));
-    const patch *operands[] = {&around, &to->features.at[best->features[1]]};
-    TRY(around.form.axes > 0 ? docket_post(bench->systems, common_normal, operands, 2, bench->err)
-                             : STATUS_OK);
-    TRY(docket_solve(bench->systems, bench->err));
-    solution_list found =
-        around.form.axes > 0 ? docket_solutions(bench->systems, 0) : (solution_list){0};
-    bool is_simple = found.count == 1 && found.at[0].kind == SOLUTION_SIMPLE;
-    double at = is_simple ? interval_at(range, found.at[0].at[0]) : NAN;
-    docket_clear(bench->systems);
-    if (!is_simple) {
-        return STATUS_OK;
-    }
-    nearest_query query = {to, patch_evaluate(on, &at).point, .nearest = {.distance = INFINITY}};
-    TRY(find_nearest(bench->systems, &query, 1, bench->err));
-    farthest sharper = *best;
-    sharper.distance -= 8 * UNIT_ROUNDOFF * given->magnitude;
-    consider(&sharper, given, on, at, &query);
-    *best = sharper.at[0] == at ? sharper : *best;
-    return STATUS_OK;
+    return sharpen(bench, shares, count);
 }
 
 static status read_answer(workbench *bench, const scene *given, const void *found, size_t bytes,
                           answer *to) {
+    (void)bench;
     const farthest *all = found;
     farthest best[2] = {all[0], all[1]};
     for (size_t k = 0; k < bytes / sizeof *all; k++) {
@@ -225,8 +267,6 @@ static status read_answer(workbench *bench, const scene *given, const void *foun
                           "greater by the tolerance: give a larger --tolerance";
         }
     }
-    TRY(sharpen(bench, given, &best[0]));
-    TRY(sharpen(bench, given, &best[1]));
     put_distances(given, best, to);
     return STATUS_OK;
 }

@@ -2,7 +2,7 @@
 #include "jobs/applications/raytrap.h"
 
 /* The first two keep the table of triples and the list of cycles to a few hundred megabytes. */
-enum { MOST_TRIPLES = 1 << 27, MOST_KEYS = 1 << 23, SCREENED_AT_ONCE = 1 << 14 };
+enum { MOST_TRIPLES = 1 << 27, MOST_KEYS = 1 << 23, SCREENED_AT_ONCE = 1 << 16 };
 
 /* For each mirror, which triples of spans around it may hold a bounce. Two mirrors have none. */
 typedef struct {

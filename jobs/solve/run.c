@@ -118,7 +118,8 @@ static status pass_on(runner *r, const slice *part, const overflow *left) {
         stretch some = stretch_of(count, pieces, p);
         piece.records->size = 0;
         for (size_t k = 0; k < some.count; k++) {
-            /* Neighbours cost alike, so dealing them out evens the tasks. A crowd must stay whole. */
+            /* Neighbours cost alike, so dealing them out evens the tasks. A crowd must stay whole.
+             */
             size_t i = left->line.is_merely_large ? p + k * pieces : some.first + k;
             cell_at(&left->open, i)->owner = 0;
             TRY(cell_append(&piece, cell_at(&left->open, i), r->err));
@@ -179,6 +180,7 @@ static status report_cases(runner *r, slice *part, const cell_list *retired) {
 }
 
 static status search_slice(runner *r, slice *part) {
+    device_begin_stage(part->dev, "coefficients");
     TRY(slice_load(part, r->err));
     cell_list start = part->boxes;
     if (r->cells.size > 0) {
@@ -190,8 +192,10 @@ static status search_slice(runner *r, slice *part) {
     cell_list retired;
     size_t examined = 0;
     TRY(cell_list_new(part->mem, part->n, &retired, r->err));
+    device_begin_stage(part->dev, "search");
     TRY(search_cells(part, &limits, &start, &retired, &examined, r->err));
     r->cost += (double)examined * part->cost;
+    device_begin_stage(part->dev, "report");
     return report_cases(r, part, &retired);
 }
 

@@ -3,8 +3,8 @@
 #include "core/key_set.h"
 #include "jobs/spline/rough_search.h"
 
-/* For the coefficients of one slice, which should stay in a CPU's cache between launches. */
-enum { SLICE_BYTES = 4 << 20, SMALLEST_SLICE = 64 };
+/* For the coefficients of one slice: enough to fill a GPU, and within a CPU's last cache. */
+enum { SLICE_BYTES = 16 << 20, SMALLEST_SLICE = 64 };
 
 typedef struct {
     statement *stated;
@@ -14,6 +14,7 @@ typedef struct {
 
 /* The instances of one signature. */
 typedef struct {
+    signature key;
     compiled_statement compiled;
     algebra_program program; /* on the device, as is the plan of `loaded` */
     slice loaded;
@@ -26,6 +27,7 @@ struct docket {
     device *dev;
     key_set *signatures;
     LIST(pile) piles;
+    size_t latest; /* the pile of the last instance */
     size_t size;
 
     arena *answers;
@@ -42,7 +44,7 @@ status docket_new(arena *mem, device *dev, docket **out, error *err) {
 }
 
 static status add_pile(docket *to, const signature *key, error *err) {
-    pile added = {.loaded = {.dev = to->dev, .mem = to->mem}};
+    pile added = {*key, .loaded = {.dev = to->dev, .mem = to->mem}};
     TRY(algebra_compile(to->mem, key->stated, key->forms, key->count, &added.compiled, err));
     TRY(slice_load_plan(&added.loaded, &added.compiled.plan, err));
     const host_plan *plan = &added.compiled.plan;
@@ -50,18 +52,28 @@ static status add_pile(docket *to, const signature *key, error *err) {
     *data = (case_data){.varying_count = (uint32_t)plan->varying_count,
                         .varying_terms = plan->varying_terms};
     TRY(NEW(to->mem, data->high, plan->tables.term_count, err));
-    TRY(DEVICE_MIRROR(to->dev, to->mem, data->high, plan->tables.term_count, err));
-    TRY(DEVICE_MIRROR(to->dev, to->mem, data->varying_terms, plan->varying_count, err));
+    TRY(DEVICE_LEND(to->dev, to->mem, data->high, plan->tables.term_count, err));
+    TRY(DEVICE_LEND(to->dev, to->mem, data->varying_terms, plan->varying_count, err));
     algebra_program *program = &added.program;
     *program = added.compiled.program;
-    TRY(DEVICE_MIRROR(to->dev, to->mem, program->steps, program->step_count, err));
-    TRY(DEVICE_MIRROR(to->dev, to->mem, program->first_pair, program->coefficient_count + 1, err));
-    TRY(DEVICE_MIRROR(to->dev, to->mem, program->pairs, added.compiled.pair_count, err));
-    TRY(DEVICE_MIRROR(to->dev, to->mem, program->constants, program->constant_count, err));
-    TRY(DEVICE_MIRROR(to->dev, to->mem, program->constraints, program->constraint_count, err));
+    TRY(DEVICE_LEND(to->dev, to->mem, program->steps, program->step_count, err));
+    TRY(DEVICE_LEND(to->dev, to->mem, program->first_pair, program->coefficient_count + 1, err));
+    TRY(DEVICE_LEND(to->dev, to->mem, program->pairs, added.compiled.pair_count, err));
+    TRY(DEVICE_LEND(to->dev, to->mem, program->constants, program->constant_count, err));
+    TRY(DEVICE_LEND(to->dev, to->mem, program->constraints, program->constraint_count, err));
     TRY(buffer_new(to->mem, 1, &added.inputs, err));
     TRY(buffer_new(to->mem, 1, &added.numbers, err));
     return PUSH(to->mem, to->piles, err, added);
+}
+
+/* Instances mostly come in runs of one signature, which are spared the hashing. */
+static status choose_pile(docket *to, const signature *key, error *err) {
+    size_t size = offsetof(signature, forms) + key->count * sizeof *key->forms;
+    if (to->latest < to->piles.count && memcmp(&to->piles.at[to->latest].key, key, size) == 0) {
+        return STATUS_OK;
+    }
+    TRY(key_set_add(to->signatures, key, size, &to->latest, err));
+    return to->latest == to->piles.count ? add_pile(to, key, err) : STATUS_OK;
 }
 
 status docket_post(docket *to, statement *stated, const patch *const *operands, size_t count,
@@ -70,11 +82,8 @@ status docket_post(docket *to, statement *stated, const patch *const *operands, 
     for (size_t i = 0; i < count; i++) {
         key.forms[i] = operands[i]->form;
     }
-    size_t index;
-    size_t key_size = offsetof(signature, forms) + count * sizeof *key.forms;
-    TRY(key_set_add(to->signatures, &key, key_size, &index, err));
-    TRY(index == to->piles.count ? add_pile(to, &key, err) : STATUS_OK);
-    pile *own = &to->piles.at[index];
+    TRY(choose_pile(to, &key, err));
+    pile *own = &to->piles.at[to->latest];
     double *inputs = buffer_extend(own->inputs, own->compiled.input_count * sizeof *inputs);
     TRY(HAVE(inputs, err));
     algebra_write_inputs(operands, count, inputs);
@@ -92,7 +101,7 @@ static status load_instances(const pile *from, stretch some, slice *part, error 
     size_t width = from->compiled.input_count;
     algebra_args args = {from->program, (const double *)from->inputs->data + some.first * width,
                          (uint32_t)width, .count = (uint32_t)some.count};
-    TRY(DEVICE_MIRROR(dev, part->mem, args.inputs, some.count * width, err));
+    TRY(DEVICE_LEND(dev, part->mem, args.inputs, some.count * width, err));
     TRY(DEVICE_NEW(dev, part->mem, args.coefficients, some.count * part->data.varying_count, err));
     TRY(DEVICE_NEW(dev, part->mem, args.doubt, some.count * part->plan.constraints, err));
     launch work = {KERNEL_form_constraints, &args, some.count,

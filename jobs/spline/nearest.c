@@ -115,7 +115,7 @@ static status post_query(docket *work, arena *mem, nearest_query *queries, size_
 
 static status answer_queries(docket *work, arena *mem, nearest_query *queries, size_t count,
                              error *err) {
-    enum { MOST_POSTED = 1 << 14 };
+    enum { MOST_POSTED = 1 << 16 };
     posted_list posted = {0};
     for (size_t q = 0; q < count;) {
         posted.count = 0;

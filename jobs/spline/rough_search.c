@@ -69,8 +69,8 @@ static status start_search(slice *part, double reach, cell_list *boxes, error *e
         }
     }
     part->data.unit = ones;
-    TRY(DEVICE_MIRROR(part->dev, part->mem, part->data.unit, part->n * part->count, err));
-    return DEVICE_MIRROR(part->dev, part->mem, part->data.tolerance, part->count, err);
+    TRY(DEVICE_LEND(part->dev, part->mem, part->data.unit, part->n * part->count, err));
+    return DEVICE_LEND(part->dev, part->mem, part->data.tolerance, part->count, err);
 }
 
 /* Takes the roots, and puts the other cells in order of owner. */
