@@ -8,9 +8,10 @@
 enum {
     DEFAULT_SAMPLES = 80,
     MOST_CASES = 256,
-    /* A task's keys share launches. Where there are plenty, it gets up to this many times the
-     * application's least, which fills a GPU. One case is dealt to that many tasks first. */
+    /* A task's keys share launches. Where there are plenty it gets more than the application's
+     * least, up to these, which fill a GPU. One case is first dealt to so many tasks. */
     MOST_GROWTH = 16,
+    MOST_KEYS = 32768,
     TASKS_BEFORE_GROWTH = 16,
 };
 
@@ -215,20 +216,21 @@ static status solve_shares(runner *r) {
     return STATUS_OK;
 }
 
+static size_t most_keys(const application *own) {
+    return MAX(MIN(MOST_GROWTH * own->keys_per_task, MOST_KEYS), own->keys_per_task);
+}
+
 /* Takes on a case's keys, or deals them to other tasks if they are too many. */
-static status add_case(runner *r, size_t index) {
+static status add_case(runner *r, size_t index, const scene *given) {
     const application *own = r->problem->own;
     workbench *bench = &r->bench;
-    scene *given;
     buffer *keys;
-    TRY(build_scene(r->problem, bench, &r->task->cases, index, &given));
     TRY(buffer_new(bench->mem, 2, &keys, bench->err));
     buffer_put(keys, r->task->work.data, r->task->work.size);
     TRY(r->task->work.size > 0 ? STATUS_OK : own->list(bench, given, keys));
     TRY(buffer_check(keys, bench->err));
     size_t count = keys->size / own->key_size;
-    size_t least = own->keys_per_task;
-    size_t each = MIN(MAX(count / TASKS_BEFORE_GROWTH, least), MOST_GROWTH * least);
+    size_t each = MIN(MAX(count / TASKS_BEFORE_GROWTH, own->keys_per_task), most_keys(own));
     size_t tasks = r->task->work.size > 0 ? MIN(count, 1) : stretch_count(count, each);
     for (size_t t = 0; t < tasks && tasks > 1; t++) {
         stretch some = stretch_of(count, tasks, t);
@@ -240,16 +242,32 @@ static status add_case(runner *r, size_t index) {
     return tasks == 1 ? PUSH(r->task->mem, r->shares, bench->err, all) : STATUS_OK;
 }
 
+/* Takes on the first cases of `rest`, until there are keys enough. */
+static status add_cases(runner *r, stretch *rest) {
+    const application *own = r->problem->own;
+    bool screens = own->screen && r->task->work.size == 0;
+    size_t count = rest->count;
+    scene **scenes;
+    TRY(HAVE(scenes = arena_alloc(r->bench.mem, count, sizeof(scene *)), r->bench.err));
+    for (size_t c = 0; c < count && screens; c++) {
+        TRY(build_scene(r->problem, &r->bench, &r->task->cases, rest->first + c, &scenes[c]));
+    }
+    TRY(screens ? own->screen(&r->bench, scenes, &count) : STATUS_OK);
+    for (size_t c = 0; c < count && r->keys < most_keys(own); c++) {
+        TRY(screens ? STATUS_OK
+                    : build_scene(r->problem, &r->bench, &r->task->cases, rest->first, &scenes[c]));
+        TRY(add_case(r, rest->first, scenes[c]));
+        *rest = (stretch){rest->first + 1, rest->count - 1};
+    }
+    return STATUS_OK;
+}
+
 status application_run(const void *problem, job_task *task, error *err) {
     runner r = {problem, task, .bench = {task->dev, task->mem, .err = err}};
-    size_t per_task = r.problem->own->keys_per_task;
     TRY(docket_new(task->mem, task->dev, &r.bench.systems, err));
     stretch rest = {task->cases.first, task->cases.count};
     device_begin_stage(task->dev, "list");
-    while (rest.count > 0 && r.keys < MOST_GROWTH * per_task) {
-        TRY(add_case(&r, rest.first));
-        rest = (stretch){rest.first + 1, rest.count - 1};
-    }
+    TRY(add_cases(&r, &rest));
     device_begin_stage(task->dev, "state and solve");
     TRY(solve_shares(&r));
     for (size_t h = 0; h < MIN(rest.count, 2); h++) {

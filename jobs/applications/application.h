@@ -20,6 +20,7 @@ typedef struct {
     double tolerance;       /* or 0 */
     double gap;             /* or 0 */
     size_t samples[2];
+    const void *screened; /* what `screen` found out, for `list` */
 } scene;
 
 typedef struct {
@@ -58,6 +59,9 @@ typedef struct {
     status (*solve)(workbench *bench, const share *shares, size_t count);
     status (*read)(workbench *bench, const scene *given, const void *found, size_t bytes,
                    answer *to);
+    /* May be NULL. Does what `list` needs of the device, for as many of the first scenes as suits
+     * it, and sets `count` to that number, which is not 0. */
+    status (*screen)(workbench *bench, scene *const *scenes, size_t *count);
 } application;
 
 /* Of the options rotate-b, translate-b, sample and gap, it reads those that the command has. A

@@ -223,9 +223,15 @@ static status accept_model(const void *model, size_t input, error *err) {
 }
 
 static status load(arena *mem, job_request *request, void **problem, error *err) {
-    static const application OWN = {&BISECTOR_JOB, sizeof(key),       2048, {2, 3, .labels = XYZ},
-                                    accept_model,  describe_bisector, list, solve,
-                                    read_bisector};
+    static const application OWN = {.command = &BISECTOR_JOB,
+                                    .key_size = sizeof(key),
+                                    .keys_per_task = 2048,
+                                    .splines = {2, 3, .labels = XYZ},
+                                    .accept = accept_model,
+                                    .describe = describe_bisector,
+                                    .list = list,
+                                    .solve = solve,
+                                    .read = read_bisector};
     return application_load(mem, &OWN, request, problem, err);
 }
 

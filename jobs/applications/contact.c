@@ -127,9 +127,15 @@ static status accept_model(const void *model, size_t input, error *err) {
 }
 
 static status load(arena *mem, job_request *request, void **problem, error *err) {
-    static const application OWN = {&CONTACT_JOB, sizeof(encounter), 4096, {2, 3, .labels = XYZ},
-                                    accept_model, describe_contacts, list, solve,
-                                    read_answer};
+    static const application OWN = {.command = &CONTACT_JOB,
+                                    .key_size = sizeof(encounter),
+                                    .keys_per_task = 4096,
+                                    .splines = {2, 3, .labels = XYZ},
+                                    .accept = accept_model,
+                                    .describe = describe_contacts,
+                                    .list = list,
+                                    .solve = solve,
+                                    .read = read_answer};
     return application_load(mem, &OWN, request, problem, err);
 }
 

@@ -287,9 +287,15 @@ static status accept_model(const void *model, size_t input, error *err) {
 }
 
 static status load(arena *mem, job_request *request, void **problem, error *err) {
-    static const application OWN = {&HAUSDORFF_JOB, sizeof(key),        2048, {1, 3, .labels = XYZ},
-                                    accept_model,   describe_distances, list, solve,
-                                    read_answer};
+    static const application OWN = {.command = &HAUSDORFF_JOB,
+                                    .key_size = sizeof(key),
+                                    .keys_per_task = 2048,
+                                    .splines = {1, 3, .labels = XYZ},
+                                    .accept = accept_model,
+                                    .describe = describe_distances,
+                                    .list = list,
+                                    .solve = solve,
+                                    .read = read_answer};
     return application_load(mem, &OWN, request, problem, err);
 }
 

@@ -61,15 +61,16 @@ static status accept_model(const void *model, size_t input, error *err) {
 }
 
 static status load(arena *mem, job_request *request, void **problem, error *err) {
-    static const application OWN = {&RAYTRAP_JOB,
-                                    sizeof(span_cycle),
-                                    512,
-                                    {1, 2, .labels = XYZ},
-                                    accept_model,
-                                    describe_traps,
-                                    list_span_cycles,
-                                    solve,
-                                    read_traps};
+    static const application OWN = {.command = &RAYTRAP_JOB,
+                                    .key_size = sizeof(span_cycle),
+                                    .keys_per_task = 512,
+                                    .splines = {1, 2, .labels = XYZ},
+                                    .accept = accept_model,
+                                    .describe = describe_traps,
+                                    .list = list_span_cycles,
+                                    .solve = solve,
+                                    .read = read_traps,
+                                    .screen = screen_mirrors};
     return application_load(mem, &OWN, request, problem, err);
 }
 

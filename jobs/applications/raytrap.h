@@ -12,6 +12,7 @@ typedef struct {
 statement one_bounce;
 
 /* raytrap_cycles.c */
+status screen_mirrors(workbench *bench, scene *const *scenes, size_t *count);
 status list_span_cycles(workbench *bench, const scene *given, buffer *keys);
 
 /* raytrap_result.c */

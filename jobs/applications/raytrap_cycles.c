@@ -6,9 +6,7 @@ enum { MOST_TRIPLES = 1 << 27, MOST_KEYS = 1 << 23, SCREENED_AT_ONCE = 1 << 16 }
 
 /* For each mirror, which triples of spans around it may hold a bounce. Two mirrors have none. */
 typedef struct {
-    const scene *given;
     bool *may_bounce[JOB_MAX_INPUTS];
-    buffer *keys;
 } screening;
 
 /* Steps 0, 1 and 2 are the mirror before i, itself, and the one after. */
@@ -20,73 +18,98 @@ static const spline_model *mirror_near(const scene *given, size_t i, size_t step
     return given->models[index_near(given, i, step)];
 }
 
-static status screen_mirror(workbench *bench, const scene *given, size_t i, bool **out) {
+static double triples_around(const scene *given, size_t i) {
     double triples = 1;
     for (size_t step = 0; step < 3; step++) {
         triples *= (double)mirror_near(given, i, step)->spans;
     }
-    if (triples > MOST_TRIPLES) {
+    return triples;
+}
+
+/* Where the answer for each posted triple goes. */
+typedef LIST(bool *) answer_places;
+
+static status screen_posted(workbench *bench, answer_places *places) {
+    TRY(docket_screen(bench->systems, bench->err));
+    for (size_t k = 0; k < places->count; k++) {
+        *places->at[k] = docket_solutions(bench->systems, k).count > 0;
+    }
+    places->count = 0;
+    docket_clear(bench->systems);
+    return STATUS_OK;
+}
+
+static status post_triples(workbench *bench, const scene *given, size_t i, bool **out,
+                           answer_places *places) {
+    if (triples_around(given, i) > MOST_TRIPLES) {
         return FAIL(bench->err, STATUS_INPUT,
                     "three mirrors in a row have over %d triples of spans", MOST_TRIPLES);
     }
-    size_t count = (size_t)triples;
+    size_t count = (size_t)triples_around(given, i);
     TRY(NEW(bench->mem, *out, count, bench->err));
-    for (size_t first = 0; first < count; first += SCREENED_AT_ONCE) {
-        size_t end = MIN(first + SCREENED_AT_ONCE, count);
-        for (size_t t = first; t < end; t++) {
-            const patch *operands[3];
-            for (size_t step = 3, rest = t; step-- > 0;) {
-                const spline_model *mirror = mirror_near(given, i, step);
-                operands[step] = &mirror->features.at[rest % mirror->spans];
-                rest /= mirror->spans;
-            }
-            TRY(docket_post(bench->systems, one_bounce, operands, 3, bench->err));
+    for (size_t t = 0; t < count; t++) {
+        const patch *operands[3];
+        for (size_t step = 3, rest = t; step-- > 0;) {
+            const spline_model *mirror = mirror_near(given, i, step);
+            operands[step] = &mirror->features.at[rest % mirror->spans];
+            rest /= mirror->spans;
         }
-        TRY(docket_screen(bench->systems, bench->err));
-        for (size_t t = first; t < end; t++) {
-            (*out)[t] = docket_solutions(bench->systems, t - first).count > 0;
-        }
-        docket_clear(bench->systems);
+        TRY(docket_post(bench->systems, one_bounce, operands, 3, bench->err));
+        TRY(PUSH(bench->mem, *places, bench->err, &(*out)[t]));
+        TRY(places->count == SCREENED_AT_ONCE ? screen_posted(bench, places) : STATUS_OK);
     }
     return STATUS_OK;
 }
 
-static bool may_bounce(const screening *known, const span_cycle *spans, size_t i) {
+status screen_mirrors(workbench *bench, scene *const *scenes, size_t *count) {
+    answer_places places = {0};
+    size_t done = 0;
+    for (double triples = 0; done < *count && triples < SCREENED_AT_ONCE; done++) {
+        scene *given = scenes[done];
+        screening *known;
+        TRY(NEW(bench->mem, known, 1, bench->err));
+        given->screened = known;
+        for (size_t i = 0; i < given->count && given->count > 2; i++) {
+            TRY(post_triples(bench, given, i, &known->may_bounce[i], &places));
+            triples += triples_around(given, i);
+        }
+    }
+    *count = done;
+    return screen_posted(bench, &places);
+}
+
+static bool may_bounce(const scene *given, const span_cycle *spans, size_t i) {
+    const screening *known = given->screened;
     if (!known->may_bounce[i]) {
         return true;
     }
     size_t triple = 0;
     for (size_t step = 0; step < 3; step++) {
-        size_t near = index_near(known->given, i, step);
-        triple = triple * known->given->models[near]->spans + spans->of[near];
+        size_t near = index_near(given, i, step);
+        triple = triple * given->models[near]->spans + spans->of[near];
     }
     return known->may_bounce[i][triple];
 }
 
 /* Lists the keys that go on from the spans of the mirrors before i. */
-static void extend(const screening *known, span_cycle *spans, size_t i) {
-    if (i == known->given->count) {
-        bool closes = may_bounce(known, spans, MAX(i, 1) - 1) && may_bounce(known, spans, 0);
-        buffer_put(known->keys, spans, closes ? sizeof *spans : 0);
+static void extend(const scene *given, span_cycle *spans, size_t i, buffer *keys) {
+    if (i == given->count) {
+        bool closes = may_bounce(given, spans, MAX(i, 1) - 1) && may_bounce(given, spans, 0);
+        buffer_put(keys, spans, closes ? sizeof *spans : 0);
         return;
     }
-    for (uint32_t s = 0;
-         s < known->given->models[i]->spans && known->keys->size <= MOST_KEYS * sizeof *spans;
+    for (uint32_t s = 0; s < given->models[i]->spans && keys->size <= MOST_KEYS * sizeof *spans;
          s++) {
         spans->of[i] = s;
-        if (!patch_is_collapsed(&known->given->models[i]->features.at[s]) &&
-            (i < 2 || may_bounce(known, spans, i - 1))) {
-            extend(known, spans, i + 1);
+        if (!patch_is_collapsed(&given->models[i]->features.at[s]) &&
+            (i < 2 || may_bounce(given, spans, i - 1))) {
+            extend(given, spans, i + 1, keys);
         }
     }
 }
 
 status list_span_cycles(workbench *bench, const scene *given, buffer *keys) {
-    screening known = {given, .keys = keys};
-    for (size_t i = 0; i < given->count && given->count > 2; i++) {
-        TRY(screen_mirror(bench, given, i, &known.may_bounce[i]));
-    }
-    extend(&known, &(span_cycle){{0}}, 0);
+    extend(given, &(span_cycle){{0}}, 0, keys);
     return keys->size <= MOST_KEYS * sizeof(span_cycle)
                ? STATUS_OK
                : FAIL(bench->err, STATUS_INPUT, "over %d sequences of spans may hold a trap",
