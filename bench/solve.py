@@ -1,8 +1,9 @@
-"""`sunder solve` beside PHCpack, and against itself on fewer lanes and ranks."""
+"""`sunder solve` beside PHCpack, against the machine's limits, and on fewer lanes and ranks."""
 
 import json
 import re
 import statistics
+import subprocess
 from pathlib import Path
 
 import h5py  # type: ignore[import-not-found]
@@ -10,6 +11,7 @@ import systems
 from harness import (
     Timer,
     Usage,
+    beside,
     launcher,
     measure,
     measure_each_rank,
@@ -17,6 +19,8 @@ from harness import (
     print_table,
     take_turns,
 )
+from operations import KINDS, count_operations
+from scaling import profile_of
 from systems import System
 
 PEER_ROWS = 40
@@ -127,6 +131,25 @@ def vectors(sunder: str) -> None:
     print_table("Vectors, speed over one lane", ["Work", "2 lanes", "4 lanes", "8 lanes"], rows)
 
 
+def limits(sunder: str) -> None:
+    """The time is that of all the search's launches, so the shares are a little too low."""
+
+    def shares(command: list[str]) -> list[float]:
+        counts = count_operations(command, "run_examine_cells")
+        seconds = min(profile_of(command)["search"]["device_s"] for _ in range(5))
+        return [100 * counts[kind] / seconds / peak for kind, peak in zip(KINDS, peaks)]
+
+    peaks = [float(rate) for rate in subprocess.check_output(beside(sunder, "peaks")).split()]
+    work = {
+        "3-RPR sweep": sweep_of(sunder, 5000),
+        "Katsura 8": single(sunder, systems.katsura(8)),
+        "cyclic 7": single(sunder, systems.cyclic(7)),
+    }
+    rows: list[list[object]] = [["the limit, billions a second", *(peak / 1e9 for peak in peaks)]]
+    rows += [[f"{name}, %", *shares([*command, "--lanes", "4"])] for name, command in work.items()]
+    print_table("The subdivision kernel against one core's limits, with AVX2", ["", *KINDS], rows)
+
+
 def ranks(sunder: str) -> None:
     def speed_up(command: list[str]) -> list[float]:
         alone, shared = take_turns(
@@ -152,4 +175,4 @@ def idle(sunder: str) -> None:
     print(f"\nA rank that waits uses {100 * idle_share:.2g}% of a core, with its start-up.")
 
 
-SECTIONS = {section.__name__: section for section in (sweep, standard, vectors, ranks, idle)}
+SECTIONS = {section.__name__: section for section in (sweep, standard, vectors, limits, ranks, idle)}
