@@ -50,6 +50,11 @@ add_executable(peer_kd_tree EXCLUDE_FROM_ALL bench/peer_kd_tree.c)
 target_compile_options(peer_kd_tree PRIVATE -march=native)
 target_link_libraries(peer_kd_tree PRIVATE sunder_jobs sunder_gpu)
 
+# The same, on x86, for the limits that the solver's kernel is measured against.
+add_executable(peaks EXCLUDE_FROM_ALL bench/peaks.c)
+target_compile_options(peaks PRIVATE $<$<STREQUAL:${CMAKE_SYSTEM_PROCESSOR},x86_64>:-mavx2>)
+target_link_libraries(peaks PRIVATE sunder_flags)
+
 add_executable(replay EXCLUDE_FROM_ALL bench/replay.c)
 target_link_libraries(replay PRIVATE sunder_driver sunder_gpu)
 

@@ -14,7 +14,9 @@ from pathlib import Path
 KINDS = ("vector arithmetic", "loads", "vector stores")
 
 # What the floating-point units do to whole vectors, which leaves out moves and shuffles.
-ARITHMETIC = re.compile(r"v(add|sub|mul|div|sqrt|min|max|cmp\w*|p?(andn?|x?or)|blendv|fn?m\w+)(pd)?")
+ARITHMETIC = re.compile(
+    r"v(add|sub|mul|div|sqrt|min|max|cmp\w*|p?(andn?|x?or)|blendv|fn?m\w+)(pd)?"
+)
 
 
 def kinds_of(mnemonic: str, operands: str) -> list[str]:
@@ -50,9 +52,13 @@ def executions(command: Sequence[str], function: str) -> Counter[int]:
 
 def count_operations(command: Sequence[str], function: str) -> Counter[str]:
     counts = executions(command, function)
-    listing = subprocess.check_output(["objdump", "-d", "--no-show-raw-insn", command[0]], text=True)
+    listing = subprocess.check_output(
+        ["objdump", "-d", "--no-show-raw-insn", command[0]], text=True
+    )
     totals: Counter[str] = Counter()
-    for address, mnemonic, operands in re.findall(r"^ *(\w+):\t(\S+) *(\S*)", listing, re.MULTILINE):
+    for address, mnemonic, operands in re.findall(
+        r"^ *(\w+):\t(\S+) *(\S*)", listing, re.MULTILINE
+    ):
         if count := counts[int(address, 16)]:
             totals.update(dict.fromkeys(kinds_of(mnemonic, operands), count))
     return totals

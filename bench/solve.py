@@ -175,4 +175,6 @@ def idle(sunder: str) -> None:
     print(f"\nA rank that waits uses {100 * idle_share:.2g}% of a core, with its start-up.")
 
 
-SECTIONS = {section.__name__: section for section in (sweep, standard, vectors, limits, ranks, idle)}
+SECTIONS = {
+    section.__name__: section for section in (sweep, standard, vectors, limits, ranks, idle)
+}

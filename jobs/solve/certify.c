@@ -53,7 +53,7 @@ static status take_precise_point(examiner *with, root *found, error *err) {
         mpfr_get_q(centre, &with->precise->centre[j]);
         part_to_user(current, j, centre);
         double reach =
-            with->precise->model.radius[j].v * (part_axis_map(current, j).half + DBL_MIN);
+            with->precise->model.axis[j].radius.v * (part_axis_map(current, j).half + DBL_MIN);
         double point = number_round(centre);
         point = fabs(point) <= reach ? 0 : point;
         mpq_set_d(current->spare, point);

@@ -28,8 +28,8 @@ static bool inflate_to_one_root(precise_model *precise) {
             double growth = fmax(8 * (row.eta + row.delta + row.omega / 2), 1);
             /* An axis far too thin gets a row of almost zero, whose slope says by how much. */
             double slope = fmax(model->row_linear[j * model->n + j].v, DBL_MIN);
-            model->radius[j].v *= fmin(growth / sqrt(fmin(slope, 1)), MOST_INFLATION);
-            if (model->radius[j].v > LARGEST_BOUND) {
+            model->axis[j].radius.v *= fmin(growth / sqrt(fmin(slope, 1)), MOST_INFLATION);
+            if (model->axis[j].radius.v > LARGEST_BOUND) {
                 return false;
             }
         }
@@ -39,7 +39,7 @@ static bool inflate_to_one_root(precise_model *precise) {
 
 /* The side of `end` on which the model's box lies along axis j, or 0 if it straddles it. */
 static int side_of(precise_model *precise, size_t j, const rational *end) {
-    double radius = precise->model.radius[j].v;
+    double radius = precise->model.axis[j].radius.v;
     mpfr_sub_d(precise->spare, &precise->centre[j], radius, MPFR_RNDD);
     if (mpfr_cmp_q(precise->spare, end) > 0) {
         return 1;
@@ -71,8 +71,8 @@ static double contract(precise_model *precise) {
     cell_model *model = &precise->model;
     double share = fmax(2 * bound_kantorovich(model).delta, DBL_EPSILON);
     for (size_t j = 0; j < model->n && share < 1; j++) {
-        precise_move(precise, j, -model->row_middle[j].v);
-        model->radius[j].v *= share;
+        precise_move(precise, j, -model->row[j].middle.v);
+        model->axis[j].radius.v *= share;
     }
     return share;
 }
@@ -81,8 +81,8 @@ static double contract(precise_model *precise) {
 static bool fails_sign_tests(precise_model *precise) {
     cell_model *model = &precise->model;
     for (size_t j = 0; j < model->n; j++) {
-        model->from[j].v = -1;
-        model->to[j].v = 1;
+        model->axis[j].from.v = -1;
+        model->axis[j].to.v = 1;
     }
     bernstein_test(model);
     exclusion_test(model);
@@ -110,13 +110,13 @@ root_place locate_root(precise_model *precise, const cell *enclosure) {
         }
     }
     for (size_t i = model->m; i < model->constraints && is_conditional; i++) {
-        place.is_on_inequality |= model->is_unmet[i].v > 0;
+        place.is_on_inequality |= model->constraint[i].is_unmet.v > 0;
     }
     return place;
 }
 
 static interval outer_interval(precise_model *precise, size_t j) {
-    double radius = precise->model.radius[j].v;
+    double radius = precise->model.axis[j].radius.v;
     interval range;
     mpfr_sub_d(precise->spare, &precise->centre[j], radius, MPFR_RNDD);
     range.lower = mpfr_get_d(precise->spare, MPFR_RNDD);
@@ -130,14 +130,14 @@ bool isolate_root(precise_model *precise, const cell *box, cell *enclosure) {
     precise_frame(precise, box, false, WALK_BITS);
     for (size_t j = 0; j < model->n; j++) {
         /* Room for the enclosure to be two doubles wide and tripled, on an axis of any width. */
-        model->radius[j].v += finest_cut(model, j) / 2;
+        model->axis[j].radius.v += finest_cut(model, j) / 2;
     }
     if (!inflate_to_one_root(precise)) {
         return false;
     }
     double alone_within[SOLVE_MAX_UNKNOWNS] = {0};
     for (size_t j = 0; j < model->n; j++) {
-        alone_within[j] = model->radius[j].v;
+        alone_within[j] = model->axis[j].radius.v;
     }
     double size = 1;
     for (int step = 0; step < CONTRACTIONS && size > ISOLATION_DEPTH && precise_can_shrink(precise);
@@ -148,8 +148,8 @@ bool isolate_root(precise_model *precise, const cell *box, cell *enclosure) {
     bool clear = size <= ISOLATION_DEPTH;
     for (size_t j = 0; j < model->n; j++) {
         enclosure->axis[j] = outer_interval(precise, j);
-        clear &= is_clear(enclosure->axis[j].lower, enclosure->axis[j].upper, model->centre[j].v,
-                          alone_within[j]);
+        clear &= is_clear(enclosure->axis[j].lower, enclosure->axis[j].upper,
+                          model->axis[j].centre.v, alone_within[j]);
     }
     return clear;
 }

@@ -48,7 +48,7 @@ status precise_prepare(arena *mem, solve_case *current, precise_model **model, e
     }
     (*model)->current = current;
     for (size_t j = 0; j < current->n; j++) {
-        (*model)->model.unit[j].v = current->box[j].unit;
+        (*model)->model.axis[j].unit.v = current->box[j].unit;
     }
     return solve_case_evaluate(current, err);
 }
@@ -56,7 +56,7 @@ status precise_prepare(arena *mem, solve_case *current, precise_model **model, e
 void precise_take_centre(precise_model *precise, mpfr_prec_t bits) {
     for (size_t j = 0; j < precise->model.n; j++) {
         mpfr_set_prec(&precise->centre[j], bits);
-        mpfr_set_d(&precise->centre[j], precise->model.centre[j].v, MPFR_RNDN);
+        mpfr_set_d(&precise->centre[j], precise->model.axis[j].centre.v, MPFR_RNDN);
     }
 }
 
@@ -81,7 +81,7 @@ static void tabulate(precise_model *precise, bool with_centre) {
     wide_real *table = precise->by_monomial;
     mpfr_set_ui(&table[0], 1, MPFR_RNDN);
     for (size_t j = 0; j < plan->unknowns; j++) {
-        mpfr_set_d(&table[1 + j], precise->model.radius[j].v, MPFR_RNDN);
+        mpfr_set_d(&table[1 + j], precise->model.axis[j].radius.v, MPFR_RNDN);
         if (with_centre) {
             mpfr_abs(precise->spare, &precise->centre[j], MPFR_RNDN);
             mpfr_add(&table[1 + j], &table[1 + j], precise->spare, MPFR_RNDN);
@@ -138,9 +138,10 @@ static void normalise_and_round(precise_model *precise, size_t i) {
         mpfr_ui_div(scale, 1, scale, MPFR_RNDN);
     }
     mpfr_mul(&precise->noise[i], &precise->noise[i], scale, MPFR_RNDU);
-    model->noise[i].v = mpfr_get_d(&precise->noise[i], MPFR_RNDU) + relative_slack(model->plan);
-    model->scale[i].v = mpfr_get_d(scale, MPFR_RNDN);
-    model->blurred |= i < model->m && model->noise[i].v > blur_limit(model->plan);
+    model->constraint[i].noise.v =
+        mpfr_get_d(&precise->noise[i], MPFR_RNDU) + relative_slack(model->plan);
+    model->constraint[i].scale.v = mpfr_get_d(scale, MPFR_RNDN);
+    model->blurred |= i < model->m && model->constraint[i].noise.v > blur_limit(model->plan);
 
     mpfr_set_zero(&precise->middle[i], 1);
     for (size_t t = equation.first_term; t < equation.end_term; t++) {
@@ -178,8 +179,8 @@ void precise_linearise(precise_model *precise) {
 void precise_frame(precise_model *precise, const cell *box, bool regular, mpfr_prec_t centre_bits) {
     cell_model *model = &precise->model;
     for (size_t j = 0; j < model->n; j++) {
-        model->lower[j].v = box->axis[j].lower;
-        model->upper[j].v = box->axis[j].upper;
+        model->axis[j].lower.v = box->axis[j].lower;
+        model->axis[j].upper.v = box->axis[j].upper;
     }
     model_frame(model, regular);
     precise_take_centre(precise, centre_bits);
@@ -191,7 +192,7 @@ void precise_form(precise_model *precise) {
 }
 
 void precise_move(precise_model *precise, size_t j, double local_step) {
-    mpfr_set_d(precise->spare, precise->model.radius[j].v, MPFR_RNDN);
+    mpfr_set_d(precise->spare, precise->model.axis[j].radius.v, MPFR_RNDN);
     mpfr_mul_d(precise->spare, precise->spare, local_step, MPFR_RNDN);
     mpfr_add(&precise->centre[j], &precise->centre[j], precise->spare, MPFR_RNDN);
 }
@@ -202,7 +203,7 @@ void precise_move(precise_model *precise, size_t j, double local_step) {
 bool precise_can_shrink(const precise_model *precise) {
     const cell_model *model = &precise->model;
     for (size_t j = 0; j < model->n; j++) {
-        if (!(model->radius[j].v > LEAST_RADIUS)) {
+        if (!(model->axis[j].radius.v > LEAST_RADIUS)) {
             return false;
         }
     }

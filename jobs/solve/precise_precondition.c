@@ -134,7 +134,8 @@ static void form_precise_gram(precise_model *precise, const size_t *places) {
     for (size_t c = 0; c < plan->column_count; c++) {
         for (size_t a = plan->columns[c].first; a < plan->columns[c].end; a++) {
             for (size_t b = plan->columns[c].first; b <= a; b++) {
-                add_to_gram(precise, places, plan->shared_terms[a].term, plan->shared_terms[b].term);
+                add_to_gram(precise, places, plan->shared_terms[a].term,
+                            plan->shared_terms[b].term);
             }
         }
     }
@@ -240,19 +241,19 @@ static void round_row(precise_model *precise, size_t j, const wide_real *noise) 
         row[k].v = mpfr_get_d(&precise->by_monomial[k], MPFR_RNDN);
         size += fabs(row[k].v);
     }
-    model->row_middle[j].v = row[0].v;
-    model->row_spread[j].v = 0;
+    model->row[j].middle.v = row[0].v;
+    model->row[j].spread.v = 0;
     for (size_t k = 1; k <= model->n; k++) {
         model->row_linear[j * model->n + k - 1].v = row[k].v;
     }
     for (size_t k = model->n + 1; k < plan->monomial_count; k++) {
-        model->row_middle[j].v += plan->monomials[k].middle * row[k].v;
-        model->row_spread[j].v += (1 - plan->monomials[k].middle) * fabs(row[k].v);
+        model->row[j].middle.v += plan->monomials[k].middle * row[k].v;
+        model->row[j].spread.v += (1 - plan->monomials[k].middle) * fabs(row[k].v);
     }
     double own_noise = mpfr_get_d(noise, MPFR_RNDU);
     model->blurred |= j < model->n && own_noise > blur_limit(plan);
-    model->row_noise[j].v = own_noise + relative_slack(plan) * size + ROW_UNDERFLOW;
-    model->row_gain[j].v = 1; /* here a flat cell does no harm */
+    model->row[j].noise.v = own_noise + relative_slack(plan) * size + ROW_UNDERFLOW;
+    model->row[j].gain.v = 1; /* here a flat cell does no harm */
     for (size_t i = 0; i < model->m; i++) {
         weights_of(model, (uint32_t)i)[j].v = 0;
     }

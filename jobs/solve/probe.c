@@ -64,9 +64,9 @@ static descent_end descend(precise_model *precise, const descent *walk) {
             double local_step = precise->step[j] / fmax(length, 1);
             precise_move(precise, j, local_step);
             if (walk->offset) {
-                walk->offset[j] += model->radius[j].v * local_step;
+                walk->offset[j] += model->axis[j].radius.v * local_step;
             }
-            model->radius[j].v *= share;
+            model->axis[j].radius.v *= share;
         }
         size *= share;
     }
@@ -85,7 +85,7 @@ bool meets_curve_of_roots(precise_model *precise, const cell *near) {
     double sidestep[SOLVE_MAX_UNKNOWNS] = {0};
     double offset[SOLVE_MAX_UNKNOWNS] = {0};
     for (size_t j = 0; j < model->n; j++) {
-        sidestep[j] = SIDESTEP * model->radius[j].v;
+        sidestep[j] = SIDESTEP * model->axis[j].radius.v;
     }
     if (descend(precise, &(descent){FIRST_DEPTH, .free_steps = FREE_STEPS}) !=
         ENDS_AT_SINGULAR_ROOT) {
@@ -93,7 +93,7 @@ bool meets_curve_of_roots(precise_model *precise, const cell *near) {
     }
     for (size_t j = 0; j < model->n; j++) {
         double direction = skew_direction(j);
-        model->radius[j].v = sidestep[j];
+        model->axis[j].radius.v = sidestep[j];
         precise_move(precise, j, direction);
         offset[j] = direction * sidestep[j];
     }

@@ -13,7 +13,8 @@ static verdict examine_precisely(precise_model *precise, cell *hard, mpfr_prec_t
     cell_model *model = &precise->model;
     cell_terms terms = {.was_regular = hard->state == CELL_REGULAR,
                         .tolerance = precise->current->tolerance,
-                        .halvings = 1, .has_far_row = true,
+                        .halvings = 1,
+                        .has_far_row = true,
                         .last_precision = bits == LAST_BITS};
     bool traces = traces_curves(model->plan);
     precise_frame(precise, hard, traces || terms.was_regular, DBL_MANT_DIG);
@@ -25,7 +26,7 @@ static verdict examine_precisely(precise_model *precise, cell *hard, mpfr_prec_t
     precise_precondition(precise);
     verdict found = traces ? judge_curve_cell(model, &terms) : judge_cell(model, &terms);
     for (size_t j = 0; j < model->n; j++) {
-        hard->axis[j] = (interval){model->lower[j].v, model->upper[j].v};
+        hard->axis[j] = (interval){model->axis[j].lower.v, model->axis[j].upper.v};
     }
     return found;
 }
@@ -46,13 +47,13 @@ enum { MOST_PROJECTION_BITS = 512 };
 
 /* Returns whether that many bits were enough. */
 static bool project_in_bits(precise_model *precise, const cell *chart_box, const double *start,
-                       mpfr_prec_t bits) {
+                            mpfr_prec_t bits) {
     cell_model *model = &precise->model;
     double free = chart_box->state - CELL_CHART;
     precise_frame(precise, chart_box, false, DBL_MANT_DIG);
     frame_chart(model, free);
     for (size_t j = 0; j < model->n; j++) {
-        model->centre[j].v = start[j];
+        model->axis[j].centre.v = start[j];
     }
     bool is_last = false;
     for (int step = 0;; step++) {
@@ -60,7 +61,8 @@ static bool project_in_bits(precise_model *precise, const cell *chart_box, const
         precise_expand(precise, bits);
         precise_linearise(precise);
         precise_precondition(precise);
-        if (is_last || step == PROJECTION_STEPS || (model->singular && bits < MOST_PROJECTION_BITS)) {
+        if (is_last || step == PROJECTION_STEPS ||
+            (model->singular && bits < MOST_PROJECTION_BITS)) {
             break;
         }
         is_last = step_to_arc(model, free, true);

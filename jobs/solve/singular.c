@@ -102,10 +102,10 @@ static void solve_least_squares(least_squares *problem, double *solution) {
 static double take_step(cell_model *model, const double *step, double *weights) {
     double moved = 0;
     for (size_t j = 0; j < model->n; j++) {
-        double change = model->radius[j].v * step[j];
-        moved = fmax(moved, fabs(change) /
-                                (DBL_EPSILON * (fabs(model->centre[j].v) + model->radius[j].v)));
-        model->centre[j].v += change;
+        double change = model->axis[j].radius.v * step[j];
+        moved = fmax(moved, fabs(change) / (DBL_EPSILON * (fabs(model->axis[j].centre.v) +
+                                                           model->axis[j].radius.v)));
+        model->axis[j].centre.v += change;
     }
     for (size_t i = 0; i < model->m; i++) {
         weights[i] += step[model->n + i];
@@ -121,14 +121,14 @@ bool find_singular_point(precise_model *precise, const interval *near, double *p
     cell_model *model = &precise->model;
     double size = 0;
     for (size_t j = 0; j < model->n; j++) {
-        model->centre[j].v = interval_middle(near[j]);
-        size = fmax(size, (near[j].upper - near[j].lower) / model->unit[j].v);
+        model->axis[j].centre.v = interval_middle(near[j]);
+        size = fmax(size, (near[j].upper - near[j].lower) / model->axis[j].unit.v);
     }
     double weights[SOLVE_MAX_UNKNOWNS] = {0};
     double rounding = 0;
     for (size_t j = 0; j < model->n; j++) {
-        model->radius[j].v = size * model->unit[j].v;
-        rounding += 4 * DBL_EPSILON * fabs(model->centre[j].v) / model->radius[j].v;
+        model->axis[j].radius.v = size * model->axis[j].unit.v;
+        rounding += 4 * DBL_EPSILON * fabs(model->axis[j].centre.v) / model->axis[j].radius.v;
         weights[j] = 1 / (double)(j + 1);
     }
     least_squares problem;
@@ -143,7 +143,7 @@ bool find_singular_point(precise_model *precise, const interval *near, double *p
         moved = take_step(model, step, weights);
     }
     for (size_t j = 0; j < model->n; j++) {
-        point[j] = model->centre[j].v;
+        point[j] = model->axis[j].centre.v;
     }
     return residual <= LEAST_RESIDUAL + rounding;
 }

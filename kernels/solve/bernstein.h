@@ -169,13 +169,16 @@ KERNEL_FN envelope project_tensor(cell_model *model, const plan_block *block, en
  * axes, or quadratic along two. */
 enum { SMALL_BLOCK = 16 };
 
+/* nvcc unrolls from the inside out, and so must know the count before it knows `end`. */
+#define EACH_BELOW(i, end) UNROLLED for (int i = 0; i < SMALL_BLOCK; i++) if (i < (end))
+
 KERNEL_TEMPLATE int small_size(int axes, int slices) {
     return slices == 2 ? 1 << axes : axes == 2 ? slices * slices : axes == 1 ? slices : 1;
 }
 
 /* As axis_to_bernstein, for such a block. */
 KERNEL_TEMPLATE void small_axis_to_bernstein(lanes *entry, int size, int stride, int slices) {
-    UNROLLED for (int c = 0; c < size; c++) {
+    EACH_BELOW(c, size) {
         if (c / stride % slices == 0 && slices == 2) {
             line_to_bernstein(&entry[c], &entry[c + stride]);
         } else if (c / stride % slices == 0) {
@@ -190,22 +193,25 @@ KERNEL_TEMPLATE void project_small_axis(lanes *low, lanes *high, int stride, int
     UNROLLED for (int k = 0; k < slices; k++) {
         lanes least = low[k * stride];
         lanes most = high[k * stride];
-        UNROLLED for (int s = 1; s < stride; s++) {
-            least = lesser(least, low[k * stride + s]);
-            most = greater(most, high[k * stride + s]);
+        EACH_BELOW(s, stride) {
+            least = s == 0 ? least : lesser(least, low[k * stride + s]);
+            most = s == 0 ? most : greater(most, high[k * stride + s]);
         }
         out.low[k].v = least;
         out.high[k].v = most;
     }
-    UNROLLED for (int c = stride; c < slices * stride; c++) {
-        low[c % stride] = lesser(low[c % stride], low[c]);
-        high[c % stride] = greater(high[c % stride], high[c]);
+    UNROLLED for (int k = 1; k < slices; k++) {
+        EACH_BELOW(s, stride) {
+            low[s] = lesser(low[s], low[k * stride + s]);
+            high[s] = greater(high[s], high[k * stride + s]);
+        }
     }
 }
 
 /* As form_tensor and project_tensor, with `slices` across each axis. */
 KERNEL_TEMPLATE envelope project_small_block(const cell_model *model, const plan_block *block,
-                                             int axes, int slices, envelope out, slot *least, slot *most) {
+                                             int axes, int slices, envelope out, slot *least,
+                                             slot *most) {
     const int size = small_size(axes, slices);
     const uint32_t *terms = model->plan->block_terms + block->first_entry;
     lanes low[SMALL_BLOCK];
@@ -334,22 +340,22 @@ KERNEL_FN void test_constraint(cell_model *model, uint32_t i, lanes noise) {
     lanes high = model->term[equation.first_term].v + noise;
     envelope at = {model->envelope_low, model->envelope_high};
     for (uint32_t b = 0; b < block_count; b++) {
-        at = project_block(model, &blocks[b], at, &model->block_low[b], &model->block_high[b]);
-        low += model->block_low[b].v;
-        high += model->block_high[b].v;
+        at = project_block(model, &blocks[b], at, &model->block[b].low, &model->block[b].high);
+        low += model->block[b].low.v;
+        high += model->block[b].high.v;
     }
     if (i >= model->m) {
-        model->is_unmet[i].v = pick(low > 0, splat(0), splat(1));
+        model->constraint[i].is_unmet.v = pick(low > 0, splat(0), splat(1));
         low = splat(-INFINITY); /* an inequality cannot be too large */
     }
     model->empty |= (low > 0) | (high < 0);
 
     for (uint32_t b = 0; b < block_count; b++) {
-        lanes low_offset = low - model->block_low[b].v;
-        lanes high_offset = high - model->block_high[b].v;
+        lanes low_offset = low - model->block[b].low.v;
+        lanes high_offset = high - model->block[b].high.v;
         /* An end of an envelope is within the block's range, so without this none is clear. */
-        if (any_lane((model->block_high[b].v + low_offset > 0) |
-                     (model->block_low[b].v + high_offset < 0))) {
+        if (any_lane((model->block[b].high.v + low_offset > 0) |
+                     (model->block[b].low.v + high_offset < 0))) {
             step_along_axes(model, &blocks[b], low_offset, high_offset);
         }
     }
@@ -362,14 +368,14 @@ KERNEL_FN void test_signs(cell_model *model, double margin) {
         model->step_up[j].v = model->step_down[j].v = splat(0);
     }
     for (uint32_t i = 0; i < model->constraints; i++) {
-        test_constraint(model, i, margin * model->noise[i].v);
+        test_constraint(model, i, margin * model->constraint[i].noise.v);
     }
     for (uint32_t j = 0; j < model->n; j++) {
         lanes up = model->step_up[j].v;
         lanes down = model->step_down[j].v;
         model->empty |= up + down > 2;
-        model->from[j].v = greater(up - (1 + CUT_PADDING), model->from[j].v);
-        model->to[j].v = lesser((1 + CUT_PADDING) - down, model->to[j].v);
+        model->axis[j].from.v = greater(up - (1 + CUT_PADDING), model->axis[j].from.v);
+        model->axis[j].to.v = lesser((1 + CUT_PADDING) - down, model->axis[j].to.v);
     }
 }
 

@@ -51,6 +51,10 @@ KERNEL_FN lanes entry_at(const slot *array, size_t stride, uint32_t count, lanes
     return entry;
 }
 
+/* The same for a field of the rows. */
+#define ROW_AT(model, field, axis)                                                                 \
+    entry_at(&(model)->row->field, sizeof(model_row) / sizeof(slot), (model)->n, axis)
+
 KERNEL_FN lanes choose_free_axis(const cell_model *model) {
     lanes axis = splat(0);
     lanes least = splat(INFINITY);
@@ -67,11 +71,10 @@ KERNEL_FN chart_row form_chart_row(const cell_model *model, uint32_t j, lanes fr
     const slot *own = model->row_linear + (size_t)j * n;
     lanes weight = entry_at(own, 1, n, free) / (1 - entry_at(model->row_linear, n + 1, n, free));
     lanes size = magnitude(weight);
-    lanes spread = model->row_spread[j].v + size * entry_at(model->row_spread, 1, n, free);
-    lanes noise = 2 * (model->row_noise[j].v + size * entry_at(model->row_noise, 1, n, free));
-    chart_row row = {model->row_middle[j].v + weight * entry_at(model->row_middle, 1, n, free),
-                     splat(0), splat(0), spread + noise,
-                     (double)model->plan->degree * (2 * spread + noise)};
+    lanes spread = model->row[j].spread.v + size * ROW_AT(model, spread, free);
+    lanes noise = 2 * (model->row[j].noise.v + size * ROW_AT(model, noise, free));
+    chart_row row = {model->row[j].middle.v + weight * ROW_AT(model, middle, free), splat(0),
+                     splat(0), spread + noise, (double)model->plan->degree * (2 * spread + noise)};
     for (uint32_t i = 0; i < n; i++) {
         lanes entry = own[i].v + weight * entry_at(model->row_linear + i, n, n, free);
         if (i == j) {
@@ -117,8 +120,9 @@ KERNEL_FN chart find_chart(cell_model *model) {
     }
     model->empty |= found.holds & (found.from > found.to + CHART_OVERLAP);
     for (uint32_t i = model->m; i < model->constraints; i++) {
-        found.holds &= (model->is_unmet[i].v * nonlinear_part(model, i) < INEQUALITY_BEND) |
-                       (model->noise[i].v > INEQUALITY_BEND);
+        found.holds &=
+            (model->constraint[i].is_unmet.v * nonlinear_part(model, i) < INEQUALITY_BEND) |
+            (model->constraint[i].noise.v > INEQUALITY_BEND);
     }
     return found;
 }
@@ -129,8 +133,10 @@ KERNEL_FN void take_chart(cell_model *model, const chart *found) {
         lane_mask is_free = found->axis == (double)j;
         lanes from = pick(is_free, found->from - CHART_OVERLAP, splat(-1));
         lanes to = pick(is_free, found->to + CHART_OVERLAP, splat(1));
-        model->lower[j].v = pick(found->holds, point_below(model, j, from), model->lower[j].v);
-        model->upper[j].v = pick(found->holds, point_above(model, j, to), model->upper[j].v);
+        model->axis[j].lower.v =
+            pick(found->holds, point_below(model, j, from), model->axis[j].lower.v);
+        model->axis[j].upper.v =
+            pick(found->holds, point_above(model, j, to), model->axis[j].upper.v);
     }
 }
 
@@ -152,13 +158,14 @@ KERNEL_FN void prefer_wide_axes(cell_model *model) {
     lanes widest = splat(0);
     for (uint32_t j = 0; j < model->n; j++) {
         lanes share = width_of(model, j) / scale_of(model, j);
-        lane_mask is_rival = model->variation[j].v + UNIT_ROUNDOFF >= RIVAL_VARIATION * greatest;
+        lane_mask is_rival =
+            model->axis[j].variation.v + UNIT_ROUNDOFF >= RIVAL_VARIATION * greatest;
         widest = pick(is_rival, greater(share, widest), widest);
     }
     for (uint32_t j = 0; j < model->n; j++) {
         lanes share = width_of(model, j) / scale_of(model, j);
         lanes penalty = pick(share < SLIVER * widest, splat(RIVAL_VARIATION), splat(1));
-        model->variation[j].v = (model->variation[j].v + UNIT_ROUNDOFF) * penalty;
+        model->axis[j].variation.v = (model->axis[j].variation.v + UNIT_ROUNDOFF) * penalty;
     }
 }
 
@@ -167,7 +174,7 @@ KERNEL_FN verdict judge_curve_cell(cell_model *model, const cell_terms *terms) {
     newton_step(model, splat(0));
     test_far_side(model, terms);
     for (uint32_t j = 0; j < model->n; j++) {
-        model->empty |= model->from[j].v > model->to[j].v;
+        model->empty |= model->axis[j].from.v > model->axis[j].to.v;
     }
     chart found = find_chart(model);
     model->empty &= mask_not(model->out_of_range);

@@ -4,8 +4,8 @@
 
 #include "kernels/solve/exclusion.h"
 #include "kernels/solve/expand.h"
-#include "kernels/solve/newton.h"
 #include "kernels/solve/far_row.h"
+#include "kernels/solve/newton.h"
 
 /* Enough for the linear convergence at a multiple root to reach DESCENT_DEPTH. */
 enum { DESCENT_STEPS = 48 };
@@ -43,8 +43,9 @@ KERNEL_FN lanes take_descent_step(cell_model *model, lane_mask active) {
     lanes damping = 1 / greater(length, splat(1));
     lanes share = pick(active, next_radius_share(length, 0.25), splat(1));
     for (uint32_t j = 0; j < model->n; j++) {
-        model->centre[j].v += pick(active, model->radius[j].v * step[j].v * damping, splat(0));
-        model->radius[j].v *= share;
+        model->axis[j].centre.v +=
+            pick(active, model->axis[j].radius.v * step[j].v * damping, splat(0));
+        model->axis[j].radius.v *= share;
     }
     return share;
 }
@@ -79,9 +80,9 @@ KERNEL_FN void descend_cells(const descend_args *args, size_t first, slot *scrat
         size *= take_descent_step(&model, active);
     }
     for (uint32_t j = 0; j < model.n; j++) {
-        lanes half = 0.5 * (model.upper[j].v - model.lower[j].v);
-        found &= magnitude(model.centre[j].v - (model.lower[j].v + half)) <=
-                 DESCENT_REACH * half + model.radius[j].v;
+        lanes half = 0.5 * (model.axis[j].upper.v - model.axis[j].lower.v);
+        found &= magnitude(model.axis[j].centre.v - (model.axis[j].lower.v + half)) <=
+                 DESCENT_REACH * half + model.axis[j].radius.v;
     }
     EACH_LANE(l) {
         args->symptoms[items.at[l]] = (uint8_t)((LANE(dependent, l) ? SYMPTOM_DEPENDENT : 0) |

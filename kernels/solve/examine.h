@@ -11,8 +11,8 @@ KERNEL_FN void store_cells(const examine_args *args, const lane_items *items,
     for (uint32_t j = 0; j < model->n; j++) {
         double *lower = cells->lower + j * cells->capacity;
         double *upper = cells->upper + j * cells->capacity;
-        scatter(lower, items, pick(examined, model->lower[j].v, gather(lower, items)));
-        scatter(upper, items, pick(examined, model->upper[j].v, gather(upper, items)));
+        scatter(lower, items, pick(examined, model->axis[j].lower.v, gather(lower, items)));
+        scatter(upper, items, pick(examined, model->axis[j].upper.v, gather(upper, items)));
     }
 }
 

@@ -23,21 +23,21 @@ KERNEL_FN lanes straighten_axis(cell_model *model, plan_axis own, lanes *constan
         return linear;
     }
     lanes square = model->far_row[own.square].v;
-    lanes from = model->from[j].v;
-    lanes to = model->to[j].v;
+    lanes from = model->axis[j].from.v;
+    lanes to = model->axis[j].to.v;
     lanes a = pick(square > 0, 0.5 * (from + to), from);
     lanes b = pick(square > 0, a, to);
-    model->square_slope[j].v = a + b;
-    model->square_offset[j].v = a * b;
+    model->axis[j].square_slope.v = a + b;
+    model->axis[j].square_offset.v = a * b;
     *constant -= square * (a * b);
     return linear + square * (a + b);
 }
 
-/* Puts the coefficients of the lower bound into `corner`, and its slopes along the other axes into
+/* Puts the coefficients of the lower bound into `tensor`, and its slopes along the other axes into
  * `slope`. Those axes are taken at their lower ends. */
 KERNEL_FN void bound_far_row(cell_model *model, slot *slope) {
     const system_plan *plan = model->plan;
-    slot *corner = model->corner;
+    slot *corner = model->tensor;
     for (uint32_t c = 0; c < 1U << plan->corner_axes; c++) {
         corner[c].v = splat(0);
     }
@@ -49,7 +49,7 @@ KERNEL_FN void bound_far_row(cell_model *model, slot *slope) {
             corner[1U << rank].v = linear;
         } else {
             slope[j].v = linear;
-            constant += lesser(linear * model->from[j].v, linear * model->to[j].v);
+            constant += lesser(linear * model->axis[j].from.v, linear * model->axis[j].to.v);
         }
     }
     for (uint32_t k = model->n + 1; k < plan->monomial_count; k++) {
@@ -65,16 +65,16 @@ KERNEL_FN void bound_far_row(cell_model *model, slot *slope) {
  * system's degree in the later axes are zero, and stay so. */
 KERNEL_FN void evaluate_two_axes(cell_model *model, uint32_t rank) {
     const system_plan *plan = model->plan;
-    lanes from_s = model->from[plan->axes[rank].axis].v;
-    lanes to_s = model->to[plan->axes[rank].axis].v;
-    lanes from_t = model->from[plan->axes[rank + 1].axis].v;
-    lanes to_t = model->to[plan->axes[rank + 1].axis].v;
+    lanes from_s = model->axis[plan->axes[rank].axis].from.v;
+    lanes to_s = model->axis[plan->axes[rank].axis].to.v;
+    lanes from_t = model->axis[plan->axes[rank + 1].axis].from.v;
+    lanes to_t = model->axis[plan->axes[rank + 1].axis].to.v;
     size_t stride = (size_t)1 << rank;
     for (uint32_t later = 0; later < 1U << (plan->corner_axes - rank - 2); later++) {
         if (count_bits(later) > plan->degree) {
             continue;
         }
-        slot *first = model->corner + 4 * stride * later;
+        slot *first = model->tensor + 4 * stride * later;
         for (slot *at = first; at < first + stride; at++) {
             lanes low = at[0].v + from_s * at[stride].v;
             lanes high = at[0].v + to_s * at[stride].v;
@@ -91,11 +91,11 @@ KERNEL_FN void evaluate_two_axes(cell_model *model, uint32_t rank) {
 /* Folds away the last of the corner axes that are left, and keeps the lesser value of each pair.
  * Unless `is_evaluated`, the pairs are still a constant and a slope. */
 KERNEL_TEMPLATE face_minima fold_axis(cell_model *model, uint32_t rank, bool is_evaluated) {
-    lanes from = model->from[model->plan->axes[rank].axis].v;
-    lanes to = model->to[model->plan->axes[rank].axis].v;
+    lanes from = model->axis[model->plan->axes[rank].axis].from.v;
+    lanes to = model->axis[model->plan->axes[rank].axis].to.v;
     size_t stride = (size_t)1 << rank;
     face_minima least = {splat(INFINITY), splat(INFINITY)};
-    for (slot *at = model->corner; at < model->corner + stride; at++) {
+    for (slot *at = model->tensor; at < model->tensor + stride; at++) {
         lanes low = is_evaluated ? at[0].v : at[0].v + from * at[stride].v;
         lanes high = is_evaluated ? at[stride].v : at[0].v + to * at[stride].v;
         least.at_from = lesser(low, least.at_from);
@@ -107,19 +107,19 @@ KERNEL_TEMPLATE face_minima fold_axis(cell_model *model, uint32_t rank, bool is_
 
 /* Notes which end of axis j is lower, and cuts off the part where the row is above `level`. */
 KERNEL_FN void narrow_axis(cell_model *model, uint32_t j, face_minima least, lanes level) {
-    lanes from = model->from[j].v;
-    lanes to = model->to[j].v;
+    lanes from = model->axis[j].from.v;
+    lanes to = model->axis[j].to.v;
     lanes first = least.at_from - level;
     lanes last = least.at_to - level;
     lanes zero = from + (to - from) * (first / (first - last));
-    model->lowest_corner[j].v = pick(first < last, from, to);
-    model->from[j].v = pick((first > 0) & (last < 0), greater(zero - CUT_PADDING, from), from);
-    model->to[j].v = pick((last > 0) & (first < 0), lesser(zero + CUT_PADDING, to), to);
+    model->axis[j].lowest_corner.v = pick(first < last, from, to);
+    model->axis[j].from.v = pick((first > 0) & (last < 0), greater(zero - CUT_PADDING, from), from);
+    model->axis[j].to.v = pick((last > 0) & (first < 0), lesser(zero + CUT_PADDING, to), to);
 }
 
 KERNEL_FN void exclusion_test(cell_model *model) {
     const system_plan *plan = model->plan;
-    lanes noise = model->row_noise[model->n].v;
+    lanes noise = model->row[model->n].noise.v;
     lanes level = noise_margin(plan) * noise;
     slot *slope = model->step_up;
     bound_far_row(model, slope);
@@ -132,10 +132,10 @@ KERNEL_FN void exclusion_test(cell_model *model) {
             rank < evaluated ? fold_axis(model, rank, true) : fold_axis(model, rank, false);
         narrow_axis(model, plan->axes[rank].axis, least, level);
     }
-    lanes least = model->corner[0].v;
+    lanes least = model->tensor[0].v;
     for (uint32_t rank = plan->corner_axes; rank < model->n; rank++) {
         uint32_t j = plan->axes[rank].axis;
-        lanes rise = slope[j].v * (model->to[j].v - model->from[j].v);
+        lanes rise = slope[j].v * (model->axis[j].to.v - model->axis[j].from.v);
         face_minima faces = {least + greater(-rise, splat(0)), least + greater(rise, splat(0))};
         narrow_axis(model, j, faces, level);
     }

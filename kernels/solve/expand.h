@@ -58,7 +58,7 @@ KERNEL_FN void bound_noise(cell_model *model, double roundoff) {
     const system_plan *plan = model->plan;
     slot *reach = model->by_monomial;
     for (uint32_t j = 0; j < model->n; j++) {
-        reach[1 + j].v = magnitude(model->centre[j].v) + model->radius[j].v;
+        reach[1 + j].v = magnitude(model->axis[j].centre.v) + model->axis[j].radius.v;
     }
     tabulate_monomials(plan, reach);
     lanes underflow = underflow_noise(plan, reach + 1);
@@ -71,7 +71,7 @@ KERNEL_FN void bound_noise(cell_model *model, double roundoff) {
             bulk += size * reach[plan->terms[t].monomial].v;
             largest = greater(largest, size);
         }
-        model->noise[i].v = share * bulk + underflow * largest;
+        model->constraint[i].noise.v = share * bulk + underflow * largest;
     }
 }
 
@@ -79,7 +79,7 @@ KERNEL_FN void shift_origin(cell_model *model) {
     const system_plan *plan = model->plan;
     slot *term = model->term;
     for (uint32_t j = 0; j < model->n; j++) {
-        lanes centre = model->centre[j].v;
+        lanes centre = model->axis[j].centre.v;
         if (every_lane(centre == 0)) {
             continue; /* as on the first level of most patches */
         }
@@ -98,7 +98,7 @@ KERNEL_FN void shift_origin_double_double(cell_model *model) {
             plan_step step = plan->steps[s];
             double_double from = {model->term[step.from].v, model->term_low[step.from].v};
             double_double to = {model->term[step.to].v, model->term_low[step.to].v};
-            to = double_double_add(to, double_double_times(from, model->centre[j].v));
+            to = double_double_add(to, double_double_times(from, model->axis[j].centre.v));
             model->term[step.to].v = to.high;
             model->term_low[step.to].v = to.low;
         }
@@ -109,7 +109,7 @@ KERNEL_FN void scale_axes(cell_model *model) {
     const system_plan *plan = model->plan;
     slot *scale = model->by_monomial;
     for (uint32_t j = 0; j < model->n; j++) {
-        scale[1 + j].v = model->radius[j].v;
+        scale[1 + j].v = model->axis[j].radius.v;
     }
     tabulate_monomials(plan, scale);
     for (uint32_t t = 0; t < plan->term_count; t++) {
@@ -124,13 +124,13 @@ KERNEL_FN void normalise_equations(cell_model *model) {
     double slack = relative_slack(plan);
     for (uint32_t i = 0; i < model->constraints; i++) {
         plan_equation equation = plan->equation[i];
-        lanes size = model->noise[i].v;
+        lanes size = model->constraint[i].noise.v;
         for (uint32_t t = equation.first_term; t < equation.end_term; t++) {
             size += magnitude(term[t].v);
         }
         model->out_of_range |= mask_not(size < LARGEST_BULK);
-        lanes scale = model->scale[i].v = 1 / size;
-        model->noise[i].v = model->noise[i].v * scale + slack;
+        lanes scale = model->constraint[i].scale.v = 1 / size;
+        model->constraint[i].noise.v = model->constraint[i].noise.v * scale + slack;
 
         uint32_t t = equation.first_term;
         for (; t <= equation.first_term + model->n; t++) {
@@ -147,8 +147,8 @@ KERNEL_FN void normalise_equations(cell_model *model) {
             term[t].v *= scale;
             middle += plan->terms[t].middle * term[t].v;
         }
-        model->middle[i].v = middle;
-        model->own_spread[i].v = spread;
+        model->constraint[i].middle.v = middle;
+        model->constraint[i].own_spread.v = spread;
     }
 }
 
@@ -156,13 +156,15 @@ KERNEL_FN void normalise_equations(cell_model *model) {
 KERNEL_FN void add_doubt(cell_model *model, const case_data *data, const lane_items *owners) {
     lanes growth = splat(1.01);
     for (uint32_t j = 0; j < model->n; j++) {
-        lanes reach = greater(magnitude(model->centre[j].v) + model->radius[j].v, splat(1));
+        lanes reach =
+            greater(magnitude(model->axis[j].centre.v) + model->axis[j].radius.v, splat(1));
         for (uint32_t k = 0; k < model->plan->axis_degree[j] && any_lane(reach > 1); k++) {
             growth *= reach;
         }
     }
     for (uint32_t i = 0; i < model->constraints; i++) {
-        model->noise[i].v += growth * gather(data->doubt + (size_t)i * data->cases, owners);
+        model->constraint[i].noise.v +=
+            growth * gather(data->doubt + (size_t)i * data->cases, owners);
     }
 }
 
@@ -191,6 +193,6 @@ KERNEL_FN void expand(cell_model *model, const case_data *data, const lane_items
     normalise_equations(model);
     /* This keeps the preconditioner from leaning on an equation that is all rounding error. */
     for (uint32_t i = 0; data->doubt && i < model->m; i++) {
-        model->own_spread[i].v += model->noise[i].v;
+        model->constraint[i].own_spread.v += model->constraint[i].noise.v;
     }
 }

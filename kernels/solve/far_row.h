@@ -26,21 +26,22 @@ KERNEL_FN void combine_far_row(cell_model *model) {
     lanes gain = splat(0);
     for (uint32_t i = 0; i < model->m; i++) {
         lanes weight = weights_of(model, i)[model->n].v;
-        noise += magnitude(weight) * model->noise[i].v;
+        noise += magnitude(weight) * model->constraint[i].noise.v;
         gain += magnitude(weight);
         UNROLLED_TWICE
         for (uint32_t t = plan->equation[i].first_term; t < plan->equation[i].end_term; t++) {
             row[plan->terms[t].monomial].v += weight * model->term[t].v;
         }
     }
-    model->row_noise[model->n].v = noise;
-    model->row_gain[model->n].v = gain;
+    model->row[model->n].noise.v = noise;
+    model->row[model->n].gain.v = gain;
 }
 
 /* The first guess. It needs the factors of the Gram matrix. */
 KERNEL_FN void form_far_row(cell_model *model) {
     for (uint32_t i = 0; i < model->m; i++) {
-        weights_of(model, i)[model->n].v = model->nearest[i].v = model->middle[i].v;
+        weights_of(model, i)[model->n].v = model->constraint[i].nearest.v =
+            model->constraint[i].middle.v;
     }
     solve_with_gram(model, model->y + model->n, model->n + 1, 1);
     combine_far_row(model);
@@ -52,43 +53,43 @@ KERNEL_FN void aim_at_lowest_corner(cell_model *model) {
     const system_plan *plan = model->plan;
     slot *value = model->by_monomial;
     for (uint32_t j = 0; j < model->n; j++) {
-        value[1 + j].v = model->lowest_corner[j].v;
+        value[1 + j].v = model->axis[j].lowest_corner.v;
     }
     tabulate_monomials(plan, value);
     for (const plan_axis *own = plan->axes; own < plan->axes + model->n; own++) {
         uint32_t j = own->axis;
         if (own->square > 0) {
             value[own->square].v =
-                model->square_slope[j].v * value[1 + j].v - model->square_offset[j].v;
+                model->axis[j].square_slope.v * value[1 + j].v - model->axis[j].square_offset.v;
         }
     }
     for (uint32_t i = 0; i < model->m; i++) {
-        lanes sum = -model->nearest[i].v;
+        lanes sum = -model->constraint[i].nearest.v;
         UNROLLED_TWICE
         for (uint32_t t = plan->equation[i].first_term; t < plan->equation[i].end_term; t++) {
             sum += model->term[t].v * value[plan->terms[t].monomial].v;
         }
-        model->toward[i].v = sum;
+        model->constraint[i].toward.v = sum;
     }
 }
 
 /* The next guess, after an exclusion test. */
 KERNEL_FN void improve_far_row(cell_model *model) {
-    slot *change = model->far_change;
+    slot *change = model->tensor;
     aim_at_lowest_corner(model);
     for (uint32_t i = 0; i < model->m; i++) {
-        change[i].v = model->toward[i].v;
+        change[i].v = model->constraint[i].toward.v;
     }
     solve_with_gram(model, change, 1, 1);
     lanes approach = splat(0);
     lanes length = splat(0);
     for (uint32_t i = 0; i < model->m; i++) {
-        approach -= weights_of(model, i)[model->n].v * model->toward[i].v;
-        length += change[i].v * model->toward[i].v;
+        approach -= weights_of(model, i)[model->n].v * model->constraint[i].toward.v;
+        length += change[i].v * model->constraint[i].toward.v;
     }
     lanes step = lesser(greater(FAR_STEP_SHARE * approach / length, splat(0)), splat(1));
     for (uint32_t i = 0; i < model->m; i++) {
-        model->nearest[i].v += step * model->toward[i].v;
+        model->constraint[i].nearest.v += step * model->constraint[i].toward.v;
         weights_of(model, i)[model->n].v += step * change[i].v;
     }
     combine_far_row(model);

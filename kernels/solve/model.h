@@ -9,44 +9,58 @@
 #include "kernels/lanes.h"
 #include "kernels/solve/cells.h"
 
+/* What belongs together shares one pointer, which spares a GPU's registers. */
+typedef struct {
+    slot lower, upper; /* the cell */
+    slot centre, radius;
+    slot unit;      /* see case_data */
+    slot from, to;  /* the part of [-1,1] that may still hold a root of the cell */
+    slot variation; /* how much halving this axis would help */
+    slot lowest_corner, square_slope, square_offset; /* as the exclusion test leaves them */
+} model_axis;
+
+typedef struct {
+    slot noise;
+    slot scale;      /* by which its terms were multiplied */
+    slot is_unmet;   /* 1 for an inequality that may fail somewhere on the box, else 0 */
+    slot middle;     /* the constant, plus the middle of the range of the nonlinear terms */
+    slot own_spread; /* half the range of the terms that no other equation has */
+    slot pivot, combined_size, combined_noise; /* of an equation: see precondition.h */
+    slot nearest, toward;                      /* of an equation: see far_row.h */
+} model_constraint;
+
+typedef struct {
+    slot middle, spread, noise;
+    slot gain; /* the sum of the magnitudes of its row of Y */
+} model_row;
+
+typedef struct {
+    slot low, high;
+} block_range;
+
 typedef struct {
     const system_plan *plan;
     uint32_t n, m; /* unknowns, equations */
     uint32_t constraints;
-
-    /* By axis. */
-    slot *lower, *upper; /* the cell */
-    slot *centre, *radius;
-    slot *unit;      /* see case_data */
-    slot *from, *to; /* the part of [-1,1] that may still hold a root of the cell */
-    slot *variation; /* how much halving this axis would help */
+    model_axis *axis;
 
     /* The equations F. */
+    model_constraint *constraint;
     slot *term, *term_low; /* by term; the low parts serve double-double only */
     slot *by_monomial;     /* working space */
-    slot *noise;           /* by constraint, as are the next four */
-    slot *scale;           /* by which its terms were multiplied */
-    slot *is_unmet;        /* 1 for an inequality that may fail somewhere on the box, else 0 */
-    slot *middle;          /* the constant, plus the middle of the range of the nonlinear terms */
-    slot *own_spread;      /* half the range of the terms that no other equation has */
 
-    /* The preconditioned equations G = Y F. On [-1,1]^n, row j is within row_spread + row_noise of
-     * row_middle + sum of row_linear[j n + k] t_k. Row j < n is as close to t_j as it can be made.
-     * Row n is as far from zero as it can be made, and has only its weights, noise and gain here. */
-    slot *gram;                                   /* working space: m by m */
-    slot *pivot, *combined_size, *combined_noise; /* working space, by equation */
-    slot *y;                                      /* Y transposed: m by n + 1 */
-    slot *row_middle, *row_linear, *row_spread, *row_noise;
-    slot *row_gain; /* the sum of the magnitudes of a row of Y */
-    slot *far_row;  /* by monomial: the coefficients of row n; it shares `by_monomial` */
+    /* The preconditioned equations G = Y F. On [-1,1]^n, row j is within its spread and noise of
+     * its middle + sum of row_linear[j n + k] t_k. Row j < n is as close to t_j as it can be made.
+     * Row n is as far from zero as it can be made, and has no middle, spread or linear part. */
+    slot *gram; /* working space: m by m */
+    slot *y;    /* Y transposed: m by n + 1 */
+    model_row *row;
+    slot *row_linear;
+    slot *far_row; /* by monomial: the coefficients of row n; it shares `by_monomial` */
 
-    /* What the exclusion test leaves, by axis, and its working space. */
-    slot *lowest_corner, *square_slope, *square_offset;
-    slot *corner;
-    slot *nearest, *toward, *far_change; /* by equation: the state of far_row.h */
-
-    /* Working space of the Bernstein test. */
-    slot *tensor, *tensor_top, *fibre, *envelope_low, *envelope_high, *block_low, *block_high;
+    /* Working space of the Bernstein test. The exclusion test shares `tensor`. */
+    slot *tensor, *tensor_top, *fibre, *envelope_low, *envelope_high;
+    block_range *block;
     slot *step_up, *step_down;
 
     lane_mask empty;        /* proved to hold no root */
@@ -70,6 +84,9 @@ KERNEL_FN slot *take_slots(slot_pool *pool, size_t count) {
     return pool->base ? pool->base + (pool->used - count) : pool->base;
 }
 
+#define TAKE_RECORDS(pool, type, count)                                                            \
+    ((type *)take_slots(pool, (count) * (sizeof(type) / sizeof(slot))))
+
 /* Lays the model out in `scratch`, and returns how many slots it takes. With NULL
  * it only counts. */
 KERNEL_FN size_t model_lay_out(cell_model *model, const system_plan *plan, slot *scratch) {
@@ -80,48 +97,24 @@ KERNEL_FN size_t model_lay_out(cell_model *model, const system_plan *plan, slot 
     model->n = plan->unknowns;
     model->m = plan->equations;
     model->constraints = plan->constraints;
-    model->lower = take_slots(&pool, n);
-    model->upper = take_slots(&pool, n);
-    model->centre = take_slots(&pool, n);
-    model->radius = take_slots(&pool, n);
-    model->unit = take_slots(&pool, n);
-    model->from = take_slots(&pool, n);
-    model->to = take_slots(&pool, n);
-    model->variation = take_slots(&pool, n);
-    model->lowest_corner = take_slots(&pool, n);
-    model->square_slope = take_slots(&pool, n);
-    model->square_offset = take_slots(&pool, n);
-    model->nearest = take_slots(&pool, m);
-    model->toward = take_slots(&pool, m);
-    model->far_change = take_slots(&pool, m);
+    model->axis = TAKE_RECORDS(&pool, model_axis, n);
+    model->constraint = TAKE_RECORDS(&pool, model_constraint, plan->constraints);
     model->term = take_slots(&pool, plan->term_count + 1);
     model->by_monomial = take_slots(&pool, plan->monomial_count);
     model->far_row = model->by_monomial;
-    model->noise = take_slots(&pool, plan->constraints);
-    model->scale = take_slots(&pool, plan->constraints);
-    model->is_unmet = take_slots(&pool, plan->constraints);
-    model->middle = take_slots(&pool, plan->constraints);
-    model->own_spread = take_slots(&pool, plan->constraints);
     model->gram = take_slots(&pool, m * m);
-    model->pivot = take_slots(&pool, m);
-    model->combined_size = take_slots(&pool, m);
-    model->combined_noise = take_slots(&pool, m);
     model->y = take_slots(&pool, (n + 1) * m);
-    model->row_middle = take_slots(&pool, n + 1);
+    model->row = TAKE_RECORDS(&pool, model_row, n + 1);
     model->row_linear = take_slots(&pool, (n + 1) * n);
-    model->row_spread = take_slots(&pool, n + 1);
-    model->row_noise = take_slots(&pool, n + 1);
-    model->row_gain = take_slots(&pool, n + 1);
+    model->block = TAKE_RECORDS(&pool, block_range, plan->most_blocks);
     model->step_up = take_slots(&pool, n);
     model->step_down = take_slots(&pool, n);
-    model->block_low = take_slots(&pool, plan->most_blocks);
-    model->block_high = take_slots(&pool, plan->most_blocks);
     model->envelope_low = take_slots(&pool, plan->longest_envelope);
     model->envelope_high = take_slots(&pool, plan->longest_envelope);
     model->fibre = take_slots(&pool, plan->highest_axis_degree + 1);
-    size_t corners = (size_t)1 << plan->corner_axes;
-    model->tensor = take_slots(&pool, corners > plan->largest_block ? corners : plan->largest_block);
-    model->corner = model->tensor;
+    size_t shared = (size_t)1 << plan->corner_axes;
+    shared = shared > m ? shared : m;
+    model->tensor = take_slots(&pool, shared > plan->largest_block ? shared : plan->largest_block);
     model->tensor_top = take_slots(&pool, plan->largest_block / 2);
     model->term_low = take_slots(&pool, plan->term_count);
     return pool.used;
@@ -157,7 +150,7 @@ KERNEL_FN double blur_limit(const system_plan *plan) {
 /* No cell gets narrower than this. Away from zero the spacing of doubles sets the limit first; at
  * zero this one keeps widths, and the noise of a linear equation, clear of underflow. */
 KERNEL_FN lanes narrowest_width(const cell_model *model, uint32_t j) {
-    return greater(model->unit[j].v, splat(0x1p-280)) * 0x1p-660;
+    return greater(model->axis[j].unit.v, splat(0x1p-280)) * 0x1p-660;
 }
 
 /* A regular cell is modelled on a box this much wider, so that a root on its face
@@ -207,7 +200,7 @@ KERNEL_FN double surplus_equations(const cell_model *model) {
 KERNEL_FN lane_mask has_other_conditions(const cell_model *model) {
     lanes count = splat(surplus_equations(model));
     for (uint32_t i = model->m; i < model->constraints; i++) {
-        count += model->is_unmet[i].v;
+        count += model->constraint[i].is_unmet.v;
     }
     return count > 0;
 }
@@ -226,14 +219,14 @@ KERNEL_FN void model_frame(cell_model *model, lane_mask regular) {
     lanes reach = pick(regular, splat(1 / ENLARGEMENT + 2 * UNIT_ROUNDOFF), splat(1));
     lanes room = pick(regular, splat(ROUNDING_ROOM), splat(0));
     for (uint32_t j = 0; j < model->n; j++) {
-        lanes centre = 0.5 * model->lower[j].v + 0.5 * model->upper[j].v;
-        lanes half = greater(model->upper[j].v - centre, centre - model->lower[j].v);
+        lanes centre = 0.5 * model->axis[j].lower.v + 0.5 * model->axis[j].upper.v;
+        lanes half = greater(model->axis[j].upper.v - centre, centre - model->axis[j].lower.v);
         lanes least = (room + 2 * UNIT_ROUNDOFF) * magnitude(centre);
-        model->centre[j].v = centre;
-        model->radius[j].v = half * (enlargement + 8 * UNIT_ROUNDOFF) +
-                             greater(least, narrowest_width(model, j) / 16);
-        model->from[j].v = -reach;
-        model->to[j].v = reach;
+        model->axis[j].centre.v = centre;
+        model->axis[j].radius.v = half * (enlargement + 8 * UNIT_ROUNDOFF) +
+                                  greater(least, narrowest_width(model, j) / 16);
+        model->axis[j].from.v = -reach;
+        model->axis[j].to.v = reach;
     }
     model_forget(model);
 }
@@ -250,9 +243,9 @@ KERNEL_FN lane_items model_load(cell_model *model, const cell_array *cells, cons
     }
     *regular = load_lanes(state) == (double)CELL_REGULAR;
     for (uint32_t j = 0; j < model->n; j++) {
-        model->lower[j].v = gather(cells->lower + j * cells->capacity, items);
-        model->upper[j].v = gather(cells->upper + j * cells->capacity, items);
-        model->unit[j].v = gather(data->unit + (size_t)j * data->cases, &owners);
+        model->axis[j].lower.v = gather(cells->lower + j * cells->capacity, items);
+        model->axis[j].upper.v = gather(cells->upper + j * cells->capacity, items);
+        model->axis[j].unit.v = gather(data->unit + (size_t)j * data->cases, &owners);
     }
     return owners;
 }

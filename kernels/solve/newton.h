@@ -19,19 +19,19 @@ KERNEL_FN row_range range_of_rest(const cell_model *model, uint32_t j) {
     lanes twice_radius = splat(0);
     for (uint32_t k = 0; k < model->n; k++) {
         if (k != j) {
-            twice_middle += linear[k].v * (model->to[k].v + model->from[k].v);
-            twice_radius += magnitude(linear[k].v) * (model->to[k].v - model->from[k].v);
+            twice_middle += linear[k].v * (model->axis[k].to.v + model->axis[k].from.v);
+            twice_radius += magnitude(linear[k].v) * (model->axis[k].to.v - model->axis[k].from.v);
         }
     }
-    row_range range = {model->row_middle[j].v + 0.5 * twice_middle,
-                       model->row_spread[j].v + model->row_noise[j].v + 0.5 * twice_radius};
+    row_range range = {model->row[j].middle.v + 0.5 * twice_middle,
+                       model->row[j].spread.v + model->row[j].noise.v + 0.5 * twice_radius};
     return range;
 }
 
-/* Every root in [-1,1]^n has t_j within this distance of -row_middle[j]. */
+/* Every root in [-1,1]^n has t_j within this distance of minus the middle of row j. */
 KERNEL_FN lanes image_radius(const cell_model *model, uint32_t j) {
     const slot *linear = model->row_linear + (size_t)j * model->n;
-    lanes radius = model->row_spread[j].v + model->row_noise[j].v;
+    lanes radius = model->row[j].spread.v + model->row[j].noise.v;
     for (uint32_t k = 0; k < model->n; k++) {
         radius += magnitude(k == j ? linear[k].v - 1 : linear[k].v);
     }
@@ -54,9 +54,9 @@ typedef struct {
 
 KERNEL_FN kantorovich_bounds bound_row(const cell_model *model, uint32_t j) {
     double curvature = (double)model->plan->degree * (model->plan->degree - 1);
-    lanes spread = model->row_spread[j].v;
-    lanes noise = model->row_noise[j].v;
-    kantorovich_bounds row = {magnitude(model->row_middle[j].v) + spread + noise,
+    lanes spread = model->row[j].spread.v;
+    lanes noise = model->row[j].noise.v;
+    kantorovich_bounds row = {magnitude(model->row[j].middle.v) + spread + noise,
                               image_radius(model, j), curvature * (2 * spread + noise)};
     return row;
 }
@@ -94,14 +94,14 @@ KERNEL_FN void newton_step(cell_model *model, lanes worst_image) {
         lanes least = -rest.middle - rest.radius;
         lanes most = -rest.middle + rest.radius;
         lane_mask usable = slope > UNIT_ROUNDOFF;
-        model->empty |=
-            usable & ((least > slope * model->to[j].v) | (most < slope * model->from[j].v));
-        lanes padding = margin * model->row_noise[j].v +
-                        lesser(worst_image, ASPECT_PADDING * model->row_gain[j].v);
+        model->empty |= usable & ((least > slope * model->axis[j].to.v) |
+                                  (most < slope * model->axis[j].from.v));
+        lanes padding = margin * model->row[j].noise.v +
+                        lesser(worst_image, ASPECT_PADDING * model->row[j].gain.v);
         lanes inverse = 1 / slope;
-        lanes from = greater((least - padding) * inverse, model->from[j].v);
-        lanes to = lesser((most + padding) * inverse, model->to[j].v);
-        model->from[j].v = pick(usable, from, model->from[j].v);
-        model->to[j].v = pick(usable, to, model->to[j].v);
+        lanes from = greater((least - padding) * inverse, model->axis[j].from.v);
+        lanes to = lesser((most + padding) * inverse, model->axis[j].to.v);
+        model->axis[j].from.v = pick(usable, from, model->axis[j].from.v);
+        model->axis[j].to.v = pick(usable, to, model->axis[j].to.v);
     }
 }

@@ -40,7 +40,7 @@ KERNEL_FN void form_gram(cell_model *model) {
             }
             model->gram[i * m + k].v = sum;
         }
-        lanes own = model->own_spread[i].v;
+        lanes own = model->constraint[i].own_spread.v;
         model->gram[i * m + i].v += 0.5 * own * own + GRAM_RIDGE;
     }
     for (uint32_t c = 0; c < plan->column_count; c++) {
@@ -71,11 +71,11 @@ KERNEL_FN void factor_gram(cell_model *model) {
         }
         lanes pivot = row[i].v;
         for (uint32_t k = 0; k < i; k++) {
-            lanes entry = row[k].v * model->pivot[k].v;
+            lanes entry = row[k].v * model->constraint[k].pivot.v;
             pivot -= entry * row[k].v;
             row[k].v = entry;
         }
-        model->pivot[i].v = 1 / greater(pivot, splat(GRAM_RIDGE));
+        model->constraint[i].pivot.v = 1 / greater(pivot, splat(GRAM_RIDGE));
     }
 }
 
@@ -88,16 +88,18 @@ KERNEL_FN void assess_combinations(cell_model *model) {
     lanes noisy = splat(0);
     for (uint32_t i = 0; i < m; i++) {
         lanes size = splat(1);
-        lanes noise = model->noise[i].v;
+        lanes noise = model->constraint[i].noise.v;
         for (uint32_t k = 0; k < i; k++) {
             lanes weight = magnitude(model->gram[i * m + k].v);
-            size += weight * model->combined_size[k].v;
-            noise += weight * model->combined_noise[k].v;
+            size += weight * model->constraint[k].combined_size.v;
+            noise += weight * model->constraint[k].combined_noise.v;
         }
-        model->combined_size[i].v = size;
-        model->combined_noise[i].v = noise;
-        faint += pick(size * size * model->pivot[i].v > 1 / SMALLEST_PIVOT, splat(1), splat(0));
-        noisy += pick(noise * noise * model->pivot[i].v > most * most, splat(1), splat(0));
+        model->constraint[i].combined_size.v = size;
+        model->constraint[i].combined_noise.v = noise;
+        faint += pick(size * size * model->constraint[i].pivot.v > 1 / SMALLEST_PIVOT, splat(1),
+                      splat(0));
+        noisy +=
+            pick(noise * noise * model->constraint[i].pivot.v > most * most, splat(1), splat(0));
     }
     model->singular |= faint > surplus_equations(model);
     model->blurred |= noisy > surplus_equations(model);
@@ -107,7 +109,7 @@ KERNEL_FN void assess_combinations(cell_model *model) {
 KERNEL_FN lane_mask has_small_pivots(const cell_model *model, double least) {
     lanes count = splat(0);
     for (uint32_t i = 0; i < model->m; i++) {
-        count += pick(model->pivot[i].v > 1 / least, splat(1), splat(0));
+        count += pick(model->constraint[i].pivot.v > 1 / least, splat(1), splat(0));
     }
     return count > surplus_equations(model);
 }
@@ -137,7 +139,7 @@ KERNEL_TEMPLATE void solve_with_gram(const cell_model *model, slot *y, size_t pi
     }
     for (size_t i = m; i-- > 0;) {
         EACH_ROW(r) {
-            sum[r] = y[i * pitch + r].v * model->pivot[i].v;
+            sum[r] = y[i * pitch + r].v * model->constraint[i].pivot.v;
         }
         for (size_t k = m - 1; k > i; k--) {
             EACH_ROW(r) {
@@ -172,17 +174,17 @@ KERNEL_TEMPLATE void combine_summaries(cell_model *model, uint32_t first, int ro
     for (uint32_t i = 0; i < model->m; i++) {
         EACH_ROW(r) {
             lanes weight = weights_of(model, i)[first + r].v;
-            middle[r] += weight * model->middle[i].v;
-            spread[r] += magnitude(weight) * model->own_spread[i].v;
-            noise[r] += magnitude(weight) * model->noise[i].v;
+            middle[r] += weight * model->constraint[i].middle.v;
+            spread[r] += magnitude(weight) * model->constraint[i].own_spread.v;
+            noise[r] += magnitude(weight) * model->constraint[i].noise.v;
             gain[r] += magnitude(weight);
         }
     }
     EACH_ROW(r) {
-        model->row_middle[first + r].v = middle[r];
-        model->row_spread[first + r].v = spread[r];
-        model->row_noise[first + r].v = noise[r];
-        model->row_gain[first + r].v = gain[r];
+        model->row[first + r].middle.v = middle[r];
+        model->row[first + r].spread.v = spread[r];
+        model->row[first + r].noise.v = noise[r];
+        model->row[first + r].gain.v = gain[r];
     }
 }
 
@@ -204,7 +206,7 @@ KERNEL_TEMPLATE void combine_shared_terms(cell_model *model, uint32_t first, int
         }
     }
     EACH_ROW(r) {
-        model->row_spread[first + r].v += spread[r];
+        model->row[first + r].spread.v += spread[r];
     }
 }
 

@@ -32,8 +32,8 @@ KERNEL_FN void linearise(cell_model *model) {
         for (uint32_t t = equation.first_shared; t < equation.end_term; t++) {
             model->term[t].v = splat(0);
         }
-        model->middle[i].v = model->term[equation.first_term].v;
-        model->own_spread[i].v = splat(0);
+        model->constraint[i].middle.v = model->term[equation.first_term].v;
+        model->constraint[i].own_spread.v = splat(0);
     }
 }
 
@@ -41,7 +41,7 @@ KERNEL_FN void linearise(cell_model *model) {
 KERNEL_FN void frame_chart(cell_model *model, lanes free) {
     for (uint32_t j = 0; j < model->n; j++) {
         lanes share = pick(free == (double)j, splat(0.5 * HELD_RADIUS), splat(0.5));
-        model->radius[j].v = share * width_of(model, j);
+        model->axis[j].radius.v = share * width_of(model, j);
     }
 }
 
@@ -50,11 +50,11 @@ KERNEL_FN lane_mask step_to_arc(cell_model *model, lanes free, lane_mask active)
     lane_mask is_last = all_lanes();
     for (uint32_t j = 0; j < model->n; j++) {
         lane_mask moves = active & mask_not(free == (double)j);
-        lanes step = pick(moves, -model->row_middle[j].v, splat(0));
-        lanes least = greater(model->row_noise[j].v, splat(LAST_STEP)) * model->radius[j].v +
-                      2 * UNIT_ROUNDOFF * magnitude(model->centre[j].v);
-        is_last &= magnitude(step) * model->radius[j].v <= least;
-        model->centre[j].v += step * model->radius[j].v;
+        lanes step = pick(moves, -model->row[j].middle.v, splat(0));
+        lanes least = greater(model->row[j].noise.v, splat(LAST_STEP)) * model->axis[j].radius.v +
+                      2 * UNIT_ROUNDOFF * magnitude(model->axis[j].centre.v);
+        is_last &= magnitude(step) * model->axis[j].radius.v <= least;
+        model->axis[j].centre.v += step * model->axis[j].radius.v;
     }
     return is_last;
 }
@@ -84,23 +84,23 @@ typedef struct {
  * against the free axis. It needs the tangent. */
 KERNEL_FN arc_coordinate read_coordinate(const cell_model *model, uint32_t c, lanes free) {
     const slot *tangent = model->step_up;
-    lanes run = entry_at(model->radius, 1, model->n, free);
+    lanes run = entry_at(&model->axis->radius, sizeof(model_axis) / sizeof(slot), model->n, free);
     if (c < model->n) {
-        lanes doubt = model->row_noise[c].v + magnitude(model->row_middle[c].v);
-        arc_coordinate own = {model->centre[c].v, tangent[c].v * model->radius[c].v / run,
-                              doubt * model->radius[c].v};
+        lanes doubt = model->row[c].noise.v + magnitude(model->row[c].middle.v);
+        arc_coordinate own = {model->axis[c].centre.v, tangent[c].v * model->axis[c].radius.v / run,
+                              doubt * model->axis[c].radius.v};
         return own;
     }
     uint32_t i = model->m + (c - model->n);
     const slot *linear = linear_terms(model, i);
     lanes rise = splat(0);
-    lanes doubt = model->noise[i].v;
+    lanes doubt = model->constraint[i].noise.v;
     for (uint32_t j = 0; j < model->n; j++) {
         rise += linear[j].v * tangent[j].v;
         doubt +=
-            magnitude(linear[j].v) * (model->row_noise[j].v + magnitude(model->row_middle[j].v));
+            magnitude(linear[j].v) * (model->row[j].noise.v + magnitude(model->row[j].middle.v));
     }
-    lanes size = 1 / model->scale[i].v;
+    lanes size = 1 / model->constraint[i].scale.v;
     arc_coordinate inequality = {linear[-1].v * size, rise * size / run, doubt * size};
     return inequality;
 }
@@ -108,8 +108,8 @@ KERNEL_FN arc_coordinate read_coordinate(const cell_model *model, uint32_t c, la
 KERNEL_FN lane_mask is_in_doubt(const cell_model *model, lanes free) {
     lane_mask doubtful = model->singular | model->out_of_range;
     for (uint32_t j = 0; j < model->n; j++) {
-        lanes most = greater(DOUBT_IN_CHART * model->radius[j].v,
-                             DOUBT_IN_COORDINATE * magnitude(model->centre[j].v));
+        lanes most = greater(DOUBT_IN_CHART * model->axis[j].radius.v,
+                             DOUBT_IN_COORDINATE * magnitude(model->axis[j].centre.v));
         doubtful |= mask_not((free == (double)j) | (read_coordinate(model, j, free).doubt <= most));
     }
     return doubtful;
@@ -130,7 +130,7 @@ KERNEL_FN void project_points(const project_args *args, size_t first, slot *scra
     size_t pitch = args->cells.capacity;
     frame_chart(&model, free);
     for (uint32_t j = 0; j < model.n; j++) {
-        model.centre[j].v = gather(args->point + j * pitch, &items);
+        model.axis[j].centre.v = gather(args->point + j * pitch, &items);
     }
     lane_mask active = all_lanes();
     for (int step = 0;; step++) {
@@ -169,7 +169,8 @@ KERNEL_FN lane_mask holds_at_centre(const cell_model *model, uint32_t count, dou
     lane_mask holds = all_lanes();
     for (uint32_t i = 0; i < count; i++) {
         lanes value = model->term[model->plan->equation[i].first_term].v;
-        holds &= (i < model->m ? magnitude(value) : -value) <= margin * model->noise[i].v;
+        holds &=
+            (i < model->m ? magnitude(value) : -value) <= margin * model->constraint[i].noise.v;
     }
     return holds;
 }
@@ -180,10 +181,11 @@ KERNEL_FN lane_mask holds_at_centre(const cell_model *model, uint32_t count, dou
 KERNEL_FN void damp(cell_model *model) {
     lanes residual = splat(0);
     for (uint32_t i = 0; i < model->m; i++) {
-        residual = greater(magnitude(model->middle[i].v) - model->noise[i].v, residual);
+        residual = greater(magnitude(model->constraint[i].middle.v) - model->constraint[i].noise.v,
+                           residual);
     }
     for (uint32_t i = 0; i < model->m; i++) {
-        model->own_spread[i].v = 0.5 * residual + model->noise[i].v;
+        model->constraint[i].own_spread.v = 0.5 * residual + model->constraint[i].noise.v;
     }
 }
 
@@ -206,17 +208,17 @@ KERNEL_FN void prepare_step(cell_model *model, const case_data *data, const lane
 KERNEL_FN lane_mask step_near_cell(cell_model *model, lane_mask active) {
     slot *target = model->step_up;
     for (uint32_t j = 0; j < model->n; j++) {
-        lanes moved = model->centre[j].v - model->radius[j].v * model->row_middle[j].v;
+        lanes moved = model->axis[j].centre.v - model->axis[j].radius.v * model->row[j].middle.v;
         target[j].v = lesser(greater(moved, splat(-1)), splat(1));
         lanes room = greater(width_of(model, j), splat(WITNESS_ROOM));
-        active &=
-            (target[j].v >= model->lower[j].v - room) & (target[j].v <= model->upper[j].v + room);
+        active &= (target[j].v >= model->axis[j].lower.v - room) &
+                  (target[j].v <= model->axis[j].upper.v + room);
     }
     for (uint32_t j = 0; j < model->n; j++) {
         lane_mask is_held =
-            (magnitude(target[j].v) == 1) & (target[j].v * model->row_middle[j].v < 0);
-        model->centre[j].v = pick(active, target[j].v, model->centre[j].v);
-        model->radius[j].v = pick(active & is_held, splat(HELD_RADIUS), splat(WITNESS_RADIUS));
+            (magnitude(target[j].v) == 1) & (target[j].v * model->row[j].middle.v < 0);
+        model->axis[j].centre.v = pick(active, target[j].v, model->axis[j].centre.v);
+        model->axis[j].radius.v = pick(active & is_held, splat(HELD_RADIUS), splat(WITNESS_RADIUS));
     }
     return active;
 }
@@ -224,8 +226,8 @@ KERNEL_FN lane_mask step_near_cell(cell_model *model, lane_mask active) {
 /* Moves the centre as near to a root as it gets, and leaves the model of that point. */
 KERNEL_FN void descend_to_root(cell_model *model, const case_data *data, const lane_items *owners) {
     for (uint32_t j = 0; j < model->n; j++) {
-        model->centre[j].v = 0.5 * (model->lower[j].v + model->upper[j].v);
-        model->radius[j].v = splat(WITNESS_RADIUS);
+        model->axis[j].centre.v = 0.5 * (model->axis[j].lower.v + model->axis[j].upper.v);
+        model->axis[j].radius.v = splat(WITNESS_RADIUS);
     }
     lane_mask active = all_lanes();
     for (int step = 0; step < WITNESS_STEPS && any_lane(active); step++) {
@@ -234,7 +236,7 @@ KERNEL_FN void descend_to_root(cell_model *model, const case_data *data, const l
             step_near_cell(model, active & mask_not(holds_at_centre(model, model->m, CONVERGED)));
     }
     for (uint32_t j = 0; j < model->n; j++) {
-        model->radius[j].v = splat(WITNESS_RADIUS);
+        model->axis[j].radius.v = splat(WITNESS_RADIUS);
     }
     prepare_step(model, data, owners);
 }
@@ -249,14 +251,14 @@ KERNEL_FN lanes judge_regular_root(cell_model *model, const case_data *data,
                                    const lane_items *owners, lane_mask wanted) {
     lanes radius = splat(ROUNDING_ROOM);
     for (uint32_t j = 0; j < model->n; j++) {
-        lanes centre = model->centre[j].v;
-        lanes reach = greater(model->upper[j].v - centre, centre - model->lower[j].v);
+        lanes centre = model->axis[j].centre.v;
+        lanes reach = greater(model->axis[j].upper.v - centre, centre - model->axis[j].lower.v);
         radius = greater(ENLARGEMENT * reach, radius);
     }
     lanes kind = splat(WITNESS_NONE);
     for (int cube = 0; cube < CUBES && any_lane(wanted); cube++) {
         for (uint32_t j = 0; j < model->n; j++) {
-            model->radius[j].v = radius;
+            model->axis[j].radius.v = radius;
         }
         model_forget(model);
         expand(model, data, owners, PRECISION_DOUBLE);
@@ -284,7 +286,7 @@ KERNEL_FN void find_witnesses(const project_args *args, size_t first, slot *scra
     lanes kind = judge_regular_root(&model, &args->data, &owners, is_root & mask_not(is_singular));
     kind = pick(is_singular, splat(WITNESS_SINGULAR), kind);
     for (uint32_t j = 0; j < model.n; j++) {
-        scatter(args->point + j * args->cells.capacity, &items, model.centre[j].v);
+        scatter(args->point + j * args->cells.capacity, &items, model.axis[j].centre.v);
     }
     EACH_LANE(l) {
         args->witness[items.at[l]] = (uint8_t)LANE(kind, l);

@@ -25,20 +25,20 @@
 #define CUT_AT (511.0 / 1024)
 
 KERNEL_FN lanes width_of(const cell_model *model, uint32_t j) {
-    return model->upper[j].v - model->lower[j].v;
+    return model->axis[j].upper.v - model->axis[j].lower.v;
 }
 
 KERNEL_FN lanes magnitude_of(const cell_model *model, uint32_t j) {
-    return greater(magnitude(model->lower[j].v), magnitude(model->upper[j].v));
+    return greater(magnitude(model->axis[j].lower.v), magnitude(model->axis[j].upper.v));
 }
 
 KERNEL_FN lanes finest_cut(const cell_model *model, uint32_t j) {
-    return greater(FINEST_SHARE * magnitude_of(model, j), FINEST_NEAR_ZERO * model->unit[j].v);
+    return greater(FINEST_SHARE * magnitude_of(model, j), FINEST_NEAR_ZERO * model->axis[j].unit.v);
 }
 
 /* What the width of an axis is measured against. */
 KERNEL_FN lanes scale_of(const cell_model *model, uint32_t j) {
-    return greater(magnitude_of(model, j), model->unit[j].v);
+    return greater(magnitude_of(model, j), model->axis[j].unit.v);
 }
 
 /* An equation's nonlinear terms count by how much the preconditioned rows draw on it, up to this.
@@ -71,17 +71,18 @@ KERNEL_FN void measure_variation(cell_model *model) {
     for (uint32_t i = model->m; i < model->constraints && model->m < n; i++) {
         for (uint32_t t = plan->equation[i].first_term + 1 + n; t < plan->equation[i].end_term;
              t++) {
-            weight[plan->terms[t].monomial].v += model->is_unmet[i].v * magnitude(model->term[t].v);
+            weight[plan->terms[t].monomial].v +=
+                model->constraint[i].is_unmet.v * magnitude(model->term[t].v);
         }
     }
     for (uint32_t j = 0; j < n; j++) {
         lanes undetermined = magnitude(1 - model->row_linear[j * n + j].v);
-        model->variation[j].v = LINEAR_WEIGHT * undetermined * weight[1 + j].v;
+        model->axis[j].variation.v = LINEAR_WEIGHT * undetermined * weight[1 + j].v;
         weight[1 + j].v = splat(0);
     }
     /* Handing each weight down the chain of parents counts it once per factor. */
     for (uint32_t k = plan->monomial_count - 1; k > 0; k--) {
-        model->variation[plan->monomials[k].axis].v += weight[k].v;
+        model->axis[plan->monomials[k].axis].variation.v += weight[k].v;
         weight[plan->monomials[k].parent].v += weight[k].v;
     }
 }
@@ -89,7 +90,7 @@ KERNEL_FN void measure_variation(cell_model *model) {
 KERNEL_FN lanes greatest_variation(const cell_model *model) {
     lanes most = splat(0);
     for (uint32_t j = 0; j < model->n; j++) {
-        most = greater(model->variation[j].v, most);
+        most = greater(model->axis[j].variation.v, most);
     }
     return most;
 }
@@ -101,10 +102,11 @@ KERNEL_FN lanes plan_cut(cell_model *model, lanes halvings) {
     slot *narrowest = model->step_down;
     lanes worthwhile = 0.25 * greatest_variation(model);
     for (uint32_t j = 0; j < model->n; j++) {
-        lane_mask matters = model->variation[j].v >= worthwhile;
+        lane_mask matters = model->axis[j].variation.v >= worthwhile;
         narrowest[j].v = pick(matters, finest_cut(model, j), NEGLIGIBLE_SHARE * scale_of(model, j));
         width[j].v = width_of(model, j);
-        model->variation[j].v = greater(model->variation[j].v, splat(0)); /* in case of NaN */
+        model->axis[j].variation.v =
+            greater(model->axis[j].variation.v, splat(0)); /* in case of NaN */
     }
     lanes cut = splat(0);
     double byte = 256;
@@ -112,15 +114,15 @@ KERNEL_FN lanes plan_cut(cell_model *model, lanes halvings) {
         lanes best = splat(-1);
         lanes axis = splat(0);
         for (uint32_t j = 0; j < model->n; j++) {
-            lane_mask better = (width[j].v > narrowest[j].v) & (model->variation[j].v > best);
-            best = pick(better, model->variation[j].v, best);
+            lane_mask better = (width[j].v > narrowest[j].v) & (model->axis[j].variation.v > best);
+            best = pick(better, model->axis[j].variation.v, best);
             axis = pick(better, splat(j), axis);
         }
         cut += pick((halvings > (double)h) & (best >= 0), 1 + byte * axis, splat(0));
         byte *= 256;
         for (uint32_t j = 0; j < model->n; j++) {
             lanes share = pick(axis == (double)j, splat(0.5), splat(1));
-            model->variation[j].v *= share;
+            model->axis[j].variation.v *= share;
             width[j].v *= share;
         }
     }

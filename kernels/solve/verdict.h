@@ -25,17 +25,17 @@ typedef struct {
 
 /* Bounds on centre + radius t that allow for the rounding of both operations. */
 KERNEL_FN lanes rounding_at(const cell_model *model, uint32_t j, lanes offset) {
-    return 2.5 * UNIT_ROUNDOFF * (magnitude(model->centre[j].v) + 2 * magnitude(offset));
+    return 2.5 * UNIT_ROUNDOFF * (magnitude(model->axis[j].centre.v) + 2 * magnitude(offset));
 }
 
 KERNEL_FN lanes point_below(const cell_model *model, uint32_t j, lanes t) {
-    lanes offset = model->radius[j].v * t;
-    return model->centre[j].v + (offset - rounding_at(model, j, offset));
+    lanes offset = model->axis[j].radius.v * t;
+    return model->axis[j].centre.v + (offset - rounding_at(model, j, offset));
 }
 
 KERNEL_FN lanes point_above(const cell_model *model, uint32_t j, lanes t) {
-    lanes offset = model->radius[j].v * t;
-    return model->centre[j].v + (offset + rounding_at(model, j, offset));
+    lanes offset = model->axis[j].radius.v * t;
+    return model->axis[j].centre.v + (offset + rounding_at(model, j, offset));
 }
 
 typedef struct {
@@ -50,20 +50,22 @@ KERNEL_FN narrowing narrow_cell(cell_model *model) {
     lanes variation_after = splat(0);
     for (uint32_t j = 0; j < model->n; j++) {
         lanes spare = narrowest_width(model, j) / 4;
-        lanes lower = greater(point_below(model, j, model->from[j].v) - spare, model->lower[j].v);
-        lanes upper = lesser(point_above(model, j, model->to[j].v) + spare, model->upper[j].v);
-        model->empty |= (lower > upper) | (model->from[j].v > model->to[j].v);
+        lanes lower =
+            greater(point_below(model, j, model->axis[j].from.v) - spare, model->axis[j].lower.v);
+        lanes upper =
+            lesser(point_above(model, j, model->axis[j].to.v) + spare, model->axis[j].upper.v);
+        model->empty |= (lower > upper) | (model->axis[j].from.v > model->axis[j].to.v);
         lanes before = width_of(model, j);
         lanes share = pick(before > 0, (upper - lower) / before, splat(1));
         lane_mask counts = before > finest_cut(model, j);
-        lanes variation = pick(counts, model->variation[j].v, splat(0));
+        lanes variation = pick(counts, model->axis[j].variation.v, splat(0));
         variation_before = greater(variation, variation_before);
         variation_after = greater(variation * share, variation_after);
         done.shrank |= share < GOOD_PROGRESS;
         done.progress |= counts & (share < RAPID_PROGRESS);
-        model->variation[j].v *= share;
-        model->lower[j].v = pick(model->out_of_range, model->lower[j].v, lower);
-        model->upper[j].v = pick(model->out_of_range, model->upper[j].v, upper);
+        model->axis[j].variation.v *= share;
+        model->axis[j].lower.v = pick(model->out_of_range, model->axis[j].lower.v, lower);
+        model->axis[j].upper.v = pick(model->out_of_range, model->axis[j].upper.v, upper);
     }
     done.progress |= variation_after < GOOD_PROGRESS * variation_before;
     done.progress &= mask_not(model->out_of_range);
@@ -88,21 +90,21 @@ KERNEL_FN enclosure_quality enclose_root(cell_model *model, lanes tolerance) {
     enclosure_quality quality = {all_lanes(), all_lanes(), all_lanes()};
     for (uint32_t j = 0; j < model->n; j++) {
         lanes image = image_radius(model, j);
-        lanes lower = point_below(model, j, -model->row_middle[j].v - image);
-        lanes upper = point_above(model, j, -model->row_middle[j].v + image);
-        model->from[j].v = lower;
-        model->to[j].v = upper;
+        lanes lower = point_below(model, j, -model->row[j].middle.v - image);
+        lanes upper = point_above(model, j, -model->row[j].middle.v + image);
+        model->axis[j].from.v = lower;
+        model->axis[j].to.v = upper;
 
         lanes width = upper - lower;
-        quality.clear &= is_clear(lower, upper, model->centre[j].v, model->radius[j].v);
+        quality.clear &= is_clear(lower, upper, model->axis[j].centre.v, model->axis[j].radius.v);
 
         lanes size = lesser(magnitude(lower), magnitude(upper));
         lanes if_zero =
-            pick((lower <= 0) & (upper >= 0), ZERO_ACCURACY * model->unit[j].v, splat(0));
+            pick((lower <= 0) & (upper >= 0), ZERO_ACCURACY * model->axis[j].unit.v, splat(0));
         lanes wanted = pick(tolerance > 0, 0.5 * tolerance, if_zero);
         lanes finest = greater(FULL_ACCURACY * size, narrowest_width(model, j));
         lane_mask full = width <= 2 * greater(wanted, finest);
-        quality.finished &= full | (image <= 4 * model->row_noise[j].v);
+        quality.finished &= full | (image <= 4 * model->row[j].noise.v);
         quality.accurate &= full | ((tolerance == 0) & (width <= 2 * LEAST_ACCURACY * size));
     }
     return quality;
@@ -125,7 +127,7 @@ typedef struct {
     lane_mask was_regular;
     lanes tolerance, halvings;
     bool last_precision;
-    bool is_rough; /* the coefficients are in doubt, so there is no other precision */
+    bool is_rough;    /* the coefficients are in doubt, so there is no other precision */
     bool has_far_row; /* the host formed it, and there is no Gram matrix to find others with */
 } cell_terms;
 
@@ -149,8 +151,8 @@ KERNEL_FN lane_mask settle_root(cell_model *model, const cell_terms *terms, lane
     lane_mask found =
         certain & quality.clear & ((quality.finished & quality.accurate) | as_good_as_it_gets);
     for (uint32_t j = 0; j < model->n; j++) {
-        model->lower[j].v = pick(found, model->from[j].v, model->lower[j].v);
-        model->upper[j].v = pick(found, model->to[j].v, model->upper[j].v);
+        model->axis[j].lower.v = pick(found, model->axis[j].from.v, model->axis[j].lower.v);
+        model->axis[j].upper.v = pick(found, model->axis[j].to.v, model->axis[j].upper.v);
     }
     return found;
 }

@@ -1,8 +1,10 @@
 /* The local model of a cell, against exact arithmetic. */
+#include "core/interval.h"
 #include "io/phc.h"
 #include "jobs/solve/plan.h"
 #include "kernels/solve/bernstein.h"
 #include "kernels/solve/expand.h"
+#include "kernels/solve/far_row.h"
 #include "tests/unit/support.h"
 
 static const size_t FIRST_SYMBOLS[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11};
@@ -43,8 +45,8 @@ static double error_at_corner(fixture *f, const compiled *c, uint64_t corner) {
     rational *sum = &x[model->n];
     rational *next = sum + 1;
     for (size_t j = 0; j < model->n; j++) {
-        mpq_set_d(&x[j], model->centre[j].v);
-        mpq_set_d(next, corner >> j & 1 ? -model->radius[j].v : model->radius[j].v);
+        mpq_set_d(&x[j], model->axis[j].centre.v);
+        mpq_set_d(next, corner >> j & 1 ? -model->axis[j].radius.v : model->axis[j].radius.v);
         mpq_add(&x[j], &x[j], next);
     }
     polynomial_evaluate(&c->system.constraints[0], x, next, sum);
@@ -65,15 +67,15 @@ static double check_noise(fixture *f, compiled *c, precision arithmetic) {
     double worst = 0;
     for (int trial = 0; trial < 100; trial++) {
         for (size_t j = 0; j < model->n; j++) {
-            model->centre[j].v = random_between(f, -3, 3);
-            model->radius[j].v = ldexp(random_between(f, 1, 2), -trial / 2);
+            model->axis[j].centre.v = random_between(f, -3, 3);
+            model->axis[j].radius.v = ldexp(random_between(f, 1, 2), -trial / 2);
         }
         expand_unscaled(model, &c->data, &ONLY_CASE, arithmetic);
         double size = 0;
         for (size_t t = 0; t < model->plan->equation[0].end_term; t++) {
             size += fabs(model->term[t].v);
         }
-        double bound = model->noise[0].v + relative_slack(model->plan) * size;
+        double bound = model->constraint[0].noise.v + relative_slack(model->plan) * size;
         worst = fmax(worst, error_at_corner(f, c, random_bits(f)) / bound);
     }
     assert_true(worst <= 1);
@@ -101,8 +103,8 @@ TEST(a_bernstein_basis_polynomial_has_one_coefficient) {
             /* On [-1,1]; the powers of two that scale it are exact. */
             compiled *c = compile(f, arena_printf(&f->mem, "%.0f*((1 + x)/2)^%d*((1 - x)/2)^%d;",
                                                   binomial(degree, i), i, degree - i));
-            c->model.centre[0].v = 0;
-            c->model.radius[0].v = 1;
+            c->model.axis[0].centre.v = 0;
+            c->model.axis[0].radius.v = 1;
             expand_unscaled(&c->model, &c->data, &ONLY_CASE, PRECISION_DOUBLE);
             form_tensor(&c->model, &c->plan.tables.blocks[0]);
             for (int k = 0; k <= degree; k++) {
@@ -121,6 +123,60 @@ TEST(a_dense_equation_is_one_tensor_and_a_sum_of_squares_is_many) {
     assert_int_equal(sphere->tables.largest_block, 3);
 }
 
-RUN_TESTS(CASE(the_noise_bounds_the_error_of_the_model_and_is_not_far_above_it),
+/* Runs the corner test on a cell, with the far rows of the system's own equations. */
+static void test_corners(compiled *c, const interval *cell_axes) {
+    cell_model *model = &c->model;
+    for (size_t j = 0; j < model->n; j++) {
+        model->axis[j].lower.v = cell_axes[j].lower;
+        model->axis[j].upper.v = cell_axes[j].upper;
+        model->axis[j].unit.v = 1;
+    }
+    model_frame(model, false);
+    expand(model, &c->data, &ONLY_CASE, PRECISION_DOUBLE);
+    precondition(model);
+    test_far_rows(model);
+}
+
+TEST(the_corner_test_knows_the_range_of_a_multilinear_equation) {
+    /* Of three signs two are equal, so the products sum to at least -1, and not -3. */
+    const interval cube[] = {{-1, 1}, {-1, 1}, {-1, 1}};
+    compiled *clear = compile(f, "x*y + y*z + z*x + 1.001;");
+    compiled *touched = compile(f, "x*y + y*z + z*x + 0.999;");
+    test_corners(clear, cube);
+    test_corners(touched, cube);
+    assert_true(clear->model.empty);
+    assert_false(touched->model.empty);
+}
+
+TEST(the_corner_test_narrows_cells_and_keeps_their_root) {
+    /* Each vanishes at (1, ..., 1). In the second, w is in no product. */
+    const char *const systems[] = {
+        "a*b + b*c*d - e^2 - 1; a^2*e - c*d; a*b*c*d*e - 1; b^3 + c - 2*d*e; a + b - c*e - 1;",
+        "x*y - w^2; x^2*y^2 + w^3 - 2; x - 3*y + 2*w;"};
+    for (size_t i = 0; i < COUNT_OF(systems); i++) {
+        compiled *c = compile(f, systems[i]);
+        size_t narrowed = 0;
+        for (int trial = 0; trial < 500; trial++) {
+            interval around[SOLVE_MAX_UNKNOWNS] = {0};
+            for (size_t j = 0; j < c->model.n; j++) {
+                double width = random_between(f, 0.1, 1);
+                double below = random_bits(f) % 2 ? width : random_between(f, 0, width);
+                around[j] = (interval){1 - below, 1 + (width - below)};
+            }
+            test_corners(c, around);
+            assert_false(c->model.empty);
+            for (const model_axis *own = c->model.axis; own < c->model.axis + c->model.n; own++) {
+                double root = (1 - own->centre.v) / own->radius.v;
+                assert_true(own->from.v <= root && root <= own->to.v);
+                narrowed += own->to.v - own->from.v < 2;
+            }
+        }
+        assert_true(narrowed > 100);
+    }
+}
+
+RUN_TESTS(CASE(the_corner_test_knows_the_range_of_a_multilinear_equation),
+          CASE(the_corner_test_narrows_cells_and_keeps_their_root),
+          CASE(the_noise_bounds_the_error_of_the_model_and_is_not_far_above_it),
           CASE(a_bernstein_basis_polynomial_has_one_coefficient),
           CASE(a_dense_equation_is_one_tensor_and_a_sum_of_squares_is_many))
