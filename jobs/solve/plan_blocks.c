@@ -162,9 +162,9 @@ static status append_block(grouper *g, const shape *tensor) {
                         .envelope = g->envelope};
     TRY(append_axes(g, tensor, block.size));
     block.end_axis = (uint32_t)g->axes.count;
-    for (uint32_t place = 0; place < block.size; place++) {
+    do {
         TRY(PUSH(g->mem, g->entries, g->err, g->plan->tables.term_count));
-    }
+    } while (g->entries.count < block.first_entry + block.size);
     size_t kept = 0;
     for (size_t k = 0; k < g->waiting_count; k++) {
         uint32_t term = g->waiting[k].term;

@@ -139,7 +139,7 @@ static void test_corners(compiled *c, const interval *cell_axes) {
 
 TEST(the_corner_test_knows_the_range_of_a_multilinear_equation) {
     /* Of three signs two are equal, so the products sum to at least -1, and not -3. */
-    const interval cube[] = {{-1, 1}, {-1, 1}, {-1, 1}};
+    const interval cube[SOLVE_MAX_UNKNOWNS] = {{-1, 1}, {-1, 1}, {-1, 1}};
     compiled *clear = compile(f, "x*y + y*z + z*x + 1.001;");
     compiled *touched = compile(f, "x*y + y*z + z*x + 0.999;");
     test_corners(clear, cube);
