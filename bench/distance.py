@@ -13,6 +13,8 @@ from scipy.spatial.transform import Rotation  # type: ignore[import-not-found]
 
 SAMPLES = Path("/usr/share/opencascade/data")
 MODELS = ("step/screw.step", "step/linkrods.step", "iges/hammer.iges", "iges/bearing.iges")
+# Two more on which the peer takes seconds for one pose.
+SLOW_MODELS = ("occ/bottle.brep", "occ/Top.brep")
 TOOLKITS = ("TKSTEP", "TKIGES", "TKXSBase", "TKMesh", "TKTopAlgo", "TKBRep")
 POSE_COLUMNS = [f"rotate-b.{x}" for x in ("roll", "pitch", "yaw")] + [
     f"translate-b.{x}" for x in "xyz"
@@ -32,6 +34,10 @@ class Model:
     def __init__(self, sunder: str, name: str):
         self.path = SAMPLES / name
         self.peer = build_peer(sunder, "peer_occt_distance", *TOOLKITS)
+        if self.path.suffix == ".brep":
+            step = Path(self.path.stem + ".step")
+            subprocess.run([self.peer, "step", self.path, step], capture_output=True, check=True)
+            self.path = step
         self.triangles = self.ask_peer(["mesh", self.path], []).reshape(-1, 3, 3)
         self.size = np.ptp(self.triangles, axis=(0, 1)).max()
         self.converted = self.convert(Path(sunder).with_name("sunder-convert"))
@@ -39,7 +45,7 @@ class Model:
     def convert(self, converter: Path) -> str:
         """As io/occt/protocol.h has it. Sunder takes that for a file, so reading is left out."""
         script = 'exec "$0" "$1" "$2" <"$2" 3>&1 >/dev/null'
-        command = ["sh", "-c", script, str(converter), self.path.parent.name, str(self.path)]
+        command = ["sh", "-c", script, str(converter), self.path.suffix[1:], str(self.path)]
         answer = subprocess.run(command, capture_output=True, check=True).stdout
         Path(self.path.stem).write_bytes(answer[answer.index(b"\x89sunder") :])
         return self.path.stem
@@ -127,7 +133,7 @@ def clearance(sunder: str) -> None:
             "Ratio",
             "Its answers",
         ],
-        [clearance_row(sunder, Model(sunder, name)) for name in MODELS],
+        [clearance_row(sunder, Model(sunder, name)) for name in MODELS + SLOW_MODELS],
     )
 
 

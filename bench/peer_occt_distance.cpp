@@ -1,5 +1,6 @@
 // Open CASCADE's BRepExtrema_DistShapeShape on STEP or IGES files, for bench/distance.py.
 //
+//     step MODEL OUTPUT        rewrites one of its own .brep files as STEP
 //     mesh MODEL               prints triangles, from which to draw a scan
 //     closest MODEL < POINTS   x y z on each line; measures to the faces
 //     clearance A B < POSES    roll pitch yaw x y z of B on each line
@@ -8,6 +9,7 @@
 #include <BRepBuilderAPI_MakeVertex.hxx>
 #include <BRepExtrema_DistShapeShape.hxx>
 #include <BRepMesh_IncrementalMesh.hxx>
+#include <BRepTools.hxx>
 #include <BRep_Builder.hxx>
 #include <BRep_Tool.hxx>
 #include <IGESControl_Reader.hxx>
@@ -15,6 +17,7 @@
 #include <Message_PrinterOStream.hxx>
 #include <Poly_Triangulation.hxx>
 #include <STEPControl_Reader.hxx>
+#include <STEPControl_Writer.hxx>
 #include <TopExp_Explorer.hxx>
 #include <TopoDS.hxx>
 #include <cmath>
@@ -40,6 +43,14 @@ template <class reader_type> static TopoDS_Shape read_with(const std::string &pa
 static TopoDS_Shape read_model(const std::string &path) {
     bool is_iges = path.substr(path.rfind('.') + 1) == "iges";
     return is_iges ? read_with<IGESControl_Reader>(path) : read_with<STEPControl_Reader>(path);
+}
+
+static bool write_step(const char *from, const char *to) {
+    TopoDS_Shape model;
+    STEPControl_Writer writer;
+    return BRepTools::Read(model, from, BRep_Builder()) &&
+           writer.Transfer(model, STEPControl_AsIs) == IFSelect_RetDone &&
+           writer.Write(to) == IFSelect_RetDone;
 }
 
 static TopoDS_Shape boundary_of(const TopoDS_Shape &model) {
@@ -98,6 +109,9 @@ static void measure_poses(const TopoDS_Shape &a, const TopoDS_Shape &b) {
 int main(int, char **words) {
     Message::DefaultMessenger()->RemovePrinters(STANDARD_TYPE(Message_PrinterOStream));
     std::string mode = words[1];
+    if (mode == "step") {
+        return write_step(words[2], words[3]) ? 0 : 1;
+    }
     TopoDS_Shape model = read_model(words[2]);
     if (mode == "mesh") {
         print_triangles(model);
