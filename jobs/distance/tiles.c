@@ -186,7 +186,7 @@ ON_QUADS static status add_tiles_within(face_builder *b, tile whole, uint32_t sh
         return STATUS_OK;
     }
     cell_form form;
-    form_of_cell(of, model->terms.at, whole.box, &form);
+    enclose_cell(of, model->terms.at, whole.box, &form);
     int axis = axis_to_halve(&b->grain, &form, &whole, panel_is_edge(of), cover);
     if (axis < 0) {
         loose_node leaf = {box_of_form(&form), {(uint32_t)model->tiles.count, NODE_TILE, shell}};

@@ -61,21 +61,22 @@ KERNEL_FN void find_feet(const closest_args *args, size_t turn) {
     find_foot(model, model->root, target,
               most_of(args->tolerance, LEAST_TOLERANCE_IN_DOUBTS * doubt), &s);
     face_point foot = describe_place(model, &s.foot);
-    point_side side = args->has_solid ? side_of_point(&s, model->root).side : SIDE_NONE;
     double lower = most_of(s.lower - doubt, 0);
     const foot_columns *out = &args->found;
     out->distance[i] = s.distance;
-    /* Never -0, whose order beside 0 is left open. */
-    out->signed_distance[i] = side == SIDE_INSIDE    ? 0 - s.distance
-                              : side == SIDE_OUTSIDE ? s.distance
-                                                     : double_of(PLAIN_NAN);
     out->lower_bound[i] = lower;
     out->point[i] = foot.point;
     out->face[i] = foot.face;
     out->part[i] = foot.part;
     out->uv[2 * i] = foot.uv[0];
     out->uv[2 * i + 1] = foot.uv[1];
-    out->marks[i] = (uint8_t)((side == SIDE_INSIDE ? POINT_INSIDE : 0) |
-                              (side == SIDE_UNDECIDED ? POINT_UNDECIDED : 0) |
-                              (s.distance - lower <= args->tolerance ? 0 : POINT_UNSETTLED));
+    out->marks[i] = s.distance - lower <= args->tolerance ? 0 : POINT_UNSETTLED;
+    point_side side = args->has_solid ? side_of_point(&s, model->root).side : SIDE_NONE;
+    /* Never -0, whose order beside 0 is left open. */
+    out->signed_distance[i] = side == SIDE_INSIDE    ? 0 - s.distance
+                              : side == SIDE_OUTSIDE ? s.distance
+                                                     : double_of(PLAIN_NAN);
+    out->marks[i] |= side == SIDE_INSIDE      ? POINT_INSIDE
+                     : side == SIDE_UNDECIDED ? POINT_UNDECIDED
+                                              : 0;
 }

@@ -160,14 +160,7 @@ KERNEL_FN bool is_convex(const panel *of, const double *diagonal) {
 
 /* The distance that no point of the box is below, where the Hessian is above the diagonal. */
 KERNEL_FN double floor_around(const cell_foot *foot, const interval *box, const double *diagonal) {
-    double least = foot->value;
-    for (int a = 0; a < 2; a++) {
-        double half = interval_radius(box[a]);
-        double place = (foot->at[a] - interval_middle(box[a])) / half;
-        least += parabola_floor(foot->gradient[a] * half, diagonal[a],
-                                interval_of(foot->at[a] > box[a].lower ? -1 - place : 0,
-                                            foot->at[a] < box[a].upper ? 1 - place : 0));
-    }
+    double least = foot->value + fall_within(box, foot->at, foot->gradient, diagonal);
     return sqrt(most_of(2 * least, 0));
 }
 
@@ -226,7 +219,8 @@ KERNEL_FN int search_cell_for_foot(foot_search *s, uint32_t item, const cell_for
     at[1] = found.at[1];
     if (distance < s->distance && (!cell->is_cut || panel_holds(s->model, of, at))) {
         offer_foot(s, item, at, vec3_scale(quad_point(found.away), -1), distance);
-        s->is_at_side = is_at_inner_end(cell->box[0], at[0]) || is_at_inner_end(cell->box[1], at[1]);
+        s->is_at_side =
+            is_at_inner_end(cell->box[0], at[0]) || is_at_inner_end(cell->box[1], at[1]);
     }
     /* Where the distance is convex it has no other least point, so one outside the trims leaves
      * the cell to its edges. */
@@ -398,8 +392,8 @@ KERNEL_FN void search_tree(foot_search *s, uint32_t root) {
     }
 }
 
-/* A foot at a side of its tile may have one beyond that, which is nearer by too little for the search
- * to look. */
+/* A foot at a side of its tile may have one beyond that, which is nearer by too little for the
+ * search to look. */
 KERNEL_FN void polish_foot(foot_search *s) {
     const panel *of = &s->model->panels[s->foot.item];
     interval whole[2] = {{-1, 1}, {-1, 1}};

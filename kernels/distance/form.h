@@ -191,8 +191,8 @@ KERNEL_FN void enclose_rest(const panel *of, const quad *terms, const interval *
 
 /* The tangent plane is taken out before the weight is, or a cylinder would seem to bend along its
  * axis. */
-KERNEL_FN void form_of_cell(const panel *of, const quad *terms, const interval *box,
-                              cell_form *out) {
+KERNEL_FN void enclose_cell(const panel *of, const quad *terms, const interval *box,
+                            cell_form *out) {
     double at[2] = {interval_middle(box[0]), interval_middle(box[1])};
     panel_jet middle = jet_of_panel(of, terms, at);
     quad along[2];
@@ -215,6 +215,12 @@ KERNEL_FN void form_of_cell(const panel *of, const quad *terms, const interval *
         out->slope[a].middle = in_frame(columns, along[a]);
         out->reach = out->reach + quad_abs(out->slope[a].middle);
     }
+}
+
+/* The same, kept out of line so that it takes no registers from a search. */
+KERNEL_COLD void form_of_cell(const panel *of, const quad *terms, const interval *box,
+                              cell_form *out) {
+    enclose_cell(of, terms, box, out);
 }
 
 /* By Taylor's theorem. A cell that bends one way is off its middle to that side only. */
@@ -265,6 +271,22 @@ KERNEL_FN double parabola_floor(double slope, double bend, interval range) {
     }
     return least_of(range.lower * (slope + 0.5 * bend * range.lower),
                     range.upper * (slope + 0.5 * bend * range.upper));
+}
+
+/* The least change of a function, which is 0 or less, on the way from `at` to any point of a cell.
+ * Its gradient there is by the panel's coordinates, and its Hessian by the cell's is above the
+ * diagonal. */
+KERNEL_FN double fall_within(const interval *box, const double *at, const double *gradient,
+                             const double *diagonal) {
+    double sum = 0;
+    for (int a = 0; a < 2; a++) {
+        double half = interval_radius(box[a]);
+        double place = (at[a] - interval_middle(box[a])) / half;
+        sum += parabola_floor(gradient[a] * half, diagonal[a],
+                              interval_of(at[a] > box[a].lower ? -1 - place : 0,
+                                          at[a] < box[a].upper ? 1 - place : 0));
+    }
+    return sum;
 }
 
 KERNEL_FN double interval_largest(interval range) {

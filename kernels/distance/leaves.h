@@ -17,6 +17,8 @@ typedef struct {
     bool is_in_face[2]; /* whether `place` is within the trims */
     vec3 way;           /* from the first outline to the second, where they are nearest */
     double distance;    /* between the places */
+    vec3 points[2];     /* of those */
+    double gradient[4]; /* of half its square */
 } leaf_pair;
 
 KERNEL_FN void send_pair(const pair_search *s, const open_pair *pair) {
@@ -138,13 +140,14 @@ KERNEL_FN void place_on_leaf(const leaf_pair *p, int which, const double *within
     }
 }
 
-/* Gives the vector from the first point to the second. */
-KERNEL_FN vec3 jet_of_pair(const pair_search *s, const leaf_pair *p, const double *at,
+KERNEL_FN void jet_of_pair(const pair_search *s, const leaf_pair *p, const double *at, vec3 *points,
                            distance_jet *out) {
     panel_jet a = jet_of_item(&s->of->models[0], p->place[0].item, at);
     panel_jet b = jet_of_item(&s->of->models[1], p->place[1].item, at + 2);
     const matrix3 *turn = &s->relative.turn;
-    vec3 gap = vec3_sub(placement_apply(&s->relative, quad_point(b.point)), quad_point(a.point));
+    points[0] = quad_point(a.point);
+    points[1] = placement_apply(&s->relative, quad_point(b.point));
+    vec3 gap = vec3_sub(points[1], points[0]);
     quad along = quad_from(gap, 0);
     quad along_b = quad_from(matrix_undo(turn, gap), 0);
     quad tangents[4] = {a.slope[0] * -1.0, a.slope[1] * -1.0, quad_turned(turn, b.slope[0]),
@@ -163,21 +166,21 @@ KERNEL_FN vec3 jet_of_pair(const pair_search *s, const leaf_pair *p, const doubl
         out->hessian[(k + 1) / 2][k / 2] -= quad_dot(along, a.bend[k]);
         out->hessian[2 + (k + 1) / 2][2 + k / 2] += quad_dot(along_b, b.bend[k]);
     }
-    return gap;
 }
 
-/* Moves the places to where the cells are nearest, and gives the vector between them. */
-KERNEL_FN vec3 descend_pair(const pair_search *s, leaf_pair *p) {
+/* Moves the places to where the cells are nearest. */
+KERNEL_FN void descend_pair(const pair_search *s, leaf_pair *p) {
     int most_steps = p->panels[0] || p->panels[1] ? 12 : 1;
     double fine = FINE_SHARE * s->of->touch;
     const pair_side *side = p->pair.side;
     interval box[4] = {side[0].box[0], side[0].box[1], side[1].box[0], side[1].box[1]};
     double at[4] = {p->place[0].at[0], p->place[0].at[1], p->place[1].at[0], p->place[1].at[1]};
     double least = INFINITY;
-    vec3 gap = vec3_of(0, 0, 0);
+    p->points[0] = p->points[1] = vec3_of(0, 0, 0);
     for (int k = 0; k < most_steps; k++) {
         distance_jet here;
-        vec3 between = jet_of_pair(s, p, at, &here);
+        vec3 points[2];
+        jet_of_pair(s, p, at, points, &here);
         bool is_nearer = here.value <= least * (1 + 0x1p-40);
         for (int j = 0; j < 4; j++) {
             double *kept = &p->place[j / 2].at[j % 2];
@@ -185,13 +188,39 @@ KERNEL_FN vec3 descend_pair(const pair_search *s, leaf_pair *p) {
         }
         if (is_nearer) {
             least = here.value;
-            gap = between;
+            for (int j = 0; j < 4; j++) {
+                p->points[j / 2] = points[j / 2];
+                p->gradient[j] = here.gradient[j];
+            }
             if (!step_downhill(4, &here, box, fine * fine, at)) {
                 break;
             }
         }
     }
     p->distance = sqrt(2 * least);
+}
+
+/* The gap along the way between the places: their distance, less how far each cell reaches past its
+ * own. That is nothing if the cell bends away from the other, so two such need no cutting. */
+KERNEL_FN double gap_at_places(const leaf_pair *p) {
+    vec3 unit = unit_or_zero(vec3_sub(p->points[1], p->points[0]));
+    if (!(vec3_dot(unit, unit) > 0)) {
+        return -INFINITY;
+    }
+    double gap = p->distance;
+    for (int k = 0; k < 2; k++) {
+        const cell_outline *own = &p->outline[k];
+        vec3 way = vec3_scale(unit, k ? 1 : -1);
+        double fall = outline_floor(own, way, p->points[k]);
+        if (!own->is_triangle) {
+            double rise[2] = {p->gradient[k + k] / p->distance,
+                              p->gradient[k + k + 1] / p->distance};
+            double diagonal[2];
+            bend_along(&own->form, quad_from(matrix_apply(&own->form.axes, way), 0), diagonal);
+            fall = most_of(fall_within(p->pair.side[k].box, p->place[k].at, rise, diagonal), fall);
+        }
+        gap += fall;
+    }
     return gap;
 }
 
@@ -354,10 +383,10 @@ KERNEL_COLD void search_leaves(pair_search *s, const open_pair *given) {
     }
     place_on_leaf(&p, 0, within, p.place[0].at);
     place_on_leaf(&p, 1, within + 2, p.place[1].at);
-    vec3 between = descend_pair(s, &p);
+    descend_pair(s, &p);
     offer_places(s, &p);
-    if (raise_gap(s, &p, gap_of_outlines(p.outline, between)) ||
-        (is_in_contact(s) && judge_contact(s, &p)) || is_left_to_others(s, &p)) {
+    if (raise_gap(s, &p, gap_at_places(&p)) || (is_in_contact(s) && judge_contact(s, &p)) ||
+        is_left_to_others(s, &p)) {
         return;
     }
     settle_or_cut(s, &p);

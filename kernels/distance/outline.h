@@ -175,6 +175,14 @@ KERNEL_COLD bool outline_of_cell(const model_view *model, const panel *of, const
     return true;
 }
 
+/* A diagonal that the Hessian of direction . x is above, all over a cell. */
+KERNEL_FN void bend_along(const cell_form *form, quad local_direction, double *diagonal) {
+    enclosure local = {local_direction, quad_zero()};
+    double own[2] = {enclosure_dot(&local, &form->bend[0]).lower,
+                     enclosure_dot(&local, &form->bend[2]).lower};
+    diagonal_below(own, interval_largest(enclosure_dot(&local, &form->bend[1])), diagonal);
+}
+
 /* A lower bound on direction . (x - origin) over all that an outline stands for. */
 KERNEL_FN double outline_floor(const cell_outline *of, vec3 direction, vec3 origin) {
     double flat = INFINITY;
@@ -185,16 +193,14 @@ KERNEL_FN double outline_floor(const cell_outline *of, vec3 direction, vec3 orig
         return flat;
     }
     const cell_form *form = &of->form;
-    enclosure local = {quad_from(matrix_apply(&form->axes, direction), 0), quad_zero()};
-    double own[2] = {enclosure_dot(&local, &form->bend[0]).lower,
-                     enclosure_dot(&local, &form->bend[2]).lower};
+    quad local = quad_from(matrix_apply(&form->axes, direction), 0);
     double diagonal[2];
-    diagonal_below(own, interval_largest(enclosure_dot(&local, &form->bend[1])), diagonal);
+    bend_along(form, local, diagonal);
     double curved = vec3_dot(direction, vec3_sub(form->origin, origin));
     for (int a = 0; a < 2; a++) {
         flat += 0.5 * least_of(diagonal[a], 0);
-        curved += parabola_floor(quad_dot(local.middle, form->slope[a].middle), diagonal[a],
-                                 interval_of(-1, 1));
+        curved +=
+            parabola_floor(quad_dot(local, form->slope[a].middle), diagonal[a], interval_of(-1, 1));
     }
     return most_of(flat, curved);
 }

@@ -56,6 +56,25 @@ def test_a_fine_tolerance_is_met(sunder, cad):
     assert np.abs(found["signed_distance"] - signed(points)).max() <= ROUNDING
 
 
+def test_a_foot_beside_the_border_of_two_tiles_is_exact(sunder, cad):
+    # Tiles meet at the middles of a ball's spans: 60 degrees east, and 45 degrees north.
+    offsets = np.outer([-1, 1], np.geomspace(1e-7, 1e-3, 50)).ravel()
+    longitude, latitude = np.meshgrid(np.pi / 3 + offsets, np.pi / 4 + offsets[::7])
+    ways = np.stack([np.cos(longitude), np.sin(longitude), np.tan(latitude)], axis=-1).reshape(
+        -1, 3
+    )
+    ways /= np.linalg.norm(ways, axis=1, keepdims=True)
+    found = closest(sunder, cad.write("ball.step", shapes.sphere(5)), 7 * ways)
+    assert np.abs(found["point"] - 5 * ways).max() <= 1e-6
+
+
+def test_the_answer_for_a_point_does_not_depend_on_the_others(sunder, cad):
+    model = cad.write("torus.step", SOLIDS["torus"][0])
+    points = np.random.default_rng(5).normal(0, 5, (600, 3))
+    whole, some = closest(sunder, model, points), closest(sunder, model, points[::-3])
+    assert all(np.array_equal(whole[name][::-3], column) for name, column in some.items())
+
+
 def test_an_assembly_gives_the_part_and_a_face_of_that_use(sunder, cad):
     legs = [(5, 5), (5, 15), (35, 15), (35, 5)]
 
