@@ -20,30 +20,42 @@ typedef struct {
 
 /* An arc of 45 degrees stays below this bend, and the squared distance from a point near such a
  * tile can still be shown to be convex. */
-static const tiling COARSE_TILING = {{0.75, 0.75}, 0x1p-3, INFINITY, false};
+static const tiling COARSE_TILING = {
+    .most_bend = {0.75, 0.75}, .least_share = 0x1p-3, .longest_cut = INFINITY};
 
-/* Fine tiles and their forms take about 50 KB for each face. */
-enum { MOST_FINE_FACES = 1 << 14 };
+/* Fine tiles and their forms take about 50 KB for each face, and 3 KB for each control point. */
+enum { MOST_FINE_FACES = 1 << 14, MOST_FINE_POINTS = 1 << 18 };
 
-/* Points come by the million, so it pays to make tiles in which nearly all need only one look. */
+static box3 with_control_points(box3 bounds, const nurbs *surface) {
+    for (size_t k = 0; k < surface->size[0] * surface->size[1]; k++) {
+        const double *point = surface->points + 3 * k;
+        bounds = box3_with(bounds, vec3_of(point[0], point[1], point[2]));
+    }
+    return bounds;
+}
+
+/* Points come by the million, so it pays to make tiles in which nearly all need only one look.
+ * Finer ones than these cost as much in the tree as they save. */
 static tiling tiling_for_points(const brep *given) {
     size_t faces = 0;
+    size_t points = 0;
     double size = 0;
     for (const brep_body *body = given->bodies.at; body < given->bodies.at + given->bodies.count;
          body++) {
         box3 bounds = box3_empty();
         for (size_t f = 0; f < body->faces.count; f++) {
             const nurbs *surface = &body->faces.at[f].surface;
-            for (size_t k = 0; k < surface->size[0] * surface->size[1]; k++) {
-                const double *point = surface->points + 3 * k;
-                bounds = box3_with(bounds, vec3_of(point[0], point[1], point[2]));
-            }
+            bounds = with_control_points(bounds, surface);
+            points += surface->size[0] * surface->size[1];
         }
         faces += body->faces.count;
         size = fmax(size, box3_extent(bounds));
     }
-    return faces > MOST_FINE_FACES ? COARSE_TILING
-                                   : (tiling){{0.25, 0.4}, 0x1p-4, 0.04 * size, true};
+    tiling fine = {.most_bend = {0.25, 0.4},
+                   .least_share = 0x1p-4,
+                   .longest_cut = 0.04 * size,
+                   .keeps_forms = true};
+    return faces > MOST_FINE_FACES || points > MOST_FINE_POINTS ? COARSE_TILING : fine;
 }
 
 static status add_face(face_builder *b, uint32_t number) {

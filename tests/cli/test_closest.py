@@ -72,7 +72,8 @@ def test_the_answer_for_a_point_does_not_depend_on_the_others(sunder, cad):
     model = cad.write("torus.step", SOLIDS["torus"][0])
     points = np.random.default_rng(5).normal(0, 5, (600, 3))
     whole, some = closest(sunder, model, points), closest(sunder, model, points[::-3])
-    assert all(np.array_equal(whole[name][::-3], column) for name, column in some.items())
+    for name in ("signed_distance", "lower_bound", "point", "face", "uv"):
+        assert np.array_equal(whole[name][::-3], some[name])
 
 
 def test_an_assembly_gives_the_part_and_a_face_of_that_use(sunder, cad):
