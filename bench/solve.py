@@ -159,7 +159,7 @@ def ranks(sunder: str) -> None:
 
     work = {
         "3-RPR sweep": sweep_of(sunder, 250000),
-        "Katsura 9": single(sunder, systems.katsura(9)),
+        "Katsura 10": single(sunder, systems.katsura(10)),
     }
     rows = [[name, *speed_up(command)] for name, command in work.items()]
     header = ["Work", "No launcher, s", "Two ranks, s", "Ratio"]

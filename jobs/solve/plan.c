@@ -16,7 +16,8 @@ typedef struct {
     plan_monomial *monomials;
     plan_equation *equations;
     plan_term *terms;
-    size_t **term_of; /* by equation, then by place in its support */
+    uint32_t **monomial_of; /* laid out as the next */
+    size_t **term_of;       /* by equation, then by place in its support */
     error *err;
 } builder;
 
@@ -138,23 +139,28 @@ static size_t last_axis(const builder *b, const exponents *powers) {
     return b->n;
 }
 
-/* Adds a monomial to the plan, after the chain of its parents. */
-static status add_with_parents(builder *b, exponents powers) {
-    exponents parent = powers;
-    if (find(b, b->plan->monomials, &powers) != KEY_ABSENT) {
+/* Finds a monomial in the plan, or adds it after the chain of its parents. */
+static status add_with_parents(builder *b, exponents powers, uint32_t *index) {
+    size_t found = find(b, b->plan->monomials, &powers);
+    if (found != KEY_ABSENT) {
+        *index = (uint32_t)found;
         return STATUS_OK;
     }
+    exponents parent = powers;
     parent.of[last_axis(b, &powers)]--;
-    TRY(add_with_parents(b, parent));
+    TRY(add_with_parents(b, parent, index));
+    *index = (uint32_t)b->plan->monomials->count;
     return add(b, b->plan->monomials, &powers);
 }
 
 static status list_monomials(builder *b) {
     system_plan *tables = &b->plan->tables;
     TRY(add_affine(b, b->plan->monomials));
+    TRY(NEW(b->scratch, b->monomial_of, tables->constraints, b->err));
     for (size_t i = 0; i < tables->constraints; i++) {
+        TRY(NEW(b->scratch, b->monomial_of[i], b->supports[i].count, b->err));
         for (size_t k = 0; k < b->supports[i].count; k++) {
-            TRY(add_with_parents(b, member(b, &b->supports[i], k)));
+            TRY(add_with_parents(b, member(b, &b->supports[i], k), &b->monomial_of[i][k]));
         }
     }
     tables->monomial_count = (uint32_t)b->plan->monomials->count;
@@ -174,15 +180,10 @@ static status list_monomials(builder *b) {
         size_t axis = last_axis(b, &powers);
         powers.of[axis]--;
         b->monomials[k] = (plan_monomial){.parent = (uint32_t)find(b, b->plan->monomials, &powers),
-                                       .axis = (uint32_t)axis,
-                                       .middle = even ? 0.5 : 0};
+                                          .axis = (uint32_t)axis,
+                                          .middle = even ? 0.5 : 0};
     }
     return STATUS_OK;
-}
-
-static size_t monomial_of(const builder *b, size_t equation, size_t place) {
-    exponents powers = member(b, &b->supports[equation], place);
-    return find(b, b->plan->monomials, &powers);
 }
 
 static bool is_shared(const builder *b, size_t monomial) {
@@ -196,7 +197,7 @@ static bool is_shared_in(const builder *b, size_t i, size_t monomial) {
 /* Appends the terms of one equation that are shared, or those that are not. */
 static uint32_t place_terms(builder *b, size_t i, bool shared, uint32_t next) {
     for (size_t k = 0; k < b->supports[i].count; k++) {
-        size_t monomial = monomial_of(b, i, k);
+        size_t monomial = b->monomial_of[i][k];
         if (is_shared_in(b, i, monomial) != shared) {
             continue;
         }
@@ -215,7 +216,7 @@ static status list_terms(builder *b) {
     TRY(NEW(b->mem, b->terms, tables->term_count, b->err));
     for (size_t i = 0; i < tables->equations; i++) {
         for (size_t k = 0; k < b->supports[i].count; k++) {
-            b->users[monomial_of(b, i, k)]++;
+            b->users[b->monomial_of[i][k]]++;
         }
     }
     uint32_t next = 0;
@@ -240,14 +241,16 @@ static status list_columns(builder *b) {
         if (is_shared(b, k)) {
             next[k] = total;
             total += b->users[k];
-            TRY(PUSH(b->mem, columns, b->err, (plan_column){next[k], total, 1 - tables->monomials[k].middle}));
+            TRY(PUSH(b->mem, columns, b->err,
+                     (plan_column){next[k], total, 1 - tables->monomials[k].middle}));
         }
     }
     plan_shared_term *shared_terms;
     TRY(NEW(b->mem, shared_terms, total, b->err));
     for (uint32_t t = 0; t < tables->term_count; t++) {
         if (is_shared_in(b, b->terms[t].equation, b->terms[t].monomial)) {
-            shared_terms[next[b->terms[t].monomial]++] = (plan_shared_term){t, b->terms[t].equation};
+            shared_terms[next[b->terms[t].monomial]++] =
+                (plan_shared_term){t, b->terms[t].equation};
         }
     }
     tables->columns = columns.at;
