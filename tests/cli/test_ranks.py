@@ -12,8 +12,8 @@ CIRCLE = "x^2 + y^2 - 1"
 # The system, its options and its exit status.
 RUNS = {
     "a sweep": (CIRCLE_AND_LINE, "--box -2:2 --vary r=0.5:1.5:21 --vary a=-1:1:41", 0),
-    "one large system": (katsura(6), "--box -1:1", 0),
-    "a batch of large systems": (katsura(5) + "w^3 = a*w;", "--box -1:1 --vary a=0.1:0.9:2", 0),
+    "one large system": (katsura(7), "--box -1:1", 0),
+    "a batch of large systems": (katsura(6) + "w^3 = a*w;", "--box -1:1 --vary a=0.1:0.9:2", 0),
     "curves and clusters": (
         f"({CIRCLE})*(x - 0.25); ({CIRCLE} + a*(3*x + 4*y - 5)*(x - 0.6))*(y + 1.5)"
         f" + a*({CIRCLE});",
@@ -51,9 +51,9 @@ def test_64_ranks_give_the_bits_of_one(sunder):
 
 
 def test_one_large_system_is_shared_by_every_rank(sunder):
-    result = sunder.solve(katsura(6), "-1:1", ranks=3)
-    # Of Katsura-6's 64 roots, 32 are real.
-    assert result["roots/certified"].tolist() == [1] * 32
+    result = sunder.solve(katsura(7), "-1:1", ranks=3)
+    # Of Katsura-7's 128 roots, 44 are real.
+    assert result["roots/certified"].tolist() == [1] * 44
     with h5py.File("result.h5") as file:
         assert len(file["run/tasks"]) == 3
         assert all(file["run/tasks"][()] > 0)
