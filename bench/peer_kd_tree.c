@@ -144,12 +144,10 @@ static status arrange(arena *mem, char **paths, court **high, arrangement *group
     *group = (arrangement){tried.high->bench, .count = count, .end_own = count,
                            .scenes = tried.scenes, .facets = (const void *)whole.facets.data};
     TRY(NEW(mem, group->planes, count, err));
-    TRY(NEW(mem, group->corners, count, err));
+    TRY(NEW(mem, group->corners, count + 1, err));
     for (uint32_t f = 0; f < count; f++) {
         group->planes[f] = plane_of(group->court.points, &group->facets[f]);
-        for (uint32_t k = 0; k < 4; k++) {
-            group->corners[f].at[k] = corner_point(group->court.points, &group->facets[f], k);
-        }
+        place_corners(group->court.points, &group->facets[f], &group->corners[f]);
     }
     return STATUS_OK;
 }

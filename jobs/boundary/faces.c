@@ -35,7 +35,7 @@ static status upload_group(workshop *w, const facet_group *given) {
     TRY(DEVICE_MIRROR(w->dev, w->mem, group->facets, count, w->err));
     TRY(DEVICE_MIRROR(w->dev, w->mem, group->runs, group_run_count(given), w->err));
     TRY(DEVICE_NEW(w->dev, w->mem, group->planes, count, w->err));
-    TRY(DEVICE_NEW(w->dev, w->mem, group->corners, count, w->err));
+    TRY(DEVICE_NEW(w->dev, w->mem, group->corners, count + 1, w->err));
     return DEVICE_NEW(w->dev, w->mem, group->partners, 4 * count, w->err);
 }
 

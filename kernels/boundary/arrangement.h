@@ -13,9 +13,36 @@
 #include "kernels/hierarchy.h"
 #include "kernels/records.h"
 
+/* A facet's corners, laid out so that `lanes` take them at once. A triangle has its first one
+ * twice. Eight lanes read past the end, so an array of these has one to spare. */
 typedef struct {
-    vec3 at[4]; /* a triangle has its first one twice */
+    double x[4], y[4], z[4];
+    double name[4]; /* a point_name, in the bits of a normal number */
 } corner_points;
+
+KERNEL_FN vec3 corner_at(const corner_points *corners, uint32_t k) {
+    return vec3_of(corners->x[k], corners->y[k], corners->z[k]);
+}
+
+KERNEL_FN uint64_t name_bits(const corner_points *corners, uint32_t k) {
+    uint64_t bits;
+    memcpy(&bits, &corners->name[k], sizeof bits);
+    return bits;
+}
+
+KERNEL_FN void place_corners(const vec3 *points, const facet *of, corner_points *out) {
+    UNROLLED
+    for (uint32_t k = 0; k < 4; k++) {
+        point_name name = corner_name(of, k);
+        vec3 point = named_point(points, name);
+        uint64_t bits =
+            (uint64_t)1 << 61 | ((uint64_t)name.lower * BOUNDARY_MAX_COUNT + name.upper);
+        out->x[k] = point.x;
+        out->y[k] = point.y;
+        out->z[k] = point.z;
+        memcpy(&out->name[k], &bits, sizeof bits);
+    }
+}
 
 /* One end of a crossing: END_ON_SIDE times which of the two facets ends there plus its side, or
  * END_AT_CORNER plus the corner of the first facet that they share. */

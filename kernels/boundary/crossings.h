@@ -18,15 +18,23 @@ typedef struct {
 
 /* As far as double tells. A corner too near the plane for that is in both. */
 KERNEL_TEMPLATE corner_signs possible_signs(const arrangement *group, uint32_t f, uint32_t flat) {
-    const facet *own = &group->facets[f];
+    const corner_points *own = &group->corners[f];
+    const double *names = group->corners[flat].name;
+    const plane *base = &group->planes[flat];
     corner_signs signs = {0, 0};
+    uint32_t apart = (1U << facet_sides(&group->facets[f])) - 1;
     UNROLLED
-    for (uint32_t k = 0; k < 4; k++) {
-        double height = height_over(&group->planes[flat], group->corners[f].at[k]);
-        signs.front |= (uint32_t)(height >= -HEIGHT_ERROR) << k;
-        signs.back |= (uint32_t)(height <= HEIGHT_ERROR) << k;
+    for (int k = 0; k < 4; k += SUNDER_LANES) {
+        lanes height = load_lanes(own->x + k) * base->normal.x +
+                       load_lanes(own->y + k) * base->normal.y +
+                       load_lanes(own->z + k) * base->normal.z - base->offset;
+        lanes name = load_lanes(own->name + k);
+        signs.front |= lane_bits(height >= -HEIGHT_ERROR) << k;
+        signs.back |= lane_bits(height <= HEIGHT_ERROR) << k;
+        apart &= ~(lane_bits((name == names[0]) | (name == names[1]) | (name == names[2]) |
+                             (name == names[3]))
+                   << k);
     }
-    uint32_t apart = ((1U << facet_sides(own)) - 1) & ~common_corners(own, &group->facets[flat]);
     signs.front &= apart;
     signs.back &= apart;
     return signs;
@@ -70,10 +78,11 @@ KERNEL_FN passage passage_of(const arrangement *group, const crossing *pair, uin
 
 /* Whether the first facet's passage comes later along the line than the second's. */
 KERNEL_FN bool comes_later(const arrangement *group, passage a, passage b) {
-    const vec3 *first = group->corners[a.facet].at;
-    const vec3 *second = group->corners[b.facet].at;
-    vec3 normal = normal_through(first[a.front], first[a.back], second[b.front]);
-    int sign = filter_side(normal, vec3_sub(second[b.back], first[a.front]));
+    const corner_points *first = &group->corners[a.facet];
+    const corner_points *second = &group->corners[b.facet];
+    vec3 origin = corner_at(first, a.front);
+    vec3 normal = normal_through(origin, corner_at(first, a.back), corner_at(second, b.front));
+    int sign = filter_side(normal, vec3_sub(corner_at(second, b.back), origin));
     if (sign == 0) {
         const facet *f = &group->facets[a.facet];
         const facet *g = &group->facets[b.facet];
@@ -153,24 +162,35 @@ KERNEL_FN uint64_t block_below(uint32_t block, uint32_t end) {
     return count < BLOCK ? ((uint64_t)1 << count) - 1 : UINT64_MAX;
 }
 
-/* A bit for each facet of a block whose box meets both f's box and its plane, and that f is to
- * test. */
+/* A bit for each run of a block whose box meets f's. If all do, f is large beside them, and its
+ * plane is worth a test too. */
+KERNEL_FN uint32_t runs_near(const hierarchy_node *block, const region *around, const plane *flat) {
+    uint32_t runs = children_meeting(block, around);
+    if (runs < (1 << FAN) - 1) {
+        return runs;
+    }
+    region slab;
+    region_start(&slab, around->within);
+    region_limit(&slab, flat->normal, flat->offset + HEIGHT_ERROR);
+    region_limit(&slab, vec3_scale(flat->normal, -1), HEIGHT_ERROR - flat->offset);
+    return children_meeting(block, &slab);
+}
+
+/* A bit for each facet of a block that may cross f, and that f is to test. */
 KERNEL_FN uint64_t candidates_in(const crossing_args *args, uint32_t f, uint32_t block,
                                  uint32_t end) {
     const hierarchy *tree = &args->tree;
-    plane flat = args->group.planes[f];
-    region slab;
-    region_start(&slab, child_box(node_at(tree, 0, f / FAN), (int)(f % FAN)));
-    region_limit(&slab, flat.normal, flat.offset + HEIGHT_ERROR);
-    region_limit(&slab, vec3_scale(flat.normal, -1), HEIGHT_ERROR - flat.offset);
+    region around;
+    region_start(&around, child_box(node_at(tree, 0, f / FAN), (int)(f % FAN)));
     uint64_t wanted = block_below(block, args->group.first_own) |
                       (block_below(block, end) & ~block_below(block, f + 1));
     uint64_t met = 0;
-    for (uint32_t runs = children_meeting(node_at(tree, 1, block), &slab); runs != 0;
-         runs &= runs - 1) {
+    for (uint32_t runs = runs_near(node_at(tree, 1, block), &around, &args->group.planes[f]);
+         runs != 0; runs &= runs - 1) {
         uint32_t c = (uint32_t)lowest_bit(runs);
         if ((wanted >> FAN * c & ((1 << FAN) - 1)) != 0) {
-            met |= (uint64_t)children_meeting(node_at(tree, 0, FAN * block + c), &slab) << FAN * c;
+            met |= (uint64_t)children_meeting(node_at(tree, 0, FAN * block + c), &around)
+                   << FAN * c;
         }
     }
     return met & wanted;

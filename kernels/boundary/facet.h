@@ -86,17 +86,6 @@ KERNEL_FN bool has_corner(const facet *of, point_name name) {
     return (int)facet_uses(of, name.lower) & (int)facet_uses(of, name.upper);
 }
 
-/* A bit for each corner of `own` that `other` has too. */
-KERNEL_FN uint32_t common_corners(const facet *own, const facet *other) {
-    uint32_t used = 0;
-    UNROLLED
-    for (uint32_t k = 0; k < 4; k++) {
-        used |= (uint32_t)facet_uses(other, facet_point(own, k)) << k;
-    }
-    /* The digits of each table are the answers for the 16 values of `used`. */
-    return (facet_sides(own) == 3 ? 0x7654321000000000U : 0xf690c48032100000U) >> 4 * used & 15;
-}
-
 /* The facet must have this corner. */
 KERNEL_FN uint32_t corner_called(const facet *of, point_name name) {
     uint32_t k = 0;

@@ -6,9 +6,11 @@
 
 #include "kernels/boundary/sites.h"
 
-KERNEL_FN uint64_t side_hash(point_name from, point_name to) {
-    return hash_step(hash_step(0, from.lower), from.upper) +
-           hash_step(hash_step(0, to.lower), to.upper);
+/* The same from either end. */
+KERNEL_FN uint64_t side_hash(const corner_points *corners, uint32_t k) {
+    uint64_t from = name_bits(corners, k);
+    uint64_t to = name_bits(corners, (k + 1) % 4);
+    return hash_step(hash_step(0, MIN(from, to)), MAX(from, to));
 }
 
 KERNEL_FN uint64_t first_place(const partner_args *args, uint64_t hash) {
@@ -23,11 +25,9 @@ KERNEL_FN void place_facets(const partner_args *args, size_t i) {
     const arrangement *group = &args->group;
     const facet *own = &group->facets[i];
     group->planes[i] = plane_of(group->court.points, own);
-    for (uint32_t k = 0; k < 4; k++) {
-        group->corners[i].at[k] = corner_point(group->court.points, own, k);
-    }
+    place_corners(group->court.points, own, &group->corners[i]);
     for (uint32_t k = 0; k < facet_sides(own); k++) {
-        uint64_t hash = side_hash(corner_name(own, k), corner_name(own, (k + 1) % 4));
+        uint64_t hash = side_hash(&group->corners[i], k);
         uint32_t entry = ((uint32_t)hash & ~args->side_mask) | (uint32_t)(4 * i + k);
         uint64_t at = first_place(args, hash);
         while (shared_replace(&args->table[at], NOWHERE, entry) != NOWHERE) {
@@ -45,7 +45,7 @@ typedef struct {
 /* The side of facet f on which a wing lies. */
 KERNEL_FN int side_of_wing(const arrangement *group, uint32_t f, wing other) {
     uint32_t tip = (other.side + 2) % facet_sides(&group->facets[other.facet]);
-    double height = height_over(&group->planes[f], group->corners[other.facet].at[tip]);
+    double height = height_over(&group->planes[f], corner_at(&group->corners[other.facet], tip));
     int sign = sign_beyond(height, HEIGHT_ERROR);
     return sign != 0 ? sign : side_of_site(group, f, corner_site(other.facet, tip));
 }
@@ -59,11 +59,11 @@ KERNEL_COLD bool is_met_sooner(const arrangement *group, uint32_t f, wing a, win
 }
 
 /* Side s as a wing of the side from `from` to `to`; its facet is NOWHERE if it is another side. */
-KERNEL_FN wing wing_on(const arrangement *group, uint32_t s, point_name from, point_name to) {
-    point_name start = corner_name(&group->facets[s / 4], s % 4);
-    point_name end = corner_name(&group->facets[s / 4], (s + 1) % 4);
-    bool opposed = (int)same_name(start, to) & (int)same_name(end, from);
-    bool is_along = (int)same_name(start, from) & (int)same_name(end, to);
+KERNEL_FN wing wing_on(const arrangement *group, uint32_t s, uint64_t from, uint64_t to) {
+    uint64_t start = name_bits(&group->corners[s / 4], s % 4);
+    uint64_t end = name_bits(&group->corners[s / 4], (s + 1) % 4);
+    bool opposed = (start == to) & (end == from);
+    bool is_along = (start == from) & (end == to);
     wing made = {(opposed | is_along) ? s / 4 : NOWHERE, s % 4, opposed};
     return made;
 }
@@ -71,9 +71,9 @@ KERNEL_FN wing wing_on(const arrangement *group, uint32_t s, point_name from, po
 /* Most sides have one wing, which is found with no branch but the loop's. */
 KERNEL_FN uint32_t partner_across(const partner_args *args, uint32_t f, uint32_t k) {
     const arrangement *group = &args->group;
-    point_name from = corner_name(&group->facets[f], k);
-    point_name to = corner_name(&group->facets[f], (k + 1) % 4);
-    uint64_t hash = side_hash(from, to);
+    uint64_t from = name_bits(&group->corners[f], k);
+    uint64_t to = name_bits(&group->corners[f], (k + 1) % 4);
+    uint64_t hash = side_hash(&group->corners[f], k);
     uint32_t alike = 0;
     uint32_t others = 4 * f + k;
     for (uint64_t at = first_place(args, hash); args->table[at] != NOWHERE;

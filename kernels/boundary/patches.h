@@ -24,7 +24,7 @@ KERNEL_FN uint32_t edge_to(const patchwork *all, uint32_t e) {
 
 KERNEL_FN vec3 edge_start(const patchwork *all, const face *own, uint32_t e) {
     uint32_t start = all->in.edges[e].start;
-    return start < FIRST_POINT ? all->group.corners[own->facet].at[start]
+    return start < FIRST_POINT ? corner_at(&all->group.corners[own->facet], start)
                                : all->in.points[start - FIRST_POINT];
 }
 

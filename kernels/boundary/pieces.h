@@ -206,8 +206,8 @@ KERNEL_FN void seam_of_side(const arrangement *group, uint32_t f, uint32_t k, se
     line->side = k;
     line->end[0] = corner_site(f, k);
     line->end[1] = corner_site(f, next);
-    line->at[0] = group->corners[f].at[k];
-    line->at[1] = group->corners[f].at[next];
+    line->at[0] = corner_at(&group->corners[f], k);
+    line->at[1] = corner_at(&group->corners[f], next);
     line->listed = f;
     line->unlisted = NOWHERE;
 }

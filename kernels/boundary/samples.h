@@ -49,11 +49,11 @@ KERNEL_FN double weight_on_grid(double weight) {
 KERNEL_FN void take_sample(const patchwork *all, const face *own, patch *described) {
     placed_triangle widest = widest_triangle(all, own);
     view axes = view_along(all->group.planes[own->facet].normal);
-    const vec3 *corners = all->group.corners[own->facet].at;
-    vec3 first = vec3_sub(corners[1], corners[0]);
-    vec3 second = vec3_sub(corners[2], corners[0]);
+    const corner_points *corners = &all->group.corners[own->facet];
+    vec3 first = vec3_sub(corner_at(corners, 1), corner_at(corners, 0));
+    vec3 second = vec3_sub(corner_at(corners, 2), corner_at(corners, 0));
     vec3 total = vec3_add(widest.at[0], vec3_add(widest.at[1], widest.at[2]));
-    vec3 centre = vec3_sub(vec3_scale(total, 1.0 / 3), corners[0]);
+    vec3 centre = vec3_sub(vec3_scale(total, 1.0 / 3), corner_at(corners, 0));
     double whole = area_seen(first, second, axes);
     probe sample = {all->group.facets[own->facet],
                     weight_on_grid(area_seen(centre, second, axes) / whole),

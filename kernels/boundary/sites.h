@@ -91,14 +91,14 @@ KERNEL_COLD int side_of_site(const arrangement *group, uint32_t f, site vertex) 
  * a / (a - b) of the side, within e / |a - b| of it. The other steps take under 10 roundoffs. */
 KERNEL_FN vec3 locate(const arrangement *group, site vertex) {
     const corner_points *corners = &group->corners[vertex.host];
-    vec3 start = corners->at[vertex.k];
+    vec3 start = corner_at(corners, vertex.k);
     if (vertex.cut[0] == NOWHERE) {
         return start;
     }
     if (vertex.cut[1] == NOWHERE) {
         vec3 normal = group->planes[vertex.cut[0]].normal;
-        vec3 origin = group->corners[vertex.cut[0]].at[0];
-        vec3 end = corners->at[(vertex.k + 1) % 4];
+        vec3 origin = corner_at(&group->corners[vertex.cut[0]], 0);
+        vec3 end = corner_at(corners, (vertex.k + 1) % 4);
         vec3 a = vec3_sub(start, origin);
         vec3 b = vec3_sub(end, origin);
         vec3 side = vec3_sub(end, start);
