@@ -8,7 +8,7 @@
 #include "core/vec3.h"
 #include "kernels/lanes.h"
 
-enum { FAN_BITS = 3, FAN = 1 << FAN_BITS, HIERARCHY_MAX_LEVELS = 11, REGION_MAX_LIMITS = 8 };
+enum { FAN_BITS = 3, FAN = 1 << FAN_BITS, HIERARCHY_MAX_LEVELS = 11 };
 
 /* For each child, its lower x, y and z and then its upper ones. */
 typedef struct {
@@ -47,28 +47,29 @@ KERNEL_FN box3 child_box(const hierarchy_node *node, int c) {
 typedef struct {
     vec3 normal;
     double offset;
-    int lowest[3];
+    uint8_t lowest[3];
 } half_space;
 
 /* The caller allows for rounding. */
 typedef struct {
     box3 within;
     int limit_count;
-    half_space limits[REGION_MAX_LIMITS];
+    const half_space *limits;
 } region;
 
+KERNEL_FN half_space half_space_of(vec3 normal, double offset) {
+    half_space made = {normal,
+                       offset,
+                       {(uint8_t)(normal.x < 0 ? 3 : 0), (uint8_t)(normal.y < 0 ? 4 : 1),
+                        (uint8_t)(normal.z < 0 ? 5 : 2)}};
+    return made;
+}
+
+/* With no limits but its box. */
 KERNEL_FN void region_start(region *space, box3 within) {
     space->within = within;
     space->limit_count = 0;
-}
-
-/* A limit too many is left out, which only makes the region larger. */
-KERNEL_FN void region_limit(region *space, vec3 normal, double offset) {
-    if (space->limit_count < REGION_MAX_LIMITS) {
-        half_space limit = {
-            normal, offset, {normal.x < 0 ? 3 : 0, normal.y < 0 ? 4 : 1, normal.z < 0 ? 5 : 2}};
-        space->limits[space->limit_count++] = limit;
-    }
+    space->limits = NULL;
 }
 
 /* A bit for each child whose box may meet the region. */

@@ -60,7 +60,9 @@ static real real_mul(real a, real b) {
 
 /* Planes that have no one point in common make the answer 0. */
 double rule_on(const vec3 *points, const question *asked) {
-    quotient answer = evaluate(points, asked);
+    quotient answer = asked->kind == ASK_SIDE
+                          ? evaluate_side(points, &asked->about[1].base, &asked->about[0])
+                          : evaluate(points, asked);
     real ratio = apply(mpfr_div, &answer.above, &answer.below);
     mpfr_t number;
     open_real(number, &ratio);

@@ -256,7 +256,7 @@ status minkowski_load(arena *mem, job_request *request, void **problem, error *e
  * thousand ranks outrun the master. Since its cases share launches, it is larger than is wanted,
  * which still leaves a few for each rank. */
 size_t minkowski_split(const void *problem, size_t wanted) {
-    enum { PACK_TRIANGLES = 1 << 16, MOST_CASES = 512, TIMES_WANTED = 8 };
+    enum { PACK_TRIANGLES = 1 << 16, MOST_CASES = 512, TIMES_WANTED = 4 };
     const minkowski_problem *own = problem;
     size_t triangles = most_triangles_in(&own->solids, 0) + most_triangles_in(&own->solids, 1) +
                        (own->ball.shape ? own->ball.shape->tables.triangle_count : 0);

@@ -169,10 +169,10 @@ KERNEL_FN uint32_t runs_near(const hierarchy_node *block, const region *around, 
     if (runs < (1 << FAN) - 1) {
         return runs;
     }
-    region slab;
-    region_start(&slab, around->within);
-    region_limit(&slab, flat->normal, flat->offset + HEIGHT_ERROR);
-    region_limit(&slab, vec3_scale(flat->normal, -1), HEIGHT_ERROR - flat->offset);
+    half_space faces[2] = {
+        half_space_of(flat->normal, flat->offset + HEIGHT_ERROR),
+        half_space_of(vec3_scale(flat->normal, -1), HEIGHT_ERROR - flat->offset)};
+    region slab = {around->within, 2, faces};
     return children_meeting(block, &slab);
 }
 

@@ -91,17 +91,23 @@ KERNEL_COLD real scaled_difference(const mean *a, const mean *b, int axis) {
     return real_minor(scaled_coordinate(a, axis), b->total, scaled_coordinate(b, axis), a->total);
 }
 
-/* Except for a coordinate, the quotient is right up to a positive factor. */
+/* The height of a locus over a plane, up to a positive factor. It is apart from the other answers
+ * because most kernels ask nothing else, and so need less stack. */
+KERNEL_COLD quotient evaluate_side(const vec3 *points, const plane_name *flat, const locus *where) {
+    mean p;
+    real heights[3];
+    mean_of(points, where, &p);
+    heights_over(points, flat, &p, heights);
+    quotient answer = {weighted_sum(&p, heights), p.total};
+    return answer;
+}
+
+/* For any other question. Except for a coordinate, the quotient is right up to a positive factor.
+ */
 KERNEL_COLD quotient evaluate(const vec3 *points, const question *asked) {
     mean p;
     mean_of(points, &asked->about[0], &p);
     quotient answer = {p.total, p.total};
-    if (asked->kind == ASK_SIDE) {
-        real heights[3];
-        heights_over(points, &asked->about[1].base, &p, heights);
-        answer.above = weighted_sum(&p, heights);
-        return answer;
-    }
     int x = asked->axes.x;
     int y = asked->axes.y;
     if (asked->kind == ASK_COORDINATE) {

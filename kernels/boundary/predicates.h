@@ -46,18 +46,24 @@ KERNEL_FN void question_start(question *asked, question_kind kind) {
     asked->kind = kind;
 }
 
-/* 1 in front of the plane and -1 behind. A locus in the plane spoils the launch, so the caller
- * first rules out those that lie there by construction. */
-KERNEL_COLD int exact_side(const judge *bench, plane_name flat, locus where) {
+KERNEL_COLD int appeal_side(const judge *bench, const plane_name *flat, const locus *where) {
     question asked;
     question_start(&asked, ASK_SIDE);
-    asked.about[0] = where;
-    asked.about[1].base = flat;
-    int sign = exact_sign(bench, &asked);
+    asked.about[0] = *where;
+    asked.about[1].base = *flat;
+    double sign = appeal(bench, &asked);
     if (sign == 0) {
         shared_add(&bench->report->degenerate, 1);
     }
     return sign < 0 ? -1 : 1;
+}
+
+/* 1 in front of the plane and -1 behind. A locus in the plane spoils the launch, so the caller
+ * first rules out those that lie there by construction. */
+KERNEL_FN int exact_side(const judge *bench, plane_name flat, locus where) {
+    quotient answer = evaluate_side(bench->points, &flat, &where);
+    int sign = ball_sign(answer.above) * ball_sign(answer.below);
+    return sign != 0 ? sign : appeal_side(bench, &flat, &where);
 }
 
 KERNEL_COLD int exact_side_of_point(const judge *bench, plane_name flat, point_name name) {

@@ -6,9 +6,12 @@
 
 #include "kernels/minkowski/gauss_map.h"
 
+/* A vertex's cone of directions is bounded by no more of its edges, which only makes it larger. */
+enum { MOST_CONE_LIMITS = 8 };
+
 /* The directions in which `along` does not rise. */
-KERNEL_FN void limit_to_behind(region *space, vec3 along) {
-    region_limit(space, along, SPHERE_SLACK * (fabs(along.x) + fabs(along.y) + fabs(along.z)));
+KERNEL_FN half_space directions_behind(vec3 along) {
+    return half_space_of(along, SPHERE_SLACK * (fabs(along.x) + fabs(along.y) + fabs(along.z)));
 }
 
 KERNEL_FN void walk_slice(walk *search, const convolve_args *args, const region *space, uint32_t s,
@@ -41,11 +44,11 @@ KERNEL_FN void convolve_vertices(const convolve_args *args, size_t i) {
     uint32_t first = own->first_neighbour[vertex];
     uint32_t end = own->first_neighbour[vertex + 1];
     uint32_t added = own->first_point + vertex;
-    region cone;
-    region_start(&cone, whole_sphere());
-    for (uint32_t n = first; n < end && cone.limit_count < REGION_MAX_LIMITS; n++) {
-        limit_to_behind(&cone,
-                        vec3_sub(points[own->first_point + own->neighbours[n]], points[added]));
+    half_space limits[MOST_CONE_LIMITS];
+    region cone = {whole_sphere(), (int)MIN(end - first, (uint32_t)MOST_CONE_LIMITS), limits};
+    for (int k = 0; k < cone.limit_count; k++) {
+        limits[k] = directions_behind(vec3_sub(
+            points[own->first_point + own->neighbours[first + (uint32_t)k]], points[added]));
     }
     bundle found;
     found.count = 0;
@@ -94,10 +97,8 @@ KERNEL_FN void convolve_edges(const convolve_args *args, size_t i) {
     const vec3 *points = args->court.points + asking->first_point;
     const winged_edge *own = &asking->edges[e - asking->first_edge];
     vec3 axis = vec3_sub(points[own->to], points[own->from]);
-    region arc;
-    region_start(&arc, box_of_edge_arc(points, own, args->arc_flags[e]));
-    limit_to_behind(&arc, axis);
-    limit_to_behind(&arc, vec3_scale(axis, -1));
+    half_space circle[2] = {directions_behind(axis), directions_behind(vec3_scale(axis, -1))};
+    region arc = {box_of_edge_arc(points, own, args->arc_flags[e]), 2, circle};
     bundle found;
     found.count = 0;
     walk search;
