@@ -7,11 +7,13 @@
 #define KERNEL_COLD [[maybe_unused]] static __device__ __noinline__
 #define UNROLLED _Pragma("unroll")
 #define UNROLLED_TWICE _Pragma("unroll 2")
+#define PREFETCH(address) (void)(address)
 #else
 #define KERNEL_FN static inline
 #define KERNEL_COLD static __attribute__((noinline, unused))
 #define UNROLLED _Pragma("GCC unroll 16")
 #define UNROLLED_TWICE _Pragma("GCC unroll 2")
+#define PREFETCH(address) __builtin_prefetch(address)
 #endif
 
 /* KERNEL_COLD, above, is for a function that is large and seldom called. This is for one that is

@@ -16,6 +16,11 @@ status device_fetch(device *dev, arena *mem, size_t bytes, void *pointer, error 
 #define DEVICE_FETCH(dev, mem, pointer, count, err)                                                \
     device_fetch(dev, mem, (count) * sizeof *(pointer), (void *)&(pointer), err)
 
+/* The same for memory that lasts as long as `mem`, and that the device is done with. That of a CPU
+ * stays where it is. */
+#define DEVICE_TAKE_OVER(dev, mem, pointer, count, err)                                            \
+    (device_is_gpu(dev) ? DEVICE_FETCH(dev, mem, pointer, count, err) : STATUS_OK)
+
 /* Replaces a pointer to `count` values by one to their count + 1 running sums. */
 status running_sums(device *dev, arena *mem, uint64_t **values, size_t count, uint64_t *total,
                     error *err);

@@ -26,7 +26,7 @@ status boundary_order(court *high, arena *mem, const facet *loose, size_t count,
                       error *err);
 
 /* Into parts that own up to about `longest` runs. Where their halos would be huge, parts are
- * larger. */
+ * larger. The facets of `parent` must be aligned. */
 status boundary_cut(court *high, arena *mem, const facet_group *parent, size_t longest,
                     facet_cut *out, error *err);
 

@@ -190,7 +190,9 @@ status boundary_patches_in_turn(court *high, facet_cut *cut, buffer *patches, er
 static status patches_by_halves(court *high, arena *mem, const facet_group *group, buffer *patches,
                                 error *err) {
     facet_cut halves;
-    TRY(boundary_cut(high, mem, group, (group->own.count + 1) / 2, &halves, err));
+    facet_group aligned = *group;
+    TRY(HAVE(aligned.facets.data = arena_text(mem, group->facets.data, group->facets.size), err));
+    TRY(boundary_cut(high, mem, &aligned, (group->own.count + 1) / 2, &halves, err));
     return boundary_patches_in_turn(high, &halves, patches, err);
 }
 

@@ -63,9 +63,9 @@ status boundary_order(court *high, arena *mem, const facet *loose, size_t count,
     TRY(arena_within(mem, &scratch, err));
     TRY(DEVICE_LEND(dev, scratch, args.scenes.at, args.scenes.count, err));
     TRY(sort_facets(dev, scratch, &args, err));
-    TRY(DEVICE_NEW(dev, scratch, args.sorted, count, err));
+    TRY(DEVICE_NEW(dev, mem, args.sorted, count, err));
     TRY(DEVICE_LAUNCH(dev, gather_facets, &args, count, err));
-    TRY(DEVICE_FETCH(dev, mem, args.sorted, count, err));
+    TRY(DEVICE_TAKE_OVER(dev, mem, args.sorted, count, err));
     arena_free(scratch);
     find_first_facets(args.sorted, count, high->scenes);
     span facets = {.data = (const char *)args.sorted, .size = count * sizeof(facet)};
@@ -77,7 +77,7 @@ static status bound_runs(const court *high, arena *mem, const facet_group *group
     size_t runs = group_run_count(group);
     bound_args args = {high->bench.points, (const void *)group->facets.data,
                        (uint32_t)group_facet_count(group), .run = FACET_RUN};
-    TRY(DEVICE_MIRROR(high->dev, mem, args.facets, args.count, err));
+    TRY(DEVICE_LEND(high->dev, mem, args.facets, args.count, err));
     TRY(DEVICE_NEW(high->dev, mem, args.boxes, runs, err));
     TRY(DEVICE_LAUNCH(high->dev, bound_facets, &args, runs, err));
     return hierarchy_in_order(high->dev, mem, args.boxes, runs, out, err);

@@ -57,11 +57,14 @@ static status write_mesh(device *dev, arena *mem, arena *scratch, stitch_args *a
 status check_manifold(device *dev, arena *mem, fan_args *fans, error *err) {
     const mesh *checked = &fans->checked;
     TRY(DEVICE_FILLED(dev, mem, fans->leaving, checked->point_count, NOWHERE, err));
-    TRY(DEVICE_NEW(dev, mem, fans->links, 3 * checked->triangle_count, err));
+    arena *scratch;
+    TRY(arena_within(mem, &scratch, err));
+    TRY(DEVICE_NEW(dev, scratch, fans->links, 3 * checked->triangle_count, err));
     TRY(DEVICE_NEW(dev, mem, fans->twin, 3 * checked->triangle_count, err));
     TRY(DEVICE_FILLED(dev, mem, fans->faults, 1, 0, err));
     TRY(DEVICE_LAUNCH(dev, chain_sides, fans, checked->triangle_count, err));
     TRY(DEVICE_LAUNCH(dev, check_fans, fans, checked->point_count, err));
+    arena_free(scratch);
     uint64_t faults;
     TRY(device_download(dev, &faults, fans->faults, sizeof faults, err));
     if (faults > 0) {
@@ -71,15 +74,14 @@ status check_manifold(device *dev, arena *mem, fan_args *fans, error *err) {
     return STATUS_OK;
 }
 
-static status fetch_links(device *dev, arena *mem, arena *scratch, fan_args *fans, mesh_links *out,
-                          error *err) {
+static status fetch_links(device *dev, arena *mem, fan_args *fans, mesh_links *out, error *err) {
     size_t points = fans->checked.point_count;
-    TRY(DEVICE_NEW(dev, scratch, fans->is_untidy, points, err));
+    TRY(DEVICE_NEW(dev, mem, fans->is_untidy, points, err));
     TRY(DEVICE_LAUNCH(dev, flag_untidy, fans, points, err));
     *out = (mesh_links){fans->twin, fans->leaving, fans->is_untidy};
-    TRY(DEVICE_FETCH(dev, mem, out->twin, 3 * fans->checked.triangle_count, err));
-    TRY(DEVICE_FETCH(dev, mem, out->leaving, points, err));
-    return DEVICE_FETCH(dev, mem, out->is_untidy, points, err);
+    TRY(DEVICE_TAKE_OVER(dev, mem, out->twin, 3 * fans->checked.triangle_count, err));
+    TRY(DEVICE_TAKE_OVER(dev, mem, out->leaving, points, err));
+    return DEVICE_TAKE_OVER(dev, mem, out->is_untidy, points, err);
 }
 
 static void subtract(uint32_t *words, size_t count, size_t amount) {
@@ -123,25 +125,22 @@ static void share_out(boundary all, mesh_links all_links, size_t count, boundary
 status boundary_stitch(device *dev, arena *mem, const boundary_parts *parts, boundary *out,
                        mesh_links *links, error *err) {
     stitch_args args = {.scenes = parts->scenes};
-    arena *for_mesh;
     arena *scratch;
-    TRY(arena_within(mem, &for_mesh, err));
     TRY(arena_within(mem, &scratch, err));
-    TRY(DEVICE_LEND(dev, for_mesh, args.scenes.at, args.scenes.count, err));
+    TRY(DEVICE_LEND(dev, mem, args.scenes.at, args.scenes.count, err));
     TRY(gather_patches(dev, scratch, parts, &args.in, &args.count, err));
     TRY(join_patches(dev, scratch, &args, err));
     TRY(find_shells(dev, scratch, parts, &args, out, err));
-    TRY(write_mesh(dev, for_mesh, scratch, &args, err));
+    TRY(write_mesh(dev, mem, scratch, &args, err));
     arena_free(scratch);
     fan_args fans = {args.out, .scenes = args.scenes, .scene_of = args.scene_of};
     boundary all = {args.out, .shell_of = args.shell_of};
     mesh_links all_links = {0};
-    TRY(check_manifold(dev, for_mesh, &fans, err));
-    TRY(parts->wants_links ? fetch_links(dev, mem, for_mesh, &fans, &all_links, err) : STATUS_OK);
-    TRY(DEVICE_FETCH(dev, mem, all.surface.points, args.out.point_count, err));
-    TRY(DEVICE_FETCH(dev, mem, all.surface.triangles, args.out.triangle_count, err));
-    TRY(DEVICE_FETCH(dev, mem, all.shell_of, args.out.triangle_count, err));
-    arena_free(for_mesh);
+    TRY(check_manifold(dev, mem, &fans, err));
+    TRY(parts->wants_links ? fetch_links(dev, mem, &fans, &all_links, err) : STATUS_OK);
+    TRY(DEVICE_TAKE_OVER(dev, mem, all.surface.points, args.out.point_count, err));
+    TRY(DEVICE_TAKE_OVER(dev, mem, all.surface.triangles, args.out.triangle_count, err));
+    TRY(DEVICE_TAKE_OVER(dev, mem, all.shell_of, args.out.triangle_count, err));
     share_out(all, all_links, parts->scenes.count, out, links);
     return STATUS_OK;
 }

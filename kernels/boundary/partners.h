@@ -21,11 +21,20 @@ KERNEL_FN uint64_t place_after(const partner_args *args, uint64_t place) {
     return place + 1 < args->size ? place + 1 : 0;
 }
 
+/* The table is larger than a core's cache. This lets the misses of a facet's sides overlap. */
+KERNEL_TEMPLATE void prefetch_sides(const partner_args *args, size_t f) {
+    UNROLLED
+    for (uint32_t k = 0; k < 4; k++) {
+        PREFETCH(&args->table[first_place(args, side_hash(&args->group.corners[f], k))]);
+    }
+}
+
 KERNEL_FN void place_facets(const partner_args *args, size_t i) {
     const arrangement *group = &args->group;
     const facet *own = &group->facets[i];
-    group->planes[i] = plane_of(group->court.points, own);
     place_corners(group->court.points, own, &group->corners[i]);
+    prefetch_sides(args, i);
+    group->planes[i] = plane_of(group->court.points, own);
     for (uint32_t k = 0; k < facet_sides(own); k++) {
         uint64_t hash = side_hash(&group->corners[i], k);
         uint32_t entry = ((uint32_t)hash & ~args->side_mask) | (uint32_t)(4 * i + k);
@@ -99,6 +108,7 @@ KERNEL_FN uint32_t partner_across(const partner_args *args, uint32_t f, uint32_t
 
 KERNEL_FN void find_partners(const partner_args *args, size_t i) {
     uint32_t sides = facet_sides(&args->group.facets[i]);
+    prefetch_sides(args, MIN(i + 1, args->group.count - (size_t)1));
     for (uint32_t k = 0; k < 4; k++) {
         args->group.partners[4 * i + k] =
             k < sides ? partner_across(args, (uint32_t)i, k) : NOWHERE;
