@@ -8,10 +8,6 @@ enum {
     MOST_LAUNCHES = 200,
     /* An outbox whose size is a guess takes at most this part of the memory that is left. */
     GUESS_SHARE = 8,
-    /* Little of a large guess is ever used. Those are rounded up to one size, so that the pool gives
-     * the same block each time, and what was posted is copied out of it. */
-    LARGE_GUESS = 1 << 14,
-    ROOMY_GUESS = 1 << 21,
 };
 
 static status make_room_for_questions(court *high, size_t count, error *err) {
@@ -93,8 +89,14 @@ static status open_outbox(const court *high, arena *mem, outbox *out, size_t cap
     return DEVICE_NEW(high->dev, mem, out->at, capacity, err);
 }
 
-static status launch_until_settled(court *high, arena *for_outbox, hearing matter, error *err) {
+status court_hear(court *high, arena *mem, hearing matter, error *err) {
+    arena *for_outbox = NULL;
     outbox *out = matter.out;
+    if (out) {
+        size_t most = device_memory_left(high->dev) / GUESS_SHARE / sizeof(packet);
+        TRY(arena_within(mem, &for_outbox, err));
+        TRY(open_outbox(high, for_outbox, out, MIN(out->capacity, most), err));
+    }
     for (int launches = 0; launches < MOST_LAUNCHES; launches++) {
         docket report;
         TRY(launch_once(high, &matter, &report, err));
@@ -112,24 +114,4 @@ static status launch_until_settled(court *high, arena *for_outbox, hearing matte
         }
     }
     return FAIL(err, STATUS_DEGENERATE, "the facets are not in general position");
-}
-
-status court_hear(court *high, arena *mem, hearing matter, error *err) {
-    outbox *out = matter.out;
-    if (!out) {
-        return launch_until_settled(high, NULL, matter, err);
-    }
-    arena *for_outbox;
-    bool is_large = out->capacity > LARGE_GUESS;
-    size_t guess = is_large ? MAX(out->capacity, ROOMY_GUESS) : out->capacity;
-    size_t most = device_memory_left(high->dev) / GUESS_SHARE / sizeof(packet);
-    TRY(arena_within(mem, &for_outbox, err));
-    TRY(open_outbox(high, for_outbox, out, MIN(guess, most), err));
-    TRY(launch_until_settled(high, for_outbox, matter, err));
-    if (is_large && out->capacity < MIN(guess, most) / 2) {
-        outbox posted = *out;
-        TRY(join_outboxes(high->dev, mem, &posted, 1, out, err));
-        arena_free(for_outbox);
-    }
-    return STATUS_OK;
 }

@@ -18,9 +18,9 @@ static status index_part(device *dev, arena *mem, cover_args *args, error *err) 
 
 static status test_probes(device *dev, arena *mem, cover_args args, size_t count, error *err) {
     uint32_t *answers = args.covered;
-    TRY(index_part(dev, mem, &args, err));
     TRY(DEVICE_LEND(dev, mem, args.probes, count, err));
     TRY(DEVICE_MIRROR(dev, mem, args.covered, count, err));
+    TRY(index_part(dev, mem, &args, err));
     TRY(device_launch(dev, HEAVY(cover_by_first_pose, &args, count), err));
     size_t most = MOST_ITEMS / args.part.step_count + 1;
     for (size_t first = 0; first < count; first += most) {
