@@ -29,3 +29,29 @@ void spline_basis(const double *knots, size_t degree, size_t span_index, double 
         }
     }
 }
+
+vec3 nurbs_point(const nurbs *spline, double u, double v) {
+    double basis[2][NURBS_MAX_DEGREE + 1] = {{1}, {1}};
+    size_t first[2] = {0, 0};
+    for (size_t a = 0; a < spline->axes; a++) {
+        const double *knots = spline->knots[a];
+        size_t degree = spline->degree[a];
+        double x = fmin(fmax(a == 0 ? u : v, knots[degree]), knots[spline->size[a]]);
+        size_t span_index = knot_span(knots, degree, spline->size[a], x);
+        spline_basis(knots, degree, span_index, x, basis[a]);
+        first[a] = span_index - degree;
+    }
+    double sum[3] = {0, 0, 0};
+    double weight = 0;
+    for (size_t i = 0; i <= spline->degree[0]; i++) {
+        for (size_t j = 0; j <= spline->degree[1]; j++) {
+            size_t k = (first[0] + i) * spline->size[1] + first[1] + j;
+            double share = basis[0][i] * basis[1][j] * (spline->weights ? spline->weights[k] : 1);
+            for (size_t d = 0; d < MIN(spline->dimension, 3); d++) {
+                sum[d] += share * spline->points[k * spline->dimension + d];
+            }
+            weight += share;
+        }
+    }
+    return vec3_of(sum[0] / weight, sum[1] / weight, sum[2] / weight);
+}

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/arena.h"
+#include "core/vec3.h"
 
 /* Above this, the powers of a span's coordinate cancel too many digits of a double. */
 enum { NURBS_MAX_DEGREE = 32 };
@@ -22,3 +23,7 @@ size_t knot_span(const double *knots, size_t degree, size_t size, double x);
 
 /* The values at x of the degree + 1 B-splines that reach into a span. */
 void spline_basis(const double *knots, size_t degree, size_t span_index, double x, double *values);
+
+/* The first three coordinates of a point, with 0 for those that it lacks. A parameter outside the
+ * domain stands for the nearest one. A curve ignores v. */
+vec3 nurbs_point(const nurbs *spline, double u, double v);

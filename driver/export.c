@@ -3,7 +3,7 @@
 
 #include "driver/chosen_cases.h"
 #include "driver/commands.h"
-#include "driver/troubles.h"
+#include "driver/outputs.h"
 #include "io/file.h"
 
 static status check_output(const command_line *line, const char *path, error *err) {
@@ -20,14 +20,14 @@ static status check_output(const command_line *line, const char *path, error *er
 
 static status open_outputs(arena *mem, const command_line *line, const result_header *header,
                            sink_list *sinks, error *err) {
-    const word_list *outputs = &line->common[OPTION_OUTPUT];
-    if (outputs->count == 0) {
+    const word_list *paths = &line->common[OPTION_OUTPUT];
+    if (paths->count == 0) {
         return FAIL(err, STATUS_INPUT, "export needs a file to write: add -o FILE");
     }
-    for (size_t i = 0; i < outputs->count; i++) {
+    for (size_t i = 0; i < paths->count; i++) {
         sink file;
-        TRY(check_output(line, outputs->at[i], err));
-        TRY(sink_open_file(mem, outputs->at[i], header, &file, err));
+        TRY(check_output(line, paths->at[i], err));
+        TRY(sink_open_file(mem, paths->at[i], header, &file, err));
         TRY(PUSH(mem, *sinks, err, file));
     }
     return STATUS_OK;
@@ -38,6 +38,7 @@ status run_export(invocation *call, error *err) {
     sink_list sinks = {0};
     troubles seen = {0};
     TRY(chosen_cases_open(call->mem, call->line, &chosen, err));
+    TRY(outputs_prepare_pictures(call->mem, call->line, NULL, &chosen.header, err));
     TRY(open_outputs(call->mem, call->line, &chosen.header, &sinks, err));
     TRY(PUSH(call->mem, sinks, err, troubles_sink(&seen)));
     TRY(chosen_cases_deliver(&chosen, &sinks, err));

@@ -135,6 +135,7 @@ status ledger_open(arena *mem, const command_line *line, const job_setup *setup,
     if (account->out.earlier.file) {
         header->shape = account->out.earlier.header.shape;
     }
+    TRY(outputs_prepare_pictures(mem, line, &setup->request, header, err));
     TRY(outputs_open(mem, line, header, &account->out, err));
     return open_journal(&(opener){mem, line, setup, ranks, account, err});
 }

@@ -12,6 +12,7 @@
 #include "io/sink.h"
 
 #define DEVICE_OPTIONS (TAKES(OPTION_DEVICE) | TAKES(OPTION_THREADS) | TAKES(OPTION_LANES))
+#define OUTPUT_OPTIONS (TAKES(OPTION_OUTPUT) | TAKES(OPTION_PLOT) | TAKES(OPTION_VIEW))
 #define JOB_OPTIONS (TAKES(OPTION_CASE) - 1)
 
 static const command TOOLS[] = {
@@ -26,11 +27,14 @@ static const command TOOLS[] = {
      .run = run_show},
     {.name = "export",
      .operands = " RESULT.h5 -o FILE",
-     .summary = "write a result file as CSV, or one of its cases as a mesh or splines",
-     .details = "It writes any format but .h5. A mesh or .json file holds one case.\n",
+     .summary = "write a result file as CSV, a picture, VTK, meshes or splines",
+     .details = "It writes any format but .h5. A mesh or .json file holds one case, and a name "
+                "with\n{case} in it gives a file for each. A .png shows one case among its inputs, "
+                "or a scalar\nof a batch over its parameters.\n",
      .examples = "  sunder export poses.h5 -o poses.csv\n"
-                 "  sunder export sums.h5 --case 17 -o sum.stl\n",
-     .takes = TAKES(OPTION_OUTPUT) | TAKES(OPTION_CASE),
+                 "  sunder export sums.h5 --case 17 -o sum.stl -o sum.png\n"
+                 "  sunder export sums.h5 -o 'sum-{case}.stl'\n",
+     .takes = OUTPUT_OPTIONS | TAKES(OPTION_CASE),
      .run = run_export},
     {.name = "merge",
      .operands = " SHARD.h5 ... -o RESULT.h5",
@@ -39,7 +43,7 @@ static const command TOOLS[] = {
          "The shards may come in any order. It names each that is missing, repeated, unfinished\n"
          "or of another batch, and then writes nothing.\n",
      .examples = "  sunder merge shards/*.h5 -o poses.h5\n",
-     .takes = TAKES(OPTION_OUTPUT) | TAKES(OPTION_FORCE) | TAKES(OPTION_JSON),
+     .takes = OUTPUT_OPTIONS | TAKES(OPTION_FORCE) | TAKES(OPTION_JSON),
      .run = run_merge},
     {.name = "devices",
      .operands = "",

@@ -40,6 +40,7 @@ static status start_merging(merger *m, const command_line *line, const char *fir
     /* An earlier merge is written again, since a shard may have been computed again since. */
     TRY(outputs_find_earlier(m->mem, line, &origin, &m->out, m->err));
     m->out.earlier_path = NULL;
+    TRY(outputs_prepare_pictures(m->mem, line, NULL, &m->header, m->err));
     return outputs_open(m->mem, line, &m->header, &m->out, m->err);
 }
 

@@ -10,7 +10,7 @@
 
 const option COMMON[COMMON_OPTIONS] = {
     [OPTION_OUTPUT] = {"output", "FILE",
-                       "write .h5 (all), .csv, .stl .obj .ply .off (a mesh) or .json (splines)"},
+                       "write .h5 (all), .csv, .png, .vtp, .stl .obj .ply .off (a mesh) or .json"},
     [OPTION_EACH] = {"each", "TABLE", "a batch: one case for each row of a CSV or TSV file"},
     [OPTION_VARY] = {"vary", "NAME=FROM:TO:COUNT", "a batch over a range; several make a grid"},
     [OPTION_TOLERANCE] = {"tolerance", "T", "the accuracy wanted"},
@@ -23,6 +23,8 @@ const option COMMON[COMMON_OPTIONS] = {
                         "print the time of each stage, on the host and the device"},
     [OPTION_JSON] = {"json", NULL, "print one JSON line of scalars for each case"},
     [OPTION_QUIET] = {"quiet", NULL, "show no progress"},
+    [OPTION_PLOT] = {"plot", "SCALAR[,X[,Y]]", "what the .png of a batch shows, and over what"},
+    [OPTION_VIEW] = {"view", "AZIMUTH,ELEVATION", "where the eye of a .png is, in degrees"},
     [OPTION_DEVICE] = {"device", "auto|cpu|cuda", "auto, the default, takes a GPU if there is one"},
     [OPTION_THREADS] = {"threads", "N",
                         "CPU threads for each rank; by default, its share of cores"},

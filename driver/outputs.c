@@ -4,6 +4,7 @@
 
 #include "driver/provenance.h"
 #include "io/file.h"
+#include "jobs/backdrop.h"
 
 /* A run's last words list this many of the cases that are not ok. */
 enum { MOST_LISTED = 20 };
@@ -58,6 +59,16 @@ status outputs_find_earlier(arena *mem, const command_line *line, const provenan
         }
         out->earlier_path = path;
     }
+    return STATUS_OK;
+}
+
+status outputs_prepare_pictures(arena *mem, const command_line *line, const job_request *loaded,
+                                result_header *header, error *err) {
+    input_whereabouts *where;
+    TRY(NEW(mem, where, 1, err));
+    *where = (input_whereabouts){loaded, line->operands.count > 0 ? line->operands.at[0] : "."};
+    header->pictures = (picture_options){option_value(line, OPTION_PLOT),
+                                         option_value(line, OPTION_VIEW), find_backdrop, where};
     return STATUS_OK;
 }
 

@@ -20,6 +20,10 @@ status outputs_check(const command_line *line, const char *const *inputs, size_t
 status outputs_find_earlier(arena *mem, const command_line *line, const provenance *origin,
                             outputs *out, error *err);
 
+/* Without a `loaded` request, the first operand is the result file. */
+status outputs_prepare_pictures(arena *mem, const command_line *line, const job_request *loaded,
+                                result_header *header, error *err);
+
 /* All but the one at `earlier_path`. */
 status outputs_open(arena *mem, const command_line *line, const result_header *header, outputs *out,
                     error *err);

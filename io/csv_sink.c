@@ -15,18 +15,13 @@ typedef struct {
     const layout *shape;
     size_t counts, end; /* the main table's first column, and the one after its last */
     staged_file *staged;
-    FILE *file;
     bool is_streamed;
     buffer line;
     size_t lead; /* the length of the part of the line that all rows of its case share */
 } csv_writer;
 
 static void close_csv(void *state) {
-    csv_writer *csv = state;
-    if (csv->file) {
-        (void)fclose(csv->file);
-    }
-    buffer_free(&csv->line);
+    buffer_free(&((csv_writer *)state)->line);
 }
 
 /* A spreadsheet would run such text as a formula; a leading apostrophe makes it show the text. */
@@ -84,7 +79,7 @@ static void put_cells(csv_writer *csv, result_view *cases, size_t first, size_t 
 static status end_line(csv_writer *csv, error *err) {
     buffer_put(&csv->line, "\n", 1);
     TRY(buffer_check(&csv->line, err));
-    if (fwrite(csv->line.data, 1, csv->line.size, csv->file) != csv->line.size) {
+    if (fwrite(csv->line.data, 1, csv->line.size, csv->staged->stream) != csv->line.size) {
         return system_error(err, csv->staged->path, "write");
     }
     return STATUS_OK;
@@ -119,10 +114,7 @@ static status write_csv(void *state, result_view *cases, error *err) {
 
 static status finish_csv(void *state, const run_record *run, error *err) {
     (void)run;
-    csv_writer *csv = state;
-    int failed = fclose(csv->file);
-    csv->file = NULL;
-    return failed ? system_error(err, csv->staged->path, "write") : staged_commit(csv->staged, err);
+    return staged_commit(((csv_writer *)state)->staged, err);
 }
 
 static status write_header(arena *mem, csv_writer *csv, error *err) {
@@ -145,17 +137,13 @@ status sink_open_csv(arena *mem, const char *path, const result_header *header, 
     csv_writer *csv;
     bool is_shape = mesh_columns_find(header->shape, &(mesh_columns){0}) ||
                     layout_find_table(header->shape, "splines") == 1;
-    TRY(staged_begin(mem, path, &staged, err));
+    TRY(staged_begin_stream(mem, path, &staged, err));
     TRY(NEW_OWNING(mem, csv, 1, close_csv, err));
     *csv = (csv_writer){.shape = header->shape,
                         .counts = layout_first_column(header->shape, 1),
                         .end = layout_first_column(header->shape, is_shape ? 1 : 2),
                         .is_streamed = layout_is_streamed(header->shape),
-                        .staged = staged,
-                        .file = fopen(staged->temporary, "we")};
-    if (!csv->file) {
-        return system_error(err, path, "write");
-    }
+                        .staged = staged};
     *out = (sink){csv, write_csv, finish_csv, .keeps_rows = true};
     return write_header(mem, csv, err);
 }

@@ -114,6 +114,11 @@ bool file_exists(const char *path) {
     return access(path, F_OK) == 0;
 }
 
+bool file_is_plain(const char *path) {
+    struct stat about;
+    return stat(path, &about) == 0 && S_ISREG(about.st_mode);
+}
+
 bool same_file(const char *a, const char *b) {
     struct stat first;
     struct stat second;
@@ -190,6 +195,9 @@ static status open_fresh(staged_file *file, error *err) {
 
 static void discard(void *staged) {
     const staged_file *file = staged;
+    if (file->stream) {
+        (void)fclose(file->stream);
+    }
     if (file->temporary && !file->committed && is_at(file->descriptor, file->temporary)) {
         unlink(file->temporary);
     }
@@ -200,7 +208,7 @@ static void discard(void *staged) {
 
 status staged_begin(arena *mem, const char *path, staged_file **out, error *err) {
     struct stat about;
-    if (stat(path, &about) == 0 && !S_ISREG(about.st_mode)) {
+    if (file_exists(path) && !file_is_plain(path)) {
         return FAIL(err, STATUS_INPUT, "%s: this is not a plain file, so it cannot be replaced",
                     path);
     }
@@ -216,8 +224,30 @@ status staged_begin(arena *mem, const char *path, staged_file **out, error *err)
     return STATUS_OK;
 }
 
+status staged_begin_stream(arena *mem, const char *path, staged_file **out, error *err) {
+    enum {
+        BUFFER_BYTES = 1 << 18
+    }; /* a write to a cluster's file system is dear, whatever its size */
+    char *room;
+    TRY(NEW(mem, room, BUFFER_BYTES, err));
+    TRY(staged_begin(mem, path, out, err));
+    FILE *stream = (*out)->stream = fopen((*out)->temporary, "we");
+    if (!stream) {
+        return system_error(err, path, "write");
+    }
+    (void)setvbuf(stream, room, _IOFBF, BUFFER_BYTES);
+    return STATUS_OK;
+}
+
+static bool close_stream(staged_file *file) {
+    bool failed = file->stream && ferror(file->stream);
+    failed |= file->stream && fclose(file->stream) != 0;
+    file->stream = NULL;
+    return !failed;
+}
+
 status staged_commit(staged_file *file, error *err) {
-    if (fsync(file->descriptor) != 0) {
+    if (!close_stream(file) || fsync(file->descriptor) != 0) {
         return system_error(err, file->path, "write");
     }
     if (!is_at(file->descriptor, file->temporary)) {

@@ -1,6 +1,8 @@
 /* Whole files in, and files out that appear complete or not at all. */
 #pragma once
 
+#include <stdio.h>
+
 #include "core/buffer.h"
 
 #define FILE_MAX_BYTES ((size_t)1 << 32)
@@ -34,6 +36,7 @@ size_t path_file_length(const char *path);
 bool path_is_within(const char *path, const char *file);
 
 bool file_exists(const char *path);
+bool file_is_plain(const char *path);
 bool same_file(const char *a, const char *b);
 
 /* Opens or creates a file that no other run has open this way. The lock goes with the descriptor,
@@ -47,11 +50,15 @@ typedef struct {
     const char *path, *temporary;
     int descriptor;
     bool committed;
+    FILE *stream; /* to write it through, or NULL */
 } staged_file;
 
 status staged_begin(arena *mem, const char *path, staged_file **out, error *err);
 
-/* Syncs the file, which must be closed, and renames it into place. */
+/* The same with a stream, whose failures the commit reports. */
+status staged_begin_stream(arena *mem, const char *path, staged_file **out, error *err);
+
+/* Syncs the file, which nothing else may still have open, and renames it into place. */
 status staged_commit(staged_file *file, error *err);
 
 /* An error from errno, such as "out.h5: cannot write: No space left on device". */

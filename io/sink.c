@@ -1,8 +1,10 @@
 #include "io/sink.h"
 
 #include <stdio.h>
+#include <string.h>
 
 #include "io/file.h"
+#include "io/picture/pictures.h"
 
 typedef struct {
     const char *extension;
@@ -10,10 +12,16 @@ typedef struct {
                    error *err);
 } format;
 
-static const format FORMATS[] = {{".h5", sink_open_hdf5},    {".csv", sink_open_csv},
-                                 {".stl", sink_open_stl},    {".obj", sink_open_obj},
-                                 {".ply", sink_open_ply},    {".off", sink_open_off},
-                                 {".json", sink_open_geomdl}};
+static status open_picture(arena *mem, const char *path, const result_header *header, sink *out,
+                           error *err) {
+    bool is_scene = header->cases == 1 && !header->pictures.plot;
+    return (is_scene ? sink_open_scene : sink_open_chart)(mem, path, header, out, err);
+}
+
+static const format FORMATS[] = {
+    {".h5", sink_open_hdf5},     {".csv", sink_open_csv}, {".stl", sink_open_stl},
+    {".obj", sink_open_obj},     {".ply", sink_open_ply}, {".off", sink_open_off},
+    {".json", sink_open_geomdl}, {".vtp", sink_open_vtp}, {".png", open_picture}};
 
 static status format_of(const char *path, const format **out, error *err) {
     for (*out = FORMATS; *out < FORMATS + COUNT_OF(FORMATS); ++*out) {
@@ -34,6 +42,9 @@ status sink_open_file(arena *mem, const char *path, const result_header *header,
                       error *err) {
     const format *known;
     TRY(format_of(path, &known, err));
+    if (strstr(path, CASE_MARK) && known->open != sink_open_hdf5) {
+        return sink_open_case_files(mem, path, header, out, err);
+    }
     return known->open(mem, path, header, out, err);
 }
 

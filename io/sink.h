@@ -24,6 +24,18 @@ typedef struct {
     int64_t index, count, batch_cases;
 } shard;
 
+typedef struct backdrop backdrop; /* of core/figure.h */
+
+typedef status backdrop_finder(const void *state, arena *mem, const provenance *origin,
+                               const result_view *one, backdrop *out, error *err);
+
+/* Any of these may be NULL. */
+typedef struct {
+    const char *plot, *view; /* the options */
+    backdrop_finder *find_backdrop;
+    const void *inputs; /* its state */
+} picture_options;
+
 /* What is known before the work. */
 typedef struct {
     const layout *shape;
@@ -31,6 +43,7 @@ typedef struct {
     size_t first_case; /* cases keep their numbers in the batch */
     shard part;
     provenance origin;
+    picture_options pictures;
 } result_header;
 
 typedef struct {
@@ -62,7 +75,11 @@ bool sinks_keep_rows(const sink_list *sinks);
 status sinks_finish(const sink_list *sinks, const run_record *run, error *err);
 
 /* For messages. */
-#define GEOMETRY_EXTENSIONS "for a mesh in .stl, .obj, .ply or .off, or for splines in .json"
+#define GEOMETRY_EXTENSIONS                                                                        \
+    ".png or .vtp, for a mesh in .stl, .obj, .ply or .off, or for splines in .json"
+
+/* A path with this in it stands for a file for each case. */
+#define CASE_MARK "{case}"
 
 /* Refuses a path whose extension names no format. */
 status sink_check_path(const char *path, error *err);
@@ -74,6 +91,11 @@ status sink_open_hdf5(arena *mem, const char *path, const result_header *header,
                       error *err);
 status sink_open_csv(arena *mem, const char *path, const result_header *header, sink *out,
                      error *err);
+
+status sink_open_vtp(arena *mem, const char *path, const result_header *header, sink *out,
+                     error *err);
+status sink_open_case_files(arena *mem, const char *path, const result_header *header, sink *out,
+                            error *err);
 
 /* For the mesh of a single case. They refuse any other result, and write no file unless the case is
  * ok. */

@@ -1,0 +1,219 @@
+#include "io/result_figures.h"
+
+#include <string.h>
+
+#include "core/tessellate.h"
+#include "io/mesh_result.h"
+#include "io/spline_result.h"
+
+enum { SURFACE_STEPS = 96 };
+
+static size_t find_points(const layout *shape, size_t table, const char *name) {
+    size_t found = layout_find(shape, table, name);
+    return found != SIZE_MAX && shape->columns.at[found].type == COLUMN_REAL ? found : SIZE_MAX;
+}
+
+/* The `point` of a trap is all of its corners, and its spline is the path through them. */
+static bool has_dots(const char *table) {
+    return !strstr(table, "control_points") && strcmp(table, "vertices") != 0 &&
+           strcmp(table, "traps") != 0;
+}
+
+static status add_sources_of(arena *mem, const layout *shape, size_t t, source_list *out,
+                             error *err) {
+    static const struct {
+        source_kind kind;
+        const char *position, *second;
+    } PATTERNS[] = {{SOURCE_BRANCHES, "point", "branch"},
+                    {SOURCE_DOTS, "point", NULL},
+                    {SOURCE_DOTS, "first_point", NULL},
+                    {SOURCE_SEGMENTS, "point_a", "point_b"},
+                    {SOURCE_BOXES, "lower", "upper"}};
+    for (size_t p = 0; p < COUNT_OF(PATTERNS) && has_dots(shape->tables.at[t]); p++) {
+        const char *second = PATTERNS[p].second;
+        figure_source found = {PATTERNS[p].kind, t, NO_TABLE,
+                               find_points(shape, t, PATTERNS[p].position),
+                               second ? layout_find(shape, t, second) : 0};
+        if (found.position != SIZE_MAX && found.second != SIZE_MAX) {
+            found.cell_table =
+                found.kind == SOURCE_BRANCHES ? layout_find_table(shape, "branches") : NO_TABLE;
+            return PUSH(mem, *out, err, found);
+        }
+    }
+    return STATUS_OK;
+}
+
+status figure_sources(arena *mem, const layout *shape, source_list *out, error *err) {
+    mesh_columns of_mesh;
+    if (mesh_columns_find(shape, &of_mesh)) {
+        const column *columns = shape->columns.at;
+        TRY(PUSH(mem, *out, err,
+                 (figure_source){SOURCE_MESH, columns[of_mesh.points].table,
+                                 columns[of_mesh.corners].table, of_mesh.points, of_mesh.corners}));
+    }
+    for (size_t t = 1; t <= shape->tables.count; t++) {
+        TRY(add_sources_of(mem, shape, t % shape->tables.count, out, err));
+    }
+    spline_columns of_splines;
+    if (layout_find_table(shape, "samples") == NO_TABLE &&
+        spline_columns_find(shape, &of_splines)) {
+        TRY(PUSH(mem, *out, err,
+                 (figure_source){SOURCE_SPLINES, NO_TABLE, NO_TABLE, of_splines.point, 0}));
+    }
+    return STATUS_OK;
+}
+
+double result_number_at(const result_view *view, size_t index, size_t row, size_t k) {
+    const column *of = &view->shape->columns.at[index];
+    size_t size = column_value_size(of);
+    size_t per_row = column_values_per_row(of);
+    span values = view->columns[index];
+    if (size == 0 || row >= values.size / (size * per_row)) {
+        return NAN;
+    }
+    span_take(&values, (row * per_row + k) * size);
+    if (size == 1) {
+        return (uint8_t)values.data[0];
+    }
+    return of->type == COLUMN_REAL ? span_get_double(&values)
+                                   : (double)(int64_t)span_get_u64(&values);
+}
+
+typedef struct {
+    arena *mem;
+    const figure_source *source;
+    const result_view *view;
+    sourced_figure *out;
+    size_t of_case;
+    error *err;
+} extractor;
+
+/* Coordinates that are NaN are of unknowns that this case lacks, unless all are. */
+static vec3 point_at(const extractor *e, size_t index, size_t row) {
+    double at[3] = {0, 0, 0};
+    bool has_any = false;
+    for (size_t k = 0; k < MIN(column_values_per_row(&e->view->shape->columns.at[index]), 3); k++) {
+        double value = result_number_at(e->view, index, row, k);
+        at[k] = isnan(value) ? 0 : value;
+        has_any |= !isnan(value);
+    }
+    return vec3_of(has_any ? at[0] : NAN, at[1], at[2]);
+}
+
+static bool is_finite(vec3 point) {
+    return isfinite(point.x) && isfinite(point.y) && isfinite(point.z);
+}
+
+/* For all points that have been added since the last call. */
+static status note_origin(const extractor *e, size_t row) {
+    while (e->out->origins.count < e->out->drawn.points.count) {
+        TRY(PUSH(e->mem, e->out->origins, e->err, (point_origin){e->of_case, row}));
+    }
+    return STATUS_OK;
+}
+
+static status add_row(const extractor *e, size_t row, bool is_last) {
+    figure *drawn = &e->out->drawn;
+    source_kind kind = e->source->kind;
+    size_t second = e->source->second;
+    vec3 point = point_at(e, e->source->position, row);
+    if (kind == SOURCE_MESH || kind == SOURCE_BRANCHES) {
+        TRY(PUSH(e->mem, drawn->points, e->err, point));
+        bool ends = kind == SOURCE_BRANCHES &&
+                    (is_last || result_number_at(e->view, second, row, 0) !=
+                                    result_number_at(e->view, second, row + 1, 0));
+        return ends ? figure_end_line(e->mem, drawn, e->err) : STATUS_OK;
+    }
+    vec3 other = kind == SOURCE_DOTS ? point : point_at(e, second, row);
+    if (!is_finite(point) || !is_finite(other)) {
+        return STATUS_OK;
+    }
+    if (kind == SOURCE_BOXES) {
+        return figure_add_box(e->mem, drawn, box3_of(point, other), e->err);
+    }
+    TRY(PUSH(e->mem, drawn->points, e->err, point));
+    if (kind == SOURCE_SEGMENTS) {
+        TRY(PUSH(e->mem, drawn->points, e->err, other));
+        TRY(figure_end_line(e->mem, drawn, e->err));
+    }
+    return STATUS_OK;
+}
+
+/* The rows of a table that the case owns, of those that the view has from row `first` on. */
+static size_t rows_of_case(const extractor *e, size_t index, size_t first) {
+    const column *of = &e->view->shape->columns.at[index];
+    size_t held = e->view->columns[index].size / (column_values_per_row(of) * sizeof(double));
+    double rows = of->table == 0
+                      ? 1
+                      : result_number_at(e->view, layout_first_column(e->view->shape, of->table),
+                                         e->of_case, 0);
+    return (size_t)fmax(fmin(rows, (double)(held - MIN(first, held))), 0);
+}
+
+static status add_triangles(const extractor *e, size_t first_point, size_t points) {
+    figure *drawn = &e->out->drawn;
+    size_t first = drawn->corners.count / 3;
+    size_t end = first + rows_of_case(e, e->source->second, first);
+    for (size_t k = 3 * first; k < 3 * end; k++) {
+        double corner = result_number_at(e->view, e->source->second, k / 3, k % 3);
+        if (!(corner >= 0 && corner < (double)points) || first_point + points > UINT32_MAX) {
+            return FAIL(e->err, STATUS_INPUT, "triangle %zu of the result has no such vertex",
+                        k / 3);
+        }
+        TRY(PUSH(e->mem, drawn->corners, e->err, (uint32_t)(first_point + (size_t)corner)));
+    }
+    return STATUS_OK;
+}
+
+/* A piece of a streamed table is a view of no cases, whose rows are all taken at once. */
+static status add_tables(extractor *e) {
+    for (size_t row = 0; e->of_case < MAX(e->view->cases, 1); e->of_case++) {
+        size_t first = row;
+        size_t rows = rows_of_case(e, e->source->position, first);
+        for (; row < first + rows; row++) {
+            TRY(add_row(e, row, row + 1 == first + rows));
+            TRY(note_origin(e, row));
+        }
+        TRY(e->source->kind == SOURCE_MESH ? add_triangles(e, first, rows) : STATUS_OK);
+    }
+    return STATUS_OK;
+}
+
+static status add_spline(const extractor *e, const nurbs *spline) {
+    placement unmoved = placement_identity();
+    for (size_t a = 0; a < spline->axes; a++) {
+        if (spline->degree[a] > NURBS_MAX_DEGREE || spline->size[a] <= spline->degree[a]) {
+            return FAIL(e->err, STATUS_INPUT, "a spline of the result has too high a degree");
+        }
+    }
+    TRY(spline->axes == 1 ? tessellate_curve(e->mem, spline, &unmoved, &e->out->drawn, e->err)
+                          : tessellate_face(e->mem, &(brep_face){.surface = *spline}, &unmoved,
+                                            SURFACE_STEPS, &e->out->drawn, NULL, e->err));
+    return note_origin(e, NO_ROW);
+}
+
+static status add_splines(extractor *e) {
+    spline_columns at;
+    result_view left;
+    spline_columns_find(e->view->shape, &at);
+    TRY(result_copy_view(e->mem, e->view, &left, e->err));
+    bool are_curves = column_values_per_row(&left.shape->columns.at[at.degree]) == 1;
+    e->out->drawn.kind = are_curves ? FIGURE_LINES : FIGURE_TRIANGLES;
+    for (; e->of_case < left.cases; e->of_case++) {
+        nurbs_list splines = {0};
+        TRY(splines_take(e->mem, &left, &at, &splines, e->err));
+        for (size_t s = 0; s < splines.count; s++) {
+            TRY(add_spline(e, &splines.at[s]));
+        }
+    }
+    return STATUS_OK;
+}
+
+status figure_of_source(arena *mem, const figure_source *source, const result_view *cases,
+                        sourced_figure *out, error *err) {
+    *out = (sourced_figure){.drawn.kind = source->kind == SOURCE_MESH   ? FIGURE_TRIANGLES
+                                          : source->kind == SOURCE_DOTS ? FIGURE_DOTS
+                                                                        : FIGURE_LINES};
+    extractor e = {mem, source, cases, out, .err = err};
+    return source->kind == SOURCE_SPLINES ? add_splines(&e) : add_tables(&e);
+}

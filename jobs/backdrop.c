@@ -1,0 +1,265 @@
+#include "jobs/backdrop.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "core/hash.h"
+#include "core/interval.h"
+#include "core/tessellate.h"
+#include "io/brep_file.h"
+#include "io/file.h"
+#include "io/geomdl.h"
+#include "io/mesh_file.h"
+#include "jobs/assignments.h"
+#include "jobs/pose.h"
+
+/* Steps across a face: across one as large as its model, and all the faces' squares together. */
+enum { MOST_STEPS = 128, LEAST_STEPS = 6, ALL_CELLS = 1 << 17 };
+
+typedef struct {
+    arena *mem;
+    const input_whereabouts *where;
+    const provenance *origin;
+    const job *kind;
+    batch settings; /* those of the case, as a table of one row */
+    case_range row;
+    error *err;
+} stagehand;
+
+/* The value in the line "NAME: VALUE" of the settings that has this name and comes at or after
+ * `*from`, which moves past it. NULL if there is none. */
+static const char *next_setting(arena *mem, const char **from, const char *name) {
+    size_t length = strlen(name);
+    while (**from) {
+        const char *line = *from;
+        size_t size = strcspn(line, "\n");
+        *from += size + (line[size] == '\n');
+        if (strncmp(line, name, length) == 0 && strncmp(line + length, ": ", 2) == 0) {
+            return arena_text(mem, line + length + 2, size - length - 2);
+        }
+    }
+    return NULL;
+}
+
+static const char *option_of(const stagehand *s, const char *name) {
+    return next_setting(s->mem, &(const char *){s->origin->settings}, name);
+}
+
+/* NULL if there is no such column, or its cell is blank. */
+static const char *cell_of(stagehand *s, const char *name) {
+    size_t which = batch_find(&s->settings, name);
+    return which == NO_SETTING || case_is_blank(&s->row, 0, which) ? NULL
+                                                                   : case_text(&s->row, 0, which);
+}
+
+static status recall_row(stagehand *s, const result_view *one) {
+    result_view left;
+    buffer *cells;
+    TRY(result_copy_view(s->mem, one, &left, s->err));
+    TRY(buffer_new(s->mem, 1, &cells, s->err));
+    s->settings = SINGLE_CASE;
+    for (size_t c = 0; c < layout_find(one->shape, 0, "status"); c++) {
+        datum next = result_next(&left, c);
+        TRY(batch_add_column(s->mem, &s->settings, one->shape->columns.at[c].name, s->err));
+        buffer_put_text(cells, next.text          ? next.text
+                               : isnan(next.real) ? ""
+                                                  : number_format(next.real).text);
+    }
+    TRY(buffer_check(cells, s->err));
+    s->row = (case_range){&s->settings, .count = 1};
+    return case_range_open(s->mem, &s->row, buffer_span(cells), s->err);
+}
+
+static bool is_called(const char *path, const char *name) {
+    const char *tail = path + strlen(path) - MIN(strlen(name), strlen(path));
+    return strcmp(tail, name) == 0 && (tail == path || tail[-1] == '/');
+}
+
+/* Which of the result's inputs the case has for one of the job's, or SIZE_MAX. Where a table names
+ * both x.step and old/x.step, the shorter path is the former's. */
+static size_t which_input(stagehand *s, const char *input) {
+    const provenance *origin = s->origin;
+    const char *name = cell_of(s, input);
+    const char *lines = origin->settings;
+    size_t best = SIZE_MAX;
+    for (const char *hash; (hash = next_setting(s->mem, &lines, input));) {
+        for (size_t f = 0; f < origin->input_count; f++) {
+            bool fits = strcmp(hash, origin->input_hashes[f]) == 0 &&
+                        (!name || is_called(origin->inputs[f], name));
+            if (fits &&
+                (best == SIZE_MAX || strlen(origin->inputs[f]) < strlen(origin->inputs[best]))) {
+                best = f;
+            }
+        }
+    }
+    return best;
+}
+
+static status fetch_input(const stagehand *s, size_t f, input_file *out) {
+    const job_request *loaded = s->where->loaded;
+    if (loaded && f < loaded->files.count) {
+        *out = loaded->files.at[f];
+        return STATUS_OK;
+    }
+    const char *path = s->origin->inputs[f];
+    const char *places[] = {path, path_beside(s->mem, s->where->result_path, path)};
+    job_request request = {0};
+    TRY(buffer_new(s->mem, 1, &request.notices, s->err));
+    for (size_t k = 0; k < COUNT_OF(places); k++) {
+        out->path = places[k];
+        if (places[k] && file_is_plain(places[k]) &&
+            job_read_file(s->mem, s->kind, &request, out, s->err) == STATUS_OK &&
+            strcmp(hash_digest(out->bytes).text, s->origin->input_hashes[f]) == 0) {
+            return STATUS_OK;
+        }
+    }
+    return FAIL(s->err, STATUS_INPUT, "%s is gone, or has changed", path);
+}
+
+static double size_of_net(const nurbs *surface) {
+    box3 around = box3_empty();
+    for (size_t k = 0; k < surface->size[0] * surface->size[1]; k++) {
+        const double *at = &surface->points[3 * k];
+        around = box3_with(around, vec3_of(at[0], at[1], at[2]));
+    }
+    return box3_extent(around);
+}
+
+static status add_model(const stagehand *s, const brep *model, const placement *placed,
+                        figure *faces, figure *edges) {
+    double squares = 0;
+    for (size_t p = 0; p < model->parts.count; p++) {
+        const brep_body *body = &model->bodies.at[model->parts.at[p].body];
+        for (size_t f = 0; f < body->faces.count; f++) {
+            squares += pow(size_of_net(&body->faces.at[f].surface), 2);
+        }
+    }
+    for (size_t p = 0; p < model->parts.count; p++) {
+        const brep_body *body = &model->bodies.at[model->parts.at[p].body];
+        placement whole = placement_after(placed, &model->parts.at[p].placed);
+        for (size_t f = 0; f < body->faces.count; f++) {
+            double steps = size_of_net(&body->faces.at[f].surface) * sqrt(ALL_CELLS / squares);
+            steps = fmin(fmax(steps, LEAST_STEPS), MOST_STEPS);
+            TRY(tessellate_face(s->mem, &body->faces.at[f], &whole, (size_t)steps, faces, edges,
+                                s->err));
+        }
+    }
+    return STATUS_OK;
+}
+
+static status add_mesh(const stagehand *s, const input_file *file, const placement *placed,
+                       figure *faces) {
+    mesh read;
+    TRY(mesh_parse(s->mem, file->path, file->bytes, &read, s->err));
+    size_t first = faces->points.count;
+    for (size_t k = 0; k < read.point_count; k++) {
+        TRY(PUSH(s->mem, faces->points, s->err, placement_apply(placed, read.points[k])));
+    }
+    for (size_t k = 0; k < 3 * read.triangle_count; k++) {
+        TRY(PUSH(s->mem, faces->corners, s->err,
+                 (uint32_t)first + read.triangles[k / 3].corner[k % 3]));
+    }
+    return STATUS_OK;
+}
+
+static status place_input(stagehand *s, const char *input, placement *out) {
+    pose_settings settings;
+    pose placed = {0};
+    if (strcmp(input, "b") == 0) {
+        TRY(pose_claim(&s->settings, option_of(s, "--rotate-b"), option_of(s, "--translate-b"),
+                       &settings, s->err));
+        TRY(pose_of_case(&settings, &s->row, 0, &placed, s->err));
+    }
+    *out = placement_of(pose_rotation(&placed), placed.shift);
+    return STATUS_OK;
+}
+
+static status add_input(stagehand *s, size_t input, backdrop *out) {
+    size_t f = which_input(s, s->kind->inputs[input]);
+    if (f == SIZE_MAX) {
+        return STATUS_OK;
+    }
+    input_file file = {.input = input};
+    placement placed;
+    TRY(fetch_input(s, f, &file));
+    TRY(place_input(s, s->kind->inputs[input], &placed));
+    backdrop_shape *shape = &out->shapes[input % BACKDROP_SHAPES];
+    shape->names = arena_printf(s->mem, "%s%s%s", shape->names ? shape->names : "",
+                                shape->names ? ", " : "", s->kind->inputs[input]);
+    if (!model_file_has_faces(file.path, file.bytes)) {
+        return add_mesh(s, &file, &placed, &shape->faces);
+    }
+    nurbs_list splines = {0};
+    TRY(model_file_is_cad(file.bytes)
+            ? STATUS_OK
+            : geomdl_parse(s->mem, file.path, file.bytes, &splines, s->err));
+    if (splines.count > 0 && splines.at[0].axes == 1) {
+        for (size_t k = 0; k < splines.count; k++) {
+            TRY(tessellate_curve(s->mem, &splines.at[k], &placed, &shape->curves, s->err));
+        }
+        return STATUS_OK;
+    }
+    brep model;
+    TRY(brep_parse(s->mem, file.path, file.bytes, &model, s->err));
+    return add_model(s, &model, &placed, &shape->faces, &shape->edges);
+}
+
+/* As `solve` has it: the column box.NAME, then the column box, and then the option. */
+static status recall_range(stagehand *s, const char *name, interval *out) {
+    const char *column_name = arena_printf(s->mem, "box.%s", name);
+    TRY(HAVE(column_name, s->err));
+    const char *texts[] = {cell_of(s, column_name), cell_of(s, "box"), option_of(s, "--box")};
+    for (size_t k = 0; k < COUNT_OF(texts); k++) {
+        assignment_list ranges = {0};
+        TRY(parse_ranges(s->mem, texts[k], &ranges, s->err));
+        const rational *ends = range_for(&ranges, name);
+        if (ends) {
+            *out = interval_of(number_round(&ends[0]), number_round(&ends[1]));
+            break;
+        }
+    }
+    return STATUS_OK;
+}
+
+static status add_domain(stagehand *s, const column *corners, backdrop *out) {
+    interval sides[3] = {{0, 0}, {0, 0}, {0, 0}};
+    for (size_t a = 0; a < MIN(corners->width, 3) && corners->labels; a++) {
+        sides[a] = interval_of(INFINITY, -INFINITY);
+        TRY(recall_range(s, corners->labels[a], &sides[a]));
+    }
+    out->domain = box3_of(vec3_of(sides[0].lower, sides[1].lower, sides[2].lower),
+                          vec3_of(sides[0].upper, sides[1].upper, sides[2].upper));
+    return STATUS_OK;
+}
+
+/* A mesh covers its inputs, and a result has the shape that moved where it ended. */
+static bool is_shown(const stagehand *s, const layout *shape, size_t input) {
+    bool moves = input == 0 && option_of(s, "motion");
+    return !moves && !job_streams_input(s->kind, input) &&
+           layout_find_table(shape, "triangles") == SIZE_MAX;
+}
+
+status find_backdrop(const void *state, arena *mem, const provenance *origin,
+                     const result_view *one, backdrop *out, error *err) {
+    const job *const *kind = JOBS;
+    while (*kind && strcmp((*kind)->name, origin->command) != 0) {
+        kind++;
+    }
+    stagehand s = {mem, state, origin, *kind, .err = err};
+    TRY(recall_row(&s, one));
+    if (option_of(&s, "system")) {
+        size_t corners =
+            layout_find(one->shape, layout_find_table(one->shape, "undecided"), "lower");
+        return corners != SIZE_MAX ? add_domain(&s, &one->shape->columns.at[corners], out)
+                                   : STATUS_OK;
+    }
+    for (size_t input = 0; s.kind && s.kind->inputs[input]; input++) {
+        status outcome = is_shown(&s, one->shape, input) ? add_input(&s, input, out) : STATUS_OK;
+        TRY(outcome == STATUS_INPUT ? STATUS_OK : outcome);
+        if (outcome == STATUS_INPUT) {
+            (void)fprintf(stderr, "sunder: the picture of case %zu lacks an input: %s\n",
+                          one->first_case, err->message);
+        }
+    }
+    return STATUS_OK;
+}

@@ -1,0 +1,17 @@
+/* What a picture of one case shows behind its result: the inputs, or the box of a search.
+ *
+ * A result does not hold its inputs. They are found again by the names and hashes that it has. */
+#pragma once
+
+#include "io/sink.h"
+#include "jobs/job.h"
+
+typedef struct {
+    const job_request *loaded; /* of the run that makes the result, or NULL */
+    const char *result_path;   /* without that, inputs are also looked for beside this file */
+} input_whereabouts;
+
+/* A backdrop_finder, whose state is an input_whereabouts. It says on standard error which input is
+ * not to be found as it was, and leaves that out. */
+status find_backdrop(const void *state, arena *mem, const provenance *origin,
+                     const result_view *one, backdrop *out, error *err);
