@@ -58,8 +58,7 @@ target_link_libraries(peaks PRIVATE sunder_flags)
 add_executable(replay EXCLUDE_FROM_ALL bench/replay.c)
 target_link_libraries(replay PRIVATE sunder_driver sunder_gpu)
 
-include(GNUInstallDirs)
-install(TARGETS sunder)
+include(cmake/install.cmake)
 
 if(SUNDER_TESTS)
   enable_testing()

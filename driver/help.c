@@ -4,23 +4,27 @@
 
 enum { OPTION_COLUMN = 30 };
 
+const exit_meaning EXIT_MEANINGS[] = {
+    {0, "every case is ok"},
+    {EXIT_NOT_ALL_OK, "some cases are not ok; all are written"},
+    {EXIT_BAD_INPUT, "bad usage or input; nothing was computed"},
+    {EXIT_BROKE_OFF, "the run broke off; the same command goes on from its finished work"},
+    {EXIT_STOPPED, "a signal stopped it; the same command goes on from its finished work"},
+    {0, NULL}};
+
 void print_overview_help(const command_list *commands) {
     printf("Sunder: a batch geometry engine, from a laptop to a cluster.\n\n"
            "usage: sunder COMMAND [INPUTS] [OPTIONS]\n"
            "       mpirun -n N sunder COMMAND ...\n"
-           "       sunder --version\n\n"
+           "       sunder --version | --manual\n\n"
            "commands:\n");
     for (size_t i = 0; i < commands->count; i++) {
         printf("  %-11s%s\n", commands->at[i].name, commands->at[i].summary);
     }
-    printf("\n'sunder COMMAND --help' has its options and examples.\n\n"
-           "exit status:\n"
-           "  0  every case is ok\n"
-           "  %d  some cases are not; all are written\n"
-           "  %d  bad usage or input; nothing was computed\n"
-           "  %d  the run broke off; the same command goes on from its finished work\n"
-           " %d  a signal stopped it; the same command goes on from its finished work\n",
-           EXIT_NOT_ALL_OK, EXIT_BAD_INPUT, EXIT_BROKE_OFF, EXIT_STOPPED);
+    printf("\n'sunder COMMAND --help' has its options and examples.\n\nexit status:\n");
+    for (const exit_meaning *next = EXIT_MEANINGS; next->meaning; next++) {
+        printf("%3d  %s\n", next->code, next->meaning);
+    }
 }
 
 static void print_option(const option *shown) {

@@ -87,6 +87,8 @@ static status inform(const command_list *commands, const command_line *line, err
     if (line->wants_version) {
         printf("sunder %s (%s CUDA)\n", SUNDER_VERSION,
                device_built_with_cuda() ? "with" : "without");
+    } else if (line->wants_manual) {
+        print_manual_page(commands);
     } else if (line->chosen) {
         print_command_help(line->chosen);
     } else {

@@ -114,9 +114,11 @@ status parse_command_line(arena *mem, const command_list *commands, char *const 
     }
     const char *first = long_form(out->words.at[1]);
     out->wants_version = strcmp(first, "--version") == 0;
-    if (out->wants_version || strcmp(first, "--help") == 0 || strcmp(first, "help") == 0) {
+    out->wants_manual = strcmp(first, "--manual") == 0;
+    bool wants_help = strcmp(first, "--help") == 0 || strcmp(first, "help") == 0;
+    if (out->wants_version || out->wants_manual || wants_help) {
         TRY(PUSH(mem, out->common[OPTION_HELP], err, ""));
-        bool about_one = !out->wants_version && out->words.count > 2;
+        bool about_one = wants_help && out->words.count > 2;
         return about_one ? choose_command(commands, out->words.at[2], out, err) : STATUS_OK;
     }
     TRY(choose_command(commands, first, out, err));

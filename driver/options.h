@@ -37,7 +37,7 @@ typedef struct command command;
 
 typedef struct {
     const command *chosen; /* NULL if the line names none */
-    bool wants_version;
+    bool wants_version, wants_manual;
     word_list words;                  /* the whole line */
     word_list operands;               /* what is not an option */
     word_list common[COMMON_OPTIONS]; /* each time it was given: its value, or "" */
@@ -48,6 +48,13 @@ typedef struct team team;
 
 /* The exit status, besides these, is 0. */
 enum { EXIT_NOT_ALL_OK = 1, EXIT_BAD_INPUT = 2, EXIT_BROKE_OFF = 3, EXIT_STOPPED = 75 };
+
+typedef struct {
+    int code;
+    const char *meaning; /* NULL ends the list */
+} exit_meaning;
+
+extern const exit_meaning EXIT_MEANINGS[];
 
 typedef struct {
     arena *mem;
@@ -80,3 +87,4 @@ status read_device_options(const command_line *line, device_request *out, error 
 
 void print_overview_help(const command_list *commands);
 void print_command_help(const command *chosen);
+void print_manual_page(const command_list *commands);

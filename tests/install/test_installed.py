@@ -1,0 +1,97 @@
+"""An installation and a package whose build tree is gone. scripts/test-install makes them."""
+
+import json
+import os
+import re
+import subprocess
+import tarfile
+from pathlib import Path
+
+import h5py
+import pytest
+
+LEFT = Path(os.environ.get("SUNDER_LEFT", "."))
+SCREW = "/usr/share/opencascade/data/step/screw.step"
+
+
+def bash(script, *arguments):
+    command = ["bash", "-euc", script, "bash", *arguments]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+@pytest.fixture(params=["installed", "from the package"])
+def prefix(request, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    if request.param == "installed":
+        return LEFT / "a prefix"
+    (package,) = LEFT.glob("sunder_*.deb")
+    bash('dpkg-deb --extract "$1" root', package)
+    return tmp_path / "root/usr"
+
+
+def with_module(prefix, script):
+    start = 'set +u; . /usr/share/modules/init/bash; module use "$1/share/modulefiles"'
+    return bash(f"{start}; module load sunder; {script}", prefix)
+
+
+def test_the_module_runs_a_batch_on_two_ranks(prefix):
+    with_module(
+        prefix,
+        'cp "$1"/share/doc/sunder/examples/{platform.phc,legs.csv} .; '
+        "mpirun --allow-run-as-root --oversubscribe -n 2 sunder solve platform.phc "
+        "--box x=-24:24,y=-24:24,c=-1:1,s=-1:1 --each legs.csv -o poses.h5",
+    )
+    with h5py.File("poses.h5") as file:
+        assert file["run"].attrs["ranks"] == 2
+        assert not file["cases/status"][()].any()
+        assert file["cases/roots"][()].max() == 6
+
+
+def test_it_finds_its_converter_for_a_step_query(prefix):
+    query = f"sunder clearance {SCREW} {SCREW} --json --translate-b 0,0,"
+    near, far = map(json.loads, with_module(prefix, f"{query}100; {query}101").stdout.splitlines())
+    assert far["distance"] - near["distance"] == pytest.approx(1, abs=0.01)
+
+
+def test_the_manual_page_is_found_and_has_every_option(prefix):
+    shown = with_module(prefix, "MANWIDTH=200 man --warnings sunder")
+    assert "warning" not in shown.stderr
+    helped = with_module(prefix, "sunder solve --help; sunder minkowski --help").stdout
+    assert all(name in shown.stdout for name in re.findall(r"--[a-z-]+", helped))
+
+
+@pytest.mark.parametrize(
+    ("words", "completions"),
+    [
+        ("cl", ["closest", "clearance"]),
+        ("solve --s", ["--set", "--sample", "--shard", "--summary-only"]),
+        ("export --o", ["--output"]),
+        ("swept --device c", ["cpu", "cuda"]),
+        ("solve --each a", []),
+    ],
+)
+def test_bash_completes_commands_options_and_their_values(prefix, words, completions):
+    script = (
+        f'. "$1/share/bash-completion/completions/sunder"; COMP_WORDS=(sunder {words}); '
+        f'COMP_CWORD={len(words.split())}; _sunder sunder "${{COMP_WORDS[-1]}}" '
+        '"${COMP_WORDS[-2]}"; echo "${COMPREPLY[@]}"'
+    )
+    assert sorted(with_module(prefix, script).stdout.split()) == sorted(completions)
+
+
+def test_the_package_depends_on_the_libraries_that_it_loads():
+    (package,) = LEFT.glob("sunder_*.deb")
+    needs = bash('dpkg-deb --field "$1" Depends', package).stdout
+    assert all(name in needs for name in ("libopenmpi", "libmpfr", "libocct-data-exchange"))
+
+
+def test_the_source_archive_has_the_sources_and_no_build(tmp_path):
+    (archive,) = LEFT.glob("sunder-*.tar.gz")
+    with tarfile.open(archive) as opened:
+        names = [name.partition("/")[2] for name in opened.getnames()]
+        opened.extractall(tmp_path)
+    assert "docs/building.md" in names
+    assert not any(name.startswith(("build/", ".git/")) for name in names)
+    bash('cmake -S "$1"/sunder-* -B "$1/build" -DSUNDER_CUDA=OFF', tmp_path)
