@@ -5,6 +5,7 @@ option(SUNDER_CUDA "Build the CUDA back end if nvcc is found" ON)
 option(SUNDER_X86_VECTORS "On x86-64, also build the kernels for AVX2 and AVX-512" ON)
 option(SUNDER_STATIC_HDF5 "Link HDF5 statically if it can be, which starts faster" ON)
 option(SUNDER_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+option(SUNDER_FUZZ "With clang, instrument the code for the target fuzz-parsers" OFF)
 option(SUNDER_WERROR "Treat compiler warnings as errors" OFF)
 option(SUNDER_TESTS "Build the tests if cmocka is found" ON)
 
@@ -58,6 +59,7 @@ target_link_libraries(peaks PRIVATE sunder_flags)
 add_executable(replay EXCLUDE_FROM_ALL bench/replay.c)
 target_link_libraries(replay PRIVATE sunder_driver sunder_gpu)
 
+include(cmake/fuzz.cmake)
 include(cmake/install.cmake)
 
 if(SUNDER_TESTS)

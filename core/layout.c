@@ -100,10 +100,16 @@ void layout_pack(const layout *shape, buffer *out) {
     }
 }
 
+enum { WIDEST_COLUMN = 1 << 16 }; /* far above what any command has */
+
 static status unpack_column(arena *mem, span *bytes, column *out, error *err) {
     *out = (column){.name = span_get_text(bytes)};
-    out->type = (column_type)span_get_u64(bytes);
+    uint64_t type = span_get_u64(bytes);
     out->width = span_get_u64(bytes);
+    if (type > COLUMN_ROW_COUNT || out->width > WIDEST_COLUMN) {
+        return FAIL(err, STATUS_SYSTEM, "a record has a column of no known kind");
+    }
+    out->type = (column_type)type;
     out->table = span_get_u64(bytes);
     uint64_t traits = span_get_u64(bytes);
     out->is_streamed = traits & IS_STREAMED;
@@ -118,9 +124,24 @@ static status unpack_column(arena *mem, span *bytes, column *out, error *err) {
     return span_check(bytes, err);
 }
 
+/* Each table after the first starts with its row counts, and a streamed one has no text. */
+static bool is_in_order(const layout *shape) {
+    size_t table = 0;
+    bool is_streamed = false;
+    for (size_t c = 0; c < shape->columns.count; c++) {
+        const column *next = &shape->columns.at[c];
+        table += next->type == COLUMN_ROW_COUNT;
+        is_streamed |= next->is_streamed;
+        if (next->table != table || (is_streamed && (table != 1 || next->type == COLUMN_TEXT))) {
+            return false;
+        }
+    }
+    return shape->columns.count > 0 && table + 1 == shape->tables.count;
+}
+
 status layout_unpack(arena *mem, span *bytes, layout *out, error *err) {
     *out = (layout){0};
-    for (size_t left = span_get_u64(bytes); left > 0; left--) {
+    for (size_t left = span_get_u64(bytes); left > 0 && !bytes->overrun; left--) {
         TRY(PUSH(mem, out->tables, err, span_get_text(bytes)));
     }
     for (size_t left = span_get_u64(bytes); left > 0; left--) {
@@ -128,7 +149,9 @@ status layout_unpack(arena *mem, span *bytes, layout *out, error *err) {
         TRY(unpack_column(mem, bytes, &next, err));
         TRY(PUSH(mem, out->columns, err, next));
     }
-    return span_check(bytes, err);
+    TRY(span_check(bytes, err));
+    return is_in_order(out) ? STATUS_OK
+                            : FAIL(err, STATUS_SYSTEM, "a record has its columns out of order");
 }
 
 bool layout_equals(const layout *a, const layout *b) {

@@ -1,6 +1,8 @@
 #include "driver/case_table.h"
 
+#include <ctype.h>
 #include <string.h>
+#include <strings.h>
 
 #include "core/key_set.h"
 #include "io/file.h"
@@ -25,7 +27,40 @@ static status next_row(case_table *table, table_reader *reader, bool *more, erro
     return table_next(reader, more, err);
 }
 
-status case_table_open(case_table *table, error *err) {
+/* Whether a name is that of an option of the job or of an input that it lacks. */
+static bool is_known_name(const case_table *table, const char *name, bool lacks_inputs) {
+    const job *kind = table->setup->kind;
+    bool is_known = job_names_option(kind, name) || strcasecmp(name, "tolerance") == 0;
+    for (size_t i = 0; lacks_inputs && kind->inputs[i]; i++) {
+        is_known |= strcasecmp(name, kind->inputs[i]) == 0;
+    }
+    return is_known;
+}
+
+/* Such names count in any letter case. What follows "box." is the user's own name. */
+static status respell_columns(case_table *table, size_t operands, error *err) {
+    const job *kind = table->setup->kind;
+    batch *cases = &table->setup->request.cases;
+    size_t given = operands;
+    size_t inputs = 0;
+    for (; kind->inputs[inputs]; inputs++) {
+        given += batch_find(cases, kind->inputs[inputs]) != NO_SETTING;
+    }
+    for (size_t c = 0; c < cases->columns; c++) {
+        char *name = arena_printf(table->mem, "%s", cases->settings.at[c].name);
+        TRY(HAVE(name, err));
+        for (char *letter = name; *letter && (letter != name + 4 || strncmp(name, "box.", 4) != 0);
+             letter++) {
+            *letter = (char)tolower((unsigned char)*letter);
+        }
+        if (is_known_name(table, name, given < inputs) && batch_find_misspelt(cases, name) == c) {
+            cases->settings.at[c].name = name;
+        }
+    }
+    return STATUS_OK;
+}
+
+status case_table_open(case_table *table, size_t operands, error *err) {
     job_setup *setup = table->setup;
     const char *path = setup->table_path;
     table_reader *reader = &table->after_header;
@@ -41,7 +76,12 @@ status case_table_open(case_table *table, error *err) {
         }
         TRY_AT_CELL(batch_add_column(table->mem, &setup->request.cases, name, err), reader, c, err);
     }
-    return STATUS_OK;
+    if (reader->has_title) {
+        buffer_printf(setup->request.notices,
+                      "%s: the header is on line %zu, and what is above it is ignored\n", path,
+                      reader->header_line);
+    }
+    return respell_columns(table, operands, err);
 }
 
 static status read_named_file(case_table *table, size_t input, const char *name, key_set *seen,

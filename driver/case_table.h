@@ -14,8 +14,9 @@ typedef struct {
     void *job_scratch;
 } case_table;
 
-/* Reads the file, and adds its columns to the batch. */
-status case_table_open(case_table *table, error *err);
+/* Reads the file, and adds its columns to the batch. `operands` are the inputs on the command line.
+ */
+status case_table_open(case_table *table, size_t operands, error *err);
 
 /* Counts the rows, and reads the files that they name. */
 status case_table_survey(case_table *table, error *err);

@@ -49,11 +49,17 @@ static status take_header(logbook *book, span bytes, error *err) {
     result_header *header = &book->header;
     layout *shape;
     header->origin.settings = span_get_text(&bytes);
+    const char *command = header->origin.settings + strcspn(header->origin.settings, " ");
+    command += *command == ' ';
+    TRY(HAVE(header->origin.command = arena_text(book->mem, command, strcspn(command, "\n")), err));
     header->origin.version = span_get_text(&bytes);
     header->origin.command_line = span_get_text(&bytes);
     header->first_case = span_get_u64(&bytes);
     header->cases = span_get_u64(&bytes);
     book->packs = span_get_u64(&bytes);
+    if (MAX(header->first_case, header->cases) > BATCH_MAX_CASES || book->packs > header->cases) {
+        return FAIL(err, STATUS_SYSTEM, "the journal claims more cases than a batch can have");
+    }
     TRY(NEW(book->mem, shape, 1, err));
     TRY(layout_unpack(book->mem, &bytes, shape, err));
     header->shape = shape;

@@ -29,7 +29,7 @@ typedef struct {
     arena *mem;
     journal *log;
     bool has_header, has_work;
-    result_header header; /* of its origin, only the version, command line and settings */
+    result_header header; /* of its origin, not the inputs, tolerance or seed */
     size_t packs, finished_packs, finished_cases;
     size_t poured_packs;
 

@@ -3,7 +3,6 @@
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
-#include <strings.h>
 
 #include "driver/case_table.h"
 
@@ -77,24 +76,13 @@ static void note_columns(const job_setup *setup) {
     }
 }
 
-/* Whether a name is one of the job's options, or a part of one such as box.x. */
-static bool names_option(const job *kind, const char *name) {
-    for (const option *known = kind->options; known->name; known++) {
-        size_t length = strlen(known->name);
-        if (strncasecmp(name, known->name, length) == 0 && strchr(".", name[length])) {
-            return true;
-        }
-    }
-    return false;
-}
-
 /* A column that looks like an option and is ignored would give answers to the wrong question. One
  * that is for a part of an option may be for a file that could not be loaded. */
 static status judge_unclaimed(const job_setup *setup, const setting *given, error *err) {
     if (given->count > 0) {
         return FAIL(err, STATUS_INPUT, "--vary: there is no parameter or option '%s'", given->name);
     }
-    if (names_option(setup->kind, given->name) && setup->faulty.count == 0) {
+    if (job_names_option(setup->kind, given->name) && setup->faulty.count == 0) {
         return FAIL(
             err, STATUS_INPUT,
             "%s: the column '%s' is not one that %s reads: see 'sunder %s --help', or rename it",
@@ -196,7 +184,7 @@ static status read_and_check(arena *mem, arena *scratch, const command_line *lin
         return FAIL(err, STATUS_INPUT, "--each is given twice: join the tables into one");
     }
     out->table_path = option_value(line, OPTION_EACH);
-    TRY(out->table_path ? case_table_open(&table, err) : STATUS_OK);
+    TRY(out->table_path ? case_table_open(&table, line->operands.count, err) : STATUS_OK);
     TRY(read_operands(mem, line, out, err));
     TRY(out->table_path ? case_table_survey(&table, err) : STATUS_OK);
     TRY(spool_seal(out->request.items, err));

@@ -23,11 +23,10 @@ static status find_group(const table_reader *table, size_t first, size_t end, si
     }
     for (size_t k = first; k < end && is_wanted; k++) {
         if (columns[k] == NO_COLUMN) {
-            return FAIL(
-                err, STATUS_INPUT,
-                "%s:%zu:1: there is no column '%s': the first row must name x, y and z, and "
-                "may name qw, qx, qy and qz, or roll, pitch and yaw",
-                table->path, table->header_line, NAMES[k]);
+            return FAIL(err, STATUS_INPUT,
+                        "%s:%zu:1: there is no column '%s': the header must name x, y and z, and "
+                        "may name qw, qx, qy and qz, or roll, pitch and yaw",
+                        table->path, table->header_line, NAMES[k]);
         }
     }
     return STATUS_OK;

@@ -7,11 +7,10 @@
 static status find_column(const table_reader *table, const char *name, size_t *out, error *err) {
     TRY(table_find(table, name, out, err));
     if (*out == NO_COLUMN) {
-        return FAIL(
-            err, STATUS_INPUT,
-            "%s:%zu:1: there is no column '%s': the first row must name x, y and z, between "
-            "commas, tabs or semicolons",
-            table->path, table->header_line, name);
+        return FAIL(err, STATUS_INPUT,
+                    "%s:%zu:1: there is no column '%s': the header must name x, y and z, between "
+                    "commas, tabs or semicolons",
+                    table->path, table->header_line, name);
     }
     return STATUS_OK;
 }

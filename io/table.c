@@ -76,7 +76,7 @@ static status refuse_extra_cell(const table_reader *table, text_place place, err
     return FAIL(
         err, STATUS_INPUT,
         "%s:%zu:%zu: this row has more cells than the header on line %zu: quote a cell that "
-        "holds the separator, and put nothing above the header",
+        "holds the separator",
         table->path, place.line, place.column, table->header_line);
 }
 
@@ -141,6 +141,53 @@ static char choose_separator(const char *text) {
     return separator;
 }
 
+/* What the next row looks like, with the separator that it would choose as a header. */
+typedef struct {
+    table_reader before;
+    size_t cells, filled;
+    bool has_number;
+} glimpse;
+
+static glimpse glimpse_row(table_reader *table, char separator) {
+    error ignored;
+    while (*table->at != '\0' && ends_line(*table->at)) {
+        advance(table);
+    }
+    table->separator = (char)(separator ? separator : choose_separator(table->at));
+    glimpse seen = {.before = *table};
+    if (read_row(table, TABLE_MAX_COLUMNS, &seen.cells, &seen.filled, &ignored) != STATUS_OK) {
+        seen.filled = 0;
+    }
+    for (size_t c = 0; c < seen.filled; c++) {
+        const char *digits = table->cells[c] + strspn(table->cells[c], "+-");
+        size_t length = number_length(digits);
+        seen.has_number |= length > 0 && strchr(",", digits[length]);
+    }
+    return seen;
+}
+
+/* A later row is the header if it is wider than all above it, has no number, and has a row as wide
+ * below it. One that is wider only by another separator may still be a row under the first. */
+static void pass_title(table_reader *table) {
+    table_reader ahead = *table;
+    size_t widest = glimpse_row(&ahead, 0).filled;
+    for (size_t row = 0; row < TABLE_MAX_TITLE_ROWS && widest > 0; row++) {
+        glimpse next = glimpse_row(&ahead, 0);
+        if (next.filled == 0) {
+            return;
+        }
+        table_reader below = ahead;
+        table_reader again = next.before;
+        size_t as_a_row = glimpse_row(&again, table->separator).cells;
+        if (next.filled > widest && !next.has_number && (as_a_row != widest || widest == 1) &&
+            glimpse_row(&below, next.before.separator).cells >= next.filled) {
+            *table = next.before;
+            table->has_title = true;
+        }
+        widest = MAX(widest, next.filled);
+    }
+}
+
 status table_open(arena *mem, const char *path, span text, table_reader *out, error *err) {
     *out = (table_reader){.path = path,
                           .separator = choose_separator(text.data),
@@ -150,6 +197,7 @@ status table_open(arena *mem, const char *path, span text, table_reader *out, er
     TRY(NEW(mem, out->cells, TABLE_MAX_COLUMNS, err));
     TRY(NEW(mem, out->places, TABLE_MAX_COLUMNS, err));
     TRY(buffer_new(mem, 1, &out->row, err));
+    pass_title(out);
     size_t cells;
     size_t named;
     TRY(read_row(out, TABLE_MAX_COLUMNS, &cells, &named, err));
@@ -191,7 +239,12 @@ static status settle_decimal_mark(table_reader *table, char *cell, error *err) {
 
 /* The fast reader takes what is plainly a number. The exact one judges all else. */
 status table_number(table_reader *table, size_t c, double *out, error *err) {
+    static const char TYPESET_MINUS[] = "\u2212";
     char *cell = table->cells[c];
+    if (strncmp(cell, TYPESET_MINUS, strlen(TYPESET_MINUS)) == 0) {
+        memset(cell, ' ', strlen(TYPESET_MINUS) - 1);
+        cell[strlen(TYPESET_MINUS) - 1] = '-';
+    }
     TRY(table->separator == ';' ? settle_decimal_mark(table, cell, err) : STATUS_OK);
     span plain = {.data = cell, .size = strcspn(cell, ",dD")};
     bool is_read = cell[plain.size] == '\0' && plain.size <= NUMBER_MAX_DIGITS &&

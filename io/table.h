@@ -1,11 +1,12 @@
 /* Tables of text with a header row: CSV as in RFC 4180, and the same with tabs or semicolons.
  *
- * The header decides the separator. Blanks around a cell are dropped, and so are blank rows. */
+ * The header decides the separator. Blanks around a cell are dropped, and so are blank rows
+ * and a title above the header. */
 #pragma once
 
 #include "core/buffer.h"
 
-enum { TABLE_MAX_COLUMNS = 4096 };
+enum { TABLE_MAX_COLUMNS = 4096, TABLE_MAX_TITLE_ROWS = 20 };
 
 typedef struct {
     size_t line, column; /* from 1 */
@@ -15,6 +16,7 @@ typedef struct {
     const char *path;
     char separator;
     size_t columns, header_line;
+    bool has_title;
     /* The row that was read last, which at first is the header. */
     char **cells;
     text_place *places;
@@ -36,5 +38,6 @@ status table_find(const table_reader *table, const char *name, size_t *out, erro
 /* Reads a row, or sets `more` to false at the end. A row must be as long as the header. */
 status table_next(table_reader *table, bool *more, error *err);
 
-/* Reads a cell of that row as a number. A decimal comma in it becomes a point. */
+/* Reads a cell of that row as a number. A decimal comma in it becomes a point, and a typeset minus
+ * a plain one. */
 status table_number(table_reader *table, size_t c, double *out, error *err);

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <string.h>
+#include <strings.h>
 
 #include "io/file.h"
 
@@ -19,6 +20,16 @@ const char *job_option(const job *kind, const job_request *request, const char *
         }
     }
     return NULL;
+}
+
+bool job_names_option(const job *kind, const char *name) {
+    for (const option *known = kind->options; known->name; known++) {
+        size_t length = strlen(known->name);
+        if (strncasecmp(name, known->name, length) == 0 && strchr(".", name[length])) {
+            return true;
+        }
+    }
+    return false;
 }
 
 status read_tolerance(const job_request *request, double *out, error *err) {

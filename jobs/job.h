@@ -66,6 +66,10 @@ status job_read_file(arena *mem, const job *kind, job_request *request, input_fi
 /* That of an option of the job's own, or NULL if it was not given or the job has no such option. */
 const char *job_option(const job *kind, const job_request *request, const char *name);
 
+/* Whether a name, in any letter case, is one of the job's options or a part of one such as box.x.
+ */
+bool job_names_option(const job *kind, const char *name);
+
 /* The value of --tolerance, and that of a case's setting. With none, `out` stays as it is. */
 status read_tolerance(const job_request *request, double *out, error *err);
 status tolerance_of_case(case_range *cases, size_t index, size_t which, double *out, error *err);

@@ -1,6 +1,7 @@
 #include "partition/batch.h"
 
 #include <string.h>
+#include <strings.h>
 
 size_t batch_size(const batch *cases) {
     return cases->rows * cases->grid;
@@ -13,6 +14,18 @@ size_t batch_find(const batch *cases, const char *name) {
         }
     }
     return NO_SETTING;
+}
+
+size_t batch_find_misspelt(const batch *cases, const char *name) {
+    size_t found = NO_SETTING;
+    size_t count = 0;
+    for (size_t c = 0; c < cases->columns; c++) {
+        if (strcasecmp(cases->settings.at[c].name, name) == 0) {
+            found = c;
+            count++;
+        }
+    }
+    return count == 1 && batch_find(cases, name) == NO_SETTING ? found : NO_SETTING;
 }
 
 static status add_setting(arena *mem, batch *cases, setting added, error *err) {

@@ -40,6 +40,9 @@ status batch_add_range(arena *mem, batch *cases, const char *text, error *err);
 size_t batch_size(const batch *cases);
 size_t batch_find(const batch *cases, const char *name);
 
+/* If no setting has this name: the only column that has it in other letter case, or NO_SETTING. */
+size_t batch_find_misspelt(const batch *cases, const char *name);
+
 /* Finds a setting and records its use. `index` is NO_SETTING if there is none. */
 status batch_claim(batch *cases, const char *name, setting_use use, size_t *index, error *err);
 

@@ -216,14 +216,16 @@ static void draw_marker(canvas *on, const camera *eye, vec3 point, colour paint,
 
 static void draw_dots(const scene *s, page *on, const camera *eye, const layer *dots) {
     const layout *shape = s->header->shape;
-    const column *by = dots->shading == SIZE_MAX ? NULL : &shape->columns.at[dots->shading];
-    bool is_graded = by && by->type == COLUMN_REAL;
+    const column *columns = shape->columns.at;
+    bool is_graded = dots->shading != SIZE_MAX && columns[dots->shading].type == COLUMN_REAL;
     interval range = {INFINITY, -INFINITY};
     for (size_t k = 0; k < dots->values.count; k++) {
         range = interval_of(fmin(range.lower, dots->values.at[k]),
                             fmax(range.upper, dots->values.at[k]));
     }
-    colour_scale scale = {{by ? by->name : "", range_with_margin(range, 0)}, .is_signed = true};
+    colour_scale scale = {
+        {is_graded ? columns[dots->shading].name : "", range_with_margin(range, 0)},
+        .is_signed = true};
     size_t table = dots->source->table;
     colour plain = table > 0 ? RED : INK;
     size_t count = dots->values.count;
@@ -242,8 +244,7 @@ static void draw_dots(const scene *s, page *on, const camera *eye, const layer *
         page_colour_bar(on, &scale);
         return;
     }
-    const char *name =
-        table > 0 ? shape->tables.at[table] : shape->columns.at[dots->source->position].name;
+    const char *name = table > 0 ? shape->tables.at[table] : columns[dots->source->position].name;
     page_legend(on, plain, name);
     if (range.lower == 0) {
         page_legend(on, AMBER, "not certified");

@@ -109,6 +109,37 @@ static status add_unknown(loader *l, solve_system *system, unknown added) {
     return PUSH(l->mem, system->unknowns, l->err, added);
 }
 
+static bool has_symbol(const solve_system *system, const char *name) {
+    for (size_t s = 0; s < system->symbol_count; s++) {
+        if (strcmp(system->symbols[s].name, name) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The column R may hold r, or be a label. It is taken for r only if the system has too many
+ * unknowns without it. */
+static void adopt_columns(loader *l, const solve_system *system) {
+    batch *cases = &l->request->cases;
+    size_t open = 0;
+    for (size_t s = 0; s < system->symbol_count; s++) {
+        const char *name = system->symbols[s].name;
+        open += batch_find(cases, name) == NO_SETTING && !assigned_to(&l->values, name);
+    }
+    for (size_t s = 0; s < system->symbol_count && open > l->parsed.equation_count; s++) {
+        const char *name = system->symbols[s].name;
+        size_t c = batch_find_misspelt(cases, name);
+        if (c != NO_SETTING && cases->settings.at[c].use == SETTING_CARRIED &&
+            !has_symbol(system, cases->settings.at[c].name) && !assigned_to(&l->values, name) &&
+            !assigned_to(&l->problem->box, name)) {
+            buffer_printf(l->request->notices, "the column '%s' is taken for %s\n",
+                          cases->settings.at[c].name, name);
+            cases->settings.at[c].name = name;
+        }
+    }
+}
+
 /* A symbol with a value is a parameter, and any other is an unknown. */
 static status classify_symbol(loader *l, solve_system *system, size_t s) {
     const symbol *name = &system->symbols[s];
@@ -225,6 +256,7 @@ static status read_system(loader *l, arena *scratch, const input_file *file, sol
     TRY_AT(text_decode(scratch, file->bytes, &text, l->err), l->err, "%s: ", file->path);
     TRY(parse_system(l, scratch, text.data, system));
     TRY(keep_symbols(l, system));
+    adopt_columns(l, system);
     for (size_t s = 0; s < system->symbol_count; s++) {
         TRY(classify_symbol(l, system, s));
     }

@@ -188,3 +188,20 @@ def test_a_profile_splits_the_time_by_stage_and_changes_no_result(sunder, family
     assert host == pytest.approx(sum(row[0] for row in stages.values()), abs=1e-3)
     assert launches == sum(row[3] for row in stages.values()) > 0
     assert share == pytest.approx(100 * device / (host + device), abs=2)
+
+
+def test_a_table_as_a_spreadsheet_saves_it_gives_the_clean_result(sunder, family):
+    Path("clean.csv").write_text("system,r,a,box.x,tolerance\nfamily.phc,1.5,-0.25,0:2,1e-6\n")
+    saved = "Circles;;\r\n\r\nSYSTEM;R;A;Box.x;Tolerance\r\nfamily.phc;1,5;\u22120,25;0:2;1e-6\r\n"
+    Path("my table.CSV").write_text(saved, encoding="utf-16", newline="")
+    clean = sunder.result("--each", "clean.csv", "--box", "-2:2")
+    other = sunder.result("--each", "my table.CSV", "--box", "-2:2", LC_ALL="de_DE.UTF-8")
+    assert bits(other) == bits(clean)
+    assert clean["cases/roots"].tolist() == [1]
+
+
+def test_a_label_is_not_taken_for_an_unknown_or_an_input_in_other_letter_case(sunder, family):
+    Path("t.csv").write_text("r,a,X,System\n1,0,first,circle\n")
+    result = sunder.result("family.phc", "--each", "t.csv", "--box", "-2:2")
+    assert result["cases/roots"].tolist() == [2]
+    assert (result["cases/X"][0], result["cases/System"][0]) == (b"first", b"circle")

@@ -93,9 +93,9 @@ def test_a_bad_table(sunder, table, message):
 
 
 def test_a_name_without_a_range_is_shown_beside_the_columns_that_miss_it(sunder):
-    Path("t.csv").write_text("R,a\n1,0\n")
+    Path("t.csv").write_text("radius,a\n1,0\n")
     words = ("solve", "family.phc", "--box", "x=0:1,y=0:1", "--each", "t.csv", "--json")
-    assert "the table's columns are 'R', 'a'" in sunder.refusal(*words)
+    assert "the table's columns are 'radius', 'a'" in sunder.refusal(*words)
 
 
 def test_a_parameter_whose_powers_would_be_huge(sunder):

@@ -38,6 +38,25 @@ TEST(every_spelling_of_a_table_gives_the_same_cells) {
     }
 }
 
+TEST(a_title_above_the_header_is_passed_over) {
+    const char *const titles[] = {"Survey 3\n", "sep=;\n", "Made, by hand\n\nDate;2024\n",
+                                  "Legs;;\n;;\n"};
+    for (size_t i = 0; i < COUNT_OF(titles); i++) {
+        const char *cells;
+        OK(read_all(f, span_of(arena_printf(&f->mem, "%sa;b;c\n1,5;2;x,y,z,w\n", titles[i])),
+                    &cells));
+        assert_string_equal(cells, "a|b|c|\n1,5|2|x,y,z,w|\n");
+    }
+}
+
+TEST(a_row_that_is_too_wide_is_not_taken_for_the_header) {
+    const char *cells;
+    REFUSED(read_all(f, span_of("r\n1,5\n2,5\n"), &cells), "t.csv:2:3: this row has more cells");
+    REFUSED(read_all(f, span_of("a,b\nx,y\nx,y,z\nx,y\n"), &cells), "t.csv:3:5: this row has more");
+    OK(read_all(f, span_of("a,b\n1,x;y;z\n2,x;y;z\n"), &cells));
+    assert_string_equal(cells, "a|b|\n1|x;y;z|\n2|x;y;z|\n");
+}
+
 TEST(quotes_hold_separators_quotes_and_line_ends) {
     const char *cells;
     OK(read_all(f, span_of("\"a;\",b\n\" 1,\"\"2\"\"\n3\",\n"), &cells));
@@ -60,5 +79,7 @@ TEST(a_fault_gets_its_line_column_and_cause) {
 }
 
 RUN_TESTS(CASE(every_spelling_of_a_table_gives_the_same_cells),
+          CASE(a_title_above_the_header_is_passed_over),
+          CASE(a_row_that_is_too_wide_is_not_taken_for_the_header),
           CASE(quotes_hold_separators_quotes_and_line_ends),
           CASE(a_fault_gets_its_line_column_and_cause))
