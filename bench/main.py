@@ -12,6 +12,7 @@ import gpu
 import intersect
 import minkowski
 import plots
+import reading
 import scaling
 import solve
 import swept
@@ -26,6 +27,7 @@ SECTIONS = (
     | intersect.SECTIONS
     | distance.SECTIONS
     | scaling.SECTIONS
+    | reading.SECTIONS
     | gpu.SECTIONS
     | plots.SECTIONS
 )

@@ -32,8 +32,8 @@ def ripples(name: str, side: int, waves: float) -> str:
 
 
 def one_system(size: float) -> list[str]:
-    """Each unknown more takes about six times as long."""
-    unknowns = 9 + round(math.log(size, 6)) if size > 0 else 2
+    """Each unknown more takes about five times as long."""
+    unknowns = 10 + round(math.log(size, 5)) if size > 0 else 2
     Path("katsura.phc").write_text(systems.katsura(unknowns).text())
     return ["solve", "katsura.phc", "--box", "-1:1"]
 

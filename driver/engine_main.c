@@ -129,6 +129,7 @@ static void *run_second_hand(void *given) {
     hand *self = given;
     answer_tasks(self);
     arena_free(&self->mem);
+    jobs_leave_thread();
     return NULL;
 }
 

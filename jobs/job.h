@@ -162,5 +162,8 @@ static inline bool job_streams_input(const job *kind, size_t input) {
     return kind->stream && kind->stream->input == input;
 }
 
+/* Frees what jobs have cached for the calling thread, which is about to end. */
+void jobs_leave_thread(void);
+
 /* Every job. NULL ends the list. */
 extern const job *const JOBS[];

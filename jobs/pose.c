@@ -82,7 +82,6 @@ sine_and_cosine of_degrees(double degrees) {
     mpfr_mul_d(radians, radians, remainder(degrees, 360), MPFR_RNDN);
     mpfr_div_ui(radians, radians, 180, MPFR_RNDN);
     mpfr_sin_cos(sine, cosine, radians, MPFR_RNDN);
-    mpfr_free_cache();
     return (sine_and_cosine){mpfr_get_d(sine, MPFR_RNDN), mpfr_get_d(cosine, MPFR_RNDN)};
 }
 

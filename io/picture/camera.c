@@ -3,6 +3,8 @@
 /* Of the longest side of a box that is to scale: the least that another is drawn as. */
 #define FLATTEST_BOX 0.12
 
+enum { ROOM_FOR_LABELS = 40 }; /* in pixels, on each side of a box in space */
+
 static vec3 with_part(vec3 given, int a, double value) {
     return vec3_of(a == 0 ? value : given.x, a == 1 ? value : given.y, a == 2 ? value : given.z);
 }
@@ -36,6 +38,7 @@ static vec3 sides_to_scale(framing *framed) {
 camera camera_of(const framing *framed) {
     camera eye = {*framed, .turn = turn_of(framed)};
     vec3 room = vec3_sub(STAGE.upper, STAGE.lower);
+    room.x -= framed->dimension == 3 ? 2 * ROOM_FOR_LABELS : 0;
     vec3 stretched[] = {{1, 0.1, 0}, {room.x / room.y, 1, 0}, {1, 1, 0.8}};
     eye.sides = framed->is_to_scale && framed->dimension > 1 ? sides_to_scale(&eye.framed)
                                                              : stretched[framed->dimension - 1];

@@ -217,15 +217,28 @@ static status find_number(const layout *shape, const char **list, size_t *out, e
                 (int)MIN(length, 60), *list, known.message);
 }
 
-/* By default the command's first scalar is drawn over the first settings that vary. */
+/* The command's first scalar, unless it has one of these, which say more. */
+static const char *default_scalar(const layout *shape, size_t status_column) {
+    static const char *const TELLING[] = {"volume", "rms_distance"};
+    for (size_t k = 0; k < COUNT_OF(TELLING); k++) {
+        size_t found = layout_find(shape, 0, TELLING[k]);
+        if (found != SIZE_MAX && found > status_column) {
+            return TELLING[k];
+        }
+    }
+    for (size_t k = status_column; k < layout_first_column(shape, 1); k++) {
+        if (is_plain_number(&shape->columns.at[k])) {
+            return shape->columns.at[k].name;
+        }
+    }
+    return "";
+}
+
+/* By default the scalar is drawn over the first settings that vary. */
 static status choose_columns(chart *c, error *err) {
     const layout *shape = c->header->shape;
     const char *list = c->header->pictures.plot;
-    const char *first = "";
-    for (size_t k = layout_first_column(shape, 1); k-- > c->status_column;) {
-        first = is_plain_number(&shape->columns.at[k]) ? shape->columns.at[k].name : first;
-    }
-    list = list ? list : first;
+    list = list ? list : default_scalar(shape, c->status_column);
     TRY(find_number(shape, &list, &c->scalar.column, err));
     for (; *list && c->parameter_count < 2; c->are_named = true) {
         TRY(find_number(shape, &list, &c->parameters[c->parameter_count++].column, err));

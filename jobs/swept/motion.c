@@ -57,7 +57,6 @@ static double arc_of(double sine, double cosine) {
     mpfr_set_d(y, sine, MPFR_RNDN);
     mpfr_set_d(x, cosine, MPFR_RNDN);
     mpfr_atan2(y, y, x, MPFR_RNDN);
-    mpfr_free_cache();
     return mpfr_get_d(y, MPFR_RNDN);
 }
 
