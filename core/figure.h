@@ -37,6 +37,11 @@ static inline status figure_add_box(arena *mem, figure *lines, box3 box, error *
     return figure_end_line(mem, lines, err);
 }
 
+/* Which coordinates of a point are taken for x, y and z. */
+typedef struct {
+    size_t count, at[3];
+} projection;
+
 /* What a result is shown against: its inputs, as they are placed in one case. */
 enum { BACKDROP_SHAPES = 2 };
 
@@ -46,6 +51,7 @@ typedef struct {
 } backdrop_shape;
 
 typedef struct backdrop {
+    projection shown;                       /* given */
     backdrop_shape shapes[BACKDROP_SHAPES]; /* inputs take turns */
     box3 domain;                            /* in which roots were sought, or empty */
 } backdrop;

@@ -178,7 +178,26 @@ static status check_row(case_table *table, table_reader *reader, size_t index, e
     return outcome;
 }
 
+/* Rows of text with an unquoted separator also look like a header under a title. */
+static status confirm_title(const case_table *table, error *err) {
+    const table_reader *reader = &table->after_header;
+    const batch *cases = &table->setup->request.cases;
+    bool is_used = false;
+    for (size_t c = 0; c < cases->columns; c++) {
+        is_used |= cases->settings.at[c].use != SETTING_CARRIED;
+    }
+    if (reader->has_title && !is_used) {
+        return FAIL(
+            err, STATUS_INPUT,
+            "%s:%zu:1: this row has more cells than those above it, and names nothing that %s "
+            "reads: quote a cell that holds the separator",
+            reader->path, reader->header_line, table->setup->kind->name);
+    }
+    return STATUS_OK;
+}
+
 status case_table_check(case_table *table, error *err) {
+    TRY(confirm_title(table, err));
     job_setup *setup = table->setup;
     table_reader reader = table->after_header;
     size_t grid = setup->request.cases.grid;

@@ -54,6 +54,8 @@ status chosen_cases_open(arena *mem, const command_line *line, chosen_cases *out
     TRY(open_result(mem, line->operands.at[0], out, err));
     out->header = out->stored.header;
     out->wanted = (stretch){out->header.first_case, out->header.cases};
+    int64_t *whole = &out->header.part.batch_cases;
+    *whole = MAX(*whole, (int64_t)(out->wanted.first + out->wanted.count));
     out->header.cases = out->stored.file ? out->header.cases : out->book.finished_cases;
     const char *one = option_value(line, OPTION_CASE);
     TRY_AT(one ? choose_one(one, out, err) : STATUS_OK, err, "--case: ");

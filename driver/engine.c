@@ -131,20 +131,24 @@ static void judge_gpu(engine *worker, reply got, buffer *answer) {
 
 /* The hand of a task has spoken, or died. */
 static void hear(engine *worker, const held_task *heard, buffer *answer) {
+    bool is_alone = worker->busy_count == 1;
     if (!channel_receive(worker->running.channels[heard->hand], answer)) {
-        reply_kind kind = worker->busy_count > 1 ? REPLY_CROWDED : REPLY_CRASHED;
         put_down(worker);
         worker->plan.orders.one_at_a_time = true;
-        reply_pack_text(kind, clock_seconds() - heard->began, worker->trouble.message, answer);
+        reply_pack_text(is_alone ? REPLY_CRASHED : REPLY_CROWDED, clock_seconds() - heard->began,
+                        worker->trouble.message, answer);
         return;
     }
     reply got = reply_unpack(buffer_span(answer));
     worker->busy_count--;
-    if (got.kind == REPLY_GPU_FAILED) {
+    if (got.kind == REPLY_GPU_FAILED && is_alone) {
         judge_gpu(worker, got, answer);
-    } else if (got.kind == REPLY_CROWDED) {
+    } else if (got.kind == REPLY_GPU_FAILED || got.kind == REPLY_CROWDED) {
+        /* A fault of the GPU strikes both hands, whichever caused it. */
         put_down(worker);
         worker->plan.orders.one_at_a_time = true;
+        error_set(&worker->trouble, "%s", got.body.data);
+        reply_pack_text(REPLY_CROWDED, got.seconds, worker->trouble.message, answer);
     } else if (!heard->shuns_gpu) {
         worker->gpu_failures = 0;
     }

@@ -6,9 +6,9 @@
  * that says so. Its memory and its CUDA context go with it, so nothing that it damaged lives on.
  *
  * It has two hands: threads with a channel and a device handle each. So while one task copies data
- * or is on the host, the other keeps the GPU or the cores busy. With one core, only one hand is
- * used. So it is after a crash or a lack of memory, since it must then be clear which task is to
- * blame.
+ * or is on the host, the other keeps the GPU or the cores busy. With one core and no GPU, only one
+ * hand is used. So it is after a crash or a lack of memory, since it must then be clear which task
+ * is to blame.
  *
  *     engine.c       the rank's side
  *     engine_main.c  the engine's side */

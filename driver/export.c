@@ -11,11 +11,11 @@ static status check_output(const command_line *line, const char *path, error *er
         return FAIL(err, STATUS_INPUT, "-o %s: this is the input: choose another name", path);
     }
     /* Part of a result would carry the settings of the whole, and pass for it in a later run. */
-    if (path_has_extension(path, ".h5") || sink_check_path(path, err) != STATUS_OK) {
+    if (path_has_extension(path, ".h5")) {
         return FAIL(err, STATUS_INPUT, "-o %s: the name must end in .csv, or " GEOMETRY_EXTENSIONS,
                     path);
     }
-    return STATUS_OK;
+    return sink_check_path(path, err);
 }
 
 static status open_outputs(arena *mem, const command_line *line, const result_header *header,

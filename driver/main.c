@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "core/clock.h"
 #include "core/pages.h"
 #include "driver/commands.h"
 #include "driver/engine.h"
@@ -10,6 +11,8 @@
 #include "driver/stop.h"
 #include "driver/team.h"
 #include "io/sink.h"
+
+#define SECONDS_FOR_OTHERS_TO_EXIT 1.0
 
 #define DEVICE_OPTIONS (TAKES(OPTION_DEVICE) | TAKES(OPTION_THREADS) | TAKES(OPTION_LANES))
 #define OUTPUT_OPTIONS (TAKES(OPTION_OUTPUT) | TAKES(OPTION_PLOT) | TAKES(OPTION_VIEW))
@@ -158,6 +161,10 @@ int main(int argc, char **argv) {
     }
     arena_free(&mem);
     team_finish(&ranks);
-    /* A launcher ends the job when any rank fails, so only the one that finishes last may. */
+    /* A launcher ends the job when any rank fails, so only the one that finishes last may. srun
+     * would report the signal with which it ended another, and not this status. */
+    if (ranks.rank == 0 && ranks.size > 1 && call.exit_status != 0 && launcher_srun_copies() > 1) {
+        clock_sleep(SECONDS_FOR_OTHERS_TO_EXIT);
+    }
     return ranks.rank == 0 ? call.exit_status : 0;
 }

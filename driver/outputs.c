@@ -15,14 +15,15 @@ status outputs_check(const command_line *line, const char *const *inputs, size_t
     for (size_t i = 0; i < paths->count; i++) {
         const char *path = paths->at[i];
         TRY(sink_check_path(path, err));
-        for (size_t f = file_exists(path) ? 0 : input_count; f < input_count; f++) {
-            if (same_file(path, inputs[f]) || path_is_within(inputs[f], path)) {
+        for (size_t f = file_exists(path) || strstr(path, CASE_MARK) ? 0 : input_count;
+             f < input_count; f++) {
+            if (output_covers(path, inputs[f]) || path_is_within(inputs[f], path)) {
                 return FAIL(err, STATUS_INPUT, "-o %s: this is an input: choose another name",
                             path);
             }
         }
         for (size_t other = 0; other < i; other++) {
-            if (same_file(path, paths->at[other])) {
+            if (output_covers(path, paths->at[other]) || output_covers(paths->at[other], path)) {
                 return FAIL(err, STATUS_INPUT, "-o %s: this is given twice", path);
             }
         }

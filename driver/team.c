@@ -1,6 +1,5 @@
 #include "driver/team.h"
 
-#include <limits.h>
 #include <mpi.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -18,10 +17,15 @@
 #define LONGEST_NAP 2e-3
 #define NAP_WHEN_ALONE 0.1
 
+/* MPI counts in int, and some fabrics take no more than 2 GiB at once, so a message goes in pieces.
+ */
+enum { PIECE_BYTES = 16 << 20, TAG_LAST_PIECE = 0, TAG_MORE_PIECES = 1 };
+
 struct posted_send {
-    MPI_Request request;
     buffer message;
     posted_send *next;
+    int pieces;
+    MPI_Request requests[];
 };
 
 static _Noreturn void give_up(const team *ranks, const char *cause) {
@@ -116,7 +120,7 @@ static void reap_sends(team *ranks) {
     for (posted_send **link = &ranks->sending; *link;) {
         posted_send *send = *link;
         int done;
-        MPI_Test(&send->request, &done, MPI_STATUS_IGNORE);
+        MPI_Testall(send->pieces, send->requests, &done, MPI_STATUSES_IGNORE);
         if (done) {
             *link = send->next;
             buffer_free(&send->message);
@@ -141,48 +145,49 @@ void team_finish(team *ranks) {
     MPI_Finalize();
 }
 
-/* Messages travel as 8-byte words, so that MPI's int counts reach 16 GiB. */
-static int pad_to_words(const team *ranks, buffer *message) {
-    buffer_put(message, &(uint64_t){0}, -message->size % sizeof(uint64_t));
-    size_t words = message->size / sizeof(uint64_t);
-    if (message->failed || words > INT_MAX) {
-        give_up(ranks, message->failed ? "out of memory" : "a message is over 16 GiB");
-    }
-    return (int)words;
-}
-
-static void make_room(const team *ranks, buffer *message, int words) {
-    message->size = 0;
-    if (!buffer_extend(message, (size_t)words * sizeof(uint64_t))) {
+static char *make_room(const team *ranks, buffer *message, size_t bytes) {
+    char *room = buffer_extend(message, bytes);
+    if (!room) {
         give_up(ranks, "out of memory");
     }
+    return room;
+}
+
+static int piece_at(const buffer *message, size_t done) {
+    return (int)MIN(message->size - done, PIECE_BYTES);
 }
 
 void team_broadcast(team *ranks, buffer *message) {
     if (!ranks->uses_mpi) {
         return;
     }
-    int words = pad_to_words(ranks, message);
+    uint64_t size = message->size;
     MPI_Request sized;
-    MPI_Ibcast(&words, 1, MPI_INT, 0, MPI_COMM_WORLD, &sized);
+    MPI_Ibcast(&size, 1, MPI_UINT64_T, 0, MPI_COMM_WORLD, &sized);
     wait_for(ranks, &sized);
-    if (ranks->rank != 0) {
-        make_room(ranks, message, words);
+    message->size = ranks->rank == 0 ? size : 0;
+    make_room(ranks, message, size - message->size);
+    /* Every rank is here by now, so these do not wait. */
+    for (size_t done = 0; done < size; done += PIECE_BYTES) {
+        MPI_Bcast(message->data + done, piece_at(message, done), MPI_BYTE, 0, MPI_COMM_WORLD);
     }
-    /* Every rank is here by now, so this one does not wait. */
-    MPI_Bcast(message->data, words, MPI_UINT64_T, 0, MPI_COMM_WORLD);
 }
 
 void team_send(team *ranks, size_t to, buffer *message) {
-    int words = pad_to_words(ranks, message);
-    posted_send *send = malloc(sizeof *send);
+    make_room(ranks, message, 0);
+    size_t pieces = MAX(stretch_count(message->size, PIECE_BYTES), 1);
+    posted_send *send = malloc(sizeof *send + pieces * sizeof(MPI_Request));
     if (!send) {
         give_up(ranks, "out of memory");
     }
-    *send = (posted_send){.message = *message, .next = ranks->sending};
+    *send = (posted_send){*message, ranks->sending, (int)pieces};
     *message = (buffer){0};
     ranks->sending = send;
-    MPI_Isend(send->message.data, words, MPI_UINT64_T, (int)to, 0, MPI_COMM_WORLD, &send->request);
+    for (size_t p = 0; p < pieces; p++) {
+        MPI_Isend(send->message.data + p * PIECE_BYTES, piece_at(&send->message, p * PIECE_BYTES),
+                  MPI_BYTE, (int)to, p + 1 < pieces ? TAG_MORE_PIECES : TAG_LAST_PIECE,
+                  MPI_COMM_WORLD, &send->requests[p]);
+    }
 }
 
 bool team_poll(team *ranks, size_t *from, buffer *message) {
@@ -195,17 +200,22 @@ bool team_poll(team *ranks, size_t *from, buffer *message) {
     MPI_Message handle;
     MPI_Status about;
     for (int probe = 0; probe < 2 && !arrived; probe++) {
-        MPI_Improbe(MPI_ANY_SOURCE, 0, MPI_COMM_WORLD, &arrived, &handle, &about);
+        MPI_Improbe(MPI_ANY_SOURCE, MPI_ANY_TAG, MPI_COMM_WORLD, &arrived, &handle, &about);
     }
     if (!arrived) {
         return false;
     }
-    int words;
-    MPI_Get_count(&about, MPI_UINT64_T, &words);
-    make_room(ranks, message, words);
-    MPI_Mrecv(message->data, words, MPI_UINT64_T, &handle, MPI_STATUS_IGNORE);
     *from = (size_t)about.MPI_SOURCE;
-    return true;
+    /* One rank's pieces arrive in the order in which it sent them. */
+    for (message->size = 0;; MPI_Mprobe((int)*from, MPI_ANY_TAG, MPI_COMM_WORLD, &handle, &about)) {
+        int bytes;
+        MPI_Get_count(&about, MPI_BYTE, &bytes);
+        MPI_Mrecv(make_room(ranks, message, (size_t)bytes), bytes, MPI_BYTE, &handle,
+                  MPI_STATUS_IGNORE);
+        if (about.MPI_TAG == TAG_LAST_PIECE) {
+            return true;
+        }
+    }
 }
 
 void team_receive(team *ranks, size_t *from, buffer *message) {

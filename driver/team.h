@@ -24,8 +24,6 @@ team team_of_one(void);
 void team_join(team *ranks);
 void team_finish(team *ranks);
 
-/* Messages may arrive with up to seven zeros added. */
-
 /* Rank 0's `message` replaces every other rank's. */
 void team_broadcast(team *ranks, buffer *message);
 

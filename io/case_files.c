@@ -1,6 +1,8 @@
 /* A file for each case, whose number takes the place of CASE_MARK in the name. */
+#include <limits.h>
 #include <string.h>
 
+#include "io/file.h"
 #include "io/sink.h"
 
 typedef struct {
@@ -10,6 +12,25 @@ typedef struct {
     arena *open;          /* of its sink */
     sink_list own;
 } case_files;
+
+bool output_covers(const char *output, const char *path) {
+    const char *mark = strstr(output, CASE_MARK);
+    if (!mark) {
+        return same_file(output, path);
+    }
+    const char *folder_end = memrchr(output, '/', (size_t)(mark - output));
+    size_t before = (size_t)(mark - (folder_end ? folder_end + 1 : output));
+    const char *after = mark + strlen(CASE_MARK);
+    const char *name = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
+    size_t digits = strlen(name) - MIN(before + strlen(after), strlen(name));
+    if (digits == 0 || strspn(name + before, "0123456789") < digits) {
+        return false;
+    }
+    char one[PATH_MAX];
+    (void)snprintf(one, sizeof one, "%.*s%.*s%s", (int)(mark - output), output, (int)digits,
+                   name + before, after);
+    return same_file(one, path);
+}
 
 static status open_case(case_files *files, size_t number, error *err) {
     const char *mark = strstr(files->pattern, CASE_MARK);
@@ -60,7 +81,7 @@ status sink_open_case_files(arena *mem, const char *path, const result_header *h
     TRY(NEW(mem, files, 1, err));
     *files = (case_files){path, .digits = 1, .header = *header};
     files->header.cases = 1;
-    size_t all = MAX(header->first_case + header->cases, (size_t)header->part.batch_cases);
+    size_t all = MAX(header->cases, (size_t)header->part.batch_cases);
     for (size_t last = all > 0 ? all - 1 : 0; last >= 10; last /= 10) {
         files->digits++;
     }

@@ -1,6 +1,7 @@
 #include "io/hdf5_common.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #define ATTRIBUTES(...) ((h5_attributes){{__VA_ARGS__}, COUNT_OF(((h5_attribute[]){__VA_ARGS__}))})
@@ -37,6 +38,8 @@ h5_attributes h5_run_attributes(const run_record *run) {
 }
 
 void h5_start(void) {
+    /* Many cluster file systems have no flock, and only later versions have a call for this. */
+    setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0);
     /* Its exit handler would try again to flush a file that failed, and may crash doing so. */
     H5dont_atexit();
     H5Eset_auto2(H5E_DEFAULT, NULL, NULL);

@@ -37,8 +37,8 @@ static status check_shape(const h5_context *h5, point_dataset *set) {
                     h5->path, rank, PLURAL(rank));
     }
     if (size[0] == 0 || size[1] != POINT.width) {
-        return FAIL(h5->err, STATUS_INPUT, "%s: it is %llu x %llu, and points are n x 3, n above 0",
-                    h5->path, size[0], size[1]);
+        return FAIL(h5->err, STATUS_INPUT, "%s: it is %zu x %zu, and points are n x 3, n above 0",
+                    h5->path, (size_t)size[0], (size_t)size[1]);
     }
     set->rows = size[0];
     return STATUS_OK;

@@ -33,7 +33,7 @@ static status add_sources_of(arena *mem, const layout *shape, size_t t, source_l
         const char *second = PATTERNS[p].second;
         figure_source found = {PATTERNS[p].kind, t, NO_TABLE,
                                find_points(shape, t, PATTERNS[p].position),
-                               second ? layout_find(shape, t, second) : 0};
+                               .second = second ? layout_find(shape, t, second) : 0};
         if (found.position != SIZE_MAX && found.second != SIZE_MAX) {
             found.cell_table =
                 found.kind == SOURCE_BRANCHES ? layout_find_table(shape, "branches") : NO_TABLE;
@@ -49,7 +49,8 @@ status figure_sources(arena *mem, const layout *shape, source_list *out, error *
         const column *columns = shape->columns.at;
         TRY(PUSH(mem, *out, err,
                  (figure_source){SOURCE_MESH, columns[of_mesh.points].table,
-                                 columns[of_mesh.corners].table, of_mesh.points, of_mesh.corners}));
+                                 columns[of_mesh.corners].table, of_mesh.points,
+                                 .second = of_mesh.corners}));
     }
     for (size_t t = 1; t <= shape->tables.count; t++) {
         TRY(add_sources_of(mem, shape, t % shape->tables.count, out, err));
@@ -57,8 +58,13 @@ status figure_sources(arena *mem, const layout *shape, source_list *out, error *
     spline_columns of_splines;
     if (layout_find_table(shape, "samples") == NO_TABLE &&
         spline_columns_find(shape, &of_splines)) {
-        TRY(PUSH(mem, *out, err,
-                 (figure_source){SOURCE_SPLINES, NO_TABLE, NO_TABLE, of_splines.point, 0}));
+        TRY(PUSH(
+            mem, *out, err,
+            (figure_source){SOURCE_SPLINES, NO_TABLE, NO_TABLE, .position = of_splines.point}));
+    }
+    for (size_t s = 0; s < out->count; s++) {
+        size_t width = column_values_per_row(&shape->columns.at[out->at[s].position]);
+        out->at[s].shown = (projection){MIN(width, 3), {0, 1, 2}};
     }
     return STATUS_OK;
 }
@@ -68,7 +74,7 @@ double result_number_at(const result_view *view, size_t index, size_t row, size_
     size_t size = column_value_size(of);
     size_t per_row = column_values_per_row(of);
     span values = view->columns[index];
-    if (size == 0 || row >= values.size / (size * per_row)) {
+    if (size == 0 || k >= per_row || row >= values.size / (size * per_row)) {
         return NAN;
     }
     span_take(&values, (row * per_row + k) * size);
@@ -92,8 +98,8 @@ typedef struct {
 static vec3 point_at(const extractor *e, size_t index, size_t row) {
     double at[3] = {0, 0, 0};
     bool has_any = false;
-    for (size_t k = 0; k < MIN(column_values_per_row(&e->view->shape->columns.at[index]), 3); k++) {
-        double value = result_number_at(e->view, index, row, k);
+    for (size_t k = 0; k < e->source->shown.count; k++) {
+        double value = result_number_at(e->view, index, row, e->source->shown.at[k]);
         at[k] = isnan(value) ? 0 : value;
         has_any |= !isnan(value);
     }

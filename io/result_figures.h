@@ -30,6 +30,7 @@ typedef struct {
     size_t cell_table; /* that has a row for each triangle or polyline, or NO_TABLE */
     size_t position;   /* the column of points */
     size_t second;     /* that of corners, branches, other ends or upper corners */
+    projection shown;  /* at first, the first three */
 } figure_source;
 
 typedef LIST(figure_source) source_list;

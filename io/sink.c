@@ -35,14 +35,23 @@ static status format_of(const char *path, const format **out, error *err) {
 
 status sink_check_path(const char *path, error *err) {
     const format *known;
-    return format_of(path, &known, err);
+    TRY(format_of(path, &known, err));
+    const char *mark = strstr(path, CASE_MARK);
+    if (mark &&
+        (known->open == sink_open_hdf5 || strchr(mark, '/') || strstr(mark + 1, CASE_MARK))) {
+        return FAIL(err, STATUS_INPUT,
+                    "-o %s: " CASE_MARK
+                    " may stand once in a file's own name, and not in that of an .h5",
+                    path);
+    }
+    return STATUS_OK;
 }
 
 status sink_open_file(arena *mem, const char *path, const result_header *header, sink *out,
                       error *err) {
     const format *known;
     TRY(format_of(path, &known, err));
-    if (strstr(path, CASE_MARK) && known->open != sink_open_hdf5) {
+    if (strstr(path, CASE_MARK)) {
         return sink_open_case_files(mem, path, header, out, err);
     }
     return known->open(mem, path, header, out, err);

@@ -81,6 +81,9 @@ status sinks_finish(const sink_list *sinks, const run_record *run, error *err);
 /* A path with this in it stands for a file for each case. */
 #define CASE_MARK "{case}"
 
+/* Whether writing `output` may write this file. */
+bool output_covers(const char *output, const char *path);
+
 /* Refuses a path whose extension names no format. */
 status sink_check_path(const char *path, error *err);
 

@@ -26,23 +26,17 @@ typedef struct {
     error *err;
 } stagehand;
 
-/* The value in the line "NAME: VALUE" of the settings that has this name and comes at or after
- * `*from`, which moves past it. NULL if there is none. */
-static const char *next_setting(arena *mem, const char **from, const char *name) {
+/* The value in the first line "NAME: VALUE" of the settings that has this name, or NULL. */
+static const char *option_of(const stagehand *s, const char *name) {
     size_t length = strlen(name);
-    while (**from) {
-        const char *line = *from;
+    for (const char *line = s->origin->settings; *line;) {
         size_t size = strcspn(line, "\n");
-        *from += size + (line[size] == '\n');
         if (strncmp(line, name, length) == 0 && strncmp(line + length, ": ", 2) == 0) {
-            return arena_text(mem, line + length + 2, size - length - 2);
+            return arena_text(s->mem, line + length + 2, size - length - 2);
         }
+        line += size + (line[size] == '\n');
     }
     return NULL;
-}
-
-static const char *option_of(const stagehand *s, const char *name) {
-    return next_setting(s->mem, &(const char *){s->origin->settings}, name);
 }
 
 /* NULL if there is no such column, or its cell is blank. */
@@ -70,29 +64,21 @@ static status recall_row(stagehand *s, const result_view *one) {
     return case_range_open(s->mem, &s->row, buffer_span(cells), s->err);
 }
 
-static bool is_called(const char *path, const char *name) {
-    const char *tail = path + strlen(path) - MIN(strlen(name), strlen(path));
-    return strcmp(tail, name) == 0 && (tail == path || tail[-1] == '/');
-}
-
-/* Which of the result's inputs the case has for one of the job's, or SIZE_MAX. Where a table names
- * both x.step and old/x.step, the shorter path is the former's. */
+/* Which of the result's inputs the case has for one of the job's, or SIZE_MAX. A table is the last
+ * of them, and its names are relative to it. */
 static size_t which_input(stagehand *s, const char *input) {
     const provenance *origin = s->origin;
-    const char *name = cell_of(s, input);
-    const char *lines = origin->settings;
-    size_t best = SIZE_MAX;
-    for (const char *hash; (hash = next_setting(s->mem, &lines, input));) {
-        for (size_t f = 0; f < origin->input_count; f++) {
-            bool fits = strcmp(hash, origin->input_hashes[f]) == 0 &&
-                        (!name || is_called(origin->inputs[f], name));
-            if (fits &&
-                (best == SIZE_MAX || strlen(origin->inputs[f]) < strlen(origin->inputs[best]))) {
-                best = f;
-            }
+    const char *name = origin->input_count > 0 ? cell_of(s, input) : NULL;
+    const char *path =
+        name ? path_beside(s->mem, origin->inputs[origin->input_count - 1], name) : NULL;
+    const char *hash = option_of(s, input);
+    for (size_t f = 0; hash && f < origin->input_count; f++) {
+        if (path ? strcmp(path, origin->inputs[f]) == 0
+                 : strcmp(hash, origin->input_hashes[f]) == 0) {
+            return f;
         }
     }
-    return best;
+    return SIZE_MAX;
 }
 
 static status fetch_input(const stagehand *s, size_t f, input_file *out) {
@@ -223,9 +209,9 @@ static status recall_range(stagehand *s, const char *name, interval *out) {
 
 static status add_domain(stagehand *s, const column *corners, backdrop *out) {
     interval sides[3] = {{0, 0}, {0, 0}, {0, 0}};
-    for (size_t a = 0; a < MIN(corners->width, 3) && corners->labels; a++) {
+    for (size_t a = 0; a < out->shown.count && corners->labels; a++) {
         sides[a] = interval_of(INFINITY, -INFINITY);
-        TRY(recall_range(s, corners->labels[a], &sides[a]));
+        TRY(recall_range(s, corners->labels[out->shown.at[a]], &sides[a]));
     }
     out->domain = box3_of(vec3_of(sides[0].lower, sides[1].lower, sides[2].lower),
                           vec3_of(sides[0].upper, sides[1].upper, sides[2].upper));

@@ -99,11 +99,28 @@ static void word_heading(scene *s, const result_view *one) {
     }
 }
 
+/* In a batch of several systems, a point is NaN in the unknowns that its own lacks. */
+static void choose_coordinates(scene *s, const result_view *one) {
+    projection own = {0};
+    for (size_t k = 0; k < s->sources.count && own.count == 0; k++) {
+        size_t position = s->sources.at[k].position;
+        for (size_t a = 0; a < one->shape->columns.at[position].width && own.count < 3; a++) {
+            own.at[own.count] = a;
+            own.count += !isnan(result_number_at(one, position, 0, a));
+        }
+    }
+    s->behind.shown = own.count > 0 ? own : s->sources.at[0].shown;
+    for (size_t k = 0; k < s->sources.count; k++) {
+        s->sources.at[k].shown = s->behind.shown;
+    }
+}
+
 static status take_case(void *state, result_view *one, error *err) {
     scene *s = state;
     const picture_options *options = &s->header->pictures;
     if (one->cases > 0) {
         word_heading(s, one);
+        choose_coordinates(s, one);
         TRY(options->find_backdrop
                 ? options->find_backdrop(options->inputs, s->mem, &s->header->origin, one,
                                          &s->behind, err)
@@ -161,7 +178,7 @@ static framing frame_scene(const scene *s) {
     const column *points = &s->header->shape->columns.at[s->sources.at[0].position];
     bool is_space = strcmp(s->header->origin.command, "solve") != 0;
     bool is_flat = is_space && around.lower.z == 0 && around.upper.z == 0;
-    framing framed = {is_flat ? 2 : MIN(column_values_per_row(points), 3), .is_to_scale = is_space,
+    framing framed = {is_flat ? 2 : s->behind.shown.count, .is_to_scale = is_space,
                       .azimuth = isnan(s->angles[0]) ? azimuth_for(s) : s->angles[0],
                       .elevation = isnan(s->angles[1]) ? DEFAULT_ELEVATION : s->angles[1]};
     for (int a = 0; a < (int)framed.dimension; a++) {
@@ -170,7 +187,7 @@ static framing frame_scene(const scene *s) {
         /* A flat shape is widened by the camera, and to scale. */
         bool is_thin = is_space && range.lower == range.upper && box3_extent(around) > 0;
         framed.axes[a] =
-            (axis){points->labels ? points->labels[a] : XYZ[a],
+            (axis){points->labels ? points->labels[s->behind.shown.at[a]] : XYZ[a],
                    is_thin ? range : range_with_margin(range, needs_margin ? 0.04 : 0)};
     }
     return framed;
@@ -335,6 +352,7 @@ status sink_open_scene(arena *mem, const char *path, const result_header *header
         return FAIL(err, STATUS_INPUT, "-o %s: one case that is --summary-only has nothing to draw",
                     path);
     }
+    s->behind.shown = s->sources.at[0].shown;
     TRY(NEW(mem, s->layers, s->sources.count, err));
     for (size_t k = 0; k < s->sources.count; k++) {
         s->layers[k] = (layer){&s->sources.at[k], .stride = 1};

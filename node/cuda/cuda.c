@@ -226,6 +226,8 @@ static status choose_gpu(const device_request *request, cuda_state *gpu, error *
     TRY(checked(code, "cudaGetDeviceCount", err));
     gpu->ordinal = (int)(request->turn % (size_t)count);
     TRY(CHECKED(cudaSetDevice(gpu->ordinal), err));
+    /* By default a thread that waits keeps its core from the one with the other stream. */
+    TRY(CHECKED(cudaSetDeviceFlags(cudaDeviceScheduleYield), err));
     /* This fails now, and not in the middle of a run, on a GPU older than the build allows. */
     struct cudaFuncAttributes attributes;
     return CHECKED(cudaFuncGetAttributes(&attributes, cuda_entry_point(0)), err);

@@ -2,8 +2,9 @@
 #include "kernels/all.h"
 #include "node/cuda/entry.h"
 
+/* Without the second bound, ptxas spills registers so as to fit more blocks on a processor. */
 #define ENTRY_POINT(name, args_type, THREAD)                                                       \
-    static __global__ void __launch_bounds__(CUDA_BLOCK)                                           \
+    static __global__ void __launch_bounds__(CUDA_BLOCK, 1)                                        \
         enter_##name(const __grid_constant__ args_type args, const cuda_grid grid) {               \
         size_t thread = (size_t)blockIdx.x * blockDim.x + threadIdx.x;                             \
         THREAD(name, &args, grid, thread)                                                          \

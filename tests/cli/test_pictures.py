@@ -122,3 +122,11 @@ def test_export_finds_the_inputs_again_and_says_when_it_cannot(sunder):
 def test_a_picture_that_cannot_be_drawn_is_refused_before_the_work(sunder, family, words, message):
     fixed = ("solve", "family.phc", "--box", "-2:2", "--set", "r=1", "-o", "a.png")
     assert message in sunder.refusal(*fixed, *words.split())
+
+
+def test_a_system_of_a_batch_is_drawn_over_its_own_unknowns(sunder):
+    Path("first.phc").write_text("a - 1; b - 1; c - 1;")
+    Path("second.phc").write_text("x - 1; y - 3;")
+    Path("t.csv").write_text("system\nfirst.phc\nsecond.phc\n")
+    sunder.run("solve", "--each", "t.csv", "--box", "0:4", "-o", "{case}.png")
+    assert marks("1.png", RED) == pytest.approx(np.array([(0.25, 0.75)]), abs=0.002)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import h5py
 import pytest
-from harness import bits
+from harness import bits, read
 from systems import CIRCLE_AND_LINE, katsura
 
 CIRCLE = "x^2 + y^2 - 1"
@@ -93,3 +93,11 @@ def test_binding_openmp_threads_does_not_cost_a_rank_its_cores(sunder):
 def test_show_does_not_wait_for_the_other_ranks_of_a_script(sunder):
     sunder.solve("x = 1;", "0:2")
     assert "roots" in sunder.run("show", "result.h5", ":", "-n", "1", "true", ranks=1).stdout
+
+
+def test_inputs_and_results_of_several_pieces_reach_other_ranks_whole(trial):
+    """A message goes in pieces of 16 MiB. Each row here is over that, as a task and as a result."""
+    labels = [letter * (17 << 20) + "." for letter in "abc"]
+    Path("t.csv").write_text("\n".join(["label", *labels]))
+    trial.run("trial", "--each", "t.csv", "--pack", "1", "-o", "out.h5", ranks=3)
+    assert [label.decode() for label in read("out.h5")["cases/label"]] == labels

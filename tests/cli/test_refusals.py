@@ -133,3 +133,19 @@ def test_show_refuses_what_is_not_a_whole_result(sunder):
     assert "needs a later Sunder" in sunder.refusal("show", "out.h5")
     h5py.File("other.h5", "w").close()
     assert "not a Sunder result" in sunder.refusal("show", "other.h5")
+
+
+def test_rows_with_unquoted_commas_are_not_taken_for_a_header_under_a_title(sunder):
+    Path("t.csv").write_text("box\n" + "x=0:8,y=0:8\n" * 3)
+    words = (
+        "solve",
+        "family.phc",
+        "--box",
+        "-8:8",
+        "--set",
+        "r=1,a=0",
+        "--each",
+        "t.csv",
+        "--json",
+    )
+    assert "t.csv:2:1: this row has more cells" in sunder.refusal(*words)

@@ -106,3 +106,20 @@ def test_an_output_that_is_a_link_is_written_where_it_points(sunder):
     sunder.run(*SMALL, "-o", "link.csv")
     assert Path("link.csv").is_symlink()
     assert Path("target.csv").read_text().startswith("case,")
+
+
+@pytest.mark.parametrize(
+    ("outputs", "message"),
+    [
+        ("-o ./t{case}.csv", "this is an input"),
+        ("-o k{case}.csv -o k1.csv", "given twice"),
+        ("-o k{case}.h5", "may stand once"),
+        ("-o {case}/k.csv", "may stand once"),
+    ],
+)
+def test_a_file_for_each_case_cannot_replace_an_input_or_an_output(
+    sunder, family, outputs, message
+):
+    Path("t1.csv").write_text("r,a\n1,0\n2,0\n")
+    words = ("solve", "family.phc", "--box", "-2:2", "--each", "t1.csv")
+    assert message in sunder.refusal(*words, *outputs.split())

@@ -96,6 +96,12 @@ cudaError_t cudaSetDevice(int device) {
     return cudaSuccess;
 }
 
+cudaError_t cudaSetDeviceFlags(unsigned flags) {
+    STANDIN_ENTER();
+    return flags & ~cudaDeviceMask ? standin_refuse(cudaErrorInvalidValue, "no such flag")
+                                   : cudaSuccess;
+}
+
 /* So small a GPU that threads take several items each in ordinary tests. */
 cudaError_t cudaGetDeviceProperties(struct cudaDeviceProp *prop, int device) {
     STANDIN_ENTER();
