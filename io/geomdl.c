@@ -24,20 +24,20 @@ static member_name name_along(const char *stem, size_t axes, size_t a) {
     return name;
 }
 
-static status read_numbers(json_t *list, double *out, error *err) {
-    for (size_t k = 0; k < json_array_size(list); k++) {
-        json_t *next = json_array_get(list, k);
-        if (!json_is_number(next) || fabs(out[k] = json_number_value(next)) > LARGEST_COORDINATE) {
+static status read_numbers(const json_value *list, double *out, error *err) {
+    for (size_t k = 0; k < json_size(list); k++) {
+        const json_value *next = json_item(list, k);
+        if (!json_is(next, JSON_NUMBER) || fabs(out[k] = next->number) > LARGEST_COORDINATE) {
             return REFUSE("[%zu]: expected a number within %g of zero", k, LARGEST_COORDINATE);
         }
     }
     return STATUS_OK;
 }
 
-static status read_points(arena *mem, json_t *shape, json_t *net, nurbs *out, error *err) {
-    json_t *points;
+static status read_points(arena *mem, const json_value *shape, const json_value *net, nurbs *out, error *err) {
+    const json_value *points;
     TRY_AT(json_list(net, "points", &points, err), err, "control_points.");
-    size_t count = json_array_size(points);
+    size_t count = json_size(points);
     out->size[0] = count;
     for (size_t a = 0; a < 2 && out->axes == 2; a++) {
         TRY(json_count(shape, name_along("size", 2, a).text, 2, MOST_CONTROL_POINTS, &out->size[a],
@@ -48,8 +48,8 @@ static status read_points(arena *mem, json_t *shape, json_t *net, nurbs *out, er
                       out->axes == 2 ? "size_u and size_v ask for" : "a curve needs at least",
                       MAX(out->size[0] * out->size[1], 2));
     }
-    out->dimension = json_array_size(json_array_get(points, 0));
-    if (json_object_get(shape, "dimension")) {
+    out->dimension = json_size(json_item(points, 0));
+    if (json_member(shape, "dimension")) {
         TRY(json_count(shape, "dimension", 2, MOST_DIMENSIONS, &out->dimension, err));
     }
     if (out->dimension < 2 || out->dimension > MOST_DIMENSIONS) {
@@ -57,12 +57,12 @@ static status read_points(arena *mem, json_t *shape, json_t *net, nurbs *out, er
     }
     TRY(NEW(mem, out->points, count * out->dimension, err));
     for (size_t k = 0; k < count; k++) {
-        json_t *point = json_array_get(points, k);
-        if (json_array_size(point) != out->dimension) {
+        const json_value *point = json_item(points, k);
+        if (json_size(point) != out->dimension) {
             return REFUSE(
                 "control_points.points[%zu]: it has %zu coordinates, and the dimension is "
                 "%zu",
-                k, json_array_size(point), out->dimension);
+                k, json_size(point), out->dimension);
         }
         TRY_AT(read_numbers(point, out->points + k * out->dimension, err), err,
                "control_points.points[%zu]", k);
@@ -71,24 +71,24 @@ static status read_points(arena *mem, json_t *shape, json_t *net, nurbs *out, er
 }
 
 /* geomdl takes weights wherever it finds them, whatever "rational" says. Equal ones are dropped. */
-static status read_weights(arena *mem, json_t *shape, json_t *net, nurbs *out, error *err) {
+static status read_weights(arena *mem, const json_value *shape, const json_value *net, nurbs *out, error *err) {
     size_t count = out->size[0] * out->size[1];
-    json_t *weights = json_object_get(net, "weights");
-    if (!weights && !json_is_true(json_object_get(shape, "rational"))) {
+    const json_value *weights = json_member(net, "weights");
+    if (!weights && !json_is(json_member(shape, "rational"), JSON_TRUE)) {
         return STATUS_OK;
     }
-    if (json_array_size(weights) != count) {
-        return REFUSE(": there are %zu for %zu control points", json_array_size(weights), count);
+    if (json_size(weights) != count) {
+        return REFUSE(": there are %zu for %zu control points", json_size(weights), count);
     }
     TRY(NEW(mem, out->weights, count, err));
     TRY(read_numbers(weights, out->weights, err));
     return check_weights(out, err);
 }
 
-static status read_axis(arena *mem, json_t *shape, size_t a, nurbs *out, error *err) {
+static status read_axis(arena *mem, const json_value *shape, size_t a, nurbs *out, error *err) {
     member_name degree = name_along("degree", out->axes, a);
     member_name knots = name_along("knotvector", out->axes, a);
-    json_t *list;
+    const json_value *list;
     TRY(json_count(shape, degree.text, 1, NURBS_MAX_DEGREE, &out->degree[a], err));
     if (out->size[a] <= out->degree[a]) {
         return REFUSE("%s: degree %zu needs over %zu control points, and there are %zu",
@@ -96,9 +96,9 @@ static status read_axis(arena *mem, json_t *shape, size_t a, nurbs *out, error *
     }
     TRY(json_list(shape, knots.text, &list, err));
     size_t count = out->size[a] + out->degree[a] + 1;
-    if (json_array_size(list) != count) {
+    if (json_size(list) != count) {
         return REFUSE("%s: there are %zu knots, and %zu control points of degree %zu need %zu",
-                      knots.text, json_array_size(list), out->size[a], out->degree[a], count);
+                      knots.text, json_size(list), out->size[a], out->degree[a], count);
     }
     TRY(NEW(mem, out->knots[a], count, err));
     TRY_AT(read_numbers(list, out->knots[a], err), err, "%s", knots.text);
@@ -106,12 +106,12 @@ static status read_axis(arena *mem, json_t *shape, size_t a, nurbs *out, error *
     return STATUS_OK;
 }
 
-static status read_shape(arena *mem, json_t *shape, nurbs *out, error *err) {
-    json_t *trims = json_object_get(shape, "trims");
-    if (json_array_size(json_object_get(trims, "data")) > 0 || json_array_size(trims) > 0) {
+static status read_shape(arena *mem, const json_value *shape, nurbs *out, error *err) {
+    const json_value *trims = json_member(shape, "trims");
+    if (json_size(json_member(trims, "data")) > 0 || json_size(trims) > 0) {
         return REFUSE("trims: a trimmed surface cannot be read from JSON");
     }
-    json_t *net = json_object_get(shape, "control_points");
+    const json_value *net = json_member(shape, "control_points");
     TRY(read_points(mem, shape, net, out, err));
     TRY_AT(read_weights(mem, shape, net, out, err), err, "control_points.weights");
     for (size_t a = 0; a < out->axes; a++) {
@@ -120,21 +120,21 @@ static status read_shape(arena *mem, json_t *shape, nurbs *out, error *err) {
     return STATUS_OK;
 }
 
-static status read_shapes(arena *mem, json_t *top, nurbs_list *out, error *err) {
-    json_t *container = json_object_get(top, "shape");
-    const char *type = json_string_value(json_object_get(container, "type"));
+static status read_shapes(arena *mem, const json_value *top, nurbs_list *out, error *err) {
+    const json_value *container = json_member(top, "shape");
+    const char *type = json_text(json_member(container, "type"));
     if (!type || (strcmp(type, "curve") != 0 && strcmp(type, "surface") != 0)) {
         return REFUSE(
             "shape.type: expected \"curve\" or \"surface\", as geomdl's export_json writes");
     }
-    json_t *shapes;
+    const json_value *shapes;
     TRY_AT(json_list(container, "data", &shapes, err), err, "shape.");
-    if (json_array_size(shapes) == 0) {
+    if (json_size(shapes) == 0) {
         return REFUSE("shape.data: there is no %s", type);
     }
-    for (size_t s = 0; s < json_array_size(shapes); s++) {
+    for (size_t s = 0; s < json_size(shapes); s++) {
         nurbs next = {.axes = type[0] == 'c' ? 1 : 2, .size = {1, 1}};
-        TRY_AT(read_shape(mem, json_array_get(shapes, s), &next, err), err, "shape.data[%zu].", s);
+        TRY_AT(read_shape(mem, json_item(shapes, s), &next, err), err, "shape.data[%zu].", s);
         TRY(PUSH(mem, *out, err, next));
     }
     return STATUS_OK;
@@ -143,7 +143,7 @@ static status read_shapes(arena *mem, json_t *top, nurbs_list *out, error *err) 
 status geomdl_parse(arena *mem, const char *name, span bytes, nurbs_list *out, error *err) {
     arena *scratch;
     span text;
-    json_t *top;
+    const json_value *top;
     TRY(arena_within(mem, &scratch, err));
     TRY_AT(text_decode(scratch, bytes, &text, err), err, "%s: ", name);
     TRY(json_parse(scratch, name, text.data, &top, err));

@@ -6,7 +6,7 @@
 
 typedef struct {
     arena *mem;
-    json_t *top;
+    const json_value *top;
     spline_system *out;
     key_set *names;
     bool is_used[POLYNOMIAL_MAX_SYMBOLS];
@@ -17,9 +17,9 @@ typedef struct {
 #define REFUSE(r, ...) FAIL((r)->err, STATUS_INPUT, __VA_ARGS__)
 
 /* A misspelt "knots" or "relation" would quietly give another system. */
-static status check_keys(reader *r, json_t *object, const char *const *known) {
-    for (void *at = json_object_iter(object); at; at = json_object_iter_next(object, at)) {
-        const char *key = json_object_iter_key(at);
+static status check_keys(reader *r, const json_value *object, const char *const *known) {
+    for (size_t k = 0; json_is(object, JSON_OBJECT) && k < object->count; k++) {
+        const char *key = object->items[k].key;
         const char *const *match = known;
         while (*match && strcmp(*match, key) != 0) {
             match++;
@@ -32,24 +32,24 @@ static status check_keys(reader *r, json_t *object, const char *const *known) {
 }
 
 /* A JSON number stands for the decimal that it prints as. A string may be longer, or a quotient. */
-static status read_number(reader *r, json_t *value, rational *out) {
-    if (json_is_string(value)) {
-        return number_parse(json_string_value(value), json_string_length(value), out, r->err);
+static status read_number(reader *r, const json_value *value, rational *out) {
+    if (json_is(value, JSON_TEXT)) {
+        return number_parse(value->text, strlen(value->text), out, r->err);
     }
-    return json_is_number(value) ? number_of_double(json_number_value(value), out, r->err)
+    return json_is(value, JSON_NUMBER) ? number_of_double(value->number, out, r->err)
                                  : REFUSE(r, "expected a number");
 }
 
 static status read_variables(reader *r) {
-    json_t *names;
+    const json_value *names;
     TRY(json_list(r->top, "variables", &names, r->err));
-    size_t count = r->out->symbol_count = json_array_size(names);
+    size_t count = r->out->symbol_count = json_size(names);
     if (count == 0 || count > POLYNOMIAL_MAX_SYMBOLS) {
         return REFUSE(r, "variables: expected 1 to %d names", POLYNOMIAL_MAX_SYMBOLS);
     }
     TRY(NEW(r->mem, r->out->symbols, count, r->err));
     for (size_t s = 0; s < count; s++) {
-        const char *name = json_string_value(json_array_get(names, s));
+        const char *name = json_text(json_item(names, s));
         size_t index = 0;
         if (!name || name[0] == '\0' || strpbrk(name, ",=")) {
             return REFUSE(r, "variables[%zu]: expected a name with no ',' or '='", s);
@@ -64,22 +64,22 @@ static status read_variables(reader *r) {
 }
 
 static status read_domain(reader *r) {
-    json_t *list = json_object_get(r->top, "domain");
+    const json_value *list = json_member(r->top, "domain");
     if (!list) {
         return STATUS_OK;
     }
-    if (json_array_size(list) != r->out->symbol_count) {
+    if (json_size(list) != r->out->symbol_count) {
         return REFUSE(r, "domain: expected a list with one [from, to] for each variable");
     }
     TRY(rational_new(r->mem, 2 * r->out->symbol_count, &r->stated, r->err));
     for (size_t s = 0; s < r->out->symbol_count; s++) {
-        json_t *pair = json_array_get(list, s);
+        const json_value *pair = json_item(list, s);
         rational *ends = &r->stated[2 * s];
-        if (json_array_size(pair) != 2) {
+        if (json_size(pair) != 2) {
             return REFUSE(r, "domain[%zu]: expected [from, to]", s);
         }
         for (size_t end = 0; end < 2; end++) {
-            TRY_AT(read_number(r, json_array_get(pair, end), &ends[end]), r->err,
+            TRY_AT(read_number(r, json_item(pair, end), &ends[end]), r->err,
                    "domain[%zu][%zu]: ", s, end);
         }
         if (mpq_cmp(&ends[0], &ends[1]) >= 0) {
@@ -91,18 +91,18 @@ static status read_domain(reader *r) {
     return STATUS_OK;
 }
 
-static status read_axes(reader *r, json_t *constraint, spline_tensor *out) {
-    json_t *names;
-    TRY(json_list(json_object_get(constraint, "variables") ? constraint : r->top, "variables",
+static status read_axes(reader *r, const json_value *constraint, spline_tensor *out) {
+    const json_value *names;
+    TRY(json_list(json_member(constraint, "variables") ? constraint : r->top, "variables",
                   &names, r->err));
-    out->axis_count = json_array_size(names);
+    out->axis_count = json_size(names);
     if (out->axis_count == 0) {
         return REFUSE(r, "variables: expected at least one name");
     }
     TRY(NEW(r->mem, out->axes, out->axis_count, r->err));
     bool is_taken[POLYNOMIAL_MAX_SYMBOLS] = {0};
     for (size_t a = 0; a < out->axis_count; a++) {
-        const char *name = json_string_value(json_array_get(names, a));
+        const char *name = json_text(json_item(names, a));
         size_t s = out->axes[a].symbol = name ? key_set_find_text(r->names, name) : KEY_ABSENT;
         if (s == KEY_ABSENT || is_taken[s]) {
             return REFUSE(r, "variables[%zu]: expected one of the system's variables, once", a);
@@ -113,7 +113,7 @@ static status read_axes(reader *r, json_t *constraint, spline_tensor *out) {
 }
 
 /* Checks the nesting below `list`, and with `next` reads it. A message starts with the indices. */
-static status read_entries(reader *r, json_t *list, const spline_tensor *tensor, size_t depth,
+static status read_entries(reader *r, const json_value *list, const spline_tensor *tensor, size_t depth,
                            rational **next) {
     if (depth == tensor->axis_count) {
         TRY_AT(next ? read_number(r, list, (*next)++) : STATUS_OK, r->err, ": ");
@@ -124,23 +124,23 @@ static status read_entries(reader *r, json_t *list, const spline_tensor *tensor,
     if (axis->size == 0) {
         return REFUSE(r, ": expected a list along '%s', and not an empty one", name);
     }
-    if (json_array_size(list) != axis->size) {
+    if (json_size(list) != axis->size) {
         return REFUSE(r, ": expected a list of %zu along '%s'", axis->size, name);
     }
     for (size_t k = 0; k < axis->size; k++) {
-        TRY_AT(read_entries(r, json_array_get(list, k), tensor, depth + 1, next), r->err, "[%zu]",
+        TRY_AT(read_entries(r, json_item(list, k), tensor, depth + 1, next), r->err, "[%zu]",
                k);
     }
     return STATUS_OK;
 }
 
-static status read_coefficients(reader *r, json_t *constraint, spline_tensor *out) {
-    json_t *list;
+static status read_coefficients(reader *r, const json_value *constraint, spline_tensor *out) {
+    const json_value *list;
     TRY(json_list(constraint, "coefficients", &list, r->err));
     size_t count = 1;
-    json_t *inner = list;
-    for (size_t a = 0; a < out->axis_count; a++, inner = json_array_get(inner, 0)) {
-        count *= out->axes[a].size = json_array_size(inner);
+    const json_value *inner = list;
+    for (size_t a = 0; a < out->axis_count; a++, inner = json_item(inner, 0)) {
+        count *= out->axes[a].size = json_size(inner);
     }
     TRY_AT(read_entries(r, list, out, 0, NULL), r->err, "coefficients");
     TRY(rational_new(r->mem, count, &out->coefficients, r->err));
@@ -163,8 +163,8 @@ static status make_bernstein_knots(reader *r, tensor_axis *axis) {
     return STATUS_OK;
 }
 
-static status read_knots(reader *r, json_t *list, tensor_axis *axis) {
-    size_t count = json_array_size(list);
+static status read_knots(reader *r, const json_value *list, tensor_axis *axis) {
+    size_t count = json_size(list);
     if (count <= axis->size || count > 2 * axis->size) {
         return REFUSE(r, ": %zu coefficients need a list of %zu to %zu knots", axis->size,
                       axis->size + 1, 2 * axis->size);
@@ -172,7 +172,7 @@ static status read_knots(reader *r, json_t *list, tensor_axis *axis) {
     axis->degree = count - axis->size - 1;
     TRY(rational_new(r->mem, count, &axis->knots, r->err));
     for (size_t k = 0; k < count; k++) {
-        TRY_AT(read_number(r, json_array_get(list, k), &axis->knots[k]), r->err, "[%zu]: ", k);
+        TRY_AT(read_number(r, json_item(list, k), &axis->knots[k]), r->err, "[%zu]: ", k);
     }
     return STATUS_OK;
 }
@@ -228,18 +228,18 @@ static status narrow_domain(reader *r, const tensor_axis *axis) {
     return STATUS_OK;
 }
 
-static status read_constraint(reader *r, json_t *constraint, spline_tensor *out) {
+static status read_constraint(reader *r, const json_value *constraint, spline_tensor *out) {
     TRY(read_axes(r, constraint, out));
     TRY(read_coefficients(r, constraint, out));
-    json_t *knots = json_object_get(constraint, "knots");
-    if (knots && json_array_size(knots) != out->axis_count) {
+    const json_value *knots = json_member(constraint, "knots");
+    if (knots && json_size(knots) != out->axis_count) {
         return REFUSE(r, "knots: expected a list, or null, for each of %zu variables",
                       out->axis_count);
     }
     for (size_t a = 0; a < out->axis_count; a++) {
-        json_t *own = json_array_get(knots, a);
+        const json_value *own = json_item(knots, a);
         tensor_axis *axis = &out->axes[a];
-        bool is_spline = own && !json_is_null(own);
+        bool is_spline = own && !json_is(own, JSON_NULL);
         const char *member = is_spline ? "knots" : "variables";
         TRY_AT(is_spline ? read_knots(r, own, axis) : make_bernstein_knots(r, axis), r->err,
                "%s[%zu]", member, a);
@@ -250,11 +250,11 @@ static status read_constraint(reader *r, json_t *constraint, spline_tensor *out)
 }
 
 /* Gives '=', '<' or '>'. */
-static status read_relation(reader *r, json_t *constraint, char *out) {
+static status read_relation(reader *r, const json_value *constraint, char *out) {
     static const char *const KEYS[] = {"relation", "variables", "knots", "coefficients", NULL};
     TRY(check_keys(r, constraint, KEYS));
-    json_t *member = json_object_get(constraint, "relation");
-    const char *text = member ? json_string_value(member) : "=";
+    const json_value *member = json_member(constraint, "relation");
+    const char *text = member ? json_text(member) : "=";
     if (!text || (strcmp(text, "=") != 0 && strcmp(text, "<=") != 0 && strcmp(text, ">=") != 0)) {
         return REFUSE(r, "relation: expected \"=\", \"<=\" or \">=\"");
     }
@@ -273,19 +273,19 @@ static void negate(spline_tensor *tensor) {
 }
 
 /* Appends the equations, or else the inequalities. */
-static status read_constraints(reader *r, json_t *list, bool takes_equations) {
-    for (size_t i = 0; i < json_array_size(list); i++) {
+static status read_constraints(reader *r, const json_value *list, bool takes_equations) {
+    for (size_t i = 0; i < json_size(list); i++) {
         char relation;
-        if (!json_is_object(json_array_get(list, i))) {
+        if (!json_is(json_item(list, i), JSON_OBJECT)) {
             return REFUSE(r, "constraints[%zu]: expected an object", i);
         }
-        TRY_AT(read_relation(r, json_array_get(list, i), &relation), r->err, "constraints[%zu].",
+        TRY_AT(read_relation(r, json_item(list, i), &relation), r->err, "constraints[%zu].",
                i);
         if ((relation == '=') != takes_equations) {
             continue;
         }
         spline_tensor *next = &r->out->constraints[r->out->constraint_count++];
-        TRY_AT(read_constraint(r, json_array_get(list, i), next), r->err, "constraints[%zu].", i);
+        TRY_AT(read_constraint(r, json_item(list, i), next), r->err, "constraints[%zu].", i);
         if (relation == '<') {
             negate(next);
         }
@@ -295,12 +295,12 @@ static status read_constraints(reader *r, json_t *list, bool takes_equations) {
 
 static status read_system(reader *r) {
     static const char *const KEYS[] = {"variables", "domain", "constraints", NULL};
-    json_t *list;
+    const json_value *list;
     TRY(check_keys(r, r->top, KEYS));
     TRY(read_variables(r));
     TRY(read_domain(r));
     TRY(json_list(r->top, "constraints", &list, r->err));
-    TRY(NEW(r->mem, r->out->constraints, json_array_size(list), r->err));
+    TRY(NEW(r->mem, r->out->constraints, json_size(list), r->err));
     TRY(read_constraints(r, list, true));
     r->out->equation_count = r->out->constraint_count;
     TRY(read_constraints(r, list, false));
