@@ -8,6 +8,10 @@
 /* Of a chart's width. As its bend is bounded, Newton's next step is under the square of this. */
 #define LAST_CHART_STEP 0x1p-23
 
+/* The slope is from before the last step, and errs in proportion to it. From a cubic's guess that
+ * is small against the cubic's error. An end of an arc has no guess, and must come this near. */
+#define LAST_END_STEP 0x1p-36
+
 /* In the coordinates of a patch. Beside a pole the gap is wider, but tells nothing. */
 #define NEAR_SIDE 0x1p-12
 
@@ -35,13 +39,13 @@ KERNEL_FN void start_point(const sampler *s, const double *sample, arc_point *ou
     const sheet_pair *chart = s->chart;
     out->kind = chart->kind;
     out->free_axis = chart->free_axis;
+    double last_step = isnan(sample[1]) ? LAST_END_STEP : LAST_CHART_STEP;
     for (int j = 0; j < 4; j++) {
         interval own = {chart->lower[j], chart->upper[j]};
         out->at[j] = j == chart->free_axis ? sample[0]
                      : isnan(sample[1])    ? interval_middle(own)
                                            : interval_place(s->limits[j], sample[1 + POINT_UV + j]);
-        out->last_step[j] =
-            chart->kind == PAIR_CROSSING ? LAST_CHART_STEP * (own.upper - own.lower) : 0;
+        out->last_step[j] = chart->kind == PAIR_CROSSING ? last_step * (own.upper - own.lower) : 0;
     }
     if (chart->kind == PAIR_ABUTTING) {
         int side = lowest_bit(chart->sides);
@@ -176,6 +180,15 @@ KERNEL_FN bool sample_ends(sampler *s) {
     return is_whole;
 }
 
+/* One coordinate's misfit may be nil by chance, and no axis of space is special. So each gets at
+ * least the error of the cubics as a distance, which is a sixteenth of the misfit. */
+KERNEL_FN void share_slack(double *slack) {
+    double least = norm_of(slack, POINT_UV) / 16;
+    for (int c = 0; c < POINT_UV; c++) {
+        slack[c] = most_of(slack[c], least);
+    }
+}
+
 KERNEL_FN void sample_arcs(const sampling_args *args, size_t i) {
     arc_head head = {0, 0, {0}, {0}};
     sampler s = {args,
@@ -192,6 +205,7 @@ KERNEL_FN void sample_arcs(const sampling_args *args, size_t i) {
         s.limits[j] = args->tables.patches[s.patches->patch[j / 2]].range[j % 2];
     }
     bool is_whole = sample_ends(&s) && follow_rule(&s, WANT_MIDDLE, HALVING_ROUNDS);
+    share_slack(head.slack);
     add_doubt_to_slack(form_of_samples(&s), &s.errors);
     is_whole = is_whole && follow_rule(&s, WANT_AT_LIMIT, LIMIT_ROUNDS);
     head.count = is_whole ? s.count : 0;

@@ -165,19 +165,31 @@ KERNEL_FN arc_line line_on_base(const height_model *model, int across, double st
     return line;
 }
 
+/* The model holds only over the other's rectangle. A line that is this close lies there wherever
+ * it may be within the sheets. */
+#define ARC_BEND 0.15
+
+KERNEL_FN pair_kind take_close_line(const arc_line *line, pair_kind kind, sheet_pair *pair) {
+    if (!is_line_close(line, ARC_BEND)) {
+        return PAIR_OPEN;
+    }
+    interval range = range_in_sheets(line);
+    return range.lower > range.upper ? PAIR_APART : take_line(line, range, kind, pair);
+}
+
 /* Where the height is steady along one axis, and so has one zero on each line along it. */
 KERNEL_FN pair_kind find_shallow_chart(const height_model *model, sheet_pair *pair) {
     int across = fabs(model->linear[1]) > fabs(model->linear[0]);
     double slope = model->linear[across];
     const double *square = model->square;
-    if (!(2 * fabs(square[2 * across]) + fabs(square[1]) + model->rest[1] < 0.75 * fabs(slope))) {
+    if (!(2 * fabs(square[2 * across]) + fabs(square[1]) + model->rest[1] < MOST_CHANGE * fabs(slope))) {
         return PAIR_OPEN;
     }
     double rest = 0.5 * (fabs(square[0]) + fabs(square[2])) + fabs(square[1]) + model->rest[0];
     arc_line line =
         line_on_base(model, across, -(model->constant + 0.5 * (square[0] + square[2])) / slope,
                      -model->linear[1 - across] / slope, rest / fabs(slope));
-    return take_line(&line, PAIR_GLANCING, pair);
+    return take_close_line(&line, PAIR_GLANCING, pair);
 }
 
 /* Whether the height is sure to be off zero at some point of its valley, which is on that line. */
@@ -200,10 +212,10 @@ KERNEL_FN bool is_valley_off_zero(const height_model *model, const arc_line *lin
 KERNEL_FN pair_kind find_valley_chart(const height_model *model, sheet_pair *pair) {
     int across = fabs(model->square[2]) > fabs(model->square[0]);
     double bend = 2 * model->square[2 * across];
-    if (!(model->rest[2] < 0.75 * fabs(bend))) {
+    if (!(model->rest[2] < MOST_CHANGE * fabs(bend))) {
         return PAIR_OPEN;
     }
     arc_line line = line_on_base(model, across, -model->linear[across] / bend,
                                  -model->square[1] / bend, model->rest[1] / fabs(bend));
-    return is_valley_off_zero(model, &line) ? PAIR_OPEN : take_line(&line, PAIR_TANGENT, pair);
+    return is_valley_off_zero(model, &line) ? PAIR_OPEN : take_close_line(&line, PAIR_TANGENT, pair);
 }
