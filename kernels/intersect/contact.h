@@ -141,8 +141,7 @@ KERNEL_FN bool may_be_flat(const height_model *model) {
  * of the valley in it. It would make a spot of its own size. */
 #define LONGEST_SLIVER 4
 
-KERNEL_COLD pair_kind find_contact(const pair_view *both, const height_model *model,
-                                   bool is_small) {
+KERNEL_FN pair_kind find_contact(const pair_view *both, const height_model *model, bool is_small) {
     sheet_pair *pair = both->pair;
     coincidence found = may_be_flat(model) ? probe_sheet(both, model->base) : APART_SOMEWHERE;
     if (found != APART_SOMEWHERE) {

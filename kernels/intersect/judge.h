@@ -102,12 +102,20 @@ KERNEL_FN uint8_t plan_cuts(const pair_view *both, const double *shares, bool ha
     return (uint8_t)cuts;
 }
 
-KERNEL_FN pair_kind judge_height(const pair_view *both, const height_model *model, bool is_small) {
-    if (height_has_one_sign(model)) {
+/* `has_height` is set if the sheets are graphs over one plane. It is a function of its own so that
+ * a GPU has registers enough. */
+KERNEL_COLD pair_kind judge_height(const pair_view *both, int base, bool is_small,
+                                   bool *has_height) {
+    height_model model;
+    *has_height = model_height(both, base, &model);
+    if (!*has_height) {
+        return PAIR_OPEN;
+    }
+    if (height_has_one_sign(&model)) {
         return PAIR_APART;
     }
-    pair_kind kind = find_shallow_chart(model, both->pair);
-    return kind == PAIR_OPEN ? find_contact(both, model, is_small) : kind;
+    pair_kind kind = find_shallow_chart(&model, both->pair);
+    return kind == PAIR_OPEN ? find_contact(both, &model, is_small) : kind;
 }
 
 KERNEL_FN bool is_touching(const pair_view *both) {
@@ -124,9 +132,10 @@ KERNEL_FN pair_kind judge_pair(const pair_view *both) {
     double sizes[2] = {size_of_sheet(both->forms[0]), size_of_sheet(both->forms[1])};
     pair_kind kind = is_linked ? PAIR_OPEN : find_crossing_chart(both);
     int base = sizes[1] < sizes[0];
-    height_model model;
-    bool has_height = kind == PAIR_OPEN && !is_linked && model_height(both, base, &model);
-    kind = has_height ? judge_height(both, &model, sizes[base] < both->patches->small) : kind;
+    bool has_height = false;
+    if (kind == PAIR_OPEN && !is_linked) {
+        kind = judge_height(both, base, sizes[base] < both->patches->small, &has_height);
+    }
     if (kind != PAIR_OPEN) {
         return kind;
     }

@@ -66,6 +66,10 @@ KERNEL_COLD jet first_jet(const patch_tables *tables, uint32_t index, const doub
     return jet_of_order(tables, index, at, 1);
 }
 
+KERNEL_COLD jet second_jet(const patch_tables *tables, uint32_t index, const double *at) {
+    return jet_of_order(tables, index, at, 2);
+}
+
 /* The height of one patch, the base, over the other, as a function of the base's coordinates. */
 typedef struct {
     jet base;
@@ -85,13 +89,13 @@ typedef struct {
 KERNEL_COLD height_jet height_at(const patch_tables *tables, const patch_pair *patches, int base,
                                  double *at) {
     height_jet found;
-    found.base = jet_of_order(tables, patches->patch[base], at + 2 * base, 2);
+    found.base = second_jet(tables, patches->patch[base], at + 2 * base);
     double *other = at + 2 * (1 - base);
     jet foot;
     vec3 normal;
     found.is_found = false;
     for (int step = 0; step < POINT_STEPS && !found.is_found; step++) {
-        foot = jet_of_order(tables, patches->patch[1 - base], other, 2);
+        foot = second_jet(tables, patches->patch[1 - base], other);
         normal = vec3_cross(foot.first[0], foot.first[1]);
         double area = vec3_length(normal);
         normal = vec3_scale(normal, 1 / area);
