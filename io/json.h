@@ -41,7 +41,7 @@ static inline bool json_is(const json_value *value, json_kind kind) {
 
 /* These give 0 or NULL for a value of another kind. */
 static inline size_t json_size(const json_value *list) {
-    return json_is(list, JSON_LIST) ? list->count : 0;
+    return list && list->kind == JSON_LIST ? list->count : 0;
 }
 
 static inline const json_value *json_item(const json_value *list, size_t k) {
