@@ -84,6 +84,7 @@ status result_unpack(arena *mem, const layout *shape, span *bytes, result_view *
     for (size_t c = 0; c < shape->columns.count; c++) {
         out->columns[c] = span_get_span(bytes);
     }
+    bytes->overrun |= out->cases > out->columns[0].size;
     return span_check(bytes, err);
 }
 
@@ -110,7 +111,7 @@ static span take_rows(result_view *view, size_t index, size_t rows) {
     size_t count = rows * column_values_per_row(of);
     span rest = *values;
     span_take(&rest, count * column_value_size(of));
-    for (size_t i = 0; of->type == COLUMN_TEXT && i < count; i++) {
+    for (size_t i = 0; of->type == COLUMN_TEXT && i < count && rest.size > 0; i++) {
         span_get_text(&rest);
     }
     return span_take(values, values->size - rest.size);
