@@ -8,7 +8,8 @@
 static span key_at(const key_set *set, size_t index) {
     const size_t *ends = (const size_t *)set->ends.data;
     size_t start = index > 0 ? ends[index - 1] : 0;
-    return (span){.data = buffer_span(&set->keys).data + start, .size = ends[index] - start};
+    return (span){.data = set->keys.data ? set->keys.data + start : "",
+                  .size = ends[index] - start};
 }
 
 /* The bucket that holds `key`, or the empty one where it belongs. */
@@ -69,6 +70,13 @@ status key_set_add_text(key_set *set, const char *text, size_t *index, error *er
 
 size_t key_set_find_text(const key_set *set, const char *text) {
     return key_set_find(set, text, strlen(text) + 1);
+}
+
+void key_set_clear(key_set *set) {
+    if (set->count > 0) {
+        memset(set->buckets, 0, set->bucket_count * sizeof *set->buckets);
+    }
+    set->count = set->keys.size = set->ends.size = 0;
 }
 
 void key_set_free(key_set *set) {

@@ -26,6 +26,9 @@ const void *key_set_key(const key_set *set, size_t index);
 status key_set_add_text(key_set *set, const char *text, size_t *index, error *err);
 size_t key_set_find_text(const key_set *set, const char *text);
 
+/* Empties it, and keeps its memory for as many keys again. */
+void key_set_clear(key_set *set);
+
 void key_set_free(key_set *set);
 
 /* `count` empty sets that are freed with the arena. */

@@ -47,13 +47,26 @@ size_t number_length(const char *text) {
     return length;
 }
 
+/* digits / 10^decimals in lowest terms, in machine words. Both are at most 10^DBL_DIG. */
+static void set_short_decimal(uint64_t digits, long decimals, rational *out) {
+    uint64_t below = 1;
+    for (long k = 0; k < decimals; k++) {
+        bool is_even = digits % 2 == 0;
+        digits >>= is_even;
+        bool ends_in_five = digits % 5 == 0;
+        digits = ends_in_five ? digits / 5 : digits;
+        below *= (is_even ? 1UL : 2UL) * (ends_in_five ? 1UL : 5UL);
+    }
+    mpq_set_ui(out, digits, below);
+}
+
 /* Reads what number_length accepted. */
 static status parse_unsigned(const char *text, size_t length, rational *out, error *err) {
     char digits[NUMBER_MAX_DIGITS + 1];
     size_t count = 0;
     size_t at = 0;
     long decimals = 0;
-    double short_value = 0;
+    uint64_t short_value = 0; /* it may wrap, if the digits are too many to use it */
     for (bool past_point = false; at < length && text[at] != 'e' && text[at] != 'E'; at++) {
         if (text[at] == '.') {
             past_point = true;
@@ -61,7 +74,7 @@ static status parse_unsigned(const char *text, size_t length, rational *out, err
             return FAIL(err, STATUS_INPUT, "a number has over %d digits", NUMBER_MAX_DIGITS);
         } else {
             digits[count++] = text[at];
-            short_value = 10 * short_value + (text[at] - '0');
+            short_value = 10 * short_value + (uint64_t)(text[at] - '0');
             decimals += past_point;
         }
     }
@@ -71,11 +84,11 @@ static status parse_unsigned(const char *text, size_t length, rational *out, err
         return FAIL(err, STATUS_INPUT, "a number's exponent is beyond %d", NUMBER_MAX_EXPONENT);
     }
     exponent -= decimals;
-    if (count <= DBL_DIG) {
-        mpz_set_d(mpq_numref(out), short_value); /* exact, and much the quicker */
-    } else {
-        mpz_set_str(mpq_numref(out), digits, 10);
+    if (count <= DBL_DIG && exponent <= 0 && exponent >= -DBL_DIG) {
+        set_short_decimal(short_value, -exponent, out);
+        return STATUS_OK;
     }
+    mpz_set_str(mpq_numref(out), digits, 10);
     mpz_ui_pow_ui(mpq_denref(out), 10, (unsigned long)labs(exponent));
     if (exponent > 0) {
         mpz_mul(mpq_numref(out), mpq_numref(out), mpq_denref(out));
@@ -137,7 +150,7 @@ size_t number_bits(const rational *value) {
 }
 
 static bool exact_in_double(const __mpz_struct *integer) {
-    return mpz_sizeinbase(integer, 2) <= DBL_MANT_DIG;
+    return mpz_size(integer) <= 1 && (uint64_t)mpz_getlimbn(integer, 0) >> DBL_MANT_DIG == 0;
 }
 
 split_number number_split(const rational *value) {

@@ -119,7 +119,7 @@ static status post_site(workbench *bench, site *of, index_list *patches) {
     double most[2] = {of->sides[0].radius, of->sides[1].radius};
     for (size_t k = 0; k < b->spans; k++) {
         double radius = signed_radius(of, patch_middle(&b->features.at[k]));
-        most[radius < 0] = fmin(most[radius < 0], fabs(radius));
+        most[radius < 0] = MIN(fabs(radius), most[radius < 0]);
     }
     patch point = patch_constant(&of->point.x, 3, 4 * UNIT_ROUNDOFF * given->magnitude);
     patch normal = patch_constant(&of->normal.x, 3, 4 * UNIT_ROUNDOFF);
@@ -187,9 +187,13 @@ static status report_empty_balls(workbench *bench, site *sites, size_t count) {
 static status solve(workbench *bench, const share *shares, size_t count) {
     LIST(site) sites = {0};
     index_list patches = {0};
+    for (size_t s = 0; s < count; s++) {
+        sites.capacity += shares[s].count;
+    }
+    TRY(NEW(bench->mem, sites.at, sites.capacity, bench->err));
     for (const share *from = shares; from < shares + count; from++) {
         for (size_t k = 0; k < from->count; k++) {
-            TRY(PUSH(bench->mem, sites, bench->err, site_of(from, ((const key *)from->keys)[k])));
+            sites.at[sites.count++] = site_of(from, ((const key *)from->keys)[k]);
         }
     }
     TRY(find_sites_on_both(bench, sites.at, sites.count));

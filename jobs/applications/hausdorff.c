@@ -133,11 +133,12 @@ static status cut_unmatched(workbench *bench, arena *mem, stint_list open, bool 
     for (size_t i = 0; i < open.count; i++) {
         TRY(open.at[i].on->form.axes > 0 ? post_matching(bench, &open.at[i]) : STATUS_OK);
     }
-    TRY(docket_screen(bench->systems, bench->err));
+    const bool *may_stray;
+    TRY(docket_screen(bench->systems, &may_stray, bench->err));
     for (size_t i = 0, number = 0, first = 0; i < open.count; i++) {
         stint part = open.at[i];
         first = i > 0 && open.at[i - 1].best == part.best ? first : next_level->count;
-        if (part.on->form.axes == 0 || docket_solutions(bench->systems, number++).count == 0) {
+        if (part.on->form.axes == 0 || !may_stray[number++]) {
             continue;
         }
         bool gives_up = is_last || next_level->count - first > MOST_INTERVALS;

@@ -30,13 +30,24 @@ static double triples_around(const scene *given, size_t i) {
 typedef LIST(bool *) answer_places;
 
 static status screen_posted(workbench *bench, answer_places *places) {
-    TRY(docket_screen(bench->systems, bench->err));
+    const bool *survives;
+    TRY(docket_screen(bench->systems, &survives, bench->err));
     for (size_t k = 0; k < places->count; k++) {
-        *places->at[k] = docket_solutions(bench->systems, k).count > 0;
+        *places->at[k] = survives[k];
     }
     places->count = 0;
     docket_clear(bench->systems);
     return STATUS_OK;
+}
+
+/* The last span varies fastest. */
+static void next_triple(const spline_model *const *mirrors, const patch **spans) {
+    for (size_t step = 3; step-- > 0;) {
+        if (++spans[step] < mirrors[step]->features.at + mirrors[step]->spans) {
+            return;
+        }
+        spans[step] = mirrors[step]->features.at;
+    }
 }
 
 static status post_triples(workbench *bench, const scene *given, size_t i, bool **out,
@@ -47,13 +58,13 @@ static status post_triples(workbench *bench, const scene *given, size_t i, bool 
     }
     size_t count = (size_t)triples_around(given, i);
     TRY(NEW(bench->mem, *out, count, bench->err));
-    for (size_t t = 0; t < count; t++) {
-        const patch *operands[3];
-        for (size_t step = 3, rest = t; step-- > 0;) {
-            const spline_model *mirror = mirror_near(given, i, step);
-            operands[step] = &mirror->features.at[rest % mirror->spans];
-            rest /= mirror->spans;
-        }
+    const spline_model *mirrors[3];
+    const patch *operands[3];
+    for (size_t step = 0; step < 3; step++) {
+        mirrors[step] = mirror_near(given, i, step);
+        operands[step] = mirrors[step]->features.at;
+    }
+    for (size_t t = 0; t < count; t++, next_triple(mirrors, operands)) {
         TRY(docket_post(bench->systems, one_bounce, operands, 3, bench->err));
         TRY(PUSH(bench->mem, *places, bench->err, &(*out)[t]));
         TRY(places->count == SCREENED_AT_ONCE ? screen_posted(bench, places) : STATUS_OK);
@@ -78,17 +89,17 @@ status screen_mirrors(workbench *bench, scene *const *scenes, size_t *count) {
     return screen_posted(bench, &places);
 }
 
+/* For the spans of mirror i and the one before: which spans of the next may follow. NULL for all.
+ */
+static const bool *sequels(const scene *given, const span_cycle *spans, size_t i) {
+    const bool *table = ((const screening *)given->screened)->may_bounce[i];
+    size_t pair = spans->of[index_near(given, i, 0)] * given->models[i]->spans + spans->of[i];
+    return table ? table + pair * mirror_near(given, i, 2)->spans : NULL;
+}
+
 static bool may_bounce(const scene *given, const span_cycle *spans, size_t i) {
-    const screening *known = given->screened;
-    if (!known->may_bounce[i]) {
-        return true;
-    }
-    size_t triple = 0;
-    for (size_t step = 0; step < 3; step++) {
-        size_t near = index_near(given, i, step);
-        triple = triple * given->models[near]->spans + spans->of[near];
-    }
-    return known->may_bounce[i][triple];
+    const bool *may_follow = sequels(given, spans, i);
+    return !may_follow || may_follow[spans->of[index_near(given, i, 2)]];
 }
 
 /* Lists the keys that go on from the spans of the mirrors before i. */
@@ -98,11 +109,12 @@ static void extend(const scene *given, span_cycle *spans, size_t i, buffer *keys
         buffer_put(keys, spans, closes ? sizeof *spans : 0);
         return;
     }
+    const bool *may_follow = i < 2 ? NULL : sequels(given, spans, i - 1);
     for (uint32_t s = 0; s < given->models[i]->spans && keys->size <= MOST_KEYS * sizeof *spans;
          s++) {
         spans->of[i] = s;
-        if (!patch_is_collapsed(&given->models[i]->features.at[s]) &&
-            (i < 2 || may_bounce(given, spans, i - 1))) {
+        if ((!may_follow || may_follow[s]) &&
+            !patch_is_collapsed(&given->models[i]->features.at[s])) {
             extend(given, spans, i + 1, keys);
         }
     }

@@ -1,37 +1,18 @@
 #include "jobs/solve/cell_list.h"
 
-static size_t record_size(size_t n) {
-    return sizeof(cell) + n * sizeof(interval);
-}
-
 status cell_list_new(arena *mem, size_t n, cell_list *out, error *err) {
     out->n = n;
     return buffer_new(mem, 1, &out->records, err);
 }
 
-size_t cell_count(const cell_list *list) {
-    return list->records->size / record_size(list->n);
-}
-
-cell *cell_at(const cell_list *list, size_t i) {
-    return (cell *)(list->records->data + i * record_size(list->n));
-}
-
 span cell_bytes(const cell_list *list, size_t first, size_t count) {
     span all = buffer_span(list->records);
-    span_take(&all, first * record_size(list->n));
-    return span_take(&all, count * record_size(list->n));
-}
-
-status cell_add(cell_list *list, size_t owner, cell_state state, cell **added, error *err) {
-    TRY(HAVE(*added = buffer_extend(list->records, record_size(list->n)), err));
-    (*added)->owner = (uint32_t)owner;
-    (*added)->state = state;
-    return STATUS_OK;
+    span_take(&all, first * cell_size(list->n));
+    return span_take(&all, count * cell_size(list->n));
 }
 
 status cell_append(cell_list *list, const cell *copied, error *err) {
-    buffer_put(list->records, copied, record_size(list->n));
+    buffer_put(list->records, copied, cell_size(list->n));
     return buffer_check(list->records, err);
 }
 

@@ -18,12 +18,30 @@ typedef struct {
 } cell_list;
 
 status cell_list_new(arena *mem, size_t n, cell_list *out, error *err);
-size_t cell_count(const cell_list *list);
-cell *cell_at(const cell_list *list, size_t i);
+
+static inline size_t cell_size(size_t n) {
+    return sizeof(cell) + n * sizeof(interval);
+}
+
+static inline size_t cell_count(const cell_list *list) {
+    return list->records->size / cell_size(list->n);
+}
+
+static inline cell *cell_at(const cell_list *list, size_t i) {
+    return (cell *)(list->records->data + i * cell_size(list->n));
+}
+
 span cell_bytes(const cell_list *list, size_t first, size_t count);
 
 /* Appends a cell whose axes are unset. It stays in place until the next addition. */
-status cell_add(cell_list *list, size_t owner, cell_state state, cell **added, error *err);
+static inline status cell_add(cell_list *list, size_t owner, cell_state state, cell **added,
+                              error *err) {
+    TRY(HAVE(*added = buffer_extend(list->records, cell_size(list->n)), err));
+    (*added)->owner = (uint32_t)owner;
+    (*added)->state = state;
+    return STATUS_OK;
+}
+
 status cell_append(cell_list *list, const cell *copied, error *err);
 
 /* Widens `hull` to hold `other`. */

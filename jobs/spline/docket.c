@@ -6,6 +6,9 @@
 /* For the coefficients of one slice: enough to fill a GPU, and within a CPU's last cache. */
 enum { SLICE_BYTES = 16 << 20, SMALLEST_SLICE = 64 };
 
+/* Well above the few dozen signatures that alternate in a task. */
+enum { HINT_BITS = 8 };
+
 typedef struct {
     statement *stated;
     size_t count;
@@ -27,12 +30,13 @@ struct docket {
     device *dev;
     key_set *signatures;
     LIST(pile) piles;
-    size_t latest; /* the pile of the last instance */
+    uint32_t hints[1 << HINT_BITS]; /* by hint_of: the pile that was last chosen */
     size_t size;
 
     arena *answers;
     stretch *places; /* by instance, in `solutions` */
     buffer *solutions;
+    bool *survives; /* by instance, after screening */
 };
 
 status docket_new(arena *mem, device *dev, docket **out, error *err) {
@@ -66,25 +70,58 @@ static status add_pile(docket *to, const signature *key, error *err) {
     return PUSH(to->mem, to->piles, err, added);
 }
 
-/* Instances mostly come in runs of one signature, which are spared the hashing. */
-static status choose_pile(docket *to, const signature *key, error *err) {
-    size_t size = offsetof(signature, forms) + key->count * sizeof *key->forms;
-    if (to->latest < to->piles.count && memcmp(&to->piles.at[to->latest].key, key, size) == 0) {
-        return STATUS_OK;
+static size_t hint_of(const patch *const *operands, size_t count) {
+    const uint32_t golden_ratio = 0x9e3779b9;
+    uint32_t mixed = 0;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t shape; /* the axes, the degrees and the dimension */
+        memcpy(&shape, &operands[i]->form, sizeof shape);
+        mixed = (mixed + shape) * golden_ratio;
     }
-    TRY(key_set_add(to->signatures, key, size, &to->latest, err));
-    return to->latest == to->piles.count ? add_pile(to, key, err) : STATUS_OK;
+    return mixed >> (32 - HINT_BITS);
 }
 
-status docket_post(docket *to, statement *stated, const patch *const *operands, size_t count,
-                   error *err) {
+static bool has_signature(const signature *key, statement *stated, const patch *const *operands,
+                          size_t count) {
+    bool is_same = key->stated == stated && key->count == count;
+    for (size_t i = 0; i < count && is_same; i++) {
+        is_same = memcmp(&key->forms[i], &operands[i]->form, sizeof(patch_form)) == 0;
+    }
+    return is_same;
+}
+
+static status find_pile(docket *to, statement *stated, const patch *const *operands, size_t count,
+                        uint32_t *out, error *err) {
     signature key = {.stated = stated, .count = count};
     for (size_t i = 0; i < count; i++) {
         key.forms[i] = operands[i]->form;
     }
-    TRY(choose_pile(to, &key, err));
-    pile *own = &to->piles.at[to->latest];
-    double *inputs = buffer_extend(own->inputs, own->compiled.input_count * sizeof *inputs);
+    size_t size = offsetof(signature, forms) + count * sizeof *key.forms;
+    size_t index;
+    TRY(key_set_add(to->signatures, &key, size, &index, err));
+    *out = (uint32_t)index;
+    return index == to->piles.count ? add_pile(to, &key, err) : STATUS_OK;
+}
+
+/* A pile grows in long strides, as each may copy it. */
+static double *room_for_inputs(const pile *own) {
+    buffer *inputs = own->inputs;
+    size_t size = own->compiled.input_count * sizeof(double);
+    if (size >= inputs->capacity - inputs->size) {
+        buffer_reserve(inputs, size + MIN(4 * inputs->size, (size_t)SLICE_BYTES));
+    }
+    return buffer_extend(inputs, size);
+}
+
+status docket_post(docket *to, statement *stated, const patch *const *operands, size_t count,
+                   error *err) {
+    uint32_t *hint = &to->hints[hint_of(operands, count)];
+    if (*hint >= to->piles.count ||
+        !has_signature(&to->piles.at[*hint].key, stated, operands, count)) {
+        TRY(find_pile(to, stated, operands, count, hint, err));
+    }
+    const pile *own = &to->piles.at[*hint];
+    double *inputs = room_for_inputs(own);
     TRY(HAVE(inputs, err));
     algebra_write_inputs(operands, count, inputs);
     buffer_put_u64(own->numbers, to->size++);
@@ -113,19 +150,26 @@ static status load_instances(const pile *from, stretch some, slice *part, error 
     return STATUS_OK;
 }
 
-static status solve_slice(docket *all, const pile *from, stretch some, arena *mem, bool signs_only,
-                          error *err) {
-    slice part = from->loaded;
-    part.mem = mem;
+/* What is done with some instances, which have these numbers. */
+typedef status slice_work(docket *all, slice *part, const size_t *numbers, error *err);
+
+static status screen_slice(docket *all, slice *part, const size_t *numbers, error *err) {
+    cell_list left;
+    TRY(screen_roughly(part, &left, err));
+    for (size_t i = cell_count(&left); i-- > 0;) {
+        all->survives[numbers[cell_at(&left, i)->owner]] = true;
+    }
+    return STATUS_OK;
+}
+
+static status solve_slice(docket *all, slice *part, const size_t *numbers, error *err) {
     found_list found = {0};
-    TRY(load_instances(from, some, &part, err));
-    TRY(search_roughly(&part, signs_only, &found, err));
-    const size_t *numbers = (const size_t *)from->numbers->data + some.first;
+    TRY(search_roughly(part, &found, err));
     for (size_t k = 0; k < found.count; k++) {
         all->places[numbers[found.at[k].owner]].count++;
     }
     size_t next = all->solutions->size / sizeof(solution);
-    for (size_t i = 0; i < some.count; i++) {
+    for (size_t i = 0; i < part->count; i++) {
         stretch *place = &all->places[numbers[i]];
         place->first = next;
         next += place->count;
@@ -141,14 +185,19 @@ static status solve_slice(docket *all, const pile *from, stretch some, arena *me
     return STATUS_OK;
 }
 
-static status solve_pile(docket *all, const pile *from, bool signs_only, error *err) {
+static status work_on_pile(docket *all, const pile *from, slice_work *work, error *err) {
     size_t count = from->numbers->size / sizeof(size_t);
     size_t each = (from->loaded.data.varying_count + from->compiled.input_count) * sizeof(double);
     size_t most = MAX(SLICE_BYTES / each, SMALLEST_SLICE);
     for (size_t first = 0; first < count;) {
         stretch some = {first, MIN(count - first, most)};
         arena mem = {0};
-        status outcome = solve_slice(all, from, some, &mem, signs_only, err);
+        slice part = from->loaded;
+        part.mem = &mem;
+        status outcome = load_instances(from, some, &part, err);
+        if (outcome == STATUS_OK) {
+            outcome = work(all, &part, (const size_t *)from->numbers->data + first, err);
+        }
         arena_free(&mem);
         if (outcome == STATUS_MEMORY && some.count > 1) {
             most = some.count / 2;
@@ -160,20 +209,22 @@ static status solve_pile(docket *all, const pile *from, bool signs_only, error *
     return STATUS_OK;
 }
 
-static status solve_piles(docket *all, bool signs_only, error *err) {
-    TRY(NEW(all->answers, all->places, all->size, err));
+static status work_on_piles(docket *all, slice_work *work, error *err) {
     for (size_t p = 0; p < all->piles.count; p++) {
-        TRY(solve_pile(all, &all->piles.at[p], signs_only, err));
+        TRY(work_on_pile(all, &all->piles.at[p], work, err));
     }
     return STATUS_OK;
 }
 
 status docket_solve(docket *all, error *err) {
-    return solve_piles(all, false, err);
+    TRY(NEW(all->answers, all->places, all->size, err));
+    return work_on_piles(all, solve_slice, err);
 }
 
-status docket_screen(docket *all, error *err) {
-    return solve_piles(all, true, err);
+status docket_screen(docket *all, const bool **survives, error *err) {
+    TRY(NEW(all->answers, all->survives, all->size, err));
+    *survives = all->survives;
+    return work_on_piles(all, screen_slice, err);
 }
 
 solution_list docket_solutions(const docket *of, size_t number) {

@@ -33,9 +33,9 @@ size_t docket_size(const docket *of);
 
 status docket_solve(docket *all, error *err);
 
-/* In place of solving: gives one undecided solution to each instance that the signs of its
- * Bernstein coefficients do not exclude. */
-status docket_screen(docket *all, error *err);
+/* In place of solving: says for each instance whether the signs of its Bernstein coefficients fail
+ * to exclude it. The list lasts until the docket is cleared. */
+status docket_screen(docket *all, const bool **survives, error *err);
 
 typedef struct {
     const solution *at;

@@ -81,8 +81,7 @@ tensor record_step(algebra *f, algebra_step step) {
     bool is_zero = f->terms.count == 0 || f->outcome != STATUS_OK;
     step.rounding = is_zero ? 0 : 1.01 * UNIT_ROUNDOFF * (sort_contributions(f, step.first) + 1);
     f->contributions.count = 0;
-    key_set_free(&f->terms);
-    f->terms = (key_set){0};
+    key_set_clear(&f->terms);
     return is_zero ? (tensor){TENSOR_ZERO} : end_step(f, step);
 }
 
@@ -145,6 +144,7 @@ status algebra_compile(arena *mem, statement *stated, const patch_form *forms, s
         stated(&f, forms, count);
     }
     status outcome = finish(&f, out);
+    key_set_free(&f.terms);
     arena_free(&scratch);
     return outcome;
 }

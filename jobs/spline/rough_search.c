@@ -42,7 +42,7 @@ static bool is_outside(const cell *box, size_t n) {
 static double reach_of(const cell *box, size_t n) {
     double reach = 0;
     for (size_t j = 0; j < n; j++) {
-        reach = fmax(reach, box->axis[j].upper - box->axis[j].lower);
+        reach = MAX(box->axis[j].upper - box->axis[j].lower, reach);
     }
     return reach;
 }
@@ -50,7 +50,7 @@ static double reach_of(const cell *box, size_t n) {
 static found_solution middle_of(const cell *box, size_t n, solution_kind kind) {
     found_solution found = {box->owner, {kind, reach_of(box, n), {0}}};
     for (size_t j = 0; j < n; j++) {
-        found.is.at[j] = fmin(fmax(interval_middle(box->axis[j]), -1), 1);
+        found.is.at[j] = MIN(MAX(interval_middle(box->axis[j]), -1), 1);
     }
     return found;
 }
@@ -170,31 +170,36 @@ static bool is_last_round(const slice *part, uint32_t round, uint32_t width) {
            (round + 1 >= LEAST_ROUNDS && 4 * (size_t)width * part->plan.term_count > MOST_TERMS);
 }
 
-status search_roughly(slice *part, bool signs_only, found_list *out, error *err) {
+static search_limits limits_of_round(const slice *part, uint32_t round) {
+    uint32_t width = (FIRST_WIDTH * (uint32_t)part->n) << 2 * round;
+    return (search_limits){.max_width = width, .max_work = LEVELS_OF_WORK * width};
+}
+
+status screen_roughly(slice *part, cell_list *left, error *err) {
+    cell_list open;
+    search_limits limits = limits_of_round(part, 0);
+    limits.signs_only = true;
+    TRY(start_search(part, 1, &open, err));
+    TRY(cell_list_new(part->mem, part->n, left, err));
+    return search_cells(part, &limits, &open, left, &(size_t){0}, err);
+}
+
+status search_roughly(slice *part, found_list *out, error *err) {
     cell_list open;
     uint8_t *singular_rounds;
     TRY(NEW(part->mem, singular_rounds, part->count, err));
-    TRY(start_search(part, signs_only ? 1 : 1 + OVERHANG, &open, err));
+    TRY(start_search(part, 1 + OVERHANG, &open, err));
     for (uint32_t round = 0; cell_count(&open) > 0; round++) {
-        uint32_t width = (FIRST_WIDTH * (uint32_t)part->n) << 2 * round;
-        search_limits limits = {
-            .max_width = width, .max_work = LEVELS_OF_WORK * width, .signs_only = signs_only};
+        search_limits limits = limits_of_round(part, round);
         cell_list retired;
         cell_list unsettled;
         TRY(cell_list_new(part->mem, part->n, &retired, err));
         TRY(search_cells(part, &limits, &open, &retired, &(size_t){0}, err));
         open.records->size = 0;
-        for (size_t i = 0; i < cell_count(&retired) && signs_only; i++) {
-            TRY(PUSH(part->mem, *out, err,
-                     middle_of(cell_at(&retired, i), part->n, SOLUTION_UNDECIDED)));
-        }
-        if (signs_only) {
-            break;
-        }
         TRY(sort_retired(part, &retired, &unsettled, out, err));
         if (cell_count(&unsettled) > 0) {
-            TRY(thin_crowds(part, &unsettled, is_last_round(part, round, width), singular_rounds,
-                            &open, out, err));
+            TRY(thin_crowds(part, &unsettled, is_last_round(part, round, limits.max_width),
+                            singular_rounds, &open, out, err));
         }
     }
     return STATUS_OK;

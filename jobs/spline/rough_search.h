@@ -16,4 +16,7 @@ typedef struct {
 typedef LIST(found_solution) found_list;
 
 /* Searches [-1,1]^n for each member of a slice that has its plan, coefficients and doubts. */
-status search_roughly(slice *part, bool signs_only, found_list *out, error *err);
+status search_roughly(slice *part, found_list *out, error *err);
+
+/* In place of that: the cells that the signs of Bernstein coefficients do not exclude. */
+status screen_roughly(slice *part, cell_list *left, error *err);
