@@ -7,8 +7,8 @@ from typing import Any
 
 import h5py  # type: ignore[import-not-found]
 import numpy as np  # type: ignore[import-not-found]
-from harness import measure, on_one_core, print_table, take_turns
-from intersect import build_peer
+import peers
+from harness import keep_figures, measure, on_one_core, print_table, take_turns
 from scipy.spatial.transform import Rotation  # type: ignore[import-not-found]
 
 SAMPLES = Path("/usr/share/opencascade/data")
@@ -27,13 +27,14 @@ GAP = 0.01
 # The peer gets the first few of Sunder's points and poses.
 POINTS, PEER_POINTS = 300_000, 200
 POSES, PEER_POSES = 2000, 5
+PEER_THRESHOLD = 1000  # milliseconds: the poses for which a user waits for the peer
 STREAMED_POINTS = 10_000_000
 
 
 class Model:
     def __init__(self, sunder: str, name: str):
         self.path = SAMPLES / name
-        self.peer = build_peer(sunder, "peer_occt_distance", *TOOLKITS)
+        self.peer = peers.on_occt(sunder, "occt_distance", *TOOLKITS)
         if self.path.suffix == ".brep":
             step = Path(self.path.stem + ".step")
             subprocess.run([self.peer, "step", self.path, step], capture_output=True, check=True)
@@ -85,7 +86,7 @@ class Model:
         return f"{np.sum(~(excess <= 1e-5))} farther, {np.sum(excess < -1e-5)} nearer"
 
 
-def closest_row(sunder: str, model: Model, kind: str) -> list[object]:
+def closest_row(sunder: str, model: Model, kind: str) -> list[Any]:
     points = model.scan(POINTS, NOISES[kind])
     with h5py.File("scan.h5", "w") as file:
         file["scan"] = points
@@ -99,14 +100,16 @@ def closest_row(sunder: str, model: Model, kind: str) -> list[object]:
 
 def closest(sunder: str) -> None:
     models = [Model(sunder, name) for name in MODELS]
+    rows = [closest_row(sunder, model, kind) for kind, model in itertools.product(NOISES, models)]
     print_table(
         "Closest points, CPU time for each",
         ["Model", "Points", "Open CASCADE, µs", "Sunder, µs", "Ratio", "Its answers"],
-        [closest_row(sunder, model, kind) for kind, model in itertools.product(NOISES, models)],
+        rows,
     )
+    keep_figures("ratios", {"Closest points, Open CASCADE": [row[4] for row in rows]})
 
 
-def clearance_row(sunder: str, model: Model) -> list[object]:
+def clearance_row(sunder: str, model: Model) -> list[Any]:
     def time_of(rows: Any) -> float:
         np.savetxt("poses.csv", rows, "%.17g", ",", header=",".join(POSE_COLUMNS), comments="")
         words = ["clearance", model.converted, model.converted, "--each", "poses.csv"]
@@ -122,6 +125,7 @@ def clearance_row(sunder: str, model: Model) -> list[object]:
 
 
 def clearance(sunder: str) -> None:
+    rows = [clearance_row(sunder, Model(sunder, name)) for name in MODELS + SLOW_MODELS]
     print_table(
         "Clearance of a model and its copy, CPU time for each pose",
         [
@@ -133,8 +137,10 @@ def clearance(sunder: str) -> None:
             "Ratio",
             "Its answers",
         ],
-        [clearance_row(sunder, Model(sunder, name)) for name in MODELS + SLOW_MODELS],
+        rows,
     )
+    slow = [row[3] for row in rows if row[1] > PEER_THRESHOLD]
+    keep_figures("ratios", {"Clearance, Open CASCADE": slow} if slow else {})
 
 
 def stream(sunder: str) -> None:

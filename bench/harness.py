@@ -5,6 +5,7 @@ Run as a program, it runs its arguments and saves what they used, which measures
 
 import json
 import os
+import re
 import statistics
 import subprocess
 import sys
@@ -57,6 +58,24 @@ def on_one_core(*command: str) -> list[str]:
 
 def beside(sunder: str, name: str) -> str:
     return str(Path(sunder).parent / name)
+
+
+def scalars(sunder: str) -> dict[str, float]:
+    """Of the one case in result.h5."""
+    measure([sunder, "show", "result.h5", "--json"])
+    return dict(json.loads(Path("printed").read_text()))
+
+
+def profile_of(command: list[str]) -> dict[str, dict[str, float]]:
+    """What --profile prints, by stage and column."""
+    done = subprocess.run([*command, "--profile"], capture_output=True, text=True, check=False)
+    table = re.search(r"^stage .*?^all .*?$", done.stderr, re.DOTALL | re.MULTILINE)
+    if not table:
+        sys.exit(done.stderr)
+    header, *lines = table[0].splitlines()
+    columns = header.split()[1:]
+    rows = (line.rsplit(maxsplit=len(columns)) for line in lines)
+    return {stage: dict(zip(columns, map(float, values))) for stage, *values in rows}
 
 
 def launcher(ranks: int) -> list[str]:

@@ -1,7 +1,6 @@
 """`sunder intersect` beside Open CASCADE, on pairs whose answers are known."""
 
 import json
-import os
 import statistics
 import subprocess
 import sys
@@ -9,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np  # type: ignore[import-not-found]
-from harness import measure, measure_each_rank, on_one_core, print_table, take_turns
-from minkowski import tools_folder
+import peers
+from harness import keep_figures, measure, measure_each_rank, on_one_core, print_table, take_turns
 
 HERE = Path(__file__).resolve().parent
 sys.path.append(str(HERE.parent / "tests" / "cli"))
@@ -34,18 +33,6 @@ PAIRS = (
 )
 COPIES = 20  # in one run, which spreads Sunder's start-up
 LENGTH_ERROR = 1e-5  # relative: what counts as right
-
-
-def build_peer(sunder: str, name: str = "peer_occt", *toolkits: str) -> str:
-    source, program = HERE / f"{name}.cpp", tools_folder(sunder) / name
-    if not program.exists() or program.stat().st_mtime < source.stat().st_mtime:
-        program.parent.mkdir(exist_ok=True)
-        compiler = [os.environ.get("CXX", "c++"), "-O2", "-isystem", "/usr/include/opencascade"]
-        libraries = [*toolkits, "TKGeomAlgo", "TKGeomBase", "TKG3d", "TKMath", "TKernel"]
-        subprocess.run(
-            [*compiler, source, "-o", program, *(f"-l{x}" for x in libraries)], check=True
-        )
-    return str(program)
 
 
 def write_for_peer(name: str, surface: Any) -> str:
@@ -134,7 +121,7 @@ def compare(sunder: str, peer: str, pair: Any, copies: int) -> list[object]:
 
 
 def beside_peer(sunder: str) -> None:
-    peer = build_peer(sunder)
+    peer = peers.on_occt(sunder, "occt")
     pairs = {name: (surface_pairs.KNOWN[name](), COPIES) for name in PAIRS}
     pairs["height fields of 8 x 8"] = height_fields((8, 7), 2), COPIES
     pairs["height fields of 40 x 40"] = height_fields((40, 9), 9), COPIES
@@ -143,6 +130,7 @@ def beside_peer(sunder: str) -> None:
     header = ["Pair", "Open CASCADE", "Sunder", "Open CASCADE, ms", "Sunder, ms", "Ratio"]
     print_table("Surface intersection, CPU time", header, rows)
     ratios = [float(str(row[5])) for row in rows]
+    keep_figures("ratios", {"Intersection, Open CASCADE": ratios})
     print(f"\nThe geometric mean of the ratios is {statistics.geometric_mean(ratios):.3g}.")
     (last,) = measure_each_rank(1, on_one_core(sunder, "intersect", "a0.json", "b0.json"))
     print(f"The last pair takes {last.megabytes:.0f} MB at its peak.")

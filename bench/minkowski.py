@@ -1,7 +1,5 @@
 """`sunder minkowski` beside Manifold and CGAL, and against itself on more facets and ranks."""
 
-import json
-import os
 import signal
 import statistics
 import subprocess
@@ -9,17 +7,19 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import meshes
+import peers
 from harness import (
+    beside,
+    keep_figures,
     launcher,
     measure,
     measure_each_rank,
     on_one_core,
     print_table,
+    scalars,
     take_turns,
 )
 from meshes import Mesh
-
-HERE = Path(__file__).resolve().parent
 
 PEER_THRESHOLD = 1.0  # seconds: the pairs on which a user waits for the peers
 PEER_LIMIT = 45.0  # seconds
@@ -40,19 +40,6 @@ class PeerRun:
         return self.seconds if self.volume is not None else f"> {self.seconds:.3g}"
 
 
-def tools_folder(sunder: str) -> Path:
-    """Beside the program. bench/run makes it, as a virtual environment with the peers."""
-    return Path(sunder).parent / "bench-tools"
-
-
-def build_cgal_peer(sunder: str) -> str:
-    source, program = HERE / "peer_cgal.cpp", tools_folder(sunder) / "peer_cgal"
-    if not program.exists() or program.stat().st_mtime < source.stat().st_mtime:
-        compiler = [os.environ.get("CXX", "c++"), "-std=c++17", "-O2", "-DNDEBUG"]
-        subprocess.run([*compiler, source, "-o", program, "-lmpfr", "-lgmp"], check=True)
-    return str(program)
-
-
 def run_peer(command: list[str], limit: float) -> PeerRun:
     words = [*command, "a.off", "b.off", str(limit)]
     done = subprocess.run(words, stdout=subprocess.PIPE, text=True, check=False)
@@ -63,11 +50,6 @@ def run_peer(command: list[str], limit: float) -> PeerRun:
 
 def sum_of(sunder: str, a: Mesh, b: Mesh, prefix: str = "") -> list[str]:
     return on_one_core(sunder, "minkowski", a.write(f"{prefix}a.off"), b.write(f"{prefix}b.off"))
-
-
-def scalars(sunder: str) -> dict[str, float]:
-    measure([sunder, "show", "result.h5", "--json"])
-    return dict(json.loads(Path("printed").read_text()))
 
 
 def pairs() -> list[tuple[Mesh, Mesh]]:
@@ -113,23 +95,25 @@ class Comparison:
         return [abs(volume / self.found["volume"] - 1) for volume in volumes]
 
 
-def compare(sunder: str, peers: list[list[str]], a: Mesh, b: Mesh) -> Comparison:
+def compare(sunder: str, rivals: list[list[str]], a: Mesh, b: Mesh) -> Comparison:
     """The peers are slow, so they run once, and each only for as long as it may be the fastest."""
     command = sum_of(sunder, a, b)
     (ours,) = take_turns(lambda: measure(command).cpu)
     runs, limit = [], PEER_LIMIT
-    for peer in peers:
+    for peer in rivals:
         runs.append(run_peer(peer, limit))
         limit = min(limit, runs[-1].seconds or limit)
     return Comparison(runs, ours, scalars(sunder))
 
 
 def beside_peers(sunder: str) -> None:
-    manifold = [str(tools_folder(sunder) / "bin/python"), "-B", str(HERE / "peer_manifold.py")]
-    peers = [manifold, [build_cgal_peer(sunder)]]
+    rivals = [
+        peers.in_python(sunder, "manifold"),
+        [peers.compiled(sunder, "cgal", "-lmpfr", "-lgmp")],
+    ]
     rows, results = [], []
     for a, b in pairs():
-        result = compare(sunder, peers, a, b)
+        result = compare(sunder, rivals, a, b)
         results.append(result)
         rows.append(
             [
@@ -148,6 +132,7 @@ def beside_peers(sunder: str) -> None:
 
     ratios = [result.ratio for result in results if result.peer_seconds > PEER_THRESHOLD]
     if ratios:
+        keep_figures("ratios", {"Minkowski sums, Manifold": ratios})
         print(
             f"\nGeometric mean of the {len(ratios)} pairs where the faster peer takes over"
             f" {PEER_THRESHOLD:g} s: {statistics.geometric_mean(ratios):.1f}."
@@ -159,7 +144,7 @@ def beside_peers(sunder: str) -> None:
 
 
 def beside_kd_tree(sunder: str) -> None:
-    program = str(Path(sunder).parent / "peer_kd_tree")
+    program = beside(sunder, "peer_kd_tree")
     rows, ratios = [], []
     for a, b in [*pairs(), (meshes.helix(800, 32), meshes.torus(100, 32).scaled(0.25))]:
         measure([program, a.write("a.off"), b.write("b.off")])

@@ -7,8 +7,7 @@ from pathlib import Path
 
 import meshes
 import systems
-from harness import on_one_core, print_table
-from scaling import profile_of
+from harness import on_one_core, print_table, profile_of
 from workloads import ripples
 
 

@@ -1,23 +1,16 @@
 """Every command against itself: its share of time in kernels, two threads, two ranks, start-up."""
 
-import re
-import subprocess
-import sys
-
-from harness import keep_figures, launcher, measure, on_cpu, on_one_core, print_table, take_turns
+from harness import (
+    keep_figures,
+    launcher,
+    measure,
+    on_cpu,
+    on_one_core,
+    print_table,
+    profile_of,
+    take_turns,
+)
 from workloads import WORKLOADS
-
-
-def profile_of(command: list[str]) -> dict[str, dict[str, float]]:
-    """What --profile prints, by stage and column."""
-    done = subprocess.run([*command, "--profile"], capture_output=True, text=True, check=False)
-    table = re.search(r"^stage .*?^all .*?$", done.stderr, re.DOTALL | re.MULTILINE)
-    if not table:
-        sys.exit(done.stderr)
-    header, *lines = table[0].splitlines()
-    columns = header.split()[1:]
-    rows = (line.rsplit(maxsplit=len(columns)) for line in lines)
-    return {stage: dict(zip(columns, map(float, values))) for stage, *values in rows}
 
 
 def shares(sunder: str) -> None:

@@ -1,4 +1,4 @@
-"""`sunder solve` beside PHCpack, against the machine's limits, and on fewer lanes and ranks."""
+"""`sunder solve` beside PHCpack, against the machine's limits, and on fewer lanes."""
 
 import json
 import re
@@ -12,15 +12,15 @@ from harness import (
     Timer,
     Usage,
     beside,
-    launcher,
+    keep_figures,
     measure,
     measure_each_rank,
     on_one_core,
     print_table,
+    profile_of,
     take_turns,
 )
 from operations import KINDS, count_operations
-from scaling import profile_of
 from systems import System
 
 PEER_ROWS = 40
@@ -93,6 +93,7 @@ def sweep(sunder: str) -> None:
             ],
         ],
     )
+    keep_figures("ratios", {"3-RPR sweep, PHCpack": [theirs / ours]})
     print(f"\nThe counts of real roots agree on {agreeing} of the {PEER_ROWS} rows given to both.")
 
 
@@ -113,7 +114,9 @@ def standard(sunder: str) -> None:
         "Ratio",
     ]
     print_table("Standard systems, CPU time", header, rows)
-    mean = statistics.geometric_mean(row[4] for row in rows if row[2] > PEER_THRESHOLD)
+    ratios = [row[4] for row in rows if row[2] > PEER_THRESHOLD]
+    keep_figures("ratios", {"Standard systems, PHCpack": ratios})
+    mean = statistics.geometric_mean(ratios)
     print(f"\nGeometric mean where PHCpack takes over {PEER_THRESHOLD} s: {mean:.1f}.")
     print("PHCpack also finds the complex roots, which Sunder does not look for.")
 
@@ -150,22 +153,6 @@ def limits(sunder: str) -> None:
     print_table("The subdivision kernel against one core's limits, with AVX2", ["", *KINDS], rows)
 
 
-def ranks(sunder: str) -> None:
-    def speed_up(command: list[str]) -> list[float]:
-        alone, shared = take_turns(
-            lambda: measure(command).wall, lambda: measure([*launcher(2), *command]).wall
-        )
-        return [alone, shared, alone / shared]
-
-    work = {
-        "3-RPR sweep": sweep_of(sunder, 250000),
-        "Katsura 10": single(sunder, systems.katsura(10)),
-    }
-    rows = [[name, *speed_up(command)] for name, command in work.items()]
-    header = ["Work", "No launcher, s", "Two ranks, s", "Ratio"]
-    print_table("Ranks, elapsed time with mpirun's start-up", header, rows)
-
-
 def idle(sunder: str) -> None:
     # The few cells around a multiple root make one task after another, so rank 1 has to wait.
     waiting = measure_each_rank(2, single(sunder, System("lonely", ["x^200"], 1)))[1]
@@ -175,6 +162,4 @@ def idle(sunder: str) -> None:
     print(f"\nA rank that waits uses {100 * idle_share:.2g}% of a core, with its start-up.")
 
 
-SECTIONS = {
-    section.__name__: section for section in (sweep, standard, vectors, limits, ranks, idle)
-}
+SECTIONS = {section.__name__: section for section in (sweep, standard, vectors, limits, idle)}

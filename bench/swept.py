@@ -3,17 +3,15 @@
 import math
 import statistics
 import subprocess
-from pathlib import Path
 from typing import Any
 
 import meshes
 import numpy as np  # type: ignore[import-not-found]
-from harness import measure, on_one_core, print_table, take_turns
+import peers
+from harness import keep_figures, measure, on_one_core, print_table, scalars, take_turns
 from meshes import Mesh
-from minkowski import pairs, scalars, sum_of, tools_folder
+from minkowski import pairs, sum_of
 from scipy.spatial.transform import Rotation  # type: ignore[import-not-found]
-
-HERE = Path(__file__).resolve().parent
 
 PEER_CELL = 0.01  # of the part's size
 PARTS = ("anchor", "couplingdown", "knot", "fandisk")
@@ -40,7 +38,7 @@ def race(sunder: str, part: Mesh, shifts: Any, turns: Any) -> tuple[float, float
     poses = np.tile(np.eye(4), (len(shifts), 1, 1))
     poses[:, :3, :3], poses[:, :3, 3] = turns.as_matrix(), shifts
     np.save("poses.npy", poses)
-    peer = [str(tools_folder(sunder) / "bin" / "python"), "-B", str(HERE / "peer_gpytoolbox.py")]
+    peer = peers.in_python(sunder, "gpytoolbox")
     words = ["part.off", "poses.npy", repr(PEER_CELL * size_of(part)), "peer.npz"]
     printed = subprocess.run([*peer, *words], stdout=subprocess.PIPE, check=True).stdout
     saved = np.load("peer.npz")
@@ -67,7 +65,9 @@ def beside_peer(sunder: str) -> None:
         "Relative difference of volumes",
     ]
     print_table("Tumbling parts, CPU time", header, rows)
-    mean = statistics.geometric_mean(row[4] for row in rows)
+    ratios = [row[4] for row in rows]
+    keep_figures("ratios", {"Swept volumes, gpytoolbox": ratios})
+    mean = statistics.geometric_mean(ratios)
     print(f"\nThe geometric mean of the ratios is {mean:.3g}.")
 
 
