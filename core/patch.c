@@ -1,3 +1,4 @@
+/* From a span of a spline to its patch. */
 #include "core/patch.h"
 
 #include <float.h>
@@ -9,12 +10,6 @@ enum { MOST_ORDER = NURBS_MAX_DEGREE + 1 };
 
 /* The same for a stall, which is divided out of tangents: no more than a few roundings. */
 #define STALL_SIZE 0x1p-50
-
-/* This near a pole or a stall, a tangent's limit is nearer to it than its rounded value is. */
-#define AT_END 0x1p-26
-
-/* After a step this short in a patch's coordinate, the distance changes by less than a rounding. */
-#define LAST_APPROACH 0x1p-40
 
 /* A step of de Boor's algorithm. It starts from the nearer of two values, which keeps a small
  * weight's digits beside a large one. */
@@ -350,142 +345,4 @@ double weight_ratio(const nurbs *spline, size_t axis, interval range) {
 
 patch patch_constant(double *values, size_t dimension, double doubt) {
     return (patch){{.dimension = (uint8_t)dimension}, values, .doubt = doubt};
-}
-
-/* The value and both slopes of one channel, by Horner's rule. */
-static void evaluate_channel(const patch *of, size_t channel, const double *at, double *out) {
-    patch_form form = of->form;
-    const double *next = of->coefficients + (channel + 1) * patch_terms(form);
-    double x = form.axes > 0 ? at[0] : 0;
-    double y = form.axes > 1 ? at[1] : 0;
-    double value = 0;
-    double along_x = 0;
-    double along_y = 0;
-    for (size_t i = 0; i <= form.degree[0]; i++) {
-        double row = 0;
-        double row_slope = 0;
-        for (size_t k = 0; k <= form.degree[1]; k++) {
-            row_slope = row_slope * y + row;
-            row = row * y + *--next;
-        }
-        along_x = along_x * x + value;
-        value = value * x + row;
-        along_y = along_y * x + row_slope;
-    }
-    out[0] = value;
-    out[1] = along_x;
-    out[2] = along_y;
-}
-
-patch_point patch_evaluate(const patch *of, const double *at) {
-    double jet[PATCH_MAX_DIMENSION][3] = {[3] = {1}};
-    double weight[3] = {1, 0, 0};
-    if (of->form.is_rational) {
-        evaluate_channel(of, of->form.dimension, at, weight);
-    }
-    for (size_t c = 0; c < of->form.dimension; c++) {
-        evaluate_channel(of, c, at, jet[c]);
-        for (size_t k = 0; k < 3 && of->form.is_rational; k++) {
-            jet[c][k] = (jet[c][k] - (k > 0 ? jet[c][0] * weight[k] : 0)) / weight[0];
-        }
-    }
-    return (patch_point){{jet[0][0], jet[1][0], jet[2][0]},
-                         {{jet[0][1], jet[1][1], jet[2][1]}, {jet[0][2], jet[1][2], jet[2][2]}},
-                         jet[3][0]};
-}
-
-vec3 patch_middle(const patch *of) {
-    const double *constants = of->coefficients;
-    size_t pitch = patch_terms(of->form);
-    vec3 point = {constants[0], constants[pitch],
-                  of->form.dimension > 2 ? constants[2 * pitch] : 0};
-    return of->form.is_rational ? vec3_scale(point, 1 / constants[of->form.dimension * pitch])
-                                : point;
-}
-
-double patch_point_doubt(const patch *of) {
-    size_t weights = of->form.dimension * patch_terms(of->form);
-    return of->form.is_rational ? of->doubt / of->coefficients[weights] : of->doubt;
-}
-
-void patch_parameters(const patch *of, const double *at, double *out) {
-    for (size_t a = 0; a < 2; a++) {
-        interval range = of->range[a];
-        out[a] = range.lower < range.upper ? interval_at(range, *at++) : range.lower;
-        out[a] = fmin(fmax(out[a], range.lower), range.upper);
-    }
-}
-
-/* The derivative of x^power of some order. */
-static double power_derivative(double x, size_t power, size_t order) {
-    double value = order <= power;
-    for (size_t k = 0; k < power; k++) {
-        value *= k < order ? (double)(power - k) : x;
-    }
-    return value;
-}
-
-/* A derivative of weight times (surface - its point at `at`). Where the lower ones vanish, that is
- * the surface's own times the weight. */
-static vec3 leading_derivative(const patch *of, const double *at, const size_t *orders) {
-    patch_form form = of->form;
-    size_t terms = patch_terms(form);
-    size_t pitch = form.degree[1] + 1;
-    double sums[PATCH_MAX_DIMENSION + 1] = {0};
-    for (size_t k = 0; k < terms; k++) {
-        double factor = power_derivative(at[0], k / pitch, orders[0]) *
-                        power_derivative(form.axes > 1 ? at[1] : 0, k % pitch, orders[1]);
-        for (size_t c = 0; c < (size_t)form.dimension + form.is_rational; c++) {
-            sums[c] += factor * of->coefficients[c * terms + k];
-        }
-    }
-    vec3 top = {sums[0], sums[1], form.dimension > 2 ? sums[2] : 0};
-    return vec3_sub(top, vec3_scale(patch_evaluate(of, at).point, sums[form.dimension]));
-}
-
-vec3 patch_direction(const patch *of, const double *at, size_t axis) {
-    size_t stalls = fabs(at[axis]) >= 1 - AT_END ? of->stalls[axis][at[axis] > 0] : 0;
-    if (stalls == 0) {
-        return patch_evaluate(of, at).tangent[axis];
-    }
-    size_t orders[2] = {0, 0};
-    orders[axis] = stalls + 1;
-    return vec3_scale(leading_derivative(of, at, orders), stalls % 2 && at[axis] > 0 ? -1 : 1);
-}
-
-vec3 patch_normal(const patch *of, const double *at) {
-    vec3 along[2] = {patch_direction(of, at, 0), patch_direction(of, at, 1)};
-    for (size_t a = 0; a < 2; a++) {
-        if (fabs(at[a]) >= 1 - AT_END && of->is_pole[a][at[a] > 0]) {
-            /* The tangent around a pole grows from zero with the distance from it. */
-            size_t orders[2] = {1, 1};
-            size_t stalls = of->stalls[a][at[a] > 0];
-            orders[a] += stalls;
-            double sign = stalls % 2 == 0 && at[a] > 0 ? -1 : 1;
-            along[1 - a] = vec3_scale(leading_derivative(of, at, orders), sign);
-        }
-    }
-    vec3 normal = vec3_cross(along[0], along[1]);
-    double length = vec3_length(normal);
-    return length > 0 ? vec3_scale(normal, 1 / length) : normal;
-}
-
-/* Along one axis, the secant method on the slope of the squared distance, after a step of Gauss and
- * Newton. A surface gets a few rounds of that. */
-void patch_approach(const patch *of, vec3 target, double *at) {
-    enum { STEPS = 8, ROUNDS = 2 };
-    for (size_t turn = 0; turn < (of->form.axes == 2 ? 2 * ROUNDS : of->form.axes); turn++) {
-        size_t a = turn % 2;
-        double step = 0;
-        double before = 0;
-        for (int k = 0; k < STEPS && (k == 0 || fabs(step) > LAST_APPROACH); k++) {
-            patch_point here = patch_evaluate(of, at);
-            double slope = vec3_dot(vec3_sub(here.point, target), here.tangent[a]);
-            double secant = k > 0 ? (slope - before) / step : 0;
-            double bend = secant > 0 ? secant : vec3_dot(here.tangent[a], here.tangent[a]);
-            step = bend > 0 ? fmin(fmax(at[a] - slope / bend, -1), 1) - at[a] : 0;
-            at[a] = fmin(fmax(at[a] + step, -1), 1);
-            before = slope;
-        }
-    }
 }

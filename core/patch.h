@@ -9,17 +9,7 @@
 
 #include "core/interval.h"
 #include "core/nurbs.h"
-#include "core/vec3.h"
-
-enum { PATCH_MAX_DIMENSION = 4 };
-
-/* What decides the monomials of an equation that is made from it. It has no padding. */
-typedef struct {
-    uint8_t axes, degree[2], dimension;
-    uint8_t is_rational;
-    uint8_t has_pole;  /* a side of a surface is a single point */
-    uint8_t has_stall; /* control points repeat at an end, so that a tangent vanishes there */
-} patch_form;
+#include "core/power_net.h"
 
 typedef struct {
     patch_form form;
@@ -46,10 +36,6 @@ static inline bool patch_is_collapsed(const patch *of) {
                                   (of->form.axes == 2 && of->stalls[1][0] == of->form.degree[1]));
 }
 
-static inline size_t patch_terms(patch_form form) {
-    return (size_t)(form.degree[0] + 1) * (form.degree[1] + 1);
-}
-
 static inline size_t patch_size(patch_form form) {
     return patch_terms(form) * (form.dimension + form.is_rational);
 }
@@ -66,11 +52,6 @@ double weight_ratio(const nurbs *spline, size_t axis, interval range);
 
 /* A patch of no axes, which borrows the values. */
 patch patch_constant(double *values, size_t dimension, double doubt);
-
-typedef struct {
-    vec3 point, tangent[2];
-    double extra; /* the fourth coordinate, or 1 */
-} patch_point;
 
 /* `at` has a coordinate for each of the patch's own axes, as do the tangents. */
 patch_point patch_evaluate(const patch *of, const double *at);

@@ -1,5 +1,6 @@
 #include "core/polynomial.h"
 
+#include <limits.h>
 #include <math.h>
 
 size_t polynomial_terms(const polynomial *p) {
@@ -244,8 +245,56 @@ status polynomial_raise(polynomial *p, size_t power, double *work, error *err) {
     return outcome;
 }
 
+/* A fraction in machine words, which need not be in lowest terms. */
+typedef struct {
+    long above, below;
+} short_fraction;
+
+static bool is_short(const __mpz_struct *integer) {
+    return mpz_size(integer) <= 1 && mpz_getlimbn(integer, 0) <= LONG_MAX;
+}
+
+/* These three return false if a word overflows. */
+static bool multiply_short(short_fraction *product, const rational *factor) {
+    long above = mpq_sgn(factor) * (long)(mpz_getlimbn(mpq_numref(factor), 0) & LONG_MAX);
+    long below = (long)(mpz_getlimbn(mpq_denref(factor), 0) & LONG_MAX);
+    return is_short(mpq_numref(factor)) && is_short(mpq_denref(factor)) &&
+           !__builtin_mul_overflow(product->above, above, &product->above) &&
+           !__builtin_mul_overflow(product->below, below, &product->below);
+}
+
+static bool add_short(short_fraction *total, short_fraction term) {
+    return !__builtin_mul_overflow(total->above, term.below, &total->above) &&
+           !__builtin_mul_overflow(term.above, total->below, &term.above) &&
+           !__builtin_add_overflow(total->above, term.above, &total->above) &&
+           !__builtin_mul_overflow(total->below, term.below, &total->below);
+}
+
+static bool evaluate_short(const polynomial *p, const rational *values, rational *out) {
+    short_fraction total = {0, 1};
+    for (size_t t = 0; t < polynomial_terms(p); t++) {
+        const exponent *exponents = polynomial_exponents(p, t);
+        short_fraction term = {1, 1};
+        bool fits = multiply_short(&term, coefficient_at(p, t));
+        for (size_t s = 0; s < p->symbols; s++) {
+            for (exponent k = 0; k < exponents[s] && fits; k++) {
+                fits = multiply_short(&term, values + s);
+            }
+        }
+        if (!fits || !add_short(&total, term)) {
+            return false;
+        }
+    }
+    mpq_set_si(out, total.above, (unsigned long)total.below);
+    mpq_canonicalize(out);
+    return true;
+}
+
 void polynomial_evaluate(const polynomial *p, const rational *values, rational *spare,
                          rational *out) {
+    if (evaluate_short(p, values, out)) {
+        return;
+    }
     mpq_set_ui(out, 0, 1);
     for (size_t t = 0; t < polynomial_terms(p); t++) {
         const exponent *exponents = polynomial_exponents(p, t);

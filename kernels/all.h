@@ -20,6 +20,7 @@
 #include "kernels/intersect/forms.h"
 #include "kernels/intersect/judge.h"
 #include "kernels/list.h"
+#include "kernels/matching.h"
 #include "kernels/minkowski/convolve.h"
 #include "kernels/minkowski/overlap.h"
 #include "kernels/records.h"

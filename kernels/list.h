@@ -107,9 +107,12 @@
 #define DISTANCE_KERNELS(X)                                                                        \
     X(key_targets, target_key_args) X(find_feet, closest_args) X(search_pairs, clearance_args)
 
+#define MATCHING_KERNELS(X) X(drop_middles, pairing_args) X(match_intervals, pairing_args)
+
 #define PLAIN_KERNELS(X)                                                                           \
     COMMON_KERNELS(X)                                                                              \
     SOLVE_KERNELS(X)                                                                               \
+    MATCHING_KERNELS(X)                                                                            \
     BOUNDARY_KERNELS(X)                                                                            \
     MINKOWSKI_KERNELS(X) SWEPT_KERNELS(X) INTERSECT_KERNELS(X) DISTANCE_KERNELS(X)
 

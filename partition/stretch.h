@@ -34,3 +34,24 @@ static inline stretch stretch_overlap(stretch a, stretch b) {
     size_t end = MIN(a.first + a.count, b.first + b.count);
     return (stretch){first, end > first ? end - first : 0};
 }
+
+/* Goes through a list in slices, which it halves for as long as memory runs out. */
+typedef struct {
+    stretch left;
+    size_t longest;
+} slicer;
+
+static inline stretch slicer_next(const slicer *of) {
+    return (stretch){of->left.first, MIN(of->left.count, of->longest)};
+}
+
+/* Takes the outcome of the work on the next slice, and passes on a failure that is final. */
+static inline status slicer_advance(slicer *of, status outcome) {
+    size_t count = slicer_next(of).count;
+    if (outcome == STATUS_MEMORY && count > 1) {
+        of->longest = count / 2;
+        return STATUS_OK;
+    }
+    of->left = (stretch){of->left.first + count, of->left.count - count};
+    return outcome;
+}

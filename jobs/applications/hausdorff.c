@@ -6,6 +6,7 @@
  * nearest points, and is as quick where the distance is the same all along. */
 #include "jobs/applications/hausdorff.h"
 #include "jobs/spline/nearest.h"
+#include "kernels/matching.h"
 
 /* Of the size, or if that is more, of the largest coordinate. */
 #define DEFAULT_TOLERANCE 1e-10
@@ -18,6 +19,9 @@
 #define SHARPENING_REACH 0x1p-6
 
 enum { CUTS = 4, MOST_LEVELS = 24, MOST_INTERVALS = 1 << 17 };
+
+/* Enough to fill a GPU, in a few megabytes. */
+enum { PAIRED_AT_ONCE = 1 << 15 };
 
 /* A span or a corner of A (0) or B (1). */
 typedef struct {
@@ -61,27 +65,62 @@ static double tolerance_of(const scene *given) {
     return given->tolerance > 0 ? given->tolerance : least;
 }
 
-static vec3 point_at(const stint *of, double x) {
-    return patch_evaluate(of->on, (double[]){interval_at(of->range, x)}).point;
+/* Adjacent intervals mostly have the same spans, whose coefficients they then share. */
+typedef struct {
+    buffer *coefficients;
+    const patch *latest;
+    listed_span listed;
+} span_lister;
+
+static listed_span list_span(span_lister *to, const patch *on) {
+    if (on != to->latest) {
+        to->latest = on;
+        to->listed = (listed_span){on->form, to->coefficients->size / sizeof(double)};
+        buffer_put(to->coefficients, on->coefficients, patch_size(on->form) * sizeof(double));
+    }
+    return to->listed;
 }
 
-/* s(x) is the cubic through four feet, with its Bezier points kept within the other's span. */
-static status post_matching(workbench *bench, const stint *of) {
-    double feet[4];
-    for (size_t k = 0; k < 4; k++) {
-        feet[k] = of->near.at[0];
-        patch_approach(of->near.on, point_at(of, (double)(2 * k) / 3 - 1), &feet[k]);
+/* An interval that has no foot yet is paired with its own span. */
+static status pair_some(workbench *bench, arena *mem, kernel_id kernel, stint_list some,
+                        pairing_result *out) {
+    span_pairing *pairings;
+    buffer *coefficients;
+    TRY(NEW(mem, pairings, some.count, bench->err));
+    TRY(buffer_new(mem, 1, &coefficients, bench->err));
+    span_lister own = {.coefficients = coefficients};
+    span_lister other = own;
+    for (size_t i = 0; i < some.count; i++) {
+        const stint *next = &some.at[i];
+        pairings[i] = (span_pairing){list_span(&own, next->on), .range = next->range,
+                                     .start = next->near.at[0]};
+        pairings[i].other = next->near.on ? list_span(&other, next->near.on) : pairings[i].own;
     }
-    double second =
-        fmin(fmax((2 * feet[3] - 5 * feet[0]) / 6 + 3 * feet[1] - 1.5 * feet[2], -1), 1);
-    double third = fmin(fmax((2 * feet[0] - 5 * feet[3]) / 6 + 3 * feet[2] - 1.5 * feet[1], -1), 1);
-    double powers[8] = {interval_middle(of->range),
-                        (of->range.upper - of->range.lower) / 2,
-                        [4] = (feet[0] + feet[3] + 3 * (second + third)) / 8,
-                        3 * (feet[3] - feet[0] + third - second) / 8,
-                        3 * (feet[0] + feet[3] - second - third) / 8,
-                        (feet[3] - feet[0] + 3 * (second - third)) / 8};
-    patch matching = {{.axes = 1, .degree = {3}, .dimension = 2}, .coefficients = powers};
+    TRY(buffer_check(coefficients, bench->err));
+    pairing_args args = {pairings, .coefficients = (const double *)coefficients->data};
+    device *dev = bench->dev;
+    TRY(DEVICE_LEND(dev, mem, args.pairings, some.count, bench->err));
+    TRY(DEVICE_LEND(dev, mem, args.coefficients, coefficients->size / sizeof(double), bench->err));
+    TRY(DEVICE_NEW(dev, mem, args.results, some.count, bench->err));
+    TRY(device_launch(dev, (launch){kernel, &args, some.count, .heavy = true}, bench->err));
+    return device_download(dev, out, args.results, some.count * sizeof *out, bench->err);
+}
+
+/* Runs a kernel of kernels/matching.h on each interval. */
+static status pair_all(workbench *bench, kernel_id kernel, stint_list open, pairing_result *out) {
+    for (slicer slices = {{0, open.count}, PAIRED_AT_ONCE}; slices.left.count > 0;) {
+        stretch next = slicer_next(&slices);
+        stint_list some = {.at = open.at + next.first, .count = next.count};
+        arena mem = {0};
+        status outcome = pair_some(bench, &mem, kernel, some, out + next.first);
+        arena_free(&mem);
+        TRY(slicer_advance(&slices, outcome));
+    }
+    return STATUS_OK;
+}
+
+static status post_matching(workbench *bench, const stint *of, cubic_matching *guess) {
+    patch matching = {{.axes = 1, .degree = {3}, .dimension = 2}, .coefficients = guess->powers};
     double most = of->best->distance + of->best->tolerance;
     patch limit = patch_constant(&most, 1, 0);
     const patch *operands[] = {of->on, of->near.on, &matching, &limit};
@@ -101,17 +140,18 @@ static void consider(farthest *best, const scene *given, const patch *on, double
 }
 
 /* Finds a foot for the middle of each. It need only be the nearest if it could raise the bound. */
-static status raise_bounds(workbench *bench, arena *mem, stint_list open) {
+static status raise_bounds(workbench *bench, arena *mem, stint_list open, pairing_result *paired) {
     LIST(nearest_query) queries = {0};
     LIST(size_t) askers = {0};
+    TRY(pair_all(bench, KERNEL_drop_middles, open, paired));
     for (stint *next = open.at; next < open.at + open.count; next++) {
-        vec3 middle = point_at(next, 0);
+        middle_foot found = paired[next - open.at].middle;
         if (next->near.on) {
-            patch_approach(next->near.on, middle, next->near.at);
-            next->near = foot_at(next->near.on, next->near.at, middle);
+            next->near = (foot){
+                next->near.on, {found.at}, found.foot, vec3_distance(found.foot, found.middle)};
         }
         if (next->near.distance > next->best->distance + next->best->tolerance / 4) {
-            nearest_query query = {next->given->models[!next->best->from], middle,
+            nearest_query query = {next->given->models[!next->best->from], found.middle,
                                    .nearest = next->near};
             TRY(PUSH(mem, queries, bench->err, query));
             TRY(PUSH(mem, askers, bench->err, (size_t)(next - open.at)));
@@ -127,12 +167,18 @@ static status raise_bounds(workbench *bench, arena *mem, stint_list open) {
     return STATUS_OK;
 }
 
+static status post_matchings(workbench *bench, stint_list open, pairing_result *paired) {
+    TRY(pair_all(bench, KERNEL_match_intervals, open, paired));
+    for (size_t i = 0; i < open.count; i++) {
+        const stint *next = &open.at[i];
+        TRY(next->on->form.axes > 0 ? post_matching(bench, next, &paired[i].matching) : STATUS_OK);
+    }
+    return STATUS_OK;
+}
+
 /* The intervals of one curve of one share are adjacent. */
 static status cut_unmatched(workbench *bench, arena *mem, stint_list open, bool is_last,
                             stint_list *next_level) {
-    for (size_t i = 0; i < open.count; i++) {
-        TRY(open.at[i].on->form.axes > 0 ? post_matching(bench, &open.at[i]) : STATUS_OK);
-    }
     const bool *may_stray;
     TRY(docket_screen(bench->systems, &may_stray, bench->err));
     for (size_t i = 0, number = 0, first = 0; i < open.count; i++) {
@@ -248,7 +294,10 @@ static status solve(workbench *bench, const share *shares, size_t count) {
     }
     for (int level = 0; open.count > 0; level++) {
         stint_list next_level = {0};
-        TRY(raise_bounds(bench, levels[level % 2], open));
+        pairing_result *paired;
+        TRY(NEW(levels[level % 2], paired, open.count, bench->err));
+        TRY(raise_bounds(bench, levels[level % 2], open, paired));
+        TRY(post_matchings(bench, open, paired));
         TRY(cut_unmatched(bench, levels[1 - level % 2], open, level == MOST_LEVELS, &next_level));
         arena_free(levels[level % 2]);
         open = next_level;

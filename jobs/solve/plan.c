@@ -276,10 +276,11 @@ static status link_along_axis(builder *b, size_t j, plan_step *links, uint32_t *
         end_of_power[power] = total += count;
     }
     for (uint32_t t = 0; t < tables->term_count; t++) {
-        size_t i = b->terms[t].equation;
-        exponents powers = member(b, b->plan->monomials, b->terms[t].monomial);
-        exponent power = powers.of[j]--;
+        exponent power = plan_exponents(b->plan, t)[j];
         if (power > 0) {
+            size_t i = b->terms[t].equation;
+            exponents powers = member(b, b->plan->monomials, b->terms[t].monomial);
+            powers.of[j]--;
             size_t to = b->term_of[i][find(b, &b->supports[i], &powers)];
             links[next[power]++] = (plan_step){.to = (uint32_t)to, .from = t};
         }
@@ -290,22 +291,21 @@ static status link_along_axis(builder *b, size_t j, plan_step *links, uint32_t *
 /* Pass p of the shift runs Horner's rule from the highest power down to power p. */
 static status list_steps(builder *b) {
     system_plan *tables = &b->plan->tables;
-    LIST(plan_step) steps = {0};
+    buffer *steps;
     plan_step *links;
     uint32_t *end_of_power;
+    TRY(buffer_new(b->mem, 1, &steps, b->err));
     TRY(NEW(b->scratch, links, tables->term_count, b->err));
     TRY(NEW(b->scratch, end_of_power, tables->highest_axis_degree + 1, b->err));
     for (size_t j = 0; j < b->n; j++) {
         TRY(link_along_axis(b, j, links, end_of_power));
         for (uint32_t pass = 1; pass <= tables->axis_degree[j]; pass++) {
-            for (uint32_t k = 0; k < end_of_power[pass]; k++) {
-                TRY(PUSH(b->mem, steps, b->err, links[k]));
-            }
+            buffer_put(steps, links, end_of_power[pass] * sizeof *links);
         }
-        tables->first_step[j + 1] = (uint32_t)steps.count;
+        tables->first_step[j + 1] = (uint32_t)(steps->size / sizeof *links);
     }
-    tables->steps = steps.at;
-    return STATUS_OK;
+    tables->steps = (const plan_step *)steps->data;
+    return buffer_check(steps, b->err);
 }
 
 /* One of the system's terms, as one of the plan's terms times a monomial in the parameters. */

@@ -128,10 +128,6 @@ status docket_post(docket *to, statement *stated, const patch *const *operands, 
     return buffer_check(own->numbers, err);
 }
 
-size_t docket_size(const docket *of) {
-    return of->size;
-}
-
 /* Forms the constraints of some instances of a pile, on the device. */
 static status load_instances(const pile *from, stretch some, slice *part, error *err) {
     device *dev = part->dev;
@@ -189,22 +185,17 @@ static status work_on_pile(docket *all, const pile *from, slice_work *work, erro
     size_t count = from->numbers->size / sizeof(size_t);
     size_t each = (from->loaded.data.varying_count + from->compiled.input_count) * sizeof(double);
     size_t most = MAX(SLICE_BYTES / each, SMALLEST_SLICE);
-    for (size_t first = 0; first < count;) {
-        stretch some = {first, MIN(count - first, most)};
+    for (slicer slices = {{0, count}, most}; slices.left.count > 0;) {
+        stretch some = slicer_next(&slices);
         arena mem = {0};
         slice part = from->loaded;
         part.mem = &mem;
         status outcome = load_instances(from, some, &part, err);
         if (outcome == STATUS_OK) {
-            outcome = work(all, &part, (const size_t *)from->numbers->data + first, err);
+            outcome = work(all, &part, (const size_t *)from->numbers->data + some.first, err);
         }
         arena_free(&mem);
-        if (outcome == STATUS_MEMORY && some.count > 1) {
-            most = some.count / 2;
-            continue;
-        }
-        TRY(outcome);
-        first += some.count;
+        TRY(slicer_advance(&slices, outcome));
     }
     return STATUS_OK;
 }

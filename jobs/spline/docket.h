@@ -29,8 +29,6 @@ status docket_new(arena *mem, device *dev, docket **out, error *err);
 status docket_post(docket *to, statement *stated, const patch *const *operands, size_t count,
                    error *err);
 
-size_t docket_size(const docket *of);
-
 status docket_solve(docket *all, error *err);
 
 /* In place of solving: says for each instance whether the signs of its Bernstein coefficients fail

@@ -54,6 +54,23 @@ TEST(rounding_agrees_with_strtod_and_the_low_part_holds_the_rest) {
     assert_true(isinf(number_round(parsed(f, "1e400"))));
 }
 
+TEST(short_decimals_round_as_strtod_does_and_are_in_lowest_terms) {
+    rational *reduced;
+    OK(rational_new(&f->mem, 1, &reduced, &f->err));
+    for (int trial = 0; trial < 2000; trial++) {
+        char text[64];
+        double rounded;
+        snprintf(text, sizeof text, "%.*f", trial % 17, random_between(f, -200, 200));
+        OK(number_parse_double(text, &rounded, &f->err));
+        assert_true(rounded == strtod(text, NULL));
+        rational *exact = parsed(f, text);
+        assert_true(number_round(exact) == rounded);
+        mpq_set(reduced, exact);
+        mpq_canonicalize(reduced);
+        assert_true(mpq_equal(reduced, exact));
+    }
+}
+
 TEST(formatted_numbers_are_short_and_read_back) {
     assert_string_equal(number_format(16.011).text, "16.011");
     for (int trial = 0; trial < 1000; trial++) {
@@ -64,4 +81,5 @@ TEST(formatted_numbers_are_short_and_read_back) {
 
 RUN_TESTS(CASE(decimals_are_read_exactly), CASE(what_is_not_a_number_is_refused),
           CASE(rounding_agrees_with_strtod_and_the_low_part_holds_the_rest),
+          CASE(short_decimals_round_as_strtod_does_and_are_in_lowest_terms),
           CASE(formatted_numbers_are_short_and_read_back))

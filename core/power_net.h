@@ -1,0 +1,107 @@
+/* The bare coefficients of a patch (patch.h), and what both kernels and the host do with them. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "core/vec3.h"
+
+/* After a step this short in a patch's coordinate, the distance changes by less than a rounding. */
+#define LAST_APPROACH 0x1p-40
+
+enum { PATCH_MAX_DIMENSION = 4 };
+
+/* What decides the monomials of an equation that is made from it. It has no padding. */
+typedef struct {
+    uint8_t axes, degree[2], dimension;
+    uint8_t is_rational;
+    uint8_t has_pole;  /* a side of a surface is a single point */
+    uint8_t has_stall; /* control points repeat at an end, so that a tangent vanishes there */
+} patch_form;
+
+KERNEL_FN size_t patch_terms(patch_form form) {
+    return (size_t)(form.degree[0] + 1) * (form.degree[1] + 1);
+}
+
+typedef struct {
+    patch_form form;
+    const double *coefficients;
+} power_net;
+
+typedef struct {
+    vec3 point, tangent[2];
+    double extra; /* the fourth coordinate, or 1 */
+} patch_point;
+
+/* Into a patch's coordinates. A NaN becomes -1. */
+KERNEL_FN double clamp_to_patch(double x) {
+    return x > 1 ? 1 : x > -1 ? x : -1;
+}
+
+/* The value and both slopes of one channel, by Horner's rule. */
+KERNEL_FN void power_net_channel(power_net of, size_t channel, const double *at, double *out) {
+    patch_form form = of.form;
+    const double *next = of.coefficients + (channel + 1) * patch_terms(form);
+    double x = form.axes > 0 ? at[0] : 0;
+    double y = form.axes > 1 ? at[1] : 0;
+    double value = 0;
+    double along_x = 0;
+    double along_y = 0;
+    for (size_t i = 0; i <= form.degree[0]; i++) {
+        double row = 0;
+        double row_slope = 0;
+        for (size_t k = 0; k <= form.degree[1]; k++) {
+            row_slope = row_slope * y + row;
+            row = row * y + *--next;
+        }
+        along_x = along_x * x + value;
+        value = value * x + row;
+        along_y = along_y * x + row_slope;
+    }
+    out[0] = value;
+    out[1] = along_x;
+    out[2] = along_y;
+}
+
+KERNEL_TEMPLATE patch_point power_net_evaluate(power_net of, const double *at) {
+    double channels[PATCH_MAX_DIMENSION][3] = {{0}, {0}, {0}, {1}};
+    double weight[3] = {1, 0, 0};
+    if (of.form.is_rational) {
+        power_net_channel(of, of.form.dimension, at, weight);
+    }
+    UNROLLED
+    for (size_t c = 0; c < PATCH_MAX_DIMENSION; c++) {
+        if (c >= of.form.dimension) {
+            continue;
+        }
+        power_net_channel(of, c, at, channels[c]);
+        if (of.form.is_rational) {
+            channels[c][0] /= weight[0];
+            channels[c][1] = (channels[c][1] - channels[c][0] * weight[1]) / weight[0];
+            channels[c][2] = (channels[c][2] - channels[c][0] * weight[2]) / weight[0];
+        }
+    }
+    patch_point made = {{channels[0][0], channels[1][0], channels[2][0]},
+                        {{channels[0][1], channels[1][1], channels[2][1]},
+                         {channels[0][2], channels[1][2], channels[2][2]}},
+                        channels[3][0]};
+    return made;
+}
+
+/* Along one axis, the secant method on the slope of the squared distance, after a step of Gauss and
+ * Newton. */
+KERNEL_TEMPLATE void power_net_slide(power_net of, vec3 target, size_t axis, double *at) {
+    const int most_steps = 8;
+    double step = 0;
+    double before = 0;
+    for (int k = 0; k < most_steps && (k == 0 || fabs(step) > LAST_APPROACH); k++) {
+        patch_point here = power_net_evaluate(of, at);
+        vec3 along = here.tangent[axis];
+        double slope = vec3_dot(vec3_sub(here.point, target), along);
+        double secant = k > 0 ? (slope - before) / step : 0;
+        double bend = secant > 0 ? secant : vec3_dot(along, along);
+        step = bend > 0 ? clamp_to_patch(at[axis] - slope / bend) - at[axis] : 0;
+        at[axis] = clamp_to_patch(at[axis] + step);
+        before = slope;
+    }
+}

@@ -1,0 +1,90 @@
+/* For `sunder hausdorff`: where intervals of one curve have their feet on spans of another.
+ *
+ * The feet are found by descent and prove nothing. They are guesses that the solver then checks. */
+#pragma once
+
+#include "core/interval.h"
+#include "core/power_net.h"
+
+/* A span of a curve, or a corner. */
+typedef struct {
+    patch_form form;
+    size_t first; /* of its coefficients */
+} listed_span;
+
+typedef struct {
+    listed_span own, other;
+    interval range; /* of `own` */
+    double start;   /* on `other` */
+} span_pairing;
+
+typedef struct {
+    vec3 middle, foot;
+    double at; /* of the foot */
+} middle_foot;
+
+/* The powers of two cubics in x: t(x) runs over the range, and s(x) along the other span. */
+typedef struct {
+    double powers[8];
+} cubic_matching;
+
+typedef union {
+    middle_foot middle;
+    cubic_matching matching;
+} pairing_result;
+
+typedef struct {
+    const span_pairing *pairings;
+    const double *coefficients;
+    pairing_result *results;
+} pairing_args;
+
+/* Saying that it has no second axis lets the compiler drop the loops over that. */
+KERNEL_FN power_net net_of_span(const pairing_args *args, listed_span of) {
+    power_net made = {of.form, args->coefficients + of.first};
+    made.form.axes = of.form.axes > 0;
+    made.form.degree[1] = 0;
+    return made;
+}
+
+KERNEL_FN vec3 point_of_span(power_net of, double x) {
+    double at[2] = {x, 0};
+    return power_net_evaluate(of, at).point;
+}
+
+KERNEL_FN double foot_on_span(power_net of, vec3 target, double start) {
+    double at[2] = {start, 0};
+    if (of.form.axes > 0) {
+        power_net_slide(of, target, 0, at);
+    }
+    return at[0];
+}
+
+KERNEL_FN void drop_middles(const pairing_args *args, size_t i) {
+    span_pairing pair = args->pairings[i];
+    power_net other = net_of_span(args, pair.other);
+    vec3 middle = point_of_span(net_of_span(args, pair.own), interval_middle(pair.range));
+    double at = foot_on_span(other, middle, pair.start);
+    middle_foot found = {middle, point_of_span(other, at), at};
+    args->results[i].middle = found;
+}
+
+/* s(x) is the cubic through four feet, with its Bezier points kept within the other span. */
+KERNEL_FN void match_intervals(const pairing_args *args, size_t i) {
+    span_pairing pair = args->pairings[i];
+    power_net own = net_of_span(args, pair.own);
+    power_net other = net_of_span(args, pair.other);
+    double feet[4];
+    for (int k = 0; k < 4; k++) {
+        vec3 target = point_of_span(own, interval_at(pair.range, 2.0 * k / 3 - 1));
+        feet[k] = foot_on_span(other, target, pair.start);
+    }
+    double second = clamp_to_patch((2 * feet[3] - 5 * feet[0]) / 6 + 3 * feet[1] - 1.5 * feet[2]);
+    double third = clamp_to_patch((2 * feet[0] - 5 * feet[3]) / 6 + 3 * feet[2] - 1.5 * feet[1]);
+    cubic_matching made = {{interval_middle(pair.range), interval_radius(pair.range), 0, 0,
+                            (feet[0] + feet[3] + 3 * (second + third)) / 8,
+                            3 * (feet[3] - feet[0] + third - second) / 8,
+                            3 * (feet[0] + feet[3] - second - third) / 8,
+                            (feet[3] - feet[0] + 3 * (second - third)) / 8}};
+    args->results[i].matching = made;
+}
