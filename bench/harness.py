@@ -31,6 +31,8 @@ class Usage:
 
 def measure(command: Sequence[str]) -> Usage:
     """The whole process, start-up included. Its standard output goes to the file `printed`."""
+    if "--force" in command:
+        Path("result.h5").unlink(missing_ok=True)  # or this run would pay for freeing it
     with open("printed", "w") as printed:
         began = time.perf_counter()
         process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=printed)

@@ -42,7 +42,7 @@ function(device_test source back_end device runtime)
 endfunction()
 
 if(CMOCKA_FOUND)
-  foreach(name cores journal mesh_close mesh_file mesh_sink model number phc schedule table)
+  foreach(name cores journal mesh_close mesh_file mesh_sink model number phc result schedule table)
     unit_test(${name} ${name} sunder_driver sunder_gpu)
   endforeach()
   device_test(device cpu DEVICE_CPU sunder_gpu)
@@ -72,6 +72,11 @@ endif()
 
 set(pytest ${python} -B -m pytest -q -p no:cacheprovider)
 add_test(NAME includes COMMAND ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/test_includes.py)
+if(ptxas_log)
+  add_test(NAME registers COMMAND ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/test_registers.py)
+  set_tests_properties(registers PROPERTIES SKIP_RETURN_CODE ${skip_status}
+                                            ENVIRONMENT PTXAS_LOG=${ptxas_log})
+endif()
 
 # The whole suite, on one device. On CUDA each result must also have the same bits as the CPU's.
 function(cli_tests name program device)

@@ -6,22 +6,42 @@ from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).resolve().parent.parent
-FRAME = r"Function properties for (\S+)\s+(\d+) bytes stack frame, (\d+) bytes spill stores"
+FRAME = r"(\d+) bytes stack frame, (\d+) bytes spill stores"
 
-# The kernels that take a tenth or more of some command's time, and the stack in bytes that each
+# The kernels that take a twentieth or more of some command's time, and the stack in bytes that each
 # thread of theirs may have.
-HOT = {}
+HOT = {
+    **dict.fromkeys(["examine_cells", "descend_cells", "project_points", "find_witnesses"], 0),
+    **dict.fromkeys(["form_constraints", "form_sheets", "drop_middles", "match_intervals"], 64),
+    **dict.fromkeys(["place_facets", "find_folds", "draw_folds", "flag_folds"], 128),
+    **dict.fromkeys(["find_partners", "find_crossings", "locate_crossings", "close_loops"], 1024),
+    **dict.fromkeys(["convolve_edges", "convolve_vertices", "sign_moves", "form_faces"], 1280),
+    **dict.fromkeys(["find_free_pieces", "judge_pairs", "sample_arcs"], 1536),
+    "find_feet": 10 << 10,
+    "search_pairs": 16 << 10,
+}
+
+# No other hot kernel may spill. These need over 255 registers, and may not get worse: the bytes are
+# those of the kernel and of all that it calls.
+MAY_SPILL = {"find_free_pieces": 48, "judge_pairs": 300, "search_pairs": 560}
 
 
 @pytest.fixture(scope="module")
 def frames():
     """For each kernel, on each architecture: its stack, and the bytes that it spills."""
     found = {}
-    for name, stack, spilled in re.findall(FRAME, Path(os.environ["PTXAS_LOG"]).read_text()):
-        if entry := re.match(r"_Z(\d+)enter_", name):
-            kernel = name[entry.end() : entry.end(1) + int(entry[1])]
-            found.setdefault(kernel, []).append((int(stack), int(spilled)))
+    for report in Path(os.environ["PTXAS_LOG"]).read_text().split("Compiling entry function")[1:]:
+        kernel = re.match(r" '_Z(\d+)(enter_\w+)", report)
+        stacks, spills = zip(*(map(int, frame) for frame in re.findall(FRAME, report)))
+        name = kernel[2][len("enter_") : int(kernel[1])]
+        found.setdefault(name, []).append((max(stacks), sum(spills)))
     if not found:
         pytest.exit("only PTX was built, so ptxas did not run", 77)
     return found
+
+
+@pytest.mark.parametrize("kernel", HOT)
+def test_a_hot_kernel_keeps_to_its_registers_and_its_stack(frames, kernel):
+    for stack, spilled in frames[kernel]:
+        assert spilled <= MAY_SPILL.get(kernel, 0)
+        assert stack <= HOT[kernel]
