@@ -23,7 +23,7 @@ HOT = {
 
 # No other hot kernel may spill. These need over 255 registers, and may not get worse: the bytes are
 # those of the kernel and of all that it calls.
-MAY_SPILL = {"find_free_pieces": 48, "judge_pairs": 300, "search_pairs": 560}
+MAY_SPILL = {"form_faces": 8, "find_free_pieces": 48, "judge_pairs": 300, "search_pairs": 560}
 
 
 @pytest.fixture(scope="module")

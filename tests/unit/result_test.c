@@ -9,7 +9,7 @@ static status unpack_claim(fixture *f, size_t cases, result_view *out) {
     buffer *packed;
     OK(NEW(&f->mem, shape, 1, &f->err));
     OK(layout_add_table(&f->mem, shape, "cases", &f->err));
-    OK(layout_add_column(&f->mem, shape, (column){"label", COLUMN_TEXT}, NULL, &f->err));
+    OK(layout_add_column(&f->mem, shape, (column){"label", .type = COLUMN_TEXT}, NULL, &f->err));
     OK(buffer_new(&f->mem, 1, &packed, &f->err));
     span labels = {.data = "gear", .size = sizeof "gear"};
     result_pack(&(result_view){shape, .cases = cases, .columns = &labels}, packed);
