@@ -1,11 +1,12 @@
 /* The steps that build a distance_model. */
 #pragma once
 
+#include "core/mesh.h"
 #include "jobs/distance/model.h"
 
 /* A model is built before there is a device, and without AVX a quad does not fit in a register. A
- * function with this mark is compiled with and without that, to the same bits. All that it calls with
- * a quad must be inlined, since the two pass one differently. */
+ * function with this mark is compiled with and without that, to the same bits. All that it calls
+ * with a quad must be inlined, since the two pass one differently. */
 #if defined(__x86_64__) && defined(__GLIBC__) && defined(__OPTIMIZE__) && !defined(__clang__)
 #define ON_QUADS __attribute__((target_clones("avx2", "default"), flatten))
 #else
@@ -41,6 +42,15 @@ typedef struct {
     node_list *leaves; /* of its body, in `for_body` */
     error *err;
 } face_builder;
+
+/* Each builds a whole model. */
+status build_faces(arena *mem, arena *scratch, const brep *given, bool is_for_points,
+                   distance_model *model, error *err);
+status build_triangles(arena *mem, arena *scratch, const mesh *given, bool is_solid,
+                       distance_model *model, error *err);
+
+/* Plants the tree over the parts, whose bodies have theirs. */
+status finish_model(arena *mem, arena *scratch, distance_model *model, error *err);
 
 /* Each adds to the leaves. */
 status add_surface_tiles(face_builder *b);

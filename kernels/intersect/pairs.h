@@ -76,8 +76,8 @@ typedef struct {
 /* An affine form of the point, whose two noise symbols are the coordinates (s, t) of the wider
  * rectangle and are common to x, y and z. Their three products are kept apart from the rest:
  *
- *     point = centre + linear[0] s + linear[1] t + square[0] s^2 + square[1] s t + square[2] t^2 +
- * R */
+ *     point = centre + linear[0] s + linear[1] t
+ *             + square[0] s^2 + square[1] s t + square[2] t^2 + R */
 typedef struct {
     vec3 centre, linear[2], square[3];
     vec3 normal; /* at the centre: a unit vector, or zero */
