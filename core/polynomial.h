@@ -43,7 +43,8 @@ status polynomial_multiply(polynomial *p, const polynomial *factor, double *work
 status polynomial_raise(polynomial *p, size_t power, double *work, error *err);
 
 /* The value where symbol s is values[s]. `spare` is working space. */
-void polynomial_evaluate(const polynomial *p, const rational *values, rational *spare, rational *out);
+void polynomial_evaluate(const polynomial *p, const rational *values, rational *spare,
+                         rational *out);
 
 void polynomial_free(polynomial *p);
 

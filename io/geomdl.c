@@ -34,7 +34,8 @@ static status read_numbers(const json_value *list, double *out, error *err) {
     return STATUS_OK;
 }
 
-static status read_points(arena *mem, const json_value *shape, const json_value *net, nurbs *out, error *err) {
+static status read_points(arena *mem, const json_value *shape, const json_value *net, nurbs *out,
+                          error *err) {
     const json_value *points;
     TRY_AT(json_list(net, "points", &points, err), err, "control_points.");
     size_t count = json_size(points);
@@ -71,7 +72,8 @@ static status read_points(arena *mem, const json_value *shape, const json_value 
 }
 
 /* geomdl takes weights wherever it finds them, whatever "rational" says. Equal ones are dropped. */
-static status read_weights(arena *mem, const json_value *shape, const json_value *net, nurbs *out, error *err) {
+static status read_weights(arena *mem, const json_value *shape, const json_value *net, nurbs *out,
+                           error *err) {
     size_t count = out->size[0] * out->size[1];
     const json_value *weights = json_member(net, "weights");
     if (!weights && !json_is(json_member(shape, "rational"), JSON_TRUE)) {

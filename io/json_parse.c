@@ -11,7 +11,7 @@ enum { DEEPEST_NESTING = 512 };
 
 typedef struct {
     arena *mem;
-    const char *at; /* on a fault, its place */
+    const char *at;          /* on a fault, its place */
     LIST(json_value) open;   /* the items so far of the lists and objects that have not ended */
     LIST(json_value) closed; /* and those of the others */
     error *err;

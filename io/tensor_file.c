@@ -37,7 +37,7 @@ static status read_number(reader *r, const json_value *value, rational *out) {
         return number_parse(value->text, strlen(value->text), out, r->err);
     }
     return json_is(value, JSON_NUMBER) ? number_of_double(value->number, out, r->err)
-                                 : REFUSE(r, "expected a number");
+                                       : REFUSE(r, "expected a number");
 }
 
 static status read_variables(reader *r) {
@@ -93,8 +93,8 @@ static status read_domain(reader *r) {
 
 static status read_axes(reader *r, const json_value *constraint, spline_tensor *out) {
     const json_value *names;
-    TRY(json_list(json_member(constraint, "variables") ? constraint : r->top, "variables",
-                  &names, r->err));
+    TRY(json_list(json_member(constraint, "variables") ? constraint : r->top, "variables", &names,
+                  r->err));
     out->axis_count = json_size(names);
     if (out->axis_count == 0) {
         return REFUSE(r, "variables: expected at least one name");
@@ -113,8 +113,8 @@ static status read_axes(reader *r, const json_value *constraint, spline_tensor *
 }
 
 /* Checks the nesting below `list`, and with `next` reads it. A message starts with the indices. */
-static status read_entries(reader *r, const json_value *list, const spline_tensor *tensor, size_t depth,
-                           rational **next) {
+static status read_entries(reader *r, const json_value *list, const spline_tensor *tensor,
+                           size_t depth, rational **next) {
     if (depth == tensor->axis_count) {
         TRY_AT(next ? read_number(r, list, (*next)++) : STATUS_OK, r->err, ": ");
         return STATUS_OK;
@@ -128,8 +128,7 @@ static status read_entries(reader *r, const json_value *list, const spline_tenso
         return REFUSE(r, ": expected a list of %zu along '%s'", axis->size, name);
     }
     for (size_t k = 0; k < axis->size; k++) {
-        TRY_AT(read_entries(r, json_item(list, k), tensor, depth + 1, next), r->err, "[%zu]",
-               k);
+        TRY_AT(read_entries(r, json_item(list, k), tensor, depth + 1, next), r->err, "[%zu]", k);
     }
     return STATUS_OK;
 }
@@ -279,8 +278,7 @@ static status read_constraints(reader *r, const json_value *list, bool takes_equ
         if (!json_is(json_item(list, i), JSON_OBJECT)) {
             return REFUSE(r, "constraints[%zu]: expected an object", i);
         }
-        TRY_AT(read_relation(r, json_item(list, i), &relation), r->err, "constraints[%zu].",
-               i);
+        TRY_AT(read_relation(r, json_item(list, i), &relation), r->err, "constraints[%zu].", i);
         if ((relation == '=') != takes_equations) {
             continue;
         }

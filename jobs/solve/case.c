@@ -241,7 +241,8 @@ status solve_case_evaluate(solve_case *current, error *err) {
     } else {
         TRY(read_parameters(current, err));
         for (size_t v = 0; v < system->plan.varying_count; v++) {
-            polynomial_evaluate(&system->plan.varying[v], current->values, current->spare, &current->varying[v]);
+            polynomial_evaluate(&system->plan.varying[v], current->values, current->spare,
+                                &current->varying[v]);
         }
     }
     current->has_coefficients = true;

@@ -13,7 +13,7 @@ enum {
 /* What a task inherits from those before it. */
 typedef struct {
     uint32_t generation;
-    uint32_t curve_rounds; /* how many times cells along a curve were given up */
+    uint32_t curve_rounds;    /* how many times cells along a curve were given up */
     uint32_t is_merely_large; /* 1 if the last task saw no sign of a singular root, else 0 */
 } lineage;
 

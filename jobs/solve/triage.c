@@ -214,7 +214,8 @@ status triage_roots(slice *part, overflow *left, error *err) {
     sample seen;
     bool curve;
     TRY(take_sample(part, &left->open, &seen, err));
-    left->line.is_merely_large = left->line.curve_rounds == 0 && count_with(&seen, SINGULAR_SYMPTOMS) == 0;
+    left->line.is_merely_large =
+        left->line.curve_rounds == 0 && count_with(&seen, SINGULAR_SYMPTOMS) == 0;
     if (left->line.curve_rounds > 0) {
         curve = count_with(&seen, SYMPTOM_SINGULAR_ROOT) > 0;
     } else {

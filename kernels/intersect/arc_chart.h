@@ -47,7 +47,8 @@ KERNEL_FN interval range_in_sheets(const arc_line *line) {
 }
 
 /* Makes the pair a chart of this kind if, over that range, the line keeps within the rectangles. */
-KERNEL_FN pair_kind take_line(const arc_line *line, interval range, pair_kind kind, sheet_pair *pair) {
+KERNEL_FN pair_kind take_line(const arc_line *line, interval range, pair_kind kind,
+                              sheet_pair *pair) {
     double steepest = 1;
     UNROLLED
     for (int j = 0; j < 4; j++) {
@@ -68,10 +69,8 @@ KERNEL_FN pair_kind take_line(const arc_line *line, interval range, pair_kind ki
     UNROLLED
     for (int j = 0; j < 4; j++) {
         bool is_free = j == line->free_axis;
-        double lower =
-            patch_coordinate(pair, j, is_free ? range.lower : -1);
-        pair->upper[j] =
-            patch_coordinate(pair, j, is_free ? range.upper : 1);
+        double lower = patch_coordinate(pair, j, is_free ? range.lower : -1);
+        pair->upper[j] = patch_coordinate(pair, j, is_free ? range.upper : 1);
         pair->lower[j] = lower;
     }
     return kind;
@@ -144,7 +143,8 @@ KERNEL_TEMPLATE arc_line line_within(const pair_view *both, const arc_inverse *i
 /* As slope_change, less the slope along one of the form's own axes, if `held` is 0 or 1. */
 KERNEL_TEMPLATE quad change_across(const shadows *of, int held) {
     double moves[2] = {held == 0 ? 0.0 : 1.0, held == 1 ? 0.0 : 1.0};
-    return quad_abs(of->square[0]) * (2 * moves[0]) + quad_abs(of->square[1]) * (moves[0] + moves[1]) +
+    return quad_abs(of->square[0]) * (2 * moves[0]) +
+           quad_abs(of->square[1]) * (moves[0] + moves[1]) +
            quad_abs(of->square[2]) * (2 * moves[1]) + of->rest[1];
 }
 
@@ -153,7 +153,8 @@ KERNEL_FN pair_kind find_crossing_chart(const pair_view *both) {
     const sheet_form *const *forms = both->forms;
     arc_inverse inverse = invert_without(forms[0]->linear, forms[1]->linear,
                                          fastest_axis(forms[0]->linear, forms[1]->linear));
-    shadows cast[2] = {shadows_along(forms[0], inverse.rows), shadows_along(forms[1], inverse.rows)};
+    shadows cast[2] = {shadows_along(forms[0], inverse.rows),
+                       shadows_along(forms[1], inverse.rows)};
     arc_line line = line_within(both, &inverse, cast, SHEET_REACH);
     if (!is_line_close(&line, WIDEST_LINE)) {
         return PAIR_OPEN;
@@ -162,8 +163,10 @@ KERNEL_FN pair_kind find_crossing_chart(const pair_view *both) {
     if (range.lower > range.upper) {
         return PAIR_APART;
     }
-    quad change = change_across(&cast[0], inverse.free_axis) + change_across(&cast[1], inverse.free_axis - 2);
-    if (!(change[0] < MOST_CHANGE && change[1] < MOST_CHANGE && change[2] < MOST_CHANGE && change[3] < MOST_CHANGE)) {
+    quad change =
+        change_across(&cast[0], inverse.free_axis) + change_across(&cast[1], inverse.free_axis - 2);
+    if (!(change[0] < MOST_CHANGE && change[1] < MOST_CHANGE && change[2] < MOST_CHANGE &&
+          change[3] < MOST_CHANGE)) {
         return PAIR_OPEN;
     }
     line = line_within(both, &inverse, cast, 1);

@@ -182,7 +182,8 @@ KERNEL_FN pair_kind find_shallow_chart(const height_model *model, sheet_pair *pa
     int across = fabs(model->linear[1]) > fabs(model->linear[0]);
     double slope = model->linear[across];
     const double *square = model->square;
-    if (!(2 * fabs(square[2 * across]) + fabs(square[1]) + model->rest[1] < MOST_CHANGE * fabs(slope))) {
+    if (!(2 * fabs(square[2 * across]) + fabs(square[1]) + model->rest[1] <
+          MOST_CHANGE * fabs(slope))) {
         return PAIR_OPEN;
     }
     double rest = 0.5 * (fabs(square[0]) + fabs(square[2])) + fabs(square[1]) + model->rest[0];
@@ -217,5 +218,6 @@ KERNEL_FN pair_kind find_valley_chart(const height_model *model, sheet_pair *pai
     }
     arc_line line = line_on_base(model, across, -model->linear[across] / bend,
                                  -model->square[1] / bend, model->rest[1] / fabs(bend));
-    return is_valley_off_zero(model, &line) ? PAIR_OPEN : take_close_line(&line, PAIR_TANGENT, pair);
+    return is_valley_off_zero(model, &line) ? PAIR_OPEN
+                                            : take_close_line(&line, PAIR_TANGENT, pair);
 }

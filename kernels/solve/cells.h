@@ -48,7 +48,8 @@ typedef struct {
     uint64_t *yield;
 } cell_verdicts;
 
-/* Decides for each case how its cells are treated at this level. One item per cell, of which each case's first does the work. */
+/* Decides for each case how its cells are treated at this level. One item per cell, of which each
+ * case's first does the work. */
 typedef struct {
     const uint32_t *owner;
     uint32_t cell_count;

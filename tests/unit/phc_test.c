@@ -16,7 +16,8 @@ static void assert_value(fixture *f, const char *text, long above, unsigned long
     for (size_t s = 0; s < system.symbol_count; s++) {
         mpq_set_ui(&values[s], s + 2, 1);
     }
-    polynomial_evaluate(&system.constraints[0], values, &values[system.symbol_count + 1], &values[system.symbol_count]);
+    polynomial_evaluate(&system.constraints[0], values, &values[system.symbol_count + 1],
+                        &values[system.symbol_count]);
     if (mpq_cmp_si(&values[system.symbol_count], above, below) != 0) {
         fail_msg("'%s' is %g", text, mpq_get_d(&values[system.symbol_count]));
     }
