@@ -54,7 +54,9 @@ static status ignore_cases(void *state, result_view *cases, error *err) {
 
 /* Checksums would stop nearly every change at the door, so each record is also tried with its own
  * made right. */
-static status copy_records(span bytes, journal *to, error *err) {
+static status copy_records(arena *mem, span bytes, const char *path, error *err) {
+    journal *to;
+    TRY(journal_open(mem, path, &to, err));
     enum { MAGIC_BYTES = 16 };
     TRY(journal_restart(to, err));
     for (span_take(&bytes, MAGIC_BYTES); bytes.size > 0;) {
@@ -74,10 +76,7 @@ static status as_journal(arena *mem, const char *format, span bytes, error *err)
     const char *path = arena_printf(mem, "/proc/self/fd/%d", descriptor);
     status outcome = strcmp(format, "journal") == 0
                          ? file_write_at(descriptor, path, 0, bytes, (span){0}, err)
-                         : journal_open(mem, path, &log, err);
-    if (outcome == STATUS_OK && strcmp(format, "records") == 0) {
-        outcome = copy_records(bytes, log, err);
-    }
+                         : copy_records(mem, bytes, path, err);
     outcome = outcome == STATUS_OK ? journal_inspect(mem, path, &log, &(bool){0}, err) : outcome;
     close(descriptor);
     TRY(outcome);
