@@ -93,7 +93,7 @@ def main() -> None:
         description="Runs every command on CUDA and on the CPU, and compares their bits and times.",
     )
     parser.add_argument("--sunder", type=os.path.abspath, required=True, help="the program")
-    parser.add_argument("--size", type=float, default=4, help="of the inputs; 1 takes seconds")
+    parser.add_argument("--size", type=float, default=2, help="of the inputs; 1 takes seconds")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)

@@ -2,6 +2,18 @@
 
 #include <string.h>
 
+static void put_body(buffer *out, span body, body_writer writer) {
+    buffer_put_span(out, body);
+    if (writer.write) {
+        size_t start = out->size;
+        writer.write(writer.source, out);
+        if (!out->failed) {
+            memcpy(out->data + start - sizeof(uint64_t), &(uint64_t){out->size - start},
+                   sizeof(uint64_t));
+        }
+    }
+}
+
 void task_pack(const task *fields, buffer *out) {
     out->size = 0;
     buffer_put_u64(out, fields->kind);
@@ -9,7 +21,7 @@ void task_pack(const task *fields, buffer *out) {
     buffer_put_u64(out, fields->shuns_gpu);
     buffer_put(out, &fields->cases, sizeof fields->cases);
     buffer_put_double(out, fields->allowance);
-    buffer_put_span(out, fields->body);
+    put_body(out, fields->body, fields->writer);
     buffer_put_span(out, fields->rows);
     buffer_put_span(out, (span){0});
 }
@@ -38,7 +50,7 @@ void reply_pack(const reply *fields, buffer *out) {
     buffer_put_u64(out, fields->place);
     buffer_put_u64(out, fields->kind);
     buffer_put_double(out, fields->seconds);
-    buffer_put_span(out, fields->body);
+    put_body(out, fields->body, fields->writer);
     buffer_put_span(out, fields->pending);
     buffer_put_span(out, fields->piece);
     buffer_put_span(out, fields->costs);

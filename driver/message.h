@@ -11,6 +11,12 @@ typedef enum {
     TASK_STOP,
 } task_kind;
 
+/* Takes the place of a body that may be large, and appends it straight to the packed message. */
+typedef struct {
+    void (*write)(const void *source, buffer *out);
+    const void *source;
+} body_writer;
+
 typedef struct {
     task_kind kind;
     case_status verdict; /* of a case that is given up */
@@ -20,6 +26,7 @@ typedef struct {
     span rows;
     span body;  /* the work of a run, the reports for a merge, or why a case is given up */
     span items; /* of a streamed input; see task_attach_items */
+    body_writer writer;
 } task;
 
 typedef enum {
@@ -50,6 +57,7 @@ typedef struct {
     span piece;   /* of a streamed table, as driver/stream.h has it */
     span costs;   /* stages of a profile, since the engine's last reply */
     size_t place; /* of the task among those that its rank holds, the oldest being 0 */
+    body_writer writer;
 } reply;
 
 /* Packing replaces what `out` held. Unpacked spans point into `bytes`. */

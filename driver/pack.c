@@ -94,7 +94,14 @@ static size_t next_in_tree(const open_pack *pack, size_t index) {
     return 0;
 }
 
-static void gather_reports(const open_pack *pack, stretch cases, buffer *out) {
+typedef struct {
+    const open_pack *pack;
+    stretch cases;
+} report_source;
+
+static void gather_reports(const void *source, buffer *out) {
+    const open_pack *pack = ((const report_source *)source)->pack;
+    stretch cases = ((const report_source *)source)->cases;
     size_t index = 0;
     do {
         const step *run = &pack->steps.at[index];
@@ -120,14 +127,12 @@ status pack_write_task(const open_pack *pack, size_t index, buffer *out, error *
     } else if (pack->accounts && facts->cases.count == 1) {
         fields.allowance -= account_of(pack, facts->cases.first)->seconds;
     }
-    buffer reports = {0};
+    report_source reports = {pack, facts->cases};
     if (facts->kind == TASK_MERGE) {
-        gather_reports(pack, facts->cases, &reports);
-        fields.body = buffer_span(&reports);
+        fields.body = (span){0};
+        fields.writer = (body_writer){gather_reports, &reports};
     }
     task_pack(&fields, out);
-    out->failed |= reports.failed;
-    buffer_free(&reports);
     return buffer_check(out, err);
 }
 

@@ -9,6 +9,7 @@ typedef struct {
     const task *given;
     case_range cases;
     reply answer;
+    result_view kept;
     error *err;
 } performer;
 
@@ -49,16 +50,14 @@ static status start_result(performer *p, job_merge *out) {
     return setup_put_settings(&p->cases, out->out, p->err);
 }
 
+static void write_result(const void *view, buffer *out) {
+    result_pack(view, out);
+}
+
 static status answer_with(performer *p, const result *made) {
-    buffer *packed;
-    result_view kept;
-    device_begin_stage(p->dev, "messages");
-    TRY(buffer_new(p->mem, 1, &packed, p->err));
-    TRY(result_as_view(p->mem, made, &kept, p->err));
-    kept.shape = &p->setup->kept;
-    result_pack(&kept, packed);
-    TRY(buffer_check(packed, p->err));
-    p->answer = (reply){REPLY_RESULT, .body = buffer_span(packed)};
+    TRY(result_as_view(p->mem, made, &p->kept, p->err));
+    p->kept.shape = &p->setup->kept;
+    p->answer = (reply){REPLY_RESULT, .writer = {write_result, &p->kept}};
     return STATUS_OK;
 }
 
