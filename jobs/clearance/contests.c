@@ -65,6 +65,9 @@ static bool find_anchor_inside(const clearance_scene *given, const contest *of, 
                                bool tries_all, standing *state) {
     const distance_model *model = given->models[which];
     uint32_t only = state->parts[which];
+    if (given->models[1 - which]->solids == 0) {
+        return false;
+    }
     for (uint32_t p = only == NOWHERE ? 0 : only; p < model->parts.count && p <= only; p++) {
         stretch anchors = model->anchors_of_part[p];
         size_t count = tries_all || of->models[which].is_mesh ? anchors.count : 1;
