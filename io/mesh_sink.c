@@ -8,7 +8,7 @@
 
 typedef struct {
     void (*write)(FILE *file, const mesh *written);
-    double largest_coordinate;
+    bool is_in_floats;
 } mesh_encoding;
 
 typedef struct {
@@ -23,7 +23,7 @@ static status take_points(arena *mem, const mesh_sink *to, result_view *one, mes
     for (size_t v = 0; v < out->point_count; v++) {
         for (int axis = 0; axis < 3; axis++) {
             double coordinate = vec3_along(out->points[v], axis);
-            if (!(fabs(coordinate) <= to->encoding.largest_coordinate)) {
+            if (!(fabs(coordinate) <= (to->encoding.is_in_floats ? FLT_MAX : DBL_MAX))) {
                 return FAIL(err, STATUS_INPUT, "this format cannot hold the coordinate %g",
                             coordinate);
             }
@@ -62,8 +62,7 @@ static status write_mesh(void *state, arena *mem, result_view *one, FILE *file, 
     const mesh_sink *to = state;
     mesh written;
     TRY(take_mesh(mem, to, one, &written, err));
-    TRY(to->encoding.largest_coordinate == FLT_MAX ? mesh_fit_floats(mem, &written, err)
-                                                   : STATUS_OK);
+    TRY(to->encoding.is_in_floats ? mesh_fit_floats(mem, &written, err) : STATUS_OK);
     to->encoding.write(file, &written);
     return STATUS_OK;
 }
@@ -84,7 +83,7 @@ static status open_mesh(arena *mem, const char *path, const result_header *heade
 
 status sink_open_stl(arena *mem, const char *path, const result_header *header, sink *out,
                      error *err) {
-    return open_mesh(mem, path, header, (mesh_encoding){mesh_write_stl, FLT_MAX}, out, err);
+    return open_mesh(mem, path, header, (mesh_encoding){mesh_write_stl, true}, out, err);
 }
 
 status sink_open_obj(arena *mem, const char *path, const result_header *header, sink *out,
@@ -92,15 +91,15 @@ status sink_open_obj(arena *mem, const char *path, const result_header *header, 
     if (has_polylines(header->shape)) {
         return sink_open_polylines(mem, path, header, out, err);
     }
-    return open_mesh(mem, path, header, (mesh_encoding){mesh_write_obj, DBL_MAX}, out, err);
+    return open_mesh(mem, path, header, (mesh_encoding){mesh_write_obj, false}, out, err);
 }
 
 status sink_open_ply(arena *mem, const char *path, const result_header *header, sink *out,
                      error *err) {
-    return open_mesh(mem, path, header, (mesh_encoding){mesh_write_ply, DBL_MAX}, out, err);
+    return open_mesh(mem, path, header, (mesh_encoding){mesh_write_ply, false}, out, err);
 }
 
 status sink_open_off(arena *mem, const char *path, const result_header *header, sink *out,
                      error *err) {
-    return open_mesh(mem, path, header, (mesh_encoding){mesh_write_off, DBL_MAX}, out, err);
+    return open_mesh(mem, path, header, (mesh_encoding){mesh_write_off, false}, out, err);
 }
