@@ -106,7 +106,7 @@ def simulated(sunder: str) -> None:
         "27 million 3-RPR rows, scalars only": [*legs(sunder), "--summary-only"],
         "the same with their roots": legs(sunder),
         "one sum, bull + bull": sum_of(sunder, bull, bull, "large-"),
-        "one system, Katsura 10": single(sunder, systems.katsura(10)),
+        "one system, Katsura 11": single(sunder, systems.katsura(11)),
     }
     print_table(
         "Simulated: the percentage of their time that ranks are busy",

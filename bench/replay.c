@@ -196,8 +196,8 @@ static status take_in(simulation *s, size_t rank) {
 static status simulate(simulation *s, size_t ranks) {
     const job_setup *setup = &s->tape->setup;
     error *err = s->tape->err;
-    s->pack_size =
-        setup->kind->split(setup->problem, schedule_pack_size(setup->cases.count, ranks));
+    size_t wanted = schedule_pack_size(setup->cases.count, ranks);
+    s->pack_size = MIN(setup->kind->split(setup->problem, wanted), setup->cases.count);
     size_t packs = setup->cases.count / s->pack_size;
     s->work =
         (workload){&setup->request.cases, {0, packs * s->pack_size}, setup->rows, packs, ranks,
