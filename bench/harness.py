@@ -16,6 +16,7 @@ from pathlib import Path
 
 # Runs on a shared machine differ by tens of percent, so contenders take turns; the median counts.
 TURNS = 3
+BRIEF_TURNS = 15  # for a run of milliseconds, which one hiccup can double
 
 FIGURES = "SUNDER_BENCH_FIGURES"  # the variable that names the file of figures to plot
 

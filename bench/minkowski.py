@@ -9,6 +9,7 @@ from pathlib import Path
 import meshes
 import peers
 from harness import (
+    BRIEF_TURNS,
     beside,
     keep_figures,
     launcher,
@@ -98,7 +99,7 @@ class Comparison:
 def compare(sunder: str, rivals: list[list[str]], a: Mesh, b: Mesh) -> Comparison:
     """The peers are slow, so they run once, and each only for as long as it may be the fastest."""
     command = sum_of(sunder, a, b)
-    (ours,) = take_turns(lambda: measure(command).cpu)
+    (ours,) = take_turns(lambda: measure(command).cpu, turns=BRIEF_TURNS)
     runs, limit = [], PEER_LIMIT
     for peer in rivals:
         runs.append(run_peer(peer, limit))

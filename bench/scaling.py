@@ -47,7 +47,7 @@ def scaling(sunder: str) -> None:
 def tiny(sunder: str) -> None:
     def milliseconds(words: list[str]) -> float:
         command = [sunder, *words, "--quiet", "--force", "-o", "result.h5"]
-        return 1e3 * take_turns(lambda: measure(command).wall, turns=15)[0]
+        return 1e3 * take_turns(lambda: measure(command).wall, turns=BRIEF_TURNS)[0]
 
     rows = [[name, milliseconds(workload(0))] for name, workload in WORKLOADS.items()]
     print_table("A tiny case, from start to exit", ["Work", "Elapsed, ms"], rows)
