@@ -1,6 +1,7 @@
 """Every command against itself: its share of time in kernels, two threads, two ranks, start-up."""
 
 from harness import (
+    BRIEF_TURNS,
     keep_figures,
     launcher,
     measure,
