@@ -85,7 +85,8 @@ def test_a_killed_case_goes_on_from_its_finished_tasks(trial):
 
 def test_show_and_export_give_what_an_unfinished_run_has_done(trial):
     Path("t.csv").write_text("x,fate\n0,\n1,start lacks memory\n2,\n3,\n4,\n5,start hangs\n6,\n")
-    with started(trial, "trial", "--each", "t.csv", "-o", "out.h5") as run:
+    # With two tasks at once, case 1 may be tried again behind the one that hangs.
+    with started(trial, "trial", "--each", "t.csv", "--threads", "1", "-o", "out.h5") as run:
         wait_until(lambda: "5 of 7 cases done" in trial.run("show", "out.h5", status=None).stdout)
         assert "still going" in trial.run("show", "out.h5", status=1).stdout
         run.terminate()
