@@ -30,10 +30,15 @@ class Usage:
     megabytes: float
 
 
+def remove_old_result(command: Sequence[str]) -> None:
+    """A run that replaces a file would pay for freeing it."""
+    if "-o" in command:
+        Path(command[command.index("-o") + 1]).unlink(missing_ok=True)
+
+
 def measure(command: Sequence[str]) -> Usage:
     """The whole process, start-up included. Its standard output goes to the file `printed`."""
-    if "--force" in command:
-        Path("result.h5").unlink(missing_ok=True)  # or this run would pay for freeing it
+    remove_old_result(command)
     with open("printed", "w") as printed:
         began = time.perf_counter()
         process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=printed)
@@ -71,6 +76,7 @@ def scalars(sunder: str) -> dict[str, float]:
 
 def profile_of(command: list[str]) -> dict[str, dict[str, float]]:
     """What --profile prints, by stage and column."""
+    remove_old_result(command)
     done = subprocess.run([*command, "--profile"], capture_output=True, text=True, check=False)
     table = re.search(r"^stage .*?^all .*?$", done.stderr, re.DOTALL | re.MULTILINE)
     if not table:
