@@ -11,6 +11,8 @@
 
 #include "core/buffer.h"
 
+#include "core/words.h"
+
 static void release_rational(void *value) {
     mpq_clear(value);
 }
@@ -181,31 +183,11 @@ double number_round(const rational *value) {
     return number_split(value).high;
 }
 
-/* Of an unsigned decimal. With few digits and no exponent it is a quotient of two exact doubles. */
-static double nearest_double(const char *text, size_t length) {
-    double above = 0;
-    double below = 1;
-    bool past_point = false;
-    for (size_t at = 0; at < length; at++) {
-        if (length > DBL_DIG || text[at] == 'e' || text[at] == 'E') {
-            return strtod(text, NULL);
-        }
-        if (text[at] == '.') {
-            past_point = true;
-        } else {
-            above = 10 * above + (text[at] - '0');
-            below *= past_point ? 10 : 1;
-        }
-    }
-    return above / below;
-}
-
 status number_parse_double(const char *text, double *out, error *err) {
     size_t length = strlen(text);
     size_t sign = text[0] == '-';
     if (length > sign && length < DBL_MAX_10_EXP && number_length(text + sign) == length - sign) {
-        *out = (sign ? -1 : 1) * nearest_double(text + sign, length - sign);
-        if (isnormal(*out)) {
+        if (word_to_real((span){text, .size = length}, out) && isnormal(*out)) {
             return STATUS_OK;
         }
     }

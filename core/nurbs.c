@@ -36,7 +36,8 @@ vec3 nurbs_point(const nurbs *spline, double u, double v) {
     for (size_t a = 0; a < spline->axes; a++) {
         const double *knots = spline->knots[a];
         size_t degree = spline->degree[a];
-        double x = fmin(fmax(a == 0 ? u : v, knots[degree]), knots[spline->size[a]]);
+        interval domain = nurbs_domain(spline, a);
+        double x = fmin(fmax(a == 0 ? u : v, domain.lower), domain.upper);
         size_t span_index = knot_span(knots, degree, spline->size[a], x);
         spline_basis(knots, degree, span_index, x, basis[a]);
         first[a] = span_index - degree;
@@ -54,4 +55,13 @@ vec3 nurbs_point(const nurbs *spline, double u, double v) {
         }
     }
     return vec3_of(sum[0] / weight, sum[1] / weight, sum[2] / weight);
+}
+
+box3 nurbs_bounds(const nurbs *spline) {
+    box3 around = box3_empty();
+    for (size_t k = 0; k < spline->size[0] * spline->size[1]; k++) {
+        const double *point = spline->points + 3 * k;
+        around = box3_with(around, vec3_of(point[0], point[1], point[2]));
+    }
+    return around;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/arena.h"
+#include "core/interval.h"
 #include "core/vec3.h"
 
 /* Above this, the powers of a span's coordinate cancel too many digits of a double. */
@@ -27,3 +28,11 @@ void spline_basis(const double *knots, size_t degree, size_t span_index, double 
 /* The first three coordinates of a point, with 0 for those that it lacks. A parameter outside the
  * domain stands for the nearest one. A curve ignores v. */
 vec3 nurbs_point(const nurbs *spline, double u, double v);
+
+static inline interval nurbs_domain(const nurbs *spline, size_t axis) {
+    const double *knots = spline->knots[axis];
+    return interval_of(knots[spline->degree[axis]], knots[spline->size[axis]]);
+}
+
+/* The box around the control points of a spline in three dimensions. */
+box3 nurbs_bounds(const nurbs *spline);

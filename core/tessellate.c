@@ -23,17 +23,12 @@ typedef struct {
     error *err;
 } cutter;
 
-static interval domain_of(const nurbs *spline, size_t axis) {
-    const double *knots = spline->knots[axis];
-    return interval_of(knots[spline->degree[axis]], knots[spline->size[axis]]);
-}
-
 static double between(double from, double to, size_t step, size_t steps) {
     return from + (to - from) * (double)step / (double)steps;
 }
 
 static status add_samples(arena *mem, const nurbs *curve, size_t steps, figure *to, error *err) {
-    interval range = domain_of(curve, 0);
+    interval range = nurbs_domain(curve, 0);
     for (size_t k = 0; k <= steps; k++) {
         double at = between(range.lower, range.upper, k, steps);
         TRY(PUSH(mem, to->points, err, nurbs_point(curve, at, 0)));
@@ -228,7 +223,7 @@ status tessellate_face(arena *mem, const brep_face *face, const placement *place
                 &face->surface,
                 placed,
                 steps,
-                .range = {domain_of(&face->surface, 0), domain_of(&face->surface, 1)},
+                .range = {nurbs_domain(&face->surface, 0), nurbs_domain(&face->surface, 1)},
                 .trims.kind = FIGURE_LINES,
                 .triangles = triangles,
                 .err = err};

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/words.h"
 #include "io/json.h"
-#include "io/words.h"
 
 /* Far more than a tensor has axes, and far less than the stack holds. */
 enum { DEEPEST_NESTING = 512 };

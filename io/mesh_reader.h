@@ -5,7 +5,7 @@
 #pragma once
 
 #include "core/mesh.h"
-#include "io/words.h"
+#include "core/words.h"
 
 /* A face of more than three corners, by its triangles. */
 typedef struct {

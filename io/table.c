@@ -5,7 +5,7 @@
 #include <strings.h>
 
 #include "core/number.h"
-#include "io/words.h"
+#include "core/words.h"
 
 static bool ends_line(char c) {
     return c == '\n' || c == '\r' || c == '\0';

@@ -103,12 +103,7 @@ static status fetch_input(const stagehand *s, size_t f, input_file *out) {
 }
 
 static double size_of_net(const nurbs *surface) {
-    box3 around = box3_empty();
-    for (size_t k = 0; k < surface->size[0] * surface->size[1]; k++) {
-        const double *at = &surface->points[3 * k];
-        around = box3_with(around, vec3_of(at[0], at[1], at[2]));
-    }
-    return box3_extent(around);
+    return box3_extent(nurbs_bounds(surface));
 }
 
 static status add_model(const stagehand *s, const brep *model, const placement *placed,

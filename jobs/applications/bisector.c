@@ -53,7 +53,7 @@ static void equidistant(algebra *f, const patch_form *forms, size_t count) {
 }
 
 static double grid_parameter(const nurbs *of, size_t a, size_t k, size_t samples) {
-    interval domain = {of->knots[a][of->degree[a]], of->knots[a][of->size[a]]};
+    interval domain = nurbs_domain(of, a);
     return fmin(interval_at(domain, 2 * (double)k / (double)(samples - 1) - 1), domain.upper);
 }
 

@@ -14,14 +14,6 @@ static const tiling COARSE_TILING = {
 /* Fine tiles and their forms take about 50 KB for each face, and 3 KB for each control point. */
 enum { MOST_FINE_FACES = 1 << 14, MOST_FINE_POINTS = 1 << 18 };
 
-static box3 with_control_points(box3 bounds, const nurbs *surface) {
-    for (size_t k = 0; k < surface->size[0] * surface->size[1]; k++) {
-        const double *point = surface->points + 3 * k;
-        bounds = box3_with(bounds, vec3_of(point[0], point[1], point[2]));
-    }
-    return bounds;
-}
-
 /* Points come by the million, so it pays to make tiles in which nearly all need only one look.
  * Finer ones than these cost as much in the tree as they save. */
 static tiling tiling_for_points(const brep *given) {
@@ -33,7 +25,7 @@ static tiling tiling_for_points(const brep *given) {
         box3 bounds = box3_empty();
         for (size_t f = 0; f < body->faces.count; f++) {
             const nurbs *surface = &body->faces.at[f].surface;
-            bounds = with_control_points(bounds, surface);
+            bounds = box3_join(bounds, nurbs_bounds(surface));
             points += surface->size[0] * surface->size[1];
         }
         faces += body->faces.count;

@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-#include "io/words.h"
+#include "core/words.h"
 #include "tests/unit/mesh_support.h"
 
 static buffer *new_buffer(fixture *f) {

@@ -1,4 +1,4 @@
-#include "io/words.h"
+#include "core/words.h"
 
 #include <math.h>
 #include <stdio.h>
