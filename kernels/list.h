@@ -37,10 +37,13 @@
     X(key_halos, halo_args)                                                                        \
     X(place_facets, partner_args)                                                                  \
     X(find_partners, partner_args)                                                                 \
+    X(place_planes, arrangement)                                                                   \
     X(find_near_blocks, crossing_args)                                                             \
     X(find_crossings, crossing_args)                                                               \
     X(locate_crossings, crossing_args)                                                             \
     X(find_free_pieces, arrangement)                                                               \
+    X(link_all_half_edges, face_args)                                                              \
+    X(unmark_half_edges, mark_args)                                                                \
     X(close_loops, face_args)                                                                      \
     X(form_faces, face_args)                                                                       \
     X(write_faces, face_args)                                                                      \
@@ -54,6 +57,7 @@
     X(count_patch_parts, patchwork)                                                                \
     X(write_patch_points, patchwork)                                                               \
     X(write_patch_triangles, patchwork)                                                            \
+    X(wind_probes, winding_args)                                                                   \
     X(plant_forests, stitch_args)                                                                  \
     X(chain_borders, stitch_args)                                                                  \
     X(match_borders, stitch_args)                                                                  \

@@ -19,6 +19,7 @@ typedef struct {
     size_t point_count;
     scene_list scenes;
     bool is_complement; /* the facets bound all that is not the result */
+    bool is_full;       /* as in its court */
     void *own;          /* of the source */
 } attempt;
 

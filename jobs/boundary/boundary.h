@@ -39,6 +39,10 @@ status boundary_patches_in_turn(court *high, facet_cut *cut, buffer *patches, er
 /* One stage of that: sets the crossings of a group that has its planes and corners. */
 status find_crossing_pairs(court *high, arena *mem, arrangement *group, error *err);
 
+/* Counts the pairs of facets that cross, of which at least one is the group's own. */
+status boundary_count_crossings(court *high, arena *mem, const facet_group *group, size_t *out,
+                                error *err);
+
 /* Sets the word of each probe that has solid just in front of it, and passes over those whose word
  * is set already. Both arrays are on the host. */
 typedef status cover_test(void *solid, const probe *probes, size_t count, uint32_t *covered,
@@ -51,6 +55,7 @@ typedef struct {
     void *solid;
     scene_list scenes;
     bool is_unbounded; /* the solid has no outer shell */
+    bool is_full;      /* the patches are those of a full arrangement, so none may be open */
     bool wants_links;
 } boundary_parts;
 

@@ -15,6 +15,7 @@ typedef struct {
         *points; /* on the host; NULL until a ruling needs them, if they began on the device */
     size_t point_count;
     scene_list scenes; /* on the host; for the caller to set */
+    bool is_full;      /* the caller wants the full arrangement of kernels/boundary/arrangement.h */
     judge bench;       /* what kernels are given */
     arena *mem, *for_rulings, *for_questions;
     LIST(ruling) rulings;

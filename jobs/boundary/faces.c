@@ -24,6 +24,7 @@ static status upload_group(workshop *w, const facet_group *given) {
     arrangement *group = &w->group;
     *group = (arrangement){
         .court = w->high->bench,
+        .is_full = w->high->is_full,
         .count = (uint32_t)count,
         .first_own = (uint32_t)(given->own.first * FACET_RUN),
         .end_own = (uint32_t)MIN((given->own.first + given->own.count) * FACET_RUN, count),
@@ -74,6 +75,16 @@ status find_crossing_pairs(court *high, arena *mem, arrangement *group, error *e
     return STATUS_OK;
 }
 
+status boundary_count_crossings(court *high, arena *mem, const facet_group *group, size_t *out,
+                                error *err) {
+    workshop w = {.high = high, .dev = high->dev, .mem = mem, .err = err};
+    TRY(upload_group(&w, group));
+    TRY(DEVICE_LAUNCH(w.dev, place_planes, &w.group, w.group.count, err));
+    TRY(find_crossing_pairs(high, mem, &w.group, err));
+    *out = w.group.crossing_count;
+    return STATUS_OK;
+}
+
 static bucket_args by_own_facet(const workshop *w, const void *records) {
     return (bucket_args){records, w->group.first_own, .keys = (uint32_t)w->own_count};
 }
@@ -109,11 +120,22 @@ static status discard_blocked_pieces(workshop *w) {
     return STATUS_OK;
 }
 
+/* The marks go in a launch of their own, since the first one may be repeated. */
+static status link_full_arrangement(workshop *w, face_args *args) {
+    hearing linking = {HEAVY(link_all_half_edges, args, w->own_count), .bench = &args->group.court};
+    mark_args marked = {(half_edge *)args->group.half_edges};
+    TRY(court_hear(w->high, NULL, linking, w->err));
+    return DEVICE_LAUNCH(w->dev, unmark_half_edges, &marked, w->half_edge_count, w->err);
+}
+
 static status trace_loops(workshop *w, face_args *args) {
     TRY(DEVICE_NEW(w->dev, w->scratch, args->next, w->half_edge_count, w->err));
     TRY(DEVICE_NEW(w->dev, w->scratch, args->table, 2 * w->half_edge_count, w->err));
     TRY(DEVICE_NEW(w->dev, w->scratch, args->loop_counts, w->own_count, w->err));
     TRY(DEVICE_NEW(w->dev, w->scratch, args->vertex_counts, w->own_count, w->err));
+    if (w->group.is_full) {
+        TRY(link_full_arrangement(w, args));
+    }
     return court_hear(
         w->high, NULL,
         (hearing){HEAVY(close_loops, args, w->own_count), .bench = &args->group.court}, w->err);

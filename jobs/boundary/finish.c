@@ -65,9 +65,14 @@ static status clean_boundary(arena *mem, boundary *shape, mesh_links links, doub
 
 status attempt_finish(const boundary_recipe *recipe, const attempt *tried, arena *mem,
                       const span *patches, size_t group_count, boundary_result *out, error *err) {
-    boundary_parts parts = {
-        patches,       group_count,          recipe->source->is_covered,    tried->own,
-        tried->scenes, tried->is_complement, .wants_links = !recipe->is_raw};
+    boundary_parts parts = {patches,
+                            group_count,
+                            recipe->source->is_covered,
+                            tried->own,
+                            tried->scenes,
+                            tried->is_complement,
+                            .is_full = tried->is_full,
+                            .wants_links = !recipe->is_raw};
     boundary *shapes;
     mesh_links *links;
     TRY(NEW(mem, shapes, tried->scenes.count, err));

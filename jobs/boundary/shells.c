@@ -78,7 +78,7 @@ status choose_shells(arena *mem, const joined_patches *joined, const boundary_pa
         bool kept = own->is_tested ? !*covered++
                                    : own->is_outermost && own->open_edges == 0 &&
                                          own->widest->width >= LEAST_WIDTH;
-        if (kept && own->open_edges > 0) {
+        if ((kept || parts->is_full) && own->open_edges > 0) {
             return FAIL(err, STATUS_DEGENERATE, "a shell is open");
         }
         tallies[joined->patches[p].scene].has_outer |= kept && own->is_outermost;
@@ -88,7 +88,7 @@ status choose_shells(arena *mem, const joined_patches *joined, const boundary_pa
                                   : shells[sets_root(joined->parents, p)];
     }
     for (size_t s = 0; s < parts->scenes.count; s++) {
-        if (!tallies[s].has_outer && !parts->is_unbounded) {
+        if (!tallies[s].has_outer && !parts->is_unbounded && !parts->is_full) {
             return FAIL(err, STATUS_DEGENERATE, "the outer shell is open");
         }
     }

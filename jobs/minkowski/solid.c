@@ -8,6 +8,11 @@
 #include "core/mesh_edges.h"
 #include "core/mesh_outward.h"
 #include "io/mesh_file.h"
+#include "jobs/boundary/positive_part.h"
+
+/* Of the size: how far the boundary that is found for a mesh that crosses itself may be from the
+ * true one. It is 1% of the default tolerance of a sum, and some 400 times the noise. */
+#define POSITIVE_PART_TOLERANCE 1e-10
 
 static bool may_repeat_triangles(const mesh *of, const mesh_edges *edges) {
     for (size_t e = 0; e < edges->count; e++) {
@@ -133,6 +138,23 @@ status solid_let_grow(arena *mem, solid *of, error *err) {
     return of->outward ? STATUS_OK : mesh_outward_steps(mem, &distinct, &of->outward, err);
 }
 
+static status drop_negative_regions(arena *mem, const char *path, buffer *notices, solid *of,
+                                    error *err) {
+    mesh given = mesh_of_solid(of);
+    positive_part found;
+    TRY_AT(find_positive_part(mem, &given, POSITIVE_PART_TOLERANCE * box3_extent(of->bounds),
+                              &found, err),
+           err, "the mesh crosses itself, and its solid was not found: ");
+    if (found.surface.triangles == given.triangles) {
+        return STATUS_OK;
+    }
+    buffer_printf(notices,
+                  "%s: the mesh crosses itself; a volume of %.3g that it encloses inside out is "
+                  "not part of its solid\n",
+                  path, found.negative_volume);
+    return solid_of_mesh(mem, &found.surface, of, err);
+}
+
 status solid_of_file(arena *mem, const input_file *file, buffer *notices, solid *out, error *err) {
     arena *scratch;
     mesh parsed;
@@ -147,5 +169,6 @@ status solid_of_file(arena *mem, const input_file *file, buffer *notices, solid 
         buffer_printf(notices, "%s: %s\n", file->path, repaired);
     }
     TRY_AT(solid_of_edges(mem, scratch, &parsed, &edges, out, err), err, "%s: ", file->path);
+    TRY_AT(drop_negative_regions(mem, file->path, notices, out, err), err, "%s: ", file->path);
     return STATUS_OK;
 }

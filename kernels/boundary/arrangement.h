@@ -5,6 +5,10 @@
  * that two share. Other facets stop it at points and cut it into pieces, and a piece is free unless
  * the stop at one of its ends blocks it. Free pieces close into loops, and loops bound faces.
  *
+ * A full arrangement blocks nothing, and has every face of every facet. Its facets must be a closed
+ * surface with two of them at each side. Faces are then joined across a seam if they have the same
+ * winding number in front, so each closed component bounds a level set of the winding number.
+ *
  * Facets are numbered within the group, in the order that they have in the whole. */
 #pragma once
 
@@ -73,9 +77,15 @@ typedef struct {
     uint32_t facet, across, from, to;
 } half_edge;
 
+/* In a full arrangement, four half-edges start where three facets meet, two along each seam. This
+ * mark tells them apart until they are linked. On `from` it says that the half-edge lies behind
+ * that facet, and on `to` it says that the half-edge's face lies behind `across`. */
+#define BEHIND_MARK (1U << 31)
+
 typedef struct {
     judge court;
     outbox out;
+    bool is_full;
     uint32_t count, first_own, end_own; /* the others are the halo */
     scene_list scenes;                  /* if there are several, there is no halo */
     const facet *facets;

@@ -11,6 +11,12 @@
 
 #include "kernels/boundary/sites.h"
 
+/* This sets what the search needs, for a caller that wants no partners. */
+KERNEL_FN void place_planes(const arrangement *group, size_t i) {
+    place_corners(group->court.points, &group->facets[i], &group->corners[i]);
+    group->planes[i] = plane_of(group->court.points, &group->facets[i]);
+}
+
 /* A bit for each corner of a facet. One in neither is a corner of the plane's facet too. */
 typedef struct {
     uint32_t front, back;

@@ -41,12 +41,17 @@ KERNEL_FN bool may_be_reflex(const drawing *sheet, site vertex) {
 }
 
 /* Loops may pass several times through a corner, and through the piercing of a side that more than
- * two facets share. */
+ * two facets share. In a full arrangement they may share any vertex, which then has the same two
+ * facets in its name. */
 KERNEL_FN bool same_vertex(const drawing *sheet, uint32_t a, uint32_t b) {
     const loop_vertex *first = &sheet->vertices[a];
     const loop_vertex *second = &sheet->vertices[b];
     if (a == b || first->from >= AT_CORNER) {
         return a == b || first->from == second->from;
+    }
+    if (sheet->group->is_full) {
+        return (first->from == second->from && first->across == second->across) ||
+               (first->from == second->across && first->across == second->from);
     }
     return may_be_reflex(sheet, first->where) && may_be_reflex(sheet, second->where) &&
            fabs(first->seen.x - second->seen.x) <= 2 * LOCATION_ERROR &&

@@ -39,7 +39,8 @@ KERNEL_FN void draw_loop(const drawing *sheet, const half_edge *edges, const uin
 
 KERNEL_FN bool is_on_loop(const drawing *sheet, const loop *other, uint32_t v) {
     const loop_vertex *own = &sheet->vertices[v];
-    bool may_be_shared = own->from >= AT_CORNER || may_be_reflex(sheet, own->where);
+    bool may_be_shared =
+        sheet->group->is_full || own->from >= AT_CORNER || may_be_reflex(sheet, own->where);
     for (uint32_t w = other->first; w < other->first + other->count && may_be_shared; w++) {
         if (same_vertex(sheet, v, w)) {
             return true;
@@ -100,6 +101,23 @@ KERNEL_FN void nest_loops(const drawing *sheet) {
     }
 }
 
+/* In a full arrangement every outer loop bounds a face, and other faces fill each hole. */
+KERNEL_COLD void nest_all_loops(const drawing *sheet) {
+    for (uint32_t l = 0; l < sheet->loop_count; l++) {
+        loop *around = NULL;
+        for (uint32_t m = 0; m < sheet->loop_count && sheet->loops[l].is_hole; m++) {
+            loop *other = &sheet->loops[m];
+            if (!other->is_hole && encloses(sheet, other, &sheet->loops[l]) &&
+                (!around || encloses(sheet, around, other))) {
+                around = other;
+            }
+        }
+        if (around) {
+            add_hole(sheet, around, l);
+        }
+    }
+}
+
 /* Whether the facet is a face as it stands. */
 KERNEL_FN bool is_whole(const arrangement *group, size_t own) {
     size_t f = group->first_own + own;
@@ -132,7 +150,11 @@ KERNEL_FN void draw_faces(const face_args *args, size_t own, face_counts *counts
         draw_loop(&sheet, args->group.half_edges + first, args->next + first,
                   args->table[2 * first + l], &sheet.loops[l]);
     }
-    nest_loops(&sheet);
+    if (args->group.is_full) {
+        nest_all_loops(&sheet);
+    } else {
+        nest_loops(&sheet);
+    }
     for (uint32_t l = 0; l < sheet.loop_count; l++) {
         loop *outer = &sheet.loops[l];
         outer->first_triangle = counts->triangles;

@@ -34,6 +34,18 @@ typedef struct {
     neighbour *loose;
 } crossing_args;
 
+typedef struct {
+    half_edge *edges;
+} mark_args;
+
+typedef struct {
+    judge court;
+    const facet *facets;
+    hierarchy tree; /* over those */
+    const probe *probes;
+    int32_t *windings; /* by probe */
+} winding_args;
+
 /* The start of a half-edge of a closed loop. */
 typedef struct {
     vec3 at;

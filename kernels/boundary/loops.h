@@ -54,7 +54,16 @@ KERNEL_FN uint32_t next_at_corner(const linker *facet_edges, uint32_t arriving) 
     return nearest != NOWHERE && edges[nearest].from == corner ? nearest : NOWHERE;
 }
 
-KERNEL_FN void link_half_edges(const linker *facet_edges) {
+KERNEL_FN linker linker_of(const face_args *args, size_t own) {
+    const arrangement *group = &args->group;
+    uint64_t first = group->first_half_edge[own];
+    linker made = {group, group->half_edges + first,
+                   (uint32_t)(group->first_half_edge[own + 1] - first), args->next + first,
+                   args->table + 2 * first};
+    return made;
+}
+
+KERNEL_FN void index_half_edges(const linker *facet_edges) {
     const half_edge *edges = facet_edges->edges;
     for (uint32_t k = 0; k < 2 * facet_edges->count; k++) {
         facet_edges->table[k] = NOWHERE;
@@ -62,6 +71,11 @@ KERNEL_FN void link_half_edges(const linker *facet_edges) {
     for (uint32_t e = 0; e < facet_edges->count; e++) {
         *entry_for(facet_edges, edges[e].across, edges[e].from) = e;
     }
+}
+
+KERNEL_FN void link_half_edges(const linker *facet_edges) {
+    const half_edge *edges = facet_edges->edges;
+    index_half_edges(facet_edges);
     for (uint32_t e = 0; e < facet_edges->count; e++) {
         facet_edges->next[e] = edges[e].to >= AT_CORNER
                                    ? next_at_corner(facet_edges, e)
@@ -71,17 +85,18 @@ KERNEL_FN void link_half_edges(const linker *facet_edges) {
 
 /* Half-edges arrive in any order. This one is the same in every run. */
 KERNEL_FN bool edge_precedes(const half_edge *a, const half_edge *b) {
-    return count_pair(a->across, a->from) < count_pair(b->across, b->from);
+    uint64_t first = count_pair(a->across, a->from);
+    uint64_t second = count_pair(b->across, b->from);
+    return first != second ? first < second : a->to < b->to;
 }
 
-/* Leaves the least half-edge of each loop at the start of the table, in order. */
+/* Leaves the least half-edge of each loop at the start of the table, in order. The half-edges of a
+ * full arrangement are linked already (see full_loops.h). */
 KERNEL_FN void close_loops(const face_args *args, size_t i) {
-    const arrangement *group = &args->group;
-    uint64_t first = group->first_half_edge[i];
-    linker own = {group, group->half_edges + first,
-                  (uint32_t)(group->first_half_edge[i + 1] - first), args->next + first,
-                  args->table + 2 * first};
-    link_half_edges(&own);
+    linker own = linker_of(args, i);
+    if (!args->group.is_full) {
+        link_half_edges(&own);
+    }
     uint32_t *leaders = own.table;
     uint32_t *visited = own.table + own.count;
     for (uint32_t e = 0; e < own.count; e++) {

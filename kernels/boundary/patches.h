@@ -75,7 +75,8 @@ KERNEL_FN void tally_patches(const patchwork *all, size_t i) {
 
 KERNEL_FN void flag_patches(const patchwork *all, size_t i) {
     uint64_t tally = all->tallies[i];
-    all->flags[i] = tally > 0 && is_nearly_closed(tally >> 32, (uint32_t)tally);
+    all->flags[i] =
+        tally > 0 && (all->group.is_full || is_nearly_closed(tally >> 32, (uint32_t)tally));
 }
 
 KERNEL_FN void label_patches(const patchwork *all, size_t i) {

@@ -161,6 +161,33 @@ KERNEL_FN void keep_piece(const arrangement *group, const seam *line, uint32_t f
     }
 }
 
+/* Keeps a piece of a crossing as an edge of the faces on both of its sides, in one of its facets.
+ * The face in front of `across` is on the left of `piece`, whose ends are marked if it lies behind
+ * them. */
+KERNEL_FN void keep_both_ways(const arrangement *group, half_edge piece, bundle *kept) {
+    if (is_own(group, piece.facet)) {
+        half_edge in_front = {piece.facet, piece.across, piece.from, piece.to & ~BEHIND_MARK};
+        half_edge behind = {piece.facet, piece.across, piece.to, piece.from | BEHIND_MARK};
+        bundle_add(kept, &group->out, &in_front);
+        bundle_add(kept, &group->out, &behind);
+    }
+}
+
+/* Keeps a piece of a full arrangement. Each end is marked if the piece lies behind it. */
+KERNEL_COLD void keep_any_piece(const arrangement *group, const seam *line, uint32_t from,
+                                uint32_t to, bundle *kept) {
+    if (line->side != NOWHERE) {
+        keep_piece(group, line, from & ~BEHIND_MARK, to & ~BEHIND_MARK, kept);
+        return;
+    }
+    half_edge edge = {line->whole.facet, line->whole.across, from, to};
+    half_edge twin = {edge.across, edge.facet,
+                      to & BEHIND_MARK ? to : end_seen_across(group, &edge, to),
+                      from & BEHIND_MARK ? from : end_seen_across(group, &edge, from)};
+    keep_both_ways(group, edge, kept);
+    keep_both_ways(group, twin, kept);
+}
+
 KERNEL_FN void cut_seam(const arrangement *group, const seam *line, bundle *kept) {
     stop window[STOP_WINDOW + 1]; /* the last is room for one that is pushed out */
     stop last;
@@ -171,11 +198,21 @@ KERNEL_FN void cut_seam(const arrangement *group, const seam *line, bundle *kept
         count = next_stops(group, line, done > 0 ? &last : NULL, window);
         for (int k = 0; k < count; k++) {
             last = window[k];
-            keep_piece(group, line, from, last.emerges ? NOWHERE : last.facet, kept);
-            from = last.emerges ? last.facet : NOWHERE;
+            if (group->is_full) {
+                keep_any_piece(group, line, from, last.facet | (last.emerges ? BEHIND_MARK : 0),
+                               kept);
+                from = last.facet | (last.emerges ? 0 : BEHIND_MARK);
+            } else {
+                keep_piece(group, line, from, last.emerges ? NOWHERE : last.facet, kept);
+                from = last.emerges ? last.facet : NOWHERE;
+            }
         }
     }
-    keep_piece(group, line, from, line->whole.to, kept);
+    if (group->is_full) {
+        keep_any_piece(group, line, from, line->whole.to, kept);
+    } else {
+        keep_piece(group, line, from, line->whole.to, kept);
+    }
 }
 
 /* The facet that a face goes on along at one end of a crossing. */

@@ -4,13 +4,8 @@
  * Each p is a probe, taken just in front of its facet. */
 #pragma once
 
+#include "kernels/boundary/winding.h"
 #include "kernels/minkowski/gauss_map.h"
-
-typedef struct {
-    const judge *court;
-    const probe *point;
-    vec3 at;
-} viewpoint;
 
 KERNEL_FN void bound_triangles(const feature_args *args, size_t i) {
     uint32_t s = OWNER_IN(args->map.solids, first_triangle, i);
@@ -21,21 +16,6 @@ KERNEL_FN void bound_triangles(const feature_args *args, size_t i) {
         bounds = box3_with(bounds, args->map.court.points[own->first_point + corner[k]]);
     }
     place_feature(args, i, s, bounds, own->zoom);
-}
-
-KERNEL_COLD int side_of_viewpoint(const viewpoint *eye, const facet *flat) {
-    const vec3 *points = eye->court->points;
-    const facet *own = &eye->point->on;
-    vec3 normal = facet_normal(points, flat);
-    if (has_corner(own, corner_name(flat, 0)) && has_corner(own, corner_name(flat, 2)) &&
-        has_corner(own, corner_name(flat, 1))) {
-        return vec3_dot(normal, facet_normal(points, own)) > 0 ? 1 : -1;
-    }
-    vec3 offset = vec3_sub(eye->at, corner_point(points, flat, 0));
-    double doubt = dot_error(normal, offset) + 6 * LOCATION_ERROR * vec3_max_norm(normal);
-    int sign = sign_beyond(vec3_dot(normal, offset), doubt);
-    return sign != 0 ? sign
-                     : exact_side(eye->court, plane_from(flat, 0), locus_of_probe(eye->point));
 }
 
 /* Whether a side of triangle `sides` passes through triangle `flat`: whether p is in their sum. */
@@ -98,24 +78,6 @@ KERNEL_FN void cross_surfaces(const overlap_args *args, size_t i) {
     }
 }
 
-/* Seen from the far end of the x axis: 1 if p is to the left of side k, and else -1. */
-KERNEL_FN int turn_to_viewpoint(const viewpoint *eye, const facet *flat, uint32_t k) {
-    view axes = {1, 2};
-    point_name from = corner_name(flat, k);
-    point_name to = corner_name(flat, k + 1);
-    int sign =
-        filter_turn(spot_of(named_point(eye->court->points, from), axes),
-                    spot_of(named_point(eye->court->points, to), axes), spot_of(eye->at, axes));
-    if (sign == 0) {
-        sign = exact_turn(eye->court, axes, locus_of_point(from), locus_of_point(to),
-                          locus_of_probe(eye->point));
-    }
-    if (sign == 0) {
-        shared_add(&eye->court->report->degenerate, 1);
-    }
-    return sign < 0 ? -1 : 1;
-}
-
 /* An item is a probe and an anchor. A ray along x gives the winding number there. */
 KERNEL_FN void contain_anchors(const overlap_args *args, size_t i) {
     size_t p = i / args->each;
@@ -126,22 +88,15 @@ KERNEL_FN void contain_anchors(const overlap_args *args, size_t i) {
     }
     viewpoint eye = viewpoint_of(args, p);
     uint32_t anchor = asking->first_point + asking->anchors[i % args->each];
-    vec3 start = vec3_sub(eye.at, args->court.points[anchor]);
     region ray;
-    region_start(&ray,
-                 box3_widen(box3_of(start, vec3_of(4, start.y, start.z)), 2 * LOCATION_ERROR));
+    region_start(&ray, box_of_ray(vec3_sub(eye.at, args->court.points[anchor])));
     int winding = 0;
     walk search;
     walk_triangles(&search, args, searched, &ray);
     for (uint32_t t; walk_next(&search, &t);) {
         facet flat =
             triangle_plus(searched, t - searched->first_triangle, searched->is_mirrored, anchor);
-        int facing = turn_to_viewpoint(&eye, &flat, 0);
-        if (facing == turn_to_viewpoint(&eye, &flat, 1) &&
-            facing == turn_to_viewpoint(&eye, &flat, 2) &&
-            facing != side_of_viewpoint(&eye, &flat)) {
-            winding += facing;
-        }
+        winding += crossing_of_ray(&eye, &flat);
     }
     if (winding + searched->is_complement > 0) {
         shared_write(&args->covered[p], true);

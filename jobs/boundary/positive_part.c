@@ -1,0 +1,194 @@
+#include "jobs/boundary/positive_part.h"
+
+#include "core/mesh_outward.h"
+#include "core/mesh_unglue.h"
+#include "jobs/boundary/attempts.h"
+#include "kernels/boundary/faces_data.h"
+#include "kernels/boundary/order.h"
+#include "kernels/boundary/shake.h"
+
+/* Shares of the tolerance. Faces move outward by more than the noise, so that shells that touch
+ * overlap. A vertex moves up to LONGEST_OUTWARD times as far. */
+#define GROWTH_SHARE 0.1
+#define CLEANING_SHARE 0.5
+
+/* It asks for the shells that have the winding number `level` in front. */
+typedef struct {
+    mesh surface;  /* with two triangles at each edge */
+    vec3 *outward; /* by vertex, or NULL for no growth */
+    double tolerance;
+    int level;
+} level_request;
+
+typedef struct {
+    const level_request *request;
+    court *high;
+    facet_group whole;
+} opened_level;
+
+/* The table of points has the vertices, and then zero. */
+static status open_level(const void *request, arena *mem, attempt *out, error *err) {
+    const level_request *wanted = request;
+    const mesh *surface = &wanted->surface;
+    box3 bounds = mesh_bounds(surface);
+    scene *only = out->scenes.at;
+    *only = (scene){.reach = INFINITY, /* No shell is kept without a test. */
+                    .origin = box3_centre(bounds),
+                    .unit = ldexp(2, ilogb(0.51 * box3_extent(bounds))),
+                    .bound = wanted->tolerance,
+                    .slack = CLEANING_SHARE * wanted->tolerance};
+    opened_level *own;
+    vec3 *points;
+    out->point_count = surface->point_count + 1;
+    TRY(NEW(mem, own, 1, err));
+    TRY(NEW(mem, points, out->point_count, err));
+    uint64_t state = random_state(0, out->number);
+    for (size_t v = 0; v < surface->point_count; v++) {
+        vec3 point = vec3_sub(surface->points[v], only->origin);
+        if (wanted->outward) {
+            point = vec3_add(point, vec3_scale(wanted->outward[v], GROWTH_SHARE * only->bound));
+        }
+        vec3 noise = random_vector(&state, USUAL_NOISE);
+        points[v] = on_grid(vec3_add(vec3_scale(point, 1 / only->unit), noise));
+    }
+    TRY(court_open(out->dev, mem, points, out->point_count, &out->high, err));
+    out->high->scenes = out->scenes;
+    out->high->is_full = out->is_full = true;
+    out->is_complement = wanted->level < 0;
+    *own = (opened_level){wanted, .high = out->high};
+    out->own = own;
+    return STATUS_OK;
+}
+
+static status list_facets(attempt *tried, arena *mem, facet_group *whole, error *err) {
+    opened_level *own = tried->own;
+    const mesh *surface = &own->request->surface;
+    arena *scratch;
+    facet *facets;
+    TRY(arena_within(mem, &scratch, err));
+    TRY(NEW(scratch, facets, surface->triangle_count, err));
+    for (size_t t = 0; t < surface->triangle_count; t++) {
+        const uint32_t *corner = surface->triangles[t].corner;
+        facets[t] = triangle_facet(corner[0], corner[1], corner[2], (uint32_t)surface->point_count);
+    }
+    TRY(DEVICE_LEND(tried->dev, scratch, facets, surface->triangle_count, err));
+    TRY(boundary_order(tried->high, mem, facets, surface->triangle_count, whole, err));
+    own->whole = *whole;
+    arena_free(scratch);
+    return STATUS_OK;
+}
+
+/* It replaces `args->probes` and `args->windings`, and leaves the latter on the host. */
+static status find_windings(const opened_level *own, arena *mem, winding_args *args, size_t count,
+                            error *err) {
+    device *dev = own->high->dev;
+    bound_args bounds = {own->high->bench.points, (const void *)own->whole.facets.data,
+                         (uint32_t)group_facet_count(&own->whole), .run = 1};
+    TRY(DEVICE_LEND(dev, mem, bounds.facets, bounds.count, err));
+    TRY(DEVICE_NEW(dev, mem, bounds.boxes, bounds.count, err));
+    TRY(DEVICE_LAUNCH(dev, bound_facets, &bounds, bounds.count, err));
+    TRY(hierarchy_in_order(dev, mem, bounds.boxes, bounds.count, &args->tree, err));
+    args->facets = bounds.facets;
+    TRY(DEVICE_LEND(dev, mem, args->probes, count, err));
+    TRY(DEVICE_NEW(dev, mem, args->windings, count, err));
+    TRY(court_hear(own->high, NULL,
+                   (hearing){HEAVY(wind_probes, args, count), .bench = &args->court}, err));
+    return DEVICE_FETCH(dev, mem, args->windings, count, err);
+}
+
+static status is_other_level(void *opened, const probe *probes, size_t count, uint32_t *covered,
+                             error *err) {
+    const opened_level *own = opened;
+    arena mem = {0};
+    winding_args args = {.probes = probes};
+    status outcome = find_windings(own, &mem, &args, count, err);
+    for (size_t p = 0; p < count && outcome == STATUS_OK; p++) {
+        covered[p] |= args.windings[p] != own->request->level;
+    }
+    arena_free(&mem);
+    return outcome;
+}
+
+static const facet_source LEVEL_FACETS = {open_level, list_facets, is_other_level,
+                                          .sends_points = false};
+
+/* If every triangle faces away from one point, the winding number falls along each ray from there,
+ * and ends at 0. A triangle that rounding misjudges is edge-on to that point. */
+static bool is_star_shaped(const mesh *closed) {
+    vec3 centre = box3_centre(mesh_bounds(closed));
+    for (size_t t = 0; t < closed->triangle_count; t++) {
+        vec3 corner = closed->points[closed->triangles[t].corner[0]];
+        if (vec3_dot(mesh_normal(closed, t), vec3_sub(corner, centre)) < 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* It stops at the first group of facets that has any. */
+static status find_some_crossings(const boundary_recipe *recipe, device *dev, arena *mem,
+                                  size_t *count, error *err) {
+    attempt tried;
+    facet_group whole;
+    facet_cut cut;
+    TRY(attempt_open(recipe, dev, mem, 0, &tried, err));
+    TRY(list_facets(&tried, mem, &whole, err));
+    TRY(attempt_cut(recipe, &tried, mem, &whole, &cut, err));
+    if (cut.parts == 1) {
+        return boundary_count_crossings(tried.high, mem, &whole, count, err);
+    }
+    arena *for_group;
+    buffer *packed;
+    TRY(arena_within(mem, &for_group, err));
+    TRY(buffer_new(mem, 1, &packed, err));
+    for (*count = 0; *count == 0 && facet_cut_take(&cut, packed); arena_free(for_group)) {
+        TRY(buffer_check(packed, err));
+        facet_group group = facet_group_unpack(buffer_span(packed));
+        TRY(boundary_count_crossings(tried.high, for_group, &group, count, err));
+    }
+    return STATUS_OK;
+}
+
+static status find_by_levels(arena *mem, arena *scratch, double tolerance, positive_part *out,
+                             error *err) {
+    level_request request = {.tolerance = tolerance, .level = -1};
+    boundary_recipe recipe = {&LEVEL_FACETS, &request, 1, .is_raw = false};
+    device *dev;
+    arena *for_step;
+    TRY(device_open(scratch, &(device_request){DEVICE_CPU, .threads = 1}, &dev, err));
+    TRY(mesh_unglue(scratch, &out->surface, &request.surface, err));
+    TRY(arena_within(scratch, &for_step, err));
+
+    size_t crossings;
+    status outcome = find_some_crossings(&recipe, dev, for_step, &crossings, err);
+    if (outcome != STATUS_DEGENERATE && (outcome != STATUS_OK || crossings == 0)) {
+        return outcome;
+    }
+    arena_free(for_step);
+
+    boundary_result negative = {0};
+    TRY(mesh_outward_steps(scratch, &request.surface, &request.outward, err));
+    TRY(boundary_until_done(&recipe, dev, for_step, &negative, err));
+    if (negative.shape.shell_count == 0) {
+        return STATUS_OK;
+    }
+    arena_free(for_step);
+
+    boundary_result positive = {0};
+    request.level = 0;
+    TRY(boundary_until_done(&recipe, dev, for_step, &positive, err));
+    out->negative_volume = negative.volume;
+    return mesh_copy(mem, &positive.shape.surface, &out->surface, err);
+}
+
+status find_positive_part(arena *mem, const mesh *closed, double tolerance, positive_part *out,
+                          error *err) {
+    *out = (positive_part){.surface = *closed};
+    if (is_star_shaped(closed)) {
+        return STATUS_OK;
+    }
+    arena scratch = {0};
+    status outcome = find_by_levels(mem, &scratch, tolerance, out, err);
+    arena_free(&scratch);
+    return outcome;
+}
