@@ -16,7 +16,13 @@ typedef struct {
     packet *at;
     uint64_t *count;
     uint64_t capacity;
+    uint64_t skipped; /* the items that a sampling launch passes over after each one that it does */
 } outbox;
+
+/* A kernel that fills an outbox does this item when it is called for item i. */
+KERNEL_FN size_t sampled_item(const outbox *out, size_t i) {
+    return i + i * out->skipped;
+}
 
 /* The size of a buffer on the stack, where no result depends on it. A GPU reserves its stack for
  * each of some hundred thousand threads. The stand-in for one takes its sizes. */

@@ -8,6 +8,12 @@ enum {
     MOST_LAUNCHES = 200,
     /* An outbox whose size is a guess takes at most this part of the memory that is left. */
     GUESS_SHARE = 8,
+    /* On a CPU, the part of an outbox that stays empty takes no memory, but it takes address space,
+     * which may be limited too. A guess of more packets than this is checked by a sample. */
+    MOST_UNCHECKED = (32 << 20) / sizeof(packet),
+    /* A sample is one item in this many. It is a prime, since neighbouring items come in patterns.
+     */
+    SAMPLE_STRIDE = 61,
 };
 
 static status make_room_for_questions(court *high, size_t count, error *err) {
@@ -89,13 +95,29 @@ static status open_outbox(const court *high, arena *mem, outbox *out, size_t cap
     return DEVICE_NEW(high->dev, mem, out->at, capacity, err);
 }
 
+/* Lowers a guess to what a sample of the items predicts, with a margin of a quarter. The sample
+ * only counts, so what it leaves undecided does not matter. */
+static status check_guess(const court *high, hearing matter, size_t *guess, error *err) {
+    docket report;
+    *matter.out = (outbox){.count = &high->bench.report->posted, .skipped = SAMPLE_STRIDE - 1};
+    matter.work.items = (matter.work.items + SAMPLE_STRIDE - 1) / SAMPLE_STRIDE;
+    TRY(launch_once(high, &matter, &report, err));
+    size_t predicted = report.posted * SAMPLE_STRIDE;
+    *guess = MIN(*guess, MAX(predicted + predicted / 4, MOST_UNCHECKED));
+    return STATUS_OK;
+}
+
 status court_hear(court *high, arena *mem, hearing matter, error *err) {
     arena *for_outbox = NULL;
     outbox *out = matter.out;
     if (out) {
         size_t most = device_memory_left(high->dev) / GUESS_SHARE / sizeof(packet);
+        size_t guess = MIN(out->capacity, most);
+        if (guess > MOST_UNCHECKED && !device_is_gpu(high->dev)) {
+            TRY(check_guess(high, matter, &guess, err));
+        }
         TRY(arena_within(mem, &for_outbox, err));
-        TRY(open_outbox(high, for_outbox, out, MIN(out->capacity, most), err));
+        TRY(open_outbox(high, for_outbox, out, guess, err));
     }
     for (int launches = 0; launches < MOST_LAUNCHES; launches++) {
         docket report;

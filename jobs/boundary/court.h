@@ -38,7 +38,7 @@ typedef struct {
     size_t reset_count;
 } hearing;
 
-/* `mem` gets the outbox. */
+/* `mem` gets the outbox. A kernel that has one takes its item from sampled_item. */
 status court_hear(court *high, arena *mem, hearing matter, error *err);
 
 #define HEAVY(name, arguments, count) ((launch){KERNEL_##name, arguments, count, .heavy = true})

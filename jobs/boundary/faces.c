@@ -4,7 +4,7 @@
 #include "kernels/boundary/order.h"
 
 /* Generous guesses, for each own facet. A guess that is too small costs a second launch. */
-enum { NEAR_BLOCKS_GUESSED = 16, CROSSINGS_GUESSED = 128, HALF_EDGES_GUESSED = 128 };
+enum { NEAR_BLOCKS_GUESSED = 16, CROSSINGS_GUESSED = 64, HALF_EDGES_GUESSED = 64 };
 
 /* The table of sides is then at most half full. */
 enum { ENTRIES_PER_FACET = 8 };

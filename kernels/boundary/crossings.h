@@ -136,7 +136,8 @@ KERNEL_FN bool intersect_pair(const arrangement *group, crossing *pair) {
 
 /* Own runs search the blocks from theirs to the end of their scene, and those that hold halo
  * before. */
-KERNEL_FN void find_near_blocks(const crossing_args *args, size_t i) {
+KERNEL_FN void find_near_blocks(const crossing_args *args, size_t item_number) {
+    size_t i = sampled_item(&args->group.out, item_number);
     const arrangement *group = &args->group;
     uint32_t run = group->first_own / FAN + (uint32_t)i;
     hierarchy blocks = hierarchy_above(&args->tree, 2);
@@ -202,7 +203,8 @@ KERNEL_FN uint64_t candidates_in(const crossing_args *args, uint32_t f, uint32_t
     return met & wanted;
 }
 
-KERNEL_FN void find_crossings(const crossing_args *args, size_t i) {
+KERNEL_FN void find_crossings(const crossing_args *args, size_t item_number) {
+    size_t i = sampled_item(&args->group.out, item_number);
     const arrangement *group = &args->group;
     near_block near = args->near[i];
     region around;

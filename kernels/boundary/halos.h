@@ -14,7 +14,8 @@ typedef struct {
     uint32_t *needed;
 } halo_args;
 
-KERNEL_FN void find_halos(const halo_args *args, size_t i) {
+KERNEL_FN void find_halos(const halo_args *args, size_t item_number) {
+    size_t i = sampled_item(&args->out, item_number);
     region around;
     region_start(&around, child_box(&args->runs.nodes[i / FAN], (int)(i % FAN)));
     bundle found;

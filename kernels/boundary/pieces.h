@@ -251,7 +251,8 @@ KERNEL_FN void seam_of_side(const arrangement *group, uint32_t f, uint32_t k, se
 
 /* An item is a crossing, or after those the sides of an own facet. One that nothing crosses needs
  * no pieces: it is a face as it stands, or holds none. */
-KERNEL_FN void find_free_pieces(const arrangement *group, size_t i) {
+KERNEL_FN void find_free_pieces(const arrangement *group, size_t item_number) {
+    size_t i = sampled_item(&group->out, item_number);
     bool of_sides = i >= group->crossing_count;
     size_t own = i - group->crossing_count;
     uint32_t seams = !of_sides ? 1 : is_crossed(group, own) ? 4 : 0;

@@ -34,7 +34,8 @@ KERNEL_FN int side_of_step(const judge *court, const facet *made, vec3 normal, u
     return exact_side_of_point(court, plane_from(made, 0), name_of_sum(kept, to));
 }
 
-KERNEL_FN void convolve_vertices(const convolve_args *args, size_t i) {
+KERNEL_FN void convolve_vertices(const convolve_args *args, size_t item_number) {
+    size_t i = sampled_item(&args->out, item_number);
     const vec3 *points = args->court.points;
     uint32_t query = args->queries[(uint32_t)i / args->slices];
     uint32_t s = OWNER_IN(args->asking, first_vertex, query);
@@ -89,7 +90,8 @@ KERNEL_FN bool arcs_cross(const convolve_args *args, uint32_t s, const winged_ed
     return true;
 }
 
-KERNEL_FN void convolve_edges(const convolve_args *args, size_t i) {
+KERNEL_FN void convolve_edges(const convolve_args *args, size_t item_number) {
+    size_t i = sampled_item(&args->out, item_number);
     uint32_t e = args->queries[(uint32_t)i / args->slices];
     uint32_t s = OWNER_IN(args->asking, first_edge, e);
     const summand *asking = &args->asking.at[s];

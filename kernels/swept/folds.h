@@ -126,7 +126,8 @@ KERNEL_FN void fold_edge(const fold_args *args, const sweep_edge *own, bundle *f
 }
 
 /* An item is a triangle, or after those an edge. */
-KERNEL_FN void find_folds(const fold_args *args, size_t i) {
+KERNEL_FN void find_folds(const fold_args *args, size_t item_number) {
+    size_t i = sampled_item(&args->out, item_number);
     bundle found;
     found.count = 0;
     if (i < args->part.triangle_count) {

@@ -32,6 +32,15 @@ __attribute__((constructor(101))) static void wait_briefly(void) {
     }
 }
 
+/* By default each of OpenMP's threads reserves a stack of `ulimit -s`, which is 8 MB or more of
+ * address space. Kernels do not recurse, and the deepest needs about 20 KB. The runtime reads this
+ * setting when it reads those above. */
+__attribute__((constructor(101))) static void keep_stacks_small(void) {
+    if (!getenv("GOMP_STACKSIZE") && !getenv("KMP_STACKSIZE")) {
+        setenv("OMP_STACKSIZE", "128K", 0);
+    }
+}
+
 static status cpu_allocate(device *dev, size_t bytes, void **out, error *err) {
     (void)dev;
     return HAVE(*out = in_huge_pages(aligned_alloc(ALIGNMENT, bytes), bytes), err);
