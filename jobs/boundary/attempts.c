@@ -23,8 +23,8 @@ status attempt_cut(const boundary_recipe *recipe, const attempt *tried, arena *m
                                       : STATUS_OK;
 }
 
-static status make_attempt(const boundary_recipe *recipe, device *dev, arena *mem,
-                           boundary_result *out, error *err) {
+status attempt_once(const boundary_recipe *recipe, device *dev, arena *mem, boundary_result *out,
+                    error *err) {
     attempt tried;
     facet_group whole;
     facet_cut cut;
@@ -68,7 +68,7 @@ status boundary_until_done(const boundary_recipe *recipe, device *dev, arena *me
     status outcome = STATUS_DEGENERATE;
     while (outcome == STATUS_DEGENERATE && out->attempts < MOST_ATTEMPTS) {
         arena_free(for_attempt);
-        outcome = make_attempt(recipe, dev, for_attempt, out, err);
+        outcome = attempt_once(recipe, dev, for_attempt, out, err);
     }
     if (outcome == STATUS_DEGENERATE) {
         error_prefix(err, "%d perturbations gave no valid result; in the last one ", MOST_ATTEMPTS);

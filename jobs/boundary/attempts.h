@@ -58,6 +58,10 @@ status attempt_cut(const boundary_recipe *recipe, const attempt *tried, arena *m
 status attempt_finish(const boundary_recipe *recipe, const attempt *tried, arena *mem,
                       const span *patches, size_t group_count, boundary_result *out, error *err);
 
+/* Makes attempt number `out->attempts` on one device, and counts it. */
+status attempt_once(const boundary_recipe *recipe, device *dev, arena *mem, boundary_result *out,
+                    error *err);
+
 /* The first attempt at all scenes at once. It is STATUS_CROWDED if one has too many facets for one
  * group. */
 status attempt_together(const boundary_recipe *recipe, device *dev, arena *mem,

@@ -12,12 +12,17 @@
 #define GROWTH_SHARE 0.1
 #define CLEANING_SHARE 0.5
 
-/* It asks for the shells that have the winding number `level` in front. */
+typedef enum {
+    AROUND_NEGATIVE_CELLS,   /* those of the usual arrangement with a negative number in front */
+    AROUND_NEGATIVE_REGIONS, /* those of the full arrangement with -1 in front */
+    AROUND_SOLID,            /* those of the full arrangement with 0 in front */
+} shell_choice;
+
 typedef struct {
     mesh surface;  /* with two triangles at each edge */
     vec3 *outward; /* by vertex, or NULL for no growth */
     double tolerance;
-    int level;
+    shell_choice shells;
 } level_request;
 
 typedef struct {
@@ -53,8 +58,8 @@ static status open_level(const void *request, arena *mem, attempt *out, error *e
     }
     TRY(court_open(out->dev, mem, points, out->point_count, &out->high, err));
     out->high->scenes = out->scenes;
-    out->high->is_full = out->is_full = true;
-    out->is_complement = wanted->level < 0;
+    out->high->is_full = out->is_full = wanted->shells != AROUND_NEGATIVE_CELLS;
+    out->is_complement = wanted->shells != AROUND_SOLID;
     *own = (opened_level){wanted, .high = out->high};
     out->own = own;
     return STATUS_OK;
@@ -78,7 +83,7 @@ static status list_facets(attempt *tried, arena *mem, facet_group *whole, error 
     return STATUS_OK;
 }
 
-/* It replaces `args->probes` and `args->windings`, and leaves the latter on the host. */
+/* The probes of `args` are on the host, and so are the windings that it gets. */
 static status find_windings(const opened_level *own, arena *mem, winding_args *args, size_t count,
                             error *err) {
     device *dev = own->high->dev;
@@ -96,6 +101,11 @@ static status find_windings(const opened_level *own, arena *mem, winding_args *a
     return DEVICE_FETCH(dev, mem, args->windings, count, err);
 }
 
+static bool is_chosen(shell_choice shells, int winding) {
+    return shells == AROUND_NEGATIVE_CELLS ? winding < 0
+                                           : winding == (shells == AROUND_SOLID ? 0 : -1);
+}
+
 static status is_other_level(void *opened, const probe *probes, size_t count, uint32_t *covered,
                              error *err) {
     const opened_level *own = opened;
@@ -103,7 +113,7 @@ static status is_other_level(void *opened, const probe *probes, size_t count, ui
     winding_args args = {.probes = probes};
     status outcome = find_windings(own, &mem, &args, count, err);
     for (size_t p = 0; p < count && outcome == STATUS_OK; p++) {
-        covered[p] |= args.windings[p] != own->request->level;
+        covered[p] |= !is_chosen(own->request->shells, args.windings[p]);
     }
     arena_free(&mem);
     return outcome;
@@ -149,46 +159,74 @@ static status find_some_crossings(const boundary_recipe *recipe, device *dev, ar
     return STATUS_OK;
 }
 
-static status find_by_levels(arena *mem, arena *scratch, double tolerance, positive_part *out,
-                             error *err) {
-    level_request request = {.tolerance = tolerance, .level = -1};
-    boundary_recipe recipe = {&LEVEL_FACETS, &request, 1, .is_raw = false};
+/* The least winding number is that of a cell which all facets around it face. Such cells are the
+ * closed components of the usual arrangement, which has far fewer faces than the full one. */
+static status find_negative_cells(const boundary_recipe *recipe, device *dev, arena *mem,
+                                  size_t *count, error *err) {
+    boundary_result cells = {0};
+    TRY(attempt_once(recipe, dev, mem, &cells, err));
+    *count = cells.shape.shell_count;
+    return STATUS_OK;
+}
+
+typedef status counting_test(const boundary_recipe *recipe, device *dev, arena *mem, size_t *count,
+                             error *err);
+
+/* It runs a test that counts nothing only if there is no negative region. A degenerate one leaves
+ * the question open. */
+static status rule_out(counting_test *test, const level_request *request, device *dev,
+                       bool *is_ruled_out, error *err) {
+    arena mem = {0};
+    size_t count = 0;
+    status outcome =
+        test(&(boundary_recipe){&LEVEL_FACETS, request, 1, .is_raw = true}, dev, &mem, &count, err);
+    arena_free(&mem);
+    *is_ruled_out = outcome == STATUS_OK && count == 0;
+    return outcome == STATUS_DEGENERATE ? STATUS_OK : outcome;
+}
+
+static status find_by_levels(arena *mem, arena *scratch, positive_part_request wanted,
+                             positive_part *out, error *err) {
+    level_request request = {.tolerance = wanted.tolerance, .shells = AROUND_NEGATIVE_CELLS};
     device *dev;
-    arena *for_step;
+    bool is_ruled_out;
     TRY(device_open(scratch, &(device_request){DEVICE_CPU, .threads = 1}, &dev, err));
-    TRY(mesh_unglue(scratch, &out->surface, &request.surface, err));
-    TRY(arena_within(scratch, &for_step, err));
-
-    size_t crossings;
-    status outcome = find_some_crossings(&recipe, dev, for_step, &crossings, err);
-    if (outcome != STATUS_DEGENERATE && (outcome != STATUS_OK || crossings == 0)) {
-        return outcome;
+    TRY(mesh_unglue(scratch, wanted.closed, &request.surface, err));
+    TRY(rule_out(find_some_crossings, &request, dev, &is_ruled_out, err));
+    if (!is_ruled_out) {
+        TRY(mesh_outward_steps(scratch, &request.surface, &request.outward, err));
+        TRY(rule_out(find_negative_cells, &request, dev, &is_ruled_out, err));
     }
-    arena_free(for_step);
+    if (is_ruled_out) {
+        return STATUS_OK;
+    }
 
+    boundary_recipe recipe = {&LEVEL_FACETS, &request, 1, wanted.is_raw};
     boundary_result negative = {0};
-    TRY(mesh_outward_steps(scratch, &request.surface, &request.outward, err));
-    TRY(boundary_until_done(&recipe, dev, for_step, &negative, err));
+    arena *for_shells;
+    TRY(arena_within(scratch, &for_shells, err));
+    request.shells = AROUND_NEGATIVE_REGIONS;
+    TRY(boundary_until_done(&recipe, dev, for_shells, &negative, err));
     if (negative.shape.shell_count == 0) {
         return STATUS_OK;
     }
-    arena_free(for_step);
+    arena_free(for_shells);
 
     boundary_result positive = {0};
-    request.level = 0;
-    TRY(boundary_until_done(&recipe, dev, for_step, &positive, err));
-    out->negative_volume = negative.volume;
+    request.shells = AROUND_SOLID;
+    TRY(boundary_until_done(&recipe, dev, for_shells, &positive, err));
+    *out = (positive_part){.is_new = true, .negative_volume = negative.volume};
     return mesh_copy(mem, &positive.shape.surface, &out->surface, err);
 }
 
-status find_positive_part(arena *mem, const mesh *closed, double tolerance, positive_part *out,
+status find_positive_part(arena *mem, positive_part_request wanted, positive_part *out,
                           error *err) {
-    *out = (positive_part){.surface = *closed};
-    if (is_star_shaped(closed)) {
+    *out = (positive_part){.surface = *wanted.closed};
+    if (is_star_shaped(wanted.closed)) {
         return STATUS_OK;
     }
     arena scratch = {0};
-    status outcome = find_by_levels(mem, &scratch, tolerance, out, err);
+    status outcome = find_by_levels(mem, &scratch, wanted, out, err);
     arena_free(&scratch);
     return outcome;
 }

@@ -142,10 +142,11 @@ static status drop_negative_regions(arena *mem, const char *path, buffer *notice
                                     error *err) {
     mesh given = mesh_of_solid(of);
     positive_part found;
-    TRY_AT(find_positive_part(mem, &given, POSITIVE_PART_TOLERANCE * box3_extent(of->bounds),
-                              &found, err),
-           err, "the mesh crosses itself, and its solid was not found: ");
-    if (found.surface.triangles == given.triangles) {
+    positive_part_request wanted = {&given, POSITIVE_PART_TOLERANCE * box3_extent(of->bounds),
+                                    .is_raw = false};
+    TRY_AT(find_positive_part(mem, wanted, &found, err), err,
+           "the mesh crosses itself, and its solid was not found: ");
+    if (!found.is_new) {
         return STATUS_OK;
     }
     buffer_printf(notices,

@@ -38,7 +38,7 @@ status sweep_covers(void *opened, const probe *probes, size_t count, uint32_t *c
     const opened_sweep *own = opened;
     const sweep_plan *plan = own->plan;
     cover_args args = {own->part, plan->stepping + plan->budget.resolution,
-                       mesh_bounds(&plan->part), .probes = probes};
+                       mesh_bounds(&own->surface), .probes = probes};
     args.covered = covered;
     arena mem = {0};
     status outcome = test_probes(own->dev, &mem, args, count, err);

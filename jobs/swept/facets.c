@@ -116,7 +116,7 @@ status find_sweep_facets(attempt *tried, arena *mem, facet_group *whole, error *
     part_edges listed;
     device_begin_stage(c.dev, "find folds");
     TRY(arena_within(mem, &c.mem, err));
-    TRY(list_part_edges(c.mem, &plan->part, plan->budget.resolution, &listed, err));
+    TRY(list_part_edges(c.mem, &own->surface, plan->budget.resolution, &listed, err));
     c.args.edges = listed.edges.at;
     c.args.edge_count = (uint32_t)listed.edges.count;
     TRY(DEVICE_LEND(c.dev, c.mem, c.args.edges, c.args.edge_count, err));

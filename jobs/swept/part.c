@@ -2,6 +2,7 @@
 
 #include "core/key_set.h"
 #include "core/mesh_edges.h"
+#include "jobs/boundary/positive_part.h"
 #include "jobs/swept/sweep.h"
 
 /* Beyond this many triangles, shorter steps are cheaper than shorter edges. */
@@ -77,25 +78,25 @@ static int by_height(const void *left, const void *right) {
 
 /* If the ends of long neighbouring edges move in the same order, they twist alike, and the narrow
  * triangles between them do not fold. An order along one direction sees to that. */
-static status put_in_order(arena *mem, const cutter *c, mesh *out) {
+static status put_in_order(arena *mem, arena *scratch, const mesh *given, mesh *out, error *err) {
     const vec3 UP = {0.4264, 0.5878, 0.6875};
     ranked_vertex *ranked;
     uint32_t *numbers;
-    *out = (mesh){.point_count = c->points.count, .triangle_count = c->triangles.count};
-    TRY(NEW(c->mem, ranked, out->point_count, c->err));
-    TRY(NEW(c->mem, numbers, out->point_count, c->err));
-    TRY(NEW(mem, out->points, out->point_count, c->err));
-    TRY(NEW(mem, out->triangles, out->triangle_count, c->err));
+    *out = (mesh){.point_count = given->point_count, .triangle_count = given->triangle_count};
+    TRY(NEW(scratch, ranked, out->point_count, err));
+    TRY(NEW(scratch, numbers, out->point_count, err));
+    TRY(NEW(mem, out->points, out->point_count, err));
+    TRY(NEW(mem, out->triangles, out->triangle_count, err));
     for (uint32_t v = 0; v < out->point_count; v++) {
-        ranked[v] = (ranked_vertex){vec3_dot(c->points.at[v], UP), v};
+        ranked[v] = (ranked_vertex){vec3_dot(given->points[v], UP), v};
     }
     qsort(ranked, out->point_count, sizeof *ranked, by_height);
     for (uint32_t v = 0; v < out->point_count; v++) {
-        out->points[v] = c->points.at[ranked[v].vertex];
+        out->points[v] = given->points[ranked[v].vertex];
         numbers[ranked[v].vertex] = v;
     }
     for (size_t k = 0; k < 3 * out->triangle_count; k++) {
-        out->triangles[k / 3].corner[k % 3] = numbers[c->triangles.at[k / 3].corner[k % 3]];
+        out->triangles[k / 3].corner[k % 3] = numbers[given->triangles[k / 3].corner[k % 3]];
     }
     return STATUS_OK;
 }
@@ -112,8 +113,23 @@ status cut_part(arena *mem, const solid *whole, double growth, vec3 axis, double
         TRY(cut_all(&c, whole, growth));
         c.longest *= 1.5;
     } while (c.triangles.count > c.most);
-    TRY(put_in_order(mem, &c, out));
+    mesh cut = {c.points.at, c.triangles.at, c.points.count, c.triangles.count};
+    TRY(put_in_order(mem, c.mem, &cut, out, err));
     arena_free(c.mem);
+    return STATUS_OK;
+}
+
+status untangle_part(arena *mem, const mesh *grown, double tolerance, mesh *out, error *err) {
+    arena *scratch;
+    positive_part found;
+    TRY(arena_within(mem, &scratch, err));
+    TRY(find_positive_part(scratch, (positive_part_request){grown, tolerance, .is_raw = true},
+                           &found, err));
+    *out = *grown;
+    if (found.is_new) {
+        TRY(put_in_order(mem, scratch, &found.surface, out, err));
+    }
+    arena_free(scratch);
     return STATUS_OK;
 }
 

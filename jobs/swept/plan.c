@@ -14,6 +14,10 @@
 #define GROWTH_SHARE 0.08
 #define CLEANING_SHARE 0.55
 
+/* Of the resolution: how far untangle_part may move the surface. Few parts need that, so the first
+ * attempt goes without it. */
+#define UNTANGLING_SHARE 0.05
+
 /* Of the error of a step. The number of facets is least with a small share, but that of tetrahedra
  * with a large one. */
 #define SAG_SHARE 0.3
@@ -172,12 +176,17 @@ static status open_sweep(const void *request, arena *mem, attempt *out, error *e
     const sweep_plan *plan = request;
     opened_sweep *own;
     TRY(NEW(mem, own, 1, err));
-    moving_part part = {plan->part.points,
-                        plan->part.triangles,
+    mesh surface = plan->part;
+    if (out->number > 0) {
+        TRY(untangle_part(mem, &plan->part, UNTANGLING_SHARE * plan->budget.resolution, &surface,
+                          err));
+    }
+    moving_part part = {surface.points,
+                        surface.triangles,
                         plan->poses.at,
                         plan->angles.at,
-                        (uint32_t)plan->part.point_count,
-                        (uint32_t)plan->part.triangle_count,
+                        (uint32_t)surface.point_count,
+                        (uint32_t)surface.triangle_count,
                         (uint32_t)plan->angles.count,
                         plan->origin,
                         plan->budget.unit,
@@ -189,7 +198,7 @@ static status open_sweep(const void *request, arena *mem, attempt *out, error *e
     TRY(DEVICE_LEND(out->dev, mem, part.triangles, part.triangle_count, err));
     TRY(DEVICE_LEND(out->dev, mem, part.poses, plan->poses.count, err));
     TRY(DEVICE_LEND(out->dev, mem, part.angles, plan->angles.count, err));
-    *own = (opened_sweep){plan, out->dev, part};
+    *own = (opened_sweep){plan, out->dev, surface, part};
     *out->scenes.at = (scene){.origin = plan->origin,
                               .unit = plan->budget.unit,
                               .bound = plan->stepping + plan->budget.resolution,

@@ -66,6 +66,7 @@ extern const facet_source SWEEP_FACETS;
 typedef struct {
     const sweep_plan *plan;
     device *dev;
+    mesh surface; /* of the part, on the host */
     moving_part part;
 } opened_sweep;
 
@@ -73,6 +74,11 @@ typedef struct {
  * that would make far too many, edges stay longer. */
 status cut_part(arena *mem, const solid *whole, double growth, vec3 axis, double longest, mesh *out,
                 error *err);
+
+/* Growth can push a sliver through its neighbours, which encloses a tiny region of negative winding
+ * number. The folds then do not close unless the motion happens to cover that region. This gives
+ * the part without such regions, within `tolerance`, and with no edge longer than it was. */
+status untangle_part(arena *mem, const mesh *grown, double tolerance, mesh *out, error *err);
 
 typedef struct {
     LIST(sweep_edge) edges;
