@@ -1,10 +1,9 @@
-/* Parting the sheets of a closed mesh where more than two triangles share an edge. */
+/* Parting the sheets of a closed mesh where they share an edge or a vertex. */
 #pragma once
 
 #include "core/mesh.h"
 
-/* Gives the same surface with exactly two triangles at each edge. Each pair of sides on an edge of
- * more triangles gets a vertex of its own at the middle, and each triangle with such a side gets
- * one at its centre. A perturbation of the vertices then parts the sheets, and also the copies of a
- * triangle. If there is no such edge, `out` refers to the arrays of `closed`. */
+/* Gives the same surface as a manifold: it has two triangles at each edge, and one fan around each
+ * vertex. A perturbation of the vertices then parts the sheets, and also the copies of a triangle.
+ * Each new triangle lies in a given one. */
 status mesh_unglue(arena *mem, const mesh *closed, mesh *out, error *err);

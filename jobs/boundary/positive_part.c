@@ -19,7 +19,7 @@ typedef enum {
 } shell_choice;
 
 typedef struct {
-    mesh surface;  /* with two triangles at each edge */
+    mesh surface;  /* a manifold */
     vec3 *outward; /* by vertex, or NULL for no growth */
     double tolerance;
     shell_choice shells;

@@ -2,6 +2,7 @@
 
 #include "core/key_set.h"
 #include "core/mesh_edges.h"
+#include "core/mesh_unglue.h"
 #include "jobs/boundary/positive_part.h"
 #include "jobs/swept/sweep.h"
 
@@ -121,14 +122,13 @@ status cut_part(arena *mem, const solid *whole, double growth, vec3 axis, double
 
 status untangle_part(arena *mem, const mesh *grown, double tolerance, mesh *out, error *err) {
     arena *scratch;
+    mesh manifold;
     positive_part found;
     TRY(arena_within(mem, &scratch, err));
-    TRY(find_positive_part(scratch, (positive_part_request){grown, tolerance, .is_raw = true},
+    TRY(mesh_unglue(scratch, grown, &manifold, err));
+    TRY(find_positive_part(scratch, (positive_part_request){&manifold, tolerance, .is_raw = true},
                            &found, err));
-    *out = *grown;
-    if (found.is_new) {
-        TRY(put_in_order(mem, scratch, &found.surface, out, err));
-    }
+    TRY(put_in_order(mem, scratch, &found.surface, out, err));
     arena_free(scratch);
     return STATUS_OK;
 }

@@ -75,9 +75,10 @@ typedef struct {
 status cut_part(arena *mem, const solid *whole, double growth, vec3 axis, double longest, mesh *out,
                 error *err);
 
-/* Growth can push a sliver through its neighbours, which encloses a tiny region of negative winding
- * number. The folds then do not close unless the motion happens to cover that region. This gives
- * the part without such regions, within `tolerance`, and with no edge longer than it was. */
+/* Removes two causes of failure that no perturbation ends. Growth can push a sliver through its
+ * neighbours, which encloses a tiny region of negative winding number, and the folds then close
+ * only if the motion happens to cover that region. And sheets that share a vertex sweep an edge of
+ * four folds. The new part is within `tolerance` of the grown one, and has no longer edge. */
 status untangle_part(arena *mem, const mesh *grown, double tolerance, mesh *out, error *err);
 
 typedef struct {
