@@ -30,14 +30,15 @@ function(sunder_library name)
   target_link_libraries(${name} PUBLIC sunder_flags ${ARG_USES})
 endfunction()
 
-sunder_library(sunder_core FOLDERS core USES PkgConfig::GMP PkgConfig::XXHASH m)
+sunder_library(sunder_core FOLDERS core USES GNU::GMP PkgConfig::XXHASH m)
 sunder_library(sunder_partition FOLDERS partition USES sunder_core)
-sunder_library(sunder_io FOLDERS io io/picture USES sunder_core sunder_hdf5 PkgConfig::JANSSON ZLIB::ZLIB)
+sunder_library(sunder_io FOLDERS io io/picture
+               USES sunder_core sunder_hdf5 sunder_iconv PkgConfig::JANSSON ZLIB::ZLIB)
 sunder_library(sunder_node FOLDERS node node/cpu USES sunder_core OpenMP::OpenMP_C)
 sunder_library(sunder_jobs FOLDERS jobs jobs/applications jobs/swept jobs/boundary jobs/cad jobs/clearance
                                   jobs/closest jobs/curves jobs/distance jobs/intersect
                                   jobs/minkowski jobs/solve jobs/spline
-               USES sunder_partition sunder_io sunder_node PkgConfig::MPFR)
+               USES sunder_partition sunder_io sunder_node GNU::MPFR)
 sunder_library(sunder_driver FOLDERS driver USES sunder_jobs MPI::MPI_C)
 
 include(cmake/cpu_kernels.cmake)

@@ -19,9 +19,18 @@ if(NOT nvcc_version VERSION_GREATER_EQUAL 11.8)
   return()
 endif()
 
-# A100 and H100, and PTX that the driver compiles for other GPUs from the A100 on.
+# The default is machine code for each generation from Volta to Blackwell that this nvcc supports,
+# and PTX for sm_80, which the driver compiles for any later GPU. CUDA 13 has dropped Volta, and
+# Blackwell needs 12.8.
 if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
-  set(CMAKE_CUDA_ARCHITECTURES 80 90-real CACHE STRING "CUDA architectures")
+  execute_process(COMMAND ${CMAKE_CUDA_COMPILER} --list-gpu-code OUTPUT_VARIABLE supported)
+  set(architectures 80)
+  foreach(architecture 70 75 90 100 120)
+    if(supported MATCHES "sm_${architecture}\n")
+      list(APPEND architectures ${architecture}-real)
+    endif()
+  endforeach()
+  set(CMAKE_CUDA_ARCHITECTURES ${architectures} CACHE STRING "CUDA architectures")
 endif()
 set(CMAKE_CUDA_STANDARD 17)
 set(CMAKE_CUDA_RUNTIME_LIBRARY Static)
@@ -36,7 +45,8 @@ add_library(sunder_cuda_kernels OBJECT node/cuda/entry.cu)
 add_library(sunder_cuda_device STATIC node/cuda/cub.cu $<TARGET_OBJECTS:sunder_cuda_kernels>)
 foreach(target sunder_cuda_kernels sunder_cuda_device)
   target_link_libraries(${target} PRIVATE sunder_flags)
-  target_compile_options(${target} PRIVATE --fmad=false
+  # With --threads, nvcc compiles for the architectures in parallel.
+  target_compile_options(${target} PRIVATE --fmad=false --threads=0 -Wno-deprecated-gpu-targets
                          $<$<BOOL:${SUNDER_WERROR}>:-Werror=all-warnings>)
 endforeach()
 
@@ -48,5 +58,11 @@ set_property(TARGET sunder_cuda_kernels PROPERTY CUDA_COMPILER_LAUNCHER
 
 target_sources(sunder_gpu INTERFACE $<TARGET_OBJECTS:sunder_cuda_host>)
 target_link_libraries(sunder_gpu INTERFACE sunder_cuda_device sunder_node)
-# CUB needs a few symbols of the C++ library, and loading all of it would slow every start.
-target_link_options(sunder_gpu INTERFACE -static-libstdc++ -static-libgcc)
+
+# CUB needs a few symbols of the C++ library, and loading all of it would slow every start. Red Hat's
+# systems have the static library only in an optional package, and there the shared one is used.
+include(CheckLinkerFlag)
+check_linker_flag(CUDA "-static-libstdc++;-static-libgcc" STATIC_LIBSTDCXX_LINKS)
+if(STATIC_LIBSTDCXX_LINKS)
+  target_link_options(sunder_gpu INTERFACE -static-libstdc++ -static-libgcc)
+endif()
