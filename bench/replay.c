@@ -35,6 +35,7 @@ typedef struct {
     command_line *line;
     job_setup setup;
     device *dev;
+    watchdog *timer;
     key_set *tasks;
     LIST(span) replies; /* by task */
     double task_seconds;
@@ -83,7 +84,7 @@ static status record(recorder *tape, const task *given, span key, size_t *index)
     }
     buffer *answer;
     TRY(buffer_new(&tape->mem, 1, &answer, tape->err));
-    task_perform(&tape->setup, tape->dev, given, NULL, answer);
+    task_perform(&tape->setup, tape->dev, tape->timer, given, NULL, answer);
     reply got = reply_unpack(buffer_span(answer));
     if (got.kind != REPLY_RESULT && got.kind != REPLY_FINDINGS) {
         return FAIL(tape->err, STATUS_INPUT, "a task failed: %s", got.body.data);
@@ -227,6 +228,7 @@ static status load(recorder *tape, char **words) {
     TRY(setup_from_files(mem, tape->line, &tape->setup, tape->err));
     TRY(read_device_options(tape->line, &request, tape->err));
     TRY(key_set_new(mem, 1, &tape->tasks, tape->err));
+    TRY(watchdog_new(mem, &tape->timer, tape->err));
     return device_open(mem, &request, &tape->dev, tape->err);
 }
 

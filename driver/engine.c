@@ -20,7 +20,7 @@ typedef struct {
     buffer message;
     size_t hand; /* this and the rest are set when it starts */
     bool shuns_gpu;
-    double began, allowance;
+    double began;
 } held_task;
 
 struct engine {
@@ -78,7 +78,7 @@ static void start_task(engine *worker) {
     held_task *next = &worker->held[worker->busy_count++];
     task given = task_unpack(buffer_span(&next->message));
     channel_send(worker->running.channels[hand], buffer_span(&next->message));
-    *next = (held_task){next->message, hand, given.shuns_gpu, clock_seconds(), given.allowance};
+    *next = (held_task){next->message, hand, given.shuns_gpu, clock_seconds()};
     if (worker->hands == 1) {
         buffer_free(&next->message);
     }
@@ -106,10 +106,10 @@ void engine_submit(engine *worker, buffer *message) {
 }
 
 /* Its tasks wait again, but for one that the caller answers. */
-static void put_down(engine *worker) {
-    process_end(&worker->running, true, &worker->trouble);
+static process_ending put_down(engine *worker) {
     worker->phase = ENGINE_DOWN;
     worker->busy_count = 0;
+    return process_end(&worker->running, true, &worker->trouble);
 }
 
 /* A CUDA context that has failed stays so, but a new process gets a new one. */
@@ -129,14 +129,30 @@ static void judge_gpu(engine *worker, reply got, buffer *answer) {
     reply_pack_text(got.kind, got.seconds, worker->trouble.message, answer);
 }
 
+/* Makes the reply to a task during which the engine ended. A limit on CPU time is no fault of the
+ * task, and every new engine would reach it too. */
+static void answer_for_dead_engine(engine *worker, const held_task *heard, buffer *answer) {
+    reply_kind kind = worker->busy_count == 1 ? REPLY_CRASHED : REPLY_CROWDED;
+    switch (put_down(worker)) {
+    case PROCESS_TIMED_OUT:
+        kind = REPLY_TIMED_OUT;
+        break;
+    case PROCESS_REACHED_CPU_LIMIT:
+        kind = REPLY_BROKE_OFF;
+        worker->phase = ENGINE_RETIRED;
+        break;
+    case PROCESS_ENDED_OTHERWISE:
+        worker->plan.orders.one_at_a_time = true;
+        break;
+    }
+    reply_pack_text(kind, clock_seconds() - heard->began, worker->trouble.message, answer);
+}
+
 /* The hand of a task has spoken, or died. */
 static void hear(engine *worker, const held_task *heard, buffer *answer) {
     bool is_alone = worker->busy_count == 1;
     if (!channel_receive(worker->running.channels[heard->hand], answer)) {
-        put_down(worker);
-        worker->plan.orders.one_at_a_time = true;
-        reply_pack_text(is_alone ? REPLY_CRASHED : REPLY_CROWDED, clock_seconds() - heard->began,
-                        worker->trouble.message, answer);
+        answer_for_dead_engine(worker, heard, answer);
         return;
     }
     reply got = reply_unpack(buffer_span(answer));
@@ -173,24 +189,17 @@ static void watch_idle(engine *worker, double seconds, buffer *greeting) {
     }
 }
 
-/* Only a task that runs alone has a limit on its time. */
 static bool watch_tasks(engine *worker, double seconds, size_t *place, buffer *answer) {
     const held_task *held = worker->held;
-    double left = held[0].began + held[0].allowance - clock_seconds();
     struct pollfd watched[TASKS_PER_RANK] = {0};
     for (size_t i = 0; i < worker->busy_count; i++) {
         watched[i] = (struct pollfd){worker->running.channels[held[i].hand], .events = POLLIN};
     }
-    if (any_speaks(watched, worker->busy_count, fmin(seconds, left))) {
-        *place = watched[0].revents == 0;
-        hear(worker, &held[*place], answer);
-        return true;
-    }
-    if (left > 0) {
+    if (!any_speaks(watched, worker->busy_count, seconds)) {
         return false;
     }
-    put_down(worker);
-    reply_pack_text(REPLY_TIMED_OUT, clock_seconds() - held[0].began, "", answer);
+    *place = watched[0].revents == 0;
+    hear(worker, &held[*place], answer);
     return true;
 }
 

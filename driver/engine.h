@@ -4,6 +4,7 @@
  * computes without making the others wait. Above all, an engine may die. One that crashes, is
  * killed for its memory, runs out of time or loses its GPU is replaced, and its task gets a reply
  * that says so. Its memory and its CUDA context go with it, so nothing that it damaged lives on.
+ * One that reaches the limit of `ulimit -t` is not replaced, and the run breaks off.
  *
  * It has two hands: threads with a channel and a device handle each. So while one task copies data
  * or is on the host, the other keeps the GPU or the cores busy. With one core and no GPU, only one
@@ -21,6 +22,10 @@ enum { TASKS_PER_RANK = 2 };
 
 /* The name of the process, and the first word of its command line. */
 #define ENGINE_NAME "sunder-engine"
+
+/* The exit statuses with which an engine ends itself: when a task outlasts its --time-limit
+ * (driver/watchdog.h), and when the process reaches its limit on CPU time (core/cpu_limit.h). */
+enum { ENGINE_EXIT_TIMED_OUT = 124, ENGINE_EXIT_CPU_LIMIT = 152 };
 
 typedef struct {
     device_request request;

@@ -7,6 +7,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "core/cpu_limit.h"
 #include "core/pages.h"
 #include "driver/channel.h"
 #include "driver/engine.h"
@@ -30,8 +31,14 @@ typedef struct {
     int channel;
     arena mem;
     device *dev, *cpu;
+    watchdog *timer;
     buffer in, out;
 } hand;
+
+static void exit_at_cpu_limit(int number) {
+    (void)number;
+    _exit(ENGINE_EXIT_CPU_LIMIT);
+}
 
 /* An engine ends with its rank. When memory runs out, the kernel should pick it before that. */
 static void become_engine(void) {
@@ -39,6 +46,7 @@ static void become_engine(void) {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     prctl(PR_SET_NAME, ENGINE_NAME);
     stop_forget();
+    cpu_limit_handle(exit_at_cpu_limit);
     int score = open("/proc/self/oom_score_adj", O_WRONLY | O_CLOEXEC);
     if (score >= 0) {
         (void)!write(score, EAGERNESS_TO_BE_KILLED, sizeof EAGERNESS_TO_BE_KILLED - 1);
@@ -75,6 +83,7 @@ static status take_orders(hand *first, const command_line *line, error *err) {
 
 static status equip(hand *self, error *err) {
     device_request request = self->shared->orders.request;
+    TRY(watchdog_new(&self->mem, &self->timer, err));
     TRY(device_open(&self->mem, &request, &self->dev, err));
     self->cpu = self->dev;
     request.kind = DEVICE_CPU;
@@ -108,7 +117,7 @@ static void answer_task(hand *self) {
         }
     }
     shared->busy_hands++;
-    task_perform(shared->setup, given.shuns_gpu ? self->cpu : self->dev, &given,
+    task_perform(shared->setup, given.shuns_gpu ? self->cpu : self->dev, self->timer, &given,
                  &shared->is_crowded, &self->out);
     shared->busy_hands--;
 }

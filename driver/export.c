@@ -25,8 +25,13 @@ static status open_outputs(arena *mem, const command_line *line, const result_he
         return FAIL(err, STATUS_INPUT, "export needs a file to write: add -o FILE");
     }
     for (size_t i = 0; i < paths->count; i++) {
-        sink file;
         TRY(check_output(line, paths->at[i], err));
+    }
+    input_guard guard;
+    TRY(outputs_check(mem, line, line->operands.at, 1, &guard, err));
+    TRY(input_guard_check_origin(&guard, line->operands.at[0], &header->origin, err));
+    for (size_t i = 0; i < paths->count; i++) {
+        sink file;
         TRY(sink_open_file(mem, paths->at[i], header, &file, err));
         TRY(PUSH(mem, *sinks, err, file));
     }

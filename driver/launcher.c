@@ -11,19 +11,38 @@ static size_t count_in(const char *variable, size_t otherwise) {
     return count > 0 ? count : otherwise;
 }
 
+/* Hydra is the mpiexec of MPICH and of the libraries derived from it. */
+static bool is_under_hydra(void) {
+    return getenv("MPI_LOCALNRANKS") != NULL;
+}
+
+/* Within a Slurm job, mpiexec starts a proxy on each node through srun. Its ranks inherit the
+ * variables of that step, which count the proxies, and so its own variables come first. */
+static bool is_under_mpiexec(void) {
+    return getenv("OMPI_COMM_WORLD_SIZE") || is_under_hydra();
+}
+
+size_t launcher_mpiexec_copies(void) {
+    return count_in("OMPI_COMM_WORLD_SIZE", is_under_hydra() ? count_in("PMI_SIZE", 1) : 1);
+}
+
 bool launcher_started_ranks(void) {
     if (getenv("OMPI_COMM_WORLD_SIZE")) {
-        return count_in("OMPI_COMM_WORLD_SIZE", 1) > 1;
+        return launcher_mpiexec_copies() > 1;
     }
-    if (count_in("SLURM_STEP_NUM_TASKS", 0) == 1) {
-        return false;
+    size_t pmi_size = count_in("PMI_SIZE", 0);
+    if (pmi_size > 0) {
+        return pmi_size > 1;
     }
-    return getenv("PMIX_RANK") || (getenv("PMI_RANK") && count_in("PMI_SIZE", 0) != 1);
+    if (is_under_hydra()) {
+        return true; /* With -pmi-port, only MPI_Init can tell the number of ranks. */
+    }
+    return count_in("SLURM_STEP_NUM_TASKS", 0) != 1 && (getenv("PMIX_RANK") || getenv("PMI_RANK"));
 }
 
 /* With --pty, the step's tasks are shells, and only the first has a user at it. */
 size_t launcher_srun_copies(void) {
-    bool is_direct = !getenv("OMPI_COMM_WORLD_SIZE") && !getenv("SLURM_PTY_PORT");
+    bool is_direct = !is_under_mpiexec() && !getenv("SLURM_PTY_PORT");
     return is_direct ? count_in("SLURM_STEP_NUM_TASKS", 1) : 1;
 }
 

@@ -7,6 +7,9 @@
 /* Whether mpirun, or srun with PMIx or PMI, started more than this one process. */
 bool launcher_started_ranks(void);
 
+/* How many copies of this process the mpiexec of Open MPI or MPICH started; 1 if neither did. */
+size_t launcher_mpiexec_copies(void);
+
 /* How many copies of this process srun started; 1 if it did not. */
 size_t launcher_srun_copies(void);
 

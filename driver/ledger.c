@@ -130,18 +130,42 @@ status ledger_open(arena *mem, const command_line *line, const job_setup *setup,
             header->cases);
     }
     TRY(describe_provenance(mem, line, setup, &header->origin, err));
-    TRY(outputs_check(line, header->origin.inputs, header->origin.input_count, err));
+    input_guard guard;
+    TRY(outputs_check(mem, line, header->origin.inputs, header->origin.input_count, &guard, err));
     TRY(outputs_find_earlier(mem, line, &header->origin, &account->out, err));
     if (account->out.earlier.file) {
         header->shape = account->out.earlier.header.shape;
     }
     TRY(outputs_prepare_pictures(mem, line, &setup->request, header, err));
     TRY(outputs_open(mem, line, header, &account->out, err));
+    TRY(output_watch_start(mem, &line->common[OPTION_OUTPUT], &account->watch, err));
     return open_journal(&(opener){mem, line, setup, ranks, account, err});
 }
 
 bool ledger_is_poured(const ledger *account) {
     return account->out.earlier.file || account->book.poured_packs == account->book.packs;
+}
+
+bool ledger_has_lost_journal(const ledger *account) {
+    return account->path && account->book.log && !journal_has_name(account->book.log);
+}
+
+void ledger_describe_saved_work(const ledger *account, error *err) {
+    if (!account->path || !account->book.log || !account->book.has_work) {
+        return;
+    }
+    error cause = *err;
+    size_t cases = account->header.cases;
+    if (ledger_has_lost_journal(account)) {
+        error_set(err, "%.600s; %.300s is gone, so the same command starts from the beginning",
+                  cause.message, account->path);
+    } else if (journal_is_damaged(account->book.log)) {
+        error_set(err, "%.900s; the same command computes again what the journal has lost",
+                  cause.message);
+    } else {
+        error_set(err, "%.900s; with %zu of %zu case%s done, the same command goes on from there",
+                  cause.message, account->book.finished_cases, cases, PLURAL(cases));
+    }
 }
 
 status ledger_close(ledger *account, const run_record *run, error *err) {

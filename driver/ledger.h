@@ -6,12 +6,14 @@
 #pragma once
 
 #include "driver/logbook.h"
+#include "driver/output_watch.h"
 #include "driver/outputs.h"
 #include "driver/setup.h"
 
 typedef struct {
     result_header header;
     outputs out;
+    output_watch watch;
     logbook book;      /* not in use if an output holds the result already */
     const char *path;  /* of the journal; NULL if there is no output to put it beside */
     run_totals before; /* of the runs that this one goes on from */
@@ -23,6 +25,12 @@ status ledger_open(arena *mem, const command_line *line, const job_setup *setup,
                    ledger **out, error *err);
 
 bool ledger_is_poured(const ledger *account);
+
+/* Whether the journal was removed or moved during the run. */
+bool ledger_has_lost_journal(const ledger *account);
+
+/* Adds to the message of a run that ends early what the same command would go on from. */
+void ledger_describe_saved_work(const ledger *account, error *err);
 
 /* After that: puts the outputs in place. */
 status ledger_close(ledger *account, const run_record *run, error *err);

@@ -45,6 +45,34 @@ static void note_finished(logbook *book, size_t pack) {
     book->has_work = true;
 }
 
+static void put_inputs_and_notices(const provenance *origin, buffer *out) {
+    buffer_put_text(out, origin->notices ? origin->notices : "");
+    buffer_put_text(out, origin->working_folder ? origin->working_folder : "");
+    for (size_t f = 0; f < origin->input_count; f++) {
+        buffer_put_text(out, origin->inputs[f]);
+        buffer_put_text(out, origin->input_hashes[f]);
+    }
+}
+
+/* They fill the rest of the header. In a journal of release 0.2.0 nothing is left for them. */
+static status take_inputs_and_notices(arena *mem, span bytes, provenance *origin, error *err) {
+    if (bytes.size == 0) {
+        return STATUS_OK;
+    }
+    origin->notices = span_get_text(&bytes);
+    origin->working_folder = span_get_text(&bytes);
+    LIST(const char *) names = {0};
+    LIST(const char *) hashes = {0};
+    while (bytes.size > 0) {
+        TRY(PUSH(mem, names, err, span_get_text(&bytes)));
+        TRY(PUSH(mem, hashes, err, span_get_text(&bytes)));
+    }
+    origin->inputs = names.at;
+    origin->input_hashes = hashes.at;
+    origin->input_count = names.count;
+    return span_check(&bytes, err);
+}
+
 static status take_header(logbook *book, span bytes, error *err) {
     result_header *header = &book->header;
     layout *shape;
@@ -62,6 +90,7 @@ static status take_header(logbook *book, span bytes, error *err) {
     }
     TRY(NEW(book->mem, shape, 1, err));
     TRY(layout_unpack(book->mem, &bytes, shape, err));
+    TRY(take_inputs_and_notices(book->mem, bytes, &header->origin, err));
     header->shape = shape;
     book->has_header = true;
     TRY(buffer_new(book->mem, 1, &book->front.record, err));
@@ -131,6 +160,7 @@ status logbook_begin(logbook *book, const result_header *header, size_t packs, e
     buffer_put_u64(first, header->cases);
     buffer_put_u64(first, packs);
     layout_pack(header->shape, first);
+    put_inputs_and_notices(&header->origin, first);
     TRY(buffer_check(first, err));
     TRY(journal_restart(book->log, err));
     TRY(journal_append(book->log, tag_of(ENTRY_HEADER, 0), buffer_span(first), err));

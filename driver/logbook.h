@@ -1,6 +1,7 @@
 /* What a run writes in its journal (io/journal.h), and reads back.
  *
- *     header       the first record: the settings, the cases, the number of packs and the layout
+ *     header       the first record: the settings, the cases, the number of packs, the layout,
+ *                  the notices and the inputs
  *     pack         the results of a finished pack (core/result.h); these come in any order
  *     checkpoint   what has changed in a pack that is still open (driver/pack.h)
  *     piece        rows of a streamed table (driver/stream.h), before their case's pack record
@@ -29,7 +30,7 @@ typedef struct {
     arena *mem;
     journal *log;
     bool has_header, has_work;
-    result_header header; /* of its origin, not the inputs, tolerance or seed */
+    result_header header; /* of its origin, not the tolerance or the seed */
     size_t packs, finished_packs, finished_cases;
     size_t poured_packs;
 

@@ -13,6 +13,9 @@
 #define SHORTEST_CHECKPOINT 0.5
 #define LONGEST_CHECKPOINT 60.0
 
+/* Looking for the outputs costs a request to the file system for each. */
+#define SECONDS_BETWEEN_OUTPUT_CHECKS 1.0
+
 enum { MOST_FAULTS_TOLD = 20 };
 
 typedef struct {
@@ -22,7 +25,9 @@ typedef struct {
     schedule *plan;
     buffer *incoming;
     size_t tasks_done, faults;
-    double checkpoint_due;
+    double checkpoint_due, output_check_due;
+    bool has_told_of_journal;
+    bool has_failed_between_tasks; /* so every open pack is consistent, and may be saved */
     progress meter;
     error *err;
 } master;
@@ -86,6 +91,7 @@ static status take_in(master *m, size_t from) {
     reply answer = reply_unpack(buffer_span(m->incoming));
     rank_record *rank = &m->parts->all->ranks[from];
     if (answer.kind == REPLY_SIGNALLED || answer.kind == REPLY_BROKE_OFF) {
+        m->has_failed_between_tasks = true;
         return FAIL(m->err, answer.kind == REPLY_SIGNALLED ? STATUS_STOPPED : STATUS_SYSTEM,
                     "rank %zu on %s: %s", from, rank->host, answer.body.data);
     }
@@ -128,6 +134,25 @@ static status save_if_due(master *m) {
     return STATUS_OK;
 }
 
+/* The loss of the journal alone does not stop the run, which can still finish its outputs. */
+static status check_outputs_if_due(master *m) {
+    const ledger *account = m->parts->account;
+    if (clock_seconds() < m->output_check_due) {
+        return STATUS_OK;
+    }
+    m->output_check_due = clock_seconds() + SECONDS_BETWEEN_OUTPUT_CHECKS;
+    status outcome = output_watch_check(&account->watch, m->err);
+    if (outcome != STATUS_OK) {
+        m->has_failed_between_tasks = true;
+    } else if (!m->has_told_of_journal && ledger_has_lost_journal(account)) {
+        m->has_told_of_journal = true;
+        progress_clear(&m->meter);
+        (void)fprintf(stderr, "sunder: %s is gone: if this run stops, its work is lost\n",
+                      account->path);
+    }
+    return outcome;
+}
+
 static progress_state state_of(const master *m) {
     return (progress_state){m->book->header.cases, m->book->finished_cases, m->tasks_done,
                             schedule_progress(m->plan)};
@@ -140,6 +165,7 @@ static status direct(master *m) {
         TRY(stop_check(m->err));
         TRY(hand_out(m));
         TRY(save_if_due(m));
+        TRY(check_outputs_if_due(m));
         progress_update(&m->meter, state_of(m));
         bool can_pour = logbook_can_pour(m->book);
         nap = can_pour ? 0 : team_next_nap(m->ranks, nap);
@@ -172,7 +198,7 @@ static status prepare(master *m) {
 
 /* Other failures may have left a pack half changed, or be the journal's own. */
 static status save_on_the_way_out(master *m, status outcome) {
-    if (outcome == STATUS_STOPPED || outcome == STATUS_DEVICE) {
+    if (outcome == STATUS_STOPPED || outcome == STATUS_DEVICE || m->has_failed_between_tasks) {
         error later;
         bool is_saved = save_open_packs(m, &later) == STATUS_OK &&
                         journal_sync(m->book->log, &later) == STATUS_OK;

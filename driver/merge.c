@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "driver/commands.h"
+#include "driver/notices.h"
 #include "driver/outputs.h"
 #include "driver/provenance.h"
 #include "driver/shards.h"
@@ -12,6 +13,10 @@ typedef struct {
     stored_result first;
     result_header header;
     outputs out;
+    input_guard guard;
+    key_set *checked_runs; /* the working folders and input names that the guard has passed */
+    key_set *notices_seen;
+    buffer *notices;
     size_t cases;
     layout rank_shape; /* that of the shards' ranks, after a column that says which shard */
     result ranks;
@@ -19,11 +24,44 @@ typedef struct {
     error *err;
 } merger;
 
+/* The shards of a job array name the same files from the same folder, so one check serves all. */
+static status check_inputs_once(merger *m, arena *scratch, const char *path,
+                                const provenance *origin) {
+    buffer *names;
+    TRY(buffer_new(scratch, 1, &names, m->err));
+    buffer_put_text(names, origin->working_folder ? origin->working_folder : path);
+    for (size_t f = 0; f < origin->input_count; f++) {
+        buffer_put_text(names, origin->inputs[f]);
+    }
+    TRY(buffer_check(names, m->err));
+    size_t known = m->checked_runs->count;
+    size_t index;
+    TRY(key_set_add(m->checked_runs, names->data, names->size, &index, m->err));
+    return index < known ? STATUS_OK : input_guard_check_origin(&m->guard, path, origin, m->err);
+}
+
+/* Before anything is written: gathers the notices of all shards, and spares all their inputs. */
+static status read_origins(merger *m, arena *scratch, const word_list *paths) {
+    TRY(key_set_new(m->mem, 1, &m->checked_runs, m->err));
+    TRY(key_set_new(m->mem, 1, &m->notices_seen, m->err));
+    TRY(buffer_new(m->mem, 1, &m->notices, m->err));
+    for (size_t s = 0; s < paths->count; s++) {
+        stored_result stored;
+        TRY(result_file_open(scratch, paths->at[s], &stored, m->err));
+        const provenance *origin = &stored.header.origin;
+        TRY(check_inputs_once(m, scratch, paths->at[s], origin));
+        TRY(notices_add_new(notices_of_text(origin->notices), m->notices_seen, m->notices, m->err));
+        arena_free(scratch);
+    }
+    return STATUS_OK;
+}
+
 static status start_merging(merger *m, const command_line *line, const char *first_path) {
     TRY(result_file_open(m->mem, first_path, &m->first, m->err));
     provenance origin = m->first.header.origin;
     origin.settings = arena_text(m->mem, origin.settings, settings_of_batch(origin.settings));
     TRY(HAVE(origin.settings, m->err));
+    origin.notices = m->notices->size > 0 ? m->notices->data : "";
     m->header = (result_header){m->first.header.shape, (size_t)m->first.header.part.batch_cases,
                                 .origin = origin};
     m->run.started = m->first.run.started;
@@ -89,12 +127,13 @@ status run_merge(invocation *call, error *err) {
     word_list paths;
     merger *m;
     arena *scratch;
-    TRY(outputs_check(line, line->operands.at, line->operands.count, err));
-    TRY(shards_in_order(call->mem, &line->operands, &paths, err));
     TRY(NEW(call->mem, m, 1, err));
     *m = (merger){.mem = call->mem, .err = err};
-    TRY(start_merging(m, line, paths.at[0]));
+    TRY(outputs_check(call->mem, line, line->operands.at, line->operands.count, &m->guard, err));
+    TRY(shards_in_order(call->mem, &line->operands, &paths, err));
     TRY(arena_within(call->mem, &scratch, err));
+    TRY(read_origins(m, scratch, &paths));
+    TRY(start_merging(m, line, paths.at[0]));
     call->exit_status = EXIT_BROKE_OFF;
     for (size_t s = 0; s < paths.count; s++) {
         TRY(add_shard(m, scratch, paths.at[s]));

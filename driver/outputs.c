@@ -9,19 +9,11 @@
 /* A run's last words list this many of the cases that are not ok. */
 enum { MOST_LISTED = 20 };
 
-status outputs_check(const command_line *line, const char *const *inputs, size_t input_count,
-                     error *err) {
+static status check_names(const command_line *line, error *err) {
     const word_list *paths = &line->common[OPTION_OUTPUT];
     for (size_t i = 0; i < paths->count; i++) {
         const char *path = paths->at[i];
         TRY(sink_check_path(path, err));
-        for (size_t f = file_exists(path) || strstr(path, CASE_MARK) ? 0 : input_count;
-             f < input_count; f++) {
-            if (output_covers(path, inputs[f]) || path_is_within(inputs[f], path)) {
-                return FAIL(err, STATUS_INPUT, "-o %s: this is an input: choose another name",
-                            path);
-            }
-        }
         for (size_t other = 0; other < i; other++) {
             if (output_covers(path, paths->at[other]) || output_covers(paths->at[other], path)) {
                 return FAIL(err, STATUS_INPUT, "-o %s: this is given twice", path);
@@ -29,6 +21,13 @@ status outputs_check(const command_line *line, const char *const *inputs, size_t
         }
     }
     return STATUS_OK;
+}
+
+status outputs_check(arena *mem, const command_line *line, const char *const *inputs,
+                     size_t input_count, input_guard *guard, error *err) {
+    TRY(check_names(line, err));
+    TRY(input_guard_open(mem, line, guard, err));
+    return input_guard_check(guard, inputs, input_count, err);
 }
 
 status outputs_refuse_other(const char *path, const provenance *origin, const char *other,

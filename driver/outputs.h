@@ -1,6 +1,7 @@
 /* Where a command's results go: the files of -o, and standard output. */
 #pragma once
 
+#include "driver/input_guard.h"
 #include "driver/options.h"
 #include "driver/troubles.h"
 #include "io/result_file.h"
@@ -12,9 +13,10 @@ typedef struct {
     troubles seen;
 } outputs;
 
-/* Refuses a name of no known format, one that is given twice, and one of the `inputs`. */
-status outputs_check(const command_line *line, const char *const *inputs, size_t input_count,
-                     error *err);
+/* Refuses a name of no known format, one that is given twice, and one of the `inputs`. The `guard`
+ * serves for further checks. */
+status outputs_check(arena *mem, const command_line *line, const char *const *inputs,
+                     size_t input_count, input_guard *guard, error *err);
 
 /* Without --force, an .h5 file that is there already must hold this very result. */
 status outputs_find_earlier(arena *mem, const command_line *line, const provenance *origin,

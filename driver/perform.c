@@ -1,7 +1,5 @@
 #include "driver/perform.h"
 
-#include "core/clock.h"
-
 typedef struct {
     const job_setup *setup;
     device *dev;
@@ -157,14 +155,16 @@ static reply_kind blame_for(status failure, const device *dev, bool is_crowded) 
     }
 }
 
-void task_perform(const job_setup *setup, device *dev, const task *given,
+void task_perform(const job_setup *setup, device *dev, watchdog *timer, const task *given,
                   const atomic_bool *is_crowded, buffer *out) {
-    double start = clock_seconds();
     arena mem = {0};
     error err;
     performer p = {.setup = setup, .dev = dev, .mem = &mem, .given = given, .err = &err};
-    status outcome = perform(&p);
-    double seconds = p.answer.seconds = clock_seconds() - start;
+    status outcome = watchdog_start(timer, given->allowance, &err);
+    if (outcome == STATUS_OK) {
+        outcome = perform(&p);
+    }
+    double seconds = p.answer.seconds = watchdog_stop(timer);
     buffer costs = {0};
     device_begin_stage(dev, "messages");
     if (outcome == STATUS_OK) {

@@ -5,8 +5,9 @@
 
 #include "driver/message.h"
 #include "driver/setup.h"
+#include "driver/watchdog.h"
 
 /* Writes its reply. A failure is a reply too. If `is_crowded` is given and has become true, another
  * task may have the memory that this one lacked. */
-void task_perform(const job_setup *setup, device *dev, const task *given,
+void task_perform(const job_setup *setup, device *dev, watchdog *timer, const task *given,
                   const atomic_bool *is_crowded, buffer *out);

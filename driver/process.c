@@ -12,6 +12,7 @@
 #include <sanitizer/lsan_interface.h>
 #endif
 
+#include "core/cpu_limit.h"
 #include "driver/channel.h"
 #include "driver/stop.h"
 
@@ -100,26 +101,39 @@ status process_start(const engine_plan *plan, process *out, error *err) {
     return STATUS_OK;
 }
 
-void process_end(process *running, bool kills, error *how) {
-    if (running->id == 0) {
-        return;
+static process_ending describe_ending(int ending, const struct rusage *used, error *how) {
+    bool has_exited = !WIFSIGNALED(ending);
+    if ((has_exited && WEXITSTATUS(ending) == ENGINE_EXIT_CPU_LIMIT) ||
+        cpu_limit_ended_child(ending, used)) {
+        cpu_limit_describe(ENGINE_NAME, how);
+        return PROCESS_REACHED_CPU_LIMIT;
     }
-    if (kills) {
-        kill(running->id, SIGKILL);
-    }
-    close_all(running->channels, TASKS_PER_RANK);
-    int ending = 0;
-    while (waitpid(running->id, &ending, 0) < 0 && errno == EINTR) {
-    }
-    running->id = 0;
-    if (!WIFSIGNALED(ending)) {
+    if (has_exited) {
         error_set(how, "exit status %d", WEXITSTATUS(ending));
     } else if (WTERMSIG(ending) == SIGKILL) {
         error_set(how, "killed, most likely for using too much memory");
     } else {
         error_set(how, "%s", strsignal(WTERMSIG(ending)));
     }
+    bool has_timed_out = has_exited && WEXITSTATUS(ending) == ENGINE_EXIT_TIMED_OUT;
+    return has_timed_out ? PROCESS_TIMED_OUT : PROCESS_ENDED_OTHERWISE;
+}
+
+process_ending process_end(process *running, bool kills, error *how) {
+    if (running->id == 0) {
+        return PROCESS_ENDED_OTHERWISE;
+    }
+    if (kills) {
+        kill(running->id, SIGKILL);
+    }
+    close_all(running->channels, TASKS_PER_RANK);
+    int ending = 0;
+    struct rusage used = {0};
+    while (wait4(running->id, &ending, 0, &used) < 0 && errno == EINTR) {
+    }
+    running->id = 0;
     if (WIFSIGNALED(ending) && is_stop_signal(WTERMSIG(ending))) {
         (void)raise(WTERMSIG(ending));
     }
+    return describe_ending(ending, &used, how);
 }

@@ -10,9 +10,15 @@ typedef struct {
     int channels[TASKS_PER_RANK];
 } process;
 
+typedef enum {
+    PROCESS_ENDED_OTHERWISE,
+    PROCESS_TIMED_OUT,
+    PROCESS_REACHED_CPU_LIMIT,
+} process_ending;
+
 /* It sends the engine what that needs to start. */
 status process_start(const engine_plan *plan, process *out, error *err);
 
 /* Waits for it, with or without killing it first, and says in `how` how it ended. If a signal to
  * stop the run ended it, this process gets that signal too. */
-void process_end(process *running, bool kills, error *how);
+process_ending process_end(process *running, bool kills, error *how);

@@ -1,6 +1,8 @@
 #include "driver/provenance.h"
 
+#include <limits.h>
 #include <string.h>
+#include <unistd.h>
 
 static const char SHARD_LINE[] = "--shard: ";
 
@@ -153,6 +155,13 @@ status describe_provenance(arena *mem, const command_line *line, const job_setup
     *out = (provenance){setup->kind->name, SUNDER_VERSION, .seed = (int64_t)setup->request.seed};
     TRY(quote_command_line(mem, &line->words, &out->command_line, err));
     TRY(list_inputs(mem, setup, out, err));
+    char folder[PATH_MAX];
+    out->working_folder = arena_printf(mem, "%s", getcwd(folder, sizeof folder) ? folder : "");
+    TRY(HAVE(out->working_folder, err));
+    const buffer *notices = setup->request.notices;
+    TRY(buffer_check(notices, err));
+    out->notices = arena_text(mem, notices->size > 0 ? notices->data : "", notices->size);
+    TRY(HAVE(out->notices, err));
     TRY(read_tolerance(&setup->request, &out->tolerance, err));
     return describe_settings(mem, line, setup, out, err);
 }

@@ -1,26 +1,34 @@
 /* A computing command from start to finish, on every rank. */
 #include <stdio.h>
-#include <string.h>
 
 #include "core/clock.h"
 #include "driver/commands.h"
+#include "driver/launcher.h"
 #include "driver/master.h"
+#include "driver/notices.h"
+#include "driver/status_file.h"
 #include "driver/team.h"
 
-static void print_notices(const buffer *notices) {
-    for (span left = buffer_span(notices); left.size > 0;) {
-        span line = span_take(&left, strcspn(left.data, "\n") + 1);
-        (void)fprintf(stderr, "sunder: %.*s", (int)line.size, line.data);
+/* The copies would all do the same work, and all but one would find the output locked. */
+static status refuse_foreign_mpiexec(const invocation *call, error *err) {
+    size_t copies = launcher_mpiexec_copies();
+    if (copies == 1 || call->ranks->size > 1 || option_value(call->line, OPTION_SHARD)) {
+        return STATUS_OK;
     }
+    return FAIL(err, STATUS_INPUT,
+                "mpiexec started %zu copies that are not one MPI job: use the mpiexec of the MPI "
+                "library that sunder was built with",
+                copies);
 }
 
 static status prepare_on_master(run_parts *parts, job_setup *setup, error *err) {
     const invocation *call = parts->call;
     device_request unused;
+    TRY(refuse_foreign_mpiexec(call, err));
     TRY(read_device_options(call->line, &unused, err));
     status outcome = setup_from_files(call->mem, call->line, setup, err);
     if (setup->request.notices) {
-        print_notices(setup->request.notices);
+        notices_print(stderr, "sunder: ", buffer_span(setup->request.notices));
     }
     TRY(outcome);
     parts->setup = setup;
@@ -106,11 +114,8 @@ static status lead(const run_parts *parts, error *err) {
     const ledger *account = parts->account;
     announce(parts);
     status outcome = compute_and_write(parts, err);
-    if (outcome != STATUS_OK && account->path && account->book.has_work) {
-        error cause = *err;
-        size_t cases = account->header.cases;
-        error_set(err, "%.900s; with %zu of %zu case%s done, the same command goes on from there",
-                  cause.message, account->book.finished_cases, cases, PLURAL(cases));
+    if (outcome != STATUS_OK) {
+        ledger_describe_saved_work(account, err);
     }
     TRY(outcome);
     if (option_value(parts->call->line, OPTION_PROFILE)) {
@@ -120,7 +125,7 @@ static status lead(const run_parts *parts, error *err) {
     return STATUS_OK;
 }
 
-status run_job(invocation *call, error *err) {
+static status run_on_this_rank(invocation *call, error *err) {
     roster all = roster_start();
     run_parts parts = {.call = call, .all = &all};
     buffer *inputs;
@@ -139,4 +144,19 @@ status run_job(invocation *call, error *err) {
     }
     call->exit_status = EXIT_BROKE_OFF;
     return lead(&parts, err);
+}
+
+static int exit_status_of(const invocation *call, status outcome) {
+    if (outcome == STATUS_STOPPED) {
+        return EXIT_STOPPED;
+    }
+    return outcome != STATUS_OK && call->exit_status == 0 ? EXIT_BAD_INPUT : call->exit_status;
+}
+
+status run_job(invocation *call, error *err) {
+    status outcome = run_on_this_rank(call, err);
+    if (call->ranks->rank == 0) {
+        status_file_write(exit_status_of(call, outcome));
+    }
+    return outcome;
 }

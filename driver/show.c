@@ -2,6 +2,7 @@
 
 #include "driver/chosen_cases.h"
 #include "driver/commands.h"
+#include "driver/notices.h"
 #include "io/summary.h"
 
 /* Of the cases that are not ok. */
@@ -29,6 +30,11 @@ static status print_timings(run_record *run, size_t cases_done, error *err) {
 static status print_run(chosen_cases *chosen, error *err) {
     const result_header *header = &chosen->stored.header;
     printf("\nmade by sunder %s:\n  %s\n", header->origin.version, header->origin.command_line);
+    span notices = notices_of_text(header->origin.notices);
+    if (notices.size > 0) {
+        printf("\nthe run gave these notices:\n");
+        notices_print(stdout, "  ", notices);
+    }
     TRY(chosen->stored.run.started ? print_timings(&chosen->stored.run, chosen->header.cases, err)
                                    : STATUS_OK);
     return flush_standard_output(err);
@@ -42,6 +48,9 @@ status run_show(invocation *call, error *err) {
     if (!chosen.stored.file) {
         (void)fprintf(is_overview ? stdout : stderr, is_overview ? "%s\n\n" : "sunder: %s\n",
                       chosen_cases_progress(&chosen).message);
+    }
+    if (!is_overview) {
+        notices_print(stderr, "sunder: ", notices_of_text(chosen.header.origin.notices));
     }
     sink printer = sink_json();
     TRY(as_json ? STATUS_OK

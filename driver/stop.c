@@ -3,7 +3,9 @@
 #include <signal.h>
 #include <unistd.h>
 
+#include "core/cpu_limit.h"
 #include "driver/options.h"
+#include "driver/status_file.h"
 
 /* Far below the 30 s that Slurm leaves between SIGTERM and SIGKILL by default. */
 enum { SECONDS_OF_GRACE = 4 };
@@ -25,7 +27,18 @@ static void note_signal(int number) {
 /* It prints nothing, since a full pipe may be what holds the process up. */
 static void end_at_once(int number) {
     (void)number;
+    status_file_write(EXIT_STOPPED);
     _exit(EXIT_STOPPED);
+}
+
+/* Too little CPU time is left to save more than the journal has. */
+static void end_at_cpu_limit(int number) {
+    static const char MESSAGE[] = "sunder: this rank reached the CPU time limit that `ulimit -t` "
+                                  "sets: raise that limit, and run the same command again\n";
+    (void)number;
+    status_file_write(EXIT_BROKE_OFF);
+    (void)!write(STDERR_FILENO, MESSAGE, sizeof MESSAGE - 1);
+    _exit(EXIT_BROKE_OFF);
 }
 
 static void handle(int number, void (*handler)(int)) {
@@ -33,6 +46,7 @@ static void handle(int number, void (*handler)(int)) {
 }
 
 void stop_listen(void) {
+    cpu_limit_handle(end_at_cpu_limit);
     handle(SIGALRM, end_at_once);
     for (size_t s = 0; s < COUNT_OF(SIGNALS); s++) {
         handle(SIGNALS[s].number, note_signal);

@@ -2,7 +2,9 @@
  *
  * The loops that pass messages see the request, save what they have and return. A process that has
  * not ended a few seconds later ends where it stands, with the same exit status. That is safe,
- * since a run may be killed at any moment. */
+ * since a run may be killed at any moment.
+ *
+ * A rank that reaches its limit on CPU time says so, and ends at once. */
 #pragma once
 
 #include <stdbool.h>

@@ -96,12 +96,14 @@ void team_join(team *ranks) {
     if (!ranks->uses_mpi) {
         return;
     }
+#ifdef OPEN_MPI
     if (launcher_lacks_pmix()) {
         (void)fprintf(
             stderr,
             "sunder: srun offers PMI and not PMIx: if MPI does not start, use srun --mpi=pmix\n");
     }
     launcher_tune_mpi();
+#endif
     int level;
     int rank;
     int size;

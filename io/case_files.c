@@ -13,23 +13,33 @@ typedef struct {
     sink_list own;
 } case_files;
 
-bool output_covers(const char *output, const char *path) {
-    const char *mark = strstr(output, CASE_MARK);
+static const char *own_name(const char *path) {
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
+bool case_file_name_matches(const char *output, const char *name) {
+    const char *pattern = own_name(output);
+    const char *mark = strstr(pattern, CASE_MARK);
     if (!mark) {
-        return same_file(output, path);
-    }
-    const char *folder_end = memrchr(output, '/', (size_t)(mark - output));
-    size_t before = (size_t)(mark - (folder_end ? folder_end + 1 : output));
-    const char *after = mark + strlen(CASE_MARK);
-    const char *name = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
-    size_t digits = strlen(name) - MIN(before + strlen(after), strlen(name));
-    if (digits == 0 || strspn(name + before, "0123456789") < digits) {
         return false;
     }
+    size_t before = (size_t)(mark - pattern);
+    const char *after = mark + strlen(CASE_MARK);
+    size_t digits = strlen(name) - MIN(before + strlen(after), strlen(name));
+    return digits > 0 && strncmp(name, pattern, before) == 0 &&
+           strspn(name + before, "0123456789") >= digits &&
+           strcmp(name + before + digits, after) == 0;
+}
+
+bool output_covers(const char *output, const char *path) {
+    if (!strstr(output, CASE_MARK)) {
+        return same_file(output, path);
+    }
     char one[PATH_MAX];
-    (void)snprintf(one, sizeof one, "%.*s%.*s%s", (int)(mark - output), output, (int)digits,
-                   name + before, after);
-    return same_file(one, path);
+    (void)snprintf(one, sizeof one, "%.*s%s", (int)(own_name(output) - output), output,
+                   own_name(path));
+    return case_file_name_matches(output, own_name(path)) && same_file(one, path);
 }
 
 static status open_case(case_files *files, size_t number, error *err) {

@@ -10,6 +10,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "core/clock.h"
+#include "core/cpu_limit.h"
 #include "io/file.h"
 #include "io/occt/protocol.h"
 
@@ -19,6 +21,10 @@ static const char *const PLACES[] = {CONVERTER_NAME, (SUNDER_LIBEXEC "/" CONVERT
 
 /* As a shell reports a program whose libraries are not found. */
 enum { CANNOT_LOAD = 127 };
+
+/* The kernel may kill the converter for memory that another process took, and soon gives back. */
+enum { MOST_TRIES = 3 };
+#define SECONDS_BETWEEN_TRIES 0.5
 
 static status find_converter(arena *mem, const char **out, error *err) {
     char self[PATH_MAX] = {0};
@@ -76,43 +82,84 @@ static int spawn(const char *const words[], int input, int answer, pid_t *id) {
     return refusal;
 }
 
-static status judge_ending(const char *program, int ending, error *err) {
-    if (WIFEXITED(ending)) {
-        int code = WEXITSTATUS(ending);
-        return code == 0
-                   ? STATUS_OK
-                   : FAIL(err, STATUS_SYSTEM, "%s ended with status %d%s", program, code,
-                          code == CANNOT_LOAD ? ": run it to see which library it lacks" : "");
-    }
-    switch (WTERMSIG(ending)) {
-    case SIGXCPU:
-        return FAIL(err, STATUS_INPUT, "Open CASCADE does not finish reading it: export it again");
-    case SIGKILL:
-        return FAIL(err, STATUS_SYSTEM, "its reader was killed, most likely for lack of memory");
-    case SIGINT:
-    case SIGTERM:
-        return FAIL(err, STATUS_STOPPED, "its reader was stopped by a signal");
-    default:
-        return FAIL(err, STATUS_INPUT, "Open CASCADE crashed on it (%s): export it again",
-                    strsignal(WTERMSIG(ending)));
-    }
+/* How one run of the converter ended, as wait4 gives it. */
+typedef struct {
+    int wait_status;
+    struct rusage used;
+} ending;
+
+static bool is_crash_signal(int number) {
+    return number == SIGSEGV || number == SIGBUS || number == SIGILL || number == SIGFPE ||
+           number == SIGABRT || number == SIGTRAP;
 }
 
-static status run_to_end(const char *const words[], int input, int answer, error *err) {
-    /* Whoever started this process may have left it unable to wait for children. */
-    (void)signal(SIGCHLD, SIG_DFL);
+/* Whether something outside the converter ended it, which says nothing about the file. */
+static bool was_killed(const ending *end) {
+    int number = WIFSIGNALED(end->wait_status) ? WTERMSIG(end->wait_status) : 0;
+    return number != 0 && number != SIGXCPU && number != SIGXFSZ && !is_crash_signal(number) &&
+           !cpu_limit_ended_child(end->wait_status, &end->used);
+}
+
+static status judge_ending(const char *program, const ending *end, error *err) {
+    if (WIFEXITED(end->wait_status)) {
+        int code = WEXITSTATUS(end->wait_status);
+        return code == 0
+                   ? STATUS_OK
+                   : FAIL(err, STATUS_RESOURCE, "%s ended with status %d%s", program, code,
+                          code == CANNOT_LOAD ? ": run it to see which library it lacks" : "");
+    }
+    int number = WTERMSIG(end->wait_status);
+    if (cpu_limit_ended_child(end->wait_status, &end->used)) {
+        cpu_limit_describe("its reader", err);
+        return STATUS_RESOURCE;
+    }
+    if (number == SIGXCPU) {
+        /* The converter sets itself a limit that no sound file needs. */
+        return FAIL(err, STATUS_INPUT, "Open CASCADE does not finish reading it: export it again");
+    }
+    if (is_crash_signal(number)) {
+        return FAIL(err, STATUS_INPUT, "Open CASCADE crashed on it (%s): export it again",
+                    strsignal(number));
+    }
+    if (number == SIGKILL) {
+        return FAIL(err, STATUS_RESOURCE,
+                    "its reader was killed %d times, most likely for lack of memory: run the same "
+                    "command with more",
+                    MOST_TRIES);
+    }
+    return FAIL(err, STATUS_RESOURCE, "its reader was killed (%s): run the same command again",
+                strsignal(number));
+}
+
+/* The converter shares the offsets of both files, and a killed one may have begun its answer. */
+static status run_once(const char *const words[], int input, int answer, ending *out, error *err) {
+    if (lseek(input, 0, SEEK_SET) != 0 || lseek(answer, 0, SEEK_SET) != 0 ||
+        ftruncate(answer, 0) != 0) {
+        return system_error(err, "a file in memory", "write");
+    }
     pid_t id = 0;
     int refusal = spawn(words, input, answer, &id);
     if (refusal != 0) {
         return FAIL(err, STATUS_SYSTEM, "cannot start %s: %s", words[0], strerror(refusal));
     }
-    int ending = 0;
-    while (waitpid(id, &ending, 0) < 0) {
+    while (wait4(id, &out->wait_status, 0, &out->used) < 0) {
         if (errno != EINTR) {
             return system_error(err, words[0], "be waited for");
         }
     }
-    return judge_ending(words[0], ending, err);
+    return STATUS_OK;
+}
+
+static status run_to_end(const char *const words[], int input, int answer, error *err) {
+    /* Whoever started this process may have left it unable to wait for children. */
+    (void)signal(SIGCHLD, SIG_DFL);
+    ending end = {0};
+    TRY(run_once(words, input, answer, &end, err));
+    for (int tries = 1; tries < MOST_TRIES && was_killed(&end); tries++) {
+        clock_sleep(SECONDS_BETWEEN_TRIES);
+        TRY(run_once(words, input, answer, &end, err));
+    }
+    return judge_ending(words[0], &end, err);
 }
 
 static status take_answer(const char *path, span *answer, buffer *notices, error *err) {
@@ -150,6 +197,8 @@ status converter_run(arena *mem, const char *format, const char *path, span byte
     arena scratch = {0};
     status outcome = ask(mem, &scratch, format, path, bytes, out, err);
     arena_free(&scratch);
+    /* The file has been read by now, so whatever the system refuses is not its fault. */
+    outcome = outcome == STATUS_SYSTEM ? STATUS_RESOURCE : outcome;
     TRY_AT(outcome, err, "%s: ", path);
     TRY_AT(take_answer(path, out, notices, err), err, "%s: ", path);
     return STATUS_OK;

@@ -16,7 +16,13 @@ h5_attributes h5_origin_attributes(const provenance *origin) {
         {"input_hashes", COLUMN_TEXT, origin->input_hashes, .is_list = true, .count = inputs},
         {"tolerance", COLUMN_REAL, .values = &origin->tolerance},
         {"seed", COLUMN_INTEGER, .values = &origin->seed},
-        {"settings", COLUMN_TEXT, .values = &origin->settings});
+        {"settings", COLUMN_TEXT, .values = &origin->settings},
+        {"notices", COLUMN_TEXT, .values = &origin->notices, .is_optional = true});
+}
+
+h5_attributes h5_run_origin_attributes(const provenance *origin) {
+    return ATTRIBUTES(
+        {"working_folder", COLUMN_TEXT, .values = &origin->working_folder, .is_optional = true});
 }
 
 h5_attributes h5_shard_attributes(const result_header *header) {

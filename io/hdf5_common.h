@@ -23,7 +23,8 @@ typedef struct {
     column_type type;
     const void *values;
     bool is_list;
-    size_t count; /* of a list */
+    size_t count;     /* of a list */
+    bool is_optional; /* text that a file may lack, and that is NULL then */
 } h5_attribute;
 
 typedef struct {
@@ -35,6 +36,9 @@ typedef struct {
 h5_attributes h5_origin_attributes(const provenance *origin);
 h5_attributes h5_shard_attributes(const result_header *header);
 h5_attributes h5_run_attributes(const run_record *run);
+
+/* The part of the origin that is stored with /run, since it differs between runs of one command. */
+h5_attributes h5_run_origin_attributes(const provenance *origin);
 
 /* Silences the library's own printing. Call it before any other HDF5 function. */
 void h5_start(void);

@@ -32,6 +32,7 @@ typedef struct {
 typedef struct {
     arena handles; /* all but the file's */
     const char *path;
+    const provenance *origin;
     staged_file *staged;
     hid_t file, links, transfer;
     stored_layout cases;
@@ -54,7 +55,10 @@ static status write_attribute(const h5_context *h5, hid_t owner, h5_attribute gi
 
 static status write_attributes(const h5_context *h5, hid_t owner, h5_attributes given) {
     for (size_t i = 0; i < given.count; i++) {
-        TRY(write_attribute(h5, owner, given.at[i]));
+        bool is_absent = given.at[i].is_optional && !*(const char *const *)given.at[i].values;
+        if (!is_absent) {
+            TRY(write_attribute(h5, owner, given.at[i]));
+        }
     }
     return STATUS_OK;
 }
@@ -224,6 +228,7 @@ static status write_run(h5_writer *writer, const run_record *run, error *err) {
     TRY(result_copy_view(h5.mem, &run->ranks, &ranks, err));
     TRY(gather(writer, &stored, &ranks, err));
     TRY(append_gathered(writer, &stored, true, err));
+    TRY(write_attributes(&h5, stored.groups[0], h5_run_origin_attributes(writer->origin)));
     return write_attributes(&h5, stored.groups[0], h5_run_attributes(run));
 }
 
@@ -294,7 +299,7 @@ status sink_open_hdf5(arena *mem, const char *path, const result_header *header,
     h5_writer *writer;
     TRY(staged_begin(mem, path, &staged, err));
     TRY(NEW_OWNING(mem, writer, 1, close_writer, err));
-    *writer = (h5_writer){.path = path, .staged = staged};
+    *writer = (h5_writer){.path = path, .origin = &header->origin, .staged = staged};
     *out = (sink){writer, write_hdf5, finish_hdf5, .keeps_rows = true};
     return create_file(writer, header, err);
 }

@@ -8,6 +8,7 @@
 #include "core/clock.h"
 #include "core/hash.h"
 #include "io/file.h"
+#include "io/file_identity.h"
 
 static const char MAGIC[] = "sunder journal 2";
 enum { MAGIC_SIZE = sizeof MAGIC - 1 };
@@ -22,6 +23,8 @@ typedef struct {
 struct journal {
     const char *path;
     bool is_open, named, is_read_only;
+    bool is_damaged; /* a record that was written is not, or may not be, on disk */
+    file_identity file;
     int descriptor;
     uint64_t length; /* of the file */
     uint64_t end;    /* of the records known to be good */
@@ -49,6 +52,10 @@ status journal_open(arena *mem, const char *path, journal **out, error *err) {
     *log = (journal){.path = path, .synced_at = clock_seconds()};
     TRY(path ? file_open_locked(path, path, &log->descriptor, err)
              : file_open_nameless(mem, &log->path, &log->descriptor, err));
+    if (path && !file_identify(path, &log->file)) {
+        close(log->descriptor);
+        return system_error(err, path, "write");
+    }
     log->named = path != NULL;
     *out = log;
     return measure(log, err);
@@ -72,6 +79,7 @@ static status read_at(journal *log, uint64_t place, void *data, size_t size, err
         ssize_t got =
             pread(log->descriptor, (char *)data + done, size - done, (off_t)(place + done));
         if (got == 0) {
+            log->is_damaged = true;
             return FAIL(err, STATUS_SYSTEM, "%s: something else has shortened this file",
                         log->path);
         }
@@ -158,6 +166,7 @@ status journal_scan(journal *log, buffer *record, journal_entry *out, error *err
 
 status journal_sync(journal *log, error *err) {
     if (log->named && fdatasync(log->descriptor) != 0) {
+        log->is_damaged = true;
         return system_error(err, log->path, "write");
     }
     log->synced_at = clock_seconds();
@@ -186,6 +195,7 @@ status journal_read(journal *log, journal_entry entry, buffer *record, error *er
     journal_entry found = entry;
     TRY(read_record(log, &found, record, err));
     if (found.place == 0 || found.tag != entry.tag) {
+        log->is_damaged = true;
         return FAIL(err, STATUS_SYSTEM, "%s: a record changed on disk: run the command again",
                     log->path);
     }
@@ -196,8 +206,17 @@ status journal_peek(journal *log, journal_entry entry, void *data, size_t size, 
     return read_at(log, entry.place + sizeof(record_header), data, size, err);
 }
 
+bool journal_has_name(const journal *log) {
+    return log->named && !file_has_left(log->path, log->file);
+}
+
+bool journal_is_damaged(const journal *log) {
+    return log->is_damaged;
+}
+
+/* If the name has passed to another file, that is the journal of another run. */
 void journal_remove(journal *log) {
-    if (log->named) {
+    if (journal_has_name(log)) {
         unlink(log->path);
     }
     log->named = false;

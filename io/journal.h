@@ -48,5 +48,11 @@ status journal_read(journal *log, journal_entry entry, buffer *record, error *er
 /* The first bytes of a record, unchecked. */
 status journal_peek(journal *log, journal_entry entry, void *data, size_t size, error *err);
 
+/* Whether a later run would find this journal at its path. */
+bool journal_has_name(const journal *log);
+
+/* Whether a sync has failed, or a record could not be read back. */
+bool journal_is_damaged(const journal *log);
+
 /* Deletes the file, which stays open and locked. */
 void journal_remove(journal *log);

@@ -71,10 +71,12 @@ static status read_attribute(const h5_context *h5, hid_t owner, const char *name
     return copied ? STATUS_OK : OUT_OF_MEMORY(h5->err);
 }
 
-/* Text must be there. A number that is not, as in a file of an earlier version, stays 0. */
+/* Text must be there unless it is optional. A number that is not, as in a file of an earlier
+ * version, stays 0. */
 static status read_attributes(const h5_context *h5, hid_t owner, h5_attributes wanted) {
     for (const h5_attribute *next = wanted.at; next < wanted.at + wanted.count; next++) {
-        if (next->type == COLUMN_TEXT || H5Aexists(owner, next->name) > 0) {
+        bool is_required = next->type == COLUMN_TEXT && !next->is_optional;
+        if (is_required || H5Aexists(owner, next->name) > 0) {
             TRY(read_attribute(h5, owner, next->name, next->type, next->is_list ? next->count : 1,
                                (void *)next->values));
         }
@@ -295,6 +297,7 @@ static status read_run(const h5_context *h5, hid_t file, stored_result *out) {
     hid_t group;
     TRY(h5_own(h5, H5Gopen2(file, "run", H5P_DEFAULT), &group));
     TRY(read_attributes(h5, group, h5_run_attributes(&out->run)));
+    TRY(read_attributes(h5, group, h5_run_origin_attributes(&out->header.origin)));
     TRY(open_table(h5, file, "run", &out->file->run));
     return read_cases(h5, &out->file->run, (row_range){0, out->run.ranks.cases}, &out->run.ranks,
                       &(row_range){0});

@@ -17,6 +17,10 @@ typedef struct {
     size_t input_count;
     double tolerance;
     int64_t seed;
+
+    /* These are NULL or empty if there are none, as in a result of release 0.2.0. */
+    const char *notices;        /* as driver/notices.h has them */
+    const char *working_folder; /* the absolute path from which relative `inputs` start */
 } provenance;
 
 /* Part `index` of `count` of a batch. The count is 0 for a whole batch. */
@@ -80,6 +84,9 @@ status sinks_finish(const sink_list *sinks, const run_record *run, error *err);
 
 /* A path with this in it stands for a file for each case. */
 #define CASE_MARK "{case}"
+
+/* Whether a file's own name, without its folder, is one that `output` has for some case. */
+bool case_file_name_matches(const char *output, const char *name);
 
 /* Whether writing `output` may write this file. */
 bool output_covers(const char *output, const char *path);

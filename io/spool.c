@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "io/file.h"
@@ -31,10 +32,19 @@ status spool_new(arena *mem, bool may_spill, spool **out, error *err) {
     return STATUS_OK;
 }
 
+static status write_held(spool *to, error *err) {
+    if (!to->path) {
+        TRY(file_open_nameless(&to->names, &to->path, &to->descriptor, err));
+    }
+    return file_write_at(to->descriptor, to->path, to->spilled, buffer_span(&to->held), (span){0},
+                         err);
+}
+
+/* A full or missing TMPDIR is no fault of the input whose bytes these are. */
 static status spill(spool *to, error *err) {
-    TRY(to->path ? STATUS_OK : file_open_nameless(&to->names, &to->path, &to->descriptor, err));
-    TRY(file_write_at(to->descriptor, to->path, to->spilled, buffer_span(&to->held), (span){0},
-                      err));
+    if (write_held(to, err) != STATUS_OK) {
+        return STATUS_RESOURCE;
+    }
     to->spilled += to->held.size;
     to->held.size = 0;
     return STATUS_OK;
@@ -67,6 +77,10 @@ status spool_seal(spool *to, error *err) {
 }
 
 static status copy_all(int descriptor, const char *path, spool *to, error *err) {
+    struct stat about;
+    if (fstat(descriptor, &about) == 0 && (size_t)about.st_size > FILE_MAX_BYTES) {
+        return refuse_large_file(path, err);
+    }
     char piece[SPOOL_PIECE];
     for (size_t size = 0; size <= FILE_MAX_BYTES;) {
         ssize_t got = read(descriptor, piece, sizeof piece);

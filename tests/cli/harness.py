@@ -5,6 +5,7 @@ import re
 import subprocess
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from pathlib import Path
 
 import h5py
@@ -52,6 +53,13 @@ def bits(result):
     }
 
 
+@cache
+def is_open_mpi(mpirun):
+    """The other launcher that the tests know is MPICH's."""
+    done = subprocess.run([mpirun, "--version"], capture_output=True, text=True, check=False)
+    return "HYDRA" not in done.stdout
+
+
 @dataclass
 class Sunder:
     program: str
@@ -66,8 +74,12 @@ class Sunder:
         if self.is_standin and is_slow:
             pytest.skip("it is slow on the stand-in, and quicker tests launch the same kernels")
 
+    def launcher(self, ranks):
+        crowding = ["--oversubscribe"] if is_open_mpi(self.mpirun) else []
+        return [self.mpirun, *crowding, "-n", str(ranks)]
+
     def command(self, *words, ranks=None):
-        launcher = [self.mpirun, "--oversubscribe", "-n", str(ranks)] if ranks else []
+        launcher = self.launcher(ranks) if ranks else []
         chooses = words and words[0] in TAKE_A_DEVICE and "--device" not in words
         device = ["--device", self.device] if chooses else []
         return [*launcher, self.program, *words[:1], *device, *words[1:]]

@@ -35,11 +35,16 @@ def descendants(ancestor, name):
     return found
 
 
-def is_alive(process):
+def state_of(process):
+    """The letter that ps shows, or None if the process is gone."""
     try:
-        return Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
+        return Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()[0]
     except OSError:
-        return False
+        return None
+
+
+def is_alive(process):
+    return state_of(process) not in (None, "Z")
 
 
 def send(process, number):
@@ -63,7 +68,11 @@ class Run(subprocess.Popen):
 
     def ranks(self):
         """In the order in which they were started, which is theirs."""
-        return children(self.pid) if self.uses_launcher else [self.pid]
+        if not self.uses_launcher:
+            return [self.pid]
+        # MPICH's launcher starts its ranks through a proxy.
+        parents = descendants(self.pid, "hydra_pmi_proxy") or [self.pid]
+        return [rank for parent in parents for rank in children(parent)]
 
     def engines(self):
         return [engine for rank in self.ranks() for engine in children(rank)]

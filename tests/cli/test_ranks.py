@@ -1,10 +1,12 @@
 """Ranks, threads, vector widths and devices change the time, and not one bit of the result."""
 
+import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import h5py
 import pytest
-from harness import bits, read
+from harness import bits, is_open_mpi, read
 from systems import CIRCLE_AND_LINE, katsura
 
 CIRCLE = "x^2 + y^2 - 1"
@@ -65,7 +67,7 @@ def test_only_rank_0_needs_the_input_files(sunder, family):
     words = ["family.phc", "--box", "-2:2", "--set", "a=1", "--each", "radii.csv"]
     second = sunder.command("solve", *words, "-o", "result.h5", "--force")
     sunder.run("solve", *words, "-o", "result.h5", "--force",
-               ":", "-n", "2", "--wdir", "elsewhere", *second, ranks=1)  # fmt: skip
+               ":", "-n", "2", "-wdir", "elsewhere", *second, ranks=1)  # fmt: skip
     with h5py.File("result.h5") as file:
         assert all(file["run/tasks"][()] > 0)
         assert file["cases/roots"][()].tolist() == [1] + [2] * 99
@@ -101,3 +103,20 @@ def test_inputs_and_results_of_several_pieces_reach_other_ranks_whole(trial):
     Path("t.csv").write_text("\n".join(["label", *labels]))
     trial.run("trial", "--each", "t.csv", "--pack", "1", "-o", "out.h5", ranks=3)
     assert [label.decode() for label in read("out.h5")["cases/label"]] == labels
+
+
+@pytest.mark.parametrize("tasks", [1, 2])
+def test_the_step_in_which_mpiexec_runs_does_not_hide_its_ranks(sunder, tasks):
+    """Under Slurm, ranks inherit the variables of the step that started mpiexec's proxies."""
+    done = sunder.run("devices", ranks=2, SLURM_STEP_NUM_TASKS=tasks)
+    assert [line.split()[0] for line in done.stdout.splitlines()] == ["rank", "0", "1"]
+    assert done.stderr == ""
+
+
+def test_the_mpiexec_of_another_library_is_refused(sunder, family):
+    other = shutil.which("mpiexec.mpich")
+    if not other or not is_open_mpi(sunder.mpirun):
+        pytest.skip("this needs a build with Open MPI, and the mpiexec of MPICH")
+    words = ("solve", "family.phc", "--box", "-2:2", "--set", "r=1,a=0", "-o", "out.h5")
+    message = replace(sunder, mpirun=other).refusal(*words, ranks=2)
+    assert "mpiexec started 2 copies that are not one MPI job" in message

@@ -123,3 +123,12 @@ def test_a_file_for_each_case_cannot_replace_an_input_or_an_output(
     Path("t1.csv").write_text("r,a\n1,0\n2,0\n")
     words = ("solve", "family.phc", "--box", "-2:2", "--each", "t1.csv")
     assert message in sunder.refusal(*words, *outputs.split())
+
+
+def test_a_table_of_5_gib_is_refused_before_it_is_copied(sunder):
+    """Without a temporary folder, a copy would fail with another message."""
+    with open("huge.csv", "wb") as table:
+        table.write(b"r,a\n")
+        table.truncate(5 << 30)
+    words = ("solve", "family.phc", "--box", "-2:2", "--each", "huge.csv", "-o", "out.h5")
+    assert "huge.csv: the file is over 4 GiB" in sunder.refusal(*words, TMPDIR="gone")

@@ -5,13 +5,15 @@ Those files are never made again. h5py is the judge of what they hold.
 
 import csv
 import json
+import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
 from harness import TAKE_A_DEVICE, read
 
-STORED = sorted((Path(__file__).resolve().parents[1] / "stored").glob("*/*.h5"))
+FOLDER = Path(__file__).resolve().parents[1] / "stored"
+STORED = sorted(FOLDER.glob("*/*.h5"))
 
 
 def test_each_command_has_a_stored_result():
@@ -40,3 +42,13 @@ def test_a_stored_result_opens_whole(sunder, path):
         points, triangles = (held[f"{x}/offsets"][1] for x in ("vertices", "triangles"))
         written = np.loadtxt("a.off", skiprows=2 + points, dtype=int)[:, 1:]
         assert np.array_equal(written, held["triangles/vertex"][:triangles])
+
+
+def test_a_journal_of_release_0_2_0_is_shown_and_resumed(sunder):
+    """Its run broke off on a full disk. Row i of its table is the square of i + 1."""
+    shutil.copytree(FOLDER / "journal-2", ".", dirs_exist_ok=True)
+    assert "has not finished" in sunder.run("show", "roots.h5", status=1).stdout
+    assert "this is an input" in sunder.refusal("export", "roots.h5", "-o", "squares.csv")
+    words = ("solve", "square.phc", "--box", "0:64", "--each", "squares.csv", "-o", "roots.h5")
+    assert "going on from" in sunder.run(*words).stderr
+    assert read("roots.h5")["roots/point"][:, 0].tolist() == list(range(1, 51))

@@ -38,11 +38,6 @@ static status load(arena *mem, job_request *request, void **problem, error *err)
     return batch_claim(&request->cases, "fate", SETTING_TEXT, &t->fate, err);
 }
 
-static status check(const void *problem, arena *mem, void **scratch, case_range *one, error *err) {
-    (void)problem, (void)mem, (void)scratch, (void)one, (void)err;
-    return STATUS_OK;
-}
-
 static status describe(arena *mem, void *problem, layout *shape, error *err) {
     column sum = {"sum", .type = COLUMN_INTEGER};
     return layout_add_column(mem, shape, sum, &((trial *)problem)->sum_column, err);
@@ -61,7 +56,12 @@ static void note_in_file(const char *path, size_t number) {
     }
 }
 
-/* A fate is a stage (start, part or merge), a space, and what happens in it. */
+static void spin_until_file_exists(const char *path) {
+    while (!file_exists(path)) {
+    }
+}
+
+/* A fate is a stage (check, start, part or merge), a space, and what happens in it. */
 static status meet_fate(const trial *t, case_range *cases, size_t index, const char *stage,
                         error *err) {
     const char *fate = t->fate != NO_SETTING ? case_text(cases, index, t->fate) : "";
@@ -81,11 +81,24 @@ static status meet_fate(const trial *t, case_range *cases, size_t index, const c
     if (strstr(event, "is killed")) {
         (void)raise(SIGKILL);
     }
+    if (strstr(event, "is suspended")) {
+        (void)raise(SIGSTOP);
+    }
+    if (strstr(event, "spins")) {
+        note_in_file("spinning", index);
+        spin_until_file_exists("enough");
+    }
     while (strstr(event, "hangs")) {
         note_in_file("hanging", index);
         pause();
     }
     return strstr(event, "lacks memory") ? HAVE(NULL, err) : STATUS_OK;
+}
+
+/* This is the one stage that runs in rank 0 itself, and not in an engine. */
+static status check(const void *problem, arena *mem, void **scratch, case_range *one, error *err) {
+    (void)mem, (void)scratch;
+    return meet_fate(problem, one, one->first, "check", err);
 }
 
 static status do_part(const trial *t, case_range *cases, size_t number, error *err) {

@@ -1,0 +1,15 @@
+/* Notices: what a run says of its inputs before it starts, such as a column that it does not use.
+ * They are lines of text, each with its newline. */
+#pragma once
+
+#include <stdio.h>
+
+#include "core/key_set.h"
+
+void notices_print(FILE *to, const char *prefix, span notices);
+
+/* Appends to `all` the lines that are not in `seen`, and adds them to that. */
+status notices_add_new(span notices, key_set *seen, buffer *all, error *err);
+
+/* A stored result's notices may be NULL. */
+span notices_of_text(const char *text);
