@@ -8,9 +8,18 @@
 #SBATCH --requeue
 #SBATCH --open-mode=append
 
+# After the kernel has killed any process of the step for its memory, srun exits with 1 whatever
+# the run's own status was. Sunder therefore also writes its status to this file.
+SUNDER_STATUS_FILE=$(mktemp)
+export SUNDER_STATUS_FILE
+trap 'rm -f "$SUNDER_STATUS_FILE"' EXIT
+
 shards=$1 folder=$2 index=$SLURM_ARRAY_TASK_ID
 srun --cpus-per-task="$SLURM_CPUS_PER_TASK" sunder "${@:3}" --shard "$index/$shards" -o "$folder/$index.h5"
 status=$?
+if [[ -s $SUNDER_STATUS_FILE ]]; then
+    status=$(<"$SUNDER_STATUS_FILE")
+fi
 if ((status == 75)); then
     scontrol requeue "${SLURM_ARRAY_JOB_ID}_$index"
 fi

@@ -80,7 +80,10 @@ class Cluster:
             "OMPI_MCA_pml": "ob1",
             "OMPI_MCA_btl": "self,tcp",
             "OMPI_MCA_btl_tcp_if_include": "lo",
+            "OMPI_MCA_oob_tcp_if_include": "lo",
             "OMPI_MCA_mpi_yield_when_idle": "1",
+            "UCX_TLS": "self,tcp",
+            "UCX_NET_DEVICES": "lo",
         }
 
     def install(self, program):
@@ -89,6 +92,18 @@ class Cluster:
         link.parent.mkdir(exist_ok=True)
         link.unlink(missing_ok=True)
         link.symlink_to(program)
+
+    @contextmanager
+    def srun_after_oom_kill(self):
+        """Once the kernel has killed a process in a step's cgroup, srun exits with 1, whatever its
+        tasks return. This cluster has no cgroups, so a wrapper gives that status."""
+        wrapper = self.home / "bin" / "srun"
+        wrapper.write_text(f'#!/bin/sh\n{shutil.which("srun")} "$@"\nexit 1\n')
+        wrapper.chmod(0o755)
+        try:
+            yield
+        finally:
+            wrapper.unlink()
 
     def run(self, *words, status=0):
         inside = ["nsenter", f"--target={self.first_process}", "--net", "--pid", "--mount"]
