@@ -23,21 +23,28 @@ status attempt_cut(const boundary_recipe *recipe, const attempt *tried, arena *m
                                       : STATUS_OK;
 }
 
+status attempt_arrange(const boundary_recipe *recipe, attempt *tried, arena *mem, span *patches,
+                       size_t *facets, error *err) {
+    facet_group whole;
+    facet_cut cut;
+    buffer *found;
+    TRY(buffer_new(mem, 1, &found, err));
+    TRY(recipe->source->find_facets(tried, mem, &whole, err));
+    *facets = group_facet_count(&whole);
+    TRY(attempt_cut(recipe, tried, mem, &whole, &cut, err));
+    TRY(cut.parts > 1 ? boundary_patches_in_turn(tried->high, &cut, found, err)
+                      : boundary_patches(tried->high, &whole, found, err));
+    *patches = buffer_span(found);
+    return STATUS_OK;
+}
+
 status attempt_once(const boundary_recipe *recipe, device *dev, arena *mem, boundary_result *out,
                     error *err) {
     attempt tried;
-    facet_group whole;
-    facet_cut cut;
-    buffer *patches;
-    TRY(buffer_new(mem, 1, &patches, err));
+    span patches;
     TRY(attempt_open(recipe, dev, mem, out->attempts++, &tried, err));
-    TRY(recipe->source->find_facets(&tried, mem, &whole, err));
-    out->facets = group_facet_count(&whole);
-    TRY(attempt_cut(recipe, &tried, mem, &whole, &cut, err));
-    TRY(cut.parts > 1 ? boundary_patches_in_turn(tried.high, &cut, patches, err)
-                      : boundary_patches(tried.high, &whole, patches, err));
-    span all = buffer_span(patches);
-    return attempt_finish(recipe, &tried, mem, &all, 1, out, err);
+    TRY(attempt_arrange(recipe, &tried, mem, &patches, &out->facets, err));
+    return attempt_finish(recipe, &tried, mem, &patches, 1, out, err);
 }
 
 status attempt_together(const boundary_recipe *recipe, device *dev, arena *mem,

@@ -54,6 +54,10 @@ status attempt_open(const boundary_recipe *recipe, device *dev, arena *mem, size
 status attempt_cut(const boundary_recipe *recipe, const attempt *tried, arena *mem,
                    const facet_group *whole, facet_cut *cut, error *err);
 
+/* Finds and counts the facets, and gives the patches of all their groups. */
+status attempt_arrange(const boundary_recipe *recipe, attempt *tried, arena *mem, span *patches,
+                       size_t *facets, error *err);
+
 /* Gives a result for each scene. */
 status attempt_finish(const boundary_recipe *recipe, const attempt *tried, arena *mem,
                       const span *patches, size_t group_count, boundary_result *out, error *err);

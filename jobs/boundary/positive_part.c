@@ -12,26 +12,22 @@
 #define GROWTH_SHARE 0.1
 #define CLEANING_SHARE 0.5
 
-typedef enum {
-    AROUND_NEGATIVE_CELLS,   /* those of the usual arrangement with a negative number in front */
-    AROUND_NEGATIVE_REGIONS, /* those of the full arrangement with -1 in front */
-    AROUND_SOLID,            /* those of the full arrangement with 0 in front */
-} shell_choice;
-
 typedef struct {
     mesh surface;  /* a manifold */
     vec3 *outward; /* by vertex, or NULL for no growth */
     double tolerance;
-    shell_choice shells;
+    bool is_full;
 } level_request;
 
 typedef struct {
     const level_request *request;
     court *high;
     facet_group whole;
+    int32_t lowest, highest; /* of the winding numbers in front of the shells to keep */
 } opened_level;
 
-/* The table of points has the vertices, and then zero. */
+/* The attempt is set to keep the shells around negative regions. Its table of points has the
+ * vertices, and then zero. */
 static status open_level(const void *request, arena *mem, attempt *out, error *err) {
     const level_request *wanted = request;
     const mesh *surface = &wanted->surface;
@@ -58,9 +54,10 @@ static status open_level(const void *request, arena *mem, attempt *out, error *e
     }
     TRY(court_open(out->dev, mem, points, out->point_count, &out->high, err));
     out->high->scenes = out->scenes;
-    out->high->is_full = out->is_full = wanted->shells != AROUND_NEGATIVE_CELLS;
-    out->is_complement = wanted->shells != AROUND_SOLID;
-    *own = (opened_level){wanted, .high = out->high};
+    out->high->is_full = out->is_full = wanted->is_full;
+    out->is_complement = true;
+    *own = (opened_level){wanted, out->high, .lowest = wanted->is_full ? -1 : INT32_MIN,
+                          .highest = -1};
     out->own = own;
     return STATUS_OK;
 }
@@ -101,11 +98,6 @@ static status find_windings(const opened_level *own, arena *mem, winding_args *a
     return DEVICE_FETCH(dev, mem, args->windings, count, err);
 }
 
-static bool is_chosen(shell_choice shells, int winding) {
-    return shells == AROUND_NEGATIVE_CELLS ? winding < 0
-                                           : winding == (shells == AROUND_SOLID ? 0 : -1);
-}
-
 static status is_other_level(void *opened, const probe *probes, size_t count, uint32_t *covered,
                              error *err) {
     const opened_level *own = opened;
@@ -113,7 +105,7 @@ static status is_other_level(void *opened, const probe *probes, size_t count, ui
     winding_args args = {.probes = probes};
     status outcome = find_windings(own, &mem, &args, count, err);
     for (size_t p = 0; p < count && outcome == STATUS_OK; p++) {
-        covered[p] |= !is_chosen(own->request->shells, args.windings[p]);
+        covered[p] |= args.windings[p] < own->lowest || args.windings[p] > own->highest;
     }
     arena_free(&mem);
     return outcome;
@@ -185,9 +177,30 @@ static status rule_out(counting_test *test, const level_request *request, device
     return outcome == STATUS_DEGENERATE ? STATUS_OK : outcome;
 }
 
+/* Both sets of shells come from one full arrangement. It leaves `out` as it is if no negative
+ * region counts. */
+static status find_shells_of_solid(const boundary_recipe *recipe, device *dev, arena *mem,
+                                   size_t number, positive_part *out, error *err) {
+    attempt tried;
+    span patches;
+    boundary_result negative = {0};
+    boundary_result positive = {0};
+    TRY(attempt_open(recipe, dev, mem, number, &tried, err));
+    TRY(attempt_arrange(recipe, &tried, mem, &patches, &negative.facets, err));
+    TRY(attempt_finish(recipe, &tried, mem, &patches, 1, &negative, err));
+    if (negative.shape.shell_count > 0) {
+        opened_level *own = tried.own;
+        own->lowest = own->highest = 0;
+        tried.is_complement = false;
+        TRY(attempt_finish(recipe, &tried, mem, &patches, 1, &positive, err));
+        *out = (positive_part){positive.shape.surface, true, negative.volume};
+    }
+    return STATUS_OK;
+}
+
 static status find_by_levels(arena *mem, arena *scratch, positive_part_request wanted,
                              positive_part *out, error *err) {
-    level_request request = {.tolerance = wanted.tolerance, .shells = AROUND_NEGATIVE_CELLS};
+    level_request request = {.tolerance = wanted.tolerance};
     device *dev;
     bool is_ruled_out;
     TRY(device_open(scratch, &(device_request){DEVICE_CPU, .threads = 1}, &dev, err));
@@ -202,21 +215,17 @@ static status find_by_levels(arena *mem, arena *scratch, positive_part_request w
     }
 
     boundary_recipe recipe = {&LEVEL_FACETS, &request, 1, wanted.is_raw};
-    boundary_result negative = {0};
-    arena *for_shells;
-    TRY(arena_within(scratch, &for_shells, err));
-    request.shells = AROUND_NEGATIVE_REGIONS;
-    TRY(boundary_until_done(&recipe, dev, for_shells, &negative, err));
-    if (negative.shape.shell_count == 0) {
-        return STATUS_OK;
+    arena *for_attempt;
+    TRY(arena_within(scratch, &for_attempt, err));
+    request.is_full = true;
+    status outcome = STATUS_DEGENERATE;
+    for (size_t number = 0; number < MOST_ATTEMPTS && outcome == STATUS_DEGENERATE; number++) {
+        arena_free(for_attempt);
+        outcome = find_shells_of_solid(&recipe, dev, for_attempt, number, out, err);
     }
-    arena_free(for_shells);
-
-    boundary_result positive = {0};
-    request.shells = AROUND_SOLID;
-    TRY(boundary_until_done(&recipe, dev, for_shells, &positive, err));
-    *out = (positive_part){.is_new = true, .negative_volume = negative.volume};
-    return mesh_copy(mem, &positive.shape.surface, &out->surface, err);
+    TRY(outcome);
+    mesh found = out->surface;
+    return out->is_new ? mesh_copy(mem, &found, &out->surface, err) : STATUS_OK;
 }
 
 status find_positive_part(arena *mem, positive_part_request wanted, positive_part *out,
