@@ -202,10 +202,13 @@ static status find_by_levels(arena *mem, arena *scratch, positive_part_request w
                              positive_part *out, error *err) {
     level_request request = {.tolerance = wanted.tolerance};
     device *dev;
-    bool is_ruled_out;
+    bool is_ruled_out = false;
     TRY(device_open(scratch, &(device_request){DEVICE_CPU, .threads = 1}, &dev, err));
     TRY(mesh_unglue(scratch, wanted.closed, &request.surface, err));
-    TRY(rule_out(find_some_crossings, &request, dev, &is_ruled_out, err));
+    /* Sheets that were glued may have been oriented as one shell, though one is inside out. */
+    if (request.surface.point_count == wanted.closed->point_count) {
+        TRY(rule_out(find_some_crossings, &request, dev, &is_ruled_out, err));
+    }
     if (!is_ruled_out) {
         TRY(mesh_outward_steps(scratch, &request.surface, &request.outward, err));
         TRY(rule_out(find_negative_cells, &request, dev, &is_ruled_out, err));
