@@ -110,6 +110,26 @@ bool word_is(span word, const char *keyword) {
     return word_starts_with(word, keyword) && word.size == strlen(keyword);
 }
 
+bool word_ends_with(span word, const char *keyword) {
+    span_take(&word, word.size - MIN(strlen(keyword), word.size));
+    return word_is(word, keyword);
+}
+
+bool word_is_among(span word, const char *keywords) {
+    for (; *keywords; keywords += strspn(keywords, " ")) {
+        size_t length = strcspn(keywords, " ");
+        size_t same = 0;
+        while (same < MIN(length, word.size) && lower_case(word.data[same]) == keywords[same]) {
+            same++;
+        }
+        if (same == length && same == word.size) {
+            return true;
+        }
+        keywords += length;
+    }
+    return false;
+}
+
 /* Takes the sign off a word, and tells whether it was a minus. */
 static bool take_sign(span *word) {
     if (word->size == 0 || (word->data[0] != '-' && word->data[0] != '+')) {

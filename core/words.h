@@ -13,6 +13,11 @@ typedef struct {
 
 word_reader words_of(span text);
 
+/* Zero-terminated text, without its zero. */
+static inline span word_of(const char *text) {
+    return (span){.data = text, .size = strlen(text)};
+}
+
 /* The next word of this line. It is empty if there is none, and the reader stays on the line. */
 span word_on_line(word_reader *words);
 
@@ -24,7 +29,11 @@ void words_skip_line(word_reader *words);
 
 /* Letter case does not matter. `keyword` is in lower case. */
 bool word_starts_with(span word, const char *keyword);
+bool word_ends_with(span word, const char *keyword);
 bool word_is(span word, const char *keyword);
+
+/* Whether the word is one of `keywords`, which stand between blanks. */
+bool word_is_among(span word, const char *keywords);
 
 /* Reads a decimal, correctly rounded, or returns false. One too large for a double is infinite. As
  * some exporters write them, the decimal mark may be a comma and the exponent's letter a D. */

@@ -1,10 +1,10 @@
 #include "driver/case_table.h"
 
-#include <ctype.h>
+#include <stdio.h>
 #include <string.h>
-#include <strings.h>
 
 #include "core/key_set.h"
+#include "driver/case_columns.h"
 #include "io/file.h"
 #include "io/text.h"
 
@@ -27,61 +27,36 @@ static status next_row(case_table *table, table_reader *reader, bool *more, erro
     return table_next(reader, more, err);
 }
 
-/* Whether a name is that of an option of the job or of an input that it lacks. */
-static bool is_known_name(const case_table *table, const char *name, bool lacks_inputs) {
-    const job *kind = table->setup->kind;
-    bool is_known = job_names_option(kind, name) || strcasecmp(name, "tolerance") == 0;
-    for (size_t i = 0; lacks_inputs && kind->inputs[i]; i++) {
-        is_known |= strcasecmp(name, kind->inputs[i]) == 0;
-    }
-    return is_known;
-}
-
-/* Such names count in any letter case. What follows "box." is the user's own name. */
-static status respell_columns(case_table *table, size_t operands, error *err) {
-    const job *kind = table->setup->kind;
+static status add_column(case_table *table, const table_column *given, size_t c, error *err) {
     batch *cases = &table->setup->request.cases;
-    size_t given = operands;
-    size_t inputs = 0;
-    for (; kind->inputs[inputs]; inputs++) {
-        given += batch_find(cases, kind->inputs[inputs]) != NO_SETTING;
+    const char *name = given->written;
+    if (name[0] == '\0') {
+        TRY(HAVE(name = arena_printf(table->scratch, "column_%zu", c + 1), err));
     }
-    for (size_t c = 0; c < cases->columns; c++) {
-        char *name = arena_printf(table->mem, "%s", cases->settings.at[c].name);
-        TRY(HAVE(name, err));
-        for (char *letter = name; *letter && (letter != name + 4 || strncmp(name, "box.", 4) != 0);
-             letter++) {
-            *letter = (char)tolower((unsigned char)*letter);
-        }
-        if (is_known_name(table, name, given < inputs) && batch_find_misspelt(cases, name) == c) {
-            cases->settings.at[c].name = name;
-        }
+    if (given->is_label) {
+        return batch_add_label(table->mem, cases, name, err);
     }
-    return STATUS_OK;
+    return batch_add_column(table->mem, cases, name, err);
 }
 
 status case_table_open(case_table *table, size_t operands, error *err) {
     job_setup *setup = table->setup;
+    job_request *request = &setup->request;
     const char *path = setup->table_path;
     table_reader *reader = &table->after_header;
+    table_header *header;
     span text;
+    TRY(file_check_size(path, err));
     TRY(spool_of_file(table->scratch, path, &table->text, err));
     TRY(hash_table(table, err));
-    TRY_AT(text_decode_spool(table->scratch, &table->text, &text, err), err, "%s: ", path);
+    TRY(text_decode_file(table->scratch, path, NEEDS_TABLE, &table->text, &text, err));
     TRY(table_open(table->scratch, path, text, reader, err));
+    TRY(table_read_header(table->mem, reader, request->tables, request->notices, &header, err));
     for (size_t c = 0; c < reader->columns; c++) {
-        const char *name = reader->cells[c];
-        if (name[0] == '\0') {
-            TRY(HAVE(name = arena_printf(table->scratch, "column_%zu", c + 1), err));
-        }
-        TRY_AT_CELL(batch_add_column(table->mem, &setup->request.cases, name, err), reader, c, err);
+        TRY_AT_CELL(add_column(table, &header->columns.at[c], c, err), reader, c, err);
     }
-    if (reader->has_title) {
-        buffer_printf(setup->request.notices,
-                      "%s: the header is on line %zu, and what is above it is ignored\n", path,
-                      reader->header_line);
-    }
-    return respell_columns(table, operands, err);
+    request->cases.header = header;
+    return case_columns_find_inputs(setup, operands, err);
 }
 
 static status read_named_file(case_table *table, size_t input, const char *name, key_set *seen,
@@ -127,6 +102,7 @@ status case_table_survey(case_table *table, error *err) {
             }
         }
     }
+    table_note_total(&reader, table->setup->request.notices);
     if (cases->rows == 0) {
         return FAIL(err, STATUS_INPUT, "%s:%zu:1: the table has a header but no rows", reader.path,
                     reader.line);
@@ -148,23 +124,55 @@ static status check_grid(case_table *table, case_range *row, error *err) {
     return setup->kind->check(setup->problem, table->scratch, &table->job_scratch, row, err);
 }
 
-/* A blank is for the job to judge. */
-static status check_number(table_reader *reader, size_t c, error *err) {
-    double number;
-    return reader->cells[c][0] != '\0' ? table_number(reader, c, &number, err) : STATUS_OK;
+/* Appends a number, or the numbers of a cell such as 1,2,3, in base units. */
+static status put_converted(buffer *to, const char *cell, const measuring_unit *from, error *err) {
+    const char *separators = strchr(cell, ',') ? "," : " \t";
+    for (const char *rest = cell + strspn(cell, " \t"); *rest; rest += strspn(rest, " \t")) {
+        char part[NUMBER_MAX_DIGITS];
+        size_t length = strcspn(rest, separators);
+        double value;
+        (void)snprintf(part, sizeof part, "%.*s", (int)MIN(length, sizeof part), rest);
+        TRY(number_parse_double(part, &value, err));
+        rest += length;
+        buffer_printf(to, "%s%s", number_format(unit_to_base(from, value)).text, *rest ? "," : "");
+        rest += *rest != '\0';
+    }
+    return STATUS_OK;
+}
+
+/* Appends a cell as tasks carry it: with a decimal point, and in base units. A blank is for the job
+ * to judge. */
+static status put_cell(case_table *table, table_reader *reader, size_t c, error *err) {
+    const batch *cases = &table->setup->request.cases;
+    const measuring_unit *stated = cases->header->columns.at[c].converted_from;
+    if (cases->settings.at[c].use == SETTING_NUMBER && reader->cells[c][0] != '\0') {
+        TRY(table_number(reader, c, &(double){0}, err));
+    }
+    if (stated) {
+        TRY(put_converted(table->row, reader->cells[c], stated, err));
+    }
+    buffer_put_text(table->row, stated ? "" : reader->cells[c]);
+    return buffer_check(table->row, err);
+}
+
+/* Leaves the cells in `table->row`. If one is refused, `last_read` says which. */
+static status prepare_cells(case_table *table, table_reader *reader, case_range *row, error *err) {
+    table->row->size = 0;
+    for (row->last_read = 0; row->last_read < row->all->columns; row->last_read++) {
+        TRY(put_cell(table, reader, row->last_read, err));
+    }
+    span cells = buffer_span(table->row);
+    for (size_t c = 0; c < row->all->columns; c++) {
+        table->cells[c] = span_get_text(&cells);
+    }
+    row->last_read = NO_SETTING;
+    return STATUS_OK;
 }
 
 static status check_row(case_table *table, table_reader *reader, size_t index, error *err) {
     const batch *cases = &table->setup->request.cases;
-    case_range row = {cases, index * cases->grid, 1, (const char *const *)reader->cells,
-                      NO_SETTING};
-    status outcome = STATUS_OK;
-    for (size_t c = 0; c < cases->columns && outcome == STATUS_OK; c++) {
-        if (cases->settings.at[c].use == SETTING_NUMBER) {
-            outcome = check_number(reader, c, err);
-            row.last_read = outcome == STATUS_OK ? NO_SETTING : c;
-        }
-    }
+    case_range row = {cases, index * cases->grid, 1, table->cells, NO_SETTING};
+    status outcome = prepare_cells(table, reader, &row, err);
     if (outcome == STATUS_OK) {
         outcome = check_grid(table, &row, err);
     }
@@ -186,7 +194,7 @@ static status confirm_title(const case_table *table, error *err) {
     for (size_t c = 0; c < cases->columns; c++) {
         is_used |= cases->settings.at[c].use != SETTING_CARRIED;
     }
-    if (reader->has_title && !is_used) {
+    if (reader->has_title && !is_used && reader->separator != ' ' && cases->columns > 1) {
         return FAIL(
             err, STATUS_INPUT,
             "%s:%zu:1: this row has more cells than those above it, and names nothing that %s "
@@ -197,8 +205,13 @@ static status confirm_title(const case_table *table, error *err) {
 }
 
 status case_table_check(case_table *table, error *err) {
-    TRY(confirm_title(table, err));
     job_setup *setup = table->setup;
+    if (setup->table_path) {
+        TRY(confirm_title(table, err));
+        TRY(case_columns_judge(setup, err));
+    }
+    TRY(buffer_new(table->scratch, 1, &table->row, err));
+    TRY(NEW(table->scratch, table->cells, setup->request.cases.columns, err));
     table_reader reader = table->after_header;
     size_t grid = setup->request.cases.grid;
     stretch own = setup->cases;
@@ -209,8 +222,12 @@ status case_table_check(case_table *table, error *err) {
         TRY(check_row(table, &reader, index, err));
         if (setup->table_path && index >= own.first / grid &&
             index * grid < own.first + own.count) {
-            TRY(spool_put(setup->rows, buffer_span(reader.row), err));
+            TRY(spool_put(setup->rows, buffer_span(table->row), err));
         }
+    }
+    if (setup->table_path) {
+        /* The reader judges the decimal mark when it finds the end. */
+        TRY(next_row(table, &reader, &(bool){0}, err));
     }
     return spool_seal(setup->rows, err);
 }

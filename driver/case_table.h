@@ -11,6 +11,8 @@ typedef struct {
     job_setup *setup;
     spool *text;
     table_reader after_header;
+    buffer *row;        /* the one being checked, as partition/batch.h has it */
+    const char **cells; /* of that row */
     void *job_scratch;
 } case_table;
 
@@ -21,6 +23,6 @@ status case_table_open(case_table *table, size_t operands, error *err);
 /* Counts the rows, and reads the files that they name. */
 status case_table_survey(case_table *table, error *err);
 
-/* Has the loaded job check every row, and keeps the rows of this run's cases. This step also serves
- * a run with no table. */
+/* Judges the columns, has the loaded job check every row, and keeps the rows of this run's cases.
+ * This step also serves a run with no table. */
 status case_table_check(case_table *table, error *err);

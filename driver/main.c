@@ -137,6 +137,9 @@ static status dispatch(invocation *call, char **argv, error *err) {
     if (!line->chosen || option_value(line, OPTION_HELP)) {
         return call->ranks->rank == 0 ? inform(&commands, line, err) : STATUS_OK;
     }
+    if (call->ranks->rank == 0) {
+        report_overridden_options(line);
+    }
     return line->chosen->run(call, err);
 }
 

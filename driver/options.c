@@ -2,6 +2,7 @@
 
 #include <ctype.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -12,12 +13,14 @@ const option COMMON[COMMON_OPTIONS] = {
     [OPTION_OUTPUT] = {"output", "FILE",
                        "write .h5 (all), .csv, .png, .vtp, .stl .obj .ply .off (a mesh) or .json"},
     [OPTION_EACH] = {"each", "TABLE", "a batch: one case for each row of a CSV or TSV file"},
+    [OPTION_LABEL] = {"label", "NAME", "a table's column of this name is only a label; repeatable"},
     [OPTION_VARY] = {"vary", "NAME=FROM:TO:COUNT", "a batch over a range; several make a grid"},
     [OPTION_TOLERANCE] = {"tolerance", "T", "the accuracy wanted"},
     [OPTION_SHARD] = {"shard", "I/N",
                       "part I, from 0, of N of the batch; 'sunder merge' joins them"},
     [OPTION_SUMMARY_ONLY] = {"summary-only", NULL, "keep each case's scalars, and drop its tables"},
-    [OPTION_TIME_LIMIT] = {"time-limit", "SECONDS", "give up on a case after this much work on it"},
+    [OPTION_TIME_LIMIT] = {"time-limit", "TIME",
+                           "give up on a case after this much work: seconds, or [D-]HH:MM:SS"},
     [OPTION_FORCE] = {"force", NULL, "replace an .h5 file, even one that came from other inputs"},
     [OPTION_PROFILE] = {"profile", NULL,
                         "print the time of each stage, on the host and the device"},
@@ -92,6 +95,39 @@ static status parse_option(arena *mem, command_line *line, size_t *at, error *er
     return PUSH(mem, *values, err, value);
 }
 
+/* The values of a job's own option are joined into one list, which most of them cannot take. */
+static status refuse_repeated_options(const command_line *line, error *err) {
+    const job *kind = line->chosen->computes;
+    for (size_t i = 0; kind && kind->options[i].name; i++) {
+        const word_list *values = &line->own[i];
+        if (values->count > 1 && kind->options[i].value && !(kind->list_options >> i & 1)) {
+            return FAIL(err, STATUS_INPUT,
+                        "--%s is given twice, as '%.60s' and '%.60s': remove one, or make a batch "
+                        "with --vary or --each",
+                        kind->options[i].name, values->at[0], values->at[1]);
+        }
+    }
+    return STATUS_OK;
+}
+
+void report_overridden_options(const command_line *line) {
+    unsigned lists =
+        TAKES(OPTION_OUTPUT) | TAKES(OPTION_EACH) | TAKES(OPTION_LABEL) | TAKES(OPTION_VARY);
+    for (common_option which = 0; which < COMMON_OPTIONS; which++) {
+        const word_list *values = &line->common[which];
+        const char *last = option_value(line, which);
+        for (size_t k = 0; k + 1 < values->count && !(lists & TAKES(which)); k++) {
+            if (strcmp(values->at[k], last) != 0) {
+                (void)fprintf(stderr,
+                              "sunder: --%s is given twice, as '%.60s' and '%.60s', and the last "
+                              "one counts\n",
+                              COMMON[which].name, values->at[k], last);
+                break;
+            }
+        }
+    }
+}
+
 static status choose_command(const command_list *commands, const char *name, command_line *out,
                              error *err) {
     for (size_t i = 0; i < commands->count; i++) {
@@ -133,7 +169,7 @@ status parse_command_line(arena *mem, const command_list *commands, char *const 
             TRY(parse_option(mem, out, &at, err));
         }
     }
-    return STATUS_OK;
+    return refuse_repeated_options(out, err);
 }
 
 const char *option_value(const command_line *line, common_option which) {

@@ -8,6 +8,7 @@
 typedef enum {
     OPTION_OUTPUT,
     OPTION_EACH,
+    OPTION_LABEL,
     OPTION_VARY,
     OPTION_TOLERANCE,
     OPTION_SHARD,
@@ -74,6 +75,10 @@ typedef LIST(command) command_list;
 
 status parse_command_line(arena *mem, const command_list *commands, char *const *argv,
                           command_line *out, error *err);
+
+/* Says on standard error which common options were given several values. The last one counts, so
+ * that a script can override what it was handed. */
+void report_overridden_options(const command_line *line);
 
 /* The last value given, or NULL. */
 const char *option_value(const command_line *line, common_option which);

@@ -4,7 +4,22 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "core/duration.h"
+#include "driver/case_columns.h"
 #include "driver/case_table.h"
+
+static status read_labels(arena *mem, const word_list *given, table_context *tables, error *err) {
+    for (size_t k = 0; k < given->count; k++) {
+        for (const char *rest = given->at[k]; *rest; rest += strspn(rest, ", ")) {
+            size_t length = strcspn(rest, ",");
+            table_label label = {.name = arena_text(mem, rest, length)};
+            TRY(HAVE(label.name, err));
+            TRY(PUSH(mem, tables->labels, err, label));
+            rest += length;
+        }
+    }
+    return STATUS_OK;
+}
 
 static status start_request(arena *mem, const command_line *line, job_setup *out, error *err) {
     *out = (job_setup){.kind = line->chosen->computes};
@@ -19,6 +34,8 @@ static status start_request(arena *mem, const command_line *line, job_setup *out
             TRY(HAVE(request->options[i], err));
         }
     }
+    TRY(NEW(mem, request->tables, 1, err));
+    TRY(read_labels(mem, &line->common[OPTION_LABEL], request->tables, err));
     TRY(spool_new(mem, true, &request->items, err));
     return buffer_new(mem, 1, &request->notices, err);
 }
@@ -66,31 +83,34 @@ static status lay_out_result(arena *mem, const command_line *line, job_setup *se
     return STATUS_OK;
 }
 
-/* A job that cannot be loaded has often missed a column that is spelled another way. */
-static void note_columns(const job_setup *setup) {
-    const batch *cases = &setup->request.cases;
-    for (size_t c = 0; c < cases->columns; c++) {
-        buffer_printf(setup->request.notices, "%s'%.40s'%s",
-                      c == 0 ? "the table's columns are " : ", ", cases->settings.at[c].name,
-                      c + 1 == cases->columns ? "\n" : "");
+/* An option gives way to a column only in the cells that are not blank. A range would leave it
+ * nothing at all. */
+static status refuse_option_and_range(const job_setup *setup, const char *name, error *err) {
+    const job *kind = setup->kind;
+    bool is_given = strcmp(name, "tolerance") == 0 && setup->request.tolerance;
+    for (size_t i = 0; kind->options[i].name; i++) {
+        is_given |= strcmp(kind->options[i].name, name) == 0 && setup->request.options[i] &&
+                    !(kind->list_options >> i & 1);
     }
+    if (is_given) {
+        return FAIL(err, STATUS_INPUT,
+                    "--%s and --vary %s clash, since each gives its value: remove one", name, name);
+    }
+    return STATUS_OK;
 }
 
-/* A column that looks like an option and is ignored would give answers to the wrong question. One
- * that is for a part of an option may be for a file that could not be loaded. */
-static status judge_unclaimed(const job_setup *setup, const setting *given, error *err) {
-    if (given->count > 0) {
-        return FAIL(err, STATUS_INPUT, "--vary: there is no parameter or option '%s'", given->name);
+static status judge_range(const job_setup *setup, const setting *range, error *err) {
+    if (range->use != SETTING_CARRIED) {
+        return refuse_option_and_range(setup, range->name, err);
     }
-    if (job_names_option(setup->kind, given->name) && setup->faulty.count == 0) {
-        return FAIL(
-            err, STATUS_INPUT,
-            "%s: the column '%s' is not one that %s reads: see 'sunder %s --help', or rename it",
-            setup->table_path, given->name, setup->kind->name, setup->kind->name);
+    for (const option *known = setup->kind->options; known->name; known++) {
+        if (strcmp(known->name, range->name) == 0) {
+            return FAIL(err, STATUS_INPUT,
+                        "--vary %s: --%s is the same for all cases, and cannot be varied",
+                        range->name, range->name);
+        }
     }
-    buffer_printf(setup->request.notices,
-                  "the column '%s' is not used, and is carried into the result\n", given->name);
-    return STATUS_OK;
+    return FAIL(err, STATUS_INPUT, "--vary: there is no parameter or option '%s'", range->name);
 }
 
 /* What every rank does once it has the table's header and the files. */
@@ -104,17 +124,19 @@ static status load_job(arena *mem, const command_line *line, job_setup *setup, e
         size_t claimed;
         TRY(batch_claim(cases, setup->kind->inputs[i], SETTING_TEXT, &claimed, err));
     }
+    for (size_t f = 0; f < setup->request.files.count; f++) {
+        setup->request.files.at[f].tables = setup->request.tables;
+    }
     status outcome = setup->kind->load(mem, &setup->request, &setup->problem, err);
     if (outcome == STATUS_OK) {
         outcome = faulty_files_list(mem, setup->kind, &setup->request, &setup->faulty, err);
     }
     if (outcome != STATUS_OK) {
-        note_columns(setup);
+        case_columns_list(setup);
         return outcome;
     }
-    for (size_t s = 0; s < cases->settings.count; s++) {
-        const setting *given = &cases->settings.at[s];
-        TRY(given->use == SETTING_CARRIED ? judge_unclaimed(setup, given, err) : STATUS_OK);
+    for (size_t s = cases->columns; s < cases->settings.count; s++) {
+        TRY(judge_range(setup, &cases->settings.at[s], err));
     }
     TRY(stream_index_files(mem, setup->kind, &setup->request, &setup->stream, err));
     return lay_out_result(mem, line, setup, err);
@@ -132,6 +154,7 @@ static status read_operands(arena *mem, const command_line *line, job_setup *set
             break;
         }
         if (used == line->operands.count) {
+            case_columns_list(setup);
             return FAIL(err, STATUS_INPUT, "the %s is missing: sunder %s%s [OPTIONS]",
                         kind->inputs[i], kind->name, line->chosen->operands);
         }
@@ -170,11 +193,25 @@ static status read_run_options(const command_line *line, job_setup *setup, error
     TRY_AT(part ? parse_shard(part, &setup->part, err) : STATUS_OK, err, "--shard %.60s: ", part);
     const char *limit = option_value(line, OPTION_TIME_LIMIT);
     setup->time_limit = INFINITY;
-    TRY_AT(limit ? number_parse_double(limit, &setup->time_limit, err) : STATUS_OK, err,
-           "--time-limit: ");
+    if (limit) {
+        TRY_AT(duration_parse(limit, &setup->time_limit, err), err, "--time-limit: ");
+    }
     return setup->time_limit > 0
                ? STATUS_OK
                : FAIL(err, STATUS_INPUT, "--time-limit: it must be above 0 seconds");
+}
+
+/* The column of a label may be in a file that could not be read. */
+static status require_labelled_columns(const job_setup *setup, error *err) {
+    const table_context *tables = setup->request.tables;
+    for (size_t k = 0; k < tables->labels.count && setup->faulty.count == 0; k++) {
+        if (!tables->labels.at[k].is_found) {
+            case_columns_list(setup);
+            return FAIL(err, STATUS_INPUT, "--label: no table of this run has a column '%.80s'",
+                        tables->labels.at[k].name);
+        }
+    }
+    return STATUS_OK;
 }
 
 static status read_and_check(arena *mem, arena *scratch, const command_line *line, job_setup *out,
@@ -187,8 +224,9 @@ static status read_and_check(arena *mem, arena *scratch, const command_line *lin
     TRY(out->table_path ? case_table_open(&table, line->operands.count, err) : STATUS_OK);
     TRY(read_operands(mem, line, out, err));
     TRY(out->table_path ? case_table_survey(&table, err) : STATUS_OK);
-    TRY(spool_seal(out->request.items, err));
+    TRY(job_read_streams(mem, out->kind, &out->request, err));
     TRY(load_job(mem, line, out, err));
+    TRY(require_labelled_columns(out, err));
     size_t all = batch_size(&out->request.cases);
     out->part.batch_cases = (int64_t)all;
     out->cases = stretch_of(all, (size_t)MAX(out->part.count, 1), (size_t)out->part.index);
@@ -206,10 +244,12 @@ status setup_from_files(arena *mem, const command_line *line, job_setup *out, er
 
 void setup_pack(const job_setup *setup, buffer *out) {
     const batch *cases = &setup->request.cases;
+    buffer_put_u64(out, setup->request.tables->models);
     buffer_put_u64(out, cases->rows);
     buffer_put_u64(out, cases->columns);
     for (size_t c = 0; c < cases->columns; c++) {
         buffer_put_text(out, cases->settings.at[c].name);
+        buffer_put_u64(out, cases->settings.at[c].use == SETTING_LABEL);
     }
     buffer_put_u64(out, setup->request.files.count);
     for (size_t f = 0; f < setup->request.files.count; f++) {
@@ -227,9 +267,12 @@ void setup_pack(const job_setup *setup, buffer *out) {
 status setup_from_pack(arena *mem, const command_line *line, span packed, job_setup *out,
                        error *err) {
     TRY(start_request(mem, line, out, err));
+    out->request.tables->models = (model_unit)span_get_u64(&packed);
     out->request.cases.rows = span_get_u64(&packed);
     for (size_t left = span_get_u64(&packed); left > 0; left--) {
-        TRY(batch_add_column(mem, &out->request.cases, span_get_text(&packed), err));
+        const char *name = span_get_text(&packed);
+        bool is_label = span_get_u64(&packed);
+        TRY((is_label ? batch_add_label : batch_add_column)(mem, &out->request.cases, name, err));
     }
     for (size_t left = span_get_u64(&packed); left > 0; left--) {
         input_file file = {.input = span_get_u64(&packed)};

@@ -6,6 +6,7 @@
 #include "io/converter.h"
 #include "io/file.h"
 #include "io/geomdl.h"
+#include "io/mesh_file.h"
 #include "io/text.h"
 
 /* An IGES record has 80 columns, of which the last 8 are its section's letter and its number. */
@@ -66,9 +67,21 @@ status model_file_read(arena *mem, const char *path, buffer *notices, span *out,
     if (!format) {
         return STATUS_OK;
     }
+    span given = *out;
+    TRY(refuse_by_signature(path, given, NEEDS_CAD, err));
     status outcome = convert(mem, original, format, path, notices, out, err);
+    outcome = explain_refusal(outcome, path, given, NEEDS_CAD, err);
     arena_free(original);
     return outcome;
+}
+
+status model_file_read_as(arena *mem, const char *path, unsigned needs, buffer *notices, span *out,
+                          error *err) {
+    TRY(model_file_read(mem, path, notices, out, err));
+    if (is_converted_model(*out)) {
+        return STATUS_OK;
+    }
+    return mesh_file_refuse_foreign(path, *out, needs, err);
 }
 
 bool model_file_is_cad(span bytes) {

@@ -5,10 +5,14 @@
 #pragma once
 
 #include "core/brep.h"
-#include "core/buffer.h"
+#include "io/file_kind.h"
 
 /* As file_read, but STEP and IGES come out converted. `notices` gets lines for the user. */
 status model_file_read(arena *mem, const char *path, buffer *notices, span *out, error *err);
+
+/* The same, and a file of none of the kinds in `needs` is refused by the name of its own. */
+status model_file_read_as(arena *mem, const char *path, unsigned needs, buffer *notices, span *out,
+                          error *err);
 
 /* Whether such bytes came from STEP or IGES. */
 bool model_file_is_cad(span bytes);

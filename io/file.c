@@ -24,7 +24,17 @@ status system_error(error *err, const char *path, const char *action) {
 }
 
 status refuse_large_file(const char *path, error *err) {
-    return FAIL(err, STATUS_INPUT, "%s: the file is over %zu GiB", path, FILE_MAX_BYTES >> 30);
+    return FAIL(err, STATUS_INPUT,
+                "%s: the file is over %zu GiB, the most that is read: split it into smaller files",
+                path, FILE_MAX_BYTES >> 30);
+}
+
+status file_check_size(const char *path, error *err) {
+    struct stat about;
+    if (stat(path, &about) == 0 && (size_t)about.st_size > FILE_MAX_BYTES) {
+        return refuse_large_file(path, err);
+    }
+    return STATUS_OK;
 }
 
 static status read_all(int descriptor, const char *path, buffer *into, error *err) {

@@ -12,6 +12,9 @@ status file_read(arena *mem, const char *path, span *out, error *err);
 
 status refuse_large_file(const char *path, error *err);
 
+/* Refuses a file of over FILE_MAX_BYTES without reading it. A pipe has no size yet, and passes. */
+status file_check_size(const char *path, error *err);
+
 /* Writes two spans, end to end. `path` is for messages. */
 status file_write_at(int descriptor, const char *path, uint64_t place, span head, span rest,
                      error *err);

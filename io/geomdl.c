@@ -142,13 +142,19 @@ static status read_shapes(arena *mem, const json_value *top, nurbs_list *out, er
     return STATUS_OK;
 }
 
+static status parse_json_file(arena *mem, const char *name, span bytes, const json_value **out,
+                              error *err) {
+    span text;
+    TRY_AT(text_decode(mem, bytes, &text, err), err, "%s: ", name);
+    return json_parse(mem, name, text.data, out, err);
+}
+
 status geomdl_parse(arena *mem, const char *name, span bytes, nurbs_list *out, error *err) {
     arena *scratch;
-    span text;
     const json_value *top;
     TRY(arena_within(mem, &scratch, err));
-    TRY_AT(text_decode(scratch, bytes, &text, err), err, "%s: ", name);
-    TRY(json_parse(scratch, name, text.data, &top, err));
+    status outcome = parse_json_file(scratch, name, bytes, &top, err);
+    TRY(explain_refusal(outcome, name, bytes, NEEDS_SPLINES, err));
     TRY_AT(read_shapes(mem, top, out, err), err, "%s: ", name);
     arena_free(scratch);
     return STATUS_OK;

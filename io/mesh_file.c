@@ -2,6 +2,7 @@
 
 #include "core/polygon.h"
 #include "io/file.h"
+#include "io/file_kind.h"
 #include "io/mesh_reader.h"
 #include "io/text.h"
 
@@ -81,7 +82,26 @@ static status read_any(mesh_reader *in, const char *path) {
     return cut_faces(in);
 }
 
+/* A binary STL file that is cut short or padded may show no sign of its format but its extension.
+ */
+static bool may_be_mesh(const char *path, span bytes) {
+    bool may_be =
+        bytes.size == 0 || (path_has_extension(path, ".stl") && memchr(bytes.data, 0, bytes.size));
+    for (size_t f = 0; f < COUNT_OF(FORMATS) && !may_be; f++) {
+        may_be = FORMATS[f].looks_like(bytes);
+    }
+    return may_be;
+}
+
+status mesh_file_refuse_foreign(const char *path, span bytes, unsigned needs, error *err) {
+    if (may_be_mesh(path, bytes)) {
+        return refuse_by_signature(path, bytes, needs, err);
+    }
+    return refuse_by_appearance(path, bytes, needs, err);
+}
+
 status mesh_parse(arena *mem, const char *path, span bytes, mesh *out, error *err) {
+    TRY(mesh_file_refuse_foreign(path, bytes, NEEDS_MESH, err));
     mesh_reader in = {.mem = mem, .err = err, .bytes = bytes};
     status outcome = read_any(&in, path);
     if (outcome == STATUS_OK) {

@@ -10,3 +10,7 @@
 /* The extension of `path` picks the format, and if it names none, the content does. Messages start
  * with `path` and the place. `out` does not refer to `bytes`, which need not end with a zero. */
 status mesh_parse(arena *mem, const char *path, span bytes, mesh *out, error *err);
+
+/* Refuses a file that is of none of the kinds in `needs` (io/file_kind.h). A damaged mesh passes if
+ * a mesh is among them, so that mesh_parse can say where the damage is. */
+status mesh_file_refuse_foreign(const char *path, span bytes, unsigned needs, error *err);

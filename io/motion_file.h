@@ -1,8 +1,9 @@
 /* The key poses of a motion, in a table of text: x, y and z, and perhaps either qw, qx, qy and qz
- * or roll, pitch and yaw. Other columns are passed over, with a notice. */
+ * or roll, pitch and yaw. Other columns are passed over with a notice, unless they may be the
+ * rotation in another convention. */
 #pragma once
 
-#include "core/buffer.h"
+#include "core/table_header.h"
 #include "core/vec3.h"
 
 /* At least one of its two rotations is none. */
@@ -15,5 +16,5 @@ typedef struct {
 typedef LIST(key_row) key_rows;
 
 /* Gives at least one row. */
-status motion_parse(arena *mem, const char *path, span bytes, buffer *notices, key_rows *out,
-                    error *err);
+status motion_parse(arena *mem, const char *path, span bytes, table_context *context,
+                    buffer *notices, key_rows *out, error *err);

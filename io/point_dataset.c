@@ -1,6 +1,7 @@
 /* Points in an HDF5 dataset of n x 3 numbers, stored in any way. */
 #include "core/vec3.h"
 #include "io/file.h"
+#include "io/file_kind.h"
 #include "io/hdf5_common.h"
 #include "io/point_formats.h"
 
@@ -122,7 +123,11 @@ status point_dataset_read(arena *mem, const char *path, size_t file_length, spoo
     point_dataset set = {0};
     double *block;
     TRY(HAVE(file_path, err));
-    TRY(open_file(&h5, file_path, &file));
+    status outcome = open_file(&h5, file_path, &file);
+    if (outcome != STATUS_OK) {
+        TRY(refuse_path_by_appearance(file_path, NEEDS_HDF5, err));
+        return outcome;
+    }
     TRY(arena_within(mem, &brief.mem, err));
     TRY(inspect(&brief, file, name, &set));
     TRY(check_room(&h5, set.rows));

@@ -5,7 +5,8 @@
 
 #include "io/point_file.h"
 
-status point_table_read(arena *mem, const char *path, spool *points, error *err);
+status point_table_read(arena *mem, const char *path, table_context *context, buffer *notices,
+                        spool *points, error *err);
 
 /* `path` is FILE:DATASET, and FILE has that length. */
 status point_dataset_read(arena *mem, const char *path, size_t file_length, spool *points,

@@ -29,6 +29,25 @@ typedef struct {
     size_t rows_to_come; /* of the streamed table of a single case, until its first are shown */
 } summary;
 
+/* A name that was meant as a parameter and got no value is an unknown, which this line shows. */
+static void print_unknowns(const summary *s) {
+    const layout *shape = s->header->shape;
+    if (strcmp(s->header->origin.command, "solve") != 0) {
+        return;
+    }
+    for (size_t c = s->scalars; c < shape->columns.count; c++) {
+        const column *points = &shape->columns.at[c];
+        if (points->labels && strcmp(points->name, "point") == 0) {
+            printf("%-*s", s->name_width + 1, "unknowns");
+            for (size_t k = 0; k < points->width; k++) {
+                printf("%s%s", k == 0 ? " " : ", ", points->labels[k]);
+            }
+            printf("\n");
+            return;
+        }
+    }
+}
+
 static status print_scalars(const summary *s, result_view *one, error *err) {
     for (size_t c = 0; c < s->scalars; c++) {
         const column *of = &one->shape->columns.at[c];
@@ -83,6 +102,7 @@ static status print_streamed_case(void *state, result_view *piece, error *err) {
 static status print_one_case(void *state, result_view *one, error *err) {
     const summary *s = state;
     TRY(print_scalars(s, one, err));
+    print_unknowns(s);
     for (size_t table = 1; table < one->shape->tables.count; table++) {
         const char *name = one->shape->tables.at[table];
         if (is_geometry(name) && layout_find(one->shape, 0, name) == SIZE_MAX) {
@@ -149,6 +169,7 @@ static status print_overview(void *state, const run_record *run, error *err) {
             printf(of->type == COLUMN_INTEGER ? ", %.0f in all\n" : "\n", seen->sum);
         }
     }
+    print_unknowns(s);
     if (s->trouble_count > 0) {
         printf("\nnot ok:\n%s", s->troubles->data);
     }

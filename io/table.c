@@ -2,10 +2,11 @@
 
 #include <math.h>
 #include <string.h>
-#include <strings.h>
 
 #include "core/number.h"
 #include "core/words.h"
+#include "io/file.h"
+#include "io/table_layout.h"
 
 static bool ends_line(char c) {
     return c == '\n' || c == '\r' || c == '\0';
@@ -40,6 +41,11 @@ static void skip_blanks(table_reader *table) {
     }
 }
 
+/* Between blanks, any run of spaces and tabs is one separator. */
+static bool ends_cell(const table_reader *table, char c) {
+    return c == table->separator || ends_line(c) || (c == '\t' && table->separator == ' ');
+}
+
 static status read_quoted(table_reader *table, error *err) {
     text_place opening = place_of(table);
     for (table->at++; table->at[0] != '"' || table->at[1] == '"'; advance(table)) {
@@ -50,17 +56,34 @@ static status read_quoted(table_reader *table, error *err) {
         buffer_put(table->row, table->at, 1);
     }
     table->at++;
-    skip_blanks(table);
-    if (*table->at != table->separator && !ends_line(*table->at)) {
+    if (table->separator != ' ') {
+        skip_blanks(table);
+    }
+    if (!ends_cell(table, *table->at)) {
         return refuse(table, place_of(table), "text follows a closing quotation mark", err);
     }
     return STATUS_OK;
 }
 
+/* In a header between blanks, a unit in brackets belongs to the name before it. */
+static void pass_unit(table_reader *table) {
+    const char *opening = table->at + strspn(table->at, " \t");
+    if (*opening != '[' && *opening != '(') {
+        return;
+    }
+    const char *closing = opening + strcspn(opening, "])\r\n");
+    while (!ends_line(*closing) && table->at <= closing) {
+        advance(table);
+    }
+}
+
 static void read_plain(table_reader *table) {
     const char *start = table->at;
-    while (*table->at != table->separator && !ends_line(*table->at)) {
+    while (!ends_cell(table, *table->at)) {
         advance(table);
+    }
+    if (table->is_at_header && table->separator == ' ') {
+        pass_unit(table);
     }
     const char *end = table->at;
     while (end > start && is_blank(table, end[-1])) {
@@ -80,12 +103,26 @@ static status refuse_extra_cell(const table_reader *table, text_place place, err
         table->path, place.line, place.column, table->header_line);
 }
 
+/* Steps over the separator after a cell. Returns false at the end of the line. */
+static bool pass_separator(table_reader *table) {
+    if (table->separator == ' ') {
+        skip_blanks(table);
+        return !ends_line(*table->at);
+    }
+    bool is_there = *table->at == table->separator;
+    table->at += is_there;
+    return is_there;
+}
+
 /* Reads one line's cells, and gives the number up to the last that is not blank. Blank cells past
  * the first `most` are dropped. */
 static status read_line(table_reader *table, size_t most, size_t *cells, size_t *filled,
                         error *err) {
     table->row->size = *cells = *filled = 0;
-    for (bool more = true; more; table->at += more) {
+    if (table->is_at_header && table->separator == ' ') {
+        table->at += strspn(table->at, TABLE_COMMENT_MARKS " \t");
+    }
+    for (bool more = true; more; more = pass_separator(table)) {
         skip_blanks(table);
         text_place place = place_of(table);
         size_t start = table->row->size;
@@ -105,17 +142,29 @@ static status read_line(table_reader *table, size_t most, size_t *cells, size_t 
             table->places[(*cells)++] = place;
             *filled = blank ? *filled : *cells;
         }
-        more = *table->at == table->separator;
     }
     return buffer_check(table->row, err);
 }
 
-static status read_row(table_reader *table, size_t most, size_t *cells, size_t *filled,
-                       error *err) {
+void table_skip_empty_lines(table_reader *table) {
+    while (*table->at != '\0' && ends_line(*table->at)) {
+        advance(table);
+    }
+}
+
+/* A row may start with a label such as #12, so the mark of a comment must stand alone. */
+static bool starts_as_comment(const char *line) {
+    line += strspn(line, " ");
+    return line[0] == '#' && (line[1] == ' ' || ends_line(line[1]));
+}
+
+status table_read_row(table_reader *table, size_t most, size_t *cells, size_t *filled, error *err) {
     *cells = *filled = 0;
     while (*filled == 0 && *table->at != '\0') {
         if (ends_line(*table->at)) {
             advance(table);
+        } else if (table->skips_comments && starts_as_comment(table->at)) {
+            table->at += strcspn(table->at, "\r\n");
         } else {
             TRY(read_line(table, most, cells, filled, err));
         }
@@ -128,89 +177,51 @@ static status read_row(table_reader *table, size_t most, size_t *cells, size_t *
     return STATUS_OK;
 }
 
-/* A tab is least likely to be part of a name, and a comma most. */
-static char choose_separator(const char *text) {
-    char separator = ',';
-    bool quoted = false;
-    for (text += strspn(text, "\r\n "); *text && (quoted || !ends_line(*text)); text++) {
-        quoted ^= *text == '"';
-        if (!quoted && (*text == '\t' || (*text == ';' && separator != '\t'))) {
-            separator = *text;
-        }
-    }
-    return separator;
-}
-
-/* What the next row looks like, with the separator that it would choose as a header. */
-typedef struct {
-    table_reader before;
-    size_t cells, filled;
-    bool has_number;
-} glimpse;
-
-static glimpse glimpse_row(table_reader *table, char separator) {
-    error ignored;
-    while (*table->at != '\0' && ends_line(*table->at)) {
-        advance(table);
-    }
-    table->separator = (char)(separator ? separator : choose_separator(table->at));
-    glimpse seen = {.before = *table};
-    if (read_row(table, TABLE_MAX_COLUMNS, &seen.cells, &seen.filled, &ignored) != STATUS_OK) {
-        seen.filled = 0;
-    }
-    for (size_t c = 0; c < seen.filled; c++) {
-        const char *digits = table->cells[c] + strspn(table->cells[c], "+-");
-        size_t length = number_length(digits);
-        seen.has_number |= length > 0 && strchr(",", digits[length]);
-    }
-    return seen;
-}
-
-/* A later row is the header if it is wider than all above it, has no number, and has a row as wide
- * below it. One that is wider only by another separator may still be a row under the first. */
-static void pass_title(table_reader *table) {
-    table_reader ahead = *table;
-    size_t widest = glimpse_row(&ahead, 0).filled;
-    for (size_t row = 0; row < TABLE_MAX_TITLE_ROWS && widest > 0; row++) {
-        glimpse next = glimpse_row(&ahead, 0);
-        if (next.filled == 0) {
-            return;
-        }
-        table_reader below = ahead;
-        table_reader again = next.before;
-        size_t as_a_row = glimpse_row(&again, table->separator).cells;
-        if (next.filled > widest && !next.has_number && (as_a_row != widest || widest == 1) &&
-            glimpse_row(&below, next.before.separator).cells >= next.filled) {
-            *table = next.before;
-            table->has_title = true;
-        }
-        widest = MAX(widest, next.filled);
-    }
-}
-
 status table_open(arena *mem, const char *path, span text, table_reader *out, error *err) {
-    *out = (table_reader){.path = path,
-                          .separator = choose_separator(text.data),
-                          .at = text.data,
-                          .line_start = text.data,
-                          .line = 1};
+    *out = (table_reader){.path = path, .at = text.data, .line_start = text.data, .line = 1};
     TRY(NEW(mem, out->cells, TABLE_MAX_COLUMNS, err));
     TRY(NEW(mem, out->places, TABLE_MAX_COLUMNS, err));
     TRY(buffer_new(mem, 1, &out->row, err));
-    pass_title(out);
+    char row_separator = table_find_layout(out);
+    table_skip_empty_lines(out);
+    bool is_comment = starts_as_comment(out->at);
     size_t cells;
     size_t named;
-    TRY(read_row(out, TABLE_MAX_COLUMNS, &cells, &named, err));
+    TRY(table_read_row(out, TABLE_MAX_COLUMNS, &cells, &named, err));
     out->columns = named;
     out->header_line = out->places[0].line;
+    out->is_at_header = false;
+    out->skips_comments = is_comment || row_separator == ' ';
+    /* A header of one column has no separator to show that the file is TSV. */
+    bool is_tsv = cells == 1 && path_has_extension(path, ".tsv");
+    out->separator = (char)(is_tsv ? '\t' : row_separator);
     return named > 0 ? STATUS_OK : refuse(out, place_of(out), "the table has no header row", err);
+}
+
+status table_read_header(arena *mem, const table_reader *table, table_context *context,
+                         buffer *notices, table_header **out, error *err) {
+    if (table->has_title) {
+        buffer_printf(notices, "%s: the header is on line %zu, and what is above it is ignored\n",
+                      table->path, table->header_line);
+    }
+    return header_new(mem, table->path, context, table->cells, table->places, table->columns, out,
+                      err);
 }
 
 status table_next(table_reader *table, bool *more, error *err) {
     size_t cells;
     size_t filled;
-    TRY(read_row(table, table->columns, &cells, &filled, err));
+    TRY(table_read_row(table, table->columns, &cells, &filled, err));
     *more = filled > 0;
+    if (!*more && table->has_commas && !table->has_decimal_comma) {
+        return refuse(table, table->first_comma,
+                      "every comma in the table's numbers could group thousands, or be a decimal "
+                      "mark: write decimal points and no commas, or put semicolons between cells",
+                      err);
+    }
+    if (*more) {
+        table->ends_with_total = word_is_among(word_of(table->cells[0]), "total sum mean average");
+    }
     if (*more && cells < table->columns) {
         text_place end = place_of(table);
         return FAIL(err, STATUS_INPUT,
@@ -220,13 +231,36 @@ status table_next(table_reader *table, bool *more, error *err) {
     return STATUS_OK;
 }
 
-/* Where semicolons separate cells, a comma in a number is its decimal mark. A point in such a table
- * may then group thousands, so the two do not mix. */
-static status settle_decimal_mark(table_reader *table, char *cell, error *err) {
+void table_note_total(const table_reader *table, buffer *notices) {
+    if (table->ends_with_total) {
+        buffer_printf(
+            notices,
+            "%s: the last row looks like a spreadsheet's total, and is read like any other row\n",
+            table->path);
+    }
+}
+
+/* Whether a number reads like 12,345, which is a whole number where commas group thousands. */
+static bool may_group_thousands(const char *cell) {
+    static const char DIGITS[] = "0123456789";
+    const char *digits = cell + strspn(cell, " +-");
+    size_t before = strspn(digits, DIGITS);
+    const char *comma = digits + before;
+    return before >= 1 && before <= 3 && digits[0] != '0' && *comma == ',' &&
+           strspn(comma + 1, DIGITS) == 3 && comma[4] == '\0';
+}
+
+/* Where commas do not separate cells, a comma in a number is its decimal mark. A point in such a
+ * table may then group thousands, so the two do not mix. Semicolons are a sure sign of decimal
+ * commas. Tabs and blanks are not, so there one number at least must show it. */
+static status settle_decimal_mark(table_reader *table, size_t c, error *err) {
+    char *cell = table->cells[c];
     char *comma = strchr(cell, ',');
     table->has_points |= strchr(cell, '.') != NULL;
     if (comma && !strchr(comma + 1, ',')) {
+        table->first_comma = table->has_commas ? table->first_comma : table->places[c];
         table->has_commas = true;
+        table->has_decimal_comma |= table->separator == ';' || !may_group_thousands(cell);
         *comma = '.';
     }
     if (table->has_points && table->has_commas) {
@@ -245,29 +279,29 @@ status table_number(table_reader *table, size_t c, double *out, error *err) {
         memset(cell, ' ', strlen(TYPESET_MINUS) - 1);
         cell[strlen(TYPESET_MINUS) - 1] = '-';
     }
-    TRY(table->separator == ';' ? settle_decimal_mark(table, cell, err) : STATUS_OK);
+    if (table->separator != ',') {
+        TRY(settle_decimal_mark(table, c, err));
+    }
     span plain = {.data = cell, .size = strcspn(cell, ",dD")};
     bool is_read = cell[plain.size] == '\0' && plain.size <= NUMBER_MAX_DIGITS &&
                    word_to_real(plain, out) && (isnormal(*out) || !strpbrk(cell, "eE"));
-    return is_read ? STATUS_OK : number_parse_double(cell, out, err);
-}
-
-/* NumPy starts a header with "# ", and CloudCompare with "//". */
-static const char *heading(const table_reader *table, size_t c) {
-    return table->cells[c] + (c == 0 ? strspn(table->cells[c], "#/ ") : 0);
-}
-
-status table_find(const table_reader *table, const char *name, size_t *out, error *err) {
-    *out = NO_COLUMN;
-    for (size_t c = 0; c < table->columns; c++) {
-        if (strcasecmp(heading(table, c), name) != 0) {
-            continue;
-        }
-        if (*out != NO_COLUMN) {
-            return FAIL(err, STATUS_INPUT, "%s:%zu:%zu: this is a second column '%s'", table->path,
-                        table->places[c].line, table->places[c].column, name);
-        }
-        *out = c;
+    if (is_read || number_parse_double(cell, out, err) == STATUS_OK) {
+        return STATUS_OK;
     }
+    const char *symbol = cell + strspn(cell, "[(");
+    if (unit_find((span){.data = symbol, .size = strcspn(symbol, "])")})) {
+        error cause = *err;
+        error_set(err,
+                  "%.200s; if this is a row of units, state them in the header, as in 'x [mm]'",
+                  cause.message);
+    }
+    return STATUS_INPUT;
+}
+
+status table_quantity(table_reader *table, const table_header *header, size_t c, double *out,
+                      error *err) {
+    const measuring_unit *stated = header->columns.at[c].converted_from;
+    TRY(table_number(table, c, out, err));
+    *out = stated ? unit_to_base(stated, *out) : *out;
     return STATUS_OK;
 }

@@ -1,20 +1,17 @@
-/* Tables of text with a header row: CSV as in RFC 4180, and the same with tabs or semicolons.
+/* Tables of text with a header row: CSV as in RFC 4180, and the same with tabs, semicolons or
+ * blanks between cells.
  *
- * The header decides the separator. Blanks around a cell are dropped, and so are blank rows
- * and a title above the header. */
+ * The header decides the separator. Blanks around a cell are dropped, and so are blank rows, a
+ * title above the header, and NumPy's comments. core/table_header.h says what the columns mean. */
 #pragma once
 
-#include "core/buffer.h"
+#include "core/table_header.h"
 
 enum { TABLE_MAX_COLUMNS = 4096, TABLE_MAX_TITLE_ROWS = 20 };
 
 typedef struct {
-    size_t line, column; /* from 1 */
-} text_place;
-
-typedef struct {
     const char *path;
-    char separator;
+    char separator; /* ' ' stands for any run of spaces and tabs */
     size_t columns, header_line;
     bool has_title;
     /* The row that was read last, which at first is the header. */
@@ -24,20 +21,30 @@ typedef struct {
 
     const char *at, *line_start;
     size_t line;
+    bool is_at_header, skips_comments, ends_with_total;
     bool has_points, has_commas; /* in the numbers so far */
+    bool has_decimal_comma;      /* one of those commas cannot group thousands */
+    text_place first_comma;
 } table_reader;
 
 /* `text` comes from text_decode. A copy of a reader goes on from the same row. */
 status table_open(arena *mem, const char *path, span text, table_reader *out, error *err);
 
-#define NO_COLUMN SIZE_MAX
+/* The header of a table that has just been opened. It gives a notice of a title above it. */
+status table_read_header(arena *mem, const table_reader *table, table_context *context,
+                         buffer *notices, table_header **out, error *err);
 
-/* The column that the header gives this name, in any case, or NO_COLUMN. */
-status table_find(const table_reader *table, const char *name, size_t *out, error *err);
-
-/* Reads a row, or sets `more` to false at the end. A row must be as long as the header. */
+/* Reads a row, or sets `more` to false at the end. A row must be as long as the header. Only at
+ * the end is it known whether commas in numbers were decimal marks, so read until then. */
 status table_next(table_reader *table, bool *more, error *err);
+
+/* At the end of the table: gives a notice if the last row starts with a word such as "Total". */
+void table_note_total(const table_reader *table, buffer *notices);
 
 /* Reads a cell of that row as a number. A decimal comma in it becomes a point, and a typeset minus
  * a plain one. */
 status table_number(table_reader *table, size_t c, double *out, error *err);
+
+/* The same in base units, once header_settle_units has been called. */
+status table_quantity(table_reader *table, const table_header *header, size_t c, double *out,
+                      error *err);

@@ -70,13 +70,13 @@ static status to_utf8(arena *mem, spool **text, span *out, error *err) {
     return outcome == STATUS_INPUT ? convert(mem, "WINDOWS-1252", text, start, out, err) : outcome;
 }
 
-status text_decode_spool(arena *mem, spool **text, span *out, error *err) {
+static status decode_spool(arena *mem, spool **text, span *out, error *err) {
     TRY(to_utf8(mem, text, out, err));
     for (size_t at = 0; at < (*text)->bytes.size; at += SPOOL_PIECE) {
         span piece = spool_piece(*text, at);
         const char *zero = memchr(piece.data, 0, piece.size);
         if (zero) {
-            return FAIL(err, STATUS_INPUT, "this is not text (byte %td is zero): save it as UTF-8",
+            return FAIL(err, STATUS_INPUT, "this is not text, or it is damaged: byte %td is zero",
                         zero - out->data + 1);
         }
     }
@@ -85,5 +85,12 @@ status text_decode_spool(arena *mem, spool **text, span *out, error *err) {
 
 status text_decode(arena *mem, span bytes, span *out, error *err) {
     spool *text = &(spool){.bytes = bytes};
-    return text_decode_spool(mem, &text, out, err);
+    return decode_spool(mem, &text, out, err);
+}
+
+status text_decode_file(arena *mem, const char *path, unsigned needs, spool **text, span *out,
+                        error *err) {
+    TRY(refuse_by_appearance(path, (*text)->bytes, needs, err));
+    TRY_AT(decode_spool(mem, text, out, err), err, "%s: ", path);
+    return STATUS_OK;
 }

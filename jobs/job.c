@@ -2,8 +2,8 @@
 
 #include <math.h>
 #include <string.h>
-#include <strings.h>
 
+#include "io/brep_file.h"
 #include "io/file.h"
 
 static status check_tolerance(double tolerance, error *err) {
@@ -22,14 +22,9 @@ const char *job_option(const job *kind, const job_request *request, const char *
     return NULL;
 }
 
-bool job_names_option(const job *kind, const char *name) {
-    for (const option *known = kind->options; known->name; known++) {
-        size_t length = strlen(known->name);
-        if (strncasecmp(name, known->name, length) == 0 && strchr(".", name[length])) {
-            return true;
-        }
-    }
-    return false;
+status claim_tolerance(job_request *request, size_t *which, error *err) {
+    return batch_claim_option(&request->cases, "tolerance", SETTING_NUMBER, QUANTITY_LENGTH, which,
+                              err);
 }
 
 status read_tolerance(const job_request *request, double *out, error *err) {
@@ -48,11 +43,45 @@ status tolerance_of_case(case_range *cases, size_t index, size_t which, double *
     return check_tolerance(*out, err);
 }
 
-static status read_items(const job_stream *stream, spool *items, input_file *file, error *err) {
-    size_t first = spool_size(items);
-    TRY(stream->read(file->path, items, err));
-    file->streamed = (stretch){first, spool_size(items) - first};
+/* A case with one CAD model is in millimetres, and a mesh beside that model is taken to be so too.
+ */
+static model_unit unit_of_models(const job *kind, const job_request *request) {
+    model_unit found = MODELS_WITHOUT_UNIT;
+    for (size_t input = 0; kind->inputs[input]; input++) {
+        size_t usable = 0;
+        size_t from_cad = 0;
+        for (size_t f = 0; f < request->files.count; f++) {
+            const input_file *file = &request->files.at[f];
+            if (file->input == input && !file->fault) {
+                usable++;
+                from_cad += model_file_is_cad(file->bytes);
+            }
+        }
+        if (from_cad > 0 && from_cad == usable) {
+            return MODELS_IN_MILLIMETRES;
+        }
+        found = from_cad > 0 ? MODELS_MIXED : found;
+    }
+    return found;
+}
+
+static status read_items(const job_stream *stream, job_request *request, input_file *file,
+                         error *err) {
+    size_t first = spool_size(request->items);
+    TRY(stream->read(file->path, request->tables, request->notices, request->items, err));
+    file->streamed = (stretch){first, spool_size(request->items) - first};
     return STATUS_OK;
+}
+
+status job_read_streams(arena *mem, const job *kind, job_request *request, error *err) {
+    request->tables->models = unit_of_models(kind, request);
+    for (size_t f = 0; f < request->files.count; f++) {
+        input_file *file = &request->files.at[f];
+        if (job_streams_input(kind, file->input)) {
+            TRY(job_excuse_file(mem, file, read_items(kind->stream, request, file, err), err));
+        }
+    }
+    return spool_seal(request->items, err);
 }
 
 /* Converting a large model takes seconds, and it may be both of a job's inputs. */
@@ -72,7 +101,7 @@ static status read_once(arena *mem, const job *kind, job_request *request, input
 status job_read_file(arena *mem, const job *kind, job_request *request, input_file *file,
                      error *err) {
     if (job_streams_input(kind, file->input)) {
-        return read_items(kind->stream, request->items, file, err);
+        return STATUS_OK;
     }
     return kind->read ? read_once(mem, kind, request, file, err)
                       : file_read(mem, file->path, &file->bytes, err);

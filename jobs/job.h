@@ -34,6 +34,7 @@ typedef struct {
     const char *path; /* as messages should show it */
     span bytes;
     stretch streamed; /* in their place, for a streamed input: bytes of the request's `items` */
+    table_context *tables; /* for a file that is itself a table */
     bool is_in_table;
     const char *fault; /* why its cases fail, or NULL */
 } input_file;
@@ -55,20 +56,25 @@ typedef struct {
     key_set *read_paths; /* on rank 0: those that the job's own `read` has had, and what it gave */
     LIST(span) read_bytes;
     batch cases;
+    table_context *tables;
     uint64_t seed;   /* set by load, if the job draws random numbers */
     buffer *notices; /* lines for the user about what is odd but not wrong */
 } job_request;
 
-/* Sets the bytes of a file whose path is set, in the job's own way if it has one. */
+/* Sets the bytes of a file whose path is set, in the job's own way if it has one. A file of a
+ * streamed input is left for job_read_streams. */
 status job_read_file(arena *mem, const job *kind, job_request *request, input_file *file,
                      error *err);
+
+/* Once the other files are read: finds the unit of the run's models, and reads the items of the
+ * streamed input, whose lengths may have to be converted to it. */
+status job_read_streams(arena *mem, const job *kind, job_request *request, error *err);
 
 /* That of an option of the job's own, or NULL if it was not given or the job has no such option. */
 const char *job_option(const job *kind, const job_request *request, const char *name);
 
-/* Whether a name, in any letter case, is one of the job's options or a part of one such as box.x.
- */
-bool job_names_option(const job *kind, const char *name);
+/* Claims the column or the range `tolerance`, which every command reads. */
+status claim_tolerance(job_request *request, size_t *which, error *err);
 
 /* The value of --tolerance, and that of a case's setting. With none, `out` stays as it is. */
 status read_tolerance(const job_request *request, double *out, error *err);
@@ -121,7 +127,9 @@ void job_end_case(job_merge *merge, case_status outcome, const char *message);
 typedef struct {
     size_t input;
     size_t item_size, most_per_task;
-    status (*read)(const char *path, spool *items, error *err); /* appends at least one */
+    /* Appends at least one item. */
+    status (*read)(const char *path, table_context *tables, buffer *notices, spool *items,
+                   error *err);
 } job_stream;
 
 struct job {
@@ -129,7 +137,8 @@ struct job {
     const char *inputs[JOB_MAX_INPUTS + 1]; /* their names as table columns; NULL ends the list */
     size_t optional_inputs;                 /* so many at its end may be left out */
     option options[JOB_MAX_OPTIONS + 1];    /* one with no name ends the list */
-    const char *details, *examples;         /* for --help */
+    unsigned list_options;          /* bit i: option i takes a list, and so may be given again */
+    const char *details, *examples; /* for --help */
 
     /* Sets the bytes of a file, on rank 0 alone. If this is NULL, they are those on the disk. */
     status (*read)(arena *mem, input_file *file, buffer *notices, error *err);

@@ -1,11 +1,7 @@
 #include "jobs/pose.h"
 
 #include <mpfr.h>
-#include <stdio.h>
 #include <string.h>
-
-static const char *const ANGLE_NAMES[] = {"roll", "pitch", "yaw"};
-static const char *const AXIS_NAMES[] = {"x", "y", "z"};
 
 /* Between commas, or else between blanks. */
 static status parse_triple(const char *text, double *values, error *err) {
@@ -27,27 +23,54 @@ static status parse_triple(const char *text, double *values, error *err) {
     return STATUS_OK;
 }
 
-static status claim_triple(batch *cases, const char *name, const char *const *part_names,
-                           const char *text, triple_setting *out, error *err) {
+typedef struct {
+    const char *name;
+    quantity_kind measures;
+    const char *parts[3];
+} triple_names;
+
+static const triple_names ANGLES = {
+    "rotate-b", QUANTITY_ANGLE, {"rotate-b.roll", "rotate-b.pitch", "rotate-b.yaw"}};
+static const triple_names SHIFT = {
+    "translate-b", QUANTITY_LENGTH, {"translate-b.x", "translate-b.y", "translate-b.z"}};
+
+static status claim_triple(batch *cases, const triple_names *names, const char *text,
+                           triple_setting *out, error *err) {
+    const char *name = names->name;
     *out = (triple_setting){0};
-    TRY_AT(text ? parse_triple(text, out->given, err) : STATUS_OK, err, "--%s: ", name);
-    for (int k = 0; k < 3; k++) {
-        char part[32];
-        snprintf(part, sizeof part, "%s.%s", name, part_names[k]);
-        TRY(batch_claim(cases, part, SETTING_NUMBER, &out->parts[k], err));
+    if (text) {
+        TRY_AT(parse_triple(text, out->given, err), err, "--%s: ", name);
     }
     size_t whole = batch_find(cases, name);
     if (whole != NO_SETTING && whole >= cases->columns) {
-        return FAIL(err, STATUS_INPUT, "--vary %s: it has three parts; vary one, such as %s.%s",
-                    name, name, part_names[2]);
+        return FAIL(err, STATUS_INPUT, "--vary %s: it has three parts; vary one, such as %s", name,
+                    names->parts[2]);
     }
-    return batch_claim(cases, name, SETTING_TEXT, &out->whole, err);
+    size_t varied = 0;
+    for (int k = 0; k < 3; k++) {
+        TRY(batch_claim_option(cases, names->parts[k], SETTING_NUMBER, names->measures,
+                               &out->parts[k], err));
+        varied += out->parts[k] != NO_SETTING && out->parts[k] >= cases->columns;
+    }
+    if (text && varied == 3) {
+        return FAIL(err, STATUS_INPUT,
+                    "--%s clashes with --vary, which gives all three of its parts: remove it",
+                    name);
+    }
+    return batch_claim_option(cases, name, SETTING_TEXT, names->measures, &out->whole, err);
 }
 
 status pose_claim(batch *cases, const char *rotate, const char *translate, pose_settings *out,
                   error *err) {
-    TRY(claim_triple(cases, "rotate-b", ANGLE_NAMES, rotate, &out->angles, err));
-    return claim_triple(cases, "translate-b", AXIS_NAMES, translate, &out->shift, err);
+    TRY(claim_triple(cases, &ANGLES, rotate, &out->angles, err));
+    TRY(claim_triple(cases, &SHIFT, translate, &out->shift, err));
+    /* A table of poses is easily written with the headings of a motion. */
+    const size_t *parts = out->shift.parts;
+    if (cases->header && parts[0] == NO_SETTING && parts[1] == NO_SETTING &&
+        parts[2] == NO_SETTING) {
+        header_suspect_triple(cases->header, XYZ, SHIFT.parts);
+    }
+    return STATUS_OK;
 }
 
 static status triple_of_case(const triple_setting *triple, case_range *cases, size_t index,

@@ -1,45 +1,54 @@
 #include "partition/batch.h"
 
 #include <string.h>
-#include <strings.h>
 
 size_t batch_size(const batch *cases) {
     return cases->rows * cases->grid;
 }
 
+/* A comment mark before the first heading is no part of its name. */
+static bool is_called(const batch *cases, size_t s, const char *name) {
+    const setting *given = &cases->settings.at[s];
+    bool is_first_heading =
+        s == 0 && cases->header && strcmp(cases->header->columns.at->text, name) == 0;
+    return given->use != SETTING_LABEL &&
+           (strcmp(given->name, name) == 0 || (is_first_heading && given->use == SETTING_CARRIED));
+}
+
 size_t batch_find(const batch *cases, const char *name) {
     for (size_t s = 0; s < cases->settings.count; s++) {
-        if (strcmp(cases->settings.at[s].name, name) == 0) {
+        if (is_called(cases, s, name)) {
             return s;
         }
     }
     return NO_SETTING;
 }
 
-size_t batch_find_misspelt(const batch *cases, const char *name) {
-    size_t found = NO_SETTING;
-    size_t count = 0;
-    for (size_t c = 0; c < cases->columns; c++) {
-        if (strcasecmp(cases->settings.at[c].name, name) == 0) {
-            found = c;
-            count++;
-        }
-    }
-    return count == 1 && batch_find(cases, name) == NO_SETTING ? found : NO_SETTING;
+static status refuse_column_and_range(const char *name, error *err) {
+    return FAIL(err, STATUS_INPUT,
+                "'%s' is given twice, by a column of the table and by --vary: remove one", name);
 }
 
 static status add_setting(arena *mem, batch *cases, setting added, error *err) {
     TRY(HAVE(added.name, err));
-    if (batch_find(cases, added.name) != NO_SETTING) {
-        return FAIL(err, STATUS_INPUT, "'%s' is given twice", added.name);
+    size_t earlier = added.use == SETTING_LABEL ? NO_SETTING : batch_find(cases, added.name);
+    if (earlier < cases->columns && added.count > 0) {
+        return refuse_column_and_range(added.name, err);
     }
+    if (earlier != NO_SETTING) {
+        return FAIL(err, STATUS_INPUT, "'%s' is given twice: remove one", added.name);
+    }
+    cases->columns += added.count == 0;
     return PUSH(mem, cases->settings, err, added);
 }
 
 status batch_add_column(arena *mem, batch *cases, const char *name, error *err) {
-    TRY(add_setting(mem, cases, (setting){.name = arena_text(mem, name, strlen(name))}, err));
-    cases->columns++;
-    return STATUS_OK;
+    return add_setting(mem, cases, (setting){.name = arena_printf(mem, "%s", name)}, err);
+}
+
+status batch_add_label(arena *mem, batch *cases, const char *name, error *err) {
+    setting label = {arena_printf(mem, "%s", name), .use = SETTING_LABEL};
+    return add_setting(mem, cases, label, err);
 }
 
 static status parse_range(arena *mem, const char *text, setting *range, error *err) {
@@ -90,7 +99,33 @@ status batch_claim(batch *cases, const char *name, setting_use use, size_t *inde
                     name);
     }
     claimed->use = use;
+    if (cases->header && *index < cases->columns && !cases->header->columns.at[*index].meaning) {
+        claimed->name = cases->header->columns.at[*index].text;
+        header_assign(cases->header, *index, claimed->name, QUANTITY_ANY);
+    }
     return STATUS_OK;
+}
+
+status batch_rename_column(batch *cases, size_t column, const char *name, error *err) {
+    for (size_t s = cases->columns; s < cases->settings.count; s++) {
+        if (is_called(cases, s, name)) {
+            return refuse_column_and_range(name, err);
+        }
+    }
+    cases->settings.at[column].name = name;
+    return STATUS_OK;
+}
+
+status batch_claim_option(batch *cases, const char *name, setting_use use, quantity_kind measures,
+                          size_t *index, error *err) {
+    size_t column = NO_COLUMN;
+    if (cases->header) {
+        TRY(header_find(cases->header, name, measures, &column, err));
+    }
+    if (column != NO_COLUMN) {
+        TRY(batch_rename_column(cases, column, cases->header->columns.at[column].meaning, err));
+    }
+    return batch_claim(cases, name, use, index, err);
 }
 
 static size_t rows_spanned(const batch *cases, size_t first, size_t count) {

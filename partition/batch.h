@@ -8,14 +8,15 @@
  * terminating zero. */
 #pragma once
 
-#include "core/buffer.h"
 #include "core/number.h"
+#include "core/table_header.h"
 
 #define NO_SETTING SIZE_MAX
 
 #define BATCH_MAX_CASES ((size_t)10000000000)
 
-typedef enum { SETTING_CARRIED, SETTING_TEXT, SETTING_NUMBER } setting_use;
+/* A setting is carried until a job claims it. One that --label names is never claimed. */
+typedef enum { SETTING_CARRIED, SETTING_LABEL, SETTING_TEXT, SETTING_NUMBER } setting_use;
 
 typedef struct {
     const char *name;
@@ -29,22 +30,31 @@ typedef struct {
     LIST(setting) settings; /* the table's columns come first */
     size_t columns, rows;   /* of the table: 0 and 1 without one */
     size_t grid;            /* cases for each row */
+    /* On rank 0, if there is a table. A column that is claimed takes the name that it was claimed
+     * by, and its cells are converted to base units, so other ranks need no header. */
+    table_header *header;
 } batch;
 
 #define SINGLE_CASE ((batch){.rows = 1, .grid = 1})
 
 /* Add all columns before any range. A range is NAME=FROM:TO:COUNT. */
 status batch_add_column(arena *mem, batch *cases, const char *name, error *err);
+status batch_add_label(arena *mem, batch *cases, const char *name, error *err);
 status batch_add_range(arena *mem, batch *cases, const char *text, error *err);
 
 size_t batch_size(const batch *cases);
 size_t batch_find(const batch *cases, const char *name);
 
-/* If no setting has this name: the only column that has it in other letter case, or NO_SETTING. */
-size_t batch_find_misspelt(const batch *cases, const char *name);
-
-/* Finds a setting and records its use. `index` is NO_SETTING if there is none. */
+/* Finds the setting with exactly this name, and records its use. `index` is NO_SETTING if there is
+ * none. */
 status batch_claim(batch *cases, const char *name, setting_use use, size_t *index, error *err);
+
+/* The same for the name of an option, which a column may have in any spelling and with a unit. */
+status batch_claim_option(batch *cases, const char *name, setting_use use, quantity_kind measures,
+                          size_t *index, error *err);
+
+/* Gives a column the name that its heading stands for. `name` must last as long as the batch. */
+status batch_rename_column(batch *cases, size_t column, const char *name, error *err);
 
 /* Takes the rows that cases [first, first + count) need from `rows`, whose first row is `*row`.
  * Both are moved up to the row of case `first`, so that calls with rising cases

@@ -109,7 +109,7 @@ status application_load(arena *mem, const application *own, job_request *request
     const job *command = own->command;
     loaded->moves_b = command->options[0].name != NULL;
     TRY(read_tolerance(request, &loaded->given.tolerance, err));
-    TRY(batch_claim(&request->cases, "tolerance", SETTING_NUMBER, &loaded->tolerance_setting, err));
+    TRY(claim_tolerance(request, &loaded->tolerance_setting, err));
     TRY(loaded->moves_b
             ? pose_claim(&request->cases, job_option(command, request, "rotate-b"),
                          job_option(command, request, "translate-b"), &loaded->poses, err)

@@ -239,13 +239,16 @@ static status load(arena *mem, job_request *request, void **problem, error *err)
     return application_load(mem, &OWN, request, problem, err);
 }
 
+enum { SAMPLE_OPTION = 2 };
+
 const job BISECTOR_JOB = {
     .name = "bisector",
     .summary = "sample and fit the surface that is equally far from two others",
     .inputs = {"a", "b"},
-    .options = {ROTATE_OPTION,
-                TRANSLATE_OPTION,
-                {"sample", "COUNTS", "the grid on A: u=80,v=80, which is the default"}},
+    .options = {ROTATE_OPTION, TRANSLATE_OPTION,
+                [SAMPLE_OPTION] = {"sample", "COUNTS",
+                                   "the grid on A: u=80,v=80, which is the default"}},
+    .list_options = 1U << SAMPLE_OPTION,
     .details =
         "A and B are surfaces in geomdl's JSON. For each point of a grid on A, and each side, it\n"
         "finds the ball that touches A there, touches B, and cuts neither. Each side's centres\n"

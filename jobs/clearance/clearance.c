@@ -7,7 +7,7 @@
 #define LONGEST_SHIFT 1e18
 
 static status read_file(arena *mem, input_file *file, buffer *notices, error *err) {
-    return model_file_read(mem, file->path, notices, &file->bytes, err);
+    return model_file_read_as(mem, file->path, NEEDS_MODEL, notices, &file->bytes, err);
 }
 
 static status check_within(double within, error *err) {
@@ -26,8 +26,9 @@ static status load(arena *mem, job_request *request, void **problem, error *err)
            "--within: ");
     TRY_AT(check_within(loaded->within, err), err, "--within: ");
     TRY(read_tolerance(request, &loaded->tolerance, err));
-    TRY(batch_claim(cases, "tolerance", SETTING_NUMBER, &loaded->tolerance_setting, err));
-    TRY(batch_claim(cases, "within", SETTING_NUMBER, &loaded->within_setting, err));
+    TRY(claim_tolerance(request, &loaded->tolerance_setting, err));
+    TRY(batch_claim_option(cases, "within", SETTING_NUMBER, QUANTITY_LENGTH,
+                           &loaded->within_setting, err));
     TRY(pose_claim(cases, job_option(&CLEARANCE_JOB, request, "rotate-b"),
                    job_option(&CLEARANCE_JOB, request, "translate-b"), &loaded->poses, err));
     TRY(shelf_load(mem, &CLEARANCE_JOB, request, MODELS_FOR_PAIRS, &loaded->models, err));

@@ -20,7 +20,7 @@ typedef struct {
 } scan_problem;
 
 static status read_model(arena *mem, input_file *file, buffer *notices, error *err) {
-    return model_file_read(mem, file->path, notices, &file->bytes, err);
+    return model_file_read_as(mem, file->path, NEEDS_MODEL, notices, &file->bytes, err);
 }
 
 static status load(arena *mem, job_request *request, void **problem, error *err) {
@@ -28,7 +28,7 @@ static status load(arena *mem, job_request *request, void **problem, error *err)
     TRY(NEW(mem, scan, 1, err));
     *problem = scan;
     TRY(read_tolerance(request, &scan->tolerance, err));
-    TRY(batch_claim(&request->cases, "tolerance", SETTING_NUMBER, &scan->tolerance_setting, err));
+    TRY(claim_tolerance(request, &scan->tolerance_setting, err));
     return shelf_load(mem, &CLOSEST_JOB, request, MODELS_FOR_POINTS, &scan->models, err);
 }
 
@@ -90,7 +90,7 @@ const job CLOSEST_JOB = {
     .details =
         "MODEL is a STEP, IGES, geomdl JSON or mesh file. POINTS is a CSV or TSV file with the\n"
         "columns x, y and z, or an HDF5 dataset of n x 3 numbers, named as FILE.h5:/dataset.\n"
-        "CAD files are converted to millimetres, and points are taken as they are.\n"
+        "CAD files are converted to millimetres, and so are points under a header such as x [in].\n"
         "\n"
         "Each point gets its distance to the boundary, the same with a sign (negative inside a\n"
         "solid), the nearest point, and a proved lower bound. That is within --tolerance of the\n"

@@ -21,7 +21,8 @@ static status list_pairs(workbench *bench, const scene *given, buffer *keys) {
 }
 
 static status read_file(arena *mem, input_file *file, buffer *notices, error *err) {
-    return model_file_read(mem, file->path, notices, &file->bytes, err);
+    return model_file_read_as(mem, file->path, NEEDS_CAD | NEEDS_SPLINES, notices, &file->bytes,
+                              err);
 }
 
 static status accept_model(const void *model, size_t input, error *err) {

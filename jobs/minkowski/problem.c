@@ -57,9 +57,11 @@ static status read_options(job_request *request, minkowski_problem *problem, err
 
 static status claim_settings(job_request *request, minkowski_problem *problem, error *err) {
     batch *cases = &request->cases;
-    TRY(batch_claim(cases, "scale-b", SETTING_NUMBER, &problem->scale_setting, err));
-    TRY(batch_claim(cases, "reflect-b", SETTING_TEXT, &problem->reflect_setting, err));
-    TRY(batch_claim(cases, "tolerance", SETTING_NUMBER, &problem->tolerance_setting, err));
+    TRY(batch_claim_option(cases, "scale-b", SETTING_NUMBER, QUANTITY_RATIO,
+                           &problem->scale_setting, err));
+    TRY(batch_claim_option(cases, "reflect-b", SETTING_TEXT, QUANTITY_ANY,
+                           &problem->reflect_setting, err));
+    TRY(claim_tolerance(request, &problem->tolerance_setting, err));
     return pose_claim(cases, request->options[MINKOWSKI_ROTATE],
                       request->options[MINKOWSKI_TRANSLATE], &problem->poses, err);
 }
@@ -75,18 +77,24 @@ static const solid *solid_in_role(const minkowski_problem *problem, size_t input
     return input == 0 && problem->given.is_erosion ? &file->united : &file->given;
 }
 
-/* A table's column `ball` beside a B is the user's own, and is only carried. */
+/* Beside a B, a table's column `ball` is not claimed. */
 static status choose_ball_or_b(job_request *request, minkowski_problem *problem, error *err) {
     bool has_b = false;
     for (size_t f = 0; f < request->files.count; f++) {
         has_b |= request->files.at[f].input == 1;
     }
     problem->ball_setting = NO_SETTING;
-    if (has_b) {
-        return problem->radius > 0 ? FAIL(err, STATUS_INPUT, "give B or --ball, and not both")
-                                   : STATUS_OK;
+    size_t named = batch_find(&request->cases, "ball");
+    bool is_varied = named != NO_SETTING && named >= request->cases.columns;
+    if (has_b && (problem->radius > 0 || is_varied)) {
+        return FAIL(err, STATUS_INPUT, "give B or %s, and not both",
+                    is_varied ? "--vary ball" : "--ball");
     }
-    TRY(batch_claim(&request->cases, "ball", SETTING_NUMBER, &problem->ball_setting, err));
+    if (has_b) {
+        return STATUS_OK;
+    }
+    TRY(batch_claim_option(&request->cases, "ball", SETTING_NUMBER, QUANTITY_LENGTH,
+                           &problem->ball_setting, err));
     return problem->radius > 0 || problem->ball_setting != NO_SETTING
                ? STATUS_OK
                : FAIL(err, STATUS_INPUT,

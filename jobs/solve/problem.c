@@ -9,6 +9,7 @@
 #include "jobs/solve/grid.h"
 #include "jobs/solve/pieces.h"
 #include "jobs/solve/solve.h"
+#include "jobs/solve/symbol_columns.h"
 
 typedef struct {
     arena *mem;
@@ -109,37 +110,6 @@ static status add_unknown(loader *l, solve_system *system, unknown added) {
     return PUSH(l->mem, system->unknowns, l->err, added);
 }
 
-static bool has_symbol(const solve_system *system, const char *name) {
-    for (size_t s = 0; s < system->symbol_count; s++) {
-        if (strcmp(system->symbols[s].name, name) == 0) {
-            return true;
-        }
-    }
-    return false;
-}
-
-/* The column R may hold r, or be a label. It is taken for r only if the system has too many
- * unknowns without it. */
-static void adopt_columns(loader *l, const solve_system *system) {
-    batch *cases = &l->request->cases;
-    size_t open = 0;
-    for (size_t s = 0; s < system->symbol_count; s++) {
-        const char *name = system->symbols[s].name;
-        open += batch_find(cases, name) == NO_SETTING && !assigned_to(&l->values, name);
-    }
-    for (size_t s = 0; s < system->symbol_count && open > l->parsed.equation_count; s++) {
-        const char *name = system->symbols[s].name;
-        size_t c = batch_find_misspelt(cases, name);
-        if (c != NO_SETTING && cases->settings.at[c].use == SETTING_CARRIED &&
-            !has_symbol(system, cases->settings.at[c].name) && !assigned_to(&l->values, name) &&
-            !assigned_to(&l->problem->box, name)) {
-            buffer_printf(l->request->notices, "the column '%s' is taken for %s\n",
-                          cases->settings.at[c].name, name);
-            cases->settings.at[c].name = name;
-        }
-    }
-}
-
 /* A symbol with a value is a parameter, and any other is an unknown. */
 static status classify_symbol(loader *l, solve_system *system, size_t s) {
     const symbol *name = &system->symbols[s];
@@ -228,7 +198,10 @@ static status keep_symbols(loader *l, solve_system *system) {
 }
 
 /* Of tensors, `parsed` gets the counts and the symbols. */
-static status parse_system(loader *l, arena *scratch, const char *text, solve_system *system) {
+static status parse_system(loader *l, arena *scratch, span bytes, solve_system *system) {
+    span decoded;
+    TRY_AT(text_decode(scratch, bytes, &decoded, l->err), l->err, "%s: ", system->path);
+    const char *text = decoded.data;
     if (text[strspn(text, " \t\r\n")] == '{') {
         spline_system *tensors;
         TRY(NEW(l->mem, tensors, 1, l->err));
@@ -252,11 +225,14 @@ static status parse_system(loader *l, arena *scratch, const char *text, solve_sy
 
 static status read_system(loader *l, arena *scratch, const input_file *file, solve_system *system) {
     system->path = file->path;
-    span text;
-    TRY_AT(text_decode(scratch, file->bytes, &text, l->err), l->err, "%s: ", file->path);
-    TRY(parse_system(l, scratch, text.data, system));
+    status outcome = parse_system(l, scratch, file->bytes, system);
+    TRY(explain_refusal(outcome, file->path, file->bytes, NEEDS_SYSTEM, l->err));
     TRY(keep_symbols(l, system));
-    adopt_columns(l, system);
+    if (l->request->cases.header) {
+        symbol_columns match = {l->mem,     l->request,       system,
+                                &l->values, &l->problem->box, l->parsed.equation_count};
+        TRY(match_columns_to_symbols(&match, l->err));
+    }
     for (size_t s = 0; s < system->symbol_count; s++) {
         TRY(classify_symbol(l, system, s));
     }
@@ -303,8 +279,8 @@ static status read_options(loader *l) {
     TRY(read_tolerance(request, &problem->tolerance, err));
     batch *cases = &request->cases;
     TRY(batch_claim(cases, "system", SETTING_TEXT, &problem->system_setting, err));
-    TRY(batch_claim(cases, "box", SETTING_TEXT, &problem->box_setting, err));
-    TRY(batch_claim(cases, "tolerance", SETTING_NUMBER, &problem->tolerance_setting, err));
+    TRY(batch_claim_option(cases, "box", SETTING_TEXT, QUANTITY_NONE, &problem->box_setting, err));
+    TRY(claim_tolerance(request, &problem->tolerance_setting, err));
     problem->box_varies = problem->box_setting != NO_SETTING;
     return STATUS_OK;
 }

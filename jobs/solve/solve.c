@@ -22,6 +22,7 @@ const job SOLVE_JOB = {
                 [SOLVE_SET] = {"set", "VALUES", "values of parameters: a=0.5,b=1/3"},
                 [SOLVE_SAMPLE] = {"sample", "COUNTS",
                                   "put unknowns on a grid: u=80,v=80, or 80 for the surplus"}},
+    .list_options = 1U << SOLVE_BOX | 1U << SOLVE_SET | 1U << SOLVE_SAMPLE,
     .details =
         "SYSTEM is Bernstein or B-spline tensors in JSON, or text in PHCpack's format:\n"
         "\n"

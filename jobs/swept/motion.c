@@ -88,7 +88,7 @@ status motion_of_file(arena *mem, const input_file *file, buffer *notices, motio
     key_rows keys;
     *out = (motion){0};
     TRY(arena_within(mem, &scratch, err));
-    TRY(motion_parse(scratch, file->path, file->bytes, notices, &keys, err));
+    TRY(motion_parse(scratch, file->path, file->bytes, file->tables, notices, &keys, err));
     quaternion start = turn_of_key(&keys.at[0]);
     for (size_t k = 0; k < keys.count; k++) {
         quaternion end = turn_of_key(&keys.at[k]);

@@ -48,7 +48,7 @@ static status load(arena *mem, job_request *request, void **problem, error *err)
     loaded->given.is_conservative = job_option(&SWEPT_JOB, request, "conservative") != NULL;
     loaded->given.is_raw = job_option(&SWEPT_JOB, request, "raw") != NULL;
     TRY(read_tolerance(request, &loaded->given.tolerance, err));
-    TRY(batch_claim(&request->cases, "tolerance", SETTING_NUMBER, &loaded->tolerance_setting, err));
+    TRY(claim_tolerance(request, &loaded->tolerance_setting, err));
     return shelf_load(mem, &SWEPT_JOB, request,
                       (shelf_kind){sizeof(swept_file), read_file, accept_file}, &loaded->files,
                       err);
@@ -114,7 +114,8 @@ const job SWEPT_JOB = {
         "qy\n"
         "and qz, or roll, pitch and yaw in degrees. Between keys the part's origin moves in a "
         "line,\n"
-        "and the part turns about it on the shortest arc.\n"
+        "and the part turns about it on the shortest arc. A header may state units, as in yaw "
+        "[rad].\n"
         "\n"
         "The result is a closed mesh within --tolerance of the true volume, or 1e-3 of the part's\n"
         "size. `bound` says how near it is. A motion that does not turn is exact to 1e-8.\n"

@@ -205,3 +205,8 @@ def test_a_label_is_not_taken_for_an_unknown_or_an_input_in_other_letter_case(su
     result = sunder.result("family.phc", "--each", "t.csv", "--box", "-2:2")
     assert result["cases/roots"].tolist() == [2]
     assert (result["cases/X"][0], result["cases/System"][0]) == (b"first", b"circle")
+
+
+def test_a_time_limit_may_be_written_as_for_slurm(sunder):
+    result = sunder.result(*FAMILY, "--set", "r=1", "--set", "a=0", "--time-limit", "1-00:30:00")
+    assert_roots(result, "xy", *circle_and_line_roots(1, 0))

@@ -61,3 +61,15 @@ def test_it_is_refused_by_name_and_not_for_want_of_memory(sunder, name):
     assert done.returncode == 2
     assert done.stderr.startswith(f"sunder: {name}:")
     assert "memory" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    "words", ["solve --json --each big.csv", "swept a.obj big.csv", "closest a.obj big.csv"]
+)
+def test_a_table_of_5_gib_is_refused_before_it_is_copied(sunder, words):
+    Path("a.obj").write_text("v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")
+    with open("big.csv", "wb") as sparse:
+        sparse.write(b"x,y,z\n")
+        sparse.truncate(5 << 30)
+    # A copy would fail for want of this folder, with another message.
+    assert "big.csv: the file is over 4 GiB" in sunder.refusal(*words.split(), TMPDIR="missing")

@@ -76,6 +76,19 @@ def test_a_mesh_file_cannot_hold_a_batch(sunder, name):
         (SUM + " --translate-b 1,2,3,4", "--translate-b"),
         (SUM + " --translate-b 1,nan,3", "--translate-b"),
         (SUM + " --tolerance 0", "--tolerance: a tolerance must be above 0"),
+        (SUM + " --scale-b 1 --scale-b 2", "--scale-b is given twice, as '1' and '2'"),
+        (SUM + " --rotate-b 0,0,1 --rotate-b=0,0,2", "--rotate-b is given twice"),
+        (SUM + " --seed 1 --seed 1", "--seed is given twice"),
+        (SUM + " --scale-b 2 --vary scale-b=1:2:2 --json", "--scale-b and --vary scale-b clash"),
+        (SUM + " --tolerance 1e-3 --vary tolerance=1e-3:1e-2:2", "and --vary tolerance clash"),
+        (SUM + " --vary scale-b=1:2:2 --vary scale-b=1:3:2", "'scale-b' is given twice"),
+        (SUM + " --vary ball=1:2:2 --json", "give B or --vary ball, and not both"),
+        (SUM + " --vary seed=1:2:2 --json", "--seed is the same for all cases"),
+        ("minkowski a.off --ball 1 --vary ball=1:2:2 --json", "--ball and --vary ball clash"),
+        (
+            SUM + " --translate-b 1,2,3" + "".join(f" --vary translate-b.{x}=0:1:2" for x in "xyz"),
+            "--translate-b clashes with --vary",
+        ),
         (SUM + " --seed x", "--seed"),
         (SUM + " --memory lots", "--memory"),
         (SUM + " --vary rotate-b.x=0:1:2 --json", "'rotate-b.x'"),
@@ -98,3 +111,14 @@ def test_a_bad_pose_in_a_table_is_refused_with_its_cell(sunder, column, good, ba
     Path("t.csv").write_text(f"label,{column}\nx,{good}\ny,{bad}\n")
     message = sunder.refusal(*SUM.split(), "--each", "t.csv", "-o", "out.h5")
     assert f"t.csv:3:3: column '{column}'" in message
+
+
+def test_options_that_add_up_or_override_are_not_refused(sunder):
+    words = "a.off a.off --translate-b 5,7,0 --vary translate-b.z=0:1:2 --reflect-b --reflect-b"
+    done = sunder.run(
+        "minkowski", *words.split(), "--tolerance", "-1", "--tolerance", "1e-6", "-o", "out.h5"
+    )
+    assert "--tolerance is given twice, as '-1' and '1e-6', and the last one counts" in done.stderr
+    points = read("out.h5")["vertices/point"]
+    assert points.min(axis=0) == pytest.approx([4, 6, -1], abs=1e-5)
+    assert points.max(axis=0) == pytest.approx([6, 8, 2], abs=1e-5)

@@ -25,6 +25,8 @@ pytestmark = pytest.mark.usefixtures("family")
         (SINGLE + " --threads 0", "--threads: '0' is not a whole number"),
         (SINGLE + " --device gpu", "'gpu' is not auto, cpu or cuda"),
         (SINGLE + " --tolerance -1", "--tolerance: a tolerance must be above 0"),
+        (SINGLE + " --time-limit 1:2:3:4", "'1:2:3:4' is not a number of seconds, nor MM:SS"),
+        (SINGLE + " --time-limit 00:00:00", "--time-limit: it must be above 0"),
         (SINGLE + " -o out.txt", "must end in .h5 or .csv"),
         (SINGLE + " -o nowhere/out.h5", "nowhere/out.h5: cannot write"),
         (SINGLE + " -o out.csv -o ./out.csv", "another -o"),

@@ -1,5 +1,8 @@
 #include "io/table.h"
 
+#include <math.h>
+
+#include "core/duration.h"
 #include "io/text.h"
 #include "tests/unit/support.h"
 
@@ -57,6 +60,39 @@ TEST(a_row_that_is_too_wide_is_not_taken_for_the_header) {
     assert_string_equal(cells, "a|b|\n1|x;y;z|\n2|x;y;z|\n");
 }
 
+TEST(cells_may_stand_between_blanks) {
+    const char *const cases[][2] = {
+        {"  a   b\n1 \t 2  \n", "a|b|\n1|2|\n"},
+        {"# a [in mm] b (deg)\n1 2\n# 3 4\n#\n5 6", "a [in mm]|b (deg)|\n1|2|\n5|6|\n"},
+        {"\"a b\" \"c\"\n\"x y\" 2\n", "a b|c|\nx y|2|\n"},
+        {"my scan\na b\n1,5 2\n", "a|b|\n1,5|2|\n"},
+        {"# one, two, three\n# a b\n1 2\n", "a|b|\n1|2|\n"},
+        {"# one, two\na,b\n1,2\n", "a|b|\n1|2|\n"},
+        {"a b\nx.obj y.obj\n", "a|b|\nx.obj|y.obj|\n"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        const char *cells;
+        OK(read_all(f, span_of(cases[i][0]), &cells));
+        assert_string_equal(cells, cases[i][1]);
+    }
+}
+
+TEST(blanks_within_the_cells_of_other_tables_separate_nothing) {
+    const char *const cases[][2] = {
+        {"Scale B\n1\n", "Scale B|\n1|\n"},
+        {"Translate B\n1 2 3\n", "Translate B|\n1 2 3|\n"},
+        {"system\nmy file.phc\nrun 2\n", "system|\nmy file.phc|\nrun 2|\n"},
+        {"reflect-b\nyes\n0\n", "reflect-b|\nyes|\n0|\n"},
+        {"my scan data\nx, y, z\n1, 2, 3\n", "x|y|z|\n1|2|3|\n"},
+        {"n,x\n# 1,2\n", "n|x|\n# 1|2|\n"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        const char *cells;
+        OK(read_all(f, span_of(cases[i][0]), &cells));
+        assert_string_equal(cells, cases[i][1]);
+    }
+}
+
 TEST(quotes_hold_separators_quotes_and_line_ends) {
     const char *cells;
     OK(read_all(f, span_of("\"a;\",b\n\" 1,\"\"2\"\"\n3\",\n"), &cells));
@@ -78,8 +114,29 @@ TEST(a_fault_gets_its_line_column_and_cause) {
     REFUSED(read_all(f, (span){.data = "a\0b", .size = 3}, &cells), "not text");
 }
 
-RUN_TESTS(CASE(every_spelling_of_a_table_gives_the_same_cells),
+TEST(a_duration_is_read_as_sbatch_reads_it_but_for_a_bare_number) {
+    const struct {
+        const char *text;
+        double seconds;
+    } cases[] = {{"90", 90},         {"1e-3", 0.001},       {"2:30", 150},
+                 {"01:02:03", 3723}, {"100:00:00", 360000}, {"2-1", 176400},
+                 {"2-1:30", 178200}, {"1-00:00:01", 86401}, {"UNLIMITED", INFINITY}};
+    double seconds;
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        OK(duration_parse(cases[i].text, &seconds, &f->err));
+        assert_true(seconds == cases[i].seconds);
+    }
+    const char *const wrong[] = {"1:", ":30", "1:2-3", "1-2-3", "1-2:3:4:5", "5m", "-1:00"};
+    for (size_t i = 0; i < COUNT_OF(wrong); i++) {
+        REFUSED(duration_parse(wrong[i], &seconds, &f->err), "is not a number of seconds");
+    }
+}
+
+RUN_TESTS(CASE(a_duration_is_read_as_sbatch_reads_it_but_for_a_bare_number),
+          CASE(every_spelling_of_a_table_gives_the_same_cells),
           CASE(a_title_above_the_header_is_passed_over),
           CASE(a_row_that_is_too_wide_is_not_taken_for_the_header),
+          CASE(cells_may_stand_between_blanks),
+          CASE(blanks_within_the_cells_of_other_tables_separate_nothing),
           CASE(quotes_hold_separators_quotes_and_line_ends),
           CASE(a_fault_gets_its_line_column_and_cause))

@@ -1,0 +1,8 @@
+/* Lengths of time as users of Slurm write them. */
+#pragma once
+
+#include "core/status.h"
+
+/* Reads MM:SS, HH:MM:SS, D-HH, D-HH:MM, D-HH:MM:SS or UNLIMITED, as sbatch does. A bare number is
+ * of seconds, where sbatch would take minutes. */
+status duration_parse(const char *text, double *seconds, error *err);
