@@ -61,7 +61,8 @@ static status refuse_unread_options(const job *kind, const table_header *header,
     return STATUS_OK;
 }
 
-/* The cases of such a table would all be the same. If --label names every column, that is meant. */
+/* The cases of such a table would all be the same. That is meant if --label names every column, or
+ * if the job has no column to offer. */
 static status refuse_unused_table(const job_setup *setup, const table_header *header, error *err) {
     size_t unread = 0;
     for (size_t c = 0; c < header->columns.count; c++) {
@@ -71,7 +72,7 @@ static status refuse_unused_table(const job_setup *setup, const table_header *he
         unread += heading_is_free(&header->columns.at[c]);
     }
     size_t rows = setup->request.cases.rows;
-    if (unread == 0 || rows == 1) {
+    if (unread == 0 || rows == 1 || header->sought.count == 0) {
         return STATUS_OK;
     }
     error_set(err, "; or name each column with --label");
@@ -81,9 +82,8 @@ static status refuse_unused_table(const job_setup *setup, const table_header *he
     }
     error_prefix(err,
                  "%s:%zu:1: %s uses no column of this table, so its %zu rows would all be the same "
-                 "case: name a column for an input, a parameter or an option%s",
-                 header->path, header->columns.at->place.line, setup->kind->name, rows,
-                 header->sought.count > 0 ? ", such as " : "");
+                 "case: name a column for an input, a parameter or an option, such as ",
+                 header->path, header->columns.at->place.line, setup->kind->name, rows);
     case_columns_list(setup);
     return STATUS_INPUT;
 }

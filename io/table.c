@@ -1,5 +1,6 @@
 #include "io/table.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <string.h>
 
@@ -20,6 +21,11 @@ static status refuse(const table_reader *table, text_place place, const char *ca
     return FAIL(err, STATUS_INPUT, "%s:%zu:%zu: %s", table->path, place.line, place.column, cause);
 }
 
+/* Columns count characters, so the later bytes of one in UTF-8 do not count. */
+static bool is_later_byte(char c) {
+    return ((unsigned char)c & 0xC0) == 0x80;
+}
+
 /* Steps over one character, which may end a line: LF, CR LF or CR. */
 static void advance(table_reader *table) {
     char passed = *table->at++;
@@ -27,8 +33,7 @@ static void advance(table_reader *table) {
         table->line++;
         table->line_start = table->at;
     }
-    /* Columns count characters, so the later bytes of one do not. */
-    table->line_start += ((unsigned char)passed & 0xC0) == 0x80;
+    table->line_start += is_later_byte(passed);
 }
 
 static bool is_blank(const table_reader *table, char c) {
@@ -79,9 +84,13 @@ static void pass_unit(table_reader *table) {
 
 static void read_plain(table_reader *table) {
     const char *start = table->at;
-    while (!ends_cell(table, *table->at)) {
-        advance(table);
+    const char *at = start;
+    size_t later_bytes = 0;
+    for (; !ends_cell(table, *at); at++) {
+        later_bytes += is_later_byte(*at);
     }
+    table->at = at;
+    table->line_start += later_bytes;
     if (table->is_at_header && table->separator == ' ') {
         pass_unit(table);
     }
@@ -220,7 +229,9 @@ status table_next(table_reader *table, bool *more, error *err) {
                       err);
     }
     if (*more) {
-        table->ends_with_total = word_is_among(word_of(table->cells[0]), "total sum mean average");
+        const char *first = table->cells[0];
+        table->ends_with_total = isalpha((unsigned char)first[0]) &&
+                                 word_is_among(word_of(first), "total sum mean average");
     }
     if (*more && cells < table->columns) {
         text_place end = place_of(table);

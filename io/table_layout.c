@@ -114,7 +114,8 @@ static void try_header(table_reader at, char separator, layout_guess *best) {
         layout_guess next = {header.before, *choice, first.numbers, first.numbers == first.cells};
         bool fits = first.cells == header.filled && !(header.is_comment && first.is_comment) &&
                     (*choice == separator || first.numbers > 0);
-        if (fits && is_better(&next, best)) {
+        bool is_only_line = first.filled == 0 && !at.has_title;
+        if ((fits || is_only_line) && is_better(&next, best)) {
             *best = next;
         }
     }

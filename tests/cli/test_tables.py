@@ -281,6 +281,7 @@ def test_other_columns_of_a_motion_are_ignored(sunder, others, cells):
         ("x,y,-z\n1,2,3\n", "there is no column 'z'"),
         ("1 2 3\n4 5 6\n", "this row holds numbers, so add a header"),
         ("x,y,z\n[mm],[mm],[mm]\n1,2,3\n", "if this is a row of units, state them in the header"),
+        ("x y z\n", "has a header but no points"),
         ("x y z\n1 2 3\n4 5\n", "p.csv:3:4: this row has 2 cells"),
     ],
 )

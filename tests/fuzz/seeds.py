@@ -41,7 +41,10 @@ def texts():
     yield "phc", "2\n(x + 1.5E-3)^3/2 >= -y**2;\n(1 + 0*i)*x[1] = y;\nTITLE : text"
     yield "table", 'Title\r\n\r\nx;y;Z;"roll";pitch;yaw\r\n0,5;1;2;3;4;5e1\r\n'
     yield "table", "x,y,z,qw,qx,qy,qz\n0,0,1/3,1,0,0,0\n"
-    yield "table", "# run, 2\n# x_mm Y [mm] z (mm) roll/rad pitch_rad yaw[rad]\n0,5 1 2 0 0 1\n# end\n"
+    yield (
+        "table",
+        "# run, 2\n# x_mm Y [mm] z (mm) roll/rad pitch_rad yaw[rad]\n0,5 1 2 0 0 1\n# end\n",
+    )
     yield "table", "x\ty\tz\trx\tquat.w\n1,250\t0\t0\t0\t1\n"
     net = {"points": [[0, 0, 0], [0, 1, 0], [1, 0, 1], [1, 1, 0]], "weights": [1, 2, 1, 1]}
     sizes = {f"{name}_{a}": n for a in "uv" for name, n in (("degree", 1), ("size", 2))}
