@@ -79,14 +79,18 @@ static bool repeats_unit(const table_header *header, const table_column *column)
     return false;
 }
 
+static const char *base_unit_of(quantity_kind measures) {
+    if (measures == QUANTITY_LENGTH) {
+        return "millimetres";
+    }
+    return measures == QUANTITY_ANGLE ? "degrees" : "pure numbers";
+}
+
 static void note_unit(const table_header *header, const table_column *column, buffer *notices) {
-    static const char *const BASES[] = {[QUANTITY_LENGTH] = "millimetres",
-                                        [QUANTITY_ANGLE] = "degrees",
-                                        [QUANTITY_RATIO] = "pure numbers"};
     bool is_length = column->measures == QUANTITY_LENGTH;
     if (column->converted_from) {
         buffer_printf(notices, "%s: %s are converted to %s\n", header->path,
-                      column->converted_from->plural, BASES[column->measures]);
+                      column->converted_from->plural, base_unit_of(column->measures));
     } else if (column->measures == QUANTITY_ANY ||
                (is_length && header->context->models == MODELS_WITHOUT_UNIT)) {
         buffer_printf(notices,

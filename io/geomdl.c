@@ -154,7 +154,9 @@ status geomdl_parse(arena *mem, const char *name, span bytes, nurbs_list *out, e
     const json_value *top;
     TRY(arena_within(mem, &scratch, err));
     status outcome = parse_json_file(scratch, name, bytes, &top, err);
-    TRY(explain_refusal(outcome, name, bytes, NEEDS_SPLINES, err));
+    if (outcome != STATUS_OK) {
+        return explain_refusal(outcome, name, bytes, NEEDS_SPLINES, err);
+    }
     TRY_AT(read_shapes(mem, top, out, err), err, "%s: ", name);
     arena_free(scratch);
     return STATUS_OK;

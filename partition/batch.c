@@ -100,7 +100,8 @@ status batch_claim(batch *cases, const char *name, setting_use use, size_t *inde
     }
     claimed->use = use;
     if (cases->header && *index < cases->columns && !cases->header->columns.at[*index].meaning) {
-        claimed->name = cases->header->columns.at[*index].text;
+        const char *text = cases->header->columns.at[*index].text;
+        claimed->name = strcmp(text, name) == 0 ? text : claimed->name;
         header_assign(cases->header, *index, claimed->name, QUANTITY_ANY);
     }
     return STATUS_OK;
