@@ -18,9 +18,11 @@ typedef struct {
     court *high;
     size_t point_count;
     scene_list scenes;
-    bool is_complement; /* the facets bound all that is not the result */
-    bool is_full;       /* as in its court */
-    void *own;          /* of the source */
+    bool is_complement;      /* the facets bound all that is not the result */
+    bool is_full;            /* as in its court */
+    bool has_replaced_solid; /* by its positive part (positive_part.h); tasks.c says why it matters
+                              */
+    void *own;               /* of the source */
 } attempt;
 
 typedef struct {

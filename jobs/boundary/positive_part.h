@@ -4,7 +4,8 @@
  *
  * The cheaper tests come first, and each step but the last may show that nothing is to be done:
  *
- *     1. A mesh that is star-shaped, or a manifold in which no triangles cross, has no negative region.
+ *     1. A mesh that is star-shaped, or a manifold in which no triangles cross, has no negative
+ * region.
  *     2. Nor has one whose usual arrangement closes around no cell of negative winding number.
  *     3. The shells of the full arrangement (kernels/boundary/arrangement.h) that have -1 in front
  *        bound the negative regions, which may all be too thin to count.

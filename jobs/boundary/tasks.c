@@ -1,13 +1,21 @@
 /* A report is a head, and then patches or a finished result. Only the task that finds the facets
- * counts them. */
+ * counts them.
+ *
+ * Release 0.2.0 took a mesh with negative regions as it was given, so the groups and patches in its
+ * journals refer to other points than a solid has that is replaced by its positive part. Those of
+ * such a solid are therefore marked, and unmarked ones count as a failed first attempt. */
 #include <string.h>
 
 #include "jobs/boundary/attempts.h"
 
 typedef struct {
     uint64_t facets;
-    uint32_t is_degenerate, is_finished;
+    uint32_t is_degenerate;
+    uint16_t is_finished, has_replaced_solid;
 } report_head;
+
+/* It comes before a group that goes without its points. No group starts so. */
+#define REPLACED_SOLID_MARK (UINT64_MAX - 1)
 
 typedef struct {
     const boundary_recipe *recipe;
@@ -61,7 +69,7 @@ static status take_points(const case_worker *w, span *work, court **out) {
 }
 
 static status leave_groups(const case_worker *w, const attempt *tried, facet_cut *cut) {
-    enum { GROUP, USED, WITH_POINTS, BUFFERS };
+    enum { GROUP, USED, WORK, BUFFERS };
     bool sends_points = w->recipe->source->sends_points;
     buffer *room;
     uint32_t *numbers;
@@ -70,24 +78,36 @@ static status leave_groups(const case_worker *w, const attempt *tried, facet_cut
     while (facet_cut_take(cut, &room[GROUP])) {
         TRY(buffer_check(&room[GROUP], w->err));
         if (sends_points) {
-            add_points(tried->high, buffer_span(&room[GROUP]), numbers, &room[USED],
-                       &room[WITH_POINTS]);
+            add_points(tried->high, buffer_span(&room[GROUP]), numbers, &room[USED], &room[WORK]);
+        } else if (tried->has_replaced_solid) {
+            room[WORK].size = 0;
+            buffer_put_u64(&room[WORK], REPLACED_SOLID_MARK);
+            buffer_put(&room[WORK], room[GROUP].data, room[GROUP].size);
         }
         TRY(buffer_check(&room[USED], w->err));
-        TRY(buffer_check(&room[WITH_POINTS], w->err));
-        job_leave_work(w->task, w->index, buffer_span(&room[sends_points ? WITH_POINTS : GROUP]));
+        TRY(buffer_check(&room[WORK], w->err));
+        job_leave_work(w->task, w->index, buffer_span(&room[room[WORK].size > 0 ? WORK : GROUP]));
     }
+    return STATUS_OK;
+}
+
+static status make_points(const case_worker *w, span *work, court **out) {
+    attempt tried;
+    TRY(attempt_open(w->recipe, w->task->dev, w->mem, 0, &tried, w->err));
+    if (tried.has_replaced_solid && span_get_u64(work) != REPLACED_SOLID_MARK) {
+        return FAIL(w->err, STATUS_DEGENERATE, "the facets are those of another mesh");
+    }
+    *out = tried.high;
     return STATUS_OK;
 }
 
 static status work_on_group(const case_worker *w) {
     span work = w->task->work;
-    attempt tried;
-    TRY(w->recipe->source->sends_points
-            ? take_points(w, &work, &tried.high)
-            : attempt_open(w->recipe, w->task->dev, w->mem, 0, &tried, w->err));
+    court *high;
+    TRY(w->recipe->source->sends_points ? take_points(w, &work, &high)
+                                        : make_points(w, &work, &high));
     facet_group group = facet_group_unpack(work);
-    return boundary_patches(tried.high, &group, w->report, w->err);
+    return boundary_patches(high, &group, w->report, w->err);
 }
 
 static status start_case(case_worker *w) {
@@ -96,6 +116,7 @@ static status start_case(case_worker *w) {
     facet_cut cut;
     TRY(attempt_open(w->recipe, w->task->dev, w->mem, 0, &tried, w->err));
     TRY(w->recipe->source->find_facets(&tried, w->mem, &whole, w->err));
+    w->head.has_replaced_solid = tried.has_replaced_solid;
     w->head.facets = group_facet_count(&whole);
     TRY(attempt_cut(w->recipe, &tried, w->mem, &whole, &cut, w->err));
     return cut.parts > 1 ? leave_groups(w, &tried, &cut)
@@ -148,6 +169,7 @@ bool boundary_is_finished(report_list reports) {
 static status finish_first_attempt(const boundary_recipe *recipe, device *dev, arena *mem,
                                    report_list reports, boundary_result *out, error *err) {
     span *patches;
+    bool is_marked = false;
     TRY(NEW(mem, patches, reports.count, err));
     for (size_t r = 0; r < reports.count; r++) {
         report_head head;
@@ -157,9 +179,13 @@ static status finish_first_attempt(const boundary_recipe *recipe, device *dev, a
             return FAIL(err, STATUS_DEGENERATE, "the facets are not in general position");
         }
         out->facets += head.facets;
+        is_marked |= head.has_replaced_solid;
     }
     attempt tried;
     TRY(attempt_open(recipe, dev, mem, 0, &tried, err));
+    if (is_marked != tried.has_replaced_solid) {
+        return FAIL(err, STATUS_DEGENERATE, "the facets are those of another mesh");
+    }
     return attempt_finish(recipe, &tried, mem, patches, reports.count, out, err);
 }
 

@@ -161,6 +161,7 @@ status perturb_sum(const void *request, arena *mem, attempt *out, error *err) {
     own->high->scenes = scenes;
     out->high = own->high;
     out->is_complement = sums->is_erosion;
+    out->has_replaced_solid = sums->solids[0]->is_replaced || sums->solids[1]->is_replaced;
     out->own = own;
     return STATUS_OK;
 }

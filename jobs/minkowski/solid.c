@@ -153,7 +153,9 @@ static status drop_negative_regions(arena *mem, const char *path, buffer *notice
                   "%s: the mesh crosses itself; a volume of %.3g that it encloses inside out is "
                   "not part of its solid\n",
                   path, found.negative_volume);
-    return solid_of_mesh(mem, &found.surface, of, err);
+    TRY(solid_of_mesh(mem, &found.surface, of, err));
+    of->is_replaced = true;
+    return STATUS_OK;
 }
 
 status solid_of_file(arena *mem, const input_file *file, buffer *notices, solid *out, error *err) {

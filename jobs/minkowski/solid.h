@@ -8,7 +8,8 @@ typedef struct {
     const vec3 *points;
     vec3 *outward; /* by vertex, as core/mesh_outward.h has it; NULL if it cannot grow */
     box3 bounds;
-    summand tables; /* on the host */
+    bool is_replaced; /* its file has negative regions, and this is the positive part */
+    summand tables;   /* on the host */
 } solid;
 
 /* Of a closed mesh (core/mesh_close.h), which it changes and goes on using. */

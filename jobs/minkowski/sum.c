@@ -36,7 +36,10 @@ static status unite_with(arena *mem, arena *scratch, solid *of, error *err) {
     }
     mesh kept;
     TRY(mesh_copy(mem, &united.shape.surface, &kept, err));
-    return solid_of_mesh(mem, &kept, of, err);
+    bool is_replaced = of->is_replaced;
+    TRY(solid_of_mesh(mem, &kept, of, err));
+    of->is_replaced = is_replaced;
+    return STATUS_OK;
 }
 
 status unite_shells(arena *mem, solid *of, error *err) {

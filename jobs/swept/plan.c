@@ -156,7 +156,8 @@ static double smoothing_for(const solid *part, const sweep_plan *plan, double al
 status plan_sweep(arena *mem, const sweep_request *sweep, bool is_in_pieces, sweep_plan *out,
                   error *err) {
     const motion *path = sweep->path;
-    *out = (sweep_plan){.may_be_cut = true, .seed = sweep->seed};
+    *out = (sweep_plan){
+        .may_be_cut = true, .is_part_replaced = sweep->part->is_replaced, .seed = sweep->seed};
     TRY(budget_sweep(sweep, &out->budget, err));
     sweep_budget *budget = &out->budget;
     double for_pieces = is_in_pieces ? PIECES_SHARE * budget->stepping : 0;
@@ -203,6 +204,7 @@ static status open_sweep(const void *request, arena *mem, attempt *out, error *e
                               .unit = plan->budget.unit,
                               .bound = plan->stepping + plan->budget.resolution,
                               .slack = CLEANING_SHARE * plan->budget.resolution};
+    out->has_replaced_solid = plan->is_part_replaced;
     out->own = own;
     return STATUS_OK;
 }

@@ -52,6 +52,7 @@ typedef struct {
     double stepping;     /* the error that these steps have */
     double smoothing;    /* how far a piece may be simplified */
     bool may_be_cut;
+    bool is_part_replaced; /* as its solid says */
     uint64_t seed;
     vec3 origin;
 } sweep_plan;
