@@ -1,7 +1,9 @@
 /* The CPU back end: kernels as threaded loops over vectors. */
 #include "node/cpu/cpu.h"
 
+#include <link.h>
 #include <omp.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -16,6 +18,8 @@ enum {
     GROUPS_PER_THREAD = 4,
     HEAVY_ITEMS_PER_THREAD = 32,
     LIGHT_ITEMS_PER_THREAD = 1024,
+    /* Kernels do not recurse, and the deepest needs about 20 KB of stack. */
+    KERNEL_STACK_BYTES = 128 << 10,
 };
 
 /* Fewer threads run if their scratch spaces together would pass this. */
@@ -32,12 +36,26 @@ __attribute__((constructor(101))) static void wait_briefly(void) {
     }
 }
 
+static int add_thread_local_bytes(struct dl_phdr_info *object, size_t size, void *total) {
+    (void)size;
+    for (size_t h = 0; h < object->dlpi_phnum; h++) {
+        if (object->dlpi_phdr[h].p_type == PT_TLS) {
+            *(size_t *)total += object->dlpi_phdr[h].p_memsz + object->dlpi_phdr[h].p_align;
+        }
+    }
+    return 0;
+}
+
 /* By default each of OpenMP's threads reserves a stack of `ulimit -s`, which is 8 MB or more of
- * address space. Kernels do not recurse, and the deepest needs about 20 KB. The runtime reads this
- * setting when it reads those above. */
+ * address space. glibc takes the thread-local variables of all libraries from that stack, so they
+ * come on top of what kernels need. The runtime reads this setting when it reads those above. */
 __attribute__((constructor(101))) static void keep_stacks_small(void) {
     if (!getenv("GOMP_STACKSIZE") && !getenv("KMP_STACKSIZE")) {
-        setenv("OMP_STACKSIZE", "128K", 0);
+        size_t bytes = KERNEL_STACK_BYTES;
+        char setting[32];
+        dl_iterate_phdr(add_thread_local_bytes, &bytes);
+        (void)snprintf(setting, sizeof setting, "%zuK", bytes / 1024 + 1);
+        setenv("OMP_STACKSIZE", setting, 0);
     }
 }
 
