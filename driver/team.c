@@ -118,12 +118,20 @@ void team_join(team *ranks) {
     share_node(ranks);
 }
 
+/* MPI_Testall would do, but GCC takes MPICH's MPI_STATUSES_IGNORE for an array that is too small.
+ */
+static bool is_sent(posted_send *send) {
+    int done = 1;
+    for (int p = 0; p < send->pieces && done; p++) {
+        MPI_Test(&send->requests[p], &done, MPI_STATUS_IGNORE);
+    }
+    return done;
+}
+
 static void reap_sends(team *ranks) {
     for (posted_send **link = &ranks->sending; *link;) {
         posted_send *send = *link;
-        int done;
-        MPI_Testall(send->pieces, send->requests, &done, MPI_STATUSES_IGNORE);
-        if (done) {
+        if (is_sent(send)) {
             *link = send->next;
             buffer_free(&send->message);
             free(send);
