@@ -9,8 +9,8 @@ from harness import kept_figures
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 
 TARGETS = {
-    "3-RPR sweep, PHCpack": 1000,
-    "Standard systems, PHCpack": 30,
+    "3-RPR sweep, parameter homotopy": 1000,
+    "Standard systems, the faster peer": 30,
     "Minkowski sums, Manifold": 200,
     "Swept volumes, gpytoolbox": 100,
     "Intersection, Open CASCADE": 10,

@@ -1,12 +1,15 @@
-"""`sunder solve` beside PHCpack, against the machine's limits, and on fewer lanes."""
+"""`sunder solve` beside PHCpack and msolve, against the machine's limits, and on fewer lanes."""
 
+import ast
 import json
 import re
 import statistics
 import subprocess
+import sys
 from pathlib import Path
 
 import h5py  # type: ignore[import-not-found]
+import peers
 import systems
 from harness import (
     Timer,
@@ -24,6 +27,7 @@ from operations import KINDS, count_operations
 from systems import System
 
 PEER_ROWS = 40
+HOMOTOPY_ROWS = 1000
 PEER_THRESHOLD = 0.1  # seconds: below it, mostly start-up is compared
 
 
@@ -62,63 +66,112 @@ def phcpack_real_roots(system: System) -> int:
     return count
 
 
+def parameter_homotopy() -> tuple[float, list[int]]:
+    """The CPU time of tracking for each row, and the rows' numbers of real roots."""
+
+    def equations(system: System) -> list[str]:
+        return [f"{equation};" for equation in system.equations]
+
+    targets = map(systems.platform_with, systems.leg_lengths(HOMOTOPY_ROWS))
+    family = {"start": equations(systems.generic_platform()), "targets": [*map(equations, targets)]}
+    Path("family.json").write_text(json.dumps(family))
+    # Debian's phcpy is for the system's Python, which runs this benchmark too.
+    measure([sys.executable, "-B", str(peers.HERE / "peer_phcpy.py"), "family.json", "ends.json"])
+    answer = json.loads(Path("ends.json").read_text())
+    if answer["paths"] != 6:
+        sys.exit(f"PHCpack found {answer['paths']} solutions of the start system, which has 6")
+    return answer["seconds"] / HOMOTOPY_ROWS, answer["real_roots"]
+
+
+def black_box_for_each_row() -> tuple[float, list[int]]:
+    """The same for a process that solves each row from nothing."""
+    seconds, real_roots = 0.0, []
+    for system in map(systems.platform_with, systems.leg_lengths(PEER_ROWS)):
+        seconds += phcpack(system).cpu
+        real_roots.append(phcpack_real_roots(system))
+    return seconds / PEER_ROWS, real_roots
+
+
 def sweep(sunder: str) -> None:
     rows = 20000
     command = sweep_of(sunder, rows)
-    found: dict[int, int] = {}
+    methods = {
+        "a parameter homotopy": parameter_homotopy,
+        "`phc -b` for each row": black_box_for_each_row,
+    }
+    real_roots: dict[str, list[int]] = {}
 
-    def peer() -> float:
-        total = 0.0
-        for row, legs in enumerate(systems.leg_lengths(PEER_ROWS)):
-            system = systems.platform_with(legs)
-            total += phcpack(system).cpu
-            found[row] = phcpack_real_roots(system)
-        return total / PEER_ROWS
+    def timer(name: str) -> Timer:
+        def once() -> float:
+            seconds, real_roots[name] = methods[name]()
+            return seconds
 
-    def peer_start() -> float:
-        return statistics.mean(phcpack(System("", ["x - 1", "y - 1"], 2)).cpu for _ in range(10))
+        return once
 
-    theirs, start, ours = take_turns(peer, peer_start, lambda: measure(command).cpu / rows)
-    agreeing = sum(a == b for a, b in zip(root_counts(sunder), found.values()))
+    def agreement(name: str) -> str:
+        agreeing = sum(a == b for a, b in zip(root_counts(sunder), real_roots[name]))
+        return f"{agreeing:,} of {len(real_roots[name]):,}"
+
+    *theirs, ours = take_turns(*map(timer, methods), lambda: measure(command).cpu / rows)
     print_table(
         "3-RPR sweep, CPU time per row",
-        ["Measure", "PHCpack, ms", "Sunder, ms", "Ratio"],
         [
-            ["a process for each row", theirs * 1e3, ours * 1e3, theirs / ours],
-            [
-                "less PHCpack's start-up",
-                (theirs - start) * 1e3,
-                ours * 1e3,
-                (theirs - start) / ours,
-            ],
+            "PHCpack as",
+            "PHCpack, ms",
+            "Sunder, ms",
+            "Ratio",
+            "Rows with equal counts of real roots",
         ],
+        [[x, t * 1e3, ours * 1e3, t / ours, agreement(x)] for x, t in zip(methods, theirs)],
     )
-    keep_figures("ratios", {"3-RPR sweep, PHCpack": [theirs / ours]})
-    print(f"\nThe counts of real roots agree on {agreeing} of the {PEER_ROWS} rows given to both.")
+    keep_figures("ratios", {"3-RPR sweep, parameter homotopy": [min(theirs) / ours]})
 
 
-def compare(sunder: str, system: System) -> tuple[str, str, float, float, float]:
+def msolve(sunder: str, system: System) -> Usage:
+    """It reads neither decimals nor a variable that is repeated in a product."""
+    text = ",\n".join(system.equations).replace("1.1*", "11/10*")
+    text = re.sub(r"\b([a-z]\d+)\*\1\b", r"\1^2", text)
+    unknowns = sorted(set(re.findall(r"[a-z]\d+", text)))
+    Path("peer.ms").write_text(f"{','.join(unknowns)}\n0\n{text}\n")
+    return measure([peers.msolve(sunder), "-t", "1", "-f", "peer.ms", "-o", "peer.roots"])
+
+
+def msolve_real_roots(system: System) -> int:
+    """It writes a list of boxes, whose bounds are integers over powers of two."""
+    text = Path("peer.roots").read_text().rstrip(":\n")
+    text = re.sub(r"(-?\d+) / 2\^(\d+)", lambda x: repr(int(x[1]) / 2 ** int(x[2])), text)
+    boxes = ast.literal_eval(text)[1][1]
+    return sum(all(abs(lower) < system.bound + 1e-8 for lower, _ in box) for box in boxes)
+
+
+def compare(sunder: str, system: System) -> tuple[str, list[float]]:
+    """The numbers of real roots in the box, and the CPU times, of PHCpack, msolve and Sunder."""
     command = single(sunder, system)
-    theirs, ours = take_turns(lambda: phcpack(system).cpu, lambda: measure(command).cpu)
-    roots = f"{phcpack_real_roots(system)} / {root_counts(sunder)[0]}"
-    return system.name, roots, theirs, ours, theirs / ours
+    times = take_turns(
+        lambda: phcpack(system).cpu,
+        lambda: msolve(sunder, system).cpu,
+        lambda: measure(command).cpu,
+    )
+    counts = phcpack_real_roots(system), msolve_real_roots(system), root_counts(sunder)[0]
+    return " / ".join(map(str, counts)), times
 
 
 def standard(sunder: str) -> None:
-    rows = [compare(sunder, system) for system in systems.standard_systems()]
-    header = [
-        "System",
-        "Real roots in the box, PHCpack / Sunder",
-        "PHCpack, s",
-        "Sunder, s",
-        "Ratio",
-    ]
+    rows: list[list[object]] = []
+    ratios: dict[str, list[float]] = {"PHCpack": [], "the faster peer": []}
+    for system in systems.standard_systems():
+        roots, (phc, exact, ours) = compare(sunder, system)
+        rows.append([system.name, roots, phc, exact, ours, phc / ours, exact / ours])
+        if phc > PEER_THRESHOLD:
+            ratios["PHCpack"].append(phc / ours)
+            ratios["the faster peer"].append(min(phc, exact) / ours)
+    header = ["System", "Real roots in the box, PHCpack / msolve / Sunder"]
+    header += ["PHCpack, s", "msolve, s", "Sunder, s", "Ratio to PHCpack", "Ratio to msolve"]
     print_table("Standard systems, CPU time", header, rows)
-    ratios = [row[4] for row in rows if row[2] > PEER_THRESHOLD]
-    keep_figures("ratios", {"Standard systems, PHCpack": ratios})
-    mean = statistics.geometric_mean(ratios)
-    print(f"\nGeometric mean where PHCpack takes over {PEER_THRESHOLD} s: {mean:.1f}.")
-    print("PHCpack also finds the complex roots, which Sunder does not look for.")
+    print(f"\nGeometric means of the systems on which PHCpack takes over {PEER_THRESHOLD} s:")
+    for peer, each in ratios.items():
+        keep_figures("ratios", {f"Standard systems, {peer}": each})
+        print(f"{statistics.geometric_mean(each):.1f} against {peer}")
 
 
 def vectors(sunder: str) -> None:

@@ -74,10 +74,20 @@ def write_legs(count: int) -> str:
     return name
 
 
-def platform_with(legs: tuple[str, ...]) -> System:
-    """One row of the sweep. PHCpack misreads a power of a number, so it gets the squares."""
+def platform_with_squares(squares: list[str]) -> System:
+    """PHCpack misreads a power of a number, so it gets the squares of the legs' lengths."""
     lines = [line.rstrip(";") for line in PLATFORM.read_text().splitlines() if "=" in line]
     equations = [line.replace("=", "-") for line in lines if not line.startswith("#")]
-    for k, length in enumerate(legs):
-        equations[k] = equations[k].replace(f"r{k + 1}^2", f"{float(length) ** 2:.6f}")
+    for k, square in enumerate(squares):
+        equations[k] = equations[k].replace(f"r{k + 1}^2", square)
     return System("3-RPR", equations, 24)
+
+
+def platform_with(legs: tuple[str, ...]) -> System:
+    """One row of the sweep."""
+    return platform_with_squares([f"{float(length) ** 2:.6f}" for length in legs])
+
+
+def generic_platform() -> System:
+    """The start of a parameter homotopy: its legs are complex, and of about the rows' lengths."""
+    return platform_with_squares(["(191.3 + 83.7*i)", "(223.9 - 61.1*i)", "(172.7 + 47.3*i)"])
