@@ -82,8 +82,8 @@ class Cluster:
             "OMPI_MCA_btl_tcp_if_include": "lo",
             "OMPI_MCA_oob_tcp_if_include": "lo",
             "OMPI_MCA_mpi_yield_when_idle": "1",
-            "UCX_TLS": "self,tcp",
-            "UCX_NET_DEVICES": "lo",
+            # Over the TCP transport of UCX, MPICH 4.0 sometimes hangs within MPI_Finalize.
+            "UCX_TLS": "self,sm",
         }
 
     def install(self, program):
