@@ -30,6 +30,10 @@ static status describe_settings(arena *mem, const command_line *line, const job_
     for (size_t r = 0; r < line->common[OPTION_VARY].count; r++) {
         put_line(text, "--", "vary", line->common[OPTION_VARY].at[r]);
     }
+    for (size_t k = 0; k < request->tables->labels.count; k++) {
+        put_line(text, "--", "label", request->tables->labels.at[k].name);
+    }
+    put_line(text, "", "headings", request->tables->has_respelled_column ? "respelled" : NULL);
     put_line(text, "--", "summary-only", option_value(line, OPTION_SUMMARY_ONLY) ? "given" : NULL);
     put_line(text, "--", "time-limit", option_value(line, OPTION_TIME_LIMIT));
     if (setup->part.count > 0) {

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "io/file.h"
+#include "io/file_kind.h"
 #include "io/hdf5_common.h"
 
 enum { CASES_AT_ONCE = 8192, ROWS_AT_ONCE = 1 << 20, WIDEST_COLUMN = 1 << 16 };
@@ -312,7 +313,11 @@ status result_file_open(arena *mem, const char *path, stored_result *out, error 
     hid_t access;
     hid_t file;
     TRY(h5_access(&h5, &access));
-    TRY(h5_own(&h5, H5Fopen(path, H5F_ACC_RDONLY, access), &file));
+    status outcome = h5_own(&h5, H5Fopen(path, H5F_ACC_RDONLY, access), &file);
+    if (outcome != STATUS_OK) {
+        TRY(refuse_path_by_appearance(path, NEEDS_HDF5, err));
+        return outcome;
+    }
     TRY(read_provenance(&h5, file, out));
     TRY(open_tables(&h5, file, out));
     return read_run(&h5, file, out);

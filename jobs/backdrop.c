@@ -46,6 +46,11 @@ static const char *cell_of(stagehand *s, const char *name) {
                                                                    : case_text(&s->row, 0, which);
 }
 
+static bool is_label(const stagehand *s, const char *name) {
+    const char *line = arena_printf(s->mem, "\n--label: %s\n", name);
+    return line && strstr(s->origin->settings, line);
+}
+
 static status recall_row(stagehand *s, const result_view *one) {
     result_view left;
     buffer *cells;
@@ -54,7 +59,9 @@ static status recall_row(stagehand *s, const result_view *one) {
     s->settings = SINGLE_CASE;
     for (size_t c = 0; c < layout_find(one->shape, 0, "status"); c++) {
         datum next = result_next(&left, c);
-        TRY(batch_add_column(s->mem, &s->settings, one->shape->columns.at[c].name, s->err));
+        const char *name = one->shape->columns.at[c].name;
+        TRY((is_label(s, name) ? batch_add_label : batch_add_column)(s->mem, &s->settings, name,
+                                                                     s->err));
         buffer_put_text(cells, next.text          ? next.text
                                : isnan(next.real) ? ""
                                                   : number_format(next.real).text);

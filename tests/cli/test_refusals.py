@@ -46,7 +46,7 @@ pytestmark = pytest.mark.usefixtures("family")
         (FAMILY + " --vary r=1:2:999999 --vary a=0:1:999999", "that makes over"),
         ("solve family.phc --box x=0:1,y=0:1 --set r=1", "family.phc:2:5: 'a' has no range"),
         ("show", "show takes one result file"),
-        ("show family.phc", "family.phc: cannot read"),
+        ("show family.phc", "family.phc: this is a polynomial system"),
     ],
 )
 def test_a_bad_command_line(sunder, line, message):

@@ -296,3 +296,10 @@ def test_the_summary_of_solve_names_the_unknowns(sunder):
     Path("circle.phc").write_text("x^2 + r^2 = 1;")
     curve = sunder.run("solve", "circle.phc", "--box", "-2:2").stdout
     assert ["unknowns", "x,", "r"] in [line.split() for line in curve.splitlines()]
+
+
+def test_a_label_is_part_of_what_identifies_a_run(sunder):
+    Path("m.csv").write_text("x,y,z,roll,pitch,yaw\n0,0,0,0,0,0\n0,0,0,0,0,90\n")
+    words = ("swept", "cube.off", "m.csv", "-o", "out.h5")
+    sunder.run(*words, "--label", "roll,pitch,yaw")
+    assert "--label (not given here, roll there)" in sunder.refusal(*words)
