@@ -13,10 +13,7 @@ typedef enum {
     STATUS_DEGENERATE, /* geometry is not in general position; another perturbation may succeed */
     STATUS_CROWDED,    /* too many facets cross; the caller cuts the problem and tries its pieces */
     STATUS_STOPPED,    /* a signal asked the run to end */
-
-    /* A helper process or a temporary file failed, and the input is not at fault. Like a lack of
-     * memory, this is never stored as the fault of a file. */
-    STATUS_RESOURCE = STATUS_MEMORY,
+    STATUS_RESOURCE,   /* a helper process or a temporary file failed; the input is not at fault */
 } status;
 
 typedef struct {

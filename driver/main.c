@@ -108,8 +108,8 @@ static status refuse_lone_copies(const command_line *line, const team *ranks, er
         return STATUS_OK;
     }
     return FAIL(err, STATUS_INPUT,
-                "srun started %zu copies that are not one MPI job: use srun --mpi=pmix, or give "
-                "each copy its own --shard and -o",
+                "srun started %zu copies that are not one MPI job: use srun --mpi=pmix, or "
+                "--mpi=pmi2 with MPICH, or give each copy its own --shard and -o",
                 copies);
 }
 

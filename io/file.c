@@ -149,13 +149,6 @@ size_t path_file_length(const char *path) {
     return strlen(path);
 }
 
-bool path_is_within(const char *path, const char *file) {
-    char own[PATH_MAX];
-    size_t length = path_file_length(path);
-    (void)snprintf(own, sizeof own, "%.*s", (int)length, path);
-    return path[length] == ':' && same_file(own, file);
-}
-
 static bool is_at(int descriptor, const char *path) {
     struct stat opened;
     struct stat named;

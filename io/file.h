@@ -36,7 +36,6 @@ bool path_has_extension(const char *path, const char *extension);
 /* FILE:NAME names something within a file, such as a dataset. This is the length of FILE, or of the
  * whole path if that exists itself, or if no such FILE does. */
 size_t path_file_length(const char *path);
-bool path_is_within(const char *path, const char *file);
 
 bool file_exists(const char *path);
 bool file_is_plain(const char *path);

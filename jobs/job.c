@@ -108,7 +108,8 @@ status job_read_file(arena *mem, const job *kind, job_request *request, input_fi
 }
 
 status job_excuse_file(arena *mem, input_file *file, status outcome, error *err) {
-    if (outcome == STATUS_OK || outcome == STATUS_MEMORY || !file->is_in_table) {
+    bool is_fault_of_system = outcome == STATUS_MEMORY || outcome == STATUS_RESOURCE;
+    if (outcome == STATUS_OK || is_fault_of_system || !file->is_in_table) {
         return outcome;
     }
     return HAVE(file->fault = arena_printf(mem, "%s", err->message), err);

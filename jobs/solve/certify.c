@@ -44,13 +44,27 @@ static bool is_accurate(const solve_case *current, const root *found) {
     return true;
 }
 
+/* This is mpfr_get_q, which MPFR 3.1 lacks. */
+static void set_exactly(rational *out, mpfr_srcptr value) {
+    mpq_set_ui(out, 0, 1);
+    if (!mpfr_regular_p(value)) {
+        return;
+    }
+    mpfr_exp_t power = mpfr_get_z_2exp(mpq_numref(out), value);
+    if (power >= 0) {
+        mpq_mul_2exp(out, out, (mp_bitcnt_t)power);
+    } else {
+        mpq_div_2exp(out, out, (mp_bitcnt_t)-power);
+    }
+}
+
 /* Takes the doubles nearest to the centre of the precise model, whose box holds the root. */
 static status take_precise_point(examiner *with, root *found, error *err) {
     const solve_case *current = with->current;
     rational *centre;
     TRY(rational_new(with->mem, 1, &centre, err));
     for (size_t j = 0; j < current->n; j++) {
-        mpfr_get_q(centre, &with->precise->centre[j]);
+        set_exactly(centre, &with->precise->centre[j]);
         part_to_user(current, j, centre);
         double reach =
             with->precise->model.axis[j].radius.v * (part_axis_map(current, j).half + DBL_MIN);
