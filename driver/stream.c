@@ -64,10 +64,10 @@ status stream_supply(const stream_index *stream, buffer *packed, error *err) {
     }
     stream_work work = work_of(given.body);
     size_t item_size = stream->kind->item_size;
-    const char *first = stream->items->bytes.data + stream->lists.at[work.list].first +
-                        work.items.first * item_size;
-    spool_pass(stream->items, first);
-    task_attach_items(packed, (span){.data = first, .size = work.items.count * item_size});
+    size_t first = stream->lists.at[work.list].first + work.items.first * item_size;
+    span items;
+    TRY(spool_read(stream->items, first, work.items.count * item_size, &items, err));
+    task_attach_items(packed, items);
     return buffer_check(packed, err);
 }
 

@@ -76,6 +76,30 @@ status spool_seal(spool *to, error *err) {
     return STATUS_OK;
 }
 
+status spool_finish(spool *to, error *err) {
+    return to->path ? spill(to, err) : STATUS_OK;
+}
+
+status spool_read(spool *from, size_t offset, size_t size, span *out, error *err) {
+    if (!from->path) {
+        *out = (span){.data = buffer_span(&from->held).data + offset, .size = size};
+        return STATUS_OK;
+    }
+    if (!buffer_reserve(&from->held, size)) {
+        return OUT_OF_MEMORY(err);
+    }
+    for (size_t done = 0; done < size;) {
+        ssize_t got =
+            pread(from->descriptor, from->held.data + done, size - done, (off_t)(offset + done));
+        if (got == 0 || (got < 0 && errno != EINTR)) {
+            return system_error(err, from->path, "read");
+        }
+        done += (size_t)MAX(got, 0);
+    }
+    *out = (span){.data = from->held.data, .size = size};
+    return STATUS_OK;
+}
+
 static status copy_all(int descriptor, const char *path, spool *to, error *err) {
     struct stat about;
     if (fstat(descriptor, &about) == 0 && (size_t)about.st_size > FILE_MAX_BYTES) {

@@ -25,6 +25,13 @@ status spool_new(arena *mem, bool may_spill, spool **out, error *err);
 status spool_put(spool *to, span bytes, error *err);
 status spool_seal(spool *to, error *err);
 
+/* Ends the writing without a mapping, which would take as much address space as there are bytes.
+ * `bytes` then stays unset, and spool_read is the only way to read. */
+status spool_finish(spool *to, error *err);
+
+/* Gives `size` bytes of a finished spool from an offset. They last until the next call. */
+status spool_read(spool *from, size_t offset, size_t size, span *out, error *err);
+
 /* The bytes put so far, until it is sealed. */
 size_t spool_size(const spool *of);
 

@@ -81,7 +81,7 @@ status job_read_streams(arena *mem, const job *kind, job_request *request, error
             TRY(job_excuse_file(mem, file, read_items(kind->stream, request, file, err), err));
         }
     }
-    return spool_seal(request->items, err);
+    return spool_finish(request->items, err);
 }
 
 /* Converting a large model takes seconds, and it may be both of a job's inputs. */
