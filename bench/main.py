@@ -5,6 +5,7 @@ import os
 import subprocess
 import tempfile
 
+import address_space
 import applications
 import cluster
 import distance
@@ -27,6 +28,7 @@ SECTIONS = (
     | intersect.SECTIONS
     | distance.SECTIONS
     | scaling.SECTIONS
+    | address_space.SECTIONS
     | reading.SECTIONS
     | gpu.SECTIONS
     | plots.SECTIONS
