@@ -5,24 +5,61 @@
 option(SUNDER_OCCT "Read STEP and IGES if Open CASCADE is found" ON)
 include(GNUInstallDirs)
 
-set(occt_toolkits TKXDESTEP TKXCAF TKLCAF TKCDF TKSTEP TKSTEPBase TKIGES TKXSBase TKShHealing TKBO
-                  TKPrim TKTopAlgo TKGeomAlgo TKBRep TKGeomBase TKG3d TKG2d TKMath TKernel)
+# Sets occt_version and occt_libraries for the headers in OCCT_INCLUDE_DIR. Only libraries of the same
+# version that are installed with those headers are taken, since a cluster often has several versions.
+function(find_occt_libraries)
+  file(STRINGS ${OCCT_INCLUDE_DIR}/Standard_Version.hxx version REGEX "^#define OCC_VERSION_COMPLETE")
+  string(REGEX MATCH "[0-9]+\\.[0-9]+" version "${version}")
+  set(occt_version ${version} PARENT_SCOPE)
+
+  set(toolkits TKXCAF TKLCAF TKCDF TKXSBase TKShHealing TKMesh TKBO TKPrim TKTopAlgo TKGeomAlgo TKBRep
+               TKGeomBase TKG3d TKG2d TKMath TKernel)
+  if(version VERSION_LESS 7.8)
+    list(PREPEND toolkits TKXDESTEP TKSTEP TKSTEPBase TKIGES)
+  else()
+    list(PREPEND toolkits TKDESTEP TKDEIGES)
+  endif()
+
+  # The headers are in PREFIX/include/opencascade, or in PREFIX/inc of Open CASCADE's own layout.
+  get_filename_component(above ${OCCT_INCLUDE_DIR} DIRECTORY)
+  get_filename_component(two_above ${above} DIRECTORY)
+  foreach(toolkit ${toolkits})
+    find_library(OCCT_${toolkit} ${toolkit} NO_CACHE NO_DEFAULT_PATH PATHS ${above} ${two_above}
+                 PATH_SUFFIXES lib/${CMAKE_LIBRARY_ARCHITECTURE} lib64 lib lin64/gcc/lib lin64/clang/lib)
+    get_filename_component(file "${OCCT_${toolkit}}" REALPATH)
+    if(file MATCHES "\\.so\\.([0-9]+\\.[0-9]+)" AND NOT CMAKE_MATCH_1 VERSION_EQUAL version)
+      set(OCCT_${toolkit} ${toolkit}-NOTFOUND)
+    endif()
+    list(APPEND libraries ${OCCT_${toolkit}})
+  endforeach()
+  set(occt_libraries ${libraries} PARENT_SCOPE)
+endfunction()
+
 set(has_occt 0)
 if(SUNDER_OCCT)
   include(CheckLanguage)
   check_language(CXX)
   find_path(OCCT_INCLUDE_DIR STEPCAFControl_Reader.hxx HINTS ENV CASROOT
-            PATH_SUFFIXES opencascade include/opencascade)
-  set(occt_libraries "")
-  foreach(toolkit ${occt_toolkits})
-    find_library(OCCT_${toolkit} ${toolkit} HINTS ENV CASROOT PATH_SUFFIXES lib)
-    list(APPEND occt_libraries ${OCCT_${toolkit}})
-  endforeach()
-  if(CMAKE_CXX_COMPILER AND OCCT_INCLUDE_DIR AND NOT occt_libraries MATCHES NOTFOUND)
-    set(has_occt 1)
+            PATH_SUFFIXES opencascade include/opencascade inc)
+  if(OCCT_INCLUDE_DIR)
+    find_occt_libraries()
+  endif()
+  if(NOT CMAKE_CXX_COMPILER)
+    set(occt_lack "there is no C++ compiler")
+  elseif(NOT OCCT_INCLUDE_DIR)
+    set(occt_lack "Open CASCADE's headers were not found")
+  elseif(occt_version VERSION_LESS 7.6)
+    set(occt_lack "the Open CASCADE in ${OCCT_INCLUDE_DIR} is version ${occt_version}")
+  elseif(occt_libraries MATCHES "(TK[A-Za-z0-9]+)-NOTFOUND")
+    set(occt_lack "Open CASCADE ${occt_version} in ${OCCT_INCLUDE_DIR} lacks its library ${CMAKE_MATCH_1}")
   else()
-    message(WARNING "STEP and IGES will not be read. They need a C++ compiler and Open CASCADE 7.6 "
-                    "(Debian and Ubuntu: libocct-data-exchange-dev). -DSUNDER_OCCT=OFF ends this warning.")
+    set(has_occt 1)
+    message(STATUS "Found Open CASCADE ${occt_version}: ${OCCT_INCLUDE_DIR}")
+  endif()
+  if(NOT has_occt)
+    message(WARNING "STEP and IGES will not be read: ${occt_lack}. They need Open CASCADE 7.6 or later "
+                    "(Debian and Ubuntu: libocct-data-exchange-dev), which $CASROOT may point to. "
+                    "-DSUNDER_OCCT=OFF ends this warning.")
   endif()
 endif()
 
@@ -49,7 +86,8 @@ function(occt_program name folder)
                                          $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>
                                          $<$<BOOL:${SUNDER_WERROR}>:-Werror>)
   target_link_libraries(${name} PRIVATE ${occt_libraries})
-  target_link_options(${name} PRIVATE LINKER:--as-needed)
+  # An Open CASCADE from a newer compiler brings its own C++ library, which is found at run time.
+  target_link_options(${name} PRIVATE LINKER:--as-needed LINKER:--allow-shlib-undefined)
 endfunction()
 
 occt_program(sunder-convert io/occt -O1)

@@ -2,9 +2,10 @@
 
 #include <algorithm>
 
+#include <NCollection_Map.hxx>
 #include <Standard_Failure.hxx>
 #include <TopExp_Explorer.hxx>
-#include <TopTools_MapOfShape.hxx>
+#include <TopTools_ShapeMapHasher.hxx>
 #include <TopoDS.hxx>
 
 #include "io/occt/faces.h"
@@ -26,7 +27,7 @@ struct placed_body {
 
 std::vector<TopoDS_Face> faces_in(const TopoDS_Shape &shape, TopAbs_ShapeEnum outside) {
     std::vector<TopoDS_Face> faces;
-    TopTools_MapOfShape seen;
+    NCollection_Map<TopoDS_Shape, TopTools_ShapeMapHasher> seen;
     for (TopExp_Explorer each(shape, TopAbs_FACE, outside); each.More(); each.Next()) {
         TopAbs_Orientation sense = each.Current().Orientation();
         if (seen.Add(each.Current())) {
@@ -61,7 +62,7 @@ struct assembler {
         } catch (const refusal &failure) {
             why = failure.what();
         } catch (const Standard_Failure &failure) {
-            why = std::string("Open CASCADE raised ") + failure.DynamicType()->Name();
+            why = "Open CASCADE raised " + description_of(failure);
         }
         throw refusal(file.origin_of(original).entity + " cannot be converted: " + why);
     }

@@ -39,8 +39,7 @@ std::string answer_for(const std::string &format, const std::string &path) {
     } catch (const refusal &failure) {
         why = failure.what();
     } catch (const Standard_Failure &failure) {
-        why = std::string("Open CASCADE cannot read it: ") + failure.DynamicType()->Name() + " " +
-              failure.GetMessageString();
+        why = "Open CASCADE cannot read it: " + description_of(failure);
     } catch (const std::exception &failure) {
         why = std::string("it cannot be converted: ") + failure.what();
     }

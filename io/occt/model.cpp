@@ -3,7 +3,20 @@
 #include <cstdint>
 #include <cstdio>
 
+#include <Standard_Version.hxx>
+
 #include "io/occt/protocol.h"
+
+std::string description_of(const Standard_Failure &failure) {
+#if OCC_VERSION_MAJOR >= 8
+    std::string type = failure.ExceptionType();
+    std::string message = failure.what();
+#else
+    std::string type = failure.DynamicType()->Name();
+    std::string message = failure.GetMessageString();
+#endif
+    return message.empty() ? type : type + " " + message;
+}
 
 std::string rounded(double value) {
     char text[32];

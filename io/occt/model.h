@@ -4,6 +4,7 @@
 #include <stdexcept>
 #include <string>
 
+#include <Standard_Failure.hxx>
 #include <gp_Trsf.hxx>
 
 #include "io/occt/spline.h"
@@ -12,6 +13,9 @@
 struct refusal : std::runtime_error {
     using std::runtime_error::runtime_error;
 };
+
+/* The type of one of Open CASCADE's exceptions, followed by its message if it has one. */
+std::string description_of(const Standard_Failure &failure);
 
 /* With two significant digits. */
 std::string rounded(double value);

@@ -8,8 +8,9 @@
 #include <BRep_Tool.hxx>
 #include <GProp_GProps.hxx>
 #include <Geom_Curve.hxx>
+#include <NCollection_IndexedMap.hxx>
 #include <TopExp_Explorer.hxx>
-#include <TopTools_IndexedMapOfShape.hxx>
+#include <TopTools_ShapeMapHasher.hxx>
 #include <TopoDS.hxx>
 #include <TopoDS_Edge.hxx>
 #include <TopoDS_Shell.hxx>
@@ -27,7 +28,7 @@ struct edge_use {
 };
 
 struct adjacency {
-    TopTools_IndexedMapOfShape edges;
+    NCollection_IndexedMap<TopoDS_Shape, TopTools_ShapeMapHasher> edges;
     std::vector<std::vector<edge_use>> by_edge, by_face;
 
     explicit adjacency(const std::vector<member> &faces) : by_face(faces.size()) {

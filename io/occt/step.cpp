@@ -1,8 +1,8 @@
 #include <filesystem>
 
+#include <NCollection_Sequence.hxx>
 #include <STEPCAFControl_ExternFile.hxx>
 #include <STEPCAFControl_Reader.hxx>
-#include <TDF_LabelSequence.hxx>
 #include <TDataStd_Name.hxx>
 #include <TDocStd_Document.hxx>
 #include <XCAFDoc_DocumentTool.hxx>
@@ -45,7 +45,7 @@ product product_at(const TDF_Label &use, size_t &count) {
     }
     product made;
     made.name = name_at(use);
-    TDF_LabelSequence components;
+    NCollection_Sequence<TDF_Label> components;
     XCAFDoc_ShapeTool::GetComponents(use, components);
     for (const TDF_Label &component : components) {
         made.children.push_back(product_at(component, count));
@@ -118,7 +118,7 @@ source read_step(const std::string &path) {
     check_external_parts(reader, std::filesystem::path(path).parent_path(), made);
     check_step_transfer(*session, "", made);
 
-    TDF_LabelSequence roots;
+    NCollection_Sequence<TDF_Label> roots;
     shapes->GetFreeShapes(roots);
     size_t count = 0;
     for (const TDF_Label &root : roots) {

@@ -67,7 +67,7 @@ spline spans_over(const spline &whole, range wanted, double slack) {
 
 /* The row of control points with one index along u. */
 spline row_of(const Geom_BSplineSurface &whole, int index, range wanted) {
-    TColgp_Array1OfPnt poles(1, whole.NbVPoles());
+    NCollection_Array1<gp_Pnt> poles(1, whole.NbVPoles());
     for (int k = 1; k <= whole.NbVPoles(); k++) {
         poles(k) = whole.Pole(index, k);
     }

@@ -24,10 +24,10 @@ int main(int count, char **given) {
             throw std::invalid_argument(command);
         }
         return 0;
-    } catch (const std::exception &failure) {
-        std::cerr << "cad-tool: " << failure.what() << ": see tests/cad/tool.h\n";
     } catch (const Standard_Failure &failure) {
         std::cerr << "cad-tool: " << failure << "\n";
+    } catch (const std::exception &failure) {
+        std::cerr << "cad-tool: " << failure.what() << ": see tests/cad/tool.h\n";
     }
     return 2;
 }

@@ -31,8 +31,8 @@ constexpr double DEGREE = M_PI / 180;
 using sizes = std::vector<double>;
 
 struct uniform_knots {
-    TColStd_Array1OfReal values;
-    TColStd_Array1OfInteger counts;
+    NCollection_Array1<double> values;
+    NCollection_Array1<int> counts;
 
     uniform_knots(int spans, int count_at_ends) : values(0, spans), counts(0, spans) {
         for (int k = 0; k <= spans; k++) {
@@ -53,7 +53,7 @@ TopoDS_Shape raised(const TopoDS_Shape &base, double height) {
 /* A periodic cubic with three lobes, about the origin in the xy plane. */
 TopoDS_Edge trefoil(double radius) {
     constexpr int POLES = 6;
-    TColgp_Array1OfPnt poles(1, POLES);
+    NCollection_Array1<gp_Pnt> poles(1, POLES);
     for (int k = 0; k < POLES; k++) {
         double reach = radius * (k % 2 == 0 ? 1.3 : 0.7);
         poles(k + 1) = {reach * cos(2 * M_PI * k / POLES), reach * sin(2 * M_PI * k / POLES), 0};
@@ -66,7 +66,7 @@ TopoDS_Edge trefoil(double radius) {
 /* A cubic from the origin to (0, 0, height), turned about the z axis. */
 TopoDS_Shape vase(double radius, double height, double angle) {
     const double outline[][2] = {{0, 0}, {1.2, 0}, {1.1, 0.4}, {0.3, 0.6}, {0.8, 1}, {0, 1}};
-    TColgp_Array1OfPnt poles(1, 6);
+    NCollection_Array1<gp_Pnt> poles(1, 6);
     for (int k = 0; k < 6; k++) {
         poles(k + 1) = {radius * outline[k][0], 0, height * outline[k][1]};
     }
@@ -79,7 +79,7 @@ TopoDS_Shape vase(double radius, double height, double angle) {
 
 /* A bicubic over a square from the origin, whose heights are within `rise` of 0. */
 Handle(Geom_Surface) waves(double side, double rise) {
-    TColgp_Array2OfPnt poles(1, 5, 1, 5);
+    NCollection_Array2<gp_Pnt> poles(1, 5, 1, 5);
     for (int i = 0; i < 5; i++) {
         for (int j = 0; j < 5; j++) {
             poles(i + 1, j + 1) = {side * i / 4, side * j / 4, rise * sin(1.7 * i) * cos(1.3 * j)};
@@ -94,7 +94,7 @@ Handle(Geom_Surface) waves(double side, double rise) {
 TopoDS_Shape free_form(double radius) {
     constexpr int AROUND = 7;
     constexpr int ACROSS = 5;
-    TColgp_Array2OfPnt poles(1, AROUND, 1, ACROSS);
+    NCollection_Array2<gp_Pnt> poles(1, AROUND, 1, ACROSS);
     for (int i = 0; i < AROUND; i++) {
         for (int j = 0; j < ACROSS; j++) {
             double u = 2 * M_PI * i / AROUND;
