@@ -16,6 +16,10 @@ typedef struct {
     nurbs surface;         /* of dimension 3, and not periodic: a seam is two of the trims */
     LIST(trim_loop) loops; /* with none, the face is the whole surface */
     bool is_reversed;      /* the outward normal is the opposite of S_u x S_v */
+    /* How far the face may be from where the solid's boundary was meant to be: the widest gap
+     * between one of its edges and the next face, or the error of an approximated surface. */
+    double gap;
+    double *trim_gaps; /* that of each trim, loop after loop; NULL if all are 0 */
 } brep_face;
 
 /* A solid, whose outer shell comes first, or else one connected sheet. */

@@ -68,6 +68,23 @@ static status get_nurbs(arena *mem, span *in, size_t axes, nurbs *out, error *er
         TRY(NEW(mem, (list).at, (list).capacity = (list).count, err));                             \
     } while (0)
 
+static status get_gaps(arena *mem, span *in, brep_face *out, error *err) {
+    size_t trims = 0;
+    for (size_t l = 0; l < out->loops.count; l++) {
+        trims += out->loops.at[l].count;
+    }
+    double *gaps;
+    TRY(get_numbers(mem, in, 1 + trims, &gaps, err));
+    out->gap = gaps[0];
+    out->trim_gaps = gaps + 1;
+    for (size_t k = 0; k <= trims; k++) {
+        if (gaps[k] < 0 || gaps[k] > out->gap) {
+            return REFUSE("a gap is negative, or wider than that of its face");
+        }
+    }
+    return STATUS_OK;
+}
+
 static status get_face(arena *mem, span *in, brep_face *out, error *err) {
     out->is_reversed = span_get_u64(in) != 0;
     TRY(get_nurbs(mem, in, 2, &out->surface, err));
@@ -79,7 +96,7 @@ static status get_face(arena *mem, span *in, brep_face *out, error *err) {
             TRY_AT(get_nurbs(mem, in, 1, &loop->at[t], err), err, "loop %zu, trim %zu: ", l, t);
         }
     }
-    return STATUS_OK;
+    return get_gaps(mem, in, out, err);
 }
 
 static status get_body(arena *mem, span *in, brep_body *out, error *err) {

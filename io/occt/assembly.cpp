@@ -3,12 +3,14 @@
 #include <algorithm>
 
 #include <NCollection_Map.hxx>
-#include <Standard_Failure.hxx>
+#include <Standard_OutOfMemory.hxx>
 #include <TopExp_Explorer.hxx>
 #include <TopTools_ShapeMapHasher.hxx>
 #include <TopoDS.hxx>
+#include <TopoDS_Iterator.hxx>
 
 #include "io/occt/faces.h"
+#include "io/occt/gaps.h"
 #include "io/occt/names.h"
 #include "io/occt/sewing.h"
 
@@ -25,17 +27,42 @@ struct placed_body {
     gp_Trsf placed;
 };
 
-std::vector<TopoDS_Face> faces_in(const TopoDS_Shape &shape, TopAbs_ShapeEnum outside) {
-    std::vector<TopoDS_Face> faces;
-    NCollection_Map<TopoDS_Shape, TopTools_ShapeMapHasher> seen;
-    for (TopExp_Explorer each(shape, TopAbs_FACE, outside); each.More(); each.Next()) {
-        TopAbs_Orientation sense = each.Current().Orientation();
-        if (seen.Add(each.Current())) {
-            faces.push_back(TopoDS::Face(
-                each.Current().Oriented(sense == TopAbs_REVERSED ? sense : TopAbs_FORWARD)));
+/* Lists the faces of a shape once each, in order, with the groups that hold them. */
+struct face_collector {
+    TopAbs_ShapeEnum skipped;
+    loose_faces found = {};
+    NCollection_Map<TopoDS_Shape, TopTools_ShapeMapHasher> seen = {};
+    group_path path = {};
+
+    void collect(const TopoDS_Shape &group) {
+        size_t place = 0;
+        for (TopoDS_Iterator each(group); each.More(); each.Next(), place++) {
+            add(each.Value(), place);
         }
     }
-    return faces;
+
+    void add(const TopoDS_Shape &shape, size_t place) {
+        if (shape.ShapeType() < TopAbs_FACE && shape.ShapeType() != skipped) {
+            path.push_back(place);
+            collect(shape);
+            path.pop_back();
+        } else if (shape.ShapeType() == TopAbs_FACE && seen.Add(shape)) {
+            bool is_reversed = shape.Orientation() == TopAbs_REVERSED;
+            found.originals.push_back(
+                TopoDS::Face(shape.Oriented(is_reversed ? TopAbs_REVERSED : TopAbs_FORWARD)));
+            found.groups.push_back(path);
+        }
+    }
+};
+
+loose_faces faces_in(const TopoDS_Shape &shape, TopAbs_ShapeEnum skipped) {
+    face_collector collector = {skipped};
+    if (shape.ShapeType() == TopAbs_FACE) {
+        collector.add(shape, 0);
+    } else {
+        collector.collect(shape);
+    }
+    return collector.found;
 }
 
 bool has_faces(const product &node) {
@@ -45,38 +72,41 @@ bool has_faces(const product &node) {
 
 struct assembler {
     source &file;
+    conversion rules;
     model made = {};
     std::vector<body> own_bodies = {}; /* as their products have them, before any scale */
     std::map<const TopoDS_TShape *, std::vector<size_t>> of_solid = {}, of_loose_faces = {};
     std::map<size_t, size_t> shared = {}; /* from `own_bodies` to those of the model */
-    double widest_gap = 0, worst_error = 0;
-    size_t approximations = 0;
+    double widest_gap = 0, widest_sewn_gap = 0, worst_error = 0;
+    size_t approximations = 0, sewn_solids = 0, sheets = 0;
 
     face face_of(const TopoDS_Face &original, double size) {
         std::string why;
         try {
-            converted_face converted = convert_face(original, size);
+            converted_face converted = convert_face(original, size, rules == conversion::CURRENT);
             approximations += converted.error > 0 ? 1 : 0;
             worst_error = std::max(worst_error, converted.error);
             return converted.made;
         } catch (const refusal &failure) {
             why = failure.what();
+        } catch (const Standard_OutOfMemory &) {
+            throw;
         } catch (const Standard_Failure &failure) {
             why = "Open CASCADE raised " + description_of(failure);
         }
         throw refusal(file.origin_of(original).entity + " cannot be converted: " + why);
     }
 
-    body body_of(const shell_group &group, const std::vector<TopoDS_Face> &faces,
-                 const std::vector<face> &converted) const {
-        body whole = {{}, group[0].is_closed};
+    body body_of(const shell_group &group, const loose_faces &given) const {
+        const std::vector<TopoDS_Face> &faces = given.originals;
+        body whole = {{}, group[0].is_closed, size_of(group[0].shape())};
         for (const shell &next : group) {
             for (const member &one : next.members) {
                 face_origin origin = file.origin_of(faces[one.index]);
                 if (!whole.is_solid && !origin.solid.empty()) {
                     throw refusal(origin.solid + " is not closed: a face is missing");
                 }
-                face &added = whole.faces.emplace_back(converted[one.index]);
+                face &added = whole.faces.emplace_back(given.converted[one.index]);
                 added.is_reversed ^= one.joined.Orientation() != faces[one.index].Orientation();
             }
         }
@@ -91,24 +121,32 @@ struct assembler {
         }
     }
 
-    std::vector<size_t> add_bodies(std::vector<TopoDS_Face> faces) {
-        std::for_each(faces.begin(), faces.end(), [&](TopoDS_Face &next) { correct(next); });
+    void note_gaps(body &solid, bool is_sewn) {
+        double gap = measure_gaps(solid);
+        double &widest = is_sewn ? widest_sewn_gap : widest_gap;
+        widest = gap > NOTABLE_GAP * solid.size ? std::max(widest, gap) : widest;
+    }
+
+    std::vector<size_t> add_bodies(const TopoDS_Shape &holder, TopAbs_ShapeEnum skipped) {
+        loose_faces given = faces_in(holder, skipped);
+        given.may_be_several = skipped == TopAbs_SOLID && rules == conversion::CURRENT;
         shell all;
-        for (const TopoDS_Face &next : faces) {
+        for (TopoDS_Face &next : given.originals) {
+            correct(next);
             all.members.push_back({0, next});
         }
-        double size = size_of(all.shape());
-        std::vector<face> converted;
-        converted.reserve(faces.size());
-        for (const TopoDS_Face &next : faces) {
-            converted.push_back(face_of(next, size));
+        given.size = size_of(all.shape());
+        for (const TopoDS_Face &next : given.originals) {
+            given.converted.push_back(face_of(next, given.size));
         }
         std::vector<size_t> added;
-        for (const shell_group &group : group_faces(faces, size)) {
+        for (const shell_group &group : group_faces(given)) {
             added.push_back(own_bodies.size());
-            own_bodies.push_back(body_of(group, faces, converted));
-            if (group[0].is_closed && group[0].sewn_within > NOTABLE_GAP * size) {
-                widest_gap = std::max(widest_gap, group[0].sewn_within);
+            own_bodies.push_back(body_of(group, given));
+            sewn_solids += group[0].is_closed && group[0].sewn_within > 0 ? 1 : 0;
+            sheets += group[0].is_closed ? 0 : 1;
+            if (group[0].is_closed && rules == conversion::CURRENT) {
+                note_gaps(own_bodies.back(), group[0].sewn_within > 0);
             }
         }
         return added;
@@ -119,7 +157,7 @@ struct assembler {
         auto use = [&](auto &known, const TopoDS_Shape &holder, TopAbs_ShapeEnum outside) {
             auto [place, is_new] = known.try_emplace(holder.TShape().get());
             if (is_new) {
-                place->second = add_bodies(faces_in(holder.Located(TopLoc_Location()), outside));
+                place->second = add_bodies(holder.Located(TopLoc_Location()), outside);
             }
             for (size_t index : place->second) {
                 found.push_back({index, holder.Location().Transformation()});
@@ -178,18 +216,28 @@ struct assembler {
 
 } // namespace
 
-model assemble(source &file) {
-    assembler work = {file};
+model assemble(source &file, conversion rules) {
+    assembler work = {file, rules};
     work.add_product(file.root, "", gp_Trsf());
     if (work.made.parts.empty()) {
-        throw refusal("the file has no faces: export the model as solids or surfaces");
+        /* The first notice, if there is one, names a body that was left out. */
+        throw refusal("the file has no faces: " +
+                      (file.notices.empty() ? "export the model as solids or surfaces"
+                                            : file.notices.substr(0, file.notices.find('\n'))));
     }
     if (work.approximations > 0) {
         file.notices += "offset surfaces are approximated, to within " + rounded(work.worst_error) +
                         " mm, on " + std::to_string(work.approximations) + " of the faces\n";
     }
-    if (work.widest_gap > 0) {
+    if (work.widest_sewn_gap > 0) {
         file.notices += "loose faces are taken as a solid, across gaps of up to " +
+                        rounded(work.widest_sewn_gap) + " mm\n";
+    }
+    if (work.sewn_solids > 0 && work.sheets > 0) {
+        file.notices += "some loose faces close no solid, and are read as sheets with no inside\n";
+    }
+    if (work.widest_gap > 0) {
+        file.notices += "the faces of a solid part along their edges, with gaps of up to " +
                         rounded(work.widest_gap) + " mm\n";
     }
     return std::move(work.made);

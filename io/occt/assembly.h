@@ -5,4 +5,4 @@
 #include "io/occt/source.h"
 
 /* It adds to the file's notices. */
-model assemble(source &file);
+model assemble(source &file, conversion rules);

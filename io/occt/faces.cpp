@@ -6,11 +6,11 @@
 #include <Precision.hxx>
 
 #include "io/occt/loops.h"
+#include "io/occt/pcurves.h"
 
 namespace {
 
-/* These three are shares of the body's size. A fitted trim is far better than any answer needs. */
-constexpr double TRIM_TOLERANCE = 1e-10;
+/* These two are shares of the body's size. */
 /* A trim that strays this little over a knot or a full turn has only been rounded. */
 constexpr double DOMAIN_SLACK = 1e-9;
 /* Files have loops that part, or leave their surface, by more than they admit. Beyond this and
@@ -38,6 +38,14 @@ by_axis<range> extent_of_face(const std::vector<trim> &trims, const Geom_Surface
         }
     }
     return box;
+}
+
+std::vector<trim> all_trims(const std::vector<std::vector<trim>> &loops) {
+    std::vector<trim> trims;
+    for (const std::vector<trim> &chain : loops) {
+        trims.insert(trims.end(), chain.begin(), chain.end());
+    }
+    return trims;
 }
 
 gp_XY probe(const by_axis<range> &box, int index) {
@@ -129,7 +137,7 @@ double admitted_flaw(const TopoDS_Face &original) {
 
 } // namespace
 
-converted_face convert_face(const TopoDS_Face &original, double size) {
+converted_face convert_face(const TopoDS_Face &original, double size, bool refits_pcurves) {
     TopLoc_Location location;
     const Handle(Geom_Surface) &carrier = BRep_Tool::Surface(original, location);
     if (!carrier) {
@@ -139,18 +147,30 @@ converted_face convert_face(const TopoDS_Face &original, double size) {
     size /= scale;
     by_axis<range> box = extent_of_face(trims_of(original), *carrier);
     by_axis<double> speed = speed_over(*carrier, box);
+    std::vector<std::vector<trim>> loops = loops_of(original, speed);
+    pcurve_report pcurves;
+    if (refits_pcurves) {
+        pcurves = refit_pcurves({original, box, speed, size}, loops);
+    }
+    if (pcurves.has_refitted) {
+        box = extent_of_face(all_trims(loops), *carrier);
+    }
     converted_surface onto =
         convert_surface(carrier, {box, in_parameters(DOMAIN_SLACK * size, speed, box), size});
 
-    face made = {onto.shape, {}, original.Orientation() == TopAbs_REVERSED};
+    face made = {onto.shape,
+                 {},
+                 original.Orientation() == TopAbs_REVERSED,
+                 std::max(onto.error, pcurves.error)};
     by_axis<double> tolerance = in_parameters(TRIM_TOLERANCE * size, speed, box);
     double allowed = WIDEST_FLAW * size + admitted_flaw(original);
     outline enclosed;
-    for (const std::vector<trim> &chain : loops_of(original, speed)) {
+    for (const std::vector<trim> &chain : loops) {
         loop &trims = made.loops.emplace_back();
         for (const trim &path : chain) {
             check_covers(*carrier, onto, path, allowed);
             trims.push_back(convert_trim(path, onto, tolerance));
+            made.trim_gaps.push_back(made.gap);
         }
         check_closed(made.shape, trims, allowed);
         enclosed.add(chain, speed);

@@ -11,4 +11,4 @@ struct converted_face {
 };
 
 /* With its location and orientation. Tolerances are relative to `size`, that of its body. */
-converted_face convert_face(const TopoDS_Face &original, double size);
+converted_face convert_face(const TopoDS_Face &original, double size, bool refits_pcurves);

@@ -58,9 +58,7 @@ bool follows(const fit_request &request, range over, size_t degree) {
     for (size_t b = 1; b < breaks.size(); b++) {
         for (size_t k = 1; k <= CHECKS_IN_SPAN; k++) {
             double t = range{breaks[b - 1], breaks[b]}.at(node(k, CHECKS_IN_SPAN));
-            gp_XYZ miss = point_on(piece, t).place - request.curve(t);
-            if (!(std::abs(miss.X()) <= request.tolerance[0] &&
-                  std::abs(miss.Y()) <= request.tolerance[1])) {
+            if (!request.is_near(point_on(piece, t).place, request.curve(t))) {
                 return false;
             }
         }

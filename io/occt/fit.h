@@ -1,7 +1,6 @@
 /* Few polynomial pieces that follow a curve in a plane. */
 #pragma once
 
-#include <array>
 #include <functional>
 
 #include "io/occt/spline.h"
@@ -9,7 +8,8 @@
 struct fit_request {
     std::function<gp_XYZ(double)> curve;
     std::vector<double> kinks; /* rising, from one end to the other; it is smooth between them */
-    std::array<double, 2> tolerance; /* of x and of y, at equal parameters */
+    /* Whether a point of the fit is near enough to the curve's point at the same parameter. */
+    std::function<bool(const gp_XYZ &fitted, const gp_XYZ &wanted)> is_near;
 };
 
 /* The pieces start and end on the curve. */

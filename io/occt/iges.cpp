@@ -30,6 +30,11 @@ enum {
     LAST_GEOMETRY = 198,
     SUBFIGURE = 308,
     SUBFIGURE_INSTANCE = 408,
+    RECTANGULAR_ARRAY = 412,
+    CIRCULAR_ARRAY = 414,
+    EXTERNAL_REFERENCE = 416,
+    NETWORK_INSTANCE = 420,
+    SOLID_INSTANCE = 430,
     FIRST_TOPOLOGY = 502,
 };
 
@@ -66,6 +71,10 @@ Handle(IGESData_IGESEntity) entity_at(const Interface_InterfaceModel &file, int 
     return Handle(IGESData_IGESEntity)::DownCast(file.Value(index));
 }
 
+bool is_face_type(int type) {
+    return type == BOUNDED_SURFACE || type == TRIMMED_SURFACE || type == FACE;
+}
+
 void check_loaded(const Interface_InterfaceModel &file) {
     for (int k = 1; k <= file.NbEntities(); k++) {
         int type = entity_at(file, k)->TypeNumber();
@@ -90,8 +99,7 @@ void check_iges_transfer(IGESControl_Reader &reader, source &into) {
         int type = item->TypeNumber();
         bool was_tried = process->IsBound(item);
         bool stands_alone = IGESToBRep::IsTopoSurface(item) && item->SubordinateStatus() == 0;
-        bool is_face = type == BOUNDED_SURFACE || type == TRIMMED_SURFACE || type == FACE;
-        if (was_tried && (is_face || stands_alone)) {
+        if (was_tried && (is_face_type(type) || stands_alone)) {
             note_faces(process, item, "face " + directory_entry(k), into);
         } else if (type == BOUNDARY || type == CURVE_ON_SURFACE || type == LOOP || type == SHELL ||
                    type == MANIFOLD_SOLID || type == SUBFIGURE || type == SUBFIGURE_INSTANCE) {
@@ -103,6 +111,29 @@ void check_iges_transfer(IGESControl_Reader &reader, source &into) {
                 into.origins[made.TShape().get()] = {origin.entity, "solid " + directory_entry(k)};
             }
         }
+    }
+}
+
+/* Open CASCADE passes over these without a word. */
+void name_omitted_entities(IGESControl_Reader &reader, source &into) {
+    const Interface_InterfaceModel &file = *reader.Model();
+    Handle(Transfer_TransientProcess) process = reader.WS()->TransferReader()->TransientProcess();
+    std::vector<int> lost_faces;
+    for (int k = 1; k <= file.NbEntities(); k++) {
+        int type = entity_at(file, k)->TypeNumber();
+        if (type == RECTANGULAR_ARRAY || type == CIRCULAR_ARRAY || type == EXTERNAL_REFERENCE ||
+            type == NETWORK_INSTANCE || type == SOLID_INSTANCE) {
+            into.notices += "entity " + directory_entry(k) + " is an array, instance or external " +
+                            "reference of type " + std::to_string(type) +
+                            ", and what it places is left out: export it as plain faces\n";
+        } else if (is_face_type(type) && !process->IsBound(entity_at(file, k))) {
+            lost_faces.push_back(k);
+        }
+    }
+    if (!lost_faces.empty()) {
+        into.notices += "nothing that is read places " + std::to_string(lost_faces.size()) +
+                        " of the faces, which are left out; the first is " +
+                        directory_entry(lost_faces[0]) + "\n";
     }
 }
 
@@ -120,5 +151,6 @@ source read_iges() {
     source made;
     made.root = transfer_iges(reader);
     check_iges_transfer(reader, made);
+    name_omitted_entities(reader, made);
     return made;
 }

@@ -39,6 +39,15 @@ size_t products_in(const product &node) {
     return count;
 }
 
+void add_loose_faces(const TopoDS_Shape &faces, product &into) {
+    if (into.shape.IsNull()) {
+        TopoDS_Compound own;
+        BRep_Builder().MakeCompound(own);
+        into.shape = own;
+    }
+    BRep_Builder().Add(into.shape, faces);
+}
+
 struct iges_tree {
     IGESControl_Reader &reader;
     std::map<const IGESData_IGESEntity *, product> figures = {};
@@ -86,12 +95,21 @@ struct iges_tree {
         return made;
     }
 
+    /* The faces of a group that is not moved stay with those around it, as a compound of their
+     * own, since a body may be spread over several groups. */
     void gather_group(const Handle(IGESBasic_Group) & group, product &into) {
-        product placed = {"", matrix_of(group), {}, {}};
+        product own = {"", matrix_of(group), {}, {}};
         for (int k = 1; k <= group->NbEntities(); k++) {
-            gather(group->Entity(k), group->HasTransf() ? placed : into);
+            gather(group->Entity(k), own);
         }
-        into.children.push_back(placed);
+        if (group->HasTransf()) {
+            into.children.push_back(own);
+            return;
+        }
+        into.children.insert(into.children.end(), own.children.begin(), own.children.end());
+        if (!own.shape.IsNull()) {
+            add_loose_faces(own.shape, into);
+        }
     }
 
     void gather_shape(const iges_entity &item, product &into) {
@@ -106,12 +124,7 @@ struct iges_tree {
         } else if (is_solid) {
             into.children.push_back({text_of(item->NameValue()), {}, made, {}});
         } else {
-            if (into.shape.IsNull()) {
-                TopoDS_Compound own;
-                BRep_Builder().MakeCompound(own);
-                into.shape = own;
-            }
-            BRep_Builder().Add(into.shape, made);
+            add_loose_faces(made, into);
         }
     }
 

@@ -31,6 +31,8 @@ std::vector<side> sides_of(const TopoDS_Shape &boundary, const TopoDS_Face &forw
         trim path;
         path.curve = BRep_Tool::CurveOnSurface(edge, forward, path.used.low, path.used.high);
         path.is_reversed = edge.Orientation() == TopAbs_REVERSED;
+        path.edge = edge;
+        path.is_seam = BRep_Tool::IsClosed(edge, forward);
         if (!path.curve || !(path.used.width() >= 0) || Precision::IsInfinite(path.used.width())) {
             throw refusal("one of its edges has no bounded curve on its surface");
         }

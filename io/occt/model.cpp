@@ -30,13 +30,18 @@ void transform(face &moved, const gp_Trsf &map) {
             map.Transforms(point.place);
         }
     }
+    moved.gap *= std::abs(map.ScaleFactor());
+    for (double &gap : moved.trim_gaps) {
+        gap *= std::abs(map.ScaleFactor());
+    }
     moved.is_reversed = moved.is_reversed != map.IsNegative();
 }
 
 namespace {
 
 struct writer {
-    std::string bytes = CONVERTED_MARK;
+    bool has_gaps;
+    std::string bytes;
 
     void count(uint64_t value) {
         bytes.append(reinterpret_cast<const char *>(&value), sizeof value);
@@ -83,6 +88,12 @@ struct writer {
         }
         net(points, 3);
         put(one.loops);
+        if (has_gaps) {
+            number(one.gap);
+            for (double gap : one.trim_gaps) {
+                number(gap);
+            }
+        }
     }
 
     void put(const body &one) {
@@ -113,8 +124,9 @@ struct writer {
 
 } // namespace
 
-std::string bytes_of(const model &whole) {
-    writer out;
+std::string bytes_of(const model &whole, conversion rules) {
+    bool is_current = rules == conversion::CURRENT;
+    writer out = {is_current, is_current ? CONVERTED_MARK : CONVERTED_MARK_0_2};
     out.put(whole.bodies);
     out.put(whole.parts);
     return out.bytes;

@@ -26,11 +26,14 @@ struct face {
     surface shape;
     std::vector<loop> loops;
     bool is_reversed = false;
+    double gap = 0;
+    std::vector<double> trim_gaps = {};
 };
 
 struct body {
     std::vector<face> faces;
     bool is_solid = false;
+    double size = 0; /* roughly its diameter */
 };
 
 struct part {
@@ -44,8 +47,13 @@ struct model {
     std::vector<part> parts;
 };
 
+/* A result or a journal knows its inputs by the hash of their converted bytes. To recognise those
+ * of release 0.2.0, the converter can repeat that release's bytes: with Open CASCADE's p-curves,
+ * all loose faces sewn together, and no gaps. Nothing is computed from them. */
+enum class conversion { CURRENT, AS_RELEASE_0_2 };
+
 /* Any similarity, so also a mirror. */
 void transform(face &moved, const gp_Trsf &map);
 
 /* As io/occt/protocol.h says. */
-std::string bytes_of(const model &whole);
+std::string bytes_of(const model &whole, conversion rules);

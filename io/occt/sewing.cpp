@@ -3,18 +3,14 @@
 #include <algorithm>
 #include <map>
 
-#include <BRepBndLib.hxx>
 #include <BRepBuilderAPI_Copy.hxx>
 #include <BRepBuilderAPI_Sewing.hxx>
-#include <BRepClass3d_SolidClassifier.hxx>
-#include <BRep_Builder.hxx>
 #include <BRep_Tool.hxx>
-#include <Bnd_Box.hxx>
 #include <Precision.hxx>
 #include <TopExp_Explorer.hxx>
 #include <TopoDS.hxx>
-#include <TopoDS_Edge.hxx>
-#include <TopoDS_Solid.hxx>
+
+#include "io/occt/separation.h"
 
 namespace {
 
@@ -24,9 +20,6 @@ constexpr double SEWING_TOLERANCES[] = {1e-6, 1e-5, 1e-4, 1e-3};
 
 /* Faces that close nothing are one sheet only if they are this near. */
 constexpr double SHEET_TOLERANCE = 1e-4;
-
-/* Points of one shell that are tested against another. */
-constexpr size_t NESTING_PROBES = 64;
 
 const Geom_Surface *carrier_of(const TopoDS_Shape &face) {
     TopLoc_Location unused;
@@ -77,77 +70,54 @@ std::vector<shell> sewn_shells(const std::vector<member> &faces, double toleranc
     return shells;
 }
 
-std::vector<shell> all_shells(const std::vector<TopoDS_Face> &faces, double size) {
+/* Adds those of `open` that close at some tolerance to `closed`. */
+void sew_until_closed(double size, std::vector<shell> &closed, std::vector<member> &open) {
+    for (double share : SEWING_TOLERANCES) {
+        if (!open.empty()) {
+            take_closed(sewn_shells(open, share * size), closed, open);
+        }
+    }
+}
+
+/* Each body is sewn alone, so that no face is joined to one that it only touches. */
+void take_separate_bodies(const loose_faces &given, std::vector<shell> &closed,
+                          std::vector<member> &open) {
+    std::vector<size_t> indices(open.size());
+    std::transform(open.begin(), open.end(), indices.begin(),
+                   [](const member &next) { return next.index; });
+    for (const std::vector<size_t> &found : separate_bodies(given, indices)) {
+        std::vector<member> some(found.size());
+        std::transform(found.begin(), found.end(), some.begin(), [&](size_t f) {
+            return member{f, given.originals[f]};
+        });
+        std::vector<shell> sewn;
+        sew_until_closed(size_of(shell{some}.shape()), sewn, some);
+        take_closed(sewn, closed, open);
+    }
+}
+
+std::vector<shell> all_shells(const loose_faces &given) {
     std::vector<member> open;
-    for (size_t f = 0; f < faces.size(); f++) {
-        open.push_back({f, faces[f]});
+    for (size_t f = 0; f < given.originals.size(); f++) {
+        open.push_back({f, given.originals[f]});
     }
     std::vector<shell> shells;
     take_closed(connected_shells(open, Precision::Confusion()), shells, open);
-    for (double share : SEWING_TOLERANCES) {
-        if (!open.empty()) {
-            take_closed(sewn_shells(open, share * size), shells, open);
-        }
+    if (given.may_be_several && !open.empty()) {
+        take_separate_bodies(given, shells, open);
     }
+    sew_until_closed(given.size, shells, open);
     if (!open.empty()) {
-        std::vector<shell> sheets = sewn_shells(open, SHEET_TOLERANCE * size);
+        std::vector<shell> sheets = sewn_shells(open, SHEET_TOLERANCE * given.size);
         shells.insert(shells.end(), sheets.begin(), sheets.end());
     }
     return shells;
 }
 
-bool encloses(const shell &outer, const shell &inner) {
-    TopoDS_Solid solid;
-    BRep_Builder().MakeSolid(solid);
-    BRep_Builder().Add(solid, outer.shape());
-    BRepClass3d_SolidClassifier classifier(solid);
-    std::vector<gp_Pnt> points = points_along_edges(inner.shape());
-    bool is_some_inside = false;
-    for (size_t k = 0; k < points.size(); k += 1 + points.size() / NESTING_PROBES) {
-        classifier.Perform(points[k], std::max(outer.sewn_within, Precision::Confusion()));
-        if (classifier.State() == TopAbs_OUT) {
-            return false;
-        }
-        is_some_inside |= classifier.State() == TopAbs_IN;
-    }
-    return is_some_inside;
-}
-
-bool holds(const Bnd_Box &outer, const Bnd_Box &inner) {
-    return !inner.IsVoid() && !outer.IsOut(inner.CornerMin()) && !outer.IsOut(inner.CornerMax());
-}
-
-/* A closed shell is a void of the smallest one round it, unless that is a void itself. */
-std::vector<shell_group> nested(std::vector<shell> shells) {
-    std::stable_sort(shells.begin(), shells.end(),
-                     [](const shell &a, const shell &b) { return a.volume > b.volume; });
-    constexpr size_t NONE = SIZE_MAX;
-    std::vector<size_t> group_led(shells.size(), NONE);
-    std::vector<Bnd_Box> boxes(shells.size());
-    std::vector<shell_group> groups;
-    for (size_t s = 0; s < shells.size(); s++) {
-        size_t around = NONE;
-        BRepBndLib::Add(shells[s].shape(), boxes[s], false);
-        Bnd_Box own = box_of_edges(shells[s].shape());
-        for (size_t o = s; o-- > 0 && around == NONE && shells[s].is_closed;) {
-            if (shells[o].is_closed && holds(boxes[o], own) && encloses(shells[o], shells[s])) {
-                around = o;
-            }
-        }
-        if (around != NONE && group_led[around] != NONE) {
-            groups[group_led[around]].emplace_back(shells[s]).turn_over();
-        } else {
-            group_led[s] = groups.size();
-            groups.push_back({shells[s]});
-        }
-    }
-    return groups;
-}
-
 } // namespace
 
-std::vector<shell_group> group_faces(const std::vector<TopoDS_Face> &faces, double size) {
-    std::vector<shell_group> groups = nested(all_shells(faces, size));
+std::vector<shell_group> group_faces(const loose_faces &given) {
+    std::vector<shell_group> groups = assign_voids(given, all_shells(given));
     std::sort(groups.begin(), groups.end(), [](const shell_group &a, const shell_group &b) {
         return a[0].members[0].index < b[0].members[0].index;
     });

@@ -30,7 +30,11 @@ template <class source>
 control_point de_boor(const std::vector<double> &knots, size_t degree, double t, source point_of) {
     t = std::clamp(t, knots[degree], knots[knots.size() - degree - 1]);
     size_t first = span_at(knots, degree, t) - degree;
-    std::vector<control_point> points(degree + 1);
+    /* The heap would take most of the time at the degrees that files have. */
+    constexpr size_t USUAL_POINTS = 8;
+    control_point few[USUAL_POINTS];
+    std::vector<control_point> many(degree < USUAL_POINTS ? 0 : degree + 1);
+    control_point *points = many.empty() ? few : many.data();
     for (size_t k = 0; k <= degree; k++) {
         points[k] = point_of(first + k);
     }

@@ -11,6 +11,8 @@
 
 #include "io/occt/model.h"
 #include "io/occt/step_checks.h"
+#include "io/occt/step_omissions.h"
+#include "io/occt/tessellation.h"
 
 namespace {
 
@@ -33,28 +35,43 @@ std::string name_at(const TDF_Label &label) {
     return is_made_up(name) ? "" : name;
 }
 
-product product_at(const TDF_Label &use, size_t &count) {
-    if (++count > MOST_PRODUCTS) {
-        throw refusal("the assembly has over " + std::to_string(MOST_PRODUCTS) + " parts");
+/* Follows the labels of an assembly. A part has one shape, however often it is used. */
+struct assembly_walk {
+    size_t count = 0;
+    std::map<const TopoDS_TShape *, TopoDS_Shape> shapes = {};
+
+    TopoDS_Shape shape_at(const TDF_Label &part) {
+        TopoDS_Shape given = XCAFDoc_ShapeTool::GetShape(part);
+        auto [place, is_new] = shapes.try_emplace(given.TShape().get());
+        if (is_new) {
+            place->second = with_facets(given.Located(TopLoc_Location()));
+        }
+        return place->second.IsPartner(given) ? given : place->second.Located(given.Location());
     }
-    TDF_Label definition;
-    if (XCAFDoc_ShapeTool::GetReferredShape(use, definition)) {
-        product made = product_at(definition, count);
-        made.placed = XCAFDoc_ShapeTool::GetLocation(use).Transformation() * made.placed;
+
+    product product_at(const TDF_Label &use) {
+        if (++count > MOST_PRODUCTS) {
+            throw refusal("the assembly has over " + std::to_string(MOST_PRODUCTS) + " parts");
+        }
+        TDF_Label definition;
+        if (XCAFDoc_ShapeTool::GetReferredShape(use, definition)) {
+            product made = product_at(definition);
+            made.placed = XCAFDoc_ShapeTool::GetLocation(use).Transformation() * made.placed;
+            return made;
+        }
+        product made;
+        made.name = name_at(use);
+        NCollection_Sequence<TDF_Label> components;
+        XCAFDoc_ShapeTool::GetComponents(use, components);
+        for (const TDF_Label &component : components) {
+            made.children.push_back(product_at(component));
+        }
+        if (components.IsEmpty()) {
+            made.shape = shape_at(use);
+        }
         return made;
     }
-    product made;
-    made.name = name_at(use);
-    NCollection_Sequence<TDF_Label> components;
-    XCAFDoc_ShapeTool::GetComponents(use, components);
-    for (const TDF_Label &component : components) {
-        made.children.push_back(product_at(component, count));
-    }
-    if (components.IsEmpty()) {
-        made.shape = XCAFDoc_ShapeTool::GetShape(use);
-    }
-    return made;
-}
+};
 
 void check_external_part(const std::string &name, const STEPCAFControl_ExternFile &file,
                          const std::filesystem::path &folder, source &into) {
@@ -70,6 +87,7 @@ void check_external_part(const std::string &name, const STEPCAFControl_ExternFil
         }
         check_step_references(*file.GetWS(), text);
         check_step_transfer(*file.GetWS(), " of " + name, into);
+        name_omitted_bodies(*file.GetWS(), " of " + name, into);
     } catch (const refusal &why) {
         throw refusal("the external part " + name + ": " + why.what());
     }
@@ -117,12 +135,13 @@ source read_step(const std::string &path) {
     source made;
     check_external_parts(reader, std::filesystem::path(path).parent_path(), made);
     check_step_transfer(*session, "", made);
+    name_omitted_bodies(*session, "", made);
 
     NCollection_Sequence<TDF_Label> roots;
     shapes->GetFreeShapes(roots);
-    size_t count = 0;
+    assembly_walk walk;
     for (const TDF_Label &root : roots) {
-        made.root.children.push_back(product_at(root, count));
+        made.root.children.push_back(walk.product_at(root));
     }
     return made;
 }

@@ -25,11 +25,6 @@ std::optional<exact_curve> exact_trim(const trim &path) {
     return exact_form(GeomLib::To3d(gp::XOY(), path.curve), path.used);
 }
 
-std::vector<double> breaks_of(const trim &path) {
-    std::optional<exact_curve> exact = exact_trim(path);
-    return breaks_within(exact ? exact->shape.knots : std::vector<double>(), path.used);
-}
-
 /* The greatest value of the coordinate times `sign`, which has one peak in the bracket. */
 double peak_within(const trim &path, size_t axis, double sign, range bracket) {
     for (int step = 0; step < TERNARY_STEPS; step++) {
@@ -121,10 +116,25 @@ spline forward_trim(const trim &path, const converted_surface &onto, by_axis<dou
     if (exact && !is_mapped) {
         return exact->shape;
     }
-    return fit_curve({image, kinks_of(path, onto), tolerance});
+    auto is_near = [&](const gp_XYZ &fitted, const gp_XYZ &wanted) {
+        if (std::abs(fitted.X() - wanted.X()) <= tolerance[0] &&
+            std::abs(fitted.Y() - wanted.Y()) <= tolerance[1]) {
+            return true;
+        }
+        /* A projected curve can swing round a pole, where its longitude hardly matters. */
+        return path.fit_tolerance > 0 && (point_on(onto.shape, fitted.X(), fitted.Y()) -
+                                          point_on(onto.shape, wanted.X(), wanted.Y()))
+                                                 .Modulus() <= path.fit_tolerance;
+    };
+    return fit_curve({image, kinks_of(path, onto), is_near});
 }
 
 } // namespace
+
+std::vector<double> breaks_of(const trim &path) {
+    std::optional<exact_curve> exact = exact_trim(path);
+    return breaks_within(exact ? exact->shape.knots : std::vector<double>(), path.used);
+}
 
 std::vector<double> samples_of(const trim &path) {
     std::vector<double> breaks = breaks_of(path);

@@ -2,13 +2,20 @@
 #pragma once
 
 #include <Geom2d_Curve.hxx>
+#include <TopoDS_Edge.hxx>
 
 #include "io/occt/surfaces.h"
+
+/* As a share of the body's size. A fitted trim is far better than any answer needs. */
+constexpr double TRIM_TOLERANCE = 1e-10;
 
 struct trim {
     Handle(Geom2d_Curve) curve;
     range used;
     bool is_reversed = false;
+    TopoDS_Edge edge;
+    bool is_seam = false;     /* the face is on both sides of the edge */
+    double fit_tolerance = 0; /* in millimetres, if the curve was fitted to its edge */
 
     gp_XY at(double t) const {
         return curve->Value(t).XY();
@@ -22,6 +29,9 @@ struct trim {
         return at(is_reversed ? used.low : used.high);
     }
 };
+
+/* The ends of the trim, and between them the knots of its curve. */
+std::vector<double> breaks_of(const trim &path);
 
 /* Rising parameters that include both ends, with several in each of the curve's spans. */
 std::vector<double> samples_of(const trim &path);

@@ -9,7 +9,8 @@ typedef struct {
     trim_store *store;
     const span_list *spans;
     interval domain[2];
-    double noise[2]; /* a change in a parameter that is no more than rounding */
+    double noise[2];         /* a change in a parameter that is no more than rounding */
+    double gap, closing_gap; /* of what is being drawn, and of a line between two trims */
     bool has_begun;
     double start[2], pen[2];
     error *err;
@@ -87,6 +88,7 @@ static status append_arc(cutter *c, const curve *of, trim_arc arc) {
     }
     memcpy(arc.ends[0], c->pen, sizeof c->pen);
     memcpy(c->pen, arc.ends[1], sizeof c->pen);
+    arc.gap = c->gap;
     arc.first_term = (uint32_t)c->store->terms.count;
     for (int k = 0; k <= of->degree; k++) {
         TRY(PUSH(c->mem, c->store->terms, c->err, of->terms[k]));
@@ -214,7 +216,7 @@ static status cut_steep_weights(cutter *c, const curve *whole) {
     return cut_steep_weights(c, &part);
 }
 
-static status add_span(cutter *c, const nurbs *trim, interval range) {
+static status add_span(cutter *c, const nurbs *trim, interval range, double gap) {
     double powers[3 * MOST_TERMS];
     curve_powers(trim, range, powers);
     curve whole = {.degree = (int)trim->degree[0]};
@@ -235,15 +237,19 @@ static status add_span(cutter *c, const nurbs *trim, interval range) {
     }
     c->has_begun = true;
     TRY(draw_line_to(c, first));
-    return cut_steep_weights(c, &whole);
+    c->gap = gap;
+    TRY(cut_steep_weights(c, &whole));
+    c->gap = c->closing_gap;
+    return STATUS_OK;
 }
 
-static status draw_loop(cutter *c, const trim_loop *loop) {
-    for (const nurbs *trim = loop->at; trim < loop->at + loop->count; trim++) {
+static status draw_loop(cutter *c, const face_loop *loop) {
+    for (size_t t = 0; t < loop->trims->count; t++) {
+        const nurbs *trim = &loop->trims->at[t];
         span_list spans = {0};
         TRY(list_spans(c->scratch, trim, 0, &spans, c->err));
         for (size_t s = 0; s < spans.count; s++) {
-            TRY(add_span(c, trim, spans.at[s]));
+            TRY(add_span(c, trim, spans.at[s], loop->gaps ? loop->gaps[t] : 0));
         }
     }
     return STATUS_OK;
@@ -260,15 +266,21 @@ static status draw_border(cutter *c) {
 }
 
 status add_loop_arcs(arena *mem, arena *scratch, trim_store *store, const span_list *spans,
-                     const trim_loop *loop, error *err) {
-    cutter c = {mem, scratch, store, spans, .err = err};
+                     const face_loop *loop, error *err) {
+    cutter c = {mem,
+                scratch,
+                store,
+                spans,
+                .gap = loop->closing_gap,
+                .closing_gap = loop->closing_gap,
+                .err = err};
     for (int axis = 0; axis < 2; axis++) {
         interval domain = {spans[axis].at[0].lower, spans[axis].at[spans[axis].count - 1].upper};
         c.domain[axis] = domain;
         c.noise[axis] = TRIM_GRAZE * fmax(fabs(domain.lower), fabs(domain.upper));
     }
     size_t first = store->arcs.count;
-    TRY(loop ? draw_loop(&c, loop) : draw_border(&c));
+    TRY(loop->trims ? draw_loop(&c, loop) : draw_border(&c));
     TRY(draw_line_to(&c, c.start));
     if (store->arcs.count > first) {
         memcpy(store->arcs.at[store->arcs.count - 1].ends[1], c.start, sizeof c.start);

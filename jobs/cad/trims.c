@@ -77,10 +77,14 @@ status trims_add_face(arena *mem, arena *scratch, trim_store *store, const brep_
     LIST(stretch) loops = {0};
     LIST(box3) boxes = {0};
     LIST(uint32_t) order = {0};
+    face_loop given = {.gaps = face->trim_gaps, .closing_gap = face->gap};
     for (size_t k = 0; k < MAX(face->loops.count, 1); k++) {
         size_t first = store->arcs.count;
-        const trim_loop *given = face->loops.count > 0 ? &face->loops.at[k] : NULL;
-        TRY(add_loop_arcs(mem, scratch, store, out->spans, given, err));
+        given.trims = face->loops.count > 0 ? &face->loops.at[k] : NULL;
+        TRY(add_loop_arcs(mem, scratch, store, out->spans, &given, err));
+        if (given.trims && given.gaps) {
+            given.gaps += given.trims->count;
+        }
         stretch arcs = {first, store->arcs.count - first};
         if (arcs.count > 0) {
             TRY(PUSH(scratch, order, err, (uint32_t)loops.count));

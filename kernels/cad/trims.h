@@ -15,6 +15,7 @@ typedef struct {
     int degree;
     double ends[2][2]; /* u and v at its start and its end; consecutive arcs agree exactly */
     double bend[2];    /* bounds on |u''| and |v''| */
+    double gap;        /* in space, between its trim and the next face */
 } trim_arc;
 
 /* In depth-first order. */

@@ -11,7 +11,7 @@ static const char *comma(size_t index) {
 }
 
 static void print_face(brep_face *face) {
-    printf("{\"is_reversed\": %d, \"surface\": ", face->is_reversed);
+    printf("{\"is_reversed\": %d, \"gap\": %.17g, \"surface\": ", face->is_reversed, face->gap);
     geomdl_write(stdout, 2, &(nurbs_list){.at = &face->surface, .count = 1});
     printf(", \"loops\": [");
     for (size_t l = 0; l < face->loops.count; l++) {

@@ -18,6 +18,8 @@ int main(int count, char **given) {
             write_model(path, words);
         } else if (command == "sample") {
             sample_model(path, std::stoi(words.word()));
+        } else if (command == "mesh") {
+            mesh_model(path, words.number());
         } else if (command == "measure") {
             measure_model(path);
         } else {

@@ -4,8 +4,11 @@
 #include <BRepAdaptor_Surface.hxx>
 #include <BRepClass_FaceClassifier.hxx>
 #include <BRepGProp.hxx>
+#include <BRepMesh_IncrementalMesh.hxx>
+#include <BRep_Tool.hxx>
 #include <GProp_GProps.hxx>
 #include <IGESControl_Reader.hxx>
+#include <Poly_Triangulation.hxx>
 #include <STEPControl_Reader.hxx>
 #include <TopExp_Explorer.hxx>
 #include <TopoDS.hxx>
@@ -24,11 +27,6 @@ template <class reader_type> TopoDS_Shape read_with(const std::string &path) {
     }
     reader.TransferRoots();
     return reader.OneShape();
-}
-
-TopoDS_Shape read_model(const std::string &path) {
-    return is_iges(path) ? read_with<IGESControl_Reader>(path)
-                         : read_with<STEPControl_Reader>(path);
 }
 
 void sample_face(const TopoDS_Face &face, int index, int steps, std::ostream &out) {
@@ -62,6 +60,31 @@ void sample_face(const TopoDS_Face &face, int index, int steps, std::ostream &ou
 }
 
 } // namespace
+
+TopoDS_Shape read_model(const std::string &path) {
+    return is_iges(path) ? read_with<IGESControl_Reader>(path)
+                         : read_with<STEPControl_Reader>(path);
+}
+
+void mesh_model(const std::string &path, double deflection) {
+    constexpr double ANY_ANGLE = 0.5; /* in radians, so that the deflection decides */
+    TopoDS_Shape shape = read_model(path);
+    BRepMesh_IncrementalMesh(shape, deflection, false, ANY_ANGLE).IsDone();
+    std::ofstream out(path + ".triangles");
+    out.precision(ALL_DIGITS);
+    for (TopExp_Explorer each(shape, TopAbs_FACE); each.More(); each.Next()) {
+        TopLoc_Location location;
+        auto mesh = BRep_Tool::Triangulation(TopoDS::Face(each.Current()), location);
+        bool is_reversed = each.Current().Orientation() == TopAbs_REVERSED;
+        for (int t = 1; mesh && t <= mesh->NbTriangles(); t++) {
+            for (int k = 1; k <= 3; k++) {
+                gp_Pnt point =
+                    mesh->Node(mesh->Triangle(t)(is_reversed ? 4 - k : k)).Transformed(location);
+                out << point.X() << ' ' << point.Y() << ' ' << point.Z() << '\n';
+            }
+        }
+    }
+}
 
 void sample_model(const std::string &path, int steps) {
     std::ofstream out(path + ".samples");

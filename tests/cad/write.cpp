@@ -52,6 +52,21 @@ TopoDS_Shape loose_faces(const TopoDS_Shape &shape, int dropped) {
     return compound_of(faces);
 }
 
+/* In an order and with orientations that tell nothing of their bodies, and the same on each run. */
+std::vector<TopoDS_Shape> shuffled_faces(const TopoDS_Shape &shape) {
+    constexpr double GOLDEN_RATIO = 1.618033988749895;
+    std::multimap<double, TopoDS_Shape> by_key;
+    for (TopExp_Explorer each(loose_faces(shape, -1), TopAbs_FACE); each.More(); each.Next()) {
+        by_key.emplace(fmod(GOLDEN_RATIO * static_cast<double>(by_key.size()), 1), each.Current());
+    }
+    std::vector<TopoDS_Shape> faces;
+    faces.reserve(by_key.size());
+    for (const auto &[key, face] : by_key) {
+        faces.push_back(face);
+    }
+    return faces;
+}
+
 gp_XYZ vector_from(word_queue &words) {
     return {words.number(), words.number(), words.number()};
 }
@@ -62,7 +77,7 @@ struct workbench {
     std::vector<item> stack;
     std::map<std::string, TDF_Label> named;
     std::string unit = "MM";
-    bool has_external_parts = false, keeps_topology = false;
+    bool has_external_parts = false, keeps_topology = false, has_pcurves = true, has_groups = true;
 
     item pop() {
         item top = stack.at(stack.size() - 1);
@@ -143,6 +158,12 @@ struct workbench {
             has_external_parts = true;
         } else if (word == "topology") {
             keeps_topology = true;
+        } else if (word == "no-pcurves") {
+            has_pcurves = false;
+        } else if (word == "no-groups") {
+            has_groups = false;
+        } else if (word == "read") {
+            stack.push_back({read_model(words.word())});
         } else if (!combine(word)) {
             throw std::invalid_argument(word);
         }
@@ -150,13 +171,20 @@ struct workbench {
 
     bool write_iges(const std::string &path, const TDF_Label &top) const {
         IGESControl_Writer writer(unit.c_str(), keeps_topology ? 1 : 0);
-        return writer.AddShape(XCAFDoc_ShapeTool::GetShape(top)) && writer.Write(path.c_str());
+        TopoDS_Shape whole = XCAFDoc_ShapeTool::GetShape(top);
+        for (const TopoDS_Shape &shape : has_groups ? std::vector{whole} : shuffled_faces(whole)) {
+            if (!writer.AddShape(shape)) {
+                return false;
+            }
+        }
+        return writer.Write(path.c_str());
     }
 
     bool write_step(const std::string &path) const {
         /* A writer takes the scale of its coordinates when it is made. */
         STEPCAFControl_Controller::Init();
         Interface_Static::SetCVal("write.step.unit", unit.c_str());
+        Interface_Static::SetIVal("write.surfacecurve.mode", has_pcurves ? 1 : 0);
         STEPCAFControl_Writer writer;
         return writer.Transfer(document, STEPControl_AsIs, has_external_parts ? "" : nullptr) &&
                writer.Write(path.c_str()) == IFSelect_RetDone;

@@ -59,6 +59,7 @@ class Face:
     def __init__(self, face):
         shape = face["surface"]["shape"]["data"][0]
         self.is_reversed = face["is_reversed"]
+        self.gap = face["gap"]
         self.degrees = shape["degree_u"], shape["degree_v"]
         self.knots = [np.array(shape[f"knotvector_{a}"], float) for a in "uv"]
         self.breaks = [np.unique(knots) for knots in self.knots]

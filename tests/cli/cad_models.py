@@ -161,10 +161,12 @@ class CadTool:
         done = subprocess.run(command, capture_output=True, text=True, timeout=600, check=False)
         assert done.returncode == 0, done.stdout + done.stderr
 
-    def write(self, path, shape, unit="MM", external=False, topology=False):
+    def write(self, path, shape, unit="MM", external=False, topology=False, bare=False):
         """The model is the same in any `unit`, such as "INCH". `external` gives each part of a STEP
-        assembly a file, and `topology` writes IGES as solids and not as loose faces."""
+        assembly a file, and `topology` writes IGES as solids and not as loose faces. A `bare` STEP
+        file has no p-curves, and a `bare` IGES file has shuffled faces in no groups."""
         options = ["unit", unit] + ["external"] * external + ["topology"] * topology
+        options += ["no-pcurves", "no-groups"] * bare
         key = (Path(path).name, *options, *shape.words)
         if external or key not in WRITTEN:
             self.run("write", path, *options, *shape.words)
@@ -187,6 +189,13 @@ class CadTool:
         trims, and `steps` + 1 along each trim."""
         rows = self.ask("sample", path, ".samples", steps)
         return Samples(rows[:, 0].astype(int), rows[:, 1:4], rows[:, 4:7], rows[:, 7] == 1)
+
+    def mesh(self, path, deflection):
+        """The vertices and outward triangles of Open CASCADE's mesh of a STEP solid."""
+        corners = self.ask("mesh", path, ".triangles", deflection)
+        vertices, numbers = np.unique(corners.round(7) + 0.0, axis=0, return_inverse=True)
+        triangles = numbers.reshape(-1, 3)
+        return vertices, triangles[(triangles != np.roll(triangles, 1, axis=1)).all(axis=1)]
 
     def measure(self, path):
         """The number of faces, the area and the volume, by Open CASCADE."""

@@ -79,14 +79,26 @@ def test_free_forms_agree_with_open_cascade(cad, reader, name):
         assert face.distances(samples.points[samples.faces == index]).max() < 1e-8
 
 
-def test_a_fitted_trim_stays_on_its_curve(cad, reader):
-    slope = box(9, 9, 9).turned((1, 0, 0), 20).moved(-4, -4, 2)
-    path = cad.write("a.step", cylinder(2, 5) - slope)
-    samples = cad.sample(path, 12)
-    wall = reader.read(path).faces[0]
-    on_edges = samples.points[(samples.faces == 0) & samples.is_on_edge]
-    assert max(trim.degree for trim in wall.trims) in range(2, 8)
-    assert wall.distances_from_trims(on_edges).max() < 1e-9
+@pytest.mark.parametrize("bare", [False, True])
+@pytest.mark.parametrize("spin", [0, 37, 90])
+@pytest.mark.parametrize(
+    "stock", [cylinder(50, 200), models.cone(60, 30, 200), sphere(90).moved(0, 0, 60)]
+)
+def test_a_fitted_trim_stays_on_its_curve(cad, reader, stock, spin, bare):
+    """The edge is where a plane at 30 degrees cuts a round face, and crosses that face's seam."""
+    cutter = box(400, 400, 400).moved(-200, -200, 0).turned((1, 0, 0), 30).moved(0, 0, 100)
+    shape = (stock - cutter.turned((0, 0, 1), spin)).turned((0, 0, 1), -spin)
+    wall = reader.read(cad.write("a.step", shape, bare=bare)).faces[0]
+    points = np.vstack(
+        [
+            wall.at(t.at(np.linspace(*t.breaks[[0, -1]], 200))[0])[0]
+            for t in wall.trims
+            if t.degree > 1
+        ]
+    )
+    heights = (points - [0, 0, 100]) @ [0, -0.5, sqrt(0.75)]
+    assert np.abs(heights).max() < 1e-10 * 300
+    assert wall.gap < 1e-9 * 300
 
 
 def test_prisms_of_conics_have_their_volumes(cad, reader):
@@ -200,12 +212,12 @@ def test_sewing_across_a_gap_moves_no_face(cad, reader):
     assert [(body.is_solid, len(body.faces)) for body in model.bodies] == [(True, 6)]
     assert model.faces[5].net[..., 2] == approx(np.full((2, 2), 10.005))
     assert model.area_and_volume()[0] == approx(600)
-    assert "taken as a solid, across gaps of up to 0.017 mm" in model.notices
+    assert "taken as a solid, across gaps of up to 0.005 mm" in model.notices
 
 
-def with_instances(path, instances):
+def with_instances(path, instances, arrays=()):
     """Makes the one entity of an IGES file that stands alone into a subfigure, with an instance for
-    each shift and scale."""
+    each shift and scale. Each of `arrays` is the parameters of a rectangular array of it."""
     lines = Path(path).read_text().splitlines()
     section = {letter: [line[:72] for line in lines if line[72] == letter] for letter in "SGDP"}
     top = next(k for k, line in enumerate(section["D"][::2]) if line[66:68] == "00")
@@ -221,6 +233,8 @@ def with_instances(path, instances):
     figure = add(308, f"0,3Hpin,1,{2 * top + 1}", "00010200")
     for instance in instances:
         add(408, ",".join([str(figure), *(f"{x:.1f}" for x in instance)]), "00000000")
+    for array in arrays:
+        add(412, f"{figure},{array}", "00000000")
     section["T"] = ["".join(f"{letter}{len(section[letter]):7}" for letter in "SGDP").ljust(72)]
     records = [f"{x}{s}{k + 1:7}\n" for s in "SGDPT" for k, x in enumerate(section[s])]
     Path(path).write_text("".join(records))
@@ -236,6 +250,13 @@ def test_iges_instances_share_a_body_unless_scaled_or_mirrored(cad, reader):
     unit = np.array([pi * (1 + sqrt(10)), pi])
     for body, factors in zip(model.bodies, [(1, 1), (4, 8), (1, 1)]):
         assert body.area_and_volume() == approx(unit * factors, rel=1e-7)
+
+
+def test_an_iges_array_is_named_as_left_out(cad, reader):
+    path, array = cad.write("a.igs", models.cone(1, 0, 3)), "1.,9.,0.,0.,2,2,5.,5.,0.,0,0"
+    model = reader.read(with_instances(path, [(0, 0, 0, 1)], [array]))
+    assert model.names == ["pin"]
+    assert "of type 412, and what it places is left out" in model.notices
 
 
 @pytest.mark.parametrize("name", ["step/screw.step", "iges/hammer.iges"])
@@ -273,3 +294,14 @@ def test_how_a_file_is_named_or_saved_does_not_matter(cad, reader, extension):
         Path(name).write_bytes(content)
         assert reader.run(name).stdout == expected
     assert reader.run("/dev/stdin", input=text).stdout == expected
+
+
+def test_each_face_has_the_gap_of_its_own_edges(cad, reader):
+    lid = (box(10, 10, 10).loose() & box(30, 30, 1).moved(-10, -10, 10)).moved(0, 0, 0.003)
+    model = reader.read(cad.write("a.igs", box(10, 10, 10).loose(without=5) + lid))
+    assert [face.gap for face in model.faces] == approx([0.003] * 4 + [0, 0.003], abs=1e-5)
+
+
+def test_faces_that_close_nothing_beside_a_sewn_solid_get_a_notice(cad, reader):
+    tray = box(1, 2, 3).moved(20, 0, 0).loose(without=5)
+    assert "read as sheets" in reader.read(cad.write("a.igs", box(1, 1, 1) + tray)).notices

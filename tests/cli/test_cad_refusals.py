@@ -170,3 +170,28 @@ def test_geomdl_surfaces_are_sheets_in_space_and_their_trims_are_refused(reader)
     assert not model.bodies[1].is_solid
     trimmed = geomdl_square(trims={"count": 1, "data": [{"type": "freeform"}]})
     assert "shape.data[1].trims" in reader.refusal(saved("b.json", trimmed))
+
+
+def with_tetrahedron(path, corners):
+    """Adds a tessellated solid to the one part of a STEP file."""
+    text = Path(path).read_text()
+    exact = first_of(text, "ADVANCED_BREP_SHAPE_REPRESENTATION")
+    context = re.findall(r"#\d+", exact[0])[-1]
+    added = f"""#9001 = COORDINATES_LIST('',4,{corners});
+#9002 = TRIANGULATED_FACE('',#9001,4,(),$,(1,2,3,4),((1,3,2),(1,2,4),(2,3,4),(3,1,4)));
+#9003 = TESSELLATED_SOLID('tip',(#9002),$);
+#9004 = TESSELLATED_SHAPE_REPRESENTATION('',(#9003),{context});
+#9005 = SHAPE_REPRESENTATION_RELATIONSHIP('','',{exact[1]},#9004);
+"""
+    return saved("b.step", text.replace(exact[0], exact[0] + added))
+
+
+def test_a_tessellated_body_is_read_or_named(cad, reader):
+    corners = "((9.,0.,0.),(12.,0.,0.),(9.,2.,0.),(9.,0.,4.))"
+    model = reader.read(with_tetrahedron(cad.write("a.step", models.box(1, 2, 3)), corners))
+    volumes = [body.area_and_volume()[1] for body in model.bodies]
+    if "Open CASCADE 7.6" in model.notices:
+        assert "the tessellated body #9003 'tip' is left out" in model.notices
+        assert volumes == approx([6])
+    else:
+        assert (volumes, model.notices) == (approx([6, 4]), "")
