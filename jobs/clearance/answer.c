@@ -45,7 +45,7 @@ static verdict verdict_of_contact(const clearance_scene *given, const standing *
     static const char *const WITHIN[] = {
         [WITHIN_A] = "b_inside_a", [WITHIN_B] = "a_inside_b", [WITHIN_BOTH] = "overlapping"};
     const pair_finding *best = &state->best;
-    bool meets = best->kind != FOUND_NOTHING && best->distance <= given->touch;
+    bool meets = best->kind >= FOUND_CONTACT;
     if (state->within != WITHIN_NEITHER) {
         const pair_finding *inside = &state->inside;
         bool is_alike = meets && best->place[0].part == inside->place[0].part &&
@@ -71,13 +71,19 @@ static verdict verdict_of_contact(const clearance_scene *given, const standing *
 
 static verdict verdict_of(const clearance_scene *given, const standing *state) {
     double distance = state->best.distance;
-    if (state->within != WITHIN_NEITHER || distance <= given->touch) {
+    if (state->within != WITHIN_NEITHER || state->best.kind >= FOUND_CONTACT) {
         return verdict_of_contact(given, state);
     }
-    double lower = fmin(state->lower, distance - 4 * FINE_SHARE * given->touch) - given->doubt;
+    if (state->may_be_within) {
+        return (verdict){&state->best, distance, .contact = "undecided",
+                         .trouble = "one lies along the boundary of the other, within the gaps of "
+                                    "their faces, and may be inside it"};
+    }
+    contest of = contest_of(given, state);
+    double lower = fmin(state->lower, distance - 4 * FINE_SHARE * of.touch.lower) - given->doubt;
     verdict made = {&state->best, distance, fmax(lower, 0),
                     .contact = lower > 0 ? "apart" : "undecided"};
-    if (distance - lower > given->tolerance || lower <= 0) {
+    if (distance - lower > of.tolerance || lower <= 0) {
         made.trouble = "curved faces are equally near over too wide an area to prove the distance "
                        "within the tolerance; the lower bound is true, and a larger --tolerance "
                        "would do";

@@ -21,7 +21,9 @@ typedef struct {
     bool is_one_model, lists_pairs;
     vec3 degrees;
     placement pose; /* not turned by those until a task does that, since it is slow */
-    double within, tolerance, touch, doubt;
+    double within, tolerance;
+    double touch; /* the contact distance of the whole models, which that of no two parts exceeds */
+    double doubt;
 } clearance_scene;
 
 /* The columns of two nearest points. */
@@ -50,8 +52,10 @@ typedef struct {
     uint32_t parts[2]; /* that it is between, or NOWHERE for whole models */
     uint32_t generation;
     uint32_t has_begun, gave_up;
-    uint32_t within;     /* a containment: which has a point of the other's boundary inside it */
-    pair_finding inside; /* that point */
+    uint32_t within;        /* a containment: which has a point of the other's boundary inside it */
+    uint32_t may_be_within; /* a gap hides whether one is inside the other */
+    uint32_t padding;       /* 0, so that every byte has a value */
+    pair_finding inside;    /* that point */
     pair_finding best;
     double lower; /* the least bound of the pairs that settled */
     placement pose;

@@ -8,6 +8,11 @@ static double reach_of(const clearance_scene *given) {
     return fmax(given->within, given->touch) + given->tolerance;
 }
 
+/* A coarse tolerance asks for less proof, and not for more to count as contact. */
+static double contact_distance_at(const clearance_scene *given, double size) {
+    return fmin(default_distance_tolerance(size, given->doubt), given->touch);
+}
+
 static status list_near_parts(arena *mem, const clearance_scene *given, uint32_t part,
                               const oriented_box *box, uint32_t below, standing_list *out,
                               error *err) {
@@ -46,21 +51,58 @@ contest contest_of(const clearance_scene *given, const standing *state) {
     contest made = {.pose = given->pose,
                     .best = state->best.distance,
                     .tolerance = given->tolerance,
-                    .touch = given->touch,
+                    .is_in_contact = state->best.kind >= FOUND_CONTACT,
                     .seeks_overlap = state->within == WITHIN_NEITHER,
                     .is_over = state->best.kind >= FOUND_CROSSING};
+    interval sizes = {INFINITY, INFINITY}; /* of the smaller part, over all pairs */
     for (int k = 0; k < 2; k++) {
         const distance_model *model = given->models[k];
-        uint32_t part = state->parts[k];
+        const model_part *only =
+            state->parts[k] == NOWHERE ? NULL : &model->parts.at[state->parts[k]];
         made.models[k] = model_on_host(model);
-        made.roots[k] = part == NOWHERE ? model->root : model->part_nodes[part];
-        made.seeks_overlap &= part == NOWHERE ? model->solids > 0 : model->parts.at[part].is_solid;
+        made.roots[k] = only ? model->part_nodes[state->parts[k]] : model->root;
+        made.seeks_overlap &= only ? only->is_solid : model->solids > 0;
+        made.gaps += only ? only->gap : model->gap;
+        sizes.lower = fmin(sizes.lower, only ? only->size : model->part_sizes.lower);
+        sizes.upper = fmin(sizes.upper, only ? only->size : model->part_sizes.upper);
     }
+    made.touch = interval_of(contact_distance_at(given, sizes.lower),
+                             contact_distance_at(given, sizes.upper));
     return made;
 }
 
-/* Whether an anchor of one side is inside the other. The first of each part is on its outer shell,
- * and so it stands for a whole body. */
+typedef enum {
+    ANCHOR_OUTSIDE, /* or on the other's boundary, which the search then finds */
+    ANCHOR_INSIDE,
+    ANCHOR_IN_GAP, /* too near the other's boundary to tell, but not in contact with it */
+} anchor_place;
+
+/* Where an anchor of one side is in the other. If it is inside, `inside` gets the point. */
+static anchor_place place_of_anchor(const contest *of, int which, const model_place *anchor,
+                                    pair_finding *inside) {
+    vec3 point = describe_place(&of->models[which], anchor).point;
+    point = which ? placement_apply(&of->pose, point) : point;
+    if (!may_be_inside(of, 1 - which, point)) {
+        return ANCHOR_OUTSIDE;
+    }
+    point_location where = locate_point(of, 1 - which, point, of->touch.lower, of->touch.lower);
+    if (where.found.side == SIDE_OUTSIDE) {
+        return ANCHOR_OUTSIDE;
+    }
+    double touch = which ? contact_distance(of, where.foot.part, anchor->part)
+                         : contact_distance(of, anchor->part, where.foot.part);
+    if (where.found.side != SIDE_INSIDE ||
+        !(where.depth > CLEAR_DEPTH * touch + gap_of_item(&of->models[which], anchor->item))) {
+        return ANCHOR_IN_GAP;
+    }
+    *inside = (pair_finding){.kind = FOUND_INSIDE, .inside = point};
+    inside->place[which].part = anchor->part;
+    inside->place[1 - which].part = where.found.part;
+    return ANCHOR_INSIDE;
+}
+
+/* Whether an anchor of one side is inside the other. Those of a part start with its outer shell, so
+ * the first whose place is certain stands for the whole body. */
 static bool find_anchor_inside(const clearance_scene *given, const contest *of, int which,
                                bool tries_all, standing *state) {
     const distance_model *model = given->models[which];
@@ -68,20 +110,17 @@ static bool find_anchor_inside(const clearance_scene *given, const contest *of, 
     if (given->models[1 - which]->solids == 0) {
         return false;
     }
+    tries_all |= of->models[which].is_mesh;
     for (uint32_t p = only == NOWHERE ? 0 : only; p < model->parts.count && p <= only; p++) {
         stretch anchors = model->anchors_of_part[p];
-        size_t count = tries_all || of->models[which].is_mesh ? anchors.count : 1;
-        for (size_t k = 0; k < count; k++) {
-            model_place place = {p, .item = model->anchors.at[anchors.first + k]};
-            vec3 point = describe_place(&of->models[which], &place).point;
-            point = which ? placement_apply(&of->pose, point) : point;
-            uint32_t around;
-            if (is_deep_inside(of, 1 - which, point, of->touch, &around)) {
-                state->inside = (pair_finding){.kind = FOUND_INSIDE, .inside = point};
-                state->inside.place[which].part = p;
-                state->inside.place[1 - which].part = around;
+        anchor_place found = ANCHOR_IN_GAP;
+        for (size_t k = 0; k < anchors.count && (tries_all || found == ANCHOR_IN_GAP); k++) {
+            model_place anchor = {p, .item = model->anchors.at[anchors.first + k]};
+            found = place_of_anchor(of, which, &anchor, &state->inside);
+            if (found == ANCHOR_INSIDE) {
                 return true;
             }
+            state->may_be_within |= found == ANCHOR_IN_GAP && (tries_all || k + 1 == anchors.count);
         }
     }
     return false;
@@ -99,14 +138,17 @@ void begin_contest(const clearance_scene *given, standing *state) {
     state->has_begun = true;
     state->lower = INFINITY;
     /* If one is inside, the only question left is whether their boundaries meet too. */
-    state->best.distance = state->within != WITHIN_NEITHER ? 2 * given->touch
+    state->best.distance = state->within != WITHIN_NEITHER ? 2 * of.touch.upper
                            : given->lists_pairs            ? reach_of(given)
                                                            : INFINITY;
 }
 
 bool is_better_finding(const pair_finding *a, const pair_finding *b) {
-    static const int RANK[] = {
-        [FOUND_CROSSING] = 0, [FOUND_INSIDE] = 1, [FOUND_POINTS] = 2, [FOUND_NOTHING] = 3};
+    static const int RANK[] = {[FOUND_CROSSING] = 0,
+                               [FOUND_INSIDE] = 1,
+                               [FOUND_CONTACT] = 2,
+                               [FOUND_POINTS] = 3,
+                               [FOUND_NOTHING] = 4};
     if (a->kind != b->kind) {
         return RANK[a->kind] < RANK[b->kind];
     }

@@ -93,8 +93,9 @@ static status take_in_level(referee *r) {
         state->lower = r->tallies[c].settled != 0 ? fmin(state->lower, settled) : state->lower;
         contest *own = &r->contests[c];
         own->best = state->best.distance;
+        own->is_in_contact = state->best.kind >= FOUND_CONTACT;
         own->is_over |=
-            state->best.kind >= FOUND_CROSSING || (own->best <= own->touch && !own->seeks_overlap);
+            state->best.kind >= FOUND_CROSSING || (own->is_in_contact && !own->seeks_overlap);
     }
     return STATUS_OK;
 }
@@ -119,7 +120,7 @@ static status withdraw_large(referee *r) {
         contest *of = &r->contests[c];
         of->is_over = true;
         own->state.gave_up = own->state.generation >=
-                             (of->best <= of->touch ? LAST_GENERATION_IN_CONTACT : LAST_GENERATION);
+                             (of->is_in_contact ? LAST_GENERATION_IN_CONTACT : LAST_GENERATION);
         for (const open_pair *next = pairs; next < pairs + r->counts.pairs; next++) {
             if (next->contest == c && own->state.gave_up) {
                 own->state.lower = fmin(own->state.lower, next->lower);

@@ -3,6 +3,7 @@
 
 typedef struct {
     uint32_t root;
+    double gap;
     stretch anchors; /* none until it is built */
 } built_body;
 
@@ -42,7 +43,7 @@ static status add_face(face_builder *b, uint32_t number) {
     distance_model *model = b->model;
     TRY(trims_add_face(b->mem, b->scratch, &model->trims, b->face, &b->trims, b->err));
     TRY(PUSH(b->mem, model->faces, b->err,
-             (model_face){b->trims.root, number, b->face->is_reversed}));
+             (model_face){b->trims.root, number, b->face->is_reversed, b->face->gap}));
     TRY(add_surface_tiles(b));
     TRY(add_edge_tiles(b));
     return PUSH(b->mem, model->anchors, b->err, model->tiles.at[model->tiles.count - 1].panel);
@@ -57,6 +58,7 @@ static status add_body(face_builder blank, const brep_body *body, built_body *ou
         face_builder b = blank;
         b.face = &body->faces.at[f];
         TRY_AT(add_face(&b, f), b.err, "face %u: ", f);
+        out->gap = fmax(out->gap, b.face->gap);
         arena_free(b.scratch);
     }
     TRY(plant_tree(blank.mem, blank.model, &leaves, &out->root, blank.err));
@@ -83,7 +85,8 @@ status build_faces(arena *mem, arena *scratch, const brep *given, bool is_for_po
             TRY_AT(add_body(blank, body, built), err, "part '%s', ", part->name);
         }
         TRY(PUSH(mem, model->parts, err,
-                 (model_part){part->placed, built->root, (uint32_t)first_face, body->is_solid}));
+                 (model_part){part->placed, built->root, (uint32_t)first_face, body->is_solid,
+                              .gap = built->gap}));
         model->anchors_of_part[p] = built->anchors;
         TRY(HAVE(model->part_names[p] = arena_printf(mem, "%s", part->name), err));
         first_face += body->faces.count;

@@ -69,7 +69,8 @@ model_view model_on_host(const distance_model *of) {
                         of->terms.at,  of->tiles.at,
                         of->forms.at,  of->triangles.at,
                         of->shells.at, trims_on_host(&of->trims),
-                        of->root,      of->triangles.count > 0};
+                        of->root,      of->triangles.count > 0,
+                        of->doubt};
 }
 
 status model_on_device(device *dev, arena *mem, const distance_model *of, model_view *out,
@@ -89,13 +90,20 @@ status model_on_device(device *dev, arena *mem, const distance_model *of, model_
     return DEVICE_LEND(dev, mem, out->trims.terms, of->trims.terms.count, err);
 }
 
+static double least_tolerance(double doubt) {
+    return 2 * LEAST_TOLERANCE_IN_DOUBTS * doubt;
+}
+
+double default_distance_tolerance(double size, double doubt) {
+    return fmax(DEFAULT_TOLERANCE * size, least_tolerance(doubt));
+}
+
 status distance_tolerance(double size, double doubt, double *tolerance, error *err) {
-    double least = 2 * LEAST_TOLERANCE_IN_DOUBTS * doubt;
-    if (*tolerance > 0 && *tolerance < least) {
+    if (*tolerance > 0 && *tolerance < least_tolerance(doubt)) {
         return FAIL(err, STATUS_INPUT,
                     "with these coordinates, double precision needs a --tolerance of at least %.1e",
-                    1.1 * least);
+                    1.1 * least_tolerance(doubt));
     }
-    *tolerance = *tolerance > 0 ? *tolerance : fmax(DEFAULT_TOLERANCE * size, least);
+    *tolerance = *tolerance > 0 ? *tolerance : default_distance_tolerance(size, doubt);
     return STATUS_OK;
 }

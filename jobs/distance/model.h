@@ -38,6 +38,8 @@ typedef struct {
     stretch *anchors_of_part;
     size_t solids;
     double size, magnitude; /* the longest side of its box, and its largest coordinate */
+    interval part_sizes;    /* those of its smallest and its largest part */
+    double gap;             /* the widest of its parts */
     double doubt;           /* a bound on the error of any of its points */
 } distance_model;
 
@@ -50,6 +52,9 @@ model_view model_on_host(const distance_model *of);
 /* It stays there until the arena goes. */
 status model_on_device(device *dev, arena *mem, const distance_model *of, model_view *out,
                        error *err);
+
+/* The tolerance that a model or a part of this size gets unless the user gives one. */
+double default_distance_tolerance(double size, double doubt);
 
 /* Replaces 0 by the default, and refuses a tolerance that cannot be proved. */
 status distance_tolerance(double size, double doubt, double *tolerance, error *err);

@@ -25,20 +25,32 @@ static box3 bounds_below(const model_view *model, uint32_t at, const placement *
     return so_far;
 }
 
+static void find_extremes(distance_model *model) {
+    model->part_sizes = (interval){INFINITY, 0};
+    for (const model_part *part = model->parts.at; part < model->parts.at + model->parts.count;
+         part++) {
+        model->part_sizes = interval_join(model->part_sizes, interval_of(part->size, part->size));
+        model->gap = fmax(model->gap, part->gap);
+    }
+}
+
 status finish_model(arena *mem, arena *scratch, distance_model *model, error *err) {
     node_list parts = {.count = model->parts.count};
     box3 bounds = box3_empty();
     model_view view = model_on_host(model);
     TRY(NEW(scratch, parts.at, parts.count, err));
     for (size_t p = 0; p < parts.count; p++) {
-        const model_part *part = &model->parts.at[p];
+        model_part *part = &model->parts.at[p];
         oriented_box body = box_of_node(&view, part->root);
         parts.at[p] =
             (loose_node){box_placed(&body, &part->placed), {(uint32_t)p, NODE_PART, NOT_ROUND}};
-        bounds = bounds_below(&view, part->root, &part->placed, bounds);
+        box3 own = bounds_below(&view, part->root, &part->placed, box3_empty());
+        part->size = box3_extent(own);
+        bounds = box3_join(bounds, own);
         model->magnitude = fmax(model->magnitude, vec3_max_norm(part->placed.shift));
         model->solids += part->is_solid;
     }
+    find_extremes(model);
     model->size = box3_extent(bounds);
     model->magnitude = fmax(model->magnitude, box3_magnitude(bounds));
     model->doubt += 4 * COORDINATE_DOUBT * model->magnitude;

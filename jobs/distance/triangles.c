@@ -55,7 +55,8 @@ status build_triangles(arena *mem, arena *scratch, const mesh *given, bool is_so
     }
     uint32_t root;
     TRY(plant_tree(mem, model, &leaves, &root, err));
-    TRY(PUSH(mem, model->parts, err, (model_part){placement_identity(), root, 0, is_solid}));
+    TRY(PUSH(mem, model->parts, err,
+             (model_part){placement_identity(), root, .is_solid = is_solid}));
     TRY(NEW(mem, model->part_names, 1, err));
     model->part_names[0] = "mesh";
     TRY(anchor_shells(mem, scratch, given, model, err));

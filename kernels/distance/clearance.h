@@ -151,7 +151,8 @@ KERNEL_COLD void rally(pair_search *s) {
         point = k ? placement_apply(&of->pose, point) : point;
         s->found.place[k] = nearest.foot;
         if (stroke == STROKES - 1) {
-            s->found.kind = FOUND_POINTS;
+            double touch = contact_distance(of, s->found.place[0].part, s->found.place[1].part);
+            s->found.kind = nearest.distance <= touch ? FOUND_CONTACT : FOUND_POINTS;
             s->found.distance = nearest.distance;
         }
     }

@@ -10,10 +10,22 @@ typedef struct {
     uint32_t roots[2]; /* the node of each model, or of each part */
     placement pose;    /* of the second model */
     double best, tolerance;
-    double touch;       /* models this near are in contact */
+    /* Two parts are in contact within their contact distance. These are the least and the greatest
+     * that any two parts of the contest have. */
+    interval touch;
+    double gaps; /* the widest gap of each side, added */
+    bool is_in_contact;
     bool seeks_overlap; /* once they are, it goes on to tell whether they overlap */
     bool is_over;
 } contest;
+
+/* As a share of the smaller part's size. */
+#define CONTACT_SHARE 1e-6
+
+KERNEL_FN double contact_distance(const contest *of, uint32_t first, uint32_t second) {
+    double size = least_of(of->models[0].parts[first].size, of->models[1].parts[second].size);
+    return clamped(CONTACT_SHARE * size, of->touch.lower, of->touch.upper);
+}
 
 /* These have no padding, so that they can be put in order by their bytes. */
 typedef struct {
@@ -32,6 +44,7 @@ typedef struct {
 typedef enum {
     FOUND_NOTHING,
     FOUND_POINTS,
+    FOUND_CONTACT,  /* points within the contact distance of their parts */
     FOUND_CROSSING, /* points of contact, beside which the models overlap */
     FOUND_INSIDE,   /* `inside` is in both parts, and the places name only those */
 } finding_kind;
@@ -73,7 +86,7 @@ typedef struct {
 } pair_search;
 
 KERNEL_FN bool is_in_contact(const pair_search *s) {
-    return s->found.distance <= s->of->touch;
+    return s->of->is_in_contact || s->found.kind >= FOUND_CONTACT;
 }
 
 /* From the frame of a part, or with NOWHERE of its model, to that of the first model. */

@@ -22,6 +22,16 @@ enum {
     MOST_HALVINGS = 64,
 };
 
+/* Where a search stopped descending. Whatever is nearer to the target than the root of
+ * `square_beyond` lies below one of these nodes, so a query around the foot need not start from the
+ * root. */
+enum { MOST_FRONTIER_NODES = 6 };
+typedef struct {
+    double square_beyond; /* 0 once there are more nodes than fit */
+    int count;
+    model_branch nodes[MOST_FRONTIER_NODES];
+} search_frontier;
+
 typedef struct {
     const model_view *model;
     vec3 target;
@@ -37,7 +47,16 @@ typedef struct {
     double to_shell;
     int cells_a_tile;
     double unsettled; /* the least bound of the cells that were given up */
+    search_frontier frontier;
 } foot_search;
+
+KERNEL_FN void add_to_frontier(search_frontier *frontier, model_branch at) {
+    if (frontier->count < MOST_FRONTIER_NODES) {
+        frontier->nodes[frontier->count++] = at;
+    } else {
+        frontier->square_beyond = 0;
+    }
+}
 
 KERNEL_FN void offer_foot(foot_search *s, uint32_t item, const double *at, vec3 offset,
                           double distance) {
@@ -356,7 +375,13 @@ KERNEL_FN bool search_node(foot_search *s, model_branch at, double square, open_
         s->to_shell = most_of(shell_distance(&s->model->shells[node->shell], s->local), 0);
     }
     square = most_of(node->shell == NOT_ROUND ? 0 : s->to_shell * s->to_shell, square);
-    if (!(square < cutoff_of(s))) {
+    bool is_skipped = !(square < cutoff_of(s));
+    if (is_skipped && node->shell == NOT_ROUND) {
+        s->frontier.square_beyond = least_of(square, s->frontier.square_beyond);
+    } else if (is_skipped || node->kind == NODE_TILE) {
+        add_to_frontier(&s->frontier, at);
+    }
+    if (is_skipped) {
         return false;
     }
     if (node->kind == NODE_FORK) {
@@ -373,13 +398,19 @@ KERNEL_FN void search_tree(foot_search *s, uint32_t root) {
     open_fork open[MOST_OPEN_FORKS];
     model_branch next = {root, NOWHERE};
     double square = 0;
+    uint64_t least_skipped = UINT64_MAX;
+    s->frontier.square_beyond = INFINITY;
+    s->frontier.count = 0;
     for (int count = 0;;) {
         count += search_node(s, branch_at(s->model, next.node, next.part), square, &open[count]);
         uint64_t cutoff = bits_of(cutoff_of(s));
         while (count > 0 && open[count - 1].least >= cutoff) {
-            count--;
+            least_skipped = least_key(open[--count].least, least_skipped);
         }
         if (count == 0) {
+            least_skipped = least_key(least_skipped / FORK_WIDTH * FORK_WIDTH,
+                                      bits_of(s->frontier.square_beyond));
+            s->frontier.square_beyond = double_of(least_skipped);
             return;
         }
         open_fork *nearest = &open[nearest_fork(open, count)];

@@ -19,6 +19,8 @@ typedef struct {
     double distance;    /* between the places */
     vec3 points[2];     /* of those */
     double gradient[4]; /* of half its square */
+    double touch;       /* the contact distance of the two parts */
+    double gaps;        /* of the two faces, added */
 } leaf_pair;
 
 KERNEL_FN void send_pair(const pair_search *s, const open_pair *pair) {
@@ -33,9 +35,11 @@ KERNEL_FN void send_pair(const pair_search *s, const open_pair *pair) {
 KERNEL_FN bool is_out_of_reach(const pair_search *s, double lower) {
     if (is_in_contact(s)) {
         return !s->of->seeks_overlap || s->found.kind >= FOUND_CROSSING ||
-               lower > OVERLAP_REACH * s->of->touch;
+               lower > OVERLAP_REACH * s->of->touch.upper + s->of->gaps;
     }
-    return lower >= s->found.distance - FINE_SHARE * s->of->touch;
+    /* Two large parts may be in contact at a greater distance than two small ones are apart. */
+    return lower >= s->found.distance - FINE_SHARE * s->of->touch.lower &&
+           lower > s->of->touch.upper;
 }
 
 typedef struct {
@@ -111,7 +115,7 @@ KERNEL_FN bool is_left_to_others(const pair_search *s, const leaf_pair *p) {
         }
     }
     return normals_rule_out(&p->outline[0].form, &p->outline[1].form,
-                            p->pair.lower > s->of->touch && !is_in_contact(s));
+                            p->pair.lower > p->touch && !is_in_contact(s));
 }
 
 KERNEL_FN bool leaf_slopes_away(const leaf_pair *p, int which) {
@@ -171,7 +175,7 @@ KERNEL_FN void jet_of_pair(const pair_search *s, const leaf_pair *p, const doubl
 /* Moves the places to where the cells are nearest. */
 KERNEL_FN void descend_pair(const pair_search *s, leaf_pair *p) {
     int most_steps = p->panels[0] || p->panels[1] ? 12 : 1;
-    double fine = FINE_SHARE * s->of->touch;
+    double fine = FINE_SHARE * s->of->touch.lower;
     const pair_side *side = p->pair.side;
     interval box[4] = {side[0].box[0], side[0].box[1], side[1].box[0], side[1].box[1]};
     double at[4] = {p->place[0].at[0], p->place[0].at[1], p->place[1].at[0], p->place[1].at[1]};
@@ -229,8 +233,10 @@ KERNEL_FN void offer_places(pair_search *s, leaf_pair *p) {
         p->is_in_face[k] =
             !p->pair.is_cut[k] || panel_holds(&s->of->models[k], p->panels[k], p->place[k].at);
     }
-    if (p->is_in_face[0] && p->is_in_face[1] && p->distance < s->found.distance) {
-        s->found.kind = FOUND_POINTS;
+    bool touches = p->distance <= p->touch;
+    bool is_better = touches == is_in_contact(s) ? p->distance < s->found.distance : touches;
+    if (p->is_in_face[0] && p->is_in_face[1] && is_better) {
+        s->found.kind = touches ? FOUND_CONTACT : FOUND_POINTS;
         s->found.distance = p->distance;
         s->found.place[0] = p->place[0];
         s->found.place[1] = p->place[1];
@@ -240,7 +246,7 @@ KERNEL_FN void offer_places(pair_search *s, leaf_pair *p) {
 /* Whether neither cell reaches past the other. `onward`, unless it is zero, is the way that the
  * second must not be behind the first. */
 KERNEL_FN bool are_clear(const pair_search *s, const leaf_pair *p, vec3 onward) {
-    double least = -CLEAR_DEPTH * s->of->touch;
+    double least = -(CLEAR_DEPTH * p->touch + p->gaps);
     round_pair both;
     if (compare_shells(s, p->nodes, p->boxes, &both)) {
         vec3 offset = vec3_sub(p->outline[both.boxed].form.origin, both.fixed.centre);
@@ -272,7 +278,8 @@ KERNEL_FN void middle_of_leaf(const leaf_pair *p, int which, double *at) {
 
 /* Returns whether the pair is done: it shows an overlap, or neither reaches past the other. */
 KERNEL_COLD bool judge_contact(pair_search *s, leaf_pair *p) {
-    if (is_edge_leaf(p, 0) && is_edge_leaf(p, 1)) {
+    double reach = OVERLAP_REACH * p->touch + p->gaps;
+    if ((is_edge_leaf(p, 0) && is_edge_leaf(p, 1)) || p->pair.lower > reach) {
         return true;
     }
     double middles[4];
@@ -288,9 +295,10 @@ KERNEL_COLD bool judge_contact(pair_search *s, leaf_pair *p) {
     vec3 onward = is_edge_leaf(p, 0) ? vec3_scale(normals[1], -1) : normals[0];
     bool is_clear = are_clear(s, p, vec3_scale(onward, is_facing));
     pair_finding *found = &s->found;
-    if (!(is_facing && is_clear) && p->distance <= OVERLAP_REACH * s->of->touch &&
-        find_overlap(s->of, p->place, middles, found)) {
-        bool is_own = p->distance <= s->of->touch && p->is_in_face[0] && p->is_in_face[1] &&
+    overlap_search search = {s->of, p->touch};
+    if (!(is_facing && is_clear) && p->distance <= reach &&
+        find_overlap(&search, p->place, middles, found)) {
+        bool is_own = p->distance <= p->touch && p->is_in_face[0] && p->is_in_face[1] &&
                       found->place[0].part == p->place[0].part &&
                       found->place[1].part == p->place[1].part;
         found->kind = is_own ? FOUND_CROSSING : FOUND_INSIDE;
@@ -301,7 +309,7 @@ KERNEL_COLD bool judge_contact(pair_search *s, leaf_pair *p) {
         return true;
     }
     /* Only what bends across faces that fit keeps them from being clear. */
-    p->way = is_facing ? vec3_scale(onward, 0x1p40 * s->of->touch) : p->way;
+    p->way = is_facing ? vec3_scale(onward, 0x1p40 * p->touch) : p->way;
     return is_clear;
 }
 
@@ -317,6 +325,8 @@ KERNEL_FN int axis_of_most_doubt(const leaf_pair *p, double *doubt) {
     int worst = 0;
     double most = 0;
     double distance = vec3_length(p->way);
+    /* If either place is beyond its trims, the overhang of the other cell may be what draws it. */
+    bool are_in_faces = p->is_in_face[0] && p->is_in_face[1];
     *doubt = 0;
     for (int k = 0; k < 2; k++) {
         const cell_outline *own = &p->outline[k];
@@ -331,7 +341,7 @@ KERNEL_FN int axis_of_most_doubt(const leaf_pair *p, double *doubt) {
         for (int a = 0; a < 2; a++) {
             double share = 0.5 * doubt_of_bend(&form->bend[a + a], &way, distance) +
                            twist * (a == longer ? 0.55 : 0.45) +
-                           (p->is_in_face[k] ? 0 : own->trim_doubt[a]);
+                           (are_in_faces ? 0 : own->trim_doubt[a]);
             *doubt += share;
             worst = share > most ? 2 * k + a : worst;
             most = most_of(share, most);
@@ -346,11 +356,11 @@ enum { MOST_PAIR_HALVINGS = 160 };
 KERNEL_FN void settle_or_cut(pair_search *s, leaf_pair *p) {
     const contest *of = s->of;
     open_pair *pair = &p->pair;
-    double enough = most_of(s->found.distance - SEARCH_SHARE * of->tolerance, 0.5 * of->touch);
+    double enough = most_of(s->found.distance - SEARCH_SHARE * of->tolerance, 0.5 * p->touch);
     double doubt;
     int j = axis_of_most_doubt(p, &doubt);
     /* Outlines that are as good as exact can gain no more. The edges find the points on them. */
-    if ((!is_in_contact(s) && pair->lower >= enough) || !(doubt > 0.0625 * of->touch) ||
+    if ((!is_in_contact(s) && pair->lower >= enough) || !(doubt > 0.0625 * p->touch) ||
         pair->halvings >= MOST_PAIR_HALVINGS) {
         s->settled = least_of(pair->lower, s->settled);
         return;
@@ -371,11 +381,14 @@ KERNEL_FN bool raise_gap(const pair_search *s, leaf_pair *p, double gap) {
 KERNEL_COLD void search_leaves(pair_search *s, const open_pair *given) {
     leaf_pair p;
     p.pair = *given;
+    p.touch = contact_distance(s->of, given->side[0].at.part, given->side[1].at.part);
     if (!outline_leaf(s, 0, &p) || !outline_leaf(s, 1, &p) || leaf_slopes_away(&p, 0) ||
         leaf_slopes_away(&p, 1) || (p.pair.lower > 0 && is_left_to_others(s, &p)) ||
         raise_gap(s, &p, gap_of_round_nodes(s, p.nodes, p.boxes))) {
         return;
     }
+    p.gaps = gap_of_item(&s->of->models[0], p.place[0].item) +
+             gap_of_item(&s->of->models[1], p.place[1].item);
     double within[4];
     p.way = nearest_of_outlines(p.outline, within);
     if (raise_gap(s, &p, gap_of_outlines(p.outline, p.way))) {

@@ -46,6 +46,7 @@ typedef struct {
     uint32_t trims;
     uint32_t number; /* within its body */
     bool is_reversed;
+    double gap; /* as in core/brep.h */
 } model_face;
 
 typedef struct {
@@ -82,6 +83,8 @@ typedef struct {
     uint32_t root; /* of its body */
     uint32_t first_face;
     bool is_solid;
+    double gap;  /* the widest of its faces */
+    double size; /* the longest side of its box */
 } model_part;
 
 typedef struct cell_form cell_form;
@@ -100,6 +103,7 @@ typedef struct {
     trim_tables trims;
     uint32_t root;
     bool is_mesh;
+    double doubt; /* a bound on the error of any of its points */
 } model_view;
 
 KERNEL_FN const model_node *node_of(const model_view *model, uint32_t node) {

@@ -13,6 +13,16 @@ KERNEL_FN bool panel_is_edge(const panel *of) {
     return of->arc != NOWHERE;
 }
 
+/* How far an edge, or the face of any other panel, may be from the solid's intended boundary. */
+KERNEL_FN double gap_of_panel(const model_view *model, const panel *of) {
+    return panel_is_edge(of) ? model->trims.arcs[of->arc].gap : model->faces[of->face].gap;
+}
+
+/* The gap of the face that a panel or a triangle belongs to. */
+KERNEL_FN double gap_of_item(const model_view *model, uint32_t item) {
+    return model->is_mesh ? 0 : model->faces[model->panels[item].face].gap;
+}
+
 /* Horner's rule on both axes, and then the quotient rule. */
 KERNEL_FN panel_jet jet_of_panel(const panel *of, const quad *terms, const double *at) {
     int across = of->degree[0];

@@ -1,13 +1,14 @@
 /* Whether a point is inside a model.
  *
- * A mesh counts crossings along a ray. The faces of a CAD solid do not quite meet, so a ray could
- * slip between them. There the side is read from the normal at the foot, which needs the foot to be
- * within a face. If it is on an edge, the point *hops*: it moves by less than its distance, which
- * cannot change its side, and looks again. */
+ * The ball around the point, out to the lower bound of its distance, holds no face. So the point
+ * has the side of the space just in front of its foot, and the faces beside the foot tell that side
+ * if their normals agree. They do not agree at a sharp edge, or where two faces run together at an
+ * angle near zero and either may have given the foot. The winding number decides there. */
 #pragma once
 
-#include "core/ray.h"
 #include "kernels/distance/foot.h"
+#include "kernels/distance/normals.h"
+#include "kernels/distance/winding.h"
 
 typedef enum { SIDE_OUTSIDE, SIDE_INSIDE, SIDE_NONE, SIDE_UNDECIDED } point_side;
 
@@ -16,58 +17,17 @@ typedef struct {
     uint32_t part; /* that it is inside */
 } side_found;
 
-/* 1 less the cosine between a normal and the way to the point. Only beside a blade of under a tenth
- * of a degree could a foot on an edge pass this with the wrong face. */
+/* 1 less the cosine of 0.08 degrees. A point this near to the normal of its foot is in front of
+ * that face or behind it, and not beyond its edge. */
 #define ALONG_NORMAL 0x1p-20
 
-/* Whether a ray towards +z may meet a box. The slack is far above the rounding of either. */
-KERNEL_FN bool ray_may_meet(const oriented_box *box, vec3 start) {
-    vec3 local = matrix_apply(&box->axes, vec3_sub(start, box->centre));
-    double slack =
-        0x1p-40 * (vec3_max_norm(start) + vec3_max_norm(box->centre) + vec3_max_norm(box->half));
-    interval within = {0, INFINITY};
-    for (int a = 0; a < 3; a++) {
-        double rise = box->axes.row[a].z;
-        double inverse = 1 / (fabs(rise) > 0x1p-60 ? rise : 0x1p-60);
-        double middle = -vec3_along(local, a) * inverse;
-        double half = (vec3_along(box->half, a) + slack) * fabs(inverse);
-        within = interval_of(most_of(within.lower, middle - half),
-                             least_of(within.upper, middle + half));
-    }
-    return within.lower <= within.upper;
-}
+/* A cosine. Where the point is along the normal of its foot, only a face that looks the other way
+ * can lie between the two, since any other would cut the empty ball. This one leaves 60 degrees of
+ * margin for the normal's change across a gap. */
+#define OPPOSING_FACE (-0.5)
 
-/* The nodes that a walk through one tree has yet to see. */
-typedef struct {
-    int count;
-    uint32_t at[(FORK_WIDTH - 1) * TREE_DEPTH + 1];
-} node_stack;
-
-KERNEL_FN void push_children(node_stack *waiting, const model_view *model, uint32_t fork) {
-    for (uint32_t k = FORK_WIDTH; k-- > 0;) {
-        if (model->forks[fork].nodes[k].kind != NODE_NONE) {
-            waiting->at[waiting->count++] = fork * FORK_WIDTH + k;
-        }
-    }
-}
-
-KERNEL_FN int winding_of_mesh(const model_view *model, vec3 point) {
-    node_stack waiting;
-    waiting.count = 1;
-    waiting.at[0] = model->parts[0].root;
-    int winding = 0;
-    while (waiting.count > 0) {
-        uint32_t at = waiting.at[--waiting.count];
-        const model_node *node = node_of(model, at);
-        oriented_box box = box_of_node(model, at);
-        if (node->kind == NODE_TRIANGLE) {
-            winding += ray_crossing(model->triangles[node->link].corner, point);
-        } else if (ray_may_meet(&box, point)) {
-            push_children(&waiting, model, node->link);
-        }
-    }
-    return winding;
-}
+/* A cosine. Beyond an edge, the point must be off each face's plane by a degree. */
+#define LEAST_FACING 0x1p-6
 
 /* Directions that follow no pattern of a model's: multiples of three irrational numbers. */
 KERNEL_FN vec3 scattered(int k) {
@@ -76,33 +36,179 @@ KERNEL_FN vec3 scattered(int k) {
                    turns.z - floor(turns.z) - 0.5);
 }
 
-/* `from` has the foot on the part of `node`. It is used up. */
-KERNEL_FN point_side side_of_solid(foot_search *from, uint32_t node) {
-    enum { MOST_HOPS = 48 };
+/* A foot, in the frame of its body, and what the faces around it must agree with. */
+typedef struct {
+    vec3 point, target;
+    vec3 outward;        /* the unit vector to the target, or from it if the foot says inside */
+    double least_cosine; /* between that and the normal of a face that agrees */
+    double reach;        /* an exact face within this of the foot may be the truly nearest */
+} foot_surroundings;
+
+typedef enum { NORMALS_AGREE, NORMALS_DISAGREE, TARGET_IN_GAP } normals_outcome;
+
+/* `from` is a search whose local target is the foot. */
+KERNEL_COLD normals_outcome compare_normal_of_tile(const foot_search *from,
+                                                   const foot_surroundings *around,
+                                                   const tile *near) {
     const model_view *model = from->model;
-    const model_node *own = node_of(model, node);
-    for (int hop = 0; hop < MOST_HOPS && from->foot.part != NOWHERE; hop++) {
-        if (from->distance <= 8 * FINE_SHARE * from->tolerance && hop == 0) {
-            return SIDE_OUTSIDE; /* it is on the boundary */
+    const panel *of = &model->panels[near->panel];
+    double gap = GAP_MARGIN * gap_of_panel(model, of);
+    double middle[2] = {interval_middle(near->box[0]), interval_middle(near->box[1])};
+    cell_foot found = descend_to_foot(from, of, near->box, middle);
+    if (panel_is_edge(of) && vec3_length(vec3_sub(vec3_add(around->point, quad_point(found.away)),
+                                                  around->target)) <= gap) {
+        return TARGET_IN_GAP;
+    }
+    if (sqrt(2 * found.value) > around->reach + gap ||
+        (near->is_cut && !panel_holds(model, of, found.at))) {
+        return NORMALS_AGREE;
+    }
+    model_place place = {from->foot.part, near->panel, {found.at[0], found.at[1]}};
+    vec3 normal = bearings_at(model, &place).outward;
+    bool agrees =
+        vec3_dot(normal, normal) > 0 && vec3_dot(normal, around->outward) >= around->least_cosine;
+    return agrees ? NORMALS_AGREE : NORMALS_DISAGREE;
+}
+
+KERNEL_FN double square_to_node(const model_view *model, uint32_t node, vec3 point) {
+    quad squares = squares_to_boxes(&model->forks[node / FORK_WIDTH].boxes, point);
+    return squares[(int)(node % FORK_WIDTH)];
+}
+
+KERNEL_FN bool tile_holds_place(const tile *of, const model_place *place) {
+    return of->panel == place->item && place->at[0] >= of->box[0].lower &&
+           place->at[0] <= of->box[0].upper && place->at[1] >= of->box[1].lower &&
+           place->at[1] <= of->box[1].upper;
+}
+
+/* Whether the form that the model keeps for a tile shows that none of its normals opposes
+ * `outward`. That settles most tiles beside a foot without Newton's method. */
+KERNEL_FN bool cannot_oppose(const model_view *model, uint32_t index, vec3 outward) {
+    const panel *of = &model->panels[model->tiles[index].panel];
+    matrix3 normals;
+    if (!model->forms || panel_is_edge(of) || !normals_of_form(&model->forms[index], &normals)) {
+        return false;
+    }
+    const enclosure *slope = model->forms[index].slope;
+    bool is_upright =
+        slope[0].middle[0] * slope[1].middle[1] > slope[0].middle[1] * slope[1].middle[0];
+    vec3 along = matrix_apply(&normals, outward);
+    double middle = is_upright != model->faces[of->face].is_reversed ? along.z : -along.z;
+    return middle - fabs(along.x) - fabs(along.y) >= OPPOSING_FACE;
+}
+
+KERNEL_FN bool needs_comparing(const foot_search *from, const foot_surroundings *around,
+                               uint32_t node) {
+    const model_view *model = from->model;
+    uint32_t index = node_of(model, node)->link;
+    const tile *near = &model->tiles[index];
+    if (tile_holds_place(near, &from->foot)) {
+        return false;
+    }
+    /* An edge is within twice its gap of the foot if the target is within its gap. */
+    double gap = GAP_MARGIN * gap_of_panel(model, &model->panels[near->panel]);
+    double reach = around->reach + gap + least_of(from->distance, gap);
+    return square_to_node(model, node, around->point) <= reach * reach &&
+           !(around->least_cosine == OPPOSING_FACE && cannot_oppose(model, index, around->outward));
+}
+
+/* Lists the nodes below which the tiles within `reach` of the foot are. */
+KERNEL_FN void start_around_foot(const foot_search *from, double reach, node_stack *waiting) {
+    const search_frontier *frontier = &from->frontier;
+    double farthest = from->distance + reach;
+    start_walk(waiting, from->model->parts[from->foot.part].root);
+    if (farthest * farthest < frontier->square_beyond) {
+        waiting->count = 0;
+        for (int k = 0; k < frontier->count; k++) {
+            if (frontier->nodes[k].part == from->foot.part) {
+                waiting->at[waiting->count++] = frontier->nodes[k].node;
+            }
         }
-        face_bearings there = bearings_at(model, &from->foot);
-        vec3 outward = unit_or_zero(from->offset);
-        double cosine = vec3_dot(outward, there.outward);
-        if (fabs(cosine) >= 1 - ALONG_NORMAL) {
-            return cosine > 0 ? SIDE_OUTSIDE : SIDE_INSIDE;
+    }
+}
+
+/* Goes through the other tiles whose boxes are within reach of the foot. */
+KERNEL_FN normals_outcome compare_normals(const foot_search *from,
+                                          const foot_surroundings *around) {
+    const model_view *model = from->model;
+    double reach = around->reach + 2 * GAP_MARGIN * model->parts[from->foot.part].gap;
+    normals_outcome worst = NORMALS_AGREE;
+    node_stack waiting;
+    start_around_foot(from, reach, &waiting);
+    while (waiting.count > 0 && worst != TARGET_IN_GAP) {
+        uint32_t at = waiting.at[--waiting.count];
+        const model_node *node = node_of(model, at);
+        if (node->kind == NODE_FORK) {
+            quad squares = squares_to_boxes(&model->forks[node->link].boxes, around->point);
+            for (int k = 0; k < FORK_WIDTH; k++) {
+                if (squares[k] <= reach * reach) {
+                    waiting.at[waiting.count++] = node->link * FORK_WIDTH + (uint32_t)k;
+                }
+            }
+        } else if (needs_comparing(from, around, at)) {
+            normals_outcome own = compare_normal_of_tile(from, around, &model->tiles[node->link]);
+            worst = own > worst ? own : worst;
         }
-        /* Around the edge towards its face, at about the same distance. */
-        vec3 wish = vec3_add(there.inward, vec3_scale(scattered(hop + 1), hop > 0 ? 2 : 0.1));
-        vec3 step = vec3_sub(unit_or_zero(across_axis(wish, outward)), vec3_scale(outward, 0.7));
-        step = vec3_scale(unit_or_zero(step), 0.9 * most_of(from->lower, 0));
-        vec3 next =
-            vec3_add(from->target, matrix_apply(&model->parts[own->link].placed.turn, step));
-        if (!node_holds(model, node, next)) {
-            return SIDE_OUTSIDE;
+    }
+    return worst;
+}
+
+/* Two rays must agree, since a gap that is wider than was measured could let one through. A
+ * negative winding number is that of a sliver between faces that cross within their gap. */
+KERNEL_COLD point_side side_by_winding(const model_view *model, const model_part *part,
+                                       vec3 target) {
+    enum { MOST_RAYS = 32, NONE_YET = -1 };
+    int first = NONE_YET;
+    for (int k = 1; k <= MOST_RAYS; k++) {
+        matrix3 along = frame_along(scattered(k), vec3_of(0, 0, 1));
+        framed_ray ray = {target, matrix_of(along.row[1], along.row[2], along.row[0])};
+        int winding;
+        if (!winding_of_solid(model, part, &ray, &winding)) {
+            continue;
         }
-        find_foot(model, node, next, least_of(from->tolerance, 0.0625 * from->distance), from);
+        if (winding < 0 || (first != NONE_YET && winding != first)) {
+            break;
+        }
+        if (first != NONE_YET) {
+            return winding > 0 ? SIDE_INSIDE : SIDE_OUTSIDE;
+        }
+        first = winding;
     }
     return SIDE_UNDECIDED;
+}
+
+/* `from` is a finished search whose foot is on the solid. Its local target is overwritten. */
+KERNEL_FN point_side side_of_solid(foot_search *from) {
+    const model_view *model = from->model;
+    if (from->foot.part == NOWHERE) {
+        return SIDE_UNDECIDED;
+    }
+    if (from->distance <= 8 * FINE_SHARE * from->tolerance) {
+        return SIDE_OUTSIDE; /* it is on the boundary */
+    }
+    const model_part *part = &model->parts[from->foot.part];
+    const panel *of = &model->panels[from->foot.item];
+    vec3 way = unit_or_zero(from->offset);
+    double cosine = vec3_dot(way, bearings_at(model, &from->foot).outward);
+    foot_surroundings around;
+    around.target = placement_undo(&part->placed, from->target);
+    around.point = from->local = vec3_sub(around.target, from->offset);
+    around.outward = vec3_scale(way, cosine > 0 ? 1 : -1);
+    around.least_cosine = fabs(cosine) >= 1 - ALONG_NORMAL ? OPPOSING_FACE : LEAST_FACING;
+    around.reach = from->distance - from->lower + 4 * model->doubt;
+    normals_outcome outcome = NORMALS_DISAGREE;
+    if (panel_is_edge(of) && from->distance <= GAP_MARGIN * gap_of_panel(model, of)) {
+        outcome = TARGET_IN_GAP;
+    } else if (fabs(cosine) >= LEAST_FACING) {
+        outcome = compare_normals(from, &around);
+    }
+    if (outcome == NORMALS_AGREE) {
+        return cosine > 0 ? SIDE_OUTSIDE : SIDE_INSIDE;
+    }
+    point_side side =
+        outcome == TARGET_IN_GAP ? SIDE_UNDECIDED : side_by_winding(model, part, around.target);
+    /* Within half the tolerance, either sign gives a signed distance that is within all of it. */
+    return side == SIDE_UNDECIDED && 2 * from->distance <= from->tolerance ? SIDE_OUTSIDE : side;
 }
 
 /* Among the solids below `root`, which may overlap. `nearest` is the finished search there. */
@@ -110,8 +216,7 @@ KERNEL_COLD side_found side_of_point(const foot_search *nearest, uint32_t root) 
     const model_view *model = nearest->model;
     side_found found = {SIDE_OUTSIDE, 0};
     node_stack waiting;
-    waiting.count = 1;
-    waiting.at[0] = root;
+    start_walk(&waiting, root);
     while (waiting.count > 0) {
         uint32_t at = waiting.at[--waiting.count];
         const model_node *node = node_of(model, at);
@@ -133,7 +238,7 @@ KERNEL_COLD side_found side_of_point(const foot_search *nearest, uint32_t root) 
             if (own.foot.part != node->link) {
                 find_foot(model, at, own.target, own.tolerance, &own);
             }
-            side = side_of_solid(&own, at);
+            side = side_of_solid(&own);
         }
         found.side = side == SIDE_OUTSIDE ? found.side : side;
         if (side == SIDE_INSIDE) {

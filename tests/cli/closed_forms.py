@@ -98,3 +98,77 @@ SOLIDS = {
     "plate_with_hole": plate_with_hole(10, 8, 2, 3),
     "box_with_void": box_with_void(8, 1),
 }
+
+
+def in_fillet_corner(flat, radius):
+    """The signed distance to a square from the origin, less the disc about the origin that is tangent
+    to its far sides. The arc meets both sides at an angle of zero."""
+    x, y = flat.T
+    inside = (x > 0) & (y > 0) & (x < radius) & (y < radius) & (np.hypot(x, y) > radius)
+    sides = to_path(flat, [(radius, 0), (radius, radius), (0, radius)])
+    return np.minimum(sides, to_arc(flat, radius, 0, 90)) * np.where(inside, -1, 1)
+
+
+def cove(radius, height):
+    """A straight fillet on its own."""
+    shape = shapes.box(radius, radius, height) - shapes.cylinder(radius, 3 * height).moved(
+        0, 0, -height
+    )
+    return shape, lambda p: of_product(in_fillet_corner(p[:, :2], radius), slab(p[:, 2], 0, height))
+
+
+def lip(bore, radius):
+    """The fillet between a shaft and the plane z = 0, on its own."""
+    ring = shapes.torus(bore + radius, radius).moved(0, 0, radius)
+    shape = shapes.tube(bore + radius, bore, radius) - ring
+    return shape, lambda p: in_fillet_corner([bore + radius, radius] - meridian(p), radius)
+
+
+def cracked_block(radius, height):
+    """A block whose void is a cove, so that the zero angles are on the outside."""
+    void, to_void = cove(radius, height)
+    sides = np.array([radius, radius, height]) + 2
+
+    def signed(points):
+        block = of_product(*(slab(points[:, a], -1, sides[a] - 1) for a in range(3)))
+        return np.maximum(block, -to_void(points))
+
+    return shapes.box(*sides).moved(-1, -1, -1) - void, signed
+
+
+def crescent(outer, inner, height, wall):
+    """A cylinder with a hole that leaves a thin wall at +y, where there is no edge."""
+    centre = outer - inner - wall
+
+    def signed(points):
+        x, y, z = points.T
+        flat = np.maximum(np.hypot(x, y) - outer, inner - np.hypot(x, y - centre))
+        return of_product(flat, slab(z, 0, height))
+
+    hole = shapes.cylinder(inner, 3 * height).moved(0, centre, -height)
+    return shapes.cylinder(outer, height) - hole, signed
+
+
+def blade(length, degrees):
+    """A cube less all but a wedge above its bottom, whose edge is the y axis."""
+    rise = length * np.tan(np.radians(degrees))
+
+    def signed(points):
+        x, y, z = points.T
+        inside = (z > 0) & (x < length) & (z < x * rise / length)
+        outline = to_path(np.c_[x, z], [(0, 0), (length, 0), (length, rise), (0, 0)])
+        return of_product(outline * np.where(inside, -1, 1), slab(y, 0, length))
+
+    above = shapes.box(4 * length, 4 * length, 4 * length).moved(-length, -length, 0)
+    return shapes.box(length, length, length) - above.turned((0, -1, 0), degrees), signed
+
+
+# Solids with faces that meet, or nearly meet, at an angle near zero.
+THIN_SOLIDS = {
+    "cove": cove(10, 20),
+    "lip": lip(20, 5),
+    "cracked_block": cracked_block(10, 8),
+    "crescent": crescent(6, 4, 5, 2e-5),
+    "blade": blade(10, 0.05),
+    "needle": cone(0.05, 0, 20),
+}
