@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(sunder VERSION 0.2.0 DESCRIPTION "A batch geometry engine" LANGUAGES C)
+project(sunder VERSION 0.3.0 DESCRIPTION "A batch geometry engine" LANGUAGES C)
 
 option(SUNDER_CUDA "Build the CUDA back end if nvcc is found" ON)
 option(SUNDER_X86_VECTORS "On x86-64, also build the kernels for AVX2 and AVX-512" ON)

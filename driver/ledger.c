@@ -35,7 +35,9 @@ static status resume_or_begin(const opener *o, journal *log) {
     TRY(is_forced ? STATUS_OK : outcome);
     if (outcome == STATUS_OK && book->has_work) {
         const provenance *other = &book->header.origin;
-        bool is_same = strcmp(other->settings, header->origin.settings) == 0;
+        bool is_same = strcmp(other->settings, header->origin.settings) == 0 ||
+                       (!is_forced && settings_are_of_release_0_2(
+                                          o->line, o->setup, &header->origin, other->settings));
         if (is_same && layout_equals(book->header.shape, header->shape)) {
             return resume(account, o->err);
         }
@@ -132,7 +134,7 @@ status ledger_open(arena *mem, const command_line *line, const job_setup *setup,
     TRY(describe_provenance(mem, line, setup, &header->origin, err));
     input_guard guard;
     TRY(outputs_check(mem, line, header->origin.inputs, header->origin.input_count, &guard, err));
-    TRY(outputs_find_earlier(mem, line, &header->origin, &account->out, err));
+    TRY(outputs_find_earlier(mem, line, setup, &header->origin, &account->out, err));
     if (account->out.earlier.file) {
         header->shape = account->out.earlier.header.shape;
     }

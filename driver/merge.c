@@ -76,7 +76,7 @@ static status start_merging(merger *m, const command_line *line, const char *fir
     TRY(result_new(m->mem, &m->rank_shape, &m->ranks, m->err));
 
     /* An earlier merge is written again, since a shard may have been computed again since. */
-    TRY(outputs_find_earlier(m->mem, line, &origin, &m->out, m->err));
+    TRY(outputs_find_earlier(m->mem, line, NULL, &origin, &m->out, m->err));
     m->out.earlier_path = NULL;
     TRY(outputs_prepare_pictures(m->mem, line, NULL, &m->header, m->err));
     return outputs_open(m->mem, line, &m->header, &m->out, m->err);

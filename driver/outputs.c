@@ -40,8 +40,8 @@ status outputs_refuse_other(const char *path, const provenance *origin, const ch
         path, difference.message);
 }
 
-status outputs_find_earlier(arena *mem, const command_line *line, const provenance *origin,
-                            outputs *out, error *err) {
+status outputs_find_earlier(arena *mem, const command_line *line, const job_setup *setup,
+                            const provenance *origin, outputs *out, error *err) {
     const word_list *paths = &line->common[OPTION_OUTPUT];
     for (size_t i = 0; i < paths->count && !option_value(line, OPTION_FORCE); i++) {
         const char *path = paths->at[i];
@@ -54,7 +54,8 @@ status outputs_find_earlier(arena *mem, const command_line *line, const provenan
                         cause.message);
         }
         const char *settings = out->earlier.header.origin.settings;
-        if (strcmp(settings, origin->settings) != 0) {
+        if (strcmp(settings, origin->settings) != 0 &&
+            !(setup && settings_are_of_release_0_2(line, setup, origin, settings))) {
             return outputs_refuse_other(path, origin, settings, err);
         }
         out->earlier_path = path;

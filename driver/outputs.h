@@ -2,7 +2,7 @@
 #pragma once
 
 #include "driver/input_guard.h"
-#include "driver/options.h"
+#include "driver/setup.h"
 #include "driver/troubles.h"
 #include "io/result_file.h"
 
@@ -18,9 +18,10 @@ typedef struct {
 status outputs_check(arena *mem, const command_line *line, const char *const *inputs,
                      size_t input_count, input_guard *guard, error *err);
 
-/* Without --force, an .h5 file that is there already must hold this very result. */
-status outputs_find_earlier(arena *mem, const command_line *line, const provenance *origin,
-                            outputs *out, error *err);
+/* Without --force, an .h5 file that is there already must hold this very result. A merge has no
+ * `setup`. */
+status outputs_find_earlier(arena *mem, const command_line *line, const job_setup *setup,
+                            const provenance *origin, outputs *out, error *err);
 
 /* Without a `loaded` request, the first operand is the result file. */
 status outputs_prepare_pictures(arena *mem, const command_line *line, const job_request *loaded,

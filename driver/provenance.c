@@ -1,8 +1,12 @@
 #include "driver/provenance.h"
 
 #include <limits.h>
+#include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
+
+#include "io/brep_file.h"
 
 static const char SHARD_LINE[] = "--shard: ";
 
@@ -175,4 +179,43 @@ status describe_provenance(arena *mem, const command_line *line, const job_setup
     TRY(HAVE(out->notices, err));
     TRY(read_tolerance(&setup->request, &out->tolerance, err));
     return describe_settings(mem, line, setup, out, err);
+}
+
+/* A pipe cannot be read a second time, and keeps the hash that it has. */
+static status describe_as_release_0_2(arena *mem, const command_line *line, const job_setup *setup,
+                                      provenance *origin, error *err) {
+    const char **hashes;
+    TRY(NEW(mem, hashes, setup->request.files.count, err));
+    for (size_t f = 0; f < setup->request.files.count; f++) {
+        const input_file *file = &setup->request.files.at[f];
+        struct stat about;
+        hashes[f] = origin->input_hashes[f];
+        if (model_file_is_cad(file->bytes) && stat(file->path, &about) == 0 &&
+            S_ISREG(about.st_mode)) {
+            hash_text hash;
+            TRY(model_file_hash_of_release_0_2(file->path, &hash, err));
+            TRY(HAVE(hashes[f] = arena_printf(mem, "%s", hash.text), err));
+        }
+    }
+    origin->input_hashes = hashes;
+    return describe_settings(mem, line, setup, origin, err);
+}
+
+bool settings_are_of_release_0_2(const command_line *line, const job_setup *setup,
+                                 const provenance *origin, const char *stored) {
+    arena scratch = {0};
+    error ignored;
+    provenance old = *origin;
+    /* Hashes have one length, so other settings are mostly told without converting anything. */
+    bool are_equal = strlen(stored) == strlen(origin->settings) &&
+                     describe_as_release_0_2(&scratch, line, setup, &old, &ignored) == STATUS_OK &&
+                     strcmp(old.settings, stored) == 0;
+    arena_free(&scratch);
+    if (are_equal) {
+        (void)fputs(
+            "sunder: the stored cases are from release 0.2.0, which read STEP and IGES less "
+            "exactly; --force computes them again\n",
+            stderr);
+    }
+    return are_equal;
 }

@@ -48,30 +48,48 @@ static const char *format_to_convert(const char *path, span bytes) {
     return path_has_extension(path, ".stp") || path_has_extension(path, ".step") ? "step" : NULL;
 }
 
-static status convert(arena *mem, arena *scratch, const char *format, const char *path,
-                      buffer *notices, span *bytes, error *err) {
-    span text = without_byte_order_mark(*bytes);
+static status convert(arena *mem, arena *scratch, conversion_request request, buffer *notices,
+                      span *out, error *err) {
+    span given = request.bytes;
+    request.bytes = without_byte_order_mark(given);
     /* IGES counts its columns in bytes, so only UTF-16, with its mark, may be decoded. */
-    if (strcmp(format, "step") == 0 || starts_with(text, "\xff\xfe") ||
-        starts_with(text, "\xfe\xff")) {
-        TRY_AT(text_decode(scratch, *bytes, &text, err), err, "%s: ", path);
+    if (strcmp(request.format, "step") == 0 || starts_with(request.bytes, "\xff\xfe") ||
+        starts_with(request.bytes, "\xfe\xff")) {
+        TRY_AT(text_decode(scratch, given, &request.bytes, err), err, "%s: ", request.path);
     }
-    return converter_run(mem, format, path, text, notices, bytes, err);
+    return converter_run(mem, &request, notices, out, err);
 }
 
-status model_file_read(arena *mem, const char *path, buffer *notices, span *out, error *err) {
+static status read_and_convert(arena *mem, const char *path, bool is_as_release_0_2,
+                               buffer *notices, span *out, error *err) {
     arena *original;
     TRY(arena_within(mem, &original, err));
     TRY(file_read(original, path, out, err));
-    const char *format = format_to_convert(path, *out);
-    if (!format) {
+    conversion_request request = {format_to_convert(path, *out), path, *out, is_as_release_0_2};
+    if (!request.format) {
         return STATUS_OK;
     }
-    span given = *out;
-    TRY(refuse_by_signature(path, given, NEEDS_CAD, err));
-    status outcome = convert(mem, original, format, path, notices, out, err);
-    outcome = explain_refusal(outcome, path, given, NEEDS_CAD, err);
+    TRY(refuse_by_signature(path, request.bytes, NEEDS_CAD, err));
+    status outcome = convert(mem, original, request, notices, out, err);
+    outcome = explain_refusal(outcome, path, request.bytes, NEEDS_CAD, err);
     arena_free(original);
+    return outcome;
+}
+
+status model_file_read(arena *mem, const char *path, buffer *notices, span *out, error *err) {
+    return read_and_convert(mem, path, false, notices, out, err);
+}
+
+status model_file_hash_of_release_0_2(const char *path, hash_text *out, error *err) {
+    arena scratch = {0};
+    buffer notices = {0};
+    span bytes;
+    status outcome = read_and_convert(&scratch, path, true, &notices, &bytes, err);
+    if (outcome == STATUS_OK) {
+        *out = hash_digest(bytes);
+    }
+    buffer_free(&notices);
+    arena_free(&scratch);
     return outcome;
 }
 

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "core/brep.h"
+#include "core/hash.h"
 #include "io/file_kind.h"
 
 /* As file_read, but STEP and IGES come out converted. `notices` gets lines for the user. */
@@ -13,6 +14,10 @@ status model_file_read(arena *mem, const char *path, buffer *notices, span *out,
 /* The same, and a file of none of the kinds in `needs` is refused by the name of its own. */
 status model_file_read_as(arena *mem, const char *path, unsigned needs, buffer *notices, span *out,
                           error *err);
+
+/* The hash by which results and journals of release 0.2.0 know a STEP or IGES file. That release
+ * converted a file to other bytes, so the file is converted once more, in its way. */
+status model_file_hash_of_release_0_2(const char *path, hash_text *out, error *err);
 
 /* Whether such bytes came from STEP or IGES. */
 bool model_file_is_cad(span bytes);

@@ -103,6 +103,10 @@ static bool was_killed(const ending *end) {
 static status judge_ending(const char *program, const ending *end, error *err) {
     if (WIFEXITED(end->wait_status)) {
         int code = WEXITSTATUS(end->wait_status);
+        if (code == CONVERTER_LACKS_MEMORY) {
+            return FAIL(err, STATUS_RESOURCE,
+                        "its reader ran out of memory: run the same command with more");
+        }
         return code == 0
                    ? STATUS_OK
                    : FAIL(err, STATUS_RESOURCE, "%s ended with status %d%s", program, code,
@@ -175,9 +179,10 @@ static status take_answer(const char *path, span *answer, buffer *notices, error
     return span_check(answer, err);
 }
 
-static status ask(arena *mem, arena *scratch, const char *format, const char *path, span bytes,
-                  span *answer, error *err) {
-    const char *words[] = {CONVERTER_NAME, format, path, NULL};
+static status ask(arena *mem, arena *scratch, const conversion_request *request, span *answer,
+                  error *err) {
+    const char *words[] = {CONVERTER_NAME, request->format, request->path,
+                           request->is_as_release_0_2 ? AS_RELEASE_0_2_WORD : NULL, NULL};
     int *input;
     int *output;
     TRY(find_converter(scratch, &words[0], err));
@@ -185,17 +190,18 @@ static status ask(arena *mem, arena *scratch, const char *format, const char *pa
     TRY(NEW_OWNING(scratch, output, 1, close_descriptor, err));
     TRY(open_in_memory(input, err));
     TRY(open_in_memory(output, err));
-    TRY(file_write_at(*input, "a file in memory", 0, bytes, (span){0}, err));
+    TRY(file_write_at(*input, "a file in memory", 0, request->bytes, (span){0}, err));
     TRY(run_to_end(words, *input, *output, err));
     const char *written = arena_printf(scratch, "/proc/self/fd/%d", *output);
     TRY(HAVE(written, err));
     return file_read(mem, written, answer, err);
 }
 
-status converter_run(arena *mem, const char *format, const char *path, span bytes, buffer *notices,
-                     span *out, error *err) {
+status converter_run(arena *mem, const conversion_request *request, buffer *notices, span *out,
+                     error *err) {
+    const char *path = request->path;
     arena scratch = {0};
-    status outcome = ask(mem, &scratch, format, path, bytes, out, err);
+    status outcome = ask(mem, &scratch, request, out, err);
     arena_free(&scratch);
     /* The file has been read by now, so whatever the system refuses is not its fault. */
     outcome = outcome == STATUS_SYSTEM ? STATUS_RESOURCE : outcome;

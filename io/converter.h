@@ -3,10 +3,17 @@
 
 #include "core/buffer.h"
 
-/* Turns the bytes of the file at `path` into a model, as io/occt/protocol.h has it. `format` is
- * "step" or "iges". Messages and notices start with `path`.
+typedef struct {
+    const char *format; /* "step" or "iges" */
+    const char *path;
+    span bytes;
+    bool is_as_release_0_2; /* see io/occt/protocol.h */
+} conversion_request;
+
+/* Turns the bytes of a file into a model, as io/occt/protocol.h has it. Messages and notices start
+ * with the file's path.
  *
  * A converter that is killed is started again. A failure is STATUS_INPUT if the file is at fault or
  * this installation has no converter, and otherwise STATUS_RESOURCE. */
-status converter_run(arena *mem, const char *format, const char *path, span bytes, buffer *notices,
-                     span *out, error *err);
+status converter_run(arena *mem, const conversion_request *request, buffer *notices, span *out,
+                     error *err);

@@ -52,3 +52,17 @@ def test_a_journal_of_release_0_2_0_is_shown_and_resumed(sunder):
     words = ("solve", "square.phc", "--box", "0:64", "--each", "squares.csv", "-o", "roots.h5")
     assert "going on from" in sunder.run(*words).stderr
     assert read("roots.h5")["roots/point"][:, 0].tolist() == list(range(1, 51))
+
+
+@pytest.mark.parametrize(
+    "words",
+    ["clearance plate.step pin.step --translate-b 20,15,0", "closest plate.step probes.csv"],
+)
+def test_a_result_of_release_0_2_0_is_known_by_its_cad_inputs(sunder, cad, words):
+    """That release hashed its inputs as it converted them, which was to other bytes."""
+    shutil.copytree(FOLDER.parents[1] / "examples", ".", dirs_exist_ok=True)
+    result = shutil.copy(FOLDER / "format-1" / f"{words.split()[0]}.h5", "result.h5")
+    said = sunder.run(*words.split(), "-o", result).stderr
+    assert "there already" in said and "from release 0.2.0" in said
+    shutil.copy("pin.step", "plate.step")
+    assert "the content of plate.step" in sunder.refusal(*words.split(), "-o", result)
