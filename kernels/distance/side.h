@@ -128,8 +128,8 @@ KERNEL_FN void start_around_foot(const foot_search *from, double reach, node_sta
 }
 
 /* Goes through the other tiles whose boxes are within reach of the foot. */
-KERNEL_FN normals_outcome compare_normals(const foot_search *from,
-                                          const foot_surroundings *around) {
+KERNEL_COLD normals_outcome compare_normals(const foot_search *from,
+                                            const foot_surroundings *around) {
     const model_view *model = from->model;
     double reach = around->reach + 2 * GAP_MARGIN * model->parts[from->foot.part].gap;
     normals_outcome worst = NORMALS_AGREE;

@@ -101,8 +101,8 @@ SOLIDS = {
 
 
 def in_fillet_corner(flat, radius):
-    """The signed distance to a square from the origin, less the disc about the origin that is tangent
-    to its far sides. The arc meets both sides at an angle of zero."""
+    """The signed distance to a square from the origin, less the disc about the origin that is
+    tangent to its far sides. The arc meets both sides at an angle of zero."""
     x, y = flat.T
     inside = (x > 0) & (y > 0) & (x < radius) & (y < radius) & (np.hypot(x, y) > radius)
     sides = to_path(flat, [(radius, 0), (radius, radius), (0, radius)])

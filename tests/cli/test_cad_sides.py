@@ -56,8 +56,8 @@ def test_points_beside_edges_have_the_sign_of_the_closed_form(
 
 SLOPE = box(400, 400, 400).moved(-200, -200, 0).turned((1, 0.3, 0), 40)
 
-# Their edges are ellipses, hyperbolas and splines, whose p-curves have no closed form. The mitre keeps
-# some of its top, since Open CASCADE misplaces a whole ellipse when it writes IGES.
+# Their edges are ellipses, hyperbolas and splines, whose p-curves have no closed form. The mitre
+# keeps some of its top, since Open CASCADE misplaces a whole ellipse when it writes IGES.
 CUT_SOLIDS = {
     "mitre": cylinder(50, 130) - SLOPE.moved(0, 0, 100),
     "cut_cone": shapes.cone(40, 10, 50) - box(99, 99, 99).moved(17, -50, -9),
