@@ -199,7 +199,8 @@ class shell_finder {
             for (size_t j : at_face[members[m]]) {
                 int balance = balance_at(junctions[j]);
                 size_t unused = balance == 0 ? 0 : unused_sides_at(junctions[j]);
-                if (unused < static_cast<size_t>(std::abs(balance)) || has_coincident_members(junctions[j])) {
+                if (unused < static_cast<size_t>(std::abs(balance)) ||
+                    has_coincident_members(junctions[j])) {
                     return false;
                 }
                 if (unused == 1) {

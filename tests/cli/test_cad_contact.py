@@ -150,3 +150,13 @@ def test_an_overlap_within_the_gaps_of_the_faces_is_a_touch(sunder, cad):
         right.values()
     )
     assert "gaps of up to 0.005 mm" in sunder.run("clearance", a, b).stderr
+
+
+def test_a_real_part_touches_the_mould_that_was_cut_with_it(sunder, cad):
+    sunder.skip_on_standin()
+    screw = str(shapes.SAMPLES / "step/screw.step")
+    points = cad.sample(screw).points
+    block = box(*(np.ptp(points, axis=0) + 8) * [1, 0.57, 1]).moved(*points.min(axis=0) - 4)
+    mould = cad.write("mould.step", block - shapes.Shape("read", screw), bare=True)
+    found = clearance(sunder, screw, mould, [(0, 0, 0), (0, 0.02, 0)])
+    assert found["contact"].tolist() == [b"touching", b"overlapping"]
