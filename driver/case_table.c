@@ -15,16 +15,9 @@
 static status hash_table(case_table *table, error *err) {
     hasher *stream;
     TRY(hasher_new(table->scratch, &stream, err));
-    for (size_t at = 0; at < table->text->bytes.size; at += SPOOL_PIECE) {
-        hasher_add(stream, spool_piece(table->text, at));
-    }
+    TRY(spool_hash(table->text, 0, spool_size(table->text), stream, err));
     table->setup->table_hash = hasher_digest(stream);
     return STATUS_OK;
-}
-
-static status next_row(case_table *table, table_reader *reader, bool *more, error *err) {
-    spool_pass(table->text, reader->at);
-    return table_next(reader, more, err);
 }
 
 static status add_column(case_table *table, const table_column *given, size_t c, error *err) {
@@ -45,11 +38,11 @@ status case_table_open(case_table *table, size_t operands, error *err) {
     const char *path = setup->table_path;
     table_reader *reader = &table->after_header;
     table_header *header;
-    span text;
+    spooled_text text;
     TRY(file_check_size(path, err));
     TRY(spool_of_file(table->scratch, path, &table->text, err));
     TRY(hash_table(table, err));
-    TRY(text_decode_file(table->scratch, path, NEEDS_TABLE, &table->text, &text, err));
+    TRY(text_decode_file(table->scratch, path, NEEDS_TABLE, table->text, &text, err));
     TRY(table_open(table->scratch, path, text, reader, err));
     TRY(table_read_header(table->mem, reader, request->tables, request->notices, &header, err));
     for (size_t c = 0; c < reader->columns; c++) {
@@ -90,7 +83,7 @@ status case_table_survey(case_table *table, error *err) {
     TRY(key_set_new(table->scratch, JOB_MAX_INPUTS, &seen, err));
     for (cases->rows = 0;; cases->rows++) {
         bool more;
-        TRY(next_row(table, &reader, &more, err));
+        TRY(table_next(&reader, &more, err));
         if (!more) {
             break;
         }
@@ -218,7 +211,7 @@ status case_table_check(case_table *table, error *err) {
     TRY(spool_new(table->mem, true, &setup->rows, err));
     for (size_t index = 0; index < setup->request.cases.rows; index++) {
         bool more;
-        TRY(setup->table_path ? next_row(table, &reader, &more, err) : STATUS_OK);
+        TRY(setup->table_path ? table_next(&reader, &more, err) : STATUS_OK);
         TRY(check_row(table, &reader, index, err));
         if (setup->table_path && index >= own.first / grid &&
             index * grid < own.first + own.count) {
@@ -227,7 +220,7 @@ status case_table_check(case_table *table, error *err) {
     }
     if (setup->table_path) {
         /* The reader judges the decimal mark when it finds the end. */
-        TRY(next_row(table, &reader, &(bool){0}, err));
+        TRY(table_next(&reader, &(bool){0}, err));
     }
     return spool_seal(setup->rows, err);
 }

@@ -123,22 +123,12 @@ static status quote_command_line(arena *mem, const word_list *words, const char 
     return buffer_check(text, err);
 }
 
-static status add_items(hasher *stream, spool *items, stretch bytes, error *err) {
-    for (size_t done = 0; done < bytes.count; done += SPOOL_PIECE) {
-        span piece;
-        TRY(spool_read(items, bytes.first + done, MIN(bytes.count - done, SPOOL_PIECE), &piece,
-                       err));
-        hasher_add(stream, piece);
-    }
-    return STATUS_OK;
-}
-
 static status hash_items(spool *items, stretch bytes, hash_text *out, error *err) {
     arena scratch = {0};
     hasher *stream;
     status outcome = hasher_new(&scratch, &stream, err);
     if (outcome == STATUS_OK) {
-        outcome = add_items(stream, items, bytes, err);
+        outcome = spool_hash(items, bytes.first, bytes.count, stream, err);
         *out = hasher_digest(stream);
     }
     arena_free(&scratch);

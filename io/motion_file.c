@@ -147,13 +147,13 @@ static status read_row(motion_reader *in, key_row *out, error *err) {
 
 status motion_parse(arena *mem, const char *path, span bytes, table_context *context,
                     buffer *notices, key_rows *out, error *err) {
-    span text;
+    spooled_text text;
     spool *file = &(spool){.bytes = bytes};
     motion_reader in;
     bool more;
     bool has_warned = false;
     *out = (key_rows){0};
-    TRY(text_decode_file(mem, path, NEEDS_TABLE, &file, &text, err));
+    TRY(text_decode_file(mem, path, NEEDS_TABLE, file, &text, err));
     TRY(table_open(mem, path, text, &in.table, err));
     TRY(table_read_header(mem, &in.table, context, notices, &in.header, err));
     TRY(find_columns(&in, notices, err));

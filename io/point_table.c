@@ -43,12 +43,12 @@ static status read_point(point_reader *in, spool *points, error *err) {
 status point_table_read(arena *mem, const char *path, table_context *context, buffer *notices,
                         spool *points, error *err) {
     spool *bytes;
-    span text;
+    spooled_text text;
     point_reader in;
     bool more;
     TRY(file_check_size(path, err));
     TRY(spool_of_file(mem, path, &bytes, err));
-    TRY(text_decode_file(mem, path, NEEDS_POINTS, &bytes, &text, err));
+    TRY(text_decode_file(mem, path, NEEDS_POINTS, bytes, &text, err));
     TRY(table_open(mem, path, text, &in.table, err));
     TRY(table_read_header(mem, &in.table, context, notices, &in.header, err));
     TRY(find_columns(&in, notices, err));
@@ -59,7 +59,6 @@ status point_table_read(arena *mem, const char *path, table_context *context, bu
     }
     while (more) {
         TRY(read_point(&in, points, err));
-        spool_pass(bytes, in.table.at);
         TRY(table_next(&in.table, &more, err));
     }
     table_note_total(&in.table, notices);

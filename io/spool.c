@@ -57,7 +57,7 @@ status spool_put(spool *to, span bytes, error *err) {
 }
 
 size_t spool_size(const spool *of) {
-    return of->spilled + of->held.size;
+    return of->bytes.data ? of->bytes.size : of->spilled + of->held.size;
 }
 
 status spool_seal(spool *to, error *err) {
@@ -77,15 +77,14 @@ status spool_seal(spool *to, error *err) {
 }
 
 status spool_finish(spool *to, error *err) {
-    return to->path ? spill(to, err) : STATUS_OK;
+    return to->path ? spill(to, err) : spool_seal(to, err);
 }
 
-status spool_read(spool *from, size_t offset, size_t size, span *out, error *err) {
-    if (!from->path) {
-        *out = (span){.data = buffer_span(&from->held).data + offset, .size = size};
-        return STATUS_OK;
-    }
-    if (!buffer_reserve(&from->held, size)) {
+/* The window is twice as long as was asked, so that a reader who creeps forward seldom moves it. */
+static status move_window(spool *from, size_t offset, size_t least, error *err) {
+    size_t size = MIN(2 * least, from->spilled - offset);
+    from->window_size = 0;
+    if (!buffer_reserve(&from->held, size + 1)) {
         return OUT_OF_MEMORY(err);
     }
     for (size_t done = 0; done < size;) {
@@ -96,7 +95,39 @@ status spool_read(spool *from, size_t offset, size_t size, span *out, error *err
         }
         done += (size_t)MAX(got, 0);
     }
-    *out = (span){.data = from->held.data, .size = size};
+    from->held.data[size] = '\0';
+    from->window_start = offset;
+    from->window_size = size;
+    return STATUS_OK;
+}
+
+status spool_window(spool *from, size_t offset, size_t least, span *out, error *err) {
+    if (!from->path) {
+        *out = from->bytes;
+        span_take(out, offset);
+        return STATUS_OK;
+    }
+    if (offset < from->window_start ||
+        MIN(offset + least, from->spilled) > from->window_start + from->window_size) {
+        TRY(move_window(from, offset, least, err));
+    }
+    size_t within = offset - from->window_start;
+    *out = (span){.data = from->held.data + within, .size = from->window_size - within};
+    return STATUS_OK;
+}
+
+status spool_read(spool *from, size_t offset, size_t size, span *out, error *err) {
+    TRY(spool_window(from, offset, size, out, err));
+    out->size = MIN(out->size, size);
+    return STATUS_OK;
+}
+
+status spool_hash(spool *from, size_t offset, size_t size, hasher *stream, error *err) {
+    for (size_t done = 0; done < size; done += SPOOL_PIECE) {
+        span piece;
+        TRY(spool_read(from, offset + done, MIN(size - done, SPOOL_PIECE), &piece, err));
+        hasher_add(stream, piece);
+    }
     return STATUS_OK;
 }
 
@@ -109,7 +140,7 @@ static status copy_all(int descriptor, const char *path, spool *to, error *err) 
     for (size_t size = 0; size <= FILE_MAX_BYTES;) {
         ssize_t got = read(descriptor, piece, sizeof piece);
         if (got == 0) {
-            return spool_seal(to, err);
+            return spool_finish(to, err);
         }
         if (got < 0 && errno != EINTR) {
             return system_error(err, path, "read");
@@ -138,10 +169,4 @@ void spool_pass(spool *from, const char *at) {
         (void)madvise((void *)from->bytes.data, from->spilled, MADV_DONTNEED);
         from->passed = offset;
     }
-}
-
-span spool_piece(spool *from, size_t offset) {
-    spool_pass(from, from->bytes.data + offset);
-    return (span){.data = from->bytes.data + offset,
-                  .size = MIN(from->bytes.size - offset, SPOOL_PIECE)};
 }

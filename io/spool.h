@@ -1,12 +1,14 @@
 /* Bytes that are written once and then read from front to back, and that may be too many to hold.
  *
- * Past a few megabytes they go to a nameless temporary file, which is read through a mapping. A
- * reader says how far it has come, and the pages behind it leave memory. They stay readable.
+ * Past a few megabytes they go to a nameless temporary file. A *finished* spool is read through a
+ * window. A *sealed* one is mapped whole, for readers that keep pointers into it, and takes as much
+ * address space as it has bytes.
  *
  * (spool){.bytes = ...} wraps bytes that are in memory already. */
 #pragma once
 
 #include "core/buffer.h"
+#include "core/hash.h"
 
 typedef struct {
     span bytes; /* once it is sealed; a zero follows them */
@@ -16,6 +18,7 @@ typedef struct {
     const char *path; /* NULL until it spills */
     int descriptor;
     size_t spilled, passed;
+    size_t window_start, window_size; /* the part of the file that `held` has */
     arena names;
 } spool;
 
@@ -25,21 +28,25 @@ status spool_new(arena *mem, bool may_spill, spool **out, error *err);
 status spool_put(spool *to, span bytes, error *err);
 status spool_seal(spool *to, error *err);
 
-/* Ends the writing without a mapping, which would take as much address space as there are bytes.
- * `bytes` then stays unset, and spool_read is the only way to read. */
+/* Ends the writing without a mapping. `bytes` then stays unset. */
 status spool_finish(spool *to, error *err);
 
-/* Gives `size` bytes of a finished spool from an offset. They last until the next call. */
+/* Gives the bytes of a finished spool from an offset: at least `least` of them, or all that are
+ * left. A zero follows them. They last until the next call. */
+status spool_window(spool *from, size_t offset, size_t least, span *out, error *err);
+
+/* The same, cut to at most `size` bytes. */
 status spool_read(spool *from, size_t offset, size_t size, span *out, error *err);
 
-/* The bytes put so far, until it is sealed. */
+/* The number of bytes that have been put. */
 size_t spool_size(const spool *of);
 
-/* A sealed spool of all that a file or a pipe holds. */
+/* Adds a stretch of a finished spool to a hash. */
+status spool_hash(spool *from, size_t offset, size_t size, hasher *stream, error *err);
+
+/* A finished spool of all that a file or a pipe holds. */
 status spool_of_file(arena *mem, const char *path, spool **out, error *err);
 
-/* Says that the reader has come to `at`. */
+/* Says that the reader of a sealed spool has come to `at`, so that the pages behind it can leave
+ * memory. They stay readable. */
 void spool_pass(spool *from, const char *at);
-
-/* Passes to an offset, and gives up to SPOOL_PIECE bytes from there. */
-span spool_piece(spool *from, size_t offset);

@@ -186,8 +186,11 @@ status table_read_row(table_reader *table, size_t most, size_t *cells, size_t *f
     return STATUS_OK;
 }
 
-status table_open(arena *mem, const char *path, span text, table_reader *out, error *err) {
-    *out = (table_reader){.path = path, .at = text.data, .line_start = text.data, .line = 1};
+status table_open(arena *mem, const char *path, spooled_text text, table_reader *out, error *err) {
+    span head;
+    TRY(spool_window(text.source, text.offset, TEXT_HEAD_BYTES, &head, err));
+    *out = (table_reader){
+        .path = path, .rest = text, .at = head.data, .line_start = head.data, .line = 1};
     TRY(NEW(mem, out->cells, TABLE_MAX_COLUMNS, err));
     TRY(NEW(mem, out->places, TABLE_MAX_COLUMNS, err));
     TRY(buffer_new(mem, 1, &out->row, err));
@@ -197,6 +200,10 @@ status table_open(arena *mem, const char *path, span text, table_reader *out, er
     size_t cells;
     size_t named;
     TRY(table_read_row(out, TABLE_MAX_COLUMNS, &cells, &named, err));
+    out->rest.offset += (size_t)(out->at - head.data);
+    if (*out->at == '\0' && out->rest.offset < spool_size(text.source)) {
+        return refuse(out, place_of(out), "the header does not end within the first 4 MB", err);
+    }
     out->columns = named;
     out->header_line = out->places[0].line;
     out->is_at_header = false;
@@ -217,10 +224,29 @@ status table_read_header(arena *mem, const table_reader *table, table_context *c
                       err);
 }
 
+/* A row that reaches the end of the window before that of the text is read again in a longer one.
+ */
+static status read_row_of_window(table_reader *table, size_t *cells, size_t *filled, error *err) {
+    size_t line = table->line;
+    for (size_t least = SPOOL_PIECE;;) {
+        span window;
+        TRY(spool_window(table->rest.source, table->rest.offset, least, &window, err));
+        table->at = table->line_start = window.data;
+        table->line = line;
+        status outcome = table_read_row(table, table->columns, cells, filled, err);
+        size_t used = (size_t)(table->at - window.data);
+        if (used < window.size || table->rest.offset + used == spool_size(table->rest.source)) {
+            table->rest.offset += used;
+            return outcome;
+        }
+        least = window.size + 1;
+    }
+}
+
 status table_next(table_reader *table, bool *more, error *err) {
     size_t cells;
     size_t filled;
-    TRY(table_read_row(table, table->columns, &cells, &filled, err));
+    TRY(read_row_of_window(table, &cells, &filled, err));
     *more = filled > 0;
     if (!*more && table->has_commas && !table->has_decimal_comma) {
         return refuse(table, table->first_comma,

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "core/table_header.h"
+#include "io/text.h"
 
 enum { TABLE_MAX_COLUMNS = 4096, TABLE_MAX_TITLE_ROWS = 20 };
 
@@ -19,7 +20,8 @@ typedef struct {
     text_place *places;
     buffer *row; /* the cells end to end, each with its zero */
 
-    const char *at, *line_start;
+    spooled_text rest;           /* from the end of the row that was read last */
+    const char *at, *line_start; /* in the window of the text, while a row is read */
     size_t line;
     bool is_at_header, skips_comments, ends_with_total;
     bool has_points, has_commas; /* in the numbers so far */
@@ -27,8 +29,8 @@ typedef struct {
     text_place first_comma;
 } table_reader;
 
-/* `text` comes from text_decode. A copy of a reader goes on from the same row. */
-status table_open(arena *mem, const char *path, span text, table_reader *out, error *err);
+/* A copy of a reader goes on from the same row. */
+status table_open(arena *mem, const char *path, spooled_text text, table_reader *out, error *err);
 
 /* The header of a table that has just been opened. It gives a notice of a title above it. */
 status table_read_header(arena *mem, const table_reader *table, table_context *context,

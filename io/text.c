@@ -11,22 +11,29 @@ static bool starts_with(span bytes, const char *mark) {
     return bytes.size >= strlen(mark) && memcmp(bytes.data, mark, strlen(mark)) == 0;
 }
 
-static bool is_ascii(spool *bytes, size_t start) {
+static status next_piece(spooled_text text, size_t at, span *out, error *err) {
+    return spool_read(text.source, at, SPOOL_PIECE, out, err);
+}
+
+static status check_ascii(spooled_text text, bool *is_ascii, error *err) {
     unsigned char all = 0;
-    for (size_t at = start; at < bytes->bytes.size; at += SPOOL_PIECE) {
-        span piece = spool_piece(bytes, at);
+    for (size_t at = text.offset; at < spool_size(text.source); at += SPOOL_PIECE) {
+        span piece;
+        TRY(next_piece(text, at, &piece, err));
         for (size_t i = 0; i < piece.size; i++) {
             all |= (unsigned char)piece.data[i];
         }
     }
-    return all < 0x80;
+    *is_ascii = all < 0x80;
+    return STATUS_OK;
 }
 
 /* A character that the end of a piece cuts in two starts the next piece. */
-static status convert_pieces(iconv_t converter, spool *from, size_t start, char *room, spool *to,
+static status convert_pieces(iconv_t converter, spooled_text from, char *room, spool *to,
                              error *err) {
-    for (size_t at = start; at < from->bytes.size;) {
-        span piece = spool_piece(from, at);
+    for (size_t at = from.offset; at < spool_size(from.source);) {
+        span piece;
+        TRY(next_piece(from, at, &piece, err));
         char *in = (char *)piece.data;
         char *end = room;
         size_t room_left = PIECE_ROOM;
@@ -34,63 +41,71 @@ static status convert_pieces(iconv_t converter, spool *from, size_t start, char 
         at += (size_t)(in - piece.data);
         if (stopped && (errno != EINVAL || in == piece.data)) {
             return FAIL(err, STATUS_INPUT, "byte %zu is not text: save the file as UTF-8",
-                        at - start + 1);
+                        at - from.offset + 1);
         }
         TRY(spool_put(to, (span){.data = room, .size = (size_t)(end - room)}, err));
     }
-    return spool_seal(to, err);
+    return spool_finish(to, err);
 }
 
-static status convert(arena *mem, const char *encoding, spool **text, size_t start, span *out,
-                      error *err) {
+static status convert(arena *mem, const char *encoding, spooled_text *text, error *err) {
     char *room;
     spool *converted;
     TRY(NEW(mem, room, PIECE_ROOM, err));
-    TRY(spool_new(mem, (*text)->may_spill, &converted, err));
+    TRY(spool_new(mem, text->source->may_spill, &converted, err));
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1) {
         return FAIL(err, STATUS_SYSTEM, "this system cannot read %s: save it as ASCII", encoding);
     }
-    status outcome = convert_pieces(converter, *text, start, room, converted, err);
+    status outcome = convert_pieces(converter, *text, room, converted, err);
     iconv_close(converter);
     TRY(outcome);
-    *text = converted;
-    *out = converted->bytes;
+    *text = (spooled_text){converted, 0};
     return STATUS_OK;
 }
 
-static status to_utf8(arena *mem, spool **text, span *out, error *err) {
-    *out = (*text)->bytes;
-    if (starts_with(*out, "\xFF\xFE") || starts_with(*out, "\xFE\xFF")) {
-        return convert(mem, "UTF-16", text, 0, out, err);
+static status to_utf8(arena *mem, spooled_text *text, error *err) {
+    static const char UTF8_MARK[] = "\xEF\xBB\xBF";
+    span start;
+    TRY(next_piece(*text, 0, &start, err));
+    if (starts_with(start, "\xFF\xFE") || starts_with(start, "\xFE\xFF")) {
+        return convert(mem, "UTF-16", text, err);
     }
-    size_t start = span_take(out, starts_with(*out, "\xEF\xBB\xBF") ? 3 : 0).size;
-    status outcome =
-        is_ascii(*text, start) ? STATUS_OK : convert(mem, "UTF-8", text, start, out, err);
-    return outcome == STATUS_INPUT ? convert(mem, "WINDOWS-1252", text, start, out, err) : outcome;
+    text->offset = starts_with(start, UTF8_MARK) ? strlen(UTF8_MARK) : 0;
+    bool is_ascii;
+    TRY(check_ascii(*text, &is_ascii, err));
+    status outcome = is_ascii ? STATUS_OK : convert(mem, "UTF-8", text, err);
+    return outcome == STATUS_INPUT ? convert(mem, "WINDOWS-1252", text, err) : outcome;
 }
 
-static status decode_spool(arena *mem, spool **text, span *out, error *err) {
-    TRY(to_utf8(mem, text, out, err));
-    for (size_t at = 0; at < (*text)->bytes.size; at += SPOOL_PIECE) {
-        span piece = spool_piece(*text, at);
+static status decode_spool(arena *mem, spool *bytes, spooled_text *out, error *err) {
+    *out = (spooled_text){bytes, 0};
+    TRY(to_utf8(mem, out, err));
+    for (size_t at = out->offset; at < spool_size(out->source); at += SPOOL_PIECE) {
+        span piece;
+        TRY(next_piece(*out, at, &piece, err));
         const char *zero = memchr(piece.data, 0, piece.size);
         if (zero) {
-            return FAIL(err, STATUS_INPUT, "this is not text, or it is damaged: byte %td is zero",
-                        zero - out->data + 1);
+            return FAIL(err, STATUS_INPUT, "this is not text, or it is damaged: byte %zu is zero",
+                        at - out->offset + (size_t)(zero - piece.data) + 1);
         }
     }
     return STATUS_OK;
 }
 
+/* A spool that may not spill has one window, of all its bytes. */
 status text_decode(arena *mem, span bytes, span *out, error *err) {
-    spool *text = &(spool){.bytes = bytes};
-    return decode_spool(mem, &text, out, err);
+    spool whole = {.bytes = bytes};
+    spooled_text text;
+    TRY(decode_spool(mem, &whole, &text, err));
+    return spool_window(text.source, text.offset, 0, out, err);
 }
 
-status text_decode_file(arena *mem, const char *path, unsigned needs, spool **text, span *out,
-                        error *err) {
-    TRY(refuse_by_appearance(path, (*text)->bytes, needs, err));
-    TRY_AT(decode_spool(mem, text, out, err), err, "%s: ", path);
+status text_decode_file(arena *mem, const char *path, unsigned needs, spool *file,
+                        spooled_text *out, error *err) {
+    span head;
+    TRY(spool_window(file, 0, TEXT_HEAD_BYTES, &head, err));
+    TRY(refuse_by_appearance(path, head, needs, err));
+    TRY_AT(decode_spool(mem, file, out, err), err, "%s: ", path);
     return STATUS_OK;
 }

@@ -22,6 +22,11 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 
 
+def skip_unless_plain_cpu(sunder):
+    if sunder.device != "cpu" or b"__asan_init" in Path(sunder.program).read_bytes():
+        pytest.skip("CUDA and the sanitizers reserve address space of their own")
+
+
 def erosion():
     write_off("a.off", torus(0.4, 300, 200))
     return ["minkowski", "a.off", "--ball", "0.04", "--erode"]
@@ -52,8 +57,7 @@ def family_of_systems():
 @pytest.mark.parametrize("threads", [1, 64])
 @pytest.mark.parametrize("work", [erosion, large_sum, small_sums, screwed_ring, family_of_systems])
 def test_it_runs_within_twice_its_memory_and_the_allowance(sunder, work, threads):
-    if sunder.device != "cpu" or b"__asan_init" in Path(sunder.program).read_bytes():
-        pytest.skip("CUDA and the sanitizers reserve address space of their own")
+    skip_unless_plain_cpu(sunder)
     command = sunder.command(*work(), "--threads", str(threads))
     measured = [sys.executable, "-S", "-c", MEASURE, *command, "-o", "free.h5"]
     used = 1024 * int(subprocess.run(measured, capture_output=True, check=True).stdout)
@@ -67,3 +71,24 @@ def test_it_runs_within_twice_its_memory_and_the_allowance(sunder, work, threads
     # A run may get over a lack of memory or a crash by doing less at once, and then says so.
     assert "memory" not in done.stderr and "crashed" not in done.stderr, done.stderr
     assert bits(read("limited.h5")) == bits(read("free.h5"))
+
+
+def test_a_scan_in_text_takes_no_address_space(sunder):
+    """The file is larger than the limit. Its rows are long, and cross the reader's windows."""
+    skip_unless_plain_cpu(sunder)
+    write_off("a.off", tetrahedron())
+    notes = ['"a ""quoted"",\r\nnote' + "." * size + '"' for size in (3, 70_001, 1_000_003)]
+    with open("scan.csv", "w", newline="") as scan:
+        scan.write("note,x,y,z\r\n")
+        scan.writelines(f"{notes[k % 3]},{k},0,9\r\n" for k in range(1200))
+    most = Path("scan.csv").stat().st_size - (20 << 20)
+    done = subprocess.run(
+        sunder.command("closest", "a.off", "scan.csv", "--threads", "1", "-o", "scan.h5"),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (most, most)),
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    Path("scan.csv").write_text("x,y,z\n" + "".join(f"{k},0,9\n" for k in range(1200)))
+    assert done.returncode == 0, done.stderr
+    assert bits(read("scan.h5")) == bits(sunder.compute("closest", "a.off", "scan.csv"))

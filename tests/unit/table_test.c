@@ -13,7 +13,8 @@ static status read_all(fixture *f, span bytes, const char **out) {
     buffer *cells;
     TRY(buffer_new(&f->mem, 1, &cells, &f->err));
     TRY(text_decode(&f->mem, bytes, &text, &f->err));
-    TRY(table_open(&f->mem, "t.csv", text, &table, &f->err));
+    spool whole = {.bytes = text};
+    TRY(table_open(&f->mem, "t.csv", (spooled_text){&whole, 0}, &table, &f->err));
     for (bool more = true; more;) {
         for (size_t c = 0; c < table.columns; c++) {
             buffer_printf(cells, "%s|", table.cells[c]);
