@@ -32,7 +32,8 @@ typedef struct {
 /* A name that was meant as a parameter and got no value is an unknown, which this line shows. */
 static void print_unknowns(const summary *s) {
     const layout *shape = s->header->shape;
-    if (strcmp(s->header->origin.command, "solve") != 0) {
+    const char *command = s->header->origin.command;
+    if (!command || strcmp(command, "solve") != 0) {
         return;
     }
     for (size_t c = s->scalars; c < shape->columns.count; c++) {
