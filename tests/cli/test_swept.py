@@ -131,11 +131,11 @@ def test_half_a_turn_goes_the_way_that_it_is_written(sunder):
         assert (result["vertices/point"][:, 1] * np.sign(yaw)).max() > 2.5
 
 
-def test_angles_that_may_be_meant_otherwise_get_a_notice(sunder):
+def test_angles_that_may_be_meant_otherwise_are_refused_or_get_a_notice(sunder):
     write_off("part.off", cube(1))
     Path("named.csv").write_text("x,y,z,Rz\n0,0,0,0\n1,0,0,45\n")
     Path("round.csv").write_text("x,y,z,roll,pitch,yaw\n0,0,0,0,0,0\n0,0,0,0,0,360\n")
-    assert "'Rz' is no part of a pose" in sunder.run("swept", "part.off", "named.csv").stderr
+    assert "probably meant as 'yaw'" in sunder.refusal("swept", "part.off", "named.csv")
     assert "round.csv:3: an angle changes" in sunder.run("swept", "part.off", "round.csv").stderr
 
 
