@@ -101,17 +101,18 @@ static void search_node(kd_search *search, entry *entries, size_t count, int dep
 static tally by_kd_tree(kd_search search, entry *stack) {
     const arrangement *group = search.group;
     for (uint32_t f = 0; f < group->count; f++) {
-        stack[f] = (entry){facet_box(group->court.points, &group->facets[f]), .facet = f};
+        stack[f] = (entry){facet_box(group->cache.points, &group->facets[f]), .facet = f};
     }
     search_node(&search, stack, group->count, 0);
     return search.found;
 }
 
 /* The facets are in order already, but sorting them is part of the cost of the hierarchy. */
-static status by_hierarchy(court *high, arena *mem, arrangement group, tally *found, error *err) {
+static status by_hierarchy(exact_predicates *exact, arena *mem, arrangement group, tally *found,
+                           error *err) {
     facet_group sorted;
-    TRY(boundary_order(high, mem, group.facets, group.count, &sorted, err));
-    TRY(find_crossing_pairs(high, mem, &group, err));
+    TRY(boundary_order(exact, mem, group.facets, group.count, &sorted, err));
+    TRY(find_crossing_pairs(exact, mem, &group, err));
     *found = (tally){0};
     for (size_t c = 0; c < group.crossing_count; c++) {
         count_pair_in(found, &group.crossings[c]);
@@ -120,7 +121,8 @@ static status by_hierarchy(court *high, arena *mem, arrangement group, tally *fo
 }
 
 /* The device is the CPU, so its memory is the host's. */
-static status arrange(arena *mem, char **paths, court **high, arrangement *group, error *err) {
+static status arrange(arena *mem, char **paths, exact_predicates **exact, arrangement *group,
+                      error *err) {
     device *dev;
     solid *solids;
     buffer *notices;
@@ -140,14 +142,14 @@ static status arrange(arena *mem, char **paths, court **high, arrangement *group
                      err));
     TRY(convolve_sum(&tried, mem, &whole, err));
     uint32_t count = (uint32_t)group_facet_count(&whole);
-    *high = tried.high;
-    *group = (arrangement){tried.high->bench, .count = count, .end_own = count,
+    *exact = tried.exact;
+    *group = (arrangement){tried.exact->cache, .count = count, .end_own = count,
                            .scenes = tried.scenes, .facets = (const void *)whole.facets.data};
     TRY(NEW(mem, group->planes, count, err));
     TRY(NEW(mem, group->corners, count + 1, err));
     for (uint32_t f = 0; f < count; f++) {
-        group->planes[f] = plane_of(group->court.points, &group->facets[f]);
-        place_corners(group->court.points, &group->facets[f], &group->corners[f]);
+        group->planes[f] = plane_of(group->cache.points, &group->facets[f]);
+        place_corners(group->cache.points, &group->facets[f], &group->corners[f]);
     }
     return STATUS_OK;
 }
@@ -155,11 +157,11 @@ static status arrange(arena *mem, char **paths, court **high, arrangement *group
 /* Each gets its best turn, and the kd-tree also its best size of leaf. */
 static status compare(arena *mem, char **paths, error *err) {
     enum { STACK_COPIES = 8 };
-    court *high;
+    exact_predicates *exact;
     arrangement group;
     arena *for_turn;
     entry *stack;
-    TRY(arrange(mem, paths, &high, &group, err));
+    TRY(arrange(mem, paths, &exact, &group, err));
     TRY(arena_within(mem, &for_turn, err));
     TRY(NEW(mem, stack, STACK_COPIES * (size_t)group.count, err));
     double ours = INFINITY;
@@ -167,10 +169,10 @@ static status compare(arena *mem, char **paths, error *err) {
     tally found;
     for (int turn = 0; turn < TURNS; turn++) {
         double began = clock_seconds();
-        TRY(by_hierarchy(high, for_turn, group, &found, err));
+        TRY(by_hierarchy(exact, for_turn, group, &found, err));
         ours = fmin(ours, clock_seconds() - began);
         arena_free(for_turn);
-        group.court = high->bench; /* with its rulings */
+        group.cache = exact->cache; /* with its answers */
         for (size_t leaf = LEAST_LEAF; leaf <= GREATEST_LEAF; leaf *= 2) {
             began = clock_seconds();
             kd_search search = {&group, leaf,

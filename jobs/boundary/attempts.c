@@ -19,7 +19,7 @@ status attempt_cut(const boundary_recipe *recipe, const attempt *tried, arena *m
     size_t remade = recipe->source->sends_points ? 0 : tried->point_count;
     size_t longest = MAX(GROUP_FACETS, remade / POINTS_PER_FACET) / FACET_RUN;
     *cut = (facet_cut){.parts = 1};
-    return whole->own.count > longest ? boundary_cut(tried->high, mem, whole, longest, cut, err)
+    return whole->own.count > longest ? boundary_cut(tried->exact, mem, whole, longest, cut, err)
                                       : STATUS_OK;
 }
 
@@ -32,8 +32,8 @@ status attempt_arrange(const boundary_recipe *recipe, attempt *tried, arena *mem
     TRY(recipe->source->find_facets(tried, mem, &whole, err));
     *facets = group_facet_count(&whole);
     TRY(attempt_cut(recipe, tried, mem, &whole, &cut, err));
-    TRY(cut.parts > 1 ? boundary_patches_in_turn(tried->high, &cut, found, err)
-                      : boundary_patches(tried->high, &whole, found, err));
+    TRY(cut.parts > 1 ? boundary_patches_in_turn(tried->exact, &cut, found, err)
+                      : boundary_patches(tried->exact, &whole, found, err));
     *patches = buffer_span(found);
     return STATUS_OK;
 }
@@ -63,7 +63,7 @@ status attempt_together(const boundary_recipe *recipe, device *dev, arena *mem,
             return FAIL(err, STATUS_CROWDED, "the cases are not small");
         }
     }
-    TRY(boundary_patches(tried.high, &whole, patches, err));
+    TRY(boundary_patches(tried.exact, &whole, patches, err));
     span all = buffer_span(patches);
     return attempt_finish(recipe, &tried, mem, &all, 1, out, err);
 }

@@ -15,11 +15,11 @@ enum { MOST_ATTEMPTS = 4 };
 typedef struct {
     device *dev;
     size_t number;
-    court *high;
+    exact_predicates *exact;
     size_t point_count;
     scene_list scenes;
     bool is_complement;      /* the facets bound all that is not the result */
-    bool is_full;            /* as in its court */
+    bool is_full;            /* as in its exact_predicates */
     bool has_replaced_solid; /* by its positive part (positive_part.h); tasks.c says why it matters
                               */
     void *own;               /* of the source */
@@ -31,8 +31,8 @@ typedef struct {
     status (*open)(const void *request, arena *mem, attempt *out, error *err);
     status (*find_facets)(attempt *tried, arena *mem, facet_group *whole, error *err);
     cover_test *is_covered; /* is given `own` */
-    /* The court comes only with the facets. Each group then takes along the points that it uses,
-     * and of a probe, only `ahead` means anything. */
+    /* The table of points comes only with the facets. Each group then takes along the points that
+     * it uses, and of a probe, only `ahead` means anything. */
     bool sends_points;
 } facet_source;
 

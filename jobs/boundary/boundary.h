@@ -15,33 +15,35 @@
 #pragma once
 
 #include "core/mesh_clean.h"
-#include "jobs/boundary/court.h"
+#include "jobs/boundary/exact_predicates.h"
 #include "kernels/boundary/arrangement.h"
 #include "kernels/boundary/manifold.h"
 #include "partition/facet_groups.h"
 
 /* `loose` is on the device, in any order, with no facet twice. Sets the first facet of each scene.
  */
-status boundary_order(court *high, arena *mem, const facet *loose, size_t count, facet_group *whole,
-                      error *err);
+status boundary_order(exact_predicates *exact, arena *mem, const facet *loose, size_t count,
+                      facet_group *whole, error *err);
 
 /* Into parts that own up to about `longest` runs. Where their halos would be huge, parts are
  * larger. The facets of `parent` must be aligned. */
-status boundary_cut(court *high, arena *mem, const facet_group *parent, size_t longest,
+status boundary_cut(exact_predicates *exact, arena *mem, const facet_group *parent, size_t longest,
                     facet_cut *out, error *err);
 
 /* Appends the patches of a group's own facets. If memory is short, it takes halves of it in turn.
  */
-status boundary_patches(court *high, const facet_group *group, buffer *patches, error *err);
+status boundary_patches(exact_predicates *exact, const facet_group *group, buffer *patches,
+                        error *err);
 
-status boundary_patches_in_turn(court *high, facet_cut *cut, buffer *patches, error *err);
+status boundary_patches_in_turn(exact_predicates *exact, facet_cut *cut, buffer *patches,
+                                error *err);
 
 /* One stage of that: sets the crossings of a group that has its planes and corners. */
-status find_crossing_pairs(court *high, arena *mem, arrangement *group, error *err);
+status find_crossing_pairs(exact_predicates *exact, arena *mem, arrangement *group, error *err);
 
 /* Counts the pairs of facets that cross, of which at least one is the group's own. */
-status boundary_count_crossings(court *high, arena *mem, const facet_group *group, size_t *out,
-                                error *err);
+status boundary_count_crossings(exact_predicates *exact, arena *mem, const facet_group *group,
+                                size_t *out, error *err);
 
 /* Sets the word of each probe that has solid just in front of it, and passes over those whose word
  * is set already. Both arrays are on the host. */

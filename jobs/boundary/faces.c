@@ -10,7 +10,7 @@ enum { NEAR_BLOCKS_GUESSED = 16, CROSSINGS_GUESSED = 64, HALF_EDGES_GUESSED = 64
 enum { ENTRIES_PER_FACET = 8 };
 
 typedef struct {
-    court *high;
+    exact_predicates *exact;
     device *dev;
     arena *mem, *for_seams, *scratch; /* the last is for one stage */
     arrangement group;
@@ -23,12 +23,12 @@ static status upload_group(workshop *w, const facet_group *given) {
     size_t count = group_facet_count(given);
     arrangement *group = &w->group;
     *group = (arrangement){
-        .court = w->high->bench,
-        .is_full = w->high->is_full,
+        .cache = w->exact->cache,
+        .is_full = w->exact->is_full,
         .count = (uint32_t)count,
         .first_own = (uint32_t)(given->own.first * FACET_RUN),
         .end_own = (uint32_t)MIN((given->own.first + given->own.count) * FACET_RUN, count),
-        .scenes = w->high->scenes,
+        .scenes = w->exact->scenes,
         .facets = (const void *)given->facets.data,
         .runs = (const void *)given->runs.data};
     w->own_count = group->end_own - group->first_own;
@@ -46,41 +46,43 @@ static status pair_sides(workshop *w) {
     partner_args args = {w->group, .size = ENTRIES_PER_FACET * count + 1, side_mask};
     TRY(DEVICE_FILLED(w->dev, w->scratch, args.table, args.size, NOWHERE, w->err));
     TRY(DEVICE_LAUNCH(w->dev, place_facets, &args, count, w->err));
-    return court_hear(w->high, NULL,
-                      (hearing){HEAVY(find_partners, &args, count), .bench = &args.group.court},
-                      w->err);
+    return launch_exact(
+        w->exact, NULL,
+        (exact_launch){HEAVY(find_partners, &args, count), .cache = &args.group.cache}, w->err);
 }
 
-status find_crossing_pairs(court *high, arena *mem, arrangement *group, error *err) {
+status find_crossing_pairs(exact_predicates *exact, arena *mem, arrangement *group, error *err) {
     arena *scratch;
     crossing_args args = {.group = *group};
-    bound_args bounds = {high->bench.points, group->facets, group->count, .run = 1};
+    bound_args bounds = {exact->cache.points, group->facets, group->count, .run = 1};
     size_t own_count = group->end_own - group->first_own;
     TRY(arena_within(mem, &scratch, err));
-    TRY(DEVICE_NEW(high->dev, scratch, bounds.boxes, bounds.count, err));
-    TRY(DEVICE_LAUNCH(high->dev, bound_facets, &bounds, bounds.count, err));
-    TRY(hierarchy_in_order(high->dev, scratch, bounds.boxes, bounds.count, &args.tree, err));
+    TRY(DEVICE_NEW(exact->dev, scratch, bounds.boxes, bounds.count, err));
+    TRY(DEVICE_LAUNCH(exact->dev, bound_facets, &bounds, bounds.count, err));
+    TRY(hierarchy_in_order(exact->dev, scratch, bounds.boxes, bounds.count, &args.tree, err));
     outbox *out = &args.group.out;
     out->capacity = NEAR_BLOCKS_GUESSED * own_count;
-    TRY(court_hear(
-        high, scratch,
-        (hearing){HEAVY(find_near_blocks, &args, (own_count + FAN - 1) / FAN), .out = out}, err));
+    TRY(launch_exact(
+        exact, scratch,
+        (exact_launch){HEAVY(find_near_blocks, &args, (own_count + FAN - 1) / FAN), .out = out},
+        err));
     args.near = (const near_block *)out->at;
-    hearing search = {HEAVY(find_crossings, &args, out->capacity), &args.group.court, .out = out};
+    exact_launch search = {HEAVY(find_crossings, &args, out->capacity), &args.group.cache,
+                           .out = out};
     out->capacity = CROSSINGS_GUESSED * own_count;
-    TRY(court_hear(high, mem, search, err));
+    TRY(launch_exact(exact, mem, search, err));
     group->crossings = (const crossing *)out->at;
     group->crossing_count = out->capacity;
     arena_free(scratch);
     return STATUS_OK;
 }
 
-status boundary_count_crossings(court *high, arena *mem, const facet_group *group, size_t *out,
-                                error *err) {
-    workshop w = {.high = high, .dev = high->dev, .mem = mem, .err = err};
+status boundary_count_crossings(exact_predicates *exact, arena *mem, const facet_group *group,
+                                size_t *out, error *err) {
+    workshop w = {.exact = exact, .dev = exact->dev, .mem = mem, .err = err};
     TRY(upload_group(&w, group));
     TRY(DEVICE_LAUNCH(w.dev, place_planes, &w.group, w.group.count, err));
-    TRY(find_crossing_pairs(high, mem, &w.group, err));
+    TRY(find_crossing_pairs(exact, mem, &w.group, err));
     *out = w.group.crossing_count;
     return STATUS_OK;
 }
@@ -93,10 +95,10 @@ static status intersect_pairs(workshop *w) {
     TRY(DEVICE_NEW(w->dev, w->for_seams, w->group.ends, w->group.crossing_count, w->err));
     crossing_args args = {.group = w->group};
     TRY(DEVICE_NEW(w->dev, w->scratch, args.loose, 2 * w->group.crossing_count, w->err));
-    TRY(court_hear(w->high, NULL,
-                   (hearing){HEAVY(locate_crossings, &args, w->group.crossing_count),
-                             .bench = &args.group.court},
-                   w->err));
+    TRY(launch_exact(w->exact, NULL,
+                     (exact_launch){HEAVY(locate_crossings, &args, w->group.crossing_count),
+                                    .cache = &args.group.cache},
+                     w->err));
     bucket_args sorting = by_own_facet(w, args.loose);
     uint64_t kept;
     TRY(sort_into_buckets(w->dev, w->for_seams, &sorting, 2 * w->group.crossing_count, &kept,
@@ -109,9 +111,9 @@ static status intersect_pairs(workshop *w) {
 static status discard_blocked_pieces(workshop *w) {
     arrangement args = w->group;
     args.out.capacity = HALF_EDGES_GUESSED * w->own_count;
-    hearing cutting = {HEAVY(find_free_pieces, &args, args.crossing_count + w->own_count),
-                       &args.court, .out = &args.out};
-    TRY(court_hear(w->high, w->scratch, cutting, w->err));
+    exact_launch cutting = {HEAVY(find_free_pieces, &args, args.crossing_count + w->own_count),
+                            &args.cache, .out = &args.out};
+    TRY(launch_exact(w->exact, w->scratch, cutting, w->err));
     bucket_args sorting = by_own_facet(w, args.out.at);
     TRY(sort_into_buckets(w->dev, w->for_seams, &sorting, args.out.capacity, &w->half_edge_count,
                           w->err));
@@ -122,9 +124,10 @@ static status discard_blocked_pieces(workshop *w) {
 
 /* The marks go in a launch of their own, since the first one may be repeated. */
 static status link_full_arrangement(workshop *w, face_args *args) {
-    hearing linking = {HEAVY(link_all_half_edges, args, w->own_count), .bench = &args->group.court};
+    exact_launch linking = {HEAVY(link_all_half_edges, args, w->own_count),
+                            .cache = &args->group.cache};
     mark_args marked = {(half_edge *)args->group.half_edges};
-    TRY(court_hear(w->high, NULL, linking, w->err));
+    TRY(launch_exact(w->exact, NULL, linking, w->err));
     return DEVICE_LAUNCH(w->dev, unmark_half_edges, &marked, w->half_edge_count, w->err);
 }
 
@@ -136,9 +139,10 @@ static status trace_loops(workshop *w, face_args *args) {
     if (w->group.is_full) {
         TRY(link_full_arrangement(w, args));
     }
-    return court_hear(
-        w->high, NULL,
-        (hearing){HEAVY(close_loops, args, w->own_count), .bench = &args->group.court}, w->err);
+    return launch_exact(
+        w->exact, NULL,
+        (exact_launch){HEAVY(close_loops, args, w->own_count), .cache = &args->group.cache},
+        w->err);
 }
 
 static status triangulate_faces(workshop *w, face_args *args) {
@@ -151,9 +155,9 @@ static status triangulate_faces(workshop *w, face_args *args) {
     TRY(DEVICE_NEW(w->dev, w->scratch, args->triangles, 2 * vertices, w->err));
     TRY(DEVICE_NEW(w->dev, w->scratch, args->faces_and_edges, w->own_count, w->err));
     TRY(DEVICE_NEW(w->dev, w->scratch, args->triangles_and_points, w->own_count, w->err));
-    return court_hear(w->high, NULL,
-                      (hearing){HEAVY(form_faces, args, w->own_count), .bench = &args->group.court},
-                      w->err);
+    return launch_exact(
+        w->exact, NULL,
+        (exact_launch){HEAVY(form_faces, args, w->own_count), .cache = &args->group.cache}, w->err);
 }
 
 static status list_faces(workshop *w, face_args *args, face_counts *counts) {
@@ -180,7 +184,7 @@ static status patches_at_once(workshop *w, const facet_group *group, buffer *pat
     TRY(upload_group(w, group));
     TRY(pair_sides(w));
     arena_free(w->scratch);
-    TRY(find_crossing_pairs(w->high, w->for_seams, &w->group, w->err));
+    TRY(find_crossing_pairs(w->exact, w->for_seams, &w->group, w->err));
     TRY(intersect_pairs(w));
     arena_free(w->scratch);
     device_begin_stage(w->dev, "form faces");
@@ -198,34 +202,36 @@ static status patches_at_once(workshop *w, const facet_group *group, buffer *pat
     return append_patches(w->dev, w->mem, &all, counts, patches, w->err);
 }
 
-status boundary_patches_in_turn(court *high, facet_cut *cut, buffer *patches, error *err) {
+status boundary_patches_in_turn(exact_predicates *exact, facet_cut *cut, buffer *patches,
+                                error *err) {
     buffer packed = {0};
     status outcome = STATUS_OK;
     while (outcome == STATUS_OK && facet_cut_take(cut, &packed)) {
         facet_group part = facet_group_unpack(buffer_span(&packed));
-        outcome = packed.failed ? OUT_OF_MEMORY(err) : boundary_patches(high, &part, patches, err);
+        outcome = packed.failed ? OUT_OF_MEMORY(err) : boundary_patches(exact, &part, patches, err);
     }
     buffer_free(&packed);
     return outcome;
 }
 
-static status patches_by_halves(court *high, arena *mem, const facet_group *group, buffer *patches,
-                                error *err) {
+static status patches_by_halves(exact_predicates *exact, arena *mem, const facet_group *group,
+                                buffer *patches, error *err) {
     facet_cut halves;
     facet_group aligned = *group;
     TRY(HAVE(aligned.facets.data = arena_text(mem, group->facets.data, group->facets.size), err));
-    TRY(boundary_cut(high, mem, &aligned, (group->own.count + 1) / 2, &halves, err));
-    return boundary_patches_in_turn(high, &halves, patches, err);
+    TRY(boundary_cut(exact, mem, &aligned, (group->own.count + 1) / 2, &halves, err));
+    return boundary_patches_in_turn(exact, &halves, patches, err);
 }
 
-status boundary_patches(court *high, const facet_group *group, buffer *patches, error *err) {
+status boundary_patches(exact_predicates *exact, const facet_group *group, buffer *patches,
+                        error *err) {
     arena mem = {0};
-    workshop w = {.high = high, .dev = high->dev, .mem = &mem, .err = err};
+    workshop w = {.exact = exact, .dev = exact->dev, .mem = &mem, .err = err};
     status outcome = patches_at_once(&w, group, patches);
     arena_free(&mem);
-    if (outcome == STATUS_MEMORY && group->own.count > 1 && high->scenes.count == 1 &&
+    if (outcome == STATUS_MEMORY && group->own.count > 1 && exact->scenes.count == 1 &&
         !patches->failed) {
-        outcome = patches_by_halves(high, &mem, group, patches, err);
+        outcome = patches_by_halves(exact, &mem, group, patches, err);
         arena_free(&mem);
     }
     return outcome;

@@ -51,15 +51,15 @@ static void find_first_facets(const facet *sorted, size_t count, scene_list scen
     }
 }
 
-status boundary_order(court *high, arena *mem, const facet *loose, size_t count, facet_group *whole,
-                      error *err) {
+status boundary_order(exact_predicates *exact, arena *mem, const facet *loose, size_t count,
+                      facet_group *whole, error *err) {
     if (count >= BOUNDARY_MAX_COUNT) {
         return FAIL(err, STATUS_MEMORY, "there are over 2^30 facets");
     }
-    device *dev = high->dev;
+    device *dev = exact->dev;
     device_begin_stage(dev, "group facets");
     arena *scratch;
-    order_args args = {high->bench.points, loose, (uint32_t)count, .scenes = high->scenes};
+    order_args args = {exact->cache.points, loose, (uint32_t)count, .scenes = exact->scenes};
     TRY(arena_within(mem, &scratch, err));
     TRY(DEVICE_LEND(dev, scratch, args.scenes.at, args.scenes.count, err));
     TRY(sort_facets(dev, scratch, &args, err));
@@ -67,20 +67,20 @@ status boundary_order(court *high, arena *mem, const facet *loose, size_t count,
     TRY(DEVICE_LAUNCH(dev, gather_facets, &args, count, err));
     TRY(DEVICE_TAKE_OVER(dev, mem, args.sorted, count, err));
     arena_free(scratch);
-    find_first_facets(args.sorted, count, high->scenes);
+    find_first_facets(args.sorted, count, exact->scenes);
     span facets = {.data = (const char *)args.sorted, .size = count * sizeof(facet)};
     return facet_group_of_all(mem, facets, whole, err);
 }
 
-static status bound_runs(const court *high, arena *mem, const facet_group *group, hierarchy *out,
-                         error *err) {
+static status bound_runs(const exact_predicates *exact, arena *mem, const facet_group *group,
+                         hierarchy *out, error *err) {
     size_t runs = group_run_count(group);
-    bound_args args = {high->bench.points, (const void *)group->facets.data,
+    bound_args args = {exact->cache.points, (const void *)group->facets.data,
                        (uint32_t)group_facet_count(group), .run = FACET_RUN};
-    TRY(DEVICE_LEND(high->dev, mem, args.facets, args.count, err));
-    TRY(DEVICE_NEW(high->dev, mem, args.boxes, runs, err));
-    TRY(DEVICE_LAUNCH(high->dev, bound_facets, &args, runs, err));
-    return hierarchy_in_order(high->dev, mem, args.boxes, runs, out, err);
+    TRY(DEVICE_LEND(exact->dev, mem, args.facets, args.count, err));
+    TRY(DEVICE_NEW(exact->dev, mem, args.boxes, runs, err));
+    TRY(DEVICE_LAUNCH(exact->dev, bound_facets, &args, runs, err));
+    return hierarchy_in_order(exact->dev, mem, args.boxes, runs, out, err);
 }
 
 static status sort_needs(device *dev, arena *mem, halo_args *args, uint64_t **needs, error *err) {
@@ -95,7 +95,7 @@ static status sort_needs(device *dev, arena *mem, halo_args *args, uint64_t **ne
     return device_sort(dev, (pair_array){args->keys, args->needed}, count, sorted, err);
 }
 
-status boundary_cut(court *high, arena *mem, const facet_group *parent, size_t longest,
+status boundary_cut(exact_predicates *exact, arena *mem, const facet_group *parent, size_t longest,
                     facet_cut *out, error *err) {
     enum { USUAL_COPIES = 8 };
     arena *scratch;
@@ -104,21 +104,21 @@ status boundary_cut(court *high, arena *mem, const facet_group *parent, size_t l
                       .end = (uint32_t)(parent->own.first + parent->own.count)};
     TRY(arena_within(mem, &scratch, err));
     TRY(arena_within(scratch, &for_needs, err));
-    TRY(bound_runs(high, scratch, parent, &args.runs, err));
+    TRY(bound_runs(exact, scratch, parent, &args.runs, err));
     do {
         arena_free(for_needs);
         *out = facet_cut_plan(parent, longest);
         args.length = (uint32_t)out->length;
         args.out.capacity = USUAL_COPIES * (size_t)args.runs.count;
-        TRY(court_hear(high, for_needs,
-                       (hearing){HEAVY(find_halos, &args, args.runs.count), .out = &args.out},
-                       err));
+        TRY(launch_exact(
+            exact, for_needs,
+            (exact_launch){HEAVY(find_halos, &args, args.runs.count), .out = &args.out}, err));
         out->need_count = args.out.capacity;
         longest *= 2;
     } while (facet_cut_is_wasteful(out));
     uint64_t *needs;
-    TRY(sort_needs(high->dev, for_needs, &args, &needs, err));
-    TRY(DEVICE_FETCH(high->dev, mem, needs, out->need_count, err));
+    TRY(sort_needs(exact->dev, for_needs, &args, &needs, err));
+    TRY(DEVICE_FETCH(exact->dev, mem, needs, out->need_count, err));
     out->needs = needs;
     arena_free(scratch);
     return STATUS_OK;

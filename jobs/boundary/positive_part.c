@@ -21,7 +21,7 @@ typedef struct {
 
 typedef struct {
     const level_request *request;
-    court *high;
+    exact_predicates *exact;
     facet_group whole;
     int32_t lowest, highest; /* of the winding numbers in front of the shells to keep */
 } opened_level;
@@ -52,11 +52,11 @@ static status open_level(const void *request, arena *mem, attempt *out, error *e
         vec3 noise = random_vector(&state, USUAL_NOISE);
         points[v] = on_grid(vec3_add(vec3_scale(point, 1 / only->unit), noise));
     }
-    TRY(court_open(out->dev, mem, points, out->point_count, &out->high, err));
-    out->high->scenes = out->scenes;
-    out->high->is_full = out->is_full = wanted->is_full;
+    TRY(exact_predicates_new(out->dev, mem, points, out->point_count, &out->exact, err));
+    out->exact->scenes = out->scenes;
+    out->exact->is_full = out->is_full = wanted->is_full;
     out->is_complement = true;
-    *own = (opened_level){wanted, out->high, .lowest = wanted->is_full ? -1 : INT32_MIN,
+    *own = (opened_level){wanted, out->exact, .lowest = wanted->is_full ? -1 : INT32_MIN,
                           .highest = -1};
     out->own = own;
     return STATUS_OK;
@@ -74,7 +74,7 @@ static status list_facets(attempt *tried, arena *mem, facet_group *whole, error 
         facets[t] = triangle_facet(corner[0], corner[1], corner[2], (uint32_t)surface->point_count);
     }
     TRY(DEVICE_LEND(tried->dev, scratch, facets, surface->triangle_count, err));
-    TRY(boundary_order(tried->high, mem, facets, surface->triangle_count, whole, err));
+    TRY(boundary_order(tried->exact, mem, facets, surface->triangle_count, whole, err));
     own->whole = *whole;
     arena_free(scratch);
     return STATUS_OK;
@@ -83,8 +83,8 @@ static status list_facets(attempt *tried, arena *mem, facet_group *whole, error 
 /* The probes of `args` are on the host, and so are the windings that it gets. */
 static status find_windings(const opened_level *own, arena *mem, winding_args *args, size_t count,
                             error *err) {
-    device *dev = own->high->dev;
-    bound_args bounds = {own->high->bench.points, (const void *)own->whole.facets.data,
+    device *dev = own->exact->dev;
+    bound_args bounds = {own->exact->cache.points, (const void *)own->whole.facets.data,
                          (uint32_t)group_facet_count(&own->whole), .run = 1};
     TRY(DEVICE_LEND(dev, mem, bounds.facets, bounds.count, err));
     TRY(DEVICE_NEW(dev, mem, bounds.boxes, bounds.count, err));
@@ -93,8 +93,8 @@ static status find_windings(const opened_level *own, arena *mem, winding_args *a
     args->facets = bounds.facets;
     TRY(DEVICE_LEND(dev, mem, args->probes, count, err));
     TRY(DEVICE_NEW(dev, mem, args->windings, count, err));
-    TRY(court_hear(own->high, NULL,
-                   (hearing){HEAVY(wind_probes, args, count), .bench = &args->court}, err));
+    TRY(launch_exact(own->exact, NULL,
+                     (exact_launch){HEAVY(wind_probes, args, count), .cache = &args->cache}, err));
     return DEVICE_FETCH(dev, mem, args->windings, count, err);
 }
 
@@ -137,7 +137,7 @@ static status find_some_crossings(const boundary_recipe *recipe, device *dev, ar
     TRY(list_facets(&tried, mem, &whole, err));
     TRY(attempt_cut(recipe, &tried, mem, &whole, &cut, err));
     if (cut.parts == 1) {
-        return boundary_count_crossings(tried.high, mem, &whole, count, err);
+        return boundary_count_crossings(tried.exact, mem, &whole, count, err);
     }
     arena *for_group;
     buffer *packed;
@@ -146,7 +146,7 @@ static status find_some_crossings(const boundary_recipe *recipe, device *dev, ar
     for (*count = 0; *count == 0 && facet_cut_take(&cut, packed); arena_free(for_group)) {
         TRY(buffer_check(packed, err));
         facet_group group = facet_group_unpack(buffer_span(packed));
-        TRY(boundary_count_crossings(tried.high, for_group, &group, count, err));
+        TRY(boundary_count_crossings(tried.exact, for_group, &group, count, err));
     }
     return STATUS_OK;
 }
@@ -165,7 +165,7 @@ typedef status counting_test(const boundary_recipe *recipe, device *dev, arena *
                              error *err);
 
 /* It runs a test that counts nothing only if there is no negative region. A degenerate one leaves
- * the question open. */
+ * the query open. */
 static status rule_out(counting_test *test, const level_request *request, device *dev,
                        bool *is_ruled_out, error *err) {
     arena mem = {0};

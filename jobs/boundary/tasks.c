@@ -29,7 +29,7 @@ typedef struct {
 
 /* Renumbers the points of a packed group, and packs it again after them. `numbers` is all 0 before
  * and after. */
-static void add_points(const court *high, span packed, uint32_t *numbers, buffer *used,
+static void add_points(const exact_predicates *exact, span packed, uint32_t *numbers, buffer *used,
                        buffer *out) {
     facet_group group = facet_group_unpack(packed);
     uint32_t *words = (void *)group.facets.data;
@@ -44,17 +44,17 @@ static void add_points(const court *high, span packed, uint32_t *numbers, buffer
     }
     uint64_t count = used->size / sizeof(uint32_t);
     out->size = 0;
-    buffer_put(out, high->scenes.at, sizeof(scene));
+    buffer_put(out, exact->scenes.at, sizeof(scene));
     buffer_put(out, &count, sizeof count);
     for (size_t k = 0; k < count; k++) {
         uint32_t point = ((const uint32_t *)used->data)[k];
-        buffer_put(out, &high->points[point], sizeof(vec3));
+        buffer_put(out, &exact->points[point], sizeof(vec3));
         numbers[point] = 0;
     }
     buffer_put(out, packed.data, packed.size);
 }
 
-static status take_points(const case_worker *w, span *work, court **out) {
+static status take_points(const case_worker *w, span *work, exact_predicates **out) {
     scene *only;
     uint64_t count;
     vec3 *points;
@@ -63,7 +63,7 @@ static status take_points(const case_worker *w, span *work, court **out) {
     span_get(work, &count, sizeof count);
     TRY(NEW(w->mem, points, count, w->err));
     span_get(work, points, count * sizeof *points);
-    TRY(court_open(w->task->dev, w->mem, points, count, out, w->err));
+    TRY(exact_predicates_new(w->task->dev, w->mem, points, count, out, w->err));
     (*out)->scenes = (scene_list){only, 1};
     return STATUS_OK;
 }
@@ -78,7 +78,7 @@ static status leave_groups(const case_worker *w, const attempt *tried, facet_cut
     while (facet_cut_take(cut, &room[GROUP])) {
         TRY(buffer_check(&room[GROUP], w->err));
         if (sends_points) {
-            add_points(tried->high, buffer_span(&room[GROUP]), numbers, &room[USED], &room[WORK]);
+            add_points(tried->exact, buffer_span(&room[GROUP]), numbers, &room[USED], &room[WORK]);
         } else if (tried->has_replaced_solid) {
             room[WORK].size = 0;
             buffer_put_u64(&room[WORK], REPLACED_SOLID_MARK);
@@ -91,23 +91,23 @@ static status leave_groups(const case_worker *w, const attempt *tried, facet_cut
     return STATUS_OK;
 }
 
-static status make_points(const case_worker *w, span *work, court **out) {
+static status make_points(const case_worker *w, span *work, exact_predicates **out) {
     attempt tried;
     TRY(attempt_open(w->recipe, w->task->dev, w->mem, 0, &tried, w->err));
     if (tried.has_replaced_solid && span_get_u64(work) != REPLACED_SOLID_MARK) {
         return FAIL(w->err, STATUS_DEGENERATE, "the facets are those of another mesh");
     }
-    *out = tried.high;
+    *out = tried.exact;
     return STATUS_OK;
 }
 
 static status work_on_group(const case_worker *w) {
     span work = w->task->work;
-    court *high;
-    TRY(w->recipe->source->sends_points ? take_points(w, &work, &high)
-                                        : make_points(w, &work, &high));
+    exact_predicates *exact;
+    TRY(w->recipe->source->sends_points ? take_points(w, &work, &exact)
+                                        : make_points(w, &work, &exact));
     facet_group group = facet_group_unpack(work);
-    return boundary_patches(high, &group, w->report, w->err);
+    return boundary_patches(exact, &group, w->report, w->err);
 }
 
 static status start_case(case_worker *w) {
@@ -120,7 +120,7 @@ static status start_case(case_worker *w) {
     w->head.facets = group_facet_count(&whole);
     TRY(attempt_cut(w->recipe, &tried, w->mem, &whole, &cut, w->err));
     return cut.parts > 1 ? leave_groups(w, &tried, &cut)
-                         : boundary_patches(tried.high, &whole, w->report, w->err);
+                         : boundary_patches(tried.exact, &whole, w->report, w->err);
 }
 
 status boundary_run_case(const boundary_recipe *recipe, job_task *task, arena *mem, size_t index,

@@ -16,7 +16,7 @@ typedef struct {
 } extremes;
 
 typedef struct {
-    court *high;
+    exact_predicates *exact;
     device *dev;
     arena *mem;
     extremes of[2];
@@ -38,9 +38,9 @@ static status map_arcs(const convolver *c, gauss_map *map) {
     TRY(DEVICE_NEW(c->dev, c->mem, map->arc_flags, edges, c->err));
     TRY(DEVICE_FILLED(c->dev, c->mem, map->ridges, vertices, 0, c->err));
     TRY(DEVICE_NEW(c->dev, c->mem, map->vertex_flags, vertices, c->err));
-    TRY(court_hear(c->high, NULL,
-                   (hearing){{KERNEL_find_arcs, map, .items = edges}, .bench = &map->court},
-                   c->err));
+    TRY(launch_exact(c->exact, NULL,
+                     (exact_launch){{KERNEL_find_arcs, map, .items = edges}, .cache = &map->cache},
+                     c->err));
     TRY(DEVICE_LAUNCH(c->dev, count_ridges, map, edges, c->err));
     return DEVICE_LAUNCH(c->dev, flag_vertices, map, vertices, c->err);
 }
@@ -80,20 +80,21 @@ static status pair_features(const convolver *c, size_t asking, bool edges, outbo
                           .slices = (uint32_t)slices};
     launch search = {edges ? KERNEL_convolve_edges : KERNEL_convolve_vertices, &args,
                      queries.count * slices, .heavy = true};
-    TRY(court_hear(c->high, c->mem, (hearing){search, &args.court, .out = &args.out}, c->err));
+    TRY(launch_exact(c->exact, c->mem, (exact_launch){search, &args.cache, .out = &args.out},
+                     c->err));
     *found = args.out;
     return STATUS_OK;
 }
 
 status convolve_sum(attempt *tried, arena *mem, facet_group *whole, error *err) {
     const perturbed_sum *own = tried->own;
-    convolver c = {tried->high, tried->high->dev, .err = err};
+    convolver c = {tried->exact, tried->exact->dev, .err = err};
     arena *for_facets;
     outbox all;
     TRY(arena_within(mem, &c.mem, err));
     TRY(arena_within(mem, &for_facets, err));
     for (size_t s = 0; s < 2; s++) {
-        c.of[s].map.court = c.high->bench;
+        c.of[s].map.cache = c.exact->cache;
         TRY(list_summands(own, c.mem, s, NULL, &c.of[s].map.solids, err));
         TRY(find_extremes(&c, &c.of[s]));
     }
@@ -102,7 +103,7 @@ status convolve_sum(attempt *tried, arena *mem, facet_group *whole, error *err) 
     TRY(pair_features(&c, LARGER, true, &c.found[2]));
     TRY(join_outboxes(c.dev, for_facets, c.found, COUNT_OF(c.found), &all, err));
     arena_free(c.mem);
-    TRY(boundary_order(c.high, mem, (const facet *)all.at, all.capacity, whole, err));
+    TRY(boundary_order(c.exact, mem, (const facet *)all.at, all.capacity, whole, err));
     arena_free(for_facets);
     return STATUS_OK;
 }

@@ -20,7 +20,7 @@ status list_summands(const perturbed_sum *sum, arena *mem, size_t side, const bo
                      summand_list *out, error *err) {
     const summand *given = sum->summands[side];
     summand *listed;
-    *out = (summand_list){.count = sum->high->scenes.count};
+    *out = (summand_list){.count = sum->exact->scenes.count};
     TRY(NEW(mem, listed, out->count, err));
     for (size_t s = 0, last = SIZE_MAX; s < out->count; s++) {
         summand *own = &listed[s];
@@ -29,7 +29,7 @@ status list_summands(const perturbed_sum *sum, arena *mem, size_t side, const bo
             if (last != SIZE_MAX && given[last].triangles == own->triangles) {
                 share_tables(&listed[last], own);
             } else {
-                TRY(upload_tables(sum->high->dev, mem, own, err));
+                TRY(upload_tables(sum->exact->dev, mem, own, err));
             }
             last = s;
         }
@@ -41,7 +41,7 @@ status list_summands(const perturbed_sum *sum, arena *mem, size_t side, const bo
         out->edges += own->edge_count;
     }
     out->at = listed;
-    return DEVICE_LEND(sum->high->dev, mem, out->at, out->count, err);
+    return DEVICE_LEND(sum->exact->dev, mem, out->at, out->count, err);
 }
 
 status index_features(device *dev, arena *mem, kernel_id bounding, size_t queries,

@@ -16,17 +16,17 @@ typedef struct {
 } tester;
 
 static status index_triangles(tester *t, size_t side, size_t queries) {
-    const court *high = t->sum->high;
-    feature_args args = {{high->bench, .solids = t->solids[side]},
+    const exact_predicates *exact = t->sum->exact;
+    feature_args args = {{exact->cache, .solids = t->solids[side]},
                          .count = t->solids[side].triangles};
-    TRY(index_features(high->dev, t->mem, KERNEL_bound_triangles, queries, &args, t->err));
+    TRY(index_features(exact->dev, t->mem, KERNEL_bound_triangles, queries, &args, t->err));
     t->trees[side] = args.of.tree;
     return STATUS_OK;
 }
 
 /* Runs one part of the test, for every probe that is not yet known to be covered. */
 static status apply_test(tester *t, kernel_id kernel, size_t asking) {
-    device *dev = t->sum->high->dev;
+    device *dev = t->sum->exact->dev;
     LIST(chosen_probe) open = {0};
     uint32_t each = 1;
     for (uint32_t p = 0; p < t->count; p++) {
@@ -49,11 +49,11 @@ static status apply_test(tester *t, kernel_id kernel, size_t asking) {
                              .each = each};
         TRY(DEVICE_MIRROR(dev, t->mem, args.chosen, count, t->err));
         TRY(DEVICE_NEW(dev, t->mem, args.covered, count, t->err));
-        hearing test = {{kernel, &args, count * each, .heavy = true},
-                        &args.court,
-                        .reset = {args.covered, 0},
-                        count};
-        TRY(court_hear(t->sum->high, NULL, test, t->err));
+        exact_launch test = {{kernel, &args, count * each, .heavy = true},
+                             &args.cache,
+                             .reset = {args.covered, 0},
+                             count};
+        TRY(launch_exact(t->sum->exact, NULL, test, t->err));
         TRY(DEVICE_FETCH(dev, t->mem, args.covered, count, t->err));
         for (size_t k = 0; k < count; k++) {
             t->covered[open.at[first + k].probe] = args.covered[k];
@@ -63,15 +63,15 @@ static status apply_test(tester *t, kernel_id kernel, size_t asking) {
 }
 
 static status test_probes(tester *t) {
-    const court *high = t->sum->high;
+    const exact_predicates *exact = t->sum->exact;
     bool *has_probes;
-    TRY(NEW(t->mem, has_probes, high->scenes.count, t->err));
+    TRY(NEW(t->mem, has_probes, exact->scenes.count, t->err));
     TRY(NEW(t->mem, t->scene_of, t->count, t->err));
     for (size_t p = 0; p < t->count; p++) {
-        t->scene_of[p] = OWNER_IN(high->scenes, first_point, t->probes[p].on.point[0]);
+        t->scene_of[p] = OWNER_IN(exact->scenes, first_point, t->probes[p].on.point[0]);
         has_probes[t->scene_of[p]] = true;
     }
-    TRY(DEVICE_MIRROR(high->dev, t->mem, t->probes, t->count, t->err));
+    TRY(DEVICE_MIRROR(exact->dev, t->mem, t->probes, t->count, t->err));
     for (size_t side = 0; side < 2; side++) {
         TRY(list_summands(t->sum, t->mem, side, has_probes, &t->solids[side], t->err));
     }

@@ -157,9 +157,9 @@ status perturb_sum(const void *request, arena *mem, attempt *out, error *err) {
         own->summands[LARGER][s] = both[is_b_larger];
         own->summands[SMALLER][s] = both[!is_b_larger];
     }
-    TRY(court_open(out->dev, mem, points, out->point_count, &own->high, err));
-    own->high->scenes = scenes;
-    out->high = own->high;
+    TRY(exact_predicates_new(out->dev, mem, points, out->point_count, &own->exact, err));
+    own->exact->scenes = scenes;
+    out->exact = own->exact;
     out->is_complement = sums->is_erosion;
     out->has_replaced_solid = sums->solids[0]->is_replaced || sums->solids[1]->is_replaced;
     out->own = own;

@@ -40,7 +40,7 @@ enum { LARGER, SMALLER };
 
 /* What an attempt at a sum has of its own. The first one trusts which way triangles face. */
 typedef struct {
-    court *high;
+    exact_predicates *exact;
     summand *summands[2]; /* by scene, with the host's pointers */
 } perturbed_sum;
 

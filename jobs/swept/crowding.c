@@ -8,12 +8,12 @@ enum { SAMPLES = 1024 };
 #define COST_OF_CROSSING 0.1
 #define COST_OF_TWO 0.004
 
-status estimate_crowding(const court *high, arena *mem, const facet_group *whole, double *out,
-                         error *err) {
-    device *dev = high->dev;
+status estimate_crowding(const exact_predicates *exact, arena *mem, const facet_group *whole,
+                         double *out, error *err) {
+    device *dev = exact->dev;
     uint32_t count = (uint32_t)group_facet_count(whole);
     uint32_t samples = MIN(SAMPLES, (count + 15) / 16);
-    crowding_args args = {high->bench.points, (const void *)whole->facets.data, count,
+    crowding_args args = {exact->cache.points, (const void *)whole->facets.data, count,
                           .sample_count = samples};
     TRY(DEVICE_LEND(dev, mem, args.facets, count, err));
     TRY(DEVICE_NEW(dev, mem, args.boxes, samples, err));

@@ -51,17 +51,17 @@ static status find_stretch_folds(collector *c, arena *mem, stretch steps, fold_a
     size_t points = 1 + (args->step_count + (size_t)1) * args->part.vertex_count;
     size_t triangles = args->part.triangle_count;
     size_t prisms = args->step_count * triangles;
-    court *high;
+    exact_predicates *exact;
     TRY(DEVICE_NEW(c->dev, mem, args->points, points, c->err));
     TRY(DEVICE_LAUNCH(c->dev, place_poses, args, points, c->err));
-    TRY(court_open_on_device(c->dev, mem, args->points, points, &high, c->err));
+    TRY(exact_predicates_new_on_device(c->dev, mem, args->points, points, &exact, c->err));
     TRY(DEVICE_NEW(c->dev, mem, args->advances, prisms, c->err));
-    TRY(court_hear(high, NULL,
-                   (hearing){{KERNEL_sign_moves, args, .items = prisms}, .bench = &args->court},
-                   c->err));
+    TRY(launch_exact(
+        exact, NULL,
+        (exact_launch){{KERNEL_sign_moves, args, .items = prisms}, .cache = &args->cache}, c->err));
     launch search = {KERNEL_find_folds, args, .items = triangles + args->edge_count};
     args->out.capacity = 2 * triangles + prisms;
-    return court_hear(high, mem, (hearing){search, .out = &args->out}, c->err);
+    return launch_exact(exact, mem, (exact_launch){search, .out = &args->out}, c->err);
 }
 
 static status cull_folds(collector *c, arena *mem, const fold_args *found) {
@@ -101,9 +101,10 @@ static status collect_folds(collector *c) {
     return STATUS_OK;
 }
 
-static status check_crowding(const court *high, arena *mem, const facet_group *whole, error *err) {
+static status check_crowding(const exact_predicates *exact, arena *mem, const facet_group *whole,
+                             error *err) {
     double crowding;
-    TRY(estimate_crowding(high, mem, whole, &crowding, err));
+    TRY(estimate_crowding(exact, mem, whole, &crowding, err));
     return crowding <= MOST_CROWDING ? STATUS_OK
                                      : FAIL(err, STATUS_CROWDED, "too many facets cross");
 }
@@ -125,7 +126,7 @@ status find_sweep_facets(attempt *tried, arena *mem, facet_group *whole, error *
     fold_harvest harvest = {c.grid, .may_repeat = listed.may_repeat, .scratch = c.mem};
     TRY(join_outboxes(c.dev, c.mem, c.kept.at, c.kept.count, &harvest.kept, err));
     TRY(harvest_folds(tried, mem, &harvest, whole, err));
-    TRY(plan->may_be_cut && plan->angles.count > 1 ? check_crowding(tried->high, c.mem, whole, err)
+    TRY(plan->may_be_cut && plan->angles.count > 1 ? check_crowding(tried->exact, c.mem, whole, err)
                                                    : STATUS_OK);
     arena_free(c.mem);
     return STATUS_OK;

@@ -74,7 +74,7 @@ status harvest_folds(attempt *tried, arena *mem, const fold_harvest *harvest, fa
     TRY(make_facets(dev, scratch, &args, &tried->scenes.at->reach, err));
     tried->point_count = args.folds.point_count + 1;
     TRY(DEVICE_FETCH(dev, mem, args.folds.points, tried->point_count, err));
-    TRY(court_open(dev, mem, args.folds.points, tried->point_count, &tried->high, err));
-    tried->high->scenes = tried->scenes;
-    return boundary_order(tried->high, mem, args.facets, args.folds.triangle_count, whole, err);
+    TRY(exact_predicates_new(dev, mem, args.folds.points, tried->point_count, &tried->exact, err));
+    tried->exact->scenes = tried->scenes;
+    return boundary_order(tried->exact, mem, args.facets, args.folds.triangle_count, whole, err);
 }

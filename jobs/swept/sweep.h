@@ -98,15 +98,15 @@ typedef struct {
     arena *scratch;
 } fold_harvest;
 
-/* The end of find_sweep_facets: it opens the court. */
+/* The end of find_sweep_facets: it sets up the exact predicates. */
 status harvest_folds(attempt *tried, arena *mem, const fold_harvest *harvest, facet_group *whole,
                      error *err);
 
 status sweep_covers(void *opened, const probe *probes, size_t count, uint32_t *covered, error *err);
 
 /* The time that crossings add to a facet, against that of one that has none. */
-status estimate_crowding(const court *high, arena *mem, const facet_group *whole, double *out,
-                         error *err);
+status estimate_crowding(const exact_predicates *exact, arena *mem, const facet_group *whole,
+                         double *out, error *err);
 
 enum { MOST_PIECES = 4 };
 

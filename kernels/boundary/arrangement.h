@@ -12,7 +12,7 @@
  * Facets are numbered within the group, in the order that they have in the whole. */
 #pragma once
 
-#include "kernels/boundary/question.h"
+#include "kernels/boundary/predicate_query.h"
 #include "kernels/boundary/scene.h"
 #include "kernels/hierarchy.h"
 #include "kernels/records.h"
@@ -83,7 +83,7 @@ typedef struct {
 #define BEHIND_MARK (1U << 31)
 
 typedef struct {
-    judge court;
+    predicate_cache cache;
     outbox out;
     bool is_full;
     uint32_t count, first_own, end_own; /* the others are the halo */

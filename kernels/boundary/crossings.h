@@ -13,8 +13,8 @@
 
 /* This sets what the search needs, for a caller that wants no partners. */
 KERNEL_FN void place_planes(const arrangement *group, size_t i) {
-    place_corners(group->court.points, &group->facets[i], &group->corners[i]);
-    group->planes[i] = plane_of(group->court.points, &group->facets[i]);
+    place_corners(group->cache.points, &group->facets[i], &group->corners[i]);
+    group->planes[i] = plane_of(group->cache.points, &group->facets[i]);
 }
 
 /* A bit for each corner of a facet. One in neither is a corner of the plane's facet too. */
@@ -94,7 +94,7 @@ KERNEL_FN bool comes_later(const arrangement *group, passage a, passage b) {
         const facet *g = &group->facets[b.facet];
         plane_name flat = {
             {corner_name(f, a.front), corner_name(f, a.back), corner_name(g, b.front)}};
-        sign = exact_side_of_point(&group->court, flat, corner_name(g, b.back));
+        sign = exact_side_of_point(&group->cache, flat, corner_name(g, b.back));
     }
     return sign > 0;
 }

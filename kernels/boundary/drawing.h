@@ -75,10 +75,10 @@ KERNEL_COLD int turn_in_doubt(const drawing *sheet, uint32_t a, uint32_t b, uint
             return 0;
         }
     }
-    return exact_turn(&sheet->group->court, sheet->axes,
-                      locus_of_site(sheet->group, vertices[a].where),
-                      locus_of_site(sheet->group, vertices[b].where),
-                      locus_of_site(sheet->group, vertices[c].where));
+    return exact_turn(&sheet->group->cache, sheet->axes,
+                      implicit_site(sheet->group, vertices[a].where),
+                      implicit_site(sheet->group, vertices[b].where),
+                      implicit_site(sheet->group, vertices[c].where));
 }
 
 /* 1 to the left, -1 to the right, and 0 on one line. */
@@ -92,9 +92,9 @@ KERNEL_COLD int order_in_doubt(const drawing *sheet, uint32_t a, uint32_t b) {
     if (same_vertex(sheet, a, b)) {
         return 0;
     }
-    return exact_order(&sheet->group->court, sheet->axes.x,
-                       locus_of_site(sheet->group, sheet->vertices[a].where),
-                       locus_of_site(sheet->group, sheet->vertices[b].where));
+    return exact_order(&sheet->group->cache, sheet->axes.x,
+                       implicit_site(sheet->group, sheet->vertices[a].where),
+                       implicit_site(sheet->group, sheet->vertices[b].where));
 }
 
 KERNEL_FN bool is_right_of(const drawing *sheet, uint32_t a, uint32_t b) {
@@ -110,9 +110,9 @@ KERNEL_FN rectangle no_rectangle(void) {
 }
 
 KERNEL_FN rectangle stretched(rectangle bounds, const drawing *sheet, uint32_t v) {
-    spot seen = sheet->vertices[v].seen;
-    spot lower = {seen.x - 3 * LOCATION_ERROR, seen.y - 3 * LOCATION_ERROR};
-    spot upper = {seen.x + 3 * LOCATION_ERROR, seen.y + 3 * LOCATION_ERROR};
+    vec2 seen = sheet->vertices[v].seen;
+    vec2 lower = {seen.x - 3 * LOCATION_ERROR, seen.y - 3 * LOCATION_ERROR};
+    vec2 upper = {seen.x + 3 * LOCATION_ERROR, seen.y + 3 * LOCATION_ERROR};
     bounds.lower.x = lower.x < bounds.lower.x ? lower.x : bounds.lower.x;
     bounds.lower.y = lower.y < bounds.lower.y ? lower.y : bounds.lower.y;
     bounds.upper.x = upper.x > bounds.upper.x ? upper.x : bounds.upper.x;
@@ -122,7 +122,7 @@ KERNEL_FN rectangle stretched(rectangle bounds, const drawing *sheet, uint32_t v
 
 /* A bit for each side of the rectangle that the vertex is surely beyond. */
 KERNEL_FN int beyond(const rectangle *bounds, const drawing *sheet, uint32_t v) {
-    spot seen = sheet->vertices[v].seen;
+    vec2 seen = sheet->vertices[v].seen;
     return (seen.x < bounds->lower.x) | (seen.x > bounds->upper.x) << 1 |
            (seen.y < bounds->lower.y) << 2 | (seen.y > bounds->upper.y) << 3;
 }

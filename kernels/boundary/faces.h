@@ -16,7 +16,7 @@ KERNEL_FN void draw_loop(const drawing *sheet, const half_edge *edges, const uin
         vertex->across = edges[e].across;
         vertex->where = joint_site(sheet->group, sheet->facet, vertex->across, vertex->from);
         vertex->at = locate(sheet->group, vertex->where);
-        vertex->seen = spot_of(vertex->at, sheet->axes);
+        vertex->seen = seen_in_view(vertex->at, sheet->axes);
         drawn->bounds = stretched(drawn->bounds, sheet, v);
         drawn->is_convex &= !may_be_reflex(sheet, vertex->where);
         touches_outline |= !may_be_reflex(sheet, vertex->where) && vertex->where.cut[1] == NOWHERE;

@@ -39,7 +39,7 @@ typedef struct {
 } mark_args;
 
 typedef struct {
-    judge court;
+    predicate_cache cache;
     const facet *facets;
     hierarchy tree; /* over those */
     const probe *probes;
@@ -49,14 +49,14 @@ typedef struct {
 /* The start of a half-edge of a closed loop. */
 typedef struct {
     vec3 at;
-    spot seen;
+    vec2 seen;
     site where;
     uint32_t from, across;
     uint32_t place; /* among the edges of its face */
 } loop_vertex;
 
 typedef struct {
-    spot lower, upper;
+    vec2 lower, upper;
 } rectangle;
 
 typedef struct {

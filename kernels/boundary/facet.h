@@ -145,9 +145,9 @@ KERNEL_FN view view_along(vec3 normal) {
 /* A point in a view. */
 typedef struct {
     double x, y;
-} spot;
+} vec2;
 
-KERNEL_FN spot spot_of(vec3 point, view axes) {
-    spot seen = {vec3_along(point, axes.x), vec3_along(point, axes.y)};
+KERNEL_FN vec2 seen_in_view(vec3 point, view axes) {
+    vec2 seen = {vec3_along(point, axes.x), vec3_along(point, axes.y)};
     return seen;
 }

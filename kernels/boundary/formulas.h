@@ -1,12 +1,12 @@
-/* The answer to each question as a quotient of polynomials in the input, written once for every
+/* The answer to each query as a quotient of polynomials in the input, written once for every
  * precision. Include this after defining `real` with real_of, real_add, real_sub and real_mul.
  *
- * A locus is a weighted mean of the points of its base, with weights made of the heights of those
+ * A point is a weighted mean of the points of its base, with weights made of the heights of those
  * points over its cuts. Heights keep their relative accuracy when planes nearly coincide, which the
  * determinant of three normals would not. */
 #pragma once
 
-#include "kernels/boundary/question.h"
+#include "kernels/boundary/predicate_query.h"
 
 typedef struct {
     vec3 point[3];
@@ -38,20 +38,20 @@ KERNEL_COLD void heights_over(const vec3 *points, const plane_name *flat, const 
     }
 }
 
-KERNEL_COLD void mean_of(const vec3 *points, const locus *where, mean *out) {
-    out->count = where->kind == LOCUS_CORNER ? 1 : where->kind == LOCUS_PIERCING ? 2 : 3;
+KERNEL_COLD void mean_of(const vec3 *points, const implicit_point *where, mean *out) {
+    out->count = where->kind == IMPLICIT_CORNER ? 1 : where->kind == IMPLICIT_PIERCING ? 2 : 3;
     for (int k = 0; k < 3; k++) {
         out->point[k] = named_point(points, where->base.point[k]);
     }
     real g[3];
     real h[3];
-    if (where->kind == LOCUS_CORNER) {
+    if (where->kind == IMPLICIT_CORNER) {
         out->weight[0] = real_of(1);
-    } else if (where->kind == LOCUS_PIERCING) {
+    } else if (where->kind == IMPLICIT_PIERCING) {
         heights_over(points, &where->cut[0], out, g);
         out->weight[0] = g[1];
         out->weight[1] = real_sub(real_of(0), g[0]);
-    } else if (where->kind == LOCUS_TRIPLE) {
+    } else if (where->kind == IMPLICIT_TRIPLE) {
         heights_over(points, &where->cut[0], out, g);
         heights_over(points, &where->cut[1], out, h);
         for (int k = 0; k < 3; k++) {
@@ -91,9 +91,10 @@ KERNEL_COLD real scaled_difference(const mean *a, const mean *b, int axis) {
     return real_minor(scaled_coordinate(a, axis), b->total, scaled_coordinate(b, axis), a->total);
 }
 
-/* The height of a locus over a plane, up to a positive factor. It is apart from the other answers
+/* The height of a point over a plane, up to a positive factor. It is apart from the other answers
  * because most kernels ask nothing else, and so need less stack. */
-KERNEL_COLD quotient evaluate_side(const vec3 *points, const plane_name *flat, const locus *where) {
+KERNEL_COLD quotient evaluate_side(const vec3 *points, const plane_name *flat,
+                                   const implicit_point *where) {
     mean p;
     real heights[3];
     mean_of(points, where, &p);
@@ -102,9 +103,9 @@ KERNEL_COLD quotient evaluate_side(const vec3 *points, const plane_name *flat, c
     return answer;
 }
 
-/* For any other question. Except for a coordinate, the quotient is right up to a positive factor.
+/* For any other query. Except for a coordinate, the quotient is right up to a positive factor.
  */
-KERNEL_COLD quotient evaluate(const vec3 *points, const question *asked) {
+KERNEL_COLD quotient evaluate(const vec3 *points, const predicate_query *asked) {
     mean p;
     mean_of(points, &asked->about[0], &p);
     quotient answer = {p.total, p.total};

@@ -32,9 +32,9 @@ KERNEL_TEMPLATE void prefetch_sides(const partner_args *args, size_t f) {
 KERNEL_FN void place_facets(const partner_args *args, size_t i) {
     const arrangement *group = &args->group;
     const facet *own = &group->facets[i];
-    place_corners(group->court.points, own, &group->corners[i]);
+    place_corners(group->cache.points, own, &group->corners[i]);
     prefetch_sides(args, i);
-    group->planes[i] = plane_of(group->court.points, own);
+    group->planes[i] = plane_of(group->cache.points, own);
     for (uint32_t k = 0; k < facet_sides(own); k++) {
         uint64_t hash = side_hash(&group->corners[i], k);
         uint32_t entry = ((uint32_t)hash & ~args->side_mask) | (uint32_t)(4 * i + k);

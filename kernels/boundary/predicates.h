@@ -5,104 +5,108 @@
 #include "kernels/boundary/ball.h"
 #include "kernels/boundary/formulas.h"
 
-KERNEL_FN bool same_question(const question *a, const question *b) {
+KERNEL_FN bool same_query(const predicate_query *a, const predicate_query *b) {
     bool same = true;
     for (size_t k = 0; k < sizeof *a / sizeof(uint64_t); k++) {
-        same &= question_word(a, k) == question_word(b, k);
+        same &= query_word(a, k) == query_word(b, k);
     }
     return same;
 }
 
-/* The host's ruling. If there is none yet, it asks for one and guesses. A kernel must end, and stay
+/* The host's answer. If there is none yet, it asks for one and guesses. A kernel must end, and stay
  * within its arrays, whatever the guesses are. */
-KERNEL_COLD double appeal(const judge *bench, const question *asked) {
-    uint64_t hash = question_hash(asked);
+KERNEL_COLD double appeal(const predicate_cache *cache, const predicate_query *asked) {
+    uint64_t hash = query_hash(asked);
     uint64_t first = 0;
-    for (uint64_t end = bench->ruling_count; first < end;) {
+    for (uint64_t end = cache->answer_count; first < end;) {
         uint64_t middle = (first + end) / 2;
-        first = bench->rulings[middle].hash < hash ? middle + 1 : first;
-        end = bench->rulings[middle].hash < hash ? end : middle;
+        first = cache->answers[middle].hash < hash ? middle + 1 : first;
+        end = cache->answers[middle].hash < hash ? end : middle;
     }
-    for (; first < bench->ruling_count && bench->rulings[first].hash == hash; first++) {
-        if (same_question(&bench->rulings[first].asked, asked)) {
-            return bench->rulings[first].answer;
+    for (; first < cache->answer_count && cache->answers[first].hash == hash; first++) {
+        if (same_query(&cache->answers[first].asked, asked)) {
+            return cache->answers[first].answer;
         }
     }
-    uint64_t place = shared_add(&bench->report->unanswered, 1);
-    if (place < bench->capacity) {
-        bench->unanswered[place] = *asked;
+    uint64_t place = shared_add(&cache->report->unanswered, 1);
+    if (place < cache->capacity) {
+        cache->unanswered[place] = *asked;
     }
     return 1;
 }
 
-KERNEL_COLD int exact_sign(const judge *bench, const question *asked) {
-    quotient answer = evaluate(bench->points, asked);
+KERNEL_COLD int exact_sign(const predicate_cache *cache, const predicate_query *asked) {
+    quotient answer = evaluate(cache->points, asked);
     int sign = ball_sign(answer.above) * ball_sign(answer.below);
-    return sign != 0 ? sign : (int)appeal(bench, asked);
+    return sign != 0 ? sign : (int)appeal(cache, asked);
 }
 
-KERNEL_FN void question_start(question *asked, question_kind kind) {
+KERNEL_FN void query_start(predicate_query *asked, predicate_kind kind) {
     memset(asked, 0, sizeof *asked);
     asked->kind = kind;
 }
 
-KERNEL_COLD int appeal_side(const judge *bench, const plane_name *flat, const locus *where) {
-    question asked;
-    question_start(&asked, ASK_SIDE);
+KERNEL_COLD int appeal_side(const predicate_cache *cache, const plane_name *flat,
+                            const implicit_point *where) {
+    predicate_query asked;
+    query_start(&asked, ASK_SIDE);
     asked.about[0] = *where;
     asked.about[1].base = *flat;
-    double sign = appeal(bench, &asked);
+    double sign = appeal(cache, &asked);
     if (sign == 0) {
-        shared_add(&bench->report->degenerate, 1);
+        shared_add(&cache->report->degenerate, 1);
     }
     return sign < 0 ? -1 : 1;
 }
 
-/* 1 in front of the plane and -1 behind. A locus in the plane spoils the launch, so the caller
+/* 1 in front of the plane and -1 behind. A point in the plane spoils the launch, so the caller
  * first rules out those that lie there by construction. */
-KERNEL_FN int exact_side(const judge *bench, plane_name flat, locus where) {
-    quotient answer = evaluate_side(bench->points, &flat, &where);
+KERNEL_FN int exact_side(const predicate_cache *cache, plane_name flat, implicit_point where) {
+    quotient answer = evaluate_side(cache->points, &flat, &where);
     int sign = ball_sign(answer.above) * ball_sign(answer.below);
-    return sign != 0 ? sign : appeal_side(bench, &flat, &where);
+    return sign != 0 ? sign : appeal_side(cache, &flat, &where);
 }
 
-KERNEL_COLD int exact_side_of_point(const judge *bench, plane_name flat, point_name name) {
-    return exact_side(bench, flat, locus_of_point(name));
+KERNEL_COLD int exact_side_of_point(const predicate_cache *cache, plane_name flat,
+                                    point_name name) {
+    return exact_side(cache, flat, implicit_input_point(name));
 }
 
 /* This and exact_turn may be 0. */
-KERNEL_COLD int exact_order(const judge *bench, int axis, locus p, locus q) {
-    question asked;
-    question_start(&asked, ASK_ORDER);
+KERNEL_COLD int exact_order(const predicate_cache *cache, int axis, implicit_point p,
+                            implicit_point q) {
+    predicate_query asked;
+    query_start(&asked, ASK_ORDER);
     asked.about[0] = p;
     asked.about[1] = q;
     asked.axes.x = axis;
-    return exact_sign(bench, &asked);
+    return exact_sign(cache, &asked);
 }
 
-KERNEL_COLD int exact_turn(const judge *bench, view axes, locus p, locus q, locus r) {
-    question asked;
-    question_start(&asked, ASK_TURN);
+KERNEL_COLD int exact_turn(const predicate_cache *cache, view axes, implicit_point p,
+                           implicit_point q, implicit_point r) {
+    predicate_query asked;
+    query_start(&asked, ASK_TURN);
     asked.about[0] = p;
     asked.about[1] = q;
     asked.about[2] = r;
     asked.axes = axes;
-    return exact_sign(bench, &asked);
+    return exact_sign(cache, &asked);
 }
 
 /* Within LOCATION_ERROR. */
-KERNEL_COLD vec3 exact_location(const judge *bench, locus where) {
+KERNEL_COLD vec3 exact_location(const predicate_cache *cache, implicit_point where) {
     mean blend;
-    mean_of(bench->points, &where, &blend);
+    mean_of(cache->points, &where, &blend);
     double found[3];
     for (int axis = 0; axis < 3; axis++) {
         if (!ball_divide(scaled_coordinate(&blend, axis), blend.total, LOCATION_ERROR,
                          &found[axis])) {
-            question asked;
-            question_start(&asked, ASK_COORDINATE);
+            predicate_query asked;
+            query_start(&asked, ASK_COORDINATE);
             asked.about[0] = where;
             asked.axes.x = axis;
-            found[axis] = appeal(bench, &asked);
+            found[axis] = appeal(cache, &asked);
         }
     }
     return vec3_of(found[0], found[1], found[2]);
@@ -141,9 +145,9 @@ KERNEL_FN double height_over(const plane *flat, vec3 point) {
 
 /* Each difference errs by 2 LOCATION_ERROR, and the rest covers rounding and the errors' product.
  */
-KERNEL_FN int filter_turn(spot p, spot q, spot r) {
-    spot a = {q.x - p.x, q.y - p.y};
-    spot b = {r.x - p.x, r.y - p.y};
+KERNEL_FN int filter_turn(vec2 p, vec2 q, vec2 r) {
+    vec2 a = {q.x - p.x, q.y - p.y};
+    vec2 b = {r.x - p.x, r.y - p.y};
     double extent = fabs(a.x) + fabs(a.y) + fabs(b.x) + fabs(b.y) + 4 * LOCATION_ERROR;
     return sign_beyond(a.x * b.y - a.y * b.x, 2.25 * LOCATION_ERROR * extent);
 }

@@ -37,8 +37,8 @@ KERNEL_FN void rank_faces(const patchwork *all, size_t i) {
 }
 
 KERNEL_FN double area_seen(vec3 a, vec3 b, view axes) {
-    spot p = spot_of(a, axes);
-    spot q = spot_of(b, axes);
+    vec2 p = seen_in_view(a, axes);
+    vec2 q = seen_in_view(b, axes);
     return difference_of_products(p.x, q.y, p.y, q.x);
 }
 
@@ -58,15 +58,16 @@ KERNEL_FN void take_sample(const patchwork *all, const face *own, patch *describ
     probe sample = {all->group.facets[own->facet],
                     weight_on_grid(area_seen(centre, second, axes) / whole),
                     weight_on_grid(area_seen(first, centre, axes) / whole), centre};
-    vec3 point = probe_point(all->group.court.points, &sample);
+    vec3 point = probe_point(all->group.cache.points, &sample);
     sample.ahead = vec3_add(point, vec3_scale(all->group.planes[own->facet].normal, PROBE_STEP));
-    spot seen = spot_of(point, axes);
+    vec2 seen = seen_in_view(point, axes);
     described->sample = sample;
     described->width = widest.width;
     described->sample_is_sure = true;
     for (int k = 0; k < 3; k++) {
-        described->sample_is_sure &= filter_turn(spot_of(widest.at[k], axes),
-                                                 spot_of(widest.at[(k + 1) % 3], axes), seen) > 0;
+        described->sample_is_sure &=
+            filter_turn(seen_in_view(widest.at[k], axes),
+                        seen_in_view(widest.at[(k + 1) % 3], axes), seen) > 0;
     }
 }
 

@@ -44,11 +44,11 @@ KERNEL_FN site joint_site(const arrangement *group, uint32_t f, uint32_t g, uint
     return triple_site(f, g, third);
 }
 
-KERNEL_COLD locus locus_of_site(const arrangement *group, site vertex) {
-    locus made;
+KERNEL_COLD implicit_point implicit_site(const arrangement *group, site vertex) {
+    implicit_point made;
     memset(&made, 0, sizeof made);
     made.base = plane_from(&group->facets[vertex.host], vertex.k);
-    for (; made.kind < LOCUS_TRIPLE && vertex.cut[made.kind] != NOWHERE; made.kind++) {
+    for (; made.kind < IMPLICIT_TRIPLE && vertex.cut[made.kind] != NOWHERE; made.kind++) {
         made.cut[made.kind] = plane_from(&group->facets[vertex.cut[made.kind]], 0);
     }
     return made;
@@ -83,8 +83,8 @@ KERNEL_COLD int side_of_site(const arrangement *group, uint32_t f, site vertex) 
     if (lies_in(group, vertex, f)) {
         return 0;
     }
-    return exact_side(&group->court, plane_from(&group->facets[f], 0),
-                      locus_of_site(group, vertex));
+    return exact_side(&group->cache, plane_from(&group->facets[f], 0),
+                      implicit_site(group, vertex));
 }
 
 /* Within LOCATION_ERROR. With heights a and b of a side's ends, each within e, the piercing is at
@@ -109,5 +109,5 @@ KERNEL_FN vec3 locate(const arrangement *group, site vertex) {
             return vec3_add(start, vec3_scale(side, vec3_dot(normal, a) / rise));
         }
     }
-    return exact_location(&group->court, locus_of_site(group, vertex));
+    return exact_location(&group->cache, implicit_site(group, vertex));
 }

@@ -5,13 +5,13 @@
 #include "kernels/boundary/predicates.h"
 
 typedef struct {
-    const judge *court;
+    const predicate_cache *cache;
     const probe *point;
     vec3 at;
 } viewpoint;
 
 KERNEL_COLD int side_of_viewpoint(const viewpoint *eye, const facet *flat) {
-    const vec3 *points = eye->court->points;
+    const vec3 *points = eye->cache->points;
     const facet *own = &eye->point->on;
     vec3 normal = facet_normal(points, flat);
     if (has_corner(own, corner_name(flat, 0)) && has_corner(own, corner_name(flat, 2)) &&
@@ -22,7 +22,7 @@ KERNEL_COLD int side_of_viewpoint(const viewpoint *eye, const facet *flat) {
     double doubt = dot_error(normal, offset) + 6 * LOCATION_ERROR * vec3_max_norm(normal);
     int sign = sign_beyond(vec3_dot(normal, offset), doubt);
     return sign != 0 ? sign
-                     : exact_side(eye->court, plane_from(flat, 0), locus_of_probe(eye->point));
+                     : exact_side(eye->cache, plane_from(flat, 0), implicit_probe(eye->point));
 }
 
 /* Seen from the far end of the x axis: 1 if p is to the left of side k, and else -1. */
@@ -30,15 +30,15 @@ KERNEL_FN int turn_to_viewpoint(const viewpoint *eye, const facet *flat, uint32_
     view axes = {1, 2};
     point_name from = corner_name(flat, k);
     point_name to = corner_name(flat, k + 1);
-    int sign =
-        filter_turn(spot_of(named_point(eye->court->points, from), axes),
-                    spot_of(named_point(eye->court->points, to), axes), spot_of(eye->at, axes));
+    int sign = filter_turn(seen_in_view(named_point(eye->cache->points, from), axes),
+                           seen_in_view(named_point(eye->cache->points, to), axes),
+                           seen_in_view(eye->at, axes));
     if (sign == 0) {
-        sign = exact_turn(eye->court, axes, locus_of_point(from), locus_of_point(to),
-                          locus_of_probe(eye->point));
+        sign = exact_turn(eye->cache, axes, implicit_input_point(from), implicit_input_point(to),
+                          implicit_probe(eye->point));
     }
     if (sign == 0) {
-        shared_add(&eye->court->report->degenerate, 1);
+        shared_add(&eye->cache->report->degenerate, 1);
     }
     return sign < 0 ? -1 : 1;
 }
@@ -60,7 +60,7 @@ KERNEL_FN box3 box_of_ray(vec3 start) {
 /* An item is a probe. The facets are triangles, and form a closed surface. */
 KERNEL_FN void wind_probes(const winding_args *args, size_t i) {
     const probe *point = &args->probes[i];
-    viewpoint eye = {&args->court, point, probe_point(args->court.points, point)};
+    viewpoint eye = {&args->cache, point, probe_point(args->cache.points, point)};
     region ray;
     region_start(&ray, box_of_ray(eye.at));
     int winding = 0;

@@ -23,20 +23,20 @@ KERNEL_FN void walk_slice(walk *search, const convolve_args *args, const region 
 }
 
 /* The side of a facet that its corner 0 goes to, if point `from` of it gives way to `to`. */
-KERNEL_FN int side_of_step(const judge *court, const facet *made, vec3 normal, uint32_t from,
-                           uint32_t to) {
-    int sign = filter_side(normal, vec3_sub(court->points[to], court->points[from]));
+KERNEL_FN int side_of_step(const predicate_cache *cache, const facet *made, vec3 normal,
+                           uint32_t from, uint32_t to) {
+    int sign = filter_side(normal, vec3_sub(cache->points[to], cache->points[from]));
     if (sign != 0) {
         return sign;
     }
     point_name corner = corner_name(made, 0);
     uint32_t kept = corner.lower == from ? corner.upper : corner.lower;
-    return exact_side_of_point(court, plane_from(made, 0), name_of_sum(kept, to));
+    return exact_side_of_point(cache, plane_from(made, 0), name_of_sum(kept, to));
 }
 
 KERNEL_FN void convolve_vertices(const convolve_args *args, size_t item_number) {
     size_t i = sampled_item(&args->out, item_number);
-    const vec3 *points = args->court.points;
+    const vec3 *points = args->cache.points;
     uint32_t query = args->queries[(uint32_t)i / args->slices];
     uint32_t s = OWNER_IN(args->asking, first_vertex, query);
     const summand *own = &args->asking.at[s];
@@ -60,7 +60,7 @@ KERNEL_FN void convolve_vertices(const convolve_args *args, size_t item_number) 
         facet made = triangle_plus(searched, tip / 2 - searched->first_triangle, tip % 2, added);
         vec3 normal = facet_normal(points, &made);
         uint32_t n = first;
-        while (n < end && side_of_step(&args->court, &made, normal, added,
+        while (n < end && side_of_step(&args->cache, &made, normal, added,
                                        own->first_point + own->neighbours[n]) < 0) {
             n++;
         }
@@ -77,11 +77,11 @@ KERNEL_FN bool arcs_cross(const convolve_args *args, uint32_t s, const winged_ed
     uint32_t p = args->asking.at[s].first_point;
     uint32_t q = args->searched.at[s].first_point;
     *made = parallelogram_facet(p + a->from, p + a->to, q + b->from, q + b->to);
-    vec3 normal = facet_normal(args->court.points, made);
-    int side = side_of_step(&args->court, made, normal, p + a->from, p + a->wing[0]);
-    if (side != side_of_step(&args->court, made, normal, p + a->from, p + a->wing[1]) ||
-        side != side_of_step(&args->court, made, normal, q + b->from, q + b->wing[0]) ||
-        side != side_of_step(&args->court, made, normal, q + b->from, q + b->wing[1])) {
+    vec3 normal = facet_normal(args->cache.points, made);
+    int side = side_of_step(&args->cache, made, normal, p + a->from, p + a->wing[0]);
+    if (side != side_of_step(&args->cache, made, normal, p + a->from, p + a->wing[1]) ||
+        side != side_of_step(&args->cache, made, normal, q + b->from, q + b->wing[0]) ||
+        side != side_of_step(&args->cache, made, normal, q + b->from, q + b->wing[1])) {
         return false;
     }
     if (side > 0) {
@@ -96,7 +96,7 @@ KERNEL_FN void convolve_edges(const convolve_args *args, size_t item_number) {
     uint32_t s = OWNER_IN(args->asking, first_edge, e);
     const summand *asking = &args->asking.at[s];
     const summand *searched = &args->searched.at[s];
-    const vec3 *points = args->court.points + asking->first_point;
+    const vec3 *points = args->cache.points + asking->first_point;
     const winged_edge *own = &asking->edges[e - asking->first_edge];
     vec3 axis = vec3_sub(points[own->to], points[own->from]);
     half_space circle[2] = {directions_behind(axis), directions_behind(vec3_scale(axis, -1))};

@@ -23,7 +23,7 @@ KERNEL_FN box3 whole_sphere(void) {
 
 KERNEL_FN void find_slivers(const gauss_map *map, size_t i) {
     const summand *own = &map->solids.at[OWNER_IN(map->solids, first_triangle, i)];
-    const vec3 *points = map->court.points + own->first_point;
+    const vec3 *points = map->cache.points + own->first_point;
     const uint32_t *corner = own->triangles[i - own->first_triangle].corner;
     box3 bounds = box3_empty();
     for (int k = 0; k < 3; k++) {
@@ -63,22 +63,23 @@ KERNEL_FN box3 arc_box(vec3 a, vec3 b) {
 
 /* 1 if the second wing is in front of the first one's triangle. Any one point may be added to all.
  */
-KERNEL_COLD int fold_in_doubt(const judge *court, const summand *own, const winged_edge *edge) {
+KERNEL_COLD int fold_in_doubt(const predicate_cache *cache, const summand *own,
+                              const winged_edge *edge) {
     uint32_t first = own->first_point;
     facet flat = triangle_facet(first + edge->from, first + edge->to, first + edge->wing[0],
                                 own->other_point);
-    return exact_side_of_point(court, plane_from(&flat, 0),
+    return exact_side_of_point(cache, plane_from(&flat, 0),
                                name_of_sum(first + edge->wing[1], own->other_point));
 }
 
 KERNEL_FN void find_arcs(const gauss_map *map, size_t i) {
     const summand *own = &map->solids.at[OWNER_IN(map->solids, first_edge, i)];
-    const vec3 *points = map->court.points + own->first_point;
+    const vec3 *points = map->cache.points + own->first_point;
     const uint8_t *doubtful = map->doubtful + own->first_vertex;
     const winged_edge *edge = &own->edges[i - own->first_edge];
     vec3 left = normal_through(points[edge->from], points[edge->to], points[edge->wing[0]]);
     int fold = filter_side(left, vec3_sub(points[edge->wing[1]], points[edge->from]));
-    fold = fold != 0 ? fold : fold_in_doubt(&map->court, own, edge);
+    fold = fold != 0 ? fold : fold_in_doubt(&map->cache, own, edge);
     bool is_convex = (fold < 0) != own->is_mirrored;
     bool has_arc = is_convex | edge->is_crowded | (doubtful[edge->from] & doubtful[edge->to]);
     map->arc_flags[i] = (uint8_t)(has_arc * (FOLDS_BACK + (fold > 0)));
@@ -120,7 +121,7 @@ KERNEL_FN void bound_normals(const feature_args *args, size_t i) {
     uint32_t normal = args->of.features[i];
     uint32_t s = OWNER_IN(args->map.solids, first_triangle, normal / 2);
     const summand *own = &args->map.solids.at[s];
-    const vec3 *points = args->map.court.points + own->first_point;
+    const vec3 *points = args->map.cache.points + own->first_point;
     const uint32_t *corner = own->triangles[normal / 2 - own->first_triangle].corner;
     vec3 unit =
         direction_of(normal_through(points[corner[0]], points[corner[1]], points[corner[2]]));
@@ -133,7 +134,7 @@ KERNEL_FN void bound_arcs(const feature_args *args, size_t i) {
     uint32_t s = OWNER_IN(args->map.solids, first_edge, e);
     const summand *own = &args->map.solids.at[s];
     place_feature(args, i, s,
-                  box_of_edge_arc(args->map.court.points + own->first_point,
+                  box_of_edge_arc(args->map.cache.points + own->first_point,
                                   &own->edges[e - own->first_edge], args->map.arc_flags[e]),
                   1);
 }

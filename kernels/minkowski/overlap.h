@@ -13,7 +13,7 @@ KERNEL_FN void bound_triangles(const feature_args *args, size_t i) {
     const uint32_t *corner = own->triangles[i - own->first_triangle].corner;
     box3 bounds = box3_empty();
     for (int k = 0; k < 3; k++) {
-        bounds = box3_with(bounds, args->map.court.points[own->first_point + corner[k]]);
+        bounds = box3_with(bounds, args->map.cache.points[own->first_point + corner[k]]);
     }
     place_feature(args, i, s, bounds, own->zoom);
 }
@@ -41,7 +41,7 @@ KERNEL_FN bool is_pierced(const viewpoint *eye, const uint32_t *flat, const uint
 
 KERNEL_FN viewpoint viewpoint_of(const overlap_args *args, size_t p) {
     const probe *point = &args->probes[args->chosen[p].probe];
-    viewpoint eye = {&args->court, point, probe_point(args->court.points, point)};
+    viewpoint eye = {&args->cache, point, probe_point(args->cache.points, point)};
     return eye;
 }
 
@@ -63,7 +63,7 @@ KERNEL_FN void cross_surfaces(const overlap_args *args, size_t i) {
     facet own = triangle_plus(asking, (uint32_t)(i % args->each), false, 0);
     box3 bounds = box3_empty();
     for (int k = 0; k < 3; k++) {
-        bounds = box3_with(bounds, vec3_sub(eye.at, args->court.points[own.point[k]]));
+        bounds = box3_with(bounds, vec3_sub(eye.at, args->cache.points[own.point[k]]));
     }
     region around;
     region_start(&around, box3_widen(bounds, 2 * LOCATION_ERROR));
@@ -89,7 +89,7 @@ KERNEL_FN void contain_anchors(const overlap_args *args, size_t i) {
     viewpoint eye = viewpoint_of(args, p);
     uint32_t anchor = asking->first_point + asking->anchors[i % args->each];
     region ray;
-    region_start(&ray, box_of_ray(vec3_sub(eye.at, args->court.points[anchor])));
+    region_start(&ray, box_of_ray(vec3_sub(eye.at, args->cache.points[anchor])));
     int winding = 0;
     walk search;
     walk_triangles(&search, args, searched, &ray);

@@ -6,7 +6,7 @@
 #pragma once
 
 #include "core/mesh.h"
-#include "kernels/boundary/question.h"
+#include "kernels/boundary/predicate_query.h"
 #include "kernels/boundary/scene.h"
 #include "kernels/hierarchy.h"
 #include "kernels/records.h"
@@ -47,7 +47,7 @@ enum { NO_ARC, FOLDS_BACK, FOLDS_FORWARD };
 /* What a list of summands has on the Gauss sphere. Normal 2 t is that of triangle t as its corners
  * run, and 2 t + 1 the opposite. A flag says that a feature can be on the boundary of a sum. */
 typedef struct {
-    judge court;
+    predicate_cache cache;
     summand_list solids;
     uint8_t *doubtful; /* by vertex */
     uint64_t *ridges;  /* by vertex: how many of its edges have a flag */
@@ -76,7 +76,7 @@ typedef struct {
 /* Each query searches its stretch in `slices` parts, so that a few of them still fill the device.
  */
 typedef struct {
-    judge court;
+    predicate_cache cache;
     outbox out;
     summand_list asking, searched;
     const uint8_t *arc_flags; /* of those that ask */
@@ -90,7 +90,7 @@ typedef struct {
 } chosen_probe;
 
 typedef struct {
-    judge court;
+    predicate_cache cache;
     summand_list asking, searched;
     hierarchy tree; /* over the triangles of `searched` */
     const probe *probes;

@@ -47,14 +47,14 @@ KERNEL_FN fold triangle_after(const fold_args *args, size_t step, triangle of, u
 }
 
 /* 1 if `to` is in front of the triangle, of which `from` is a corner. */
-KERNEL_TEMPLATE uint32_t moves_ahead(const judge *court, uint32_t from, uint32_t second,
+KERNEL_TEMPLATE uint32_t moves_ahead(const predicate_cache *cache, uint32_t from, uint32_t second,
                                      uint32_t third, uint32_t to) {
-    const vec3 *points = court->points;
+    const vec3 *points = cache->points;
     vec3 normal = normal_through(points[from], points[second], points[third]);
     int sign = filter_side(normal, vec3_sub(points[to], points[from]));
     if (sign == 0) {
         facet flat = triangle_facet(from, second, third, 0);
-        sign = exact_side_of_point(court, plane_from(&flat, 0), name_of_sum(to, 0));
+        sign = exact_side_of_point(cache, plane_from(&flat, 0), name_of_sum(to, 0));
     }
     return sign > 0;
 }
@@ -71,9 +71,9 @@ KERNEL_FN void sign_moves(const fold_args *args, size_t i) {
     uint32_t b = point_at(args, step, corner[0] ^ corner[1] ^ corner[2] ^ least ^ greatest);
     uint32_t c = point_at(args, step, greatest);
     uint32_t later = args->part.vertex_count;
-    uint32_t ahead = moves_ahead(&args->court, a, b, c, a + later) |
-                     moves_ahead(&args->court, b, c, a + later, b + later) << 1 |
-                     moves_ahead(&args->court, c, a + later, b + later, c + later) << 2;
+    uint32_t ahead = moves_ahead(&args->cache, a, b, c, a + later) |
+                     moves_ahead(&args->cache, b, c, a + later, b + later) << 1 |
+                     moves_ahead(&args->cache, c, a + later, b + later, c + later) << 2;
     args->advances[i] = (uint8_t)(rises == 2 ? ahead : ahead ^ 7);
 }
 

@@ -4,7 +4,7 @@
 
 #include "core/mesh.h"
 #include "core/placement.h"
-#include "kernels/boundary/question.h"
+#include "kernels/boundary/predicate_query.h"
 #include "kernels/boundary/shake.h"
 #include "kernels/hierarchy.h"
 #include "kernels/records.h"
@@ -17,11 +17,11 @@ typedef struct {
     uint32_t vertex_count, triangle_count, step_count;
     vec3 origin;
     double unit;
-    vec3 drift; /* for each step, in the court's unit */
+    vec3 drift; /* for each step, in the unit of the table of points */
     uint64_t random;
 } moving_part;
 
-/* Where a vertex is in a pose, perturbed, as a point of the court. */
+/* Where a vertex is in a pose, perturbed, as a point of the table. */
 KERNEL_FN vec3 swept_point(const moving_part *part, size_t pose_number, uint32_t vertex) {
     const placement *move = &part->poses[pose_number];
     vec3 point = vec3_add(matrix_apply(&move->turn, part->points[vertex]),
@@ -47,7 +47,7 @@ typedef struct {
 
 /* A stretch of steps. In its table, point 0 is zero. Then come the vertices in each pose. */
 typedef struct {
-    judge court;
+    predicate_cache cache;
     outbox out;
     moving_part part;
     vec3 *points;
@@ -116,7 +116,7 @@ typedef struct {
     int levels;    /* of the curve in a key */
     uint64_t *keys;
     uint32_t *indices;
-    box3 *boxes, *first_boxes; /* of its triangles: in its own frame, and in the court's */
+    box3 *boxes, *first_boxes; /* of its triangles: in its own frame, and in that of the table */
     hierarchy tree, first_tree;
     const probe *probes;
     uint32_t *covered;

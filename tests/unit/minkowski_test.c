@@ -46,7 +46,7 @@ static void assert_is_sum_of_rows(const boundary_result *sum) {
 TEST(what_double_double_cannot_decide_is_ruled_on_in_mpfr) {
     device *dev = open_device(f);
     sum_request request = rows_within(f, 16 * HARDLY_ANY);
-    size_t rulings = 0;
+    size_t answers = 0;
     for (request.seed = 0; request.seed < 8; request.seed++) {
         attempt tried;
         facet_group whole;
@@ -55,13 +55,13 @@ TEST(what_double_double_cannot_decide_is_ruled_on_in_mpfr) {
         OK(buffer_new(&f->mem, 1, &patches, &f->err));
         OK(attempt_open(&RAW(request), dev, &f->mem, 0, &tried, &f->err));
         OK(convolve_sum(&tried, &f->mem, &whole, &f->err));
-        OK(boundary_patches(tried.high, &whole, patches, &f->err));
+        OK(boundary_patches(tried.exact, &whole, patches, &f->err));
         span all = buffer_span(patches);
         OK(attempt_finish(&RAW(request), &tried, &f->mem, &all, 1, &sum, &f->err));
         assert_is_sum_of_rows(&sum);
-        rulings += tried.high->rulings.count;
+        answers += tried.exact->answers.count;
     }
-    assert_true(rulings > 0);
+    assert_true(answers > 0);
 }
 
 TEST(a_sign_that_is_exactly_zero_starts_again_with_another_perturbation) {
@@ -110,14 +110,14 @@ TEST(an_attempt_that_trusts_no_orientation_finds_the_same_shells) {
 }
 
 /* The height of (e, e, e) over the plane through 0 and these two points is -(s + 1) e^3. */
-TEST(a_ruling_is_exact) {
+TEST(a_predicate_is_evaluated_exactly) {
     const double e = GRID_STEP;
     for (int s = -2; s <= 0; s++) {
         vec3 points[] = {{0, 0, 0}, {0.5, 0.5 + e, 0.5}, {0.5 + s * e, 0.5, 0.5 - e}, {e, e, e}};
-        question asked = {.kind = ASK_SIDE};
-        asked.about[0] = locus_of_point(name_of_sum(0, 3));
+        predicate_query asked = {.kind = ASK_SIDE};
+        asked.about[0] = implicit_input_point(name_of_sum(0, 3));
         asked.about[1].base = (plane_name){{{0, 0}, {0, 1}, {0, 2}}};
-        assert_true(rule_on(points, &asked) == -(s + 1 > 0) + (s + 1 < 0));
+        assert_true(evaluate_exactly(points, &asked) == -(s + 1 > 0) + (s + 1 < 0));
     }
 }
 
@@ -150,4 +150,5 @@ RUN_TESTS(CASE(what_double_double_cannot_decide_is_ruled_on_in_mpfr),
           CASE(a_sign_that_is_exactly_zero_starts_again_with_another_perturbation),
           CASE(with_no_room_to_perturb_there_is_no_result),
           CASE(an_attempt_that_trusts_no_orientation_finds_the_same_shells),
-          CASE(a_ruling_is_exact), CASE(the_final_check_refuses_a_hole_a_flip_and_a_pinch))
+          CASE(a_predicate_is_evaluated_exactly),
+          CASE(the_final_check_refuses_a_hole_a_flip_and_a_pinch))

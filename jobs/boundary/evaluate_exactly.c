@@ -1,7 +1,7 @@
 /* The formulas in MPFR, with so many bits that nothing is rounded but a final quotient. */
 #include <mpfr.h>
 
-#include "jobs/boundary/court.h"
+#include "jobs/boundary/exact_predicates.h"
 
 /* Coordinates take 54 bits, a height 165, a weight 332, and the area in a turn under 1,450. */
 enum { EXACT_BITS = 1536 };
@@ -59,7 +59,7 @@ static real real_mul(real a, real b) {
 #include "kernels/boundary/formulas.h"
 
 /* Planes that have no one point in common make the answer 0. */
-double rule_on(const vec3 *points, const question *asked) {
+double evaluate_exactly(const vec3 *points, const predicate_query *asked) {
     quotient answer = asked->kind == ASK_SIDE
                           ? evaluate_side(points, &asked->about[1].base, &asked->about[0])
                           : evaluate(points, asked);

@@ -1,7 +1,7 @@
-/* The questions that geometry asks, stated in input points alone so that any precision can answer.
+/* Geometric predicates, stated in input points alone so that any precision can answer.
  *
  * A kernel tries double, and then double-double. What is still open it hands to the host, goes on
- * with a guess, and is launched again once the host has ruled on it in MPFR. */
+ * with a guess, and is launched again once the host has evaluated it in MPFR. */
 #pragma once
 
 #include <string.h>
@@ -17,55 +17,55 @@ typedef struct {
 } plane_name;
 
 typedef enum {
-    LOCUS_CORNER,   /* the first point of the base */
-    LOCUS_PIERCING, /* where the line through its first two points meets the first cut */
-    LOCUS_TRIPLE,   /* where the base meets both cuts */
-    LOCUS_WEIGHTED, /* p0 + u (p1 - p0) + v (p2 - p0) in the base, for weights on the grid */
-} locus_kind;
+    IMPLICIT_CORNER,   /* the first point of the base */
+    IMPLICIT_PIERCING, /* where the line through its first two points meets the first cut */
+    IMPLICIT_TRIPLE,   /* where the base meets both cuts */
+    IMPLICIT_WEIGHTED, /* p0 + u (p1 - p0) + v (p2 - p0) in the base, for weights on the grid */
+} implicit_point_kind;
 
 /* What a kind does not use is zero, and there is no padding, so equal ones have equal bytes. */
 typedef struct {
     plane_name base, cut[2];
     double u, v;
     uint64_t kind;
-} locus;
+} implicit_point;
 
 typedef enum {
-    ASK_SIDE,       /* the height of locus 0 over the base of locus 1 */
-    ASK_ORDER,      /* x of locus 0, less x of locus 1 */
+    ASK_SIDE,       /* the height of point 0 over the base of point 1 */
+    ASK_ORDER,      /* x of point 0, less x of point 1 */
     ASK_TURN,       /* the area of the three, which is positive if they turn left */
-    ASK_COORDINATE, /* x of locus 0; the only answer of which more than the sign is wanted */
-} question_kind;
+    ASK_COORDINATE, /* x of point 0; the only answer of which more than the sign is wanted */
+} predicate_kind;
 
 typedef struct {
-    locus about[3];
+    implicit_point about[3];
     view axes;
     uint64_t kind;
-} question;
+} predicate_query;
 
 typedef struct {
     uint64_t hash;
     double answer;
-    question asked;
-} ruling;
+    predicate_query asked;
+} predicate_answer;
 
 /* What one launch reports back. */
 typedef struct {
     uint64_t unanswered;
     uint64_t degenerate; /* not 0 if an answer was exactly 0 where general position forbids it */
     uint64_t posted;     /* the count of its outbox */
-} docket;
+} launch_report;
 
 /* What a kernel needs in order to ask. */
 typedef struct {
     const vec3 *points;
-    const ruling *rulings; /* in the order of their hashes */
-    question *unanswered;
-    docket *report;
-    uint64_t ruling_count, capacity;
-} judge;
+    const predicate_answer *answers; /* in the order of their hashes */
+    predicate_query *unanswered;
+    launch_report *report;
+    uint64_t answer_count, capacity;
+} predicate_cache;
 
-KERNEL_FN uint64_t question_word(const question *asked, size_t k) {
+KERNEL_FN uint64_t query_word(const predicate_query *asked, size_t k) {
     uint64_t word;
     memcpy(&word, (const char *)asked + k * sizeof word, sizeof word);
     return word;
@@ -76,10 +76,10 @@ KERNEL_FN uint64_t hash_step(uint64_t hash, uint64_t word) {
     return ((hash ^ hash >> 29) + word) * 0x9e3779b97f4a7c15U;
 }
 
-KERNEL_FN uint64_t question_hash(const question *asked) {
+KERNEL_FN uint64_t query_hash(const predicate_query *asked) {
     uint64_t hash = 0;
     for (size_t k = 0; k < sizeof *asked / sizeof hash; k++) {
-        hash = hash_step(hash, question_word(asked, k));
+        hash = hash_step(hash, query_word(asked, k));
     }
     return hash;
 }
@@ -92,8 +92,8 @@ KERNEL_FN plane_name plane_from(const facet *of, uint32_t k) {
     return name;
 }
 
-KERNEL_FN locus locus_of_point(point_name name) {
-    locus made;
+KERNEL_FN implicit_point implicit_input_point(point_name name) {
+    implicit_point made;
     memset(&made, 0, sizeof made);
     made.base.point[0] = name;
     return made;
@@ -109,13 +109,13 @@ typedef struct {
 /* Well above the error of its place, and below the noise of a perturbation. */
 #define PROBE_STEP (8 * LOCATION_ERROR)
 
-KERNEL_FN locus locus_of_probe(const probe *point) {
-    locus made;
+KERNEL_FN implicit_point implicit_probe(const probe *point) {
+    implicit_point made;
     memset(&made, 0, sizeof made);
     made.base = plane_from(&point->on, 0);
     made.u = point->u;
     made.v = point->v;
-    made.kind = LOCUS_WEIGHTED;
+    made.kind = IMPLICIT_WEIGHTED;
     return made;
 }
 
