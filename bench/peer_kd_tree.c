@@ -143,8 +143,9 @@ static status arrange(arena *mem, char **paths, exact_predicates **exact, arrang
     TRY(convolve_sum(&tried, mem, &whole, err));
     uint32_t count = (uint32_t)group_facet_count(&whole);
     *exact = tried.exact;
-    *group = (arrangement){tried.exact->cache, .count = count, .end_own = count,
-                           .scenes = tried.scenes, .facets = (const void *)whole.facets.data};
+    *group =
+        (arrangement){tried.exact->cache, .count = count, .end_own = count,
+                      .fused_cases = tried.fused_cases, .facets = (const void *)whole.facets.data};
     TRY(NEW(mem, group->planes, count, err));
     TRY(NEW(mem, group->corners, count + 1, err));
     for (uint32_t f = 0; f < count; f++) {

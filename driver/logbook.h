@@ -41,7 +41,7 @@ typedef struct {
     uint64_t cursor;
     LIST(uint64_t) ahead; /* by pack, from first_ahead on: its place if the cursor has passed it */
     size_t first_ahead;
-    piece_list pieces; /* that the cursor has passed */
+    piece_index pieces; /* that the cursor has passed */
     pouring front;
     buffer *record;
 } logbook;

@@ -20,11 +20,11 @@ static int by_start_newest_first(const void *left, const void *right) {
                : compare(((const piece_place *)right)->place, ((const piece_place *)left)->place);
 }
 
-status pieces_add(arena *mem, piece_list *pieces, piece_place added, error *err) {
+status pieces_add(arena *mem, piece_index *pieces, piece_place added, error *err) {
     return PUSH(mem, *pieces, err, added);
 }
 
-void pieces_arrange(piece_list *pieces, size_t first_case) {
+void pieces_arrange(piece_index *pieces, size_t first_case) {
     if (pieces->count > 0) {
         qsort(pieces->at, pieces->count, sizeof *pieces->at, by_start_newest_first);
     }
@@ -38,7 +38,7 @@ void pieces_arrange(piece_list *pieces, size_t first_case) {
     pieces->count = kept;
 }
 
-uint64_t pieces_find(const piece_list *pieces, size_t of_case, size_t first_row) {
+uint64_t pieces_find(const piece_index *pieces, size_t of_case, size_t first_row) {
     piece_place wanted = {of_case, .first_row = first_row};
     const piece_place *found =
         pieces->count > 0 ? bsearch(&wanted, pieces->at, pieces->count, sizeof wanted, by_start)

@@ -11,12 +11,12 @@ typedef struct {
     uint64_t place;
 } piece_place;
 
-typedef LIST(piece_place) piece_list;
+typedef LIST(piece_place) piece_index;
 
-status pieces_add(arena *mem, piece_list *pieces, piece_place added, error *err);
+status pieces_add(arena *mem, piece_index *pieces, piece_place added, error *err);
 
 /* Makes them ready to be found, and forgets those of cases before `first_case`. */
-void pieces_arrange(piece_list *pieces, size_t first_case);
+void pieces_arrange(piece_index *pieces, size_t first_case);
 
 /* The place of the newest piece that starts at this row, or 0. */
-uint64_t pieces_find(const piece_list *pieces, size_t of_case, size_t first_row);
+uint64_t pieces_find(const piece_index *pieces, size_t of_case, size_t first_row);

@@ -47,16 +47,16 @@
     X(close_loops, face_args)                                                                      \
     X(form_faces, face_args)                                                                       \
     X(write_faces, face_args)                                                                      \
-    X(index_faces, patchwork)                                                                      \
-    X(match_edges, patchwork)                                                                      \
-    X(tally_patches, patchwork)                                                                    \
-    X(flag_patches, patchwork)                                                                     \
-    X(label_patches, patchwork)                                                                    \
-    X(rank_faces, patchwork)                                                                       \
-    X(describe_patches, patchwork)                                                                 \
-    X(count_patch_parts, patchwork)                                                                \
-    X(write_patch_points, patchwork)                                                               \
-    X(write_patch_triangles, patchwork)                                                            \
+    X(index_faces, fragment_args)                                                                  \
+    X(match_edges, fragment_args)                                                                  \
+    X(tally_fragments, fragment_args)                                                              \
+    X(flag_fragments, fragment_args)                                                               \
+    X(label_fragments, fragment_args)                                                              \
+    X(rank_faces, fragment_args)                                                                   \
+    X(describe_fragments, fragment_args)                                                           \
+    X(count_fragment_parts, fragment_args)                                                         \
+    X(write_fragment_points, fragment_args)                                                        \
+    X(write_fragment_triangles, fragment_args)                                                     \
     X(wind_probes, winding_args)                                                                   \
     X(plant_forests, stitch_args)                                                                  \
     X(chain_borders, stitch_args)                                                                  \

@@ -72,6 +72,8 @@ endif()
 
 set(pytest ${python} -B -m pytest -q -p no:cacheprovider)
 add_test(NAME includes COMMAND ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/test_includes.py)
+set_tests_properties(includes PROPERTIES ENVIRONMENT
+                     "COMPILE_C='${CMAKE_C_COMPILER}' '-I${GMP_INCLUDE_DIR}' '-I${MPFR_INCLUDE_DIR}'")
 if(ptxas_log)
   add_test(NAME registers COMMAND ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/test_registers.py)
   set_tests_properties(registers PROPERTIES SKIP_RETURN_CODE ${skip_status}

@@ -1,6 +1,9 @@
 """The layers of docs/architecture.md: includes point one way, and each library has one home."""
 
+import os
 import re
+import shlex
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -61,3 +64,15 @@ def test_a_folder_keeps_to_the_rules(folder):
 )
 def test_a_breach_is_noticed(name, text):
     assert len(list(faults(name, text))) == 1
+
+
+def test_any_header_can_be_included_with_all_others():
+    """So one type name has one meaning, and any algorithm can call any other."""
+    needs_a_library = r"io/occt/|io/hdf5_common|node/cuda/|kernels/"
+    headers = [str(p.relative_to(ROOT)) for f in MAY_INCLUDE for p in (ROOT / f).rglob("*.h")]
+    wanted = ["kernels/all.h", *(h for h in sorted(headers) if not re.match(needs_a_library, h))]
+    text = "".join(f'#include "{header}"\n' for header in wanted)
+    command = [*shlex.split(os.environ.get("COMPILE_C", "cc")), "-fsyntax-only", "-x", "c", "-"]
+    command += ["-std=c17", "-D_GNU_SOURCE", "-DSUNDER_LANES=1", f"-I{ROOT}"]
+    done = subprocess.run(command, input=text, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr

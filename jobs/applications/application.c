@@ -26,7 +26,7 @@ enum {
 typedef struct {
     const application *own;
     shelf models;
-    scene given; /* by the options */
+    spline_case given; /* by the options */
     bool moves_b;
     pose_settings poses;
     size_t tolerance_setting;
@@ -123,8 +123,8 @@ status application_load(arena *mem, const application *own, job_request *request
 }
 
 /* B is not yet in its pose, and the size is that of the largest model. */
-static status read_scene(const spline_problem *problem, case_range *cases, size_t index, scene *out,
-                         pose *placed, error *err) {
+static status read_spline_case(const spline_problem *problem, case_range *cases, size_t index,
+                               spline_case *out, pose *placed, error *err) {
     *out = problem->given;
     *placed = (pose){0};
     for (; out->count < problem->models.input_count; out->count++) {
@@ -159,11 +159,11 @@ static status read_scene(const spline_problem *problem, case_range *cases, size_
     return STATUS_OK;
 }
 
-static status build_scene(const spline_problem *problem, workbench *bench, case_range *cases,
-                          size_t index, scene **out) {
+static status build_spline_case(const spline_problem *problem, workbench *bench, case_range *cases,
+                                size_t index, spline_case **out) {
     pose placed;
     TRY(NEW(bench->mem, *out, 1, bench->err));
-    TRY(read_scene(problem, cases, index, *out, &placed, bench->err));
+    TRY(read_spline_case(problem, cases, index, *out, &placed, bench->err));
     if (vec3_max_norm(placed.degrees) == 0 && vec3_max_norm(placed.shift) == 0) {
         return STATUS_OK;
     }
@@ -181,7 +181,7 @@ status application_check(const void *problem, arena *mem, void **scratch, case_r
                          error *err) {
     (void)mem;
     (void)scratch;
-    return read_scene(problem, one, one->first, &(scene){0}, &(pose){0}, err);
+    return read_spline_case(problem, one, one->first, &(spline_case){0}, &(pose){0}, err);
 }
 
 status application_describe(arena *mem, void *problem, layout *shape, error *err) {
@@ -221,7 +221,7 @@ static size_t most_keys(const application *own) {
 }
 
 /* Takes on a case's keys, or deals them to other tasks if they are too many. */
-static status add_case(runner *r, size_t index, const scene *given) {
+static status add_case(runner *r, size_t index, const spline_case *given) {
     const application *own = r->problem->own;
     workbench *bench = &r->bench;
     buffer *keys;
@@ -247,16 +247,18 @@ static status add_cases(runner *r, stretch *rest) {
     const application *own = r->problem->own;
     bool screens = own->screen && r->task->work.size == 0;
     size_t count = rest->count;
-    scene **scenes;
-    TRY(HAVE(scenes = arena_alloc(r->bench.mem, count, sizeof(scene *)), r->bench.err));
+    spline_case **spline_cases;
+    TRY(HAVE(spline_cases = arena_alloc(r->bench.mem, count, sizeof(spline_case *)), r->bench.err));
     for (size_t c = 0; c < count && screens; c++) {
-        TRY(build_scene(r->problem, &r->bench, &r->task->cases, rest->first + c, &scenes[c]));
+        TRY(build_spline_case(r->problem, &r->bench, &r->task->cases, rest->first + c,
+                              &spline_cases[c]));
     }
-    TRY(screens ? own->screen(&r->bench, scenes, &count) : STATUS_OK);
+    TRY(screens ? own->screen(&r->bench, spline_cases, &count) : STATUS_OK);
     for (size_t c = 0; c < count && r->keys < most_keys(own); c++) {
         TRY(screens ? STATUS_OK
-                    : build_scene(r->problem, &r->bench, &r->task->cases, rest->first, &scenes[c]));
-        TRY(add_case(r, rest->first, scenes[c]));
+                    : build_spline_case(r->problem, &r->bench, &r->task->cases, rest->first,
+                                        &spline_cases[c]));
+        TRY(add_case(r, rest->first, spline_cases[c]));
         *rest = (stretch){rest->first + 1, rest->count - 1};
     }
     return STATUS_OK;
@@ -264,7 +266,7 @@ static status add_cases(runner *r, stretch *rest) {
 
 status application_run(const void *problem, job_task *task, error *err) {
     runner r = {problem, task, .bench = {task->dev, task->mem, .err = err}};
-    TRY(docket_new(task->mem, task->dev, &r.bench.systems, err));
+    TRY(system_batch_new(task->mem, task->dev, &r.bench.systems, err));
     stretch rest = {task->cases.first, task->cases.count};
     device_begin_stage(task->dev, "list");
     TRY(add_cases(&r, &rest));
@@ -283,18 +285,18 @@ status solve_each_key(workbench *bench, const share *shares, size_t count, size_
             TRY(post(bench, next->given, (const char *)next->keys + k * key_size));
         }
     }
-    TRY(docket_solve(bench->systems, bench->err));
+    TRY(system_batch_solve(bench->systems, bench->err));
     size_t number = 0;
     for (const share *next = shares; next < shares + count; next++) {
         for (size_t k = 0; k < next->count; k++) {
-            solution_list found = docket_solutions(bench->systems, number++);
+            solution_list found = system_batch_solutions(bench->systems, number++);
             for (size_t s = 0; s < found.count; s++) {
                 buffer_put(next->found, &found.at[s], sizeof(solution));
                 buffer_put(next->found, (const char *)next->keys + k * key_size, key_size);
             }
         }
     }
-    docket_clear(bench->systems);
+    system_batch_clear(bench->systems);
     return STATUS_OK;
 }
 
@@ -315,12 +317,12 @@ void put_polyline(answer *to, const vec3 *points, size_t count) {
 status application_merge(const void *problem, job_merge *merge, error *err) {
     const spline_problem *merged = problem;
     workbench bench = {merge->dev, .err = err};
-    TRY(docket_new(merge->mem, merge->dev, &bench.systems, err));
+    TRY(system_batch_new(merge->mem, merge->dev, &bench.systems, err));
     TRY(arena_within(merge->mem, &bench.mem, err));
     for (size_t c = 0; c < merge->cases.count; c++) {
-        scene *given;
+        spline_case *given;
         buffer *found;
-        TRY(build_scene(merged, &bench, &merge->cases, merge->cases.first + c, &given));
+        TRY(build_spline_case(merged, &bench, &merge->cases, merge->cases.first + c, &given));
         TRY(buffer_new(bench.mem, 1, &found, err));
         for (size_t r = 0; r < merge->reports[c].count; r++) {
             buffer_put(found, merge->reports[c].at[r].data, merge->reports[c].at[r].size);

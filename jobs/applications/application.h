@@ -7,8 +7,8 @@
 
 #include "io/spline_result.h"
 #include "jobs/shelf.h"
-#include "jobs/spline/docket.h"
 #include "jobs/spline/model.h"
+#include "jobs/spline/system_batch.h"
 
 extern const job HAUSDORFF_JOB, CONTACT_JOB, RAYTRAP_JOB, BISECTOR_JOB;
 
@@ -21,19 +21,19 @@ typedef struct {
     double gap;             /* or 0 */
     size_t samples[2];
     const void *screened; /* what `screen` found out, for `list` */
-} scene;
+} spline_case;
 
 typedef struct {
     device *dev;
     arena *mem;
-    docket *systems; /* clear between calls */
+    system_batch *systems; /* clear between calls */
     error *err;
 } workbench;
 
 /* Some keys of one case. */
 typedef struct {
     size_t index;
-    const scene *given;
+    const spline_case *given;
     const void *keys;
     size_t count;
     buffer *found;
@@ -55,13 +55,13 @@ typedef struct {
     spline_kind splines; /* that its result has; of no axes if it describes its own */
     status (*accept)(const void *model, size_t input, error *err);
     status (*describe)(arena *mem, size_t inputs, layout *shape, size_t *at, error *err);
-    status (*list)(workbench *bench, const scene *given, buffer *keys);
+    status (*list)(workbench *bench, const spline_case *given, buffer *keys);
     status (*solve)(workbench *bench, const share *shares, size_t count);
-    status (*read)(workbench *bench, const scene *given, const void *found, size_t bytes,
+    status (*read)(workbench *bench, const spline_case *given, const void *found, size_t bytes,
                    answer *to);
     /* May be NULL. Does what `list` needs of the device, for as many of the first scenes as suits
      * it, and sets `count` to that number, which is not 0. */
-    status (*screen)(workbench *bench, scene *const *scenes, size_t *count);
+    status (*screen)(workbench *bench, spline_case *const *spline_cases, size_t *count);
 } application;
 
 /* Of the options rotate-b, translate-b, sample and gap, it reads those that the command has. A
@@ -84,7 +84,7 @@ status require_shapes(const spline_model *model, size_t axes, size_t dimensions,
                       error *err);
 
 /* A `solve` that posts one system for each key, and reports each solution followed by its key. */
-typedef status key_poster(workbench *bench, const scene *given, const void *key);
+typedef status key_poster(workbench *bench, const spline_case *given, const void *key);
 status solve_each_key(workbench *bench, const share *shares, size_t count, size_t key_size,
                       key_poster *post);
 

@@ -38,9 +38,9 @@ typedef struct {
 static void equidistant(algebra *f, const patch_form *forms, size_t count) {
     (void)forms;
     (void)count;
-    locus point = take_operand(f, 0);
+    rational_point point = take_operand(f, 0);
     vector normal = take_operand(f, 1).times_weight;
-    locus other = take_operand(f, 2);
+    rational_point other = take_operand(f, 2);
     vector chord = offset(f, point, other);
     tensor square = dot(f, chord, chord);
     tensor height = dot(f, normal, chord);
@@ -58,7 +58,7 @@ static double grid_parameter(const nurbs *of, size_t a, size_t k, size_t samples
 }
 
 static site site_of(const share *from, key number) {
-    const scene *given = from->given;
+    const spline_case *given = from->given;
     const spline_model *a = given->models[0];
     double uv[2] = {grid_parameter(a->shapes.at, 0, number / given->samples[1], given->samples[0]),
                     grid_parameter(a->shapes.at, 1, number % given->samples[1], given->samples[1])};
@@ -95,7 +95,7 @@ static status find_sites_on_both(workbench *bench, site *sites, size_t count) {
     nearest_query *queries;
     TRY(NEW(bench->mem, queries, count, bench->err));
     for (size_t k = 0; k < count; k++) {
-        const scene *given = sites[k].from->given;
+        const spline_case *given = sites[k].from->given;
         queries[k] = (nearest_query){given->models[1], sites[k].point,
                                      .nearest = {.distance = ON_BOTH * given->size}};
     }
@@ -114,7 +114,7 @@ typedef LIST(size_t) index_list;
 
 /* The ball through any point of B holds the smallest, so only patches that enter it count. */
 static status post_site(workbench *bench, site *of, index_list *patches) {
-    const scene *given = of->from->given;
+    const spline_case *given = of->from->given;
     const spline_model *b = given->models[1];
     double most[2] = {of->sides[0].radius, of->sides[1].radius};
     for (size_t k = 0; k < b->spans; k++) {
@@ -133,7 +133,7 @@ static status post_site(workbench *bench, site *of, index_list *patches) {
         }
         if (is_reached && !patch_is_collapsed(on)) {
             const patch *operands[] = {&point, &normal, on};
-            TRY(docket_post(bench->systems, equidistant, operands, 3, bench->err));
+            TRY(system_batch_post(bench->systems, equidistant, operands, 3, bench->err));
             TRY(PUSH(bench->mem, *patches, bench->err, k));
         }
     }
@@ -153,7 +153,7 @@ static void consider(site *of, const patch *on, const solution *found) {
 
 /* Asks what of A (0) or B (1) reaches into a ball. If all feet are simple, no span of B does. */
 static nearest_query intrusion_query(const site *of, const ball *own, size_t surface) {
-    const scene *given = of->from->given;
+    const spline_case *given = of->from->given;
     double reach = own->radius - INTRUSION * (given->size + own->radius);
     return (nearest_query){given->models[surface], own->centre,
                            surface == 1 && !of->has_singular_feet, .nearest = {.distance = reach}};
@@ -200,21 +200,21 @@ static status solve(workbench *bench, const share *shares, size_t count) {
     for (size_t k = 0; k < sites.count; k++) {
         TRY(post_site(bench, &sites.at[k], &patches));
     }
-    TRY(docket_solve(bench->systems, bench->err));
+    TRY(system_batch_solve(bench->systems, bench->err));
     for (site *next = sites.at; next < sites.at + sites.count; next++) {
         for (size_t i = next->first_system; i < next->end_system; i++) {
-            solution_list found = docket_solutions(bench->systems, i);
+            solution_list found = system_batch_solutions(bench->systems, i);
             for (size_t k = 0; k < found.count; k++) {
                 consider(next, &next->from->given->models[1]->features.at[patches.at[i]],
                          &found.at[k]);
             }
         }
     }
-    docket_clear(bench->systems);
+    system_batch_clear(bench->systems);
     return report_empty_balls(bench, sites.at, sites.count);
 }
 
-static status list(workbench *bench, const scene *given, buffer *keys) {
+static status list(workbench *bench, const spline_case *given, buffer *keys) {
     (void)bench;
     for (key number = 0; number < given->samples[0] * given->samples[1]; number++) {
         buffer_put(keys, &number, sizeof number);

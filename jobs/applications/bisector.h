@@ -14,5 +14,5 @@ typedef struct {
 
 /* bisector_result.c */
 status describe_bisector(arena *mem, size_t inputs, layout *shape, size_t *at, error *err);
-status read_bisector(workbench *bench, const scene *given, const void *found, size_t bytes,
+status read_bisector(workbench *bench, const spline_case *given, const void *found, size_t bytes,
                      answer *to);

@@ -8,7 +8,7 @@
 enum { SAMPLES, FIT_ERROR, ROWS, POINT, RADIUS, UV, ST, FACE, SIDE, SPLINE };
 
 /* Gives the number of the side's spline, or -1 if it has too few samples for one. */
-static status fit_side(workbench *bench, const scene *given, const ball *all, size_t count,
+static status fit_side(workbench *bench, const spline_case *given, const ball *all, size_t count,
                        size_t side, answer *to, int64_t *spline, double *worst) {
     LIST(surface_sample) samples = {0};
     for (const ball *next = all; next < all + count; next++) {
@@ -28,7 +28,7 @@ static status fit_side(workbench *bench, const scene *given, const ball *all, si
     return STATUS_OK;
 }
 
-status read_bisector(workbench *bench, const scene *given, const void *found, size_t bytes,
+status read_bisector(workbench *bench, const spline_case *given, const void *found, size_t bytes,
                      answer *to) {
     const ball *all = found;
     size_t count = bytes / sizeof *all;

@@ -11,12 +11,12 @@
 
 static void touch(algebra *f, const patch_form *forms, size_t count) {
     (void)count;
-    locus sides[2] = {take_operand(f, A)};
+    rational_point sides[2] = {take_operand(f, A)};
     sides[B] = take_operand(f, B);
-    locus path = take_operand(f, MOTION);
+    rational_point path = take_operand(f, MOTION);
     vector scaled = times(f, sides[A].times_weight, path.extra);
-    locus moved = {.times_weight =
-                       vector_sum(f, scaled, times(f, path.times_weight, sides[A].weight))};
+    rational_point moved = {
+        .times_weight = vector_sum(f, scaled, times(f, path.times_weight, sides[A].weight))};
     moved.weight = product(f, sides[A].weight, path.weight);
     vector gap = offset(f, moved, sides[B]);
     for (size_t c = 0; c < 3; c++) {
@@ -33,10 +33,10 @@ static void touch(algebra *f, const patch_form *forms, size_t count) {
     }
 }
 
-status post_encounter(workbench *bench, const scene *given, const encounter *of,
+status post_encounter(workbench *bench, const spline_case *given, const encounter *of,
                       const patch *during) {
     const patch *operands[] = {feature_in(given, of, A), feature_in(given, of, B), during};
-    return docket_post(bench->systems, touch, operands, 3, bench->err);
+    return system_batch_post(bench->systems, touch, operands, 3, bench->err);
 }
 
 static interval scales_over(const nurbs *motion, const patch *during) {
@@ -58,7 +58,7 @@ static box3 swept_box(box3 own, interval scales, box3 path) {
 }
 
 /* With fewer unknowns, it is a special case of an encounter of larger features. */
-static bool needs_solving(const scene *given, const encounter *of) {
+static bool needs_solving(const spline_case *given, const encounter *of) {
     const patch *a = feature_in(given, of, A);
     const patch *b = feature_in(given, of, B);
     return a->form.axes + b->form.axes + feature_in(given, of, MOTION)->form.axes >= 3 &&
@@ -66,7 +66,7 @@ static bool needs_solving(const scene *given, const encounter *of) {
 }
 
 /* The motion's first corner, which is its start, comes right after its spans. */
-static status list(workbench *bench, const scene *given, buffer *keys) {
+static status list(workbench *bench, const spline_case *given, buffer *keys) {
     (void)bench;
     const spline_model *motion = given->models[MOTION];
     for (encounter next = {{0}}; next.of[MOTION] <= motion->spans; next.of[MOTION]++) {
@@ -83,7 +83,7 @@ static status list(workbench *bench, const scene *given, buffer *keys) {
     return STATUS_OK;
 }
 
-static status post(workbench *bench, const scene *given, const void *key) {
+static status post(workbench *bench, const spline_case *given, const void *key) {
     return post_encounter(bench, given, key, feature_in(given, key, MOTION));
 }
 
@@ -91,8 +91,8 @@ static status solve(workbench *bench, const share *shares, size_t count) {
     return solve_each_key(bench, shares, count, sizeof(encounter), post);
 }
 
-static status read_answer(workbench *bench, const scene *given, const void *found, size_t bytes,
-                          answer *to) {
+static status read_answer(workbench *bench, const spline_case *given, const void *found,
+                          size_t bytes, answer *to) {
     const nurbs *motion = &given->models[MOTION]->shapes.at[0];
     const contact_record *records = found;
     contact_case own = {

@@ -33,22 +33,22 @@ typedef LIST(meeting) meeting_list;
 /* One case, while its answer is read. */
 typedef struct {
     workbench *bench;
-    const scene *given;
+    const spline_case *given;
     const contact_record *records, *end;
     double duration, size;
     const char **trouble;
 } contact_case;
 
-static inline const patch *feature_in(const scene *given, const encounter *of, size_t input) {
+static inline const patch *feature_in(const spline_case *given, const encounter *of, size_t input) {
     return &given->models[input]->features.at[of->of[input]];
 }
 
 /* contact.c. `during` takes the place of the encounter's span of the motion. */
-status post_encounter(workbench *bench, const scene *given, const encounter *of,
+status post_encounter(workbench *bench, const spline_case *given, const encounter *of,
                       const patch *during);
 
 /* contact_meetings.c */
-meeting meeting_of(const scene *given, const encounter *of, const patch *during,
+meeting meeting_of(const spline_case *given, const encounter *of, const patch *during,
                    const solution *found);
 bool meetings_coincide(const contact_case *own, const meeting *a, const meeting *b);
 const contact_record *end_of_encounter(const contact_case *own, const contact_record *first);

@@ -69,12 +69,12 @@ static status retreat(const contact_case *own, encounter_list *sliding, meeting 
             sliding->at[posted++] = *next;
         }
     }
-    TRY(docket_solve(bench->systems, bench->err));
+    TRY(system_batch_solve(bench->systems, bench->err));
     double known = first->time;
     bool has_undecided = false;
     sliding->count = 0;
     for (size_t i = 0; i < posted; i++) {
-        solution_list found = docket_solutions(bench->systems, i);
+        solution_list found = system_batch_solutions(bench->systems, i);
         for (size_t k = 0; k < found.count; k++) {
             meeting next = meeting_of(own->given, &sliding->at[i], &before[i], &found.at[k]);
             consider(own, &next, first);
@@ -83,7 +83,7 @@ static status retreat(const contact_case *own, encounter_list *sliding, meeting 
         sliding->at[sliding->count] = sliding->at[i];
         sliding->count += found.count > 0;
     }
-    docket_clear(bench->systems);
+    system_batch_clear(bench->systems);
     *is_stuck =
         first->time == known || (has_undecided && known - first->time < LEAST_GAIN * own->duration);
     return STATUS_OK;

@@ -18,7 +18,7 @@ static bool are_tangent(const patch *const *faces, const double *at) {
     return vec3_length(hinge) <= LARGEST_SINE;
 }
 
-meeting meeting_of(const scene *given, const encounter *of, const patch *during,
+meeting meeting_of(const spline_case *given, const encounter *of, const patch *during,
                    const solution *found) {
     meeting made = {.on = {feature_in(given, of, A), feature_in(given, of, B), during},
                     .kind = found->kind};

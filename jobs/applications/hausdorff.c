@@ -29,7 +29,7 @@ typedef struct {
 } key;
 
 typedef struct {
-    const scene *given;
+    const spline_case *given;
     farthest *best;
     const patch *on;
     interval range;
@@ -41,11 +41,11 @@ typedef LIST(stint) stint_list;
 /* |A(t(x)) - B(s(x))| >= limit, for a matching (t, s). */
 static void strays(algebra *f, const patch_form *forms, size_t count) {
     (void)count;
-    locus ends[2] = {take_operand(f, 0)};
+    rational_point ends[2] = {take_operand(f, 0)};
     ends[1] = take_operand(f, 1);
     vector matching = take_operand(f, 2).times_weight;
     for (size_t e = 0; e < 2 && forms[e].axes > 0; e++) {
-        ends[e] = locus_at(f, ends[e], matching.of[e]);
+        ends[e] = rational_point_at(f, ends[e], matching.of[e]);
     }
     vector line = offset(f, ends[0], ends[1]);
     tensor weight = product(f, ends[0].weight, ends[1].weight);
@@ -54,7 +54,7 @@ static void strays(algebra *f, const patch_form *forms, size_t count) {
     require_not_negative(f, difference(f, dot(f, line, line), allowed));
 }
 
-static double tolerance_of(const scene *given) {
+static double tolerance_of(const spline_case *given) {
     double least = fmax(DEFAULT_TOLERANCE * given->size, DEFAULT_RESOLUTION * given->magnitude);
     for (size_t curve = 0; curve < 2; curve++) {
         for (size_t k = 0; k < given->models[curve]->spans; k++) {
@@ -124,10 +124,10 @@ static status post_matching(workbench *bench, const stint *of, cubic_matching *g
     double most = of->best->distance + of->best->tolerance;
     patch limit = patch_constant(&most, 1, 0);
     const patch *operands[] = {of->on, of->near.on, &matching, &limit};
-    return docket_post(bench->systems, strays, operands, 4, bench->err);
+    return system_batch_post(bench->systems, strays, operands, 4, bench->err);
 }
 
-static void consider(farthest *best, const scene *given, const patch *on, double at,
+static void consider(farthest *best, const spline_case *given, const patch *on, double at,
                      const nearest_query *query) {
     best->is_unproved |= query->is_undecided;
     if (query->nearest.distance > best->distance) {
@@ -180,7 +180,7 @@ static status post_matchings(workbench *bench, stint_list open, pairing_result *
 static status cut_unmatched(workbench *bench, arena *mem, stint_list open, bool is_last,
                             stint_list *next_level) {
     const bool *may_stray;
-    TRY(docket_screen(bench->systems, &may_stray, bench->err));
+    TRY(system_batch_screen(bench->systems, &may_stray, bench->err));
     for (size_t i = 0, number = 0, first = 0; i < open.count; i++) {
         stint part = open.at[i];
         first = i > 0 && open.at[i - 1].best == part.best ? first : next_level->count;
@@ -195,13 +195,13 @@ static status cut_unmatched(workbench *bench, arena *mem, stint_list open, bool 
             TRY(PUSH(mem, *next_level, bench->err, part));
         }
     }
-    docket_clear(bench->systems);
+    system_batch_clear(bench->systems);
     return STATUS_OK;
 }
 
 /* The stretch of a curve around its farthest point so far, and a better point in it. */
 typedef struct {
-    const scene *given;
+    const spline_case *given;
     farthest *best;
     const patch *on;
     interval range;
@@ -210,7 +210,8 @@ typedef struct {
 
 typedef LIST(summit) summit_list;
 
-static status post_summit(workbench *bench, const scene *given, farthest *best, summit_list *out) {
+static status post_summit(workbench *bench, const spline_case *given, farthest *best,
+                          summit_list *out) {
     const spline_model *own = given->models[best->from];
     summit top = {given, best, &own->features.at[best->features[0]],
                   .range = {fmax(best->at[0] - SHARPENING_REACH, -1),
@@ -225,23 +226,23 @@ static status post_summit(workbench *bench, const scene *given, farthest *best, 
     }
     const patch *operands[] = {&around,
                                &given->models[!best->from]->features.at[best->features[1]]};
-    TRY(docket_post(bench->systems, common_normal, operands, 2, bench->err));
+    TRY(system_batch_post(bench->systems, common_normal, operands, 2, bench->err));
     return PUSH(bench->mem, *out, bench->err, top);
 }
 
 /* Keeps the summits that have one common normal, and moves them to it. */
 static status place_summits(workbench *bench, summit_list *tops) {
-    TRY(docket_solve(bench->systems, bench->err));
+    TRY(system_batch_solve(bench->systems, bench->err));
     size_t kept = 0;
     for (size_t k = 0; k < tops->count; k++) {
-        solution_list found = docket_solutions(bench->systems, k);
+        solution_list found = system_batch_solutions(bench->systems, k);
         if (found.count == 1 && found.at[0].kind == SOLUTION_SIMPLE) {
             tops->at[k].at = interval_at(tops->at[k].range, found.at[0].at[0]);
             tops->at[kept++] = tops->at[k];
         }
     }
     tops->count = kept;
-    docket_clear(bench->systems);
+    system_batch_clear(bench->systems);
     return STATUS_OK;
 }
 
@@ -305,8 +306,8 @@ static status solve(workbench *bench, const share *shares, size_t count) {
     return sharpen(bench, shares, count);
 }
 
-static status read_answer(workbench *bench, const scene *given, const void *found, size_t bytes,
-                          answer *to) {
+static status read_answer(workbench *bench, const spline_case *given, const void *found,
+                          size_t bytes, answer *to) {
     (void)bench;
     const farthest *all = found;
     farthest best[2] = {all[0], all[1]};
@@ -321,7 +322,7 @@ static status read_answer(workbench *bench, const scene *given, const void *foun
     return STATUS_OK;
 }
 
-static status list(workbench *bench, const scene *given, buffer *keys) {
+static status list(workbench *bench, const spline_case *given, buffer *keys) {
     (void)bench;
     for (uint32_t from = 0; from < 2; from++) {
         for (uint32_t k = 0; k < given->models[from]->features.count; k++) {

@@ -13,4 +13,4 @@ typedef struct {
 
 /* hausdorff_columns.c */
 status describe_distances(arena *mem, size_t inputs, layout *shape, size_t *at, error *err);
-void put_distances(const scene *given, const farthest best[2], answer *to);
+void put_distances(const spline_case *given, const farthest best[2], answer *to);

@@ -10,7 +10,7 @@ enum {
     CURVES = PARAMETERS + 2
 };
 
-static void put_farthest(const scene *given, const farthest *best, answer *to) {
+static void put_farthest(const spline_case *given, const farthest *best, answer *to) {
     vec3 points[2];
     for (size_t curve = 0; curve < 2; curve++) {
         size_t end = curve != best->from;
@@ -26,7 +26,7 @@ static void put_farthest(const scene *given, const farthest *best, answer *to) {
     put_polyline(to, points, 2);
 }
 
-void put_distances(const scene *given, const farthest best[2], answer *to) {
+void put_distances(const spline_case *given, const farthest best[2], answer *to) {
     put_farthest(given, &best[0], to);
     put_farthest(given, &best[1], to);
     result_put_real(to->out, to->at[DISTANCE], fmax(best[0].distance, best[1].distance));

@@ -6,7 +6,8 @@
 #include "jobs/applications/raytrap.h"
 #include "jobs/spline/nearest.h"
 
-static void reflect(algebra *f, locus before, locus mirror, locus after) {
+static void reflect(algebra *f, rational_point before, rational_point mirror,
+                    rational_point after) {
     vector along = tangent(f, mirror, 0);
     vector legs[2] = {offset(f, mirror, before)};
     legs[1] = offset(f, mirror, after);
@@ -25,14 +26,14 @@ static void reflect(algebra *f, locus before, locus mirror, locus after) {
 void one_bounce(algebra *f, const patch_form *forms, size_t count) {
     (void)forms;
     (void)count;
-    locus before = take_operand(f, 0);
-    locus mirror = take_operand(f, 1);
+    rational_point before = take_operand(f, 0);
+    rational_point mirror = take_operand(f, 1);
     reflect(f, before, mirror, take_operand(f, 2));
 }
 
 static void circuit(algebra *f, const patch_form *forms, size_t count) {
     (void)forms;
-    locus mirrors[JOB_MAX_INPUTS];
+    rational_point mirrors[JOB_MAX_INPUTS];
     for (size_t i = 0; i < count; i++) {
         mirrors[i] = take_operand(f, i);
     }
@@ -42,13 +43,13 @@ static void circuit(algebra *f, const patch_form *forms, size_t count) {
 }
 
 /* Between two mirrors the ray goes back along itself. */
-static status post(workbench *bench, const scene *given, const void *spans) {
+static status post(workbench *bench, const spline_case *given, const void *spans) {
     const patch *operands[JOB_MAX_INPUTS];
     for (size_t i = 0; i < given->count; i++) {
         operands[i] = &given->models[i]->features.at[((const span_cycle *)spans)->of[i]];
     }
-    return docket_post(bench->systems, given->count == 2 ? common_normal : circuit, operands,
-                       given->count, bench->err);
+    return system_batch_post(bench->systems, given->count == 2 ? common_normal : circuit, operands,
+                             given->count, bench->err);
 }
 
 static status solve(workbench *bench, const share *shares, size_t count) {

@@ -12,10 +12,10 @@ typedef struct {
 statement one_bounce;
 
 /* raytrap_cycles.c */
-status screen_mirrors(workbench *bench, scene *const *scenes, size_t *count);
-status list_span_cycles(workbench *bench, const scene *given, buffer *keys);
+status screen_mirrors(workbench *bench, spline_case *const *spline_cases, size_t *count);
+status list_span_cycles(workbench *bench, const spline_case *given, buffer *keys);
 
 /* raytrap_result.c */
 status describe_traps(arena *mem, size_t inputs, layout *shape, size_t *at, error *err);
-status read_traps(workbench *bench, const scene *given, const void *found, size_t bytes,
+status read_traps(workbench *bench, const spline_case *given, const void *found, size_t bytes,
                   answer *to);

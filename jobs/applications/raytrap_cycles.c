@@ -10,15 +10,15 @@ typedef struct {
 } screening;
 
 /* Steps 0, 1 and 2 are the mirror before i, itself, and the one after. */
-static size_t index_near(const scene *given, size_t i, size_t step) {
+static size_t index_near(const spline_case *given, size_t i, size_t step) {
     return i + step == 0 ? given->count - 1 : i + step > given->count ? 0 : i + step - 1;
 }
 
-static const spline_model *mirror_near(const scene *given, size_t i, size_t step) {
+static const spline_model *mirror_near(const spline_case *given, size_t i, size_t step) {
     return given->models[index_near(given, i, step)];
 }
 
-static double triples_around(const scene *given, size_t i) {
+static double triples_around(const spline_case *given, size_t i) {
     double triples = 1;
     for (size_t step = 0; step < 3; step++) {
         triples *= (double)mirror_near(given, i, step)->spans;
@@ -31,12 +31,12 @@ typedef LIST(bool *) answer_places;
 
 static status screen_posted(workbench *bench, answer_places *places) {
     const bool *survives;
-    TRY(docket_screen(bench->systems, &survives, bench->err));
+    TRY(system_batch_screen(bench->systems, &survives, bench->err));
     for (size_t k = 0; k < places->count; k++) {
         *places->at[k] = survives[k];
     }
     places->count = 0;
-    docket_clear(bench->systems);
+    system_batch_clear(bench->systems);
     return STATUS_OK;
 }
 
@@ -50,7 +50,7 @@ static void next_triple(const spline_model *const *mirrors, const patch **spans)
     }
 }
 
-static status post_triples(workbench *bench, const scene *given, size_t i, bool **out,
+static status post_triples(workbench *bench, const spline_case *given, size_t i, bool **out,
                            answer_places *places) {
     if (triples_around(given, i) > MOST_TRIPLES) {
         return FAIL(bench->err, STATUS_INPUT,
@@ -65,18 +65,18 @@ static status post_triples(workbench *bench, const scene *given, size_t i, bool 
         operands[step] = mirrors[step]->features.at;
     }
     for (size_t t = 0; t < count; t++, next_triple(mirrors, operands)) {
-        TRY(docket_post(bench->systems, one_bounce, operands, 3, bench->err));
+        TRY(system_batch_post(bench->systems, one_bounce, operands, 3, bench->err));
         TRY(PUSH(bench->mem, *places, bench->err, &(*out)[t]));
         TRY(places->count == SCREENED_AT_ONCE ? screen_posted(bench, places) : STATUS_OK);
     }
     return STATUS_OK;
 }
 
-status screen_mirrors(workbench *bench, scene *const *scenes, size_t *count) {
+status screen_mirrors(workbench *bench, spline_case *const *spline_cases, size_t *count) {
     answer_places places = {0};
     size_t done = 0;
     for (double triples = 0; done < *count && triples < SCREENED_AT_ONCE; done++) {
-        scene *given = scenes[done];
+        spline_case *given = spline_cases[done];
         screening *known;
         TRY(NEW(bench->mem, known, 1, bench->err));
         given->screened = known;
@@ -91,19 +91,19 @@ status screen_mirrors(workbench *bench, scene *const *scenes, size_t *count) {
 
 /* For the spans of mirror i and the one before: which spans of the next may follow. NULL for all.
  */
-static const bool *sequels(const scene *given, const span_cycle *spans, size_t i) {
+static const bool *sequels(const spline_case *given, const span_cycle *spans, size_t i) {
     const bool *table = ((const screening *)given->screened)->may_bounce[i];
     size_t pair = spans->of[index_near(given, i, 0)] * given->models[i]->spans + spans->of[i];
     return table ? table + pair * mirror_near(given, i, 2)->spans : NULL;
 }
 
-static bool may_bounce(const scene *given, const span_cycle *spans, size_t i) {
+static bool may_bounce(const spline_case *given, const span_cycle *spans, size_t i) {
     const bool *may_follow = sequels(given, spans, i);
     return !may_follow || may_follow[spans->of[index_near(given, i, 2)]];
 }
 
 /* Lists the keys that go on from the spans of the mirrors before i. */
-static void extend(const scene *given, span_cycle *spans, size_t i, buffer *keys) {
+static void extend(const spline_case *given, span_cycle *spans, size_t i, buffer *keys) {
     if (i == given->count) {
         bool closes = may_bounce(given, spans, MAX(i, 1) - 1) && may_bounce(given, spans, 0);
         buffer_put(keys, spans, closes ? sizeof *spans : 0);
@@ -120,7 +120,7 @@ static void extend(const scene *given, span_cycle *spans, size_t i, buffer *keys
     }
 }
 
-status list_span_cycles(workbench *bench, const scene *given, buffer *keys) {
+status list_span_cycles(workbench *bench, const spline_case *given, buffer *keys) {
     extend(given, &(span_cycle){{0}}, 0, keys);
     return keys->size <= MOST_KEYS * sizeof(span_cycle)
                ? STATUS_OK

@@ -31,7 +31,7 @@ typedef struct {
     const span_cycle *spans;
 } trap;
 
-static double resolution(const scene *given, solution_kind kind) {
+static double resolution(const spline_case *given, solution_kind kind) {
     return given->size * (kind == SOLUTION_SIMPLE ? SAME_SIMPLE : SAME_SINGULAR);
 }
 
@@ -40,7 +40,7 @@ static vec3 direction_of(vec3 line) {
 }
 
 /* The equations also hold where a leg or a tangent is zero, and for a ray along its mirror. */
-static bool read_trap(const scene *given, const record *found, trap *out) {
+static bool read_trap(const spline_case *given, const record *found, trap *out) {
     size_t k = given->count;
     vec3 tangents[JOB_MAX_INPUTS];
     *out = (trap){.kind = found->is.kind, .spans = &found->spans};
@@ -67,7 +67,7 @@ static bool read_trap(const scene *given, const record *found, trap *out) {
     return is_trap;
 }
 
-static bool are_same(const scene *given, const trap *a, const trap *b) {
+static bool are_same(const spline_case *given, const trap *a, const trap *b) {
     for (size_t i = 0; i < given->count; i++) {
         if (vec3_distance(a->points[i], b->points[i]) > resolution(given, MAX(a->kind, b->kind))) {
             return false;
@@ -88,7 +88,7 @@ static int by_length(const void *left, const void *right) {
 typedef LIST(trap) trap_list;
 
 /* Of the solutions of one key that are not simple, the first stands for all. */
-static status collect(workbench *bench, const scene *given, const record *all, size_t count,
+static status collect(workbench *bench, const spline_case *given, const record *all, size_t count,
                       trap_list *traps, answer *to) {
     trap sample = {0};
     for (const record *found = all; found < all + count; found++) {
@@ -124,7 +124,7 @@ static void put_trap(answer *to, const trap *found, size_t k) {
 }
 
 /* A trap on a knot is found on both sides. The order of length puts those together. */
-status read_traps(workbench *bench, const scene *given, const void *found, size_t bytes,
+status read_traps(workbench *bench, const spline_case *given, const void *found, size_t bytes,
                   answer *to) {
     trap_list traps = {0};
     TRY(collect(bench, given, found, bytes / sizeof(record), &traps, to));

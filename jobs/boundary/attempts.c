@@ -9,8 +9,8 @@ enum { MOST_SHARED_FACETS = 8 * GROUP_FACETS };
 
 status attempt_open(const boundary_recipe *recipe, device *dev, arena *mem, size_t number,
                     attempt *out, error *err) {
-    *out = (attempt){dev, number, .scenes.count = recipe->scene_count};
-    TRY(NEW(mem, out->scenes.at, recipe->scene_count, err));
+    *out = (attempt){dev, number, .fused_cases.count = recipe->fused_count};
+    TRY(NEW(mem, out->fused_cases.at, recipe->fused_count, err));
     return recipe->source->open(recipe->request, mem, out, err);
 }
 
@@ -23,7 +23,7 @@ status attempt_cut(const boundary_recipe *recipe, const attempt *tried, arena *m
                                       : STATUS_OK;
 }
 
-status attempt_arrange(const boundary_recipe *recipe, attempt *tried, arena *mem, span *patches,
+status attempt_arrange(const boundary_recipe *recipe, attempt *tried, arena *mem, span *fragments,
                        size_t *facets, error *err) {
     facet_group whole;
     facet_cut cut;
@@ -32,39 +32,40 @@ status attempt_arrange(const boundary_recipe *recipe, attempt *tried, arena *mem
     TRY(recipe->source->find_facets(tried, mem, &whole, err));
     *facets = group_facet_count(&whole);
     TRY(attempt_cut(recipe, tried, mem, &whole, &cut, err));
-    TRY(cut.parts > 1 ? boundary_patches_in_turn(tried->exact, &cut, found, err)
-                      : boundary_patches(tried->exact, &whole, found, err));
-    *patches = buffer_span(found);
+    TRY(cut.parts > 1 ? boundary_fragments_in_turn(tried->exact, &cut, found, err)
+                      : boundary_fragments(tried->exact, &whole, found, err));
+    *fragments = buffer_span(found);
     return STATUS_OK;
 }
 
 status attempt_once(const boundary_recipe *recipe, device *dev, arena *mem, boundary_result *out,
                     error *err) {
     attempt tried;
-    span patches;
+    span fragments;
     TRY(attempt_open(recipe, dev, mem, out->attempts++, &tried, err));
-    TRY(attempt_arrange(recipe, &tried, mem, &patches, &out->facets, err));
-    return attempt_finish(recipe, &tried, mem, &patches, 1, out, err);
+    TRY(attempt_arrange(recipe, &tried, mem, &fragments, &out->facets, err));
+    return attempt_finish(recipe, &tried, mem, &fragments, 1, out, err);
 }
 
 status attempt_together(const boundary_recipe *recipe, device *dev, arena *mem,
                         boundary_result *out, error *err) {
     attempt tried;
     facet_group whole;
-    buffer *patches;
-    TRY(buffer_new(mem, 1, &patches, err));
+    buffer *fragments;
+    TRY(buffer_new(mem, 1, &fragments, err));
     TRY(attempt_open(recipe, dev, mem, 0, &tried, err));
     TRY(recipe->source->find_facets(&tried, mem, &whole, err));
     uint32_t total = (uint32_t)group_facet_count(&whole);
-    for (uint32_t s = 0; s < tried.scenes.count; s++) {
-        size_t facets = end_of_facets(&tried.scenes, s, total) - tried.scenes.at[s].first_facet;
+    for (uint32_t s = 0; s < tried.fused_cases.count; s++) {
+        size_t facets =
+            end_of_facets(&tried.fused_cases, s, total) - tried.fused_cases.at[s].first_facet;
         out[s] = (boundary_result){.facets = facets, .attempts = 1};
         if (facets > GROUP_FACETS || total > MOST_SHARED_FACETS) {
             return FAIL(err, STATUS_CROWDED, "the cases are not small");
         }
     }
-    TRY(boundary_patches(tried.exact, &whole, patches, err));
-    span all = buffer_span(patches);
+    TRY(boundary_fragments(tried.exact, &whole, fragments, err));
+    span all = buffer_span(fragments);
     return attempt_finish(recipe, &tried, mem, &all, 1, out, err);
 }
 

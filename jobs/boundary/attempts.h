@@ -17,7 +17,7 @@ typedef struct {
     size_t number;
     exact_predicates *exact;
     size_t point_count;
-    scene_list scenes;
+    fused_case_list fused_cases;
     bool is_complement;      /* the facets bound all that is not the result */
     bool is_full;            /* as in its exact_predicates */
     bool has_replaced_solid; /* by its positive part (positive_part.h); tasks.c says why it matters
@@ -26,8 +26,8 @@ typedef struct {
 } attempt;
 
 typedef struct {
-    /* Fills in an attempt that has its device, its number and room for its scenes. It must do the
-     * same on every rank. */
+    /* Fills in an attempt that has its device, its number and room for its fused cases. It must do
+     * the same on every rank. */
     status (*open)(const void *request, arena *mem, attempt *out, error *err);
     status (*find_facets)(attempt *tried, arena *mem, facet_group *whole, error *err);
     cover_test *is_covered; /* is given `own` */
@@ -39,7 +39,7 @@ typedef struct {
 typedef struct {
     const facet_source *source;
     const void *request;
-    uint32_t scene_count; /* 1, except for boundary_run_together */
+    uint32_t fused_count; /* 1, except for boundary_run_together */
     bool is_raw;          /* the mesh is not cleaned */
 } boundary_recipe;
 
@@ -56,20 +56,20 @@ status attempt_open(const boundary_recipe *recipe, device *dev, arena *mem, size
 status attempt_cut(const boundary_recipe *recipe, const attempt *tried, arena *mem,
                    const facet_group *whole, facet_cut *cut, error *err);
 
-/* Finds and counts the facets, and gives the patches of all their groups. */
-status attempt_arrange(const boundary_recipe *recipe, attempt *tried, arena *mem, span *patches,
+/* Finds and counts the facets, and gives the fragments of all their groups. */
+status attempt_arrange(const boundary_recipe *recipe, attempt *tried, arena *mem, span *fragments,
                        size_t *facets, error *err);
 
-/* Gives a result for each scene. */
+/* Gives a result for each fused case. */
 status attempt_finish(const boundary_recipe *recipe, const attempt *tried, arena *mem,
-                      const span *patches, size_t group_count, boundary_result *out, error *err);
+                      const span *fragments, size_t group_count, boundary_result *out, error *err);
 
 /* Makes attempt number `out->attempts` on one device, and counts it. */
 status attempt_once(const boundary_recipe *recipe, device *dev, arena *mem, boundary_result *out,
                     error *err);
 
-/* The first attempt at all scenes at once. It is STATUS_CROWDED if one has too many facets for one
- * group. */
+/* The first attempt at all fused cases at once. It is STATUS_CROWDED if one has too many facets for
+ * one group. */
 status attempt_together(const boundary_recipe *recipe, device *dev, arena *mem,
                         boundary_result *out, error *err);
 
@@ -89,8 +89,9 @@ status boundary_run_case(const boundary_recipe *recipe, job_task *task, arena *m
 status boundary_merge_case(const boundary_recipe *recipe, device *dev, arena *mem,
                            report_list reports, boundary_result *out, error *err);
 
-/* `run` for consecutive small cases, a scene for each. It gives the bits that boundary_run_case
- * would. If one of them is large or needs another attempt, it reports nothing and is not done. */
+/* `run` for consecutive small cases, a fused case for each. It gives the bits that
+ * boundary_run_case would. If one of them is large or needs another attempt, it reports nothing and
+ * is not done. */
 status boundary_run_together(const boundary_recipe *recipe, job_task *task, arena *mem,
                              size_t first, bool *is_done, error *err);
 

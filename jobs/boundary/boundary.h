@@ -5,8 +5,8 @@
  *
  *     groups.c    puts the facets in order, and cuts them into groups with halos
  *     faces.c     one group's arrangement, and the faces of it that nothing blocks
- *     patches.c   its faces become pieces of mesh, whose borders are named by facets
- *     stitch.c    the patches of all groups are joined, and the result is checked
+ *     fragments.c its faces become pieces of mesh, whose borders are named by facets
+ *     stitch.c    the fragments of all groups are joined, and the result is checked
  *     shells.c    which components to keep: the caller says which have solid in front
  *
  * The result does not depend on how the facets were cut. STATUS_DEGENERATE from any step asks for
@@ -20,7 +20,8 @@
 #include "kernels/boundary/manifold.h"
 #include "partition/facet_groups.h"
 
-/* `loose` is on the device, in any order, with no facet twice. Sets the first facet of each scene.
+/* `loose` is on the device, in any order, with no facet twice. Sets the first facet of each fused
+ * case.
  */
 status boundary_order(exact_predicates *exact, arena *mem, const facet *loose, size_t count,
                       facet_group *whole, error *err);
@@ -30,13 +31,13 @@ status boundary_order(exact_predicates *exact, arena *mem, const facet *loose, s
 status boundary_cut(exact_predicates *exact, arena *mem, const facet_group *parent, size_t longest,
                     facet_cut *out, error *err);
 
-/* Appends the patches of a group's own facets. If memory is short, it takes halves of it in turn.
+/* Appends the fragments of a group's own facets. If memory is short, it takes halves of it in turn.
  */
-status boundary_patches(exact_predicates *exact, const facet_group *group, buffer *patches,
-                        error *err);
+status boundary_fragments(exact_predicates *exact, const facet_group *group, buffer *fragments,
+                          error *err);
 
-status boundary_patches_in_turn(exact_predicates *exact, facet_cut *cut, buffer *patches,
-                                error *err);
+status boundary_fragments_in_turn(exact_predicates *exact, facet_cut *cut, buffer *fragments,
+                                  error *err);
 
 /* One stage of that: sets the crossings of a group that has its planes and corners. */
 status find_crossing_pairs(exact_predicates *exact, arena *mem, arrangement *group, error *err);
@@ -51,13 +52,13 @@ typedef status cover_test(void *solid, const probe *probes, size_t count, uint32
                           error *err);
 
 typedef struct {
-    const span *patches; /* of all groups, in order */
+    const span *fragments; /* of all groups, in order */
     size_t group_count;
     cover_test *is_covered;
     void *solid;
-    scene_list scenes;
+    fused_case_list fused_cases;
     bool is_unbounded; /* the solid has no outer shell */
-    bool is_full;      /* the patches are those of a full arrangement, so none may be open */
+    bool is_full;      /* the fragments are those of a full arrangement, so none may be open */
     bool wants_links;
 } boundary_parts;
 
@@ -68,7 +69,7 @@ typedef struct {
     size_t shell_count;
 } boundary;
 
-/* Gives a boundary for each scene, and if they are wanted, its links for cleaning. */
+/* Gives a boundary for each fused case, and if they are wanted, its links for cleaning. */
 status boundary_stitch(device *dev, arena *mem, const boundary_parts *parts, boundary *out,
                        mesh_links *links, error *err);
 

@@ -6,16 +6,16 @@
 #pragma once
 
 #include "jobs/arrays.h"
+#include "kernels/boundary/fused_case.h"
 #include "kernels/boundary/predicate_query.h"
-#include "kernels/boundary/scene.h"
 
 typedef struct {
     device *dev;
     const vec3
         *points; /* on the host; NULL until an answer needs them, if they began on the device */
     size_t point_count;
-    scene_list scenes; /* on the host; for the caller to set */
-    bool is_full;      /* the caller wants the full arrangement of kernels/boundary/arrangement.h */
+    fused_case_list fused_cases; /* on the host; for the caller to set */
+    bool is_full; /* the caller wants the full arrangement of kernels/boundary/arrangement.h */
     predicate_cache cache; /* what kernels are given */
     arena *mem, *for_answers, *for_queries;
     LIST(predicate_answer) answers;

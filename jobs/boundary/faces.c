@@ -1,6 +1,6 @@
 /* One group's arrangement, stage by stage. kernels/boundary/arrangement.h has the terms. */
 #include "jobs/boundary/boundary.h"
-#include "jobs/boundary/patches.h"
+#include "jobs/boundary/fragments.h"
 #include "kernels/boundary/order.h"
 
 /* Generous guesses, for each own facet. A guess that is too small costs a second launch. */
@@ -28,11 +28,11 @@ static status upload_group(workshop *w, const facet_group *given) {
         .count = (uint32_t)count,
         .first_own = (uint32_t)(given->own.first * FACET_RUN),
         .end_own = (uint32_t)MIN((given->own.first + given->own.count) * FACET_RUN, count),
-        .scenes = w->exact->scenes,
+        .fused_cases = w->exact->fused_cases,
         .facets = (const void *)given->facets.data,
         .runs = (const void *)given->runs.data};
     w->own_count = group->end_own - group->first_own;
-    TRY(DEVICE_LEND(w->dev, w->mem, group->scenes.at, group->scenes.count, w->err));
+    TRY(DEVICE_LEND(w->dev, w->mem, group->fused_cases.at, group->fused_cases.count, w->err));
     TRY(DEVICE_MIRROR(w->dev, w->mem, group->facets, count, w->err));
     TRY(DEVICE_MIRROR(w->dev, w->mem, group->runs, group_run_count(given), w->err));
     TRY(DEVICE_NEW(w->dev, w->mem, group->planes, count, w->err));
@@ -177,7 +177,7 @@ static status list_faces(workshop *w, face_args *args, face_counts *counts) {
     return device_upload(w->dev, out->faces + counts->faces, &end, sizeof end, w->err);
 }
 
-static status patches_at_once(workshop *w, const facet_group *group, buffer *patches) {
+static status fragments_at_once(workshop *w, const facet_group *group, buffer *fragments) {
     TRY(arena_within(w->mem, &w->scratch, w->err));
     TRY(arena_within(w->mem, &w->for_seams, w->err));
     device_begin_stage(w->dev, "cross facets");
@@ -198,40 +198,41 @@ static status patches_at_once(workshop *w, const facet_group *group, buffer *pat
     arena_free(w->scratch);
     arena_free(w->for_seams);
     device_begin_stage(w->dev, "join faces");
-    patchwork all = {w->group, args.out, .faces_and_edges = args.faces_and_edges};
-    return append_patches(w->dev, w->mem, &all, counts, patches, w->err);
+    fragment_args all = {w->group, args.out, .faces_and_edges = args.faces_and_edges};
+    return append_fragments(w->dev, w->mem, &all, counts, fragments, w->err);
 }
 
-status boundary_patches_in_turn(exact_predicates *exact, facet_cut *cut, buffer *patches,
-                                error *err) {
+status boundary_fragments_in_turn(exact_predicates *exact, facet_cut *cut, buffer *fragments,
+                                  error *err) {
     buffer packed = {0};
     status outcome = STATUS_OK;
     while (outcome == STATUS_OK && facet_cut_take(cut, &packed)) {
         facet_group part = facet_group_unpack(buffer_span(&packed));
-        outcome = packed.failed ? OUT_OF_MEMORY(err) : boundary_patches(exact, &part, patches, err);
+        outcome =
+            packed.failed ? OUT_OF_MEMORY(err) : boundary_fragments(exact, &part, fragments, err);
     }
     buffer_free(&packed);
     return outcome;
 }
 
-static status patches_by_halves(exact_predicates *exact, arena *mem, const facet_group *group,
-                                buffer *patches, error *err) {
+static status fragments_by_halves(exact_predicates *exact, arena *mem, const facet_group *group,
+                                  buffer *fragments, error *err) {
     facet_cut halves;
     facet_group aligned = *group;
     TRY(HAVE(aligned.facets.data = arena_text(mem, group->facets.data, group->facets.size), err));
     TRY(boundary_cut(exact, mem, &aligned, (group->own.count + 1) / 2, &halves, err));
-    return boundary_patches_in_turn(exact, &halves, patches, err);
+    return boundary_fragments_in_turn(exact, &halves, fragments, err);
 }
 
-status boundary_patches(exact_predicates *exact, const facet_group *group, buffer *patches,
-                        error *err) {
+status boundary_fragments(exact_predicates *exact, const facet_group *group, buffer *fragments,
+                          error *err) {
     arena mem = {0};
     workshop w = {.exact = exact, .dev = exact->dev, .mem = &mem, .err = err};
-    status outcome = patches_at_once(&w, group, patches);
+    status outcome = fragments_at_once(&w, group, fragments);
     arena_free(&mem);
-    if (outcome == STATUS_MEMORY && group->own.count > 1 && exact->scenes.count == 1 &&
-        !patches->failed) {
-        outcome = patches_by_halves(exact, &mem, group, patches, err);
+    if (outcome == STATUS_MEMORY && group->own.count > 1 && exact->fused_cases.count == 1 &&
+        !fragments->failed) {
+        outcome = fragments_by_halves(exact, &mem, group, fragments, err);
         arena_free(&mem);
     }
     return outcome;

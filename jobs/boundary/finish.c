@@ -64,24 +64,24 @@ static status clean_boundary(arena *mem, boundary *shape, mesh_links links, doub
 }
 
 status attempt_finish(const boundary_recipe *recipe, const attempt *tried, arena *mem,
-                      const span *patches, size_t group_count, boundary_result *out, error *err) {
-    boundary_parts parts = {patches,
+                      const span *fragments, size_t group_count, boundary_result *out, error *err) {
+    boundary_parts parts = {fragments,
                             group_count,
                             recipe->source->is_covered,
                             tried->own,
-                            tried->scenes,
+                            tried->fused_cases,
                             tried->is_complement,
                             .is_full = tried->is_full,
                             .wants_links = !recipe->is_raw};
     boundary *shapes;
     mesh_links *links;
-    TRY(NEW(mem, shapes, tried->scenes.count, err));
-    TRY(NEW(mem, links, tried->scenes.count, err));
+    TRY(NEW(mem, shapes, tried->fused_cases.count, err));
+    TRY(NEW(mem, links, tried->fused_cases.count, err));
     device_begin_stage(tried->dev, "stitch");
     TRY(boundary_stitch(tried->dev, mem, &parts, shapes, links, err));
     device_begin_stage(tried->dev, "clean");
-    for (size_t s = 0; s < tried->scenes.count; s++) {
-        const scene *own = &tried->scenes.at[s];
+    for (size_t s = 0; s < tried->fused_cases.count; s++) {
+        const fused_case *own = &tried->fused_cases.at[s];
         TRY(recipe->is_raw
                 ? STATUS_OK
                 : clean_boundary(mem, &shapes[s], links[s], own->slack, tried->is_complement, err));

@@ -22,11 +22,11 @@ static status sort_facets(device *dev, arena *mem, order_args *args, error *err)
         TRY(DEVICE_NEW(dev, mem, room[k].values, args->count, err));
     }
     uint32_t is_crowded;
-    TRY(DEVICE_FILLED(dev, mem, args->is_crowded, args->scenes.count + (size_t)1, false, err));
+    TRY(DEVICE_FILLED(dev, mem, args->is_crowded, args->fused_cases.count + (size_t)1, false, err));
     TRY(sort_by_key(dev, args, false, room, err));
     TRY(DEVICE_LAUNCH(dev, find_crowds, args, args->count, err));
-    TRY(device_download(dev, &is_crowded, args->is_crowded + args->scenes.count, sizeof is_crowded,
-                        err));
+    TRY(device_download(dev, &is_crowded, args->is_crowded + args->fused_cases.count,
+                        sizeof is_crowded, err));
     if (is_crowded) {
         TRY(sort_by_key(dev, args, true, room, err));
         args->earlier = args->indices;
@@ -38,8 +38,8 @@ static status sort_facets(device *dev, arena *mem, order_args *args, error *err)
     return STATUS_OK;
 }
 
-static void find_first_facets(const facet *sorted, size_t count, scene_list scenes) {
-    for (scene *own = scenes.at; own < scenes.at + scenes.count; own++) {
+static void find_first_facets(const facet *sorted, size_t count, fused_case_list fused_cases) {
+    for (fused_case *own = fused_cases.at; own < fused_cases.at + fused_cases.count; own++) {
         size_t first = 0;
         for (size_t end = count; first < end;) {
             size_t middle = (first + end) / 2;
@@ -59,15 +59,16 @@ status boundary_order(exact_predicates *exact, arena *mem, const facet *loose, s
     device *dev = exact->dev;
     device_begin_stage(dev, "group facets");
     arena *scratch;
-    order_args args = {exact->cache.points, loose, (uint32_t)count, .scenes = exact->scenes};
+    order_args args = {exact->cache.points, loose, (uint32_t)count,
+                       .fused_cases = exact->fused_cases};
     TRY(arena_within(mem, &scratch, err));
-    TRY(DEVICE_LEND(dev, scratch, args.scenes.at, args.scenes.count, err));
+    TRY(DEVICE_LEND(dev, scratch, args.fused_cases.at, args.fused_cases.count, err));
     TRY(sort_facets(dev, scratch, &args, err));
     TRY(DEVICE_NEW(dev, mem, args.sorted, count, err));
     TRY(DEVICE_LAUNCH(dev, gather_facets, &args, count, err));
     TRY(DEVICE_TAKE_OVER(dev, mem, args.sorted, count, err));
     arena_free(scratch);
-    find_first_facets(args.sorted, count, exact->scenes);
+    find_first_facets(args.sorted, count, exact->fused_cases);
     span facets = {.data = (const char *)args.sorted, .size = count * sizeof(facet)};
     return facet_group_of_all(mem, facets, whole, err);
 }

@@ -32,12 +32,12 @@ static status open_level(const void *request, arena *mem, attempt *out, error *e
     const level_request *wanted = request;
     const mesh *surface = &wanted->surface;
     box3 bounds = mesh_bounds(surface);
-    scene *only = out->scenes.at;
-    *only = (scene){.reach = INFINITY, /* No shell is kept without a test. */
-                    .origin = box3_centre(bounds),
-                    .unit = ldexp(2, ilogb(0.51 * box3_extent(bounds))),
-                    .bound = wanted->tolerance,
-                    .slack = CLEANING_SHARE * wanted->tolerance};
+    fused_case *only = out->fused_cases.at;
+    *only = (fused_case){.reach = INFINITY, /* No shell is kept without a test. */
+                         .origin = box3_centre(bounds),
+                         .unit = ldexp(2, ilogb(0.51 * box3_extent(bounds))),
+                         .bound = wanted->tolerance,
+                         .slack = CLEANING_SHARE * wanted->tolerance};
     opened_level *own;
     vec3 *points;
     out->point_count = surface->point_count + 1;
@@ -53,7 +53,7 @@ static status open_level(const void *request, arena *mem, attempt *out, error *e
         points[v] = on_grid(vec3_add(vec3_scale(point, 1 / only->unit), noise));
     }
     TRY(exact_predicates_new(out->dev, mem, points, out->point_count, &out->exact, err));
-    out->exact->scenes = out->scenes;
+    out->exact->fused_cases = out->fused_cases;
     out->exact->is_full = out->is_full = wanted->is_full;
     out->is_complement = true;
     *own = (opened_level){wanted, out->exact, .lowest = wanted->is_full ? -1 : INT32_MIN,
@@ -182,17 +182,17 @@ static status rule_out(counting_test *test, const level_request *request, device
 static status find_shells_of_solid(const boundary_recipe *recipe, device *dev, arena *mem,
                                    size_t number, positive_part *out, error *err) {
     attempt tried;
-    span patches;
+    span fragments;
     boundary_result negative = {0};
     boundary_result positive = {0};
     TRY(attempt_open(recipe, dev, mem, number, &tried, err));
-    TRY(attempt_arrange(recipe, &tried, mem, &patches, &negative.facets, err));
-    TRY(attempt_finish(recipe, &tried, mem, &patches, 1, &negative, err));
+    TRY(attempt_arrange(recipe, &tried, mem, &fragments, &negative.facets, err));
+    TRY(attempt_finish(recipe, &tried, mem, &fragments, 1, &negative, err));
     if (negative.shape.shell_count > 0) {
         opened_level *own = tried.own;
         own->lowest = own->highest = 0;
         tried.is_complement = false;
-        TRY(attempt_finish(recipe, &tried, mem, &patches, 1, &positive, err));
+        TRY(attempt_finish(recipe, &tried, mem, &fragments, 1, &positive, err));
         *out = (positive_part){positive.shape.surface, true, negative.volume};
     }
     return STATUS_OK;

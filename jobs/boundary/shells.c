@@ -10,7 +10,7 @@
 enum { MOST_AUDITS = 32 };
 
 typedef struct {
-    const patch *widest; /* NULL unless this is a root */
+    const fragment *widest; /* NULL unless this is a root */
     uint64_t open_edges, edges;
     bool is_outermost, is_tested;
 } component;
@@ -19,11 +19,11 @@ typedef struct {
     size_t outermost; /* closed components */
     size_t audits;
     bool has_outer;
-} scene_tally;
+} fused_case_tally;
 
-static void sum_up_components(const joined_patches *joined, component *components) {
+static void sum_up_components(const joined_fragments *joined, component *components) {
     for (uint32_t p = 0; p < joined->count; p++) {
-        const patch *part = &joined->patches[p];
+        const fragment *part = &joined->fragments[p];
         component *whole = &components[sets_root(joined->parents, p)];
         whole->widest = !whole->widest || part->width > whole->widest->width ? part : whole->widest;
         whole->open_edges += part->open_edges + joined->unmatched[p];
@@ -33,11 +33,11 @@ static void sum_up_components(const joined_patches *joined, component *component
 }
 
 /* The outer shell reaches farthest. If no other closed component does, it needs no test. */
-static status choose_probes(component *components, size_t count, scene_tally *tallies,
+static status choose_probes(component *components, size_t count, fused_case_tally *tallies,
                             probe *probes, size_t *tested, error *err) {
     for (const component *own = components; own < components + count; own++) {
         if (own->widest) {
-            tallies[own->widest->scene].outermost += own->is_outermost && own->open_edges == 0;
+            tallies[own->widest->case_index].outermost += own->is_outermost && own->open_edges == 0;
         }
     }
     *tested = 0;
@@ -45,7 +45,7 @@ static status choose_probes(component *components, size_t count, scene_tally *ta
         if (!own->widest || own->widest->width < LEAST_WIDTH) {
             continue;
         }
-        scene_tally *tally = &tallies[own->widest->scene];
+        fused_case_tally *tally = &tallies[own->widest->case_index];
         own->is_tested = own->open_edges == 0 ? !own->is_outermost || tally->outermost > 1
                                               : is_nearly_closed(own->open_edges, own->edges) &&
                                                     tally->audits++ < MOST_AUDITS;
@@ -58,14 +58,14 @@ static status choose_probes(component *components, size_t count, scene_tally *ta
     return STATUS_OK;
 }
 
-status choose_shells(arena *mem, const joined_patches *joined, const boundary_parts *parts,
+status choose_shells(arena *mem, const joined_fragments *joined, const boundary_parts *parts,
                      uint32_t *shells, boundary *out, error *err) {
     component *components;
     probe *probes;
     uint32_t *covered;
-    scene_tally *tallies;
+    fused_case_tally *tallies;
     size_t tested;
-    TRY(NEW(mem, tallies, parts->scenes.count, err));
+    TRY(NEW(mem, tallies, parts->fused_cases.count, err));
     TRY(NEW(mem, components, joined->count, err));
     TRY(NEW(mem, probes, joined->count, err));
     TRY(NEW(mem, covered, joined->count, err));
@@ -81,13 +81,13 @@ status choose_shells(arena *mem, const joined_patches *joined, const boundary_pa
         if ((kept || parts->is_full) && own->open_edges > 0) {
             return FAIL(err, STATUS_DEGENERATE, "a shell is open");
         }
-        tallies[joined->patches[p].scene].has_outer |= kept && own->is_outermost;
-        out[joined->patches[p].scene].shell_count += kept;
+        tallies[joined->fragments[p].case_index].has_outer |= kept && own->is_outermost;
+        out[joined->fragments[p].case_index].shell_count += kept;
         shells[p] = kept          ? shell_count++
                     : own->widest ? NOWHERE
                                   : shells[sets_root(joined->parents, p)];
     }
-    for (size_t s = 0; s < parts->scenes.count; s++) {
+    for (size_t s = 0; s < parts->fused_cases.count; s++) {
         if (!tallies[s].has_outer && !parts->is_unbounded && !parts->is_full) {
             return FAIL(err, STATUS_DEGENERATE, "the outer shell is open");
         }

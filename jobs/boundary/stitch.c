@@ -1,27 +1,27 @@
 #include "kernels/boundary/stitch.h"
 
-#include "jobs/boundary/patches.h"
+#include "jobs/boundary/fragments.h"
 #include "jobs/boundary/shells.h"
 
-static status join_patches(device *dev, arena *mem, stitch_args *args, error *err) {
-    patch_counts count = args->count;
+static status join_fragments(device *dev, arena *mem, stitch_args *args, error *err) {
+    fragment_counts count = args->count;
     args->bits = bits_for(count.borders);
     TRY(DEVICE_FILLED(dev, mem, args->heads, (size_t)1 << args->bits, NOWHERE, err));
     TRY(DEVICE_NEW(dev, mem, args->links, count.borders, err));
-    TRY(DEVICE_NEW(dev, mem, args->patch_parents, count.patches, err));
+    TRY(DEVICE_NEW(dev, mem, args->fragment_parents, count.fragments, err));
     TRY(DEVICE_NEW(dev, mem, args->point_parents, count.points, err));
-    TRY(DEVICE_NEW(dev, mem, args->unmatched, count.patches, err));
-    TRY(DEVICE_LAUNCH(dev, plant_forests, args, MAX(count.patches, count.points), err));
+    TRY(DEVICE_NEW(dev, mem, args->unmatched, count.fragments, err));
+    TRY(DEVICE_LAUNCH(dev, plant_forests, args, MAX(count.fragments, count.points), err));
     TRY(DEVICE_LAUNCH(dev, chain_borders, args, count.borders, err));
     return DEVICE_LAUNCH(dev, match_borders, args, count.borders, err);
 }
 
 static status find_shells(device *dev, arena *mem, const boundary_parts *parts, stitch_args *args,
                           boundary *out, error *err) {
-    joined_patches joined = {args->in.patches, args->patch_parents, args->unmatched,
-                             args->count.patches};
+    joined_fragments joined = {args->in.fragments, args->fragment_parents, args->unmatched,
+                               args->count.fragments};
     uint32_t *shells;
-    TRY(DEVICE_FETCH(dev, mem, joined.patches, joined.count, err));
+    TRY(DEVICE_FETCH(dev, mem, joined.fragments, joined.count, err));
     TRY(DEVICE_FETCH(dev, mem, joined.parents, joined.count, err));
     TRY(DEVICE_FETCH(dev, mem, joined.unmatched, joined.count, err));
     TRY(NEW(mem, shells, joined.count, err));
@@ -32,7 +32,7 @@ static status find_shells(device *dev, arena *mem, const boundary_parts *parts, 
 
 /* The arrays of the mesh go in `mem`. */
 static status write_mesh(device *dev, arena *mem, arena *scratch, stitch_args *args, error *err) {
-    patch_counts count = args->count;
+    fragment_counts count = args->count;
     mesh *made = &args->out;
     selection kept;
     TRY(DEVICE_NEW(dev, scratch, args->flags, MAX(count.points, count.triangles), err));
@@ -42,7 +42,7 @@ static status write_mesh(device *dev, arena *mem, arena *scratch, stitch_args *a
     args->selected = kept.at;
     made->point_count = kept.count;
     TRY(DEVICE_NEW(dev, mem, made->points, kept.count, err));
-    TRY(DEVICE_NEW(dev, mem, args->scene_of, kept.count, err));
+    TRY(DEVICE_NEW(dev, mem, args->fused_case_of, kept.count, err));
     TRY(DEVICE_LAUNCH(dev, write_points, args, kept.count, err));
 
     TRY(DEVICE_LAUNCH(dev, flag_triangles, args, count.triangles, err));
@@ -90,7 +90,8 @@ static void subtract(uint32_t *words, size_t count, size_t amount) {
     }
 }
 
-/* Gives each scene its stretch of the arrays, numbered from 0. They have their counts of shells. */
+/* Gives each fused case its stretch of the arrays, numbered from 0. They have their counts of
+ * shells. */
 static void share_out(boundary all, mesh_links all_links, size_t count, boundary *out,
                       mesh_links *links) {
     size_t points = 0;
@@ -124,16 +125,17 @@ static void share_out(boundary all, mesh_links all_links, size_t count, boundary
 
 status boundary_stitch(device *dev, arena *mem, const boundary_parts *parts, boundary *out,
                        mesh_links *links, error *err) {
-    stitch_args args = {.scenes = parts->scenes};
+    stitch_args args = {.fused_cases = parts->fused_cases};
     arena *scratch;
     TRY(arena_within(mem, &scratch, err));
-    TRY(DEVICE_LEND(dev, mem, args.scenes.at, args.scenes.count, err));
-    TRY(gather_patches(dev, scratch, parts, &args.in, &args.count, err));
-    TRY(join_patches(dev, scratch, &args, err));
+    TRY(DEVICE_LEND(dev, mem, args.fused_cases.at, args.fused_cases.count, err));
+    TRY(gather_fragments(dev, scratch, parts, &args.in, &args.count, err));
+    TRY(join_fragments(dev, scratch, &args, err));
     TRY(find_shells(dev, scratch, parts, &args, out, err));
     TRY(write_mesh(dev, mem, scratch, &args, err));
     arena_free(scratch);
-    fan_args fans = {args.out, .scenes = args.scenes, .scene_of = args.scene_of};
+    fan_args fans = {args.out, .fused_cases = args.fused_cases,
+                     .fused_case_of = args.fused_case_of};
     boundary all = {args.out, .shell_of = args.shell_of};
     mesh_links all_links = {0};
     TRY(check_manifold(dev, mem, &fans, err));
@@ -141,6 +143,6 @@ status boundary_stitch(device *dev, arena *mem, const boundary_parts *parts, bou
     TRY(DEVICE_TAKE_OVER(dev, mem, all.surface.points, args.out.point_count, err));
     TRY(DEVICE_TAKE_OVER(dev, mem, all.surface.triangles, args.out.triangle_count, err));
     TRY(DEVICE_TAKE_OVER(dev, mem, all.shell_of, args.out.triangle_count, err));
-    share_out(all, all_links, parts->scenes.count, out, links);
+    share_out(all, all_links, parts->fused_cases.count, out, links);
     return STATUS_OK;
 }

@@ -1,9 +1,9 @@
-/* A report is a head, and then patches or a finished result. Only the task that finds the facets
+/* A report is a head, and then fragments or a finished result. Only the task that finds the facets
  * counts them.
  *
- * Release 0.2.0 took a mesh with negative regions as it was given, so the groups and patches in its
- * journals refer to other points than a solid has that is replaced by its positive part. Those of
- * such a solid are therefore marked, and unmarked ones count as a failed first attempt. */
+ * Release 0.2.0 took a mesh with negative regions as it was given, so the groups and fragments in
+ * its journals refer to other points than a solid has that is replaced by its positive part. Those
+ * of such a solid are therefore marked, and unmarked ones count as a failed first attempt. */
 #include <string.h>
 
 #include "jobs/boundary/attempts.h"
@@ -44,7 +44,7 @@ static void add_points(const exact_predicates *exact, span packed, uint32_t *num
     }
     uint64_t count = used->size / sizeof(uint32_t);
     out->size = 0;
-    buffer_put(out, exact->scenes.at, sizeof(scene));
+    buffer_put(out, exact->fused_cases.at, sizeof(fused_case));
     buffer_put(out, &count, sizeof count);
     for (size_t k = 0; k < count; k++) {
         uint32_t point = ((const uint32_t *)used->data)[k];
@@ -55,7 +55,7 @@ static void add_points(const exact_predicates *exact, span packed, uint32_t *num
 }
 
 static status take_points(const case_worker *w, span *work, exact_predicates **out) {
-    scene *only;
+    fused_case *only;
     uint64_t count;
     vec3 *points;
     TRY(NEW(w->mem, only, 1, w->err));
@@ -64,7 +64,7 @@ static status take_points(const case_worker *w, span *work, exact_predicates **o
     TRY(NEW(w->mem, points, count, w->err));
     span_get(work, points, count * sizeof *points);
     TRY(exact_predicates_new(w->task->dev, w->mem, points, count, out, w->err));
-    (*out)->scenes = (scene_list){only, 1};
+    (*out)->fused_cases = (fused_case_list){only, 1};
     return STATUS_OK;
 }
 
@@ -107,7 +107,7 @@ static status work_on_group(const case_worker *w) {
     TRY(w->recipe->source->sends_points ? take_points(w, &work, &exact)
                                         : make_points(w, &work, &exact));
     facet_group group = facet_group_unpack(work);
-    return boundary_patches(exact, &group, w->report, w->err);
+    return boundary_fragments(exact, &group, w->report, w->err);
 }
 
 static status start_case(case_worker *w) {
@@ -120,7 +120,7 @@ static status start_case(case_worker *w) {
     w->head.facets = group_facet_count(&whole);
     TRY(attempt_cut(w->recipe, &tried, w->mem, &whole, &cut, w->err));
     return cut.parts > 1 ? leave_groups(w, &tried, &cut)
-                         : boundary_patches(tried.exact, &whole, w->report, w->err);
+                         : boundary_fragments(tried.exact, &whole, w->report, w->err);
 }
 
 status boundary_run_case(const boundary_recipe *recipe, job_task *task, arena *mem, size_t index,
@@ -141,7 +141,7 @@ status boundary_run_together(const boundary_recipe *recipe, job_task *task, aren
                              size_t first, bool *is_done, error *err) {
     boundary_result *made;
     buffer *report;
-    TRY(NEW(mem, made, recipe->scene_count, err));
+    TRY(NEW(mem, made, recipe->fused_count, err));
     TRY(buffer_new(mem, 1, &report, err));
     status outcome = attempt_together(recipe, task->dev, mem, made, err);
     *is_done = outcome == STATUS_OK;
@@ -149,7 +149,7 @@ status boundary_run_together(const boundary_recipe *recipe, job_task *task, aren
         return STATUS_OK;
     }
     TRY(outcome);
-    for (size_t s = 0; s < recipe->scene_count; s++) {
+    for (size_t s = 0; s < recipe->fused_count; s++) {
         report->size = 0;
         buffer_put(report, &(report_head){.is_finished = true}, sizeof(report_head));
         boundary_pack(&made[s], report);
@@ -168,13 +168,13 @@ bool boundary_is_finished(report_list reports) {
 
 static status finish_first_attempt(const boundary_recipe *recipe, device *dev, arena *mem,
                                    report_list reports, boundary_result *out, error *err) {
-    span *patches;
+    span *fragments;
     bool is_marked = false;
-    TRY(NEW(mem, patches, reports.count, err));
+    TRY(NEW(mem, fragments, reports.count, err));
     for (size_t r = 0; r < reports.count; r++) {
         report_head head;
-        patches[r] = reports.at[r];
-        span_get(&patches[r], &head, sizeof head);
+        fragments[r] = reports.at[r];
+        span_get(&fragments[r], &head, sizeof head);
         if (head.is_degenerate) {
             return FAIL(err, STATUS_DEGENERATE, "the facets are not in general position");
         }
@@ -186,7 +186,7 @@ static status finish_first_attempt(const boundary_recipe *recipe, device *dev, a
     if (is_marked != tried.has_replaced_solid) {
         return FAIL(err, STATUS_DEGENERATE, "the facets are those of another mesh");
     }
-    return attempt_finish(recipe, &tried, mem, patches, reports.count, out, err);
+    return attempt_finish(recipe, &tried, mem, fragments, reports.count, out, err);
 }
 
 status boundary_merge_case(const boundary_recipe *recipe, device *dev, arena *mem,

@@ -41,7 +41,7 @@ typedef struct {
     const char *trouble;
 } verdict;
 
-static verdict verdict_of_contact(const clearance_scene *given, const standing *state) {
+static verdict verdict_of_contact(const clearance_case *given, const standing *state) {
     static const char *const WITHIN[] = {
         [WITHIN_A] = "b_inside_a", [WITHIN_B] = "a_inside_b", [WITHIN_BOTH] = "overlapping"};
     const pair_finding *best = &state->best;
@@ -69,7 +69,7 @@ static verdict verdict_of_contact(const clearance_scene *given, const standing *
                      .contact = contest_of(given, state).seeks_overlap ? "touching" : "meeting"};
 }
 
-static verdict verdict_of(const clearance_scene *given, const standing *state) {
+static verdict verdict_of(const clearance_case *given, const standing *state) {
     double distance = state->best.distance;
     if (state->within != WITHIN_NEITHER || state->best.kind >= FOUND_CONTACT) {
         return verdict_of_contact(given, state);
@@ -91,8 +91,8 @@ static verdict verdict_of(const clearance_scene *given, const standing *state) {
     return made;
 }
 
-static void put_verdict(const clearance_scene *given, const verdict *of,
-                        const clearance_columns *at, result *out) {
+static void put_verdict(const clearance_case *given, const verdict *of, const clearance_columns *at,
+                        result *out) {
     result_put_real(out, at->distance, of->distance);
     result_put_real(out, at->lower_bound, of->lower_bound);
     result_put_text(out, at->contact, of->contact);
@@ -139,9 +139,9 @@ static status join_standings(arena *mem, report_list reports, standing_list *out
 }
 
 static status merge_case(const clearance_problem *problem, job_merge *merge, size_t c, error *err) {
-    clearance_scene given;
+    clearance_case given;
     standing_list all = {0};
-    TRY(scene_of_case(problem, &merge->cases, merge->cases.first + c, &given, err));
+    TRY(read_clearance_case(problem, &merge->cases, merge->cases.first + c, &given, err));
     TRY(join_standings(merge->mem, merge->reports[c], &all, err));
     const char *trouble = NULL;
     int64_t listed = 0;

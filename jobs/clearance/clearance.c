@@ -43,8 +43,8 @@ static status load(arena *mem, job_request *request, void **problem, error *err)
     return STATUS_OK;
 }
 
-status scene_of_case(const clearance_problem *problem, case_range *cases, size_t index,
-                     clearance_scene *out, error *err) {
+status read_clearance_case(const clearance_problem *problem, case_range *cases, size_t index,
+                           clearance_case *out, error *err) {
     size_t last = problem->models.input_count - 1;
     const distance_model *a = shelf_item(&problem->models, 0, cases, index);
     const distance_model *b = shelf_item(&problem->models, last, cases, index);
@@ -57,14 +57,14 @@ status scene_of_case(const clearance_problem *problem, case_range *cases, size_t
     if (!(shift <= LONGEST_SHIFT)) {
         return FAIL(err, STATUS_INPUT, "B cannot be moved by more than %g", LONGEST_SHIFT);
     }
-    *out = (clearance_scene){{a, b},
-                             last == 0,
-                             problem->lists_pairs,
-                             placed.degrees,
-                             placement_of(matrix_identity(), placed.shift),
-                             problem->within,
-                             problem->tolerance,
-                             .doubt = a->doubt + b->doubt + 2 * COORDINATE_DOUBT * shift};
+    *out = (clearance_case){{a, b},
+                            last == 0,
+                            problem->lists_pairs,
+                            placed.degrees,
+                            placement_of(matrix_identity(), placed.shift),
+                            problem->within,
+                            problem->tolerance,
+                            .doubt = a->doubt + b->doubt + 2 * COORDINATE_DOUBT * shift};
     TRY(case_double(cases, index, problem->within_setting, &out->within, err));
     TRY(check_within(out->within, err));
     TRY(tolerance_of_case(cases, index, problem->tolerance_setting, &out->tolerance, err));
@@ -79,7 +79,7 @@ status scene_of_case(const clearance_problem *problem, case_range *cases, size_t
 static status check(const void *problem, arena *mem, void **scratch, case_range *one, error *err) {
     (void)mem;
     (void)scratch;
-    return scene_of_case(problem, one, one->first, &(clearance_scene){0}, err);
+    return read_clearance_case(problem, one, one->first, &(clearance_case){0}, err);
 }
 
 static size_t split(const void *problem, size_t wanted) {

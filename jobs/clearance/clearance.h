@@ -1,7 +1,7 @@
 /* `sunder clearance`: how near two models come, or which parts of an assembly are near each other.
  *
- *     clearance.c    the command, and the scene of each case
- *     contests.c     the contests of a scene, and what lies inside what
+ *     clearance.c    the command, and the models and pose of each case
+ *     contests.c     the contests of a case, and what lies inside what
  *     levels.c       runs contests on the device, level by level
  *     tasks.c        deals contests, and the pairs of a large one, to tasks
  *     answer.c       writes the result
@@ -24,7 +24,7 @@ typedef struct {
     double within, tolerance;
     double touch; /* the contact distance of the whole models, which that of no two parts exceeds */
     double doubt;
-} clearance_scene;
+} clearance_case;
 
 /* The columns of two nearest points. */
 typedef struct {
@@ -42,8 +42,8 @@ typedef struct {
     size_t pair_count, least_distance, pair_rows;
 } clearance_problem;
 
-status scene_of_case(const clearance_problem *problem, case_range *cases, size_t index,
-                     clearance_scene *out, error *err);
+status read_clearance_case(const clearance_problem *problem, case_range *cases, size_t index,
+                           clearance_case *out, error *err);
 
 typedef enum { WITHIN_NEITHER, WITHIN_A, WITHIN_B, WITHIN_BOTH } containment;
 
@@ -64,13 +64,13 @@ typedef struct {
 typedef LIST(standing) standing_list;
 
 /* The one of the whole models, or one for each two parts whose boxes are near enough. */
-status list_contests(arena *mem, const clearance_scene *given, standing_list *out, error *err);
+status list_contests(arena *mem, const clearance_case *given, standing_list *out, error *err);
 
 /* With the models as the host reads them. */
-contest contest_of(const clearance_scene *given, const standing *state);
+contest contest_of(const clearance_case *given, const standing *state);
 
 /* Tests for containment, and sets the distance to beat. */
-void begin_contest(const clearance_scene *given, standing *state);
+void begin_contest(const clearance_case *given, standing *state);
 
 /* A total order, so that the best of many does not depend on the order in which they come. */
 bool is_better_finding(const pair_finding *a, const pair_finding *b);
@@ -78,7 +78,7 @@ bool is_better_finding(const pair_finding *a, const pair_finding *b);
 /* One contest in a task. */
 typedef struct {
     size_t index; /* of its case */
-    const clearance_scene *given;
+    const clearance_case *given;
     standing state;
     LIST(open_pair) pairs; /* to begin with, and afterwards those that it has left open */
 } entrant;

@@ -4,16 +4,16 @@
 #include "kernels/distance/overlap.h"
 
 /* Beyond this, two parts are not listed. */
-static double reach_of(const clearance_scene *given) {
+static double reach_of(const clearance_case *given) {
     return fmax(given->within, given->touch) + given->tolerance;
 }
 
 /* A coarse tolerance asks for less proof, and not for more to count as contact. */
-static double contact_distance_at(const clearance_scene *given, double size) {
+static double contact_distance_at(const clearance_case *given, double size) {
     return fmin(default_distance_tolerance(size, given->doubt), given->touch);
 }
 
-static status list_near_parts(arena *mem, const clearance_scene *given, uint32_t part,
+static status list_near_parts(arena *mem, const clearance_case *given, uint32_t part,
                               const oriented_box *box, uint32_t below, standing_list *out,
                               error *err) {
     const model_fork *fork = &given->models[1]->forks.at[below];
@@ -32,7 +32,7 @@ static status list_near_parts(arena *mem, const clearance_scene *given, uint32_t
     return STATUS_OK;
 }
 
-status list_contests(arena *mem, const clearance_scene *given, standing_list *out, error *err) {
+status list_contests(arena *mem, const clearance_case *given, standing_list *out, error *err) {
     if (!given->lists_pairs) {
         return PUSH(mem, *out, err, (standing){.parts = {NOWHERE, NOWHERE}});
     }
@@ -47,7 +47,7 @@ status list_contests(arena *mem, const clearance_scene *given, standing_list *ou
     return STATUS_OK;
 }
 
-contest contest_of(const clearance_scene *given, const standing *state) {
+contest contest_of(const clearance_case *given, const standing *state) {
     contest made = {.pose = given->pose,
                     .best = state->best.distance,
                     .tolerance = given->tolerance,
@@ -103,7 +103,7 @@ static anchor_place place_of_anchor(const contest *of, int which, const model_pl
 
 /* Whether an anchor of one side is inside the other. Those of a part start with its outer shell, so
  * the first whose place is certain stands for the whole body. */
-static bool find_anchor_inside(const clearance_scene *given, const contest *of, int which,
+static bool find_anchor_inside(const clearance_case *given, const contest *of, int which,
                                bool tries_all, standing *state) {
     const distance_model *model = given->models[which];
     uint32_t only = state->parts[which];
@@ -126,7 +126,7 @@ static bool find_anchor_inside(const clearance_scene *given, const contest *of, 
     return false;
 }
 
-void begin_contest(const clearance_scene *given, standing *state) {
+void begin_contest(const clearance_case *given, standing *state) {
     contest of = contest_of(given, state);
     for (int which = 2; which-- > 0 && state->within == WITHIN_NEITHER;) {
         if (find_anchor_inside(given, &of, which, false, state)) {

@@ -19,7 +19,7 @@ typedef struct {
     error *err;
 } runner;
 
-static status enter(runner *r, size_t index, const clearance_scene *given, standing state,
+static status enter(runner *r, size_t index, const clearance_case *given, standing state,
                     span pairs) {
     arena *mem = r->task->mem;
     entrant made = {index, given, .state = state};
@@ -91,7 +91,7 @@ static status run_entrants(runner *r) {
 }
 
 /* Takes on a case's contests, or deals them to other tasks if they are too many. */
-static status start_case(runner *r, size_t index, const clearance_scene *given) {
+static status start_case(runner *r, size_t index, const clearance_case *given) {
     standing_list all = {0};
     TRY(list_contests(r->task->mem, given, &all, r->err));
     size_t tasks = stretch_count(all.count, CONTESTS_A_TASK);
@@ -112,7 +112,7 @@ static status start_case(runner *r, size_t index, const clearance_scene *given) 
     return STATUS_OK;
 }
 
-static status resume_case(runner *r, size_t index, const clearance_scene *given) {
+static status resume_case(runner *r, size_t index, const clearance_case *given) {
     for (span left = r->task->work; left.size > 0;) {
         standing state;
         span_get(&left, &state, sizeof state);
@@ -123,15 +123,15 @@ static status resume_case(runner *r, size_t index, const clearance_scene *given)
 
 status clearance_run(const void *problem, job_task *task, error *err) {
     runner r = {task, .err = err};
-    clearance_scene *scenes;
+    clearance_case *prepared;
     device_begin_stage(task->dev, "contests");
     TRY(buffer_new(task->mem, 1, &r.work, err));
-    TRY(NEW(task->mem, scenes, task->cases.count, err));
+    TRY(NEW(task->mem, prepared, task->cases.count, err));
     for (size_t c = 0; c < task->cases.count; c++) {
         size_t index = task->cases.first + c;
-        TRY(scene_of_case(problem, &task->cases, index, &scenes[c], err));
-        scenes[c].pose.turn = pose_rotation(&(pose){.degrees = scenes[c].degrees});
-        TRY((task->work.size > 0 ? resume_case : start_case)(&r, index, &scenes[c]));
+        TRY(read_clearance_case(problem, &task->cases, index, &prepared[c], err));
+        prepared[c].pose.turn = pose_rotation(&(pose){.degrees = prepared[c].degrees});
+        TRY((task->work.size > 0 ? resume_case : start_case)(&r, index, &prepared[c]));
     }
     return run_entrants(&r);
 }

@@ -10,11 +10,11 @@
 #define SMALL_SHEET 0x1p-8
 #define TINY_SHEET 0x1p-30
 
-const patch *patch_of_pair(const scene *given, span_pair spans, size_t which) {
+const patch *patch_of_pair(const spline_case *given, span_pair spans, size_t which) {
     return &given->models[MIN(which, given->count - 1)]->features.at[spans.of[which]];
 }
 
-double gap_of(const scene *given) {
+double gap_of(const spline_case *given) {
     double gap = fmax(given->gap, DEFAULT_GAP * given->magnitude);
     for (size_t k = 0; k < given->count && given->gap == 0; k++) {
         gap = given->models[k]->faces ? fmax(gap, given->models[k]->faces->rounding) : gap;
@@ -22,7 +22,7 @@ double gap_of(const scene *given) {
     return gap;
 }
 
-bool has_trims(const scene *given) {
+bool has_trims(const spline_case *given) {
     return given->models[0]->faces || given->models[given->count - 1]->faces;
 }
 
@@ -78,7 +78,7 @@ static void link_patches(const patch *first, const patch *second, patch_pair *ou
     }
 }
 
-status atlas_add(workbench *bench, atlas *to, const scene *given, span_pair spans) {
+status atlas_add(workbench *bench, atlas *to, const spline_case *given, span_pair spans) {
     if (!to->known) {
         TRY(key_set_new(bench->mem, 1, &to->known, bench->err));
         TRY(buffer_new(bench->mem, 1, &to->coefficients, bench->err));

@@ -19,13 +19,13 @@ typedef struct {
     patch_tables on_device; /* after atlas_upload */
 } atlas;
 
-const patch *patch_of_pair(const scene *given, span_pair spans, size_t which);
+const patch *patch_of_pair(const spline_case *given, span_pair spans, size_t which);
 
 /* Surfaces this near to each other touch. */
-double gap_of(const scene *given);
+double gap_of(const spline_case *given);
 
-bool has_trims(const scene *given);
+bool has_trims(const spline_case *given);
 
-status atlas_add(workbench *bench, atlas *to, const scene *given, span_pair spans);
+status atlas_add(workbench *bench, atlas *to, const spline_case *given, span_pair spans);
 status atlas_upload(workbench *bench, atlas *all);
 patch_tables atlas_on_host(const atlas *all);

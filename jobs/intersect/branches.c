@@ -82,8 +82,8 @@ status cover_strip(strip *all, leaf *found) {
     return STATUS_OK;
 }
 
-status read_intersection(workbench *bench, const scene *given, const void *found, size_t bytes,
-                         answer *to) {
+status read_intersection(workbench *bench, const spline_case *given, const void *found,
+                         size_t bytes, answer *to) {
     leaf_list leaves = {0};
     device_begin_stage(bench->dev, "curves");
     TRY(read_leaves(bench, (span){found, .size = bytes}, &leaves));

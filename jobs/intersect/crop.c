@@ -12,7 +12,7 @@ typedef struct {
     trimming *t;
     const piece *whole;
     size_t which;
-    piece_list *out;
+    branch_piece_list *out;
     /* The part that is being kept, if there is one. */
     bool is_open;
     double start, start_reach;
@@ -117,7 +117,7 @@ static status judge_clear(const cropper *c, interval clear, const wire_set *path
     return add_undecided(c->t, region_of(c->t->all, bounds, c->whole->source));
 }
 
-static status crop_piece(trimming *t, const piece *whole, size_t which, piece_list *out) {
+static status crop_piece(trimming *t, const piece *whole, size_t which, branch_piece_list *out) {
     cropper c = {t, whole, which, out, .is_open = false};
     interval range = range_of_piece(whole);
     wire_set path = {0};
@@ -142,7 +142,7 @@ static status crop_piece(trimming *t, const piece *whole, size_t which, piece_li
 status crop_branch(trimming *t, const branch *whole, size_t source) {
     piece all = {source, whole->sample_count, whole->samples, whole->sample_error,
                  .width = t->gap + 2 * whole->sample_error};
-    piece_list within_a = {0};
+    branch_piece_list within_a = {0};
     TRY(crop_piece(t, &all, 0, &within_a));
     for (size_t p = 0; p < within_a.count; p++) {
         TRY(crop_piece(t, &within_a.at[p], 1, &t->pieces));

@@ -4,7 +4,7 @@
 #include "jobs/cad/faces.h"
 
 /* Those whose boxes meet. One model gives each two of its spans once, and each with itself. */
-static status list_pairs(workbench *bench, const scene *given, buffer *keys) {
+static status list_pairs(workbench *bench, const spline_case *given, buffer *keys) {
     device_begin_stage(bench->dev, "pair spans");
     const spline_model *a = given->models[0];
     const spline_model *b = given->models[given->count - 1];

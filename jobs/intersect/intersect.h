@@ -34,9 +34,9 @@ typedef struct {
     const pair_source *sources; /* by owner */
     const sheet_pair *leaves;
     size_t count;
-} findings;
+} leaf_report;
 
-status report_leaves(const findings *all);
+status report_leaves(const leaf_report *all);
 
 /* One of those, as the merge has it. */
 typedef struct {
@@ -73,7 +73,7 @@ typedef LIST(face_region) region_list;
 /* One case, with its leaves sorted out. */
 typedef struct {
     workbench *bench;
-    const scene *given;
+    const spline_case *given;
     leaf *leaves; /* overlaps and spots are owned by their pairs in `patches` */
     size_t count;
     atlas patches;
@@ -109,7 +109,7 @@ bool is_on_seam(const strip *all, const leaf *of, const double *point, const dou
 
 /* A leaf that overlaps becomes undecided, unless its patches do so wherever they reach: they may be
  * within the gap only along a strip. */
-void confirm_overlap(const scene *given, leaf *own);
+void confirm_overlap(const spline_case *given, leaf *own);
 
 /* Whether the point that this small box holds is in an overlap or on its border. */
 bool is_in_overlap(const strip *all, box3 near);
@@ -145,5 +145,5 @@ static inline face_region region_of(const strip *all, box3 bounds, size_t source
 void put_intersection(const strip *all, const curve_set *curves, answer *to);
 
 status describe_intersection(arena *mem, size_t inputs, layout *shape, size_t *columns, error *err);
-status read_intersection(workbench *bench, const scene *given, const void *found, size_t bytes,
-                         answer *to);
+status read_intersection(workbench *bench, const spline_case *given, const void *found,
+                         size_t bytes, answer *to);

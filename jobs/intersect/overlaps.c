@@ -58,7 +58,8 @@ bool is_in_overlap(const strip *all, box3 near) {
 
 /* Goes from the middle of a leaf's sheet towards a side of its patch, in steps that double, for as
  * long as it is over the other patch. */
-static bool stays_on_other(const scene *given, const leaf *of, size_t axis, double direction) {
+static bool stays_on_other(const spline_case *given, const leaf *of, size_t axis,
+                           double direction) {
     size_t which = axis / 2;
     const patch *own = patch_of_pair(given, of->spans, which);
     const patch *other = patch_of_pair(given, of->spans, 1 - which);
@@ -79,7 +80,7 @@ static bool stays_on_other(const scene *given, const leaf *of, size_t axis, doub
     return true;
 }
 
-void confirm_overlap(const scene *given, leaf *own) {
+void confirm_overlap(const spline_case *given, leaf *own) {
     for (size_t k = 0; k < 8 && own->sheets.kind == PAIR_OVERLAPPING; k++) {
         own->sheets.kind =
             stays_on_other(given, own, k / 2, k % 2 ? 1 : -1) ? PAIR_OVERLAPPING : PAIR_UNDECIDED;

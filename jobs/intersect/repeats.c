@@ -34,8 +34,8 @@ static status keep_between(trimming *t, const piece *whole, const brush *const *
 status drop_repeated_pieces(trimming *t) {
     wire_set all;
     TRY(index_pieces(t, &all));
-    piece_list wholes = t->pieces;
-    t->pieces = (piece_list){0};
+    branch_piece_list wholes = t->pieces;
+    t->pieces = (branch_piece_list){0};
     for (size_t p = 0, end = t->outlines.wires.count; p < wholes.count; p++) {
         size_t first = end;
         while (end < all.wires.count && all.wires.at[end].owner == p + 1) {

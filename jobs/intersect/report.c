@@ -48,7 +48,7 @@ static status fill_pool(device *dev, arena *mem, sampling_args *args, size_t cou
 }
 
 /* Gives their arcs, one after another. */
-static status sample_charts(const findings *all, arena *mem, chart_list charts,
+static status sample_charts(const leaf_report *all, arena *mem, chart_list charts,
                             const double **out) {
     device *dev = all->bench->dev;
     error *err = all->bench->err;
@@ -76,7 +76,7 @@ static size_t size_of_arcs(const sheet_pair *of, const double *first) {
 }
 
 /* Reports leaves from `*next` on, as many as one launch takes. */
-static status report_some(const findings *all, arena *mem, size_t *next) {
+static status report_some(const leaf_report *all, arena *mem, size_t *next) {
     chart_list charts = {0};
     size_t end = *next;
     for (; end < all->count && charts.count < ARCS_AT_ONCE; end++) {
@@ -97,7 +97,7 @@ static status report_some(const findings *all, arena *mem, size_t *next) {
     return STATUS_OK;
 }
 
-status report_leaves(const findings *all) {
+status report_leaves(const leaf_report *all) {
     device_begin_stage(all->bench->dev, "sample");
     for (size_t next = 0; next < all->count;) {
         arena mem = {0};

@@ -148,7 +148,7 @@ static status widen_groups(const strip *all, leaf_groups *groups) {
 
 static status add_spot(strip *all, const leaf_groups *members, leaf_group *group) {
     workbench *bench = all->bench;
-    const scene *given = all->given;
+    const spline_case *given = all->given;
     double size = fmin(box3_extent(given->models[0]->bounds),
                        box3_extent(given->models[given->count - 1]->bounds));
     bool is_seam = is_seam_leaf(all, group->member);

@@ -78,7 +78,7 @@ static status list_junctions(const trimming *t, const wire_set *found, size_t en
                : STATUS_OK;
 }
 
-static status add_part(trimming *t, const piece *whole, interval range, piece_list *out) {
+static status add_part(trimming *t, const piece *whole, interval range, branch_piece_list *out) {
     piece part;
     TRY(piece_part(t, whole, range, &part));
     return PUSH(t->mem, *out, t->err, part);
@@ -87,7 +87,7 @@ static status add_part(trimming *t, const piece *whole, interval range, piece_li
 /* Cuts a piece wherever another ends on it, unless that only overshoots its own end. */
 static status cut_at_junctions(trimming *t, const wire_set *found) {
     tie_list *junctions;
-    piece_list parts = {0};
+    branch_piece_list parts = {0};
     TRY(NEW(t->mem, junctions, t->pieces.count, t->err));
     for (size_t end = 0; end < 2 * t->pieces.count; end++) {
         TRY(list_junctions(t, found, end, junctions));

@@ -174,7 +174,7 @@ static status report_in_order(searcher *s) {
     for (size_t i = 0; i < count; i++) {
         sorted[next[all[i].owner]++] = all[i];
     }
-    return report_leaves(&(findings){s->bench, &s->patches, s->sources.at, sorted, count});
+    return report_leaves(&(leaf_report){s->bench, &s->patches, s->sources.at, sorted, count});
 }
 
 status find_strip(workbench *bench, const share *shares, size_t count) {

@@ -149,7 +149,7 @@ static status trace_pairs(trimming *t) {
     return STATUS_OK;
 }
 
-status read_trimmed(workbench *bench, const scene *given, const leaf *found, size_t count,
+status read_trimmed(workbench *bench, const spline_case *given, const leaf *found, size_t count,
                     answer *to) {
     strip all = {bench, given, .count = 0};
     double size =

@@ -30,7 +30,7 @@ typedef struct {
     bool is_along;   /* it runs along a rim, and so may end anywhere */
 } piece;
 
-typedef LIST(piece) piece_list;
+typedef LIST(piece) branch_piece_list;
 
 /* A point by itself, or one at which branches meet. */
 typedef struct {
@@ -56,13 +56,13 @@ typedef struct {
     double size; /* of the smaller model */
     trimmed_face *faces[2];
     LIST(contact) contacts;
-    piece_list pieces;
+    branch_piece_list pieces;
     LIST(landmark) landmarks;
     leaf_groups areas; /* each connected, and of one pair of faces */
     wire_set outlines; /* owned by their areas */
 } trimming;
 
-status read_trimmed(workbench *bench, const scene *given, const leaf *found, size_t count,
+status read_trimmed(workbench *bench, const spline_case *given, const leaf *found, size_t count,
                     answer *to);
 
 static inline trimmed_face *face_of_source(const trimming *t, size_t source, size_t which) {

@@ -62,15 +62,15 @@ static status pair_features(const convolver *c, size_t asking, bool edges, outbo
     const extremes *other = &c->of[1 - asking];
     selection queries = edges ? own->arcs : own->vertices;
     selection targets = edges ? other->arcs : other->normals;
-    uint32_t scenes = own->map.solids.count;
+    uint32_t fused_cases = own->map.solids.count;
     feature_args index = {
         other->map, {.features = targets.at}, (uint32_t)targets.count, .has_arcs = edges};
-    TRY(DEVICE_NEW(c->dev, c->mem, index.of.starts, scenes + (size_t)1, c->err));
-    TRY(DEVICE_LAUNCH(c->dev, find_feature_starts, &index, scenes + (size_t)1, c->err));
+    TRY(DEVICE_NEW(c->dev, c->mem, index.of.starts, fused_cases + (size_t)1, c->err));
+    TRY(DEVICE_LAUNCH(c->dev, find_feature_starts, &index, fused_cases + (size_t)1, c->err));
     TRY(index_features(c->dev, c->mem, edges ? KERNEL_bound_arcs : KERNEL_bound_normals,
                        queries.count, &index, c->err));
     size_t slices =
-        MIN(ITEMS_WANTED / (queries.count + 1), targets.count / scenes / LEAST_SLICE) + 1;
+        MIN(ITEMS_WANTED / (queries.count + 1), targets.count / fused_cases / LEAST_SLICE) + 1;
     convolve_args args = {.out.capacity = FACETS_GUESSED * (queries.count + targets.count),
                           .asking = own->map.solids,
                           .searched = other->map.solids,

@@ -20,7 +20,7 @@ status list_summands(const perturbed_sum *sum, arena *mem, size_t side, const bo
                      summand_list *out, error *err) {
     const summand *given = sum->summands[side];
     summand *listed;
-    *out = (summand_list){.count = sum->exact->scenes.count};
+    *out = (summand_list){.count = sum->exact->fused_cases.count};
     TRY(NEW(mem, listed, out->count, err));
     for (size_t s = 0, last = SIZE_MAX; s < out->count; s++) {
         summand *own = &listed[s];
@@ -46,7 +46,7 @@ status list_summands(const perturbed_sum *sum, arena *mem, size_t side, const bo
 
 status index_features(device *dev, arena *mem, kernel_id bounding, size_t queries,
                       feature_args *args, error *err) {
-    /* For each scene. Sorting takes as long as so many looks at every box. */
+    /* For each fused case. Sorting takes as long as so many looks at every box. */
     enum { FEW_QUERIES = 12 };
     bool is_sorted = queries > FEW_QUERIES * (size_t)args->map.solids.count;
     arena *scratch;

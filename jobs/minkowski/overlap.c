@@ -6,8 +6,8 @@ enum { MOST_ITEMS = 1 << 26 };
 typedef struct {
     const perturbed_sum *sum;
     arena *mem;
-    uint32_t *scene_of;     /* by probe */
-    summand_list solids[2]; /* of the scenes that have probes */
+    uint32_t *fused_case_of; /* by probe */
+    summand_list solids[2];  /* of the fused cases that have probes */
     hierarchy trees[2];
     const probe *probes; /* on the device */
     uint32_t *covered;   /* on the host */
@@ -30,10 +30,10 @@ static status apply_test(tester *t, kernel_id kernel, size_t asking) {
     LIST(chosen_probe) open = {0};
     uint32_t each = 1;
     for (uint32_t p = 0; p < t->count; p++) {
-        const summand *own = &t->sum->summands[asking][t->scene_of[p]];
+        const summand *own = &t->sum->summands[asking][t->fused_case_of[p]];
         each = MAX(each, kernel == KERNEL_cross_surfaces ? own->triangle_count : own->anchor_count);
         TRY(t->covered[p] ? STATUS_OK
-                          : PUSH(t->mem, open, t->err, (chosen_probe){p, t->scene_of[p]}));
+                          : PUSH(t->mem, open, t->err, (chosen_probe){p, t->fused_case_of[p]}));
     }
     size_t queries = t->count * (t->solids[asking].triangles / t->solids[asking].count + 1);
     TRY(open.count > 0 && !t->trees[1 - asking].nodes ? index_triangles(t, 1 - asking, queries)
@@ -65,11 +65,11 @@ static status apply_test(tester *t, kernel_id kernel, size_t asking) {
 static status test_probes(tester *t) {
     const exact_predicates *exact = t->sum->exact;
     bool *has_probes;
-    TRY(NEW(t->mem, has_probes, exact->scenes.count, t->err));
-    TRY(NEW(t->mem, t->scene_of, t->count, t->err));
+    TRY(NEW(t->mem, has_probes, exact->fused_cases.count, t->err));
+    TRY(NEW(t->mem, t->fused_case_of, t->count, t->err));
     for (size_t p = 0; p < t->count; p++) {
-        t->scene_of[p] = OWNER_IN(exact->scenes, first_point, t->probes[p].on.point[0]);
-        has_probes[t->scene_of[p]] = true;
+        t->fused_case_of[p] = OWNER_IN(exact->fused_cases, first_point, t->probes[p].on.point[0]);
+        has_probes[t->fused_case_of[p]] = true;
     }
     TRY(DEVICE_MIRROR(exact->dev, t->mem, t->probes, t->count, t->err));
     for (size_t side = 0; side < 2; side++) {

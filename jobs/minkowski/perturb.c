@@ -88,7 +88,7 @@ static double choose_unit(const sum_request *sum) {
     return ldexp(2, ilogb(widths / 2 * (1 + 2 * MOST_DISTORTION)));
 }
 
-static void describe_summands(const sum_request *sum, const scene *own, summand *out) {
+static void describe_summands(const sum_request *sum, const fused_case *own, summand *out) {
     for (int s = 0; s < 2; s++) {
         out[s] = sum->solids[s]->tables;
         out[s].zoom = 2 * own->unit / ((s ? sum->scale : 1) * box3_extent(sum->solids[s]->bounds));
@@ -99,9 +99,9 @@ static void describe_summands(const sum_request *sum, const scene *own, summand 
     out[1].first_point = out[0].other_point = own->first_point + out[0].vertex_count;
 }
 
-/* The scene has its first point. `summands` are A and B. */
-static void perturb_scene(const sum_request *sum, size_t number, scene *own, summand *summands,
-                          vec3 *points) {
+/* The fused case has its first point. `summands` are A and B. */
+static void perturb_fused_case(const sum_request *sum, size_t number, fused_case *own,
+                               summand *summands, vec3 *points) {
     const solid *const *solids = sum->solids;
     double unit = own->unit = choose_unit(sum);
     describe_summands(sum, own, summands);
@@ -134,10 +134,10 @@ static void perturb_scene(const sum_request *sum, size_t number, scene *own, sum
 
 status perturb_sum(const void *request, arena *mem, attempt *out, error *err) {
     const sum_request *sums = request;
-    scene_list scenes = out->scenes;
+    fused_case_list fused_cases = out->fused_cases;
     device_begin_stage(out->dev, "convolve");
-    for (size_t s = 0; s < scenes.count; s++) {
-        scenes.at[s].first_point = (uint32_t)out->point_count;
+    for (size_t s = 0; s < fused_cases.count; s++) {
+        fused_cases.at[s].first_point = (uint32_t)out->point_count;
         out->point_count +=
             (size_t)sums[s].solids[0]->tables.vertex_count + sums[s].solids[1]->tables.vertex_count;
     }
@@ -147,18 +147,18 @@ status perturb_sum(const void *request, arena *mem, attempt *out, error *err) {
     perturbed_sum *own;
     vec3 *points;
     TRY(NEW(mem, own, 1, err));
-    TRY(NEW(mem, own->summands[LARGER], scenes.count, err));
-    TRY(NEW(mem, own->summands[SMALLER], scenes.count, err));
+    TRY(NEW(mem, own->summands[LARGER], fused_cases.count, err));
+    TRY(NEW(mem, own->summands[SMALLER], fused_cases.count, err));
     TRY(NEW(mem, points, out->point_count, err));
-    for (size_t s = 0; s < scenes.count; s++) {
+    for (size_t s = 0; s < fused_cases.count; s++) {
         summand both[2];
-        perturb_scene(&sums[s], out->number, &scenes.at[s], both, points);
+        perturb_fused_case(&sums[s], out->number, &fused_cases.at[s], both, points);
         bool is_b_larger = both[1].edge_count > both[0].edge_count;
         own->summands[LARGER][s] = both[is_b_larger];
         own->summands[SMALLER][s] = both[!is_b_larger];
     }
     TRY(exact_predicates_new(out->dev, mem, points, out->point_count, &own->exact, err));
-    own->exact->scenes = scenes;
+    own->exact->fused_cases = fused_cases;
     out->exact = own->exact;
     out->is_complement = sums->is_erosion;
     out->has_replaced_solid = sums->solids[0]->is_replaced || sums->solids[1]->is_replaced;

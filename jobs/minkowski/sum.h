@@ -26,7 +26,7 @@ typedef struct {
     uint64_t seed;
 } sum_request;
 
-/* Its request is a sum_request for each scene. All or none are erosions. */
+/* Its request is a sum_request for each fused case. All or none are erosions. */
 extern const facet_source SUM_FACETS;
 
 /* The longest side of the box of A, or of that of B as it is scaled. */
@@ -41,7 +41,7 @@ enum { LARGER, SMALLER };
 /* What an attempt at a sum has of its own. The first one trusts which way triangles face. */
 typedef struct {
     exact_predicates *exact;
-    summand *summands[2]; /* by scene, with the host's pointers */
+    summand *summands[2]; /* by fused case, with the host's pointers */
 } perturbed_sum;
 
 /* Puts the larger or smaller solids on the device. One that is not wanted is listed as empty, and

@@ -128,7 +128,7 @@ vector cross(algebra *f, vector a, vector b) {
     return normal;
 }
 
-vector offset(algebra *f, locus from, locus to) {
+vector offset(algebra *f, rational_point from, rational_point to) {
     vector end = times(f, to.times_weight, from.weight);
     return vector_difference(f, end, times(f, from.times_weight, to.weight));
 }
@@ -145,7 +145,7 @@ static tensor exact_quotient(algebra *f, tensor a, tensor series, size_t axis) {
     return truncated_product(f, a, series, axis, degree_along(f, a, axis));
 }
 
-vector tangent(algebra *f, locus of, size_t axis) {
+vector tangent(algebra *f, rational_point of, size_t axis) {
     size_t own = of.first_axis + axis;
     size_t across = of.axes == 2 ? of.first_axis + 1 - axis : own;
     vector along;
@@ -157,7 +157,7 @@ vector tangent(algebra *f, locus of, size_t axis) {
     return along;
 }
 
-locus locus_at(algebra *f, locus curve, tensor parameter) {
+rational_point rational_point_at(algebra *f, rational_point curve, tensor parameter) {
     for (size_t c = 0; c < 3; c++) {
         curve.times_weight.of[c] =
             substitute(f, curve.times_weight.of[c], curve.first_axis, parameter);
@@ -204,13 +204,13 @@ static double *write_series(size_t count, size_t lower, size_t upper, double *ou
     return out + count;
 }
 
-locus take_operand(algebra *f, size_t index) {
+rational_point take_operand(algebra *f, size_t index) {
     patch_form form = f->forms[index];
-    locus taken = {.weight = ONE,
-                   .axes = form.axes,
-                   .first_axis = f->axis_count,
-                   .pole_factor = {ONE, ONE},
-                   .stall_factor = {ONE, ONE}};
+    rational_point taken = {.weight = ONE,
+                            .axes = form.axes,
+                            .first_axis = f->axis_count,
+                            .pole_factor = {ONE, ONE},
+                            .stall_factor = {ONE, ONE}};
     f->axis_count += form.axes;
     size_t doubts = f->input_count;
     size_t count = patch_terms(form);

@@ -33,12 +33,12 @@ typedef struct {
     tensor extra; /* its fourth coordinate, times the weight; or the weight, if it has none */
     size_t axes, first_axis;
     tensor pole_factor[2], stall_factor[2]; /* see tangent */
-} locus;
+} rational_point;
 
 typedef void statement(algebra *f, const patch_form *forms, size_t count);
 
 /* Operand `index`, with new unknowns for its axes. Each may be taken once, and in order. */
-locus take_operand(algebra *f, size_t index);
+rational_point take_operand(algebra *f, size_t index);
 
 tensor sum(algebra *f, tensor a, tensor b);
 tensor difference(algebra *f, tensor a, tensor b);
@@ -55,14 +55,14 @@ tensor dot(algebra *f, vector a, vector b);
 vector cross(algebra *f, vector a, vector b);
 
 /* `to` - `from`, times both weights. */
-vector offset(algebra *f, locus from, locus to);
+vector offset(algebra *f, rational_point from, rational_point to);
 
-/* Along the locus's own axis, times a positive factor. It is divided by the factors with which it
+/* Along the point's own axis, times a positive factor. It is divided by the factors with which it
  * vanishes at a pole or a stall, so that those are no roots of every equation that has it. */
-vector tangent(algebra *f, locus of, size_t axis);
+vector tangent(algebra *f, rational_point of, size_t axis);
 
 /* A curve at a parameter that depends on other unknowns. */
-locus locus_at(algebra *f, locus curve, tensor parameter);
+rational_point rational_point_at(algebra *f, rational_point curve, tensor parameter);
 
 void require_zero(algebra *f, tensor a);
 void require_not_negative(algebra *f, tensor a);

@@ -4,7 +4,7 @@
 #define HARMLESS_REACH 0x1p-26
 
 void common_normal(algebra *f, const patch_form *forms, size_t count) {
-    locus ends[2] = {take_operand(f, 0)};
+    rational_point ends[2] = {take_operand(f, 0)};
     ends[1] = take_operand(f, 1);
     vector line = offset(f, ends[0], ends[1]);
     for (size_t end = 0; end < 2; end++) {
@@ -81,7 +81,7 @@ typedef struct {
 
 typedef LIST(posted_pair) posted_list;
 
-static status post_query(docket *work, arena *mem, nearest_query *queries, size_t q,
+static status post_query(system_batch *work, arena *mem, nearest_query *queries, size_t q,
                          posted_list *posted, error *err) {
     nearest_query *query = &queries[q];
     const spline_model *model = query->model;
@@ -107,13 +107,13 @@ static status post_query(docket *work, arena *mem, nearest_query *queries, size_
         }
         patch from = patch_constant(coordinates, coordinates[2] == 0 ? 2 : 3, 0);
         patch longest = patch_constant(&reach, 1, 4 * UNIT_ROUNDOFF * reach);
-        TRY(docket_post(work, common_normal, (const patch *[]){&from, on, &longest}, 3, err));
+        TRY(system_batch_post(work, common_normal, (const patch *[]){&from, on, &longest}, 3, err));
         TRY(PUSH(mem, *posted, err, (posted_pair){q, on}));
     }
     return STATUS_OK;
 }
 
-static status answer_queries(docket *work, arena *mem, nearest_query *queries, size_t count,
+static status answer_queries(system_batch *work, arena *mem, nearest_query *queries, size_t count,
                              error *err) {
     enum { MOST_POSTED = 1 << 16 };
     posted_list posted = {0};
@@ -122,20 +122,20 @@ static status answer_queries(docket *work, arena *mem, nearest_query *queries, s
         while (q < count && posted.count < MOST_POSTED) {
             TRY(post_query(work, mem, queries, q++, &posted, err));
         }
-        TRY(docket_solve(work, err));
+        TRY(system_batch_solve(work, err));
         for (size_t i = 0; i < posted.count; i++) {
             nearest_query *query = &queries[posted.at[i].query];
-            solution_list feet = docket_solutions(work, i);
+            solution_list feet = system_batch_solutions(work, i);
             for (size_t k = 0; k < feet.count; k++) {
                 consider_solution(query, posted.at[i].on, &feet.at[k]);
             }
         }
-        docket_clear(work);
+        system_batch_clear(work);
     }
     return STATUS_OK;
 }
 
-status find_nearest(docket *work, nearest_query *queries, size_t count, error *err) {
+status find_nearest(system_batch *work, nearest_query *queries, size_t count, error *err) {
     arena mem = {0};
     status outcome = answer_queries(work, &mem, queries, count, err);
     arena_free(&mem);

@@ -1,8 +1,8 @@
 /* The nearest point of a model, for many points at once. */
 #pragma once
 
-#include "jobs/spline/docket.h"
 #include "jobs/spline/model.h"
+#include "jobs/spline/system_batch.h"
 
 typedef struct {
     const patch *on; /* NULL if there is none */
@@ -20,8 +20,8 @@ typedef struct {
     bool is_undecided;
 } nearest_query;
 
-/* It leaves the docket clear, as it must find it. */
-status find_nearest(docket *work, nearest_query *queries, size_t count, error *err);
+/* It leaves the batch clear, as it must find it. */
+status find_nearest(system_batch *work, nearest_query *queries, size_t count, error *err);
 
 /* The statement that the line between two operands is normal to both. With a third, which is a
  * number, the line is no longer than that. */

@@ -6,7 +6,7 @@
 #pragma once
 
 #include "jobs/solve/slice.h"
-#include "jobs/spline/docket.h"
+#include "jobs/spline/system_batch.h"
 
 typedef struct {
     size_t owner;

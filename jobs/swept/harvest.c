@@ -71,10 +71,10 @@ status harvest_folds(attempt *tried, arena *mem, const fold_harvest *harvest, fa
     TRY(cull_again(dev, scratch, harvest->kept.capacity, &args, err));
     TRY(number_points(dev, scratch, &args, err));
     TRY(harvest->may_repeat ? cancel_folds(dev, scratch, &args.folds, err) : STATUS_OK);
-    TRY(make_facets(dev, scratch, &args, &tried->scenes.at->reach, err));
+    TRY(make_facets(dev, scratch, &args, &tried->fused_cases.at->reach, err));
     tried->point_count = args.folds.point_count + 1;
     TRY(DEVICE_FETCH(dev, mem, args.folds.points, tried->point_count, err));
     TRY(exact_predicates_new(dev, mem, args.folds.points, tried->point_count, &tried->exact, err));
-    tried->exact->scenes = tried->scenes;
+    tried->exact->fused_cases = tried->fused_cases;
     return boundary_order(tried->exact, mem, args.facets, args.folds.triangle_count, whole, err);
 }

@@ -200,10 +200,10 @@ static status open_sweep(const void *request, arena *mem, attempt *out, error *e
     TRY(DEVICE_LEND(out->dev, mem, part.poses, plan->poses.count, err));
     TRY(DEVICE_LEND(out->dev, mem, part.angles, plan->angles.count, err));
     *own = (opened_sweep){plan, out->dev, surface, part};
-    *out->scenes.at = (scene){.origin = plan->origin,
-                              .unit = plan->budget.unit,
-                              .bound = plan->stepping + plan->budget.resolution,
-                              .slack = CLEANING_SHARE * plan->budget.resolution};
+    *out->fused_cases.at = (fused_case){.origin = plan->origin,
+                                        .unit = plan->budget.unit,
+                                        .bound = plan->stepping + plan->budget.resolution,
+                                        .slack = CLEANING_SHARE * plan->budget.resolution};
     out->has_replaced_solid = plan->is_part_replaced;
     out->own = own;
     return STATUS_OK;

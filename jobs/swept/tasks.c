@@ -4,7 +4,7 @@
 #include "jobs/minkowski/sum.h"
 #include "jobs/swept/sweep.h"
 
-/* It starts a piece's work and its report. No group or patches start so. */
+/* It starts a piece's work and its report. No group or fragments start so. */
 #define PIECE_MARK UINT64_MAX
 
 typedef struct {

@@ -12,8 +12,8 @@
  * Facets are numbered within the group, in the order that they have in the whole. */
 #pragma once
 
+#include "kernels/boundary/fused_case.h"
 #include "kernels/boundary/predicate_query.h"
-#include "kernels/boundary/scene.h"
 #include "kernels/hierarchy.h"
 #include "kernels/records.h"
 
@@ -87,7 +87,7 @@ typedef struct {
     outbox out;
     bool is_full;
     uint32_t count, first_own, end_own; /* the others are the halo */
-    scene_list scenes;                  /* if there are several, there is no halo */
+    fused_case_list fused_cases;        /* if there are several, there is no halo */
     const facet *facets;
     const uint32_t *runs; /* the number in the whole of each run of them */
     plane *planes;

@@ -134,7 +134,7 @@ KERNEL_FN bool intersect_pair(const arrangement *group, crossing *pair) {
     return true;
 }
 
-/* Own runs search the blocks from theirs to the end of their scene, and those that hold halo
+/* Own runs search the blocks from theirs to the end of their fused case, and those that hold halo
  * before. */
 KERNEL_FN void find_near_blocks(const crossing_args *args, size_t item_number) {
     size_t i = sampled_item(&args->group.out, item_number);
@@ -145,9 +145,10 @@ KERNEL_FN void find_near_blocks(const crossing_args *args, size_t item_number) {
     region_start(&around, child_box(node_at(&args->tree, 1, run / FAN), (int)(run % FAN)));
     bundle found;
     found.count = 0;
-    uint32_t first_scene = OWNER_IN(group->scenes, first_facet, FAN * run);
-    uint32_t last_scene = OWNER_IN(group->scenes, first_facet, FAN * run + FAN - 1);
-    uint32_t end = (end_of_facets(&group->scenes, last_scene, group->count) + BLOCK - 1) / BLOCK;
+    uint32_t first_fused_case = OWNER_IN(group->fused_cases, first_facet, FAN * run);
+    uint32_t last_fused_case = OWNER_IN(group->fused_cases, first_facet, FAN * run + FAN - 1);
+    uint32_t end =
+        (end_of_facets(&group->fused_cases, last_fused_case, group->count) + BLOCK - 1) / BLOCK;
     uint32_t before = (group->first_own + BLOCK - 1) / BLOCK;
     for (int after = 0; after < 2; after++) {
         walk search;
@@ -156,7 +157,7 @@ KERNEL_FN void find_near_blocks(const crossing_args *args, size_t item_number) {
                    : before < run / FAN ? before
                                         : run / FAN);
         for (uint32_t block; walk_next(&search, &block);) {
-            near_block pair = {run, block, first_scene, 0};
+            near_block pair = {run, block, first_fused_case, 0};
             bundle_add(&found, &group->out, &pair);
         }
     }
@@ -215,10 +216,10 @@ KERNEL_FN void find_crossings(const crossing_args *args, size_t item_number) {
     for (uint32_t own = children_meeting(node_at(&args->tree, 0, near.run), &around); own != 0;
          own &= own - 1) {
         uint32_t f = FAN * near.run + (uint32_t)lowest_bit(own);
-        while (f >= end_of_facets(&group->scenes, near.scene, NOWHERE)) {
-            near.scene++;
+        while (f >= end_of_facets(&group->fused_cases, near.case_index, NOWHERE)) {
+            near.case_index++;
         }
-        uint32_t end = end_of_facets(&group->scenes, near.scene, group->count);
+        uint32_t end = end_of_facets(&group->fused_cases, near.case_index, group->count);
         for (uint64_t met = candidates_in(args, f, near.block, end); met != 0; met &= met - 1) {
             uint32_t g = BLOCK * near.block + (uint32_t)lowest_bit(met);
             crossing pair = {{f < g ? f : g, f < g ? g : f}, {0, 0}};

@@ -24,7 +24,7 @@ enum { BLOCK = FAN * FAN };
 
 typedef struct {
     uint32_t run, block;
-    uint32_t scene, unused; /* that of the run's first facet */
+    uint32_t case_index, unused; /* that of the run's first facet */
 } near_block;
 
 typedef struct {

@@ -4,7 +4,7 @@
 
 #include "core/mesh.h"
 #include "kernels/atomic.h"
-#include "kernels/boundary/scene.h"
+#include "kernels/boundary/fused_case.h"
 
 /* A vertex with more neighbours is rare, and counts as untidy. */
 enum { MOST_SPOKES = 12 };
@@ -14,8 +14,8 @@ typedef struct {
     uint32_t *leaving; /* by vertex: the head of a chain of its sides, and then the last of them */
     uint32_t *links, *twin; /* by side */
     uint64_t *faults;
-    scene_list scenes;
-    const uint32_t *scene_of; /* by vertex */
+    fused_case_list fused_cases;
+    const uint32_t *fused_case_of; /* by vertex */
     bool *is_untidy;
 } fan_args;
 
@@ -85,6 +85,7 @@ KERNEL_FN void flag_untidy(const fan_args *args, size_t i) {
         spokes[count++] = vec3_sub(of->points[side_from(of, arriving)], of->points[i]);
         side = args->twin[arriving];
     } while (side != args->leaving[i] && count < MOST_SPOKES);
-    args->is_untidy[i] = side != args->leaving[i] ||
-                         is_untidy_fan(spokes, count, args->scenes.at[args->scene_of[i]].slack);
+    args->is_untidy[i] =
+        side != args->leaving[i] ||
+        is_untidy_fan(spokes, count, args->fused_cases.at[args->fused_case_of[i]].slack);
 }

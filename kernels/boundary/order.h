@@ -3,23 +3,23 @@
 #pragma once
 
 #include "kernels/boundary/facet.h"
-#include "kernels/boundary/scene.h"
+#include "kernels/boundary/fused_case.h"
 #include "kernels/hierarchy_build.h"
 
 /* The coarse key usually parts facets well enough. If over CROWD share one, the fine key is used
- * too, in that scene. */
+ * too, in that fused case. */
 enum { COARSE_LEVELS = 11, FINE_LEVELS = 32, CROWD = 64 };
 
 typedef struct {
     const vec3 *points;
     const facet *loose;
     uint32_t count;
-    scene_list scenes;
+    fused_case_list fused_cases;
     bool is_fine;
     const uint32_t *earlier; /* the order to key them in, or NULL */
     uint64_t *keys;
     uint32_t *indices;
-    uint32_t *is_crowded; /* by scene, and then for any */
+    uint32_t *is_crowded; /* by fused case, and then for any */
     facet *sorted;
 } order_args;
 
@@ -28,7 +28,7 @@ KERNEL_FN void key_facets(const order_args *args, size_t i) {
     uint32_t f = args->earlier ? args->earlier[i] : (uint32_t)i;
     const facet *own = &args->loose[f];
     vec3 twice = vec3_add(corner_point(args->points, own, 0), corner_point(args->points, own, 2));
-    uint64_t s = OWNER_IN(args->scenes, first_point, own->point[0]);
+    uint64_t s = OWNER_IN(args->fused_cases, first_point, own->point[0]);
     vec3 middle = vec3_scale(twice, 0.5);
     args->keys[i] = args->is_fine && args->is_crowded[s]
                         ? curve_key(middle, FINE_LEVELS)
@@ -39,7 +39,7 @@ KERNEL_FN void key_facets(const order_args *args, size_t i) {
 KERNEL_FN void find_crowds(const order_args *args, size_t i) {
     if (i >= CROWD && args->keys[i] == args->keys[i - CROWD]) {
         shared_write(&args->is_crowded[args->keys[i] >> 3 * COARSE_LEVELS], true);
-        shared_write(&args->is_crowded[args->scenes.count], true);
+        shared_write(&args->is_crowded[args->fused_cases.count], true);
     }
 }
 

@@ -1,7 +1,7 @@
-/* Describing each patch, with a point well inside it at which to ask what lies in front. */
+/* Describing each fragment, with a point well inside it at which to ask what lies in front. */
 #pragma once
 
-#include "kernels/boundary/patches.h"
+#include "kernels/boundary/fragments.h"
 #include "kernels/boundary/predicates.h"
 
 typedef struct {
@@ -9,7 +9,7 @@ typedef struct {
     double width; /* its least height, within a factor of 2 */
 } placed_triangle;
 
-KERNEL_FN placed_triangle widest_triangle(const patchwork *all, const face *own) {
+KERNEL_FN placed_triangle widest_triangle(const fragment_args *all, const face *own) {
     placed_triangle widest;
     memset(&widest, 0, sizeof widest);
     for (uint32_t t = own->first_triangle; t < own[1].first_triangle; t++) {
@@ -26,7 +26,7 @@ KERNEL_FN placed_triangle widest_triangle(const patchwork *all, const face *own)
     return widest;
 }
 
-KERNEL_FN void rank_faces(const patchwork *all, size_t i) {
+KERNEL_FN void rank_faces(const fragment_args *all, size_t i) {
     uint32_t label = label_of(all, i);
     if (label != NOWHERE) {
         double width = widest_triangle(all, &all->in.faces[i]).width;
@@ -46,7 +46,7 @@ KERNEL_FN double weight_on_grid(double weight) {
     return fabs(weight) <= 2 ? rint(weight / GRID_STEP) * GRID_STEP : 0;
 }
 
-KERNEL_FN void take_sample(const patchwork *all, const face *own, patch *described) {
+KERNEL_FN void take_sample(const fragment_args *all, const face *own, fragment *described) {
     placed_triangle widest = widest_triangle(all, own);
     view axes = view_along(all->group.planes[own->facet].normal);
     const corner_points *corners = &all->group.corners[own->facet];
@@ -71,12 +71,13 @@ KERNEL_FN void take_sample(const patchwork *all, const face *own, patch *describ
     }
 }
 
-KERNEL_FN void describe_patches(const patchwork *all, size_t i) {
-    patch *described = &all->out.patches[i];
+KERNEL_FN void describe_fragments(const fragment_args *all, size_t i) {
+    fragment *described = &all->out.fragments[i];
     uint32_t root = all->roots[i];
     described->open_edges = (uint32_t)(all->tallies[root] >> 32);
     described->edges = (uint32_t)all->tallies[root];
-    described->scene = OWNER_IN(all->group.scenes, first_facet, all->in.faces[root].facet);
+    described->case_index =
+        OWNER_IN(all->group.fused_cases, first_facet, all->in.faces[root].facet);
     described->is_outermost = all->outermost[root];
     take_sample(all, &all->in.faces[(uint32_t)all->widest[i]], described);
 }

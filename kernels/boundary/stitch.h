@@ -1,28 +1,29 @@
-/* Joining the patches of all groups along their borders, and writing the shells as one mesh. Of the
- * points that become one, the first stands for all, so the mesh does not depend on the groups. */
+/* Joining the fragments of all groups along their borders, and writing the shells as one mesh. Of
+ * the points that become one, the first stands for all, so the mesh does not depend on the groups.
+ */
 #pragma once
 
-#include "kernels/boundary/patch_data.h"
+#include "kernels/boundary/fragment_data.h"
 
 typedef struct {
-    patch_arrays in;
-    patch_counts count;
+    fragment_arrays in;
+    fragment_counts count;
     uint32_t *heads, *links; /* 2^bits chains of borders */
     int bits;
-    uint32_t *patch_parents, *point_parents;
-    uint64_t *unmatched;      /* by patch: its borders that have no twin */
-    const uint32_t *shells;   /* by patch: its shell, or NOWHERE */
+    uint32_t *fragment_parents, *point_parents;
+    uint64_t *unmatched;      /* by fragment: its borders that have no twin */
+    const uint32_t *shells;   /* by fragment: its shell, or NOWHERE */
     uint8_t *flags;           /* of the points that stay, and then of the triangles */
     const uint32_t *selected; /* by those flags */
     uint32_t *numbers;        /* by point: its vertex */
     mesh out;
-    uint32_t *shell_of, *scene_of; /* by triangle, and by vertex */
-    scene_list scenes;
+    uint32_t *shell_of, *fused_case_of; /* by triangle, and by vertex */
+    fused_case_list fused_cases;
 } stitch_args;
 
 KERNEL_FN void plant_forests(const stitch_args *args, size_t i) {
-    if (i < args->count.patches) {
-        args->patch_parents[i] = (uint32_t)i;
+    if (i < args->count.fragments) {
+        args->fragment_parents[i] = (uint32_t)i;
         args->unmatched[i] = 0;
     }
     if (i < args->count.points) {
@@ -53,16 +54,16 @@ KERNEL_FN void match_borders(const stitch_args *args, size_t i) {
     }
     uint32_t start = args->in.border_ends[2 * i];
     if (twin == NOWHERE) {
-        shared_add(&args->unmatched[args->in.patch_of[start]], 1);
+        shared_add(&args->unmatched[args->in.fragment_of[start]], 1);
         return;
     }
     uint32_t same = args->in.border_ends[2 * (size_t)twin + 1];
     shared_join(args->point_parents, start, same);
-    shared_join(args->patch_parents, args->in.patch_of[start], args->in.patch_of[same]);
+    shared_join(args->fragment_parents, args->in.fragment_of[start], args->in.fragment_of[same]);
 }
 
 KERNEL_FN uint32_t shell_at(const stitch_args *args, size_t point) {
-    return args->shells[args->in.patch_of[point]];
+    return args->shells[args->in.fragment_of[point]];
 }
 
 KERNEL_FN void flag_points(const stitch_args *args, size_t i) {
@@ -72,8 +73,8 @@ KERNEL_FN void flag_points(const stitch_args *args, size_t i) {
 KERNEL_FN void write_points(const stitch_args *args, size_t i) {
     uint32_t point = args->selected[i];
     args->numbers[point] = (uint32_t)i;
-    args->scene_of[i] = (uint32_t)args->in.patches[args->in.patch_of[point]].scene;
-    const scene *own = &args->scenes.at[args->scene_of[i]];
+    args->fused_case_of[i] = (uint32_t)args->in.fragments[args->in.fragment_of[point]].case_index;
+    const fused_case *own = &args->fused_cases.at[args->fused_case_of[i]];
     args->out.points[i] = vec3_add(own->origin, vec3_scale(args->in.points[point], own->unit));
 }
 

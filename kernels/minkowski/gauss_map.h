@@ -139,7 +139,7 @@ KERNEL_FN void bound_arcs(const feature_args *args, size_t i) {
                   1);
 }
 
-/* An item is a scene, or the end of the last. */
+/* An item is a fused case, or the end of the last. */
 KERNEL_FN void find_feature_starts(const feature_args *args, size_t i) {
     uint32_t start = args->count;
     if (i < args->map.solids.count && args->count > 0) {

@@ -54,8 +54,8 @@ KERNEL_FN void walk_triangles(walk *search, const overlap_args *args, const summ
 /* An item is a probe and a triangle. Once a probe is covered, its other items do nothing. */
 KERNEL_FN void cross_surfaces(const overlap_args *args, size_t i) {
     size_t p = i / args->each;
-    const summand *asking = &args->asking.at[args->chosen[p].scene];
-    const summand *searched = &args->searched.at[args->chosen[p].scene];
+    const summand *asking = &args->asking.at[args->chosen[p].case_index];
+    const summand *searched = &args->searched.at[args->chosen[p].case_index];
     if (i % args->each >= asking->triangle_count || shared_read(&args->covered[p])) {
         return;
     }
@@ -81,8 +81,8 @@ KERNEL_FN void cross_surfaces(const overlap_args *args, size_t i) {
 /* An item is a probe and an anchor. A ray along x gives the winding number there. */
 KERNEL_FN void contain_anchors(const overlap_args *args, size_t i) {
     size_t p = i / args->each;
-    const summand *asking = &args->asking.at[args->chosen[p].scene];
-    const summand *searched = &args->searched.at[args->chosen[p].scene];
+    const summand *asking = &args->asking.at[args->chosen[p].case_index];
+    const summand *searched = &args->searched.at[args->chosen[p].case_index];
     if (i % args->each >= asking->anchor_count || shared_read(&args->covered[p])) {
         return;
     }

@@ -6,8 +6,8 @@
 #pragma once
 
 #include "core/mesh.h"
+#include "kernels/boundary/fused_case.h"
 #include "kernels/boundary/predicate_query.h"
-#include "kernels/boundary/scene.h"
 #include "kernels/hierarchy.h"
 #include "kernels/records.h"
 
@@ -34,7 +34,7 @@ typedef struct {
     double sliver_width; /* a triangle that is wider faces the way that it did */
 } summand;
 
-/* One solid of each scene. */
+/* One solid of each fused case. */
 typedef struct {
     const summand *at;
     uint32_t count;
@@ -54,12 +54,13 @@ typedef struct {
     uint8_t *normal_flags, *arc_flags, *vertex_flags;
 } gauss_map;
 
-/* Normals, arcs or triangles of a list of summands. Those of each scene have a stretch of the tree.
+/* Normals, arcs or triangles of a list of summands. Those of each fused case have a stretch of the
+ * tree.
  */
 typedef struct {
     hierarchy tree;
     const uint32_t *features; /* by item of the tree, in rising order; NULL for triangles */
-    uint32_t *starts;         /* by scene, and the end of the last; NULL for triangles */
+    uint32_t *starts;         /* by fused case, and the end of the last; NULL for triangles */
 } feature_tree;
 
 typedef struct {
@@ -86,7 +87,7 @@ typedef struct {
 } convolve_args;
 
 typedef struct {
-    uint32_t probe, scene;
+    uint32_t probe, case_index;
 } chosen_probe;
 
 typedef struct {

@@ -50,13 +50,13 @@ TEST(what_double_double_cannot_decide_is_ruled_on_in_mpfr) {
     for (request.seed = 0; request.seed < 8; request.seed++) {
         attempt tried;
         facet_group whole;
-        buffer *patches;
+        buffer *fragments;
         boundary_result sum;
-        OK(buffer_new(&f->mem, 1, &patches, &f->err));
+        OK(buffer_new(&f->mem, 1, &fragments, &f->err));
         OK(attempt_open(&RAW(request), dev, &f->mem, 0, &tried, &f->err));
         OK(convolve_sum(&tried, &f->mem, &whole, &f->err));
-        OK(boundary_patches(tried.exact, &whole, patches, &f->err));
-        span all = buffer_span(patches);
+        OK(boundary_fragments(tried.exact, &whole, fragments, &f->err));
+        span all = buffer_span(fragments);
         OK(attempt_finish(&RAW(request), &tried, &f->mem, &all, 1, &sum, &f->err));
         assert_is_sum_of_rows(&sum);
         answers += tried.exact->answers.count;

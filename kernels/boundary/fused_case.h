@@ -1,6 +1,6 @@
-/* Small cases share launches. Each is then a scene: a stretch of the table of points and of the
- * facets, which meets no other although all lie in one cube. Nothing but the numbers of its points
- * and facets tells a scene whether it is alone, and those keep their order. */
+/* Small cases share launches. Each is then a fused case: a stretch of the table of points and of
+ * the facets, which meets no other although all lie in one cube. Nothing but the numbers of its
+ * points and facets tells a fused case whether it is alone, and those keep their order. */
 #pragma once
 
 #include <stddef.h>
@@ -15,12 +15,12 @@ typedef struct {
     double unit;
     double bound; /* how far the result may be from the true one */
     double slack; /* how far cleaning may move the surface */
-} scene;
+} fused_case;
 
 typedef struct {
-    scene *at;
+    fused_case *at;
     uint32_t count;
-} scene_list;
+} fused_case_list;
 
 KERNEL_FN uint32_t last_start_up_to(const uint32_t *starts, size_t stride, uint32_t count,
                                     size_t index) {
@@ -36,7 +36,7 @@ KERNEL_FN uint32_t last_start_up_to(const uint32_t *starts, size_t stride, uint3
 #define OWNER_IN(list, first, index)                                                               \
     last_start_up_to(&(list).at->first, sizeof *(list).at, (list).count, index)
 
-/* Where the facets of a scene end, if there are `total`. */
-KERNEL_FN uint32_t end_of_facets(const scene_list *scenes, uint32_t s, uint32_t total) {
-    return s + 1 < scenes->count ? scenes->at[s + 1].first_facet : total;
+/* Where the facets of a fused case end, if there are `total`. */
+KERNEL_FN uint32_t end_of_facets(const fused_case_list *fused_cases, uint32_t s, uint32_t total) {
+    return s + 1 < fused_cases->count ? fused_cases->at[s + 1].first_facet : total;
 }

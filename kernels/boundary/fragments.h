@@ -1,9 +1,9 @@
-/* Joining a group's faces along their edges, by name alone, into patches. */
+/* Joining a group's faces along their edges, by name alone, into fragments. */
 #pragma once
 
-#include "kernels/boundary/patch_data.h"
+#include "kernels/boundary/fragment_data.h"
 
-KERNEL_FN void index_faces(const patchwork *all, size_t i) {
+KERNEL_FN void index_faces(const fragment_args *all, size_t i) {
     const face *own = &all->in.faces[i];
     for (uint32_t e = own->first_edge; e < own[1].first_edge; e++) {
         all->owner[e] = (uint32_t)i;
@@ -17,28 +17,28 @@ KERNEL_FN void index_faces(const patchwork *all, size_t i) {
 }
 
 /* What names the far end of an edge, as `from` names the near one. */
-KERNEL_FN uint32_t edge_to(const patchwork *all, uint32_t e) {
+KERNEL_FN uint32_t edge_to(const fragment_args *all, uint32_t e) {
     const face_edge *next = &all->in.edges[all->in.edges[e].next];
     return next->from == AT_CORNER ? AT_CORNER : next->across;
 }
 
-KERNEL_FN vec3 edge_start(const patchwork *all, const face *own, uint32_t e) {
+KERNEL_FN vec3 edge_start(const fragment_args *all, const face *own, uint32_t e) {
     uint32_t start = all->in.edges[e].start;
     return start < FIRST_POINT ? corner_at(&all->group.corners[own->facet], start)
                                : all->in.points[start - FIRST_POINT];
 }
 
 /* The edges of all faces of an own facet end where those of the next begin. */
-KERNEL_FN uint32_t first_edge_of(const patchwork *all, uint32_t f) {
+KERNEL_FN uint32_t first_edge_of(const fragment_args *all, uint32_t f) {
     return (uint32_t)all->faces_and_edges[f - all->group.first_own];
 }
 
-KERNEL_FN uint64_t search_rank(const patchwork *all, uint32_t f) {
+KERNEL_FN uint64_t search_rank(const fragment_args *all, uint32_t f) {
     return count_pair(first_edge_of(all, f + 1) - first_edge_of(all, f), f);
 }
 
 /* Of two facets, the one with more edges searches the other. */
-KERNEL_FN void match_edges(const patchwork *all, size_t i) {
+KERNEL_FN void match_edges(const fragment_args *all, size_t i) {
     const face *own = &all->in.faces[i];
     const face_edge *edges = all->in.edges;
     for (uint32_t e = own->first_edge; e < own[1].first_edge; e++) {
@@ -58,11 +58,11 @@ KERNEL_FN void match_edges(const patchwork *all, size_t i) {
     }
 }
 
-KERNEL_FN void tally_patches(const patchwork *all, size_t i) {
+KERNEL_FN void tally_fragments(const fragment_args *all, size_t i) {
     const face *own = &all->in.faces[i];
     uint32_t root = shared_root(all->parents, (uint32_t)i);
-    const scene_list *scenes = &all->group.scenes;
-    double reach = scenes->at[OWNER_IN(*scenes, first_facet, own->facet)].reach;
+    const fused_case_list *fused_cases = &all->group.fused_cases;
+    double reach = fused_cases->at[OWNER_IN(*fused_cases, first_facet, own->facet)].reach;
     uint32_t open_edges = 0;
     for (uint32_t e = own->first_edge; e < own[1].first_edge; e++) {
         open_edges += all->twin[e] == NOWHERE && is_own(&all->group, all->in.edges[e].across);
@@ -73,17 +73,17 @@ KERNEL_FN void tally_patches(const patchwork *all, size_t i) {
     shared_add(&all->tallies[root], count_pair(open_edges, own[1].first_edge - own->first_edge));
 }
 
-KERNEL_FN void flag_patches(const patchwork *all, size_t i) {
+KERNEL_FN void flag_fragments(const fragment_args *all, size_t i) {
     uint64_t tally = all->tallies[i];
     all->flags[i] =
         tally > 0 && (all->group.is_full || is_nearly_closed(tally >> 32, (uint32_t)tally));
 }
 
-KERNEL_FN void label_patches(const patchwork *all, size_t i) {
+KERNEL_FN void label_fragments(const fragment_args *all, size_t i) {
     all->labels[all->roots[i]] = (uint32_t)i;
     all->widest[i] = 0;
 }
 
-KERNEL_FN uint32_t label_of(const patchwork *all, size_t f) {
+KERNEL_FN uint32_t label_of(const fragment_args *all, size_t f) {
     return all->labels[shared_root(all->parents, (uint32_t)f)];
 }

@@ -1,18 +1,18 @@
-/* Writing the points, triangles and borders of the patches that are not open. */
+/* Writing the points, triangles and borders of the fragments that are not open. */
 #pragma once
 
-#include "kernels/boundary/patches.h"
+#include "kernels/boundary/fragments.h"
 
 /* The next edge that starts where this one does, one way round or the other; NOWHERE at a border.
  */
-KERNEL_FN uint32_t edge_around(const patchwork *all, uint32_t e, bool backwards) {
+KERNEL_FN uint32_t edge_around(const fragment_args *all, uint32_t e, bool backwards) {
     if (backwards) {
         return all->twin[all->before[e]];
     }
     return all->twin[e] != NOWHERE ? all->in.edges[all->twin[e]].next : NOWHERE;
 }
 
-KERNEL_FN bool leads_fan(const patchwork *all, uint32_t e) {
+KERNEL_FN bool leads_fan(const fragment_args *all, uint32_t e) {
     uint32_t other = NOWHERE;
     for (int backwards = 0; backwards < 2 && other == NOWHERE; backwards++) {
         other = edge_around(all, e, backwards);
@@ -24,7 +24,7 @@ KERNEL_FN bool leads_fan(const patchwork *all, uint32_t e) {
 }
 
 /* Leaves NOWHERE as the point of the least edge of each fan. */
-KERNEL_FN void count_patch_parts(const patchwork *all, size_t i) {
+KERNEL_FN void count_fragment_parts(const fragment_args *all, size_t i) {
     const face *own = &all->in.faces[i];
     all->points_and_triangles[i] = 0;
     all->borders[i] = 0;
@@ -41,7 +41,7 @@ KERNEL_FN void count_patch_parts(const patchwork *all, size_t i) {
     all->points_and_triangles[i] = count_pair(points, own[1].first_triangle - own->first_triangle);
 }
 
-KERNEL_FN void number_fan(const patchwork *all, uint32_t e, uint32_t point) {
+KERNEL_FN void number_fan(const fragment_args *all, uint32_t e, uint32_t point) {
     uint32_t other = NOWHERE;
     for (int backwards = 0; backwards < 2 && other == NOWHERE; backwards++) {
         other = e;
@@ -52,13 +52,13 @@ KERNEL_FN void number_fan(const patchwork *all, uint32_t e, uint32_t point) {
     }
 }
 
-KERNEL_FN void write_patch_points(const patchwork *all, size_t i) {
+KERNEL_FN void write_fragment_points(const fragment_args *all, size_t i) {
     const face *own = &all->in.faces[i];
     uint32_t point = (uint32_t)(all->points_and_triangles[i] >> 32);
     for (uint32_t e = own->first_edge; point < all->points_and_triangles[i + 1] >> 32; e++) {
         if (shared_read(&all->point_of[e]) == NOWHERE) {
             all->out.points[point] = edge_start(all, own, e);
-            all->out.patch_of[point] = label_of(all, i);
+            all->out.fragment_of[point] = label_of(all, i);
             number_fan(all, e, point++);
         }
     }
@@ -68,7 +68,7 @@ KERNEL_FN uint32_t end_in_whole(const arrangement *group, uint32_t third) {
     return third == AT_CORNER ? AT_CORNER : number_in_whole(group, third);
 }
 
-KERNEL_FN void write_patch_triangles(const patchwork *all, size_t i) {
+KERNEL_FN void write_fragment_triangles(const fragment_args *all, size_t i) {
     const arrangement *group = &all->group;
     const face *own = &all->in.faces[i];
     const triangle *from = &all->in.triangles[own->first_triangle];

@@ -1,4 +1,4 @@
-#include "jobs/spline/docket.h"
+#include "jobs/spline/system_batch.h"
 
 #include "core/key_set.h"
 #include "jobs/spline/rough_search.h"
@@ -25,7 +25,7 @@ typedef struct {
     buffer *numbers; /* each a size_t */
 } pile;
 
-struct docket {
+struct system_batch {
     arena *mem;
     device *dev;
     key_set *signatures;
@@ -39,15 +39,15 @@ struct docket {
     bool *survives; /* by instance, after screening */
 };
 
-status docket_new(arena *mem, device *dev, docket **out, error *err) {
+status system_batch_new(arena *mem, device *dev, system_batch **out, error *err) {
     TRY(NEW(mem, *out, 1, err));
-    **out = (docket){.mem = mem, .dev = dev};
+    **out = (system_batch){.mem = mem, .dev = dev};
     TRY(key_set_new(mem, 1, &(*out)->signatures, err));
     TRY(arena_within(mem, &(*out)->answers, err));
     return buffer_new(mem, 1, &(*out)->solutions, err);
 }
 
-static status add_pile(docket *to, const signature *key, error *err) {
+static status add_pile(system_batch *to, const signature *key, error *err) {
     pile added = {*key, .loaded = {.dev = to->dev, .mem = to->mem}};
     TRY(algebra_compile(to->mem, key->stated, key->forms, key->count, &added.compiled, err));
     TRY(slice_load_plan(&added.loaded, &added.compiled.plan, err));
@@ -90,8 +90,8 @@ static bool has_signature(const signature *key, statement *stated, const patch *
     return is_same;
 }
 
-static status find_pile(docket *to, statement *stated, const patch *const *operands, size_t count,
-                        uint32_t *out, error *err) {
+static status find_pile(system_batch *to, statement *stated, const patch *const *operands,
+                        size_t count, uint32_t *out, error *err) {
     signature key = {.stated = stated, .count = count};
     for (size_t i = 0; i < count; i++) {
         key.forms[i] = operands[i]->form;
@@ -113,8 +113,8 @@ static double *room_for_inputs(const pile *own) {
     return buffer_extend(inputs, size);
 }
 
-status docket_post(docket *to, statement *stated, const patch *const *operands, size_t count,
-                   error *err) {
+status system_batch_post(system_batch *to, statement *stated, const patch *const *operands,
+                         size_t count, error *err) {
     uint32_t *hint = &to->hints[hint_of(operands, count)];
     if (*hint >= to->piles.count ||
         !has_signature(&to->piles.at[*hint].key, stated, operands, count)) {
@@ -147,9 +147,9 @@ static status load_instances(const pile *from, stretch some, slice *part, error 
 }
 
 /* What is done with some instances, which have these numbers. */
-typedef status slice_work(docket *all, slice *part, const size_t *numbers, error *err);
+typedef status slice_work(system_batch *all, slice *part, const size_t *numbers, error *err);
 
-static status screen_slice(docket *all, slice *part, const size_t *numbers, error *err) {
+static status screen_slice(system_batch *all, slice *part, const size_t *numbers, error *err) {
     cell_list left;
     TRY(screen_roughly(part, &left, err));
     for (size_t i = cell_count(&left); i-- > 0;) {
@@ -158,7 +158,7 @@ static status screen_slice(docket *all, slice *part, const size_t *numbers, erro
     return STATUS_OK;
 }
 
-static status solve_slice(docket *all, slice *part, const size_t *numbers, error *err) {
+static status solve_slice(system_batch *all, slice *part, const size_t *numbers, error *err) {
     found_list found = {0};
     TRY(search_roughly(part, &found, err));
     for (size_t k = 0; k < found.count; k++) {
@@ -181,7 +181,7 @@ static status solve_slice(docket *all, slice *part, const size_t *numbers, error
     return STATUS_OK;
 }
 
-static status work_on_pile(docket *all, const pile *from, slice_work *work, error *err) {
+static status work_on_pile(system_batch *all, const pile *from, slice_work *work, error *err) {
     size_t count = from->numbers->size / sizeof(size_t);
     size_t each = (from->loaded.data.varying_count + from->compiled.input_count) * sizeof(double);
     size_t most = MAX(SLICE_BYTES / each, SMALLEST_SLICE);
@@ -200,32 +200,32 @@ static status work_on_pile(docket *all, const pile *from, slice_work *work, erro
     return STATUS_OK;
 }
 
-static status work_on_piles(docket *all, slice_work *work, error *err) {
+static status work_on_piles(system_batch *all, slice_work *work, error *err) {
     for (size_t p = 0; p < all->piles.count; p++) {
         TRY(work_on_pile(all, &all->piles.at[p], work, err));
     }
     return STATUS_OK;
 }
 
-status docket_solve(docket *all, error *err) {
+status system_batch_solve(system_batch *all, error *err) {
     TRY(NEW(all->answers, all->places, all->size, err));
     return work_on_piles(all, solve_slice, err);
 }
 
-status docket_screen(docket *all, const bool **survives, error *err) {
+status system_batch_screen(system_batch *all, const bool **survives, error *err) {
     TRY(NEW(all->answers, all->survives, all->size, err));
     *survives = all->survives;
     return work_on_piles(all, screen_slice, err);
 }
 
-solution_list docket_solutions(const docket *of, size_t number) {
+solution_list system_batch_solutions(const system_batch *of, size_t number) {
     stretch place = of->places[number];
     return place.count == 0
                ? (solution_list){0}
                : (solution_list){(const solution *)of->solutions->data + place.first, place.count};
 }
 
-void docket_clear(docket *all) {
+void system_batch_clear(system_batch *all) {
     for (size_t p = 0; p < all->piles.count; p++) {
         all->piles.at[p].inputs->size = all->piles.at[p].numbers->size = 0;
     }

@@ -1,4 +1,4 @@
-/* A docket of small systems on patches, which are solved together so that they share launches.
+/* A batch of small systems on patches, which are solved together so that they share launches.
  *
  * Post instances of any statements, solve them all, and read the solutions of each. They are solved
  * by the solver's own search (jobs/solve/search.h), in double precision, with the rounding of their
@@ -21,26 +21,26 @@ typedef struct {
     double at[ALGEBRA_MAX_AXES]; /* the coordinates of the operands, in order */
 } solution;
 
-typedef struct docket docket;
+typedef struct system_batch system_batch;
 
-status docket_new(arena *mem, device *dev, docket **out, error *err);
+status system_batch_new(arena *mem, device *dev, system_batch **out, error *err);
 
-/* Instances are numbered from 0 since the docket was last cleared. The operands are copied. */
-status docket_post(docket *to, statement *stated, const patch *const *operands, size_t count,
-                   error *err);
+/* Instances are numbered from 0 since the batch was last cleared. The operands are copied. */
+status system_batch_post(system_batch *to, statement *stated, const patch *const *operands,
+                         size_t count, error *err);
 
-status docket_solve(docket *all, error *err);
+status system_batch_solve(system_batch *all, error *err);
 
 /* In place of solving: says for each instance whether the signs of its Bernstein coefficients fail
- * to exclude it. The list lasts until the docket is cleared. */
-status docket_screen(docket *all, const bool **survives, error *err);
+ * to exclude it. The list lasts until the batch is cleared. */
+status system_batch_screen(system_batch *all, const bool **survives, error *err);
 
 typedef struct {
     const solution *at;
     size_t count;
 } solution_list;
 
-solution_list docket_solutions(const docket *of, size_t number);
+solution_list system_batch_solutions(const system_batch *of, size_t number);
 
 /* Forgets the instances, and keeps what it has compiled. */
-void docket_clear(docket *all);
+void system_batch_clear(system_batch *all);
