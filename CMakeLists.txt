@@ -39,7 +39,8 @@ sunder_library(sunder_jobs FOLDERS jobs jobs/applications jobs/swept jobs/bounda
                                   jobs/closest jobs/curves jobs/distance jobs/intersect
                                   jobs/minkowski jobs/solve jobs/spline
                USES sunder_partition sunder_io sunder_node GNU::MPFR)
-sunder_library(sunder_driver FOLDERS driver USES sunder_jobs MPI::MPI_C)
+sunder_library(sunder_driver FOLDERS driver driver/cli driver/cluster driver/input driver/store
+               USES sunder_jobs MPI::MPI_C)
 
 include(cmake/cpu_kernels.cmake)
 include(cmake/cuda.cmake)

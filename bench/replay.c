@@ -18,14 +18,14 @@
 
 #include "core/clock.h"
 #include "core/key_set.h"
-#include "driver/engine.h"
-#include "driver/ledger.h"
-#include "driver/perform.h"
-#include "driver/schedule.h"
+#include "driver/cluster/engine.h"
+#include "driver/cluster/perform.h"
+#include "driver/cluster/schedule.h"
+#include "driver/store/ledger.h"
 
 enum { RECORDED_PACKS = 32 };
 
-/* A modest cluster's network, and the longest nap of a rank that waits (driver/team.c). */
+/* A modest cluster's network, and the longest nap of a rank that waits (driver/cluster/team.c). */
 #define LATENCY 5e-6
 #define BYTES_PER_SECOND 5e9
 #define LONGEST_NAP 2e-3

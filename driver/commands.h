@@ -1,7 +1,7 @@
 /* What each command does. All ranks of the team call it; only rank 0 prints. */
 #pragma once
 
-#include "driver/options.h"
+#include "driver/cli/options.h"
 
 status run_job(invocation *call, error *err);
 status run_show(invocation *call, error *err);

@@ -2,12 +2,12 @@
 #include <stdio.h>
 
 #include "core/clock.h"
+#include "driver/cli/notices.h"
+#include "driver/cli/status_file.h"
+#include "driver/cluster/launcher.h"
+#include "driver/cluster/master.h"
+#include "driver/cluster/team.h"
 #include "driver/commands.h"
-#include "driver/launcher.h"
-#include "driver/master.h"
-#include "driver/notices.h"
-#include "driver/status_file.h"
-#include "driver/team.h"
 
 /* The copies would all do the same work, and all but one would find the output locked. */
 static status refuse_foreign_mpiexec(const invocation *call, error *err) {

@@ -19,7 +19,7 @@ typedef struct {
     int64_t seed;
 
     /* These are NULL or empty if there are none, as in a result of release 0.2.0. */
-    const char *notices;        /* as driver/notices.h has them */
+    const char *notices;        /* as driver/cli/notices.h has them */
     const char *working_folder; /* the absolute path from which relative `inputs` start */
 } provenance;
 

@@ -21,7 +21,7 @@ MAY_INCLUDE = {
 }
 
 HOME = {
-    r"mpi\.h": "driver/team.c",
+    r"mpi\.h": "driver/cluster/team.c",
     r"mpfr\.h": "jobs/",
     r"cuda.*|cub/.*|thrust/.*": "node/cuda/",
     r"omp\.h": "node/cpu/",

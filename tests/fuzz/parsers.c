@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "core/mesh_close.h"
-#include "driver/logbook.h"
+#include "driver/store/logbook.h"
 #include "io/brep_bytes.h"
 #include "io/file.h"
 #include "io/geomdl.h"

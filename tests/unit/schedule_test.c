@@ -1,9 +1,9 @@
 /* The schedule with pretend ranks, which answer in random order. */
-#include "driver/schedule.h"
+#include "driver/cluster/schedule.h"
 
 #include <math.h>
 
-#include "driver/engine.h"
+#include "driver/cluster/engine.h"
 #include "tests/unit/support.h"
 
 enum { PACKS = 4, CASES_PER_PACK = 10, CASES = PACKS * CASES_PER_PACK, RANKS = 3, TRIALS = 100 };

@@ -1,0 +1,33 @@
+#include "driver/cli/notices.h"
+
+/* The line comes without its newline. */
+static span take_line(span *text) {
+    const char *end = memchr(text->data, '\n', text->size);
+    span line = span_take(text, end ? (size_t)(end - text->data) : text->size);
+    span_take(text, end ? 1 : 0);
+    return line;
+}
+
+void notices_print(FILE *to, const char *prefix, span notices) {
+    while (notices.size > 0) {
+        span line = take_line(&notices);
+        (void)fprintf(to, "%s%.*s\n", prefix, (int)line.size, line.data);
+    }
+}
+
+status notices_add_new(span notices, key_set *seen, buffer *all, error *err) {
+    while (notices.size > 0) {
+        span line = take_line(&notices);
+        size_t known = seen->count;
+        size_t index;
+        TRY(key_set_add(seen, line.data, line.size, &index, err));
+        if (index == known) {
+            buffer_printf(all, "%.*s\n", (int)line.size, line.data);
+        }
+    }
+    return buffer_check(all, err);
+}
+
+span notices_of_text(const char *text) {
+    return (span){.data = text, .size = text ? strlen(text) : 0};
+}

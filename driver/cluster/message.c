@@ -1,0 +1,77 @@
+#include "driver/cluster/message.h"
+
+#include <string.h>
+
+static void put_body(buffer *out, span body, body_writer writer) {
+    buffer_put_span(out, body);
+    if (writer.write) {
+        size_t start = out->size;
+        writer.write(writer.source, out);
+        if (!out->failed) {
+            memcpy(out->data + start - sizeof(uint64_t), &(uint64_t){out->size - start},
+                   sizeof(uint64_t));
+        }
+    }
+}
+
+void task_pack(const task *fields, buffer *out) {
+    out->size = 0;
+    buffer_put_u64(out, fields->kind);
+    buffer_put_u64(out, fields->verdict);
+    buffer_put_u64(out, fields->shuns_gpu);
+    buffer_put(out, &fields->cases, sizeof fields->cases);
+    buffer_put_double(out, fields->allowance);
+    put_body(out, fields->body, fields->writer);
+    buffer_put_span(out, fields->rows);
+    buffer_put_span(out, (span){0});
+}
+
+task task_unpack(span bytes) {
+    task fields = {.kind = (task_kind)span_get_u64(&bytes)};
+    fields.verdict = (case_status)span_get_u64(&bytes);
+    fields.shuns_gpu = span_get_u64(&bytes);
+    span_get(&bytes, &fields.cases, sizeof fields.cases);
+    fields.allowance = span_get_double(&bytes);
+    fields.body = span_get_span(&bytes);
+    fields.rows = span_get_span(&bytes);
+    fields.items = span_get_span(&bytes);
+    return fields;
+}
+
+void task_attach_items(buffer *packed, span items) {
+    packed->size -= sizeof(uint64_t);
+    buffer_put_span(packed, items);
+}
+
+void reply_pack(const reply *fields, buffer *out) {
+    out->size = 0;
+    buffer_reserve(out, sizeof *fields + fields->body.size + fields->pending.size +
+                            fields->piece.size + fields->costs.size);
+    buffer_put_u64(out, fields->place);
+    buffer_put_u64(out, fields->kind);
+    buffer_put_double(out, fields->seconds);
+    put_body(out, fields->body, fields->writer);
+    buffer_put_span(out, fields->pending);
+    buffer_put_span(out, fields->piece);
+    buffer_put_span(out, fields->costs);
+}
+
+reply reply_unpack(span bytes) {
+    reply fields = {.place = span_get_u64(&bytes)};
+    fields.kind = (reply_kind)span_get_u64(&bytes);
+    fields.seconds = span_get_double(&bytes);
+    fields.body = span_get_span(&bytes);
+    fields.pending = span_get_span(&bytes);
+    fields.piece = span_get_span(&bytes);
+    fields.costs = span_get_span(&bytes);
+    return fields;
+}
+
+void reply_set_place(buffer *packed, size_t place) {
+    memcpy(packed->data, &(uint64_t){place}, MIN(sizeof(uint64_t), packed->size));
+}
+
+void reply_pack_text(reply_kind kind, double seconds, const char *text, buffer *out) {
+    buffer_free(out);
+    reply_pack(&(reply){kind, seconds, .body = {.data = text, .size = strlen(text) + 1}}, out);
+}

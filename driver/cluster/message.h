@@ -1,0 +1,76 @@
+/* Tasks and their replies, as bytes. */
+#pragma once
+
+#include "core/result.h"
+#include "partition/stretch.h"
+
+typedef enum {
+    TASK_RUN,
+    TASK_MERGE,
+    TASK_GIVE_UP, /* makes the result of a case that has none */
+    TASK_STOP,
+} task_kind;
+
+/* Takes the place of a body that may be large, and appends it straight to the packed message. */
+typedef struct {
+    void (*write)(const void *source, buffer *out);
+    const void *source;
+} body_writer;
+
+typedef struct {
+    task_kind kind;
+    case_status verdict; /* of a case that is given up */
+    bool shuns_gpu;
+    stretch cases;
+    double allowance; /* in seconds */
+    span rows;
+    span body;  /* the work of a run, the reports for a merge, or why a case is given up */
+    span items; /* of a streamed input; see task_attach_items */
+    body_writer writer;
+} task;
+
+typedef enum {
+    REPLY_RESULT,   /* the body is the packed result of the task's cases */
+    REPLY_FINDINGS, /* the body is reports, and tasks may be pending: see job_task */
+
+    /* In the others the body is a message. One of the task's cases is to blame for these, */
+    REPLY_REFUSED,
+    REPLY_TIMED_OUT,
+    REPLY_CRASHED,
+    /* the rank for these, */
+    REPLY_GPU_FULL,
+    REPLY_GPU_FAILED,
+    REPLY_CROWDED, /* two tasks at once went wrong, and it now takes one */
+    REPLY_RETIRED, /* it can do no more tasks */
+    /* and this ends the run. */
+    REPLY_BROKE_OFF,
+
+    /* These answer no task of the schedule's. */
+    REPLY_SIGNALLED,
+    REPLY_GOODBYE,
+} reply_kind;
+
+typedef struct {
+    reply_kind kind;
+    double seconds; /* that the task took */
+    span body, pending;
+    span piece;   /* of a streamed table, as driver/cluster/stream.h has it */
+    span costs;   /* stages of a profile, since the engine's last reply */
+    size_t place; /* of the task among those that its rank holds, the oldest being 0 */
+    body_writer writer;
+} reply;
+
+/* Packing replaces what `out` held. Unpacked spans point into `bytes`. */
+void task_pack(const task *fields, buffer *out);
+task task_unpack(span bytes);
+void reply_pack(const reply *fields, buffer *out);
+reply reply_unpack(span bytes);
+
+/* Adds them to a packed task, which has none until then. */
+void task_attach_items(buffer *packed, span items);
+
+/* Changes it in a packed reply. */
+void reply_set_place(buffer *packed, size_t place);
+
+/* A reply whose body is a message. */
+void reply_pack_text(reply_kind kind, double seconds, const char *text, buffer *out);

@@ -1,0 +1,169 @@
+#include "driver/cluster/roster.h"
+
+#include <limits.h>
+#include <math.h>
+#include <unistd.h>
+
+#include "core/clock.h"
+#include "driver/cluster/team.h"
+#include "driver/commands.h"
+#include "io/sink.h"
+#include "io/summary.h"
+
+roster roster_start(void) {
+    roster all = {.began = clock_seconds()};
+    time_t now = time(NULL);
+    struct tm fields;
+    (void)strftime(all.started, sizeof all.started, "%FT%TZ", gmtime_r(&now, &fields));
+    return all;
+}
+
+status roster_device_request(const invocation *call, device_request *out, error *err) {
+    TRY(read_device_options(call->line, out, err));
+    out->threads = out->threads > 0 ? out->threads : call->ranks->threads;
+    out->turn = call->ranks->gpu_turn;
+    return STATUS_OK;
+}
+
+/* A greeting is a status, the digest of the command line, whether there is a GPU, the host, and the
+ * device's name or else the error. */
+static status note_greeting(invocation *call, roster *all, size_t rank, span greeting, error *err) {
+    rank_record *own = &all->ranks[rank];
+    status outcome = (status)span_get_u64(&greeting);
+    bool agrees = span_get_u64(&greeting) == command_line_digest(call->line);
+    own->device.is_gpu = span_get_u64(&greeting);
+    const char *host = span_get_text(&greeting);
+    const char *text = span_get_text(&greeting);
+    if (!agrees) {
+        return FAIL(err, STATUS_INPUT,
+                    "rank %zu on %s has another command line than rank 0: the ranks of one MPI job "
+                    "share one run, and may differ only in their devices",
+                    rank, host);
+    }
+    if (outcome != STATUS_OK) {
+        return FAIL(err, outcome, "rank %zu on %s: %s", rank, host, text);
+    }
+    TRY(HAVE(own->host = arena_printf(call->mem, "%s", host), err));
+    return HAVE(own->device.name = arena_printf(call->mem, "%s", text), err);
+}
+
+/* Takes every greeting, even after a failure, so that none is left in flight. */
+static status collect_greetings(invocation *call, status outcome, buffer *greeting, roster *all,
+                                error *err) {
+    if (outcome == STATUS_OK) {
+        outcome = NEW(call->mem, all->ranks, all->count, err);
+    }
+    for (size_t heard = 0, from = 0; heard < all->count; heard++) {
+        if (heard > 0) {
+            team_receive(call->ranks, &from, greeting);
+        }
+        if (outcome == STATUS_OK) {
+            outcome = note_greeting(call, all, from, buffer_span(greeting), err);
+        }
+    }
+    return outcome;
+}
+
+status roster_assemble(invocation *call, status so_far, device_label own, roster *out, error *err) {
+    out->count = call->ranks->size;
+    status outcome = so_far;
+    char host[HOST_NAME_MAX + 1] = "";
+    gethostname(host, HOST_NAME_MAX);
+    buffer message = {0};
+    buffer_put_u64(&message, outcome);
+    buffer_put_u64(&message, command_line_digest(call->line));
+    buffer_put_u64(&message, own.is_gpu);
+    buffer_put_text(&message, host);
+    buffer_put_text(&message, outcome == STATUS_OK ? own.name : err->message);
+    if (call->ranks->rank == 0) {
+        outcome = collect_greetings(call, outcome, &message, out, err);
+        message.size = 0;
+        buffer_put_u64(&message, outcome);
+    } else {
+        team_send(call->ranks, 0, &message);
+    }
+    team_broadcast(call->ranks, &message);
+    if (call->ranks->rank != 0) {
+        span verdict = buffer_span(&message);
+        outcome = (status)span_get_u64(&verdict);
+    }
+    buffer_free(&message);
+    out->cpu_when_ready = clock_cpu_seconds();
+    return outcome;
+}
+
+/* A table named "run" with a row for each rank, and with its work if it has had `seconds` for any.
+ */
+static status tabulate(arena *mem, const roster *all, double seconds, result_view *out,
+                       error *err) {
+    enum { RANK, HOST, DEVICE, TASKS, BUSY, PERCENT, FAULTS, COLUMNS };
+    bool with_work = seconds > 0;
+    static const column COLUMN[COLUMNS] = {[RANK] = {"rank", .type = COLUMN_INTEGER},
+                                           [HOST] = {"host", .type = COLUMN_TEXT},
+                                           [DEVICE] = {"device", .type = COLUMN_TEXT},
+                                           [TASKS] = {"tasks", .type = COLUMN_INTEGER},
+                                           [BUSY] = {"busy_seconds", .type = COLUMN_REAL},
+                                           [PERCENT] = {"busy_percent", .type = COLUMN_REAL},
+                                           [FAULTS] = {"faults", .type = COLUMN_INTEGER}};
+    layout *shape;
+    TRY(NEW(mem, shape, 1, err));
+    TRY(layout_add_table(mem, shape, "run", err));
+    for (size_t c = 0; c < (with_work ? COLUMNS : TASKS); c++) {
+        TRY(layout_add_column(mem, shape, COLUMN[c], NULL, err));
+    }
+    result table;
+    TRY(result_new(mem, shape, &table, err));
+    for (; all->ranks && table.cases < all->count; table.cases++) {
+        const rank_record *rank = &all->ranks[table.cases];
+        result_put_integer(&table, RANK, (int64_t)table.cases);
+        result_put_text(&table, HOST, rank->host);
+        result_put_text(&table, DEVICE, rank->device.name);
+        if (with_work) {
+            result_put_integer(&table, TASKS, (int64_t)rank->tasks);
+            result_put_real(&table, BUSY, round(rank->busy_seconds * 1e6) / 1e6);
+            result_put_real(&table, PERCENT, round(1000 * rank->busy_seconds / seconds) / 10);
+            result_put_integer(&table, FAULTS, (int64_t)rank->faults);
+        }
+    }
+    return result_as_view(mem, &table, out, err);
+}
+
+status roster_record(arena *mem, const roster *all, run_totals before, run_record *out,
+                     error *err) {
+    run_totals *totals = &out->totals;
+    *out = (run_record){.started = all->started, .totals = before};
+    totals->seconds = clock_seconds() - all->began;
+    totals->master_cpu_seconds += clock_cpu_seconds() - all->cpu_when_ready;
+    for (size_t r = 0; r < all->count; r++) {
+        totals->busy_seconds += all->ranks[r].busy_seconds;
+        totals->tasks += (int64_t)all->ranks[r].tasks;
+    }
+    return tabulate(mem, all, totals->seconds, &out->ranks, err);
+}
+
+static status label_own_device(const invocation *call, device_label *out, error *err) {
+    device_request request;
+    device *dev;
+    TRY(roster_device_request(call, &request, err));
+    TRY(device_open(call->mem, &request, &dev, err));
+    *out = (device_label){device_name(dev), device_is_gpu(dev)};
+    return STATUS_OK;
+}
+
+status run_devices(invocation *call, error *err) {
+    if (call->line->operands.count > 0) {
+        return FAIL(err, STATUS_INPUT, "devices takes no input, but got '%.60s'",
+                    call->line->operands.at[0]);
+    }
+    roster all = {0};
+    device_label own = {0};
+    status outcome = label_own_device(call, &own, err);
+    TRY(roster_assemble(call, outcome, own, &all, err));
+    if (call->ranks->rank != 0) {
+        return STATUS_OK;
+    }
+    result_view table;
+    TRY(tabulate(call->mem, &all, 0, &table, err));
+    TRY(summary_print_table(&table, 0, all.count, err));
+    return flush_standard_output(err);
+}

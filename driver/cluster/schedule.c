@@ -1,0 +1,230 @@
+#include "driver/cluster/schedule.h"
+
+#include <stdlib.h>
+
+#include "driver/cluster/engine.h"
+
+/* With this many packs of like cost for each rank, ranks idle for about 2% of a run at its end.
+ * More would make launches narrower. */
+enum { PACKS_PER_RANK = 32 };
+
+/* A step that waits or is out. It may have become void since, and its pack may have finished. */
+typedef struct {
+    open_pack *pack;
+    size_t step;
+} ticket;
+
+typedef struct {
+    ticket held[TASKS_PER_RANK]; /* the oldest first */
+    size_t count;
+    bool is_retired;
+    bool is_listed[TASKS_PER_RANK];
+} rank_state;
+
+struct schedule {
+    arena lists;
+    workload work;
+    span rows; /* from those of the next pack on */
+    size_t row;
+    size_t next_pack, unstarted; /* the latter counts from the former */
+    double packs_done;
+    open_pack *newest;
+    LIST(ticket) waiting;
+
+    rank_state *ranks;
+    size_t retired;
+    /* By the number of tasks held: a stack of ranks. One whose number has changed is passed over.
+     */
+    LIST(size_t) holding[TASKS_PER_RANK];
+    buffer results;
+};
+
+size_t schedule_pack_size(size_t cases, size_t ranks) {
+    return MAX(cases / (PACKS_PER_RANK * ranks), 1);
+}
+
+static bool is_live(ticket given) {
+    return given.pack->open_steps > 0 && given.pack->steps.at[given.step].facts.state == STEP_OPEN;
+}
+
+static void retire_pack(schedule *plan, open_pack *pack) {
+    if (pack->older) {
+        pack->older->newer = pack->newer;
+    }
+    *(pack->newer ? &pack->newer->older : &plan->newest) = pack->older;
+    pack->open_steps = 0;
+    pack_free(pack);
+}
+
+static void punch(ticket used) {
+    if (--used.pack->tickets == 0 && used.pack->open_steps == 0) {
+        free(used.pack);
+    }
+}
+
+static void release_schedule(void *held) {
+    schedule *plan = held;
+    for (open_pack *older = plan->newest; older;) {
+        ticket last = {older, 0};
+        older = older->older;
+        last.pack->tickets++;
+        retire_pack(plan, last.pack);
+        punch(last);
+    }
+    for (size_t i = 0; i < plan->waiting.count; i++) {
+        punch(plan->waiting.at[i]);
+    }
+    for (size_t r = 0; plan->ranks && r < plan->work.ranks; r++) {
+        for (size_t i = 0; i < plan->ranks[r].count; i++) {
+            punch(plan->ranks[r].held[i]);
+        }
+    }
+    buffer_free(&plan->results);
+    arena_free(&plan->lists);
+}
+
+static status list_rank(schedule *plan, size_t rank, error *err) {
+    rank_state *own = &plan->ranks[rank];
+    if (own->count == TASKS_PER_RANK || own->is_listed[own->count]) {
+        return STATUS_OK;
+    }
+    own->is_listed[own->count] = true;
+    return PUSH(&plan->lists, plan->holding[own->count], err, rank);
+}
+
+status schedule_new(arena *mem, const workload *work, schedule **out, error *err) {
+    schedule *plan;
+    TRY(NEW_OWNING(mem, plan, 1, release_schedule, err));
+    *plan = (schedule){.work = *work,
+                       .rows = work->rows->bytes,
+                       .row = work->cases.first / work->all->grid,
+                       .unstarted = work->packs - work->earlier.finished_packs,
+                       .packs_done = (double)work->earlier.finished_packs};
+    TRY(NEW(&plan->lists, plan->ranks, work->ranks, err));
+    for (size_t rank = work->ranks; rank-- > 0;) {
+        TRY(list_rank(plan, rank, err));
+    }
+    *out = plan;
+    return STATUS_OK;
+}
+
+open_pack *schedule_open_packs(const schedule *plan) {
+    return plan->newest;
+}
+
+double schedule_progress(const schedule *plan) {
+    return plan->work.packs > 0 ? MIN(plan->packs_done / (double)plan->work.packs, 1) : 1;
+}
+
+static status enqueue(schedule *plan, open_pack *pack, size_t first, size_t end, error *err) {
+    for (size_t s = first; s < end; s++) {
+        if (is_live((ticket){pack, s})) {
+            TRY(PUSH(&plan->lists, plan->waiting, err, (ticket){pack, s}));
+            pack->tickets++;
+        }
+    }
+    return STATUS_OK;
+}
+
+static status start_pack(schedule *plan, error *err) {
+    const workload *work = &plan->work;
+    const history *earlier = &work->earlier;
+    open_pack next = {work->all, work->time_limit, .older = plan->newest};
+    do {
+        next.number = plan->next_pack++;
+        next.cases = stretch_within(work->cases, work->packs, next.number);
+        next.rows =
+            batch_rows_of(work->all, &plan->rows, &plan->row, next.cases.first, next.cases.count);
+        spool_pass(work->rows, plan->rows.data);
+    } while (earlier->state && earlier->has_finished(earlier->state, next.number));
+    plan->unstarted--;
+
+    open_pack *pack = malloc(sizeof *pack);
+    TRY(HAVE(pack, err));
+    *pack = next;
+    if (plan->newest) {
+        plan->newest->newer = pack;
+    }
+    plan->newest = pack;
+    TRY(pack_start(pack, err));
+    TRY(earlier->state ? earlier->restore(earlier->state, pack, err) : STATUS_OK);
+    plan->packs_done += pack->share_done;
+    return enqueue(plan, pack, 0, pack->steps.count, err);
+}
+
+/* An idle rank, or else one to prefetch to. Near the end of the work nothing is prefetched, since a
+ * task waiting on one rank could have started on another. */
+static size_t choose_rank(schedule *plan) {
+    size_t ready = plan->waiting.count + plan->unstarted;
+    for (size_t tasks = 0; tasks < TASKS_PER_RANK; tasks++) {
+        size_t reserve = tasks > 0 ? plan->work.ranks - 1 : 0;
+        while (plan->holding[tasks].count > 0 && ready > reserve) {
+            size_t rank = plan->holding[tasks].at[--plan->holding[tasks].count];
+            plan->ranks[rank].is_listed[tasks] = false;
+            if (plan->ranks[rank].count == tasks && !plan->ranks[rank].is_retired) {
+                return rank;
+            }
+        }
+    }
+    return NO_RANK;
+}
+
+status schedule_take(schedule *plan, size_t *rank, buffer *out, error *err) {
+    while (plan->waiting.count > 0 && !is_live(plan->waiting.at[plan->waiting.count - 1])) {
+        punch(plan->waiting.at[--plan->waiting.count]);
+    }
+    *rank = choose_rank(plan);
+    if (*rank == NO_RANK) {
+        return STATUS_OK;
+    }
+    TRY(plan->waiting.count == 0 ? start_pack(plan, err) : STATUS_OK);
+    ticket next = plan->waiting.at[--plan->waiting.count];
+    plan->ranks[*rank].held[plan->ranks[*rank].count++] = next;
+    TRY(list_rank(plan, *rank, err));
+    return pack_write_task(next.pack, next.step, out, err);
+}
+
+/* Most packs are finished by one reply, which is then not copied. */
+static status absorb_live(schedule *plan, ticket answered, const reply *answer, progress_made *out,
+                          error *err) {
+    open_pack *pack = answered.pack;
+    double share_before = pack->share_done;
+    size_t steps_before = pack->steps.count;
+    out->cases = pack->steps.at[answered.step].facts.cases;
+    if (answer->kind == REPLY_RESULT && out->cases.count == pack->cases.count) {
+        out->results = answer->body;
+    } else {
+        TRY(pack_absorb(pack, answered.step, answer, err));
+        if (pack->open_steps > 0) {
+            plan->packs_done += pack->share_done - share_before;
+            TRY(enqueue(plan, pack, answered.step, answered.step + 1, err));
+            return enqueue(plan, pack, steps_before, pack->steps.count, err);
+        }
+        TRY(pack_write_results(pack, &plan->results, err));
+        out->results = buffer_span(&plan->results);
+    }
+    plan->packs_done += 1 - share_before;
+    retire_pack(plan, pack);
+    return STATUS_OK;
+}
+
+status schedule_absorb(schedule *plan, size_t rank, const reply *answer, progress_made *out,
+                       error *err) {
+    rank_state *own = &plan->ranks[rank];
+    ticket answered = own->held[answer->place];
+    own->count--;
+    for (size_t i = answer->place; i < own->count; i++) {
+        own->held[i] = own->held[i + 1];
+    }
+    *out = (progress_made){.pack = answered.pack->number};
+    status outcome = is_live(answered) ? absorb_live(plan, answered, answer, out, err) : STATUS_OK;
+    punch(answered);
+    TRY(outcome);
+    if (answer->kind == REPLY_RETIRED && !own->is_retired) {
+        own->is_retired = true;
+        if (++plan->retired == plan->work.ranks) {
+            return FAIL(err, STATUS_DEVICE, "no rank can go on: %s", answer->body.data);
+        }
+    }
+    return list_rank(plan, rank, err);
+}

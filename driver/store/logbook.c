@@ -1,0 +1,383 @@
+#include "driver/store/logbook.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/hash.h"
+#include "driver/cluster/stream.h"
+
+/* A record's tag is its kind in 8 bits, 16 bits that a checkpoint's version hashes to, and its
+ * pack, or for a piece its case. */
+typedef enum { ENTRY_HEADER, ENTRY_PACK, ENTRY_CHECKPOINT, ENTRY_RUN, ENTRY_PIECE } entry_kind;
+enum { KIND_BITS = 8, PACK_SHIFT = 24 };
+
+static uint64_t tag_of(entry_kind kind, size_t pack) {
+    span version = {.data = SUNDER_VERSION, .size = sizeof SUNDER_VERSION};
+    uint16_t stamp = kind == ENTRY_CHECKPOINT ? (uint16_t)hash_bytes(version) : 0;
+    return kind | (uint64_t)stamp << KIND_BITS | (uint64_t)pack << PACK_SHIFT;
+}
+
+static size_t pack_of(journal_entry entry) {
+    return entry.tag >> PACK_SHIFT;
+}
+
+static bool is_of_kind(journal_entry entry, entry_kind kind) {
+    return entry.tag == tag_of(kind, pack_of(entry));
+}
+
+const char *logbook_path(arena *mem, const char *output) {
+    return arena_printf(mem, "%s.journal", output);
+}
+
+static stretch cases_of(const logbook *book, size_t pack) {
+    return stretch_within((stretch){book->header.first_case, book->header.cases}, book->packs,
+                          pack);
+}
+
+static bool has_finished(const void *state, size_t pack) {
+    return ((const logbook *)state)->finished[pack / 8] >> pack % 8 & 1;
+}
+
+static void note_finished(logbook *book, size_t pack) {
+    book->finished[pack / 8] |= (uint8_t)(1 << pack % 8);
+    book->finished_packs++;
+    book->finished_cases += cases_of(book, pack).count;
+    book->has_work = true;
+}
+
+static void put_inputs_and_notices(const provenance *origin, buffer *out) {
+    buffer_put_text(out, origin->notices ? origin->notices : "");
+    buffer_put_text(out, origin->working_folder ? origin->working_folder : "");
+    for (size_t f = 0; f < origin->input_count; f++) {
+        buffer_put_text(out, origin->inputs[f]);
+        buffer_put_text(out, origin->input_hashes[f]);
+    }
+}
+
+/* They fill the rest of the header. In a journal of release 0.2.0 nothing is left for them. */
+static status take_inputs_and_notices(arena *mem, span bytes, provenance *origin, error *err) {
+    if (bytes.size == 0) {
+        return STATUS_OK;
+    }
+    origin->notices = span_get_text(&bytes);
+    origin->working_folder = span_get_text(&bytes);
+    LIST(const char *) names = {0};
+    LIST(const char *) hashes = {0};
+    while (bytes.size > 0) {
+        TRY(PUSH(mem, names, err, span_get_text(&bytes)));
+        TRY(PUSH(mem, hashes, err, span_get_text(&bytes)));
+    }
+    origin->inputs = names.at;
+    origin->input_hashes = hashes.at;
+    origin->input_count = names.count;
+    return span_check(&bytes, err);
+}
+
+static status take_header(logbook *book, span bytes, error *err) {
+    result_header *header = &book->header;
+    layout *shape;
+    header->origin.settings = span_get_text(&bytes);
+    const char *command = header->origin.settings + strcspn(header->origin.settings, " ");
+    command += *command == ' ';
+    TRY(HAVE(header->origin.command = arena_text(book->mem, command, strcspn(command, "\n")), err));
+    header->origin.version = span_get_text(&bytes);
+    header->origin.command_line = span_get_text(&bytes);
+    header->first_case = span_get_u64(&bytes);
+    header->cases = span_get_u64(&bytes);
+    book->packs = span_get_u64(&bytes);
+    if (MAX(header->first_case, header->cases) > BATCH_MAX_CASES || book->packs > header->cases) {
+        return FAIL(err, STATUS_SYSTEM, "the journal claims more cases than a batch can have");
+    }
+    TRY(NEW(book->mem, shape, 1, err));
+    TRY(layout_unpack(book->mem, &bytes, shape, err));
+    TRY(take_inputs_and_notices(book->mem, bytes, &header->origin, err));
+    header->shape = shape;
+    book->has_header = true;
+    TRY(buffer_new(book->mem, 1, &book->front.record, err));
+    TRY(arena_within(book->mem, &book->front.mem, err));
+    return NEW(book->mem, book->finished, book->packs / 8 + 1, err);
+}
+
+static status scan_one(logbook *book, bool *more, error *err) {
+    journal_entry entry;
+    TRY(journal_scan(book->log, book->record, &entry, err));
+    *more = entry.place != 0;
+    if (!*more) {
+        return STATUS_OK;
+    }
+    bool is_open = pack_of(entry) < book->packs && !has_finished(book, pack_of(entry));
+    if (is_open && is_of_kind(entry, ENTRY_PACK)) {
+        note_finished(book, pack_of(entry));
+    } else if (is_open && is_of_kind(entry, ENTRY_CHECKPOINT)) {
+        book->has_work = true;
+        TRY(PUSH(book->mem, book->checkpoints, err, entry));
+    } else if (is_of_kind(entry, ENTRY_RUN)) {
+        book->last_run = entry;
+    }
+    return STATUS_OK;
+}
+
+status logbook_open(arena *mem, journal *log, logbook *out, error *err) {
+    *out = (logbook){.mem = mem, .log = log};
+    buffer *first;
+    journal_entry entry;
+    TRY(buffer_new(mem, 1, &out->record, err));
+    TRY(buffer_new(mem, 1, &first, err));
+    TRY(journal_scan(log, first, &entry, err));
+    TRY(entry.place != 0 ? take_header(out, buffer_span(first), err) : STATUS_OK);
+    for (bool more = out->has_header; more && !out->has_work;) {
+        TRY(scan_one(out, &more, err));
+    }
+    return STATUS_OK;
+}
+
+static int by_pack(const void *left, const void *right) {
+    const journal_entry *a = left;
+    const journal_entry *b = right;
+    return a->tag != b->tag ? (a->tag > b->tag) - (a->tag < b->tag)
+                            : (a->place > b->place) - (a->place < b->place);
+}
+
+status logbook_read(logbook *book, error *err) {
+    for (bool more = true; more;) {
+        TRY(scan_one(book, &more, err));
+    }
+    if (book->checkpoints.count > 0) {
+        qsort(book->checkpoints.at, book->checkpoints.count, sizeof(journal_entry), by_pack);
+    }
+    return STATUS_OK;
+}
+
+status logbook_begin(logbook *book, const result_header *header, size_t packs, error *err) {
+    buffer *first;
+    *book = (logbook){.mem = book->mem, .log = book->log};
+    TRY(buffer_new(book->mem, 1, &book->record, err));
+    TRY(buffer_new(book->mem, 1, &first, err));
+    buffer_put_text(first, header->origin.settings);
+    buffer_put_text(first, header->origin.version);
+    buffer_put_text(first, header->origin.command_line);
+    buffer_put_u64(first, header->first_case);
+    buffer_put_u64(first, header->cases);
+    buffer_put_u64(first, packs);
+    layout_pack(header->shape, first);
+    put_inputs_and_notices(&header->origin, first);
+    TRY(buffer_check(first, err));
+    TRY(journal_restart(book->log, err));
+    TRY(journal_append(book->log, tag_of(ENTRY_HEADER, 0), buffer_span(first), err));
+    return take_header(book, buffer_span(first), err);
+}
+
+/* Packs start in order, so the checkpoints are passed over once. */
+static status restore(void *state, open_pack *pack, error *err) {
+    logbook *book = state;
+    bool has_any = false;
+    for (; book->restored < book->checkpoints.count; book->restored++) {
+        journal_entry next = book->checkpoints.at[book->restored];
+        if (pack_of(next) > pack->number) {
+            break;
+        }
+        if (pack_of(next) == pack->number) {
+            TRY(journal_read(book->log, next, book->record, err));
+            TRY(pack_restore(pack, buffer_span(book->record), err));
+            has_any = true;
+        }
+    }
+    return has_any ? pack_resume(pack, err) : STATUS_OK;
+}
+
+history logbook_history(logbook *book) {
+    return (history){book, book->finished_packs, has_finished, restore};
+}
+
+status logbook_last_run(logbook *book, run_record *out, error *err) {
+    *out = (run_record){0};
+    if (book->last_run.place == 0) {
+        return STATUS_OK;
+    }
+    buffer *record;
+    layout *shape;
+    TRY(buffer_new(book->mem, 1, &record, err));
+    TRY(NEW(book->mem, shape, 1, err));
+    TRY(journal_read(book->log, book->last_run, record, err));
+    span bytes = buffer_span(record);
+    span_get(&bytes, &out->totals, sizeof out->totals);
+    out->started = span_get_text(&bytes);
+    TRY(layout_unpack(book->mem, &bytes, shape, err));
+    return result_unpack(book->mem, shape, &bytes, &out->ranks, err);
+}
+
+status logbook_add_pack(logbook *book, size_t pack, span results, error *err) {
+    TRY(journal_append(book->log, tag_of(ENTRY_PACK, pack), results, err));
+    note_finished(book, pack);
+    return STATUS_OK;
+}
+
+status logbook_add_piece(logbook *book, size_t of_case, span piece, error *err) {
+    return journal_append(book->log, tag_of(ENTRY_PIECE, of_case), piece, err);
+}
+
+status logbook_add_checkpoint(logbook *book, open_pack *pack, error *err) {
+    TRY(pack_save(pack, book->record, err));
+    if (book->record->size > 0) {
+        TRY(journal_append(book->log, tag_of(ENTRY_CHECKPOINT, pack->number),
+                           buffer_span(book->record), err));
+        book->has_work = true;
+    }
+    return STATUS_OK;
+}
+
+status logbook_add_run(logbook *book, const run_record *run, error *err) {
+    buffer *record = book->record;
+    record->size = 0;
+    buffer_put(record, &run->totals, sizeof run->totals);
+    buffer_put_text(record, run->started);
+    layout_pack(run->ranks.shape, record);
+    result_pack(&run->ranks, record);
+    TRY(buffer_check(record, err));
+    return journal_append(book->log, tag_of(ENTRY_RUN, 0), buffer_span(record), err);
+}
+
+static status note_piece(logbook *book, journal_entry entry, error *err) {
+    char start[STREAM_FIRST_ROW_BYTES];
+    TRY(journal_peek(book->log, entry, start, sizeof start, err));
+    size_t first_row = stream_first_row((span){.data = start, .size = sizeof start});
+    return pieces_add(book->mem, &book->pieces,
+                      (piece_place){pack_of(entry), first_row, entry.place}, err);
+}
+
+/* Moves the cursor on until it has passed the record of the next pack to pour. */
+static status find_next(logbook *book, journal_entry *out, error *err) {
+    size_t passed = MIN(book->poured_packs - book->first_ahead, book->ahead.count);
+    if (2 * passed >= book->ahead.count) {
+        book->ahead.count -= passed;
+        for (size_t i = 0; i < book->ahead.count; i++) {
+            book->ahead.at[i] = book->ahead.at[passed + i];
+        }
+        book->first_ahead = book->poured_packs;
+    }
+    size_t wanted = book->poured_packs - book->first_ahead;
+    while (wanted >= book->ahead.count || book->ahead.at[wanted] == 0) {
+        journal_entry next;
+        TRY(journal_skim(book->log, &book->cursor, &next, err));
+        TRY(is_of_kind(next, ENTRY_PIECE) ? note_piece(book, next, err) : STATUS_OK);
+        if (is_of_kind(next, ENTRY_PACK) && pack_of(next) >= book->poured_packs &&
+            pack_of(next) < book->packs) {
+            while (book->ahead.count <= pack_of(next) - book->first_ahead) {
+                TRY(PUSH(book->mem, book->ahead, err, 0));
+            }
+            book->ahead.at[pack_of(next) - book->first_ahead] = next.place;
+        }
+    }
+    *out = (journal_entry){tag_of(ENTRY_PACK, book->poured_packs), book->ahead.at[wanted]};
+    return STATUS_OK;
+}
+
+static status open_front(logbook *book, error *err) {
+    journal_entry entry;
+    TRY(find_next(book, &entry, err));
+    TRY(journal_read(book->log, entry, book->front.record, err));
+    book->front.results = buffer_span(book->front.record);
+    pieces_arrange(&book->pieces, cases_of(book, book->poured_packs).first);
+    return STATUS_OK;
+}
+
+/* Keeps the wanted cases of the pack's next result, which may be none. */
+static status unpack_cases(logbook *book, stretch wanted, error *err) {
+    pouring *front = &book->front;
+    result_view all;
+    arena_free(front->mem);
+    TRY(result_unpack(front->mem, book->header.shape, &front->results, &all, err));
+    stretch both = stretch_overlap(wanted, (stretch){all.first_case, all.cases});
+    front->cases = both.count == all.cases ? all : (result_view){0};
+    if (both.count > 0 && both.count < all.cases) {
+        TRY(result_take(front->mem, &all, both.first - all.first_case, &(result_view){0}, err));
+        TRY(result_take(front->mem, &all, both.count, &front->cases, err));
+    }
+    return STATUS_OK;
+}
+
+/* With a streamed table cases go one by one, each before its rows. */
+static status pour_cases(pouring *front, arena *scratch, const sink_list *sinks, error *err) {
+    result_view cases = front->cases;
+    if (layout_is_streamed(cases.shape)) {
+        TRY(result_take(scratch, &front->cases, 1, &cases, err));
+        span count = cases.columns[layout_first_column(cases.shape, 1)];
+        front->last_case = cases.first_case;
+        front->rows = (stretch){0, span_get_u64(&count)};
+    } else {
+        front->cases.cases = 0;
+    }
+    return sinks_write(scratch, sinks, &cases, err);
+}
+
+static status pour_piece(logbook *book, arena *scratch, const sink_list *sinks, error *err) {
+    pouring *front = &book->front;
+    journal_entry entry = {tag_of(ENTRY_PIECE, front->last_case),
+                           pieces_find(&book->pieces, front->last_case, front->rows.first)};
+    size_t rows = 0;
+    result_view piece;
+    if (entry.place != 0) {
+        TRY(journal_read(book->log, entry, book->record, err));
+        TRY(stream_unpack_piece(scratch, book->header.shape, buffer_span(book->record), &piece,
+                                err));
+        rows = result_streamed_rows(&piece);
+    }
+    if (rows == 0 || rows > front->rows.count) {
+        return FAIL(err, STATUS_SYSTEM,
+                    "the journal lacks row %zu of case %zu: delete it, and run the command again",
+                    front->rows.first, front->last_case);
+    }
+    front->rows.first += rows;
+    front->rows.count = sinks_keep_rows(sinks) ? front->rows.count - rows : 0;
+    return sinks_write(scratch, sinks, &piece, err);
+}
+
+static bool is_pouring(const pouring *front) {
+    return front->rows.count > 0 || front->cases.cases > 0 || front->results.size > 0;
+}
+
+static status pour_some(logbook *book, stretch wanted, const sink_list *sinks, error *err) {
+    pouring *front = &book->front;
+    TRY(is_pouring(front) ? STATUS_OK : open_front(book, err));
+    if (front->rows.count == 0 && front->cases.cases == 0) {
+        TRY(unpack_cases(book, wanted, err));
+    }
+    arena scratch = {0};
+    status outcome = STATUS_OK;
+    if (front->rows.count > 0) {
+        outcome = pour_piece(book, &scratch, sinks, err);
+    } else if (front->cases.cases > 0) {
+        outcome = pour_cases(front, &scratch, sinks, err);
+    }
+    arena_free(&scratch);
+    book->poured_packs += !is_pouring(front);
+    return outcome;
+}
+
+bool logbook_can_pour(const logbook *book) {
+    return book->poured_packs < book->packs && has_finished(book, book->poured_packs);
+}
+
+status logbook_pour_next(logbook *book, const sink_list *sinks, error *err) {
+    return pour_some(book, (stretch){book->header.first_case, book->header.cases}, sinks, err);
+}
+
+status logbook_pour_finished(logbook *book, stretch wanted, const sink_list *sinks, error *err) {
+    while (book->poured_packs < book->packs) {
+        bool is_wanted = stretch_overlap(wanted, cases_of(book, book->poured_packs)).count > 0;
+        if (is_wanted && logbook_can_pour(book)) {
+            TRY(pour_some(book, wanted, sinks, err));
+        } else {
+            book->poured_packs++;
+        }
+    }
+    return STATUS_OK;
+}
+
+bool logbook_has_case(const logbook *book, size_t index) {
+    size_t pack = 0;
+    while (pack < book->packs && !stretch_has(cases_of(book, pack), index)) {
+        pack++;
+    }
+    return pack < book->packs && has_finished(book, pack);
+}

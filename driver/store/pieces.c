@@ -1,0 +1,47 @@
+#include "driver/store/pieces.h"
+
+#include <stdlib.h>
+
+static int compare(uint64_t a, uint64_t b) {
+    return (a > b) - (a < b);
+}
+
+static int by_start(const void *left, const void *right) {
+    const piece_place *a = left;
+    const piece_place *b = right;
+    return a->of_case != b->of_case ? compare(a->of_case, b->of_case)
+                                    : compare(a->first_row, b->first_row);
+}
+
+static int by_start_newest_first(const void *left, const void *right) {
+    int order = by_start(left, right);
+    return order != 0
+               ? order
+               : compare(((const piece_place *)right)->place, ((const piece_place *)left)->place);
+}
+
+status pieces_add(arena *mem, piece_index *pieces, piece_place added, error *err) {
+    return PUSH(mem, *pieces, err, added);
+}
+
+void pieces_arrange(piece_index *pieces, size_t first_case) {
+    if (pieces->count > 0) {
+        qsort(pieces->at, pieces->count, sizeof *pieces->at, by_start_newest_first);
+    }
+    size_t kept = 0;
+    for (size_t p = 0; p < pieces->count; p++) {
+        bool is_outdated = kept > 0 && by_start(&pieces->at[kept - 1], &pieces->at[p]) == 0;
+        if (pieces->at[p].of_case >= first_case && !is_outdated) {
+            pieces->at[kept++] = pieces->at[p];
+        }
+    }
+    pieces->count = kept;
+}
+
+uint64_t pieces_find(const piece_index *pieces, size_t of_case, size_t first_row) {
+    piece_place wanted = {of_case, .first_row = first_row};
+    const piece_place *found =
+        pieces->count > 0 ? bsearch(&wanted, pieces->at, pieces->count, sizeof wanted, by_start)
+                          : NULL;
+    return found ? found->place : 0;
+}
