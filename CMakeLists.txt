@@ -33,7 +33,7 @@ endfunction()
 sunder_library(sunder_core FOLDERS core USES GNU::GMP PkgConfig::XXHASH m)
 sunder_library(sunder_partition FOLDERS partition USES sunder_core)
 sunder_library(sunder_io FOLDERS io io/picture
-               USES sunder_core sunder_hdf5 sunder_iconv PkgConfig::JANSSON ZLIB::ZLIB)
+               USES sunder_core sunder_hdf5 sunder_iconv ZLIB::ZLIB)
 sunder_library(sunder_node FOLDERS node node/cpu USES sunder_core OpenMP::OpenMP_C)
 sunder_library(sunder_jobs FOLDERS jobs jobs/applications jobs/swept jobs/boundary jobs/cad jobs/clearance
                                   jobs/closest jobs/curves jobs/distance jobs/intersect

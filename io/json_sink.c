@@ -1,18 +1,32 @@
-/* JSON lines. Jansson quotes the text; numbers are written here, in their shortest form. */
-#include <jansson.h>
+/* JSON lines. Numbers are written in their shortest form. */
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "core/number.h"
 #include "io/sink.h"
+#include "io/text.h"
 
+/* A string as RFC 8259 has it. Only the quotation mark, the backslash and control characters are
+ * escaped. */
 static status print_text(const char *text, error *err) {
-    json_t *string = json_string(text);
-    if (!string) {
+    static const char ESCAPED[] = "\"\\\b\f\n\r\t";
+    static const char LETTERS[] = "\"\\bfnrt";
+    if (!text_is_utf8(text)) {
         return FAIL(err, STATUS_INPUT, "--json: '%.60s' is not UTF-8", text);
     }
-    json_dumpf(string, stdout, JSON_ENCODE_ANY);
-    json_decref(string);
+    putchar('"');
+    for (const char *next = text; *next; next++) {
+        const char *special = strchr(ESCAPED, *next);
+        if (special) {
+            printf("\\%c", LETTERS[special - ESCAPED]);
+        } else if ((unsigned char)*next < ' ') {
+            printf("\\u%04X", (unsigned)*next);
+        } else {
+            putchar(*next);
+        }
+    }
+    putchar('"');
     return STATUS_OK;
 }
 

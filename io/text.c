@@ -109,3 +109,27 @@ status text_decode_file(arena *mem, const char *path, unsigned needs, spool *fil
     TRY_AT(decode_spool(mem, file, out, err), err, "%s: ", path);
     return STATUS_OK;
 }
+
+/* By RFC 3629: a character has its shortest form, is no surrogate, and is at most U+10FFFF. */
+bool text_is_utf8(const char *text) {
+    static const uint32_t LEAST_WITH_LATER_BYTES[] = {0, 0x80, 0x800, 0x10000};
+    for (const unsigned char *next = (const unsigned char *)text; *next;) {
+        unsigned first = *next++;
+        if (first < 0x80) {
+            continue;
+        }
+        int later = (first >= 0xC0) + (first >= 0xE0) + (first >= 0xF0);
+        uint32_t code = first & (0x3FU >> later);
+        for (int k = 0; k < later; k++) {
+            if ((*next & 0xC0) != 0x80) {
+                return false;
+            }
+            code = code << 6 | (*next++ & 0x3FU);
+        }
+        if (later == 0 || first >= 0xF8 || code < LEAST_WITH_LATER_BYTES[later] ||
+            code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF)) {
+            return false;
+        }
+    }
+    return true;
+}

@@ -22,3 +22,6 @@ enum { TEXT_HEAD_BYTES = 4 << 20 };
  * `needs` says. */
 status text_decode_file(arena *mem, const char *path, unsigned needs, spool *file,
                         spooled_text *out, error *err);
+
+/* Whether a text is well-formed UTF-8. */
+bool text_is_utf8(const char *text);

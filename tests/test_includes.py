@@ -25,7 +25,7 @@ HOME = {
     r"mpfr\.h": "jobs/",
     r"cuda.*|cub/.*|thrust/.*": "node/cuda/",
     r"omp\.h": "node/cpu/",
-    r"hdf5\.h|H5.*|jansson\.h|.*\.hxx": "io/",
+    r"hdf5\.h|H5.*|.*\.hxx": "io/",
 }
 
 

@@ -88,6 +88,13 @@ def test_other_columns_stay_text_in_every_format(sunder):
     assert shown == ["'" + x if x in {"=SUM(A1)", "-x"} else x for x in LABELS]
 
 
+def test_json_escapes_only_what_it_must(sunder):
+    label = 'a"\\/\b\f\n\t\x01\x7f\xe4\u8ef8\U0001f529'
+    Path("cases.csv").write_text('r,label\n1,"' + label.replace('"', '""') + '"\n')
+    done = sunder.run("solve", *FAMILY, "--set", "a=2", "--each", "cases.csv", "--json")
+    assert f'"label": {json.dumps(label, ensure_ascii=False)},' in done.stdout
+
+
 def test_json_has_a_line_of_scalars_for_each_case_in_order(sunder):
     done = sunder.run("solve", *FAMILY, "--set", "r=1", "--vary", "a=0:2:101", "--json", "--quiet")
     counts = [2] * 50 + [1] + [0] * 50

@@ -133,7 +133,19 @@ TEST(a_duration_is_read_as_sbatch_reads_it_but_for_a_bare_number) {
     }
 }
 
-RUN_TESTS(CASE(a_duration_is_read_as_sbatch_reads_it_but_for_a_bare_number),
+static void only_well_formed_utf8_passes(void **state) {
+    (void)state;
+    assert_true(text_is_utf8("a\x7f\xc2\x80\xe0\xa0\x80\xed\x9f\xbf\xf4\x8f\xbf\xbf"));
+    const char *const wrong[] = {"\x80",         "\xc1\xbf",         "\xe4",
+                                 "\xe0\x9f\xbf", "\xed\xa0\x80",     "\xf0\x8f\xbf\xbf",
+                                 "\xe8\xbb.",    "\xf4\x90\x80\x80", "\xf9\x80\x80\x80"};
+    for (size_t i = 0; i < COUNT_OF(wrong); i++) {
+        assert_false(text_is_utf8(wrong[i]));
+    }
+}
+
+RUN_TESTS(CASE(only_well_formed_utf8_passes),
+          CASE(a_duration_is_read_as_sbatch_reads_it_but_for_a_bare_number),
           CASE(every_spelling_of_a_table_gives_the_same_cells),
           CASE(a_title_above_the_header_is_passed_over),
           CASE(a_row_that_is_too_wide_is_not_taken_for_the_header),
