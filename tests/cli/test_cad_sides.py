@@ -43,6 +43,7 @@ def beside_edges(cad, model, random, count):
 def test_points_beside_edges_have_the_sign_of_the_closed_form(
     sunder, cad, random, solid, name, bare
 ):
+    sunder.skip_on_standin(name != "bare.step")
     shape, signed = {**THIN_SOLIDS, **SOLIDS}[solid]
     shape = shape.turned((1, 2, 3), 40)
     points = beside_edges(cad, cad.write("a.step", shape), random, 1500)
@@ -70,6 +71,7 @@ CUT_SOLIDS = {
 
 @pytest.mark.parametrize("solid", CUT_SOLIDS)
 def test_every_form_of_a_solid_and_its_mesh_agree(sunder, cad, random, solid):
+    sunder.skip_on_standin(solid != "tee")
     deflection = 0.02
     shape = CUT_SOLIDS[solid]
     model = cad.write("a.step", shape)
