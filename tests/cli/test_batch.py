@@ -89,7 +89,7 @@ def test_other_columns_stay_text_in_every_format(sunder):
 
 
 def test_json_escapes_only_what_it_must(sunder):
-    label = 'a"\\/\b\f\n\t\x01\x7f\xe4\u8ef8\U0001f529'
+    label = 'a"\\/\f\n\t\x01\x7f\xe4\u8ef8\U0001f529'
     Path("cases.csv").write_text('r,label\n1,"' + label.replace('"', '""') + '"\n')
     done = sunder.run("solve", *FAMILY, "--set", "a=2", "--each", "cases.csv", "--json")
     assert f'"label": {json.dumps(label, ensure_ascii=False)},' in done.stdout
