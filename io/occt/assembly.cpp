@@ -83,7 +83,8 @@ struct assembler {
     face face_of(const TopoDS_Face &original, double size) {
         std::string why;
         try {
-            converted_face converted = convert_face(original, size, rules == conversion::CURRENT);
+            bool refits = rules == conversion::CURRENT && !file.origin_of(original).prefers_pcurves;
+            converted_face converted = convert_face(original, size, refits);
             approximations += converted.error > 0 ? 1 : 0;
             worst_error = std::max(worst_error, converted.error);
             return converted.made;

@@ -2,6 +2,10 @@
 
 #include <IGESControl_Reader.hxx>
 #include <IGESData_IGESEntity.hxx>
+#include <IGESGeom_Boundary.hxx>
+#include <IGESGeom_BoundedSurface.hxx>
+#include <IGESGeom_CurveOnSurface.hxx>
+#include <IGESGeom_TrimmedSurface.hxx>
 #include <IGESToBRep.hxx>
 #include <Interface_Check.hxx>
 #include <Interface_InterfaceModel.hxx>
@@ -91,6 +95,21 @@ void check_loaded(const Interface_InterfaceModel &file) {
     }
 }
 
+/* A boundary that is given both in parameters and in space says which of the two is meant. The
+ * first boundary stands for all of a face. */
+bool prefers_pcurves(const Handle(IGESData_IGESEntity) & item) {
+    constexpr int PARAMETRIC_IN_142 = 1;
+    constexpr int PARAMETRIC_IN_141 = 2;
+    if (auto trimmed = Handle(IGESGeom_TrimmedSurface)::DownCast(item)) {
+        Handle(IGESGeom_CurveOnSurface) first = trimmed->OuterContour();
+        first = first || trimmed->NbInnerContours() == 0 ? first : trimmed->InnerContour(1);
+        return first && first->CurveUV() && first->PreferenceMode() == PARAMETRIC_IN_142;
+    }
+    auto bounded = Handle(IGESGeom_BoundedSurface)::DownCast(item);
+    return bounded && bounded->NbBoundaries() > 0 && bounded->Boundary(1) &&
+           bounded->Boundary(1)->PreferenceType() == PARAMETRIC_IN_141;
+}
+
 void check_iges_transfer(IGESControl_Reader &reader, source &into) {
     const Interface_InterfaceModel &file = *reader.Model();
     Handle(Transfer_TransientProcess) process = reader.WS()->TransferReader()->TransientProcess();
@@ -101,6 +120,9 @@ void check_iges_transfer(IGESControl_Reader &reader, source &into) {
         bool stands_alone = IGESToBRep::IsTopoSurface(item) && item->SubordinateStatus() == 0;
         if (was_tried && (is_face_type(type) || stands_alone)) {
             note_faces(process, item, "face " + directory_entry(k), into);
+            for (const TopoDS_Shape &made : faces_from(process, item)) {
+                into.origins[made.TShape().get()].prefers_pcurves = prefers_pcurves(item);
+            }
         } else if (type == BOUNDARY || type == CURVE_ON_SURFACE || type == LOOP || type == SHELL ||
                    type == MANIFOLD_SOLID || type == SUBFIGURE || type == SUBFIGURE_INSTANCE) {
             check_no_failure(process, item, "entity " + directory_entry(k));

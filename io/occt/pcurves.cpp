@@ -30,6 +30,10 @@ constexpr double APPROXIMATE_EDGE = 2;
  * checks. */
 constexpr double FIT_SHARE = 0.25;
 
+/* As a share of the body's size: a hundredth of the default tolerance of a distance. An approximate
+ * edge may be exact along most of its length, so no fit is coarser than this. */
+constexpr double COARSEST_FIT = 1e-8;
+
 /* The error of an interpolant has one hump in a span, and the middle one of three points finds it.
  */
 constexpr int CHECKS_IN_PCURVE_SPAN = 3, LEAST_PCURVE_CHECKS = 24;
@@ -290,14 +294,16 @@ void refit(const pcurve_request &request, const projected_edge &edge, const pcur
         gp_XY at = edge.projection(t);
         return gp_XYZ(at.X(), at.Y(), 0);
     };
+    double tolerance = FIT_SHARE * std::min(found.allowed, COARSEST_FIT * request.size);
+    tolerance = std::max(tolerance, edge.noise);
     auto is_near = [&](const gp_XYZ &fitted, const gp_XYZ &wanted) {
         gp_XYZ miss =
             edge.on_surface({fitted.X(), fitted.Y()}) - edge.on_surface({wanted.X(), wanted.Y()});
-        return miss.Modulus() <= FIT_SHARE * found.allowed;
+        return miss.Modulus() <= tolerance;
     };
     path.curve = as_pcurve(fit_curve({projection, edge.breaks(used), is_near}));
     path.used = used;
-    path.fit_tolerance = FIT_SHARE * found.allowed;
+    path.fit_tolerance = tolerance;
     for (int k = 0; k < 2; k++) {
         if (axes[k] != 0) {
             slide_seam(*neighbours[k], axes[k], k == 1, k == 0 ? path.start() : path.end());

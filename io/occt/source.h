@@ -16,8 +16,9 @@ struct product {
 };
 
 struct face_origin {
-    std::string entity; /* such as "face #12" */
-    std::string solid;  /* the entity that the file says it bounds, if any */
+    std::string entity;           /* such as "face #12" */
+    std::string solid;            /* the entity that the file says it bounds, if any */
+    bool prefers_pcurves = false; /* the file says that its 3D curves are only approximations */
 };
 
 struct source {

@@ -2,6 +2,7 @@
 Green's theorem, so they also judge the loops and the normals."""
 
 import os
+import re
 import shutil
 from math import cosh, pi, sinh, sqrt
 from pathlib import Path
@@ -99,6 +100,19 @@ def test_a_fitted_trim_stays_on_its_curve(cad, reader, stock, spin, bare):
     heights = (points - [0, 0, 100]) @ [0, -0.5, sqrt(0.75)]
     assert np.abs(heights).max() < 1e-10 * 300
     assert wall.gap < 1e-9 * 300
+
+
+def test_an_iges_face_follows_the_curve_that_it_prefers(cad, reader):
+    """The p-curve of the ellipse is Open CASCADE's own, and the 3D curve is exact."""
+    cutter = box(400, 400, 400).moved(-200, -200, 0).turned((1, 0, 0), 30).moved(0, 0, 100)
+    rough = cad.write("a.step", cylinder(50, 110) - cutter, bare=True)
+    text = Path(cad.write("a.igs", Shape("read", rough))).read_text()
+    misses = []
+    for preference in "31":
+        changed = re.sub(r"^(142,[\d,]+,)3;", rf"\g<1>{preference};", text, flags=re.MULTILINE)
+        Path("b.igs").write_text(changed)
+        misses.append(max(face.gap for face in reader.read("b.igs").faces))
+    assert misses[0] < 1e-6 and misses[1] > 1e-5
 
 
 def test_prisms_of_conics_have_their_volumes(cad, reader):
