@@ -86,6 +86,14 @@ class Model:
         return f"{np.sum(~(excess <= 1e-5))} farther, {np.sum(excess < -1e-5)} nearer"
 
 
+def undecided_points() -> int:
+    """A point within the gap between two faces has no side. All else must be complete."""
+    with h5py.File("result.h5") as result:
+        if result["cases/unsettled"][0] > 0 or result["cases/count"][0] == 0:
+            raise SystemExit(f"closest: {result['cases/message'].asstr()[0]}")
+        return int(result["cases/undecided"][0])
+
+
 def closest_row(sunder: str, model: Model, kind: str) -> list[Any]:
     points = model.scan(POINTS, NOISES[kind])
     with h5py.File("scan.h5", "w") as file:
@@ -93,9 +101,17 @@ def closest_row(sunder: str, model: Model, kind: str) -> list[Any]:
     answers = model.ask_peer(["closest", model.path], points[:PEER_POINTS])
     command = on_one_core(sunder, "closest", model.converted, "scan.h5:/scan")
     peer = answers[:, 0].mean()
-    own = take_turns(lambda: measure(command).cpu)[0] / POINTS
+    own = take_turns(lambda: measure(command, may_be_incomplete=True).cpu)[0] / POINTS
     differences = model.differences("points/distance", answers[:, 1])
-    return [model.converted, kind, 1e6 * peer, 1e6 * own, peer / own, differences]
+    return [
+        model.converted,
+        kind,
+        1e6 * peer,
+        1e6 * own,
+        peer / own,
+        undecided_points(),
+        differences,
+    ]
 
 
 def closest(sunder: str) -> None:
@@ -103,7 +119,7 @@ def closest(sunder: str) -> None:
     rows = [closest_row(sunder, model, kind) for kind, model in itertools.product(NOISES, models)]
     print_table(
         "Closest points, CPU time for each",
-        ["Model", "Points", "Open CASCADE, µs", "Sunder, µs", "Ratio", "Its answers"],
+        ["Model", "Points", "Open CASCADE, µs", "Sunder, µs", "Ratio", "No side", "Its answers"],
         rows,
     )
     keep_figures("ratios", {"Closest points, Open CASCADE": [row[4] for row in rows]})
@@ -149,11 +165,12 @@ def stream(sunder: str) -> None:
         scan = file.create_dataset("scan", (STREAMED_POINTS, 3), float)
         for first in range(0, STREAMED_POINTS, 100_000):
             scan[first : first + 100_000] = model.scan(100_000, NOISES["a scan"], first)
-    used = measure(on_one_core(sunder, "closest", str(model.path), "scan.h5:/scan"))
+    command = on_one_core(sunder, "closest", str(model.path), "scan.h5:/scan")
+    used = measure(command, may_be_incomplete=True)
     print_table(
         "A large scan, reading included",
-        ["Model", "Points", "CPU, s", "Peak MB"],
-        [[model.converted, f"{STREAMED_POINTS:,}", used.cpu, used.megabytes]],
+        ["Model", "Points", "CPU, s", "Peak MB", "No side"],
+        [[model.converted, f"{STREAMED_POINTS:,}", used.cpu, used.megabytes, undecided_points()]],
     )
 
 

@@ -36,7 +36,7 @@ def remove_old_result(command: Sequence[str]) -> None:
         Path(command[command.index("-o") + 1]).unlink(missing_ok=True)
 
 
-def measure(command: Sequence[str]) -> Usage:
+def measure(command: Sequence[str], may_be_incomplete: bool = False) -> Usage:
     """The whole process, start-up included. Its standard output goes to the file `printed`."""
     remove_old_result(command)
     with open("printed", "w") as printed:
@@ -44,7 +44,7 @@ def measure(command: Sequence[str]) -> Usage:
         process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=printed)
         _, status, used = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode != 0:
+    if process.returncode not in (0, int(may_be_incomplete)):
         sys.exit(f"status {process.returncode} from: {' '.join(command)}")
     return Usage(time.perf_counter() - began, used.ru_utime + used.ru_stime, used.ru_maxrss / 1024)
 
