@@ -20,27 +20,22 @@ set(CMAKE_BUILD_WITH_INSTALL_RPATH ON)
 include(cmake/dependencies.cmake)
 include(cmake/flags.cmake)
 
-# One static library for each folder, from all the C files in it.
-function(sunder_library name)
-  cmake_parse_arguments(PARSE_ARGV 1 ARG "" "" "FOLDERS;USES")
-  list(TRANSFORM ARG_FOLDERS APPEND /*.c)
-  file(GLOB sources CONFIGURE_DEPENDS ${ARG_FOLDERS})
-  list(FILTER sources EXCLUDE REGEX "/(main|kernels)\\.c$")
-  add_library(${name} STATIC ${sources})
-  target_link_libraries(${name} PUBLIC sunder_flags ${ARG_USES})
+# One static library for each top folder, from all the C files in it and below it.
+function(sunder_library folder)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.c)
+  list(FILTER sources EXCLUDE REGEX "/(main|kernels)\\.c$|/node/cuda/")
+  add_library(sunder_${folder} STATIC ${sources})
+  target_link_libraries(sunder_${folder} PUBLIC sunder_flags ${ARGN})
 endfunction()
 
-sunder_library(sunder_core FOLDERS core USES GNU::GMP PkgConfig::XXHASH m)
-sunder_library(sunder_partition FOLDERS partition USES sunder_core)
-sunder_library(sunder_io FOLDERS io io/picture
-               USES sunder_core sunder_hdf5 sunder_iconv ZLIB::ZLIB)
-sunder_library(sunder_node FOLDERS node node/cpu USES sunder_core OpenMP::OpenMP_C)
-sunder_library(sunder_jobs FOLDERS jobs jobs/applications jobs/swept jobs/boundary jobs/cad jobs/clearance
-                                  jobs/closest jobs/curves jobs/distance jobs/intersect
-                                  jobs/minkowski jobs/solve jobs/spline
-               USES sunder_partition sunder_io sunder_node GNU::MPFR)
-sunder_library(sunder_driver FOLDERS driver driver/cli driver/cluster driver/input driver/store
-               USES sunder_jobs MPI::MPI_C)
+sunder_library(core GNU::GMP PkgConfig::XXHASH m)
+sunder_library(partition sunder_core)
+sunder_library(io sunder_core sunder_hdf5 sunder_iconv ZLIB::ZLIB)
+sunder_library(node sunder_core OpenMP::OpenMP_C)
+sunder_library(geometry sunder_partition sunder_node GNU::MPFR)
+sunder_library(jobs sunder_geometry sunder_io)
+target_link_libraries(sunder_geometry PUBLIC sunder_jobs)
+sunder_library(driver sunder_jobs MPI::MPI_C)
 
 include(cmake/cpu_kernels.cmake)
 include(cmake/cuda.cmake)

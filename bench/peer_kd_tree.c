@@ -6,8 +6,8 @@
 #include <stdio.h>
 
 #include "core/clock.h"
+#include "geometry/minkowski/sum.h"
 #include "io/file.h"
-#include "jobs/minkowski/sum.h"
 #include "kernels/boundary/crossings.h"
 
 enum { MOST_DEPTH = 64, LEAST_LEAF = 16, GREATEST_LEAF = 512, TURNS = 3 };

@@ -37,7 +37,7 @@ typedef struct {
     device *dev;
     watchdog *timer;
     key_set *tasks;
-    LIST(span) replies; /* by task */
+    LIST(byte_view) replies; /* by task */
     double task_seconds;
     error *err;
 } recorder;
@@ -67,17 +67,17 @@ typedef struct {
 } simulation;
 
 /* Each item of these lists is a case's number, `more` other numbers, and a span. */
-static void shift_cases(span list, size_t more, size_t by) {
+static void shift_cases(byte_view list, size_t more, size_t by) {
     while (list.size > 0) {
         char *place = (char *)list.data;
-        uint64_t shifted = span_get_u64(&list) + by;
+        uint64_t shifted = bytes_get_u64(&list) + by;
         memcpy(place, &shifted, sizeof shifted);
-        span_take(&list, more * sizeof(uint64_t));
-        span_get_span(&list);
+        bytes_take(&list, more * sizeof(uint64_t));
+        bytes_get_view(&list);
     }
 }
 
-static status record(recorder *tape, const task *given, span key, size_t *index) {
+static status record(recorder *tape, const task *given, byte_view key, size_t *index) {
     TRY(key_set_add(tape->tasks, key.data, key.size, index, tape->err));
     if (*index < tape->replies.count) {
         return STATUS_OK;
@@ -85,16 +85,16 @@ static status record(recorder *tape, const task *given, span key, size_t *index)
     buffer *answer;
     TRY(buffer_new(&tape->mem, 1, &answer, tape->err));
     task_perform(&tape->setup, tape->dev, tape->timer, given, NULL, answer);
-    reply got = reply_unpack(buffer_span(answer));
+    reply got = reply_unpack(buffer_view(answer));
     if (got.kind != REPLY_RESULT && got.kind != REPLY_FINDINGS) {
         return FAIL(tape->err, STATUS_INPUT, "a task failed: %s", got.body.data);
     }
-    return PUSH(&tape->mem, tape->replies, tape->err, buffer_span(answer));
+    return PUSH(&tape->mem, tape->replies, tape->err, buffer_view(answer));
 }
 
 /* Moves the task in `message` to the recorded pack that stands for its own. */
 static status look_up(simulation *s, flight *out) {
-    task given = task_unpack(buffer_span(s->message));
+    task given = task_unpack(buffer_view(s->message));
     size_t pack = given.cases.first / s->pack_size;
     size_t model = pack % RECORDED_PACKS * MAX(s->work.packs / RECORDED_PACKS, 1);
     out->shift = (pack - model) * s->pack_size;
@@ -103,7 +103,8 @@ static status look_up(simulation *s, flight *out) {
         shift_cases(given.body, 0, -out->shift);
     }
     uint64_t key[] = {given.kind, given.cases.first, given.cases.count, hash_bytes(given.body)};
-    return record(s->tape, &given, (span){.data = (char *)key, .size = sizeof key}, &out->recorded);
+    return record(s->tape, &given, (byte_view){.data = (char *)key, .size = sizeof key},
+                  &out->recorded);
 }
 
 static void charge_master(simulation *s, double seconds) {
@@ -157,7 +158,7 @@ static void shift_reply(reply answer, size_t by) {
 }
 
 /* Really puts the results of one pack through the journal and the outputs, over and over. */
-static status time_writing(simulation *s, span results) {
+static status time_writing(simulation *s, byte_view results) {
     enum { ENOUGH_BYTES = 200 << 20, ENOUGH_PACKS = 10000 };
     error *err = s->tape->err;
     ledger *account;
@@ -178,7 +179,7 @@ static status take_in(simulation *s, size_t rank) {
     flight landed = giver->held[0];
     giver->held[0] = giver->held[1];
     giver->count--;
-    span bytes = s->tape->replies.at[landed.recorded];
+    byte_view bytes = s->tape->replies.at[landed.recorded];
     reply answer = reply_unpack(bytes);
     progress_made made;
     s->now = noticed(landed.arrival, s->now);

@@ -19,7 +19,7 @@ bool buffer_reserve(buffer *out, size_t size) {
     return !out->failed;
 }
 
-void buffer_put_span(buffer *out, span bytes) {
+void buffer_put_view(buffer *out, byte_view bytes) {
     buffer_put_u64(out, bytes.size);
     buffer_put(out, bytes.data, bytes.size);
 }
@@ -46,8 +46,8 @@ status buffer_check(const buffer *out, error *err) {
     return out->failed ? OUT_OF_MEMORY(err) : STATUS_OK;
 }
 
-span buffer_span(const buffer *bytes) {
-    return (span){.data = bytes->data ? bytes->data : "", .size = bytes->size};
+byte_view buffer_view(const buffer *bytes) {
+    return (byte_view){.data = bytes->data ? bytes->data : "", .size = bytes->size};
 }
 
 void buffer_free(buffer *bytes) {
@@ -63,18 +63,18 @@ status buffer_new(arena *mem, size_t count, buffer **out, error *err) {
     return NEW_OWNING(mem, *out, count, release_buffer, err);
 }
 
-void span_take_across(span *head, span *rest, size_t size) {
-    span_take(rest, size - span_take(head, MIN(size, head->size)).size);
+void bytes_take_across(byte_view *head, byte_view *rest, size_t size) {
+    bytes_take(rest, size - bytes_take(head, MIN(size, head->size)).size);
 }
 
-span span_get_span(span *in) {
-    return span_take(in, span_get_u64(in));
+byte_view bytes_get_view(byte_view *in) {
+    return bytes_take(in, bytes_get_u64(in));
 }
 
-const char *span_get_text(span *in) {
-    return span_take(in, (in->size > 0 ? strnlen(in->data, in->size) : 0) + 1).data;
+const char *bytes_get_text(byte_view *in) {
+    return bytes_take(in, (in->size > 0 ? strnlen(in->data, in->size) : 0) + 1).data;
 }
 
-status span_check(const span *in, error *err) {
+status bytes_check(const byte_view *in, error *err) {
     return in->overrun ? FAIL(err, STATUS_SYSTEM, "a record is cut short") : STATUS_OK;
 }

@@ -22,7 +22,7 @@ typedef struct {
     const char *data;
     size_t size;
     bool overrun; /* a read asked for more than there was, and got zeros */
-} span;
+} byte_view;
 
 /* Makes room for `size` more bytes, unless memory runs out. */
 bool buffer_reserve(buffer *out, size_t size);
@@ -52,23 +52,23 @@ static inline void buffer_put_double(buffer *out, double value) {
     buffer_put(out, &value, sizeof value);
 }
 
-void buffer_put_span(buffer *out, span bytes);       /* its size, then its bytes */
+void buffer_put_view(buffer *out, byte_view bytes);  /* its size, then its bytes */
 void buffer_put_text(buffer *out, const char *text); /* with its terminating zero */
 
 /* Appends text. A zero follows it in memory but is not counted in `size`. */
 void buffer_printf(buffer *out, const char *format, ...) PRINTF_LIKE(2, 3);
 
 status buffer_check(const buffer *out, error *err);
-span buffer_span(const buffer *bytes);
+byte_view buffer_view(const buffer *bytes);
 void buffer_free(buffer *bytes);
 
 /* `count` empty buffers that are freed with the arena. */
 status buffer_new(arena *mem, size_t count, buffer **out, error *err);
 
-static inline span span_take(span *in, size_t size) {
-    span front = {in->data, size, false};
+static inline byte_view bytes_take(byte_view *in, size_t size) {
+    byte_view front = {in->data, size, false};
     if (size > in->size || !in->data) {
-        span empty = {"", 0, in->overrun || size > 0};
+        byte_view empty = {"", 0, in->overrun || size > 0};
         return *in = empty;
     }
     in->data += size;
@@ -77,10 +77,10 @@ static inline span span_take(span *in, size_t size) {
 }
 
 /* Passes over bytes as if `rest` followed `head`. */
-void span_take_across(span *head, span *rest, size_t size);
+void bytes_take_across(byte_view *head, byte_view *rest, size_t size);
 
-static inline void span_get(span *in, void *data, size_t size) {
-    span front = span_take(in, size);
+static inline void bytes_get(byte_view *in, void *data, size_t size) {
+    byte_view front = bytes_take(in, size);
     if (front.overrun) {
         memset(data, 0, size);
     } else {
@@ -88,18 +88,18 @@ static inline void span_get(span *in, void *data, size_t size) {
     }
 }
 
-static inline uint64_t span_get_u64(span *in) {
+static inline uint64_t bytes_get_u64(byte_view *in) {
     uint64_t value;
-    span_get(in, &value, sizeof value);
+    bytes_get(in, &value, sizeof value);
     return value;
 }
 
-static inline double span_get_double(span *in) {
+static inline double bytes_get_double(byte_view *in) {
     double value;
-    span_get(in, &value, sizeof value);
+    bytes_get(in, &value, sizeof value);
     return value;
 }
 
-span span_get_span(span *in);
-const char *span_get_text(span *in);
-status span_check(const span *in, error *err);
+byte_view bytes_get_view(byte_view *in);
+const char *bytes_get_text(byte_view *in);
+status bytes_check(const byte_view *in, error *err);

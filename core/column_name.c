@@ -43,7 +43,7 @@ static const struct {
 static const char NO_BREAK_SPACE[] = "\u00A0";
 
 /* The number of bytes of the blank that ends the text, or 0. */
-static size_t last_blank(span text) {
+static size_t last_blank(byte_view text) {
     if (word_ends_with(text, NO_BREAK_SPACE)) {
         return strlen(NO_BREAK_SPACE);
     }
@@ -51,11 +51,11 @@ static size_t last_blank(span text) {
 }
 
 /* The number of bytes of the separator of words that ends the text, or 0. */
-static size_t last_separator(span text) {
+static size_t last_separator(byte_view text) {
     return text.size > 0 && strchr("-_.:/", text.data[text.size - 1]) ? 1 : last_blank(text);
 }
 
-static span trim_end(span text, size_t (*measure)(span)) {
+static byte_view trim_end(byte_view text, size_t (*measure)(byte_view)) {
     while (measure(text) > 0) {
         text.size -= measure(text);
     }
@@ -63,23 +63,24 @@ static span trim_end(span text, size_t (*measure)(span)) {
 }
 
 /* Takes the last word off the text, with the separators before it. */
-static span take_last_word(span *text) {
+static byte_view take_last_word(byte_view *text) {
     const char *end = text->data + text->size;
     while (text->size > 0 && last_separator(*text) == 0) {
         text->size--;
     }
-    span word = {.data = text->data + text->size, .size = (size_t)(end - text->data) - text->size};
+    byte_view word = {.data = text->data + text->size,
+                      .size = (size_t)(end - text->data) - text->size};
     *text = trim_end(*text, last_separator);
     return word;
 }
 
-static name_and_unit split_at_bracket(span heading, const char *opening) {
-    span name = {.data = heading.data, .size = (size_t)(opening - heading.data)};
-    span inside = {.data = opening + 1, .size = heading.size - name.size - 2};
-    span_take(&inside, strspn(inside.data, " "));
+static name_and_unit split_at_bracket(byte_view heading, const char *opening) {
+    byte_view name = {.data = heading.data, .size = (size_t)(opening - heading.data)};
+    byte_view inside = {.data = opening + 1, .size = heading.size - name.size - 2};
+    bytes_take(&inside, strspn(inside.data, " "));
     inside = trim_end(inside, last_blank);
     if (word_starts_with(inside, "in ")) {
-        span_take(&inside, strlen("in "));
+        bytes_take(&inside, strlen("in "));
     }
     return (name_and_unit){trim_end(name, last_separator), inside, true};
 }
@@ -87,24 +88,24 @@ static name_and_unit split_at_bracket(span heading, const char *opening) {
 name_and_unit column_name_split(const char *heading) {
     static const char *const BRACKETS[] = {"[]", "()", "{}", "<>"};
     static const char DEGREE_SIGN[] = "\u00B0";
-    span whole = trim_end(word_of(heading), last_blank);
+    byte_view whole = trim_end(word_of(heading), last_blank);
     for (size_t k = 0; k < COUNT_OF(BRACKETS); k++) {
         const char *opening = strrchr(heading, BRACKETS[k][0]);
         if (opening && opening > heading && word_ends_with(whole, BRACKETS[k] + 1)) {
             return split_at_bracket(whole, opening);
         }
     }
-    span name = whole;
-    span last = take_last_word(&name);
+    byte_view name = whole;
+    byte_view last = take_last_word(&name);
     if (word_ends_with(whole, DEGREE_SIGN)) {
         last = whole;
-        name = trim_end(span_take(&last, whole.size - strlen(DEGREE_SIGN)), last_separator);
+        name = trim_end(bytes_take(&last, whole.size - strlen(DEGREE_SIGN)), last_separator);
     }
     /* The 1 of `x_1` is an index, and not the unit of a pure number. */
     if (name.size == 0 || !unit_find(last) || isdigit((unsigned char)last.data[0])) {
         return (name_and_unit){.name = whole, .unit = word_of("")};
     }
-    span shorter = name;
+    byte_view shorter = name;
     bool has_preposition = word_is(take_last_word(&shorter), "in") && shorter.size > 0;
     return (name_and_unit){has_preposition ? shorter : name, last, false};
 }
@@ -116,9 +117,9 @@ typedef struct {
 } name_key;
 
 /* A sign at either end is kept, because `-z` is not `z`. An option's two dashes are dropped. */
-static name_key key_of(span name) {
+static name_key key_of(byte_view name) {
     name_key key = {0};
-    span_take(&name, word_starts_with(name, "--") ? 2 : 0);
+    bytes_take(&name, word_starts_with(name, "--") ? 2 : 0);
     name = trim_end(name, last_blank);
     if (name.size > MOST_KEY_BYTES) {
         return key;
@@ -126,20 +127,20 @@ static name_key key_of(span name) {
     for (size_t k = 0; k < name.size; k++) {
         key.text[key.size++] = (char)tolower((unsigned char)name.data[k]);
         if (key.size > 1 && k + 1 < name.size) {
-            key.size -= last_separator((span){.data = key.text, .size = key.size});
+            key.size -= last_separator((byte_view){.data = key.text, .size = key.size});
         }
     }
     key.text[key.size] = '\0';
     return key;
 }
 
-bool column_name_is_spelling(span heading, const char *name) {
+bool column_name_is_spelling(byte_view heading, const char *name) {
     name_key written = key_of(heading);
     name_key known = key_of(word_of(name));
     return written.size > 0 && strcmp(written.text, known.text) == 0;
 }
 
-bool column_name_has_word(span heading, const char *words) {
+bool column_name_has_word(byte_view heading, const char *words) {
     while (heading.size > 0) {
         if (word_is_among(take_last_word(&heading), words)) {
             return true;
@@ -193,7 +194,7 @@ static bool are_few(size_t edits, const name_key *written, const name_key *known
             (known->size >= LETTERS_FOR_ONE_MISSING && written->size != known->size));
 }
 
-size_t column_name_typos(span heading, const char *name) {
+size_t column_name_typos(byte_view heading, const char *name) {
     name_key written = key_of(heading);
     name_key known = key_of(word_of(name));
     /* `scaled` and `rotated` are words of their own, one letter from `scale-b` and `rotate-b`. */
@@ -206,26 +207,26 @@ size_t column_name_typos(span heading, const char *name) {
     return are_few(edits, &written, &known) ? edits : 0;
 }
 
-static bool fits_pattern(span key, span pattern, const char *axis, const char *angle) {
+static bool fits_pattern(byte_view key, byte_view pattern, const char *axis, const char *angle) {
     for (size_t k = 0; k < pattern.size; k++) {
         char letter[] = {pattern.data[k], '\0'};
         const char *part = letter[0] == '@' ? axis : letter[0] == '$' ? angle : letter;
         if (!word_starts_with(key, part)) {
             return false;
         }
-        span_take(&key, strlen(part));
+        bytes_take(&key, strlen(part));
     }
     return key.size == 0;
 }
 
-bool column_name_is_synonym(span heading, const char *name) {
+bool column_name_is_synonym(byte_view heading, const char *name) {
     name_key written = key_of(heading);
     for (size_t s = 0; s < COUNT_OF(SYNONYMS); s++) {
         if (strcmp(SYNONYMS[s].name, name) != 0) {
             continue;
         }
         word_reader patterns = words_of(word_of(SYNONYMS[s].patterns));
-        for (span next = word_next(&patterns); next.size > 0; next = word_next(&patterns)) {
+        for (byte_view next = word_next(&patterns); next.size > 0; next = word_next(&patterns)) {
             if (fits_pattern(word_of(written.text), next, SYNONYMS[s].axis, SYNONYMS[s].angle)) {
                 return true;
             }

@@ -20,7 +20,7 @@ static const struct {
 /* Splits whole numbers at single marks, of which there may be MOST_FIELDS - 1. */
 static bool split_fields(const char *text, double *fields, char *marks) {
     for (size_t k = 0; k < MOST_FIELDS; k++) {
-        span digits = {.data = text, .size = strspn(text, "0123456789")};
+        byte_view digits = {.data = text, .size = strspn(text, "0123456789")};
         if (!word_to_real(digits, &fields[k])) {
             return false;
         }

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <xxhash.h>
 
-uint64_t hash_bytes(span bytes) {
+uint64_t hash_bytes(byte_view bytes) {
     return XXH3_64bits(bytes.data, bytes.size);
 }
 
@@ -14,7 +14,7 @@ static hash_text as_text(XXH128_hash_t hash) {
     return out;
 }
 
-hash_text hash_digest(span bytes) {
+hash_text hash_digest(byte_view bytes) {
     return as_text(XXH3_128bits(bytes.data, bytes.size));
 }
 
@@ -33,7 +33,7 @@ status hasher_new(arena *mem, hasher **out, error *err) {
     return STATUS_OK;
 }
 
-void hasher_add(hasher *stream, span bytes) {
+void hasher_add(hasher *stream, byte_view bytes) {
     XXH3_128bits_update(stream->state, bytes.data, bytes.size);
 }
 

@@ -3,16 +3,16 @@
 
 #include "core/buffer.h"
 
-uint64_t hash_bytes(span bytes);
+uint64_t hash_bytes(byte_view bytes);
 
 /* The 128-bit hash in hexadecimal, as `xxhsum -H2` prints it. */
 typedef struct {
     char text[33];
 } hash_text;
-hash_text hash_digest(span bytes);
+hash_text hash_digest(byte_view bytes);
 
 /* The same for bytes that come in pieces. */
 typedef struct hasher hasher;
 status hasher_new(arena *mem, hasher **out, error *err);
-void hasher_add(hasher *stream, span bytes);
+void hasher_add(hasher *stream, byte_view bytes);
 hash_text hasher_digest(const hasher *stream);

@@ -5,21 +5,21 @@
 
 #include "core/hash.h"
 
-static span key_at(const key_set *set, size_t index) {
+static byte_view key_at(const key_set *set, size_t index) {
     const size_t *ends = (const size_t *)set->ends.data;
     size_t start = index > 0 ? ends[index - 1] : 0;
-    return (span){.data = set->keys.data ? set->keys.data + start : "",
-                  .size = ends[index] - start};
+    return (byte_view){.data = set->keys.data ? set->keys.data + start : "",
+                       .size = ends[index] - start};
 }
 
 /* The bucket that holds `key`, or the empty one where it belongs. */
-static uint32_t *bucket_of(const key_set *set, span key) {
+static uint32_t *bucket_of(const key_set *set, byte_view key) {
     for (size_t probe = hash_bytes(key);; probe++) {
         uint32_t *bucket = &set->buckets[probe & (set->bucket_count - 1)];
         if (*bucket == 0) {
             return bucket;
         }
-        span held = key_at(set, *bucket - 1);
+        byte_view held = key_at(set, *bucket - 1);
         if (held.size == key.size && memcmp(held.data, key.data, key.size) == 0) {
             return bucket;
         }
@@ -43,7 +43,7 @@ status key_set_add(key_set *set, const void *key, size_t size, size_t *index, er
     if (2 * set->count >= set->bucket_count) {
         TRY(grow(set, err));
     }
-    uint32_t *bucket = bucket_of(set, (span){.data = key, .size = size});
+    uint32_t *bucket = bucket_of(set, (byte_view){.data = key, .size = size});
     if (*bucket == 0) {
         buffer_put(&set->keys, key, size);
         buffer_put(&set->ends, &set->keys.size, sizeof(size_t));
@@ -56,7 +56,7 @@ status key_set_add(key_set *set, const void *key, size_t size, size_t *index, er
 }
 
 size_t key_set_find(const key_set *set, const void *key, size_t size) {
-    uint32_t held = set->count > 0 ? *bucket_of(set, (span){.data = key, .size = size}) : 0;
+    uint32_t held = set->count > 0 ? *bucket_of(set, (byte_view){.data = key, .size = size}) : 0;
     return held > 0 ? held - 1 : KEY_ABSENT;
 }
 

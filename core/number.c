@@ -101,20 +101,20 @@ static status parse_unsigned(const char *text, size_t length, rational *out, err
 }
 
 /* Strips blanks and a sign. True if what is left is one decimal. */
-static bool find_decimal(span *text, bool *negative) {
+static bool find_decimal(byte_view *text, bool *negative) {
     while (text->size > 0 && isspace((unsigned char)text->data[0])) {
-        span_take(text, 1);
+        bytes_take(text, 1);
     }
     while (text->size > 0 && isspace((unsigned char)text->data[text->size - 1])) {
         text->size--;
     }
     if (text->size > 0 && (text->data[0] == '+' || text->data[0] == '-')) {
-        *negative ^= span_take(text, 1).data[0] == '-';
+        *negative ^= bytes_take(text, 1).data[0] == '-';
     }
     return text->size > 0 && number_length(text->data) == text->size;
 }
 
-static status divide_by(span text, rational *out, error *err) {
+static status divide_by(byte_view text, rational *out, error *err) {
     mpq_t divisor;
     mpq_init(divisor);
     status outcome = parse_unsigned(text.data, text.size, divisor, err);
@@ -133,8 +133,8 @@ status number_parse(const char *text, size_t length, rational *out, error *err) 
         return FAIL(err, STATUS_INPUT, "a number is missing");
     }
     const char *slash = memchr(text, '/', length);
-    span above = {.data = text, .size = slash ? (size_t)(slash - text) : length};
-    span below = {.data = slash ? slash + 1 : "", .size = slash ? length - above.size - 1 : 0};
+    byte_view above = {.data = text, .size = slash ? (size_t)(slash - text) : length};
+    byte_view below = {.data = slash ? slash + 1 : "", .size = slash ? length - above.size - 1 : 0};
     bool negative = false;
     if (!find_decimal(&above, &negative) || (slash && !find_decimal(&below, &negative))) {
         return FAIL(err, STATUS_INPUT, "'%.*s' is not a number%s", (int)MIN(length, 60), text,
@@ -187,7 +187,7 @@ status number_parse_double(const char *text, double *out, error *err) {
     size_t length = strlen(text);
     size_t sign = text[0] == '-';
     if (length > sign && length < DBL_MAX_10_EXP && number_length(text + sign) == length - sign) {
-        if (word_to_real((span){text, .size = length}, out) && isnormal(*out)) {
+        if (word_to_real((byte_view){text, .size = length}, out) && isnormal(*out)) {
             return STATUS_OK;
         }
     }

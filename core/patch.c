@@ -44,13 +44,13 @@ static void plan_restriction(const double *knots, size_t degree, interval range,
 enum { BUNDLE = 4 };
 typedef struct {
     double line[BUNDLE];
-} bundle;
+} record_batch;
 
-static void take_steps(const restriction *plan, size_t end, size_t level, const bundle *from,
-                       bundle *to) {
+static void take_steps(const restriction *plan, size_t end, size_t level, const record_batch *from,
+                       record_batch *to) {
     for (size_t i = plan->degree; i >= level; i--) {
         knot_step step = plan->steps[end][level][i];
-        bundle made;
+        record_batch made;
         for (size_t l = 0; l < BUNDLE; l++) {
             made.line[l] =
                 from[step.start].line[l] + step.share * (from[i].line[l] - from[i - 1].line[l]);
@@ -60,28 +60,28 @@ static void take_steps(const restriction *plan, size_t end, size_t level, const 
 }
 
 /* Point k is the blossom at the upper end k times, and at the lower end for the rest. */
-static void restrict_lines(const restriction *plan, bundle *values) {
-    bundle work[MOST_ORDER];
+static void restrict_lines(const restriction *plan, record_batch *values) {
+    record_batch work[MOST_ORDER];
     for (size_t k = 0; k < plan->points; k++) {
-        const bundle *latest = values;
+        const record_batch *latest = values;
         for (size_t level = k + 1; level <= plan->degree; level++, latest = work) {
             take_steps(plan, 0, level, latest, work);
         }
-        bundle point = latest[plan->degree];
+        record_batch point = latest[plan->degree];
         take_steps(plan, 1, k + 1, values, values);
         values[k] = point;
     }
 }
 
 /* From Bernstein's basis to powers on [-1,1], by de Casteljau's algorithm on polynomials. */
-static void lines_to_powers(size_t order, bundle *values) {
-    bundle work[MOST_ORDER][MOST_ORDER];
+static void lines_to_powers(size_t order, record_batch *values) {
+    record_batch work[MOST_ORDER][MOST_ORDER];
     for (size_t i = 0; i < order; i++) {
         work[i][0] = values[i];
     }
     for (size_t level = 1; level < order; level++) {
         for (size_t i = 0; i + level < order; i++) {
-            bundle carry = {{0}};
+            record_batch carry = {{0}};
             for (size_t k = level; k-- > 0;) {
                 for (size_t l = 0; l < BUNDLE; l++) {
                     double own = work[i][k].line[l];
@@ -136,7 +136,7 @@ static double *line_start(const net *of, size_t axis, size_t line) {
 }
 
 /* Past the last line, it repeats that. */
-static void read_lines(const net *of, size_t axis, size_t first, bundle *out) {
+static void read_lines(const net *of, size_t axis, size_t first, record_batch *out) {
     size_t stride = axis == 0 ? of->order[1] : 1;
     for (size_t l = 0; l < BUNDLE; l++) {
         const double *from = line_start(of, axis, MIN(first + l, lines_along(of, axis) - 1));
@@ -146,7 +146,7 @@ static void read_lines(const net *of, size_t axis, size_t first, bundle *out) {
     }
 }
 
-static void write_lines(const net *of, size_t axis, size_t first, const bundle *values) {
+static void write_lines(const net *of, size_t axis, size_t first, const record_batch *values) {
     size_t stride = axis == 0 ? of->order[1] : 1;
     for (size_t l = 0; l < BUNDLE && first + l < lines_along(of, axis); l++) {
         double *to = line_start(of, axis, first + l);
@@ -168,7 +168,7 @@ static void restrict_axis(net *of, size_t axis, const double *knots, interval ra
     net whole = *of;
     of->order[axis] = plan.points;
     for (size_t first = 0; first < lines_along(of, axis); first += BUNDLE) {
-        bundle values[MOST_ORDER];
+        record_batch values[MOST_ORDER];
         read_lines(&whole, axis, first, values);
         restrict_lines(&plan, values);
         write_lines(of, axis, first, values);
@@ -249,7 +249,7 @@ static void count_stalls(const net *of, patch *out) {
 
 /* The errors of the Bezier points are a few roundings of the largest one. The powers of a Bernstein
  * polynomial of degree d have magnitudes that sum to at most 2^(d/2). */
-static double doubt_of(const net *of, size_t first, size_t end) {
+static double error_bound_of(const net *of, size_t first, size_t end) {
     double largest = 0;
     for (const double *next = net_at(of, first, 0, 0); next < net_at(of, end, 0, 0); next++) {
         largest = MAX(fabs(*next), largest);
@@ -279,7 +279,7 @@ static void net_to_powers(const net *of) {
     for (size_t axis = 2; axis-- > 0;) {
         for (size_t first = 0; of->order[axis] > 1 && first < lines_along(of, axis);
              first += BUNDLE) {
-            bundle values[MOST_ORDER];
+            record_batch values[MOST_ORDER];
             read_lines(of, axis, first, values);
             lines_to_powers(of->order[axis], values);
             write_lines(of, axis, first, values);
@@ -302,8 +302,8 @@ status patch_of(arena *mem, const nurbs *spline, const interval range[2], patch 
     *out = (patch){form, values, .range = {range[0], range[1]}};
     measure_net(&work, out);
     count_stalls(&work, out);
-    out->doubt = doubt_of(&work, 0, spline->dimension);
-    out->weight_doubt = doubt_of(&work, spline->dimension, work.channels);
+    out->error_bound = error_bound_of(&work, 0, spline->dimension);
+    out->weight_error = error_bound_of(&work, spline->dimension, work.channels);
     net_to_powers(&work);
     return STATUS_OK;
 }
@@ -325,7 +325,7 @@ double weight_ratio(const nurbs *spline, size_t axis, interval range) {
     double ratio = 1;
     size_t lines = spline->size[1 - axis];
     for (size_t k = 0; k < lines; k += BUNDLE) {
-        bundle weights[MOST_ORDER];
+        record_batch weights[MOST_ORDER];
         for (size_t i = 0; i < (degree + 1) * BUNDLE; i++) {
             weights[i / BUNDLE].line[i % BUNDLE] =
                 spline->weights[(first + i / BUNDLE) * strides[axis] +
@@ -343,6 +343,6 @@ double weight_ratio(const nurbs *spline, size_t axis, interval range) {
     return ratio;
 }
 
-patch patch_constant(double *values, size_t dimension, double doubt) {
-    return (patch){{.dimension = (uint8_t)dimension}, values, .doubt = doubt};
+patch patch_constant(double *values, size_t dimension, double error_bound) {
+    return (patch){{.dimension = (uint8_t)dimension}, values, .error_bound = error_bound};
 }

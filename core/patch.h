@@ -16,9 +16,10 @@ typedef struct {
     /* For each coordinate times the weight, and then the weight if it is rational: the power of
      * the first axis varies slowest. */
     double *coefficients;
-    double doubt, weight_doubt; /* bounds on the sum of the errors of one coordinate's, and those */
-    bool is_pole[2][2];         /* by axis, at its lower and upper end */
-    box3 bounds;                /* of the first three coordinates */
+    double error_bound,
+        weight_error;   /* bounds on the sum of the errors of one coordinate's, and those */
+    bool is_pole[2][2]; /* by axis, at its lower and upper end */
+    box3 bounds;        /* of the first three coordinates */
 
     /* Where it comes from. An axis of the spline that it does not run along has a range of one
      * value. */
@@ -51,15 +52,15 @@ void curve_powers(const nurbs *curve, interval range, double *out);
 double weight_ratio(const nurbs *spline, size_t axis, interval range);
 
 /* A patch of no axes, which borrows the values. */
-patch patch_constant(double *values, size_t dimension, double doubt);
+patch patch_constant(double *values, size_t dimension, double error_bound);
 
 /* `at` has a coordinate for each of the patch's own axes, as do the tangents. */
 patch_point patch_evaluate(const patch *of, const double *at);
 
 vec3 patch_middle(const patch *of);
 
-/* Its `doubt` as a length: over the weight at its middle. */
-double patch_point_doubt(const patch *of);
+/* Its `error_bound` as a length: over the weight at its middle. */
+double patch_point_error(const patch *of);
 
 /* The spline's two parameters there. */
 void patch_parameters(const patch *of, const double *at, double *out);

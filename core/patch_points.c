@@ -17,9 +17,9 @@ vec3 patch_middle(const patch *of) {
                                 : point;
 }
 
-double patch_point_doubt(const patch *of) {
+double patch_point_error(const patch *of) {
     size_t weights = of->form.dimension * patch_terms(of->form);
-    return of->form.is_rational ? of->doubt / of->coefficients[weights] : of->doubt;
+    return of->form.is_rational ? of->error_bound / of->coefficients[weights] : of->error_bound;
 }
 
 void patch_parameters(const patch *of, const double *at, double *out) {

@@ -37,13 +37,14 @@ static void add_stage(stage_cost *sum, const stage_cost *part) {
     sum->bytes_copied += part->bytes_copied;
 }
 
-span profile_bytes(const profile *costs) {
-    return (span){.data = (const char *)costs->stages, .size = costs->count * sizeof(stage_cost)};
+byte_view profile_bytes(const profile *costs) {
+    return (byte_view){.data = (const char *)costs->stages,
+                       .size = costs->count * sizeof(stage_cost)};
 }
 
-void profile_add(profile *costs, span stages) {
+void profile_add(profile *costs, byte_view stages) {
     for (stage_cost part; stages.size >= sizeof part;) {
-        span_get(&stages, &part, sizeof part);
+        bytes_get(&stages, &part, sizeof part);
         add_stage(profile_stage(costs, part.name), &part);
     }
 }

@@ -29,8 +29,8 @@ stage_cost *profile_stage(profile *costs, const char *name);
 void stage_add_launch(stage_cost *stage, size_t items, double seconds);
 
 /* The stages as bytes, and adding such bytes to another profile. */
-span profile_bytes(const profile *costs);
-void profile_add(profile *costs, span stages);
+byte_view profile_bytes(const profile *costs);
+void profile_add(profile *costs, byte_view stages);
 
 /* A table with a row for each stage, and one for all. */
 void profile_describe(const profile *costs, buffer *text);

@@ -8,9 +8,9 @@ const char *case_status_name(case_status value) {
     return value < CASE_STATUSES ? NAMES[value] : "unknown";
 }
 
-status result_new(arena *mem, const layout *shape, result *out, error *err) {
-    *out = (result){.shape = shape};
-    return buffer_new(mem, shape->columns.count, &out->columns, err);
+status result_new(arena *mem, const result_schema *schema, result *out, error *err) {
+    *out = (result){.schema = schema};
+    return buffer_new(mem, schema->columns.count, &out->columns, err);
 }
 
 void result_put_real(result *to, size_t index, double value) {
@@ -23,7 +23,7 @@ void result_put_reals(result *to, size_t index, const double *values, size_t cou
 
 void result_put_placed(result *to, size_t index, const double *values, const size_t *places,
                        size_t count) {
-    size_t width = to->shape->columns.at[index].width;
+    size_t width = to->schema->columns.at[index].width;
     double *row = buffer_extend(&to->columns[index], width * sizeof *row);
     for (size_t k = 0; row && k < width; k++) {
         row[k] = NAN;
@@ -46,7 +46,7 @@ void result_put_text(result *to, size_t index, const char *text) {
 }
 
 void result_put_blank(result *to, size_t index) {
-    const column *of = &to->shape->columns.at[index];
+    const column *of = &to->schema->columns.at[index];
     for (size_t k = 0; k < column_values_per_row(of); k++) {
         if (of->type == COLUMN_REAL) {
             result_put_real(to, index, NAN);
@@ -57,7 +57,7 @@ void result_put_blank(result *to, size_t index) {
 }
 
 status result_check(const result *built, error *err) {
-    for (size_t c = 0; c < built->shape->columns.count; c++) {
+    for (size_t c = 0; c < built->schema->columns.count; c++) {
         TRY(buffer_check(&built->columns[c], err));
     }
     return STATUS_OK;
@@ -65,56 +65,57 @@ status result_check(const result *built, error *err) {
 
 void result_pack(const result_view *view, buffer *out) {
     size_t bytes = 2 * sizeof(uint64_t);
-    for (size_t c = 0; c < view->shape->columns.count; c++) {
+    for (size_t c = 0; c < view->schema->columns.count; c++) {
         bytes += sizeof(uint64_t) + view->columns[c].size;
     }
     buffer_reserve(out, bytes);
     buffer_put_u64(out, view->first_case);
     buffer_put_u64(out, view->cases);
-    for (size_t c = 0; c < view->shape->columns.count; c++) {
-        buffer_put_span(out, view->columns[c]);
+    for (size_t c = 0; c < view->schema->columns.count; c++) {
+        buffer_put_view(out, view->columns[c]);
     }
 }
 
-status result_unpack(arena *mem, const layout *shape, span *bytes, result_view *out, error *err) {
-    out->shape = shape;
-    out->first_case = span_get_u64(bytes);
-    out->cases = span_get_u64(bytes);
-    TRY(NEW(mem, out->columns, shape->columns.count, err));
-    for (size_t c = 0; c < shape->columns.count; c++) {
-        out->columns[c] = span_get_span(bytes);
+status result_unpack(arena *mem, const result_schema *schema, byte_view *bytes, result_view *out,
+                     error *err) {
+    out->schema = schema;
+    out->first_case = bytes_get_u64(bytes);
+    out->cases = bytes_get_u64(bytes);
+    TRY(NEW(mem, out->columns, schema->columns.count, err));
+    for (size_t c = 0; c < schema->columns.count; c++) {
+        out->columns[c] = bytes_get_view(bytes);
     }
     bytes->overrun |= out->cases > out->columns[0].size;
-    return span_check(bytes, err);
+    return bytes_check(bytes, err);
 }
 
 status result_as_view(arena *mem, const result *built, result_view *out, error *err) {
     TRY(result_check(built, err));
-    *out = (result_view){built->shape, built->first_case, built->cases, NULL};
-    TRY(NEW(mem, out->columns, built->shape->columns.count, err));
-    for (size_t c = 0; c < built->shape->columns.count; c++) {
-        out->columns[c] = buffer_span(&built->columns[c]);
+    *out = (result_view){built->schema, built->first_case, built->cases, NULL};
+    TRY(NEW(mem, out->columns, built->schema->columns.count, err));
+    for (size_t c = 0; c < built->schema->columns.count; c++) {
+        out->columns[c] = buffer_view(&built->columns[c]);
     }
     return STATUS_OK;
 }
 
 status result_copy_view(arena *mem, const result_view *view, result_view *out, error *err) {
     *out = *view;
-    TRY(NEW(mem, out->columns, view->shape->columns.count, err));
-    memcpy(out->columns, view->columns, view->shape->columns.count * sizeof *out->columns);
+    TRY(NEW(mem, out->columns, view->schema->columns.count, err));
+    memcpy(out->columns, view->columns, view->schema->columns.count * sizeof *out->columns);
     return STATUS_OK;
 }
 
-static span take_rows(result_view *view, size_t index, size_t rows) {
-    const column *of = &view->shape->columns.at[index];
-    span *values = &view->columns[index];
+static byte_view take_rows(result_view *view, size_t index, size_t rows) {
+    const column *of = &view->schema->columns.at[index];
+    byte_view *values = &view->columns[index];
     size_t count = rows * column_values_per_row(of);
-    span rest = *values;
-    span_take(&rest, count * column_value_size(of));
+    byte_view rest = *values;
+    bytes_take(&rest, count * column_value_size(of));
     for (size_t i = 0; of->type == COLUMN_TEXT && i < count && rest.size > 0; i++) {
-        span_get_text(&rest);
+        bytes_get_text(&rest);
     }
-    return span_take(values, values->size - rest.size);
+    return bytes_take(values, values->size - rest.size);
 }
 
 status result_take(arena *mem, result_view *view, size_t cases, result_view *out, error *err) {
@@ -123,43 +124,43 @@ status result_take(arena *mem, result_view *view, size_t cases, result_view *out
     view->cases -= cases;
     view->first_case += cases;
     size_t rows = cases;
-    for (size_t c = 0; c < view->shape->columns.count; c++) {
-        bool counts = view->shape->columns.at[c].type == COLUMN_ROW_COUNT;
+    for (size_t c = 0; c < view->schema->columns.count; c++) {
+        bool counts = view->schema->columns.at[c].type == COLUMN_ROW_COUNT;
         out->columns[c] = take_rows(view, c, counts ? cases : rows);
         rows = counts ? 0 : rows;
-        for (span left = out->columns[c]; counts && left.size > 0;) {
-            rows += span_get_u64(&left);
+        for (byte_view left = out->columns[c]; counts && left.size > 0;) {
+            rows += bytes_get_u64(&left);
         }
     }
     return STATUS_OK;
 }
 
 size_t result_streamed_rows(const result_view *view) {
-    size_t last = view->shape->columns.count - 1;
-    const column *of = &view->shape->columns.at[last];
+    size_t last = view->schema->columns.count - 1;
+    const column *of = &view->schema->columns.at[last];
     return view->columns[last].size / (column_values_per_row(of) * column_value_size(of));
 }
 
 datum result_next(result_view *view, size_t index) {
-    span *in = &view->columns[index];
-    datum next = {.type = view->shape->columns.at[index].type};
+    byte_view *in = &view->columns[index];
+    datum next = {.type = view->schema->columns.at[index].type};
     uint8_t byte;
     switch (next.type) {
     case COLUMN_REAL:
-        next.real = span_get_double(in);
+        next.real = bytes_get_double(in);
         break;
     case COLUMN_INTEGER:
     case COLUMN_ROW_COUNT:
-        span_get(in, &next.integer, sizeof next.integer);
+        bytes_get(in, &next.integer, sizeof next.integer);
         break;
     case COLUMN_FLAG:
     case COLUMN_STATUS:
-        span_get(in, &byte, sizeof byte);
+        bytes_get(in, &byte, sizeof byte);
         next.integer = byte;
         next.text = next.type == COLUMN_STATUS ? case_status_name(byte) : NULL;
         break;
     case COLUMN_TEXT:
-        next.text = span_get_text(in);
+        next.text = bytes_get_text(in);
         break;
     }
     return next;

@@ -6,19 +6,19 @@
  * Build a `result` by appending to its columns; read one through a `result_view`. */
 #pragma once
 
-#include "core/layout.h"
+#include "core/schema.h"
 
 typedef enum { CASE_OK, CASE_INCOMPLETE, CASE_FAILED, CASE_TIMED_OUT, CASE_STATUSES } case_status;
 
 const char *case_status_name(case_status value);
 
 typedef struct {
-    const layout *shape;
+    const result_schema *schema;
     size_t first_case, cases;
     buffer *columns;
 } result;
 
-status result_new(arena *mem, const layout *shape, result *out, error *err);
+status result_new(arena *mem, const result_schema *schema, result *out, error *err);
 void result_put_real(result *to, size_t index, double value);
 void result_put_reals(result *to, size_t index, const double *values, size_t count);
 void result_put_integer(result *to, size_t index, int64_t value);
@@ -35,16 +35,17 @@ void result_put_blank(result *to, size_t index);
 status result_check(const result *built, error *err);
 
 typedef struct {
-    const layout *shape;
+    const result_schema *schema;
     size_t first_case, cases;
-    span *columns;
+    byte_view *columns;
 } result_view;
 
 /* As bytes for a message or the journal. */
 void result_pack(const result_view *view, buffer *out);
 
 /* These leave the data where it is. Reading a view consumes it; result_copy_view gives another. */
-status result_unpack(arena *mem, const layout *shape, span *bytes, result_view *out, error *err);
+status result_unpack(arena *mem, const result_schema *schema, byte_view *bytes, result_view *out,
+                     error *err);
 status result_as_view(arena *mem, const result *built, result_view *out, error *err);
 status result_copy_view(arena *mem, const result_view *view, result_view *out, error *err);
 

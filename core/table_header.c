@@ -93,7 +93,7 @@ static status find_only(const table_header *header, const char *name, quantity_k
 static void note_near_misses(table_header *header, const char *name, bool is_present) {
     for (size_t c = 0; c < header->columns.count; c++) {
         table_column *next = &header->columns.at[c];
-        span stem = column_name_split(next->text).name;
+        byte_view stem = column_name_split(next->text).name;
         bool is_synonym = column_name_is_synonym(stem, name);
         size_t typos = is_synonym ? 0 : column_name_typos(stem, name);
         bool is_near = is_present ? typos > 0 && strchr(name, '-') : is_synonym || typos > 0;
@@ -123,7 +123,7 @@ status header_find(table_header *header, const char *name, quantity_kind measure
 static const table_column *find_likeliest(const table_header *header, const char *name) {
     for (size_t c = 0; c < header->columns.count; c++) {
         const table_column *next = &header->columns.at[c];
-        span stem = column_name_split(next->text).name;
+        byte_view stem = column_name_split(next->text).name;
         bool is_near = next->likely_meaning && strcmp(next->likely_meaning, name) == 0;
         bool has_affix = stem.size == strlen(name) + 1 &&
                          (word_starts_with(stem, name) || word_ends_with(stem, name));
@@ -151,7 +151,7 @@ status header_refuse_missing(const table_header *header, const char *name, const
 
 /* A single letter must be the whole name. A longer one may be any word, as in `tcp_yaw`. */
 static bool is_called(const table_column *of, const char *name) {
-    span stem = column_name_split(of->text).name;
+    byte_view stem = column_name_split(of->text).name;
     return heading_is_free(of) &&
            (strlen(name) == 1 ? word_is(stem, name) : column_name_has_word(stem, name));
 }

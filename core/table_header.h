@@ -47,7 +47,7 @@ typedef struct {
 
     const char *meaning; /* the name that the column is read as, or NULL */
     quantity_kind measures;
-    span stated_unit;                     /* empty if there is none */
+    byte_view stated_unit;                /* empty if there is none */
     const measuring_unit *converted_from; /* NULL if its numbers are taken as they are */
     const char *likely_meaning; /* of a column that is not read: the name that it nearly has */
     size_t typos;               /* by which it misses that name; 0 for a synonym */

@@ -30,7 +30,7 @@ static const measuring_unit UNITS[] = {
     {"% percent", "percent", QUANTITY_RATIO, 1, 100},
 };
 
-const measuring_unit *unit_find(span text) {
+const measuring_unit *unit_find(byte_view text) {
     for (const measuring_unit *next = UNITS; next < UNITS + COUNT_OF(UNITS); next++) {
         if (word_is_among(text, next->spellings)) {
             return next;

@@ -22,7 +22,7 @@ typedef struct {
 } measuring_unit;
 
 /* The unit with this symbol or name, in any letter case, or NULL. */
-const measuring_unit *unit_find(span text);
+const measuring_unit *unit_find(byte_view text);
 
 bool unit_is_base(const measuring_unit *of);
 double unit_to_base(const measuring_unit *from, double value);

@@ -32,7 +32,7 @@ static int lower_case(char c) {
     return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c;
 }
 
-word_reader words_of(span text) {
+word_reader words_of(byte_view text) {
     return (word_reader){.at = text.data, .end = text.data + text.size, .line = 1};
 }
 
@@ -68,7 +68,7 @@ static bool joins_lines(const char *at, const char *end) {
     return at == end || ends_line(*at);
 }
 
-span word_on_line(word_reader *words) {
+byte_view word_on_line(word_reader *words) {
     const char *end = words->end;
     words->at = after_blanks(words->at, end);
     while (words->at < end && joins_lines(words->at, end)) {
@@ -85,11 +85,11 @@ span word_on_line(word_reader *words) {
         at++;
     }
     words->at = at;
-    return (span){.data = start, .size = (size_t)(at - start)};
+    return (byte_view){.data = start, .size = (size_t)(at - start)};
 }
 
-span word_next(word_reader *words) {
-    span word = word_on_line(words);
+byte_view word_next(word_reader *words) {
+    byte_view word = word_on_line(words);
     while (word.size == 0 && words->at < words->end) {
         words_skip_line(words);
         word = word_on_line(words);
@@ -97,7 +97,7 @@ span word_next(word_reader *words) {
     return word;
 }
 
-bool word_starts_with(span word, const char *keyword) {
+bool word_starts_with(byte_view word, const char *keyword) {
     for (size_t i = 0; keyword[i]; i++) {
         if (i == word.size || lower_case(word.data[i]) != keyword[i]) {
             return false;
@@ -106,16 +106,16 @@ bool word_starts_with(span word, const char *keyword) {
     return true;
 }
 
-bool word_is(span word, const char *keyword) {
+bool word_is(byte_view word, const char *keyword) {
     return word_starts_with(word, keyword) && word.size == strlen(keyword);
 }
 
-bool word_ends_with(span word, const char *keyword) {
-    span_take(&word, word.size - MIN(strlen(keyword), word.size));
+bool word_ends_with(byte_view word, const char *keyword) {
+    bytes_take(&word, word.size - MIN(strlen(keyword), word.size));
     return word_is(word, keyword);
 }
 
-bool word_is_among(span word, const char *keywords) {
+bool word_is_among(byte_view word, const char *keywords) {
     for (; *keywords; keywords += strspn(keywords, " ")) {
         size_t length = strcspn(keywords, " ");
         size_t same = 0;
@@ -131,7 +131,7 @@ bool word_is_among(span word, const char *keywords) {
 }
 
 /* Takes the sign off a word, and tells whether it was a minus. */
-static bool take_sign(span *word) {
+static bool take_sign(byte_view *word) {
     if (word->size == 0 || (word->data[0] != '-' && word->data[0] != '+')) {
         return false;
     }
@@ -139,7 +139,7 @@ static bool take_sign(span *word) {
     return *word->data++ == '-';
 }
 
-bool word_to_integer(span word, int64_t *out) {
+bool word_to_integer(byte_view word, int64_t *out) {
     bool negative = take_sign(&word);
     int64_t value = 0;
     for (size_t i = 0; i < word.size; i++) {
@@ -154,7 +154,7 @@ bool word_to_integer(span word, int64_t *out) {
 
 /* The whole number that `digits` spell without their decimal mark, times 10^exponent. */
 typedef struct {
-    span digits;
+    byte_view digits;
     size_t count;   /* of the digits, from the first that is not 0 */
     uint64_t whole; /* modulo 2^64 */
     int64_t exponent;
@@ -174,7 +174,7 @@ static const char *take_digits(const char *at, const char *end, decimal *into) {
     return at;
 }
 
-static bool split_decimal(span word, decimal *out) {
+static bool split_decimal(byte_view word, decimal *out) {
     const char *end = word.data + word.size;
     const char *at = take_digits(word.data, end, out);
     bool has_digits = at > word.data;
@@ -184,11 +184,12 @@ static bool split_decimal(span word, decimal *out) {
         out->exponent = fraction - at;
         has_digits |= at > fraction;
     }
-    out->digits = (span){.data = word.data, .size = (size_t)(at - word.data)};
+    out->digits = (byte_view){.data = word.data, .size = (size_t)(at - word.data)};
     if (at < end) {
         int64_t written;
         if ((lower_case(*at) != 'e' && lower_case(*at) != 'd') ||
-            !word_to_integer((span){.data = at + 1, .size = (size_t)(end - at - 1)}, &written)) {
+            !word_to_integer((byte_view){.data = at + 1, .size = (size_t)(end - at - 1)},
+                             &written)) {
             return false;
         }
         out->exponent += MAX(-HUGE_EXPONENT, MIN(written, HUGE_EXPONENT));
@@ -248,7 +249,7 @@ static double round_decimal(const decimal *number) {
     return round_in_full(number);
 }
 
-bool word_to_real(span word, double *out) {
+bool word_to_real(byte_view word, double *out) {
     bool negative = take_sign(&word);
     decimal number = {0};
     if (!split_decimal(word, &number)) {
@@ -259,7 +260,7 @@ bool word_to_real(span word, double *out) {
     return true;
 }
 
-word_text word_shown(span word) {
+word_text word_shown(byte_view word) {
     word_text shown = {0};
     for (size_t i = 0; i < MIN(word.size, sizeof shown.text - 1); i++) {
         unsigned char c = (unsigned char)word.data[i];

@@ -28,7 +28,7 @@ static status prepare_on_master(run_parts *parts, job_setup *setup, error *err) 
     TRY(read_device_options(call->line, &unused, err));
     status outcome = setup_from_files(call->mem, call->line, setup, err);
     if (setup->request.notices) {
-        notices_print(stderr, "sunder: ", buffer_span(setup->request.notices));
+        notices_print(stderr, "sunder: ", buffer_view(setup->request.notices));
     }
     TRY(outcome);
     parts->setup = setup;
@@ -50,7 +50,7 @@ static status share_inputs(run_parts *parts, job_setup *setup, buffer *inputs, e
     return outcome;
 }
 
-static status start_engine(run_parts *parts, span inputs, device_label *label, error *err) {
+static status start_engine(run_parts *parts, byte_view inputs, device_label *label, error *err) {
     const invocation *call = parts->call;
     engine_plan plan = {call->line, .loaded = call->ranks->uses_mpi ? NULL : parts->setup,
                         .inputs = inputs};
@@ -135,7 +135,7 @@ static status run_on_this_rank(invocation *call, error *err) {
     TRY(NEW(call->mem, setup, 1, err));
     status outcome = share_inputs(&parts, setup, inputs, err);
     if (outcome == STATUS_OK) {
-        outcome = start_engine(&parts, buffer_span(inputs), &own, err);
+        outcome = start_engine(&parts, buffer_view(inputs), &own, err);
     }
     TRY(roster_assemble(call, outcome, own, &all, err));
     if (!parts.account) {

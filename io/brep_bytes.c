@@ -14,19 +14,19 @@
 enum { MARK_SIZE = sizeof CONVERTED_MARK - 1 };
 
 /* Of things that each take at least 8 of the bytes that are left. */
-static status get_count(span *in, size_t least, size_t *out, error *err) {
-    *out = span_get_u64(in);
+static status get_count(byte_view *in, size_t least, size_t *out, error *err) {
+    *out = bytes_get_u64(in);
     return !in->overrun && *out >= least && *out <= in->size / sizeof(double)
                ? STATUS_OK
                : REFUSE("a count is wrong, or the data is cut short");
 }
 
-static status get_numbers(arena *mem, span *in, size_t count, double **out, error *err) {
+static status get_numbers(arena *mem, byte_view *in, size_t count, double **out, error *err) {
     if (count > in->size / sizeof(double)) {
         return REFUSE("the data is cut short");
     }
     TRY(NEW(mem, *out, count, err));
-    span_get(in, *out, count * sizeof(double));
+    bytes_get(in, *out, count * sizeof(double));
     for (size_t k = 0; k < count; k++) {
         if (!(fabs((*out)[k]) <= LARGEST_COORDINATE)) {
             return REFUSE("a number is not within %g of zero", LARGEST_COORDINATE);
@@ -35,8 +35,8 @@ static status get_numbers(arena *mem, span *in, size_t count, double **out, erro
     return STATUS_OK;
 }
 
-static status get_axis(arena *mem, span *in, size_t a, nurbs *out, error *err) {
-    size_t degree = out->degree[a] = span_get_u64(in);
+static status get_axis(arena *mem, byte_view *in, size_t a, nurbs *out, error *err) {
+    size_t degree = out->degree[a] = bytes_get_u64(in);
     if (degree < 1 || degree > NURBS_MAX_DEGREE) {
         return REFUSE("the degree is %zu, and not from 1 to %d", degree, NURBS_MAX_DEGREE);
     }
@@ -47,14 +47,14 @@ static status get_axis(arena *mem, span *in, size_t a, nurbs *out, error *err) {
 }
 
 /* A surface in space, or a curve in its parameters. */
-static status get_nurbs(arena *mem, span *in, size_t axes, nurbs *out, error *err) {
+static status get_nurbs(arena *mem, byte_view *in, size_t axes, nurbs *out, error *err) {
     *out = (nurbs){.axes = axes, .dimension = axes + 1, .size = {1, 1}};
     for (size_t a = 0; a < axes; a++) {
         TRY(get_axis(mem, in, a, out, err));
     }
     size_t count = out->size[0] * out->size[1];
     TRY(get_numbers(mem, in, count * out->dimension, &out->points, err));
-    if (span_get_u64(in) != 0) {
+    if (bytes_get_u64(in) != 0) {
         TRY(get_numbers(mem, in, count, &out->weights, err));
         TRY_AT(check_weights(out, err), err, "weights");
     }
@@ -68,7 +68,7 @@ static status get_nurbs(arena *mem, span *in, size_t axes, nurbs *out, error *er
         TRY(NEW(mem, (list).at, (list).capacity = (list).count, err));                             \
     } while (0)
 
-static status get_gaps(arena *mem, span *in, brep_face *out, error *err) {
+static status get_gaps(arena *mem, byte_view *in, brep_face *out, error *err) {
     size_t trims = 0;
     for (size_t l = 0; l < out->loops.count; l++) {
         trims += out->loops.at[l].count;
@@ -85,8 +85,8 @@ static status get_gaps(arena *mem, span *in, brep_face *out, error *err) {
     return STATUS_OK;
 }
 
-static status get_face(arena *mem, span *in, brep_face *out, error *err) {
-    out->is_reversed = span_get_u64(in) != 0;
+static status get_face(arena *mem, byte_view *in, brep_face *out, error *err) {
+    out->is_reversed = bytes_get_u64(in) != 0;
     TRY(get_nurbs(mem, in, 2, &out->surface, err));
     GET_LIST(out->loops, 0);
     for (size_t l = 0; l < out->loops.count; l++) {
@@ -99,8 +99,8 @@ static status get_face(arena *mem, span *in, brep_face *out, error *err) {
     return get_gaps(mem, in, out, err);
 }
 
-static status get_body(arena *mem, span *in, brep_body *out, error *err) {
-    out->is_solid = span_get_u64(in) != 0;
+static status get_body(arena *mem, byte_view *in, brep_body *out, error *err) {
+    out->is_solid = bytes_get_u64(in) != 0;
     GET_LIST(out->faces, 1);
     for (size_t f = 0; f < out->faces.count; f++) {
         TRY_AT(get_face(mem, in, &out->faces.at[f], err), err, "face %zu: ", f);
@@ -117,9 +117,9 @@ static bool is_rotation(const matrix3 *turn) {
            sqrt(vec3_dot(miss, miss)) <= ROTATION_ROUNDING;
 }
 
-static status get_part(arena *mem, span *in, size_t bodies, brep_part *out, error *err) {
-    TRY(HAVE(out->name = arena_printf(mem, "%s", span_get_text(in)), err));
-    out->body = span_get_u64(in);
+static status get_part(arena *mem, byte_view *in, size_t bodies, brep_part *out, error *err) {
+    TRY(HAVE(out->name = arena_printf(mem, "%s", bytes_get_text(in)), err));
+    out->body = bytes_get_u64(in);
     double *numbers;
     vec3 rows[4];
     TRY(get_numbers(mem, in, 3 * COUNT_OF(rows), &numbers, err));
@@ -133,13 +133,13 @@ static status get_part(arena *mem, span *in, size_t bodies, brep_part *out, erro
     return is_rotation(&out->placed.turn) ? STATUS_OK : REFUSE("its placement is not rigid");
 }
 
-bool is_converted_model(span bytes) {
+bool is_converted_model(byte_view bytes) {
     return bytes.size >= MARK_SIZE && memcmp(bytes.data, CONVERTED_MARK, MARK_SIZE) == 0;
 }
 
-status converted_model_parse(arena *mem, span bytes, brep *out, error *err) {
-    span *in = &bytes;
-    span_take(in, MARK_SIZE);
+status converted_model_parse(arena *mem, byte_view bytes, brep *out, error *err) {
+    byte_view *in = &bytes;
+    bytes_take(in, MARK_SIZE);
     GET_LIST(out->bodies, 1);
     for (size_t b = 0; b < out->bodies.count; b++) {
         TRY_AT(get_body(mem, in, &out->bodies.at[b], err), err, "body %zu: ", b);

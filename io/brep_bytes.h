@@ -4,7 +4,7 @@
 #include "core/brep.h"
 #include "core/buffer.h"
 
-bool is_converted_model(span bytes);
+bool is_converted_model(byte_view bytes);
 
 /* It trusts nothing in the bytes. */
-status converted_model_parse(arena *mem, span bytes, brep *out, error *err);
+status converted_model_parse(arena *mem, byte_view bytes, brep *out, error *err);

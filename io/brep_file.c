@@ -12,32 +12,32 @@
 /* An IGES record has 80 columns, of which the last 8 are its section's letter and its number. */
 enum { IGES_RECORD = 80, IGES_LABEL = 8 };
 
-static bool starts_with(span bytes, const char *text) {
+static bool starts_with(byte_view bytes, const char *text) {
     return bytes.size >= strlen(text) && memcmp(bytes.data, text, strlen(text)) == 0;
 }
 
-static span without_byte_order_mark(span bytes) {
+static byte_view without_byte_order_mark(byte_view bytes) {
     static const char MARK[] = "\xef\xbb\xbf";
-    span_take(&bytes, starts_with(bytes, MARK) ? strlen(MARK) : 0);
+    bytes_take(&bytes, starts_with(bytes, MARK) ? strlen(MARK) : 0);
     return bytes;
 }
 
-static span from_first_word(span bytes) {
+static byte_view from_first_word(byte_view bytes) {
     bytes = without_byte_order_mark(bytes);
     while (bytes.size > 0 && bytes.data[0] != '\0' && strchr(" \t\r\n", bytes.data[0])) {
-        span_take(&bytes, 1);
+        bytes_take(&bytes, 1);
     }
     return bytes;
 }
 
-static bool starts_as_iges(span bytes) {
+static bool starts_as_iges(byte_view bytes) {
     bytes = without_byte_order_mark(bytes);
-    span_take(&bytes, IGES_RECORD - IGES_LABEL);
+    bytes_take(&bytes, IGES_RECORD - IGES_LABEL);
     return starts_with(bytes, "S      1") || starts_with(bytes, "S0000001");
 }
 
 /* By the content first, and NULL for any other format. */
-static const char *format_to_convert(const char *path, span bytes) {
+static const char *format_to_convert(const char *path, byte_view bytes) {
     if (starts_with(from_first_word(bytes), "ISO-10303-21")) {
         return "step";
     }
@@ -49,8 +49,8 @@ static const char *format_to_convert(const char *path, span bytes) {
 }
 
 static status convert(arena *mem, arena *scratch, conversion_request request, buffer *notices,
-                      span *out, error *err) {
-    span given = request.bytes;
+                      byte_view *out, error *err) {
+    byte_view given = request.bytes;
     request.bytes = without_byte_order_mark(given);
     /* IGES counts its columns in bytes, so only UTF-16, with its mark, may be decoded. */
     if (strcmp(request.format, "step") == 0 || starts_with(request.bytes, "\xff\xfe") ||
@@ -61,7 +61,7 @@ static status convert(arena *mem, arena *scratch, conversion_request request, bu
 }
 
 static status read_and_convert(arena *mem, const char *path, bool is_as_release_0_2,
-                               buffer *notices, span *out, error *err) {
+                               buffer *notices, byte_view *out, error *err) {
     arena *original;
     TRY(arena_within(mem, &original, err));
     TRY(file_read(original, path, out, err));
@@ -76,14 +76,14 @@ static status read_and_convert(arena *mem, const char *path, bool is_as_release_
     return outcome;
 }
 
-status model_file_read(arena *mem, const char *path, buffer *notices, span *out, error *err) {
+status model_file_read(arena *mem, const char *path, buffer *notices, byte_view *out, error *err) {
     return read_and_convert(mem, path, false, notices, out, err);
 }
 
 status model_file_hash_of_release_0_2(const char *path, hash_text *out, error *err) {
     arena scratch = {0};
     buffer notices = {0};
-    span bytes;
+    byte_view bytes;
     status outcome = read_and_convert(&scratch, path, true, &notices, &bytes, err);
     if (outcome == STATUS_OK) {
         *out = hash_digest(bytes);
@@ -93,8 +93,8 @@ status model_file_hash_of_release_0_2(const char *path, hash_text *out, error *e
     return outcome;
 }
 
-status model_file_read_as(arena *mem, const char *path, unsigned needs, buffer *notices, span *out,
-                          error *err) {
+status model_file_read_as(arena *mem, const char *path, unsigned needs, buffer *notices,
+                          byte_view *out, error *err) {
     TRY(model_file_read(mem, path, notices, out, err));
     if (is_converted_model(*out)) {
         return STATUS_OK;
@@ -102,11 +102,11 @@ status model_file_read_as(arena *mem, const char *path, unsigned needs, buffer *
     return mesh_file_refuse_foreign(path, *out, needs, err);
 }
 
-bool model_file_is_cad(span bytes) {
+bool model_file_is_cad(byte_view bytes) {
     return is_converted_model(bytes);
 }
 
-bool model_file_has_faces(const char *path, span bytes) {
+bool model_file_has_faces(const char *path, byte_view bytes) {
     /* The header of a binary STL file may start with anything. */
     return is_converted_model(bytes) || path_has_extension(path, ".json") ||
            (starts_with(from_first_word(bytes), "{") && !memchr(bytes.data, 0, bytes.size));
@@ -144,7 +144,7 @@ static status add_sheet(arena *mem, nurbs surface, brep *out, error *err) {
     return PUSH(mem, out->parts, err, part);
 }
 
-status brep_parse(arena *mem, const char *path, span bytes, brep *out, error *err) {
+status brep_parse(arena *mem, const char *path, byte_view bytes, brep *out, error *err) {
     *out = (brep){0};
     if (is_converted_model(bytes)) {
         TRY_AT(converted_model_parse(mem, bytes, out, err), err, "%s: ", path);

@@ -166,20 +166,20 @@ static status run_to_end(const char *const words[], int input, int answer, error
     return judge_ending(words[0], &end, err);
 }
 
-static status take_answer(const char *path, span *answer, buffer *notices, error *err) {
-    const char *refusal = span_get_text(answer);
+static status take_answer(const char *path, byte_view *answer, buffer *notices, error *err) {
+    const char *refusal = bytes_get_text(answer);
     if (*refusal) {
         return FAIL(err, STATUS_INPUT, "%s", refusal);
     }
-    for (const char *line = span_get_text(answer); *line;) {
+    for (const char *line = bytes_get_text(answer); *line;) {
         size_t length = strcspn(line, "\n");
         buffer_printf(notices, "%s: %.*s\n", path, (int)length, line);
         line += length + (line[length] ? 1 : 0);
     }
-    return span_check(answer, err);
+    return bytes_check(answer, err);
 }
 
-static status ask(arena *mem, arena *scratch, const conversion_request *request, span *answer,
+static status ask(arena *mem, arena *scratch, const conversion_request *request, byte_view *answer,
                   error *err) {
     const char *words[] = {CONVERTER_NAME, request->format, request->path,
                            request->is_as_release_0_2 ? AS_RELEASE_0_2_WORD : NULL, NULL};
@@ -190,14 +190,14 @@ static status ask(arena *mem, arena *scratch, const conversion_request *request,
     TRY(NEW_OWNING(scratch, output, 1, close_descriptor, err));
     TRY(open_in_memory(input, err));
     TRY(open_in_memory(output, err));
-    TRY(file_write_at(*input, "a file in memory", 0, request->bytes, (span){0}, err));
+    TRY(file_write_at(*input, "a file in memory", 0, request->bytes, (byte_view){0}, err));
     TRY(run_to_end(words, *input, *output, err));
     const char *written = arena_printf(scratch, "/proc/self/fd/%d", *output);
     TRY(HAVE(written, err));
     return file_read(mem, written, answer, err);
 }
 
-status converter_run(arena *mem, const conversion_request *request, buffer *notices, span *out,
+status converter_run(arena *mem, const conversion_request *request, buffer *notices, byte_view *out,
                      error *err) {
     const char *path = request->path;
     arena scratch = {0};

@@ -6,7 +6,7 @@
 typedef struct {
     const char *format; /* "step" or "iges" */
     const char *path;
-    span bytes;
+    byte_view bytes;
     bool is_as_release_0_2; /* see io/occt/protocol.h */
 } conversion_request;
 
@@ -15,5 +15,5 @@ typedef struct {
  *
  * A converter that is killed is started again. A failure is STATUS_INPUT if the file is at fault or
  * this installation has no converter, and otherwise STATUS_RESOURCE. */
-status converter_run(arena *mem, const conversion_request *request, buffer *notices, span *out,
+status converter_run(arena *mem, const conversion_request *request, buffer *notices, byte_view *out,
                      error *err);

@@ -12,7 +12,7 @@
 #include "io/sink.h"
 
 typedef struct {
-    const layout *shape;
+    const result_schema *schema;
     size_t counts, end; /* the main table's first column, and the one after its last */
     staged_file *staged;
     bool is_streamed;
@@ -67,7 +67,7 @@ static void put_value(csv_writer *csv, datum next) {
 /* Appends a cell for each value of columns [first, end): from `cases`, or empty if that is NULL. */
 static void put_cells(csv_writer *csv, result_view *cases, size_t first, size_t end) {
     for (size_t c = first; c < end; c++) {
-        for (size_t k = 0; k < column_values_per_row(&csv->shape->columns.at[c]); k++) {
+        for (size_t k = 0; k < column_values_per_row(&csv->schema->columns.at[c]); k++) {
             buffer_put(&csv->line, ",", 1);
             if (cases) {
                 put_value(csv, result_next(cases, c));
@@ -120,7 +120,7 @@ static status finish_csv(void *state, const run_record *run, error *err) {
 static status write_header(arena *mem, csv_writer *csv, error *err) {
     buffer_printf(&csv->line, "case");
     for (size_t c = 0; c < csv->end; c++) {
-        const column *of = &csv->shape->columns.at[c];
+        const column *of = &csv->schema->columns.at[c];
         for (size_t k = 0; c != csv->counts && k < column_values_per_row(of); k++) {
             const char *heading = column_heading(mem, of, k);
             TRY(HAVE(heading, err));
@@ -135,14 +135,14 @@ status sink_open_csv(arena *mem, const char *path, const result_header *header, 
                      error *err) {
     staged_file *staged;
     csv_writer *csv;
-    bool is_shape = mesh_columns_find(header->shape, &(mesh_columns){0}) ||
-                    layout_find_table(header->shape, "splines") == 1;
+    bool is_shape = mesh_columns_find(header->schema, &(mesh_columns){0}) ||
+                    schema_find_table(header->schema, "splines") == 1;
     TRY(staged_begin_stream(mem, path, &staged, err));
     TRY(NEW_OWNING(mem, csv, 1, close_csv, err));
-    *csv = (csv_writer){.shape = header->shape,
-                        .counts = layout_first_column(header->shape, 1),
-                        .end = layout_first_column(header->shape, is_shape ? 1 : 2),
-                        .is_streamed = layout_is_streamed(header->shape),
+    *csv = (csv_writer){.schema = header->schema,
+                        .counts = schema_first_column(header->schema, 1),
+                        .end = schema_first_column(header->schema, is_shape ? 1 : 2),
+                        .is_streamed = schema_is_streamed(header->schema),
                         .staged = staged};
     *out = (sink){csv, write_csv, finish_csv, .keeps_rows = true};
     return write_header(mem, csv, err);

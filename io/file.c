@@ -59,7 +59,7 @@ static status read_all(int descriptor, const char *path, buffer *into, error *er
     return refuse_large_file(path, err);
 }
 
-status file_read(arena *mem, const char *path, span *out, error *err) {
+status file_read(arena *mem, const char *path, byte_view *out, error *err) {
     buffer *bytes;
     TRY(buffer_new(mem, 1, &bytes, err));
     int descriptor = open(path, O_RDONLY | O_CLOEXEC);
@@ -68,12 +68,12 @@ status file_read(arena *mem, const char *path, span *out, error *err) {
     }
     status outcome = read_all(descriptor, path, bytes, err);
     close(descriptor);
-    *out = buffer_span(bytes);
+    *out = buffer_view(bytes);
     return outcome;
 }
 
-status file_write_at(int descriptor, const char *path, uint64_t place, span head, span rest,
-                     error *err) {
+status file_write_at(int descriptor, const char *path, uint64_t place, byte_view head,
+                     byte_view rest, error *err) {
     while (head.size + rest.size > 0) {
         struct iovec both[] = {{(void *)head.data, head.size}, {(void *)rest.data, rest.size}};
         ssize_t put = pwritev(descriptor, both, 2, (off_t)place);
@@ -81,7 +81,7 @@ status file_write_at(int descriptor, const char *path, uint64_t place, span head
             return system_error(err, path, "write");
         }
         size_t done = (size_t)MAX(put, 0);
-        span_take_across(&head, &rest, done);
+        bytes_take_across(&head, &rest, done);
         place += done;
     }
     return STATUS_OK;

@@ -8,7 +8,7 @@
 #define FILE_MAX_BYTES ((size_t)1 << 32)
 
 /* Reads a file or a pipe. A zero follows the bytes. */
-status file_read(arena *mem, const char *path, span *out, error *err);
+status file_read(arena *mem, const char *path, byte_view *out, error *err);
 
 status refuse_large_file(const char *path, error *err);
 
@@ -16,8 +16,8 @@ status refuse_large_file(const char *path, error *err);
 status file_check_size(const char *path, error *err);
 
 /* Writes two spans, end to end. `path` is for messages. */
-status file_write_at(int descriptor, const char *path, uint64_t place, span head, span rest,
-                     error *err);
+status file_write_at(int descriptor, const char *path, uint64_t place, byte_view head,
+                     byte_view rest, error *err);
 
 /* Makes a file under TMPDIR that goes with its descriptor. `path` is what it was called. */
 status file_open_nameless(arena *mem, const char **path, int *descriptor, error *err);

@@ -151,24 +151,24 @@ static const file_format WIDE_TEXT = {"text in UTF-32, or in UTF-16 with no byte
                                       ALL_TEXT, "save it as UTF-8"};
 static const file_format BINARY = FOREIGN("not text, but binary data of an unknown format");
 
-static bool has_mark(span bytes, size_t offset, const char *mark) {
+static bool has_mark(byte_view bytes, size_t offset, const char *mark) {
     size_t length = strlen(mark);
     return bytes.size >= offset + length && memcmp(bytes.data + offset, mark, length) == 0;
 }
 
-static bool holds(span bytes, const char *text) {
+static bool holds(byte_view bytes, const char *text) {
     return bytes.size > 0 && memmem(bytes.data, bytes.size, text, strlen(text)) != NULL;
 }
 
-static span head_of(span bytes) {
+static byte_view head_of(byte_view bytes) {
     bytes.size = MIN(bytes.size, HEAD_BYTES);
-    span_take(&bytes, has_mark(bytes, 0, "\xEF\xBB\xBF") ? 3 : 0);
+    bytes_take(&bytes, has_mark(bytes, 0, "\xEF\xBB\xBF") ? 3 : 0);
     return bytes;
 }
 
-static span after_blanks(span text) {
+static byte_view after_blanks(byte_view text) {
     while (text.size > 0 && isspace((unsigned char)text.data[0])) {
-        span_take(&text, 1);
+        bytes_take(&text, 1);
     }
     return text;
 }
@@ -177,14 +177,14 @@ static bool is_control(char c) {
     return (unsigned char)c < ' ' && !isspace((unsigned char)c);
 }
 
-static bool is_utf16(span head) {
+static bool is_utf16(byte_view head) {
     bool is_utf32 = head.size >= 4 && head.data[2] == 0 && head.data[3] == 0;
     return (has_mark(head, 0, "\xFF\xFE") || has_mark(head, 0, "\xFE\xFF")) && !is_utf32;
 }
 
 /* Text may have a stray control character, such as the Ctrl-Z that ends a DOS file. Compressed
  * data has one in every ten bytes. */
-static bool is_binary(span head) {
+static bool is_binary(byte_view head) {
     size_t controls = 0;
     for (size_t k = 0; k < head.size; k++) {
         controls += is_control(head.data[k]);
@@ -193,7 +193,7 @@ static bool is_binary(span head) {
 }
 
 /* In these encodings, half or three quarters of the bytes of plain text are zeros. */
-static bool is_wide_text(span head) {
+static bool is_wide_text(byte_view head) {
     size_t zeros = 0;
     for (size_t k = 0; k < head.size; k++) {
         zeros += head.data[k] == 0;
@@ -205,9 +205,9 @@ static bool is_wide_text(span head) {
 }
 
 static const file_format *find_signature(const signature *list, size_t count, const char *path,
-                                         span head) {
+                                         byte_view head) {
     const char *extension = strrchr(path, '.');
-    span text = after_blanks(head);
+    byte_view text = after_blanks(head);
     for (const signature *next = list; next < list + count; next++) {
         if (has_mark(next->offset > 0 ? head : text, next->offset, next->mark) &&
             (!next->extensions ||
@@ -218,7 +218,7 @@ static const file_format *find_signature(const signature *list, size_t count, co
     return NULL;
 }
 
-static bool has_obj_vertices(span head) {
+static bool has_obj_vertices(byte_view head) {
     size_t count = 0;
     for (word_reader words = words_of(head); words.at < words.end; words_skip_line(&words)) {
         count +=
@@ -228,9 +228,9 @@ static bool has_obj_vertices(span head) {
 }
 
 /* A table may start with the word `solid`, `off` or `v`, so each format needs a second sign. */
-static const file_format *mesh_format_of(span head) {
+static const file_format *mesh_format_of(byte_view head) {
     word_reader words = words_of(head);
-    span first = word_next(&words);
+    byte_view first = word_next(&words);
     if (word_is(first, "ply") && holds(head, "format ")) {
         return &PLY;
     }
@@ -245,18 +245,18 @@ static const file_format *mesh_format_of(span head) {
     return starts_as_obj && has_obj_vertices(head) ? &OBJ : NULL;
 }
 
-static bool starts_as_json(span head) {
-    span text = after_blanks(head);
+static bool starts_as_json(byte_view head) {
+    byte_view text = after_blanks(head);
     if (!has_mark(text, 0, "{") && !has_mark(text, 0, "[")) {
         return false;
     }
-    span_take(&text, 1);
+    bytes_take(&text, 1);
     text = after_blanks(text);
     return has_mark(text, 0, "\"") || has_mark(text, 0, "{") || has_mark(text, 0, "[");
 }
 
-const file_format *format_by_signature(const char *path, span bytes) {
-    span head = head_of(bytes);
+const file_format *format_by_signature(const char *path, byte_view bytes) {
+    byte_view head = head_of(bytes);
     /* The title of a binary STL file may start with anything. */
     if (is_exact_binary_stl(bytes)) {
         return &STL;
@@ -275,7 +275,7 @@ const file_format *format_by_signature(const char *path, span bytes) {
 
 /* Whether the first line is names between separators. An equation has operators, or ends with a
  * semicolon. */
-static bool starts_as_table(span head) {
+static bool starts_as_table(byte_view head) {
     size_t separators = 0;
     size_t k = 0;
     for (; k < head.size && head.data[k] != '\n' && head.data[k] != '\r'; k++) {
@@ -287,8 +287,8 @@ static bool starts_as_table(span head) {
     return separators > 1 && isalpha((unsigned char)head.data[0]) && head.data[k - 1] != ';';
 }
 
-const file_format *format_by_appearance(const char *path, span bytes) {
-    span head = head_of(bytes);
+const file_format *format_by_appearance(const char *path, byte_view bytes) {
+    byte_view head = head_of(bytes);
     const file_format *found = format_by_signature(path, bytes);
     if (found) {
         return found;

@@ -11,5 +11,5 @@ typedef struct {
 } file_format;
 
 /* These return NULL for a file of no known format. */
-const file_format *format_by_signature(const char *path, span bytes);
-const file_format *format_by_appearance(const char *path, span bytes);
+const file_format *format_by_signature(const char *path, byte_view bytes);
+const file_format *format_by_appearance(const char *path, byte_view bytes);

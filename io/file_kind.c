@@ -39,11 +39,11 @@ static status refuse_format(const file_format *format, const char *path, unsigne
     return STATUS_INPUT;
 }
 
-status refuse_by_signature(const char *path, span bytes, unsigned needs, error *err) {
+status refuse_by_signature(const char *path, byte_view bytes, unsigned needs, error *err) {
     return refuse_format(format_by_signature(path, bytes), path, needs, err);
 }
 
-status refuse_by_appearance(const char *path, span bytes, unsigned needs, error *err) {
+status refuse_by_appearance(const char *path, byte_view bytes, unsigned needs, error *err) {
     return refuse_format(format_by_appearance(path, bytes), path, needs, err);
 }
 
@@ -61,12 +61,14 @@ status refuse_path_by_appearance(const char *path, unsigned needs, error *err) {
     if (mapped == MAP_FAILED) {
         return STATUS_OK;
     }
-    status outcome = refuse_by_appearance(path, (span){.data = mapped, .size = size}, needs, err);
+    status outcome =
+        refuse_by_appearance(path, (byte_view){.data = mapped, .size = size}, needs, err);
     munmap(mapped, size);
     return outcome;
 }
 
-status explain_refusal(status outcome, const char *path, span bytes, unsigned needs, error *err) {
+status explain_refusal(status outcome, const char *path, byte_view bytes, unsigned needs,
+                       error *err) {
     if (outcome == STATUS_INPUT) {
         (void)refuse_by_appearance(path, bytes, needs, err);
     }

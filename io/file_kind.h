@@ -20,16 +20,17 @@ enum {
 
 /* Refuses a file whose first bytes are the signature of another format. A reader may call this
  * before it parses anything. */
-status refuse_by_signature(const char *path, span bytes, unsigned needs, error *err);
+status refuse_by_signature(const char *path, byte_view bytes, unsigned needs, error *err);
 
 /* The same, and also goes by weaker signs: the extension, bytes that are not text, and rows of
  * cells. A sound mesh or system can show those, so their readers call this only after a failure.
  * It leaves `err` alone if it does not refuse. */
-status refuse_by_appearance(const char *path, span bytes, unsigned needs, error *err);
+status refuse_by_appearance(const char *path, byte_view bytes, unsigned needs, error *err);
 
 /* The same for a file that has not been read. One that cannot be opened passes. */
 status refuse_path_by_appearance(const char *path, unsigned needs, error *err);
 
 /* Returns `outcome`, that of parsing the bytes. If it is a refusal, and the file appears to be of
  * another kind, the message says so instead. */
-status explain_refusal(status outcome, const char *path, span bytes, unsigned needs, error *err);
+status explain_refusal(status outcome, const char *path, byte_view bytes, unsigned needs,
+                       error *err);

@@ -142,14 +142,14 @@ static status read_shapes(arena *mem, const json_value *top, nurbs_list *out, er
     return STATUS_OK;
 }
 
-static status parse_json_file(arena *mem, const char *name, span bytes, const json_value **out,
+static status parse_json_file(arena *mem, const char *name, byte_view bytes, const json_value **out,
                               error *err) {
-    span text;
+    byte_view text;
     TRY_AT(text_decode(mem, bytes, &text, err), err, "%s: ", name);
     return json_parse(mem, name, text.data, out, err);
 }
 
-status geomdl_parse(arena *mem, const char *name, span bytes, nurbs_list *out, error *err) {
+status geomdl_parse(arena *mem, const char *name, byte_view bytes, nurbs_list *out, error *err) {
     arena *scratch;
     const json_value *top;
     TRY(arena_within(mem, &scratch, err));

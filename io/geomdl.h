@@ -8,7 +8,7 @@
 
 /* Appends the file's shapes, which are all curves or all surfaces, and at least one. Messages start
  * with `name` and the place. */
-status geomdl_parse(arena *mem, const char *name, span bytes, nurbs_list *out, error *err);
+status geomdl_parse(arena *mem, const char *name, byte_view bytes, nurbs_list *out, error *err);
 
 /* `axes` says what an empty list is of. */
 void geomdl_write(FILE *file, size_t axes, const nurbs_list *shapes);

@@ -23,11 +23,11 @@ typedef struct {
 
 /* The columns of a layout, each table in a group of its own. */
 typedef struct {
-    const layout *shape;
+    const result_schema *schema;
     hid_t *groups;
     stored_column *columns;
     size_t gathered_bytes;
-} stored_layout;
+} stored_schema;
 
 typedef struct {
     arena handles; /* all but the file's */
@@ -35,7 +35,7 @@ typedef struct {
     const provenance *origin;
     staged_file *staged;
     hid_t file, links, transfer;
-    stored_layout cases;
+    stored_schema cases;
 } h5_writer;
 
 static h5_context context_of(h5_writer *writer, arena *mem, error *err) {
@@ -70,25 +70,26 @@ static status ordered(const h5_context *h5, hid_t kind, hid_t *out) {
         h5, H5Pset_link_creation_order(*out, H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED));
 }
 
-static status start_layout(h5_writer *writer, const layout *shape, stored_layout *out, error *err) {
+static status start_schema(h5_writer *writer, const result_schema *schema, stored_schema *out,
+                           error *err) {
     h5_context h5 = context_of(writer, &writer->handles, err);
-    *out = (stored_layout){.shape = shape};
+    *out = (stored_schema){.schema = schema};
     hid_t properties;
     TRY(ordered(&h5, H5P_GROUP_CREATE, &properties));
-    TRY(NEW(h5.mem, out->groups, shape->tables.count, err));
-    TRY(NEW(h5.mem, out->columns, shape->columns.count, err));
-    for (size_t t = 0; t < shape->tables.count; t++) {
+    TRY(NEW(h5.mem, out->groups, schema->tables.count, err));
+    TRY(NEW(h5.mem, out->columns, schema->columns.count, err));
+    for (size_t t = 0; t < schema->tables.count; t++) {
         hid_t group =
-            H5Gcreate2(writer->file, shape->tables.at[t], writer->links, properties, H5P_DEFAULT);
+            H5Gcreate2(writer->file, schema->tables.at[t], writer->links, properties, H5P_DEFAULT);
         TRY(h5_own(&h5, group, &out->groups[t]));
     }
-    if (layout_is_streamed(shape)) {
+    if (schema_is_streamed(schema)) {
         h5_attribute mark = {STREAMED_ATTRIBUTE, COLUMN_FLAG, .values = &(uint8_t){1}};
         TRY(write_attribute(&h5, out->groups[1], mark));
     }
-    for (size_t c = 0; c < shape->columns.count; c++) {
+    for (size_t c = 0; c < schema->columns.count; c++) {
         TRY(buffer_new(h5.mem, 1, &out->columns[c].gathered, err));
-        if (shape->columns.at[c].type == COLUMN_ROW_COUNT) {
+        if (schema->columns.at[c].type == COLUMN_ROW_COUNT) {
             buffer_put_u64(out->columns[c].gathered, 0);
         }
     }
@@ -103,7 +104,7 @@ typedef struct {
     bool last;
 } row_block;
 
-static status block_of(arena *mem, span bytes, row_block *block, error *err) {
+static status block_of(arena *mem, byte_view bytes, row_block *block, error *err) {
     size_t per_row = column_values_per_row(block->of);
     if (block->of->type != COLUMN_TEXT) {
         block->rows = bytes.size / column_value_size(block->of) / per_row;
@@ -113,7 +114,7 @@ static status block_of(arena *mem, span bytes, row_block *block, error *err) {
     LIST(const char *) texts = {0};
     size_t size = bytes.size;
     while (bytes.size > 0) {
-        TRY(PUSH(mem, texts, err, span_get_text(&bytes)));
+        TRY(PUSH(mem, texts, err, bytes_get_text(&bytes)));
     }
     block->rows = texts.count / per_row;
     block->values = size > texts.count ? (const void *)texts.at : NULL;
@@ -146,10 +147,10 @@ static status create_dataset(h5_writer *writer, hid_t group, const row_block *bl
     return of->labels ? write_attribute(&h5, *out, labels) : STATUS_OK;
 }
 
-static status append_rows(h5_writer *writer, const h5_context *h5, stored_layout *to, size_t c,
-                          span rows, bool last) {
+static status append_rows(h5_writer *writer, const h5_context *h5, stored_schema *to, size_t c,
+                          byte_view rows, bool last) {
     stored_column *stored = &to->columns[c];
-    row_block block = {.of = &to->shape->columns.at[c], .last = last};
+    row_block block = {.of = &to->schema->columns.at[c], .last = last};
     TRY(block_of(h5->mem, rows, &block, h5->err));
     if (stored->dataset == 0) {
         TRY(create_dataset(writer, to->groups[block.of->table], &block, &stored->dataset, h5->err));
@@ -170,12 +171,12 @@ static status append_rows(h5_writer *writer, const h5_context *h5, stored_layout
 }
 
 /* What is gathered of a column, and then `more`. */
-static status append_column(h5_writer *writer, stored_layout *to, size_t c, span more, bool last,
-                            error *err) {
+static status append_column(h5_writer *writer, stored_schema *to, size_t c, byte_view more,
+                            bool last, error *err) {
     arena mem = {0};
     h5_context h5 = context_of(writer, &mem, err);
     buffer *gathered = to->columns[c].gathered;
-    status outcome = append_rows(writer, &h5, to, c, buffer_span(gathered), last);
+    status outcome = append_rows(writer, &h5, to, c, buffer_view(gathered), last);
     if (outcome == STATUS_OK && more.size > 0) {
         outcome = append_rows(writer, &h5, to, c, more, last);
     }
@@ -184,20 +185,20 @@ static status append_column(h5_writer *writer, stored_layout *to, size_t c, span
     return outcome;
 }
 
-static status append_gathered(h5_writer *writer, stored_layout *to, bool last, error *err) {
-    for (size_t c = 0; c < to->shape->columns.count; c++) {
-        TRY(append_column(writer, to, c, (span){0}, last, err));
+static status append_gathered(h5_writer *writer, stored_schema *to, bool last, error *err) {
+    for (size_t c = 0; c < to->schema->columns.count; c++) {
+        TRY(append_column(writer, to, c, (byte_view){0}, last, err));
     }
     to->gathered_bytes = 0;
     return STATUS_OK;
 }
 
 /* Row counts become offsets on the way. */
-static status gather(h5_writer *writer, stored_layout *to, result_view *cases, error *err) {
-    for (size_t c = 0; c < to->shape->columns.count; c++) {
+static status gather(h5_writer *writer, stored_schema *to, result_view *cases, error *err) {
+    for (size_t c = 0; c < to->schema->columns.count; c++) {
         stored_column *stored = &to->columns[c];
-        span *values = &cases->columns[c];
-        bool is_count = to->shape->columns.at[c].type == COLUMN_ROW_COUNT;
+        byte_view *values = &cases->columns[c];
+        bool is_count = to->schema->columns.at[c].type == COLUMN_ROW_COUNT;
         if (!is_count && values->size >= UNGATHERED_BYTES) {
             TRY(append_column(writer, to, c, *values, false, err));
             continue;
@@ -222,9 +223,9 @@ static status write_hdf5(void *state, result_view *cases, error *err) {
 
 static status write_run(h5_writer *writer, const run_record *run, error *err) {
     h5_context h5 = context_of(writer, &writer->handles, err);
-    stored_layout stored;
+    stored_schema stored;
     result_view ranks;
-    TRY(start_layout(writer, run->ranks.shape, &stored, err));
+    TRY(start_schema(writer, run->ranks.schema, &stored, err));
     TRY(result_copy_view(h5.mem, &run->ranks, &ranks, err));
     TRY(gather(writer, &stored, &ranks, err));
     TRY(append_gathered(writer, &stored, true, err));
@@ -289,7 +290,7 @@ static status create_file(h5_writer *writer, const result_header *header, error 
     TRY(write_attributes(&h5, writer->file, h5_origin_attributes(&header->origin)));
     TRY(header->part.count > 0 ? write_attributes(&h5, writer->file, h5_shard_attributes(header))
                                : STATUS_OK);
-    return start_layout(writer, header->shape, &writer->cases, err);
+    return start_schema(writer, header->schema, &writer->cases, err);
 }
 
 status sink_open_hdf5(arena *mem, const char *path, const result_header *header, sink *out,

@@ -91,7 +91,7 @@ static status read_at(journal *log, uint64_t place, void *data, size_t size, err
     return STATUS_OK;
 }
 
-static status write_at_end(journal *log, span head, span rest, error *err) {
+static status write_at_end(journal *log, byte_view head, byte_view rest, error *err) {
     TRY(file_write_at(log->descriptor, log->path, log->end, head, rest, err));
     log->length = log->end += head.size + rest.size;
     return STATUS_OK;
@@ -108,11 +108,11 @@ static status cut_at(journal *log, uint64_t length, error *err) {
 
 status journal_restart(journal *log, error *err) {
     TRY(cut_at(log, 0, err));
-    return write_at_end(log, (span){.data = MAGIC, .size = MAGIC_SIZE}, (span){0}, err);
+    return write_at_end(log, (byte_view){.data = MAGIC, .size = MAGIC_SIZE}, (byte_view){0}, err);
 }
 
 /* It notes that of the first record. */
-static uint64_t checksum_of(journal *log, journal_entry entry, span payload) {
+static uint64_t checksum_of(journal *log, journal_entry entry, byte_view payload) {
     uint64_t own = hash_bytes(payload) ^ entry.tag;
     if (entry.place == MAGIC_SIZE) {
         return log->first_checksum = own;
@@ -136,7 +136,7 @@ static status read_record(journal *log, journal_entry *entry, buffer *record, er
     TRY(HAVE(buffer_extend(record, header.size), err));
     TRY(read_at(log, place + sizeof header, record->data, header.size, err));
     journal_entry found = {header.tag, place};
-    if (checksum_of(log, found, buffer_span(record)) == header.checksum) {
+    if (checksum_of(log, found, buffer_view(record)) == header.checksum) {
         *entry = found;
     }
     return STATUS_OK;
@@ -173,10 +173,10 @@ status journal_sync(journal *log, error *err) {
     return STATUS_OK;
 }
 
-status journal_append(journal *log, uint64_t tag, span record, error *err) {
+status journal_append(journal *log, uint64_t tag, byte_view record, error *err) {
     record_header header = {record.size, tag,
                             checksum_of(log, (journal_entry){tag, log->end}, record)};
-    TRY(write_at_end(log, (span){.data = (const char *)&header, .size = sizeof header}, record,
+    TRY(write_at_end(log, (byte_view){.data = (const char *)&header, .size = sizeof header}, record,
                      err));
     bool is_due = clock_seconds() - log->synced_at > SECONDS_BETWEEN_SYNCS;
     return is_due ? journal_sync(log, err) : STATUS_OK;

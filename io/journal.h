@@ -34,7 +34,7 @@ status journal_scan(journal *log, buffer *record, journal_entry *out, error *err
 /* Drops everything. */
 status journal_restart(journal *log, error *err);
 
-status journal_append(journal *log, uint64_t tag, span record, error *err);
+status journal_append(journal *log, uint64_t tag, byte_view record, error *err);
 
 /* Waits until all records are on disk. Appending does this every few seconds. */
 status journal_sync(journal *log, error *err);

@@ -53,7 +53,7 @@ static status parse_number(parser *p, double *out) {
     if (!is_whole) {
         return REFUSE(p, "expected %s", p->at == start ? "a value" : "a digit");
     }
-    span word = {start, .size = (size_t)(p->at - start)};
+    byte_view word = {start, .size = (size_t)(p->at - start)};
     return word_to_real(word, out) && isfinite(*out) ? STATUS_OK
                                                      : REFUSE(p, "the number is out of range");
 }

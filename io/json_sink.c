@@ -44,8 +44,8 @@ static status print_value(datum next, error *err) {
 
 static status print_case(result_view *cases, size_t index, error *err) {
     printf("{\"case\": %zu", index);
-    for (size_t c = 0; c < layout_first_column(cases->shape, 1); c++) {
-        const column *of = &cases->shape->columns.at[c];
+    for (size_t c = 0; c < schema_first_column(cases->schema, 1); c++) {
+        const column *of = &cases->schema->columns.at[c];
         printf(", ");
         TRY(print_text(of->name, err));
         printf(": %s", of->width > 0 ? "[" : "");

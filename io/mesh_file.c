@@ -11,7 +11,7 @@ enum { CLIPPING_STEPS = 300000000, CLIPPING_STEPS_PER_TRIANGLE = 1000 };
 
 typedef struct {
     const char *extension;
-    bool (*looks_like)(span bytes);
+    bool (*looks_like)(byte_view bytes);
     status (*read)(mesh_reader *in);
 } mesh_format;
 
@@ -21,7 +21,7 @@ static const mesh_format FORMATS[] = {{".ply", looks_like_ply, read_ply},
                                       {".stl", looks_like_stl, read_stl},
                                       {".obj", looks_like_obj, read_obj}};
 
-static const mesh_format *format_of(const char *path, span bytes) {
+static const mesh_format *format_of(const char *path, byte_view bytes) {
     for (size_t f = 0; f < COUNT_OF(FORMATS); f++) {
         if (path_has_extension(path, FORMATS[f].extension)) {
             return &FORMATS[f];
@@ -38,12 +38,12 @@ static const mesh_format *format_of(const char *path, span bytes) {
 /* Only text with a byte-order mark needs decoding. In any other, keywords and numbers are ASCII,
  * and names and comments are passed over in whatever code page they are. */
 static status decode(mesh_reader *in) {
-    span bytes = in->bytes;
+    byte_view bytes = in->bytes;
     if (is_exact_binary_stl(bytes)) {
         return STATUS_OK;
     }
     if (word_starts_with(bytes, "\xEF\xBB\xBF")) {
-        span_take(&in->bytes, 3);
+        bytes_take(&in->bytes, 3);
     } else if (word_starts_with(bytes, "\xFF\xFE") || word_starts_with(bytes, "\xFE\xFF")) {
         TRY(HAVE(bytes.data = arena_text(in->mem, bytes.data, bytes.size), in->err));
         return text_decode(in->mem, bytes, &in->bytes, in->err);
@@ -84,7 +84,7 @@ static status read_any(mesh_reader *in, const char *path) {
 
 /* A binary STL file that is cut short or padded may show no sign of its format but its extension.
  */
-static bool may_be_mesh(const char *path, span bytes) {
+static bool may_be_mesh(const char *path, byte_view bytes) {
     bool may_be =
         bytes.size == 0 || (path_has_extension(path, ".stl") && memchr(bytes.data, 0, bytes.size));
     for (size_t f = 0; f < COUNT_OF(FORMATS) && !may_be; f++) {
@@ -93,14 +93,14 @@ static bool may_be_mesh(const char *path, span bytes) {
     return may_be;
 }
 
-status mesh_file_refuse_foreign(const char *path, span bytes, unsigned needs, error *err) {
+status mesh_file_refuse_foreign(const char *path, byte_view bytes, unsigned needs, error *err) {
     if (may_be_mesh(path, bytes)) {
         return refuse_by_signature(path, bytes, needs, err);
     }
     return refuse_by_appearance(path, bytes, needs, err);
 }
 
-status mesh_parse(arena *mem, const char *path, span bytes, mesh *out, error *err) {
+status mesh_parse(arena *mem, const char *path, byte_view bytes, mesh *out, error *err) {
     TRY(mesh_file_refuse_foreign(path, bytes, NEEDS_MESH, err));
     mesh_reader in = {.mem = mem, .err = err, .bytes = bytes};
     status outcome = read_any(&in, path);

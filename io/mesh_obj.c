@@ -9,7 +9,7 @@ typedef struct {
     size_t line;
 } highest_index;
 
-bool looks_like_obj(span bytes) {
+bool looks_like_obj(byte_view bytes) {
     for (word_reader words = words_of(bytes); words.at < words.end; words_skip_line(&words)) {
         double coordinate;
         if (word_is(word_next(&words), "v") && word_to_real(word_on_line(&words), &coordinate)) {
@@ -26,9 +26,9 @@ static status out_of_range(mesh_reader *in, int64_t index) {
 }
 
 /* A corner is v, v/vt, v//vn or v/vt/vn. A negative v counts back from the latest vertex. */
-static status read_corner(mesh_reader *in, span word, highest_index *highest) {
+static status read_corner(mesh_reader *in, byte_view word, highest_index *highest) {
     const char *slash = memchr(word.data, '/', word.size);
-    span digits = {.data = word.data, .size = slash ? (size_t)(slash - word.data) : word.size};
+    byte_view digits = {.data = word.data, .size = slash ? (size_t)(slash - word.data) : word.size};
     int64_t written;
     if (!word_to_integer(digits, &written)) {
         return reader_unexpected(in, word, "the index of a vertex");
@@ -44,7 +44,7 @@ static status read_corner(mesh_reader *in, span word, highest_index *highest) {
 }
 
 static status read_face(mesh_reader *in, highest_index *highest) {
-    span word;
+    byte_view word;
     while ((word = word_on_line(&in->words)).size > 0) {
         TRY(read_corner(in, word, highest));
     }
@@ -56,7 +56,7 @@ static status read_face(mesh_reader *in, highest_index *highest) {
 
 status read_obj(mesh_reader *in) {
     highest_index highest = {0};
-    for (span word; (word = word_next(&in->words)).size > 0; words_skip_line(&in->words)) {
+    for (byte_view word; (word = word_next(&in->words)).size > 0; words_skip_line(&in->words)) {
         if (word_is(word, "v")) {
             TRY(reader_take_point(in, word_on_line));
         } else if (word_is(word, "f") || word_is(word, "fo")) {

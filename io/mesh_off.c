@@ -9,26 +9,26 @@ enum { LEAST_VERTEX_BYTES = 6, LEAST_FACE_BYTES = 2 };
 
 /* The length of the keyword [ST][C][N][4][n]OFF at the start of a word, or 0. Some files have the
  * first count right behind it. */
-static size_t keyword_length(span word) {
-    span rest = word;
+static size_t keyword_length(byte_view word) {
+    byte_view rest = word;
     for (size_t prefix = 0; prefix <= sizeof "STCN4n" - 1 && rest.size > 0; prefix++) {
         if (word_starts_with(rest, "off")) {
             return prefix + 3;
         }
-        span_take(&rest, 1);
+        bytes_take(&rest, 1);
     }
     return 0;
 }
 
-bool looks_like_off(span bytes) {
+bool looks_like_off(byte_view bytes) {
     word_reader words = words_of(bytes);
-    span first = word_next(&words);
+    byte_view first = word_next(&words);
     return keyword_length(first) > 0 && !is_exact_binary_stl(bytes);
 }
 
 /* The keyword may be absent. */
 static status read_keyword(mesh_reader *in) {
-    span word = word_next(&in->words);
+    byte_view word = word_next(&in->words);
     size_t length = keyword_length(word);
     in->words.at = word.data + length;
     word_reader ahead = in->words;
@@ -61,7 +61,7 @@ static status read_face(mesh_reader *in) {
     size_t corners;
     TRY(reader_count(in, word_next(&in->words), "the number of a face's corners", &corners));
     for (size_t k = 0; k < corners; k++) {
-        span word = word_next(&in->words);
+        byte_view word = word_next(&in->words);
         int64_t index;
         if (!word_to_integer(word, &index)) {
             return reader_unexpected(in, word, "the index of a vertex");

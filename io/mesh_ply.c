@@ -4,7 +4,7 @@
 /* Up to here a double holds every whole number. */
 static const double LARGEST_WHOLE = 0x1p53;
 
-bool looks_like_ply(span bytes) {
+bool looks_like_ply(byte_view bytes) {
     word_reader words = words_of(bytes);
     return word_is(word_next(&words), "ply") && !is_exact_binary_stl(bytes);
 }
@@ -24,7 +24,7 @@ static double binary_value(const char *bytes, ply_type type, bool big_endian) {
 /* With no `out`, the value is passed over, and in text may be any word. */
 static status take_value(mesh_reader *in, const ply_header *header, ply_type type, double *out) {
     if (header->encoding == PLY_ASCII) {
-        span word = word_next(&in->words);
+        byte_view word = word_next(&in->words);
         bool is_read = out ? word_to_real(word, out) : word.size > 0;
         return is_read ? STATUS_OK : reader_unexpected(in, word, "a finite number");
     }

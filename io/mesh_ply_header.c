@@ -5,7 +5,7 @@
 /* In text: a digit, and the blank or line end beside it. */
 enum { LEAST_VALUE_BYTES = 2 };
 
-static status type_of(mesh_reader *in, span word, ply_type *out) {
+static status type_of(mesh_reader *in, byte_view word, ply_type *out) {
     static const struct {
         const char *name, *sized_name;
         ply_type type;
@@ -24,10 +24,10 @@ static status type_of(mesh_reader *in, span word, ply_type *out) {
 }
 
 static bool is_called(const ply_element *element, const char *name) {
-    return word_is((span){.data = element->name, .size = strlen(element->name)}, name);
+    return word_is((byte_view){.data = element->name, .size = strlen(element->name)}, name);
 }
 
-static ply_role role_of(const ply_element *element, span name, bool is_list) {
+static ply_role role_of(const ply_element *element, byte_view name, bool is_list) {
     static const char *const AXES[] = {"x", "y", "z"};
     for (ply_role axis = PLY_X; element->is_vertex && !is_list && axis <= PLY_Z; axis++) {
         if (word_is(name, AXES[axis])) {
@@ -49,7 +49,7 @@ static status read_property(mesh_reader *in, ply_header *header) {
     }
     ply_element *element = &header->elements.at[header->elements.count - 1];
     ply_property property = {0};
-    span word = word_on_line(&in->words);
+    byte_view word = word_on_line(&in->words);
     bool is_list = word_is(word, "list");
     if (is_list) {
         TRY(type_of(in, word_on_line(&in->words), &property.length_type));
@@ -61,7 +61,7 @@ static status read_property(mesh_reader *in, ply_header *header) {
 }
 
 static status read_element(mesh_reader *in, ply_header *header) {
-    span name = word_on_line(&in->words);
+    byte_view name = word_on_line(&in->words);
     ply_element element = {.name = arena_printf(in->mem, "%s", word_shown(name).text),
                            .is_vertex = word_is(name, "vertex")};
     TRY(HAVE(element.name, in->err));
@@ -71,7 +71,7 @@ static status read_element(mesh_reader *in, ply_header *header) {
 
 static status read_encoding(mesh_reader *in, ply_header *header) {
     static const char *const NAMES[] = {"ascii", "binary_little_endian", "binary_big_endian"};
-    span word = word_on_line(&in->words);
+    byte_view word = word_on_line(&in->words);
     for (ply_encoding encoding = PLY_ASCII; encoding <= PLY_BIG_ENDIAN; encoding++) {
         if (word_is(word, NAMES[encoding])) {
             header->encoding = encoding;
@@ -127,7 +127,7 @@ static status check_elements(mesh_reader *in, ply_header *header) {
 
 status read_ply_header(mesh_reader *in, ply_header *out) {
     *out = (ply_header){0};
-    span word = word_next(&in->words);
+    byte_view word = word_next(&in->words);
     if (!word_is(word, "ply")) {
         return reader_unexpected(in, word, "'ply', with which a PLY file starts");
     }

@@ -16,10 +16,10 @@ status reader_add_point(mesh_reader *in, vec3 point) {
     return PUSH(in->mem, in->points, in->err, point);
 }
 
-status reader_take_point(mesh_reader *in, span (*next_word)(word_reader *)) {
+status reader_take_point(mesh_reader *in, byte_view (*next_word)(word_reader *)) {
     double at[3];
     for (int axis = 0; axis < 3; axis++) {
-        span word = next_word(&in->words);
+        byte_view word = next_word(&in->words);
         if (!word_to_real(word, &at[axis])) {
             return reader_unexpected(in, word, "a finite coordinate");
         }
@@ -59,14 +59,14 @@ status reader_add_index(mesh_reader *in, int64_t index, size_t vertex_count) {
     return reader_add_corner(in, (uint32_t)index);
 }
 
-status reader_count(mesh_reader *in, span word, const char *wanted, size_t *out) {
+status reader_count(mesh_reader *in, byte_view word, const char *wanted, size_t *out) {
     int64_t value = 0;
     bool is_count = word_to_integer(word, &value) && value >= 0;
     *out = is_count ? (size_t)value : 0;
     return is_count ? STATUS_OK : reader_unexpected(in, word, wanted);
 }
 
-status reader_unexpected(mesh_reader *in, span word, const char *wanted) {
+status reader_unexpected(mesh_reader *in, byte_view word, const char *wanted) {
     if (word.size > 0) {
         return FAIL(in->err, STATUS_INPUT, "'%s' is not %s", word_shown(word).text, wanted);
     }

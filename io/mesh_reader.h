@@ -15,7 +15,7 @@ typedef struct {
 typedef struct {
     arena *mem;
     error *err;
-    span bytes;
+    byte_view bytes;
     word_reader words;
     const char *record; /* such as "triangle", in a binary file */
     size_t record_number;
@@ -31,7 +31,7 @@ typedef struct {
 status reader_add_point(mesh_reader *in, vec3 point);
 
 /* Adds the point of the next three words, which `next_word` takes. */
-status reader_take_point(mesh_reader *in, span (*next_word)(word_reader *));
+status reader_take_point(mesh_reader *in, byte_view (*next_word)(word_reader *));
 
 /* A face is its corners and then its end. One of fewer than three corners adds nothing. */
 status reader_add_corner(mesh_reader *in, uint32_t vertex);
@@ -41,10 +41,10 @@ status reader_end_face(mesh_reader *in);
 status reader_add_index(mesh_reader *in, int64_t index, size_t vertex_count);
 
 /* Reads a word as a whole number that is not negative. `wanted` names it for the message. */
-status reader_count(mesh_reader *in, span word, const char *wanted, size_t *out);
+status reader_count(mesh_reader *in, byte_view word, const char *wanted, size_t *out);
 
 /* The failure for a word, or the lack of one, where something else should be. */
-status reader_unexpected(mesh_reader *in, span word, const char *wanted);
+status reader_unexpected(mesh_reader *in, byte_view word, const char *wanted);
 
 /* An unsigned number of `size` bytes. */
 static inline uint64_t bytes_to_unsigned(const char *bytes, size_t size, bool big_endian) {
@@ -69,14 +69,14 @@ static inline double bytes_to_real(const char *bytes, size_t size, bool big_endi
 }
 
 /* For each format: whether the content looks like it, and its reader. */
-bool looks_like_stl(span bytes);
-bool looks_like_obj(span bytes);
-bool looks_like_ply(span bytes);
-bool looks_like_off(span bytes);
+bool looks_like_stl(byte_view bytes);
+bool looks_like_obj(byte_view bytes);
+bool looks_like_ply(byte_view bytes);
+bool looks_like_off(byte_view bytes);
 status read_stl(mesh_reader *in);
 status read_obj(mesh_reader *in);
 status read_ply(mesh_reader *in);
 status read_off(mesh_reader *in);
 
 /* Whether the header of a binary STL file accounts for exactly these bytes. */
-bool is_exact_binary_stl(span bytes);
+bool is_exact_binary_stl(byte_view bytes);

@@ -1,20 +1,20 @@
 #include "io/mesh_result.h"
 
-static bool find_triples(const layout *shape, const char *table, column wanted, size_t *count,
-                         size_t *values) {
-    size_t t = layout_find_table(shape, table);
+static bool find_triples(const result_schema *schema, const char *table, column wanted,
+                         size_t *count, size_t *values) {
+    size_t t = schema_find_table(schema, table);
     if (t == SIZE_MAX) {
         return false;
     }
-    *count = layout_first_column(shape, t);
-    *values = layout_find(shape, t, wanted.name);
-    return *values != SIZE_MAX && shape->columns.at[*values].type == wanted.type &&
-           shape->columns.at[*values].width == 3;
+    *count = schema_first_column(schema, t);
+    *values = schema_find(schema, t, wanted.name);
+    return *values != SIZE_MAX && schema->columns.at[*values].type == wanted.type &&
+           schema->columns.at[*values].width == 3;
 }
 
-bool mesh_columns_find(const layout *shape, mesh_columns *out) {
-    return find_triples(shape, "vertices", (column){.name = "point", .type = COLUMN_REAL},
+bool mesh_columns_find(const result_schema *schema, mesh_columns *out) {
+    return find_triples(schema, "vertices", (column){.name = "point", .type = COLUMN_REAL},
                         &out->vertex_count, &out->points) &&
-           find_triples(shape, "triangles", (column){.name = "vertex", .type = COLUMN_INTEGER},
+           find_triples(schema, "triangles", (column){.name = "vertex", .type = COLUMN_INTEGER},
                         &out->triangle_count, &out->corners);
 }

@@ -10,4 +10,4 @@ typedef struct {
 } mesh_columns;
 
 /* Returns false if the layout holds no mesh. */
-bool mesh_columns_find(const layout *shape, mesh_columns *out);
+bool mesh_columns_find(const result_schema *schema, mesh_columns *out);

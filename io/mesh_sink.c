@@ -19,7 +19,7 @@ typedef struct {
 static status take_points(arena *mem, const mesh_sink *to, result_view *one, mesh *out,
                           error *err) {
     TRY(NEW(mem, out->points, out->point_count, err));
-    span_get(&one->columns[to->columns.points], out->points, out->point_count * sizeof(vec3));
+    bytes_get(&one->columns[to->columns.points], out->points, out->point_count * sizeof(vec3));
     for (size_t v = 0; v < out->point_count; v++) {
         for (int axis = 0; axis < 3; axis++) {
             double coordinate = vec3_along(out->points[v], axis);
@@ -29,14 +29,14 @@ static status take_points(arena *mem, const mesh_sink *to, result_view *one, mes
             }
         }
     }
-    return span_check(&one->columns[to->columns.points], err);
+    return bytes_check(&one->columns[to->columns.points], err);
 }
 
-static status take_triangles(arena *mem, span *corners, mesh *out, error *err) {
+static status take_triangles(arena *mem, byte_view *corners, mesh *out, error *err) {
     TRY(NEW(mem, out->triangles, out->triangle_count, err));
     for (size_t t = 0; t < out->triangle_count; t++) {
         uint64_t corner[3];
-        span_get(corners, corner, sizeof corner);
+        bytes_get(corners, corner, sizeof corner);
         for (int k = 0; k < 3; k++) {
             if (corner[k] >= out->point_count) {
                 return FAIL(err, STATUS_INPUT, "triangle %zu of the result has no such vertex", t);
@@ -44,7 +44,7 @@ static status take_triangles(arena *mem, span *corners, mesh *out, error *err) {
             out->triangles[t].corner[k] = (uint32_t)corner[k];
         }
     }
-    return span_check(corners, err);
+    return bytes_check(corners, err);
 }
 
 static status take_mesh(arena *mem, const mesh_sink *to, result_view *one, mesh *out, error *err) {
@@ -72,7 +72,7 @@ static status open_mesh(arena *mem, const char *path, const result_header *heade
     mesh_sink *to;
     TRY(NEW(mem, to, 1, err));
     to->encoding = encoding;
-    if (!mesh_columns_find(header->shape, &to->columns)) {
+    if (!mesh_columns_find(header->schema, &to->columns)) {
         return FAIL(err, STATUS_INPUT,
                     "-o %s: this result has no mesh, or is --summary-only: write .h5 or .csv",
                     path);
@@ -88,7 +88,7 @@ status sink_open_stl(arena *mem, const char *path, const result_header *header, 
 
 status sink_open_obj(arena *mem, const char *path, const result_header *header, sink *out,
                      error *err) {
-    if (has_polylines(header->shape)) {
+    if (has_polylines(header->schema)) {
         return sink_open_polylines(mem, path, header, out, err);
     }
     return open_mesh(mem, path, header, (mesh_encoding){mesh_write_obj, false}, out, err);

@@ -6,27 +6,27 @@ enum { TITLE_BYTES = 80, HEADER_BYTES = 84, TRIANGLE_BYTES = 50, VECTOR_BYTES = 
 /* Within this many bytes, an ASCII file has come to its first facet. */
 enum { OPENING_BYTES = 1024 };
 
-static size_t announced_triangles(span bytes) {
+static size_t announced_triangles(byte_view bytes) {
     return bytes_to_unsigned(bytes.data + TITLE_BYTES, HEADER_BYTES - TITLE_BYTES, false);
 }
 
-bool is_exact_binary_stl(span bytes) {
+bool is_exact_binary_stl(byte_view bytes) {
     return bytes.size >= HEADER_BYTES &&
            bytes.size - HEADER_BYTES == announced_triangles(bytes) * TRIANGLE_BYTES;
 }
 
 /* Four characters of text, read as a count, announce more than the largest file can hold. */
-static bool holds_binary_triangles(span bytes) {
+static bool holds_binary_triangles(byte_view bytes) {
     return bytes.size >= HEADER_BYTES && announced_triangles(bytes) > 0 &&
            announced_triangles(bytes) <= (bytes.size - HEADER_BYTES) / TRIANGLE_BYTES;
 }
 
 /* The title of a binary file may start with "solid" too, and the name in an ASCII one may be padded
  * with zeros. Text has either no zeros, or the word "vertex". */
-static bool is_ascii(span bytes) {
-    span opening = {.data = bytes.data, .size = MIN(bytes.size, OPENING_BYTES)};
+static bool is_ascii(byte_view bytes) {
+    byte_view opening = {.data = bytes.data, .size = MIN(bytes.size, OPENING_BYTES)};
     bool has_zero = false;
-    for (span rest = opening; rest.size > 0; span_take(&rest, 1)) {
+    for (byte_view rest = opening; rest.size > 0; bytes_take(&rest, 1)) {
         has_zero |= rest.data[0] == '\0';
         if (rest.data - opening.data >= HEADER_BYTES && word_starts_with(rest, "vertex")) {
             return true;
@@ -35,9 +35,9 @@ static bool is_ascii(span bytes) {
     return !has_zero;
 }
 
-bool looks_like_stl(span bytes) {
+bool looks_like_stl(byte_view bytes) {
     word_reader words = words_of(bytes);
-    span first = word_next(&words);
+    byte_view first = word_next(&words);
     return holds_binary_triangles(bytes) || word_starts_with(first, "solid") ||
            word_is(first, "facet");
 }
@@ -95,7 +95,7 @@ static void skip_name(word_reader *words) {
 
 /* From after the word "facet" to the first word that starts with "end". */
 static status read_facet(mesh_reader *in) {
-    span word = word_next(&in->words);
+    byte_view word = word_next(&in->words);
     while (word.size > 0 && !word_is(word, "vertex") && !word_starts_with(word, "end")) {
         word = word_next(&in->words);
     }
@@ -113,8 +113,8 @@ static status read_ascii(mesh_reader *in) {
     if (!looks_like_stl(in->bytes)) {
         return reader_unexpected(in, word_next(&in->words), "'solid', with which STL text starts");
     }
-    span previous = {0};
-    for (span word; (word = word_next(&in->words)).size > 0; previous = word) {
+    byte_view previous = {0};
+    for (byte_view word; (word = word_next(&in->words)).size > 0; previous = word) {
         if (word_starts_with(word, "solid") || word_starts_with(word, "endsolid")) {
             skip_name(&in->words);
         } else if (word_is(word, "facet") && !word_is(previous, "end")) {

@@ -46,8 +46,8 @@ static status find_group(motion_reader *in, size_t first, size_t end, error *err
 
 /* Whether a heading is like pose.orientation.w or quat0: a word for a rotation and a component. */
 static bool is_part_of_rotation(const table_column *column) {
-    span name = column_name_split(column->text).name;
-    span stem = {.data = name.data, .size = name.size - (name.size > 0)};
+    byte_view name = column_name_split(column->text).name;
+    byte_view stem = {.data = name.data, .size = name.size - (name.size > 0)};
     return name.size > 0 && strchr("wxyzWXYZ01234", name.data[stem.size]) &&
            column_name_has_word(stem, "orientation ori quaternion quat rotation rot rotvec euler");
 }
@@ -145,7 +145,7 @@ static status read_row(motion_reader *in, key_row *out, error *err) {
     return STATUS_OK;
 }
 
-status motion_parse(arena *mem, const char *path, span bytes, table_context *context,
+status motion_parse(arena *mem, const char *path, byte_view bytes, table_context *context,
                     buffer *notices, key_rows *out, error *err) {
     spooled_text text;
     spool *file = &(spool){.bytes = bytes};

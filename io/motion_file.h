@@ -16,5 +16,5 @@ typedef struct {
 typedef LIST(key_row) key_rows;
 
 /* Gives at least one row. */
-status motion_parse(arena *mem, const char *path, span bytes, table_context *context,
+status motion_parse(arena *mem, const char *path, byte_view bytes, table_context *context,
                     buffer *notices, key_rows *out, error *err);

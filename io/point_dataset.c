@@ -137,7 +137,7 @@ status point_dataset_read(arena *mem, const char *path, size_t file_length, spoo
     for (size_t first = 0; first < set.rows; first += POINTS_AT_ONCE, arena_free(brief.mem)) {
         size_t rows = MIN(set.rows - first, POINTS_AT_ONCE);
         TRY(read_block(&brief, set.id, first, rows, block));
-        TRY(spool_put(points, (span){.data = (const char *)block, .size = rows * sizeof(vec3)},
+        TRY(spool_put(points, (byte_view){.data = (const char *)block, .size = rows * sizeof(vec3)},
                       err));
     }
     return STATUS_OK;

@@ -1,5 +1,5 @@
 /* Points in a table of text. Other columns than x, y and z are passed over. */
-#include "core/layout.h"
+#include "core/schema.h"
 #include "io/file.h"
 #include "io/point_formats.h"
 #include "io/table.h"
@@ -37,7 +37,7 @@ static status read_point(point_reader *in, spool *points, error *err) {
                "%s:%zu:%zu: column '%s': ", in->table.path, in->table.places[c].line,
                in->table.places[c].column, XYZ[axis]);
     }
-    return spool_put(points, (span){.data = (const char *)point, .size = sizeof point}, err);
+    return spool_put(points, (byte_view){.data = (const char *)point, .size = sizeof point}, err);
 }
 
 status point_table_read(arena *mem, const char *path, table_context *context, buffer *notices,

@@ -29,24 +29,24 @@ static status write_polylines(void *state, arena *mem, result_view *one, FILE *f
         (void)fprintf(file, " %lld%s", (long long)k + 1, k + 1 == count ? "\n" : "");
         current = own;
     }
-    return span_check(&one->columns[at->points], err);
+    return bytes_check(&one->columns[at->points], err);
 }
 
-bool has_polylines(const layout *shape) {
-    size_t table = layout_find_table(shape, "samples");
-    return table != SIZE_MAX && layout_find(shape, table, "point") != SIZE_MAX &&
-           layout_find(shape, table, "branch") != SIZE_MAX;
+bool has_polylines(const result_schema *schema) {
+    size_t table = schema_find_table(schema, "samples");
+    return table != SIZE_MAX && schema_find(schema, table, "point") != SIZE_MAX &&
+           schema_find(schema, table, "branch") != SIZE_MAX;
 }
 
 status sink_open_polylines(arena *mem, const char *path, const result_header *header, sink *out,
                            error *err) {
-    const layout *shape = header->shape;
-    size_t table = layout_find_table(shape, "samples");
+    const result_schema *schema = header->schema;
+    size_t table = schema_find_table(schema, "samples");
     sample_columns *at;
     TRY(NEW(mem, at, 1, err));
-    *at = (sample_columns){layout_first_column(shape, table), layout_find(shape, table, "point"),
-                           .branches = layout_find(shape, table, "branch")};
-    at->width = column_values_per_row(&shape->columns.at[at->points]);
+    *at = (sample_columns){schema_first_column(schema, table), schema_find(schema, table, "point"),
+                           .branches = schema_find(schema, table, "branch")};
+    at->width = column_values_per_row(&schema->columns.at[at->points]);
     if (at->width > 3) {
         return FAIL(err, STATUS_INPUT,
                     "-o %s: these curves have %zu coordinates: write .csv or .json", path,

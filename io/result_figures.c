@@ -8,9 +8,9 @@
 
 enum { SURFACE_STEPS = 96 };
 
-static size_t find_points(const layout *shape, size_t table, const char *name) {
-    size_t found = layout_find(shape, table, name);
-    return found != SIZE_MAX && shape->columns.at[found].type == COLUMN_REAL ? found : SIZE_MAX;
+static size_t find_points(const result_schema *schema, size_t table, const char *name) {
+    size_t found = schema_find(schema, table, name);
+    return found != SIZE_MAX && schema->columns.at[found].type == COLUMN_REAL ? found : SIZE_MAX;
 }
 
 /* The `point` of a trap is all of its corners, and its spline is the path through them. */
@@ -19,7 +19,7 @@ static bool has_dots(const char *table) {
            strcmp(table, "traps") != 0;
 }
 
-static status add_sources_of(arena *mem, const layout *shape, size_t t, source_list *out,
+static status add_sources_of(arena *mem, const result_schema *schema, size_t t, source_list *out,
                              error *err) {
     static const struct {
         source_kind kind;
@@ -29,60 +29,60 @@ static status add_sources_of(arena *mem, const layout *shape, size_t t, source_l
                     {SOURCE_DOTS, "first_point", NULL},
                     {SOURCE_SEGMENTS, "point_a", "point_b"},
                     {SOURCE_BOXES, "lower", "upper"}};
-    for (size_t p = 0; p < COUNT_OF(PATTERNS) && has_dots(shape->tables.at[t]); p++) {
+    for (size_t p = 0; p < COUNT_OF(PATTERNS) && has_dots(schema->tables.at[t]); p++) {
         const char *second = PATTERNS[p].second;
         figure_source found = {PATTERNS[p].kind, t, NO_TABLE,
-                               find_points(shape, t, PATTERNS[p].position),
-                               .second = second ? layout_find(shape, t, second) : 0};
+                               find_points(schema, t, PATTERNS[p].position),
+                               .second = second ? schema_find(schema, t, second) : 0};
         if (found.position != SIZE_MAX && found.second != SIZE_MAX) {
             found.cell_table =
-                found.kind == SOURCE_BRANCHES ? layout_find_table(shape, "branches") : NO_TABLE;
+                found.kind == SOURCE_BRANCHES ? schema_find_table(schema, "branches") : NO_TABLE;
             return PUSH(mem, *out, err, found);
         }
     }
     return STATUS_OK;
 }
 
-status figure_sources(arena *mem, const layout *shape, source_list *out, error *err) {
+status figure_sources(arena *mem, const result_schema *schema, source_list *out, error *err) {
     mesh_columns of_mesh;
-    if (mesh_columns_find(shape, &of_mesh)) {
-        const column *columns = shape->columns.at;
+    if (mesh_columns_find(schema, &of_mesh)) {
+        const column *columns = schema->columns.at;
         TRY(PUSH(mem, *out, err,
                  (figure_source){SOURCE_MESH, columns[of_mesh.points].table,
                                  columns[of_mesh.corners].table, of_mesh.points,
                                  .second = of_mesh.corners}));
     }
-    for (size_t t = 1; t <= shape->tables.count; t++) {
-        TRY(add_sources_of(mem, shape, t % shape->tables.count, out, err));
+    for (size_t t = 1; t <= schema->tables.count; t++) {
+        TRY(add_sources_of(mem, schema, t % schema->tables.count, out, err));
     }
     spline_columns of_splines;
-    if (layout_find_table(shape, "samples") == NO_TABLE &&
-        spline_columns_find(shape, &of_splines)) {
+    if (schema_find_table(schema, "samples") == NO_TABLE &&
+        spline_columns_find(schema, &of_splines)) {
         TRY(PUSH(
             mem, *out, err,
             (figure_source){SOURCE_SPLINES, NO_TABLE, NO_TABLE, .position = of_splines.point}));
     }
     for (size_t s = 0; s < out->count; s++) {
-        size_t width = column_values_per_row(&shape->columns.at[out->at[s].position]);
+        size_t width = column_values_per_row(&schema->columns.at[out->at[s].position]);
         out->at[s].shown = (projection){MIN(width, 3), {0, 1, 2}};
     }
     return STATUS_OK;
 }
 
 double result_number_at(const result_view *view, size_t index, size_t row, size_t k) {
-    const column *of = &view->shape->columns.at[index];
+    const column *of = &view->schema->columns.at[index];
     size_t size = column_value_size(of);
     size_t per_row = column_values_per_row(of);
-    span values = view->columns[index];
+    byte_view values = view->columns[index];
     if (size == 0 || k >= per_row || row >= values.size / (size * per_row)) {
         return NAN;
     }
-    span_take(&values, (row * per_row + k) * size);
+    bytes_take(&values, (row * per_row + k) * size);
     if (size == 1) {
         return (uint8_t)values.data[0];
     }
-    return of->type == COLUMN_REAL ? span_get_double(&values)
-                                   : (double)(int64_t)span_get_u64(&values);
+    return of->type == COLUMN_REAL ? bytes_get_double(&values)
+                                   : (double)(int64_t)bytes_get_u64(&values);
 }
 
 typedef struct {
@@ -147,11 +147,11 @@ static status add_row(const extractor *e, size_t row, bool is_last) {
 
 /* The rows of a table that the case owns, of those that the view has from row `first` on. */
 static size_t rows_of_case(const extractor *e, size_t index, size_t first) {
-    const column *of = &e->view->shape->columns.at[index];
+    const column *of = &e->view->schema->columns.at[index];
     size_t held = e->view->columns[index].size / (column_values_per_row(of) * sizeof(double));
     double rows = of->table == 0
                       ? 1
-                      : result_number_at(e->view, layout_first_column(e->view->shape, of->table),
+                      : result_number_at(e->view, schema_first_column(e->view->schema, of->table),
                                          e->of_case, 0);
     return (size_t)fmax(fmin(rows, (double)(held - MIN(first, held))), 0);
 }
@@ -201,9 +201,9 @@ static status add_spline(const extractor *e, const nurbs *spline) {
 static status add_splines(extractor *e) {
     spline_columns at;
     result_view left;
-    spline_columns_find(e->view->shape, &at);
+    spline_columns_find(e->view->schema, &at);
     TRY(result_copy_view(e->mem, e->view, &left, e->err));
-    bool are_curves = column_values_per_row(&left.shape->columns.at[at.degree]) == 1;
+    bool are_curves = column_values_per_row(&left.schema->columns.at[at.degree]) == 1;
     e->out->drawn.kind = are_curves ? FIGURE_LINES : FIGURE_TRIANGLES;
     for (; e->of_case < left.cases; e->of_case++) {
         nurbs_list splines = {0};

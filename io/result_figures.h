@@ -36,7 +36,7 @@ typedef struct {
 typedef LIST(figure_source) source_list;
 
 /* The main one comes first. There are none in a result of scalars that are not points. */
-status figure_sources(arena *mem, const layout *shape, source_list *out, error *err);
+status figure_sources(arena *mem, const result_schema *schema, source_list *out, error *err);
 
 typedef struct {
     size_t of_case; /* within the view */

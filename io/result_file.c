@@ -23,7 +23,7 @@ typedef struct {
 
 /* A layout, and where its columns are. */
 typedef struct {
-    layout shape;
+    result_schema schema;
     LIST(dataset) datasets;
 } found_layout;
 
@@ -149,13 +149,13 @@ static status open_table(const h5_context *h5, hid_t file, const char *name, fou
     hid_t group;
     H5G_info_t about;
     TRY(h5_own(h5, H5Oopen(file, name, H5P_DEFAULT), &group));
-    bool has_offsets = found->shape.tables.count > 0;
+    bool has_offsets = found->schema.tables.count > 0;
     if (has_offsets &&
         (H5Iget_type(group) != H5I_GROUP || H5Lexists(group, "offsets", H5P_DEFAULT) <= 0)) {
         return STATUS_OK; /* a user's own addition */
     }
     TRY(h5_check(h5, H5Gget_info(group, &about)));
-    TRY(layout_add_table(h5->mem, &found->shape, name, h5->err));
+    TRY(schema_add_table(h5->mem, &found->schema, name, h5->err));
     if (has_offsets) {
         column offsets = {.name = "offsets"};
         TRY(open_column(h5, group, &offsets, found));
@@ -166,11 +166,11 @@ static status open_table(const h5_context *h5, hid_t file, const char *name, fou
         TRY(member_name(h5, group, i, &next.name));
         if (!has_offsets || strcmp(next.name, "offsets") != 0) {
             TRY(open_column(h5, group, &next, found));
-            TRY(layout_add_column(h5->mem, &found->shape, next, NULL, h5->err));
+            TRY(schema_add_column(h5->mem, &found->schema, next, NULL, h5->err));
         }
     }
     if (has_offsets && H5Aexists(group, STREAMED_ATTRIBUTE) > 0) {
-        layout_mark_streamed(&found->shape);
+        schema_mark_streamed(&found->schema);
     }
     return STATUS_OK;
 }
@@ -229,16 +229,16 @@ static status read_cases(const h5_context *h5, const found_layout *from, row_ran
     size_t cases = wanted.count;
     *rest = (row_range){0};
     result read;
-    TRY(result_new(h5->mem, &from->shape, &read, h5->err));
+    TRY(result_new(h5->mem, &from->schema, &read, h5->err));
     read.cases = cases;
     size_t first = first_case;
     size_t rows = cases;
-    for (size_t c = 0; c < from->shape.columns.count; c++) {
-        const column *of = &from->shape.columns.at[c];
+    for (size_t c = 0; c < from->schema.columns.count; c++) {
+        const column *of = &from->schema.columns.at[c];
         if (of->type == COLUMN_ROW_COUNT) {
             TRY(read_rows(h5, from->datasets.at[c], of, first_case, cases + 1, &read.columns[c]));
             TRY(offsets_to_counts(h5, &read.columns[c], &first, &rows));
-            if (layout_is_streamed(&from->shape) && rows > STREAMED_ROWS_AT_ONCE) {
+            if (schema_is_streamed(&from->schema) && rows > STREAMED_ROWS_AT_ONCE) {
                 *rest = (row_range){first + STREAMED_ROWS_AT_ONCE, rows - STREAMED_ROWS_AT_ONCE};
                 rows = STREAMED_ROWS_AT_ONCE;
             }
@@ -269,10 +269,11 @@ static status read_provenance(const h5_context *h5, hid_t file, stored_result *o
     return read_attributes(h5, file, h5_shard_attributes(&out->header));
 }
 
-static status require_column(const h5_context *h5, const layout *shape, const char *name,
+static status require_column(const h5_context *h5, const result_schema *schema, const char *name,
                              column_type type) {
-    size_t c = layout_find(shape, 0, name);
-    bool right = c != SIZE_MAX && shape->columns.at[c].type == type && !shape->columns.at[c].width;
+    size_t c = schema_find(schema, 0, name);
+    bool right =
+        c != SIZE_MAX && schema->columns.at[c].type == type && !schema->columns.at[c].width;
     return right ? STATUS_OK : damaged(h5, "it lacks the column", name);
 }
 
@@ -287,10 +288,10 @@ static status open_tables(const h5_context *h5, hid_t file, stored_result *out) 
         bool is_table = strcmp(name, "cases") != 0 && strcmp(name, "run") != 0;
         TRY(is_table ? open_table(h5, file, name, cases) : STATUS_OK);
     }
-    TRY(require_column(h5, &cases->shape, "status", COLUMN_STATUS));
-    TRY(require_column(h5, &cases->shape, "message", COLUMN_TEXT));
-    out->header.shape = &cases->shape;
-    out->header.cases = cases->datasets.at[layout_find(&cases->shape, 0, "status")].rows;
+    TRY(require_column(h5, &cases->schema, "status", COLUMN_STATUS));
+    TRY(require_column(h5, &cases->schema, "message", COLUMN_TEXT));
+    out->header.schema = &cases->schema;
+    out->header.cases = cases->datasets.at[schema_find(&cases->schema, 0, "status")].rows;
     return STATUS_OK;
 }
 
@@ -326,12 +327,12 @@ status result_file_open(arena *mem, const char *path, stored_result *out, error 
 /* Lowers `cases` until no table has too many rows for them, but not below one. */
 static status limit_rows(const h5_context *h5, const found_layout *from, size_t first_case,
                          size_t *cases) {
-    size_t most = layout_is_streamed(&from->shape) ? STREAMED_ROWS_AT_ONCE : ROWS_AT_ONCE;
-    for (size_t table = 1; table < from->shape.tables.count; table++) {
-        size_t c = layout_first_column(&from->shape, table);
+    size_t most = schema_is_streamed(&from->schema) ? STREAMED_ROWS_AT_ONCE : ROWS_AT_ONCE;
+    for (size_t table = 1; table < from->schema.tables.count; table++) {
+        size_t c = schema_first_column(&from->schema, table);
         buffer *offsets;
         TRY(buffer_new(h5->mem, 1, &offsets, h5->err));
-        TRY(read_rows(h5, from->datasets.at[c], &from->shape.columns.at[c], first_case, *cases + 1,
+        TRY(read_rows(h5, from->datasets.at[c], &from->schema.columns.at[c], first_case, *cases + 1,
                       offsets));
         const uint64_t *at = (const uint64_t *)offsets->data;
         while (*cases > 1 && at[*cases] - at[0] > most) {
@@ -345,9 +346,10 @@ static status pour_piece(const h5_context *h5, const found_layout *from, row_ran
                          const sink_list *sinks) {
     result piece;
     result_view view;
-    TRY(result_new(h5->mem, &from->shape, &piece, h5->err));
-    for (size_t c = layout_first_column(&from->shape, 1) + 1; c < from->shape.columns.count; c++) {
-        TRY(read_rows(h5, from->datasets.at[c], &from->shape.columns.at[c], rows.first, rows.count,
+    TRY(result_new(h5->mem, &from->schema, &piece, h5->err));
+    for (size_t c = schema_first_column(&from->schema, 1) + 1; c < from->schema.columns.count;
+         c++) {
+        TRY(read_rows(h5, from->datasets.at[c], &from->schema.columns.at[c], rows.first, rows.count,
                       &piece.columns[c]));
     }
     TRY(result_as_view(h5->mem, &piece, &view, h5->err));

@@ -10,7 +10,7 @@ typedef struct {
 
 static status write_shape(void *state, result_view *one, error *err) {
     shape_sink *to = state;
-    if (result_next(one, layout_find(one->shape, 0, "status")).integer > to->format.worst) {
+    if (result_next(one, schema_find(one->schema, 0, "status")).integer > to->format.worst) {
         return STATUS_OK;
     }
     arena mem = {0};

@@ -16,6 +16,6 @@ status sink_open_shape(arena *mem, const char *path, const result_header *header
                        shape_format format, sink *out, error *err);
 
 /* What an .obj file gets if the result has traced curves. */
-bool has_polylines(const layout *shape);
+bool has_polylines(const result_schema *schema);
 status sink_open_polylines(arena *mem, const char *path, const result_header *header, sink *out,
                            error *err);

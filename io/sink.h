@@ -42,7 +42,7 @@ typedef struct {
 
 /* What is known before the work. */
 typedef struct {
-    const layout *shape;
+    const result_schema *schema;
     size_t cases;
     size_t first_case; /* cases keep their numbers in the batch */
     shard part;

@@ -5,9 +5,9 @@
 
 enum { ENTRIES = 11 };
 
-static void list_entries(spline_kind kind, spline_columns *at, layout_entry *out) {
+static void list_entries(spline_kind kind, spline_columns *at, schema_entry *out) {
     size_t per_axis = kind.axes > 1 ? kind.axes : 0;
-    const layout_entry entries[ENTRIES] = {
+    const schema_entry entries[ENTRIES] = {
         {&at->spline_rows, .table = "splines"},
         {&at->degree, .added = {"degree", COLUMN_INTEGER, .width = per_axis}},
         {&at->size, .added = {"size", COLUMN_INTEGER, .width = per_axis}},
@@ -23,42 +23,42 @@ static void list_entries(spline_kind kind, spline_columns *at, layout_entry *out
     memcpy(out, entries, sizeof entries);
 }
 
-status splines_describe(arena *mem, layout *shape, spline_kind kind, spline_columns *at,
+status splines_describe(arena *mem, result_schema *schema, spline_kind kind, spline_columns *at,
                         error *err) {
-    layout_entry entries[ENTRIES];
+    schema_entry entries[ENTRIES];
     list_entries(kind, at, entries);
     for (size_t k = 0; k < ENTRIES; k++) {
         if (kind.domain && entries[k].table) {
             TRY(HAVE(entries[k].table = arena_printf(mem, "%s_%s", kind.domain, entries[k].table),
                      err));
         }
-        TRY(layout_add(mem, shape, &entries[k], 1, err));
+        TRY(schema_add(mem, schema, &entries[k], 1, err));
         if (kind.domain && entries[k].index == &at->error) {
-            TRY(layout_add_column(mem, shape, (column){"branch", .type = COLUMN_INTEGER},
+            TRY(schema_add_column(mem, schema, (column){"branch", .type = COLUMN_INTEGER},
                                   &at->branch, err));
         }
     }
     return STATUS_OK;
 }
 
-bool spline_columns_find(const layout *shape, spline_columns *out) {
-    layout_entry entries[ENTRIES];
+bool spline_columns_find(const result_schema *schema, spline_columns *out) {
+    schema_entry entries[ENTRIES];
     list_entries((spline_kind){0}, out, entries);
     size_t table = 0;
-    for (const layout_entry *next = entries; next < entries + ENTRIES; next++) {
-        table = next->table ? layout_find_table(shape, next->table) : table;
+    for (const schema_entry *next = entries; next < entries + ENTRIES; next++) {
+        table = next->table ? schema_find_table(schema, next->table) : table;
         if (table == SIZE_MAX) {
             return false;
         }
-        *next->index = next->table ? layout_first_column(shape, table)
-                                   : layout_find(shape, table, next->added.name);
+        *next->index = next->table ? schema_first_column(schema, table)
+                                   : schema_find(schema, table, next->added.name);
         if (*next->index == SIZE_MAX ||
-            (!next->table && shape->columns.at[*next->index].type != next->added.type)) {
+            (!next->table && schema->columns.at[*next->index].type != next->added.type)) {
             return false;
         }
     }
-    size_t axes = column_values_per_row(&shape->columns.at[out->degree]);
-    return axes <= 2 && axes == column_values_per_row(&shape->columns.at[out->size]);
+    size_t axes = column_values_per_row(&schema->columns.at[out->degree]);
+    return axes <= 2 && axes == column_values_per_row(&schema->columns.at[out->size]);
 }
 
 void splines_put(spline_writer *to, const nurbs *spline, double fit_error) {
@@ -88,19 +88,19 @@ void splines_end_case(const spline_writer *to) {
 }
 
 /* Takes `count` doubles, which a damaged file may not have. */
-static status take_reals(arena *mem, span *from, double count, double **out, error *err) {
+static status take_reals(arena *mem, byte_view *from, double count, double **out, error *err) {
     if (!(count >= 0 && count * sizeof **out <= (double)from->size)) {
         return FAIL(err, STATUS_INPUT, "the result's tables of splines do not agree");
     }
     TRY(NEW(mem, *out, (size_t)count, err));
-    span_get(from, *out, (size_t)count * sizeof **out);
+    bytes_get(from, *out, (size_t)count * sizeof **out);
     return STATUS_OK;
 }
 
 static status take_spline(arena *mem, result_view *cases, const spline_columns *at, nurbs *out,
                           error *err) {
-    size_t width = column_values_per_row(&cases->shape->columns.at[at->point]);
-    *out = (nurbs){column_values_per_row(&cases->shape->columns.at[at->degree]), .size = {1, 1}};
+    size_t width = column_values_per_row(&cases->schema->columns.at[at->point]);
+    *out = (nurbs){column_values_per_row(&cases->schema->columns.at[at->degree]), .size = {1, 1}};
     for (size_t a = 0; a < out->axes; a++) {
         out->degree[a] = (size_t)result_next(cases, at->degree).integer;
         out->size[a] = (size_t)result_next(cases, at->size).integer;

@@ -19,11 +19,11 @@ typedef struct {
         *domain; /* for curves in a parameter domain: the prefix of their tables, as in uv_knots */
 } spline_kind;
 
-status splines_describe(arena *mem, layout *shape, spline_kind kind, spline_columns *at,
+status splines_describe(arena *mem, result_schema *schema, spline_kind kind, spline_columns *at,
                         error *err);
 
 /* Returns false if the layout holds no splines. */
-bool spline_columns_find(const layout *shape, spline_columns *out);
+bool spline_columns_find(const result_schema *schema, spline_columns *out);
 
 /* Adds the splines of one case. Its counts start at 0. */
 typedef struct {

@@ -7,7 +7,7 @@ static status write_splines(void *state, arena *mem, result_view *one, FILE *fil
     const spline_columns *at = state;
     nurbs_list shapes = {0};
     TRY(splines_take(mem, one, at, &shapes, err));
-    geomdl_write(file, column_values_per_row(&one->shape->columns.at[at->degree]), &shapes);
+    geomdl_write(file, column_values_per_row(&one->schema->columns.at[at->degree]), &shapes);
     return STATUS_OK;
 }
 
@@ -15,7 +15,7 @@ status sink_open_geomdl(arena *mem, const char *path, const result_header *heade
                         error *err) {
     spline_columns *at;
     TRY(NEW(mem, at, 1, err));
-    if (!spline_columns_find(header->shape, at)) {
+    if (!spline_columns_find(header->schema, at)) {
         return FAIL(err, STATUS_INPUT,
                     "-o %s: this result has no curves or surfaces, or is --summary-only: write .h5 "
                     "or .csv, or print its scalars with --json",

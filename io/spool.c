@@ -36,8 +36,8 @@ static status write_held(spool *to, error *err) {
     if (!to->path) {
         TRY(file_open_nameless(&to->names, &to->path, &to->descriptor, err));
     }
-    return file_write_at(to->descriptor, to->path, to->spilled, buffer_span(&to->held), (span){0},
-                         err);
+    return file_write_at(to->descriptor, to->path, to->spilled, buffer_view(&to->held),
+                         (byte_view){0}, err);
 }
 
 /* A full or missing TMPDIR is no fault of the input whose bytes these are. */
@@ -50,7 +50,7 @@ static status spill(spool *to, error *err) {
     return STATUS_OK;
 }
 
-status spool_put(spool *to, span bytes, error *err) {
+status spool_put(spool *to, byte_view bytes, error *err) {
     buffer_put(&to->held, bytes.data, bytes.size);
     TRY(buffer_check(&to->held, err));
     return to->may_spill && to->held.size > MOST_HELD ? spill(to, err) : STATUS_OK;
@@ -61,9 +61,9 @@ size_t spool_size(const spool *of) {
 }
 
 status spool_seal(spool *to, error *err) {
-    TRY(spool_put(to, (span){.data = "", .size = 1}, err));
+    TRY(spool_put(to, (byte_view){.data = "", .size = 1}, err));
     if (!to->path) {
-        to->bytes = (span){.data = to->held.data, .size = to->held.size - 1};
+        to->bytes = (byte_view){.data = to->held.data, .size = to->held.size - 1};
         return STATUS_OK;
     }
     TRY(spill(to, err));
@@ -72,7 +72,7 @@ status spool_seal(spool *to, error *err) {
     if (mapped == MAP_FAILED) {
         return system_error(err, to->path, "read");
     }
-    to->bytes = (span){.data = mapped, .size = to->spilled - 1};
+    to->bytes = (byte_view){.data = mapped, .size = to->spilled - 1};
     return STATUS_OK;
 }
 
@@ -101,10 +101,10 @@ static status move_window(spool *from, size_t offset, size_t least, error *err) 
     return STATUS_OK;
 }
 
-status spool_window(spool *from, size_t offset, size_t least, span *out, error *err) {
+status spool_window(spool *from, size_t offset, size_t least, byte_view *out, error *err) {
     if (!from->path) {
         *out = from->bytes;
-        span_take(out, offset);
+        bytes_take(out, offset);
         return STATUS_OK;
     }
     if (offset < from->window_start ||
@@ -112,11 +112,11 @@ status spool_window(spool *from, size_t offset, size_t least, span *out, error *
         TRY(move_window(from, offset, least, err));
     }
     size_t within = offset - from->window_start;
-    *out = (span){.data = from->held.data + within, .size = from->window_size - within};
+    *out = (byte_view){.data = from->held.data + within, .size = from->window_size - within};
     return STATUS_OK;
 }
 
-status spool_read(spool *from, size_t offset, size_t size, span *out, error *err) {
+status spool_read(spool *from, size_t offset, size_t size, byte_view *out, error *err) {
     TRY(spool_window(from, offset, size, out, err));
     out->size = MIN(out->size, size);
     return STATUS_OK;
@@ -124,7 +124,7 @@ status spool_read(spool *from, size_t offset, size_t size, span *out, error *err
 
 status spool_hash(spool *from, size_t offset, size_t size, hasher *stream, error *err) {
     for (size_t done = 0; done < size; done += SPOOL_PIECE) {
-        span piece;
+        byte_view piece;
         TRY(spool_read(from, offset + done, MIN(size - done, SPOOL_PIECE), &piece, err));
         hasher_add(stream, piece);
     }
@@ -146,7 +146,7 @@ static status copy_all(int descriptor, const char *path, spool *to, error *err) 
             return system_error(err, path, "read");
         }
         size += (size_t)MAX(got, 0);
-        TRY(spool_put(to, (span){.data = piece, .size = (size_t)MAX(got, 0)}, err));
+        TRY(spool_put(to, (byte_view){.data = piece, .size = (size_t)MAX(got, 0)}, err));
     }
     return refuse_large_file(path, err);
 }

@@ -11,7 +11,7 @@
 #include "core/hash.h"
 
 typedef struct {
-    span bytes; /* once it is sealed; a zero follows them */
+    byte_view bytes; /* once it is sealed; a zero follows them */
     bool may_spill;
 
     buffer held;
@@ -25,7 +25,7 @@ typedef struct {
 enum { SPOOL_PIECE = 1 << 16 };
 
 status spool_new(arena *mem, bool may_spill, spool **out, error *err);
-status spool_put(spool *to, span bytes, error *err);
+status spool_put(spool *to, byte_view bytes, error *err);
 status spool_seal(spool *to, error *err);
 
 /* Ends the writing without a mapping. `bytes` then stays unset. */
@@ -33,10 +33,10 @@ status spool_finish(spool *to, error *err);
 
 /* Gives the bytes of a finished spool from an offset: at least `least` of them, or all that are
  * left. A zero follows them. They last until the next call. */
-status spool_window(spool *from, size_t offset, size_t least, span *out, error *err);
+status spool_window(spool *from, size_t offset, size_t least, byte_view *out, error *err);
 
 /* The same, cut to at most `size` bytes. */
-status spool_read(spool *from, size_t offset, size_t size, span *out, error *err);
+status spool_read(spool *from, size_t offset, size_t size, byte_view *out, error *err);
 
 /* The number of bytes that have been put. */
 size_t spool_size(const spool *of);

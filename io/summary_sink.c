@@ -31,13 +31,13 @@ typedef struct {
 
 /* A name that was meant as a parameter and got no value is an unknown, which this line shows. */
 static void print_unknowns(const summary *s) {
-    const layout *shape = s->header->shape;
+    const result_schema *schema = s->header->schema;
     const char *command = s->header->origin.command;
     if (!command || strcmp(command, "solve") != 0) {
         return;
     }
-    for (size_t c = s->scalars; c < shape->columns.count; c++) {
-        const column *points = &shape->columns.at[c];
+    for (size_t c = s->scalars; c < schema->columns.count; c++) {
+        const column *points = &schema->columns.at[c];
         if (points->labels && strcmp(points->name, "point") == 0) {
             printf("%-*s", s->name_width + 1, "unknowns");
             for (size_t k = 0; k < points->width; k++) {
@@ -51,7 +51,7 @@ static void print_unknowns(const summary *s) {
 
 static status print_scalars(const summary *s, result_view *one, error *err) {
     for (size_t c = 0; c < s->scalars; c++) {
-        const column *of = &one->shape->columns.at[c];
+        const column *of = &one->schema->columns.at[c];
         if (c == s->message_column && one->columns[c].size <= 1) {
             continue;
         }
@@ -79,7 +79,7 @@ static bool is_geometry(const char *table) {
 
 static status print_rows(result_view *from, size_t table, size_t shown, size_t rows, error *err) {
     if (shown > 0) {
-        printf("\n%s:\n", from->shape->tables.at[table]);
+        printf("\n%s:\n", from->schema->tables.at[table]);
         TRY(summary_print_table(from, table, shown, err));
     }
     if (shown > 0 && rows > shown) {
@@ -104,17 +104,17 @@ static status print_one_case(void *state, result_view *one, error *err) {
     const summary *s = state;
     TRY(print_scalars(s, one, err));
     print_unknowns(s);
-    for (size_t table = 1; table < one->shape->tables.count; table++) {
-        const char *name = one->shape->tables.at[table];
-        if (is_geometry(name) && layout_find(one->shape, 0, name) == SIZE_MAX) {
-            int64_t rows = result_next(one, layout_first_column(one->shape, table)).integer;
+    for (size_t table = 1; table < one->schema->tables.count; table++) {
+        const char *name = one->schema->tables.at[table];
+        if (is_geometry(name) && schema_find(one->schema, 0, name) == SIZE_MAX) {
+            int64_t rows = result_next(one, schema_first_column(one->schema, table)).integer;
             printf("%-*s  %lld\n", s->name_width, name, (long long)rows);
         }
     }
-    for (size_t table = 1; table < one->shape->tables.count; table++) {
-        int64_t rows = is_geometry(one->shape->tables.at[table])
+    for (size_t table = 1; table < one->schema->tables.count; table++) {
+        int64_t rows = is_geometry(one->schema->tables.at[table])
                            ? 0
-                           : result_next(one, layout_first_column(one->shape, table)).integer;
+                           : result_next(one, schema_first_column(one->schema, table)).integer;
         TRY(print_rows(one, table, (size_t)MIN(rows, MOST_ROWS), (size_t)rows, err));
     }
     return flush_standard_output(err);
@@ -142,7 +142,7 @@ static status count_cases(void *state, result_view *cases, error *err) {
         }
     }
     for (size_t c = 0; c < s->scalars; c++) {
-        while (cases->shape->columns.at[c].width == 0 && cases->columns[c].size > 0) {
+        while (cases->schema->columns.at[c].width == 0 && cases->columns[c].size > 0) {
             count_value(&s->tallies[c], result_next(cases, c));
         }
     }
@@ -162,7 +162,7 @@ static status print_overview(void *state, const run_record *run, error *err) {
     }
     printf("\n");
     for (size_t c = 0; c < s->scalars; c++) {
-        const column *of = &s->header->shape->columns.at[c];
+        const column *of = &s->header->schema->columns.at[c];
         const tally *seen = &s->tallies[c];
         if (seen->count > 0) {
             printf("%-*s  %s to %s", s->name_width, of->name, number_format(seen->least).text,
@@ -188,20 +188,20 @@ status sink_open_summary(arena *mem, const result_header *header, size_t most_li
     *s = (summary){.mem = mem,
                    .header = header,
                    .most_listed = most_listed,
-                   .scalars = layout_first_column(header->shape, 1),
-                   .status_column = layout_find(header->shape, 0, "status"),
-                   .message_column = layout_find(header->shape, 0, "message")};
-    for (size_t t = 1; t < header->shape->tables.count; t++) {
-        const char *name = header->shape->tables.at[t];
+                   .scalars = schema_first_column(header->schema, 1),
+                   .status_column = schema_find(header->schema, 0, "status"),
+                   .message_column = schema_find(header->schema, 0, "message")};
+    for (size_t t = 1; t < header->schema->tables.count; t++) {
+        const char *name = header->schema->tables.at[t];
         s->name_width = MAX(s->name_width, is_geometry(name) ? (int)strlen(name) : 0);
     }
     TRY(NEW(mem, s->tallies, s->scalars, err));
     TRY(buffer_new(mem, 1, &s->troubles, err));
     for (size_t c = 0; c < s->scalars; c++) {
-        s->name_width = MAX(s->name_width, (int)strlen(header->shape->columns.at[c].name));
+        s->name_width = MAX(s->name_width, (int)strlen(header->schema->columns.at[c].name));
     }
-    sink single = {s, .write =
-                          layout_is_streamed(header->shape) ? print_streamed_case : print_one_case};
+    sink single = {s, .write = schema_is_streamed(header->schema) ? print_streamed_case
+                                                                  : print_one_case};
     *out = header->cases == 1 ? single : (sink){s, count_cases, .finish = print_overview};
     return STATUS_OK;
 }

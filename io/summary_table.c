@@ -38,7 +38,7 @@ static bool is_radius(const column *of) {
 
 static const char *radius_text(grid *g, result_view *view, size_t c) {
     double radius = 0;
-    for (size_t k = 0; k < view->shape->columns.at[c].width; k++) {
+    for (size_t k = 0; k < view->schema->columns.at[c].width; k++) {
         radius = fmax(radius, result_next(view, c).real);
     }
     /* Rounding to two digits takes off less than 5%. */
@@ -47,7 +47,7 @@ static const char *radius_text(grid *g, result_view *view, size_t c) {
 
 static status add_row(grid *g, result_view *view, size_t first, size_t end, bool headings) {
     for (size_t c = first; c < end; c++) {
-        const column *of = &view->shape->columns.at[c];
+        const column *of = &view->schema->columns.at[c];
         if (is_radius(of)) {
             TRY(add(g, headings ? of->name : radius_text(g, view, c)));
             continue;
@@ -82,8 +82,8 @@ static status print_grid(const grid *g) {
 }
 
 static status print_table(grid *g, result_view *view, size_t table, size_t rows) {
-    size_t first = layout_first_column(view->shape, table) + (table > 0);
-    size_t end = layout_first_column(view->shape, table + 1);
+    size_t first = schema_first_column(view->schema, table) + (table > 0);
+    size_t end = schema_first_column(view->schema, table + 1);
     TRY(add_row(g, view, first, end, true));
     g->width = g->cells.count;
     for (size_t r = 0; r < rows; r++) {

@@ -187,7 +187,7 @@ status table_read_row(table_reader *table, size_t most, size_t *cells, size_t *f
 }
 
 status table_open(arena *mem, const char *path, spooled_text text, table_reader *out, error *err) {
-    span head;
+    byte_view head;
     TRY(spool_window(text.source, text.offset, TEXT_HEAD_BYTES, &head, err));
     *out = (table_reader){
         .path = path, .rest = text, .at = head.data, .line_start = head.data, .line = 1};
@@ -229,7 +229,7 @@ status table_read_header(arena *mem, const table_reader *table, table_context *c
 static status read_row_of_window(table_reader *table, size_t *cells, size_t *filled, error *err) {
     size_t line = table->line;
     for (size_t least = SPOOL_PIECE;;) {
-        span window;
+        byte_view window;
         TRY(spool_window(table->rest.source, table->rest.offset, least, &window, err));
         table->at = table->line_start = window.data;
         table->line = line;
@@ -319,14 +319,14 @@ status table_number(table_reader *table, size_t c, double *out, error *err) {
     if (table->separator != ',') {
         TRY(settle_decimal_mark(table, c, err));
     }
-    span plain = {.data = cell, .size = strcspn(cell, ",dD")};
+    byte_view plain = {.data = cell, .size = strcspn(cell, ",dD")};
     bool is_read = cell[plain.size] == '\0' && plain.size <= NUMBER_MAX_DIGITS &&
                    word_to_real(plain, out) && (isnormal(*out) || !strpbrk(cell, "eE"));
     if (is_read || number_parse_double(cell, out, err) == STATUS_OK) {
         return STATUS_OK;
     }
     const char *symbol = cell + strspn(cell, "[(");
-    if (unit_find((span){.data = symbol, .size = strcspn(symbol, "])")})) {
+    if (unit_find((byte_view){.data = symbol, .size = strcspn(symbol, "])")})) {
         error cause = *err;
         error_set(err,
                   "%.200s; if this is a row of units, state them in the header, as in 'x [mm]'",

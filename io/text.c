@@ -7,18 +7,18 @@
 /* No character takes more than three times as many bytes in UTF-8. */
 enum { PIECE_ROOM = 3 * SPOOL_PIECE };
 
-static bool starts_with(span bytes, const char *mark) {
+static bool starts_with(byte_view bytes, const char *mark) {
     return bytes.size >= strlen(mark) && memcmp(bytes.data, mark, strlen(mark)) == 0;
 }
 
-static status next_piece(spooled_text text, size_t at, span *out, error *err) {
+static status next_piece(spooled_text text, size_t at, byte_view *out, error *err) {
     return spool_read(text.source, at, SPOOL_PIECE, out, err);
 }
 
 static status check_ascii(spooled_text text, bool *is_ascii, error *err) {
     unsigned char all = 0;
     for (size_t at = text.offset; at < spool_size(text.source); at += SPOOL_PIECE) {
-        span piece;
+        byte_view piece;
         TRY(next_piece(text, at, &piece, err));
         for (size_t i = 0; i < piece.size; i++) {
             all |= (unsigned char)piece.data[i];
@@ -32,7 +32,7 @@ static status check_ascii(spooled_text text, bool *is_ascii, error *err) {
 static status convert_pieces(iconv_t converter, spooled_text from, char *room, spool *to,
                              error *err) {
     for (size_t at = from.offset; at < spool_size(from.source);) {
-        span piece;
+        byte_view piece;
         TRY(next_piece(from, at, &piece, err));
         char *in = (char *)piece.data;
         char *end = room;
@@ -43,7 +43,7 @@ static status convert_pieces(iconv_t converter, spooled_text from, char *room, s
             return FAIL(err, STATUS_INPUT, "byte %zu is not text: save the file as UTF-8",
                         at - from.offset + 1);
         }
-        TRY(spool_put(to, (span){.data = room, .size = (size_t)(end - room)}, err));
+        TRY(spool_put(to, (byte_view){.data = room, .size = (size_t)(end - room)}, err));
     }
     return spool_finish(to, err);
 }
@@ -66,7 +66,7 @@ static status convert(arena *mem, const char *encoding, spooled_text *text, erro
 
 static status to_utf8(arena *mem, spooled_text *text, error *err) {
     static const char UTF8_MARK[] = "\xEF\xBB\xBF";
-    span start;
+    byte_view start;
     TRY(next_piece(*text, 0, &start, err));
     if (starts_with(start, "\xFF\xFE") || starts_with(start, "\xFE\xFF")) {
         return convert(mem, "UTF-16", text, err);
@@ -82,7 +82,7 @@ static status decode_spool(arena *mem, spool *bytes, spooled_text *out, error *e
     *out = (spooled_text){bytes, 0};
     TRY(to_utf8(mem, out, err));
     for (size_t at = out->offset; at < spool_size(out->source); at += SPOOL_PIECE) {
-        span piece;
+        byte_view piece;
         TRY(next_piece(*out, at, &piece, err));
         const char *zero = memchr(piece.data, 0, piece.size);
         if (zero) {
@@ -94,7 +94,7 @@ static status decode_spool(arena *mem, spool *bytes, spooled_text *out, error *e
 }
 
 /* A spool that may not spill has one window, of all its bytes. */
-status text_decode(arena *mem, span bytes, span *out, error *err) {
+status text_decode(arena *mem, byte_view bytes, byte_view *out, error *err) {
     spool whole = {.bytes = bytes};
     spooled_text text;
     TRY(decode_spool(mem, &whole, &text, err));
@@ -103,7 +103,7 @@ status text_decode(arena *mem, span bytes, span *out, error *err) {
 
 status text_decode_file(arena *mem, const char *path, unsigned needs, spool *file,
                         spooled_text *out, error *err) {
-    span head;
+    byte_view head;
     TRY(spool_window(file, 0, TEXT_HEAD_BYTES, &head, err));
     TRY(refuse_by_appearance(path, head, needs, err));
     TRY_AT(decode_spool(mem, file, out, err), err, "%s: ", path);

@@ -6,7 +6,7 @@
 
 /* Gives UTF-8 with no byte-order mark, followed by a zero, as `bytes` must be. UTF-16 is known by
  * its mark, and what is not UTF-8 is read as Windows-1252. The result may share `bytes`. */
-status text_decode(arena *mem, span bytes, span *out, error *err);
+status text_decode(arena *mem, byte_view bytes, byte_view *out, error *err);
 
 /* Decoded text that may be too long to hold: the bytes of a finished spool from an offset on. */
 typedef struct {

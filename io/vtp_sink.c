@@ -34,12 +34,12 @@ static void put_escaped(FILE *file, const char *text) {
     }
 }
 
-static void put_base64(FILE *file, span bytes) {
+static void put_base64(FILE *file, byte_view bytes) {
     static const char DIGITS[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
     while (bytes.size > 0) {
         uint8_t group[3] = {0, 0, 0};
         size_t count = MIN(bytes.size, 3);
-        span_get(&bytes, group, count);
+        bytes_get(&bytes, group, count);
         unsigned bits = (unsigned)group[0] << 16 | (unsigned)group[1] << 8 | group[2];
         for (size_t k = 0; k < 4; k++) {
             (void)putc_unlocked(k <= count ? DIGITS[bits >> (18 - 6 * k) & 63] : '=', file);
@@ -68,7 +68,7 @@ static status end_array(vtp_writer *w, const char *type, const column *like, siz
         (void)fputc('"', file);
     }
     (void)fputs(" format=\"binary\">", file);
-    put_base64(file, buffer_span(&w->values));
+    put_base64(file, buffer_view(&w->values));
     (void)fputs("</DataArray>\n", file);
     return STATUS_OK;
 }
@@ -89,8 +89,8 @@ static void put_number(vtp_writer *w, const column *of, double value) {
 /* The scalars of a file's only case, its text among them. */
 static status write_scalars(vtp_writer *w, const result_view *one, error *err) {
     (void)fputs("<FieldData>\n", w->staged->stream);
-    for (size_t c = 0; c < layout_first_column(one->shape, 1); c++) {
-        const column *of = &one->shape->columns.at[c];
+    for (size_t c = 0; c < schema_first_column(one->schema, 1); c++) {
+        const column *of = &one->schema->columns.at[c];
         begin_array(w);
         for (size_t k = 0; of->type != COLUMN_TEXT && k < column_values_per_row(of); k++) {
             put_number(w, of, result_number_at(one, c, 0, k));
@@ -117,8 +117,8 @@ static status write_field(vtp_writer *w, const field *wanted, const figure_sourc
                           const result_view *cases, const sourced_figure *piece, error *err) {
     const column *like = wanted->like;
     size_t table = like->table == 0 ? 0 : wanted->is_of_cells ? source->cell_table : source->table;
-    size_t c = table == NO_TABLE ? SIZE_MAX : layout_find(cases->shape, table, like->name);
-    bool has_it = c != SIZE_MAX && are_alike(like, &cases->shape->columns.at[c]);
+    size_t c = table == NO_TABLE ? SIZE_MAX : schema_find(cases->schema, table, like->name);
+    bool has_it = c != SIZE_MAX && are_alike(like, &cases->schema->columns.at[c]);
     size_t count = wanted->is_of_cells ? cell_count(&piece->drawn) : piece->origins.count;
     begin_array(w);
     for (size_t i = 0; i < count; i++) {
@@ -213,7 +213,7 @@ static status finish_vtp(void *state, const run_record *run, error *err) {
     (void)run;
     vtp_writer *w = state;
     if (!w->has_piece) {
-        result_view none = {.shape = w->header->shape};
+        result_view none = {.schema = w->header->schema};
         TRY(write_piece(w, &w->sources.at[0], &none, &(sourced_figure){0}, err));
     }
     (void)fputs("</PolyData>\n</VTKFile>\n", w->staged->stream);
@@ -230,7 +230,7 @@ static status add_field(arena *mem, vtp_writer *w, const column *of, bool is_of_
         if (are_alike(other->like, of) && (other->like->table == 0) == (of->table == 0)) {
             return STATUS_OK;
         }
-        added.name = arena_printf(mem, "%s.%s", w->header->shape->tables.at[of->table], of->name);
+        added.name = arena_printf(mem, "%s.%s", w->header->schema->tables.at[of->table], of->name);
         TRY(HAVE(added.name, err));
     }
     return PUSH(mem, w->fields, err, added);
@@ -239,10 +239,10 @@ static status add_field(arena *mem, vtp_writer *w, const column *of, bool is_of_
 /* Points get the numbers of their row, and in a batch those of their case. A point of over three
  * coordinates is a field too. */
 static status list_fields(arena *mem, vtp_writer *w, error *err) {
-    const layout *shape = w->header->shape;
-    bool has_scalars = w->header->cases > 1 && !layout_is_streamed(shape);
-    for (size_t c = 0; c < shape->columns.count; c++) {
-        const column *of = &shape->columns.at[c];
+    const result_schema *schema = w->header->schema;
+    bool has_scalars = w->header->cases > 1 && !schema_is_streamed(schema);
+    for (size_t c = 0; c < schema->columns.count; c++) {
+        const column *of = &schema->columns.at[c];
         bool is_of_points = of->table == 0 && has_scalars;
         bool is_of_cells = false;
         for (size_t s = 0; s < w->sources.count && of->table > 0; s++) {
@@ -267,7 +267,7 @@ status sink_open_vtp(arena *mem, const char *path, const result_header *header, 
     vtp_writer *w;
     TRY(NEW_OWNING(mem, w, 1, close_vtp, err));
     w->header = header;
-    TRY(figure_sources(mem, header->shape, &w->sources, err));
+    TRY(figure_sources(mem, header->schema, &w->sources, err));
     if (w->sources.count == 0) {
         return FAIL(err, STATUS_INPUT, "-o %s: this result is --summary-only: write .h5 or .csv",
                     path);

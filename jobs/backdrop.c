@@ -57,9 +57,9 @@ static status recall_row(stagehand *s, const result_view *one) {
     TRY(result_copy_view(s->mem, one, &left, s->err));
     TRY(buffer_new(s->mem, 1, &cells, s->err));
     s->settings = SINGLE_CASE;
-    for (size_t c = 0; c < layout_find(one->shape, 0, "status"); c++) {
+    for (size_t c = 0; c < schema_find(one->schema, 0, "status"); c++) {
         datum next = result_next(&left, c);
-        const char *name = one->shape->columns.at[c].name;
+        const char *name = one->schema->columns.at[c].name;
         TRY((is_label(s, name) ? batch_add_label : batch_add_column)(s->mem, &s->settings, name,
                                                                      s->err));
         buffer_put_text(cells, next.text          ? next.text
@@ -68,7 +68,7 @@ static status recall_row(stagehand *s, const result_view *one) {
     }
     TRY(buffer_check(cells, s->err));
     s->row = (case_range){&s->settings, .count = 1};
-    return case_range_open(s->mem, &s->row, buffer_span(cells), s->err);
+    return case_range_open(s->mem, &s->row, buffer_view(cells), s->err);
 }
 
 /* Which of the result's inputs the case has for one of the job's, or SIZE_MAX. A table is the last
@@ -221,10 +221,10 @@ static status add_domain(stagehand *s, const column *corners, backdrop *out) {
 }
 
 /* A mesh covers its inputs, and a result has the shape that moved where it ended. */
-static bool is_shown(const stagehand *s, const layout *shape, size_t input) {
+static bool is_shown(const stagehand *s, const result_schema *schema, size_t input) {
     bool moves = input == 0 && option_of(s, "motion");
     return !moves && !job_streams_input(s->kind, input) &&
-           layout_find_table(shape, "triangles") == SIZE_MAX;
+           schema_find_table(schema, "triangles") == SIZE_MAX;
 }
 
 status find_backdrop(const void *state, arena *mem, const provenance *origin,
@@ -237,12 +237,12 @@ status find_backdrop(const void *state, arena *mem, const provenance *origin,
     TRY(recall_row(&s, one));
     if (option_of(&s, "system")) {
         size_t corners =
-            layout_find(one->shape, layout_find_table(one->shape, "undecided"), "lower");
-        return corners != SIZE_MAX ? add_domain(&s, &one->shape->columns.at[corners], out)
+            schema_find(one->schema, schema_find_table(one->schema, "undecided"), "lower");
+        return corners != SIZE_MAX ? add_domain(&s, &one->schema->columns.at[corners], out)
                                    : STATUS_OK;
     }
     for (size_t input = 0; s.kind && s.kind->inputs[input]; input++) {
-        status outcome = is_shown(&s, one->shape, input) ? add_input(&s, input, out) : STATUS_OK;
+        status outcome = is_shown(&s, one->schema, input) ? add_input(&s, input, out) : STATUS_OK;
         TRY(outcome == STATUS_INPUT ? STATUS_OK : outcome);
         if (outcome == STATUS_INPUT) {
             (void)fprintf(stderr, "sunder: the picture of case %zu lacks an input: %s\n",

@@ -69,7 +69,7 @@ static status read_items(const job_stream *stream, job_request *request, input_f
                          error *err) {
     size_t first = spool_size(request->items);
     TRY(stream->read(file->path, request->tables, request->notices, request->items, err));
-    file->streamed = (stretch){first, spool_size(request->items) - first};
+    file->streamed = (index_range){first, spool_size(request->items) - first};
     return STATUS_OK;
 }
 
@@ -115,23 +115,23 @@ status job_excuse_file(arena *mem, input_file *file, status outcome, error *err)
     return HAVE(file->fault = arena_printf(mem, "%s", err->message), err);
 }
 
-void job_report(job_task *task, size_t index, span found) {
+void job_report(job_task *task, size_t index, byte_view found) {
     buffer_put_u64(task->found, index);
-    buffer_put_span(task->found, found);
+    buffer_put_view(task->found, found);
 }
 
-static void leave(job_task *task, stretch cases, span work) {
+static void leave(job_task *task, index_range cases, byte_view work) {
     buffer_put_u64(task->pending, cases.first);
     buffer_put_u64(task->pending, cases.count);
-    buffer_put_span(task->pending, work);
+    buffer_put_view(task->pending, work);
 }
 
-void job_leave_work(job_task *task, size_t index, span work) {
-    leave(task, (stretch){index, 1}, work);
+void job_leave_work(job_task *task, size_t index, byte_view work) {
+    leave(task, (index_range){index, 1}, work);
 }
 
-void job_leave_cases(job_task *task, stretch cases) {
-    leave(task, cases, (span){0});
+void job_leave_cases(job_task *task, index_range cases) {
+    leave(task, cases, (byte_view){0});
 }
 
 void job_end_case(job_merge *merge, case_status outcome, const char *message) {

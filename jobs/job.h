@@ -13,12 +13,12 @@
  * To add a command, fill in a `job` and list it in jobs/list.c. */
 #pragma once
 
+#include "core/index_range.h"
 #include "core/key_set.h"
 #include "core/result.h"
 #include "io/spool.h"
 #include "node/device.h"
 #include "partition/batch.h"
-#include "partition/stretch.h"
 
 typedef struct {
     const char *name;  /* without the dashes */
@@ -32,8 +32,8 @@ typedef struct {
     size_t input;     /* which of the job's inputs it is */
     const char *name; /* as the command line or the table gives it */
     const char *path; /* as messages should show it */
-    span bytes;
-    stretch streamed; /* in their place, for a streamed input: bytes of the request's `items` */
+    byte_view bytes;
+    index_range streamed; /* in their place, for a streamed input: bytes of the request's `items` */
     table_context *tables; /* for a file that is itself a table */
     bool is_in_table;
     const char *fault; /* why its cases fail, or NULL */
@@ -54,7 +54,7 @@ typedef struct {
     LIST(input_file) files; /* each distinct one, in the order of first use */
     spool *items;           /* on rank 0: those of all files of the streamed input */
     key_set *read_paths; /* on rank 0: those that the job's own `read` has had, and what it gave */
-    LIST(span) read_bytes;
+    LIST(byte_view) read_bytes;
     batch cases;
     table_context *tables;
     uint64_t seed;   /* set by load, if the job draws random numbers */
@@ -85,26 +85,26 @@ typedef struct {
     device *dev;
     arena *mem; /* freed when the task ends */
     case_range cases;
-    span work;       /* empty at the start of a range, else what job_leave_work was given */
+    byte_view work;  /* empty at the start of a range, else what job_leave_work was given */
     buffer *found;   /* for each report: its case, and a span */
     buffer *pending; /* for each task left: its first case, their number, and its work as a span */
 
     /* For a job with a stream. */
-    span items;   /* not aligned */
-    result *rows; /* gets a row of the table for each item */
+    byte_view items; /* not aligned */
+    result *rows;    /* gets a row of the table for each item */
 } job_task;
 
 /* Says what the task found for one of its cases. */
-void job_report(job_task *task, size_t index, span found);
+void job_report(job_task *task, size_t index, byte_view found);
 
 /* These leave a new task, which any rank may take: to go on with a case, or to start cases that
  * this one has not touched. Leave tasks in the order of their cases. */
-void job_leave_work(job_task *task, size_t index, span work);
-void job_leave_cases(job_task *task, stretch cases);
+void job_leave_work(job_task *task, size_t index, byte_view work);
+void job_leave_cases(job_task *task, index_range cases);
 
 /* On one case, in an order that depends only on the input. */
 typedef struct {
-    span *at;
+    byte_view *at;
     size_t count;
 } report_list;
 
@@ -153,7 +153,7 @@ struct job {
     status (*check)(const void *problem, arena *mem, void **scratch, case_range *one, error *err);
 
     /* Adds the scalars, then the tables. */
-    status (*describe)(arena *mem, void *problem, layout *shape, error *err);
+    status (*describe)(arena *mem, void *problem, result_schema *schema, error *err);
 
     /* The most cases in one pack: as near to `wanted`, which is not 0, as suits the job. */
     size_t (*split)(const void *problem, size_t wanted);

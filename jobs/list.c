@@ -1,7 +1,7 @@
+#include "geometry/intersect/intersect.h"
 #include "jobs/applications/application.h"
 #include "jobs/clearance/clearance.h"
 #include "jobs/closest/scan.h"
-#include "jobs/intersect/intersect.h"
 #include "jobs/minkowski/minkowski.h"
 #include "jobs/solve/solve.h"
 #include "jobs/swept/swept.h"

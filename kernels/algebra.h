@@ -1,4 +1,5 @@
-/* Runs a recorded computation on polynomial tensors (jobs/spline/algebra.h), one instance per lane.
+/* Runs a recorded computation on polynomial tensors (geometry/spline/algebra.h), one instance per
+ * lane.
  *
  * Every coefficient of every step is a sum of products of two earlier slots, so sums, derivatives
  * and products are one loop. Each tensor also carries the sum of the magnitudes of its coefficients
@@ -36,7 +37,7 @@ typedef struct {
     const double *inputs; /* [instance][input_count] */
     uint32_t input_count, count;
     double *coefficients; /* [each constraint's in turn][instance] */
-    double *doubt;        /* [constraint][instance] */
+    double *error_bound;  /* [constraint][instance] */
 } algebra_args;
 
 KERNEL_FN size_t algebra_slots(const algebra_program *program) {
@@ -56,22 +57,22 @@ KERNEL_FN void combine_pairs(const algebra_program *program, const algebra_step 
     }
 }
 
-KERNEL_FN lanes doubt_of_step(const algebra_step *step, const slot *norm, const slot *doubt) {
+KERNEL_FN lanes error_of_step(const algebra_step *step, const slot *norm, const slot *error_bound) {
     lanes left = norm[step->left].v;
     lanes right = norm[step->right].v;
     if (step->kind == STEP_LINEAR) {
-        return step->gain *
-               (doubt[step->left].v + doubt[step->right].v + step->rounding * (left + right));
+        return step->gain * (error_bound[step->left].v + error_bound[step->right].v +
+                             step->rounding * (left + right));
     }
-    return doubt[step->left].v * (right + doubt[step->right].v) + left * doubt[step->right].v +
-           step->rounding * left * right;
+    return error_bound[step->left].v * (right + error_bound[step->right].v) +
+           left * error_bound[step->right].v + step->rounding * left * right;
 }
 
 KERNEL_FN void form_constraints(const algebra_args *args, size_t first, slot *scratch) {
     const algebra_program *program = &args->program;
     slot *value = scratch;
     slot *norm = value + program->coefficient_count + program->constant_count;
-    slot *doubt = norm + program->step_count;
+    slot *error_bound = norm + program->step_count;
     lane_items items = items_from(first, args->count, NULL);
     uint32_t rows[SUNDER_LANES];
     EACH_LANE(l) {
@@ -86,10 +87,10 @@ KERNEL_FN void form_constraints(const algebra_args *args, size_t first, slot *sc
             for (uint32_t k = 0; k < step->size; k++) {
                 value[step->first + k].v = load_each(args->inputs + step->left + k, rows);
             }
-            doubt[s].v = load_each(args->inputs + step->right, rows);
+            error_bound[s].v = load_each(args->inputs + step->right, rows);
         } else {
             combine_pairs(program, step, value);
-            doubt[s].v = doubt_of_step(step, norm, doubt);
+            error_bound[s].v = error_of_step(step, norm, error_bound);
         }
         lanes sum = splat(0);
         for (uint32_t k = 0; k < step->size; k++) {
@@ -103,6 +104,7 @@ KERNEL_FN void form_constraints(const algebra_args *args, size_t first, slot *sc
         for (uint32_t k = 0; k < step->size; k++, row += args->count) {
             scatter(row, &items, value[step->first + k].v);
         }
-        scatter(args->doubt + (size_t)i * args->count, &items, doubt[program->constraints[i]].v);
+        scatter(args->error_bound + (size_t)i * args->count, &items,
+                error_bound[program->constraints[i]].v);
     }
 }

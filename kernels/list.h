@@ -5,7 +5,7 @@
  * on, with scratch space of its own. Items are independent: they run in any order, or at once. */
 #pragma once
 
-#include "kernels/solve/cells.h"
+#include "kernels/solver/cells.h"
 
 #define WIDE_KERNELS(X)                                                                            \
     X(examine_cells, examine_args)                                                                 \
@@ -23,7 +23,7 @@
 #define COMMON_KERNELS(X)                                                                          \
     X(fill_words, fill_args)                                                                       \
     X(add_to_words, fill_args)                                                                     \
-    X(copy_packets, copy_args)                                                                     \
+    X(copy_records, copy_args)                                                                     \
     X(count_buckets, bucket_args)                                                                  \
     X(fill_buckets, bucket_args)                                                                   \
     X(bound_children, level_args)

@@ -9,18 +9,18 @@
 
 typedef struct {
     uint32_t word[4];
-} packet;
+} append_record;
 
 /* What does not fit is still counted, so that the host can launch again with enough room. */
 typedef struct {
-    packet *at;
+    append_record *at;
     uint64_t *count;
     uint64_t capacity;
     uint64_t skipped; /* the items that a sampling launch passes over after each one that it does */
-} outbox;
+} append_buffer;
 
 /* A kernel that fills an outbox does this item when it is called for item i. */
-KERNEL_FN size_t sampled_item(const outbox *out, size_t i) {
+KERNEL_FN size_t sampled_item(const append_buffer *out, size_t i) {
     return i + i * out->skipped;
 }
 
@@ -32,15 +32,15 @@ KERNEL_FN size_t sampled_item(const outbox *out, size_t i) {
 #define STACK_ROOM(on_cpu, on_gpu) (on_cpu)
 #endif
 
-enum { BUNDLE_SIZE = STACK_ROOM(32, 4) };
+enum { RECORD_BATCH_SIZE = STACK_ROOM(32, 4) };
 
 /* One item's records. They go out together, which keeps threads from queueing at the count. */
 typedef struct {
-    packet held[BUNDLE_SIZE];
+    append_record held[RECORD_BATCH_SIZE];
     uint32_t count;
-} bundle;
+} record_batch;
 
-KERNEL_FN void bundle_send(bundle *own, const outbox *out) {
+KERNEL_FN void record_batch_flush(record_batch *own, const append_buffer *out) {
     uint64_t first = own->count > 0 ? shared_add(out->count, own->count) : 0;
     for (uint32_t k = 0; k < own->count && first + k < out->capacity; k++) {
         out->at[first + k] = own->held[k];
@@ -49,10 +49,10 @@ KERNEL_FN void bundle_send(bundle *own, const outbox *out) {
 }
 
 /* `contents` is any struct of four words. */
-KERNEL_FN void bundle_add(bundle *own, const outbox *out, const void *contents) {
-    memcpy(&own->held[own->count++], contents, sizeof(packet));
-    if (own->count == BUNDLE_SIZE) {
-        bundle_send(own, out);
+KERNEL_FN void bundle_add(record_batch *own, const append_buffer *out, const void *contents) {
+    memcpy(&own->held[own->count++], contents, sizeof(append_record));
+    if (own->count == RECORD_BATCH_SIZE) {
+        record_batch_flush(own, out);
     }
 }
 
@@ -70,21 +70,21 @@ KERNEL_FN void add_to_words(const fill_args *args, size_t i) {
 }
 
 typedef struct {
-    const packet *from;
-    packet *to;
+    const append_record *from;
+    append_record *to;
 } copy_args;
 
-KERNEL_FN void copy_packets(const copy_args *args, size_t i) {
+KERNEL_FN void copy_records(const copy_args *args, size_t i) {
     args->to[i] = args->from[i];
 }
 
 /* A record's bucket is its first word less `first_key`. One that has no bucket is dropped. */
 typedef struct {
-    const packet *loose;
+    const append_record *loose;
     uint32_t first_key, keys;
     uint64_t *counts;
     const uint64_t *starts;
-    packet *sorted;
+    append_record *sorted;
 } bucket_args;
 
 KERNEL_FN void count_buckets(const bucket_args *args, size_t i) {

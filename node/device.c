@@ -80,7 +80,7 @@ status device_download(device *dev, void *to, const void *from, size_t bytes, er
     return bytes > 0 ? dev->ops->download(dev, to, from, bytes, err) : STATUS_OK;
 }
 
-status device_mirror(device *dev, arena *mem, size_t bytes, void *pointer, error *err) {
+status device_copy_in(device *dev, arena *mem, size_t bytes, void *pointer, error *err) {
     const void *original;
     void *copy;
     memcpy((void *)&original, pointer, sizeof original);
@@ -89,8 +89,8 @@ status device_mirror(device *dev, arena *mem, size_t bytes, void *pointer, error
     return device_upload(dev, copy, original, bytes, err);
 }
 
-status device_lend(device *dev, arena *mem, size_t bytes, void *pointer, error *err) {
-    return dev->is_gpu ? device_mirror(dev, mem, bytes, pointer, err) : STATUS_OK;
+status device_map(device *dev, arena *mem, size_t bytes, void *pointer, error *err) {
+    return dev->is_gpu ? device_copy_in(dev, mem, bytes, pointer, err) : STATUS_OK;
 }
 
 /* Calls a function of the back end on `count` items, if there are any. */

@@ -57,15 +57,15 @@ status device_upload(device *dev, void *to, const void *from, size_t bytes, erro
 status device_download(device *dev, void *to, const void *from, size_t bytes, error *err);
 
 /* Replaces a pointer to host memory by one to a copy on the device. */
-status device_mirror(device *dev, arena *mem, size_t bytes, void *pointer, error *err);
-#define DEVICE_MIRROR(dev, mem, pointer, count, err)                                               \
-    device_mirror(dev, mem, (count) * sizeof *(pointer), (void *)&(pointer), err)
+status device_copy_in(device *dev, arena *mem, size_t bytes, void *pointer, error *err);
+#define DEVICE_COPY_IN(dev, mem, pointer, count, err)                                              \
+    device_copy_in(dev, mem, (count) * sizeof *(pointer), (void *)&(pointer), err)
 
-/* As device_mirror, for data that outlives the arena and that nothing changes. A CPU reads it where
- * it is. */
-status device_lend(device *dev, arena *mem, size_t bytes, void *pointer, error *err);
-#define DEVICE_LEND(dev, mem, pointer, count, err)                                                 \
-    device_lend(dev, mem, (count) * sizeof *(pointer), (void *)&(pointer), err)
+/* As device_copy_in, for data that outlives the arena and that nothing changes. A CPU reads it
+ * where it is. */
+status device_map(device *dev, arena *mem, size_t bytes, void *pointer, error *err);
+#define DEVICE_MAP(dev, mem, pointer, count, err)                                                  \
+    device_map(dev, mem, (count) * sizeof *(pointer), (void *)&(pointer), err)
 
 typedef struct {
     kernel_id kernel;

@@ -31,7 +31,7 @@ void device_take_profile(device *dev, buffer *out) {
         char name[STAGE_NAME_SIZE];
         memcpy(name, running->stage->name, sizeof name);
         running->stage->host_seconds += lap(running);
-        span stages = profile_bytes(&running->costs);
+        byte_view stages = profile_bytes(&running->costs);
         buffer_put(out, stages.data, stages.size);
         running->costs.count = 0;
         running->stage = profile_stage(&running->costs, name);

@@ -133,30 +133,31 @@ static size_t rows_spanned(const batch *cases, size_t first, size_t count) {
     return (first + count - 1) / cases->grid - first / cases->grid + 1;
 }
 
-static void skip_rows(const batch *cases, span *rows, size_t count) {
+static void skip_rows(const batch *cases, byte_view *rows, size_t count) {
     for (size_t cell = 0; cell < count * cases->columns; cell++) {
-        span_get_text(rows);
+        bytes_get_text(rows);
     }
 }
 
-span batch_rows_of(const batch *cases, span *rows, size_t *row, size_t first, size_t count) {
+byte_view batch_rows_of(const batch *cases, byte_view *rows, size_t *row, size_t first,
+                        size_t count) {
     skip_rows(cases, rows, first / cases->grid - *row);
     *row = first / cases->grid;
-    span rest = *rows;
+    byte_view rest = *rows;
     skip_rows(cases, &rest, rows_spanned(cases, first, count));
-    return (span){.data = rows->data, .size = rows->size - rest.size};
+    return (byte_view){.data = rows->data, .size = rows->size - rest.size};
 }
 
-status case_range_open(arena *mem, case_range *range, span rows, error *err) {
+status case_range_open(arena *mem, case_range *range, byte_view rows, error *err) {
     size_t count = rows_spanned(range->all, range->first, range->count) * range->all->columns;
     const char **cells;
     TRY(NEW(mem, cells, count, err));
     for (size_t c = 0; c < count; c++) {
-        cells[c] = span_get_text(&rows);
+        cells[c] = bytes_get_text(&rows);
     }
     range->cells = cells;
     range->last_read = NO_SETTING;
-    return span_check(&rows, err);
+    return bytes_check(&rows, err);
 }
 
 const char *case_text(case_range *range, size_t index, size_t which) {

@@ -59,7 +59,8 @@ status batch_rename_column(batch *cases, size_t column, const char *name, error 
 /* Takes the rows that cases [first, first + count) need from `rows`, whose first row is `*row`.
  * Both are moved up to the row of case `first`, so that calls with rising cases
  * take linear time. */
-span batch_rows_of(const batch *cases, span *rows, size_t *row, size_t first, size_t count);
+byte_view batch_rows_of(const batch *cases, byte_view *rows, size_t *row, size_t first,
+                        size_t count);
 
 /* Consecutive cases, with the cells of their rows. */
 typedef struct {
@@ -69,7 +70,7 @@ typedef struct {
     size_t last_read; /* the setting, which is the one to blame if its value is refused */
 } case_range;
 
-status case_range_open(arena *mem, case_range *range, span rows, error *err);
+status case_range_open(arena *mem, case_range *range, byte_view rows, error *err);
 
 /* `index` counts cases within the whole batch. Only a column has text. */
 const char *case_text(case_range *range, size_t index, size_t which);

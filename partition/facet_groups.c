@@ -16,8 +16,8 @@ size_t group_run_count(const facet_group *group) {
     return group->runs.size / sizeof(uint32_t);
 }
 
-status facet_group_of_all(arena *mem, span facets, facet_group *out, error *err) {
-    size_t count = stretch_count(facets.size, RUN_BYTES);
+status facet_group_of_all(arena *mem, byte_view facets, facet_group *out, error *err) {
+    size_t count = range_pieces_needed(facets.size, RUN_BYTES);
     uint32_t *runs;
     TRY(NEW(mem, runs, count, err));
     for (size_t r = 0; r < count; r++) {
@@ -28,18 +28,19 @@ status facet_group_of_all(arena *mem, span facets, facet_group *out, error *err)
     return STATUS_OK;
 }
 
-facet_group facet_group_unpack(span bytes) {
+facet_group facet_group_unpack(byte_view bytes) {
     facet_group group;
-    group.own.first = span_get_u64(&bytes);
-    group.own.count = span_get_u64(&bytes);
-    group.runs = span_get_span(&bytes);
+    group.own.first = bytes_get_u64(&bytes);
+    group.own.count = bytes_get_u64(&bytes);
+    group.runs = bytes_get_view(&bytes);
     group.facets = bytes;
     return group;
 }
 
 facet_cut facet_cut_plan(const facet_group *parent, size_t longest) {
-    size_t length = stretch_count(parent->own.count, stretch_count(parent->own.count, longest));
-    return (facet_cut){*parent, stretch_count(parent->own.count, length), .length = length};
+    size_t length =
+        range_pieces_needed(parent->own.count, range_pieces_needed(parent->own.count, longest));
+    return (facet_cut){*parent, range_pieces_needed(parent->own.count, length), .length = length};
 }
 
 bool facet_cut_is_wasteful(const facet_cut *cut) {

@@ -6,21 +6,21 @@
 #pragma once
 
 #include "core/buffer.h"
-#include "partition/stretch.h"
+#include "core/index_range.h"
 
 typedef struct {
-    span facets; /* of type `facet`, own and halo together, in their order */
-    span runs;   /* the number of each in the whole, as uint32_t */
-    stretch own; /* of these runs */
+    byte_view facets; /* of type `facet`, own and halo together, in their order */
+    byte_view runs;   /* the number of each in the whole, as uint32_t */
+    index_range own;  /* of these runs */
 } facet_group;
 
 size_t group_facet_count(const facet_group *group);
 size_t group_run_count(const facet_group *group);
 
-status facet_group_of_all(arena *mem, span facets, facet_group *out, error *err);
+status facet_group_of_all(arena *mem, byte_view facets, facet_group *out, error *err);
 
 /* The group refers to the bytes. */
-facet_group facet_group_unpack(span bytes);
+facet_group facet_group_unpack(byte_view bytes);
 
 /* Part p owns `length` runs, but for the last part. `needs` is in rising order, and has p times the
  * parent's number of runs plus each run that part p holds. */

@@ -11,8 +11,9 @@ import pytest
 ROOT = Path(__file__).resolve().parent.parent
 
 MAY_INCLUDE = {
-    "driver": {"jobs", "partition", "io", "node", "kernels", "core"},
-    "jobs": {"partition", "io", "node", "kernels", "core"},
+    "driver": {"jobs", "geometry", "partition", "io", "node", "kernels", "core"},
+    "jobs": {"geometry", "partition", "io", "node", "kernels", "core"},
+    "geometry": {"jobs", "io", "partition", "node", "kernels", "core"},
     "partition": {"kernels", "core"},
     "io": {"kernels", "core"},
     "node": {"kernels", "core"},
@@ -22,7 +23,7 @@ MAY_INCLUDE = {
 
 HOME = {
     r"mpi\.h": "driver/cluster/team.c",
-    r"mpfr\.h": "jobs/",
+    r"mpfr\.h": ("geometry/", "jobs/"),
     r"cuda.*|cub/.*|thrust/.*": "node/cuda/",
     r"omp\.h": "node/cpu/",
     r"hdf5\.h|H5.*|.*\.hxx": "io/",
@@ -56,7 +57,7 @@ def test_a_folder_keeps_to_the_rules(folder):
     [
         ("core/a.c", '#include "io/file.h"'),
         ("io/a.c", '#include "node/device.h"'),
-        ("driver/a.c", '#include "jobs/solve/plan.h"'),
+        ("driver/a.c", '#include "geometry/solver/plan.h"'),
         ("jobs/a.c", "#include <mpi.h>"),
         ("kernels/a.h", "#include <mpfr.h>"),
         ("jobs/a.c", "#pragma omp parallel"),

@@ -32,7 +32,7 @@ static status open_result(arena *mem, const char *path, chosen_cases *out, error
 }
 
 static status choose_one(const char *number, chosen_cases *out, error *err) {
-    stretch all = out->wanted;
+    index_range all = out->wanted;
     out->wanted.count = out->header.cases = 1;
     if (all.count == 0) {
         return FAIL(err, STATUS_INPUT, "this result has no cases");
@@ -53,7 +53,7 @@ status chosen_cases_open(arena *mem, const command_line *line, chosen_cases *out
     *out = (chosen_cases){0};
     TRY(open_result(mem, line->operands.at[0], out, err));
     out->header = out->stored.header;
-    out->wanted = (stretch){out->header.first_case, out->header.cases};
+    out->wanted = (index_range){out->header.first_case, out->header.cases};
     int64_t *whole = &out->header.part.batch_cases;
     *whole = MAX(*whole, (int64_t)(out->wanted.first + out->wanted.count));
     out->header.cases = out->stored.file ? out->header.cases : out->book.finished_cases;
@@ -63,7 +63,7 @@ status chosen_cases_open(arena *mem, const command_line *line, chosen_cases *out
 }
 
 status chosen_cases_deliver(chosen_cases *chosen, sink_list *sinks, error *err) {
-    stretch wanted = chosen->wanted;
+    index_range wanted = chosen->wanted;
     TRY(chosen->stored.file
             ? result_file_pour(&chosen->stored, wanted.first, wanted.count, sinks, err)
             : logbook_pour_finished(&chosen->book, wanted, sinks, err));

@@ -10,7 +10,7 @@ typedef struct {
     stored_result stored; /* its `file` is NULL if the run has not finished */
     logbook book;
     bool is_running;
-    stretch wanted;
+    index_range wanted;
     result_header header; /* of the chosen cases */
 } chosen_cases;
 

@@ -18,7 +18,7 @@ typedef struct {
     key_set *notices_seen;
     buffer *notices;
     size_t cases;
-    layout rank_shape; /* that of the shards' ranks, after a column that says which shard */
+    result_schema rank_shape; /* that of the shards' ranks, after a column that says which shard */
     result ranks;
     run_record run;
     error *err;
@@ -62,16 +62,16 @@ static status start_merging(merger *m, const command_line *line, const char *fir
     origin.settings = arena_text(m->mem, origin.settings, settings_of_batch(origin.settings));
     TRY(HAVE(origin.settings, m->err));
     origin.notices = m->notices->size > 0 ? m->notices->data : "";
-    m->header = (result_header){m->first.header.shape, (size_t)m->first.header.part.batch_cases,
+    m->header = (result_header){m->first.header.schema, (size_t)m->first.header.part.batch_cases,
                                 .origin = origin};
     m->run.started = m->first.run.started;
 
-    const layout *ranks = m->first.run.ranks.shape;
-    TRY(layout_add_table(m->mem, &m->rank_shape, "run", m->err));
-    TRY(layout_add_column(m->mem, &m->rank_shape, (column){"shard", .type = COLUMN_INTEGER}, NULL,
+    const result_schema *ranks = m->first.run.ranks.schema;
+    TRY(schema_add_table(m->mem, &m->rank_shape, "run", m->err));
+    TRY(schema_add_column(m->mem, &m->rank_shape, (column){"shard", .type = COLUMN_INTEGER}, NULL,
                           m->err));
     for (size_t c = 0; c < ranks->columns.count; c++) {
-        TRY(layout_add_column(m->mem, &m->rank_shape, ranks->columns.at[c], NULL, m->err));
+        TRY(schema_add_column(m->mem, &m->rank_shape, ranks->columns.at[c], NULL, m->err));
     }
     TRY(result_new(m->mem, &m->rank_shape, &m->ranks, m->err));
 
@@ -87,7 +87,7 @@ static status add_run(merger *m, const stored_result *stored) {
     for (size_t r = 0; r < run->ranks.cases; r++, m->ranks.cases++) {
         result_put_integer(&m->ranks, 0, stored->header.part.index);
     }
-    for (size_t c = 0; c < run->ranks.shape->columns.count; c++) {
+    for (size_t c = 0; c < run->ranks.schema->columns.count; c++) {
         buffer_put(&m->ranks.columns[c + 1], run->ranks.columns[c].data,
                    run->ranks.columns[c].size);
     }
@@ -106,8 +106,8 @@ static status add_shard(merger *m, arena *scratch, const char *path) {
     stored_result stored;
     TRY(result_file_open(scratch, path, &stored, m->err));
     const result_header *header = &stored.header;
-    if (header->first_case != m->cases || !layout_equals(header->shape, m->header.shape) ||
-        !layout_equals(stored.run.ranks.shape, m->first.run.ranks.shape)) {
+    if (header->first_case != m->cases || !schema_equals(header->schema, m->header.schema) ||
+        !schema_equals(stored.run.ranks.schema, m->first.run.ranks.schema)) {
         return FAIL(
             m->err, STATUS_INPUT,
             "%s: its columns or cases are not those of the other shards: has it been edited?",

@@ -1,23 +1,23 @@
 #include "driver/cli/notices.h"
 
 /* The line comes without its newline. */
-static span take_line(span *text) {
+static byte_view take_line(byte_view *text) {
     const char *end = memchr(text->data, '\n', text->size);
-    span line = span_take(text, end ? (size_t)(end - text->data) : text->size);
-    span_take(text, end ? 1 : 0);
+    byte_view line = bytes_take(text, end ? (size_t)(end - text->data) : text->size);
+    bytes_take(text, end ? 1 : 0);
     return line;
 }
 
-void notices_print(FILE *to, const char *prefix, span notices) {
+void notices_print(FILE *to, const char *prefix, byte_view notices) {
     while (notices.size > 0) {
-        span line = take_line(&notices);
+        byte_view line = take_line(&notices);
         (void)fprintf(to, "%s%.*s\n", prefix, (int)line.size, line.data);
     }
 }
 
-status notices_add_new(span notices, key_set *seen, buffer *all, error *err) {
+status notices_add_new(byte_view notices, key_set *seen, buffer *all, error *err) {
     while (notices.size > 0) {
-        span line = take_line(&notices);
+        byte_view line = take_line(&notices);
         size_t known = seen->count;
         size_t index;
         TRY(key_set_add(seen, line.data, line.size, &index, err));
@@ -28,6 +28,6 @@ status notices_add_new(span notices, key_set *seen, buffer *all, error *err) {
     return buffer_check(all, err);
 }
 
-span notices_of_text(const char *text) {
-    return (span){.data = text, .size = text ? strlen(text) : 0};
+byte_view notices_of_text(const char *text) {
+    return (byte_view){.data = text, .size = text ? strlen(text) : 0};
 }

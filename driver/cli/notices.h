@@ -6,10 +6,10 @@
 
 #include "core/key_set.h"
 
-void notices_print(FILE *to, const char *prefix, span notices);
+void notices_print(FILE *to, const char *prefix, byte_view notices);
 
 /* Appends to `all` the lines that are not in `seen`, and adds them to that. */
-status notices_add_new(span notices, key_set *seen, buffer *all, error *err);
+status notices_add_new(byte_view notices, key_set *seen, buffer *all, error *err);
 
 /* A stored result's notices may be NULL. */
-span notices_of_text(const char *text);
+byte_view notices_of_text(const char *text);

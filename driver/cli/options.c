@@ -179,8 +179,8 @@ const char *option_value(const command_line *line, common_option which) {
 
 static uint64_t fold_words(uint64_t digest, const word_list *words) {
     for (size_t w = 0; w < words->count; w++) {
-        digest =
-            3 * digest + hash_bytes((span){.data = words->at[w], .size = strlen(words->at[w])});
+        digest = 3 * digest +
+                 hash_bytes((byte_view){.data = words->at[w], .size = strlen(words->at[w])});
     }
     return 3 * digest + 1;
 }

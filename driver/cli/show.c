@@ -30,7 +30,7 @@ static status print_timings(run_record *run, size_t cases_done, error *err) {
 static status print_run(chosen_cases *chosen, error *err) {
     const result_header *header = &chosen->stored.header;
     printf("\nmade by sunder %s:\n  %s\n", header->origin.version, header->origin.command_line);
-    span notices = notices_of_text(header->origin.notices);
+    byte_view notices = notices_of_text(header->origin.notices);
     if (notices.size > 0) {
         printf("\nthe run gave these notices:\n");
         notices_print(stdout, "  ", notices);

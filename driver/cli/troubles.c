@@ -7,8 +7,8 @@
 static status count_troubles(void *state, result_view *cases, error *err) {
     (void)err;
     troubles *seen = state;
-    size_t status_column = layout_find(cases->shape, 0, "status");
-    size_t message_column = layout_find(cases->shape, 0, "message");
+    size_t status_column = schema_find(cases->schema, 0, "status");
+    size_t message_column = schema_find(cases->schema, 0, "message");
     for (size_t i = 0; i < cases->cases; i++) {
         datum outcome = result_next(cases, status_column);
         const char *message = result_next(cases, message_column).text;

@@ -3,9 +3,9 @@
 #include <errno.h>
 #include <sys/socket.h>
 
-bool channel_send(int channel, span message) {
+bool channel_send(int channel, byte_view message) {
     uint64_t size = message.size;
-    span head = {.data = (const char *)&size, .size = sizeof size};
+    byte_view head = {.data = (const char *)&size, .size = sizeof size};
     while (head.size + message.size > 0) {
         struct iovec both[] = {{(void *)head.data, head.size},
                                {(void *)message.data, message.size}};
@@ -14,7 +14,7 @@ bool channel_send(int channel, span message) {
         if (put < 0 && errno != EINTR) {
             return false;
         }
-        span_take_across(&head, &message, (size_t)MAX(put, 0));
+        bytes_take_across(&head, &message, (size_t)MAX(put, 0));
     }
     return true;
 }

@@ -4,7 +4,7 @@
 #include "core/buffer.h"
 
 /* False if the other end has gone. */
-bool channel_send(int channel, span message);
+bool channel_send(int channel, byte_view message);
 
 /* The same, or if memory ran out, which `message` then says. It replaces what that held. */
 bool channel_receive(int channel, buffer *message);

@@ -52,11 +52,11 @@ static status read_greeting(engine *worker, buffer *bytes, device_label *label, 
         TRY(stop_check(err));
         return STATUS_SYSTEM;
     }
-    span greeting = buffer_span(bytes);
-    status outcome = (status)span_get_u64(&greeting);
-    worker->hands = span_get_u64(&greeting);
-    label->is_gpu = span_get_u64(&greeting);
-    label->name = span_get_text(&greeting);
+    byte_view greeting = buffer_view(bytes);
+    status outcome = (status)bytes_get_u64(&greeting);
+    worker->hands = bytes_get_u64(&greeting);
+    label->is_gpu = bytes_get_u64(&greeting);
+    label->name = bytes_get_text(&greeting);
     worker->phase = ENGINE_READY;
     return outcome == STATUS_OK ? STATUS_OK : FAIL(err, outcome, "%s", label->name);
 }
@@ -76,8 +76,8 @@ status engine_start(arena *mem, const engine_plan *plan, engine **out, device_la
 static void start_task(engine *worker) {
     size_t hand = worker->busy_count > 0 && worker->held[0].hand == 0;
     held_task *next = &worker->held[worker->busy_count++];
-    task given = task_unpack(buffer_span(&next->message));
-    channel_send(worker->running.channels[hand], buffer_span(&next->message));
+    task given = task_unpack(buffer_view(&next->message));
+    channel_send(worker->running.channels[hand], buffer_view(&next->message));
     *next = (held_task){next->message, hand, given.shuns_gpu, clock_seconds()};
     if (worker->hands == 1) {
         buffer_free(&next->message);
@@ -155,7 +155,7 @@ static void hear(engine *worker, const held_task *heard, buffer *answer) {
         answer_for_dead_engine(worker, heard, answer);
         return;
     }
-    reply got = reply_unpack(buffer_span(answer));
+    reply got = reply_unpack(buffer_view(answer));
     worker->busy_count--;
     if (got.kind == REPLY_GPU_FAILED && is_alone) {
         judge_gpu(worker, got, answer);

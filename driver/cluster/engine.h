@@ -39,7 +39,7 @@ typedef struct {
     const command_line *line;
     engine_orders orders;
     const job_setup *loaded;
-    span inputs;
+    byte_view inputs;
 } engine_plan;
 
 typedef struct {

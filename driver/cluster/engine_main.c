@@ -54,22 +54,22 @@ static void become_engine(void) {
     }
 }
 
-static status receive(hand *self, span *out, error *err) {
+static status receive(hand *self, byte_view *out, error *err) {
     buffer *message;
     TRY(buffer_new(&self->mem, 1, &message, err));
     if (!channel_receive(self->channel, message)) {
         TRY(buffer_check(message, err));
         return FAIL(err, STATUS_SYSTEM, "the rank has gone");
     }
-    *out = buffer_span(message);
+    *out = buffer_view(message);
     return STATUS_OK;
 }
 
 static status take_orders(hand *first, const command_line *line, error *err) {
     engine_state *shared = first->shared;
-    span message;
+    byte_view message;
     TRY(receive(first, &message, err));
-    span_get(&message, &shared->orders, sizeof shared->orders);
+    bytes_get(&message, &shared->orders, sizeof shared->orders);
     shared->orders.request.sharers = &shared->busy_hands;
     if (!shared->setup) {
         job_setup *setup;
@@ -105,7 +105,7 @@ static bool next_task(hand *self) {
 
 static void answer_task(hand *self) {
     engine_state *shared = self->shared;
-    task given = task_unpack(buffer_span(&self->in));
+    task given = task_unpack(buffer_view(&self->in));
     error err;
     /* Most single cases never need the second hand, so it takes nothing before its first task. */
     if (!self->dev) {
@@ -126,7 +126,7 @@ static void answer_tasks(hand *self) {
     for (bool is_heard = true; is_heard && next_task(self);) {
         answer_task(self);
         trim(&self->in);
-        is_heard = !self->out.failed && channel_send(self->channel, buffer_span(&self->out));
+        is_heard = !self->out.failed && channel_send(self->channel, buffer_view(&self->out));
         trim(&self->out);
     }
     shutdown(self->channel, SHUT_RDWR);
@@ -164,7 +164,7 @@ static bool greet(const hand *first, size_t hands, status outcome, const error *
     buffer_put_u64(&greeting, hands);
     buffer_put_u64(&greeting, outcome == STATUS_OK && device_is_gpu(first->dev));
     buffer_put_text(&greeting, outcome == STATUS_OK ? device_name(first->dev) : err->message);
-    bool is_sent = !greeting.failed && channel_send(first->channel, buffer_span(&greeting));
+    bool is_sent = !greeting.failed && channel_send(first->channel, buffer_view(&greeting));
     buffer_free(&greeting);
     return is_sent;
 }

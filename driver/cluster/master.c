@@ -60,7 +60,7 @@ static bool next_reply(master *m, double seconds, size_t *from) {
 }
 
 /* Of what the result will not show: it may be the hardware's fault, and the run gets over it. */
-static void tell_of_fault(master *m, size_t from, const reply *answer, stretch cases) {
+static void tell_of_fault(master *m, size_t from, const reply *answer, index_range cases) {
     static const char *const WHAT[] = {[REPLY_CRASHED] = "crashed",
                                        [REPLY_GPU_FULL] = "ran out of GPU memory",
                                        [REPLY_GPU_FAILED] = "handed back its task",
@@ -81,14 +81,14 @@ static void tell_of_fault(master *m, size_t from, const reply *answer, stretch c
 }
 
 /* With no file to write there is no later run to serve, and the summary needs only the start. */
-static status keep_piece(master *m, size_t of_case, span piece) {
+static status keep_piece(master *m, size_t of_case, byte_view piece) {
     bool is_needed = piece.size > 0 && (stream_first_row(piece) == 0 ||
                                         sinks_keep_rows(&m->parts->account->out.sinks));
     return is_needed ? logbook_add_piece(m->book, of_case, piece, m->err) : STATUS_OK;
 }
 
 static status take_in(master *m, size_t from) {
-    reply answer = reply_unpack(buffer_span(m->incoming));
+    reply answer = reply_unpack(buffer_view(m->incoming));
     rank_record *rank = &m->parts->all->ranks[from];
     if (answer.kind == REPLY_SIGNALLED || answer.kind == REPLY_BROKE_OFF) {
         m->has_failed_between_tasks = true;
@@ -218,7 +218,7 @@ static void dismiss_workers(team *ranks) {
     }
     for (size_t left = ranks->size - 1, from; left > 0;) {
         team_receive(ranks, &from, &message);
-        left -= reply_unpack(buffer_span(&message)).kind == REPLY_GOODBYE;
+        left -= reply_unpack(buffer_view(&message)).kind == REPLY_GOODBYE;
     }
     buffer_free(&message);
 }
@@ -241,7 +241,7 @@ void worker_loop(team *ranks, engine *local) {
         size_t from;
         error stopping;
         if (team_poll(ranks, &from, &passing)) {
-            if (task_unpack(buffer_span(&passing)).kind == TASK_STOP) {
+            if (task_unpack(buffer_view(&passing)).kind == TASK_STOP) {
                 break;
             }
             engine_submit(local, &passing);

@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-static void put_body(buffer *out, span body, body_writer writer) {
-    buffer_put_span(out, body);
+static void put_body(buffer *out, byte_view body, body_writer writer) {
+    buffer_put_view(out, body);
     if (writer.write) {
         size_t start = out->size;
         writer.write(writer.source, out);
@@ -22,25 +22,25 @@ void task_pack(const task *fields, buffer *out) {
     buffer_put(out, &fields->cases, sizeof fields->cases);
     buffer_put_double(out, fields->allowance);
     put_body(out, fields->body, fields->writer);
-    buffer_put_span(out, fields->rows);
-    buffer_put_span(out, (span){0});
+    buffer_put_view(out, fields->rows);
+    buffer_put_view(out, (byte_view){0});
 }
 
-task task_unpack(span bytes) {
-    task fields = {.kind = (task_kind)span_get_u64(&bytes)};
-    fields.verdict = (case_status)span_get_u64(&bytes);
-    fields.shuns_gpu = span_get_u64(&bytes);
-    span_get(&bytes, &fields.cases, sizeof fields.cases);
-    fields.allowance = span_get_double(&bytes);
-    fields.body = span_get_span(&bytes);
-    fields.rows = span_get_span(&bytes);
-    fields.items = span_get_span(&bytes);
+task task_unpack(byte_view bytes) {
+    task fields = {.kind = (task_kind)bytes_get_u64(&bytes)};
+    fields.verdict = (case_status)bytes_get_u64(&bytes);
+    fields.shuns_gpu = bytes_get_u64(&bytes);
+    bytes_get(&bytes, &fields.cases, sizeof fields.cases);
+    fields.allowance = bytes_get_double(&bytes);
+    fields.body = bytes_get_view(&bytes);
+    fields.rows = bytes_get_view(&bytes);
+    fields.items = bytes_get_view(&bytes);
     return fields;
 }
 
-void task_attach_items(buffer *packed, span items) {
+void task_attach_items(buffer *packed, byte_view items) {
     packed->size -= sizeof(uint64_t);
-    buffer_put_span(packed, items);
+    buffer_put_view(packed, items);
 }
 
 void reply_pack(const reply *fields, buffer *out) {
@@ -51,19 +51,19 @@ void reply_pack(const reply *fields, buffer *out) {
     buffer_put_u64(out, fields->kind);
     buffer_put_double(out, fields->seconds);
     put_body(out, fields->body, fields->writer);
-    buffer_put_span(out, fields->pending);
-    buffer_put_span(out, fields->piece);
-    buffer_put_span(out, fields->costs);
+    buffer_put_view(out, fields->pending);
+    buffer_put_view(out, fields->piece);
+    buffer_put_view(out, fields->costs);
 }
 
-reply reply_unpack(span bytes) {
-    reply fields = {.place = span_get_u64(&bytes)};
-    fields.kind = (reply_kind)span_get_u64(&bytes);
-    fields.seconds = span_get_double(&bytes);
-    fields.body = span_get_span(&bytes);
-    fields.pending = span_get_span(&bytes);
-    fields.piece = span_get_span(&bytes);
-    fields.costs = span_get_span(&bytes);
+reply reply_unpack(byte_view bytes) {
+    reply fields = {.place = bytes_get_u64(&bytes)};
+    fields.kind = (reply_kind)bytes_get_u64(&bytes);
+    fields.seconds = bytes_get_double(&bytes);
+    fields.body = bytes_get_view(&bytes);
+    fields.pending = bytes_get_view(&bytes);
+    fields.piece = bytes_get_view(&bytes);
+    fields.costs = bytes_get_view(&bytes);
     return fields;
 }
 

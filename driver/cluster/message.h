@@ -1,8 +1,8 @@
 /* Tasks and their replies, as bytes. */
 #pragma once
 
+#include "core/index_range.h"
 #include "core/result.h"
-#include "partition/stretch.h"
 
 typedef enum {
     TASK_RUN,
@@ -21,11 +21,11 @@ typedef struct {
     task_kind kind;
     case_status verdict; /* of a case that is given up */
     bool shuns_gpu;
-    stretch cases;
+    index_range cases;
     double allowance; /* in seconds */
-    span rows;
-    span body;  /* the work of a run, the reports for a merge, or why a case is given up */
-    span items; /* of a streamed input; see task_attach_items */
+    byte_view rows;
+    byte_view body;  /* the work of a run, the reports for a merge, or why a case is given up */
+    byte_view items; /* of a streamed input; see task_attach_items */
     body_writer writer;
 } task;
 
@@ -53,21 +53,21 @@ typedef enum {
 typedef struct {
     reply_kind kind;
     double seconds; /* that the task took */
-    span body, pending;
-    span piece;   /* of a streamed table, as driver/cluster/stream.h has it */
-    span costs;   /* stages of a profile, since the engine's last reply */
-    size_t place; /* of the task among those that its rank holds, the oldest being 0 */
+    byte_view body, pending;
+    byte_view piece; /* of a streamed table, as driver/cluster/stream.h has it */
+    byte_view costs; /* stages of a profile, since the engine's last reply */
+    size_t place;    /* of the task among those that its rank holds, the oldest being 0 */
     body_writer writer;
 } reply;
 
 /* Packing replaces what `out` held. Unpacked spans point into `bytes`. */
 void task_pack(const task *fields, buffer *out);
-task task_unpack(span bytes);
+task task_unpack(byte_view bytes);
 void reply_pack(const reply *fields, buffer *out);
-reply reply_unpack(span bytes);
+reply reply_unpack(byte_view bytes);
 
 /* Adds them to a packed task, which has none until then. */
-void task_attach_items(buffer *packed, span items);
+void task_attach_items(buffer *packed, byte_view items);
 
 /* Changes it in a packed reply. */
 void reply_set_place(buffer *packed, size_t place);

@@ -17,13 +17,13 @@ static case_account *account_of(const open_pack *pack, size_t index) {
     return &pack->accounts[index - pack->cases.first];
 }
 
-static span rows_within(const open_pack *pack, stretch cases) {
-    span rows = pack->rows;
+static byte_view rows_within(const open_pack *pack, index_range cases) {
+    byte_view rows = pack->rows;
     size_t row = pack->cases.first / pack->all->grid;
     return batch_rows_of(pack->all, &rows, &row, cases.first, cases.count);
 }
 
-static void close_cases(open_pack *pack, stretch cases) {
+static void close_cases(open_pack *pack, index_range cases) {
     for (size_t c = 0; c < cases.count; c++) {
         account_of(pack, cases.first + c)->is_closed = true;
     }
@@ -45,7 +45,8 @@ static void count_step(open_pack *pack, const step_facts *facts) {
     }
 }
 
-static status add_step(open_pack *pack, step_facts facts, span body, span rows, error *err) {
+static status add_step(open_pack *pack, step_facts facts, byte_view body, byte_view rows,
+                       error *err) {
     TRY(PUSH(&pack->mem, pack->steps, err, (step){facts, .rows = rows}));
     buffer *own = &pack->steps.at[pack->steps.count - 1].body;
     buffer_put(own, body.data, body.size);
@@ -53,7 +54,8 @@ static status add_step(open_pack *pack, step_facts facts, span body, span rows, 
     return buffer_check(own, err);
 }
 
-static status end_step(open_pack *pack, size_t index, step_state state, span body, error *err) {
+static status end_step(open_pack *pack, size_t index, step_state state, byte_view body,
+                       error *err) {
     step *ended = &pack->steps.at[index];
     pack->open_steps--;
     pack->open_runs -= ended->facts.kind == TASK_RUN;
@@ -66,7 +68,7 @@ static status end_step(open_pack *pack, size_t index, step_state state, span bod
 }
 
 status pack_start(open_pack *pack, error *err) {
-    TRY(add_step(pack, (step_facts){TASK_RUN, .cases = pack->cases, .share = 1}, (span){0},
+    TRY(add_step(pack, (step_facts){TASK_RUN, .cases = pack->cases, .share = 1}, (byte_view){0},
                  pack->rows, err));
     pack->steps.at[0].is_saved = true; /* any run can make it again */
     return STATUS_OK;
@@ -96,20 +98,20 @@ static size_t next_in_tree(const open_pack *pack, size_t index) {
 
 typedef struct {
     const open_pack *pack;
-    stretch cases;
+    index_range cases;
 } report_source;
 
 static void gather_reports(const void *source, buffer *out) {
     const open_pack *pack = ((const report_source *)source)->pack;
-    stretch cases = ((const report_source *)source)->cases;
+    index_range cases = ((const report_source *)source)->cases;
     size_t index = 0;
     do {
         const step *run = &pack->steps.at[index];
-        for (span left = buffer_span(&run->body);
+        for (byte_view left = buffer_view(&run->body);
              run->facts.state == STEP_FOUND && left.size > 0;) {
             const char *start = left.data;
-            bool is_wanted = stretch_has(cases, span_get_u64(&left));
-            span_get_span(&left);
+            bool is_wanted = range_has(cases, bytes_get_u64(&left));
+            bytes_get_view(&left);
             buffer_put(out, start, is_wanted ? (size_t)(left.data - start) : 0);
         }
         index = next_in_tree(pack, index);
@@ -121,7 +123,7 @@ status pack_write_task(const open_pack *pack, size_t index, buffer *out, error *
     const step_facts *facts = &open->facts;
     task fields = {
         facts->kind,      facts->verdict, facts->gpu_failures >= MOST_GPU_FAILURES, facts->cases,
-        pack->time_limit, open->rows,     .body = buffer_span(&open->body)};
+        pack->time_limit, open->rows,     .body = buffer_view(&open->body)};
     if (facts->kind == TASK_GIVE_UP) {
         fields.allowance = INFINITY;
     } else if (pack->accounts && facts->cases.count == 1) {
@@ -129,7 +131,7 @@ status pack_write_task(const open_pack *pack, size_t index, buffer *out, error *
     }
     report_source reports = {pack, facts->cases};
     if (facts->kind == TASK_MERGE) {
-        fields.body = (span){0};
+        fields.body = (byte_view){0};
         fields.writer = (body_writer){gather_reports, &reports};
     }
     task_pack(&fields, out);
@@ -137,16 +139,16 @@ status pack_write_task(const open_pack *pack, size_t index, buffer *out, error *
 }
 
 /* `pending` is as job_task has it: in the order of the cases, so the rows are passed over once. */
-static status add_children(open_pack *pack, size_t index, span pending, error *err) {
+static status add_children(open_pack *pack, size_t index, byte_view pending, error *err) {
     step parent = pack->steps.at[index];
     size_t first = pack->steps.count;
     size_t row = parent.facts.cases.first / pack->all->grid;
     while (pending.size > 0) {
         step_facts child = {parent.facts.kind, .parent = index};
-        span_get(&pending, &child.cases, sizeof child.cases);
-        span rows =
+        bytes_get(&pending, &child.cases, sizeof child.cases);
+        byte_view rows =
             batch_rows_of(pack->all, &parent.rows, &row, child.cases.first, child.cases.count);
-        TRY(add_step(pack, child, span_get_span(&pending), rows, err));
+        TRY(add_step(pack, child, bytes_get_view(&pending), rows, err));
     }
     size_t count = pack->steps.count - first;
     for (size_t c = first; c < first + count; c++) {
@@ -158,30 +160,31 @@ static status add_children(open_pack *pack, size_t index, span pending, error *e
 }
 
 static status cut_step(open_pack *pack, size_t index, error *err) {
-    stretch cases = pack->steps.at[index].facts.cases;
+    index_range cases = pack->steps.at[index].facts.cases;
     size_t count = MIN(cases.count, PIECES);
     struct {
-        stretch cases;
+        index_range cases;
         uint64_t work_size;
     } pieces[PIECES] = {0};
     for (size_t p = 0; p < count; p++) {
-        pieces[p].cases = stretch_within(cases, count, p);
+        pieces[p].cases = range_piece_of(cases, count, p);
     }
     TRY(add_children(pack, index,
-                     (span){.data = (const char *)pieces, .size = count * sizeof *pieces}, err));
-    return end_step(pack, index, STEP_VOID, (span){0}, err);
+                     (byte_view){.data = (const char *)pieces, .size = count * sizeof *pieces},
+                     err));
+    return end_step(pack, index, STEP_VOID, (byte_view){0}, err);
 }
 
 static status give_up(open_pack *pack, size_t blamed, case_status verdict, const char *reason,
                       error *err) {
     for (size_t s = 0; s < pack->steps.count; s++) {
         const step_facts *facts = &pack->steps.at[s].facts;
-        if (facts->state == STEP_OPEN && stretch_has(facts->cases, blamed)) {
-            TRY(end_step(pack, s, STEP_VOID, (span){0}, err));
+        if (facts->state == STEP_OPEN && range_has(facts->cases, blamed)) {
+            TRY(end_step(pack, s, STEP_VOID, (byte_view){0}, err));
         }
     }
     step_facts facts = {TASK_GIVE_UP, .verdict = verdict, .cases = {blamed, 1}};
-    span text = {.data = reason, .size = strlen(reason) + 1};
+    byte_view text = {.data = reason, .size = strlen(reason) + 1};
     return add_step(pack, facts, text, rows_within(pack, facts.cases), err);
 }
 
@@ -192,7 +195,7 @@ static status time_out(open_pack *pack, size_t blamed, error *err) {
 }
 
 static status absorb_findings(open_pack *pack, size_t index, const reply *answer, error *err) {
-    stretch cases = pack->steps.at[index].facts.cases;
+    index_range cases = pack->steps.at[index].facts.cases;
     TRY(add_children(pack, index, answer->pending, err));
     TRY(end_step(pack, index, STEP_FOUND, answer->body, err));
     bool is_late = cases.count == 1 && account_of(pack, cases.first)->seconds > pack->time_limit;
@@ -233,16 +236,16 @@ static status absorb_failure(open_pack *pack, size_t index, const reply *answer,
 
 /* One for each stretch of cases that have no result on its way. */
 static status add_merges(open_pack *pack, error *err) {
-    span rows = pack->rows;
+    byte_view rows = pack->rows;
     size_t row = pack->cases.first / pack->all->grid;
     for (size_t first = 0, end; first < pack->cases.count; first = end + 1) {
         for (end = first; end < pack->cases.count && !pack->accounts[end].is_closed;) {
             end++;
         }
         if (end > first) {
-            stretch cases = {pack->cases.first + first, end - first};
-            span own = batch_rows_of(pack->all, &rows, &row, cases.first, cases.count);
-            TRY(add_step(pack, (step_facts){TASK_MERGE, .cases = cases}, (span){0}, own, err));
+            index_range cases = {pack->cases.first + first, end - first};
+            byte_view own = batch_rows_of(pack->all, &rows, &row, cases.first, cases.count);
+            TRY(add_step(pack, (step_facts){TASK_MERGE, .cases = cases}, (byte_view){0}, own, err));
         }
     }
     return STATUS_OK;
@@ -267,11 +270,11 @@ status pack_absorb(open_pack *pack, size_t index, const reply *answer, error *er
 }
 
 status pack_write_results(const open_pack *pack, buffer *out, error *err) {
-    span *by_first_case = calloc(pack->cases.count, sizeof(span));
+    byte_view *by_first_case = calloc(pack->cases.count, sizeof(byte_view));
     TRY(HAVE(by_first_case, err));
     for (const step *next = pack->steps.at; next < pack->steps.at + pack->steps.count; next++) {
         if (next->facts.state == STEP_RESULT) {
-            by_first_case[next->facts.cases.first - pack->cases.first] = buffer_span(&next->body);
+            by_first_case[next->facts.cases.first - pack->cases.first] = buffer_view(&next->body);
         }
     }
     out->size = 0;
@@ -289,27 +292,27 @@ status pack_save(open_pack *pack, buffer *out, error *err) {
         if (!next->is_saved) {
             buffer_put_u64(out, s);
             buffer_put(out, &next->facts, sizeof next->facts);
-            buffer_put_span(out, buffer_span(&next->body));
+            buffer_put_view(out, buffer_view(&next->body));
             next->is_saved = true;
         }
     }
     return buffer_check(out, err);
 }
 
-status pack_restore(open_pack *pack, span checkpoint, error *err) {
+status pack_restore(open_pack *pack, byte_view checkpoint, error *err) {
     while (checkpoint.size > 0) {
-        size_t index = span_get_u64(&checkpoint);
+        size_t index = bytes_get_u64(&checkpoint);
         while (pack->steps.count <= index) {
             TRY(PUSH(&pack->mem, pack->steps, err, (step){.is_saved = true}));
         }
         step *saved = &pack->steps.at[index];
-        span_get(&checkpoint, &saved->facts, sizeof saved->facts);
-        span body = span_get_span(&checkpoint);
+        bytes_get(&checkpoint, &saved->facts, sizeof saved->facts);
+        byte_view body = bytes_get_view(&checkpoint);
         buffer_free(&saved->body);
         buffer_put(&saved->body, body.data, body.size);
         TRY(buffer_check(&saved->body, err));
     }
-    return span_check(&checkpoint, err);
+    return bytes_check(&checkpoint, err);
 }
 
 status pack_resume(open_pack *pack, error *err) {

@@ -17,7 +17,7 @@ typedef struct {
     step_state state;
     case_status verdict;
     uint16_t crashes, gpu_failures;
-    stretch cases;
+    index_range cases;
     size_t parent, first_child, children;
     double share;   /* of the pack's work, by an even split among siblings */
     double seconds; /* that it took */
@@ -26,7 +26,7 @@ typedef struct {
 typedef struct {
     step_facts facts;
     buffer body; /* that of its task while it is open, and then that of its reply */
-    span rows;
+    byte_view rows;
     bool is_saved;
 } step;
 
@@ -39,8 +39,8 @@ typedef struct open_pack {
     const batch *all;
     double time_limit;
     size_t number;
-    stretch cases;
-    span rows;
+    index_range cases;
+    byte_view rows;
 
     arena mem;
     LIST(step) steps;
@@ -71,5 +71,5 @@ status pack_write_results(const open_pack *pack, buffer *out, error *err);
 status pack_save(open_pack *pack, buffer *out, error *err);
 
 /* Applies the checkpoints of an earlier run in order to a pack just started, and ends with this. */
-status pack_restore(open_pack *pack, span checkpoint, error *err);
+status pack_restore(open_pack *pack, byte_view checkpoint, error *err);
 status pack_resume(open_pack *pack, error *err);

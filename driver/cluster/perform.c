@@ -12,23 +12,23 @@ typedef struct {
 } performer;
 
 /* A counting sort by case. */
-static status sort_reports(performer *p, span found, const report_list **out) {
+static status sort_reports(performer *p, byte_view found, const report_list **out) {
     report_list *by_case;
     size_t total = 0;
     TRY(NEW(p->mem, by_case, p->cases.count, p->err));
-    for (span left = found; left.size > 0; span_get_span(&left), total++) {
-        by_case[span_get_u64(&left) - p->cases.first].count++;
+    for (byte_view left = found; left.size > 0; bytes_get_view(&left), total++) {
+        by_case[bytes_get_u64(&left) - p->cases.first].count++;
     }
-    span *next;
+    byte_view *next;
     TRY(NEW(p->mem, next, total, p->err));
     for (size_t c = 0; c < p->cases.count; c++) {
         by_case[c].at = next;
         next += by_case[c].count;
         by_case[c].count = 0;
     }
-    for (span left = found; left.size > 0;) {
-        report_list *own = &by_case[span_get_u64(&left) - p->cases.first];
-        own->at[own->count++] = span_get_span(&left);
+    for (byte_view left = found; left.size > 0;) {
+        report_list *own = &by_case[bytes_get_u64(&left) - p->cases.first];
+        own->at[own->count++] = bytes_get_view(&left);
     }
     *out = by_case;
     return STATUS_OK;
@@ -42,7 +42,7 @@ static status start_result(performer *p, job_merge *out) {
                        .status_column = setup->status_column,
                        .message_column = setup->message_column};
     TRY(NEW(p->mem, out->out, 1, p->err));
-    TRY(result_new(p->mem, &setup->shape, out->out, p->err));
+    TRY(result_new(p->mem, &setup->schema, out->out, p->err));
     out->out->first_case = p->cases.first;
     out->out->cases = p->cases.count;
     return setup_put_settings(&p->cases, out->out, p->err);
@@ -54,12 +54,12 @@ static void write_result(const void *view, buffer *out) {
 
 static status answer_with(performer *p, const result *made) {
     TRY(result_as_view(p->mem, made, &p->kept, p->err));
-    p->kept.shape = &p->setup->kept;
+    p->kept.schema = &p->setup->kept;
     p->answer = (reply){REPLY_RESULT, .writer = {write_result, &p->kept}};
     return STATUS_OK;
 }
 
-static status merge_cases(performer *p, span found) {
+static status merge_cases(performer *p, byte_view found) {
     job_merge merge;
     device_begin_stage(p->dev, "merge");
     TRY(start_result(p, &merge));
@@ -72,12 +72,12 @@ static status merge_cases(performer *p, span found) {
 }
 
 static status give_up_case(performer *p) {
-    const layout *shape = &p->setup->shape;
+    const result_schema *schema = &p->setup->schema;
     job_merge merge;
     TRY(start_result(p, &merge));
     job_end_case(&merge, p->given->verdict, p->given->body.data);
-    for (size_t c = merge.message_column + 1; c < shape->columns.count; c++) {
-        if (shape->columns.at[c].table == 0 || shape->columns.at[c].type == COLUMN_ROW_COUNT) {
+    for (size_t c = merge.message_column + 1; c < schema->columns.count; c++) {
+        if (schema->columns.at[c].table == 0 || schema->columns.at[c].type == COLUMN_ROW_COUNT) {
             result_put_blank(merge.out, c);
         }
     }
@@ -103,10 +103,10 @@ static status run_streamed(performer *p, job_task *work, buffer *piece) {
     }
     work->items = p->given->items;
     TRY(NEW(p->mem, work->rows, 1, p->err));
-    TRY(result_new(p->mem, &setup->shape, work->rows, p->err));
+    TRY(result_new(p->mem, &setup->schema, work->rows, p->err));
     TRY(setup->kind->run(setup->problem, work, p->err));
     device_begin_stage(p->dev, "messages");
-    return layout_is_streamed(&setup->kept) ? stream_pack_piece(work, piece, p->err) : STATUS_OK;
+    return schema_is_streamed(&setup->kept) ? stream_pack_piece(work, piece, p->err) : STATUS_OK;
 }
 
 /* Cases that one task both starts and finishes are merged on the spot, which saves them a trip to
@@ -124,10 +124,10 @@ static status run_cases(performer *p) {
     TRY(buffer_check(work.found, p->err));
     TRY(buffer_check(work.pending, p->err));
     if (p->given->body.size == 0 && work.pending->size == 0) {
-        return merge_cases(p, buffer_span(work.found));
+        return merge_cases(p, buffer_view(work.found));
     }
-    p->answer = (reply){REPLY_FINDINGS, .body = buffer_span(work.found),
-                        .pending = buffer_span(work.pending), .piece = buffer_span(piece)};
+    p->answer = (reply){REPLY_FINDINGS, .body = buffer_view(work.found),
+                        .pending = buffer_view(work.pending), .piece = buffer_view(piece)};
     return STATUS_OK;
 }
 
@@ -169,7 +169,7 @@ void task_perform(const job_setup *setup, device *dev, watchdog *timer, const ta
     device_begin_stage(dev, "messages");
     if (outcome == STATUS_OK) {
         device_take_profile(dev, &costs);
-        p.answer.costs = buffer_span(&costs);
+        p.answer.costs = buffer_view(&costs);
         reply_pack(&p.answer, out);
         outcome = buffer_check(out, &err);
     }

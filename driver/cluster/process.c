@@ -94,7 +94,7 @@ status process_start(const engine_plan *plan, process *out, error *err) {
     out->id = id;
     memcpy(out->channels, ends.ours, sizeof ends.ours);
     /* If these do not arrive, no greeting does either. */
-    span orders = {.data = (const char *)&plan->orders, .size = sizeof plan->orders};
+    byte_view orders = {.data = (const char *)&plan->orders, .size = sizeof plan->orders};
     if (channel_send(out->channels[0], orders) && !plan->loaded) {
         channel_send(out->channels[0], plan->inputs);
     }

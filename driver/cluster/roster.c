@@ -27,13 +27,14 @@ status roster_device_request(const invocation *call, device_request *out, error 
 
 /* A greeting is a status, the digest of the command line, whether there is a GPU, the host, and the
  * device's name or else the error. */
-static status note_greeting(invocation *call, roster *all, size_t rank, span greeting, error *err) {
+static status note_greeting(invocation *call, roster *all, size_t rank, byte_view greeting,
+                            error *err) {
     rank_record *own = &all->ranks[rank];
-    status outcome = (status)span_get_u64(&greeting);
-    bool agrees = span_get_u64(&greeting) == command_line_digest(call->line);
-    own->device.is_gpu = span_get_u64(&greeting);
-    const char *host = span_get_text(&greeting);
-    const char *text = span_get_text(&greeting);
+    status outcome = (status)bytes_get_u64(&greeting);
+    bool agrees = bytes_get_u64(&greeting) == command_line_digest(call->line);
+    own->device.is_gpu = bytes_get_u64(&greeting);
+    const char *host = bytes_get_text(&greeting);
+    const char *text = bytes_get_text(&greeting);
     if (!agrees) {
         return FAIL(err, STATUS_INPUT,
                     "rank %zu on %s has another command line than rank 0: the ranks of one MPI job "
@@ -58,7 +59,7 @@ static status collect_greetings(invocation *call, status outcome, buffer *greeti
             team_receive(call->ranks, &from, greeting);
         }
         if (outcome == STATUS_OK) {
-            outcome = note_greeting(call, all, from, buffer_span(greeting), err);
+            outcome = note_greeting(call, all, from, buffer_view(greeting), err);
         }
     }
     return outcome;
@@ -84,8 +85,8 @@ status roster_assemble(invocation *call, status so_far, device_label own, roster
     }
     team_broadcast(call->ranks, &message);
     if (call->ranks->rank != 0) {
-        span verdict = buffer_span(&message);
-        outcome = (status)span_get_u64(&verdict);
+        byte_view verdict = buffer_view(&message);
+        outcome = (status)bytes_get_u64(&verdict);
     }
     buffer_free(&message);
     out->cpu_when_ready = clock_cpu_seconds();
@@ -105,14 +106,14 @@ static status tabulate(arena *mem, const roster *all, double seconds, result_vie
                                            [BUSY] = {"busy_seconds", .type = COLUMN_REAL},
                                            [PERCENT] = {"busy_percent", .type = COLUMN_REAL},
                                            [FAULTS] = {"faults", .type = COLUMN_INTEGER}};
-    layout *shape;
-    TRY(NEW(mem, shape, 1, err));
-    TRY(layout_add_table(mem, shape, "run", err));
+    result_schema *schema;
+    TRY(NEW(mem, schema, 1, err));
+    TRY(schema_add_table(mem, schema, "run", err));
     for (size_t c = 0; c < (with_work ? COLUMNS : TASKS); c++) {
-        TRY(layout_add_column(mem, shape, COLUMN[c], NULL, err));
+        TRY(schema_add_column(mem, schema, COLUMN[c], NULL, err));
     }
     result table;
-    TRY(result_new(mem, shape, &table, err));
+    TRY(result_new(mem, schema, &table, err));
     for (; all->ranks && table.cases < all->count; table.cases++) {
         const rank_record *rank = &all->ranks[table.cases];
         result_put_integer(&table, RANK, (int64_t)table.cases);

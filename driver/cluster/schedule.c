@@ -24,7 +24,7 @@ typedef struct {
 struct schedule {
     arena lists;
     workload work;
-    span rows; /* from those of the next pack on */
+    byte_view rows; /* from those of the next pack on */
     size_t row;
     size_t next_pack, unstarted; /* the latter counts from the former */
     double packs_done;
@@ -132,7 +132,7 @@ static status start_pack(schedule *plan, error *err) {
     open_pack next = {work->all, work->time_limit, .older = plan->newest};
     do {
         next.number = plan->next_pack++;
-        next.cases = stretch_within(work->cases, work->packs, next.number);
+        next.cases = range_piece_of(work->cases, work->packs, next.number);
         next.rows =
             batch_rows_of(work->all, &plan->rows, &plan->row, next.cases.first, next.cases.count);
         spool_pass(work->rows, plan->rows.data);
@@ -201,7 +201,7 @@ static status absorb_live(schedule *plan, ticket answered, const reply *answer, 
             return enqueue(plan, pack, steps_before, pack->steps.count, err);
         }
         TRY(pack_write_results(pack, &plan->results, err));
-        out->results = buffer_span(&plan->results);
+        out->results = buffer_view(&plan->results);
     }
     plan->packs_done += 1 - share_before;
     retire_pack(plan, pack);

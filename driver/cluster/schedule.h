@@ -22,7 +22,7 @@ typedef struct {
 
 typedef struct {
     const batch *all;
-    stretch cases;
+    index_range cases;
     spool *rows; /* of those cases */
     size_t packs, ranks;
     double time_limit;
@@ -39,9 +39,9 @@ status schedule_new(arena *mem, const workload *work, schedule **out, error *err
 status schedule_take(schedule *plan, size_t *rank, buffer *out, error *err);
 
 typedef struct {
-    stretch cases; /* of the task */
+    index_range cases; /* of the task */
     size_t pack;
-    span results; /* if this finished the pack; good until the next call */
+    byte_view results; /* if this finished the pack; good until the next call */
 } progress_made;
 
 /* Takes in a rank's reply to one of its tasks. Fails if the last rank has retired. */

@@ -6,12 +6,12 @@
  * depends on how much was read of any faulty file before it. */
 typedef struct {
     size_t list;
-    stretch items;
+    index_range items;
 } stream_work;
 
-static stream_work work_of(span bytes) {
+static stream_work work_of(byte_view bytes) {
     stream_work work;
-    span_get(&bytes, &work, sizeof work);
+    bytes_get(&bytes, &work, sizeof work);
     return work;
 }
 
@@ -49,30 +49,30 @@ void stream_leave_tasks(const stream_index *stream, job_task *start) {
     for (size_t i = start->cases.first; i < start->cases.first + start->cases.count; i++) {
         size_t list = list_of_case(stream, &start->cases, i);
         size_t length = length_of(stream, list);
-        size_t tasks = stretch_count(length, stream->kind->most_per_task);
+        size_t tasks = range_pieces_needed(length, stream->kind->most_per_task);
         for (size_t t = 0; t < tasks; t++) {
-            stream_work work = {list, stretch_of(length, tasks, t)};
-            job_leave_work(start, i, (span){.data = (const char *)&work, .size = sizeof work});
+            stream_work work = {list, range_piece(length, tasks, t)};
+            job_leave_work(start, i, (byte_view){.data = (const char *)&work, .size = sizeof work});
         }
     }
 }
 
 status stream_supply(const stream_index *stream, buffer *packed, error *err) {
-    task given = task_unpack(buffer_span(packed));
+    task given = task_unpack(buffer_view(packed));
     if (!stream->kind || given.kind != TASK_RUN || given.body.size == 0) {
         return STATUS_OK;
     }
     stream_work work = work_of(given.body);
     size_t item_size = stream->kind->item_size;
     size_t first = stream->lists.at[work.list].first + work.items.first * item_size;
-    span items;
+    byte_view items;
     TRY(spool_read(stream->items, first, work.items.count * item_size, &items, err));
     task_attach_items(packed, items);
     return buffer_check(packed, err);
 }
 
 void stream_put_row_counts(const stream_index *stream, case_range *cases, result *out) {
-    size_t counts = layout_first_column(out->shape, 1);
+    size_t counts = schema_first_column(out->schema, 1);
     for (size_t i = cases->first; i < cases->first + cases->count; i++) {
         result_put_integer(out, counts, (int64_t)length_of(stream, list_of_case(stream, cases, i)));
     }
@@ -86,12 +86,12 @@ status stream_pack_piece(const job_task *done, buffer *out, error *err) {
     return buffer_check(out, err);
 }
 
-status stream_unpack_piece(arena *mem, const layout *shape, span piece, result_view *out,
-                           error *err) {
-    span_take(&piece, STREAM_FIRST_ROW_BYTES);
-    return result_unpack(mem, shape, &piece, out, err);
+status stream_unpack_piece(arena *mem, const result_schema *schema, byte_view piece,
+                           result_view *out, error *err) {
+    bytes_take(&piece, STREAM_FIRST_ROW_BYTES);
+    return result_unpack(mem, schema, &piece, out, err);
 }
 
-size_t stream_first_row(span piece) {
-    return span_get_u64(&piece);
+size_t stream_first_row(byte_view piece) {
+    return bytes_get_u64(&piece);
 }

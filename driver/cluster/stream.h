@@ -15,7 +15,7 @@ typedef struct {
     spool *items;
     size_t setting; /* that names a case's file, or NO_SETTING */
     key_set *names;
-    LIST(stretch) lists; /* for each name: the bytes of its items */
+    LIST(index_range) lists; /* for each name: the bytes of its items */
 } stream_index;
 
 status stream_index_files(arena *mem, const job *command, const job_request *request,
@@ -30,9 +30,9 @@ status stream_supply(const stream_index *stream, buffer *packed, error *err);
 void stream_put_row_counts(const stream_index *stream, case_range *cases, result *out);
 
 status stream_pack_piece(const job_task *done, buffer *out, error *err);
-status stream_unpack_piece(arena *mem, const layout *shape, span piece, result_view *out,
-                           error *err);
+status stream_unpack_piece(arena *mem, const result_schema *schema, byte_view piece,
+                           result_view *out, error *err);
 
 /* It needs only so much of the piece. */
 enum { STREAM_FIRST_ROW_BYTES = sizeof(uint64_t) };
-size_t stream_first_row(span piece);
+size_t stream_first_row(byte_view piece);

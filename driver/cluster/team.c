@@ -56,7 +56,7 @@ static void wait_for(const team *ranks, MPI_Request *request) {
 
 static uint64_t visible_gpus(void) {
     const char *list = getenv("CUDA_VISIBLE_DEVICES");
-    return list ? hash_bytes((span){.data = list, .size = strlen(list)}) : 0;
+    return list ? hash_bytes((byte_view){.data = list, .size = strlen(list)}) : 0;
 }
 
 /* Ranks take turns only with those that see the same GPUs. */
@@ -185,7 +185,7 @@ void team_broadcast(team *ranks, buffer *message) {
 
 void team_send(team *ranks, size_t to, buffer *message) {
     make_room(ranks, message, 0);
-    size_t pieces = MAX(stretch_count(message->size, PIECE_BYTES), 1);
+    size_t pieces = MAX(range_pieces_needed(message->size, PIECE_BYTES), 1);
     posted_send *send = malloc(sizeof *send + pieces * sizeof(MPI_Request));
     if (!send) {
         give_up(ranks, "out of memory");

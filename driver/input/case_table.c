@@ -154,9 +154,9 @@ static status prepare_cells(case_table *table, table_reader *reader, case_range 
     for (row->last_read = 0; row->last_read < row->all->columns; row->last_read++) {
         TRY(put_cell(table, reader, row->last_read, err));
     }
-    span cells = buffer_span(table->row);
+    byte_view cells = buffer_view(table->row);
     for (size_t c = 0; c < row->all->columns; c++) {
-        table->cells[c] = span_get_text(&cells);
+        table->cells[c] = bytes_get_text(&cells);
     }
     row->last_read = NO_SETTING;
     return STATUS_OK;
@@ -207,7 +207,7 @@ status case_table_check(case_table *table, error *err) {
     TRY(NEW(table->scratch, table->cells, setup->request.cases.columns, err));
     table_reader reader = table->after_header;
     size_t grid = setup->request.cases.grid;
-    stretch own = setup->cases;
+    index_range own = setup->cases;
     TRY(spool_new(table->mem, true, &setup->rows, err));
     for (size_t index = 0; index < setup->request.cases.rows; index++) {
         bool more;
@@ -215,7 +215,7 @@ status case_table_check(case_table *table, error *err) {
         TRY(check_row(table, &reader, index, err));
         if (setup->table_path && index >= own.first / grid &&
             index * grid < own.first + own.count) {
-            TRY(spool_put(setup->rows, buffer_span(table->row), err));
+            TRY(spool_put(setup->rows, buffer_view(table->row), err));
         }
     }
     if (setup->table_path) {

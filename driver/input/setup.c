@@ -48,11 +48,11 @@ static status name_setting_column(arena *mem, job_setup *setup, size_t s, error 
     for (char *slash = strchr(name, '/'); slash; slash = strchr(slash, '/')) {
         *slash = '_';
     }
-    while (layout_find(&setup->shape, 0, name) != SIZE_MAX || strcmp(name, "case") == 0 ||
+    while (schema_find(&setup->schema, 0, name) != SIZE_MAX || strcmp(name, "case") == 0 ||
            strcmp(name, ".") == 0) {
         TRY(HAVE(name = arena_printf(mem, "input_%s", name), err));
     }
-    setup->shape.columns.at[s].name = name;
+    setup->schema.columns.at[s].name = name;
     if (strcmp(name, given) != 0) {
         buffer_printf(setup->request.notices, "'%s' is called '%s' in the result\n", given, name);
     }
@@ -61,25 +61,25 @@ static status name_setting_column(arena *mem, job_setup *setup, size_t s, error 
 
 static status lay_out_result(arena *mem, const command_line *line, job_setup *setup, error *err) {
     const batch *cases = &setup->request.cases;
-    layout *shape = &setup->shape;
-    TRY(layout_add_table(mem, shape, "cases", err));
+    result_schema *schema = &setup->schema;
+    TRY(schema_add_table(mem, schema, "cases", err));
     for (size_t s = 0; s < cases->settings.count; s++) {
         bool is_number = cases->settings.at[s].use == SETTING_NUMBER;
         column unnamed = {"", .type = is_number ? COLUMN_REAL : COLUMN_TEXT};
-        TRY(layout_add_column(mem, shape, unnamed, NULL, err));
+        TRY(schema_add_column(mem, schema, unnamed, NULL, err));
     }
     column outcome = {"status", .type = COLUMN_STATUS};
     column message = {"message", .type = COLUMN_TEXT};
-    TRY(layout_add_column(mem, shape, outcome, &setup->status_column, err));
-    TRY(layout_add_column(mem, shape, message, &setup->message_column, err));
-    TRY(setup->kind->describe(mem, setup->problem, shape, err));
+    TRY(schema_add_column(mem, schema, outcome, &setup->status_column, err));
+    TRY(schema_add_column(mem, schema, message, &setup->message_column, err));
+    TRY(setup->kind->describe(mem, setup->problem, schema, err));
     for (size_t s = 0; s < cases->settings.count; s++) {
         TRY(name_setting_column(mem, setup, s, err));
     }
     if (setup->kind->stream) {
-        layout_mark_streamed(shape);
+        schema_mark_streamed(schema);
     }
-    setup->kept = option_value(line, OPTION_SUMMARY_ONLY) ? layout_of_scalars(shape) : *shape;
+    setup->kept = option_value(line, OPTION_SUMMARY_ONLY) ? schema_of_scalars(schema) : *schema;
     return STATUS_OK;
 }
 
@@ -229,7 +229,7 @@ static status read_and_check(arena *mem, arena *scratch, const command_line *lin
     TRY(require_labelled_columns(out, err));
     size_t all = batch_size(&out->request.cases);
     out->part.batch_cases = (int64_t)all;
-    out->cases = stretch_of(all, (size_t)MAX(out->part.count, 1), (size_t)out->part.index);
+    out->cases = range_piece(all, (size_t)MAX(out->part.count, 1), (size_t)out->part.index);
     return case_table_check(&table, err);
 }
 
@@ -257,35 +257,35 @@ void setup_pack(const job_setup *setup, buffer *out) {
         buffer_put_u64(out, file->input);
         buffer_put_text(out, file->name);
         buffer_put_text(out, file->path);
-        buffer_put_span(out, file->bytes);
+        buffer_put_view(out, file->bytes);
         buffer_put_text(out, "");
         buffer_put(out, &file->streamed, sizeof file->streamed);
         buffer_put_text(out, file->fault ? file->fault : "");
     }
 }
 
-status setup_from_pack(arena *mem, const command_line *line, span packed, job_setup *out,
+status setup_from_pack(arena *mem, const command_line *line, byte_view packed, job_setup *out,
                        error *err) {
     TRY(start_request(mem, line, out, err));
-    out->request.tables->models = (model_unit)span_get_u64(&packed);
-    out->request.cases.rows = span_get_u64(&packed);
-    for (size_t left = span_get_u64(&packed); left > 0; left--) {
-        const char *name = span_get_text(&packed);
-        bool is_label = span_get_u64(&packed);
+    out->request.tables->models = (model_unit)bytes_get_u64(&packed);
+    out->request.cases.rows = bytes_get_u64(&packed);
+    for (size_t left = bytes_get_u64(&packed); left > 0; left--) {
+        const char *name = bytes_get_text(&packed);
+        bool is_label = bytes_get_u64(&packed);
         TRY((is_label ? batch_add_label : batch_add_column)(mem, &out->request.cases, name, err));
     }
-    for (size_t left = span_get_u64(&packed); left > 0; left--) {
-        input_file file = {.input = span_get_u64(&packed)};
-        file.name = span_get_text(&packed);
-        file.path = span_get_text(&packed);
-        file.bytes = span_get_span(&packed);
-        span_get_text(&packed); /* the zero that follows a file's bytes */
-        span_get(&packed, &file.streamed, sizeof file.streamed);
-        const char *fault = span_get_text(&packed);
+    for (size_t left = bytes_get_u64(&packed); left > 0; left--) {
+        input_file file = {.input = bytes_get_u64(&packed)};
+        file.name = bytes_get_text(&packed);
+        file.path = bytes_get_text(&packed);
+        file.bytes = bytes_get_view(&packed);
+        bytes_get_text(&packed); /* the zero that follows a file's bytes */
+        bytes_get(&packed, &file.streamed, sizeof file.streamed);
+        const char *fault = bytes_get_text(&packed);
         file.fault = *fault ? fault : NULL;
         TRY(PUSH(mem, out->request.files, err, file));
     }
-    TRY(span_check(&packed, err));
+    TRY(bytes_check(&packed, err));
     return load_job(mem, line, out, err);
 }
 

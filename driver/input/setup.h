@@ -15,15 +15,15 @@ typedef struct {
     const job *kind;
     job_request request;
     void *problem;
-    layout shape; /* column s of it is setting s */
-    layout kept;  /* as much of that as goes into the outputs */
+    result_schema schema; /* column s of it is setting s */
+    result_schema kept;   /* as much of that as goes into the outputs */
     size_t status_column, message_column;
     faulty_files faulty;
     stream_index stream;
 
     /* On rank 0 only. */
     shard part;
-    stretch cases;     /* of the batch, that this run is for */
+    index_range cases; /* of the batch, that this run is for */
     double time_limit; /* INFINITY for none */
     spool *rows;       /* of the table for those cases, as partition/batch.h has them */
     const char *table_path;
@@ -34,7 +34,7 @@ status setup_from_files(arena *mem, const command_line *line, job_setup *out, er
 void setup_pack(const job_setup *setup, buffer *out);
 
 /* The setup keeps pointers into `packed`. */
-status setup_from_pack(arena *mem, const command_line *line, span packed, job_setup *out,
+status setup_from_pack(arena *mem, const command_line *line, byte_view packed, job_setup *out,
                        error *err);
 
 /* Fills in the columns that say what varied. */

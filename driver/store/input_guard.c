@@ -144,7 +144,7 @@ static hash_text hash_of_file(const char *path) {
     if (hasher_new(&scratch, &stream, &ignored) == STATUS_OK) {
         char piece[PIECE_BYTES];
         for (size_t size; (size = fread(piece, 1, sizeof piece, file)) > 0;) {
-            hasher_add(stream, (span){.data = piece, .size = size});
+            hasher_add(stream, (byte_view){.data = piece, .size = size});
             hash = hasher_digest(stream);
         }
     }

@@ -38,7 +38,7 @@ static status resume_or_begin(const opener *o, journal *log) {
         bool is_same = strcmp(other->settings, header->origin.settings) == 0 ||
                        (!is_forced && settings_are_of_release_0_2(
                                           o->line, o->setup, &header->origin, other->settings));
-        if (is_same && layout_equals(book->header.shape, header->shape)) {
+        if (is_same && schema_equals(book->header.schema, header->schema)) {
             return resume(account, o->err);
         }
         if (!is_forced && is_same) {
@@ -53,7 +53,7 @@ static status resume_or_begin(const opener *o, journal *log) {
     }
     size_t size =
         o->setup->kind->split(o->setup->problem, schedule_pack_size(header->cases, o->ranks));
-    return logbook_begin(book, header, stretch_count(header->cases, size), o->err);
+    return logbook_begin(book, header, range_pieces_needed(header->cases, size), o->err);
 }
 
 static void drop_unneeded_journal(void *held) {
@@ -74,11 +74,11 @@ static status adopt_journal(const opener *o) {
 
 /* Only the scalars' size is known, so this is the least that the journal and the .h5 file need. */
 static status check_room(const ledger *account, bool has_hdf5, error *err) {
-    const layout *shape = account->header.shape;
+    const result_schema *schema = account->header.schema;
     size_t each = 0;
-    for (size_t c = 0; c < layout_first_column(shape, 1); c++) {
-        each +=
-            column_values_per_row(&shape->columns.at[c]) * column_value_size(&shape->columns.at[c]);
+    for (size_t c = 0; c < schema_first_column(schema, 1); c++) {
+        each += column_values_per_row(&schema->columns.at[c]) *
+                column_value_size(&schema->columns.at[c]);
     }
     size_t cases = account->header.cases;
     double needed =
@@ -136,7 +136,7 @@ status ledger_open(arena *mem, const command_line *line, const job_setup *setup,
     TRY(outputs_check(mem, line, header->origin.inputs, header->origin.input_count, &guard, err));
     TRY(outputs_find_earlier(mem, line, setup, &header->origin, &account->out, err));
     if (account->out.earlier.file) {
-        header->shape = account->out.earlier.header.shape;
+        header->schema = account->out.earlier.header.schema;
     }
     TRY(outputs_prepare_pictures(mem, line, &setup->request, header, err));
     TRY(outputs_open(mem, line, header, &account->out, err));

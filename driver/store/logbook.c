@@ -12,7 +12,7 @@ typedef enum { ENTRY_HEADER, ENTRY_PACK, ENTRY_CHECKPOINT, ENTRY_RUN, ENTRY_PIEC
 enum { KIND_BITS = 8, PACK_SHIFT = 24 };
 
 static uint64_t tag_of(entry_kind kind, size_t pack) {
-    span version = {.data = SUNDER_VERSION, .size = sizeof SUNDER_VERSION};
+    byte_view version = {.data = SUNDER_VERSION, .size = sizeof SUNDER_VERSION};
     uint16_t stamp = kind == ENTRY_CHECKPOINT ? (uint16_t)hash_bytes(version) : 0;
     return kind | (uint64_t)stamp << KIND_BITS | (uint64_t)pack << PACK_SHIFT;
 }
@@ -29,8 +29,8 @@ const char *logbook_path(arena *mem, const char *output) {
     return arena_printf(mem, "%s.journal", output);
 }
 
-static stretch cases_of(const logbook *book, size_t pack) {
-    return stretch_within((stretch){book->header.first_case, book->header.cases}, book->packs,
+static index_range cases_of(const logbook *book, size_t pack) {
+    return range_piece_of((index_range){book->header.first_case, book->header.cases}, book->packs,
                           pack);
 }
 
@@ -55,43 +55,43 @@ static void put_inputs_and_notices(const provenance *origin, buffer *out) {
 }
 
 /* They fill the rest of the header. In a journal of release 0.2.0 nothing is left for them. */
-static status take_inputs_and_notices(arena *mem, span bytes, provenance *origin, error *err) {
+static status take_inputs_and_notices(arena *mem, byte_view bytes, provenance *origin, error *err) {
     if (bytes.size == 0) {
         return STATUS_OK;
     }
-    origin->notices = span_get_text(&bytes);
-    origin->working_folder = span_get_text(&bytes);
+    origin->notices = bytes_get_text(&bytes);
+    origin->working_folder = bytes_get_text(&bytes);
     LIST(const char *) names = {0};
     LIST(const char *) hashes = {0};
     while (bytes.size > 0) {
-        TRY(PUSH(mem, names, err, span_get_text(&bytes)));
-        TRY(PUSH(mem, hashes, err, span_get_text(&bytes)));
+        TRY(PUSH(mem, names, err, bytes_get_text(&bytes)));
+        TRY(PUSH(mem, hashes, err, bytes_get_text(&bytes)));
     }
     origin->inputs = names.at;
     origin->input_hashes = hashes.at;
     origin->input_count = names.count;
-    return span_check(&bytes, err);
+    return bytes_check(&bytes, err);
 }
 
-static status take_header(logbook *book, span bytes, error *err) {
+static status take_header(logbook *book, byte_view bytes, error *err) {
     result_header *header = &book->header;
-    layout *shape;
-    header->origin.settings = span_get_text(&bytes);
+    result_schema *schema;
+    header->origin.settings = bytes_get_text(&bytes);
     const char *command = header->origin.settings + strcspn(header->origin.settings, " ");
     command += *command == ' ';
     TRY(HAVE(header->origin.command = arena_text(book->mem, command, strcspn(command, "\n")), err));
-    header->origin.version = span_get_text(&bytes);
-    header->origin.command_line = span_get_text(&bytes);
-    header->first_case = span_get_u64(&bytes);
-    header->cases = span_get_u64(&bytes);
-    book->packs = span_get_u64(&bytes);
+    header->origin.version = bytes_get_text(&bytes);
+    header->origin.command_line = bytes_get_text(&bytes);
+    header->first_case = bytes_get_u64(&bytes);
+    header->cases = bytes_get_u64(&bytes);
+    book->packs = bytes_get_u64(&bytes);
     if (MAX(header->first_case, header->cases) > BATCH_MAX_CASES || book->packs > header->cases) {
         return FAIL(err, STATUS_SYSTEM, "the journal claims more cases than a batch can have");
     }
-    TRY(NEW(book->mem, shape, 1, err));
-    TRY(layout_unpack(book->mem, &bytes, shape, err));
+    TRY(NEW(book->mem, schema, 1, err));
+    TRY(schema_unpack(book->mem, &bytes, schema, err));
     TRY(take_inputs_and_notices(book->mem, bytes, &header->origin, err));
-    header->shape = shape;
+    header->schema = schema;
     book->has_header = true;
     TRY(buffer_new(book->mem, 1, &book->front.record, err));
     TRY(arena_within(book->mem, &book->front.mem, err));
@@ -124,7 +124,7 @@ status logbook_open(arena *mem, journal *log, logbook *out, error *err) {
     TRY(buffer_new(mem, 1, &out->record, err));
     TRY(buffer_new(mem, 1, &first, err));
     TRY(journal_scan(log, first, &entry, err));
-    TRY(entry.place != 0 ? take_header(out, buffer_span(first), err) : STATUS_OK);
+    TRY(entry.place != 0 ? take_header(out, buffer_view(first), err) : STATUS_OK);
     for (bool more = out->has_header; more && !out->has_work;) {
         TRY(scan_one(out, &more, err));
     }
@@ -159,12 +159,12 @@ status logbook_begin(logbook *book, const result_header *header, size_t packs, e
     buffer_put_u64(first, header->first_case);
     buffer_put_u64(first, header->cases);
     buffer_put_u64(first, packs);
-    layout_pack(header->shape, first);
+    schema_pack(header->schema, first);
     put_inputs_and_notices(&header->origin, first);
     TRY(buffer_check(first, err));
     TRY(journal_restart(book->log, err));
-    TRY(journal_append(book->log, tag_of(ENTRY_HEADER, 0), buffer_span(first), err));
-    return take_header(book, buffer_span(first), err);
+    TRY(journal_append(book->log, tag_of(ENTRY_HEADER, 0), buffer_view(first), err));
+    return take_header(book, buffer_view(first), err);
 }
 
 /* Packs start in order, so the checkpoints are passed over once. */
@@ -178,7 +178,7 @@ static status restore(void *state, open_pack *pack, error *err) {
         }
         if (pack_of(next) == pack->number) {
             TRY(journal_read(book->log, next, book->record, err));
-            TRY(pack_restore(pack, buffer_span(book->record), err));
+            TRY(pack_restore(pack, buffer_view(book->record), err));
             has_any = true;
         }
     }
@@ -195,24 +195,24 @@ status logbook_last_run(logbook *book, run_record *out, error *err) {
         return STATUS_OK;
     }
     buffer *record;
-    layout *shape;
+    result_schema *schema;
     TRY(buffer_new(book->mem, 1, &record, err));
-    TRY(NEW(book->mem, shape, 1, err));
+    TRY(NEW(book->mem, schema, 1, err));
     TRY(journal_read(book->log, book->last_run, record, err));
-    span bytes = buffer_span(record);
-    span_get(&bytes, &out->totals, sizeof out->totals);
-    out->started = span_get_text(&bytes);
-    TRY(layout_unpack(book->mem, &bytes, shape, err));
-    return result_unpack(book->mem, shape, &bytes, &out->ranks, err);
+    byte_view bytes = buffer_view(record);
+    bytes_get(&bytes, &out->totals, sizeof out->totals);
+    out->started = bytes_get_text(&bytes);
+    TRY(schema_unpack(book->mem, &bytes, schema, err));
+    return result_unpack(book->mem, schema, &bytes, &out->ranks, err);
 }
 
-status logbook_add_pack(logbook *book, size_t pack, span results, error *err) {
+status logbook_add_pack(logbook *book, size_t pack, byte_view results, error *err) {
     TRY(journal_append(book->log, tag_of(ENTRY_PACK, pack), results, err));
     note_finished(book, pack);
     return STATUS_OK;
 }
 
-status logbook_add_piece(logbook *book, size_t of_case, span piece, error *err) {
+status logbook_add_piece(logbook *book, size_t of_case, byte_view piece, error *err) {
     return journal_append(book->log, tag_of(ENTRY_PIECE, of_case), piece, err);
 }
 
@@ -220,7 +220,7 @@ status logbook_add_checkpoint(logbook *book, open_pack *pack, error *err) {
     TRY(pack_save(pack, book->record, err));
     if (book->record->size > 0) {
         TRY(journal_append(book->log, tag_of(ENTRY_CHECKPOINT, pack->number),
-                           buffer_span(book->record), err));
+                           buffer_view(book->record), err));
         book->has_work = true;
     }
     return STATUS_OK;
@@ -231,16 +231,16 @@ status logbook_add_run(logbook *book, const run_record *run, error *err) {
     record->size = 0;
     buffer_put(record, &run->totals, sizeof run->totals);
     buffer_put_text(record, run->started);
-    layout_pack(run->ranks.shape, record);
+    schema_pack(run->ranks.schema, record);
     result_pack(&run->ranks, record);
     TRY(buffer_check(record, err));
-    return journal_append(book->log, tag_of(ENTRY_RUN, 0), buffer_span(record), err);
+    return journal_append(book->log, tag_of(ENTRY_RUN, 0), buffer_view(record), err);
 }
 
 static status note_piece(logbook *book, journal_entry entry, error *err) {
     char start[STREAM_FIRST_ROW_BYTES];
     TRY(journal_peek(book->log, entry, start, sizeof start, err));
-    size_t first_row = stream_first_row((span){.data = start, .size = sizeof start});
+    size_t first_row = stream_first_row((byte_view){.data = start, .size = sizeof start});
     return pieces_add(book->mem, &book->pieces,
                       (piece_place){pack_of(entry), first_row, entry.place}, err);
 }
@@ -276,18 +276,18 @@ static status open_front(logbook *book, error *err) {
     journal_entry entry;
     TRY(find_next(book, &entry, err));
     TRY(journal_read(book->log, entry, book->front.record, err));
-    book->front.results = buffer_span(book->front.record);
+    book->front.results = buffer_view(book->front.record);
     pieces_arrange(&book->pieces, cases_of(book, book->poured_packs).first);
     return STATUS_OK;
 }
 
 /* Keeps the wanted cases of the pack's next result, which may be none. */
-static status unpack_cases(logbook *book, stretch wanted, error *err) {
+static status unpack_cases(logbook *book, index_range wanted, error *err) {
     pouring *front = &book->front;
     result_view all;
     arena_free(front->mem);
-    TRY(result_unpack(front->mem, book->header.shape, &front->results, &all, err));
-    stretch both = stretch_overlap(wanted, (stretch){all.first_case, all.cases});
+    TRY(result_unpack(front->mem, book->header.schema, &front->results, &all, err));
+    index_range both = range_overlap(wanted, (index_range){all.first_case, all.cases});
     front->cases = both.count == all.cases ? all : (result_view){0};
     if (both.count > 0 && both.count < all.cases) {
         TRY(result_take(front->mem, &all, both.first - all.first_case, &(result_view){0}, err));
@@ -299,11 +299,11 @@ static status unpack_cases(logbook *book, stretch wanted, error *err) {
 /* With a streamed table cases go one by one, each before its rows. */
 static status pour_cases(pouring *front, arena *scratch, const sink_list *sinks, error *err) {
     result_view cases = front->cases;
-    if (layout_is_streamed(cases.shape)) {
+    if (schema_is_streamed(cases.schema)) {
         TRY(result_take(scratch, &front->cases, 1, &cases, err));
-        span count = cases.columns[layout_first_column(cases.shape, 1)];
+        byte_view count = cases.columns[schema_first_column(cases.schema, 1)];
         front->last_case = cases.first_case;
-        front->rows = (stretch){0, span_get_u64(&count)};
+        front->rows = (index_range){0, bytes_get_u64(&count)};
     } else {
         front->cases.cases = 0;
     }
@@ -318,7 +318,7 @@ static status pour_piece(logbook *book, arena *scratch, const sink_list *sinks, 
     result_view piece;
     if (entry.place != 0) {
         TRY(journal_read(book->log, entry, book->record, err));
-        TRY(stream_unpack_piece(scratch, book->header.shape, buffer_span(book->record), &piece,
+        TRY(stream_unpack_piece(scratch, book->header.schema, buffer_view(book->record), &piece,
                                 err));
         rows = result_streamed_rows(&piece);
     }
@@ -336,7 +336,7 @@ static bool is_pouring(const pouring *front) {
     return front->rows.count > 0 || front->cases.cases > 0 || front->results.size > 0;
 }
 
-static status pour_some(logbook *book, stretch wanted, const sink_list *sinks, error *err) {
+static status pour_some(logbook *book, index_range wanted, const sink_list *sinks, error *err) {
     pouring *front = &book->front;
     TRY(is_pouring(front) ? STATUS_OK : open_front(book, err));
     if (front->rows.count == 0 && front->cases.cases == 0) {
@@ -359,12 +359,13 @@ bool logbook_can_pour(const logbook *book) {
 }
 
 status logbook_pour_next(logbook *book, const sink_list *sinks, error *err) {
-    return pour_some(book, (stretch){book->header.first_case, book->header.cases}, sinks, err);
+    return pour_some(book, (index_range){book->header.first_case, book->header.cases}, sinks, err);
 }
 
-status logbook_pour_finished(logbook *book, stretch wanted, const sink_list *sinks, error *err) {
+status logbook_pour_finished(logbook *book, index_range wanted, const sink_list *sinks,
+                             error *err) {
     while (book->poured_packs < book->packs) {
-        bool is_wanted = stretch_overlap(wanted, cases_of(book, book->poured_packs)).count > 0;
+        bool is_wanted = range_overlap(wanted, cases_of(book, book->poured_packs)).count > 0;
         if (is_wanted && logbook_can_pour(book)) {
             TRY(pour_some(book, wanted, sinks, err));
         } else {
@@ -376,7 +377,7 @@ status logbook_pour_finished(logbook *book, stretch wanted, const sink_list *sin
 
 bool logbook_has_case(const logbook *book, size_t index) {
     size_t pack = 0;
-    while (pack < book->packs && !stretch_has(cases_of(book, pack), index)) {
+    while (pack < book->packs && !range_has(cases_of(book, pack), index)) {
         pack++;
     }
     return pack < book->packs && has_finished(book, pack);

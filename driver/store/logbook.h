@@ -19,11 +19,11 @@
 /* How far the pack at the front has been poured. */
 typedef struct {
     buffer *record;
-    span results; /* of that, not yet unpacked */
+    byte_view results; /* of that, not yet unpacked */
     arena *mem;
     result_view cases; /* unpacked, and not yet poured */
     size_t last_case;
-    stretch rows; /* of the streamed table, that are still owed for that case */
+    index_range rows; /* of the streamed table, that are still owed for that case */
 } pouring;
 
 typedef struct {
@@ -62,8 +62,8 @@ history logbook_history(logbook *book);
 /* Leaves `out` as {0} if there is none. */
 status logbook_last_run(logbook *book, run_record *out, error *err);
 
-status logbook_add_pack(logbook *book, size_t pack, span results, error *err);
-status logbook_add_piece(logbook *book, size_t of_case, span piece, error *err);
+status logbook_add_pack(logbook *book, size_t pack, byte_view results, error *err);
+status logbook_add_piece(logbook *book, size_t of_case, byte_view piece, error *err);
 status logbook_add_checkpoint(logbook *book, open_pack *pack, error *err);
 status logbook_add_run(logbook *book, const run_record *run, error *err);
 
@@ -73,6 +73,6 @@ bool logbook_can_pour(const logbook *book);
 status logbook_pour_next(logbook *book, const sink_list *sinks, error *err);
 
 /* Instead: pours the finished ones among these cases. */
-status logbook_pour_finished(logbook *book, stretch wanted, const sink_list *sinks, error *err);
+status logbook_pour_finished(logbook *book, index_range wanted, const sink_list *sinks, error *err);
 
 bool logbook_has_case(const logbook *book, size_t index);

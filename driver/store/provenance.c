@@ -123,7 +123,7 @@ static status quote_command_line(arena *mem, const word_list *words, const char 
     return buffer_check(text, err);
 }
 
-static status hash_items(spool *items, stretch bytes, hash_text *out, error *err) {
+static status hash_items(spool *items, index_range bytes, hash_text *out, error *err) {
     arena scratch = {0};
     hasher *stream;
     status outcome = hasher_new(&scratch, &stream, err);

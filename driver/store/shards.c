@@ -40,8 +40,8 @@ static status open_shard(arena *scratch, const char *path, stored_result *out, e
         return FAIL(err, STATUS_INPUT, "%s: its run has not finished", path);
     }
     TRY(result_file_open(scratch, path, out, err));
-    if (out->header.part.count <= 0 || !stretch_has((stretch){0, (size_t)out->header.part.count},
-                                                    (size_t)out->header.part.index)) {
+    if (out->header.part.count <= 0 || !range_has((index_range){0, (size_t)out->header.part.count},
+                                                  (size_t)out->header.part.index)) {
         return FAIL(err, STATUS_INPUT, "%s is foreign: it was made without --shard", path);
     }
     return STATUS_OK;

@@ -63,25 +63,25 @@ static status take_cases(void *state, result_view *cases, error *err) {
             note_value(&c->parameters[p], values[2 + p]);
         }
         c->unusable += !isfinite(values[0]);
-        span bytes = {.data = (const char *)values,
-                      .size = (2 + c->parameter_count) * sizeof(double)};
+        byte_view bytes = {.data = (const char *)values,
+                           .size = (2 + c->parameter_count) * sizeof(double)};
         TRY(spool_put(c->samples, bytes, err));
     }
     c->cases += cases->cases;
     return STATUS_OK;
 }
 
-static sample next_sample(const chart *c, span *left) {
-    sample next = {.scalar = span_get_double(left)};
-    next.parameters[CASE_NUMBER] = span_get_double(left);
-    span_get(left, next.parameters, c->parameter_count * sizeof(double));
+static sample next_sample(const chart *c, byte_view *left) {
+    sample next = {.scalar = bytes_get_double(left)};
+    next.parameters[CASE_NUMBER] = bytes_get_double(left);
+    bytes_get(left, next.parameters, c->parameter_count * sizeof(double));
     spool_pass(c->samples, left->data);
     return next;
 }
 
 static axis axis_of(const chart *c, const quantity *of, double margin) {
     bool is_number = of == &c->parameters[CASE_NUMBER];
-    return (axis){is_number ? "case" : c->header->shape->columns.at[of->column].name,
+    return (axis){is_number ? "case" : c->header->schema->columns.at[of->column].name,
                   range_with_margin(of->level_count > 0 ? of->range : interval_of(0, 1), margin)};
 }
 
@@ -96,7 +96,7 @@ static void draw_graph(const chart *c, page *on, size_t p) {
     axis y = axis_of(c, &c->scalar, 0.05);
     page_frame(on, STAGE, &x, &y);
     double width = fmin(fmax(110 / sqrt((double)c->cases), 2), 9);
-    for (span left = c->samples->bytes; left.size > 0;) {
+    for (byte_view left = c->samples->bytes; left.size > 0;) {
         sample next = next_sample(c, &left);
         bool has_value = isfinite(next.scalar);
         vec3 place = place_at(axis_share(&x, next.parameters[p]),
@@ -133,7 +133,7 @@ static status draw_map(const chart *c, page *on, const size_t chosen[2], error *
     }
     cell *cells;
     TRY(NEW(c->mem, cells, counts[0] * counts[1], err));
-    for (span left = c->samples->bytes; left.size > 0;) {
+    for (byte_view left = c->samples->bytes; left.size > 0;) {
         sample next = next_sample(c, &left);
         double across = axis_share(&axes[0], next.parameters[chosen[0]]) * (double)counts[0];
         double up = axis_share(&axes[1], next.parameters[chosen[1]]) * (double)counts[1];
@@ -198,11 +198,11 @@ static status finish_chart(void *state, const run_record *run, error *err) {
 }
 
 /* Takes a name off the front of `*list`. */
-static status find_number(const layout *shape, const char **list, size_t *out, error *err) {
+static status find_number(const result_schema *schema, const char **list, size_t *out, error *err) {
     size_t length = strcspn(*list, ",");
     error known = {""};
-    for (*out = 0; *out < layout_first_column(shape, 1); ++*out) {
-        const column *of = &shape->columns.at[*out];
+    for (*out = 0; *out < schema_first_column(schema, 1); ++*out) {
+        const column *of = &schema->columns.at[*out];
         if (is_plain_number(of) && strlen(of->name) == length &&
             strncmp(of->name, *list, length) == 0) {
             *list += length + ((*list)[length] == ',');
@@ -218,17 +218,17 @@ static status find_number(const layout *shape, const char **list, size_t *out, e
 }
 
 /* The command's first scalar, unless it has one of these, which say more. */
-static const char *default_scalar(const layout *shape, size_t status_column) {
+static const char *default_scalar(const result_schema *schema, size_t status_column) {
     static const char *const TELLING[] = {"volume", "rms_distance"};
     for (size_t k = 0; k < COUNT_OF(TELLING); k++) {
-        size_t found = layout_find(shape, 0, TELLING[k]);
+        size_t found = schema_find(schema, 0, TELLING[k]);
         if (found != SIZE_MAX && found > status_column) {
             return TELLING[k];
         }
     }
-    for (size_t k = status_column; k < layout_first_column(shape, 1); k++) {
-        if (is_plain_number(&shape->columns.at[k])) {
-            return shape->columns.at[k].name;
+    for (size_t k = status_column; k < schema_first_column(schema, 1); k++) {
+        if (is_plain_number(&schema->columns.at[k])) {
+            return schema->columns.at[k].name;
         }
     }
     return "";
@@ -236,15 +236,15 @@ static const char *default_scalar(const layout *shape, size_t status_column) {
 
 /* By default the scalar is drawn over the first settings that vary. */
 static status choose_columns(chart *c, error *err) {
-    const layout *shape = c->header->shape;
+    const result_schema *schema = c->header->schema;
     const char *list = c->header->pictures.plot;
-    list = list ? list : default_scalar(shape, c->status_column);
-    TRY(find_number(shape, &list, &c->scalar.column, err));
+    list = list ? list : default_scalar(schema, c->status_column);
+    TRY(find_number(schema, &list, &c->scalar.column, err));
     for (; *list && c->parameter_count < 2; c->are_named = true) {
-        TRY(find_number(shape, &list, &c->parameters[c->parameter_count++].column, err));
+        TRY(find_number(schema, &list, &c->parameters[c->parameter_count++].column, err));
     }
     for (size_t k = 0; k < c->status_column && !c->are_named; k++) {
-        if (is_plain_number(&shape->columns.at[k]) && c->parameter_count < MOST_PARAMETERS) {
+        if (is_plain_number(&schema->columns.at[k]) && c->parameter_count < MOST_PARAMETERS) {
             c->parameters[c->parameter_count++].column = k;
         }
     }
@@ -258,7 +258,7 @@ status sink_open_chart(arena *mem, const char *path, const result_header *header
     TRY(NEW(mem, c, 1, err));
     c->mem = mem;
     c->header = header;
-    c->status_column = layout_find(header->shape, 0, "status");
+    c->status_column = schema_find(header->schema, 0, "status");
     TRY(choose_columns(c, err));
     TRY(spool_new(mem, true, &c->samples, err));
     *out = (sink){c, take_cases, .finish = finish_chart};

@@ -21,8 +21,8 @@ static void halve(layer *dots) {
 static size_t shading_of(const result_view *rows, size_t table) {
     static const char *const NAMES[] = {"signed_distance", "distance", "certified", "radius"};
     for (size_t k = 0; k < COUNT_OF(NAMES) && table > 0; k++) {
-        size_t found = layout_find(rows->shape, table, NAMES[k]);
-        if (found != SIZE_MAX && is_plain_number(&rows->shape->columns.at[found]) &&
+        size_t found = schema_find(rows->schema, table, NAMES[k]);
+        if (found != SIZE_MAX && is_plain_number(&rows->schema->columns.at[found]) &&
             !isnan(result_number_at(rows, found, 0, 0))) {
             return found;
         }
@@ -51,8 +51,8 @@ static status keep_dots(arena *mem, arena *scratch, layer *dots, const result_vi
 }
 
 static void word_heading(scene *s, const result_view *one) {
-    const layout *shape = one->shape;
-    size_t outcome = layout_find(shape, 0, "status");
+    const result_schema *schema = one->schema;
+    size_t outcome = schema_find(schema, 0, "status");
     buffer_printf(s->title, "sunder %s", s->header->origin.command);
     if (outcome > 0) {
         buffer_printf(s->title, ", case %zu", one->first_case);
@@ -62,9 +62,9 @@ static void word_heading(scene *s, const result_view *one) {
         buffer_printf(s->title, ": %s", case_status_name(worst));
     }
     buffer_printf(s->subtitle, "%s", "");
-    for (size_t c = 0, told = 0; c < layout_first_column(shape, 1) && told < MOST_SCALARS; c++) {
-        if (is_plain_number(&shape->columns.at[c])) {
-            buffer_printf(s->subtitle, "%s %.7g     ", shape->columns.at[c].name,
+    for (size_t c = 0, told = 0; c < schema_first_column(schema, 1) && told < MOST_SCALARS; c++) {
+        if (is_plain_number(&schema->columns.at[c])) {
+            buffer_printf(s->subtitle, "%s %.7g     ", schema->columns.at[c].name,
                           result_number_at(one, c, 0, 0));
             told += c > outcome;
         }
@@ -76,7 +76,7 @@ static void choose_coordinates(scene *s, const result_view *one) {
     projection own = {0};
     for (size_t k = 0; k < s->sources.count && own.count == 0; k++) {
         size_t position = s->sources.at[k].position;
-        for (size_t a = 0; a < one->shape->columns.at[position].width && own.count < 3; a++) {
+        for (size_t a = 0; a < one->schema->columns.at[position].width && own.count < 3; a++) {
             own.at[own.count] = a;
             own.count += !isnan(result_number_at(one, position, 0, a));
         }
@@ -120,7 +120,7 @@ static status finish_scene(void *state, const run_record *run, error *err) {
     page drawn;
     TRY(buffer_check(s->title, err));
     TRY(buffer_check(s->subtitle, err));
-    TRY(page_new(s->mem, buffer_span(s->title).data, buffer_span(s->subtitle).data, &drawn, err));
+    TRY(page_new(s->mem, buffer_view(s->title).data, buffer_view(s->subtitle).data, &drawn, err));
     scene_draw(s, &drawn);
     TRY(canvas_write_png(s->mem, &drawn.drawn, s->staged->stream, err));
     return staged_commit(s->staged, err);
@@ -143,7 +143,7 @@ status sink_open_scene(arena *mem, const char *path, const result_header *header
     TRY(NEW(mem, s, 1, err));
     *s = (scene){mem, header, .behind.domain = box3_empty(), .angles = {NAN, NAN}};
     TRY(header->pictures.view ? parse_view(mem, header->pictures.view, s->angles, err) : STATUS_OK);
-    TRY(figure_sources(mem, header->shape, &s->sources, err));
+    TRY(figure_sources(mem, header->schema, &s->sources, err));
     if (s->sources.count == 0) {
         return FAIL(err, STATUS_INPUT, "-o %s: one case that is --summary-only has nothing to draw",
                     path);

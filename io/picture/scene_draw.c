@@ -47,7 +47,7 @@ static framing frame_scene(const scene *s) {
     for (size_t k = 0; k < s->sources.count; k++) {
         around = with_figure(around, &s->layers[k].drawn);
     }
-    const column *points = &s->header->shape->columns.at[s->sources.at[0].position];
+    const column *points = &s->header->schema->columns.at[s->sources.at[0].position];
     bool is_space = strcmp(s->header->origin.command, "solve") != 0;
     bool is_flat = is_space && around.lower.z == 0 && around.upper.z == 0;
     framing framed = {is_flat ? 2 : s->behind.shown.count, .is_to_scale = is_space,
@@ -104,8 +104,8 @@ static void draw_marker(canvas *on, const camera *eye, vec3 point, colour paint,
 }
 
 static void draw_dots(const scene *s, page *on, const camera *eye, const layer *dots) {
-    const layout *shape = s->header->shape;
-    const column *columns = shape->columns.at;
+    const result_schema *schema = s->header->schema;
+    const column *columns = schema->columns.at;
     bool is_graded = dots->shading != SIZE_MAX && columns[dots->shading].type == COLUMN_REAL;
     interval range = {INFINITY, -INFINITY};
     for (size_t k = 0; k < dots->values.count; k++) {
@@ -133,7 +133,7 @@ static void draw_dots(const scene *s, page *on, const camera *eye, const layer *
         page_colour_bar(on, &scale);
         return;
     }
-    const char *name = table > 0 ? shape->tables.at[table] : columns[dots->source->position].name;
+    const char *name = table > 0 ? schema->tables.at[table] : columns[dots->source->position].name;
     page_legend(on, plain, name);
     if (range.lower == 0) {
         page_legend(on, AMBER, "not certified");
@@ -147,7 +147,7 @@ static void draw_layer(const scene *s, page *on, const camera *eye, const layer 
         draw_dots(s, on, eye, next);
     } else if (kind == SOURCE_BOXES) {
         draw_lines(&on->drawn, eye, drawn, (pen){AMBER, 1.5, 0.5});
-        page_legend(on, AMBER, s->header->shape->tables.at[next->source->table]);
+        page_legend(on, AMBER, s->header->schema->tables.at[next->source->table]);
     } else {
         draw_lines(&on->drawn, eye, drawn, (pen){RED, kind == SOURCE_SPLINES ? 1.5 : 2.6, 0.16});
     }

@@ -1,9 +1,9 @@
 #include "jobs/applications/application.h"
 
+#include "geometry/brep/faces.h"
 #include "io/brep_file.h"
 #include "io/geomdl.h"
 #include "jobs/assignments.h"
-#include "jobs/cad/faces.h"
 
 enum {
     DEFAULT_SAMPLES = 80,
@@ -184,12 +184,12 @@ status application_check(const void *problem, arena *mem, void **scratch, case_r
     return read_spline_case(problem, one, one->first, &(spline_case){0}, &(pose){0}, err);
 }
 
-status application_describe(arena *mem, void *problem, layout *shape, error *err) {
+status application_describe(arena *mem, void *problem, result_schema *schema, error *err) {
     spline_problem *described = problem;
     const application *own = described->own;
-    TRY(own->describe(mem, described->models.input_count, shape, described->columns, err));
+    TRY(own->describe(mem, described->models.input_count, schema, described->columns, err));
     return own->splines.axes > 0
-               ? splines_describe(mem, shape, own->splines, &described->splines, err)
+               ? splines_describe(mem, schema, own->splines, &described->splines, err)
                : STATUS_OK;
 }
 
@@ -211,7 +211,7 @@ static status solve_shares(runner *r) {
                             : STATUS_OK);
     for (const share *next = r->shares.at; next < r->shares.at + r->shares.count; next++) {
         TRY(buffer_check(next->found, r->bench.err));
-        job_report(r->task, next->index, buffer_span(next->found));
+        job_report(r->task, next->index, buffer_view(next->found));
     }
     return STATUS_OK;
 }
@@ -231,10 +231,11 @@ static status add_case(runner *r, size_t index, const spline_case *given) {
     TRY(buffer_check(keys, bench->err));
     size_t count = keys->size / own->key_size;
     size_t each = MIN(MAX(count / TASKS_BEFORE_GROWTH, own->keys_per_task), most_keys(own));
-    size_t tasks = r->task->work.size > 0 ? MIN(count, 1) : stretch_count(count, each);
+    size_t tasks = r->task->work.size > 0 ? MIN(count, 1) : range_pieces_needed(count, each);
     for (size_t t = 0; t < tasks && tasks > 1; t++) {
-        stretch some = stretch_of(count, tasks, t);
-        span work = {keys->data + some.first * own->key_size, .size = some.count * own->key_size};
+        index_range some = range_piece(count, tasks, t);
+        byte_view work = {keys->data + some.first * own->key_size,
+                          .size = some.count * own->key_size};
         job_leave_work(r->task, index, work);
     }
     r->keys += count;
@@ -243,7 +244,7 @@ static status add_case(runner *r, size_t index, const spline_case *given) {
 }
 
 /* Takes on the first cases of `rest`, until there are keys enough. */
-static status add_cases(runner *r, stretch *rest) {
+static status add_cases(runner *r, index_range *rest) {
     const application *own = r->problem->own;
     bool screens = own->screen && r->task->work.size == 0;
     size_t count = rest->count;
@@ -259,7 +260,7 @@ static status add_cases(runner *r, stretch *rest) {
                     : build_spline_case(r->problem, &r->bench, &r->task->cases, rest->first,
                                         &spline_cases[c]));
         TRY(add_case(r, rest->first, spline_cases[c]));
-        *rest = (stretch){rest->first + 1, rest->count - 1};
+        *rest = (index_range){rest->first + 1, rest->count - 1};
     }
     return STATUS_OK;
 }
@@ -267,13 +268,13 @@ static status add_cases(runner *r, stretch *rest) {
 status application_run(const void *problem, job_task *task, error *err) {
     runner r = {problem, task, .bench = {task->dev, task->mem, .err = err}};
     TRY(system_batch_new(task->mem, task->dev, &r.bench.systems, err));
-    stretch rest = {task->cases.first, task->cases.count};
+    index_range rest = {task->cases.first, task->cases.count};
     device_begin_stage(task->dev, "list");
     TRY(add_cases(&r, &rest));
     device_begin_stage(task->dev, "state and solve");
     TRY(solve_shares(&r));
     for (size_t h = 0; h < MIN(rest.count, 2); h++) {
-        job_leave_cases(task, stretch_within(rest, MIN(rest.count, 2), h));
+        job_leave_cases(task, range_piece_of(rest, MIN(rest.count, 2), h));
     }
     return STATUS_OK;
 }
@@ -303,7 +304,7 @@ status solve_each_key(workbench *bench, const share *shares, size_t count, size_
 void put_polyline(answer *to, const vec3 *points, size_t count) {
     double coordinates[3 * (JOB_MAX_INPUTS + 1)];
     double knots[JOB_MAX_INPUTS + 3];
-    size_t dimension = to->out->shape->columns.at[to->splines.at->point].width;
+    size_t dimension = to->out->schema->columns.at[to->splines.at->point].width;
     for (size_t k = 0; k < count * dimension; k++) {
         coordinates[k] = vec3_along(points[k / dimension], (int)(k % dimension));
     }

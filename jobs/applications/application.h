@@ -5,10 +5,10 @@
  * once. Then it reads its answer from all that was found. */
 #pragma once
 
+#include "geometry/spline/model.h"
+#include "geometry/spline/system_batch.h"
 #include "io/spline_result.h"
 #include "jobs/shelf.h"
-#include "jobs/spline/model.h"
-#include "jobs/spline/system_batch.h"
 
 extern const job HAUSDORFF_JOB, CONTACT_JOB, RAYTRAP_JOB, BISECTOR_JOB;
 
@@ -54,7 +54,7 @@ typedef struct {
     size_t key_size, keys_per_task;
     spline_kind splines; /* that its result has; of no axes if it describes its own */
     status (*accept)(const void *model, size_t input, error *err);
-    status (*describe)(arena *mem, size_t inputs, layout *shape, size_t *at, error *err);
+    status (*describe)(arena *mem, size_t inputs, result_schema *schema, size_t *at, error *err);
     status (*list)(workbench *bench, const spline_case *given, buffer *keys);
     status (*solve)(workbench *bench, const share *shares, size_t count);
     status (*read)(workbench *bench, const spline_case *given, const void *found, size_t bytes,
@@ -70,7 +70,7 @@ status application_load(arena *mem, const application *own, job_request *request
                         error *err);
 status application_check(const void *problem, arena *mem, void **scratch, case_range *one,
                          error *err);
-status application_describe(arena *mem, void *problem, layout *shape, error *err);
+status application_describe(arena *mem, void *problem, result_schema *schema, error *err);
 size_t application_split(const void *problem, size_t wanted);
 status application_run(const void *problem, job_task *task, error *err);
 status application_merge(const void *problem, job_merge *merge, error *err);

@@ -9,7 +9,7 @@
  * nonrational bisector surfaces"). On each side the smallest such ball is kept, unless A or an edge
  * of B reaches into it. */
 #include "jobs/applications/bisector.h"
-#include "jobs/spline/nearest.h"
+#include "geometry/spline/nearest.h"
 
 /* These three are of the size. A larger ball hangs on a height above the tangent plane that has
  * under ten digits. */

@@ -13,6 +13,6 @@ typedef struct {
 } ball;
 
 /* bisector_result.c */
-status describe_bisector(arena *mem, size_t inputs, layout *shape, size_t *at, error *err);
+status describe_bisector(arena *mem, size_t inputs, result_schema *schema, size_t *at, error *err);
 status read_bisector(workbench *bench, const spline_case *given, const void *found, size_t bytes,
                      answer *to);

@@ -1,6 +1,6 @@
 /* The samples of `sunder bisector`, and a surface through those of each side. */
+#include "geometry/spline/surface_fit.h"
 #include "jobs/applications/bisector.h"
-#include "jobs/spline/surface_fit.h"
 
 /* Of the size: about what the default grid gives a smooth bisector. */
 #define DEFAULT_TOLERANCE 1e-6
@@ -61,9 +61,9 @@ status read_bisector(workbench *bench, const spline_case *given, const void *fou
     return STATUS_OK;
 }
 
-status describe_bisector(arena *mem, size_t inputs, layout *shape, size_t *at, error *err) {
+status describe_bisector(arena *mem, size_t inputs, result_schema *schema, size_t *at, error *err) {
     (void)inputs;
-    const layout_entry entries[] = {
+    const schema_entry entries[] = {
         {&at[SAMPLES], .added = {"samples", .type = COLUMN_INTEGER}},
         {&at[FIT_ERROR], .added = {"fit_error", .type = COLUMN_REAL}},
         {&at[ROWS], .table = "samples"},
@@ -75,5 +75,5 @@ status describe_bisector(arena *mem, size_t inputs, layout *shape, size_t *at, e
         {&at[SIDE], .added = {"side", .type = COLUMN_INTEGER}},
         {&at[SPLINE], .added = {"spline", .type = COLUMN_INTEGER}},
     };
-    return layout_add(mem, shape, entries, COUNT_OF(entries), err);
+    return schema_add(mem, schema, entries, COUNT_OF(entries), err);
 }

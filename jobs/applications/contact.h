@@ -58,6 +58,6 @@ status list_tangencies(const contact_case *own, meeting_list *out);
 status find_first_contact(const contact_case *own, meeting *out);
 
 /* contact_columns.c */
-status describe_contacts(arena *mem, size_t inputs, layout *shape, size_t *at, error *err);
+status describe_contacts(arena *mem, size_t inputs, result_schema *schema, size_t *at, error *err);
 void put_tangencies(answer *to, const meeting_list *tangencies);
 status put_first_contact(answer *to, const contact_case *own, const meeting *first);

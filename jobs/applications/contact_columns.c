@@ -61,9 +61,9 @@ status put_first_contact(answer *to, const contact_case *own, const meeting *fir
     return put_a_at(to, own, first->time);
 }
 
-status describe_contacts(arena *mem, size_t inputs, layout *shape, size_t *at, error *err) {
+status describe_contacts(arena *mem, size_t inputs, result_schema *schema, size_t *at, error *err) {
     (void)inputs;
-    const layout_entry entries[] = {
+    const schema_entry entries[] = {
         {&at[CONTACTS], .added = {"contacts", .type = COLUMN_INTEGER}},
         {&at[FIRST + TIME], .added = {"first_time", .type = COLUMN_REAL}},
         {&at[KIND], .added = {"first_kind", .type = COLUMN_TEXT}},
@@ -79,5 +79,5 @@ status describe_contacts(arena *mem, size_t inputs, layout *shape, size_t *at, e
         {&at[ROW + FACES], .added = {"faces", COLUMN_INTEGER, .width = 2}},
         {&at[CERTIFIED], .added = {"certified", .type = COLUMN_FLAG}},
     };
-    return layout_add(mem, shape, entries, COUNT_OF(entries), err);
+    return schema_add(mem, schema, entries, COUNT_OF(entries), err);
 }

@@ -92,11 +92,11 @@ static status retreat(const contact_case *own, encounter_list *sliding, meeting 
 status find_first_contact(const contact_case *own, meeting *out) {
     encounter_list sliding = {0};
     *out = (meeting){.time = INFINITY};
-    bool is_start_in_doubt = false;
+    bool is_start_uncertain = false;
     for (const contact_record *found = own->records; found < own->end;) {
         const contact_record *end = end_of_encounter(own, found);
         if (may_slide(own, found, end, out)) {
-            is_start_in_doubt |= feature_in(own->given, &found->in, MOTION)->form.axes == 0;
+            is_start_uncertain |= feature_in(own->given, &found->in, MOTION)->form.axes == 0;
             TRY(PUSH(own->bench->mem, sliding, own->bench->err, found->in));
         }
         found = end;
@@ -107,7 +107,7 @@ status find_first_contact(const contact_case *own, meeting *out) {
     }
     double start = own->given->models[MOTION]->features.at[0].range[0].lower;
     if (sliding.count > 0 ||
-        (is_start_in_doubt && out->time > start + TIME_ACCURACY * own->duration)) {
+        (is_start_uncertain && out->time > start + TIME_ACCURACY * own->duration)) {
         *own->trouble = "the surfaces may touch before first_time: they come too near to tell";
     }
     return STATUS_OK;

@@ -5,7 +5,7 @@
  * The rest are cut. That finds a maximum of any kind, at an end, a corner or a point with two
  * nearest points, and is as quick where the distance is the same all along. */
 #include "jobs/applications/hausdorff.h"
-#include "jobs/spline/nearest.h"
+#include "geometry/spline/nearest.h"
 #include "kernels/matching.h"
 
 /* Of the size, or if that is more, of the largest coordinate. */
@@ -13,7 +13,7 @@
 #define DEFAULT_RESOLUTION 1e-12
 
 /* Or of a span's doubt, which a matching counts once for each power. It tells above degree 18. */
-#define DEFAULT_DOUBTS 8
+#define DEFAULT_ERROR_BOUNDS 8
 
 /* Of a span's coordinate: how far from the farthest point so far its common normal is sought. */
 #define SHARPENING_REACH 0x1p-6
@@ -59,7 +59,8 @@ static double tolerance_of(const spline_case *given) {
     for (size_t curve = 0; curve < 2; curve++) {
         for (size_t k = 0; k < given->models[curve]->spans; k++) {
             const patch *on = &given->models[curve]->features.at[k];
-            least = fmax(least, DEFAULT_DOUBTS * (on->form.degree[0] + 1) * patch_point_doubt(on));
+            least = fmax(least,
+                         DEFAULT_ERROR_BOUNDS * (on->form.degree[0] + 1) * patch_point_error(on));
         }
     }
     return given->tolerance > 0 ? given->tolerance : least;
@@ -99,8 +100,8 @@ static status pair_some(workbench *bench, arena *mem, kernel_id kernel, stint_li
     TRY(buffer_check(coefficients, bench->err));
     pairing_args args = {pairings, .coefficients = (const double *)coefficients->data};
     device *dev = bench->dev;
-    TRY(DEVICE_LEND(dev, mem, args.pairings, some.count, bench->err));
-    TRY(DEVICE_LEND(dev, mem, args.coefficients, coefficients->size / sizeof(double), bench->err));
+    TRY(DEVICE_MAP(dev, mem, args.pairings, some.count, bench->err));
+    TRY(DEVICE_MAP(dev, mem, args.coefficients, coefficients->size / sizeof(double), bench->err));
     TRY(DEVICE_NEW(dev, mem, args.results, some.count, bench->err));
     TRY(device_launch(dev, (launch){kernel, &args, some.count, .heavy = true}, bench->err));
     return device_download(dev, out, args.results, some.count * sizeof *out, bench->err);
@@ -109,7 +110,7 @@ static status pair_some(workbench *bench, arena *mem, kernel_id kernel, stint_li
 /* Runs a kernel of kernels/matching.h on each interval. */
 static status pair_all(workbench *bench, kernel_id kernel, stint_list open, pairing_result *out) {
     for (slicer slices = {{0, open.count}, PAIRED_AT_ONCE}; slices.left.count > 0;) {
-        stretch next = slicer_next(&slices);
+        index_range next = slicer_next(&slices);
         stint_list some = {.at = open.at + next.first, .count = next.count};
         arena mem = {0};
         status outcome = pair_some(bench, &mem, kernel, some, out + next.first);

@@ -12,5 +12,5 @@ typedef struct {
 } farthest;
 
 /* hausdorff_columns.c */
-status describe_distances(arena *mem, size_t inputs, layout *shape, size_t *at, error *err);
+status describe_distances(arena *mem, size_t inputs, result_schema *schema, size_t *at, error *err);
 void put_distances(const spline_case *given, const farthest best[2], answer *to);

@@ -32,10 +32,11 @@ void put_distances(const spline_case *given, const farthest best[2], answer *to)
     result_put_real(to->out, to->at[DISTANCE], fmax(best[0].distance, best[1].distance));
 }
 
-status describe_distances(arena *mem, size_t inputs, layout *shape, size_t *at, error *err) {
+status describe_distances(arena *mem, size_t inputs, result_schema *schema, size_t *at,
+                          error *err) {
     (void)inputs;
     static const char *const BOTH[] = {"a", "b"};
-    const layout_entry entries[] = {
+    const schema_entry entries[] = {
         {&at[DISTANCE], .added = {"distance", .type = COLUMN_REAL}},
         {&at[ONE_WAY], .added = {"a_to_b", .type = COLUMN_REAL}},
         {&at[ONE_WAY + 1], .added = {"b_to_a", .type = COLUMN_REAL}},
@@ -48,5 +49,5 @@ status describe_distances(arena *mem, size_t inputs, layout *shape, size_t *at, 
         {&at[PARAMETERS + 1], .added = {"b_to_a_parameters", COLUMN_REAL, 2, .labels = BOTH}},
         {&at[CURVES + 1], .added = {"b_to_a_curves", COLUMN_INTEGER, 2, .labels = BOTH}},
     };
-    return layout_add(mem, shape, entries, COUNT_OF(entries), err);
+    return schema_add(mem, schema, entries, COUNT_OF(entries), err);
 }

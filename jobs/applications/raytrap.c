@@ -4,7 +4,7 @@
  * numbers, the law of reflection says that a b / T^2 is real and negative. Positive would be a ray
  * that goes through the mirror. */
 #include "jobs/applications/raytrap.h"
-#include "jobs/spline/nearest.h"
+#include "geometry/spline/nearest.h"
 
 static void reflect(algebra *f, rational_point before, rational_point mirror,
                     rational_point after) {

@@ -16,6 +16,6 @@ status screen_mirrors(workbench *bench, spline_case *const *spline_cases, size_t
 status list_span_cycles(workbench *bench, const spline_case *given, buffer *keys);
 
 /* raytrap_result.c */
-status describe_traps(arena *mem, size_t inputs, layout *shape, size_t *at, error *err);
+status describe_traps(arena *mem, size_t inputs, result_schema *schema, size_t *at, error *err);
 status read_traps(workbench *bench, const spline_case *given, const void *found, size_t bytes,
                   answer *to);

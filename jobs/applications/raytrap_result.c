@@ -149,13 +149,13 @@ status read_traps(workbench *bench, const spline_case *given, const void *found,
     return STATUS_OK;
 }
 
-status describe_traps(arena *mem, size_t inputs, layout *shape, size_t *at, error *err) {
+status describe_traps(arena *mem, size_t inputs, result_schema *schema, size_t *at, error *err) {
     const char **labels;
     TRY(NEW(mem, labels, 2 * inputs, err));
     for (size_t k = 0; k < 2 * inputs; k++) {
         TRY(HAVE(labels[k] = arena_printf(mem, "%s%zu", XYZ[k % 2], k / 2 + 1), err));
     }
-    const layout_entry entries[] = {
+    const schema_entry entries[] = {
         {&at[TRAPS], .added = {"traps", .type = COLUMN_INTEGER}},
         {&at[ROWS], .table = "traps"},
         {&at[PARAMETER], .added = {"parameter", COLUMN_REAL, inputs, .labels = RAYTRAP_JOB.inputs}},
@@ -163,5 +163,5 @@ status describe_traps(arena *mem, size_t inputs, layout *shape, size_t *at, erro
         {&at[LENGTH], .added = {"length", .type = COLUMN_REAL}},
         {&at[CERTIFIED], .added = {"certified", .type = COLUMN_FLAG}},
     };
-    return layout_add(mem, shape, entries, COUNT_OF(entries), err);
+    return schema_add(mem, schema, entries, COUNT_OF(entries), err);
 }

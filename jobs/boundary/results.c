@@ -1,6 +1,6 @@
 #include <string.h>
 
-#include "jobs/boundary/attempts.h"
+#include "geometry/boundary/attempts.h"
 
 typedef struct {
     uint64_t facets, attempts, shells, points, triangles;
@@ -18,9 +18,9 @@ void boundary_pack(const boundary_result *made, buffer *out) {
     buffer_put(out, made->shape.shell_of, own->triangle_count * sizeof *made->shape.shell_of);
 }
 
-status boundary_unpack(arena *mem, span packed, boundary_result *out, error *err) {
+status boundary_unpack(arena *mem, byte_view packed, boundary_result *out, error *err) {
     result_head head;
-    span_get(&packed, &head, sizeof head);
+    bytes_get(&packed, &head, sizeof head);
     *out = (boundary_result){{.shell_count = head.shells},
                              head.volume,
                              head.area,
@@ -32,14 +32,14 @@ status boundary_unpack(arena *mem, span packed, boundary_result *out, error *err
     TRY(NEW(mem, own->points, head.points, err));
     TRY(NEW(mem, own->triangles, head.triangles, err));
     TRY(NEW(mem, out->shape.shell_of, head.triangles, err));
-    span_get(&packed, own->points, head.points * sizeof *own->points);
-    span_get(&packed, own->triangles, head.triangles * sizeof *own->triangles);
-    span_get(&packed, out->shape.shell_of, head.triangles * sizeof *out->shape.shell_of);
-    return span_check(&packed, err);
+    bytes_get(&packed, own->points, head.points * sizeof *own->points);
+    bytes_get(&packed, own->triangles, head.triangles * sizeof *own->triangles);
+    bytes_get(&packed, out->shape.shell_of, head.triangles * sizeof *out->shape.shell_of);
+    return bytes_check(&packed, err);
 }
 
-status boundary_describe(arena *mem, layout *shape, boundary_columns *at, error *err) {
-    const layout_entry entries[] = {
+status boundary_describe(arena *mem, result_schema *schema, boundary_columns *at, error *err) {
+    const schema_entry entries[] = {
         {&at->volume, .added = {"volume", .type = COLUMN_REAL}},
         {&at->area, .added = {"area", .type = COLUMN_REAL}},
         {&at->shells, .added = {"shells", .type = COLUMN_INTEGER}},
@@ -51,7 +51,7 @@ status boundary_describe(arena *mem, layout *shape, boundary_columns *at, error 
         {&at->vertex, .added = {"vertex", COLUMN_INTEGER, .width = 3}},
         {&at->shell, .added = {"shell", .type = COLUMN_INTEGER}},
     };
-    return layout_add(mem, shape, entries, COUNT_OF(entries), err);
+    return schema_add(mem, schema, entries, COUNT_OF(entries), err);
 }
 
 static void put_widened(buffer *out, const uint32_t *values, size_t count) {

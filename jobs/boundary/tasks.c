@@ -6,7 +6,7 @@
  * of such a solid are therefore marked, and unmarked ones count as a failed first attempt. */
 #include <string.h>
 
-#include "jobs/boundary/attempts.h"
+#include "geometry/boundary/attempts.h"
 
 typedef struct {
     uint64_t facets;
@@ -29,8 +29,8 @@ typedef struct {
 
 /* Renumbers the points of a packed group, and packs it again after them. `numbers` is all 0 before
  * and after. */
-static void add_points(const exact_predicates *exact, span packed, uint32_t *numbers, buffer *used,
-                       buffer *out) {
+static void add_points(const exact_predicates *exact, byte_view packed, uint32_t *numbers,
+                       buffer *used, buffer *out) {
     facet_group group = facet_group_unpack(packed);
     uint32_t *words = (void *)group.facets.data;
     used->size = 0;
@@ -54,15 +54,15 @@ static void add_points(const exact_predicates *exact, span packed, uint32_t *num
     buffer_put(out, packed.data, packed.size);
 }
 
-static status take_points(const case_worker *w, span *work, exact_predicates **out) {
+static status take_points(const case_worker *w, byte_view *work, exact_predicates **out) {
     fused_case *only;
     uint64_t count;
     vec3 *points;
     TRY(NEW(w->mem, only, 1, w->err));
-    span_get(work, only, sizeof *only);
-    span_get(work, &count, sizeof count);
+    bytes_get(work, only, sizeof *only);
+    bytes_get(work, &count, sizeof count);
     TRY(NEW(w->mem, points, count, w->err));
-    span_get(work, points, count * sizeof *points);
+    bytes_get(work, points, count * sizeof *points);
     TRY(exact_predicates_new(w->task->dev, w->mem, points, count, out, w->err));
     (*out)->fused_cases = (fused_case_list){only, 1};
     return STATUS_OK;
@@ -78,7 +78,7 @@ static status leave_groups(const case_worker *w, const attempt *tried, facet_cut
     while (facet_cut_take(cut, &room[GROUP])) {
         TRY(buffer_check(&room[GROUP], w->err));
         if (sends_points) {
-            add_points(tried->exact, buffer_span(&room[GROUP]), numbers, &room[USED], &room[WORK]);
+            add_points(tried->exact, buffer_view(&room[GROUP]), numbers, &room[USED], &room[WORK]);
         } else if (tried->has_replaced_solid) {
             room[WORK].size = 0;
             buffer_put_u64(&room[WORK], REPLACED_SOLID_MARK);
@@ -86,15 +86,15 @@ static status leave_groups(const case_worker *w, const attempt *tried, facet_cut
         }
         TRY(buffer_check(&room[USED], w->err));
         TRY(buffer_check(&room[WORK], w->err));
-        job_leave_work(w->task, w->index, buffer_span(&room[room[WORK].size > 0 ? WORK : GROUP]));
+        job_leave_work(w->task, w->index, buffer_view(&room[room[WORK].size > 0 ? WORK : GROUP]));
     }
     return STATUS_OK;
 }
 
-static status make_points(const case_worker *w, span *work, exact_predicates **out) {
+static status make_points(const case_worker *w, byte_view *work, exact_predicates **out) {
     attempt tried;
     TRY(attempt_open(w->recipe, w->task->dev, w->mem, 0, &tried, w->err));
-    if (tried.has_replaced_solid && span_get_u64(work) != REPLACED_SOLID_MARK) {
+    if (tried.has_replaced_solid && bytes_get_u64(work) != REPLACED_SOLID_MARK) {
         return FAIL(w->err, STATUS_DEGENERATE, "the facets are those of another mesh");
     }
     *out = tried.exact;
@@ -102,7 +102,7 @@ static status make_points(const case_worker *w, span *work, exact_predicates **o
 }
 
 static status work_on_group(const case_worker *w) {
-    span work = w->task->work;
+    byte_view work = w->task->work;
     exact_predicates *exact;
     TRY(w->recipe->source->sends_points ? take_points(w, &work, &exact)
                                         : make_points(w, &work, &exact));
@@ -133,7 +133,7 @@ status boundary_run_case(const boundary_recipe *recipe, job_task *task, arena *m
     TRY(w.head.is_degenerate ? STATUS_OK : outcome);
     TRY(buffer_check(w.report, err));
     memcpy(w.report->data, &w.head, sizeof w.head);
-    job_report(task, index, buffer_span(w.report));
+    job_report(task, index, buffer_view(w.report));
     return STATUS_OK;
 }
 
@@ -154,27 +154,27 @@ status boundary_run_together(const boundary_recipe *recipe, job_task *task, aren
         buffer_put(report, &(report_head){.is_finished = true}, sizeof(report_head));
         boundary_pack(&made[s], report);
         TRY(buffer_check(report, err));
-        job_report(task, first + s, buffer_span(report));
+        job_report(task, first + s, buffer_view(report));
     }
     return STATUS_OK;
 }
 
 bool boundary_is_finished(report_list reports) {
     report_head head;
-    span first = reports.at[0];
-    span_get(&first, &head, sizeof head);
+    byte_view first = reports.at[0];
+    bytes_get(&first, &head, sizeof head);
     return head.is_finished;
 }
 
 static status finish_first_attempt(const boundary_recipe *recipe, device *dev, arena *mem,
                                    report_list reports, boundary_result *out, error *err) {
-    span *fragments;
+    byte_view *fragments;
     bool is_marked = false;
     TRY(NEW(mem, fragments, reports.count, err));
     for (size_t r = 0; r < reports.count; r++) {
         report_head head;
         fragments[r] = reports.at[r];
-        span_get(&fragments[r], &head, sizeof head);
+        bytes_get(&fragments[r], &head, sizeof head);
         if (head.is_degenerate) {
             return FAIL(err, STATUS_DEGENERATE, "the facets are not in general position");
         }
@@ -192,8 +192,8 @@ static status finish_first_attempt(const boundary_recipe *recipe, device *dev, a
 status boundary_merge_case(const boundary_recipe *recipe, device *dev, arena *mem,
                            report_list reports, boundary_result *out, error *err) {
     if (boundary_is_finished(reports)) {
-        span packed = reports.at[0];
-        span_take(&packed, sizeof(report_head));
+        byte_view packed = reports.at[0];
+        bytes_take(&packed, sizeof(report_head));
         return boundary_unpack(mem, packed, out, err);
     }
     arena *for_first;

@@ -4,9 +4,10 @@
 #include "jobs/clearance/clearance.h"
 #include "kernels/distance/foot.h"
 
-static status describe_nearest(arena *mem, layout *shape, clearance_columns *at, error *err) {
+static status describe_nearest(arena *mem, result_schema *schema, clearance_columns *at,
+                               error *err) {
     static const char *const UV[] = {"u", "v"};
-    const layout_entry entries[] = {
+    const schema_entry entries[] = {
         {&at->distance, .added = {"distance", .type = COLUMN_REAL}},
         {&at->lower_bound, .added = {"lower_bound", .type = COLUMN_REAL}},
         {&at->contact, .added = {"contact", .type = COLUMN_TEXT}},
@@ -19,18 +20,18 @@ static status describe_nearest(arena *mem, layout *shape, clearance_columns *at,
         {&at->uv[0], .added = {"uv_a", COLUMN_REAL, 2, .labels = UV}},
         {&at->uv[1], .added = {"uv_b", COLUMN_REAL, 2, .labels = UV}},
     };
-    return layout_add(mem, shape, entries, COUNT_OF(entries), err);
+    return schema_add(mem, schema, entries, COUNT_OF(entries), err);
 }
 
-status clearance_describe(arena *mem, void *problem, layout *shape, error *err) {
+status clearance_describe(arena *mem, void *problem, result_schema *schema, error *err) {
     clearance_problem *own = problem;
-    const layout_entry of_list[] = {
+    const schema_entry of_list[] = {
         {&own->pair_count, .added = {"pairs", .type = COLUMN_INTEGER}},
         {&own->least_distance, .added = {"least_distance", .type = COLUMN_REAL}},
         {&own->pair_rows, .table = "pairs"},
     };
-    TRY(own->lists_pairs ? layout_add(mem, shape, of_list, COUNT_OF(of_list), err) : STATUS_OK);
-    return describe_nearest(mem, shape, &own->columns, err);
+    TRY(own->lists_pairs ? schema_add(mem, schema, of_list, COUNT_OF(of_list), err) : STATUS_OK);
+    return describe_nearest(mem, schema, &own->columns, err);
 }
 
 /* What the standing of a contest comes to. */
@@ -80,7 +81,8 @@ static verdict verdict_of(const clearance_case *given, const standing *state) {
                                     "their faces, and may be inside it"};
     }
     contest of = contest_of(given, state);
-    double lower = fmin(state->lower, distance - 4 * FINE_SHARE * of.touch.lower) - given->doubt;
+    double lower =
+        fmin(state->lower, distance - 4 * FINE_SHARE * of.touch.lower) - given->error_bound;
     verdict made = {&state->best, distance, fmax(lower, 0),
                     .contact = lower > 0 ? "apart" : "undecided"};
     if (distance - lower > of.tolerance || lower <= 0) {
@@ -123,7 +125,7 @@ static int by_parts(const void *left, const void *right) {
 static status join_standings(arena *mem, report_list reports, standing_list *out, error *err) {
     TRY(NEW(mem, out->at, reports.count, err));
     for (size_t k = 0; k < reports.count; k++) {
-        span_get(&reports.at[k], &out->at[k], sizeof(standing));
+        bytes_get(&reports.at[k], &out->at[k], sizeof(standing));
     }
     qsort(out->at, reports.count, sizeof(standing), by_parts);
     for (const standing *next = out->at; next < out->at + reports.count; next++) {
@@ -149,7 +151,7 @@ static status merge_case(const clearance_problem *problem, job_merge *merge, siz
     for (const standing *next = all.at; next < all.at + all.count; next++) {
         given.pose = next->pose;
         verdict found = verdict_of(&given, next);
-        bool is_near = !given.lists_pairs || found.distance <= given.within + given.doubt;
+        bool is_near = !given.lists_pairs || found.distance <= given.within + given.error_bound;
         if (is_near && found.shown->kind == FOUND_NOTHING) {
             return FAIL(err, STATUS_INPUT, "no two points were found: the trims may be damaged");
         }

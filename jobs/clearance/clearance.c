@@ -64,14 +64,15 @@ status read_clearance_case(const clearance_problem *problem, case_range *cases, 
                             placement_of(matrix_identity(), placed.shift),
                             problem->within,
                             problem->tolerance,
-                            .doubt = a->doubt + b->doubt + 2 * COORDINATE_DOUBT * shift};
+                            .error_bound =
+                                a->error_bound + b->error_bound + 2 * COORDINATE_ERROR * shift};
     TRY(case_double(cases, index, problem->within_setting, &out->within, err));
     TRY(check_within(out->within, err));
     TRY(tolerance_of_case(cases, index, problem->tolerance_setting, &out->tolerance, err));
     double size = fmin(a->size, b->size);
-    TRY(distance_tolerance(size, out->doubt, &out->tolerance, err));
+    TRY(distance_tolerance(size, out->error_bound, &out->tolerance, err));
     /* A coarse tolerance asks for less proof, and not for more to count as contact. */
-    TRY(distance_tolerance(size, out->doubt, &out->touch, err));
+    TRY(distance_tolerance(size, out->error_bound, &out->touch, err));
     out->touch = fmin(out->touch, out->tolerance);
     return STATUS_OK;
 }

@@ -9,7 +9,7 @@
  * docs/distance.md states what is guaranteed, and why. */
 #pragma once
 
-#include "jobs/distance/model.h"
+#include "geometry/distance/model.h"
 #include "jobs/pose.h"
 #include "kernels/distance/contest.h"
 
@@ -23,7 +23,7 @@ typedef struct {
     placement pose; /* not turned by those until a task does that, since it is slow */
     double within, tolerance;
     double touch; /* the contact distance of the whole models, which that of no two parts exceeds */
-    double doubt;
+    double error_bound;
 } clearance_case;
 
 /* The columns of two nearest points. */
@@ -93,5 +93,5 @@ status run_levels(device *dev, arena *mem, entrant *entrants, size_t count, erro
 enum { LAST_GENERATION = 3 };
 
 status clearance_run(const void *problem, job_task *task, error *err);
-status clearance_describe(arena *mem, void *problem, layout *shape, error *err);
+status clearance_describe(arena *mem, void *problem, result_schema *schema, error *err);
 status clearance_merge(const void *problem, job_merge *merge, error *err);

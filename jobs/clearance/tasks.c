@@ -20,7 +20,7 @@ typedef struct {
 } runner;
 
 static status enter(runner *r, size_t index, const clearance_case *given, standing state,
-                    span pairs) {
+                    byte_view pairs) {
     arena *mem = r->task->mem;
     entrant made = {index, given, .state = state};
     open_pair next = {0};
@@ -33,7 +33,7 @@ static status enter(runner *r, size_t index, const clearance_case *given, standi
         TRY(PUSH(mem, made.pairs, r->err, next));
     }
     while (pairs.size > 0) {
-        span_get(&pairs, &next, sizeof next);
+        bytes_get(&pairs, &next, sizeof next);
         TRY(PUSH(mem, made.pairs, r->err, next));
     }
     return PUSH(mem, r->entrants, r->err, made);
@@ -41,12 +41,12 @@ static status enter(runner *r, size_t index, const clearance_case *given, standi
 
 static void put_contest(buffer *work, const standing *state, const open_pair *pairs, size_t count) {
     buffer_put(work, state, sizeof *state);
-    buffer_put_span(work, (span){.data = (const char *)pairs, .size = count * sizeof *pairs});
+    buffer_put_view(work, (byte_view){.data = (const char *)pairs, .size = count * sizeof *pairs});
 }
 
 static status leave_work(runner *r, size_t index) {
     TRY(buffer_check(r->work, r->err));
-    job_leave_work(r->task, index, buffer_span(r->work));
+    job_leave_work(r->task, index, buffer_view(r->work));
     r->work->size = 0;
     return STATUS_OK;
 }
@@ -62,14 +62,14 @@ static status finish_entrant(runner *r, entrant *own) {
     own->state.best.contest = 0;
     own->state.pose = own->given->pose;
     job_report(r->task, own->index,
-               (span){.data = (const char *)&own->state, .size = sizeof own->state});
+               (byte_view){.data = (const char *)&own->state, .size = sizeof own->state});
     if (count == 0) {
         return STATUS_OK;
     }
     qsort(own->pairs.at, count, sizeof(open_pair), by_bytes);
     own->state.generation++;
     for (size_t h = 0; h < HEIRS; h++) {
-        stretch some = stretch_of(count, HEIRS, h);
+        index_range some = range_piece(count, HEIRS, h);
         put_contest(r->work, &own->state, own->pairs.at + some.first, some.count);
         TRY(leave_work(r, own->index));
     }
@@ -94,17 +94,17 @@ static status run_entrants(runner *r) {
 static status start_case(runner *r, size_t index, const clearance_case *given) {
     standing_list all = {0};
     TRY(list_contests(r->task->mem, given, &all, r->err));
-    size_t tasks = stretch_count(all.count, CONTESTS_A_TASK);
+    size_t tasks = range_pieces_needed(all.count, CONTESTS_A_TASK);
     if (tasks > 1 || r->entrants.count + all.count > MOST_ENTRANTS) {
         TRY(run_entrants(r));
     }
     for (size_t t = 0; t < tasks; t++) {
-        stretch some = stretch_of(all.count, tasks, t);
+        index_range some = range_piece(all.count, tasks, t);
         for (size_t k = some.first; k < some.first + some.count; k++) {
             if (tasks > 1) {
                 put_contest(r->work, &all.at[k], NULL, 0);
             } else {
-                TRY(enter(r, index, given, all.at[k], (span){0}));
+                TRY(enter(r, index, given, all.at[k], (byte_view){0}));
             }
         }
         TRY(tasks > 1 ? leave_work(r, index) : STATUS_OK);
@@ -113,10 +113,10 @@ static status start_case(runner *r, size_t index, const clearance_case *given) {
 }
 
 static status resume_case(runner *r, size_t index, const clearance_case *given) {
-    for (span left = r->task->work; left.size > 0;) {
+    for (byte_view left = r->task->work; left.size > 0;) {
         standing state;
-        span_get(&left, &state, sizeof state);
-        TRY(enter(r, index, given, state, span_get_span(&left)));
+        bytes_get(&left, &state, sizeof state);
+        TRY(enter(r, index, given, state, bytes_get_view(&left)));
     }
     return STATUS_OK;
 }

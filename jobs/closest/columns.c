@@ -2,15 +2,15 @@
 
 #include <string.h>
 
-#include "jobs/arrays.h"
+#include "node/arrays.h"
 
 static const char *const UV[] = {"u", "v"};
 
 static const scan_tally NO_POINTS = {
     .least = INFINITY, .least_signed = INFINITY, .greatest_signed = -INFINITY};
 
-status scan_describe(arena *mem, scan_columns *at, layout *shape, error *err) {
-    const layout_entry entries[] = {
+status scan_describe(arena *mem, scan_columns *at, result_schema *schema, error *err) {
+    const schema_entry entries[] = {
         {&at->count, .added = {"count", .type = COLUMN_INTEGER}},
         {&at->inside, .added = {"inside", .type = COLUMN_INTEGER}},
         {&at->least, .added = {"least_distance", .type = COLUMN_REAL}},
@@ -29,7 +29,7 @@ status scan_describe(arena *mem, scan_columns *at, layout *shape, error *err) {
         {&at->face, .added = {"face", .type = COLUMN_INTEGER}},
         {&at->part, .added = {"part", .type = COLUMN_INTEGER}},
         {&at->uv, .added = {"uv", COLUMN_REAL, COUNT_OF(UV), .labels = UV}}};
-    return layout_add(mem, shape, entries, COUNT_OF(entries), err);
+    return schema_add(mem, schema, entries, COUNT_OF(entries), err);
 }
 
 /* A NaN is passed over. */
@@ -114,9 +114,9 @@ static void end_case(const scan_tally *all, job_merge *merge) {
 void scan_put_case(const scan_columns *at, report_list tallies, job_merge *merge) {
     scan_tally all = NO_POINTS;
     for (size_t t = 0; t < tallies.count; t++) {
-        span report = tallies.at[t];
+        byte_view report = tallies.at[t];
         scan_tally own;
-        span_get(&report, &own, sizeof own);
+        bytes_get(&report, &own, sizeof own);
         add_tally(&all, &own);
     }
     result *out = merge->out;

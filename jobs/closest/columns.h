@@ -1,7 +1,7 @@
 /* The result of `closest`: a row for each point, and the scalars that sum a scan up. */
 #pragma once
 
-#include "jobs/distance/closest.h"
+#include "geometry/distance/closest.h"
 #include "jobs/job.h"
 
 typedef struct {
@@ -17,7 +17,7 @@ typedef struct {
     double least_signed, greatest_signed; /* infinite while no point has a side */
 } scan_tally;
 
-status scan_describe(arena *mem, scan_columns *at, layout *shape, error *err);
+status scan_describe(arena *mem, scan_columns *at, result_schema *schema, error *err);
 
 /* From the device into the task's rows. */
 status scan_put_rows(const scan_columns *at, foot_columns found, size_t count, job_task *task,

@@ -1,9 +1,9 @@
 #include "jobs/closest/scan.h"
 
+#include "geometry/distance/model.h"
 #include "io/brep_file.h"
 #include "io/point_file.h"
 #include "jobs/closest/columns.h"
-#include "jobs/distance/model.h"
 #include "jobs/shelf.h"
 
 enum { MODEL, POINTS };
@@ -38,7 +38,7 @@ static status start_query(const scan_problem *scan, case_range *cases, closest_q
     *out = (closest_query){.model = shelf_item(&scan->models, MODEL, cases, cases->first),
                            .tolerance = scan->tolerance};
     TRY(tolerance_of_case(cases, cases->first, scan->tolerance_setting, &out->tolerance, err));
-    return distance_tolerance(out->model->size, out->model->doubt, &out->tolerance, err);
+    return distance_tolerance(out->model->size, out->model->error_bound, &out->tolerance, err);
 }
 
 static status check(const void *problem, arena *mem, void **scratch, case_range *one, error *err) {
@@ -48,8 +48,8 @@ static status check(const void *problem, arena *mem, void **scratch, case_range 
     return start_query(problem, one, &query, err);
 }
 
-static status describe(arena *mem, void *problem, layout *shape, error *err) {
-    return scan_describe(mem, &((scan_problem *)problem)->columns, shape, err);
+static status describe(arena *mem, void *problem, result_schema *schema, error *err) {
+    return scan_describe(mem, &((scan_problem *)problem)->columns, schema, err);
 }
 
 static size_t split(const void *problem, size_t wanted) {
@@ -68,7 +68,8 @@ static status run(const void *problem, job_task *task, error *err) {
     TRY(find_closest(task->dev, task->mem, &query, &found, err));
     device_begin_stage(task->dev, "rows");
     TRY(scan_put_rows(&scan->columns, found, query.count, task, &tally, err));
-    job_report(task, task->cases.first, (span){.data = (const char *)&tally, .size = sizeof tally});
+    job_report(task, task->cases.first,
+               (byte_view){.data = (const char *)&tally, .size = sizeof tally});
     return STATUS_OK;
 }
 

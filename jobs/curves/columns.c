@@ -1,39 +1,39 @@
 #include "jobs/curves/columns.h"
 
-status curves_describe_scalars(arena *mem, layout *shape, curve_columns *at, error *err) {
-    const layout_entry entries[] = {
+status curves_describe_scalars(arena *mem, result_schema *schema, curve_columns *at, error *err) {
+    const schema_entry entries[] = {
         {&at->components, .added = {"components", .type = COLUMN_INTEGER}},
         {&at->length, .added = {"length", .type = COLUMN_REAL}},
         {&at->isolated_points, .added = {"isolated_points", .type = COLUMN_INTEGER}},
     };
-    return layout_add(mem, shape, entries, COUNT_OF(entries), err);
+    return schema_add(mem, schema, entries, COUNT_OF(entries), err);
 }
 
-static status add_parameters(arena *mem, layout *shape, const curve_tables *wanted, size_t *at,
-                             error *err) {
+static status add_parameters(arena *mem, result_schema *schema, const curve_tables *wanted,
+                             size_t *at, error *err) {
     for (size_t d = 0; d < wanted->domains; d++) {
         column added = {wanted->domain_names[d], COLUMN_REAL, .width = 2};
-        TRY(layout_add_column(mem, shape, added, &at[d], err));
+        TRY(schema_add_column(mem, schema, added, &at[d], err));
     }
     return STATUS_OK;
 }
 
-status curves_describe_tables(arena *mem, layout *shape, const curve_tables *wanted,
+status curves_describe_tables(arena *mem, result_schema *schema, const curve_tables *wanted,
                               curve_columns *at, error *err) {
     column place = {"point", COLUMN_REAL, wanted->width, .labels = wanted->labels};
-    const layout_entry samples[] = {
+    const schema_entry samples[] = {
         {&at->sample_rows, .table = "samples"},
         {&at->sample_point, .added = place},
         {&at->sample_branch, .added = {"branch", .type = COLUMN_INTEGER}},
     };
-    const layout_entry branches[] = {
+    const schema_entry branches[] = {
         {&at->branch_rows, .table = "branches"},
         {&at->branch_component, .added = {"component", .type = COLUMN_INTEGER}},
         {&at->branch_closed, .added = {"closed", .type = COLUMN_FLAG}},
         {&at->branch_length, .added = {"length", .type = COLUMN_REAL}},
         {&at->branch_ends, .added = {"ends", COLUMN_INTEGER, .width = 2}},
     };
-    const layout_entry points[] = {
+    const schema_entry points[] = {
         {&at->point_rows, .table = "points"},
         {&at->point, .added = place},
         {&at->radius, .added = {"radius", COLUMN_REAL, wanted->width, .labels = wanted->labels}},
@@ -41,19 +41,19 @@ status curves_describe_tables(arena *mem, layout *shape, const curve_tables *wan
         {&at->point_component, .added = {"component", .type = COLUMN_INTEGER}},
     };
     at->domains = wanted->domains;
-    TRY(layout_add(mem, shape, samples, COUNT_OF(samples), err));
-    TRY(add_parameters(mem, shape, wanted, at->sample_parameters, err));
-    TRY(layout_add(mem, shape, wanted->of_samples, wanted->sample_entries, err));
-    TRY(layout_add(mem, shape, branches, COUNT_OF(branches), err));
-    TRY(layout_add(mem, shape, wanted->of_branches, wanted->branch_entries, err));
-    TRY(layout_add(mem, shape, points, COUNT_OF(points), err));
-    TRY(add_parameters(mem, shape, wanted, at->point_parameters, err));
-    TRY(layout_add(mem, shape, wanted->of_points, wanted->point_entries, err));
+    TRY(schema_add(mem, schema, samples, COUNT_OF(samples), err));
+    TRY(add_parameters(mem, schema, wanted, at->sample_parameters, err));
+    TRY(schema_add(mem, schema, wanted->of_samples, wanted->sample_entries, err));
+    TRY(schema_add(mem, schema, branches, COUNT_OF(branches), err));
+    TRY(schema_add(mem, schema, wanted->of_branches, wanted->branch_entries, err));
+    TRY(schema_add(mem, schema, points, COUNT_OF(points), err));
+    TRY(add_parameters(mem, schema, wanted, at->point_parameters, err));
+    TRY(schema_add(mem, schema, wanted->of_points, wanted->point_entries, err));
     spline_kind kind = {1, wanted->width, .labels = wanted->labels};
-    TRY(splines_describe(mem, shape, kind, &at->splines[0], err));
+    TRY(splines_describe(mem, schema, kind, &at->splines[0], err));
     for (size_t d = 0; d < wanted->domains; d++) {
         kind = (spline_kind){1, 2, .domain = wanted->domain_names[d]};
-        TRY(splines_describe(mem, shape, kind, &at->splines[1 + d], err));
+        TRY(splines_describe(mem, schema, kind, &at->splines[1 + d], err));
     }
     return STATUS_OK;
 }

@@ -1,8 +1,8 @@
 /* Traced curves in a result. */
 #pragma once
 
+#include "geometry/curves/curves.h"
 #include "io/spline_result.h"
-#include "jobs/curves/curves.h"
 
 typedef struct {
     size_t components, length, isolated_points;
@@ -19,16 +19,16 @@ typedef struct {
     size_t domains;
     const char *const *domain_names;
     /* More columns for the tables of samples, branches and points, which the caller fills. */
-    const layout_entry *of_samples;
+    const schema_entry *of_samples;
     size_t sample_entries;
-    const layout_entry *of_branches;
+    const schema_entry *of_branches;
     size_t branch_entries;
-    const layout_entry *of_points;
+    const schema_entry *of_points;
     size_t point_entries;
 } curve_tables;
 
-status curves_describe_scalars(arena *mem, layout *shape, curve_columns *at, error *err);
-status curves_describe_tables(arena *mem, layout *shape, const curve_tables *wanted,
+status curves_describe_scalars(arena *mem, result_schema *schema, curve_columns *at, error *err);
+status curves_describe_tables(arena *mem, result_schema *schema, const curve_tables *wanted,
                               curve_columns *at, error *err);
 
 /* Adds one case. Coordinate c goes to places[c] of a point, whose other coordinates are NaN. */

@@ -1,7 +1,7 @@
 /* The columns of the result, and one case in them. */
-#include "jobs/cad/faces.h"
+#include "geometry/brep/faces.h"
+#include "geometry/intersect/intersect.h"
 #include "jobs/curves/columns.h"
-#include "jobs/intersect/intersect.h"
 
 /* A table of boxes, each with the faces of one of its leaves. */
 typedef struct {
@@ -18,25 +18,26 @@ typedef struct {
 _Static_assert(sizeof(intersection_columns) <= APPLICATION_MAX_COLUMNS * sizeof(size_t),
                "room for the columns");
 
-status describe_intersection(arena *mem, size_t inputs, layout *shape, size_t *columns,
+status describe_intersection(arena *mem, size_t inputs, result_schema *schema, size_t *columns,
                              error *err) {
     (void)inputs;
     static const char *const PARAMETERS[] = {"uv", "st"};
     static const char *const REGIONS[] = {"overlaps", "undecided"};
     intersection_columns *at = (intersection_columns *)columns;
-    TRY(curves_describe_scalars(mem, shape, &at->curves, err));
-    TRY(layout_add_column(mem, shape, (column){"overlaps", .type = COLUMN_INTEGER}, &at->overlaps,
+    TRY(curves_describe_scalars(mem, schema, &at->curves, err));
+    TRY(schema_add_column(mem, schema, (column){"overlaps", .type = COLUMN_INTEGER}, &at->overlaps,
                           err));
-    TRY(layout_add_column(mem, shape, (column){"bridged", .type = COLUMN_REAL}, &at->bridged, err));
+    TRY(schema_add_column(mem, schema, (column){"bridged", .type = COLUMN_REAL}, &at->bridged,
+                          err));
     column faces = {"faces", COLUMN_INTEGER, .width = 2};
     column parts = {"parts", COLUMN_INTEGER, .width = 2};
-    const layout_entry of_samples = {&at->sample_faces, .added = faces};
-    const layout_entry of_branches[] = {
+    const schema_entry of_samples = {&at->sample_faces, .added = faces};
+    const schema_entry of_branches[] = {
         {&at->branch_faces, .added = faces},
         {&at->tangential, .added = {"tangential", .type = COLUMN_FLAG}},
         {&at->branch_parts, .added = parts},
     };
-    const layout_entry of_points[] = {{&at->point_faces, .added = faces},
+    const schema_entry of_points[] = {{&at->point_faces, .added = faces},
                                       {&at->point_parts, .added = parts}};
     curve_tables tables = {3,
                            XYZ,
@@ -48,15 +49,15 @@ status describe_intersection(arena *mem, size_t inputs, layout *shape, size_t *c
                            .branch_entries = COUNT_OF(of_branches),
                            .of_points = of_points,
                            .point_entries = COUNT_OF(of_points)};
-    TRY(curves_describe_tables(mem, shape, &tables, &at->curves, err));
+    TRY(curves_describe_tables(mem, schema, &tables, &at->curves, err));
     for (size_t k = 0; k < COUNT_OF(REGIONS); k++) {
-        const layout_entry entries[] = {
+        const schema_entry entries[] = {
             {&at->regions[k].rows, .table = REGIONS[k]},
             {&at->regions[k].lower, .added = {"lower", COLUMN_REAL, 3, .labels = XYZ}},
             {&at->regions[k].upper, .added = {"upper", COLUMN_REAL, 3, .labels = XYZ}},
             {&at->regions[k].faces, .added = faces},
         };
-        TRY(layout_add(mem, shape, entries, COUNT_OF(entries), err));
+        TRY(schema_add(mem, schema, entries, COUNT_OF(entries), err));
     }
     return STATUS_OK;
 }

@@ -1,7 +1,7 @@
-#include "jobs/intersect/intersect.h"
+#include "geometry/intersect/intersect.h"
 
+#include "geometry/brep/faces.h"
 #include "io/brep_file.h"
-#include "jobs/cad/faces.h"
 
 /* Those whose boxes meet. One model gives each two of its spans once, and each with itself. */
 static status list_pairs(workbench *bench, const spline_case *given, buffer *keys) {

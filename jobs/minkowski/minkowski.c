@@ -10,8 +10,8 @@ static status minkowski_check(const void *problem, arena *mem, void **scratch, c
     return sum_of_case(&(sum_reader){problem, .cases = one}, one->first, &sum, err);
 }
 
-static status minkowski_describe(arena *mem, void *problem, layout *shape, error *err) {
-    return boundary_describe(mem, shape, &((minkowski_problem *)problem)->columns, err);
+static status minkowski_describe(arena *mem, void *problem, result_schema *schema, error *err) {
+    return boundary_describe(mem, schema, &((minkowski_problem *)problem)->columns, err);
 }
 
 /* Consecutive cases share launches while they have up to this many triangles between them, which

@@ -1,8 +1,8 @@
 /* What all cases of a batch share, and the parts of the job that read it. */
 #pragma once
 
-#include "jobs/minkowski/shapes.h"
-#include "jobs/minkowski/sum.h"
+#include "geometry/minkowski/shapes.h"
+#include "geometry/minkowski/sum.h"
 #include "jobs/shelf.h"
 
 enum {

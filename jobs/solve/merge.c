@@ -7,7 +7,7 @@
 
 #include "jobs/solve/solve.h"
 
-status solve_describe(arena *mem, void *problem, layout *shape, error *err) {
+status solve_describe(arena *mem, void *problem, result_schema *schema, error *err) {
     solve_problem *solved = problem;
     solve_columns *at = &solved->columns;
     size_t width = solved->variables->count;
@@ -16,7 +16,7 @@ status solve_describe(arena *mem, void *problem, layout *shape, error *err) {
     for (size_t v = 0; v < width; v++) {
         names[v] = key_set_key(solved->variables, v);
     }
-    const layout_entry roots[] = {
+    const schema_entry roots[] = {
         {&at->roots, .added = {"roots", .type = COLUMN_INTEGER}},
         {&at->root_rows, .table = "roots"},
         {&at->point, .added = {"point", COLUMN_REAL, width, .labels = names}},
@@ -24,17 +24,17 @@ status solve_describe(arena *mem, void *problem, layout *shape, error *err) {
         {&at->certified, .added = {"certified", .type = COLUMN_FLAG}},
         {&at->on_boundary, .added = {"on_boundary", .type = COLUMN_FLAG}},
     };
-    const layout_entry regions[] = {
+    const schema_entry regions[] = {
         {&at->undecided_rows, .table = "undecided"},
         {&at->undecided_lower, .added = {"lower", COLUMN_REAL, width, .labels = names}},
         {&at->undecided_upper, .added = {"upper", COLUMN_REAL, width, .labels = names}},
     };
-    TRY(at->has_curves ? curves_describe_scalars(mem, shape, &at->curves, err) : STATUS_OK);
-    TRY(at->has_roots ? layout_add(mem, shape, roots, COUNT_OF(roots), err) : STATUS_OK);
-    TRY(at->has_curves ? curves_describe_tables(mem, shape, &(curve_tables){width, .labels = names},
-                                                &at->curves, err)
+    TRY(at->has_curves ? curves_describe_scalars(mem, schema, &at->curves, err) : STATUS_OK);
+    TRY(at->has_roots ? schema_add(mem, schema, roots, COUNT_OF(roots), err) : STATUS_OK);
+    TRY(at->has_curves ? curves_describe_tables(
+                             mem, schema, &(curve_tables){width, .labels = names}, &at->curves, err)
                        : STATUS_OK);
-    return layout_add(mem, shape, regions, COUNT_OF(regions), err);
+    return schema_add(mem, schema, regions, COUNT_OF(regions), err);
 }
 
 /* In a batch of several systems, the unknowns that this one lacks are NaN. */
@@ -96,7 +96,7 @@ static status gather_parts(case_merger *m, report_list reports) {
     TRY(NEW(m->mem, all, reports.count, m->err));
     for (size_t r = 0; r < reports.count; r++) {
         all[r].cells = reports.at[r];
-        all[r].part = span_get_u64(&all[r].cells);
+        all[r].part = bytes_get_u64(&all[r].cells);
         is_sorted &= r == 0 || all[r - 1].part <= all[r].part;
     }
     if (!is_sorted) {
@@ -113,7 +113,7 @@ static status gather_parts(case_merger *m, report_list reports) {
             buffer_put(joined, all[end].cells.data, all[end].cells.size);
             TRY(buffer_check(joined, m->err));
         }
-        all[m->parts.count++] = joined ? (kept_part){all[r].part, buffer_span(joined)} : all[r];
+        all[m->parts.count++] = joined ? (kept_part){all[r].part, buffer_view(joined)} : all[r];
     }
     return STATUS_OK;
 }

@@ -1,12 +1,12 @@
 /* What the merge of one case has to work with. */
 #pragma once
 
-#include "jobs/solve/findings.h"
+#include "geometry/solver/findings.h"
 
 /* All that the tasks kept of one part. */
 typedef struct {
     size_t part;
-    span cells;
+    byte_view cells;
 } kept_part;
 
 typedef struct {

@@ -1,13 +1,13 @@
-#include "jobs/solve/problem.h"
+#include "geometry/solver/problem.h"
 
 #include <math.h>
 #include <string.h>
 
+#include "geometry/solver/grid.h"
+#include "geometry/solver/pieces.h"
 #include "io/phc.h"
 #include "io/tensor_file.h"
 #include "io/text.h"
-#include "jobs/solve/grid.h"
-#include "jobs/solve/pieces.h"
 #include "jobs/solve/solve.h"
 #include "jobs/solve/symbol_columns.h"
 
@@ -198,8 +198,8 @@ static status keep_symbols(loader *l, solve_system *system) {
 }
 
 /* Of tensors, `parsed` gets the counts and the symbols. */
-static status parse_system(loader *l, arena *scratch, span bytes, solve_system *system) {
-    span decoded;
+static status parse_system(loader *l, arena *scratch, byte_view bytes, solve_system *system) {
+    byte_view decoded;
     TRY_AT(text_decode(scratch, bytes, &decoded, l->err), l->err, "%s: ", system->path);
     const char *text = decoded.data;
     if (text[strspn(text, " \t\r\n")] == '{') {

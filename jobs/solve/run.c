@@ -4,10 +4,10 @@
  * reports the number of a part, and then the cells that it kept of it. */
 #include <math.h>
 
-#include "jobs/solve/search.h"
+#include "geometry/solver/search.h"
+#include "geometry/solver/triage.h"
 #include "jobs/solve/solve.h"
-#include "jobs/solve/triage.h"
-#include "kernels/solve/chart.h"
+#include "kernels/solver/chart.h"
 
 enum {
     SMALLEST_PACK = 16, /* fills the vectors of a CPU */
@@ -76,14 +76,14 @@ static search_limits limits_for(const slice *part, lineage line) {
 /* What the work of a task starts with. Cells may follow. */
 typedef struct {
     lineage line;
-    stretch parts;
+    index_range parts;
 } work_header;
 
 typedef struct {
     job_task *task;
     solve_case *current;
     work_header given;
-    span cells; /* to go on with, or empty to start the parts */
+    byte_view cells; /* to go on with, or empty to start the parts */
     instance next;
     buffer *joined;
     double cost;
@@ -91,17 +91,17 @@ typedef struct {
 } runner;
 
 /* Gives `head` and then `rest` to job_report or job_leave_work. */
-static status send_joined(runner *r, void (*send)(job_task *, size_t, span), size_t index,
-                          span head, span rest) {
+static status send_joined(runner *r, void (*send)(job_task *, size_t, byte_view), size_t index,
+                          byte_view head, byte_view rest) {
     r->joined->size = 0;
     buffer_put(r->joined, head.data, head.size);
     buffer_put(r->joined, rest.data, rest.size);
-    send(r->task, index, buffer_span(r->joined));
+    send(r->task, index, buffer_view(r->joined));
     return buffer_check(r->joined, r->err);
 }
 
-static status leave_work(runner *r, size_t index, work_header header, span cells) {
-    span head = {(const char *)&header, .size = sizeof header};
+static status leave_work(runner *r, size_t index, work_header header, byte_view cells) {
+    byte_view head = {(const char *)&header, .size = sizeof header};
     return send_joined(r, job_leave_work, index, head, cells);
 }
 
@@ -109,13 +109,13 @@ static status pass_on(runner *r, const slice *part, const overflow *left) {
     instance member = part->members[left->owner];
     size_t count = cell_count(&left->open);
     size_t most = traces_curves(&part->plan) ? CURVE_PIECES : PIECES;
-    size_t pieces = MIN(stretch_count(count, SMALLEST_PIECE), left->keep_together ? 1 : most);
+    size_t pieces = MIN(range_pieces_needed(count, SMALLEST_PIECE), left->keep_together ? 1 : most);
     /* A task that starts out too wide would pass its cells on untouched. */
-    pieces = MAX(pieces, stretch_count(count, limits_for(part, left->line).max_width));
+    pieces = MAX(pieces, range_pieces_needed(count, limits_for(part, left->line).max_width));
     cell_list piece;
     TRY(cell_list_new(part->mem, part->n, &piece, r->err));
     for (size_t p = 0; p < pieces; p++) {
-        stretch some = stretch_of(count, pieces, p);
+        index_range some = range_piece(count, pieces, p);
         piece.records->size = 0;
         for (size_t k = 0; k < some.count; k++) {
             /* Neighbours cost alike, so dealing them out evens the tasks. A crowd must stay whole.
@@ -125,7 +125,7 @@ static status pass_on(runner *r, const slice *part, const overflow *left) {
             TRY(cell_append(&piece, cell_at(&left->open, i), r->err));
         }
         TRY(leave_work(r, member.index, (work_header){left->line, {member.part, 1}},
-                       buffer_span(piece.records)));
+                       buffer_view(piece.records)));
     }
     return STATUS_OK;
 }
@@ -171,9 +171,9 @@ static status report_cases(runner *r, slice *part, const cell_list *retired) {
             TRY(pass_on(r, part, &left));
         }
         if (cell_count(&kept) > 0) {
-            span head = {(const char *)&part->members[c].part, .size = sizeof(size_t)};
+            byte_view head = {(const char *)&part->members[c].part, .size = sizeof(size_t)};
             TRY(send_joined(r, job_report, part->members[c].index, head,
-                            buffer_span(kept.records)));
+                            buffer_view(kept.records)));
         }
     }
     return STATUS_OK;
@@ -226,16 +226,17 @@ static bool has_more(const runner *r) {
 }
 
 /* The parts of the next case that are this task's, and are not started. */
-static stretch parts_left(const runner *r) {
-    stretch all = r->given.parts.count > 0 ? r->given.parts : (stretch){0, next_system(r)->parts};
-    return (stretch){r->next.part, all.first + all.count - r->next.part};
+static index_range parts_left(const runner *r) {
+    index_range all =
+        r->given.parts.count > 0 ? r->given.parts : (index_range){0, next_system(r)->parts};
+    return (index_range){r->next.part, all.first + all.count - r->next.part};
 }
 
 static status deal_parts(runner *r, size_t tasks) {
-    stretch rest = parts_left(r);
+    index_range rest = parts_left(r);
     for (size_t t = 0; t < tasks; t++) {
-        work_header header = {.parts = stretch_within(rest, tasks, t)};
-        TRY(leave_work(r, r->next.index, header, (span){0}));
+        work_header header = {.parts = range_piece_of(rest, tasks, t)};
+        TRY(leave_work(r, r->next.index, header, (byte_view){0}));
     }
     r->next = (instance){r->next.index + 1, 0};
     return STATUS_OK;
@@ -263,10 +264,10 @@ static status leave_rest(runner *r) {
     if (has_more(r) && r->next.part > 0) {
         TRY(deal_parts(r, MIN(parts_left(r).count, 2)));
     }
-    stretch rest = {r->next.index, r->task->cases.first + r->task->cases.count - r->next.index};
+    index_range rest = {r->next.index, r->task->cases.first + r->task->cases.count - r->next.index};
     size_t halves = MIN(rest.count, 2);
     for (size_t h = 0; h < halves; h++) {
-        job_leave_cases(r->task, stretch_within(rest, halves, h));
+        job_leave_cases(r->task, range_piece_of(rest, halves, h));
     }
     return STATUS_OK;
 }
@@ -278,7 +279,8 @@ static status run_instances(runner *r) {
     size_t most = expected > 2 * (size_t)TRIAL_SLICE ? TRIAL_SLICE : expected;
     for (size_t done = 0; has_more(r) && r->cost < TASK_COST;) {
         if (parts_left(r).count > PARTS_IN_TASK) {
-            TRY(deal_parts(r, MIN(stretch_count(parts_left(r).count, PARTS_IN_TASK), MOST_DEALT)));
+            TRY(deal_parts(
+                r, MIN(range_pieces_needed(parts_left(r).count, PARTS_IN_TASK), MOST_DEALT)));
             continue;
         }
         size_t taken;
@@ -295,7 +297,7 @@ static status run_instances(runner *r) {
 status solve_run(const void *problem, job_task *task, error *err) {
     runner r = {.task = task, .cells = task->work, .err = err};
     if (r.cells.size > 0) {
-        span_get(&r.cells, &r.given, sizeof r.given);
+        bytes_get(&r.cells, &r.given, sizeof r.given);
     }
     r.next = (instance){task->cases.first, r.given.parts.first};
     TRY(solve_case_new(task->mem, problem, &r.current, err));

@@ -1,6 +1,6 @@
 #include "jobs/solve/solve.h"
 
-#include "jobs/solve/case.h"
+#include "geometry/solver/case.h"
 
 static status solve_check(const void *problem, arena *mem, void **scratch, case_range *one,
                           error *err) {

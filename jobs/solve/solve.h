@@ -26,7 +26,7 @@ extern const job SOLVE_JOB;
 /* Its parts. */
 enum { SOLVE_BOX, SOLVE_SET, SOLVE_SAMPLE };
 status solve_load(arena *mem, job_request *request, void **problem, error *err);
-status solve_describe(arena *mem, void *problem, layout *shape, error *err);
+status solve_describe(arena *mem, void *problem, result_schema *schema, error *err);
 size_t solve_split(const void *problem, size_t wanted);
 status solve_run(const void *problem, job_task *task, error *err);
 status solve_merge(const void *problem, job_merge *merge, error *err);

@@ -26,7 +26,7 @@ static bool is_available(const symbol_columns *match, const table_column *given)
 
 /* Whether the heading is exactly this name and a unit, as `r [mm]` is for r and not for R. */
 static bool is_name_with_unit(const table_column *given, const char *name) {
-    span stem = column_name_split(given->text).name;
+    byte_view stem = column_name_split(given->text).name;
     return stem.size == strlen(name) && memcmp(stem.data, name, stem.size) == 0;
 }
 

@@ -5,7 +5,7 @@
  * more unknowns than equations. `box_x` is taken for `box.x` unless it is a symbol itself. */
 #pragma once
 
-#include "jobs/solve/problem.h"
+#include "geometry/solver/problem.h"
 
 typedef struct {
     arena *mem;

@@ -1,7 +1,7 @@
 #include "jobs/swept/swept.h"
 
+#include "geometry/swept/sweep.h"
 #include "jobs/shelf.h"
-#include "jobs/swept/sweep.h"
 
 enum { PART, MOTION };
 
@@ -70,11 +70,11 @@ static status check(const void *problem, arena *mem, void **scratch, case_range 
     return budget_sweep(&sweep, &(sweep_budget){0}, err);
 }
 
-static status describe(arena *mem, void *problem, layout *shape, error *err) {
+static status describe(arena *mem, void *problem, result_schema *schema, error *err) {
     swept_problem *own = problem;
-    layout_entry bound = {&own->bound_column, .added = {"bound", .type = COLUMN_REAL}};
-    TRY(layout_add(mem, shape, &bound, 1, err));
-    return boundary_describe(mem, shape, &own->columns, err);
+    schema_entry bound = {&own->bound_column, .added = {"bound", .type = COLUMN_REAL}};
+    TRY(schema_add(mem, schema, &bound, 1, err));
+    return boundary_describe(mem, schema, &own->columns, err);
 }
 
 static size_t split(const void *problem, size_t wanted) {

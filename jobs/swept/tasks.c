@@ -1,8 +1,8 @@
 /* A case goes one of two ways. Its first task finds the folds, and they go on as any facets do. If
  * they are too crowded, it leaves a task for each piece of the motion instead, and each of those
  * reports a mesh. */
-#include "jobs/minkowski/sum.h"
-#include "jobs/swept/sweep.h"
+#include "geometry/minkowski/sum.h"
+#include "geometry/swept/sweep.h"
 
 /* It starts a piece's work and its report. No group or fragments start so. */
 #define PIECE_MARK UINT64_MAX
@@ -11,9 +11,9 @@ typedef struct {
     uint64_t mark, number;
 } piece_work;
 
-static bool is_of_piece(span bytes) {
+static bool is_of_piece(byte_view bytes) {
     uint64_t mark = 0;
-    span_get(&bytes, &mark, sizeof mark);
+    bytes_get(&bytes, &mark, sizeof mark);
     return mark == PIECE_MARK;
 }
 
@@ -30,7 +30,7 @@ static status run_piece(const sweep_request *sweep, job_task *task, error *err) 
     buffer_put_u64(report, PIECE_MARK);
     boundary_pack(&made, report);
     TRY(buffer_check(report, err));
-    job_report(task, task->cases.first, buffer_span(report));
+    job_report(task, task->cases.first, buffer_view(report));
     return STATUS_OK;
 }
 
@@ -50,14 +50,15 @@ status run_sweep(const sweep_request *sweep, job_task *task, error *err) {
     for (size_t p = 0; p < pieces_of(&plan); p++) {
         piece_work work = {PIECE_MARK, p};
         if (!piece_is_copy(&plan, p)) {
-            job_leave_work(task, index, (span){.data = (const char *)&work, .size = sizeof work});
+            job_leave_work(task, index,
+                           (byte_view){.data = (const char *)&work, .size = sizeof work});
         }
     }
     return STATUS_OK;
 }
 
-static status take_piece(arena *mem, span report, boundary_result *out, error *err) {
-    span_take(&report, sizeof(uint64_t));
+static status take_piece(arena *mem, byte_view report, boundary_result *out, error *err) {
+    bytes_take(&report, sizeof(uint64_t));
     return boundary_unpack(mem, report, out, err);
 }
 

@@ -84,7 +84,7 @@ typedef struct {
 
 typedef struct {
     predicate_cache cache;
-    outbox out;
+    append_buffer out;
     bool is_full;
     uint32_t count, first_own, end_own; /* the others are the halo */
     fused_case_list fused_cases;        /* if there are several, there is no halo */

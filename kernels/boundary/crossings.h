@@ -143,7 +143,7 @@ KERNEL_FN void find_near_blocks(const crossing_args *args, size_t item_number) {
     hierarchy blocks = hierarchy_above(&args->tree, 2);
     region around;
     region_start(&around, child_box(node_at(&args->tree, 1, run / FAN), (int)(run % FAN)));
-    bundle found;
+    record_batch found;
     found.count = 0;
     uint32_t first_fused_case = OWNER_IN(group->fused_cases, first_facet, FAN * run);
     uint32_t last_fused_case = OWNER_IN(group->fused_cases, first_facet, FAN * run + FAN - 1);
@@ -161,7 +161,7 @@ KERNEL_FN void find_near_blocks(const crossing_args *args, size_t item_number) {
             bundle_add(&found, &group->out, &pair);
         }
     }
-    bundle_send(&found, &group->out);
+    record_batch_flush(&found, &group->out);
 }
 
 /* A bit for each facet of a block that is below `end`. */
@@ -211,7 +211,7 @@ KERNEL_FN void find_crossings(const crossing_args *args, size_t item_number) {
     region around;
     region_start(&around,
                  child_box(node_at(&args->tree, 2, near.block / FAN), (int)(near.block % FAN)));
-    bundle found;
+    record_batch found;
     found.count = 0;
     for (uint32_t own = children_meeting(node_at(&args->tree, 0, near.run), &around); own != 0;
          own &= own - 1) {
@@ -228,7 +228,7 @@ KERNEL_FN void find_crossings(const crossing_args *args, size_t item_number) {
             }
         }
     }
-    bundle_send(&found, &group->out);
+    record_batch_flush(&found, &group->out);
 }
 
 KERNEL_FN void locate_crossings(const crossing_args *args, size_t i) {

@@ -64,7 +64,7 @@ KERNEL_FN bool all_lie_in(const drawing *sheet, const uint32_t *three, uint32_t 
            lies_in(sheet->group, sheet->vertices[three[2]].where, f);
 }
 
-KERNEL_COLD int turn_in_doubt(const drawing *sheet, uint32_t a, uint32_t b, uint32_t c) {
+KERNEL_COLD int uncertain_turn(const drawing *sheet, uint32_t a, uint32_t b, uint32_t c) {
     const loop_vertex *vertices = sheet->vertices;
     uint32_t three[3] = {a, b, c};
     for (int k = 0; k < 3; k++) {
@@ -85,10 +85,10 @@ KERNEL_COLD int turn_in_doubt(const drawing *sheet, uint32_t a, uint32_t b, uint
 KERNEL_FN int turn(const drawing *sheet, uint32_t a, uint32_t b, uint32_t c) {
     int sign =
         filter_turn(sheet->vertices[a].seen, sheet->vertices[b].seen, sheet->vertices[c].seen);
-    return sign != 0 ? sign : turn_in_doubt(sheet, a, b, c);
+    return sign != 0 ? sign : uncertain_turn(sheet, a, b, c);
 }
 
-KERNEL_COLD int order_in_doubt(const drawing *sheet, uint32_t a, uint32_t b) {
+KERNEL_COLD int uncertain_order(const drawing *sheet, uint32_t a, uint32_t b) {
     if (same_vertex(sheet, a, b)) {
         return 0;
     }
@@ -100,7 +100,7 @@ KERNEL_COLD int order_in_doubt(const drawing *sheet, uint32_t a, uint32_t b) {
 KERNEL_FN bool is_right_of(const drawing *sheet, uint32_t a, uint32_t b) {
     int sign =
         sign_beyond(sheet->vertices[a].seen.x - sheet->vertices[b].seen.x, 3 * LOCATION_ERROR);
-    return (sign != 0 ? sign : order_in_doubt(sheet, a, b)) > 0;
+    return (sign != 0 ? sign : uncertain_order(sheet, a, b)) > 0;
 }
 
 /* A rectangle that holds the true places of the vertices that it was stretched over. */

@@ -9,7 +9,7 @@
 typedef struct {
     hierarchy runs;
     uint32_t first, end, length;
-    outbox out;
+    append_buffer out;
     uint64_t *keys; /* a group times the number of runs, plus a run */
     uint32_t *needed;
 } halo_args;
@@ -18,18 +18,18 @@ KERNEL_FN void find_halos(const halo_args *args, size_t item_number) {
     size_t i = sampled_item(&args->out, item_number);
     region around;
     region_start(&around, child_box(&args->runs.nodes[i / FAN], (int)(i % FAN)));
-    bundle found;
+    record_batch found;
     found.count = 0;
     walk search;
     walk_start(&search, &args->runs, &around, args->first, args->end);
     for (uint32_t run; walk_next(&search, &run);) {
         uint32_t group = (run - args->first) / args->length;
-        packet need = {{group, (uint32_t)i, 0, 0}};
+        append_record need = {{group, (uint32_t)i, 0, 0}};
         bundle_add(&found, &args->out, &need);
         walk_start(&search, &args->runs, &around, args->first + (group + 1) * args->length,
                    args->end);
     }
-    bundle_send(&found, &args->out);
+    record_batch_flush(&found, &args->out);
 }
 
 KERNEL_FN void key_halos(const halo_args *args, size_t i) {

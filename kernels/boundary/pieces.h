@@ -21,8 +21,8 @@ typedef struct {
 } seam;
 
 typedef struct {
-    double t;    /* its share of the way along */
-    float doubt; /* a bound on the error of that */
+    double t;          /* its share of the way along */
+    float error_bound; /* a bound on the error of that */
     uint32_t facet : 31, emerges : 1;
 } stop;
 
@@ -92,7 +92,8 @@ KERNEL_FN bool stop_by(const arrangement *group, const seam *line, const neighbo
     double rise = fabs(start) + fabs(end);
     bool steep = rise > 4 * HEIGHT_ERROR;
     out->t = steep ? fabs(start) / rise : 0;
-    out->doubt = steep ? (float)(FLOAT_MARGIN * (2 * HEIGHT_ERROR / rise + 4 * UNIT_ROUNDOFF)) : 2;
+    out->error_bound =
+        steep ? (float)(FLOAT_MARGIN * (2 * HEIGHT_ERROR / rise + 4 * UNIT_ROUNDOFF)) : 2;
     out->facet = other->other % BOUNDARY_MAX_COUNT;
     out->emerges = first < 0;
     return true;
@@ -100,7 +101,7 @@ KERNEL_FN bool stop_by(const arrangement *group, const seam *line, const neighbo
 
 KERNEL_FN bool stops_sooner(const arrangement *group, const seam *line, const stop *a,
                             const stop *b) {
-    if (fabs(a->t - b->t) > (double)a->doubt + b->doubt) {
+    if (fabs(a->t - b->t) > (double)a->error_bound + b->error_bound) {
         return a->t < b->t;
     }
     site vertex = line->side != NOWHERE
@@ -146,7 +147,7 @@ KERNEL_FN uint32_t end_seen_across(const arrangement *group, const half_edge *ed
 }
 
 KERNEL_FN void keep_piece(const arrangement *group, const seam *line, uint32_t from, uint32_t to,
-                          bundle *kept) {
+                          record_batch *kept) {
     if (from == NOWHERE || to == NOWHERE) {
         return;
     }
@@ -164,7 +165,7 @@ KERNEL_FN void keep_piece(const arrangement *group, const seam *line, uint32_t f
 /* Keeps a piece of a crossing as an edge of the faces on both of its sides, in one of its facets.
  * The face in front of `across` is on the left of `piece`, whose ends are marked if it lies behind
  * them. */
-KERNEL_FN void keep_both_ways(const arrangement *group, half_edge piece, bundle *kept) {
+KERNEL_FN void keep_both_ways(const arrangement *group, half_edge piece, record_batch *kept) {
     if (is_own(group, piece.facet)) {
         half_edge in_front = {piece.facet, piece.across, piece.from, piece.to & ~BEHIND_MARK};
         half_edge behind = {piece.facet, piece.across, piece.to, piece.from | BEHIND_MARK};
@@ -175,7 +176,7 @@ KERNEL_FN void keep_both_ways(const arrangement *group, half_edge piece, bundle 
 
 /* Keeps a piece of a full arrangement. Each end is marked if the piece lies behind it. */
 KERNEL_COLD void keep_any_piece(const arrangement *group, const seam *line, uint32_t from,
-                                uint32_t to, bundle *kept) {
+                                uint32_t to, record_batch *kept) {
     if (line->side != NOWHERE) {
         keep_piece(group, line, from & ~BEHIND_MARK, to & ~BEHIND_MARK, kept);
         return;
@@ -188,7 +189,7 @@ KERNEL_COLD void keep_any_piece(const arrangement *group, const seam *line, uint
     keep_both_ways(group, twin, kept);
 }
 
-KERNEL_FN void cut_seam(const arrangement *group, const seam *line, bundle *kept) {
+KERNEL_FN void cut_seam(const arrangement *group, const seam *line, record_batch *kept) {
     stop window[STOP_WINDOW + 1]; /* the last is room for one that is pushed out */
     stop last;
     uint32_t from = line->whole.from;
@@ -256,7 +257,7 @@ KERNEL_FN void find_free_pieces(const arrangement *group, size_t item_number) {
     bool of_sides = i >= group->crossing_count;
     size_t own = i - group->crossing_count;
     uint32_t seams = !of_sides ? 1 : is_crossed(group, own) ? 4 : 0;
-    bundle kept;
+    record_batch kept;
     kept.count = 0;
     for (uint32_t k = 0; k < seams; k++) {
         seam line;
@@ -269,5 +270,5 @@ KERNEL_FN void find_free_pieces(const arrangement *group, size_t item_number) {
             cut_seam(group, &line, &kept);
         }
     }
-    bundle_send(&kept, &group->out);
+    record_batch_flush(&kept, &group->out);
 }

@@ -103,9 +103,9 @@ KERNEL_FN vec3 locate(const arrangement *group, site vertex) {
         vec3 b = vec3_sub(end, origin);
         vec3 side = vec3_sub(end, start);
         double rise = vec3_dot(normal, a) - vec3_dot(normal, b);
-        double doubt = dot_error(normal, vec3_max(vec3_abs(a), vec3_abs(b)));
-        double allowed = (LOCATION_ERROR - 10 * UNIT_ROUNDOFF) * (fabs(rise) - 2 * doubt);
-        if (doubt * vec3_max_norm(side) < allowed) {
+        double error_bound = dot_error(normal, vec3_max(vec3_abs(a), vec3_abs(b)));
+        double allowed = (LOCATION_ERROR - 10 * UNIT_ROUNDOFF) * (fabs(rise) - 2 * error_bound);
+        if (error_bound * vec3_max_norm(side) < allowed) {
             return vec3_add(start, vec3_scale(side, vec3_dot(normal, a) / rise));
         }
     }

@@ -19,8 +19,8 @@ KERNEL_COLD int side_of_viewpoint(const viewpoint *eye, const facet *flat) {
         return vec3_dot(normal, facet_normal(points, own)) > 0 ? 1 : -1;
     }
     vec3 offset = vec3_sub(eye->at, corner_point(points, flat, 0));
-    double doubt = dot_error(normal, offset) + 6 * LOCATION_ERROR * vec3_max_norm(normal);
-    int sign = sign_beyond(vec3_dot(normal, offset), doubt);
+    double error_bound = dot_error(normal, offset) + 6 * LOCATION_ERROR * vec3_max_norm(normal);
+    int sign = sign_beyond(vec3_dot(normal, offset), error_bound);
     return sign != 0 ? sign
                      : exact_side(eye->cache, plane_from(flat, 0), implicit_probe(eye->point));
 }

@@ -5,8 +5,8 @@
  * it meets its limits, or comes nearest to them. */
 #pragma once
 
-#include "kernels/cad/quad.h"
 #include "kernels/curves/hermite.h"
+#include "kernels/vec4.h"
 
 /* Against the radius of curvature, which makes the length of a circle right to about 1e-9. That
  * radius counts as no more than so many chords, as a curve may be much smaller than it. */
@@ -25,7 +25,7 @@ enum { LIMIT_ROUNDS = 24 };
 
 /* Whatever its source says, a coordinate is in doubt by this share of itself, and by what that
  * share of the parameter does to it: two roundings. */
-#define LEAST_DOUBT 0x1p-51
+#define LEAST_ERROR_BOUND 0x1p-51
 
 typedef struct {
     size_t width, space;
@@ -34,18 +34,19 @@ typedef struct {
 
 typedef struct {
     /* For each coordinate, bounds on the error of a sample and of the cubic between two. */
-    double *doubt, *slack;
+    double *error_bound, *slack;
     double error; /* of those cubics, as a distance */
 } arc_errors;
 
 /* Takes in the doubts of a new sample. Returns false if its point was not found. */
-KERNEL_TEMPLATE bool accept_sample(sample_form form, const double *sample, const double *doubts,
-                                   arc_errors *into) {
+KERNEL_TEMPLATE bool accept_sample(sample_form form, const double *sample,
+                                   const double *error_bounds, arc_errors *into) {
     bool is_found = true;
     for (size_t c = 0; c < form.width; c++) {
         double slope = sample[1 + form.width + c];
-        double doubt = doubts[c] + LEAST_DOUBT * (fabs(sample[1 + c]) + fabs(sample[0] * slope));
-        into->doubt[c] = most_of(doubt, into->doubt[c]);
+        double error_bound =
+            error_bounds[c] + LEAST_ERROR_BOUND * (fabs(sample[1 + c]) + fabs(sample[0] * slope));
+        into->error_bound[c] = most_of(error_bound, into->error_bound[c]);
         is_found &= c >= form.space || fabs(sample[1 + c] + slope) < INFINITY;
     }
     return is_found;
@@ -82,7 +83,7 @@ KERNEL_TEMPLATE bool accept_steps(sample_form form, const double *a, double *mis
     double turn = most_of(turn_between(form.width, form.space, a, b), 1.0 / MOST_CHORDS);
     double allowed = RELATIVE_ERROR * distance_in(form.space, a + 1, b + 1) / turn;
     allowed = form.tolerance > 0 ? least_of(allowed, form.tolerance) : allowed;
-    allowed = most_of(allowed, 4 * norm_of(into->doubt, form.space));
+    allowed = most_of(allowed, 4 * norm_of(into->error_bound, form.space));
     double t = (middle[0] - a[0]) / (b[0] - a[0]);
     for (size_t c = 0; c < form.width; c++) {
         misfits[c] = misfit_of(cubic_between(form.width, a, b, c), t, middle[1 + c],
@@ -102,9 +103,9 @@ KERNEL_TEMPLATE bool accept_steps(sample_form form, const double *a, double *mis
 }
 
 /* Once all steps are accepted. */
-KERNEL_TEMPLATE void add_doubt_to_slack(sample_form form, arc_errors *of) {
+KERNEL_TEMPLATE void add_error_to_slack(sample_form form, arc_errors *of) {
     for (size_t c = 0; c < form.width; c++) {
-        of->slack[c] += 4 * of->doubt[c];
+        of->slack[c] += 4 * of->error_bound[c];
     }
 }
 
@@ -132,7 +133,7 @@ KERNEL_TEMPLATE double meeting_point(size_t width, const arc_errors *errors, con
     double last = b[1 + c] - bound;
     double travel = step * most_of(fabs(a[1 + width + c]), fabs(b[1 + width + c]));
     double reach = travel + errors->slack[c];
-    if (!(fabs(first) <= reach || fabs(last) <= reach) || travel <= 4 * errors->doubt[c]) {
+    if (!(fabs(first) <= reach || fabs(last) <= reach) || travel <= 4 * errors->error_bound[c]) {
         return NAN;
     }
     double t = turning_point(cubic_between(width, a, b, c), b[1 + width + c]);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/placement.h"
-#include "kernels/cad/quad.h"
+#include "kernels/vec4.h"
 
 typedef struct {
     vec3 centre;
@@ -32,16 +32,16 @@ KERNEL_FN bool box_holds(const oriented_box *box, vec3 point) {
 
 /* Four vectors, one in each place. */
 typedef struct {
-    quad x, y, z;
+    vec4 x, y, z;
 } four_vectors;
 
-KERNEL_FN four_vectors four_of(quad x, quad y, quad z) {
+KERNEL_FN four_vectors four_of(vec4 x, vec4 y, vec4 z) {
     four_vectors made = {x, y, z};
     return made;
 }
 
 KERNEL_FN four_vectors four_times(vec3 a) {
-    return four_of(quad_all(a.x), quad_all(a.y), quad_all(a.z));
+    return four_of(vec4_all(a.x), vec4_all(a.y), vec4_all(a.z));
 }
 
 KERNEL_FN vec3 four_at(const four_vectors *a, uint32_t place) {
@@ -57,10 +57,10 @@ KERNEL_FN four_vectors four_sub(four_vectors a, four_vectors b) {
 }
 
 KERNEL_FN four_vectors four_abs(four_vectors a) {
-    return four_of(quad_abs(a.x), quad_abs(a.y), quad_abs(a.z));
+    return four_of(vec4_abs(a.x), vec4_abs(a.y), vec4_abs(a.z));
 }
 
-KERNEL_FN quad four_dot(four_vectors a, four_vectors b) {
+KERNEL_FN vec4 four_dot(four_vectors a, four_vectors b) {
     return a.x * b.x + a.y * b.y + a.z * b.z;
 }
 
@@ -77,16 +77,16 @@ KERNEL_FN four_vectors four_undo(const four_vectors *rows, four_vectors a) {
 
 /* The nearest points of the boxes from -half to half. */
 KERNEL_FN four_vectors four_clamped(four_vectors a, four_vectors half) {
-    return four_of(quad_least(quad_most(a.x, half.x * -1.0), half.x),
-                   quad_least(quad_most(a.y, half.y * -1.0), half.y),
-                   quad_least(quad_most(a.z, half.z * -1.0), half.z));
+    return four_of(vec4_least(vec4_most(a.x, half.x * -1.0), half.x),
+                   vec4_least(vec4_most(a.y, half.y * -1.0), half.y),
+                   vec4_least(vec4_most(a.z, half.z * -1.0), half.z));
 }
 
 /* The squared distances to those. */
-KERNEL_FN quad four_squares_beyond(four_vectors a, four_vectors half) {
+KERNEL_FN vec4 four_squares_beyond(four_vectors a, four_vectors half) {
     four_vectors excess = four_sub(four_abs(a), half);
-    excess = four_of(quad_most(excess.x, quad_zero()), quad_most(excess.y, quad_zero()),
-                     quad_most(excess.z, quad_zero()));
+    excess = four_of(vec4_most(excess.x, vec4_zero()), vec4_most(excess.y, vec4_zero()),
+                     vec4_most(excess.z, vec4_zero()));
     return four_dot(excess, excess);
 }
 
@@ -102,7 +102,7 @@ KERNEL_FN oriented_box box_in_place(const four_boxes *all, uint32_t place) {
     return made;
 }
 
-KERNEL_FN quad squares_to_boxes(const four_boxes *all, vec3 point) {
+KERNEL_FN vec4 squares_to_boxes(const four_boxes *all, vec3 point) {
     return four_squares_beyond(four_apply(all->axes, four_sub(four_times(point), all->centre)),
                                all->half);
 }
@@ -110,7 +110,7 @@ KERNEL_FN quad squares_to_boxes(const four_boxes *all, vec3 point) {
 /* Lower bounds on the distances from four boxes to another. Each is the best of three: the gaps
  * along each box's own axes, and the gap along the way from one to the other after a few
  * projections. */
-KERNEL_FN quad gaps_of_boxes(const four_boxes *a, const oriented_box *b) {
+KERNEL_FN vec4 gaps_of_boxes(const four_boxes *a, const oriented_box *b) {
     four_vectors half = four_times(b->half);
     four_vectors offset = four_apply(a->axes, four_sub(four_times(b->centre), a->centre));
     four_vectors turn[3];
@@ -120,14 +120,14 @@ KERNEL_FN quad gaps_of_boxes(const four_boxes *a, const oriented_box *b) {
         turn[k] = four_apply(a->axes, four_times(b->axes.row[k]));
         sizes[k] = four_abs(turn[k]);
     }
-    quad squares = quad_most(
+    vec4 squares = vec4_most(
         four_squares_beyond(offset, four_add(a->half, four_undo(sizes, half))),
         four_squares_beyond(four_apply(turn, offset), four_add(half, four_apply(sizes, a->half))));
     four_vectors on_b = four_apply(turn, four_sub(four_clamped(offset, a->half), offset));
     on_b = four_add(four_undo(turn, four_clamped(on_b, half)), offset);
     four_vectors way = four_sub(on_b, four_clamped(on_b, a->half));
-    quad along = four_dot(way, offset) - four_dot(four_abs(way), a->half) -
+    vec4 along = four_dot(way, offset) - four_dot(four_abs(way), a->half) -
                  four_dot(four_abs(four_apply(turn, way)), half);
-    quad length = quad_root(quad_most(four_dot(way, way), quad_all(0x1p-1000)));
-    return quad_most(along / length, quad_root(squares));
+    vec4 length = vec4_root(vec4_most(four_dot(way, way), vec4_all(0x1p-1000)));
+    return vec4_most(along / length, vec4_root(squares));
 }

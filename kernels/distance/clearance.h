@@ -71,9 +71,9 @@ KERNEL_FN void open_nodes(const pair_search *s, const waiting_pair *from,
     const model_fork *fork = &model->forks[whole[opened]->link];
     placement move = opened ? placement_inverse(&s->relative) : s->relative;
     oriented_box other = box_placed(&boxes[1 - opened], &move);
-    quad gaps = gaps_of_boxes(&fork->boxes, &other);
+    vec4 gaps = gaps_of_boxes(&fork->boxes, &other);
     four_vectors apart = four_sub(fork->boxes.centre, four_times(other.centre));
-    quad squares = four_dot(apart, apart);
+    vec4 squares = four_dot(apart, apart);
     waiting_pair *kept = &waiting->at[waiting->count];
     double order[FORK_WIDTH];
     int count = 0;

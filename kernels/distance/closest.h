@@ -36,7 +36,7 @@ typedef struct {
 
 typedef struct {
     model_view model;
-    double tolerance, doubt;
+    double tolerance, error_bound;
     bool has_solid;
     const vec3 *targets;
     const uint32_t *order;
@@ -44,10 +44,10 @@ typedef struct {
 } closest_args;
 
 /* Of a coordinate that is no model's own: the rounding of all that is computed from it. */
-#define COORDINATE_DOUBT 0x1p-47
+#define COORDINATE_ERROR 0x1p-47
 
 /* No search tries for less than this many times the doubt. */
-#define LEAST_TOLERANCE_IN_DOUBTS 64
+#define LEAST_TOLERANCE_IN_ERROR_BOUNDS 64
 
 /* A GPU has other bits for a NaN of its own making. */
 #define PLAIN_NAN 0x7ff8000000000000U
@@ -56,12 +56,12 @@ KERNEL_FN void find_feet(const closest_args *args, size_t turn) {
     const model_view *model = &args->model;
     size_t i = args->order[turn];
     vec3 target = args->targets[i];
-    double doubt = args->doubt + COORDINATE_DOUBT * vec3_max_norm(target);
+    double error_bound = args->error_bound + COORDINATE_ERROR * vec3_max_norm(target);
     foot_search s;
     find_foot(model, model->root, target,
-              most_of(args->tolerance, LEAST_TOLERANCE_IN_DOUBTS * doubt), &s);
+              most_of(args->tolerance, LEAST_TOLERANCE_IN_ERROR_BOUNDS * error_bound), &s);
     face_point foot = describe_place(model, &s.foot);
-    double lower = most_of(s.lower - doubt, 0);
+    double lower = most_of(s.lower - error_bound, 0);
     const foot_columns *out = &args->found;
     out->distance[i] = s.distance;
     out->lower_bound[i] = lower;

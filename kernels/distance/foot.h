@@ -83,8 +83,8 @@ KERNEL_FN void search_triangle(foot_search *s, uint32_t item) {
 
 typedef struct {
     double at[2];
-    quad away; /* from the target to the point */
-    quad slope[2];
+    vec4 away; /* from the target to the point */
+    vec4 slope[2];
     double value, gradient[2];
 } cell_foot;
 
@@ -93,12 +93,12 @@ KERNEL_FN cell_foot descend_to_foot(const foot_search *s, const panel *of, const
     enum { MOST_STEPS = 12 };
     double fine = FINE_SHARE * s->tolerance;
     double at[2] = {start[0], start[1]};
-    cell_foot best = {{at[0], at[1]}, quad_zero(), {quad_zero(), quad_zero()}, INFINITY, {0, 0}};
+    cell_foot best = {{at[0], at[1]}, vec4_zero(), {vec4_zero(), vec4_zero()}, INFINITY, {0, 0}};
     for (int k = 0; k < MOST_STEPS; k++) {
         panel_jet here = jet_of_panel(of, s->model->terms, at);
-        quad away = here.point - quad_from(s->local, 1);
+        vec4 away = here.point - vec4_from(s->local, 1);
         distance_jet local;
-        local.value = 0.5 * quad_dot(away, away);
+        local.value = 0.5 * vec4_dot(away, away);
         if (!(local.value <= best.value * (1 + 0x1p-40))) {
             at[0] = 0.5 * (at[0] + best.at[0]);
             at[1] = 0.5 * (at[1] + best.at[1]);
@@ -107,11 +107,11 @@ KERNEL_FN cell_foot descend_to_foot(const foot_search *s, const panel *of, const
         for (int a = 0; a < 2; a++) {
             best.at[a] = at[a];
             best.slope[a] = here.slope[a];
-            best.gradient[a] = local.gradient[a] = quad_dot(away, here.slope[a]);
-            local.speed[a] = quad_dot(here.slope[a], here.slope[a]);
-            local.hessian[a][a] = local.speed[a] + quad_dot(away, here.bend[a + a]);
+            best.gradient[a] = local.gradient[a] = vec4_dot(away, here.slope[a]);
+            local.speed[a] = vec4_dot(here.slope[a], here.slope[a]);
+            local.hessian[a][a] = local.speed[a] + vec4_dot(away, here.bend[a + a]);
         }
-        local.hessian[1][0] = quad_dot(here.slope[0], here.slope[1]) + quad_dot(away, here.bend[1]);
+        local.hessian[1][0] = vec4_dot(here.slope[0], here.slope[1]) + vec4_dot(away, here.bend[1]);
         best.away = away;
         best.value = local.value;
         if (!step_downhill(2, &local, box, 0x1p-8 * fine * fine, at)) {
@@ -122,12 +122,12 @@ KERNEL_FN cell_foot descend_to_foot(const foot_search *s, const panel *of, const
 }
 
 /* A step along each axis from the middle, which the form gives for nothing. */
-KERNEL_FN void guess_foot(const cell_form *form, quad away, const interval *box, double *at) {
+KERNEL_FN void guess_foot(const cell_form *form, vec4 away, const interval *box, double *at) {
     for (int a = 0; a < 2; a++) {
-        quad slope = form->slope[a].middle;
-        double speed = quad_dot(slope, slope);
-        double bend = most_of(speed + quad_dot(away, form->bend[a + a].middle), 0.25 * speed);
-        at[a] = interval_at(box[a], clamped(-quad_dot(away, slope) / bend, -1, 1));
+        vec4 slope = form->slope[a].middle;
+        double speed = vec4_dot(slope, slope);
+        double bend = most_of(speed + vec4_dot(away, form->bend[a + a].middle), 0.25 * speed);
+        at[a] = interval_at(box[a], clamped(-vec4_dot(away, slope) / bend, -1, 1));
     }
 }
 
@@ -149,8 +149,8 @@ KERNEL_FN void bound_hessian(const enclosure *slope, const enclosure *bend, cons
  * are short, the Hessian there is known far better than over the whole cell. */
 KERNEL_FN bool bound_hessian_near(const panel *of, const cell_form *form, const interval *box,
                                   const cell_foot *foot, double reach, double *diagonal) {
-    enclosure away = {quad_turned(&form->axes, foot->away), quad_zero()};
-    quad most[2] = {enclosure_largest(&form->slope[0]), enclosure_largest(&form->slope[1])};
+    enclosure away = {vec4_turned(&form->axes, foot->away), vec4_zero()};
+    vec4 most[2] = {enclosure_largest(&form->slope[0]), enclosure_largest(&form->slope[1])};
     double room[2] = {reach + fabs(away.middle[0]), reach + fabs(away.middle[1])};
     double area =
         panel_is_edge(of) ? 2 * fabs(form->slope[0].middle[0]) - most[0][0] : least_area(form);
@@ -165,7 +165,7 @@ KERNEL_FN bool bound_hessian_near(const panel *of, const cell_form *form, const 
         away.radius = away.radius + most[a] * steps[a];
     }
     for (int a = 0; a < 2; a++) {
-        slope[a].middle = quad_turned(&form->axes, foot->slope[a]) * interval_radius(box[a]);
+        slope[a].middle = vec4_turned(&form->axes, foot->slope[a]) * interval_radius(box[a]);
         slope[a].radius = enclosure_largest(&form->bend[a]) * steps[0] +
                           enclosure_largest(&form->bend[a + 1]) * steps[1];
     }
@@ -184,12 +184,12 @@ KERNEL_FN double floor_around(const cell_foot *foot, const interval *box, const 
 }
 
 /* The same from the middle, which takes no search. */
-KERNEL_FN double floor_from_middle(const cell_form *form, quad away, const double *diagonal) {
-    double least = 0.5 * quad_dot(away, away);
+KERNEL_FN double floor_from_middle(const cell_form *form, vec4 away, const double *diagonal) {
+    double least = 0.5 * vec4_dot(away, away);
     double noise = 0x1p-48 * least;
     for (int a = 0; a < 2; a++) {
         least +=
-            parabola_floor(quad_dot(away, form->slope[a].middle), diagonal[a], interval_of(-1, 1));
+            parabola_floor(vec4_dot(away, form->slope[a].middle), diagonal[a], interval_of(-1, 1));
     }
     return sqrt(most_of(2 * (least - noise), 0));
 }
@@ -203,13 +203,14 @@ typedef struct {
 /* The axis whose bend leaves the most in doubt. Along an axis that is straight and convex nothing
  * is gained, which is what keeps a point on the axis of a cone quick. */
 KERNEL_FN int axis_to_cut(const cell_form *form, const double *diagonal) {
-    double doubt[2];
+    double error_bound[2];
     for (int a = 0; a < 2; a++) {
-        quad slope = enclosure_largest(&form->slope[a]);
-        doubt[a] =
-            most_of(-diagonal[a], 0) + quad_length(slope) * quad_length(form->slope[a].radius);
+        vec4 slope = enclosure_largest(&form->slope[a]);
+        error_bound[a] =
+            most_of(-diagonal[a], 0) + vec4_length(slope) * vec4_length(form->slope[a].radius);
     }
-    return doubt[0] + doubt[1] > 0 ? doubt[1] > doubt[0] : longer_axis(form);
+    return error_bound[0] + error_bound[1] > 0 ? error_bound[1] > error_bound[0]
+                                               : longer_axis(form);
 }
 
 KERNEL_FN bool is_at_inner_end(interval range, double x) {
@@ -221,7 +222,7 @@ KERNEL_FN int search_cell_for_foot(foot_search *s, uint32_t item, const cell_for
                                    search_cell *cell, double *at) {
     const panel *of = &s->model->panels[item];
     double fine = FINE_SHARE * s->tolerance;
-    enclosure away = {quad_from(matrix_apply(&form->axes, vec3_sub(form->origin, s->local)), 0),
+    enclosure away = {vec4_from(matrix_apply(&form->axes, vec3_sub(form->origin, s->local)), 0),
                       form->reach};
     if (slopes_away(of, cell->box, form, &away)) {
         return -1;
@@ -237,7 +238,7 @@ KERNEL_FN int search_cell_for_foot(foot_search *s, uint32_t item, const cell_for
     at[0] = found.at[0];
     at[1] = found.at[1];
     if (distance < s->distance && (!cell->is_cut || panel_holds(s->model, of, at))) {
-        offer_foot(s, item, at, vec3_scale(quad_point(found.away), -1), distance);
+        offer_foot(s, item, at, vec3_scale(vec4_point(found.away), -1), distance);
         s->is_at_side =
             is_at_inner_end(cell->box[0], at[0]) || is_at_inner_end(cell->box[1], at[1]);
     }
@@ -339,7 +340,7 @@ KERNEL_FN void find_least_key(open_fork *of) {
 }
 
 KERNEL_FN void open_for_foot(const foot_search *s, uint32_t fork, double above, open_fork *out) {
-    quad squares = squares_to_boxes(&s->model->forks[fork].boxes, s->local);
+    vec4 squares = squares_to_boxes(&s->model->forks[fork].boxes, s->local);
     UNROLLED
     for (int k = 0; k < FORK_WIDTH; k++) {
         out->keys[k] = bits_of(squares[k]) / FORK_WIDTH * FORK_WIDTH + (uint64_t)k;
@@ -432,7 +433,7 @@ KERNEL_FN void polish_foot(foot_search *s) {
     cell_foot found = descend_to_foot(s, of, whole, s->foot.at);
     double distance = sqrt(2 * found.value);
     if (distance < s->distance && (panel_is_edge(of) || panel_holds(s->model, of, found.at))) {
-        offer_foot(s, s->foot.item, found.at, vec3_scale(quad_point(found.away), -1), distance);
+        offer_foot(s, s->foot.item, found.at, vec3_scale(vec4_point(found.away), -1), distance);
     }
 }
 

@@ -9,37 +9,37 @@
 
 /* A vector's value at the middle of the cell, and how far each coordinate may stray from that. */
 typedef struct {
-    quad middle, radius;
+    vec4 middle, radius;
 } enclosure;
 
 struct cell_form {
     vec3 origin; /* the point at the middle */
     matrix3 axes;
-    quad reach; /* how far the point strays from the origin */
+    vec4 reach; /* how far the point strays from the origin */
     enclosure slope[2], bend[3];
     double weight_spread; /* the same for the weight, as a share; all else needs it below 1 */
 };
 
 KERNEL_FN interval enclosure_dot(const enclosure *a, const enclosure *b) {
-    double middle = quad_dot(a->middle, b->middle);
-    double radius = quad_dot(quad_abs(a->middle) + a->radius, b->radius) +
-                    quad_dot(a->radius, quad_abs(b->middle));
+    double middle = vec4_dot(a->middle, b->middle);
+    double radius = vec4_dot(vec4_abs(a->middle) + a->radius, b->radius) +
+                    vec4_dot(a->radius, vec4_abs(b->middle));
     return interval_of(middle - radius, middle + radius);
 }
 
-KERNEL_FN quad enclosure_largest(const enclosure *of) {
-    return quad_abs(of->middle) + of->radius;
+KERNEL_FN vec4 enclosure_largest(const enclosure *of) {
+    return vec4_abs(of->middle) + of->radius;
 }
 
 KERNEL_FN double enclosure_least_square(const enclosure *of) {
-    quad least = quad_abs(of->middle) - of->radius;
-    least = (least + quad_abs(least)) * 0.5;
-    return quad_dot(least, least);
+    vec4 least = vec4_abs(of->middle) - of->radius;
+    least = (least + vec4_abs(least)) * 0.5;
+    return vec4_dot(least, least);
 }
 
 KERNEL_FN int longer_axis(const cell_form *form) {
-    return quad_dot(form->slope[1].middle, form->slope[1].middle) >
-           quad_dot(form->slope[0].middle, form->slope[0].middle);
+    return vec4_dot(form->slope[1].middle, form->slope[1].middle) >
+           vec4_dot(form->slope[0].middle, form->slope[0].middle);
 }
 
 /* A lower bound on the area that the tangents span, seen along the third axis. If it is positive,
@@ -47,8 +47,8 @@ KERNEL_FN int longer_axis(const cell_form *form) {
 KERNEL_FN double least_area(const cell_form *form) {
     const enclosure *x = &form->slope[0];
     const enclosure *y = &form->slope[1];
-    quad most_x = enclosure_largest(x);
-    quad most_y = enclosure_largest(y);
+    vec4 most_x = enclosure_largest(x);
+    vec4 most_y = enclosure_largest(y);
     double least = fabs(x->middle[0] * y->middle[1] - x->middle[1] * y->middle[0]);
     for (int a = 0; a < 2; a++) {
         least -= most_x[a] * most_y[1 - a] - fabs(x->middle[a] * y->middle[1 - a]);
@@ -74,9 +74,9 @@ KERNEL_FN matrix3 frame_along(vec3 first, vec3 second) {
 }
 
 /* The coefficients of y^j, as a polynomial in x, once y is measured from `middle`. */
-KERNEL_FN void shifted_row(const panel *of, const quad *terms, int j, double middle, quad *row) {
+KERNEL_FN void shifted_row(const panel *of, const vec4 *terms, int j, double middle, vec4 *row) {
     int pitch = of->degree[0] + 1;
-    const quad *from = terms + of->first_term + (size_t)(j * pitch);
+    const vec4 *from = terms + of->first_term + (size_t)(j * pitch);
     for (int i = 0; i < pitch; i++) {
         row[i] = from[i];
     }
@@ -105,7 +105,7 @@ KERNEL_FN void divide_out_weight(cell_form *form) {
     double inverse = 1 / (1 - spread);
     enclosure rise[2] = {form->slope[0], form->slope[1]};
     form->reach = form->reach * inverse;
-    enclosure point = {quad_zero(), form->reach};
+    enclosure point = {vec4_zero(), form->reach};
     for (int a = 0; a < 2; a++) {
         less_product(&form->slope[a], &point, &rise[a], 1);
         form->slope[a].radius = form->slope[a].radius * inverse;
@@ -116,46 +116,46 @@ KERNEL_FN void divide_out_weight(cell_form *form) {
         less_product(&form->bend[k], &form->slope[k / 2], &rise[(k + 1) / 2], 1);
         less_product(&form->bend[k], &form->slope[(k + 1) / 2], &rise[k / 2], 1);
         form->bend[k].radius =
-            (form->bend[k].radius + quad_abs(form->bend[k].middle) * spread) * inverse;
+            (form->bend[k].radius + vec4_abs(form->bend[k].middle) * spread) * inverse;
     }
 }
 
 /* A matrix by its columns, which leaves the weight as it is. */
-KERNEL_FN quad in_frame(const quad *columns, quad given) {
+KERNEL_FN vec4 in_frame(const vec4 *columns, vec4 given) {
     return columns[0] * given[0] + columns[1] * given[1] + columns[2] * given[2] +
-           quad_of(0, 0, 0, 1) * given;
+           vec4_of(0, 0, 0, 1) * given;
 }
 
 /* Encloses the numerator of what the surface has beyond its tangent plane, and the weight. It is
  * expanded about the middle of the cell, a row at a time. A derivative then strays by no more than
  * the sum of the magnitudes of its other terms. */
-KERNEL_FN void enclose_rest(const panel *of, const quad *terms, const interval *box,
-                            const quad *columns, const quad *along, cell_form *out) {
-    quad origin = quad_from(out->origin, 0);
-    quad lowest[3][3]; /* the terms by x and y */
-    quad sums[6];      /* for 1, x, y, xx, xy and yy */
+KERNEL_FN void enclose_rest(const panel *of, const vec4 *terms, const interval *box,
+                            const vec4 *columns, const vec4 *along, cell_form *out) {
+    vec4 origin = vec4_from(out->origin, 0);
+    vec4 lowest[3][3]; /* the terms by x and y */
+    vec4 sums[6];      /* for 1, x, y, xx, xy and yy */
     for (int k = 0; k < 9; k++) {
-        lowest[k / 3][k % 3] = sums[k % 6] = quad_zero();
+        lowest[k / 3][k % 3] = sums[k % 6] = vec4_zero();
     }
     /* The plane times the weight may have one more row and column than the panel. */
     int across = of->degree[0] + of->is_rational;
     double weights_below[PANEL_MOST_DEGREE + 2];
     double scale = 1;
     for (int j = 0; j <= of->degree[1] + (of->is_rational && !panel_is_edge(of)); j++) {
-        quad row[PANEL_MOST_DEGREE + 2];
+        vec4 row[PANEL_MOST_DEGREE + 2];
         if (j <= of->degree[1]) {
             shifted_row(of, terms, j, interval_middle(box[1]), row);
             shift_powers(row, of->degree[0], interval_middle(box[0]), interval_radius(box[0]));
         }
         for (int i = j <= of->degree[1] ? of->degree[0] + 1 : 0; i <= across; i++) {
-            row[i] = quad_zero();
+            row[i] = vec4_zero();
         }
         scale = j == 0 ? 1 / row[0][3] : scale * interval_radius(box[1]);
-        quad sum = quad_zero();
-        quad sum_x = sum;
-        quad sum_xx = sum;
+        vec4 sum = vec4_zero();
+        vec4 sum_x = sum;
+        vec4 sum_xx = sum;
         for (int i = across; i >= 0; i--) {
-            quad rest = (row[i] - origin * row[i][3]) * scale;
+            vec4 rest = (row[i] - origin * row[i][3]) * scale;
             if (of->is_rational) {
                 rest = rest - along[0] * (i > 0 ? row[i - 1][3] * scale : 0) -
                        along[1] * (j > 0 ? weights_below[i] : 0);
@@ -163,13 +163,13 @@ KERNEL_FN void enclose_rest(const panel *of, const quad *terms, const interval *
             } else if (i + j == 1) {
                 rest = rest - along[j];
             }
-            quad local = in_frame(columns, rest);
+            vec4 local = in_frame(columns, rest);
             if (i + j <= 2) {
                 lowest[i][j] = local;
             }
             sum_xx = sum_xx + sum_x;
             sum_x = sum_x + sum;
-            sum = sum + quad_abs(local);
+            sum = sum + vec4_abs(local);
         }
         sums[0] = sums[0] + sum;
         sums[1] = sums[1] + sum_x;
@@ -178,12 +178,12 @@ KERNEL_FN void enclose_rest(const panel *of, const quad *terms, const interval *
         sums[4] = sums[4] + sum_x * (double)j;
         sums[5] = sums[5] + sum * (double)(j * (j - 1));
     }
-    quad middles[5] = {lowest[1][0] * quad_of(0, 0, 0, 1), lowest[0][1] * quad_of(0, 0, 0, 1),
+    vec4 middles[5] = {lowest[1][0] * vec4_of(0, 0, 0, 1), lowest[0][1] * vec4_of(0, 0, 0, 1),
                        lowest[2][0] * 2.0, lowest[1][1], lowest[0][2] * 2.0};
     for (int k = 0; k < 5; k++) {
         enclosure *own = k < 2 ? &out->slope[k] : &out->bend[k - 2];
         own->middle = middles[k];
-        own->radius = sums[k + 1] - quad_abs(middles[k]);
+        own->radius = sums[k + 1] - vec4_abs(middles[k]);
     }
     out->reach = sums[0];
     out->weight_spread = sums[0][3] - lowest[0][0][3];
@@ -191,54 +191,54 @@ KERNEL_FN void enclose_rest(const panel *of, const quad *terms, const interval *
 
 /* The tangent plane is taken out before the weight is, or a cylinder would seem to bend along its
  * axis. */
-KERNEL_FN void enclose_cell(const panel *of, const quad *terms, const interval *box,
+KERNEL_FN void enclose_cell(const panel *of, const vec4 *terms, const interval *box,
                             cell_form *out) {
     double at[2] = {interval_middle(box[0]), interval_middle(box[1])};
     panel_jet middle = jet_of_panel(of, terms, at);
-    quad along[2];
+    vec4 along[2];
     for (int a = 0; a < 2; a++) {
-        along[a] = quad_from(quad_point(middle.slope[a] * interval_radius(box[a])), 0);
+        along[a] = vec4_from(vec4_point(middle.slope[a] * interval_radius(box[a])), 0);
     }
-    int longer = quad_dot(along[1], along[1]) > quad_dot(along[0], along[0]);
-    out->origin = quad_point(middle.point);
-    out->axes = frame_along(quad_point(along[longer]),
-                            quad_point(panel_is_edge(of) ? middle.bend[0] : along[1 - longer]));
+    int longer = vec4_dot(along[1], along[1]) > vec4_dot(along[0], along[0]);
+    out->origin = vec4_point(middle.point);
+    out->axes = frame_along(vec4_point(along[longer]),
+                            vec4_point(panel_is_edge(of) ? middle.bend[0] : along[1 - longer]));
     const vec3 *axis = out->axes.row;
-    quad columns[3] = {quad_of(axis[0].x, axis[1].x, axis[2].x, 0),
-                       quad_of(axis[0].y, axis[1].y, axis[2].y, 0),
-                       quad_of(axis[0].z, axis[1].z, axis[2].z, 0)};
+    vec4 columns[3] = {vec4_of(axis[0].x, axis[1].x, axis[2].x, 0),
+                       vec4_of(axis[0].y, axis[1].y, axis[2].y, 0),
+                       vec4_of(axis[0].z, axis[1].z, axis[2].z, 0)};
     enclose_rest(of, terms, box, columns, along, out);
     if (of->is_rational) {
         divide_out_weight(out);
     }
     for (int a = 0; a < 2; a++) {
         out->slope[a].middle = in_frame(columns, along[a]);
-        out->reach = out->reach + quad_abs(out->slope[a].middle);
+        out->reach = out->reach + vec4_abs(out->slope[a].middle);
     }
 }
 
 /* The same, kept out of line so that it takes no registers from a search. */
-KERNEL_COLD void form_of_cell(const panel *of, const quad *terms, const interval *box,
+KERNEL_COLD void form_of_cell(const panel *of, const vec4 *terms, const interval *box,
                               cell_form *out) {
     enclose_cell(of, terms, box, out);
 }
 
 /* By Taylor's theorem. A cell that bends one way is off its middle to that side only. */
 KERNEL_FN oriented_box box_of_form(const cell_form *form) {
-    quad half = quad_abs(form->slope[0].middle) + quad_abs(form->slope[1].middle) +
+    vec4 half = vec4_abs(form->slope[0].middle) + vec4_abs(form->slope[1].middle) +
                 enclosure_largest(&form->bend[1]);
-    quad centre = quad_zero();
+    vec4 centre = vec4_zero();
     for (int k = 0; k < 3; k += 2) {
-        quad top = form->bend[k].middle + form->bend[k].radius;
-        quad bottom = form->bend[k].middle - form->bend[k].radius;
-        top = top + quad_abs(top);
-        bottom = bottom - quad_abs(bottom);
+        vec4 top = form->bend[k].middle + form->bend[k].radius;
+        vec4 bottom = form->bend[k].middle - form->bend[k].radius;
+        top = top + vec4_abs(top);
+        bottom = bottom - vec4_abs(bottom);
         centre = centre + (top + bottom) * 0.125;
         half = half + (top - bottom) * 0.125;
     }
-    vec3 reach = quad_point(form->reach);
-    vec3 upper = vec3_min(quad_point(centre + half), reach);
-    vec3 lower = vec3_max(quad_point(centre - half), vec3_scale(reach, -1));
+    vec3 reach = vec4_point(form->reach);
+    vec3 upper = vec3_min(vec4_point(centre + half), reach);
+    vec3 lower = vec3_max(vec4_point(centre - half), vec3_scale(reach, -1));
     oriented_box made = {
         vec3_add(form->origin, matrix_undo(&form->axes, vec3_scale(vec3_add(lower, upper), 0.5))),
         form->axes, vec3_scale(vec3_sub(upper, lower), 0.5)};
@@ -302,15 +302,15 @@ KERNEL_FN double interval_largest(interval range) {
 KERNEL_FN bool slopes_away(const panel *of, const interval *box, const cell_form *form,
                            const enclosure *away) {
     bool may_end = of->is_creased || panel_is_edge(of);
-    quad farthest = enclosure_largest(away);
+    vec4 farthest = enclosure_largest(away);
     for (int a = 0; a < 2; a++) {
         interval slope = enclosure_dot(away, &form->slope[a]);
-        quad steepest = enclosure_largest(&form->slope[a]);
+        vec4 steepest = enclosure_largest(&form->slope[a]);
         double least = most_of(slope.lower, -slope.upper);
         bool is_at_side = slope.lower > 0 ? box[a].lower == -1 : box[a].upper == 1;
         if (least > 0 && !(may_end && is_at_side) &&
-            least * least > LEAST_SLOPE * LEAST_SLOPE * quad_dot(farthest, farthest) *
-                                quad_dot(steepest, steepest)) {
+            least * least > LEAST_SLOPE * LEAST_SLOPE * vec4_dot(farthest, farthest) *
+                                vec4_dot(steepest, steepest)) {
             return true;
         }
     }

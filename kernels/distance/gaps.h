@@ -30,10 +30,10 @@ KERNEL_FN shell_gaps gaps_of_cones(const round_shell *fixed, const round_shell *
     vec3 own_rise = vec3_scale(fixed->axis, fixed->taper);
     vec3 other_rise = vec3_scale(other->axis, other->taper);
     double middle = vec3_dot(others, other_rise) - vec3_dot(own, own_rise);
-    double doubt = apart + box_reach(box, vec3_sub(other_rise, own_rise));
+    double error_bound = apart + box_reach(box, vec3_sub(other_rise, own_rise));
     double scale = 1 / sqrt(1 + fixed->taper * fixed->taper);
-    shell_gaps gaps = {(other->radius.lower + middle - doubt - fixed->radius.upper) * scale,
-                       (fixed->radius.lower - other->radius.upper - middle - doubt) * scale};
+    shell_gaps gaps = {(other->radius.lower + middle - error_bound - fixed->radius.upper) * scale,
+                       (fixed->radius.lower - other->radius.upper - middle - error_bound) * scale};
     return gaps;
 }
 

@@ -127,8 +127,8 @@ KERNEL_FN bool leaf_slopes_away(const leaf_pair *p, int which) {
     const vec3 *axis = own->axes.row;
     vec3 reach =
         vec3_of(box_reach(other, axis[0]), box_reach(other, axis[1]), box_reach(other, axis[2]));
-    enclosure away = {quad_from(matrix_apply(&own->axes, vec3_sub(own->centre, other->centre)), 0),
-                      quad_from(vec3_add(own->half, reach), 0)};
+    enclosure away = {vec4_from(matrix_apply(&own->axes, vec3_sub(own->centre, other->centre)), 0),
+                      vec4_from(vec3_add(own->half, reach), 0)};
     return slopes_away(p->panels[which], p->pair.side[which].box, &p->outline[which].form, &away);
 }
 
@@ -149,26 +149,26 @@ KERNEL_FN void jet_of_pair(const pair_search *s, const leaf_pair *p, const doubl
     panel_jet a = jet_of_item(&s->of->models[0], p->place[0].item, at);
     panel_jet b = jet_of_item(&s->of->models[1], p->place[1].item, at + 2);
     const matrix3 *turn = &s->relative.turn;
-    points[0] = quad_point(a.point);
-    points[1] = placement_apply(&s->relative, quad_point(b.point));
+    points[0] = vec4_point(a.point);
+    points[1] = placement_apply(&s->relative, vec4_point(b.point));
     vec3 gap = vec3_sub(points[1], points[0]);
-    quad along = quad_from(gap, 0);
-    quad along_b = quad_from(matrix_undo(turn, gap), 0);
-    quad tangents[4] = {a.slope[0] * -1.0, a.slope[1] * -1.0, quad_turned(turn, b.slope[0]),
-                        quad_turned(turn, b.slope[1])};
+    vec4 along = vec4_from(gap, 0);
+    vec4 along_b = vec4_from(matrix_undo(turn, gap), 0);
+    vec4 tangents[4] = {a.slope[0] * -1.0, a.slope[1] * -1.0, vec4_turned(turn, b.slope[0]),
+                        vec4_turned(turn, b.slope[1])};
     out->value = 0.5 * vec3_dot(gap, gap);
     UNROLLED
     for (int i = 0; i < 4; i++) {
-        out->gradient[i] = quad_dot(along, tangents[i]);
+        out->gradient[i] = vec4_dot(along, tangents[i]);
         UNROLLED
         for (int k = 0; k <= i; k++) {
-            out->hessian[i][k] = quad_dot(tangents[i], tangents[k]);
+            out->hessian[i][k] = vec4_dot(tangents[i], tangents[k]);
         }
         out->speed[i] = out->hessian[i][i];
     }
     for (int k = 0; k < 3; k++) {
-        out->hessian[(k + 1) / 2][k / 2] -= quad_dot(along, a.bend[k]);
-        out->hessian[2 + (k + 1) / 2][2 + k / 2] += quad_dot(along_b, b.bend[k]);
+        out->hessian[(k + 1) / 2][k / 2] -= vec4_dot(along, a.bend[k]);
+        out->hessian[2 + (k + 1) / 2][2 + k / 2] += vec4_dot(along_b, b.bend[k]);
     }
 }
 
@@ -220,7 +220,7 @@ KERNEL_FN double gap_at_places(const leaf_pair *p) {
             double rise[2] = {p->gradient[k + k] / p->distance,
                               p->gradient[k + k + 1] / p->distance};
             double diagonal[2];
-            bend_along(&own->form, quad_from(matrix_apply(&own->form.axes, way), 0), diagonal);
+            bend_along(&own->form, vec4_from(matrix_apply(&own->form.axes, way), 0), diagonal);
             fall = most_of(fall_within(p->pair.side[k].box, p->place[k].at, rise, diagonal), fall);
         }
         gap += fall;
@@ -314,35 +314,35 @@ KERNEL_COLD bool judge_contact(pair_search *s, leaf_pair *p) {
 }
 
 /* What a bend may add to a distance: all of its part along the way, and of the rest the square. */
-KERNEL_FN double doubt_of_bend(const enclosure *bend, const enclosure *way, double distance) {
-    double whole = quad_length(enclosure_largest(bend));
+KERNEL_FN double error_of_hessian(const enclosure *bend, const enclosure *way, double distance) {
+    double whole = vec4_length(enclosure_largest(bend));
     return least_of(interval_largest(enclosure_dot(way, bend)) + 0.25 * whole * whole / distance,
                     whole);
 }
 
-/* The axis, of four, that does most to keep a leaf from its outline. `doubt` gets the sum. */
-KERNEL_FN int axis_of_most_doubt(const leaf_pair *p, double *doubt) {
+/* The axis, of four, that does most to keep a leaf from its outline. `error_bound` gets the sum. */
+KERNEL_FN int axis_of_largest_error(const leaf_pair *p, double *error_bound) {
     int worst = 0;
     double most = 0;
     double distance = vec3_length(p->way);
     /* If either place is beyond its trims, the overhang of the other cell may be what draws it. */
     bool are_in_faces = p->is_in_face[0] && p->is_in_face[1];
-    *doubt = 0;
+    *error_bound = 0;
     for (int k = 0; k < 2; k++) {
         const cell_outline *own = &p->outline[k];
         if (own->is_triangle) {
             continue;
         }
         const cell_form *form = &own->form;
-        enclosure way = {quad_from(matrix_apply(&form->axes, unit_or_zero(p->way)), 0),
-                         quad_zero()};
-        double twist = doubt_of_bend(&form->bend[1], &way, distance);
+        enclosure way = {vec4_from(matrix_apply(&form->axes, unit_or_zero(p->way)), 0),
+                         vec4_zero()};
+        double twist = error_of_hessian(&form->bend[1], &way, distance);
         int longer = longer_axis(form);
         for (int a = 0; a < 2; a++) {
-            double share = 0.5 * doubt_of_bend(&form->bend[a + a], &way, distance) +
+            double share = 0.5 * error_of_hessian(&form->bend[a + a], &way, distance) +
                            twist * (a == longer ? 0.55 : 0.45) +
-                           (are_in_faces ? 0 : own->trim_doubt[a]);
-            *doubt += share;
+                           (are_in_faces ? 0 : own->trim_error[a]);
+            *error_bound += share;
             worst = share > most ? 2 * k + a : worst;
             most = most_of(share, most);
         }
@@ -357,10 +357,10 @@ KERNEL_FN void settle_or_cut(pair_search *s, leaf_pair *p) {
     const contest *of = s->of;
     open_pair *pair = &p->pair;
     double enough = most_of(s->found.distance - SEARCH_SHARE * of->tolerance, 0.5 * p->touch);
-    double doubt;
-    int j = axis_of_most_doubt(p, &doubt);
+    double error_bound;
+    int j = axis_of_largest_error(p, &error_bound);
     /* Outlines that are as good as exact can gain no more. The edges find the points on them. */
-    if ((!is_in_contact(s) && pair->lower >= enough) || !(doubt > 0.0625 * p->touch) ||
+    if ((!is_in_contact(s) && pair->lower >= enough) || !(error_bound > 0.0625 * p->touch) ||
         pair->halvings >= MOST_PAIR_HALVINGS) {
         s->settled = least_of(pair->lower, s->settled);
         return;

@@ -12,7 +12,7 @@
 #pragma once
 
 #include "kernels/atomic.h"
-#include "kernels/cad/trims.h"
+#include "kernels/brep/trims.h"
 #include "kernels/distance/boxes.h"
 
 enum { PANEL_MOST_DEGREE = 32 };
@@ -95,7 +95,7 @@ typedef struct {
     const model_part *parts;
     const model_face *faces;
     const panel *panels;
-    const quad *terms;
+    const vec4 *terms;
     const tile *tiles;
     const cell_form *forms; /* of the tiles, or NULL if it keeps none */
     const model_triangle *triangles;
@@ -103,7 +103,7 @@ typedef struct {
     trim_tables trims;
     uint32_t root;
     bool is_mesh;
-    double doubt; /* a bound on the error of any of its points */
+    double error_bound; /* a bound on the error of any of its points */
 } model_view;
 
 KERNEL_FN const model_node *node_of(const model_view *model, uint32_t node) {
@@ -141,8 +141,8 @@ typedef struct {
     double at[2];
 } model_place;
 
-KERNEL_FN quad quad_turned(const matrix3 *turn, quad given) {
-    return quad_from(matrix_apply(turn, quad_point(given)), 0);
+KERNEL_FN vec4 vec4_turned(const matrix3 *turn, vec4 given) {
+    return vec4_from(matrix_apply(turn, vec4_point(given)), 0);
 }
 
 /* Less its part along a unit vector, or along zero. */

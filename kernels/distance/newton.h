@@ -3,7 +3,7 @@
 #pragma once
 
 #include "core/interval.h"
-#include "kernels/cad/quad.h"
+#include "kernels/vec4.h"
 
 enum { NEWTON_MOST = 4 };
 

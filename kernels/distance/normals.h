@@ -11,8 +11,8 @@
 /* Every normal of a cell is a multiple of row 2 plus shares, within [-1,1], of rows 0 and 1.
  * Returns false if the cell may turn too far for that. */
 KERNEL_FN bool normals_of_form(const cell_form *form, matrix3 *out) {
-    quad most_x = enclosure_largest(&form->slope[0]);
-    quad most_y = enclosure_largest(&form->slope[1]);
+    vec4 most_x = enclosure_largest(&form->slope[0]);
+    vec4 most_y = enclosure_largest(&form->slope[1]);
     double least = least_area(form);
     for (int a = 0; a < 2; a++) {
         double most = most_x[1 - a] * most_y[2] + most_x[2] * most_y[1 - a];

@@ -15,7 +15,7 @@ typedef struct {
     vec3 corner[OUTLINE_MOST_CORNERS];
     bool is_triangle;
     cell_form form;
-    double trim_doubt[2]; /* how far it may overhang the trims, shared out among the axes */
+    double trim_error[2]; /* how far it may overhang the trims, shared out among the axes */
 } cell_outline;
 
 /* Keeps the part where normal . x is at most `limit`. */
@@ -92,10 +92,11 @@ KERNEL_FN trim_band band_of_chords(const chord_list *chords, const interval *ran
     return band;
 }
 
-KERNEL_FN void share_doubt(double doubt, const double *shares, const double *length, double *sums) {
+KERNEL_FN void share_error(double error_bound, const double *shares, const double *length,
+                           double *sums) {
     double whole = shares[0] * length[0] + shares[1] * length[1];
     for (int a = 0; a < 2 && whole > 0; a++) {
-        sums[a] += doubt * shares[a] * length[a] / whole;
+        sums[a] += error_bound * shares[a] * length[a] / whole;
     }
 }
 
@@ -119,12 +120,12 @@ KERNEL_FN void cut_outline(const model_view *model, const panel *of, const inter
     }
     /* Widths count as the step across the band along the axis on which that is shortest. A sag
      * shrinks with the length of its trim, and the rest by parting the trims. */
-    double length[2] = {quad_length(out->form.slope[0].middle),
-                        quad_length(out->form.slope[1].middle)};
+    double length[2] = {vec4_length(out->form.slope[0].middle),
+                        vec4_length(out->form.slope[1].middle)};
     double step = least_of(length[0] / fabs(band.normal[0]), length[1] / fabs(band.normal[1]));
-    share_doubt(band.sag * step, band.extent, length, out->trim_doubt);
-    share_doubt((band.offset.upper - band.offset.lower - band.sag) * step, band.spread, length,
-                out->trim_doubt);
+    share_error(band.sag * step, band.extent, length, out->trim_error);
+    share_error((band.offset.upper - band.offset.lower - band.sag) * step, band.spread, length,
+                out->trim_error);
 }
 
 KERNEL_FN void outline_of_triangle(const model_triangle *of, const placement *move,
@@ -162,8 +163,8 @@ KERNEL_COLD bool outline_of_cell(const model_view *model, const panel *of, const
     }
     vec3 along[2];
     for (int a = 0; a < 2; a++) {
-        along[a] = matrix_undo(&form->axes, quad_point(form->slope[a].middle));
-        out->trim_doubt[a] = cover == COVER_CROWDED ? 2 * vec3_length(along[a]) : 0;
+        along[a] = matrix_undo(&form->axes, vec4_point(form->slope[a].middle));
+        out->trim_error[a] = cover == COVER_CROWDED ? 2 * vec3_length(along[a]) : 0;
     }
     if (cover == COVER_CUT) {
         cut_outline(model, of, ranges, &chords, out);
@@ -176,8 +177,8 @@ KERNEL_COLD bool outline_of_cell(const model_view *model, const panel *of, const
 }
 
 /* A diagonal that the Hessian of direction . x is above, all over a cell. */
-KERNEL_FN void bend_along(const cell_form *form, quad local_direction, double *diagonal) {
-    enclosure local = {local_direction, quad_zero()};
+KERNEL_FN void bend_along(const cell_form *form, vec4 local_direction, double *diagonal) {
+    enclosure local = {local_direction, vec4_zero()};
     double own[2] = {enclosure_dot(&local, &form->bend[0]).lower,
                      enclosure_dot(&local, &form->bend[2]).lower};
     diagonal_below(own, interval_largest(enclosure_dot(&local, &form->bend[1])), diagonal);
@@ -193,14 +194,14 @@ KERNEL_FN double outline_floor(const cell_outline *of, vec3 direction, vec3 orig
         return flat;
     }
     const cell_form *form = &of->form;
-    quad local = quad_from(matrix_apply(&form->axes, direction), 0);
+    vec4 local = vec4_from(matrix_apply(&form->axes, direction), 0);
     double diagonal[2];
     bend_along(form, local, diagonal);
     double curved = vec3_dot(direction, vec3_sub(form->origin, origin));
     for (int a = 0; a < 2; a++) {
         flat += 0.5 * least_of(diagonal[a], 0);
         curved +=
-            parabola_floor(quad_dot(local, form->slope[a].middle), diagonal[a], interval_of(-1, 1));
+            parabola_floor(vec4_dot(local, form->slope[a].middle), diagonal[a], interval_of(-1, 1));
     }
     return most_of(flat, curved);
 }

@@ -69,7 +69,7 @@ KERNEL_FN placed_face face_at_place(const contest *of, int which, const model_pl
     placement move = placement_of_part(of, which, place->part);
     face_bearings there = bearings_at(model, place);
     placed_face made = {
-        placement_apply(&move, quad_point(jet_of_item(model, place->item, place->at).point)),
+        placement_apply(&move, vec4_point(jet_of_item(model, place->item, place->at).point)),
         matrix_apply(&move.turn, there.outward), matrix_apply(&move.turn, there.inward),
         gap_of_item(model, place->item)};
     return made;

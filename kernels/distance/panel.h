@@ -4,9 +4,9 @@
 #include "kernels/distance/model.h"
 
 typedef struct {
-    quad point;
-    quad slope[2];
-    quad bend[3]; /* by xx, xy and yy */
+    vec4 point;
+    vec4 slope[2];
+    vec4 bend[3]; /* by xx, xy and yy */
 } panel_jet;
 
 KERNEL_FN bool panel_is_edge(const panel *of) {
@@ -24,21 +24,21 @@ KERNEL_FN double gap_of_item(const model_view *model, uint32_t item) {
 }
 
 /* Horner's rule on both axes, and then the quotient rule. */
-KERNEL_FN panel_jet jet_of_panel(const panel *of, const quad *terms, const double *at) {
+KERNEL_FN panel_jet jet_of_panel(const panel *of, const vec4 *terms, const double *at) {
     int across = of->degree[0];
     int next = (int)of->first_term + (across + 1) * (of->degree[1] + 1);
     double x = at[0];
     double y = at[1];
-    quad p = quad_zero();
-    quad px = p;
-    quad py = p;
-    quad pxx = p;
-    quad pxy = p;
-    quad pyy = p;
+    vec4 p = vec4_zero();
+    vec4 px = p;
+    vec4 py = p;
+    vec4 pxx = p;
+    vec4 pxy = p;
+    vec4 pyy = p;
     for (int j = of->degree[1]; j >= 0; j--) {
-        quad row = terms[--next];
-        quad row_x = quad_zero();
-        quad row_xx = row_x;
+        vec4 row = terms[--next];
+        vec4 row_x = vec4_zero();
+        vec4 row_xx = row_x;
         for (int i = across; i > 0; i--) {
             row_xx = row_xx * x + row_x;
             row_x = row_x * x + row;
@@ -66,13 +66,13 @@ KERNEL_FN panel_jet jet_of_panel(const panel *of, const quad *terms, const doubl
 /* The triangle a, b, c is a + x (b - a) + x y (c - b) over [0,1] by [0,1], so that a search within
  * a box serves it too. */
 KERNEL_FN panel_jet jet_of_triangle(const model_triangle *of, const double *at) {
-    quad first = quad_from(vec3_sub(of->corner[1], of->corner[0]), 0);
-    quad second = quad_from(vec3_sub(of->corner[2], of->corner[1]), 0);
+    vec4 first = vec4_from(vec3_sub(of->corner[1], of->corner[0]), 0);
+    vec4 second = vec4_from(vec3_sub(of->corner[2], of->corner[1]), 0);
     panel_jet out;
     out.slope[0] = first + second * at[1];
     out.slope[1] = second * at[0];
-    out.point = quad_from(of->corner[0], 1) + out.slope[0] * at[0];
-    out.bend[0] = out.bend[2] = quad_zero();
+    out.point = vec4_from(of->corner[0], 1) + out.slope[0] * at[0];
+    out.bend[0] = out.bend[2] = vec4_zero();
     out.bend[1] = second;
     return out;
 }
@@ -90,12 +90,12 @@ KERNEL_FN panel_jet jet_of_item(const model_view *model, uint32_t item, const do
 }
 
 /* Gives (u, v, 0, 1) on the panel's face, and for an edge the way that it runs there. */
-KERNEL_FN quad panel_parameters(const model_view *model, const panel *of, const double *at,
-                                quad *heading) {
+KERNEL_FN vec4 panel_parameters(const model_view *model, const panel *of, const double *at,
+                                vec4 *heading) {
     double first = interval_at(of->range[0], at[0]);
     if (!panel_is_edge(of)) {
-        *heading = quad_zero();
-        return quad_of(first, interval_at(of->range[1], at[1]), 0, 1);
+        *heading = vec4_zero();
+        return vec4_of(first, interval_at(of->range[1], at[1]), 0, 1);
     }
     const trim_arc *arc = &model->trims.arcs[of->arc];
     return arc_evaluate(model->trims.terms + arc->first_term, arc->degree, first, heading);
@@ -138,17 +138,17 @@ KERNEL_COLD face_bearings bearings_at(const model_view *model, const model_place
         return out;
     }
     const panel *of = &model->panels[place->item];
-    quad heading;
-    quad uv = panel_parameters(model, of, place->at, &heading);
+    vec4 heading;
+    vec4 uv = panel_parameters(model, of, place->at, &heading);
     of = panel_is_edge(of) ? &model->panels[of->beneath] : of;
     double at[2] = {interval_place(of->range[0], uv[0]), interval_place(of->range[1], uv[1])};
     panel_jet here = jet_of_panel(of, model->terms, at);
-    vec3 normal = vec3_cross(quad_point(here.slope[0]), quad_point(here.slope[1]));
-    double size = quad_dot(here.slope[0], here.slope[0]) + quad_dot(here.slope[1], here.slope[1]);
+    vec3 normal = vec3_cross(vec4_point(here.slope[0]), vec4_point(here.slope[1]));
+    double size = vec4_dot(here.slope[0], here.slope[0]) + vec4_dot(here.slope[1], here.slope[1]);
     normal = vec3_scale(unit_or_zero(normal), vec3_length(normal) > LEAST_AREA * size);
-    quad along = here.slope[0] * (heading[0] / interval_radius(of->range[0])) +
+    vec4 along = here.slope[0] * (heading[0] / interval_radius(of->range[0])) +
                  here.slope[1] * (heading[1] / interval_radius(of->range[1]));
-    out.inward = unit_or_zero(vec3_cross(normal, quad_point(along)));
+    out.inward = unit_or_zero(vec3_cross(normal, vec4_point(along)));
     out.outward = vec3_scale(normal, model->faces[of->face].is_reversed ? -1 : 1);
     return out;
 }
@@ -164,7 +164,7 @@ KERNEL_FN face_point describe_place(const model_view *model, const model_place *
     const model_part *part = &model->parts[place->part];
     face_point out;
     out.point = placement_apply(&part->placed,
-                                quad_point(jet_of_item(model, place->item, place->at).point));
+                                vec4_point(jet_of_item(model, place->item, place->at).point));
     out.part = place->part;
     if (model->is_mesh) {
         out.uv[0] = place->at[0] * (1 - place->at[1]);
@@ -173,8 +173,8 @@ KERNEL_FN face_point describe_place(const model_view *model, const model_place *
         return out;
     }
     const panel *of = &model->panels[place->item];
-    quad heading;
-    quad uv = panel_parameters(model, of, place->at, &heading);
+    vec4 heading;
+    vec4 uv = panel_parameters(model, of, place->at, &heading);
     out.uv[0] = uv[0];
     out.uv[1] = uv[1];
     out.face = part->first_face + model->faces[of->face].number;

@@ -55,7 +55,7 @@ KERNEL_COLD normals_outcome compare_normal_of_tile(const foot_search *from,
     double gap = GAP_MARGIN * gap_of_panel(model, of);
     double middle[2] = {interval_middle(near->box[0]), interval_middle(near->box[1])};
     cell_foot found = descend_to_foot(from, of, near->box, middle);
-    if (panel_is_edge(of) && vec3_length(vec3_sub(vec3_add(around->point, quad_point(found.away)),
+    if (panel_is_edge(of) && vec3_length(vec3_sub(vec3_add(around->point, vec4_point(found.away)),
                                                   around->target)) <= gap) {
         return TARGET_IN_GAP;
     }
@@ -71,7 +71,7 @@ KERNEL_COLD normals_outcome compare_normal_of_tile(const foot_search *from,
 }
 
 KERNEL_FN double square_to_node(const model_view *model, uint32_t node, vec3 point) {
-    quad squares = squares_to_boxes(&model->forks[node / FORK_WIDTH].boxes, point);
+    vec4 squares = squares_to_boxes(&model->forks[node / FORK_WIDTH].boxes, point);
     return squares[(int)(node % FORK_WIDTH)];
 }
 
@@ -139,7 +139,7 @@ KERNEL_COLD normals_outcome compare_normals(const foot_search *from,
         uint32_t at = waiting.at[--waiting.count];
         const model_node *node = node_of(model, at);
         if (node->kind == NODE_FORK) {
-            quad squares = squares_to_boxes(&model->forks[node->link].boxes, around->point);
+            vec4 squares = squares_to_boxes(&model->forks[node->link].boxes, around->point);
             for (int k = 0; k < FORK_WIDTH; k++) {
                 if (squares[k] <= reach * reach) {
                     waiting.at[waiting.count++] = node->link * FORK_WIDTH + (uint32_t)k;
@@ -195,7 +195,7 @@ KERNEL_FN point_side side_of_solid(foot_search *from) {
     around.point = from->local = vec3_sub(around.target, from->offset);
     around.outward = vec3_scale(way, cosine > 0 ? 1 : -1);
     around.least_cosine = fabs(cosine) >= 1 - ALONG_NORMAL ? OPPOSING_FACE : LEAST_FACING;
-    around.reach = from->distance - from->lower + 4 * model->doubt;
+    around.reach = from->distance - from->lower + 4 * model->error_bound;
     normals_outcome outcome = NORMALS_DISAGREE;
     if (panel_is_edge(of) && from->distance <= GAP_MARGIN * gap_of_panel(model, of)) {
         outcome = TARGET_IN_GAP;

@@ -1,7 +1,7 @@
 /* The point of a segment or a triangle that is nearest to the origin, as weights of its corners. */
 #pragma once
 
-#include "kernels/cad/quad.h"
+#include "kernels/vec4.h"
 
 /* The weight of b. */
 KERNEL_FN double nearest_on_segment(vec3 a, vec3 b) {

@@ -1,7 +1,7 @@
 /* The point nearest to the origin that is behind each of a few planes, which come one at a time. */
 #pragma once
 
-#include "kernels/cad/quad.h"
+#include "kernels/vec4.h"
 
 enum { MOST_WALLS = 8 };
 

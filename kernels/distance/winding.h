@@ -89,10 +89,10 @@ KERNEL_FN projected_cell project_cell(const cell_form *form, const framed_ray *r
     double middle[2][2];
     double spread[2];
     for (int i = 0; i < 2; i++) {
-        quad across = quad_from(matrix_apply(&form->axes, ray->frame.row[i]), 0);
-        middle[i][0] = quad_dot(across, form->slope[0].middle);
-        middle[i][1] = quad_dot(across, form->slope[1].middle);
-        spread[i] = quad_dot(quad_abs(across), form->slope[0].radius + form->slope[1].radius);
+        vec4 across = vec4_from(matrix_apply(&form->axes, ray->frame.row[i]), 0);
+        middle[i][0] = vec4_dot(across, form->slope[0].middle);
+        middle[i][1] = vec4_dot(across, form->slope[1].middle);
+        spread[i] = vec4_dot(vec4_abs(across), form->slope[0].radius + form->slope[1].radius);
     }
     projected_cell made;
     made.determinant = middle[0][0] * middle[1][1] - middle[0][1] * middle[1][0];
@@ -122,12 +122,12 @@ KERNEL_FN crossing_outcome cross_surface_cell(const model_view *model, const til
     if (!(seen.contraction <= MOST_CONTRACTION)) {
         return CROSSINGS_NEED_CUT;
     }
-    double noise = model->doubt * (fabs(seen.inverse[0][0]) + fabs(seen.inverse[0][1]) +
-                                   fabs(seen.inverse[1][0]) + fabs(seen.inverse[1][1]));
+    double noise = model->error_bound * (fabs(seen.inverse[0][0]) + fabs(seen.inverse[0][1]) +
+                                         fabs(seen.inverse[1][0]) + fabs(seen.inverse[1][1]));
     double x[2] = {0, 0};
     for (int k = 0; k < MOST_STEPS; k++) {
         double at[2] = {interval_at(cell->box[0], x[0]), interval_at(cell->box[1], x[1])};
-        vec3 offset = vec3_sub(quad_point(jet_of_panel(of, model->terms, at).point), ray->start);
+        vec3 offset = vec3_sub(vec4_point(jet_of_panel(of, model->terms, at).point), ray->start);
         offset = matrix_apply(&ray->frame, offset);
         double length = 0;
         double farthest = 0;
@@ -147,9 +147,9 @@ KERNEL_FN crossing_outcome cross_surface_cell(const model_view *model, const til
             return CROSSINGS_COUNTED;
         }
         /* The root is now within 3 noises of `at`, in the cell's coordinates. */
-        double blur = model->doubt + 3 * noise *
-                                         quad_length(enclosure_largest(&form->slope[0]) +
-                                                     enclosure_largest(&form->slope[1]));
+        double blur = model->error_bound + 3 * noise *
+                                               vec4_length(enclosure_largest(&form->slope[0]) +
+                                                           enclosure_largest(&form->slope[1]));
         if (farthest > 1 - 3 * noise || fabs(offset.z) <= blur) {
             return CROSSINGS_UNCERTAIN;
         }
@@ -163,16 +163,16 @@ KERNEL_FN crossing_outcome cross_surface_cell(const model_view *model, const til
 
 /* The axis along which the tangents vary the most. */
 KERNEL_FN int axis_of_most_bend(const cell_form *form) {
-    double twist = quad_length(enclosure_largest(&form->bend[1]));
+    double twist = vec4_length(enclosure_largest(&form->bend[1]));
     int longer = longer_axis(form);
-    double along_longer = quad_length(enclosure_largest(&form->bend[longer + longer])) + twist;
-    double along_shorter = quad_length(enclosure_largest(&form->bend[2 - longer - longer]));
+    double along_longer = vec4_length(enclosure_largest(&form->bend[longer + longer])) + twist;
+    double along_shorter = vec4_length(enclosure_largest(&form->bend[2 - longer - longer]));
     return along_shorter > along_longer ? 1 - longer : longer;
 }
 
 /* How far a ray must stay from an edge. The doubts cover the error of a crossing beside it. */
 KERNEL_FN double margin_of_gap(const model_view *model, double gap) {
-    return GAP_MARGIN * gap + 16 * model->doubt;
+    return GAP_MARGIN * gap + 16 * model->error_bound;
 }
 
 /* Adds the ray's crossings of a tile to `winding`. Returns false if they are uncertain, or if the

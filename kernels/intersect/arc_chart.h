@@ -1,6 +1,6 @@
 /* Charts: pairs whose sheets meet in one arc that is nearly straight.
  *
- * The reasoning is that of kernels/solve/chart.h. Each test bounds the other three coordinates of
+ * The reasoning is that of kernels/solver/chart.h. Each test bounds the other three coordinates of
  * the arc by lines in the free one. If those are close enough, the arc stays within the forms'
  * rectangles wherever it may be within the sheets. */
 #pragma once
@@ -80,8 +80,8 @@ KERNEL_FN pair_kind take_line(const arc_line *line, interval range, pair_kind ki
  * inverse solves for coordinate j while the free one is held, whose own row is zero. */
 typedef struct {
     int free_axis;
-    fan rows;
-    quad slopes; /* against the free coordinate */
+    vec3x4 rows;
+    vec4 slopes; /* against the free coordinate */
 } arc_inverse;
 
 /* From the tangents of both surfaces. The rows of the free axis's neighbour follow the other's
@@ -91,27 +91,27 @@ KERNEL_TEMPLATE arc_inverse invert_without(const vec3 *first, const vec3 *second
     const vec3 *own = is_first ? first : second;
     const vec3 *other = is_first ? second : first;
     vec3 held = own[1 - free_axis % 2];
-    fan left = is_first ? fan_of(other[0], other[0], other[1], held)
-                        : fan_of(other[1], held, other[0], other[0]);
-    fan right = is_first ? fan_of(other[1], other[1], held, other[0])
-                         : fan_of(held, other[0], other[1], other[1]);
+    vec3x4 left = is_first ? vec3x4_of(other[0], other[0], other[1], held)
+                           : vec3x4_of(other[1], held, other[0], other[0]);
+    vec3x4 right = is_first ? vec3x4_of(other[1], other[1], held, other[0])
+                            : vec3x4_of(held, other[0], other[1], other[1]);
     double odd = free_axis % 2;
-    quad signs = is_first ? quad_of(odd, 1 - odd, -1, -1) : quad_of(1, 1, -odd, odd - 1);
+    vec4 signs = is_first ? vec4_of(odd, 1 - odd, -1, -1) : vec4_of(1, 1, -odd, odd - 1);
     double volume = vec3_dot(vec3_cross(other[0], other[1]), held);
     arc_inverse inverse;
     inverse.free_axis = free_axis;
-    inverse.rows = fan_scale(fan_cross(left, right), signs * (1 / volume));
-    quad is_free = quad_of(free_axis == 0, free_axis == 1, free_axis == 2, free_axis == 3);
+    inverse.rows = vec3x4_scale(vec3x4_cross(left, right), signs * (1 / volume));
+    vec4 is_free = vec4_of(free_axis == 0, free_axis == 1, free_axis == 2, free_axis == 3);
     inverse.slopes =
-        is_free + fan_along(inverse.rows, own[free_axis % 2]) * (is_first ? -1.0 : 1.0);
+        is_free + vec3x4_along(inverse.rows, own[free_axis % 2]) * (is_first ? -1.0 : 1.0);
     return inverse;
 }
 
 /* The one along which the arc moves fastest. */
 KERNEL_FN int fastest_axis(const vec3 *first, const vec3 *second) {
     vec3 normals[2] = {vec3_cross(first[0], first[1]), vec3_cross(second[0], second[1])};
-    quad speeds = quad_abs(fan_dot(fan_of(normals[1], normals[1], normals[0], normals[0]),
-                                   fan_of(first[1], first[0], second[1], second[0])));
+    vec4 speeds = vec4_abs(vec3x4_dot(vec3x4_of(normals[1], normals[1], normals[0], normals[0]),
+                                      vec3x4_of(first[1], first[0], second[1], second[0])));
     int axis = 0;
     double fastest = 0;
     UNROLLED
@@ -127,8 +127,8 @@ KERNEL_TEMPLATE arc_line line_within(const pair_view *both, const arc_inverse *i
                                      const shadows *cast, double reach) {
     extents first = nonlinear_spread(&cast[0], reach);
     extents second = nonlinear_spread(&cast[1], reach);
-    quad start = second.middle - first.middle - fan_along(inverse->rows, both->offset);
-    quad rest = first.radius + second.radius + fan_length(inverse->rows) * both->patches->gap;
+    vec4 start = second.middle - first.middle - vec3x4_along(inverse->rows, both->offset);
+    vec4 rest = first.radius + second.radius + vec3x4_length(inverse->rows) * both->patches->gap;
     arc_line line;
     line.free_axis = inverse->free_axis;
     UNROLLED
@@ -141,11 +141,11 @@ KERNEL_TEMPLATE arc_line line_within(const pair_view *both, const arc_inverse *i
 }
 
 /* As slope_change, less the slope along one of the form's own axes, if `held` is 0 or 1. */
-KERNEL_TEMPLATE quad change_across(const shadows *of, int held) {
+KERNEL_TEMPLATE vec4 change_across(const shadows *of, int held) {
     double moves[2] = {held == 0 ? 0.0 : 1.0, held == 1 ? 0.0 : 1.0};
-    return quad_abs(of->square[0]) * (2 * moves[0]) +
-           quad_abs(of->square[1]) * (moves[0] + moves[1]) +
-           quad_abs(of->square[2]) * (2 * moves[1]) + of->rest[1];
+    return vec4_abs(of->square[0]) * (2 * moves[0]) +
+           vec4_abs(of->square[1]) * (moves[0] + moves[1]) +
+           vec4_abs(of->square[2]) * (2 * moves[1]) + of->rest[1];
 }
 
 /* Preconditions the equations with the forms' linear parts. */
@@ -163,7 +163,7 @@ KERNEL_FN pair_kind find_crossing_chart(const pair_view *both) {
     if (range.lower > range.upper) {
         return PAIR_APART;
     }
-    quad change =
+    vec4 change =
         change_across(&cast[0], inverse.free_axis) + change_across(&cast[1], inverse.free_axis - 2);
     if (!(change[0] < MOST_CHANGE && change[1] < MOST_CHANGE && change[2] < MOST_CHANGE &&
           change[3] < MOST_CHANGE)) {

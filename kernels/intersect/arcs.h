@@ -55,16 +55,16 @@ KERNEL_FN void start_point(const sampler *s, const double *sample, arc_point *ou
 
 /* A curve along an edge may be outside the surfaces of both its faces, by the rounding of their
  * file. So one that runs along a side of a domain, within the gap, is in doubt by that much. */
-KERNEL_FN double doubt_along_side(const sampler *s, const arc_point *found, int j) {
+KERNEL_FN double error_along_side(const sampler *s, const arc_point *found, int j) {
     uint32_t index = s->patches->patch[j / 2];
     int a = j % 2;
     double beyond = fabs(fabs(found->at[j]) - 1);
-    if (s->patches->rim_gap == 0 || !(beyond < NEAR_SIDE) ||
+    if (s->patches->edge_gap == 0 || !(beyond < NEAR_SIDE) ||
         !(s->args->tables.patches[index].borders >> (2 * a + (found->at[j] > 0)) & 1)) {
         return 0;
     }
     double speed = vec3_length(first_jet(&s->args->tables, index, found->at + j - a).first[a]);
-    double room = fmin(s->patches->rim_gap / speed, NEAR_SIDE);
+    double room = fmin(s->patches->edge_gap / speed, NEAR_SIDE);
     return beyond <= room && fabs(found->slope[j]) <= 4 * room ? room : 0;
 }
 
@@ -74,22 +74,22 @@ KERNEL_COLD bool find_sample(sampler *s, double *sample) {
     start_point(s, sample, &found);
     find_arc_point(&s->args->tables, s->patches, &found);
     double *slopes = sample + 1 + POINT_WIDTH;
-    double doubts[POINT_WIDTH];
+    double error_bounds[POINT_WIDTH];
     UNROLLED
     for (int c = 0; c < POINT_UV; c++) {
         sample[1 + c] = vec3_along(found.point, c);
         slopes[c] = vec3_along(found.velocity, c);
-        doubts[c] = found.point_doubt;
+        error_bounds[c] = found.point_error;
     }
     bool is_in_chart = true;
     for (int j = 0, c = POINT_UV; j < 4; j++, c++) {
         double half = interval_radius(s->limits[j]);
         sample[1 + c] = interval_at(s->limits[j], found.at[j]);
         slopes[c] = half * found.slope[j];
-        doubts[c] = half * (found.doubt[j] + doubt_along_side(s, &found, j));
+        error_bounds[c] = half * (found.error_bound[j] + error_along_side(s, &found, j));
         is_in_chart &= found.at[j] >= s->chart->lower[j] && found.at[j] <= s->chart->upper[j];
     }
-    return accept_sample(form_of_samples(s), sample, doubts, &s->errors) &&
+    return accept_sample(form_of_samples(s), sample, error_bounds, &s->errors) &&
            (is_in_chart || s->chart->kind == PAIR_ABUTTING);
 }
 
@@ -195,7 +195,7 @@ KERNEL_FN void sample_arcs(const sampling_args *args, size_t i) {
                  &args->charts[i],
                  &args->tables.pairs[args->charts[i].owner],
                  {{0, 0}},
-                 {head.doubt, head.slack, 0},
+                 {head.error_bound, head.slack, 0},
                  NULL,
                  NULL,
                  0,
@@ -206,7 +206,7 @@ KERNEL_FN void sample_arcs(const sampling_args *args, size_t i) {
     }
     bool is_whole = sample_ends(&s) && follow_rule(&s, WANT_MIDDLE, HALVING_ROUNDS);
     share_slack(head.slack);
-    add_doubt_to_slack(form_of_samples(&s), &s.errors);
+    add_error_to_slack(form_of_samples(&s), &s.errors);
     is_whole = is_whole && follow_rule(&s, WANT_AT_LIMIT, LIMIT_ROUNDS);
     head.count = is_whole ? s.count : 0;
     head.error = s.errors.error;

@@ -27,18 +27,18 @@ typedef struct {
 } map_bounds;
 
 /* Of the first two places. */
-KERNEL_TEMPLATE double greater_or_nan(quad a) {
+KERNEL_TEMPLATE double greater_or_nan(vec4 a) {
     return a[0] > a[1] || isnan(a[0]) ? a[0] : a[1];
 }
 
 /* The first two directions of the shadows are the duals. `cast` has the base's first. */
-KERNEL_TEMPLATE map_bounds bound_map(const shadows *cast, quad slack, height_model *model) {
+KERNEL_TEMPLATE map_bounds bound_map(const shadows *cast, vec4 slack, height_model *model) {
     map_bounds map;
-    quad slip = slack;
+    vec4 slip = slack;
     UNROLLED
     for (int k = 0; k < 2; k++) {
-        quad distortion = slope_change(&cast[k]);
-        quad bend = square_size(&cast[k]) * 2.0 + cast[k].rest[2];
+        vec4 distortion = slope_change(&cast[k]);
+        vec4 bend = square_size(&cast[k]) * 2.0 + cast[k].rest[2];
         slip = slip + square_size(&cast[k]) + cast[k].rest[0];
         model->follow[0][k] = cast[0].linear[k][0];
         model->follow[1][k] = cast[0].linear[k][1];
@@ -77,18 +77,19 @@ KERNEL_FN bool model_height(const pair_view *both, int base, height_model *model
     if (!(fabs(cosine) > 0.9)) {
         return false;
     }
-    fan duals = dual_axes(other, own, fan_of(own->normal, own->normal, own->normal, own->normal));
+    vec3x4 duals =
+        dual_axes(other, own, vec3x4_of(own->normal, own->normal, own->normal, own->normal));
     shadows on_itself = shadows_along(own, duals);
-    quad distortion = slope_change(&on_itself);
+    vec4 distortion = slope_change(&on_itself);
     if (!(distortion[2] < MOST_DISTORTION && distortion[3] < MOST_DISTORTION)) {
         return false;
     }
     enum { UP = 2 };
     vec3 up = vec3_scale(other->normal, 1 / cosine);
-    fan frame = fan_of(fan_member(duals, 0), fan_member(duals, 1), up, up);
+    vec3x4 frame = vec3x4_of(fan_member(duals, 0), fan_member(duals, 1), up, up);
     shadows cast[2] = {shadows_along(own, frame), shadows_along(other, frame)};
-    quad offset = fan_along(frame, both->offset) * (base ? -1.0 : 1.0);
-    map_bounds map = bound_map(cast, fan_length(frame) * both->patches->gap, model);
+    vec4 offset = vec3x4_along(frame, both->offset) * (base ? -1.0 : 1.0);
+    map_bounds map = bound_map(cast, vec3x4_length(frame) * both->patches->gap, model);
     model->base = base;
     model->constant = offset[UP];
     double squares[3];
@@ -100,8 +101,8 @@ KERNEL_FN bool model_height(const pair_view *both, int base, height_model *model
         squares[k] = cast[1].square[k][UP];
     }
     subtract_other(model, squares);
-    const quad *top = cast[0].rest;
-    const quad *bottom = cast[1].rest;
+    const vec4 *top = cast[0].rest;
+    const vec4 *bottom = cast[1].rest;
     double curved = square_size(&cast[1])[UP];
     double stretch = map.stretch + map.stretch_change;
     double tilt = slope_change(&cast[1])[UP] / (1 - map.distortion[1]);

@@ -124,7 +124,7 @@ KERNEL_FN bool is_touching(const pair_view *both) {
 }
 
 KERNEL_FN pair_kind judge_pair(const pair_view *both) {
-    extents ranges = {quad_zero(), quad_zero()};
+    extents ranges = {vec4_zero(), vec4_zero()};
     bool is_linked = are_linked(both);
     if (is_linked ? is_one_to_one(both) : are_parted(both, &ranges)) {
         return PAIR_APART;

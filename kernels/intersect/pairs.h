@@ -9,14 +9,14 @@
 #include <stdint.h>
 
 #include "core/interval.h"
-#include "kernels/cad/quad.h"
+#include "kernels/vec4.h"
 
 /* As core/patch.h has it, but each coefficient is a quad of three coordinates and the weight. */
 typedef struct {
     uint32_t first; /* of its coefficients */
     uint32_t degree[2], is_rational;
-    uint32_t borders; /* bit 2 a + e is set if its surface ends at end e of axis a */
-    double doubt;     /* of a point */
+    uint32_t borders;   /* bit 2 a + e is set if its surface ends at end e of axis a */
+    double error_bound; /* of a point */
     interval range[2];
 } patch_entry;
 
@@ -29,13 +29,13 @@ typedef struct {
     double
         small; /* sheets below this size are too small to show a curve of tangency or an overlap */
     double tiny;      /* and below this, to be cut */
-    double rim_gap;   /* by which a trimmed model's surfaces may miss their edges, or 0 */
+    double edge_gap;  /* by which a trimmed model's surfaces may miss their edges, or 0 */
     double tolerance; /* of the fits, or 0 */
 } patch_pair;
 
 typedef struct {
     const patch_entry *patches;
-    const quad *coefficients;
+    const vec4 *coefficients;
     const patch_pair *pairs;
 } patch_tables;
 
@@ -122,7 +122,7 @@ enum { POINT_UV = 3, POINT_ST = 5, POINT_WIDTH = 7, SAMPLE_SIZE = 1 + 2 * POINT_
 /* An arc is this, followed by its samples. One that could not be followed has none. */
 typedef struct {
     uint64_t count;
-    double error, doubt[POINT_WIDTH], slack[POINT_WIDTH]; /* as in kernels/curves/steps.h */
+    double error, error_bound[POINT_WIDTH], slack[POINT_WIDTH]; /* as in kernels/curves/steps.h */
 } arc_head;
 
 KERNEL_FN double *samples_of_arc(arc_head *head) {

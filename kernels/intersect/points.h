@@ -12,16 +12,16 @@ typedef struct {
 
 /* Of a homogeneous point: the value, both slopes, and the halves of the second derivatives but for
  * the mixed one. */
-KERNEL_TEMPLATE void evaluate_powers(const quad *terms, const uint32_t *degree, const double *at,
-                                     int order, quad *sum) {
-    const quad *next = terms + (degree[0] + 1) * (degree[1] + 1);
+KERNEL_TEMPLATE void evaluate_powers(const vec4 *terms, const uint32_t *degree, const double *at,
+                                     int order, vec4 *sum) {
+    const vec4 *next = terms + (degree[0] + 1) * (degree[1] + 1);
     UNROLLED
     for (int q = 0; q < 6; q++) {
-        sum[q] = quad_zero();
+        sum[q] = vec4_zero();
     }
     for (uint32_t i = 0; i <= degree[0]; i++) {
         next -= 2;
-        quad row[3] = {next[1] * at[1] + next[0], next[1], quad_zero()};
+        vec4 row[3] = {next[1] * at[1] + next[0], next[1], vec4_zero()};
         for (uint32_t k = 1; k < degree[1]; k++) {
             row[2] = order > 1 ? row[2] * at[1] + row[1] : row[2];
             row[1] = row[1] * at[1] + row[0];
@@ -42,7 +42,7 @@ KERNEL_TEMPLATE void evaluate_powers(const quad *terms, const uint32_t *degree, 
 KERNEL_TEMPLATE jet jet_of_order(const patch_tables *tables, uint32_t index, const double *at,
                                  int order) {
     const patch_entry *own = &tables->patches[index];
-    quad x[6];
+    vec4 x[6];
     evaluate_powers(tables->coefficients + own->first, own->degree, at, order, x);
     if (own->is_rational) {
         double w[6] = {x[0][3], x[1][3], x[2][3], x[3][3], x[4][3], x[5][3]};
@@ -56,9 +56,9 @@ KERNEL_TEMPLATE jet jet_of_order(const patch_tables *tables, uint32_t index, con
             x[5] = (x[5] - x[0] * w[5] - x[2] * w[2]) * inverse;
         }
     }
-    jet found = {quad_point(x[0]),
-                 {quad_point(x[1]), quad_point(x[2])},
-                 {quad_point(x[3] * 2.0), quad_point(x[4]), quad_point(x[5] * 2.0)}};
+    jet found = {vec4_point(x[0]),
+                 {vec4_point(x[1]), vec4_point(x[2])},
+                 {vec4_point(x[3] * 2.0), vec4_point(x[4]), vec4_point(x[5] * 2.0)}};
     return found;
 }
 
@@ -155,8 +155,8 @@ KERNEL_FN height_jet find_valley(const patch_tables *tables, const patch_pair *p
 
 /* What rounding may do to a point, on these patches or their neighbours. */
 KERNEL_FN double point_noise(const patch_tables *tables, const patch_pair *patches) {
-    return 2 *
-           (tables->patches[patches->patch[0]].doubt + tables->patches[patches->patch[1]].doubt);
+    return 2 * (tables->patches[patches->patch[0]].error_bound +
+                tables->patches[patches->patch[1]].error_bound);
 }
 
 /* A point of the arc of a chart or a side. `at` starts as a guess, with the free axis in place. */
@@ -165,9 +165,9 @@ typedef struct {
     double at[4];
     double last_step[4]; /* after one this short, the next would be lost in rounding */
     /* Slopes are against the free axis. */
-    double slope[4], doubt[4];
+    double slope[4], error_bound[4];
     vec3 point, velocity;
-    double point_doubt;
+    double point_error;
 } arc_point;
 
 KERNEL_FN vec3 combination_of(const vec3 *tangents, double u, double v) {
@@ -182,26 +182,26 @@ KERNEL_FN void find_crossing_point(const patch_tables *tables, const patch_pair 
                        jet_of_order(tables, patches->patch[1], own->at + 2, 1)};
         const vec3 *tangents = jets[0].first;
         arc_inverse inverse = invert_without(tangents, jets[1].first, own->free_axis);
-        quad moves = fan_along(inverse.rows, vec3_sub(jets[1].point, jets[0].point));
-        quad doubts = fan_length(inverse.rows) * noise;
+        vec4 moves = vec3x4_along(inverse.rows, vec3_sub(jets[1].point, jets[0].point));
+        vec4 error_bounds = vec3x4_length(inverse.rows) * noise;
         bool is_settled = true;
         UNROLLED
         for (int j = 0; j < 4; j++) {
             own->at[j] += moves[j];
             own->slope[j] = inverse.slopes[j];
-            own->doubt[j] = doubts[j];
-            is_settled &= fabs(moves[j]) <= doubts[j] + own->last_step[j];
+            own->error_bound[j] = error_bounds[j];
+            is_settled &= fabs(moves[j]) <= error_bounds[j] + own->last_step[j];
         }
         if (is_settled) {
             own->point = vec3_add(jets[0].point, combination_of(tangents, moves[0], moves[1]));
             own->velocity = combination_of(tangents, own->slope[0], own->slope[1]);
-            own->point_doubt =
-                noise + doubts[0] * vec3_length(tangents[0]) + doubts[1] * vec3_length(tangents[1]);
+            own->point_error = noise + error_bounds[0] * vec3_length(tangents[0]) +
+                               error_bounds[1] * vec3_length(tangents[1]);
             return;
         }
     }
     own->point = own->velocity = vec3_of(NAN, NAN, NAN);
-    own->point_doubt = NAN;
+    own->point_error = NAN;
 }
 
 /* At a glancing angle, tangent planes only tell where the surfaces cross if they are taken at
@@ -227,18 +227,18 @@ KERNEL_FN void find_tangent_point(const patch_tables *tables, const patch_pair *
     double noise = point_noise(tables, patches) + fabs(here.height);
     double bend = here.curvature[2 * (1 - along)];
     double *slope = own->slope + 2 * base;
-    double *doubt = own->doubt + 2 * base;
+    double *error_bound = own->error_bound + 2 * base;
     slope[along] = 1;
     slope[1 - along] = is_valley ? -here.curvature[1] / bend : 0;
-    doubt[along] = 0;
-    doubt[1 - along] =
+    error_bound[along] = 0;
+    error_bound[1 - along] =
         is_valley ? 4 * (noise + fabs(here.slope[along])) / fabs(bend) + IDLE_STEP : 0;
     own->point = vec3_scale(vec3_add(here.base.point, here.foot), 0.5);
     own->velocity = combination_of(here.base.first, slope[0], slope[1]);
-    own->point_doubt = noise + doubt[1 - along] * vec3_length(here.base.first[1 - along]);
+    own->point_error = noise + error_bound[1 - along] * vec3_length(here.base.first[1 - along]);
     for (int a = 0; a < 2; a++) {
         own->slope[2 - 2 * base + a] = vec3_dot(here.duals[a], own->velocity);
-        own->doubt[2 - 2 * base + a] = own->point_doubt * vec3_length(here.duals[a]);
+        own->error_bound[2 - 2 * base + a] = own->point_error * vec3_length(here.duals[a]);
     }
     own->point.x = here.is_found ? own->point.x : NAN;
 }

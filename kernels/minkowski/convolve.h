@@ -51,7 +51,7 @@ KERNEL_FN void convolve_vertices(const convolve_args *args, size_t item_number) 
         limits[k] = directions_behind(vec3_sub(
             points[own->first_point + own->neighbours[first + (uint32_t)k]], points[added]));
     }
-    bundle found;
+    record_batch found;
     found.count = 0;
     walk search;
     walk_slice(&search, args, &cone, s, (uint32_t)i % args->slices);
@@ -68,7 +68,7 @@ KERNEL_FN void convolve_vertices(const convolve_args *args, size_t item_number) 
             bundle_add(&found, &args->out, &made);
         }
     }
-    bundle_send(&found, &args->out);
+    record_batch_flush(&found, &args->out);
 }
 
 /* The arcs cross if all four wings are on one side of the parallelogram, which then faces away. */
@@ -101,7 +101,7 @@ KERNEL_FN void convolve_edges(const convolve_args *args, size_t item_number) {
     vec3 axis = vec3_sub(points[own->to], points[own->from]);
     half_space circle[2] = {directions_behind(axis), directions_behind(vec3_scale(axis, -1))};
     region arc = {box_of_edge_arc(points, own, args->arc_flags[e]), 2, circle};
-    bundle found;
+    record_batch found;
     found.count = 0;
     walk search;
     walk_slice(&search, args, &arc, s, (uint32_t)i % args->slices);
@@ -112,5 +112,5 @@ KERNEL_FN void convolve_edges(const convolve_args *args, size_t item_number) {
             bundle_add(&found, &args->out, &made);
         }
     }
-    bundle_send(&found, &args->out);
+    record_batch_flush(&found, &args->out);
 }

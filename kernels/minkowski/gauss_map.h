@@ -32,7 +32,7 @@ KERNEL_FN void find_slivers(const gauss_map *map, size_t i) {
     vec3 normal = normal_through(points[corner[0]], points[corner[1]], points[corner[2]]);
     if (vec3_max_norm(normal) <= own->sliver_width * box3_extent(bounds)) {
         for (int k = 0; k < 3; k++) {
-            map->doubtful[own->first_vertex + corner[k]] = true;
+            map->uncertain[own->first_vertex + corner[k]] = true;
         }
     }
 }
@@ -40,8 +40,8 @@ KERNEL_FN void find_slivers(const gauss_map *map, size_t i) {
 KERNEL_FN void flag_normals(const gauss_map *map, size_t i) {
     const summand *own = &map->solids.at[OWNER_IN(map->solids, first_triangle, i)];
     const uint32_t *corner = own->triangles[i - own->first_triangle].corner;
-    const uint8_t *doubtful = map->doubtful + own->first_vertex;
-    bool both = doubtful[corner[0]] & doubtful[corner[1]] & doubtful[corner[2]];
+    const uint8_t *uncertain = map->uncertain + own->first_vertex;
+    bool both = uncertain[corner[0]] & uncertain[corner[1]] & uncertain[corner[2]];
     bool is_copy = i - own->first_triangle >= own->triangle_count;
     map->normal_flags[2 * i] = !is_copy && (both || !own->is_mirrored);
     map->normal_flags[2 * i + 1] = !is_copy && (both || own->is_mirrored);
@@ -63,8 +63,8 @@ KERNEL_FN box3 arc_box(vec3 a, vec3 b) {
 
 /* 1 if the second wing is in front of the first one's triangle. Any one point may be added to all.
  */
-KERNEL_COLD int fold_in_doubt(const predicate_cache *cache, const summand *own,
-                              const winged_edge *edge) {
+KERNEL_COLD int uncertain_fold(const predicate_cache *cache, const summand *own,
+                               const winged_edge *edge) {
     uint32_t first = own->first_point;
     facet flat = triangle_facet(first + edge->from, first + edge->to, first + edge->wing[0],
                                 own->other_point);
@@ -75,13 +75,13 @@ KERNEL_COLD int fold_in_doubt(const predicate_cache *cache, const summand *own,
 KERNEL_FN void find_arcs(const gauss_map *map, size_t i) {
     const summand *own = &map->solids.at[OWNER_IN(map->solids, first_edge, i)];
     const vec3 *points = map->cache.points + own->first_point;
-    const uint8_t *doubtful = map->doubtful + own->first_vertex;
+    const uint8_t *uncertain = map->uncertain + own->first_vertex;
     const winged_edge *edge = &own->edges[i - own->first_edge];
     vec3 left = normal_through(points[edge->from], points[edge->to], points[edge->wing[0]]);
     int fold = filter_side(left, vec3_sub(points[edge->wing[1]], points[edge->from]));
-    fold = fold != 0 ? fold : fold_in_doubt(&map->cache, own, edge);
+    fold = fold != 0 ? fold : uncertain_fold(&map->cache, own, edge);
     bool is_convex = (fold < 0) != own->is_mirrored;
-    bool has_arc = is_convex | edge->is_crowded | (doubtful[edge->from] & doubtful[edge->to]);
+    bool has_arc = is_convex | edge->is_crowded | (uncertain[edge->from] & uncertain[edge->to]);
     map->arc_flags[i] = (uint8_t)(has_arc * (FOLDS_BACK + (fold > 0)));
 }
 
@@ -104,7 +104,7 @@ KERNEL_FN void count_ridges(const gauss_map *map, size_t i) {
 
 /* A vertex that is extreme in some direction has at least three convex edges. */
 KERNEL_FN void flag_vertices(const gauss_map *map, size_t i) {
-    map->vertex_flags[i] = map->doubtful[i] || map->ridges[i] >= 3;
+    map->vertex_flags[i] = map->uncertain[i] || map->ridges[i] >= 3;
 }
 
 KERNEL_FN void place_feature(const feature_args *args, size_t i, uint64_t s, box3 bounds,

@@ -49,8 +49,8 @@ enum { NO_ARC, FOLDS_BACK, FOLDS_FORWARD };
 typedef struct {
     predicate_cache cache;
     summand_list solids;
-    uint8_t *doubtful; /* by vertex */
-    uint64_t *ridges;  /* by vertex: how many of its edges have a flag */
+    uint8_t *uncertain; /* by vertex */
+    uint64_t *ridges;   /* by vertex: how many of its edges have a flag */
     uint8_t *normal_flags, *arc_flags, *vertex_flags;
 } gauss_map;
 
@@ -78,7 +78,7 @@ typedef struct {
  */
 typedef struct {
     predicate_cache cache;
-    outbox out;
+    append_buffer out;
     summand_list asking, searched;
     const uint8_t *arc_flags; /* of those that ask */
     const uint32_t *queries;

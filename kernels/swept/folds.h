@@ -83,7 +83,7 @@ KERNEL_FN fold fold_reversed(fold given) {
 }
 
 /* Where a triangle turns back. The stretch gets a cap at each end, so that its folds are closed. */
-KERNEL_FN void fold_triangle(const fold_args *args, uint32_t t, bundle *found) {
+KERNEL_FN void fold_triangle(const fold_args *args, uint32_t t, record_batch *found) {
     triangle own = args->part.triangles[t];
     bool is_last = args->first_pose + args->step_count == args->part.step_count;
     bool was_advancing = true;
@@ -107,7 +107,7 @@ KERNEL_FN void fold_triangle(const fold_args *args, uint32_t t, bundle *found) {
 }
 
 /* Where an edge is on the silhouette. */
-KERNEL_FN void fold_edge(const fold_args *args, const sweep_edge *own, bundle *found) {
+KERNEL_FN void fold_edge(const fold_args *args, const sweep_edge *own, record_batch *found) {
     for (size_t step = args->first_step; step < args->step_count; step++) {
         const uint8_t *advances = args->advances + step * args->part.triangle_count;
         for (int end = 0; end < 2; end++) {
@@ -128,12 +128,12 @@ KERNEL_FN void fold_edge(const fold_args *args, const sweep_edge *own, bundle *f
 /* An item is a triangle, or after those an edge. */
 KERNEL_FN void find_folds(const fold_args *args, size_t item_number) {
     size_t i = sampled_item(&args->out, item_number);
-    bundle found;
+    record_batch found;
     found.count = 0;
     if (i < args->part.triangle_count) {
         fold_triangle(args, (uint32_t)i, &found);
     } else {
         fold_edge(args, &args->edges[i - args->part.triangle_count], &found);
     }
-    bundle_send(&found, &args->out);
+    record_batch_flush(&found, &args->out);
 }

@@ -48,7 +48,7 @@ typedef struct {
 /* A stretch of steps. In its table, point 0 is zero. Then come the vertices in each pose. */
 typedef struct {
     predicate_cache cache;
-    outbox out;
+    append_buffer out;
     moving_part part;
     vec3 *points;
     const sweep_edge *edges;

@@ -7,7 +7,7 @@ enum { ITEMS_PER_PASS = 1 << 15, DIGIT_BITS = 11, DIGITS = 1 << DIGIT_BITS };
 
 /* The arrays of one primitive; each uses those that it needs. */
 typedef struct {
-    size_t count, stretches;
+    size_t count, pieces;
     uint64_t *counts; /* by stretch; in a sort, by digit and then by stretch */
     reduction kind;
     const uint64_t *values;
@@ -22,18 +22,18 @@ typedef void stretch_work(pass p, size_t s, size_t begin, size_t end);
 
 static pass pass_over(const device *dev, size_t count) {
     const cpu_state *cpu = dev->state;
-    return (pass){.count = count, .stretches = count < ITEMS_PER_PASS ? 1 : cpu_free_threads(cpu)};
+    return (pass){.count = count, .pieces = count < ITEMS_PER_PASS ? 1 : cpu_free_threads(cpu)};
 }
 
 /* Even a team of one thread costs OpenMP a system call. */
 static void each_stretch(pass p, stretch_work *work) {
-    if (p.stretches == 1) {
+    if (p.pieces == 1) {
         work(p, 0, 0, p.count);
         return;
     }
-#pragma omp parallel for num_threads((int)p.stretches)
-    for (size_t s = 0; s < p.stretches; s++) {
-        work(p, s, p.count * s / p.stretches, p.count * (s + 1) / p.stretches);
+#pragma omp parallel for num_threads((int)p.pieces)
+    for (size_t s = 0; s < p.pieces; s++) {
+        work(p, s, p.count * s / p.pieces, p.count * (s + 1) / p.pieces);
     }
 }
 
@@ -71,7 +71,7 @@ status cpu_reduce(device *dev, reduction kind, const uint64_t *values, size_t co
     each_stretch(p, reduce_stretch);
     p.values = parts;
     p.counts = result;
-    reduce_stretch(p, 0, 0, p.stretches);
+    reduce_stretch(p, 0, 0, p.pieces);
     return STATUS_OK;
 }
 
@@ -92,7 +92,7 @@ status cpu_scan(device *dev, const uint64_t *values, size_t count, uint64_t *sum
     p.values = values;
     p.sums = sums;
     each_stretch(p, reduce_stretch);
-    sums[count] = accumulate(before, p.stretches);
+    sums[count] = accumulate(before, p.pieces);
     each_stretch(p, fill_sums);
     return STATUS_OK;
 }
@@ -123,7 +123,7 @@ status cpu_select(device *dev, const uint8_t *flags, size_t count, uint32_t *ind
     p.flags = flags;
     p.indices = indices;
     each_stretch(p, count_flags);
-    *selected = accumulate(before, p.stretches);
+    *selected = accumulate(before, p.pieces);
     if (*selected > 0) {
         each_stretch(p, fill_indices);
     }
@@ -136,14 +136,14 @@ static void count_digits(pass p, size_t s, size_t begin, size_t end) {
         counts[(p.from.keys[i] >> p.shift) % DIGITS]++;
     }
     for (size_t digit = 0; digit < DIGITS; digit++) {
-        p.counts[digit * p.stretches + s] = counts[digit];
+        p.counts[digit * p.pieces + s] = counts[digit];
     }
 }
 
 static void place_by_digit(pass p, size_t s, size_t begin, size_t end) {
     uint64_t next[DIGITS];
     for (size_t digit = 0; digit < DIGITS; digit++) {
-        next[digit] = p.counts[digit * p.stretches + s];
+        next[digit] = p.counts[digit * p.pieces + s];
     }
     for (size_t i = begin; i < end; i++) {
         uint64_t place = next[(p.from.keys[i] >> p.shift) % DIGITS]++;
@@ -158,7 +158,7 @@ static status radix_sort(device *dev, arena *mem, pair_array pairs, size_t count
     pass p = pass_over(dev, count);
     pair_array spare;
     uint64_t largest;
-    TRY(NEW(mem, p.counts, DIGITS * p.stretches, err));
+    TRY(NEW(mem, p.counts, DIGITS * p.pieces, err));
     TRY(DEVICE_NEW(dev, mem, spare.keys, count, err));
     TRY(DEVICE_NEW(dev, mem, spare.values, count, err));
     TRY(cpu_reduce(dev, REDUCE_MAX, pairs.keys, count, &largest, err));
@@ -169,7 +169,7 @@ static status radix_sort(device *dev, arena *mem, pair_array pairs, size_t count
     for (p.from = pairs; digits > 0; digits--, p.shift += DIGIT_BITS, p.from = p.to) {
         p.to = digits % 2 == 1 ? sorted : spare;
         each_stretch(p, count_digits);
-        accumulate(p.counts, DIGITS * p.stretches);
+        accumulate(p.counts, DIGITS * p.pieces);
         each_stretch(p, place_by_digit);
     }
     return STATUS_OK;

@@ -53,7 +53,7 @@ static void print_model(const brep *model) {
     printf("]}\n");
 }
 
-static status save(const char *path, span bytes, error *err) {
+static status save(const char *path, byte_view bytes, error *err) {
     FILE *file = fopen(path, "wb");
     bool is_written = file && fwrite(bytes.data, 1, bytes.size, file) == bytes.size;
     return file && fclose(file) == 0 && is_written ? STATUS_OK
@@ -62,11 +62,11 @@ static status save(const char *path, span bytes, error *err) {
 
 static status dump(arena *mem, const char *path, const char *converted, error *err) {
     buffer *notices;
-    span bytes;
+    byte_view bytes;
     brep model;
     TRY(buffer_new(mem, 1, &notices, err));
     TRY(model_file_read(mem, path, notices, &bytes, err));
-    (void)fputs(buffer_span(notices).data, stderr);
+    (void)fputs(buffer_view(notices).data, stderr);
     if (!model_file_has_faces(path, bytes)) {
         return FAIL(err, STATUS_INPUT, "%s: this is left to the readers of meshes", path);
     }

@@ -5,8 +5,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "core/mesh_close.h"
 #include "driver/store/logbook.h"
+#include "geometry/mesh/mesh_close.h"
 #include "io/brep_bytes.h"
 #include "io/file.h"
 #include "io/geomdl.h"
@@ -16,32 +16,32 @@
 #include "io/tensor_file.h"
 #include "io/text.h"
 
-static status as_system(arena *mem, const char *format, span bytes, error *err) {
-    span text;
+static status as_system(arena *mem, const char *format, byte_view bytes, error *err) {
+    byte_view text;
     TRY(text_decode(mem, bytes, &text, err));
     return strcmp(format, "phc") == 0
                ? phc_parse(mem, format, text.data, &(polynomial_system){0}, &(size_t){0}, err)
                : tensor_file_parse(mem, format, text.data, &(spline_system){0}, err);
 }
 
-static status as_splines(arena *mem, const char *format, span bytes, error *err) {
+static status as_splines(arena *mem, const char *format, byte_view bytes, error *err) {
     return geomdl_parse(mem, format, bytes, &(nurbs_list){0}, err);
 }
 
-static status as_model(arena *mem, const char *format, span bytes, error *err) {
+static status as_model(arena *mem, const char *format, byte_view bytes, error *err) {
     (void)format;
     return is_converted_model(bytes) ? converted_model_parse(mem, bytes, &(brep){0}, err)
                                      : STATUS_OK;
 }
 
-static status as_mesh(arena *mem, const char *format, span bytes, error *err) {
+static status as_mesh(arena *mem, const char *format, byte_view bytes, error *err) {
     mesh read;
     TRY(mesh_parse(mem, format, bytes, &read, err));
     return mesh_close(mem, &read, &(mesh_repairs){0}, err);
 }
 
 /* Tables of cases and of points have the same reader. */
-static status as_table(arena *mem, const char *format, span bytes, error *err) {
+static status as_table(arena *mem, const char *format, byte_view bytes, error *err) {
     buffer *notices;
     TRY(buffer_new(mem, 1, &notices, err));
     return motion_parse(mem, format, bytes, &(table_context){0}, notices, &(key_rows){0}, err);
@@ -54,28 +54,28 @@ static status ignore_cases(void *state, result_view *cases, error *err) {
 
 /* Checksums would stop nearly every change at the door, so each record is also tried with its own
  * made right. */
-static status copy_records(arena *mem, span bytes, const char *path, error *err) {
+static status copy_records(arena *mem, byte_view bytes, const char *path, error *err) {
     journal *to;
     TRY(journal_open(mem, path, &to, err));
     enum { MAGIC_BYTES = 16 };
     TRY(journal_restart(to, err));
-    for (span_take(&bytes, MAGIC_BYTES); bytes.size > 0;) {
-        size_t size = span_get_u64(&bytes);
-        uint64_t tag = span_get_u64(&bytes);
-        span_get_u64(&bytes);
-        TRY(journal_append(to, tag, span_take(&bytes, MIN(size, bytes.size)), err));
+    for (bytes_take(&bytes, MAGIC_BYTES); bytes.size > 0;) {
+        size_t size = bytes_get_u64(&bytes);
+        uint64_t tag = bytes_get_u64(&bytes);
+        bytes_get_u64(&bytes);
+        TRY(journal_append(to, tag, bytes_take(&bytes, MIN(size, bytes.size)), err));
     }
     return STATUS_OK;
 }
 
-static status as_journal(arena *mem, const char *format, span bytes, error *err) {
+static status as_journal(arena *mem, const char *format, byte_view bytes, error *err) {
     const char *unused;
     int descriptor;
     journal *log;
     TRY(file_open_nameless(mem, &unused, &descriptor, err));
     const char *path = arena_printf(mem, "/proc/self/fd/%d", descriptor);
     status outcome = strcmp(format, "journal") == 0
-                         ? file_write_at(descriptor, path, 0, bytes, (span){0}, err)
+                         ? file_write_at(descriptor, path, 0, bytes, (byte_view){0}, err)
                          : copy_records(mem, bytes, path, err);
     outcome = outcome == STATUS_OK ? journal_inspect(mem, path, &log, &(bool){0}, err) : outcome;
     close(descriptor);
@@ -89,13 +89,13 @@ static status as_journal(arena *mem, const char *format, span bytes, error *err)
     TRY(logbook_read(&book, err));
     TRY(logbook_last_run(&book, &(run_record){0}, err));
     sink nowhere = {.write = ignore_cases, .keeps_rows = true};
-    return logbook_pour_finished(&book, (stretch){book.header.first_case, book.header.cases},
+    return logbook_pour_finished(&book, (index_range){book.header.first_case, book.header.cases},
                                  &(sink_list){.at = &nowhere, .count = 1}, err);
 }
 
 static const struct {
     const char *format;
-    status (*parse)(arena *mem, const char *format, span bytes, error *err);
+    status (*parse)(arena *mem, const char *format, byte_view bytes, error *err);
 } PARSERS[] = {{"phc", as_system},  {"tensors", as_system},  {"geomdl", as_splines},
                {"model", as_model}, {".stl", as_mesh},       {".obj", as_mesh},
                {".ply", as_mesh},   {".off", as_mesh},       {"mesh", as_mesh},
@@ -112,7 +112,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         }
         arena mem = {0};
         error err = {""};
-        span bytes = {.size = size - length - 1};
+        byte_view bytes = {.size = size - length - 1};
         bytes.data = arena_text(&mem, (const char *)data + length + 1, bytes.size);
         if (PARSERS[p].parse(&mem, PARSERS[p].format, bytes, &err) != STATUS_OK &&
             !err.message[0]) {

@@ -38,9 +38,9 @@ static status load(arena *mem, job_request *request, void **problem, error *err)
     return batch_claim(&request->cases, "fate", SETTING_TEXT, &t->fate, err);
 }
 
-static status describe(arena *mem, void *problem, layout *shape, error *err) {
+static status describe(arena *mem, void *problem, result_schema *schema, error *err) {
     column sum = {"sum", .type = COLUMN_INTEGER};
-    return layout_add_column(mem, shape, sum, &((trial *)problem)->sum_column, err);
+    return schema_add_column(mem, schema, sum, &((trial *)problem)->sum_column, err);
 }
 
 static size_t split(const void *problem, size_t wanted) {
@@ -114,15 +114,15 @@ static status run(const void *problem, job_task *task, error *err) {
     const trial *t = problem;
     size_t first = task->cases.first;
     if (task->work.size > 0) {
-        span work = task->work;
-        TRY(do_part(t, &task->cases, span_get_u64(&work), err));
+        byte_view work = task->work;
+        TRY(do_part(t, &task->cases, bytes_get_u64(&work), err));
         job_report(task, first, task->work);
         return STATUS_OK;
     }
     for (size_t i = first; i < first + task->cases.count; i++) {
         TRY(meet_fate(t, &task->cases, i, "start", err));
         for (uint64_t part = 1; part <= t->parts; part++) {
-            job_leave_work(task, i, (span){.data = (const char *)&part, .size = sizeof part});
+            job_leave_work(task, i, (byte_view){.data = (const char *)&part, .size = sizeof part});
         }
     }
     return STATUS_OK;
@@ -134,8 +134,8 @@ static status merge(const void *problem, job_merge *joined, error *err) {
         uint64_t sum = joined->cases.first + c;
         TRY(meet_fate(t, &joined->cases, sum, "merge", err));
         for (size_t r = 0; r < joined->reports[c].count; r++) {
-            span report = joined->reports[c].at[r];
-            sum += span_get_u64(&report);
+            byte_view report = joined->reports[c].at[r];
+            sum += bytes_get_u64(&report);
         }
         job_end_case(joined, CASE_OK, "");
         result_put_integer(joined->out, t->sum_column, (int64_t)sum);
@@ -164,29 +164,30 @@ static const job TRIAL_JOB = {
     .merge = merge,
 };
 
-static status describe_echo(arena *mem, void *problem, layout *shape, error *err) {
+static status describe_echo(arena *mem, void *problem, result_schema *schema, error *err) {
     column point = {"point", COLUMN_REAL, COUNT_OF(XYZ), .labels = XYZ};
-    TRY(describe(mem, problem, shape, err));
-    TRY(layout_add_table(mem, shape, "points", err));
-    return layout_add_column(mem, shape, point, &((trial *)problem)->point_column, err);
+    TRY(describe(mem, problem, schema, err));
+    TRY(schema_add_table(mem, schema, "points", err));
+    return schema_add_column(mem, schema, point, &((trial *)problem)->point_column, err);
 }
 
 /* A part's number is the x of its first point. Only part 0 meets the fate of its case, so the rows
  * of other parts are in the journal by then. */
 static status run_echo(const void *problem, job_task *task, error *err) {
     trial t = *(const trial *)problem;
-    span first = task->items;
-    size_t number = (size_t)llround(span_get_double(&first));
+    byte_view first = task->items;
+    size_t number = (size_t)llround(bytes_get_double(&first));
     t.fate = number == 0 ? t.fate : NO_SETTING;
     TRY(do_part(&t, &task->cases, number, err));
     uint64_t sum = 0;
     while (task->items.size > 0) {
         double point[COUNT_OF(XYZ)];
-        span_get(&task->items, point, sizeof point);
+        bytes_get(&task->items, point, sizeof point);
         result_put_reals(task->rows, t.point_column, point, COUNT_OF(point));
         sum += (uint64_t)llround(point[0]);
     }
-    job_report(task, task->cases.first, (span){.data = (const char *)&sum, .size = sizeof sum});
+    job_report(task, task->cases.first,
+               (byte_view){.data = (const char *)&sum, .size = sizeof sum});
     return STATUS_OK;
 }
 

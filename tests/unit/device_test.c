@@ -29,7 +29,7 @@ static uint64_t *random_values(fixture *f, size_t count, uint64_t mask) {
 }
 
 static void *mirrored(fixture *f, device *dev, void *host, size_t bytes) {
-    OK(device_mirror(dev, &f->mem, bytes, (void *)&host, &f->err));
+    OK(device_copy_in(dev, &f->mem, bytes, (void *)&host, &f->err));
     return host;
 }
 

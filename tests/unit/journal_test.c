@@ -12,14 +12,14 @@ static const char *const RECORDS[] = {"first", "", "the third record"};
 /* The file is 16 bytes, then 24 more before each record's own. */
 static const size_t ENDS[] = {45, 69, 109};
 
-static void write_file(span bytes) {
+static void write_file(byte_view bytes) {
     FILE *file = fopen(PATH, "wb");
     assert_non_null(file);
     assert_int_equal(fwrite(bytes.data, 1, bytes.size, file), bytes.size);
     assert_int_equal(fclose(file), 0);
 }
 
-static span whole_journal(fixture *f) {
+static byte_view whole_journal(fixture *f) {
     arena mem = {0};
     journal *log;
     OK(journal_open(&mem, PATH, &log, &f->err));
@@ -28,7 +28,7 @@ static span whole_journal(fixture *f) {
         OK(journal_append(log, r, span_of(RECORDS[r]), &f->err));
     }
     arena_free(&mem);
-    span bytes;
+    byte_view bytes;
     OK(file_read(&f->mem, PATH, &bytes, &f->err));
     return bytes;
 }
@@ -57,10 +57,10 @@ static size_t records_before(size_t byte) {
 }
 
 TEST(a_journal_cut_at_any_byte_keeps_its_whole_records_and_goes_on) {
-    span whole = whole_journal(f);
+    byte_view whole = whole_journal(f);
     assert_int_equal(whole.size, ENDS[2]);
     for (size_t length = 0; length <= whole.size; length++) {
-        write_file((span){.data = whole.data, .size = length});
+        write_file((byte_view){.data = whole.data, .size = length});
         assert_int_equal(read_and_extend(f), records_before(length));
         assert_int_equal(read_and_extend(f), records_before(length) + 1);
     }
@@ -68,7 +68,7 @@ TEST(a_journal_cut_at_any_byte_keeps_its_whole_records_and_goes_on) {
 }
 
 TEST(a_damaged_byte_costs_only_the_records_from_there_on) {
-    span whole = whole_journal(f);
+    byte_view whole = whole_journal(f);
     for (size_t byte = 16; byte < whole.size; byte++) {
         ((char *)whole.data)[byte] ^= 0x40;
         write_file(whole);
@@ -79,7 +79,7 @@ TEST(a_damaged_byte_costs_only_the_records_from_there_on) {
 }
 
 TEST(the_records_of_a_journal_that_began_otherwise_are_not_taken) {
-    span whole = whole_journal(f);
+    byte_view whole = whole_journal(f);
     arena mem = {0};
     journal *log;
     buffer *record;
@@ -89,7 +89,7 @@ TEST(the_records_of_a_journal_that_began_otherwise_are_not_taken) {
     OK(journal_restart(log, &f->err));
     OK(journal_append(log, 0, span_of("other"), &f->err));
     arena_free(&mem);
-    span other;
+    byte_view other;
     OK(file_read(&f->mem, PATH, &other, &f->err));
     memcpy((char *)whole.data, other.data, other.size);
     write_file(whole);

@@ -12,15 +12,15 @@ static buffer *new_buffer(fixture *f) {
 }
 
 /* From a copy with nothing behind it, so that a sanitizer sees any read past the end. */
-static status parse(fixture *f, const char *path, span bytes, mesh *out) {
+static status parse(fixture *f, const char *path, byte_view bytes, mesh *out) {
     char *copy;
     TRY(NEW(&f->mem, copy, bytes.size, &f->err));
     memcpy(copy, bytes.data, bytes.size);
-    return mesh_parse(&f->mem, path, (span){.data = copy, .size = bytes.size}, out, &f->err);
+    return mesh_parse(&f->mem, path, (byte_view){.data = copy, .size = bytes.size}, out, &f->err);
 }
 
 /* Both by its name and by its content. */
-static void expect_solid(fixture *f, const char *path, span bytes, double volume) {
+static void expect_solid(fixture *f, const char *path, byte_view bytes, double volume) {
     const char *paths[] = {path, "unnamed"};
     for (size_t i = 0; i < COUNT_OF(paths); i++) {
         mesh read;
@@ -139,33 +139,33 @@ TEST(every_dialect_with_every_line_end_gives_the_same_solid) {
             for (const char *c = TEXTS[i][1]; *c; c++) {
                 buffer_printf(text, "%s", *c == '\n' ? styles[s][1] : (char[]){*c, '\0'});
             }
-            expect_solid(f, TEXTS[i][0], buffer_span(text), 1);
+            expect_solid(f, TEXTS[i][0], buffer_view(text), 1);
         }
         buffer *wide = new_buffer(f);
         put_bits(wide, 0xFEFF, 2, false);
         for (const char *c = TEXTS[i][1]; *c; c++) {
             put_bits(wide, (unsigned char)*c, 2, false);
         }
-        expect_solid(f, TEXTS[i][0], buffer_span(wide), 1);
+        expect_solid(f, TEXTS[i][0], buffer_view(wide), 1);
     }
 }
 
 TEST(binary_stl_is_read_whatever_its_title_and_tail) {
     const char *const titles[] = {"", "solid cube\nfacet normal", "ply", "OFF", "\xFF\xFE"};
     for (size_t i = 0; i < COUNT_OF(titles); i++) {
-        expect_solid(f, "a.stl", buffer_span(binary_stl(f, titles[i], 12, 2)), 8);
+        expect_solid(f, "a.stl", buffer_view(binary_stl(f, titles[i], 12, 2)), 8);
     }
     buffer *with_tail = binary_stl(f, "solid cube", 12, 2);
     buffer_printf(with_tail, "endsolid cube\n");
-    expect_solid(f, "a.stl", buffer_span(with_tail), 8);
-    expect_solid(f, "a.stl", buffer_span(binary_stl(f, "solid with no count", 0, 2)), 8);
+    expect_solid(f, "a.stl", buffer_view(with_tail), 8);
+    expect_solid(f, "a.stl", buffer_view(binary_stl(f, "solid with no count", 0, 2)), 8);
 }
 
 TEST(binary_ply_is_read_in_both_byte_orders) {
     const char *const line_ends[] = {"\n", "\r\n", "\r"};
     for (size_t i = 0; i < COUNT_OF(line_ends); i++) {
-        expect_solid(f, "a.ply", buffer_span(binary_ply(f, false, line_ends[i])), 8);
-        expect_solid(f, "a.PLY", buffer_span(binary_ply(f, true, line_ends[i])), 8);
+        expect_solid(f, "a.ply", buffer_view(binary_ply(f, false, line_ends[i])), 8);
+        expect_solid(f, "a.PLY", buffer_view(binary_ply(f, true, line_ends[i])), 8);
     }
 }
 
@@ -210,16 +210,16 @@ TEST(a_fault_in_text_gets_its_line_and_cause) {
 
 TEST(a_fault_in_a_binary_file_gets_its_record_and_cause) {
     mesh read;
-    REFUSED(parse(f, "a.stl", buffer_span(binary_stl(f, "solid", UINT32_MAX, 1)), &read),
+    REFUSED(parse(f, "a.stl", buffer_view(binary_stl(f, "solid", UINT32_MAX, 1)), &read),
             "a.stl: the header announces 4294967295 triangles, but the file holds 12");
-    REFUSED(parse(f, "a.stl", buffer_span(binary_stl(f, "", 12, INFINITY)), &read),
+    REFUSED(parse(f, "a.stl", buffer_view(binary_stl(f, "", 12, INFINITY)), &read),
             "a.stl: triangle 1: a coordinate of");
     buffer *cut = binary_ply(f, false, "\n");
     cut->size--;
-    REFUSED(parse(f, "a.ply", buffer_span(cut), &read), "a.ply: vertex 8: the file is cut short");
+    REFUSED(parse(f, "a.ply", buffer_view(cut), &read), "a.ply: vertex 8: the file is cut short");
 }
 
-static void expect_mesh_or_refusal(fixture *f, const char *path, span bytes) {
+static void expect_mesh_or_refusal(fixture *f, const char *path, byte_view bytes) {
     fixture own = {0};
     mesh read;
     status outcome = parse(&own, path, bytes, &read);
@@ -233,13 +233,13 @@ static void expect_mesh_or_refusal(fixture *f, const char *path, span bytes) {
     arena_free(&own.mem);
 }
 
-static void damage(fixture *f, const char *path, span whole) {
+static void damage(fixture *f, const char *path, byte_view whole) {
     char *copy = arena_text(&f->mem, whole.data, whole.size);
     for (size_t i = 0; i < whole.size; i++) {
-        expect_mesh_or_refusal(f, path, (span){.data = copy, .size = i});
+        expect_mesh_or_refusal(f, path, (byte_view){.data = copy, .size = i});
         for (const char *c = "\xFF\n\\#-/ 09e"; *c; c++) {
             copy[i] = *c;
-            expect_mesh_or_refusal(f, *c % 2 ? path : "a", (span){copy, whole.size, false});
+            expect_mesh_or_refusal(f, *c % 2 ? path : "a", (byte_view){copy, whole.size, false});
         }
         copy[i] = whole.data[i];
     }
@@ -249,8 +249,8 @@ TEST(a_file_cut_or_changed_at_any_byte_gives_a_mesh_or_a_refusal) {
     for (size_t i = 0; i < COUNT_OF(TEXTS); i++) {
         damage(f, TEXTS[i][0], span_of(TEXTS[i][1]));
     }
-    damage(f, "a.stl", buffer_span(binary_stl(f, "solid", 12, 1)));
-    damage(f, "a.ply", buffer_span(binary_ply(f, true, "\r")));
+    damage(f, "a.stl", buffer_view(binary_stl(f, "solid", 12, 1)));
+    damage(f, "a.ply", buffer_view(binary_ply(f, true, "\r")));
 }
 
 TEST(a_warped_quad_is_cut_from_its_first_corner) {
@@ -275,7 +275,7 @@ static void expect_face_area(fixture *f, const double (*corners)[2], size_t coun
             buffer_printf(text, " %zu", (first + k) % count + 1);
         }
         mesh read;
-        OK(parse(f, "a.obj", buffer_span(text), &read));
+        OK(parse(f, "a.obj", buffer_view(text), &read));
         assert_int_equal(read.triangle_count, count - 2);
         ASSERT_NEAR(mesh_area(&read), area, 1e-12 * area);
     }

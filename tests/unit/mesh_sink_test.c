@@ -44,7 +44,7 @@ static const char *new_folder(fixture *f) {
     return made->path;
 }
 
-static layout *new_layout(fixture *f, bool with_mesh) {
+static result_schema *new_schema(fixture *f, bool with_mesh) {
     const struct {
         const char *table;
         column added;
@@ -54,18 +54,18 @@ static layout *new_layout(fixture *f, bool with_mesh) {
                  {"vertices", {.name = "point", .type = COLUMN_REAL, .width = 3}},
                  {"triangles", {.name = "vertex", .type = COLUMN_INTEGER, .width = 3}},
                  {NULL, {.name = "shell", .type = COLUMN_INTEGER}}};
-    layout *shape;
+    result_schema *shape;
     OK(NEW(&f->mem, shape, 1, &f->err));
     for (size_t i = 0; i < (with_mesh ? COUNT_OF(parts) : VERTICES); i++) {
-        OK(parts[i].table ? layout_add_table(&f->mem, shape, parts[i].table, &f->err) : STATUS_OK);
-        OK(layout_add_column(&f->mem, shape, parts[i].added, NULL, &f->err));
+        OK(parts[i].table ? schema_add_table(&f->mem, shape, parts[i].table, &f->err) : STATUS_OK);
+        OK(schema_add_column(&f->mem, shape, parts[i].added, NULL, &f->err));
     }
     return shape;
 }
 
 static result_view result_of(fixture *f, const mesh *solid, size_t cases, case_status outcome) {
     result built;
-    OK(result_new(&f->mem, new_layout(f, true), &built, &f->err));
+    OK(result_new(&f->mem, new_schema(f, true), &built, &f->err));
     for (; built.cases < cases; built.cases++) {
         result_put_byte(&built, STATUS, outcome);
         result_put_text(&built, MESSAGE, "");
@@ -92,7 +92,7 @@ static mesh cube_of(fixture *f, double side) {
 }
 
 static status pour(arena *mem, const char *path, result_view view, error *err) {
-    result_header header = {.shape = view.shape, .cases = view.cases};
+    result_header header = {.schema = view.schema, .cases = view.cases};
     sink opened;
     sink_list sinks = {.at = &opened, .count = 1};
     TRY(path ? sink_open_file(mem, path, &header, &opened, err)
@@ -109,8 +109,8 @@ static status save(fixture *f, const char *in, const char *name, result_view vie
     return outcome;
 }
 
-static span load(fixture *f, const char *in, const char *name) {
-    span bytes;
+static byte_view load(fixture *f, const char *in, const char *name) {
+    byte_view bytes;
     OK(file_read(&f->mem, arena_printf(&f->mem, "%s/%s", in, name), &bytes, &f->err));
     return bytes;
 }
@@ -134,7 +134,7 @@ TEST(stl_is_binary_with_unit_normals) {
     const char *in = new_folder(f);
     mesh cube = cube_of(f, 2);
     OK(save(f, in, "a.stl", result_of(f, &cube, 1, CASE_OK)));
-    span bytes = load(f, in, "a.stl");
+    byte_view bytes = load(f, in, "a.stl");
     assert_int_equal(bytes.size, 84 + 12 * 50);
     assert_memory_not_equal(bytes.data, "solid", 5);
     assert_memory_equal(bytes.data + 80, "\x0C\0\0\0", 4);
@@ -155,7 +155,7 @@ TEST(no_file_is_left_for_a_batch_a_failed_case_or_a_result_with_no_mesh) {
     const char *in = new_folder(f);
     mesh cube = cube_of(f, 1);
     for (size_t i = 0; i < COUNT_OF(MESH_NAMES); i++) {
-        result_view bare = {.shape = new_layout(f, false), .cases = 1};
+        result_view bare = {.schema = new_schema(f, false), .cases = 1};
         REFUSED(save(f, in, MESH_NAMES[i], bare), "this result has no mesh");
         REFUSED(save(f, in, MESH_NAMES[i], result_of(f, &cube, 2, CASE_OK)), "this batch has 2");
         OK(save(f, in, MESH_NAMES[i], result_of(f, &cube, 1, CASE_INCOMPLETE)));

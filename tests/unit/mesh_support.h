@@ -1,7 +1,7 @@
 /* What the tests of meshes share: boxes, whose volume and area are known. */
 #pragma once
 
-#include "core/mesh_close.h"
+#include "geometry/mesh/mesh_close.h"
 #include "tests/unit/support.h"
 
 /* Corner v of a cube lies at the bits of v, x being the lowest. */

@@ -1,5 +1,5 @@
 /* The steps of a sum that usual input does not reach: MPFR, the restart, and the final check. */
-#include "jobs/minkowski/sum.h"
+#include "geometry/minkowski/sum.h"
 #include "tests/unit/mesh_support.h"
 
 #define RAW(request) ((boundary_recipe){&SUM_FACETS, &(request), 1, .is_raw = true})
@@ -56,7 +56,7 @@ TEST(what_double_double_cannot_decide_is_ruled_on_in_mpfr) {
         OK(attempt_open(&RAW(request), dev, &f->mem, 0, &tried, &f->err));
         OK(convolve_sum(&tried, &f->mem, &whole, &f->err));
         OK(boundary_fragments(tried.exact, &whole, fragments, &f->err));
-        span all = buffer_span(fragments);
+        byte_view all = buffer_view(fragments);
         OK(attempt_finish(&RAW(request), &tried, &f->mem, &all, 1, &sum, &f->err));
         assert_is_sum_of_rows(&sum);
         answers += tried.exact->answers.count;
@@ -123,8 +123,8 @@ TEST(a_predicate_is_evaluated_exactly) {
 
 static status check_on_device(fixture *f, mesh checked) {
     device *dev = open_device(f);
-    OK(DEVICE_MIRROR(dev, &f->mem, checked.triangles, checked.triangle_count, &f->err));
-    OK(DEVICE_MIRROR(dev, &f->mem, checked.points, checked.point_count, &f->err));
+    OK(DEVICE_COPY_IN(dev, &f->mem, checked.triangles, checked.triangle_count, &f->err));
+    OK(DEVICE_COPY_IN(dev, &f->mem, checked.points, checked.point_count, &f->err));
     return check_manifold(dev, &f->mem, &(fan_args){.checked = checked}, &f->err);
 }
 

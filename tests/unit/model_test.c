@@ -1,10 +1,10 @@
 /* The local model of a cell, against exact arithmetic. */
 #include "core/interval.h"
+#include "geometry/solver/plan.h"
 #include "io/phc.h"
-#include "jobs/solve/plan.h"
-#include "kernels/solve/bernstein.h"
-#include "kernels/solve/expand.h"
-#include "kernels/solve/far_row.h"
+#include "kernels/solver/bernstein.h"
+#include "kernels/solver/expand.h"
+#include "kernels/solver/far_row.h"
 #include "tests/unit/support.h"
 
 static const size_t FIRST_SYMBOLS[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11};

@@ -5,16 +5,16 @@
 
 /* One label, under the claim that there are so many cases. */
 static status unpack_claim(fixture *f, size_t cases, result_view *out) {
-    layout *shape;
+    result_schema *schema;
     buffer *packed;
-    OK(NEW(&f->mem, shape, 1, &f->err));
-    OK(layout_add_table(&f->mem, shape, "cases", &f->err));
-    OK(layout_add_column(&f->mem, shape, (column){"label", .type = COLUMN_TEXT}, NULL, &f->err));
+    OK(NEW(&f->mem, schema, 1, &f->err));
+    OK(schema_add_table(&f->mem, schema, "cases", &f->err));
+    OK(schema_add_column(&f->mem, schema, (column){"label", .type = COLUMN_TEXT}, NULL, &f->err));
     OK(buffer_new(&f->mem, 1, &packed, &f->err));
-    span labels = {.data = "gear", .size = sizeof "gear"};
-    result_pack(&(result_view){shape, .cases = cases, .columns = &labels}, packed);
-    span bytes = buffer_span(packed);
-    return result_unpack(&f->mem, shape, &bytes, out, &f->err);
+    byte_view labels = {.data = "gear", .size = sizeof "gear"};
+    result_pack(&(result_view){schema, .cases = cases, .columns = &labels}, packed);
+    byte_view bytes = buffer_view(packed);
+    return result_unpack(&f->mem, schema, &bytes, out, &f->err);
 }
 
 TEST(a_packed_result_reads_back) {

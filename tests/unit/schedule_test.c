@@ -43,7 +43,7 @@ static bool has_finished(const void *state, size_t pack) {
 }
 
 static status restore(void *state, open_pack *pack, error *err) {
-    span saved = buffer_span(&((cluster *)state)->checkpoints[pack->number]);
+    byte_view saved = buffer_view(&((cluster *)state)->checkpoints[pack->number]);
     TRY(pack_restore(pack, saved, err));
     return saved.size > 0 ? pack_resume(pack, err) : STATUS_OK;
 }
@@ -63,7 +63,7 @@ static void prepare(fixture *f, cluster *c) {
         buffer_put(rows, (char[]){(char)('0' + i), 0}, 2);
     }
     c->f = f;
-    c->rows = (spool){.bytes = buffer_span(rows)};
+    c->rows = (spool){.bytes = buffer_view(rows)};
     c->cases = (batch){.rows = CASES, .grid = 1};
     OK(batch_add_column(&f->mem, &c->cases, "letter", &f->err));
     OK(buffer_new(&f->mem, PACKS, &c->checkpoints, &f->err));
@@ -78,7 +78,7 @@ static size_t hand_out(cluster *c) {
         if (rank == NO_RANK) {
             return c->count[0] + c->count[1] + c->count[2];
         }
-        task given = task_unpack(buffer_span(bytes));
+        task given = task_unpack(buffer_view(bytes));
         assert_int_equal(given.rows.size, 2 * given.cases.count);
         assert_int_equal(given.rows.data[0], '0' + given.cases.first);
         assert_in_range(c->count[rank], 0, TASKS_PER_RANK - 1);
@@ -99,16 +99,16 @@ static reply run(cluster *c, task given) {
     }
     c->runs++;
     bool is_slow = c->has_faults && given.cases.first == IS_SLOW;
-    return (reply){REPLY_FINDINGS, is_slow, buffer_span(work.found),
-                   .pending = buffer_span(work.pending)};
+    return (reply){REPLY_FINDINGS, is_slow, buffer_view(work.found),
+                   .pending = buffer_view(work.pending)};
 }
 
 static reply merge(cluster *c, task given) {
     static const char ALL_OK[CASES_PER_PACK] = {CASE_OK};
     size_t seen[CASES_PER_PACK] = {0};
     while (given.body.size > 0) {
-        size_t own = span_get_u64(&given.body) - given.cases.first;
-        span name = span_get_span(&given.body);
+        size_t own = bytes_get_u64(&given.body) - given.cases.first;
+        byte_view name = bytes_get_view(&given.body);
         assert_in_range(own, 0, given.cases.count - 1);
         assert_in_range(seen[own], 0, COUNT_OF(TREE_ORDER) - 1);
         assert_string_equal(arena_text(&c->f->mem, name.data, name.size), TREE_ORDER[seen[own]++]);
@@ -124,14 +124,14 @@ static reply_kind fault_of(cluster *c, task given) {
     if (!given.shuns_gpu && random_bits(c->f) % 8 == 0) {
         return REPLY_GPU_FAILED;
     }
-    if (stretch_has(given.cases, CRASHES_AT_START) ||
-        (stretch_has(given.cases, CRASHES_DEEP) && is_deep)) {
+    if (range_has(given.cases, CRASHES_AT_START) ||
+        (range_has(given.cases, CRASHES_DEEP) && is_deep)) {
         return REPLY_CRASHED;
     }
-    if (stretch_has(given.cases, FILLS_GPU) && !given.shuns_gpu) {
+    if (range_has(given.cases, FILLS_GPU) && !given.shuns_gpu) {
         return REPLY_GPU_FULL;
     }
-    bool is_refused = stretch_has(given.cases, REFUSES_MERGE) && given.kind == TASK_MERGE;
+    bool is_refused = range_has(given.cases, REFUSES_MERGE) && given.kind == TASK_MERGE;
     return is_refused ? REPLY_REFUSED : REPLY_RESULT;
 }
 

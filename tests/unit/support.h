@@ -65,8 +65,8 @@ static inline void expect_ok(const fixture *f, status outcome, const char *file,
         }                                                                                          \
     } while (0)
 
-static inline span span_of(const char *text) {
-    return (span){.data = text, .size = strlen(text)};
+static inline byte_view span_of(const char *text) {
+    return (byte_view){.data = text, .size = strlen(text)};
 }
 
 /* Steele, Lea and Flood's SplitMix64. */

@@ -7,8 +7,8 @@
 #include "tests/unit/support.h"
 
 /* All cells, with '|' after each and a newline after each row. */
-static status read_all(fixture *f, span bytes, const char **out) {
-    span text;
+static status read_all(fixture *f, byte_view bytes, const char **out) {
+    byte_view text;
     table_reader table;
     buffer *cells;
     TRY(buffer_new(&f->mem, 1, &cells, &f->err));
@@ -30,7 +30,7 @@ TEST(every_spelling_of_a_table_gives_the_same_cells) {
     static const char UTF16[] = "\xFF\xFE"
                                 "a\0,\0b\0\n\0"
                                 "1\0,\0\xE9\0\0";
-    const span spellings[] = {
+    const byte_view spellings[] = {
         span_of("a,b\n1,\u00E9\n"),         span_of("a\tb\r\n1\t\u00E9"),
         span_of("\n a ; b \r\r1;\u00E9\r"), span_of("\xEF\xBB\xBF\"a\",b,,\n,\n1,\"\u00E9\",,\n"),
         span_of("a,b\n1,\xE9\n"),           {.data = UTF16, .size = sizeof UTF16 - 2},
@@ -112,7 +112,7 @@ TEST(a_fault_gets_its_line_column_and_cause) {
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         REFUSED(read_all(f, span_of(cases[i][0]), &cells), cases[i][1]);
     }
-    REFUSED(read_all(f, (span){.data = "a\0b", .size = 3}, &cells), "not text");
+    REFUSED(read_all(f, (byte_view){.data = "a\0b", .size = 3}, &cells), "not text");
 }
 
 TEST(a_duration_is_read_as_sbatch_reads_it_but_for_a_bare_number) {

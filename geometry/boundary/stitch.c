@@ -1,0 +1,148 @@
+#include "kernels/boundary/stitch.h"
+
+#include "geometry/boundary/fragments.h"
+#include "geometry/boundary/shells.h"
+
+static status join_fragments(device *dev, arena *mem, stitch_args *args, error *err) {
+    fragment_counts count = args->count;
+    args->bits = bits_for(count.borders);
+    TRY(DEVICE_FILLED(dev, mem, args->heads, (size_t)1 << args->bits, NOWHERE, err));
+    TRY(DEVICE_NEW(dev, mem, args->links, count.borders, err));
+    TRY(DEVICE_NEW(dev, mem, args->fragment_parents, count.fragments, err));
+    TRY(DEVICE_NEW(dev, mem, args->point_parents, count.points, err));
+    TRY(DEVICE_NEW(dev, mem, args->unmatched, count.fragments, err));
+    TRY(DEVICE_LAUNCH(dev, plant_forests, args, MAX(count.fragments, count.points), err));
+    TRY(DEVICE_LAUNCH(dev, chain_borders, args, count.borders, err));
+    return DEVICE_LAUNCH(dev, match_borders, args, count.borders, err);
+}
+
+static status find_shells(device *dev, arena *mem, const boundary_parts *parts, stitch_args *args,
+                          boundary *out, error *err) {
+    joined_fragments joined = {args->in.fragments, args->fragment_parents, args->unmatched,
+                               args->count.fragments};
+    uint32_t *shells;
+    TRY(DEVICE_FETCH(dev, mem, joined.fragments, joined.count, err));
+    TRY(DEVICE_FETCH(dev, mem, joined.parents, joined.count, err));
+    TRY(DEVICE_FETCH(dev, mem, joined.unmatched, joined.count, err));
+    TRY(NEW(mem, shells, joined.count, err));
+    TRY(choose_shells(mem, &joined, parts, shells, out, err));
+    args->shells = shells;
+    return DEVICE_COPY_IN(dev, mem, args->shells, joined.count, err);
+}
+
+/* The arrays of the mesh go in `mem`. */
+static status write_mesh(device *dev, arena *mem, arena *scratch, stitch_args *args, error *err) {
+    fragment_counts count = args->count;
+    mesh *made = &args->out;
+    selection kept;
+    TRY(DEVICE_NEW(dev, scratch, args->flags, MAX(count.points, count.triangles), err));
+    TRY(DEVICE_NEW(dev, scratch, args->numbers, count.points, err));
+    TRY(DEVICE_LAUNCH(dev, flag_points, args, count.points, err));
+    TRY(select_flagged(dev, scratch, args->flags, count.points, &kept, err));
+    args->selected = kept.at;
+    made->point_count = kept.count;
+    TRY(DEVICE_NEW(dev, mem, made->points, kept.count, err));
+    TRY(DEVICE_NEW(dev, mem, args->fused_case_of, kept.count, err));
+    TRY(DEVICE_LAUNCH(dev, write_points, args, kept.count, err));
+
+    TRY(DEVICE_LAUNCH(dev, flag_triangles, args, count.triangles, err));
+    TRY(select_flagged(dev, scratch, args->flags, count.triangles, &kept, err));
+    args->selected = kept.at;
+    made->triangle_count = kept.count;
+    TRY(DEVICE_NEW(dev, mem, made->triangles, kept.count, err));
+    TRY(DEVICE_NEW(dev, mem, args->shell_of, kept.count, err));
+    return DEVICE_LAUNCH(dev, write_triangles, args, kept.count, err);
+}
+
+status check_manifold(device *dev, arena *mem, fan_args *fans, error *err) {
+    const mesh *checked = &fans->checked;
+    TRY(DEVICE_FILLED(dev, mem, fans->leaving, checked->point_count, NOWHERE, err));
+    arena *scratch;
+    TRY(arena_within(mem, &scratch, err));
+    TRY(DEVICE_NEW(dev, scratch, fans->links, 3 * checked->triangle_count, err));
+    TRY(DEVICE_NEW(dev, mem, fans->twin, 3 * checked->triangle_count, err));
+    TRY(DEVICE_FILLED(dev, mem, fans->faults, 1, 0, err));
+    TRY(DEVICE_LAUNCH(dev, chain_sides, fans, checked->triangle_count, err));
+    TRY(DEVICE_LAUNCH(dev, check_fans, fans, checked->point_count, err));
+    arena_free(scratch);
+    uint64_t faults;
+    TRY(device_download(dev, &faults, fans->faults, sizeof faults, err));
+    if (faults > 0) {
+        return FAIL(err, STATUS_DEGENERATE, "the surface is not a closed manifold at %zu %s",
+                    (size_t)faults, faults == 1 ? "vertex" : "vertices");
+    }
+    return STATUS_OK;
+}
+
+static status fetch_links(device *dev, arena *mem, fan_args *fans, mesh_links *out, error *err) {
+    size_t points = fans->checked.point_count;
+    TRY(DEVICE_NEW(dev, mem, fans->is_untidy, points, err));
+    TRY(DEVICE_LAUNCH(dev, flag_untidy, fans, points, err));
+    *out = (mesh_links){fans->twin, fans->leaving, fans->is_untidy};
+    TRY(DEVICE_TAKE_OVER(dev, mem, out->twin, 3 * fans->checked.triangle_count, err));
+    TRY(DEVICE_TAKE_OVER(dev, mem, out->leaving, points, err));
+    return DEVICE_TAKE_OVER(dev, mem, out->is_untidy, points, err);
+}
+
+static void subtract(uint32_t *words, size_t count, size_t amount) {
+    for (size_t k = 0; k < count; k++) {
+        words[k] -= (uint32_t)amount;
+    }
+}
+
+/* Gives each fused case its stretch of the arrays, numbered from 0. They have their counts of
+ * shells. */
+static void share_out(boundary all, mesh_links all_links, size_t count, boundary *out,
+                      mesh_links *links) {
+    size_t points = 0;
+    size_t triangles = 0;
+    size_t shells = 0;
+    for (size_t s = 0; s < count; s++) {
+        mesh *own = &out[s].surface;
+        *own = (mesh){all.surface.points + points, .triangles = all.surface.triangles + triangles};
+        out[s].shell_of = all.shell_of + triangles;
+        uint32_t *corners = (uint32_t *)own->triangles;
+        while (triangles + own->triangle_count < all.surface.triangle_count &&
+               out[s].shell_of[own->triangle_count] < shells + out[s].shell_count) {
+            own->triangle_count++;
+        }
+        for (size_t k = 0; k < 3 * own->triangle_count; k++) {
+            corners[k] -= (uint32_t)points;
+            own->point_count = MAX(own->point_count, corners[k] + 1);
+        }
+        subtract(out[s].shell_of, own->triangle_count, shells);
+        if (all_links.twin) {
+            links[s] = (mesh_links){all_links.twin + 3 * triangles, all_links.leaving + points,
+                                    all_links.is_untidy + points};
+            subtract(links[s].twin, 3 * own->triangle_count, 3 * triangles);
+            subtract(links[s].leaving, own->point_count, 3 * triangles);
+        }
+        points += own->point_count;
+        triangles += own->triangle_count;
+        shells += out[s].shell_count;
+    }
+}
+
+status boundary_stitch(device *dev, arena *mem, const boundary_parts *parts, boundary *out,
+                       mesh_links *links, error *err) {
+    stitch_args args = {.fused_cases = parts->fused_cases};
+    arena *scratch;
+    TRY(arena_within(mem, &scratch, err));
+    TRY(DEVICE_MAP(dev, mem, args.fused_cases.at, args.fused_cases.count, err));
+    TRY(gather_fragments(dev, scratch, parts, &args.in, &args.count, err));
+    TRY(join_fragments(dev, scratch, &args, err));
+    TRY(find_shells(dev, scratch, parts, &args, out, err));
+    TRY(write_mesh(dev, mem, scratch, &args, err));
+    arena_free(scratch);
+    fan_args fans = {args.out, .fused_cases = args.fused_cases,
+                     .fused_case_of = args.fused_case_of};
+    boundary all = {args.out, .shell_of = args.shell_of};
+    mesh_links all_links = {0};
+    TRY(check_manifold(dev, mem, &fans, err));
+    TRY(parts->wants_links ? fetch_links(dev, mem, &fans, &all_links, err) : STATUS_OK);
+    TRY(DEVICE_TAKE_OVER(dev, mem, all.surface.points, args.out.point_count, err));
+    TRY(DEVICE_TAKE_OVER(dev, mem, all.surface.triangles, args.out.triangle_count, err));
+    TRY(DEVICE_TAKE_OVER(dev, mem, all.shell_of, args.out.triangle_count, err));
+    share_out(all, all_links, parts->fused_cases.count, out, links);
+    return STATUS_OK;
+}

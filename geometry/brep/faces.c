@@ -1,0 +1,216 @@
+#include "geometry/brep/faces.h"
+
+#include "geometry/brep/edges.h"
+
+/* Of the largest coordinate: IGES files often have nine digits. A model that is far from the origin
+ * was written with more, or is of no use. */
+#define FILE_ROUNDING 1e-8
+#define MOST_ROUNDING 1e-6 /* of the size */
+
+/* Of a body's size. The reader takes faces as one sheet within the first, and as one solid within
+ * the second, beyond what their file admits. */
+#define SHEET_GAP 2e-4
+#define SOLID_GAP 1e-2
+
+/* Of a box's sides: what is this near is beside it. */
+#define BESIDE 0x1p-8
+
+bool face_meets(const face_set *set, const face_outline *of, const interval *box) {
+    interval wider[2];
+    for (size_t a = 0; a < 2; a++) {
+        interval own = of->trims.spans[a].at[span_holding(&of->trims.spans[a], box[a].lower)];
+        double margin = BESIDE * (box[a].upper - box[a].lower + BESIDE * (own.upper - own.lower));
+        wider[a] = (interval){box[a].lower - margin, box[a].upper + margin};
+    }
+    trim_tables tables = trims_on_host(&set->store);
+    chord_list chords;
+    return trims_cover(&tables, of->trims.root, wider, &chords) != COVER_NONE;
+}
+
+static size_t spans_of(const face_outline *of) {
+    return of->trims.spans[0].count * of->trims.spans[1].count;
+}
+
+static status outline_face(arena *mem, face_set *set, const brep_face *given, face_outline *out,
+                           error *err) {
+    TRY(trims_add_face(mem, mem, &set->store, given, &out->trims, err));
+    TRY(NEW(mem, out->is_used, spans_of(out), err));
+    const span_list *spans = out->trims.spans;
+    for (size_t k = 0; k < spans_of(out); k++) {
+        interval box[2] = {spans[0].at[k / spans[1].count], spans[1].at[k % spans[1].count]};
+        out->is_used[k] = face_meets(set, out, box);
+    }
+    return STATUS_OK;
+}
+
+static status add_use(arena *mem, face_set *set, face_outline *outline, size_t part, error *err) {
+    const face_use *last = set->uses.count > 0 ? &set->uses.at[set->uses.count - 1] : NULL;
+    face_use added = {outline, last ? last->first_span + spans_of(last->outline) : 0, part};
+    return PUSH(mem, set->uses, err, added);
+}
+
+static status place_faces(arena *mem, const brep *given, spline_model *out, error *err) {
+    nurbs_list shapes = {0};
+    for (const brep_part *part = given->parts.at; part < given->parts.at + given->parts.count;
+         part++) {
+        const brep_body *body = &given->bodies.at[part->body];
+        for (size_t f = 0; f < body->faces.count; f++) {
+            nurbs moved;
+            TRY(shape_placed(mem, &body->faces.at[f].surface, 1, &part->placed, &moved, err));
+            TRY(PUSH(mem, shapes, err, moved));
+        }
+    }
+    return model_of_shapes(mem, shapes, out, err);
+}
+
+/* `outlines` are those of its body, or NULL before the first use of that. */
+static status add_part(arena *mem, face_set *set, const spline_model *model, const brep *given,
+                       size_t part, face_outline **outlines, error *err) {
+    const brep_body *body = &given->bodies.at[given->parts.at[part].body];
+    index_range faces = {set->uses.count, body->faces.count};
+    bool is_new = !*outlines;
+    TRY(is_new ? NEW(mem, *outlines, faces.count, err) : STATUS_OK);
+    box3 bounds = box3_empty();
+    for (size_t f = 0; f < faces.count; f++) {
+        TRY_AT(is_new ? outline_face(mem, set, &body->faces.at[f], *outlines + f, err) : STATUS_OK,
+               err, "face %zu: ", faces.first + f);
+        TRY(add_use(mem, set, *outlines + f, part, err));
+        bounds = box3_join(bounds, face_in_model(set, model, faces.first + f).bounds);
+    }
+    double widest = (body->is_solid ? SOLID_GAP : SHEET_GAP) * box3_extent(bounds);
+    body_joints joints = {faces, set->rounding, widest, body->is_solid};
+    return is_new ? find_edges(mem, set, model, joints, err) : STATUS_OK;
+}
+
+status model_of_brep(arena *mem, const brep *given, spline_model *out, error *err) {
+    face_set *set;
+    face_outline **outlines;
+    TRY(NEW(mem, set, 1, err));
+    TRY(HAVE(outlines = arena_alloc(mem, given->bodies.count, sizeof(face_outline *)), err));
+    TRY(place_faces(mem, given, out, err));
+    set->rounding =
+        fmin(FILE_ROUNDING * box3_magnitude(out->bounds), MOST_ROUNDING * box3_extent(out->bounds));
+    for (size_t p = 0; p < given->parts.count; p++) {
+        TRY(add_part(mem, set, out, given, p, &outlines[given->parts.at[p].body], err));
+    }
+    out->faces = set;
+    return STATUS_OK;
+}
+
+status faces_of_surfaces(arena *mem, const spline_model *model, double gap, const face_set **out,
+                         error *err) {
+    face_set *set;
+    face_outline *outlines;
+    TRY(NEW(mem, set, 1, err));
+    TRY(NEW(mem, outlines, model->shapes.count, err));
+    for (size_t f = 0; f < model->shapes.count; f++) {
+        TRY(outline_face(mem, set, &(brep_face){.surface = model->shapes.at[f]}, &outlines[f],
+                         err));
+        TRY(add_use(mem, set, &outlines[f], f, err));
+    }
+    *out = set;
+    return find_edges(mem, set, model, (body_joints){{0, set->uses.count}, gap, gap, false}, err);
+}
+
+bool span_is_used(const spline_model *model, size_t span_index) {
+    if (!model->faces) {
+        return true;
+    }
+    const face_use *use = &model->faces->uses.at[model->features.at[span_index].shape];
+    return use->outline->is_used[span_index - use->first_span];
+}
+
+trimmed_face face_in_model(const face_set *set, const spline_model *model, size_t index) {
+    const face_use *use = &set->uses.at[index];
+    trimmed_face made = {set,
+                         use->outline,
+                         model,
+                         index,
+                         model->features.at + use->first_span,
+                         .bounds = box3_empty()};
+    for (size_t a = 0; a < 2; a++) {
+        const span_list *spans = &use->outline->trims.spans[a];
+        made.domain[a] = (interval){spans->at[0].lower, spans->at[spans->count - 1].upper};
+    }
+    for (size_t k = 0; k < spans_of(use->outline); k++) {
+        if (use->outline->is_used[k]) {
+            made.bounds = box3_join(made.bounds, made.spans[k].bounds);
+        }
+    }
+    return made;
+}
+
+size_t face_span_holding(const face_outline *of, const double *uv) {
+    const span_list *spans = of->trims.spans;
+    return span_holding(&spans[0], uv[0]) * spans[1].count + span_holding(&spans[1], uv[1]);
+}
+
+patch_point face_at(const trimmed_face *of, const double *uv) {
+    const patch *own = &of->spans[face_span_holding(of->outline, uv)];
+    double at[2] = {interval_place(own->range[0], uv[0]), interval_place(own->range[1], uv[1])};
+    patch_point here = patch_evaluate(own, at);
+    for (size_t a = 0; a < 2; a++) {
+        here.tangent[a] = vec3_scale(here.tangent[a], 1 / interval_radius(own->range[a]));
+    }
+    return here;
+}
+
+void parameters_of_motion(const patch_point *here, vec3 motion, double *changes) {
+    vec3 normal = vec3_cross(here->tangent[0], here->tangent[1]);
+    for (size_t a = 0; a < 2; a++) {
+        vec3 across = vec3_cross(here->tangent[1 - a], normal);
+        double change = vec3_dot(across, motion) / vec3_dot(across, here->tangent[a]);
+        changes[a] = isfinite(change) ? change : 0;
+    }
+}
+
+/* Steps of Gauss and Newton. One that overshoots, as beside a pole, is halved. */
+patch_point face_foot(const trimmed_face *of, vec3 point, const interval *limits, double *uv) {
+    enum { MOST_STEPS = 24 };
+    patch_point here = face_at(of, uv);
+    double damping = 1;
+    for (int k = 0; k < MOST_STEPS; k++) {
+        double next[2];
+        parameters_of_motion(&here, vec3_sub(point, here.point), next);
+        for (size_t a = 0; a < 2; a++) {
+            next[a] = clamped(uv[a] + damping * next[a], limits[a].lower, limits[a].upper);
+        }
+        patch_point there = face_at(of, next);
+        double distance = vec3_distance(here.point, point);
+        double moved = vec3_distance(here.point, there.point);
+        bool is_nearer = vec3_distance(there.point, point) <= distance;
+        damping *= is_nearer ? 2 : 0.5;
+        damping = fmin(damping, 1);
+        if (is_nearer) {
+            here = there;
+            uv[0] = next[0];
+            uv[1] = next[1];
+        }
+        if (moved <= 0x1p-8 * distance + 0x1p-48 * vec3_max_norm(point)) {
+            break;
+        }
+    }
+    return here;
+}
+
+bool face_holds(const trimmed_face *of, const double *uv) {
+    trim_tables tables = trims_on_host(&of->set->store);
+    return trims_hold(&tables, of->outline->trims.root, uv[0], uv[1]);
+}
+
+bool face_is_under(const trimmed_face *of, vec3 point, double reach, double *foot) {
+    box3 near = box3_widen(box3_of(point, point), reach);
+    for (size_t cursor = 0, k; box_tree_next(&of->model->tree, near, &cursor, &k);) {
+        const patch *own = &of->model->features.at[k];
+        double uv[2] = {interval_middle(own->range[0]), interval_middle(own->range[1])};
+        if (k < of->model->spans && own->shape == of->index &&
+            vec3_distance(face_foot(of, point, own->range, uv).point, point) <= reach &&
+            face_holds(of, uv)) {
+            for (size_t a = 0; a < 2 && foot; a++) {
+                foot[a] = uv[a];
+            }
+            return true;
+        }
+    }
+    return false;
+}

@@ -1,0 +1,154 @@
+/* Trees of oriented boxes: cut from the top down, and bounded from the bottom up. */
+#include "core/box_tree.h"
+#include "geometry/distance/builder.h"
+#include "kernels/distance/form.h"
+
+/* The children of one fork. */
+typedef struct {
+    size_t count;
+    loose_node at[FORK_WIDTH];
+} brood;
+
+static oriented_box box_around(const matrix3 *axes, const brood *all) {
+    vec3 origin = all->at[0].box.centre;
+    box3 local = box3_empty();
+    for (size_t k = 0; k < all->count; k++) {
+        const oriented_box *own = &all->at[k].box;
+        vec3 centre = matrix_apply(axes, vec3_sub(own->centre, origin));
+        vec3 reach = {box_reach(own, axes->row[0]), box_reach(own, axes->row[1]),
+                      box_reach(own, axes->row[2])};
+        local = box3_join(local, box3_of(vec3_sub(centre, reach), vec3_add(centre, reach)));
+    }
+    return (oriented_box){vec3_add(origin, matrix_undo(axes, box3_centre(local))), *axes,
+                          vec3_scale(vec3_sub(local.upper, local.lower), 0.5)};
+}
+
+/* The volume of a box that is a little thicker, so that flat ones differ too. */
+static double bulk_of(vec3 half, double thickness) {
+    return (half.x + thickness) * (half.y + thickness) * (half.z + thickness);
+}
+
+/* The sum of each box's axis that is most like `own`, the larger boxes counting for more. */
+static vec3 blend_axis(vec3 own, const brood *all) {
+    vec3 sum = {0, 0, 0};
+    for (size_t k = 0; k < all->count; k++) {
+        const oriented_box *box = &all->at[k].box;
+        vec3 cosines = matrix_apply(&box->axes, own);
+        int alike = vec3_main_axis(cosines);
+        double weight = box->half.x + box->half.y + box->half.z;
+        sum = vec3_add(
+            sum, vec3_scale(box->axes.row[alike], copysign(weight, vec3_along(cosines, alike))));
+    }
+    return sum;
+}
+
+/* The best of three frames: the model's, the largest child's, and one between the children's. */
+static oriented_box box_of_brood(const brood *all) {
+    const oriented_box *largest = &all->at[0].box;
+    for (size_t k = 1; k < all->count; k++) {
+        const oriented_box *own = &all->at[k].box;
+        largest =
+            vec3_dot(own->half, own->half) > vec3_dot(largest->half, largest->half) ? own : largest;
+    }
+    matrix3 blend =
+        frame_along(blend_axis(largest->axes.row[2], all), blend_axis(largest->axes.row[0], all));
+    matrix3 frames[] = {largest->axes, matrix_of(blend.row[1], blend.row[2], blend.row[0])};
+    matrix3 plain = matrix_identity();
+    oriented_box best = box_around(&plain, all);
+    double thickness = 0.02 * (best.half.x + best.half.y + best.half.z);
+    for (size_t k = 0; k < COUNT_OF(frames); k++) {
+        oriented_box other = box_around(&frames[k], all);
+        best = bulk_of(other.half, thickness) < bulk_of(best.half, thickness) ? other : best;
+    }
+    return best;
+}
+
+static void put_vector(four_vectors *all, size_t place, vec3 value) {
+    all->x[place] = value.x;
+    all->y[place] = value.y;
+    all->z[place] = value.z;
+}
+
+static status add_fork(arena *mem, distance_model *model, const brood *all, error *err) {
+    static const loose_node EMPTY = {.box.half = {-INFINITY, -INFINITY, -INFINITY},
+                                     .node.shell = NOT_ROUND};
+    model_fork made;
+    for (size_t k = 0; k < FORK_WIDTH; k++) {
+        const loose_node *own = k < all->count ? &all->at[k] : &EMPTY;
+        made.nodes[k] = own->node;
+        put_vector(&made.boxes.centre, k, own->box.centre);
+        put_vector(&made.boxes.half, k, own->box.half);
+        for (size_t a = 0; a < 3; a++) {
+            put_vector(&made.boxes.axes[a], k, own->box.axes.row[a]);
+        }
+    }
+    return PUSH(mem, model->forks, err, made);
+}
+
+typedef struct {
+    arena *mem;
+    distance_model *model;
+    const loose_node *leaves;
+    box3 *centres;
+    uint32_t *items;
+    error *err;
+} planter;
+
+/* Cuts the largest group, until there is one for each place or for each item. */
+static size_t cut_into_groups(planter *p, index_range items, size_t depth, index_range *groups) {
+    size_t count = 1;
+    for (groups[0] = items; count < MIN(items.count, FORK_WIDTH); count++) {
+        index_range *largest = groups;
+        for (size_t k = 1; k < count; k++) {
+            largest = groups[k].count > largest->count ? &groups[k] : largest;
+        }
+        size_t below = items.count <= FORK_WIDTH
+                           ? 1
+                           : split_boxes(p->centres, p->items + largest->first, largest->count,
+                                         depth + (count > 1));
+        groups[count] = (index_range){largest->first + below, largest->count - below};
+        largest->count = below;
+    }
+    return count;
+}
+
+static status plant(planter *p, index_range items, size_t depth, loose_node *out) {
+    if (items.count == 1) {
+        *out = p->leaves[p->items[items.first]];
+        return STATUS_OK;
+    }
+    index_range groups[FORK_WIDTH];
+    brood children;
+    children.count = cut_into_groups(p, items, depth, groups);
+    uint32_t shell = NOT_ROUND;
+    for (size_t k = 0; k < children.count; k++) {
+        TRY(plant(p, groups[k], depth + 2, &children.at[k]));
+        shell =
+            k == 0 || children.at[k].node.shell == shell ? children.at[k].node.shell : NOT_ROUND;
+    }
+    *out =
+        (loose_node){box_of_brood(&children), {(uint32_t)p->model->forks.count, NODE_FORK, shell}};
+    return add_fork(p->mem, p->model, &children, p->err);
+}
+
+static status plant_with(planter *p, arena *scratch, size_t count, uint32_t *root) {
+    TRY(NEW(scratch, p->centres, count, p->err));
+    TRY(NEW(scratch, p->items, count, p->err));
+    for (size_t k = 0; k < count; k++) {
+        p->items[k] = (uint32_t)k;
+        p->centres[k] = box3_of(p->leaves[k].box.centre, p->leaves[k].box.centre);
+    }
+    brood alone = {.count = 1};
+    TRY(plant(p, (index_range){0, count}, 0, &alone.at[0]));
+    *root = (uint32_t)p->model->forks.count * FORK_WIDTH;
+    return add_fork(p->mem, p->model, &alone, p->err);
+}
+
+status plant_tree(arena *mem, distance_model *model, const node_list *leaves, uint32_t *root,
+                  error *err) {
+    arena scratch = {0};
+    status outcome =
+        plant_with(&(planter){mem, model, leaves->at, .err = err}, &scratch, leaves->count, root);
+    arena_free(&scratch);
+    return outcome;
+}

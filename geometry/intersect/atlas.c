@@ -1,0 +1,118 @@
+#include "geometry/intersect/atlas.h"
+
+#include "geometry/brep/faces.h"
+
+/* Of the largest coordinate: some hundred roundings of it. */
+#define DEFAULT_GAP 0x1p-43
+
+/* Of the smaller patch. Near a point of contact of the fourth order, the height is within the
+ * default gap over less than the first. */
+#define SMALL_SHEET 0x1p-8
+#define TINY_SHEET 0x1p-30
+
+const patch *patch_of_pair(const spline_case *given, span_pair spans, size_t which) {
+    return &given->models[MIN(which, given->count - 1)]->features.at[spans.of[which]];
+}
+
+double gap_of(const spline_case *given) {
+    double gap = fmax(given->gap, DEFAULT_GAP * given->magnitude);
+    for (size_t k = 0; k < given->count && given->gap == 0; k++) {
+        gap = given->models[k]->faces ? fmax(gap, given->models[k]->faces->rounding) : gap;
+    }
+    return gap;
+}
+
+bool has_trims(const spline_case *given) {
+    return given->models[0]->faces || given->models[given->count - 1]->faces;
+}
+
+static uint32_t borders_of(const patch *own, const nurbs *shape) {
+    uint32_t borders = 0;
+    for (size_t a = 0; a < 2; a++) {
+        borders |= (uint32_t)(own->range[a].lower == shape->knots[a][shape->degree[a]]) << 2 * a;
+        borders |= (uint32_t)(own->range[a].upper == shape->knots[a][shape->size[a]])
+                   << (2 * a + 1);
+    }
+    return borders;
+}
+
+static status put_coefficients(buffer *to, const patch *added, error *err) {
+    patch_form form = added->form;
+    size_t terms = patch_terms(form);
+    vec4 *out = buffer_extend(to, terms * sizeof *out);
+    for (size_t k = 0; out && k < terms; k++) {
+        const double *own = added->coefficients + k;
+        out[k] = vec4_of(own[0], own[terms], form.dimension > 2 ? own[2 * terms] : 0,
+                         form.is_rational ? own[form.dimension * terms] : k == 0);
+    }
+    return buffer_check(to, err);
+}
+
+static status add_patch(workbench *bench, atlas *to, const spline_model *model, const patch *added,
+                        uint32_t *out) {
+    size_t index;
+    TRY(key_set_add(to->known, (const void *)&added, sizeof(const patch *), &index, bench->err));
+    *out = (uint32_t)index;
+    if (index < to->patches.count) {
+        return STATUS_OK;
+    }
+    patch_entry entry = {(uint32_t)(to->coefficients->size / sizeof(vec4)),
+                         {added->form.degree[0], added->form.degree[1]},
+                         added->form.is_rational,
+                         borders_of(added, &model->shapes.at[added->shape]),
+                         patch_point_error(added),
+                         {added->range[0], added->range[1]}};
+    TRY(put_coefficients(to->coefficients, added, bench->err));
+    to->degree[0] = MAX(to->degree[0], entry.degree[0]);
+    to->degree[1] = MAX(to->degree[1], entry.degree[1]);
+    return PUSH(bench->mem, to->patches, bench->err, entry);
+}
+
+static void link_patches(const patch *first, const patch *second, patch_pair *out) {
+    out->is_linked = first->shape == second->shape;
+    for (size_t a = 0; a < 2; a++) {
+        interval own = first->range[a];
+        interval other = second->range[a];
+        out->step[a] = (other.lower > own.lower) - (other.lower < own.lower);
+        out->is_linked &= own.lower <= other.upper && other.lower <= own.upper;
+    }
+}
+
+status atlas_add(workbench *bench, atlas *to, const spline_case *given, span_pair spans) {
+    if (!to->known) {
+        TRY(key_set_new(bench->mem, 1, &to->known, bench->err));
+        TRY(buffer_new(bench->mem, 1, &to->coefficients, bench->err));
+    }
+    const patch *both[2] = {patch_of_pair(given, spans, 0), patch_of_pair(given, spans, 1)};
+    patch_pair added = {.edge_gap = has_trims(given) ? gap_of(given) : 0,
+                        .tolerance = given->tolerance};
+    TRY(add_patch(bench, to, given->models[0], both[0], &added.patch[0]));
+    TRY(add_patch(bench, to, given->models[given->count - 1], both[1], &added.patch[1]));
+    if (given->count == 1) {
+        link_patches(both[0], both[1], &added);
+    }
+    double size = fmin(box3_extent(both[0]->bounds), box3_extent(both[1]->bounds));
+    double rounding =
+        to->patches.at[added.patch[0]].error_bound + to->patches.at[added.patch[1]].error_bound;
+    added.gap = fmax(gap_of(given), 4 * rounding);
+    added.small = SMALL_SHEET * size;
+    added.tiny = fmax(TINY_SHEET * size, 256 * added.gap);
+    return PUSH(bench->mem, to->pairs, bench->err, added);
+}
+
+patch_tables atlas_on_host(const atlas *all) {
+    const vec4 *coefficients = all->known ? (const vec4 *)all->coefficients->data : NULL;
+    return (patch_tables){all->patches.at, coefficients, all->pairs.at};
+}
+
+status atlas_upload(workbench *bench, atlas *all) {
+    if (!all->known) {
+        return STATUS_OK;
+    }
+    patch_tables *tables = &all->on_device;
+    *tables = atlas_on_host(all);
+    TRY(DEVICE_MAP(bench->dev, bench->mem, tables->patches, all->patches.count, bench->err));
+    TRY(DEVICE_MAP(bench->dev, bench->mem, tables->pairs, all->pairs.count, bench->err));
+    return device_map(bench->dev, bench->mem, all->coefficients->size,
+                      (void *)&tables->coefficients, bench->err);
+}

@@ -1,0 +1,197 @@
+/* The leaves that are no charts: overlaps, singular points, poles, and what is undecided. */
+#include "core/disjoint_sets.h"
+#include "geometry/intersect/intersect.h"
+
+/* A group of touching sheets is a point up to this share of the smaller model's size. */
+#define WIDEST_POINT 0x1p-6
+
+/* Sheets touch within 64 gaps, and bend on the scale of 256 small ones. So they may be as far from
+ * their tangency as the root of this, times the gap and the small size. */
+#define BLUR 0x1p14
+
+void point_of_leaf(const strip *all, const leaf *of, const double *at, double *point) {
+    vec3 place = patch_evaluate(patch_of_pair(all->given, of->spans, 0), at).point;
+    point[0] = place.x;
+    point[1] = place.y;
+    point[2] = place.z;
+    patch_parameters(patch_of_pair(all->given, of->spans, 0), at, point + POINT_UV);
+    patch_parameters(patch_of_pair(all->given, of->spans, 1), at + 2, point + POINT_ST);
+}
+
+bool is_on_seam(const strip *all, const leaf *of, const double *point, const double *error_bound) {
+    bool is_on_border[2] = {false, false};
+    size_t faces[2] = {patch_of_pair(all->given, of->spans, 0)->shape,
+                       patch_of_pair(all->given, of->spans, 1)->shape};
+    bool is_one_point = faces[0] == faces[1];
+    for (size_t j = 0, c = POINT_UV; j < 4 && all->given->count == 1; j++, c++) {
+        const nurbs *face = &all->given->models[0]->shapes.at[faces[j / 2]];
+        const double *knots = face->knots[j % 2];
+        is_on_border[j / 2] |= point[c] - error_bound[c] <= knots[face->degree[j % 2]] ||
+                               point[c] + error_bound[c] >= knots[face->size[j % 2]];
+        is_one_point &=
+            j >= 2 || fabs(point[c] - point[c + 2]) <= error_bound[c] + error_bound[c + 2];
+    }
+    return all->given->count == 1 && (is_one_point || (is_on_border[0] && is_on_border[1]));
+}
+
+/* Around the part that its two sheets have in common. */
+static status bound_leaf(const strip *all, arena *mem, const leaf *of, box3 *out) {
+    for (size_t which = 0; which < 2; which++) {
+        const patch *whole = patch_of_pair(all->given, of->spans, which);
+        double corners[2][2];
+        patch_parameters(whole, of->sheets.lower + 2 * which, corners[0]);
+        patch_parameters(whole, of->sheets.upper + 2 * which, corners[1]);
+        interval range[2] = {{corners[0][0], corners[1][0]}, {corners[0][1], corners[1][1]}};
+        const spline_model *model = all->given->models[MIN(which, all->given->count - 1)];
+        patch part;
+        TRY(patch_of(mem, &model->shapes.at[whole->shape], range, &part, all->bench->err));
+        box3 own = box3_widen(part.bounds, all->patches.pairs.at[of->sheets.owner].tiny);
+        box3 common = box3_of(vec3_max(own.lower, out->lower), vec3_min(own.upper, out->upper));
+        *out = which == 0 ? own : box3_meet(own, *out) ? common : *out;
+    }
+    return STATUS_OK;
+}
+
+/* In a self-intersection, sheets that are on a seam or a pole are left out. */
+static bool is_seam_leaf(const strip *all, const leaf *of) {
+    double middle[POINT_WIDTH];
+    double radius[POINT_WIDTH];
+    point_of_leaf(all, of, of->sheets.lower, middle);
+    point_of_leaf(all, of, of->sheets.upper, radius);
+    for (size_t c = POINT_UV; c < POINT_WIDTH; c++) {
+        radius[c] = 0.5 * (radius[c] - middle[c]);
+        middle[c] += radius[c];
+        radius[c] *= 8;
+    }
+    return is_on_seam(all, of, middle, radius);
+}
+
+static status list_leaves(const strip *all, bool takes_overlaps, leaf_groups *out) {
+    workbench *bench = all->bench;
+    arena *scratch;
+    TRY(arena_within(bench->mem, &scratch, bench->err));
+    for (const leaf *next = all->leaves; next < all->leaves + all->count; next++) {
+        pair_kind kind = next->sheets.kind;
+        if (takes_overlaps ? kind != PAIR_OVERLAPPING : kind <= PAIR_OVERLAPPING) {
+            continue;
+        }
+        box3 bounds = box3_empty();
+        TRY(bound_leaf(all, scratch, next, &bounds));
+        arena_free(scratch);
+        TRY(PUSH(bench->mem, *out, bench->err, (leaf_group){bounds, next, kind}));
+    }
+    return STATUS_OK;
+}
+
+static status copy_groups(const strip *all, const leaf_groups *groups, leaf_groups *out) {
+    for (size_t g = 0; g < groups->count; g++) {
+        TRY(PUSH(all->bench->mem, *out, all->bench->err, groups->at[g]));
+    }
+    return STATUS_OK;
+}
+
+static status index_groups(const strip *all, const leaf_groups *groups, box_tree *out) {
+    box3 *boxes;
+    TRY(NEW(all->bench->mem, boxes, groups->count, all->bench->err));
+    for (size_t g = 0; g < groups->count; g++) {
+        boxes[g] = groups->at[g].bounds;
+    }
+    return box_tree_build(all->bench->mem, boxes, groups->count, out, all->bench->err);
+}
+
+/* Joins those that come within `reach` times their size of each other. Thousands meet at a pole, so
+ * one that is inside the reach of another does not look for itself. */
+static status join_groups(const strip *all, double reach, leaf_groups *groups) {
+    box_tree tree;
+    uint32_t *parents;
+    TRY(index_groups(all, groups, &tree));
+    TRY(sets_new(all->bench->mem, groups->count, &parents, all->bench->err));
+    bool *is_covered;
+    TRY(NEW(all->bench->mem, is_covered, groups->count, all->bench->err));
+    for (uint32_t i = 0; i < groups->count; i++) {
+        box3 near = box3_widen(groups->at[i].bounds, reach * box3_extent(groups->at[i].bounds));
+        bool looks = !is_covered[i];
+        for (size_t cursor = 0, k; looks && box_tree_next(&tree, near, &cursor, &k);) {
+            sets_join(parents, i, (uint32_t)k);
+            is_covered[k] |= box3_distance(near, groups->at[k].bounds.lower) == 0 &&
+                             box3_distance(near, groups->at[k].bounds.upper) == 0;
+        }
+    }
+    size_t kept = 0;
+    for (uint32_t i = (uint32_t)groups->count; i-- > 0;) {
+        leaf_group *top = &groups->at[sets_root(parents, i)];
+        top->bounds = box3_join(top->bounds, groups->at[i].bounds);
+        top->kind = MAX(top->kind, groups->at[i].kind);
+    }
+    for (uint32_t i = 0; i < groups->count; i++) {
+        groups->at[kept] = groups->at[i];
+        kept += parents[i] == i;
+    }
+    groups->count = kept;
+    return STATUS_OK;
+}
+
+/* Charts near a singular point are barely determined, so its spot reaches well beyond its sheets.
+ * That may join it to others. */
+static status widen_groups(const strip *all, leaf_groups *groups) {
+    for (leaf_group *next = groups->at; next < groups->at + groups->count; next++) {
+        double margin = next->kind == PAIR_UNDECIDED ? 0 : 0.5 * box3_extent(next->bounds);
+        const patch_pair *patches = &all->patches.pairs.at[next->member->sheets.owner];
+        double blur = next->kind == PAIR_TOUCHING ? sqrt(BLUR * patches->gap * patches->small) : 0;
+        next->bounds = box3_widen(next->bounds, fmax(margin, blur));
+    }
+    for (size_t before = SIZE_MAX; groups->count < before;) {
+        before = groups->count;
+        TRY(join_groups(all, 0, groups));
+    }
+    return STATUS_OK;
+}
+
+static status add_spot(strip *all, const leaf_groups *members, leaf_group *group) {
+    workbench *bench = all->bench;
+    const spline_case *given = all->given;
+    double size = fmin(box3_extent(given->models[0]->bounds),
+                       box3_extent(given->models[given->count - 1]->bounds));
+    bool is_seam = is_seam_leaf(all, group->member);
+    bool is_region = group->kind == PAIR_UNDECIDED ||
+                     (!is_seam && box3_extent(group->bounds) > WIDEST_POINT * size);
+    interval *box;
+    double *point = NULL;
+    TRY(NEW(bench->mem, box, 3, bench->err));
+    for (int c = 0; c < 3; c++) {
+        box[c] = (interval){vec3_along(group->bounds.lower, c), vec3_along(group->bounds.upper, c)};
+    }
+    if (is_region) {
+        TRY(PUSH(bench->mem, all->undecided, bench->err,
+                 region_of(all, group->bounds, source_of_group(all, group))));
+    } else {
+        TRY(NEW(bench->mem, point, POINT_WIDTH, bench->err));
+        place_spot(all, members, group, point);
+    }
+    spot added = {box, point, .is_regular = group->kind < PAIR_TOUCHING, .is_optional = is_seam,
+                  .source = (size_t)(group->member - all->leaves)};
+    return PUSH(bench->mem, all->cover.spots, bench->err, added);
+}
+
+/* Sheets that touch in or along an overlap, as around a pole, are a part of it. */
+status gather_spots(strip *all) {
+    workbench *bench = all->bench;
+    leaf_groups members = {0};
+    leaf_groups groups = {0};
+    leaf_groups *parts = &all->overlap_parts;
+    TRY(list_leaves(all, true, parts));
+    TRY(index_groups(all, parts, &all->overlapping));
+    TRY(list_leaves(all, false, &members));
+    TRY(copy_groups(all, &members, &groups));
+    TRY(join_groups(all, 1, &groups));
+    TRY(widen_groups(all, &groups));
+    size_t overlapping = parts->count;
+    for (leaf_group *next = groups.at; next < groups.at + groups.count; next++) {
+        bool is_border = next->kind != PAIR_UNDECIDED && is_in_overlap(all, next->bounds);
+        TRY(is_border ? PUSH(bench->mem, *parts, bench->err, *next)
+                      : add_spot(all, &members, next));
+    }
+    TRY(parts->count > overlapping ? index_groups(all, parts, &all->overlapping) : STATUS_OK);
+    TRY(copy_groups(all, parts, &all->overlaps));
+    return join_groups(all, 0, &all->overlaps);
+}

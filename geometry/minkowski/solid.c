@@ -1,0 +1,177 @@
+#include "geometry/minkowski/solid.h"
+
+#include <stdlib.h>
+
+#include "core/disjoint_sets.h"
+#include "core/key_set.h"
+#include "core/mesh_edges.h"
+#include "geometry/boundary/positive_part.h"
+#include "geometry/mesh/mesh_close.h"
+#include "geometry/mesh/mesh_outward.h"
+#include "io/mesh_file.h"
+
+/* Of the size: how far the boundary that is found for a mesh that crosses itself may be from the
+ * true one. It is 1% of the default tolerance of a sum, and some 400 times the noise. */
+#define POSITIVE_PART_TOLERANCE 1e-10
+
+static bool may_repeat_triangles(const mesh *of, const mesh_edges *edges) {
+    for (size_t e = 0; e < edges->count; e++) {
+        edge_sides edge = mesh_edge(edges, e);
+        if (edge.count != 2 || side_apex(of, edge.at[0]) == side_apex(of, edge.at[1])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+status cancel_repeats(arena *scratch, mesh *of, size_t *with_copies, error *err) {
+    key_set *distinct;
+    int64_t *net;
+    TRY(key_set_new(scratch, 1, &distinct, err));
+    TRY(NEW(scratch, net, of->triangle_count, err));
+    for (size_t t = 0; t < of->triangle_count; t++) {
+        triangle own = least_corner_first(of->triangles[t]);
+        bool rising = own.corner[1] < own.corner[2];
+        triangle key = rising ? own : triangle_reversed(own);
+        size_t index;
+        TRY(key_set_add(distinct, &key, sizeof key, &index, err));
+        net[index] += rising ? 1 : -1;
+    }
+    *with_copies = 0;
+    for (int later = 0; later < 2; later++) {
+        of->triangle_count = *with_copies;
+        for (size_t d = 0; d < distinct->count; d++) {
+            const triangle *key = key_set_key(distinct, d);
+            for (int64_t n = later ? llabs(net[d]) - 1 : net[d] != 0; n > 0; n--) {
+                of->triangles[(*with_copies)++] = net[d] > 0 ? *key : triangle_reversed(*key);
+            }
+        }
+    }
+    return of->triangle_count > 0 ? STATUS_OK
+                                  : FAIL(err, STATUS_INPUT, "the mesh encloses no volume");
+}
+
+static status list_edges(arena *mem, const mesh *of, const mesh_edges *edges, summand *out,
+                         error *err) {
+    winged_edge *listed;
+    TRY(NEW(mem, listed, edges->count, err));
+    for (size_t e = 0; e < edges->count; e++) {
+        edge_sides edge = mesh_edge(edges, e);
+        listed[e] = (winged_edge){side_from(of, edge.at[0]),
+                                  side_to(of, edge.at[0]),
+                                  {side_apex(of, edge.at[0]), side_apex(of, edge.at[1])},
+                                  edge.count > 2};
+    }
+    out->edges = listed;
+    out->edge_count = (uint32_t)edges->count;
+    return STATUS_OK;
+}
+
+static status list_neighbours(arena *mem, summand *out, error *err) {
+    uint32_t *first;
+    uint32_t *neighbours;
+    TRY(NEW(mem, first, out->vertex_count + (size_t)1, err));
+    TRY(NEW(mem, neighbours, 2 * (size_t)out->edge_count, err));
+    for (size_t e = 0; e < out->edge_count; e++) {
+        first[out->edges[e].from]++;
+        first[out->edges[e].to]++;
+    }
+    for (size_t v = 0; v < out->vertex_count; v++) {
+        first[v + 1] += first[v];
+    }
+    for (size_t e = 0; e < out->edge_count; e++) {
+        neighbours[--first[out->edges[e].from]] = out->edges[e].to;
+        neighbours[--first[out->edges[e].to]] = out->edges[e].from;
+    }
+    out->first_neighbour = first;
+    out->neighbours = neighbours;
+    return STATUS_OK;
+}
+
+static status choose_anchors(arena *mem, arena *scratch, summand *out, error *err) {
+    uint32_t *parents;
+    LIST(uint32_t) anchors = {0};
+    TRY(sets_new(scratch, out->vertex_count, &parents, err));
+    for (size_t e = 0; e < out->edge_count; e++) {
+        sets_join(parents, out->edges[e].from, out->edges[e].to);
+    }
+    for (uint32_t v = 0; v < out->vertex_count; v++) {
+        TRY(parents[v] == v && is_in_use(out, v) ? PUSH(mem, anchors, err, v) : STATUS_OK);
+    }
+    out->anchors = anchors.at;
+    out->anchor_count = (uint32_t)anchors.count;
+    return STATUS_OK;
+}
+
+static status solid_of_edges(arena *mem, arena *scratch, mesh *closed, mesh_edges *edges,
+                             solid *out, error *err) {
+    size_t with_copies = closed->triangle_count;
+    if (may_repeat_triangles(closed, edges)) {
+        TRY(cancel_repeats(scratch, closed, &with_copies, err));
+        mesh_edges_update(closed, edges);
+    }
+    *out = (solid){.points = closed->points,
+                   .bounds = mesh_bounds(closed),
+                   .tables = {.vertex_count = (uint32_t)closed->point_count,
+                              .triangle_count = (uint32_t)closed->triangle_count,
+                              .count_with_copies = (uint32_t)with_copies,
+                              .triangles = closed->triangles}};
+    TRY(list_edges(mem, closed, edges, &out->tables, err));
+    arena_free(scratch);
+    TRY(list_neighbours(mem, &out->tables, err));
+    TRY(choose_anchors(mem, scratch, &out->tables, err));
+    arena_free(scratch);
+    return STATUS_OK;
+}
+
+status solid_of_mesh(arena *mem, mesh *closed, solid *out, error *err) {
+    arena *scratch;
+    mesh_edges edges;
+    TRY(arena_within(mem, &scratch, err));
+    TRY(mesh_edges_new(scratch, closed, &edges, err));
+    return solid_of_edges(mem, scratch, closed, &edges, out, err);
+}
+
+status solid_let_grow(arena *mem, solid *of, error *err) {
+    mesh distinct = mesh_of_solid(of);
+    distinct.triangle_count = of->tables.triangle_count;
+    return of->outward ? STATUS_OK : mesh_outward_steps(mem, &distinct, &of->outward, err);
+}
+
+static status drop_negative_regions(arena *mem, const char *path, buffer *notices, solid *of,
+                                    error *err) {
+    mesh given = mesh_of_solid(of);
+    positive_part found;
+    positive_part_request wanted = {&given, POSITIVE_PART_TOLERANCE * box3_extent(of->bounds),
+                                    .is_raw = false};
+    TRY_AT(find_positive_part(mem, wanted, &found, err), err,
+           "the mesh crosses itself, and its solid was not found: ");
+    if (!found.is_new) {
+        return STATUS_OK;
+    }
+    buffer_printf(notices,
+                  "%s: the mesh crosses itself; a volume of %.3g that it encloses inside out is "
+                  "not part of its solid\n",
+                  path, found.negative_volume);
+    TRY(solid_of_mesh(mem, &found.surface, of, err));
+    of->is_replaced = true;
+    return STATUS_OK;
+}
+
+status solid_of_file(arena *mem, const input_file *file, buffer *notices, solid *out, error *err) {
+    arena *scratch;
+    mesh parsed;
+    mesh_repairs repairs;
+    mesh_edges edges;
+    TRY(arena_within(mem, &scratch, err));
+    TRY(mesh_parse(mem, file->path, file->bytes, &parsed, err));
+    TRY_AT(mesh_close_with_edges(scratch, &parsed, &repairs, &edges, err), err, "%s: ", file->path);
+    const char *repaired = mesh_repairs_text(scratch, &repairs);
+    TRY(HAVE(repaired, err));
+    if (repaired[0] != '\0') {
+        buffer_printf(notices, "%s: %s\n", file->path, repaired);
+    }
+    TRY_AT(solid_of_edges(mem, scratch, &parsed, &edges, out, err), err, "%s: ", file->path);
+    TRY_AT(drop_negative_regions(mem, file->path, notices, out, err), err, "%s: ", file->path);
+    return STATUS_OK;
+}

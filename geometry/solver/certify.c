@@ -1,0 +1,157 @@
+#include "geometry/solver/certify.h"
+
+#include <float.h>
+
+#include "geometry/solver/exact.h"
+#include "kernels/solver/verdict.h"
+
+status try_to_isolate(examiner *with, const cell *box, const cell **enclosure, bool *isolated,
+                      error *err) {
+    cell_list one;
+    cell *fresh;
+    TRY(cell_list_new(with->mem, with->current->n, &one, err));
+    const system_plan *plan = &with->current->system->plan.tables;
+    bool is_square = plan->constraints == plan->unknowns;
+    TRY(cell_add(&one, 0, is_square ? CELL_ROOT : CELL_CANDIDATE, &fresh, err));
+    TRY(precise_prepare(with->lasting, with->current, &with->precise, err));
+    *isolated = isolate_root(with->precise, box, fresh);
+    *enclosure = fresh;
+    return STATUS_OK;
+}
+
+bool is_within_tolerance(const solve_case *current, const root *found) {
+    for (size_t j = 0; j < current->n && current->wanted_tolerance > 0; j++) {
+        if (found->radius[j] > current->wanted_tolerance) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* The search gives the default accuracy in the coordinates of a piece. That is not enough for a
+ * root that is near zero in a long span. */
+static bool is_accurate(const solve_case *current, const root *found) {
+    if (current->wanted_tolerance > 0 || !current->system->tensors) {
+        return is_within_tolerance(current, found);
+    }
+    for (size_t j = 0; j < current->n; j++) {
+        double most = found->point[j] == 0 ? ZERO_ACCURACY * current->whole[j].unit
+                                           : LEAST_ACCURACY * fabs(found->point[j]);
+        if (found->radius[j] > most) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* This is mpfr_get_q, which MPFR 3.1 lacks. */
+static void set_exactly(rational *out, mpfr_srcptr value) {
+    mpq_set_ui(out, 0, 1);
+    if (!mpfr_regular_p(value)) {
+        return;
+    }
+    mpfr_exp_t power = mpfr_get_z_2exp(mpq_numref(out), value);
+    if (power >= 0) {
+        mpq_mul_2exp(out, out, (mp_bitcnt_t)power);
+    } else {
+        mpq_div_2exp(out, out, (mp_bitcnt_t)-power);
+    }
+}
+
+/* Takes the doubles nearest to the centre of the precise model, whose box holds the root. */
+static status take_precise_point(examiner *with, root *found, error *err) {
+    const solve_case *current = with->current;
+    rational *centre;
+    TRY(rational_new(with->mem, 1, &centre, err));
+    for (size_t j = 0; j < current->n; j++) {
+        set_exactly(centre, &with->precise->centre[j]);
+        part_to_user(current, j, centre);
+        double reach =
+            with->precise->model.axis[j].radius.v * (part_axis_map(current, j).half + DBL_MIN);
+        double point = number_round(centre);
+        point = fabs(point) <= reach ? 0 : point;
+        mpq_set_d(current->spare, point);
+        mpq_sub(centre, centre, current->spare);
+        /* With room for the roundings here, and for underflow. */
+        double radius = (fabs(number_round(centre)) + reach) * (1 + 4 * DBL_EPSILON) + DBL_MIN;
+        if (radius < found->radius[j]) {
+            found->point[j] = point;
+            found->radius[j] = radius;
+        }
+    }
+    return STATUS_OK;
+}
+
+static status place_precisely(examiner *with, const cell *enclosure, root_place *place,
+                              error *err) {
+    TRY(precise_prepare(with->lasting, with->current, &with->precise, err));
+    *place = locate_root(with->precise, enclosure);
+    return STATUS_OK;
+}
+
+/* The enclosure's plainest point is often the root. If it is not, the nearest doubles may be. */
+static status place_with_surplus(examiner *with, const cell *enclosure, root *found,
+                                 root_place *place, error *err) {
+    solve_case *current = with->current;
+    TRY(place_exactly(current, with->mem, enclosure, found->point, &found->certified, place, err));
+    if (found->certified) {
+        return STATUS_OK;
+    }
+    TRY(place_precisely(with, enclosure, place, err));
+    if (place->is_outside) {
+        return STATUS_OK;
+    }
+    TRY(take_precise_point(with, found, err));
+    return place_exactly(current, with->mem, enclosure, found->point, &found->certified, place,
+                         err);
+}
+
+/* A root on a face is mostly a plain one, and trying it costs far less than following it. */
+static status place_at_face(examiner *with, const cell *enclosure, const root *found,
+                            root_place *place, error *err) {
+    bool is_root;
+    TRY(place_exactly(with->current, with->mem, enclosure, found->point, &is_root, place, err));
+    return is_root ? STATUS_OK : place_precisely(with, enclosure, place, err);
+}
+
+/* A root on a face is given with that face's coordinate. */
+static void move_to_faces(const solve_case *current, const cell *enclosure, const int *face,
+                          root *found) {
+    for (size_t j = 0; j < current->n; j++) {
+        if (face[j] == 0) {
+            continue;
+        }
+        interval ends = part_range(current, j);
+        double end = face[j] < 0 ? ends.lower : ends.upper;
+        if (found->point[j] != end) {
+            root_centre_on(found, j, end, part_map_interval(current, j, enclosure->axis[j]));
+        }
+    }
+}
+
+status certify_root(examiner *with, const cell *enclosure, root *found, bool *is_kept, error *err) {
+    const solve_case *current = with->current;
+    root_in_part(current, enclosure, found);
+    found->certified = true;
+    if (!is_accurate(current, found)) {
+        const cell *tightest;
+        bool isolated;
+        TRY(try_to_isolate(with, enclosure, &tightest, &isolated, err));
+        TRY(isolated ? take_precise_point(with, found, err) : STATUS_OK);
+        enclosure = isolated ? tightest : enclosure;
+    }
+    root_place place = {0};
+    if (current->system->plan.tables.equations > current->n) {
+        TRY(place_with_surplus(with, enclosure, found, &place, err));
+    } else if (meets_face(current->box, enclosure->axis, current->n)) {
+        TRY(place_at_face(with, enclosure, found, &place, err));
+    } else if (enclosure->state == CELL_CANDIDATE) {
+        TRY(place_precisely(with, enclosure, &place, err));
+    }
+    *is_kept = !place.is_outside;
+    move_to_faces(current, enclosure, place.face, found);
+    found->site = part_site(current, place.face);
+    found->part = current->part;
+    found->on_boundary = found->site.is_on_box || place.is_on_inequality;
+    return STATUS_OK;
+}

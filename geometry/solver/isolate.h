@@ -1,0 +1,20 @@
+/* Following one simple root in multiple precision. Both functions leave the model on the smallest
+ * box that they found to hold it. */
+#pragma once
+
+#include "geometry/solver/precise.h"
+
+/* Tries to prove that some box around `box` holds exactly one root. If so, `enclosure` gets the
+ * bounds of a CELL_ROOT for it, which need not meet `box`. */
+bool isolate_root(precise_model *precise, const cell *box, cell *enclosure);
+
+typedef struct {
+    bool is_outside;
+    int face[SOLVE_MAX_UNKNOWNS]; /* on the boundary: -1 or 1 for the lower or upper face, or 0 */
+    bool is_on_inequality;
+} root_place;
+
+/* Where the root in an enclosure lies against the case's exact box. That of a CELL_CANDIDATE is
+ * outside, too, if it fails an inequality or a surplus equation. It is taken to be on a face, or to
+ * meet a constraint, if it is within 2^-256 of the enclosure's width of doing so. */
+root_place locate_root(precise_model *precise, const cell *enclosure);

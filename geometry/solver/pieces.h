@@ -1,0 +1,26 @@
+/* A system of B-spline tensors as polynomial systems: one for each piece between its knots.
+ *
+ * A piece has coordinates of its own, in which it is [-1,1]^n, so its coefficients are as well
+ * conditioned as the spline's. They are exact, so neighbours agree on a root that lies on a knot.
+ */
+#pragma once
+
+#include "geometry/solver/case.h"
+
+typedef struct piece_frame {
+    box_range box[SOLVE_MAX_UNKNOWNS];
+    rational *centre, *half; /* by symbol; one with a value has that, and 0 */
+    rational *window[2]; /* the coefficients that reach into the piece, before and after a step */
+    rational *basis;
+    rational *spare;
+} piece_frame;
+
+/* Sets the system's plan, its number of pieces, and the breaks of each unknown. */
+status pieces_plan(arena *mem, solve_system *system, error *err);
+
+/* Working space for any system of the problem; NULL if none has tensors. */
+status piece_frame_new(arena *mem, const solve_problem *problem, piece_frame **out, error *err);
+
+/* For case.c. The symbols that are not solved for must have their values. */
+void piece_select(solve_case *current, size_t piece);
+void piece_evaluate(solve_case *current);

@@ -1,0 +1,291 @@
+/* The curves of a case with one surplus unknown. Its charts are the arcs that jobs/curves joins,
+ * and its undecided cells the spots. A point's coordinates are the unknowns, and then the value of
+ * each inequality. */
+#include "geometry/solver/group.h"
+#include "geometry/solver/part_map.h"
+#include "geometry/solver/settle.h"
+#include "geometry/solver/singular.h"
+#include "geometry/solver/slice.h"
+#include "jobs/solve/merge.h"
+#include "node/arrays.h"
+
+/* Points in one launch. */
+enum { MOST_POINTS = 1 << 16 };
+
+typedef struct {
+    case_merger *merger;
+    size_t n, width;
+    slice pieces;     /* those that have charts */
+    axis_map *maps;   /* [piece][axis] */
+    interval *limits; /* likewise, in the user's coordinates */
+    cell_list charts;
+    cell_list pins; /* for each cluster */
+    error *err;
+} tracer;
+
+static void limit_arc(void *state, size_t source, interval *limits) {
+    const tracer *t = state;
+    for (size_t c = 0; c < t->width; c++) {
+        size_t piece = cell_at(&t->charts, source)->owner;
+        limits[c] = c < t->n ? t->limits[piece * t->n + c] : (interval){0, INFINITY};
+    }
+}
+
+/* Lists the chart of each request, and its start as the kernel wants it. An arc's parameter is the
+ * free coordinate of its piece. */
+static status prepare_points(const tracer *t, arena *mem, const sample_requests *wanted,
+                             cell_list *charts, double **starts) {
+    TRY(cell_list_new(mem, t->n, charts, t->err));
+    TRY(NEW(mem, *starts, t->width * wanted->count, t->err));
+    for (size_t r = 0; r < wanted->count; r++) {
+        const cell *own = cell_at(&t->charts, wanted->sources[r]);
+        const double *sample = wanted->samples + r * sample_size(t->width);
+        TRY(cell_append(charts, own, t->err));
+        for (size_t j = 0; j < t->n; j++) {
+            axis_map map = t->maps[own->owner * t->n + j];
+            double guess = (sample[1 + j] - map.centre) / map.half;
+            bool is_usable =
+                !isnan(sample[1]) && guess >= own->axis[j].lower && guess <= own->axis[j].upper;
+            guess = is_usable ? guess : interval_middle(own->axis[j]);
+            (*starts)[j * wanted->count + r] = j == own->state - CELL_CHART ? sample[0] : guess;
+        }
+    }
+    return STATUS_OK;
+}
+
+/* Leaves the results on the host. */
+static status project_on_device(const tracer *t, arena *mem, const cell_list *charts,
+                                project_args *args) {
+    device *dev = t->pieces.dev;
+    size_t count = args->count;
+    TRY(cell_array_new(dev, mem, t->n, count, &args->cells, t->err));
+    TRY(cells_upload(dev, charts, &args->cells, t->err));
+    TRY(DEVICE_COPY_IN(dev, mem, args->point, t->width * count, t->err));
+    TRY(DEVICE_NEW(dev, mem, args->slope, t->width * count, t->err));
+    TRY(DEVICE_NEW(dev, mem, args->error_bound, t->width * count, t->err));
+    TRY(DEVICE_NEW(dev, mem, args->retry, count, t->err));
+    launch work = {KERNEL_project_points, args, count, .scratch_slots = t->pieces.scratch_slots};
+    TRY(device_launch(dev, work, t->err));
+    selection uncertain;
+    TRY(select_flagged(dev, mem, args->retry, count, &uncertain, t->err));
+    args->chosen = uncertain.at;
+    args->count = (uint32_t)(work.items = uncertain.count);
+    args->arithmetic = PRECISION_DOUBLE_DOUBLE;
+    TRY(uncertain.count > 0 ? device_launch(dev, work, t->err) : STATUS_OK);
+    TRY(DEVICE_FETCH(dev, mem, args->point, t->width * count, t->err));
+    TRY(DEVICE_FETCH(dev, mem, args->slope, t->width * count, t->err));
+    TRY(DEVICE_FETCH(dev, mem, args->error_bound, t->width * count, t->err));
+    return DEVICE_FETCH(dev, mem, args->retry, count, t->err);
+}
+
+/* Newton's method proves nothing, but a root in the chart's box is the one wanted. */
+static void complete_sample(const tracer *t, const cell *own, const arc_coordinate *found,
+                            double *sample, double *error_bounds) {
+    bool is_in_chart = true;
+    for (size_t c = 0; c < t->width; c++) {
+        axis_map map = c < t->n ? t->maps[own->owner * t->n + c] : (axis_map){0, 1};
+        sample[1 + c] = map.centre + map.half * found[c].value;
+        sample[1 + t->width + c] = map.half * found[c].slope;
+        error_bounds[c] = map.half * found[c].error_bound + 4 * UNIT_ROUNDOFF * fabs(map.centre);
+        is_in_chart &= c >= t->n || (found[c].value >= own->axis[c].lower &&
+                                     found[c].value <= own->axis[c].upper);
+    }
+    sample[1] = is_in_chart ? sample[1] : NAN;
+}
+
+static status project_some(tracer *t, arena *mem, const sample_requests *wanted) {
+    cell_list charts;
+    double *starts;
+    TRY(prepare_points(t, mem, wanted, &charts, &starts));
+    project_args args = {t->pieces.plan, t->pieces.data, .count = (uint32_t)wanted->count,
+                         .point = starts};
+    TRY(project_on_device(t, mem, &charts, &args));
+    for (size_t r = 0; r < wanted->count; r++) {
+        const cell *own = cell_at(&charts, r);
+        arc_coordinate found[CURVE_MAX_WIDTH];
+        double start[SOLVE_MAX_UNKNOWNS];
+        for (size_t c = 0, at = r; c < t->width; c++, at += wanted->count) {
+            found[c] = (arc_coordinate){args.point[at], args.slope[at], args.error_bound[at]};
+        }
+        if (args.retry[r]) {
+            precise_model *precise;
+            for (size_t j = 0; j < t->n; j++) {
+                start[j] = starts[j * wanted->count + r];
+            }
+            TRY(slice_precise(&t->pieces, own->owner, &precise, t->err));
+            project_precisely(precise, own, start, found);
+        }
+        complete_sample(t, own, found, wanted->samples + r * sample_size(t->width),
+                        wanted->error_bounds + r * t->width);
+    }
+    return STATUS_OK;
+}
+
+static status project_all(void *state, sample_requests *wanted, error *err) {
+    (void)err;
+    tracer *t = state;
+    for (size_t first = 0; first < wanted->count; first += MOST_POINTS) {
+        sample_requests some = {MIN(wanted->count - first, MOST_POINTS), wanted->sources + first,
+                                wanted->samples + first * sample_size(t->width),
+                                wanted->error_bounds + first * t->width};
+        arena mem = {0};
+        status outcome = project_some(t, &mem, &some);
+        arena_free(&mem);
+        TRY(outcome);
+    }
+    return STATUS_OK;
+}
+
+/* A cluster that is no finer than this may have its singular point anywhere, and is searched. One
+ * that is found to have one may be this wide, as shares of the scale. */
+#define FINE_CLUSTER 0x1p-36
+#define WIDEST_SINGULARITY 0x1p-6
+
+/* As shares of a cluster: how far outside it a singular point on its face may be found, and how
+ * far from that the point may be moved to give it a plain value, such as 0. */
+#define PIN_ROOM 0x1p-20
+#define PIN_BLUR 0x1p-40
+
+/* Says whether the cluster is a point, and gives a cell around the best place for that point. */
+static status pin_cluster(tracer *t, cell *cluster, cell_list *pins) {
+    examiner *with = &t->merger->with;
+    double size = relative_size(with->current, cluster);
+    bool is_point = is_narrow_cluster(with->current, cluster);
+    TRY(cell_append(pins, cluster, t->err));
+    cell *pin = cell_at(pins, cell_count(pins) - 1);
+    if (size > FINE_CLUSTER && size <= WIDEST_SINGULARITY) {
+        double point[SOLVE_MAX_UNKNOWNS];
+        TRY(precise_prepare(with->lasting, with->current, &with->precise, t->err));
+        bool is_found = find_singular_point(with->precise, cluster->axis, point);
+        for (size_t j = 0; j < t->n && is_found; j++) {
+            interval range = cluster->axis[j];
+            double room = PIN_ROOM * (range.upper - range.lower);
+            is_found = point[j] >= range.lower - room && point[j] <= range.upper + room;
+        }
+        for (size_t j = 0; j < t->n && is_found; j++) {
+            double blur = PIN_BLUR * (cluster->axis[j].upper - cluster->axis[j].lower) +
+                          2 * UNIT_ROUNDOFF * fabs(point[j]);
+            pin->axis[j] = (interval){point[j] - blur, point[j] + blur};
+        }
+        is_point |= is_found;
+    }
+    cluster->state = is_point ? CELL_UNDECIDED : CELL_ON_CURVE;
+    part_map_cell(with->current, pin);
+    part_map_cell(with->current, cluster);
+    return STATUS_OK;
+}
+
+/* Near the middle of a piece its coordinates are finer than the user's. A chart that would get
+ * under a thousand of the user's doubles is left to the singular point beside it. */
+#define SMALLEST_MAPPED_CHART 0x1p-42
+
+static bool is_lost_in_rounding(const tracer *t, const cell *own) {
+    double width = 0;
+    double distance = 0;
+    for (size_t j = 0; j < t->n; j++) {
+        axis_map map = t->maps[own->owner * t->n + j];
+        width = fmax(width, own->axis[j].upper - own->axis[j].lower);
+        distance = fmax(distance, fabs(map.centre / map.half + interval_middle(own->axis[j])));
+    }
+    return width < SMALLEST_MAPPED_CHART * distance;
+}
+
+/* Takes the charts of one piece, and adds its other cells to `undecided` as clusters. */
+static status take_piece(tracer *t, size_t piece, curve_cover *cover, cell_list *undecided) {
+    case_merger *m = t->merger;
+    const solve_case *current = m->with.current;
+    cell_list cells;
+    cell_list others;
+    TRY(open_part(m, m->with.mem, &m->parts.at[piece], &cells));
+    TRY(cell_list_new(m->with.mem, t->n, &others, t->err));
+    for (size_t j = 0; j < t->n; j++) {
+        t->maps[piece * t->n + j] = part_axis_map(current, j);
+        t->limits[piece * t->n + j] = part_range(current, j);
+    }
+    for (size_t i = 0; i < cell_count(&cells); i++) {
+        cell *next = cell_at(&cells, i);
+        next->owner = (uint32_t)piece;
+        if (current->system->tensors && is_lost_in_rounding(t, next)) {
+            next->state = CELL_UNDECIDED;
+        }
+        if (next->state >= CELL_CHART) {
+            arc_seed seed = {cell_count(&t->charts), next->axis[next->state - CELL_CHART]};
+            TRY(PUSH(m->mem, cover->seeds, t->err, seed));
+        }
+        TRY(cell_append(next->state >= CELL_CHART ? &t->charts : &others, next, t->err));
+    }
+    grouping clusters;
+    TRY(group_clusters(m->with.mem, current, &others, &clusters, t->err));
+    for (size_t g = 0; g < cell_count(&clusters.hulls); g++) {
+        cell *next = cell_at(&clusters.hulls, g);
+        TRY(pin_cluster(t, next, &t->pins));
+        TRY(cell_append(undecided, next, t->err));
+    }
+    arena_free(m->with.mem);
+    return STATUS_OK;
+}
+
+/* A singular point on a knot has a cluster in each piece around it. */
+static status add_spots(tracer *t, const cell_list *undecided, curve_cover *cover) {
+    case_merger *m = t->merger;
+    grouping groups;
+    bool *is_wide;
+    root *points;
+    TRY(group_cells(m->mem, NULL, undecided, 0, &groups, t->err));
+    TRY(NEW(m->mem, is_wide, cell_count(&groups.hulls), t->err));
+    TRY(NEW(m->mem, points, cell_count(&groups.hulls), t->err));
+    for (size_t i = 0; i < cell_count(undecided); i++) {
+        is_wide[groups.group_of[i]] |= cell_at(undecided, i)->state == CELL_ON_CURVE;
+        root_in(cell_at(&t->pins, i)->axis, t->n, &points[groups.group_of[i]]);
+    }
+    for (size_t g = 0; g < cell_count(&groups.hulls); g++) {
+        const cell *hull = cell_at(&groups.hulls, g);
+        if (is_wide[g]) {
+            put_region(m, hull);
+        }
+        TRY(PUSH(m->mem, cover->spots, t->err,
+                 (spot){hull->axis, .point = is_wide[g] ? NULL : points[g].point}));
+    }
+    return STATUS_OK;
+}
+
+static status load_cover(tracer *t, curve_cover *cover) {
+    case_merger *m = t->merger;
+    size_t count = m->parts.count;
+    instance *members;
+    cell_list undecided;
+    TRY(NEW(m->mem, members, count, t->err));
+    TRY(NEW(m->mem, t->maps, count * t->n, t->err));
+    TRY(NEW(m->mem, t->limits, count * t->n, t->err));
+    TRY(cell_list_new(m->mem, t->n, &t->charts, t->err));
+    TRY(cell_list_new(m->mem, t->n, &t->pins, t->err));
+    TRY(cell_list_new(m->mem, t->n, &undecided, t->err));
+    for (size_t piece = 0; piece < count; piece++) {
+        members[piece] = (instance){m->with.current->index, m->parts.at[piece].part};
+        TRY(take_piece(t, piece, cover, &undecided));
+    }
+    TRY(add_spots(t, &undecided, cover));
+    t->pieces = (slice){m->merge->dev, m->mem,           count,
+                        members,       &m->merge->cases, .current = m->with.current};
+    return count > 0 ? slice_load(&t->pieces, t->err) : STATUS_OK;
+}
+
+status merge_curves(case_merger *m) {
+    const solve_case *current = m->with.current;
+    const system_plan *plan = &current->system->plan.tables;
+    tracer t = {m, current->n, current->n + plan->constraints - plan->equations, .err = m->err};
+    curve_cover cover = {
+        t.width,           t.n, current->wanted_tolerance, .state = &t, .project = project_all,
+        .limit = limit_arc};
+    curve_set curves;
+    TRY(load_cover(&t, &cover));
+    TRY(trace_curves(m->mem, &cover, &curves, m->err));
+    size_t places[SOLVE_MAX_UNKNOWNS];
+    for (size_t j = 0; j < t.n; j++) {
+        places[j] = current->system->unknowns.at[j].variable;
+    }
+    curves_put(m->merge->out, &current->problem->columns.curves, &curves, places);
+    m->loose_ends = curves.loose_ends;
+    m->misses_tolerance = curves.misses_tolerance;
+    return STATUS_OK;
+}

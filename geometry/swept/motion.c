@@ -1,0 +1,114 @@
+#include "geometry/swept/motion.h"
+
+#include <mpfr.h>
+
+#include "io/motion_file.h"
+#include "jobs/pose.h"
+
+/* The sine of half an angle that is no more than the rounding of two keys. */
+#define LEAST_TURN 0x1p-48
+
+/* Within this of half a turn, both arcs are as short, and the keys' own signs choose. */
+#define HALF_TURN_MARGIN 0x1p-40
+
+/* Axes this near count as one. Only the size of the part's triangles depends on that. */
+#define SAME_AXIS 1e-3
+
+static quaternion product_of(quaternion a, quaternion b) {
+    return (quaternion){
+        a.w * b.w - vec3_dot(a.v, b.v),
+        vec3_add(vec3_add(vec3_scale(b.v, a.w), vec3_scale(a.v, b.w)), vec3_cross(a.v, b.v))};
+}
+
+static quaternion normalised(quaternion q) {
+    double inverse = 1 / sqrt(q.w * q.w + vec3_dot(q.v, q.v));
+    return (quaternion){q.w * inverse, vec3_scale(q.v, inverse)};
+}
+
+static quaternion turn_about(vec3 axis, double degrees) {
+    sine_and_cosine half = of_degrees(degrees / 2);
+    return (quaternion){half.cosine, vec3_scale(axis, half.sine)};
+}
+
+static matrix3 matrix_of_turn(quaternion q) {
+    vec3 v = q.v;
+    vec3 twice = vec3_scale(v, 2);
+    return matrix_of(vec3_of(1 - twice.y * v.y - twice.z * v.z, twice.x * v.y - twice.z * q.w,
+                             twice.x * v.z + twice.y * q.w),
+                     vec3_of(twice.x * v.y + twice.z * q.w, 1 - twice.x * v.x - twice.z * v.z,
+                             twice.y * v.z - twice.x * q.w),
+                     vec3_of(twice.x * v.z - twice.y * q.w, twice.y * v.z + twice.x * q.w,
+                             1 - twice.x * v.x - twice.y * v.y));
+}
+
+static quaternion turn_of_key(const key_row *key) {
+    quaternion q = {key->quaternion[0],
+                    {key->quaternion[1], key->quaternion[2], key->quaternion[3]}};
+    matrix3 axes = matrix_identity();
+    for (int axis = 0; axis < 3; axis++) {
+        q = product_of(turn_about(axes.row[axis], vec3_along(key->degrees, axis)), q);
+    }
+    return normalised(q);
+}
+
+static double arc_of(double sine, double cosine) {
+    MPFR_DECL_INIT(y, 53);
+    MPFR_DECL_INIT(x, 53);
+    mpfr_set_d(y, sine, MPFR_RNDN);
+    mpfr_set_d(x, cosine, MPFR_RNDN);
+    mpfr_atan2(y, y, x, MPFR_RNDN);
+    return mpfr_get_d(y, MPFR_RNDN);
+}
+
+static motion_leg leg_between(quaternion start, quaternion end, vec3 from, vec3 to) {
+    quaternion turn = product_of((quaternion){start.w, vec3_scale(start.v, -1)}, end);
+    double sign = turn.w < -HALF_TURN_MARGIN ? -1 : 1;
+    double sine = vec3_length(turn.v);
+    motion_leg leg = {start, from, to, .angle = 0};
+    if (sine > LEAST_TURN) {
+        leg.axis = vec3_scale(turn.v, sign / sine);
+        leg.angle = 2 * arc_of(sine, sign * turn.w);
+    }
+    return leg;
+}
+
+static void sum_up_turns(motion *of) {
+    bool has_one_axis = true;
+    for (const motion_leg *leg = of->legs.at; leg < of->legs.at + of->legs.count; leg++) {
+        has_one_axis &= vec3_length(vec3_cross(of->common_axis, leg->axis)) <= SAME_AXIS;
+        of->common_axis = of->largest_angle == 0 ? leg->axis : of->common_axis;
+        of->largest_angle = fmax(of->largest_angle, leg->angle);
+    }
+    of->common_axis = vec3_scale(of->common_axis, has_one_axis);
+}
+
+status motion_of_file(arena *mem, const input_file *file, buffer *notices, motion *out,
+                      error *err) {
+    arena *scratch;
+    key_rows keys;
+    *out = (motion){0};
+    TRY(arena_within(mem, &scratch, err));
+    TRY(motion_parse(scratch, file->path, file->bytes, file->tables, notices, &keys, err));
+    quaternion start = turn_of_key(&keys.at[0]);
+    for (size_t k = 0; k < keys.count; k++) {
+        quaternion end = turn_of_key(&keys.at[k]);
+        motion_leg leg = leg_between(start, end, keys.at[k - (k > 0)].shift, keys.at[k].shift);
+        bool is_pause = leg.angle == 0 && vec3_equal(leg.from, leg.to);
+        bool is_last_chance = k + 1 == keys.count && out->legs.count == 0;
+        TRY(is_pause && !is_last_chance ? STATUS_OK : PUSH(mem, out->legs, err, leg));
+        start = end;
+    }
+    arena_free(scratch);
+    sum_up_turns(out);
+    return STATUS_OK;
+}
+
+void poses_along(const motion_leg *leg, size_t steps, placement *out) {
+    quaternion step = turn_about(leg->axis, leg->angle / (double)steps * (180 / M_PI));
+    quaternion turn = leg->start;
+    for (size_t k = 0; k <= steps; k++) {
+        vec3 way = vec3_scale(vec3_sub(leg->to, leg->from), (double)k / (double)steps);
+        out[k] = placement_of(matrix_of_turn(turn), k < steps ? vec3_add(leg->from, way) : leg->to);
+        turn = normalised(product_of(turn, step));
+    }
+}
