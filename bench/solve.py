@@ -191,7 +191,7 @@ def limits(sunder: str) -> None:
     """The time is that of all the search's launches, so the shares are a little too low."""
 
     def shares(command: list[str]) -> list[float]:
-        counts = count_operations(command, "run_examine_cells")
+        counts = count_operations(command, "run_classify_cells")
         seconds = min(profile_of(command)["search"]["device_s"] for _ in range(5))
         return [100 * counts[kind] / seconds / peak for kind, peak in zip(KINDS, peaks)]
 

@@ -8,7 +8,7 @@
 #include "kernels/solver/cells.h"
 
 #define WIDE_KERNELS(X)                                                                            \
-    X(examine_cells, examine_args)                                                                 \
+    X(classify_cells, classify_args)                                                               \
     X(descend_cells, descend_args)                                                                 \
     X(project_points, project_args)                                                                \
     X(find_witnesses, project_args)                                                                \
@@ -16,7 +16,7 @@
     X(form_sheets, form_args)
 
 #define SOLVE_KERNELS(X)                                                                           \
-    X(ration_cases, ration_args)                                                                   \
+    X(budget_cases, budget_args)                                                                   \
     X(exchange_cells, exchange_args)                                                               \
     X(branch_cells, branch_args)
 

@@ -11,7 +11,7 @@ FRAME = r"(\d+) bytes stack frame, (\d+) bytes spill stores"
 # The kernels that take a twentieth or more of some command's time, and the stack in bytes that each
 # thread of theirs may have.
 HOT = {
-    **dict.fromkeys(["examine_cells", "descend_cells", "project_points", "find_witnesses"], 0),
+    **dict.fromkeys(["classify_cells", "descend_cells", "project_points", "find_witnesses"], 0),
     **dict.fromkeys(["form_constraints", "form_sheets", "drop_middles", "match_intervals"], 64),
     **dict.fromkeys(["place_facets", "find_folds", "draw_folds", "flag_folds"], 128),
     **dict.fromkeys(["find_partners", "find_crossings", "locate_crossings", "close_loops"], 1024),

@@ -48,7 +48,7 @@ typedef struct {
 } arc_graph;
 
 static inline uint32_t node_of_end(const arc_set *set, size_t index, size_t end) {
-    return (uint32_t)(set->cover->spots.count + 2 * index + end);
+    return (uint32_t)(set->cover->singular_regions.count + 2 * index + end);
 }
 
 /* The arc whose end a node is, or NULL for a spot. */

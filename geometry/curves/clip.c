@@ -7,7 +7,7 @@
 
 /* A cut at a glancing angle is in doubt along the curve, but by no more than this share of a step.
  */
-#define MOST_SLIDE 0x1p-20
+#define MOST_CUT_SHIFT 0x1p-20
 
 /* Points are found on an arc by a coordinate that only rises or falls. In space there is one while
  * the tangent turns by under 35 degrees; this is the distance of unit tangents at 29. */
@@ -19,7 +19,7 @@
 typedef struct {
     interval range;
     size_t cut_by[2];
-} stint;
+} clipped_range;
 
 /* Whether no sample is beyond a limit. */
 static bool is_within(const arc_set *set, const curve_arc *of, const interval *limits) {
@@ -36,10 +36,10 @@ static bool is_within(const arc_set *set, const curve_arc *of, const interval *l
 
 /* The part of step k that is within the limits, if any. It is empty if its ends are out of order.
  */
-static stint part_within(const arc_set *set, const curve_arc *of, size_t k,
-                         const interval *limits) {
+static clipped_range part_within(const arc_set *set, const curve_arc *of, size_t k,
+                                 const interval *limits) {
     const double *ends[2] = {sample_at(set, of, k), sample_at(set, of, k + 1)};
-    stint part = {{ends[0][0], ends[1][0]}, {NO_COORDINATE, NO_COORDINATE}};
+    clipped_range part = {{ends[0][0], ends[1][0]}, {NO_COORDINATE, NO_COORDINATE}};
     for (size_t side = 0; limits && side < 2 * set->width; side++) {
         size_t c = side / 2;
         double outward = side % 2 ? 1 : -1;
@@ -48,7 +48,7 @@ static stint part_within(const arc_set *set, const curve_arc *of, size_t k,
         bool starts_out = outward * (ends[0][1 + c] - level) > 0;
         bool ends_out = outward * (ends[1][1 + c] - level) > 0;
         if (starts_out && ends_out) {
-            return (stint){{1, 0}, {c, c}};
+            return (clipped_range){{1, 0}, {c, c}};
         }
         if (starts_out || ends_out) {
             double cut = solve_cubic(set->width, ends[0], ends[1], c, level);
@@ -66,15 +66,15 @@ static void widen_error_bound(const arc_set *set, const curve_arc *whole, const 
                               size_t by, curve_arc *part) {
     const double *slope = end + 1 + set->width;
     double step = sample_at(set, whole, whole->count - 1)[0] - whole->samples[0];
-    double slide = fmin(2 * whole->errors.error_bound[by] / fabs(slope[by]), MOST_SLIDE * step);
+    double shift = fmin(2 * whole->errors.error_bound[by] / fabs(slope[by]), MOST_CUT_SHIFT * step);
     for (size_t c = 0; c < set->width; c++) {
         part->errors.error_bound[c] = fmax(part->errors.error_bound[c],
-                                           whole->errors.error_bound[c] + slide * fabs(slope[c]));
+                                           whole->errors.error_bound[c] + shift * fabs(slope[c]));
     }
 }
 
 /* Whether the part comes from beyond a limit and goes back without getting clear of it. */
-static bool only_touches(const arc_set *set, const curve_arc *part, stint kept) {
+static bool only_touches(const arc_set *set, const curve_arc *part, clipped_range kept) {
     size_t c = kept.cut_by[0];
     bool touches = c != NO_COORDINATE && c == kept.cut_by[1];
     for (size_t k = 1; k < part->count && touches; k++) {
@@ -84,7 +84,8 @@ static bool only_touches(const arc_set *set, const curve_arc *part, stint kept) 
     return touches;
 }
 
-static status cut_out(const arc_set *set, const curve_arc *whole, stint kept, curve_arc *part) {
+static status cut_out(const arc_set *set, const curve_arc *whole, clipped_range kept,
+                      curve_arc *part) {
     size_t size = sample_size(set->width);
     *part = *whole;
     if (kept.cut_by[0] == NO_COORDINATE && kept.cut_by[1] == NO_COORDINATE &&
@@ -123,7 +124,8 @@ static status cut_out(const arc_set *set, const curve_arc *whole, stint kept, cu
     return STATUS_OK;
 }
 
-static status keep(arc_set *set, const curve_arc *whole, stint kept, const interval *limits) {
+static status keep(arc_set *set, const curve_arc *whole, clipped_range kept,
+                   const interval *limits) {
     curve_arc part;
     TRY(cut_out(set, whole, kept, &part));
     const curve_cover *cover = set->cover;
@@ -152,18 +154,18 @@ static bool turns_far(const arc_set *set, const double *from, const double *to) 
 
 static status clip_arc(arc_set *set, const curve_arc *whole, interval *limits) {
     set->cover->limit(set->cover->state, whole->source, limits);
-    stint run = {0};
+    clipped_range run = {0};
     const double *start = whole->samples;
     bool is_running = false;
     bool is_clear = is_within(set, whole, limits);
     for (size_t k = 0; k + 1 < whole->count; k++) {
-        stint part = part_within(set, whole, k, is_clear ? NULL : limits);
+        clipped_range part = part_within(set, whole, k, is_clear ? NULL : limits);
         if (part.range.lower > part.range.upper) {
             continue;
         }
-        run = is_running
-                  ? (stint){{run.range.lower, part.range.upper}, {run.cut_by[0], part.cut_by[1]}}
-                  : part;
+        run = is_running ? (clipped_range){{run.range.lower, part.range.upper},
+                                           {run.cut_by[0], part.cut_by[1]}}
+                         : part;
         start = is_running ? start : sample_at(set, whole, k);
         is_running = part.cut_by[1] == NO_COORDINATE && k + 2 < whole->count &&
                      !turns_far(set, start, sample_at(set, whole, k + 2));

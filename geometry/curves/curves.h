@@ -51,7 +51,7 @@ typedef struct {
     bool is_regular;     /* a curve that comes in and goes out again has no singular point here */
     bool is_optional;    /* it is no point of the answer unless a curve comes to it */
     size_t source;
-} spot;
+} singular_region;
 
 typedef struct {
     /* A point has `width` coordinates. The first `space` of them say where it is and how long a
@@ -69,7 +69,7 @@ typedef struct {
     /* Arcs come as seeds, for `project`, or else sampled by the rules of kernels/curves/steps.h. */
     LIST(arc_seed) seeds;
     arc_list sampled;
-    LIST(spot) spots;
+    LIST(singular_region) singular_regions;
 
     void *state;
     /* Completes the samples. One that cannot be found gets a point of NaN. */
@@ -102,7 +102,7 @@ typedef struct {
     size_t sample_count;
     double *samples;
     double sample_error; /* of the cubics between them */
-} branch;
+} curve_branch;
 
 /* A singular point, a place where branches meet, or a point by itself. */
 typedef struct {
@@ -114,7 +114,7 @@ typedef struct {
 
 typedef struct {
     size_t width, space;
-    LIST(branch) branches;
+    LIST(curve_branch) branches;
     /* One for each branch in space. In a domain a branch has a new one after each seam or pole. */
     fit_list fits[1 + CURVE_MAX_DOMAINS];
     LIST(special_point) points;

@@ -7,7 +7,7 @@
 
 #include "geometry/curves/arcs.h"
 
-#define DEFAULT_TOLERANCE 1e-7
+#define DEFAULT_FIT_TOLERANCE 1e-7
 
 /* Of the tolerance: what the error may be at the samples, which leaves room for it to be larger
  * between them, and what taking two tangents for one may add. */
@@ -29,7 +29,7 @@ enum { GUESSES = 3 };
 
 typedef struct {
     const arc_set *set;
-    const branch *fitted;
+    const curve_branch *fitted;
     size_t first, dimension; /* the coordinates */
     size_t start, end;       /* the samples */
     double tolerance, error;
@@ -176,7 +176,7 @@ static status add_span(fitter *f, const double *arrival, double before, size_t f
 }
 
 /* Fits the samples from `start` to `end`, unless they are all at one place. */
-static status fit_stretch(fitter *f, size_t index, fit_list *out) {
+static status fit_samples(fitter *f, size_t index, fit_list *out) {
     arena *mem = f->set->mem;
     const double *arrival = NULL;
     double before = 0;
@@ -238,18 +238,18 @@ static status fit_in_domain(const fitter *in_space, size_t index, size_t domain,
             whole.end++;
         }
         fitter part = whole;
-        TRY(fit_stretch(&part, index, out));
+        TRY(fit_samples(&part, index, out));
     }
     return STATUS_OK;
 }
 
 static status fit_branch(const arc_set *set, size_t index, curve_set *curves) {
-    branch *fitted = &curves->branches.at[index];
+    curve_branch *fitted = &curves->branches.at[index];
     fitter f = {set, fitted, .dimension = set->space, .end = fitted->sample_count,
                 .error = fitted->sample_error};
     f.tolerance =
-        set->cover->tolerance > 0 ? set->cover->tolerance : DEFAULT_TOLERANCE * size_of(&f);
-    TRY(fit_stretch(&f, index, &curves->fits[0]));
+        set->cover->tolerance > 0 ? set->cover->tolerance : DEFAULT_FIT_TOLERANCE * size_of(&f);
+    TRY(fit_samples(&f, index, &curves->fits[0]));
     for (size_t domain = 0; domain < set->cover->domains; domain++) {
         TRY(fit_in_domain(&f, index, domain, &curves->fits[1 + domain]));
     }

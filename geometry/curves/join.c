@@ -7,10 +7,10 @@
 #include "core/disjoint_sets.h"
 #include "geometry/curves/arcs.h"
 
-#define NO_LEAD SIZE_MAX
+#define NO_MONOTONE_AXIS SIZE_MAX
 
 /* Of the mean slope. Where an arc stands still at its end, the sign of its slope is in doubt. */
-#define STALLED 0x1p-16
+#define SLOPE_SIGN_ROOM 0x1p-16
 
 typedef struct {
     size_t arc;
@@ -23,50 +23,52 @@ typedef struct {
     arc_graph *graph;
     size_t axes[3]; /* the coordinates by which arcs are found */
     box_tree tree;
-    size_t *leads; /* by arc: the coordinate that best tells its points apart */
+    size_t *monotone_axes; /* by arc: the coordinate that best tells its points apart */
     LIST(mark) marks;
 } joiner;
 
 const curve_arc *arc_of_node(const arc_set *set, uint32_t node) {
-    size_t spots = set->cover->spots.count;
-    return node < spots ? NULL : &set->arcs.at[(node - spots) / 2];
+    size_t singular_regions = set->cover->singular_regions.count;
+    return node < singular_regions ? NULL : &set->arcs.at[(node - singular_regions) / 2];
 }
 
 const double *point_of_node(const arc_set *set, uint32_t node) {
     const curve_arc *of = arc_of_node(set, node);
     if (!of) {
-        return set->cover->spots.at[node].point;
+        return set->cover->singular_regions.at[node].point;
     }
-    return sample_at(set, of, (node - set->cover->spots.count) % 2 * (of->count - 1)) + 1;
+    return sample_at(set, of, (node - set->cover->singular_regions.count) % 2 * (of->count - 1)) +
+           1;
 }
 
 /* Among the coordinates that only rise or only fall, the one that does so by most slacks. */
-static size_t choose_lead(const arc_set *set, const curve_arc *of) {
-    size_t lead = NO_LEAD;
+static size_t choose_monotone_axis(const arc_set *set, const curve_arc *of) {
+    size_t monotone = NO_MONOTONE_AXIS;
     double best = 0;
     double range = sample_at(set, of, of->count - 1)[0] - of->samples[0];
     for (size_t c = 0; c < set->space; c++) {
         double rise = sample_at(set, of, of->count - 1)[1 + c] - of->samples[1 + c];
         double slacks = fabs(rise) / (of->errors.slack[c] + 2 * of->errors.error_bound[c]);
-        bool is_steady = slacks > MAX(best, 1);
-        for (size_t k = 0; k < of->count && is_steady; k++) {
-            is_steady = sample_at(set, of, k)[1 + set->width + c] * range / rise >= -STALLED;
+        bool is_monotone = slacks > MAX(best, 1);
+        for (size_t k = 0; k < of->count && is_monotone; k++) {
+            is_monotone =
+                sample_at(set, of, k)[1 + set->width + c] * range / rise >= -SLOPE_SIGN_ROOM;
         }
-        lead = is_steady ? c : lead;
-        best = is_steady ? slacks : best;
+        monotone = is_monotone ? c : monotone;
+        best = is_monotone ? slacks : best;
     }
-    return lead;
+    return monotone;
 }
 
 /* The sample before the step in which the lead passes a level, or before the nearer end. */
-static const double *step_at_level(const arc_set *set, const curve_arc *of, size_t lead,
+static const double *step_at_level(const arc_set *set, const curve_arc *of, size_t monotone,
                                    double level) {
     size_t low = 0;
     size_t high = of->count - 1;
-    bool rises = sample_at(set, of, high)[1 + lead] > of->samples[1 + lead];
+    bool rises = sample_at(set, of, high)[1 + monotone] > of->samples[1 + monotone];
     while (high - low > 1) {
         size_t middle = (low + high) / 2;
-        bool is_before = (sample_at(set, of, middle)[1 + lead] <= level) == rises;
+        bool is_before = (sample_at(set, of, middle)[1 + monotone] <= level) == rises;
         low = is_before ? middle : low;
         high = is_before ? high : middle;
     }
@@ -75,23 +77,25 @@ static const double *step_at_level(const arc_set *set, const curve_arc *of, size
 
 /* The parameter and the place at which an arc is abreast of a point. `room` may come to hold them.
  */
-static const double *abreast_of(const joiner *j, size_t index, const double *point, double *room) {
+static const double *sample_level_with(const joiner *j, size_t index, const double *point,
+                                       double *room) {
     const arc_set *set = j->set;
     const curve_arc *of = &set->arcs.at[index];
-    size_t lead = j->leads[index];
-    if (lead == NO_LEAD) {
+    size_t monotone = j->monotone_axes[index];
+    if (monotone == NO_MONOTONE_AXIS) {
         return of->samples;
     }
-    const double *a = step_at_level(set, of, lead, point[lead]);
+    const double *a = step_at_level(set, of, monotone, point[monotone]);
     const double *b = a + sample_size(set->width);
-    double direction = sample_at(set, of, of->count - 1)[1 + lead] > of->samples[1 + lead] ? 1 : -1;
-    if (direction * (point[lead] - a[1 + lead]) <= 0) {
+    double direction =
+        sample_at(set, of, of->count - 1)[1 + monotone] > of->samples[1 + monotone] ? 1 : -1;
+    if (direction * (point[monotone] - a[1 + monotone]) <= 0) {
         return a;
     }
-    if (direction * (point[lead] - b[1 + lead]) >= 0) {
+    if (direction * (point[monotone] - b[1 + monotone]) >= 0) {
         return b;
     }
-    room[0] = solve_cubic(set->width, a, b, lead, point[lead]);
+    room[0] = solve_cubic(set->width, a, b, monotone, point[monotone]);
     double t = (room[0] - a[0]) / (b[0] - a[0]);
     for (size_t c = 0; c < set->space; c++) {
         room[1 + c] = cubic_value(cubic_between(set->width, a, b, c), t);
@@ -104,14 +108,15 @@ static double locate(const joiner *j, size_t index, const double *point,
                      const double *error_bound) {
     const arc_set *set = j->set;
     const curve_arc *of = &set->arcs.at[index];
-    size_t lead = j->leads[index];
+    size_t monotone = j->monotone_axes[index];
     double between[1 + CURVE_MAX_WIDTH];
-    const double *nearest = abreast_of(j, index, point, between);
+    const double *nearest = sample_level_with(j, index, point, between);
     const double *first = of->samples + 1;
     const double *last = sample_at(set, of, of->count - 1) + 1;
-    double share = lead == NO_LEAD ? 1
-                                   : 2 * (of->errors.slack[lead] + error_bound[lead]) /
-                                         fabs(last[lead] - first[lead]);
+    double share = monotone == NO_MONOTONE_AXIS
+                       ? 1
+                       : 2 * (of->errors.slack[monotone] + error_bound[monotone]) /
+                             fabs(last[monotone] - first[monotone]);
     for (size_t c = 0; c < set->space; c++) {
         double room = of->errors.slack[c] + 2 * of->errors.error_bound[c] + error_bound[c] +
                       share * fabs(last[c] - first[c]);
@@ -168,17 +173,17 @@ static status index_arcs(joiner *j) {
     const arc_set *set = j->set;
     box3 *boxes;
     TRY(NEW(set->mem, boxes, set->arcs.count, set->err));
-    TRY(NEW(set->mem, j->leads, set->arcs.count, set->err));
+    TRY(NEW(set->mem, j->monotone_axes, set->arcs.count, set->err));
     choose_axes(j);
     for (size_t i = 0; i < set->arcs.count; i++) {
         boxes[i] = box_of_arc(j, &set->arcs.at[i]);
-        j->leads[i] = choose_lead(set, &set->arcs.at[i]);
+        j->monotone_axes[i] = choose_monotone_axis(set, &set->arcs.at[i]);
     }
     return box_tree_build(set->mem, boxes, set->arcs.count, &j->tree, set->err);
 }
 
-static bool is_in_spot(const arc_set *set, const spot *around, const curve_arc *of,
-                       double parameter) {
+static bool is_in_region(const arc_set *set, const singular_region *around, const curve_arc *of,
+                         double parameter) {
     double sample[1 + 2 * CURVE_MAX_WIDTH];
     arc_at(set, of, parameter, sample);
     const double *point = sample + 1;
@@ -193,9 +198,9 @@ static bool is_in_spot(const arc_set *set, const spot *around, const curve_arc *
 }
 
 /* Ends of arcs that are in a spot are one with it. An arc that only passes through gets a mark. */
-static status mark_spot(joiner *j, uint32_t node) {
+static status mark_region(joiner *j, uint32_t node) {
     const arc_set *set = j->set;
-    const spot *around = &set->cover->spots.at[node];
+    const singular_region *around = &set->cover->singular_regions.at[node];
     double centre[CURVE_MAX_WIDTH] = {0};
     double radius[CURVE_MAX_WIDTH] = {0};
     for (size_t c = 0; c < set->space; c++) {
@@ -207,13 +212,13 @@ static status mark_spot(joiner *j, uint32_t node) {
         const curve_arc *of = &set->arcs.at[i];
         bool is_attached = false;
         for (size_t end = 0; end < 2; end++) {
-            if (is_in_spot(set, around, of, end ? INFINITY : -INFINITY)) {
+            if (is_in_region(set, around, of, end ? INFINITY : -INFINITY)) {
                 sets_join(j->graph->parents, node, node_of_end(set, i, end));
                 is_attached = true;
             }
         }
         double parameter = is_attached || !around->point ? NAN : locate(j, i, centre, radius);
-        if (!isnan(parameter) && is_in_spot(set, around, of, parameter)) {
+        if (!isnan(parameter) && is_in_region(set, around, of, parameter)) {
             TRY(PUSH(set->mem, j->marks, set->err, (mark){i, parameter, node}));
         }
     }
@@ -284,17 +289,18 @@ static status sort_marks(joiner *j) {
 
 static bool are_one_place(const joiner *j, const mark *a, const mark *b) {
     const arc_set *set = j->set;
-    size_t lead = j->leads[a->arc];
-    if (lead == NO_LEAD || a->parameter == b->parameter) {
+    size_t monotone = j->monotone_axes[a->arc];
+    if (monotone == NO_MONOTONE_AXIS || a->parameter == b->parameter) {
         return true;
     }
     if (!arc_of_node(set, a->node) || !arc_of_node(set, b->node)) {
         return false;
     }
-    double room = 2 * set->arcs.at[a->arc].errors.slack[lead] +
-                  2 * arc_of_node(set, a->node)->errors.error_bound[lead] +
-                  2 * arc_of_node(set, b->node)->errors.error_bound[lead];
-    return fabs(point_of_node(set, a->node)[lead] - point_of_node(set, b->node)[lead]) <= room;
+    double room = 2 * set->arcs.at[a->arc].errors.slack[monotone] +
+                  2 * arc_of_node(set, a->node)->errors.error_bound[monotone] +
+                  2 * arc_of_node(set, b->node)->errors.error_bound[monotone];
+    return fabs(point_of_node(set, a->node)[monotone] - point_of_node(set, b->node)[monotone]) <=
+           room;
 }
 
 static status list_edges(joiner *j) {
@@ -358,7 +364,7 @@ status join_arcs(const arc_set *set, arc_graph *out) {
     TRY(sets_new(set->mem, out->node_count, &out->parents, set->err));
     TRY(index_arcs(&j));
     for (uint32_t node = 0; node < out->node_count; node++) {
-        TRY(arc_of_node(set, node) ? mark_end(&j, node) : mark_spot(&j, node));
+        TRY(arc_of_node(set, node) ? mark_end(&j, node) : mark_region(&j, node));
     }
     if (j.marks.count == 0) {
         return STATUS_OK;

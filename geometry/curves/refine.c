@@ -3,7 +3,7 @@
 
 #include "geometry/curves/arcs.h"
 
-/* judge_steps leaves a flag on each step that is still to be halved. */
+/* flag_long_steps leaves a flag on each step that is still to be halved. */
 static double halve_open_step(const arc_set *set, size_t index, size_t k, void *state) {
     (void)state;
     const curve_arc *of = &set->arcs.at[index];
@@ -14,13 +14,13 @@ static double halve_open_step(const arc_set *set, size_t index, size_t k, void *
 }
 
 /* Turns flags on the new samples into flags on the steps that are still too long. */
-static void judge_steps(const arc_set *set, curve_arc *of) {
+static void flag_long_steps(const arc_set *set, curve_arc *of) {
     bool *flags = of->is_new;
-    double misfits[2 * CURVE_MAX_WIDTH];
+    double residuals[2 * CURVE_MAX_WIDTH];
     for (size_t k = 1; k + 1 < of->count; k++) {
         if (flags[k]) {
             flags[k - 1] = flags[k] =
-                !accept_steps(form_of_arcs(set), sample_at(set, of, k - 1), misfits, &of->errors);
+                !accept_steps(form_of_arcs(set), sample_at(set, of, k - 1), residuals, &of->errors);
         }
     }
 }
@@ -35,7 +35,8 @@ static double sample_near_limit(const arc_set *set, size_t index, size_t k, void
     double parameter = NAN;
     for (size_t c = 0; c < 2 * set->width && isnan(parameter); c++) {
         double bound = c % 2 ? limits[c / 2].upper : limits[c / 2].lower;
-        parameter = isinf(bound) ? NAN : meeting_point(set->width, &of->errors, a, c / 2, bound);
+        parameter =
+            isinf(bound) ? NAN : parameter_near_bound(set->width, &of->errors, a, c / 2, bound);
     }
     return parameter;
 }
@@ -46,7 +47,7 @@ status refine_arcs(arc_set *set) {
         TRY(insert_samples(set, halve_open_step, NULL, &added));
         for (size_t i = 0; i < set->arcs.count; i++) {
             if (set->arcs.at[i].is_active) {
-                judge_steps(set, &set->arcs.at[i]);
+                flag_long_steps(set, &set->arcs.at[i]);
             }
         }
     }

@@ -14,29 +14,29 @@
 
 /* A point is ahead of an arc if it is off the tangent by less than this share of its distance, as
  * is any point of a circle within 29 degrees. */
-#define MOST_SWERVE 0.25
+#define MOST_DEVIATION 0.25
 
 /* Against the change that a tangent predicts. Towards a pinch point parameters change twice as
  * much, and over a seam far more. */
 #define MOST_OVERSHOOT 2
 
 /* Of an edge: far less than the error of its length. */
-#define IDLE_SLIDE 0x1p-40
+#define NEGLIGIBLE_SHIFT 0x1p-40
 
 /* End 2 e + k is end k of edge e. */
 typedef struct {
     size_t degree, first_end;
-    size_t point;     /* among the special ones, or NO_POINT */
-    size_t component; /* of a node that is the root of one */
-    uint32_t surest;  /* of a root: the node at its place that is least in doubt */
+    size_t point;           /* among the special ones, or NO_POINT */
+    size_t component;       /* of a node that is the root of one */
+    uint32_t most_accurate; /* of a root: the node at its place that is least in doubt */
     bool is_cut;
-} node_facts;
+} graph_node;
 
 typedef struct {
     const arc_set *set;
     arc_graph *graph;
     curve_set *out;
-    node_facts *nodes;
+    graph_node *nodes;
     size_t *next_end; /* at the same node */
     bool *is_walked;  /* by edge */
     uint32_t *linked; /* the sets of nodes that edges connect */
@@ -58,11 +58,11 @@ static status link_nodes(walker *w) {
     TRY(NEW(set->mem, w->is_walked, ends / 2, set->err));
     TRY(sets_new(set->mem, w->graph->node_count, &w->linked, set->err));
     for (size_t node = 0; node < w->graph->node_count; node++) {
-        w->nodes[node] = (node_facts){0, NO_END, NO_POINT, NO_POINT, (uint32_t)node, false};
+        w->nodes[node] = (graph_node){0, NO_END, NO_POINT, NO_POINT, (uint32_t)node, false};
     }
     for (size_t end = ends; end-- > 0;) {
         const uint32_t *nodes = w->graph->edges.at[end / 2].nodes;
-        node_facts *at = &w->nodes[nodes[end % 2]];
+        graph_node *at = &w->nodes[nodes[end % 2]];
         w->next_end[end] = at->first_end;
         at->first_end = end;
         at->degree++;
@@ -70,10 +70,11 @@ static status link_nodes(walker *w) {
     }
     for (size_t end = 0; end < 2 * set->arcs.count; end++) {
         uint32_t node = node_of_end(set, end / 2, end % 2);
-        node_facts *root = &w->nodes[sets_root(w->graph->parents, node)];
+        graph_node *root = &w->nodes[sets_root(w->graph->parents, node)];
         root->is_cut |= set->arcs.at[end / 2].is_cut[end % 2];
-        root->surest =
-            error_of_node(set, node) < error_of_node(set, root->surest) ? node : root->surest;
+        root->most_accurate = error_of_node(set, node) < error_of_node(set, root->most_accurate)
+                                  ? node
+                                  : root->most_accurate;
     }
     return buffer_new(set->mem, 1, &w->samples, set->err);
 }
@@ -86,7 +87,7 @@ static size_t component_of(walker *w, uint32_t node) {
     return *component;
 }
 
-static status add_special_point(walker *w, uint32_t node, const spot *around) {
+static status add_special_point(walker *w, uint32_t node, const singular_region *around) {
     const arc_set *set = w->set;
     const curve_arc *own = arc_of_node(set, node);
     special_point added = {point_of_node(set, node),
@@ -126,8 +127,9 @@ static status classify_nodes(walker *w) {
             continue;
         }
         size_t degree = w->nodes[node].degree;
-        const spot *around =
-            node < w->set->cover->spots.count ? &w->set->cover->spots.at[node] : NULL;
+        const singular_region *around = node < w->set->cover->singular_regions.count
+                                            ? &w->set->cover->singular_regions.at[node]
+                                            : NULL;
         bool is_singular =
             around && !around->is_regular && !(degree == 2 && goes_straight_on(w, node));
         bool is_special = degree == 0 ? !around || !around->is_optional : degree > 2 || is_singular;
@@ -161,7 +163,8 @@ static double step_towards(const arc_set *set, const double *sample, const doubl
 
 /* Gives `far`, which is on the tangent of `end`, the place of a singular point. It takes that
  * point's parameters too, unless they are on another side of a seam. */
-static void aim_at_point(const arc_set *set, const double *end, const double *point, double *far) {
+static void move_to_singular_point(const arc_set *set, const double *end, const double *point,
+                                   double *far) {
     for (size_t first = set->space; first < set->space + 2 * set->cover->domains; first += 2) {
         double room = MOST_OVERSHOOT * distance_in(2, end + 1 + first, far + 1 + first);
         for (size_t c = first; c < first + 2; c++) {
@@ -173,8 +176,8 @@ static void aim_at_point(const arc_set *set, const double *end, const double *po
 
 /* Appends the step between the end of an arc and a singular point near it: a parabola with the
  * arc's tangent, or a straight line if the point is not ahead. */
-static void append_stub(walker *w, const double *end, const double *point, double direction,
-                        bool is_arrival) {
+static void append_extension(walker *w, const double *end, const double *point, double direction,
+                             bool is_arrival) {
     const arc_set *set = w->set;
     size_t slope = 1 + set->width;
     double step = step_towards(set, end, point);
@@ -186,12 +189,12 @@ static void append_stub(walker *w, const double *end, const double *point, doubl
         far[1 + c] = end[1 + c] + step * end[slope + c];
     }
     /* A curve that bends one way is closer to the step than the point is to its tangent. */
-    double swerve = distance_in(set->space, point, far + 1);
-    w->error = fmax(w->error, swerve);
-    aim_at_point(set, end, point, far);
+    double deviation = distance_in(set->space, point, far + 1);
+    w->error = fmax(w->error, deviation);
+    move_to_singular_point(set, end, point, far);
     double outward = is_arrival ? 1 : -1;
     bool is_ahead = outward * direction * step > 0 &&
-                    swerve <= MOST_SWERVE * distance_in(set->space, point, end + 1);
+                    deviation <= MOST_DEVIATION * distance_in(set->space, point, end + 1);
     for (size_t c = 0; c < set->width; c++) {
         double mean = outward * (far[1 + c] - near[1 + c]);
         near[slope + c] = is_ahead ? outward * step * end[slope + c] : mean;
@@ -202,7 +205,7 @@ static void append_stub(walker *w, const double *end, const double *point, doubl
 }
 
 /* The length of the step from the last sample over a spot to `next`. */
-static double length_over_spot(const walker *w, const double *next, double direction) {
+static double length_over_region(const walker *w, const double *next, double direction) {
     const arc_set *set = w->set;
     const double *last =
         (const double *)(w->samples->data + w->samples->size) - sample_size(set->width);
@@ -218,7 +221,7 @@ static const curve_arc *arc_of_end(const walker *w, size_t end) {
 
 static bool is_passed_through(const walker *w, uint32_t node) {
     const curve_cover *cover = w->set->cover;
-    const node_facts *own = &w->nodes[node];
+    const graph_node *own = &w->nodes[node];
     return own->degree == 2 && own->point == NO_POINT && point_of_node(w->set, node) &&
            (!cover->are_alike ||
             cover->are_alike(cover->state, arc_of_end(w, own->first_end)->source,
@@ -227,7 +230,7 @@ static bool is_passed_through(const walker *w, uint32_t node) {
 
 /* Whether a branch goes all the way to the point of a spot. Over a regular one it takes one step.
  */
-static bool needs_stub(const walker *w, uint32_t node) {
+static bool needs_extension(const walker *w, uint32_t node) {
     return !arc_of_node(w->set, node) && point_of_node(w->set, node) && !is_passed_through(w, node);
 }
 
@@ -240,9 +243,10 @@ static void sample_at_node(const walker *w, const graph_edge *own, size_t end, d
     if (!arc_of_node(set, own->nodes[end])) {
         return;
     }
-    const double *point = point_of_node(set, w->nodes[own->nodes[end]].surest);
+    const double *point = point_of_node(set, w->nodes[own->nodes[end]].most_accurate);
     double parameter = sample[0] + step_towards(set, sample, point);
-    if (fabs(parameter - sample[0]) <= IDLE_SLIDE * (own->parameters[1] - own->parameters[0])) {
+    if (fabs(parameter - sample[0]) <=
+        NEGLIGIBLE_SHIFT * (own->parameters[1] - own->parameters[0])) {
         return;
     }
     double moved[1 + 2 * CURVE_MAX_WIDTH];
@@ -259,7 +263,7 @@ static void sample_at_node(const walker *w, const graph_edge *own, size_t end, d
 
 /* A mark's place on an arc is from a cubic, and the node that made it is a true sample. */
 static void snap_to_node(const walker *w, const curve_arc *of, uint32_t node, double *sample) {
-    const double *point = point_of_node(w->set, w->nodes[node].surest);
+    const double *point = point_of_node(w->set, w->nodes[node].most_accurate);
     interval limits[CURVE_MAX_WIDTH];
     w->set->cover->limit(w->set->cover->state, of->source, limits);
     size_t space = w->set->space;
@@ -307,10 +311,10 @@ static void append_edge(walker *w, const graph_edge *next, bool is_backward) {
     double ends[2][1 + 2 * CURVE_MAX_WIDTH];
     sample_at_node(w, next, is_backward, ends[0]);
     sample_at_node(w, next, !is_backward, ends[1]);
-    if (needs_stub(w, nodes[0])) {
-        append_stub(w, ends[0], point_of_node(set, nodes[0]), direction, false);
+    if (needs_extension(w, nodes[0])) {
+        append_extension(w, ends[0], point_of_node(set, nodes[0]), direction, false);
     } else if (!arc_of_node(set, nodes[0]) && w->samples->size > 0) {
-        w->length += length_over_spot(w, ends[0], direction);
+        w->length += length_over_region(w, ends[0], direction);
     }
     const double *before = ends[0];
     snap_to_node(w, of, nodes[0], append(w, NULL, before, direction));
@@ -322,8 +326,8 @@ static void append_edge(walker *w, const graph_edge *next, bool is_backward) {
         }
     }
     snap_to_node(w, of, nodes[1], append(w, before, ends[1], direction));
-    if (needs_stub(w, nodes[1])) {
-        append_stub(w, ends[1], point_of_node(set, nodes[1]), direction, true);
+    if (needs_extension(w, nodes[1])) {
+        append_extension(w, ends[1], point_of_node(set, nodes[1]), direction, true);
     }
     w->error = fmax(w->error, of->errors.error);
 }
@@ -382,13 +386,14 @@ static status walk_from(walker *w, uint32_t first, size_t start) {
         start = end_beyond(w, start ^ 1);
     } while (node != first && is_passed_through(w, node));
     TRY(buffer_check(w->samples, set->err));
-    branch added = {source,
-                    component_of(w, first),
-                    {w->nodes[first].point, w->nodes[node].point},
-                    .is_closed = node == first && point_of_node(set, node),
-                    .length = w->length,
-                    .sample_count = w->samples->size / (sample_size(set->width) * sizeof(double)),
-                    .sample_error = w->error};
+    curve_branch added = {source,
+                          component_of(w, first),
+                          {w->nodes[first].point, w->nodes[node].point},
+                          .is_closed = node == first && point_of_node(set, node),
+                          .length = w->length,
+                          .sample_count =
+                              w->samples->size / (sample_size(set->width) * sizeof(double)),
+                          .sample_error = w->error};
     TRY(NEW(set->mem, added.samples, w->samples->size / sizeof(double), set->err));
     memcpy(added.samples, w->samples->data, w->samples->size);
     return PUSH(set->mem, w->out->branches, set->err, added);

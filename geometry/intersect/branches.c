@@ -78,8 +78,8 @@ status cover_strip(strip *all, leaf *found) {
     all->cover = cover_of(all);
     TRY(load_strip(all, found));
     TRY(gather_spots(all));
-    for (size_t s = 0; s < all->cover.spots.count; s++) {
-        all->cover.spots.at[s].source *= SIDES;
+    for (size_t s = 0; s < all->cover.singular_regions.count; s++) {
+        all->cover.singular_regions.at[s].source *= SIDES;
     }
     return STATUS_OK;
 }

@@ -168,9 +168,10 @@ static status add_spot(strip *all, const leaf_groups *members, leaf_group *group
         TRY(NEW(bench->mem, point, POINT_WIDTH, bench->err));
         place_spot(all, members, group, point);
     }
-    spot added = {box, point, .is_regular = group->kind < PAIR_TOUCHING, .is_optional = is_seam,
-                  .source = (size_t)(group->member - all->leaves)};
-    return PUSH(bench->mem, all->cover.spots, bench->err, added);
+    singular_region added = {box, point, .is_regular = group->kind < PAIR_TOUCHING,
+                             .is_optional = is_seam,
+                             .source = (size_t)(group->member - all->leaves)};
+    return PUSH(bench->mem, all->cover.singular_regions, bench->err, added);
 }
 
 /* Sheets that touch in or along an overlap, as around a pole, are a part of it. */

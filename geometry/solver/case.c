@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "geometry/solver/pieces.h"
+#include "geometry/solver/spline_pieces.h"
 
 #define NO_PART SIZE_MAX
 
@@ -33,7 +33,8 @@ status solve_case_new(arena *mem, const solve_problem *problem, solve_case **out
     return STATUS_OK;
 }
 
-const solve_system *system_of_case(const solve_problem *problem, case_range *cases, size_t index) {
+const compiled_system *system_of_case(const solve_problem *problem, case_range *cases,
+                                      size_t index) {
     if (problem->system_setting == NO_SETTING) {
         return &problem->systems[0];
     }
@@ -66,7 +67,7 @@ bool meets_face(const box_range *ranges, const interval *box, size_t n) {
 }
 
 /* Narrows a range to where the tensors are defined. For a value, both are the same. */
-static status confine(const solve_system *system, size_t s, rational *lower, rational *upper,
+static status confine(const compiled_system *system, size_t s, rational *lower, rational *upper,
                       error *err) {
     const rational *domain = &system->tensors->domain[2 * s];
     if (mpq_cmp(lower, &domain[1]) > 0 || mpq_cmp(upper, &domain[0]) < 0) {
@@ -81,7 +82,7 @@ static status confine(const solve_system *system, size_t s, rational *lower, rat
 
 /* The column box.NAME comes first, then the column box, then --box. A blank cell gives way. */
 static status read_range(solve_case *current, size_t j, const assignment_list *of_row, error *err) {
-    const solve_system *system = current->system;
+    const compiled_system *system = current->system;
     box_range *range = &current->whole[j];
     size_t s = system->unknowns.at[j].symbol;
     size_t own = system->unknowns.at[j].range_setting;
@@ -128,7 +129,7 @@ status solve_case_select(solve_case *current, case_range *cases, size_t index, e
         return STATUS_OK;
     }
     const solve_problem *problem = current->problem;
-    const solve_system *system = system_of_case(problem, cases, index);
+    const compiled_system *system = system_of_case(problem, cases, index);
     bool same_box = current->system && system == current->system && !problem->box_varies;
     current->cases = cases;
     current->index = index;
@@ -146,14 +147,14 @@ status solve_case_select(solve_case *current, case_range *cases, size_t index, e
                              err);
 }
 
-static status read_parameter(solve_case *current, const parameter *given, error *err) {
+static status read_parameter(solve_case *current, const system_parameter *given, error *err) {
     rational *value = &current->values[given->symbol];
     if (given->value) {
         mpq_set(value, given->value);
     } else {
         TRY(case_number(current->cases, current->index, given->setting, value, err));
     }
-    const solve_system *system = current->system;
+    const compiled_system *system = current->system;
     return system->tensors ? confine(system, given->symbol, value, value, err) : STATUS_OK;
 }
 
@@ -166,7 +167,7 @@ static status read_parameters(solve_case *current, error *err) {
 
 /* The last unknown varies fastest. Those that stay where they were in `before` are left alone. */
 static void place_on_grid(solve_case *current, size_t point, size_t before) {
-    const solve_system *system = current->system;
+    const compiled_system *system = current->system;
     for (size_t j = system->unknowns.count; j-- > system->n && point != before;) {
         size_t samples = system->unknowns.at[j].samples;
         const rational *ends = current->whole[j].ends;
@@ -200,7 +201,7 @@ status solve_case_select_part(solve_case *current, size_t part, error *err) {
 }
 
 /* A short decimal with no exponent passes unread, which keeps checking a long table quick. */
-static bool is_plainly_small(solve_case *current, const parameter *given) {
+static bool is_plainly_small(solve_case *current, const system_parameter *given) {
     enum { MOST_BITS_PER_DIGIT = 7 };
     if (given->setting >= current->cases->all->columns || current->system->tensors) {
         return false;
@@ -212,9 +213,9 @@ static bool is_plainly_small(solve_case *current, const parameter *given) {
 }
 
 status solve_case_check_parameters(solve_case *current, error *err) {
-    const solve_system *system = current->system;
+    const compiled_system *system = current->system;
     for (size_t p = 0; p < system->parameters.count; p++) {
-        const parameter *given = &system->parameters.at[p];
+        const system_parameter *given = &system->parameters.at[p];
         if (is_plainly_small(current, given)) {
             continue;
         }
@@ -235,7 +236,7 @@ status solve_case_evaluate(solve_case *current, error *err) {
     if (current->has_coefficients) {
         return STATUS_OK;
     }
-    const solve_system *system = current->system;
+    const compiled_system *system = current->system;
     if (system->tensors) {
         piece_evaluate(current);
     } else {

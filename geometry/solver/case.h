@@ -5,7 +5,7 @@
 #pragma once
 
 #include "core/interval.h"
-#include "geometry/solver/problem.h"
+#include "geometry/solver/system.h"
 
 /* A range of the box, and the doubles on each side of its ends. */
 typedef struct {
@@ -18,7 +18,7 @@ typedef struct {
     const solve_problem *problem;
     case_range *cases;
     size_t index;
-    const solve_system *system;
+    const compiled_system *system;
     size_t n;
     box_range whole[SOLVE_MAX_UNKNOWNS]; /* of the unknowns on the grid too */
     double wanted_tolerance;
@@ -48,4 +48,5 @@ status solve_case_select_part(solve_case *current, size_t part, error *err);
 status solve_case_check_parameters(solve_case *current, error *err);
 status solve_case_evaluate(solve_case *current, error *err);
 
-const solve_system *system_of_case(const solve_problem *problem, case_range *cases, size_t index);
+const compiled_system *system_of_case(const solve_problem *problem, case_range *cases,
+                                      size_t index);

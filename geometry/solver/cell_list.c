@@ -11,12 +11,12 @@ byte_view cell_bytes(const cell_list *list, size_t first, size_t count) {
     return bytes_take(&all, count * cell_size(list->n));
 }
 
-status cell_append(cell_list *list, const cell *copied, error *err) {
+status cell_append(cell_list *list, const solver_cell *copied, error *err) {
     buffer_put(list->records, copied, cell_size(list->n));
     return buffer_check(list->records, err);
 }
 
-void cell_widen(cell *hull, const cell *other, size_t n) {
+void cell_widen(solver_cell *hull, const solver_cell *other, size_t n) {
     for (size_t j = 0; j < n; j++) {
         hull->axis[j].lower = MIN(hull->axis[j].lower, other->axis[j].lower);
         hull->axis[j].upper = MAX(hull->axis[j].upper, other->axis[j].upper);
@@ -49,7 +49,7 @@ status cells_upload(device *dev, const cell_list *list, const cell_array *to, er
     TRY(HAVE(buffer_extend(&block, block_size(list->n, count)), err));
     cell_array cells = arrays_in(block.data, list->n, count);
     for (size_t i = 0; i < count; i++) {
-        const cell *from = cell_at(list, i);
+        const solver_cell *from = cell_at(list, i);
         for (size_t j = 0; j < list->n; j++) {
             cells.lower[j * count + i] = from->axis[j].lower;
             cells.upper[j * count + i] = from->axis[j].upper;
@@ -64,7 +64,7 @@ status cells_upload(device *dev, const cell_list *list, const cell_array *to, er
 
 static status append_arrays(cell_list *list, cell_array cells, error *err) {
     for (size_t i = 0; i < cells.capacity; i++) {
-        cell *added;
+        solver_cell *added;
         TRY(cell_add(list, cells.owner[i], cells.state[i], &added, err));
         for (size_t j = 0; j < list->n; j++) {
             size_t at = j * cells.capacity + i;

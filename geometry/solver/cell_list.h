@@ -10,7 +10,7 @@ typedef struct {
     uint32_t owner;
     uint32_t state; /* a cell_state */
     interval axis[];
-} cell;
+} solver_cell;
 
 typedef struct {
     size_t n;
@@ -20,21 +20,21 @@ typedef struct {
 status cell_list_new(arena *mem, size_t n, cell_list *out, error *err);
 
 static inline size_t cell_size(size_t n) {
-    return sizeof(cell) + n * sizeof(interval);
+    return sizeof(solver_cell) + n * sizeof(interval);
 }
 
 static inline size_t cell_count(const cell_list *list) {
     return list->records->size / cell_size(list->n);
 }
 
-static inline cell *cell_at(const cell_list *list, size_t i) {
-    return (cell *)(list->records->data + i * cell_size(list->n));
+static inline solver_cell *cell_at(const cell_list *list, size_t i) {
+    return (solver_cell *)(list->records->data + i * cell_size(list->n));
 }
 
 byte_view cell_bytes(const cell_list *list, size_t first, size_t count);
 
 /* Appends a cell whose axes are unset. It stays in place until the next addition. */
-static inline status cell_add(cell_list *list, size_t owner, cell_state state, cell **added,
+static inline status cell_add(cell_list *list, size_t owner, cell_state state, solver_cell **added,
                               error *err) {
     TRY(HAVE(*added = buffer_extend(list->records, cell_size(list->n)), err));
     (*added)->owner = (uint32_t)owner;
@@ -42,10 +42,10 @@ static inline status cell_add(cell_list *list, size_t owner, cell_state state, c
     return STATUS_OK;
 }
 
-status cell_append(cell_list *list, const cell *copied, error *err);
+status cell_append(cell_list *list, const solver_cell *copied, error *err);
 
 /* Widens `hull` to hold `other`. */
-void cell_widen(cell *hull, const cell *other, size_t n);
+void cell_widen(solver_cell *hull, const solver_cell *other, size_t n);
 
 /* The same cells as one block of device memory. */
 status cell_array_new(device *dev, arena *mem, size_t n, size_t count, cell_array *out, error *err);

@@ -2,24 +2,24 @@
 
 #include <float.h>
 
-#include "geometry/solver/exact.h"
-#include "kernels/solver/verdict.h"
+#include "geometry/solver/exact_root.h"
+#include "kernels/solver/outcome.h"
 
-status try_to_isolate(examiner *with, const cell *box, const cell **enclosure, bool *isolated,
-                      error *err) {
+status try_to_isolate(root_certifier *certifier, const solver_cell *box,
+                      const solver_cell **enclosure, bool *isolated, error *err) {
     cell_list one;
-    cell *fresh;
-    TRY(cell_list_new(with->mem, with->current->n, &one, err));
-    const system_plan *plan = &with->current->system->plan.tables;
+    solver_cell *fresh;
+    TRY(cell_list_new(certifier->mem, certifier->current->n, &one, err));
+    const system_plan *plan = &certifier->current->system->plan.tables;
     bool is_square = plan->constraints == plan->unknowns;
     TRY(cell_add(&one, 0, is_square ? CELL_ROOT : CELL_CANDIDATE, &fresh, err));
-    TRY(precise_prepare(with->lasting, with->current, &with->precise, err));
-    *isolated = isolate_root(with->precise, box, fresh);
+    TRY(precise_prepare(certifier->lasting, certifier->current, &certifier->precise, err));
+    *isolated = isolate_root(certifier->precise, box, fresh);
     *enclosure = fresh;
     return STATUS_OK;
 }
 
-bool is_within_tolerance(const solve_case *current, const root *found) {
+bool is_within_tolerance(const solve_case *current, const system_root *found) {
     for (size_t j = 0; j < current->n && current->wanted_tolerance > 0; j++) {
         if (found->radius[j] > current->wanted_tolerance) {
             return false;
@@ -30,7 +30,7 @@ bool is_within_tolerance(const solve_case *current, const root *found) {
 
 /* The search gives the default accuracy in the coordinates of a piece. That is not enough for a
  * root that is near zero in a long span. */
-static bool is_accurate(const solve_case *current, const root *found) {
+static bool is_accurate(const solve_case *current, const system_root *found) {
     if (current->wanted_tolerance > 0 || !current->system->tensors) {
         return is_within_tolerance(current, found);
     }
@@ -59,15 +59,15 @@ static void set_exactly(rational *out, mpfr_srcptr value) {
 }
 
 /* Takes the doubles nearest to the centre of the precise model, whose box holds the root. */
-static status take_precise_point(examiner *with, root *found, error *err) {
-    const solve_case *current = with->current;
+static status take_precise_point(root_certifier *certifier, system_root *found, error *err) {
+    const solve_case *current = certifier->current;
     rational *centre;
-    TRY(rational_new(with->mem, 1, &centre, err));
+    TRY(rational_new(certifier->mem, 1, &centre, err));
     for (size_t j = 0; j < current->n; j++) {
-        set_exactly(centre, &with->precise->centre[j]);
+        set_exactly(centre, &certifier->precise->centre[j]);
         part_to_user(current, j, centre);
         double reach =
-            with->precise->model.axis[j].radius.v * (part_axis_map(current, j).half + DBL_MIN);
+            certifier->precise->model.axis[j].radius.v * (part_axis_map(current, j).half + DBL_MIN);
         double point = number_round(centre);
         point = fabs(point) <= reach ? 0 : point;
         mpq_set_d(current->spare, point);
@@ -82,41 +82,43 @@ static status take_precise_point(examiner *with, root *found, error *err) {
     return STATUS_OK;
 }
 
-static status place_precisely(examiner *with, const cell *enclosure, root_place *place,
-                              error *err) {
-    TRY(precise_prepare(with->lasting, with->current, &with->precise, err));
-    *place = locate_root(with->precise, enclosure);
+static status place_precisely(root_certifier *certifier, const solver_cell *enclosure,
+                              root_place *place, error *err) {
+    TRY(precise_prepare(certifier->lasting, certifier->current, &certifier->precise, err));
+    *place = locate_root(certifier->precise, enclosure);
     return STATUS_OK;
 }
 
 /* The enclosure's plainest point is often the root. If it is not, the nearest doubles may be. */
-static status place_with_surplus(examiner *with, const cell *enclosure, root *found,
-                                 root_place *place, error *err) {
-    solve_case *current = with->current;
-    TRY(place_exactly(current, with->mem, enclosure, found->point, &found->certified, place, err));
+static status place_with_surplus(root_certifier *certifier, const solver_cell *enclosure,
+                                 system_root *found, root_place *place, error *err) {
+    solve_case *current = certifier->current;
+    TRY(place_exactly(current, certifier->mem, enclosure, found->point, &found->certified, place,
+                      err));
     if (found->certified) {
         return STATUS_OK;
     }
-    TRY(place_precisely(with, enclosure, place, err));
+    TRY(place_precisely(certifier, enclosure, place, err));
     if (place->is_outside) {
         return STATUS_OK;
     }
-    TRY(take_precise_point(with, found, err));
-    return place_exactly(current, with->mem, enclosure, found->point, &found->certified, place,
+    TRY(take_precise_point(certifier, found, err));
+    return place_exactly(current, certifier->mem, enclosure, found->point, &found->certified, place,
                          err);
 }
 
 /* A root on a face is mostly a plain one, and trying it costs far less than following it. */
-static status place_at_face(examiner *with, const cell *enclosure, const root *found,
-                            root_place *place, error *err) {
+static status place_at_face(root_certifier *certifier, const solver_cell *enclosure,
+                            const system_root *found, root_place *place, error *err) {
     bool is_root;
-    TRY(place_exactly(with->current, with->mem, enclosure, found->point, &is_root, place, err));
-    return is_root ? STATUS_OK : place_precisely(with, enclosure, place, err);
+    TRY(place_exactly(certifier->current, certifier->mem, enclosure, found->point, &is_root, place,
+                      err));
+    return is_root ? STATUS_OK : place_precisely(certifier, enclosure, place, err);
 }
 
 /* A root on a face is given with that face's coordinate. */
-static void move_to_faces(const solve_case *current, const cell *enclosure, const int *face,
-                          root *found) {
+static void move_to_faces(const solve_case *current, const solver_cell *enclosure, const int *face,
+                          system_root *found) {
     for (size_t j = 0; j < current->n; j++) {
         if (face[j] == 0) {
             continue;
@@ -129,29 +131,30 @@ static void move_to_faces(const solve_case *current, const cell *enclosure, cons
     }
 }
 
-status certify_root(examiner *with, const cell *enclosure, root *found, bool *is_kept, error *err) {
-    const solve_case *current = with->current;
+status certify_root(root_certifier *certifier, const solver_cell *enclosure, system_root *found,
+                    bool *is_kept, error *err) {
+    const solve_case *current = certifier->current;
     root_in_part(current, enclosure, found);
     found->certified = true;
     if (!is_accurate(current, found)) {
-        const cell *tightest;
+        const solver_cell *tightest;
         bool isolated;
-        TRY(try_to_isolate(with, enclosure, &tightest, &isolated, err));
-        TRY(isolated ? take_precise_point(with, found, err) : STATUS_OK);
+        TRY(try_to_isolate(certifier, enclosure, &tightest, &isolated, err));
+        TRY(isolated ? take_precise_point(certifier, found, err) : STATUS_OK);
         enclosure = isolated ? tightest : enclosure;
     }
     root_place place = {0};
     if (current->system->plan.tables.equations > current->n) {
-        TRY(place_with_surplus(with, enclosure, found, &place, err));
+        TRY(place_with_surplus(certifier, enclosure, found, &place, err));
     } else if (meets_face(current->box, enclosure->axis, current->n)) {
-        TRY(place_at_face(with, enclosure, found, &place, err));
+        TRY(place_at_face(certifier, enclosure, found, &place, err));
     } else if (enclosure->state == CELL_CANDIDATE) {
-        TRY(place_precisely(with, enclosure, &place, err));
+        TRY(place_precisely(certifier, enclosure, &place, err));
     }
     *is_kept = !place.is_outside;
     move_to_faces(current, enclosure, place.face, found);
-    found->site = part_site(current, place.face);
+    found->position = part_knot_position(current, place.face);
     found->part = current->part;
-    found->on_boundary = found->site.is_on_box || place.is_on_inequality;
+    found->on_boundary = found->position.is_on_box || place.is_on_inequality;
     return STATUS_OK;
 }

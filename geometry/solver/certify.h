@@ -10,14 +10,15 @@ typedef struct {
     arena *lasting;      /* for `precise` */
     solve_case *current; /* with the case selected */
     precise_model *precise;
-} examiner;
+} root_certifier;
 
 /* As isolate_root. The enclosure goes with the examiner's `mem`. */
-status try_to_isolate(examiner *with, const cell *box, const cell **enclosure, bool *isolated,
-                      error *err);
+status try_to_isolate(root_certifier *certifier, const solver_cell *box,
+                      const solver_cell **enclosure, bool *isolated, error *err);
 
 /* `is_kept` is false for a root that is outside the box, or fails a constraint. */
-status certify_root(examiner *with, const cell *enclosure, root *found, bool *is_kept, error *err);
+status certify_root(root_certifier *certifier, const solver_cell *enclosure, system_root *found,
+                    bool *is_kept, error *err);
 
 /* Whether the radius is within --tolerance, if there is one. */
-bool is_within_tolerance(const solve_case *current, const root *found);
+bool is_within_tolerance(const solve_case *current, const system_root *found);

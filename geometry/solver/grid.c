@@ -42,7 +42,7 @@ static size_t easiest_unknown(const incidence *uses, uint64_t waiting) {
 
 /* The unknowns that the equations cannot determine once the easier ones are served. So z = x y is
  * solved for z, and has one root over each point of its grid. */
-static uint64_t unmatched_unknowns(const solve_system *system, const incidence *uses) {
+static uint64_t unmatched_unknowns(const compiled_system *system, const incidence *uses) {
     matching pairs = {.uses = uses};
     uint64_t waiting = 0;
     uint64_t left_over = 0;
@@ -73,8 +73,8 @@ static size_t default_side(size_t axes) {
     return side;
 }
 
-static void sample_surplus(solve_system *system, const incidence *uses, size_t surplus, size_t side,
-                           buffer *notices) {
+static void sample_surplus(compiled_system *system, const incidence *uses, size_t surplus,
+                           size_t side, buffer *notices) {
     uint64_t left_over = unmatched_unknowns(system, uses);
     buffer_printf(notices, "%s has more unknowns than equations, and gets --sample ", system->path);
     for (size_t j = 0; surplus > 0; j++) {
@@ -86,11 +86,11 @@ static void sample_surplus(solve_system *system, const incidence *uses, size_t s
     }
 }
 
-static void put_sampled_last(solve_system *system) {
-    unknown *all = system->unknowns.at;
+static void put_sampled_last(compiled_system *system) {
+    system_unknown *all = system->unknowns.at;
     system->n = 0;
     for (size_t j = 0; j < system->unknowns.count; j++) {
-        unknown next = all[j];
+        system_unknown next = all[j];
         if (next.samples > 0) {
             continue;
         }
@@ -101,7 +101,7 @@ static void put_sampled_last(solve_system *system) {
     }
 }
 
-status grid_choose(solve_system *system, const incidence *uses, const assignment_list *wanted,
+status grid_choose(compiled_system *system, const incidence *uses, const assignment_list *wanted,
                    buffer *notices, error *err) {
     size_t solved = 0;
     for (size_t j = 0; j < system->unknowns.count; j++) {
@@ -130,7 +130,7 @@ status grid_choose(solve_system *system, const incidence *uses, const assignment
     return STATUS_OK;
 }
 
-status grid_count_parts(solve_system *system, error *err) {
+status grid_count_parts(compiled_system *system, error *err) {
     double parts = (double)system->pieces;
     for (size_t j = system->n; j < system->unknowns.count; j++) {
         parts *= (double)system->unknowns.at[j].samples;

@@ -1,7 +1,7 @@
 /* Which unknowns of a system go on a sample grid, and which are solved for. */
 #pragma once
 
-#include "geometry/solver/problem.h"
+#include "geometry/solver/system.h"
 
 typedef struct {
     size_t equations;
@@ -12,8 +12,8 @@ typedef struct {
 /* Samples the unknowns that `wanted` names, and as many more as it takes to leave a square system.
  * If nothing is wanted, a single surplus unknown stays, and the roots form curves. Sets `n`, and
  * moves the sampled unknowns behind the others. */
-status grid_choose(solve_system *system, const incidence *uses, const assignment_list *wanted,
+status grid_choose(compiled_system *system, const incidence *uses, const assignment_list *wanted,
                    buffer *notices, error *err);
 
 /* Sets `parts`, given `pieces`. */
-status grid_count_parts(solve_system *system, error *err);
+status grid_count_parts(compiled_system *system, error *err);

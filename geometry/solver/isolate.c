@@ -2,7 +2,7 @@
 
 #include <float.h>
 
-#include "kernels/solver/verdict.h"
+#include "kernels/solver/outcome.h"
 
 enum { INFLATIONS = 16, CONTRACTIONS = 40 };
 
@@ -89,9 +89,9 @@ static bool fails_sign_tests(precise_model *precise) {
     return model->empty;
 }
 
-root_place locate_root(precise_model *precise, const cell *enclosure) {
+root_place locate_root(precise_model *precise, const solver_cell *enclosure) {
     cell_model *model = &precise->model;
-    precise_frame(precise, enclosure, false, WALK_BITS);
+    precise_frame(precise, enclosure, false, REFINEMENT_BITS);
     root_place place = {0};
     bool is_conditional = enclosure->state == CELL_CANDIDATE;
     double size = 1;
@@ -125,9 +125,9 @@ static interval outer_interval(precise_model *precise, size_t j) {
     return range;
 }
 
-bool isolate_root(precise_model *precise, const cell *box, cell *enclosure) {
+bool isolate_root(precise_model *precise, const solver_cell *box, solver_cell *enclosure) {
     cell_model *model = &precise->model;
-    precise_frame(precise, box, false, WALK_BITS);
+    precise_frame(precise, box, false, REFINEMENT_BITS);
     for (size_t j = 0; j < model->n; j++) {
         /* Room for the enclosure to be two doubles wide and tripled, on an axis of any width. */
         model->axis[j].radius.v += finest_cut(model, j) / 2;

@@ -6,7 +6,7 @@
 
 /* Tries to prove that some box around `box` holds exactly one root. If so, `enclosure` gets the
  * bounds of a CELL_ROOT for it, which need not meet `box`. */
-bool isolate_root(precise_model *precise, const cell *box, cell *enclosure);
+bool isolate_root(precise_model *precise, const solver_cell *box, solver_cell *enclosure);
 
 typedef struct {
     bool is_outside;
@@ -17,4 +17,4 @@ typedef struct {
 /* Where the root in an enclosure lies against the case's exact box. That of a CELL_CANDIDATE is
  * outside, too, if it fails an inequality or a surplus equation. It is taken to be on a face, or to
  * meet a constraint, if it is within 2^-256 of the enclosure's width of doing so. */
-root_place locate_root(precise_model *precise, const cell *enclosure);
+root_place locate_root(precise_model *precise, const solver_cell *enclosure);

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "geometry/solver/pieces.h"
+#include "geometry/solver/spline_pieces.h"
 
 axis_map part_axis_map(const solve_case *current, size_t j) {
     size_t s = current->system->unknowns.at[j].symbol;
@@ -43,7 +43,7 @@ interval part_map_interval(const solve_case *current, size_t j, interval range) 
                       nextafter(round_to_user(current, j, range.upper), INFINITY)};
 }
 
-void part_map_cell(const solve_case *current, cell *box) {
+void part_map_cell(const solve_case *current, solver_cell *box) {
     for (size_t j = 0; j < current->n; j++) {
         box->axis[j] = part_map_interval(current, j, box->axis[j]);
     }
@@ -71,17 +71,17 @@ static int knot_side(const solve_case *current, size_t j, size_t index, int face
 
 /* The name has a digit for each axis, which counts its pieces and the knots between them. A box
  * that ends on a knot leaves out the piece beyond, unless it is flat. */
-piece_site part_site(const solve_case *current, const int *face) {
-    piece_site site = {.sharers = 1};
+knot_position part_knot_position(const solve_case *current, const int *face) {
+    knot_position position = {.piece_count = 1};
     if (current->system->pieces == 1) {
         for (size_t j = 0; j < current->n; j++) {
-            site.is_on_box |= face[j] != 0;
+            position.is_on_box |= face[j] != 0;
         }
-        return site;
+        return position;
     }
     size_t piece = current->part % current->system->pieces;
     for (size_t j = current->n; j-- > 0;) {
-        const unknown *along = &current->system->unknowns.at[j];
+        const system_unknown *along = &current->system->unknowns.at[j];
         const rational *whole = current->whole[j].ends;
         size_t pieces = along->pieces;
         size_t index = piece % pieces;
@@ -89,13 +89,13 @@ piece_site part_site(const solve_case *current, const int *face) {
         if (side != 0) {
             const rational *knot = &along->breaks[index + (side > 0)];
             int ends_here = mpq_equal(knot, &whole[0]) + mpq_equal(knot, &whole[1]);
-            site.is_on_box |= ends_here > 0;
-            site.sharers *= ends_here == 1 ? 1 : 2;
+            position.is_on_box |= ends_here > 0;
+            position.piece_count *= ends_here == 1 ? 1 : 2;
         } else {
-            site.is_on_box |= face[j] != 0;
+            position.is_on_box |= face[j] != 0;
         }
-        site.name = site.name * (2 * pieces - 1) + 2 * index + (side > 0) - (side < 0);
+        position.name = position.name * (2 * pieces - 1) + 2 * index + (side > 0) - (side < 0);
         piece /= pieces;
     }
-    return site;
+    return position;
 }

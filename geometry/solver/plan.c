@@ -8,7 +8,7 @@ typedef struct {
     arena *mem, *scratch;
     const polynomial_system *system;
     const size_t *unknowns;
-    const system_outline *outline; /* in place of those two */
+    const system_supports *given_supports; /* in place of those two */
     size_t n;
     host_plan *plan;
     key_set *supports; /* by equation: its monomials */
@@ -90,8 +90,8 @@ static status collect_terms(builder *b, size_t i) {
     return STATUS_OK;
 }
 
-static status collect_outlined(builder *b, size_t i) {
-    support given = b->outline->supports[i];
+static status collect_support(builder *b, size_t i) {
+    monomial_support given = b->given_supports->supports[i];
     TRY(add_affine(b, &b->supports[i]));
     for (size_t k = 0; k < given.count; k++) {
         size_t index;
@@ -106,7 +106,7 @@ static status close_supports(builder *b) {
     size_t steps = 0;
     for (size_t i = 0; i < b->plan->tables.constraints; i++) {
         key_set *own = &b->supports[i];
-        TRY(b->outline ? collect_outlined(b, i) : collect_terms(b, i));
+        TRY(b->given_supports ? collect_support(b, i) : collect_terms(b, i));
         for (size_t k = 0; k < own->count; k++) {
             exponents powers = member(b, own, k);
             for (size_t j = 0; j < b->n; j++) {
@@ -379,10 +379,10 @@ static status gather_coefficients(builder *b) {
     return STATUS_OK;
 }
 
-static status place_outlined(builder *b) {
+static status place_supports(builder *b) {
     LIST(uint32_t) places = {0};
-    for (size_t i = 0; i < b->outline->constraints; i++) {
-        support given = b->outline->supports[i];
+    for (size_t i = 0; i < b->given_supports->constraints; i++) {
+        monomial_support given = b->given_supports->supports[i];
         for (size_t k = 0; k < given.count; k++) {
             size_t index =
                 key_set_find(&b->supports[i], given.powers + k * b->n, b->n * sizeof(exponent));
@@ -403,7 +403,7 @@ static status build(builder *b) {
     TRY(list_terms(b));
     TRY(list_columns(b));
     TRY(list_steps(b));
-    TRY(b->outline ? place_outlined(b) : gather_coefficients(b));
+    TRY(b->given_supports ? place_supports(b) : gather_coefficients(b));
     double n = (double)b->n;
     double m = fmax(plan->tables.equations, n);
     plan->cost = 3 * n * m * m + m * m * (m - n) / 3 + 8.0 * plan->tables.term_count +
@@ -429,7 +429,9 @@ status plan_build(arena *mem, const polynomial_system *system, const size_t *unk
     return build_with_scratch(b, system->equation_count, system->constraint_count);
 }
 
-status plan_of_outline(arena *mem, const system_outline *outline, host_plan *out, error *err) {
-    builder b = {mem, .outline = outline, .n = outline->unknowns, .plan = out, .err = err};
-    return build_with_scratch(b, outline->equations, outline->constraints);
+status plan_of_supports(arena *mem, const system_supports *given_supports, host_plan *out,
+                        error *err) {
+    builder b = {mem, .given_supports = given_supports, .n = given_supports->unknowns, .plan = out,
+                 .err = err};
+    return build_with_scratch(b, given_supports->equations, given_supports->constraints);
 }

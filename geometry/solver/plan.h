@@ -27,16 +27,17 @@ status plan_build(arena *mem, const polynomial_system *system, const size_t *unk
 typedef struct {
     const exponent *powers;
     size_t count;
-} support;
+} monomial_support;
 
 /* A system of which only the monomials are known. The equations come first. */
 typedef struct {
     size_t unknowns, equations, constraints;
-    const support *supports;
-} system_outline;
+    const monomial_support *supports;
+} system_supports;
 
 /* Every coefficient varies, in the order of the outline. The plan has no polynomials for them. */
-status plan_of_outline(arena *mem, const system_outline *outline, host_plan *out, error *err);
+status plan_of_supports(arena *mem, const system_supports *given_supports, host_plan *out,
+                        error *err);
 
 const exponent *plan_exponents(const host_plan *plan, size_t term);
 

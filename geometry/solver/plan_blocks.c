@@ -84,9 +84,9 @@ static bool dense_enough(const grouper *g, const shape *tensor) {
 }
 
 /* Grows a tensor from the largest waiting term through the terms that share an unknown with it.
- * With `frugal`, it passes over terms that would make it too sparse, and gives up after a few per
- * axis. */
-static shape grow(const grouper *g, bool frugal) {
+ * With `keeps_dense`, it passes over terms that would make it too sparse, and gives up after a few
+ * per axis. */
+static shape grow(const grouper *g, bool keeps_dense) {
     shape tensor = widened(g, (shape){0}, g->waiting[0].term);
     size_t refusals = 0;
     for (bool grew = true; grew;) {
@@ -97,7 +97,7 @@ static shape grow(const grouper *g, bool frugal) {
                 continue;
             }
             shape wider = widened(g, tensor, term);
-            if (frugal && !dense_enough(g, &wider)) {
+            if (keeps_dense && !dense_enough(g, &wider)) {
                 refusals++;
             } else {
                 tensor = wider;

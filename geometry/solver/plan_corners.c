@@ -8,7 +8,7 @@
 enum { MOST_CORNER_AXES = 12, MOST_CORNERS_PER_TERM = 10 };
 
 /* Further rows pay where cutting is slow to help, which is where many unknowns are coupled. */
-enum { MOST_FAR_ROWS = 3 };
+enum { MOST_SEPARATING_ROWS = 3 };
 
 /* Bit j is set if unknown j has an odd power. */
 static uint32_t odd_axes(const host_plan *plan, size_t monomial) {
@@ -81,6 +81,6 @@ status plan_corners(arena *mem, host_plan *plan, plan_monomial *monomials, error
     for (uint32_t rank = 0; rank < tables->unknowns; rank++) {
         axes[rank].square = squares[axes[rank].axis];
     }
-    tables->far_rows = MIN(MAX((tables->corner_axes + 1) / 2, 1), MOST_FAR_ROWS);
+    tables->separating_rows = MIN(MAX((tables->corner_axes + 1) / 2, 1), MOST_SEPARATING_ROWS);
     return STATUS_OK;
 }

@@ -6,7 +6,7 @@ static void release_number(void *number) {
     mpfr_clear(number);
 }
 
-static status numbers_new(arena *mem, size_t count, wide_real **out, error *err) {
+static status numbers_new(arena *mem, size_t count, mp_real **out, error *err) {
     TRY(NEW_OWNING(mem, *out, count, release_number, err));
     for (size_t i = 0; i < count; i++) {
         mpfr_init2(*out + i, MPFR_PREC_MIN);
@@ -16,7 +16,8 @@ static status numbers_new(arena *mem, size_t count, wide_real **out, error *err)
 
 enum { SPARE_NUMBERS = 3 };
 
-static status precise_new(arena *mem, const solve_system *system, precise_model **out, error *err) {
+static status precise_new(arena *mem, const compiled_system *system, precise_model **out,
+                          error *err) {
     const system_plan *plan = &system->plan.tables;
     size_t m = plan->constraints;
     size_t order = plan->unknowns + 1;
@@ -78,7 +79,7 @@ static void load_exact_coefficients(precise_model *precise) {
 /* Tabulates the monomials at |centre| + radius, or at the radius alone. */
 static void tabulate(precise_model *precise, bool with_centre) {
     const system_plan *plan = precise->model.plan;
-    wide_real *table = precise->by_monomial;
+    mp_real *table = precise->by_monomial;
     mpfr_set_ui(&table[0], 1, MPFR_RNDN);
     for (size_t j = 0; j < plan->unknowns; j++) {
         mpfr_set_d(&table[1 + j], precise->model.axis[j].radius.v, MPFR_RNDN);
@@ -98,7 +99,7 @@ static void bound_precise_noise(precise_model *precise, mpfr_prec_t bits) {
     const system_plan *plan = precise->model.plan;
     tabulate(precise, true);
     for (size_t i = 0; i < plan->constraints; i++) {
-        wide_real *noise = &precise->noise[i];
+        mp_real *noise = &precise->noise[i];
         mpfr_set_zero(noise, 1);
         for (size_t t = plan->equation[i].first_term; t < plan->equation[i].end_term; t++) {
             mpfr_mul(precise->spare, &precise->term[t],
@@ -112,7 +113,7 @@ static void bound_precise_noise(precise_model *precise, mpfr_prec_t bits) {
 
 static void shift_and_scale(precise_model *precise) {
     const system_plan *plan = precise->model.plan;
-    wide_real *term = precise->term;
+    mp_real *term = precise->term;
     for (size_t j = 0; j < plan->unknowns; j++) {
         for (size_t s = plan->first_step[j]; s < plan->first_step[j + 1]; s++) {
             plan_step step = plan->steps[s];
@@ -129,7 +130,7 @@ static void shift_and_scale(precise_model *precise) {
 static void normalise_and_round(precise_model *precise, size_t i) {
     cell_model *model = &precise->model;
     plan_equation equation = model->plan->equation[i];
-    wide_real *scale = &precise->spare[1];
+    mp_real *scale = &precise->spare[1];
     mpfr_set(scale, &precise->noise[i], MPFR_RNDN);
     for (size_t t = equation.first_term; t < equation.end_term; t++) {
         add_magnitude(scale, &precise->term[t]);
@@ -141,7 +142,7 @@ static void normalise_and_round(precise_model *precise, size_t i) {
     model->constraint[i].noise.v =
         mpfr_get_d(&precise->noise[i], MPFR_RNDU) + relative_slack(model->plan);
     model->constraint[i].scale.v = mpfr_get_d(scale, MPFR_RNDN);
-    model->blurred |= i < model->m && model->constraint[i].noise.v > blur_limit(model->plan);
+    model->noisy |= i < model->m && model->constraint[i].noise.v > noise_limit(model->plan);
 
     mpfr_set_zero(&precise->middle[i], 1);
     for (size_t t = equation.first_term; t < equation.end_term; t++) {
@@ -158,7 +159,7 @@ void precise_expand(precise_model *precise, mpfr_prec_t bits) {
     for (size_t k = 0; mpfr_get_prec(&precise->numbers[precise->number_count - 1]) != bits; k++) {
         mpfr_set_prec(&precise->numbers[k], bits);
     }
-    model_forget(&precise->model);
+    model_clear_flags(&precise->model);
     load_exact_coefficients(precise);
     bound_precise_noise(precise, bits);
     shift_and_scale(precise);
@@ -176,7 +177,8 @@ void precise_linearise(precise_model *precise) {
     }
 }
 
-void precise_frame(precise_model *precise, const cell *box, bool regular, mpfr_prec_t centre_bits) {
+void precise_frame(precise_model *precise, const solver_cell *box, bool regular,
+                   mpfr_prec_t centre_bits) {
     cell_model *model = &precise->model;
     for (size_t j = 0; j < model->n; j++) {
         model->axis[j].lower.v = box->axis[j].lower;
@@ -187,7 +189,7 @@ void precise_frame(precise_model *precise, const cell *box, bool regular, mpfr_p
 }
 
 void precise_form(precise_model *precise) {
-    precise_expand(precise, WALK_BITS);
+    precise_expand(precise, REFINEMENT_BITS);
     precise_precondition(precise);
 }
 

@@ -14,24 +14,24 @@
 #include "kernels/solver/model.h"
 
 /* For following a root to far below the spacing of doubles. */
-enum { WALK_BITS = 1024 };
+enum { REFINEMENT_BITS = 1024 };
 
-typedef __mpfr_struct wide_real;
+typedef __mpfr_struct mp_real;
 
 typedef struct {
     const solve_case *current;
-    const solve_system *system;
+    const compiled_system *system;
     cell_model model;
-    wide_real *centre;               /* stands for model.centre, and may have any precision */
+    mp_real *centre;                 /* stands for model.centre, and may have any precision */
     double step[SOLVE_MAX_UNKNOWNS]; /* Newton's, from the centre, in local coordinates */
 
     /* The equations that the rows combine: all of them, or n + 1 if there are more. */
     size_t combined_count;
     size_t combined[SOLVE_MAX_UNKNOWNS + 1];
 
-    wide_real *numbers; /* all of the following, which have the working precision */
+    mp_real *numbers; /* all of the following, which have the working precision */
     size_t number_count;
-    wide_real *term, *by_monomial, *noise, *middle, *gram, *pivot, *y, *spare;
+    mp_real *term, *by_monomial, *noise, *middle, *gram, *pivot, *y, *spare;
 } precise_model;
 
 /* Sets `*model` to the selected case, first making it if it is NULL or of another system. */
@@ -50,9 +50,10 @@ void precise_linearise(precise_model *precise);
 void precise_precondition(precise_model *precise);
 
 /* Makes a cell the model's box, as model_frame does, with a centre of `centre_bits` bits. */
-void precise_frame(precise_model *precise, const cell *box, bool regular, mpfr_prec_t centre_bits);
+void precise_frame(precise_model *precise, const solver_cell *box, bool regular,
+                   mpfr_prec_t centre_bits);
 
-/* Forms the equations and their rows in WALK_BITS. */
+/* Forms the equations and their rows in REFINEMENT_BITS. */
 void precise_form(precise_model *precise);
 
 /* Moves the centre along axis j, by so many radii. */
@@ -67,7 +68,7 @@ static inline double skew_direction(size_t j) {
     return (0.4 + 0.6 * fmod(0.6180339887 * (double)(j + 1), 1)) * (j % 3 ? 1 : -1);
 }
 
-static inline void add_magnitude(wide_real *sum, const wide_real *value) {
+static inline void add_magnitude(mp_real *sum, const mp_real *value) {
     if (mpfr_signbit(value)) {
         mpfr_sub(sum, sum, value, MPFR_RNDU);
     } else {

@@ -15,8 +15,8 @@ enum { RIDGE_BITS = 16 };
 #define ROW_UNDERFLOW 0x1p-1000
 
 /* sum += a b / 2^halvings, or -= if `subtract`. */
-static void accumulate(precise_model *precise, wide_real *sum, const wide_real *a,
-                       const wide_real *b, bool subtract, unsigned long halvings) {
+static void accumulate(precise_model *precise, mp_real *sum, const mp_real *a, const mp_real *b,
+                       bool subtract, unsigned long halvings) {
     if (mpfr_zero_p(a) || mpfr_zero_p(b)) {
         return;
     }
@@ -25,30 +25,29 @@ static void accumulate(precise_model *precise, wide_real *sum, const wide_real *
     (subtract ? mpfr_sub : mpfr_add)(sum, sum, precise->spare, MPFR_RNDN);
 }
 
-static void add_product(precise_model *precise, wide_real *sum, const wide_real *a,
-                        const wide_real *b) {
+static void add_product(precise_model *precise, mp_real *sum, const mp_real *a, const mp_real *b) {
     accumulate(precise, sum, a, b, false, 0);
 }
 
-static void subtract_product(precise_model *precise, wide_real *sum, const wide_real *a,
-                             const wide_real *b) {
+static void subtract_product(precise_model *precise, mp_real *sum, const mp_real *a,
+                             const mp_real *b) {
     accumulate(precise, sum, a, b, true, 0);
 }
 
 /* The n slopes of equation i and then its middle, as a row of `gram`. */
-static wide_real *affine_part(const precise_model *precise, size_t i) {
+static mp_real *affine_part(const precise_model *precise, size_t i) {
     return &precise->gram[i * (precise->model.n + 1)];
 }
 
 /* Takes from every affine part the multiple of that of equation `chosen` which clears column j. */
 static void eliminate(precise_model *precise, size_t chosen, size_t j, const bool *is_taken) {
-    const wide_real *pivot_row = affine_part(precise, chosen);
-    wide_real *factor = &precise->spare[1];
+    const mp_real *pivot_row = affine_part(precise, chosen);
+    mp_real *factor = &precise->spare[1];
     for (size_t i = 0; i < precise->model.m && !mpfr_zero_p(&pivot_row[j]); i++) {
         if (is_taken[i]) {
             continue;
         }
-        wide_real *row = affine_part(precise, i);
+        mp_real *row = affine_part(precise, i);
         mpfr_div(factor, &row[j], &pivot_row[j], MPFR_RNDN);
         for (size_t k = j + 1; k <= precise->model.n; k++) {
             subtract_product(precise, &row[k], factor, &pivot_row[k]);
@@ -61,7 +60,7 @@ static void eliminate(precise_model *precise, size_t chosen, size_t j, const boo
 static void mark_independent(precise_model *precise, bool *is_taken) {
     const cell_model *model = &precise->model;
     for (size_t i = 0; i < model->m; i++) {
-        const wide_real *linear = &precise->term[model->plan->equation[i].first_term + 1];
+        const mp_real *linear = &precise->term[model->plan->equation[i].first_term + 1];
         for (size_t j = 0; j <= model->n; j++) {
             mpfr_set(&affine_part(precise, i)[j], j < model->n ? &linear[j] : &precise->middle[i],
                      MPFR_RNDN);
@@ -144,8 +143,8 @@ static void form_precise_gram(precise_model *precise, const size_t *places) {
 /* Whether pivot i is below 2^least times the squared size of its combination, which
  * goes into y[i]. */
 static bool is_untrustworthy(precise_model *precise, size_t i, mpfr_exp_t least) {
-    const wide_real *row = &precise->gram[i * precise->combined_count];
-    wide_real *size = precise->y;
+    const mp_real *row = &precise->gram[i * precise->combined_count];
+    mp_real *size = precise->y;
     mpfr_set_ui(&size[i], 1, MPFR_RNDN);
     for (size_t k = 0; k < i; k++) {
         mpfr_mul(precise->spare, &row[k], &size[k], MPFR_RNDN);
@@ -157,10 +156,10 @@ static bool is_untrustworthy(precise_model *precise, size_t i, mpfr_exp_t least)
 static void factor_precise_gram(precise_model *precise) {
     size_t m = precise->combined_count;
     mpfr_exp_t ridge = RIDGE_BITS - mpfr_get_prec(precise->spare);
-    wide_real *entry = &precise->spare[1];
-    size_t faint = 0;
+    mp_real *entry = &precise->spare[1];
+    size_t tiny_pivots = 0;
     for (size_t i = 0; i < m; i++) {
-        wide_real *row = &precise->gram[i * m];
+        mp_real *row = &precise->gram[i * m];
         for (size_t k = 1; k < i; k++) {
             for (size_t p = 0; p < k; p++) {
                 subtract_product(precise, &row[k], &row[p], &precise->gram[k * m + p]);
@@ -171,22 +170,22 @@ static void factor_precise_gram(precise_model *precise) {
             subtract_product(precise, &row[i], entry, &row[k]);
             mpfr_set(&row[k], entry, MPFR_RNDN);
         }
-        faint += is_untrustworthy(precise, i, ridge + RIDGE_BITS);
+        tiny_pivots += is_untrustworthy(precise, i, ridge + RIDGE_BITS);
         mpfr_set_ui_2exp(entry, 1, ridge, MPFR_RNDN);
         add_magnitude(entry, &row[i]);
         mpfr_ui_div(&precise->pivot[i], 1, entry, MPFR_RNDN);
     }
-    precise->model.singular |= faint > (m > precise->model.n);
+    precise->model.singular |= tiny_pivots > (m > precise->model.n);
 }
 
 /* Puts row j of Y into `y`. */
 static void solve_for_row(precise_model *precise, size_t j) {
     const system_plan *plan = precise->model.plan;
     size_t m = precise->combined_count;
-    wide_real *y = precise->y;
+    mp_real *y = precise->y;
     for (size_t i = 0; i < m; i++) {
-        const wide_real *linear = &precise->term[combined_equation(precise, i).first_term + 1];
-        const wide_real *middle = &precise->middle[precise->combined[i]];
+        const mp_real *linear = &precise->term[combined_equation(precise, i).first_term + 1];
+        const mp_real *middle = &precise->middle[precise->combined[i]];
         mpfr_set(&y[i], j < plan->unknowns ? &linear[j] : middle, MPFR_RNDN);
         for (size_t k = 0; k < i; k++) {
             subtract_product(precise, &y[i], &precise->gram[i * m + k], &y[k]);
@@ -201,7 +200,7 @@ static void solve_for_row(precise_model *precise, size_t j) {
 }
 
 /* Puts the combination that `y` gives into `by_monomial`, and its noise into `noise`. */
-static void combine_precisely(precise_model *precise, wide_real *noise) {
+static void combine_precisely(precise_model *precise, mp_real *noise) {
     const system_plan *plan = precise->model.plan;
     for (size_t k = 0; k < plan->monomial_count; k++) {
         mpfr_set_zero(&precise->by_monomial[k], 1);
@@ -219,8 +218,8 @@ static void combine_precisely(precise_model *precise, wide_real *noise) {
 }
 
 /* Only the sign of row n matters, and its size may be out of the range of double. */
-static void scale_to_one(precise_model *precise, wide_real *noise) {
-    wide_real *size = &precise->spare[2];
+static void scale_to_one(precise_model *precise, mp_real *noise) {
+    mp_real *size = &precise->spare[2];
     mpfr_set(size, noise, MPFR_RNDN);
     for (size_t k = 0; k < precise->model.plan->monomial_count; k++) {
         add_magnitude(size, &precise->by_monomial[k]);
@@ -232,10 +231,10 @@ static void scale_to_one(precise_model *precise, wide_real *noise) {
     }
 }
 
-static void round_row(precise_model *precise, size_t j, const wide_real *noise) {
+static void round_row(precise_model *precise, size_t j, const mp_real *noise) {
     cell_model *model = &precise->model;
     const system_plan *plan = model->plan;
-    slot *row = model->far_row; /* row n comes last, and stays */
+    slot *row = model->separating_row; /* row n comes last, and stays */
     double size = 0;
     for (size_t k = 0; k < plan->monomial_count; k++) {
         row[k].v = mpfr_get_d(&precise->by_monomial[k], MPFR_RNDN);
@@ -251,7 +250,7 @@ static void round_row(precise_model *precise, size_t j, const wide_real *noise) 
         model->row[j].spread.v += (1 - plan->monomials[k].middle) * fabs(row[k].v);
     }
     double own_noise = mpfr_get_d(noise, MPFR_RNDU);
-    model->blurred |= j < model->n && own_noise > blur_limit(plan);
+    model->noisy |= j < model->n && own_noise > noise_limit(plan);
     model->row[j].noise.v = own_noise + relative_slack(plan) * size + ROW_UNDERFLOW;
     model->row[j].gain.v = 1; /* here a flat cell does no harm */
     for (size_t i = 0; i < model->m; i++) {
@@ -265,7 +264,7 @@ static void round_row(precise_model *precise, size_t j, const wide_real *noise) 
 
 void precise_precondition(precise_model *precise) {
     size_t n = precise->model.n;
-    wide_real *noise = &precise->spare[1];
+    mp_real *noise = &precise->spare[1];
     size_t places[SOLVE_MAX_CONSTRAINTS];
     choose_equations(precise, places);
     form_precise_gram(precise, places);

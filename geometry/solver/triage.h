@@ -6,8 +6,8 @@
  * answer but never falsify one. */
 #pragma once
 
-#include "geometry/solver/overflow.h"
+#include "geometry/solver/singularity.h"
 
 /* For a system that should have isolated roots, and for one whose curves are traced. */
-status triage_roots(slice *part, overflow *left, error *err);
-status triage_curve(slice *part, overflow *left, error *err);
+status abandon_singular_roots(instance_batch *loaded, unfinished_search *left, error *err);
+status abandon_singular_curves(instance_batch *loaded, unfinished_search *left, error *err);

@@ -86,10 +86,11 @@ tensor record_step(algebra *f, algebra_step step) {
     return is_zero ? (tensor){TENSOR_ZERO} : end_step(f, step);
 }
 
-static status list_support(algebra *f, const algebra_step *step, size_t unknowns, support *out) {
+static status list_support(algebra *f, const algebra_step *step, size_t unknowns,
+                           monomial_support *out) {
     exponent *powers;
     TRY(NEW(f->scratch, powers, step->size * unknowns, f->err));
-    *out = (support){powers, step->size};
+    *out = (monomial_support){powers, step->size};
     for (size_t k = 0; k < step->size; k++) {
         for (size_t a = 0; a < f->axis_count; a++) {
             if (!f->is_substituted[a]) {
@@ -101,7 +102,7 @@ static status list_support(algebra *f, const algebra_step *step, size_t unknowns
 }
 
 static status finish(algebra *f, compiled_statement *out) {
-    system_outline outline = {.equations = f->required[0].count};
+    system_supports outline = {.equations = f->required[0].count};
     for (size_t i = 0; i < f->required[1].count; i++) {
         RECORD(f, mem, required[0], f->required[1].at[i]);
     }
@@ -114,7 +115,7 @@ static status finish(algebra *f, compiled_statement *out) {
     for (size_t a = 0; a < f->axis_count; a++) {
         outline.unknowns += !f->is_substituted[a];
     }
-    support *supports;
+    monomial_support *supports;
     TRY(NEW(f->scratch, supports, outline.constraints = f->required[0].count, f->err));
     for (size_t i = 0; i < outline.constraints; i++) {
         TRY(list_support(f, &f->steps.at[f->required[0].at[i]], outline.unknowns, &supports[i]));
@@ -131,7 +132,7 @@ static status finish(algebra *f, compiled_statement *out) {
                                      f->required[0].at};
     out->pair_count = f->pairs.count;
     out->input_count = f->input_count;
-    return plan_of_outline(f->mem, &outline, &out->plan, f->err);
+    return plan_of_supports(f->mem, &outline, &out->plan, f->err);
 }
 
 /* The first two inputs of every instance are 0 and 1. */

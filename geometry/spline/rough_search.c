@@ -1,6 +1,6 @@
 #include "geometry/spline/rough_search.h"
 
-#include "geometry/solver/search.h"
+#include "geometry/solver/subdivide.h"
 #include "node/arrays.h"
 
 enum {
@@ -26,11 +26,11 @@ enum {
 /* Simple roots of one instance that are this near are one, which several cells led to. */
 #define SAME_ROOT 0x1p-30
 
-static bool is_root(const cell *box) {
+static bool is_root(const solver_cell *box) {
     return box->state == CELL_ROOT || box->state == CELL_CANDIDATE;
 }
 
-static bool is_outside(const cell *box, size_t n) {
+static bool is_outside(const solver_cell *box, size_t n) {
     for (size_t j = 0; j < n; j++) {
         if (box->axis[j].lower > 1 || box->axis[j].upper < -1) {
             return true;
@@ -39,7 +39,7 @@ static bool is_outside(const cell *box, size_t n) {
     return false;
 }
 
-static double reach_of(const cell *box, size_t n) {
+static double reach_of(const solver_cell *box, size_t n) {
     double reach = 0;
     for (size_t j = 0; j < n; j++) {
         reach = MAX(box->axis[j].upper - box->axis[j].lower, reach);
@@ -47,7 +47,7 @@ static double reach_of(const cell *box, size_t n) {
     return reach;
 }
 
-static found_solution middle_of(const cell *box, size_t n, solution_kind kind) {
+static found_solution middle_of(const solver_cell *box, size_t n, solution_kind kind) {
     found_solution found = {box->owner, {kind, reach_of(box, n), {0}}};
     for (size_t j = 0; j < n; j++) {
         found.is.at[j] = MIN(MAX(interval_middle(box->axis[j]), -1), 1);
@@ -55,13 +55,13 @@ static found_solution middle_of(const cell *box, size_t n, solution_kind kind) {
     return found;
 }
 
-static status start_search(slice *part, double reach, cell_list *boxes, error *err) {
+static status start_search(instance_batch *part, double reach, cell_list *boxes, error *err) {
     double *ones;
     TRY(NEW(part->mem, ones, part->n * part->count, err));
     TRY(NEW(part->mem, part->data.tolerance, part->count, err));
     TRY(cell_list_new(part->mem, part->n, boxes, err));
     for (size_t i = 0; i < part->count; i++) {
-        cell *box;
+        solver_cell *box;
         TRY(cell_add(boxes, i, CELL_OPEN, &box, err));
         for (size_t j = 0; j < part->n; j++) {
             box->axis[j] = (interval){-reach, reach};
@@ -74,13 +74,13 @@ static status start_search(slice *part, double reach, cell_list *boxes, error *e
 }
 
 /* Takes the roots, and puts the other cells in order of owner. */
-static status sort_retired(const slice *part, const cell_list *retired, cell_list *unsettled,
-                           found_list *out, error *err) {
+static status sort_retired(const instance_batch *part, const cell_list *retired,
+                           cell_list *unsettled, found_list *out, error *err) {
     size_t *next;
     TRY(NEW(part->mem, next, part->count + 1, err));
     TRY(cell_list_new(part->mem, part->n, unsettled, err));
     for (size_t i = 0; i < cell_count(retired); i++) {
-        const cell *own = cell_at(retired, i);
+        const solver_cell *own = cell_at(retired, i);
         if (is_outside(own, part->n)) {
             continue;
         }
@@ -95,7 +95,7 @@ static status sort_retired(const slice *part, const cell_list *retired, cell_lis
         next[owner + 1] += next[owner];
     }
     for (size_t i = 0; i < cell_count(retired); i++) {
-        const cell *own = cell_at(retired, i);
+        const solver_cell *own = cell_at(retired, i);
         if (!is_root(own) && !is_outside(own, part->n)) {
             memcpy(cell_at(unsettled, next[own->owner]++), own, cell_bytes(retired, i, 1).size);
         }
@@ -104,7 +104,7 @@ static status sort_retired(const slice *part, const cell_list *retired, cell_lis
 }
 
 /* Leaves the results on the host. */
-static status find_witnesses(const slice *part, const cell_list *cells, project_args *args,
+static status find_witnesses(const instance_batch *part, const cell_list *cells, project_args *args,
                              error *err) {
     size_t count = cell_count(cells);
     *args = (project_args){part->plan, part->data, .count = (uint32_t)count};
@@ -128,7 +128,7 @@ static bool repeats_last(const found_list *all, const found_solution *next, size
 }
 
 /* Cells give way to singular witnesses if a quarter of their owner's have one. */
-static status thin_crowds(const slice *part, const cell_list *cells, bool is_last,
+static status thin_crowds(const instance_batch *part, const cell_list *cells, bool is_last,
                           uint8_t *singular_rounds, cell_list *open, found_list *out, error *err) {
     size_t count = cell_count(cells);
     project_args seen;
@@ -144,7 +144,7 @@ static status thin_crowds(const slice *part, const cell_list *cells, bool is_las
         }
     }
     for (size_t i = 0; i < count; i++) {
-        const cell *own = cell_at(cells, i);
+        const solver_cell *own = cell_at(cells, i);
         bool can_go_on = !is_last && own->state != CELL_UNDECIDED &&
                          singular_rounds[own->owner] < SINGULAR_ROUNDS;
         found_solution found = middle_of(own, part->n, SOLUTION_UNDECIDED);
@@ -165,36 +165,36 @@ static status thin_crowds(const slice *part, const cell_list *cells, bool is_las
     return STATUS_OK;
 }
 
-static bool is_last_round(const slice *part, uint32_t round, uint32_t width) {
+static bool is_last_round(const instance_batch *part, uint32_t round, uint32_t width) {
     return round + 1 == ROUNDS ||
            (round + 1 >= LEAST_ROUNDS && 4 * (size_t)width * part->plan.term_count > MOST_TERMS);
 }
 
-static search_limits limits_of_round(const slice *part, uint32_t round) {
+static subdivision_limits limits_of_round(const instance_batch *part, uint32_t round) {
     uint32_t width = (FIRST_WIDTH * (uint32_t)part->n) << 2 * round;
-    return (search_limits){.max_width = width, .max_work = LEVELS_OF_WORK * width};
+    return (subdivision_limits){.max_width = width, .max_work = LEVELS_OF_WORK * width};
 }
 
-status screen_roughly(slice *part, cell_list *left, error *err) {
+status screen_roughly(instance_batch *part, cell_list *left, error *err) {
     cell_list open;
-    search_limits limits = limits_of_round(part, 0);
+    subdivision_limits limits = limits_of_round(part, 0);
     limits.signs_only = true;
     TRY(start_search(part, 1, &open, err));
     TRY(cell_list_new(part->mem, part->n, left, err));
-    return search_cells(part, &limits, &open, left, &(size_t){0}, err);
+    return subdivide_cells(part, &limits, &open, left, &(size_t){0}, err);
 }
 
-status search_roughly(slice *part, found_list *out, error *err) {
+status search_roughly(instance_batch *part, found_list *out, error *err) {
     cell_list open;
     uint8_t *singular_rounds;
     TRY(NEW(part->mem, singular_rounds, part->count, err));
     TRY(start_search(part, 1 + OVERHANG, &open, err));
     for (uint32_t round = 0; cell_count(&open) > 0; round++) {
-        search_limits limits = limits_of_round(part, round);
+        subdivision_limits limits = limits_of_round(part, round);
         cell_list retired;
         cell_list unsettled;
         TRY(cell_list_new(part->mem, part->n, &retired, err));
-        TRY(search_cells(part, &limits, &open, &retired, &(size_t){0}, err));
+        TRY(subdivide_cells(part, &limits, &open, &retired, &(size_t){0}, err));
         open.records->size = 0;
         TRY(sort_retired(part, &retired, &unsettled, out, err));
         if (cell_count(&unsettled) > 0) {

@@ -5,7 +5,7 @@
  * method finds in it, and which say that they are singular. */
 #pragma once
 
-#include "geometry/solver/slice.h"
+#include "geometry/solver/instance_batch.h"
 #include "geometry/spline/system_batch.h"
 
 typedef struct {
@@ -16,7 +16,7 @@ typedef struct {
 typedef LIST(found_solution) found_list;
 
 /* Searches [-1,1]^n for each member of a slice that has its plan, coefficients and doubts. */
-status search_roughly(slice *part, found_list *out, error *err);
+status search_roughly(instance_batch *part, found_list *out, error *err);
 
 /* In place of that: the cells that the signs of Bernstein coefficients do not exclude. */
-status screen_roughly(slice *part, cell_list *left, error *err);
+status screen_roughly(instance_batch *part, cell_list *left, error *err);

@@ -20,7 +20,7 @@ typedef struct {
     signature key;
     compiled_statement compiled;
     algebra_program program; /* on the device, as is the plan of `loaded` */
-    slice loaded;
+    instance_batch loaded;
     buffer *inputs;
     buffer *numbers; /* each a size_t */
 } pile;
@@ -50,11 +50,11 @@ status system_batch_new(arena *mem, device *dev, system_batch **out, error *err)
 static status add_pile(system_batch *to, const signature *key, error *err) {
     pile added = {*key, .loaded = {.dev = to->dev, .mem = to->mem}};
     TRY(algebra_compile(to->mem, key->stated, key->forms, key->count, &added.compiled, err));
-    TRY(slice_load_plan(&added.loaded, &added.compiled.plan, err));
+    TRY(instance_batch_load_plan(&added.loaded, &added.compiled.plan, err));
     const host_plan *plan = &added.compiled.plan;
-    case_data *data = &added.loaded.data;
-    *data = (case_data){.varying_count = (uint32_t)plan->varying_count,
-                        .varying_terms = plan->varying_terms};
+    instance_data *data = &added.loaded.data;
+    *data = (instance_data){.varying_count = (uint32_t)plan->varying_count,
+                            .varying_terms = plan->varying_terms};
     TRY(NEW(to->mem, data->high, plan->tables.term_count, err));
     TRY(DEVICE_MAP(to->dev, to->mem, data->high, plan->tables.term_count, err));
     TRY(DEVICE_MAP(to->dev, to->mem, data->varying_terms, plan->varying_count, err));
@@ -129,7 +129,7 @@ status system_batch_post(system_batch *to, statement *stated, const patch *const
 }
 
 /* Forms the constraints of some instances of a pile, on the device. */
-static status load_instances(const pile *from, index_range some, slice *part, error *err) {
+static status load_instances(const pile *from, index_range some, instance_batch *part, error *err) {
     device *dev = part->dev;
     size_t width = from->compiled.input_count;
     algebra_args args = {from->program, (const double *)from->inputs->data + some.first * width,
@@ -147,9 +147,11 @@ static status load_instances(const pile *from, index_range some, slice *part, er
 }
 
 /* What is done with some instances, which have these numbers. */
-typedef status slice_work(system_batch *all, slice *part, const size_t *numbers, error *err);
+typedef status slice_work(system_batch *all, instance_batch *part, const size_t *numbers,
+                          error *err);
 
-static status screen_slice(system_batch *all, slice *part, const size_t *numbers, error *err) {
+static status screen_slice(system_batch *all, instance_batch *part, const size_t *numbers,
+                           error *err) {
     cell_list left;
     TRY(screen_roughly(part, &left, err));
     for (size_t i = cell_count(&left); i-- > 0;) {
@@ -158,7 +160,8 @@ static status screen_slice(system_batch *all, slice *part, const size_t *numbers
     return STATUS_OK;
 }
 
-static status solve_slice(system_batch *all, slice *part, const size_t *numbers, error *err) {
+static status solve_slice(system_batch *all, instance_batch *part, const size_t *numbers,
+                          error *err) {
     found_list found = {0};
     TRY(search_roughly(part, &found, err));
     for (size_t k = 0; k < found.count; k++) {
@@ -188,7 +191,7 @@ static status work_on_pile(system_batch *all, const pile *from, slice_work *work
     for (slicer slices = {{0, count}, most}; slices.left.count > 0;) {
         index_range some = slicer_next(&slices);
         arena mem = {0};
-        slice part = from->loaded;
+        instance_batch part = from->loaded;
         part.mem = &mem;
         status outcome = load_instances(from, some, &part, err);
         if (outcome == STATUS_OK) {

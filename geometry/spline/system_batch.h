@@ -1,8 +1,8 @@
 /* A batch of small systems on patches, which are solved together so that they share launches.
  *
  * Post instances of any statements, solve them all, and read the solutions of each. They are solved
- * by the solver's own search (geometry/solver/search.h), in double precision, with the rounding of
- * their coefficients in its bounds: nothing that solves the exact equations is excluded. What an
+ * by the solver's own search (geometry/solver/subdivide.h), in double precision, with the rounding
+ * of their coefficients in its bounds: nothing that solves the exact equations is excluded. What an
  * instance gets does not depend on those beside it. */
 #pragma once
 

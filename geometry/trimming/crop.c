@@ -140,7 +140,7 @@ static status crop_piece(trimming *t, const piece *whole, size_t which, branch_p
     return close_part(&c, range.upper, 0, NULL);
 }
 
-status crop_branch(trimming *t, const branch *whole, size_t source) {
+status crop_branch(trimming *t, const curve_branch *whole, size_t source) {
     piece all = {source, whole->sample_count, whole->samples, whole->sample_error,
                  .width = t->gap + 2 * whole->sample_error};
     branch_piece_list within_a = {0};

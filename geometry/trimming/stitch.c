@@ -127,14 +127,14 @@ static uint32_t node_at(const stitcher *s, size_t end) {
     return sets_root(s->graph.parents, node_of_end(&s->set, end / 2, end % 2));
 }
 
-static status add_spot(stitcher *s, box3 bounds, spot added) {
+static status add_spot(stitcher *s, box3 bounds, singular_region added) {
     interval *box;
     TRY(NEW(s->t->mem, box, 3, s->t->err));
     for (int c = 0; c < 3; c++) {
         box[c] = (interval){vec3_along(bounds.lower, c), vec3_along(bounds.upper, c)};
     }
     added.box = box;
-    return PUSH(s->t->mem, s->cover.spots, s->t->err, added);
+    return PUSH(s->t->mem, s->cover.singular_regions, s->t->err, added);
 }
 
 static void keep_in_domains(const trimming *t, size_t source, double *point) {
@@ -149,7 +149,8 @@ static status list_nodes(stitcher *s) {
     for (size_t k = 0; k < t->landmarks.count; k++) {
         landmark *next = &t->landmarks.at[k];
         keep_in_domains(t, next->source, next->point);
-        spot added = {.point = next->point, .is_optional = !next->is_isolated, next->source};
+        singular_region added = {
+            .point = next->point, .is_optional = !next->is_isolated, next->source};
         TRY(add_spot(s, box_about(place_of(next->point), next->radius), added));
     }
     box3 *boxes;

@@ -115,8 +115,8 @@ static status trace_pair(trimming *t, arena *scratch, index_range leaves) {
     size_t first = SIDES * leaves.first;
     TRY(cover_strip(&pair, t->all->leaves + leaves.first));
     /* A spot is hundreds of gaps wide, so a curve must not cut the corner at the tip of a cone. */
-    for (size_t s = 0; s < pair.cover.spots.count; s++) {
-        pair.cover.spots.at[s].is_regular = false;
+    for (size_t s = 0; s < pair.cover.singular_regions.count; s++) {
+        pair.cover.singular_regions.at[s].is_regular = false;
     }
     TRY(trace_branches(scratch, &pair.cover, &curves, t->err));
     for (size_t which = 0; which < 2; which++) {

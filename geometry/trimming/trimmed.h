@@ -140,7 +140,7 @@ static inline bool is_only_touch(const trimming *t, double length, double width)
 }
 
 /* Adds what the faces have of a branch or a point of their surfaces. */
-status crop_branch(trimming *t, const branch *whole, size_t source);
+status crop_branch(trimming *t, const curve_branch *whole, size_t source);
 status crop_landmark(trimming *t, landmark found);
 
 /* For two faces whose surfaces coincide within a box. Adds their areas, and where they abut. */

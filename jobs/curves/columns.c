@@ -83,7 +83,7 @@ static void put_branches(result *out, const curve_columns *at, const curve_set *
                          const size_t *places) {
     size_t samples = 0;
     for (size_t b = 0; b < curves->branches.count; b++) {
-        const branch *next = &curves->branches.at[b];
+        const curve_branch *next = &curves->branches.at[b];
         for (size_t k = 0; k < next->sample_count; k++, samples++) {
             const double *point = next->samples + k * sample_size(curves->width) + 1;
             result_put_placed(out, at->sample_point, point, places, curves->space);

@@ -100,7 +100,7 @@ void put_intersection(const strip *all, const curve_set *curves, answer *to) {
     const intersection_columns *at = (const intersection_columns *)to->at;
     curves_put(to->out, &at->curves, curves, NULL);
     for (size_t b = 0; b < curves->branches.count; b++) {
-        const branch *own = &curves->branches.at[b];
+        const curve_branch *own = &curves->branches.at[b];
         put_faces(all, to->out, at->branch_faces, own->source);
         put_parts(all, to->out, at->branch_parts, own->source);
         result_put_byte(to->out, at->tangential, is_tangential(all, own->source));

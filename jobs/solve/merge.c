@@ -39,7 +39,7 @@ status solve_describe(arena *mem, void *problem, result_schema *schema, error *e
 
 /* In a batch of several systems, the unknowns that this one lacks are NaN. */
 void put_point(const case_merger *m, size_t column_index, const double *point) {
-    const solve_system *system = m->with.current->system;
+    const compiled_system *system = m->certifier.current->system;
     size_t places[SOLVE_MAX_UNKNOWNS];
     for (size_t j = 0; j < system->unknowns.count; j++) {
         places[j] = system->unknowns.at[j].variable;
@@ -48,15 +48,15 @@ void put_point(const case_merger *m, size_t column_index, const double *point) {
 }
 
 void add_grid_point(const solve_case *current, double *point, double *radius) {
-    const solve_system *system = current->system;
+    const compiled_system *system = current->system;
     for (size_t j = system->n; j < system->unknowns.count; j++) {
         point[j] = number_round(&current->values[system->unknowns.at[j].symbol]);
         radius[j] = DBL_EPSILON * fabs(point[j]);
     }
 }
 
-void put_region(case_merger *m, const cell *region) {
-    const solve_case *current = m->with.current;
+void put_region(case_merger *m, const solver_cell *region) {
+    const solve_case *current = m->certifier.current;
     double point[SOLVE_MAX_UNKNOWNS] = {0};
     double radius[SOLVE_MAX_UNKNOWNS] = {0};
     double lower[SOLVE_MAX_UNKNOWNS];
@@ -74,8 +74,8 @@ void put_region(case_merger *m, const cell *region) {
 }
 
 status open_part(case_merger *m, arena *mem, const kept_part *kept, cell_list *out) {
-    TRY(solve_case_select_part(m->with.current, kept->part, m->err));
-    TRY(cell_list_new(mem, m->with.current->n, out, m->err));
+    TRY(solve_case_select_part(m->certifier.current, kept->part, m->err));
+    TRY(cell_list_new(mem, m->certifier.current->n, out, m->err));
     buffer_put(out->records, kept->cells.data, kept->cells.size);
     return buffer_check(out->records, m->err);
 }
@@ -119,7 +119,7 @@ static status gather_parts(case_merger *m, report_list reports) {
 }
 
 static bool is_traced(const case_merger *m) {
-    return m->with.current->n > m->with.current->system->plan.tables.equations;
+    return m->certifier.current->n > m->certifier.current->system->plan.tables.equations;
 }
 
 static const char *cause_of_regions(const case_merger *m) {
@@ -153,7 +153,7 @@ static void end_case(const case_merger *m) {
 
 /* In a batch with both kinds of answer, a case has none of the other kind. */
 static status merge_case(case_merger *m, report_list reports) {
-    const solve_case *current = m->with.current;
+    const solve_case *current = m->certifier.current;
     const solve_columns *at = &current->problem->columns;
     result *out = m->merge->out;
     bool traces = is_traced(m);
@@ -172,15 +172,15 @@ static status merge_case(case_merger *m, report_list reports) {
 
 status solve_merge(const void *problem, job_merge *merge, error *err) {
     arena *for_case;
-    examiner with = {.lasting = merge->mem};
+    root_certifier certifier = {.lasting = merge->mem};
     TRY(arena_within(merge->mem, &for_case, err));
-    TRY(arena_within(merge->mem, &with.mem, err));
-    TRY(solve_case_new(merge->mem, problem, &with.current, err));
+    TRY(arena_within(merge->mem, &certifier.mem, err));
+    TRY(solve_case_new(merge->mem, problem, &certifier.current, err));
     for (size_t c = 0; c < merge->cases.count; c++) {
-        TRY(solve_case_select(with.current, &merge->cases, merge->cases.first + c, err));
-        case_merger m = {merge, with, for_case, .err = err};
+        TRY(solve_case_select(certifier.current, &merge->cases, merge->cases.first + c, err));
+        case_merger m = {merge, certifier, for_case, .err = err};
         TRY(merge_case(&m, merge->reports[c]));
-        with = m.with;
+        certifier = m.certifier;
         arena_free(for_case);
     }
     return STATUS_OK;

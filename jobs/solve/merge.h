@@ -1,7 +1,7 @@
 /* What the merge of one case has to work with. */
 #pragma once
 
-#include "geometry/solver/findings.h"
+#include "geometry/solver/collect_roots.h"
 
 /* All that the tasks kept of one part. */
 typedef struct {
@@ -11,7 +11,7 @@ typedef struct {
 
 typedef struct {
     job_merge *merge;
-    examiner with;
+    root_certifier certifier;
     arena *mem;            /* for the case */
     LIST(kept_part) parts; /* in order */
 
@@ -25,7 +25,7 @@ typedef struct {
 status open_part(case_merger *m, arena *mem, const kept_part *kept, cell_list *out);
 
 /* Adds a row to `undecided`. The region is in the user's coordinates. */
-void put_region(case_merger *m, const cell *region);
+void put_region(case_merger *m, const solver_cell *region);
 
 /* These two fill in the scalars and tables of one kind of answer. */
 status merge_roots(case_merger *m);

@@ -1,10 +1,10 @@
-#include "geometry/solver/problem.h"
+#include "geometry/solver/system.h"
 
 #include <math.h>
 #include <string.h>
 
 #include "geometry/solver/grid.h"
-#include "geometry/solver/pieces.h"
+#include "geometry/solver/spline_pieces.h"
 #include "io/phc.h"
 #include "io/tensor_file.h"
 #include "io/text.h"
@@ -22,11 +22,11 @@ typedef struct {
     error *err;
 } loader;
 
-const symbol *unknown_symbol(const solve_system *system, size_t j) {
+const symbol *unknown_symbol(const compiled_system *system, size_t j) {
     return &system->symbols[system->unknowns.at[j].symbol];
 }
 
-static status refuse_symbol(const solve_system *system, const symbol *name, const char *cause,
+static status refuse_symbol(const compiled_system *system, const symbol *name, const char *cause,
                             error *err) {
     if (system->tensors) {
         return FAIL(err, STATUS_INPUT, "%s: '%s' %s", system->path, name->name, cause);
@@ -35,12 +35,12 @@ static status refuse_symbol(const solve_system *system, const symbol *name, cons
                 name->name, cause);
 }
 
-status refuse_unbounded(const solve_system *system, const symbol *name, error *err) {
+status refuse_unbounded(const compiled_system *system, const symbol *name, error *err) {
     return refuse_symbol(system, name,
                          "has no range: add it to --box, or give it a value with --set", err);
 }
 
-static size_t degree_in_constraint(const loader *l, const solve_system *system, size_t i,
+static size_t degree_in_constraint(const loader *l, const compiled_system *system, size_t i,
                                    size_t s) {
     size_t degree = 0;
     if (system->tensors) {
@@ -58,7 +58,7 @@ static size_t degree_in_constraint(const loader *l, const solve_system *system, 
     return degree;
 }
 
-static size_t degree_in(const loader *l, const solve_system *system, size_t s) {
+static size_t degree_in(const loader *l, const compiled_system *system, size_t s) {
     size_t degree = 0;
     for (size_t i = 0; i < l->parsed.constraint_count; i++) {
         size_t own = degree_in_constraint(l, system, i, s);
@@ -68,7 +68,7 @@ static size_t degree_in(const loader *l, const solve_system *system, size_t s) {
 }
 
 /* The highest total degree, in the unknowns, of the terms of equation i that have symbol s. */
-static size_t degree_of_terms_with(const loader *l, const solve_system *system, size_t i,
+static size_t degree_of_terms_with(const loader *l, const compiled_system *system, size_t i,
                                    size_t s) {
     if (system->tensors) {
         return degree_in_constraint(l, system, i, s);
@@ -87,7 +87,7 @@ static size_t degree_of_terms_with(const loader *l, const solve_system *system, 
     return highest;
 }
 
-static status add_unknown(loader *l, solve_system *system, unknown added) {
+static status add_unknown(loader *l, compiled_system *system, system_unknown added) {
     solve_problem *problem = l->problem;
     const symbol *name = &system->symbols[added.symbol];
     bool named = added.range_setting != NO_SETTING || assigned_to(&problem->box, name->name);
@@ -111,14 +111,14 @@ static status add_unknown(loader *l, solve_system *system, unknown added) {
 }
 
 /* A symbol with a value is a parameter, and any other is an unknown. */
-static status classify_symbol(loader *l, solve_system *system, size_t s) {
+static status classify_symbol(loader *l, compiled_system *system, size_t s) {
     const symbol *name = &system->symbols[s];
     batch *cases = &l->request->cases;
     size_t known;
     TRY(key_set_add_text(l->symbols, name->name, &known, l->err));
-    parameter as_parameter = {.symbol = s, .value = assigned_to(&l->values, name->name)};
+    system_parameter as_parameter = {.symbol = s, .value = assigned_to(&l->values, name->name)};
     TRY(batch_claim(cases, name->name, SETTING_NUMBER, &as_parameter.setting, l->err));
-    unknown as_unknown = {.symbol = s};
+    system_unknown as_unknown = {.symbol = s};
     const char *column_name = arena_printf(l->mem, "box.%s", name->name);
     TRY(HAVE(column_name, l->err));
     TRY(batch_claim(cases, column_name, SETTING_TEXT, &as_unknown.range_setting, l->err));
@@ -141,7 +141,7 @@ static status classify_symbol(loader *l, solve_system *system, size_t s) {
     return PUSH(l->mem, system->parameters, l->err, as_parameter);
 }
 
-static status arrange_unknowns(loader *l, solve_system *system) {
+static status arrange_unknowns(loader *l, compiled_system *system) {
     size_t count = system->unknowns.count;
     if (count > SOLVE_MAX_UNKNOWNS) {
         return FAIL(l->err, STATUS_INPUT, "there are %zu unknowns; the limit is %d", count,
@@ -166,14 +166,14 @@ static status arrange_unknowns(loader *l, solve_system *system) {
     return grid_choose(system, &uses, &l->samples, l->request->notices, l->err);
 }
 
-static status compile(loader *l, solve_system *system) {
+static status compile(loader *l, compiled_system *system) {
     size_t symbols[SOLVE_MAX_UNKNOWNS];
     for (size_t j = 0; j < system->n; j++) {
         symbols[j] = system->unknowns.at[j].symbol;
     }
     host_plan *plan = &system->plan;
     system->pieces = 1;
-    TRY(system->tensors ? pieces_plan(l->mem, system, l->err)
+    TRY(system->tensors ? spline_pieces_plan(l->mem, system, l->err)
                         : plan_build(l->mem, &l->parsed, symbols, system->n, plan, l->err));
     TRY(grid_count_parts(system, l->err));
     TRY(NEW(l->mem, system->high, plan->tables.term_count, l->err));
@@ -186,7 +186,7 @@ static status compile(loader *l, solve_system *system) {
     return STATUS_OK;
 }
 
-static status keep_symbols(loader *l, solve_system *system) {
+static status keep_symbols(loader *l, compiled_system *system) {
     system->symbol_count = l->parsed.symbol_count;
     TRY(NEW(l->mem, system->symbols, system->symbol_count, l->err));
     for (size_t s = 0; s < system->symbol_count; s++) {
@@ -198,7 +198,7 @@ static status keep_symbols(loader *l, solve_system *system) {
 }
 
 /* Of tensors, `parsed` gets the counts and the symbols. */
-static status parse_system(loader *l, arena *scratch, byte_view bytes, solve_system *system) {
+static status parse_system(loader *l, arena *scratch, byte_view bytes, compiled_system *system) {
     byte_view decoded;
     TRY_AT(text_decode(scratch, bytes, &decoded, l->err), l->err, "%s: ", system->path);
     const char *text = decoded.data;
@@ -223,7 +223,8 @@ static status parse_system(loader *l, arena *scratch, byte_view bytes, solve_sys
     return STATUS_OK;
 }
 
-static status read_system(loader *l, arena *scratch, const input_file *file, solve_system *system) {
+static status read_system(loader *l, arena *scratch, const input_file *file,
+                          compiled_system *system) {
     system->path = file->path;
     status outcome = parse_system(l, scratch, file->bytes, system);
     TRY(explain_refusal(outcome, file->path, file->bytes, NEEDS_SYSTEM, l->err));

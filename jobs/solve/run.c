@@ -4,7 +4,7 @@
  * reports the number of a part, and then the cells that it kept of it. */
 #include <math.h>
 
-#include "geometry/solver/search.h"
+#include "geometry/solver/subdivide.h"
 #include "geometry/solver/triage.h"
 #include "jobs/solve/solve.h"
 #include "kernels/solver/chart.h"
@@ -21,7 +21,7 @@ enum {
      * so that a small search spreads over ranks early and a large one fills a GPU. */
     FIRST_WIDTH = 1024,
     NARROWEST_WIDTH = 64,
-    GROWING_GENERATIONS = 3,
+    GROWING_SPLITS = 3,
     LEVELS_OF_WORK = 16,
     MOST_PRECISE_CELLS = 1024,
     /* Cells are cut many ways while a run has fewer than this. It cannot follow the device's size,
@@ -56,26 +56,26 @@ size_t solve_split(const void *problem, size_t wanted) {
     return MIN(MAX(wanted, SMALLEST_PACK), most);
 }
 
-static search_limits limits_for(const slice *part, lineage line) {
+static subdivision_limits limits_for(const instance_batch *part, search_history history) {
     double scale = fmin(COSTLY_CELL / part->cost, 1);
     bool traces = traces_curves(&part->plan);
     size_t instances = MIN(part->current->problem->case_count, FILL + 1) *
                        MIN(part->current->system->parts, FILL + 1);
-    uint32_t growth = MIN(line.generation + line.is_merely_large, GROWING_GENERATIONS);
+    uint32_t growth = MIN(history.split_depth + history.seems_regular, GROWING_SPLITS);
     uint32_t width =
         (uint32_t)fmax(scale * (traces ? CURVE_WIDTH : FIRST_WIDTH << 2 * growth), NARROWEST_WIDTH);
-    return (search_limits){
+    return (subdivision_limits){
         .fill = (uint32_t)(MIN(FILL, width / 8) / instances),
         .max_width = width,
         .max_work = LEVELS_OF_WORK * width,
         .max_precise =
             (uint32_t)fmax(fmin(PRECISE_COST / part->cost, MOST_PRECISE_CELLS), NARROWEST_WIDTH),
-        .expect_dependence = line.curve_rounds > 0 || (traces && line.generation > 0)};
+        .expect_dependence = history.curve_rounds > 0 || (traces && history.split_depth > 0)};
 }
 
 /* What the work of a task starts with. Cells may follow. */
 typedef struct {
-    lineage line;
+    search_history history;
     index_range parts;
 } work_header;
 
@@ -84,7 +84,7 @@ typedef struct {
     solve_case *current;
     work_header given;
     byte_view cells; /* to go on with, or empty to start the parts */
-    instance next;
+    solver_instance next;
     buffer *joined;
     double cost;
     error *err;
@@ -105,13 +105,13 @@ static status leave_work(runner *r, size_t index, work_header header, byte_view 
     return send_joined(r, job_leave_work, index, head, cells);
 }
 
-static status pass_on(runner *r, const slice *part, const overflow *left) {
-    instance member = part->members[left->owner];
+static status pass_on(runner *r, const instance_batch *part, const unfinished_search *left) {
+    solver_instance member = part->members[left->owner];
     size_t count = cell_count(&left->open);
     size_t most = traces_curves(&part->plan) ? CURVE_PIECES : PIECES;
     size_t pieces = MIN(range_pieces_needed(count, SMALLEST_PIECE), left->keep_together ? 1 : most);
     /* A task that starts out too wide would pass its cells on untouched. */
-    pieces = MAX(pieces, range_pieces_needed(count, limits_for(part, left->line).max_width));
+    pieces = MAX(pieces, range_pieces_needed(count, limits_for(part, left->history).max_width));
     cell_list piece;
     TRY(cell_list_new(part->mem, part->n, &piece, r->err));
     for (size_t p = 0; p < pieces; p++) {
@@ -120,11 +120,11 @@ static status pass_on(runner *r, const slice *part, const overflow *left) {
         for (size_t k = 0; k < some.count; k++) {
             /* Neighbours cost alike, so dealing them out evens the tasks. A crowd must stay whole.
              */
-            size_t i = left->line.is_merely_large ? p + k * pieces : some.first + k;
+            size_t i = left->history.seems_regular ? p + k * pieces : some.first + k;
             cell_at(&left->open, i)->owner = 0;
             TRY(cell_append(&piece, cell_at(&left->open, i), r->err));
         }
-        TRY(leave_work(r, member.index, (work_header){left->line, {member.part, 1}},
+        TRY(leave_work(r, member.index, (work_header){left->history, {member.part, 1}},
                        buffer_view(piece.records)));
     }
     return STATUS_OK;
@@ -136,7 +136,7 @@ typedef struct {
     size_t *first, *next;
 } chains;
 
-static status chain_by_owner(slice *part, chains *out, error *err) {
+static status chain_by_owner(instance_batch *part, chains *out, error *err) {
     size_t count = cell_count(out->cells);
     TRY(NEW(part->mem, out->first, part->count, err));
     TRY(NEW(part->mem, out->next, count, err));
@@ -151,7 +151,7 @@ static status chain_by_owner(slice *part, chains *out, error *err) {
     return STATUS_OK;
 }
 
-static status report_cases(runner *r, slice *part, const cell_list *retired) {
+static status report_cases(runner *r, instance_batch *part, const cell_list *retired) {
     chains by_owner = {.cells = retired};
     cell_list kept;
     cell_list open;
@@ -161,13 +161,15 @@ static status report_cases(runner *r, slice *part, const cell_list *retired) {
     for (size_t c = 0; c < part->count; c++) {
         kept.records->size = open.records->size = 0;
         for (size_t i = by_owner.first[c]; i < cell_count(retired); i = by_owner.next[i]) {
-            const cell *next = cell_at(retired, i);
+            const solver_cell *next = cell_at(retired, i);
             bool unfinished = next->state == CELL_OPEN || next->state == CELL_REGULAR;
             TRY(cell_append(unfinished ? &open : &kept, next, r->err));
         }
         if (cell_count(&open) > 0) {
-            overflow left = {.owner = c, .line = r->given.line, .open = open, .kept = &kept};
-            TRY((traces_curves(&part->plan) ? triage_curve : triage_roots)(part, &left, r->err));
+            unfinished_search left = {
+                .owner = c, .history = r->given.history, .open = open, .kept = &kept};
+            TRY((traces_curves(&part->plan) ? abandon_singular_curves
+                                            : abandon_singular_roots)(part, &left, r->err));
             TRY(pass_on(r, part, &left));
         }
         if (cell_count(&kept) > 0) {
@@ -179,34 +181,35 @@ static status report_cases(runner *r, slice *part, const cell_list *retired) {
     return STATUS_OK;
 }
 
-static status search_slice(runner *r, slice *part) {
+static status search_slice(runner *r, instance_batch *part) {
     device_begin_stage(part->dev, "coefficients");
-    TRY(slice_load(part, r->err));
+    TRY(instance_batch_load(part, r->err));
     cell_list start = part->boxes;
     if (r->cells.size > 0) {
         TRY(cell_list_new(part->mem, part->n, &start, r->err));
         buffer_put(start.records, r->cells.data, r->cells.size);
         TRY(buffer_check(start.records, r->err));
     }
-    search_limits limits = limits_for(part, r->given.line);
+    subdivision_limits limits = limits_for(part, r->given.history);
     cell_list retired;
-    size_t examined = 0;
+    size_t classified = 0;
     TRY(cell_list_new(part->mem, part->n, &retired, r->err));
     device_begin_stage(part->dev, "search");
-    TRY(search_cells(part, &limits, &start, &retired, &examined, r->err));
-    r->cost += (double)examined * part->cost;
+    TRY(subdivide_cells(part, &limits, &start, &retired, &classified, r->err));
+    r->cost += (double)classified * part->cost;
     device_begin_stage(part->dev, "report");
     return report_cases(r, part, &retired);
 }
 
 /* Does as many of the `members` as fit in memory, and sets `count` to that. */
-static status run_slice(runner *r, const instance *members, size_t *count) {
+static status run_slice(runner *r, const solver_instance *members, size_t *count) {
     job_task *task = r->task;
     size_t found_before = task->found->size;
     size_t pending_before = task->pending->size;
     for (;; *count /= 2) {
         arena mem = {0};
-        slice part = {task->dev, &mem, *count, members, &task->cases, .current = r->current};
+        instance_batch part = {task->dev, &mem,         *count,
+                               members,   &task->cases, .current = r->current};
         status outcome = search_slice(r, &part);
         arena_free(&mem);
         if (outcome != STATUS_MEMORY || *count == 1) {
@@ -217,7 +220,7 @@ static status run_slice(runner *r, const instance *members, size_t *count) {
     }
 }
 
-static const solve_system *next_system(const runner *r) {
+static const compiled_system *next_system(const runner *r) {
     return system_of_case(r->current->problem, &r->task->cases, r->next.index);
 }
 
@@ -238,13 +241,13 @@ static status deal_parts(runner *r, size_t tasks) {
         work_header header = {.parts = range_piece_of(rest, tasks, t)};
         TRY(leave_work(r, r->next.index, header, (byte_view){0}));
     }
-    r->next = (instance){r->next.index + 1, 0};
+    r->next = (solver_instance){r->next.index + 1, 0};
     return STATUS_OK;
 }
 
 /* Takes the next instances, of one system, and passes over those that plainly have no root. */
-static status take_members(runner *r, size_t most, instance *members, size_t *count) {
-    const solve_system *system = next_system(r);
+static status take_members(runner *r, size_t most, solver_instance *members, size_t *count) {
+    const compiled_system *system = next_system(r);
     for (*count = 0; *count < most && has_more(r) && next_system(r) == system;) {
         if (system->tensors) {
             TRY(solve_case_select(r->current, &r->task->cases, r->next.index, r->err));
@@ -253,8 +256,8 @@ static status take_members(runner *r, size_t most, instance *members, size_t *co
         if (!system->tensors || !r->current->is_empty) {
             members[(*count)++] = r->next;
         }
-        r->next = parts_left(r).count > 1 ? (instance){r->next.index, r->next.part + 1}
-                                          : (instance){r->next.index + 1, 0};
+        r->next = parts_left(r).count > 1 ? (solver_instance){r->next.index, r->next.part + 1}
+                                          : (solver_instance){r->next.index + 1, 0};
     }
     return STATUS_OK;
 }
@@ -273,7 +276,7 @@ static status leave_rest(runner *r) {
 }
 
 static status run_instances(runner *r) {
-    instance *members;
+    solver_instance *members;
     size_t expected = MIN(r->task->cases.count * parts_left(r).count, LARGEST_PACK);
     TRY(NEW(r->task->mem, members, expected, r->err));
     size_t most = expected > 2 * (size_t)TRIAL_SLICE ? TRIAL_SLICE : expected;
@@ -299,7 +302,7 @@ status solve_run(const void *problem, job_task *task, error *err) {
     if (r.cells.size > 0) {
         bytes_get(&r.cells, &r.given, sizeof r.given);
     }
-    r.next = (instance){task->cases.first, r.given.parts.first};
+    r.next = (solver_instance){task->cases.first, r.given.parts.first};
     TRY(solve_case_new(task->mem, problem, &r.current, err));
     TRY(buffer_new(task->mem, 1, &r.joined, err));
     return run_instances(&r);

@@ -2,7 +2,7 @@
 
 #include "core/words.h"
 
-static bool is_symbol(const solve_system *system, const char *name) {
+static bool is_symbol(const compiled_system *system, const char *name) {
     for (size_t s = 0; s < system->symbol_count; s++) {
         if (strcmp(system->symbols[s].name, name) == 0) {
             return true;
@@ -12,7 +12,7 @@ static bool is_symbol(const solve_system *system, const char *name) {
 }
 
 /* Whether another symbol is a spelling of this one, as X is of x. */
-static bool has_namesake(const solve_system *system, const char *name) {
+static bool has_namesake(const compiled_system *system, const char *name) {
     size_t count = 0;
     for (size_t s = 0; s < system->symbol_count; s++) {
         count += column_name_is_spelling(word_of(system->symbols[s].name), name);

@@ -5,12 +5,12 @@
  * more unknowns than equations. `box_x` is taken for `box.x` unless it is a symbol itself. */
 #pragma once
 
-#include "geometry/solver/problem.h"
+#include "geometry/solver/system.h"
 
 typedef struct {
     arena *mem;
     job_request *request; /* whose batch has a header */
-    const solve_system *system;
+    const compiled_system *system;
     const assignment_list *values, *box; /* of --set and --box */
     size_t equations;
 } symbol_columns;

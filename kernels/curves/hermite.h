@@ -151,17 +151,18 @@ KERNEL_TEMPLATE double segment_length(size_t width, size_t space, const double *
 }
 
 /* What makes a sample's tangent a unit vector, or 0 where it stands still. */
-KERNEL_TEMPLATE double slowness_at(size_t width, size_t space, const double *sample) {
+KERNEL_TEMPLATE double inverse_speed_at(size_t width, size_t space, const double *sample) {
     double speed = norm_of(sample + 1 + width, space);
     return speed > 0 ? 1 / speed : 0;
 }
 
 /* The distance between the unit tangents of two samples, which for a small angle is the angle. */
 KERNEL_TEMPLATE double turn_between(size_t width, size_t space, const double *a, const double *b) {
-    double slowness[2] = {slowness_at(width, space, a), slowness_at(width, space, b)};
+    double inverse_speed[2] = {inverse_speed_at(width, space, a),
+                               inverse_speed_at(width, space, b)};
     double sum = 0;
     for (size_t c = 1 + width; c < 1 + width + space; c++) {
-        double gap = slowness[0] * a[c] - slowness[1] * b[c];
+        double gap = inverse_speed[0] * a[c] - inverse_speed[1] * b[c];
         sum += gap * gap;
     }
     return sqrt(sum);
@@ -170,7 +171,7 @@ KERNEL_TEMPLATE double turn_between(size_t width, size_t space, const double *a,
 /* A copy with `length` as its parameter and a unit tangent, turned round if `direction` is -1. */
 KERNEL_TEMPLATE void to_arc_length(size_t width, size_t space, const double *sample, double length,
                                    double direction, double *out) {
-    double scale = direction * slowness_at(width, space, sample);
+    double scale = direction * inverse_speed_at(width, space, sample);
     out[0] = length;
     for (size_t c = 0; c < width; c++) {
         out[1 + c] = sample[1 + c];

@@ -10,7 +10,7 @@
 
 /* Against the radius of curvature, which makes the length of a circle right to about 1e-9. That
  * radius counts as no more than so many chords, as a curve may be much smaller than it. */
-#define RELATIVE_ERROR 3e-8
+#define ARC_RELATIVE_ERROR 3e-8
 #define MOST_CHORDS 128
 
 /* Four million samples on one arc are more than any tolerance above rounding takes. */
@@ -53,50 +53,52 @@ KERNEL_TEMPLATE bool accept_sample(sample_form form, const double *sample,
 }
 
 /* The error of the slope counts too, as an odd error is zero halfway. */
-KERNEL_FN double misfit_of(cubic predicted, double t, double value, double slope) {
+KERNEL_FN double hermite_residual(cubic predicted, double t, double value, double slope) {
     return fabs(cubic_value(predicted, t) - value) +
            fabs(cubic_slope(predicted, t) - slope) * predicted.step / 8;
 }
 
 /* The fit has length as its parameter, in which a parabola is no cubic. */
-KERNEL_TEMPLATE double misfit_by_length(sample_form form, const double *a, double *misfits) {
+KERNEL_TEMPLATE double residual_by_length(sample_form form, const double *a, double *residuals) {
     const double *middle = a + sample_size(form.width);
     const double *b = middle + sample_size(form.width);
     double before = segment_length(form.width, form.space, a, middle);
     double length = before + segment_length(form.width, form.space, middle, b);
-    double slowness[3] = {slowness_at(form.width, form.space, a),
-                          slowness_at(form.width, form.space, middle),
-                          slowness_at(form.width, form.space, b)};
+    double inverse_speed[3] = {inverse_speed_at(form.width, form.space, a),
+                               inverse_speed_at(form.width, form.space, middle),
+                               inverse_speed_at(form.width, form.space, b)};
     for (size_t c = 1, slope = 1 + form.width; c <= form.space; c++, slope++) {
-        cubic own = cubic_of(length, a[c], b[c], slowness[0] * a[slope], slowness[2] * b[slope]);
-        misfits[c - 1] = misfit_of(own, before / length, middle[c], slowness[1] * middle[slope]);
+        cubic own =
+            cubic_of(length, a[c], b[c], inverse_speed[0] * a[slope], inverse_speed[2] * b[slope]);
+        residuals[c - 1] =
+            hermite_residual(own, before / length, middle[c], inverse_speed[1] * middle[slope]);
     }
-    return length > 0 ? norm_of(misfits, form.space) : 0;
+    return length > 0 ? norm_of(residuals, form.space) : 0;
 }
 
 /* Whether the two steps from sample `a` on are short enough. If so, their error goes to the arc.
- * `misfits` is room for two points. */
-KERNEL_TEMPLATE bool accept_steps(sample_form form, const double *a, double *misfits,
+ * `residuals` is room for two points. */
+KERNEL_TEMPLATE bool accept_steps(sample_form form, const double *a, double *residuals,
                                   arc_errors *into) {
     const double *middle = a + sample_size(form.width);
     const double *b = middle + sample_size(form.width);
     double turn = most_of(turn_between(form.width, form.space, a, b), 1.0 / MOST_CHORDS);
-    double allowed = RELATIVE_ERROR * distance_in(form.space, a + 1, b + 1) / turn;
+    double allowed = ARC_RELATIVE_ERROR * distance_in(form.space, a + 1, b + 1) / turn;
     allowed = form.tolerance > 0 ? least_of(allowed, form.tolerance) : allowed;
     allowed = most_of(allowed, 4 * norm_of(into->error_bound, form.space));
     double t = (middle[0] - a[0]) / (b[0] - a[0]);
     for (size_t c = 0; c < form.width; c++) {
-        misfits[c] = misfit_of(cubic_between(form.width, a, b, c), t, middle[1 + c],
-                               middle[1 + form.width + c]);
+        residuals[c] = hermite_residual(cubic_between(form.width, a, b, c), t, middle[1 + c],
+                                        middle[1 + form.width + c]);
     }
-    double worst = norm_of(misfits, form.space);
-    worst =
-        worst > allowed ? worst : most_of(misfit_by_length(form, a, misfits + form.width), worst);
+    double worst = norm_of(residuals, form.space);
+    worst = worst > allowed ? worst
+                            : most_of(residual_by_length(form, a, residuals + form.width), worst);
     if (worst > allowed) {
         return false;
     }
     for (size_t c = 0; c < form.width; c++) {
-        into->slack[c] = most_of(misfits[c], into->slack[c]);
+        into->slack[c] = most_of(residuals[c], into->slack[c]);
     }
     into->error = most_of(worst / 8, into->error);
     return true;
@@ -111,11 +113,11 @@ KERNEL_TEMPLATE void add_error_to_slack(sample_form form, arc_errors *of) {
 
 /* The share of the step at which a cubic turns, or a share between two turns, or else NaN. */
 KERNEL_FN double turning_point(cubic of, double last) {
-    double bend = 3 * of.cube;
-    double discriminant = of.square * of.square - bend * of.first;
+    double curvature = 3 * of.cube;
+    double discriminant = of.square * of.square - curvature * of.first;
     if ((of.first > 0) == (last > 0)) {
-        bool dips = (bend > 0) == (last > 0) && discriminant > 0;
-        return dips ? -of.square / bend : NAN;
+        bool dips = (curvature > 0) == (last > 0) && discriminant > 0;
+        return dips ? -of.square / curvature : NAN;
     }
     return of.first / (copysign(sqrt(most_of(discriminant, 0)), of.first) - of.square);
 }
@@ -125,8 +127,8 @@ KERNEL_FN bool is_clear_of_ends(double t) {
 }
 
 /* Where the step from sample `a` turns near a bound of coordinate c, or else crosses it, or NaN. */
-KERNEL_TEMPLATE double meeting_point(size_t width, const arc_errors *errors, const double *a,
-                                     size_t c, double bound) {
+KERNEL_TEMPLATE double parameter_near_bound(size_t width, const arc_errors *errors, const double *a,
+                                            size_t c, double bound) {
     const double *b = a + sample_size(width);
     double step = b[0] - a[0];
     double first = a[1 + c] - bound;

@@ -116,7 +116,7 @@ KERNEL_FN void choose_sample(sampler *s, size_t k, sample_rule rule) {
     double parameter = rule == WANT_MIDDLE ? 0.5 * a[0] + 0.5 * a[SAMPLE_SIZE] : NAN;
     for (int side = 0; side < 8 && rule == WANT_AT_LIMIT && isnan(parameter); side++) {
         double bound = side % 2 ? s->limits[side / 2].upper : s->limits[side / 2].lower;
-        parameter = meeting_point(POINT_WIDTH, &s->errors, a, POINT_UV + side / 2, bound);
+        parameter = parameter_near_bound(POINT_WIDTH, &s->errors, a, POINT_UV + side / 2, bound);
     }
     bool is_wanted = parameter > a[0] && parameter < a[SAMPLE_SIZE];
     s->wanted[k] = is_wanted ? parameter : NAN;

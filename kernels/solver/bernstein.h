@@ -286,7 +286,7 @@ typedef struct {
 
 /* Coefficient k of the envelope that faces zero, signed so that it is positive while it stays
  * clear: the lower one where the equation starts out `above` zero, the upper one elsewhere. */
-KERNEL_FN lanes clearance(const envelope_end *end, lane_mask above, ptrdiff_t k) {
+KERNEL_FN lanes envelope_height(const envelope_end *end, lane_mask above, ptrdiff_t k) {
     return pick(above, end->low[k * end->direction].v + end->low_offset,
                 -(end->high[k * end->direction].v + end->high_offset));
 }
@@ -299,18 +299,18 @@ KERNEL_FN lanes clearance(const envelope_end *end, lane_mask above, ptrdiff_t k)
  * parabola, the secant to its first zero is known exactly. */
 KERNEL_FN void step_inward(const envelope_end *end, uint32_t degree, slot *step) {
     lane_mask above = end->low[0].v + end->low_offset > 0;
-    lanes gap = clearance(end, above, 0);
+    lanes gap = envelope_height(end, above, 0);
     if (!any_lane(gap > 0)) {
         return;
     }
-    lanes second = clearance(end, above, 1);
+    lanes second = envelope_height(end, above, 1);
     lanes fall = gap - second;
     if (degree == 2) {
-        lanes discriminant = second * second - gap * clearance(end, above, 2) + SLOPE_SLACK;
+        lanes discriminant = second * second - gap * envelope_height(end, above, 2) + SLOPE_SLACK;
         fall = pick(discriminant < 0, splat(0), fall + square_root(magnitude(discriminant)));
     } else if (degree > 2) {
         for (uint32_t k = 2; k <= degree; k++) {
-            fall = greater(fall, (gap - clearance(end, above, k)) * (1.0 / k));
+            fall = greater(fall, (gap - envelope_height(end, above, k)) * (1.0 / k));
         }
         fall *= (double)degree;
     }

@@ -1,10 +1,10 @@
 /* The kernels between two levels: how much each case may do, and the cells of the next level. */
 #pragma once
 
-#include "kernels/solver/verdict.h"
+#include "kernels/solver/outcome.h"
 
 /* How many cells from `first` on are of its case. The steps double, and then halve. */
-KERNEL_FN uint32_t width_of_case(const ration_args *args, size_t first) {
+KERNEL_FN uint32_t width_of_case(const budget_args *args, size_t first) {
     const uint32_t *owner = args->owner + first;
     size_t most = args->cell_count - first;
     size_t width = 1;
@@ -17,7 +17,7 @@ KERNEL_FN uint32_t width_of_case(const ration_args *args, size_t first) {
     return (uint32_t)width;
 }
 
-KERNEL_FN void ration_cases(const ration_args *args, size_t i) {
+KERNEL_FN void budget_cases(const budget_args *args, size_t i) {
     uint32_t owner = args->owner[i];
     if (i > 0 && args->owner[i - 1] == owner) {
         return;
@@ -46,8 +46,8 @@ KERNEL_FN void exchange_cells(const exchange_args *args, size_t k) {
     size_t i = args->chosen[k];
     if (args->back) {
         copy_cell(args->unknowns, &args->few, k, &args->cells, i);
-        args->verdicts.cut[i] = args->few_verdicts.cut[k];
-        args->verdicts.yield[i] = args->few_verdicts.yield[k];
+        args->outcomes.cut[i] = args->few_outcomes.cut[k];
+        args->outcomes.yield[i] = args->few_outcomes.yield[k];
     } else {
         copy_cell(args->unknowns, &args->cells, i, &args->few, k);
     }
@@ -62,12 +62,12 @@ KERNEL_FN void keep_half(const cell_array *cells, size_t i, uint32_t axis, bool 
 }
 
 KERNEL_FN void branch_cells(const branch_args *args, size_t i) {
-    uint64_t yield = args->verdicts.yield[i];
+    uint64_t yield = args->outcomes.yield[i];
     if (yield == YIELD_RETIRED) {
         copy_cell(args->unknowns, &args->cells, i, &args->retired, args->place[i] / YIELD_RETIRED);
         return;
     }
-    uint32_t cut = args->verdicts.cut[i];
+    uint32_t cut = args->outcomes.cut[i];
     uint32_t halvings = halvings_of(cut);
     for (uint32_t child = 0; child < yield; child++) {
         size_t place = args->place[i] % YIELD_RETIRED + child;

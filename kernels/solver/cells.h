@@ -31,7 +31,7 @@ typedef struct {
     uint8_t *state;
 } cell_array;
 
-typedef enum { PRECISION_DOUBLE, PRECISION_DOUBLE_DOUBLE } precision;
+typedef enum { PRECISION_DOUBLE, PRECISION_DOUBLE_DOUBLE } solver_precision;
 
 /* A cell is cut by up to MAX_HALVINGS halvings at once. A `cut` holds their number in its low byte,
  * and above that the axis of each, a byte apiece. */
@@ -46,7 +46,7 @@ typedef struct {
     uint8_t *retry; /* 1: examine it again in a higher precision */
     uint32_t *cut;
     uint64_t *yield;
-} cell_verdicts;
+} cell_outcomes;
 
 /* Decides for each case how its cells are treated at this level. One item per cell, of which each
  * case's first does the work. */
@@ -57,28 +57,28 @@ typedef struct {
     uint32_t max_width, max_work; /* defer a case with more cells at once, or so far */
     uint32_t *work;               /* [case] */
     uint8_t *halvings;            /* [case]: 0 defers its cells */
-} ration_args;
+} budget_args;
 
 /* Tests and narrows cells in place, and says what becomes of each. One item per cell. */
 typedef struct {
     system_plan plan;
-    case_data data;
+    instance_data data;
     cell_array cells;
-    cell_verdicts verdicts;
+    cell_outcomes outcomes;
     const uint8_t *halvings;
     const uint32_t *chosen; /* the cells to examine, or NULL for the first `count` */
     uint32_t count;
-    precision arithmetic;
+    solver_precision arithmetic;
     bool expect_dependence; /* as along a curve of roots, where more precision does not help */
     bool signs_only;        /* a cell that its Bernstein coefficients do not exclude is undecided */
-} examine_args;
+} classify_args;
 
 /* Writes the children of open cells to `next`, and finished or deferred cells to `retired`. One
  * item per cell. */
 typedef struct {
     uint32_t unknowns;
     cell_array cells, next, retired;
-    cell_verdicts verdicts;
+    cell_outcomes outcomes;
     const uint64_t *place; /* the exclusive sum of the yields */
 } branch_args;
 
@@ -88,23 +88,24 @@ typedef struct {
     bool back;
     const uint32_t *chosen;
     cell_array cells, few;
-    cell_verdicts verdicts, few_verdicts;
+    cell_outcomes outcomes, few_outcomes;
 } exchange_args;
 
 /* Signs that a cell is one of a crowd that cutting will not clear. */
 enum {
-    SYMPTOM_DEPENDENT = 1,     /* its equations are nearly dependent */
-    SYMPTOM_SINGULAR_ROOT = 2, /* Newton's method finds a singular root in or beside it */
-    SYMPTOM_FLAT = 4,          /* its equations are too nearly linear to have other roots as well */
+    INDICATOR_DEPENDENT = 1,     /* its equations are nearly dependent */
+    INDICATOR_SINGULAR_ROOT = 2, /* Newton's method finds a singular root in or beside it */
+    INDICATOR_NEARLY_LINEAR =
+        4, /* its equations are too nearly linear to have other roots as well */
 };
 
 /* Finds each cell's symptoms. They prove nothing. One item per cell. */
 typedef struct {
     system_plan plan;
-    case_data data;
+    instance_data data;
     cell_array cells;
     uint32_t count;
-    uint8_t *symptoms;
+    uint8_t *indicators;
 } descend_args;
 
 /* What Newton's method finds from a cell. */
@@ -117,11 +118,11 @@ typedef enum {
 /* Newton's method from a point near each cell. One item per cell. */
 typedef struct {
     system_plan plan;
-    case_data data;
+    instance_data data;
     cell_array cells;
     const uint32_t *chosen; /* the cells to work on, or NULL for the first `count` */
     uint32_t count;
-    precision arithmetic;
+    solver_precision arithmetic;
     /* [axis][capacity], and then a row for each inequality. `point` holds the start, too. */
     double *point;
     /* Of project_points. */

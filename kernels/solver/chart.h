@@ -15,17 +15,17 @@
  * second one. */
 #pragma once
 
-#include "kernels/solver/verdict.h"
+#include "kernels/solver/outcome.h"
 
 /* What G_j may have beside those two terms, against its slope. Twice this is under the fifth of the
  * model's box that lies outside the cell, so an arc that meets the cell stays in the box. */
-#define CHART_BEND 0.08
+#define CHART_NONLINEARITY 0.08
 
 /* An arc is followed this far beyond where it leaves its cell, so that it overlaps the next. */
 #define CHART_OVERLAP 0.02
 
 /* Samples of an arc show where an inequality changes sign only if it bends no more than this. */
-#define INEQUALITY_BEND 0.25
+#define INEQUALITY_NONLINEARITY 0.25
 
 /* A cell is given up when it is this small against its distance from the origin, in units. That
  * leaves the last charts many thousand doubles to be sampled on. */
@@ -33,8 +33,8 @@
 
 /* An axis that is this much thinner than another gives way to it, if that has this share of its
  * variation. */
-#define SLIVER 0.25
-#define RIVAL_VARIATION 0.5
+#define THIN_AXIS_SHARE 0.25
+#define COMPARABLE_VARIATION 0.5
 
 typedef struct {
     lanes middle, slope, drift; /* G_j is about middle + slope t_j + drift t_k */
@@ -91,44 +91,44 @@ KERNEL_FN chart_row form_chart_row(const cell_model *model, uint32_t j, lanes fr
 typedef struct {
     lanes axis, from, to;
     lane_mask holds;
-} chart;
+} curve_chart;
 
 /* Keeps the part of the free axis over which the arc may be in the cell along axis j. */
-KERNEL_FN void confine_chart(chart *found, const chart_row *row) {
-    lanes room = magnitude(row->slope) * (1 / ENLARGEMENT + 4 * UNIT_ROUNDOFF) + row->rest;
+KERNEL_FN void confine_chart(curve_chart *found, const chart_row *row) {
+    lanes room = magnitude(row->slope) * (1 / CELL_ENLARGEMENT + 4 * UNIT_ROUNDOFF) + row->rest;
     lanes first = (-row->middle - room) / row->drift;
     lanes second = (-row->middle + room) / row->drift;
     found->from = greater(lesser(first, second), found->from);
     found->to = lesser(greater(first, second), found->to);
 }
 
-KERNEL_FN chart find_chart(cell_model *model) {
-    lanes reach = splat(1 / ENLARGEMENT + 2 * UNIT_ROUNDOFF);
-    chart found = {choose_free_axis(model), -reach, reach, mask_not(model->out_of_range)};
+KERNEL_FN curve_chart find_chart(cell_model *model) {
+    lanes reach = splat(1 / CELL_ENLARGEMENT + 2 * UNIT_ROUNDOFF);
+    curve_chart found = {choose_free_axis(model), -reach, reach, mask_not(model->out_of_range)};
     for (uint32_t j = 0; j < model->n; j++) {
         chart_row row = form_chart_row(model, j, found.axis);
         lane_mask is_free = found.axis == (double)j;
-        chart narrower = found;
+        curve_chart narrower = found;
         confine_chart(&narrower, &row);
         lane_mask usable = mask_not(is_free) & (magnitude(row.drift) > 0);
         found.from = pick(usable, narrower.from, found.from);
         found.to = pick(usable, narrower.to, found.to);
-        found.holds &=
-            is_free | ((row.rest < CHART_BEND * row.slope) & (row.rest_slope < 0.75 * row.slope) &
-                       (magnitude(row.drift) < 1.5 * row.slope) &
-                       (usable | (magnitude(row.middle) + row.rest < row.slope)));
+        found.holds &= is_free | ((row.rest < CHART_NONLINEARITY * row.slope) &
+                                  (row.rest_slope < 0.75 * row.slope) &
+                                  (magnitude(row.drift) < 1.5 * row.slope) &
+                                  (usable | (magnitude(row.middle) + row.rest < row.slope)));
     }
     model->empty |= found.holds & (found.from > found.to + CHART_OVERLAP);
     for (uint32_t i = model->m; i < model->constraints; i++) {
         found.holds &=
-            (model->constraint[i].is_unmet.v * nonlinear_part(model, i) < INEQUALITY_BEND) |
-            (model->constraint[i].noise.v > INEQUALITY_BEND);
+            (model->constraint[i].is_unmet.v * nonlinear_part(model, i) < INEQUALITY_NONLINEARITY) |
+            (model->constraint[i].noise.v > INEQUALITY_NONLINEARITY);
     }
     return found;
 }
 
 /* Replaces the cell by the chart's box. */
-KERNEL_FN void take_chart(cell_model *model, const chart *found) {
+KERNEL_FN void take_chart(cell_model *model, const curve_chart *found) {
     for (uint32_t j = 0; j < model->n; j++) {
         lane_mask is_free = found->axis == (double)j;
         lanes from = pick(is_free, found->from - CHART_OVERLAP, splat(-1));
@@ -158,34 +158,35 @@ KERNEL_FN void prefer_wide_axes(cell_model *model) {
     lanes widest = splat(0);
     for (uint32_t j = 0; j < model->n; j++) {
         lanes share = width_of(model, j) / scale_of(model, j);
-        lane_mask is_rival =
-            model->axis[j].variation.v + UNIT_ROUNDOFF >= RIVAL_VARIATION * greatest;
-        widest = pick(is_rival, greater(share, widest), widest);
+        lane_mask is_comparable =
+            model->axis[j].variation.v + UNIT_ROUNDOFF >= COMPARABLE_VARIATION * greatest;
+        widest = pick(is_comparable, greater(share, widest), widest);
     }
     for (uint32_t j = 0; j < model->n; j++) {
         lanes share = width_of(model, j) / scale_of(model, j);
-        lanes penalty = pick(share < SLIVER * widest, splat(RIVAL_VARIATION), splat(1));
+        lanes penalty =
+            pick(share < THIN_AXIS_SHARE * widest, splat(COMPARABLE_VARIATION), splat(1));
         model->axis[j].variation.v = (model->axis[j].variation.v + UNIT_ROUNDOFF) * penalty;
     }
 }
 
-/* As judge_cell. The model must be framed as for a regular cell. */
-KERNEL_FN verdict judge_curve_cell(cell_model *model, const cell_terms *terms) {
+/* As decide_cell. The model must be framed as for a regular cell. */
+KERNEL_FN cell_outcome decide_curve_cell(cell_model *model, const cell_settings *terms) {
     newton_step(model, splat(0));
-    test_far_side(model, terms);
+    test_separation(model, terms);
     for (uint32_t j = 0; j < model->n; j++) {
         model->empty |= model->axis[j].from.v > model->axis[j].to.v;
     }
-    chart found = find_chart(model);
+    curve_chart found = find_chart(model);
     model->empty &= mask_not(model->out_of_range);
     lane_mask stuck = mask_not(found.holds | model->empty);
 
-    verdict out = {splat(CELL_OPEN), splat(0), no_lanes()};
+    cell_outcome out = {splat(CELL_OPEN), splat(0), no_lanes()};
     if (any_lane(stuck)) {
         measure_variation(model);
         prefer_wide_axes(model);
         lane_mask cuts = stuck & mask_not(is_too_small_for_chart(model));
-        out.retry = stuck & (model->blurred | model->out_of_range |
+        out.retry = stuck & (model->noisy | model->out_of_range |
                              (model->singular & cuts_cannot_separate(model)));
         out.cut = pick(cuts, plan_cut(model, terms->halvings), splat(0));
     }

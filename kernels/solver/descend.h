@@ -4,8 +4,8 @@
 
 #include "kernels/solver/exclusion.h"
 #include "kernels/solver/expand.h"
-#include "kernels/solver/far_row.h"
 #include "kernels/solver/newton.h"
+#include "kernels/solver/separating_row.h"
 
 /* Enough for the linear convergence at a multiple root to reach DESCENT_DEPTH. */
 enum { DESCENT_STEPS = 48 };
@@ -64,18 +64,18 @@ KERNEL_FN void descend_cells(const descend_args *args, size_t first, slot *scrat
     lane_mask found = no_lanes();
     lanes size = splat(1);
     for (int step = 0; step < DESCENT_STEPS && any_lane(active); step++) {
-        model_forget(&model);
+        model_clear_flags(&model);
         expand(&model, &args->data, &owners, PRECISION_DOUBLE);
         precondition(&model);
-        form_far_row(&model);
+        form_separating_row(&model);
         exclusion_test(&model);
         if (step == 0) {
-            dependent = active & (model.blurred | has_small_pivots(&model, DEPENDENT_PIVOT));
+            dependent = active & (model.noisy | has_small_pivots(&model, DEPENDENT_PIVOT));
             flat = active & (nonlinear_share(&model) < FLAT_SHARE);
         }
         kantorovich_bounds bounds = bound_kantorovich(&model);
         active &= mask_not(is_regular(&bounds) | model.out_of_range);
-        found |= active & mask_not(model.empty) & ((size <= DESCENT_DEPTH) | model.blurred);
+        found |= active & mask_not(model.empty) & ((size <= DESCENT_DEPTH) | model.noisy);
         active &= mask_not(found);
         size *= take_descent_step(&model, active);
     }
@@ -85,8 +85,8 @@ KERNEL_FN void descend_cells(const descend_args *args, size_t first, slot *scrat
                  DESCENT_REACH * half + model.axis[j].radius.v;
     }
     EACH_LANE(l) {
-        args->symptoms[items.at[l]] = (uint8_t)((LANE(dependent, l) ? SYMPTOM_DEPENDENT : 0) |
-                                                (LANE(flat, l) ? SYMPTOM_FLAT : 0) |
-                                                (LANE(found, l) ? SYMPTOM_SINGULAR_ROOT : 0));
+        args->indicators[items.at[l]] = (uint8_t)((LANE(dependent, l) ? INDICATOR_DEPENDENT : 0) |
+                                                  (LANE(flat, l) ? INDICATOR_NEARLY_LINEAR : 0) |
+                                                  (LANE(found, l) ? INDICATOR_SINGULAR_ROOT : 0));
     }
 }

@@ -18,11 +18,11 @@ typedef struct {
  * over the cell for a concave parabola, and for a convex one the tangent in the middle. */
 KERNEL_FN lanes straighten_axis(cell_model *model, plan_axis own, lanes *constant) {
     uint32_t j = own.axis;
-    lanes linear = model->far_row[1 + j].v;
+    lanes linear = model->separating_row[1 + j].v;
     if (own.square == 0) {
         return linear;
     }
-    lanes square = model->far_row[own.square].v;
+    lanes square = model->separating_row[own.square].v;
     lanes from = model->axis[j].from.v;
     lanes to = model->axis[j].to.v;
     lanes a = pick(square > 0, 0.5 * (from + to), from);
@@ -35,13 +35,13 @@ KERNEL_FN lanes straighten_axis(cell_model *model, plan_axis own, lanes *constan
 
 /* Puts the coefficients of the lower bound into `tensor`, and its slopes along the other axes into
  * `slope`. Those axes are taken at their lower ends. */
-KERNEL_FN void bound_far_row(cell_model *model, slot *slope) {
+KERNEL_FN void bound_separating_row(cell_model *model, slot *slope) {
     const system_plan *plan = model->plan;
     slot *corner = model->tensor;
     for (uint32_t c = 0; c < 1U << plan->corner_axes; c++) {
         corner[c].v = splat(0);
     }
-    lanes constant = model->far_row[0].v;
+    lanes constant = model->separating_row[0].v;
     for (uint32_t rank = 0; rank < model->n; rank++) {
         uint32_t j = plan->axes[rank].axis;
         lanes linear = straighten_axis(model, plan->axes[rank], &constant);
@@ -54,7 +54,7 @@ KERNEL_FN void bound_far_row(cell_model *model, slot *slope) {
     }
     for (uint32_t k = model->n + 1; k < plan->monomial_count; k++) {
         const plan_monomial *monomial = &plan->monomials[k];
-        lanes coefficient = model->far_row[k].v;
+        lanes coefficient = model->separating_row[k].v;
         corner[monomial->corner].v += monomial->kept * coefficient;
         constant -= monomial->lost * magnitude(coefficient);
     }
@@ -122,7 +122,7 @@ KERNEL_FN void exclusion_test(cell_model *model) {
     lanes noise = model->row[model->n].noise.v;
     lanes level = noise_margin(plan) * noise;
     slot *slope = model->step_up;
-    bound_far_row(model, slope);
+    bound_separating_row(model, slope);
     uint32_t evaluated = plan->corner_axes / 2 * 2;
     for (uint32_t rank = 0; rank < evaluated; rank += 2) {
         evaluate_two_axes(model, rank);

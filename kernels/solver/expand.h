@@ -6,8 +6,9 @@
  *
  *     bulk = sum of |a| (|c| + r)^alpha over its terms.
  *
- * So the errors of all its coefficients sum to at most that many roundoffs times `bulk`. The bound
- * is local: it follows the size of the terms near this cell, however large the user's box is. */
+ * So the errors of all its coefficients sum to at most that many roundoffs times `magnitude_sum`.
+ * The bound is local: it follows the size of the terms near this cell, however large the user's box
+ * is. */
 #pragma once
 
 #include "kernels/double_double.h"
@@ -17,14 +18,14 @@
 #define UNDERFLOW_NOISE 0x1p-960
 
 /* An equation whose coefficients sum to more than this is taken to have overflowed. */
-#define LARGEST_BULK 0x1p+1000
+#define LARGEST_MAGNITUDE_SUM 0x1p+1000
 
 KERNEL_FN double expansion_roundings(const system_plan *plan) {
     return 1.01 * (4.0 * plan->degree + plan->unknowns + 2);
 }
 
 KERNEL_FN void load_coefficients(slot *term, const system_plan *plan, const double *shared,
-                                 const double *varying, const case_data *data,
+                                 const double *varying, const instance_data *data,
                                  const lane_items *owners) {
     for (uint32_t t = 0; t < plan->term_count; t++) {
         term[t].v = splat(shared[t]);
@@ -64,14 +65,14 @@ KERNEL_FN void bound_noise(cell_model *model, double roundoff) {
     lanes underflow = underflow_noise(plan, reach + 1);
     double share = roundoff * expansion_roundings(plan);
     for (uint32_t i = 0; i < model->constraints; i++) {
-        lanes bulk = splat(0);
+        lanes magnitude_sum = splat(0);
         lanes largest = splat(1);
         for (uint32_t t = plan->equation[i].first_term; t < plan->equation[i].end_term; t++) {
             lanes size = magnitude(model->term[t].v);
-            bulk += size * reach[plan->terms[t].monomial].v;
+            magnitude_sum += size * reach[plan->terms[t].monomial].v;
             largest = greater(largest, size);
         }
-        model->constraint[i].noise.v = share * bulk + underflow * largest;
+        model->constraint[i].noise.v = share * magnitude_sum + underflow * largest;
     }
 }
 
@@ -128,7 +129,7 @@ KERNEL_FN void normalise_equations(cell_model *model) {
         for (uint32_t t = equation.first_term; t < equation.end_term; t++) {
             size += magnitude(term[t].v);
         }
-        model->out_of_range |= mask_not(size < LARGEST_BULK);
+        model->out_of_range |= mask_not(size < LARGEST_MAGNITUDE_SUM);
         lanes scale = model->constraint[i].scale.v = 1 / size;
         model->constraint[i].noise.v = model->constraint[i].noise.v * scale + slack;
 
@@ -153,7 +154,7 @@ KERNEL_FN void normalise_equations(cell_model *model) {
 }
 
 /* The errors of the coefficients make a polynomial, which grows where the box leaves [-1,1]^n. */
-KERNEL_FN void add_error(cell_model *model, const case_data *data, const lane_items *owners) {
+KERNEL_FN void add_error(cell_model *model, const instance_data *data, const lane_items *owners) {
     lanes growth = splat(1.01);
     for (uint32_t j = 0; j < model->n; j++) {
         lanes reach =
@@ -168,8 +169,8 @@ KERNEL_FN void add_error(cell_model *model, const case_data *data, const lane_it
     }
 }
 
-KERNEL_FN void expand_unscaled(cell_model *model, const case_data *data, const lane_items *owners,
-                               precision arithmetic) {
+KERNEL_FN void expand_unscaled(cell_model *model, const instance_data *data,
+                               const lane_items *owners, solver_precision arithmetic) {
     const system_plan *plan = model->plan;
     load_coefficients(model->term, plan, data->high, data->varying_high, data, owners);
     if (arithmetic == PRECISION_DOUBLE) {
@@ -187,8 +188,8 @@ KERNEL_FN void expand_unscaled(cell_model *model, const case_data *data, const l
 }
 
 /* Forms the equations on the box given by the model's centre and radius. */
-KERNEL_FN void expand(cell_model *model, const case_data *data, const lane_items *owners,
-                      precision arithmetic) {
+KERNEL_FN void expand(cell_model *model, const instance_data *data, const lane_items *owners,
+                      solver_precision arithmetic) {
     expand_unscaled(model, data, owners, arithmetic);
     normalise_equations(model);
     /* This keeps the preconditioner from leaning on an equation that is all rounding error. */

@@ -13,7 +13,7 @@
 typedef struct {
     slot lower, upper; /* the cell */
     slot centre, radius;
-    slot unit;      /* see case_data */
+    slot unit;      /* see instance_data */
     slot from, to;  /* the part of [-1,1] that may still hold a root of the cell */
     slot variation; /* how much halving this axis would help */
     slot lowest_corner, square_slope, square_offset; /* as the exclusion test leaves them */
@@ -56,7 +56,7 @@ typedef struct {
     slot *y;    /* Y transposed: m by n + 1 */
     model_row *row;
     slot *row_linear;
-    slot *far_row; /* by monomial: the coefficients of row n; it shares `by_monomial` */
+    slot *separating_row; /* by monomial: the coefficients of row n; it shares `by_monomial` */
 
     /* Working space of the Bernstein test. The exclusion test shares `tensor`. */
     slot *tensor, *tensor_top, *fibre, *envelope_low, *envelope_high;
@@ -65,7 +65,7 @@ typedef struct {
 
     lane_mask empty;        /* proved to hold no root */
     lane_mask out_of_range; /* the coefficients overflowed, so nothing can be concluded */
-    lane_mask blurred;      /* noise is a notable part of some combination of the equations */
+    lane_mask noisy;        /* noise is a notable part of some combination of the equations */
     lane_mask singular;     /* some combination is too small for Y to resolve */
 } cell_model;
 
@@ -101,7 +101,7 @@ KERNEL_FN size_t model_lay_out(cell_model *model, const system_plan *plan, slot 
     model->constraint = TAKE_RECORDS(&pool, model_constraint, plan->constraints);
     model->term = take_slots(&pool, plan->term_count + 1);
     model->by_monomial = take_slots(&pool, plan->monomial_count);
-    model->far_row = model->by_monomial;
+    model->separating_row = model->by_monomial;
     model->gram = take_slots(&pool, m * m);
     model->y = take_slots(&pool, (n + 1) * m);
     model->row = TAKE_RECORDS(&pool, model_row, n + 1);
@@ -143,7 +143,7 @@ KERNEL_FN double noise_margin(const system_plan *plan) {
 
 /* Noise above this share of an equation is well over what that margin leaves, and
  * blurs the cell. */
-KERNEL_FN double blur_limit(const system_plan *plan) {
+KERNEL_FN double noise_limit(const system_plan *plan) {
     return 8 / noise_margin(plan);
 }
 
@@ -155,7 +155,7 @@ KERNEL_FN lanes narrowest_width(const cell_model *model, uint32_t j) {
 
 /* A regular cell is modelled on a box this much wider, so that a root on its face
  * is well inside. */
-#define ENLARGEMENT 1.25
+#define CELL_ENLARGEMENT 1.25
 
 /* The model's box also reaches this share of the centre's magnitude beyond the cell: room for
  * rounding an enclosure outward and tripling it, when the cell is only a few doubles wide. */
@@ -209,14 +209,14 @@ KERNEL_FN lane_mask is_excluded(const cell_model *model) {
     return model->empty & mask_not(model->out_of_range);
 }
 
-KERNEL_FN void model_forget(cell_model *model) {
-    model->empty = model->out_of_range = model->blurred = model->singular = no_lanes();
+KERNEL_FN void model_clear_flags(cell_model *model) {
+    model->empty = model->out_of_range = model->noisy = model->singular = no_lanes();
 }
 
 /* Chooses the centre and radius for the cell in `lower` and `upper`. */
 KERNEL_FN void model_frame(cell_model *model, lane_mask regular) {
-    lanes enlargement = pick(regular, splat(ENLARGEMENT), splat(1));
-    lanes reach = pick(regular, splat(1 / ENLARGEMENT + 2 * UNIT_ROUNDOFF), splat(1));
+    lanes enlargement = pick(regular, splat(CELL_ENLARGEMENT), splat(1));
+    lanes reach = pick(regular, splat(1 / CELL_ENLARGEMENT + 2 * UNIT_ROUNDOFF), splat(1));
     lanes room = pick(regular, splat(ROUNDING_ROOM), splat(0));
     for (uint32_t j = 0; j < model->n; j++) {
         lanes centre = 0.5 * model->axis[j].lower.v + 0.5 * model->axis[j].upper.v;
@@ -228,12 +228,13 @@ KERNEL_FN void model_frame(cell_model *model, lane_mask regular) {
         model->axis[j].from.v = -reach;
         model->axis[j].to.v = reach;
     }
-    model_forget(model);
+    model_clear_flags(model);
 }
 
 /* Loads cells and their cases' units. Returns the cases, and in `regular` the regular cells. */
-KERNEL_FN lane_items model_load(cell_model *model, const cell_array *cells, const case_data *data,
-                                const lane_items *items, lane_mask *regular) {
+KERNEL_FN lane_items model_load(cell_model *model, const cell_array *cells,
+                                const instance_data *data, const lane_items *items,
+                                lane_mask *regular) {
     lane_items owners;
     double state[SUNDER_LANES];
     owners.consecutive = false;

@@ -83,7 +83,7 @@ typedef struct {
     uint32_t most_blocks;      /* in one equation */
     uint32_t highest_axis_degree;
     uint32_t corner_axes;
-    uint32_t far_rows; /* how many to try on a cell (far_row.h) */
+    uint32_t separating_rows; /* how many to try on a cell (far_row.h) */
     uint32_t axis_degree[SOLVE_MAX_UNKNOWNS];
     uint32_t first_step[SOLVE_MAX_UNKNOWNS + 1]; /* of the shift along each axis */
     const plan_monomial *monomials;
@@ -111,4 +111,4 @@ typedef struct {
     /* NULL if the coefficients are exact. Otherwise there are no low parts, and this bounds the sum
      * of the errors of a constraint's coefficients: [constraint][case]. Cells lie in [-1,1]^n. */
     const double *error_bound;
-} case_data;
+} instance_data;

@@ -83,9 +83,9 @@ KERNEL_FN void factor_gram(cell_model *model) {
  * the ridge, goes into each, and how much of their noise, and compares those with its length. */
 KERNEL_FN void assess_combinations(cell_model *model) {
     uint32_t m = model->m;
-    double most = blur_limit(model->plan);
-    lanes faint = splat(0);
-    lanes noisy = splat(0);
+    double most = noise_limit(model->plan);
+    lanes tiny_pivots = splat(0);
+    lanes noisy_count = splat(0);
     for (uint32_t i = 0; i < m; i++) {
         lanes size = splat(1);
         lanes noise = model->constraint[i].noise.v;
@@ -96,13 +96,13 @@ KERNEL_FN void assess_combinations(cell_model *model) {
         }
         model->constraint[i].combined_size.v = size;
         model->constraint[i].combined_noise.v = noise;
-        faint += pick(size * size * model->constraint[i].pivot.v > 1 / SMALLEST_PIVOT, splat(1),
-                      splat(0));
-        noisy +=
+        tiny_pivots += pick(size * size * model->constraint[i].pivot.v > 1 / SMALLEST_PIVOT,
+                            splat(1), splat(0));
+        noisy_count +=
             pick(noise * noise * model->constraint[i].pivot.v > most * most, splat(1), splat(0));
     }
-    model->singular |= faint > surplus_equations(model);
-    model->blurred |= noisy > surplus_equations(model);
+    model->singular |= tiny_pivots > surplus_equations(model);
+    model->noisy |= noisy_count > surplus_equations(model);
 }
 
 /* Whether more combinations than the surplus have a squared length below `least`. */

@@ -135,7 +135,7 @@ KERNEL_FN void project_points(const project_args *args, size_t first, slot *scra
     }
     lane_mask active = all_lanes();
     for (int step = 0;; step++) {
-        model_forget(&model);
+        model_clear_flags(&model);
         expand(&model, &args->data, &owners, args->arithmetic);
         linearise(&model);
         precondition(&model);
@@ -191,13 +191,14 @@ KERNEL_FN void damp(cell_model *model) {
 }
 
 /* Of its noise: a residual that another step would not lower. */
-#define CONVERGED 0.25
+#define CONVERGED_RESIDUAL 0.25
 
 /* Newton's method may leave a cell by its width, or by this if that is more. */
 #define WITNESS_ROOM 0x1p-16
 
-KERNEL_FN void prepare_step(cell_model *model, const case_data *data, const lane_items *owners) {
-    model_forget(model);
+KERNEL_FN void prepare_step(cell_model *model, const instance_data *data,
+                            const lane_items *owners) {
+    model_clear_flags(model);
     expand(model, data, owners, PRECISION_DOUBLE);
     linearise(model);
     damp(model);
@@ -225,7 +226,8 @@ KERNEL_FN lane_mask step_near_cell(cell_model *model, lane_mask active) {
 }
 
 /* Moves the centre as near to a root as it gets, and leaves the model of that point. */
-KERNEL_FN void descend_to_root(cell_model *model, const case_data *data, const lane_items *owners) {
+KERNEL_FN void descend_to_root(cell_model *model, const instance_data *data,
+                               const lane_items *owners) {
     for (uint32_t j = 0; j < model->n; j++) {
         model->axis[j].centre.v = 0.5 * (model->axis[j].lower.v + model->axis[j].upper.v);
         model->axis[j].radius.v = splat(WITNESS_RADIUS);
@@ -233,8 +235,8 @@ KERNEL_FN void descend_to_root(cell_model *model, const case_data *data, const l
     lane_mask active = all_lanes();
     for (int step = 0; step < WITNESS_STEPS && any_lane(active); step++) {
         prepare_step(model, data, owners);
-        active =
-            step_near_cell(model, active & mask_not(holds_at_centre(model, model->m, CONVERGED)));
+        active = step_near_cell(
+            model, active & mask_not(holds_at_centre(model, model->m, CONVERGED_RESIDUAL)));
     }
     for (uint32_t j = 0; j < model->n; j++) {
         model->axis[j].radius.v = splat(WITNESS_RADIUS);
@@ -244,29 +246,29 @@ KERNEL_FN void descend_to_root(cell_model *model, const case_data *data, const l
 
 /* Cubes from the least that holds the cell grow by this, until they outgrow the noise. */
 #define CUBE_GROWTH 32
-enum { CUBES = 5 };
+enum { WITNESS_CUBES = 5 };
 
 /* A simple root is not certified in a cell that is too thin for its noise, but in a cube around it.
  * If there is no such cube, and the least is blurred, cutting the cell would only make a crowd. */
-KERNEL_FN lanes judge_regular_root(cell_model *model, const case_data *data,
-                                   const lane_items *owners, lane_mask wanted) {
+KERNEL_FN lanes classify_regular_witness(cell_model *model, const instance_data *data,
+                                         const lane_items *owners, lane_mask wanted) {
     lanes radius = splat(ROUNDING_ROOM);
     for (uint32_t j = 0; j < model->n; j++) {
         lanes centre = model->axis[j].centre.v;
         lanes reach = greater(model->axis[j].upper.v - centre, centre - model->axis[j].lower.v);
-        radius = greater(ENLARGEMENT * reach, radius);
+        radius = greater(CELL_ENLARGEMENT * reach, radius);
     }
     lanes kind = splat(WITNESS_NONE);
-    for (int cube = 0; cube < CUBES && any_lane(wanted); cube++) {
+    for (int cube = 0; cube < WITNESS_CUBES && any_lane(wanted); cube++) {
         for (uint32_t j = 0; j < model->n; j++) {
             model->axis[j].radius.v = radius;
         }
-        model_forget(model);
+        model_clear_flags(model);
         expand(model, data, owners, PRECISION_DOUBLE);
         precondition(model);
         kantorovich_bounds bounds = bound_kantorovich(model);
         lane_mask is_alone = holds_one_root(&bounds) & mask_not(model->out_of_range);
-        kind = cube == 0 ? pick(wanted & model->blurred, splat(WITNESS_SINGULAR), kind) : kind;
+        kind = cube == 0 ? pick(wanted & model->noisy, splat(WITNESS_SINGULAR), kind) : kind;
         kind = pick(wanted & is_alone, splat(WITNESS_SIMPLE), kind);
         radius *= CUBE_GROWTH;
         wanted &= mask_not(is_alone) & (radius < WITNESS_RADIUS);
@@ -283,8 +285,9 @@ KERNEL_FN void find_witnesses(const project_args *args, size_t first, slot *scra
     lane_items owners = model_load(&model, &args->cells, &args->data, &items, &regular);
     descend_to_root(&model, &args->data, &owners);
     lane_mask is_root = holds_at_centre(&model, model.constraints, 2 * noise_margin(model.plan));
-    lane_mask is_singular = is_root & (model.blurred | has_small_pivots(&model, WITNESS_PIVOT));
-    lanes kind = judge_regular_root(&model, &args->data, &owners, is_root & mask_not(is_singular));
+    lane_mask is_singular = is_root & (model.noisy | has_small_pivots(&model, WITNESS_PIVOT));
+    lanes kind =
+        classify_regular_witness(&model, &args->data, &owners, is_root & mask_not(is_singular));
     kind = pick(is_singular, splat(WITNESS_SINGULAR), kind);
     for (uint32_t j = 0; j < model.n; j++) {
         scatter(args->point + j * args->cells.capacity, &items, model.axis[j].centre.v);

@@ -4,7 +4,7 @@
 #include "io/phc.h"
 #include "kernels/solver/bernstein.h"
 #include "kernels/solver/expand.h"
-#include "kernels/solver/far_row.h"
+#include "kernels/solver/separating_row.h"
 #include "tests/unit/support.h"
 
 static const size_t FIRST_SYMBOLS[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11};
@@ -13,7 +13,7 @@ static const lane_items ONLY_CASE = {{0}, true};
 typedef struct {
     polynomial_system system;
     host_plan plan;
-    case_data data;
+    instance_data data;
     cell_model model;
 } compiled;
 
@@ -32,7 +32,7 @@ static compiled *compile(fixture *f, const char *text) {
         parts[t] = number_split(&c->plan.constants[t]).high;
         parts[terms + t] = number_split(&c->plan.constants[t]).low;
     }
-    c->data = (case_data){.cases = 1, .high = parts, .low = parts + terms};
+    c->data = (instance_data){.cases = 1, .high = parts, .low = parts + terms};
     model_lay_out(&c->model, &c->plan.tables, scratch);
     return c;
 }
@@ -62,7 +62,7 @@ static double error_at_corner(fixture *f, const compiled *c, uint64_t corner) {
 }
 
 /* Returns the largest share of the bound that any error took. */
-static double check_noise(fixture *f, compiled *c, precision arithmetic) {
+static double check_noise(fixture *f, compiled *c, solver_precision arithmetic) {
     cell_model *model = &c->model;
     double worst = 0;
     for (int trial = 0; trial < 100; trial++) {
@@ -134,7 +134,7 @@ static void test_corners(compiled *c, const interval *cell_axes) {
     model_frame(model, false);
     expand(model, &c->data, &ONLY_CASE, PRECISION_DOUBLE);
     precondition(model);
-    test_far_rows(model);
+    test_separating_rows(model);
 }
 
 TEST(the_corner_test_knows_the_range_of_a_multilinear_equation) {
@@ -166,8 +166,8 @@ TEST(the_corner_test_narrows_cells_and_keeps_their_root) {
             test_corners(c, around);
             assert_false(c->model.empty);
             for (const model_axis *own = c->model.axis; own < c->model.axis + c->model.n; own++) {
-                double root = (1 - own->centre.v) / own->radius.v;
-                assert_true(own->from.v <= root && root <= own->to.v);
+                double system_root = (1 - own->centre.v) / own->radius.v;
+                assert_true(own->from.v <= system_root && system_root <= own->to.v);
                 narrowed += own->to.v - own->from.v < 2;
             }
         }

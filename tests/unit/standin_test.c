@@ -61,10 +61,10 @@ TEST(a_copy_too_long_or_on_the_wrong_device_is_refused) {
 }
 
 static cudaError_t launch_on(gpu opened, const void *array, unsigned blocks, unsigned threads) {
-    ration_args args = {.owner = array};
+    budget_args args = {.owner = array};
     cuda_grid grid = {.scratch = (double *)opened.on_device};
     void *parameters[] = {&args, &grid};
-    return cudaLaunchKernel(cuda_entry_point(KERNEL_ration_cases), (dim3){blocks, 1, 1},
+    return cudaLaunchKernel(cuda_entry_point(KERNEL_budget_cases), (dim3){blocks, 1, 1},
                             (dim3){threads, 1, 1}, parameters, 0, opened.stream);
 }
 

@@ -14,11 +14,11 @@
 #include "kernels/solver/precondition.h"
 
 /* Of the step to the nearest point of the segment. Whole steps zigzag. */
-#define FAR_STEP_SHARE 0.6
+#define GILBERT_STEP_SHARE 0.6
 
-KERNEL_FN void combine_far_row(cell_model *model) {
+KERNEL_FN void combine_separating_row(cell_model *model) {
     const system_plan *plan = model->plan;
-    slot *row = model->far_row;
+    slot *row = model->separating_row;
     for (uint32_t k = 0; k < plan->monomial_count; k++) {
         row[k].v = splat(0);
     }
@@ -38,18 +38,18 @@ KERNEL_FN void combine_far_row(cell_model *model) {
 }
 
 /* The first guess. It needs the factors of the Gram matrix. */
-KERNEL_FN void form_far_row(cell_model *model) {
+KERNEL_FN void form_separating_row(cell_model *model) {
     for (uint32_t i = 0; i < model->m; i++) {
         weights_of(model, i)[model->n].v = model->constraint[i].nearest.v =
             model->constraint[i].middle.v;
     }
     solve_with_gram(model, model->y + model->n, model->n + 1, 1);
-    combine_far_row(model);
+    combine_separating_row(model);
 }
 
 /* Puts into `toward` the way from `nearest` to the equations' values at the lowest corner. Squares
  * have the values of the lines that stood for them. */
-KERNEL_FN void aim_at_lowest_corner(cell_model *model) {
+KERNEL_FN void direct_to_lowest_corner(cell_model *model) {
     const system_plan *plan = model->plan;
     slot *value = model->by_monomial;
     for (uint32_t j = 0; j < model->n; j++) {
@@ -74,9 +74,9 @@ KERNEL_FN void aim_at_lowest_corner(cell_model *model) {
 }
 
 /* The next guess, after an exclusion test. */
-KERNEL_FN void improve_far_row(cell_model *model) {
+KERNEL_FN void improve_separating_row(cell_model *model) {
     slot *change = model->tensor;
-    aim_at_lowest_corner(model);
+    direct_to_lowest_corner(model);
     for (uint32_t i = 0; i < model->m; i++) {
         change[i].v = model->constraint[i].toward.v;
     }
@@ -87,20 +87,20 @@ KERNEL_FN void improve_far_row(cell_model *model) {
         approach -= weights_of(model, i)[model->n].v * model->constraint[i].toward.v;
         length += change[i].v * model->constraint[i].toward.v;
     }
-    lanes step = lesser(greater(FAR_STEP_SHARE * approach / length, splat(0)), splat(1));
+    lanes step = lesser(greater(GILBERT_STEP_SHARE * approach / length, splat(0)), splat(1));
     for (uint32_t i = 0; i < model->m; i++) {
         model->constraint[i].nearest.v += step * model->constraint[i].toward.v;
         weights_of(model, i)[model->n].v += step * change[i].v;
     }
-    combine_far_row(model);
+    combine_separating_row(model);
 }
 
 /* Narrows or excludes the cell with each guess in turn. */
-KERNEL_FN void test_far_rows(cell_model *model) {
-    form_far_row(model);
+KERNEL_FN void test_separating_rows(cell_model *model) {
+    form_separating_row(model);
     exclusion_test(model);
-    for (uint32_t k = 1; k < model->plan->far_rows && !every_lane(is_excluded(model)); k++) {
-        improve_far_row(model);
+    for (uint32_t k = 1; k < model->plan->separating_rows && !every_lane(is_excluded(model)); k++) {
+        improve_separating_row(model);
         exclusion_test(model);
     }
 }

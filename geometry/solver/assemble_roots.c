@@ -2,25 +2,26 @@
  * knot taken once. */
 #include <math.h>
 
-#include "geometry/solver/group.h"
+#include "geometry/solver/cell_groups.h"
 #include "jobs/solve/merge.h"
 
-static status add_piece(case_merger *m, const kept_part *kept, findings *all) {
-    const solve_case *current = m->with.current;
+static status add_piece(case_merger *m, const kept_part *kept, part_roots *all) {
+    const solve_case *current = m->certifier.current;
     cell_list cells;
-    findings own;
-    TRY(open_part(m, m->with.mem, kept, &cells));
-    TRY(collect_findings(&m->with, &cells, &own, m->err));
+    part_roots own;
+    TRY(open_part(m, m->certifier.mem, kept, &cells));
+    TRY(collect_roots(&m->certifier, &cells, &own, m->err));
     m->has_curve |= own.has_curve;
     m->misses_tolerance |= own.misses_tolerance;
     if (!current->system->tensors) {
         *all = own;
         return STATUS_OK;
     }
-    TRY(all->undecided.records ? STATUS_OK
-                               : cell_list_new(m->with.mem, current->n, &all->undecided, m->err));
-    for (root *next = own.roots.at; next < own.roots.at + own.roots.count; next++) {
-        TRY(PUSH(m->with.mem, all->roots, m->err, *next));
+    TRY(all->undecided.records
+            ? STATUS_OK
+            : cell_list_new(m->certifier.mem, current->n, &all->undecided, m->err));
+    for (system_root *next = own.roots.at; next < own.roots.at + own.roots.count; next++) {
+        TRY(PUSH(m->certifier.mem, all->roots, m->err, *next));
     }
     for (size_t r = 0; r < cell_count(&own.undecided); r++) {
         TRY(cell_append(&all->undecided, cell_at(&own.undecided, r), m->err));
@@ -30,31 +31,31 @@ static status add_piece(case_merger *m, const kept_part *kept, findings *all) {
 
 /* The rows of different pieces whose boxes touch. */
 typedef struct {
-    root last;
+    system_root last;
     size_t count;
     bool is_mixed; /* some are not certified, or are not the same root */
     bool on_boundary;
-} meeting;
+} knot_group;
 
-static status group_rows(case_merger *m, const findings *all, grouping *out) {
-    const solve_case *current = m->with.current;
+static status group_rows(case_merger *m, const part_roots *all, cell_grouping *out) {
+    const solve_case *current = m->certifier.current;
     cell_list boxes;
-    TRY(cell_list_new(m->with.mem, current->n, &boxes, m->err));
-    for (const root *next = all->roots.at; next < all->roots.at + all->roots.count; next++) {
-        cell *box;
+    TRY(cell_list_new(m->certifier.mem, current->n, &boxes, m->err));
+    for (const system_root *next = all->roots.at; next < all->roots.at + all->roots.count; next++) {
+        solver_cell *box;
         TRY(cell_add(&boxes, 0, CELL_ROOT, &box, m->err));
         for (size_t j = 0; j < current->n; j++) {
             box->axis[j] = (interval){nextafter(next->point[j] - next->radius[j], -INFINITY),
                                       nextafter(next->point[j] + next->radius[j], INFINITY)};
         }
     }
-    return group_cells(m->with.mem, NULL, &boxes, 0, out, m->err);
+    return group_cells(m->certifier.mem, NULL, &boxes, 0, out, m->err);
 }
 
 /* Rows come in the order of their pieces. */
-static void add_to_meeting(meeting *at, const root *next) {
-    bool is_another =
-        at->count > 0 && (next->site.name != at->last.site.name || next->part == at->last.part);
+static void add_to_knot_group(knot_group *at, const system_root *next) {
+    bool is_another = at->count > 0 && (next->position.name != at->last.position.name ||
+                                        next->part == at->last.part);
     at->is_mixed |= is_another || !next->certified;
     at->on_boundary |= next->on_boundary;
     at->last = *next;
@@ -63,37 +64,37 @@ static void add_to_meeting(meeting *at, const root *next) {
 
 /* A root on a knot is certified if every piece that meets there has certified it, and nothing else
  * beside it. Other rows that touch make a cluster, which may be the edge of a region. */
-static status join_across_knots(case_merger *m, findings *all) {
-    grouping groups;
-    meeting *meetings;
+static status join_across_knots(case_merger *m, part_roots *all) {
+    cell_grouping groups;
+    knot_group *knot_groups;
     TRY(group_rows(m, all, &groups));
-    TRY(NEW(m->with.mem, meetings, cell_count(&groups.hulls), m->err));
+    TRY(NEW(m->certifier.mem, knot_groups, cell_count(&groups.hulls), m->err));
     for (size_t r = 0; r < all->roots.count; r++) {
-        add_to_meeting(&meetings[groups.group_of[r]], &all->roots.at[r]);
+        add_to_knot_group(&knot_groups[groups.group_of[r]], &all->roots.at[r]);
     }
     all->roots.count = 0;
     for (size_t g = 0; g < cell_count(&groups.hulls); g++) {
-        const meeting *at = &meetings[g];
-        const cell *hull = cell_at(&groups.hulls, g);
-        if (at->count == at->last.site.sharers && (at->count == 1 || !at->is_mixed)) {
+        const knot_group *at = &knot_groups[g];
+        const solver_cell *hull = cell_at(&groups.hulls, g);
+        if (at->count == at->last.position.piece_count && (at->count == 1 || !at->is_mixed)) {
             all->roots.at[all->roots.count++] = at->last;
-        } else if (!absorb(&all->undecided, hull)) {
-            root *cluster = &all->roots.at[all->roots.count++];
-            root_in(hull->axis, m->with.current->n, cluster);
+        } else if (!absorb_into_region(&all->undecided, hull)) {
+            system_root *cluster = &all->roots.at[all->roots.count++];
+            root_in(hull->axis, m->certifier.current->n, cluster);
             cluster->on_boundary = at->on_boundary;
         }
     }
-    TRY(group_cells(m->with.mem, NULL, &all->undecided, 0, &groups, m->err));
+    TRY(group_cells(m->certifier.mem, NULL, &all->undecided, 0, &groups, m->err));
     all->undecided = groups.hulls;
     return STATUS_OK;
 }
 
-static void put_findings(case_merger *m, findings *all) {
-    const solve_columns *at = &m->with.current->problem->columns;
+static void put_roots(case_merger *m, part_roots *all) {
+    const solve_columns *at = &m->certifier.current->problem->columns;
     result *out = m->merge->out;
     sort_roots(all->roots.at, all->roots.count);
-    for (root *next = all->roots.at; next < all->roots.at + all->roots.count; next++) {
-        add_grid_point(m->with.current, next->point, next->radius);
+    for (system_root *next = all->roots.at; next < all->roots.at + all->roots.count; next++) {
+        add_grid_point(m->certifier.current, next->point, next->radius);
         put_point(m, at->point, next->point);
         put_point(m, at->radius, next->radius);
         result_put_byte(out, at->certified, next->certified);
@@ -105,20 +106,20 @@ static void put_findings(case_merger *m, findings *all) {
 }
 
 status merge_roots(case_merger *m) {
-    const solve_case *current = m->with.current;
+    const solve_case *current = m->certifier.current;
     size_t pieces = current->system->pieces;
     size_t rows = 0;
     const kept_part *end = m->parts.at + m->parts.count;
     for (const kept_part *next = m->parts.at; next < end;) {
-        findings all = {0};
+        part_roots all = {0};
         size_t point = next->part / pieces;
         do {
             TRY(add_piece(m, next++, &all));
         } while (next < end && next->part / pieces == point);
         TRY(current->system->tensors ? join_across_knots(m, &all) : STATUS_OK);
-        put_findings(m, &all);
+        put_roots(m, &all);
         rows += all.roots.count;
-        arena_free(m->with.mem);
+        arena_free(m->certifier.mem);
     }
     result_put_integer(m->merge->out, current->problem->columns.roots, (int64_t)rows);
     result_put_integer(m->merge->out, current->problem->columns.root_rows, (int64_t)rows);

@@ -1,13 +1,13 @@
-#include "geometry/solver/group.h"
+#include "geometry/solver/cell_groups.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-static double scale_of_axis(const solve_case *current, const cell *box, size_t j) {
+static double scale_of_axis(const solve_case *current, const solver_cell *box, size_t j) {
     return fmax(fmax(-box->axis[j].lower, box->axis[j].upper), current ? current->box[j].unit : 1);
 }
 
-static double size_in(const solve_case *current, const cell *box, size_t n) {
+static double size_in(const solve_case *current, const solver_cell *box, size_t n) {
     double size = 0;
     for (size_t j = 0; j < n; j++) {
         double width = box->axis[j].upper - box->axis[j].lower;
@@ -16,11 +16,11 @@ static double size_in(const solve_case *current, const cell *box, size_t n) {
     return size;
 }
 
-double relative_size(const solve_case *current, const cell *box) {
+double relative_size(const solve_case *current, const solver_cell *box) {
     return size_in(current, box, current->n);
 }
 
-bool cells_touch(const cell *a, const cell *b, size_t n) {
+bool cells_touch(const solver_cell *a, const solver_cell *b, size_t n) {
     for (size_t j = 0; j < n; j++) {
         if (a->axis[j].lower > b->axis[j].upper || b->axis[j].lower > a->axis[j].upper) {
             return false;
@@ -44,7 +44,7 @@ typedef struct {
 } joiner;
 
 static void widen(joiner *j, size_t i) {
-    const cell *hull = cell_at(&j->hulls, i);
+    const solver_cell *hull = cell_at(&j->hulls, i);
     double margin = j->reach * size_in(j->current, hull, j->hulls.n);
     for (size_t a = 0; a < j->hulls.n; a++) {
         double room = margin * scale_of_axis(j->current, hull, a);
@@ -68,7 +68,7 @@ static size_t sweep_past(joiner *j, size_t i, size_t active_count) {
     size_t kept = 0;
     for (size_t a = 0; a < active_count; a++) {
         size_t other = j->active[a];
-        const cell *reach = cell_at(&j->widened, other);
+        const solver_cell *reach = cell_at(&j->widened, other);
         if (reach->axis[0].upper < cell_at(&j->widened, i)->axis[0].lower) {
             continue;
         }
@@ -120,7 +120,7 @@ static status start_joining(arena *mem, const cell_list *cells, joiner *j, error
 }
 
 status group_cells(arena *mem, const solve_case *current, const cell_list *cells, double reach,
-                   grouping *out, error *err) {
+                   cell_grouping *out, error *err) {
     joiner j = {.current = current, .reach = reach};
     TRY(start_joining(mem, cells, &j, err));
     size_t count = cell_count(cells);
@@ -145,8 +145,8 @@ status group_cells(arena *mem, const solve_case *current, const cell_list *cells
     return STATUS_OK;
 }
 
-status group_clusters(arena *mem, const solve_case *current, const cell_list *cells, grouping *out,
-                      error *err) {
+status group_clusters(arena *mem, const solve_case *current, const cell_list *cells,
+                      cell_grouping *out, error *err) {
     const double sizes_apart = 4;
     return group_cells(mem, current, cells, sizes_apart, out, err);
 }

@@ -1,11 +1,11 @@
-#include "geometry/solver/pieces.h"
+#include "geometry/solver/spline_pieces.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 enum { SPARE_RATIONALS = 5 };
 
-static size_t axis_of_symbol(const solve_system *system, size_t s) {
+static size_t axis_of_symbol(const compiled_system *system, size_t s) {
     size_t j = 0;
     while (j < system->n && system->unknowns.at[j].symbol != s) {
         j++;
@@ -18,7 +18,8 @@ static int by_value(const void *left, const void *right) {
 }
 
 /* The breaks share their digits with the knots. */
-static status list_breaks(arena *mem, const spline_system *tensors, unknown *along, error *err) {
+static status list_breaks(arena *mem, const spline_system *tensors, system_unknown *along,
+                          error *err) {
     const rational *domain = &tensors->domain[2 * along->symbol];
     LIST(rational) all = {0};
     TRY(PUSH(mem, all, err, domain[0]));
@@ -57,8 +58,8 @@ static size_t window_size(const spline_tensor *tensor) {
 }
 
 /* Every product of powers of the axes that are solved for, the last varying fastest. */
-static status list_monomials(arena *mem, const solve_system *system, const spline_tensor *tensor,
-                             support *out, error *err) {
+static status list_monomials(arena *mem, const compiled_system *system, const spline_tensor *tensor,
+                             monomial_support *out, error *err) {
     if (window_size(tensor) > PLAN_MAX_TERMS) {
         return FAIL(err, STATUS_INPUT, "one span of a constraint has over %d coefficients",
                     PLAN_MAX_TERMS);
@@ -83,7 +84,7 @@ static status list_monomials(arena *mem, const solve_system *system, const splin
     return STATUS_OK;
 }
 
-status pieces_plan(arena *mem, solve_system *system, error *err) {
+status spline_pieces_plan(arena *mem, compiled_system *system, error *err) {
     const spline_system *tensors = system->tensors;
     double pieces = 1;
     for (size_t j = 0; j < system->n; j++) {
@@ -91,21 +92,21 @@ status pieces_plan(arena *mem, solve_system *system, error *err) {
         pieces *= (double)system->unknowns.at[j].pieces;
     }
     system->pieces = (size_t)fmin(pieces, 1e18);
-    support *supports;
+    monomial_support *supports;
     TRY(NEW(mem, supports, tensors->constraint_count, err));
     for (size_t i = 0; i < tensors->constraint_count; i++) {
         TRY(list_monomials(mem, system, &tensors->constraints[i], &supports[i], err));
     }
-    system_outline outline = {system->n, tensors->equation_count, tensors->constraint_count,
-                              supports};
-    return plan_of_outline(mem, &outline, &system->plan, err);
+    system_supports given_supports = {system->n, tensors->equation_count, tensors->constraint_count,
+                                      supports};
+    return plan_of_supports(mem, &given_supports, &system->plan, err);
 }
 
 status piece_frame_new(arena *mem, const solve_problem *problem, piece_frame **out, error *err) {
     size_t window = 0;
     size_t order = 0;
     size_t symbols = 0;
-    for (const solve_system *s = problem->systems; s < problem->systems + problem->system_count;
+    for (const compiled_system *s = problem->systems; s < problem->systems + problem->system_count;
          s++) {
         for (size_t i = 0; s->tensors && s->parts > 0 && i < s->tensors->constraint_count; i++) {
             const spline_tensor *tensor = &s->tensors->constraints[i];
@@ -215,7 +216,7 @@ static bool frame_axis(solve_case *current, size_t j, const rational *breaks) {
 }
 
 void piece_select(solve_case *current, size_t piece) {
-    const solve_system *system = current->system;
+    const compiled_system *system = current->system;
     piece_frame *frame = current->piece;
     for (size_t s = 0; s < system->symbol_count; s++) {
         mpq_set(&frame->centre[s], &current->values[s]);
@@ -223,7 +224,7 @@ void piece_select(solve_case *current, size_t piece) {
     }
     double widest = 0;
     for (size_t j = system->n; j-- > 0 && !current->is_empty;) {
-        const unknown *along = &system->unknowns.at[j];
+        const system_unknown *along = &system->unknowns.at[j];
         current->is_empty = !frame_axis(current, j, &along->breaks[piece % along->pieces]);
         widest = fmax(widest, mpq_get_d(&frame->half[along->symbol]));
         piece /= along->pieces;

@@ -4,7 +4,7 @@
  *
  * in the local coordinates of the precise model. It converges quadratically at a node, and linearly
  * where the singularity is worse. */
-#include "geometry/solver/singular.h"
+#include "geometry/solver/deflation.h"
 
 #include <float.h>
 #include <string.h>

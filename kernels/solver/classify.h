@@ -5,49 +5,49 @@
 #include "kernels/solver/expand.h"
 #include "kernels/solver/precondition.h"
 
-KERNEL_FN void store_cells(const examine_args *args, const lane_items *items,
-                           const cell_model *model, lane_mask examined) {
+KERNEL_FN void store_cells(const classify_args *args, const lane_items *items,
+                           const cell_model *model, lane_mask classified) {
     const cell_array *cells = &args->cells;
     for (uint32_t j = 0; j < model->n; j++) {
         double *lower = cells->lower + j * cells->capacity;
         double *upper = cells->upper + j * cells->capacity;
-        scatter(lower, items, pick(examined, model->axis[j].lower.v, gather(lower, items)));
-        scatter(upper, items, pick(examined, model->axis[j].upper.v, gather(upper, items)));
+        scatter(lower, items, pick(classified, model->axis[j].lower.v, gather(lower, items)));
+        scatter(upper, items, pick(classified, model->axis[j].upper.v, gather(upper, items)));
     }
 }
 
-KERNEL_FN void store_verdicts(const examine_args *args, const lane_items *items,
-                              const verdict *found, lanes halvings) {
+KERNEL_FN void store_outcomes(const classify_args *args, const lane_items *items,
+                              const cell_outcome *found, lanes halvings) {
     EACH_LANE(l) {
         uint32_t i = items->at[l];
         cell_state state = (cell_state)(int)LANE(found->state, l);
         bool deferred = LANE(halvings, l) == 0;
         bool retry = !deferred && LANE(found->retry, l);
         uint32_t cut = (uint32_t)LANE(found->cut, l);
-        args->verdicts.retry[i] = retry;
-        args->verdicts.cut[i] = cut;
-        args->verdicts.yield[i] = deferred ? YIELD_RETIRED : yield_of(state, cut);
+        args->outcomes.retry[i] = retry;
+        args->outcomes.cut[i] = cut;
+        args->outcomes.yield[i] = deferred ? YIELD_RETIRED : yield_of(state, cut);
         if (!deferred && !retry) {
             args->cells.state[i] = (uint8_t)state;
         }
     }
 }
 
-KERNEL_FN verdict examine_model(const examine_args *args, cell_model *model,
-                                const cell_terms *terms) {
+KERNEL_FN cell_outcome classify_model(const classify_args *args, cell_model *model,
+                                      const cell_settings *terms) {
     precondition(model);
     model->singular = args->expect_dependence ? no_lanes() : model->singular;
-    verdict found =
-        traces_curves(&args->plan) ? judge_curve_cell(model, terms) : judge_cell(model, terms);
-    found.retry = terms->is_rough ? no_lanes() : found.retry;
+    cell_outcome found =
+        traces_curves(&args->plan) ? decide_curve_cell(model, terms) : decide_cell(model, terms);
+    found.retry = terms->is_inexact ? no_lanes() : found.retry;
     return found;
 }
 
-KERNEL_FN void examine_cells(const examine_args *args, size_t first, slot *scratch) {
+KERNEL_FN void classify_cells(const classify_args *args, size_t first, slot *scratch) {
     cell_model model;
     model_lay_out(&model, &args->plan, scratch);
     lane_items items = items_from(first, args->count, args->chosen);
-    cell_terms terms;
+    cell_settings terms;
     lane_items owners = model_load(&model, &args->cells, &args->data, &items, &terms.was_regular);
     double halvings[SUNDER_LANES];
     EACH_LANE(l) {
@@ -55,11 +55,11 @@ KERNEL_FN void examine_cells(const examine_args *args, size_t first, slot *scrat
     }
     terms.halvings = load_lanes(halvings);
     terms.tolerance = gather(args->data.tolerance, &owners);
-    terms.last_precision = terms.is_rough = args->data.error_bound != NULL;
-    terms.has_far_row = false;
+    terms.last_precision = terms.is_inexact = args->data.error_bound != NULL;
+    terms.has_separating_row = false;
     bool is_enlarged = traces_curves(&args->plan) && !args->signs_only;
 
-    verdict found = {splat(CELL_EMPTY), splat(0), no_lanes()};
+    cell_outcome found = {splat(CELL_EMPTY), splat(0), no_lanes()};
     if (any_lane(terms.halvings > 0)) {
         model_frame(&model, is_enlarged ? all_lanes() : terms.was_regular);
         expand(&model, &args->data, &owners, args->arithmetic);
@@ -68,9 +68,9 @@ KERNEL_FN void examine_cells(const examine_args *args, size_t first, slot *scrat
         if (args->signs_only) {
             found.state = pick(excluded, found.state, splat(CELL_UNDECIDED));
         } else if (!every_lane(excluded)) {
-            found = examine_model(args, &model, &terms);
+            found = classify_model(args, &model, &terms);
             store_cells(args, &items, &model, terms.halvings > 0);
         }
     }
-    store_verdicts(args, &items, &found, terms.halvings);
+    store_outcomes(args, &items, &found, terms.halvings);
 }

@@ -1,6 +1,6 @@
-#include "geometry/solver/findings.h"
+#include "geometry/solver/collect_roots.h"
 
-#include "geometry/solver/group.h"
+#include "geometry/solver/cell_groups.h"
 
 /* A cluster wider than this share of its scale is no answer, and makes the case incomplete. */
 #define WIDEST_CLUSTER 0x1p-8
@@ -9,22 +9,23 @@
 enum { FEW_ROOTS = 16 };
 
 /* For all the certified roots, which come first. */
-static status make_room(examiner *with, size_t count, findings *out, error *err) {
+static status make_room(root_certifier *certifier, size_t count, part_roots *out, error *err) {
     out->roots.capacity = count;
-    return NEW(with->mem, out->roots.at, count, err);
+    return NEW(certifier->mem, out->roots.at, count, err);
 }
 
-static status add_certified(examiner *with, const cell *enclosure, findings *out, error *err) {
-    root *found = &out->roots.at[out->roots.count];
+static status add_certified(root_certifier *certifier, const solver_cell *enclosure,
+                            part_roots *out, error *err) {
+    system_root *found = &out->roots.at[out->roots.count];
     bool is_kept;
-    TRY(certify_root(with, enclosure, found, &is_kept, err));
-    out->misses_tolerance |= is_kept && !is_within_tolerance(with->current, found);
+    TRY(certify_root(certifier, enclosure, found, &is_kept, err));
+    out->misses_tolerance |= is_kept && !is_within_tolerance(certifier->current, found);
     out->roots.count += is_kept;
     return STATUS_OK;
 }
 
 /* Whether `inner` lies in the tripled enclosure, where the root is alone. */
-static bool within_reach(const cell *enclosure, const cell *inner, size_t n) {
+static bool is_in_tripled(const solver_cell *enclosure, const solver_cell *inner, size_t n) {
     for (size_t j = 0; j < n; j++) {
         interval own = enclosure->axis[j];
         double width = own.upper - own.lower;
@@ -37,16 +38,16 @@ static bool within_reach(const cell *enclosure, const cell *inner, size_t n) {
 
 /* A cell's bounds are doubles, and beside a second root that can leave no cell of the right shape
  * to certify a simple one. Boxes about a centre in multiple precision have no such limit. */
-static status rescue_simple_roots(examiner *with, cell_list *undecided, cell_list *enclosures,
-                                  error *err) {
-    grouping groups;
-    TRY(group_cells(with->mem, with->current, undecided, 0, &groups, err));
-    TRY(cell_list_new(with->mem, undecided->n, undecided, err));
+static status isolate_undecided(root_certifier *certifier, cell_list *undecided,
+                                cell_list *enclosures, error *err) {
+    cell_grouping groups;
+    TRY(group_cells(certifier->mem, certifier->current, undecided, 0, &groups, err));
+    TRY(cell_list_new(certifier->mem, undecided->n, undecided, err));
     for (size_t g = 0; g < cell_count(&groups.hulls); g++) {
-        const cell *hull = cell_at(&groups.hulls, g);
-        const cell *enclosure;
+        const solver_cell *hull = cell_at(&groups.hulls, g);
+        const solver_cell *enclosure;
         bool isolated;
-        TRY(try_to_isolate(with, hull, &enclosure, &isolated, err));
+        TRY(try_to_isolate(certifier, hull, &enclosure, &isolated, err));
         if (!isolated) {
             TRY(cell_append(undecided, hull, err));
         } else if (cells_touch(enclosure, hull, undecided->n)) {
@@ -58,31 +59,32 @@ static status rescue_simple_roots(examiner *with, cell_list *undecided, cell_lis
 
 /* A root near a cut is found from both sides. Enclosures that touch are one root if their hull
  * holds no more than one; if that cannot be shown, the hull is undecided. */
-static status add_each_root_once(examiner *with, const cell_list *enclosures, cell_list *undecided,
-                                 findings *out, error *err) {
-    grouping groups;
-    const cell **best;
-    TRY(group_cells(with->mem, with->current, enclosures, 0, &groups, err));
+static status add_each_root_once(root_certifier *certifier, const cell_list *enclosures,
+                                 cell_list *undecided, part_roots *out, error *err) {
+    cell_grouping groups;
+    const solver_cell **best;
+    TRY(group_cells(certifier->mem, certifier->current, enclosures, 0, &groups, err));
     size_t count = cell_count(&groups.hulls);
-    TRY(make_room(with, count, out, err));
-    TRY(HAVE(best = arena_alloc(with->mem, count, sizeof(const cell *)), err));
+    TRY(make_room(certifier, count, out, err));
+    TRY(HAVE(best = arena_alloc(certifier->mem, count, sizeof(const solver_cell *)), err));
     for (size_t i = cell_count(enclosures); i-- > 0;) {
         size_t g = groups.group_of[i];
-        const cell *enclosure = cell_at(enclosures, i);
-        if (!best[g] || within_reach(enclosure, cell_at(&groups.hulls, g), enclosures->n)) {
+        const solver_cell *enclosure = cell_at(enclosures, i);
+        if (!best[g] || is_in_tripled(enclosure, cell_at(&groups.hulls, g), enclosures->n)) {
             best[g] = enclosure;
         }
     }
     for (size_t g = 0; g < count; g++) {
-        const cell *hull = cell_at(&groups.hulls, g);
-        bool single = within_reach(best[g], hull, enclosures->n);
-        TRY(single ? STATUS_OK : try_to_isolate(with, hull, &best[g], &single, err));
-        TRY(single ? add_certified(with, best[g], out, err) : cell_append(undecided, hull, err));
+        const solver_cell *hull = cell_at(&groups.hulls, g);
+        bool single = is_in_tripled(best[g], hull, enclosures->n);
+        TRY(single ? STATUS_OK : try_to_isolate(certifier, hull, &best[g], &single, err));
+        TRY(single ? add_certified(certifier, best[g], out, err)
+                   : cell_append(undecided, hull, err));
     }
     return STATUS_OK;
 }
 
-bool absorb(const cell_list *regions, const cell *cluster) {
+bool absorb_into_region(const cell_list *regions, const solver_cell *cluster) {
     for (size_t r = 0; r < cell_count(regions); r++) {
         if (cells_touch(cell_at(regions, r), cluster, regions->n)) {
             cell_widen(cell_at(regions, r), cluster, regions->n);
@@ -93,7 +95,7 @@ bool absorb(const cell_list *regions, const cell *cluster) {
 }
 
 /* As a row of its own, such a cluster would report that root a second time. */
-static bool covers_certified(const findings *so_far, const cell *cluster, size_t n) {
+static bool covers_certified(const part_roots *so_far, const solver_cell *cluster, size_t n) {
     for (size_t r = 0; r < so_far->roots.count; r++) {
         bool covered = so_far->roots.at[r].certified;
         for (size_t j = 0; j < n && covered; j++) {
@@ -107,29 +109,30 @@ static bool covers_certified(const findings *so_far, const cell *cluster, size_t
     return false;
 }
 
-bool is_narrow_cluster(const solve_case *current, const cell *cluster) {
+bool is_narrow_cluster(const solve_case *current, const solver_cell *cluster) {
     return relative_size(current, cluster) <= WIDEST_CLUSTER;
 }
 
-static status add_clusters(examiner *with, const cell_list *undecided, findings *out, error *err) {
-    const solve_case *current = with->current;
-    grouping groups;
-    TRY(group_clusters(with->mem, current, undecided, &groups, err));
+static status add_clusters(root_certifier *certifier, const cell_list *undecided, part_roots *out,
+                           error *err) {
+    const solve_case *current = certifier->current;
+    cell_grouping groups;
+    TRY(group_clusters(certifier->mem, current, undecided, &groups, err));
     for (size_t g = 0; g < cell_count(&groups.hulls); g++) {
-        cell *cluster = cell_at(&groups.hulls, g);
+        solver_cell *cluster = cell_at(&groups.hulls, g);
         bool is_narrow = is_narrow_cluster(current, cluster);
         part_map_cell(current, cluster);
-        if (absorb(&out->undecided, cluster)) {
+        if (absorb_into_region(&out->undecided, cluster)) {
             continue;
         }
         if (!is_narrow || covers_certified(out, cluster, current->n)) {
             TRY(cell_append(&out->undecided, cluster, err));
             continue;
         }
-        root found;
+        system_root found;
         root_in(cluster->axis, current->n, &found);
         found.on_boundary = meets_face(current->whole, cluster->axis, current->n);
-        TRY(PUSH(with->mem, out->roots, err, found));
+        TRY(PUSH(certifier->mem, out->roots, err, found));
     }
     return STATUS_OK;
 }
@@ -147,13 +150,14 @@ static bool is_plain(const cell_list *kept) {
     return plain;
 }
 
-static status sort_out(examiner *with, const cell_list *kept, findings *out, error *err) {
+static status collect_mixed(root_certifier *certifier, const cell_list *kept, part_roots *out,
+                            error *err) {
     cell_list enclosures;
     cell_list undecided;
     cell_list on_curve;
-    TRY(cell_list_new(with->mem, kept->n, &enclosures, err));
-    TRY(cell_list_new(with->mem, kept->n, &undecided, err));
-    TRY(cell_list_new(with->mem, kept->n, &on_curve, err));
+    TRY(cell_list_new(certifier->mem, kept->n, &enclosures, err));
+    TRY(cell_list_new(certifier->mem, kept->n, &undecided, err));
+    TRY(cell_list_new(certifier->mem, kept->n, &on_curve, err));
     cell_list *list_for[] = {[CELL_ROOT] = &enclosures,
                              [CELL_CANDIDATE] = &enclosures,
                              [CELL_UNDECIDED] = &undecided,
@@ -161,27 +165,28 @@ static status sort_out(examiner *with, const cell_list *kept, findings *out, err
     for (size_t i = 0; i < cell_count(kept); i++) {
         TRY(cell_append(list_for[cell_at(kept, i)->state], cell_at(kept, i), err));
     }
-    TRY(rescue_simple_roots(with, &undecided, &enclosures, err));
-    TRY(add_each_root_once(with, &enclosures, &undecided, out, err));
+    TRY(isolate_undecided(certifier, &undecided, &enclosures, err));
+    TRY(add_each_root_once(certifier, &enclosures, &undecided, out, err));
 
-    grouping regions;
-    TRY(group_cells(with->mem, with->current, &on_curve, 0, &regions, err));
+    cell_grouping regions;
+    TRY(group_cells(certifier->mem, certifier->current, &on_curve, 0, &regions, err));
     out->undecided = regions.hulls;
     for (size_t r = 0; r < cell_count(&out->undecided); r++) {
-        part_map_cell(with->current, cell_at(&out->undecided, r));
+        part_map_cell(certifier->current, cell_at(&out->undecided, r));
     }
     out->has_curve = cell_count(&on_curve) > 0;
-    return add_clusters(with, &undecided, out, err);
+    return add_clusters(certifier, &undecided, out, err);
 }
 
-status collect_findings(examiner *with, const cell_list *kept, findings *out, error *err) {
-    *out = (findings){0};
+status collect_roots(root_certifier *certifier, const cell_list *kept, part_roots *out,
+                     error *err) {
+    *out = (part_roots){0};
     if (!is_plain(kept)) {
-        return sort_out(with, kept, out, err);
+        return collect_mixed(certifier, kept, out, err);
     }
-    TRY(make_room(with, cell_count(kept), out, err));
+    TRY(make_room(certifier, cell_count(kept), out, err));
     for (size_t i = 0; i < cell_count(kept); i++) {
-        TRY(add_certified(with, cell_at(kept, i), out, err));
+        TRY(add_certified(certifier, cell_at(kept, i), out, err));
     }
-    return cell_list_new(with->mem, kept->n, &out->undecided, err);
+    return cell_list_new(certifier->mem, kept->n, &out->undecided, err);
 }

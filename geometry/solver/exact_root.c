@@ -1,4 +1,4 @@
-#include "geometry/solver/exact.h"
+#include "geometry/solver/exact_root.h"
 
 #include "geometry/solver/part_map.h"
 
@@ -49,8 +49,8 @@ static root_place place_of(const solve_case *current, const rational *x, const r
     return place;
 }
 
-status place_exactly(solve_case *current, arena *mem, const cell *enclosure, const double *point,
-                     bool *is_root, root_place *place, error *err) {
+status place_exactly(solve_case *current, arena *mem, const solver_cell *enclosure,
+                     const double *point, bool *is_root, root_place *place, error *err) {
     const system_plan *plan = &current->system->plan.tables;
     rational *x;
     rational *values;

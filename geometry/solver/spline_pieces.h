@@ -16,7 +16,7 @@ typedef struct piece_frame {
 } piece_frame;
 
 /* Sets the system's plan, its number of pieces, and the breaks of each unknown. */
-status pieces_plan(arena *mem, solve_system *system, error *err);
+status spline_pieces_plan(arena *mem, compiled_system *system, error *err);
 
 /* Working space for any system of the problem; NULL if none has tensors. */
 status piece_frame_new(arena *mem, const solve_problem *problem, piece_frame **out, error *err);

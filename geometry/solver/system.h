@@ -15,14 +15,14 @@ typedef struct {
     /* Of one that is solved for in a system of tensors: the ends of its pieces. */
     size_t pieces;
     rational *breaks;
-} unknown;
+} system_unknown;
 
 typedef struct {
     size_t symbol;
     size_t setting;        /* or NO_SETTING, and then it has */
     const rational *value; /* from --set */
     size_t degree;         /* its highest power in the system */
-} parameter;
+} system_parameter;
 
 /* A case is solved in *parts*: for each point of the sample grid, each piece between knots. The
  * pieces vary fastest. A polynomial system without a grid has one part. */
@@ -30,13 +30,13 @@ typedef struct {
     const char *path;
     size_t symbol_count;
     symbol *symbols;
-    LIST(unknown) unknowns; /* the `n` that are solved for, and then those on the grid */
+    LIST(system_unknown) unknowns; /* the `n` that are solved for, and then those on the grid */
     size_t n, pieces, parts;
-    LIST(parameter) parameters;
+    LIST(system_parameter) parameters;
     const spline_system *tensors; /* NULL for polynomials */
     host_plan plan;
     double *high, *low; /* the plan's constants */
-} solve_system;
+} compiled_system;
 
 typedef struct {
     bool has_roots, has_curves;
@@ -49,7 +49,7 @@ typedef struct {
 typedef struct {
     size_t case_count;
     size_t system_count;
-    solve_system *systems;
+    compiled_system *systems;
     key_set *system_names; /* as the column `system` has them */
     key_set *variables;    /* the unknowns of all systems, by name */
     assignment_list box;
@@ -59,7 +59,7 @@ typedef struct {
     solve_columns columns;
 } solve_problem;
 
-const symbol *unknown_symbol(const solve_system *system, size_t j);
+const symbol *unknown_symbol(const compiled_system *system, size_t j);
 
 /* The error for an unknown that no range covers. */
-status refuse_unbounded(const solve_system *system, const symbol *name, error *err);
+status refuse_unbounded(const compiled_system *system, const symbol *name, error *err);

@@ -1,4 +1,4 @@
-#include "geometry/solver/settle.h"
+#include "geometry/solver/escalate.h"
 
 #include <float.h>
 
@@ -9,33 +9,33 @@ enum {
     LAST_BITS = 2048,
 };
 
-static verdict examine_precisely(precise_model *precise, cell *hard, mpfr_prec_t bits) {
+static cell_outcome classify_in_bits(precise_model *precise, solver_cell *hard, mpfr_prec_t bits) {
     cell_model *model = &precise->model;
-    cell_terms terms = {.was_regular = hard->state == CELL_REGULAR,
-                        .tolerance = precise->current->tolerance,
-                        .halvings = 1,
-                        .has_far_row = true,
-                        .last_precision = bits == LAST_BITS};
+    cell_settings terms = {.was_regular = hard->state == CELL_REGULAR,
+                           .tolerance = precise->current->tolerance,
+                           .halvings = 1,
+                           .has_separating_row = true,
+                           .last_precision = bits == LAST_BITS};
     bool traces = traces_curves(model->plan);
     precise_frame(precise, hard, traces || terms.was_regular, DBL_MANT_DIG);
     precise_expand(precise, bits);
     bernstein_test(model);
     if (model->empty) {
-        return (verdict){.state = CELL_EMPTY};
+        return (cell_outcome){.state = CELL_EMPTY};
     }
     precise_precondition(precise);
-    verdict found = traces ? judge_curve_cell(model, &terms) : judge_cell(model, &terms);
+    cell_outcome found = traces ? decide_curve_cell(model, &terms) : decide_cell(model, &terms);
     for (size_t j = 0; j < model->n; j++) {
         hard->axis[j] = (interval){model->axis[j].lower.v, model->axis[j].upper.v};
     }
     return found;
 }
 
-uint32_t settle_cell(precise_model *precise, cell *hard, mpfr_prec_t *bits) {
+uint32_t classify_precisely(precise_model *precise, solver_cell *hard, mpfr_prec_t *bits) {
     *bits = MAX(*bits, FIRST_BITS);
-    verdict found = examine_precisely(precise, hard, *bits);
+    cell_outcome found = classify_in_bits(precise, hard, *bits);
     while (found.retry && *bits < LAST_BITS) {
-        found = examine_precisely(precise, hard, *bits *= 2);
+        found = classify_in_bits(precise, hard, *bits *= 2);
     }
     hard->state = (uint32_t)found.state;
     return (uint32_t)found.cut;
@@ -46,8 +46,8 @@ uint32_t settle_cell(precise_model *precise, cell *hard, mpfr_prec_t *bits) {
 enum { MOST_PROJECTION_BITS = 512 };
 
 /* Returns whether that many bits were enough. */
-static bool project_in_bits(precise_model *precise, const cell *chart_box, const double *start,
-                            mpfr_prec_t bits) {
+static bool project_in_bits(precise_model *precise, const solver_cell *chart_box,
+                            const double *start, mpfr_prec_t bits) {
     cell_model *model = &precise->model;
     double free = chart_box->state - CELL_CHART;
     precise_frame(precise, chart_box, false, DBL_MANT_DIG);
@@ -71,7 +71,7 @@ static bool project_in_bits(precise_model *precise, const cell *chart_box, const
     return !is_uncertain(model, free);
 }
 
-void project_precisely(precise_model *precise, const cell *chart_box, const double *start,
+void project_precisely(precise_model *precise, const solver_cell *chart_box, const double *start,
                        arc_coordinate *found) {
     const cell_model *model = &precise->model;
     double free = chart_box->state - CELL_CHART;

@@ -1,4 +1,4 @@
-#include "geometry/solver/probe.h"
+#include "geometry/solver/precise_descent.h"
 
 #include "kernels/solver/descend.h"
 
@@ -73,15 +73,15 @@ static descent_end descend(precise_model *precise, const descent *walk) {
     return ENDS_NOWHERE;
 }
 
-bool meets_simple_root(precise_model *precise, const cell *near) {
-    precise_frame(precise, near, false, WALK_BITS);
+bool meets_simple_root(precise_model *precise, const solver_cell *near) {
+    precise_frame(precise, near, false, REFINEMENT_BITS);
     return descend(precise, &(descent){FIRST_DEPTH, .free_steps = 4 * FREE_STEPS}) ==
            ENDS_AT_SIMPLE_ROOT;
 }
 
-bool meets_curve_of_roots(precise_model *precise, const cell *near) {
+bool meets_curve_of_roots(precise_model *precise, const solver_cell *near) {
     cell_model *model = &precise->model;
-    precise_frame(precise, near, false, WALK_BITS);
+    precise_frame(precise, near, false, REFINEMENT_BITS);
     double sidestep[SOLVE_MAX_UNKNOWNS] = {0};
     double offset[SOLVE_MAX_UNKNOWNS] = {0};
     for (size_t j = 0; j < model->n; j++) {

@@ -1,11 +1,11 @@
 /* The curves of a case with one surplus unknown. Its charts are the arcs that jobs/curves joins,
  * and its undecided cells the spots. A point's coordinates are the unknowns, and then the value of
  * each inequality. */
-#include "geometry/solver/group.h"
+#include "geometry/solver/cell_groups.h"
+#include "geometry/solver/deflation.h"
+#include "geometry/solver/escalate.h"
+#include "geometry/solver/instance_batch.h"
 #include "geometry/solver/part_map.h"
-#include "geometry/solver/settle.h"
-#include "geometry/solver/singular.h"
-#include "geometry/solver/slice.h"
 #include "jobs/solve/merge.h"
 #include "node/arrays.h"
 
@@ -15,11 +15,11 @@ enum { MOST_POINTS = 1 << 16 };
 typedef struct {
     case_merger *merger;
     size_t n, width;
-    slice pieces;     /* those that have charts */
-    axis_map *maps;   /* [piece][axis] */
-    interval *limits; /* likewise, in the user's coordinates */
+    instance_batch pieces; /* those that have charts */
+    axis_map *maps;        /* [piece][axis] */
+    interval *limits;      /* likewise, in the user's coordinates */
     cell_list charts;
-    cell_list pins; /* for each cluster */
+    cell_list estimates; /* for each cluster */
     error *err;
 } tracer;
 
@@ -38,7 +38,7 @@ static status prepare_points(const tracer *t, arena *mem, const sample_requests 
     TRY(cell_list_new(mem, t->n, charts, t->err));
     TRY(NEW(mem, *starts, t->width * wanted->count, t->err));
     for (size_t r = 0; r < wanted->count; r++) {
-        const cell *own = cell_at(&t->charts, wanted->sources[r]);
+        const solver_cell *own = cell_at(&t->charts, wanted->sources[r]);
         const double *sample = wanted->samples + r * sample_size(t->width);
         TRY(cell_append(charts, own, t->err));
         for (size_t j = 0; j < t->n; j++) {
@@ -79,7 +79,7 @@ static status project_on_device(const tracer *t, arena *mem, const cell_list *ch
 }
 
 /* Newton's method proves nothing, but a root in the chart's box is the one wanted. */
-static void complete_sample(const tracer *t, const cell *own, const arc_coordinate *found,
+static void complete_sample(const tracer *t, const solver_cell *own, const arc_coordinate *found,
                             double *sample, double *error_bounds) {
     bool is_in_chart = true;
     for (size_t c = 0; c < t->width; c++) {
@@ -101,7 +101,7 @@ static status project_some(tracer *t, arena *mem, const sample_requests *wanted)
                          .point = starts};
     TRY(project_on_device(t, mem, &charts, &args));
     for (size_t r = 0; r < wanted->count; r++) {
-        const cell *own = cell_at(&charts, r);
+        const solver_cell *own = cell_at(&charts, r);
         arc_coordinate found[CURVE_MAX_WIDTH];
         double start[SOLVE_MAX_UNKNOWNS];
         for (size_t c = 0, at = r; c < t->width; c++, at += wanted->count) {
@@ -112,7 +112,7 @@ static status project_some(tracer *t, arena *mem, const sample_requests *wanted)
             for (size_t j = 0; j < t->n; j++) {
                 start[j] = starts[j * wanted->count + r];
             }
-            TRY(slice_precise(&t->pieces, own->owner, &precise, t->err));
+            TRY(instance_batch_precise(&t->pieces, own->owner, &precise, t->err));
             project_precisely(precise, own, start, found);
         }
         complete_sample(t, own, found, wanted->samples + r * sample_size(t->width),
@@ -143,35 +143,36 @@ static status project_all(void *state, sample_requests *wanted, error *err) {
 
 /* As shares of a cluster: how far outside it a singular point on its face may be found, and how
  * far from that the point may be moved to give it a plain value, such as 0. */
-#define PIN_ROOM 0x1p-20
-#define PIN_BLUR 0x1p-40
+#define SINGULAR_POINT_ROOM 0x1p-20
+#define SINGULAR_POINT_ROUNDING 0x1p-40
 
 /* Says whether the cluster is a point, and gives a cell around the best place for that point. */
-static status pin_cluster(tracer *t, cell *cluster, cell_list *pins) {
-    examiner *with = &t->merger->with;
-    double size = relative_size(with->current, cluster);
-    bool is_point = is_narrow_cluster(with->current, cluster);
-    TRY(cell_append(pins, cluster, t->err));
-    cell *pin = cell_at(pins, cell_count(pins) - 1);
+static status locate_singular_point(tracer *t, solver_cell *cluster, cell_list *estimates) {
+    root_certifier *certifier = &t->merger->certifier;
+    double size = relative_size(certifier->current, cluster);
+    bool is_point = is_narrow_cluster(certifier->current, cluster);
+    TRY(cell_append(estimates, cluster, t->err));
+    solver_cell *estimate = cell_at(estimates, cell_count(estimates) - 1);
     if (size > FINE_CLUSTER && size <= WIDEST_SINGULARITY) {
         double point[SOLVE_MAX_UNKNOWNS];
-        TRY(precise_prepare(with->lasting, with->current, &with->precise, t->err));
-        bool is_found = find_singular_point(with->precise, cluster->axis, point);
+        TRY(precise_prepare(certifier->lasting, certifier->current, &certifier->precise, t->err));
+        bool is_found = find_singular_point(certifier->precise, cluster->axis, point);
         for (size_t j = 0; j < t->n && is_found; j++) {
             interval range = cluster->axis[j];
-            double room = PIN_ROOM * (range.upper - range.lower);
+            double room = SINGULAR_POINT_ROOM * (range.upper - range.lower);
             is_found = point[j] >= range.lower - room && point[j] <= range.upper + room;
         }
         for (size_t j = 0; j < t->n && is_found; j++) {
-            double blur = PIN_BLUR * (cluster->axis[j].upper - cluster->axis[j].lower) +
-                          2 * UNIT_ROUNDOFF * fabs(point[j]);
-            pin->axis[j] = (interval){point[j] - blur, point[j] + blur};
+            double margin =
+                SINGULAR_POINT_ROUNDING * (cluster->axis[j].upper - cluster->axis[j].lower) +
+                2 * UNIT_ROUNDOFF * fabs(point[j]);
+            estimate->axis[j] = (interval){point[j] - margin, point[j] + margin};
         }
         is_point |= is_found;
     }
     cluster->state = is_point ? CELL_UNDECIDED : CELL_ON_CURVE;
-    part_map_cell(with->current, pin);
-    part_map_cell(with->current, cluster);
+    part_map_cell(certifier->current, estimate);
+    part_map_cell(certifier->current, cluster);
     return STATUS_OK;
 }
 
@@ -179,7 +180,7 @@ static status pin_cluster(tracer *t, cell *cluster, cell_list *pins) {
  * under a thousand of the user's doubles is left to the singular point beside it. */
 #define SMALLEST_MAPPED_CHART 0x1p-42
 
-static bool is_lost_in_rounding(const tracer *t, const cell *own) {
+static bool is_lost_in_rounding(const tracer *t, const solver_cell *own) {
     double width = 0;
     double distance = 0;
     for (size_t j = 0; j < t->n; j++) {
@@ -193,17 +194,17 @@ static bool is_lost_in_rounding(const tracer *t, const cell *own) {
 /* Takes the charts of one piece, and adds its other cells to `undecided` as clusters. */
 static status take_piece(tracer *t, size_t piece, curve_cover *cover, cell_list *undecided) {
     case_merger *m = t->merger;
-    const solve_case *current = m->with.current;
+    const solve_case *current = m->certifier.current;
     cell_list cells;
     cell_list others;
-    TRY(open_part(m, m->with.mem, &m->parts.at[piece], &cells));
-    TRY(cell_list_new(m->with.mem, t->n, &others, t->err));
+    TRY(open_part(m, m->certifier.mem, &m->parts.at[piece], &cells));
+    TRY(cell_list_new(m->certifier.mem, t->n, &others, t->err));
     for (size_t j = 0; j < t->n; j++) {
         t->maps[piece * t->n + j] = part_axis_map(current, j);
         t->limits[piece * t->n + j] = part_range(current, j);
     }
     for (size_t i = 0; i < cell_count(&cells); i++) {
-        cell *next = cell_at(&cells, i);
+        solver_cell *next = cell_at(&cells, i);
         next->owner = (uint32_t)piece;
         if (current->system->tensors && is_lost_in_rounding(t, next)) {
             next->state = CELL_UNDECIDED;
@@ -214,37 +215,37 @@ static status take_piece(tracer *t, size_t piece, curve_cover *cover, cell_list 
         }
         TRY(cell_append(next->state >= CELL_CHART ? &t->charts : &others, next, t->err));
     }
-    grouping clusters;
-    TRY(group_clusters(m->with.mem, current, &others, &clusters, t->err));
+    cell_grouping clusters;
+    TRY(group_clusters(m->certifier.mem, current, &others, &clusters, t->err));
     for (size_t g = 0; g < cell_count(&clusters.hulls); g++) {
-        cell *next = cell_at(&clusters.hulls, g);
-        TRY(pin_cluster(t, next, &t->pins));
+        solver_cell *next = cell_at(&clusters.hulls, g);
+        TRY(locate_singular_point(t, next, &t->estimates));
         TRY(cell_append(undecided, next, t->err));
     }
-    arena_free(m->with.mem);
+    arena_free(m->certifier.mem);
     return STATUS_OK;
 }
 
 /* A singular point on a knot has a cluster in each piece around it. */
-static status add_spots(tracer *t, const cell_list *undecided, curve_cover *cover) {
+static status add_singular_regions(tracer *t, const cell_list *undecided, curve_cover *cover) {
     case_merger *m = t->merger;
-    grouping groups;
+    cell_grouping groups;
     bool *is_wide;
-    root *points;
+    system_root *points;
     TRY(group_cells(m->mem, NULL, undecided, 0, &groups, t->err));
     TRY(NEW(m->mem, is_wide, cell_count(&groups.hulls), t->err));
     TRY(NEW(m->mem, points, cell_count(&groups.hulls), t->err));
     for (size_t i = 0; i < cell_count(undecided); i++) {
         is_wide[groups.group_of[i]] |= cell_at(undecided, i)->state == CELL_ON_CURVE;
-        root_in(cell_at(&t->pins, i)->axis, t->n, &points[groups.group_of[i]]);
+        root_in(cell_at(&t->estimates, i)->axis, t->n, &points[groups.group_of[i]]);
     }
     for (size_t g = 0; g < cell_count(&groups.hulls); g++) {
-        const cell *hull = cell_at(&groups.hulls, g);
+        const solver_cell *hull = cell_at(&groups.hulls, g);
         if (is_wide[g]) {
             put_region(m, hull);
         }
-        TRY(PUSH(m->mem, cover->spots, t->err,
-                 (spot){hull->axis, .point = is_wide[g] ? NULL : points[g].point}));
+        TRY(PUSH(m->mem, cover->singular_regions, t->err,
+                 (singular_region){hull->axis, .point = is_wide[g] ? NULL : points[g].point}));
     }
     return STATUS_OK;
 }
@@ -252,26 +253,26 @@ static status add_spots(tracer *t, const cell_list *undecided, curve_cover *cove
 static status load_cover(tracer *t, curve_cover *cover) {
     case_merger *m = t->merger;
     size_t count = m->parts.count;
-    instance *members;
+    solver_instance *members;
     cell_list undecided;
     TRY(NEW(m->mem, members, count, t->err));
     TRY(NEW(m->mem, t->maps, count * t->n, t->err));
     TRY(NEW(m->mem, t->limits, count * t->n, t->err));
     TRY(cell_list_new(m->mem, t->n, &t->charts, t->err));
-    TRY(cell_list_new(m->mem, t->n, &t->pins, t->err));
+    TRY(cell_list_new(m->mem, t->n, &t->estimates, t->err));
     TRY(cell_list_new(m->mem, t->n, &undecided, t->err));
     for (size_t piece = 0; piece < count; piece++) {
-        members[piece] = (instance){m->with.current->index, m->parts.at[piece].part};
+        members[piece] = (solver_instance){m->certifier.current->index, m->parts.at[piece].part};
         TRY(take_piece(t, piece, cover, &undecided));
     }
-    TRY(add_spots(t, &undecided, cover));
-    t->pieces = (slice){m->merge->dev, m->mem,           count,
-                        members,       &m->merge->cases, .current = m->with.current};
-    return count > 0 ? slice_load(&t->pieces, t->err) : STATUS_OK;
+    TRY(add_singular_regions(t, &undecided, cover));
+    t->pieces = (instance_batch){m->merge->dev, m->mem,           count,
+                                 members,       &m->merge->cases, .current = m->certifier.current};
+    return count > 0 ? instance_batch_load(&t->pieces, t->err) : STATUS_OK;
 }
 
 status merge_curves(case_merger *m) {
-    const solve_case *current = m->with.current;
+    const solve_case *current = m->certifier.current;
     const system_plan *plan = &current->system->plan.tables;
     tracer t = {m, current->n, current->n + plan->constraints - plan->equations, .err = m->err};
     curve_cover cover = {

@@ -7,8 +7,8 @@
 /* Examines a cell as the kernel does, in rising precision. Updates it, and returns its `cut`.
  * `bits` starts as 0, and keeps the precision that sufficed, for the case's next cell to start
  * from. */
-uint32_t settle_cell(precise_model *precise, cell *hard, mpfr_prec_t *bits);
+uint32_t classify_precisely(precise_model *precise, solver_cell *hard, mpfr_prec_t *bits);
 
 /* As project_points, for one point. */
-void project_precisely(precise_model *precise, const cell *chart_box, const double *start,
+void project_precisely(precise_model *precise, const solver_cell *chart_box, const double *start,
                        arc_coordinate *found);

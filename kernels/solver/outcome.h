@@ -2,8 +2,8 @@
 #pragma once
 
 #include "kernels/solver/bernstein.h"
-#include "kernels/solver/far_row.h"
 #include "kernels/solver/newton.h"
+#include "kernels/solver/separating_row.h"
 #include "kernels/solver/variation.h"
 
 /* Without --tolerance a root is refined until rounding stops it, or to FULL_ACCURACY. If rounding
@@ -21,7 +21,7 @@
 typedef struct {
     lanes state, cut;
     lane_mask retry; /* this precision is not enough */
-} verdict;
+} cell_outcome;
 
 /* Bounds on centre + radius t that allow for the rounding of both operations. */
 KERNEL_FN lanes rounding_at(const cell_model *model, uint32_t j, lanes offset) {
@@ -127,27 +127,28 @@ typedef struct {
     lane_mask was_regular;
     lanes tolerance, halvings;
     bool last_precision;
-    bool is_rough;    /* the coefficients are in doubt, so there is no other precision */
-    bool has_far_row; /* the host formed it, and there is no Gram matrix to find others with */
-} cell_terms;
+    bool is_inexact;         /* the coefficients are in doubt, so there is no other precision */
+    bool has_separating_row; /* the host formed it, and there is no Gram matrix to find others with
+                              */
+} cell_settings;
 
-KERNEL_FN void test_far_side(cell_model *model, const cell_terms *terms) {
-    if (terms->has_far_row) {
+KERNEL_FN void test_separation(cell_model *model, const cell_settings *terms) {
+    if (terms->has_separating_row) {
         exclusion_test(model);
     } else {
-        test_far_rows(model);
+        test_separating_rows(model);
     }
 }
 
 /* Where the cell is done: it holds a certified root, whose enclosure then replaces it. */
-KERNEL_FN lane_mask settle_root(cell_model *model, const cell_terms *terms, lane_mask certain,
+KERNEL_FN lane_mask accept_root(cell_model *model, const cell_settings *terms, lane_mask certain,
                                 lane_mask shrank) {
     if (!any_lane(certain)) {
         return certain;
     }
     enclosure_quality quality = enclose_root(model, terms->tolerance);
     lane_mask as_good_as_it_gets = terms->last_precision ? mask_not(shrank) : no_lanes();
-    quality.accurate = terms->is_rough ? all_lanes() : quality.accurate;
+    quality.accurate = terms->is_inexact ? all_lanes() : quality.accurate;
     lane_mask found =
         certain & quality.clear & ((quality.finished & quality.accurate) | as_good_as_it_gets);
     for (uint32_t j = 0; j < model->n; j++) {
@@ -161,12 +162,12 @@ KERNEL_FN lane_mask settle_root(cell_model *model, const cell_terms *terms, lane
  *
  * The search ends because a cell that stays either shrinks notably, is cut, or has just become
  * regular, and both shrinking and cutting stop at a least width. */
-KERNEL_FN verdict judge_cell(cell_model *model, const cell_terms *terms) {
+KERNEL_FN cell_outcome decide_cell(cell_model *model, const cell_settings *terms) {
     kantorovich_bounds bounds = bound_kantorovich(model);
     newton_step(model, bounds.delta);
-    test_far_side(model, terms);
+    test_separation(model, terms);
     if (every_lane(is_excluded(model))) {
-        verdict none = {splat(CELL_EMPTY), splat(0), no_lanes()};
+        cell_outcome none = {splat(CELL_EMPTY), splat(0), no_lanes()};
         return none;
     }
     measure_variation(model);
@@ -174,21 +175,21 @@ KERNEL_FN verdict judge_cell(cell_model *model, const cell_terms *terms) {
 
     lane_mask regular = mask_not(model->out_of_range) & is_regular(&bounds);
     lane_mask certain = regular & terms->was_regular & holds_one_root(&bounds);
-    lane_mask settled = settle_root(model, terms, certain, done.shrank);
+    lane_mask accepted = accept_root(model, terms, certain, done.shrank);
     lane_mask converging = regular & (done.shrank | mask_not(terms->was_regular));
-    lane_mask stuck = mask_not(settled | converging | done.progress | model->empty);
+    lane_mask stuck = mask_not(accepted | converging | done.progress | model->empty);
 
-    verdict out;
+    cell_outcome out;
     out.cut = any_lane(stuck) ? pick(stuck, plan_cut(model, terms->halvings), splat(0)) : splat(0);
     lane_mask too_narrow = stuck & (out.cut == 0);
-    out.retry = too_narrow | (stuck & (regular | model->blurred | model->out_of_range));
+    out.retry = too_narrow | (stuck & (regular | model->noisy | model->out_of_range));
     if (any_lane(stuck & model->singular)) {
         out.retry |= stuck & model->singular & cuts_cannot_separate(model);
     }
     out.state = pick(regular, splat(CELL_REGULAR), splat(CELL_OPEN));
     out.state = pick(too_narrow, splat(CELL_UNDECIDED), out.state);
     lanes kind = pick(has_other_conditions(model), splat(CELL_CANDIDATE), splat(CELL_ROOT));
-    out.state = pick(settled, kind, out.state);
+    out.state = pick(accepted, kind, out.state);
     out.state = pick(model->empty, splat(CELL_EMPTY), out.state);
     return out;
 }
