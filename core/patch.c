@@ -175,14 +175,14 @@ static void restrict_axis(net *of, size_t axis, const double *knots, interval ra
     }
 }
 
-static double control_weight(const net *of, patch_form form, size_t i, size_t k) {
-    return form.is_rational ? *net_at(of, form.dimension, i, k) : 1;
+static double control_weight(const net *of, patch_signature signature, size_t i, size_t k) {
+    return signature.is_rational ? *net_at(of, signature.dimension, i, k) : 1;
 }
 
-static vec3 control_point(const net *of, patch_form form, size_t i, size_t k) {
-    double weight = control_weight(of, form, i, k);
+static vec3 control_point(const net *of, patch_signature signature, size_t i, size_t k) {
+    double weight = control_weight(of, signature, i, k);
     return vec3_of(*net_at(of, 0, i, k) / weight, *net_at(of, 1, i, k) / weight,
-                   form.dimension > 2 ? *net_at(of, 2, i, k) / weight : 0);
+                   signature.dimension > 2 ? *net_at(of, 2, i, k) / weight : 0);
 }
 
 static void measure_net(const net *of, patch *out) {
@@ -190,7 +190,7 @@ static void measure_net(const net *of, patch *out) {
     out->bounds = box3_empty();
     for (size_t i = 0; i < of->order[0]; i++) {
         for (size_t k = 0; k < of->order[1]; k++) {
-            vec3 point = control_point(of, out->form, i, k);
+            vec3 point = control_point(of, out->signature, i, k);
             out->bounds = box3_with(out->bounds, point);
             for (size_t side = 0; side < 4; side++) {
                 size_t axis = side / 2;
@@ -201,10 +201,10 @@ static void measure_net(const net *of, patch *out) {
         }
     }
     double size = box3_magnitude(out->bounds);
-    for (size_t side = 0; side < 4 && out->form.axes == 2; side++) {
+    for (size_t side = 0; side < 4 && out->signature.axes == 2; side++) {
         out->is_pole[side / 2][side % 2] =
             box3_extent(sides[side / 2][side % 2]) <= POLE_SIZE * size;
-        out->form.has_pole |= out->is_pole[side / 2][side % 2];
+        out->signature.has_pole |= out->is_pole[side / 2][side % 2];
     }
     out->bounds = box3_widen(out->bounds, 16 * DBL_EPSILON * size);
 }
@@ -218,8 +218,8 @@ static bool rows_coincide(const net *of, const patch *made, size_t axis, const s
         for (size_t r = 0; r < 2; r++) {
             size_t index[2] = {k, k};
             index[axis] = rows[r];
-            points[r] = control_point(of, made->form, index[0], index[1]);
-            weights[r] = control_weight(of, made->form, index[0], index[1]);
+            points[r] = control_point(of, made->signature, index[0], index[1]);
+            weights[r] = control_weight(of, made->signature, index[0], index[1]);
         }
         double ratio = weights[1] / weights[0];
         first_ratio = k == 0 ? ratio : first_ratio;
@@ -235,14 +235,14 @@ static void count_stalls(const net *of, patch *out) {
     for (size_t axis = 0, own = 0; axis<2; own += of->order[axis++]> 1) {
         size_t degree = of->order[axis] - 1;
         for (size_t end = 0; end < 2 && degree > 0; end++) {
-            uint8_t *count = &out->stalls[own][end];
+            uint8_t *count = &out->tangent_zeros[own][end];
             for (; *count < degree; ++*count) {
                 size_t rows[2] = {end * degree, end ? degree - *count - 1 : *count + 1U};
                 if (!rows_coincide(of, out, axis, rows)) {
                     break;
                 }
             }
-            out->form.has_stall |= *count > 0;
+            out->signature.has_zero_tangent |= *count > 0;
         }
     }
 }
@@ -288,18 +288,18 @@ static void net_to_powers(const net *of) {
 }
 
 status patch_of(arena *mem, const nurbs *spline, const interval range[2], patch *out, error *err) {
-    patch_form form = {.dimension = (uint8_t)spline->dimension,
-                       .is_rational = spline->weights != NULL};
+    patch_signature signature = {.dimension = (uint8_t)spline->dimension,
+                                 .is_rational = spline->weights != NULL};
     size_t points = (spline->degree[0] + 1) * (spline->degree[1] + 1);
     double *values;
-    TRY(NEW(mem, values, points * (form.dimension + form.is_rational), err));
+    TRY(NEW(mem, values, points * (signature.dimension + signature.is_rational), err));
     net work = bezier_net(spline, range, values);
     for (size_t a = 0; a < spline->axes; a++) {
         if (work.order[a] > 1) {
-            form.degree[form.axes++] = (uint8_t)spline->degree[a];
+            signature.degree[signature.axes++] = (uint8_t)spline->degree[a];
         }
     }
-    *out = (patch){form, values, .range = {range[0], range[1]}};
+    *out = (patch){signature, values, .range = {range[0], range[1]}};
     measure_net(&work, out);
     count_stalls(&work, out);
     out->error_bound = error_bound_of(&work, 0, spline->dimension);

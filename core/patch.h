@@ -9,10 +9,10 @@
 
 #include "core/interval.h"
 #include "core/nurbs.h"
-#include "core/power_net.h"
+#include "core/patch_view.h"
 
 typedef struct {
-    patch_form form;
+    patch_signature signature;
     /* For each coordinate times the weight, and then the weight if it is rational: the power of
      * the first axis varies slowest. */
     double *coefficients;
@@ -28,17 +28,18 @@ typedef struct {
 
     /* Laid out as `is_pole`: how many rows of control points repeat the row at that end. The
      * tangent along the axis vanishes there to that order. */
-    uint8_t stalls[2][2];
+    uint8_t tangent_zeros[2][2];
 } patch;
 
 /* Whether it stands still all along an axis. Its neighbours then have all of its points. */
 static inline bool patch_is_collapsed(const patch *of) {
-    return of->form.has_stall && (of->stalls[0][0] == of->form.degree[0] ||
-                                  (of->form.axes == 2 && of->stalls[1][0] == of->form.degree[1]));
+    return of->signature.has_zero_tangent &&
+           (of->tangent_zeros[0][0] == of->signature.degree[0] ||
+            (of->signature.axes == 2 && of->tangent_zeros[1][0] == of->signature.degree[1]));
 }
 
-static inline size_t patch_size(patch_form form) {
-    return patch_terms(form) * (form.dimension + form.is_rational);
+static inline size_t patch_size(patch_signature signature) {
+    return patch_terms(signature) * (signature.dimension + signature.is_rational);
 }
 
 /* The piece of a spline over a range of each axis, which must lie within one span. The second range
@@ -72,4 +73,4 @@ vec3 patch_direction(const patch *of, const double *at, size_t axis);
 vec3 patch_normal(const patch *of, const double *at);
 
 /* Moves `at` towards where the patch is nearest to a point, by a few steps that stay within it. */
-void patch_approach(const patch *of, vec3 target, double *at);
+void patch_project(const patch *of, vec3 target, double *at);

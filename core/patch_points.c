@@ -5,21 +5,23 @@
 #define AT_END 0x1p-26
 
 patch_point patch_evaluate(const patch *of, const double *at) {
-    return power_net_evaluate((power_net){of->form, of->coefficients}, at);
+    return patch_view_evaluate((patch_view){of->signature, of->coefficients}, at);
 }
 
 vec3 patch_middle(const patch *of) {
     const double *constants = of->coefficients;
-    size_t pitch = patch_terms(of->form);
+    size_t pitch = patch_terms(of->signature);
     vec3 point = {constants[0], constants[pitch],
-                  of->form.dimension > 2 ? constants[2 * pitch] : 0};
-    return of->form.is_rational ? vec3_scale(point, 1 / constants[of->form.dimension * pitch])
-                                : point;
+                  of->signature.dimension > 2 ? constants[2 * pitch] : 0};
+    return of->signature.is_rational
+               ? vec3_scale(point, 1 / constants[of->signature.dimension * pitch])
+               : point;
 }
 
 double patch_point_error(const patch *of) {
-    size_t weights = of->form.dimension * patch_terms(of->form);
-    return of->form.is_rational ? of->error_bound / of->coefficients[weights] : of->error_bound;
+    size_t weights = of->signature.dimension * patch_terms(of->signature);
+    return of->signature.is_rational ? of->error_bound / of->coefficients[weights]
+                                     : of->error_bound;
 }
 
 void patch_parameters(const patch *of, const double *at, double *out) {
@@ -42,23 +44,23 @@ static double power_derivative(double x, size_t power, size_t order) {
 /* A derivative of weight times (surface - its point at `at`). Where the lower ones vanish, that is
  * the surface's own times the weight. */
 static vec3 leading_derivative(const patch *of, const double *at, const size_t *orders) {
-    patch_form form = of->form;
-    size_t terms = patch_terms(form);
-    size_t pitch = form.degree[1] + 1;
+    patch_signature signature = of->signature;
+    size_t terms = patch_terms(signature);
+    size_t pitch = signature.degree[1] + 1;
     double sums[PATCH_MAX_DIMENSION + 1] = {0};
     for (size_t k = 0; k < terms; k++) {
         double factor = power_derivative(at[0], k / pitch, orders[0]) *
-                        power_derivative(form.axes > 1 ? at[1] : 0, k % pitch, orders[1]);
-        for (size_t c = 0; c < (size_t)form.dimension + form.is_rational; c++) {
+                        power_derivative(signature.axes > 1 ? at[1] : 0, k % pitch, orders[1]);
+        for (size_t c = 0; c < (size_t)signature.dimension + signature.is_rational; c++) {
             sums[c] += factor * of->coefficients[c * terms + k];
         }
     }
-    vec3 top = {sums[0], sums[1], form.dimension > 2 ? sums[2] : 0};
-    return vec3_sub(top, vec3_scale(patch_evaluate(of, at).point, sums[form.dimension]));
+    vec3 top = {sums[0], sums[1], signature.dimension > 2 ? sums[2] : 0};
+    return vec3_sub(top, vec3_scale(patch_evaluate(of, at).point, sums[signature.dimension]));
 }
 
 vec3 patch_direction(const patch *of, const double *at, size_t axis) {
-    size_t stalls = fabs(at[axis]) >= 1 - AT_END ? of->stalls[axis][at[axis] > 0] : 0;
+    size_t stalls = fabs(at[axis]) >= 1 - AT_END ? of->tangent_zeros[axis][at[axis] > 0] : 0;
     if (stalls == 0) {
         return patch_evaluate(of, at).tangent[axis];
     }
@@ -73,7 +75,7 @@ vec3 patch_normal(const patch *of, const double *at) {
         if (fabs(at[a]) >= 1 - AT_END && of->is_pole[a][at[a] > 0]) {
             /* The tangent around a pole grows from zero with the distance from it. */
             size_t orders[2] = {1, 1};
-            size_t stalls = of->stalls[a][at[a] > 0];
+            size_t stalls = of->tangent_zeros[a][at[a] > 0];
             orders[a] += stalls;
             double sign = stalls % 2 == 0 && at[a] > 0 ? -1 : 1;
             along[1 - a] = vec3_scale(leading_derivative(of, at, orders), sign);
@@ -85,9 +87,10 @@ vec3 patch_normal(const patch *of, const double *at) {
 }
 
 /* A surface gets a few rounds along each axis in turn. */
-void patch_approach(const patch *of, vec3 target, double *at) {
+void patch_project(const patch *of, vec3 target, double *at) {
     enum { ROUNDS = 2 };
-    for (size_t turn = 0; turn < (of->form.axes == 2 ? 2 * ROUNDS : of->form.axes); turn++) {
-        power_net_slide((power_net){of->form, of->coefficients}, target, turn % 2, at);
+    for (size_t turn = 0; turn < (of->signature.axes == 2 ? 2 * ROUNDS : of->signature.axes);
+         turn++) {
+        patch_view_project((patch_view){of->signature, of->coefficients}, target, turn % 2, at);
     }
 }

@@ -109,7 +109,8 @@
     X(sample_arcs, sampling_args) X(pack_arcs, sampling_args)
 
 #define DISTANCE_KERNELS(X)                                                                        \
-    X(key_targets, target_key_args) X(find_feet, closest_args) X(search_pairs, clearance_args)
+    X(key_targets, target_key_args)                                                                \
+    X(find_closest_points, closest_args) X(search_pairs, clearance_args)
 
 #define MATCHING_KERNELS(X) X(drop_middles, pairing_args) X(match_intervals, pairing_args)
 

@@ -4,11 +4,11 @@
 #pragma once
 
 #include "core/interval.h"
-#include "core/power_net.h"
+#include "core/patch_view.h"
 
 /* A span of a curve, or a corner. */
 typedef struct {
-    patch_form form;
+    patch_signature signature;
     size_t first; /* of its coefficients */
 } listed_span;
 
@@ -40,29 +40,29 @@ typedef struct {
 } pairing_args;
 
 /* Saying that it has no second axis lets the compiler drop the loops over that. */
-KERNEL_FN power_net net_of_span(const pairing_args *args, listed_span of) {
-    power_net made = {of.form, args->coefficients + of.first};
-    made.form.axes = of.form.axes > 0;
-    made.form.degree[1] = 0;
+KERNEL_FN patch_view net_of_span(const pairing_args *args, listed_span of) {
+    patch_view made = {of.signature, args->coefficients + of.first};
+    made.signature.axes = of.signature.axes > 0;
+    made.signature.degree[1] = 0;
     return made;
 }
 
-KERNEL_FN vec3 point_of_span(power_net of, double x) {
+KERNEL_FN vec3 point_of_span(patch_view of, double x) {
     double at[2] = {x, 0};
-    return power_net_evaluate(of, at).point;
+    return patch_view_evaluate(of, at).point;
 }
 
-KERNEL_FN double foot_on_span(power_net of, vec3 target, double start) {
+KERNEL_FN double foot_on_span(patch_view of, vec3 target, double start) {
     double at[2] = {start, 0};
-    if (of.form.axes > 0) {
-        power_net_slide(of, target, 0, at);
+    if (of.signature.axes > 0) {
+        patch_view_project(of, target, 0, at);
     }
     return at[0];
 }
 
 KERNEL_FN void drop_middles(const pairing_args *args, size_t i) {
     span_pairing pair = args->pairings[i];
-    power_net other = net_of_span(args, pair.other);
+    patch_view other = net_of_span(args, pair.other);
     vec3 middle = point_of_span(net_of_span(args, pair.own), interval_middle(pair.range));
     double at = foot_on_span(other, middle, pair.start);
     middle_foot found = {middle, point_of_span(other, at), at};
@@ -72,8 +72,8 @@ KERNEL_FN void drop_middles(const pairing_args *args, size_t i) {
 /* s(x) is the cubic through four feet, with its Bezier points kept within the other span. */
 KERNEL_FN void match_intervals(const pairing_args *args, size_t i) {
     span_pairing pair = args->pairings[i];
-    power_net own = net_of_span(args, pair.own);
-    power_net other = net_of_span(args, pair.other);
+    patch_view own = net_of_span(args, pair.own);
+    patch_view other = net_of_span(args, pair.other);
     double feet[4];
     for (int k = 0; k < 4; k++) {
         vec3 target = point_of_span(own, interval_at(pair.range, 2.0 * k / 3 - 1));

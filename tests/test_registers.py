@@ -17,7 +17,7 @@ HOT = {
     **dict.fromkeys(["find_partners", "find_crossings", "locate_crossings", "close_loops"], 1024),
     **dict.fromkeys(["convolve_edges", "convolve_vertices", "sign_moves", "form_faces"], 1280),
     **dict.fromkeys(["find_free_pieces", "judge_pairs", "sample_arcs"], 1536),
-    "find_feet": 10 << 10,
+    "find_closest_points": 10 << 10,
     "search_pairs": 16 << 10,
 }
 

@@ -15,7 +15,7 @@ static const double PROBES[] = {-0.9, -0.45, 0, 0.45, 0.9};
 
 static fat_arc fat_arc_of_piece(const trimmed_face *of, const edge_piece *piece, double width) {
     const trim_arc *arc = &of->set->store.arcs.at[piece->arc];
-    fat_arc made = {&of->spans[piece->byte_view],
+    fat_arc made = {&of->spans[piece->span],
                     of->set->store.terms.at + arc->first_term,
                     arc->degree,
                     .range = piece->range,
@@ -29,8 +29,8 @@ status face_trace_edge(arena *mem, trimmed_face *of, double width, error *err) {
     if (of->edge.fat_arcs.count > 0) {
         return STATUS_OK;
     }
-    for (size_t k = 0; k < of->outline->edge.count; k++) {
-        fat_arc next = fat_arc_of_piece(of, &of->outline->edge.at[k], width);
+    for (size_t k = 0; k < of->boundary->edge.count; k++) {
+        fat_arc next = fat_arc_of_piece(of, &of->boundary->edge.at[k], width);
         next.owner = k;
         TRY(PUSH(mem, of->edge.fat_arcs, err, next));
     }
@@ -41,12 +41,12 @@ status split_edge(arena *mem, const fat_arc *whole, const trimmed_face *other, e
                   error *err) {
     fat_arc own = *whole;
     own.is_end[0] = own.is_end[1] = true;
-    brush_list brushes;
-    TRY(find_brushes(mem, &own, 1, &other->edge, SIZE_MAX, &brushes, err));
+    proximity_list brushes;
+    TRY(find_proximities(mem, &own, 1, &other->edge, SIZE_MAX, &brushes, err));
     *out = (edge_parts){0};
     double start = own.range.lower;
     for (size_t k = 0; k <= 2 * brushes.count; k++) {
-        const brush *next = k / 2 < brushes.count ? &brushes.at[k / 2] : NULL;
+        const proximity *next = k / 2 < brushes.count ? &brushes.at[k / 2] : NULL;
         edge_part part = {own, k % 2 ? next : NULL};
         double end = !next ? own.range.upper : part.touch ? next->range.upper : next->range.lower;
         part.along.range = (interval){start, end};
@@ -78,7 +78,7 @@ static status add_pieces(surveyor *s, const trimmed_face *of, edge_piece whole, 
     if (own.bulge <= MOST_BULGE * chord || halvings == MOST_HALVINGS) {
         own.owner = of->index;
         TRY(PUSH(s->scratch, s->all.fat_arcs, s->err, own));
-        return PUSH(s->mem, of->set->uses.at[of->index].outline->edge, s->err, whole);
+        return PUSH(s->mem, of->set->uses.at[of->index].boundary->edge, s->err, whole);
     }
     for (int half = 0; half < 2; half++) {
         edge_piece part = whole;
@@ -89,12 +89,12 @@ static status add_pieces(surveyor *s, const trimmed_face *of, edge_piece whole, 
 }
 
 static status cut_edge(surveyor *s, const trimmed_face *of) {
-    const face_trims *trims = &of->outline->trims;
+    const face_trims *trims = &of->boundary->trims;
     for (size_t k = trims->first_arc; k < trims->first_arc + trims->arc_count; k++) {
         const trim_arc *arc = &of->set->store.arcs.at[k];
         double middle[2] = {0.5 * (arc->ends[0][0] + arc->ends[1][0]),
                             0.5 * (arc->ends[0][1] + arc->ends[1][1])};
-        edge_piece whole = {k, face_span_holding(of->outline, middle), .range = {-1, 1}};
+        edge_piece whole = {k, face_span_holding(of->boundary, middle), .range = {-1, 1}};
         TRY(add_pieces(s, of, whole, 0));
     }
     return STATUS_OK;
@@ -113,7 +113,7 @@ static void try_mate(surveyor *s, gauge *g, const fat_arc *other) {
     }
     double distance;
     vec3 velocity;
-    fat_arc_at(other, fat_arc_foot(other, g->point, &distance), &velocity);
+    fat_arc_at(other, fat_arc_project(other, g->point, &distance), &velocity);
     bool comes_back = vec3_dot(velocity, g->velocity) <
                       SEAM_COSINE * vec3_length(velocity) * vec3_length(g->velocity);
     if (distance < g->gap && distance <= s->body.widest &&
@@ -157,7 +157,7 @@ static status survey(surveyor *s, face_set *set, const spline_model *model) {
     }
     TRY(fat_arcs_index(s->scratch, &s->all, s->err));
     for (size_t w = 0; w < s->all.fat_arcs.count;) {
-        face_outline *outline = set->uses.at[s->all.fat_arcs.at[w].owner].outline;
+        face_boundary *outline = set->uses.at[s->all.fat_arcs.at[w].owner].boundary;
         for (size_t k = 0; k < outline->edge.count; k++) {
             measure_gap(s, &s->all.fat_arcs.at[w++], &outline->edge.at[k]);
             outline->widest_gap = fmax(outline->widest_gap, outline->edge.at[k].width);

@@ -20,7 +20,7 @@ status find_edges(arena *mem, face_set *set, const spline_model *model, body_joi
 /* A part of a wire that is one brush with the rim of another face, or is between two. */
 typedef struct {
     fat_arc along;
-    const brush *touch; /* or NULL */
+    const proximity *touch; /* or NULL */
 } edge_part;
 
 typedef LIST(edge_part) edge_parts;

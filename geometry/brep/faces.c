@@ -15,7 +15,7 @@
 /* Of a box's sides: what is this near is beside it. */
 #define BESIDE 0x1p-8
 
-bool face_meets(const face_set *set, const face_outline *of, const interval *box) {
+bool face_meets(const face_set *set, const face_boundary *of, const interval *box) {
     interval wider[2];
     for (size_t a = 0; a < 2; a++) {
         interval own = of->trims.spans[a].at[span_holding(&of->trims.spans[a], box[a].lower)];
@@ -27,11 +27,11 @@ bool face_meets(const face_set *set, const face_outline *of, const interval *box
     return trims_cover(&tables, of->trims.root, wider, &chords) != COVER_NONE;
 }
 
-static size_t spans_of(const face_outline *of) {
+static size_t spans_of(const face_boundary *of) {
     return of->trims.spans[0].count * of->trims.spans[1].count;
 }
 
-static status outline_face(arena *mem, face_set *set, const brep_face *given, face_outline *out,
+static status outline_face(arena *mem, face_set *set, const brep_face *given, face_boundary *out,
                            error *err) {
     TRY(trims_add_face(mem, mem, &set->store, given, &out->trims, err));
     TRY(NEW(mem, out->is_used, spans_of(out), err));
@@ -43,9 +43,9 @@ static status outline_face(arena *mem, face_set *set, const brep_face *given, fa
     return STATUS_OK;
 }
 
-static status add_use(arena *mem, face_set *set, face_outline *outline, size_t part, error *err) {
+static status add_use(arena *mem, face_set *set, face_boundary *outline, size_t part, error *err) {
     const face_use *last = set->uses.count > 0 ? &set->uses.at[set->uses.count - 1] : NULL;
-    face_use added = {outline, last ? last->first_span + spans_of(last->outline) : 0, part};
+    face_use added = {outline, last ? last->first_span + spans_of(last->boundary) : 0, part};
     return PUSH(mem, set->uses, err, added);
 }
 
@@ -65,7 +65,7 @@ static status place_faces(arena *mem, const brep *given, spline_model *out, erro
 
 /* `outlines` are those of its body, or NULL before the first use of that. */
 static status add_part(arena *mem, face_set *set, const spline_model *model, const brep *given,
-                       size_t part, face_outline **outlines, error *err) {
+                       size_t part, face_boundary **outlines, error *err) {
     const brep_body *body = &given->bodies.at[given->parts.at[part].body];
     index_range faces = {set->uses.count, body->faces.count};
     bool is_new = !*outlines;
@@ -84,9 +84,9 @@ static status add_part(arena *mem, face_set *set, const spline_model *model, con
 
 status model_of_brep(arena *mem, const brep *given, spline_model *out, error *err) {
     face_set *set;
-    face_outline **outlines;
+    face_boundary **outlines;
     TRY(NEW(mem, set, 1, err));
-    TRY(HAVE(outlines = arena_alloc(mem, given->bodies.count, sizeof(face_outline *)), err));
+    TRY(HAVE(outlines = arena_alloc(mem, given->bodies.count, sizeof(face_boundary *)), err));
     TRY(place_faces(mem, given, out, err));
     set->rounding =
         fmin(FILE_ROUNDING * box3_magnitude(out->bounds), MOST_ROUNDING * box3_extent(out->bounds));
@@ -100,7 +100,7 @@ status model_of_brep(arena *mem, const brep *given, spline_model *out, error *er
 status faces_of_surfaces(arena *mem, const spline_model *model, double gap, const face_set **out,
                          error *err) {
     face_set *set;
-    face_outline *outlines;
+    face_boundary *outlines;
     TRY(NEW(mem, set, 1, err));
     TRY(NEW(mem, outlines, model->shapes.count, err));
     for (size_t f = 0; f < model->shapes.count; f++) {
@@ -117,36 +117,36 @@ bool span_is_used(const spline_model *model, size_t span_index) {
         return true;
     }
     const face_use *use = &model->faces->uses.at[model->features.at[span_index].shape];
-    return use->outline->is_used[span_index - use->first_span];
+    return use->boundary->is_used[span_index - use->first_span];
 }
 
 trimmed_face face_in_model(const face_set *set, const spline_model *model, size_t index) {
     const face_use *use = &set->uses.at[index];
     trimmed_face made = {set,
-                         use->outline,
+                         use->boundary,
                          model,
                          index,
                          model->features.at + use->first_span,
                          .bounds = box3_empty()};
     for (size_t a = 0; a < 2; a++) {
-        const span_list *spans = &use->outline->trims.spans[a];
+        const span_list *spans = &use->boundary->trims.spans[a];
         made.domain[a] = (interval){spans->at[0].lower, spans->at[spans->count - 1].upper};
     }
-    for (size_t k = 0; k < spans_of(use->outline); k++) {
-        if (use->outline->is_used[k]) {
+    for (size_t k = 0; k < spans_of(use->boundary); k++) {
+        if (use->boundary->is_used[k]) {
             made.bounds = box3_join(made.bounds, made.spans[k].bounds);
         }
     }
     return made;
 }
 
-size_t face_span_holding(const face_outline *of, const double *uv) {
+size_t face_span_holding(const face_boundary *of, const double *uv) {
     const span_list *spans = of->trims.spans;
     return span_holding(&spans[0], uv[0]) * spans[1].count + span_holding(&spans[1], uv[1]);
 }
 
 patch_point face_at(const trimmed_face *of, const double *uv) {
-    const patch *own = &of->spans[face_span_holding(of->outline, uv)];
+    const patch *own = &of->spans[face_span_holding(of->boundary, uv)];
     double at[2] = {interval_place(own->range[0], uv[0]), interval_place(own->range[1], uv[1])};
     patch_point here = patch_evaluate(own, at);
     for (size_t a = 0; a < 2; a++) {
@@ -155,7 +155,7 @@ patch_point face_at(const trimmed_face *of, const double *uv) {
     return here;
 }
 
-void parameters_of_motion(const patch_point *here, vec3 motion, double *changes) {
+void gauss_newton_step(const patch_point *here, vec3 motion, double *changes) {
     vec3 normal = vec3_cross(here->tangent[0], here->tangent[1]);
     for (size_t a = 0; a < 2; a++) {
         vec3 across = vec3_cross(here->tangent[1 - a], normal);
@@ -165,13 +165,13 @@ void parameters_of_motion(const patch_point *here, vec3 motion, double *changes)
 }
 
 /* Steps of Gauss and Newton. One that overshoots, as beside a pole, is halved. */
-patch_point face_foot(const trimmed_face *of, vec3 point, const interval *limits, double *uv) {
+patch_point face_project(const trimmed_face *of, vec3 point, const interval *limits, double *uv) {
     enum { MOST_STEPS = 24 };
     patch_point here = face_at(of, uv);
     double damping = 1;
     for (int k = 0; k < MOST_STEPS; k++) {
         double next[2];
-        parameters_of_motion(&here, vec3_sub(point, here.point), next);
+        gauss_newton_step(&here, vec3_sub(point, here.point), next);
         for (size_t a = 0; a < 2; a++) {
             next[a] = clamped(uv[a] + damping * next[a], limits[a].lower, limits[a].upper);
         }
@@ -195,7 +195,7 @@ patch_point face_foot(const trimmed_face *of, vec3 point, const interval *limits
 
 bool face_holds(const trimmed_face *of, const double *uv) {
     trim_tables tables = trims_on_host(&of->set->store);
-    return trims_hold(&tables, of->outline->trims.root, uv[0], uv[1]);
+    return trims_hold(&tables, of->boundary->trims.root, uv[0], uv[1]);
 }
 
 bool face_is_under(const trimmed_face *of, vec3 point, double reach, double *foot) {
@@ -204,7 +204,7 @@ bool face_is_under(const trimmed_face *of, vec3 point, double reach, double *foo
         const patch *own = &of->model->features.at[k];
         double uv[2] = {interval_middle(own->range[0]), interval_middle(own->range[1])};
         if (k < of->model->spans && own->shape == of->index &&
-            vec3_distance(face_foot(of, point, own->range, uv).point, point) <= reach &&
+            vec3_distance(face_project(of, point, own->range, uv).point, point) <= reach &&
             face_holds(of, uv)) {
             for (size_t a = 0; a < 2 && foot; a++) {
                 foot[a] = uv[a];

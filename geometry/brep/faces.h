@@ -10,7 +10,7 @@
 
 /* A part of an arc of the trims that makes a good wire. */
 typedef struct {
-    size_t arc, byte_view; /* the span counts from the face's first */
+    size_t arc, span; /* the span counts from the face's first */
     interval range;
     double width; /* covers the gap to the face on its other side */
     bool is_free; /* there is no such face */
@@ -22,10 +22,10 @@ typedef struct {
     LIST(edge_piece) edge;
     double widest_gap; /* the greatest width of those */
     bool *is_used;     /* by span: whether any of it is in or beside the face */
-} face_outline;
+} face_boundary;
 
 typedef struct {
-    face_outline *outline;
+    face_boundary *boundary;
     size_t first_span, part;
 } face_use;
 
@@ -48,7 +48,7 @@ bool span_is_used(const spline_model *model, size_t span_index);
 /* One face, where a model has it. */
 typedef struct {
     const face_set *set;
-    const face_outline *outline;
+    const face_boundary *boundary;
     const spline_model *model;
     size_t index;
     const patch *spans;
@@ -60,22 +60,22 @@ typedef struct {
 trimmed_face face_in_model(const face_set *set, const spline_model *model, size_t index);
 
 /* Counted from the face's first. Beyond the domain it is the nearest. */
-size_t face_span_holding(const face_outline *of, const double *uv);
+size_t face_span_holding(const face_boundary *of, const double *uv);
 
 /* The tangents are by u and v. Beyond the domain, the nearest span goes on. */
 patch_point face_at(const trimmed_face *of, const double *uv);
 
 /* The changes of u and v that move a point as nearly as they can by `motion`. At a pole they are 0.
  */
-void parameters_of_motion(const patch_point *here, vec3 motion, double *changes);
+void gauss_newton_step(const patch_point *here, vec3 motion, double *changes);
 
 /* Moves `uv` to the foot of a point near the surface, but not beyond the limits. */
-patch_point face_foot(const trimmed_face *of, vec3 point, const interval *limits, double *uv);
+patch_point face_project(const trimmed_face *of, vec3 point, const interval *limits, double *uv);
 
 bool face_holds(const trimmed_face *of, const double *uv);
 
 /* Whether any of a box of parameters is in or beside the face. */
-bool face_meets(const face_set *set, const face_outline *of, const interval *box);
+bool face_meets(const face_set *set, const face_boundary *of, const interval *box);
 
 /* Whether a point is within `reach` of the surface, and over the face. On the rim it may say
  * either. If so, `foot` gets the parameters, unless it is NULL. */

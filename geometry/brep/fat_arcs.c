@@ -69,7 +69,7 @@ void fat_arc_measure(fat_arc *of) {
         of->bulge = fmax(of->bulge, UNSEEN_BEND * off);
     }
     box3 chord = box3_with(box3_of(of->ends[0], of->ends[0]), of->ends[1]);
-    of->bounds = box3_widen(chord, of->bulge + BRUSH_WIDTHS * of->width);
+    of->bounds = box3_widen(chord, of->bulge + PROXIMITY_WIDTHS * of->width);
 }
 
 static double share_of_foot(vec3 from, vec3 to, vec3 point) {
@@ -109,7 +109,7 @@ static double approach(const fat_arc *of, vec3 point, vec3 *offset) {
     return t;
 }
 
-double fat_arc_foot(const fat_arc *of, vec3 point, double *distance) {
+double fat_arc_project(const fat_arc *of, vec3 point, double *distance) {
     vec3 offset;
     double t = approach(of, point, &offset);
     *distance = vec3_length(offset);
@@ -138,7 +138,7 @@ const fat_arc *fat_arcs_near(const fat_arc_set *all, vec3 point, double widths, 
         double allowed = fmin(least, widths * next->width + reach);
         double distance = INFINITY;
         if (!fat_arc_is_beyond(next, point, allowed)) {
-            fat_arc_foot(next, point, &distance);
+            fat_arc_project(next, point, &distance);
         }
         nearest = distance <= allowed ? next : nearest;
         least = distance <= allowed ? distance : least;
@@ -151,7 +151,7 @@ typedef struct {
     arena *mem;
     const fat_arc *own, *other;
     double width;
-    brush_list *out;
+    proximity_list *out;
     size_t first; /* of its own brushes */
     error *err;
 } encounter;
@@ -172,12 +172,12 @@ static station station_at(const encounter *e, double t) {
 }
 
 static status add_brush(const encounter *e, interval range) {
-    brush *last = e->out->count > e->first ? &e->out->at[e->out->count - 1] : NULL;
+    proximity *last = e->out->count > e->first ? &e->out->at[e->out->count - 1] : NULL;
     if (last && last->range.upper == range.lower) {
         last->range.upper = range.upper;
         return STATUS_OK;
     }
-    return PUSH(e->mem, *e->out, e->err, (brush){range, NO_ANCHORS, e->width});
+    return PUSH(e->mem, *e->out, e->err, (proximity){range, NO_ANCHORS, e->width});
 }
 
 /* The offset bends only as much as the two wires differ, so wires that run together take few cuts.
@@ -198,7 +198,7 @@ static status compare_part(const encounter *e, const station *a, const station *
     double length = vec3_distance(a->point, middle.point) + vec3_distance(middle.point, b->point);
     bool is_short = !(length > SHORTEST_PART * e->width && a->t < middle.t && middle.t < b->t);
     double farthest = is_short ? vec3_length(middle.offset) : longest + bend;
-    if (farthest <= BRUSH_WIDTHS * e->width) {
+    if (farthest <= PROXIMITY_WIDTHS * e->width) {
         return add_brush(e, (interval){a->t, b->t});
     }
     TRY(is_short ? STATUS_OK : compare_part(e, a, &middle, seen / 4));
@@ -210,37 +210,37 @@ static status compare_fat_arcs(const encounter *e) {
     TRY(compare_part(e, &ends[0], &ends[1], e->own->bulge + e->other->bulge));
     for (size_t k = 0; k < 4 && e->out->count > e->first; k++) {
         double distance = vec3_length(ends[k % 2].offset);
-        double t = k < 2 ? ends[k].t : fat_arc_foot(e->own, e->other->ends[k % 2], &distance);
+        double t = k < 2 ? ends[k].t : fat_arc_project(e->own, e->other->ends[k % 2], &distance);
         if ((k < 2 ? e->own : e->other)->is_end[k % 2] && distance <= e->width) {
-            TRY(PUSH(e->mem, *e->out, e->err, (brush){{t, t}, {t, t}, e->width}));
+            TRY(PUSH(e->mem, *e->out, e->err, (proximity){{t, t}, {t, t}, e->width}));
         }
     }
     return STATUS_OK;
 }
 
 static int by_start(const void *left, const void *right) {
-    const brush *a = left;
-    const brush *b = right;
+    const proximity *a = left;
+    const proximity *b = right;
     return (a->range.lower > b->range.lower) - (a->range.lower < b->range.lower);
 }
 
-static void merge_brushes(brush_list *all) {
+static void merge_brushes(proximity_list *all) {
     qsort(all->at, all->count, sizeof *all->at, by_start);
-    brush *last = all->at;
-    for (const brush *next = all->at + 1; next < all->at + all->count; next++) {
+    proximity *last = all->at;
+    for (const proximity *next = all->at + 1; next < all->at + all->count; next++) {
         if (next->range.lower > last->range.upper) {
             *++last = *next;
         }
         last->range = interval_join(last->range, next->range);
-        last->anchors = interval_join(last->anchors, next->anchors);
+        last->curve_ends = interval_join(last->curve_ends, next->curve_ends);
         last->width = fmax(last->width, next->width);
     }
     all->count = (size_t)(last - all->at) + 1;
 }
 
-status find_brushes(arena *mem, const fat_arc *path, size_t count, const fat_arc_set *others,
-                    size_t owners, brush_list *out, error *err) {
-    *out = (brush_list){0};
+status find_proximities(arena *mem, const fat_arc *path, size_t count, const fat_arc_set *others,
+                        size_t owners, proximity_list *out, error *err) {
+    *out = (proximity_list){0};
     for (const fat_arc *own = path; own < path + count; own++) {
         for (size_t cursor = 0, k; box_tree_next(&others->tree, own->bounds, &cursor, &k);) {
             const fat_arc *other = &others->fat_arcs.at[k];

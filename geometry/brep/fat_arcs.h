@@ -39,7 +39,7 @@ vec3 fat_arc_at(const fat_arc *of, double t, vec3 *velocity);
 void fat_arc_parameters(const fat_arc *of, double t, double *uv);
 
 /* The parameter of its point that is nearest to another, and the distance to it. */
-double fat_arc_foot(const fat_arc *of, vec3 point, double *distance);
+double fat_arc_project(const fat_arc *of, vec3 point, double *distance);
 
 /* A quick test, which may say no when it is. */
 bool fat_arc_is_beyond(const fat_arc *of, vec3 point, double distance);
@@ -53,25 +53,25 @@ typedef struct {
 status fat_arcs_index(arena *mem, fat_arc_set *all, error *err);
 
 /* The wire that is nearest to a point, among those within `reach` and so many of their widths of
- * it, or NULL. `widths` is at most BRUSH_WIDTHS. */
+ * it, or NULL. `widths` is at most PROXIMITY_WIDTHS. */
 const fat_arc *fat_arcs_near(const fat_arc_set *all, vec3 point, double widths, double reach);
 
 /* A stretch of a path that is near other wires. It has all that is within the greater of the two
- * widths, and nothing beyond BRUSH_WIDTHS of them. */
+ * widths, and nothing beyond PROXIMITY_WIDTHS of them. */
 typedef struct {
     interval range;
     /* From the first to the last place in it where the path or one of the others ends. With no such
      * place, its ends are out of order. Two analytic curves can only start or stop running together
      * at an end of one. */
-    interval anchors;
+    interval curve_ends;
     double width;
-} brush;
+} proximity;
 
-#define BRUSH_WIDTHS 1.25
+#define PROXIMITY_WIDTHS 1.25
 
-typedef LIST(brush) brush_list;
+typedef LIST(proximity) proximity_list;
 
 /* A path is wires with consecutive ranges. Others count if their owner is below `owners`. The
  * brushes come in order, and apart. */
-status find_brushes(arena *mem, const fat_arc *path, size_t count, const fat_arc_set *others,
-                    size_t owners, brush_list *out, error *err);
+status find_proximities(arena *mem, const fat_arc *path, size_t count, const fat_arc_set *others,
+                        size_t owners, proximity_list *out, error *err);

@@ -42,5 +42,6 @@ status find_closest(device *dev, arena *mem, const closest_query *query, foot_co
     TRY(model_on_device(dev, mem, model, &args.model, err));
     TRY(new_columns(dev, mem, query->count, &args.found, err));
     *out = args.found;
-    return device_launch(dev, (launch){KERNEL_find_feet, &args, query->count, .heavy = true}, err);
+    return device_launch(
+        dev, (launch){KERNEL_find_closest_points, &args, query->count, .heavy = true}, err);
 }

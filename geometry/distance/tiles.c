@@ -94,10 +94,10 @@ status add_panel(face_builder *b, panel added, double error_sum, uint32_t *out) 
 }
 
 static vec4 term_of(const patch *of, size_t i, size_t j) {
-    size_t pitch = patch_terms(of->form);
-    const double *first = of->coefficients + i * (of->form.degree[1] + 1U) + j;
+    size_t pitch = patch_terms(of->signature);
+    const double *first = of->coefficients + i * (of->signature.degree[1] + 1U) + j;
     return vec4_of(first[0], first[pitch], first[2 * pitch],
-                   of->form.is_rational ? first[3 * pitch] : i + j == 0);
+                   of->signature.is_rational ? first[3 * pitch] : i + j == 0);
 }
 
 /* Files often raise a degree for nothing. Terms are dropped while they sum to no more than the
@@ -132,8 +132,8 @@ status panel_of_span(face_builder *b, size_t along_u, size_t along_v, uint32_t *
                       .range = {b->trims.spans[0].at[along_u], b->trims.spans[1].at[along_v]}};
         patch powers;
         TRY(patch_of(b->scratch, &b->face->surface, made.range, &powers, b->err));
-        made.degree[0] = powers.form.degree[0];
-        made.degree[1] = powers.form.degree[1];
+        made.degree[0] = powers.signature.degree[0];
+        made.degree[1] = powers.signature.degree[1];
         double error_sum = powers.error_bound + drop_idle_terms(&powers, made.degree);
         for (size_t j = 0; j <= made.degree[1]; j++) {
             for (size_t i = 0; i <= made.degree[0]; i++) {

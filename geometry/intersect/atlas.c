@@ -37,7 +37,7 @@ static uint32_t borders_of(const patch *own, const nurbs *shape) {
 }
 
 static status put_coefficients(buffer *to, const patch *added, error *err) {
-    patch_form form = added->form;
+    patch_signature form = added->signature;
     size_t terms = patch_terms(form);
     vec4 *out = buffer_extend(to, terms * sizeof *out);
     for (size_t k = 0; out && k < terms; k++) {
@@ -57,8 +57,8 @@ static status add_patch(workbench *bench, atlas *to, const spline_model *model, 
         return STATUS_OK;
     }
     patch_entry entry = {(uint32_t)(to->coefficients->size / sizeof(vec4)),
-                         {added->form.degree[0], added->form.degree[1]},
-                         added->form.is_rational,
+                         {added->signature.degree[0], added->signature.degree[1]},
+                         added->signature.is_rational,
                          borders_of(added, &model->shapes.at[added->shape]),
                          patch_point_error(added),
                          {added->range[0], added->range[1]}};

@@ -25,7 +25,7 @@ static bool is_near_patch(const patch *of, vec3 target, double reach, double *at
             at[a] = isfinite(step) ? fmin(fmax(at[a] + step, -1), 1) : 0.5 * at[a];
         }
     }
-    patch_approach(of, target, at);
+    patch_project(of, target, at);
     return vec3_distance(patch_evaluate(of, at).point, target) <= reach;
 }
 

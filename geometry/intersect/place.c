@@ -81,8 +81,8 @@ void place_spot(const strip *all, const leaf_groups *members, leaf_group *group,
         }
         if (distance < least) {
             least = distance;
-            patch_approach(both[1 - base], patch_evaluate(both[base], at + 2 * base).point,
-                           at + 2 - 2 * base);
+            patch_project(both[1 - base], patch_evaluate(both[base], at + 2 * base).point,
+                          at + 2 - 2 * base);
             group->member = own;
             point_of_leaf(all, own, at, point);
         }

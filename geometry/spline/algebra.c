@@ -176,11 +176,11 @@ void require_not_negative(algebra *f, tensor a) {
 
 /* An operand's inputs are its two doubts and its coefficients. With a pole or a stall, power series
  * along each axis follow: of 1 over the factors 1 + t and 1 - t with which a tangent vanishes. */
-static size_t series_length(patch_form form, size_t axis) {
+static size_t series_length(patch_signature form, size_t axis) {
     return (size_t)form.degree[axis] * (1 + form.is_rational) + 1;
 }
 
-static tensor take_series(algebra *f, patch_form form, size_t first_axis, size_t axis) {
+static tensor take_series(algebra *f, patch_signature form, size_t first_axis, size_t axis) {
     monomial terms[2 * NURBS_MAX_DEGREE + 1];
     size_t count = series_length(form, axis);
     for (size_t k = 0; k < count; k++) {
@@ -205,7 +205,7 @@ static double *write_series(size_t count, size_t lower, size_t upper, double *ou
 }
 
 rational_point take_operand(algebra *f, size_t index) {
-    patch_form form = f->forms[index];
+    patch_signature form = f->forms[index];
     rational_point taken = {.weight = ONE,
                             .axes = form.axes,
                             .first_axis = f->axis_count,
@@ -235,7 +235,7 @@ rational_point take_operand(algebra *f, size_t index) {
     for (size_t a = 0; a < form.axes && form.has_pole; a++) {
         taken.pole_factor[1 - a] = take_series(f, form, taken.first_axis, a);
     }
-    for (size_t a = 0; a < form.axes && form.has_stall; a++) {
+    for (size_t a = 0; a < form.axes && form.has_zero_tangent; a++) {
         taken.stall_factor[a] = take_series(f, form, taken.first_axis, a);
     }
     return taken;
@@ -248,15 +248,15 @@ void algebra_write_inputs(const patch *const *operands, size_t count, double *ou
         const patch *next = operands[i];
         *out++ = next->error_bound;
         *out++ = next->weight_error;
-        memcpy(out, next->coefficients, patch_size(next->form) * sizeof *out);
-        out += patch_size(next->form);
-        for (size_t a = 0; a < next->form.axes && next->form.has_pole; a++) {
+        memcpy(out, next->coefficients, patch_size(next->signature) * sizeof *out);
+        out += patch_size(next->signature);
+        for (size_t a = 0; a < next->signature.axes && next->signature.has_pole; a++) {
             const bool *is_pole = next->is_pole[a];
-            out = write_series(series_length(next->form, a), is_pole[0], is_pole[1], out);
+            out = write_series(series_length(next->signature, a), is_pole[0], is_pole[1], out);
         }
-        for (size_t a = 0; a < next->form.axes && next->form.has_stall; a++) {
-            const uint8_t *stalls = next->stalls[a];
-            out = write_series(series_length(next->form, a), stalls[0], stalls[1], out);
+        for (size_t a = 0; a < next->signature.axes && next->signature.has_zero_tangent; a++) {
+            const uint8_t *stalls = next->tangent_zeros[a];
+            out = write_series(series_length(next->signature, a), stalls[0], stalls[1], out);
         }
     }
 }

@@ -35,7 +35,7 @@ typedef struct {
     tensor pole_factor[2], stall_factor[2]; /* see tangent */
 } rational_point;
 
-typedef void statement(algebra *f, const patch_form *forms, size_t count);
+typedef void statement(algebra *f, const patch_signature *forms, size_t count);
 
 /* Operand `index`, with new unknowns for its axes. Each may be taken once, and in order. */
 rational_point take_operand(algebra *f, size_t index);
@@ -74,7 +74,7 @@ typedef struct {
     host_plan plan;
 } compiled_statement;
 
-status algebra_compile(arena *mem, statement *stated, const patch_form *forms, size_t count,
+status algebra_compile(arena *mem, statement *stated, const patch_signature *forms, size_t count,
                        compiled_statement *out, error *err);
 
 /* Writes the inputs of one instance. */

@@ -59,7 +59,7 @@ static status add_feature(arena *mem, spline_model *to, size_t s, const interval
     TRY(patch_of(mem, &to->shapes.at[s], range, &next, err));
     next.shape = s;
     to->bounds = box3_join(to->bounds, next.bounds);
-    bool is_pole = next.form.axes == 1 && to->axes == 2 &&
+    bool is_pole = next.signature.axes == 1 && to->axes == 2 &&
                    box3_extent(next.bounds) <= POLE_BOUNDS * box3_magnitude(next.bounds);
     return is_pole ? STATUS_OK : PUSH(mem, to->features, err, next);
 }
@@ -81,11 +81,12 @@ static status add_features(arena *mem, spline_model *to, size_t s, size_t axes, 
 static status add_stalled_ends(arena *mem, spline_model *to, error *err) {
     for (size_t f = 0; f < to->features.count; f++) {
         patch whole = to->features.at[f];
-        for (size_t side = 0; side < 2 * (size_t)whole.form.axes; side++) {
+        for (size_t side = 0; side < 2 * (size_t)whole.signature.axes; side++) {
             interval range[2] = {whole.range[0], whole.range[1]};
             interval *fixed = &range[range[0].lower < range[0].upper ? side / 2 : 1];
             fixed->lower = fixed->upper = side % 2 ? fixed->upper : fixed->lower;
-            bool stalls = whole.stalls[side / 2][side % 2] > 0 && !patch_is_collapsed(&whole);
+            bool stalls =
+                whole.tangent_zeros[side / 2][side % 2] > 0 && !patch_is_collapsed(&whole);
             TRY(stalls ? add_feature(mem, to, whole.shape, range, err) : STATUS_OK);
         }
     }

@@ -3,7 +3,7 @@
 /* In a box this small around a foot, the distance varies by no more than a rounding. */
 #define HARMLESS_REACH 0x1p-26
 
-void common_normal(algebra *f, const patch_form *forms, size_t count) {
+void common_normal(algebra *f, const patch_signature *forms, size_t count) {
     rational_point ends[2] = {take_operand(f, 0)};
     ends[1] = take_operand(f, 1);
     vector line = offset(f, ends[0], ends[1]);
@@ -22,7 +22,7 @@ void common_normal(algebra *f, const patch_form *forms, size_t count) {
 
 foot foot_at(const patch *on, const double *at, vec3 from) {
     foot found = {on, .point = patch_evaluate(on, at).point};
-    for (size_t a = 0; a < on->form.axes; a++) {
+    for (size_t a = 0; a < on->signature.axes; a++) {
         found.at[a] = at[a];
     }
     found.distance = vec3_distance(found.point, from);
@@ -39,7 +39,7 @@ static void consider_solution(nearest_query *query, const patch *on, const solut
     consider(query, on, found->at);
     if (found->kind != SOLUTION_SIMPLE) {
         double at[2] = {found->at[0], found->at[1]};
-        patch_approach(on, query->from, at);
+        patch_project(on, query->from, at);
         consider(query, on, at);
     }
     query->is_undecided |= found->kind == SOLUTION_UNDECIDED && found->reach > HARMLESS_REACH;
@@ -50,14 +50,14 @@ static void bound_distance(nearest_query *query) {
     const spline_model *model = query->model;
     const patch *near = &model->features.at[box_tree_near(&model->tree, query->from)];
     double at[2] = {0, 0};
-    patch_approach(near, query->from, at);
+    patch_project(near, query->from, at);
     consider(query, near, at);
 }
 
 /* Whether a patch is behind the plane that touches a ball on the way to the patch's middle. That
  * spares most systems that a box lets through. */
 static bool is_beyond(const patch *on, vec3 centre, double radius) {
-    patch_form form = on->form;
+    patch_signature form = on->signature;
     size_t terms = patch_terms(form);
     vec3 toward = vec3_sub(patch_middle(on), centre);
     double level = vec3_dot(toward, centre) + radius * vec3_length(toward);
@@ -101,7 +101,7 @@ static status post_query(system_batch *work, arena *mem, nearest_query *queries,
             is_beyond(on, query->from, query->nearest.distance)) {
             continue;
         }
-        if (on->form.axes == 0 || (on->form.axes == 1 && patch_is_collapsed(on))) {
+        if (on->signature.axes == 0 || (on->signature.axes == 1 && patch_is_collapsed(on))) {
             consider(query, on, (double[]){0, 0});
             continue;
         }

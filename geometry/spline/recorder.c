@@ -136,7 +136,7 @@ static status finish(algebra *f, compiled_statement *out) {
 }
 
 /* The first two inputs of every instance are 0 and 1. */
-status algebra_compile(arena *mem, statement *stated, const patch_form *forms, size_t count,
+status algebra_compile(arena *mem, statement *stated, const patch_signature *forms, size_t count,
                        compiled_statement *out, error *err) {
     arena scratch = {0};
     algebra f = {mem, &scratch, forms, .input_count = 2, .err = err};

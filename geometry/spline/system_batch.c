@@ -12,7 +12,7 @@ enum { HINT_BITS = 8 };
 typedef struct {
     statement *stated;
     size_t count;
-    patch_form forms[ALGEBRA_MAX_OPERANDS];
+    patch_signature forms[ALGEBRA_MAX_OPERANDS];
 } signature;
 
 /* The instances of one signature. */
@@ -75,7 +75,7 @@ static size_t hint_of(const patch *const *operands, size_t count) {
     uint32_t mixed = 0;
     for (size_t i = 0; i < count; i++) {
         uint32_t shape; /* the axes, the degrees and the dimension */
-        memcpy(&shape, &operands[i]->form, sizeof shape);
+        memcpy(&shape, &operands[i]->signature, sizeof shape);
         mixed = (mixed + shape) * golden_ratio;
     }
     return mixed >> (32 - HINT_BITS);
@@ -85,7 +85,7 @@ static bool has_signature(const signature *key, statement *stated, const patch *
                           size_t count) {
     bool is_same = key->stated == stated && key->count == count;
     for (size_t i = 0; i < count && is_same; i++) {
-        is_same = memcmp(&key->forms[i], &operands[i]->form, sizeof(patch_form)) == 0;
+        is_same = memcmp(&key->forms[i], &operands[i]->signature, sizeof(patch_signature)) == 0;
     }
     return is_same;
 }
@@ -94,7 +94,7 @@ static status find_pile(system_batch *to, statement *stated, const patch *const 
                         size_t count, uint32_t *out, error *err) {
     signature key = {.stated = stated, .count = count};
     for (size_t i = 0; i < count; i++) {
-        key.forms[i] = operands[i]->form;
+        key.forms[i] = operands[i]->signature;
     }
     size_t size = offsetof(signature, forms) + count * sizeof *key.forms;
     size_t index;

@@ -31,7 +31,7 @@ static bool borders_both(const trimming *t, const trimmed_face *own, const trimm
     if (!isfinite(step)) {
         return false;
     }
-    place = face_foot(own, vec3_add(place, vec3_scale(left, step)), own->domain, uv).point;
+    place = face_project(own, vec3_add(place, vec3_scale(left, step)), own->domain, uv).point;
     return face_holds(own, uv) && is_on(t, other, place) &&
            !fat_arcs_near(&other->edge, place, 1, 0) && !fat_arcs_near(&own->edge, place, 1, 0);
 }
@@ -39,8 +39,8 @@ static bool borders_both(const trimming *t, const trimmed_face *own, const trimm
 /* A part of the rim of A's face that touches that of B's gives a piece, or else a point. */
 static status add_abutment(trimming *t, size_t source, const edge_part *part, bool is_whole) {
     fat_arc along = part->along;
-    bool has_anchors = part->touch->anchors.lower <= part->touch->anchors.upper;
-    along.range = has_anchors ? part->touch->anchors : along.range;
+    bool has_anchors = part->touch->curve_ends.lower <= part->touch->curve_ends.upper;
+    along.range = has_anchors ? part->touch->curve_ends : along.range;
     fat_arc_measure(&along);
     edge_run run = {source, 0, &along, 1};
     bool is_short = is_only_touch(t, vec3_distance(along.ends[0], along.ends[1]), along.width);
@@ -60,7 +60,7 @@ static status add_abutment(trimming *t, size_t source, const edge_part *part, bo
 static status follow_edge(trimming *t, size_t source, size_t which, fat_arc_set *outline) {
     const trimmed_face *own = face_of_source(t, source, which);
     const trimmed_face *other = face_of_source(t, source, 1 - which);
-    box3 near = box3_widen(other->bounds, other->outline->widest_gap);
+    box3 near = box3_widen(other->bounds, other->boundary->widest_gap);
     for (size_t cursor = 0, k; box_tree_next(&own->edge.tree, near, &cursor, &k);) {
         edge_parts parts;
         TRY(split_edge(t->mem, &own->edge.fat_arcs.at[k], other, &parts, t->err));
@@ -84,7 +84,7 @@ static void join_touching(const fat_arc_set *all, uint32_t *parents) {
         box3 near = box_about(own->ends[end % 2], CONTACT_WIDTHS * own->width);
         for (size_t cursor = 0, k; box_tree_next(&all->tree, near, &cursor, &k);) {
             double distance;
-            fat_arc_foot(&all->fat_arcs.at[k], own->ends[end % 2], &distance);
+            fat_arc_project(&all->fat_arcs.at[k], own->ends[end % 2], &distance);
             if (distance <= CONTACT_WIDTHS * own->width) {
                 sets_join(parents, (uint32_t)own->owner, (uint32_t)all->fat_arcs.at[k].owner);
             }

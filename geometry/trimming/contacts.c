@@ -78,7 +78,7 @@ static status try_edges(inspector *in) {
     TRY(NEW(t->mem, in->latest, other->shapes.count, t->err));
     for (size_t f = 0; f < t->all->given->models[in->which]->shapes.count; f++) {
         trimmed_face *own = &t->faces[in->which][f];
-        box3 near = box3_widen(own->bounds, own->outline->widest_gap + t->gap);
+        box3 near = box3_widen(own->bounds, own->boundary->widest_gap + t->gap);
         if (box_tree_next(&other->tree, near, &(size_t){0}, &(size_t){0})) {
             TRY(face_trace_edge(t->mem, own, t->gap, t->err));
         }
@@ -137,7 +137,7 @@ status add_steep_contacts(trimming *t) {
 /* A point of contact accounts for as much of a rim as stays within its width of the face. */
 static bool is_accounted_for(const trimming *t, const fat_arc *edge, const fat_arc_set *found) {
     vec3 middle = fat_arc_at(edge, interval_middle(edge->range), NULL);
-    bool is_known = fat_arcs_near(found, middle, BRUSH_WIDTHS, CONTACT_WIDTHS * edge->width);
+    bool is_known = fat_arcs_near(found, middle, PROXIMITY_WIDTHS, CONTACT_WIDTHS * edge->width);
     for (size_t k = 0; k < t->landmarks.count && !is_known; k++) {
         const landmark *next = &t->landmarks.at[k];
         is_known = vec3_distance(place_of(next->point), middle) <= next->radius + edge->width;

@@ -38,11 +38,11 @@ static double find_crossing(const cropper *c, double inside, double outside) {
     return outside == first ? first : inside;
 }
 
-static bool runs_along(const cropper *c, const brush *at) {
+static bool runs_along(const cropper *c, const proximity *at) {
     return between_anchors(at) > fmax(CROSSING_WIDTHS * at->width, blur_of(c->t, c->t->gap));
 }
 
-static double reach_over(const cropper *c, const brush *at) {
+static double reach_over(const cropper *c, const proximity *at) {
     double sample[SAMPLE_SIZE];
     double sine = piece_at(c->t, c->whole, interval_middle(at->range), sample);
     double length = runs_along(c, at) ? 0 : at->range.upper - at->range.lower;
@@ -56,7 +56,7 @@ static void open_part(cropper *c, double start, double reach) {
 }
 
 /* `along` is the brush that the part runs along, or NULL. */
-static status close_part(cropper *c, double end, double reach, const brush *along) {
+static status close_part(cropper *c, double end, double reach, const proximity *along) {
     bool is_kept = c->is_open && end > c->start;
     c->is_open = false;
     if (!is_kept) {
@@ -73,10 +73,10 @@ static status close_part(cropper *c, double end, double reach, const brush *alon
     return PUSH(c->t->mem, *c->out, c->t->err, part);
 }
 
-static status add_touch(const cropper *c, const brush *at) {
+static status add_touch(const cropper *c, const proximity *at) {
     double sample[SAMPLE_SIZE];
-    bool has_anchor = at->anchors.lower <= at->anchors.upper;
-    double parameter = interval_middle(has_anchor ? at->anchors : at->range);
+    bool has_anchor = at->curve_ends.lower <= at->curve_ends.upper;
+    double parameter = interval_middle(has_anchor ? at->curve_ends : at->range);
     piece_at(c->t, c->whole, parameter, sample);
     double radius = fmax(parameter - at->range.lower, at->range.upper - parameter) + at->width;
     landmark found = {c->whole->source, .radius = radius, .is_isolated = true};
@@ -85,14 +85,14 @@ static status add_touch(const cropper *c, const brush *at) {
 }
 
 /* `goes_on` says whether the piece is inside after the brush. */
-static status pass_brush(cropper *c, const brush *at, bool goes_on) {
+static status pass_brush(cropper *c, const proximity *at, bool goes_on) {
     double reach = reach_over(c, at);
     if (runs_along(c, at)) {
-        TRY(close_part(c, at->anchors.lower, reach, NULL));
-        open_part(c, at->anchors.lower, reach);
-        TRY(close_part(c, at->anchors.upper, reach, at));
+        TRY(close_part(c, at->curve_ends.lower, reach, NULL));
+        open_part(c, at->curve_ends.lower, reach);
+        TRY(close_part(c, at->curve_ends.upper, reach, at));
         if (goes_on) {
-            open_part(c, at->anchors.upper, reach);
+            open_part(c, at->curve_ends.upper, reach);
         }
     } else if (c->is_open && !goes_on) {
         TRY(close_part(c, find_crossing(c, at->range.lower, at->range.upper), reach, NULL));
@@ -122,7 +122,7 @@ static status crop_piece(trimming *t, const piece *whole, size_t which, branch_p
     cropper c = {t, whole, which, out, .is_open = false};
     interval range = range_of_piece(whole);
     fat_arc_set path = {0};
-    brush_list brushes;
+    proximity_list brushes;
     TRY(add_fat_arcs(t, whole, 0, &path));
     TRY(brushes_of_piece(t, path.fat_arcs.at, path.fat_arcs.count,
                          &face_of_source(t, whole->source, which)->edge, SIZE_MAX, &brushes));
@@ -155,7 +155,7 @@ status crop_landmark(trimming *t, landmark found) {
     for (size_t which = 0; which < 2; which++) {
         const trimmed_face *own = face_of_source(t, found.source, which);
         const fat_arc *edge =
-            fat_arcs_near(&own->edge, place_of(found.point), BRUSH_WIDTHS, t->gap);
+            fat_arcs_near(&own->edge, place_of(found.point), PROXIMITY_WIDTHS, t->gap);
         if (!edge && !face_holds(own, found.point + POINT_UV + 2 * which)) {
             return STATUS_OK;
         }

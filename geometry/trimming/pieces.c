@@ -32,7 +32,7 @@ static patch_point foot_on(const trimmed_face *of, vec3 place, double *uv) {
         double margin = BEYOND_DOMAIN * (of->domain[a].upper - of->domain[a].lower);
         limits[a] = (interval){of->domain[a].lower - margin, of->domain[a].upper + margin};
     }
-    return face_foot(of, place, limits, uv);
+    return face_project(of, place, limits, uv);
 }
 
 /* The cubic is good in space, but not in the parameters. So each round takes the feet of the point,
@@ -47,7 +47,7 @@ static double settle(const trimming *t, const piece *of, double *sample) {
         for (size_t which = 0; which < 2; which++) {
             double *uv = sample + 1 + POINT_UV + 2 * which;
             patch_point foot = foot_on(face_of_source(t, of->source, which), place, uv);
-            parameters_of_motion(&foot, tangent, uv + POINT_WIDTH);
+            gauss_newton_step(&foot, tangent, uv + POINT_WIDTH);
             normals[which] = normal_of(&foot);
             heights[which] = vec3_dot(normals[which], vec3_sub(foot.point, place));
         }
@@ -87,7 +87,7 @@ static void choose_start(const trimming *t, const trimmed_face *on, const double
         for (size_t a = 0; a < 2; a++) {
             uv[a] = clamped(start[a], on->domain[a].lower, on->domain[a].upper);
         }
-        double distance = vec3_distance(face_foot(on, place, on->domain, uv).point, place);
+        double distance = vec3_distance(face_project(on, place, on->domain, uv).point, place);
         if (distance < 0.5 * least) {
             memcpy(sample + first, uv, sizeof uv);
             least = distance;
@@ -135,7 +135,7 @@ static void guess_foot(const trimmed_face *on, vec3 place, double width, double 
         uv[a] = interval_middle(on->domain[a]);
     }
     if (edge) {
-        fat_arc_parameters(edge, fat_arc_foot(edge, place, &distance), uv);
+        fat_arc_parameters(edge, fat_arc_project(edge, place, &distance), uv);
     }
 }
 
@@ -156,7 +156,7 @@ double sample_on_edge(const trimming *t, const edge_run *run, const fat_arc *edg
             guess_foot(on, place, edge->width, uv);
         }
         patch_point foot = foot_on(on, place, uv);
-        parameters_of_motion(&foot, velocity, uv + POINT_WIDTH);
+        gauss_newton_step(&foot, velocity, uv + POINT_WIDTH);
         normals[which] = normal_of(&foot);
     }
     return vec3_length(vec3_cross(normals[0], normals[1]));
@@ -243,19 +243,19 @@ status add_fat_arcs(const trimming *t, const piece *of, size_t owner, fat_arc_se
 }
 
 status brushes_of_piece(const trimming *t, const fat_arc *path, size_t count,
-                        const fat_arc_set *others, size_t owners, brush_list *out) {
-    TRY(find_brushes(t->mem, path, count, others, owners, out, t->err));
-    for (brush *next = out->at; next < out->at + out->count; next++) {
+                        const fat_arc_set *others, size_t owners, proximity_list *out) {
+    TRY(find_proximities(t->mem, path, count, others, owners, out, t->err));
+    for (proximity *next = out->at; next < out->at + out->count; next++) {
         double blur = blur_of(t, next->width);
-        interval held = next->anchors;
+        interval held = next->curve_ends;
         if (held.lower > held.upper) {
             held.lower = held.upper = interval_middle(next->range);
         }
         if (held.lower - next->range.lower > blur) {
-            next->anchors.lower = next->range.lower;
+            next->curve_ends.lower = next->range.lower;
         }
         if (next->range.upper - held.upper > blur) {
-            next->anchors.upper = next->range.upper;
+            next->curve_ends.upper = next->range.upper;
         }
     }
     return STATUS_OK;

@@ -8,17 +8,17 @@ static bool is_in_overlaps(const trimming *t, const piece *of) {
     for (int k = 0; k < PROBES && is_in; k++) {
         double sample[SAMPLE_SIZE];
         piece_at(t, of, interval_at(range_of_piece(of), 2.0 * k / (PROBES - 1) - 1), sample);
-        is_in = fat_arcs_near(&t->outlines, place_of(sample + 1), BRUSH_WIDTHS, of->width) ||
+        is_in = fat_arcs_near(&t->outlines, place_of(sample + 1), PROXIMITY_WIDTHS, of->width) ||
                 is_in_area(t, place_of(sample + 1));
     }
     return is_in;
 }
 
 /* The part of a piece between two brushes that repeat others. NULL stands for its own end. */
-static status keep_between(trimming *t, const piece *whole, const brush *const *around) {
+static status keep_between(trimming *t, const piece *whole, const proximity *const *around) {
     interval range = range_of_piece(whole);
-    range.lower = around[0] ? around[0]->anchors.upper : range.lower;
-    range.upper = around[1] ? around[1]->anchors.lower : range.upper;
+    range.lower = around[0] ? around[0]->curve_ends.upper : range.lower;
+    range.upper = around[1] ? around[1]->curve_ends.lower : range.upper;
     double width = fmax(around[0] ? around[0]->width : 0, around[1] ? around[1]->width : 0);
     if (range.upper - range.lower <= 2 * width) {
         return STATUS_OK;
@@ -41,16 +41,16 @@ status drop_repeated_pieces(trimming *t) {
         while (end < all.fat_arcs.count && all.fat_arcs.at[end].owner == p + 1) {
             end++;
         }
-        brush_list brushes;
+        proximity_list brushes;
         TRY(brushes_of_piece(t, all.fat_arcs.at + first, end - first, &all, p + 1, &brushes));
-        const brush *last = NULL;
+        const proximity *last = NULL;
         for (size_t k = 0; k < brushes.count; k++) {
             if (between_anchors(&brushes.at[k]) > CROSSING_WIDTHS * brushes.at[k].width) {
-                TRY(keep_between(t, &wholes.at[p], (const brush *[]){last, &brushes.at[k]}));
+                TRY(keep_between(t, &wholes.at[p], (const proximity *[]){last, &brushes.at[k]}));
                 last = &brushes.at[k];
             }
         }
-        TRY(keep_between(t, &wholes.at[p], (const brush *[]){last, NULL}));
+        TRY(keep_between(t, &wholes.at[p], (const proximity *[]){last, NULL}));
     }
     return STATUS_OK;
 }
@@ -78,7 +78,7 @@ void drop_covered_points(trimming *t, const fat_arc_set *found) {
         vec3 place = place_of(own.point);
         bool is_covered =
             own.is_isolated &&
-            (fat_arcs_near(found, place, BRUSH_WIDTHS, own.radius) || is_in_area(t, place));
+            (fat_arcs_near(found, place, PROXIMITY_WIDTHS, own.radius) || is_in_area(t, place));
         if (is_covered) {
             reach_over_point(t, found, &own);
         }

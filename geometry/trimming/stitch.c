@@ -61,7 +61,7 @@ static status list_junctions(const trimming *t, const fat_arc_set *found, size_t
     for (size_t cursor = 0, k; box_tree_next(&found->tree, box_about(place, reach), &cursor, &k);) {
         const fat_arc *other = &found->fat_arcs.at[k];
         double distance;
-        tie junction = {end, other->owner, fat_arc_foot(other, place, &distance)};
+        tie junction = {end, other->owner, fat_arc_project(other, place, &distance)};
         if (other->owner > 0 && distance <= fmax(piece_of_end(t, end)->width, other->width)) {
             TRY(PUSH(t->mem, by_piece[other->owner - 1], t->err, junction));
         }
@@ -98,7 +98,7 @@ static status cut_at_junctions(trimming *t, const fat_arc_set *found) {
         sort_ties(&junctions[p]);
         for (size_t k = 0; k < junctions[p].count; k++) {
             tie next = junctions[p].at[k];
-            double room = BRUSH_WIDTHS * fmax(whole->width, piece_of_end(t, next.first)->width);
+            double room = PROXIMITY_WIDTHS * fmax(whole->width, piece_of_end(t, next.first)->width);
             double reach = reach_of_end(t, next.first);
             bool is_inner = next.value - whole->samples[0] > reach + reach_of_end(t, 2 * p) &&
                             rest.upper - next.value > reach + reach_of_end(t, 2 * p + 1);
@@ -241,7 +241,8 @@ static double width_at_end(const trimming *t, size_t end) {
     double width = own->width;
     for (size_t which = 0; which < 2; which++) {
         const fat_arc_set *edges = &face_of_source(t, own->source, which)->edge;
-        const fat_arc *edge = fat_arcs_near(edges, place_of_end(t, end), BRUSH_WIDTHS, own->width);
+        const fat_arc *edge =
+            fat_arcs_near(edges, place_of_end(t, end), PROXIMITY_WIDTHS, own->width);
         width = edge ? fmax(width, edge->width) : width;
     }
     return width;
@@ -293,8 +294,8 @@ static bool may_end(const stitcher *s, size_t end) {
         box3 near = box_about(place, own->width);
         for (size_t cursor = 0, k; box_tree_next(&on->edge.tree, near, &cursor, &k);) {
             double distance;
-            fat_arc_foot(&on->edge.fat_arcs.at[k], place, &distance);
-            is_allowed |= on->outline->edge.at[k].is_free && distance <= reach_of_end(t, end);
+            fat_arc_project(&on->edge.fat_arcs.at[k], place, &distance);
+            is_allowed |= on->boundary->edge.at[k].is_free && distance <= reach_of_end(t, end);
         }
     }
     return is_allowed;

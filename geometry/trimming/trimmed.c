@@ -23,7 +23,7 @@ static bool is_trimmed_away(const trimming *t, const leaf *of) {
         patch_parameters(whole, of->sheets.lower + 2 * which, corners[0]);
         patch_parameters(whole, of->sheets.upper + 2 * which, corners[1]);
         interval box[2] = {{corners[0][0], corners[1][0]}, {corners[0][1], corners[1][1]}};
-        if (!face_meets(own->set, own->outline, box)) {
+        if (!face_meets(own->set, own->boundary, box)) {
             return true;
         }
     }

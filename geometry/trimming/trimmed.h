@@ -13,7 +13,7 @@
 #include "geometry/intersect/intersect.h"
 
 /* A curve that brushes a rim may have a twin on the next face, as far off on the other side. */
-#define TWIN_WIDTHS (2 * BRUSH_WIDTHS)
+#define TWIN_WIDTHS (2 * PROXIMITY_WIDTHS)
 
 /* In widths. A part of a rim that is shorter may only be crossing, and a curve that is nearer may
  * be the same one on a surface that leans. */
@@ -119,20 +119,20 @@ status index_pieces(const trimming *t, fat_arc_set *out);
 /* A piece that crosses another curve squarely brushes it for fewer widths than this. */
 #define CROSSING_WIDTHS 4
 
-static inline double between_anchors(const brush *of) {
-    return of->anchors.upper - of->anchors.lower;
+static inline double between_anchors(const proximity *of) {
+    return of->curve_ends.upper - of->curve_ends.lower;
 }
 
 /* For how long curves that only touch may stay within a width of each other. A circle of radius r
  * is within w of its tangent for the root of 8 r w. */
 static inline double blur_of(const trimming *t, double width) {
-    return sqrt(8 * t->size * BRUSH_WIDTHS * width);
+    return sqrt(8 * t->size * PROXIMITY_WIDTHS * width);
 }
 
-/* As find_brushes, for the wires of a piece. A brush that goes on beyond its anchors for longer
+/* As find_proximities, for the wires of a piece. A brush that goes on beyond its anchors for longer
  * than a touch can is anchored at its own end. */
 status brushes_of_piece(const trimming *t, const fat_arc *path, size_t count,
-                        const fat_arc_set *others, size_t owners, brush_list *out);
+                        const fat_arc_set *others, size_t owners, proximity_list *out);
 
 /* Whether a part of a rim is too short to show that it runs along anything. */
 static inline bool is_only_touch(const trimming *t, double length, double width) {

@@ -35,7 +35,7 @@ typedef struct {
     bool is_on_both, has_singular_feet;
 } site;
 
-static void equidistant(algebra *f, const patch_form *forms, size_t count) {
+static void equidistant(algebra *f, const patch_signature *forms, size_t count) {
     (void)forms;
     (void)count;
     rational_point point = take_operand(f, 0);

@@ -9,7 +9,7 @@
  * where a closed curve of crossing turns. */
 #include "jobs/applications/contact.h"
 
-static void touch(algebra *f, const patch_form *forms, size_t count) {
+static void touch(algebra *f, const patch_signature *forms, size_t count) {
     (void)count;
     rational_point sides[2] = {take_operand(f, A)};
     sides[B] = take_operand(f, B);
@@ -61,7 +61,8 @@ static box3 swept_box(box3 own, interval scales, box3 path) {
 static bool needs_solving(const spline_case *given, const encounter *of) {
     const patch *a = feature_in(given, of, A);
     const patch *b = feature_in(given, of, B);
-    return a->form.axes + b->form.axes + feature_in(given, of, MOTION)->form.axes >= 3 &&
+    return a->signature.axes + b->signature.axes + feature_in(given, of, MOTION)->signature.axes >=
+               3 &&
            !patch_is_collapsed(a) && !patch_is_collapsed(b);
 }
 

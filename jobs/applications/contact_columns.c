@@ -56,8 +56,8 @@ status put_first_contact(answer *to, const contact_case *own, const meeting *fir
         return STATUS_OK;
     }
     put_meeting(to, FIRST, first);
-    const char *kind = KINDS[first->on[A]->form.axes][first->on[B]->form.axes];
-    result_put_text(to->out, to->at[KIND], first->on[MOTION]->form.axes == 0 ? "start" : kind);
+    const char *kind = KINDS[first->on[A]->signature.axes][first->on[B]->signature.axes];
+    result_put_text(to->out, to->at[KIND], first->on[MOTION]->signature.axes == 0 ? "start" : kind);
     return put_a_at(to, own, first->time);
 }
 

@@ -21,8 +21,9 @@ typedef LIST(encounter) encounter_list;
  * features, since those of a corner are found for its edges and faces too. */
 static int rank_of(const meeting *of) {
     enum { AT_START = 5 };
-    int axes =
-        of->on[MOTION]->form.axes == 0 ? AT_START : of->on[A]->form.axes + of->on[B]->form.axes;
+    int axes = of->on[MOTION]->signature.axes == 0
+                   ? AT_START
+                   : of->on[A]->signature.axes + of->on[B]->signature.axes;
     return 2 * (of->is_tangential ? 0 : axes) + (of->kind != SOLUTION_SIMPLE);
 }
 
@@ -96,7 +97,7 @@ status find_first_contact(const contact_case *own, meeting *out) {
     for (const contact_record *found = own->records; found < own->end;) {
         const contact_record *end = end_of_encounter(own, found);
         if (may_slide(own, found, end, out)) {
-            is_start_uncertain |= feature_in(own->given, &found->in, MOTION)->form.axes == 0;
+            is_start_uncertain |= feature_in(own->given, &found->in, MOTION)->signature.axes == 0;
             TRY(PUSH(own->bench->mem, sliding, own->bench->err, found->in));
         }
         found = end;

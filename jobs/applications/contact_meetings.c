@@ -22,8 +22,8 @@ meeting meeting_of(const spline_case *given, const encounter *of, const patch *d
                    const solution *found) {
     meeting made = {.on = {feature_in(given, of, A), feature_in(given, of, B), during},
                     .kind = found->kind};
-    const double *on_b = found->at + made.on[A]->form.axes;
-    const double *on_motion = on_b + made.on[B]->form.axes;
+    const double *on_b = found->at + made.on[A]->signature.axes;
+    const double *on_motion = on_b + made.on[B]->signature.axes;
     double time[2];
     patch_parameters(made.on[A], found->at, made.parameters[A]);
     patch_parameters(made.on[B], on_b, made.parameters[B]);
@@ -32,7 +32,7 @@ meeting meeting_of(const spline_case *given, const encounter *of, const patch *d
     made.on_a = patch_evaluate(made.on[A], found->at).point;
     made.time = time[0];
     made.is_boundless = found->kind == SOLUTION_SINGULAR && found->reach >= 2;
-    made.is_tangential = on_motion - found->at + during->form.axes == 5 &&
+    made.is_tangential = on_motion - found->at + during->signature.axes == 5 &&
                          (made.kind == SOLUTION_UNDECIDED || are_tangent(made.on, found->at));
     return made;
 }

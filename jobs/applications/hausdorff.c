@@ -39,7 +39,7 @@ typedef struct {
 typedef LIST(stint) stint_list;
 
 /* |A(t(x)) - B(s(x))| >= limit, for a matching (t, s). */
-static void strays(algebra *f, const patch_form *forms, size_t count) {
+static void strays(algebra *f, const patch_signature *forms, size_t count) {
     (void)count;
     rational_point ends[2] = {take_operand(f, 0)};
     ends[1] = take_operand(f, 1);
@@ -59,8 +59,8 @@ static double tolerance_of(const spline_case *given) {
     for (size_t curve = 0; curve < 2; curve++) {
         for (size_t k = 0; k < given->models[curve]->spans; k++) {
             const patch *on = &given->models[curve]->features.at[k];
-            least = fmax(least,
-                         DEFAULT_ERROR_BOUNDS * (on->form.degree[0] + 1) * patch_point_error(on));
+            least = fmax(least, DEFAULT_ERROR_BOUNDS * (on->signature.degree[0] + 1) *
+                                    patch_point_error(on));
         }
     }
     return given->tolerance > 0 ? given->tolerance : least;
@@ -76,8 +76,8 @@ typedef struct {
 static listed_span list_span(span_lister *to, const patch *on) {
     if (on != to->latest) {
         to->latest = on;
-        to->listed = (listed_span){on->form, to->coefficients->size / sizeof(double)};
-        buffer_put(to->coefficients, on->coefficients, patch_size(on->form) * sizeof(double));
+        to->listed = (listed_span){on->signature, to->coefficients->size / sizeof(double)};
+        buffer_put(to->coefficients, on->coefficients, patch_size(on->signature) * sizeof(double));
     }
     return to->listed;
 }
@@ -172,7 +172,8 @@ static status post_matchings(workbench *bench, stint_list open, pairing_result *
     TRY(pair_all(bench, KERNEL_match_intervals, open, paired));
     for (size_t i = 0; i < open.count; i++) {
         const stint *next = &open.at[i];
-        TRY(next->on->form.axes > 0 ? post_matching(bench, next, &paired[i].matching) : STATUS_OK);
+        TRY(next->on->signature.axes > 0 ? post_matching(bench, next, &paired[i].matching)
+                                         : STATUS_OK);
     }
     return STATUS_OK;
 }
@@ -185,7 +186,7 @@ static status cut_unmatched(workbench *bench, arena *mem, stint_list open, bool 
     for (size_t i = 0, number = 0, first = 0; i < open.count; i++) {
         stint part = open.at[i];
         first = i > 0 && open.at[i - 1].best == part.best ? first : next_level->count;
-        if (part.on->form.axes == 0 || !may_stray[number++]) {
+        if (part.on->signature.axes == 0 || !may_stray[number++]) {
             continue;
         }
         bool gives_up = is_last || next_level->count - first > MOST_INTERVALS;
@@ -217,12 +218,12 @@ static status post_summit(workbench *bench, const spline_case *given, farthest *
     summit top = {given, best, &own->features.at[best->features[0]],
                   .range = {fmax(best->at[0] - SHARPENING_REACH, -1),
                             fmin(best->at[0] + SHARPENING_REACH, 1)}};
-    if (top.on->form.axes == 0 || best->distance <= best->tolerance) {
+    if (top.on->signature.axes == 0 || best->distance <= best->tolerance) {
         return STATUS_OK;
     }
     patch around;
     TRY(model_subpatch(bench->mem, own, top.on, top.range, &around, bench->err));
-    if (around.form.axes == 0) {
+    if (around.signature.axes == 0) {
         return STATUS_OK;
     }
     const patch *operands[] = {&around,

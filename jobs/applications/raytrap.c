@@ -23,7 +23,7 @@ static void reflect(algebra *f, rational_point before, rational_point mirror,
     require_not_negative(f, difference(f, across, product(f, real[0], real[1])));
 }
 
-void one_bounce(algebra *f, const patch_form *forms, size_t count) {
+void one_bounce(algebra *f, const patch_signature *forms, size_t count) {
     (void)forms;
     (void)count;
     rational_point before = take_operand(f, 0);
@@ -31,7 +31,7 @@ void one_bounce(algebra *f, const patch_form *forms, size_t count) {
     reflect(f, before, mirror, take_operand(f, 2));
 }
 
-static void circuit(algebra *f, const patch_form *forms, size_t count) {
+static void circuit(algebra *f, const patch_signature *forms, size_t count) {
     (void)forms;
     rational_point mirrors[JOB_MAX_INPUTS];
     for (size_t i = 0; i < count; i++) {

@@ -52,7 +52,7 @@ typedef struct {
 /* A GPU has other bits for a NaN of its own making. */
 #define PLAIN_NAN 0x7ff8000000000000U
 
-KERNEL_FN void find_feet(const closest_args *args, size_t turn) {
+KERNEL_FN void find_closest_points(const closest_args *args, size_t turn) {
     const model_view *model = &args->model;
     size_t i = args->order[turn];
     vec3 target = args->targets[i];

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "kernels/intersect/pairs.h"
-#include "kernels/intersect/vec3x4.h"
+#include "kernels/vec3x4.h"
 
 typedef struct {
     vec4 linear[2], square[3], rest[3];

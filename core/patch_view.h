@@ -15,18 +15,19 @@ enum { PATCH_MAX_DIMENSION = 4 };
 typedef struct {
     uint8_t axes, degree[2], dimension;
     uint8_t is_rational;
-    uint8_t has_pole;  /* a side of a surface is a single point */
-    uint8_t has_stall; /* control points repeat at an end, so that a tangent vanishes there */
-} patch_form;
+    uint8_t has_pole; /* a side of a surface is a single point */
+    uint8_t
+        has_zero_tangent; /* control points repeat at an end, so that a tangent vanishes there */
+} patch_signature;
 
-KERNEL_FN size_t patch_terms(patch_form form) {
-    return (size_t)(form.degree[0] + 1) * (form.degree[1] + 1);
+KERNEL_FN size_t patch_terms(patch_signature signature) {
+    return (size_t)(signature.degree[0] + 1) * (signature.degree[1] + 1);
 }
 
 typedef struct {
-    patch_form form;
+    patch_signature signature;
     const double *coefficients;
-} power_net;
+} patch_view;
 
 typedef struct {
     vec3 point, tangent[2];
@@ -39,18 +40,18 @@ KERNEL_FN double clamp_to_patch(double x) {
 }
 
 /* The value and both slopes of one channel, by Horner's rule. */
-KERNEL_FN void power_net_channel(power_net of, size_t channel, const double *at, double *out) {
-    patch_form form = of.form;
-    const double *next = of.coefficients + (channel + 1) * patch_terms(form);
-    double x = form.axes > 0 ? at[0] : 0;
-    double y = form.axes > 1 ? at[1] : 0;
+KERNEL_FN void patch_view_channel(patch_view of, size_t channel, const double *at, double *out) {
+    patch_signature signature = of.signature;
+    const double *next = of.coefficients + (channel + 1) * patch_terms(signature);
+    double x = signature.axes > 0 ? at[0] : 0;
+    double y = signature.axes > 1 ? at[1] : 0;
     double value = 0;
     double along_x = 0;
     double along_y = 0;
-    for (size_t i = 0; i <= form.degree[0]; i++) {
+    for (size_t i = 0; i <= signature.degree[0]; i++) {
         double row = 0;
         double row_slope = 0;
-        for (size_t k = 0; k <= form.degree[1]; k++) {
+        for (size_t k = 0; k <= signature.degree[1]; k++) {
             row_slope = row_slope * y + row;
             row = row * y + *--next;
         }
@@ -63,19 +64,19 @@ KERNEL_FN void power_net_channel(power_net of, size_t channel, const double *at,
     out[2] = along_y;
 }
 
-KERNEL_TEMPLATE patch_point power_net_evaluate(power_net of, const double *at) {
+KERNEL_TEMPLATE patch_point patch_view_evaluate(patch_view of, const double *at) {
     double channels[PATCH_MAX_DIMENSION][3] = {{0}, {0}, {0}, {1}};
     double weight[3] = {1, 0, 0};
-    if (of.form.is_rational) {
-        power_net_channel(of, of.form.dimension, at, weight);
+    if (of.signature.is_rational) {
+        patch_view_channel(of, of.signature.dimension, at, weight);
     }
     UNROLLED
     for (size_t c = 0; c < PATCH_MAX_DIMENSION; c++) {
-        if (c >= of.form.dimension) {
+        if (c >= of.signature.dimension) {
             continue;
         }
-        power_net_channel(of, c, at, channels[c]);
-        if (of.form.is_rational) {
+        patch_view_channel(of, c, at, channels[c]);
+        if (of.signature.is_rational) {
             channels[c][0] /= weight[0];
             channels[c][1] = (channels[c][1] - channels[c][0] * weight[1]) / weight[0];
             channels[c][2] = (channels[c][2] - channels[c][0] * weight[2]) / weight[0];
@@ -90,12 +91,12 @@ KERNEL_TEMPLATE patch_point power_net_evaluate(power_net of, const double *at) {
 
 /* Along one axis, the secant method on the slope of the squared distance, after a step of Gauss and
  * Newton. */
-KERNEL_TEMPLATE void power_net_slide(power_net of, vec3 target, size_t axis, double *at) {
+KERNEL_TEMPLATE void patch_view_project(patch_view of, vec3 target, size_t axis, double *at) {
     const int most_steps = 8;
     double step = 0;
     double before = 0;
     for (int k = 0; k < most_steps && (k == 0 || fabs(step) > LAST_APPROACH); k++) {
-        patch_point here = power_net_evaluate(of, at);
+        patch_point here = patch_view_evaluate(of, at);
         vec3 along = here.tangent[axis];
         double slope = vec3_dot(vec3_sub(here.point, target), along);
         double secant = k > 0 ? (slope - before) / step : 0;
