@@ -133,19 +133,19 @@ static status arrange(arena *mem, char **paths, exact_predicates **exact, arrang
         input_file file = {.path = paths[s]};
         TRY(file_read(mem, file.path, &file.bytes, err));
         TRY(solid_of_file(mem, &file, notices, &solids[s], err));
-        TRY(solid_let_grow(mem, &solids[s], err));
+        TRY(solid_add_offset_directions(mem, &solids[s], err));
     }
-    attempt tried;
+    boundary_attempt attempt;
     facet_group whole;
     sum_request sum = {{solids, solids + 1}, .scale = 1};
-    TRY(attempt_open(&(boundary_recipe){&SUM_FACETS, &sum, 1, .is_raw = true}, dev, mem, 0, &tried,
-                     err));
-    TRY(convolve_sum(&tried, mem, &whole, err));
+    TRY(attempt_open(&(boundary_problem){&SUM_FACETS, &sum, 1, .is_raw = true}, dev, mem, 0,
+                     &attempt, err));
+    TRY(convolve_sum(&attempt, mem, &whole, err));
     uint32_t count = (uint32_t)group_facet_count(&whole);
-    *exact = tried.exact;
-    *group =
-        (arrangement){tried.exact->cache, .count = count, .end_own = count,
-                      .fused_cases = tried.fused_cases, .facets = (const void *)whole.facets.data};
+    *exact = attempt.exact;
+    *group = (arrangement){attempt.exact->cache, .count = count, .end_own = count,
+                           .fused_cases = attempt.fused_cases,
+                           .facets = (const void *)whole.facets.data};
     TRY(NEW(mem, group->planes, count, err));
     TRY(NEW(mem, group->corners, count + 1, err));
     for (uint32_t f = 0; f < count; f++) {
@@ -168,7 +168,7 @@ static status compare(arena *mem, char **paths, error *err) {
     double ours = INFINITY;
     double theirs = INFINITY;
     tally found;
-    for (int turn = 0; turn < TURNS; turn++) {
+    for (int orientation_of = 0; orientation_of < TURNS; orientation_of++) {
         double began = clock_seconds();
         TRY(by_hierarchy(exact, for_turn, group, &found, err));
         ours = fmin(ours, clock_seconds() - began);

@@ -18,13 +18,13 @@ typedef struct {
 typedef struct {
     mesh *of;
     double slack, sliver;
-    double stride;     /* the most that one merge may cost */
+    double cost_limit; /* the most that one merge may cost */
     uint32_t *twin;    /* by side */
     uint32_t *leaving; /* by vertex: one of its sides, or MESH_GONE */
     uint32_t *changed; /* by vertex: the last round in which its fan did */
     uint32_t *seen_by; /* by vertex: the last look at a fan that it was in */
-    bool *is_put_off;  /* by vertex: it has a merge that costs more than the stride */
-    float *strayed;    /* by triangle, as a share of the slack */
+    bool *is_deferred; /* by vertex: it has a merge that costs more than the stride */
+    float *deviation;  /* by triangle, as a share of the slack */
     uint32_t round, looks;
     spoke *fan; /* with the first again at its end */
     size_t valence;
@@ -47,7 +47,7 @@ static void make_twins(cleaner *c, uint32_t a, uint32_t b) {
     c->twin[b] = a;
 }
 
-static void look_again(cleaner *c, uint32_t vertex) {
+static void queue_vertex(cleaner *c, uint32_t vertex) {
     if (c->changed[vertex] != c->round) {
         c->changed[vertex] = c->round;
         c->next_round[c->next_count++] = vertex;
@@ -66,7 +66,7 @@ static bool is_sliver(const cleaner *c, vec3 a, vec3 b, vec3 normal) {
 
 /* Gives how far the fan has strayed. */
 static double gather_fan(cleaner *c, uint32_t vertex) {
-    float strayed = 0;
+    float deviation = 0;
     uint32_t side = c->leaving[vertex];
     c->valence = c->shortest = 0;
     do {
@@ -75,7 +75,7 @@ static double gather_fan(cleaner *c, uint32_t vertex) {
         own->neighbour = side_to(c->of, side);
         own->offset = vec3_sub(c->of->points[own->neighbour], c->of->points[vertex]);
         own->length_square = square_of(own->offset);
-        strayed = MAX(strayed, c->strayed[side / 3]);
+        deviation = MAX(deviation, c->deviation[side / 3]);
         side = side_around(c, side);
     } while (side != c->leaving[vertex]);
     c->fan[c->valence] = c->fan[0];
@@ -86,7 +86,7 @@ static double gather_fan(cleaner *c, uint32_t vertex) {
         own->is_sliver = is_sliver(c, own[0].offset, own[1].offset, own->normal);
         c->shortest = own->length_square < c->fan[c->shortest].length_square ? k : c->shortest;
     }
-    return strayed * c->slack;
+    return deviation * c->slack;
 }
 
 /* Whether a triangle of the fan is much like the one with sides a and b: a sliver still, or turned
@@ -101,7 +101,7 @@ static bool keeps_shape(const cleaner *c, const spoke *own, vec3 a, vec3 b, vec3
 /* The square of how far the surface moves if the vertex goes to the end of a spoke, or infinity if
  * that is over `most`. A long way is allowed if each triangle sweeps only a thin tetrahedron, and
  * neither turns by much nor becomes a sliver. */
-static double cost_of_merging(const cleaner *c, size_t target, double most) {
+static double collapse_cost(const cleaner *c, size_t target, double most) {
     vec3 way = c->fan[target].offset;
     bool is_short = square_of(way) <= MIN(most, c->sliver * c->sliver);
     double cost = 0;
@@ -149,12 +149,12 @@ static void close_triangle(cleaner *c, uint32_t shrunk) {
     c->of->triangles[shrunk / 3].corner[0] = MESH_GONE;
 }
 
-static void merge_along(cleaner *c, uint32_t vertex, size_t target, double strayed) {
+static void collapse_edge(cleaner *c, uint32_t vertex, size_t target, double deviation) {
     uint32_t shrunk = c->fan[target].side;
     for (const spoke *own = c->fan; own < c->fan + c->valence; own++) {
         *start_of(c, own->side) = c->fan[target].neighbour;
-        c->strayed[own->side / 3] = (float)(strayed / c->slack);
-        look_again(c, own->neighbour);
+        c->deviation[own->side / 3] = (float)(deviation / c->slack);
+        queue_vertex(c, own->neighbour);
     }
     close_triangle(c, c->twin[shrunk]);
     close_triangle(c, shrunk);
@@ -162,8 +162,8 @@ static void merge_along(cleaner *c, uint32_t vertex, size_t target, double stray
 }
 
 /* Along the shortest spoke that allows it. */
-static bool merge_vertex(cleaner *c, uint32_t vertex, double strayed) {
-    double most = (c->slack - strayed) * (c->slack - strayed);
+static bool collapse_vertex(cleaner *c, uint32_t vertex, double deviation) {
+    double most = (c->slack - deviation) * (c->slack - deviation);
     size_t best = SIZE_MAX;
     double cost = INFINITY;
     for (size_t n = 0, k = c->shortest; n < c->valence && best != c->shortest;
@@ -171,41 +171,41 @@ static bool merge_vertex(cleaner *c, uint32_t vertex, double strayed) {
         if (best != SIZE_MAX && c->fan[k].length_square >= c->fan[best].length_square) {
             continue;
         }
-        double own = cost_of_merging(c, k, most);
-        bool is_cheap = own <= c->stride * c->stride;
-        c->is_put_off[vertex] |= own <= most && !is_cheap;
+        double own = collapse_cost(c, k, most);
+        bool is_cheap = own <= c->cost_limit * c->cost_limit;
+        c->is_deferred[vertex] |= own <= most && !is_cheap;
         if (own <= most && is_cheap && keeps_topology(c, k)) {
             best = k;
             cost = own;
         }
     }
     if (best != SIZE_MAX) {
-        merge_along(c, vertex, best, strayed + sqrt(cost));
+        collapse_edge(c, vertex, best, deviation + sqrt(cost));
     }
     return best != SIZE_MAX;
 }
 
 /* The triangles a, b, v and b, a, w become w, b, v and v, a, w. */
-static void flip_side(cleaner *c, uint32_t side, double strayed) {
+static void flip_side(cleaner *c, uint32_t side, double deviation) {
     uint32_t pair[2] = {side, c->twin[side]};
     uint32_t tips[2] = {side_apex(c->of, pair[0]), side_apex(c->of, pair[1])};
     uint32_t outer[2] = {c->twin[side_before(pair[0])], c->twin[side_before(pair[1])]};
     for (int k = 0; k < 2; k++) {
         *start_of(c, pair[k]) = tips[1 - k];
         make_twins(c, pair[k], outer[1 - k]);
-        c->strayed[pair[k] / 3] = (float)(strayed / c->slack);
+        c->deviation[pair[k] / 3] = (float)(deviation / c->slack);
     }
     make_twins(c, side_before(pair[0]), side_before(pair[1]));
     for (int k = 0; k < 2; k++) {
         c->leaving[tips[1 - k]] = pair[k];
         c->leaving[side_to(c->of, pair[k])] = side_after(pair[k]);
-        look_again(c, tips[k]);
-        look_again(c, side_to(c->of, pair[k]));
+        queue_vertex(c, tips[k]);
+        queue_vertex(c, side_to(c->of, pair[k]));
     }
 }
 
 /* If the vertex is all but on the far side of triangle k, that side is flipped to end in it. */
-static bool flip_sliver(cleaner *c, uint32_t vertex, size_t k, double strayed) {
+static bool flip_sliver(cleaner *c, uint32_t vertex, size_t k, double deviation) {
     const spoke *own = &c->fan[k];
     vec3 a = own[0].offset;
     vec3 b = own[1].offset;
@@ -227,20 +227,20 @@ static bool flip_sliver(cleaner *c, uint32_t vertex, size_t k, double strayed) {
             ? vec3_length(w) < length
             : vec3_dot(vec3_cross(a, w), normal) > 0 && vec3_dot(vec3_cross(w, b), normal) > 0;
     double cost = vec3_length(own->normal) / length;
-    strayed = fmax(strayed, c->strayed[c->twin[side] / 3] * c->slack) + cost;
-    gains &= strayed <= c->slack;
-    c->is_put_off[vertex] |= gains && cost > c->stride;
-    if (gains && cost <= c->stride) {
-        flip_side(c, side, strayed);
+    deviation = fmax(deviation, c->deviation[c->twin[side] / 3] * c->slack) + cost;
+    gains &= deviation <= c->slack;
+    c->is_deferred[vertex] |= gains && cost > c->cost_limit;
+    if (gains && cost <= c->cost_limit) {
+        flip_side(c, side, deviation);
     }
-    return gains && cost <= c->stride;
+    return gains && cost <= c->cost_limit;
 }
 
 static void clean_around(cleaner *c, uint32_t vertex) {
-    double strayed = gather_fan(c, vertex);
-    bool is_done = merge_vertex(c, vertex, strayed);
+    double deviation = gather_fan(c, vertex);
+    bool is_done = collapse_vertex(c, vertex, deviation);
     for (size_t k = 0; k < c->valence && !is_done; k++) {
-        is_done = flip_sliver(c, vertex, k, strayed);
+        is_done = flip_sliver(c, vertex, k, deviation);
     }
 }
 
@@ -250,8 +250,8 @@ static void run_rounds(cleaner *c, uint32_t *spare) {
     c->next_count = 0;
     for (uint32_t v = 0; v < c->of->point_count; v++) {
         own[c->next_count] = v;
-        c->next_count += c->is_put_off[v];
-        c->is_put_off[v] = false;
+        c->next_count += c->is_deferred[v];
+        c->is_deferred[v] = false;
     }
     for (int left = MOST_ROUNDS; left > 0 && c->next_count > 0; left--) {
         c->round++;
@@ -273,14 +273,14 @@ static status find_twins(arena *mem, cleaner *c, error *err) {
     mesh_edges edges;
     TRY(NEW(mem, c->twin, 3 * c->of->triangle_count, err));
     TRY(NEW(mem, c->leaving, c->of->point_count, err));
-    TRY(NEW(mem, c->is_put_off, c->of->point_count, err));
+    TRY(NEW(mem, c->is_deferred, c->of->point_count, err));
     TRY(mesh_edges_new(mem, c->of, &edges, err));
-    if (edges.odd + edges.crowded + edges.unbalanced > 0) {
+    if (edges.odd + edges.non_manifold + edges.unbalanced > 0) {
         return FAIL(err, STATUS_INPUT, "the mesh is not a closed manifold");
     }
     for (size_t v = 0; v < c->of->point_count; v++) {
         c->leaving[v] = MESH_GONE;
-        c->is_put_off[v] = true;
+        c->is_deferred[v] = true;
     }
     for (uint32_t side = 0; side < 3 * c->of->triangle_count; side++) {
         c->twin[edges.sides[side]] = edges.sides[side ^ 1];
@@ -292,7 +292,7 @@ static status find_twins(arena *mem, cleaner *c, error *err) {
 static status clean_with(arena *mem, cleaner *c, error *err) {
     size_t points = c->of->point_count;
     uint32_t *spare;
-    TRY(NEW(mem, c->strayed, c->of->triangle_count, err));
+    TRY(NEW(mem, c->deviation, c->of->triangle_count, err));
     TRY(NEW(mem, c->changed, points, err));
     TRY(NEW(mem, c->seen_by, points, err));
     TRY(NEW(mem, c->next_round, points, err));
@@ -301,7 +301,7 @@ static status clean_with(arena *mem, cleaner *c, error *err) {
     TRY(c->twin ? STATUS_OK : find_twins(mem, c, err));
     /* Cheap merges come first, and leave room for more. */
     for (int stage = STAGES - 1; stage >= 0; stage--) {
-        c->stride = ldexp(c->slack, -2 * stage);
+        c->cost_limit = ldexp(c->slack, -2 * stage);
         run_rounds(c, spare);
     }
     return STATUS_OK;
@@ -325,7 +325,7 @@ status mesh_clean_linked(mesh *of, mesh_links links, uint32_t *labels, double sl
                  .sliver = slack,
                  .twin = links.twin,
                  .leaving = links.leaving,
-                 .is_put_off = links.is_untidy};
+                 .is_deferred = links.needs_cleaning};
     return clean_mesh(&c, labels, err);
 }
 

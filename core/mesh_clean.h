@@ -14,9 +14,9 @@ status mesh_clean(mesh *of, uint32_t *labels, double slack, error *err);
 
 /* How the triangles of a manifold hang together. */
 typedef struct {
-    uint32_t *twin;    /* by side */
-    uint32_t *leaving; /* by vertex: its last side */
-    bool *is_untidy;   /* by vertex: false if cleaning cannot start there */
+    uint32_t *twin;       /* by side */
+    uint32_t *leaving;    /* by vertex: its last side */
+    bool *needs_cleaning; /* by vertex: false if cleaning cannot start there */
 } mesh_links;
 
 /* As mesh_clean, for a caller that has the links. It uses them up. */

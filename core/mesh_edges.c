@@ -4,7 +4,7 @@
 
 /* Two stable counting sorts, by the higher end and then by the lower. Each side carries what the
  * next step needs, so that none looks its triangle up again. */
-struct side_in_transit {
+struct sorted_side {
     uint32_t side;
     uint32_t lower; /* twice its lower end, plus 1 if it starts there */
 };
@@ -34,12 +34,12 @@ static void sort_sides(const mesh *of, mesh_edges *edges) {
             uint32_t from = of->triangles[t].corner[k];
             uint32_t to = of->triangles[t].corner[(k + 1) % 3];
             edges->spare[edges->by_higher[MAX(from, to)]++] =
-                (side_in_transit){3 * t + k, 2 * MIN(from, to) + (from < to)};
+                (sorted_side){3 * t + k, 2 * MIN(from, to) + (from < to)};
         }
     }
     for (uint32_t higher = 0, i = 0; higher < of->point_count; higher++) {
         for (uint32_t end = edges->by_higher[higher]; i < end; i++) {
-            side_in_transit own = edges->spare[i];
+            sorted_side own = edges->spare[i];
             uint32_t place = edges->by_lower[own.lower / 2]++;
             edges->sides[place] = own.side;
             edges->starts[place] = 2 * higher + own.lower % 2;
@@ -50,7 +50,7 @@ static void sort_sides(const mesh *of, mesh_edges *edges) {
 static void find_starts(const mesh *of, mesh_edges *edges) {
     uint32_t *starts = edges->starts;
     uint32_t i = 0;
-    edges->count = edges->odd = edges->crowded = edges->unbalanced = 0;
+    edges->count = edges->odd = edges->non_manifold = edges->unbalanced = 0;
     for (size_t lower = 0; lower < of->point_count; lower++) {
         for (uint32_t end = edges->by_lower[lower]; i < end;) {
             uint32_t first = i;
@@ -60,7 +60,7 @@ static void find_starts(const mesh *of, mesh_edges *edges) {
             }
             starts[edges->count++] = first;
             edges->odd += (i - first) % 2;
-            edges->crowded += i - first > 2;
+            edges->non_manifold += i - first > 2;
             edges->unbalanced += 2 * rising != i - first;
         }
     }

@@ -6,7 +6,7 @@
 #include "core/arena.h"
 #include "core/mesh.h"
 
-typedef struct side_in_transit side_in_transit;
+typedef struct sorted_side sorted_side;
 
 typedef struct {
     size_t count;
@@ -14,8 +14,8 @@ typedef struct {
     uint32_t *starts; /* of each edge in `sides`, and the end of the last */
     /* How many edges have an odd number of sides, more than two, and more one way than the other.
      */
-    size_t odd, crowded, unbalanced;
-    side_in_transit *spare; /* these are for sorting */
+    size_t odd, non_manifold, unbalanced;
+    sorted_side *spare; /* these are for sorting */
     uint32_t *by_lower, *by_higher;
 } mesh_edges;
 

@@ -14,6 +14,7 @@ typedef enum {
     STATUS_CROWDED,    /* too many facets cross; the caller cuts the problem and tries its pieces */
     STATUS_STOPPED,    /* a signal asked the run to end */
     STATUS_RESOURCE,   /* a helper process or a temporary file failed; the input is not at fault */
+    STATUS_LIMIT,      /* the case exceeds a fixed limit; more memory would not help */
 } status;
 
 typedef struct {

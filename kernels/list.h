@@ -26,11 +26,11 @@
     X(copy_records, copy_args)                                                                     \
     X(count_buckets, bucket_args)                                                                  \
     X(fill_buckets, bucket_args)                                                                   \
-    X(bound_children, level_args)
+    X(bvh8_bound_children, bvh8_level_args)
 
 #define BOUNDARY_KERNELS(X)                                                                        \
     X(key_facets, order_args)                                                                      \
-    X(find_crowds, order_args)                                                                     \
+    X(find_key_ties, order_args)                                                                   \
     X(gather_facets, order_args)                                                                   \
     X(bound_facets, bound_args)                                                                    \
     X(find_halos, halo_args)                                                                       \
@@ -41,7 +41,7 @@
     X(find_near_blocks, crossing_args)                                                             \
     X(find_crossings, crossing_args)                                                               \
     X(locate_crossings, crossing_args)                                                             \
-    X(find_free_pieces, arrangement)                                                               \
+    X(find_free_subedges, arrangement)                                                             \
     X(link_all_half_edges, face_args)                                                              \
     X(unmark_half_edges, mark_args)                                                                \
     X(close_loops, face_args)                                                                      \
@@ -52,13 +52,13 @@
     X(tally_fragments, fragment_args)                                                              \
     X(flag_fragments, fragment_args)                                                               \
     X(label_fragments, fragment_args)                                                              \
-    X(rank_faces, fragment_args)                                                                   \
+    X(find_widest_faces, fragment_args)                                                            \
     X(describe_fragments, fragment_args)                                                           \
     X(count_fragment_parts, fragment_args)                                                         \
     X(write_fragment_points, fragment_args)                                                        \
     X(write_fragment_triangles, fragment_args)                                                     \
-    X(wind_probes, winding_args)                                                                   \
-    X(plant_forests, stitch_args)                                                                  \
+    X(find_winding_numbers, winding_args)                                                          \
+    X(start_disjoint_sets, stitch_args)                                                            \
     X(chain_borders, stitch_args)                                                                  \
     X(match_borders, stitch_args)                                                                  \
     X(flag_points, stitch_args)                                                                    \
@@ -67,13 +67,13 @@
     X(write_triangles, stitch_args)                                                                \
     X(chain_sides, fan_args)                                                                       \
     X(check_fans, fan_args)                                                                        \
-    X(flag_untidy, fan_args)
+    X(flag_vertices_to_clean, fan_args)
 
 #define MINKOWSKI_KERNELS(X)                                                                       \
     X(find_slivers, gauss_map)                                                                     \
     X(flag_normals, gauss_map)                                                                     \
     X(find_arcs, gauss_map)                                                                        \
-    X(count_ridges, gauss_map)                                                                     \
+    X(count_vertex_arcs, gauss_map)                                                                \
     X(flag_vertices, gauss_map)                                                                    \
     X(bound_normals, feature_args)                                                                 \
     X(bound_arcs, feature_args)                                                                    \
@@ -82,26 +82,26 @@
     X(convolve_edges, convolve_args)                                                               \
     X(bound_triangles, feature_args)                                                               \
     X(cross_surfaces, overlap_args)                                                                \
-    X(contain_anchors, overlap_args)
+    X(test_components_inside, overlap_args)
 
 #define SWEPT_KERNELS(X)                                                                           \
-    X(place_poses, fold_args)                                                                      \
-    X(sign_moves, fold_args)                                                                       \
-    X(find_folds, fold_args)                                                                       \
-    X(draw_folds, cull_args)                                                                       \
-    X(fill_columns, cull_args)                                                                     \
-    X(flag_folds, cull_args)                                                                       \
-    X(keep_folds, cull_args)                                                                       \
-    X(flag_kept_folds, harvest_args)                                                               \
-    X(key_corners, harvest_args)                                                                   \
-    X(flag_new_corners, harvest_args)                                                              \
-    X(number_corners, harvest_args)                                                                \
-    X(make_fold_facets, harvest_args)                                                              \
-    X(bound_samples, crowding_args)                                                                \
-    X(cross_samples, crowding_args)                                                                \
-    X(bound_part_triangles, cover_args)                                                            \
-    X(cover_by_first_pose, cover_args)                                                             \
-    X(cover_by_steps, cover_args)
+    X(place_poses, envelope_args)                                                                  \
+    X(classify_tetrahedra, envelope_args)                                                          \
+    X(find_envelope, envelope_args)                                                                \
+    X(rasterize_envelope, cull_args)                                                               \
+    X(fill_voxel_columns, cull_args)                                                               \
+    X(flag_exposed_facets, cull_args)                                                              \
+    X(keep_exposed_facets, cull_args)                                                              \
+    X(flag_still_exposed, compact_args)                                                            \
+    X(key_corners, compact_args)                                                                   \
+    X(flag_new_corners, compact_args)                                                              \
+    X(number_corners, compact_args)                                                                \
+    X(write_envelope_facets, compact_args)                                                         \
+    X(bound_samples, crossing_cost_args)                                                           \
+    X(cross_samples, crossing_cost_args)                                                           \
+    X(bound_part_triangles, containment_args)                                                      \
+    X(test_inside_first_pose, containment_args)                                                    \
+    X(test_inside_steps, containment_args)
 
 #define INTERSECT_KERNELS(X)                                                                       \
     X(judge_pairs, judge_args)                                                                     \
@@ -112,7 +112,7 @@
     X(key_targets, target_key_args)                                                                \
     X(find_closest_points, closest_args) X(search_pairs, clearance_args)
 
-#define MATCHING_KERNELS(X) X(drop_middles, pairing_args) X(match_intervals, pairing_args)
+#define MATCHING_KERNELS(X) X(project_midpoints, pairing_args) X(match_intervals, pairing_args)
 
 #define PLAIN_KERNELS(X)                                                                           \
     COMMON_KERNELS(X)                                                                              \

@@ -60,7 +60,7 @@ KERNEL_FN double foot_on_span(patch_view of, vec3 target, double start) {
     return at[0];
 }
 
-KERNEL_FN void drop_middles(const pairing_args *args, size_t i) {
+KERNEL_FN void project_midpoints(const pairing_args *args, size_t i) {
     span_pairing pair = args->pairings[i];
     patch_view other = net_of_span(args, pair.other);
     vec3 middle = point_of_span(net_of_span(args, pair.own), interval_middle(pair.range));

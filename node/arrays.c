@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "kernels/hierarchy_build.h"
+#include "kernels/bvh8_build.h"
 
 status device_alloc_filled(device *dev, arena *mem, size_t bytes, uint32_t word, void *pointer_out,
                            error *err) {
@@ -62,34 +62,34 @@ status join_outboxes(device *dev, arena *mem, const append_buffer *parts, size_t
 }
 
 static uint32_t nodes_over(uint32_t children) {
-    return MAX((children + FAN - 1) / FAN, 1);
+    return MAX((children + BVH8_WIDTH - 1) / BVH8_WIDTH, 1);
 }
 
 static status bound_levels(device *dev, arena *mem, const box3 *boxes, uint32_t least_levels,
-                           hierarchy *tree, error *err) {
+                           bvh8 *tree, error *err) {
     uint32_t nodes = 0;
     for (uint32_t width = tree->count; tree->levels < least_levels || width > 1; nodes += width) {
         tree->level_start[tree->levels++] = nodes;
         width = nodes_over(width);
     }
     TRY(DEVICE_NEW(dev, mem, tree->nodes, nodes, err));
-    level_args args = {.tree = *tree, .boxes = boxes, .children = tree->count};
+    bvh8_level_args args = {.tree = *tree, .boxes = boxes, .children = tree->count};
     for (; args.level < tree->levels; args.level++, args.children = nodes_over(args.children)) {
-        TRY(DEVICE_LAUNCH(dev, bound_children, &args, (size_t)nodes_over(args.children) * FAN,
-                          err));
+        TRY(DEVICE_LAUNCH(dev, bvh8_bound_children, &args,
+                          (size_t)nodes_over(args.children) * BVH8_WIDTH, err));
     }
     return STATUS_OK;
 }
 
-status hierarchy_in_order(device *dev, arena *mem, const box3 *boxes, size_t count, hierarchy *out,
-                          error *err) {
-    *out = (hierarchy){.count = (uint32_t)count};
+status bvh8_build_in_order(device *dev, arena *mem, const box3 *boxes, size_t count, bvh8 *out,
+                           error *err) {
+    *out = (bvh8){.count = (uint32_t)count};
     return bound_levels(dev, mem, boxes, 3, out, err);
 }
 
-status hierarchy_by_keys(device *dev, arena *mem, const box3 *boxes, pair_array keyed, size_t count,
-                         hierarchy *out, error *err) {
-    *out = (hierarchy){.count = (uint32_t)count};
+status bvh8_build_by_keys(device *dev, arena *mem, const box3 *boxes, pair_array keyed,
+                          size_t count, bvh8 *out, error *err) {
+    *out = (bvh8){.count = (uint32_t)count};
     arena *scratch;
     pair_array sorted;
     TRY(arena_within(mem, &scratch, err));

@@ -1,7 +1,7 @@
 /* Common steps on arrays in device memory, each made of a few launches. */
 #pragma once
 
-#include "kernels/hierarchy.h"
+#include "kernels/bvh8.h"
 #include "kernels/records.h"
 #include "node/device.h"
 
@@ -52,15 +52,15 @@ static inline int bits_for(size_t items) {
 
 /* For keys of so many items. They lie on surfaces, so each level of the curve parts them in about
  * four. */
-static inline int curve_levels_for(size_t items) {
+static inline int hilbert_levels_for(size_t items) {
     return bits_for(items) / 2 + 1;
 }
 
 /* A hierarchy over boxes that are in a good order already. It has at least three levels. */
-status hierarchy_in_order(device *dev, arena *mem, const box3 *boxes, size_t count, hierarchy *out,
-                          error *err);
+status bvh8_build_in_order(device *dev, arena *mem, const box3 *boxes, size_t count, bvh8 *out,
+                           error *err);
 
-/* One over boxes in the order of their keys, such as those of curve_key. The values say which box
+/* One over boxes in the order of their keys, such as those of hilbert_key. The values say which box
  * has each key. */
-status hierarchy_by_keys(device *dev, arena *mem, const box3 *boxes, pair_array keyed, size_t count,
-                         hierarchy *out, error *err);
+status bvh8_build_by_keys(device *dev, arena *mem, const box3 *boxes, pair_array keyed,
+                          size_t count, bvh8 *out, error *err);

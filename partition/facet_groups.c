@@ -6,25 +6,25 @@
  * more parts only add work. */
 enum { MOST_COPIES = 8 };
 
-static const size_t RUN_BYTES = FACET_RUN * sizeof(facet);
+static const size_t LEAF_BYTES = FACETS_PER_LEAF * sizeof(facet);
 
 size_t group_facet_count(const facet_group *group) {
     return group->facets.size / sizeof(facet);
 }
 
-size_t group_run_count(const facet_group *group) {
-    return group->runs.size / sizeof(uint32_t);
+size_t group_leaf_count(const facet_group *group) {
+    return group->leaves.size / sizeof(uint32_t);
 }
 
 status facet_group_of_all(arena *mem, byte_view facets, facet_group *out, error *err) {
-    size_t count = range_pieces_needed(facets.size, RUN_BYTES);
-    uint32_t *runs;
-    TRY(NEW(mem, runs, count, err));
+    size_t count = range_pieces_needed(facets.size, LEAF_BYTES);
+    uint32_t *leaves;
+    TRY(NEW(mem, leaves, count, err));
     for (size_t r = 0; r < count; r++) {
-        runs[r] = (uint32_t)r;
+        leaves[r] = (uint32_t)r;
     }
     *out = (facet_group){
-        facets, {.data = (const char *)runs, .size = count * sizeof *runs}, {0, count}};
+        facets, {.data = (const char *)leaves, .size = count * sizeof *leaves}, {0, count}};
     return STATUS_OK;
 }
 
@@ -32,7 +32,7 @@ facet_group facet_group_unpack(byte_view bytes) {
     facet_group group;
     group.own.first = bytes_get_u64(&bytes);
     group.own.count = bytes_get_u64(&bytes);
-    group.runs = bytes_get_view(&bytes);
+    group.leaves = bytes_get_view(&bytes);
     group.facets = bytes;
     return group;
 }
@@ -44,35 +44,35 @@ facet_cut facet_cut_plan(const facet_group *parent, size_t longest) {
 }
 
 bool facet_cut_is_wasteful(const facet_cut *cut) {
-    return cut->need_count > MOST_COPIES * group_run_count(&cut->parent);
+    return cut->member_count > MOST_COPIES * group_leaf_count(&cut->parent);
 }
 
 bool facet_cut_take(facet_cut *cut, buffer *out) {
-    if (cut->need_count == 0) {
+    if (cut->member_count == 0) {
         return false;
     }
     const facet_group *parent = &cut->parent;
-    size_t runs = group_run_count(parent);
-    size_t part = cut->needs[0] / runs;
-    size_t base = part * runs;
+    size_t leaves = group_leaf_count(parent);
+    size_t part = cut->members[0] / leaves;
+    size_t base = part * leaves;
     size_t before = 0;
     size_t held = 0;
-    for (; held < cut->need_count && cut->needs[held] - base < runs; held++) {
-        before += cut->needs[held] - base < parent->own.first + part * cut->length;
+    for (; held < cut->member_count && cut->members[held] - base < leaves; held++) {
+        before += cut->members[held] - base < parent->own.first + part * cut->length;
     }
     out->size = 0;
     buffer_put_u64(out, before);
     buffer_put_u64(out, MIN(cut->length, parent->own.count - part * cut->length));
     buffer_put_u64(out, held * sizeof(uint32_t));
     for (size_t n = 0; n < held; n++) {
-        buffer_put(out, parent->runs.data + (cut->needs[n] - base) * sizeof(uint32_t),
+        buffer_put(out, parent->leaves.data + (cut->members[n] - base) * sizeof(uint32_t),
                    sizeof(uint32_t));
     }
     for (size_t n = 0; n < held; n++) {
-        size_t start = (cut->needs[n] - base) * RUN_BYTES;
-        buffer_put(out, parent->facets.data + start, MIN(RUN_BYTES, parent->facets.size - start));
+        size_t start = (cut->members[n] - base) * LEAF_BYTES;
+        buffer_put(out, parent->facets.data + start, MIN(LEAF_BYTES, parent->facets.size - start));
     }
-    cut->needs += held;
-    cut->need_count -= held;
+    cut->members += held;
+    cut->member_count -= held;
     return true;
 }

@@ -1,8 +1,8 @@
 /* Cutting the facets of a boundary into groups that can be worked on apart.
  *
- * The facets lie along a space-filling curve, in runs of FACET_RUN. A group owns a stretch of runs,
- * and has as its halo every other run that may touch them. A group can be cut again, and the whole
- * is a group with no halo. */
+ * The facets lie along a space-filling curve, in runs of FACETS_PER_LEAF. A group owns a stretch of
+ * runs, and has as its halo every other run that may touch them. A group can be cut again, and the
+ * whole is a group with no halo. */
 #pragma once
 
 #include "core/buffer.h"
@@ -10,25 +10,25 @@
 
 typedef struct {
     byte_view facets; /* of type `facet`, own and halo together, in their order */
-    byte_view runs;   /* the number of each in the whole, as uint32_t */
+    byte_view leaves; /* the number of each in the whole, as uint32_t */
     index_range own;  /* of these runs */
 } facet_group;
 
 size_t group_facet_count(const facet_group *group);
-size_t group_run_count(const facet_group *group);
+size_t group_leaf_count(const facet_group *group);
 
 status facet_group_of_all(arena *mem, byte_view facets, facet_group *out, error *err);
 
 /* The group refers to the bytes. */
 facet_group facet_group_unpack(byte_view bytes);
 
-/* Part p owns `length` runs, but for the last part. `needs` is in rising order, and has p times the
- * parent's number of runs plus each run that part p holds. */
+/* Part p owns `length` runs, but for the last part. `members` is in rising order, and has p times
+ * the parent's number of runs plus each run that part p holds. */
 typedef struct {
     facet_group parent;
     size_t parts, length;
-    const uint64_t *needs;
-    size_t need_count;
+    const uint64_t *members;
+    size_t member_count;
 } facet_cut;
 
 /* A balanced cut into parts of at most this many runs. The caller finds its needs. */

@@ -10,7 +10,7 @@
 #include "jobs/job.h"
 
 /* The first attempt may take short cuts that a perturbation can upset. The others may not. */
-enum { MOST_ATTEMPTS = 4 };
+enum { BOUNDARY_MAX_ATTEMPTS = 4 };
 
 typedef struct {
     device *dev;
@@ -23,13 +23,13 @@ typedef struct {
     bool has_replaced_solid; /* by its positive part (positive_part.h); tasks.c says why it matters
                               */
     void *own;               /* of the source */
-} attempt;
+} boundary_attempt;
 
 typedef struct {
     /* Fills in an attempt that has its device, its number and room for its fused cases. It must do
      * the same on every rank. */
-    status (*open)(const void *request, arena *mem, attempt *out, error *err);
-    status (*find_facets)(attempt *tried, arena *mem, facet_group *whole, error *err);
+    status (*open)(const void *request, arena *mem, boundary_attempt *out, error *err);
+    status (*find_facets)(boundary_attempt *attempt, arena *mem, facet_group *whole, error *err);
     cover_test *is_covered; /* is given `own` */
     /* The table of points comes only with the facets. Each group then takes along the points that
      * it uses, and of a probe, only `ahead` means anything. */
@@ -41,7 +41,7 @@ typedef struct {
     const void *request;
     uint32_t fused_count; /* 1, except for boundary_run_together */
     bool is_raw;          /* the mesh is not cleaned */
-} boundary_recipe;
+} boundary_problem;
 
 typedef struct {
     boundary shape;
@@ -49,29 +49,29 @@ typedef struct {
     size_t facets, attempts;
 } boundary_result;
 
-status attempt_open(const boundary_recipe *recipe, device *dev, arena *mem, size_t number,
-                    attempt *out, error *err);
+status attempt_open(const boundary_problem *recipe, device *dev, arena *mem, size_t number,
+                    boundary_attempt *out, error *err);
 
 /* Leaves `cut->parts` at 1 if the facets are few enough for one group. */
-status attempt_cut(const boundary_recipe *recipe, const attempt *tried, arena *mem,
+status attempt_cut(const boundary_problem *recipe, const boundary_attempt *attempt, arena *mem,
                    const facet_group *whole, facet_cut *cut, error *err);
 
 /* Finds and counts the facets, and gives the fragments of all their groups. */
-status attempt_arrange(const boundary_recipe *recipe, attempt *tried, arena *mem,
+status attempt_arrange(const boundary_problem *recipe, boundary_attempt *attempt, arena *mem,
                        byte_view *fragments, size_t *facets, error *err);
 
 /* Gives a result for each fused case. */
-status attempt_finish(const boundary_recipe *recipe, const attempt *tried, arena *mem,
+status attempt_finish(const boundary_problem *recipe, const boundary_attempt *attempt, arena *mem,
                       const byte_view *fragments, size_t group_count, boundary_result *out,
                       error *err);
 
 /* Makes attempt number `out->attempts` on one device, and counts it. */
-status attempt_once(const boundary_recipe *recipe, device *dev, arena *mem, boundary_result *out,
+status attempt_once(const boundary_problem *recipe, device *dev, arena *mem, boundary_result *out,
                     error *err);
 
 /* The first attempt at all fused cases at once. It is STATUS_CROWDED if one has too many facets for
  * one group. */
-status attempt_together(const boundary_recipe *recipe, device *dev, arena *mem,
+status attempt_together(const boundary_problem *recipe, device *dev, arena *mem,
                         boundary_result *out, error *err);
 
 /* Sets its volume and area. */
@@ -81,19 +81,19 @@ void measure_result(boundary_result *of);
 status fill_thin_cavities(arena *mem, boundary_result *of, double thickness, error *err);
 
 /* Makes attempts on one device, from number `out->attempts` on, until one succeeds. */
-status boundary_until_done(const boundary_recipe *recipe, device *dev, arena *mem,
+status boundary_until_done(const boundary_problem *recipe, device *dev, arena *mem,
                            boundary_result *out, error *err);
 
 /* A job's `run` and `merge`, for one case. Merge makes any further attempt by itself. */
-status boundary_run_case(const boundary_recipe *recipe, job_task *task, arena *mem, size_t index,
+status boundary_run_case(const boundary_problem *recipe, job_task *task, arena *mem, size_t index,
                          error *err);
-status boundary_merge_case(const boundary_recipe *recipe, device *dev, arena *mem,
+status boundary_merge_case(const boundary_problem *recipe, device *dev, arena *mem,
                            report_list reports, boundary_result *out, error *err);
 
 /* `run` for consecutive small cases, a fused case for each. It gives the bits that
  * boundary_run_case would. If one of them is large or needs another attempt, it reports nothing and
  * is not done. */
-status boundary_run_together(const boundary_recipe *recipe, job_task *task, arena *mem,
+status boundary_run_together(const boundary_problem *recipe, job_task *task, arena *mem,
                              size_t first, bool *is_done, error *err);
 
 /* Whether a case was done so. Merging it then needs no request. */

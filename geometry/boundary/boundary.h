@@ -48,7 +48,7 @@ status boundary_count_crossings(exact_predicates *exact, arena *mem, const facet
 
 /* Sets the word of each probe that has solid just in front of it, and passes over those whose word
  * is set already. Both arrays are on the host. */
-typedef status cover_test(void *solid, const probe *probes, size_t count, uint32_t *covered,
+typedef status cover_test(void *solid, const facet_probe *probes, size_t count, uint32_t *covered,
                           error *err);
 
 typedef struct {

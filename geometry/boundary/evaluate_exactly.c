@@ -62,8 +62,8 @@ static real real_mul(real a, real b) {
 double evaluate_exactly(const vec3 *points, const predicate_query *asked) {
     quotient answer = asked->kind == ASK_SIDE
                           ? evaluate_side(points, &asked->about[1].base, &asked->about[0])
-                          : evaluate(points, asked);
-    real ratio = apply(mpfr_div, &answer.above, &answer.below);
+                          : evaluate_query(points, asked);
+    real ratio = apply(mpfr_div, &answer.numerator, &answer.denominator);
     mpfr_t number;
     open_real(number, &ratio);
     if (!mpfr_regular_p(number)) {

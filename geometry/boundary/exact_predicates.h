@@ -41,7 +41,8 @@ typedef struct {
 /* `mem` gets the outbox. A kernel that has one takes its item from sampled_item. */
 status launch_exact(exact_predicates *exact, arena *mem, exact_launch given, error *err);
 
-#define HEAVY(name, arguments, count) ((launch){KERNEL_##name, arguments, count, .heavy = true})
+#define HEAVY_LAUNCH(name, arguments, count)                                                       \
+    ((launch){KERNEL_##name, arguments, count, .heavy = true})
 
 /* The exact answer to a query. */
 double evaluate_exactly(const vec3 *points, const predicate_query *asked);

@@ -55,7 +55,7 @@ static status choose_fragments(device *dev, arena *mem, fragment_args *all, size
     count->fragments = roots.count;
     TRY(DEVICE_NEW(dev, mem, all->widest, roots.count, err));
     TRY(DEVICE_LAUNCH(dev, label_fragments, all, roots.count, err));
-    return DEVICE_LAUNCH(dev, rank_faces, all, faces, err);
+    return DEVICE_LAUNCH(dev, find_widest_faces, all, faces, err);
 }
 
 static status write_fragments(device *dev, arena *mem, fragment_args *all, size_t faces,

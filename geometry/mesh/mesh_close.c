@@ -38,8 +38,8 @@ static bool is_unbalanced(const mesh *solid, edge_sides edge) {
     return !edge_is_balanced(solid, edge);
 }
 
-static status refuse_edges(const closing *work, bool (*is_faulty)(const mesh *, edge_sides),
-                           const char *verdict, const char *fault) {
+static status refuse_edges(const mesh_closer *work, bool (*is_faulty)(const mesh *, edge_sides),
+                           const char *state, const char *fault) {
     size_t count = 0;
     uint32_t first = 0;
     for (size_t e = 0; e < work->edges.count; e++) {
@@ -54,7 +54,7 @@ static status refuse_edges(const closing *work, bool (*is_faulty)(const mesh *, 
     vec3 from = work->solid->points[side_from(work->solid, first)];
     vec3 to = work->solid->points[side_to(work->solid, first)];
     return FAIL(work->err, STATUS_INPUT,
-                "the mesh %s: %zu %s %s, %sfrom (%.9g, %.9g, %.9g) to (%.9g, %.9g, %.9g)", verdict,
+                "the mesh %s: %zu %s %s, %sfrom (%.9g, %.9g, %.9g) to (%.9g, %.9g, %.9g)", state,
                 count, count == 1 ? "edge has" : "edges have", fault,
                 count == 1 ? "" : "the first ", from.x, from.y, from.z, to.x, to.y, to.z);
 }
@@ -62,7 +62,7 @@ static status refuse_edges(const closing *work, bool (*is_faulty)(const mesh *, 
 status mesh_close_with_edges(arena *mem, mesh *solid, mesh_repairs *repairs, mesh_edges *edges,
                              error *err) {
     *repairs = (mesh_repairs){0};
-    closing work = {.mem = mem, .solid = solid, .repairs = repairs, .err = err};
+    mesh_closer work = {.mem = mem, .solid = solid, .repairs = repairs, .err = err};
     TRY(weld_equal_vertices(&work));
     TRY(check_size(solid, err));
     TRY(mesh_edges_new(mem, solid, &work.edges, err));

@@ -10,17 +10,17 @@ typedef struct {
     mesh_edges edges;
     mesh_repairs *repairs;
     error *err;
-} closing;
+} mesh_closer;
 
 /* mesh_weld.c. The first comes before there are `edges`. */
-status weld_equal_vertices(closing *work);
-status weld_open_edges(closing *work);
+status weld_equal_vertices(mesh_closer *work);
+status weld_open_edges(mesh_closer *work);
 
 /* mesh_duplicates.c */
-status drop_duplicate_triangles(closing *work);
+status drop_duplicate_triangles(mesh_closer *work);
 
 /* mesh_flips.c */
-status flip_stray_triangles(closing *work);
+status flip_stray_triangles(mesh_closer *work);
 
 /* mesh_orient.c. It needs balanced edges. */
-status orient_shells(closing *work);
+status orient_shells(mesh_closer *work);

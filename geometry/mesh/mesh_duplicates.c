@@ -11,13 +11,13 @@
 
 typedef struct {
     bool has_odd_edge, would_spoil_edge;
-} patch_verdict;
+} patch_state;
 
 typedef struct {
-    bool either_way;         /* whether a triangle that faces the other way is a copy */
-    bool *is_copy;           /* of an earlier triangle */
-    uint32_t *patches;       /* sets of triangles */
-    patch_verdict *verdicts; /* by root */
+    bool either_way;     /* whether a triangle that faces the other way is a copy */
+    bool *is_copy;       /* of an earlier triangle */
+    uint32_t *patches;   /* sets of triangles */
+    patch_state *states; /* by root */
 } copy_search;
 
 static triangle key_of_triangle(triangle of, bool either_way) {
@@ -25,7 +25,7 @@ static triangle key_of_triangle(triangle of, bool either_way) {
     return either_way && key.corner[1] > key.corner[2] ? triangle_reversed(key) : key;
 }
 
-static status mark_copies(const closing *work, copy_search *search) {
+static status mark_copies(const mesh_closer *work, copy_search *search) {
     key_set *seen;
     TRY(key_set_new(work->mem, 1, &seen, work->err));
     for (size_t t = 0; t < work->solid->triangle_count; t++) {
@@ -60,7 +60,7 @@ static bool copies_are_balanced(const mesh *solid, const copy_search *search, ed
     return net == 0;
 }
 
-static void judge_patches(const closing *work, copy_search *search) {
+static void classify_patches(const mesh_closer *work, copy_search *search) {
     const mesh_edges *edges = &work->edges;
     uint32_t member = 0;
     for (size_t e = 0; e < edges->count; e++) {
@@ -70,27 +70,27 @@ static void judge_patches(const closing *work, copy_search *search) {
         edge_sides edge = mesh_edge(edges, e);
         size_t copies = join_copies(search, edge, &member);
         if (copies > 0) {
-            patch_verdict *verdict = &search->verdicts[sets_root(search->patches, member)];
-            verdict->has_odd_edge |= edge.count % 2 == 1;
-            verdict->would_spoil_edge |=
+            patch_state *state = &search->states[sets_root(search->patches, member)];
+            state->has_odd_edge |= edge.count % 2 == 1;
+            state->would_spoil_edge |=
                 (edge.count - copies) % 2 == 1 ||
                 (edges->unbalanced == 0 && !copies_are_balanced(work->solid, search, edge));
         }
     }
 }
 
-static status drop_copies(closing *work, bool either_way) {
+static status drop_copies(mesh_closer *work, bool either_way) {
     mesh *solid = work->solid;
     copy_search search = {.either_way = either_way};
     TRY(NEW(work->mem, search.is_copy, solid->triangle_count, work->err));
-    TRY(NEW(work->mem, search.verdicts, solid->triangle_count, work->err));
+    TRY(NEW(work->mem, search.states, solid->triangle_count, work->err));
     TRY(sets_new(work->mem, solid->triangle_count, &search.patches, work->err));
     TRY(mark_copies(work, &search));
-    judge_patches(work, &search);
+    classify_patches(work, &search);
     size_t kept = 0;
     for (uint32_t t = 0; t < solid->triangle_count; t++) {
-        patch_verdict verdict = search.verdicts[sets_root(search.patches, t)];
-        bool is_fault = !verdict.would_spoil_edge && (verdict.has_odd_edge || !either_way);
+        patch_state state = search.states[sets_root(search.patches, t)];
+        bool is_fault = !state.would_spoil_edge && (state.has_odd_edge || !either_way);
         if (!search.is_copy[t] || !is_fault) {
             solid->triangles[kept++] = solid->triangles[t];
         }
@@ -101,7 +101,8 @@ static status drop_copies(closing *work, bool either_way) {
     return STATUS_OK;
 }
 
-status drop_duplicate_triangles(closing *work) {
-    TRY(work->edges.crowded > 0 ? drop_copies(work, false) : STATUS_OK);
-    return work->edges.crowded > 0 && work->edges.odd > 0 ? drop_copies(work, true) : STATUS_OK;
+status drop_duplicate_triangles(mesh_closer *work) {
+    TRY(work->edges.non_manifold > 0 ? drop_copies(work, false) : STATUS_OK);
+    return work->edges.non_manifold > 0 && work->edges.odd > 0 ? drop_copies(work, true)
+                                                               : STATUS_OK;
 }

@@ -8,7 +8,7 @@
 
 /* Member 2t stands for triangle t as it is, and 2t + 1 for it flipped. Each set is then one way to
  * orient a sheet. On a one-sided sheet the two ways are the same set, and nothing is flipped. */
-static void join_agreeing(const closing *work, uint32_t *ways) {
+static void join_agreeing(const mesh_closer *work, uint32_t *ways) {
     for (size_t e = 0; e < work->edges.count; e++) {
         edge_sides edge = mesh_edge(&work->edges, e);
         if (edge.count == 2) {
@@ -20,7 +20,7 @@ static void join_agreeing(const closing *work, uint32_t *ways) {
     }
 }
 
-status flip_stray_triangles(closing *work) {
+status flip_stray_triangles(mesh_closer *work) {
     if (work->edges.unbalanced == 0) {
         return STATUS_OK;
     }

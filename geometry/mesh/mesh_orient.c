@@ -34,7 +34,7 @@ typedef struct {
 } shell;
 
 typedef struct {
-    closing *work;
+    mesh_closer *work;
     shell *shells; /* those that have volume, the largest first */
     size_t count;
     box_tree bounds;
@@ -50,7 +50,7 @@ static int larger_first(const void *first, const void *second) {
 }
 
 static status measure_shells(nesting *all, const mesh_shells *found) {
-    closing *work = all->work;
+    mesh_closer *work = all->work;
     TRY(NEW(work->mem, all->shells, found->count, work->err));
     for (size_t s = 0; s < found->count; s++) {
         const mesh *surface = &found->shells[s];
@@ -109,15 +109,15 @@ static vec3 probe_of(const shell *of, int probe) {
     return vec3_add(extreme, offset);
 }
 
-/* The smallest of the first `settled` shells that is around the point, or NULL if the point is not
+/* The smallest of the first `oriented` shells that is around the point, or NULL if the point is not
  * in their solid. */
-static status shell_around(nesting *all, size_t settled, vec3 point, const shell **around) {
+static status shell_around(nesting *all, size_t oriented, vec3 point, const shell **around) {
     int total = 0;
     size_t smallest = 0;
     size_t s;
     for (size_t cursor = 0; box_tree_next(&all->bounds, (box3){point, point}, &cursor, &s);) {
         shell *other = &all->shells[s];
-        if (s >= settled) {
+        if (s >= oriented) {
             continue;
         }
         if (other->triangles.count == 0) {
@@ -132,7 +132,7 @@ static status shell_around(nesting *all, size_t settled, vec3 point, const shell
     return STATUS_OK;
 }
 
-static status settle_shell(nesting *all, size_t s) {
+static status orient_shell(nesting *all, size_t s) {
     shell *own = &all->shells[s];
     bool among_turned = true;
     own->turned = own->volume < 0;
@@ -148,7 +148,7 @@ static status settle_shell(nesting *all, size_t s) {
     return STATUS_OK;
 }
 
-status orient_shells(closing *work) {
+status orient_shells(mesh_closer *work) {
     mesh_shells found;
     nesting all = {.work = work};
     bool *is_turned;
@@ -158,7 +158,7 @@ status orient_shells(closing *work) {
     TRY(NEW(work->mem, is_turned, found.count, work->err));
     for (size_t s = 0; s < all.count; s++) {
         if (all.shells[s].volume < 0 || work->repairs->turned_shells > 0) {
-            TRY(settle_shell(&all, s));
+            TRY(orient_shell(&all, s));
             is_turned[all.shells[s].number] = all.shells[s].turned;
             work->repairs->turned_shells += all.shells[s].turned;
         }

@@ -26,7 +26,7 @@ static status join_triangles(arena *mem, const mesh *whole, const mesh_edges *ed
             sets_join(parts, edge.at[0] / 3, edge.at[1] / 3);
         }
     }
-    if (edges->crowded == 0) {
+    if (edges->non_manifold == 0) {
         return STATUS_OK;
     }
     int32_t *net;

@@ -12,7 +12,7 @@ static const double ROUNDING_GAPS[] = {0x1p-40, 0x1p-19};
 static const double WIDEST_GAP = 1e-4;
 
 /* Replaces each corner v by target[v], and drops the triangles that collapse. */
-static void redirect_corners(closing *work, const uint32_t *target) {
+static void redirect_corners(mesh_closer *work, const uint32_t *target) {
     mesh *solid = work->solid;
     size_t kept = 0;
     for (size_t t = 0; t < solid->triangle_count; t++) {
@@ -28,7 +28,7 @@ static void redirect_corners(closing *work, const uint32_t *target) {
 }
 
 /* The points are their own keys, which spares the copies and the growth of a key_set. */
-status weld_equal_vertices(closing *work) {
+status weld_equal_vertices(mesh_closer *work) {
     mesh *solid = work->solid;
     size_t size = 2 * solid->point_count + 1;
     uint32_t *table; /* a distinct point plus 1, or 0 */
@@ -96,7 +96,7 @@ static uint32_t nearest_anchor(const anchor_grid *grid, uint32_t v) {
     return nearest;
 }
 
-static status mark_open_vertices(const closing *work, bool **is_open) {
+static status mark_open_vertices(const mesh_closer *work, bool **is_open) {
     TRY(NEW(work->mem, *is_open, work->solid->point_count, work->err));
     for (size_t e = 0; e < work->edges.count; e++) {
         edge_sides edge = mesh_edge(&work->edges, e);
@@ -108,7 +108,7 @@ static status mark_open_vertices(const closing *work, bool **is_open) {
     return STATUS_OK;
 }
 
-static status weld_within(closing *work, vec3 origin, double gap) {
+static status weld_within(mesh_closer *work, vec3 origin, double gap) {
     mesh *solid = work->solid;
     anchor_grid grid = {.points = solid->points, .origin = origin, .gap = gap};
     bool *is_open;
@@ -136,7 +136,7 @@ static status weld_within(closing *work, vec3 origin, double gap) {
     return STATUS_OK;
 }
 
-status weld_open_edges(closing *work) {
+status weld_open_edges(mesh_closer *work) {
     for (size_t i = 0; i < COUNT_OF(ROUNDING_GAPS) && work->edges.odd > 0; i++) {
         box3 bounds = mesh_bounds(work->solid);
         double gap =

@@ -26,7 +26,7 @@ typedef struct {
 
 static status map_normals(const convolver *c, gauss_map *map) {
     size_t triangles = map->solids.triangles;
-    TRY(DEVICE_FILLED(c->dev, c->mem, map->uncertain, map->solids.vertices, 0, c->err));
+    TRY(DEVICE_FILLED(c->dev, c->mem, map->is_on_sliver, map->solids.vertices, 0, c->err));
     TRY(DEVICE_NEW(c->dev, c->mem, map->normal_flags, 2 * triangles, c->err));
     TRY(DEVICE_LAUNCH(c->dev, find_slivers, map, triangles, c->err));
     return DEVICE_LAUNCH(c->dev, flag_normals, map, triangles, c->err);
@@ -36,12 +36,12 @@ static status map_arcs(const convolver *c, gauss_map *map) {
     size_t edges = map->solids.edges;
     size_t vertices = map->solids.vertices;
     TRY(DEVICE_NEW(c->dev, c->mem, map->arc_flags, edges, c->err));
-    TRY(DEVICE_FILLED(c->dev, c->mem, map->ridges, vertices, 0, c->err));
+    TRY(DEVICE_FILLED(c->dev, c->mem, map->arc_counts, vertices, 0, c->err));
     TRY(DEVICE_NEW(c->dev, c->mem, map->vertex_flags, vertices, c->err));
     TRY(launch_exact(c->exact, NULL,
                      (exact_launch){{KERNEL_find_arcs, map, .items = edges}, .cache = &map->cache},
                      c->err));
-    TRY(DEVICE_LAUNCH(c->dev, count_ridges, map, edges, c->err));
+    TRY(DEVICE_LAUNCH(c->dev, count_vertex_arcs, map, edges, c->err));
     return DEVICE_LAUNCH(c->dev, flag_vertices, map, vertices, c->err);
 }
 
@@ -86,9 +86,9 @@ static status pair_features(const convolver *c, size_t asking, bool edges, appen
     return STATUS_OK;
 }
 
-status convolve_sum(attempt *tried, arena *mem, facet_group *whole, error *err) {
-    const perturbed_sum *own = tried->own;
-    convolver c = {tried->exact, tried->exact->dev, .err = err};
+status convolve_sum(boundary_attempt *attempt, arena *mem, facet_group *whole, error *err) {
+    const perturbed_sum *own = attempt->own;
+    convolver c = {attempt->exact, attempt->exact->dev, .err = err};
     arena *for_facets;
     append_buffer all;
     TRY(arena_within(mem, &c.mem, err));
@@ -98,9 +98,9 @@ status convolve_sum(attempt *tried, arena *mem, facet_group *whole, error *err) 
         TRY(list_summands(own, c.mem, s, NULL, &c.of[s].map.solids, err));
         TRY(find_extremes(&c, &c.of[s]));
     }
-    TRY(pair_features(&c, LARGER, false, &c.found[0]));
-    TRY(pair_features(&c, SMALLER, false, &c.found[1]));
-    TRY(pair_features(&c, LARGER, true, &c.found[2]));
+    TRY(pair_features(&c, LARGER_SUMMAND, false, &c.found[0]));
+    TRY(pair_features(&c, SMALLER_SUMMAND, false, &c.found[1]));
+    TRY(pair_features(&c, LARGER_SUMMAND, true, &c.found[2]));
     TRY(join_outboxes(c.dev, for_facets, c.found, COUNT_OF(c.found), &all, err));
     arena_free(c.mem);
     TRY(boundary_order(c.exact, mem, (const facet *)all.at, all.capacity, whole, err));

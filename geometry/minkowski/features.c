@@ -5,7 +5,7 @@ static status upload_tables(device *dev, arena *mem, summand *own, error *err) {
     TRY(DEVICE_MAP(dev, mem, own->edges, own->edge_count, err));
     TRY(DEVICE_MAP(dev, mem, own->first_neighbour, own->vertex_count + (size_t)1, err));
     TRY(DEVICE_MAP(dev, mem, own->neighbours, 2 * (size_t)own->edge_count, err));
-    return DEVICE_MAP(dev, mem, own->anchors, own->anchor_count, err);
+    return DEVICE_MAP(dev, mem, own->component_vertices, own->component_count, err);
 }
 
 static void share_tables(const summand *from, summand *to) {
@@ -13,7 +13,7 @@ static void share_tables(const summand *from, summand *to) {
     to->edges = from->edges;
     to->first_neighbour = from->first_neighbour;
     to->neighbours = from->neighbours;
-    to->anchors = from->anchors;
+    to->component_vertices = from->component_vertices;
 }
 
 status list_summands(const perturbed_sum *sum, arena *mem, size_t side, const bool *is_wanted,
@@ -53,15 +53,15 @@ status index_features(device *dev, arena *mem, kernel_id bounding, size_t querie
     TRY(arena_within(mem, &scratch, err));
     TRY(DEVICE_NEW(dev, scratch, args->boxes, args->count, err));
     if (is_sorted) {
-        args->levels = curve_levels_for(args->count / args->map.solids.count);
+        args->levels = hilbert_levels_for(args->count / args->map.solids.count);
         TRY(DEVICE_NEW(dev, scratch, args->keys, args->count, err));
         TRY(DEVICE_NEW(dev, scratch, args->indices, args->count, err));
     }
     TRY(device_launch(dev, (launch){bounding, args, .items = args->count}, err));
     pair_array keyed = {args->keys, args->indices};
-    hierarchy *tree = &args->of.tree;
-    TRY(is_sorted ? hierarchy_by_keys(dev, mem, args->boxes, keyed, args->count, tree, err)
-                  : hierarchy_in_order(dev, mem, args->boxes, args->count, tree, err));
+    bvh8 *tree = &args->of.tree;
+    TRY(is_sorted ? bvh8_build_by_keys(dev, mem, args->boxes, keyed, args->count, tree, err)
+                  : bvh8_build_in_order(dev, mem, args->boxes, args->count, tree, err));
     arena_free(scratch);
     return STATUS_OK;
 }

@@ -9,7 +9,7 @@ static status close_soup(arena *mem, mesh *soup, solid *out, error *err) {
     }
     TRY(mesh_close(mem, soup, &(mesh_repairs){0}, err));
     TRY(solid_of_mesh(mem, soup, out, err));
-    return solid_let_grow(mem, out, err);
+    return solid_add_offset_directions(mem, out, err);
 }
 
 status solid_of_cube(arena *mem, solid *out, error *err) {
@@ -30,10 +30,10 @@ status solid_of_cube(arena *mem, solid *out, error *err) {
 
 /* A point of a face of the octahedron, pushed out to the sphere. The cubic, which is nearly a sine,
  * evens out the triangles. */
-static vec3 on_octant(size_t i, size_t j, size_t parts) {
-    double shares[3] = {(double)i, (double)j, (double)(parts - i - j)};
+static vec3 on_octant(size_t i, size_t j, size_t subdivisions) {
+    double shares[3] = {(double)i, (double)j, (double)(subdivisions - i - j)};
     for (int k = 0; k < 3; k++) {
-        double x = shares[k] / (double)parts;
+        double x = shares[k] / (double)subdivisions;
         shares[k] = x * (3 - x * x);
     }
     vec3 point = {shares[0], shares[1], shares[2]};
@@ -41,43 +41,44 @@ static vec3 on_octant(size_t i, size_t j, size_t parts) {
 }
 
 /* Triangle t of the parts^2 in the first octant. */
-static void triangle_of_octant(size_t t, size_t parts, vec3 *corners) {
-    size_t i = t / parts;
-    size_t j = t % parts;
-    bool is_upper = i + j >= parts;
-    i = is_upper ? parts - i : i;
-    j = is_upper ? parts - j : j;
-    corners[0] = on_octant(i, j, parts);
-    corners[1] = on_octant(is_upper ? i - 1 : i + 1, j, parts);
-    corners[2] = on_octant(i, is_upper ? j - 1 : j + 1, parts);
+static void triangle_of_octant(size_t t, size_t subdivisions, vec3 *corners) {
+    size_t i = t / subdivisions;
+    size_t j = t % subdivisions;
+    bool is_upper = i + j >= subdivisions;
+    i = is_upper ? subdivisions - i : i;
+    j = is_upper ? subdivisions - j : j;
+    corners[0] = on_octant(i, j, subdivisions);
+    corners[1] = on_octant(is_upper ? i - 1 : i + 1, j, subdivisions);
+    corners[2] = on_octant(i, is_upper ? j - 1 : j + 1, subdivisions);
 }
 
-static double sag_of_ball(size_t parts) {
+static double sag_of_ball(size_t subdivisions) {
     double sag = 0;
-    for (size_t t = 0; t < parts * parts; t++) {
+    for (size_t t = 0; t < subdivisions * subdivisions; t++) {
         vec3 at[3];
-        triangle_of_octant(t, parts, at);
+        triangle_of_octant(t, subdivisions, at);
         vec3 normal = vec3_cross(vec3_sub(at[1], at[0]), vec3_sub(at[2], at[0]));
         sag = fmax(sag, 1 - vec3_dot(normal, at[0]) / vec3_length(normal));
     }
     return sag;
 }
 
-static size_t parts_for(double sag) {
-    size_t parts = (size_t)sqrt(0.5 / sag) + 1;
-    while (sag_of_ball(parts) > sag) {
-        parts += parts / 16 + 1;
+static size_t subdivisions_for(double sag) {
+    size_t subdivisions = (size_t)sqrt(0.5 / sag) + 1;
+    while (sag_of_ball(subdivisions) > sag) {
+        subdivisions += subdivisions / 16 + 1;
     }
-    return parts;
+    return subdivisions;
 }
 
-static status solid_of_ball(arena *mem, size_t parts, solid *out, error *err) {
-    mesh soup = {.point_count = 24 * parts * parts, .triangle_count = 8 * parts * parts};
+static status solid_of_ball(arena *mem, size_t subdivisions, solid *out, error *err) {
+    mesh soup = {.point_count = 24 * subdivisions * subdivisions,
+                 .triangle_count = 8 * subdivisions * subdivisions};
     TRY(NEW(mem, soup.points, soup.point_count, err));
     for (size_t t = 0; t < soup.triangle_count; t++) {
         vec3 signs = {t & 1 ? -1 : 1, t & 2 ? -1 : 1, t & 4 ? -1 : 1};
         vec3 at[3];
-        triangle_of_octant(t / 8, parts, at);
+        triangle_of_octant(t / 8, subdivisions, at);
         for (size_t k = 0; k < 3; k++) {
             vec3 own = at[signs.x * signs.y * signs.z > 0 ? k : 2 - k];
             soup.points[3 * t + k] = vec3_of(own.x * signs.x, own.y * signs.y, own.z * signs.z);
@@ -87,14 +88,14 @@ static status solid_of_ball(arena *mem, size_t parts, solid *out, error *err) {
 }
 
 status ball_refit(arena *mem, double sag, unit_ball *ball, error *err) {
-    size_t parts = sag == ball->sag ? ball->parts : parts_for(sag);
-    if (parts != ball->parts) {
+    size_t subdivisions = sag == ball->sag ? ball->subdivisions : subdivisions_for(sag);
+    if (subdivisions != ball->subdivisions) {
         solid *made;
         TRY(NEW(mem, made, 1, err));
-        TRY(solid_of_ball(mem, parts, made, err));
+        TRY(solid_of_ball(mem, subdivisions, made, err));
         ball->shape = made;
     }
     ball->sag = sag;
-    ball->parts = parts;
+    ball->subdivisions = subdivisions;
     return STATUS_OK;
 }

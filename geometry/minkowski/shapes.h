@@ -14,7 +14,7 @@ status solid_of_cube(arena *mem, solid *out, error *err);
 typedef struct {
     const solid *shape;
     double sag;
-    size_t parts; /* of each edge of an octahedron */
+    size_t subdivisions; /* of each edge of an octahedron */
 } unit_ball;
 
 /* Makes a new shape in `mem`, unless the sag asks for the one that `ball` has. That may be {0}. */

@@ -7,7 +7,7 @@
 #include "core/mesh_edges.h"
 #include "geometry/boundary/positive_part.h"
 #include "geometry/mesh/mesh_close.h"
-#include "geometry/mesh/mesh_outward.h"
+#include "geometry/mesh/mesh_offset.h"
 #include "io/mesh_file.h"
 
 /* Of the size: how far the boundary that is found for a mesh that crosses itself may be from the
@@ -24,7 +24,7 @@ static bool may_repeat_triangles(const mesh *of, const mesh_edges *edges) {
     return false;
 }
 
-status cancel_repeats(arena *scratch, mesh *of, size_t *with_copies, error *err) {
+status cancel_repeated_triangles(arena *scratch, mesh *of, size_t *with_copies, error *err) {
     key_set *distinct;
     int64_t *net;
     TRY(key_set_new(scratch, 1, &distinct, err));
@@ -88,18 +88,19 @@ static status list_neighbours(arena *mem, summand *out, error *err) {
     return STATUS_OK;
 }
 
-static status choose_anchors(arena *mem, arena *scratch, summand *out, error *err) {
+static status choose_component_vertices(arena *mem, arena *scratch, summand *out, error *err) {
     uint32_t *parents;
-    LIST(uint32_t) anchors = {0};
+    LIST(uint32_t) component_vertices = {0};
     TRY(sets_new(scratch, out->vertex_count, &parents, err));
     for (size_t e = 0; e < out->edge_count; e++) {
         sets_join(parents, out->edges[e].from, out->edges[e].to);
     }
     for (uint32_t v = 0; v < out->vertex_count; v++) {
-        TRY(parents[v] == v && is_in_use(out, v) ? PUSH(mem, anchors, err, v) : STATUS_OK);
+        TRY(parents[v] == v && is_in_use(out, v) ? PUSH(mem, component_vertices, err, v)
+                                                 : STATUS_OK);
     }
-    out->anchors = anchors.at;
-    out->anchor_count = (uint32_t)anchors.count;
+    out->component_vertices = component_vertices.at;
+    out->component_count = (uint32_t)component_vertices.count;
     return STATUS_OK;
 }
 
@@ -107,7 +108,7 @@ static status solid_of_edges(arena *mem, arena *scratch, mesh *closed, mesh_edge
                              solid *out, error *err) {
     size_t with_copies = closed->triangle_count;
     if (may_repeat_triangles(closed, edges)) {
-        TRY(cancel_repeats(scratch, closed, &with_copies, err));
+        TRY(cancel_repeated_triangles(scratch, closed, &with_copies, err));
         mesh_edges_update(closed, edges);
     }
     *out = (solid){.points = closed->points,
@@ -119,7 +120,7 @@ static status solid_of_edges(arena *mem, arena *scratch, mesh *closed, mesh_edge
     TRY(list_edges(mem, closed, edges, &out->tables, err));
     arena_free(scratch);
     TRY(list_neighbours(mem, &out->tables, err));
-    TRY(choose_anchors(mem, scratch, &out->tables, err));
+    TRY(choose_component_vertices(mem, scratch, &out->tables, err));
     arena_free(scratch);
     return STATUS_OK;
 }
@@ -132,10 +133,12 @@ status solid_of_mesh(arena *mem, mesh *closed, solid *out, error *err) {
     return solid_of_edges(mem, scratch, closed, &edges, out, err);
 }
 
-status solid_let_grow(arena *mem, solid *of, error *err) {
+status solid_add_offset_directions(arena *mem, solid *of, error *err) {
     mesh distinct = mesh_of_solid(of);
     distinct.triangle_count = of->tables.triangle_count;
-    return of->outward ? STATUS_OK : mesh_outward_steps(mem, &distinct, &of->outward, err);
+    return of->offset_directions
+               ? STATUS_OK
+               : mesh_offset_directions(mem, &distinct, &of->offset_directions, err);
 }
 
 static status drop_negative_regions(arena *mem, const char *path, buffer *notices, solid *of,

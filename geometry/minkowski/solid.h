@@ -6,7 +6,8 @@
 
 typedef struct {
     const vec3 *points;
-    vec3 *outward; /* by vertex, as geometry/mesh/mesh_outward.h has it; NULL if it cannot grow */
+    vec3 *offset_directions; /* by vertex, as geometry/mesh/mesh_offset.h has it; NULL if it cannot
+                                grow */
     box3 bounds;
     bool is_replaced; /* its file has negative regions, and this is the positive part */
     summand tables;   /* on the host */
@@ -15,7 +16,7 @@ typedef struct {
 /* Of a closed mesh (geometry/mesh/mesh_close.h), which it changes and goes on using. */
 status solid_of_mesh(arena *mem, mesh *closed, solid *out, error *err);
 
-status solid_let_grow(arena *mem, solid *of, error *err);
+status solid_add_offset_directions(arena *mem, solid *of, error *err);
 
 /* With every copy of a triangle. It is not to be changed. */
 static inline mesh mesh_of_solid(const solid *of) {
@@ -26,7 +27,7 @@ static inline mesh mesh_of_solid(const solid *of) {
 /* Shells may have a triangle in common, and no perturbation of vertices parts its copies. Opposite
  * ones cancel. Of those that are left, one of each comes first, and the mesh is cut down to them.
  */
-status cancel_repeats(arena *scratch, mesh *of, size_t *with_copies, error *err);
+status cancel_repeated_triangles(arena *scratch, mesh *of, size_t *with_copies, error *err);
 
 /* Repairs are reported in `notices`. */
 status solid_of_file(arena *mem, const input_file *file, buffer *notices, solid *out, error *err);

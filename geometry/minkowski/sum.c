@@ -5,7 +5,7 @@
 const facet_source SUM_FACETS = {perturb_sum, convolve_sum, sum_covers, .sends_points = false};
 
 /* Shares of the default tolerance, which leave most of it to whatever is done with the union. */
-#define GRAIN_SHARE 0.01
+#define CUBE_SHARE 0.01
 #define UNION_SHARE 0.25
 
 /* Of the area. A union that has lost less had nothing hidden. */
@@ -17,17 +17,16 @@ status sum_with_cube(sum_request sum, bool is_raw, device *dev, arena *mem, boun
     TRY(solid_of_cube(mem, &cube, err));
     sum.solids[1] = &cube;
     *out = (boundary_result){0};
-    return boundary_until_done(&(boundary_recipe){&SUM_FACETS, &sum, 1, is_raw}, dev, mem, out,
+    return boundary_until_done(&(boundary_problem){&SUM_FACETS, &sum, 1, is_raw}, dev, mem, out,
                                err);
 }
 
 /* The union is the sum with a grain. */
 static status unite_with(arena *mem, arena *scratch, solid *of, error *err) {
-    double tolerance = DEFAULT_TOLERANCE * box3_extent(of->bounds);
+    double tolerance = SUM_DEFAULT_TOLERANCE * box3_extent(of->bounds);
     device *dev;
     boundary_result united;
-    sum_request sum = {
-        {of}, .scale = GRAIN_SHARE * tolerance, .tolerance = UNION_SHARE * tolerance};
+    sum_request sum = {{of}, .scale = CUBE_SHARE * tolerance, .tolerance = UNION_SHARE * tolerance};
     TRY(device_open(scratch, &(device_request){DEVICE_CPU, .threads = 1}, &dev, err));
     TRY(sum_with_cube(sum, false, dev, scratch, &united, err));
     mesh given = mesh_of_solid(of);

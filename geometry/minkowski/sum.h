@@ -12,7 +12,7 @@
 #include "jobs/pose.h"
 
 /* Of the size. */
-#define DEFAULT_TOLERANCE 1e-8
+#define SUM_DEFAULT_TOLERANCE 1e-8
 
 /* A + B, with B scaled and reflected about its origin, and then posed. The erosion, which is where
  * that B fits inside A, is the complement of the sum of A's complement and -B. */
@@ -36,7 +36,7 @@ double sum_size(const sum_request *sum);
 double sum_resolution(const sum_request *sum);
 
 /* The solids of a sum, by their numbers of edges. */
-enum { LARGER, SMALLER };
+enum { LARGER_SUMMAND, SMALLER_SUMMAND };
 
 /* What an attempt at a sum has of its own. The first one trusts which way triangles face. */
 typedef struct {
@@ -54,9 +54,9 @@ status list_summands(const perturbed_sum *sum, arena *mem, size_t side, const bo
 status index_features(device *dev, arena *mem, kernel_id bounding, size_t queries,
                       feature_args *args, error *err);
 
-status perturb_sum(const void *request, arena *mem, attempt *out, error *err);
-status convolve_sum(attempt *tried, arena *mem, facet_group *whole, error *err);
-status sum_covers(void *perturbed, const probe *probes, size_t count, uint32_t *covered,
+status perturb_sum(const void *request, arena *mem, boundary_attempt *out, error *err);
+status convolve_sum(boundary_attempt *attempt, arena *mem, facet_group *whole, error *err);
+status sum_covers(void *perturbed, const facet_probe *probes, size_t count, uint32_t *covered,
                   error *err);
 
 /* The sum of `sum.solids[0]` and a cube that reaches `sum.scale` each way, on one device. */

@@ -14,7 +14,7 @@
 /* Axes this near count as one. Only the size of the part's triangles depends on that. */
 #define SAME_AXIS 1e-3
 
-static quaternion product_of(quaternion a, quaternion b) {
+static quaternion quaternion_product(quaternion a, quaternion b) {
     return (quaternion){
         a.w * b.w - vec3_dot(a.v, b.v),
         vec3_add(vec3_add(vec3_scale(b.v, a.w), vec3_scale(a.v, b.w)), vec3_cross(a.v, b.v))};
@@ -25,12 +25,12 @@ static quaternion normalised(quaternion q) {
     return (quaternion){q.w * inverse, vec3_scale(q.v, inverse)};
 }
 
-static quaternion turn_about(vec3 axis, double degrees) {
+static quaternion rotation_about(vec3 axis, double degrees) {
     sine_and_cosine half = of_degrees(degrees / 2);
     return (quaternion){half.cosine, vec3_scale(axis, half.sine)};
 }
 
-static matrix3 matrix_of_turn(quaternion q) {
+static matrix3 matrix_of_quaternion(quaternion q) {
     vec3 v = q.v;
     vec3 twice = vec3_scale(v, 2);
     return matrix_of(vec3_of(1 - twice.y * v.y - twice.z * v.z, twice.x * v.y - twice.z * q.w,
@@ -41,17 +41,17 @@ static matrix3 matrix_of_turn(quaternion q) {
                              1 - twice.x * v.x - twice.y * v.y));
 }
 
-static quaternion turn_of_key(const key_row *key) {
+static quaternion rotation_of_key(const key_row *key) {
     quaternion q = {key->quaternion[0],
                     {key->quaternion[1], key->quaternion[2], key->quaternion[3]}};
     matrix3 axes = matrix_identity();
     for (int axis = 0; axis < 3; axis++) {
-        q = product_of(turn_about(axes.row[axis], vec3_along(key->degrees, axis)), q);
+        q = quaternion_product(rotation_about(axes.row[axis], vec3_along(key->degrees, axis)), q);
     }
     return normalised(q);
 }
 
-static double arc_of(double sine, double cosine) {
+static double exact_atan2(double sine, double cosine) {
     MPFR_DECL_INIT(y, 53);
     MPFR_DECL_INIT(x, 53);
     mpfr_set_d(y, sine, MPFR_RNDN);
@@ -61,13 +61,13 @@ static double arc_of(double sine, double cosine) {
 }
 
 static motion_leg leg_between(quaternion start, quaternion end, vec3 from, vec3 to) {
-    quaternion turn = product_of((quaternion){start.w, vec3_scale(start.v, -1)}, end);
+    quaternion turn = quaternion_product((quaternion){start.w, vec3_scale(start.v, -1)}, end);
     double sign = turn.w < -HALF_TURN_MARGIN ? -1 : 1;
     double sine = vec3_length(turn.v);
     motion_leg leg = {start, from, to, .angle = 0};
     if (sine > LEAST_TURN) {
         leg.axis = vec3_scale(turn.v, sign / sine);
-        leg.angle = 2 * arc_of(sine, sign * turn.w);
+        leg.angle = 2 * exact_atan2(sine, sign * turn.w);
     }
     return leg;
 }
@@ -89,9 +89,9 @@ status motion_of_file(arena *mem, const input_file *file, buffer *notices, motio
     *out = (motion){0};
     TRY(arena_within(mem, &scratch, err));
     TRY(motion_parse(scratch, file->path, file->bytes, file->tables, notices, &keys, err));
-    quaternion start = turn_of_key(&keys.at[0]);
+    quaternion start = rotation_of_key(&keys.at[0]);
     for (size_t k = 0; k < keys.count; k++) {
-        quaternion end = turn_of_key(&keys.at[k]);
+        quaternion end = rotation_of_key(&keys.at[k]);
         motion_leg leg = leg_between(start, end, keys.at[k - (k > 0)].shift, keys.at[k].shift);
         bool is_pause = leg.angle == 0 && vec3_equal(leg.from, leg.to);
         bool is_last_chance = k + 1 == keys.count && out->legs.count == 0;
@@ -104,11 +104,12 @@ status motion_of_file(arena *mem, const input_file *file, buffer *notices, motio
 }
 
 void poses_along(const motion_leg *leg, size_t steps, placement *out) {
-    quaternion step = turn_about(leg->axis, leg->angle / (double)steps * (180 / M_PI));
+    quaternion step = rotation_about(leg->axis, leg->angle / (double)steps * (180 / M_PI));
     quaternion turn = leg->start;
     for (size_t k = 0; k <= steps; k++) {
         vec3 way = vec3_scale(vec3_sub(leg->to, leg->from), (double)k / (double)steps);
-        out[k] = placement_of(matrix_of_turn(turn), k < steps ? vec3_add(leg->from, way) : leg->to);
-        turn = normalised(product_of(turn, step));
+        out[k] = placement_of(matrix_of_quaternion(turn),
+                              k < steps ? vec3_add(leg->from, way) : leg->to);
+        turn = normalised(quaternion_product(turn, step));
     }
 }

@@ -2,7 +2,7 @@
  *
  *     plan.c       the steps of time, and the bound on their error
  *     part.c       the part's triangles, cut small enough for those steps
- *     facets.c     the folds of kernels/swept/folds.h, a stretch of steps at a time
+ *     facets.c     the folds of kernels/swept/envelope.h, a stretch of steps at a time
  *     harvest.c    those that no stretch covers, as facets
  *     cover.c      which closed components of the folds lie inside the sweep
  *     crowding.c   whether too many of the folds cross
@@ -48,16 +48,16 @@ typedef struct {
     sweep_budget budget;
     mesh part; /* grown a little, and with its vertices in the order in which they move */
     LIST(placement) poses;
-    LIST(double) angles; /* by step */
-    double stepping;     /* the error that these steps have */
-    double smoothing;    /* how far a piece may be simplified */
+    LIST(double) angles;   /* by step */
+    double stepping;       /* the error that these steps have */
+    double simplification; /* how far a piece may be simplified */
     bool may_be_cut;
     bool is_part_replaced; /* as its solid says */
     uint64_t seed;
     vec3 origin;
 } sweep_plan;
 
-status plan_sweep(arena *mem, const sweep_request *sweep, bool is_in_pieces, sweep_plan *out,
+status plan_sweep(arena *mem, const sweep_request *sweep, bool is_subdivided, sweep_plan *out,
                   error *err);
 
 /* Its request is a plan. If that may be cut, it can end in STATUS_CROWDED. */
@@ -73,14 +73,14 @@ typedef struct {
 
 /* Cuts the triangles until no edge is longer than `longest` across an axis, which may be zero. If
  * that would make far too many, edges stay longer. */
-status cut_part(arena *mem, const solid *whole, double growth, vec3 axis, double longest, mesh *out,
-                error *err);
+status refine_part(arena *mem, const solid *whole, double growth, vec3 axis, double longest,
+                   mesh *out, error *err);
 
 /* Removes two causes of failure that no perturbation ends. Growth can push a sliver through its
  * neighbours, which encloses a tiny region of negative winding number, and the folds then close
  * only if the motion happens to cover that region. And sheets that share a vertex sweep an edge of
  * four folds. The new part is within `tolerance` of the grown one, and has no longer edge. */
-status untangle_part(arena *mem, const mesh *grown, double tolerance, mesh *out, error *err);
+status repair_part(arena *mem, const mesh *grown, double tolerance, mesh *out, error *err);
 
 typedef struct {
     LIST(sweep_edge) edges;
@@ -89,26 +89,27 @@ typedef struct {
 
 status list_part_edges(arena *mem, const mesh *part, double noise, part_edges *out, error *err);
 
-status find_sweep_facets(attempt *tried, arena *mem, facet_group *whole, error *err);
+status find_sweep_facets(boundary_attempt *attempt, arena *mem, facet_group *whole, error *err);
 
 typedef struct {
-    interior_grid grid;
-    append_buffer kept; /* of kept_fold */
+    voxel_grid grid;
+    append_buffer kept; /* of exposed_facet */
     bool may_repeat;
     arena *scratch;
-} fold_harvest;
+} exposed_envelope;
 
 /* The end of find_sweep_facets: it sets up the exact predicates. */
-status harvest_folds(attempt *tried, arena *mem, const fold_harvest *harvest, facet_group *whole,
-                     error *err);
+status compact_envelope(boundary_attempt *attempt, arena *mem, const exposed_envelope *exposed,
+                        facet_group *whole, error *err);
 
-status sweep_covers(void *opened, const probe *probes, size_t count, uint32_t *covered, error *err);
+status sweep_covers(void *opened, const facet_probe *probes, size_t count, uint32_t *covered,
+                    error *err);
 
 /* The time that crossings add to a facet, against that of one that has none. */
-status estimate_crowding(const exact_predicates *exact, arena *mem, const facet_group *whole,
-                         double *out, error *err);
+status estimate_crossing_cost(const exact_predicates *exact, arena *mem, const facet_group *whole,
+                              double *out, error *err);
 
-enum { MOST_PIECES = 4 };
+enum { MOST_SUBSWEEPS = 4 };
 
 /* Of the smoothing: how far a piece may be from a moved copy of the first, and pass for it. */
 #define COPY_SHARE 0.125

@@ -144,7 +144,7 @@ static void consider(farthest *best, const spline_case *given, const patch *on, 
 static status raise_bounds(workbench *bench, arena *mem, stint_list open, pairing_result *paired) {
     LIST(nearest_query) queries = {0};
     LIST(size_t) askers = {0};
-    TRY(pair_all(bench, KERNEL_drop_middles, open, paired));
+    TRY(pair_all(bench, KERNEL_project_midpoints, open, paired));
     for (stint *next = open.at; next < open.at + open.count; next++) {
         middle_foot found = paired[next - open.at].middle;
         if (next->near.on) {

@@ -18,7 +18,7 @@ typedef struct {
 #define REPLACED_SOLID_MARK (UINT64_MAX - 1)
 
 typedef struct {
-    const boundary_recipe *recipe;
+    const boundary_problem *recipe;
     job_task *task;
     arena *mem;
     size_t index;
@@ -68,18 +68,19 @@ static status take_points(const case_worker *w, byte_view *work, exact_predicate
     return STATUS_OK;
 }
 
-static status leave_groups(const case_worker *w, const attempt *tried, facet_cut *cut) {
+static status leave_groups(const case_worker *w, const boundary_attempt *attempt, facet_cut *cut) {
     enum { GROUP, USED, WORK, BUFFERS };
     bool sends_points = w->recipe->source->sends_points;
     buffer *room;
     uint32_t *numbers;
     TRY(buffer_new(w->mem, BUFFERS, &room, w->err));
-    TRY(NEW(w->mem, numbers, sends_points ? tried->point_count : 0, w->err));
+    TRY(NEW(w->mem, numbers, sends_points ? attempt->point_count : 0, w->err));
     while (facet_cut_take(cut, &room[GROUP])) {
         TRY(buffer_check(&room[GROUP], w->err));
         if (sends_points) {
-            add_points(tried->exact, buffer_view(&room[GROUP]), numbers, &room[USED], &room[WORK]);
-        } else if (tried->has_replaced_solid) {
+            add_points(attempt->exact, buffer_view(&room[GROUP]), numbers, &room[USED],
+                       &room[WORK]);
+        } else if (attempt->has_replaced_solid) {
             room[WORK].size = 0;
             buffer_put_u64(&room[WORK], REPLACED_SOLID_MARK);
             buffer_put(&room[WORK], room[GROUP].data, room[GROUP].size);
@@ -92,12 +93,12 @@ static status leave_groups(const case_worker *w, const attempt *tried, facet_cut
 }
 
 static status make_points(const case_worker *w, byte_view *work, exact_predicates **out) {
-    attempt tried;
-    TRY(attempt_open(w->recipe, w->task->dev, w->mem, 0, &tried, w->err));
-    if (tried.has_replaced_solid && bytes_get_u64(work) != REPLACED_SOLID_MARK) {
+    boundary_attempt attempt;
+    TRY(attempt_open(w->recipe, w->task->dev, w->mem, 0, &attempt, w->err));
+    if (attempt.has_replaced_solid && bytes_get_u64(work) != REPLACED_SOLID_MARK) {
         return FAIL(w->err, STATUS_DEGENERATE, "the facets are those of another mesh");
     }
-    *out = tried.exact;
+    *out = attempt.exact;
     return STATUS_OK;
 }
 
@@ -111,19 +112,19 @@ static status work_on_group(const case_worker *w) {
 }
 
 static status start_case(case_worker *w) {
-    attempt tried;
+    boundary_attempt attempt;
     facet_group whole;
     facet_cut cut;
-    TRY(attempt_open(w->recipe, w->task->dev, w->mem, 0, &tried, w->err));
-    TRY(w->recipe->source->find_facets(&tried, w->mem, &whole, w->err));
-    w->head.has_replaced_solid = tried.has_replaced_solid;
+    TRY(attempt_open(w->recipe, w->task->dev, w->mem, 0, &attempt, w->err));
+    TRY(w->recipe->source->find_facets(&attempt, w->mem, &whole, w->err));
+    w->head.has_replaced_solid = attempt.has_replaced_solid;
     w->head.facets = group_facet_count(&whole);
-    TRY(attempt_cut(w->recipe, &tried, w->mem, &whole, &cut, w->err));
-    return cut.parts > 1 ? leave_groups(w, &tried, &cut)
-                         : boundary_fragments(tried.exact, &whole, w->report, w->err);
+    TRY(attempt_cut(w->recipe, &attempt, w->mem, &whole, &cut, w->err));
+    return cut.parts > 1 ? leave_groups(w, &attempt, &cut)
+                         : boundary_fragments(attempt.exact, &whole, w->report, w->err);
 }
 
-status boundary_run_case(const boundary_recipe *recipe, job_task *task, arena *mem, size_t index,
+status boundary_run_case(const boundary_problem *recipe, job_task *task, arena *mem, size_t index,
                          error *err) {
     case_worker w = {recipe, task, mem, index, .err = err};
     TRY(buffer_new(mem, 1, &w.report, err));
@@ -137,7 +138,7 @@ status boundary_run_case(const boundary_recipe *recipe, job_task *task, arena *m
     return STATUS_OK;
 }
 
-status boundary_run_together(const boundary_recipe *recipe, job_task *task, arena *mem,
+status boundary_run_together(const boundary_problem *recipe, job_task *task, arena *mem,
                              size_t first, bool *is_done, error *err) {
     boundary_result *made;
     buffer *report;
@@ -166,7 +167,7 @@ bool boundary_is_finished(report_list reports) {
     return head.is_finished;
 }
 
-static status finish_first_attempt(const boundary_recipe *recipe, device *dev, arena *mem,
+static status finish_first_attempt(const boundary_problem *recipe, device *dev, arena *mem,
                                    report_list reports, boundary_result *out, error *err) {
     byte_view *fragments;
     bool is_marked = false;
@@ -181,15 +182,15 @@ static status finish_first_attempt(const boundary_recipe *recipe, device *dev, a
         out->facets += head.facets;
         is_marked |= head.has_replaced_solid;
     }
-    attempt tried;
-    TRY(attempt_open(recipe, dev, mem, 0, &tried, err));
-    if (is_marked != tried.has_replaced_solid) {
+    boundary_attempt attempt;
+    TRY(attempt_open(recipe, dev, mem, 0, &attempt, err));
+    if (is_marked != attempt.has_replaced_solid) {
         return FAIL(err, STATUS_DEGENERATE, "the facets are those of another mesh");
     }
-    return attempt_finish(recipe, &tried, mem, fragments, reports.count, out, err);
+    return attempt_finish(recipe, &attempt, mem, fragments, reports.count, out, err);
 }
 
-status boundary_merge_case(const boundary_recipe *recipe, device *dev, arena *mem,
+status boundary_merge_case(const boundary_problem *recipe, device *dev, arena *mem,
                            report_list reports, boundary_result *out, error *err) {
     if (boundary_is_finished(reports)) {
         byte_view packed = reports.at[0];

@@ -47,7 +47,7 @@ static status minkowski_run(const void *problem, job_task *task, error *err) {
         sum_reader reader = {own, &task->cases, .mem = for_turn};
         sum_list sums;
         TRY(gather_sums(&reader, index, are_small ? end - index : 1, &sums, err));
-        boundary_recipe recipe = {&SUM_FACETS, sums.at, (uint32_t)sums.count, own->is_raw};
+        boundary_problem recipe = {&SUM_FACETS, sums.at, (uint32_t)sums.count, own->is_raw};
         if (sums.count == 1) {
             TRY(boundary_run_case(&recipe, task, for_turn, index++, err));
         } else {
@@ -61,7 +61,7 @@ static status minkowski_run(const void *problem, job_task *task, error *err) {
 static status minkowski_merge(const void *problem, job_merge *merge, error *err) {
     const minkowski_problem *own = problem;
     sum_request sum;
-    boundary_recipe recipe = {&SUM_FACETS, &sum, 1, own->is_raw};
+    boundary_problem recipe = {&SUM_FACETS, &sum, 1, own->is_raw};
     arena *for_case;
     TRY(arena_within(merge->mem, &for_case, err));
     for (size_t c = 0; c < merge->cases.count; c++) {

@@ -130,7 +130,7 @@ static status check_sizes(const sum_request *sum, error *err) {
                     smaller, sum_resolution(sum));
     }
     double least = fmax(LEAST_TOLERANCE * size, 16 * UNIT_ROUNDOFF * farthest);
-    if (least > (sum->tolerance > 0 ? sum->tolerance : DEFAULT_TOLERANCE * size)) {
+    if (least > (sum->tolerance > 0 ? sum->tolerance : SUM_DEFAULT_TOLERANCE * size)) {
         return FAIL(err, STATUS_INPUT,
                     "for solids %g across and up to %g from the origin, double precision needs a "
                     "--tolerance of at least %.1e",
@@ -147,7 +147,7 @@ static status size_ball(double radius, sum_request *sum, double *sag, error *err
     sum->solids[1] = &BOUNDS_ONLY;
     double usual = fmin(BALL_TOLERANCE * sum_size(sum), MOST_USUAL_SAG * sum->scale);
     double tolerance = sum->tolerance > 0 ? sum->tolerance : usual;
-    sum->tolerance = fmin(tolerance / 16, DEFAULT_TOLERANCE * sum_size(sum));
+    sum->tolerance = fmin(tolerance / 16, SUM_DEFAULT_TOLERANCE * sum_size(sum));
     *sag = (tolerance - sum->tolerance) / sum->scale;
     if (!(*sag >= LEAST_BALL_SAG)) {
         return FAIL(err, STATUS_INPUT, "a ball of radius %g needs a --tolerance of at least %.1e",
@@ -227,8 +227,9 @@ static status let_solids_grow(arena *mem, const minkowski_problem *problem, erro
             problem->given.is_erosion ? input * SIZE_MAX : most_triangles_in(solids, 1 - input);
         for (size_t k = 0; k < solids->inputs[input].items.count; k++) {
             solid *own = &file_of_input(solids, input, k)->given;
-            TRY(own->points && own->tables.triangle_count <= most ? solid_let_grow(mem, own, err)
-                                                                  : STATUS_OK);
+            TRY(own->points && own->tables.triangle_count <= most
+                    ? solid_add_offset_directions(mem, own, err)
+                    : STATUS_OK);
         }
     }
     return STATUS_OK;

@@ -30,7 +30,7 @@ static status read_file(arena *mem, const input_file *file, buffer *notices, voi
         return motion_of_file(mem, file, notices, &out->path, err);
     }
     TRY(solid_of_file(mem, file, notices, &out->part, err));
-    return solid_let_grow(mem, &out->part, err);
+    return solid_add_offset_directions(mem, &out->part, err);
 }
 
 static status accept_file(const void *item, size_t input, error *err) {

@@ -41,7 +41,7 @@ status run_sweep(const sweep_request *sweep, job_task *task, error *err) {
     sweep_plan plan = {0};
     size_t index = task->cases.first;
     TRY(task->work.size == 0 ? plan_sweep(task->mem, sweep, false, &plan, err) : STATUS_OK);
-    boundary_recipe recipe = {&SWEEP_FACETS, &plan, 1, .is_raw = false};
+    boundary_problem recipe = {&SWEEP_FACETS, &plan, 1, .is_raw = false};
     status outcome = boundary_run_case(&recipe, task, task->mem, index, err);
     if (outcome != STATUS_CROWDED) {
         return outcome;
@@ -65,7 +65,7 @@ static status take_piece(arena *mem, byte_view report, boundary_result *out, err
 static status merge_pieces(const sweep_plan *plan, job_merge *merge, bool is_raw,
                            boundary_result *out, error *err) {
     report_list reports = merge->reports[0];
-    boundary_result pieces[MOST_PIECES];
+    boundary_result pieces[MOST_SUBSWEEPS];
     for (size_t p = 0; p < pieces_of(plan); p++) {
         TRY(piece_is_copy(plan, p) ? STATUS_OK
                                    : take_piece(merge->mem, *reports.at++, &pieces[p], err));
@@ -92,13 +92,13 @@ static status add_margin(const sweep_plan *plan, job_merge *merge, bool is_raw,
 }
 
 status merge_sweep(const sweep_request *sweep, job_merge *merge, boundary_result *out, error *err) {
-    bool is_in_pieces = is_of_piece(merge->reports[0].at[0]);
+    bool is_subdivided = is_of_piece(merge->reports[0].at[0]);
     bool is_raw = sweep->is_raw && !sweep->is_conservative;
     sweep_plan plan;
-    TRY(plan_sweep(merge->mem, sweep, is_in_pieces, &plan, err));
+    TRY(plan_sweep(merge->mem, sweep, is_subdivided, &plan, err));
     plan.may_be_cut = false;
-    boundary_recipe recipe = {&SWEEP_FACETS, &plan, 1, is_raw};
-    TRY(is_in_pieces
+    boundary_problem recipe = {&SWEEP_FACETS, &plan, 1, is_raw};
+    TRY(is_subdivided
             ? merge_pieces(&plan, merge, is_raw, out, err)
             : boundary_merge_case(&recipe, merge->dev, merge->mem, merge->reports[0], out, err));
     if (!is_raw && plan.stepping > 0) {

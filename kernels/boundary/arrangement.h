@@ -14,7 +14,7 @@
 
 #include "kernels/boundary/fused_case.h"
 #include "kernels/boundary/predicate_query.h"
-#include "kernels/hierarchy.h"
+#include "kernels/bvh8.h"
 #include "kernels/records.h"
 
 /* A facet's corners, laid out so that `lanes` take them at once. A triangle has its first one
@@ -66,7 +66,7 @@ typedef struct {
 typedef struct {
     uint32_t facet, other, crossing;
     uint32_t sides; /* a bit for each side of `facet` that `other` stops */
-} neighbour;
+} crossing_neighbour;
 
 /* In place of a facet in `from` or `to`: this plus a corner. */
 #define AT_CORNER BOUNDARY_MAX_COUNT
@@ -89,21 +89,21 @@ typedef struct {
     uint32_t count, first_own, end_own; /* the others are the halo */
     fused_case_list fused_cases;        /* if there are several, there is no halo */
     const facet *facets;
-    const uint32_t *runs; /* the number in the whole of each run of them */
+    const uint32_t *leaves; /* the number in the whole of each run of them */
     plane *planes;
     corner_points *corners;
     uint32_t *partners; /* by 4 facet + side: the facet that the boundary goes on in, or NOWHERE */
     const crossing *crossings;
     uint64_t crossing_count;
     crossing_ends *ends;
-    const neighbour *neighbours; /* these and the half-edges come by own facet */
+    const crossing_neighbour *neighbours; /* these and the half-edges come by own facet */
     const uint64_t *first_neighbour;
     const half_edge *half_edges;
     const uint64_t *first_half_edge;
 } arrangement;
 
 KERNEL_FN uint32_t number_in_whole(const arrangement *group, uint32_t f) {
-    return group->runs[f / FACET_RUN] * FACET_RUN + f % FACET_RUN;
+    return group->leaves[f / FACETS_PER_LEAF] * FACETS_PER_LEAF + f % FACETS_PER_LEAF;
 }
 
 KERNEL_FN bool is_own(const arrangement *group, uint32_t f) {

@@ -9,7 +9,7 @@
  * the facets after it and the halo before, so no pair is tested twice. */
 #pragma once
 
-#include "kernels/boundary/sites.h"
+#include "kernels/boundary/vertices.h"
 
 /* This sets what the search needs, for a caller that wants no partners. */
 KERNEL_FN void place_planes(const arrangement *group, size_t i) {
@@ -51,11 +51,11 @@ KERNEL_FN bool straddles(corner_signs signs) {
     return (signs.front != 0) & (signs.back != 0) & ((apart & (apart - 1)) != 0);
 }
 
-KERNEL_FN corner_signs settle_signs(const arrangement *group, uint32_t f, uint32_t flat,
-                                    corner_signs signs) {
+KERNEL_FN corner_signs resolve_signs(const arrangement *group, uint32_t f, uint32_t flat,
+                                     corner_signs signs) {
     for (uint32_t near = signs.front & signs.back; near != 0; near &= near - 1) {
         uint32_t k = (uint32_t)lowest_bit(near);
-        int sign = side_of_site(group, flat, corner_site(f, k));
+        int sign = side_of_vertex(group, flat, corner_vertex(f, k));
         signs.front ^= (uint32_t)(sign <= 0) << k;
         signs.back ^= (uint32_t)(sign >= 0) << k;
     }
@@ -67,23 +67,23 @@ typedef struct {
     uint32_t facet;
     uint32_t front, back; /* the side's corners; both the same at a shared corner */
     uint32_t end;         /* as a crossing would record it */
-} passage;
+} plane_crossing;
 
-KERNEL_FN passage passage_of(const arrangement *group, const crossing *pair, uint32_t which,
-                             corner_signs signs, bool sinking) {
+KERNEL_FN plane_crossing plane_crossing_of(const arrangement *group, const crossing *pair,
+                                           uint32_t which, corner_signs signs, bool descends) {
     const facet *own = &group->facets[pair->facet[which]];
-    uint32_t before = sinking ? signs.front : signs.back;
-    uint32_t after = sinking ? signs.back : signs.front;
+    uint32_t before = descends ? signs.front : signs.back;
+    uint32_t after = descends ? signs.back : signs.front;
     uint32_t sides = before & (after >> 1 | after << (facet_sides(own) - 1));
     uint32_t k = (uint32_t)lowest_bit(sides != 0 ? sides : ~(before | after)) % 4;
     uint32_t next = sides != 0 ? corner_after(own, k) : k;
-    passage made = {pair->facet[which], sinking ? k : next, sinking ? next : k,
-                    k + (sides != 0 ? which * END_ON_SIDE : (uint32_t)END_AT_CORNER)};
+    plane_crossing made = {pair->facet[which], descends ? k : next, descends ? next : k,
+                           k + (sides != 0 ? which * END_ON_SIDE : (uint32_t)END_AT_CORNER)};
     return made;
 }
 
 /* Whether the first facet's passage comes later along the line than the second's. */
-KERNEL_FN bool comes_later(const arrangement *group, passage a, passage b) {
+KERNEL_FN bool comes_later(const arrangement *group, plane_crossing a, plane_crossing b) {
     const corner_points *first = &group->corners[a.facet];
     const corner_points *second = &group->corners[b.facet];
     vec3 origin = corner_at(first, a.front);
@@ -110,15 +110,16 @@ KERNEL_FN bool intersect_pair(const arrangement *group, crossing *pair) {
     if (!straddles(first)) {
         return false;
     }
-    second = settle_signs(group, pair->facet[1], pair->facet[0], second);
-    first = straddles(second) ? settle_signs(group, pair->facet[0], pair->facet[1], first) : second;
+    second = resolve_signs(group, pair->facet[1], pair->facet[0], second);
+    first =
+        straddles(second) ? resolve_signs(group, pair->facet[0], pair->facet[1], first) : second;
     if (!straddles(first)) {
         return false;
     }
-    passage starts[2] = {passage_of(group, pair, 0, first, true),
-                         passage_of(group, pair, 1, second, false)};
-    passage ends[2] = {passage_of(group, pair, 0, first, false),
-                       passage_of(group, pair, 1, second, true)};
+    plane_crossing starts[2] = {plane_crossing_of(group, pair, 0, first, true),
+                                plane_crossing_of(group, pair, 1, second, false)};
+    plane_crossing ends[2] = {plane_crossing_of(group, pair, 0, first, false),
+                              plane_crossing_of(group, pair, 1, second, true)};
     bool start_shared = starts[0].end >= END_AT_CORNER;
     bool end_shared = ends[0].end >= END_AT_CORNER;
     if (start_shared != (starts[1].end >= END_AT_CORNER) ||
@@ -139,25 +140,28 @@ KERNEL_FN bool intersect_pair(const arrangement *group, crossing *pair) {
 KERNEL_FN void find_near_blocks(const crossing_args *args, size_t item_number) {
     size_t i = sampled_item(&args->group.out, item_number);
     const arrangement *group = &args->group;
-    uint32_t run = group->first_own / FAN + (uint32_t)i;
-    hierarchy blocks = hierarchy_above(&args->tree, 2);
-    region around;
-    region_start(&around, child_box(node_at(&args->tree, 1, run / FAN), (int)(run % FAN)));
+    uint32_t leaf = group->first_own / BVH8_WIDTH + (uint32_t)i;
+    bvh8 blocks = bvh8_above(&args->tree, 2);
+    convex_region around;
+    convex_region_of_box(&around, bvh8_child_box(bvh8_node_at(&args->tree, 1, leaf / BVH8_WIDTH),
+                                                 (int)(leaf % BVH8_WIDTH)));
     record_batch found;
     found.count = 0;
-    uint32_t first_fused_case = OWNER_IN(group->fused_cases, first_facet, FAN * run);
-    uint32_t last_fused_case = OWNER_IN(group->fused_cases, first_facet, FAN * run + FAN - 1);
-    uint32_t end =
-        (end_of_facets(&group->fused_cases, last_fused_case, group->count) + BLOCK - 1) / BLOCK;
-    uint32_t before = (group->first_own + BLOCK - 1) / BLOCK;
+    uint32_t first_fused_case = RANGE_OWNER(group->fused_cases, first_facet, BVH8_WIDTH * leaf);
+    uint32_t last_fused_case =
+        RANGE_OWNER(group->fused_cases, first_facet, BVH8_WIDTH * leaf + BVH8_WIDTH - 1);
+    uint32_t end = (fused_case_end(&group->fused_cases, last_fused_case, group->count) +
+                    FACETS_PER_BLOCK - 1) /
+                   FACETS_PER_BLOCK;
+    uint32_t before = (group->first_own + FACETS_PER_BLOCK - 1) / FACETS_PER_BLOCK;
     for (int after = 0; after < 2; after++) {
-        walk search;
-        walk_start(&search, &blocks, &around, after ? run / FAN : 0,
-                   after                ? end
-                   : before < run / FAN ? before
-                                        : run / FAN);
-        for (uint32_t block; walk_next(&search, &block);) {
-            near_block pair = {run, block, first_fused_case, 0};
+        bvh8_traversal search;
+        bvh8_traverse(&search, &blocks, &around, after ? leaf / BVH8_WIDTH : 0,
+                      after                        ? end
+                      : before < leaf / BVH8_WIDTH ? before
+                                                   : leaf / BVH8_WIDTH);
+        for (uint32_t block; bvh8_next(&search, &block);) {
+            near_block pair = {leaf, block, first_fused_case, 0};
             bundle_add(&found, &group->out, &pair);
         }
     }
@@ -166,39 +170,43 @@ KERNEL_FN void find_near_blocks(const crossing_args *args, size_t item_number) {
 
 /* A bit for each facet of a block that is below `end`. */
 KERNEL_FN uint64_t block_below(uint32_t block, uint32_t end) {
-    uint32_t count = end > block * BLOCK ? end - block * BLOCK : 0;
-    return count < BLOCK ? ((uint64_t)1 << count) - 1 : UINT64_MAX;
+    uint32_t count = end > block * FACETS_PER_BLOCK ? end - block * FACETS_PER_BLOCK : 0;
+    return count < FACETS_PER_BLOCK ? ((uint64_t)1 << count) - 1 : UINT64_MAX;
 }
 
 /* A bit for each run of a block whose box meets f's. If all do, f is large beside them, and its
  * plane is worth a test too. */
-KERNEL_FN uint32_t runs_near(const hierarchy_node *block, const region *around, const plane *flat) {
-    uint32_t runs = children_meeting(block, around);
-    if (runs < (1 << FAN) - 1) {
-        return runs;
+KERNEL_FN uint32_t leaves_near(const bvh8_node *block, const convex_region *around,
+                               const plane *flat) {
+    uint32_t leaves = bvh8_children_meeting(block, around);
+    if (leaves < (1 << BVH8_WIDTH) - 1) {
+        return leaves;
     }
     half_space faces[2] = {
         half_space_of(flat->normal, flat->offset + HEIGHT_ERROR),
         half_space_of(vec3_scale(flat->normal, -1), HEIGHT_ERROR - flat->offset)};
-    region slab = {around->within, 2, faces};
-    return children_meeting(block, &slab);
+    convex_region slab = {around->within, 2, faces};
+    return bvh8_children_meeting(block, &slab);
 }
 
 /* A bit for each facet of a block that may cross f, and that f is to test. */
 KERNEL_FN uint64_t candidates_in(const crossing_args *args, uint32_t f, uint32_t block,
                                  uint32_t end) {
-    const hierarchy *tree = &args->tree;
-    region around;
-    region_start(&around, child_box(node_at(tree, 0, f / FAN), (int)(f % FAN)));
+    const bvh8 *tree = &args->tree;
+    convex_region around;
+    convex_region_of_box(
+        &around, bvh8_child_box(bvh8_node_at(tree, 0, f / BVH8_WIDTH), (int)(f % BVH8_WIDTH)));
     uint64_t wanted = block_below(block, args->group.first_own) |
                       (block_below(block, end) & ~block_below(block, f + 1));
     uint64_t met = 0;
-    for (uint32_t runs = runs_near(node_at(tree, 1, block), &around, &args->group.planes[f]);
-         runs != 0; runs &= runs - 1) {
-        uint32_t c = (uint32_t)lowest_bit(runs);
-        if ((wanted >> FAN * c & ((1 << FAN) - 1)) != 0) {
-            met |= (uint64_t)children_meeting(node_at(tree, 0, FAN * block + c), &around)
-                   << FAN * c;
+    for (uint32_t leaves =
+             leaves_near(bvh8_node_at(tree, 1, block), &around, &args->group.planes[f]);
+         leaves != 0; leaves &= leaves - 1) {
+        uint32_t c = (uint32_t)lowest_bit(leaves);
+        if ((wanted >> BVH8_WIDTH * c & ((1 << BVH8_WIDTH) - 1)) != 0) {
+            met |= (uint64_t)bvh8_children_meeting(bvh8_node_at(tree, 0, BVH8_WIDTH * block + c),
+                                                   &around)
+                   << BVH8_WIDTH * c;
         }
     }
     return met & wanted;
@@ -208,20 +216,21 @@ KERNEL_FN void find_crossings(const crossing_args *args, size_t item_number) {
     size_t i = sampled_item(&args->group.out, item_number);
     const arrangement *group = &args->group;
     near_block near = args->near[i];
-    region around;
-    region_start(&around,
-                 child_box(node_at(&args->tree, 2, near.block / FAN), (int)(near.block % FAN)));
+    convex_region around;
+    convex_region_of_box(&around,
+                         bvh8_child_box(bvh8_node_at(&args->tree, 2, near.block / BVH8_WIDTH),
+                                        (int)(near.block % BVH8_WIDTH)));
     record_batch found;
     found.count = 0;
-    for (uint32_t own = children_meeting(node_at(&args->tree, 0, near.run), &around); own != 0;
-         own &= own - 1) {
-        uint32_t f = FAN * near.run + (uint32_t)lowest_bit(own);
-        while (f >= end_of_facets(&group->fused_cases, near.case_index, NOWHERE)) {
+    for (uint32_t own = bvh8_children_meeting(bvh8_node_at(&args->tree, 0, near.leaf), &around);
+         own != 0; own &= own - 1) {
+        uint32_t f = BVH8_WIDTH * near.leaf + (uint32_t)lowest_bit(own);
+        while (f >= fused_case_end(&group->fused_cases, near.case_index, NOWHERE)) {
             near.case_index++;
         }
-        uint32_t end = end_of_facets(&group->fused_cases, near.case_index, group->count);
+        uint32_t end = fused_case_end(&group->fused_cases, near.case_index, group->count);
         for (uint64_t met = candidates_in(args, f, near.block, end); met != 0; met &= met - 1) {
-            uint32_t g = BLOCK * near.block + (uint32_t)lowest_bit(met);
+            uint32_t g = FACETS_PER_BLOCK * near.block + (uint32_t)lowest_bit(met);
             crossing pair = {{f < g ? f : g, f < g ? g : f}, {0, 0}};
             if (intersect_pair(group, &pair)) {
                 bundle_add(&found, &group->out, &pair);
@@ -236,12 +245,12 @@ KERNEL_FN void locate_crossings(const crossing_args *args, size_t i) {
     const crossing *line = &group->crossings[i];
     uint32_t stopped = 0;
     for (int which = 0; which < 2; which++) {
-        group->ends[i].at[which] = locate(group, end_site(line, which));
+        group->ends[i].at[which] = locate_vertex(group, crossing_end_vertex(line, which));
         stopped |= 1U << line->end[which];
     }
     for (int which = 0; which < 2; which++) {
-        neighbour seen = {line->facet[which], line->facet[1 - which], (uint32_t)i,
-                          stopped >> END_ON_SIDE * which & 15};
-        args->loose[2 * i + (size_t)which] = seen;
+        crossing_neighbour xy = {line->facet[which], line->facet[1 - which], (uint32_t)i,
+                                 stopped >> END_ON_SIDE * which & 15};
+        args->loose[2 * i + (size_t)which] = xy;
     }
 }

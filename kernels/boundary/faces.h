@@ -3,46 +3,49 @@
 
 #include "kernels/boundary/triangulate.h"
 
-KERNEL_FN void draw_loop(const drawing *sheet, const half_edge *edges, const uint32_t *next,
-                         uint32_t leader, loop *drawn) {
+KERNEL_FN void place_loop(const planar_subdivision *planar, const half_edge *edges,
+                          const uint32_t *next, uint32_t leader, face_loop *placed) {
     bool touches_outline = false;
-    drawn->count = 0;
-    drawn->is_convex = true;
-    drawn->bounds = no_rectangle();
-    for (uint32_t e = leader; e != leader || drawn->count == 0; e = next[e]) {
-        uint32_t v = drawn->first + drawn->count++;
-        loop_vertex *vertex = &sheet->vertices[v];
+    placed->count = 0;
+    placed->is_convex = true;
+    placed->bounds = empty_rectangle();
+    for (uint32_t e = leader; e != leader || placed->count == 0; e = next[e]) {
+        uint32_t v = placed->first + placed->count++;
+        loop_vertex *vertex = &planar->vertices[v];
         vertex->from = edges[e].from;
         vertex->across = edges[e].across;
-        vertex->where = joint_site(sheet->group, sheet->facet, vertex->across, vertex->from);
-        vertex->at = locate(sheet->group, vertex->where);
-        vertex->seen = seen_in_view(vertex->at, sheet->axes);
-        drawn->bounds = stretched(drawn->bounds, sheet, v);
-        drawn->is_convex &= !may_be_reflex(sheet, vertex->where);
-        touches_outline |= !may_be_reflex(sheet, vertex->where) && vertex->where.cut[1] == NOWHERE;
+        vertex->where =
+            half_edge_end_vertex(planar->group, planar->facet, vertex->across, vertex->from);
+        vertex->at = locate_vertex(planar->group, vertex->where);
+        vertex->xy = project_to_axes(vertex->at, planar->axes);
+        placed->bounds = rectangle_with(placed->bounds, planar, v);
+        placed->is_convex &= !may_be_reflex(planar, vertex->where);
+        touches_outline |= !may_be_reflex(planar, vertex->where) && vertex->where.cut[1] == NOWHERE;
     }
-    drawn->rightmost = drawn->first;
-    drawn->next_hole = NOWHERE;
-    drawn->is_hole = false;
-    if (!drawn->is_convex && !touches_outline) {
-        uint32_t v = drawn->first;
-        for (uint32_t w = v + 1; w < drawn->first + drawn->count; w++) {
-            bool is_outer_pass = same_vertex(sheet, w, v) && turn(sheet, vertex_before(drawn, w), w,
-                                                                  vertex_after(drawn, w)) < 0;
-            v = is_outer_pass || is_right_of(sheet, w, v) ? w : v;
+    placed->rightmost = placed->first;
+    placed->next_hole = NOWHERE;
+    placed->is_hole = false;
+    if (!placed->is_convex && !touches_outline) {
+        uint32_t v = placed->first;
+        for (uint32_t w = v + 1; w < placed->first + placed->count; w++) {
+            bool is_outer_pass =
+                same_vertex(planar, w, v) &&
+                orientation_of(planar, vertex_before(placed, w), w, vertex_after(placed, w)) < 0;
+            v = is_outer_pass || is_right_of(planar, w, v) ? w : v;
         }
-        drawn->rightmost = v;
-        drawn->is_hole = turn(sheet, vertex_before(drawn, v), v, vertex_after(drawn, v)) < 0;
+        placed->rightmost = v;
+        placed->is_hole =
+            orientation_of(planar, vertex_before(placed, v), v, vertex_after(placed, v)) < 0;
     }
-    drawn->is_face = !drawn->is_hole;
+    placed->is_face = !placed->is_hole;
 }
 
-KERNEL_FN bool is_on_loop(const drawing *sheet, const loop *other, uint32_t v) {
-    const loop_vertex *own = &sheet->vertices[v];
+KERNEL_FN bool is_on_loop(const planar_subdivision *planar, const face_loop *other, uint32_t v) {
+    const loop_vertex *own = &planar->vertices[v];
     bool may_be_shared =
-        sheet->group->is_full || own->from >= AT_CORNER || may_be_reflex(sheet, own->where);
+        planar->group->is_full || own->from >= AT_CORNER || may_be_reflex(planar, own->where);
     for (uint32_t w = other->first; w < other->first + other->count && may_be_shared; w++) {
-        if (same_vertex(sheet, v, w)) {
+        if (same_vertex(planar, v, w)) {
             return true;
         }
     }
@@ -50,31 +53,33 @@ KERNEL_FN bool is_on_loop(const drawing *sheet, const loop *other, uint32_t v) {
 }
 
 /* Loops do not cross, so any vertex of the inner one decides that they do not share. */
-KERNEL_FN bool encloses(const drawing *sheet, const loop *outer, const loop *inner) {
+KERNEL_FN bool encloses(const planar_subdivision *planar, const face_loop *outer,
+                        const face_loop *inner) {
     uint32_t v = inner->first;
-    while (beyond(&outer->bounds, sheet, v) == 0 && is_on_loop(sheet, outer, v)) {
+    while (outcode(&outer->bounds, planar, v) == 0 && is_on_loop(planar, outer, v)) {
         if (++v == inner->first + inner->count) {
             return false;
         }
     }
-    if (beyond(&outer->bounds, sheet, v) != 0) {
+    if (outcode(&outer->bounds, planar, v) != 0) {
         return false;
     }
     bool inside = false;
     for (uint32_t a = outer->first; a < outer->first + outer->count; a++) {
         uint32_t b = vertex_after(outer, a);
-        bool rightwards = is_right_of(sheet, b, v);
-        if (rightwards != is_right_of(sheet, a, v)) {
-            inside ^= (turn(sheet, a, b, v) > 0) == rightwards;
+        bool rightwards = is_right_of(planar, b, v);
+        if (rightwards != is_right_of(planar, a, v)) {
+            inside ^= (orientation_of(planar, a, b, v) > 0) == rightwards;
         }
     }
     return inside;
 }
 
-KERNEL_FN void add_hole(const drawing *sheet, loop *outer, uint32_t hole) {
-    loop *loops = sheet->loops;
+KERNEL_FN void add_hole(const planar_subdivision *planar, face_loop *outer, uint32_t hole) {
+    face_loop *loops = planar->loops;
     uint32_t *link = &outer->next_hole;
-    while (*link != NOWHERE && !is_right_of(sheet, loops[hole].rightmost, loops[*link].rightmost)) {
+    while (*link != NOWHERE &&
+           !is_right_of(planar, loops[hole].rightmost, loops[*link].rightmost)) {
         link = &loops[*link].next_hole;
     }
     loops[hole].next_hole = *link;
@@ -83,18 +88,18 @@ KERNEL_FN void add_hole(const drawing *sheet, loop *outer, uint32_t hole) {
 
 /* A hole belongs to the innermost loop around it. An outer loop that directly holds another outer
  * loop has lost a hole to blocking, and so is blocked itself. */
-KERNEL_FN void nest_loops(const drawing *sheet) {
-    for (uint32_t l = 0; l < sheet->loop_count; l++) {
-        loop *around = NULL;
-        for (uint32_t m = 0; m < sheet->loop_count; m++) {
-            loop *other = &sheet->loops[m];
-            if (m != l && encloses(sheet, other, &sheet->loops[l]) &&
-                (!around || encloses(sheet, around, other))) {
+KERNEL_FN void nest_loops(const planar_subdivision *planar) {
+    for (uint32_t l = 0; l < planar->loop_count; l++) {
+        face_loop *around = NULL;
+        for (uint32_t m = 0; m < planar->loop_count; m++) {
+            face_loop *other = &planar->loops[m];
+            if (m != l && encloses(planar, other, &planar->loops[l]) &&
+                (!around || encloses(planar, around, other))) {
                 around = other;
             }
         }
-        if (around && !around->is_hole && sheet->loops[l].is_hole) {
-            add_hole(sheet, around, l);
+        if (around && !around->is_hole && planar->loops[l].is_hole) {
+            add_hole(planar, around, l);
         } else if (around) {
             around->is_face = false;
         }
@@ -102,18 +107,18 @@ KERNEL_FN void nest_loops(const drawing *sheet) {
 }
 
 /* In a full arrangement every outer loop bounds a face, and other faces fill each hole. */
-KERNEL_COLD void nest_all_loops(const drawing *sheet) {
-    for (uint32_t l = 0; l < sheet->loop_count; l++) {
-        loop *around = NULL;
-        for (uint32_t m = 0; m < sheet->loop_count && sheet->loops[l].is_hole; m++) {
-            loop *other = &sheet->loops[m];
-            if (!other->is_hole && encloses(sheet, other, &sheet->loops[l]) &&
-                (!around || encloses(sheet, around, other))) {
+KERNEL_COLD void nest_all_loops(const planar_subdivision *planar) {
+    for (uint32_t l = 0; l < planar->loop_count; l++) {
+        face_loop *around = NULL;
+        for (uint32_t m = 0; m < planar->loop_count && planar->loops[l].is_hole; m++) {
+            face_loop *other = &planar->loops[m];
+            if (!other->is_hole && encloses(planar, other, &planar->loops[l]) &&
+                (!around || encloses(planar, around, other))) {
                 around = other;
             }
         }
         if (around) {
-            add_hole(sheet, around, l);
+            add_hole(planar, around, l);
         }
     }
 }
@@ -128,40 +133,40 @@ KERNEL_FN bool is_whole(const arrangement *group, size_t own) {
     return whole;
 }
 
-KERNEL_FN void count_face(const drawing *sheet, uint32_t outer, face_counts *counts) {
+KERNEL_FN void count_face(const planar_subdivision *planar, uint32_t outer, face_counts *counts) {
     uint32_t place = 0;
-    for (uint32_t l = outer; l != NOWHERE; l = sheet->loops[l].next_hole) {
-        loop_vertex *vertices = sheet->vertices + sheet->loops[l].first;
-        for (uint32_t v = 0; v < sheet->loops[l].count; v++) {
+    for (uint32_t l = outer; l != NOWHERE; l = planar->loops[l].next_hole) {
+        loop_vertex *vertices = planar->vertices + planar->loops[l].first;
+        for (uint32_t v = 0; v < planar->loops[l].count; v++) {
             vertices[v].place = place++;
             counts->points += vertices[v].from < AT_CORNER;
         }
     }
     counts->faces++;
     counts->edges += place;
-    counts->triangles += sheet->loops[outer].triangle_count;
+    counts->triangles += planar->loops[outer].triangle_count;
 }
 
-KERNEL_FN void draw_faces(const face_args *args, size_t own, face_counts *counts) {
-    drawing sheet = drawing_of(args, own);
+KERNEL_FN void subdivide_facet(const face_args *args, size_t own, face_counts *counts) {
+    planar_subdivision planar = subdivision_of(args, own);
     uint64_t first = args->group.first_half_edge[own];
-    for (uint32_t l = 0; l < sheet.loop_count; l++) {
-        sheet.loops[l].first = l > 0 ? sheet.loops[l - 1].first + sheet.loops[l - 1].count : 0;
-        draw_loop(&sheet, args->group.half_edges + first, args->next + first,
-                  args->table[2 * first + l], &sheet.loops[l]);
+    for (uint32_t l = 0; l < planar.loop_count; l++) {
+        planar.loops[l].first = l > 0 ? planar.loops[l - 1].first + planar.loops[l - 1].count : 0;
+        place_loop(&planar, args->group.half_edges + first, args->next + first,
+                   args->table[2 * first + l], &planar.loops[l]);
     }
     if (args->group.is_full) {
-        nest_all_loops(&sheet);
+        nest_all_loops(&planar);
     } else {
-        nest_loops(&sheet);
+        nest_loops(&planar);
     }
-    for (uint32_t l = 0; l < sheet.loop_count; l++) {
-        loop *outer = &sheet.loops[l];
+    for (uint32_t l = 0; l < planar.loop_count; l++) {
+        face_loop *outer = &planar.loops[l];
         outer->first_triangle = counts->triangles;
         outer->triangle_count =
-            outer->is_face ? triangulate(&sheet, outer, sheet.triangles + counts->triangles) : 0;
+            outer->is_face ? triangulate(&planar, outer, planar.triangles + counts->triangles) : 0;
         if (outer->triangle_count > 0) {
-            count_face(&sheet, l, counts);
+            count_face(&planar, l, counts);
         }
     }
 }
@@ -169,7 +174,7 @@ KERNEL_FN void draw_faces(const face_args *args, size_t own, face_counts *counts
 KERNEL_FN void form_faces(const face_args *args, size_t i) {
     face_counts counts = {0, 0, 0, 0};
     if (args->loop_counts[i] > 0) {
-        draw_faces(args, i, &counts);
+        subdivide_facet(args, i, &counts);
     } else if (is_whole(&args->group, i)) {
         counts.faces = 1;
         counts.edges = facet_sides(&args->group.facets[args->group.first_own + i]);
@@ -194,32 +199,32 @@ KERNEL_FN void write_whole_facet(const face_args *args, uint32_t f, face_counts 
                           first + corner_after(&group->facets[f], k), k};
         args->out.edges[at->edges++] = edge;
         if (k >= 2) {
-            triangle blade = {{first, first + k - 1, first + k}};
-            args->out.triangles[at->triangles++] = blade;
+            triangle fan_triangle = {{first, first + k - 1, first + k}};
+            args->out.triangles[at->triangles++] = fan_triangle;
         }
     }
 }
 
-KERNEL_FN void write_face(const face_args *args, const drawing *sheet, uint32_t outer,
+KERNEL_FN void write_face(const face_args *args, const planar_subdivision *planar, uint32_t outer,
                           face_counts *at) {
-    const loop_vertex *vertices = sheet->vertices;
-    uint32_t first = start_face(args, sheet->facet, at);
-    for (uint32_t l = outer; l != NOWHERE; l = sheet->loops[l].next_hole) {
-        const loop *own = &sheet->loops[l];
+    const loop_vertex *vertices = planar->vertices;
+    uint32_t first = start_face(args, planar->facet, at);
+    for (uint32_t l = outer; l != NOWHERE; l = planar->loops[l].next_hole) {
+        const face_loop *own = &planar->loops[l];
         for (uint32_t v = own->first; v < own->first + own->count; v++) {
             face_edge edge = {vertices[v].across, AT_CORNER,
                               first + vertices[vertex_after(own, v)].place,
                               vertices[v].from - AT_CORNER};
             if (vertices[v].from < AT_CORNER) {
                 edge.from = vertices[v].from;
-                edge.start = FIRST_POINT + at->points;
+                edge.start = FIRST_FACE_POINT + at->points;
                 args->out.points[at->points++] = vertices[v].at;
             }
             args->out.edges[at->edges++] = edge;
         }
     }
-    for (uint32_t t = 0; t < sheet->loops[outer].triangle_count; t++) {
-        const uint32_t *corner = sheet->triangles[sheet->loops[outer].first_triangle + t].corner;
+    for (uint32_t t = 0; t < planar->loops[outer].triangle_count; t++) {
+        const uint32_t *corner = planar->triangles[planar->loops[outer].first_triangle + t].corner;
         for (int k = 0; k < 3; k++) {
             args->out.triangles[at->triangles].corner[k] = first + vertices[corner[k]].place;
         }
@@ -237,10 +242,10 @@ KERNEL_FN void write_faces(const face_args *args, size_t i) {
         write_whole_facet(args, args->group.first_own + (uint32_t)i, &at);
         return;
     }
-    drawing sheet = drawing_of(args, i);
-    for (uint32_t l = 0; l < sheet.loop_count; l++) {
-        if (sheet.loops[l].triangle_count > 0) {
-            write_face(args, &sheet, l, &at);
+    planar_subdivision planar = subdivision_of(args, i);
+    for (uint32_t l = 0; l < planar.loop_count; l++) {
+        if (planar.loops[l].triangle_count > 0) {
+            write_face(args, &planar, l, &at);
         }
     }
 }

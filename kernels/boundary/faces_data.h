@@ -8,7 +8,7 @@
  * pierces that facet, and with two it is where all three meet. A missing cut is NOWHERE. */
 typedef struct {
     uint32_t host, cut[2], k;
-} site;
+} arrangement_vertex;
 
 /* An entry of the table is 4 facet + side, with some bits of that side's hash above it. */
 typedef struct {
@@ -20,18 +20,18 @@ typedef struct {
 
 /* The facets under one node of a hierarchy's second level. A run is those under one of its first.
  */
-enum { BLOCK = FAN * FAN };
+enum { FACETS_PER_BLOCK = BVH8_WIDTH * BVH8_WIDTH };
 
 typedef struct {
-    uint32_t run, block;
+    uint32_t leaf, block;
     uint32_t case_index, unused; /* that of the run's first facet */
 } near_block;
 
 typedef struct {
     arrangement group;
-    hierarchy tree;
+    bvh8 tree;
     const near_block *near;
-    neighbour *loose;
+    crossing_neighbour *loose;
 } crossing_args;
 
 typedef struct {
@@ -41,16 +41,16 @@ typedef struct {
 typedef struct {
     predicate_cache cache;
     const facet *facets;
-    hierarchy tree; /* over those */
-    const probe *probes;
+    bvh8 tree; /* over those */
+    const facet_probe *probes;
     int32_t *windings; /* by probe */
 } winding_args;
 
 /* The start of a half-edge of a closed loop. */
 typedef struct {
     vec3 at;
-    vec2 seen;
-    site where;
+    vec2 xy;
+    arrangement_vertex where;
     uint32_t from, across;
     uint32_t place; /* among the edges of its face */
 } loop_vertex;
@@ -65,7 +65,7 @@ typedef struct {
     uint32_t next_hole;               /* a face's holes follow its outer loop, from the right */
     uint32_t first_triangle, triangle_count;
     bool is_convex, is_hole, is_face;
-} loop;
+} face_loop;
 
 typedef struct {
     uint32_t vertex, before, after, state;
@@ -76,13 +76,13 @@ typedef struct {
     uint32_t facet, first_edge, first_triangle;
 } face;
 
-enum { FIRST_POINT = 4 };
+enum { FIRST_FACE_POINT = 4 };
 
 /* A half-edge of a finished face. */
 typedef struct {
     uint32_t across, from; /* `from` is just AT_CORNER at any corner */
     uint32_t next;
-    uint32_t start; /* a corner, or FIRST_POINT plus one of the points */
+    uint32_t start; /* a corner, or FIRST_FACE_POINT plus one of the points */
 } face_edge;
 
 typedef struct {
@@ -118,7 +118,7 @@ typedef struct {
     uint64_t *vertex_counts;
     const uint64_t *first_vertex;
     loop_vertex *vertices;
-    loop *loops;
+    face_loop *loops;
     ring_node *nodes;
     triangle *triangles;
     uint64_t *faces_and_edges, *triangles_and_points; /* counts, and then their sums */

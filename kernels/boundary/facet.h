@@ -15,7 +15,7 @@
 #define BOUNDARY_MAX_COUNT (1U << 30)
 
 /* Facets are handed out in runs of this many, once they are in order. */
-enum { FACET_RUN = 8 };
+enum { FACETS_PER_LEAF = 8 };
 
 #define PARALLELOGRAM_MARK (1U << 31)
 
@@ -133,12 +133,12 @@ typedef struct {
 /* Two coordinates in which a plane keeps its front, and at least half of its area. */
 typedef struct {
     int x, y;
-} view;
+} axis_projection;
 
-KERNEL_FN view view_along(vec3 normal) {
+KERNEL_FN axis_projection projection_along(vec3 normal) {
     int axis = vec3_main_axis(normal);
     int skip = vec3_along(normal, axis) < 0;
-    view front = {(axis + 1 + skip) % 3, (axis + 2 - skip) % 3};
+    axis_projection front = {(axis + 1 + skip) % 3, (axis + 2 - skip) % 3};
     return front;
 }
 
@@ -147,7 +147,7 @@ typedef struct {
     double x, y;
 } vec2;
 
-KERNEL_FN vec2 seen_in_view(vec3 point, view axes) {
-    vec2 seen = {vec3_along(point, axes.x), vec3_along(point, axes.y)};
-    return seen;
+KERNEL_FN vec2 project_to_axes(vec3 point, axis_projection axes) {
+    vec2 xy = {vec3_along(point, axes.x), vec3_along(point, axes.y)};
+    return xy;
 }

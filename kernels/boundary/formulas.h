@@ -12,10 +12,10 @@ typedef struct {
     vec3 point[3];
     real weight[3], total;
     int count;
-} mean;
+} barycentric_point;
 
 typedef struct {
-    real above, below;
+    real numerator, denominator;
 } quotient;
 
 KERNEL_FN real real_minor(real a, real b, real c, real d) {
@@ -23,8 +23,8 @@ KERNEL_FN real real_minor(real a, real b, real c, real d) {
 }
 
 /* The heights of a mean's points over a plane, times the length of its normal. */
-KERNEL_COLD void heights_over(const vec3 *points, const plane_name *flat, const mean *of,
-                              real *heights) {
+KERNEL_COLD void heights_over(const vec3 *points, const plane_name *flat,
+                              const barycentric_point *of, real *heights) {
     vec3 origin = named_point(points, flat->point[0]);
     vec3 a = vec3_sub(named_point(points, flat->point[1]), origin);
     vec3 b = vec3_sub(named_point(points, flat->point[2]), origin);
@@ -38,7 +38,8 @@ KERNEL_COLD void heights_over(const vec3 *points, const plane_name *flat, const 
     }
 }
 
-KERNEL_COLD void mean_of(const vec3 *points, const implicit_point *where, mean *out) {
+KERNEL_COLD void barycentric_of(const vec3 *points, const implicit_point *where,
+                                barycentric_point *out) {
     out->count = where->kind == IMPLICIT_CORNER ? 1 : where->kind == IMPLICIT_PIERCING ? 2 : 3;
     for (int k = 0; k < 3; k++) {
         out->point[k] = named_point(points, where->base.point[k]);
@@ -69,7 +70,7 @@ KERNEL_COLD void mean_of(const vec3 *points, const implicit_point *where, mean *
     }
 }
 
-KERNEL_COLD real weighted_sum(const mean *of, const real *values) {
+KERNEL_COLD real weighted_sum(const barycentric_point *of, const real *values) {
     real sum = real_mul(of->weight[0], values[0]);
     for (int k = 1; k < of->count; k++) {
         sum = real_add(sum, real_mul(of->weight[k], values[k]));
@@ -78,7 +79,7 @@ KERNEL_COLD real weighted_sum(const mean *of, const real *values) {
 }
 
 /* One coordinate of a mean, times its total weight. */
-KERNEL_FN real scaled_coordinate(const mean *of, int axis) {
+KERNEL_FN real scaled_coordinate(const barycentric_point *of, int axis) {
     real values[3];
     for (int k = 0; k < 3; k++) {
         values[k] = real_of(vec3_along(of->point[k], axis));
@@ -87,7 +88,8 @@ KERNEL_FN real scaled_coordinate(const mean *of, int axis) {
 }
 
 /* One coordinate of a - b, times both total weights. */
-KERNEL_COLD real scaled_difference(const mean *a, const mean *b, int axis) {
+KERNEL_COLD real scaled_difference(const barycentric_point *a, const barycentric_point *b,
+                                   int axis) {
     return real_minor(scaled_coordinate(a, axis), b->total, scaled_coordinate(b, axis), a->total);
 }
 
@@ -95,9 +97,9 @@ KERNEL_COLD real scaled_difference(const mean *a, const mean *b, int axis) {
  * because most kernels ask nothing else, and so need less stack. */
 KERNEL_COLD quotient evaluate_side(const vec3 *points, const plane_name *flat,
                                    const implicit_point *where) {
-    mean p;
+    barycentric_point p;
     real heights[3];
-    mean_of(points, where, &p);
+    barycentric_of(points, where, &p);
     heights_over(points, flat, &p, heights);
     quotient answer = {weighted_sum(&p, heights), p.total};
     return answer;
@@ -105,27 +107,27 @@ KERNEL_COLD quotient evaluate_side(const vec3 *points, const plane_name *flat,
 
 /* For any other query. Except for a coordinate, the quotient is right up to a positive factor.
  */
-KERNEL_COLD quotient evaluate(const vec3 *points, const predicate_query *asked) {
-    mean p;
-    mean_of(points, &asked->about[0], &p);
+KERNEL_COLD quotient evaluate_query(const vec3 *points, const predicate_query *asked) {
+    barycentric_point p;
+    barycentric_of(points, &asked->about[0], &p);
     quotient answer = {p.total, p.total};
     int x = asked->axes.x;
     int y = asked->axes.y;
     if (asked->kind == ASK_COORDINATE) {
-        answer.above = scaled_coordinate(&p, x);
+        answer.numerator = scaled_coordinate(&p, x);
         return answer;
     }
-    mean q;
-    mean_of(points, &asked->about[1], &q);
+    barycentric_point q;
+    barycentric_of(points, &asked->about[1], &q);
     if (asked->kind == ASK_ORDER) {
-        answer.above = scaled_difference(&p, &q, x);
-        answer.below = real_mul(p.total, q.total);
+        answer.numerator = scaled_difference(&p, &q, x);
+        answer.denominator = real_mul(p.total, q.total);
         return answer;
     }
-    mean r;
-    mean_of(points, &asked->about[2], &r);
-    answer.above = real_minor(scaled_difference(&q, &p, x), scaled_difference(&r, &p, y),
-                              scaled_difference(&q, &p, y), scaled_difference(&r, &p, x));
-    answer.below = real_mul(q.total, r.total);
+    barycentric_point r;
+    barycentric_of(points, &asked->about[2], &r);
+    answer.numerator = real_minor(scaled_difference(&q, &p, x), scaled_difference(&r, &p, y),
+                                  scaled_difference(&q, &p, y), scaled_difference(&r, &p, x));
+    answer.denominator = real_mul(q.total, r.total);
     return answer;
 }

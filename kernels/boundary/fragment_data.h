@@ -9,19 +9,19 @@
 #include "kernels/boundary/faces_data.h"
 
 /* An open fragment is worth a look if no more than one of its edges in this many is open. */
-enum { NEARLY_CLOSED = 16 };
+enum { EDGES_PER_OPEN_EDGE = 16 };
 
 KERNEL_FN bool is_nearly_closed(uint64_t open_edges, uint64_t edges) {
-    return open_edges * NEARLY_CLOSED <= edges;
+    return open_edges * EDGES_PER_OPEN_EDGE <= edges;
 }
 
 typedef struct {
-    probe sample; /* the centre of its widest triangle */
-    double width; /* of that triangle */
+    facet_probe probe; /* the centre of its widest triangle */
+    double width;      /* of that triangle */
     uint64_t case_index;
     uint32_t open_edges, edges;
-    uint32_t is_outermost;   /* it has a corner at the reach of its fused case */
-    uint32_t sample_is_sure; /* it is proved to lie in that triangle */
+    uint32_t is_outermost;    /* it has a corner at the reach of its fused case */
+    uint32_t probe_is_inside; /* it is proved to lie in that triangle */
 } fragment;
 
 /* An open fragment has no points, triangles or borders. All are in the order of their facets. */

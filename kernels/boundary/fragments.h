@@ -24,8 +24,8 @@ KERNEL_FN uint32_t edge_to(const fragment_args *all, uint32_t e) {
 
 KERNEL_FN vec3 edge_start(const fragment_args *all, const face *own, uint32_t e) {
     uint32_t start = all->in.edges[e].start;
-    return start < FIRST_POINT ? corner_at(&all->group.corners[own->facet], start)
-                               : all->in.points[start - FIRST_POINT];
+    return start < FIRST_FACE_POINT ? corner_at(&all->group.corners[own->facet], start)
+                                    : all->in.points[start - FIRST_FACE_POINT];
 }
 
 /* The edges of all faces of an own facet end where those of the next begin. */
@@ -62,7 +62,7 @@ KERNEL_FN void tally_fragments(const fragment_args *all, size_t i) {
     const face *own = &all->in.faces[i];
     uint32_t root = shared_root(all->parents, (uint32_t)i);
     const fused_case_list *fused_cases = &all->group.fused_cases;
-    double reach = fused_cases->at[OWNER_IN(*fused_cases, first_facet, own->facet)].reach;
+    double reach = fused_cases->at[RANGE_OWNER(*fused_cases, first_facet, own->facet)].reach;
     uint32_t open_edges = 0;
     for (uint32_t e = own->first_edge; e < own[1].first_edge; e++) {
         open_edges += all->twin[e] == NOWHERE && is_own(&all->group, all->in.edges[e].across);

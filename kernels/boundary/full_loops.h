@@ -16,14 +16,15 @@ KERNEL_FN bool leaving_ray_precedes(const arrangement *group, const half_edge *a
         return !b_leaves;
     }
     uint32_t far_end = (b_leaves ? b->to : b->from) & ~BEHIND_MARK;
-    int side = side_of_site(group, a->across, joint_site(group, b->facet, b->across, far_end));
+    int side =
+        side_of_vertex(group, a->across, half_edge_end_vertex(group, b->facet, b->across, far_end));
     return a->to & BEHIND_MARK ? side < 0 : side > 0;
 }
 
 /* The successor at a corner is the first half-edge that leaves, clockwise from the one that
  * arrives.
  */
-KERNEL_FN uint32_t next_leaving(const linker *facet_edges, const half_edge *arriving) {
+KERNEL_FN uint32_t next_leaving(const half_edge_linker *facet_edges, const half_edge *arriving) {
     const half_edge *edges = facet_edges->edges;
     uint32_t nearest = NOWHERE;
     for (uint32_t e = 0; e < facet_edges->count; e++) {
@@ -39,7 +40,8 @@ KERNEL_FN uint32_t next_leaving(const linker *facet_edges, const half_edge *arri
 
 /* Where three facets meet, the successor lies on the same side of `across` as the face does. At a
  * piercing there is only one candidate, and it has no mark. */
-KERNEL_FN uint32_t next_at_joint(const linker *facet_edges, const half_edge *arriving) {
+KERNEL_FN uint32_t next_at_triple_point(const half_edge_linker *facet_edges,
+                                        const half_edge *arriving) {
     uint32_t along = arriving->to & ~BEHIND_MARK;
     uint32_t next = *entry_for(facet_edges, along, arriving->across | (arriving->to & BEHIND_MARK));
     return next != NOWHERE ? next : *entry_for(facet_edges, along, arriving->across);
@@ -47,12 +49,12 @@ KERNEL_FN uint32_t next_at_joint(const linker *facet_edges, const half_edge *arr
 
 /* An item is an own facet. */
 KERNEL_FN void link_all_half_edges(const face_args *args, size_t i) {
-    linker own = linker_of(args, i);
+    half_edge_linker own = linker_of(args, i);
     index_half_edges(&own);
     for (uint32_t e = 0; e < own.count; e++) {
         const half_edge *edge = &own.edges[e];
         own.next[e] = (edge->to & ~BEHIND_MARK) >= AT_CORNER ? next_leaving(&own, edge)
-                                                             : next_at_joint(&own, edge);
+                                                             : next_at_triple_point(&own, edge);
     }
 }
 

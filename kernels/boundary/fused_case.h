@@ -33,10 +33,10 @@ KERNEL_FN uint32_t last_start_up_to(const uint32_t *starts, size_t stride, uint3
 }
 
 /* Which record of a list has an index in its stretch, if stretches start at the field `first`. */
-#define OWNER_IN(list, first, index)                                                               \
+#define RANGE_OWNER(list, first, index)                                                            \
     last_start_up_to(&(list).at->first, sizeof *(list).at, (list).count, index)
 
 /* Where the facets of a fused case end, if there are `total`. */
-KERNEL_FN uint32_t end_of_facets(const fused_case_list *fused_cases, uint32_t s, uint32_t total) {
+KERNEL_FN uint32_t fused_case_end(const fused_case_list *fused_cases, uint32_t s, uint32_t total) {
     return s + 1 < fused_cases->count ? fused_cases->at[s + 1].first_facet : total;
 }

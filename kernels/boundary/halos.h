@@ -2,38 +2,39 @@
  * box meets that of one of its own. */
 #pragma once
 
-#include "kernels/hierarchy.h"
+#include "kernels/bvh8.h"
 #include "kernels/records.h"
 
 /* The groups have `length` runs each, from `first` on, but for the last. */
 typedef struct {
-    hierarchy runs;
+    bvh8 leaves;
     uint32_t first, end, length;
     append_buffer out;
     uint64_t *keys; /* a group times the number of runs, plus a run */
-    uint32_t *needed;
+    uint32_t *member_leaves;
 } halo_args;
 
 KERNEL_FN void find_halos(const halo_args *args, size_t item_number) {
     size_t i = sampled_item(&args->out, item_number);
-    region around;
-    region_start(&around, child_box(&args->runs.nodes[i / FAN], (int)(i % FAN)));
+    convex_region around;
+    convex_region_of_box(
+        &around, bvh8_child_box(&args->leaves.nodes[i / BVH8_WIDTH], (int)(i % BVH8_WIDTH)));
     record_batch found;
     found.count = 0;
-    walk search;
-    walk_start(&search, &args->runs, &around, args->first, args->end);
-    for (uint32_t run; walk_next(&search, &run);) {
-        uint32_t group = (run - args->first) / args->length;
-        append_record need = {{group, (uint32_t)i, 0, 0}};
-        bundle_add(&found, &args->out, &need);
-        walk_start(&search, &args->runs, &around, args->first + (group + 1) * args->length,
-                   args->end);
+    bvh8_traversal search;
+    bvh8_traverse(&search, &args->leaves, &around, args->first, args->end);
+    for (uint32_t leaf; bvh8_next(&search, &leaf);) {
+        uint32_t group = (leaf - args->first) / args->length;
+        append_record member = {{group, (uint32_t)i, 0, 0}};
+        bundle_add(&found, &args->out, &member);
+        bvh8_traverse(&search, &args->leaves, &around, args->first + (group + 1) * args->length,
+                      args->end);
     }
     record_batch_flush(&found, &args->out);
 }
 
 KERNEL_FN void key_halos(const halo_args *args, size_t i) {
-    const uint32_t *need = args->out.at[i].word;
-    args->keys[i] = (uint64_t)need[0] * args->runs.count + need[1];
-    args->needed[i] = need[1];
+    const uint32_t *member = args->out.at[i].word;
+    args->keys[i] = (uint64_t)member[0] * args->leaves.count + member[1];
+    args->member_leaves[i] = member[1];
 }

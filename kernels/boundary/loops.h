@@ -2,17 +2,17 @@
  * blocked is in no loop, and so blocking spreads from one piece to the whole of a face. */
 #pragma once
 
-#include "kernels/boundary/sites.h"
+#include "kernels/boundary/vertices.h"
 
 typedef struct {
     const arrangement *group;
     const half_edge *edges;
     uint32_t count;
     uint32_t *next, *table;
-} linker;
+} half_edge_linker;
 
 /* A half-edge that does not start at a corner is known by its `across` and its `from`. */
-KERNEL_FN uint32_t *entry_for(const linker *facet_edges, uint32_t across, uint32_t from) {
+KERNEL_FN uint32_t *entry_for(const half_edge_linker *facet_edges, uint32_t across, uint32_t from) {
     uint32_t size = 2 * facet_edges->count;
     uint32_t at = (uint32_t)((hash_step(hash_step(0, across), from) >> 32) * size >> 32);
     for (;; at = at + 1 < size ? at + 1 : 0) {
@@ -33,13 +33,14 @@ KERNEL_FN bool ray_precedes(const arrangement *group, uint32_t corner, const hal
     if (side_towards(group, b->facet, b->across) != NOWHERE) {
         return b->from != corner;
     }
-    site far = joint_site(group, b->facet, b->across, b->from == corner ? b->to : b->from);
-    return (side_of_site(group, a->across, far) > 0) == (a->from == corner);
+    arrangement_vertex far =
+        half_edge_end_vertex(group, b->facet, b->across, b->from == corner ? b->to : b->from);
+    return (side_of_vertex(group, a->across, far) > 0) == (a->from == corner);
 }
 
 /* Any number of seams may meet at a corner. A face fills the wedge from the half-edge that arrives,
  * clockwise to the next one, and that must leave. */
-KERNEL_FN uint32_t next_at_corner(const linker *facet_edges, uint32_t arriving) {
+KERNEL_FN uint32_t next_at_corner(const half_edge_linker *facet_edges, uint32_t arriving) {
     const half_edge *edges = facet_edges->edges;
     uint32_t corner = edges[arriving].to;
     uint32_t nearest = NOWHERE;
@@ -54,16 +55,16 @@ KERNEL_FN uint32_t next_at_corner(const linker *facet_edges, uint32_t arriving) 
     return nearest != NOWHERE && edges[nearest].from == corner ? nearest : NOWHERE;
 }
 
-KERNEL_FN linker linker_of(const face_args *args, size_t own) {
+KERNEL_FN half_edge_linker linker_of(const face_args *args, size_t own) {
     const arrangement *group = &args->group;
     uint64_t first = group->first_half_edge[own];
-    linker made = {group, group->half_edges + first,
-                   (uint32_t)(group->first_half_edge[own + 1] - first), args->next + first,
-                   args->table + 2 * first};
+    half_edge_linker made = {group, group->half_edges + first,
+                             (uint32_t)(group->first_half_edge[own + 1] - first),
+                             args->next + first, args->table + 2 * first};
     return made;
 }
 
-KERNEL_FN void index_half_edges(const linker *facet_edges) {
+KERNEL_FN void index_half_edges(const half_edge_linker *facet_edges) {
     const half_edge *edges = facet_edges->edges;
     for (uint32_t k = 0; k < 2 * facet_edges->count; k++) {
         facet_edges->table[k] = NOWHERE;
@@ -73,7 +74,7 @@ KERNEL_FN void index_half_edges(const linker *facet_edges) {
     }
 }
 
-KERNEL_FN void link_half_edges(const linker *facet_edges) {
+KERNEL_FN void link_half_edges(const half_edge_linker *facet_edges) {
     const half_edge *edges = facet_edges->edges;
     index_half_edges(facet_edges);
     for (uint32_t e = 0; e < facet_edges->count; e++) {
@@ -93,7 +94,7 @@ KERNEL_FN bool edge_precedes(const half_edge *a, const half_edge *b) {
 /* Leaves the least half-edge of each loop at the start of the table, in order. The half-edges of a
  * full arrangement are linked already (see full_loops.h). */
 KERNEL_FN void close_loops(const face_args *args, size_t i) {
-    linker own = linker_of(args, i);
+    half_edge_linker own = linker_of(args, i);
     if (!args->group.is_full) {
         link_half_edges(&own);
     }

@@ -7,7 +7,7 @@
 #include "kernels/boundary/fused_case.h"
 
 /* A vertex with more neighbours is rare, and counts as untidy. */
-enum { MOST_SPOKES = 12 };
+enum { MOST_FAN_SPOKES = 12 };
 
 typedef struct {
     mesh checked;
@@ -16,7 +16,7 @@ typedef struct {
     uint64_t *faults;
     fused_case_list fused_cases;
     const uint32_t *fused_case_of; /* by vertex */
-    bool *is_untidy;
+    bool *needs_cleaning;
 } fan_args;
 
 KERNEL_FN void chain_sides(const fan_args *args, size_t i) {
@@ -57,7 +57,7 @@ KERNEL_FN void check_fans(const fan_args *args, size_t i) {
 /* Cleaning can flip a sliver, or move the vertex along a spoke if every triangle then sweeps a
  * tetrahedron no higher than the slack. With R the longest spoke, no side of those is over 2 R, and
  * no normal over 4 R^2. */
-KERNEL_FN bool is_untidy_fan(const vec3 *spokes, uint32_t count, double slack) {
+KERNEL_FN bool fan_needs_cleaning(const vec3 *spokes, uint32_t count, double slack) {
     double longest = 0;
     for (uint32_t k = 0; k < count; k++) {
         longest = MAX(longest, vec3_dot(spokes[k], spokes[k]));
@@ -75,17 +75,17 @@ KERNEL_FN bool is_untidy_fan(const vec3 *spokes, uint32_t count, double slack) {
     return has_sliver || ways != 0;
 }
 
-KERNEL_FN void flag_untidy(const fan_args *args, size_t i) {
+KERNEL_FN void flag_vertices_to_clean(const fan_args *args, size_t i) {
     const mesh *of = &args->checked;
-    vec3 spokes[MOST_SPOKES];
+    vec3 spokes[MOST_FAN_SPOKES];
     uint32_t count = 0;
     uint32_t side = args->leaving[i];
     do {
         uint32_t arriving = side_before(side);
         spokes[count++] = vec3_sub(of->points[side_from(of, arriving)], of->points[i]);
         side = args->twin[arriving];
-    } while (side != args->leaving[i] && count < MOST_SPOKES);
-    args->is_untidy[i] =
+    } while (side != args->leaving[i] && count < MOST_FAN_SPOKES);
+    args->needs_cleaning[i] =
         side != args->leaving[i] ||
-        is_untidy_fan(spokes, count, args->fused_cases.at[args->fused_case_of[i]].slack);
+        fan_needs_cleaning(spokes, count, args->fused_cases.at[args->fused_case_of[i]].slack);
 }

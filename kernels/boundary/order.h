@@ -4,11 +4,11 @@
 
 #include "kernels/boundary/facet.h"
 #include "kernels/boundary/fused_case.h"
-#include "kernels/hierarchy_build.h"
+#include "kernels/bvh8_build.h"
 
 /* The coarse key usually parts facets well enough. If over CROWD share one, the fine key is used
  * too, in that fused case. */
-enum { COARSE_LEVELS = 11, FINE_LEVELS = 32, CROWD = 64 };
+enum { COARSE_HILBERT_LEVELS = 11, FINE_HILBERT_LEVELS = 32, MOST_KEY_TIES = 64 };
 
 typedef struct {
     const vec3 *points;
@@ -19,7 +19,7 @@ typedef struct {
     const uint32_t *earlier; /* the order to key them in, or NULL */
     uint64_t *keys;
     uint32_t *indices;
-    uint32_t *is_crowded; /* by fused case, and then for any */
+    uint32_t *has_ties; /* by fused case, and then for any */
     facet *sorted;
 } order_args;
 
@@ -28,18 +28,19 @@ KERNEL_FN void key_facets(const order_args *args, size_t i) {
     uint32_t f = args->earlier ? args->earlier[i] : (uint32_t)i;
     const facet *own = &args->loose[f];
     vec3 twice = vec3_add(corner_point(args->points, own, 0), corner_point(args->points, own, 2));
-    uint64_t s = OWNER_IN(args->fused_cases, first_point, own->point[0]);
+    uint64_t s = RANGE_OWNER(args->fused_cases, first_point, own->point[0]);
     vec3 middle = vec3_scale(twice, 0.5);
-    args->keys[i] = args->is_fine && args->is_crowded[s]
-                        ? curve_key(middle, FINE_LEVELS)
-                        : s << 3 * COARSE_LEVELS | curve_key(middle, COARSE_LEVELS);
+    args->keys[i] =
+        args->is_fine && args->has_ties[s]
+            ? hilbert_key(middle, FINE_HILBERT_LEVELS)
+            : s << 3 * COARSE_HILBERT_LEVELS | hilbert_key(middle, COARSE_HILBERT_LEVELS);
     args->indices[i] = f;
 }
 
-KERNEL_FN void find_crowds(const order_args *args, size_t i) {
-    if (i >= CROWD && args->keys[i] == args->keys[i - CROWD]) {
-        shared_write(&args->is_crowded[args->keys[i] >> 3 * COARSE_LEVELS], true);
-        shared_write(&args->is_crowded[args->fused_cases.count], true);
+KERNEL_FN void find_key_ties(const order_args *args, size_t i) {
+    if (i >= MOST_KEY_TIES && args->keys[i] == args->keys[i - MOST_KEY_TIES]) {
+        shared_write(&args->has_ties[args->keys[i] >> 3 * COARSE_HILBERT_LEVELS], true);
+        shared_write(&args->has_ties[args->fused_cases.count], true);
     }
 }
 
@@ -67,13 +68,13 @@ KERNEL_FN void gather_facets(const order_args *args, size_t i) {
 typedef struct {
     const vec3 *points;
     const facet *facets;
-    uint32_t count, run; /* a box goes around `run` facets */
+    uint32_t count, leaf; /* a box goes around `leaf` facets */
     box3 *boxes;
 } bound_args;
 
 KERNEL_FN void bound_facets(const bound_args *args, size_t i) {
     box3 bounds = box3_empty();
-    for (size_t f = i * args->run; f < (i + 1) * args->run && f < args->count; f++) {
+    for (size_t f = i * args->leaf; f < (i + 1) * args->leaf && f < args->count; f++) {
         bounds = box3_join(bounds, facet_box(args->points, &args->facets[f]));
     }
     args->boxes[i] = bounds;

@@ -4,7 +4,7 @@
  * that one faces it. Facets that share a side find each other in a hash table. */
 #pragma once
 
-#include "kernels/boundary/sites.h"
+#include "kernels/boundary/vertices.h"
 
 /* The same from either end. */
 KERNEL_FN uint64_t side_hash(const corner_points *corners, uint32_t k) {
@@ -49,31 +49,33 @@ KERNEL_FN void place_facets(const partner_args *args, size_t i) {
 typedef struct {
     uint32_t facet, side;
     bool opposed; /* its side runs the other way, so that it faces the other */
-} wing;
+} incident_facet;
 
 /* The side of facet f on which a wing lies. */
-KERNEL_FN int side_of_wing(const arrangement *group, uint32_t f, wing other) {
+KERNEL_FN int side_of_incident(const arrangement *group, uint32_t f, incident_facet other) {
     uint32_t tip = (other.side + 2) % facet_sides(&group->facets[other.facet]);
     double height = height_over(&group->planes[f], corner_at(&group->corners[other.facet], tip));
     int sign = sign_beyond(height, HEIGHT_ERROR);
-    return sign != 0 ? sign : side_of_site(group, f, corner_site(other.facet, tip));
+    return sign != 0 ? sign : side_of_vertex(group, f, corner_vertex(other.facet, tip));
 }
 
-KERNEL_COLD bool is_met_sooner(const arrangement *group, uint32_t f, wing a, wing b) {
-    int half = side_of_wing(group, f, a);
-    if (half != side_of_wing(group, f, b)) {
+KERNEL_COLD bool is_met_sooner(const arrangement *group, uint32_t f, incident_facet a,
+                               incident_facet b) {
+    int half = side_of_incident(group, f, a);
+    if (half != side_of_incident(group, f, b)) {
         return half > 0;
     }
-    return (side_of_wing(group, a.facet, b) > 0) != a.opposed;
+    return (side_of_incident(group, a.facet, b) > 0) != a.opposed;
 }
 
 /* Side s as a wing of the side from `from` to `to`; its facet is NOWHERE if it is another side. */
-KERNEL_FN wing wing_on(const arrangement *group, uint32_t s, uint64_t from, uint64_t to) {
+KERNEL_FN incident_facet incident_on(const arrangement *group, uint32_t s, uint64_t from,
+                                     uint64_t to) {
     uint64_t start = name_bits(&group->corners[s / 4], s % 4);
     uint64_t end = name_bits(&group->corners[s / 4], (s + 1) % 4);
     bool opposed = (start == to) & (end == from);
     bool is_along = (start == from) & (end == to);
-    wing made = {(opposed | is_along) ? s / 4 : NOWHERE, s % 4, opposed};
+    incident_facet made = {(opposed | is_along) ? s / 4 : NOWHERE, s % 4, opposed};
     return made;
 }
 
@@ -91,13 +93,13 @@ KERNEL_FN uint32_t partner_across(const partner_args *args, uint32_t f, uint32_t
         alike += is_alike;
         others ^= args->table[at] & -is_alike;
     }
-    wing first = {NOWHERE, 0, false};
+    incident_facet first = {NOWHERE, 0, false};
     if (alike == 2) {
-        first = wing_on(group, others & args->side_mask, from, to);
+        first = incident_on(group, others & args->side_mask, from, to);
     }
     for (uint64_t at = first_place(args, hash); alike > 2 && args->table[at] != NOWHERE;
          at = place_after(args, at)) {
-        wing other = wing_on(group, args->table[at] & args->side_mask, from, to);
+        incident_facet other = incident_on(group, args->table[at] & args->side_mask, from, to);
         if (other.facet != NOWHERE && other.facet != f &&
             (first.facet == NOWHERE || is_met_sooner(group, f, other, first))) {
             first = other;

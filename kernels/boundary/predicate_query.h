@@ -39,7 +39,7 @@ typedef enum {
 
 typedef struct {
     implicit_point about[3];
-    view axes;
+    axis_projection axes;
     uint64_t kind;
 } predicate_query;
 
@@ -104,12 +104,12 @@ typedef struct {
     facet on;
     double u, v;
     vec3 ahead; /* PROBE_STEP in front of it, for a test in doubles */
-} probe;
+} facet_probe;
 
 /* Well above the error of its place, and below the noise of a perturbation. */
 #define PROBE_STEP (8 * LOCATION_ERROR)
 
-KERNEL_FN implicit_point implicit_probe(const probe *point) {
+KERNEL_FN implicit_point implicit_probe(const facet_probe *point) {
     implicit_point made;
     memset(&made, 0, sizeof made);
     made.base = plane_from(&point->on, 0);
@@ -120,7 +120,7 @@ KERNEL_FN implicit_point implicit_probe(const probe *point) {
 }
 
 /* Within LOCATION_ERROR, for weights in [-2, 2]. */
-KERNEL_FN vec3 probe_point(const vec3 *points, const probe *point) {
+KERNEL_FN vec3 probe_point(const vec3 *points, const facet_probe *point) {
     vec3 origin = corner_point(points, &point->on, 0);
     vec3 first = vec3_scale(vec3_sub(corner_point(points, &point->on, 1), origin), point->u);
     vec3 second = vec3_scale(vec3_sub(corner_point(points, &point->on, 2), origin), point->v);

@@ -2,7 +2,7 @@
  * A filter gives 1 or -1, or 0 if it cannot tell. */
 #pragma once
 
-#include "kernels/boundary/ball.h"
+#include "kernels/boundary/ball_arithmetic.h"
 #include "kernels/boundary/formulas.h"
 
 KERNEL_FN bool same_query(const predicate_query *a, const predicate_query *b) {
@@ -15,7 +15,7 @@ KERNEL_FN bool same_query(const predicate_query *a, const predicate_query *b) {
 
 /* The host's answer. If there is none yet, it asks for one and guesses. A kernel must end, and stay
  * within its arrays, whatever the guesses are. */
-KERNEL_COLD double appeal(const predicate_cache *cache, const predicate_query *asked) {
+KERNEL_COLD double ask_host(const predicate_cache *cache, const predicate_query *asked) {
     uint64_t hash = query_hash(asked);
     uint64_t first = 0;
     for (uint64_t end = cache->answer_count; first < end;) {
@@ -36,9 +36,9 @@ KERNEL_COLD double appeal(const predicate_cache *cache, const predicate_query *a
 }
 
 KERNEL_COLD int exact_sign(const predicate_cache *cache, const predicate_query *asked) {
-    quotient answer = evaluate(cache->points, asked);
-    int sign = ball_sign(answer.above) * ball_sign(answer.below);
-    return sign != 0 ? sign : (int)appeal(cache, asked);
+    quotient answer = evaluate_query(cache->points, asked);
+    int sign = real_sign(answer.numerator) * real_sign(answer.denominator);
+    return sign != 0 ? sign : (int)ask_host(cache, asked);
 }
 
 KERNEL_FN void query_start(predicate_query *asked, predicate_kind kind) {
@@ -46,13 +46,13 @@ KERNEL_FN void query_start(predicate_query *asked, predicate_kind kind) {
     asked->kind = kind;
 }
 
-KERNEL_COLD int appeal_side(const predicate_cache *cache, const plane_name *flat,
-                            const implicit_point *where) {
+KERNEL_COLD int ask_host_for_side(const predicate_cache *cache, const plane_name *flat,
+                                  const implicit_point *where) {
     predicate_query asked;
     query_start(&asked, ASK_SIDE);
     asked.about[0] = *where;
     asked.about[1].base = *flat;
-    double sign = appeal(cache, &asked);
+    double sign = ask_host(cache, &asked);
     if (sign == 0) {
         shared_add(&cache->report->degenerate, 1);
     }
@@ -63,8 +63,8 @@ KERNEL_COLD int appeal_side(const predicate_cache *cache, const plane_name *flat
  * first rules out those that lie there by construction. */
 KERNEL_FN int exact_side(const predicate_cache *cache, plane_name flat, implicit_point where) {
     quotient answer = evaluate_side(cache->points, &flat, &where);
-    int sign = ball_sign(answer.above) * ball_sign(answer.below);
-    return sign != 0 ? sign : appeal_side(cache, &flat, &where);
+    int sign = real_sign(answer.numerator) * real_sign(answer.denominator);
+    return sign != 0 ? sign : ask_host_for_side(cache, &flat, &where);
 }
 
 KERNEL_COLD int exact_side_of_point(const predicate_cache *cache, plane_name flat,
@@ -83,7 +83,7 @@ KERNEL_COLD int exact_order(const predicate_cache *cache, int axis, implicit_poi
     return exact_sign(cache, &asked);
 }
 
-KERNEL_COLD int exact_turn(const predicate_cache *cache, view axes, implicit_point p,
+KERNEL_COLD int exact_turn(const predicate_cache *cache, axis_projection axes, implicit_point p,
                            implicit_point q, implicit_point r) {
     predicate_query asked;
     query_start(&asked, ASK_TURN);
@@ -96,17 +96,17 @@ KERNEL_COLD int exact_turn(const predicate_cache *cache, view axes, implicit_poi
 
 /* Within LOCATION_ERROR. */
 KERNEL_COLD vec3 exact_location(const predicate_cache *cache, implicit_point where) {
-    mean blend;
-    mean_of(cache->points, &where, &blend);
+    barycentric_point blend;
+    barycentric_of(cache->points, &where, &blend);
     double found[3];
     for (int axis = 0; axis < 3; axis++) {
-        if (!ball_divide(scaled_coordinate(&blend, axis), blend.total, LOCATION_ERROR,
-                         &found[axis])) {
+        if (!real_divide_within(scaled_coordinate(&blend, axis), blend.total, LOCATION_ERROR,
+                                &found[axis])) {
             predicate_query asked;
             query_start(&asked, ASK_COORDINATE);
             asked.about[0] = where;
             asked.axes.x = axis;
-            found[axis] = appeal(cache, &asked);
+            found[axis] = ask_host(cache, &asked);
         }
     }
     return vec3_of(found[0], found[1], found[2]);

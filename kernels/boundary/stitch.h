@@ -21,7 +21,7 @@ typedef struct {
     fused_case_list fused_cases;
 } stitch_args;
 
-KERNEL_FN void plant_forests(const stitch_args *args, size_t i) {
+KERNEL_FN void start_disjoint_sets(const stitch_args *args, size_t i) {
     if (i < args->count.fragments) {
         args->fragment_parents[i] = (uint32_t)i;
         args->unmatched[i] = 0;

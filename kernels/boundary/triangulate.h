@@ -2,19 +2,19 @@
  * the one ring that results. See Eberly, "Triangulation by ear clipping". */
 #pragma once
 
-#include "kernels/boundary/drawing.h"
+#include "kernels/boundary/planar_subdivision.h"
 
 typedef enum { NODE_CONVEX, NODE_NO_EAR, NODE_REFLEX, NODE_CLIPPED } node_state;
 
 /* The nodes in use are the first `count` of the drawing's. */
 typedef struct {
-    const drawing *sheet;
+    const planar_subdivision *planar;
     ring_node *nodes;
     uint32_t count;
-} ring;
+} ear_ring;
 
 /* Adds a loop as a ring of its own, and gives the node of its rightmost vertex. */
-KERNEL_FN uint32_t add_loop(ring *outline, const loop *added) {
+KERNEL_FN uint32_t add_loop(ear_ring *outline, const face_loop *added) {
     uint32_t shift = outline->count - added->first;
     for (uint32_t v = added->first; v < added->first + added->count; v++) {
         ring_node node = {v, vertex_before(added, v) + shift, vertex_after(added, v) + shift,
@@ -24,34 +24,38 @@ KERNEL_FN uint32_t add_loop(ring *outline, const loop *added) {
     return added->rightmost + shift;
 }
 
-KERNEL_FN int turn_at(const ring *outline, uint32_t n) {
+KERNEL_FN int turn_at(const ear_ring *outline, uint32_t n) {
     const ring_node *nodes = outline->nodes;
-    return turn(outline->sheet, nodes[nodes[n].before].vertex, nodes[n].vertex,
-                nodes[nodes[n].after].vertex);
+    return orientation_of(outline->planar, nodes[nodes[n].before].vertex, nodes[n].vertex,
+                          nodes[nodes[n].after].vertex);
 }
 
 /* Whether the way from a node to vertex v starts inside the face. */
-KERNEL_FN bool faces_vertex(const ring *outline, uint32_t n, uint32_t v) {
+KERNEL_FN bool faces_vertex(const ear_ring *outline, uint32_t n, uint32_t v) {
     const ring_node *nodes = outline->nodes;
-    bool of_arriving = turn(outline->sheet, nodes[nodes[n].before].vertex, nodes[n].vertex, v) > 0;
-    bool of_leaving = turn(outline->sheet, nodes[n].vertex, nodes[nodes[n].after].vertex, v) > 0;
+    bool of_arriving =
+        orientation_of(outline->planar, nodes[nodes[n].before].vertex, nodes[n].vertex, v) > 0;
+    bool of_leaving =
+        orientation_of(outline->planar, nodes[n].vertex, nodes[nodes[n].after].vertex, v) > 0;
     return of_arriving == of_leaving ? of_leaving : turn_at(outline, n) < 0;
 }
 
 /* Whether no edge of the ring touches the way from vertex v to the ring's vertex w. */
-KERNEL_FN bool is_in_sight(const ring *outline, uint32_t v, uint32_t w) {
-    const drawing *sheet = outline->sheet;
-    rectangle way = stretched(stretched(no_rectangle(), sheet, v), sheet, w);
+KERNEL_FN bool is_visible(const ear_ring *outline, uint32_t v, uint32_t w) {
+    const planar_subdivision *planar = outline->planar;
+    rectangle way = rectangle_with(rectangle_with(empty_rectangle(), planar, v), planar, w);
     for (uint32_t n = 0; n < outline->count; n++) {
         uint32_t a = outline->nodes[n].vertex;
         uint32_t b = outline->nodes[outline->nodes[n].after].vertex;
-        if ((beyond(&way, sheet, a) & beyond(&way, sheet, b)) == 0 && !same_vertex(sheet, a, w) &&
-            !same_vertex(sheet, b, w)) {
-            int of_a = turn(sheet, v, w, a);
-            int of_b = turn(sheet, v, w, b);
+        if ((outcode(&way, planar, a) & outcode(&way, planar, b)) == 0 &&
+            !same_vertex(planar, a, w) && !same_vertex(planar, b, w)) {
+            int of_a = orientation_of(planar, v, w, a);
+            int of_b = orientation_of(planar, v, w, b);
             bool in_line = of_a == 0 && of_b == 0;
-            if (in_line ? is_right_of(sheet, a, v) && is_right_of(sheet, w, a)
-                        : of_a * of_b <= 0 && turn(sheet, a, b, v) * turn(sheet, a, b, w) <= 0) {
+            if (in_line
+                    ? is_right_of(planar, a, v) && is_right_of(planar, w, a)
+                    : of_a * of_b <= 0 &&
+                          orientation_of(planar, a, b, v) * orientation_of(planar, a, b, w) <= 0) {
                 return false;
             }
         }
@@ -60,8 +64,8 @@ KERNEL_FN bool is_in_sight(const ring *outline, uint32_t v, uint32_t w) {
 }
 
 /* The nearest node to the right of v that is in sight. No hole still to come reaches so far. */
-KERNEL_FN uint32_t find_bridgehead(const ring *outline, uint32_t v) {
-    const drawing *sheet = outline->sheet;
+KERNEL_FN uint32_t find_bridge_end(const ear_ring *outline, uint32_t v) {
+    const planar_subdivision *planar = outline->planar;
     for (uint32_t n = 0; n < outline->count; n++) {
         outline->nodes[n].state = NODE_CONVEX;
     }
@@ -70,15 +74,15 @@ KERNEL_FN uint32_t find_bridgehead(const ring *outline, uint32_t v) {
         double least = INFINITY;
         for (uint32_t n = 0; n < outline->count; n++) {
             uint32_t w = outline->nodes[n].vertex;
-            double distance = fabs(sheet->vertices[w].seen.x - sheet->vertices[v].seen.x) +
-                              fabs(sheet->vertices[w].seen.y - sheet->vertices[v].seen.y);
+            double distance = fabs(planar->vertices[w].xy.x - planar->vertices[v].xy.x) +
+                              fabs(planar->vertices[w].xy.y - planar->vertices[v].xy.y);
             if (distance < least && outline->nodes[n].state == NODE_CONVEX &&
-                is_right_of(sheet, w, v) && faces_vertex(outline, n, v)) {
+                is_right_of(planar, w, v) && faces_vertex(outline, n, v)) {
                 nearest = n;
                 least = distance;
             }
         }
-        if (nearest == NOWHERE || is_in_sight(outline, v, outline->nodes[nearest].vertex)) {
+        if (nearest == NOWHERE || is_visible(outline, v, outline->nodes[nearest].vertex)) {
             return nearest;
         }
         outline->nodes[nearest].state = NODE_NO_EAR;
@@ -86,9 +90,9 @@ KERNEL_FN uint32_t find_bridgehead(const ring *outline, uint32_t v) {
 }
 
 /* The ring goes out along the bridge, round the hole, and back through copies of both ends. */
-KERNEL_FN bool bridge_hole(ring *outline, const loop *hole) {
+KERNEL_FN bool bridge_hole(ear_ring *outline, const face_loop *hole) {
     ring_node *nodes = outline->nodes;
-    uint32_t head = find_bridgehead(outline, hole->rightmost);
+    uint32_t head = find_bridge_end(outline, hole->rightmost);
     if (head == NOWHERE) {
         return false;
     }
@@ -105,23 +109,24 @@ KERNEL_FN bool bridge_hole(ring *outline, const loop *hole) {
     return true;
 }
 
-KERNEL_FN void classify_node(const ring *outline, uint32_t n) {
+KERNEL_FN void classify_node(const ear_ring *outline, uint32_t n) {
     outline->nodes[n].state = turn_at(outline, n) > 0 ? NODE_CONVEX : NODE_REFLEX;
 }
 
 /* If the ring enters the triangle at all, it has a reflex node there. */
-KERNEL_FN bool is_ear(const ring *outline, triangle ear) {
-    const drawing *sheet = outline->sheet;
+KERNEL_FN bool is_ear(const ear_ring *outline, triangle ear) {
+    const planar_subdivision *planar = outline->planar;
     uint32_t a = ear.corner[0];
     uint32_t b = ear.corner[1];
     uint32_t c = ear.corner[2];
-    rectangle bounds =
-        stretched(stretched(stretched(no_rectangle(), sheet, a), sheet, b), sheet, c);
+    rectangle bounds = rectangle_with(
+        rectangle_with(rectangle_with(empty_rectangle(), planar, a), planar, b), planar, c);
     for (uint32_t n = 0; n < outline->count; n++) {
         uint32_t v = outline->nodes[n].vertex;
-        if (outline->nodes[n].state == NODE_REFLEX && beyond(&bounds, sheet, v) == 0 &&
-            !same_vertex(sheet, v, a) && !same_vertex(sheet, v, b) && !same_vertex(sheet, v, c) &&
-            turn(sheet, c, a, v) >= 0 && turn(sheet, a, b, v) >= 0 && turn(sheet, b, c, v) >= 0) {
+        if (outline->nodes[n].state == NODE_REFLEX && outcode(&bounds, planar, v) == 0 &&
+            !same_vertex(planar, v, a) && !same_vertex(planar, v, b) &&
+            !same_vertex(planar, v, c) && orientation_of(planar, c, a, v) >= 0 &&
+            orientation_of(planar, a, b, v) >= 0 && orientation_of(planar, b, c, v) >= 0) {
             return false;
         }
     }
@@ -129,7 +134,7 @@ KERNEL_FN bool is_ear(const ring *outline, triangle ear) {
 }
 
 /* A node that is no ear stays none until a neighbour goes, so each is tested a few times only. */
-KERNEL_FN uint32_t clip_ears(const ring *outline, triangle *out) {
+KERNEL_FN uint32_t clip_ears(const ear_ring *outline, triangle *out) {
     ring_node *nodes = outline->nodes;
     for (uint32_t n = 0; n < outline->count; n++) {
         classify_node(outline, n);
@@ -157,18 +162,19 @@ KERNEL_FN uint32_t clip_ears(const ring *outline, triangle *out) {
 }
 
 /* Gives the number of triangles, or 0 if the loops bound no face after all. */
-KERNEL_FN uint32_t triangulate(const drawing *sheet, const loop *outer, triangle *out) {
+KERNEL_FN uint32_t triangulate(const planar_subdivision *planar, const face_loop *outer,
+                               triangle *out) {
     if (outer->is_convex && outer->next_hole == NOWHERE) {
         for (uint32_t k = 0; k + 2 < outer->count; k++) {
-            triangle blade = {{outer->first, outer->first + k + 1, outer->first + k + 2}};
-            out[k] = blade;
+            triangle fan_triangle = {{outer->first, outer->first + k + 1, outer->first + k + 2}};
+            out[k] = fan_triangle;
         }
         return outer->count - 2;
     }
-    ring outline = {sheet, sheet->nodes, 0};
+    ear_ring outline = {planar, planar->nodes, 0};
     add_loop(&outline, outer);
-    for (uint32_t h = outer->next_hole; h != NOWHERE; h = sheet->loops[h].next_hole) {
-        if (!bridge_hole(&outline, &sheet->loops[h])) {
+    for (uint32_t h = outer->next_hole; h != NOWHERE; h = planar->loops[h].next_hole) {
+        if (!bridge_hole(&outline, &planar->loops[h])) {
             return 0;
         }
     }

@@ -1,8 +1,8 @@
 /* The kernels for closest points: one item a point. */
 #pragma once
 
+#include "kernels/bvh8_build.h"
 #include "kernels/distance/side.h"
-#include "kernels/hierarchy_build.h"
 
 typedef struct {
     const vec3 *targets;
@@ -18,7 +18,7 @@ enum { TARGET_KEY_LEVELS = 7 };
 /* Neighbours in this order take the same branches, and read the same tiles. */
 KERNEL_FN void key_targets(const target_key_args *args, size_t i) {
     vec3 place = vec3_scale(vec3_sub(args->targets[i], args->centre), args->zoom);
-    args->keys[i] = curve_key(place, TARGET_KEY_LEVELS);
+    args->keys[i] = hilbert_key(place, TARGET_KEY_LEVELS);
     args->indices[i] = (uint32_t)i;
 }
 

@@ -7,19 +7,20 @@
 #include "kernels/minkowski/gauss_map.h"
 
 /* A vertex's cone of directions is bounded by no more of its edges, which only makes it larger. */
-enum { MOST_CONE_LIMITS = 8 };
+enum { MOST_CONE_PLANES = 8 };
 
 /* The directions in which `along` does not rise. */
 KERNEL_FN half_space directions_behind(vec3 along) {
     return half_space_of(along, SPHERE_SLACK * (fabs(along.x) + fabs(along.y) + fabs(along.z)));
 }
 
-KERNEL_FN void walk_slice(walk *search, const convolve_args *args, const region *space, uint32_t s,
-                          uint64_t slice) {
+KERNEL_FN void traverse_slice(bvh8_traversal *search, const convolve_args *args,
+                              const convex_region *space, uint32_t s, uint64_t slice) {
     uint32_t first = args->targets.starts[s];
     uint32_t count = args->targets.starts[s + 1] - first;
-    walk_start(search, &args->targets.tree, space, first + (uint32_t)(slice * count / args->slices),
-               first + (uint32_t)((slice + 1) * count / args->slices));
+    bvh8_traverse(search, &args->targets.tree, space,
+                  first + (uint32_t)(slice * count / args->slices),
+                  first + (uint32_t)((slice + 1) * count / args->slices));
 }
 
 /* The side of a facet that its corner 0 goes to, if point `from` of it gives way to `to`. */
@@ -38,24 +39,25 @@ KERNEL_FN void convolve_vertices(const convolve_args *args, size_t item_number) 
     size_t i = sampled_item(&args->out, item_number);
     const vec3 *points = args->cache.points;
     uint32_t query = args->queries[(uint32_t)i / args->slices];
-    uint32_t s = OWNER_IN(args->asking, first_vertex, query);
+    uint32_t s = RANGE_OWNER(args->asking, first_vertex, query);
     const summand *own = &args->asking.at[s];
     const summand *searched = &args->searched.at[s];
     uint32_t vertex = query - own->first_vertex;
     uint32_t first = own->first_neighbour[vertex];
     uint32_t end = own->first_neighbour[vertex + 1];
     uint32_t added = own->first_point + vertex;
-    half_space limits[MOST_CONE_LIMITS];
-    region cone = {whole_sphere(), (int)MIN(end - first, (uint32_t)MOST_CONE_LIMITS), limits};
-    for (int k = 0; k < cone.limit_count; k++) {
-        limits[k] = directions_behind(vec3_sub(
+    half_space half_spaces[MOST_CONE_PLANES];
+    convex_region cone = {whole_sphere(), (int)MIN(end - first, (uint32_t)MOST_CONE_PLANES),
+                          half_spaces};
+    for (int k = 0; k < cone.half_space_count; k++) {
+        half_spaces[k] = directions_behind(vec3_sub(
             points[own->first_point + own->neighbours[first + (uint32_t)k]], points[added]));
     }
     record_batch found;
     found.count = 0;
-    walk search;
-    walk_slice(&search, args, &cone, s, (uint32_t)i % args->slices);
-    for (uint32_t item; walk_next(&search, &item);) {
+    bvh8_traversal search;
+    traverse_slice(&search, args, &cone, s, (uint32_t)i % args->slices);
+    for (uint32_t item; bvh8_next(&search, &item);) {
         uint32_t tip = args->targets.features[item];
         facet made = triangle_plus(searched, tip / 2 - searched->first_triangle, tip % 2, added);
         vec3 normal = facet_normal(points, &made);
@@ -93,19 +95,19 @@ KERNEL_FN bool arcs_cross(const convolve_args *args, uint32_t s, const winged_ed
 KERNEL_FN void convolve_edges(const convolve_args *args, size_t item_number) {
     size_t i = sampled_item(&args->out, item_number);
     uint32_t e = args->queries[(uint32_t)i / args->slices];
-    uint32_t s = OWNER_IN(args->asking, first_edge, e);
+    uint32_t s = RANGE_OWNER(args->asking, first_edge, e);
     const summand *asking = &args->asking.at[s];
     const summand *searched = &args->searched.at[s];
     const vec3 *points = args->cache.points + asking->first_point;
     const winged_edge *own = &asking->edges[e - asking->first_edge];
     vec3 axis = vec3_sub(points[own->to], points[own->from]);
     half_space circle[2] = {directions_behind(axis), directions_behind(vec3_scale(axis, -1))};
-    region arc = {box_of_edge_arc(points, own, args->arc_flags[e]), 2, circle};
+    convex_region arc = {box_of_edge_arc(points, own, args->arc_flags[e]), 2, circle};
     record_batch found;
     found.count = 0;
-    walk search;
-    walk_slice(&search, args, &arc, s, (uint32_t)i % args->slices);
-    for (uint32_t item; walk_next(&search, &item);) {
+    bvh8_traversal search;
+    traverse_slice(&search, args, &arc, s, (uint32_t)i % args->slices);
+    for (uint32_t item; bvh8_next(&search, &item);) {
         uint32_t other = args->targets.features[item] - searched->first_edge;
         facet made;
         if (arcs_cross(args, s, own, &searched->edges[other], &made)) {

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "kernels/boundary/predicates.h"
-#include "kernels/hierarchy_build.h"
+#include "kernels/bvh8_build.h"
 #include "kernels/minkowski/summand.h"
 
 /* Far more than the few roundoffs in a unit normal, or in its product with a unit vector. */
@@ -22,7 +22,7 @@ KERNEL_FN box3 whole_sphere(void) {
 }
 
 KERNEL_FN void find_slivers(const gauss_map *map, size_t i) {
-    const summand *own = &map->solids.at[OWNER_IN(map->solids, first_triangle, i)];
+    const summand *own = &map->solids.at[RANGE_OWNER(map->solids, first_triangle, i)];
     const vec3 *points = map->cache.points + own->first_point;
     const uint32_t *corner = own->triangles[i - own->first_triangle].corner;
     box3 bounds = box3_empty();
@@ -32,16 +32,16 @@ KERNEL_FN void find_slivers(const gauss_map *map, size_t i) {
     vec3 normal = normal_through(points[corner[0]], points[corner[1]], points[corner[2]]);
     if (vec3_max_norm(normal) <= own->sliver_width * box3_extent(bounds)) {
         for (int k = 0; k < 3; k++) {
-            map->uncertain[own->first_vertex + corner[k]] = true;
+            map->is_on_sliver[own->first_vertex + corner[k]] = true;
         }
     }
 }
 
 KERNEL_FN void flag_normals(const gauss_map *map, size_t i) {
-    const summand *own = &map->solids.at[OWNER_IN(map->solids, first_triangle, i)];
+    const summand *own = &map->solids.at[RANGE_OWNER(map->solids, first_triangle, i)];
     const uint32_t *corner = own->triangles[i - own->first_triangle].corner;
-    const uint8_t *uncertain = map->uncertain + own->first_vertex;
-    bool both = uncertain[corner[0]] & uncertain[corner[1]] & uncertain[corner[2]];
+    const uint8_t *is_on_sliver = map->is_on_sliver + own->first_vertex;
+    bool both = is_on_sliver[corner[0]] & is_on_sliver[corner[1]] & is_on_sliver[corner[2]];
     bool is_copy = i - own->first_triangle >= own->triangle_count;
     map->normal_flags[2 * i] = !is_copy && (both || !own->is_mirrored);
     map->normal_flags[2 * i + 1] = !is_copy && (both || own->is_mirrored);
@@ -63,8 +63,8 @@ KERNEL_FN box3 arc_box(vec3 a, vec3 b) {
 
 /* 1 if the second wing is in front of the first one's triangle. Any one point may be added to all.
  */
-KERNEL_COLD int uncertain_fold(const predicate_cache *cache, const summand *own,
-                               const winged_edge *edge) {
+KERNEL_COLD int exact_wing_side(const predicate_cache *cache, const summand *own,
+                                const winged_edge *edge) {
     uint32_t first = own->first_point;
     facet flat = triangle_facet(first + edge->from, first + edge->to, first + edge->wing[0],
                                 own->other_point);
@@ -73,53 +73,54 @@ KERNEL_COLD int uncertain_fold(const predicate_cache *cache, const summand *own,
 }
 
 KERNEL_FN void find_arcs(const gauss_map *map, size_t i) {
-    const summand *own = &map->solids.at[OWNER_IN(map->solids, first_edge, i)];
+    const summand *own = &map->solids.at[RANGE_OWNER(map->solids, first_edge, i)];
     const vec3 *points = map->cache.points + own->first_point;
-    const uint8_t *uncertain = map->uncertain + own->first_vertex;
+    const uint8_t *is_on_sliver = map->is_on_sliver + own->first_vertex;
     const winged_edge *edge = &own->edges[i - own->first_edge];
     vec3 left = normal_through(points[edge->from], points[edge->to], points[edge->wing[0]]);
-    int fold = filter_side(left, vec3_sub(points[edge->wing[1]], points[edge->from]));
-    fold = fold != 0 ? fold : uncertain_fold(&map->cache, own, edge);
-    bool is_convex = (fold < 0) != own->is_mirrored;
-    bool has_arc = is_convex | edge->is_crowded | (uncertain[edge->from] & uncertain[edge->to]);
-    map->arc_flags[i] = (uint8_t)(has_arc * (FOLDS_BACK + (fold > 0)));
+    int wing_side = filter_side(left, vec3_sub(points[edge->wing[1]], points[edge->from]));
+    wing_side = wing_side != 0 ? wing_side : exact_wing_side(&map->cache, own, edge);
+    bool is_convex = (wing_side < 0) != own->is_mirrored;
+    bool has_arc =
+        is_convex | edge->is_non_manifold | (is_on_sliver[edge->from] & is_on_sliver[edge->to]);
+    map->arc_flags[i] = (uint8_t)(has_arc * (WING_BEHIND + (wing_side > 0)));
 }
 
 /* `points` are those of the edge's solid. */
 KERNEL_FN box3 box_of_edge_arc(const vec3 *points, const winged_edge *edge, uint8_t flag) {
     vec3 left = normal_through(points[edge->from], points[edge->to], points[edge->wing[0]]);
     vec3 right = normal_through(points[edge->to], points[edge->from], points[edge->wing[1]]);
-    double sign = flag == FOLDS_BACK ? 1 : -1;
+    double sign = flag == WING_BEHIND ? 1 : -1;
     return arc_box(vec3_scale(direction_of(left), sign), vec3_scale(direction_of(right), sign));
 }
 
-KERNEL_FN void count_ridges(const gauss_map *map, size_t i) {
+KERNEL_FN void count_vertex_arcs(const gauss_map *map, size_t i) {
     if (map->arc_flags[i]) {
-        const summand *own = &map->solids.at[OWNER_IN(map->solids, first_edge, i)];
+        const summand *own = &map->solids.at[RANGE_OWNER(map->solids, first_edge, i)];
         const winged_edge *edge = &own->edges[i - own->first_edge];
-        shared_add(&map->ridges[own->first_vertex + edge->from], 1);
-        shared_add(&map->ridges[own->first_vertex + edge->to], 1);
+        shared_add(&map->arc_counts[own->first_vertex + edge->from], 1);
+        shared_add(&map->arc_counts[own->first_vertex + edge->to], 1);
     }
 }
 
 /* A vertex that is extreme in some direction has at least three convex edges. */
 KERNEL_FN void flag_vertices(const gauss_map *map, size_t i) {
-    map->vertex_flags[i] = map->uncertain[i] || map->ridges[i] >= 3;
+    map->vertex_flags[i] = map->is_on_sliver[i] || map->arc_counts[i] >= 3;
 }
 
 KERNEL_FN void place_feature(const feature_args *args, size_t i, uint64_t s, box3 bounds,
-                             double zoom) {
+                             double key_scale) {
     args->boxes[i] = bounds;
     if (args->keys) {
-        args->keys[i] =
-            s << 3 * args->levels | curve_key(vec3_scale(box3_centre(bounds), zoom), args->levels);
+        args->keys[i] = s << 3 * args->levels |
+                        hilbert_key(vec3_scale(box3_centre(bounds), key_scale), args->levels);
         args->indices[i] = (uint32_t)i;
     }
 }
 
 KERNEL_FN void bound_normals(const feature_args *args, size_t i) {
     uint32_t normal = args->of.features[i];
-    uint32_t s = OWNER_IN(args->map.solids, first_triangle, normal / 2);
+    uint32_t s = RANGE_OWNER(args->map.solids, first_triangle, normal / 2);
     const summand *own = &args->map.solids.at[s];
     const vec3 *points = args->map.cache.points + own->first_point;
     const uint32_t *corner = own->triangles[normal / 2 - own->first_triangle].corner;
@@ -131,7 +132,7 @@ KERNEL_FN void bound_normals(const feature_args *args, size_t i) {
 
 KERNEL_FN void bound_arcs(const feature_args *args, size_t i) {
     uint32_t e = args->of.features[i];
-    uint32_t s = OWNER_IN(args->map.solids, first_edge, e);
+    uint32_t s = RANGE_OWNER(args->map.solids, first_edge, e);
     const summand *own = &args->map.solids.at[s];
     place_feature(args, i, s,
                   box_of_edge_arc(args->map.cache.points + own->first_point,

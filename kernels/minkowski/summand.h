@@ -8,13 +8,13 @@
 #include "core/mesh.h"
 #include "kernels/boundary/fused_case.h"
 #include "kernels/boundary/predicate_query.h"
-#include "kernels/hierarchy.h"
+#include "kernels/bvh8.h"
 #include "kernels/records.h"
 
 /* Triangle from, to, wing 0 is on one side of it and to, from, wing 1 on the other. */
 typedef struct {
     uint32_t from, to, wing[2];
-    bool is_crowded; /* it has more triangles than those, so it too faces both ways */
+    bool is_non_manifold; /* it has more triangles than those, so it too faces both ways */
 } winged_edge;
 
 /* Its features count from 0. In the table of points its vertices come from `first_point` on. */
@@ -28,9 +28,9 @@ typedef struct {
     const triangle *triangles;
     const winged_edge *edges;
     const uint32_t *first_neighbour, *neighbours; /* by vertex */
-    const uint32_t *anchors;                      /* a vertex of each connected part */
-    uint32_t anchor_count;
-    double zoom;         /* that takes its points to about the unit cube */
+    const uint32_t *component_vertices;           /* a vertex of each connected part */
+    uint32_t component_count;
+    double key_scale;    /* that takes its points to about the unit cube */
     double sliver_width; /* a triangle that is wider faces the way that it did */
 } summand;
 
@@ -42,15 +42,15 @@ typedef struct {
 } summand_list;
 
 /* An edge's flag says on which side of its first triangle the second wing is. */
-enum { NO_ARC, FOLDS_BACK, FOLDS_FORWARD };
+enum { NO_ARC, WING_BEHIND, WING_IN_FRONT };
 
 /* What a list of summands has on the Gauss sphere. Normal 2 t is that of triangle t as its corners
  * run, and 2 t + 1 the opposite. A flag says that a feature can be on the boundary of a sum. */
 typedef struct {
     predicate_cache cache;
     summand_list solids;
-    uint8_t *uncertain; /* by vertex */
-    uint64_t *ridges;   /* by vertex: how many of its edges have a flag */
+    uint8_t *is_on_sliver; /* by vertex */
+    uint64_t *arc_counts;  /* by vertex: how many of its edges have a flag */
     uint8_t *normal_flags, *arc_flags, *vertex_flags;
 } gauss_map;
 
@@ -58,7 +58,7 @@ typedef struct {
  * tree.
  */
 typedef struct {
-    hierarchy tree;
+    bvh8 tree;
     const uint32_t *features; /* by item of the tree, in rising order; NULL for triangles */
     uint32_t *starts;         /* by fused case, and the end of the last; NULL for triangles */
 } feature_tree;
@@ -93,8 +93,8 @@ typedef struct {
 typedef struct {
     predicate_cache cache;
     summand_list asking, searched;
-    hierarchy tree; /* over the triangles of `searched` */
-    const probe *probes;
+    bvh8 tree; /* over the triangles of `searched` */
+    const facet_probe *probes;
     const chosen_probe *chosen;
     uint32_t *covered; /* for each of those */
     uint32_t each;     /* items for a probe, of which some may be idle */

@@ -2,7 +2,7 @@
 #include "geometry/minkowski/sum.h"
 #include "tests/unit/mesh_support.h"
 
-#define RAW(request) ((boundary_recipe){&SUM_FACETS, &(request), 1, .is_raw = true})
+#define RAW(request) ((boundary_problem){&SUM_FACETS, &(request), 1, .is_raw = true})
 
 static device *open_device(fixture *f) {
     device *dev;
@@ -15,7 +15,7 @@ static const solid *solid_of(fixture *f, mesh surface) {
     OK(NEW(&f->mem, made, 1, &f->err));
     close_mesh(f, &surface);
     OK(solid_of_mesh(&f->mem, &surface, made, &f->err));
-    OK(solid_let_grow(&f->mem, made, &f->err));
+    OK(solid_add_offset_directions(&f->mem, made, &f->err));
     return made;
 }
 
@@ -48,18 +48,18 @@ TEST(what_double_double_cannot_decide_is_ruled_on_in_mpfr) {
     sum_request request = rows_within(f, 16 * HARDLY_ANY);
     size_t answers = 0;
     for (request.seed = 0; request.seed < 8; request.seed++) {
-        attempt tried;
+        boundary_attempt attempt;
         facet_group whole;
         buffer *fragments;
         boundary_result sum;
         OK(buffer_new(&f->mem, 1, &fragments, &f->err));
-        OK(attempt_open(&RAW(request), dev, &f->mem, 0, &tried, &f->err));
-        OK(convolve_sum(&tried, &f->mem, &whole, &f->err));
-        OK(boundary_fragments(tried.exact, &whole, fragments, &f->err));
+        OK(attempt_open(&RAW(request), dev, &f->mem, 0, &attempt, &f->err));
+        OK(convolve_sum(&attempt, &f->mem, &whole, &f->err));
+        OK(boundary_fragments(attempt.exact, &whole, fragments, &f->err));
         byte_view all = buffer_view(fragments);
-        OK(attempt_finish(&RAW(request), &tried, &f->mem, &all, 1, &sum, &f->err));
+        OK(attempt_finish(&RAW(request), &attempt, &f->mem, &all, 1, &sum, &f->err));
         assert_is_sum_of_rows(&sum);
-        answers += tried.exact->answers.count;
+        answers += attempt.exact->answers.count;
     }
     assert_true(answers > 0);
 }
@@ -85,7 +85,7 @@ TEST(with_no_room_to_perturb_there_is_no_result) {
     boundary_result sum = {0};
     REFUSED(boundary_until_done(&RAW(request), open_device(f), &f->mem, &sum, &f->err),
             "not in general position");
-    assert_int_equal(sum.attempts, MOST_ATTEMPTS);
+    assert_int_equal(sum.attempts, BOUNDARY_MAX_ATTEMPTS);
 }
 
 /* A cube of 8 with a cavity of 6 that holds a cube of 1, plus a cube of 1. */

@@ -1,4 +1,4 @@
-#include "geometry/boundary/shells.h"
+#include "geometry/boundary/select_shells.h"
 
 #include "core/disjoint_sets.h"
 
@@ -19,7 +19,7 @@ typedef struct {
     size_t outermost; /* closed components */
     size_t audits;
     bool has_outer;
-} fused_case_tally;
+} case_tally;
 
 static void sum_up_components(const joined_fragments *joined, component *components) {
     for (uint32_t p = 0; p < joined->count; p++) {
@@ -33,8 +33,8 @@ static void sum_up_components(const joined_fragments *joined, component *compone
 }
 
 /* The outer shell reaches farthest. If no other closed component does, it needs no test. */
-static status choose_probes(component *components, size_t count, fused_case_tally *tallies,
-                            probe *probes, size_t *tested, error *err) {
+static status choose_probes(component *components, size_t count, case_tally *tallies,
+                            facet_probe *probes, size_t *tested, error *err) {
     for (const component *own = components; own < components + count; own++) {
         if (own->widest) {
             tallies[own->widest->case_index].outermost += own->is_outermost && own->open_edges == 0;
@@ -45,14 +45,14 @@ static status choose_probes(component *components, size_t count, fused_case_tall
         if (!own->widest || own->widest->width < LEAST_WIDTH) {
             continue;
         }
-        fused_case_tally *tally = &tallies[own->widest->case_index];
+        case_tally *tally = &tallies[own->widest->case_index];
         own->is_tested = own->open_edges == 0 ? !own->is_outermost || tally->outermost > 1
                                               : is_nearly_closed(own->open_edges, own->edges) &&
                                                     tally->audits++ < MOST_AUDITS;
-        if (own->is_tested && !own->widest->sample_is_sure) {
+        if (own->is_tested && !own->widest->probe_is_inside) {
             return FAIL(err, STATUS_DEGENERATE, "no point was found inside a face");
         }
-        probes[*tested] = own->widest->sample;
+        probes[*tested] = own->widest->probe;
         *tested += own->is_tested;
     }
     return STATUS_OK;
@@ -61,9 +61,9 @@ static status choose_probes(component *components, size_t count, fused_case_tall
 status choose_shells(arena *mem, const joined_fragments *joined, const boundary_parts *parts,
                      uint32_t *shells, boundary *out, error *err) {
     component *components;
-    probe *probes;
+    facet_probe *probes;
     uint32_t *covered;
-    fused_case_tally *tallies;
+    case_tally *tallies;
     size_t tested;
     TRY(NEW(mem, tallies, parts->fused_cases.count, err));
     TRY(NEW(mem, components, joined->count, err));

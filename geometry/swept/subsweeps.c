@@ -7,16 +7,16 @@
 #include "geometry/swept/sweep.h"
 
 /* Of the resolution. A union is a sum with a cube of this size. */
-#define GRAIN_SHARE 0.25
+#define CUBE_SHARE 0.25
 
 size_t pieces_of(const sweep_plan *plan) {
     return range_pieces_needed(plan->angles.count,
-                               range_pieces_needed(plan->angles.count, MOST_PIECES));
+                               range_pieces_needed(plan->angles.count, MOST_SUBSWEEPS));
 }
 
 /* All are of one length, so the last may overlap the one before. */
 sweep_plan piece_of(const sweep_plan *plan, size_t number) {
-    size_t steps = range_pieces_needed(plan->angles.count, MOST_PIECES);
+    size_t steps = range_pieces_needed(plan->angles.count, MOST_SUBSWEEPS);
     size_t first = MIN(number * steps, plan->angles.count - steps);
     sweep_plan piece = *plan;
     piece.poses.at += first;
@@ -35,14 +35,14 @@ bool piece_is_copy(const sweep_plan *plan, size_t number) {
     sweep_plan piece = piece_of(plan, number);
     placement move = from_first_piece(plan, number);
     box3 bounds = mesh_bounds(&plan->part);
-    bool is_copy = number > 0 && plan->smoothing > 0;
+    bool is_copy = number > 0 && plan->simplification > 0;
     for (size_t k = 0; k < 8 * piece.poses.count && is_copy; k++) {
         vec3 corner = {k & 1 ? bounds.upper.x : bounds.lower.x,
                        k & 2 ? bounds.upper.y : bounds.lower.y,
                        k & 4 ? bounds.upper.z : bounds.lower.z};
         vec3 copied = placement_apply(&move, placement_apply(&plan->poses.at[k / 8], corner));
         is_copy = vec3_distance(copied, placement_apply(&piece.poses.at[k / 8], corner)) <=
-                  COPY_SHARE * plan->smoothing;
+                  COPY_SHARE * plan->simplification;
     }
     return is_copy;
 }
@@ -51,7 +51,7 @@ static status copy_piece(arena *mem, const sweep_plan *plan, size_t number,
                          const boundary_result *first, boundary_result *out, error *err) {
     placement move = from_first_piece(plan, number);
     mesh *own = &out->shape.surface;
-    *out = (boundary_result){.bound = first->bound + COPY_SHARE * plan->smoothing};
+    *out = (boundary_result){.bound = first->bound + COPY_SHARE * plan->simplification};
     TRY(mesh_copy(mem, &first->shape.surface, own, err));
     for (size_t v = 0; v < own->point_count; v++) {
         own->points[v] = placement_apply(&move, own->points[v]);
@@ -91,7 +91,7 @@ status unite_pieces(const sweep_plan *plan, device *dev, arena *mem, boundary_re
     mesh all;
     solid joined;
     sum_request sum = {
-        {&joined}, GRAIN_SHARE * resolution, .tolerance = resolution / 2, .seed = plan->seed};
+        {&joined}, CUBE_SHARE * resolution, .tolerance = resolution / 2, .seed = plan->seed};
     size_t count = pieces_of(plan);
     for (size_t p = 1; p < count; p++) {
         TRY(piece_is_copy(plan, p) ? copy_piece(mem, plan, p, pieces, &pieces[p], err) : STATUS_OK);
@@ -108,9 +108,9 @@ status unite_pieces(const sweep_plan *plan, device *dev, arena *mem, boundary_re
 }
 
 status smooth_piece(const sweep_plan *plan, boundary_result *made, error *err) {
-    made->bound += plan->smoothing;
+    made->bound += plan->simplification;
     TRY(mesh_simplify(&made->shape.surface, made->shape.shell_of, plan->budget.resolution,
-                      plan->smoothing, err));
+                      plan->simplification, err));
     measure_result(made);
     return STATUS_OK;
 }
@@ -119,12 +119,12 @@ static status sweep_or_cut(const sweep_plan *plan, device *dev, arena *mem, boun
                            error *err) {
     *out = (boundary_result){0};
     status outcome = boundary_until_done(
-        &(boundary_recipe){&SWEEP_FACETS, plan, 1, .is_raw = false}, dev, mem, out, err);
+        &(boundary_problem){&SWEEP_FACETS, plan, 1, .is_raw = false}, dev, mem, out, err);
     if (outcome != STATUS_CROWDED) {
         return outcome;
     }
     arena_free(mem);
-    boundary_result pieces[MOST_PIECES];
+    boundary_result pieces[MOST_SUBSWEEPS];
     for (size_t p = 0; p < pieces_of(plan); p++) {
         sweep_plan piece = piece_of(plan, p);
         TRY(piece_is_copy(plan, p) ? STATUS_OK : sweep_piece(&piece, dev, mem, &pieces[p], err));

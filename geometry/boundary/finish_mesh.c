@@ -63,30 +63,30 @@ static status clean_boundary(arena *mem, boundary *shape, mesh_links links, doub
     return mesh_clean_linked(&shape->surface, links, shape->shell_of, slack, err);
 }
 
-status attempt_finish(const boundary_recipe *recipe, const attempt *tried, arena *mem,
+status attempt_finish(const boundary_problem *recipe, const boundary_attempt *attempt, arena *mem,
                       const byte_view *fragments, size_t group_count, boundary_result *out,
                       error *err) {
     boundary_parts parts = {fragments,
                             group_count,
                             recipe->source->is_covered,
-                            tried->own,
-                            tried->fused_cases,
-                            tried->is_complement,
-                            .is_full = tried->is_full,
+                            attempt->own,
+                            attempt->fused_cases,
+                            attempt->is_complement,
+                            .is_full = attempt->is_full,
                             .wants_links = !recipe->is_raw};
     boundary *shapes;
     mesh_links *links;
-    TRY(NEW(mem, shapes, tried->fused_cases.count, err));
-    TRY(NEW(mem, links, tried->fused_cases.count, err));
-    device_begin_stage(tried->dev, "stitch");
-    TRY(boundary_stitch(tried->dev, mem, &parts, shapes, links, err));
-    device_begin_stage(tried->dev, "clean");
-    for (size_t s = 0; s < tried->fused_cases.count; s++) {
-        const fused_case *own = &tried->fused_cases.at[s];
-        TRY(recipe->is_raw
-                ? STATUS_OK
-                : clean_boundary(mem, &shapes[s], links[s], own->slack, tried->is_complement, err));
-        if (tried->is_complement) {
+    TRY(NEW(mem, shapes, attempt->fused_cases.count, err));
+    TRY(NEW(mem, links, attempt->fused_cases.count, err));
+    device_begin_stage(attempt->dev, "stitch");
+    TRY(boundary_stitch(attempt->dev, mem, &parts, shapes, links, err));
+    device_begin_stage(attempt->dev, "clean");
+    for (size_t s = 0; s < attempt->fused_cases.count; s++) {
+        const fused_case *own = &attempt->fused_cases.at[s];
+        TRY(recipe->is_raw ? STATUS_OK
+                           : clean_boundary(mem, &shapes[s], links[s], own->slack,
+                                            attempt->is_complement, err));
+        if (attempt->is_complement) {
             turn_inside_out(&shapes[s].surface);
         }
         out[s].shape = shapes[s];

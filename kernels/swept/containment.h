@@ -3,8 +3,8 @@
 #pragma once
 
 #include "core/ray.h"
-#include "kernels/hierarchy_build.h"
-#include "kernels/swept/folds.h"
+#include "kernels/bvh8_build.h"
+#include "kernels/swept/envelope.h"
 
 KERNEL_FN vec3 seen_from_part(const moving_part *part, size_t pose_number, vec3 point) {
     return placement_undo(&part->poses[pose_number],
@@ -32,7 +32,7 @@ KERNEL_FN void corners_in_pose(const moving_part *part, size_t pose_number, tria
     }
 }
 
-KERNEL_FN void bound_part_triangles(const cover_args *args, size_t i) {
+KERNEL_FN void bound_part_triangles(const containment_args *args, size_t i) {
     triangle own = args->part.triangles[i];
     vec3 corners[3];
     corners_in_pose(&args->part, 0, own, corners);
@@ -45,18 +45,18 @@ KERNEL_FN void bound_part_triangles(const cover_args *args, size_t i) {
     args->boxes[i] = bounds;
     args->first_boxes[i] = first;
     vec3 offset = vec3_sub(box3_centre(bounds), box3_centre(args->bounds));
-    args->keys[i] = curve_key(vec3_scale(offset, 2 / box3_extent(args->bounds)), args->levels);
+    args->keys[i] = hilbert_key(vec3_scale(offset, 2 / box3_extent(args->bounds)), args->levels);
     args->indices[i] = (uint32_t)i;
 }
 
-KERNEL_FN void cover_by_first_pose(const cover_args *args, size_t i) {
+KERNEL_FN void test_inside_first_pose(const containment_args *args, size_t i) {
     vec3 point = args->probes[i].ahead;
-    region ray;
-    region_start(&ray, box3_of(point, vec3_of(point.x, point.y, 2)));
+    convex_region ray;
+    convex_region_of_box(&ray, box3_of(point, vec3_of(point.x, point.y, 2)));
     int winding = 0;
-    walk search;
-    walk_start(&search, &args->first_tree, &ray, 0, args->first_tree.count);
-    for (uint32_t t; walk_next(&search, &t);) {
+    bvh8_traversal search;
+    bvh8_traverse(&search, &args->first_tree, &ray, 0, args->first_tree.count);
+    for (uint32_t t; bvh8_next(&search, &t);) {
         vec3 corners[3];
         corners_in_pose(&args->part, 0, args->part.triangles[t], corners);
         int facing = triangle_winding(corners, point);
@@ -81,7 +81,7 @@ KERNEL_FN bool is_swept_by(const moving_part *part, size_t step, triangle own, v
 }
 
 /* An item is a probe and a step. Once a probe is covered, its other items do nothing. */
-KERNEL_FN void cover_by_steps(const cover_args *args, size_t i) {
+KERNEL_FN void test_inside_steps(const containment_args *args, size_t i) {
     const moving_part *part = &args->part;
     size_t p = i / part->step_count;
     size_t step = i % part->step_count;
@@ -93,12 +93,14 @@ KERNEL_FN void cover_by_steps(const cover_args *args, size_t i) {
     vec3 to = seen_from_part(part, step + 1, point);
     double angle = part->angles[step];
     double travel = vec3_distance(part->poses[step].shift, part->poses[step + 1].shift);
-    double bow = angle * (angle * fmax(vec3_length(from), vec3_length(to)) / 8 + travel / 4);
-    region path;
-    region_start(&path, box3_widen(box3_with(box3_of(from, from), to), bow + args->margin));
-    walk search;
-    walk_start(&search, &args->tree, &path, 0, args->tree.count);
-    for (uint32_t t; walk_next(&search, &t);) {
+    double sagitta_bound =
+        angle * (angle * fmax(vec3_length(from), vec3_length(to)) / 8 + travel / 4);
+    convex_region path;
+    convex_region_of_box(
+        &path, box3_widen(box3_with(box3_of(from, from), to), sagitta_bound + args->margin));
+    bvh8_traversal search;
+    bvh8_traverse(&search, &args->tree, &path, 0, args->tree.count);
+    for (uint32_t t; bvh8_next(&search, &t);) {
         if (is_swept_by(part, step, part->triangles[t], point)) {
             shared_write(&args->covered[p], true);
             return;

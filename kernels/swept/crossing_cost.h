@@ -5,10 +5,10 @@
 
 typedef struct {
     vec3 corner[3], normal;
-} placed_fold;
+} placed_facet;
 
-KERNEL_FN placed_fold place_fold(const crowding_args *args, size_t f) {
-    placed_fold made;
+KERNEL_FN placed_facet place_facet(const crossing_cost_args *args, size_t f) {
+    placed_facet made;
     for (int k = 0; k < 3; k++) {
         made.corner[k] = args->points[args->facets[f].point[k]];
     }
@@ -22,8 +22,8 @@ typedef struct {
 } extent_along;
 
 /* Where a triangle meets the other's plane, along a direction in both. Empty if it does not. */
-KERNEL_FN extent_along stretch_in_plane(const placed_fold *own, const placed_fold *flat,
-                                        vec3 along) {
+KERNEL_FN extent_along extent_in_plane(const placed_facet *own, const placed_facet *flat,
+                                       vec3 along) {
     double heights[3];
     double places[3];
     for (int k = 0; k < 3; k++) {
@@ -42,30 +42,30 @@ KERNEL_FN extent_along stretch_in_plane(const placed_fold *own, const placed_fol
     return found;
 }
 
-KERNEL_FN bool seem_to_cross(const placed_fold *a, const placed_fold *b) {
+KERNEL_FN bool seem_to_cross(const placed_facet *a, const placed_facet *b) {
     vec3 along = vec3_cross(a->normal, b->normal);
-    extent_along first = stretch_in_plane(a, b, along);
-    extent_along second = stretch_in_plane(b, a, along);
+    extent_along first = extent_in_plane(a, b, along);
+    extent_along second = extent_in_plane(b, a, along);
     return first.lower < first.upper && first.lower <= second.upper && second.lower <= first.upper;
 }
 
-KERNEL_FN size_t sample_of(const crowding_args *args, size_t s) {
+KERNEL_FN size_t sample_of(const crossing_cost_args *args, size_t s) {
     return s * args->count / args->sample_count;
 }
 
-KERNEL_FN void bound_samples(const crowding_args *args, size_t i) {
+KERNEL_FN void bound_samples(const crossing_cost_args *args, size_t i) {
     args->boxes[i] = facet_box(args->points, &args->facets[sample_of(args, i)]);
     args->crossings[i] = 0;
 }
 
-KERNEL_FN void cross_samples(const crowding_args *args, size_t i) {
-    region around;
-    region_start(&around, facet_box(args->points, &args->facets[i]));
-    walk search;
-    walk_start(&search, &args->tree, &around, 0, args->tree.count);
-    for (uint32_t s; walk_next(&search, &s);) {
-        placed_fold own = place_fold(args, i);
-        placed_fold sample = place_fold(args, sample_of(args, s));
+KERNEL_FN void cross_samples(const crossing_cost_args *args, size_t i) {
+    convex_region around;
+    convex_region_of_box(&around, facet_box(args->points, &args->facets[i]));
+    bvh8_traversal search;
+    bvh8_traverse(&search, &args->tree, &around, 0, args->tree.count);
+    for (uint32_t s; bvh8_next(&search, &s);) {
+        placed_facet own = place_facet(args, i);
+        placed_facet sample = place_facet(args, sample_of(args, s));
         if (seem_to_cross(&own, &sample)) {
             shared_add(&args->crossings[s], 1);
         }

@@ -21,13 +21,13 @@ static status sort_facets(device *dev, arena *mem, order_args *args, error *err)
         TRY(DEVICE_NEW(dev, mem, room[k].keys, args->count, err));
         TRY(DEVICE_NEW(dev, mem, room[k].values, args->count, err));
     }
-    uint32_t is_crowded;
-    TRY(DEVICE_FILLED(dev, mem, args->is_crowded, args->fused_cases.count + (size_t)1, false, err));
+    uint32_t has_ties;
+    TRY(DEVICE_FILLED(dev, mem, args->has_ties, args->fused_cases.count + (size_t)1, false, err));
     TRY(sort_by_key(dev, args, false, room, err));
-    TRY(DEVICE_LAUNCH(dev, find_crowds, args, args->count, err));
-    TRY(device_download(dev, &is_crowded, args->is_crowded + args->fused_cases.count,
-                        sizeof is_crowded, err));
-    if (is_crowded) {
+    TRY(DEVICE_LAUNCH(dev, find_key_ties, args, args->count, err));
+    TRY(device_download(dev, &has_ties, args->has_ties + args->fused_cases.count, sizeof has_ties,
+                        err));
+    if (has_ties) {
         TRY(sort_by_key(dev, args, true, room, err));
         args->earlier = args->indices;
         TRY(sort_by_key(dev, args, false, room, err));
@@ -73,54 +73,56 @@ status boundary_order(exact_predicates *exact, arena *mem, const facet *loose, s
     return facet_group_of_all(mem, facets, whole, err);
 }
 
-static status bound_runs(const exact_predicates *exact, arena *mem, const facet_group *group,
-                         hierarchy *out, error *err) {
-    size_t runs = group_run_count(group);
+static status bound_leaves(const exact_predicates *exact, arena *mem, const facet_group *group,
+                           bvh8 *out, error *err) {
+    size_t leaves = group_leaf_count(group);
     bound_args args = {exact->cache.points, (const void *)group->facets.data,
-                       (uint32_t)group_facet_count(group), .run = FACET_RUN};
+                       (uint32_t)group_facet_count(group), .leaf = FACETS_PER_LEAF};
     TRY(DEVICE_MAP(exact->dev, mem, args.facets, args.count, err));
-    TRY(DEVICE_NEW(exact->dev, mem, args.boxes, runs, err));
-    TRY(DEVICE_LAUNCH(exact->dev, bound_facets, &args, runs, err));
-    return hierarchy_in_order(exact->dev, mem, args.boxes, runs, out, err);
+    TRY(DEVICE_NEW(exact->dev, mem, args.boxes, leaves, err));
+    TRY(DEVICE_LAUNCH(exact->dev, bound_facets, &args, leaves, err));
+    return bvh8_build_in_order(exact->dev, mem, args.boxes, leaves, out, err);
 }
 
-static status sort_needs(device *dev, arena *mem, halo_args *args, uint64_t **needs, error *err) {
+static status sort_members(device *dev, arena *mem, halo_args *args, uint64_t **members,
+                           error *err) {
     size_t count = args->out.capacity;
     pair_array sorted;
     TRY(DEVICE_NEW(dev, mem, args->keys, count, err));
-    TRY(DEVICE_NEW(dev, mem, args->needed, count, err));
+    TRY(DEVICE_NEW(dev, mem, args->member_leaves, count, err));
     TRY(DEVICE_NEW(dev, mem, sorted.keys, count, err));
     TRY(DEVICE_NEW(dev, mem, sorted.values, count, err));
     TRY(DEVICE_LAUNCH(dev, key_halos, args, count, err));
-    *needs = sorted.keys;
-    return device_sort(dev, (pair_array){args->keys, args->needed}, count, sorted, err);
+    *members = sorted.keys;
+    return device_sort(dev, (pair_array){args->keys, args->member_leaves}, count, sorted, err);
 }
 
 status boundary_cut(exact_predicates *exact, arena *mem, const facet_group *parent, size_t longest,
                     facet_cut *out, error *err) {
     enum { USUAL_COPIES = 8 };
     arena *scratch;
-    arena *for_needs;
+    arena *for_members;
     halo_args args = {.first = (uint32_t)parent->own.first,
                       .end = (uint32_t)(parent->own.first + parent->own.count)};
     TRY(arena_within(mem, &scratch, err));
-    TRY(arena_within(scratch, &for_needs, err));
-    TRY(bound_runs(exact, scratch, parent, &args.runs, err));
+    TRY(arena_within(scratch, &for_members, err));
+    TRY(bound_leaves(exact, scratch, parent, &args.leaves, err));
     do {
-        arena_free(for_needs);
+        arena_free(for_members);
         *out = facet_cut_plan(parent, longest);
         args.length = (uint32_t)out->length;
-        args.out.capacity = USUAL_COPIES * (size_t)args.runs.count;
+        args.out.capacity = USUAL_COPIES * (size_t)args.leaves.count;
         TRY(launch_exact(
-            exact, for_needs,
-            (exact_launch){HEAVY(find_halos, &args, args.runs.count), .out = &args.out}, err));
-        out->need_count = args.out.capacity;
+            exact, for_members,
+            (exact_launch){HEAVY_LAUNCH(find_halos, &args, args.leaves.count), .out = &args.out},
+            err));
+        out->member_count = args.out.capacity;
         longest *= 2;
     } while (facet_cut_is_wasteful(out));
-    uint64_t *needs;
-    TRY(sort_needs(exact->dev, for_needs, &args, &needs, err));
-    TRY(DEVICE_FETCH(exact->dev, mem, needs, out->need_count, err));
-    out->needs = needs;
+    uint64_t *members;
+    TRY(sort_members(exact->dev, for_members, &args, &members, err));
+    TRY(DEVICE_FETCH(exact->dev, mem, members, out->member_count, err));
+    out->members = members;
     arena_free(scratch);
     return STATUS_OK;
 }

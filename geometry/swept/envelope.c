@@ -1,26 +1,26 @@
 #include "geometry/swept/sweep.h"
 
 /* A stretch has about this many points, within these numbers of steps. */
-enum { STRETCH_POINTS = 1 << 21, LEAST_STEPS = 2, MOST_STEPS = 32 };
+enum { WINDOW_POINTS = 1 << 21, LEAST_STEPS = 2, MOST_STEPS = 32 };
 
 /* The grid has about as many cells on the part's surface as the part has triangles. */
 enum { LEAST_CELLS_ACROSS = 24, MOST_CELLS_ACROSS = 160 };
 #define MOST_CELLS 0x1p25
 
 /* Beyond this, pieces are quicker. */
-#define MOST_CROWDING 12.0
+#define MOST_CROSSING_COST 12.0
 
 typedef struct {
     device *dev;
     arena *mem;
-    fold_args args;
-    interior_grid grid;
+    envelope_args args;
+    voxel_grid grid;
     LIST(append_buffer) kept; /* by stretch */
     size_t kept_count;
     error *err;
-} collector;
+} envelope_collector;
 
-static status open_grid(collector *c, const sweep_plan *plan) {
+static status open_grid(envelope_collector *c, const sweep_plan *plan) {
     enum { MARGIN = 2 };
     const sweep_budget *budget = &plan->budget;
     vec3 half = vec3_scale(vec3_sub(budget->bounds.upper, plan->origin), 1 / budget->unit);
@@ -31,8 +31,8 @@ static status open_grid(collector *c, const sweep_plan *plan) {
            MOST_CELLS) {
         cell *= 1.125;
     }
-    interior_grid *grid = &c->grid;
-    *grid = (interior_grid){vec3_sub(vec3_of(-cell, -cell, -cell), half), .scale = 1 / cell};
+    voxel_grid *grid = &c->grid;
+    *grid = (voxel_grid){vec3_sub(vec3_of(-cell, -cell, -cell), half), .scale = 1 / cell};
     for (int axis = 0; axis < 3; axis++) {
         grid->size[axis] = (int)(2 * vec3_along(half, axis) / cell) + 2 * MARGIN;
     }
@@ -44,7 +44,8 @@ static status open_grid(collector *c, const sweep_plan *plan) {
 }
 
 /* Sets the table of points and the folds of `args`. */
-static status find_stretch_folds(collector *c, arena *mem, index_range steps, fold_args *args) {
+static status find_window_envelope(envelope_collector *c, arena *mem, index_range steps,
+                                   envelope_args *args) {
     args->first_step = steps.first > 0;
     args->first_pose = (uint32_t)steps.first - args->first_step;
     args->step_count = (uint32_t)steps.count + args->first_step;
@@ -58,23 +59,24 @@ static status find_stretch_folds(collector *c, arena *mem, index_range steps, fo
     TRY(DEVICE_NEW(c->dev, mem, args->advances, prisms, c->err));
     TRY(launch_exact(
         exact, NULL,
-        (exact_launch){{KERNEL_sign_moves, args, .items = prisms}, .cache = &args->cache}, c->err));
-    launch search = {KERNEL_find_folds, args, .items = triangles + args->edge_count};
+        (exact_launch){{KERNEL_classify_tetrahedra, args, .items = prisms}, .cache = &args->cache},
+        c->err));
+    launch search = {KERNEL_find_envelope, args, .items = triangles + args->edge_count};
     args->out.capacity = 2 * triangles + prisms;
     return launch_exact(exact, mem, (exact_launch){search, .out = &args->out}, c->err);
 }
 
-static status cull_folds(collector *c, arena *mem, const fold_args *found) {
+static status cull_window(envelope_collector *c, arena *mem, const envelope_args *found) {
     size_t count = found->out.capacity;
-    cull_args args = {c->grid, found->points, (const fold *)found->out.at,
+    cull_args args = {c->grid, found->points, (const envelope_facet *)found->out.at,
                       .first_pose = found->first_pose};
     selection left;
-    TRY(DEVICE_FILLED(c->dev, mem, args.grid.drawn, 6, 0, c->err));
-    TRY(DEVICE_LAUNCH(c->dev, draw_folds, &args, count, c->err));
-    TRY(DEVICE_LAUNCH(c->dev, fill_columns, &args,
+    TRY(DEVICE_FILLED(c->dev, mem, args.grid.touched_range, 6, 0, c->err));
+    TRY(DEVICE_LAUNCH(c->dev, rasterize_envelope, &args, count, c->err));
+    TRY(DEVICE_LAUNCH(c->dev, fill_voxel_columns, &args,
                       (size_t)c->grid.size[0] * (size_t)c->grid.size[1], c->err));
     TRY(DEVICE_NEW(c->dev, mem, args.flags, count, c->err));
-    TRY(DEVICE_LAUNCH(c->dev, flag_folds, &args, count, c->err));
+    TRY(DEVICE_LAUNCH(c->dev, flag_exposed_facets, &args, count, c->err));
     TRY(select_flagged(c->dev, mem, args.flags, count, &left, c->err));
     c->kept_count += left.count;
     if (c->kept_count >= BOUNDARY_MAX_COUNT / 3) {
@@ -82,22 +84,22 @@ static status cull_folds(collector *c, arena *mem, const fold_args *found) {
     }
     args.selected = left.at;
     TRY(DEVICE_NEW(c->dev, c->mem, args.kept, left.count, c->err));
-    TRY(DEVICE_LAUNCH(c->dev, keep_folds, &args, left.count, c->err));
+    TRY(DEVICE_LAUNCH(c->dev, keep_exposed_facets, &args, left.count, c->err));
     return PUSH(c->mem, c->kept, c->err,
                 (append_buffer){(append_record *)args.kept, .capacity = left.count});
 }
 
-static status collect_folds(collector *c) {
+static status collect_envelope(envelope_collector *c) {
     const moving_part *part = &c->args.part;
-    size_t longest = MIN(MAX(STRETCH_POINTS / part->vertex_count, LEAST_STEPS), MOST_STEPS);
+    size_t longest = MIN(MAX(WINDOW_POINTS / part->vertex_count, LEAST_STEPS), MOST_STEPS);
     size_t pieces = range_pieces_needed(part->step_count, longest);
-    arena *for_stretch;
-    TRY(arena_within(c->mem, &for_stretch, c->err));
+    arena *for_window;
+    TRY(arena_within(c->mem, &for_window, c->err));
     for (size_t s = 0; s < pieces; s++) {
-        fold_args args = c->args;
-        TRY(find_stretch_folds(c, for_stretch, range_piece(part->step_count, pieces, s), &args));
-        TRY(cull_folds(c, for_stretch, &args));
-        arena_free(for_stretch);
+        envelope_args args = c->args;
+        TRY(find_window_envelope(c, for_window, range_piece(part->step_count, pieces, s), &args));
+        TRY(cull_window(c, for_window, &args));
+        arena_free(for_window);
     }
     return STATUS_OK;
 }
@@ -105,16 +107,17 @@ static status collect_folds(collector *c) {
 static status check_crowding(const exact_predicates *exact, arena *mem, const facet_group *whole,
                              error *err) {
     double crowding;
-    TRY(estimate_crowding(exact, mem, whole, &crowding, err));
-    return crowding <= MOST_CROWDING ? STATUS_OK
-                                     : FAIL(err, STATUS_CROWDED, "too many facets cross");
+    TRY(estimate_crossing_cost(exact, mem, whole, &crowding, err));
+    return crowding <= MOST_CROSSING_COST ? STATUS_OK
+                                          : FAIL(err, STATUS_CROWDED, "too many facets cross");
 }
 
-status find_sweep_facets(attempt *tried, arena *mem, facet_group *whole, error *err) {
-    const opened_sweep *own = tried->own;
+status find_sweep_facets(boundary_attempt *attempt, arena *mem, facet_group *whole, error *err) {
+    const opened_sweep *own = attempt->own;
     const sweep_plan *plan = own->plan;
-    collector c = {tried->dev, .args = {.part = own->part, .trusts_hollows = tried->number == 0},
-                   .err = err};
+    envelope_collector c = {
+        attempt->dev, .args = {.part = own->part, .hides_concave_edges = attempt->number == 0},
+        .err = err};
     part_edges listed;
     device_begin_stage(c.dev, "find folds");
     TRY(arena_within(mem, &c.mem, err));
@@ -123,12 +126,13 @@ status find_sweep_facets(attempt *tried, arena *mem, facet_group *whole, error *
     c.args.edge_count = (uint32_t)listed.edges.count;
     TRY(DEVICE_MAP(c.dev, c.mem, c.args.edges, c.args.edge_count, err));
     TRY(open_grid(&c, plan));
-    TRY(collect_folds(&c));
-    fold_harvest harvest = {c.grid, .may_repeat = listed.may_repeat, .scratch = c.mem};
-    TRY(join_outboxes(c.dev, c.mem, c.kept.at, c.kept.count, &harvest.kept, err));
-    TRY(harvest_folds(tried, mem, &harvest, whole, err));
-    TRY(plan->may_be_cut && plan->angles.count > 1 ? check_crowding(tried->exact, c.mem, whole, err)
-                                                   : STATUS_OK);
+    TRY(collect_envelope(&c));
+    exposed_envelope exposed = {c.grid, .may_repeat = listed.may_repeat, .scratch = c.mem};
+    TRY(join_outboxes(c.dev, c.mem, c.kept.at, c.kept.count, &exposed.kept, err));
+    TRY(compact_envelope(attempt, mem, &exposed, whole, err));
+    TRY(plan->may_be_cut && plan->angles.count > 1
+            ? check_crowding(attempt->exact, c.mem, whole, err)
+            : STATUS_OK);
     arena_free(c.mem);
     return STATUS_OK;
 }

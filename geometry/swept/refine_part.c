@@ -3,7 +3,7 @@
 #include "core/key_set.h"
 #include "core/mesh_edges.h"
 #include "geometry/boundary/positive_part.h"
-#include "geometry/mesh/mesh_unglue.h"
+#include "geometry/mesh/mesh_manifold.h"
 #include "geometry/swept/sweep.h"
 
 /* Beyond this many triangles, shorter steps are cheaper than shorter edges. */
@@ -18,16 +18,16 @@ typedef struct {
     LIST(vec3) points;
     LIST(triangle) triangles;
     error *err;
-} cutter;
+} edge_splitter;
 
-static double square_across(const cutter *c, uint32_t from, uint32_t to) {
+static double square_across(const edge_splitter *c, uint32_t from, uint32_t to) {
     vec3 side = vec3_sub(c->points.at[to], c->points.at[from]);
     double along = vec3_dot(side, c->axis);
     return vec3_dot(side, side) - along * along;
 }
 
 /* Every edge that is too long is halved from both its sides, so the triangles still fit. */
-static status add_pieces(cutter *c, triangle whole) {
+static status bisect_triangle(edge_splitter *c, triangle whole) {
     int worst = 0;
     double most = 0;
     for (int k = 0; k < 3; k++) {
@@ -47,20 +47,20 @@ static status add_pieces(cutter *c, triangle whole) {
     uint32_t middle = (uint32_t)(c->given_points + number);
     vec3 point = vec3_scale(vec3_add(c->points.at[from], c->points.at[to]), 0.5);
     TRY(middle == c->points.count ? PUSH(c->mem, c->points, c->err, point) : STATUS_OK);
-    TRY(add_pieces(c, (triangle){{from, middle, tip}}));
-    return add_pieces(c, (triangle){{middle, to, tip}});
+    TRY(bisect_triangle(c, (triangle){{from, middle, tip}}));
+    return bisect_triangle(c, (triangle){{middle, to, tip}});
 }
 
-static status cut_all(cutter *c, const solid *whole, double growth) {
+static status bisect_all(edge_splitter *c, const solid *whole, double growth) {
     mesh given = mesh_of_solid(whole);
     c->points.count = c->triangles.count = 0;
     TRY(key_set_new(c->mem, 1, &c->halved, c->err));
     for (size_t v = 0; v < given.point_count; v++) {
         TRY(PUSH(c->mem, c->points, c->err,
-                 vec3_add(given.points[v], vec3_scale(whole->outward[v], growth))));
+                 vec3_add(given.points[v], vec3_scale(whole->offset_directions[v], growth))));
     }
     for (size_t t = 0; t < given.triangle_count; t++) {
-        TRY(add_pieces(c, given.triangles[t]));
+        TRY(bisect_triangle(c, given.triangles[t]));
     }
     return STATUS_OK;
 }
@@ -102,16 +102,16 @@ static status put_in_order(arena *mem, arena *scratch, const mesh *given, mesh *
     return STATUS_OK;
 }
 
-status cut_part(arena *mem, const solid *whole, double growth, vec3 axis, double longest, mesh *out,
-                error *err) {
-    cutter c = {.axis = axis,
-                .longest = longest,
-                .most = MOST_TIMES * (size_t)whole->tables.count_with_copies + MOST_ADDED,
-                .given_points = whole->tables.vertex_count,
-                .err = err};
+status refine_part(arena *mem, const solid *whole, double growth, vec3 axis, double longest,
+                   mesh *out, error *err) {
+    edge_splitter c = {.axis = axis,
+                       .longest = longest,
+                       .most = MOST_TIMES * (size_t)whole->tables.count_with_copies + MOST_ADDED,
+                       .given_points = whole->tables.vertex_count,
+                       .err = err};
     TRY(arena_within(mem, &c.mem, err));
     do {
-        TRY(cut_all(&c, whole, growth));
+        TRY(bisect_all(&c, whole, growth));
         c.longest *= 1.5;
     } while (c.triangles.count > c.most);
     mesh cut = {c.points.at, c.triangles.at, c.points.count, c.triangles.count};
@@ -120,12 +120,12 @@ status cut_part(arena *mem, const solid *whole, double growth, vec3 axis, double
     return STATUS_OK;
 }
 
-status untangle_part(arena *mem, const mesh *grown, double tolerance, mesh *out, error *err) {
+status repair_part(arena *mem, const mesh *grown, double tolerance, mesh *out, error *err) {
     arena *scratch;
     mesh manifold;
     positive_part found;
     TRY(arena_within(mem, &scratch, err));
-    TRY(mesh_unglue(scratch, grown, &manifold, err));
+    TRY(mesh_make_manifold(scratch, grown, &manifold, err));
     TRY(find_positive_part(scratch, (positive_part_request){&manifold, tolerance, .is_raw = true},
                            &found, err));
     TRY(put_in_order(mem, scratch, &found.surface, out, err));
@@ -134,7 +134,7 @@ status untangle_part(arena *mem, const mesh *grown, double tolerance, mesh *out,
 }
 
 /* How far each tip is in front of the other's triangle, against the longest edge of the two. */
-static float hollow_of(const mesh *part, const uint32_t *sides, double noise) {
+static float concavity_of(const mesh *part, const uint32_t *sides, double noise) {
     vec3 from = part->points[side_from(part, sides[0])];
     vec3 to = part->points[side_to(part, sides[0])];
     double depth = INFINITY;
@@ -164,7 +164,7 @@ static sweep_edge edge_between(const mesh *part, const uint32_t *sides) {
 status list_part_edges(arena *mem, const mesh *part, double noise, part_edges *out, error *err) {
     mesh_edges edges;
     TRY(mesh_edges_new(mem, part, &edges, err));
-    *out = (part_edges){.may_repeat = edges.crowded > 0};
+    *out = (part_edges){.may_repeat = edges.non_manifold > 0};
     for (size_t e = 0; e < edges.count; e++) {
         edge_sides all = mesh_edge(&edges, e);
         for (size_t up = 0, down = 0; up < all.count; up++) {
@@ -176,7 +176,7 @@ status list_part_edges(arena *mem, const mesh *part, double noise, part_edges *o
             }
             uint32_t sides[2] = {all.at[up], all.at[down++]};
             sweep_edge made = edge_between(part, sides);
-            made.hollow = all.count == 2 ? hollow_of(part, sides, noise) : 0;
+            made.concavity = all.count == 2 ? concavity_of(part, sides, noise) : 0;
             TRY(PUSH(mem, out->edges, err, made));
         }
     }

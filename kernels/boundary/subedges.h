@@ -4,9 +4,9 @@
  * its end. Stops are sorted a window at a time and never stored, so blocked ones take no memory. */
 #pragma once
 
-#include "kernels/boundary/sites.h"
+#include "kernels/boundary/vertices.h"
 
-enum { STOP_WINDOW = STACK_ROOM(128, 24) };
+enum { SPLIT_WINDOW = STACK_ROOM(128, 24) };
 
 /* A bound times this is still one in single precision. */
 #define FLOAT_MARGIN (1 + 0x1p-22)
@@ -14,26 +14,27 @@ enum { STOP_WINDOW = STACK_ROOM(128, 24) };
 typedef struct {
     half_edge whole; /* `from` or `to` is NOWHERE if no face can end there */
     uint32_t side;   /* of the facet, or NOWHERE if it is a crossing */
-    site end[2];
+    arrangement_vertex end[2];
     vec3 at[2];
     /* Every facet that stops it crosses both of its facets, so one's neighbours are enough. */
     uint32_t listed, unlisted;
-} seam;
+} arrangement_segment;
 
 typedef struct {
     double t;          /* its share of the way along */
     float error_bound; /* a bound on the error of that */
     uint32_t facet : 31, emerges : 1;
-} stop;
+} split_point;
 
 KERNEL_FN uint64_t neighbour_count(const arrangement *group, uint32_t f) {
     const uint64_t *first = &group->first_neighbour[f - group->first_own];
     return is_own(group, f) ? first[1] - first[0] : UINT64_MAX;
 }
 
-KERNEL_FN int side_at_height(const arrangement *group, uint32_t f, double height, site vertex) {
+KERNEL_FN int side_at_height(const arrangement *group, uint32_t f, double height,
+                             arrangement_vertex vertex) {
     int sign = sign_beyond(height, HEIGHT_ERROR);
-    return sign != 0 ? sign : side_of_site(group, f, vertex);
+    return sign != 0 ? sign : side_of_vertex(group, f, vertex);
 }
 
 KERNEL_FN bool passes_through(const arrangement *group, uint32_t crossing_index, uint32_t f) {
@@ -41,9 +42,11 @@ KERNEL_FN bool passes_through(const arrangement *group, uint32_t crossing_index,
     for (int which = 0; which < 2; which++) {
         double height = height_over(&group->planes[f], group->ends[crossing_index].at[which]);
         int sign = sign_beyond(height, HEIGHT_ERROR);
-        product *= sign != 0
-                       ? sign
-                       : side_of_site(group, f, end_site(&group->crossings[crossing_index], which));
+        product *=
+            sign != 0
+                ? sign
+                : side_of_vertex(group, f,
+                                 crossing_end_vertex(&group->crossings[crossing_index], which));
     }
     return product < 0;
 }
@@ -55,8 +58,8 @@ KERNEL_FN bool may_straddle(const plane *flat, const vec3 *ends) {
 
 /* A bit for each of up to 32 neighbours that may stop the seam. Most do not, and branching on each
  * would cost more than the test. */
-KERNEL_FN uint32_t possible_stops(const arrangement *group, const seam *line,
-                                  const neighbour *others, uint32_t count) {
+KERNEL_FN uint32_t possible_splitters(const arrangement *group, const arrangement_segment *line,
+                                      const crossing_neighbour *others, uint32_t count) {
     uint32_t bits = 0;
     if (line->side != NOWHERE) {
         for (uint32_t n = 0; n < count; n++) {
@@ -80,8 +83,8 @@ KERNEL_FN uint32_t possible_stops(const arrangement *group, const seam *line,
 }
 
 /* Two crossings in one facet meet if each passes through the other's second facet. */
-KERNEL_FN bool stop_by(const arrangement *group, const seam *line, const neighbour *other,
-                       stop *out) {
+KERNEL_FN bool find_split_point(const arrangement *group, const arrangement_segment *line,
+                                const crossing_neighbour *other, split_point *out) {
     double start = height_over(&group->planes[other->other], line->at[0]);
     double end = height_over(&group->planes[other->other], line->at[1]);
     int first = side_at_height(group, other->other, start, line->end[0]);
@@ -99,39 +102,39 @@ KERNEL_FN bool stop_by(const arrangement *group, const seam *line, const neighbo
     return true;
 }
 
-KERNEL_FN bool stops_sooner(const arrangement *group, const seam *line, const stop *a,
-                            const stop *b) {
+KERNEL_FN bool split_precedes(const arrangement *group, const arrangement_segment *line,
+                              const split_point *a, const split_point *b) {
     if (fabs(a->t - b->t) > (double)a->error_bound + b->error_bound) {
         return a->t < b->t;
     }
-    site vertex = line->side != NOWHERE
-                      ? piercing_site(line->whole.facet, line->side, a->facet)
-                      : triple_site(line->whole.facet, line->whole.across, a->facet);
-    int sign = side_of_site(group, b->facet, vertex);
+    arrangement_vertex vertex =
+        line->side != NOWHERE ? piercing_vertex(line->whole.facet, line->side, a->facet)
+                              : triple_vertex(line->whole.facet, line->whole.across, a->facet);
+    int sign = side_of_vertex(group, b->facet, vertex);
     return b->emerges ? sign < 0 : sign > 0;
 }
 
 /* The first stops after `last`, or from the start if that is NULL, in order. Gives their number. */
-KERNEL_FN int next_stops(const arrangement *group, const seam *line, const stop *last,
-                         stop *window) {
+KERNEL_FN int next_split_points(const arrangement *group, const arrangement_segment *line,
+                                const split_point *last, split_point *window) {
     const uint64_t *first = &group->first_neighbour[line->listed - group->first_own];
     int count = 0;
     for (uint64_t n = first[0]; n < first[1]; n += 32) {
-        const neighbour *others = &group->neighbours[n];
-        uint32_t bits =
-            possible_stops(group, line, others, (uint32_t)(first[1] - n < 32 ? first[1] - n : 32));
+        const crossing_neighbour *others = &group->neighbours[n];
+        uint32_t bits = possible_splitters(group, line, others,
+                                           (uint32_t)(first[1] - n < 32 ? first[1] - n : 32));
         for (; bits != 0; bits &= bits - 1) {
-            stop found;
-            if (!stop_by(group, line, &others[lowest_bit(bits)], &found) ||
-                (last && !stops_sooner(group, line, last, &found))) {
+            split_point found;
+            if (!find_split_point(group, line, &others[lowest_bit(bits)], &found) ||
+                (last && !split_precedes(group, line, last, &found))) {
                 continue;
             }
             int k = count;
-            for (; k > 0 && stops_sooner(group, line, &found, &window[k - 1]); k--) {
+            for (; k > 0 && split_precedes(group, line, &found, &window[k - 1]); k--) {
                 window[k] = window[k - 1];
             }
             window[k] = found;
-            count += count < STOP_WINDOW;
+            count += count < SPLIT_WINDOW;
         }
     }
     return count;
@@ -146,8 +149,8 @@ KERNEL_FN uint32_t end_seen_across(const arrangement *group, const half_edge *ed
     return AT_CORNER + corner_called(&group->facets[edge->across], name);
 }
 
-KERNEL_FN void keep_piece(const arrangement *group, const seam *line, uint32_t from, uint32_t to,
-                          record_batch *kept) {
+KERNEL_FN void keep_subedge(const arrangement *group, const arrangement_segment *line,
+                            uint32_t from, uint32_t to, record_batch *kept) {
     if (from == NOWHERE || to == NOWHERE) {
         return;
     }
@@ -163,22 +166,23 @@ KERNEL_FN void keep_piece(const arrangement *group, const seam *line, uint32_t f
 }
 
 /* Keeps a piece of a crossing as an edge of the faces on both of its sides, in one of its facets.
- * The face in front of `across` is on the left of `piece`, whose ends are marked if it lies behind
- * them. */
-KERNEL_FN void keep_both_ways(const arrangement *group, half_edge piece, record_batch *kept) {
-    if (is_own(group, piece.facet)) {
-        half_edge in_front = {piece.facet, piece.across, piece.from, piece.to & ~BEHIND_MARK};
-        half_edge behind = {piece.facet, piece.across, piece.to, piece.from | BEHIND_MARK};
+ * The face in front of `across` is on the left of `subedge`, whose ends are marked if it lies
+ * behind them. */
+KERNEL_FN void keep_both_ways(const arrangement *group, half_edge subedge, record_batch *kept) {
+    if (is_own(group, subedge.facet)) {
+        half_edge in_front = {subedge.facet, subedge.across, subedge.from,
+                              subedge.to & ~BEHIND_MARK};
+        half_edge behind = {subedge.facet, subedge.across, subedge.to, subedge.from | BEHIND_MARK};
         bundle_add(kept, &group->out, &in_front);
         bundle_add(kept, &group->out, &behind);
     }
 }
 
 /* Keeps a piece of a full arrangement. Each end is marked if the piece lies behind it. */
-KERNEL_COLD void keep_any_piece(const arrangement *group, const seam *line, uint32_t from,
-                                uint32_t to, record_batch *kept) {
+KERNEL_COLD void keep_any_subedge(const arrangement *group, const arrangement_segment *line,
+                                  uint32_t from, uint32_t to, record_batch *kept) {
     if (line->side != NOWHERE) {
-        keep_piece(group, line, from & ~BEHIND_MARK, to & ~BEHIND_MARK, kept);
+        keep_subedge(group, line, from & ~BEHIND_MARK, to & ~BEHIND_MARK, kept);
         return;
     }
     half_edge edge = {line->whole.facet, line->whole.across, from, to};
@@ -189,47 +193,49 @@ KERNEL_COLD void keep_any_piece(const arrangement *group, const seam *line, uint
     keep_both_ways(group, twin, kept);
 }
 
-KERNEL_FN void cut_seam(const arrangement *group, const seam *line, record_batch *kept) {
-    stop window[STOP_WINDOW + 1]; /* the last is room for one that is pushed out */
-    stop last;
+KERNEL_FN void split_segment(const arrangement *group, const arrangement_segment *line,
+                             record_batch *kept) {
+    split_point window[SPLIT_WINDOW + 1]; /* the last is room for one that is pushed out */
+    split_point last;
     uint32_t from = line->whole.from;
-    int count = STOP_WINDOW;
+    int count = SPLIT_WINDOW;
     uint64_t most = neighbour_count(group, line->listed);
-    for (uint64_t done = 0; count == STOP_WINDOW && done <= most; done += STOP_WINDOW) {
-        count = next_stops(group, line, done > 0 ? &last : NULL, window);
+    for (uint64_t done = 0; count == SPLIT_WINDOW && done <= most; done += SPLIT_WINDOW) {
+        count = next_split_points(group, line, done > 0 ? &last : NULL, window);
         for (int k = 0; k < count; k++) {
             last = window[k];
             if (group->is_full) {
-                keep_any_piece(group, line, from, last.facet | (last.emerges ? BEHIND_MARK : 0),
-                               kept);
+                keep_any_subedge(group, line, from, last.facet | (last.emerges ? BEHIND_MARK : 0),
+                                 kept);
                 from = last.facet | (last.emerges ? 0 : BEHIND_MARK);
             } else {
-                keep_piece(group, line, from, last.emerges ? NOWHERE : last.facet, kept);
+                keep_subedge(group, line, from, last.emerges ? NOWHERE : last.facet, kept);
                 from = last.emerges ? last.facet : NOWHERE;
             }
         }
     }
     if (group->is_full) {
-        keep_any_piece(group, line, from, line->whole.to, kept);
+        keep_any_subedge(group, line, from, line->whole.to, kept);
     } else {
-        keep_piece(group, line, from, line->whole.to, kept);
+        keep_subedge(group, line, from, line->whole.to, kept);
     }
 }
 
 /* The facet that a face goes on along at one end of a crossing. */
-KERNEL_FN uint32_t third_at(const arrangement *group, site end) {
+KERNEL_FN uint32_t third_facet_at(const arrangement *group, arrangement_vertex end) {
     return end.cut[0] == NOWHERE ? AT_CORNER + end.k
                                  : group->partners[4 * (size_t)end.host + end.k];
 }
 
-KERNEL_FN void seam_of_crossing(const arrangement *group, uint32_t index, seam *line) {
+KERNEL_FN void segment_of_crossing(const arrangement *group, uint32_t index,
+                                   arrangement_segment *line) {
     const crossing *pair = &group->crossings[index];
     for (int which = 0; which < 2; which++) {
-        line->end[which] = end_site(pair, which);
+        line->end[which] = crossing_end_vertex(pair, which);
         line->at[which] = group->ends[index].at[which];
     }
-    half_edge whole = {pair->facet[0], pair->facet[1], third_at(group, line->end[0]),
-                       third_at(group, line->end[1])};
+    half_edge whole = {pair->facet[0], pair->facet[1], third_facet_at(group, line->end[0]),
+                       third_facet_at(group, line->end[1])};
     int shorter = neighbour_count(group, whole.across) < neighbour_count(group, whole.facet);
     line->whole = whole;
     line->side = NOWHERE;
@@ -237,13 +243,14 @@ KERNEL_FN void seam_of_crossing(const arrangement *group, uint32_t index, seam *
     line->unlisted = pair->facet[1 - shorter];
 }
 
-KERNEL_FN void seam_of_side(const arrangement *group, uint32_t f, uint32_t k, seam *line) {
+KERNEL_FN void segment_of_side(const arrangement *group, uint32_t f, uint32_t k,
+                               arrangement_segment *line) {
     uint32_t next = corner_after(&group->facets[f], k);
     half_edge whole = {f, group->partners[4 * (size_t)f + k], AT_CORNER + k, AT_CORNER + next};
     line->whole = whole;
     line->side = k;
-    line->end[0] = corner_site(f, k);
-    line->end[1] = corner_site(f, next);
+    line->end[0] = corner_vertex(f, k);
+    line->end[1] = corner_vertex(f, next);
     line->at[0] = corner_at(&group->corners[f], k);
     line->at[1] = corner_at(&group->corners[f], next);
     line->listed = f;
@@ -252,22 +259,22 @@ KERNEL_FN void seam_of_side(const arrangement *group, uint32_t f, uint32_t k, se
 
 /* An item is a crossing, or after those the sides of an own facet. One that nothing crosses needs
  * no pieces: it is a face as it stands, or holds none. */
-KERNEL_FN void find_free_pieces(const arrangement *group, size_t item_number) {
+KERNEL_FN void find_free_subedges(const arrangement *group, size_t item_number) {
     size_t i = sampled_item(&group->out, item_number);
     bool of_sides = i >= group->crossing_count;
     size_t own = i - group->crossing_count;
-    uint32_t seams = !of_sides ? 1 : is_crossed(group, own) ? 4 : 0;
+    uint32_t segments = !of_sides ? 1 : is_crossed(group, own) ? 4 : 0;
     record_batch kept;
     kept.count = 0;
-    for (uint32_t k = 0; k < seams; k++) {
-        seam line;
+    for (uint32_t k = 0; k < segments; k++) {
+        arrangement_segment line;
         if (of_sides) {
-            seam_of_side(group, group->first_own + (uint32_t)own, k, &line);
+            segment_of_side(group, group->first_own + (uint32_t)own, k, &line);
         } else {
-            seam_of_crossing(group, (uint32_t)i, &line);
+            segment_of_crossing(group, (uint32_t)i, &line);
         }
         if (line.whole.across != NOWHERE) {
-            cut_seam(group, &line, &kept);
+            split_segment(group, &line, &kept);
         }
     }
     record_batch_flush(&kept, &group->out);

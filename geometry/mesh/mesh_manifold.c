@@ -1,18 +1,18 @@
-#include "geometry/mesh/mesh_unglue.h"
+#include "geometry/mesh/mesh_manifold.h"
 
 #include "core/mesh_edges.h"
 
 typedef struct {
     arena *mem, *scratch;
     const mesh *given;
-    uint32_t *middles; /* by side: its new vertex, or 0 if it has none */
+    uint32_t *midpoints; /* by side: its new vertex, or 0 if it has none */
     LIST(vec3) points;
     LIST(triangle) triangles;
     error *err;
 } splitter;
 
 /* Any side may be paired with any that runs the other way. */
-static status add_middles(splitter *s, edge_sides edge) {
+static status add_midpoints(splitter *s, edge_sides edge) {
     const mesh *given = s->given;
     vec3 sum = vec3_add(given->points[side_from(given, edge.at[0])],
                         given->points[side_to(given, edge.at[0])]);
@@ -23,7 +23,7 @@ static status add_middles(splitter *s, edge_sides edge) {
         while (side_direction(given, edge.at[down]) > 0) {
             down++;
         }
-        s->middles[edge.at[up]] = s->middles[edge.at[down++]] = (uint32_t)s->points.count;
+        s->midpoints[edge.at[up]] = s->midpoints[edge.at[down++]] = (uint32_t)s->points.count;
         TRY(PUSH(s->mem, s->points, s->err, vec3_scale(sum, 0.5)));
     }
     return STATUS_OK;
@@ -31,8 +31,8 @@ static status add_middles(splitter *s, edge_sides edge) {
 
 static status add_triangle(splitter *s, size_t t) {
     const uint32_t *corner = s->given->triangles[t].corner;
-    const uint32_t *middles = &s->middles[3 * t];
-    if ((middles[0] | middles[1] | middles[2]) == 0) {
+    const uint32_t *midpoints = &s->midpoints[3 * t];
+    if ((midpoints[0] | midpoints[1] | midpoints[2]) == 0) {
         return PUSH(s->mem, s->triangles, s->err, s->given->triangles[t]);
     }
     const vec3 *points = s->given->points;
@@ -41,9 +41,9 @@ static status add_triangle(splitter *s, size_t t) {
     TRY(PUSH(s->mem, s->points, s->err, vec3_scale(sum, 1.0 / 3)));
     for (int k = 0; k < 3; k++) {
         uint32_t from = corner[k];
-        if (middles[k] != 0) {
-            TRY(PUSH(s->mem, s->triangles, s->err, (triangle){{from, middles[k], centre}}));
-            from = middles[k];
+        if (midpoints[k] != 0) {
+            TRY(PUSH(s->mem, s->triangles, s->err, (triangle){{from, midpoints[k], centre}}));
+            from = midpoints[k];
         }
         TRY(PUSH(s->mem, s->triangles, s->err, (triangle){{from, corner[(k + 1) % 3], centre}}));
     }
@@ -52,11 +52,11 @@ static status add_triangle(splitter *s, size_t t) {
 
 /* Each pair of sides on an edge of more than two triangles gets a vertex of its own at the middle,
  * and each triangle with such a side gets one at its centre. */
-static status split_crowded_edges(splitter *s, const mesh_edges *edges) {
-    TRY(NEW(s->scratch, s->middles, 3 * s->given->triangle_count, s->err));
+static status split_non_manifold_edges(splitter *s, const mesh_edges *edges) {
+    TRY(NEW(s->scratch, s->midpoints, 3 * s->given->triangle_count, s->err));
     for (size_t e = 0; e < edges->count; e++) {
         if (mesh_edge(edges, e).count > 2) {
-            TRY(add_middles(s, mesh_edge(edges, e)));
+            TRY(add_midpoints(s, mesh_edge(edges, e)));
         }
     }
     for (size_t t = 0; t < s->given->triangle_count; t++) {
@@ -107,7 +107,7 @@ static mesh mesh_so_far(const splitter *s) {
     return (mesh){s->points.at, s->triangles.at, s->points.count, s->triangles.count};
 }
 
-status mesh_unglue(arena *mem, const mesh *closed, mesh *out, error *err) {
+status mesh_make_manifold(arena *mem, const mesh *closed, mesh *out, error *err) {
     splitter s = {mem, .given = closed, .err = err};
     mesh_edges edges;
     TRY(arena_within(mem, &s.scratch, err));
@@ -115,8 +115,8 @@ status mesh_unglue(arena *mem, const mesh *closed, mesh *out, error *err) {
         TRY(PUSH(mem, s.points, err, closed->points[v]));
     }
     TRY(mesh_edges_new(s.scratch, closed, &edges, err));
-    TRY(split_crowded_edges(&s, &edges));
-    if (edges.crowded > 0) {
+    TRY(split_non_manifold_edges(&s, &edges));
+    if (edges.non_manifold > 0) {
         mesh split = mesh_so_far(&s);
         TRY(mesh_edges_new(s.scratch, &split, &edges, err));
     }

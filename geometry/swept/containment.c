@@ -3,42 +3,43 @@
 /* Keeps a launch far below the 2^31 items that it may have. */
 enum { MOST_ITEMS = 1 << 26 };
 
-static status index_part(device *dev, arena *mem, cover_args *args, error *err) {
+static status index_part(device *dev, arena *mem, containment_args *args, error *err) {
     size_t count = args->part.triangle_count;
-    args->levels = curve_levels_for(count);
+    args->levels = hilbert_levels_for(count);
     TRY(DEVICE_NEW(dev, mem, args->boxes, count, err));
     TRY(DEVICE_NEW(dev, mem, args->first_boxes, count, err));
     TRY(DEVICE_NEW(dev, mem, args->keys, count, err));
     TRY(DEVICE_NEW(dev, mem, args->indices, count, err));
     TRY(DEVICE_LAUNCH(dev, bound_part_triangles, args, count, err));
     pair_array keyed = {args->keys, args->indices};
-    TRY(hierarchy_by_keys(dev, mem, args->boxes, keyed, count, &args->tree, err));
-    return hierarchy_by_keys(dev, mem, args->first_boxes, keyed, count, &args->first_tree, err);
+    TRY(bvh8_build_by_keys(dev, mem, args->boxes, keyed, count, &args->tree, err));
+    return bvh8_build_by_keys(dev, mem, args->first_boxes, keyed, count, &args->first_tree, err);
 }
 
-static status test_probes(device *dev, arena *mem, cover_args args, size_t count, error *err) {
+static status test_probes(device *dev, arena *mem, containment_args args, size_t count,
+                          error *err) {
     uint32_t *answers = args.covered;
     TRY(DEVICE_MAP(dev, mem, args.probes, count, err));
     TRY(DEVICE_COPY_IN(dev, mem, args.covered, count, err));
     TRY(index_part(dev, mem, &args, err));
-    TRY(device_launch(dev, HEAVY(cover_by_first_pose, &args, count), err));
+    TRY(device_launch(dev, HEAVY_LAUNCH(test_inside_first_pose, &args, count), err));
     size_t most = MOST_ITEMS / args.part.step_count + 1;
     for (size_t first = 0; first < count; first += most) {
-        cover_args some = args;
+        containment_args some = args;
         some.probes += first;
         some.covered += first;
-        TRY(DEVICE_LAUNCH(dev, cover_by_steps, &some,
+        TRY(DEVICE_LAUNCH(dev, test_inside_steps, &some,
                           MIN(most, count - first) * args.part.step_count, err));
     }
     return device_download(dev, answers, args.covered, count * sizeof *answers, err);
 }
 
-status sweep_covers(void *opened, const probe *probes, size_t count, uint32_t *covered,
+status sweep_covers(void *opened, const facet_probe *probes, size_t count, uint32_t *covered,
                     error *err) {
     const opened_sweep *own = opened;
     const sweep_plan *plan = own->plan;
-    cover_args args = {own->part, plan->stepping + plan->budget.resolution,
-                       mesh_bounds(&own->surface), .probes = probes};
+    containment_args args = {own->part, plan->stepping + plan->budget.resolution,
+                             mesh_bounds(&own->surface), .probes = probes};
     args.covered = covered;
     arena mem = {0};
     status outcome = test_probes(own->dev, &mem, args, count, err);

@@ -13,7 +13,7 @@
 /* In a step by an angle, triangles twist by less than this many times that. */
 #define TWIST_MARGIN 2.0
 
-KERNEL_FN void place_poses(const fold_args *args, size_t i) {
+KERNEL_FN void place_poses(const envelope_args *args, size_t i) {
     uint32_t after_zero = (uint32_t)i - 1;
     uint32_t vertices = args->part.vertex_count;
     args->points[i] = i == 0 ? vec3_of(0, 0, 0)
@@ -33,12 +33,13 @@ KERNEL_FN uint32_t moved_corners(triangle of, int moves) {
     return bits;
 }
 
-KERNEL_FN uint32_t point_at(const fold_args *args, size_t pose_number, uint32_t vertex) {
+KERNEL_FN uint32_t point_at(const envelope_args *args, size_t pose_number, uint32_t vertex) {
     return 1 + (uint32_t)pose_number * args->part.vertex_count + vertex;
 }
 
-KERNEL_FN fold triangle_after(const fold_args *args, size_t step, triangle of, uint32_t moved) {
-    fold made;
+KERNEL_FN envelope_facet triangle_after(const envelope_args *args, size_t step, triangle of,
+                                        uint32_t moved) {
+    envelope_facet made;
     for (int k = 0; k < 3; k++) {
         made.point[k] = point_at(args, step + (moved >> k & 1), of.corner[k]);
     }
@@ -60,7 +61,7 @@ KERNEL_TEMPLATE uint32_t moves_ahead(const predicate_cache *cache, uint32_t from
 }
 
 /* The vertices a, b and c move in that order. If they run clockwise, front is back. */
-KERNEL_FN void sign_moves(const fold_args *args, size_t i) {
+KERNEL_FN void classify_tetrahedra(const envelope_args *args, size_t i) {
     uint32_t step = (uint32_t)i / args->part.triangle_count;
     const uint32_t *corner = args->part.triangles[(uint32_t)i % args->part.triangle_count].corner;
     uint32_t least = MIN(corner[0], MIN(corner[1], corner[2]));
@@ -77,13 +78,13 @@ KERNEL_FN void sign_moves(const fold_args *args, size_t i) {
     args->advances[i] = (uint8_t)(rises == 2 ? ahead : ahead ^ 7);
 }
 
-KERNEL_FN fold fold_reversed(fold given) {
-    fold made = {{given.point[0], given.point[2], given.point[1]}, given.is_hidden};
+KERNEL_FN envelope_facet envelope_facet_reversed(envelope_facet given) {
+    envelope_facet made = {{given.point[0], given.point[2], given.point[1]}, given.is_hidden};
     return made;
 }
 
 /* Where a triangle turns back. The stretch gets a cap at each end, so that its folds are closed. */
-KERNEL_FN void fold_triangle(const fold_args *args, uint32_t t, record_batch *found) {
+KERNEL_FN void envelope_of_triangle(const envelope_args *args, uint32_t t, record_batch *found) {
     triangle own = args->part.triangles[t];
     bool is_last = args->first_pose + args->step_count == args->part.step_count;
     bool was_advancing = true;
@@ -94,12 +95,12 @@ KERNEL_FN void fold_triangle(const fold_args *args, uint32_t t, record_batch *fo
             if (was_advancing == (advances >> move & 1)) {
                 continue;
             }
-            fold made = triangle_after(args, step, own, moved_corners(own, move));
+            envelope_facet made = triangle_after(args, step, own, moved_corners(own, move));
             /* In a pose, a fold that faces inward faces the part itself. */
             made.is_hidden =
                 move == 0 && (!was_advancing || (is_end && !is_last) ||
                               (step == 1 && args->first_step == 1 && !(args->advances[t] >> 2)));
-            made = was_advancing ? made : fold_reversed(made);
+            made = was_advancing ? made : envelope_facet_reversed(made);
             bundle_add(found, &args->out, &made);
             was_advancing = !was_advancing;
         }
@@ -107,18 +108,19 @@ KERNEL_FN void fold_triangle(const fold_args *args, uint32_t t, record_batch *fo
 }
 
 /* Where an edge is on the silhouette. */
-KERNEL_FN void fold_edge(const fold_args *args, const sweep_edge *own, record_batch *found) {
+KERNEL_FN void envelope_of_edge(const envelope_args *args, const sweep_edge *own,
+                                record_batch *found) {
     for (size_t step = args->first_step; step < args->step_count; step++) {
         const uint8_t *advances = args->advances + step * args->part.triangle_count;
         for (int end = 0; end < 2; end++) {
             uint32_t left = advances[own->triangle[0]] >> own->move[0][end] & 1;
             if (left != (advances[own->triangle[1]] >> own->move[1][end] & 1U)) {
-                fold made = {
+                envelope_facet made = {
                     {point_at(args, step + (size_t)end, own->from), point_at(args, step, own->to),
                      point_at(args, step + 1, end ? own->to : own->from)},
-                    args->trusts_hollows &&
-                        own->hollow > TWIST_MARGIN * args->part.angles[args->first_pose + step]};
-                made = left ? made : fold_reversed(made);
+                    args->hides_concave_edges &&
+                        own->concavity > TWIST_MARGIN * args->part.angles[args->first_pose + step]};
+                made = left ? made : envelope_facet_reversed(made);
                 bundle_add(found, &args->out, &made);
             }
         }
@@ -126,14 +128,14 @@ KERNEL_FN void fold_edge(const fold_args *args, const sweep_edge *own, record_ba
 }
 
 /* An item is a triangle, or after those an edge. */
-KERNEL_FN void find_folds(const fold_args *args, size_t item_number) {
+KERNEL_FN void find_envelope(const envelope_args *args, size_t item_number) {
     size_t i = sampled_item(&args->out, item_number);
     record_batch found;
     found.count = 0;
     if (i < args->part.triangle_count) {
-        fold_triangle(args, (uint32_t)i, &found);
+        envelope_of_triangle(args, (uint32_t)i, &found);
     } else {
-        fold_edge(args, &args->edges[i - args->part.triangle_count], &found);
+        envelope_of_edge(args, &args->edges[i - args->part.triangle_count], &found);
     }
     record_batch_flush(&found, &args->out);
 }

@@ -4,7 +4,7 @@
 #include "kernels/boundary/facet.h"
 
 /* Of a coordinate. Less would send most signs of nearly flat faces past the filter in double. */
-#define USUAL_NOISE 0x1p-42
+#define PERTURBATION_NOISE 0x1p-42
 
 /* Steele, Lea and Flood, "Fast splittable pseudorandom number generators". */
 KERNEL_FN uint64_t next_random(uint64_t *state) {

@@ -26,7 +26,7 @@ KERNEL_FN placed_triangle widest_triangle(const fragment_args *all, const face *
     return widest;
 }
 
-KERNEL_FN void rank_faces(const fragment_args *all, size_t i) {
+KERNEL_FN void find_widest_faces(const fragment_args *all, size_t i) {
     uint32_t label = label_of(all, i);
     if (label != NOWHERE) {
         double width = widest_triangle(all, &all->in.faces[i]).width;
@@ -36,9 +36,9 @@ KERNEL_FN void rank_faces(const fragment_args *all, size_t i) {
     }
 }
 
-KERNEL_FN double area_seen(vec3 a, vec3 b, view axes) {
-    vec2 p = seen_in_view(a, axes);
-    vec2 q = seen_in_view(b, axes);
+KERNEL_FN double projected_area(vec3 a, vec3 b, axis_projection axes) {
+    vec2 p = project_to_axes(a, axes);
+    vec2 q = project_to_axes(b, axes);
     return difference_of_products(p.x, q.y, p.y, q.x);
 }
 
@@ -46,28 +46,28 @@ KERNEL_FN double weight_on_grid(double weight) {
     return fabs(weight) <= 2 ? rint(weight / GRID_STEP) * GRID_STEP : 0;
 }
 
-KERNEL_FN void take_sample(const fragment_args *all, const face *own, fragment *described) {
+KERNEL_FN void place_probe(const fragment_args *all, const face *own, fragment *described) {
     placed_triangle widest = widest_triangle(all, own);
-    view axes = view_along(all->group.planes[own->facet].normal);
+    axis_projection axes = projection_along(all->group.planes[own->facet].normal);
     const corner_points *corners = &all->group.corners[own->facet];
     vec3 first = vec3_sub(corner_at(corners, 1), corner_at(corners, 0));
     vec3 second = vec3_sub(corner_at(corners, 2), corner_at(corners, 0));
     vec3 total = vec3_add(widest.at[0], vec3_add(widest.at[1], widest.at[2]));
     vec3 centre = vec3_sub(vec3_scale(total, 1.0 / 3), corner_at(corners, 0));
-    double whole = area_seen(first, second, axes);
-    probe sample = {all->group.facets[own->facet],
-                    weight_on_grid(area_seen(centre, second, axes) / whole),
-                    weight_on_grid(area_seen(first, centre, axes) / whole), centre};
-    vec3 point = probe_point(all->group.cache.points, &sample);
-    sample.ahead = vec3_add(point, vec3_scale(all->group.planes[own->facet].normal, PROBE_STEP));
-    vec2 seen = seen_in_view(point, axes);
-    described->sample = sample;
+    double whole = projected_area(first, second, axes);
+    facet_probe probe = {all->group.facets[own->facet],
+                         weight_on_grid(projected_area(centre, second, axes) / whole),
+                         weight_on_grid(projected_area(first, centre, axes) / whole), centre};
+    vec3 point = probe_point(all->group.cache.points, &probe);
+    probe.ahead = vec3_add(point, vec3_scale(all->group.planes[own->facet].normal, PROBE_STEP));
+    vec2 xy = project_to_axes(point, axes);
+    described->probe = probe;
     described->width = widest.width;
-    described->sample_is_sure = true;
+    described->probe_is_inside = true;
     for (int k = 0; k < 3; k++) {
-        described->sample_is_sure &=
-            filter_turn(seen_in_view(widest.at[k], axes),
-                        seen_in_view(widest.at[(k + 1) % 3], axes), seen) > 0;
+        described->probe_is_inside &=
+            filter_turn(project_to_axes(widest.at[k], axes),
+                        project_to_axes(widest.at[(k + 1) % 3], axes), xy) > 0;
     }
 }
 
@@ -77,7 +77,7 @@ KERNEL_FN void describe_fragments(const fragment_args *all, size_t i) {
     described->open_edges = (uint32_t)(all->tallies[root] >> 32);
     described->edges = (uint32_t)all->tallies[root];
     described->case_index =
-        OWNER_IN(all->group.fused_cases, first_facet, all->in.faces[root].facet);
+        RANGE_OWNER(all->group.fused_cases, first_facet, all->in.faces[root].facet);
     described->is_outermost = all->outermost[root];
-    take_sample(all, &all->in.faces[(uint32_t)all->widest[i]], described);
+    place_probe(all, &all->in.faces[(uint32_t)all->widest[i]], described);
 }

@@ -12,7 +12,7 @@
 #define HALF_CELL 0.501
 
 /* Of the square of its extent. A triangle with less area, seen along z, gets its whole height. */
-#define LEAST_FOOTPRINT 0x1p-20
+#define LEAST_PROJECTED_AREA 0x1p-20
 
 /* The first and last that a range meets. */
 typedef struct {
@@ -29,10 +29,10 @@ typedef struct {
     vec3 corner[3];
     box3 bounds;
     double rise[2], spread; /* of its plane along x and y, and within a column */
-} footprint;
+} grid_triangle;
 
-KERNEL_FN footprint footprint_of(const interior_grid *grid, const vec3 *corners) {
-    footprint made;
+KERNEL_FN grid_triangle grid_triangle_of(const voxel_grid *grid, const vec3 *corners) {
+    grid_triangle made;
     made.bounds = box3_empty();
     made.rise[0] = made.rise[1] = 0;
     made.spread = INFINITY;
@@ -43,7 +43,7 @@ KERNEL_FN footprint footprint_of(const interior_grid *grid, const vec3 *corners)
     vec3 normal = vec3_cross(vec3_sub(made.corner[1], made.corner[0]),
                              vec3_sub(made.corner[2], made.corner[0]));
     double across = box3_extent(made.bounds) + 1;
-    if (fabs(normal.z) > LEAST_FOOTPRINT * across * across) {
+    if (fabs(normal.z) > LEAST_PROJECTED_AREA * across * across) {
         made.rise[0] = -normal.x / normal.z;
         made.rise[1] = -normal.y / normal.z;
         made.spread = HALF_CELL * (fabs(made.rise[0]) + fabs(made.rise[1]));
@@ -52,7 +52,7 @@ KERNEL_FN footprint footprint_of(const interior_grid *grid, const vec3 *corners)
 }
 
 /* Along y, within the slab of cells at x: the range of its sides there. */
-KERNEL_FN cell_range cells_in_slab(const footprint *of, int x) {
+KERNEL_FN cell_range cells_in_slab(const grid_triangle *of, int x) {
     if (of->bounds.lower.x >= x - HALF_CELL && of->bounds.upper.x <= x + HALF_CELL) {
         return cells_between(of->bounds.lower.y, of->bounds.upper.y);
     }
@@ -65,7 +65,7 @@ KERNEL_FN cell_range cells_in_slab(const footprint *of, int x) {
         double from = MAX(MIN(a.x, b.x), x - HALF_CELL);
         double to = MIN(MAX(a.x, b.x), x + HALF_CELL);
         if (from <= to) {
-            bool is_steep = fabs(b.x - a.x) < LEAST_FOOTPRINT;
+            bool is_steep = fabs(b.x - a.x) < LEAST_PROJECTED_AREA;
             double slope = is_steep ? 0 : (b.y - a.y) / (b.x - a.x);
             double first = a.y + slope * (from - a.x);
             double last = is_steep ? b.y : a.y + slope * (to - a.x);
@@ -76,7 +76,7 @@ KERNEL_FN cell_range cells_in_slab(const footprint *of, int x) {
     return lower <= upper ? cells_between(lower, upper) : cells_between(1, 0);
 }
 
-KERNEL_FN cell_range cells_in_column(const footprint *of, int x, int y) {
+KERNEL_FN cell_range cells_in_column(const grid_triangle *of, int x, int y) {
     vec3 start = of->corner[0];
     double middle = start.z + of->rise[0] * (x - start.x) + of->rise[1] * (y - start.y);
     double lower = MAX(middle - of->spread, of->bounds.lower.z);
@@ -84,12 +84,12 @@ KERNEL_FN cell_range cells_in_column(const footprint *of, int x, int y) {
     return cells_between(MIN(lower, of->bounds.upper.z), MAX(upper, of->bounds.lower.z));
 }
 
-KERNEL_FN size_t column_at(const interior_grid *grid, int x, int y) {
+KERNEL_FN size_t column_at(const voxel_grid *grid, int x, int y) {
     return ((size_t)x * (size_t)grid->size[1] + (size_t)y) * (size_t)grid->size[2];
 }
 
 /* Modulo 256, which can only leave a cell uncovered. */
-KERNEL_FN void add_crossing(const interior_grid *grid, size_t cell, int winding) {
+KERNEL_FN void add_crossing(const voxel_grid *grid, size_t cell, int winding) {
     uint32_t *word = &grid->crossings[cell / 4];
     uint32_t shift = 8 * (uint32_t)(cell % 4);
     uint32_t mask = 255U << shift;
@@ -101,17 +101,17 @@ KERNEL_FN void add_crossing(const interior_grid *grid, size_t cell, int winding)
              held);
 }
 
-KERNEL_FN void draw_folds(const cull_args *args, size_t i) {
-    const interior_grid *grid = &args->grid;
-    const uint32_t *at = args->folds[i].point;
+KERNEL_FN void rasterize_envelope(const cull_args *args, size_t i) {
+    const voxel_grid *grid = &args->grid;
+    const uint32_t *at = args->envelope[i].point;
     vec3 corners[3] = {args->points[at[0]], args->points[at[1]], args->points[at[2]]};
-    footprint own = footprint_of(grid, corners);
+    grid_triangle own = grid_triangle_of(grid, corners);
     UNROLLED
     for (int axis = 0; axis < 3; axis++) {
         cell_range met =
             cells_between(vec3_along(own.bounds.lower, axis), vec3_along(own.bounds.upper, axis));
-        shared_raise(&grid->drawn[axis], (uint64_t)(grid->size[axis] - met.first));
-        shared_raise(&grid->drawn[3 + axis], (uint64_t)met.last);
+        shared_raise(&grid->touched_range[axis], (uint64_t)(grid->size[axis] - met.first));
+        shared_raise(&grid->touched_range[3 + axis], (uint64_t)met.last);
     }
     cell_range across = cells_between(own.bounds.lower.x, own.bounds.upper.x);
     for (int x = across.first; x <= across.last; x++) {
@@ -130,19 +130,20 @@ KERNEL_FN void draw_folds(const cull_args *args, size_t i) {
     }
 }
 
-KERNEL_FN cell_range cells_drawn(const interior_grid *grid, int axis) {
-    cell_range drawn = {grid->size[axis] - (int)grid->drawn[axis], (int)grid->drawn[3 + axis]};
-    return drawn;
+KERNEL_FN cell_range touched_cells(const voxel_grid *grid, int axis) {
+    cell_range touched_range = {grid->size[axis] - (int)grid->touched_range[axis],
+                                (int)grid->touched_range[3 + axis]};
+    return touched_range;
 }
 
 /* An item is a column, which starts a word. It is left blank for the next surface. */
-KERNEL_FN void fill_columns(const cull_args *args, size_t i) {
-    const interior_grid *grid = &args->grid;
+KERNEL_FN void fill_voxel_columns(const cull_args *args, size_t i) {
+    const voxel_grid *grid = &args->grid;
     int x = (int)i / grid->size[1];
     int y = (int)i % grid->size[1];
-    cell_range across = cells_drawn(grid, 0);
-    cell_range along = cells_drawn(grid, 1);
-    cell_range up = cells_drawn(grid, 2);
+    cell_range across = touched_cells(grid, 0);
+    cell_range along = touched_cells(grid, 1);
+    cell_range up = touched_cells(grid, 2);
     if (x < across.first || x > across.last || y < along.first || y > along.last) {
         return;
     }
@@ -162,8 +163,8 @@ KERNEL_FN void fill_columns(const cull_args *args, size_t i) {
     }
 }
 
-KERNEL_FN bool interior_holds(const interior_grid *grid, const vec3 *corners) {
-    footprint own = footprint_of(grid, corners);
+KERNEL_FN bool is_in_covered_voxels(const voxel_grid *grid, const vec3 *corners) {
+    grid_triangle own = grid_triangle_of(grid, corners);
     cell_range across = cells_between(own.bounds.lower.x, own.bounds.upper.x);
     for (int x = across.first; x <= across.last; x++) {
         cell_range along = cells_in_slab(&own, x);
@@ -180,14 +181,14 @@ KERNEL_FN bool interior_holds(const interior_grid *grid, const vec3 *corners) {
     return true;
 }
 
-KERNEL_FN void flag_folds(const cull_args *args, size_t i) {
-    const uint32_t *at = args->folds[i].point;
+KERNEL_FN void flag_exposed_facets(const cull_args *args, size_t i) {
+    const uint32_t *at = args->envelope[i].point;
     vec3 corners[3] = {args->points[at[0]], args->points[at[1]], args->points[at[2]]};
-    args->flags[i] = !args->folds[i].is_hidden && !interior_holds(&args->grid, corners);
+    args->flags[i] = !args->envelope[i].is_hidden && !is_in_covered_voxels(&args->grid, corners);
 }
 
-KERNEL_FN void keep_folds(const cull_args *args, size_t i) {
-    const uint32_t *at = args->folds[args->selected[i]].point;
-    kept_fold made = {{at[0], at[1], at[2]}, args->first_pose};
+KERNEL_FN void keep_exposed_facets(const cull_args *args, size_t i) {
+    const uint32_t *at = args->envelope[args->selected[i]].point;
+    exposed_facet made = {{at[0], at[1], at[2]}, args->first_pose};
     args->kept[i] = made;
 }

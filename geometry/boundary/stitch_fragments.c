@@ -1,7 +1,7 @@
 #include "kernels/boundary/stitch.h"
 
 #include "geometry/boundary/fragments.h"
-#include "geometry/boundary/shells.h"
+#include "geometry/boundary/select_shells.h"
 
 static status join_fragments(device *dev, arena *mem, stitch_args *args, error *err) {
     fragment_counts count = args->count;
@@ -11,7 +11,7 @@ static status join_fragments(device *dev, arena *mem, stitch_args *args, error *
     TRY(DEVICE_NEW(dev, mem, args->fragment_parents, count.fragments, err));
     TRY(DEVICE_NEW(dev, mem, args->point_parents, count.points, err));
     TRY(DEVICE_NEW(dev, mem, args->unmatched, count.fragments, err));
-    TRY(DEVICE_LAUNCH(dev, plant_forests, args, MAX(count.fragments, count.points), err));
+    TRY(DEVICE_LAUNCH(dev, start_disjoint_sets, args, MAX(count.fragments, count.points), err));
     TRY(DEVICE_LAUNCH(dev, chain_borders, args, count.borders, err));
     return DEVICE_LAUNCH(dev, match_borders, args, count.borders, err);
 }
@@ -76,12 +76,12 @@ status check_manifold(device *dev, arena *mem, fan_args *fans, error *err) {
 
 static status fetch_links(device *dev, arena *mem, fan_args *fans, mesh_links *out, error *err) {
     size_t points = fans->checked.point_count;
-    TRY(DEVICE_NEW(dev, mem, fans->is_untidy, points, err));
-    TRY(DEVICE_LAUNCH(dev, flag_untidy, fans, points, err));
-    *out = (mesh_links){fans->twin, fans->leaving, fans->is_untidy};
+    TRY(DEVICE_NEW(dev, mem, fans->needs_cleaning, points, err));
+    TRY(DEVICE_LAUNCH(dev, flag_vertices_to_clean, fans, points, err));
+    *out = (mesh_links){fans->twin, fans->leaving, fans->needs_cleaning};
     TRY(DEVICE_TAKE_OVER(dev, mem, out->twin, 3 * fans->checked.triangle_count, err));
     TRY(DEVICE_TAKE_OVER(dev, mem, out->leaving, points, err));
-    return DEVICE_TAKE_OVER(dev, mem, out->is_untidy, points, err);
+    return DEVICE_TAKE_OVER(dev, mem, out->needs_cleaning, points, err);
 }
 
 static void subtract(uint32_t *words, size_t count, size_t amount) {
@@ -92,8 +92,8 @@ static void subtract(uint32_t *words, size_t count, size_t amount) {
 
 /* Gives each fused case its stretch of the arrays, numbered from 0. They have their counts of
  * shells. */
-static void share_out(boundary all, mesh_links all_links, size_t count, boundary *out,
-                      mesh_links *links) {
+static void split_by_case(boundary all, mesh_links all_links, size_t count, boundary *out,
+                          mesh_links *links) {
     size_t points = 0;
     size_t triangles = 0;
     size_t shells = 0;
@@ -113,7 +113,7 @@ static void share_out(boundary all, mesh_links all_links, size_t count, boundary
         subtract(out[s].shell_of, own->triangle_count, shells);
         if (all_links.twin) {
             links[s] = (mesh_links){all_links.twin + 3 * triangles, all_links.leaving + points,
-                                    all_links.is_untidy + points};
+                                    all_links.needs_cleaning + points};
             subtract(links[s].twin, 3 * own->triangle_count, 3 * triangles);
             subtract(links[s].leaving, own->point_count, 3 * triangles);
         }
@@ -143,6 +143,6 @@ status boundary_stitch(device *dev, arena *mem, const boundary_parts *parts, bou
     TRY(DEVICE_TAKE_OVER(dev, mem, all.surface.points, args.out.point_count, err));
     TRY(DEVICE_TAKE_OVER(dev, mem, all.surface.triangles, args.out.triangle_count, err));
     TRY(DEVICE_TAKE_OVER(dev, mem, all.shell_of, args.out.triangle_count, err));
-    share_out(all, all_links, parts->fused_cases.count, out, links);
+    split_by_case(all, all_links, parts->fused_cases.count, out, links);
     return STATUS_OK;
 }

@@ -14,16 +14,16 @@
 #define GROWTH_SHARE 0.08
 #define CLEANING_SHARE 0.55
 
-/* Of the resolution: how far untangle_part may move the surface. Few parts need that, so the first
+/* Of the resolution: how far repair_part may move the surface. Few parts need that, so the first
  * attempt goes without it. */
-#define UNTANGLING_SHARE 0.05
+#define REPAIR_SHARE 0.05
 
 /* Of the error of a step. The number of facets is least with a small share, but that of tetrahedra
  * with a large one. */
 #define SAG_SHARE 0.3
 
 /* Of the error of a sweep in pieces: what simplifying and uniting them may add. */
-#define PIECES_SHARE 0.5
+#define SUBSWEEP_SHARE 0.5
 
 /* Of the largest coordinate: what writing a mesh in single precision may move it by. */
 #define FLOAT_ERROR 0x1p-21
@@ -73,7 +73,7 @@ status budget_sweep(const sweep_request *sweep, sweep_budget *out, error *err) {
     /* A conservative result is a sum with a cube that holds a ball of the error. */
     double allowed = fmin(tolerance, size) / (sweep->is_conservative ? 1.01 + sqrt(3) : 1);
     double farthest = box3_magnitude(out->bounds) + box3_magnitude(sweep->part->bounds);
-    double least = fmax(256 * USUAL_NOISE * out->unit, 256 * UNIT_ROUNDOFF * farthest);
+    double least = fmax(256 * PERTURBATION_NOISE * out->unit, 256 * UNIT_ROUNDOFF * farthest);
     if (16 * least > allowed) {
         return FAIL(err, STATUS_INPUT,
                     "for a sweep %g across and up to %g from the origin, double precision needs a "
@@ -141,9 +141,9 @@ static status add_leg(arena *mem, const motion_leg *leg, sweep_plan *plan, error
 
 /* A piece is simplified once at each level of cutting. A motion that does not turn stays exact, and
  * a thin part keeps its thickness. */
-static double smoothing_for(const solid *part, const sweep_plan *plan, double allowed) {
+static double simplification_for(const solid *part, const sweep_plan *plan, double allowed) {
     double levels = 2;
-    for (size_t steps = MOST_PIECES; steps < plan->angles.count; steps *= MOST_PIECES) {
+    for (size_t steps = MOST_SUBSWEEPS; steps < plan->angles.count; steps *= MOST_SUBSWEEPS) {
         levels++;
     }
     mesh given = mesh_of_solid(part);
@@ -153,34 +153,33 @@ static double smoothing_for(const solid *part, const sweep_plan *plan, double al
     return plan->stepping > 0 ? fmax(most, 0) : 0;
 }
 
-status plan_sweep(arena *mem, const sweep_request *sweep, bool is_in_pieces, sweep_plan *out,
+status plan_sweep(arena *mem, const sweep_request *sweep, bool is_subdivided, sweep_plan *out,
                   error *err) {
     const motion *path = sweep->path;
     *out = (sweep_plan){
         .may_be_cut = true, .is_part_replaced = sweep->part->is_replaced, .seed = sweep->seed};
     TRY(budget_sweep(sweep, &out->budget, err));
     sweep_budget *budget = &out->budget;
-    double for_pieces = is_in_pieces ? PIECES_SHARE * budget->stepping : 0;
-    budget->stepping -= for_pieces;
-    TRY(cut_part(mem, sweep->part, GROWTH_SHARE * budget->resolution, path->common_axis,
-                 longest_edge_for(sweep, budget->stepping), &out->part, err));
+    double for_subsweeps = is_subdivided ? SUBSWEEP_SHARE * budget->stepping : 0;
+    budget->stepping -= for_subsweeps;
+    TRY(refine_part(mem, sweep->part, GROWTH_SHARE * budget->resolution, path->common_axis,
+                    longest_edge_for(sweep, budget->stepping), &out->part, err));
     TRY(PUSH(mem, out->poses, err, placement_identity()));
     for (size_t k = 0; k < path->legs.count; k++) {
         TRY(add_leg(mem, &path->legs.at[k], out, err));
     }
     out->origin = box3_centre(budget->bounds);
-    out->smoothing = smoothing_for(sweep->part, out, for_pieces);
+    out->simplification = simplification_for(sweep->part, out, for_subsweeps);
     return STATUS_OK;
 }
 
-static status open_sweep(const void *request, arena *mem, attempt *out, error *err) {
+static status open_sweep(const void *request, arena *mem, boundary_attempt *out, error *err) {
     const sweep_plan *plan = request;
     opened_sweep *own;
     TRY(NEW(mem, own, 1, err));
     mesh surface = plan->part;
     if (out->number > 0) {
-        TRY(untangle_part(mem, &plan->part, UNTANGLING_SHARE * plan->budget.resolution, &surface,
-                          err));
+        TRY(repair_part(mem, &plan->part, REPAIR_SHARE * plan->budget.resolution, &surface, err));
     }
     moving_part part = {surface.points,
                         surface.triangles,

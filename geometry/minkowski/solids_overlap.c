@@ -8,14 +8,14 @@ typedef struct {
     arena *mem;
     uint32_t *fused_case_of; /* by probe */
     summand_list solids[2];  /* of the fused cases that have probes */
-    hierarchy trees[2];
-    const probe *probes; /* on the device */
-    uint32_t *covered;   /* on the host */
+    bvh8 trees[2];
+    const facet_probe *probes; /* on the device */
+    uint32_t *covered;         /* on the host */
     size_t count;
     error *err;
-} tester;
+} overlap_tester;
 
-static status index_triangles(tester *t, size_t side, size_t queries) {
+static status index_triangles(overlap_tester *t, size_t side, size_t queries) {
     const exact_predicates *exact = t->sum->exact;
     feature_args args = {{exact->cache, .solids = t->solids[side]},
                          .count = t->solids[side].triangles};
@@ -25,13 +25,14 @@ static status index_triangles(tester *t, size_t side, size_t queries) {
 }
 
 /* Runs one part of the test, for every probe that is not yet known to be covered. */
-static status apply_test(tester *t, kernel_id kernel, size_t asking) {
+static status apply_test(overlap_tester *t, kernel_id kernel, size_t asking) {
     device *dev = t->sum->exact->dev;
     LIST(chosen_probe) open = {0};
     uint32_t each = 1;
     for (uint32_t p = 0; p < t->count; p++) {
         const summand *own = &t->sum->summands[asking][t->fused_case_of[p]];
-        each = MAX(each, kernel == KERNEL_cross_surfaces ? own->triangle_count : own->anchor_count);
+        each =
+            MAX(each, kernel == KERNEL_cross_surfaces ? own->triangle_count : own->component_count);
         TRY(t->covered[p] ? STATUS_OK
                           : PUSH(t->mem, open, t->err, (chosen_probe){p, t->fused_case_of[p]}));
     }
@@ -62,28 +63,29 @@ static status apply_test(tester *t, kernel_id kernel, size_t asking) {
     return STATUS_OK;
 }
 
-static status test_probes(tester *t) {
+static status test_probes(overlap_tester *t) {
     const exact_predicates *exact = t->sum->exact;
     bool *has_probes;
     TRY(NEW(t->mem, has_probes, exact->fused_cases.count, t->err));
     TRY(NEW(t->mem, t->fused_case_of, t->count, t->err));
     for (size_t p = 0; p < t->count; p++) {
-        t->fused_case_of[p] = OWNER_IN(exact->fused_cases, first_point, t->probes[p].on.point[0]);
+        t->fused_case_of[p] =
+            RANGE_OWNER(exact->fused_cases, first_point, t->probes[p].on.point[0]);
         has_probes[t->fused_case_of[p]] = true;
     }
     TRY(DEVICE_COPY_IN(exact->dev, t->mem, t->probes, t->count, t->err));
     for (size_t side = 0; side < 2; side++) {
         TRY(list_summands(t->sum, t->mem, side, has_probes, &t->solids[side], t->err));
     }
-    TRY(apply_test(t, KERNEL_contain_anchors, SMALLER));
-    TRY(apply_test(t, KERNEL_cross_surfaces, SMALLER));
-    return apply_test(t, KERNEL_contain_anchors, LARGER);
+    TRY(apply_test(t, KERNEL_test_components_inside, SMALLER_SUMMAND));
+    TRY(apply_test(t, KERNEL_cross_surfaces, SMALLER_SUMMAND));
+    return apply_test(t, KERNEL_test_components_inside, LARGER_SUMMAND);
 }
 
-status sum_covers(void *perturbed, const probe *probes, size_t count, uint32_t *covered,
+status sum_covers(void *perturbed, const facet_probe *probes, size_t count, uint32_t *covered,
                   error *err) {
     arena mem = {0};
-    tester t = {perturbed, &mem, .probes = probes, .count = count, .err = err};
+    overlap_tester t = {perturbed, &mem, .probes = probes, .count = count, .err = err};
     t.covered = covered;
     status outcome = test_probes(&t);
     arena_free(&mem);

@@ -1,4 +1,4 @@
-#include "geometry/mesh/mesh_outward.h"
+#include "geometry/mesh/mesh_offset.h"
 
 #include "core/placement.h"
 
@@ -42,10 +42,11 @@ static vec3 fit_step(const matrix3 *products, vec3 sum) {
         vec3 miss = vec3_sub(sum, matrix_apply(products, step));
         step = vec3_add(step, vec3_scale(matrix_apply(&adjugate, miss), 1 / determinant));
     }
-    return vec3_scale(step, LONGEST_OUTWARD / fmax(vec3_length(step), LONGEST_OUTWARD));
+    return vec3_scale(step,
+                      LONGEST_OFFSET_DIRECTION / fmax(vec3_length(step), LONGEST_OFFSET_DIRECTION));
 }
 
-status mesh_outward_steps(arena *mem, const mesh *of, vec3 **out, error *err) {
+status mesh_offset_directions(arena *mem, const mesh *of, vec3 **out, error *err) {
     arena scratch = {0};
     matrix3 *products;
     TRY(NEW(mem, *out, of->point_count, err));

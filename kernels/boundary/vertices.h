@@ -5,46 +5,47 @@
 #include "kernels/boundary/faces_data.h"
 #include "kernels/boundary/predicates.h"
 
-KERNEL_FN site corner_site(uint32_t f, uint32_t k) {
-    site made = {f, {NOWHERE, NOWHERE}, k};
+KERNEL_FN arrangement_vertex corner_vertex(uint32_t f, uint32_t k) {
+    arrangement_vertex made = {f, {NOWHERE, NOWHERE}, k};
     return made;
 }
 
-KERNEL_FN site piercing_site(uint32_t f, uint32_t side, uint32_t pierced) {
-    site made = {f, {pierced, NOWHERE}, side};
+KERNEL_FN arrangement_vertex piercing_vertex(uint32_t f, uint32_t side, uint32_t pierced) {
+    arrangement_vertex made = {f, {pierced, NOWHERE}, side};
     return made;
 }
 
-KERNEL_FN site triple_site(uint32_t f, uint32_t g, uint32_t h) {
-    site made = {f, {g, h}, 0};
+KERNEL_FN arrangement_vertex triple_vertex(uint32_t f, uint32_t g, uint32_t h) {
+    arrangement_vertex made = {f, {g, h}, 0};
     return made;
 }
 
-KERNEL_FN site end_site(const crossing *line, int which) {
+KERNEL_FN arrangement_vertex crossing_end_vertex(const crossing *line, int which) {
     uint32_t end = line->end[which];
     if (end >= END_AT_CORNER) {
-        return corner_site(line->facet[0], end - END_AT_CORNER);
+        return corner_vertex(line->facet[0], end - END_AT_CORNER);
     }
     uint32_t ending = end / END_ON_SIDE;
-    return piercing_site(line->facet[ending], end % END_ON_SIDE, line->facet[1 - ending]);
+    return piercing_vertex(line->facet[ending], end % END_ON_SIDE, line->facet[1 - ending]);
 }
 
 /* An end of a half-edge of f along g; `third` is its `from` or its `to`. */
-KERNEL_FN site joint_site(const arrangement *group, uint32_t f, uint32_t g, uint32_t third) {
+KERNEL_FN arrangement_vertex half_edge_end_vertex(const arrangement *group, uint32_t f, uint32_t g,
+                                                  uint32_t third) {
     if (third >= AT_CORNER) {
-        return corner_site(f, third - AT_CORNER);
+        return corner_vertex(f, third - AT_CORNER);
     }
     uint32_t meeting[3] = {f, g, third};
     for (int k = 0; k < 3; k++) {
         uint32_t side = side_towards(group, meeting[k], meeting[(k + 1) % 3]);
         if (side != NOWHERE) {
-            return piercing_site(meeting[k], side, meeting[(k + 2) % 3]);
+            return piercing_vertex(meeting[k], side, meeting[(k + 2) % 3]);
         }
     }
-    return triple_site(f, g, third);
+    return triple_vertex(f, g, third);
 }
 
-KERNEL_COLD implicit_point implicit_site(const arrangement *group, site vertex) {
+KERNEL_COLD implicit_point implicit_vertex(const arrangement *group, arrangement_vertex vertex) {
     implicit_point made;
     memset(&made, 0, sizeof made);
     made.base = plane_from(&group->facets[vertex.host], vertex.k);
@@ -54,7 +55,7 @@ KERNEL_COLD implicit_point implicit_site(const arrangement *group, site vertex) 
     return made;
 }
 
-KERNEL_FN bool lies_in(const arrangement *group, site vertex, uint32_t f) {
+KERNEL_FN bool vertex_lies_in(const arrangement *group, arrangement_vertex vertex, uint32_t f) {
     const facet *host = &group->facets[vertex.host];
     if (f == vertex.host || f == vertex.cut[0] || f == vertex.cut[1]) {
         return true;
@@ -67,7 +68,7 @@ KERNEL_FN bool lies_in(const arrangement *group, site vertex, uint32_t f) {
 }
 
 /* Of two piercings. */
-KERNEL_FN bool is_same_side(const arrangement *group, site a, site b) {
+KERNEL_FN bool is_same_side(const arrangement *group, arrangement_vertex a, arrangement_vertex b) {
     const facet *first = &group->facets[a.host];
     const facet *second = &group->facets[b.host];
     point_name from = corner_name(first, a.k);
@@ -79,17 +80,17 @@ KERNEL_FN bool is_same_side(const arrangement *group, site a, site b) {
 }
 
 /* 1 in front of facet f, -1 behind it, and 0 in it by construction. */
-KERNEL_COLD int side_of_site(const arrangement *group, uint32_t f, site vertex) {
-    if (lies_in(group, vertex, f)) {
+KERNEL_COLD int side_of_vertex(const arrangement *group, uint32_t f, arrangement_vertex vertex) {
+    if (vertex_lies_in(group, vertex, f)) {
         return 0;
     }
     return exact_side(&group->cache, plane_from(&group->facets[f], 0),
-                      implicit_site(group, vertex));
+                      implicit_vertex(group, vertex));
 }
 
 /* Within LOCATION_ERROR. With heights a and b of a side's ends, each within e, the piercing is at
  * a / (a - b) of the side, within e / |a - b| of it. The other steps take under 10 roundoffs. */
-KERNEL_FN vec3 locate(const arrangement *group, site vertex) {
+KERNEL_FN vec3 locate_vertex(const arrangement *group, arrangement_vertex vertex) {
     const corner_points *corners = &group->corners[vertex.host];
     vec3 start = corner_at(corners, vertex.k);
     if (vertex.cut[0] == NOWHERE) {
@@ -109,5 +110,5 @@ KERNEL_FN vec3 locate(const arrangement *group, site vertex) {
             return vec3_add(start, vec3_scale(side, vec3_dot(normal, a) / rise));
         }
     }
-    return exact_location(&group->cache, implicit_site(group, vertex));
+    return exact_location(&group->cache, implicit_vertex(group, vertex));
 }

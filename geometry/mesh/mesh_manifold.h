@@ -6,4 +6,4 @@
 /* Gives the same surface as a manifold: it has two triangles at each edge, and one fan around each
  * vertex. A perturbation of the vertices then parts the sheets, and also the copies of a triangle.
  * Each new triangle lies in a given one. */
-status mesh_unglue(arena *mem, const mesh *closed, mesh *out, error *err);
+status mesh_make_manifold(arena *mem, const mesh *closed, mesh *out, error *err);

@@ -1,10 +1,10 @@
 /* The kernels that build a hierarchy. */
 #pragma once
 
-#include "kernels/hierarchy.h"
+#include "kernels/bvh8.h"
 
 /* The first 32 binary digits of a place in [-1, 1]. */
-KERNEL_FN uint32_t curve_cell(double coordinate) {
+KERNEL_FN uint32_t hilbert_cell(double coordinate) {
     double inside = coordinate > -1 ? (coordinate < 1 ? coordinate : 1) : -1;
     return (uint32_t)((inside + 1) / 2 * UINT32_MAX);
 }
@@ -12,7 +12,7 @@ KERNEL_FN uint32_t curve_cell(double coordinate) {
 /* A point's place on Hilbert's curve through [-1, 1]^3, by the first `levels` digits of each axis,
  * or by the last 21 of those. The curve is that of Hamilton, "Compact Hilbert indices". It enters a
  * cube in one of 12 ways. */
-KERNEL_FN uint64_t curve_key(vec3 point, int levels) {
+KERNEL_FN uint64_t hilbert_key(vec3 point, int levels) {
     /* By 8 times the way plus an octant: 8 times the way into that, plus its place among the 8. */
     static const uint8_t STEPS[96] = {
         8,  23, 25, 38, 43, 44, 26, 37, 24, 51, 63, 52, 1,  2,  70, 69, 76, 39, 75, 80,
@@ -20,9 +20,9 @@ KERNEL_FN uint64_t curve_key(vec3 point, int levels) {
         58, 85, 3,  4,  57, 86, 72, 55, 90, 89, 45, 46, 11, 32, 12, 87, 36, 13, 71, 14,
         35, 74, 40, 73, 62, 81, 15, 16, 61, 82, 92, 91, 94, 93, 41, 42, 31, 20, 56, 19,
         18, 27, 17, 64, 53, 28, 54, 47, 68, 67, 29, 34, 79, 48, 30, 33};
-    uint32_t x = curve_cell(point.x);
-    uint32_t y = curve_cell(point.y);
-    uint32_t z = curve_cell(point.z);
+    uint32_t x = hilbert_cell(point.x);
+    uint32_t y = hilbert_cell(point.y);
+    uint32_t z = hilbert_cell(point.z);
     uint32_t step = 0;
     uint64_t key = 0;
     for (int level = 0; level < levels; level++, x *= 2, y *= 2, z *= 2) {
@@ -33,25 +33,26 @@ KERNEL_FN uint64_t curve_key(vec3 point, int levels) {
 }
 
 typedef struct {
-    hierarchy tree;
+    bvh8 tree;
     const box3 *boxes; /* by item */
     uint32_t level, children;
-} level_args;
+} bvh8_level_args;
 
 /* Item i is one child of a node of the level, or the padding after the last. */
-KERNEL_FN void bound_children(const level_args *args, size_t i) {
-    const hierarchy *tree = &args->tree;
+KERNEL_FN void bvh8_bound_children(const bvh8_level_args *args, size_t i) {
+    const bvh8 *tree = &args->tree;
     box3 bounds = box3_empty();
     if (i < args->children && args->level == 0) {
         bounds = args->boxes[tree->items ? tree->items[i] : i];
     } else if (i < args->children) {
-        for (int c = 0; c < FAN; c++) {
-            bounds = box3_join(bounds, child_box(node_at(tree, args->level - 1, (uint32_t)i), c));
+        for (int c = 0; c < BVH8_WIDTH; c++) {
+            bounds = box3_join(bounds,
+                               bvh8_child_box(bvh8_node_at(tree, args->level - 1, (uint32_t)i), c));
         }
     }
-    hierarchy_node *node = &tree->nodes[tree->level_start[args->level] + i / FAN];
+    bvh8_node *node = &tree->nodes[tree->level_start[args->level] + i / BVH8_WIDTH];
     for (int axis = 0; axis < 3; axis++) {
-        node->bound[axis][i % FAN] = vec3_along(bounds.lower, axis);
-        node->bound[3 + axis][i % FAN] = vec3_along(bounds.upper, axis);
+        node->bound[axis][i % BVH8_WIDTH] = vec3_along(bounds.lower, axis);
+        node->bound[3 + axis][i % BVH8_WIDTH] = vec3_along(bounds.upper, axis);
     }
 }

@@ -2,9 +2,9 @@
  * order, so points are numbered by pose and vertex. */
 #pragma once
 
-#include "kernels/swept/interior.h"
+#include "kernels/swept/voxel_cull.h"
 
-KERNEL_FN uint64_t key_of_corner(const moving_part *part, const kept_fold *own, size_t k) {
+KERNEL_FN uint64_t key_of_corner(const moving_part *part, const exposed_facet *own, size_t k) {
     return (uint64_t)own->first_pose * part->vertex_count + own->point[k] - 1;
 }
 
@@ -13,42 +13,42 @@ KERNEL_FN vec3 point_of_key(const moving_part *part, uint64_t key) {
 }
 
 /* Later stretches cover much of what earlier ones kept. */
-KERNEL_FN void flag_kept_folds(const harvest_args *args, size_t i) {
+KERNEL_FN void flag_still_exposed(const compact_args *args, size_t i) {
     vec3 corners[3];
     for (size_t k = 0; k < 3; k++) {
         corners[k] = point_of_key(&args->part, key_of_corner(&args->part, &args->kept[i], k));
     }
-    args->flags[i] = !interior_holds(&args->grid, corners);
+    args->flags[i] = !is_in_covered_voxels(&args->grid, corners);
 }
 
-KERNEL_FN void key_corners(const harvest_args *args, size_t i) {
+KERNEL_FN void key_corners(const compact_args *args, size_t i) {
     args->keys[i] = key_of_corner(&args->part, &args->kept[args->selected[i / 3]], i % 3);
     args->corners[i] = (uint32_t)i;
 }
 
 /* The corners are sorted by now. */
-KERNEL_FN void flag_new_corners(const harvest_args *args, size_t i) {
+KERNEL_FN void flag_new_corners(const compact_args *args, size_t i) {
     args->is_new[i] = i == 0 || args->keys[i] != args->keys[i - 1];
 }
 
 /* The item after the last corner adds the point zero. */
-KERNEL_FN void number_corners(const harvest_args *args, size_t i) {
-    if (i == 3 * args->folds.triangle_count) {
-        args->folds.points[args->folds.point_count] = vec3_of(0, 0, 0);
+KERNEL_FN void number_corners(const compact_args *args, size_t i) {
+    if (i == 3 * args->envelope.triangle_count) {
+        args->envelope.points[args->envelope.point_count] = vec3_of(0, 0, 0);
         return;
     }
     uint32_t point = (uint32_t)args->is_new[i + 1] - 1;
-    args->folds.triangles[args->corners[i] / 3].corner[args->corners[i] % 3] = point;
+    args->envelope.triangles[args->corners[i] / 3].corner[args->corners[i] % 3] = point;
     if (args->is_new[i] == point) {
-        args->folds.points[point] = point_of_key(&args->part, args->keys[i]);
+        args->envelope.points[point] = point_of_key(&args->part, args->keys[i]);
     }
 }
 
 /* A facet is a triangle plus a point, and that is zero. */
-KERNEL_FN void make_fold_facets(const harvest_args *args, size_t i) {
-    triangle own = least_corner_first(args->folds.triangles[i]);
+KERNEL_FN void write_envelope_facets(const compact_args *args, size_t i) {
+    triangle own = least_corner_first(args->envelope.triangles[i]);
     args->facets[i] = triangle_facet(own.corner[0], own.corner[1], own.corner[2],
-                                     (uint32_t)args->folds.point_count);
-    double reach = facet_box(args->folds.points, &args->facets[i]).upper.x;
+                                     (uint32_t)args->envelope.point_count);
+    double reach = facet_box(args->envelope.points, &args->facets[i]).upper.x;
     shared_raise(args->reach, (uint64_t)((reach + 1) / GRID_STEP));
 }
