@@ -13,7 +13,7 @@
     X(project_points, project_args)                                                                \
     X(find_witnesses, project_args)                                                                \
     X(form_constraints, algebra_args)                                                              \
-    X(form_sheets, form_args)
+    X(build_taylor_models, taylor_args)
 
 #define SOLVE_KERNELS(X)                                                                           \
     X(budget_cases, budget_args)                                                                   \
@@ -104,7 +104,7 @@
     X(test_inside_steps, containment_args)
 
 #define INTERSECT_KERNELS(X)                                                                       \
-    X(judge_pairs, judge_args)                                                                     \
+    X(classify_pairs, classify_pairs_args)                                                         \
     X(gather_pairs, pair_gather_args)                                                              \
     X(sample_arcs, sampling_args) X(pack_arcs, sampling_args)
 

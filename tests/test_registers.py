@@ -12,21 +12,21 @@ FRAME = r"(\d+) bytes stack frame, (\d+) bytes spill stores"
 # thread of theirs may have.
 HOT = {
     **dict.fromkeys(["classify_cells", "descend_cells", "project_points", "find_witnesses"], 0),
-    **dict.fromkeys(["form_constraints", "form_sheets", "match_intervals"], 64),
+    **dict.fromkeys(["form_constraints", "build_taylor_models", "match_intervals"], 64),
     "project_midpoints": 64,
     **dict.fromkeys(["place_facets", "find_envelope"], 128),
     **dict.fromkeys(["rasterize_envelope", "flag_exposed_facets"], 128),
     **dict.fromkeys(["find_partners", "find_crossings", "locate_crossings", "close_loops"], 1024),
     **dict.fromkeys(["convolve_edges", "convolve_vertices"], 1280),
     **dict.fromkeys(["classify_tetrahedra", "form_faces"], 1280),
-    **dict.fromkeys(["find_free_subedges", "judge_pairs", "sample_arcs"], 1536),
+    **dict.fromkeys(["find_free_subedges", "classify_pairs", "sample_arcs"], 1536),
     "find_closest_points": 10 << 10,
     "search_pairs": 16 << 10,
 }
 
 # No other hot kernel may spill. These need over 255 registers, and may not get worse: the bytes are
 # those of the kernel and of all that it calls.
-MAY_SPILL = {"form_faces": 8, "find_free_subedges": 48, "judge_pairs": 300, "search_pairs": 560}
+MAY_SPILL = {"form_faces": 8, "find_free_subedges": 48, "classify_pairs": 300, "search_pairs": 560}
 
 
 @pytest.fixture(scope="module")

@@ -29,13 +29,14 @@ static bool is_near_patch(const patch *of, vec3 target, double reach, double *at
     return vec3_distance(patch_evaluate(of, at).point, target) <= reach;
 }
 
-static bool is_on_both(const strip *all, const leaf_group *part, vec3 place, double reach) {
-    const sheet_pair *sheets = &part->member->sheets;
-    reach += ON_OVERLAP * box3_extent(part->bounds) + all->patches.pairs.at[sheets->owner].tiny;
+static bool is_on_both(const intersection_state *all, const leaf_group *part, vec3 place,
+                       double reach) {
+    const subpatch_pair *subpatches = &part->member->subpatches;
+    reach += ON_OVERLAP * box3_extent(part->bounds) + all->patches.pairs.at[subpatches->owner].tiny;
     for (size_t which = 0; which < 2; which++) {
         double at[2];
         for (size_t a = 0; a < 2; a++) {
-            at[a] = 0.5 * (sheets->lower[2 * which + a] + sheets->upper[2 * which + a]);
+            at[a] = 0.5 * (subpatches->lower[2 * which + a] + subpatches->upper[2 * which + a]);
         }
         if (!is_near_patch(patch_of_pair(all->given, part->member->spans, which), place, reach,
                            at)) {
@@ -45,7 +46,7 @@ static bool is_on_both(const strip *all, const leaf_group *part, vec3 place, dou
     return true;
 }
 
-bool is_in_overlap(const strip *all, box3 near) {
+bool is_in_overlap(const intersection_state *all, box3 near) {
     for (size_t cursor = 0, k; box_tree_next(&all->overlapping, near, &cursor, &k);) {
         const leaf_group *part = &all->overlap_parts.at[k];
         if (part->kind != PAIR_OVERLAPPING ||
@@ -56,9 +57,9 @@ bool is_in_overlap(const strip *all, box3 near) {
     return false;
 }
 
-/* Goes from the middle of a leaf's sheet towards a side of its patch, in steps that double, for as
- * long as it is over the other patch. */
-static bool stays_on_other(const spline_case *given, const leaf *of, size_t axis,
+/* Goes from the middle of a leaf's subpatch towards a side of its patch, in steps that double, for
+ * as long as it is over the other patch. */
+static bool stays_on_other(const spline_case *given, const pair_leaf *of, size_t axis,
                            double direction) {
     size_t which = axis / 2;
     const patch *own = patch_of_pair(given, of->spans, which);
@@ -66,10 +67,11 @@ static bool stays_on_other(const spline_case *given, const leaf *of, size_t axis
     double at[4];
     double *foot = at + 2 * (1 - which);
     for (size_t j = 0; j < 4; j++) {
-        at[j] = 0.5 * (of->sheets.lower[j] + of->sheets.upper[j]);
+        at[j] = 0.5 * (of->subpatches.lower[j] + of->subpatches.upper[j]);
     }
-    double reach = COINCIDENT_GAPS * gap_of(given) + own->error_bound + other->error_bound;
-    double step = fmax(0.5 * (of->sheets.upper[axis] - of->sheets.lower[axis]), LEAST_STEP);
+    double reach =
+        COINCIDENT_GAPS * intersection_gap(given) + own->error_bound + other->error_bound;
+    double step = fmax(0.5 * (of->subpatches.upper[axis] - of->subpatches.lower[axis]), LEAST_STEP);
     while (direction * at[axis] < 1) {
         at[axis] = fmin(fmax(at[axis] + direction * step, -1), 1);
         step *= 2;
@@ -80,9 +82,9 @@ static bool stays_on_other(const spline_case *given, const leaf *of, size_t axis
     return true;
 }
 
-void confirm_overlap(const spline_case *given, leaf *own) {
-    for (size_t k = 0; k < 8 && own->sheets.kind == PAIR_OVERLAPPING; k++) {
-        own->sheets.kind =
+void confirm_overlap(const spline_case *given, pair_leaf *own) {
+    for (size_t k = 0; k < 8 && own->subpatches.kind == PAIR_OVERLAPPING; k++) {
+        own->subpatches.kind =
             stays_on_other(given, own, k / 2, k % 2 ? 1 : -1) ? PAIR_OVERLAPPING : PAIR_UNDECIDED;
     }
 }

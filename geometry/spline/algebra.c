@@ -1,6 +1,7 @@
+#include <assert.h>
 #include <string.h>
 
-#include "geometry/spline/recorder.h"
+#include "geometry/spline/tape.h"
 
 static const tensor ZERO = {TENSOR_ZERO};
 static const tensor ONE = {TENSOR_ONE};
@@ -35,7 +36,8 @@ tensor difference(algebra *f, tensor a, tensor b) {
     return b.id == TENSOR_ZERO ? a : signed_sum(f, a, b, -1);
 }
 
-/* Without the terms above degree `most` along `axis`, which the caller knows to cancel. */
+/* The product without its terms above degree `most` along `axis`, which the caller knows to
+ * cancel. */
 static tensor truncated_product(algebra *f, tensor a, tensor b, size_t axis, size_t most) {
     if (a.id == TENSOR_ONE || b.id == TENSOR_ONE) {
         return a.id == TENSOR_ONE ? b : a;
@@ -152,7 +154,7 @@ vector tangent(algebra *f, rational_point of, size_t axis) {
     for (size_t c = 0; c < 3; c++) {
         tensor slope = quotient_rule(f, of.times_weight.of[c], of.weight, own);
         slope = exact_quotient(f, slope, of.pole_factor[axis], across);
-        along.of[c] = exact_quotient(f, slope, of.stall_factor[axis], own);
+        along.of[c] = exact_quotient(f, slope, of.zero_tangent_factor[axis], own);
     }
     return along;
 }
@@ -174,8 +176,9 @@ void require_not_negative(algebra *f, tensor a) {
     RECORD(f, mem, required[1], a.id);
 }
 
-/* An operand's inputs are its two doubts and its coefficients. With a pole or a stall, power series
- * along each axis follow: of 1 over the factors 1 + t and 1 - t with which a tangent vanishes. */
+/* An operand's inputs are its two error bounds and its coefficients. If its tangent vanishes at an
+ * end, a power series for each axis follows: that of 1 over the factors 1 + t and 1 - t with which
+ * it vanishes. */
 static size_t series_length(patch_signature form, size_t axis) {
     return (size_t)form.degree[axis] * (1 + form.is_rational) + 1;
 }
@@ -191,7 +194,7 @@ static tensor take_series(algebra *f, patch_signature form, size_t first_axis, s
     return record_input(f, terms, count, f->input_count - count, 0);
 }
 
-/* Of 1 over (1 + t)^lower (1 - t)^upper. Returns its end. */
+/* Writes the power series of 1 over (1 + t)^lower (1 - t)^upper, and returns its end. */
 static double *write_series(size_t count, size_t lower, size_t upper, double *out) {
     for (size_t k = 0; k < count; k++) {
         out[k] = k == 0;
@@ -210,8 +213,9 @@ rational_point take_operand(algebra *f, size_t index) {
                             .axes = form.axes,
                             .first_axis = f->axis_count,
                             .pole_factor = {ONE, ONE},
-                            .stall_factor = {ONE, ONE}};
+                            .zero_tangent_factor = {ONE, ONE}};
     f->axis_count += form.axes;
+    assert(f->axis_count <= ALGEBRA_MAX_AXES);
     size_t error_bounds = f->input_count;
     size_t count = patch_terms(form);
     monomial terms[(NURBS_MAX_DEGREE + 1) * (NURBS_MAX_DEGREE + 1)];
@@ -236,7 +240,7 @@ rational_point take_operand(algebra *f, size_t index) {
         taken.pole_factor[1 - a] = take_series(f, form, taken.first_axis, a);
     }
     for (size_t a = 0; a < form.axes && form.has_zero_tangent; a++) {
-        taken.stall_factor[a] = take_series(f, form, taken.first_axis, a);
+        taken.zero_tangent_factor[a] = take_series(f, form, taken.first_axis, a);
     }
     return taken;
 }
@@ -255,8 +259,8 @@ void algebra_write_inputs(const patch *const *operands, size_t count, double *ou
             out = write_series(series_length(next->signature, a), is_pole[0], is_pole[1], out);
         }
         for (size_t a = 0; a < next->signature.axes && next->signature.has_zero_tangent; a++) {
-            const uint8_t *stalls = next->tangent_zeros[a];
-            out = write_series(series_length(next->signature, a), stalls[0], stalls[1], out);
+            const uint8_t *zeros = next->tangent_zeros[a];
+            out = write_series(series_length(next->signature, a), zeros[0], zeros[1], out);
         }
     }
 }

@@ -1,9 +1,10 @@
-/* The algebra in which equations on splines are stated.
+/* The algebra in which equations on splines are written.
  *
- * A *statement* is a function that takes patches as tensors, combines them, and requires some of
- * the results to be zero or not negative. It is run once for each form of its operands, and only
- * records what it does. A device then repeats that for any number of instances, with a bound on the
- * rounding error (kernels/algebra.h), and leaves the coefficients where the solver reads them.
+ * An *equation builder* is a function that takes patches as polynomials, combines them, and
+ * requires some of the results to be zero or not negative. It is run once for each combination of
+ * its operands' degrees, and only records its operations on a tape. A device then replays the tape
+ * for any number of instances, with a bound on the rounding error (kernels/algebra.h), and leaves
+ * the coefficients where the solver reads them.
  *
  * Like a buffer, an algebra remembers a failure, so that a formula reads as a formula. */
 #pragma once
@@ -21,7 +22,7 @@ typedef struct {
     uint32_t id;
 } tensor;
 
-/* A planar one has zero as its third. */
+/* A vector of polynomials. The third coordinate of a planar vector is zero. */
 typedef struct {
     tensor of[3];
 } vector;
@@ -32,12 +33,12 @@ typedef struct {
     tensor weight;
     tensor extra; /* its fourth coordinate, times the weight; or the weight, if it has none */
     size_t axes, first_axis;
-    tensor pole_factor[2], stall_factor[2]; /* see tangent */
+    tensor pole_factor[2], zero_tangent_factor[2]; /* see tangent */
 } rational_point;
 
-typedef void statement(algebra *f, const patch_signature *forms, size_t count);
+typedef void equation_builder(algebra *f, const patch_signature *forms, size_t count);
 
-/* Operand `index`, with new unknowns for its axes. Each may be taken once, and in order. */
+/* Takes operand `index`, with new unknowns for its axes. Each may be taken once, and in order. */
 rational_point take_operand(algebra *f, size_t index);
 
 tensor sum(algebra *f, tensor a, tensor b);
@@ -45,7 +46,7 @@ tensor difference(algebra *f, tensor a, tensor b);
 tensor product(algebra *f, tensor a, tensor b);
 tensor derivative(algebra *f, tensor a, size_t axis);
 
-/* `a` with `value` in place of an unknown. That is then no unknown of the statement. */
+/* `a` with `value` in place of an unknown, which is then no longer an unknown of the system. */
 tensor substitute(algebra *f, tensor a, size_t axis, tensor value);
 
 vector vector_sum(algebra *f, vector a, vector b);
@@ -57,8 +58,9 @@ vector cross(algebra *f, vector a, vector b);
 /* `to` - `from`, times both weights. */
 vector offset(algebra *f, rational_point from, rational_point to);
 
-/* Along the point's own axis, times a positive factor. It is divided by the factors with which it
- * vanishes at a pole or a stall, so that those are no roots of every equation that has it. */
+/* The tangent along the point's own axis, times a positive factor. It is divided by the factors
+ * with which it vanishes at a pole or at repeated control points, so that those places are not
+ * roots of every equation that uses it. */
 vector tangent(algebra *f, rational_point of, size_t axis);
 
 /* A curve at a parameter that depends on other unknowns. */
@@ -67,15 +69,15 @@ rational_point rational_point_at(algebra *f, rational_point curve, tensor parame
 void require_zero(algebra *f, tensor a);
 void require_not_negative(algebra *f, tensor a);
 
-/* A statement for one form of its operands. */
+/* The tape of a builder, for one combination of its operands' degrees. */
 typedef struct {
     algebra_program program; /* with pointers to host memory */
     size_t pair_count, input_count;
     host_plan plan;
-} compiled_statement;
+} compiled_equations;
 
-status algebra_compile(arena *mem, statement *stated, const patch_signature *forms, size_t count,
-                       compiled_statement *out, error *err);
+status algebra_compile(arena *mem, equation_builder *builder, const patch_signature *forms,
+                       size_t count, compiled_equations *out, error *err);
 
 /* Writes the inputs of one instance. */
 void algebra_write_inputs(const patch *const *operands, size_t count, double *out);

@@ -1,10 +1,11 @@
 #include "geometry/spline/model.h"
 
-/* Equations multiply up to six weights, and lose as many digits as those differ by. */
+/* A span is halved until its Bezier weights differ by at most this factor. Equations multiply up to
+ * six weights, and so lose at most 24 bits to them. */
 #define STEEPEST_WEIGHTS 16
 
-/* The powers of a span of degree d can cancel d / 2 bits. On parts that are this many over d of it,
- * they cancel only a few. */
+/* The power basis of a span of degree d can cancel d / 2 bits. So a span is cut into d over this
+ * many parts, on which it cancels only a few. */
 enum { DEGREES_PER_PART = 12 };
 
 static status add_span(arena *mem, const nurbs *shape, size_t a, interval range, size_t parts,
@@ -18,7 +19,8 @@ static status add_span(arena *mem, const nurbs *shape, size_t a, interval range,
     return add_span(mem, shape, a, (interval){middle, range.upper}, (parts + 1) / 2, out, err);
 }
 
-/* Spans, and the knots between them that are edges. */
+/* Lists the spans along one axis, and between them, as ranges of one value, the knots that are
+ * edges. */
 static status list_strata(arena *mem, const nurbs *shape, size_t a, span_list *out, error *err) {
     if (a >= shape->axes) {
         return PUSH(mem, *out, err, (interval){0, 0});
@@ -49,7 +51,8 @@ status list_spans(arena *mem, const nurbs *shape, size_t axis, span_list *out, e
     return STATUS_OK;
 }
 
-/* Of its coordinates: twice what makes a pole in core/patch.c, as bounds are widened. */
+/* An edge is a pole if its box is at most this fraction of its coordinates. That is twice the
+ * threshold of core/patch.c, because boxes are widened. */
 #define POLE_BOUNDS 0x1p-39
 
 /* An edge that is a pole is left out, since its corners cover it. */
@@ -72,22 +75,24 @@ static status add_features(arena *mem, spline_model *to, size_t s, size_t axes, 
     for (size_t k = 0; k < strata[0].count * strata[1].count; k++) {
         interval range[2] = {strata[0].at[k / strata[1].count], strata[1].at[k % strata[1].count]};
         size_t own = (size_t)(range[0].lower < range[0].upper) + (range[1].lower < range[1].upper);
-        TRY(own == axes ? add_feature(mem, to, s, range, err) : STATUS_OK);
+        if (own == axes) {
+            TRY(add_feature(mem, to, s, range, err));
+        }
     }
     return STATUS_OK;
 }
 
-/* A spline can turn a corner where it stands still, however smooth its knots are. */
-static status add_stalled_ends(arena *mem, spline_model *to, error *err) {
+/* Adds an edge or a corner wherever a tangent vanishes. A spline can turn a corner there, however
+ * smooth its knots are. */
+static status add_zero_tangent_ends(arena *mem, spline_model *to, error *err) {
     for (size_t f = 0; f < to->features.count; f++) {
         patch whole = to->features.at[f];
         for (size_t side = 0; side < 2 * (size_t)whole.signature.axes; side++) {
             interval range[2] = {whole.range[0], whole.range[1]};
             interval *fixed = &range[range[0].lower < range[0].upper ? side / 2 : 1];
             fixed->lower = fixed->upper = side % 2 ? fixed->upper : fixed->lower;
-            bool stalls =
-                whole.tangent_zeros[side / 2][side % 2] > 0 && !patch_is_collapsed(&whole);
-            TRY(stalls ? add_feature(mem, to, whole.shape, range, err) : STATUS_OK);
+            bool zeros = whole.tangent_zeros[side / 2][side % 2] > 0 && !patch_is_collapsed(&whole);
+            TRY(zeros ? add_feature(mem, to, whole.shape, range, err) : STATUS_OK);
         }
     }
     return STATUS_OK;
@@ -121,7 +126,7 @@ status model_of_shapes(arena *mem, nurbs_list shapes, spline_model *out, error *
         }
         out->spans = axes == out->axes ? out->features.count : out->spans;
     }
-    TRY(add_stalled_ends(mem, out, err));
+    TRY(add_zero_tangent_ends(mem, out, err));
     box3 *boxes;
     TRY(NEW(mem, boxes, out->features.count, err));
     for (size_t f = 0; f < out->features.count; f++) {
@@ -159,7 +164,7 @@ status shapes_placed(arena *mem, nurbs_list shapes, double scale, const pose *pl
     return STATUS_OK;
 }
 
-/* Spans are in order of their ranges, the first axis first. */
+/* The last span that starts at or before (u, v). Spans are in order of u, and then of v. */
 static const patch *last_span_from(const spline_model *of, double u, double v) {
     size_t low = 0;
     for (size_t high = of->spans - 1; low < high;) {

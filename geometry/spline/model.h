@@ -1,4 +1,4 @@
-/* The curves or the surfaces of one file, cut into patches.
+/* A set of curves, or of surfaces, cut into patches.
  *
  * A nearest point or a first contact may lie inside a span, on an edge, or at a corner, so a model
  * has patches of all those *features*. Edges and corners are at the ends of the domain, and at
@@ -28,10 +28,10 @@ typedef LIST(interval) span_list;
 /* The ranges of a shape's patches along one axis, in order. `out` starts as {0}. */
 status list_spans(arena *mem, const nurbs *shape, size_t axis, span_list *out, error *err);
 
-/* It keeps the shapes. Points of curves that all have z = 0 lose that coordinate. */
+/* The model borrows the shapes. A curve whose points all have z = 0 loses that coordinate. */
 status model_of_shapes(arena *mem, nurbs_list shapes, spline_model *out, error *err);
 
-/* Each point is scaled, turned and then moved. */
+/* These copy shapes, with each point scaled about the origin and then placed. */
 status shape_placed(arena *mem, const nurbs *given, double scale, const placement *placed,
                     nurbs *out, error *err);
 status shapes_placed(arena *mem, nurbs_list shapes, double scale, const pose *placed,

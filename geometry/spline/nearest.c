@@ -1,6 +1,7 @@
 #include "geometry/spline/nearest.h"
 
-/* In a box this small around a foot, the distance varies by no more than a rounding. */
+/* An undecided box of this width does no harm. The distance is stationary at a foot, so it varies
+ * in the box by the square of this, which is a rounding. */
 #define HARMLESS_REACH 0x1p-26
 
 void common_normal(algebra *f, const patch_signature *forms, size_t count) {
@@ -34,7 +35,8 @@ static void consider(nearest_query *query, const patch *on, const double *at) {
     query->nearest = found.distance < query->nearest.distance ? found : query->nearest;
 }
 
-/* One that is not simple is only as good as the equations' noise, and descent may better it. */
+/* A root that is not simple is only as accurate as the equations' noise allows, so descent may
+ * improve it. */
 static void consider_solution(nearest_query *query, const patch *on, const solution *found) {
     consider(query, on, found->at);
     if (found->kind != SOLUTION_SIMPLE) {
@@ -54,8 +56,11 @@ static void bound_distance(nearest_query *query) {
     consider(query, near, at);
 }
 
-/* Whether a patch is behind the plane that touches a ball on the way to the patch's middle. That
- * spares most systems that a box lets through. */
+/* Whether a patch is wholly behind the plane that is tangent to a ball in the direction of the
+ * patch's middle. That spares most of the systems that a box lets through. The height's terms are
+ * bounded by their magnitudes, or by 0 if they are even and positive. The errors of the three
+ * coordinates add up to at most sqrt(3) error bounds along a unit vector, which the factor 4 covers
+ * with a margin for this sum's own rounding. */
 static bool is_beyond(const patch *on, vec3 centre, double radius) {
     patch_signature form = on->signature;
     size_t terms = patch_terms(form);

@@ -6,8 +6,8 @@
 
 enum { DEGREE = 3, ORDER = DEGREE + 1, SAMPLES_PER_SPAN = 3, MOST_SPANS = 64 };
 
-/* The weight of second differences of the net, against that of one sample. They carry it over
- * holes, and are too light to move it elsewhere. */
+/* The weight of the second differences of the control net, relative to that of one sample. They
+ * carry the net over holes in the grid, and are too light to move it elsewhere. */
 #define STIFFNESS 1e-12
 
 /* The normal equations, with the lower band of each row: entry (i, i - k) is at [i][k]. */
@@ -17,7 +17,7 @@ typedef struct {
     vec3 *sides;
 } normal_equations;
 
-/* The least pivot, against STIFFNESS, should rounding cancel one. */
+/* A pivot that rounding has cancelled is raised to this fraction of STIFFNESS. */
 #define LEAST_PIVOT 0x1p-10
 
 /* The B-splines of one axis that are not zero at a parameter. */
@@ -53,7 +53,7 @@ static void add_stiffness(normal_equations *to, const nurbs *of) {
     }
 }
 
-/* In several sums, which a processor can overlap. */
+/* A dot product in four partial sums, which a processor can overlap. */
 static double dot_of(const double *a, const double *b, size_t count) {
     double sums[4] = {0};
     size_t k = 0;
@@ -68,7 +68,7 @@ static double dot_of(const double *a, const double *b, size_t count) {
     return (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }
 
-/* Cholesky's method. The solution replaces the sides. */
+/* Solves by Cholesky's method. The solution replaces the right-hand sides. */
 static void solve_banded(normal_equations *system) {
     size_t band = system->band;
     for (size_t i = 0; i < system->size; i++) {
@@ -98,7 +98,7 @@ typedef struct {
     const surface_sample *samples;
     size_t count;
     interval domain[2];
-    size_t lines[2]; /* of the grid that have samples, at least */
+    size_t lines[2]; /* a lower bound on the lines of the grid that have samples, each way */
 } fitted_grid;
 
 static void survey(fitted_grid *grid) {
@@ -166,9 +166,9 @@ typedef struct {
     const surface_sample *samples;
     size_t count;
     stencil across;
-    stencil *along;        /* by sample. Most are those of the row before */
+    stencil *along;        /* by sample; most are kept from the row before */
     double (*gram)[ORDER]; /* by control point along v: a lower band */
-    vec3 *points;          /* likewise */
+    vec3 *points;          /* by control point along v */
 } sample_row;
 
 /* Returns false after the last row, and the next call starts again. */
@@ -225,7 +225,7 @@ static void spread_row(normal_equations *to, const sample_row *row, size_t width
     }
 }
 
-/* A NaN wins. */
+/* The greater of `worst` and the errors of a row's samples, or NaN if any is. */
 static double worst_in_row(sample_row *row, const vec3 *net, size_t width, double worst) {
     for (size_t k = 0; k < ORDER * width; k++) {
         row->points[k % width] =

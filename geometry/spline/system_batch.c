@@ -1,16 +1,19 @@
 #include "geometry/spline/system_batch.h"
 
 #include "core/key_set.h"
-#include "geometry/spline/rough_search.h"
+#include "geometry/spline/inexact_solve.h"
+#include <assert.h>
 
-/* For the coefficients of one slice: enough to fill a GPU, and within a CPU's last cache. */
+/* The coefficients that are on the device at once: enough to fill a GPU, and within a CPU's last
+ * cache. */
 enum { SLICE_BYTES = 16 << 20, SMALLEST_SLICE = 64 };
 
-/* Well above the few dozen signatures that alternate in a task. */
+/* The size of a direct-mapped cache of groups. It is well above the few dozen signatures that
+ * alternate in one batch. */
 enum { HINT_BITS = 8 };
 
 typedef struct {
-    statement *stated;
+    equation_builder *builder;
     size_t count;
     patch_signature forms[ALGEBRA_MAX_OPERANDS];
 } signature;
@@ -18,18 +21,18 @@ typedef struct {
 /* The instances of one signature. */
 typedef struct {
     signature key;
-    compiled_statement compiled;
+    compiled_equations compiled;
     algebra_program program; /* on the device, as is the plan of `loaded` */
     instance_batch loaded;
     buffer *inputs;
     buffer *numbers; /* each a size_t */
-} pile;
+} system_group;
 
 struct system_batch {
     arena *mem;
     device *dev;
     key_set *signatures;
-    LIST(pile) piles;
+    LIST(system_group) groups;
     uint32_t hints[1 << HINT_BITS]; /* by hint_of: the pile that was last chosen */
     size_t size;
 
@@ -47,9 +50,9 @@ status system_batch_new(arena *mem, device *dev, system_batch **out, error *err)
     return buffer_new(mem, 1, &(*out)->solutions, err);
 }
 
-static status add_pile(system_batch *to, const signature *key, error *err) {
-    pile added = {*key, .loaded = {.dev = to->dev, .mem = to->mem}};
-    TRY(algebra_compile(to->mem, key->stated, key->forms, key->count, &added.compiled, err));
+static status add_group(system_batch *to, const signature *key, error *err) {
+    system_group added = {*key, .loaded = {.dev = to->dev, .mem = to->mem}};
+    TRY(algebra_compile(to->mem, key->builder, key->forms, key->count, &added.compiled, err));
     TRY(instance_batch_load_plan(&added.loaded, &added.compiled.plan, err));
     const host_plan *plan = &added.compiled.plan;
     instance_data *data = &added.loaded.data;
@@ -67,7 +70,7 @@ static status add_pile(system_batch *to, const signature *key, error *err) {
     TRY(DEVICE_MAP(to->dev, to->mem, program->constraints, program->constraint_count, err));
     TRY(buffer_new(to->mem, 1, &added.inputs, err));
     TRY(buffer_new(to->mem, 1, &added.numbers, err));
-    return PUSH(to->mem, to->piles, err, added);
+    return PUSH(to->mem, to->groups, err, added);
 }
 
 static size_t hint_of(const patch *const *operands, size_t count) {
@@ -81,18 +84,18 @@ static size_t hint_of(const patch *const *operands, size_t count) {
     return mixed >> (32 - HINT_BITS);
 }
 
-static bool has_signature(const signature *key, statement *stated, const patch *const *operands,
-                          size_t count) {
-    bool is_same = key->stated == stated && key->count == count;
+static bool has_signature(const signature *key, equation_builder *builder,
+                          const patch *const *operands, size_t count) {
+    bool is_same = key->builder == builder && key->count == count;
     for (size_t i = 0; i < count && is_same; i++) {
         is_same = memcmp(&key->forms[i], &operands[i]->signature, sizeof(patch_signature)) == 0;
     }
     return is_same;
 }
 
-static status find_pile(system_batch *to, statement *stated, const patch *const *operands,
-                        size_t count, uint32_t *out, error *err) {
-    signature key = {.stated = stated, .count = count};
+static status find_group(system_batch *to, equation_builder *builder, const patch *const *operands,
+                         size_t count, uint32_t *out, error *err) {
+    signature key = {.builder = builder, .count = count};
     for (size_t i = 0; i < count; i++) {
         key.forms[i] = operands[i]->signature;
     }
@@ -100,11 +103,12 @@ static status find_pile(system_batch *to, statement *stated, const patch *const 
     size_t index;
     TRY(key_set_add(to->signatures, &key, size, &index, err));
     *out = (uint32_t)index;
-    return index == to->piles.count ? add_pile(to, &key, err) : STATUS_OK;
+    return index == to->groups.count ? add_group(to, &key, err) : STATUS_OK;
 }
 
-/* A pile grows in long strides, as each may copy it. */
-static double *room_for_inputs(const pile *own) {
+/* Extends a group's inputs by one instance. The buffer grows in long strides, as each may copy
+ * it. */
+static double *room_for_inputs(const system_group *own) {
     buffer *inputs = own->inputs;
     size_t size = own->compiled.input_count * sizeof(double);
     if (size >= inputs->capacity - inputs->size) {
@@ -113,14 +117,15 @@ static double *room_for_inputs(const pile *own) {
     return buffer_extend(inputs, size);
 }
 
-status system_batch_post(system_batch *to, statement *stated, const patch *const *operands,
+status system_batch_post(system_batch *to, equation_builder *builder, const patch *const *operands,
                          size_t count, error *err) {
+    assert(count <= ALGEBRA_MAX_OPERANDS);
     uint32_t *hint = &to->hints[hint_of(operands, count)];
-    if (*hint >= to->piles.count ||
-        !has_signature(&to->piles.at[*hint].key, stated, operands, count)) {
-        TRY(find_pile(to, stated, operands, count, hint, err));
+    if (*hint >= to->groups.count ||
+        !has_signature(&to->groups.at[*hint].key, builder, operands, count)) {
+        TRY(find_group(to, builder, operands, count, hint, err));
     }
-    const pile *own = &to->piles.at[*hint];
+    const system_group *own = &to->groups.at[*hint];
     double *inputs = room_for_inputs(own);
     TRY(HAVE(inputs, err));
     algebra_write_inputs(operands, count, inputs);
@@ -128,8 +133,9 @@ status system_batch_post(system_batch *to, statement *stated, const patch *const
     return buffer_check(own->numbers, err);
 }
 
-/* Forms the constraints of some instances of a pile, on the device. */
-static status load_instances(const pile *from, index_range some, instance_batch *part, error *err) {
+/* Forms the constraints of some instances of a group, on the device. */
+static status load_instances(const system_group *from, index_range some, instance_batch *part,
+                             error *err) {
     device *dev = part->dev;
     size_t width = from->compiled.input_count;
     algebra_args args = {from->program, (const double *)from->inputs->data + some.first * width,
@@ -146,14 +152,14 @@ static status load_instances(const pile *from, index_range some, instance_batch 
     return STATUS_OK;
 }
 
-/* What is done with some instances, which have these numbers. */
+/* Solves or screens the instances on the device. `numbers` has their numbers in the batch. */
 typedef status slice_work(system_batch *all, instance_batch *part, const size_t *numbers,
                           error *err);
 
 static status screen_slice(system_batch *all, instance_batch *part, const size_t *numbers,
                            error *err) {
     cell_list left;
-    TRY(screen_roughly(part, &left, err));
+    TRY(screen_inexact(part, &left, err));
     for (size_t i = cell_count(&left); i-- > 0;) {
         all->survives[numbers[cell_at(&left, i)->owner]] = true;
     }
@@ -163,7 +169,7 @@ static status screen_slice(system_batch *all, instance_batch *part, const size_t
 static status solve_slice(system_batch *all, instance_batch *part, const size_t *numbers,
                           error *err) {
     found_list found = {0};
-    TRY(search_roughly(part, &found, err));
+    TRY(solve_inexact(part, &found, err));
     for (size_t k = 0; k < found.count; k++) {
         all->places[numbers[found.at[k].owner]].count++;
     }
@@ -174,9 +180,9 @@ static status solve_slice(system_batch *all, instance_batch *part, const size_t 
         next += place->count;
         place->count = 0;
     }
-    TRY(found.count == 0
-            ? STATUS_OK
-            : HAVE(buffer_extend(all->solutions, found.count * sizeof(solution)), err));
+    if (found.count > 0) {
+        TRY(HAVE(buffer_extend(all->solutions, found.count * sizeof(solution)), err));
+    }
     for (size_t k = 0; k < found.count; k++) {
         index_range *place = &all->places[numbers[found.at[k].owner]];
         ((solution *)all->solutions->data)[place->first + place->count++] = found.at[k].is;
@@ -184,7 +190,8 @@ static status solve_slice(system_batch *all, instance_batch *part, const size_t 
     return STATUS_OK;
 }
 
-static status work_on_pile(system_batch *all, const pile *from, slice_work *work, error *err) {
+static status work_on_group(system_batch *all, const system_group *from, slice_work *work,
+                            error *err) {
     size_t count = from->numbers->size / sizeof(size_t);
     size_t each = (from->loaded.data.varying_count + from->compiled.input_count) * sizeof(double);
     size_t most = MAX(SLICE_BYTES / each, SMALLEST_SLICE);
@@ -203,25 +210,26 @@ static status work_on_pile(system_batch *all, const pile *from, slice_work *work
     return STATUS_OK;
 }
 
-static status work_on_piles(system_batch *all, slice_work *work, error *err) {
-    for (size_t p = 0; p < all->piles.count; p++) {
-        TRY(work_on_pile(all, &all->piles.at[p], work, err));
+static status work_on_groups(system_batch *all, slice_work *work, error *err) {
+    for (size_t p = 0; p < all->groups.count; p++) {
+        TRY(work_on_group(all, &all->groups.at[p], work, err));
     }
     return STATUS_OK;
 }
 
 status system_batch_solve(system_batch *all, error *err) {
     TRY(NEW(all->answers, all->places, all->size, err));
-    return work_on_piles(all, solve_slice, err);
+    return work_on_groups(all, solve_slice, err);
 }
 
 status system_batch_screen(system_batch *all, const bool **survives, error *err) {
     TRY(NEW(all->answers, all->survives, all->size, err));
     *survives = all->survives;
-    return work_on_piles(all, screen_slice, err);
+    return work_on_groups(all, screen_slice, err);
 }
 
 solution_list system_batch_solutions(const system_batch *of, size_t number) {
+    assert(number < of->size);
     index_range place = of->places[number];
     return place.count == 0
                ? (solution_list){0}
@@ -229,8 +237,8 @@ solution_list system_batch_solutions(const system_batch *of, size_t number) {
 }
 
 void system_batch_clear(system_batch *all) {
-    for (size_t p = 0; p < all->piles.count; p++) {
-        all->piles.at[p].inputs->size = all->piles.at[p].numbers->size = 0;
+    for (size_t p = 0; p < all->groups.count; p++) {
+        all->groups.at[p].inputs->size = all->groups.at[p].numbers->size = 0;
     }
     all->size = all->solutions->size = 0;
     arena_free(all->answers);

@@ -1,9 +1,9 @@
 /* A batch of small systems on patches, which are solved together so that they share launches.
  *
- * Post instances of any statements, solve them all, and read the solutions of each. They are solved
+ * Post instances of any equations, solve them all, and read the solutions of each. They are solved
  * by the solver's own search (geometry/solver/subdivide.h), in double precision, with the rounding
- * of their coefficients in its bounds: nothing that solves the exact equations is excluded. What an
- * instance gets does not depend on those beside it. */
+ * of their coefficients in its bounds: nothing that solves the exact equations is excluded. The
+ * solutions of an instance do not depend on the others in the batch. */
 #pragma once
 
 #include "geometry/spline/algebra.h"
@@ -17,7 +17,7 @@ typedef enum {
 
 typedef struct {
     solution_kind kind;
-    double reach;                /* of one that is not simple: how far others may be from it */
+    double reach; /* the width of its box, in which a root that is not simple may have others */
     double at[ALGEBRA_MAX_AXES]; /* the coordinates of the operands, in order */
 } solution;
 
@@ -26,7 +26,7 @@ typedef struct system_batch system_batch;
 status system_batch_new(arena *mem, device *dev, system_batch **out, error *err);
 
 /* Instances are numbered from 0 since the batch was last cleared. The operands are copied. */
-status system_batch_post(system_batch *to, statement *stated, const patch *const *operands,
+status system_batch_post(system_batch *to, equation_builder *builder, const patch *const *operands,
                          size_t count, error *err);
 
 status system_batch_solve(system_batch *all, error *err);

@@ -1,20 +1,17 @@
-/* Faces whose surfaces coincide. The boundary of what they share is made of their rims, so each rim
- * is followed over the other face. Where the rims meet with no area on their side, the faces abut.
- */
+/* Faces whose surfaces coincide. The boundary of what they share is made of their edges, so each
+ * edge is followed over the other face. Where the edges meet with no common area beside them, the
+ * faces abut. */
 #include "geometry/trimming/trimmed.h"
 
 #include <string.h>
 
 #include "core/disjoint_sets.h"
 
-/* In widths: how far inside its rim a face is tested, which is clear of a rim that brushes it. */
-#define INWARD_WIDTHS 3
-
 static bool is_on(const trimming *t, const trimmed_face *face, vec3 place) {
     return face_is_under(face, place, COINCIDENT_GAPS * t->gap, NULL);
 }
 
-/* Whether both faces are on the same side of a part of the first one's rim. */
+/* Whether a part of the first face's edge bounds an area that is on both faces. */
 static bool borders_both(const trimming *t, const trimmed_face *own, const trimmed_face *other,
                          const edge_part *part) {
     double middle = interval_middle(part->along.range);
@@ -36,25 +33,26 @@ static bool borders_both(const trimming *t, const trimmed_face *own, const trimm
            !fat_arcs_near(&other->edge, place, 1, 0) && !fat_arcs_near(&own->edge, place, 1, 0);
 }
 
-/* A part of the rim of A's face that touches that of B's gives a piece, or else a point. */
+/* Adds a part of A's edge that touches an edge of B: as a subcurve, or if it is short as a
+ * point. */
 static status add_abutment(trimming *t, size_t source, const edge_part *part, bool is_whole) {
     fat_arc along = part->along;
-    bool has_anchors = part->touch->curve_ends.lower <= part->touch->curve_ends.upper;
-    along.range = has_anchors ? part->touch->curve_ends : along.range;
+    bool has_curve_end = part->touch->curve_ends.lower <= part->touch->curve_ends.upper;
+    along.range = has_curve_end ? part->touch->curve_ends : along.range;
     fat_arc_measure(&along);
     edge_run run = {source, 0, &along, 1};
     bool is_short = is_only_touch(t, vec3_distance(along.ends[0], along.ends[1]), along.width);
-    if (has_anchors && along.range.lower < along.range.upper && (is_whole || !is_short)) {
-        piece added;
-        TRY(piece_of_edge(t, &run, &added));
-        return PUSH(t->mem, t->pieces, t->err, added);
+    if (has_curve_end && along.range.lower < along.range.upper && (is_whole || !is_short)) {
+        subcurve added;
+        TRY(subcurve_of_edge(t, &run, &added));
+        return PUSH(t->mem, t->subcurves, t->err, added);
     }
     double sample[SAMPLE_SIZE];
     sample_on_edge(t, &run, &along, interval_middle(along.range), sample);
     double length = vec3_distance(part->along.ends[0], part->along.ends[1]);
-    landmark found = {source, .radius = length + along.width, .is_isolated = true};
+    curve_vertex found = {source, .radius = length + along.width, .is_isolated = true};
     memcpy(found.point, sample + 1, sizeof found.point);
-    return crop_landmark(t, found);
+    return crop_vertex(t, found);
 }
 
 static status follow_edge(trimming *t, size_t source, size_t which, fat_arc_set *outline) {
@@ -66,7 +64,7 @@ static status follow_edge(trimming *t, size_t source, size_t which, fat_arc_set 
         TRY(split_edge(t->mem, &own->edge.fat_arcs.at[k], other, &parts, t->err));
         for (edge_part *next = parts.at; next < parts.at + parts.count; next++) {
             if (borders_both(t, own, other, next)) {
-                next->along.width *= TWIN_WIDTHS;
+                next->along.width *= DUPLICATE_WIDTHS;
                 fat_arc_measure(&next->along);
                 TRY(PUSH(t->mem, outline->fat_arcs, t->err, next->along));
             } else if (next->touch && which == 0) {
@@ -77,7 +75,7 @@ static status follow_edge(trimming *t, size_t source, size_t which, fat_arc_set 
     return STATUS_OK;
 }
 
-/* Joins the owners of wires that touch. Where two rims cross, the outline has a short break. */
+/* Joins the owners of fat arcs that touch. Where two edges cross, the outline has a short break. */
 static void join_touching(const fat_arc_set *all, uint32_t *parents) {
     for (size_t end = 0; end < 2 * all->fat_arcs.count; end++) {
         const fat_arc *own = &all->fat_arcs.at[end / 2];
@@ -92,13 +90,15 @@ static void join_touching(const fat_arc_set *all, uint32_t *parents) {
     }
 }
 
-/* A part of such a face is within the box of its outline, and so are its holes. */
+/* Whether a face is ruled. Any region of such a face, with its holes, is within the box of its
+ * outline. */
 static bool is_ruled(const trimmed_face *of) {
     const nurbs *shape = &of->model->shapes.at[of->index];
     return shape->size[0] == 2 || shape->size[1] == 2;
 }
 
-/* Each root gets the box of an area. Loops whose boxes meet are taken for one and its holes. */
+/* Groups the fat arcs into areas, and gives the root of each set its box. Loops whose boxes meet
+ * are taken for one area and its holes. */
 static void gather_loops(const fat_arc_set *outline, box3 common, uint32_t *parents, box3 *boxes) {
     uint32_t count = (uint32_t)outline->fat_arcs.count;
     join_touching(outline, parents);
@@ -139,7 +139,9 @@ status find_areas(trimming *t, size_t source, box3 coincident) {
         uint32_t root = sets_root(parents, k);
         outline.fat_arcs.at[k].owner = root == k ? t->areas.count : outline.fat_arcs.at[root].owner;
         leaf_group area = {boxes[k], leaf_of(t->all, source), PAIR_OVERLAPPING};
-        TRY(root == k ? PUSH(t->mem, t->areas, t->err, area) : STATUS_OK);
+        if (root == k) {
+            TRY(PUSH(t->mem, t->areas, t->err, area));
+        }
         TRY(PUSH(t->mem, t->outlines.fat_arcs, t->err, outline.fat_arcs.at[k]));
     }
     return STATUS_OK;
@@ -157,7 +159,9 @@ status join_areas(trimming *t) {
         root->bounds = box3_join(root->bounds, t->areas.at[k].bounds);
     }
     for (uint32_t k = 0; k < t->areas.count; k++) {
-        TRY(parents[k] == k ? PUSH(t->mem, t->all->overlaps, t->err, joined.at[k]) : STATUS_OK);
+        if (parents[k] == k) {
+            TRY(PUSH(t->mem, t->all->overlaps, t->err, joined.at[k]));
+        }
     }
     return STATUS_OK;
 }

@@ -1,18 +1,22 @@
-/* A piece can only enter or leave a face where it brushes the rim. Between two brushes, one point
- * tells whether it is inside. */
+/* Crops curves to faces. A subcurve can only enter or leave a face where it is near an edge.
+ * Between two such proximity intervals, one point tells whether it is inside. */
 #include <string.h>
 
 #include "geometry/trimming/trimmed.h"
 
-/* Where surfaces cross at a smaller sine than this, a gap between faces is taken to move their
- * curves apart no further. */
-#define LEAST_SINE 0x1p-5
+/* A gap g between faces moves their curves apart by g over the sine of the angle of crossing. The
+ * sine is taken to be at least this, a heuristic that keeps an end from reaching over 64 widths to
+ * an unrelated curve. */
+#define LEAST_CROSSING_SINE 0x1p-5
+
+/* Bisection stops at this fraction of the largest coordinate, which is 32 unit roundoffs. */
+#define BISECTION_ACCURACY 0x1p-48
 
 typedef struct {
     trimming *t;
-    const piece *whole;
+    const subcurve *whole;
     size_t which;
-    branch_piece_list *out;
+    subcurve_list *out;
     /* The part that is being kept, if there is one. */
     bool is_open;
     double start, start_reach;
@@ -20,15 +24,15 @@ typedef struct {
 
 static bool is_inside(const cropper *c, double parameter) {
     double sample[SAMPLE_SIZE];
-    piece_at(c->t, c->whole, parameter, sample);
+    subcurve_at(c->t, c->whole, parameter, sample);
     return face_holds(face_of_source(c->t, c->whole->source, c->which),
                       sample + 1 + POINT_UV + 2 * c->which);
 }
 
-/* By bisection, to the rounding of the coordinates. */
+/* Finds by bisection the parameter at which the subcurve leaves the face. */
 static double find_crossing(const cropper *c, double inside, double outside) {
     double first = outside;
-    while (fabs(outside - inside) > 0x1p-48 * c->t->all->given->magnitude) {
+    while (fabs(outside - inside) > BISECTION_ACCURACY * c->t->all->given->magnitude) {
         double middle = 0.5 * inside + 0.5 * outside;
         if (middle == inside || middle == outside) {
             break;
@@ -39,14 +43,15 @@ static double find_crossing(const cropper *c, double inside, double outside) {
 }
 
 static bool runs_along(const cropper *c, const proximity *at) {
-    return between_anchors(at) > fmax(CROSSING_WIDTHS * at->width, blur_of(c->t, c->t->gap));
+    return length_between_ends(at) >
+           fmax(CROSSING_WIDTHS * at->width, tangency_length(c->t, c->t->gap));
 }
 
 static double reach_over(const cropper *c, const proximity *at) {
     double sample[SAMPLE_SIZE];
-    double sine = piece_at(c->t, c->whole, interval_middle(at->range), sample);
+    double sine = subcurve_at(c->t, c->whole, interval_middle(at->range), sample);
     double length = runs_along(c, at) ? 0 : at->range.upper - at->range.lower;
-    return length + 2 * at->width / fmax(sine, LEAST_SINE);
+    return length + 2 * at->width / fmax(sine, LEAST_CROSSING_SINE);
 }
 
 static void open_part(cropper *c, double start, double reach) {
@@ -55,19 +60,20 @@ static void open_part(cropper *c, double start, double reach) {
     c->start_reach = reach;
 }
 
-/* `along` is the brush that the part runs along, or NULL. */
+/* Ends the part that is being kept. `along` is the proximity interval that it runs along, or
+ * NULL. */
 static status close_part(cropper *c, double end, double reach, const proximity *along) {
     bool is_kept = c->is_open && end > c->start;
     c->is_open = false;
     if (!is_kept) {
         return STATUS_OK;
     }
-    piece part;
-    TRY(piece_part(c->t, c->whole, (interval){c->start, end}, &part));
+    subcurve part;
+    TRY(subcurve_part(c->t, c->whole, (interval){c->start, end}, &part));
     part.reach[0] = fmax(part.reach[0], c->start_reach);
     part.reach[1] = fmax(part.reach[1], reach);
     if (along) {
-        part.width = fmax(part.width, TWIN_WIDTHS * along->width);
+        part.width = fmax(part.width, DUPLICATE_WIDTHS * along->width);
         part.is_along = true;
     }
     return PUSH(c->t->mem, *c->out, c->t->err, part);
@@ -75,17 +81,18 @@ static status close_part(cropper *c, double end, double reach, const proximity *
 
 static status add_touch(const cropper *c, const proximity *at) {
     double sample[SAMPLE_SIZE];
-    bool has_anchor = at->curve_ends.lower <= at->curve_ends.upper;
-    double parameter = interval_middle(has_anchor ? at->curve_ends : at->range);
-    piece_at(c->t, c->whole, parameter, sample);
+    bool has_curve_end = at->curve_ends.lower <= at->curve_ends.upper;
+    double parameter = interval_middle(has_curve_end ? at->curve_ends : at->range);
+    subcurve_at(c->t, c->whole, parameter, sample);
     double radius = fmax(parameter - at->range.lower, at->range.upper - parameter) + at->width;
-    landmark found = {c->whole->source, .radius = radius, .is_isolated = true};
+    curve_vertex found = {c->whole->source, .radius = radius, .is_isolated = true};
     memcpy(found.point, sample + 1, sizeof found.point);
-    return crop_landmark(c->t, found);
+    return crop_vertex(c->t, found);
 }
 
-/* `goes_on` says whether the piece is inside after the brush. */
-static status pass_brush(cropper *c, const proximity *at, bool goes_on) {
+/* Takes the cropper over one proximity interval. `goes_on` says whether the subcurve is inside
+ * after it. */
+static status pass_proximity(cropper *c, const proximity *at, bool goes_on) {
     double reach = reach_over(c, at);
     if (runs_along(c, at)) {
         TRY(close_part(c, at->curve_ends.lower, reach, NULL));
@@ -104,8 +111,10 @@ static status pass_brush(cropper *c, const proximity *at, bool goes_on) {
     return STATUS_OK;
 }
 
-/* Brushes are measured and not proved, so the ends must agree with the middle. */
-static status judge_clear(const cropper *c, interval clear, const fat_arc_set *path, bool *is_in) {
+/* Decides whether a range that is near no edge is inside. Proximity is measured and not proved, so
+ * the range is undecided unless its ends agree with its middle. */
+static status classify_clear_range(const cropper *c, interval clear, const fat_arc_set *path,
+                                   bool *is_in) {
     *is_in = is_inside(c, interval_middle(clear));
     if (is_inside(c, clear.lower) == *is_in && is_inside(c, clear.upper) == *is_in) {
         return STATUS_OK;
@@ -118,21 +127,24 @@ static status judge_clear(const cropper *c, interval clear, const fat_arc_set *p
     return add_undecided(c->t, region_of(c->t->all, bounds, c->whole->source));
 }
 
-static status crop_piece(trimming *t, const piece *whole, size_t which, branch_piece_list *out) {
+static status crop_subcurve(trimming *t, const subcurve *whole, size_t which, subcurve_list *out) {
     cropper c = {t, whole, which, out, .is_open = false};
-    interval range = range_of_piece(whole);
+    interval range = subcurve_range(whole);
     fat_arc_set path = {0};
-    proximity_list brushes;
+    proximity_list proximities;
     TRY(add_fat_arcs(t, whole, 0, &path));
-    TRY(brushes_of_piece(t, path.fat_arcs.at, path.fat_arcs.count,
-                         &face_of_source(t, whole->source, which)->edge, SIZE_MAX, &brushes));
-    for (size_t k = 0; k <= brushes.count; k++) {
-        interval clear = {k > 0 ? brushes.at[k - 1].range.upper : range.lower,
-                          k < brushes.count ? brushes.at[k].range.lower : range.upper};
+    TRY(proximities_of_subcurve(t, path.fat_arcs.at, path.fat_arcs.count,
+                                &face_of_source(t, whole->source, which)->edge, SIZE_MAX,
+                                &proximities));
+    for (size_t k = 0; k <= proximities.count; k++) {
+        interval clear = {k > 0 ? proximities.at[k - 1].range.upper : range.lower,
+                          k < proximities.count ? proximities.at[k].range.lower : range.upper};
         bool is_in = false;
-        TRY(clear.lower < clear.upper ? judge_clear(&c, clear, &path, &is_in) : STATUS_OK);
+        if (clear.lower < clear.upper) {
+            TRY(classify_clear_range(&c, clear, &path, &is_in));
+        }
         if (k > 0) {
-            TRY(pass_brush(&c, &brushes.at[k - 1], is_in));
+            TRY(pass_proximity(&c, &proximities.at[k - 1], is_in));
         } else if (is_in) {
             open_part(&c, range.lower, 0);
         }
@@ -141,17 +153,17 @@ static status crop_piece(trimming *t, const piece *whole, size_t which, branch_p
 }
 
 status crop_branch(trimming *t, const curve_branch *whole, size_t source) {
-    piece all = {source, whole->sample_count, whole->samples, whole->sample_error,
-                 .width = t->gap + 2 * whole->sample_error};
-    branch_piece_list within_a = {0};
-    TRY(crop_piece(t, &all, 0, &within_a));
+    subcurve all = {source, whole->sample_count, whole->samples, whole->sample_error,
+                    .width = t->gap + 2 * whole->sample_error};
+    subcurve_list within_a = {0};
+    TRY(crop_subcurve(t, &all, 0, &within_a));
     for (size_t p = 0; p < within_a.count; p++) {
-        TRY(crop_piece(t, &within_a.at[p], 1, &t->pieces));
+        TRY(crop_subcurve(t, &within_a.at[p], 1, &t->subcurves));
     }
     return STATUS_OK;
 }
 
-status crop_landmark(trimming *t, landmark found) {
+status crop_vertex(trimming *t, curve_vertex found) {
     for (size_t which = 0; which < 2; which++) {
         const trimmed_face *own = face_of_source(t, found.source, which);
         const fat_arc *edge =
@@ -159,7 +171,7 @@ status crop_landmark(trimming *t, landmark found) {
         if (!edge && !face_holds(own, found.point + POINT_UV + 2 * which)) {
             return STATUS_OK;
         }
-        found.radius = fmax(found.radius, edge ? TWIN_WIDTHS * edge->width : 0);
+        found.radius = fmax(found.radius, edge ? DUPLICATE_WIDTHS * edge->width : 0);
     }
-    return PUSH(t->mem, t->landmarks, t->err, found);
+    return PUSH(t->mem, t->vertices, t->err, found);
 }

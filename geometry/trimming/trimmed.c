@@ -6,7 +6,9 @@
 static status list_faces(trimming *t, size_t which) {
     const spline_model *model = t->all->given->models[which];
     const face_set *set = model->faces;
-    TRY(set ? STATUS_OK : faces_of_surfaces(t->mem, model, t->gap, &set, t->err));
+    if (!set) {
+        TRY(faces_of_surfaces(t->mem, model, t->gap, &set, t->err));
+    }
     TRY(NEW(t->mem, t->faces[which], set->uses.count, t->err));
     for (size_t f = 0; f < set->uses.count; f++) {
         t->faces[which][f] = face_in_model(set, model, f);
@@ -15,13 +17,13 @@ static status list_faces(trimming *t, size_t which) {
 }
 
 /* Whatever two surfaces do beyond the trims need not be decided. */
-static bool is_trimmed_away(const trimming *t, const leaf *of) {
-    for (size_t which = 0; which < 2 && of->sheets.kind > PAIR_OVERLAPPING; which++) {
+static bool is_trimmed_away(const trimming *t, const pair_leaf *of) {
+    for (size_t which = 0; which < 2 && of->subpatches.kind > PAIR_OVERLAPPING; which++) {
         const patch *whole = patch_of_pair(t->all->given, of->spans, which);
         const trimmed_face *own = &t->faces[which][whole->shape];
         double corners[2][2];
-        patch_parameters(whole, of->sheets.lower + 2 * which, corners[0]);
-        patch_parameters(whole, of->sheets.upper + 2 * which, corners[1]);
+        patch_parameters(whole, of->subpatches.lower + 2 * which, corners[0]);
+        patch_parameters(whole, of->subpatches.upper + 2 * which, corners[1]);
         interval box[2] = {{corners[0][0], corners[1][0]}, {corners[0][1], corners[1][1]}};
         if (!face_meets(own->set, own->boundary, box)) {
             return true;
@@ -45,10 +47,10 @@ static int by_faces(const void *left, const void *right) {
     return (a->index > b->index) - (a->index < b->index);
 }
 
-static status sort_leaves(trimming *t, const leaf *found, size_t count) {
-    strip *all = t->all;
+static status sort_leaves(trimming *t, const pair_leaf *found, size_t count) {
+    intersection_state *all = t->all;
     leaf_key *keys;
-    leaf *sorted;
+    pair_leaf *sorted;
     TRY(NEW(t->mem, keys, count, t->err));
     for (size_t i = 0; i < count; i++) {
         keys[all->count] = (leaf_key){{patch_of_pair(all->given, found[i].spans, 0)->shape,
@@ -89,7 +91,7 @@ static box3 within_faces(const trimming *t, trimmed_face *const *both, box3 boun
     return bounds;
 }
 
-static status take_regions(trimming *t, const strip *pair, size_t source) {
+static status take_regions(trimming *t, const intersection_state *pair, size_t source) {
     trimmed_face *both[2] = {face_of_source(t, source, 0), face_of_source(t, source, 1)};
     for (size_t k = 0; k < pair->undecided.count; k++) {
         box3 bounds = within_faces(t, both, pair->undecided.at[k].bounds);
@@ -106,15 +108,16 @@ static status take_regions(trimming *t, const strip *pair, size_t source) {
                       within_faces(t, both, coincident));
 }
 
-/* The leaves are those of one pair of faces. */
+/* Traces the leaves of one pair of faces, and crops the result to the faces. */
 static status trace_pair(trimming *t, arena *scratch, index_range leaves) {
     workbench bench = *t->all->bench;
     bench.mem = scratch;
-    strip pair = {&bench, t->all->given, .count = leaves.count};
+    intersection_state pair = {&bench, t->all->given, .count = leaves.count};
     curve_set curves;
-    size_t first = SIDES * leaves.first;
-    TRY(cover_strip(&pair, t->all->leaves + leaves.first));
-    /* A spot is hundreds of gaps wide, so a curve must not cut the corner at the tip of a cone. */
+    size_t first = SOURCES_PER_LEAF * leaves.first;
+    TRY(cover_leaves(&pair, t->all->leaves + leaves.first));
+    /* A singular region is hundreds of gaps wide, so a curve must go through its point, and not cut
+     * the corner at the tip of a cone. */
     for (size_t s = 0; s < pair.cover.singular_regions.count; s++) {
         pair.cover.singular_regions.at[s].is_regular = false;
     }
@@ -127,20 +130,21 @@ static status trace_pair(trimming *t, arena *scratch, index_range leaves) {
     }
     for (size_t p = 0; p < curves.points.count; p++) {
         const special_point *next = &curves.points.at[p];
-        landmark found = {first + next->source, .radius = vec3_max_norm(place_of(next->radius)),
-                          .is_isolated = next->degree == 0};
+        curve_vertex found = {first + next->source, .radius = vec3_max_norm(place_of(next->radius)),
+                              .is_isolated = next->degree == 0};
         memcpy(found.point, next->point, sizeof found.point);
-        TRY(crop_landmark(t, found));
+        TRY(crop_vertex(t, found));
     }
     return take_regions(t, &pair, first);
 }
 
 static status trace_pairs(trimming *t) {
-    const strip *all = t->all;
+    const intersection_state *all = t->all;
     arena *scratch;
     TRY(arena_within(t->mem, &scratch, t->err));
     for (size_t first = 0, end = 0; first < all->count; first = end) {
-        while (end < all->count && have_same_faces(all, SIDES * first, SIDES * end)) {
+        while (end < all->count &&
+               have_same_faces(all, SOURCES_PER_LEAF * first, SOURCES_PER_LEAF * end)) {
             end++;
         }
         TRY(trace_pair(t, scratch, (index_range){first, end - first}));
@@ -149,26 +153,26 @@ static status trace_pairs(trimming *t) {
     return STATUS_OK;
 }
 
-status read_trimmed(workbench *bench, const spline_case *given, const leaf *found, size_t count,
-                    answer *to) {
-    strip all = {bench, given, .count = 0};
+status read_trimmed(workbench *bench, const spline_case *given, const pair_leaf *found,
+                    size_t count, answer *to) {
+    intersection_state all = {bench, given, .count = 0};
     double size =
         fmin(box3_extent(given->models[0]->bounds), box3_extent(given->models[1]->bounds));
-    trimming t = {&all, bench->mem, bench->err, gap_of(given), .size = size};
+    trimming t = {&all, bench->mem, bench->err, intersection_gap(given), .size = size};
     fat_arc_set kept;
     curve_set curves;
     TRY(list_faces(&t, 0));
     TRY(list_faces(&t, 1));
-    TRY(find_contacts(&t));
+    TRY(find_edge_contacts(&t));
     TRY(sort_leaves(&t, found, count));
     TRY(trace_pairs(&t));
     TRY(join_areas(&t));
     TRY(add_steep_contacts(&t));
-    TRY(drop_repeated_pieces(&t));
-    TRY(index_pieces(&t, &kept));
+    TRY(drop_duplicate_subcurves(&t));
+    TRY(index_subcurves(&t, &kept));
     drop_covered_points(&t, &kept);
     TRY(check_contacts(&t, &kept));
-    TRY(stitch_pieces(&t, &kept, &curves));
+    TRY(stitch_subcurves(&t, &kept, &curves));
     put_intersection(&all, &curves, to);
     return STATUS_OK;
 }

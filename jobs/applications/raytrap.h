@@ -9,7 +9,7 @@ typedef struct {
 } span_cycle;
 
 /* raytrap.c: the law of reflection on the second of three spans. */
-statement one_bounce;
+equation_builder one_bounce;
 
 /* raytrap_cycles.c */
 status screen_mirrors(workbench *bench, spline_case *const *spline_cases, size_t *count);

@@ -62,13 +62,15 @@ status describe_intersection(arena *mem, size_t inputs, result_schema *schema, s
     return STATUS_OK;
 }
 
-static void put_faces(const strip *all, result *out, size_t column_index, size_t source) {
+static void put_faces(const intersection_state *all, result *out, size_t column_index,
+                      size_t source) {
     result_put_integer(out, column_index, (int64_t)face_of(all, source, 0));
     result_put_integer(out, column_index, (int64_t)face_of(all, source, 1));
 }
 
 /* Each surface of a geomdl file is a part. */
-static void put_parts(const strip *all, result *out, size_t column_index, size_t source) {
+static void put_parts(const intersection_state *all, result *out, size_t column_index,
+                      size_t source) {
     for (size_t which = 0; which < 2; which++) {
         const face_set *set = all->given->models[MIN(which, all->given->count - 1)]->faces;
         size_t face = face_of(all, source, which);
@@ -83,7 +85,8 @@ static void put_region(result *out, const region_columns *at, face_region added)
     result_put_integer(out, at->faces, (int64_t)added.faces[1]);
 }
 
-static void put_regions(const strip *all, result *out, const intersection_columns *at) {
+static void put_regions(const intersection_state *all, result *out,
+                        const intersection_columns *at) {
     result_put_integer(out, at->overlaps, (int64_t)all->overlaps.count);
     result_put_integer(out, at->regions[0].rows, (int64_t)all->overlaps.count);
     for (size_t k = 0; k < all->overlaps.count; k++) {
@@ -96,7 +99,7 @@ static void put_regions(const strip *all, result *out, const intersection_column
     }
 }
 
-void put_intersection(const strip *all, const curve_set *curves, answer *to) {
+void put_intersection(const intersection_state *all, const curve_set *curves, answer *to) {
     const intersection_columns *at = (const intersection_columns *)to->at;
     curves_put(to->out, &at->curves, curves, NULL);
     for (size_t b = 0; b < curves->branches.count; b++) {

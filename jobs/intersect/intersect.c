@@ -9,7 +9,7 @@ static status list_pairs(workbench *bench, const spline_case *given, buffer *key
     const spline_model *a = given->models[0];
     const spline_model *b = given->models[given->count - 1];
     for (uint32_t i = 0; i < a->spans; i++) {
-        box3 near = box3_widen(a->features.at[i].bounds, gap_of(given));
+        box3 near = box3_widen(a->features.at[i].bounds, intersection_gap(given));
         for (size_t cursor = 0, k;
              span_is_used(a, i) && box_tree_next(&b->tree, near, &cursor, &k);) {
             if (k < b->spans && span_is_used(b, k) && (given->count == 2 || k >= i)) {

@@ -1,42 +1,48 @@
 /* The samples of each chart's arc, by the rules of kernels/curves/steps.h. */
 #pragma once
 
+#include "kernels/assert.h"
 #include "kernels/atomic.h"
 #include "kernels/curves/steps.h"
 #include "kernels/intersect/points.h"
 
-/* Of a chart's width. As its bend is bounded, Newton's next step is under the square of this. */
+/* Newton's method ends after a step of this fraction of the chart's width. Second derivatives are
+ * bounded on a chart, so the next step would be under the square of this. */
 #define LAST_CHART_STEP 0x1p-23
 
-/* The slope is from before the last step, and errs in proportion to it. From a cubic's guess that
- * is small against the cubic's error. An end of an arc has no guess, and must come this near. */
+/* The same for an end of an arc. A sample's derivative is taken before the last step, and errs in
+ * proportion to it. That is harmless when a cubic gave a good guess, but an end has no guess, and
+ * so must converge further. */
 #define LAST_END_STEP 0x1p-36
 
-/* In the coordinates of a patch. Beside a pole the gap is wider, but tells nothing. */
+/* The farthest that a curve can be from a side and still run along it, in the coordinates of a
+ * patch. It caps the gap in those coordinates, which grows without bound beside a pole. */
 #define NEAR_SIDE 0x1p-12
 
-/* Room beyond what an arc has, so that it seldom moves for its samples at the limits. */
+/* Spare room for each arc, so that it seldom moves in the pool when samples are added at the
+ * limits. */
 enum { SPARE_SAMPLES = 4 };
 
 typedef struct {
     const sampling_args *args;
-    const sheet_pair *chart;
+    const subpatch_pair *chart;
     const patch_pair *patches;
     interval limits[4]; /* the ranges of the patches */
     arc_errors errors;
-    /* In the pool. Each sample has the parameter of one to add after it, or NaN. */
+    /* Both are in the pool. `wanted` has, for each sample, the parameter of one to add after it, or
+     * NaN. */
     double *samples, *wanted;
     size_t count, capacity, wanted_count;
-} sampler;
+} arc_sampler;
 
-KERNEL_FN sample_form form_of_samples(const sampler *s) {
+KERNEL_FN sample_form form_of_samples(const arc_sampler *s) {
     sample_form form = {POINT_WIDTH, POINT_UV, s->patches->tolerance};
     return form;
 }
 
-/* The sample has its parameter, and a guess at its point or NaN. */
-KERNEL_FN void start_point(const sampler *s, const double *sample, arc_point *out) {
-    const sheet_pair *chart = s->chart;
+/* Sets up Newton's method for a sample that has its parameter, and a guess at its point or NaN. */
+KERNEL_FN void start_point(const arc_sampler *s, const double *sample, arc_point *out) {
+    const subpatch_pair *chart = s->chart;
     out->kind = chart->kind;
     out->free_axis = chart->free_axis;
     double last_step = isnan(sample[1]) ? LAST_END_STEP : LAST_CHART_STEP;
@@ -54,8 +60,9 @@ KERNEL_FN void start_point(const sampler *s, const double *sample, arc_point *ou
 }
 
 /* A curve along an edge may be outside the surfaces of both its faces, by the rounding of their
- * file. So one that runs along a side of a domain, within the gap, is in doubt by that much. */
-KERNEL_FN double error_along_side(const sampler *s, const arc_point *found, int j) {
+ * file. So if it runs along a side of a domain within that gap, its error bound grows by the
+ * gap. */
+KERNEL_FN double error_along_side(const arc_sampler *s, const arc_point *found, int j) {
     uint32_t index = s->patches->patch[j / 2];
     int a = j % 2;
     double beyond = fabs(fabs(found->at[j]) - 1);
@@ -69,7 +76,7 @@ KERNEL_FN double error_along_side(const sampler *s, const arc_point *found, int 
 }
 
 /* Newton's method proves nothing, but a point in the chart's box is the one wanted. */
-KERNEL_COLD bool find_sample(sampler *s, double *sample) {
+KERNEL_COLD bool find_sample(arc_sampler *s, double *sample) {
     arc_point found;
     start_point(s, sample, &found);
     find_arc_point(&s->args->tables, s->patches, &found);
@@ -94,7 +101,7 @@ KERNEL_COLD bool find_sample(sampler *s, double *sample) {
 }
 
 /* Points the sampler at a new place in the pool, unless that is full or the old place will do. */
-KERNEL_FN bool make_room(sampler *s, size_t count) {
+KERNEL_FN bool make_room(arc_sampler *s, size_t count) {
     if (count <= s->capacity) {
         return true;
     }
@@ -111,7 +118,7 @@ KERNEL_FN bool make_room(sampler *s, size_t count) {
 
 typedef enum { WANT_NONE, WANT_MIDDLE, WANT_AT_LIMIT } sample_rule;
 
-KERNEL_FN void choose_sample(sampler *s, size_t k, sample_rule rule) {
+KERNEL_FN void choose_sample(arc_sampler *s, size_t k, sample_rule rule) {
     const double *a = s->samples + k * SAMPLE_SIZE;
     double parameter = rule == WANT_MIDDLE ? 0.5 * a[0] + 0.5 * a[SAMPLE_SIZE] : NAN;
     for (int side = 0; side < 8 && rule == WANT_AT_LIMIT && isnan(parameter); side++) {
@@ -124,7 +131,7 @@ KERNEL_FN void choose_sample(sampler *s, size_t k, sample_rule rule) {
 }
 
 /* Finds the sample after sample k, and plans the steps on each side of it. */
-KERNEL_FN bool add_sample(sampler *s, size_t k, double parameter, sample_rule rule) {
+KERNEL_FN bool add_sample(arc_sampler *s, size_t k, double parameter, sample_rule rule) {
     double *a = s->samples + k * SAMPLE_SIZE;
     interpolate(POINT_WIDTH, a, a + 2 * SAMPLE_SIZE, parameter, a + SAMPLE_SIZE);
     if (!find_sample(s, a + SAMPLE_SIZE)) {
@@ -138,11 +145,13 @@ KERNEL_FN bool add_sample(sampler *s, size_t k, double parameter, sample_rule ru
     return true;
 }
 
-/* It goes from the last sample back, so that they can spread out in place. */
-KERNEL_FN bool add_wanted(sampler *s, sample_rule rule) {
+/* Adds the wanted samples. It works from the last sample back, so that they can spread out in
+ * place. */
+KERNEL_FN bool add_wanted(arc_sampler *s, sample_rule rule) {
     const double *samples = s->samples;
     const double *wanted = s->wanted;
     size_t before = s->count;
+    KERNEL_ASSERT(s->wanted_count < before);
     s->count += s->wanted_count;
     s->wanted_count = 0;
     bool is_whole = make_room(s, s->count);
@@ -156,7 +165,7 @@ KERNEL_FN bool add_wanted(sampler *s, sample_rule rule) {
     return is_whole;
 }
 
-KERNEL_FN bool follow_rule(sampler *s, sample_rule rule, int rounds) {
+KERNEL_FN bool follow_rule(arc_sampler *s, sample_rule rule, int rounds) {
     s->wanted_count = 0;
     for (size_t k = 0; k + 1 < s->count; k++) {
         choose_sample(s, k, rule);
@@ -168,7 +177,7 @@ KERNEL_FN bool follow_rule(sampler *s, sample_rule rule, int rounds) {
     return is_whole;
 }
 
-KERNEL_FN bool sample_ends(sampler *s) {
+KERNEL_FN bool sample_ends(arc_sampler *s) {
     s->count = 2;
     bool is_whole = make_room(s, s->count + 1);
     for (int end = 0; end < 2 && is_whole; end++) {
@@ -182,7 +191,7 @@ KERNEL_FN bool sample_ends(sampler *s) {
 
 /* One coordinate's misfit may be nil by chance, and no axis of space is special. So each gets at
  * least the error of the cubics as a distance, which is a sixteenth of the misfit. */
-KERNEL_FN void share_slack(double *slack) {
+KERNEL_FN void spread_slack(double *slack) {
     double least = norm_of(slack, POINT_UV) / 16;
     for (int c = 0; c < POINT_UV; c++) {
         slack[c] = most_of(slack[c], least);
@@ -191,21 +200,21 @@ KERNEL_FN void share_slack(double *slack) {
 
 KERNEL_FN void sample_arcs(const sampling_args *args, size_t i) {
     arc_head head = {0, 0, {0}, {0}};
-    sampler s = {args,
-                 &args->charts[i],
-                 &args->tables.pairs[args->charts[i].owner],
-                 {{0, 0}},
-                 {head.error_bound, head.slack, 0},
-                 NULL,
-                 NULL,
-                 0,
-                 0,
-                 0};
+    arc_sampler s = {args,
+                     &args->charts[i],
+                     &args->tables.pairs[args->charts[i].owner],
+                     {{0, 0}},
+                     {head.error_bound, head.slack, 0},
+                     NULL,
+                     NULL,
+                     0,
+                     0,
+                     0};
     for (int j = 0; j < 4; j++) {
         s.limits[j] = args->tables.patches[s.patches->patch[j / 2]].range[j % 2];
     }
     bool is_whole = sample_ends(&s) && follow_rule(&s, WANT_MIDDLE, HALVING_ROUNDS);
-    share_slack(head.slack);
+    spread_slack(head.slack);
     add_error_to_slack(form_of_samples(&s), &s.errors);
     is_whole = is_whole && follow_rule(&s, WANT_AT_LIMIT, LIMIT_ROUNDS);
     head.count = is_whole ? s.count : 0;

@@ -1,8 +1,8 @@
-/* What the kernels of surface intersection work on.
+/* The data of the kernels of surface intersection.
  *
- * A *sheet* is a rectangle of a patch. The search keeps *pairs* of sheets, one of each surface,
- * that may meet. A pair has four axes: u and v of the first patch, and then of the second, all in
- * the patches' own coordinates. */
+ * A *subpatch* is a rectangle in the coordinates of a patch. The search keeps pairs of subpatches,
+ * one of each surface, that may meet. A pair has four axes: u and v of the first patch, and then of
+ * the second, all in the patches' own coordinates, which run over [-1,1]. */
 #pragma once
 
 #include <stddef.h>
@@ -11,12 +11,12 @@
 #include "core/interval.h"
 #include "kernels/vec4.h"
 
-/* As core/patch.h has it, but each coefficient is a quad of three coordinates and the weight. */
+/* A patch as in core/patch.h, except that each coefficient is a vec4 of x, y, z and the weight. */
 typedef struct {
-    uint32_t first; /* of its coefficients */
+    uint32_t first; /* the index of its first coefficient */
     uint32_t degree[2], is_rational;
     uint32_t borders;   /* bit 2 a + e is set if its surface ends at end e of axis a */
-    double error_bound; /* of a point */
+    double error_bound; /* on the rounding error of a point of the patch */
     interval range[2];
 } patch_entry;
 
@@ -27,10 +27,11 @@ typedef struct {
     int32_t is_linked, step[2];
     double gap; /* surfaces this near touch */
     double
-        small; /* sheets below this size are too small to show a curve of tangency or an overlap */
-    double tiny;      /* and below this, to be cut */
-    double edge_gap;  /* by which a trimmed model's surfaces may miss their edges, or 0 */
-    double tolerance; /* of the fits, or 0 */
+        /* A subpatch below this size is too small to show a curve of tangency or an overlap. */
+        small;
+    double tiny;      /* a subpatch below this size is not cut again */
+    double edge_gap;  /* how far a trimmed model's surfaces may miss their edges, or 0 */
+    double tolerance; /* of the fitted curves, or 0 for the default */
 } patch_pair;
 
 typedef struct {
@@ -42,39 +43,49 @@ typedef struct {
 typedef enum {
     PAIR_APART,
     PAIR_OPEN,
-    /* Charts. The sheets meet in one arc, which is a graph over the range of `free_axis`. The other
-     * ranges hold it. */
+    /* Charts: the subpatches meet in one arc, which is a graph over the range of `free_axis`. The
+     * ranges of the other three axes enclose the arc. */
     PAIR_CROSSING,
-    PAIR_GLANCING, /* they cross at an angle that is small against their bending */
+    PAIR_GLANCING, /* a crossing at an angle that is small against the curvature */
     PAIR_TANGENT,
-    /* They meet only along `sides` of the first patch: bit 2 a + e for end e of axis a. */
+    /* The subpatches meet only along `sides` of the first patch: bit 2 a + e for end e of axis
+     * a. */
     PAIR_ABUTTING,
     PAIR_OVERLAPPING,
-    /* Spots. */
-    PAIR_TINY,     /* as at a pole */
-    PAIR_TOUCHING, /* they are small, and within the gap of each other */
+    /* The remaining kinds are grouped into singular regions. */
+    PAIR_TINY,     /* too small to cut, as at a pole */
+    PAIR_TOUCHING, /* small, and within a few gaps of each other all over */
     PAIR_UNDECIDED,
 } pair_kind;
 
 typedef struct {
-    uint32_t owner; /* its patch_pair */
+    uint32_t owner; /* the index of its patch_pair */
     uint8_t kind;
-    uint8_t cuts; /* of an open one: a bit for each axis to halve */
+    uint8_t cuts; /* for PAIR_OPEN: a bit for each axis to halve */
     uint8_t free_axis, sides;
     double lower[4], upper[4];
-} sheet_pair;
+} subpatch_pair;
 
 typedef struct {
     uint32_t patch;
     double lower[2], upper[2];
-} sheet;
+} subpatch;
 
-/* A sheet is modelled on a rectangle this much wider, on which its arcs overlap the next. */
-#define SHEET_ENLARGEMENT 1.5
-#define SHEET_REACH (1 / SHEET_ENLARGEMENT + 0x1p-40)
+/* A subpatch is modelled on a rectangle this much wider, so that its arcs overlap those of its
+ * neighbours. A larger factor loosens the bounds, and a smaller one leaves arcs less room, so fewer
+ * pairs become charts. The proofs hold for any factor above 1. */
+#define SUBPATCH_ENLARGEMENT 1.5
+/* Bounds in the coordinates of a Taylor model are rounded to nearest. Each takes a few dozen
+ * operations that err by 2^-53 of their results, so a relative margin of 2^13 such errors covers
+ * them. The rounding of points in space is covered by the pair's gap instead. */
+#define TAYLOR_ROUNDING_MARGIN 0x1p-40
 
-/* An affine form of the point, whose two noise symbols are the coordinates (s, t) of the wider
- * rectangle and are common to x, y and z. Their three products are kept apart from the rest:
+/* The half-width of the subpatch itself, in the coordinates of its Taylor model. */
+#define SUBPATCH_REACH (1 / SUBPATCH_ENLARGEMENT + TAYLOR_ROUNDING_MARGIN)
+
+/* A second-order Taylor model of a subpatch, in coordinates (s, t) that run over [-1,1] on the
+ * wider rectangle. x, y and z are polynomials in the same s and t, so a projection on any direction
+ * keeps their correlation, as affine arithmetic does:
  *
  *     point = centre + linear[0] s + linear[1] t
  *             + square[0] s^2 + square[1] s t + square[2] t^2 + R */
@@ -84,42 +95,43 @@ typedef struct {
     /* Bounds on R, and on the sums of its first and of its second derivatives, in length and along
      * the normal. Rounding is left to the pair's gap, which is well above it. They are infinite if
      * the weight may vanish. */
-    double rest[3], normal_rest[3];
-    double bend[3];   /* all nonlinear terms, charged to s^2, s t and t^2 */
-    double length[2]; /* of the linear terms */
-} sheet_form;
+    double remainder[3], normal_remainder[3];
+    double nonlinear[3]; /* the sizes of all nonlinear terms, charged to s^2, s t and t^2 */
+    double length[2];    /* of the linear terms */
+} taylor_model;
 
 typedef struct {
     patch_tables tables;
-    const sheet *sheets;
-    sheet_form *forms;
+    const subpatch *subpatches;
+    taylor_model *taylor;
     uint32_t count;
-} form_args;
+} taylor_args;
 
 typedef struct {
-    uint32_t owner, sheets[2];
-} pair_trial;
+    uint32_t owner, subpatches[2];
+} pair_candidate;
 
-/* One item per trial. Only pairs that are not apart are written. */
+/* One item per candidate. Only pairs that are not apart are written. */
 typedef struct {
     patch_tables tables;
-    const sheet *sheets;
-    const sheet_form *forms;
-    const pair_trial *trials;
-    sheet_pair *pairs;
+    const subpatch *subpatches;
+    const taylor_model *taylor;
+    const pair_candidate *candidates;
+    subpatch_pair *pairs;
     uint8_t *is_kept;
-} judge_args;
+} classify_pairs_args;
 
 typedef struct {
-    const sheet_pair *from;
+    const subpatch_pair *from;
     const uint32_t *chosen;
-    sheet_pair *to;
+    subpatch_pair *to;
 } pair_gather_args;
 
 /* A point of a curve: its place, and its parameters on both surfaces. */
 enum { POINT_UV = 3, POINT_ST = 5, POINT_WIDTH = 7, SAMPLE_SIZE = 1 + 2 * POINT_WIDTH };
 
-/* An arc is this, followed by its samples. One that could not be followed has none. */
+/* The header of an arc, which its samples follow. An arc that could not be traced has no
+ * samples. */
 typedef struct {
     uint64_t count;
     double error, error_bound[POINT_WIDTH], slack[POINT_WIDTH]; /* as in kernels/curves/steps.h */
@@ -129,20 +141,20 @@ KERNEL_FN double *samples_of_arc(arc_head *head) {
     return (double *)(head + 1);
 }
 
-/* In doubles. */
+/* The size of an arc with its samples, in doubles. */
 KERNEL_FN size_t size_of_arc(const arc_head *head) {
     return sizeof *head / sizeof(double) + head->count * SAMPLE_SIZE;
 }
 
-/* One item per chart. One that abuts has one side, and its free axis runs along that. */
+/* One item per chart. An abutting chart has exactly one side, along which its free axis runs. */
 typedef struct {
     patch_tables tables;
-    const sheet_pair *charts;
+    const subpatch_pair *charts;
     /* The samples grow in a pool. If more is `used` than it has, some arcs were given up. */
     double *pool;
     uint64_t *used, capacity;
     arc_head *heads;
-    uint64_t *places; /* in the pool */
+    uint64_t *places; /* by arc: the offset of its samples in the pool */
     uint64_t *sizes;  /* of the arcs; for packing, their running sums */
     double *packed;
 } sampling_args;

@@ -1,22 +1,25 @@
-#include "geometry/spline/rough_search.h"
+#include "geometry/spline/inexact_solve.h"
 
 #include "geometry/solver/subdivide.h"
 #include "node/arrays.h"
 
+/* These limits are heuristic. They trade time on degenerate input against undecided boxes, and
+ * exclude no root. */
 enum {
-    /* An instance stops to be looked at with this many cells on a level, times its unknowns. Each
-     * round allows four times more, and what is open after the last is undecided. */
+    /* An instance is paused, and its cells are probed, when a level has this many for each unknown.
+     * Each round allows four times more, and what is open after the last round is undecided. */
     FIRST_WIDTH = 16,
     ROUNDS = 6,
-    /* A crowd that outlasts this many rounds with singular roots is around one of high order. */
+    /* A cluster that has had singular roots for this many rounds surrounds a root of high order. */
     SINGULAR_ROUNDS = 4,
     LEVELS_OF_WORK = 64,
-    /* Rounds after the least have at most so many cells times terms: about a second of work. */
+    /* Rounds beyond LEAST_ROUNDS may have MOST_TERMS cells times terms: about a second of work. */
     LEAST_ROUNDS = 3,
     MOST_TERMS = 1 << 22,
 };
 
-/* A lone singular root keeps its cell until that is this small, as simple ones may share it. */
+/* A cell with a lone singular root is searched on until it is this narrow, since simple roots may
+ * share it. */
 #define LONE_WITNESS_REACH 0x1p-16
 
 /* The search goes this far beyond the patches, which is well above the noise. A root on a knot is
@@ -73,7 +76,7 @@ static status start_search(instance_batch *part, double reach, cell_list *boxes,
     return DEVICE_MAP(part->dev, part->mem, part->data.tolerance, part->count, err);
 }
 
-/* Takes the roots, and puts the other cells in order of owner. */
+/* Moves the roots to `out`, and the other cells to `unsettled`, in order of owner. */
 static status sort_retired(const instance_batch *part, const cell_list *retired,
                            cell_list *unsettled, found_list *out, error *err) {
     size_t *next;
@@ -103,7 +106,7 @@ static status sort_retired(const instance_batch *part, const cell_list *retired,
     return STATUS_OK;
 }
 
-/* Leaves the results on the host. */
+/* Runs Newton's method in each cell, and leaves the points and their kinds on the host. */
 static status find_witnesses(const instance_batch *part, const cell_list *cells, project_args *args,
                              error *err) {
     size_t count = cell_count(cells);
@@ -127,9 +130,11 @@ static bool repeats_last(const found_list *all, const found_solution *next, size
     return is_same && next->is.kind == SOLUTION_SIMPLE;
 }
 
-/* Cells give way to singular witnesses if a quarter of their owner's have one. */
-static status thin_crowds(const instance_batch *part, const cell_list *cells, bool is_last,
-                          uint8_t *singular_rounds, cell_list *open, found_list *out, error *err) {
+/* Replaces cells by the roots that Newton's method finds in them. Singular roots replace their
+ * cells once a quarter of the owner's cells have one. */
+static status thin_clusters(const instance_batch *part, const cell_list *cells, bool is_last,
+                            uint8_t *singular_rounds, cell_list *open, found_list *out,
+                            error *err) {
     size_t count = cell_count(cells);
     project_args seen;
     ptrdiff_t *votes;
@@ -160,7 +165,9 @@ static status thin_crowds(const instance_batch *part, const cell_list *cells, bo
         for (size_t j = 0; j < part->n && found.is.kind != SOLUTION_UNDECIDED; j++) {
             found.is.at[j] = fmin(fmax(seen.point[j * count + i], -1), 1);
         }
-        TRY(repeats_last(out, &found, part->n) ? STATUS_OK : PUSH(part->mem, *out, err, found));
+        if (!repeats_last(out, &found, part->n)) {
+            TRY(PUSH(part->mem, *out, err, found));
+        }
     }
     return STATUS_OK;
 }
@@ -175,7 +182,7 @@ static subdivision_limits limits_of_round(const instance_batch *part, uint32_t r
     return (subdivision_limits){.max_width = width, .max_work = LEVELS_OF_WORK * width};
 }
 
-status screen_roughly(instance_batch *part, cell_list *left, error *err) {
+status screen_inexact(instance_batch *part, cell_list *left, error *err) {
     cell_list open;
     subdivision_limits limits = limits_of_round(part, 0);
     limits.signs_only = true;
@@ -184,7 +191,7 @@ status screen_roughly(instance_batch *part, cell_list *left, error *err) {
     return subdivide_cells(part, &limits, &open, left, &(size_t){0}, err);
 }
 
-status search_roughly(instance_batch *part, found_list *out, error *err) {
+status solve_inexact(instance_batch *part, found_list *out, error *err) {
     cell_list open;
     uint8_t *singular_rounds;
     TRY(NEW(part->mem, singular_rounds, part->count, err));
@@ -198,8 +205,8 @@ status search_roughly(instance_batch *part, found_list *out, error *err) {
         open.records->size = 0;
         TRY(sort_retired(part, &retired, &unsettled, out, err));
         if (cell_count(&unsettled) > 0) {
-            TRY(thin_crowds(part, &unsettled, is_last_round(part, round, limits.max_width),
-                            singular_rounds, &open, out, err));
+            TRY(thin_clusters(part, &unsettled, is_last_round(part, round, limits.max_width),
+                              singular_rounds, &open, out, err));
         }
     }
     return STATUS_OK;

@@ -1,16 +1,20 @@
 #include "geometry/trimming/trimmed.h"
 
+#include <assert.h>
 #include <string.h>
 
 #include "geometry/curves/arcs.h"
 
-/* Of the gap: a cut that is this near to a sample is made there. */
+/* A cut that is within this fraction of the gap of a sample is made at the sample, so that no step
+ * is of almost no length. With the gap of a CAD file, that is about 2e-12 of the coordinates. */
 #define AT_SAMPLE 0x1p-12
 
-/* Of a domain: how far beyond it a surface is continued, to tell that a point is outside. */
+/* A surface is continued by this fraction of its domain, so that a foot can land outside and show
+ * that a point is not over the face. Any value well above rounding serves. */
 #define BEYOND_DOMAIN 0x1p-20
 
-/* Below this sine the tangent planes tell less of where the surfaces cross than the cubic does. */
+/* Where surfaces meet at a smaller sine than this, a sample stays on its cubic. Intersecting the
+ * tangent planes would multiply rounding errors by over 2^16. */
 #define LEAST_SINE 0x1p-16
 
 static vec3 unit(vec3 direction) {
@@ -35,9 +39,10 @@ static patch_point foot_on(const trimmed_face *of, vec3 place, double *uv) {
     return face_project(of, place, limits, uv);
 }
 
-/* The cubic is good in space, but not in the parameters. So each round takes the feet of the point,
- * and then moves it to the line in which the tangent planes there meet. */
-static double settle(const trimming *t, const piece *of, double *sample) {
+/* Moves a sample onto both surfaces, and returns the sine of the angle between them. The cubic is
+ * accurate in space, but not in the parameters. So each round takes the feet of the point, and then
+ * moves it to the line in which the tangent planes there meet. */
+static double project_sample(const trimming *t, const subcurve *of, double *sample) {
     vec3 place = place_of(sample + 1);
     vec3 tangent = unit(place_of(sample + 1 + POINT_WIDTH));
     double sine = 0;
@@ -65,12 +70,12 @@ static double settle(const trimming *t, const piece *of, double *sample) {
     return sine;
 }
 
-/* The last sample that is not beyond a parameter, short of the very last. */
-static size_t step_holding(const piece *of, double parameter) {
+/* The index of the step that holds a parameter, which is that of the sample at its start. */
+static size_t step_holding(const subcurve *of, double parameter) {
     size_t low = 0;
     for (size_t high = of->count - 1; high - low > 1;) {
         size_t middle = (low + high) / 2;
-        *(sample_of_piece(of, middle)[0] <= parameter ? &low : &high) = middle;
+        *(subcurve_sample(of, middle)[0] <= parameter ? &low : &high) = middle;
     }
     return low;
 }
@@ -95,38 +100,39 @@ static void choose_start(const trimming *t, const trimmed_face *on, const double
     }
 }
 
-double piece_at(const trimming *t, const piece *of, double parameter, double *sample) {
-    const double *before = sample_of_piece(of, step_holding(of, parameter));
+double subcurve_at(const trimming *t, const subcurve *of, double parameter, double *sample) {
+    const double *before = subcurve_sample(of, step_holding(of, parameter));
     interpolate(POINT_WIDTH, before, before + SAMPLE_SIZE, parameter, sample);
     for (size_t which = 0; which < 2; which++) {
         choose_start(t, face_of_source(t, of->source, which), before, 1 + POINT_UV + 2 * which,
                      sample);
     }
-    return settle(t, of, sample);
+    return project_sample(t, of, sample);
 }
 
 /* At a seam or a corner two samples have one parameter. An end takes the one on its own side. */
-status piece_part(const trimming *t, const piece *whole, interval range, piece *out) {
+status subcurve_part(const trimming *t, const subcurve *whole, interval range, subcurve *out) {
+    assert(whole->count >= 2 && range.lower <= range.upper);
     double near = fmin(AT_SAMPLE * t->gap, (range.upper - range.lower) / 4);
     size_t first = step_holding(whole, range.lower + near);
     size_t last = step_holding(whole, range.upper - near) + 1;
     *out = *whole;
     out->count = last - first + 1;
     TRY(NEW(t->mem, out->samples, out->count * SAMPLE_SIZE, t->err));
-    memcpy(out->samples, sample_of_piece(whole, first), out->count * SAMPLE_SIZE * sizeof(double));
+    memcpy(out->samples, subcurve_sample(whole, first), out->count * SAMPLE_SIZE * sizeof(double));
     for (size_t end = 0; end < 2; end++) {
         double parameter = end ? range.upper : range.lower;
-        if (fabs(end_of_piece(out, end)[0] - parameter) > near) {
-            piece_at(t, whole, parameter, end_of_piece(out, end));
+        if (fabs(subcurve_end(out, end)[0] - parameter) > near) {
+            subcurve_at(t, whole, parameter, subcurve_end(out, end));
         }
-        out->reach[end] = parameter == end_of_piece(whole, end)[0] ? whole->reach[end] : 0;
+        out->reach[end] = parameter == subcurve_end(whole, end)[0] ? whole->reach[end] : 0;
     }
     return STATUS_OK;
 }
 
-/* A point that is not over the face is beside its rim. */
+/* Guesses the parameters of a point on a face. If it is not over the face, it is beside an edge. */
 static void guess_foot(const trimmed_face *on, vec3 place, double width, double *uv) {
-    if (face_is_under(on, place, TWIN_WIDTHS * width, uv)) {
+    if (face_is_under(on, place, DUPLICATE_WIDTHS * width, uv)) {
         return;
     }
     const fat_arc *edge = fat_arcs_near(&on->edge, place, 0, CONTACT_WIDTHS * width);
@@ -178,8 +184,8 @@ static status put_sample(edge_sampler *s, const double *by_length) {
     return STATUS_OK;
 }
 
-/* Adds the samples after `a`, up to `b`. A step is halved until its cubic predicts its middle, and
- * those of its halves are then 16 times better. */
+/* Adds the samples after `a`, up to `b`. A step is halved until its cubic predicts its middle. The
+ * cubics of its halves are then 16 times better, of which a factor of 8 is claimed. */
 static status sample_step(edge_sampler *s, const double *a, const double *b, int halvings) {
     enum { MOST_HALVINGS = 12 };
     double middle[SAMPLE_SIZE];
@@ -205,7 +211,7 @@ static status sample_step(edge_sampler *s, const double *a, const double *b, int
     return put_sample(s, by_length[2]);
 }
 
-status piece_of_edge(const trimming *t, const edge_run *run, piece *out) {
+status subcurve_of_edge(const trimming *t, const edge_run *run, subcurve *out) {
     edge_sampler s = {t, run, .edge = run->fat_arcs};
     double width = 0;
     for (; s.edge < run->fat_arcs + run->count; s.edge++) {
@@ -215,17 +221,21 @@ status piece_of_edge(const trimming *t, const edge_run *run, piece *out) {
         to_arc_length(POINT_WIDTH, POINT_UV, ends[0], s.length, 1, ends[2]);
         TRY(put_sample(&s, ends[2]));
         TRY(sample_step(&s, ends[0], ends[1], 0));
-        width = fmax(width, TWIN_WIDTHS * s.edge->width);
+        width = fmax(width, DUPLICATE_WIDTHS * s.edge->width);
     }
-    *out = (piece){run->source,     s.samples.count / SAMPLE_SIZE, s.samples.at, s.error, width,
-                   .is_along = true};
+    *out = (subcurve){.source = run->source,
+                      .count = s.samples.count / SAMPLE_SIZE,
+                      .samples = s.samples.at,
+                      .error = s.error,
+                      .width = width,
+                      .is_along = true};
     return STATUS_OK;
 }
 
-status add_fat_arcs(const trimming *t, const piece *of, size_t owner, fat_arc_set *to) {
-    interval whole = range_of_piece(of);
+status add_fat_arcs(const trimming *t, const subcurve *of, size_t owner, fat_arc_set *to) {
+    interval whole = subcurve_range(of);
     for (size_t k = 0; k + 1 < of->count; k++) {
-        const double *a = sample_of_piece(of, k);
+        const double *a = subcurve_sample(of, k);
         const double *b = a + SAMPLE_SIZE;
         if (a[0] < b[0]) {
             vec3 velocities[2] = {place_of(a + 1 + POINT_WIDTH), place_of(b + 1 + POINT_WIDTH)};
@@ -242,33 +252,33 @@ status add_fat_arcs(const trimming *t, const piece *of, size_t owner, fat_arc_se
     return STATUS_OK;
 }
 
-status brushes_of_piece(const trimming *t, const fat_arc *path, size_t count,
-                        const fat_arc_set *others, size_t owners, proximity_list *out) {
+status proximities_of_subcurve(const trimming *t, const fat_arc *path, size_t count,
+                               const fat_arc_set *others, size_t owners, proximity_list *out) {
     TRY(find_proximities(t->mem, path, count, others, owners, out, t->err));
     for (proximity *next = out->at; next < out->at + out->count; next++) {
-        double blur = blur_of(t, next->width);
+        double longest_touch = tangency_length(t, next->width);
         interval held = next->curve_ends;
         if (held.lower > held.upper) {
             held.lower = held.upper = interval_middle(next->range);
         }
-        if (held.lower - next->range.lower > blur) {
+        if (held.lower - next->range.lower > longest_touch) {
             next->curve_ends.lower = next->range.lower;
         }
-        if (next->range.upper - held.upper > blur) {
+        if (next->range.upper - held.upper > longest_touch) {
             next->curve_ends.upper = next->range.upper;
         }
     }
     return STATUS_OK;
 }
 
-status index_pieces(const trimming *t, fat_arc_set *out) {
+status index_subcurves(const trimming *t, fat_arc_set *out) {
     *out = (fat_arc_set){0};
     for (size_t k = 0; k < t->outlines.fat_arcs.count; k++) {
         TRY(PUSH(t->mem, out->fat_arcs, t->err, t->outlines.fat_arcs.at[k]));
         out->fat_arcs.at[k].owner = 0;
     }
-    for (size_t p = 0; p < t->pieces.count; p++) {
-        TRY(add_fat_arcs(t, &t->pieces.at[p], p + 1, out));
+    for (size_t p = 0; p < t->subcurves.count; p++) {
+        TRY(add_fat_arcs(t, &t->subcurves.at[p], p + 1, out));
     }
     return fat_arcs_index(t->mem, out, t->err);
 }

@@ -1,15 +1,25 @@
-/* The leaves that are no charts: overlaps, singular points, poles, and what is undecided. */
+/* Groups the leaves that are not charts: overlaps, singular points, poles, and undecided regions.
+ * The thresholds here only decide how such leaves are grouped and named. None discards a curve. */
 #include "core/disjoint_sets.h"
 #include "geometry/intersect/intersect.h"
 
-/* A group of touching sheets is a point up to this share of the smaller model's size. */
+/* A group of touching subpatches is a point up to this fraction of the smaller model's size, and
+ * undecided if it is wider. The value is heuristic. It admits contact of the fourth order, whose
+ * leaves are about SMALL_SUBPATCH = 2^-8 of a patch, and which grouping widens twofold. */
 #define WIDEST_POINT 0x1p-6
 
-/* Sheets touch within 64 gaps, and bend on the scale of 256 small ones. So they may be as far from
- * their tangency as the root of this, times the gap and the small size. */
-#define BLUR 0x1p14
+/* At a distance d from a tangency, the height is about d^2 over the size of the patch, which is 256
+ * times `small`. Subpatches touch within TOUCHING_GAPS = 64 gaps. So they do out to d = sqrt(64 *
+ * 256 * gap * small), and this is the factor under that root. */
+#define TANGENCY_SPREAD 0x1p14
 
-void point_of_leaf(const strip *all, const leaf *of, const double *at, double *point) {
+/* A leaf is on a seam if it is within this many of its own half-widths of one. Leaves cluster
+ * around a seam or a pole several deep, and the one that stands for a group may be any of them.
+ * The value is heuristic: a larger one could hide a true self-contact beside a seam. */
+#define SEAM_REACH 8
+
+void point_of_leaf(const intersection_state *all, const pair_leaf *of, const double *at,
+                   double *point) {
     vec3 place = patch_evaluate(patch_of_pair(all->given, of->spans, 0), at).point;
     point[0] = place.x;
     point[1] = place.y;
@@ -18,7 +28,8 @@ void point_of_leaf(const strip *all, const leaf *of, const double *at, double *p
     patch_parameters(patch_of_pair(all->given, of->spans, 1), at + 2, point + POINT_ST);
 }
 
-bool is_on_seam(const strip *all, const leaf *of, const double *point, const double *error_bound) {
+bool is_on_seam(const intersection_state *all, const pair_leaf *of, const double *point,
+                const double *error_bound) {
     bool is_on_border[2] = {false, false};
     size_t faces[2] = {patch_of_pair(all->given, of->spans, 0)->shape,
                        patch_of_pair(all->given, of->spans, 1)->shape};
@@ -34,44 +45,46 @@ bool is_on_seam(const strip *all, const leaf *of, const double *point, const dou
     return all->given->count == 1 && (is_one_point || (is_on_border[0] && is_on_border[1]));
 }
 
-/* Around the part that its two sheets have in common. */
-static status bound_leaf(const strip *all, arena *mem, const leaf *of, box3 *out) {
+/* A box around what the leaf's two subpatches have in common. */
+static status bound_leaf(const intersection_state *all, arena *mem, const pair_leaf *of,
+                         box3 *out) {
     for (size_t which = 0; which < 2; which++) {
         const patch *whole = patch_of_pair(all->given, of->spans, which);
         double corners[2][2];
-        patch_parameters(whole, of->sheets.lower + 2 * which, corners[0]);
-        patch_parameters(whole, of->sheets.upper + 2 * which, corners[1]);
+        patch_parameters(whole, of->subpatches.lower + 2 * which, corners[0]);
+        patch_parameters(whole, of->subpatches.upper + 2 * which, corners[1]);
         interval range[2] = {{corners[0][0], corners[1][0]}, {corners[0][1], corners[1][1]}};
         const spline_model *model = all->given->models[MIN(which, all->given->count - 1)];
         patch part;
         TRY(patch_of(mem, &model->shapes.at[whole->shape], range, &part, all->bench->err));
-        box3 own = box3_widen(part.bounds, all->patches.pairs.at[of->sheets.owner].tiny);
+        box3 own = box3_widen(part.bounds, all->patches.pairs.at[of->subpatches.owner].tiny);
         box3 common = box3_of(vec3_max(own.lower, out->lower), vec3_min(own.upper, out->upper));
         *out = which == 0 ? own : box3_meet(own, *out) ? common : *out;
     }
     return STATUS_OK;
 }
 
-/* In a self-intersection, sheets that are on a seam or a pole are left out. */
-static bool is_seam_leaf(const strip *all, const leaf *of) {
+/* Whether a leaf of a self-intersection is on a seam or a pole, where it is no point of the
+ * answer. */
+static bool is_seam_leaf(const intersection_state *all, const pair_leaf *of) {
     double middle[POINT_WIDTH];
     double radius[POINT_WIDTH];
-    point_of_leaf(all, of, of->sheets.lower, middle);
-    point_of_leaf(all, of, of->sheets.upper, radius);
+    point_of_leaf(all, of, of->subpatches.lower, middle);
+    point_of_leaf(all, of, of->subpatches.upper, radius);
     for (size_t c = POINT_UV; c < POINT_WIDTH; c++) {
         radius[c] = 0.5 * (radius[c] - middle[c]);
         middle[c] += radius[c];
-        radius[c] *= 8;
+        radius[c] *= SEAM_REACH;
     }
     return is_on_seam(all, of, middle, radius);
 }
 
-static status list_leaves(const strip *all, bool takes_overlaps, leaf_groups *out) {
+static status list_leaves(const intersection_state *all, bool takes_overlaps, leaf_groups *out) {
     workbench *bench = all->bench;
     arena *scratch;
     TRY(arena_within(bench->mem, &scratch, bench->err));
-    for (const leaf *next = all->leaves; next < all->leaves + all->count; next++) {
-        pair_kind kind = next->sheets.kind;
+    for (const pair_leaf *next = all->leaves; next < all->leaves + all->count; next++) {
+        pair_kind kind = next->subpatches.kind;
         if (takes_overlaps ? kind != PAIR_OVERLAPPING : kind <= PAIR_OVERLAPPING) {
             continue;
         }
@@ -83,14 +96,16 @@ static status list_leaves(const strip *all, bool takes_overlaps, leaf_groups *ou
     return STATUS_OK;
 }
 
-static status copy_groups(const strip *all, const leaf_groups *groups, leaf_groups *out) {
+static status copy_groups(const intersection_state *all, const leaf_groups *groups,
+                          leaf_groups *out) {
     for (size_t g = 0; g < groups->count; g++) {
         TRY(PUSH(all->bench->mem, *out, all->bench->err, groups->at[g]));
     }
     return STATUS_OK;
 }
 
-static status index_groups(const strip *all, const leaf_groups *groups, box_tree *out) {
+static status index_groups(const intersection_state *all, const leaf_groups *groups,
+                           box_tree *out) {
     box3 *boxes;
     TRY(NEW(all->bench->mem, boxes, groups->count, all->bench->err));
     for (size_t g = 0; g < groups->count; g++) {
@@ -99,9 +114,13 @@ static status index_groups(const strip *all, const leaf_groups *groups, box_tree
     return box_tree_build(all->bench->mem, boxes, groups->count, out, all->bench->err);
 }
 
-/* Joins those that come within `reach` times their size of each other. Thousands meet at a pole, so
- * one that is inside the reach of another does not look for itself. */
-static status join_groups(const strip *all, double reach, leaf_groups *groups) {
+/* Joins the groups that come within `reach` times their size of each other. Thousands meet at a
+ * pole, so a group inside the reach of another makes no query of its own.
+ *
+ * The solver's grouping of cells would join other groups: it widens both boxes, in units of each
+ * axis, and widens them again as they grow. It also loses their order, which picks each group's
+ * leaf. */
+static status join_groups(const intersection_state *all, double reach, leaf_groups *groups) {
     box_tree tree;
     uint32_t *parents;
     TRY(index_groups(all, groups, &tree));
@@ -131,14 +150,16 @@ static status join_groups(const strip *all, double reach, leaf_groups *groups) {
     return STATUS_OK;
 }
 
-/* Charts near a singular point are barely determined, so its spot reaches well beyond its sheets.
- * That may join it to others. */
-static status widen_groups(const strip *all, leaf_groups *groups) {
+/* Widens each group by half its size, or to the spread of a tangency, and joins those that then
+ * meet. Charts near a singular point are barely determined, so its region must reach well beyond
+ * its leaves. */
+static status widen_groups(const intersection_state *all, leaf_groups *groups) {
     for (leaf_group *next = groups->at; next < groups->at + groups->count; next++) {
         double margin = next->kind == PAIR_UNDECIDED ? 0 : 0.5 * box3_extent(next->bounds);
-        const patch_pair *patches = &all->patches.pairs.at[next->member->sheets.owner];
-        double blur = next->kind == PAIR_TOUCHING ? sqrt(BLUR * patches->gap * patches->small) : 0;
-        next->bounds = box3_widen(next->bounds, fmax(margin, blur));
+        const patch_pair *patches = &all->patches.pairs.at[next->member->subpatches.owner];
+        double spread =
+            next->kind == PAIR_TOUCHING ? sqrt(TANGENCY_SPREAD * patches->gap * patches->small) : 0;
+        next->bounds = box3_widen(next->bounds, fmax(margin, spread));
     }
     for (size_t before = SIZE_MAX; groups->count < before;) {
         before = groups->count;
@@ -147,7 +168,8 @@ static status widen_groups(const strip *all, leaf_groups *groups) {
     return STATUS_OK;
 }
 
-static status add_spot(strip *all, const leaf_groups *members, leaf_group *group) {
+static status add_singular_region(intersection_state *all, const leaf_groups *members,
+                                  leaf_group *group) {
     workbench *bench = all->bench;
     const spline_case *given = all->given;
     double size = fmin(box3_extent(given->models[0]->bounds),
@@ -166,7 +188,7 @@ static status add_spot(strip *all, const leaf_groups *members, leaf_group *group
                  region_of(all, group->bounds, source_of_group(all, group))));
     } else {
         TRY(NEW(bench->mem, point, POINT_WIDTH, bench->err));
-        place_spot(all, members, group, point);
+        place_singular_point(all, members, group, point);
     }
     singular_region added = {box, point, .is_regular = group->kind < PAIR_TOUCHING,
                              .is_optional = is_seam,
@@ -174,8 +196,8 @@ static status add_spot(strip *all, const leaf_groups *members, leaf_group *group
     return PUSH(bench->mem, all->cover.singular_regions, bench->err, added);
 }
 
-/* Sheets that touch in or along an overlap, as around a pole, are a part of it. */
-status gather_spots(strip *all) {
+/* Subpatches that touch in or along an overlap, as around a pole, are a part of the overlap. */
+status find_singular_regions(intersection_state *all) {
     workbench *bench = all->bench;
     leaf_groups members = {0};
     leaf_groups groups = {0};
@@ -189,10 +211,15 @@ status gather_spots(strip *all) {
     size_t overlapping = parts->count;
     for (leaf_group *next = groups.at; next < groups.at + groups.count; next++) {
         bool is_border = next->kind != PAIR_UNDECIDED && is_in_overlap(all, next->bounds);
-        TRY(is_border ? PUSH(bench->mem, *parts, bench->err, *next)
-                      : add_spot(all, &members, next));
+        if (is_border) {
+            TRY(PUSH(bench->mem, *parts, bench->err, *next));
+        } else {
+            TRY(add_singular_region(all, &members, next));
+        }
     }
-    TRY(parts->count > overlapping ? index_groups(all, parts, &all->overlapping) : STATUS_OK);
+    if (parts->count > overlapping) {
+        TRY(index_groups(all, parts, &all->overlapping));
+    }
     TRY(copy_groups(all, parts, &all->overlaps));
     return join_groups(all, 0, &all->overlaps);
 }

@@ -1,20 +1,28 @@
-#include "geometry/intersect/atlas.h"
+#include "geometry/intersect/pair_table.h"
 
 #include "geometry/brep/faces.h"
 
-/* Of the largest coordinate: some hundred roundings of it. */
+/* The least gap, as a fraction of the largest coordinate. It is 2^10 unit roundoffs, so that it
+ * covers the rounding of Taylor models, which the kernels do not bound otherwise. */
 #define DEFAULT_GAP 0x1p-43
 
-/* Of the smaller patch. Near a point of contact of the fourth order, the height is within the
- * default gap over less than the first. */
-#define SMALL_SHEET 0x1p-8
-#define TINY_SHEET 0x1p-30
+/* `small` and `tiny` of a patch_pair, as fractions of the smaller patch. Around a point of contact
+ * of the fourth order, the height is within the default gap out to 2^(-43/4), or about 2^-11.
+ * SMALL_SUBPATCH is above that, so that such a point is not taken for a curve. TINY_SUBPATCH is a
+ * heuristic: it trades the size of the region around a pole against the depth of the search. */
+#define SMALL_SUBPATCH 0x1p-8
+#define TINY_SUBPATCH 0x1p-30
+
+/* The gap is at least this many error bounds of the two patches, so that rounding separates
+ * nothing. A tiny subpatch is at least TINY_GAPS gaps, since no test can decide one that is about a
+ * gap. */
+enum { GAP_ERROR_BOUNDS = 4, TINY_GAPS = 256 };
 
 const patch *patch_of_pair(const spline_case *given, span_pair spans, size_t which) {
     return &given->models[MIN(which, given->count - 1)]->features.at[spans.of[which]];
 }
 
-double gap_of(const spline_case *given) {
+double intersection_gap(const spline_case *given) {
     double gap = fmax(given->gap, DEFAULT_GAP * given->magnitude);
     for (size_t k = 0; k < given->count && given->gap == 0; k++) {
         gap = given->models[k]->faces ? fmax(gap, given->models[k]->faces->rounding) : gap;
@@ -48,8 +56,8 @@ static status put_coefficients(buffer *to, const patch *added, error *err) {
     return buffer_check(to, err);
 }
 
-static status add_patch(workbench *bench, atlas *to, const spline_model *model, const patch *added,
-                        uint32_t *out) {
+static status add_patch(workbench *bench, pair_table *to, const spline_model *model,
+                        const patch *added, uint32_t *out) {
     size_t index;
     TRY(key_set_add(to->known, (const void *)&added, sizeof(const patch *), &index, bench->err));
     *out = (uint32_t)index;
@@ -78,13 +86,13 @@ static void link_patches(const patch *first, const patch *second, patch_pair *ou
     }
 }
 
-status atlas_add(workbench *bench, atlas *to, const spline_case *given, span_pair spans) {
+status pair_table_add(workbench *bench, pair_table *to, const spline_case *given, span_pair spans) {
     if (!to->known) {
         TRY(key_set_new(bench->mem, 1, &to->known, bench->err));
         TRY(buffer_new(bench->mem, 1, &to->coefficients, bench->err));
     }
     const patch *both[2] = {patch_of_pair(given, spans, 0), patch_of_pair(given, spans, 1)};
-    patch_pair added = {.edge_gap = has_trims(given) ? gap_of(given) : 0,
+    patch_pair added = {.edge_gap = has_trims(given) ? intersection_gap(given) : 0,
                         .tolerance = given->tolerance};
     TRY(add_patch(bench, to, given->models[0], both[0], &added.patch[0]));
     TRY(add_patch(bench, to, given->models[given->count - 1], both[1], &added.patch[1]));
@@ -94,23 +102,23 @@ status atlas_add(workbench *bench, atlas *to, const spline_case *given, span_pai
     double size = fmin(box3_extent(both[0]->bounds), box3_extent(both[1]->bounds));
     double rounding =
         to->patches.at[added.patch[0]].error_bound + to->patches.at[added.patch[1]].error_bound;
-    added.gap = fmax(gap_of(given), 4 * rounding);
-    added.small = SMALL_SHEET * size;
-    added.tiny = fmax(TINY_SHEET * size, 256 * added.gap);
+    added.gap = fmax(intersection_gap(given), GAP_ERROR_BOUNDS * rounding);
+    added.small = SMALL_SUBPATCH * size;
+    added.tiny = fmax(TINY_SUBPATCH * size, TINY_GAPS * added.gap);
     return PUSH(bench->mem, to->pairs, bench->err, added);
 }
 
-patch_tables atlas_on_host(const atlas *all) {
+patch_tables pair_table_on_host(const pair_table *all) {
     const vec4 *coefficients = all->known ? (const vec4 *)all->coefficients->data : NULL;
     return (patch_tables){all->patches.at, coefficients, all->pairs.at};
 }
 
-status atlas_upload(workbench *bench, atlas *all) {
+status pair_table_upload(workbench *bench, pair_table *all) {
     if (!all->known) {
         return STATUS_OK;
     }
     patch_tables *tables = &all->on_device;
-    *tables = atlas_on_host(all);
+    *tables = pair_table_on_host(all);
     TRY(DEVICE_MAP(bench->dev, bench->mem, tables->patches, all->patches.count, bench->err));
     TRY(DEVICE_MAP(bench->dev, bench->mem, tables->pairs, all->pairs.count, bench->err));
     return device_map(bench->dev, bench->mem, all->coefficients->size,

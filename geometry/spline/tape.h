@@ -1,4 +1,4 @@
-/* The state of an algebra, and its two primitive steps. Private to geometry/spline/. */
+/* The tape on which an algebra records its operations. Private to geometry/spline/. */
 #pragma once
 
 #include "core/key_set.h"
@@ -8,10 +8,10 @@ typedef struct {
     exponent of[ALGEBRA_MAX_AXES];
 } monomial;
 
-/* The first two tensors. The second is never multiplied by. */
+/* The constants 0 and 1 are the first two tensors. A product with 1 is never recorded. */
 enum { TENSOR_ZERO, TENSOR_ONE };
 
-/* A pair that is added to coefficient `term` of the tensor being made. */
+/* A product of two slots that is added to coefficient `term` of the tensor being made. */
 typedef struct {
     uint32_t term;
     algebra_pair pair;
@@ -45,7 +45,7 @@ tensor record_input(algebra *f, const monomial *terms, size_t count, size_t firs
 void add_multiple(algebra *f, monomial term, double factor, uint32_t from);
 void add_product(algebra *f, monomial term, uint32_t left, uint32_t right);
 
-/* Makes that tensor. The step has its kind, its operands and its gain. */
+/* Ends the tensor being made. The caller has set the step's kind, operands and gain. */
 tensor record_step(algebra *f, algebra_step step);
 
 #define EACH_SLOT(s, f, a)                                                                         \

@@ -1,8 +1,9 @@
-#include "geometry/spline/recorder.h"
+#include "geometry/spline/tape.h"
 
 #include <string.h>
 
-/* Of one statement: a second of recording, and a fifth of one for each instance. */
+/* The most products on one tape. They take a second to record, and a fifth of a second to replay
+ * for each instance. */
 enum { MOST_PAIRS = 1 << 24 };
 
 /* Until the coefficients are counted, slots of constants are numbered from here. */
@@ -80,6 +81,8 @@ tensor record_step(algebra *f, algebra_step step) {
         RECORD(f, mem, pairs, (algebra_pair){0});
     }
     bool is_zero = f->terms.count == 0 || f->outcome != STATUS_OK;
+    /* A sum of n rounded products errs by at most n u / (1 - n u) of the sum of their magnitudes.
+     * With n up to MOST_PAIRS, 1.01 (n + 1) u is above that. */
     step.rounding = is_zero ? 0 : 1.01 * UNIT_ROUNDOFF * (sort_contributions(f, step.first) + 1);
     f->contributions.count = 0;
     key_set_clear(&f->terms);
@@ -101,7 +104,7 @@ static status list_support(algebra *f, const algebra_step *step, size_t unknowns
     return STATUS_OK;
 }
 
-static status finish(algebra *f, compiled_statement *out) {
+static status finish(algebra *f, compiled_equations *out) {
     system_supports outline = {.equations = f->required[0].count};
     for (size_t i = 0; i < f->required[1].count; i++) {
         RECORD(f, mem, required[0], f->required[1].at[i]);
@@ -136,14 +139,14 @@ static status finish(algebra *f, compiled_statement *out) {
 }
 
 /* The first two inputs of every instance are 0 and 1. */
-status algebra_compile(arena *mem, statement *stated, const patch_signature *forms, size_t count,
-                       compiled_statement *out, error *err) {
+status algebra_compile(arena *mem, equation_builder *builder, const patch_signature *forms,
+                       size_t count, compiled_equations *out, error *err) {
     arena scratch = {0};
     algebra f = {mem, &scratch, forms, .input_count = 2, .err = err};
     record_input(&f, NULL, 0, 0, 0);
     record_input(&f, &(monomial){{0}}, 1, 1, 0);
     if (f.outcome == STATUS_OK) {
-        stated(&f, forms, count);
+        builder(&f, forms, count);
     }
     status outcome = finish(&f, out);
     key_set_free(&f.terms);

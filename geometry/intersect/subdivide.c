@@ -1,37 +1,37 @@
-/* The search for the strip in which two surfaces meet. Each level cuts a pair up to sixteen ways,
+/* The subdivision search, breadth first. Each level cuts a pair of subpatches up to sixteen ways,
  * and the pairs of all cases share its launches. */
 #include "geometry/intersect/intersect.h"
-#include "kernels/intersect/forms.h"
+#include "kernels/intersect/taylor_model.h"
 #include "node/arrays.h"
+#include <assert.h>
 
 enum {
-    TRIALS_AT_ONCE = 1 << 15,
-    /* A level with more pairs than this goes on in two parts, each with its own pairs of patches.
-     */
+    CANDIDATES_AT_ONCE = 1 << 15,
+    /* A level with more pairs than this is searched in two halves, which bounds the memory. */
     WIDEST_LEVEL = 1 << 15,
-    /* What is left of one pair of patches beyond these is undecided. */
+    /* A pair of patches is undecided if it alone has more open pairs than this, or goes deeper. */
     WIDEST_OWN_LEVEL = 1 << 16,
     DEEPEST_LEVEL = 96,
 };
 
 typedef struct {
     workbench *bench;
-    atlas patches;
+    pair_table patches;
     LIST(pair_source) sources; /* by owner */
     buffer *leaves;
-    buffer *sheets, *trials; /* of the next launches */
-} searcher;
+    buffer *subpatches, *candidates; /* for the next launches */
+} pair_search;
 
-/* Adds the parts of one sheet of a pair, and returns how many. */
-static uint32_t add_sheets(searcher *s, const sheet_pair *pair, size_t which) {
+/* Adds the children of one subpatch of a pair, and returns their number. */
+static uint32_t add_subpatches(pair_search *s, const subpatch_pair *pair, size_t which) {
     unsigned cuts = pair->cuts >> 2 * which & 3;
-    sheet parts[4];
+    subpatch parts[4];
     uint32_t count = 0;
     for (unsigned child = 0; child < 4; child++) {
         if (child & ~cuts) {
             continue;
         }
-        sheet *next = &parts[count++];
+        subpatch *next = &parts[count++];
         next->patch = s->patches.pairs.at[pair->owner].patch[which];
         for (size_t a = 0; a < 2; a++) {
             interval range = {pair->lower[2 * which + a], pair->upper[2 * which + a]};
@@ -39,82 +39,83 @@ static uint32_t add_sheets(searcher *s, const sheet_pair *pair, size_t which) {
             next->upper[a] = (cuts & ~child) >> a & 1 ? interval_middle(range) : range.upper;
         }
     }
-    buffer_put(s->sheets, parts, count * sizeof *parts);
+    buffer_put(s->subpatches, parts, count * sizeof *parts);
     return count;
 }
 
-/* A sheet that is paired with itself gives each two of its parts once. */
-static void add_trials(searcher *s, const sheet_pair *pair) {
+/* Adds the pairs of children. A subpatch that is paired with itself gives each two of them once. */
+static void add_candidates(pair_search *s, const subpatch_pair *pair) {
     const uint32_t *patches = s->patches.pairs.at[pair->owner].patch;
     bool is_itself = s->patches.pairs.at[pair->owner].is_linked && patches[0] == patches[1];
     for (size_t a = 0; a < 2; a++) {
         is_itself &= pair->lower[a] == pair->lower[2 + a] && pair->upper[a] == pair->upper[2 + a];
     }
-    uint32_t first = (uint32_t)(s->sheets->size / sizeof(sheet));
-    uint32_t second = first + add_sheets(s, pair, 0);
-    uint32_t count = add_sheets(s, pair, 1);
-    pair_trial trials[16];
+    uint32_t first = (uint32_t)(s->subpatches->size / sizeof(subpatch));
+    uint32_t second = first + add_subpatches(s, pair, 0);
+    uint32_t count = add_subpatches(s, pair, 1);
+    pair_candidate candidates[16];
     size_t made = 0;
     for (uint32_t a = first; a < second; a++) {
         for (uint32_t b = is_itself ? a - first : 0; b < count; b++) {
-            trials[made++] = (pair_trial){pair->owner, {a, second + b}};
+            candidates[made++] = (pair_candidate){pair->owner, {a, second + b}};
         }
     }
-    buffer_put(s->trials, trials, made * sizeof *trials);
+    buffer_put(s->candidates, candidates, made * sizeof *candidates);
 }
 
 /* Appends the pairs that stay open to `open`, and the others that are not apart to the leaves. */
-static status run_trials(searcher *s, arena *mem, buffer *open) {
+static status classify_candidates(pair_search *s, arena *mem, buffer *open) {
     device *dev = s->bench->dev;
     error *err = s->bench->err;
-    size_t sheets = s->sheets->size / sizeof(sheet);
-    size_t trials = s->trials->size / sizeof(pair_trial);
-    TRY(buffer_check(s->sheets, err));
-    TRY(buffer_check(s->trials, err));
-    form_args forming = {s->patches.on_device, (const sheet *)s->sheets->data,
-                         .count = (uint32_t)sheets};
-    TRY(DEVICE_MAP(dev, mem, forming.sheets, sheets, err));
-    TRY(DEVICE_NEW(dev, mem, forming.forms, sheets, err));
-    launch work = {KERNEL_form_sheets, &forming, sheets,
-                   .scratch_slots = form_slots(s->patches.degree)};
+    size_t subpatches = s->subpatches->size / sizeof(subpatch);
+    size_t candidates = s->candidates->size / sizeof(pair_candidate);
+    TRY(buffer_check(s->subpatches, err));
+    TRY(buffer_check(s->candidates, err));
+    taylor_args modelling = {s->patches.on_device, (const subpatch *)s->subpatches->data,
+                             .count = (uint32_t)subpatches};
+    TRY(DEVICE_MAP(dev, mem, modelling.subpatches, subpatches, err));
+    TRY(DEVICE_NEW(dev, mem, modelling.taylor, subpatches, err));
+    launch work = {KERNEL_build_taylor_models, &modelling, subpatches,
+                   .scratch_slots = taylor_slots(s->patches.degree)};
     TRY(device_launch(dev, work, err));
 
-    judge_args judging = {forming.tables, forming.sheets, forming.forms,
-                          .trials = (const pair_trial *)s->trials->data};
+    classify_pairs_args classifying = {modelling.tables, modelling.subpatches, modelling.taylor,
+                                       .candidates = (const pair_candidate *)s->candidates->data};
     selection kept;
-    TRY(DEVICE_MAP(dev, mem, judging.trials, trials, err));
-    TRY(DEVICE_NEW(dev, mem, judging.pairs, trials, err));
-    TRY(DEVICE_NEW(dev, mem, judging.is_kept, trials, err));
-    TRY(device_launch(dev, (launch){KERNEL_judge_pairs, &judging, trials, .heavy = true}, err));
-    TRY(select_flagged(dev, mem, judging.is_kept, trials, &kept, err));
+    TRY(DEVICE_MAP(dev, mem, classifying.candidates, candidates, err));
+    TRY(DEVICE_NEW(dev, mem, classifying.pairs, candidates, err));
+    TRY(DEVICE_NEW(dev, mem, classifying.is_kept, candidates, err));
+    TRY(device_launch(dev, (launch){KERNEL_classify_pairs, &classifying, candidates, .heavy = true},
+                      err));
+    TRY(select_flagged(dev, mem, classifying.is_kept, candidates, &kept, err));
 
-    pair_gather_args gathering = {judging.pairs, .chosen = kept.at};
+    pair_gather_args gathering = {classifying.pairs, .chosen = kept.at};
     TRY(DEVICE_NEW(dev, mem, gathering.to, kept.count, err));
     TRY(DEVICE_LAUNCH(dev, gather_pairs, &gathering, kept.count, err));
     TRY(DEVICE_FETCH(dev, mem, gathering.to, kept.count, err));
-    for (const sheet_pair *next = gathering.to; next < gathering.to + kept.count; next++) {
+    for (const subpatch_pair *next = gathering.to; next < gathering.to + kept.count; next++) {
         buffer_put(next->kind == PAIR_OPEN ? open : s->leaves, next, sizeof *next);
     }
     return buffer_check(open, err);
 }
 
-static status search_level(searcher *s, const sheet_pair *pairs, size_t count, buffer *open) {
+static status search_level(pair_search *s, const subpatch_pair *pairs, size_t count, buffer *open) {
     for (size_t i = 0; i < count;) {
-        s->sheets->size = s->trials->size = 0;
-        while (i < count && s->trials->size < TRIALS_AT_ONCE * sizeof(pair_trial)) {
-            add_trials(s, &pairs[i++]);
+        s->subpatches->size = s->candidates->size = 0;
+        while (i < count && s->candidates->size < CANDIDATES_AT_ONCE * sizeof(pair_candidate)) {
+            add_candidates(s, &pairs[i++]);
         }
         arena mem = {0};
-        status outcome = run_trials(s, &mem, open);
+        status outcome = classify_candidates(s, &mem, open);
         arena_free(&mem);
         TRY(outcome);
     }
     return STATUS_OK;
 }
 
-/* One leaf stands for all the pairs of an owner. */
-static void give_up(searcher *s, const sheet_pair *pairs, size_t count) {
-    sheet_pair hull = pairs[0];
+/* Replaces the open pairs of each owner by one undecided leaf, their hull. */
+static void give_up(pair_search *s, const subpatch_pair *pairs, size_t count) {
+    subpatch_pair hull = pairs[0];
     for (size_t i = 1; i <= count; i++) {
         if (i == count || pairs[i].owner != hull.owner) {
             hull.kind = PAIR_UNDECIDED;
@@ -128,11 +129,13 @@ static void give_up(searcher *s, const sheet_pair *pairs, size_t count) {
     }
 }
 
-/* Pairs are in order of owner, and those of one owner stay together. */
-static status search_from(searcher *s, const sheet_pair *pairs, size_t count, size_t level) {
+/* Searches on from one level. The pairs are in order of owner, and those of one owner stay
+ * together. */
+static status search_from(pair_search *s, const subpatch_pair *pairs, size_t count, size_t level) {
     if (count == 0) {
         return STATUS_OK;
     }
+    assert(pairs[0].owner <= pairs[count - 1].owner);
     uint32_t middle = pairs[0].owner + (pairs[count - 1].owner - pairs[0].owner + 1) / 2;
     if (count > WIDEST_LEVEL && middle > pairs[0].owner) {
         size_t half = 0;
@@ -150,18 +153,19 @@ static status search_from(searcher *s, const sheet_pair *pairs, size_t count, si
     status outcome = search_level(s, pairs, count, &open);
     if (outcome == STATUS_OK) {
         outcome =
-            search_from(s, (const sheet_pair *)open.data, open.size / sizeof *pairs, level + 1);
+            search_from(s, (const subpatch_pair *)open.data, open.size / sizeof *pairs, level + 1);
     }
     buffer_free(&open);
     return outcome;
 }
 
-/* In order of owner, since the order in which owners were searched depends on their company. */
-static status report_in_order(searcher *s) {
-    const sheet_pair *all = (const sheet_pair *)s->leaves->data;
+/* Writes the leaves in order of owner. The order in which they were found depends on the other
+ * cases in the search. */
+static status report_in_order(pair_search *s) {
+    const subpatch_pair *all = (const subpatch_pair *)s->leaves->data;
     size_t count = s->leaves->size / sizeof *all;
     size_t *next;
-    sheet_pair *sorted;
+    subpatch_pair *sorted;
     TRY(buffer_check(s->leaves, s->bench->err));
     TRY(NEW(s->bench->mem, next, s->sources.count + 1, s->bench->err));
     TRY(NEW(s->bench->mem, sorted, count, s->bench->err));
@@ -178,22 +182,22 @@ static status report_in_order(searcher *s) {
 }
 
 status find_strip(workbench *bench, const share *shares, size_t count) {
-    searcher s = {.bench = bench};
-    LIST(sheet_pair) wholes = {0};
+    pair_search s = {.bench = bench};
+    LIST(subpatch_pair) wholes = {0};
     for (const share *next = shares; next < shares + count; next++) {
         for (size_t k = 0; k < next->count; k++) {
             span_pair spans = ((const span_pair *)next->keys)[k];
-            sheet_pair whole = {
+            subpatch_pair whole = {
                 (uint32_t)wholes.count, PAIR_OPEN, .lower = {-1, -1, -1, -1}, {1, 1, 1, 1}};
-            TRY(atlas_add(bench, &s.patches, next->given, spans));
+            TRY(pair_table_add(bench, &s.patches, next->given, spans));
             TRY(PUSH(bench->mem, s.sources, bench->err, (pair_source){spans, next->found}));
             TRY(PUSH(bench->mem, wholes, bench->err, whole));
         }
     }
-    TRY(atlas_upload(bench, &s.patches));
+    TRY(pair_table_upload(bench, &s.patches));
     TRY(buffer_new(bench->mem, 1, &s.leaves, bench->err));
-    TRY(buffer_new(bench->mem, 1, &s.sheets, bench->err));
-    TRY(buffer_new(bench->mem, 1, &s.trials, bench->err));
+    TRY(buffer_new(bench->mem, 1, &s.subpatches, bench->err));
+    TRY(buffer_new(bench->mem, 1, &s.candidates, bench->err));
     device_begin_stage(bench->dev, "search");
     TRY(search_from(&s, wholes.at, wholes.count, 0));
     return report_in_order(&s);

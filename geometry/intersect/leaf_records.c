@@ -1,5 +1,5 @@
-/* What a task reports of a case: each leaf, and after it its arcs with their samples. The arcs of
- * all the task's cases share their launches. */
+/* The records of the search: each leaf, and after it its arcs with their samples. The arcs of all
+ * cases share their launches. */
 #include <string.h>
 
 #include "geometry/intersect/intersect.h"
@@ -12,26 +12,29 @@ enum {
     LEAST_ROOM = 1 << 14,
 };
 
-/* A chart has one arc. A leaf that abuts has one along each of its sides. */
-unsigned arcs_of_leaf(const sheet_pair *of) {
+/* A chart has one arc. An abutting leaf has one along each of its sides. */
+unsigned arcs_of_leaf(const subpatch_pair *of) {
     return of->kind <= PAIR_TANGENT ? 1 : of->kind == PAIR_ABUTTING ? of->sides : 0;
 }
 
-typedef LIST(sheet_pair) chart_list;
+typedef LIST(subpatch_pair) chart_list;
 
-static status add_charts(arena *mem, sheet_pair own, chart_list *to, error *err) {
+static status add_charts(arena *mem, subpatch_pair own, chart_list *to, error *err) {
     unsigned arcs = arcs_of_leaf(&own);
     for (unsigned side = 0; arcs >> side; side++) {
         if (own.kind == PAIR_ABUTTING) {
             own.sides = (uint8_t)(1 << side);
             own.free_axis = (uint8_t)(1 - side / 2);
         }
-        TRY(arcs >> side & 1 ? PUSH(mem, *to, err, own) : STATUS_OK);
+        if (arcs >> side & 1) {
+            TRY(PUSH(mem, *to, err, own));
+        }
     }
     return STATUS_OK;
 }
 
-/* An arc gives up when the pool is full, so it is not known how much more would do. */
+/* Samples the arcs, with a larger pool each time until they all fit. An arc stops when the pool is
+ * full, so the size that is needed is not known. */
 static status fill_pool(device *dev, arena *mem, sampling_args *args, size_t count, error *err) {
     arena *pool;
     TRY(arena_within(mem, &pool, err));
@@ -47,7 +50,7 @@ static status fill_pool(device *dev, arena *mem, sampling_args *args, size_t cou
     return STATUS_OK;
 }
 
-/* Gives their arcs, one after another. */
+/* Samples the charts. `out` gets their arcs, one after another. */
 static status sample_charts(const leaf_report *all, arena *mem, chart_list charts,
                             const double **out) {
     device *dev = all->bench->dev;
@@ -67,7 +70,7 @@ static status sample_charts(const leaf_report *all, arena *mem, chart_list chart
 }
 
 /* The doubles that the arcs of a leaf take, from `first` on. */
-static size_t size_of_arcs(const sheet_pair *of, const double *first) {
+static size_t size_of_arcs(const subpatch_pair *of, const double *first) {
     size_t size = 0;
     for (unsigned arcs = arcs_of_leaf(of); arcs; arcs &= arcs - 1) {
         size += size_of_arc((const arc_head *)(first + size));
@@ -75,7 +78,7 @@ static size_t size_of_arcs(const sheet_pair *of, const double *first) {
     return size;
 }
 
-/* Reports leaves from `*next` on, as many as one launch takes. */
+/* Writes the records of the leaves from `*next` on, as many as one launch takes. */
 static status report_some(const leaf_report *all, arena *mem, size_t *next) {
     chart_list charts = {0};
     size_t end = *next;
@@ -84,9 +87,11 @@ static status report_some(const leaf_report *all, arena *mem, size_t *next) {
     }
     const double none = 0;
     const double *arcs = &none;
-    TRY(charts.count > 0 ? sample_charts(all, mem, charts, &arcs) : STATUS_OK);
+    if (charts.count > 0) {
+        TRY(sample_charts(all, mem, charts, &arcs));
+    }
     for (; *next < end; ++*next) {
-        const sheet_pair *own = &all->leaves[*next];
+        const subpatch_pair *own = &all->leaves[*next];
         const pair_source *source = &all->sources[own->owner];
         size_t size = size_of_arcs(own, arcs);
         buffer_put(source->found, &source->spans, sizeof source->spans);
@@ -108,13 +113,13 @@ status report_leaves(const leaf_report *all) {
     return STATUS_OK;
 }
 
-status read_leaves(workbench *bench, byte_view found, leaf_list *out) {
+status read_leaves(workbench *bench, byte_view found, pair_leaf_list *out) {
     while (found.size > 0) {
-        leaf next;
+        pair_leaf next;
         bytes_get(&found, &next.spans, sizeof next.spans);
-        bytes_get(&found, &next.sheets, sizeof next.sheets);
+        bytes_get(&found, &next.subpatches, sizeof next.subpatches);
         next.arcs = (double *)found.data;
-        bytes_take(&found, size_of_arcs(&next.sheets, next.arcs) * sizeof(double));
+        bytes_take(&found, size_of_arcs(&next.subpatches, next.arcs) * sizeof(double));
         TRY(PUSH(bench->mem, *out, bench->err, next));
     }
     return bytes_check(&found, bench->err);

@@ -1,16 +1,13 @@
-/* A rim that lies on a face of the other model is a part of the answer. The search misses it if
- * that face passes through a gap which the file has between its own. So such rims are found
+/* An edge that lies on a face of the other model is a part of the intersection. The search misses
+ * it if that face passes through the gap between the edge's own two faces, so such edges are found
  * directly. */
 #include "geometry/trimming/trimmed.h"
 
-/* The height of a rim over a face is analytic, and so is taken to be nil if it is at these places.
- */
+/* The height of a fat arc over a face is analytic, so it is taken to be zero all along if it is at
+ * these places of [-1,1]. */
 static const double PROBES[] = {0, -0.9, 0.9, -0.45, 0.45};
 
-/* Where faces lean less than this against each other, their curve may be far from such a rim. */
-#define STEEP_SINE 0.125
-
-/* A width is twice the gap that was measured. */
+/* Whether a fat arc lies on a face, to within the measured gap, which is half its width. */
 static bool lies_on(const fat_arc *edge, const trimmed_face *other) {
     for (size_t k = 0; k < COUNT_OF(PROBES); k++) {
         vec3 place = fat_arc_at(edge, interval_at(edge->range, PROBES[k]), NULL);
@@ -26,20 +23,21 @@ typedef struct {
     trimming *t;
     arena *scratch;
     size_t which;
-    /* By face of the other model: the last wire that was tried on it, and its last contact + 1. */
+    /* By face of the other model: the last fat arc that was tried on it, and its last contact + 1.
+     */
     const fat_arc **tried;
     size_t *latest;
-} inspector;
+} contact_search;
 
-static status add_contact(const inspector *in, const trimmed_face *own, const trimmed_face *other,
-                          const fat_arc *part) {
+static status add_contact(const contact_search *in, const trimmed_face *own,
+                          const trimmed_face *other, const fat_arc *part) {
     trimming *t = in->t;
     size_t *latest = &in->latest[other->index];
-    contact *last = *latest > 0 ? &t->contacts.at[*latest - 1] : NULL;
+    edge_contact *last = *latest > 0 ? &t->contacts.at[*latest - 1] : NULL;
     if (!last || last->faces[in->which] != own->index ||
         vec3_distance(last->fat_arcs.at[last->fat_arcs.count - 1].ends[1], part->ends[0]) >
             t->gap) {
-        contact added = {in->which, .faces = {own->index, own->index}};
+        edge_contact added = {in->which, .faces = {own->index, own->index}};
         added.faces[1 - in->which] = other->index;
         TRY(PUSH(t->mem, t->contacts, t->err, added));
         *latest = t->contacts.count;
@@ -50,7 +48,7 @@ static status add_contact(const inspector *in, const trimmed_face *own, const tr
     return PUSH(t->mem, last->fat_arcs, t->err, *part);
 }
 
-static status try_fat_arc(const inspector *in, const trimmed_face *own, const fat_arc *edge) {
+static status try_fat_arc(const contact_search *in, const trimmed_face *own, const fat_arc *edge) {
     trimming *t = in->t;
     const spline_model *model = t->all->given->models[1 - in->which];
     for (size_t cursor = 0, k; box_tree_next(&model->tree, edge->bounds, &cursor, &k);) {
@@ -63,15 +61,16 @@ static status try_fat_arc(const inspector *in, const trimmed_face *own, const fa
         TRY(face_trace_edge(t->mem, other, t->gap, t->err));
         TRY(split_edge(in->scratch, edge, other, &parts, t->err));
         for (edge_part *next = parts.at; next < parts.at + parts.count; next++) {
-            TRY(lies_on(&next->along, other) ? add_contact(in, own, other, &next->along)
-                                             : STATUS_OK);
+            if (lies_on(&next->along, other)) {
+                TRY(add_contact(in, own, other, &next->along));
+            }
         }
         arena_free(in->scratch);
     }
     return STATUS_OK;
 }
 
-static status try_edges(inspector *in) {
+static status try_edges(contact_search *in) {
     trimming *t = in->t;
     const spline_model *other = t->all->given->models[1 - in->which];
     TRY(HAVE(in->tried = arena_alloc(t->mem, other->shapes.count, sizeof(fat_arc *)), t->err));
@@ -89,15 +88,15 @@ static status try_edges(inspector *in) {
     return STATUS_OK;
 }
 
-status find_contacts(trimming *t) {
-    inspector in = {t, .which = 0};
+status find_edge_contacts(trimming *t) {
+    contact_search in = {t, .which = 0};
     TRY(arena_within(t->mem, &in.scratch, t->err));
     for (; in.which < 2; in.which++) {
         TRY(try_edges(&in));
     }
     size_t kept = 0;
     for (size_t k = 0; k < t->contacts.count; k++) {
-        contact own = t->contacts.at[k];
+        edge_contact own = t->contacts.at[k];
         t->contacts.at[kept] = own;
         kept += !is_only_touch(t, own.length, own.width);
     }
@@ -105,8 +104,8 @@ status find_contacts(trimming *t) {
     return STATUS_OK;
 }
 
-leaf leaf_of_contact(const trimming *t, const contact *of) {
-    leaf made = {.sheets.kind = PAIR_CROSSING};
+pair_leaf leaf_of_contact(const trimming *t, const edge_contact *of) {
+    pair_leaf made = {.subpatches.kind = PAIR_CROSSING};
     for (size_t which = 0; which < 2; which++) {
         const trimmed_face *own = &t->faces[which][of->faces[which]];
         made.spans.of[which] = (uint32_t)(own->spans - own->model->features.at);
@@ -116,8 +115,8 @@ leaf leaf_of_contact(const trimming *t, const contact *of) {
 
 status add_steep_contacts(trimming *t) {
     for (size_t k = 0; k < t->contacts.count; k++) {
-        const contact *own = &t->contacts.at[k];
-        edge_run run = {SIDES * (t->all->count + k), own->which, own->fat_arcs.at,
+        const edge_contact *own = &t->contacts.at[k];
+        edge_run run = {SOURCES_PER_LEAF * (t->all->count + k), own->which, own->fat_arcs.at,
                         own->fat_arcs.count};
         double sine = 1;
         for (const fat_arc *next = run.fat_arcs; next < run.fat_arcs + run.count; next++) {
@@ -125,32 +124,35 @@ status add_steep_contacts(trimming *t) {
             sine = fmin(sine, sample_on_edge(t, &run, next, interval_middle(next->range), sample));
         }
         if (sine >= STEEP_SINE) {
-            piece added;
-            TRY(piece_of_edge(t, &run, &added));
+            subcurve added;
+            TRY(subcurve_of_edge(t, &run, &added));
             added.width = fmax(added.width, own->width / sine);
-            TRY(PUSH(t->mem, t->pieces, t->err, added));
+            TRY(PUSH(t->mem, t->subcurves, t->err, added));
         }
     }
     return STATUS_OK;
 }
 
-/* A point of contact accounts for as much of a rim as stays within its width of the face. */
+/* A point of contact accounts for as much of an edge as stays within its width of the face. */
 static bool is_accounted_for(const trimming *t, const fat_arc *edge, const fat_arc_set *found) {
     vec3 middle = fat_arc_at(edge, interval_middle(edge->range), NULL);
     bool is_known = fat_arcs_near(found, middle, PROXIMITY_WIDTHS, CONTACT_WIDTHS * edge->width);
-    for (size_t k = 0; k < t->landmarks.count && !is_known; k++) {
-        const landmark *next = &t->landmarks.at[k];
+    for (size_t k = 0; k < t->vertices.count && !is_known; k++) {
+        const curve_vertex *next = &t->vertices.at[k];
         is_known = vec3_distance(place_of(next->point), middle) <= next->radius + edge->width;
     }
     return is_known;
 }
 
 status check_contacts(trimming *t, const fat_arc_set *found) {
-    for (const contact *own = t->contacts.at; own < t->contacts.at + t->contacts.count; own++) {
+    for (const edge_contact *own = t->contacts.at; own < t->contacts.at + t->contacts.count;
+         own++) {
         for (const fat_arc *next = own->fat_arcs.at; next < own->fat_arcs.at + own->fat_arcs.count;
              next++) {
             face_region missed = {next->bounds, {own->faces[0], own->faces[1]}};
-            TRY(is_accounted_for(t, next, found) ? STATUS_OK : add_undecided(t, missed));
+            if (!is_accounted_for(t, next, found)) {
+                TRY(add_undecided(t, missed));
+            }
         }
     }
     return STATUS_OK;

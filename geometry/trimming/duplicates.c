@@ -1,53 +1,57 @@
-/* What several pairs of faces have in common is kept for the first. What is in or along an
- * overlap is a part of that. */
+/* Removes duplicates. A curve that several pairs of faces have in common is kept for the first
+ * pair. A curve or a point that is in or along an overlap is a part of the overlap. */
 #include "geometry/trimming/trimmed.h"
 
-static bool is_in_overlaps(const trimming *t, const piece *of) {
+static bool is_in_overlaps(const trimming *t, const subcurve *of) {
     enum { PROBES = 7 };
     bool is_in = t->areas.count > 0;
     for (int k = 0; k < PROBES && is_in; k++) {
         double sample[SAMPLE_SIZE];
-        piece_at(t, of, interval_at(range_of_piece(of), 2.0 * k / (PROBES - 1) - 1), sample);
+        subcurve_at(t, of, interval_at(subcurve_range(of), 2.0 * k / (PROBES - 1) - 1), sample);
         is_in = fat_arcs_near(&t->outlines, place_of(sample + 1), PROXIMITY_WIDTHS, of->width) ||
                 is_in_area(t, place_of(sample + 1));
     }
     return is_in;
 }
 
-/* The part of a piece between two brushes that repeat others. NULL stands for its own end. */
-static status keep_between(trimming *t, const piece *whole, const proximity *const *around) {
-    interval range = range_of_piece(whole);
+/* Keeps the part of a subcurve between two intervals in which it duplicates others. NULL stands for
+ * the subcurve's own end. */
+static status keep_between(trimming *t, const subcurve *whole, const proximity *const *around) {
+    interval range = subcurve_range(whole);
     range.lower = around[0] ? around[0]->curve_ends.upper : range.lower;
     range.upper = around[1] ? around[1]->curve_ends.lower : range.upper;
     double width = fmax(around[0] ? around[0]->width : 0, around[1] ? around[1]->width : 0);
     if (range.upper - range.lower <= 2 * width) {
         return STATUS_OK;
     }
-    piece part;
-    TRY(piece_part(t, whole, range, &part));
+    subcurve part;
+    TRY(subcurve_part(t, whole, range, &part));
     for (size_t end = 0; end < 2; end++) {
         part.reach[end] = around[end] ? 4 * around[end]->width : part.reach[end];
     }
-    return is_in_overlaps(t, &part) ? STATUS_OK : PUSH(t->mem, t->pieces, t->err, part);
+    return is_in_overlaps(t, &part) ? STATUS_OK : PUSH(t->mem, t->subcurves, t->err, part);
 }
 
-status drop_repeated_pieces(trimming *t) {
+status drop_duplicate_subcurves(trimming *t) {
     fat_arc_set all;
-    TRY(index_pieces(t, &all));
-    branch_piece_list wholes = t->pieces;
-    t->pieces = (branch_piece_list){0};
+    TRY(index_subcurves(t, &all));
+    subcurve_list wholes = t->subcurves;
+    t->subcurves = (subcurve_list){0};
     for (size_t p = 0, end = t->outlines.fat_arcs.count; p < wholes.count; p++) {
         size_t first = end;
         while (end < all.fat_arcs.count && all.fat_arcs.at[end].owner == p + 1) {
             end++;
         }
-        proximity_list brushes;
-        TRY(brushes_of_piece(t, all.fat_arcs.at + first, end - first, &all, p + 1, &brushes));
+        proximity_list proximities;
+        TRY(proximities_of_subcurve(t, all.fat_arcs.at + first, end - first, &all, p + 1,
+                                    &proximities));
         const proximity *last = NULL;
-        for (size_t k = 0; k < brushes.count; k++) {
-            if (between_anchors(&brushes.at[k]) > CROSSING_WIDTHS * brushes.at[k].width) {
-                TRY(keep_between(t, &wholes.at[p], (const proximity *[]){last, &brushes.at[k]}));
-                last = &brushes.at[k];
+        for (size_t k = 0; k < proximities.count; k++) {
+            if (length_between_ends(&proximities.at[k]) >
+                CROSSING_WIDTHS * proximities.at[k].width) {
+                TRY(keep_between(t, &wholes.at[p],
+                                 (const proximity *[]){last, &proximities.at[k]}));
+                last = &proximities.at[k];
             }
         }
         TRY(keep_between(t, &wholes.at[p], (const proximity *[]){last, NULL}));
@@ -55,14 +59,15 @@ status drop_repeated_pieces(trimming *t) {
     return STATUS_OK;
 }
 
-/* What was too short on one face to be a piece may still part two ends on another. */
-static void reach_over_point(trimming *t, const fat_arc_set *found, const landmark *over) {
+/* Lets the ends near a dropped point reach across it. A curve that was too short on one face to be
+ * a subcurve may still lie between two ends on other faces. */
+static void reach_over_point(trimming *t, const fat_arc_set *found, const curve_vertex *over) {
     vec3 place = place_of(over->point);
     box3 near = box_about(place, over->radius);
     for (size_t cursor = 0, k; box_tree_next(&found->tree, near, &cursor, &k);) {
         const fat_arc *own = &found->fat_arcs.at[k];
         for (size_t end = 0; end < 2 && own->owner > 0; end++) {
-            double *reach = &t->pieces.at[own->owner - 1].reach[end];
+            double *reach = &t->subcurves.at[own->owner - 1].reach[end];
             if (own->is_end[end] && vec3_distance(own->ends[end], place) <= over->radius) {
                 *reach = fmax(*reach, over->radius);
             }
@@ -71,10 +76,10 @@ static void reach_over_point(trimming *t, const fat_arc_set *found, const landma
 }
 
 void drop_covered_points(trimming *t, const fat_arc_set *found) {
-    landmark *all = t->landmarks.at;
+    curve_vertex *all = t->vertices.at;
     size_t kept = 0;
-    for (size_t p = 0; p < t->landmarks.count; p++) {
-        landmark own = all[p];
+    for (size_t p = 0; p < t->vertices.count; p++) {
+        curve_vertex own = all[p];
         vec3 place = place_of(own.point);
         bool is_covered =
             own.is_isolated &&
@@ -90,5 +95,5 @@ void drop_covered_points(trimming *t, const fat_arc_set *found) {
         all[kept] = own;
         kept += !is_covered;
     }
-    t->landmarks.count = kept;
+    t->vertices.count = kept;
 }

@@ -1,5 +1,5 @@
-/* Pieces are the edges of a graph, which jobs/curves walks. Its nodes are the landmarks
- * and the ends of the pieces. */
+/* Builds a graph whose edges are the subcurves, and whose nodes are the vertices and the ends of
+ * the subcurves. geometry/curves then walks it into branches. */
 #include "geometry/trimming/trimmed.h"
 
 #include <stdlib.h>
@@ -7,20 +7,18 @@
 #include "core/disjoint_sets.h"
 #include "geometry/curves/arcs.h"
 
-/* Ends that are within so many widths are at one place. */
-#define ONE_PLACE 2
-
-/* Two things by their numbers, and a value to sort them by. */
+/* Two ends, or an end and a subcurve, with the distance or the parameter by which they are
+ * sorted. */
 typedef struct {
     size_t first, second;
     double value;
-} tie;
+} sorted_pair;
 
-typedef LIST(tie) tie_list;
+typedef LIST(sorted_pair) sorted_pair_list;
 
 static int by_value(const void *left, const void *right) {
-    const tie *a = left;
-    const tie *b = right;
+    const sorted_pair *a = left;
+    const sorted_pair *b = right;
     if (a->value != b->value) {
         return a->value < b->value ? -1 : 1;
     }
@@ -30,40 +28,41 @@ static int by_value(const void *left, const void *right) {
     return (a->second > b->second) - (a->second < b->second);
 }
 
-static void sort_ties(tie_list *ties) {
-    if (ties->count > 0) {
-        qsort(ties->at, ties->count, sizeof *ties->at, by_value);
+static void sort_pairs(sorted_pair_list *pairs) {
+    if (pairs->count > 0) {
+        qsort(pairs->at, pairs->count, sizeof *pairs->at, by_value);
     }
 }
 
-/* End 2 p + k is end k of piece p. */
-static const piece *piece_of_end(const trimming *t, size_t end) {
-    return &t->pieces.at[end / 2];
+/* End 2 p + k is end k of subcurve p. */
+static const subcurve *subcurve_of_end(const trimming *t, size_t end) {
+    return &t->subcurves.at[end / 2];
 }
 
 static vec3 place_of_end(const trimming *t, size_t end) {
-    return place_of(end_of_piece(piece_of_end(t, end), end % 2) + 1);
+    return place_of(subcurve_end(subcurve_of_end(t, end), end % 2) + 1);
 }
 
 static double reach_of_end(const trimming *t, size_t end) {
-    return fmax(piece_of_end(t, end)->reach[end % 2], ONE_PLACE * piece_of_end(t, end)->width);
+    return fmax(subcurve_of_end(t, end)->reach[end % 2],
+                SAME_POINT_WIDTHS * subcurve_of_end(t, end)->width);
 }
 
-/* Gives an end to each piece that it lies on, with its parameter there. One that has no other end
- * within its reach goes to the nearest piece within that. */
+/* Lists an end for each subcurve that it lies on, with its parameter there. If no other end is
+ * within its reach, it is also listed for the nearest subcurve within that reach. */
 static status list_junctions(const trimming *t, const fat_arc_set *found, size_t end,
-                             tie_list *by_piece) {
+                             sorted_pair_list *by_subcurve) {
     vec3 place = place_of_end(t, end);
     double reach = reach_of_end(t, end);
     double least = reach;
     bool is_alone = true;
-    tie nearest = {end, .second = 0};
+    sorted_pair nearest = {end, .second = 0};
     for (size_t cursor = 0, k; box_tree_next(&found->tree, box_about(place, reach), &cursor, &k);) {
         const fat_arc *other = &found->fat_arcs.at[k];
         double distance;
-        tie junction = {end, other->owner, fat_arc_project(other, place, &distance)};
-        if (other->owner > 0 && distance <= fmax(piece_of_end(t, end)->width, other->width)) {
-            TRY(PUSH(t->mem, by_piece[other->owner - 1], t->err, junction));
+        sorted_pair junction = {end, other->owner, fat_arc_project(other, place, &distance)};
+        if (other->owner > 0 && distance <= fmax(subcurve_of_end(t, end)->width, other->width)) {
+            TRY(PUSH(t->mem, by_subcurve[other->owner - 1], t->err, junction));
         }
         if (other->owner > 0 && other->owner != end / 2 + 1) {
             nearest = distance < least ? junction : nearest;
@@ -74,31 +73,32 @@ static status list_junctions(const trimming *t, const fat_arc_set *found, size_t
         }
     }
     return is_alone && nearest.second > 0
-               ? PUSH(t->mem, by_piece[nearest.second - 1], t->err, nearest)
+               ? PUSH(t->mem, by_subcurve[nearest.second - 1], t->err, nearest)
                : STATUS_OK;
 }
 
-static status add_part(trimming *t, const piece *whole, interval range, branch_piece_list *out) {
-    piece part;
-    TRY(piece_part(t, whole, range, &part));
+static status add_part(trimming *t, const subcurve *whole, interval range, subcurve_list *out) {
+    subcurve part;
+    TRY(subcurve_part(t, whole, range, &part));
     return PUSH(t->mem, *out, t->err, part);
 }
 
-/* Cuts a piece wherever another ends on it, unless that only overshoots its own end. */
+/* Cuts a subcurve wherever another ends on it, unless that only overshoots its own end. */
 static status cut_at_junctions(trimming *t, const fat_arc_set *found) {
-    tie_list *junctions;
-    branch_piece_list parts = {0};
-    TRY(NEW(t->mem, junctions, t->pieces.count, t->err));
-    for (size_t end = 0; end < 2 * t->pieces.count; end++) {
+    sorted_pair_list *junctions;
+    subcurve_list parts = {0};
+    TRY(NEW(t->mem, junctions, t->subcurves.count, t->err));
+    for (size_t end = 0; end < 2 * t->subcurves.count; end++) {
         TRY(list_junctions(t, found, end, junctions));
     }
-    for (size_t p = 0; p < t->pieces.count; p++) {
-        const piece *whole = &t->pieces.at[p];
-        interval rest = range_of_piece(whole);
-        sort_ties(&junctions[p]);
+    for (size_t p = 0; p < t->subcurves.count; p++) {
+        const subcurve *whole = &t->subcurves.at[p];
+        interval rest = subcurve_range(whole);
+        sort_pairs(&junctions[p]);
         for (size_t k = 0; k < junctions[p].count; k++) {
-            tie next = junctions[p].at[k];
-            double room = PROXIMITY_WIDTHS * fmax(whole->width, piece_of_end(t, next.first)->width);
+            sorted_pair next = junctions[p].at[k];
+            double room =
+                PROXIMITY_WIDTHS * fmax(whole->width, subcurve_of_end(t, next.first)->width);
             double reach = reach_of_end(t, next.first);
             bool is_inner = next.value - whole->samples[0] > reach + reach_of_end(t, 2 * p) &&
                             rest.upper - next.value > reach + reach_of_end(t, 2 * p + 1);
@@ -109,7 +109,7 @@ static status cut_at_junctions(trimming *t, const fat_arc_set *found) {
         }
         TRY(add_part(t, whole, rest, &parts));
     }
-    t->pieces = parts;
+    t->subcurves = parts;
     return STATUS_OK;
 }
 
@@ -119,15 +119,15 @@ typedef struct {
     arc_set set;
     arc_graph graph;
     box_tree ends;   /* each as wide as its reach */
-    double *sizes;   /* by end: that of the place at which it is */
-    size_t *degrees; /* by root */
+    double *sizes;   /* by end: the diameter of the node at which it is */
+    size_t *degrees; /* by root node: the number of ends there */
 } stitcher;
 
 static uint32_t node_at(const stitcher *s, size_t end) {
     return sets_root(s->graph.parents, node_of_end(&s->set, end / 2, end % 2));
 }
 
-static status add_spot(stitcher *s, box3 bounds, singular_region added) {
+static status add_singular_region(stitcher *s, box3 bounds, singular_region added) {
     interval *box;
     TRY(NEW(s->t->mem, box, 3, s->t->err));
     for (int c = 0; c < 3; c++) {
@@ -146,38 +146,38 @@ static void keep_in_domains(const trimming *t, size_t source, double *point) {
 
 static status list_nodes(stitcher *s) {
     trimming *t = s->t;
-    for (size_t k = 0; k < t->landmarks.count; k++) {
-        landmark *next = &t->landmarks.at[k];
+    for (size_t k = 0; k < t->vertices.count; k++) {
+        curve_vertex *next = &t->vertices.at[k];
         keep_in_domains(t, next->source, next->point);
         singular_region added = {
             .point = next->point, .is_optional = !next->is_isolated, next->source};
-        TRY(add_spot(s, box_about(place_of(next->point), next->radius), added));
+        TRY(add_singular_region(s, box_about(place_of(next->point), next->radius), added));
     }
     box3 *boxes;
-    TRY(NEW(t->mem, boxes, 2 * t->pieces.count, t->err));
-    TRY(NEW(t->mem, s->sizes, 2 * t->pieces.count, t->err));
-    for (size_t p = 0; p < t->pieces.count; p++) {
-        const piece *own = &t->pieces.at[p];
+    TRY(NEW(t->mem, boxes, 2 * t->subcurves.count, t->err));
+    TRY(NEW(t->mem, s->sizes, 2 * t->subcurves.count, t->err));
+    for (size_t p = 0; p < t->subcurves.count; p++) {
+        const subcurve *own = &t->subcurves.at[p];
         curve_arc added = {own->source, own->count, own->samples, .errors.error = own->error,
                            .is_cut = {true, true}};
         TRY(NEW(t->mem, added.errors.error_bound, POINT_WIDTH, t->err));
         added.errors.error_bound[0] = added.errors.error_bound[1] = added.errors.error_bound[2] =
-            ONE_PLACE * own->width;
+            SAME_POINT_WIDTHS * own->width;
         TRY(PUSH(t->mem, s->set.arcs, t->err, added));
         for (size_t end = 2 * p; end < 2 * p + 2; end++) {
-            keep_in_domains(t, own->source, end_of_piece(own, end % 2) + 1);
+            keep_in_domains(t, own->source, subcurve_end(own, end % 2) + 1);
             boxes[end] = box_about(place_of_end(t, end), reach_of_end(t, end));
         }
     }
-    s->graph.node_count = node_of_end(&s->set, t->pieces.count, 0);
+    s->graph.node_count = node_of_end(&s->set, t->subcurves.count, 0);
     TRY(sets_new(t->mem, s->graph.node_count, &s->graph.parents, t->err));
     TRY(NEW(t->mem, s->degrees, s->graph.node_count, t->err));
-    return box_tree_build(t->mem, boxes, 2 * t->pieces.count, &s->ends, t->err);
+    return box_tree_build(t->mem, boxes, 2 * t->subcurves.count, &s->ends, t->err);
 }
 
-static void join_at_landmarks(stitcher *s) {
-    for (uint32_t k = 0; k < s->t->landmarks.count; k++) {
-        const landmark *own = &s->t->landmarks.at[k];
+static void join_at_vertices(stitcher *s) {
+    for (uint32_t k = 0; k < s->t->vertices.count; k++) {
+        const curve_vertex *own = &s->t->vertices.at[k];
         box3 near = box_about(place_of(own->point), own->radius);
         for (size_t cursor = 0, end; box_tree_next(&s->ends, near, &cursor, &end);) {
             if (box3_distance(near, place_of_end(s->t, end)) <= s->t->gap) {
@@ -188,34 +188,35 @@ static void join_at_landmarks(stitcher *s) {
     }
 }
 
-/* Each two ends that are within reach of each other, the nearest first. */
-static status list_ties(const stitcher *s, tie_list *out) {
+/* Lists each two ends that are within reach of each other, the nearest first. */
+static status list_end_pairs(const stitcher *s, sorted_pair_list *out) {
     const trimming *t = s->t;
-    for (size_t end = 0; end < 2 * t->pieces.count; end++) {
+    for (size_t end = 0; end < 2 * t->subcurves.count; end++) {
         box3 near = box_about(place_of_end(t, end), reach_of_end(t, end));
         for (size_t cursor = 0, other; box_tree_next(&s->ends, near, &cursor, &other);) {
-            tie next = {end, other, vec3_distance(place_of_end(t, end), place_of_end(t, other))};
+            sorted_pair next = {end, other,
+                                vec3_distance(place_of_end(t, end), place_of_end(t, other))};
             if (end < other && next.value <= reach_of_end(t, end) + reach_of_end(t, other)) {
                 TRY(PUSH(t->mem, *out, t->err, next));
             }
         }
     }
-    sort_ties(out);
+    sort_pairs(out);
     return STATUS_OK;
 }
 
-static void join_ends(stitcher *s, tie ends) {
+static void join_ends(stitcher *s, sorted_pair ends) {
     uint32_t nodes[2] = {node_at(s, ends.first), node_at(s, ends.second)};
     sets_join(s->graph.parents, nodes[0], nodes[1]);
     s->degrees[MIN(nodes[0], nodes[1])] += s->degrees[MAX(nodes[0], nodes[1])];
     s->t->all->bridged = fmax(s->t->all->bridged, ends.value);
 }
 
-static void join_at_one_place(stitcher *s, const tie_list *ties) {
-    for (size_t k = 0; k < ties->count; k++) {
-        tie next = ties->at[k];
-        double room = ONE_PLACE * fmax(piece_of_end(s->t, next.first)->width,
-                                       piece_of_end(s->t, next.second)->width);
+static void join_coincident_ends(stitcher *s, const sorted_pair_list *pairs) {
+    for (size_t k = 0; k < pairs->count; k++) {
+        sorted_pair next = pairs->at[k];
+        double room = SAME_POINT_WIDTHS * fmax(subcurve_of_end(s->t, next.first)->width,
+                                               subcurve_of_end(s->t, next.second)->width);
         if (next.value <= room) {
             join_ends(s, next);
             s->sizes[next.first] = fmax(s->sizes[next.first], room);
@@ -224,20 +225,20 @@ static void join_at_one_place(stitcher *s, const tie_list *ties) {
     }
 }
 
-/* A piece that stays at one place is none. */
-static bool is_edge(const stitcher *s, size_t p) {
-    interval range = range_of_piece(&s->t->pieces.at[p]);
+/* Whether a subcurve is an edge of the graph. It is not if it stays within one node. */
+static bool is_graph_edge(const stitcher *s, size_t p) {
+    interval range = subcurve_range(&s->t->subcurves.at[p]);
     return node_at(s, 2 * p) != node_at(s, 2 * p + 1) ||
            range.upper - range.lower > s->sizes[2 * p] + s->sizes[2 * p + 1];
 }
 
-static bool is_lone(const stitcher *s, size_t end) {
+static bool is_dangling(const stitcher *s, size_t end) {
     return s->degrees[node_at(s, end)] == 1;
 }
 
-/* Of the rims at an end. */
+/* The greatest width of a subcurve and of the faces' edges at one of its ends. */
 static double width_at_end(const trimming *t, size_t end) {
-    const piece *own = piece_of_end(t, end);
+    const subcurve *own = subcurve_of_end(t, end);
     double width = own->width;
     for (size_t which = 0; which < 2; which++) {
         const fat_arc_set *edges = &face_of_source(t, own->source, which)->edge;
@@ -248,8 +249,9 @@ static double width_at_end(const trimming *t, size_t end) {
     return width;
 }
 
-/* One that the gaps between the faces do not explain may hide a part of the curve. */
-static status bridge_gap(stitcher *s, tie ends) {
+/* Joins two ends. A jump that the gaps between the faces do not explain may hide a part of the
+ * curve, and is undecided. */
+static status bridge_gap(stitcher *s, sorted_pair ends) {
     trimming *t = s->t;
     join_ends(s, ends);
     if (is_only_touch(t, ends.value, width_at_end(t, ends.first) + width_at_end(t, ends.second))) {
@@ -257,22 +259,22 @@ static status bridge_gap(stitcher *s, tie ends) {
     }
     box3 bounds =
         box3_with(box_about(place_of_end(t, ends.first), 0), place_of_end(t, ends.second));
-    return add_undecided(t, region_of(t->all, bounds, piece_of_end(t, ends.first)->source));
+    return add_undecided(t, region_of(t->all, bounds, subcurve_of_end(t, ends.first)->source));
 }
 
-/* First two lone ends make a pair, and then one that is left joins any other. The two ends of a
- * piece are no pair unless it goes round. */
-static status bridge_gaps(stitcher *s, const tie_list *ties) {
-    for (size_t end = 0; end < 2 * s->t->pieces.count; end++) {
-        s->degrees[node_at(s, end)] += is_edge(s, end / 2);
+/* Joins dangling ends to each other, and then those that are left to any end. The two ends of one
+ * subcurve are joined only if it goes round. */
+static status bridge_gaps(stitcher *s, const sorted_pair_list *pairs) {
+    for (size_t end = 0; end < 2 * s->t->subcurves.count; end++) {
+        s->degrees[node_at(s, end)] += is_graph_edge(s, end / 2);
     }
     for (int wanted = 2; wanted > 0; wanted--) {
-        for (size_t k = 0; k < ties->count; k++) {
-            tie next = ties->at[k];
-            interval range = range_of_piece(piece_of_end(s->t, next.first));
+        for (size_t k = 0; k < pairs->count; k++) {
+            sorted_pair next = pairs->at[k];
+            interval range = subcurve_range(subcurve_of_end(s->t, next.first));
             bool is_own = node_at(s, next.first ^ 1) == node_at(s, next.second) &&
                           range.upper - range.lower < 2 * next.value;
-            if (is_lone(s, next.first) + is_lone(s, next.second) >= wanted && !is_own &&
+            if (is_dangling(s, next.first) + is_dangling(s, next.second) >= wanted && !is_own &&
                 node_at(s, next.first) != node_at(s, next.second)) {
                 TRY(bridge_gap(s, next));
             }
@@ -281,10 +283,11 @@ static status bridge_gaps(stitcher *s, const tie_list *ties) {
     return STATUS_OK;
 }
 
-/* Where surfaces cross within two faces, their curve goes on until one of the models ends. */
+/* Whether a curve may stop at a dangling end. Where two faces cross, their curve goes on until one
+ * of the models ends. */
 static bool may_end(const stitcher *s, size_t end) {
     const trimming *t = s->t;
-    const piece *own = piece_of_end(t, end);
+    const subcurve *own = subcurve_of_end(t, end);
     vec3 place = place_of_end(t, end);
     bool is_allowed = own->is_along || is_tangential(t->all, own->source) ||
                       !arc_of_node(&s->set, node_at(s, end)) ||
@@ -303,36 +306,36 @@ static bool may_end(const stitcher *s, size_t end) {
 
 static status list_edges(stitcher *s) {
     trimming *t = s->t;
-    for (size_t p = 0; p < t->pieces.count; p++) {
-        interval range = range_of_piece(&t->pieces.at[p]);
+    for (size_t p = 0; p < t->subcurves.count; p++) {
+        interval range = subcurve_range(&t->subcurves.at[p]);
         graph_edge next = {
             p, {range.lower, range.upper}, {node_at(s, 2 * p), node_at(s, 2 * p + 1)}};
-        if (!is_edge(s, p)) {
+        if (!is_graph_edge(s, p)) {
             continue;
         }
         TRY(PUSH(t->mem, s->graph.edges, t->err, next));
         for (size_t end = 2 * p; end < 2 * p + 2; end++) {
-            if (is_lone(s, end) && !may_end(s, end)) {
+            if (is_dangling(s, end) && !may_end(s, end)) {
                 box3 bounds = box_about(place_of_end(t, end), reach_of_end(t, end));
-                TRY(add_undecided(t, region_of(t->all, bounds, t->pieces.at[p].source)));
+                TRY(add_undecided(t, region_of(t->all, bounds, t->subcurves.at[p].source)));
             }
         }
     }
     return STATUS_OK;
 }
 
-status stitch_pieces(trimming *t, const fat_arc_set *found, curve_set *out) {
+status stitch_subcurves(trimming *t, const fat_arc_set *found, curve_set *out) {
     stitcher s = {t, .cover = cover_of(t->all)};
-    tie_list ties = {0};
+    sorted_pair_list pairs = {0};
     s.cover.has_whole_arcs = true;
     s.set = (arc_set){t->mem, &s.cover, POINT_WIDTH, POINT_UV, .err = t->err};
     *out = (curve_set){.width = POINT_WIDTH, .space = POINT_UV};
     TRY(cut_at_junctions(t, found));
     TRY(list_nodes(&s));
-    TRY(list_ties(&s, &ties));
-    join_at_landmarks(&s);
-    join_at_one_place(&s, &ties);
-    TRY(bridge_gaps(&s, &ties));
+    TRY(list_end_pairs(&s, &pairs));
+    join_at_vertices(&s);
+    join_coincident_ends(&s, &pairs);
+    TRY(bridge_gaps(&s, &pairs));
     TRY(list_edges(&s));
     TRY(walk_graph(&s.set, &s.graph, out));
     return fit_branches(&s.set, out);
