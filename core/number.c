@@ -5,7 +5,6 @@
 #include <float.h>
 #include <math.h>
 #include <stdint.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -197,17 +196,6 @@ status number_parse_double(const char *text, double *out, error *err) {
     *out = outcome == STATUS_OK ? number_round(exact) : 0;
     mpq_clear(exact);
     return outcome;
-}
-
-number_text number_format(double value) {
-    number_text out;
-    for (int digits = DBL_DIG; digits <= DBL_DECIMAL_DIG; digits++) {
-        snprintf(out.text, sizeof out.text, "%.*g", digits, value);
-        if (strtod(out.text, NULL) == value) {
-            break;
-        }
-    }
-    return out;
 }
 
 status number_parse_count(const char *text, size_t least, size_t most, size_t *out, error *err) {

@@ -3,6 +3,7 @@
 
 #include <gmp.h>
 #include <stdbool.h>
+#include <stdint.h>
 
 #include "core/arena.h"
 
@@ -35,11 +36,20 @@ typedef struct {
 } split_number;
 split_number number_split(const rational *value);
 
-/* Text that reads back as exactly `value`, in 15 digits where those are enough. */
+enum { NUMBER_TEXT_BYTES = 32 };
+
+/* The shortest of printf's %.15g, %.16g and %.17g that reads back as exactly `value`. The decimal
+ * mark is a point in every locale. */
 typedef struct {
-    char text[32];
+    char text[NUMBER_TEXT_BYTES];
 } number_text;
+
 number_text number_format(double value);
+
+/* These write number_format's text, or a whole number, at `at`, and return its end. They write
+ * fewer than NUMBER_TEXT_BYTES bytes, and no terminating zero. */
+char *number_write_real(char *at, double value);
+char *number_write_whole(char *at, uint64_t value);
 
 /* The number that that text stands for. `value` must be finite. */
 status number_of_double(double value, rational *out, error *err);

@@ -22,7 +22,7 @@ KERNEL_TEMPLATE vec3 matrix_apply(const matrix3 *map, vec3 point) {
 }
 
 /* Applies the transpose, which undoes a rotation. */
-KERNEL_FN vec3 matrix_undo(const matrix3 *map, vec3 point) {
+KERNEL_FN vec3 matrix_apply_transpose(const matrix3 *map, vec3 point) {
     return vec3_add(vec3_add(vec3_scale(map->row[0], point.x), vec3_scale(map->row[1], point.y)),
                     vec3_scale(map->row[2], point.z));
 }
@@ -46,15 +46,16 @@ KERNEL_FN vec3 placement_apply(const placement *move, vec3 point) {
     return vec3_add(matrix_apply(&move->turn, point), move->shift);
 }
 
-KERNEL_FN vec3 placement_undo(const placement *move, vec3 point) {
-    return matrix_undo(&move->turn, vec3_sub(point, move->shift));
+KERNEL_FN vec3 placement_apply_inverse(const placement *move, vec3 point) {
+    return matrix_apply_transpose(&move->turn, vec3_sub(point, move->shift));
 }
 
 /* `inner` first, and then `outer`. */
-KERNEL_FN placement placement_after(const placement *outer, const placement *inner) {
+KERNEL_FN placement placement_compose(const placement *outer, const placement *inner) {
     const vec3 *row = outer->turn.row;
-    matrix3 turn = matrix_of(matrix_undo(&inner->turn, row[0]), matrix_undo(&inner->turn, row[1]),
-                             matrix_undo(&inner->turn, row[2]));
+    matrix3 turn = matrix_of(matrix_apply_transpose(&inner->turn, row[0]),
+                             matrix_apply_transpose(&inner->turn, row[1]),
+                             matrix_apply_transpose(&inner->turn, row[2]));
     return placement_of(turn, placement_apply(outer, inner->shift));
 }
 

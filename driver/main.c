@@ -5,12 +5,12 @@
 
 #include "core/clock.h"
 #include "core/pages.h"
+#include "driver/cli/printing.h"
 #include "driver/cluster/engine.h"
 #include "driver/cluster/launcher.h"
 #include "driver/cluster/stop.h"
 #include "driver/cluster/team.h"
 #include "driver/commands.h"
-#include "io/sink.h"
 
 #define SECONDS_FOR_OTHERS_TO_EXIT 1.0
 

@@ -8,7 +8,6 @@
 #include "core/number.h"
 #include "io/file.h"
 #include "io/mesh_result.h"
-#include "io/numerals.h"
 #include "io/sink.h"
 
 typedef struct {
@@ -42,26 +41,20 @@ static void put_text(buffer *line, const char *text) {
     buffer_put(line, "\"", quoted);
 }
 
-/* For rows by the million. It may spend 17 digits where 16 would do. */
-static void put_number_fast(buffer *line, datum next) {
-    char digits[NUMERAL_MAX_BYTES];
-    char *end = next.type == COLUMN_REAL ? numeral_real(digits, next.real)
-                                         : numeral_whole(digits, (uint64_t)next.integer);
-    buffer_put(line, digits, (size_t)(end - digits));
-}
-
-static void put_value(csv_writer *csv, datum next) {
-    buffer *line = &csv->line;
+/* A NaN leaves its cell empty. */
+static void put_value(buffer *line, datum next) {
+    char digits[NUMBER_TEXT_BYTES];
+    char *end = digits;
     if (next.text) {
         put_text(line, next.text);
-    } else if (csv->is_streamed && isfinite(next.real) && next.integer >= 0) {
-        put_number_fast(line, next);
     } else if (next.type != COLUMN_REAL) {
-        buffer_printf(line, "%lld", (long long)next.integer);
+        uint64_t bits = (uint64_t)next.integer;
+        buffer_put(line, "-", next.integer < 0);
+        end = number_write_whole(digits, next.integer < 0 ? -bits : bits);
     } else if (!isnan(next.real)) {
-        number_text number = number_format(next.real);
-        buffer_put(line, number.text, strlen(number.text));
+        end = number_write_real(digits, next.real);
     }
+    buffer_put(line, digits, (size_t)(end - digits));
 }
 
 /* Appends a cell for each value of columns [first, end): from `cases`, or empty if that is NULL. */
@@ -70,7 +63,7 @@ static void put_cells(csv_writer *csv, result_view *cases, size_t first, size_t 
         for (size_t k = 0; k < column_values_per_row(&csv->schema->columns.at[c]); k++) {
             buffer_put(&csv->line, ",", 1);
             if (cases) {
-                put_value(csv, result_next(cases, c));
+                put_value(&csv->line, result_next(cases, c));
             }
         }
     }

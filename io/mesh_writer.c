@@ -1,11 +1,10 @@
 #include "io/mesh_writer.h"
+#include "core/number.h"
 
 #include <string.h>
 
-#include "io/numerals.h"
-
 /* Room for one vertex or triangle in any format. */
-enum { RECORD_BYTES = 4 * NUMERAL_MAX_BYTES };
+enum { RECORD_BYTES = 4 * NUMBER_TEXT_BYTES };
 
 static void write_record(FILE *file, const char *record, const char *end) {
     (void)fwrite_unlocked(record, 1, (size_t)(end - record), file);
@@ -83,7 +82,7 @@ static void write_lines(FILE *file, const mesh *written, text_style style) {
     for (size_t v = 0; v < written->point_count; v++) {
         char *at = stpcpy(line, style.before_vertex);
         for (int axis = 0; axis < 3; axis++) {
-            at = numeral_real(at, vec3_along(written->points[v], axis));
+            at = number_write_real(at, vec3_along(written->points[v], axis));
             *at++ = axis < 2 ? ' ' : '\n';
         }
         write_record(file, line, at);
@@ -91,7 +90,7 @@ static void write_lines(FILE *file, const mesh *written, text_style style) {
     for (size_t t = 0; t < written->triangle_count; t++) {
         char *at = stpcpy(line, style.before_triangle);
         for (int k = 0; k < 3; k++) {
-            at = numeral_whole(at, written->triangles[t].corner[k] + style.first_index);
+            at = number_write_whole(at, written->triangles[t].corner[k] + style.first_index);
             *at++ = k < 2 ? ' ' : '\n';
         }
         write_record(file, line, at);

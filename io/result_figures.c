@@ -69,6 +69,13 @@ status figure_sources(arena *mem, const result_schema *schema, source_list *out,
     return STATUS_OK;
 }
 
+const column *schema_unknowns(const result_schema *schema) {
+    size_t regions = schema_find_table(schema, "undecided");
+    size_t corners = schema_find(schema, regions, "lower");
+    bool is_system = corners != SIZE_MAX && schema_find(schema, regions, "faces") == SIZE_MAX;
+    return is_system && schema->columns.at[corners].labels ? &schema->columns.at[corners] : NULL;
+}
+
 double result_number_at(const result_view *view, size_t index, size_t row, size_t k) {
     const column *of = &view->schema->columns.at[index];
     size_t size = column_value_size(of);

@@ -38,6 +38,11 @@ typedef LIST(figure_source) source_list;
 /* The main one comes first. There are none in a result of scalars that are not points. */
 status figure_sources(arena *mem, const result_schema *schema, source_list *out, error *err);
 
+/* If the result's points are solutions of a system of equations, and not points in model space,
+ * returns a column whose labels name the unknowns. Otherwise returns NULL. Such a result has the
+ * table `undecided`, and its regions lie on no `faces` of a model. */
+const column *schema_unknowns(const result_schema *schema);
+
 typedef struct {
     size_t of_case; /* within the view */
     size_t row;     /* of the source's table within the view, or NO_ROW */

@@ -376,8 +376,8 @@ static status pour_some(const h5_context *h5, const stored_result *stored, size_
     return STATUS_OK;
 }
 
-status result_file_pour(const stored_result *stored, size_t first, size_t count, sink_list *sinks,
-                        error *err) {
+status result_file_read_cases(const stored_result *stored, size_t first, size_t count,
+                              sink_list *sinks, error *err) {
     status outcome = STATUS_OK;
     for (size_t done = 0; done < count && outcome == STATUS_OK;) {
         arena mem = {0};

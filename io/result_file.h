@@ -16,5 +16,5 @@ typedef struct {
 status result_file_open(arena *mem, const char *path, stored_result *out, error *err);
 
 /* Gives cases [first, first + count) of the batch to each sink, a bounded number at a time. */
-status result_file_pour(const stored_result *stored, size_t first, size_t count, sink_list *sinks,
-                        error *err);
+status result_file_read_cases(const stored_result *stored, size_t first, size_t count,
+                              sink_list *sinks, error *err);

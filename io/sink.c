@@ -1,6 +1,5 @@
 #include "io/sink.h"
 
-#include <stdio.h>
 #include <string.h>
 
 #include "io/file.h"
@@ -79,9 +78,4 @@ status sinks_finish(const sink_list *sinks, const run_record *run, error *err) {
         TRY(sinks->at[s].finish ? sinks->at[s].finish(sinks->at[s].state, run, err) : STATUS_OK);
     }
     return STATUS_OK;
-}
-
-status flush_standard_output(error *err) {
-    return fflush(stdout) == 0 && !ferror(stdout) ? STATUS_OK
-                                                  : system_error(err, "standard output", "write");
 }

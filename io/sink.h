@@ -121,13 +121,3 @@ status sink_open_off(arena *mem, const char *path, const result_header *header, 
 /* For the curves or surfaces of a single case. */
 status sink_open_geomdl(arena *mem, const char *path, const result_header *header, sink *out,
                         error *err);
-
-/* On standard output: a JSON line of scalars for each case. */
-sink sink_json(void);
-
-/* On standard output, for people: all of a single case but the rows of its geometry, or an overview
- * of a batch that lists up to `most_listed` of the cases that are not ok. */
-status sink_open_summary(arena *mem, const result_header *header, size_t most_listed, sink *out,
-                         error *err);
-
-status flush_standard_output(error *err);

@@ -1,6 +1,5 @@
 #include "jobs/backdrop.h"
 
-#include <stdio.h>
 #include <string.h>
 
 #include "core/hash.h"
@@ -124,7 +123,7 @@ static status add_model(const stagehand *s, const brep *model, const placement *
     }
     for (size_t p = 0; p < model->parts.count; p++) {
         const brep_body *body = &model->bodies.at[model->parts.at[p].body];
-        placement whole = placement_after(placed, &model->parts.at[p].placed);
+        placement whole = placement_compose(placed, &model->parts.at[p].placed);
         for (size_t f = 0; f < body->faces.count; f++) {
             double steps = size_of_net(&body->faces.at[f].surface) * sqrt(ALL_CELLS / squares);
             steps = fmin(fmax(steps, LEAST_STEPS), MOST_STEPS);
@@ -245,7 +244,7 @@ status find_backdrop(const void *state, arena *mem, const provenance *origin,
         status outcome = is_shown(&s, one->schema, input) ? add_input(&s, input, out) : STATUS_OK;
         TRY(outcome == STATUS_INPUT ? STATUS_OK : outcome);
         if (outcome == STATUS_INPUT) {
-            (void)fprintf(stderr, "sunder: the picture of case %zu lacks an input: %s\n",
+            buffer_printf(s.where->notices, "the picture of case %zu lacks an input: %s\n",
                           one->first_case, err->message);
         }
     }

@@ -9,9 +9,10 @@
 typedef struct {
     const job_request *loaded; /* of the run that makes the result, or NULL */
     const char *result_path;   /* without that, inputs are also looked for beside this file */
+    buffer *notices;           /* gets a line for each input that is missing or has changed */
 } input_whereabouts;
 
-/* A backdrop_finder, whose state is an input_whereabouts. It says on standard error which input is
- * not to be found as it was, and leaves that out. */
+/* A backdrop_finder, whose state is an input_whereabouts. It leaves out an input that it cannot
+ * find. */
 status find_backdrop(const void *state, arena *mem, const provenance *origin,
                      const result_view *one, backdrop *out, error *err);

@@ -65,7 +65,7 @@ status chosen_cases_open(arena *mem, const command_line *line, chosen_cases *out
 status chosen_cases_deliver(chosen_cases *chosen, sink_list *sinks, error *err) {
     index_range wanted = chosen->wanted;
     TRY(chosen->stored.file
-            ? result_file_pour(&chosen->stored, wanted.first, wanted.count, sinks, err)
+            ? result_file_read_cases(&chosen->stored, wanted.first, wanted.count, sinks, err)
             : logbook_pour_finished(&chosen->book, wanted, sinks, err));
     return sinks_finish(sinks, &chosen->stored.run, err);
 }

@@ -114,7 +114,7 @@ static status add_shard(merger *m, arena *scratch, const char *path) {
             path);
     }
     m->cases += header->cases;
-    TRY(result_file_pour(&stored, header->first_case, header->cases, &m->out.sinks, m->err));
+    TRY(result_file_read_cases(&stored, header->first_case, header->cases, &m->out.sinks, m->err));
     return add_run(m, &stored);
 }
 

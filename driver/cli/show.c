@@ -2,8 +2,8 @@
 
 #include "driver/cli/chosen_cases.h"
 #include "driver/cli/notices.h"
+#include "driver/cli/printing.h"
 #include "driver/commands.h"
-#include "io/summary.h"
 
 /* Of the cases that are not ok. */
 enum { MOST_LISTED = 10000 };

@@ -5,10 +5,9 @@
 #include <unistd.h>
 
 #include "core/clock.h"
+#include "driver/cli/printing.h"
 #include "driver/cluster/team.h"
 #include "driver/commands.h"
-#include "io/sink.h"
-#include "io/summary.h"
 
 roster roster_start(void) {
     roster all = {.began = clock_seconds()};

@@ -173,8 +173,8 @@ void ledger_describe_saved_work(const ledger *account, error *err) {
 status ledger_close(ledger *account, const run_record *run, error *err) {
     const stored_result *earlier = &account->out.earlier;
     if (earlier->file) {
-        TRY(result_file_pour(earlier, earlier->header.first_case, earlier->header.cases,
-                             &account->out.sinks, err));
+        TRY(result_file_read_cases(earlier, earlier->header.first_case, earlier->header.cases,
+                                   &account->out.sinks, err));
         run = &earlier->run;
     }
     TRY(sinks_finish(&account->out.sinks, run, err));

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "driver/cli/notices.h"
+#include "driver/cli/printing.h"
 #include "driver/store/provenance.h"
 #include "io/file.h"
 #include "jobs/backdrop.h"
@@ -63,14 +65,25 @@ status outputs_find_earlier(arena *mem, const command_line *line, const job_setu
     return STATUS_OK;
 }
 
+static status find_backdrop_and_print(const void *state, arena *mem, const provenance *origin,
+                                      const result_view *one, backdrop *out, error *err) {
+    buffer *notices = ((const input_whereabouts *)state)->notices;
+    TRY(find_backdrop(state, mem, origin, one, out, err));
+    notices_print(stderr, "sunder: ", buffer_view(notices));
+    notices->size = 0;
+    return buffer_check(notices, err);
+}
+
 status outputs_prepare_pictures(arena *mem, const command_line *line, const job_request *loaded,
                                 result_header *header, error *err) {
     input_whereabouts *where;
     TRY(NEW(mem, where, 1, err));
-    *where = (input_whereabouts){loaded, line->operands.count > 0 ? line->operands.at[0] : "."};
-    header->pictures = (picture_options){option_value(line, OPTION_PLOT),
-                                         option_value(line, OPTION_VIEW), find_backdrop, where};
-    return STATUS_OK;
+    where->loaded = loaded;
+    where->result_path = line->operands.count > 0 ? line->operands.at[0] : ".";
+    header->pictures =
+        (picture_options){option_value(line, OPTION_PLOT), option_value(line, OPTION_VIEW),
+                          find_backdrop_and_print, where};
+    return buffer_new(mem, 1, &where->notices, err);
 }
 
 /* Files come first, so that they are in place before the summary says that all is done. */

@@ -19,7 +19,7 @@ static oriented_box box_around(const matrix3 *axes, const brood *all) {
                       box_reach(own, axes->row[2])};
         local = box3_join(local, box3_of(vec3_sub(centre, reach), vec3_add(centre, reach)));
     }
-    return (oriented_box){vec3_add(origin, matrix_undo(axes, box3_centre(local))), *axes,
+    return (oriented_box){vec3_add(origin, matrix_apply_transpose(axes, box3_centre(local))), *axes,
                           vec3_scale(vec3_sub(local.upper, local.lower), 0.5)};
 }
 

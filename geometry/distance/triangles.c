@@ -16,8 +16,9 @@ static oriented_box box_of_triangle(const model_triangle *of) {
     for (int k = 0; k < 3; k++) {
         local = box3_with(local, matrix_apply(&axes, vec3_sub(of->corner[k], of->corner[0])));
     }
-    return (oriented_box){vec3_add(of->corner[0], matrix_undo(&axes, box3_centre(local))), axes,
-                          vec3_scale(vec3_sub(local.upper, local.lower), 0.5)};
+    return (oriented_box){
+        vec3_add(of->corner[0], matrix_apply_transpose(&axes, box3_centre(local))), axes,
+        vec3_scale(vec3_sub(local.upper, local.lower), 0.5)};
 }
 
 static status anchor_shells(arena *mem, arena *scratch, const mesh *given, distance_model *model,

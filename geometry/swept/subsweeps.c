@@ -28,7 +28,7 @@ sweep_plan piece_of(const sweep_plan *plan, size_t number) {
 
 static placement from_first_piece(const sweep_plan *plan, size_t number) {
     placement back = placement_inverse(&plan->poses.at[0]);
-    return placement_after(piece_of(plan, number).poses.at, &back);
+    return placement_compose(piece_of(plan, number).poses.at, &back);
 }
 
 bool piece_is_copy(const sweep_plan *plan, size_t number) {

@@ -1,5 +1,4 @@
 /* Framing a scene, and drawing it. */
-#include <string.h>
 
 #include "io/picture/camera.h"
 #include "io/picture/scene.h"
@@ -48,7 +47,7 @@ static framing frame_scene(const scene *s) {
         around = with_figure(around, &s->layers[k].drawn);
     }
     const column *points = &s->header->schema->columns.at[s->sources.at[0].position];
-    bool is_space = strcmp(s->header->origin.command, "solve") != 0;
+    bool is_space = !schema_unknowns(s->header->schema);
     bool is_flat = is_space && around.lower.z == 0 && around.upper.z == 0;
     framing framed = {is_flat ? 2 : s->behind.shown.count, .is_to_scale = is_space,
                       .azimuth = isnan(s->angles[0]) ? azimuth_for(s) : s->angles[0],

@@ -64,7 +64,7 @@ KERNEL_FN vec4 four_dot(four_vectors a, four_vectors b) {
     return a.x * b.x + a.y * b.y + a.z * b.z;
 }
 
-/* As matrix_apply and matrix_undo. */
+/* As matrix_apply and matrix_apply_transpose. */
 KERNEL_FN four_vectors four_apply(const four_vectors *rows, four_vectors a) {
     return four_of(four_dot(rows[0], a), four_dot(rows[1], a), four_dot(rows[2], a));
 }

@@ -22,7 +22,7 @@ KERNEL_FN void enter_parts(pair_search *s, uint32_t first, uint32_t second) {
         placement back = placement_of_part(s->of, 0, first);
         placement own = placement_of_part(s->of, 1, second);
         back = placement_inverse(&back);
-        s->relative = placement_after(&back, &own);
+        s->relative = placement_compose(&back, &own);
         s->parts[0] = first;
         s->parts[1] = second;
     }
@@ -142,8 +142,8 @@ KERNEL_COLD void rally(pair_search *s) {
     for (int stroke = 0; stroke < STROKES; stroke++) {
         int k = stroke % 2;
         foot_search nearest;
-        find_foot(&of->models[k], of->roots[k], k ? placement_undo(&of->pose, point) : point,
-                  of->tolerance, &nearest);
+        find_foot(&of->models[k], of->roots[k],
+                  k ? placement_apply_inverse(&of->pose, point) : point, of->tolerance, &nearest);
         if (nearest.foot.part == NOWHERE) {
             return;
         }

@@ -95,5 +95,5 @@ KERNEL_FN placement placement_of_part(const contest *of, int which, uint32_t par
         return which ? of->pose : placement_identity();
     }
     const placement *own = &of->models[which].parts[part].placed;
-    return which ? placement_after(&of->pose, own) : *own;
+    return which ? placement_compose(&of->pose, own) : *own;
 }

@@ -314,8 +314,9 @@ KERNEL_FN void enter_part(foot_search *s, uint32_t part) {
     if (part != s->part) {
         s->part = part;
         s->shell = NOT_ROUND;
-        s->local =
-            part == NOWHERE ? s->target : placement_undo(&s->model->parts[part].placed, s->target);
+        s->local = part == NOWHERE
+                       ? s->target
+                       : placement_apply_inverse(&s->model->parts[part].placed, s->target);
     }
 }
 

@@ -240,7 +240,8 @@ KERNEL_FN oriented_box box_of_form(const cell_form *form) {
     vec3 upper = vec3_min(vec4_point(centre + half), reach);
     vec3 lower = vec3_max(vec4_point(centre - half), vec3_scale(reach, -1));
     oriented_box made = {
-        vec3_add(form->origin, matrix_undo(&form->axes, vec3_scale(vec3_add(lower, upper), 0.5))),
+        vec3_add(form->origin,
+                 matrix_apply_transpose(&form->axes, vec3_scale(vec3_add(lower, upper), 0.5))),
         form->axes, vec3_scale(vec3_sub(upper, lower), 0.5)};
     return made;
 }

@@ -153,7 +153,7 @@ KERNEL_FN void jet_of_pair(const pair_search *s, const leaf_pair *p, const doubl
     points[1] = placement_apply(&s->relative, vec4_point(b.point));
     vec3 gap = vec3_sub(points[1], points[0]);
     vec4 along = vec4_from(gap, 0);
-    vec4 along_b = vec4_from(matrix_undo(turn, gap), 0);
+    vec4 along_b = vec4_from(matrix_apply_transpose(turn, gap), 0);
     vec4 tangents[4] = {a.slope[0] * -1.0, a.slope[1] * -1.0, vec4_turned(turn, b.slope[0]),
                         vec4_turned(turn, b.slope[1])};
     out->value = 0.5 * vec3_dot(gap, gap);

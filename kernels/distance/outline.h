@@ -163,7 +163,7 @@ KERNEL_COLD bool outline_of_cell(const model_view *model, const panel *of, const
     }
     vec3 along[2];
     for (int a = 0; a < 2; a++) {
-        along[a] = matrix_undo(&form->axes, vec4_point(form->slope[a].middle));
+        along[a] = matrix_apply_transpose(&form->axes, vec4_point(form->slope[a].middle));
         out->trim_error[a] = cover == COVER_CROWDED ? 2 * vec3_length(along[a]) : 0;
     }
     if (cover == COVER_CUT) {

@@ -35,8 +35,8 @@ KERNEL_COLD point_location locate_point(const contest *of, int which, vec3 point
                                         double least_distance) {
     const model_view *model = &of->models[which];
     foot_search nearest;
-    find_foot(model, of->roots[which], which ? placement_undo(&of->pose, point) : point, tolerance,
-              &nearest);
+    find_foot(model, of->roots[which], which ? placement_apply_inverse(&of->pose, point) : point,
+              tolerance, &nearest);
     point_location made = {{SIDE_OUTSIDE, 0}, nearest.foot, nearest.distance, nearest.distance};
     if (nearest.foot.part != NOWHERE) {
         made.found.side = SIDE_UNDECIDED;
@@ -51,7 +51,7 @@ KERNEL_COLD point_location locate_point(const contest *of, int which, vec3 point
 /* Whether a point, in the frame of the first model, is within the box of one side. */
 KERNEL_FN bool may_be_inside(const contest *of, int which, vec3 point) {
     return node_holds(&of->models[which], of->roots[which],
-                      which ? placement_undo(&of->pose, point) : point);
+                      which ? placement_apply_inverse(&of->pose, point) : point);
 }
 
 KERNEL_FN bool is_well_inside(const overlap_search *search, const point_location *where) {

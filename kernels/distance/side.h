@@ -191,7 +191,7 @@ KERNEL_FN point_side side_of_solid(foot_search *from) {
     vec3 way = unit_or_zero(from->offset);
     double cosine = vec3_dot(way, bearings_at(model, &from->foot).outward);
     foot_surroundings around;
-    around.target = placement_undo(&part->placed, from->target);
+    around.target = placement_apply_inverse(&part->placed, from->target);
     around.point = from->local = vec3_sub(around.target, from->offset);
     around.outward = vec3_scale(way, cosine > 0 ? 1 : -1);
     around.least_cosine = fabs(cosine) >= 1 - ALONG_NORMAL ? OPPOSING_FACE : LEAST_FACING;

@@ -7,8 +7,8 @@
 #include "kernels/swept/envelope.h"
 
 KERNEL_FN vec3 seen_from_part(const moving_part *part, size_t pose_number, vec3 point) {
-    return placement_undo(&part->poses[pose_number],
-                          vec3_add(part->origin, vec3_scale(point, part->unit)));
+    return placement_apply_inverse(&part->poses[pose_number],
+                                   vec3_add(part->origin, vec3_scale(point, part->unit)));
 }
 
 KERNEL_FN bool is_in_front(vec3 a, vec3 b, vec3 c, vec3 point) {

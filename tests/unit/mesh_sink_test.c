@@ -5,9 +5,9 @@
 #include <stdio.h>
 #include <unistd.h>
 
+#include "driver/cli/printing.h"
 #include "io/file.h"
 #include "io/mesh_file.h"
-#include "io/numerals.h"
 #include "tests/unit/mesh_support.h"
 
 static const char *const MESH_NAMES[] = {"a.obj", "a.PLY", "a.off", "a.stl"};
@@ -91,7 +91,7 @@ static mesh cube_of(fixture *f, double side) {
     return cube;
 }
 
-static status pour(arena *mem, const char *path, result_view view, error *err) {
+static status write_view(arena *mem, const char *path, result_view view, error *err) {
     result_header header = {.schema = view.schema, .cases = view.cases};
     sink opened;
     sink_list sinks = {.at = &opened, .count = 1};
@@ -104,7 +104,7 @@ static status pour(arena *mem, const char *path, result_view view, error *err) {
 
 static status save(fixture *f, const char *in, const char *name, result_view view) {
     arena mem = {0};
-    status outcome = pour(&mem, arena_printf(&mem, "%s/%s", in, name), view, &f->err);
+    status outcome = write_view(&mem, arena_printf(&mem, "%s/%s", in, name), view, &f->err);
     arena_free(&mem);
     return outcome;
 }
@@ -183,7 +183,7 @@ TEST(the_summary_counts_the_rows_of_a_mesh) {
     int usual = dup(STDOUT_FILENO);
     int caught = creat(arena_printf(&f->mem, "%s/out", in), 0600);
     dup2(caught, STDOUT_FILENO);
-    status outcome = pour(&f->mem, NULL, view, &f->err);
+    status outcome = write_view(&f->mem, NULL, view, &f->err);
     dup2(usual, STDOUT_FILENO);
     close(usual);
     close(caught);
@@ -192,36 +192,7 @@ TEST(the_summary_counts_the_rows_of_a_mesh) {
                         "status     ok\nvolume     1.5\nvertices   8\ntriangles  12\n");
 }
 
-static void expect_same_from_strtod(double value) {
-    char text[NUMERAL_MAX_BYTES + 1];
-    *numeral_real(text, value) = '\0';
-    if (strtod(text, NULL) != value) {
-        fail_msg("%a is written as %s", value, text);
-    }
-}
-
-TEST(a_numeral_is_short_where_it_can_be_and_always_exact) {
-    const char *const texts[] = {"0", "-0", "0.1", "-12.5", "1000", "0.00025", "1e-09", "1e+300"};
-    for (size_t i = 0; i < COUNT_OF(texts); i++) {
-        char text[NUMERAL_MAX_BYTES + 1];
-        *numeral_real(text, strtod(texts[i], NULL)) = '\0';
-        assert_string_equal(text, texts[i]);
-    }
-    for (int power = -20; power <= 60; power++) {
-        const double round[] = {pow(10, power), ldexp(1, power)};
-        for (size_t i = 0; i < COUNT_OF(round); i++) {
-            expect_same_from_strtod(nextafter(round[i], 0));
-            expect_same_from_strtod(round[i]);
-            expect_same_from_strtod(nextafter(round[i], INFINITY));
-        }
-    }
-    for (int i = 0; i < 200000; i++) {
-        expect_same_from_strtod(ldexp(random_between(f, -1, 1), i % 80 - 25));
-    }
-}
-
 RUN_TESTS(CASE(obj_ply_and_off_read_back_as_the_same_bits), CASE(stl_is_binary_with_unit_normals),
           CASE(an_empty_mesh_gives_a_file_with_no_triangles),
           CASE(no_file_is_left_for_a_batch_a_failed_case_or_a_result_with_no_mesh),
-          CASE(csv_has_a_row_of_scalars_for_each_case), CASE(the_summary_counts_the_rows_of_a_mesh),
-          CASE(a_numeral_is_short_where_it_can_be_and_always_exact))
+          CASE(csv_has_a_row_of_scalars_for_each_case), CASE(the_summary_counts_the_rows_of_a_mesh))

@@ -71,11 +71,35 @@ TEST(short_decimals_round_as_strtod_does_and_are_in_lowest_terms) {
     }
 }
 
+static void expect_text_of_printf(double value) {
+    char expected[NUMBER_TEXT_BYTES];
+    for (int digits = 15; digits <= 17; digits++) {
+        snprintf(expected, sizeof expected, "%.*g", digits, value);
+        if (strtod(expected, NULL) == value) {
+            break;
+        }
+    }
+    assert_string_equal(number_format(value).text, expected);
+}
+
 TEST(formatted_numbers_are_short_and_read_back) {
-    assert_string_equal(number_format(16.011).text, "16.011");
-    for (int trial = 0; trial < 1000; trial++) {
-        double x = ldexp(random_between(f, -1, 1), trial - 500);
-        assert_true(strtod(number_format(x).text, NULL) == x);
+    const char *const texts[] = {"0",       "-0",    "16.011", "-12.5", "1000",
+                                 "0.00025", "1e-09", "1e+300", "-inf"};
+    for (size_t i = 0; i < COUNT_OF(texts); i++) {
+        assert_string_equal(number_format(strtod(texts[i], NULL)).text, texts[i]);
+    }
+    for (int power = -70; power <= 70; power++) {
+        const double round[] = {pow(10, power), ldexp(1, power)};
+        for (size_t i = 0; i < COUNT_OF(round); i++) {
+            expect_text_of_printf(nextafter(round[i], 0));
+            expect_text_of_printf(round[i]);
+            expect_text_of_printf(nextafter(round[i], INFINITY));
+        }
+    }
+    for (int trial = 0; trial < 100000; trial++) {
+        expect_text_of_printf(ldexp(random_between(f, -1, 1), trial % 120 - 60));
+        /* A short binary fraction can fall exactly between two decimals. */
+        expect_text_of_printf(ldexp((double)(random_bits(f) >> (11 + trial % 47)), -(trial % 31)));
     }
 }
 

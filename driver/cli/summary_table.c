@@ -1,4 +1,4 @@
-#include "io/summary.h"
+#include "driver/cli/printing.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -31,7 +31,7 @@ const char *summary_text(arena *mem, datum shown) {
     return arena_printf(mem, "%lld", (long long)shown.integer);
 }
 
-/* The radii of a point are shown as one bound on them all, in two digits. */
+/* The summary shows the radii of a point as one upper bound on them all, in two digits. */
 static bool is_radius(const column *of) {
     return of->labels && strcmp(of->name, "radius") == 0;
 }

@@ -3,13 +3,15 @@
 #include <string.h>
 
 #include "core/number.h"
-#include "io/sink.h"
-#include "io/summary.h"
+#include "driver/cli/printing.h"
+#include "io/file.h"
+#include "io/result_figures.h"
 
-/* More than anyone reads on a screen. */
+/* The summary cuts a table off after this many rows, which is more than anyone reads on a
+ * screen. */
 enum { MOST_ROWS = 1000 };
 
-/* Of a streamed table the scalars say the most, so they should stay on the screen. */
+/* A streamed table gets few rows, so that the scalars, which say more, stay on the screen. */
 enum { MOST_STREAMED_ROWS = 10 };
 
 typedef struct {
@@ -22,31 +24,31 @@ typedef struct {
     const result_header *header;
     size_t scalars, status_column, message_column;
     int name_width;
-    tally *tallies; /* by scalar */
+    tally *tallies; /* one for each scalar column */
     size_t by_status[CASE_STATUSES];
-    buffer *troubles; /* a line for each of the first cases that are not ok */
-    size_t trouble_count, most_listed;
-    size_t rows_to_come; /* of the streamed table of a single case, until its first are shown */
+    buffer *failures; /* a line for each of the first cases that are not ok */
+    size_t failure_count, most_listed;
+    size_t rows_to_come; /* a single case's streamed rows, until the first are printed */
 } summary;
 
-/* A name that was meant as a parameter and got no value is an unknown, which this line shows. */
+status flush_standard_output(error *err) {
+    if (fflush(stdout) != 0 || ferror(stdout)) {
+        return system_error(err, "standard output", "write");
+    }
+    return STATUS_OK;
+}
+
+/* Lists a system's unknowns, so that the user notices a parameter that was given no value. */
 static void print_unknowns(const summary *s) {
-    const result_schema *schema = s->header->schema;
-    const char *command = s->header->origin.command;
-    if (!command || strcmp(command, "solve") != 0) {
+    const column *unknowns = schema_unknowns(s->header->schema);
+    if (!unknowns) {
         return;
     }
-    for (size_t c = s->scalars; c < schema->columns.count; c++) {
-        const column *points = &schema->columns.at[c];
-        if (points->labels && strcmp(points->name, "point") == 0) {
-            printf("%-*s", s->name_width + 1, "unknowns");
-            for (size_t k = 0; k < points->width; k++) {
-                printf("%s%s", k == 0 ? " " : ", ", points->labels[k]);
-            }
-            printf("\n");
-            return;
-        }
+    printf("%-*s", s->name_width + 1, "unknowns");
+    for (size_t k = 0; k < unknowns->width; k++) {
+        printf("%s%s", k == 0 ? " " : ", ", unknowns->labels[k]);
     }
+    printf("\n");
 }
 
 static status print_scalars(const summary *s, result_view *one, error *err) {
@@ -66,7 +68,7 @@ static status print_scalars(const summary *s, result_view *one, error *err) {
     return STATUS_OK;
 }
 
-/* Of these tables, only the number of rows is shown. */
+/* Whether a table holds geometry, so that the summary gives only its number of rows. */
 static bool is_geometry(const char *table) {
     static const char *const NAMES[] = {"vertices", "triangles", "samples", "knots",
                                         "control_points"};
@@ -136,8 +138,8 @@ static status count_cases(void *state, result_view *cases, error *err) {
         datum outcome = result_next(cases, s->status_column);
         const char *message = result_next(cases, s->message_column).text;
         s->by_status[MIN(outcome.integer, CASE_STATUSES - 1)]++;
-        if (outcome.integer != CASE_OK && s->trouble_count++ < s->most_listed) {
-            buffer_printf(s->troubles, "  case %zu  %s: %s\n", cases->first_case + i, outcome.text,
+        if (outcome.integer != CASE_OK && s->failure_count++ < s->most_listed) {
+            buffer_printf(s->failures, "  case %zu  %s: %s\n", cases->first_case + i, outcome.text,
                           message);
         }
     }
@@ -146,7 +148,7 @@ static status count_cases(void *state, result_view *cases, error *err) {
             count_value(&s->tallies[c], result_next(cases, c));
         }
     }
-    return buffer_check(s->troubles, err);
+    return buffer_check(s->failures, err);
 }
 
 static status print_overview(void *state, const run_record *run, error *err) {
@@ -171,12 +173,12 @@ static status print_overview(void *state, const run_record *run, error *err) {
         }
     }
     print_unknowns(s);
-    if (s->trouble_count > 0) {
-        printf("\nnot ok:\n%s", s->troubles->data);
+    if (s->failure_count > 0) {
+        printf("\nnot ok:\n%s", s->failures->data);
     }
-    if (s->trouble_count > s->most_listed) {
+    if (s->failure_count > s->most_listed) {
         printf("  and %zu more, which 'sunder show --json' lists\n",
-               s->trouble_count - s->most_listed);
+               s->failure_count - s->most_listed);
     }
     return flush_standard_output(err);
 }
@@ -196,12 +198,14 @@ status sink_open_summary(arena *mem, const result_header *header, size_t most_li
         s->name_width = MAX(s->name_width, is_geometry(name) ? (int)strlen(name) : 0);
     }
     TRY(NEW(mem, s->tallies, s->scalars, err));
-    TRY(buffer_new(mem, 1, &s->troubles, err));
+    TRY(buffer_new(mem, 1, &s->failures, err));
     for (size_t c = 0; c < s->scalars; c++) {
         s->name_width = MAX(s->name_width, (int)strlen(header->schema->columns.at[c].name));
     }
-    sink single = {s, .write = schema_is_streamed(header->schema) ? print_streamed_case
-                                                                  : print_one_case};
-    *out = header->cases == 1 ? single : (sink){s, count_cases, .finish = print_overview};
+    sink single = {.state = s,
+                   .write =
+                       schema_is_streamed(header->schema) ? print_streamed_case : print_one_case};
+    sink overview = {.state = s, .write = count_cases, .finish = print_overview};
+    *out = header->cases == 1 ? single : overview;
     return STATUS_OK;
 }

@@ -4,11 +4,11 @@
 #include <string.h>
 
 #include "core/number.h"
-#include "io/sink.h"
+#include "driver/cli/printing.h"
 #include "io/text.h"
 
-/* A string as RFC 8259 has it. Only the quotation mark, the backslash and control characters are
- * escaped. */
+/* Prints a JSON string (RFC 8259). Only the quotation mark, the backslash and control characters
+ * are escaped. */
 static status print_text(const char *text, error *err) {
     static const char ESCAPED[] = "\"\\\b\f\n\r\t";
     static const char LETTERS[] = "\"\\bfnrt";
