@@ -2,7 +2,6 @@
 
 find_package(PkgConfig)
 find_package(Threads REQUIRED)
-find_package(OpenMP COMPONENTS C)
 find_package(MPI COMPONENTS C)
 find_package(HDF5 1.10.2 COMPONENTS C)
 find_package(ZLIB)
@@ -21,7 +20,6 @@ macro(sunder_require found package module)
   endif()
 endmacro()
 sunder_require(PKG_CONFIG_FOUND pkg-config pkgconf)
-sunder_require(OpenMP_C_FOUND "gcc, or libomp-dev for clang" OpenMP)
 sunder_require(MPI_C_FOUND libopenmpi-dev "Open MPI or MPICH")
 sunder_require(HDF5_FOUND libhdf5-dev "HDF5 1.10.2 or later")
 sunder_require(ZLIB_FOUND zlib1g-dev zlib)
@@ -31,13 +29,6 @@ sunder_require(XXHASH_FOUND libxxhash-dev "xxHash 0.8 or later")
 if(missing)
   message(FATAL_ERROR "Sunder needs these packages or modules:\n${missing}"
                       "scripts/install-dependencies installs them where it can.")
-endif()
-
-# GCC's OpenMP runtime is linked statically if it can be: see wait_briefly in node/cpu/cpu.c.
-string(REGEX REPLACE "\\.so.*$" ".a" static_gomp "${OpenMP_gomp_LIBRARY}")
-if(EXISTS "${static_gomp}")
-  set_property(TARGET OpenMP::OpenMP_C
-               PROPERTY INTERFACE_LINK_LIBRARIES ${static_gomp} Threads::Threads ${CMAKE_DL_LIBS})
 endif()
 
 add_library(sunder_hdf5 INTERFACE)

@@ -65,8 +65,9 @@ endif()
 
 set(libexec ${CMAKE_INSTALL_LIBEXECDIR}/sunder)
 file(RELATIVE_PATH libexec_from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBEXECDIR}/sunder)
-set_property(SOURCE io/converter.c PROPERTY COMPILE_DEFINITIONS
-             SUNDER_HAS_OCCT=${has_occt} SUNDER_LIBEXEC="${libexec_from_bin}")
+file(RELATIVE_PATH libexec_from_lib ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_LIBEXECDIR}/sunder)
+set_property(SOURCE io/converter.c PROPERTY COMPILE_DEFINITIONS SUNDER_HAS_OCCT=${has_occt}
+             SUNDER_LIBEXEC_FROM_BIN="${libexec_from_bin}" SUNDER_LIBEXEC_FROM_LIB="${libexec_from_lib}")
 if(NOT has_occt)
   return()
 endif()

@@ -1,6 +1,7 @@
 #include <ctype.h>
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "core/clock.h"
@@ -147,6 +148,10 @@ int main(int argc, char **argv) {
     /* With these, a closed pipe or a file size limit is an error to report, and not a death. */
     (void)signal(SIGPIPE, SIG_IGN);
     (void)signal(SIGXFSZ, SIG_IGN);
+    /* Whoever started this process may have left it unable to wait for children. */
+    (void)signal(SIGCHLD, SIG_DFL);
+    /* Many cluster file systems have no flock, and HDF5 before 1.10.7 has no call to do without. */
+    setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0);
 
     (void)argc;
     heap_in_huge_pages();

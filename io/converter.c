@@ -1,10 +1,13 @@
 #include "io/converter.h"
 
+#include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <link.h>
 #include <signal.h>
 #include <spawn.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
@@ -15,8 +18,10 @@
 #include "io/file.h"
 #include "io/occt/protocol.h"
 
-/* From the running program: in a build tree, installed, and among a build tree's tests. */
-static const char *const PLACES[] = {CONVERTER_NAME, (SUNDER_LIBEXEC "/" CONVERTER_NAME),
+/* Where the converter may be, from the folder of the program or library that holds this code: in a
+ * build tree or a Python package, from an installed bin/ or lib/, and from a build tree's tests. */
+static const char *const PLACES[] = {CONVERTER_NAME, (SUNDER_LIBEXEC_FROM_BIN "/" CONVERTER_NAME),
+                                     (SUNDER_LIBEXEC_FROM_LIB "/" CONVERTER_NAME),
                                      ("../" CONVERTER_NAME)};
 
 /* As a shell reports a program whose libraries are not found. */
@@ -26,11 +31,30 @@ enum { CANNOT_LOAD = 127 };
 enum { MOST_TRIES = 3 };
 #define SECONDS_BETWEEN_TRIES 0.5
 
-static status find_converter(arena *mem, const char **out, error *err) {
-    char self[PATH_MAX] = {0};
-    if (readlink("/proc/self/exe", self, sizeof self - 1) < 0) {
-        return system_error(err, "/proc/self/exe", "read");
+/* The real path of the program or shared library that holds this code. */
+static status find_own_file(arena *mem, char out[PATH_MAX], error *err) {
+    Dl_info symbol;
+    struct link_map *object = NULL;
+    const char *name = "/proc/self/exe";
+    if (dladdr1((const void *)PLACES, &symbol, (void **)&object, RTLD_DL_LINKMAP) &&
+        *object->l_name) {
+        name = object->l_name;
     }
+    /* A relative name counts from the working folder of the time when the library was loaded. */
+    if (*name != '/' && dlinfo(object, RTLD_DI_ORIGIN, out) == 0) {
+        TRY(HAVE(name = arena_printf(mem, "%s/%s", out, basename(name)), err));
+    }
+    /* A program that was replaced while it runs has no real path, but its folder is still right. */
+    memset(out, 0, PATH_MAX);
+    bool is_program = !object || !*object->l_name;
+    bool is_found =
+        is_program ? readlink(name, out, PATH_MAX - 1) > 0 : realpath(name, out) != NULL;
+    return is_found ? STATUS_OK : system_error(err, name, "read");
+}
+
+static status find_converter(arena *mem, const char **out, error *err) {
+    char self[PATH_MAX];
+    TRY(find_own_file(mem, self, err));
     for (size_t p = 0; p < COUNT_OF(PLACES) && SUNDER_HAS_OCCT; p++) {
         TRY(HAVE(*out = path_beside(mem, self, PLACES[p]), err));
         if (access(*out, X_OK) == 0) {
@@ -41,7 +65,7 @@ static status find_converter(arena *mem, const char **out, error *err) {
                 SUNDER_HAS_OCCT
                     ? "STEP and IGES are read by " CONVERTER_NAME
                       ", which is neither beside sunder "
-                      "nor in " SUNDER_LIBEXEC " from there: install the two together"
+                      "nor in " SUNDER_LIBEXEC_FROM_BIN " from there: install the two together"
                     : "this sunder was built without Open CASCADE, which STEP and IGES need: "
                       "install it (Debian and Ubuntu: libocct-data-exchange-dev) and build again");
 }
@@ -52,7 +76,8 @@ static void close_descriptor(void *descriptor) {
     }
 }
 
-/* Its descriptor is above those that the converter is given, so no copy overwrites another. */
+/* Opens an anonymous file. Its descriptor is above those that the converter is given, so no copy
+ * overwrites another. */
 static status open_in_memory(int *descriptor, error *err) {
     int first = memfd_create(CONVERTER_NAME, MFD_CLOEXEC);
     *descriptor = first < 0 ? first : fcntl(first, F_DUPFD_CLOEXEC, ANSWER_DESCRIPTOR + 1);
@@ -86,7 +111,7 @@ static int spawn(const char *const words[], int input, int answer, pid_t *id) {
 typedef struct {
     int wait_status;
     struct rusage used;
-} ending;
+} converter_exit;
 
 static bool is_crash_signal(int number) {
     return number == SIGSEGV || number == SIGBUS || number == SIGILL || number == SIGFPE ||
@@ -94,13 +119,13 @@ static bool is_crash_signal(int number) {
 }
 
 /* Whether something outside the converter ended it, which says nothing about the file. */
-static bool was_killed(const ending *end) {
+static bool was_killed(const converter_exit *end) {
     int number = WIFSIGNALED(end->wait_status) ? WTERMSIG(end->wait_status) : 0;
     return number != 0 && number != SIGXCPU && number != SIGXFSZ && !is_crash_signal(number) &&
            !cpu_limit_ended_child(end->wait_status, &end->used);
 }
 
-static status judge_ending(const char *program, const ending *end, error *err) {
+static status check_exit(const char *program, const converter_exit *end, error *err) {
     if (WIFEXITED(end->wait_status)) {
         int code = WEXITSTATUS(end->wait_status);
         if (code == CONVERTER_LACKS_MEMORY) {
@@ -136,7 +161,8 @@ static status judge_ending(const char *program, const ending *end, error *err) {
 }
 
 /* The converter shares the offsets of both files, and a killed one may have begun its answer. */
-static status run_once(const char *const words[], int input, int answer, ending *out, error *err) {
+static status run_once(const char *const words[], int input, int answer, converter_exit *out,
+                       error *err) {
     if (lseek(input, 0, SEEK_SET) != 0 || lseek(answer, 0, SEEK_SET) != 0 ||
         ftruncate(answer, 0) != 0) {
         return system_error(err, "a file in memory", "write");
@@ -147,6 +173,16 @@ static status run_once(const char *const words[], int input, int answer, ending 
         return FAIL(err, STATUS_SYSTEM, "cannot start %s: %s", words[0], strerror(refusal));
     }
     while (wait4(id, &out->wait_status, 0, &out->used) < 0) {
+        /* In a host that ignores SIGCHLD or reaps every child, the converter has ended and its
+         * status is lost. It writes its answer last, so an answer shows that it succeeded. */
+        if (errno == ECHILD) {
+            *out = (converter_exit){0};
+            return lseek(answer, 0, SEEK_END) > 0
+                       ? STATUS_OK
+                       : FAIL(err, STATUS_RESOURCE,
+                              "its reader ended without an answer: it crashed on the file, or "
+                              "lacked memory or a library");
+        }
         if (errno != EINTR) {
             return system_error(err, words[0], "be waited for");
         }
@@ -155,15 +191,13 @@ static status run_once(const char *const words[], int input, int answer, ending 
 }
 
 static status run_to_end(const char *const words[], int input, int answer, error *err) {
-    /* Whoever started this process may have left it unable to wait for children. */
-    (void)signal(SIGCHLD, SIG_DFL);
-    ending end = {0};
+    converter_exit end = {0};
     TRY(run_once(words, input, answer, &end, err));
     for (int tries = 1; tries < MOST_TRIES && was_killed(&end); tries++) {
         clock_sleep(SECONDS_BETWEEN_TRIES);
         TRY(run_once(words, input, answer, &end, err));
     }
-    return judge_ending(words[0], &end, err);
+    return check_exit(words[0], &end, err);
 }
 
 static status take_answer(const char *path, byte_view *answer, buffer *notices, error *err) {

@@ -1,6 +1,7 @@
 #include "io/hdf5_common.h"
 
-#include <stdio.h>
+#include <assert.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -43,12 +44,69 @@ h5_attributes h5_run_attributes(const run_record *run) {
                       {"restarts", COLUMN_INTEGER, .values = &totals->restarts});
 }
 
-void h5_start(void) {
-    /* Many cluster file systems have no flock, and only later versions have a call for this. */
-    setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0);
-    /* Its exit handler would try again to flush a file that failed, and may crash doing so. */
-    H5dont_atexit();
+/* HDF5's state is global, and so is this, which the mutex guards. */
+static struct {
+    pthread_mutex_t mutex;
+    size_t depth;
+    bool has_started;
+    bool has_unclosed_object; /* a write failed, and HDF5 could not close a file or a dataset */
+    unsigned is_printer_v2;   /* the host's error printer has the signature of HDF5 1.8 and later */
+    H5E_auto2_t printer;
+    herr_t (*printer_v1)(void *state);
+    void *printer_state;
+} h5_process = {.mutex = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP};
+
+/* Stands in for HDF5's own exit handler, which would try again to flush a file that failed, and may
+ * crash doing so. A host program may rely on that handler to close the files that it leaves open.
+ */
+static void close_files_of_host(void) {
+    if (pthread_mutex_trylock(&h5_process.mutex) != 0) {
+        return;
+    }
+    if (!h5_process.has_unclosed_object && H5Fget_obj_count(H5F_OBJ_ALL, H5F_OBJ_FILE) > 0) {
+        H5close();
+    }
+    pthread_mutex_unlock(&h5_process.mutex);
+}
+
+void h5_lock(void) {
+    pthread_mutex_lock(&h5_process.mutex);
+    if (h5_process.depth++ > 0) {
+        return;
+    }
+    /* H5dont_atexit fails if the host has used HDF5 first. */
+    if (!h5_process.has_started && H5dont_atexit() >= 0) {
+        (void)atexit(close_files_of_host);
+    }
+    h5_process.has_started = true;
+    H5Eauto_is_v2(H5E_DEFAULT, &h5_process.is_printer_v2);
+#ifndef H5_NO_DEPRECATED_SYMBOLS
+    if (!h5_process.is_printer_v2) {
+        H5Eget_auto1(&h5_process.printer_v1, &h5_process.printer_state);
+        H5Eset_auto1(NULL, NULL);
+        return;
+    }
+#endif
+    H5Eget_auto2(H5E_DEFAULT, &h5_process.printer, &h5_process.printer_state);
     H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+}
+
+static void restore_printer(void) {
+#ifndef H5_NO_DEPRECATED_SYMBOLS
+    if (!h5_process.is_printer_v2) {
+        H5Eset_auto1(h5_process.printer_v1, h5_process.printer_state);
+        return;
+    }
+#endif
+    H5Eset_auto2(H5E_DEFAULT, h5_process.printer, h5_process.printer_state);
+}
+
+void h5_unlock(void) {
+    assert(h5_process.depth > 0);
+    if (--h5_process.depth == 0) {
+        restore_printer();
+    }
+    pthread_mutex_unlock(&h5_process.mutex);
 }
 
 /* Keeps the innermost reason: the system's own words if it has them, else the library's. */
@@ -63,6 +121,7 @@ static herr_t note_reason(unsigned depth, const H5E_error2_t *entry, void *reaso
 }
 
 status h5_check(const h5_context *h5, int64_t returned) {
+    assert(h5_process.depth > 0);
     if (returned >= 0) {
         return STATUS_OK;
     }
@@ -74,8 +133,17 @@ status h5_check(const h5_context *h5, int64_t returned) {
 static void release_handle(void *handle) {
     hid_t id = *(hid_t *)handle;
     if (id > 0) {
-        H5Idec_ref(id);
+        h5_lock();
+        h5_process.has_unclosed_object |= H5Idec_ref(id) < 0;
+        h5_unlock();
     }
+}
+
+status h5_close_file(const h5_context *h5, hid_t file) {
+    h5_lock();
+    herr_t closed = H5Fclose(file);
+    h5_process.has_unclosed_object |= closed < 0;
+    return h5_unlock_and_return(h5_check(h5, closed));
 }
 
 status h5_own(const h5_context *h5, hid_t opened, hid_t *out) {

@@ -1,13 +1,16 @@
-/* What the HDF5 writer and reader share. The layout of the file is in docs/results.md. */
+/* What the HDF5 writer and reader share. The layout of the file is in docs/results.md.
+ *
+ * Call HDF5, and the functions here that take an h5_context, only under the lock of hdf5_lock.h. */
 #pragma once
 
 #include <hdf5.h>
 
+#include "io/hdf5_lock.h"
 #include "io/sink.h"
 
 enum { RESULT_FORMAT_VERSION = 1 };
 
-/* The group of a streamed table has it. */
+/* The attribute that marks the group of a streamed table. */
 #define STREAMED_ATTRIBUTE "streamed"
 
 typedef struct {
@@ -32,7 +35,8 @@ typedef struct {
     size_t count;
 } h5_attributes;
 
-/* Those of the root that say where a result comes from, those of a shard, and those of /run. */
+/* The attributes of the root group that say where a result comes from, those that a shard adds to
+ * the root group, and those of /run. */
 h5_attributes h5_origin_attributes(const provenance *origin);
 h5_attributes h5_shard_attributes(const result_header *header);
 h5_attributes h5_run_attributes(const run_record *run);
@@ -40,14 +44,16 @@ h5_attributes h5_run_attributes(const run_record *run);
 /* The part of the origin that is stored with /run, since it differs between runs of one command. */
 h5_attributes h5_run_origin_attributes(const provenance *origin);
 
-/* Silences the library's own printing. Call it before any other HDF5 function. */
-void h5_start(void);
-
 /* Turns a negative return value into an error with the library's reason. */
 status h5_check(const h5_context *h5, int64_t returned);
 
-/* The same for a new handle, which goes into `out` and is closed with the arena. */
+/* As h5_check, for a new handle. The handle goes into `out`, and is closed with the arena, which
+ * takes the lock for that. */
 status h5_own(const h5_context *h5, hid_t opened, hid_t *out);
+
+/* Closes a file that no arena owns, and reports a failure to write what was cached. It takes the
+ * lock itself. */
+status h5_close_file(const h5_context *h5, hid_t file);
 
 /* The type of a column's values in memory, and in the file. Text is a char pointer. */
 status h5_type(const h5_context *h5, column_type type, hid_t *out);

@@ -214,11 +214,14 @@ static status gather(h5_writer *writer, stored_schema *to, result_view *cases, e
     return STATUS_OK;
 }
 
-static status write_hdf5(void *state, result_view *cases, error *err) {
-    h5_writer *writer = state;
+static status write_cases(h5_writer *writer, result_view *cases, error *err) {
     TRY(gather(writer, &writer->cases, cases, err));
     bool full = writer->cases.gathered_bytes > GATHERED_BYTES;
     return full ? append_gathered(writer, &writer->cases, false, err) : STATUS_OK;
+}
+
+static status write_hdf5(void *state, result_view *cases, error *err) {
+    return WITH_HDF5_LOCK(write_cases(state, cases, err));
 }
 
 static status write_run(h5_writer *writer, const run_record *run, error *err) {
@@ -233,8 +236,7 @@ static status write_run(h5_writer *writer, const run_record *run, error *err) {
     return write_attributes(&h5, stored.groups[0], h5_run_attributes(run));
 }
 
-static status finish_hdf5(void *state, const run_record *run, error *err) {
-    h5_writer *writer = state;
+static status complete_file(h5_writer *writer, const run_record *run, error *err) {
     h5_context h5 = context_of(writer, NULL, err);
     TRY(append_gathered(writer, &writer->cases, true, err));
     TRY(write_run(writer, run, err));
@@ -243,7 +245,12 @@ static status finish_hdf5(void *state, const run_record *run, error *err) {
     arena_free(&writer->handles);
     hid_t file = writer->file;
     writer->file = 0;
-    TRY(h5_check(&h5, H5Fclose(file)));
+    return h5_close_file(&h5, file);
+}
+
+static status finish_hdf5(void *state, const run_record *run, error *err) {
+    h5_writer *writer = state;
+    TRY(WITH_HDF5_LOCK(complete_file(writer, run, err)));
     return staged_commit(writer->staged, err);
 }
 
@@ -251,7 +258,9 @@ static void close_writer(void *state) {
     h5_writer *writer = state;
     arena_free(&writer->handles);
     if (writer->file > 0) {
-        H5Fclose(writer->file);
+        error unused; /* the file is being abandoned */
+        h5_context h5 = context_of(writer, NULL, &unused);
+        (void)h5_close_file(&h5, writer->file);
     }
 }
 
@@ -295,12 +304,11 @@ static status create_file(h5_writer *writer, const result_header *header, error 
 
 status sink_open_hdf5(arena *mem, const char *path, const result_header *header, sink *out,
                       error *err) {
-    h5_start();
     staged_file *staged;
     h5_writer *writer;
     TRY(staged_begin(mem, path, &staged, err));
     TRY(NEW_OWNING(mem, writer, 1, close_writer, err));
     *writer = (h5_writer){.path = path, .origin = &header->origin, .staged = staged};
     *out = (sink){writer, write_hdf5, finish_hdf5, .keeps_rows = true};
-    return create_file(writer, header, err);
+    return WITH_HDF5_LOCK(create_file(writer, header, err));
 }

@@ -18,7 +18,6 @@ typedef struct {
 
 static status open_file(const h5_context *h5, const char *path, hid_t *out) {
     hid_t access;
-    h5_start();
     TRY(h5_access(h5, &access));
     return h5_own(h5, H5Fopen(path, H5F_ACC_RDONLY, access), out);
 }
@@ -113,7 +112,7 @@ static status read_block(const h5_context *h5, hid_t set, size_t first, size_t r
     return STATUS_OK;
 }
 
-status point_dataset_read(arena *mem, const char *path, size_t file_length, spool *points,
+static status read_points(arena *mem, const char *path, size_t file_length, spool *points,
                           error *err) {
     h5_context h5 = {mem, path, "read", err};
     h5_context brief = h5;
@@ -141,4 +140,9 @@ status point_dataset_read(arena *mem, const char *path, size_t file_length, spoo
                       err));
     }
     return STATUS_OK;
+}
+
+status point_dataset_read(arena *mem, const char *path, size_t file_length, spool *points,
+                          error *err) {
+    return WITH_HDF5_LOCK(read_points(mem, path, file_length, points, err));
 }

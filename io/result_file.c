@@ -305,8 +305,7 @@ static status read_run(const h5_context *h5, hid_t file, stored_result *out) {
                       &(row_range){0});
 }
 
-status result_file_open(arena *mem, const char *path, stored_result *out, error *err) {
-    h5_start();
+static status open_result(arena *mem, const char *path, stored_result *out, error *err) {
     h5_context h5 = {mem, path, "read", err};
     *out = (stored_result){0};
     TRY(NEW(mem, out->file, 1, err));
@@ -322,6 +321,10 @@ status result_file_open(arena *mem, const char *path, stored_result *out, error 
     TRY(read_provenance(&h5, file, out));
     TRY(open_tables(&h5, file, out));
     return read_run(&h5, file, out);
+}
+
+status result_file_open(arena *mem, const char *path, stored_result *out, error *err) {
+    return WITH_HDF5_LOCK(open_result(mem, path, out, err));
 }
 
 /* Lowers `cases` until no table has too many rows for them, but not below one. */
@@ -383,7 +386,7 @@ status result_file_read_cases(const stored_result *stored, size_t first, size_t 
         arena mem = {0};
         h5_context h5 = {&mem, stored->file->path, "read", err};
         size_t taken = MIN(count - done, CASES_AT_ONCE);
-        outcome = pour_some(&h5, stored, first + done, &taken, sinks);
+        outcome = WITH_HDF5_LOCK(pour_some(&h5, stored, first + done, &taken, sinks));
         done += taken;
         arena_free(&mem);
     }

@@ -28,7 +28,11 @@ struct device {
     bool is_gpu;
     pool memory;
     meter *meter; /* NULL unless it keeps a profile */
+    bool (*should_stop)(void *state);
+    void *stop_state;
 };
+
+#define DEVICE_STOPPED(err) FAIL(err, STATUS_STOPPED, "stopped on request")
 
 /* These fill in `ops`, `state` and `name`. What they acquire is released with the arena. */
 status cpu_open(arena *mem, const device_request *request, device *dev, error *err);

@@ -1,4 +1,4 @@
-/* The CPU cores that a rank may use. */
+/* The CPU cores that a process may use. */
 #pragma once
 
 #include <stddef.h>
@@ -11,9 +11,12 @@ typedef struct {
     uint64_t words[CORE_SET_WORDS];
 } core_set;
 
-/* Those that the launcher, Slurm or taskset left to this process. */
+/* The cores that the launcher, Slurm or taskset left to this process. */
 core_set cores_allowed(void);
 
+/* How many cores this process may use. At least 1. */
+size_t cores_available(void);
+
 /* How many threads rank `self` of a node should run, so that together the node's `count` ranks use
- * each of their cores once. At least 1, and at most OMP_NUM_THREADS if that is set. */
+ * each of their cores once. At least 1. */
 size_t cores_share(const core_set *ranks, size_t count, size_t self);

@@ -31,6 +31,8 @@ status device_open(arena *mem, const device_request *request, device **out, erro
     TRY(NEW(mem, dev, 1, err));
     TRY(open_backend(mem, request, dev, err));
     dev->memory.limit = request->memory;
+    dev->should_stop = request->should_stop;
+    dev->stop_state = request->stop_state;
     device **drained_first = arena_alloc_owning(mem, 1, sizeof(device *), drain);
     TRY(HAVE(drained_first, err));
     *out = *drained_first = dev;
@@ -43,6 +45,10 @@ const char *device_name(const device *dev) {
 
 bool device_is_gpu(const device *dev) {
     return dev->is_gpu;
+}
+
+status device_check_stop(const device *dev, error *err) {
+    return dev->should_stop && dev->should_stop(dev->stop_state) ? DEVICE_STOPPED(err) : STATUS_OK;
 }
 
 typedef struct {
@@ -93,15 +99,22 @@ status device_map(device *dev, arena *mem, size_t bytes, void *pointer, error *e
     return dev->is_gpu ? device_copy_in(dev, mem, bytes, pointer, err) : STATUS_OK;
 }
 
-/* Calls a function of the back end on `count` items, if there are any. */
-#define ON_ITEMS(dev, count, err, call)                                                            \
-    ((count) > INT32_MAX ? FAIL(err, STATUS_MEMORY, "over 2^31 items at once")                     \
-     : (count) == 0                                                                                \
-         ? STATUS_OK                                                                               \
-         : (meter_begin_launch(dev), meter_end_launch(dev, count, (dev)->ops->call, err)))
+static status begin_launch(device *dev, size_t items, error *err) {
+    if (items > INT32_MAX) {
+        return FAIL(err, STATUS_MEMORY, "over 2^31 items at once");
+    }
+    TRY(device_check_stop(dev, err));
+    meter_begin_launch(dev);
+    return STATUS_OK;
+}
 
 status device_launch(device *dev, launch work, error *err) {
-    return ON_ITEMS(dev, work.items, err, launch(dev, &work, err));
+    if (work.items == 0) {
+        return STATUS_OK;
+    }
+    TRY(begin_launch(dev, work.items, err));
+    TRY(dev->ops->launch(dev, &work, err));
+    return meter_end_launch(dev, work.items, err);
 }
 
 status device_scan(device *dev, const uint64_t *values, size_t count, uint64_t *sums,
@@ -110,24 +123,41 @@ status device_scan(device *dev, const uint64_t *values, size_t count, uint64_t *
     if (count == 0) {
         return device_upload(dev, sums, total, sizeof *total, err);
     }
-    TRY(ON_ITEMS(dev, count, err, scan(dev, values, count, sums, err)));
+    TRY(begin_launch(dev, count, err));
+    TRY(dev->ops->scan(dev, values, count, sums, err));
+    TRY(meter_end_launch(dev, count, err));
     return device_download(dev, total, sums + count, sizeof *total, err);
 }
 
 status device_select(device *dev, const uint8_t *flags, size_t count, uint32_t *indices,
                      size_t *selected, error *err) {
     *selected = 0;
-    meter_count_copy(dev, 0, count > 0);
-    return ON_ITEMS(dev, count, err, select(dev, flags, count, indices, selected, err));
+    if (count == 0) {
+        return STATUS_OK;
+    }
+    meter_count_copy(dev, 0, true);
+    TRY(begin_launch(dev, count, err));
+    TRY(dev->ops->select(dev, flags, count, indices, selected, err));
+    return meter_end_launch(dev, count, err);
 }
 
 status device_sort(device *dev, pair_array pairs, size_t count, pair_array sorted, error *err) {
-    return ON_ITEMS(dev, count, err, sort(dev, pairs, count, sorted, err));
+    if (count == 0) {
+        return STATUS_OK;
+    }
+    TRY(begin_launch(dev, count, err));
+    TRY(dev->ops->sort(dev, pairs, count, sorted, err));
+    return meter_end_launch(dev, count, err);
 }
 
 status device_reduce(device *dev, reduction kind, const uint64_t *values, size_t count,
                      uint64_t *result, error *err) {
     *result = reduction_identity(kind);
-    meter_count_copy(dev, 0, count > 0);
-    return ON_ITEMS(dev, count, err, reduce(dev, kind, values, count, result, err));
+    if (count == 0) {
+        return STATUS_OK;
+    }
+    meter_count_copy(dev, 0, true);
+    TRY(begin_launch(dev, count, err));
+    TRY(dev->ops->reduce(dev, kind, values, count, result, err));
+    return meter_end_launch(dev, count, err);
 }

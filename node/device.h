@@ -18,13 +18,20 @@ enum { DEVICE_MAX_THREADS = 1024 };
 
 typedef struct {
     device_kind kind;
-    size_t threads; /* of the CPU back end */
-    size_t lanes;   /* of the CPU back end: 1, 2, 4, 8, or 0 for the most it has */
-    size_t memory;  /* the most that may be in use at once, in bytes; 0 for no limit */
-    size_t turn;    /* ranks that see the same GPUs take them in turn */
+    size_t threads;     /* of the CPU back end */
+    size_t lanes;       /* of the CPU back end: 1, 2, 4, 8, or 0 for the most it has */
+    size_t stack_bytes; /* of each CPU helper thread, if more than kernels need */
+    size_t memory;      /* the most that may be in use at once, in bytes; 0 for no limit */
+    size_t turn;        /* ranks that see the same GPUs take them in turn */
     bool profiles;
     /* If not NULL: how many tasks are running on the same cores now. They split the threads. */
     const atomic_size_t *sharers;
+    /* If not NULL, the thread that calls into the device asks this before each launch or primitive,
+     * and on a CPU also between the pieces of a launch. That can be every microsecond, so a costly
+     * hook must throttle itself. When it returns true the call fails with STATUS_STOPPED, its
+     * output is incomplete, and the device stays usable. */
+    bool (*should_stop)(void *state);
+    void *stop_state;
 } device_request;
 
 /* The device is closed with the arena. */
@@ -35,6 +42,9 @@ const char *device_name(const device *dev);
 
 bool device_is_gpu(const device *dev);
 bool device_built_with_cuda(void);
+
+/* Fails with STATUS_STOPPED if the request's `should_stop` says so. For long loops on the host. */
+status device_check_stop(const device *dev, error *err);
 
 /* For --profile: the time from now to the next stage, or to the end of the task, goes by this name.
  * On a device that keeps no profile these do nothing. */

@@ -53,10 +53,10 @@ void meter_begin_launch(device *dev) {
     }
 }
 
-status meter_end_launch(device *dev, size_t items, status outcome, error *err) {
+status meter_end_launch(device *dev, size_t items, error *err) {
     meter *running = dev->meter;
-    if (!running || outcome != STATUS_OK) {
-        return outcome;
+    if (!running) {
+        return STATUS_OK;
     }
     if (dev->is_gpu) {
         TRY(dev->ops->wait(dev, err));

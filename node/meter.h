@@ -18,6 +18,6 @@ status meter_open(arena *mem, device *dev, error *err);
 
 void meter_count_copy(device *dev, size_t bytes, bool is_download);
 
-/* Around a kernel or a primitive. The second passes its `outcome` on. */
+/* Call these before and after a kernel or a primitive. */
 void meter_begin_launch(device *dev);
-status meter_end_launch(device *dev, size_t items, status outcome, error *err);
+status meter_end_launch(device *dev, size_t items, error *err);

@@ -25,7 +25,6 @@ HOME = {
     r"mpi\.h": "driver/cluster/team.c",
     r"mpfr\.h": ("geometry/", "jobs/"),
     r"cuda.*|cub/.*|thrust/.*": "node/cuda/",
-    r"omp\.h": "node/cpu/",
     r"hdf5\.h|H5.*|.*\.hxx": "io/",
 }
 
@@ -41,8 +40,8 @@ def faults(name, text):
         for pattern, home in HOME.items():
             if re.fullmatch(pattern, header) and not name.startswith(home):
                 yield f"{name} includes {header}, which belongs in {home}"
-    if re.search(r'pragma omp|"omp ', text) and not name.startswith("node/cpu/"):
-        yield f"{name} uses OpenMP"
+    if re.search(r'pragma omp|"omp ', text):
+        yield f"{name} uses OpenMP, whose runtime prints, exits and hangs after fork()"
 
 
 @pytest.mark.parametrize("folder", MAY_INCLUDE)

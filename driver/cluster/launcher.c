@@ -1,7 +1,9 @@
 #include "driver/cluster/launcher.h"
 
+#include <ctype.h>
 #include <stdint.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "core/arena.h"
 
@@ -52,7 +54,19 @@ bool launcher_lacks_pmix(void) {
 
 size_t launcher_most_threads(size_t ranks_on_node) {
     size_t share = count_in("SLURM_CPUS_ON_NODE", SIZE_MAX) / ranks_on_node;
-    return MAX(MIN(share, count_in("SLURM_CPUS_PER_TASK", SIZE_MAX)), 1);
+    size_t allocated = MAX(MIN(share, count_in("SLURM_CPUS_PER_TASK", SIZE_MAX)), 1);
+    return MIN(allocated, count_in("OMP_NUM_THREADS", SIZE_MAX));
+}
+
+/* The value is a number and a unit of B, K, M or G. The default unit is K. */
+size_t launcher_stack_bytes(void) {
+    static const char UNITS[] = "BKMG";
+    const char *text = getenv("OMP_STACKSIZE");
+    char *rest;
+    size_t count = strtoul(text ? text : "", &rest, 10);
+    char letter = rest[strspn(rest, " ")];
+    const char *unit = strchr(UNITS, letter ? toupper((unsigned char)letter) : 'K');
+    return unit ? count << (10 * (unit - UNITS)) : 0;
 }
 
 /* Probing for network fabrics is most of MPI_Init's time, and a job on one node needs none. */

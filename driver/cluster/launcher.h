@@ -17,9 +17,12 @@ size_t launcher_srun_copies(void);
  * cannot start that way, and end the process in MPI_Init. */
 bool launcher_lacks_pmix(void);
 
-/* The most threads for each of this many ranks on the node, by Slurm's account. Not every cluster
- * enforces that by binding. */
+/* The most threads for each of this many ranks on the node, by OMP_NUM_THREADS and by Slurm's
+ * allocation, which not every cluster enforces by binding. */
 size_t launcher_most_threads(size_t ranks_on_node);
+
+/* The stack that OMP_STACKSIZE asks for each thread, or 0. */
+size_t launcher_stack_bytes(void);
 
 /* Sets Open MPI's options, where the user has not. */
 void launcher_tune_mpi(void);

@@ -6,6 +6,7 @@
 
 #include "core/clock.h"
 #include "driver/cli/printing.h"
+#include "driver/cluster/launcher.h"
 #include "driver/cluster/team.h"
 #include "driver/commands.h"
 
@@ -20,6 +21,7 @@ roster roster_start(void) {
 status roster_device_request(const invocation *call, device_request *out, error *err) {
     TRY(read_device_options(call->line, out, err));
     out->threads = out->threads > 0 ? out->threads : call->ranks->threads;
+    out->stack_bytes = launcher_stack_bytes();
     out->turn = call->ranks->gpu_turn;
     return STATUS_OK;
 }

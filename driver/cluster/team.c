@@ -87,8 +87,7 @@ static void share_node(team *ranks) {
 }
 
 team team_of_one(void) {
-    core_set own = cores_allowed();
-    return (team){.size = 1, .threads = MIN(cores_share(&own, 1, 0), launcher_most_threads(1))};
+    return (team){.size = 1, .threads = MIN(cores_available(), launcher_most_threads(1))};
 }
 
 void team_join(team *ranks) {

@@ -1,33 +1,20 @@
 #include "node/cores.h"
 
-#include <omp.h>
 #include <sched.h>
-#include <stdlib.h>
 
 #include "core/arena.h"
 
-static void add_place(core_set *cores, int place) {
-    int members[CORE_SET_WORDS * 64];
-    int count = omp_get_place_num_procs(place);
-    if (count > (int)COUNT_OF(members)) {
-        return;
-    }
-    omp_get_place_proc_ids(place, members);
-    for (int i = 0; i < count; i++) {
-        CPU_SET_S((size_t)members[i], sizeof *cores, (cpu_set_t *)cores);
-    }
-}
-
-/* Under OMP_PROC_BIND, OpenMP has already narrowed this thread to the first of its places. */
 core_set cores_allowed(void) {
     core_set cores = {0};
     if (sched_getaffinity(0, sizeof cores, (cpu_set_t *)&cores) != 0) {
         cores.words[0] = 1;
     }
-    for (int place = 0; place < omp_get_num_places(); place++) {
-        add_place(&cores, place);
-    }
     return cores;
+}
+
+size_t cores_available(void) {
+    core_set own = cores_allowed();
+    return cores_share(&own, 1, 0);
 }
 
 size_t cores_share(const core_set *ranks, size_t count, size_t self) {
@@ -42,8 +29,6 @@ size_t cores_share(const core_set *ranks, size_t count, size_t self) {
             share += 1 / (double)(1 + others);
         }
     }
-    size_t threads = MAX((size_t)(share + 1e-9), 1);
-    const char *setting = getenv("OMP_NUM_THREADS");
-    size_t limit = setting ? strtoul(setting, NULL, 10) : 0;
-    return limit > 0 ? MIN(threads, limit) : threads;
+    /* Fractions that add up to a whole number may be rounded to just below it. */
+    return MAX((size_t)(share + 1e-9), 1);
 }

@@ -1,63 +1,34 @@
 /* The CPU back end: kernels as threaded loops over vectors. */
 #include "node/cpu/cpu.h"
 
-#include <link.h>
-#include <omp.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/clock.h"
 #include "core/pages.h"
 
+/* These trade the cost of coordination against balance and latency. No result depends on them. */
 enum {
     /* Two cache lines: enough for any vector, and threads' scratch spaces share no prefetch. */
     ALIGNMENT = 128,
     /* Pieces of a launch are handed out on demand, this many to a thread, as costs are uneven. */
     PIECES_PER_THREAD = 8,
-    /* Work that takes about as long as waking a thread: for a wide kernel, and for plain ones. */
-    GROUPS_PER_THREAD = 4,
-    HEAVY_ITEMS_PER_THREAD = 32,
-    LIGHT_ITEMS_PER_THREAD = 1024,
-    /* Kernels do not recurse, and the deepest needs about 20 KB of stack. */
-    KERNEL_STACK_BYTES = 128 << 10,
+    /* The grain is the work that takes about as long as waking a thread: so many groups of lanes of
+     * a wide kernel, or so many items of a plain one. */
+    GRAIN_GROUPS = 4,
+    GRAIN_HEAVY_ITEMS = 32,
+    GRAIN_LIGHT_ITEMS = 1024,
+    /* The longest piece of a launch that can be stopped. It bounds the delay when cheap items are
+     * followed by costly ones. */
+    MOST_GRAINS_PER_PIECE = 32,
 };
 
-/* Fewer threads run if their scratch spaces together would pass this. */
+/* The pieces of a launch that can be stopped are sized to take about this long. That is far below
+ * the delay that a user notices, and far above the cost of reading the clock. */
+#define STOPPABLE_PIECE_SECONDS 0.01
+
+/* Fewer threads run if their scratch spaces together would pass this many bytes. */
 static const size_t SCRATCH_BUDGET = (size_t)2 << 30;
-
-/* By default OpenMP's threads spin for milliseconds at the end of each launch. That burns a core
- * during serial work, and makes a run many times slower as soon as another program wants one. There
- * is no call to change it. GCC's runtime reads the environment in a constructor, which this one
- * comes before if the runtime is linked statically (see cmake/dependencies.cmake). */
-__attribute__((constructor(101))) static void wait_briefly(void) {
-    if (!getenv("OMP_WAIT_POLICY")) {
-        setenv("GOMP_SPINCOUNT", "1000", 0);
-        setenv("KMP_BLOCKTIME", "0", 0);
-    }
-}
-
-static int add_thread_local_bytes(struct dl_phdr_info *object, size_t size, void *total) {
-    (void)size;
-    for (size_t h = 0; h < object->dlpi_phnum; h++) {
-        if (object->dlpi_phdr[h].p_type == PT_TLS) {
-            *(size_t *)total += object->dlpi_phdr[h].p_memsz + object->dlpi_phdr[h].p_align;
-        }
-    }
-    return 0;
-}
-
-/* By default each of OpenMP's threads reserves a stack of `ulimit -s`, which is 8 MB or more of
- * address space. glibc takes the thread-local variables of all libraries from that stack, so they
- * come on top of what kernels need. The runtime reads this setting when it reads those above. */
-__attribute__((constructor(101))) static void keep_stacks_small(void) {
-    if (!getenv("GOMP_STACKSIZE") && !getenv("KMP_STACKSIZE")) {
-        size_t bytes = KERNEL_STACK_BYTES;
-        char setting[32];
-        dl_iterate_phdr(add_thread_local_bytes, &bytes);
-        (void)snprintf(setting, sizeof setting, "%zuK", bytes / 1024 + 1);
-        setenv("OMP_STACKSIZE", setting, 0);
-    }
-}
 
 static status cpu_allocate(device *dev, size_t bytes, void **out, error *err) {
     (void)dev;
@@ -76,29 +47,51 @@ static status cpu_copy(device *dev, void *to, const void *from, size_t bytes, er
     return STATUS_OK;
 }
 
+/* What the threads of one launch share. Every length of a piece is a multiple of `lanes`. */
 typedef struct {
+    const device *dev;
     cpu_kernel *run;
     const launch *work;
-    size_t threads, piece;
+    size_t lanes, longest_piece;
     char *scratch;
     size_t scratch_each;
+    atomic_size_t next_item;
+    bool is_stopped;
 } shared_launch;
 
-/* A team of one size for all launches spares OpenMP from ending and starting threads. */
-static void run_in_pieces(const cpu_state *cpu, shared_launch shared) {
-    size_t items = shared.work->items;
-    size_t next = 0;
-#pragma omp parallel num_threads((int)cpu->threads)
-    for (size_t self = (size_t)omp_get_thread_num(); self < shared.threads;) {
-        size_t piece;
-#pragma omp atomic capture
-        piece = next++;
-        size_t begin = piece * shared.piece;
-        if (begin >= items) {
-            break;
+/* Runs the next `length` items that no thread has taken. Returns false if none are left after. */
+static bool run_piece(shared_launch *shared, size_t self, size_t length) {
+    size_t items = shared->work->items;
+    size_t begin = atomic_fetch_add(&shared->next_item, length);
+    if (begin < items) {
+        shared->run(shared->work->args, begin, MIN(begin + length, items),
+                    shared->scratch + self * shared->scratch_each);
+    }
+    return begin + length < items;
+}
+
+static void run_pieces(void *given, size_t self) {
+    shared_launch *shared = given;
+    while (run_piece(shared, self, shared->longest_piece)) {
+    }
+}
+
+/* An item may take nanoseconds or milliseconds, so each thread sizes its next piece by the time of
+ * its last. Only the calling thread asks whether to stop. */
+static void run_stoppable_pieces(void *given, size_t self) {
+    shared_launch *shared = given;
+    size_t groups = 1;
+    double began = clock_seconds();
+    while (run_piece(shared, self, groups * shared->lanes)) {
+        double now = clock_seconds();
+        double fitting = (double)groups * STOPPABLE_PIECE_SECONDS / MAX(now - began, 1e-9);
+        size_t most = MIN(8 * groups, shared->longest_piece / shared->lanes);
+        groups = (size_t)MAX(MIN(fitting, (double)most), 1);
+        began = now;
+        if (self == 0 && shared->dev->should_stop(shared->dev->stop_state)) {
+            shared->is_stopped = true;
+            shared->next_item = shared->work->items;
         }
-        shared.run(shared.work->args, begin, MIN(begin + shared.piece, items),
-                   shared.scratch + self * shared.scratch_each);
     }
 }
 
@@ -106,21 +99,27 @@ static status cpu_launch(device *dev, const launch *work, error *err) {
     const cpu_state *cpu = dev->state;
     size_t lanes = cpu->kernels->lanes;
     size_t each = (work->scratch_slots * lanes * sizeof(double) / ALIGNMENT + 1) * ALIGNMENT;
-    size_t plain = work->heavy ? HEAVY_ITEMS_PER_THREAD : LIGHT_ITEMS_PER_THREAD;
-    size_t least = work->scratch_slots > 0 ? GROUPS_PER_THREAD * lanes : plain;
+    size_t plain_grain = work->heavy ? GRAIN_HEAVY_ITEMS : GRAIN_LIGHT_ITEMS;
+    size_t grain = work->scratch_slots > 0 ? GRAIN_GROUPS * lanes : plain_grain;
     size_t threads =
-        MAX(MIN(cpu_free_threads(cpu), MIN(work->items / least, SCRATCH_BUDGET / each)), 1);
+        MAX(MIN(cpu_free_threads(cpu), MIN(work->items / grain, SCRATCH_BUDGET / each)), 1);
+    size_t pieces = threads == 1 ? 1 : threads * PIECES_PER_THREAD;
+    size_t piece = (work->items / (pieces * lanes) + 1) * lanes;
     pool_block scratch;
     TRY(pool_take(dev, threads * each, &scratch, err));
-    cpu_kernel *run = cpu->kernels->run[work->kernel];
-    if (threads == 1) {
-        run(work->args, 0, work->items, scratch.memory);
-    } else {
-        size_t piece = (work->items / (threads * PIECES_PER_THREAD * lanes) + 1) * lanes;
-        run_in_pieces(cpu, (shared_launch){run, work, threads, piece, scratch.memory, each});
-    }
+    shared_launch shared = {
+        .dev = dev,
+        .run = cpu->kernels->run[work->kernel],
+        .work = work,
+        .lanes = lanes,
+        .longest_piece = dev->should_stop ? MIN(piece, MOST_GRAINS_PER_PIECE * grain) : piece,
+        .scratch = scratch.memory,
+        .scratch_each = each,
+    };
+    thread_pool_run(cpu->helpers, threads, dev->should_stop ? run_stoppable_pieces : run_pieces,
+                    &shared);
     pool_give(dev, scratch);
-    return STATUS_OK;
+    return shared.is_stopped ? DEVICE_STOPPED(err) : STATUS_OK;
 }
 
 static const backend CPU_BACKEND = {
@@ -154,6 +153,7 @@ status cpu_open(arena *mem, const device_request *request, device *dev, error *e
     cpu->kernels = widest_kernels(request->lanes > 0 ? request->lanes : SIZE_MAX);
     cpu->threads = MIN(MAX(request->threads, 1), DEVICE_MAX_THREADS);
     cpu->sharers = request->sharers;
+    TRY(thread_pool_new(mem, cpu->threads, request->stack_bytes, &cpu->helpers, err));
     size_t lanes = cpu->kernels->lanes;
     dev->ops = &CPU_BACKEND;
     dev->state = cpu;

@@ -2,8 +2,9 @@
 #pragma once
 
 #include "node/backend.h"
+#include "node/cpu/thread_pool.h"
 
-/* Runs items [begin, end) of a kernel. For a wide one, `begin` is a multiple of the lanes. */
+/* Runs items [begin, end) of a kernel. For a wide kernel, `begin` is a multiple of the lanes. */
 typedef void cpu_kernel(const void *args, size_t begin, size_t end, void *scratch);
 
 /* kernels.c, compiled for one vector width. */
@@ -18,10 +19,11 @@ extern const cpu_kernels CPU_KERNELS_1, CPU_KERNELS_2, CPU_KERNELS_4, CPU_KERNEL
 typedef struct {
     const cpu_kernels *kernels;
     size_t threads;
+    thread_pool *helpers;
     const atomic_size_t *sharers;
 } cpu_state;
 
-/* Those that a launch may use at this moment. */
+/* How many threads a launch may use at this moment. */
 static inline size_t cpu_free_threads(const cpu_state *cpu) {
     size_t tasks = cpu->sharers ? *cpu->sharers : 1;
     return tasks > 1 ? (cpu->threads + tasks - 1) / tasks : cpu->threads;

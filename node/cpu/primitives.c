@@ -1,14 +1,16 @@
-/* Scan, compaction, sort and reduction on the CPU. Each cuts its array into one stretch per thread,
- * counts within the stretches, adds up the counts, and then fills. */
+/* Scan, compaction, sort and reduction on the CPU. Each cuts its array into one part per thread,
+ * counts within the parts, adds up the counts, and then fills. */
 #include "node/cpu/cpu.h"
 
-/* These passes take about a nanosecond an item, so short arrays stay on one thread. */
-enum { ITEMS_PER_PASS = 1 << 15, DIGIT_BITS = 11, DIGITS = 1 << DIGIT_BITS };
+/* These passes take about a nanosecond an item, so short arrays stay on one thread. A
+ * digit of 11 bits keeps the counts of a part, 16 KB, in the first-level cache. */
+enum { LEAST_THREADED_ITEMS = 1 << 15, DIGIT_BITS = 11, DIGITS = 1 << DIGIT_BITS };
 
-/* The arrays of one primitive; each uses those that it needs. */
+/* The arrays of one primitive; each primitive sets only the ones that it needs. */
 typedef struct {
-    size_t count, pieces;
-    uint64_t *counts; /* by stretch; in a sort, by digit and then by stretch */
+    thread_pool *helpers;
+    size_t count, parts;
+    uint64_t *counts; /* by part; in a sort, by digit and then by part */
     reduction kind;
     const uint64_t *values;
     uint64_t *sums;
@@ -18,23 +20,33 @@ typedef struct {
     int shift;
 } pass;
 
-typedef void stretch_work(pass p, size_t s, size_t begin, size_t end);
+/* Does part s of a pass, which is items [begin, end). */
+typedef void part_work(pass p, size_t s, size_t begin, size_t end);
 
 static pass pass_over(const device *dev, size_t count) {
     const cpu_state *cpu = dev->state;
-    return (pass){.count = count, .pieces = count < ITEMS_PER_PASS ? 1 : cpu_free_threads(cpu)};
+    return (pass){.helpers = cpu->helpers,
+                  .count = count,
+                  .parts = count < LEAST_THREADED_ITEMS ? 1 : cpu_free_threads(cpu)};
 }
 
-/* Even a team of one thread costs OpenMP a system call. */
-static void each_stretch(pass p, stretch_work *work) {
-    if (p.pieces == 1) {
-        work(p, 0, 0, p.count);
-        return;
+typedef struct {
+    pass arrays;
+    part_work *work;
+    atomic_size_t next_part;
+} shared_pass;
+
+static void take_parts(void *given, size_t self) {
+    (void)self;
+    shared_pass *shared = given;
+    pass p = shared->arrays;
+    for (size_t s = shared->next_part++; s < p.parts; s = shared->next_part++) {
+        shared->work(p, s, p.count * s / p.parts, p.count * (s + 1) / p.parts);
     }
-#pragma omp parallel for num_threads((int)p.pieces)
-    for (size_t s = 0; s < p.pieces; s++) {
-        work(p, s, p.count * s / p.pieces, p.count * (s + 1) / p.pieces);
-    }
+}
+
+static void each_part(pass p, part_work *work) {
+    thread_pool_run(p.helpers, p.parts, take_parts, &(shared_pass){.arrays = p, .work = work});
 }
 
 /* Replaces counts by the sum of those before each, and returns the total. */
@@ -48,7 +60,7 @@ static uint64_t accumulate(uint64_t *counts, size_t count) {
     return total;
 }
 
-static void reduce_stretch(pass p, size_t s, size_t begin, size_t end) {
+static void reduce_part(pass p, size_t s, size_t begin, size_t end) {
     uint64_t result = reduction_identity(p.kind);
     for (size_t i = begin; i < end; i++) {
         if (p.kind == REDUCE_SUM) {
@@ -63,15 +75,15 @@ static void reduce_stretch(pass p, size_t s, size_t begin, size_t end) {
 status cpu_reduce(device *dev, reduction kind, const uint64_t *values, size_t count,
                   uint64_t *result, error *err) {
     (void)err;
-    uint64_t parts[DEVICE_MAX_THREADS];
+    uint64_t partial[DEVICE_MAX_THREADS];
     pass p = pass_over(dev, count);
-    p.counts = parts;
+    p.counts = partial;
     p.kind = kind;
     p.values = values;
-    each_stretch(p, reduce_stretch);
-    p.values = parts;
+    each_part(p, reduce_part);
+    p.values = partial;
     p.counts = result;
-    reduce_stretch(p, 0, 0, p.pieces);
+    reduce_part(p, 0, 0, p.parts);
     return STATUS_OK;
 }
 
@@ -91,9 +103,9 @@ status cpu_scan(device *dev, const uint64_t *values, size_t count, uint64_t *sum
     p.kind = REDUCE_SUM;
     p.values = values;
     p.sums = sums;
-    each_stretch(p, reduce_stretch);
-    sums[count] = accumulate(before, p.pieces);
-    each_stretch(p, fill_sums);
+    each_part(p, reduce_part);
+    sums[count] = accumulate(before, p.parts);
+    each_part(p, fill_sums);
     return STATUS_OK;
 }
 
@@ -122,10 +134,10 @@ status cpu_select(device *dev, const uint8_t *flags, size_t count, uint32_t *ind
     p.counts = before;
     p.flags = flags;
     p.indices = indices;
-    each_stretch(p, count_flags);
-    *selected = accumulate(before, p.pieces);
+    each_part(p, count_flags);
+    *selected = accumulate(before, p.parts);
     if (*selected > 0) {
-        each_stretch(p, fill_indices);
+        each_part(p, fill_indices);
     }
     return STATUS_OK;
 }
@@ -136,14 +148,14 @@ static void count_digits(pass p, size_t s, size_t begin, size_t end) {
         counts[(p.from.keys[i] >> p.shift) % DIGITS]++;
     }
     for (size_t digit = 0; digit < DIGITS; digit++) {
-        p.counts[digit * p.pieces + s] = counts[digit];
+        p.counts[digit * p.parts + s] = counts[digit];
     }
 }
 
 static void place_by_digit(pass p, size_t s, size_t begin, size_t end) {
     uint64_t next[DIGITS];
     for (size_t digit = 0; digit < DIGITS; digit++) {
-        next[digit] = p.counts[digit * p.pieces + s];
+        next[digit] = p.counts[digit * p.parts + s];
     }
     for (size_t i = begin; i < end; i++) {
         uint64_t place = next[(p.from.keys[i] >> p.shift) % DIGITS]++;
@@ -152,13 +164,13 @@ static void place_by_digit(pass p, size_t s, size_t begin, size_t end) {
     }
 }
 
-/* Least digit first, and only as many digits as the largest key has. */
+/* Sorts by the least significant digit first, and by only as many digits as the largest key has. */
 static status radix_sort(device *dev, arena *mem, pair_array pairs, size_t count, pair_array sorted,
                          error *err) {
     pass p = pass_over(dev, count);
     pair_array spare;
     uint64_t largest;
-    TRY(NEW(mem, p.counts, DIGITS * p.pieces, err));
+    TRY(NEW(mem, p.counts, DIGITS * p.parts, err));
     TRY(DEVICE_NEW(dev, mem, spare.keys, count, err));
     TRY(DEVICE_NEW(dev, mem, spare.values, count, err));
     TRY(cpu_reduce(dev, REDUCE_MAX, pairs.keys, count, &largest, err));
@@ -167,10 +179,11 @@ static status radix_sort(device *dev, arena *mem, pair_array pairs, size_t count
         digits++;
     }
     for (p.from = pairs; digits > 0; digits--, p.shift += DIGIT_BITS, p.from = p.to) {
+        TRY(device_check_stop(dev, err));
         p.to = digits % 2 == 1 ? sorted : spare;
-        each_stretch(p, count_digits);
-        accumulate(p.counts, DIGITS * p.pieces);
-        each_stretch(p, place_by_digit);
+        each_part(p, count_digits);
+        accumulate(p.counts, DIGITS * p.parts);
+        each_part(p, place_by_digit);
     }
     return STATUS_OK;
 }

@@ -1,9 +1,10 @@
 #include "node/cores.h"
 
+#include "driver/cluster/launcher.h"
+#include "driver/cluster/team.h"
 #include "tests/unit/support.h"
 
 TEST(ranks_that_share_cores_split_them) {
-    unsetenv("OMP_NUM_THREADS");
     const core_set unbound[] = {{{0xFF}}, {{0xFF}}, {{0xFF}}};
     assert_int_equal(cores_share(unbound, 1, 0), 8);
     assert_int_equal(cores_share(unbound, 2, 1), 4);
@@ -16,12 +17,23 @@ TEST(ranks_that_share_cores_split_them) {
 }
 
 TEST(omp_num_threads_lowers_the_share_but_does_not_raise_it) {
-    const core_set alone = {{0xFF}};
-    setenv("OMP_NUM_THREADS", "3", 1);
-    assert_int_equal(cores_share(&alone, 1, 0), 3);
-    setenv("OMP_NUM_THREADS", "64", 1);
-    assert_int_equal(cores_share(&alone, 1, 0), 8);
+    unsetenv("SLURM_CPUS_ON_NODE");
+    unsetenv("SLURM_CPUS_PER_TASK");
+    setenv("OMP_NUM_THREADS", "1", 1);
+    assert_int_equal(team_of_one().threads, 1);
+    setenv("OMP_NUM_THREADS", "100000", 1);
+    assert_int_equal(team_of_one().threads, cores_available());
+}
+
+TEST(omp_stacksize_is_in_kilobytes_unless_it_has_a_unit) {
+    setenv("OMP_STACKSIZE", "512", 1);
+    assert_int_equal(launcher_stack_bytes(), 512 << 10);
+    setenv("OMP_STACKSIZE", "3 m", 1);
+    assert_int_equal(launcher_stack_bytes(), 3 << 20);
+    unsetenv("OMP_STACKSIZE");
+    assert_int_equal(launcher_stack_bytes(), 0);
 }
 
 RUN_TESTS(CASE(ranks_that_share_cores_split_them),
-          CASE(omp_num_threads_lowers_the_share_but_does_not_raise_it))
+          CASE(omp_num_threads_lowers_the_share_but_does_not_raise_it),
+          CASE(omp_stacksize_is_in_kilobytes_unless_it_has_a_unit))
