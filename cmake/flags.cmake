@@ -13,6 +13,14 @@ set(c_flags -fno-fast-math -ffp-contract=off -fno-math-errno
             -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla)
 # Vectors are passed only to inline functions, so their calling convention does not matter.
 list(APPEND c_flags -Wno-psabi)
+# The same objects go into the program and into libsunder. Hidden symbols are called directly, so
+# position-independent code costs nothing, and a section for each lets the linker drop unused ones.
+list(APPEND c_flags -fPIC -fvisibility=hidden -ffunction-sections -fdata-sections)
+target_compile_options(sunder_flags INTERFACE
+                       "$<$<COMPILE_LANGUAGE:CUDA>:-Xcompiler=-fPIC,-fvisibility=hidden>")
+if(SUNDER_ASSERTS)
+  list(APPEND c_flags -UNDEBUG)
+endif()
 if(SUNDER_WERROR)
   list(APPEND c_flags -Werror)
 endif()

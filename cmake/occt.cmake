@@ -3,7 +3,6 @@
 # Open CASCADE's own CMake package is not used: Debian's fails unless every module is installed.
 
 option(SUNDER_OCCT "Read STEP and IGES if Open CASCADE is found" ON)
-include(GNUInstallDirs)
 
 # Sets occt_version and occt_libraries for the headers in OCCT_INCLUDE_DIR. Only libraries of the same
 # version that are installed with those headers are taken, since a cluster often has several versions.
@@ -37,17 +36,17 @@ endfunction()
 
 set(has_occt 0)
 if(SUNDER_OCCT)
-  include(CheckLanguage)
-  check_language(CXX)
   find_path(OCCT_INCLUDE_DIR STEPCAFControl_Reader.hxx HINTS ENV CASROOT
             PATH_SUFFIXES opencascade include/opencascade inc)
   if(OCCT_INCLUDE_DIR)
     find_occt_libraries()
+    include(CheckLanguage)
+    check_language(CXX)
   endif()
-  if(NOT CMAKE_CXX_COMPILER)
-    set(occt_lack "there is no C++ compiler")
-  elseif(NOT OCCT_INCLUDE_DIR)
+  if(NOT OCCT_INCLUDE_DIR)
     set(occt_lack "Open CASCADE's headers were not found")
+  elseif(NOT CMAKE_CXX_COMPILER)
+    set(occt_lack "there is no C++ compiler")
   elseif(occt_version VERSION_LESS 7.6)
     set(occt_lack "the Open CASCADE in ${OCCT_INCLUDE_DIR} is version ${occt_version}")
   elseif(occt_libraries MATCHES "(TK[A-Za-z0-9]+)-NOTFOUND")
@@ -58,7 +57,8 @@ if(SUNDER_OCCT)
   endif()
   if(NOT has_occt)
     message(WARNING "STEP and IGES will not be read: ${occt_lack}. They need Open CASCADE 7.6 or later "
-                    "(Debian and Ubuntu: libocct-data-exchange-dev), which $CASROOT may point to. "
+                    "(Debian and Ubuntu: libocct-data-exchange-dev; Fedora and RHEL: "
+                    "opencascade-devel), which $CASROOT may point to. "
                     "-DSUNDER_OCCT=OFF ends this warning.")
   endif()
 endif()
@@ -92,5 +92,4 @@ function(occt_program name folder)
 endfunction()
 
 occt_program(sunder-convert io/occt -O1)
-cmake_language(DEFER CALL add_dependencies sunder sunder-convert)
 install(TARGETS sunder-convert DESTINATION ${libexec})

@@ -89,8 +89,9 @@ static status list_commands(arena *mem, command_list *commands, error *err) {
 
 static status inform(const command_list *commands, const command_line *line, error *err) {
     if (line->wants_version) {
-        printf("sunder %s (%s CUDA)\n", SUNDER_VERSION,
-               device_built_with_cuda() ? "with" : "without");
+        printf("sunder %s (%s CUDA%s)\n", SUNDER_VERSION,
+               device_built_with_cuda() ? "with" : "without",
+               team_built_with_mpi() ? "" : ", without MPI");
     } else if (line->wants_manual) {
         print_manual_page(commands);
     } else if (line->chosen) {
@@ -109,9 +110,11 @@ static status refuse_lone_copies(const command_line *line, const team *ranks, er
         return STATUS_OK;
     }
     return FAIL(err, STATUS_INPUT,
-                "srun started %zu copies that are not one MPI job: use srun --mpi=pmix, or "
-                "--mpi=pmi2 with MPICH, or give each copy its own --shard and -o",
-                copies);
+                "srun started %zu copies that are not one MPI job: %s, or give each copy its own "
+                "--shard and -o",
+                copies,
+                team_built_with_mpi() ? "use srun --mpi=pmix, or --mpi=pmi2 with MPICH"
+                                      : WITHOUT_MPI_ADVICE);
 }
 
 static status dispatch(invocation *call, char **argv, error *err) {

@@ -15,10 +15,10 @@ static status refuse_foreign_mpiexec(const invocation *call, error *err) {
     if (copies == 1 || call->ranks->size > 1 || option_value(call->line, OPTION_SHARD)) {
         return STATUS_OK;
     }
-    return FAIL(err, STATUS_INPUT,
-                "mpiexec started %zu copies that are not one MPI job: use the mpiexec of the MPI "
-                "library that sunder was built with",
-                copies);
+    return FAIL(
+        err, STATUS_INPUT, "mpiexec started %zu copies that are not one MPI job: %s", copies,
+        team_built_with_mpi() ? "use the mpiexec of the MPI library that sunder was built with"
+                              : WITHOUT_MPI_ADVICE);
 }
 
 static status prepare_on_master(run_parts *parts, job_setup *setup, error *err) {

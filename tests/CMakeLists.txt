@@ -3,6 +3,9 @@
 
 set(skip_status 77)
 
+# Tests that use the shared libraries find them in the build tree.
+list(APPEND CMAKE_INSTALL_RPATH ${PROJECT_BINARY_DIR} ${CMAKE_CURRENT_BINARY_DIR})
+
 function(missing_tool name package)
   add_test(NAME ${name} COMMAND sh -c "echo 'These tests need ${package}.'; false")
 endfunction()
@@ -11,7 +14,45 @@ if(TARGET sunder_cuda_host)
   file(GLOB standin_sources CONFIGURE_DEPENDS standin/*.c)
   add_library(standin STATIC ${standin_sources} $<TARGET_OBJECTS:sunder_cuda_host>)
   target_link_libraries(standin PUBLIC sunder_cuda_host)
+  sunder_shared_library(sunder_library_standin sunder_jobs standin)
+  set_target_properties(sunder_library_standin PROPERTIES OUTPUT_NAME sunder-standin)
+endif()
 
+# libsunder without other projects' code, so that its imports are exactly what our own objects need.
+set(own_archives "")
+foreach(folder jobs geometry io partition node core)
+  list(APPEND own_archives $<TARGET_FILE:sunder_${folder}>)
+endforeach()
+sunder_shared_library(sunder-own-objects -Wl,--start-group ${own_archives} -Wl,--end-group)
+add_dependencies(sunder-own-objects sunder_jobs)
+if(TARGET sunder_cuda_host)
+  target_sources(sunder-own-objects PRIVATE $<TARGET_OBJECTS:sunder_cuda_host>)
+endif()
+
+# The first python3 on the PATH is often not the one that the system's packages are for.
+foreach(candidate python3 /usr/bin/python3)
+  execute_process(COMMAND ${candidate} -c "import h5py, pytest, scipy"
+                  RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
+  if(NOT failed)
+    set(python ${candidate})
+    break()
+  endif()
+endforeach()
+set(pytest ${python} -B -m pytest -q -p no:cacheprovider)
+
+if(python)
+  add_test(NAME library.symbols COMMAND ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/library/test_symbols.py)
+  set_property(TEST library.symbols PROPERTY ENVIRONMENT SUNDER_LIBRARY=$<TARGET_FILE:sunder_library>
+               SUNDER_OWN_OBJECTS=$<TARGET_FILE:sunder-own-objects>
+               SUNDER_HDF5_IS_PARALLEL=$<BOOL:${HDF5_IS_PARALLEL}>)
+endif()
+
+# The other tests use the driver.
+if(NOT SUNDER_PROGRAM)
+  return()
+endif()
+
+if(TARGET standin)
   add_executable(sunder-standin ${PROJECT_SOURCE_DIR}/driver/main.c)
   target_link_libraries(sunder-standin PRIVATE sunder_driver standin)
 endif()
@@ -57,20 +98,11 @@ else()
   missing_tool(unit "cmocka (libcmocka-dev)")
 endif()
 
-# The first python3 on the PATH is often not the one that the system's packages are for.
-foreach(candidate python3 /usr/bin/python3)
-  execute_process(COMMAND ${candidate} -c "import h5py, pytest, scipy"
-                  RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
-  if(NOT failed AND NOT python)
-    set(python ${candidate})
-  endif()
-endforeach()
 if(NOT python)
   missing_tool(cli "pytest, h5py and SciPy (python3-pytest, python3-h5py, python3-scipy)")
   return()
 endif()
 
-set(pytest ${python} -B -m pytest -q -p no:cacheprovider)
 add_test(NAME includes COMMAND ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/test_includes.py)
 set_tests_properties(includes PROPERTIES ENVIRONMENT
                      "COMPILE_C='${CMAKE_C_COMPILER}' '-I${GMP_INCLUDE_DIR}' '-I${MPFR_INCLUDE_DIR}'")
@@ -92,11 +124,16 @@ function(cli_tests name program device)
   if(name STREQUAL gpu)
     list(FILTER files EXCLUDE REGEX test_slurm)
   endif()
+  if(SUNDER_MPI)
+    list(FILTER files EXCLUDE REGEX test_without_mpi)
+  else()
+    list(FILTER files EXCLUDE REGEX "test_(slurm|ranks|minkowski_ranks|manual)")
+  endif()
   foreach(file ${files})
     string(REGEX REPLACE ".*/test_(.*)\\.py" "${name}.\\1" test ${file})
     add_test(NAME ${test} COMMAND ${pytest} ${file} --sunder=$<TARGET_FILE:${program}>
                                   --trial=$<TARGET_FILE:sunder-trial> ${cad_options}
-                                  --device=${device} --mpirun=${MPIEXEC_EXECUTABLE})
+                                  --device=${device} --mpirun=$<$<BOOL:${SUNDER_MPI}>:${MPIEXEC_EXECUTABLE}>)
     set_tests_properties(${test} PROPERTIES SKIP_RETURN_CODE ${skip_status} TIMEOUT 3600)
   endforeach()
 endfunction()

@@ -12,6 +12,7 @@ ROOT = Path(__file__).resolve().parent.parent
 
 MAY_INCLUDE = {
     "driver": {"jobs", "geometry", "partition", "io", "node", "kernels", "core"},
+    "api": {"include", "jobs", "geometry", "partition", "io", "node", "kernels", "core"},
     "jobs": {"geometry", "partition", "io", "node", "kernels", "core"},
     "geometry": {"jobs", "io", "partition", "node", "kernels", "core"},
     "partition": {"kernels", "core"},

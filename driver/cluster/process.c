@@ -80,8 +80,6 @@ static int spawn_engine(const engine_plan *plan, const channel_ends *ends, pid_t
 status process_start(const engine_plan *plan, process *out, error *err) {
     channel_ends ends = {0};
     pid_t id = 0;
-    /* Whoever started this process may have left it unable to wait for children. */
-    (void)signal(SIGCHLD, SIG_DFL);
     int refusal = open_channels(&ends);
     if (refusal == 0) {
         refusal = plan->loaded ? fork_engine(plan, &ends, &id) : spawn_engine(plan, &ends, &id);

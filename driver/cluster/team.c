@@ -15,7 +15,6 @@
  * prefetched, so the longest nap seldom delays work. */
 #define SHORTEST_NAP 50e-6
 #define LONGEST_NAP 2e-3
-#define NAP_WHEN_ALONE 0.1
 
 /* MPI counts in int, and some fabrics take no more than 2 GiB at once, so a message goes in pieces.
  */
@@ -36,7 +35,7 @@ static _Noreturn void give_up(const team *ranks, const char *cause) {
 
 double team_next_nap(const team *ranks, double seconds) {
     if (!ranks->uses_mpi) {
-        return NAP_WHEN_ALONE;
+        return SLEEP_WHEN_ALONE;
     }
     return ranks->sending ? SHORTEST_NAP : MIN(MAX(2 * seconds, SHORTEST_NAP), LONGEST_NAP);
 }
@@ -86,8 +85,8 @@ static void share_node(team *ranks) {
     MPI_Comm_free(&node);
 }
 
-team team_of_one(void) {
-    return (team){.size = 1, .threads = MIN(cores_available(), launcher_most_threads(1))};
+bool team_built_with_mpi(void) {
+    return true;
 }
 
 void team_join(team *ranks) {

@@ -5,6 +5,11 @@
 #pragma once
 
 #include "core/buffer.h"
+#include "driver/cluster/launcher.h"
+#include "node/cores.h"
+
+/* In seconds. A lone rank has no messages to poll for, and its worker wakes it with each reply. */
+#define SLEEP_WHEN_ALONE 0.1
 
 typedef struct posted_send posted_send;
 
@@ -18,7 +23,13 @@ typedef struct team {
 } team;
 
 /* This process alone. */
-team team_of_one(void);
+static inline team team_of_one(void) {
+    return (team){.size = 1, .threads = MIN(cores_available(), launcher_most_threads(1))};
+}
+
+bool team_built_with_mpi(void);
+#define WITHOUT_MPI_ADVICE                                                                         \
+    "this sunder was built without MPI, so start one copy, or build with -DSUNDER_MPI=ON"
 
 /* Joins the other ranks, if a launcher started any. */
 void team_join(team *ranks);

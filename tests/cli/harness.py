@@ -75,6 +75,8 @@ class Sunder:
             pytest.skip("it is slow on the stand-in, and quicker tests launch the same kernels")
 
     def launcher(self, ranks):
+        if not self.mpirun:
+            pytest.skip("this build has no MPI")
         crowding = ["--oversubscribe"] if is_open_mpi(self.mpirun) else []
         return [self.mpirun, *crowding, "-n", str(ranks)]
 

@@ -13,6 +13,18 @@ import pytest
 LEFT = Path(os.environ.get("SUNDER_LEFT", "."))
 SCREW = "/usr/share/opencascade/data/step/screw.step"
 
+PROGRAM = """#include <stdio.h>
+#include <sunder.h>
+int main(void) { return puts(sunder_version()) < 0; }
+"""
+
+PROJECT = """cmake_minimum_required(VERSION 3.21)
+project(user C)
+find_package(sunder 0.3 REQUIRED)
+add_executable(main main.c)
+target_link_libraries(main PRIVATE sunder::sunder)
+"""
+
 
 def bash(script, *arguments):
     command = ["bash", "-euc", script, "bash", *arguments]
@@ -53,6 +65,20 @@ def test_it_finds_its_converter_for_a_step_query(prefix):
     query = f"sunder clearance {SCREW} {SCREW} --json --translate-b 0,0,"
     near, far = map(json.loads, with_module(prefix, f"{query}100; {query}101").stdout.splitlines())
     assert far["distance"] - near["distance"] == pytest.approx(1, abs=0.01)
+
+
+def test_a_c_program_builds_through_pkg_config(prefix):
+    Path("main.c").write_text(PROGRAM)
+    build = 'eval "cc -std=c99 -Wall -Werror main.c $(pkg-config --cflags --libs sunder)"'
+    ran, declared = with_module(prefix, f"{build}; ./a.out; sunder --version").stdout.splitlines()
+    assert ran == declared.split()[1]
+
+
+def test_a_c_program_builds_through_the_cmake_package(prefix):
+    Path("main.c").write_text(PROGRAM)
+    Path("CMakeLists.txt").write_text(PROJECT)
+    bash('cmake -S . -B build -DCMAKE_PREFIX_PATH="$1" && cmake --build build', prefix)
+    assert re.fullmatch(r"\d+\.\d+\.\d+\n", bash("build/main").stdout)
 
 
 def test_the_manual_page_is_found_and_has_every_option(prefix):
