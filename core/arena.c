@@ -1,5 +1,6 @@
 #include "core/arena.h"
 
+#include <assert.h>
 #include <stdalign.h>
 #include <stdarg.h>
 #include <stdint.h>
@@ -48,6 +49,7 @@ void *arena_alloc(arena *mem, size_t count, size_t size) {
 }
 
 void *arena_make_room(arena *mem, void *items, size_t count, size_t *capacity, size_t size) {
+    assert(count <= *capacity);
     if (count < *capacity) {
         return items;
     }

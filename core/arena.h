@@ -1,7 +1,7 @@
-/* An owner for everything that dies together: memory, and whatever else needs releasing.
+/* An arena owns the memory and other resources that are released together.
  *
- * A function that allocates takes the arena of its caller and needs no clean-up path of its own.
- * An arena starts as {0} and is used by one thread at a time. */
+ * A function that allocates takes the arena of its caller and needs no clean-up path of its own. An
+ * arena starts as {0} and is used by one thread at a time. */
 #pragma once
 
 #include <stdbool.h>
@@ -15,21 +15,21 @@ typedef struct {
     arena_block *newest;
 } arena;
 
-/* Zeroed memory, or NULL if there is none. */
+/* Returns zeroed memory, or NULL if memory ran out. */
 void *arena_alloc(arena *mem, size_t count, size_t size);
 
-/* As arena_alloc, and `release` is called on each of the `count` objects when the arena goes. It
+/* Like arena_alloc, but arena_free also calls `release` on each of the `count` objects. `release`
  * must accept an object that is still all zeros. */
 void *arena_alloc_owning(arena *mem, size_t count, size_t size, void (*release)(void *));
 
-/* Zero-terminated text, or NULL if there is no memory. */
+/* These return zero-terminated text, or NULL if memory ran out. */
 char *arena_text(arena *mem, const char *text, size_t length);
 char *arena_printf(arena *mem, const char *format, ...) PRINTF_LIKE(2, 3);
 
 /* Releases everything, newest first, and leaves the arena ready for reuse. */
 void arena_free(arena *mem);
 
-/* An arena that goes with `mem`, and may be freed sooner. */
+/* Makes a nested arena, which is freed with `mem` at the latest. */
 status arena_within(arena *mem, arena **out, error *err);
 
 /* Turns the NULL of an allocation into a status. */
@@ -55,7 +55,7 @@ status arena_within(arena *mem, arena **out, error *err);
          ? ((list).at[(list).count] = (__VA_ARGS__), (list).count++, STATUS_OK)                    \
          : OUT_OF_MEMORY(err))
 
-/* For PUSH. If it cannot make room for one more item, it changes nothing and returns `items`. */
+/* Grows a LIST for PUSH. If memory runs out, it changes nothing and returns `items`. */
 void *arena_make_room(arena *mem, void *items, size_t count, size_t *capacity, size_t size);
 
 #define COUNT_OF(array) (sizeof(array) / sizeof *(array))

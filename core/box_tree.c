@@ -1,12 +1,15 @@
 #include "core/box_tree.h"
 
+#include <assert.h>
+
 struct box_node {
     box3 bounds;
-    uint32_t end;  /* the node after its descendants, which for a leaf is the next */
-    uint32_t item; /* of a leaf */
+    uint32_t end;  /* the first node after this subtree; for a leaf, the next node */
+    uint32_t item; /* the index of a leaf's box */
 };
 
 size_t split_boxes(const box3 *boxes, uint32_t *items, size_t count, size_t depth) {
+    assert(depth < BOX_TREE_DEPTH);
     if (count > (size_t)1 << (BOX_TREE_DEPTH - 1 - depth)) {
         return count / 2;
     }
@@ -55,6 +58,7 @@ status box_tree_build(arena *mem, const box3 *boxes, size_t count, box_tree *out
         items[i] = (uint32_t)i;
     }
     add_subtree(out, boxes, items, count, 0);
+    assert(out->count == 2 * count - 1);
     return STATUS_OK;
 }
 
@@ -72,6 +76,7 @@ bool box_tree_next(const box_tree *tree, box3 query, size_t *cursor, size_t *fou
 }
 
 size_t box_tree_near(const box_tree *tree, vec3 point) {
+    assert(tree->count > 0);
     size_t at = 0;
     while (tree->nodes[at].end > at + 1) {
         size_t second = tree->nodes[at + 1].end;

@@ -1,4 +1,4 @@
-/* A hierarchy over boxes on the host, to find those that meet another box. */
+/* A binary BVH of axis-aligned boxes (AABBs) on the host, for overlap queries. */
 #pragma once
 
 #include <stdint.h>
@@ -8,9 +8,10 @@
 
 enum { BOX_TREE_DEPTH = 40 };
 
-/* The cut of a node at some depth, for this tree and others. It moves to the front the items whose
- * centres lie below the middle of their widest spread, and returns how many. Items are halved as
- * they stand if they have one centre, or if only that keeps the tree within BOX_TREE_DEPTH. */
+/* Splits a BVH node at the given depth; other BVHs use this too. It moves to the front the items
+ * whose centres lie below the middle of the centres' widest extent, and returns their number. It
+ * halves the items unsorted if all centres coincide, or if that is needed to stay within
+ * BOX_TREE_DEPTH. */
 size_t split_boxes(const box3 *boxes, uint32_t *items, size_t count, size_t depth);
 
 typedef struct box_node box_node;
@@ -24,8 +25,8 @@ typedef struct {
 /* The boxes must be finite. The tree keeps copies of them. */
 status box_tree_build(arena *mem, const box3 *boxes, size_t count, box_tree *out, error *err);
 
-/* The index of a box that is near a point, though perhaps not the nearest. There must be one. */
+/* Returns the index of a box near the point, but perhaps not the nearest. The tree is not empty. */
 size_t box_tree_near(const box_tree *tree, vec3 point);
 
-/* Gives the index of one more box that meets `query`, or false. `cursor` starts at 0. */
+/* Finds the next box that overlaps `query`, or returns false. `cursor` starts at 0. */
 bool box_tree_next(const box_tree *tree, box3 query, size_t *cursor, size_t *found);

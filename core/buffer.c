@@ -1,5 +1,6 @@
 #include "core/buffer.h"
 
+#include <assert.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -8,6 +9,7 @@
 #include "core/pages.h"
 
 bool buffer_reserve(buffer *out, size_t size) {
+    assert(out->size <= out->capacity);
     out->failed |= size > PTRDIFF_MAX / 2 - out->size;
     if (!out->failed && (!out->data || out->size + size > out->capacity)) {
         size_t capacity = out->size + size + out->size / 2 + 64;

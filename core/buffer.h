@@ -1,4 +1,4 @@
-/* Bytes: a growing buffer to write them into, and a span to read them back from.
+/* A growing buffer to write bytes into, and a view to read them back from.
  *
  * Both remember a failure instead of returning it, so that a message is written or read as a plain
  * list of its fields and checked once at the end. Numbers are in the machine's byte order. */
@@ -62,7 +62,7 @@ status buffer_check(const buffer *out, error *err);
 byte_view buffer_view(const buffer *bytes);
 void buffer_free(buffer *bytes);
 
-/* `count` empty buffers that are freed with the arena. */
+/* Makes `count` empty buffers that are freed with the arena. */
 status buffer_new(arena *mem, size_t count, buffer **out, error *err);
 
 static inline byte_view bytes_take(byte_view *in, size_t size) {
@@ -76,7 +76,7 @@ static inline byte_view bytes_take(byte_view *in, size_t size) {
     return front;
 }
 
-/* Passes over bytes as if `rest` followed `head`. */
+/* Skips `size` bytes, as if `rest` followed `head`. */
 void bytes_take_across(byte_view *head, byte_view *rest, size_t size);
 
 static inline void bytes_get(byte_view *in, void *data, size_t size) {

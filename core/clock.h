@@ -3,7 +3,7 @@
 
 #include <time.h>
 
-/* Seconds since an arbitrary moment; never goes back. */
+/* Monotonic time, in seconds since an arbitrary moment. */
 static inline double clock_seconds(void) {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
@@ -15,7 +15,7 @@ static inline struct timespec clock_interval(double seconds) {
     return (struct timespec){whole, (long)((seconds - (double)whole) * 1e9)};
 }
 
-/* A signal cuts it short. */
+/* A signal ends the sleep early. */
 static inline void clock_sleep(double seconds) {
     struct timespec interval = clock_interval(seconds);
     nanosleep(&interval, NULL);

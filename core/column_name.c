@@ -7,8 +7,8 @@
 
 enum { MOST_KEY_BYTES = 63 };
 
-/* One wrong letter in a shorter name too often makes another word, and so do two in a name
- * shorter than the second of these. */
+/* The shortest names in which a typo may have one wrong letter, two wrong letters, or one missing
+ * letter. In shorter names such a change too often gives another word. */
 enum { LETTERS_FOR_ONE_WRONG = 6, LETTERS_FOR_TWO_WRONG = 9, LETTERS_FOR_ONE_MISSING = 5 };
 
 /* In these patterns @ stands for an axis, and $ for the angle about it. */
@@ -110,7 +110,7 @@ name_and_unit column_name_split(const char *heading) {
     return (name_and_unit){has_preposition ? shorter : name, last, false};
 }
 
-/* A name in lower case, without the separators between its words. It is empty if it is too long. */
+/* A name in lower case, without the separators between its words. Too long a name is empty. */
 typedef struct {
     char text[MOST_KEY_BYTES + 1];
     size_t size;
@@ -232,7 +232,7 @@ bool column_name_is_synonym(byte_view heading, const char *name) {
             }
         }
     }
-    /* A name of several words is no chance beginning of a label, as in `scale_b_factor`. */
+    /* A label is unlikely to begin with a name of several words, as `scale_b_factor` does. */
     take_last_word(&heading);
     return strchr(name, '-') && column_name_is_spelling(heading, name);
 }

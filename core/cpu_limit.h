@@ -16,5 +16,5 @@ void cpu_limit_handle(void (*handler)(int));
 /* Whether the limit ended a child. `wait_status` and `used` are as wait4 gives them. */
 bool cpu_limit_ended_child(int wait_status, const struct rusage *used);
 
-/* Says, for the user, that the process called `who` has reached the limit. */
+/* Writes the message that the process called `who` has reached the limit. */
 void cpu_limit_describe(const char *who, error *out);

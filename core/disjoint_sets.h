@@ -1,11 +1,11 @@
-/* Disjoint sets of the numbers from 0, as a forest of parents. A set's root is its least member. */
+/* Union-find over the numbers from 0, as an array of parents. A set's root is its least member. */
 #pragma once
 
 #include <stdint.h>
 
 #include "core/arena.h"
 
-/* Each of `count` numbers in a set of its own. */
+/* Puts each of `count` numbers into a set of its own. */
 static inline status sets_new(arena *mem, size_t count, uint32_t **parents, error *err) {
     TRY(NEW(mem, *parents, count, err));
     for (size_t i = 0; i < count; i++) {

@@ -7,7 +7,7 @@
 
 enum { MINUTE = 60, HOUR = 60 * MINUTE, DAY = 24 * HOUR, MOST_FIELDS = 4 };
 
-/* A form is known by the marks between its fields. */
+/* The separators between the fields identify the form. */
 static const struct {
     const char *marks;
     double seconds[MOST_FIELDS];
@@ -17,7 +17,7 @@ static const struct {
              {"-:", {DAY, HOUR, MINUTE}},
              {"-::", {DAY, HOUR, MINUTE, 1}}};
 
-/* Splits whole numbers at single marks, of which there may be MOST_FIELDS - 1. */
+/* Splits the text into at most MOST_FIELDS whole numbers, and the characters between them. */
 static bool split_fields(const char *text, double *fields, char *marks) {
     for (size_t k = 0; k < MOST_FIELDS; k++) {
         byte_view digits = {.data = text, .size = strspn(text, "0123456789")};

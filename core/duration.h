@@ -3,6 +3,6 @@
 
 #include "core/status.h"
 
-/* Reads MM:SS, HH:MM:SS, D-HH, D-HH:MM, D-HH:MM:SS or UNLIMITED, as sbatch does. A bare number is
- * of seconds, where sbatch would take minutes. */
+/* Reads MM:SS, HH:MM:SS, D-HH, D-HH:MM, D-HH:MM:SS or UNLIMITED, as sbatch does. A bare number
+ * means seconds here, though minutes to sbatch. */
 status duration_parse(const char *text, double *seconds, error *err);

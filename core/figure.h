@@ -1,4 +1,4 @@
-/* Geometry to look at: dots, polylines or triangles. Pictures and VTK files are made of figures. */
+/* A figure is geometry for display: dots, polylines or triangles, for pictures and VTK files. */
 #pragma once
 
 #include <stdint.h>
@@ -8,13 +8,13 @@
 
 typedef enum { FIGURE_DOTS, FIGURE_LINES, FIGURE_TRIANGLES } figure_kind;
 
-/* Starts empty, with its kind. */
+/* A figure starts as {.kind = ...}. */
 typedef struct {
     figure_kind kind;
     LIST(vec3) points;
-    LIST(vec3) normals;     /* of a curved surface, at each point; else none */
+    LIST(vec3) normals;     /* one for each point of a curved surface; otherwise empty */
     LIST(uint32_t) corners; /* three for each triangle */
-    LIST(size_t) ends;      /* of each polyline, whose points are consecutive */
+    LIST(size_t) ends;      /* for each polyline, the index after its last point */
 } figure;
 
 static inline status figure_end_line(arena *mem, figure *lines, error *err) {
@@ -23,7 +23,7 @@ static inline status figure_end_line(arena *mem, figure *lines, error *err) {
                                        : STATUS_OK;
 }
 
-/* One polyline along the twelve edges. It runs along some twice. */
+/* A box is drawn as one polyline along its twelve edges, which visits some edges twice. */
 enum { BOX_LINE_POINTS = 16 };
 
 static inline status figure_add_box(arena *mem, figure *lines, box3 box, error *err) {
@@ -42,16 +42,16 @@ typedef struct {
     size_t count, at[3];
 } projection;
 
-/* What a result is shown against: its inputs, as they are placed in one case. */
-enum { BACKDROP_SHAPES = 2 };
+/* An input overlay holds a case's inputs, placed as in that case, to be drawn with its result. */
+enum { OVERLAY_SHAPES = 2 };
 
 typedef struct {
-    const char *names; /* of the inputs, or NULL if there are none */
+    const char *names; /* the inputs' names for the legend, or NULL if there are none */
     figure faces, edges, curves;
-} backdrop_shape;
+} overlay_shape;
 
-typedef struct backdrop {
-    projection shown;                       /* given */
-    backdrop_shape shapes[BACKDROP_SHAPES]; /* inputs take turns */
-    box3 domain;                            /* in which roots were sought, or empty */
-} backdrop;
+typedef struct input_overlay {
+    projection shown;                     /* set by the picture, before the overlay is filled */
+    overlay_shape shapes[OVERLAY_SHAPES]; /* input k goes into shape k modulo OVERLAY_SHAPES */
+    box3 domain;                          /* the box in which roots were sought, or empty */
+} input_overlay;

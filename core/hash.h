@@ -11,7 +11,7 @@ typedef struct {
 } hash_text;
 hash_text hash_digest(byte_view bytes);
 
-/* The same for bytes that come in pieces. */
+/* Computes hash_digest of bytes that arrive in pieces. */
 typedef struct hasher hasher;
 status hasher_new(arena *mem, hasher **out, error *err);
 void hasher_add(hasher *stream, byte_view bytes);

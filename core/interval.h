@@ -13,12 +13,12 @@ KERNEL_FN double interval_middle(interval range) {
     return 0.5 * range.lower + 0.5 * range.upper;
 }
 
-/* The point of the range that t stands for in [-1,1]. The ends are exact. */
+/* Maps t from [-1, 1] onto the range. The ends are exact. */
 KERNEL_FN double interval_at(interval range, double t) {
     return 0.5 * (1 - t) * range.lower + 0.5 * (1 + t) * range.upper;
 }
 
-/* The t of interval_at. */
+/* The inverse of interval_at. */
 KERNEL_FN double interval_place(interval range, double x) {
     return (2 * x - range.lower - range.upper) / (range.upper - range.lower);
 }

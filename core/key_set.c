@@ -1,11 +1,13 @@
 #include "core/key_set.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "core/hash.h"
 
 static byte_view key_at(const key_set *set, size_t index) {
+    assert(index < set->count);
     const size_t *ends = (const size_t *)set->ends.data;
     size_t start = index > 0 ? ends[index - 1] : 0;
     return (byte_view){.data = set->keys.data ? set->keys.data + start : "",
@@ -14,6 +16,7 @@ static byte_view key_at(const key_set *set, size_t index) {
 
 /* The bucket that holds `key`, or the empty one where it belongs. */
 static uint32_t *bucket_of(const key_set *set, byte_view key) {
+    assert(set->count < set->bucket_count); /* so the probing ends */
     for (size_t probe = hash_bytes(key);; probe++) {
         uint32_t *bucket = &set->buckets[probe & (set->bucket_count - 1)];
         if (*bucket == 0) {

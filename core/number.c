@@ -48,7 +48,7 @@ size_t number_length(const char *text) {
     return length;
 }
 
-/* digits / 10^decimals in lowest terms, in machine words. Both are at most 10^DBL_DIG. */
+/* Sets `out` to digits / 10^decimals in lowest terms. Both parts are at most 10^DBL_DIG. */
 static void set_short_decimal(uint64_t digits, long decimals, rational *out) {
     uint64_t below = 1;
     for (long k = 0; k < decimals; k++) {
@@ -67,7 +67,7 @@ static status parse_unsigned(const char *text, size_t length, rational *out, err
     size_t count = 0;
     size_t at = 0;
     long decimals = 0;
-    uint64_t short_value = 0; /* it may wrap, if the digits are too many to use it */
+    uint64_t short_value = 0; /* wraps only if the digits are too many for it to be used */
     for (bool past_point = false; at < length && text[at] != 'e' && text[at] != 'E'; at++) {
         if (text[at] == '.') {
             past_point = true;
@@ -99,7 +99,7 @@ static status parse_unsigned(const char *text, size_t length, rational *out, err
     return STATUS_OK;
 }
 
-/* Strips blanks and a sign. True if what is left is one decimal. */
+/* Strips blanks and a sign, and returns whether one decimal is left. */
 static bool find_decimal(byte_view *text, bool *negative) {
     while (text->size > 0 && isspace((unsigned char)text->data[0])) {
         bytes_take(text, 1);
@@ -186,7 +186,7 @@ status number_parse_double(const char *text, double *out, error *err) {
     size_t length = strlen(text);
     size_t sign = text[0] == '-';
     if (length > sign && length < DBL_MAX_10_EXP && number_length(text + sign) == length - sign) {
-        if (word_to_real((byte_view){text, .size = length}, out) && isnormal(*out)) {
+        if (word_to_real((byte_view){.data = text, .size = length}, out) && isnormal(*out)) {
             return STATUS_OK;
         }
     }

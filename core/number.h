@@ -7,12 +7,12 @@
 
 #include "core/arena.h"
 
-/* Far outside the range of double, and still cheap to hold exactly. */
+/* These limits are far outside the range of double, and such a number is still cheap to hold. */
 enum { NUMBER_MAX_EXPONENT = 9999, NUMBER_MAX_DIGITS = 9999 };
 
 typedef __mpq_struct rational;
 
-/* `count` rationals, all zero, that are cleared with the arena. */
+/* Makes `count` rationals, all zero, that are cleared with the arena. */
 status rational_new(arena *mem, size_t count, rational **out, error *err);
 
 /* The length of the unsigned decimal at the start of `text` (12, .5, 1.E-3), or 0. */
@@ -21,10 +21,10 @@ size_t number_length(const char *text);
 /* Reads a signed decimal, or a quotient of two such as 1/3. Blanks around it are skipped. */
 status number_parse(const char *text, size_t length, rational *out, error *err);
 
-/* The same for zero-terminated text, rounded to double. */
+/* Like number_parse, for zero-terminated text, and rounded to double. */
 status number_parse_double(const char *text, double *out, error *err);
 
-/* About how many bits it takes to hold. */
+/* Roughly the number of bits in the numerator and the denominator together. */
 size_t number_bits(const rational *value);
 
 /* The double nearest to `value`; infinite if it is out of range. */
@@ -51,7 +51,7 @@ number_text number_format(double value);
 char *number_write_real(char *at, double value);
 char *number_write_whole(char *at, uint64_t value);
 
-/* The number that that text stands for. `value` must be finite. */
+/* The exact value of the decimal that number_format gives. `value` must be finite. */
 status number_of_double(double value, rational *out, error *err);
 
 /* Reads a whole number in [least, most]. */

@@ -1,6 +1,9 @@
 #include "core/nurbs.h"
 
+#include <assert.h>
+
 size_t knot_span(const double *knots, size_t degree, size_t size, double x) {
+    assert(size > degree);
     size_t low = degree;
     for (size_t high = size - 1; low < high;) {
         size_t middle = (low + high + 1) / 2;
@@ -36,6 +39,7 @@ vec3 nurbs_point(const nurbs *spline, double u, double v) {
     for (size_t a = 0; a < spline->axes; a++) {
         const double *knots = spline->knots[a];
         size_t degree = spline->degree[a];
+        assert(degree <= NURBS_MAX_DEGREE);
         interval domain = nurbs_domain(spline, a);
         double x = fmin(fmax(a == 0 ? u : v, domain.lower), domain.upper);
         size_t span_index = knot_span(knots, degree, spline->size[a], x);
@@ -58,6 +62,7 @@ vec3 nurbs_point(const nurbs *spline, double u, double v) {
 }
 
 box3 nurbs_bounds(const nurbs *spline) {
+    assert(spline->dimension == 3);
     box3 around = box3_empty();
     for (size_t k = 0; k < spline->size[0] * spline->size[1]; k++) {
         const double *point = spline->points + 3 * k;

@@ -5,7 +5,7 @@
 #include "core/interval.h"
 #include "core/vec3.h"
 
-/* Above this, the powers of a span's coordinate cancel too many digits of a double. */
+/* Above this degree, the power basis on a knot span cancels too many digits of a double. */
 enum { NURBS_MAX_DEGREE = 32 };
 
 /* A curve has degree 0 and size 1 along its second axis, and no knots there. */
@@ -19,14 +19,14 @@ typedef struct {
 
 typedef LIST(nurbs) nurbs_list;
 
-/* The span of the domain that holds x, as the index of its first knot. It is never empty. */
+/* Returns the index of the first knot of the non-empty knot span that holds x. */
 size_t knot_span(const double *knots, size_t degree, size_t size, double x);
 
-/* The values at x of the degree + 1 B-splines that reach into a span. */
+/* Evaluates at x the degree + 1 B-spline basis functions that are non-zero on a knot span. */
 void spline_basis(const double *knots, size_t degree, size_t span_index, double x, double *values);
 
-/* The first three coordinates of a point, with 0 for those that it lacks. A parameter outside the
- * domain stands for the nearest one. A curve ignores v. */
+/* Evaluates the spline's first three coordinates, with 0 for any that it lacks. Parameters are
+ * clamped to the domain. A curve ignores v. */
 vec3 nurbs_point(const nurbs *spline, double u, double v);
 
 static inline interval nurbs_domain(const nurbs *spline, size_t axis) {

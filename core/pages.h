@@ -4,9 +4,10 @@
 
 #include <stddef.h>
 
-/* Asks for them behind a large block from malloc, and returns the block. */
+/* Requests huge pages for a large block from malloc, and returns the block. */
 void *in_huge_pages(void *block, size_t bytes);
 
-/* Asks for them behind the start of this thread's heap, and has the heap keep what is freed.
- * It also limits the number of heaps, so the first call comes before any thread is started. */
+/* Requests huge pages for the start of this thread's heap, and makes malloc keep freed memory. It
+ * also limits the number of heaps, so call it first before any thread starts. The settings affect
+ * the whole process, so only the program calls this, and never the library. */
 void heap_in_huge_pages(void);

@@ -21,13 +21,13 @@ KERNEL_TEMPLATE vec3 matrix_apply(const matrix3 *map, vec3 point) {
                    vec3_dot(map->row[2], point));
 }
 
-/* Applies the transpose, which undoes a rotation. */
+/* For a rotation, the transpose is the inverse. */
 KERNEL_FN vec3 matrix_apply_transpose(const matrix3 *map, vec3 point) {
     return vec3_add(vec3_add(vec3_scale(map->row[0], point.x), vec3_scale(map->row[1], point.y)),
                     vec3_scale(map->row[2], point.z));
 }
 
-/* A rotation, and then a shift. */
+/* A rigid motion: the rotation `turn`, and then the translation `shift`. */
 typedef struct {
     matrix3 turn;
     vec3 shift;
@@ -50,7 +50,7 @@ KERNEL_FN vec3 placement_apply_inverse(const placement *move, vec3 point) {
     return matrix_apply_transpose(&move->turn, vec3_sub(point, move->shift));
 }
 
-/* `inner` first, and then `outer`. */
+/* The motion that applies `inner` first, and then `outer`. */
 KERNEL_FN placement placement_compose(const placement *outer, const placement *inner) {
     const vec3 *row = outer->turn.row;
     matrix3 turn = matrix_of(matrix_apply_transpose(&inner->turn, row[0]),

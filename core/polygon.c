@@ -10,7 +10,7 @@ typedef struct ring_corner {
     struct ring_corner *before, *after;
 } ring_corner;
 
-/* Only a corner that is not convex can be the first to reach into an ear. */
+/* A reflex corner. If any corner lies inside an ear, then a reflex one does. */
 typedef struct {
     double u;
     const ring_corner *corner;
@@ -18,7 +18,7 @@ typedef struct {
 
 typedef struct {
     ring_corner *corners;
-    obstacle *obstacles; /* by rising u */
+    obstacle *obstacles; /* sorted by u */
     size_t count, obstacle_count;
     int64_t *budget;
 } ring;
@@ -51,12 +51,12 @@ static bool is_convex(const vec3 *points, const triangle *fan, size_t corners, v
     return true;
 }
 
-static double turn(const ring_corner *a, const ring_corner *b, const ring_corner *c) {
+static double signed_area(const ring_corner *a, const ring_corner *b, const ring_corner *c) {
     return (b->u - a->u) * (c->v - a->v) - (b->v - a->v) * (c->u - a->u);
 }
 
-static double turn_at(const ring_corner *corner) {
-    return turn(corner->before, corner, corner->after);
+static double corner_area(const ring_corner *corner) {
+    return signed_area(corner->before, corner, corner->after);
 }
 
 static bool coincide(const ring_corner *a, const ring_corner *b) {
@@ -82,7 +82,7 @@ static void lay_out_ring(ring *face, const vec3 *points, const triangle *fan, ve
                           .after = &face->corners[(k + 1) % face->count]};
     }
     for (const ring_corner *at = face->corners; at < face->corners + face->count; at++) {
-        if (turn_at(at) <= 0) {
+        if (corner_area(at) <= 0) {
             face->obstacles[face->obstacle_count++] = (obstacle){at->u, at};
         }
     }
@@ -108,7 +108,7 @@ static bool is_ear(const ring *face, const ring_corner *tip) {
     const ring_corner *a = tip->before;
     const ring_corner *b = tip->after;
     --*face->budget;
-    if (turn_at(tip) <= 0) {
+    if (corner_area(tip) <= 0) {
         return coincide(tip, a) || coincide(tip, b) || coincide(a, b);
     }
     double last = fmax(tip->u, fmax(a->u, b->u));
@@ -116,15 +116,17 @@ static bool is_ear(const ring *face, const ring_corner *tip) {
          i < face->obstacle_count && face->obstacles[i].u <= last; i++) {
         const ring_corner *at = face->obstacles[i].corner;
         --*face->budget;
-        if (!at->clipped && turn(b, a, at) >= 0 && turn(a, tip, at) >= 0 && turn(tip, b, at) >= 0 &&
-            !coincide(at, a) && !coincide(at, tip) && !coincide(at, b)) {
+        if (!at->clipped && signed_area(b, a, at) >= 0 && signed_area(a, tip, at) >= 0 &&
+            signed_area(tip, b, at) >= 0 && !coincide(at, a) && !coincide(at, tip) &&
+            !coincide(at, b)) {
             return false;
         }
     }
     return true;
 }
 
-/* What is left may be flat or cross itself, and have no ear. The corner of least area serves. */
+/* The remaining polygon may be flat or cross itself, and have no ear. The corner whose triangle has
+ * the least area is then clipped. */
 static ring_corner *next_ear(const ring *face, ring_corner *start) {
     ring_corner *least = start;
     ring_corner *at = start;
@@ -132,7 +134,7 @@ static ring_corner *next_ear(const ring *face, ring_corner *start) {
         if (is_ear(face, at)) {
             return at;
         }
-        least = fabs(turn_at(at)) < fabs(turn_at(least)) ? at : least;
+        least = fabs(corner_area(at)) < fabs(corner_area(least)) ? at : least;
         at = at->after;
     } while (at != start && *face->budget > 0);
     return least;
@@ -151,7 +153,7 @@ static status clip_ears(const ring *face, triangle *out, error *err) {
         tip->clipped = true;
         tip->before->after = tip->after;
         tip->after->before = tip->before;
-        /* Passing over a corner keeps the ears small, and so their obstacles few. */
+        /* Skipping a corner keeps the ears small, so that each has few obstacles to test. */
         start = tip->after->after;
     }
     return STATUS_OK;

@@ -1,5 +1,6 @@
 #include "core/polynomial.h"
 
+#include <assert.h>
 #include <limits.h>
 #include <math.h>
 
@@ -12,6 +13,7 @@ const exponent *polynomial_exponents(const polynomial *p, size_t term) {
 }
 
 static rational *coefficient_at(const polynomial *p, size_t term) {
+    assert(term < polynomial_terms(p));
     return (rational *)p->coefficients.data + term;
 }
 
@@ -67,6 +69,7 @@ status polynomial_add_term(polynomial *p, const exponent *exponents, const ratio
 }
 
 status polynomial_add(polynomial *p, const polynomial *addend, error *err) {
+    assert(p->symbols == addend->symbols);
     for (size_t t = 0; t < polynomial_terms(addend); t++) {
         TRY(polynomial_add_term(p, polynomial_exponents(addend, t), coefficient_at(addend, t),
                                 err));
@@ -90,10 +93,10 @@ void polynomial_scale(polynomial *p, const rational *factor) {
 typedef struct {
     double terms, degree, bits;
     double degree_in[POLYNOMIAL_MAX_SYMBOLS];
-} extent;
+} size_bound;
 
-static extent extent_of(const polynomial *p) {
-    extent size = {.terms = (double)polynomial_terms(p)};
+static size_bound size_bound_of(const polynomial *p) {
+    size_bound size = {.terms = (double)polynomial_terms(p)};
     for (size_t t = 0; t < polynomial_terms(p); t++) {
         size.bits = fmax(size.bits, (double)number_bits(coefficient_at(p, t)));
         size.degree = fmax(size.degree, (double)degree_of_term(p, t));
@@ -115,7 +118,7 @@ static double multisets(double a, double b) {
 }
 
 /* Lowers the bound on terms to the number of monomials that the degrees leave room for. */
-static void tighten(extent *size, size_t symbols) {
+static void tighten(size_bound *size, size_t symbols) {
     double in_box = 1;
     double used = 0;
     for (size_t s = 0; s < symbols; s++) {
@@ -125,11 +128,11 @@ static void tighten(extent *size, size_t symbols) {
     size->terms = fmin(size->terms, fmin(in_box, multisets(size->degree, used)));
 }
 
-static extent extent_of_power(const extent *base, size_t symbols, size_t power) {
+static size_bound size_bound_of_power(const size_bound *base, size_t symbols, size_t power) {
     double k = (double)power;
-    extent size = {.terms = multisets(fmax(base->terms - 1, 0), k),
-                   .degree = k * base->degree,
-                   .bits = k * (base->bits + log2(base->terms + 1))};
+    size_bound size = {.terms = multisets(fmax(base->terms - 1, 0), k),
+                       .degree = k * base->degree,
+                       .bits = k * (base->bits + log2(base->terms + 1))};
     for (size_t s = 0; s < symbols; s++) {
         size.degree_in[s] = k * base->degree_in[s];
     }
@@ -137,12 +140,13 @@ static extent extent_of_power(const extent *base, size_t symbols, size_t power) 
     return size;
 }
 
-/* Long coefficients count as several small products. */
+/* The cost counts one more product for each 512 bits of a coefficient. This rough figure decides
+ * only which inputs are refused as too large. */
 static double cost_of_products(double count, double bits) {
     return count * (1 + bits / 512);
 }
 
-static status check_limits(const extent *size, double work, error *err) {
+static status check_limits(const size_bound *size, double work, error *err) {
     if (size->degree > POLYNOMIAL_MAX_DEGREE) {
         return FAIL(err, STATUS_INPUT, "this has degree %.0f; the limit is %d", size->degree,
                     POLYNOMIAL_MAX_DEGREE);
@@ -164,6 +168,7 @@ static status check_limits(const extent *size, double work, error *err) {
 }
 
 static status multiply_unchecked(polynomial *p, const polynomial *factor, error *err) {
+    assert(p->symbols == factor->symbols && p->symbols <= POLYNOMIAL_MAX_SYMBOLS);
     polynomial product = {.symbols = p->symbols};
     exponent sum[POLYNOMIAL_MAX_SYMBOLS];
     mpq_t coefficient;
@@ -187,8 +192,8 @@ static status multiply_unchecked(polynomial *p, const polynomial *factor, error 
 }
 
 status polynomial_multiply(polynomial *p, const polynomial *factor, double *work, error *err) {
-    extent size = extent_of(p);
-    extent other = extent_of(factor);
+    size_bound size = size_bound_of(p);
+    size_bound other = size_bound_of(factor);
     size.terms *= other.terms;
     size.degree += other.degree;
     size.bits += other.bits;
@@ -224,12 +229,12 @@ static status raise_term(polynomial *p, const polynomial *base, size_t power, er
 }
 
 status polynomial_raise(polynomial *p, size_t power, double *work, error *err) {
-    extent base_size = extent_of(p);
-    extent size = extent_of_power(&base_size, p->symbols, power);
+    size_bound base_size = size_bound_of(p);
+    size_bound size = size_bound_of_power(&base_size, p->symbols, power);
     TRY(check_limits(&size, *work, err));
     bool one_term = base_size.terms <= 1;
     for (size_t k = 1; k < power && !one_term; k++) {
-        double terms = extent_of_power(&base_size, p->symbols, k).terms;
+        double terms = size_bound_of_power(&base_size, p->symbols, k).terms;
         *work += cost_of_products(terms * base_size.terms, size.bits);
     }
     TRY(check_limits(&size, *work, err));
@@ -247,7 +252,7 @@ status polynomial_raise(polynomial *p, size_t power, double *work, error *err) {
 
 /* A fraction in machine words, which need not be in lowest terms. */
 typedef struct {
-    long above, below;
+    long numerator, denominator;
 } short_fraction;
 
 static bool is_short(const __mpz_struct *integer) {
@@ -256,18 +261,18 @@ static bool is_short(const __mpz_struct *integer) {
 
 /* These three return false if a word overflows. */
 static bool multiply_short(short_fraction *product, const rational *factor) {
-    long above = mpq_sgn(factor) * (long)(mpz_getlimbn(mpq_numref(factor), 0) & LONG_MAX);
-    long below = (long)(mpz_getlimbn(mpq_denref(factor), 0) & LONG_MAX);
+    long numerator = mpq_sgn(factor) * (long)(mpz_getlimbn(mpq_numref(factor), 0) & LONG_MAX);
+    long denominator = (long)(mpz_getlimbn(mpq_denref(factor), 0) & LONG_MAX);
     return is_short(mpq_numref(factor)) && is_short(mpq_denref(factor)) &&
-           !__builtin_mul_overflow(product->above, above, &product->above) &&
-           !__builtin_mul_overflow(product->below, below, &product->below);
+           !__builtin_mul_overflow(product->numerator, numerator, &product->numerator) &&
+           !__builtin_mul_overflow(product->denominator, denominator, &product->denominator);
 }
 
 static bool add_short(short_fraction *total, short_fraction term) {
-    return !__builtin_mul_overflow(total->above, term.below, &total->above) &&
-           !__builtin_mul_overflow(term.above, total->below, &term.above) &&
-           !__builtin_add_overflow(total->above, term.above, &total->above) &&
-           !__builtin_mul_overflow(total->below, term.below, &total->below);
+    return !__builtin_mul_overflow(total->numerator, term.denominator, &total->numerator) &&
+           !__builtin_mul_overflow(term.numerator, total->denominator, &term.numerator) &&
+           !__builtin_add_overflow(total->numerator, term.numerator, &total->numerator) &&
+           !__builtin_mul_overflow(total->denominator, term.denominator, &total->denominator);
 }
 
 static bool evaluate_short(const polynomial *p, const rational *values, rational *out) {
@@ -285,7 +290,7 @@ static bool evaluate_short(const polynomial *p, const rational *values, rational
             return false;
         }
     }
-    mpq_set_si(out, total.above, (unsigned long)total.below);
+    mpq_set_si(out, total.numerator, (unsigned long)total.denominator);
     mpq_canonicalize(out);
     return true;
 }
@@ -300,7 +305,7 @@ void polynomial_evaluate(const polynomial *p, const rational *values, rational *
         const exponent *exponents = polynomial_exponents(p, t);
         rational *term = t == 0 ? out : spare;
         mpq_set(term, coefficient_at(p, t));
-        size_t factors = number_bits(term) > 0; /* the powers of one are in lowest terms already */
+        size_t factors = number_bits(term) > 0; /* the powers of one rational are in lowest terms */
         for (size_t s = 0; s < p->symbols; s++) {
             factors += exponents[s] > 0;
             for (exponent k = 0; k < exponents[s]; k++) {

@@ -10,15 +10,15 @@
 
 enum {
     POLYNOMIAL_MAX_SYMBOLS = 256,
-    POLYNOMIAL_MAX_DEGREE = 500,    /* total degree of a term */
-    POLYNOMIAL_MAX_TERMS = 1000000, /* of one product or power */
-    POLYNOMIAL_MAX_BITS = 1 << 17,  /* of one coefficient */
-    POLYNOMIAL_MAX_WORK = 10000000, /* products of two small terms, in all of one system */
+    POLYNOMIAL_MAX_DEGREE = 500,    /* the total degree of a term */
+    POLYNOMIAL_MAX_TERMS = 1000000, /* in one product or power */
+    POLYNOMIAL_MAX_BITS = 1 << 17,  /* in one coefficient */
+    POLYNOMIAL_MAX_WORK = 10000000, /* products of two small terms, summed over a system */
 };
 
 typedef uint16_t exponent;
 
-/* Starts as {.symbols = n}, which is zero. */
+/* A polynomial starts as {.symbols = n}, which is zero. */
 typedef struct {
     size_t symbols;
     key_set monomials;   /* each an exponent[symbols] */
@@ -38,22 +38,22 @@ status polynomial_add(polynomial *p, const polynomial *addend, error *err);
 void polynomial_negate(polynomial *p);
 void polynomial_scale(polynomial *p, const rational *factor);
 
-/* These two add what they cost to `work`, and refuse beforehand what would pass a limit. */
+/* These two add their cost to `work`, and refuse beforehand a result that would exceed a limit. */
 status polynomial_multiply(polynomial *p, const polynomial *factor, double *work, error *err);
 status polynomial_raise(polynomial *p, size_t power, double *work, error *err);
 
-/* The value where symbol s is values[s]. `spare` is working space. */
+/* Evaluates `p` with symbol s set to values[s]. `spare` is working space. */
 void polynomial_evaluate(const polynomial *p, const rational *values, rational *spare,
                          rational *out);
 
 void polynomial_free(polynomial *p);
 
-/* `count` zero polynomials that are freed with the arena. */
+/* Makes `count` zero polynomials that are freed with the arena. */
 status polynomial_new(arena *mem, size_t count, size_t symbols, polynomial **out, error *err);
 
 typedef struct {
     const char *name;
-    size_t line, column; /* of its first appearance, from 1 */
+    size_t line, column; /* where the symbol first appears, from 1 */
 } symbol;
 
 /* Equations p = 0 and then inequalities p >= 0, over symbols in the order of first appearance. */

@@ -16,6 +16,6 @@
 #define PREFETCH(address) __builtin_prefetch(address)
 #endif
 
-/* KERNEL_COLD, above, is for a function that is large and seldom called. This is for one that is
- * called with constants and should be compiled once for each. */
+/* KERNEL_COLD marks a function that is large and seldom called. KERNEL_TEMPLATE marks one that is
+ * called with constant arguments, and should be specialised for each. */
 #define KERNEL_TEMPLATE KERNEL_FN __attribute__((always_inline))

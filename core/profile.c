@@ -57,7 +57,7 @@ static double device_total(const stage_cost *stage) {
     return total;
 }
 
-/* Launches of at least so many items take half of the device's time. */
+/* The launch size, in items, such that launches at least this large take half the device time. */
 static uint64_t median_width(const stage_cost *stage) {
     double left = device_total(stage) / 2;
     for (size_t k = LAUNCH_WIDTHS; left > 0 && k-- > 0;) {

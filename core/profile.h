@@ -13,7 +13,7 @@ enum { PROFILE_STAGES = 32, STAGE_NAME_SIZE = 24, LAUNCH_WIDTHS = 32 };
 typedef struct {
     char name[STAGE_NAME_SIZE];
     double host_seconds;
-    /* In kernels and primitives: [k] is of the launches with 2^k items or more, but not twice. */
+    /* Time in kernels and primitives. Entry k sums the launches of 2^k to 2^(k+1) - 1 items. */
     double device_seconds[LAUNCH_WIDTHS];
     uint64_t launches, downloads, bytes_copied;
 } stage_cost;
@@ -23,14 +23,14 @@ typedef struct {
     stage_cost stages[PROFILE_STAGES]; /* in the order of their first use */
 } profile;
 
-/* Adds the stage if it is new. The last place takes all that find no other. */
+/* Finds the stage, or adds it. When the profile is full, its last stage takes all new names. */
 stage_cost *profile_stage(profile *costs, const char *name);
 
 void stage_add_launch(stage_cost *stage, size_t items, double seconds);
 
-/* The stages as bytes, and adding such bytes to another profile. */
+/* profile_bytes serialises the stages, and profile_add adds such bytes to another profile. */
 byte_view profile_bytes(const profile *costs);
 void profile_add(profile *costs, byte_view stages);
 
-/* A table with a row for each stage, and one for all. */
+/* Appends a table with a row for each stage, and one for their total. */
 void profile_describe(const profile *costs, buffer *text);

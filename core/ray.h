@@ -3,8 +3,8 @@
 
 #include "core/vec3.h"
 
-/* Seen along z, what the side from a to b adds to a winding number about the origin. The side from
- * b to a adds exactly the opposite, whatever the rounding. */
+/* The contribution of the edge from a to b to the winding number about the origin, in the xy plane.
+ * The edge from b to a contributes exactly the opposite, whatever the rounding. */
 KERNEL_FN int side_winding(vec3 a, vec3 b) {
     if ((a.y > 0) == (b.y > 0)) {
         return 0;
@@ -13,7 +13,7 @@ KERNEL_FN int side_winding(vec3 a, vec3 b) {
     return b.y > 0 ? turn > 0 : -(turn < 0);
 }
 
-/* Seen along z: 1 or -1 if the triangle winds around the point, by the way that it faces, or 0. */
+/* The winding number of the triangle about the point in the xy plane: 1, -1 or 0. */
 KERNEL_FN int triangle_winding(const vec3 *corners, vec3 point) {
     vec3 a = vec3_sub(corners[0], point);
     vec3 b = vec3_sub(corners[1], point);

@@ -1,5 +1,6 @@
 #include "core/result.h"
 
+#include <assert.h>
 #include <math.h>
 #include <string.h>
 
@@ -13,12 +14,20 @@ status result_new(arena *mem, const result_schema *schema, result *out, error *e
     return buffer_new(mem, schema->columns.count, &out->columns, err);
 }
 
+/* The values of a column, which must have a type of that size. */
+static buffer *values_of(result *to, size_t index, size_t value_size) {
+    assert(index < to->schema->columns.count);
+    assert(column_value_size(&to->schema->columns.at[index]) == value_size);
+    (void)value_size;
+    return &to->columns[index];
+}
+
 void result_put_real(result *to, size_t index, double value) {
-    buffer_put_double(&to->columns[index], value);
+    buffer_put_double(values_of(to, index, sizeof value), value);
 }
 
 void result_put_reals(result *to, size_t index, const double *values, size_t count) {
-    buffer_put(&to->columns[index], values, count * sizeof *values);
+    buffer_put(values_of(to, index, sizeof *values), values, count * sizeof *values);
 }
 
 void result_put_placed(result *to, size_t index, const double *values, const size_t *places,
@@ -29,20 +38,21 @@ void result_put_placed(result *to, size_t index, const double *values, const siz
         row[k] = NAN;
     }
     for (size_t k = 0; row && k < count; k++) {
+        assert((places ? places[k] : k) < width);
         row[places ? places[k] : k] = values[k];
     }
 }
 
 void result_put_integer(result *to, size_t index, int64_t value) {
-    buffer_put(&to->columns[index], &value, sizeof value);
+    buffer_put(values_of(to, index, sizeof value), &value, sizeof value);
 }
 
 void result_put_byte(result *to, size_t index, uint8_t value) {
-    buffer_put(&to->columns[index], &value, sizeof value);
+    buffer_put(values_of(to, index, sizeof value), &value, sizeof value);
 }
 
 void result_put_text(result *to, size_t index, const char *text) {
-    buffer_put_text(&to->columns[index], text);
+    buffer_put_text(values_of(to, index, 0), text);
 }
 
 void result_put_blank(result *to, size_t index) {
@@ -119,6 +129,7 @@ static byte_view take_rows(result_view *view, size_t index, size_t rows) {
 }
 
 status result_take(arena *mem, result_view *view, size_t cases, result_view *out, error *err) {
+    assert(cases <= view->cases);
     TRY(result_copy_view(mem, view, out, err));
     out->cases = cases;
     view->cases -= cases;
@@ -136,6 +147,7 @@ status result_take(arena *mem, result_view *view, size_t cases, result_view *out
 }
 
 size_t result_streamed_rows(const result_view *view) {
+    assert(schema_is_streamed(view->schema));
     size_t last = view->schema->columns.count - 1;
     const column *of = &view->schema->columns.at[last];
     return view->columns[last].size / (column_values_per_row(of) * column_value_size(of));

@@ -25,11 +25,11 @@ void result_put_integer(result *to, size_t index, int64_t value);
 void result_put_byte(result *to, size_t index, uint8_t value);
 void result_put_text(result *to, size_t index, const char *text);
 
-/* A row with values[k] at places[k], or at k if that is NULL, and NaN elsewhere. */
+/* Appends a row with values[k] at places[k], or at k if `places` is NULL, and NaN elsewhere. */
 void result_put_placed(result *to, size_t index, const double *values, const size_t *places,
                        size_t count);
 
-/* A row that says nothing: NaN, 0 or no text. */
+/* Appends a row of NaN, 0 or empty text, by the column's type. */
 void result_put_blank(result *to, size_t index);
 
 status result_check(const result *built, error *err);
@@ -40,16 +40,17 @@ typedef struct {
     byte_view *columns;
 } result_view;
 
-/* As bytes for a message or the journal. */
+/* Serialises a view, for a message or the journal. */
 void result_pack(const result_view *view, buffer *out);
 
-/* These leave the data where it is. Reading a view consumes it; result_copy_view gives another. */
+/* These three make a view without copying the data. Reading consumes a view, so a second reader
+ * needs one of its own from result_copy_view. */
 status result_unpack(arena *mem, const result_schema *schema, byte_view *bytes, result_view *out,
                      error *err);
 status result_as_view(arena *mem, const result *built, result_view *out, error *err);
 status result_copy_view(arena *mem, const result_view *view, result_view *out, error *err);
 
-/* Takes the first `cases` off a view. */
+/* Moves the first `cases` cases of `view` into `out`. */
 status result_take(arena *mem, result_view *view, size_t cases, result_view *out, error *err);
 
 /* How many rows of a streamed table the view still holds. */
@@ -58,7 +59,7 @@ size_t result_streamed_rows(const result_view *view);
 typedef struct {
     column_type type;
     double real;
-    int64_t integer;  /* also of a flag or a status */
+    int64_t integer;  /* also the value of a flag or a status */
     const char *text; /* also the name of a status */
 } datum;
 

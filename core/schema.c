@@ -1,5 +1,6 @@
 #include "core/schema.h"
 
+#include <assert.h>
 #include <string.h>
 
 status schema_add_table(arena *mem, result_schema *schema, const char *name, error *err) {
@@ -13,6 +14,7 @@ status schema_add_table(arena *mem, result_schema *schema, const char *name, err
 
 status schema_add_column(arena *mem, result_schema *schema, column added, size_t *index,
                          error *err) {
+    assert(schema->tables.count > 0);
     if (index) {
         *index = schema->columns.count;
     }
@@ -102,13 +104,11 @@ void schema_pack(const result_schema *schema, buffer *out) {
     }
 }
 
-enum { WIDEST_COLUMN = 1 << 16 }; /* far above what any command has */
-
 static status unpack_column(arena *mem, byte_view *bytes, column *out, error *err) {
     *out = (column){.name = bytes_get_text(bytes)};
     uint64_t type = bytes_get_u64(bytes);
     out->width = bytes_get_u64(bytes);
-    if (type > COLUMN_ROW_COUNT || out->width > WIDEST_COLUMN) {
+    if (type > COLUMN_ROW_COUNT || out->width > COLUMN_MAX_WIDTH) {
         return FAIL(err, STATUS_SYSTEM, "a record has a column of no known kind");
     }
     out->type = (column_type)type;

@@ -1,7 +1,7 @@
-/* The columns of a result, and the tables that they belong to.
+/* The schema of a result: its tables and their columns.
  *
- * Those of table 0 have one row per case. Every other table has any number of rows per case, and
- * its first column holds that number. */
+ * Table 0 has one row per case. Every other table has any number of rows per case, and its first
+ * column holds that number. */
 #pragma once
 
 #include "core/buffer.h"
@@ -15,16 +15,19 @@ typedef enum {
     COLUMN_ROW_COUNT, /* int64_t, one per case */
 } column_type;
 
+/* Readers refuse a wider column as damaged. No command comes near this. */
+enum { COLUMN_MAX_WIDTH = 1 << 16 };
+
 typedef struct {
     const char *name;
     column_type type;
     size_t width;              /* values in a row; 0 for a single value that is not an array */
-    const char *const *labels; /* one for each of them, or NULL */
+    const char *const *labels; /* a name for each value of a row, or NULL */
     uint32_t table;
-    bool is_streamed; /* of row counts: see schema_is_streamed */
+    bool is_streamed; /* set on the row counts of a streamed table */
 } column;
 
-/* The columns of a table are adjacent. Starts as {0}. */
+/* The columns of a table are adjacent. A schema starts as {0}. */
 typedef struct {
     LIST(const char *) tables;
     LIST(column) columns;
@@ -37,8 +40,8 @@ status schema_add_table(arena *mem, result_schema *schema, const char *name, err
 status schema_add_column(arena *mem, result_schema *schema, column added, size_t *index,
                          error *err);
 
-/* A column, or with `table` set the start of a table. `index` then gets its column of row counts.
- */
+/* One step of schema_add: a column, or the start of a table if `table` is set. `index` receives the
+ * index of the column, or of the table's row counts. */
 typedef struct {
     size_t *index;
     column added;
@@ -57,22 +60,23 @@ size_t schema_find_table(const result_schema *schema, const char *name);
 /* The column's index, or SIZE_MAX. */
 size_t schema_find(const result_schema *schema, size_t table, const char *name);
 
-/* The first column of a table; of the one after the last, the number of columns. */
+/* The index of a table's first column. Past the last table, it is the number of columns. */
 size_t schema_first_column(const result_schema *schema, size_t table);
 
-/* Whether there is one table after the first, and one case's rows of it may be too many to hold.
- * They then travel in pieces, apart from their case. Such a table has no text. */
+/* Whether the schema has exactly one table after the first, in which one case may have too many
+ * rows to hold. Those rows then travel in pieces, apart from their case. Such a table has no
+ * text. */
 bool schema_is_streamed(const result_schema *schema);
 
-/* Marks the layout so, if its tables allow it. */
+/* Marks the schema as streamed, if its tables allow that. */
 void schema_mark_streamed(result_schema *schema);
 
-/* The first table alone. It shares the lists of `schema`. */
+/* A schema of table 0 alone, which shares the lists of `schema`. */
 result_schema schema_of_scalars(const result_schema *schema);
 
 void schema_pack(const result_schema *schema, buffer *out);
 
-/* Takes a layout from the front of `bytes`. Its names point into them. */
+/* Reads a schema from the front of `bytes`. Its names point into those bytes. */
 status schema_unpack(arena *mem, byte_view *bytes, result_schema *out, error *err);
 
 bool schema_equals(const result_schema *a, const result_schema *b);
@@ -80,5 +84,5 @@ bool schema_equals(const result_schema *a, const result_schema *b);
 size_t column_values_per_row(const column *of);
 size_t column_value_size(const column *of); /* 0 for text */
 
-/* What to call value k of a column, such as "point.x". NULL if out of memory. */
+/* The heading of value k of a column, such as "point.x", or NULL if memory ran out. */
 const char *column_heading(arena *mem, const column *of, size_t k);

@@ -6,12 +6,12 @@
 
 enum { TENSOR_MAX_DEGREE = 100 };
 
-/* Of a domain, so that its width stays finite as a double. */
+/* The ends of a domain are within this of 0, so that its width is finite as a double. */
 #define TENSOR_LARGEST_END 1e300
 
 typedef struct {
     size_t symbol, degree, size;
-    rational *knots; /* size + degree + 1, of which knots[degree] and knots[size] end the domain */
+    rational *knots; /* size + degree + 1; the domain is from knots[degree] to knots[size] */
 } tensor_axis;
 
 typedef struct {

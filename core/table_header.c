@@ -38,9 +38,9 @@ static void mark_label(table_header *header, table_label *label) {
 status header_new(arena *mem, const char *path, table_context *context, char *const *written,
                   const text_place *places, size_t count, table_header **out, error *err) {
     TRY(NEW(mem, *out, 1, err));
-    **out = (table_header){mem, path, .context = context};
+    **out = (table_header){.mem = mem, .path = path, .context = context};
     for (size_t c = 0; c < count; c++) {
-        table_column next = {arena_printf(mem, "%s", written[c]), .place = places[c]};
+        table_column next = {.written = arena_printf(mem, "%s", written[c]), .place = places[c]};
         TRY(HAVE(next.written, err));
         next.text = c == 0 ? after_comment_mark(next.written) : next.written;
         TRY(PUSH(mem, (*out)->columns, err, next));
@@ -88,8 +88,9 @@ static status find_only(const table_header *header, const char *name, quantity_k
     return STATUS_OK;
 }
 
-/* Beside the name itself, a synonym is a label, as `scale` is beside `scale-b`. So is a typo of a
- * short name, such as the `xx` of a covariance. `scale-a` is a near miss in any company. */
+/* If the table also has the name itself, a synonym is only a label, as `scale` is beside `scale-b`.
+ * So is a typo of a short name, such as the `xx` of a covariance. A typo of a name with a dash,
+ * such as `scale-a`, is always a near miss. */
 static void note_near_misses(table_header *header, const char *name, bool is_present) {
     for (size_t c = 0; c < header->columns.count; c++) {
         table_column *next = &header->columns.at[c];

@@ -1,10 +1,9 @@
-/* What the columns of a table mean: the same for case tables, motions and point files.
+/* Matches the headings of a table to the names that a reader knows, in the same way for case
+ * tables, motions and point files.
  *
- * A reader goes through three steps:
- *
- *     header_find                 for each name that it reads, which may be in any spelling
- *     header_refuse_near_misses   so that a column meant for one of them is not ignored
- *     header_settle_units         which decides the columns whose numbers are converted
+ * A reader calls header_find for each name that it reads, which may be in any spelling. It then
+ * calls header_refuse_near_misses, so that a column meant for one of those names is not ignored,
+ * and last header_settle_units, which decides whose numbers are converted.
  *
  * core/column_name.h defines spellings and near misses. */
 #pragma once
@@ -30,18 +29,19 @@ typedef struct {
 
 /* What all tables of one run share. */
 typedef struct {
-    LIST(table_label) labels; /* of --label */
+    LIST(table_label) labels; /* the names given with --label */
     model_unit models;
-    const measuring_unit
-        *stated_length; /* the first that a header gave, for models without a unit */
-    /* A column is read whose heading differs from its name by more than letter case. Release 0.2.0
-     * ignored such a column, so its result for the same files answers another question. */
+    /* The first unit of length that a header stated, if the models have no unit. */
+    const measuring_unit *stated_length;
+    /* Set once a column is read whose heading differs from its name by more than letter case.
+     * Release 0.2.0 ignored such a column, so its result for the same files is not the same
+     * result. */
     bool has_respelled_column;
 } table_context;
 
 typedef struct {
     const char *written;
-    const char *text; /* the same, without a comment mark before the first heading */
+    const char *text; /* `written`, without a comment mark before the first heading */
     text_place place;
     bool is_label;
 
@@ -49,8 +49,8 @@ typedef struct {
     quantity_kind measures;
     byte_view stated_unit;                /* empty if there is none */
     const measuring_unit *converted_from; /* NULL if its numbers are taken as they are */
-    const char *likely_meaning; /* of a column that is not read: the name that it nearly has */
-    size_t typos;               /* by which it misses that name; 0 for a synonym */
+    const char *likely_meaning;           /* the name that an unread column nearly has */
+    size_t typos;                         /* its edit distance from that name; 0 for a synonym */
 } table_column;
 
 typedef struct {
@@ -70,8 +70,8 @@ typedef struct {
 status header_new(arena *mem, const char *path, table_context *context, char *const *written,
                   const text_place *places, size_t count, table_header **out, error *err);
 
-/* Gives the column that means `name`, or NO_COLUMN, and notes the columns that nearly do. Of two
- * that mean it, the one without a unit is taken. Two that are equally good are refused. */
+/* Finds the column that means `name`, or NO_COLUMN, and notes the columns that nearly do. If two
+ * mean it, the one without a unit is taken. Two that are equally good are refused. */
 status header_find(table_header *header, const char *name, quantity_kind measures, size_t *out,
                    error *err);
 
@@ -88,8 +88,8 @@ bool heading_means(const table_column *of, const char *name, quantity_kind measu
 /* Whether a column is neither read nor made a label by --label. */
 bool heading_is_free(const table_column *of);
 
-/* Some headings, such as `a`, `b` and `c`, say little alone and much together. If two columns or
- * more are called as in `others`, each is a near miss of the matching one of `names`. */
+/* Headings such as `a`, `b` and `c` are ambiguous alone, but together suggest a vector. If at least
+ * two of `others` are headings, each becomes a near miss of the matching one of `names`. */
 void header_suspect_triple(table_header *header, const char *const others[3],
                            const char *const names[3]);
 

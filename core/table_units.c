@@ -68,7 +68,7 @@ static status require_units_of_siblings(const table_header *header, const table_
     return STATUS_OK;
 }
 
-/* Whether a column before this one has had the same notice. */
+/* Whether an earlier column states the same unit, and so has had the notice. */
 static bool repeats_unit(const table_header *header, const table_column *column) {
     const measuring_unit *stated = unit_find(column->stated_unit);
     for (const table_column *before = header->columns.at; stated && before < column; before++) {

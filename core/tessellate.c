@@ -1,17 +1,20 @@
-/* A face is cut into bands along its second parameter, at every vertex of its trims. Within a band
- * the trims do not turn, so every second gap between them is a trapezoid of the face. */
+/* A trapezoidal decomposition. A face is cut into bands along its second parameter, at every vertex
+ * of its sampled trims. Within a band the trims are straight, so every second gap between them is a
+ * trapezoid of the face. */
 #include "core/tessellate.h"
 
 #include <stdlib.h>
 
 #include "core/interval.h"
 
-enum { CURVE_STEPS = 96, STEPS_IN_SPAN = 8, MOST_STEPS = 1 << 16 };
+/* The segments of a curve: a base number, more for each knot span, and a cap. These trade
+ * smoothness for the size of a figure. */
+enum { CURVE_STEPS = 96, STEPS_IN_SPAN = 8, MOST_CURVE_STEPS = 1 << 16 };
 
-/* Of a parameter's range: the step of the differences that give a normal. */
+/* The step of the finite differences that give a normal, as a fraction of a parameter's range. */
 #define NORMAL_STEP 1e-4
 
-/* Parameters are kept as the x and y of points. */
+/* `trims` holds the parameters (u, v) as the x and y of its points. */
 typedef struct {
     arena *mem;
     const nurbs *surface;
@@ -21,7 +24,7 @@ typedef struct {
     figure trims;
     figure *triangles;
     error *err;
-} cutter;
+} face_tessellator;
 
 static double between(double from, double to, size_t step, size_t steps) {
     return from + (to - from) * (double)step / (double)steps;
@@ -44,8 +47,8 @@ status tessellate_curve(arena *mem, const nurbs *curve, const placement *placed,
         TRY(PUSH(mem, lines->points, err, nurbs_point(curve, curve->knots[0][k + 1], 0)));
     }
     if (curve->degree[0] != 1) {
-        TRY(add_samples(mem, curve, MIN(CURVE_STEPS + STEPS_IN_SPAN * spans, MOST_STEPS), lines,
-                        err));
+        TRY(add_samples(mem, curve, MIN(CURVE_STEPS + STEPS_IN_SPAN * spans, MOST_CURVE_STEPS),
+                        lines, err));
     }
     for (size_t k = first; k < lines->points.count; k++) {
         lines->points.at[k] = placement_apply(placed, lines->points.at[k]);
@@ -53,11 +56,11 @@ status tessellate_curve(arena *mem, const nurbs *curve, const placement *placed,
     return figure_end_line(mem, lines, err);
 }
 
-static vec3 in_space(const cutter *c, double u, double v) {
+static vec3 in_space(const face_tessellator *c, double u, double v) {
     return placement_apply(c->placed, nurbs_point(c->surface, u, v));
 }
 
-static status trace_domain(cutter *c) {
+static status trace_domain(face_tessellator *c) {
     static const int TOUR[] = {0, 1, 3, 2, 0};
     for (size_t k = 0; k < COUNT_OF(TOUR); k++) {
         vec3 corner = {TOUR[k] & 1 ? c->range[0].upper : c->range[0].lower,
@@ -67,7 +70,7 @@ static status trace_domain(cutter *c) {
     return figure_end_line(c->mem, &c->trims, c->err);
 }
 
-static status trace_trims(cutter *c, const brep_face *face) {
+static status trace_trims(face_tessellator *c, const brep_face *face) {
     for (size_t l = 0; l < face->loops.count; l++) {
         const trim_loop *loop = &face->loops.at[l];
         size_t first = c->trims.points.count;
@@ -84,13 +87,13 @@ static status trace_trims(cutter *c, const brep_face *face) {
     return face->loops.count == 0 ? trace_domain(c) : STATUS_OK;
 }
 
-/* So many steps as the face's fineness asks for on a stretch of one parameter. */
-static size_t steps_along(const cutter *c, size_t axis, double length) {
+/* The number of steps for a length of one parameter, at the face's resolution. */
+static size_t steps_along(const face_tessellator *c, size_t axis, double length) {
     double share = fmin(fabs(length) / (c->range[axis].upper - c->range[axis].lower), 1);
     return (size_t)(share * (double)c->steps) + 1;
 }
 
-static status add_edges(const cutter *c, arena *mem, figure *edges) {
+static status add_edges(const face_tessellator *c, arena *mem, figure *edges) {
     const vec3 *at = c->trims.points.at;
     for (size_t l = 0, k = 0; l < c->trims.ends.count; k = c->trims.ends.at[l++]) {
         TRY(PUSH(mem, edges->points, c->err, in_space(c, at[k].x, at[k].y)));
@@ -110,7 +113,7 @@ static status add_edges(const cutter *c, arena *mem, figure *edges) {
 }
 
 /* The normal is taken a little towards the middle, which also gives one at a pole. */
-static status add_vertex(const cutter *c, arena *mem, double u, double v) {
+static status add_vertex(const face_tessellator *c, arena *mem, double u, double v) {
     double at[2] = {u, v};
     double step[2];
     for (size_t a = 0; a < 2; a++) {
@@ -124,12 +127,12 @@ static status add_vertex(const cutter *c, arena *mem, double u, double v) {
     return PUSH(mem, c->triangles->normals, c->err, vec3_scale(normal, 1 / vec3_length(normal)));
 }
 
-/* A trim within a band: its first parameter at the band's two sides. */
+/* A trim's crossing of a band: its first parameter at the band's lower and upper sides. */
 typedef struct {
     double below, above;
 } crossing;
 
-static status add_trapezoid(const cutter *c, arena *mem, interval band, crossing left,
+static status add_trapezoid(const face_tessellator *c, arena *mem, interval band, crossing left,
                             crossing right) {
     static const uint32_t QUAD[] = {0, 2, 3, 0, 3, 1};
     size_t steps = steps_along(c, 0, fmax(right.below - left.below, right.above - left.above));
@@ -156,7 +159,7 @@ static int by_middle(const void *left, const void *right) {
     return by_value(&(double){a->below + a->above}, &(double){b->below + b->above});
 }
 
-static status fill_band(const cutter *c, arena *mem, interval band, crossing *crossings) {
+static status fill_band(const face_tessellator *c, arena *mem, interval band, crossing *crossings) {
     const vec3 *at = c->trims.points.at;
     size_t count = 0;
     for (size_t l = 0, k = 0; l < c->trims.ends.count; k = c->trims.ends.at[l++]) {
@@ -175,7 +178,7 @@ static status fill_band(const cutter *c, arena *mem, interval band, crossing *cr
     return STATUS_OK;
 }
 
-static status fill_face(const cutter *c, arena *mem) {
+static status fill_face(const face_tessellator *c, arena *mem) {
     size_t vertices = c->trims.points.count;
     size_t count = vertices + c->steps;
     double *cuts;
@@ -196,8 +199,8 @@ static status fill_face(const cutter *c, arena *mem) {
     return STATUS_OK;
 }
 
-/* A face may be a small part of its surface, and its fineness is of that part. */
-static void narrow_to_trims(cutter *c) {
+/* A face may be a small part of its surface, so the resolution refers to the box of its trims. */
+static void narrow_to_trims(face_tessellator *c) {
     box3 around = box3_empty();
     for (size_t k = 0; k < c->trims.points.count; k++) {
         around = box3_with(around, c->trims.points.at[k]);
@@ -206,27 +209,30 @@ static void narrow_to_trims(cutter *c) {
     c->range[1] = interval_of(around.lower.y, around.upper.y);
 }
 
-static status cut_face(cutter *c, arena *mem, const brep_face *face, figure *edges) {
+static status cut_face(face_tessellator *c, arena *mem, const brep_face *face, figure *edges) {
     TRY(trace_trims(c, face));
     narrow_to_trims(c);
     if (!(c->range[0].lower < c->range[0].upper && c->range[1].lower < c->range[1].upper)) {
         return STATUS_OK;
     }
-    TRY(edges ? add_edges(c, mem, edges) : STATUS_OK);
+    if (edges) {
+        TRY(add_edges(c, mem, edges));
+    }
     return fill_face(c, mem);
 }
 
 status tessellate_face(arena *mem, const brep_face *face, const placement *placed, size_t steps,
                        figure *triangles, figure *edges, error *err) {
     arena scratch = {0};
-    cutter c = {&scratch,
-                &face->surface,
-                placed,
-                steps,
-                .range = {nurbs_domain(&face->surface, 0), nurbs_domain(&face->surface, 1)},
-                .trims.kind = FIGURE_LINES,
-                .triangles = triangles,
-                .err = err};
+    face_tessellator c = {
+        .mem = &scratch,
+        .surface = &face->surface,
+        .placed = placed,
+        .steps = steps,
+        .range = {nurbs_domain(&face->surface, 0), nurbs_domain(&face->surface, 1)},
+        .trims.kind = FIGURE_LINES,
+        .triangles = triangles,
+        .err = err};
     status outcome = cut_face(&c, mem, face, edges);
     arena_free(&scratch);
     return outcome;

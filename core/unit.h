@@ -15,10 +15,10 @@ typedef enum {
 } quantity_kind;
 
 typedef struct {
-    const char *spellings; /* in lower case, between blanks */
+    const char *spellings; /* in lower case, separated by blanks */
     const char *plural;    /* for messages */
     quantity_kind measures;
-    double numerator, denominator; /* of its size in base units */
+    double numerator, denominator; /* their quotient is the unit's size in base units */
 } measuring_unit;
 
 /* The unit with this symbol or name, in any letter case, or NULL. */

@@ -1,4 +1,4 @@
-/* Points and vectors in space, and boxes along the axes. */
+/* Points and vectors in space, and axis-aligned bounding boxes (AABBs). */
 #pragma once
 
 #include <math.h>
@@ -74,7 +74,7 @@ KERNEL_FN vec3 vec3_max(vec3 a, vec3 b) {
     return vec3_of(a.x > b.x ? a.x : b.x, a.y > b.y ? a.y : b.y, a.z > b.z ? a.z : b.z);
 }
 
-/* Closed: it includes its faces. */
+/* A box includes its faces. */
 typedef struct {
     vec3 lower, upper;
 } box3;

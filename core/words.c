@@ -6,14 +6,14 @@
 #include <string.h>
 
 enum {
-    MOST_EXACT_DIGITS = 19, /* fit in 64 bits */
+    MOST_EXACT_DIGITS = 19, /* so many digits fit in 64 bits */
     MOST_INTEGER_DIGITS = 18,
     MOST_EXACT_PLACES = 27, /* 5^27 fits in 63 bits */
-    /* No tie between two doubles has more, so later digits count only by being there. */
+    /* No midpoint of two doubles has more digits, so later ones matter only if any is not 0. */
     MOST_DECIDING_DIGITS = 768,
 };
 
-/* Beyond any double, however many digits a file puts before it. */
+/* Exponents are clamped to this, which overflows a double however many digits come before it. */
 static const int64_t HUGE_EXPONENT = (int64_t)1 << 40;
 
 static bool ends_line(char c) {
@@ -155,7 +155,7 @@ bool word_to_integer(byte_view word, int64_t *out) {
 /* The whole number that `digits` spell without their decimal mark, times 10^exponent. */
 typedef struct {
     byte_view digits;
-    size_t count;   /* of the digits, from the first that is not 0 */
+    size_t count;   /* the number of digits, from the first that is not 0 */
     uint64_t whole; /* modulo 2^64 */
     int64_t exponent;
 } decimal;
@@ -197,7 +197,7 @@ static bool split_decimal(byte_view word, decimal *out) {
     return has_digits;
 }
 
-/* The C library gets digits and an exponent. With no decimal mark, the locale has no say. */
+/* The slow path, by strtod. Its text has no decimal mark, so the locale does not matter. */
 static double round_in_full(const decimal *number) {
     char text[MOST_DECIDING_DIGITS + 32] = "0";
     size_t length = 1;
@@ -217,8 +217,8 @@ static double round_in_full(const decimal *number) {
     return strtod(text, NULL);
 }
 
-/* whole / 10^places, for the 17 digits in which doubles are saved. The quotient by 5^places has at
- * least 64 bits, so a remainder matters only as a last bit that breaks a tie. */
+/* Rounds whole / 10^places correctly, for the 17 digits in which doubles are saved. The quotient by
+ * 5^places has at least 64 bits, so a remainder matters only as a sticky bit. */
 static double round_quotient(uint64_t whole, int places) {
     uint64_t divisor = 1;
     for (int i = 0; i < places; i++) {

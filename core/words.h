@@ -1,4 +1,4 @@
-/* Text as words between blanks, and words as numbers: fast, and the same in any locale.
+/* A tokeniser of text into words, and of words into numbers: fast, and the same in any locale.
  *
  * A line ends with LF, CR or both. "#" starts a comment, and a backslash at the end of a line joins
  * the next to it. Every other control character is a blank. The text need not end with a zero. */
@@ -13,7 +13,7 @@ typedef struct {
 
 word_reader words_of(byte_view text);
 
-/* Zero-terminated text, without its zero. */
+/* A view of zero-terminated text, without its zero. */
 static inline byte_view word_of(const char *text) {
     return (byte_view){.data = text, .size = strlen(text)};
 }
@@ -27,7 +27,7 @@ byte_view word_next(word_reader *words);
 /* Goes to the start of the next line, whatever the rest of this one holds. */
 void words_skip_line(word_reader *words);
 
-/* Letter case does not matter. `keyword` is in lower case. */
+/* These three comparisons ignore letter case. `keyword` must be in lower case. */
 bool word_starts_with(byte_view word, const char *keyword);
 bool word_ends_with(byte_view word, const char *keyword);
 bool word_is(byte_view word, const char *keyword);
@@ -42,7 +42,7 @@ bool word_to_real(byte_view word, double *out);
 /* Reads a whole number of up to 18 digits, with or without a sign, or returns false. */
 bool word_to_integer(byte_view word, int64_t *out);
 
-/* The start of a word, fit for a message. */
+/* The start of a word in printable ASCII, for a message. */
 typedef struct {
     char text[40];
 } word_text;

@@ -6,14 +6,14 @@
 #include "io/nurbs_checks.h"
 #include "io/occt/protocol.h"
 
-/* A rotation that is a product of many has been rounded as often. */
+/* How far a matrix may be from a rotation. A product of many rotations has as many roundings. */
 #define ROTATION_ROUNDING 1e-11
 
 #define REFUSE(...) FAIL(err, STATUS_INPUT, __VA_ARGS__)
 
 enum { MARK_SIZE = sizeof CONVERTED_MARK - 1 };
 
-/* Of things that each take at least 8 of the bytes that are left. */
+/* Reads a count of items, each of which must take at least 8 of the remaining bytes. */
 static status get_count(byte_view *in, size_t least, size_t *out, error *err) {
     *out = bytes_get_u64(in);
     return !in->overrun && *out >= least && *out <= in->size / sizeof(double)
@@ -46,7 +46,7 @@ static status get_axis(arena *mem, byte_view *in, size_t a, nurbs *out, error *e
     return STATUS_OK;
 }
 
-/* A surface in space, or a curve in its parameters. */
+/* Reads a surface in space, or a trim curve in a surface's parameters. */
 static status get_nurbs(arena *mem, byte_view *in, size_t axes, nurbs *out, error *err) {
     *out = (nurbs){.axes = axes, .dimension = axes + 1, .size = {1, 1}};
     for (size_t a = 0; a < axes; a++) {
@@ -61,7 +61,7 @@ static status get_nurbs(arena *mem, byte_view *in, size_t axes, nurbs *out, erro
     return STATUS_OK;
 }
 
-/* Fills a list with zeros, as many as the bytes say. */
+/* Reads a count, and makes a list of that many zeroed items. */
 #define GET_LIST(list, least)                                                                      \
     do {                                                                                           \
         TRY(get_count(in, least, &(list).count, err));                                             \

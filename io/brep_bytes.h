@@ -6,5 +6,5 @@
 
 bool is_converted_model(byte_view bytes);
 
-/* It trusts nothing in the bytes. */
+/* Parses and validates a converted model, whose bytes may be damaged. */
 status converted_model_parse(arena *mem, byte_view bytes, brep *out, error *err);

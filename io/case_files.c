@@ -8,18 +8,18 @@
 typedef struct {
     const char *pattern;
     int digits;
-    result_header header; /* of the open case */
-    arena *open;          /* of its sink */
+    result_header header; /* describes the case whose file is open */
+    arena *open;          /* owns that case's sink */
     sink_list own;
 } case_files;
 
-static const char *own_name(const char *path) {
+static const char *base_name(const char *path) {
     const char *slash = strrchr(path, '/');
     return slash ? slash + 1 : path;
 }
 
 bool case_file_name_matches(const char *output, const char *name) {
-    const char *pattern = own_name(output);
+    const char *pattern = base_name(output);
     const char *mark = strstr(pattern, CASE_MARK);
     if (!mark) {
         return false;
@@ -37,9 +37,9 @@ bool output_covers(const char *output, const char *path) {
         return same_file(output, path);
     }
     char one[PATH_MAX];
-    (void)snprintf(one, sizeof one, "%.*s%s", (int)(own_name(output) - output), output,
-                   own_name(path));
-    return case_file_name_matches(output, own_name(path)) && same_file(one, path);
+    (void)snprintf(one, sizeof one, "%.*s%s", (int)(base_name(output) - output), output,
+                   base_name(path));
+    return case_file_name_matches(output, base_name(path)) && same_file(one, path);
 }
 
 static status open_case(case_files *files, size_t number, error *err) {
@@ -89,7 +89,7 @@ status sink_open_case_files(arena *mem, const char *path, const result_header *h
                             error *err) {
     case_files *files;
     TRY(NEW(mem, files, 1, err));
-    *files = (case_files){path, .digits = 1, .header = *header};
+    *files = (case_files){.pattern = path, .digits = 1, .header = *header};
     files->header.cases = 1;
     size_t all = MAX(header->cases, (size_t)header->part.batch_cases);
     for (size_t last = all > 0 ? all - 1 : 0; last >= 10; last /= 10) {
@@ -99,6 +99,6 @@ status sink_open_case_files(arena *mem, const char *path, const result_header *h
     /* A format that does not suit the result is refused now, and not after the work. */
     TRY(open_case(files, header->first_case, err));
     drop_case(files);
-    *out = (sink){files, write_cases, finish_case, .keeps_rows = true};
+    *out = (sink){.state = files, .write = write_cases, .finish = finish_case, .keeps_rows = true};
     return STATUS_OK;
 }

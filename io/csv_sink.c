@@ -1,6 +1,6 @@
-/* CSV: a row for each row of the result's main table, led by its case's number and scalars. A case
- * with no such rows still gets one, with those cells empty. A mesh or splines are no main table, so
- * their cases get the scalars alone. */
+/* CSV: a line for each row of the result's first table after the scalars, led by its case's number
+ * and scalars. A case with no such rows still gets one line, with those cells empty. A result that
+ * is a mesh or splines gets the scalars alone. */
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -12,7 +12,7 @@
 
 typedef struct {
     const result_schema *schema;
-    size_t counts, end; /* the main table's first column, and the one after its last */
+    size_t counts, end; /* that table's first column, and the one after its last */
     staged_file *staged;
     bool is_streamed;
     buffer line;
@@ -78,7 +78,8 @@ static status end_line(csv_writer *csv, error *err) {
     return STATUS_OK;
 }
 
-/* Lines for the case that leads `line`. With no view, their own cells are empty. */
+/* Writes `rows` lines for the case that leads `line`. If `from` is NULL, their own cells are
+ * empty. */
 static status write_rows(csv_writer *csv, result_view *from, size_t rows, error *err) {
     for (size_t r = 0; r < rows; r++) {
         csv->line.size = csv->lead;
@@ -137,6 +138,6 @@ status sink_open_csv(arena *mem, const char *path, const result_header *header, 
                         .end = schema_first_column(header->schema, is_shape ? 1 : 2),
                         .is_streamed = schema_is_streamed(header->schema),
                         .staged = staged};
-    *out = (sink){csv, write_csv, finish_csv, .keeps_rows = true};
+    *out = (sink){.state = csv, .write = write_csv, .finish = finish_csv, .keeps_rows = true};
     return write_header(mem, csv, err);
 }

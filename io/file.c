@@ -53,7 +53,7 @@ static status read_all(int descriptor, const char *path, buffer *into, error *er
         if (got < 0 && errno != EINTR) {
             return system_error(err, path, "read");
         }
-        /* A file of the expected size shows its end in the byte that is left. */
+        /* After the expected size, a read of one byte is enough to find the end of the file. */
         room = into->size == expected ? 1 : 1 << 16;
     }
     return refuse_large_file(path, err);
@@ -83,6 +83,22 @@ status file_write_at(int descriptor, const char *path, uint64_t place, byte_view
         size_t done = (size_t)MAX(put, 0);
         bytes_take_across(&head, &rest, done);
         place += done;
+    }
+    return STATUS_OK;
+}
+
+status file_read_at(int descriptor, const char *path, uint64_t place, void *data, size_t size,
+                    bool *is_short, error *err) {
+    for (size_t done = 0; done < size;) {
+        ssize_t got = pread(descriptor, (char *)data + done, size - done, (off_t)(place + done));
+        if (got == 0) {
+            *is_short = true;
+            return FAIL(err, STATUS_SYSTEM, "%s: something else has shortened this file", path);
+        }
+        if (got < 0 && errno != EINTR) {
+            return system_error(err, path, "read");
+        }
+        done += (size_t)MAX(got, 0);
     }
     return STATUS_OK;
 }
@@ -149,14 +165,14 @@ size_t path_file_length(const char *path) {
     return strlen(path);
 }
 
-static bool is_at(int descriptor, const char *path) {
+static bool is_file_at(int descriptor, const char *path) {
     struct stat opened;
     struct stat named;
     return fstat(descriptor, &opened) != 0 ||
            (stat(path, &named) == 0 && opened.st_ino == named.st_ino);
 }
 
-/* Some cluster file systems have no locks, and there the run goes on without. */
+/* Some cluster file systems have no locks. The run then goes on without one. */
 static bool take_lock(int descriptor) {
     struct flock whole = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
     return fcntl(descriptor, F_OFD_SETLK, &whole) == 0 || (errno != EAGAIN && errno != EACCES);
@@ -175,7 +191,7 @@ status file_open_locked(const char *path, const char *shown, int *descriptor, er
         if (*descriptor < 0) {
             return system_error(err, shown, "write");
         }
-        if (take_lock(*descriptor) && is_at(*descriptor, path)) {
+        if (take_lock(*descriptor) && is_file_at(*descriptor, path)) {
             return STATUS_OK;
         }
         close(*descriptor);
@@ -186,7 +202,7 @@ status file_open_locked(const char *path, const char *shown, int *descriptor, er
         shown);
 }
 
-/* Takes the name over with a file that no other run has open, even where there are no locks. */
+/* Replaces the temporary file by a new one that no other run has open, even without locks. */
 static status open_fresh(staged_file *file, error *err) {
     int left;
     TRY(file_open_locked(file->temporary, file->path, &left, err));
@@ -201,7 +217,7 @@ static void discard(void *staged) {
     if (file->stream) {
         (void)fclose(file->stream);
     }
-    if (file->temporary && !file->committed && is_at(file->descriptor, file->temporary)) {
+    if (file->temporary && !file->committed && is_file_at(file->descriptor, file->temporary)) {
         unlink(file->temporary);
     }
     if (file->temporary) {
@@ -228,9 +244,8 @@ status staged_begin(arena *mem, const char *path, staged_file **out, error *err)
 }
 
 status staged_begin_stream(arena *mem, const char *path, staged_file **out, error *err) {
-    enum {
-        BUFFER_BYTES = 1 << 18
-    }; /* a write to a cluster's file system is dear, whatever its size */
+    /* A write to a cluster's file system is expensive, whatever its size. */
+    enum { BUFFER_BYTES = 1 << 18 };
     char *room;
     TRY(NEW(mem, room, BUFFER_BYTES, err));
     TRY(staged_begin(mem, path, out, err));
@@ -253,7 +268,7 @@ status staged_commit(staged_file *file, error *err) {
     if (!close_stream(file) || fsync(file->descriptor) != 0) {
         return system_error(err, file->path, "write");
     }
-    if (!is_at(file->descriptor, file->temporary)) {
+    if (!is_file_at(file->descriptor, file->temporary)) {
         return FAIL(err, STATUS_SYSTEM, "%s was removed or replaced, perhaps by another run",
                     file->temporary);
     }
@@ -261,7 +276,8 @@ status staged_commit(staged_file *file, error *err) {
         return system_error(err, file->path, "write");
     }
     file->committed = true;
-    /* So that the new name outlasts a power cut. Not every file system can do this. */
+    /* Syncing the folder makes the new name outlast a power cut. Not every file system can do
+     * it. */
     arena mem = {0};
     const char *name = path_beside(&mem, file->path, ".");
     int folder = name ? open(name, O_RDONLY | O_CLOEXEC) : -1;

@@ -1,4 +1,4 @@
-/* Whole files in, and files out that appear complete or not at all. */
+/* Reading whole files, and writing files that appear complete or not at all. */
 #pragma once
 
 #include <stdio.h>
@@ -15,49 +15,54 @@ status refuse_large_file(const char *path, error *err);
 /* Refuses a file of over FILE_MAX_BYTES without reading it. A pipe has no size yet, and passes. */
 status file_check_size(const char *path, error *err);
 
-/* Writes two spans, end to end. `path` is for messages. */
+/* Writes `head` and then `rest` at the offset `place`. `path` is for messages. */
 status file_write_at(int descriptor, const char *path, uint64_t place, byte_view head,
                      byte_view rest, error *err);
 
-/* Makes a file under TMPDIR that goes with its descriptor. `path` is what it was called. */
+/* Reads `size` bytes at the offset `place`. If the file ends sooner, it fails and sets `is_short`.
+ */
+status file_read_at(int descriptor, const char *path, uint64_t place, void *data, size_t size,
+                    bool *is_short, error *err);
+
+/* Makes an unlinked file under TMPDIR. `path` gets the name that it had, for messages. */
 status file_open_nameless(arena *mem, const char **path, int *descriptor, error *err);
 
 const char *file_temporary_folder(void);
 
-/* What an ordinary user may still write where this file is, or INFINITY if that is not known. */
+/* The bytes that an ordinary user may still write on this path's file system, or INFINITY. */
 double file_free_bytes(const char *path);
 
-/* `name` as seen from the folder of `neighbour`, unless it is absolute. NULL if out of memory. */
+/* Resolves a relative `name` against the folder of `neighbour`. Returns NULL if memory ran out. */
 const char *path_beside(arena *mem, const char *neighbour, const char *name);
 
 /* Letter case does not matter. `extension` includes its dot. */
 bool path_has_extension(const char *path, const char *extension);
 
-/* FILE:NAME names something within a file, such as a dataset. This is the length of FILE, or of the
- * whole path if that exists itself, or if no such FILE does. */
+/* FILE:NAME names something within a file, such as a dataset. Returns the length of FILE, or of the
+ * whole path if the whole path exists or no such FILE does. */
 size_t path_file_length(const char *path);
 
 bool file_exists(const char *path);
 bool file_is_plain(const char *path);
 bool same_file(const char *a, const char *b);
 
-/* Opens or creates a file that no other run has open this way. The lock goes with the descriptor,
- * and so with the process. Messages call the file `shown`. */
+/* Opens or creates a file, and locks it against other runs. The lock ends with the descriptor, and
+ * so with the process. Messages call the file `shown`. */
 status file_open_locked(const char *path, const char *shown, int *descriptor, error *err);
 bool file_is_locked(int descriptor);
 
-/* Written under `temporary`, which is locked. If the arena goes before the commit,
- * it is removed. */
+/* A file that is written under the locked name `temporary`, and renamed to `path` on commit.
+ * Freeing the arena before the commit removes it. */
 typedef struct {
     const char *path, *temporary;
     int descriptor;
     bool committed;
-    FILE *stream; /* to write it through, or NULL */
+    FILE *stream; /* set by staged_begin_stream, and otherwise NULL */
 } staged_file;
 
 status staged_begin(arena *mem, const char *path, staged_file **out, error *err);
 
-/* The same with a stream, whose failures the commit reports. */
+/* Like staged_begin, and opens `stream`. The commit reports any failure to write to it. */
 status staged_begin_stream(arena *mem, const char *path, staged_file **out, error *err);
 
 /* Syncs the file, which nothing else may still have open, and renames it into place. */

@@ -6,7 +6,7 @@
 #include "io/file.h"
 #include "io/mesh_reader.h"
 
-/* So much of the start of a file decides its format. */
+/* The format is decided from this many bytes at the start of a file. */
 enum { HEAD_BYTES = 1 << 16 };
 
 enum {
@@ -28,17 +28,17 @@ enum {
     { name, 0, TABLES, "save its sheet as CSV" }
 #define DATA(name)                                                                                 \
     { name, 0, TABLES, "write its columns as CSV, under a header" }
-#define PACKED(name)                                                                               \
+#define ARCHIVE(name)                                                                              \
     { name, 0, ALL_TEXT | NEEDS_HDF5, "unpack it first" }
 
 typedef struct {
     size_t offset;
     const char *mark;
-    const char *extensions; /* one of which the file must also have, or NULL */
+    const char *extensions; /* the file must also have one of these, unless it is NULL */
     file_format format;
 } signature;
 
-/* These count only in a file that is not text, since a header could start with PAR1 or BZh. */
+/* These signatures count only in a binary file, since a table's header could start with PAR1. */
 static const signature BINARY_SIGNATURES[] = {
     {0, "PK\3\4", ".xlsx .xlsm .xlsb", WORKBOOK("an Excel workbook (.xlsx)")},
     {0, "PK\3\4", ".ods .numbers", WORKBOOK("a spreadsheet in a zip archive")},
@@ -47,15 +47,15 @@ static const signature BINARY_SIGNATURES[] = {
     {0, "PK\3\4", ".3mf", OTHER_MESH("a 3MF model")},
     {0, "PK\3\4", ".fcstd", NATIVE_CAD("a FreeCAD document")},
     {0, "PK\3\4", ".f3d .f3z", NATIVE_CAD("a Fusion archive")},
-    {0, "PK\3\4", NULL, PACKED("a zip archive")},
+    {0, "PK\3\4", NULL, ARCHIVE("a zip archive")},
     {0, "PK\5\6", NULL, FOREIGN("an empty zip archive")},
-    {0, "\x1F\x8B", NULL, PACKED("a gzip file")},
-    {0, "BZh", NULL, PACKED("a bzip2 file")},
-    {0, "\3757zXZ", NULL, PACKED("an xz file")},
-    {0, "\x28\xB5\x2F\xFD", NULL, PACKED("a Zstandard file")},
-    {0, "7z\xBC\xAF", NULL, PACKED("a 7-Zip archive")},
-    {0, "Rar!", NULL, PACKED("a RAR archive")},
-    {257, "ustar", NULL, PACKED("a tar archive")},
+    {0, "\x1F\x8B", NULL, ARCHIVE("a gzip file")},
+    {0, "BZh", NULL, ARCHIVE("a bzip2 file")},
+    {0, "\3757zXZ", NULL, ARCHIVE("an xz file")},
+    {0, "\x28\xB5\x2F\xFD", NULL, ARCHIVE("a Zstandard file")},
+    {0, "7z\xBC\xAF", NULL, ARCHIVE("a 7-Zip archive")},
+    {0, "Rar!", NULL, ARCHIVE("a RAR archive")},
+    {257, "ustar", NULL, ARCHIVE("a tar archive")},
     {0,
      "\x89HDF\r\n",
      NULL,
@@ -88,7 +88,7 @@ static const signature BINARY_SIGNATURES[] = {
     {0, "ACIS BinaryFile", NULL, NATIVE_CAD("an ACIS model")},
 };
 
-/* These may follow a byte-order mark and blanks. */
+/* The signatures of text formats may follow a byte-order mark and blanks. */
 static const signature TEXT_SIGNATURES[] = {
     {0, "ISO-10303-21", NULL, CAD("a STEP model")},
     {72, "S      1", NULL, CAD("an IGES model")},
@@ -156,7 +156,7 @@ static bool has_mark(byte_view bytes, size_t offset, const char *mark) {
     return bytes.size >= offset + length && memcmp(bytes.data + offset, mark, length) == 0;
 }
 
-static bool holds(byte_view bytes, const char *text) {
+static bool contains(byte_view bytes, const char *text) {
     return bytes.size > 0 && memmem(bytes.data, bytes.size, text, strlen(text)) != NULL;
 }
 
@@ -192,7 +192,7 @@ static bool is_binary(byte_view head) {
     return !is_utf16(head) && controls > 1 && controls > head.size / 32;
 }
 
-/* In these encodings, half or three quarters of the bytes of plain text are zeros. */
+/* In UTF-16 and UTF-32, half or three quarters of the bytes of plain text are zeros. */
 static bool is_wide_text(byte_view head) {
     size_t zeros = 0;
     for (size_t k = 0; k < head.size; k++) {
@@ -231,14 +231,14 @@ static bool has_obj_vertices(byte_view head) {
 static const file_format *mesh_format_of(byte_view head) {
     word_reader words = words_of(head);
     byte_view first = word_next(&words);
-    if (word_is(first, "ply") && holds(head, "format ")) {
+    if (word_is(first, "ply") && contains(head, "format ")) {
         return &PLY;
     }
     if (looks_like_off(head) && word_to_integer(word_next(&words), &(int64_t){0}) &&
         word_to_integer(word_on_line(&words), &(int64_t){0})) {
         return &OFF;
     }
-    if (word_is(first, "solid") && (holds(head, "outer loop") || holds(head, "OUTER LOOP"))) {
+    if (word_is(first, "solid") && (contains(head, "outer loop") || contains(head, "OUTER LOOP"))) {
         return &STL;
     }
     bool starts_as_obj = word_is_among(first, "v vn vt o g s mtllib usemtl");
@@ -263,7 +263,7 @@ const file_format *format_by_signature(const char *path, byte_view bytes) {
     }
     const file_format *found = NULL;
     if (is_binary(head) || (head.size > 0 && !is_utf16(head) && memchr(head.data, 0, head.size))) {
-        if (has_mark(head, 0, "PK\3\4") && holds(head, "xl/workbook.")) {
+        if (has_mark(head, 0, "PK\3\4") && contains(head, "xl/workbook.")) {
             return &EXCEL;
         }
         found = find_signature(BINARY_SIGNATURES, COUNT_OF(BINARY_SIGNATURES), path, head);

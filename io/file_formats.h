@@ -4,9 +4,9 @@
 #include "io/file_kind.h"
 
 typedef struct {
-    const char *name; /* with its article */
-    unsigned serves;  /* the needs that it meets */
-    unsigned advised; /* the needs for which `advice` is the way out */
+    const char *name; /* with its article, as in "a STEP model" */
+    unsigned serves;  /* the NEEDS_ flags that this format meets */
+    unsigned advised; /* the NEEDS_ flags for which `advice` is the way out */
     const char *advice;
 } file_format;
 

@@ -4,7 +4,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* It has no padding, so its bytes can be a key. */
+/* The struct has no padding, so its bytes can be a key. */
 typedef struct {
     uint64_t device, inode;
 } file_identity;
@@ -12,6 +12,6 @@ typedef struct {
 /* Follows links. Returns false if there is no such file. */
 bool file_identify(const char *path, file_identity *out);
 
-/* Whether it is certain that the path no longer leads to this file. A passing fault of a network
- * file system does not count. */
+/* Whether the path certainly no longer leads to this file. A transient fault of a network file
+ * system does not count. */
 bool file_has_left(const char *path, file_identity file);

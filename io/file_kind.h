@@ -6,7 +6,7 @@
 
 #include "core/buffer.h"
 
-/* What a reader needs. One that takes several kinds joins them with `|`. */
+/* The kinds of file that a reader may need. A reader of several kinds joins them with `|`. */
 enum {
     NEEDS_TABLE = 1,
     NEEDS_POINTS = 2,
@@ -22,15 +22,15 @@ enum {
  * before it parses anything. */
 status refuse_by_signature(const char *path, byte_view bytes, unsigned needs, error *err);
 
-/* The same, and also goes by weaker signs: the extension, bytes that are not text, and rows of
- * cells. A sound mesh or system can show those, so their readers call this only after a failure.
- * It leaves `err` alone if it does not refuse. */
+/* Like refuse_by_signature, but also uses weaker signs: the extension, bytes that are not text, and
+ * rows of cells. A valid mesh or system can show those, so their readers call this only after a
+ * failure. It leaves `err` alone if it does not refuse. */
 status refuse_by_appearance(const char *path, byte_view bytes, unsigned needs, error *err);
 
-/* The same for a file that has not been read. One that cannot be opened passes. */
+/* refuse_by_appearance for a file that has not been read. A file that cannot be opened passes. */
 status refuse_path_by_appearance(const char *path, unsigned needs, error *err);
 
-/* Returns `outcome`, that of parsing the bytes. If it is a refusal, and the file appears to be of
- * another kind, the message says so instead. */
+/* Returns `outcome`, the status of parsing `bytes`. If that is a refusal, and the file appears to
+ * be of another kind, it replaces the message with one that says so. */
 status explain_refusal(status outcome, const char *path, byte_view bytes, unsigned needs,
                        error *err);

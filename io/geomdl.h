@@ -10,5 +10,5 @@
  * with `name` and the place. */
 status geomdl_parse(arena *mem, const char *name, byte_view bytes, nurbs_list *out, error *err);
 
-/* `axes` says what an empty list is of. */
+/* `axes` is 1 for curves and 2 for surfaces, which an empty list cannot tell. */
 void geomdl_write(FILE *file, size_t axes, const nurbs_list *shapes);

@@ -8,7 +8,7 @@
 
 enum {
     GATHERED_BYTES = 4 << 20,
-    UNGATHERED_BYTES = 1 << 20, /* so much of one column is written from where it is */
+    UNGATHERED_BYTES = 1 << 20, /* a block this large is written without being copied */
     CHUNK_BYTES = 128 << 10,
     CONVERSION_BYTES = 16 << 10,
     METADATA_CACHE_BYTES = 2 << 20
@@ -16,12 +16,12 @@ enum {
 
 typedef struct {
     hid_t dataset; /* 0 until it is created */
-    size_t rows;   /* in the file */
+    size_t rows;   /* written to the file so far */
     int64_t offset;
     buffer *gathered;
 } stored_column;
 
-/* The columns of a layout, each table in a group of its own. */
+/* The datasets of a schema. Each table is an HDF5 group. */
 typedef struct {
     const result_schema *schema;
     hid_t *groups;
@@ -30,7 +30,7 @@ typedef struct {
 } stored_schema;
 
 typedef struct {
-    arena handles; /* all but the file's */
+    arena handles; /* closes every HDF5 handle but the file's */
     const char *path;
     const provenance *origin;
     staged_file *staged;
@@ -63,8 +63,8 @@ static status write_attributes(const h5_context *h5, hid_t owner, h5_attributes 
     return STATUS_OK;
 }
 
-/* Creation properties of a file or a group, such that readers can list it in the layout's order. */
-static status ordered(const h5_context *h5, hid_t kind, hid_t *out) {
+/* Creation properties with which readers can list a file's or group's members in schema order. */
+static status ordered_properties(const h5_context *h5, hid_t kind, hid_t *out) {
     TRY(h5_own(h5, H5Pcreate(kind), out));
     return h5_check(
         h5, H5Pset_link_creation_order(*out, H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED));
@@ -75,7 +75,7 @@ static status start_schema(h5_writer *writer, const result_schema *schema, store
     h5_context h5 = context_of(writer, &writer->handles, err);
     *out = (stored_schema){.schema = schema};
     hid_t properties;
-    TRY(ordered(&h5, H5P_GROUP_CREATE, &properties));
+    TRY(ordered_properties(&h5, H5P_GROUP_CREATE, &properties));
     TRY(NEW(h5.mem, out->groups, schema->tables.count, err));
     TRY(NEW(h5.mem, out->columns, schema->columns.count, err));
     for (size_t t = 0; t < schema->tables.count; t++) {
@@ -84,7 +84,8 @@ static status start_schema(h5_writer *writer, const result_schema *schema, store
         TRY(h5_own(&h5, group, &out->groups[t]));
     }
     if (schema_is_streamed(schema)) {
-        h5_attribute mark = {STREAMED_ATTRIBUTE, COLUMN_FLAG, .values = &(uint8_t){1}};
+        h5_attribute mark = {
+            .name = STREAMED_ATTRIBUTE, .type = COLUMN_FLAG, .values = &(uint8_t){1}};
         TRY(write_attribute(&h5, out->groups[1], mark));
     }
     for (size_t c = 0; c < schema->columns.count; c++) {
@@ -136,13 +137,16 @@ static status create_dataset(h5_writer *writer, hid_t group, const row_block *bl
     TRY(h5_own(&h5, H5Screate_simple(rank, size, most), &space));
     TRY(h5_own(&h5, H5Pcreate(H5P_DATASET_CREATE), &properties));
     TRY(h5_check(&h5, block->last ? 0 : H5Pset_chunk(properties, rank, chunk)));
-    /* Every number gets written. A chunk that must be filled first goes through the cache. */
+    /* Every number gets written, so no fill is needed. A fill would pass through the cache. */
     TRY(h5_check(&h5,
                  of->type == COLUMN_TEXT ? 0 : H5Pset_fill_time(properties, H5D_FILL_TIME_NEVER)));
     TRY(h5_own(&h5,
                H5Dcreate2(group, of->name, type, space, writer->links, properties, H5P_DEFAULT),
                out));
-    h5_attribute labels = {"variables", COLUMN_TEXT, of->labels, .is_list = true,
+    h5_attribute labels = {.name = "variables",
+                           .type = COLUMN_TEXT,
+                           .values = of->labels,
+                           .is_list = true,
                            .count = of->width};
     return of->labels ? write_attribute(&h5, *out, labels) : STATUS_OK;
 }
@@ -170,7 +174,7 @@ static status append_rows(h5_writer *writer, const h5_context *h5, stored_schema
     return STATUS_OK;
 }
 
-/* What is gathered of a column, and then `more`. */
+/* Writes a column's gathered rows, and then `more`. */
 static status append_column(h5_writer *writer, stored_schema *to, size_t c, byte_view more,
                             bool last, error *err) {
     arena mem = {0};
@@ -193,7 +197,7 @@ static status append_gathered(h5_writer *writer, stored_schema *to, bool last, e
     return STATUS_OK;
 }
 
-/* Row counts become offsets on the way. */
+/* Buffers the cases' columns, and turns their row counts into offsets. */
 static status gather(h5_writer *writer, stored_schema *to, result_view *cases, error *err) {
     for (size_t c = 0; c < to->schema->columns.count; c++) {
         stored_column *stored = &to->columns[c];
@@ -264,8 +268,8 @@ static void close_writer(void *state) {
     }
 }
 
-/* The library's cache of metadata would otherwise grow with the text in the file. That of
- * chunks would only copy them. */
+/* Without a limit, HDF5's metadata cache grows with the text in the file. Its chunk cache would
+ * only add a copy, so that is turned off. */
 static status limit_cache(const h5_context *h5, hid_t access) {
     H5AC_cache_config_t cache = {.version = H5AC__CURR_CACHE_CONFIG_VERSION};
     TRY(h5_check(h5, H5Pget_mdc_config(access, &cache)));
@@ -278,7 +282,7 @@ static status create_file(h5_writer *writer, const result_header *header, error 
     h5_context h5 = context_of(writer, &writer->handles, err);
     hid_t creation;
     hid_t access;
-    TRY(ordered(&h5, H5P_FILE_CREATE, &creation));
+    TRY(ordered_properties(&h5, H5P_FILE_CREATE, &creation));
     TRY(h5_access(&h5, &access));
     TRY(limit_cache(&h5, access));
     /* HDF5 1.8's format: every current reader has it, and its attributes may be large. */
@@ -293,12 +297,14 @@ static status create_file(h5_writer *writer, const result_header *header, error 
     const char *format = "sunder";
     int64_t version = RESULT_FORMAT_VERSION;
     TRY(write_attribute(&h5, writer->file,
-                        (h5_attribute){"format", COLUMN_TEXT, .values = &format}));
-    TRY(write_attribute(&h5, writer->file,
-                        (h5_attribute){"format_version", COLUMN_INTEGER, .values = &version}));
+                        (h5_attribute){.name = "format", .type = COLUMN_TEXT, .values = &format}));
+    TRY(write_attribute(
+        &h5, writer->file,
+        (h5_attribute){.name = "format_version", .type = COLUMN_INTEGER, .values = &version}));
     TRY(write_attributes(&h5, writer->file, h5_origin_attributes(&header->origin)));
-    TRY(header->part.count > 0 ? write_attributes(&h5, writer->file, h5_shard_attributes(header))
-                               : STATUS_OK);
+    if (header->part.count > 0) {
+        TRY(write_attributes(&h5, writer->file, h5_shard_attributes(header)));
+    }
     return start_schema(writer, header->schema, &writer->cases, err);
 }
 
@@ -309,6 +315,6 @@ status sink_open_hdf5(arena *mem, const char *path, const result_header *header,
     TRY(staged_begin(mem, path, &staged, err));
     TRY(NEW_OWNING(mem, writer, 1, close_writer, err));
     *writer = (h5_writer){.path = path, .origin = &header->origin, .staged = staged};
-    *out = (sink){writer, write_hdf5, finish_hdf5, .keeps_rows = true};
+    *out = (sink){.state = writer, .write = write_hdf5, .finish = finish_hdf5, .keeps_rows = true};
     return WITH_HDF5_LOCK(create_file(writer, header, err));
 }

@@ -1,6 +1,5 @@
 #include "io/journal.h"
 
-#include <errno.h>
 #include <fcntl.h>
 #include <string.h>
 #include <unistd.h>
@@ -26,8 +25,8 @@ struct journal {
     bool is_damaged; /* a record that was written is not, or may not be, on disk */
     file_identity file;
     int descriptor;
-    uint64_t length; /* of the file */
-    uint64_t end;    /* of the records known to be good */
+    uint64_t length; /* the size of the file */
+    uint64_t end;    /* the end of the records that are known to be good */
     uint64_t first_checksum;
     double synced_at;
 };
@@ -75,20 +74,7 @@ status journal_inspect(arena *mem, const char *path, journal **out, bool *in_use
 }
 
 static status read_at(journal *log, uint64_t place, void *data, size_t size, error *err) {
-    for (size_t done = 0; done < size;) {
-        ssize_t got =
-            pread(log->descriptor, (char *)data + done, size - done, (off_t)(place + done));
-        if (got == 0) {
-            log->is_damaged = true;
-            return FAIL(err, STATUS_SYSTEM, "%s: something else has shortened this file",
-                        log->path);
-        }
-        if (got < 0 && errno != EINTR) {
-            return system_error(err, log->path, "read");
-        }
-        done += got > 0 ? (size_t)got : 0;
-    }
-    return STATUS_OK;
+    return file_read_at(log->descriptor, log->path, place, data, size, &log->is_damaged, err);
 }
 
 static status write_at_end(journal *log, byte_view head, byte_view rest, error *err) {
@@ -111,7 +97,7 @@ status journal_restart(journal *log, error *err) {
     return write_at_end(log, (byte_view){.data = MAGIC, .size = MAGIC_SIZE}, (byte_view){0}, err);
 }
 
-/* It notes that of the first record. */
+/* Also remembers the checksum of the first record, on which all later checksums depend. */
 static uint64_t checksum_of(journal *log, journal_entry entry, byte_view payload) {
     uint64_t own = hash_bytes(payload) ^ entry.tag;
     if (entry.place == MAGIC_SIZE) {
@@ -154,7 +140,9 @@ static status check_magic(journal *log, error *err) {
 }
 
 status journal_scan(journal *log, buffer *record, journal_entry *out, error *err) {
-    TRY(log->end == 0 ? check_magic(log, err) : STATUS_OK);
+    if (log->end == 0) {
+        TRY(check_magic(log, err));
+    }
     out->place = log->end;
     TRY(read_record(log, out, record, err));
     if (out->place == 0) {

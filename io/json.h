@@ -1,8 +1,9 @@
-/* JSON as a tree, for its readers. Private to io/. Messages name a place by its path, such as
+/* A JSON document as a tree. Private to io/. Messages name a place by its path, such as
  * shape.data[0].knotvector[3].
  *
- * Splines are mostly numbers, so a value is no allocation of its own: with that, reading took as
- * long as intersecting. A value that is missing is NULL, which every function here takes. */
+ * Splines are mostly numbers, so the values share one array. With an allocation for each, reading
+ * two surfaces took as long as intersecting them. A missing value is NULL, which every function
+ * here accepts. */
 #pragma once
 
 #include "core/arena.h"
@@ -21,13 +22,13 @@ typedef struct json_value json_value;
 
 struct json_value {
     json_kind kind;
-    const char *key; /* of a member of an object */
-    size_t count;    /* of a list's items, or an object's members, which are in order of key */
+    const char *key; /* set if the value is a member of an object */
+    size_t count;    /* the number of items, or of members, which are sorted by key */
     union {
         double number;
         const char *text;
         const json_value *items;
-        size_t first; /* while it is parsed */
+        size_t first; /* during parsing, the index of the first item */
     };
 };
 
@@ -57,6 +58,6 @@ const json_value *json_member(const json_value *object, const char *key);
 /* The member `key` of an object, which must be there and be a list. */
 status json_list(const json_value *object, const char *key, const json_value **out, error *err);
 
-/* The same, of a whole number in [least, most]. */
+/* The member `key` of an object, which must be a whole number in [least, most]. */
 status json_count(const json_value *object, const char *key, size_t least, size_t most, size_t *out,
                   error *err);

@@ -6,32 +6,32 @@
 #include "core/words.h"
 #include "io/json.h"
 
-/* Far more than a tensor has axes, and far less than the stack holds. */
+/* This nesting is far deeper than a tensor has axes, and far shallower than the stack allows. */
 enum { DEEPEST_NESTING = 512 };
 
 typedef struct {
     arena *mem;
-    const char *at;          /* on a fault, its place */
+    const char *at;          /* after a failure, its place */
     LIST(json_value) open;   /* the items so far of the lists and objects that have not ended */
-    LIST(json_value) closed; /* and those of the others */
+    LIST(json_value) closed; /* the items of the lists and objects that have ended */
     error *err;
-} parser;
+} json_parser;
 
 #define REFUSE(p, ...) FAIL((p)->err, STATUS_INPUT, __VA_ARGS__)
 
-static void skip_blanks(parser *p) {
+static void skip_blanks(json_parser *p) {
     while (*p->at == ' ' || *p->at == '\n' || *p->at == '\r' || *p->at == '\t') {
         p->at++;
     }
 }
 
-static bool take(parser *p, char wanted) {
+static bool take(json_parser *p, char wanted) {
     bool is_there = *p->at == wanted;
     p->at += is_there;
     return is_there;
 }
 
-static bool take_digits(parser *p) {
+static bool take_digits(json_parser *p) {
     const char *start = p->at;
     const char *end = start;
     while (*end >= '0' && *end <= '9') {
@@ -41,24 +41,24 @@ static bool take_digits(parser *p) {
     return end > start;
 }
 
-static status parse_number(parser *p, double *out) {
+static status parse_number(json_parser *p, double *out) {
     const char *start = p->at;
     (void)take(p, '-');
-    bool is_whole = take(p, '0') || take_digits(p);
-    is_whole = is_whole && (!take(p, '.') || take_digits(p));
-    if (is_whole && (take(p, 'e') || take(p, 'E'))) {
+    bool is_complete = take(p, '0') || take_digits(p);
+    is_complete = is_complete && (!take(p, '.') || take_digits(p));
+    if (is_complete && (take(p, 'e') || take(p, 'E'))) {
         (void)(take(p, '-') || take(p, '+'));
-        is_whole = take_digits(p);
+        is_complete = take_digits(p);
     }
-    if (!is_whole) {
+    if (!is_complete) {
         return REFUSE(p, "expected %s", p->at == start ? "a value" : "a digit");
     }
-    byte_view word = {start, .size = (size_t)(p->at - start)};
+    byte_view word = {.data = start, .size = (size_t)(p->at - start)};
     return word_to_real(word, out) && isfinite(*out) ? STATUS_OK
                                                      : REFUSE(p, "the number is out of range");
 }
 
-static bool take_code_unit(parser *p, unsigned *out) {
+static bool take_code_unit(json_parser *p, unsigned *out) {
     static const char DIGITS[] = "0123456789abcdef0123456789ABCDEF";
     *out = 0;
     for (int k = 0; k < 4; k++, p->at++) {
@@ -71,8 +71,8 @@ static bool take_code_unit(parser *p, unsigned *out) {
     return true;
 }
 
-/* What follows \u: one unit of UTF-16, or a pair of them. It is written in UTF-8. */
-static status parse_code_point(parser *p, char **to) {
+/* Parses what follows \u, one UTF-16 code unit or a surrogate pair, and writes it as UTF-8. */
+static status parse_code_point(json_parser *p, char **to) {
     enum { HIGH = 0xD800, LOW = 0xDC00, HALF = 0x400, PLANE = 0x10000 };
     unsigned code;
     bool is_valid = take_code_unit(p, &code) && code > 0 && code - LOW >= HALF;
@@ -93,7 +93,7 @@ static status parse_code_point(parser *p, char **to) {
     return STATUS_OK;
 }
 
-static status parse_escape(parser *p, char **to) {
+static status parse_escape(json_parser *p, char **to) {
     static const char WRITTEN[] = "\"\\/bfnrt";
     static const char MEANT[] = "\"\\/\b\f\n\r\t";
     if (take(p, 'u')) {
@@ -108,8 +108,8 @@ static status parse_escape(parser *p, char **to) {
     return STATUS_OK;
 }
 
-/* From after the opening quote. No escape is shorter than what it stands for. */
-static status parse_text(parser *p, const char **out) {
+/* Parses a string from after its opening quote. No escape is shorter than what it stands for. */
+static status parse_text(json_parser *p, const char **out) {
     const char *end = p->at;
     while (*end && *end != '"') {
         end += *end == '\\' && end[1] ? 2 : 1;
@@ -130,9 +130,12 @@ static status parse_text(parser *p, const char **out) {
     return STATUS_OK;
 }
 
-static status parse_key(parser *p, const char **out) {
+static status parse_key(json_parser *p, const char **out) {
     skip_blanks(p);
-    TRY(take(p, '"') ? parse_text(p, out) : REFUSE(p, "expected a key in double quotes"));
+    if (!take(p, '"')) {
+        return REFUSE(p, "expected a key in double quotes");
+    }
+    TRY(parse_text(p, out));
     skip_blanks(p);
     return take(p, ':') ? STATUS_OK : REFUSE(p, "expected ':'");
 }
@@ -141,7 +144,7 @@ static int by_key(const void *left, const void *right) {
     return strcmp(((const json_value *)left)->key, ((const json_value *)right)->key);
 }
 
-static status sort_members(parser *p, json_value *members, size_t count) {
+static status sort_members(json_parser *p, json_value *members, size_t count) {
     qsort(members, count, sizeof *members, by_key);
     for (size_t k = 1; k < count; k++) {
         if (by_key(&members[k - 1], &members[k]) == 0) {
@@ -151,24 +154,30 @@ static status sort_members(parser *p, json_value *members, size_t count) {
     return STATUS_OK;
 }
 
-static status parse_value(parser *p, size_t depth, json_value *out);
+static status parse_value(json_parser *p, size_t depth, json_value *out);
 
-/* From after the opening bracket of a list or an object. */
-static status parse_items(parser *p, size_t depth, json_value *out) {
+/* Parses a list or an object, from after its opening bracket. */
+static status parse_items(json_parser *p, size_t depth, json_value *out) {
     bool has_keys = out->kind == JSON_OBJECT;
     char closing = has_keys ? '}' : ']';
     size_t first = p->open.count;
     skip_blanks(p);
     for (bool has_more = *p->at != closing; has_more; has_more = take(p, ',')) {
         json_value next = {0};
-        TRY(has_keys ? parse_key(p, &next.key) : STATUS_OK);
+        if (has_keys) {
+            TRY(parse_key(p, &next.key));
+        }
         TRY(parse_value(p, depth + 1, &next));
         TRY(PUSH(p->mem, p->open, p->err, next));
     }
     out->count = p->open.count - first;
     out->first = p->closed.count;
-    TRY(*p->at == closing ? STATUS_OK : REFUSE(p, "expected ',' or '%c'", closing));
-    TRY(has_keys && out->count > 1 ? sort_members(p, p->open.at + first, out->count) : STATUS_OK);
+    if (*p->at != closing) {
+        return REFUSE(p, "expected ',' or '%c'", closing);
+    }
+    if (has_keys && out->count > 1) {
+        TRY(sort_members(p, p->open.at + first, out->count));
+    }
     for (size_t k = first; k < p->open.count; k++) {
         TRY(PUSH(p->mem, p->closed, p->err, p->open.at[k]));
     }
@@ -177,7 +186,7 @@ static status parse_items(parser *p, size_t depth, json_value *out) {
     return STATUS_OK;
 }
 
-static bool take_word(parser *p, json_value *out) {
+static bool take_word(json_parser *p, json_value *out) {
     static const char *const WORDS[] = {
         [JSON_NULL] = "null", [JSON_FALSE] = "false", [JSON_TRUE] = "true"};
     for (size_t k = 0; k < COUNT_OF(WORDS); k++) {
@@ -190,11 +199,13 @@ static bool take_word(parser *p, json_value *out) {
     return false;
 }
 
-/* With the blanks on each side. */
-static status parse_value(parser *p, size_t depth, json_value *out) {
+/* Parses a value and the blanks on each side of it. */
+static status parse_value(json_parser *p, size_t depth, json_value *out) {
     skip_blanks(p);
     if (*p->at == '[' || *p->at == '{') {
-        TRY(depth < DEEPEST_NESTING ? STATUS_OK : REFUSE(p, "it is nested too deeply"));
+        if (depth >= DEEPEST_NESTING) {
+            return REFUSE(p, "it is nested too deeply");
+        }
         out->kind = *p->at++ == '[' ? JSON_LIST : JSON_OBJECT;
         TRY(parse_items(p, depth, out));
     } else if (take(p, '"')) {
@@ -208,10 +219,12 @@ static status parse_value(parser *p, size_t depth, json_value *out) {
     return STATUS_OK;
 }
 
-static status parse_whole(parser *p, const json_value **out) {
+static status parse_whole(json_parser *p, const json_value **out) {
     json_value top = {0};
     TRY(parse_value(p, 0, &top));
-    TRY(*p->at ? REFUSE(p, "expected the end of the file") : STATUS_OK);
+    if (*p->at) {
+        return REFUSE(p, "expected the end of the file");
+    }
     TRY(PUSH(p->mem, p->closed, p->err, top));
     for (json_value *next = p->closed.at; next < p->closed.at + p->closed.count; next++) {
         if (next->kind >= JSON_LIST) {
@@ -224,7 +237,7 @@ static status parse_whole(parser *p, const json_value **out) {
 
 status json_parse(arena *mem, const char *name, const char *text, const json_value **out,
                   error *err) {
-    parser p = {mem, text, .err = err};
+    json_parser p = {.mem = mem, .at = text, .err = err};
     status outcome = parse_whole(&p, out);
     size_t line = 1;
     size_t column = 1;

@@ -6,7 +6,7 @@
 #include "io/mesh_reader.h"
 #include "io/text.h"
 
-/* For cutting up faces that are not convex: about a second, and more for a larger file. */
+/* The budget for ear clipping: about a second's work, and more for a larger file. */
 enum { CLIPPING_STEPS = 300000000, CLIPPING_STEPS_PER_TRIANGLE = 1000 };
 
 typedef struct {
@@ -15,7 +15,7 @@ typedef struct {
     status (*read)(mesh_reader *in);
 } mesh_format;
 
-/* Those with the surest marks come first. */
+/* The formats with the most distinctive signatures come first. */
 static const mesh_format FORMATS[] = {{".ply", looks_like_ply, read_ply},
                                       {".off", looks_like_off, read_off},
                                       {".stl", looks_like_stl, read_stl},
@@ -54,7 +54,7 @@ static status decode(mesh_reader *in) {
 static status cut_faces(mesh_reader *in) {
     int64_t budget = CLIPPING_STEPS + CLIPPING_STEPS_PER_TRIANGLE * (int64_t)in->triangles.count;
     for (size_t f = 0; f < in->fans.count; f++) {
-        face_fan fan = in->fans.at[f];
+        index_range fan = in->fans.at[f];
         triangle *first = &in->triangles.at[fan.first];
         vec3 start = in->points.at[first->corner[0]];
         TRY_AT(polygon_recut(in->points.at, first, fan.count, &budget, in->err), in->err,

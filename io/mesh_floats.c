@@ -5,8 +5,8 @@
 #include "core/key_set.h"
 #include "core/mesh_clean.h"
 
-/* A cell of the grid that floats have at the mesh's largest coordinate. Floats near 0 are finer,
- * but many readers join vertices that are nearly equal too. */
+/* A cell of the grid whose step is the spacing of floats at the mesh's largest coordinate. Floats
+ * near 0 are finer, but many readers also weld vertices that are only nearly equal. */
 typedef struct {
     int32_t at[3];
 } grid_cell;
@@ -27,7 +27,7 @@ static status take_cell(key_set *taken, grid_cell cell, bool *was_free, error *e
     return STATUS_OK;
 }
 
-/* Along one axis after another, towards 0, where floats are at least as fine. */
+/* Searches along the axes in turn, towards 0, where floats are at least as finely spaced. */
 static status move_to_free_cell(key_set *taken, double step, vec3 *point, error *err) {
     grid_cell own = cell_of(*point, step);
     grid_cell next = own;
@@ -43,16 +43,19 @@ static status move_to_free_cell(key_set *taken, double step, vec3 *point, error 
 
 typedef struct {
     key_set *taken;
-    LIST(size_t) crowded; /* the vertices whose cell an earlier one has */
-} census;
+    LIST(size_t) colliding; /* the vertices whose cell an earlier vertex occupies */
+} grid_occupancy;
 
-static status take_census(arena *mem, const mesh *of, double step, census *out, error *err) {
-    *out = (census){0};
+static status occupy_grid(arena *mem, const mesh *of, double step, grid_occupancy *out,
+                          error *err) {
+    *out = (grid_occupancy){0};
     TRY(key_set_new(mem, 1, &out->taken, err));
     for (size_t v = 0; v < of->point_count; v++) {
         bool was_free;
         TRY(take_cell(out->taken, cell_of(of->points[v], step), &was_free, err));
-        TRY(was_free ? STATUS_OK : PUSH(mem, out->crowded, err, v));
+        if (!was_free) {
+            TRY(PUSH(mem, out->colliding, err, v));
+        }
     }
     return STATUS_OK;
 }
@@ -62,15 +65,17 @@ status mesh_fit_floats(arena *mem, mesh *of, error *err) {
         return STATUS_OK;
     }
     double step = ldexp(FLT_EPSILON, ilogb(fmax(box3_magnitude(mesh_bounds(of)), FLT_MIN)));
-    census found;
-    TRY(take_census(mem, of, step, &found, err));
-    if (found.crowded.count > 0) {
+    grid_occupancy found;
+    TRY(occupy_grid(mem, of, step, &found, err));
+    if (found.colliding.count > 0) {
         status cleaning = mesh_clean(of, NULL, 2 * step, err);
-        TRY(cleaning == STATUS_INPUT ? STATUS_OK : cleaning);
-        TRY(take_census(mem, of, step, &found, err));
+        if (cleaning != STATUS_OK && cleaning != STATUS_INPUT) {
+            return cleaning;
+        }
+        TRY(occupy_grid(mem, of, step, &found, err));
     }
-    for (size_t k = 0; k < found.crowded.count; k++) {
-        TRY(move_to_free_cell(found.taken, step, &of->points[found.crowded.at[k]], err));
+    for (size_t k = 0; k < found.colliding.count; k++) {
+        TRY(move_to_free_cell(found.taken, step, &of->points[found.colliding.at[k]], err));
     }
     return STATUS_OK;
 }

@@ -1,4 +1,4 @@
-/* A mesh for a format of single precision whose readers join equal vertices, as those of STL do. */
+/* Prepares a mesh for a single-precision format whose readers weld equal vertices, such as STL. */
 #pragma once
 
 #include "core/arena.h"

@@ -4,7 +4,7 @@
  * passed over. */
 #include "io/mesh_reader.h"
 
-/* Three digits, each with a blank or a line end before it; and one. */
+/* A vertex takes at least three digits and a face one, each after a blank or a line end. */
 enum { LEAST_VERTEX_BYTES = 6, LEAST_FACE_BYTES = 2 };
 
 /* The length of the keyword [ST][C][N][4][n]OFF at the start of a word, or 0. Some files have the

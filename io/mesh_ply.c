@@ -1,7 +1,7 @@
 /* Reading PLY: ASCII, and binary in either byte order. Faces may be polygons or triangle strips. */
 #include "io/mesh_ply_header.h"
 
-/* Up to here a double holds every whole number. */
+/* A double holds every whole number up to this one. */
 static const double LARGEST_WHOLE = 0x1p53;
 
 bool looks_like_ply(byte_view bytes) {
@@ -21,7 +21,7 @@ static double binary_value(const char *bytes, ply_type type, bool big_endian) {
     return (double)bits;
 }
 
-/* With no `out`, the value is passed over, and in text may be any word. */
+/* If `out` is NULL, the value is skipped, and in a text file may be any word. */
 static status take_value(mesh_reader *in, const ply_header *header, ply_type type, double *out) {
     if (header->encoding == PLY_ASCII) {
         byte_view word = word_next(&in->words);

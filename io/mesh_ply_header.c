@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-/* In text: a digit, and the blank or line end beside it. */
+/* A value in a text file takes at least a digit, and the blank or line end beside it. */
 enum { LEAST_VALUE_BYTES = 2 };
 
 static status type_of(mesh_reader *in, byte_view word, ply_type *out) {
@@ -137,9 +137,13 @@ status read_ply_header(mesh_reader *in, ply_header *out) {
         if (word.size == 0) {
             return reader_unexpected(in, word, "'end_header'");
         }
-        TRY(word_is(word, "format") ? read_encoding(in, out) : STATUS_OK);
-        TRY(word_is(word, "element") ? read_element(in, out) : STATUS_OK);
-        TRY(word_is(word, "property") ? read_property(in, out) : STATUS_OK);
+        if (word_is(word, "format")) {
+            TRY(read_encoding(in, out));
+        } else if (word_is(word, "element")) {
+            TRY(read_element(in, out));
+        } else if (word_is(word, "property")) {
+            TRY(read_property(in, out));
+        }
     }
     words_skip_line(&in->words);
     /* Where lines end with CR alone, an LF after the last of them is data. */

@@ -16,7 +16,7 @@ typedef enum { PLY_X, PLY_Y, PLY_Z, PLY_FACE, PLY_STRIPS, PLY_OTHER } ply_role;
 typedef struct {
     ply_role role;
     ply_type type;
-    ply_type length_type; /* of size 0 unless it is a list */
+    ply_type length_type; /* has size 0 unless the property is a list */
 } ply_property;
 
 typedef struct {
@@ -32,5 +32,5 @@ typedef struct {
     size_t vertex_count;
 } ply_header;
 
-/* Leaves `in->words` at the first byte of the data, of which there is enough for the counts. */
+/* Leaves `in->words` at the first byte of the data, and checks that the counts fit in the file. */
 status read_ply_header(mesh_reader *in, ply_header *out);

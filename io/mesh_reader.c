@@ -46,7 +46,7 @@ status reader_end_face(mesh_reader *in) {
     if (corners <= 3) {
         return STATUS_OK;
     }
-    face_fan fan = {.first = in->triangles.count - (corners - 2), .count = corners - 2};
+    index_range fan = {.first = in->triangles.count - (corners - 2), .count = corners - 2};
     return PUSH(in->mem, in->fans, in->err, fan);
 }
 

@@ -4,13 +4,9 @@
  * the reader has named one, or else the line that `words` is on, unless that is 0. */
 #pragma once
 
+#include "core/index_range.h"
 #include "core/mesh.h"
 #include "core/words.h"
-
-/* A face of more than three corners, by its triangles. */
-typedef struct {
-    size_t first, count;
-} face_fan;
 
 typedef struct {
     arena *mem;
@@ -22,8 +18,8 @@ typedef struct {
 
     LIST(vec3) points;
     LIST(triangle) triangles;
-    LIST(face_fan) fans;
-    size_t corners; /* of the face being read, so far */
+    LIST(index_range) fans; /* the triangles of each face that has over three corners */
+    size_t corners;         /* the corners so far of the face being read */
     uint32_t first_corner, last_corner;
 } mesh_reader;
 
@@ -33,7 +29,7 @@ status reader_add_point(mesh_reader *in, vec3 point);
 /* Adds the point of the next three words, which `next_word` takes. */
 status reader_take_point(mesh_reader *in, byte_view (*next_word)(word_reader *));
 
-/* A face is its corners and then its end. One of fewer than three corners adds nothing. */
+/* Add each corner of a face, and then end it. A face of fewer than three corners adds nothing. */
 status reader_add_corner(mesh_reader *in, uint32_t vertex);
 status reader_end_face(mesh_reader *in);
 
@@ -43,10 +39,10 @@ status reader_add_index(mesh_reader *in, int64_t index, size_t vertex_count);
 /* Reads a word as a whole number that is not negative. `wanted` names it for the message. */
 status reader_count(mesh_reader *in, byte_view word, const char *wanted, size_t *out);
 
-/* The failure for a word, or the lack of one, where something else should be. */
+/* The failure for a wrong or missing word. `wanted` says what should be there. */
 status reader_unexpected(mesh_reader *in, byte_view word, const char *wanted);
 
-/* An unsigned number of `size` bytes. */
+/* Decodes an unsigned integer of `size` bytes. */
 static inline uint64_t bytes_to_unsigned(const char *bytes, size_t size, bool big_endian) {
     uint64_t value = 0;
     for (size_t i = 0; i < size; i++) {
@@ -55,7 +51,7 @@ static inline uint64_t bytes_to_unsigned(const char *bytes, size_t size, bool bi
     return value;
 }
 
-/* An IEEE number of 4 or 8 bytes. */
+/* Decodes an IEEE 754 number of 4 or 8 bytes. */
 static inline double bytes_to_real(const char *bytes, size_t size, bool big_endian) {
     union {
         uint64_t bits;

@@ -9,5 +9,5 @@ typedef struct {
     size_t triangle_count, corners; /* triangles/vertex: integer, 3 wide */
 } mesh_columns;
 
-/* Returns false if the layout holds no mesh. */
+/* Returns false if the schema holds no mesh. */
 bool mesh_columns_find(const result_schema *schema, mesh_columns *out);

@@ -62,7 +62,9 @@ static status write_mesh(void *state, arena *mem, result_view *one, FILE *file, 
     const mesh_sink *to = state;
     mesh written;
     TRY(take_mesh(mem, to, one, &written, err));
-    TRY(to->encoding.is_in_floats ? mesh_fit_floats(mem, &written, err) : STATUS_OK);
+    if (to->encoding.is_in_floats) {
+        TRY(mesh_fit_floats(mem, &written, err));
+    }
     to->encoding.write(file, &written);
     return STATUS_OK;
 }

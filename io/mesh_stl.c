@@ -93,7 +93,7 @@ static void skip_name(word_reader *words) {
     }
 }
 
-/* From after the word "facet" to the first word that starts with "end". */
+/* Reads from after the word "facet" up to the first word that starts with "end". */
 static status read_facet(mesh_reader *in) {
     byte_view word = word_next(&in->words);
     while (word.size > 0 && !word_is(word, "vertex") && !word_starts_with(word, "end")) {

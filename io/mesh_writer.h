@@ -5,10 +5,10 @@
 
 #include "core/mesh.h"
 
-/* Binary. It rounds to single precision, in whose range the points must be. */
+/* Writes binary STL. The points are rounded to single precision, and must be within its range. */
 void mesh_write_stl(FILE *file, const mesh *written);
 
-/* These read back as the same doubles. PLY is binary, and the others are text. */
+/* These formats read back as the same doubles. PLY is binary, and the others are text. */
 void mesh_write_ply(FILE *file, const mesh *written);
 void mesh_write_obj(FILE *file, const mesh *written);
 void mesh_write_off(FILE *file, const mesh *written);

@@ -1,12 +1,11 @@
 #include "io/motion_file.h"
 
 #include "io/table.h"
-#include "io/text.h"
 
-/* It lets through quaternions that were printed with three decimals. */
+/* A quaternion's length may be this far from 1, which admits those printed with three decimals. */
 #define MOST_LENGTH_ERROR 1e-2
 
-/* As of a mesh. */
+/* The limit on a pose's numbers is the same as that on a mesh's coordinates. */
 #define LARGEST_NUMBER 1e60
 
 enum { SHIFT = 0, QUATERNION = 3, DEGREES = 7, COLUMNS = 10 };
@@ -53,8 +52,8 @@ static bool is_part_of_rotation(const table_column *column) {
 }
 
 /* Robots and machine tools write rotations in many conventions, and headings do not tell them
- * apart: rx, ry and rz may be Euler angles or a rotation vector. So none is guessed at, and none is
- * dropped. */
+ * apart: rx, ry and rz may be Euler angles or a rotation vector. So such columns are refused, and
+ * neither guessed at nor ignored. */
 static status refuse_other_rotations(table_header *header, error *err) {
     static const char *const ANGLES[][3] = {
         {"roll", "pitch", "yaw"}, {"rx", "ry", "rz"},         {"a", "b", "c"},
@@ -147,14 +146,12 @@ static status read_row(motion_reader *in, key_row *out, error *err) {
 
 status motion_parse(arena *mem, const char *path, byte_view bytes, table_context *context,
                     buffer *notices, key_rows *out, error *err) {
-    spooled_text text;
     spool *file = &(spool){.bytes = bytes};
     motion_reader in;
     bool more;
     bool has_warned = false;
     *out = (key_rows){0};
-    TRY(text_decode_file(mem, path, NEEDS_TABLE, file, &text, err));
-    TRY(table_open(mem, path, text, &in.table, err));
+    TRY(table_open_file(mem, path, NEEDS_TABLE, file, &in.table, err));
     TRY(table_read_header(mem, &in.table, context, notices, &in.header, err));
     TRY(find_columns(&in, notices, err));
     TRY(table_next(&in.table, &more, err));

@@ -6,7 +6,7 @@
 #include "core/table_header.h"
 #include "core/vec3.h"
 
-/* At least one of its two rotations is none. */
+/* One key pose. At most one of `quaternion` and `degrees` is a rotation other than the identity. */
 typedef struct {
     vec3 shift;
     double quaternion[4]; /* w first, and of nearly unit length */

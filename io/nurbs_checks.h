@@ -1,4 +1,5 @@
-/* What every reader asks of a spline. Private to io/. A message goes after the name of the list. */
+/* The checks that every reader makes of a spline. Private to io/. The caller prefixes a message
+ * with the name of the list that was checked. */
 #pragma once
 
 #include "core/nurbs.h"
@@ -9,5 +10,5 @@
 
 status check_knots(const double *knots, size_t degree, size_t size, error *err);
 
-/* Weights that are all equal are dropped. */
+/* Checks the weights, and sets them to NULL if they are all equal. */
 status check_weights(nurbs *shape, error *err);

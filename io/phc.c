@@ -8,21 +8,21 @@
 typedef struct {
     const char *name;
     token at;
-    key_set *names; /* of the symbols */
+    key_set *names; /* the symbols' names */
     rational *number;
     size_t nesting;
     double work; /* see POLYNOMIAL_MAX_WORK */
     error *err;
-} parser;
+} phc_parser;
 
 #define TRY_AT_TOKEN(call, p, place)                                                               \
     TRY_AT(call, (p)->err, "%s:%zu:%zu: ", (p)->name, (place).line, (place).column)
 
-static status refuse(const parser *p, token place, const char *cause) {
+static status refuse(const phc_parser *p, token place, const char *cause) {
     return FAIL(p->err, STATUS_INPUT, "%s:%zu:%zu: %s", p->name, place.line, place.column, cause);
 }
 
-static status expected(const parser *p, const char *what) {
+static status expected(const phc_parser *p, const char *what) {
     token at = p->at;
     if (at.kind == TOKEN_END) {
         return FAIL(p->err, STATUS_INPUT, "%s:%zu:%zu: expected %s, but the file ends", p->name,
@@ -32,7 +32,7 @@ static status expected(const parser *p, const char *what) {
                 at.column, what, at.length < 40 ? (int)at.length : 40, at.text);
 }
 
-static bool accept(parser *p, token_kind kind) {
+static bool accept(phc_parser *p, token_kind kind) {
     if (p->at.kind != kind) {
         return false;
     }
@@ -44,9 +44,9 @@ static bool is_whole_number(token at) {
     return at.kind == TOKEN_NUMBER && strspn(at.text, "0123456789") == at.length;
 }
 
-static status parse_sum(parser *p, polynomial *out);
+static status parse_sum(phc_parser *p, polynomial *out);
 
-static status parse_number_or_name(parser *p, polynomial *out) {
+static status parse_number_or_name(phc_parser *p, polynomial *out) {
     token at = p->at;
     exponent exponents[POLYNOMIAL_MAX_SYMBOLS] = {0};
     if (accept(p, TOKEN_NUMBER)) {
@@ -65,7 +65,7 @@ static status parse_number_or_name(parser *p, polynomial *out) {
     return polynomial_add_term(out, exponents, p->number, p->err);
 }
 
-static status parse_operand(parser *p, polynomial *out) {
+static status parse_operand(phc_parser *p, polynomial *out) {
     token open = p->at;
     if (!accept(p, TOKEN_OPEN)) {
         return parse_number_or_name(p, out);
@@ -79,7 +79,7 @@ static status parse_operand(parser *p, polynomial *out) {
     return accept(p, TOKEN_CLOSE) ? STATUS_OK : expected(p, "an operator or ')'");
 }
 
-static status parse_power(parser *p, polynomial *base) {
+static status parse_power(phc_parser *p, polynomial *base) {
     bool bracketed = accept(p, TOKEN_OPEN);
     token power = p->at;
     if (!is_whole_number(power)) {
@@ -100,7 +100,7 @@ static status parse_power(parser *p, polynomial *base) {
     return STATUS_OK;
 }
 
-static status parse_factor(parser *p, polynomial *out) {
+static status parse_factor(phc_parser *p, polynomial *out) {
     bool negative = false;
     while (p->at.kind == TOKEN_PLUS || p->at.kind == TOKEN_MINUS) {
         negative ^= p->at.kind == TOKEN_MINUS;
@@ -116,8 +116,8 @@ static status parse_factor(parser *p, polynomial *out) {
     return STATUS_OK;
 }
 
-/* Turns a divisor into the factor that does its job. */
-static status invert(parser *p, token sign, polynomial *divisor) {
+/* Replaces a constant divisor by its reciprocal. */
+static status invert(phc_parser *p, token sign, polynomial *divisor) {
     if (!polynomial_is_constant(divisor, p->number)) {
         return refuse(p, sign, "only division by a number is possible: multiply the equation out");
     }
@@ -131,7 +131,7 @@ static status invert(parser *p, token sign, polynomial *divisor) {
 }
 
 /* Reads "* factor" or "/ factor" into `factor`, and applies it to `product`. */
-static status apply_factor(parser *p, polynomial *product, polynomial *factor) {
+static status apply_factor(phc_parser *p, polynomial *product, polynomial *factor) {
     token sign = p->at;
     p->at = token_after(sign);
     TRY(parse_factor(p, factor));
@@ -142,7 +142,7 @@ static status apply_factor(parser *p, polynomial *product, polynomial *factor) {
     return STATUS_OK;
 }
 
-static status parse_product(parser *p, polynomial *out) {
+static status parse_product(phc_parser *p, polynomial *out) {
     status outcome = parse_factor(p, out);
     while (outcome == STATUS_OK && (p->at.kind == TOKEN_TIMES || p->at.kind == TOKEN_DIVIDE)) {
         polynomial factor = {.symbols = out->symbols};
@@ -152,7 +152,7 @@ static status parse_product(parser *p, polynomial *out) {
     return outcome;
 }
 
-static status add_product(parser *p, polynomial *sum, polynomial *product) {
+static status add_product(phc_parser *p, polynomial *sum, polynomial *product) {
     token start = p->at;
     TRY(parse_product(p, product));
     TRY_AT_TOKEN(polynomial_add(sum, product, p->err), p, start);
@@ -160,7 +160,7 @@ static status add_product(parser *p, polynomial *sum, polynomial *product) {
 }
 
 /* Adds the sum to what `out` holds. The sign between two products is read as part of the second. */
-static status parse_sum(parser *p, polynomial *out) {
+static status parse_sum(phc_parser *p, polynomial *out) {
     status outcome;
     do {
         polynomial product = {.symbols = out->symbols};
@@ -170,7 +170,7 @@ static status parse_sum(parser *p, polynomial *out) {
     return outcome;
 }
 
-static status parse_constraint(parser *p, polynomial *out) {
+static status parse_constraint(phc_parser *p, polynomial *out) {
     TRY(parse_sum(p, out));
     token relation = p->at;
     if (relation.kind == TOKEN_INEQUALITY && relation.length == 1) {
@@ -194,7 +194,7 @@ static status parse_constraint(parser *p, polynomial *out) {
 
 /* The number of equations that a first line of one or two whole numbers announces, else SIZE_MAX.
  * The second number, of symbols, says nothing that the equations do not. */
-static size_t parse_count_line(parser *p) {
+static size_t parse_count_line(phc_parser *p) {
     token first = p->at;
     token next = token_after(first);
     if (is_whole_number(next) && next.line == first.line) {
@@ -230,7 +230,7 @@ static bool starts_inequality(token at) {
     return at.kind == TOKEN_INEQUALITY;
 }
 
-static status note_symbol(parser *p, arena *mem, token at, polynomial_system *out) {
+static status note_symbol(phc_parser *p, arena *mem, token at, polynomial_system *out) {
     if (at.kind != TOKEN_NAME || key_set_find(p->names, at.text, at.length) != KEY_ABSENT) {
         return STATUS_OK;
     }
@@ -246,7 +246,8 @@ static status note_symbol(parser *p, arena *mem, token at, polynomial_system *ou
 
 /* Looks ahead to count the constraints and collect the symbols, which fixes the size of a
  * monomial. */
-static status survey(parser *p, arena *mem, size_t announced, polynomial_system *out) {
+static status count_constraints_and_symbols(phc_parser *p, arena *mem, size_t announced,
+                                            polynomial_system *out) {
     TRY(NEW(mem, out->symbols, POLYNOMIAL_MAX_SYMBOLS, p->err));
     for (token at = p->at; at.kind != TOKEN_END; at = token_after(at)) {
         bool is_inequality = starts_inequality(at);
@@ -265,13 +266,13 @@ static status survey(parser *p, arena *mem, size_t announced, polynomial_system 
 
 status phc_parse(arena *mem, const char *name, const char *text, polynomial_system *out,
                  size_t *ignored_line, error *err) {
-    parser p = {.name = name, .at = token_first(text), .err = err};
+    phc_parser p = {.name = name, .at = token_first(text), .err = err};
     *out = (polynomial_system){0};
     TRY(key_set_new(mem, 1, &p.names, err));
     TRY(rational_new(mem, 1, &p.number, err));
     token start = p.at;
     size_t announced = parse_count_line(&p);
-    TRY(survey(&p, mem, announced, out));
+    TRY(count_constraints_and_symbols(&p, mem, announced, out));
     if (out->equation_count == 0) {
         return refuse(&p, start, "there are no equations");
     }

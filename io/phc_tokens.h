@@ -1,4 +1,4 @@
-/* The words of a polynomial system in PHCpack's text format. Private to the reader in phc.c. */
+/* The tokeniser of PHCpack's text format. Private to the reader in phc.c. */
 #pragma once
 
 #include "core/buffer.h"

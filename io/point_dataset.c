@@ -5,15 +5,15 @@
 #include "io/hdf5_common.h"
 #include "io/point_formats.h"
 
-/* Under a megabyte, so that a block is still in cache when it is checked and copied. */
+/* A block of points is under a megabyte, so it is still in cache when it is checked and copied. */
 enum { POINTS_AT_ONCE = 1 << 15 };
 
-static const column POINT = {"point", COLUMN_REAL, .width = 3};
+static const column POINT = {.name = "point", .type = COLUMN_REAL, .width = 3};
 
 typedef struct {
     hid_t id;
     size_t rows;
-    size_t band_bytes; /* of the chunks that hold one row, unpacked; 0 if they are not packed */
+    size_t band_bytes; /* the uncompressed size of the chunks of one row, or 0 */
 } point_dataset;
 
 static status open_file(const h5_context *h5, const char *path, hid_t *out) {
@@ -80,15 +80,16 @@ static status open_dataset(const h5_context *h5, hid_t file, const char *name, p
     return h5_own(h5, opened, &out->id);
 }
 
-/* A packed chunk that the cache cannot hold would be unpacked again for every block. The size of
- * the cache is fixed while a dataset is open, so it is opened twice. */
+/* A compressed chunk that the cache cannot hold would be decompressed again for every block. The
+ * cache's size is fixed while a dataset is open, so the dataset is first opened here to measure
+ * it. */
 static status inspect(const h5_context *h5, hid_t file, const char *name, point_dataset *out) {
     TRY(open_dataset(h5, file, name, out));
     TRY(check_shape(h5, out));
     return check_filters(h5, out);
 }
 
-/* A small file can declare any number of rows. */
+/* Checks the free space in TMPDIR, since a small file can declare any number of rows. */
 static status check_room(const h5_context *h5, size_t rows) {
     double needed = (double)rows * sizeof(vec3);
     double room = file_free_bytes(file_temporary_folder());
@@ -115,7 +116,7 @@ static status read_block(const h5_context *h5, hid_t set, size_t first, size_t r
 static status read_points(arena *mem, const char *path, size_t file_length, spool *points,
                           error *err) {
     h5_context h5 = {mem, path, "read", err};
-    h5_context brief = h5;
+    h5_context short_lived = h5;
     const char *file_path = arena_text(mem, path, file_length);
     const char *name = path + file_length + 1;
     hid_t file;
@@ -127,15 +128,15 @@ static status read_points(arena *mem, const char *path, size_t file_length, spoo
         TRY(refuse_path_by_appearance(file_path, NEEDS_HDF5, err));
         return outcome;
     }
-    TRY(arena_within(mem, &brief.mem, err));
-    TRY(inspect(&brief, file, name, &set));
+    TRY(arena_within(mem, &short_lived.mem, err));
+    TRY(inspect(&short_lived, file, name, &set));
     TRY(check_room(&h5, set.rows));
-    arena_free(brief.mem);
+    arena_free(short_lived.mem);
     TRY(open_dataset(&h5, file, name, &set));
     TRY(NEW(mem, block, MIN(set.rows, POINTS_AT_ONCE) * POINT.width, err));
-    for (size_t first = 0; first < set.rows; first += POINTS_AT_ONCE, arena_free(brief.mem)) {
+    for (size_t first = 0; first < set.rows; first += POINTS_AT_ONCE, arena_free(short_lived.mem)) {
         size_t rows = MIN(set.rows - first, POINTS_AT_ONCE);
-        TRY(read_block(&brief, set.id, first, rows, block));
+        TRY(read_block(&short_lived, set.id, first, rows, block));
         TRY(spool_put(points, (byte_view){.data = (const char *)block, .size = rows * sizeof(vec3)},
                       err));
     }

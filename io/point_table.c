@@ -1,9 +1,7 @@
 /* Points in a table of text. Other columns than x, y and z are passed over. */
 #include "core/schema.h"
-#include "io/file.h"
 #include "io/point_formats.h"
 #include "io/table.h"
-#include "io/text.h"
 
 typedef struct {
     table_reader table;
@@ -43,13 +41,11 @@ static status read_point(point_reader *in, spool *points, error *err) {
 status point_table_read(arena *mem, const char *path, table_context *context, buffer *notices,
                         spool *points, error *err) {
     spool *bytes;
-    spooled_text text;
+
     point_reader in;
     bool more;
-    TRY(file_check_size(path, err));
     TRY(spool_of_file(mem, path, &bytes, err));
-    TRY(text_decode_file(mem, path, NEEDS_POINTS, bytes, &text, err));
-    TRY(table_open(mem, path, text, &in.table, err));
+    TRY(table_open_file(mem, path, NEEDS_POINTS, bytes, &in.table, err));
     TRY(table_read_header(mem, &in.table, context, notices, &in.header, err));
     TRY(find_columns(&in, notices, err));
     TRY(table_next(&in.table, &more, err));

@@ -5,7 +5,7 @@
 #include "io/shape_sink.h"
 
 typedef struct {
-    size_t rows, points, branches; /* columns */
+    size_t rows, points, branches; /* indices of columns */
     size_t width;
 } sample_columns;
 
@@ -44,7 +44,8 @@ status sink_open_polylines(arena *mem, const char *path, const result_header *he
     size_t table = schema_find_table(schema, "samples");
     sample_columns *at;
     TRY(NEW(mem, at, 1, err));
-    *at = (sample_columns){schema_first_column(schema, table), schema_find(schema, table, "point"),
+    *at = (sample_columns){.rows = schema_first_column(schema, table),
+                           .points = schema_find(schema, table, "point"),
                            .branches = schema_find(schema, table, "branch")};
     at->width = column_values_per_row(&schema->columns.at[at->points]);
     if (at->width > 3) {

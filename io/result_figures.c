@@ -31,8 +31,10 @@ static status add_sources_of(arena *mem, const result_schema *schema, size_t t, 
                     {SOURCE_BOXES, "lower", "upper"}};
     for (size_t p = 0; p < COUNT_OF(PATTERNS) && has_dots(schema->tables.at[t]); p++) {
         const char *second = PATTERNS[p].second;
-        figure_source found = {PATTERNS[p].kind, t, NO_TABLE,
-                               find_points(schema, t, PATTERNS[p].position),
+        figure_source found = {.kind = PATTERNS[p].kind,
+                               .table = t,
+                               .cell_table = NO_TABLE,
+                               .position = find_points(schema, t, PATTERNS[p].position),
                                .second = second ? schema_find(schema, t, second) : 0};
         if (found.position != SIZE_MAX && found.second != SIZE_MAX) {
             found.cell_table =
@@ -48,8 +50,10 @@ status figure_sources(arena *mem, const result_schema *schema, source_list *out,
     if (mesh_columns_find(schema, &of_mesh)) {
         const column *columns = schema->columns.at;
         TRY(PUSH(mem, *out, err,
-                 (figure_source){SOURCE_MESH, columns[of_mesh.points].table,
-                                 columns[of_mesh.corners].table, of_mesh.points,
+                 (figure_source){.kind = SOURCE_MESH,
+                                 .table = columns[of_mesh.points].table,
+                                 .cell_table = columns[of_mesh.corners].table,
+                                 .position = of_mesh.points,
                                  .second = of_mesh.corners}));
     }
     for (size_t t = 1; t <= schema->tables.count; t++) {
@@ -58,9 +62,11 @@ status figure_sources(arena *mem, const result_schema *schema, source_list *out,
     spline_columns of_splines;
     if (schema_find_table(schema, "samples") == NO_TABLE &&
         spline_columns_find(schema, &of_splines)) {
-        TRY(PUSH(
-            mem, *out, err,
-            (figure_source){SOURCE_SPLINES, NO_TABLE, NO_TABLE, .position = of_splines.point}));
+        TRY(PUSH(mem, *out, err,
+                 (figure_source){.kind = SOURCE_SPLINES,
+                                 .table = NO_TABLE,
+                                 .cell_table = NO_TABLE,
+                                 .position = of_splines.point}));
     }
     for (size_t s = 0; s < out->count; s++) {
         size_t width = column_values_per_row(&schema->columns.at[out->at[s].position]);
@@ -101,7 +107,8 @@ typedef struct {
     error *err;
 } extractor;
 
-/* Coordinates that are NaN are of unknowns that this case lacks, unless all are. */
+/* A NaN coordinate is an unknown that this case lacks, and is drawn as 0. If all are NaN, the point
+ * is not finite. */
 static vec3 point_at(const extractor *e, size_t index, size_t row) {
     double at[3] = {0, 0, 0};
     bool has_any = false;
@@ -117,7 +124,7 @@ static bool is_finite(vec3 point) {
     return isfinite(point.x) && isfinite(point.y) && isfinite(point.z);
 }
 
-/* For all points that have been added since the last call. */
+/* Records `row` as the origin of the points that were added since the last call. */
 static status note_origin(const extractor *e, size_t row) {
     while (e->out->origins.count < e->out->drawn.points.count) {
         TRY(PUSH(e->mem, e->out->origins, e->err, (point_origin){e->of_case, row}));
@@ -152,7 +159,7 @@ static status add_row(const extractor *e, size_t row, bool is_last) {
     return STATUS_OK;
 }
 
-/* The rows of a table that the case owns, of those that the view has from row `first` on. */
+/* How many of the view's rows from `first` on belong to the current case. */
 static size_t rows_of_case(const extractor *e, size_t index, size_t first) {
     const column *of = &e->view->schema->columns.at[index];
     size_t held = e->view->columns[index].size / (column_values_per_row(of) * sizeof(double));
@@ -187,7 +194,9 @@ static status add_tables(extractor *e) {
             TRY(add_row(e, row, row + 1 == first + rows));
             TRY(note_origin(e, row));
         }
-        TRY(e->source->kind == SOURCE_MESH ? add_triangles(e, first, rows) : STATUS_OK);
+        if (e->source->kind == SOURCE_MESH) {
+            TRY(add_triangles(e, first, rows));
+        }
     }
     return STATUS_OK;
 }
@@ -227,6 +236,6 @@ status figure_of_source(arena *mem, const figure_source *source, const result_vi
     *out = (sourced_figure){.drawn.kind = source->kind == SOURCE_MESH   ? FIGURE_TRIANGLES
                                           : source->kind == SOURCE_DOTS ? FIGURE_DOTS
                                                                         : FIGURE_LINES};
-    extractor e = {mem, source, cases, out, .err = err};
+    extractor e = {.mem = mem, .source = source, .view = cases, .out = out, .err = err};
     return source->kind == SOURCE_SPLINES ? add_splines(&e) : add_tables(&e);
 }

@@ -26,16 +26,16 @@ typedef enum {
 
 typedef struct {
     source_kind kind;
-    size_t table;      /* whose rows give the points, or NO_TABLE */
-    size_t cell_table; /* that has a row for each triangle or polyline, or NO_TABLE */
+    size_t table;      /* the table whose rows give the points, or NO_TABLE */
+    size_t cell_table; /* the table with a row for each triangle or polyline, or NO_TABLE */
     size_t position;   /* the column of points */
-    size_t second;     /* that of corners, branches, other ends or upper corners */
-    projection shown;  /* at first, the first three */
+    size_t second;     /* the column of corners, branches, other ends or upper corners */
+    projection shown;  /* the coordinates that are drawn; by default the first three */
 } figure_source;
 
 typedef LIST(figure_source) source_list;
 
-/* The main one comes first. There are none in a result of scalars that are not points. */
+/* Lists the geometry in a schema, the main source first. Scalars that are not points give none. */
 status figure_sources(arena *mem, const result_schema *schema, source_list *out, error *err);
 
 /* If the result's points are solutions of a system of equations, and not points in model space,
@@ -44,17 +44,17 @@ status figure_sources(arena *mem, const result_schema *schema, source_list *out,
 const column *schema_unknowns(const result_schema *schema);
 
 typedef struct {
-    size_t of_case; /* within the view */
-    size_t row;     /* of the source's table within the view, or NO_ROW */
+    size_t of_case; /* the case's index within the view */
+    size_t row;     /* the row of the source's table within the view, or NO_ROW */
 } point_origin;
 
 typedef struct {
     figure drawn;
-    LIST(point_origin) origins; /* of each point */
+    LIST(point_origin) origins; /* one for each point */
 } sourced_figure;
 
-/* Leaves the view as it is. Rows whose point is not finite are left out, but in a mesh or a branch.
- */
+/* Extracts a source's figure, without consuming the view. A row whose point is not finite is left
+ * out, except in a mesh or a branch. */
 status figure_of_source(arena *mem, const figure_source *source, const result_view *cases,
                         sourced_figure *out, error *err);
 

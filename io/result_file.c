@@ -3,33 +3,28 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/index_range.h"
 #include "io/file.h"
 #include "io/file_kind.h"
 #include "io/hdf5_common.h"
 
-enum { CASES_AT_ONCE = 8192, ROWS_AT_ONCE = 1 << 20, WIDEST_COLUMN = 1 << 16 };
-
-/* A few megabytes. */
-enum { STREAMED_ROWS_AT_ONCE = 1 << 16 };
+/* Cases are read in blocks of bounded size. A block of streamed rows takes a few megabytes. */
+enum { CASES_AT_ONCE = 8192, ROWS_AT_ONCE = 1 << 20, STREAMED_ROWS_AT_ONCE = 1 << 16 };
 
 typedef struct {
     hid_t id;
     size_t rows;
-} dataset;
+} opened_dataset;
 
-typedef struct {
-    size_t first, count;
-} row_range;
-
-/* A layout, and where its columns are. */
+/* A schema, and the dataset of each of its columns. */
 typedef struct {
     result_schema schema;
-    LIST(dataset) datasets;
-} found_layout;
+    LIST(opened_dataset) datasets;
+} opened_schema;
 
 struct result_file {
     const char *path;
-    found_layout cases, run;
+    opened_schema cases, run;
 };
 
 static status damaged(const h5_context *h5, const char *what, const char *name) {
@@ -72,8 +67,8 @@ static status read_attribute(const h5_context *h5, hid_t owner, const char *name
     return copied ? STATUS_OK : OUT_OF_MEMORY(h5->err);
 }
 
-/* Text must be there unless it is optional. A number that is not, as in a file of an earlier
- * version, stays 0. */
+/* A text attribute is required unless it is marked optional. A number that is absent, as in a file
+ * of an earlier version, stays 0. */
 static status read_attributes(const h5_context *h5, hid_t owner, h5_attributes wanted) {
     for (const h5_attribute *next = wanted.at; next < wanted.at + wanted.count; next++) {
         bool is_required = next->type == COLUMN_TEXT && !next->is_optional;
@@ -123,14 +118,14 @@ static status type_of(const h5_context *h5, hid_t id, column *of) {
     }
 }
 
-static status open_column(const h5_context *h5, hid_t group, column *of, found_layout *found) {
-    dataset opened;
+static status open_column(const h5_context *h5, hid_t group, column *of, opened_schema *found) {
+    opened_dataset opened;
     hid_t space;
     TRY(h5_own(h5, H5Dopen2(group, of->name, H5P_DEFAULT), &opened.id));
     TRY(h5_own(h5, H5Dget_space(opened.id), &space));
     hsize_t size[H5S_MAX_RANK] = {0};
     int rank = H5Sget_simple_extent_dims(space, size, NULL);
-    if (rank != 1 && (rank != 2 || size[1] == 0 || size[1] > WIDEST_COLUMN)) {
+    if (rank != 1 && (rank != 2 || size[1] == 0 || size[1] > COLUMN_MAX_WIDTH)) {
         return damaged(h5, "the shape is wrong of", of->name);
     }
     opened.rows = size[0];
@@ -145,7 +140,7 @@ static status open_column(const h5_context *h5, hid_t group, column *of, found_l
     return PUSH(h5->mem, found->datasets, h5->err, opened);
 }
 
-static status open_table(const h5_context *h5, hid_t file, const char *name, found_layout *found) {
+static status open_table(const h5_context *h5, hid_t file, const char *name, opened_schema *found) {
     hid_t group;
     H5G_info_t about;
     TRY(h5_own(h5, H5Oopen(file, name, H5P_DEFAULT), &group));
@@ -159,7 +154,9 @@ static status open_table(const h5_context *h5, hid_t file, const char *name, fou
     if (has_offsets) {
         column offsets = {.name = "offsets"};
         TRY(open_column(h5, group, &offsets, found));
-        TRY(offsets.width == 0 ? STATUS_OK : damaged(h5, "the offsets are wrong of", name));
+        if (offsets.width != 0) {
+            return damaged(h5, "the offsets are wrong of", name);
+        }
     }
     for (size_t i = 0; i < about.nlinks; i++) {
         column next = {0};
@@ -175,7 +172,7 @@ static status open_table(const h5_context *h5, hid_t file, const char *name, fou
     return STATUS_OK;
 }
 
-static status read_rows(const h5_context *h5, dataset from, const column *of, size_t first,
+static status read_rows(const h5_context *h5, opened_dataset from, const column *of, size_t first,
                         size_t rows, buffer *into) {
     if (first > from.rows || rows > from.rows - first || rows > FILE_MAX_BYTES) {
         return damaged(h5, "rows are missing from", of->name);
@@ -222,12 +219,12 @@ static status offsets_to_counts(const h5_context *h5, buffer *offsets, size_t *f
     return STATUS_OK;
 }
 
-/* Of a streamed table it reads only the first rows, and gives those that are left in `rest`. */
-static status read_cases(const h5_context *h5, const found_layout *from, row_range wanted,
-                         result_view *out, row_range *rest) {
+/* Reads only the first rows of a streamed table, and gives the range of the others in `rest`. */
+static status read_cases(const h5_context *h5, const opened_schema *from, index_range wanted,
+                         result_view *out, index_range *rest) {
     size_t first_case = wanted.first;
     size_t cases = wanted.count;
-    *rest = (row_range){0};
+    *rest = (index_range){0};
     result read;
     TRY(result_new(h5->mem, &from->schema, &read, h5->err));
     read.cases = cases;
@@ -239,7 +236,7 @@ static status read_cases(const h5_context *h5, const found_layout *from, row_ran
             TRY(read_rows(h5, from->datasets.at[c], of, first_case, cases + 1, &read.columns[c]));
             TRY(offsets_to_counts(h5, &read.columns[c], &first, &rows));
             if (schema_is_streamed(&from->schema) && rows > STREAMED_ROWS_AT_ONCE) {
-                *rest = (row_range){first + STREAMED_ROWS_AT_ONCE, rows - STREAMED_ROWS_AT_ONCE};
+                *rest = (index_range){first + STREAMED_ROWS_AT_ONCE, rows - STREAMED_ROWS_AT_ONCE};
                 rows = STREAMED_ROWS_AT_ONCE;
             }
         } else {
@@ -278,15 +275,16 @@ static status require_column(const h5_context *h5, const result_schema *schema, 
 }
 
 static status open_tables(const h5_context *h5, hid_t file, stored_result *out) {
-    found_layout *cases = &out->file->cases;
+    opened_schema *cases = &out->file->cases;
     H5G_info_t about;
     TRY(h5_check(h5, H5Gget_info(file, &about)));
     TRY(open_table(h5, file, "cases", cases));
     for (size_t i = 0; i < about.nlinks; i++) {
         const char *name;
         TRY(member_name(h5, file, i, &name));
-        bool is_table = strcmp(name, "cases") != 0 && strcmp(name, "run") != 0;
-        TRY(is_table ? open_table(h5, file, name, cases) : STATUS_OK);
+        if (strcmp(name, "cases") != 0 && strcmp(name, "run") != 0) {
+            TRY(open_table(h5, file, name, cases));
+        }
     }
     TRY(require_column(h5, &cases->schema, "status", COLUMN_STATUS));
     TRY(require_column(h5, &cases->schema, "message", COLUMN_TEXT));
@@ -301,8 +299,8 @@ static status read_run(const h5_context *h5, hid_t file, stored_result *out) {
     TRY(read_attributes(h5, group, h5_run_attributes(&out->run)));
     TRY(read_attributes(h5, group, h5_run_origin_attributes(&out->header.origin)));
     TRY(open_table(h5, file, "run", &out->file->run));
-    return read_cases(h5, &out->file->run, (row_range){0, out->run.ranks.cases}, &out->run.ranks,
-                      &(row_range){0});
+    return read_cases(h5, &out->file->run, (index_range){0, out->run.ranks.cases}, &out->run.ranks,
+                      &(index_range){0});
 }
 
 static status open_result(arena *mem, const char *path, stored_result *out, error *err) {
@@ -328,7 +326,7 @@ status result_file_open(arena *mem, const char *path, stored_result *out, error 
 }
 
 /* Lowers `cases` until no table has too many rows for them, but not below one. */
-static status limit_rows(const h5_context *h5, const found_layout *from, size_t first_case,
+static status limit_rows(const h5_context *h5, const opened_schema *from, size_t first_case,
                          size_t *cases) {
     size_t most = schema_is_streamed(&from->schema) ? STREAMED_ROWS_AT_ONCE : ROWS_AT_ONCE;
     for (size_t table = 1; table < from->schema.tables.count; table++) {
@@ -345,8 +343,8 @@ static status limit_rows(const h5_context *h5, const found_layout *from, size_t 
     return STATUS_OK;
 }
 
-static status pour_piece(const h5_context *h5, const found_layout *from, row_range rows,
-                         const sink_list *sinks) {
+static status read_streamed_piece(const h5_context *h5, const opened_schema *from, index_range rows,
+                                  const sink_list *sinks) {
     result piece;
     result_view view;
     TRY(result_new(h5->mem, &from->schema, &piece, h5->err));
@@ -359,22 +357,22 @@ static status pour_piece(const h5_context *h5, const found_layout *from, row_ran
     return sinks_write(h5->mem, sinks, &view, h5->err);
 }
 
-/* Sets `count` to the number of cases that it took. */
-static status pour_some(const h5_context *h5, const stored_result *stored, size_t first,
-                        size_t *count, const sink_list *sinks) {
-    const found_layout *from = &stored->file->cases;
+/* Gives up to `count` cases to the sinks, and sets `count` to the number that it gave. */
+static status read_block_of_cases(const h5_context *h5, const stored_result *stored, size_t first,
+                                  size_t *count, const sink_list *sinks) {
+    const opened_schema *from = &stored->file->cases;
     size_t row = first - stored->header.first_case;
     result_view cases;
-    row_range rest;
+    index_range rest;
     TRY(limit_rows(h5, from, row, count));
-    TRY(read_cases(h5, from, (row_range){row, *count}, &cases, &rest));
+    TRY(read_cases(h5, from, (index_range){row, *count}, &cases, &rest));
     cases.first_case = first;
     TRY(sinks_write(h5->mem, sinks, &cases, h5->err));
     for (size_t done = 0; done < rest.count && sinks_keep_rows(sinks);
          done += STREAMED_ROWS_AT_ONCE) {
         arena_free(h5->mem);
-        row_range piece = {rest.first + done, MIN(rest.count - done, STREAMED_ROWS_AT_ONCE)};
-        TRY(pour_piece(h5, from, piece, sinks));
+        index_range piece = {rest.first + done, MIN(rest.count - done, STREAMED_ROWS_AT_ONCE)};
+        TRY(read_streamed_piece(h5, from, piece, sinks));
     }
     return STATUS_OK;
 }
@@ -386,7 +384,7 @@ status result_file_read_cases(const stored_result *stored, size_t first, size_t 
         arena mem = {0};
         h5_context h5 = {&mem, stored->file->path, "read", err};
         size_t taken = MIN(count - done, CASES_AT_ONCE);
-        outcome = WITH_HDF5_LOCK(pour_some(&h5, stored, first + done, &taken, sinks));
+        outcome = WITH_HDF5_LOCK(read_block_of_cases(&h5, stored, first + done, &taken, sinks));
         done += taken;
         arena_free(&mem);
     }

@@ -1,5 +1,4 @@
-/* Reading a result file back. Its layout is taken from the file, so any command's
- * result will do. */
+/* Reads an HDF5 result file. The schema comes from the file, so it may be of any command. */
 #pragma once
 
 #include "io/sink.h"

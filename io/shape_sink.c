@@ -39,6 +39,6 @@ status sink_open_shape(arena *mem, const char *path, const result_header *header
     shape_sink *to;
     TRY(NEW(mem, to, 1, err));
     to->format = format;
-    *out = (sink){to, write_shape, .finish = finish_shape};
+    *out = (sink){.state = to, .write = write_shape, .finish = finish_shape};
     return staged_begin_stream(mem, path, &to->staged, err);
 }

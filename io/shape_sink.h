@@ -1,4 +1,4 @@
-/* What the sinks share that write the geometry of a result of one case. Private to io/. */
+/* The common part of the sinks that write the geometry of a single case. Private to io/. */
 #pragma once
 
 #include <stdio.h>
@@ -15,7 +15,6 @@ typedef struct {
 status sink_open_shape(arena *mem, const char *path, const result_header *header,
                        shape_format format, sink *out, error *err);
 
-/* What an .obj file gets if the result has traced curves. */
+/* An .obj file gets polylines in place of a mesh if the result has traced curves. */
 bool has_polylines(const result_schema *schema);
-status sink_open_polylines(arena *mem, const char *path, const result_header *header, sink *out,
-                           error *err);
+sink_opener sink_open_polylines;

@@ -7,22 +7,21 @@
 
 typedef struct {
     const char *extension;
-    status (*open)(arena *mem, const char *path, const result_header *header, sink *out,
-                   error *err);
-} format;
+    sink_opener *open;
+} output_format;
 
 static status open_picture(arena *mem, const char *path, const result_header *header, sink *out,
                            error *err) {
-    bool is_scene = header->cases == 1 && !header->pictures.plot;
-    return (is_scene ? sink_open_scene : sink_open_chart)(mem, path, header, out, err);
+    bool is_one_case = header->cases == 1 && !header->pictures.plot;
+    return (is_one_case ? sink_open_case_picture : sink_open_chart)(mem, path, header, out, err);
 }
 
-static const format FORMATS[] = {
+static const output_format FORMATS[] = {
     {".h5", sink_open_hdf5},     {".csv", sink_open_csv}, {".stl", sink_open_stl},
     {".obj", sink_open_obj},     {".ply", sink_open_ply}, {".off", sink_open_off},
     {".json", sink_open_geomdl}, {".vtp", sink_open_vtp}, {".png", open_picture}};
 
-static status format_of(const char *path, const format **out, error *err) {
+static status format_of(const char *path, const output_format **out, error *err) {
     for (*out = FORMATS; *out < FORMATS + COUNT_OF(FORMATS); ++*out) {
         if (path_has_extension(path, (*out)->extension)) {
             return STATUS_OK;
@@ -33,7 +32,7 @@ static status format_of(const char *path, const format **out, error *err) {
 }
 
 status sink_check_path(const char *path, error *err) {
-    const format *known;
+    const output_format *known;
     TRY(format_of(path, &known, err));
     const char *mark = strstr(path, CASE_MARK);
     if (mark &&
@@ -48,7 +47,7 @@ status sink_check_path(const char *path, error *err) {
 
 status sink_open_file(arena *mem, const char *path, const result_header *header, sink *out,
                       error *err) {
-    const format *known;
+    const output_format *known;
     TRY(format_of(path, &known, err));
     if (strstr(path, CASE_MARK)) {
         return sink_open_case_files(mem, path, header, out, err);
@@ -75,7 +74,9 @@ bool sinks_keep_rows(const sink_list *sinks) {
 
 status sinks_finish(const sink_list *sinks, const run_record *run, error *err) {
     for (size_t s = 0; s < sinks->count; s++) {
-        TRY(sinks->at[s].finish ? sinks->at[s].finish(sinks->at[s].state, run, err) : STATUS_OK);
+        if (sinks->at[s].finish) {
+            TRY(sinks->at[s].finish(sinks->at[s].state, run, err));
+        }
     }
     return STATUS_OK;
 }

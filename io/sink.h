@@ -1,10 +1,11 @@
-/* Where results go: a file in some format, or standard output.
+/* A sink receives the cases of a result, and writes them in some format.
  *
  * A sink is given every case once, in order, and is then finished. Its memory does not grow with
  * the number of cases. A file appears under its name only when its sink is finished.
  *
- * If the layout is streamed, a view may lack some or all of the rows of its last case. They follow
- * in order, in views of no cases. Unless a sink `keeps_rows`, only the first of those need come. */
+ * If the schema is streamed, a view may lack some or all of the rows of its last case. Those rows
+ * follow in order, in views of no cases. A sink without `keeps_rows` needs only the first such
+ * view. */
 #pragma once
 
 #include "core/result.h"
@@ -18,29 +19,29 @@ typedef struct {
     double tolerance;
     int64_t seed;
 
-    /* These are NULL or empty if there are none, as in a result of release 0.2.0. */
-    const char *notices;        /* as driver/cli/notices.h has them */
+    /* These two are NULL or empty if they are absent, as in a result of release 0.2.0. */
+    const char *notices;        /* lines of text, each with its newline */
     const char *working_folder; /* the absolute path from which relative `inputs` start */
 } provenance;
 
-/* Part `index` of `count` of a batch. The count is 0 for a whole batch. */
+/* Shard `index` of `count` of a batch. The count is 0 for a whole batch. */
 typedef struct {
     int64_t index, count, batch_cases;
 } shard;
 
-typedef struct backdrop backdrop; /* of core/figure.h */
+typedef struct input_overlay input_overlay; /* see core/figure.h */
 
-typedef status backdrop_finder(const void *state, arena *mem, const provenance *origin,
-                               const result_view *one, backdrop *out, error *err);
+typedef status overlay_finder(const void *state, arena *mem, const provenance *origin,
+                              const result_view *one, input_overlay *out, error *err);
 
-/* Any of these may be NULL. */
+/* How pictures are drawn. Any member may be NULL. */
 typedef struct {
-    const char *plot, *view; /* the options */
-    backdrop_finder *find_backdrop;
-    const void *inputs; /* its state */
+    const char *plot, *view; /* the values of --plot and --view */
+    overlay_finder *find_overlay;
+    const void *inputs; /* the state of `find_overlay` */
 } picture_options;
 
-/* What is known before the work. */
+/* What is known of a result before its cases are computed. */
 typedef struct {
     const result_schema *schema;
     size_t cases;
@@ -52,16 +53,16 @@ typedef struct {
 
 typedef struct {
     double seconds;
-    /* The others include the runs that this one went on from. */
+    /* Unlike `seconds`, the members below include the earlier runs that this one resumed. */
     double busy_seconds;
-    double master_cpu_seconds; /* that rank 0 spent on messages, the journal and the outputs */
+    double master_cpu_seconds; /* spent by rank 0 on messages, the journal and outputs */
     int64_t tasks, restarts;
 } run_totals;
 
 /* What differs between runs of one command. */
 typedef struct {
-    result_view ranks;   /* a row for each */
-    const char *started; /* as ISO 8601 has it */
+    result_view ranks;   /* a row for each rank */
+    const char *started; /* the time, in ISO 8601 */
     run_totals totals;
 } run_record;
 
@@ -78,14 +79,14 @@ status sinks_write(arena *scratch, const sink_list *sinks, const result_view *ca
 bool sinks_keep_rows(const sink_list *sinks);
 status sinks_finish(const sink_list *sinks, const run_record *run, error *err);
 
-/* For messages. */
+/* The extensions other than .h5 and .csv, for messages. */
 #define GEOMETRY_EXTENSIONS                                                                        \
     ".png or .vtp, for a mesh in .stl, .obj, .ply or .off, or for splines in .json"
 
-/* A path with this in it stands for a file for each case. */
+/* A path that contains this mark stands for one file for each case. */
 #define CASE_MARK "{case}"
 
-/* Whether a file's own name, without its folder, is one that `output` has for some case. */
+/* Whether `name`, which has no folder, is the name that `output` gives to some case's file. */
 bool case_file_name_matches(const char *output, const char *name);
 
 /* Whether writing `output` may write this file. */
@@ -94,30 +95,17 @@ bool output_covers(const char *output, const char *path);
 /* Refuses a path whose extension names no format. */
 status sink_check_path(const char *path, error *err);
 
-/* `header` must last as long as the sink. */
-status sink_open_file(arena *mem, const char *path, const result_header *header, sink *out,
-                      error *err);
-status sink_open_hdf5(arena *mem, const char *path, const result_header *header, sink *out,
-                      error *err);
-status sink_open_csv(arena *mem, const char *path, const result_header *header, sink *out,
-                     error *err);
+/* Opens a sink that writes to `path`. `header` must last as long as the sink. */
+typedef status sink_opener(arena *mem, const char *path, const result_header *header, sink *out,
+                           error *err);
 
-status sink_open_vtp(arena *mem, const char *path, const result_header *header, sink *out,
-                     error *err);
-status sink_open_case_files(arena *mem, const char *path, const result_header *header, sink *out,
-                            error *err);
+/* Picks one of the formats below by the path's extension. */
+sink_opener sink_open_file;
 
-/* For the mesh of a single case. They refuse any other result, and write no file unless the case is
- * ok. */
-status sink_open_stl(arena *mem, const char *path, const result_header *header, sink *out,
-                     error *err);
-status sink_open_obj(arena *mem, const char *path, const result_header *header, sink *out,
-                     error *err);
-status sink_open_ply(arena *mem, const char *path, const result_header *header, sink *out,
-                     error *err);
-status sink_open_off(arena *mem, const char *path, const result_header *header, sink *out,
-                     error *err);
+sink_opener sink_open_hdf5, sink_open_csv, sink_open_vtp, sink_open_case_files;
 
-/* For the curves or surfaces of a single case. */
-status sink_open_geomdl(arena *mem, const char *path, const result_header *header, sink *out,
-                        error *err);
+/* These write the mesh of a single case, if that case is ok. They refuse any other result. */
+sink_opener sink_open_stl, sink_open_obj, sink_open_ply, sink_open_off;
+
+/* This writes the curves or surfaces of a single case. */
+sink_opener sink_open_geomdl;

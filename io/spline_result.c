@@ -8,17 +8,22 @@ enum { ENTRIES = 11 };
 static void list_entries(spline_kind kind, spline_columns *at, schema_entry *out) {
     size_t per_axis = kind.axes > 1 ? kind.axes : 0;
     const schema_entry entries[ENTRIES] = {
-        {&at->spline_rows, .table = "splines"},
-        {&at->degree, .added = {"degree", COLUMN_INTEGER, .width = per_axis}},
-        {&at->size, .added = {"size", COLUMN_INTEGER, .width = per_axis}},
-        {&at->error, .added = {"error", .type = COLUMN_REAL}},
-        {&at->knot_rows, .table = "knots"},
-        {&at->knot, .added = {"value", .type = COLUMN_REAL}},
-        {&at->knot_spline, .added = {"spline", .type = COLUMN_INTEGER}},
-        {&at->point_rows, .table = "control_points"},
-        {&at->point, .added = {"point", COLUMN_REAL, kind.dimension, .labels = kind.labels}},
-        {&at->weight, .added = {"weight", .type = COLUMN_REAL}},
-        {&at->point_spline, .added = {"spline", .type = COLUMN_INTEGER}},
+        {.index = &at->spline_rows, .table = "splines"},
+        {.index = &at->degree,
+         .added = {.name = "degree", .type = COLUMN_INTEGER, .width = per_axis}},
+        {.index = &at->size, .added = {.name = "size", .type = COLUMN_INTEGER, .width = per_axis}},
+        {.index = &at->error, .added = {.name = "error", .type = COLUMN_REAL}},
+        {.index = &at->knot_rows, .table = "knots"},
+        {.index = &at->knot, .added = {.name = "value", .type = COLUMN_REAL}},
+        {.index = &at->knot_spline, .added = {.name = "spline", .type = COLUMN_INTEGER}},
+        {.index = &at->point_rows, .table = "control_points"},
+        {.index = &at->point,
+         .added = {.name = "point",
+                   .type = COLUMN_REAL,
+                   .width = kind.dimension,
+                   .labels = kind.labels}},
+        {.index = &at->weight, .added = {.name = "weight", .type = COLUMN_REAL}},
+        {.index = &at->point_spline, .added = {.name = "spline", .type = COLUMN_INTEGER}},
     };
     memcpy(out, entries, sizeof entries);
 }
@@ -34,7 +39,7 @@ status splines_describe(arena *mem, result_schema *schema, spline_kind kind, spl
         }
         TRY(schema_add(mem, schema, &entries[k], 1, err));
         if (kind.domain && entries[k].index == &at->error) {
-            TRY(schema_add_column(mem, schema, (column){"branch", .type = COLUMN_INTEGER},
+            TRY(schema_add_column(mem, schema, (column){.name = "branch", .type = COLUMN_INTEGER},
                                   &at->branch, err));
         }
     }
@@ -100,7 +105,8 @@ static status take_reals(arena *mem, byte_view *from, double count, double **out
 static status take_spline(arena *mem, result_view *cases, const spline_columns *at, nurbs *out,
                           error *err) {
     size_t width = column_values_per_row(&cases->schema->columns.at[at->point]);
-    *out = (nurbs){column_values_per_row(&cases->schema->columns.at[at->degree]), .size = {1, 1}};
+    *out = (nurbs){.axes = column_values_per_row(&cases->schema->columns.at[at->degree]),
+                   .size = {1, 1}};
     for (size_t a = 0; a < out->axes; a++) {
         out->degree[a] = (size_t)result_next(cases, at->degree).integer;
         out->size[a] = (size_t)result_next(cases, at->size).integer;

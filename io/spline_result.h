@@ -7,7 +7,7 @@
 /* Indices of columns. */
 typedef struct {
     size_t spline_rows, degree, size, error;
-    size_t branch; /* only in a domain, and filled by the caller */
+    size_t branch; /* only for curves in a parameter domain; the caller fills it */
     size_t knot_rows, knot, knot_spline;
     size_t point_rows, point, weight, point_spline;
 } spline_columns;
@@ -15,17 +15,17 @@ typedef struct {
 typedef struct {
     size_t axes, dimension;
     const char *const *labels;
-    const char
-        *domain; /* for curves in a parameter domain: the prefix of their tables, as in uv_knots */
+    /* For curves in a parameter domain, the prefix of their tables, as in uv_knots. Else NULL. */
+    const char *domain;
 } spline_kind;
 
 status splines_describe(arena *mem, result_schema *schema, spline_kind kind, spline_columns *at,
                         error *err);
 
-/* Returns false if the layout holds no splines. */
+/* Returns false if the schema holds no splines. */
 bool spline_columns_find(const result_schema *schema, spline_columns *out);
 
-/* Adds the splines of one case. Its counts start at 0. */
+/* A writer of the splines of one case. Its three counts start at 0. */
 typedef struct {
     result *out;
     const spline_columns *at;

@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <sys/mman.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "io/file.h"
@@ -80,21 +79,15 @@ status spool_finish(spool *to, error *err) {
     return to->path ? spill(to, err) : spool_seal(to, err);
 }
 
-/* The window is twice as long as was asked, so that a reader who creeps forward seldom moves it. */
+/* The window is twice as long as requested, so that a reader that advances slowly seldom moves
+ * it. */
 static status move_window(spool *from, size_t offset, size_t least, error *err) {
     size_t size = MIN(2 * least, from->spilled - offset);
     from->window_size = 0;
     if (!buffer_reserve(&from->held, size + 1)) {
         return OUT_OF_MEMORY(err);
     }
-    for (size_t done = 0; done < size;) {
-        ssize_t got =
-            pread(from->descriptor, from->held.data + done, size - done, (off_t)(offset + done));
-        if (got == 0 || (got < 0 && errno != EINTR)) {
-            return system_error(err, from->path, "read");
-        }
-        done += (size_t)MAX(got, 0);
-    }
+    TRY(file_read_at(from->descriptor, from->path, offset, from->held.data, size, &(bool){0}, err));
     from->held.data[size] = '\0';
     from->window_start = offset;
     from->window_size = size;
@@ -132,10 +125,7 @@ status spool_hash(spool *from, size_t offset, size_t size, hasher *stream, error
 }
 
 static status copy_all(int descriptor, const char *path, spool *to, error *err) {
-    struct stat about;
-    if (fstat(descriptor, &about) == 0 && (size_t)about.st_size > FILE_MAX_BYTES) {
-        return refuse_large_file(path, err);
-    }
+    TRY(file_check_size(path, err));
     char piece[SPOOL_PIECE];
     for (size_t size = 0; size <= FILE_MAX_BYTES;) {
         ssize_t got = read(descriptor, piece, sizeof piece);
@@ -162,7 +152,7 @@ status spool_of_file(arena *mem, const char *path, spool **out, error *err) {
     return outcome;
 }
 
-/* A new pass starts with an offset below the last, and lets go of all that the old one left. */
+/* A new pass starts at a lower offset. The difference then wraps, which releases the old pages. */
 void spool_pass(spool *from, const char *at) {
     size_t offset = (size_t)(at - from->bytes.data);
     if (is_mapped(from) && offset - from->passed > MOST_HELD) {

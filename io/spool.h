@@ -1,8 +1,8 @@
-/* Bytes that are written once and then read from front to back, and that may be too many to hold.
+/* A spool holds bytes that are written once and then read in order, and may be too many for memory.
  *
- * Past a few megabytes they go to a nameless temporary file. A *finished* spool is read through a
- * window. A *sealed* one is mapped whole, for readers that keep pointers into it, and takes as much
- * address space as it has bytes.
+ * Past a few megabytes they spill to a temporary file. A *finished* spool is read through a window.
+ * A *sealed* one is mapped whole, for readers that keep pointers into it, and takes as much address
+ * space as it has bytes.
  *
  * (spool){.bytes = ...} wraps bytes that are in memory already. */
 #pragma once
@@ -11,7 +11,7 @@
 #include "core/hash.h"
 
 typedef struct {
-    byte_view bytes; /* once it is sealed; a zero follows them */
+    byte_view bytes; /* set once the spool is sealed; a zero follows them */
     bool may_spill;
 
     buffer held;
@@ -35,16 +35,16 @@ status spool_finish(spool *to, error *err);
  * left. A zero follows them. They last until the next call. */
 status spool_window(spool *from, size_t offset, size_t least, byte_view *out, error *err);
 
-/* The same, cut to at most `size` bytes. */
+/* Like spool_window, but gives at most `size` bytes. */
 status spool_read(spool *from, size_t offset, size_t size, byte_view *out, error *err);
 
 /* The number of bytes that have been put. */
 size_t spool_size(const spool *of);
 
-/* Adds a stretch of a finished spool to a hash. */
+/* Adds a range of a finished spool's bytes to a hash. */
 status spool_hash(spool *from, size_t offset, size_t size, hasher *stream, error *err);
 
-/* A finished spool of all that a file or a pipe holds. */
+/* Copies all of a file or a pipe into a new, finished spool. */
 status spool_of_file(arena *mem, const char *path, spool **out, error *err);
 
 /* Says that the reader of a sealed spool has come to `at`, so that the pages behind it can leave

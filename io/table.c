@@ -21,8 +21,8 @@ static status refuse(const table_reader *table, text_place place, const char *ca
     return FAIL(err, STATUS_INPUT, "%s:%zu:%zu: %s", table->path, place.line, place.column, cause);
 }
 
-/* Columns count characters, so the later bytes of one in UTF-8 do not count. */
-static bool is_later_byte(char c) {
+/* Columns in messages count characters, so they leave out UTF-8's continuation bytes. */
+static bool is_continuation_byte(char c) {
     return ((unsigned char)c & 0xC0) == 0x80;
 }
 
@@ -33,7 +33,7 @@ static void advance(table_reader *table) {
         table->line++;
         table->line_start = table->at;
     }
-    table->line_start += is_later_byte(passed);
+    table->line_start += is_continuation_byte(passed);
 }
 
 static bool is_blank(const table_reader *table, char c) {
@@ -46,7 +46,7 @@ static void skip_blanks(table_reader *table) {
     }
 }
 
-/* Between blanks, any run of spaces and tabs is one separator. */
+/* If the separator is ' ', any run of spaces and tabs is one separator. */
 static bool ends_cell(const table_reader *table, char c) {
     return c == table->separator || ends_line(c) || (c == '\t' && table->separator == ' ');
 }
@@ -70,8 +70,8 @@ static status read_quoted(table_reader *table, error *err) {
     return STATUS_OK;
 }
 
-/* In a header between blanks, a unit in brackets belongs to the name before it. */
-static void pass_unit(table_reader *table) {
+/* In a blank-separated header, a unit in brackets belongs to the name before it. */
+static void skip_unit(table_reader *table) {
     const char *opening = table->at + strspn(table->at, " \t");
     if (*opening != '[' && *opening != '(') {
         return;
@@ -85,14 +85,14 @@ static void pass_unit(table_reader *table) {
 static void read_plain(table_reader *table) {
     const char *start = table->at;
     const char *at = start;
-    size_t later_bytes = 0;
+    size_t continuation_bytes = 0;
     for (; !ends_cell(table, *at); at++) {
-        later_bytes += is_later_byte(*at);
+        continuation_bytes += is_continuation_byte(*at);
     }
     table->at = at;
-    table->line_start += later_bytes;
+    table->line_start += continuation_bytes;
     if (table->is_at_header && table->separator == ' ') {
-        pass_unit(table);
+        skip_unit(table);
     }
     const char *end = table->at;
     while (end > start && is_blank(table, end[-1])) {
@@ -113,7 +113,7 @@ static status refuse_extra_cell(const table_reader *table, text_place place, err
 }
 
 /* Steps over the separator after a cell. Returns false at the end of the line. */
-static bool pass_separator(table_reader *table) {
+static bool skip_separator(table_reader *table) {
     if (table->separator == ' ') {
         skip_blanks(table);
         return !ends_line(*table->at);
@@ -131,7 +131,7 @@ static status read_line(table_reader *table, size_t most, size_t *cells, size_t 
     if (table->is_at_header && table->separator == ' ') {
         table->at += strspn(table->at, TABLE_COMMENT_MARKS " \t");
     }
-    for (bool more = true; more; more = pass_separator(table)) {
+    for (bool more = true; more; more = skip_separator(table)) {
         skip_blanks(table);
         text_place place = place_of(table);
         size_t start = table->row->size;
@@ -214,6 +214,13 @@ status table_open(arena *mem, const char *path, spooled_text text, table_reader 
     return named > 0 ? STATUS_OK : refuse(out, place_of(out), "the table has no header row", err);
 }
 
+status table_open_file(arena *mem, const char *path, unsigned needs, spool *file, table_reader *out,
+                       error *err) {
+    spooled_text text;
+    TRY(text_decode_file(mem, path, needs, file, &text, err));
+    return table_open(mem, path, text, out, err);
+}
+
 status table_read_header(arena *mem, const table_reader *table, table_context *context,
                          buffer *notices, table_header **out, error *err) {
     if (table->has_title) {
@@ -224,8 +231,7 @@ status table_read_header(arena *mem, const table_reader *table, table_context *c
                       err);
 }
 
-/* A row that reaches the end of the window before that of the text is read again in a longer one.
- */
+/* A row that runs past the end of the window is read again in a longer window. */
 static status read_row_of_window(table_reader *table, size_t *cells, size_t *filled, error *err) {
     size_t line = table->line;
     for (size_t least = SPOOL_PIECE;;) {
@@ -288,8 +294,9 @@ static bool may_group_thousands(const char *cell) {
 }
 
 /* Where commas do not separate cells, a comma in a number is its decimal mark. A point in such a
- * table may then group thousands, so the two do not mix. Semicolons are a sure sign of decimal
- * commas. Tabs and blanks are not, so there one number at least must show it. */
+ * table may then group thousands, so the two may not mix. Semicolons as separators imply decimal
+ * commas. With tabs or blanks, at least one number must have a comma that cannot group
+ * thousands. */
 static status settle_decimal_mark(table_reader *table, size_t c, error *err) {
     char *cell = table->cells[c];
     char *comma = strchr(cell, ',');
@@ -308,7 +315,7 @@ static status settle_decimal_mark(table_reader *table, size_t c, error *err) {
     return STATUS_OK;
 }
 
-/* The fast reader takes what is plainly a number. The exact one judges all else. */
+/* word_to_real quickly reads a plain number. The exact parser reads or refuses everything else. */
 status table_number(table_reader *table, size_t c, double *out, error *err) {
     static const char TYPESET_MINUS[] = "\u2212";
     char *cell = table->cells[c];

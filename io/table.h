@@ -15,24 +15,28 @@ typedef struct {
     char separator; /* ' ' stands for any run of spaces and tabs */
     size_t columns, header_line;
     bool has_title;
-    /* The row that was read last, which at first is the header. */
+    /* `cells` and `places` describe the row that was read last, which at first is the header. */
     char **cells;
     text_place *places;
     buffer *row; /* the cells end to end, each with its zero */
 
-    spooled_text rest;           /* from the end of the row that was read last */
+    spooled_text rest;           /* the text after the row that was read last */
     const char *at, *line_start; /* in the window of the text, while a row is read */
     size_t line;
     bool is_at_header, skips_comments, ends_with_total;
-    bool has_points, has_commas; /* in the numbers so far */
+    bool has_points, has_commas; /* among the numbers read so far */
     bool has_decimal_comma;      /* one of those commas cannot group thousands */
     text_place first_comma;
 } table_reader;
 
-/* A copy of a reader goes on from the same row. */
+/* Finds and reads the header. A copy of a reader goes on from the same row. */
 status table_open(arena *mem, const char *path, spooled_text text, table_reader *out, error *err);
 
-/* The header of a table that has just been opened. It gives a notice of a title above it. */
+/* table_open for the bytes of a file, which text_decode_file checks against `needs` and decodes. */
+status table_open_file(arena *mem, const char *path, unsigned needs, spool *file, table_reader *out,
+                       error *err);
+
+/* Makes the table_header of a table that was just opened, and gives a notice of any title. */
 status table_read_header(arena *mem, const table_reader *table, table_context *context,
                          buffer *notices, table_header **out, error *err);
 
@@ -43,10 +47,10 @@ status table_next(table_reader *table, bool *more, error *err);
 /* At the end of the table: gives a notice if the last row starts with a word such as "Total". */
 void table_note_total(const table_reader *table, buffer *notices);
 
-/* Reads a cell of that row as a number. A decimal comma in it becomes a point, and a typeset minus
- * a plain one. */
+/* Reads cell `c` of the current row as a number. It rewrites a decimal comma in the cell as a
+ * point, and a typeset minus as a plain one. */
 status table_number(table_reader *table, size_t c, double *out, error *err);
 
-/* The same in base units, once header_settle_units has been called. */
+/* Like table_number, but converts to base units. header_settle_units must have been called. */
 status table_quantity(table_reader *table, const table_header *header, size_t c, double *out,
                       error *err);

@@ -5,7 +5,8 @@
 
 #include "core/number.h"
 
-/* Returns 0 if the line has none. A tab is least likely to be part of a name, and a comma most. */
+/* Returns the line's separator, or 0. A tab is the least likely to be part of a name, and a comma
+ * the most likely. */
 static char separator_in_line(const char *text) {
     char separator = 0;
     bool quoted = false;
@@ -36,13 +37,14 @@ static bool is_number(const char *cell) {
     return length > 0 && strchr(",", digits[length]);
 }
 
-/* Reads the next row with this separator, or else with the one that it would choose as a header. */
+/* Reads the next row. If `separator` is 0, it uses the one that the row would have as a header. */
 static row_preview preview_row(table_reader *table, char separator) {
     error ignored;
     table_skip_empty_lines(table);
     table->separator = (char)(separator ? separator : choose_separator(table->at));
     const char *start = table->at + strspn(table->at, " \t");
-    row_preview seen = {*table, .is_comment = *start && strchr(TABLE_COMMENT_MARKS, *start)};
+    row_preview seen = {.before = *table,
+                        .is_comment = *start && strchr(TABLE_COMMENT_MARKS, *start)};
     if (table_read_row(table, TABLE_MAX_COLUMNS, &seen.cells, &seen.filled, &ignored) !=
         STATUS_OK) {
         seen.cells = seen.filled = 0;
@@ -53,9 +55,9 @@ static row_preview preview_row(table_reader *table, char separator) {
     return seen;
 }
 
-/* A later row is the header if it is wider than all above it, has no number, and has a row as wide
- * below it. One that is wider only by another separator may still be a row under the first. */
-static void pass_narrow_title(table_reader *table) {
+/* A later row is the header if it is wider than all rows above it, has no number, and has a row as
+ * wide below it. A row that is wider only under another separator may just be data. */
+static void skip_narrow_title(table_reader *table) {
     table_reader ahead = *table;
     size_t widest = preview_row(&ahead, 0).filled;
     for (size_t row = 0; row < TABLE_MAX_TITLE_ROWS && widest > 0; row++) {
@@ -87,11 +89,11 @@ static bool is_at_plain_header(table_reader table) {
 typedef struct {
     table_reader at_header;
     char row_separator; /* 0 if no header was found */
-    size_t numbers;     /* in the first row */
+    size_t numbers;     /* how many cells of the first row are numbers */
     bool has_only_numbers;
 } layout_guess;
 
-/* A guess gives way only to one whose first row is more plainly data. */
+/* A later guess wins only if its first row looks more like data. */
 static bool is_better(const layout_guess *next, const layout_guess *best) {
     return !best->row_separator ||
            (next->numbers > best->numbers && (next->numbers > 1 || next->has_only_numbers));
@@ -121,7 +123,7 @@ static void try_header(table_reader at, char separator, layout_guess *best) {
     }
 }
 
-/* Below a title that is no comment, only a header between blanks is looked for. */
+/* Below a title that is not a comment, only a blank-separated header is looked for. */
 static layout_guess find_best_fit(table_reader line) {
     layout_guess best = {0};
     bool is_below_text = false;
@@ -143,7 +145,7 @@ static layout_guess find_best_fit(table_reader line) {
 char table_find_layout(table_reader *table) {
     table->separator = choose_separator(table->at);
     table_reader start = *table;
-    pass_narrow_title(table);
+    skip_narrow_title(table);
     layout_guess best = is_at_plain_header(*table) ? (layout_guess){0} : find_best_fit(start);
     if (!best.row_separator) {
         return table->separator;

@@ -12,12 +12,12 @@ typedef struct {
     bool is_used[POLYNOMIAL_MAX_SYMBOLS];
     rational *stated; /* the member "domain": two ends for each symbol; NULL if there is none */
     error *err;
-} reader;
+} tensor_reader;
 
 #define REFUSE(r, ...) FAIL((r)->err, STATUS_INPUT, __VA_ARGS__)
 
 /* A misspelt "knots" or "relation" would quietly give another system. */
-static status check_keys(reader *r, const json_value *object, const char *const *known) {
+static status check_keys(tensor_reader *r, const json_value *object, const char *const *known) {
     for (size_t k = 0; json_is(object, JSON_OBJECT) && k < object->count; k++) {
         const char *key = object->items[k].key;
         const char *const *match = known;
@@ -32,7 +32,7 @@ static status check_keys(reader *r, const json_value *object, const char *const 
 }
 
 /* A JSON number stands for the decimal that it prints as. A string may be longer, or a quotient. */
-static status read_number(reader *r, const json_value *value, rational *out) {
+static status read_number(tensor_reader *r, const json_value *value, rational *out) {
     if (json_is(value, JSON_TEXT)) {
         return number_parse(value->text, strlen(value->text), out, r->err);
     }
@@ -40,7 +40,7 @@ static status read_number(reader *r, const json_value *value, rational *out) {
                                        : REFUSE(r, "expected a number");
 }
 
-static status read_variables(reader *r) {
+static status read_variables(tensor_reader *r) {
     const json_value *names;
     TRY(json_list(r->top, "variables", &names, r->err));
     size_t count = r->out->symbol_count = json_size(names);
@@ -63,7 +63,7 @@ static status read_variables(reader *r) {
     return rational_new(r->mem, 2 * count, &r->out->domain, r->err);
 }
 
-static status read_domain(reader *r) {
+static status read_domain(tensor_reader *r) {
     const json_value *list = json_member(r->top, "domain");
     if (!list) {
         return STATUS_OK;
@@ -91,7 +91,7 @@ static status read_domain(reader *r) {
     return STATUS_OK;
 }
 
-static status read_axes(reader *r, const json_value *constraint, spline_tensor *out) {
+static status read_axes(tensor_reader *r, const json_value *constraint, spline_tensor *out) {
     const json_value *names;
     TRY(json_list(json_member(constraint, "variables") ? constraint : r->top, "variables", &names,
                   r->err));
@@ -112,11 +112,14 @@ static status read_axes(reader *r, const json_value *constraint, spline_tensor *
     return STATUS_OK;
 }
 
-/* Checks the nesting below `list`, and with `next` reads it. A message starts with the indices. */
-static status read_entries(reader *r, const json_value *list, const spline_tensor *tensor,
+/* Checks how the lists below `list` nest, and reads their numbers unless `next` is NULL. A message
+ * starts with the indices. */
+static status read_entries(tensor_reader *r, const json_value *list, const spline_tensor *tensor,
                            size_t depth, rational **next) {
     if (depth == tensor->axis_count) {
-        TRY_AT(next ? read_number(r, list, (*next)++) : STATUS_OK, r->err, ": ");
+        if (next) {
+            TRY_AT(read_number(r, list, (*next)++), r->err, ": ");
+        }
         return STATUS_OK;
     }
     const tensor_axis *axis = &tensor->axes[depth];
@@ -133,7 +136,8 @@ static status read_entries(reader *r, const json_value *list, const spline_tenso
     return STATUS_OK;
 }
 
-static status read_coefficients(reader *r, const json_value *constraint, spline_tensor *out) {
+static status read_coefficients(tensor_reader *r, const json_value *constraint,
+                                spline_tensor *out) {
     const json_value *list;
     TRY(json_list(constraint, "coefficients", &list, r->err));
     size_t count = 1;
@@ -147,8 +151,8 @@ static status read_coefficients(reader *r, const json_value *constraint, spline_
     return STATUS_OK;
 }
 
-/* Bernstein's basis is that of the knots with only the two ends of the domain. */
-static status make_bernstein_knots(reader *r, tensor_axis *axis) {
+/* The Bernstein basis is the B-spline basis whose only knots are the two ends of the domain. */
+static status make_bernstein_knots(tensor_reader *r, tensor_axis *axis) {
     axis->degree = axis->size - 1;
     TRY(rational_new(r->mem, 2 * axis->size, &axis->knots, r->err));
     for (size_t k = 0; k < 2 * axis->size; k++) {
@@ -162,7 +166,7 @@ static status make_bernstein_knots(reader *r, tensor_axis *axis) {
     return STATUS_OK;
 }
 
-static status read_knots(reader *r, const json_value *list, tensor_axis *axis) {
+static status read_knots(tensor_reader *r, const json_value *list, tensor_axis *axis) {
     size_t count = json_size(list);
     if (count <= axis->size || count > 2 * axis->size) {
         return REFUSE(r, ": %zu coefficients need a list of %zu to %zu knots", axis->size,
@@ -176,7 +180,7 @@ static status read_knots(reader *r, const json_value *list, tensor_axis *axis) {
     return STATUS_OK;
 }
 
-static status check_axis(reader *r, const tensor_axis *axis) {
+static status check_axis(tensor_reader *r, const tensor_axis *axis) {
     const rational *knots = axis->knots;
     const rational *ends[2] = {&knots[axis->degree], &knots[axis->size]};
     if (axis->degree > TENSOR_MAX_DEGREE) {
@@ -204,7 +208,7 @@ static status check_axis(reader *r, const tensor_axis *axis) {
 }
 
 /* A variable ranges over what the stated domain and all its axes have in common. */
-static status narrow_domain(reader *r, const tensor_axis *axis) {
+static status narrow_domain(tensor_reader *r, const tensor_axis *axis) {
     const char *name = r->out->symbols[axis->symbol].name;
     rational *domain = &r->out->domain[2 * axis->symbol];
     bool is_first = !r->is_used[axis->symbol] && !r->stated;
@@ -227,7 +231,7 @@ static status narrow_domain(reader *r, const tensor_axis *axis) {
     return STATUS_OK;
 }
 
-static status read_constraint(reader *r, const json_value *constraint, spline_tensor *out) {
+static status read_constraint(tensor_reader *r, const json_value *constraint, spline_tensor *out) {
     TRY(read_axes(r, constraint, out));
     TRY(read_coefficients(r, constraint, out));
     const json_value *knots = json_member(constraint, "knots");
@@ -249,7 +253,7 @@ static status read_constraint(reader *r, const json_value *constraint, spline_te
 }
 
 /* Gives '=', '<' or '>'. */
-static status read_relation(reader *r, const json_value *constraint, char *out) {
+static status read_relation(tensor_reader *r, const json_value *constraint, char *out) {
     static const char *const KEYS[] = {"relation", "variables", "knots", "coefficients", NULL};
     TRY(check_keys(r, constraint, KEYS));
     const json_value *member = json_member(constraint, "relation");
@@ -272,7 +276,7 @@ static void negate(spline_tensor *tensor) {
 }
 
 /* Appends the equations, or else the inequalities. */
-static status read_constraints(reader *r, const json_value *list, bool takes_equations) {
+static status read_constraints(tensor_reader *r, const json_value *list, bool takes_equations) {
     for (size_t i = 0; i < json_size(list); i++) {
         char relation;
         if (!json_is(json_item(list, i), JSON_OBJECT)) {
@@ -291,7 +295,7 @@ static status read_constraints(reader *r, const json_value *list, bool takes_equ
     return STATUS_OK;
 }
 
-static status read_system(reader *r) {
+static status read_system(tensor_reader *r) {
     static const char *const KEYS[] = {"variables", "domain", "constraints", NULL};
     const json_value *list;
     TRY(check_keys(r, r->top, KEYS));
@@ -316,7 +320,7 @@ static status read_system(reader *r) {
 status tensor_file_parse(arena *mem, const char *name, const char *text, spline_system *out,
                          error *err) {
     arena *scratch;
-    reader r = {.mem = mem, .out = out, .err = err};
+    tensor_reader r = {.mem = mem, .out = out, .err = err};
     *out = (spline_system){0};
     TRY(arena_within(mem, &scratch, err));
     TRY(key_set_new(scratch, 1, &r.names, err));

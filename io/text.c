@@ -1,4 +1,5 @@
 #include "io/text.h"
+#include "core/words.h"
 
 #include <errno.h>
 #include <iconv.h>
@@ -6,10 +7,6 @@
 
 /* No character takes more than three times as many bytes in UTF-8. */
 enum { PIECE_ROOM = 3 * SPOOL_PIECE };
-
-static bool starts_with(byte_view bytes, const char *mark) {
-    return bytes.size >= strlen(mark) && memcmp(bytes.data, mark, strlen(mark)) == 0;
-}
 
 static status next_piece(spooled_text text, size_t at, byte_view *out, error *err) {
     return spool_read(text.source, at, SPOOL_PIECE, out, err);
@@ -68,10 +65,10 @@ static status to_utf8(arena *mem, spooled_text *text, error *err) {
     static const char UTF8_MARK[] = "\xEF\xBB\xBF";
     byte_view start;
     TRY(next_piece(*text, 0, &start, err));
-    if (starts_with(start, "\xFF\xFE") || starts_with(start, "\xFE\xFF")) {
+    if (word_starts_with(start, "\xFF\xFE") || word_starts_with(start, "\xFE\xFF")) {
         return convert(mem, "UTF-16", text, err);
     }
-    text->offset = starts_with(start, UTF8_MARK) ? strlen(UTF8_MARK) : 0;
+    text->offset = word_starts_with(start, UTF8_MARK) ? strlen(UTF8_MARK) : 0;
     bool is_ascii;
     TRY(check_ascii(*text, &is_ascii, err));
     status outcome = is_ascii ? STATUS_OK : convert(mem, "UTF-8", text, err);
@@ -112,7 +109,7 @@ status text_decode_file(arena *mem, const char *path, unsigned needs, spool *fil
 
 /* By RFC 3629: a character has its shortest form, is no surrogate, and is at most U+10FFFF. */
 bool text_is_utf8(const char *text) {
-    static const uint32_t LEAST_WITH_LATER_BYTES[] = {0, 0x80, 0x800, 0x10000};
+    static const uint32_t LEAST_CODE_BY_LENGTH[] = {0, 0x80, 0x800, 0x10000};
     for (const unsigned char *next = (const unsigned char *)text; *next;) {
         unsigned first = *next++;
         if (first < 0x80) {
@@ -126,8 +123,8 @@ bool text_is_utf8(const char *text) {
             }
             code = code << 6 | (*next++ & 0x3FU);
         }
-        if (later == 0 || first >= 0xF8 || code < LEAST_WITH_LATER_BYTES[later] ||
-            code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF)) {
+        if (later == 0 || first >= 0xF8 || code < LEAST_CODE_BY_LENGTH[later] || code > 0x10FFFF ||
+            (code >= 0xD800 && code <= 0xDFFF)) {
             return false;
         }
     }

@@ -12,16 +12,16 @@ typedef struct {
     const char *name;
     const column *like;
     bool is_of_cells;
-} field;
+} vtp_field;
 
 typedef struct {
     const result_header *header;
     source_list sources;
-    LIST(field) fields;
+    LIST(vtp_field) fields;
     staged_file *staged;
     bool has_piece;
-    size_t last_case; /* which owns the pieces of a streamed table */
-    buffer values;    /* of the array being written */
+    size_t last_case; /* the case that the next pieces of a streamed table belong to */
+    buffer values;    /* the bytes of the array being written */
 } vtp_writer;
 
 static void put_escaped(FILE *file, const char *text) {
@@ -29,7 +29,8 @@ static void put_escaped(FILE *file, const char *text) {
         if (strchr("<>&\"'\t\n\r", *text)) {
             (void)fprintf(file, "&#%d;", *text);
         } else {
-            (void)fputc((unsigned char)*text < ' ' ? '?' : *text, file); /* XML 1.0 has no others */
+            /* XML 1.0 allows no other control characters. */
+            (void)fputc((unsigned char)*text < ' ' ? '?' : *text, file);
         }
     }
 }
@@ -47,7 +48,7 @@ static void put_base64(FILE *file, byte_view bytes) {
     }
 }
 
-/* An array's bytes follow their number. */
+/* An array starts with its size in bytes, which end_array fills in. */
 static void begin_array(vtp_writer *w) {
     w->values.size = 0;
     buffer_put_u64(&w->values, 0);
@@ -86,7 +87,7 @@ static void put_number(vtp_writer *w, const column *of, double value) {
     }
 }
 
-/* The scalars of a file's only case, its text among them. */
+/* Writes the scalars of the file's only case as field data, text included. */
 static status write_scalars(vtp_writer *w, const result_view *one, error *err) {
     (void)fputs("<FieldData>\n", w->staged->stream);
     for (size_t c = 0; c < schema_first_column(one->schema, 1); c++) {
@@ -113,7 +114,7 @@ static bool are_alike(const column *a, const column *b) {
     return strcmp(a->name, b->name) == 0 && a->width == b->width && a->type == b->type;
 }
 
-static status write_field(vtp_writer *w, const field *wanted, const figure_source *source,
+static status write_field(vtp_writer *w, const vtp_field *wanted, const figure_source *source,
                           const result_view *cases, const sourced_figure *piece, error *err) {
     const column *like = wanted->like;
     size_t table = like->table == 0 ? 0 : wanted->is_of_cells ? source->cell_table : source->table;
@@ -146,9 +147,10 @@ static status write_fields(vtp_writer *w, const figure_source *source, const res
     TRY(end_array(w, "Int64", &(column){.name = "case"}, piece->origins.count, err));
     for (int of_cells = 0; of_cells < 2; of_cells++) {
         for (size_t f = 0; f < w->fields.count; f++) {
-            const field *next = &w->fields.at[f];
-            TRY(next->is_of_cells == of_cells ? write_field(w, next, source, cases, piece, err)
-                                              : STATUS_OK);
+            const vtp_field *next = &w->fields.at[f];
+            if (next->is_of_cells == of_cells) {
+                TRY(write_field(w, next, source, cases, piece, err));
+            }
         }
         (void)fputs(of_cells ? "</CellData>\n" : "</PointData>\n<CellData>\n", w->staged->stream);
     }
@@ -183,7 +185,7 @@ static status write_piece(vtp_writer *w, const figure_source *source, const resu
     (void)fputs("<Points>\n", file);
     begin_array(w);
     buffer_put(&w->values, drawn->points.at, drawn->points.count * sizeof(vec3));
-    TRY(end_array(w, "Float64", &(column){"Points", .width = 3}, drawn->points.count, err));
+    TRY(end_array(w, "Float64", &(column){.name = "Points", .width = 3}, drawn->points.count, err));
     (void)fprintf(file, "</Points>\n<%s>\n", CELLS[drawn->kind]);
     TRY(write_cells(w, drawn, err));
     (void)fprintf(file, "</%s>\n</Piece>\n", CELLS[drawn->kind]);
@@ -192,7 +194,9 @@ static status write_piece(vtp_writer *w, const figure_source *source, const resu
 
 static status write_vtp(void *state, result_view *cases, error *err) {
     vtp_writer *w = state;
-    TRY(w->header->cases == 1 && cases->cases == 1 ? write_scalars(w, cases, err) : STATUS_OK);
+    if (w->header->cases == 1 && cases->cases == 1) {
+        TRY(write_scalars(w, cases, err));
+    }
     w->last_case = cases->cases > 0 ? cases->first_case + cases->cases - 1 : w->last_case;
     status outcome = STATUS_OK;
     for (size_t s = 0; s < w->sources.count && outcome == STATUS_OK; s++) {
@@ -208,7 +212,7 @@ static status write_vtp(void *state, result_view *cases, error *err) {
     return outcome;
 }
 
-/* VTK takes the arrays' names from the first piece, and wants one. */
+/* VTK takes the arrays' names from the first piece, so even an empty file needs one piece. */
 static status finish_vtp(void *state, const run_record *run, error *err) {
     (void)run;
     vtp_writer *w = state;
@@ -221,9 +225,9 @@ static status finish_vtp(void *state, const run_record *run, error *err) {
 }
 
 static status add_field(arena *mem, vtp_writer *w, const column *of, bool is_of_cells, error *err) {
-    field added = {of->name, of, is_of_cells};
+    vtp_field added = {of->name, of, is_of_cells};
     for (size_t f = 0; f < w->fields.count; f++) {
-        const field *other = &w->fields.at[f];
+        const vtp_field *other = &w->fields.at[f];
         if (other->is_of_cells != is_of_cells || strcmp(other->like->name, of->name) != 0) {
             continue;
         }
@@ -278,6 +282,6 @@ status sink_open_vtp(arena *mem, const char *path, const result_header *header, 
                   "<?xml version=\"1.0\"?>\n<VTKFile type=\"PolyData\" version=\"1.0\" "
                   "byte_order=\"%sEndian\" header_type=\"UInt64\">\n<PolyData>\n",
                   __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? "Big" : "Little");
-    *out = (sink){w, write_vtp, finish_vtp, .keeps_rows = true};
+    *out = (sink){.state = w, .write = write_vtp, .finish = finish_vtp, .keeps_rows = true};
     return STATUS_OK;
 }

@@ -161,7 +161,7 @@ static status place_input(stagehand *s, const char *input, placement *out) {
     return STATUS_OK;
 }
 
-static status add_input(stagehand *s, size_t input, backdrop *out) {
+static status add_input(stagehand *s, size_t input, input_overlay *out) {
     size_t f = which_input(s, s->kind->inputs[input]);
     if (f == SIZE_MAX) {
         return STATUS_OK;
@@ -170,7 +170,7 @@ static status add_input(stagehand *s, size_t input, backdrop *out) {
     placement placed;
     TRY(fetch_input(s, f, &file));
     TRY(place_input(s, s->kind->inputs[input], &placed));
-    backdrop_shape *shape = &out->shapes[input % BACKDROP_SHAPES];
+    overlay_shape *shape = &out->shapes[input % OVERLAY_SHAPES];
     shape->names = arena_printf(s->mem, "%s%s%s", shape->names ? shape->names : "",
                                 shape->names ? ", " : "", s->kind->inputs[input]);
     if (!model_file_has_faces(file.path, file.bytes)) {
@@ -208,7 +208,7 @@ static status recall_range(stagehand *s, const char *name, interval *out) {
     return STATUS_OK;
 }
 
-static status add_domain(stagehand *s, const column *corners, backdrop *out) {
+static status add_domain(stagehand *s, const column *corners, input_overlay *out) {
     interval sides[3] = {{0, 0}, {0, 0}, {0, 0}};
     for (size_t a = 0; a < out->shown.count && corners->labels; a++) {
         sides[a] = interval_of(INFINITY, -INFINITY);
@@ -226,8 +226,8 @@ static bool is_shown(const stagehand *s, const result_schema *schema, size_t inp
            schema_find_table(schema, "triangles") == SIZE_MAX;
 }
 
-status find_backdrop(const void *state, arena *mem, const provenance *origin,
-                     const result_view *one, backdrop *out, error *err) {
+status find_overlay(const void *state, arena *mem, const provenance *origin, const result_view *one,
+                    input_overlay *out, error *err) {
     const job *const *kind = JOBS;
     while (*kind && strcmp((*kind)->name, origin->command) != 0) {
         kind++;

@@ -12,7 +12,7 @@ typedef struct {
     buffer *notices;           /* gets a line for each input that is missing or has changed */
 } input_whereabouts;
 
-/* A backdrop_finder, whose state is an input_whereabouts. It leaves out an input that it cannot
+/* A overlay_finder, whose state is an input_whereabouts. It leaves out an input that it cannot
  * find. */
-status find_backdrop(const void *state, arena *mem, const provenance *origin,
-                     const result_view *one, backdrop *out, error *err);
+status find_overlay(const void *state, arena *mem, const provenance *origin, const result_view *one,
+                    input_overlay *out, error *err);

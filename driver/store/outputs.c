@@ -65,10 +65,10 @@ status outputs_find_earlier(arena *mem, const command_line *line, const job_setu
     return STATUS_OK;
 }
 
-static status find_backdrop_and_print(const void *state, arena *mem, const provenance *origin,
-                                      const result_view *one, backdrop *out, error *err) {
+static status find_overlay_and_print(const void *state, arena *mem, const provenance *origin,
+                                     const result_view *one, input_overlay *out, error *err) {
     buffer *notices = ((const input_whereabouts *)state)->notices;
-    TRY(find_backdrop(state, mem, origin, one, out, err));
+    TRY(find_overlay(state, mem, origin, one, out, err));
     notices_print(stderr, "sunder: ", buffer_view(notices));
     notices->size = 0;
     return buffer_check(notices, err);
@@ -82,7 +82,7 @@ status outputs_prepare_pictures(arena *mem, const command_line *line, const job_
     where->result_path = line->operands.count > 0 ? line->operands.at[0] : ".";
     header->pictures =
         (picture_options){option_value(line, OPTION_PLOT), option_value(line, OPTION_VIEW),
-                          find_backdrop_and_print, where};
+                          find_overlay_and_print, where};
     return buffer_new(mem, 1, &where->notices, err);
 }
 

@@ -1,4 +1,4 @@
-/* A view without perspective of a box in space, or of a plane or a line, and the axes around it. */
+/* An orthographic camera for a box in one, two or three dimensions, and the axes around the box. */
 #pragma once
 
 #include "core/placement.h"
@@ -6,23 +6,23 @@
 
 typedef struct {
     size_t dimension;
-    axis axes[3];
-    bool is_to_scale;          /* else each axis is stretched to the same length */
-    double azimuth, elevation; /* in degrees, of the eye: from +x towards +y, and then towards +z */
-} framing;
+    plot_axis axes[3];
+    bool is_to_scale;          /* otherwise each axis is stretched to the same length */
+    double azimuth, elevation; /* in degrees: from +x towards +y, and then towards +z */
+} view_setup;
 
 typedef struct {
-    framing framed;
-    vec3 sides;   /* of the box, in pixels */
-    matrix3 turn; /* onto right, down and towards the eye */
+    view_setup view;
+    vec3 sides;       /* the box's side lengths in pixels */
+    matrix3 rotation; /* from model axes to right, down and towards the viewer */
 } camera;
 
-camera camera_of(const framing *framed);
+camera camera_of(const view_setup *view);
 
-/* As io/picture/canvas.h has places. */
-vec3 camera_place(const camera *eye, vec3 point);
+/* Projects a point to the coordinates of io/picture/canvas.h. */
+vec3 camera_place(const camera *cam, vec3 point);
 
 /* The brightness of a surface, from either side. */
-double camera_light(const camera *eye, vec3 normal);
+double camera_light(const camera *cam, vec3 normal);
 
-void camera_draw_axes(const camera *eye, page *on);
+void camera_draw_axes(const camera *cam, page *on);

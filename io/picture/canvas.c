@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-/* In pixels: a line on a surface shows, although the two are tessellated apart. */
-#define ON_SURFACE 3.0
+/* A depth bias in pixels, so that a line on a surface shows although each is tessellated alone. */
+#define DEPTH_BIAS 3.0
 
 /* A long stroke is drawn in pieces of this many samples, each within a small box. */
 enum { PIECE_LENGTH = 24 };
@@ -29,22 +29,22 @@ status canvas_new(arena *mem, canvas *out, error *err) {
 
 /* The centres of samples are at whole numbers. */
 static vec3 in_samples(vec3 place) {
-    return vec3_of(SAMPLES * place.x - 0.5, SAMPLES * place.y - 0.5, place.z);
+    return vec3_of(SUPERSAMPLES * place.x - 0.5, SUPERSAMPLES * place.y - 0.5, place.z);
 }
 
 typedef struct {
-    int left, top, right, bottom; /* the last two are past its end */
-} window;
+    int left, top, right, bottom; /* `right` and `bottom` are exclusive */
+} sample_window;
 
 static int clamped(double x, int most) {
     return (int)fmin(fmax(x, 0), most);
 }
 
-static window samples_within(box3 box) {
-    return (window){clamped(ceil(box.lower.x), CANVAS_WIDTH),
-                    clamped(ceil(box.lower.y), CANVAS_HEIGHT),
-                    clamped(floor(box.upper.x) + 1, CANVAS_WIDTH),
-                    clamped(floor(box.upper.y) + 1, CANVAS_HEIGHT)};
+static sample_window samples_within(box3 box) {
+    return (sample_window){clamped(ceil(box.lower.x), CANVAS_WIDTH),
+                           clamped(ceil(box.lower.y), CANVAS_HEIGHT),
+                           clamped(floor(box.upper.x) + 1, CANVAS_WIDTH),
+                           clamped(floor(box.upper.y) + 1, CANVAS_HEIGHT)};
 }
 
 static double twice_area(vec3 a, vec3 b, double x, double y) {
@@ -59,15 +59,16 @@ void canvas_triangle(canvas *on, const vec3 corners[3], const double light[3], c
     if (!isnormal(whole)) {
         return;
     }
-    window w = samples_within(box3_with(box3_with(box3_of(a, a), b), c));
+    sample_window w = samples_within(box3_with(box3_with(box3_of(a, a), b), c));
     for (int y = w.top; y < w.bottom; y++) {
         for (int x = w.left; x < w.right; x++) {
-            vec3 shares = {twice_area(b, c, x, y) / whole, twice_area(c, a, x, y) / whole,
-                           twice_area(a, b, x, y) / whole};
+            vec3 barycentric = {twice_area(b, c, x, y) / whole, twice_area(c, a, x, y) / whole,
+                                twice_area(a, b, x, y) / whole};
             size_t at = (size_t)y * CANVAS_WIDTH + (size_t)x;
-            double z = vec3_dot(shares, vec3_of(a.z, b.z, c.z));
-            if (shares.x >= 0 && shares.y >= 0 && shares.z >= 0 && z > on->depths[at]) {
-                double lit = vec3_dot(shares, vec3_of(light[0], light[1], light[2]));
+            double z = vec3_dot(barycentric, vec3_of(a.z, b.z, c.z));
+            if (barycentric.x >= 0 && barycentric.y >= 0 && barycentric.z >= 0 &&
+                z > on->depths[at]) {
+                double lit = vec3_dot(barycentric, vec3_of(light[0], light[1], light[2]));
                 on->colours[at] = colour_between((colour){{0}}, paint, fmin(fmax(lit, 0), 1));
                 on->depths[at] = (float)z;
             }
@@ -75,13 +76,13 @@ void canvas_triangle(canvas *on, const vec3 corners[3], const double light[3], c
     }
 }
 
-/* The samples of a stroke whose nearest point is within `part` of it. */
+/* Draws the samples whose nearest point on the stroke has its parameter within `part`. */
 static void stroke_part(canvas *on, vec3 from, vec3 along, double part[2], pen with) {
-    double radius = SAMPLES * with.width / 2;
+    double radius = SUPERSAMPLES * with.width / 2;
     double square = along.x * along.x + along.y * along.y;
     vec3 start = vec3_add(from, vec3_scale(along, part[0]));
     vec3 end = vec3_add(from, vec3_scale(along, part[1]));
-    window w = samples_within(box3_widen(box3_with(box3_of(start, start), end), radius + 1));
+    sample_window w = samples_within(box3_widen(box3_with(box3_of(start, start), end), radius + 1));
     for (int y = w.top; y < w.bottom; y++) {
         for (int x = w.left; x < w.right; x++) {
             double t = square > 0 ? ((x - from.x) * along.x + (y - from.y) * along.y) / square : 0;
@@ -90,7 +91,7 @@ static void stroke_part(canvas *on, vec3 from, vec3 along, double part[2], pen w
             double cover = fmin(radius + 0.5 - hypot(x - near.x, y - near.y), 1);
             size_t at = (size_t)y * CANVAS_WIDTH + (size_t)x;
             if (cover > 0 && t >= part[0] && t <= part[1]) {
-                bool shows = near.z + ON_SURFACE + with.width >= on->depths[at];
+                bool shows = near.z + DEPTH_BIAS + with.width >= on->depths[at];
                 on->colours[at] = colour_between(on->colours[at], with.paint,
                                                  cover * (shows ? 1 : with.when_hidden));
             }
@@ -110,9 +111,9 @@ void canvas_stroke(canvas *on, vec3 from, vec3 to, pen with) {
 
 void canvas_disc(canvas *on, vec3 centre, pen with) {
     vec3 middle = in_samples(centre);
-    double radius = SAMPLES * with.width / 2;
-    double z = centre.z + ON_SURFACE;
-    window w = samples_within(box3_widen(box3_of(middle, middle), radius));
+    double radius = SUPERSAMPLES * with.width / 2;
+    double z = centre.z + DEPTH_BIAS;
+    sample_window w = samples_within(box3_widen(box3_of(middle, middle), radius));
     for (int y = w.top; y < w.bottom; y++) {
         for (int x = w.left; x < w.right; x++) {
             size_t at = (size_t)y * CANVAS_WIDTH + (size_t)x;
@@ -125,7 +126,7 @@ void canvas_disc(canvas *on, vec3 centre, pen with) {
 }
 
 void canvas_block(canvas *on, vec3 corner, vec3 opposite, colour paint) {
-    window w = samples_within(
+    sample_window w = samples_within(
         box3_with(box3_of(in_samples(corner), in_samples(corner)), in_samples(opposite)));
     for (int y = w.top; y < w.bottom; y++) {
         for (int x = w.left; x < w.right; x++) {

@@ -1,5 +1,5 @@
-/* Pixels to draw on, with a depth for each. Places are in the picture's pixels from its upper left
- * corner, and z grows towards the eye. Whatever is outside, or not finite, is left out.
+/* A software rasteriser with a depth buffer. Coordinates are in pixels from the upper left corner,
+ * and z grows towards the viewer. Whatever is outside the picture, or not finite, is left out.
  *
  *     canvas.c   triangles, strokes and blocks
  *     font.c     text
@@ -15,12 +15,12 @@
 enum {
     PICTURE_WIDTH = 1200,
     PICTURE_HEIGHT = 900,
-    SAMPLES = 2, /* along each side of a pixel, which smooths edges */
-    CANVAS_WIDTH = SAMPLES * PICTURE_WIDTH,
-    CANVAS_HEIGHT = SAMPLES * PICTURE_HEIGHT,
+    SUPERSAMPLES = 2, /* samples along each side of a pixel, for antialiasing */
+    CANVAS_WIDTH = SUPERSAMPLES * PICTURE_WIDTH,
+    CANVAS_HEIGHT = SUPERSAMPLES * PICTURE_HEIGHT,
 };
 
-/* The z of what nothing hides. */
+/* A z at which nothing can be hidden. */
 #define IN_FRONT 1e30
 
 typedef struct {
@@ -34,10 +34,10 @@ typedef struct {
     float *depths;
 } canvas;
 
-/* It starts white. */
+/* Makes a white canvas. */
 status canvas_new(arena *mem, canvas *out, error *err);
 
-/* `light` is the share of its colour that each corner has. */
+/* `light` is the brightness at each corner, from 0 to 1. */
 void canvas_triangle(canvas *on, const vec3 corners[3], const double light[3], colour paint);
 
 typedef struct {
@@ -46,24 +46,25 @@ typedef struct {
     double when_hidden; /* its opacity behind a surface */
 } pen;
 
-/* With round ends, so that a stroke of no length is a dot. It hides nothing. */
+/* Draws a segment with round ends, so one of no length is a dot. It writes no depth. */
 void canvas_stroke(canvas *on, vec3 from, vec3 to, pen with);
 
-/* A dot that hides what is behind it. */
+/* Draws a dot, and writes its depth. */
 void canvas_disc(canvas *on, vec3 centre, pen with);
 
-/* Between two corners, over whatever is there. */
+/* Fills the rectangle between two corners, whatever the depths there. */
 void canvas_block(canvas *on, vec3 corner, vec3 opposite, colour paint);
 
-/* `size` is the height of a capital. `anchor` is the share of the text's length that comes before
- * `place`, which is at half that height. What is not ASCII shows as a question mark. */
+/* `size` is the height of a capital. `anchor` is the fraction of the text's length that comes
+ * before `place`, which is at half that height. A character that is not ASCII is drawn as a
+ * question mark. */
 typedef struct {
     double size, anchor;
     colour paint;
-    bool is_upright; /* it runs from bottom to top */
-} lettering;
+    bool is_upright; /* the text runs from bottom to top */
+} font_style;
 
-void canvas_text(canvas *on, vec3 place, const char *text, lettering style);
+void canvas_text(canvas *on, vec3 place, const char *text, font_style style);
 double text_length(const char *text, double size);
 
 status canvas_write_png(arena *mem, const canvas *drawn, FILE *file, error *err);

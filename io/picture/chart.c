@@ -12,29 +12,29 @@ enum {
     CASE_NUMBER = MOST_PARAMETERS,
 };
 
-/* A case as it waits: its scalar, which is NaN unless the case is ok, and its parameters. */
+/* A case in the spool: its scalar, which is NaN unless the case is ok, and its parameters. */
 typedef struct {
     double scalar, parameters[MOST_PARAMETERS + 1];
-} sample;
+} chart_sample;
 
 typedef struct {
     size_t column;
     interval range;
-    size_t level_count; /* up to one past the most */
+    size_t level_count; /* the number of distinct values, up to MOST_LEVELS + 1 */
     double levels[MOST_LEVELS + 1];
-} quantity;
+} chart_variable;
 
 typedef struct {
     arena *mem;
     const result_header *header;
     staged_file *staged;
     size_t status_column, parameter_count, cases, unusable;
-    bool are_named; /* the parameters, by --plot */
-    quantity scalar, parameters[MOST_PARAMETERS + 1];
+    bool are_named; /* --plot names the parameters */
+    chart_variable scalar, parameters[MOST_PARAMETERS + 1];
     spool *samples;
 } chart;
 
-static void note_value(quantity *of, double value) {
+static void note_value(chart_variable *of, double value) {
     if (!isfinite(value)) {
         return;
     }
@@ -71,44 +71,46 @@ static status take_cases(void *state, result_view *cases, error *err) {
     return STATUS_OK;
 }
 
-static sample next_sample(const chart *c, byte_view *left) {
-    sample next = {.scalar = bytes_get_double(left)};
+static chart_sample next_sample(const chart *c, byte_view *left) {
+    chart_sample next = {.scalar = bytes_get_double(left)};
     next.parameters[CASE_NUMBER] = bytes_get_double(left);
     bytes_get(left, next.parameters, c->parameter_count * sizeof(double));
     spool_pass(c->samples, left->data);
     return next;
 }
 
-static axis axis_of(const chart *c, const quantity *of, double margin) {
+static plot_axis axis_of(const chart *c, const chart_variable *of, double margin) {
     bool is_number = of == &c->parameters[CASE_NUMBER];
-    return (axis){is_number ? "case" : c->header->schema->columns.at[of->column].name,
-                  range_with_margin(of->level_count > 0 ? of->range : interval_of(0, 1), margin)};
+    return (plot_axis){
+        is_number ? "case" : c->header->schema->columns.at[of->column].name,
+        range_with_margin(of->level_count > 0 ? of->range : interval_of(0, 1), margin)};
 }
 
 static vec3 place_at(double across, double up) {
-    return vec3_of(STAGE.lower.x + across * (STAGE.upper.x - STAGE.lower.x),
-                   STAGE.upper.y - up * (STAGE.upper.y - STAGE.lower.y), IN_FRONT);
+    return vec3_of(PLOT_AREA.lower.x + across * (PLOT_AREA.upper.x - PLOT_AREA.lower.x),
+                   PLOT_AREA.upper.y - up * (PLOT_AREA.upper.y - PLOT_AREA.lower.y), IN_FRONT);
 }
 
 /* A case with no value is marked along the lower edge. */
 static void draw_graph(const chart *c, page *on, size_t p) {
-    axis x = axis_of(c, &c->parameters[p], 0.03);
-    axis y = axis_of(c, &c->scalar, 0.05);
-    page_frame(on, STAGE, &x, &y);
+    plot_axis x = axis_of(c, &c->parameters[p], 0.03);
+    plot_axis y = axis_of(c, &c->scalar, 0.05);
+    page_frame(on, PLOT_AREA, &x, &y);
     double width = fmin(fmax(110 / sqrt((double)c->cases), 2), 9);
     for (byte_view left = c->samples->bytes; left.size > 0;) {
-        sample next = next_sample(c, &left);
+        chart_sample next = next_sample(c, &left);
         bool has_value = isfinite(next.scalar);
-        vec3 place = place_at(axis_share(&x, next.parameters[p]),
-                              has_value ? axis_share(&y, next.scalar) : 0.012);
+        vec3 place = place_at(axis_fraction(&x, next.parameters[p]),
+                              has_value ? axis_fraction(&y, next.scalar) : 0.012);
         canvas_stroke(&on->drawn, place, place,
                       (pen){has_value ? BLUE : RED, fmax(width, has_value ? 0 : 5), 1});
     }
     page_legend(on, BLUE, y.name);
 }
 
-/* The cells of a map along a parameter: one for each value if those are evenly spaced. */
-static size_t cells_along(const chart *c, const quantity *of) {
+/* The number of a heat map's cells along a parameter: one for each value if they are evenly
+ * spaced. */
+static size_t cells_along(const chart *c, const chart_variable *of) {
     bool is_even = of->level_count <= MOST_LEVELS;
     for (size_t k = 0; k < of->level_count && is_even && of->level_count > 1; k++) {
         double place =
@@ -122,31 +124,31 @@ static size_t cells_along(const chart *c, const quantity *of) {
 typedef struct {
     double sum;
     size_t usable, all;
-} cell;
+} map_cell;
 
 static status draw_map(const chart *c, page *on, const size_t chosen[2], error *err) {
-    axis axes[2];
+    plot_axis axes[2];
     size_t counts[2];
     for (int a = 0; a < 2; a++) {
         counts[a] = cells_along(c, &c->parameters[chosen[a]]);
         axes[a] = axis_of(c, &c->parameters[chosen[a]], 0.5 / (double)MAX(counts[a] - 1, 1));
     }
-    cell *cells;
+    map_cell *cells;
     TRY(NEW(c->mem, cells, counts[0] * counts[1], err));
     for (byte_view left = c->samples->bytes; left.size > 0;) {
-        sample next = next_sample(c, &left);
-        double across = axis_share(&axes[0], next.parameters[chosen[0]]) * (double)counts[0];
-        double up = axis_share(&axes[1], next.parameters[chosen[1]]) * (double)counts[1];
+        chart_sample next = next_sample(c, &left);
+        double across = axis_fraction(&axes[0], next.parameters[chosen[0]]) * (double)counts[0];
+        double up = axis_fraction(&axes[1], next.parameters[chosen[1]]) * (double)counts[1];
         if (across >= 0 && up >= 0 && isfinite(across + up)) {
-            cell *own = &cells[MIN((size_t)up, counts[1] - 1) * counts[0] +
-                               MIN((size_t)across, counts[0] - 1)];
+            map_cell *own = &cells[MIN((size_t)up, counts[1] - 1) * counts[0] +
+                                   MIN((size_t)across, counts[0] - 1)];
             own->sum += isfinite(next.scalar) ? next.scalar : 0;
             own->usable += isfinite(next.scalar) != 0;
             own->all++;
         }
     }
-    page_frame(on, STAGE, &axes[0], &axes[1]);
-    colour_scale scale = {axis_of(c, &c->scalar, 0), .is_signed = true};
+    page_frame(on, PLOT_AREA, &axes[0], &axes[1]);
+    colour_scale scale = {.values = axis_of(c, &c->scalar, 0), .is_signed = true};
     bool has_means = false;
     for (size_t k = 0; k < counts[0] * counts[1]; k++) {
         size_t row = k / counts[0];
@@ -197,7 +199,7 @@ static status finish_chart(void *state, const run_record *run, error *err) {
     return staged_commit(c->staged, err);
 }
 
-/* Takes a name off the front of `*list`. */
+/* Takes a name off the front of `*list`, and finds the numeric column of that name. */
 static status find_number(const result_schema *schema, const char **list, size_t *out, error *err) {
     size_t length = strcspn(*list, ",");
     error known = {""};
@@ -217,7 +219,7 @@ static status find_number(const result_schema *schema, const char **list, size_t
                 (int)MIN(length, 60), *list, known.message);
 }
 
-/* The command's first scalar, unless it has one of these, which say more. */
+/* The default is the result's first scalar, unless it has one of these more telling ones. */
 static const char *default_scalar(const result_schema *schema, size_t status_column) {
     static const char *const TELLING[] = {"volume", "rms_distance"};
     for (size_t k = 0; k < COUNT_OF(TELLING); k++) {
@@ -261,6 +263,6 @@ status sink_open_chart(arena *mem, const char *path, const result_header *header
     c->status_column = schema_find(header->schema, 0, "status");
     TRY(choose_columns(c, err));
     TRY(spool_new(mem, true, &c->samples, err));
-    *out = (sink){c, take_cases, .finish = finish_chart};
+    *out = (sink){.state = c, .write = take_cases, .finish = finish_chart};
     return staged_begin_stream(mem, path, &c->staged, err);
 }

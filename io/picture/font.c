@@ -1,12 +1,13 @@
-/* A font of strokes, as a plotter has, since a cluster's nodes have no fonts. */
+/* A built-in stroke font, like a plotter's, since a cluster's nodes have no fonts installed. */
 #include "io/picture/canvas.h"
 
 enum { BASELINE = 3, CAPITAL_HEIGHT = 9, SPACE_WIDTH = 3 };
 
 #define LETTER_GAP 2.3
-#define STROKE_SHARE 0.115 /* of a capital's height */
+#define STROKE_WIDTH 0.115 /* the stroke width, as a fraction of a capital's height */
 
-/* From the space on. A point is two hexadecimal digits, x and y, and a blank lifts the pen. */
+/* The ASCII glyphs from the space on. A point is two hexadecimal digits, x and y, and a blank lifts
+ * the pen. */
 /* clang-format off */
 static const char *const GLYPHS[] = {
     "", "0c06 0303", "0c0a 2c2a", "2c13 5c43 0969 0666", "6a5b1b0a0918576655541405 3d32",
@@ -33,7 +34,7 @@ static const char *const GLYPHS[] = {
     "3d1c1807161332", "0d02", "0d2c2837262302", "0718465768"};
 /* clang-format on */
 
-/* Takes a character of UTF-8. */
+/* Consumes one UTF-8 character, and returns its glyph. */
 static const char *next_glyph(const char **text) {
     unsigned char first = (unsigned char)*(*text)++;
     while (((unsigned char)**text & 0xC0) == 0x80) {
@@ -62,11 +63,11 @@ double text_length(const char *text, double size) {
     return fmax(length, 0) * size / CAPITAL_HEIGHT;
 }
 
-void canvas_text(canvas *on, vec3 place, const char *text, lettering style) {
+void canvas_text(canvas *on, vec3 place, const char *text, font_style style) {
     double unit = style.size / CAPITAL_HEIGHT;
     vec3 right = style.is_upright ? vec3_of(0, -unit, 0) : vec3_of(unit, 0, 0);
     vec3 up = vec3_of(right.y, -right.x, 0);
-    pen with = {style.paint, STROKE_SHARE * style.size, 1};
+    pen with = {style.paint, STROKE_WIDTH * style.size, 1};
     for (double x = -style.anchor * text_length(text, style.size) / unit; *text;) {
         const char *glyph = next_glyph(&text);
         vec3 last = place;

@@ -13,9 +13,10 @@ status page_new(arena *mem, const char *title, const char *subtitle, page *out, 
     TRY(canvas_new(mem, &out->drawn, err));
     double room = PICTURE_WIDTH - 2 * MARGIN;
     canvas_text(&out->drawn, at(MARGIN, 32), title,
-                (lettering){fmin(TITLE_SIZE, room / text_length(title, 1)), .paint = INK});
-    canvas_text(&out->drawn, at(MARGIN, 62), subtitle,
-                (lettering){fmin(LABEL_SIZE, room / text_length(subtitle, 1)), .paint = MUTED});
+                (font_style){.size = fmin(TITLE_SIZE, room / text_length(title, 1)), .paint = INK});
+    canvas_text(
+        &out->drawn, at(MARGIN, 62), subtitle,
+        (font_style){.size = fmin(LABEL_SIZE, room / text_length(subtitle, 1)), .paint = MUTED});
     return STATUS_OK;
 }
 
@@ -24,7 +25,7 @@ void page_legend(page *on, colour paint, const char *text) {
     vec3 dot = at(on->legend_end + LABEL_SIZE / 2.0, y);
     canvas_stroke(&on->drawn, dot, dot, (pen){paint, LABEL_SIZE, 1});
     canvas_text(&on->drawn, at(dot.x + LABEL_SIZE + 2, y), text,
-                (lettering){LABEL_SIZE, .paint = INK});
+                (font_style){.size = LABEL_SIZE, .paint = INK});
     on->legend_end += text_length(text, LABEL_SIZE) + 4 * LABEL_SIZE;
 }
 
@@ -39,7 +40,7 @@ interval range_with_margin(interval given, double margin) {
     return interval_of(fmax(given.lower - extra, -DBL_MAX), fmin(given.upper + extra, DBL_MAX));
 }
 
-double axis_share(const axis *along, double value) {
+double axis_fraction(const plot_axis *along, double value) {
     return (0.5 * value - 0.5 * along->range.lower) /
            (0.5 * along->range.upper - 0.5 * along->range.lower);
 }
@@ -71,39 +72,40 @@ static double widest_label(const tick_list *ticks) {
     return widest;
 }
 
-/* Ticks along an upright edge, on its left for a `side` of -1 and on its right for 1. */
-static void label_upright(canvas *on, box3 edge, const axis *along, double side) {
+/* Labels a vertical edge, on its left for a `side` of -1 and on its right for 1. */
+static void label_upright(canvas *on, box3 edge, const plot_axis *along, double side) {
     double x = edge.lower.x;
     double height = edge.upper.y - edge.lower.y;
     tick_list ticks = ticks_of(along->range, fmin(fmax(height / 70, 2), 9));
     for (size_t k = 0; k < ticks.count; k++) {
-        double y = edge.upper.y - height * axis_share(along, ticks.values[k]);
+        double y = edge.upper.y - height * axis_fraction(along, ticks.values[k]);
         canvas_stroke(on, at(x, y), at(x + side * TICK_LENGTH, y), (pen){INK, 1, 1});
         canvas_text(on, at(x + side * 2 * TICK_LENGTH, y), ticks.labels[k],
-                    (lettering){LABEL_SIZE, (1 - side) / 2, .paint = INK});
+                    (font_style){.size = LABEL_SIZE, .anchor = (1 - side) / 2, .paint = INK});
     }
     double name_x = x + side * (widest_label(&ticks) + 2.5 * LABEL_SIZE);
     canvas_text(
         on,
         at(fmin(fmax(name_x, LABEL_SIZE), PICTURE_WIDTH - LABEL_SIZE), edge.lower.y + height / 2),
-        along->name, (lettering){LABEL_SIZE + 1, 0.5, INK, .is_upright = true});
+        along->name,
+        (font_style){.size = LABEL_SIZE + 1, .anchor = 0.5, .paint = INK, .is_upright = true});
 }
 
-void page_frame(page *on, box3 within, const axis *x, const axis *y) {
+void page_frame(page *on, box3 within, const plot_axis *x, const plot_axis *y) {
     canvas *drawn = &on->drawn;
     vec3 size = vec3_sub(within.upper, within.lower);
     tick_list across = ticks_of(x->range, 9);
     across = ticks_of(x->range, fmin(fmax(size.x / (widest_label(&across) + 50), 2), 9));
     for (size_t k = 0; k < across.count; k++) {
-        double place = within.lower.x + size.x * axis_share(x, across.values[k]);
+        double place = within.lower.x + size.x * axis_fraction(x, across.values[k]);
         vec3 foot = at(place, within.upper.y);
         canvas_stroke(drawn, at(place, within.lower.y), foot, (pen){FAINT, 1, 1});
         canvas_stroke(drawn, foot, at(place, foot.y + TICK_LENGTH), (pen){INK, 1, 1});
         canvas_text(drawn, at(place, foot.y + 1.6 * LABEL_SIZE), across.labels[k],
-                    (lettering){LABEL_SIZE, 0.5, .paint = INK});
+                    (font_style){.size = LABEL_SIZE, .anchor = 0.5, .paint = INK});
     }
     canvas_text(drawn, at(within.lower.x + size.x / 2, within.upper.y + 4 * LABEL_SIZE), x->name,
-                (lettering){LABEL_SIZE + 1, 0.5, .paint = INK});
+                (font_style){.size = LABEL_SIZE + 1, .anchor = 0.5, .paint = INK});
     vec3 origin = at(within.lower.x, within.upper.y);
     canvas_stroke(drawn, origin, at(within.upper.x, origin.y), (pen){INK, 1, 1});
     if (!y) {
@@ -111,7 +113,7 @@ void page_frame(page *on, box3 within, const axis *x, const axis *y) {
     }
     tick_list up = ticks_of(y->range, fmin(fmax(size.y / 70, 2), 9));
     for (size_t k = 0; k < up.count; k++) {
-        double place = within.upper.y - size.y * axis_share(y, up.values[k]);
+        double place = within.upper.y - size.y * axis_fraction(y, up.values[k]);
         canvas_stroke(drawn, at(origin.x + 1, place), at(within.upper.x, place),
                       (pen){FAINT, 1, 1});
     }
@@ -119,7 +121,7 @@ void page_frame(page *on, box3 within, const axis *x, const axis *y) {
     label_upright(drawn, within, y, -1);
 }
 
-/* The first runs through the hues of viridis, by van der Walt and Smith. */
+/* RISING runs through the hues of viridis, by van der Walt and Smith. */
 colour scale_colour(const colour_scale *scale, double value) {
     enum { STOPS = 5 };
     static const colour RISING[STOPS] = {
@@ -129,7 +131,7 @@ colour scale_colour(const colour_scale *scale, double value) {
     interval range = scale->values.range;
     bool diverges = scale->is_signed && range.lower < 0 && range.upper > 0;
     double share = diverges ? 0.5 + 0.5 * value / fmax(-range.lower, range.upper)
-                            : axis_share(&scale->values, value);
+                            : axis_fraction(&scale->values, value);
     if (isnan(share)) {
         return MUTED;
     }
@@ -140,9 +142,9 @@ colour scale_colour(const colour_scale *scale, double value) {
 }
 
 void page_colour_bar(page *on, const colour_scale *scale) {
-    double left = STAGE.upper.x + 24;
-    box3 edge = {{left + BAR_WIDTH, STAGE.lower.y + 80, 0},
-                 {left + BAR_WIDTH, STAGE.upper.y - 80, 0}};
+    double left = PLOT_AREA.upper.x + 24;
+    box3 edge = {{left + BAR_WIDTH, PLOT_AREA.lower.y + 80, 0},
+                 {left + BAR_WIDTH, PLOT_AREA.upper.y - 80, 0}};
     double step = (edge.upper.y - edge.lower.y) / BAR_STEPS;
     for (int k = 0; k < BAR_STEPS; k++) {
         double value = interval_at(scale->values.range, (2.0 * k + 1) / BAR_STEPS - 1);

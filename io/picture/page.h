@@ -7,8 +7,8 @@
 static const colour INK = {{34, 38, 46}}, FAINT = {{226, 229, 234}}, MUTED = {{112, 118, 130}};
 static const colour BLUE = {{31, 95, 158}}, RED = {{208, 44, 36}}, AMBER = {{232, 150, 20}};
 
-/* Where the subject goes. */
-static const box3 STAGE = {{120, 100, 0}, {1040, 780, 0}};
+/* The part of the page that the plot itself takes, in pixels. */
+static const box3 PLOT_AREA = {{120, 100, 0}, {1040, 780, 0}};
 
 enum { LABEL_SIZE = 12 };
 
@@ -25,13 +25,13 @@ void page_legend(page *on, colour paint, const char *text);
 typedef struct {
     const char *name;
     interval range; /* not empty */
-} axis;
+} plot_axis;
 
-/* A range that holds the given one with a margin, a share of its length, and is never empty. */
+/* Widens a range at each end by `margin` times its length. The result is never empty. */
 interval range_with_margin(interval given, double margin);
 
-/* From 0 at its lower end to 1 at its upper. */
-double axis_share(const axis *along, double value);
+/* Where a value lies along an axis: 0 at the lower end and 1 at the upper. */
+double axis_fraction(const plot_axis *along, double value);
 
 enum { MOST_TICKS = 12 };
 
@@ -41,15 +41,15 @@ typedef struct {
     char labels[MOST_TICKS][28];
 } tick_list;
 
-/* Round numbers within a range: no more than about `wanted`, which is below MOST_TICKS. */
+/* Picks at most about `wanted` round numbers in a range. `wanted` is below MOST_TICKS. */
 tick_list ticks_of(interval range, double wanted);
 
-/* A frame with a grid, for a plot of y over x in a part of the page. `y` may be NULL. */
-void page_frame(page *on, box3 within, const axis *x, const axis *y);
+/* Draws the axes and grid for a plot of y over x in a part of the page. `y` may be NULL. */
+void page_frame(page *on, box3 within, const plot_axis *x, const plot_axis *y);
 
-/* A range that holds 0 gets blue below and red above if `is_signed`. */
+/* A colour map. If `is_signed` and the range holds 0, it is blue below 0 and red above. */
 typedef struct {
-    axis values;
+    plot_axis values;
     bool is_signed;
 } colour_scale;
 

@@ -4,13 +4,11 @@
 #include "io/file.h"
 #include "io/sink.h"
 
-/* Of one case: its geometry among its inputs. */
-status sink_open_scene(arena *mem, const char *path, const result_header *header, sink *out,
-                       error *err);
+/* Draws one case: its geometry, with an overlay of its inputs. */
+sink_opener sink_open_case_picture;
 
-/* Of a batch: a scalar over one or two parameters. */
-status sink_open_chart(arena *mem, const char *path, const result_header *header, sink *out,
-                       error *err);
+/* Plots a scalar of a batch over one or two parameters. */
+sink_opener sink_open_chart;
 
 static inline bool is_plain_number(const column *of) {
     return of->width == 0 &&

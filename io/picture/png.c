@@ -15,12 +15,13 @@ static void put_chunk(FILE *file, const char kind[4], const void *data, size_t s
 }
 
 static uint8_t mean_of_pixel(const canvas *drawn, size_t x, size_t y, size_t channel) {
-    unsigned sum = SAMPLES * SAMPLES / 2;
-    for (size_t k = 0; k < SAMPLES * SAMPLES; k++) {
-        size_t at = (SAMPLES * y + k / SAMPLES) * CANVAS_WIDTH + SAMPLES * x + k % SAMPLES;
+    unsigned sum = SUPERSAMPLES * SUPERSAMPLES / 2;
+    for (size_t k = 0; k < SUPERSAMPLES * SUPERSAMPLES; k++) {
+        size_t at = (SUPERSAMPLES * y + k / SUPERSAMPLES) * CANVAS_WIDTH + SUPERSAMPLES * x +
+                    k % SUPERSAMPLES;
         sum += drawn->colours[at].channel[channel];
     }
-    return (uint8_t)(sum / (SAMPLES * SAMPLES));
+    return (uint8_t)(sum / (SUPERSAMPLES * SUPERSAMPLES));
 }
 
 static void filter_row(const canvas *drawn, size_t y, uint8_t *row) {
@@ -43,7 +44,9 @@ status canvas_write_png(arena *mem, const canvas *drawn, FILE *file, error *err)
     for (size_t y = 0; y < PICTURE_HEIGHT; y++) {
         filter_row(drawn, y, &rows[y * ROW_BYTES]);
     }
-    TRY(compress(packed, &packed_size, rows, size) == Z_OK ? STATUS_OK : OUT_OF_MEMORY(err));
+    if (compress(packed, &packed_size, rows, size) != Z_OK) {
+        return OUT_OF_MEMORY(err);
+    }
     const uint8_t header[13] = {0, 0,          PICTURE_WIDTH >> 8,  PICTURE_WIDTH & 255,
                                 0, 0,          PICTURE_HEIGHT >> 8, PICTURE_HEIGHT & 255,
                                 8, TRUE_COLOUR};

@@ -1,14 +1,14 @@
-/* The sink that gathers a scene from a result. */
-#include "io/picture/scene.h"
+/* The sink that collects what the picture of one case shows, and then writes the picture. */
+#include "io/picture/case_picture.h"
 
 #include <string.h>
 
 #include "core/number.h"
 
-/* Of a scan, every second point is dropped whenever this many are held. */
+/* A long scan is thinned: every second dot is dropped whenever MOST_DOTS are held. */
 enum { MOST_DOTS = 1 << 19, MOST_SCALARS = 5 };
 
-static void halve(layer *dots) {
+static void halve(picture_layer *dots) {
     dots->drawn.points.count = dots->values.count = (dots->values.count + 1) / 2;
     for (size_t k = 0; k < dots->values.count; k++) {
         dots->drawn.points.at[k] = dots->drawn.points.at[2 * k];
@@ -17,7 +17,8 @@ static void halve(layer *dots) {
     dots->stride *= 2;
 }
 
-/* The first of these that the table has, and that is of any use: a sheet gives no signs. */
+/* The column that colours the dots: the first of NAMES that the table has and that is not NaN, as
+ * the signed distance from an open sheet is. */
 static size_t shading_of(const result_view *rows, size_t table) {
     static const char *const NAMES[] = {"signed_distance", "distance", "certified", "radius"};
     for (size_t k = 0; k < COUNT_OF(NAMES) && table > 0; k++) {
@@ -30,7 +31,7 @@ static size_t shading_of(const result_view *rows, size_t table) {
     return SIZE_MAX;
 }
 
-static status keep_dots(arena *mem, arena *scratch, layer *dots, const result_view *rows,
+static status keep_dots(arena *mem, arena *scratch, picture_layer *dots, const result_view *rows,
                         error *err) {
     sourced_figure piece;
     TRY(figure_of_source(scratch, dots->source, rows, &piece, err));
@@ -50,7 +51,7 @@ static status keep_dots(arena *mem, arena *scratch, layer *dots, const result_vi
     return STATUS_OK;
 }
 
-static void word_heading(scene *s, const result_view *one) {
+static void write_heading(case_picture *s, const result_view *one) {
     const result_schema *schema = one->schema;
     size_t outcome = schema_find(schema, 0, "status");
     buffer_printf(s->title, "sunder %s", s->header->origin.command);
@@ -72,7 +73,7 @@ static void word_heading(scene *s, const result_view *one) {
 }
 
 /* In a batch of several systems, a point is NaN in the unknowns that its own lacks. */
-static void choose_coordinates(scene *s, const result_view *one) {
+static void choose_coordinates(case_picture *s, const result_view *one) {
     projection own = {0};
     for (size_t k = 0; k < s->sources.count && own.count == 0; k++) {
         size_t position = s->sources.at[k].position;
@@ -81,25 +82,25 @@ static void choose_coordinates(scene *s, const result_view *one) {
             own.count += !isnan(result_number_at(one, position, 0, a));
         }
     }
-    s->behind.shown = own.count > 0 ? own : s->sources.at[0].shown;
+    s->overlay.shown = own.count > 0 ? own : s->sources.at[0].shown;
     for (size_t k = 0; k < s->sources.count; k++) {
-        s->sources.at[k].shown = s->behind.shown;
+        s->sources.at[k].shown = s->overlay.shown;
     }
 }
 
 static status take_case(void *state, result_view *one, error *err) {
-    scene *s = state;
+    case_picture *s = state;
     const picture_options *options = &s->header->pictures;
     if (one->cases > 0) {
-        word_heading(s, one);
+        write_heading(s, one);
         choose_coordinates(s, one);
-        TRY(options->find_backdrop
-                ? options->find_backdrop(options->inputs, s->mem, &s->header->origin, one,
-                                         &s->behind, err)
-                : STATUS_OK);
+        if (options->find_overlay) {
+            TRY(options->find_overlay(options->inputs, s->mem, &s->header->origin, one, &s->overlay,
+                                      err));
+        }
     }
     for (size_t k = 0; k < s->sources.count; k++) {
-        layer *next = &s->layers[k];
+        picture_layer *next = &s->layers[k];
         if (next->source->kind == SOURCE_DOTS) {
             arena scratch = {0};
             status outcome = keep_dots(s->mem, &scratch, next, one, err);
@@ -114,14 +115,14 @@ static status take_case(void *state, result_view *one, error *err) {
     return STATUS_OK;
 }
 
-static status finish_scene(void *state, const run_record *run, error *err) {
+static status finish_picture(void *state, const run_record *run, error *err) {
     (void)run;
-    scene *s = state;
+    case_picture *s = state;
     page drawn;
     TRY(buffer_check(s->title, err));
     TRY(buffer_check(s->subtitle, err));
     TRY(page_new(s->mem, buffer_view(s->title).data, buffer_view(s->subtitle).data, &drawn, err));
-    scene_draw(s, &drawn);
+    case_picture_draw(s, &drawn);
     TRY(canvas_write_png(s->mem, &drawn.drawn, s->staged->stream, err));
     return staged_commit(s->staged, err);
 }
@@ -137,24 +138,27 @@ static status parse_view(arena *mem, const char *text, double angles[2], error *
     return STATUS_OK;
 }
 
-status sink_open_scene(arena *mem, const char *path, const result_header *header, sink *out,
-                       error *err) {
-    scene *s;
+status sink_open_case_picture(arena *mem, const char *path, const result_header *header, sink *out,
+                              error *err) {
+    case_picture *s;
     TRY(NEW(mem, s, 1, err));
-    *s = (scene){mem, header, .behind.domain = box3_empty(), .angles = {NAN, NAN}};
-    TRY(header->pictures.view ? parse_view(mem, header->pictures.view, s->angles, err) : STATUS_OK);
+    *s = (case_picture){
+        .mem = mem, .header = header, .overlay.domain = box3_empty(), .angles = {NAN, NAN}};
+    if (header->pictures.view) {
+        TRY(parse_view(mem, header->pictures.view, s->angles, err));
+    }
     TRY(figure_sources(mem, header->schema, &s->sources, err));
     if (s->sources.count == 0) {
         return FAIL(err, STATUS_INPUT, "-o %s: one case that is --summary-only has nothing to draw",
                     path);
     }
-    s->behind.shown = s->sources.at[0].shown;
+    s->overlay.shown = s->sources.at[0].shown;
     TRY(NEW(mem, s->layers, s->sources.count, err));
     for (size_t k = 0; k < s->sources.count; k++) {
-        s->layers[k] = (layer){&s->sources.at[k], .stride = 1};
+        s->layers[k] = (picture_layer){.source = &s->sources.at[k], .stride = 1};
     }
     TRY(buffer_new(mem, 1, &s->title, err));
     TRY(buffer_new(mem, 1, &s->subtitle, err));
-    *out = (sink){s, take_case, finish_scene, .keeps_rows = true};
+    *out = (sink){.state = s, .write = take_case, .finish = finish_picture, .keeps_rows = true};
     return staged_begin_stream(mem, path, &s->staged, err);
 }
