@@ -135,6 +135,11 @@ function(cli_tests name program device)
                                   --trial=$<TARGET_FILE:sunder-trial> ${cad_options}
                                   --device=${device} --mpirun=$<$<BOOL:${SUNDER_MPI}>:${MPIEXEC_EXECUTABLE}>)
     set_tests_properties(${test} PROPERTIES SKIP_RETURN_CODE ${skip_status} TIMEOUT 3600)
+    # CTest starts the costliest first, so that no long test runs alone at the end. It measures costs
+    # itself, but a new build folder has none yet.
+    if(test MATCHES "slurm|resume|interruptions|bad_cases|_properties|cad|clearance")
+      set_tests_properties(${test} PROPERTIES COST 100)
+    endif()
   endforeach()
 endfunction()
 

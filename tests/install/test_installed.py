@@ -121,3 +121,20 @@ def test_the_source_archive_has_the_sources_and_no_build(tmp_path):
     assert "docs/building.md" in names
     assert not any(name.startswith(("build/", ".git/")) for name in names)
     bash('cmake -S "$1"/sunder-* -B "$1/build" -DSUNDER_CUDA=OFF', tmp_path)
+
+
+def configure(tmp_path, *options):
+    (archive,) = LEFT.glob("sunder-*.tar.gz")
+    script = 'cd "$1"; tar -xf "$2"; CXX=false cmake -S sunder-* -B build "${@:3}" 2>&1 || :'
+    words = ["-DSUNDER_CUDA=OFF", "-DSUNDER_TESTS=OFF", *options]
+    return " ".join(bash(script, tmp_path, archive, *words).stdout.split())
+
+
+def test_the_library_alone_needs_neither_mpi_nor_a_cxx_compiler(tmp_path):
+    assert "Generating done" in configure(tmp_path, "-DSUNDER_PROGRAM=OFF")
+    assert "MPI_C_COMPILER" not in (tmp_path / "build/CMakeCache.txt").read_text()
+
+
+def test_a_missing_mpi_is_named_with_its_packages_and_the_way_to_do_without(tmp_path):
+    said = configure(tmp_path, "-DCMAKE_DISABLE_FIND_PACKAGE_MPI=ON")
+    assert all(words in said for words in ("libopenmpi-dev", "openmpi-devel", "-DSUNDER_MPI=OFF"))
