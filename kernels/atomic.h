@@ -1,4 +1,4 @@
-/* Words that several items of one launch may change at once.
+/* Atomic operations, on words that several items of one launch may change at once.
  *
  * No order is promised between them, so a kernel may use these only for what comes out the same in
  * any order, or for a list that is put in order later. */
@@ -9,7 +9,7 @@
 /* An index that points nowhere. */
 #define NOWHERE UINT32_MAX
 
-/* Each of these gives what the word held before. */
+/* Each operation that changes a word returns what the word held before. */
 #ifdef __CUDACC__
 KERNEL_FN uint64_t shared_add(uint64_t *word, uint64_t amount) {
     return atomicAdd((unsigned long long *)word, amount);

@@ -13,7 +13,7 @@ typedef struct {
     lanes high, low;
 } double_double;
 
-/* a + b exactly. */
+/* Returns a + b exactly, as the rounded sum and its error. */
 KERNEL_FN double_double two_sum(lanes a, lanes b) {
     lanes high = a + b;
     lanes b_part = high - a;
@@ -21,7 +21,7 @@ KERNEL_FN double_double two_sum(lanes a, lanes b) {
     return sum;
 }
 
-/* The same, if a is zero or its exponent is at least that of b. */
+/* As two_sum, if a is zero or its exponent is at least that of b. */
 KERNEL_FN double_double fast_two_sum(lanes a, lanes b) {
     lanes high = a + b;
     double_double sum = {high, b - (high - a)};

@@ -1,7 +1,7 @@
-/* `lanes`: one double for each of several items that a kernel works on at once.
+/* `lanes`: a SIMD vector, with one double for each of several items that a kernel works on at once.
  *
- * Under nvcc, and on the host unless SUNDER_LANES says otherwise, it is a plain double. The CPU
- * back end compiles the kernels once per vector width. + - * / and comparisons work as usual, a
+ * Under nvcc, and on the host unless SUNDER_LANES says otherwise, `lanes` is a plain double. The
+ * CPU back end compiles the kernels once per vector width. + - * / and comparisons work as usual, a
  * scalar operand stands for every lane, and a comparison gives a `lane_mask` for use with & and |.
  *
  * Every operation here is IEEE's, lane by lane, so an item gets the same bits at any width. A
@@ -43,7 +43,7 @@ typedef struct {
 } slot;
 #endif
 
-/* The place of the lowest bit that is set. There must be one. */
+/* The index of the lowest bit that is set. `bits` must not be 0. */
 KERNEL_FN int lowest_bit(uint64_t bits) {
 #ifdef __CUDACC__
     return __ffsll((long long)bits) - 1;
@@ -79,7 +79,8 @@ typedef struct {
     bool consecutive;
 } lane_items;
 
-/* Items first, first + 1, ... of `count`: of the list `chosen`, or of all items if that is NULL. */
+/* Gives the lanes entries first, first + 1, ... of the list `chosen`, which has `count` entries. If
+ * `chosen` is NULL, the list is 0, 1, 2, ... */
 KERNEL_FN lane_items items_from(size_t first, size_t count, const uint32_t *chosen) {
     lane_items items;
     items.consecutive = !chosen && first + SUNDER_LANES <= count;

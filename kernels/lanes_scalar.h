@@ -1,4 +1,5 @@
-/* The operations of lanes.h for one lane. This is their definition; the vectors must match it. */
+/* The operations of lanes.h for one lane. This file defines their meaning, which lanes_vector.h
+ * must match. */
 #pragma once
 
 typedef double lanes;
@@ -39,7 +40,7 @@ KERNEL_FN lanes pick(lane_mask mask, lanes where_set, lanes elsewhere) {
     return mask ? where_set : elsewhere;
 }
 
-/* These two give `b` if either is NaN. */
+/* lesser and greater give `b` if either is NaN. */
 KERNEL_FN lanes lesser(lanes a, lanes b) {
     return a < b ? a : b;
 }

@@ -1,4 +1,5 @@
-/* Output of unknown size: records of four words, appended in any order and then put in buckets.
+/* Append buffers, for output of unknown size. Records of four words are appended in any order and
+ * then put in buckets.
  *
  * Counting first would repeat the search that finds them, which is most of the work. */
 #pragma once
@@ -11,21 +12,22 @@ typedef struct {
     uint32_t word[4];
 } append_record;
 
-/* What does not fit is still counted, so that the host can launch again with enough room. */
+/* A record that does not fit is still counted, so that the host can launch again with enough room.
+ */
 typedef struct {
     append_record *at;
     uint64_t *count;
     uint64_t capacity;
-    uint64_t skipped; /* the items that a sampling launch passes over after each one that it does */
+    uint64_t skipped; /* how many items a sampling launch skips after each one that it does */
 } append_buffer;
 
-/* A kernel that fills an outbox does this item when it is called for item i. */
+/* The item that a kernel which fills `out` must do when it is called for item i. */
 KERNEL_FN size_t sampled_item(const append_buffer *out, size_t i) {
     return i + i * out->skipped;
 }
 
 /* The size of a buffer on the stack, where no result depends on it. A GPU reserves its stack for
- * each of some hundred thousand threads. The stand-in for one takes its sizes. */
+ * each of some hundred thousand threads. The tests' stand-in for a GPU takes the GPU's sizes. */
 #if defined(__CUDACC__) || defined(SUNDER_WARP_SCRATCH)
 #define STACK_ROOM(on_cpu, on_gpu) (on_gpu)
 #else
@@ -34,7 +36,7 @@ KERNEL_FN size_t sampled_item(const append_buffer *out, size_t i) {
 
 enum { RECORD_BATCH_SIZE = STACK_ROOM(32, 4) };
 
-/* One item's records. They go out together, which keeps threads from queueing at the count. */
+/* One item's records. They are appended together, which lessens contention for the count. */
 typedef struct {
     append_record held[RECORD_BATCH_SIZE];
     uint32_t count;
@@ -78,7 +80,7 @@ KERNEL_FN void copy_records(const copy_args *args, size_t i) {
     args->to[i] = args->from[i];
 }
 
-/* A record's bucket is its first word less `first_key`. One that has no bucket is dropped. */
+/* A record's bucket is its first word less `first_key`. A record with no bucket is dropped. */
 typedef struct {
     const append_record *loose;
     uint32_t first_key, keys;

@@ -1,9 +1,9 @@
-/* `vec4`: a homogeneous point, a vector with a spare fourth place, or one value of each of four
- * boxes, in one vector register.
+/* `vec4`: a homogeneous point, a vector with a spare fourth component, or one value of each of four
+ * boxes, in one SIMD register.
  *
- * + - * and / work place by place, a factor that is a double goes on the right, and [k] is a place.
- * Where `lanes` holds one value of several items, this holds four values of one item. That suits
- * searches, whose items each go their own way. */
+ * + - * and / work by component, a factor that is a double goes on the right, and [k] is a
+ * component. Where `lanes` holds one value of several items, this holds four values of one item.
+ * That suits searches, whose items each go their own way. */
 #pragma once
 
 #include <stdint.h>
@@ -74,7 +74,7 @@ KERNEL_FN vec3 vec4_point(vec4 a) {
     return vec3_of(a[0], a[1], a[2]);
 }
 
-/* Of the first three places. */
+/* The dot product of the first three components. */
 KERNEL_FN double vec4_dot(vec4 a, vec4 b) {
     vec4 products = a * b;
     return products[0] + products[1] + products[2];
@@ -84,7 +84,7 @@ KERNEL_FN double vec4_length(vec4 a) {
     return sqrt(vec4_dot(a, a));
 }
 
-/* Doubles that are not negative are in the order of their bits. */
+/* The bits of a double. Doubles that are not negative have the same order as their bits. */
 KERNEL_FN uint64_t bits_of(double value) {
     uint64_t bits;
     memcpy(&bits, &value, sizeof bits);
@@ -97,7 +97,8 @@ KERNEL_FN double double_of(uint64_t bits) {
     return value;
 }
 
-/* Unlike fmin and fmax, these are single instructions. They give `b` if either is NaN. */
+/* Unlike fmin and fmax, least_of and most_of are single instructions. They give `b` if either is
+ * NaN. */
 KERNEL_FN double least_of(double a, double b) {
     return a < b ? a : b;
 }

@@ -16,8 +16,8 @@ status device_fetch(device *dev, arena *mem, size_t bytes, void *pointer, error 
 #define DEVICE_FETCH(dev, mem, pointer, count, err)                                                \
     device_fetch(dev, mem, (count) * sizeof *(pointer), (void *)&(pointer), err)
 
-/* The same for memory that lasts as long as `mem`, and that the device is done with. That of a CPU
- * stays where it is. */
+/* As DEVICE_FETCH, for memory that lasts as long as `mem` and that the device is done with. A CPU's
+ * memory is not copied. */
 #define DEVICE_TAKE_OVER(dev, mem, pointer, count, err)                                            \
     (device_is_gpu(dev) ? DEVICE_FETCH(dev, mem, pointer, count, err) : STATUS_OK)
 
@@ -30,6 +30,7 @@ typedef struct {
     size_t count;
 } selection;
 
+/* As device_select, into a new array of indices in device memory. */
 status select_flagged(device *dev, arena *mem, const uint8_t *flags, size_t count, selection *out,
                       error *err);
 
@@ -37,11 +38,12 @@ status select_flagged(device *dev, arena *mem, const uint8_t *flags, size_t coun
 status sort_into_buckets(device *dev, arena *mem, bucket_args *sorting, size_t count,
                          uint64_t *kept, error *err);
 
-/* Puts the records of several outboxes, whose capacities are exact, in one. */
+/* Concatenates append buffers, each of which is filled exactly to its capacity. */
 status join_outboxes(device *dev, arena *mem, const append_buffer *parts, size_t count,
                      append_buffer *all, error *err);
 
-/* For a hash table of 2^bits chains that is to hold this many items. */
+/* The least number of bits, at least 1, for which a hash table of 2^bits chains has a chain for
+ * each item. */
 static inline int bits_for(size_t items) {
     int bits = 1;
     while ((size_t)1 << bits < items) {
@@ -50,17 +52,17 @@ static inline int bits_for(size_t items) {
     return bits;
 }
 
-/* For keys of so many items. They lie on surfaces, so each level of the curve parts them in about
- * four. */
+/* How many levels of the Hilbert curve tell this many items apart. The items lie on surfaces, so
+ * each level divides them by about four. */
 static inline int hilbert_levels_for(size_t items) {
     return bits_for(items) / 2 + 1;
 }
 
-/* A hierarchy over boxes that are in a good order already. It has at least three levels. */
+/* Builds a BVH of at least three levels, over boxes whose order is spatially coherent already. */
 status bvh8_build_in_order(device *dev, arena *mem, const box3 *boxes, size_t count, bvh8 *out,
                            error *err);
 
-/* One over boxes in the order of their keys, such as those of hilbert_key. The values say which box
- * has each key. */
+/* Builds a BVH over boxes in the order of their keys, such as those of hilbert_key. The values of
+ * `keyed` say which box has each key. */
 status bvh8_build_by_keys(device *dev, arena *mem, const box3 *boxes, pair_array keyed,
                           size_t count, bvh8 *out, error *err);

@@ -3,15 +3,15 @@
 #pragma once
 
 #include "node/device.h"
-#include "node/meter.h"
-#include "node/pool.h"
+#include "node/memory_pool.h"
+#include "node/profiler.h"
 
 typedef struct {
     status (*allocate)(device *dev, size_t bytes, void **out, error *err);
     void (*release)(device *dev, void *memory);
     status (*upload)(device *dev, void *to, const void *from, size_t bytes, error *err);
     status (*download)(device *dev, void *to, const void *from, size_t bytes, error *err);
-    status (*wait)(device *dev, error *err); /* for all queued work; a GPU's only */
+    status (*wait)(device *dev, error *err); /* waits for queued work; NULL on a CPU */
     status (*launch)(device *dev, const launch *work, error *err);
     status (*scan)(device *dev, const uint64_t *values, size_t count, uint64_t *sums, error *err);
     status (*select)(device *dev, const uint8_t *flags, size_t count, uint32_t *indices,
@@ -23,11 +23,11 @@ typedef struct {
 
 struct device {
     const backend *ops;
-    void *state; /* the back end's own */
+    void *state; /* private to the back end */
     const char *name;
     bool is_gpu;
-    pool memory;
-    meter *meter; /* NULL unless it keeps a profile */
+    memory_pool memory;
+    profiler *profiler; /* NULL unless the device keeps a profile */
     bool (*should_stop)(void *state);
     void *stop_state;
 };

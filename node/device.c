@@ -15,7 +15,7 @@ static status open_backend(arena *mem, const device_request *request, device *de
     }
     error no_gpu = *err;
     TRY(cpu_open(mem, request, dev, err));
-    /* Having no GPU is normal. One that is there and does not work deserves a word. */
+    /* Having no GPU is normal. A GPU that is there and does not work is worth reporting. */
     if (outcome != STATUS_INPUT) {
         dev->name = arena_printf(mem, "%s, because %s", dev->name, no_gpu.message);
     }
@@ -23,7 +23,7 @@ static status open_backend(arena *mem, const device_request *request, device *de
 }
 
 static void drain(void *handle) {
-    pool_drain(*(device **)handle);
+    memory_pool_drain(*(device **)handle);
 }
 
 status device_open(arena *mem, const device_request *request, device **out, error *err) {
@@ -33,10 +33,15 @@ status device_open(arena *mem, const device_request *request, device **out, erro
     dev->memory.limit = request->memory;
     dev->should_stop = request->should_stop;
     dev->stop_state = request->stop_state;
+    /* An arena releases its newest objects first, so the pool is drained before the back end
+     * closes. */
     device **drained_first = arena_alloc_owning(mem, 1, sizeof(device *), drain);
     TRY(HAVE(drained_first, err));
     *out = *drained_first = dev;
-    return request->profiles ? meter_open(mem, dev, err) : STATUS_OK;
+    if (request->profiles) {
+        TRY(profiler_open(mem, dev, err));
+    }
+    return STATUS_OK;
 }
 
 const char *device_name(const device *dev) {
@@ -54,21 +59,21 @@ status device_check_stop(const device *dev, error *err) {
 typedef struct {
     device *dev;
     pool_block block;
-} loan;
+} owned_block;
 
-static void repay(void *owed) {
-    const loan *lent = owed;
-    if (lent->dev) {
-        pool_give(lent->dev, lent->block);
+static void give_back(void *given) {
+    const owned_block *owned = given;
+    if (owned->dev) {
+        memory_pool_give(owned->dev, owned->block);
     }
 }
 
 status device_alloc(device *dev, arena *mem, size_t bytes, void *pointer_out, error *err) {
-    loan *lent;
-    TRY(NEW_OWNING(mem, lent, 1, repay, err));
-    TRY(pool_take(dev, bytes, &lent->block, err));
-    lent->dev = dev;
-    memcpy(pointer_out, (const void *)&lent->block.memory, sizeof(void *));
+    owned_block *owned;
+    TRY(NEW_OWNING(mem, owned, 1, give_back, err));
+    TRY(memory_pool_take(dev, bytes, &owned->block, err));
+    owned->dev = dev;
+    memcpy(pointer_out, (const void *)&owned->block.memory, sizeof(void *));
     return STATUS_OK;
 }
 
@@ -77,12 +82,12 @@ size_t device_memory_left(const device *dev) {
 }
 
 status device_upload(device *dev, void *to, const void *from, size_t bytes, error *err) {
-    meter_count_copy(dev, bytes, false);
+    profiler_count_copy(dev, bytes, false);
     return bytes > 0 ? dev->ops->upload(dev, to, from, bytes, err) : STATUS_OK;
 }
 
 status device_download(device *dev, void *to, const void *from, size_t bytes, error *err) {
-    meter_count_copy(dev, bytes, bytes > 0);
+    profiler_count_copy(dev, bytes, bytes > 0);
     return bytes > 0 ? dev->ops->download(dev, to, from, bytes, err) : STATUS_OK;
 }
 
@@ -99,12 +104,14 @@ status device_map(device *dev, arena *mem, size_t bytes, void *pointer, error *e
     return dev->is_gpu ? device_copy_in(dev, mem, bytes, pointer, err) : STATUS_OK;
 }
 
+/* Too many items count as a lack of memory, since the caller's remedy is the same: a smaller task.
+ */
 static status begin_launch(device *dev, size_t items, error *err) {
     if (items > INT32_MAX) {
         return FAIL(err, STATUS_MEMORY, "over 2^31 items at once");
     }
     TRY(device_check_stop(dev, err));
-    meter_begin_launch(dev);
+    profiler_begin_launch(dev);
     return STATUS_OK;
 }
 
@@ -114,7 +121,7 @@ status device_launch(device *dev, launch work, error *err) {
     }
     TRY(begin_launch(dev, work.items, err));
     TRY(dev->ops->launch(dev, &work, err));
-    return meter_end_launch(dev, work.items, err);
+    return profiler_end_launch(dev, work.items, err);
 }
 
 status device_scan(device *dev, const uint64_t *values, size_t count, uint64_t *sums,
@@ -125,7 +132,7 @@ status device_scan(device *dev, const uint64_t *values, size_t count, uint64_t *
     }
     TRY(begin_launch(dev, count, err));
     TRY(dev->ops->scan(dev, values, count, sums, err));
-    TRY(meter_end_launch(dev, count, err));
+    TRY(profiler_end_launch(dev, count, err));
     return device_download(dev, total, sums + count, sizeof *total, err);
 }
 
@@ -135,10 +142,10 @@ status device_select(device *dev, const uint8_t *flags, size_t count, uint32_t *
     if (count == 0) {
         return STATUS_OK;
     }
-    meter_count_copy(dev, 0, true);
+    profiler_count_copy(dev, 0, true);
     TRY(begin_launch(dev, count, err));
     TRY(dev->ops->select(dev, flags, count, indices, selected, err));
-    return meter_end_launch(dev, count, err);
+    return profiler_end_launch(dev, count, err);
 }
 
 status device_sort(device *dev, pair_array pairs, size_t count, pair_array sorted, error *err) {
@@ -147,7 +154,7 @@ status device_sort(device *dev, pair_array pairs, size_t count, pair_array sorte
     }
     TRY(begin_launch(dev, count, err));
     TRY(dev->ops->sort(dev, pairs, count, sorted, err));
-    return meter_end_launch(dev, count, err);
+    return profiler_end_launch(dev, count, err);
 }
 
 status device_reduce(device *dev, reduction kind, const uint64_t *values, size_t count,
@@ -156,8 +163,8 @@ status device_reduce(device *dev, reduction kind, const uint64_t *values, size_t
     if (count == 0) {
         return STATUS_OK;
     }
-    meter_count_copy(dev, 0, true);
+    profiler_count_copy(dev, 0, true);
     TRY(begin_launch(dev, count, err));
     TRY(dev->ops->reduce(dev, kind, values, count, result, err));
-    return meter_end_launch(dev, count, err);
+    return profiler_end_launch(dev, count, err);
 }

@@ -1,4 +1,4 @@
-/* A rank's device: its GPU, or its CPU cores and their vector units.
+/* A device on which kernels run: a GPU, or CPU cores and their SIMD units.
  *
  * Device memory may only be touched through the functions here. Work is queued and runs in order;
  * a function that returns a value to the host waits for the queue. Both back ends give the same
@@ -18,12 +18,12 @@ enum { DEVICE_MAX_THREADS = 1024 };
 
 typedef struct {
     device_kind kind;
-    size_t threads;     /* of the CPU back end */
-    size_t lanes;       /* of the CPU back end: 1, 2, 4, 8, or 0 for the most it has */
-    size_t stack_bytes; /* of each CPU helper thread, if more than kernels need */
+    size_t threads;     /* how many threads the CPU back end runs */
+    size_t lanes;       /* the CPU's SIMD width: 1, 2, 4, 8, or 0 for the widest */
+    size_t stack_bytes; /* a CPU helper thread's stack; 0 for what kernels need */
     size_t memory;      /* the most that may be in use at once, in bytes; 0 for no limit */
-    size_t turn;        /* ranks that see the same GPUs take them in turn */
-    bool profiles;
+    size_t turn;        /* the GPU to use, modulo the number that are visible */
+    bool profiles;      /* whether to time the stages of device_begin_stage */
     /* If not NULL: how many tasks are running on the same cores now. They split the threads. */
     const atomic_size_t *sharers;
     /* If not NULL, the thread that calls into the device asks this before each launch or primitive,
@@ -37,7 +37,7 @@ typedef struct {
 /* The device is closed with the arena. */
 status device_open(arena *mem, const device_request *request, device **out, error *err);
 
-/* Such as "CPU, 2 threads, 8 lanes (AVX-512)". */
+/* A description for users, such as "CPU, 2 threads, 8 lanes (AVX-512)". */
 const char *device_name(const device *dev);
 
 bool device_is_gpu(const device *dev);
@@ -46,20 +46,20 @@ bool device_built_with_cuda(void);
 /* Fails with STATUS_STOPPED if the request's `should_stop` says so. For long loops on the host. */
 status device_check_stop(const device *dev, error *err);
 
-/* For --profile: the time from now to the next stage, or to the end of the task, goes by this name.
- * On a device that keeps no profile these do nothing. */
+/* Charges the time from now to the next stage, or to the end of the task, to this name. It does
+ * nothing on a device that keeps no profile. */
 void device_begin_stage(device *dev, const char *name);
 
 /* Appends the stages since the last call, as core/profile.h has them. */
 void device_take_profile(device *dev, buffer *out);
 
-/* Memory comes from a pool, unset, and goes back to it when the arena is freed. That may happen
- * while work that uses it is still queued. */
+/* Memory comes from a pool, uninitialised, and goes back to it when the arena is freed. That may
+ * happen while work that uses it is still queued. */
 status device_alloc(device *dev, arena *mem, size_t bytes, void *pointer_out, error *err);
 #define DEVICE_NEW(dev, mem, pointer, count, err)                                                  \
     device_alloc(dev, mem, (count) * sizeof *(pointer), (void *)&(pointer), err)
 
-/* What is left under the limit of the request; SIZE_MAX if it set none. */
+/* The bytes that are left under the request's `memory`, or SIZE_MAX if that is 0. */
 size_t device_memory_left(const device *dev);
 
 /* `from` may be reused as soon as this returns. */
@@ -79,9 +79,9 @@ status device_map(device *dev, arena *mem, size_t bytes, void *pointer, error *e
 
 typedef struct {
     kernel_id kernel;
-    const void *args; /* of the type that kernels/list.h gives; copied at once */
+    const void *args; /* the struct that kernels/list.h names; copied at once */
     size_t items;
-    size_t scratch_slots; /* that each group of lanes of a wide kernel needs */
+    size_t scratch_slots; /* scratch space for each group of lanes of a wide kernel */
     bool heavy;           /* an item of a plain kernel takes about a microsecond, or more */
 } launch;
 
@@ -91,11 +91,11 @@ status device_launch(device *dev, launch work, error *err);
 
 /* The primitives. Arrays are device memory and do not overlap; counts are below 2^31. */
 
-/* sums[i] = values[0] + ... + values[i - 1], for i up to and including `count`. */
+/* Exclusive scan: sums[i] = values[0] + ... + values[i - 1], for i up to and including `count`. */
 status device_scan(device *dev, const uint64_t *values, size_t count, uint64_t *sums,
                    uint64_t *total, error *err);
 
-/* The indices of the flags that are not zero, in order. */
+/* Stream compaction: writes the indices of the flags that are not zero, in order. */
 status device_select(device *dev, const uint8_t *flags, size_t count, uint32_t *indices,
                      size_t *selected, error *err);
 
@@ -107,7 +107,7 @@ typedef struct {
 /* A stable sort by key. */
 status device_sort(device *dev, pair_array pairs, size_t count, pair_array sorted, error *err);
 
-/* Integers only: a sum of doubles would depend on its order. */
+/* Reductions take only integers, since a sum of doubles would depend on its order. */
 typedef enum { REDUCE_SUM, REDUCE_MIN, REDUCE_MAX } reduction;
 status device_reduce(device *dev, reduction kind, const uint64_t *values, size_t count,
                      uint64_t *result, error *err);

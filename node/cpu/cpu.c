@@ -106,7 +106,7 @@ static status cpu_launch(device *dev, const launch *work, error *err) {
     size_t pieces = threads == 1 ? 1 : threads * PIECES_PER_THREAD;
     size_t piece = (work->items / (pieces * lanes) + 1) * lanes;
     pool_block scratch;
-    TRY(pool_take(dev, threads * each, &scratch, err));
+    TRY(memory_pool_take(dev, threads * each, &scratch, err));
     shared_launch shared = {
         .dev = dev,
         .run = cpu->kernels->run[work->kernel],
@@ -118,7 +118,7 @@ static status cpu_launch(device *dev, const launch *work, error *err) {
     };
     thread_pool_run(cpu->helpers, threads, dev->should_stop ? run_stoppable_pieces : run_pieces,
                     &shared);
-    pool_give(dev, scratch);
+    memory_pool_give(dev, scratch);
     return shared.is_stopped ? DEVICE_STOPPED(err) : STATUS_OK;
 }
 

@@ -7,7 +7,7 @@
 /* Runs items [begin, end) of a kernel. For a wide kernel, `begin` is a multiple of the lanes. */
 typedef void cpu_kernel(const void *args, size_t begin, size_t end, void *scratch);
 
-/* kernels.c, compiled for one vector width. */
+/* The table of kernels.c, compiled for one vector width. */
 typedef struct {
     size_t lanes;
     const char *name;

@@ -17,8 +17,8 @@ typedef struct {
     const uint64_t *in; /* values, or keys to sort */
     uint64_t *out;      /* sums, sorted keys, the one result, or the number selected */
     const uint8_t *flags;
-    const uint32_t *indices_in; /* sorted along with the keys */
-    uint32_t *indices_out;      /* those, or the selected ones */
+    const uint32_t *indices_in; /* the values to sort along with the keys */
+    uint32_t *indices_out;      /* the sorted values, or the selected indices */
 } cub_call;
 
 cudaError_t cub_run(const cub_call *call, void *space, size_t *space_bytes, cudaStream_t stream);

@@ -10,12 +10,14 @@
 #include "node/cuda/cub.h"
 #include "node/cuda/entry.h"
 
+/* The pinned buffer. A larger one would wait less often, and lock more host memory for each task.
+ */
 enum { STAGING_BYTES = 4 << 20, STAGING_ALIGNMENT = 256 };
 
 typedef struct {
     int ordinal;
-    size_t resident_threads; /* that the GPU can hold at once */
-    size_t scratch_budget;
+    size_t resident_threads; /* how many threads the GPU can hold at once */
+    size_t scratch_budget;   /* the most bytes of scratch space for one launch */
     cudaStream_t stream;
     char *staging;
     size_t staged; /* bytes that queued uploads have yet to read */
@@ -105,10 +107,10 @@ static status take_scratch(device *dev, cuda_grid *grid, pool_block *scratch, er
     const cuda_state *gpu = dev->state;
     size_t per_warp = CUDA_WARP * grid->scratch_slots * sizeof(double);
     size_t warps = MIN(grid->threads / CUDA_WARP, gpu->scratch_budget / (per_warp + 1) + 1);
-    status outcome = pool_take(dev, warps * per_warp, scratch, err);
+    status outcome = memory_pool_take(dev, warps * per_warp, scratch, err);
     while (outcome == STATUS_MEMORY && warps > 1) {
         warps /= 2;
-        outcome = pool_take(dev, warps * per_warp, scratch, err);
+        outcome = memory_pool_take(dev, warps * per_warp, scratch, err);
     }
     TRY(outcome);
     grid->threads = warps * CUDA_WARP;
@@ -130,7 +132,7 @@ static status cuda_launch(device *dev, const launch *work, error *err) {
     const void *entry = cuda_entry_point(work->kernel);
     status outcome =
         CHECKED(cudaLaunchKernel(entry, blocks, block, parameters, 0, gpu->stream), err);
-    pool_give(dev, scratch);
+    memory_pool_give(dev, scratch);
     return outcome;
 }
 
@@ -140,35 +142,36 @@ static status run_primitive(device *dev, const cub_call *call, error *err) {
     size_t bytes = 0;
     TRY(CHECKED(cub_run(call, NULL, &bytes, gpu->stream), err));
     pool_block space;
-    TRY(pool_take(dev, bytes, &space, err));
+    TRY(memory_pool_take(dev, bytes, &space, err));
     status outcome = CHECKED(cub_run(call, space.memory, &bytes, gpu->stream), err);
-    pool_give(dev, space);
+    memory_pool_give(dev, space);
     return outcome;
 }
 
-/* For a primitive whose `out` is one number. */
+/* Runs a primitive whose `out` is one number, and downloads that number. */
 static status run_for_number(device *dev, cub_call call, uint64_t *number, error *err) {
     pool_block out;
-    TRY(pool_take(dev, sizeof *number, &out, err));
+    TRY(memory_pool_take(dev, sizeof *number, &out, err));
     call.out = out.memory;
     status outcome = run_primitive(dev, &call, err);
     if (outcome == STATUS_OK) {
         outcome = cuda_download(dev, number, out.memory, sizeof *number, err);
     }
-    pool_give(dev, out);
+    memory_pool_give(dev, out);
     return outcome;
 }
 
 static status cuda_scan(device *dev, const uint64_t *values, size_t count, uint64_t *sums,
                         error *err) {
     TRY(cuda_upload(dev, sums, &(uint64_t){0}, sizeof *sums, err));
-    cub_call call = {CUB_INCLUSIVE_SUM, .count = (int)count, .in = values, .out = sums + 1};
+    cub_call call = {
+        .primitive = CUB_INCLUSIVE_SUM, .count = (int)count, .in = values, .out = sums + 1};
     return run_primitive(dev, &call, err);
 }
 
 static status cuda_select(device *dev, const uint8_t *flags, size_t count, uint32_t *indices,
                           size_t *selected, error *err) {
-    cub_call call = {CUB_SELECT, .count = (int)count, .flags = flags};
+    cub_call call = {.primitive = CUB_SELECT, .count = (int)count, .flags = flags};
     call.indices_out = indices;
     uint64_t number;
     TRY(run_for_number(dev, call, &number, err));
@@ -178,8 +181,12 @@ static status cuda_select(device *dev, const uint8_t *flags, size_t count, uint3
 
 static status cuda_sort(device *dev, pair_array pairs, size_t count, pair_array sorted,
                         error *err) {
-    cub_call call = {CUB_SORT,           .count = (int)count,        .in = pairs.keys,
-                     .out = sorted.keys, .indices_in = pairs.values, .indices_out = sorted.values};
+    cub_call call = {.primitive = CUB_SORT,
+                     .count = (int)count,
+                     .in = pairs.keys,
+                     .out = sorted.keys,
+                     .indices_in = pairs.values,
+                     .indices_out = sorted.values};
     return run_primitive(dev, &call, err);
 }
 
@@ -187,7 +194,7 @@ static status cuda_reduce(device *dev, reduction kind, const uint64_t *values, s
                           uint64_t *result, error *err) {
     static const cub_primitive PRIMITIVE[] = {
         [REDUCE_SUM] = CUB_SUM, [REDUCE_MIN] = CUB_MIN, [REDUCE_MAX] = CUB_MAX};
-    cub_call call = {PRIMITIVE[kind], .count = (int)count, .in = values};
+    cub_call call = {.primitive = PRIMITIVE[kind], .count = (int)count, .in = values};
     return run_for_number(dev, call, result, err);
 }
 
@@ -226,7 +233,8 @@ static status choose_gpu(const device_request *request, cuda_state *gpu, error *
     TRY(checked(code, "cudaGetDeviceCount", err));
     gpu->ordinal = (int)(request->turn % (size_t)count);
     TRY(CHECKED(cudaSetDevice(gpu->ordinal), err));
-    /* By default a thread that waits keeps its core from the one with the other stream. */
+    /* By default a waiting thread spins, and so keeps its core from the thread that feeds the
+     * other stream. */
     TRY(CHECKED(cudaSetDeviceFlags(cudaDeviceScheduleYield), err));
     /* This fails now, and not in the middle of a run, on a GPU older than the build allows. */
     struct cudaFuncAttributes attributes;

@@ -13,8 +13,8 @@ enum { CUDA_WARP = 32, CUDA_BLOCK = 128 };
 
 typedef struct {
     size_t items;
-    size_t threads;  /* that take part: a multiple of the warp size, each taking items in turn */
-    double *scratch; /* for each warp in turn, its slots (see kernels/lanes.h) */
+    size_t threads;  /* threads that take items, in turn; a multiple of the warp size */
+    double *scratch; /* the slots of each warp in turn (see kernels/lanes.h) */
     size_t scratch_slots;
 } cuda_grid;
 

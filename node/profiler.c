@@ -1,24 +1,25 @@
-#include "node/meter.h"
+#include "node/profiler.h"
 
 #include <string.h>
 
 #include "core/clock.h"
 #include "node/backend.h"
 
-status meter_open(arena *mem, device *dev, error *err) {
-    TRY(NEW(mem, dev->meter, 1, err));
-    dev->meter->stage = profile_stage(&dev->meter->costs, "start and read");
+status profiler_open(arena *mem, device *dev, error *err) {
+    TRY(NEW(mem, dev->profiler, 1, err));
+    dev->profiler->stage = profile_stage(&dev->profiler->costs, "start and read");
     return STATUS_OK;
 }
 
-static double lap(meter *running) {
+/* Returns the processor time that no stage has been charged with yet, and marks it as charged. */
+static double lap(profiler *running) {
     double before = running->charged_until;
     running->charged_until = clock_cpu_seconds();
     return running->charged_until - before;
 }
 
 void device_begin_stage(device *dev, const char *name) {
-    meter *running = dev->meter;
+    profiler *running = dev->profiler;
     if (running) {
         running->stage->host_seconds += lap(running);
         running->stage = profile_stage(&running->costs, name);
@@ -26,7 +27,7 @@ void device_begin_stage(device *dev, const char *name) {
 }
 
 void device_take_profile(device *dev, buffer *out) {
-    meter *running = dev->meter;
+    profiler *running = dev->profiler;
     if (running) {
         char name[STAGE_NAME_SIZE];
         memcpy(name, running->stage->name, sizeof name);
@@ -38,23 +39,23 @@ void device_take_profile(device *dev, buffer *out) {
     }
 }
 
-void meter_count_copy(device *dev, size_t bytes, bool is_download) {
-    if (dev->meter) {
-        dev->meter->stage->bytes_copied += bytes;
-        dev->meter->stage->downloads += is_download;
+void profiler_count_copy(device *dev, size_t bytes, bool is_download) {
+    if (dev->profiler) {
+        dev->profiler->stage->bytes_copied += bytes;
+        dev->profiler->stage->downloads += is_download;
     }
 }
 
-void meter_begin_launch(device *dev) {
-    meter *running = dev->meter;
+void profiler_begin_launch(device *dev) {
+    profiler *running = dev->profiler;
     if (running) {
         running->stage->host_seconds += lap(running);
         running->launched_at = clock_seconds();
     }
 }
 
-status meter_end_launch(device *dev, size_t items, error *err) {
-    meter *running = dev->meter;
+status profiler_end_launch(device *dev, size_t items, error *err) {
+    profiler *running = dev->profiler;
     if (!running) {
         return STATUS_OK;
     }
