@@ -83,7 +83,7 @@ function(device_test source back_end device runtime)
 endfunction()
 
 if(CMOCKA_FOUND)
-  foreach(name cores journal mesh_close mesh_file mesh_sink model number phc result schedule table threads)
+  foreach(name cores journal mesh_close mesh_file mesh_sink model number phc result schedule table threads host)
     unit_test(${name} ${name} sunder_driver sunder_gpu)
   endforeach()
   device_test(device cpu DEVICE_CPU sunder_gpu)
