@@ -4,7 +4,7 @@
  *     replay RANKS,... TASK_SECONDS COMMAND ... -o FILE
  *
  * A task is really done the first time that it comes up, and replayed after that. Of a large batch,
- * which must come from --vary, only some evenly spread packs are done, and stand for the others.
+ * which must come from --vary, only some evenly spread chunks are done, and stand for the others.
  *
  * The master does one thing at a time. It is charged what the schedule and the writing of results
  * really take, TASK_SECONDS for each task, and the time of every byte on the network.
@@ -23,7 +23,7 @@
 #include "driver/cluster/schedule.h"
 #include "driver/store/ledger.h"
 
-enum { RECORDED_PACKS = 32 };
+enum { RECORDED_CHUNKS = 32 };
 
 /* A modest cluster's network, and the longest nap of a rank that waits (driver/cluster/team.c). */
 #define LATENCY 5e-6
@@ -57,7 +57,7 @@ typedef struct {
     recorder *tape;
     arena mem;
     workload work;
-    size_t pack_size;
+    size_t chunk_size;
     schedule *plan;
     pretend_rank *ranks;
     buffer *message;
@@ -86,7 +86,7 @@ static status record(recorder *tape, const task *given, byte_view key, size_t *i
     TRY(buffer_new(&tape->mem, 1, &answer, tape->err));
     task_perform(&tape->setup, tape->dev, tape->timer, given, NULL, answer);
     reply got = reply_unpack(buffer_view(answer));
-    if (got.kind != REPLY_RESULT && got.kind != REPLY_FINDINGS) {
+    if (got.kind != REPLY_RESULT && got.kind != REPLY_REPORTS) {
         return FAIL(tape->err, STATUS_INPUT, "a task failed: %s", got.body.data);
     }
     return PUSH(&tape->mem, tape->replies, tape->err, buffer_view(answer));
@@ -95,9 +95,9 @@ static status record(recorder *tape, const task *given, byte_view key, size_t *i
 /* Moves the task in `message` to the recorded pack that stands for its own. */
 static status look_up(simulation *s, flight *out) {
     task given = task_unpack(buffer_view(s->message));
-    size_t pack = given.cases.first / s->pack_size;
-    size_t model = pack % RECORDED_PACKS * MAX(s->work.packs / RECORDED_PACKS, 1);
-    out->shift = (pack - model) * s->pack_size;
+    size_t chunk = given.cases.first / s->chunk_size;
+    size_t model = chunk % RECORDED_CHUNKS * MAX(s->work.chunks / RECORDED_CHUNKS, 1);
+    out->shift = (chunk - model) * s->chunk_size;
     given.cases.first -= out->shift;
     if (given.kind == TASK_MERGE) {
         shift_cases(given.body, 0, -out->shift);
@@ -151,26 +151,26 @@ static size_t first_to_answer(const simulation *s) {
 }
 
 static void shift_reply(reply answer, size_t by) {
-    if (answer.kind == REPLY_FINDINGS) {
+    if (answer.kind == REPLY_REPORTS) {
         shift_cases(answer.body, 0, by);
-        shift_cases(answer.pending, 1, by);
+        shift_cases(answer.subtasks, 1, by);
     }
 }
 
-/* Really puts the results of one pack through the journal and the outputs, over and over. */
+/* Really puts the results of one chunk through the journal and the outputs, over and over. */
 static status time_writing(simulation *s, byte_view results) {
-    enum { ENOUGH_BYTES = 200 << 20, ENOUGH_PACKS = 10000 };
+    enum { ENOUGH_BYTES = 200 << 20, ENOUGH_CHUNKS = 10000 };
     error *err = s->tape->err;
     ledger *account;
     TRY(ledger_open(&s->mem, s->tape->line, &s->tape->setup, s->work.ranks, &account, err));
     account->is_spent = true;
-    size_t packs = MIN(MIN(ENOUGH_BYTES / results.size + 1, ENOUGH_PACKS), account->book.packs);
+    size_t chunks = MIN(MIN(ENOUGH_BYTES / results.size + 1, ENOUGH_CHUNKS), account->book.chunks);
     double began = clock_seconds();
-    for (size_t pack = 0; pack < packs; pack++) {
-        TRY(logbook_add_pack(&account->book, pack, results, err));
+    for (size_t chunk = 0; chunk < chunks; chunk++) {
+        TRY(logbook_add_chunk(&account->book, chunk, results, err));
         TRY(logbook_pour_next(&account->book, &account->out.sinks, err));
     }
-    s->byte_seconds = (clock_seconds() - began) / (double)(packs * results.size);
+    s->byte_seconds = (clock_seconds() - began) / (double)(chunks * results.size);
     return STATUS_OK;
 }
 
@@ -198,11 +198,11 @@ static status take_in(simulation *s, size_t rank) {
 static status simulate(simulation *s, size_t ranks) {
     const job_setup *setup = &s->tape->setup;
     error *err = s->tape->err;
-    size_t wanted = schedule_pack_size(setup->cases.count, ranks);
-    s->pack_size = MIN(setup->kind->split(setup->problem, wanted), setup->cases.count);
-    size_t packs = setup->cases.count / s->pack_size;
+    size_t wanted = schedule_chunk_size(setup->cases.count, ranks);
+    s->chunk_size = setup->cases.count / setup_chunk_count(setup, wanted);
+    size_t chunks = setup->cases.count / s->chunk_size;
     s->work =
-        (workload){&setup->request.cases, {0, packs * s->pack_size}, setup->rows, packs, ranks,
+        (workload){&setup->request.cases, {0, chunks * s->chunk_size}, setup->rows, chunks, ranks,
                    .time_limit = INFINITY};
     TRY(NEW(&s->mem, s->ranks, ranks, err));
     TRY(buffer_new(&s->mem, 1, &s->message, err));

@@ -63,7 +63,7 @@ static status add_job(arena *mem, const job *added, command_list *commands, erro
     char *operands = arena_text(mem, "", 0);
     for (size_t i = 0; job_needs_input(added, i) && operands; i++) {
         bool has_more = added->optional_inputs > 0 && !job_needs_input(added, i + 1);
-        operands = arena_printf(mem, "%s %s%s", operands, added->inputs[i],
+        operands = arena_printf(mem, "%s %s%s", operands, added->inputs[i].name,
                                 !has_more                    ? ""
                                 : added->optional_inputs > 1 ? " ..."
                                                              : " [B]");

@@ -5,12 +5,10 @@
 #include "core/hash.h"
 #include "core/interval.h"
 #include "core/tessellate.h"
-#include "io/brep_file.h"
+#include "geometry/pose.h"
 #include "io/file.h"
-#include "io/geomdl.h"
-#include "io/mesh_file.h"
+#include "io/model_file.h"
 #include "jobs/assignments.h"
-#include "jobs/pose.h"
 
 /* Steps across a face: across one as large as its model, and all the faces' squares together. */
 enum { MOST_STEPS = 128, LEAST_STEPS = 6, ALL_CELLS = 1 << 17 };
@@ -95,12 +93,12 @@ static status fetch_input(const stagehand *s, size_t f, input_file *out) {
     }
     const char *path = s->origin->inputs[f];
     const char *places[] = {path, path_beside(s->mem, s->where->result_path, path)};
-    job_request request = {0};
-    TRY(buffer_new(s->mem, 1, &request.notices, s->err));
+    buffer *notices;
+    TRY(buffer_new(s->mem, 1, &notices, s->err));
     for (size_t k = 0; k < COUNT_OF(places); k++) {
         out->path = places[k];
         if (places[k] && file_is_plain(places[k]) &&
-            job_read_file(s->mem, s->kind, &request, out, s->err) == STATUS_OK &&
+            job_read_file(s->mem, s->kind, out, notices, s->err) == STATUS_OK &&
             strcmp(hash_digest(out->bytes).text, s->origin->input_hashes[f]) == 0) {
             return STATUS_OK;
         }
@@ -134,10 +132,7 @@ static status add_model(const stagehand *s, const brep *model, const placement *
     return STATUS_OK;
 }
 
-static status add_mesh(const stagehand *s, const input_file *file, const placement *placed,
-                       figure *faces) {
-    mesh read;
-    TRY(mesh_parse(s->mem, file->path, file->bytes, &read, s->err));
+static status add_mesh(const stagehand *s, mesh read, const placement *placed, figure *faces) {
     size_t first = faces->points.count;
     for (size_t k = 0; k < read.point_count; k++) {
         TRY(PUSH(s->mem, faces->points, s->err, placement_apply(placed, read.points[k])));
@@ -150,45 +145,51 @@ static status add_mesh(const stagehand *s, const input_file *file, const placeme
 }
 
 static status place_input(stagehand *s, const char *input, placement *out) {
-    pose_settings settings;
+    static const job_parameter POSE[] = {ROTATE_PARAMETER(pose, degrees),
+                                         TRANSLATE_PARAMETER(pose, shift)};
+    const char *texts[] = {option_of(s, "--rotate-b"), option_of(s, "--translate-b")};
     pose placed = {0};
-    if (strcmp(input, "b") == 0) {
-        TRY(pose_claim(&s->settings, option_of(s, "--rotate-b"), option_of(s, "--translate-b"),
-                       &settings, s->err));
-        TRY(pose_of_case(&settings, &s->row, 0, &placed, s->err));
+    for (size_t p = 0; p < COUNT_OF(POSE) && strcmp(input, "b") == 0; p++) {
+        const char *whole = cell_of(s, POSE[p].name);
+        double *vector = (double *)((char *)&placed + POSE[p].offset);
+        TRY(parameter_read_option(s->mem, &POSE[p], whole ? whole : texts[p], &placed, s->err));
+        for (int k = 0; k < 3; k++) {
+            const char *component = cell_of(s, POSE[p].components[k]);
+            if (component) {
+                TRY(number_parse_double(component, &vector[k], s->err));
+            }
+        }
     }
     *out = placement_of(pose_rotation(&placed), placed.shift);
     return STATUS_OK;
 }
 
 static status add_input(stagehand *s, size_t input, input_overlay *out) {
-    size_t f = which_input(s, s->kind->inputs[input]);
+    size_t f = which_input(s, s->kind->inputs[input].name);
     if (f == SIZE_MAX) {
         return STATUS_OK;
     }
     input_file file = {.input = input};
     placement placed;
     TRY(fetch_input(s, f, &file));
-    TRY(place_input(s, s->kind->inputs[input], &placed));
+    TRY(place_input(s, s->kind->inputs[input].name, &placed));
     overlay_shape *shape = &out->shapes[input % OVERLAY_SHAPES];
     shape->names = arena_printf(s->mem, "%s%s%s", shape->names ? shape->names : "",
-                                shape->names ? ", " : "", s->kind->inputs[input]);
-    if (!model_file_has_faces(file.path, file.bytes)) {
-        return add_mesh(s, &file, &placed, &shape->faces);
+                                shape->names ? ", " : "", s->kind->inputs[input].name);
+    parsed_model loaded;
+    TRY(model_parse(s->mem, file.path, file.bytes, NEEDS_MODEL, &loaded, s->err));
+    if (loaded.kind == MODEL_IS_MESH) {
+        return add_mesh(s, loaded.triangles, &placed, &shape->faces);
     }
-    nurbs_list splines = {0};
-    TRY(model_file_is_cad(file.bytes)
-            ? STATUS_OK
-            : geomdl_parse(s->mem, file.path, file.bytes, &splines, s->err));
+    nurbs_list splines = loaded.splines;
     if (splines.count > 0 && splines.at[0].axes == 1) {
         for (size_t k = 0; k < splines.count; k++) {
             TRY(tessellate_curve(s->mem, &splines.at[k], &placed, &shape->curves, s->err));
         }
         return STATUS_OK;
     }
-    brep model;
-    TRY(brep_parse(s->mem, file.path, file.bytes, &model, s->err));
-    return add_model(s, &model, &placed, &shape->faces, &shape->edges);
+    TRY(model_splines_to_brep(s->mem, file.path, &loaded, s->err));
+    return add_model(s, &loaded.faces, &placed, &shape->faces, &shape->edges);
 }
 
 /* As `solve` has it: the column box.NAME, then the column box, and then the option. */
@@ -228,11 +229,7 @@ static bool is_shown(const stagehand *s, const result_schema *schema, size_t inp
 
 status find_overlay(const void *state, arena *mem, const provenance *origin, const result_view *one,
                     input_overlay *out, error *err) {
-    const job *const *kind = JOBS;
-    while (*kind && strcmp((*kind)->name, origin->command) != 0) {
-        kind++;
-    }
-    stagehand s = {mem, state, origin, *kind, .err = err};
+    stagehand s = {mem, state, origin, job_find(origin->command), .err = err};
     TRY(recall_row(&s, one));
     if (option_of(&s, "system")) {
         size_t corners =
@@ -240,7 +237,7 @@ status find_overlay(const void *state, arena *mem, const provenance *origin, con
         return corners != SIZE_MAX ? add_domain(&s, &one->schema->columns.at[corners], out)
                                    : STATUS_OK;
     }
-    for (size_t input = 0; s.kind && s.kind->inputs[input]; input++) {
+    for (size_t input = 0; s.kind && s.kind->inputs[input].name; input++) {
         status outcome = is_shown(&s, one->schema, input) ? add_input(&s, input, out) : STATUS_OK;
         TRY(outcome == STATUS_INPUT ? STATUS_OK : outcome);
         if (outcome == STATUS_INPUT) {

@@ -1,6 +1,7 @@
 #include "partition/batch.h"
 
 #include <string.h>
+#include <strings.h>
 
 size_t batch_size(const batch *cases) {
     return cases->rows * cases->grid;
@@ -84,25 +85,25 @@ status batch_add_range(arena *mem, batch *cases, const char *text, error *err) {
     return add_setting(mem, cases, range, err);
 }
 
-status batch_claim(batch *cases, const char *name, setting_use use, size_t *index, error *err) {
+status batch_bind(batch *cases, const char *name, setting_use use, size_t *index, error *err) {
     *index = batch_find(cases, name);
     if (*index == NO_SETTING) {
         return STATUS_OK;
     }
-    setting *claimed = &cases->settings.at[*index];
-    if (use == SETTING_TEXT && claimed->count > 0) {
+    setting *bound = &cases->settings.at[*index];
+    if (use != SETTING_NUMBER && bound->count > 0) {
         return FAIL(err, STATUS_INPUT, "--vary %s: it is not a number; list its values with --each",
                     name);
     }
-    if (claimed->use != SETTING_CARRIED && claimed->use != use) {
+    if (bound->use != SETTING_CARRIED && bound->use != use) {
         return FAIL(err, STATUS_INPUT, "'%s' names both an option and a parameter: rename one",
                     name);
     }
-    claimed->use = use;
+    bound->use = use;
     if (cases->header && *index < cases->columns && !cases->header->columns.at[*index].meaning) {
         const char *text = cases->header->columns.at[*index].text;
-        claimed->name = strcmp(text, name) == 0 ? text : claimed->name;
-        header_assign(cases->header, *index, claimed->name, QUANTITY_ANY);
+        bound->name = strcmp(text, name) == 0 ? text : bound->name;
+        header_assign(cases->header, *index, bound->name, QUANTITY_ANY);
     }
     return STATUS_OK;
 }
@@ -117,8 +118,8 @@ status batch_rename_column(batch *cases, size_t column, const char *name, error 
     return STATUS_OK;
 }
 
-status batch_claim_option(batch *cases, const char *name, setting_use use, quantity_kind measures,
-                          size_t *index, error *err) {
+status batch_bind_option(batch *cases, const char *name, setting_use use, quantity_kind measures,
+                         size_t *index, error *err) {
     size_t column = NO_COLUMN;
     if (cases->header) {
         TRY(header_find(cases->header, name, measures, &column, err));
@@ -126,16 +127,84 @@ status batch_claim_option(batch *cases, const char *name, setting_use use, quant
     if (column != NO_COLUMN) {
         TRY(batch_rename_column(cases, column, cases->header->columns.at[column].meaning, err));
     }
-    return batch_claim(cases, name, use, index, err);
+    return batch_bind(cases, name, use, index, err);
 }
 
 static size_t rows_spanned(const batch *cases, size_t first, size_t count) {
     return (first + count - 1) / cases->grid - first / cases->grid + 1;
 }
 
+static size_t decoded_bytes(const setting *source) {
+    if (source->use == SETTING_VECTOR) {
+        return 3 * sizeof(double);
+    }
+    return source->use > SETTING_TEXT ? sizeof(double) : 0;
+}
+
+status parse_vector(const char *text, double *values, error *err) {
+    const char *separators = strchr(text, ',') ? "," : " \t";
+    const char *rest = text;
+    for (int k = 0; k < 3; k++) {
+        rest += strspn(rest, " \t");
+        size_t length = strcspn(rest, separators);
+        char part[128];
+        if (length == 0 || length >= sizeof part ||
+            (k == 2) != (rest[length + strspn(rest + length, " \t")] == '\0')) {
+            return FAIL(err, STATUS_INPUT, "'%.80s' is not three numbers, such as 0,0.5,90", text);
+        }
+        memcpy(part, rest, length);
+        part[length] = '\0';
+        TRY(number_parse_double(part, &values[k], err));
+        rest += length + 1;
+    }
+    return STATUS_OK;
+}
+
+static status parse_flag(const char *text, double *out, error *err) {
+    static const char *const WORDS[] = {"0", "1", "no", "yes", "false", "true"};
+    for (size_t w = 0; w < COUNT_OF(WORDS); w++) {
+        if (strcasecmp(text, WORDS[w]) == 0) {
+            *out = (double)(w % 2);
+            return STATUS_OK;
+        }
+    }
+    return FAIL(err, STATUS_INPUT, "'%.80s' is not 1 or 0, yes or no, true or false", text);
+}
+
+status batch_decode_cell(const setting *source, const char *text, buffer *row, error *err) {
+    double values[3] = {0};
+    setting_use use = text[0] != '\0' ? source->use : SETTING_TEXT;
+    if (use == SETTING_NUMBER) {
+        TRY(number_parse_double(text, values, err));
+    } else if (use == SETTING_FLAG) {
+        TRY(parse_flag(text, values, err));
+    } else if (use == SETTING_VECTOR) {
+        TRY(parse_vector(text, values, err));
+    }
+    buffer_put(row, values, decoded_bytes(source));
+    buffer_put_text(row, text);
+    return STATUS_OK;
+}
+
+void batch_put_cell(double value, const char *text, buffer *row) {
+    buffer_put_double(row, value);
+    buffer_put_text(row, text);
+}
+
+/* Takes a row off the front of `rows`. `cells`, unless it is NULL, gets the text of each cell. */
+static void take_row(const batch *cases, byte_view *rows, const char **cells) {
+    for (size_t c = 0; c < cases->columns; c++) {
+        bytes_take(rows, decoded_bytes(&cases->settings.at[c]));
+        const char *text = bytes_get_text(rows);
+        if (cells) {
+            cells[c] = text;
+        }
+    }
+}
+
 static void skip_rows(const batch *cases, byte_view *rows, size_t count) {
-    for (size_t cell = 0; cell < count * cases->columns; cell++) {
-        bytes_get_text(rows);
+    for (size_t r = 0; r < count && cases->columns > 0; r++) {
+        take_row(cases, rows, NULL);
     }
 }
 
@@ -149,13 +218,14 @@ byte_view batch_rows_of(const batch *cases, byte_view *rows, size_t *row, size_t
 }
 
 status case_range_open(arena *mem, case_range *range, byte_view rows, error *err) {
-    size_t count = rows_spanned(range->all, range->first, range->count) * range->all->columns;
-    const char **cells;
-    TRY(NEW(mem, cells, count, err));
-    for (size_t c = 0; c < count; c++) {
-        cells[c] = bytes_get_text(&rows);
+    const batch *cases = range->all;
+    size_t count = rows_spanned(cases, range->first, range->count);
+    if (!range->cells) {
+        TRY(NEW(mem, range->cells, count * cases->columns, err));
     }
-    range->cells = cells;
+    for (size_t r = 0; r < count; r++) {
+        take_row(cases, &rows, range->cells + r * cases->columns);
+    }
     range->last_read = NO_SETTING;
     return bytes_check(&rows, err);
 }
@@ -171,30 +241,37 @@ bool case_is_blank(case_range *range, size_t index, size_t which) {
     return which < range->all->columns && case_text(range, index, which)[0] == '\0';
 }
 
+static void value_in_range(const setting *source, size_t index, rational *out) {
+    mpq_set_ui(out, index / source->period % source->count, 1);
+    mpq_mul(out, out, source->step);
+    mpq_add(out, out, source->from);
+}
+
 status case_number(case_range *range, size_t index, size_t which, rational *out, error *err) {
-    const setting *source = &range->all->settings.at[which];
-    if (source->count == 0) {
+    if (!batch_is_range(range->all, which)) {
         const char *text = case_text(range, index, which);
         return number_parse(text, strlen(text), out, err);
     }
     range->last_read = which;
-    mpq_set_ui(out, index / source->period % source->count, 1);
-    mpq_mul(out, out, source->step);
-    mpq_add(out, out, source->from);
+    value_in_range(&range->all->settings.at[which], index, out);
     return STATUS_OK;
 }
 
-status case_double(case_range *range, size_t index, size_t which, double *out, error *err) {
+bool case_doubles(case_range *range, size_t index, size_t which, double *out) {
     if (which == NO_SETTING || case_is_blank(range, index, which)) {
-        return STATUS_OK;
+        return false;
     }
-    if (which < range->all->columns) {
-        return number_parse_double(case_text(range, index, which), out, err);
+    const setting *source = &range->all->settings.at[which];
+    if (!batch_is_range(range->all, which)) {
+        size_t bytes = decoded_bytes(source);
+        memcpy(out, case_text(range, index, which) - bytes, bytes);
+        return true;
     }
     mpq_t exact;
     mpq_init(exact);
-    status outcome = case_number(range, index, which, exact, err);
+    value_in_range(source, index, exact);
     *out = number_round(exact);
     mpq_clear(exact);
-    return outcome;
+    range->last_read = which;
+    return true;
 }

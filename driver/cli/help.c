@@ -27,17 +27,17 @@ void print_overview_help(const command_list *commands) {
     }
 }
 
-static void print_option(const option *shown) {
+static void print_option(const job_parameter *shown) {
     int used = printf("  %s--%s %s", shown == &COMMON[OPTION_OUTPUT] ? "-o, " : "", shown->name,
-                      shown->value ? shown->value : "");
+                      shown->placeholder ? shown->placeholder : "");
     printf("%*s%s\n", MAX(OPTION_COLUMN - used, 1), "", shown->help);
 }
 
 void print_command_help(const command *chosen) {
     printf("sunder %s: %s.\n\nusage: sunder %s%s [OPTIONS]\n\n%s\noptions:\n", chosen->name,
            chosen->summary, chosen->name, chosen->operands, chosen->details);
-    for (size_t i = 0; chosen->computes && chosen->computes->options[i].name; i++) {
-        print_option(&chosen->computes->options[i]);
+    for (size_t i = 0; chosen->computes && chosen->computes->parameters[i].name; i++) {
+        print_option(&chosen->computes->parameters[i]);
     }
     for (size_t i = 0; i < COMMON_OPTIONS; i++) {
         if (chosen->takes & TAKES(i)) {

@@ -16,11 +16,11 @@ static void print_text(const char *text) {
     }
 }
 
-static void print_option(const option *shown) {
+static void print_option(const job_parameter *shown) {
     printf(".TP\n\\fB%s\\-\\-", shown == &COMMON[OPTION_OUTPUT] ? "\\-o, " : "");
     print_text(shown->name);
     printf("\\fR \\fI");
-    print_text(shown->value ? shown->value : "");
+    print_text(shown->placeholder ? shown->placeholder : "");
     printf("\\fR\n");
     print_text(shown->help);
     printf("\n");
@@ -33,8 +33,8 @@ static void print_command(const command *shown) {
     print_text(shown->summary);
     printf(".\n.PP\n");
     print_text(shown->details);
-    for (size_t i = 0; shown->computes && shown->computes->options[i].name; i++) {
-        print_option(&shown->computes->options[i]);
+    for (size_t i = 0; shown->computes && shown->computes->parameters[i].name; i++) {
+        print_option(&shown->computes->parameters[i]);
     }
     printf(".PP\n.EX\n");
     print_text(shown->examples);

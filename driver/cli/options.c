@@ -9,42 +9,64 @@
 
 #include "core/hash.h"
 
-const option COMMON[COMMON_OPTIONS] = {
-    [OPTION_OUTPUT] = {"output", "FILE",
-                       "write .h5 (all), .csv, .png, .vtp, .stl .obj .ply .off (a mesh) or .json"},
-    [OPTION_EACH] = {"each", "TABLE", "a batch: one case for each row of a CSV or TSV file"},
-    [OPTION_LABEL] = {"label", "NAME", "a table's column of this name is only a label; repeatable"},
-    [OPTION_VARY] = {"vary", "NAME=FROM:TO:COUNT", "a batch over a range; several make a grid"},
-    [OPTION_TOLERANCE] = {"tolerance", "T", "the accuracy wanted"},
-    [OPTION_SHARD] = {"shard", "I/N",
-                      "part I, from 0, of N of the batch; 'sunder merge' joins them"},
-    [OPTION_SUMMARY_ONLY] = {"summary-only", NULL, "keep each case's scalars, and drop its tables"},
-    [OPTION_TIME_LIMIT] = {"time-limit", "TIME",
-                           "give up on a case after this much work: seconds, or [D-]HH:MM:SS"},
-    [OPTION_FORCE] = {"force", NULL, "replace an .h5 file, even one that came from other inputs"},
-    [OPTION_PROFILE] = {"profile", NULL,
-                        "print the time of each stage, on the host and the device"},
-    [OPTION_JSON] = {"json", NULL, "print one JSON line of scalars for each case"},
-    [OPTION_QUIET] = {"quiet", NULL, "show no progress"},
-    [OPTION_PLOT] = {"plot", "SCALAR[,X[,Y]]", "what the .png of a batch shows, and over what"},
-    [OPTION_VIEW] = {"view", "AZIMUTH,ELEVATION", "where the eye of a .png is, in degrees"},
-    [OPTION_DEVICE] = {"device", "auto|cpu|cuda", "auto, the default, takes a GPU if there is one"},
-    [OPTION_THREADS] = {"threads", "N",
-                        "CPU threads for each rank; by default, its share of cores"},
-    [OPTION_LANES] = {"lanes", "1|2|4|8", "the widest CPU vectors to use, in doubles"},
-    [OPTION_MEMORY] = {"memory", "SIZE",
-                       "the most working memory for each rank, such as 500M or 4G"},
-    [OPTION_CASE] = {"case", "N", "case N alone, counting from 0"},
-    [OPTION_HELP] = {"help", NULL, "show this text"},
+const job_parameter COMMON[COMMON_OPTIONS] = {
+    [OPTION_OUTPUT] =
+        {.name = "output",
+         .placeholder = "FILE",
+         .help = "write .h5 (all), .csv, .png, .vtp, .stl .obj .ply .off (a mesh) or .json"},
+    [OPTION_EACH] = {.name = "each",
+                     .placeholder = "TABLE",
+                     .help = "a batch: one case for each row of a CSV or TSV file"},
+    [OPTION_LABEL] = {.name = "label",
+                      .placeholder = "NAME",
+                      .help = "a table's column of this name is only a label; repeatable"},
+    [OPTION_VARY] = {.name = "vary",
+                     .placeholder = "NAME=FROM:TO:COUNT",
+                     .help = "a batch over a range; several make a grid"},
+    [OPTION_SHARD] = {.name = "shard",
+                      .placeholder = "I/N",
+                      .help = "part I, from 0, of N of the batch; 'sunder merge' joins them"},
+    [OPTION_SUMMARY_ONLY] = {.name = "summary-only",
+                             .help = "keep each case's scalars, and drop its tables"},
+    [OPTION_TIME_LIMIT] = {.name = "time-limit",
+                           .placeholder = "TIME",
+                           .help =
+                               "give up on a case after this much work: seconds, or [D-]HH:MM:SS"},
+    [OPTION_FORCE] = {.name = "force",
+                      .help = "replace an .h5 file, even one that came from other inputs"},
+    [OPTION_PROFILE] = {.name = "profile",
+                        .help = "print the time of each stage, on the host and the device"},
+    [OPTION_JSON] = {.name = "json", .help = "print one JSON line of scalars for each case"},
+    [OPTION_QUIET] = {.name = "quiet", .help = "show no progress"},
+    [OPTION_PLOT] = {.name = "plot",
+                     .placeholder = "SCALAR[,X[,Y]]",
+                     .help = "what the .png of a batch shows, and over what"},
+    [OPTION_VIEW] = {.name = "view",
+                     .placeholder = "AZIMUTH,ELEVATION",
+                     .help = "where the eye of a .png is, in degrees"},
+    [OPTION_DEVICE] = {.name = "device",
+                       .placeholder = "auto|cpu|cuda",
+                       .help = "auto, the default, takes a GPU if there is one"},
+    [OPTION_THREADS] = {.name = "threads",
+                        .placeholder = "N",
+                        .help = "CPU threads for each rank; by default, its share of cores"},
+    [OPTION_LANES] = {.name = "lanes",
+                      .placeholder = "1|2|4|8",
+                      .help = "the widest CPU vectors to use, in doubles"},
+    [OPTION_MEMORY] = {.name = "memory",
+                       .placeholder = "SIZE",
+                       .help = "the most working memory for each rank, such as 500M or 4G"},
+    [OPTION_CASE] = {.name = "case", .placeholder = "N", .help = "case N alone, counting from 0"},
+    [OPTION_HELP] = {.name = "help", .help = "show this text"},
 };
 
-static bool is_called(const option *known, const char *name, size_t length) {
+static bool is_called(const job_parameter *known, const char *name, size_t length) {
     return strlen(known->name) == length && strncmp(known->name, name, length) == 0;
 }
 
 /* Finds an option of the chosen command, and the list that collects its values. */
-static const option *find_option(command_line *line, const char *name, size_t length,
-                                 word_list **values) {
+static const job_parameter *find_option(command_line *line, const char *name, size_t length,
+                                        word_list **values) {
     const command *chosen = line->chosen;
     for (size_t i = 0; i < COMMON_OPTIONS; i++) {
         bool taken = i == OPTION_HELP || (chosen->takes & TAKES(i));
@@ -53,10 +75,10 @@ static const option *find_option(command_line *line, const char *name, size_t le
             return &COMMON[i];
         }
     }
-    for (size_t i = 0; chosen->computes && chosen->computes->options[i].name; i++) {
-        if (is_called(&chosen->computes->options[i], name, length)) {
+    for (size_t i = 0; chosen->computes && chosen->computes->parameters[i].name; i++) {
+        if (is_called(&chosen->computes->parameters[i], name, length)) {
             *values = &line->own[i];
-            return &chosen->computes->options[i];
+            return &chosen->computes->parameters[i];
         }
     }
     return NULL;
@@ -76,54 +98,69 @@ static status parse_option(arena *mem, command_line *line, size_t *at, error *er
     const char *word = long_form(given);
     size_t length = strcspn(word, "=");
     word_list *values = NULL;
-    const option *known = word[1] == '-' ? find_option(line, word + 2, length - 2, &values) : NULL;
+    const job_parameter *known =
+        word[1] == '-' ? find_option(line, word + 2, length - 2, &values) : NULL;
     if (!known) {
         return FAIL(err, STATUS_INPUT, "%s has no option '%.60s': see 'sunder %s --help'",
                     line->chosen->name, given, line->chosen->name);
     }
     const char *value = word[length] == '=' ? word + length + 1 : NULL;
-    if (!known->value) {
-        TRY(value ? FAIL(err, STATUS_INPUT, "--%s takes no value", known->name) : STATUS_OK);
+    if (!known->placeholder) {
+        if (value) {
+            return FAIL(err, STATUS_INPUT, "--%s takes no value", known->name);
+        }
         return PUSH(mem, *values, err, "");
     }
     if (!value && *at + 1 < line->words.count && strncmp(line->words.at[*at + 1], "--", 2) != 0) {
         value = line->words.at[++*at];
     }
     if (!value || value[0] == '\0') {
-        return FAIL(err, STATUS_INPUT, "%s needs a value: %s", given, known->value);
+        return FAIL(err, STATUS_INPUT, "%s needs a value: %s", given, known->placeholder);
     }
     return PUSH(mem, *values, err, value);
 }
 
-/* The values of a job's own option are joined into one list, which most of them cannot take. */
 static status refuse_repeated_options(const command_line *line, error *err) {
     const job *kind = line->chosen->computes;
-    for (size_t i = 0; kind && kind->options[i].name; i++) {
+    for (size_t i = 0; kind && kind->parameters[i].name; i++) {
         const word_list *values = &line->own[i];
-        if (values->count > 1 && kind->options[i].value && !(kind->list_options >> i & 1)) {
+        const job_parameter *declared = &kind->parameters[i];
+        if (values->count > 1 && declared->placeholder && !parameter_is_list(declared) &&
+            !declared->last_occurrence_counts) {
             return FAIL(err, STATUS_INPUT,
                         "--%s is given twice, as '%.60s' and '%.60s': remove one, or make a batch "
                         "with --vary or --each",
-                        kind->options[i].name, values->at[0], values->at[1]);
+                        kind->parameters[i].name, values->at[0], values->at[1]);
         }
     }
     return STATUS_OK;
 }
 
+static void report_overridden(const char *name, const word_list *values) {
+    for (size_t k = 0; k + 1 < values->count; k++) {
+        const char *last = values->at[values->count - 1];
+        if (strcmp(values->at[k], last) != 0) {
+            (void)fprintf(stderr,
+                          "sunder: --%s is given twice, as '%.60s' and '%.60s', and the last one "
+                          "counts\n",
+                          name, values->at[k], last);
+            return;
+        }
+    }
+}
+
 void report_overridden_options(const command_line *line) {
+    const job *kind = line->chosen->computes;
     unsigned lists =
         TAKES(OPTION_OUTPUT) | TAKES(OPTION_EACH) | TAKES(OPTION_LABEL) | TAKES(OPTION_VARY);
     for (common_option which = 0; which < COMMON_OPTIONS; which++) {
-        const word_list *values = &line->common[which];
-        const char *last = option_value(line, which);
-        for (size_t k = 0; k + 1 < values->count && !(lists & TAKES(which)); k++) {
-            if (strcmp(values->at[k], last) != 0) {
-                (void)fprintf(stderr,
-                              "sunder: --%s is given twice, as '%.60s' and '%.60s', and the last "
-                              "one counts\n",
-                              COMMON[which].name, values->at[k], last);
-                break;
-            }
+        if (!(lists & TAKES(which))) {
+            report_overridden(COMMON[which].name, &line->common[which]);
+        }
+    }
+    for (size_t p = 0; kind && kind->parameters[p].name; p++) {
+        if (kind->parameters[p].last_occurrence_counts) {
+            report_overridden(kind->parameters[p].name, &line->own[p]);
         }
     }
 }
@@ -158,6 +195,8 @@ status parse_command_line(arena *mem, const command_list *commands, char *const 
         return about_one ? choose_command(commands, out->words.at[2], out, err) : STATUS_OK;
     }
     TRY(choose_command(commands, first, out, err));
+    const job *kind = out->chosen->computes;
+    TRY(NEW(mem, out->own, kind ? parameter_count(kind->parameters) : 0, err));
     bool options_over = false;
     for (size_t at = 2; at < out->words.count; at++) {
         const char *word = out->words.at[at];
@@ -191,7 +230,8 @@ uint64_t command_line_digest(const command_line *line) {
     for (size_t i = 0; i < OPTION_JSON; i++) {
         digest = fold_words(digest, &line->common[i]);
     }
-    for (size_t i = 0; i < JOB_MAX_OPTIONS; i++) {
+    const job *kind = line->chosen->computes;
+    for (size_t i = 0; kind && kind->parameters[i].name; i++) {
         digest = fold_words(digest, &line->own[i]);
     }
     return digest;

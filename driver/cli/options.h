@@ -1,7 +1,7 @@
 /* The command line. Every rank parses its own copy. */
 #pragma once
 
-#include "jobs/job.h"
+#include "jobs/execution/setup.h"
 
 /* The options that are not a job's own. The ranks of a run must agree on those before
  * OPTION_JSON. */
@@ -10,7 +10,6 @@ typedef enum {
     OPTION_EACH,
     OPTION_LABEL,
     OPTION_VARY,
-    OPTION_TOLERANCE,
     OPTION_SHARD,
     OPTION_SUMMARY_ONLY,
     OPTION_TIME_LIMIT,
@@ -29,11 +28,11 @@ typedef enum {
     COMMON_OPTIONS,
 } common_option;
 
-extern const option COMMON[COMMON_OPTIONS];
+/* Only the name, the placeholder and the help of each are set. */
+extern const job_parameter COMMON[COMMON_OPTIONS];
 
 #define TAKES(which) (1U << (which))
 
-typedef LIST(const char *) word_list;
 typedef struct command command;
 
 typedef struct {
@@ -42,7 +41,7 @@ typedef struct {
     word_list words;                  /* the whole line */
     word_list operands;               /* what is not an option */
     word_list common[COMMON_OPTIONS]; /* each time it was given: its value, or "" */
-    word_list own[JOB_MAX_OPTIONS];
+    word_list *own;                   /* the same, for each parameter of the command's job */
 } command_line;
 
 typedef struct team team;

@@ -6,9 +6,9 @@
 
 #include "core/clock.h"
 #include "driver/cluster/channel.h"
-#include "driver/cluster/message.h"
 #include "driver/cluster/process.h"
 #include "driver/cluster/stop.h"
+#include "jobs/execution/message.h"
 
 /* In a row, before a rank gives its GPU up. One more than the times that a task is tried on GPUs,
  * so that no single case can cost a rank its own. */
@@ -19,7 +19,7 @@ typedef enum { ENGINE_DOWN, ENGINE_STARTING, ENGINE_READY, ENGINE_RETIRED } engi
 typedef struct {
     buffer message;
     size_t hand; /* this and the rest are set when it starts */
-    bool shuns_gpu;
+    bool is_cpu_only;
     double began;
 } held_task;
 
@@ -78,7 +78,7 @@ static void start_task(engine *worker) {
     held_task *next = &worker->held[worker->busy_count++];
     task given = task_unpack(buffer_view(&next->message));
     channel_send(worker->running.channels[hand], buffer_view(&next->message));
-    *next = (held_task){next->message, hand, given.shuns_gpu, clock_seconds()};
+    *next = (held_task){next->message, hand, given.is_cpu_only, clock_seconds()};
     if (worker->hands == 1) {
         buffer_free(&next->message);
     }
@@ -132,7 +132,7 @@ static void judge_gpu(engine *worker, reply got, buffer *answer) {
 /* Makes the reply to a task during which the engine ended. A limit on CPU time is no fault of the
  * task, and every new engine would reach it too. */
 static void answer_for_dead_engine(engine *worker, const held_task *heard, buffer *answer) {
-    reply_kind kind = worker->busy_count == 1 ? REPLY_CRASHED : REPLY_CROWDED;
+    reply_kind kind = worker->busy_count == 1 ? REPLY_CRASHED : REPLY_RETRY_SERIALLY;
     switch (put_down(worker)) {
     case PROCESS_TIMED_OUT:
         kind = REPLY_TIMED_OUT;
@@ -159,13 +159,13 @@ static void hear(engine *worker, const held_task *heard, buffer *answer) {
     worker->busy_count--;
     if (got.kind == REPLY_GPU_FAILED && is_alone) {
         judge_gpu(worker, got, answer);
-    } else if (got.kind == REPLY_GPU_FAILED || got.kind == REPLY_CROWDED) {
+    } else if (got.kind == REPLY_GPU_FAILED || got.kind == REPLY_RETRY_SERIALLY) {
         /* A fault of the GPU strikes both hands, whichever caused it. */
         put_down(worker);
         worker->plan.orders.one_at_a_time = true;
         error_set(&worker->trouble, "%s", got.body.data);
-        reply_pack_text(REPLY_CROWDED, got.seconds, worker->trouble.message, answer);
-    } else if (!heard->shuns_gpu) {
+        reply_pack_text(REPLY_RETRY_SERIALLY, got.seconds, worker->trouble.message, answer);
+    } else if (!heard->is_cpu_only) {
         worker->gpu_failures = 0;
     }
 }

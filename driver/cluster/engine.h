@@ -15,7 +15,7 @@
  *     engine_main.c  the engine's side */
 #pragma once
 
-#include "driver/input/setup.h"
+#include "driver/input/run_setup.h"
 
 /* Tasks that a rank may hold at once: one for each hand, or one running and one waiting. */
 enum { TASKS_PER_RANK = 2 };

@@ -75,7 +75,7 @@ static status take_orders(hand *first, const command_line *line, error *err) {
         job_setup *setup;
         TRY(receive(first, &message, err));
         TRY(NEW(&first->mem, setup, 1, err));
-        TRY(setup_from_pack(&first->mem, line, message, setup, err));
+        TRY(setup_unpack(&first->mem, line, message, setup, err));
         shared->setup = setup;
     }
     return STATUS_OK;
@@ -112,12 +112,12 @@ static void answer_task(hand *self) {
         shared->is_crowded = true;
         heap_in_huge_pages();
         if (equip(self, &err) != STATUS_OK) {
-            reply_pack_text(REPLY_CROWDED, 0, err.message, &self->out);
+            reply_pack_text(REPLY_RETRY_SERIALLY, 0, err.message, &self->out);
             return;
         }
     }
     shared->busy_hands++;
-    task_perform(shared->setup, given.shuns_gpu ? self->cpu : self->dev, self->timer, &given,
+    task_perform(shared->setup, given.is_cpu_only ? self->cpu : self->dev, self->timer, &given,
                  &shared->is_crowded, &self->out);
     shared->busy_hands--;
 }

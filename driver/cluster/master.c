@@ -6,8 +6,9 @@
 #include "driver/cli/progress.h"
 #include "driver/cluster/stop.h"
 #include "driver/cluster/team.h"
+#include "jobs/execution/stream.h"
 
-/* Open packs are saved after this share of the time so far, within these bounds in seconds. So a
+/* Open chunks are saved after this share of the time so far, within these bounds in seconds. So a
  * kill loses little of a run, and the many tasks that come and go in between are never written. */
 #define CHECKPOINT_SHARE 0.05
 #define SHORTEST_CHECKPOINT 0.5
@@ -27,7 +28,7 @@ typedef struct {
     size_t tasks_done, faults;
     double checkpoint_due, output_check_due;
     bool has_told_of_journal;
-    bool has_failed_between_tasks; /* so every open pack is consistent, and may be saved */
+    bool has_failed_between_tasks; /* so every open chunk is consistent, and may be saved */
     progress meter;
     error *err;
 } master;
@@ -38,7 +39,7 @@ static status hand_out(master *m) {
         buffer message = {0};
         status outcome = schedule_take(m->plan, &rank, &message, m->err);
         if (outcome == STATUS_OK && rank != NO_RANK) {
-            outcome = stream_supply(&m->parts->setup->stream, &message, m->err);
+            outcome = stream_supply(m->parts->setup, &message, m->err);
         }
         if (outcome != STATUS_OK || rank == NO_RANK) {
             buffer_free(&message);
@@ -64,7 +65,7 @@ static void tell_of_fault(master *m, size_t from, const reply *answer, index_ran
     static const char *const WHAT[] = {[REPLY_CRASHED] = "crashed",
                                        [REPLY_GPU_FULL] = "ran out of GPU memory",
                                        [REPLY_GPU_FAILED] = "handed back its task",
-                                       [REPLY_CROWDED] = "goes on with one task at a time",
+                                       [REPLY_RETRY_SERIALLY] = "goes on with one task at a time",
                                        [REPLY_RETIRED] = "takes no more tasks"};
     if (answer->kind >= COUNT_OF(WHAT) || !WHAT[answer->kind]) {
         return;
@@ -103,17 +104,17 @@ static status take_in(master *m, size_t from) {
     TRY(schedule_absorb(m->plan, from, &answer, &made, m->err));
     tell_of_fault(m, from, &answer, made.cases);
     TRY(keep_piece(m, made.cases.first, answer.piece));
-    return made.results.size > 0 ? logbook_add_pack(m->book, made.pack, made.results, m->err)
+    return made.results.size > 0 ? logbook_add_chunk(m->book, made.chunk, made.results, m->err)
                                  : STATUS_OK;
 }
 
-static status save_open_packs(master *m, error *err) {
+static status save_open_chunks(master *m, error *err) {
     const run_parts *parts = m->parts;
     if (!parts->account->path) {
         return STATUS_OK;
     }
-    for (open_pack *pack = schedule_open_packs(m->plan); pack; pack = pack->older) {
-        TRY(logbook_add_checkpoint(m->book, pack, err));
+    for (open_chunk *chunk = schedule_open_chunks(m->plan); chunk; chunk = chunk->older) {
+        TRY(logbook_add_checkpoint(m->book, chunk, err));
     }
     arena mem = {0};
     run_record run;
@@ -127,7 +128,7 @@ static status save_if_due(master *m) {
     if (clock_seconds() < m->checkpoint_due) {
         return STATUS_OK;
     }
-    TRY(save_open_packs(m, m->err));
+    TRY(save_open_chunks(m, m->err));
     double now = clock_seconds();
     double interval = CHECKPOINT_SHARE * (now - m->parts->all->began);
     m->checkpoint_due = now + MIN(MAX(interval, SHORTEST_CHECKPOINT), LONGEST_CHECKPOINT);
@@ -185,7 +186,7 @@ static status prepare(master *m) {
     const command_line *line = m->parts->call->line;
     arena *mem = m->parts->call->mem;
     workload work = {&setup->request.cases,   setup->cases,   setup->rows,
-                     m->book->packs,          m->ranks->size, setup->time_limit,
+                     m->book->chunks,         m->ranks->size, setup->time_limit,
                      logbook_history(m->book)};
     TRY(schedule_new(mem, &work, &m->plan, m->err));
     TRY(buffer_new(mem, 1, &m->incoming, m->err));
@@ -196,11 +197,11 @@ static status prepare(master *m) {
     return STATUS_OK;
 }
 
-/* Other failures may have left a pack half changed, or be the journal's own. */
+/* Other failures may have left a chunk half changed, or be the journal's own. */
 static status save_on_the_way_out(master *m, status outcome) {
     if (outcome == STATUS_STOPPED || outcome == STATUS_DEVICE || m->has_failed_between_tasks) {
         error later;
-        bool is_saved = save_open_packs(m, &later) == STATUS_OK &&
+        bool is_saved = save_open_chunks(m, &later) == STATUS_OK &&
                         journal_sync(m->book->log, &later) == STATUS_OK;
         if (!is_saved) {
             (void)fprintf(stderr, "sunder: %s\n", later.message);

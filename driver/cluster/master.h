@@ -13,7 +13,7 @@ typedef struct {
     ledger *account; /* on rank 0 only */
 } run_parts;
 
-/* Returns when every pack is in the outputs, after a signal to stop, or after a failure. In any
+/* Returns when every chunk is in the outputs, after a signal to stop, or after a failure. In any
  * case the workers have left their loops, and no message is on its way. */
 status master_loop(const run_parts *parts, error *err);
 

@@ -1,11 +1,11 @@
-/* The doing of a task. */
+/* Executes a task in a worker process, against the clock, and packs its reply. */
 #pragma once
 
 #include <stdatomic.h>
 
-#include "driver/cluster/message.h"
 #include "driver/cluster/watchdog.h"
-#include "driver/input/setup.h"
+#include "driver/input/run_setup.h"
+#include "jobs/execution/message.h"
 
 /* Writes its reply. A failure is a reply too. If `is_crowded` is given and has become true, another
  * task may have the memory that this one lacked. */

@@ -86,8 +86,8 @@ status roster_assemble(invocation *call, status so_far, device_label own, roster
     }
     team_broadcast(call->ranks, &message);
     if (call->ranks->rank != 0) {
-        byte_view verdict = buffer_view(&message);
-        outcome = (status)bytes_get_u64(&verdict);
+        byte_view given_status = buffer_view(&message);
+        outcome = (status)bytes_get_u64(&given_status);
     }
     buffer_free(&message);
     out->cpu_when_ready = clock_cpu_seconds();

@@ -4,14 +4,14 @@
 
 #include "driver/cluster/engine.h"
 
-/* With this many packs of like cost for each rank, ranks idle for about 2% of a run at its end.
+/* With this many chunks of like cost for each rank, ranks idle for about 2% of a run at its end.
  * More would make launches narrower. */
-enum { PACKS_PER_RANK = 32 };
+enum { CHUNKS_PER_RANK = 32 };
 
-/* A step that waits or is out. It may have become void since, and its pack may have finished. */
+/* A step that waits or is out. It may have become void since, and its chunk may have finished. */
 typedef struct {
-    open_pack *pack;
-    size_t step;
+    open_chunk *chunk;
+    size_t record;
 } ticket;
 
 typedef struct {
@@ -24,11 +24,11 @@ typedef struct {
 struct schedule {
     arena lists;
     workload work;
-    byte_view rows; /* from those of the next pack on */
+    byte_view rows; /* from those of the next chunk on */
     size_t row;
-    size_t next_pack, unstarted; /* the latter counts from the former */
-    double packs_done;
-    open_pack *newest;
+    size_t next_chunk, unstarted; /* the latter counts from the former */
+    double chunks_done;
+    open_chunk *newest;
     LIST(ticket) waiting;
 
     rank_state *ranks;
@@ -39,36 +39,37 @@ struct schedule {
     buffer results;
 };
 
-size_t schedule_pack_size(size_t cases, size_t ranks) {
-    return MAX(cases / (PACKS_PER_RANK * ranks), 1);
+size_t schedule_chunk_size(size_t cases, size_t ranks) {
+    return MAX(cases / (CHUNKS_PER_RANK * ranks), 1);
 }
 
 static bool is_live(ticket given) {
-    return given.pack->open_steps > 0 && given.pack->steps.at[given.step].facts.state == STEP_OPEN;
+    return given.chunk->open_records > 0 &&
+           given.chunk->records.at[given.record].facts.state == RECORD_OPEN;
 }
 
-static void retire_pack(schedule *plan, open_pack *pack) {
-    if (pack->older) {
-        pack->older->newer = pack->newer;
+static void retire_chunk(schedule *plan, open_chunk *chunk) {
+    if (chunk->older) {
+        chunk->older->newer = chunk->newer;
     }
-    *(pack->newer ? &pack->newer->older : &plan->newest) = pack->older;
-    pack->open_steps = 0;
-    pack_free(pack);
+    *(chunk->newer ? &chunk->newer->older : &plan->newest) = chunk->older;
+    chunk->open_records = 0;
+    chunk_free(chunk);
 }
 
 static void punch(ticket used) {
-    if (--used.pack->tickets == 0 && used.pack->open_steps == 0) {
-        free(used.pack);
+    if (--used.chunk->tickets == 0 && used.chunk->open_records == 0) {
+        free(used.chunk);
     }
 }
 
 static void release_schedule(void *held) {
     schedule *plan = held;
-    for (open_pack *older = plan->newest; older;) {
+    for (open_chunk *older = plan->newest; older;) {
         ticket last = {older, 0};
         older = older->older;
-        last.pack->tickets++;
-        retire_pack(plan, last.pack);
+        last.chunk->tickets++;
+        retire_chunk(plan, last.chunk);
         punch(last);
     }
     for (size_t i = 0; i < plan->waiting.count; i++) {
@@ -98,8 +99,8 @@ status schedule_new(arena *mem, const workload *work, schedule **out, error *err
     *plan = (schedule){.work = *work,
                        .rows = work->rows->bytes,
                        .row = work->cases.first / work->all->grid,
-                       .unstarted = work->packs - work->earlier.finished_packs,
-                       .packs_done = (double)work->earlier.finished_packs};
+                       .unstarted = work->chunks - work->earlier.finished_chunks,
+                       .chunks_done = (double)work->earlier.finished_chunks};
     TRY(NEW(&plan->lists, plan->ranks, work->ranks, err));
     for (size_t rank = work->ranks; rank-- > 0;) {
         TRY(list_rank(plan, rank, err));
@@ -108,48 +109,48 @@ status schedule_new(arena *mem, const workload *work, schedule **out, error *err
     return STATUS_OK;
 }
 
-open_pack *schedule_open_packs(const schedule *plan) {
+open_chunk *schedule_open_chunks(const schedule *plan) {
     return plan->newest;
 }
 
 double schedule_progress(const schedule *plan) {
-    return plan->work.packs > 0 ? MIN(plan->packs_done / (double)plan->work.packs, 1) : 1;
+    return plan->work.chunks > 0 ? MIN(plan->chunks_done / (double)plan->work.chunks, 1) : 1;
 }
 
-static status enqueue(schedule *plan, open_pack *pack, size_t first, size_t end, error *err) {
+static status enqueue(schedule *plan, open_chunk *chunk, size_t first, size_t end, error *err) {
     for (size_t s = first; s < end; s++) {
-        if (is_live((ticket){pack, s})) {
-            TRY(PUSH(&plan->lists, plan->waiting, err, (ticket){pack, s}));
-            pack->tickets++;
+        if (is_live((ticket){chunk, s})) {
+            TRY(PUSH(&plan->lists, plan->waiting, err, (ticket){chunk, s}));
+            chunk->tickets++;
         }
     }
     return STATUS_OK;
 }
 
-static status start_pack(schedule *plan, error *err) {
+static status start_chunk(schedule *plan, error *err) {
     const workload *work = &plan->work;
     const history *earlier = &work->earlier;
-    open_pack next = {work->all, work->time_limit, .older = plan->newest};
+    open_chunk next = {work->all, work->time_limit, .older = plan->newest};
     do {
-        next.number = plan->next_pack++;
-        next.cases = range_piece_of(work->cases, work->packs, next.number);
+        next.number = plan->next_chunk++;
+        next.cases = range_piece_of(work->cases, work->chunks, next.number);
         next.rows =
             batch_rows_of(work->all, &plan->rows, &plan->row, next.cases.first, next.cases.count);
         spool_pass(work->rows, plan->rows.data);
     } while (earlier->state && earlier->has_finished(earlier->state, next.number));
     plan->unstarted--;
 
-    open_pack *pack = malloc(sizeof *pack);
-    TRY(HAVE(pack, err));
-    *pack = next;
+    open_chunk *chunk = malloc(sizeof *chunk);
+    TRY(HAVE(chunk, err));
+    *chunk = next;
     if (plan->newest) {
-        plan->newest->newer = pack;
+        plan->newest->newer = chunk;
     }
-    plan->newest = pack;
-    TRY(pack_start(pack, err));
-    TRY(earlier->state ? earlier->restore(earlier->state, pack, err) : STATUS_OK);
-    plan->packs_done += pack->share_done;
-    return enqueue(plan, pack, 0, pack->steps.count, err);
+    plan->newest = chunk;
+    TRY(chunk_start(chunk, err));
+    TRY(earlier->state ? earlier->restore(earlier->state, chunk, err) : STATUS_OK);
+    plan->chunks_done += chunk->share_done;
+    return enqueue(plan, chunk, 0, chunk->records.count, err);
 }
 
 /* An idle rank, or else one to prefetch to. Near the end of the work nothing is prefetched, since a
@@ -177,34 +178,34 @@ status schedule_take(schedule *plan, size_t *rank, buffer *out, error *err) {
     if (*rank == NO_RANK) {
         return STATUS_OK;
     }
-    TRY(plan->waiting.count == 0 ? start_pack(plan, err) : STATUS_OK);
+    TRY(plan->waiting.count == 0 ? start_chunk(plan, err) : STATUS_OK);
     ticket next = plan->waiting.at[--plan->waiting.count];
     plan->ranks[*rank].held[plan->ranks[*rank].count++] = next;
     TRY(list_rank(plan, *rank, err));
-    return pack_write_task(next.pack, next.step, out, err);
+    return chunk_write_task(next.chunk, next.record, out, err);
 }
 
-/* Most packs are finished by one reply, which is then not copied. */
+/* Most chunks are finished by one reply, which is then not copied. */
 static status absorb_live(schedule *plan, ticket answered, const reply *answer, progress_made *out,
                           error *err) {
-    open_pack *pack = answered.pack;
-    double share_before = pack->share_done;
-    size_t steps_before = pack->steps.count;
-    out->cases = pack->steps.at[answered.step].facts.cases;
-    if (answer->kind == REPLY_RESULT && out->cases.count == pack->cases.count) {
+    open_chunk *chunk = answered.chunk;
+    double share_before = chunk->share_done;
+    size_t records_before = chunk->records.count;
+    out->cases = chunk->records.at[answered.record].facts.cases;
+    if (answer->kind == REPLY_RESULT && out->cases.count == chunk->cases.count) {
         out->results = answer->body;
     } else {
-        TRY(pack_absorb(pack, answered.step, answer, err));
-        if (pack->open_steps > 0) {
-            plan->packs_done += pack->share_done - share_before;
-            TRY(enqueue(plan, pack, answered.step, answered.step + 1, err));
-            return enqueue(plan, pack, steps_before, pack->steps.count, err);
+        TRY(chunk_absorb(chunk, answered.record, answer, err));
+        if (chunk->open_records > 0) {
+            plan->chunks_done += chunk->share_done - share_before;
+            TRY(enqueue(plan, chunk, answered.record, answered.record + 1, err));
+            return enqueue(plan, chunk, records_before, chunk->records.count, err);
         }
-        TRY(pack_write_results(pack, &plan->results, err));
+        TRY(chunk_write_results(chunk, &plan->results, err));
         out->results = buffer_view(&plan->results);
     }
-    plan->packs_done += 1 - share_before;
-    retire_pack(plan, pack);
+    plan->chunks_done += 1 - share_before;
+    retire_chunk(plan, chunk);
     return STATUS_OK;
 }
 
@@ -216,7 +217,7 @@ status schedule_absorb(schedule *plan, size_t rank, const reply *answer, progres
     for (size_t i = answer->place; i < own->count; i++) {
         own->held[i] = own->held[i + 1];
     }
-    *out = (progress_made){.pack = answered.pack->number};
+    *out = (progress_made){.chunk = answered.chunk->number};
     status outcome = is_live(answered) ? absorb_live(plan, answered, answer, out, err) : STATUS_OK;
     punch(answered);
     TRY(outcome);

@@ -1,12 +1,12 @@
 /* Which task comes next, and for which rank. This is bookkeeping alone: it passes no message and
  * reads no clock, so a simulation can drive it as well as a run.
  *
- * Packs start in order. The steps that a reply adds go first, newest first, so that few packs are
+ * Chunks start in order. The steps that a reply adds go first, newest first, so that few chunks are
  * open at once. */
 #pragma once
 
-#include "driver/cluster/pack.h"
 #include "io/spool.h"
+#include "jobs/execution/chunk.h"
 
 #define NO_RANK SIZE_MAX
 
@@ -15,23 +15,24 @@ typedef struct schedule schedule;
 /* What earlier runs did. Without `state` there were none. */
 typedef struct {
     void *state;
-    size_t finished_packs;
-    bool (*has_finished)(const void *state, size_t pack);
-    status (*restore)(void *state, open_pack *pack, error *err);
+    size_t finished_chunks;
+    bool (*has_finished)(const void *state, size_t chunk);
+    status (*restore)(void *state, open_chunk *chunk, error *err);
 } history;
 
 typedef struct {
     const batch *all;
     index_range cases;
     spool *rows; /* of those cases */
-    size_t packs, ranks;
+    size_t chunks, ranks;
     double time_limit;
     history earlier;
 } workload;
 
-/* How many cases a pack should have, for each rank to get enough packs. The job has the last word.
+/* How many cases a chunk should have, for each rank to get enough chunks. The job has the last
+ * word.
  */
-size_t schedule_pack_size(size_t cases, size_t ranks);
+size_t schedule_chunk_size(size_t cases, size_t ranks);
 
 status schedule_new(arena *mem, const workload *work, schedule **out, error *err);
 
@@ -40,16 +41,16 @@ status schedule_take(schedule *plan, size_t *rank, buffer *out, error *err);
 
 typedef struct {
     index_range cases; /* of the task */
-    size_t pack;
-    byte_view results; /* if this finished the pack; good until the next call */
+    size_t chunk;
+    byte_view results; /* if this finished the chunk; good until the next call */
 } progress_made;
 
 /* Takes in a rank's reply to one of its tasks. Fails if the last rank has retired. */
 status schedule_absorb(schedule *plan, size_t rank, const reply *answer, progress_made *out,
                        error *err);
 
-/* The newest of the packs that have started and not finished. They are linked through `older`. */
-open_pack *schedule_open_packs(const schedule *plan);
+/* The newest of the chunks that have started and not finished. They are linked through `older`. */
+open_chunk *schedule_open_chunks(const schedule *plan);
 
-/* The share of all work that is done, from 0 to 1. Within a pack it is a guess. */
+/* The share of all work that is done, from 0 to 1. Within a chunk it is a guess. */
 double schedule_progress(const schedule *plan);

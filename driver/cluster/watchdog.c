@@ -21,7 +21,7 @@ struct watchdog {
     bool has_thread;
 
     pthread_mutex_t lock; /* of the fields below */
-    double last_reading, seconds, allowance;
+    double last_reading, seconds, time_left;
     bool is_closing;
 };
 
@@ -39,7 +39,7 @@ static void *watch(void *given) {
         clock_sleep(SECONDS_BETWEEN_READINGS);
         pthread_mutex_lock(&timer->lock);
         read_clock(timer);
-        if (timer->seconds > timer->allowance) {
+        if (timer->seconds > timer->time_left) {
             _exit(ENGINE_EXIT_TIMED_OUT);
         }
         is_closing = timer->is_closing;
@@ -60,7 +60,7 @@ static void end_thread(void *owned) {
 
 status watchdog_new(arena *mem, watchdog **out, error *err) {
     TRY(NEW_OWNING(mem, *out, 1, end_thread, err));
-    **out = (watchdog){.lock = PTHREAD_MUTEX_INITIALIZER, .allowance = INFINITY};
+    **out = (watchdog){.lock = PTHREAD_MUTEX_INITIALIZER, .time_left = INFINITY};
     return STATUS_OK;
 }
 
@@ -81,15 +81,15 @@ static status start_thread(watchdog *timer, error *err) {
     return STATUS_OK;
 }
 
-status watchdog_start(watchdog *timer, double allowance, error *err) {
+status watchdog_start(watchdog *timer, double time_left, error *err) {
     status outcome = STATUS_OK;
     pthread_mutex_lock(&timer->lock);
-    if (isfinite(allowance) && !timer->has_thread) {
+    if (isfinite(time_left) && !timer->has_thread) {
         outcome = start_thread(timer, err);
     }
     timer->last_reading = clock_seconds();
     timer->seconds = 0;
-    timer->allowance = allowance;
+    timer->time_left = time_left;
     pthread_mutex_unlock(&timer->lock);
     return outcome;
 }
@@ -98,7 +98,7 @@ double watchdog_stop(watchdog *timer) {
     pthread_mutex_lock(&timer->lock);
     read_clock(timer);
     double seconds = timer->seconds;
-    timer->allowance = INFINITY;
+    timer->time_left = INFINITY;
     pthread_mutex_unlock(&timer->lock);
     return seconds;
 }

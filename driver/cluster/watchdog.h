@@ -16,9 +16,9 @@ typedef struct watchdog watchdog;
 /* The arena ends its thread. */
 status watchdog_new(arena *mem, watchdog **out, error *err);
 
-/* Starts timing a task. If the task is not stopped within `allowance` seconds, which may be
+/* Starts timing a task. If the task is not stopped within `time_left` seconds, which may be
  * INFINITY, the process exits with ENGINE_EXIT_TIMED_OUT. */
-status watchdog_start(watchdog *timer, double allowance, error *err);
+status watchdog_start(watchdog *timer, double time_left, error *err);
 
 /* Returns the seconds that the task took. */
 double watchdog_stop(watchdog *timer);

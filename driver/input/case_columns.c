@@ -6,18 +6,18 @@
 
 /* `Model` or `A` may well be a label. It is an input only if the command line lacks one. */
 status case_columns_find_inputs(job_setup *setup, size_t operands, error *err) {
-    const char *const *inputs = setup->kind->inputs;
+    const job_input *inputs = setup->request.kind->inputs;
     batch *cases = &setup->request.cases;
     size_t given = operands;
     size_t count = 0;
     size_t found;
-    for (; inputs[count]; count++) {
-        TRY(batch_claim(cases, inputs[count], SETTING_TEXT, &found, err));
+    for (; inputs[count].name; count++) {
+        TRY(batch_bind(cases, inputs[count].name, SETTING_FILE, &found, err));
         given += found != NO_SETTING;
     }
     for (size_t i = 0; i < count && given < count; i++) {
-        if (batch_find(cases, inputs[i]) == NO_SETTING) {
-            TRY(batch_claim_option(cases, inputs[i], SETTING_TEXT, QUANTITY_NONE, &found, err));
+        if (batch_find(cases, inputs[i].name) == NO_SETTING) {
+            TRY(batch_bind_option(cases, inputs[i].name, SETTING_FILE, QUANTITY_NONE, &found, err));
         }
     }
     return STATUS_OK;
@@ -25,7 +25,7 @@ status case_columns_find_inputs(job_setup *setup, size_t operands, error *err) {
 
 /* Whether a heading is a spelling of one of the job's options, or a part of one such as box.z. */
 static bool names_option(const job *kind, const table_column *given) {
-    for (const option *known = kind->options; known->name; known++) {
+    for (const job_parameter *known = kind->parameters; known->name; known++) {
         size_t length = strlen(known->name);
         if (heading_means(given, known->name, QUANTITY_ANY) ||
             (strncasecmp(given->text, known->name, length) == 0 && given->text[length] == '.')) {
@@ -83,7 +83,7 @@ static status refuse_unused_table(const job_setup *setup, const table_header *he
     error_prefix(err,
                  "%s:%zu:1: %s uses no column of this table, so its %zu rows would all be the same "
                  "case: name a column for an input, a parameter or an option, such as ",
-                 header->path, header->columns.at->place.line, setup->kind->name, rows);
+                 header->path, header->columns.at->place.line, setup->request.kind->name, rows);
     case_columns_list(setup);
     return STATUS_INPUT;
 }
@@ -92,8 +92,8 @@ status case_columns_judge(job_setup *setup, error *err) {
     table_header *header = setup->request.cases.header;
     buffer *notices = setup->request.notices;
     /* A column such as box.z may be for a system that could not be loaded. */
-    if (setup->faulty.count == 0) {
-        TRY(refuse_unread_options(setup->kind, header, err));
+    if (setup->faulty_files == 0) {
+        TRY(refuse_unread_options(setup->request.kind, header, err));
     }
     TRY(header_refuse_near_misses(header, err));
     TRY(refuse_unused_table(setup, header, err));

@@ -4,7 +4,7 @@
  * those that are left over are judged after it. */
 #pragma once
 
-#include "driver/input/setup.h"
+#include "driver/input/run_setup.h"
 
 /* Finds the columns of the inputs, given that `operands` of them are on the command line. */
 status case_columns_find_inputs(job_setup *setup, size_t operands, error *err);

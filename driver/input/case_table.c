@@ -52,11 +52,36 @@ status case_table_open(case_table *table, size_t operands, error *err) {
     return case_columns_find_inputs(setup, operands, err);
 }
 
-static status read_named_file(case_table *table, size_t input, const char *name, key_set *seen,
-                              error *err) {
+/* Converting a large model takes seconds, and one file may be both of a job's inputs. */
+static status read_once(case_table *table, input_file *file, error *err) {
+    job_request *request = &table->setup->request;
+    if (!table->paths) {
+        TRY(key_set_new(table->scratch, 1, &table->paths, err));
+    }
+    size_t index = key_set_find_text(table->paths, file->path);
+    if (index != KEY_ABSENT) {
+        file->bytes = table->bytes.at[index];
+        return STATUS_OK;
+    }
+    TRY(job_read_file(table->mem, request->kind, file, request->notices, err));
+    TRY(PUSH(table->scratch, table->bytes, err, file->bytes));
+    return key_set_add_text(table->paths, file->path, &index, err);
+}
+
+status case_table_add_file(case_table *table, input_file file, error *err) {
+    job_request *request = &table->setup->request;
+    if (!job_streams_input(request->kind, file.input)) {
+        TRY(input_defer_fault(table->mem, &file, read_once(table, &file, err), err));
+    }
+    return PUSH(table->mem, request->files, err, file);
+}
+
+static status read_named_file(case_table *table, size_t input, const char *name, error *err) {
     job_setup *setup = table->setup;
+    key_set *seen = &table->names[input];
     if (name[0] == '\0') {
-        return FAIL(err, STATUS_INPUT, "the %s is missing", setup->kind->inputs[input]);
+        return FAIL(err, STATUS_INPUT, "the %s is missing",
+                    setup->request.kind->inputs[input].name);
     }
     size_t known = seen->count;
     size_t index;
@@ -70,28 +95,25 @@ static status read_named_file(case_table *table, size_t input, const char *name,
                        .is_in_table = true};
     TRY(HAVE(file.name, err));
     TRY(HAVE(file.path, err));
-    status outcome = job_read_file(table->mem, setup->kind, &setup->request, &file, err);
-    TRY(job_excuse_file(table->mem, &file, outcome, err));
-    return PUSH(table->mem, setup->request.files, err, file);
+    TRY(PUSH(table->scratch, table->files[input], err, setup->request.files.count));
+    return case_table_add_file(table, file, err);
 }
 
 status case_table_survey(case_table *table, error *err) {
-    const job *kind = table->setup->kind;
+    const job *kind = table->setup->request.kind;
     batch *cases = &table->setup->request.cases;
     table_reader reader = table->after_header;
-    key_set *seen;
-    TRY(key_set_new(table->scratch, JOB_MAX_INPUTS, &seen, err));
+    TRY(key_set_new(table->scratch, JOB_MAX_INPUTS, &table->names, err));
     for (cases->rows = 0;; cases->rows++) {
         bool more;
         TRY(table_next(&reader, &more, err));
         if (!more) {
             break;
         }
-        for (size_t i = 0; kind->inputs[i]; i++) {
-            size_t c = batch_find(cases, kind->inputs[i]);
+        for (size_t i = 0; kind->inputs[i].name; i++) {
+            size_t c = batch_find(cases, kind->inputs[i].name);
             if (c != NO_SETTING) {
-                TRY_AT_CELL(read_named_file(table, i, reader.cells[c], &seen[i], err), &reader, c,
-                            err);
+                TRY_AT_CELL(read_named_file(table, i, reader.cells[c], err), &reader, c, err);
             }
         }
     }
@@ -101,20 +123,6 @@ status case_table_survey(case_table *table, error *err) {
                     reader.line);
     }
     return STATUS_OK;
-}
-
-/* Ranges are checked at their ends: the first case of the row's grid, and the last. */
-static status check_grid(case_table *table, case_range *row, error *err) {
-    const job_setup *setup = table->setup;
-    if (faulty_files_of_case(&setup->faulty, row, row->first)) {
-        return STATUS_OK;
-    }
-    TRY(setup->kind->check(setup->problem, table->scratch, &table->job_scratch, row, err));
-    if (row->all->grid == 1) {
-        return STATUS_OK;
-    }
-    row->first += row->all->grid - 1;
-    return setup->kind->check(setup->problem, table->scratch, &table->job_scratch, row, err);
 }
 
 /* Appends a number, or the numbers of a cell such as 1,2,3, in base units. */
@@ -133,43 +141,59 @@ static status put_converted(buffer *to, const char *cell, const measuring_unit *
     return STATUS_OK;
 }
 
-/* Appends a cell as tasks carry it: with a decimal point, and in base units. A blank is for the job
- * to judge. */
+static size_t file_in_cell(const case_table *table, size_t c, const char *name) {
+    size_t input = 0;
+    while (table->setup->request.inputs[input].setting != c) {
+        input++;
+    }
+    return table->files[input].at[key_set_find_text(&table->names[input], name)];
+}
+
+/* Appends a cell as tasks carry it: decoded, with a decimal point, and in base units. A blank cell
+ * is left for the job to judge. */
 static status put_cell(case_table *table, table_reader *reader, size_t c, error *err) {
     const batch *cases = &table->setup->request.cases;
+    const setting *source = &cases->settings.at[c];
     const measuring_unit *stated = cases->header->columns.at[c].converted_from;
-    if (cases->settings.at[c].use == SETTING_NUMBER && reader->cells[c][0] != '\0') {
-        TRY(table_number(reader, c, &(double){0}, err));
+    const char *text = reader->cells[c];
+    double value = 0;
+    if (source->use == SETTING_FILE) {
+        batch_put_cell((double)file_in_cell(table, c, text), text, table->row);
+        return STATUS_OK;
+    }
+    if (source->use == SETTING_NUMBER && text[0] != '\0') {
+        TRY(table_number(reader, c, &value, err));
     }
     if (stated) {
-        TRY(put_converted(table->row, reader->cells[c], stated, err));
+        table->converted->size = 0;
+        TRY(put_converted(table->converted, text, stated, err));
+        buffer_put_text(table->converted, "");
+        TRY(buffer_check(table->converted, err));
+        text = table->converted->data;
+    } else if (source->use == SETTING_NUMBER) {
+        /* Adding 0 turns -0 into 0, the exact value of the text. */
+        batch_put_cell(value + 0.0, text, table->row);
+        return STATUS_OK;
     }
-    buffer_put_text(table->row, stated ? "" : reader->cells[c]);
-    return buffer_check(table->row, err);
+    return batch_decode_cell(source, text, table->row, err);
 }
 
 /* Leaves the cells in `table->row`. If one is refused, `last_read` says which. */
-static status prepare_cells(case_table *table, table_reader *reader, case_range *row, error *err) {
+static status decode_and_check(case_table *table, table_reader *reader, case_range *row,
+                               error *err) {
     table->row->size = 0;
     for (row->last_read = 0; row->last_read < row->all->columns; row->last_read++) {
         TRY(put_cell(table, reader, row->last_read, err));
     }
-    byte_view cells = buffer_view(table->row);
-    for (size_t c = 0; c < row->all->columns; c++) {
-        table->cells[c] = bytes_get_text(&cells);
-    }
-    row->last_read = NO_SETTING;
-    return STATUS_OK;
+    TRY(buffer_check(table->row, err));
+    TRY(case_range_open(table->scratch, row, buffer_view(table->row), err));
+    return setup_check_row(table->setup, table->scratch, &table->job_scratch, row, err);
 }
 
-static status check_row(case_table *table, table_reader *reader, size_t index, error *err) {
-    const batch *cases = &table->setup->request.cases;
-    case_range row = {cases, index * cases->grid, 1, table->cells, NO_SETTING};
-    status outcome = prepare_cells(table, reader, &row, err);
-    if (outcome == STATUS_OK) {
-        outcome = check_grid(table, &row, err);
-    }
-    size_t c = row.last_read;
+static status check_row(case_table *table, table_reader *reader, case_range *row, error *err) {
+    const batch *cases = row->all;
+    status outcome = decode_and_check(table, reader, row, err);
+    size_t c = row->last_read;
     if (outcome != STATUS_OK && c < cases->columns) {
         error_prefix(err, "%s:%zu:%zu: column '%s': ", reader->path, reader->places[c].line,
                      reader->places[c].column, cases->settings.at[c].name);
@@ -192,7 +216,7 @@ static status confirm_title(const case_table *table, error *err) {
             err, STATUS_INPUT,
             "%s:%zu:1: this row has more cells than those above it, and names nothing that %s "
             "reads: quote a cell that holds the separator",
-            reader->path, reader->header_line, table->setup->kind->name);
+            reader->path, reader->header_line, table->setup->request.kind->name);
     }
     return STATUS_OK;
 }
@@ -204,15 +228,18 @@ status case_table_check(case_table *table, error *err) {
         TRY(case_columns_judge(setup, err));
     }
     TRY(buffer_new(table->scratch, 1, &table->row, err));
-    TRY(NEW(table->scratch, table->cells, setup->request.cases.columns, err));
+    TRY(buffer_new(table->scratch, 1, &table->converted, err));
+    case_range row = {.all = &setup->request.cases, .count = 1};
     table_reader reader = table->after_header;
     size_t grid = setup->request.cases.grid;
     index_range own = setup->cases;
     TRY(spool_new(table->mem, true, &setup->rows, err));
     for (size_t index = 0; index < setup->request.cases.rows; index++) {
-        bool more;
-        TRY(setup->table_path ? table_next(&reader, &more, err) : STATUS_OK);
-        TRY(check_row(table, &reader, index, err));
+        if (setup->table_path) {
+            TRY(table_next(&reader, &(bool){0}, err));
+        }
+        row.first = index * grid;
+        TRY(check_row(table, &reader, &row, err));
         if (setup->table_path && index >= own.first / grid &&
             index * grid < own.first + own.count) {
             TRY(spool_put(setup->rows, buffer_view(table->row), err));

@@ -1,8 +1,10 @@
-/* The table of --each on rank 0, in the three steps that setup.c takes. Every fault in it is found
- * here, with its line and column, before any work starts. It is never in memory as a whole. */
+/* The table of --each on rank 0, in the three steps that run_setup.c takes. Every fault in it is
+ * found here, with its line and column, before any work starts. It is never in memory as a whole.
+ */
 #pragma once
 
-#include "driver/input/setup.h"
+#include "core/key_set.h"
+#include "driver/input/run_setup.h"
 #include "io/table.h"
 
 typedef struct {
@@ -11,14 +13,21 @@ typedef struct {
     job_setup *setup;
     spool *text;
     table_reader after_header;
-    buffer *row;        /* the one being checked, as partition/batch.h has it */
-    const char **cells; /* of that row */
+    key_set *paths;                     /* of the files that have been read */
+    LIST(byte_view) bytes;              /* by path */
+    key_set *names;                     /* for each input: the names of its files */
+    LIST(size_t) files[JOB_MAX_INPUTS]; /* by input and name: the file's index in the request */
+    buffer *row;       /* the row being checked, decoded as partition/batch.h has it */
+    buffer *converted; /* the text of a cell in base units */
     void *job_scratch;
 } case_table;
 
 /* Reads the file, and adds its columns to the batch. `operands` are the inputs on the command line.
  */
 status case_table_open(case_table *table, size_t operands, error *err);
+
+/* Reads a file that the table or the command line names, and adds it to the request. */
+status case_table_add_file(case_table *table, input_file file, error *err);
 
 /* Counts the rows, and reads the files that they name. */
 status case_table_survey(case_table *table, error *err);

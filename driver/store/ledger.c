@@ -35,9 +35,9 @@ static status resume_or_begin(const opener *o, journal *log) {
     TRY(is_forced ? STATUS_OK : outcome);
     if (outcome == STATUS_OK && book->has_work) {
         const provenance *other = &book->header.origin;
-        bool is_same = strcmp(other->settings, header->origin.settings) == 0 ||
-                       (!is_forced && settings_are_of_release_0_2(
-                                          o->line, o->setup, &header->origin, other->settings));
+        bool is_same =
+            strcmp(other->settings, header->origin.settings) == 0 ||
+            (!is_forced && settings_are_of_release_0_2(o->setup, &header->origin, other->settings));
         if (is_same && schema_equals(book->header.schema, header->schema)) {
             return resume(account, o->err);
         }
@@ -51,9 +51,8 @@ static status resume_or_begin(const opener *o, journal *log) {
                 ? STATUS_OK
                 : outputs_refuse_other(account->path, &header->origin, other->settings, o->err));
     }
-    size_t size =
-        o->setup->kind->split(o->setup->problem, schedule_pack_size(header->cases, o->ranks));
-    return logbook_begin(book, header, range_pieces_needed(header->cases, size), o->err);
+    size_t wanted = schedule_chunk_size(header->cases, o->ranks);
+    return logbook_begin(book, header, setup_chunk_count(o->setup, wanted), o->err);
 }
 
 static void drop_unneeded_journal(void *held) {
@@ -145,7 +144,7 @@ status ledger_open(arena *mem, const command_line *line, const job_setup *setup,
 }
 
 bool ledger_is_poured(const ledger *account) {
-    return account->out.earlier.file || account->book.poured_packs == account->book.packs;
+    return account->out.earlier.file || account->book.poured_chunks == account->book.chunks;
 }
 
 bool ledger_has_lost_journal(const ledger *account) {

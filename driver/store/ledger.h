@@ -1,11 +1,11 @@
 /* Rank 0's account of the results: the journal that keeps them safe, and the outputs they go to.
  *
- * A finished pack goes into the journal at once, in whatever order. From there packs are poured
+ * A finished chunk goes into the journal at once, in whatever order. From there chunks are poured
  * into the outputs in order, so that memory holds one at a time. When the outputs are in place the
  * journal is removed. A run goes on from the journal that an earlier one of its settings left. */
 #pragma once
 
-#include "driver/input/setup.h"
+#include "driver/input/run_setup.h"
 #include "driver/store/logbook.h"
 #include "driver/store/output_watch.h"
 #include "driver/store/outputs.h"

@@ -4,44 +4,44 @@
 #include <string.h>
 
 #include "core/hash.h"
-#include "driver/cluster/stream.h"
+#include "jobs/execution/stream.h"
 
 /* A record's tag is its kind in 8 bits, 16 bits that a checkpoint's version hashes to, and its
- * pack, or for a piece its case. */
-typedef enum { ENTRY_HEADER, ENTRY_PACK, ENTRY_CHECKPOINT, ENTRY_RUN, ENTRY_PIECE } entry_kind;
-enum { KIND_BITS = 8, PACK_SHIFT = 24 };
+ * chunk, or for a piece its case. */
+typedef enum { ENTRY_HEADER, ENTRY_CHUNK, ENTRY_CHECKPOINT, ENTRY_RUN, ENTRY_PIECE } entry_kind;
+enum { KIND_BITS = 8, CHUNK_SHIFT = 24 };
 
-static uint64_t tag_of(entry_kind kind, size_t pack) {
+static uint64_t tag_of(entry_kind kind, size_t chunk) {
     byte_view version = {.data = SUNDER_VERSION, .size = sizeof SUNDER_VERSION};
     uint16_t stamp = kind == ENTRY_CHECKPOINT ? (uint16_t)hash_bytes(version) : 0;
-    return kind | (uint64_t)stamp << KIND_BITS | (uint64_t)pack << PACK_SHIFT;
+    return kind | (uint64_t)stamp << KIND_BITS | (uint64_t)chunk << CHUNK_SHIFT;
 }
 
-static size_t pack_of(journal_entry entry) {
-    return entry.tag >> PACK_SHIFT;
+static size_t chunk_of(journal_entry entry) {
+    return entry.tag >> CHUNK_SHIFT;
 }
 
 static bool is_of_kind(journal_entry entry, entry_kind kind) {
-    return entry.tag == tag_of(kind, pack_of(entry));
+    return entry.tag == tag_of(kind, chunk_of(entry));
 }
 
 const char *logbook_path(arena *mem, const char *output) {
     return arena_printf(mem, "%s.journal", output);
 }
 
-static index_range cases_of(const logbook *book, size_t pack) {
-    return range_piece_of((index_range){book->header.first_case, book->header.cases}, book->packs,
-                          pack);
+static index_range cases_of(const logbook *book, size_t chunk) {
+    return range_piece_of((index_range){book->header.first_case, book->header.cases}, book->chunks,
+                          chunk);
 }
 
-static bool has_finished(const void *state, size_t pack) {
-    return ((const logbook *)state)->finished[pack / 8] >> pack % 8 & 1;
+static bool has_finished(const void *state, size_t chunk) {
+    return ((const logbook *)state)->finished[chunk / 8] >> chunk % 8 & 1;
 }
 
-static void note_finished(logbook *book, size_t pack) {
-    book->finished[pack / 8] |= (uint8_t)(1 << pack % 8);
-    book->finished_packs++;
-    book->finished_cases += cases_of(book, pack).count;
+static void note_finished(logbook *book, size_t chunk) {
+    book->finished[chunk / 8] |= (uint8_t)(1 << chunk % 8);
+    book->finished_chunks++;
+    book->finished_cases += cases_of(book, chunk).count;
     book->has_work = true;
 }
 
@@ -84,8 +84,8 @@ static status take_header(logbook *book, byte_view bytes, error *err) {
     header->origin.command_line = bytes_get_text(&bytes);
     header->first_case = bytes_get_u64(&bytes);
     header->cases = bytes_get_u64(&bytes);
-    book->packs = bytes_get_u64(&bytes);
-    if (MAX(header->first_case, header->cases) > BATCH_MAX_CASES || book->packs > header->cases) {
+    book->chunks = bytes_get_u64(&bytes);
+    if (MAX(header->first_case, header->cases) > BATCH_MAX_CASES || book->chunks > header->cases) {
         return FAIL(err, STATUS_SYSTEM, "the journal claims more cases than a batch can have");
     }
     TRY(NEW(book->mem, schema, 1, err));
@@ -95,7 +95,7 @@ static status take_header(logbook *book, byte_view bytes, error *err) {
     book->has_header = true;
     TRY(buffer_new(book->mem, 1, &book->front.record, err));
     TRY(arena_within(book->mem, &book->front.mem, err));
-    return NEW(book->mem, book->finished, book->packs / 8 + 1, err);
+    return NEW(book->mem, book->finished, book->chunks / 8 + 1, err);
 }
 
 static status scan_one(logbook *book, bool *more, error *err) {
@@ -105,9 +105,9 @@ static status scan_one(logbook *book, bool *more, error *err) {
     if (!*more) {
         return STATUS_OK;
     }
-    bool is_open = pack_of(entry) < book->packs && !has_finished(book, pack_of(entry));
-    if (is_open && is_of_kind(entry, ENTRY_PACK)) {
-        note_finished(book, pack_of(entry));
+    bool is_open = chunk_of(entry) < book->chunks && !has_finished(book, chunk_of(entry));
+    if (is_open && is_of_kind(entry, ENTRY_CHUNK)) {
+        note_finished(book, chunk_of(entry));
     } else if (is_open && is_of_kind(entry, ENTRY_CHECKPOINT)) {
         book->has_work = true;
         TRY(PUSH(book->mem, book->checkpoints, err, entry));
@@ -131,7 +131,7 @@ status logbook_open(arena *mem, journal *log, logbook *out, error *err) {
     return STATUS_OK;
 }
 
-static int by_pack(const void *left, const void *right) {
+static int by_chunk(const void *left, const void *right) {
     const journal_entry *a = left;
     const journal_entry *b = right;
     return a->tag != b->tag ? (a->tag > b->tag) - (a->tag < b->tag)
@@ -143,12 +143,12 @@ status logbook_read(logbook *book, error *err) {
         TRY(scan_one(book, &more, err));
     }
     if (book->checkpoints.count > 0) {
-        qsort(book->checkpoints.at, book->checkpoints.count, sizeof(journal_entry), by_pack);
+        qsort(book->checkpoints.at, book->checkpoints.count, sizeof(journal_entry), by_chunk);
     }
     return STATUS_OK;
 }
 
-status logbook_begin(logbook *book, const result_header *header, size_t packs, error *err) {
+status logbook_begin(logbook *book, const result_header *header, size_t chunks, error *err) {
     buffer *first;
     *book = (logbook){.mem = book->mem, .log = book->log};
     TRY(buffer_new(book->mem, 1, &book->record, err));
@@ -158,7 +158,7 @@ status logbook_begin(logbook *book, const result_header *header, size_t packs, e
     buffer_put_text(first, header->origin.command_line);
     buffer_put_u64(first, header->first_case);
     buffer_put_u64(first, header->cases);
-    buffer_put_u64(first, packs);
+    buffer_put_u64(first, chunks);
     schema_pack(header->schema, first);
     put_inputs_and_notices(&header->origin, first);
     TRY(buffer_check(first, err));
@@ -167,26 +167,26 @@ status logbook_begin(logbook *book, const result_header *header, size_t packs, e
     return take_header(book, buffer_view(first), err);
 }
 
-/* Packs start in order, so the checkpoints are passed over once. */
-static status restore(void *state, open_pack *pack, error *err) {
+/* Chunks start in order, so the checkpoints are passed over once. */
+static status restore(void *state, open_chunk *chunk, error *err) {
     logbook *book = state;
     bool has_any = false;
     for (; book->restored < book->checkpoints.count; book->restored++) {
         journal_entry next = book->checkpoints.at[book->restored];
-        if (pack_of(next) > pack->number) {
+        if (chunk_of(next) > chunk->number) {
             break;
         }
-        if (pack_of(next) == pack->number) {
+        if (chunk_of(next) == chunk->number) {
             TRY(journal_read(book->log, next, book->record, err));
-            TRY(pack_restore(pack, buffer_view(book->record), err));
+            TRY(chunk_restore(chunk, buffer_view(book->record), err));
             has_any = true;
         }
     }
-    return has_any ? pack_resume(pack, err) : STATUS_OK;
+    return has_any ? chunk_resume(chunk, err) : STATUS_OK;
 }
 
 history logbook_history(logbook *book) {
-    return (history){book, book->finished_packs, has_finished, restore};
+    return (history){book, book->finished_chunks, has_finished, restore};
 }
 
 status logbook_last_run(logbook *book, run_record *out, error *err) {
@@ -206,9 +206,9 @@ status logbook_last_run(logbook *book, run_record *out, error *err) {
     return result_unpack(book->mem, schema, &bytes, &out->ranks, err);
 }
 
-status logbook_add_pack(logbook *book, size_t pack, byte_view results, error *err) {
-    TRY(journal_append(book->log, tag_of(ENTRY_PACK, pack), results, err));
-    note_finished(book, pack);
+status logbook_add_chunk(logbook *book, size_t chunk, byte_view results, error *err) {
+    TRY(journal_append(book->log, tag_of(ENTRY_CHUNK, chunk), results, err));
+    note_finished(book, chunk);
     return STATUS_OK;
 }
 
@@ -216,10 +216,10 @@ status logbook_add_piece(logbook *book, size_t of_case, byte_view piece, error *
     return journal_append(book->log, tag_of(ENTRY_PIECE, of_case), piece, err);
 }
 
-status logbook_add_checkpoint(logbook *book, open_pack *pack, error *err) {
-    TRY(pack_save(pack, book->record, err));
+status logbook_add_checkpoint(logbook *book, open_chunk *chunk, error *err) {
+    TRY(chunk_save(chunk, book->record, err));
     if (book->record->size > 0) {
-        TRY(journal_append(book->log, tag_of(ENTRY_CHECKPOINT, pack->number),
+        TRY(journal_append(book->log, tag_of(ENTRY_CHECKPOINT, chunk->number),
                            buffer_view(book->record), err));
         book->has_work = true;
     }
@@ -242,33 +242,33 @@ static status note_piece(logbook *book, journal_entry entry, error *err) {
     TRY(journal_peek(book->log, entry, start, sizeof start, err));
     size_t first_row = stream_first_row((byte_view){.data = start, .size = sizeof start});
     return pieces_add(book->mem, &book->pieces,
-                      (piece_place){pack_of(entry), first_row, entry.place}, err);
+                      (piece_place){chunk_of(entry), first_row, entry.place}, err);
 }
 
-/* Moves the cursor on until it has passed the record of the next pack to pour. */
+/* Moves the cursor on until it has passed the record of the next chunk to pour. */
 static status find_next(logbook *book, journal_entry *out, error *err) {
-    size_t passed = MIN(book->poured_packs - book->first_ahead, book->ahead.count);
+    size_t passed = MIN(book->poured_chunks - book->first_ahead, book->ahead.count);
     if (2 * passed >= book->ahead.count) {
         book->ahead.count -= passed;
         for (size_t i = 0; i < book->ahead.count; i++) {
             book->ahead.at[i] = book->ahead.at[passed + i];
         }
-        book->first_ahead = book->poured_packs;
+        book->first_ahead = book->poured_chunks;
     }
-    size_t wanted = book->poured_packs - book->first_ahead;
+    size_t wanted = book->poured_chunks - book->first_ahead;
     while (wanted >= book->ahead.count || book->ahead.at[wanted] == 0) {
         journal_entry next;
         TRY(journal_skim(book->log, &book->cursor, &next, err));
         TRY(is_of_kind(next, ENTRY_PIECE) ? note_piece(book, next, err) : STATUS_OK);
-        if (is_of_kind(next, ENTRY_PACK) && pack_of(next) >= book->poured_packs &&
-            pack_of(next) < book->packs) {
-            while (book->ahead.count <= pack_of(next) - book->first_ahead) {
+        if (is_of_kind(next, ENTRY_CHUNK) && chunk_of(next) >= book->poured_chunks &&
+            chunk_of(next) < book->chunks) {
+            while (book->ahead.count <= chunk_of(next) - book->first_ahead) {
                 TRY(PUSH(book->mem, book->ahead, err, 0));
             }
-            book->ahead.at[pack_of(next) - book->first_ahead] = next.place;
+            book->ahead.at[chunk_of(next) - book->first_ahead] = next.place;
         }
     }
-    *out = (journal_entry){tag_of(ENTRY_PACK, book->poured_packs), book->ahead.at[wanted]};
+    *out = (journal_entry){tag_of(ENTRY_CHUNK, book->poured_chunks), book->ahead.at[wanted]};
     return STATUS_OK;
 }
 
@@ -277,11 +277,11 @@ static status open_front(logbook *book, error *err) {
     TRY(find_next(book, &entry, err));
     TRY(journal_read(book->log, entry, book->front.record, err));
     book->front.results = buffer_view(book->front.record);
-    pieces_arrange(&book->pieces, cases_of(book, book->poured_packs).first);
+    pieces_arrange(&book->pieces, cases_of(book, book->poured_chunks).first);
     return STATUS_OK;
 }
 
-/* Keeps the wanted cases of the pack's next result, which may be none. */
+/* Keeps the wanted cases of the chunk's next result, which may be none. */
 static status unpack_cases(logbook *book, index_range wanted, error *err) {
     pouring *front = &book->front;
     result_view all;
@@ -350,12 +350,12 @@ static status pour_some(logbook *book, index_range wanted, const sink_list *sink
         outcome = pour_cases(front, &scratch, sinks, err);
     }
     arena_free(&scratch);
-    book->poured_packs += !is_pouring(front);
+    book->poured_chunks += !is_pouring(front);
     return outcome;
 }
 
 bool logbook_can_pour(const logbook *book) {
-    return book->poured_packs < book->packs && has_finished(book, book->poured_packs);
+    return book->poured_chunks < book->chunks && has_finished(book, book->poured_chunks);
 }
 
 status logbook_pour_next(logbook *book, const sink_list *sinks, error *err) {
@@ -364,21 +364,21 @@ status logbook_pour_next(logbook *book, const sink_list *sinks, error *err) {
 
 status logbook_pour_finished(logbook *book, index_range wanted, const sink_list *sinks,
                              error *err) {
-    while (book->poured_packs < book->packs) {
-        bool is_wanted = range_overlap(wanted, cases_of(book, book->poured_packs)).count > 0;
+    while (book->poured_chunks < book->chunks) {
+        bool is_wanted = range_overlap(wanted, cases_of(book, book->poured_chunks)).count > 0;
         if (is_wanted && logbook_can_pour(book)) {
             TRY(pour_some(book, wanted, sinks, err));
         } else {
-            book->poured_packs++;
+            book->poured_chunks++;
         }
     }
     return STATUS_OK;
 }
 
 bool logbook_has_case(const logbook *book, size_t index) {
-    size_t pack = 0;
-    while (pack < book->packs && !range_has(cases_of(book, pack), index)) {
-        pack++;
+    size_t chunk = 0;
+    while (chunk < book->chunks && !range_has(cases_of(book, chunk), index)) {
+        chunk++;
     }
-    return pack < book->packs && has_finished(book, pack);
+    return chunk < book->chunks && has_finished(book, chunk);
 }

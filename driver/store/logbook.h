@@ -1,13 +1,13 @@
 /* What a run writes in its journal (io/journal.h), and reads back.
  *
- *     header       the first record: the settings, the cases, the number of packs, the layout,
+ *     header       the first record: the settings, the cases, the number of chunks, the layout,
  *                  the notices and the inputs
- *     pack         the results of a finished pack (core/result.h); these come in any order
- *     checkpoint   what has changed in a pack that is still open (driver/cluster/pack.h)
- *     piece        rows of a streamed table (driver/cluster/stream.h), before their case's pack
+ *     chunk         the results of a finished chunk (core/result.h); these come in any order
+ *     checkpoint   what has changed in a chunk that is still open (jobs/execution/chunk.h)
+ *     piece        rows of a streamed table (jobs/execution/stream.h), before their case's chunk
  * record run          the timings so far; the last one counts
  *
- * Packs are poured out in order. Memory holds one bit for each, and the places of those that were
+ * Chunks are poured out in order. Memory holds one bit for each, and the places of those that were
  * finished ahead of their turn, and of pieces not yet poured. */
 #pragma once
 
@@ -16,7 +16,7 @@
 #include "io/journal.h"
 #include "io/sink.h"
 
-/* How far the pack at the front has been poured. */
+/* How far the chunk at the front has been poured. */
 typedef struct {
     buffer *record;
     byte_view results; /* of that, not yet unpacked */
@@ -31,15 +31,15 @@ typedef struct {
     journal *log;
     bool has_header, has_work;
     result_header header; /* of its origin, not the tolerance or the seed */
-    size_t packs, finished_packs, finished_cases;
-    size_t poured_packs;
+    size_t chunks, finished_chunks, finished_cases;
+    size_t poured_chunks;
 
     uint8_t *finished;
-    LIST(journal_entry) checkpoints; /* of earlier runs, by pack */
+    LIST(journal_entry) checkpoints; /* of earlier runs, by chunk */
     size_t restored;                 /* of those */
     journal_entry last_run;
     uint64_t cursor;
-    LIST(uint64_t) ahead; /* by pack, from first_ahead on: its place if the cursor has passed it */
+    LIST(uint64_t) ahead; /* by chunk, from first_ahead on: its place if the cursor has passed it */
     size_t first_ahead;
     piece_index pieces; /* that the cursor has passed */
     pouring front;
@@ -54,7 +54,7 @@ status logbook_open(arena *mem, journal *log, logbook *out, error *err);
 
 /* One of these comes next: to read the rest, or to drop all and begin anew. */
 status logbook_read(logbook *book, error *err);
-status logbook_begin(logbook *book, const result_header *header, size_t packs, error *err);
+status logbook_begin(logbook *book, const result_header *header, size_t chunks, error *err);
 
 /* For the schedule. Checkpoints that another version wrote are passed over. */
 history logbook_history(logbook *book);
@@ -62,12 +62,12 @@ history logbook_history(logbook *book);
 /* Leaves `out` as {0} if there is none. */
 status logbook_last_run(logbook *book, run_record *out, error *err);
 
-status logbook_add_pack(logbook *book, size_t pack, byte_view results, error *err);
+status logbook_add_chunk(logbook *book, size_t chunk, byte_view results, error *err);
 status logbook_add_piece(logbook *book, size_t of_case, byte_view piece, error *err);
-status logbook_add_checkpoint(logbook *book, open_pack *pack, error *err);
+status logbook_add_checkpoint(logbook *book, open_chunk *chunk, error *err);
 status logbook_add_run(logbook *book, const run_record *run, error *err);
 
-/* Whether the next pack in order is finished, and so can be poured. A streamed table takes a call
+/* Whether the next chunk in order is finished, and so can be poured. A streamed table takes a call
  * for each piece, so that none is long. */
 bool logbook_can_pour(const logbook *book);
 status logbook_pour_next(logbook *book, const sink_list *sinks, error *err);

@@ -57,7 +57,7 @@ status outputs_find_earlier(arena *mem, const command_line *line, const job_setu
         }
         const char *settings = out->earlier.header.origin.settings;
         if (strcmp(settings, origin->settings) != 0 &&
-            !(setup && settings_are_of_release_0_2(line, setup, origin, settings))) {
+            !(setup && settings_are_of_release_0_2(setup, origin, settings))) {
             return outputs_refuse_other(path, origin, settings, err);
         }
         out->earlier_path = path;

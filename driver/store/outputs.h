@@ -2,7 +2,7 @@
 #pragma once
 
 #include "driver/cli/troubles.h"
-#include "driver/input/setup.h"
+#include "driver/input/run_setup.h"
 #include "driver/store/input_guard.h"
 #include "io/result_file.h"
 

@@ -84,11 +84,3 @@ status boundary_until_done(const boundary_problem *recipe, device *dev, arena *m
     }
     return outcome;
 }
-
-status read_seed(const job *kind, job_request *request, error *err) {
-    const char *text = job_option(kind, request, "seed");
-    size_t seed = 0;
-    TRY_AT(text ? number_parse_count(text, 0, UINT32_MAX, &seed, err) : STATUS_OK, err, "--seed: ");
-    request->seed = seed;
-    return STATUS_OK;
-}

@@ -112,11 +112,3 @@ typedef struct {
 /* Adds scalars, and then the tables. */
 status boundary_describe(arena *mem, result_schema *schema, boundary_columns *at, error *err);
 void boundary_put(const boundary_columns *at, const boundary_result *made, result *out);
-
-#define RAW_OPTION                                                                                 \
-    { "raw", NULL, "keep slivers, and do not merge triangles of one plane" }
-#define SEED_OPTION                                                                                \
-    { "seed", "N", "of the perturbation (default 0)" }
-
-/* Sets the request's seed from that option. */
-status read_seed(const job *kind, job_request *request, error *err);

@@ -2,8 +2,8 @@
 
 #include "geometry/distance/builder.h"
 #include "geometry/mesh/mesh_close.h"
-#include "io/brep_file.h"
 #include "io/mesh_file.h"
+#include "io/model_file.h"
 #include "kernels/distance/closest.h"
 
 /* Of the model's size. */
@@ -13,7 +13,6 @@
 static status read_mesh(arena *scratch, const input_file *file, buffer *notices, mesh *out,
                         bool *is_solid, error *err) {
     mesh_repairs repairs;
-    TRY(mesh_parse(scratch, file->path, file->bytes, out, err));
     status closing = mesh_close(scratch, out, &repairs, err);
     *is_solid = closing == STATUS_OK;
     if (closing == STATUS_INPUT) {
@@ -31,13 +30,15 @@ static status read_mesh(arena *scratch, const input_file *file, buffer *notices,
 
 static status read_with(arena *mem, arena *scratch, const input_file *file, bool is_for_points,
                         buffer *notices, distance_model *out, error *err) {
-    if (model_file_has_faces(file->path, file->bytes)) {
-        brep faces;
-        TRY(brep_parse(scratch, file->path, file->bytes, &faces, err));
-        TRY_AT(build_faces(mem, scratch, &faces, is_for_points, out, err), err, "%s: ", file->path);
+    parsed_model loaded;
+    TRY(model_parse(scratch, file->path, file->bytes, NEEDS_MODEL, &loaded, err));
+    TRY(model_splines_to_brep(scratch, file->path, &loaded, err));
+    if (loaded.kind == MODEL_IS_BREP) {
+        TRY_AT(build_faces(mem, scratch, &loaded.faces, is_for_points, out, err), err,
+               "%s: ", file->path);
         return STATUS_OK;
     }
-    mesh triangles;
+    mesh triangles = loaded.triangles;
     bool is_solid;
     TRY(read_mesh(scratch, file, notices, &triangles, &is_solid, err));
     TRY_AT(build_triangles(mem, scratch, &triangles, is_solid, out, err), err, "%s: ", file->path);
@@ -60,8 +61,8 @@ static status read_for_pairs(arena *mem, const input_file *file, buffer *notices
     return outcome;
 }
 
-const shelf_kind MODELS_FOR_POINTS = {sizeof(distance_model), .read = read_for_points};
-const shelf_kind MODELS_FOR_PAIRS = {sizeof(distance_model), .read = read_for_pairs};
+const input_form MODELS_FOR_POINTS = {.size = sizeof(distance_model), .build = read_for_points};
+const input_form MODELS_FOR_PAIRS = {.size = sizeof(distance_model), .build = read_for_pairs};
 
 model_view model_on_host(const distance_model *of) {
     return (model_view){of->forks.at,   of->parts.at,

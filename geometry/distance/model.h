@@ -14,7 +14,7 @@
 #include "core/brep.h"
 #include "core/mesh.h"
 #include "geometry/brep/trims.h"
-#include "jobs/shelf.h"
+#include "jobs/job.h"
 #include "kernels/distance/form.h"
 
 typedef struct {
@@ -43,9 +43,9 @@ typedef struct {
     double error_bound;     /* a bound on the error of any of its points */
 } distance_model;
 
-/* These read STEP and IGES as io/brep_file.h converts them, geomdl's JSON, and meshes. Either kind
+/* These read STEP and IGES as io/model_file.h converts them, geomdl's JSON, and meshes. Either kind
  * serves any search. The first has finer tiles, and the second is quicker to build. */
-extern const shelf_kind MODELS_FOR_POINTS, MODELS_FOR_PAIRS;
+extern const input_form MODELS_FOR_POINTS, MODELS_FOR_PAIRS;
 
 model_view model_on_host(const distance_model *of);
 

@@ -9,7 +9,7 @@
 
 #include "geometry/boundary/attempts.h"
 #include "geometry/minkowski/solid.h"
-#include "jobs/pose.h"
+#include "geometry/pose.h"
 
 /* Of the size. */
 #define SUM_DEFAULT_TOLERANCE 1e-8

@@ -35,11 +35,7 @@ status solve_case_new(arena *mem, const solve_problem *problem, solve_case **out
 
 const compiled_system *system_of_case(const solve_problem *problem, case_range *cases,
                                       size_t index) {
-    if (problem->system_setting == NO_SETTING) {
-        return &problem->systems[0];
-    }
-    const char *name = case_text(cases, index, problem->system_setting);
-    return &problem->systems[key_set_find_text(problem->system_names, name)];
+    return &problem->systems[case_input(problem->request, cases, index, 0)->number];
 }
 
 static void bracket(const rational *exact, rational *spare, double *below, double *above) {
@@ -142,9 +138,10 @@ status solve_case_select(solve_case *current, case_range *cases, size_t index, e
         arena_free(&mem);
         TRY(outcome);
     }
-    current->wanted_tolerance = problem->tolerance;
-    return tolerance_of_case(cases, index, problem->tolerance_setting, &current->wanted_tolerance,
-                             err);
+    solve_parameters given;
+    TRY(case_parameters(problem->request, cases, index, &given, err));
+    current->wanted_tolerance = given.tolerance;
+    return STATUS_OK;
 }
 
 static status read_parameter(solve_case *current, const system_parameter *given, error *err) {

@@ -1,6 +1,7 @@
 /* What all cases of a solve share. */
 #pragma once
 
+#include "core/key_set.h"
 #include "core/spline_system.h"
 #include "geometry/solver/plan.h"
 #include "jobs/assignments.h"
@@ -47,14 +48,18 @@ typedef struct {
 } solve_columns;
 
 typedef struct {
+    assignment_list box, set, sample;
+    double tolerance; /* 0 for the default */
+} solve_parameters;
+
+typedef struct {
     size_t case_count;
     size_t system_count;
     compiled_system *systems;
-    key_set *system_names; /* as the column `system` has them */
-    key_set *variables;    /* the unknowns of all systems, by name */
+    const job_request *request;
+    key_set *variables; /* the unknowns of all systems, by name */
     assignment_list box;
-    double tolerance; /* or 0 */
-    size_t system_setting, box_setting, tolerance_setting;
+    size_t box_setting;
     bool box_varies;
     solve_columns columns;
 } solve_problem;

@@ -9,7 +9,7 @@
 
 #include "core/box_tree.h"
 #include "core/patch.h"
-#include "jobs/pose.h"
+#include "geometry/pose.h"
 
 typedef struct face_set face_set;
 

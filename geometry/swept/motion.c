@@ -2,8 +2,8 @@
 
 #include <mpfr.h>
 
+#include "geometry/pose.h"
 #include "io/motion_file.h"
-#include "jobs/pose.h"
 
 /* The sine of half an angle that is no more than the rounding of two keys. */
 #define LEAST_TURN 0x1p-48

@@ -1,8 +1,7 @@
 #include "jobs/applications/application.h"
 
 #include "geometry/brep/faces.h"
-#include "io/brep_file.h"
-#include "io/geomdl.h"
+#include "io/model_file.h"
 #include "jobs/assignments.h"
 
 enum {
@@ -25,11 +24,8 @@ enum {
 
 typedef struct {
     const application *own;
-    shelf models;
-    spline_case given; /* by the options */
-    bool moves_b;
-    pose_settings poses;
-    size_t tolerance_setting;
+    const job_request *request;
+    size_t samples[2];
     size_t columns[APPLICATION_MAX_COLUMNS];
     spline_columns splines;
 } spline_problem;
@@ -56,28 +52,21 @@ status require_shapes(const spline_model *model, size_t axes, size_t dimensions,
     return STATUS_OK;
 }
 
-static status read_model(arena *mem, const input_file *file, buffer *notices, void *item,
-                         error *err) {
+static status build_model(arena *mem, const input_file *file, buffer *notices, void *out,
+                          error *err) {
     (void)notices;
-    nurbs_list shapes = {0};
-    TRY(geomdl_parse(mem, file->path, file->bytes, &shapes, err));
-    return model_of_shapes(mem, shapes, item, err);
-}
-
-static status read_trimmed_model(arena *mem, const input_file *file, buffer *notices, void *item,
-                                 error *err) {
-    if (!model_file_is_cad(file->bytes)) {
-        return read_model(mem, file, notices, item, err);
+    parsed_model loaded;
+    TRY(model_parse(mem, file->path, file->bytes, NEEDS_CAD | NEEDS_SPLINES, &loaded, err));
+    if (loaded.kind == MODEL_IS_SPLINES) {
+        return model_of_shapes(mem, loaded.splines, out, err);
     }
-    brep faces;
-    TRY(brep_parse(mem, file->path, file->bytes, &faces, err));
-    TRY_AT(model_of_brep(mem, &faces, item, err), err, "%s: ", file->path);
+    TRY_AT(model_of_brep(mem, &loaded.faces, out, err), err, "%s: ", file->path);
     return STATUS_OK;
 }
 
-static status read_samples(arena *mem, const char *text, size_t *samples, error *err) {
-    assignment_list counts = {0};
-    TRY(parse_counts(mem, text, &counts, err));
+static const input_form SPLINE_MODEL_FORM = {.size = sizeof(spline_model), .build = build_model};
+
+static status read_samples(assignment_list counts, size_t *samples, error *err) {
     size_t known = count_for(&counts, "", false) > 0;
     for (size_t a = 0; a < 2; a++) {
         const char *name = a == 0 ? "u" : "v";
@@ -93,47 +82,34 @@ static status read_samples(arena *mem, const char *text, size_t *samples, error 
                : FAIL(err, STATUS_INPUT, "the grid has over %g points", MOST_GRID_POINTS);
 }
 
-static status read_gap(const char *text, double *gap, error *err) {
-    TRY(text ? number_parse_double(text, gap, err) : STATUS_OK);
-    return *gap >= 0 && isfinite(*gap)
-               ? STATUS_OK
-               : FAIL(err, STATUS_INPUT, "it cannot be negative or infinite");
-}
-
 status application_load(arena *mem, const application *own, job_request *request, void **problem,
                         error *err) {
     spline_problem *loaded;
     TRY(NEW(mem, loaded, 1, err));
     *problem = loaded;
     loaded->own = own;
-    const job *command = own->command;
-    loaded->moves_b = command->options[0].name != NULL;
-    TRY(read_tolerance(request, &loaded->given.tolerance, err));
-    TRY(claim_tolerance(request, &loaded->tolerance_setting, err));
-    TRY(loaded->moves_b
-            ? pose_claim(&request->cases, job_option(command, request, "rotate-b"),
-                         job_option(command, request, "translate-b"), &loaded->poses, err)
-            : STATUS_OK);
-    TRY_AT(read_samples(mem, job_option(command, request, "sample"), loaded->given.samples, err),
-           err, "--sample: ");
-    TRY_AT(read_gap(job_option(command, request, "gap"), &loaded->given.gap, err), err, "--gap: ");
-    shelf_kind kind = {sizeof(spline_model), command->read ? read_trimmed_model : read_model,
-                       own->accept};
-    return shelf_load(mem, own->command, request, kind, &loaded->models, err);
+    loaded->request = request;
+    const spline_parameters *given = request->values;
+    TRY_AT(read_samples(given->sample, loaded->samples, err), err, "--sample: ");
+    return request_prepare_inputs(mem, request, &SPLINE_MODEL_FORM, own->accept, err);
 }
 
 /* B is not yet in its pose, and the size is that of the largest model. */
 static status read_spline_case(const spline_problem *problem, case_range *cases, size_t index,
                                spline_case *out, pose *placed, error *err) {
-    *out = problem->given;
-    *placed = (pose){0};
-    for (; out->count < problem->models.input_count; out->count++) {
-        const spline_model *next = shelf_item(&problem->models, out->count, cases, index);
+    const job_request *request = problem->request;
+    *out = (spline_case){.samples = {problem->samples[0], problem->samples[1]}};
+    for (; out->count < request->input_count; out->count++) {
+        const spline_model *next = case_input(request, cases, index, out->count)->prepared;
         out->models[out->count] = next;
         out->size = fmax(out->size, box3_extent(next->bounds));
         out->magnitude = fmax(out->magnitude, box3_magnitude(next->bounds));
     }
-    TRY(problem->moves_b ? pose_of_case(&problem->poses, cases, index, placed, err) : STATUS_OK);
+    spline_parameters given;
+    TRY(case_parameters(request, cases, index, &given, err));
+    *placed = given.placed;
+    out->gap = given.gap;
+    out->tolerance = given.tolerance;
     if (out->count < 2 && vec3_max_norm(placed->degrees) + vec3_max_norm(placed->shift) > 0) {
         return FAIL(err, STATUS_INPUT, "there is no B to turn or move");
     }
@@ -149,7 +125,6 @@ static status read_spline_case(const spline_problem *problem, case_range *cases,
                     "between %g and %g",
                     out->magnitude, LEAST_SIZE, 1 / LEAST_SIZE);
     }
-    TRY(tolerance_of_case(cases, index, problem->tolerance_setting, &out->tolerance, err));
     if (out->tolerance > 0 && out->tolerance < LEAST_TOLERANCE * out->magnitude) {
         return FAIL(err, STATUS_INPUT,
                     "for coordinates up to %g, double precision needs a "
@@ -187,7 +162,7 @@ status application_check(const void *problem, arena *mem, void **scratch, case_r
 status application_describe(arena *mem, void *problem, result_schema *schema, error *err) {
     spline_problem *described = problem;
     const application *own = described->own;
-    TRY(own->describe(mem, described->models.input_count, schema, described->columns, err));
+    TRY(own->describe(mem, described->request->input_count, schema, described->columns, err));
     return own->splines.axes > 0
                ? splines_describe(mem, schema, own->splines, &described->splines, err)
                : STATUS_OK;
@@ -211,7 +186,7 @@ static status solve_shares(runner *r) {
                             : STATUS_OK);
     for (const share *next = r->shares.at; next < r->shares.at + r->shares.count; next++) {
         TRY(buffer_check(next->found, r->bench.err));
-        job_report(r->task, next->index, buffer_view(next->found));
+        task_report(r->task, next->index, NO_BYTES, buffer_view(next->found));
     }
     return STATUS_OK;
 }
@@ -236,7 +211,7 @@ static status add_case(runner *r, size_t index, const spline_case *given) {
         index_range some = range_piece(count, tasks, t);
         byte_view work = {keys->data + some.first * own->key_size,
                           .size = some.count * own->key_size};
-        job_leave_work(r->task, index, work);
+        task_spawn(r->task, index, NO_BYTES, work);
     }
     r->keys += count;
     share all = {index, given, keys->data, count, keys + 1};
@@ -273,9 +248,7 @@ status application_run(const void *problem, job_task *task, error *err) {
     TRY(add_cases(&r, &rest));
     device_begin_stage(task->dev, "state and solve");
     TRY(solve_shares(&r));
-    for (size_t h = 0; h < MIN(rest.count, 2); h++) {
-        job_leave_cases(task, range_piece_of(rest, MIN(rest.count, 2), h));
-    }
+    task_spawn_cases(task, rest, 2);
     return STATUS_OK;
 }
 

@@ -8,7 +8,8 @@
 #include "geometry/spline/model.h"
 #include "geometry/spline/system_batch.h"
 #include "io/spline_result.h"
-#include "jobs/shelf.h"
+#include "jobs/assignments.h"
+#include "jobs/job.h"
 
 extern const job HAUSDORFF_JOB, CONTACT_JOB, RAYTRAP_JOB, BISECTOR_JOB;
 
@@ -50,7 +51,6 @@ typedef struct {
 } answer;
 
 typedef struct {
-    const job *command;
     size_t key_size, keys_per_task;
     spline_kind splines; /* that its result has; of no axes if it describes its own */
     status (*accept)(const void *model, size_t input, error *err);
@@ -64,8 +64,13 @@ typedef struct {
     status (*screen)(workbench *bench, spline_case *const *spline_cases, size_t *count);
 } application;
 
-/* Of the options rotate-b, translate-b, sample and gap, it reads those that the command has. A
- * command that has a `read` of its own takes STEP and IGES too, and must heed their trims. */
+/* Each spline command declares those of these that it has. */
+typedef struct {
+    pose placed;
+    assignment_list sample;
+    double gap, tolerance;
+} spline_parameters;
+
 status application_load(arena *mem, const application *own, job_request *request, void **problem,
                         error *err);
 status application_check(const void *problem, arena *mem, void **scratch, case_range *one,
@@ -76,7 +81,7 @@ status application_run(const void *problem, job_task *task, error *err);
 status application_merge(const void *problem, job_merge *merge, error *err);
 
 #define APPLICATION_FUNCTIONS                                                                      \
-    .check = application_check, .describe = application_describe, .split = application_split,      \
+    .check = application_check, .describe = application_describe, .chunk_size = application_split, \
     .run = application_run, .merge = application_merge
 
 /* For `accept`: curves (1) or surfaces (2), of at most so many dimensions, and perhaps only one. */

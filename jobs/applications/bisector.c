@@ -227,8 +227,7 @@ static status accept_model(const void *model, size_t input, error *err) {
 }
 
 static status load(arena *mem, job_request *request, void **problem, error *err) {
-    static const application OWN = {.command = &BISECTOR_JOB,
-                                    .key_size = sizeof(key),
+    static const application OWN = {.key_size = sizeof(key),
                                     .keys_per_task = 2048,
                                     .splines = {2, 3, .labels = XYZ},
                                     .accept = accept_model,
@@ -239,16 +238,23 @@ static status load(arena *mem, job_request *request, void **problem, error *err)
     return application_load(mem, &OWN, request, problem, err);
 }
 
-enum { SAMPLE_OPTION = 2 };
+static const job_parameter PARAMETERS[] = {
+    ROTATE_PARAMETER(spline_parameters, placed.degrees),
+    TRANSLATE_PARAMETER(spline_parameters, placed.shift),
+    {.name = "sample",
+     .placeholder = "COUNTS",
+     .help = "the grid on A: u=80,v=80, which is the default",
+     .type = PARAMETER_GRID,
+     .offset = offsetof(spline_parameters, sample)},
+    TOLERANCE_PARAMETER(spline_parameters, tolerance),
+    {0}};
 
 const job BISECTOR_JOB = {
     .name = "bisector",
     .summary = "sample and fit the surface that is equally far from two others",
-    .inputs = {"a", "b"},
-    .options = {ROTATE_OPTION, TRANSLATE_OPTION,
-                [SAMPLE_OPTION] = {"sample", "COUNTS",
-                                   "the grid on A: u=80,v=80, which is the default"}},
-    .list_options = 1U << SAMPLE_OPTION,
+    .inputs = {{"a", NEEDS_SPLINES}, {"b", NEEDS_SPLINES}},
+    .parameters = PARAMETERS,
+    .values_size = sizeof(spline_parameters),
     .details =
         "A and B are surfaces in geomdl's JSON. For each point of a grid on A, and each side, it\n"
         "finds the ball that touches A there, touches B, and cuts neither. Each side's centres\n"

@@ -128,8 +128,7 @@ static status accept_model(const void *model, size_t input, error *err) {
 }
 
 static status load(arena *mem, job_request *request, void **problem, error *err) {
-    static const application OWN = {.command = &CONTACT_JOB,
-                                    .key_size = sizeof(encounter),
+    static const application OWN = {.key_size = sizeof(encounter),
                                     .keys_per_task = 4096,
                                     .splines = {2, 3, .labels = XYZ},
                                     .accept = accept_model,
@@ -140,11 +139,17 @@ static status load(arena *mem, job_request *request, void **problem, error *err)
     return application_load(mem, &OWN, request, problem, err);
 }
 
+static const job_parameter PARAMETERS[] = {ROTATE_PARAMETER(spline_parameters, placed.degrees),
+                                           TRANSLATE_PARAMETER(spline_parameters, placed.shift),
+                                           TOLERANCE_PARAMETER(spline_parameters, tolerance),
+                                           {0}};
+
 const job CONTACT_JOB = {
     .name = "contact",
     .summary = "find when and where a moving surface touches another",
-    .inputs = {"a", "b", "motion"},
-    .options = {ROTATE_OPTION, TRANSLATE_OPTION},
+    .inputs = {{"a", NEEDS_SPLINES}, {"b", NEEDS_SPLINES}, {"motion", NEEDS_SPLINES}},
+    .parameters = PARAMETERS,
+    .values_size = sizeof(spline_parameters),
     .details =
         "A and B are surfaces in geomdl's JSON. MOTION is a curve of x,y,z or x,y,z,scale, whose\n"
         "parameter is the time. A is scaled about its origin and then moved.\n"

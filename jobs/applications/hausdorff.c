@@ -340,8 +340,7 @@ static status accept_model(const void *model, size_t input, error *err) {
 }
 
 static status load(arena *mem, job_request *request, void **problem, error *err) {
-    static const application OWN = {.command = &HAUSDORFF_JOB,
-                                    .key_size = sizeof(key),
+    static const application OWN = {.key_size = sizeof(key),
                                     .keys_per_task = 2048,
                                     .splines = {1, 3, .labels = XYZ},
                                     .accept = accept_model,
@@ -352,11 +351,17 @@ static status load(arena *mem, job_request *request, void **problem, error *err)
     return application_load(mem, &OWN, request, problem, err);
 }
 
+static const job_parameter PARAMETERS[] = {ROTATE_PARAMETER(spline_parameters, placed.degrees),
+                                           TRANSLATE_PARAMETER(spline_parameters, placed.shift),
+                                           TOLERANCE_PARAMETER(spline_parameters, tolerance),
+                                           {0}};
+
 const job HAUSDORFF_JOB = {
     .name = "hausdorff",
     .summary = "measure how far each of two curves strays from the other",
-    .inputs = {"a", "b"},
-    .options = {ROTATE_OPTION, TRANSLATE_OPTION},
+    .inputs = {{"a", NEEDS_SPLINES}, {"b", NEEDS_SPLINES}},
+    .parameters = PARAMETERS,
+    .values_size = sizeof(spline_parameters),
     .details =
         "A and B are planar or space curves in geomdl's JSON. a_to_b is the distance from B of\n"
         "the farthest point of A. It is attained, and none is greater by more than\n"

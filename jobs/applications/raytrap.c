@@ -62,8 +62,7 @@ static status accept_model(const void *model, size_t input, error *err) {
 }
 
 static status load(arena *mem, job_request *request, void **problem, error *err) {
-    static const application OWN = {.command = &RAYTRAP_JOB,
-                                    .key_size = sizeof(span_cycle),
+    static const application OWN = {.key_size = sizeof(span_cycle),
                                     .keys_per_task = 512,
                                     .splines = {1, 2, .labels = XYZ},
                                     .accept = accept_model,
@@ -75,11 +74,26 @@ static status load(arena *mem, job_request *request, void **problem, error *err)
     return application_load(mem, &OWN, request, problem, err);
 }
 
+static const job_parameter PARAMETERS[] = {TOLERANCE_PARAMETER(spline_parameters, tolerance), {0}};
+
 const job RAYTRAP_JOB = {
     .name = "raytrap",
     .summary = "find every closed path of a ray between planar mirrors",
-    .inputs = {"c1", "c2", "c3", "c4", "c5", "c6", "c7", "c8", "c9", "c10", "c11", "c12"},
+    .inputs = {{"c1", NEEDS_SPLINES},
+               {"c2", NEEDS_SPLINES},
+               {"c3", NEEDS_SPLINES},
+               {"c4", NEEDS_SPLINES},
+               {"c5", NEEDS_SPLINES},
+               {"c6", NEEDS_SPLINES},
+               {"c7", NEEDS_SPLINES},
+               {"c8", NEEDS_SPLINES},
+               {"c9", NEEDS_SPLINES},
+               {"c10", NEEDS_SPLINES},
+               {"c11", NEEDS_SPLINES},
+               {"c12", NEEDS_SPLINES}},
     .optional_inputs = 10,
+    .parameters = PARAMETERS,
+    .values_size = sizeof(spline_parameters),
     .details =
         "The mirrors are 2 to 12 planar curves in geomdl's JSON, which the ray meets in order.\n"
         "They reflect on both sides, and hide nothing. A table may have the columns c1, c2 and\n"

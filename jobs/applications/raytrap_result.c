@@ -149,6 +149,9 @@ status read_traps(workbench *bench, const spline_case *given, const void *found,
     return STATUS_OK;
 }
 
+static const char *const CURVE_NAMES[] = {"c1", "c2", "c3", "c4",  "c5",  "c6",
+                                          "c7", "c8", "c9", "c10", "c11", "c12"};
+
 status describe_traps(arena *mem, size_t inputs, result_schema *schema, size_t *at, error *err) {
     const char **labels;
     TRY(NEW(mem, labels, 2 * inputs, err));
@@ -158,7 +161,7 @@ status describe_traps(arena *mem, size_t inputs, result_schema *schema, size_t *
     const schema_entry entries[] = {
         {&at[TRAPS], .added = {"traps", .type = COLUMN_INTEGER}},
         {&at[ROWS], .table = "traps"},
-        {&at[PARAMETER], .added = {"parameter", COLUMN_REAL, inputs, .labels = RAYTRAP_JOB.inputs}},
+        {&at[PARAMETER], .added = {"parameter", COLUMN_REAL, inputs, .labels = CURVE_NAMES}},
         {&at[POINT], .added = {"point", COLUMN_REAL, 2 * inputs, .labels = labels}},
         {&at[LENGTH], .added = {"length", .type = COLUMN_REAL}},
         {&at[CERTIFIED], .added = {"certified", .type = COLUMN_FLAG}},

@@ -87,7 +87,8 @@ static status leave_groups(const case_worker *w, const boundary_attempt *attempt
         }
         TRY(buffer_check(&room[USED], w->err));
         TRY(buffer_check(&room[WORK], w->err));
-        job_leave_work(w->task, w->index, buffer_view(&room[room[WORK].size > 0 ? WORK : GROUP]));
+        task_spawn(w->task, w->index, NO_BYTES,
+                   buffer_view(&room[room[WORK].size > 0 ? WORK : GROUP]));
     }
     return STATUS_OK;
 }
@@ -134,7 +135,7 @@ status boundary_run_case(const boundary_problem *recipe, job_task *task, arena *
     TRY(w.head.is_degenerate ? STATUS_OK : outcome);
     TRY(buffer_check(w.report, err));
     memcpy(w.report->data, &w.head, sizeof w.head);
-    job_report(task, index, buffer_view(w.report));
+    task_report(task, index, NO_BYTES, buffer_view(w.report));
     return STATUS_OK;
 }
 
@@ -155,7 +156,7 @@ status boundary_run_together(const boundary_problem *recipe, job_task *task, are
         buffer_put(report, &(report_head){.is_finished = true}, sizeof(report_head));
         boundary_pack(&made[s], report);
         TRY(buffer_check(report, err));
-        job_report(task, first + s, buffer_view(report));
+        task_report(task, first + s, NO_BYTES, buffer_view(report));
     }
     return STATUS_OK;
 }

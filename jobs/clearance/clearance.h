@@ -10,7 +10,7 @@
 #pragma once
 
 #include "geometry/distance/model.h"
-#include "jobs/pose.h"
+#include "geometry/pose.h"
 #include "kernels/distance/contest.h"
 
 extern const job CLEARANCE_JOB;
@@ -33,11 +33,8 @@ typedef struct {
 } clearance_columns;
 
 typedef struct {
-    shelf models;
-    pose_settings poses;
+    const job_request *request;
     bool lists_pairs;
-    double tolerance, within;
-    size_t tolerance_setting, within_setting;
     clearance_columns columns;
     size_t pair_count, least_distance, pair_rows;
 } clearance_problem;

@@ -46,7 +46,7 @@ static void put_contest(buffer *work, const standing *state, const open_pair *pa
 
 static status leave_work(runner *r, size_t index) {
     TRY(buffer_check(r->work, r->err));
-    job_leave_work(r->task, index, buffer_view(r->work));
+    task_spawn(r->task, index, NO_BYTES, buffer_view(r->work));
     r->work->size = 0;
     return STATUS_OK;
 }
@@ -61,8 +61,8 @@ static status finish_entrant(runner *r, entrant *own) {
     size_t count = own->pairs.count;
     own->state.best.contest = 0;
     own->state.pose = own->given->pose;
-    job_report(r->task, own->index,
-               (byte_view){.data = (const char *)&own->state, .size = sizeof own->state});
+    task_report(r->task, own->index, NO_BYTES,
+                (byte_view){.data = (const char *)&own->state, .size = sizeof own->state});
     if (count == 0) {
         return STATUS_OK;
     }

@@ -1,7 +1,6 @@
 #include "geometry/intersect/intersect.h"
 
 #include "geometry/brep/faces.h"
-#include "io/brep_file.h"
 
 /* Those whose boxes meet. One model gives each two of its spans once, and each with itself. */
 static status list_pairs(workbench *bench, const spline_case *given, buffer *keys) {
@@ -20,19 +19,13 @@ static status list_pairs(workbench *bench, const spline_case *given, buffer *key
     return STATUS_OK;
 }
 
-static status read_file(arena *mem, input_file *file, buffer *notices, error *err) {
-    return model_file_read_as(mem, file->path, NEEDS_CAD | NEEDS_SPLINES, notices, &file->bytes,
-                              err);
-}
-
 static status accept_model(const void *model, size_t input, error *err) {
     (void)input;
     return require_shapes(model, 2, 3, false, err);
 }
 
 static status load(arena *mem, job_request *request, void **problem, error *err) {
-    static const application OWN = {.command = &INTERSECT_JOB,
-                                    .key_size = sizeof(span_pair),
+    static const application OWN = {.key_size = sizeof(span_pair),
                                     .keys_per_task = 8192,
                                     .accept = accept_model,
                                     .describe = describe_intersection,
@@ -42,16 +35,26 @@ static status load(arena *mem, job_request *request, void **problem, error *err)
     return application_load(mem, &OWN, request, problem, err);
 }
 
+static const job_parameter PARAMETERS[] = {
+    ROTATE_PARAMETER(spline_parameters, placed.degrees),
+    TRANSLATE_PARAMETER(spline_parameters, placed.shift),
+    {.name = "gap",
+     .placeholder = "G",
+     .help =
+         "surfaces this near touch; by default, 1e-13 of their coordinates, or 1e-8 in CAD files",
+     .type = PARAMETER_NUMBER,
+     .offset = offsetof(spline_parameters, gap),
+     .limits = NOT_NEGATIVE},
+    TOLERANCE_PARAMETER(spline_parameters, tolerance),
+    {0}};
+
 const job INTERSECT_JOB = {
     .name = "intersect",
     .summary = "find every curve and point in which surfaces or CAD models meet",
-    .inputs = {"a", "b"},
+    .inputs = {{"a", NEEDS_CAD | NEEDS_SPLINES}, {"b", NEEDS_CAD | NEEDS_SPLINES}},
     .optional_inputs = 1,
-    .options = {ROTATE_OPTION,
-                TRANSLATE_OPTION,
-                {"gap", "G",
-                 "surfaces this near touch; by default, 1e-13 of their coordinates, or 1e-8 in CAD "
-                 "files"}},
+    .parameters = PARAMETERS,
+    .values_size = sizeof(spline_parameters),
     .details =
         "A and B are trimmed models in STEP or IGES, or surfaces in geomdl's JSON. Without B, it\n"
         "finds where the surfaces of a JSON file meet themselves, other than at seams and poles.\n"
@@ -62,7 +65,6 @@ const job INTERSECT_JOB = {
         "  sunder intersect hull.json deck.json -o sheer.json -o sheer.obj\n"
         "  sunder intersect pump.step pipe.igs --translate-b 0,0,40 -o joint.h5\n"
         "  sunder intersect hull.json water.json --vary translate-b.z=0:4:401 -o lines.h5\n",
-    .read = read_file,
     .load = load,
     APPLICATION_FUNCTIONS,
 };

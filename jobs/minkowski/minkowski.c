@@ -47,7 +47,7 @@ static status minkowski_run(const void *problem, job_task *task, error *err) {
         sum_reader reader = {own, &task->cases, .mem = for_turn};
         sum_list sums;
         TRY(gather_sums(&reader, index, are_small ? end - index : 1, &sums, err));
-        boundary_problem recipe = {&SUM_FACETS, sums.at, (uint32_t)sums.count, own->is_raw};
+        boundary_problem recipe = {&SUM_FACETS, sums.at, (uint32_t)sums.count, own->given->is_raw};
         if (sums.count == 1) {
             TRY(boundary_run_case(&recipe, task, for_turn, index++, err));
         } else {
@@ -61,7 +61,7 @@ static status minkowski_run(const void *problem, job_task *task, error *err) {
 static status minkowski_merge(const void *problem, job_merge *merge, error *err) {
     const minkowski_problem *own = problem;
     sum_request sum;
-    boundary_problem recipe = {&SUM_FACETS, &sum, 1, own->is_raw};
+    boundary_problem recipe = {&SUM_FACETS, &sum, 1, own->given->is_raw};
     arena *for_case;
     TRY(arena_within(merge->mem, &for_case, err));
     for (size_t c = 0; c < merge->cases.count; c++) {
@@ -78,21 +78,49 @@ static status minkowski_merge(const void *problem, job_merge *merge, error *err)
     return STATUS_OK;
 }
 
+static const job_parameter PARAMETERS[] = {
+    {.name = "scale-b",
+     .placeholder = "S",
+     .help = "scale B about its origin",
+     .type = PARAMETER_NUMBER,
+     .offset = offsetof(minkowski_parameters, sum.scale),
+     .default_value = 1,
+     .limits = {DBL_TRUE_MIN, INFINITY, "a scale must be above 0; to reflect B, use --reflect-b"},
+     .varies = true,
+     .measures = QUANTITY_RATIO},
+    {.name = "reflect-b",
+     .help = "use -B: the sum is then where B would hit A",
+     .type = PARAMETER_FLAG,
+     .offset = offsetof(minkowski_parameters, sum.is_reflected),
+     .varies = true,
+     .measures = QUANTITY_ANY},
+    ROTATE_PARAMETER(minkowski_parameters, sum.placed.degrees),
+    TRANSLATE_PARAMETER(minkowski_parameters, sum.placed.shift),
+    {.name = "erode",
+     .help = "give the positions at which B fits inside A",
+     .type = PARAMETER_FLAG,
+     .offset = offsetof(minkowski_parameters, sum.is_erosion)},
+    {.name = "ball",
+     .placeholder = "R",
+     .help = "take a ball of this radius for B, which offsets A",
+     .type = PARAMETER_NUMBER,
+     .offset = offsetof(minkowski_parameters, radius),
+     .limits = {DBL_TRUE_MIN, GREATEST_SIZE, BALL_RULE},
+     .varies = true,
+     .measures = QUANTITY_LENGTH,
+     .replaces_input = "b"},
+    RAW_PARAMETER(minkowski_parameters, is_raw),
+    SEED_PARAMETER(minkowski_parameters, sum.seed),
+    TOLERANCE_PARAMETER(minkowski_parameters, sum.tolerance),
+    {0}};
+
 const job MINKOWSKI_JOB = {
     .name = "minkowski",
     .summary = "add two solids, given as closed meshes, or erode one by the other",
-    .inputs = {"a", "b"},
+    .inputs = {{"a", NEEDS_MESH}, {"b", NEEDS_MESH}},
     .optional_inputs = 1,
-    .options = {[MINKOWSKI_SCALE] = {"scale-b", "S", "scale B about its origin"},
-                [MINKOWSKI_REFLECT] = {"reflect-b", NULL,
-                                       "use -B: the sum is then where B would hit A"},
-                [MINKOWSKI_ROTATE] = ROTATE_OPTION,
-                [MINKOWSKI_TRANSLATE] = TRANSLATE_OPTION,
-                [MINKOWSKI_ERODE] = {"erode", NULL, "give the positions at which B fits inside A"},
-                [MINKOWSKI_BALL] = {"ball", "R",
-                                    "take a ball of this radius for B, which offsets A"},
-                RAW_OPTION,
-                SEED_OPTION},
+    .parameters = PARAMETERS,
+    .values_size = sizeof(minkowski_parameters),
     .details =
         "A and B are STL, OBJ, PLY or OFF files. They may be non-convex, and have cavities and\n"
         "several shells. B is scaled, reflected, turned and moved, in that order.\n"
@@ -109,7 +137,7 @@ const job MINKOWSKI_JOB = {
     .load = minkowski_load,
     .check = minkowski_check,
     .describe = minkowski_describe,
-    .split = minkowski_split,
+    .chunk_size = minkowski_split,
     .run = minkowski_run,
     .merge = minkowski_merge,
 };

@@ -3,25 +3,25 @@
 
 #include "geometry/minkowski/shapes.h"
 #include "geometry/minkowski/sum.h"
-#include "jobs/shelf.h"
+#include "jobs/job.h"
 
-enum {
-    MINKOWSKI_SCALE,
-    MINKOWSKI_REFLECT,
-    MINKOWSKI_ROTATE,
-    MINKOWSKI_TRANSLATE,
-    MINKOWSKI_ERODE,
-    MINKOWSKI_BALL
-};
+/* Volumes of solids between these sizes are well within the range of double. */
+#define LEAST_SIZE 1e-90
+#define GREATEST_SIZE 1e90
+
+#define BALL_RULE "a ball needs a radius above 0; to shrink A, add --erode"
 
 typedef struct {
-    shelf solids;      /* of summand_file */
-    unit_ball ball;    /* that the options ask for, if any */
-    sum_request given; /* by the options */
-    double radius;     /* of the ball, or 0 */
+    sum_request sum; /* without its solids */
+    double radius;   /* of the ball, or 0 */
     bool is_raw;
-    pose_settings poses;
-    size_t scale_setting, reflect_setting, tolerance_setting, ball_setting;
+} minkowski_parameters;
+
+typedef struct {
+    const job_request *request;
+    const minkowski_parameters *given; /* by the options */
+    size_t most_triangles[2];          /* in any A, and in any B */
+    unit_ball ball;                    /* that the options ask for, if any */
     boundary_columns columns;
 } minkowski_problem;
 

@@ -117,11 +117,11 @@ static status classify_symbol(loader *l, compiled_system *system, size_t s) {
     size_t known;
     TRY(key_set_add_text(l->symbols, name->name, &known, l->err));
     system_parameter as_parameter = {.symbol = s, .value = assigned_to(&l->values, name->name)};
-    TRY(batch_claim(cases, name->name, SETTING_NUMBER, &as_parameter.setting, l->err));
+    TRY(batch_bind(cases, name->name, SETTING_NUMBER, &as_parameter.setting, l->err));
     system_unknown as_unknown = {.symbol = s};
     const char *column_name = arena_printf(l->mem, "box.%s", name->name);
     TRY(HAVE(column_name, l->err));
-    TRY(batch_claim(cases, column_name, SETTING_TEXT, &as_unknown.range_setting, l->err));
+    TRY(batch_bind(cases, column_name, SETTING_TEXT, &as_unknown.range_setting, l->err));
 
     bool varies = as_parameter.setting != NO_SETTING;
     if (!varies && !as_parameter.value) {
@@ -246,13 +246,12 @@ static status read_system(loader *l, arena *scratch, const input_file *file,
 }
 
 static status load_file(loader *l, input_file *file) {
-    size_t index;
-    TRY(key_set_add_text(l->problem->system_names, file->name, &index, l->err));
     arena scratch = {0};
-    status outcome =
-        file->fault ? STATUS_OK : read_system(l, &scratch, file, &l->problem->systems[index]);
+    status outcome = file->fault
+                         ? STATUS_OK
+                         : read_system(l, &scratch, file, &l->problem->systems[file->number]);
     arena_free(&scratch);
-    return job_excuse_file(l->mem, file, outcome, l->err);
+    return input_defer_fault(l->mem, file, outcome, l->err);
 }
 
 /* A name that no system has is a slip of the keyboard, and may mean that another
@@ -269,21 +268,15 @@ static status require_known(const loader *l, const assignment_list *list, const 
     return STATUS_OK;
 }
 
-static status read_options(loader *l) {
+static void take_options(loader *l) {
+    const solve_parameters *given = l->request->values;
     solve_problem *problem = l->problem;
-    job_request *request = l->request;
-    error *err = l->err;
-    TRY_AT(parse_ranges(l->mem, request->options[SOLVE_BOX], &problem->box, err), err, "--box: ");
-    TRY_AT(parse_values(l->mem, request->options[SOLVE_SET], &l->values, err), err, "--set: ");
-    TRY_AT(parse_counts(l->mem, request->options[SOLVE_SAMPLE], &l->samples, err), err,
-           "--sample: ");
-    TRY(read_tolerance(request, &problem->tolerance, err));
-    batch *cases = &request->cases;
-    TRY(batch_claim(cases, "system", SETTING_TEXT, &problem->system_setting, err));
-    TRY(batch_claim_option(cases, "box", SETTING_TEXT, QUANTITY_NONE, &problem->box_setting, err));
-    TRY(claim_tolerance(request, &problem->tolerance_setting, err));
+    problem->request = l->request;
+    problem->box = given->box;
+    l->values = given->set;
+    l->samples = given->sample;
+    problem->box_setting = request_argument(l->request, "box")->setting;
     problem->box_varies = problem->box_setting != NO_SETTING;
-    return STATUS_OK;
 }
 
 status solve_load(arena *mem, job_request *request, void **problem, error *err) {
@@ -293,10 +286,9 @@ status solve_load(arena *mem, job_request *request, void **problem, error *err) 
     loaded->case_count = batch_size(&request->cases);
     loaded->system_count = request->files.count;
     TRY(NEW(mem, loaded->systems, loaded->system_count, err));
-    TRY(key_set_new(mem, 1, &loaded->system_names, err));
     TRY(key_set_new(mem, 1, &loaded->variables, err));
     TRY(key_set_new(mem, 1, &l.symbols, err));
-    TRY(read_options(&l));
+    take_options(&l);
     bool knows_all_names = true;
     for (size_t i = 0; i < loaded->system_count; i++) {
         TRY(load_file(&l, &request->files.at[i]));

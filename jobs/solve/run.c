@@ -85,25 +85,9 @@ typedef struct {
     work_header given;
     byte_view cells; /* to go on with, or empty to start the parts */
     solver_instance next;
-    buffer *joined;
     double cost;
     error *err;
 } runner;
-
-/* Gives `head` and then `rest` to job_report or job_leave_work. */
-static status send_joined(runner *r, void (*send)(job_task *, size_t, byte_view), size_t index,
-                          byte_view head, byte_view rest) {
-    r->joined->size = 0;
-    buffer_put(r->joined, head.data, head.size);
-    buffer_put(r->joined, rest.data, rest.size);
-    send(r->task, index, buffer_view(r->joined));
-    return buffer_check(r->joined, r->err);
-}
-
-static status leave_work(runner *r, size_t index, work_header header, byte_view cells) {
-    byte_view head = {(const char *)&header, .size = sizeof header};
-    return send_joined(r, job_leave_work, index, head, cells);
-}
 
 static status pass_on(runner *r, const instance_batch *part, const unfinished_search *left) {
     solver_instance member = part->members[left->owner];
@@ -124,8 +108,8 @@ static status pass_on(runner *r, const instance_batch *part, const unfinished_se
             cell_at(&left->open, i)->owner = 0;
             TRY(cell_append(&piece, cell_at(&left->open, i), r->err));
         }
-        TRY(leave_work(r, member.index, (work_header){left->history, {member.part, 1}},
-                       buffer_view(piece.records)));
+        work_header header = {left->history, {member.part, 1}};
+        task_spawn(r->task, member.index, BYTES_OF(header), buffer_view(piece.records));
     }
     return STATUS_OK;
 }
@@ -173,9 +157,8 @@ static status report_cases(runner *r, instance_batch *part, const cell_list *ret
             TRY(pass_on(r, part, &left));
         }
         if (cell_count(&kept) > 0) {
-            byte_view head = {(const char *)&part->members[c].part, .size = sizeof(size_t)};
-            TRY(send_joined(r, job_report, part->members[c].index, head,
-                            buffer_view(kept.records)));
+            task_report(r->task, part->members[c].index, BYTES_OF(part->members[c].part),
+                        buffer_view(kept.records));
         }
     }
     return STATUS_OK;
@@ -204,8 +187,7 @@ static status search_slice(runner *r, instance_batch *part) {
 /* Does as many of the `members` as fit in memory, and sets `count` to that. */
 static status run_slice(runner *r, const solver_instance *members, size_t *count) {
     job_task *task = r->task;
-    size_t found_before = task->found->size;
-    size_t pending_before = task->pending->size;
+    task_savepoint before = task_save(task);
     for (;; *count /= 2) {
         arena mem = {0};
         instance_batch part = {task->dev, &mem,         *count,
@@ -215,8 +197,7 @@ static status run_slice(runner *r, const solver_instance *members, size_t *count
         if (outcome != STATUS_MEMORY || *count == 1) {
             return outcome;
         }
-        task->found->size = found_before;
-        task->pending->size = pending_before;
+        task_roll_back(task, before);
     }
 }
 
@@ -239,7 +220,7 @@ static status deal_parts(runner *r, size_t tasks) {
     index_range rest = parts_left(r);
     for (size_t t = 0; t < tasks; t++) {
         work_header header = {.parts = range_piece_of(rest, tasks, t)};
-        TRY(leave_work(r, r->next.index, header, (byte_view){0}));
+        task_spawn(r->task, r->next.index, BYTES_OF(header), NO_BYTES);
     }
     r->next = (solver_instance){r->next.index + 1, 0};
     return STATUS_OK;
@@ -268,10 +249,7 @@ static status leave_rest(runner *r) {
         TRY(deal_parts(r, MIN(parts_left(r).count, 2)));
     }
     index_range rest = {r->next.index, r->task->cases.first + r->task->cases.count - r->next.index};
-    size_t halves = MIN(rest.count, 2);
-    for (size_t h = 0; h < halves; h++) {
-        job_leave_cases(r->task, range_piece_of(rest, halves, h));
-    }
+    task_spawn_cases(r->task, rest, 2);
     return STATUS_OK;
 }
 
@@ -304,6 +282,5 @@ status solve_run(const void *problem, job_task *task, error *err) {
     }
     r.next = (solver_instance){task->cases.first, r.given.parts.first};
     TRY(solve_case_new(task->mem, problem, &r.current, err));
-    TRY(buffer_new(task->mem, 1, &r.joined, err));
     return run_instances(&r);
 }

@@ -13,16 +13,33 @@ static status solve_check(const void *problem, arena *mem, void **scratch, case_
     return solve_case_check_parameters(*scratch, err);
 }
 
+static const job_parameter PARAMETERS[] = {
+    {.name = "box",
+     .placeholder = "RANGES",
+     .help = "the closed box: x=-1:1,y=0:2, or -8:8 for every other unknown",
+     .type = PARAMETER_RANGES,
+     .offset = offsetof(solve_parameters, box),
+     .varies = true,
+     .measures = QUANTITY_NONE},
+    {.name = "set",
+     .placeholder = "VALUES",
+     .help = "values of parameters: a=0.5,b=1/3",
+     .type = PARAMETER_VALUES,
+     .offset = offsetof(solve_parameters, set)},
+    {.name = "sample",
+     .placeholder = "COUNTS",
+     .help = "put unknowns on a grid: u=80,v=80, or 80 for the surplus",
+     .type = PARAMETER_GRID,
+     .offset = offsetof(solve_parameters, sample)},
+    TOLERANCE_PARAMETER(solve_parameters, tolerance),
+    {0}};
+
 const job SOLVE_JOB = {
     .name = "solve",
     .summary = "find every real root of a polynomial system in a box, or trace its curves",
-    .inputs = {"system"},
-    .options = {[SOLVE_BOX] = {"box", "RANGES",
-                               "the closed box: x=-1:1,y=0:2, or -8:8 for every other unknown"},
-                [SOLVE_SET] = {"set", "VALUES", "values of parameters: a=0.5,b=1/3"},
-                [SOLVE_SAMPLE] = {"sample", "COUNTS",
-                                  "put unknowns on a grid: u=80,v=80, or 80 for the surplus"}},
-    .list_options = 1U << SOLVE_BOX | 1U << SOLVE_SET | 1U << SOLVE_SAMPLE,
+    .inputs = {{"system", NEEDS_SYSTEM}},
+    .parameters = PARAMETERS,
+    .values_size = sizeof(solve_parameters),
     .details =
         "SYSTEM is Bernstein or B-spline tensors in JSON, or text in PHCpack's format:\n"
         "\n"
@@ -49,7 +66,7 @@ const job SOLVE_JOB = {
     .load = solve_load,
     .check = solve_check,
     .describe = solve_describe,
-    .split = solve_split,
+    .chunk_size = solve_split,
     .run = solve_run,
     .merge = solve_merge,
 };

@@ -24,7 +24,6 @@
 extern const job SOLVE_JOB;
 
 /* Its parts. */
-enum { SOLVE_BOX, SOLVE_SET, SOLVE_SAMPLE };
 status solve_load(arena *mem, job_request *request, void **problem, error *err);
 status solve_describe(arena *mem, void *problem, result_schema *schema, error *err);
 size_t solve_split(const void *problem, size_t wanted);

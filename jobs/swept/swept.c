@@ -1,7 +1,7 @@
 #include "jobs/swept/swept.h"
 
 #include "geometry/swept/sweep.h"
-#include "jobs/shelf.h"
+#include "jobs/forms.h"
 
 enum { PART, MOTION };
 
@@ -9,57 +9,35 @@ static const char TOO_FAR_FOR_STL[] = "it is too far from the origin to stay con
                                       "single precision: write .ply, and not .stl";
 
 typedef struct {
-    size_t input;
-    solid part;
-    motion path;
-} swept_file;
-
-typedef struct {
-    shelf files;
-    sweep_request given; /* by the options */
-    size_t tolerance_setting;
+    const job_request *request;
     size_t bound_column;
     boundary_columns columns;
 } swept_problem;
 
-static status read_file(arena *mem, const input_file *file, buffer *notices, void *item,
-                        error *err) {
-    swept_file *out = item;
-    out->input = file->input;
-    if (file->input == MOTION) {
-        return motion_of_file(mem, file, notices, &out->path, err);
-    }
-    TRY(solid_of_file(mem, file, notices, &out->part, err));
-    return solid_add_offset_directions(mem, &out->part, err);
+static status build_motion(arena *mem, const input_file *file, buffer *notices, void *out,
+                           error *err) {
+    return motion_of_file(mem, file, notices, out, err);
 }
 
-static status accept_file(const void *item, size_t input, error *err) {
-    return ((const swept_file *)item)->input == input
-               ? STATUS_OK
-               : FAIL(err, STATUS_INPUT, "it cannot be both a part and a motion");
-}
+static const input_form MOTION_FORM = {sizeof(motion), build_motion, true};
 
 static status load(arena *mem, job_request *request, void **problem, error *err) {
     swept_problem *loaded;
     TRY(NEW(mem, loaded, 1, err));
     *problem = loaded;
-    TRY(read_seed(&SWEPT_JOB, request, err));
-    loaded->given.seed = request->seed;
-    loaded->given.is_conservative = job_option(&SWEPT_JOB, request, "conservative") != NULL;
-    loaded->given.is_raw = job_option(&SWEPT_JOB, request, "raw") != NULL;
-    TRY(read_tolerance(request, &loaded->given.tolerance, err));
-    TRY(claim_tolerance(request, &loaded->tolerance_setting, err));
-    return shelf_load(mem, &SWEPT_JOB, request,
-                      (shelf_kind){sizeof(swept_file), read_file, accept_file}, &loaded->files,
-                      err);
+    loaded->request = request;
+    TRY(request_prepare_input(mem, request, PART, &OFFSET_SOLID_FORM, NULL, err));
+    return request_prepare_input(mem, request, MOTION, &MOTION_FORM, NULL, err);
 }
 
 static status sweep_of_case(const swept_problem *problem, case_range *cases, size_t index,
                             sweep_request *out, error *err) {
-    *out = problem->given;
-    out->part = &((const swept_file *)shelf_item(&problem->files, PART, cases, index))->part;
-    out->path = &((const swept_file *)shelf_item(&problem->files, MOTION, cases, index))->path;
-    return tolerance_of_case(cases, index, problem->tolerance_setting, &out->tolerance, err);
+    const solid *part = case_input(problem->request, cases, index, PART)->prepared;
+    const motion *path = case_input(problem->request, cases, index, MOTION)->prepared;
+    TRY(case_parameters(problem->request, cases, index, out, err));
+    out->part = part;
+    out->path = path;
+    return STATUS_OK;
 }
 
 static status check(const void *problem, arena *mem, void **scratch, case_range *one, error *err) {
@@ -102,13 +80,21 @@ static status merge_case(const void *problem, job_merge *merge, error *err) {
     return STATUS_OK;
 }
 
+static const job_parameter PARAMETERS[] = {{.name = "conservative",
+                                            .help = "give a mesh that holds all of the true volume",
+                                            .type = PARAMETER_FLAG,
+                                            .offset = offsetof(sweep_request, is_conservative)},
+                                           RAW_PARAMETER(sweep_request, is_raw),
+                                           SEED_PARAMETER(sweep_request, seed),
+                                           TOLERANCE_PARAMETER(sweep_request, tolerance),
+                                           {0}};
+
 const job SWEPT_JOB = {
     .name = "swept",
     .summary = "find the volume that a solid covers along a motion",
-    .inputs = {[PART] = "part", [MOTION] = "motion"},
-    .options = {{"conservative", NULL, "give a mesh that holds all of the true volume"},
-                RAW_OPTION,
-                SEED_OPTION},
+    .inputs = {[PART] = {"part", NEEDS_MESH}, [MOTION] = {"motion", NEEDS_TABLE}},
+    .parameters = PARAMETERS,
+    .values_size = sizeof(sweep_request),
     .details =
         "PART is a closed mesh. MOTION is a table of key poses: x, y and z, and perhaps qw, qx, "
         "qy\n"
@@ -126,7 +112,7 @@ const job SWEPT_JOB = {
     .load = load,
     .check = check,
     .describe = describe,
-    .split = split,
+    .chunk_size = split,
     .run = run,
     .merge = merge_case,
 };

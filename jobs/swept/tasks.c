@@ -30,7 +30,7 @@ static status run_piece(const sweep_request *sweep, job_task *task, error *err) 
     buffer_put_u64(report, PIECE_MARK);
     boundary_pack(&made, report);
     TRY(buffer_check(report, err));
-    job_report(task, task->cases.first, buffer_view(report));
+    task_report(task, task->cases.first, NO_BYTES, buffer_view(report));
     return STATUS_OK;
 }
 
@@ -50,8 +50,8 @@ status run_sweep(const sweep_request *sweep, job_task *task, error *err) {
     for (size_t p = 0; p < pieces_of(&plan); p++) {
         piece_work work = {PIECE_MARK, p};
         if (!piece_is_copy(&plan, p)) {
-            job_leave_work(task, index,
-                           (byte_view){.data = (const char *)&work, .size = sizeof work});
+            task_spawn(task, index, NO_BYTES,
+                       (byte_view){.data = (const char *)&work, .size = sizeof work});
         }
     }
     return STATUS_OK;

@@ -3,8 +3,8 @@
  *     brep-dump FILE [CONVERTED]     CONVERTED gets the bytes that a run would hash */
 #include <stdio.h>
 
-#include "io/brep_file.h"
 #include "io/geomdl.h"
+#include "io/model_file.h"
 
 static const char *comma(size_t index) {
     return index > 0 ? ", " : "";
@@ -63,16 +63,17 @@ static status save(const char *path, byte_view bytes, error *err) {
 static status dump(arena *mem, const char *path, const char *converted, error *err) {
     buffer *notices;
     byte_view bytes;
-    brep model;
+    parsed_model loaded;
     TRY(buffer_new(mem, 1, &notices, err));
     TRY(model_file_read(mem, path, notices, &bytes, err));
     (void)fputs(buffer_view(notices).data, stderr);
-    if (!model_file_has_faces(path, bytes)) {
+    TRY(model_parse(mem, path, bytes, NEEDS_MODEL, &loaded, err));
+    if (loaded.kind == MODEL_IS_MESH) {
         return FAIL(err, STATUS_INPUT, "%s: this is left to the readers of meshes", path);
     }
     TRY(converted ? save(converted, bytes, err) : STATUS_OK);
-    TRY(brep_parse(mem, path, bytes, &model, err));
-    print_model(&model);
+    TRY(model_splines_to_brep(mem, path, &loaded, err));
+    print_model(&loaded.faces);
     return STATUS_OK;
 }
 

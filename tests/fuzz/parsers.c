@@ -82,8 +82,8 @@ static status as_journal(arena *mem, const char *format, byte_view bytes, error 
     TRY(outcome);
     logbook book;
     TRY(logbook_open(mem, log, &book, err));
-    enum { MOST_PACKS = 1 << 20 }; /* more are sound, and only slow */
-    if (!book.has_header || book.packs > MOST_PACKS) {
+    enum { MOST_CHUNKS = 1 << 20 }; /* more are sound, and only slow */
+    if (!book.has_header || book.chunks > MOST_CHUNKS) {
         return STATUS_OK;
     }
     TRY(logbook_read(&book, err));

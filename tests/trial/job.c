@@ -16,26 +16,20 @@
 #include "io/point_file.h"
 #include "jobs/job.h"
 
-enum { PACK, PAUSE, PARTS };
 enum { POINTS_PER_TASK = 1000 };
 
 typedef struct {
-    size_t parts, pack;
-    double pause;
+    size_t parts, chunk;
+    double pause, tolerance;
     size_t fate, sum_column, point_column;
 } trial;
 
 static status load(arena *mem, job_request *request, void **problem, error *err) {
-    trial *t;
+    trial *t = *problem = request->values;
     size_t unused;
-    const char *const *given = request->options;
-    TRY(NEW(mem, t, 1, err));
-    *problem = t;
-    TRY(given[PARTS] ? number_parse_count(given[PARTS], 0, 1000000, &t->parts, err) : STATUS_OK);
-    TRY(given[PACK] ? number_parse_count(given[PACK], 1, 1000000, &t->pack, err) : STATUS_OK);
-    TRY(given[PAUSE] ? number_parse_double(given[PAUSE], &t->pause, err) : STATUS_OK);
-    TRY(batch_claim(&request->cases, "x", SETTING_NUMBER, &unused, err));
-    return batch_claim(&request->cases, "fate", SETTING_TEXT, &t->fate, err);
+    (void)mem;
+    TRY(batch_bind(&request->cases, "x", SETTING_NUMBER, &unused, err));
+    return batch_bind(&request->cases, "fate", SETTING_TEXT, &t->fate, err);
 }
 
 static status describe(arena *mem, void *problem, result_schema *schema, error *err) {
@@ -45,7 +39,7 @@ static status describe(arena *mem, void *problem, result_schema *schema, error *
 
 static size_t split(const void *problem, size_t wanted) {
     const trial *t = problem;
-    return t->pack > 0 ? t->pack : wanted;
+    return t->chunk > 0 ? t->chunk : wanted;
 }
 
 static void note_in_file(const char *path, size_t number) {
@@ -116,13 +110,14 @@ static status run(const void *problem, job_task *task, error *err) {
     if (task->work.size > 0) {
         byte_view work = task->work;
         TRY(do_part(t, &task->cases, bytes_get_u64(&work), err));
-        job_report(task, first, task->work);
+        task_report(task, first, NO_BYTES, task->work);
         return STATUS_OK;
     }
     for (size_t i = first; i < first + task->cases.count; i++) {
         TRY(meet_fate(t, &task->cases, i, "start", err));
         for (uint64_t part = 1; part <= t->parts; part++) {
-            job_leave_work(task, i, (byte_view){.data = (const char *)&part, .size = sizeof part});
+            task_spawn(task, i, NO_BYTES,
+                       (byte_view){.data = (const char *)&part, .size = sizeof part});
         }
     }
     return STATUS_OK;
@@ -143,23 +138,38 @@ static status merge(const void *problem, job_merge *joined, error *err) {
     return STATUS_OK;
 }
 
-#define PACK_OPTION                                                                                \
-    { "pack", "N", "cases in a pack" }
-#define PAUSE_OPTION                                                                               \
-    { "pause", "SECONDS", "that a part takes, before it is noted in ./parts" }
+static const job_parameter PARAMETERS[] = {
+    {.name = "pack",
+     .placeholder = "N",
+     .help = "cases in a chunk",
+     .type = PARAMETER_COUNT,
+     .offset = offsetof(trial, chunk),
+     .limits = {.least = 1, .most = 1e6}},
+    {.name = "pause",
+     .placeholder = "SECONDS",
+     .help = "that a part takes, before it is noted in ./parts",
+     .type = PARAMETER_NUMBER,
+     .offset = offsetof(trial, pause)},
+    {.name = "parts",
+     .placeholder = "N",
+     .help = "tasks for each case of trial, after its first",
+     .type = PARAMETER_COUNT,
+     .offset = offsetof(trial, parts),
+     .limits = {.most = 1e6}},
+    TOLERANCE_PARAMETER(trial, tolerance),
+    {0}};
 
 static const job TRIAL_JOB = {
     .name = "trial",
     .summary = "add up numbers, or fail on demand",
-    .options = {[PACK] = PACK_OPTION,
-                [PAUSE] = PAUSE_OPTION,
-                [PARTS] = {"parts", "N", "tasks for each case, after its first"}},
+    .parameters = PARAMETERS,
+    .values_size = sizeof(trial),
     .details = "",
     .examples = "  sunder trial --vary x=0:1:1000 --parts 10 -o sums.h5\n",
     .load = load,
     .check = check,
     .describe = describe,
-    .split = split,
+    .chunk_size = split,
     .run = run,
     .merge = merge,
 };
@@ -186,23 +196,24 @@ static status run_echo(const void *problem, job_task *task, error *err) {
         result_put_reals(task->rows, t.point_column, point, COUNT_OF(point));
         sum += (uint64_t)llround(point[0]);
     }
-    job_report(task, task->cases.first,
-               (byte_view){.data = (const char *)&sum, .size = sizeof sum});
+    task_report(task, task->cases.first, NO_BYTES,
+                (byte_view){.data = (const char *)&sum, .size = sizeof sum});
     return STATUS_OK;
 }
 
 static const job ECHO_JOB = {
     .name = "echo",
     .summary = "stream points into the result, or fail on demand",
-    .inputs = {"points"},
-    .options = {[PACK] = PACK_OPTION, [PAUSE] = PAUSE_OPTION},
+    .inputs = {{"points", NEEDS_POINTS}},
+    .parameters = PARAMETERS,
+    .values_size = sizeof(trial),
     .details = "",
     .examples = "  sunder echo scan.csv -o scan.h5\n",
     .stream = &(job_stream){0, sizeof(vec3), POINTS_PER_TASK, point_file_read},
     .load = load,
     .check = check,
     .describe = describe_echo,
-    .split = split,
+    .chunk_size = split,
     .run = run_echo,
     .merge = merge,
 };

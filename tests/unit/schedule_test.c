@@ -6,7 +6,13 @@
 #include "driver/cluster/engine.h"
 #include "tests/unit/support.h"
 
-enum { PACKS = 4, CASES_PER_PACK = 10, CASES = PACKS * CASES_PER_PACK, RANKS = 3, TRIALS = 100 };
+enum {
+    CHUNKS = 4,
+    CASES_PER_CHUNK = 10,
+    CASES = CHUNKS * CASES_PER_CHUNK,
+    RANKS = 3,
+    TRIALS = 100
+};
 
 /* Each task of a case reports its own name, and leaves tasks named by one more letter. */
 static const char *const TREE_ORDER[] = {"", "a", "aa", "ab", "b", "ba", "bb"};
@@ -26,7 +32,7 @@ typedef struct {
     size_t runs; /* that were answered */
 
     /* What outlives a kill. A case's result is one byte: its status. */
-    bool is_finished[PACKS];
+    bool is_finished[CHUNKS];
     size_t finished;
     uint8_t results[CASES];
     buffer *checkpoints;
@@ -38,20 +44,20 @@ static buffer *new_buffer(fixture *f) {
     return made;
 }
 
-static bool has_finished(const void *state, size_t pack) {
-    return ((const cluster *)state)->is_finished[pack];
+static bool has_finished(const void *state, size_t chunk) {
+    return ((const cluster *)state)->is_finished[chunk];
 }
 
-static status restore(void *state, open_pack *pack, error *err) {
-    byte_view saved = buffer_view(&((cluster *)state)->checkpoints[pack->number]);
-    TRY(pack_restore(pack, saved, err));
-    return saved.size > 0 ? pack_resume(pack, err) : STATUS_OK;
+static status restore(void *state, open_chunk *chunk, error *err) {
+    byte_view saved = buffer_view(&((cluster *)state)->checkpoints[chunk->number]);
+    TRY(chunk_restore(chunk, saved, err));
+    return saved.size > 0 ? chunk_resume(chunk, err) : STATUS_OK;
 }
 
 static void start(cluster *c) {
     fixture *f = c->f;
     history earlier = {c, c->finished, has_finished, restore};
-    workload work = {&c->cases, {0, CASES}, &c->rows, PACKS, RANKS, TIME_LIMIT, earlier};
+    workload work = {&c->cases, {0, CASES}, &c->rows, CHUNKS, RANKS, TIME_LIMIT, earlier};
     OK(schedule_new(&f->mem, &work, &c->plan, &f->err));
     memset(c->count, 0, sizeof c->count);
 }
@@ -66,7 +72,7 @@ static void prepare(fixture *f, cluster *c) {
     c->rows = (spool){.bytes = buffer_view(rows)};
     c->cases = (batch){.rows = CASES, .grid = 1};
     OK(batch_add_column(&f->mem, &c->cases, "letter", &f->err));
-    OK(buffer_new(&f->mem, PACKS, &c->checkpoints, &f->err));
+    OK(buffer_new(&f->mem, CHUNKS, &c->checkpoints, &f->err));
     start(c);
 }
 
@@ -88,24 +94,26 @@ static size_t hand_out(cluster *c) {
 
 static reply run(cluster *c, task given) {
     fixture *f = c->f;
-    job_task work = {.found = new_buffer(f), .pending = new_buffer(f)};
+    job_task work = {.cases = {.first = given.cases.first, .count = given.cases.count},
+                     .reports = new_buffer(f),
+                     .subtasks = new_buffer(f)};
     for (size_t i = given.cases.first; i < given.cases.first + given.cases.count; i++) {
-        job_report(&work, i, given.body);
+        task_report(&work, i, NO_BYTES, given.body);
         for (char letter = 'a'; letter <= 'b' && given.body.size < 2; letter++) {
             const char *name =
                 arena_printf(&f->mem, "%.*s%c", (int)given.body.size, given.body.data, letter);
-            job_leave_work(&work, i, span_of(name));
+            task_spawn(&work, i, NO_BYTES, span_of(name));
         }
     }
     c->runs++;
     bool is_slow = c->has_faults && given.cases.first == IS_SLOW;
-    return (reply){REPLY_FINDINGS, is_slow, buffer_view(work.found),
-                   .pending = buffer_view(work.pending)};
+    return (reply){REPLY_REPORTS, is_slow, buffer_view(work.reports),
+                   .subtasks = buffer_view(work.subtasks)};
 }
 
 static reply merge(cluster *c, task given) {
-    static const char ALL_OK[CASES_PER_PACK] = {CASE_OK};
-    size_t seen[CASES_PER_PACK] = {0};
+    static const char ALL_OK[CASES_PER_CHUNK] = {CASE_OK};
+    size_t seen[CASES_PER_CHUNK] = {0};
     while (given.body.size > 0) {
         size_t own = bytes_get_u64(&given.body) - given.cases.first;
         byte_view name = bytes_get_view(&given.body);
@@ -121,14 +129,14 @@ static reply merge(cluster *c, task given) {
 
 static reply_kind fault_of(cluster *c, task given) {
     bool is_deep = given.kind == TASK_RUN && given.body.size == 2;
-    if (!given.shuns_gpu && random_bits(c->f) % 8 == 0) {
+    if (!given.is_cpu_only && random_bits(c->f) % 8 == 0) {
         return REPLY_GPU_FAILED;
     }
     if (range_has(given.cases, CRASHES_AT_START) ||
         (range_has(given.cases, CRASHES_DEEP) && is_deep)) {
         return REPLY_CRASHED;
     }
-    if (range_has(given.cases, FILLS_GPU) && !given.shuns_gpu) {
+    if (range_has(given.cases, FILLS_GPU) && !given.is_cpu_only) {
         return REPLY_GPU_FULL;
     }
     bool is_refused = range_has(given.cases, REFUSES_MERGE) && given.kind == TASK_MERGE;
@@ -137,8 +145,8 @@ static reply_kind fault_of(cluster *c, task given) {
 
 static reply perform(cluster *c, task given) {
     if (given.kind == TASK_GIVE_UP) {
-        const char *verdict = arena_printf(&c->f->mem, "%c", given.verdict);
-        return (reply){REPLY_RESULT, .body = span_of(verdict)};
+        const char *given_status = arena_printf(&c->f->mem, "%c", given.given_status);
+        return (reply){REPLY_RESULT, .body = span_of(given_status)};
     }
     reply_kind fault = c->has_faults ? fault_of(c, given) : REPLY_RESULT;
     if (fault != REPLY_RESULT) {
@@ -159,10 +167,10 @@ static void answer_one(cluster *c) {
     progress_made made;
     OK(schedule_absorb(c->plan, rank, &answer, &made, &f->err));
     if (made.results.size > 0) {
-        assert_false(c->is_finished[made.pack]);
-        assert_int_equal(made.results.size, CASES_PER_PACK);
-        memcpy(&c->results[made.pack * CASES_PER_PACK], made.results.data, CASES_PER_PACK);
-        c->is_finished[made.pack] = true;
+        assert_false(c->is_finished[made.chunk]);
+        assert_int_equal(made.results.size, CASES_PER_CHUNK);
+        memcpy(&c->results[made.chunk * CASES_PER_CHUNK], made.results.data, CASES_PER_CHUNK);
+        c->is_finished[made.chunk] = true;
         c->finished++;
     }
 }
@@ -170,9 +178,9 @@ static void answer_one(cluster *c) {
 static void save(cluster *c) {
     fixture *f = c->f;
     buffer *changes = new_buffer(f);
-    for (open_pack *pack = schedule_open_packs(c->plan); pack; pack = pack->older) {
-        OK(pack_save(pack, changes, &f->err));
-        buffer_put(&c->checkpoints[pack->number], changes->data, changes->size);
+    for (open_chunk *chunk = schedule_open_chunks(c->plan); chunk; chunk = chunk->older) {
+        OK(chunk_save(chunk, changes, &f->err));
+        buffer_put(&c->checkpoints[chunk->number], changes->data, changes->size);
     }
 }
 
@@ -182,7 +190,7 @@ static void assert_outcome(const cluster *c) {
         expected[CRASHES_AT_START] = expected[CRASHES_DEEP] = expected[REFUSES_MERGE] = CASE_FAILED;
         expected[IS_SLOW] = CASE_TIMED_OUT;
     }
-    assert_int_equal(c->finished, PACKS);
+    assert_int_equal(c->finished, CHUNKS);
     assert_memory_equal(c->results, expected, CASES);
     assert_true(fabs(schedule_progress(c->plan) - 1) < 1e-12);
 }
@@ -219,7 +227,7 @@ TEST(a_task_that_was_saved_is_not_done_again) {
         save(&c);
     }
     assert_outcome(&c);
-    assert_int_equal(c.runs, PACKS + CASES * (COUNT_OF(TREE_ORDER) - 1));
+    assert_int_equal(c.runs, CHUNKS + CASES * (COUNT_OF(TREE_ORDER) - 1));
 }
 
 TEST(a_rank_that_retires_gets_no_more_tasks_and_the_last_one_ends_the_run) {

@@ -1,4 +1,4 @@
-#include "driver/cluster/message.h"
+#include "jobs/execution/message.h"
 
 #include <string.h>
 
@@ -17,10 +17,10 @@ static void put_body(buffer *out, byte_view body, body_writer writer) {
 void task_pack(const task *fields, buffer *out) {
     out->size = 0;
     buffer_put_u64(out, fields->kind);
-    buffer_put_u64(out, fields->verdict);
-    buffer_put_u64(out, fields->shuns_gpu);
+    buffer_put_u64(out, fields->given_status);
+    buffer_put_u64(out, fields->is_cpu_only);
     buffer_put(out, &fields->cases, sizeof fields->cases);
-    buffer_put_double(out, fields->allowance);
+    buffer_put_double(out, fields->time_left);
     put_body(out, fields->body, fields->writer);
     buffer_put_view(out, fields->rows);
     buffer_put_view(out, (byte_view){0});
@@ -28,10 +28,10 @@ void task_pack(const task *fields, buffer *out) {
 
 task task_unpack(byte_view bytes) {
     task fields = {.kind = (task_kind)bytes_get_u64(&bytes)};
-    fields.verdict = (case_status)bytes_get_u64(&bytes);
-    fields.shuns_gpu = bytes_get_u64(&bytes);
+    fields.given_status = (case_status)bytes_get_u64(&bytes);
+    fields.is_cpu_only = bytes_get_u64(&bytes);
     bytes_get(&bytes, &fields.cases, sizeof fields.cases);
-    fields.allowance = bytes_get_double(&bytes);
+    fields.time_left = bytes_get_double(&bytes);
     fields.body = bytes_get_view(&bytes);
     fields.rows = bytes_get_view(&bytes);
     fields.items = bytes_get_view(&bytes);
@@ -45,13 +45,13 @@ void task_attach_items(buffer *packed, byte_view items) {
 
 void reply_pack(const reply *fields, buffer *out) {
     out->size = 0;
-    buffer_reserve(out, sizeof *fields + fields->body.size + fields->pending.size +
+    buffer_reserve(out, sizeof *fields + fields->body.size + fields->subtasks.size +
                             fields->piece.size + fields->costs.size);
     buffer_put_u64(out, fields->place);
     buffer_put_u64(out, fields->kind);
     buffer_put_double(out, fields->seconds);
     put_body(out, fields->body, fields->writer);
-    buffer_put_view(out, fields->pending);
+    buffer_put_view(out, fields->subtasks);
     buffer_put_view(out, fields->piece);
     buffer_put_view(out, fields->costs);
 }
@@ -61,7 +61,7 @@ reply reply_unpack(byte_view bytes) {
     fields.kind = (reply_kind)bytes_get_u64(&bytes);
     fields.seconds = bytes_get_double(&bytes);
     fields.body = bytes_get_view(&bytes);
-    fields.pending = bytes_get_view(&bytes);
+    fields.subtasks = bytes_get_view(&bytes);
     fields.piece = bytes_get_view(&bytes);
     fields.costs = bytes_get_view(&bytes);
     return fields;

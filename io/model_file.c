@@ -1,4 +1,4 @@
-#include "io/brep_file.h"
+#include "io/model_file.h"
 
 #include <string.h>
 
@@ -106,9 +106,9 @@ bool model_file_is_cad(byte_view bytes) {
     return is_converted_model(bytes);
 }
 
-bool model_file_has_faces(const char *path, byte_view bytes) {
+static bool looks_like_json(const char *path, byte_view bytes) {
     /* The header of a binary STL file may start with anything. */
-    return is_converted_model(bytes) || path_has_extension(path, ".json") ||
+    return path_has_extension(path, ".json") ||
            (starts_with(from_first_word(bytes), "{") && !memchr(bytes.data, 0, bytes.size));
 }
 
@@ -144,16 +144,26 @@ static status add_sheet(arena *mem, nurbs surface, brep *out, error *err) {
     return PUSH(mem, out->parts, err, part);
 }
 
-status brep_parse(arena *mem, const char *path, byte_view bytes, brep *out, error *err) {
-    *out = (brep){0};
-    if (is_converted_model(bytes)) {
-        TRY_AT(converted_model_parse(mem, bytes, out, err), err, "%s: ", path);
+status model_parse(arena *mem, const char *path, byte_view bytes, unsigned needs, parsed_model *out,
+                   error *err) {
+    if ((needs & NEEDS_CAD) && is_converted_model(bytes)) {
+        *out = (parsed_model){.kind = MODEL_IS_BREP};
+        TRY_AT(converted_model_parse(mem, bytes, &out->faces, err), err, "%s: ", path);
         return STATUS_OK;
     }
-    nurbs_list surfaces = {0};
-    TRY(geomdl_parse(mem, path, bytes, &surfaces, err));
-    for (size_t s = 0; s < surfaces.count; s++) {
-        TRY_AT(add_sheet(mem, surfaces.at[s], out, err), err, "%s: ", path);
+    if ((needs & NEEDS_SPLINES) && (!(needs & NEEDS_MESH) || looks_like_json(path, bytes))) {
+        *out = (parsed_model){.kind = MODEL_IS_SPLINES};
+        return geomdl_parse(mem, path, bytes, &out->splines, err);
     }
+    *out = (parsed_model){.kind = MODEL_IS_MESH};
+    return mesh_parse(mem, path, bytes, &out->triangles, err);
+}
+
+status model_splines_to_brep(arena *mem, const char *path, parsed_model *loaded, error *err) {
+    for (size_t s = 0; s < loaded->splines.count; s++) {
+        TRY_AT(add_sheet(mem, loaded->splines.at[s], &loaded->faces, err), err, "%s: ", path);
+        loaded->kind = MODEL_IS_BREP;
+    }
+    loaded->splines = (nurbs_list){0};
     return STATUS_OK;
 }

@@ -19,10 +19,10 @@ typedef struct {
 
 typedef struct {
     task_kind kind;
-    case_status verdict; /* of a case that is given up */
-    bool shuns_gpu;
+    case_status given_status; /* of a case that is given up */
+    bool is_cpu_only;
     index_range cases;
-    double allowance; /* in seconds */
+    double time_left; /* in seconds */
     byte_view rows;
     byte_view body;  /* the work of a run, the reports for a merge, or why a case is given up */
     byte_view items; /* of a streamed input; see task_attach_items */
@@ -30,8 +30,8 @@ typedef struct {
 } task;
 
 typedef enum {
-    REPLY_RESULT,   /* the body is the packed result of the task's cases */
-    REPLY_FINDINGS, /* the body is reports, and tasks may be pending: see job_task */
+    REPLY_RESULT,  /* the body is the packed result of the task's cases */
+    REPLY_REPORTS, /* the body is reports, and tasks may be pending: see job_task */
 
     /* In the others the body is a message. One of the task's cases is to blame for these, */
     REPLY_REFUSED,
@@ -40,8 +40,8 @@ typedef enum {
     /* the rank for these, */
     REPLY_GPU_FULL,
     REPLY_GPU_FAILED,
-    REPLY_CROWDED, /* two tasks at once went wrong, and it now takes one */
-    REPLY_RETIRED, /* it can do no more tasks */
+    REPLY_RETRY_SERIALLY, /* two tasks at once went wrong, and it now takes one */
+    REPLY_RETIRED,        /* it can do no more tasks */
     /* and this ends the run. */
     REPLY_BROKE_OFF,
 
@@ -53,8 +53,8 @@ typedef enum {
 typedef struct {
     reply_kind kind;
     double seconds; /* that the task took */
-    byte_view body, pending;
-    byte_view piece; /* of a streamed table, as driver/cluster/stream.h has it */
+    byte_view body, subtasks;
+    byte_view piece; /* of a streamed table, as jobs/execution/stream.h has it */
     byte_view costs; /* stages of a profile, since the engine's last reply */
     size_t place;    /* of the task among those that its rank holds, the oldest being 0 */
     body_writer writer;
