@@ -28,7 +28,7 @@ include(cmake/flags.cmake)
 # depend on the configuration.
 function(sunder_folder folder)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.c)
-  list(FILTER sources EXCLUDE REGEX "/(main|kernels)\\.c$|/node/cuda/|/team(_without_mpi)?\\.c$")
+  list(FILTER sources EXCLUDE REGEX "/(main|kernels)\\.c$|/node/cuda/|/communicator(_without_mpi)?\\.c$")
   add_library(sunder_${folder} STATIC ${sources})
   target_link_libraries(sunder_${folder} PUBLIC sunder_flags ${ARGN})
 endfunction()

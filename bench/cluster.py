@@ -30,7 +30,7 @@ def trial(sunder: str, *words: str) -> list[str]:
 
 
 def task_seconds(sunder: str, ranks: int, words: Sequence[str]) -> float:
-    """The CPU time of rank 0, without its engine."""
+    """The CPU time of rank 0, without its worker."""
 
     def once() -> float:
         measure([*(launcher(ranks) if ranks > 1 else []), *trial(sunder, *words)])

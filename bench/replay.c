@@ -18,17 +18,18 @@
 
 #include "core/clock.h"
 #include "core/key_set.h"
-#include "driver/cluster/engine.h"
 #include "driver/cluster/perform.h"
 #include "driver/cluster/schedule.h"
-#include "driver/store/ledger.h"
+#include "driver/cluster/worker_process.h"
+#include "driver/store/result_writer.h"
 
 enum { RECORDED_CHUNKS = 32 };
 
-/* A modest cluster's network, and the longest nap of a rank that waits (driver/cluster/team.c). */
+/* A modest cluster's network, and the longest sleep of a rank that waits
+ * (driver/cluster/communicator.c). */
 #define LATENCY 5e-6
 #define BYTES_PER_SECOND 5e9
-#define LONGEST_NAP 2e-3
+#define LONGEST_SLEEP 2e-3
 
 typedef struct {
     arena mem;
@@ -115,7 +116,7 @@ static void charge_master(simulation *s, double seconds) {
 /* Naps double, so one that has waited for some time may sleep for as long again. */
 static double noticed(double arrival, double waiting_since) {
     double wait = fmax(arrival - waiting_since, 0);
-    return waiting_since + wait + fmin(wait, LONGEST_NAP);
+    return waiting_since + wait + fmin(wait, LONGEST_SLEEP);
 }
 
 static status hand_out(simulation *s) {
@@ -161,14 +162,15 @@ static void shift_reply(reply answer, size_t by) {
 static status time_writing(simulation *s, byte_view results) {
     enum { ENOUGH_BYTES = 200 << 20, ENOUGH_CHUNKS = 10000 };
     error *err = s->tape->err;
-    ledger *account;
-    TRY(ledger_open(&s->mem, s->tape->line, &s->tape->setup, s->work.ranks, &account, err));
-    account->is_spent = true;
-    size_t chunks = MIN(MIN(ENOUGH_BYTES / results.size + 1, ENOUGH_CHUNKS), account->book.chunks);
+    result_writer *writer;
+    TRY(result_writer_open(&s->mem, s->tape->line, &s->tape->setup, s->work.ranks, &writer, err));
+    writer->is_spent = true;
+    size_t chunks =
+        MIN(MIN(ENOUGH_BYTES / results.size + 1, ENOUGH_CHUNKS), writer->records.chunks);
     double began = clock_seconds();
     for (size_t chunk = 0; chunk < chunks; chunk++) {
-        TRY(logbook_add_chunk(&account->book, chunk, results, err));
-        TRY(logbook_pour_next(&account->book, &account->out.sinks, err));
+        TRY(run_log_add_chunk(&writer->records, chunk, results, err));
+        TRY(run_log_flush_next(&writer->records, &writer->out.sinks, err));
     }
     s->byte_seconds = (clock_seconds() - began) / (double)(chunks * results.size);
     return STATUS_OK;

@@ -2,10 +2,10 @@
 
 sunder_folder(driver sunder_jobs)
 if(SUNDER_MPI)
-  target_sources(sunder_driver PRIVATE driver/cluster/team.c)
+  target_sources(sunder_driver PRIVATE driver/cluster/communicator.c)
   target_link_libraries(sunder_driver PUBLIC MPI::MPI_C)
 else()
-  target_sources(sunder_driver PRIVATE driver/cluster/team_without_mpi.c)
+  target_sources(sunder_driver PRIVATE driver/cluster/communicator_without_mpi.c)
 endif()
 
 add_executable(sunder driver/main.c)

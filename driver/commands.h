@@ -1,4 +1,4 @@
-/* What each command does. All ranks of the team call it; only rank 0 prints. */
+/* What each command does. Every rank calls these, and only rank 0 prints. */
 #pragma once
 
 #include "driver/cli/options.h"

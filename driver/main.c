@@ -7,10 +7,10 @@
 #include "core/clock.h"
 #include "core/pages.h"
 #include "driver/cli/printing.h"
-#include "driver/cluster/engine.h"
+#include "driver/cluster/communicator.h"
 #include "driver/cluster/launcher.h"
 #include "driver/cluster/stop.h"
-#include "driver/cluster/team.h"
+#include "driver/cluster/worker_process.h"
 #include "driver/commands.h"
 
 #define SECONDS_FOR_OTHERS_TO_EXIT 1.0
@@ -91,7 +91,7 @@ static status inform(const command_list *commands, const command_line *line, err
     if (line->wants_version) {
         printf("sunder %s (%s CUDA%s)\n", SUNDER_VERSION,
                device_built_with_cuda() ? "with" : "without",
-               team_built_with_mpi() ? "" : ", without MPI");
+               communicator_built_with_mpi() ? "" : ", without MPI");
     } else if (line->wants_manual) {
         print_manual_page(commands);
     } else if (line->chosen) {
@@ -103,7 +103,7 @@ static status inform(const command_list *commands, const command_line *line, err
 }
 
 /* Each would do all of the work, and all but one would find the output locked. */
-static status refuse_lone_copies(const command_line *line, const team *ranks, error *err) {
+static status refuse_lone_copies(const command_line *line, const communicator *ranks, error *err) {
     size_t copies = launcher_srun_copies();
     if (copies == 1 || ranks->size > 1 || option_value(line, OPTION_SHARD) ||
         option_value(line, OPTION_HELP)) {
@@ -113,8 +113,8 @@ static status refuse_lone_copies(const command_line *line, const team *ranks, er
                 "srun started %zu copies that are not one MPI job: %s, or give each copy its own "
                 "--shard and -o",
                 copies,
-                team_built_with_mpi() ? "use srun --mpi=pmix, or --mpi=pmi2 with MPICH"
-                                      : WITHOUT_MPI_ADVICE);
+                communicator_built_with_mpi() ? "use srun --mpi=pmix, or --mpi=pmi2 with MPICH"
+                                              : WITHOUT_MPI_ADVICE);
 }
 
 static status dispatch(invocation *call, char **argv, error *err) {
@@ -123,8 +123,8 @@ static status dispatch(invocation *call, char **argv, error *err) {
     TRY(list_commands(call->mem, &commands, err));
     TRY(NEW(call->mem, line, 1, err));
     status outcome = parse_command_line(call->mem, &commands, argv, line, err);
-    if (outcome == STATUS_OK && strcmp(argv[0], ENGINE_NAME) == 0) {
-        engine_main(ENGINE_CHANNELS, line, NULL);
+    if (outcome == STATUS_OK && strcmp(argv[0], WORKER_NAME) == 0) {
+        worker_main(WORKER_CHANNELS, line, NULL);
         return STATUS_OK;
     }
     if (line->chosen && line->chosen->computes) {
@@ -133,7 +133,7 @@ static status dispatch(invocation *call, char **argv, error *err) {
     /* Only commands that use devices use ranks, so a script under mpirun may call the others. They
      * join even on a bad command line, so that one rank reports it. */
     if (line->chosen && (line->chosen->takes & TAKES(OPTION_DEVICE))) {
-        team_join(call->ranks);
+        communicator_join(call->ranks);
         outcome = outcome == STATUS_OK ? refuse_lone_copies(line, call->ranks, err) : outcome;
     }
     TRY(outcome);
@@ -148,7 +148,8 @@ static status dispatch(invocation *call, char **argv, error *err) {
 }
 
 int main(int argc, char **argv) {
-    /* With these, a closed pipe or a file size limit is an error to report, and not a death. */
+    /* With these signals ignored, a closed pipe or a file size limit is an error to report, and
+     * does not kill the process. */
     (void)signal(SIGPIPE, SIG_IGN);
     (void)signal(SIGXFSZ, SIG_IGN);
     /* Whoever started this process may have left it unable to wait for children. */
@@ -158,7 +159,7 @@ int main(int argc, char **argv) {
 
     (void)argc;
     heap_in_huge_pages();
-    team ranks = team_of_one();
+    communicator ranks = communicator_of_one_rank();
     arena mem = {0};
     invocation call = {.mem = &mem, .ranks = &ranks};
     error err;
@@ -171,7 +172,7 @@ int main(int argc, char **argv) {
         }
     }
     arena_free(&mem);
-    team_finish(&ranks);
+    communicator_finish(&ranks);
     /* A launcher ends the job when any rank fails, so only the one that finishes last may. srun
      * would report the signal with which it ended another, and not this status. */
     if (ranks.rank == 0 && ranks.size > 1 && call.exit_status != 0 && launcher_srun_copies() > 1) {

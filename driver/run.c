@@ -4,21 +4,23 @@
 #include "core/clock.h"
 #include "driver/cli/notices.h"
 #include "driver/cli/status_file.h"
+#include "driver/cluster/communicator.h"
 #include "driver/cluster/launcher.h"
 #include "driver/cluster/master.h"
-#include "driver/cluster/team.h"
 #include "driver/commands.h"
 
-/* The copies would all do the same work, and all but one would find the output locked. */
+/* Copies that are not one MPI job would all do the same work, and all but one would find the output
+ * locked. */
 static status refuse_foreign_mpiexec(const invocation *call, error *err) {
     size_t copies = launcher_mpiexec_copies();
     if (copies == 1 || call->ranks->size > 1 || option_value(call->line, OPTION_SHARD)) {
         return STATUS_OK;
     }
-    return FAIL(
-        err, STATUS_INPUT, "mpiexec started %zu copies that are not one MPI job: %s", copies,
-        team_built_with_mpi() ? "use the mpiexec of the MPI library that sunder was built with"
-                              : WITHOUT_MPI_ADVICE);
+    return FAIL(err, STATUS_INPUT, "mpiexec started %zu copies that are not one MPI job: %s",
+                copies,
+                communicator_built_with_mpi()
+                    ? "use the mpiexec of the MPI library that sunder was built with"
+                    : WITHOUT_MPI_ADVICE);
 }
 
 static status prepare_on_master(run_parts *parts, job_setup *setup, error *err) {
@@ -32,47 +34,48 @@ static status prepare_on_master(run_parts *parts, job_setup *setup, error *err) 
     }
     TRY(outcome);
     parts->setup = setup;
-    return ledger_open(call->mem, call->line, setup, call->ranks->size, &parts->account, err);
+    return result_writer_open(call->mem, call->line, setup, call->ranks->size, &parts->writer, err);
 }
 
-/* Rank 0 reads the inputs and sends them on. If it cannot, it sends nothing. Every rank keeps them,
- * for each engine that it starts. */
+/* Rank 0 reads the inputs and broadcasts them. If it cannot read them, it broadcasts nothing. Every
+ * rank keeps the inputs, for each worker that it starts. */
 static status share_inputs(run_parts *parts, job_setup *setup, buffer *inputs, error *err) {
-    team *ranks = parts->call->ranks;
+    communicator *ranks = parts->call->ranks;
     status outcome = ranks->rank == 0 ? prepare_on_master(parts, setup, err) : STATUS_OK;
     if (ranks->rank == 0 && outcome == STATUS_OK && ranks->uses_mpi) {
         setup_pack(setup, inputs);
     }
-    team_broadcast(ranks, inputs);
+    communicator_broadcast(ranks, inputs);
     if (ranks->rank != 0 && inputs->size == 0) {
         return FAIL(err, STATUS_INPUT, "rank 0 refused the input");
     }
     return outcome;
 }
 
-static status start_engine(run_parts *parts, byte_view inputs, device_label *label, error *err) {
+static status start_worker(run_parts *parts, byte_view inputs, device_label *label, error *err) {
     const invocation *call = parts->call;
-    engine_plan plan = {call->line, .loaded = call->ranks->uses_mpi ? NULL : parts->setup,
+    worker_plan plan = {call->line, .loaded = call->ranks->uses_mpi ? NULL : parts->setup,
                         .inputs = inputs};
-    TRY(roster_device_request(call, &plan.orders.request, err));
-    /* These are about the time or the memory of one task, which a second one would blur. */
-    plan.orders.one_at_a_time = option_value(call->line, OPTION_TIME_LIMIT) ||
+    TRY(rank_table_device_request(call, &plan.config.request, err));
+    /* These options concern the time or the memory of one task, which a second task would distort.
+     */
+    plan.config.one_at_a_time = option_value(call->line, OPTION_TIME_LIMIT) ||
                                 option_value(call->line, OPTION_MEMORY) ||
                                 option_value(call->line, OPTION_PROFILE);
-    return engine_start(call->mem, &plan, &parts->local, label, err);
+    return worker_start(call->mem, &plan, &parts->local, label, err);
 }
 
 static void announce(const run_parts *parts) {
-    const ledger *account = parts->account;
-    const roster *all = parts->all;
+    const result_writer *writer = parts->writer;
+    const rank_table *all = parts->all;
     if (option_value(parts->call->line, OPTION_QUIET)) {
         return;
     }
-    if (account->out.earlier.file) {
+    if (writer->out.earlier.file) {
         (void)fprintf(stderr, "sunder: this result is there already; --force computes it again\n");
         return;
     }
-    size_t cases = account->header.cases;
+    size_t cases = writer->header.cases;
     (void)fprintf(stderr, "sunder: %zu case%s on %zu rank%s; rank 0 has %s\n", cases, PLURAL(cases),
                   all->count, PLURAL(all->count), all->ranks[0].device.name);
     size_t on_gpu = 0;
@@ -85,22 +88,23 @@ static void announce(const run_parts *parts) {
         (void)fprintf(stderr, "sunder: only %zu of the ranks have a GPU; rank %zu on %s has %s\n",
                       on_gpu, odd, all->ranks[odd].host, all->ranks[odd].device.name);
     }
-    if (account->is_resumed) {
+    if (writer->is_resumed) {
         (void)fprintf(stderr, "sunder: going on from the %zu that an earlier run finished%s\n",
-                      account->book.finished_cases,
-                      account->book.checkpoints.count > 0 ? ", and from its unfinished work" : "");
+                      writer->records.finished_cases,
+                      writer->records.checkpoints.count > 0 ? ", and from its unfinished work"
+                                                            : "");
     }
 }
 
 static status compute_and_write(const run_parts *parts, error *err) {
     run_record run;
     TRY(master_loop(parts, err));
-    TRY(roster_record(parts->call->mem, parts->all, parts->account->before, &run, err));
-    return ledger_close(parts->account, &run, err);
+    TRY(rank_table_record(parts->call->mem, parts->all, parts->writer->before, &run, err));
+    return result_writer_close(parts->writer, &run, err);
 }
 
-/* The engines have reported their stages. Rank 0 adds its own. */
-static void print_profile(roster *all) {
+/* The workers have reported their stages. Rank 0 adds its own. */
+static void print_profile(rank_table *all) {
     buffer text = {0};
     profile_stage(&all->costs, "start and read")->host_seconds += all->cpu_when_ready;
     profile_stage(&all->costs, "schedule and write")->host_seconds +=
@@ -110,23 +114,23 @@ static void print_profile(roster *all) {
     buffer_free(&text);
 }
 
-static status lead(const run_parts *parts, error *err) {
-    const ledger *account = parts->account;
+static status run_as_master(const run_parts *parts, error *err) {
+    const result_writer *writer = parts->writer;
     announce(parts);
     status outcome = compute_and_write(parts, err);
     if (outcome != STATUS_OK) {
-        ledger_describe_saved_work(account, err);
+        result_writer_describe_saved_work(writer, err);
     }
     TRY(outcome);
     if (option_value(parts->call->line, OPTION_PROFILE)) {
         print_profile(parts->all);
     }
-    parts->call->exit_status = troubles_report(&account->out.seen);
+    parts->call->exit_status = failure_summary_report(&writer->out.seen);
     return STATUS_OK;
 }
 
 static status run_on_this_rank(invocation *call, error *err) {
-    roster all = roster_start();
+    rank_table all = rank_table_start();
     run_parts parts = {.call = call, .all = &all};
     buffer *inputs;
     job_setup *setup;
@@ -135,15 +139,15 @@ static status run_on_this_rank(invocation *call, error *err) {
     TRY(NEW(call->mem, setup, 1, err));
     status outcome = share_inputs(&parts, setup, inputs, err);
     if (outcome == STATUS_OK) {
-        outcome = start_engine(&parts, buffer_view(inputs), &own, err);
+        outcome = start_worker(&parts, buffer_view(inputs), &own, err);
     }
-    TRY(roster_assemble(call, outcome, own, &all, err));
-    if (!parts.account) {
-        worker_loop(call->ranks, parts.local);
+    TRY(rank_table_assemble(call, outcome, own, &all, err));
+    if (!parts.writer) {
+        relay_loop(call->ranks, parts.local);
         return STATUS_OK;
     }
     call->exit_status = EXIT_BROKE_OFF;
-    return lead(&parts, err);
+    return run_as_master(&parts, err);
 }
 
 static int exit_status_of(const invocation *call, status outcome) {

@@ -23,7 +23,7 @@ MAY_INCLUDE = {
 }
 
 HOME = {
-    r"mpi\.h": "driver/cluster/team.c",
+    r"mpi\.h": "driver/cluster/communicator.c",
     r"mpfr\.h": ("geometry/", "jobs/"),
     r"cuda.*|cub/.*|thrust/.*": "node/cuda/",
     r"hdf5\.h|H5.*|.*\.hxx": "io/",

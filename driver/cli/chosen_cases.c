@@ -7,19 +7,19 @@
 static status open_unfinished(arena *mem, const char *path, chosen_cases *out, error *err) {
     journal *log;
     TRY(journal_inspect(mem, path, &log, &out->is_running, err));
-    TRY(logbook_open(mem, log, &out->book, err));
-    if (!out->book.has_header) {
+    TRY(run_log_open(mem, log, &out->records, err));
+    if (!out->records.has_header) {
         return FAIL(err, STATUS_INPUT, "%s: its run has not finished, and has no results yet",
                     path);
     }
-    TRY(logbook_read(&out->book, err));
-    out->stored.header = out->book.header;
-    return logbook_last_run(&out->book, &out->stored.run, err);
+    TRY(run_log_read(&out->records, err));
+    out->stored.header = out->records.header;
+    return run_log_last_run(&out->records, &out->stored.run, err);
 }
 
 static status open_result(arena *mem, const char *path, chosen_cases *out, error *err) {
     const char *journal_path =
-        path_has_extension(path, ".journal") ? path : logbook_path(mem, path);
+        path_has_extension(path, ".journal") ? path : run_log_path(mem, path);
     TRY(HAVE(journal_path, err));
     if (journal_path == path || (!file_exists(path) && file_exists(journal_path))) {
         return open_unfinished(mem, journal_path, out, err);
@@ -38,7 +38,7 @@ static status choose_one(const char *number, chosen_cases *out, error *err) {
         return FAIL(err, STATUS_INPUT, "this result has no cases");
     }
     TRY(number_parse_count(number, all.first, all.first + all.count - 1, &out->wanted.first, err));
-    if (!out->stored.file && !logbook_has_case(&out->book, out->wanted.first)) {
+    if (!out->stored.file && !run_log_has_case(&out->records, out->wanted.first)) {
         return FAIL(err, STATUS_INPUT, "case %zu is not finished", out->wanted.first);
     }
     return STATUS_OK;
@@ -56,7 +56,7 @@ status chosen_cases_open(arena *mem, const command_line *line, chosen_cases *out
     out->wanted = (index_range){out->header.first_case, out->header.cases};
     int64_t *whole = &out->header.part.batch_cases;
     *whole = MAX(*whole, (int64_t)(out->wanted.first + out->wanted.count));
-    out->header.cases = out->stored.file ? out->header.cases : out->book.finished_cases;
+    out->header.cases = out->stored.file ? out->header.cases : out->records.finished_cases;
     const char *one = option_value(line, OPTION_CASE);
     TRY_AT(one ? choose_one(one, out, err) : STATUS_OK, err, "--case: ");
     return STATUS_OK;
@@ -66,15 +66,15 @@ status chosen_cases_deliver(chosen_cases *chosen, sink_list *sinks, error *err) 
     index_range wanted = chosen->wanted;
     TRY(chosen->stored.file
             ? result_file_read_cases(&chosen->stored, wanted.first, wanted.count, sinks, err)
-            : logbook_pour_finished(&chosen->book, wanted, sinks, err));
+            : run_log_flush_finished(&chosen->records, wanted, sinks, err));
     return sinks_finish(sinks, &chosen->stored.run, err);
 }
 
 error chosen_cases_progress(const chosen_cases *chosen) {
-    size_t cases = chosen->book.header.cases;
+    size_t cases = chosen->records.header.cases;
     error line;
     error_set(&line, "the run has not finished: %zu of %zu case%s done; %s",
-              chosen->book.finished_cases, cases, PLURAL(cases),
+              chosen->records.finished_cases, cases, PLURAL(cases),
               chosen->is_running ? "it is still going"
                                  : "it has stopped, and the same command goes on");
     return line;

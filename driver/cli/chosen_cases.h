@@ -1,20 +1,20 @@
-/* The cases of a result that a command line asks for: that of --case, or else all. Of a run that
- * has not finished, they are the finished ones in its journal. */
+/* The cases of a result that a command line asks for: the case of --case, or else all. If the run
+ * has not finished, only the finished cases in its journal can be chosen. */
 #pragma once
 
 #include "driver/cli/options.h"
-#include "driver/store/logbook.h"
+#include "driver/store/run_log.h"
 #include "io/result_file.h"
 
 typedef struct {
     stored_result stored; /* its `file` is NULL if the run has not finished */
-    logbook book;
+    run_log records;
     bool is_running;
     index_range wanted;
-    result_header header; /* of the chosen cases */
+    result_header header; /* describes only the chosen cases */
 } chosen_cases;
 
-/* The result is the line's one operand. The arena closes it. */
+/* Opens the result that is the line's one operand. Freeing the arena closes it. */
 status chosen_cases_open(arena *mem, const command_line *line, chosen_cases *out, error *err);
 
 /* Gives the cases to each sink, and finishes it. */

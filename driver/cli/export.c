@@ -1,4 +1,5 @@
-/* From a result file to the files that its command could have written beside it. */
+/* `sunder export`: writes from a result file the other formats that its command could have written.
+ */
 #include <stdio.h>
 
 #include "driver/cli/chosen_cases.h"
@@ -41,13 +42,13 @@ static status open_outputs(arena *mem, const command_line *line, const result_he
 status run_export(invocation *call, error *err) {
     chosen_cases chosen;
     sink_list sinks = {0};
-    troubles seen = {0};
+    failure_summary seen = {0};
     TRY(chosen_cases_open(call->mem, call->line, &chosen, err));
     TRY(outputs_prepare_pictures(call->mem, call->line, NULL, &chosen.header, err));
     TRY(open_outputs(call->mem, call->line, &chosen.header, &sinks, err));
-    TRY(PUSH(call->mem, sinks, err, troubles_sink(&seen)));
+    TRY(PUSH(call->mem, sinks, err, failure_summary_sink(&seen)));
     TRY(chosen_cases_deliver(&chosen, &sinks, err));
-    call->exit_status = troubles_report(&seen);
+    call->exit_status = failure_summary_report(&seen);
     if (!chosen.stored.file && !option_value(call->line, OPTION_CASE)) {
         (void)fprintf(stderr, "sunder: %s\n", chosen_cases_progress(&chosen).message);
         call->exit_status = EXIT_NOT_ALL_OK;

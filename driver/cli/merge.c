@@ -1,4 +1,4 @@
-/* From the shards of a batch to the result that one run would have given. */
+/* `sunder merge`: joins the shards of a batch into the result that one run would have given. */
 #include <math.h>
 #include <string.h>
 
@@ -18,7 +18,7 @@ typedef struct {
     key_set *notices_seen;
     buffer *notices;
     size_t cases;
-    result_schema rank_shape; /* that of the shards' ranks, after a column that says which shard */
+    result_schema rank_schema; /* the shards' table of ranks, after a column for the shard */
     result ranks;
     run_record run;
     error *err;
@@ -40,7 +40,7 @@ static status check_inputs_once(merger *m, arena *scratch, const char *path,
     return index < known ? STATUS_OK : input_guard_check_origin(&m->guard, path, origin, m->err);
 }
 
-/* Before anything is written: gathers the notices of all shards, and spares all their inputs. */
+/* Gathers the notices of all shards, and guards all their inputs, before anything is written. */
 static status read_origins(merger *m, arena *scratch, const word_list *paths) {
     TRY(key_set_new(m->mem, 1, &m->checked_runs, m->err));
     TRY(key_set_new(m->mem, 1, &m->notices_seen, m->err));
@@ -67,13 +67,13 @@ static status start_merging(merger *m, const command_line *line, const char *fir
     m->run.started = m->first.run.started;
 
     const result_schema *ranks = m->first.run.ranks.schema;
-    TRY(schema_add_table(m->mem, &m->rank_shape, "run", m->err));
-    TRY(schema_add_column(m->mem, &m->rank_shape, (column){"shard", .type = COLUMN_INTEGER}, NULL,
+    TRY(schema_add_table(m->mem, &m->rank_schema, "run", m->err));
+    TRY(schema_add_column(m->mem, &m->rank_schema, (column){"shard", .type = COLUMN_INTEGER}, NULL,
                           m->err));
     for (size_t c = 0; c < ranks->columns.count; c++) {
-        TRY(schema_add_column(m->mem, &m->rank_shape, ranks->columns.at[c], NULL, m->err));
+        TRY(schema_add_column(m->mem, &m->rank_schema, ranks->columns.at[c], NULL, m->err));
     }
-    TRY(result_new(m->mem, &m->rank_shape, &m->ranks, m->err));
+    TRY(result_new(m->mem, &m->rank_schema, &m->ranks, m->err));
 
     /* An earlier merge is written again, since a shard may have been computed again since. */
     TRY(outputs_find_earlier(m->mem, line, NULL, &origin, &m->out, m->err));
@@ -145,6 +145,6 @@ status run_merge(invocation *call, error *err) {
     }
     TRY(result_as_view(call->mem, &m->ranks, &m->run.ranks, err));
     TRY(sinks_finish(&m->out.sinks, &m->run, err));
-    call->exit_status = troubles_report(&m->out.seen);
+    call->exit_status = failure_summary_report(&m->out.seen);
     return STATUS_OK;
 }

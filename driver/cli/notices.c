@@ -1,6 +1,6 @@
 #include "driver/cli/notices.h"
 
-/* The line comes without its newline. */
+/* Takes the next line from the text, and returns it without its newline. */
 static byte_view take_line(byte_view *text) {
     const char *end = memchr(text->data, '\n', text->size);
     byte_view line = bytes_take(text, end ? (size_t)(end - text->data) : text->size);

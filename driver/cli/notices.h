@@ -8,8 +8,8 @@
 
 void notices_print(FILE *to, const char *prefix, byte_view notices);
 
-/* Appends to `all` the lines that are not in `seen`, and adds them to that. */
+/* Appends to `all` the lines that are not in `seen`, and adds them to `seen`. */
 status notices_add_new(byte_view notices, key_set *seen, buffer *all, error *err);
 
-/* A stored result's notices may be NULL. */
+/* Views a stored result's notices, which may be NULL. */
 byte_view notices_of_text(const char *text);

@@ -44,7 +44,7 @@ typedef struct {
     word_list *own;                   /* the same, for each parameter of the command's job */
 } command_line;
 
-typedef struct team team;
+typedef struct communicator communicator;
 
 /* The exit status, besides these, is 0. */
 enum { EXIT_NOT_ALL_OK = 1, EXIT_BAD_INPUT = 2, EXIT_BROKE_OFF = 3, EXIT_STOPPED = 75 };
@@ -59,7 +59,7 @@ extern const exit_meaning EXIT_MEANINGS[];
 typedef struct {
     arena *mem;
     const command_line *line;
-    team *ranks;
+    communicator *ranks;
     int exit_status; /* if the command fails while this is 0, it is EXIT_BAD_INPUT */
 } invocation;
 

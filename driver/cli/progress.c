@@ -6,7 +6,8 @@
 #include "core/clock.h"
 #include "core/status.h"
 
-/* In a log the lines come ever more seldom, so that a night's run leaves about a hundred. */
+/* Seconds between reports. In a log the interval grows, so that a night's run leaves about a
+ * hundred lines. */
 #define LIVE_INTERVAL 0.25
 #define FIRST_LOG_INTERVAL 2.0
 #define LAST_LOG_INTERVAL 300.0

@@ -6,7 +6,7 @@
 
 typedef struct {
     size_t cases, cases_done, tasks_done;
-    double share; /* of all work that is done */
+    double share; /* the fraction of all work that is done */
 } progress_state;
 
 typedef struct {

@@ -5,7 +5,7 @@
 #include "driver/cli/printing.h"
 #include "driver/commands.h"
 
-/* Of the cases that are not ok. */
+/* `sunder show` lists at most this many of the cases that are not ok. */
 enum { MOST_LISTED = 10000 };
 
 static status print_timings(run_record *run, size_t cases_done, error *err) {

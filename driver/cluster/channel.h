@@ -1,10 +1,11 @@
-/* Whole messages over the socket between a rank and its engine. Both calls wait. */
+/* Whole messages over the socket between a rank and its worker. Both calls wait. */
 #pragma once
 
 #include "core/buffer.h"
 
-/* False if the other end has gone. */
+/* Returns false if the other end has gone. */
 bool channel_send(int channel, byte_view message);
 
-/* The same, or if memory ran out, which `message` then says. It replaces what that held. */
+/* Replaces the content of `message`. Returns false if the other end has gone, or if memory ran
+ * out, which buffer_check then reports. */
 bool channel_receive(int channel, buffer *message);

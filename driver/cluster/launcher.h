@@ -1,4 +1,5 @@
-/* What the environment says of how this process was started, before MPI is. */
+/* What the environment says of how this process was started. None of this needs MPI to be running.
+ */
 #pragma once
 
 #include <stdbool.h>

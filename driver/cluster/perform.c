@@ -3,7 +3,7 @@
 #include "jobs/execution/execute.h"
 
 void task_perform(const job_setup *setup, device *dev, watchdog *timer, const task *given,
-                  const atomic_bool *is_crowded, buffer *out) {
+                  const atomic_bool *is_shared, buffer *out) {
     arena mem = {0};
     error err;
     reply answer = {0};
@@ -22,7 +22,7 @@ void task_perform(const job_setup *setup, device *dev, watchdog *timer, const ta
     }
     buffer_free(&costs);
     arena_free(&mem);
-    if (outcome == STATUS_MEMORY && is_crowded && *is_crowded) {
+    if (outcome == STATUS_MEMORY && is_shared && *is_shared) {
         reply_pack_text(REPLY_RETRY_SERIALLY, seconds, err.message, out);
     } else if (outcome != STATUS_OK) {
         reply_pack_text(reply_for_failure(outcome, dev), seconds, err.message, out);

@@ -2,20 +2,21 @@
 
 #include <stdlib.h>
 
-#include "driver/cluster/engine.h"
+#include "driver/cluster/worker_process.h"
 
 /* With this many chunks of like cost for each rank, ranks idle for about 2% of a run at its end.
  * More would make launches narrower. */
 enum { CHUNKS_PER_RANK = 32 };
 
-/* A step that waits or is out. It may have become void since, and its chunk may have finished. */
+/* A reference to a step that waits or is at a rank. The step may have become void since, and its
+ * chunk may have finished. */
 typedef struct {
     open_chunk *chunk;
     size_t record;
-} ticket;
+} step_reference;
 
 typedef struct {
-    ticket held[TASKS_PER_RANK]; /* the oldest first */
+    step_reference held[TASKS_PER_RANK]; /* the oldest first */
     size_t count;
     bool is_retired;
     bool is_listed[TASKS_PER_RANK];
@@ -24,17 +25,17 @@ typedef struct {
 struct schedule {
     arena lists;
     workload work;
-    byte_view rows; /* from those of the next chunk on */
+    byte_view rows; /* the table's rows, from the next chunk's on */
     size_t row;
-    size_t next_chunk, unstarted; /* the latter counts from the former */
+    size_t next_chunk, unstarted; /* `unstarted` counts from `next_chunk` on */
     double chunks_done;
     open_chunk *newest;
-    LIST(ticket) waiting;
+    LIST(step_reference) waiting;
 
     rank_state *ranks;
     size_t retired;
-    /* By the number of tasks held: a stack of ranks. One whose number has changed is passed over.
-     */
+    /* For each number of tasks held, a stack of ranks. A rank whose number has changed since it was
+     * pushed is skipped. */
     LIST(size_t) holding[TASKS_PER_RANK];
     buffer results;
 };
@@ -43,7 +44,7 @@ size_t schedule_chunk_size(size_t cases, size_t ranks) {
     return MAX(cases / (CHUNKS_PER_RANK * ranks), 1);
 }
 
-static bool is_live(ticket given) {
+static bool is_live(step_reference given) {
     return given.chunk->open_records > 0 &&
            given.chunk->records.at[given.record].facts.state == RECORD_OPEN;
 }
@@ -57,8 +58,8 @@ static void retire_chunk(schedule *plan, open_chunk *chunk) {
     chunk_free(chunk);
 }
 
-static void punch(ticket used) {
-    if (--used.chunk->tickets == 0 && used.chunk->open_records == 0) {
+static void release_reference(step_reference used) {
+    if (--used.chunk->references == 0 && used.chunk->open_records == 0) {
         free(used.chunk);
     }
 }
@@ -66,18 +67,18 @@ static void punch(ticket used) {
 static void release_schedule(void *held) {
     schedule *plan = held;
     for (open_chunk *older = plan->newest; older;) {
-        ticket last = {older, 0};
+        step_reference last = {older, 0};
         older = older->older;
-        last.chunk->tickets++;
+        last.chunk->references++;
         retire_chunk(plan, last.chunk);
-        punch(last);
+        release_reference(last);
     }
     for (size_t i = 0; i < plan->waiting.count; i++) {
-        punch(plan->waiting.at[i]);
+        release_reference(plan->waiting.at[i]);
     }
     for (size_t r = 0; plan->ranks && r < plan->work.ranks; r++) {
         for (size_t i = 0; i < plan->ranks[r].count; i++) {
-            punch(plan->ranks[r].held[i]);
+            release_reference(plan->ranks[r].held[i]);
         }
     }
     buffer_free(&plan->results);
@@ -119,9 +120,9 @@ double schedule_progress(const schedule *plan) {
 
 static status enqueue(schedule *plan, open_chunk *chunk, size_t first, size_t end, error *err) {
     for (size_t s = first; s < end; s++) {
-        if (is_live((ticket){chunk, s})) {
-            TRY(PUSH(&plan->lists, plan->waiting, err, (ticket){chunk, s}));
-            chunk->tickets++;
+        if (is_live((step_reference){chunk, s})) {
+            TRY(PUSH(&plan->lists, plan->waiting, err, (step_reference){chunk, s}));
+            chunk->references++;
         }
     }
     return STATUS_OK;
@@ -153,8 +154,8 @@ static status start_chunk(schedule *plan, error *err) {
     return enqueue(plan, chunk, 0, chunk->records.count, err);
 }
 
-/* An idle rank, or else one to prefetch to. Near the end of the work nothing is prefetched, since a
- * task waiting on one rank could have started on another. */
+/* Chooses an idle rank, or else a rank to prefetch to. Near the end of the work nothing is
+ * prefetched, since a task waiting on one rank could have started on another. */
 static size_t choose_rank(schedule *plan) {
     size_t ready = plan->waiting.count + plan->unstarted;
     for (size_t tasks = 0; tasks < TASKS_PER_RANK; tasks++) {
@@ -172,22 +173,22 @@ static size_t choose_rank(schedule *plan) {
 
 status schedule_take(schedule *plan, size_t *rank, buffer *out, error *err) {
     while (plan->waiting.count > 0 && !is_live(plan->waiting.at[plan->waiting.count - 1])) {
-        punch(plan->waiting.at[--plan->waiting.count]);
+        release_reference(plan->waiting.at[--plan->waiting.count]);
     }
     *rank = choose_rank(plan);
     if (*rank == NO_RANK) {
         return STATUS_OK;
     }
     TRY(plan->waiting.count == 0 ? start_chunk(plan, err) : STATUS_OK);
-    ticket next = plan->waiting.at[--plan->waiting.count];
+    step_reference next = plan->waiting.at[--plan->waiting.count];
     plan->ranks[*rank].held[plan->ranks[*rank].count++] = next;
     TRY(list_rank(plan, *rank, err));
     return chunk_write_task(next.chunk, next.record, out, err);
 }
 
 /* Most chunks are finished by one reply, which is then not copied. */
-static status absorb_live(schedule *plan, ticket answered, const reply *answer, progress_made *out,
-                          error *err) {
+static status absorb_live(schedule *plan, step_reference answered, const reply *answer,
+                          progress_made *out, error *err) {
     open_chunk *chunk = answered.chunk;
     double share_before = chunk->share_done;
     size_t records_before = chunk->records.count;
@@ -212,14 +213,14 @@ static status absorb_live(schedule *plan, ticket answered, const reply *answer, 
 status schedule_absorb(schedule *plan, size_t rank, const reply *answer, progress_made *out,
                        error *err) {
     rank_state *own = &plan->ranks[rank];
-    ticket answered = own->held[answer->place];
+    step_reference answered = own->held[answer->place];
     own->count--;
     for (size_t i = answer->place; i < own->count; i++) {
         own->held[i] = own->held[i + 1];
     }
     *out = (progress_made){.chunk = answered.chunk->number};
     status outcome = is_live(answered) ? absorb_live(plan, answered, answer, out, err) : STATUS_OK;
-    punch(answered);
+    release_reference(answered);
     TRY(outcome);
     if (answer->kind == REPLY_RETIRED && !own->is_retired) {
         own->is_retired = true;

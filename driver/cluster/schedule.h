@@ -12,7 +12,7 @@
 
 typedef struct schedule schedule;
 
-/* What earlier runs did. Without `state` there were none. */
+/* What earlier runs did. If `state` is NULL, there were none. */
 typedef struct {
     void *state;
     size_t finished_chunks;
@@ -23,15 +23,13 @@ typedef struct {
 typedef struct {
     const batch *all;
     index_range cases;
-    spool *rows; /* of those cases */
+    spool *rows; /* the table's rows for those cases */
     size_t chunks, ranks;
     double time_limit;
     history earlier;
 } workload;
 
-/* How many cases a chunk should have, for each rank to get enough chunks. The job has the last
- * word.
- */
+/* How many cases a chunk should have, for each rank to get enough chunks. The job may change it. */
 size_t schedule_chunk_size(size_t cases, size_t ranks);
 
 status schedule_new(arena *mem, const workload *work, schedule **out, error *err);
@@ -40,9 +38,9 @@ status schedule_new(arena *mem, const workload *work, schedule **out, error *err
 status schedule_take(schedule *plan, size_t *rank, buffer *out, error *err);
 
 typedef struct {
-    index_range cases; /* of the task */
+    index_range cases; /* the cases of the task */
     size_t chunk;
-    byte_view results; /* if this finished the chunk; good until the next call */
+    byte_view results; /* empty unless the chunk is now finished; valid until the next call */
 } progress_made;
 
 /* Takes in a rank's reply to one of its tasks. Fails if the last rank has retired. */

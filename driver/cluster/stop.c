@@ -7,7 +7,8 @@
 #include "driver/cli/options.h"
 #include "driver/cli/status_file.h"
 
-/* Far below the 30 s that Slurm leaves between SIGTERM and SIGKILL by default. */
+/* How long a run has to stop in good order. It is far below the 30 s that Slurm leaves between
+ * SIGTERM and SIGKILL by default. */
 enum { SECONDS_OF_GRACE = 4 };
 
 static const struct {
@@ -24,7 +25,7 @@ static void note_signal(int number) {
     }
 }
 
-/* It prints nothing, since a full pipe may be what holds the process up. */
+/* This handler prints nothing, since a full pipe may be what holds the process up. */
 static void end_at_once(int number) {
     (void)number;
     status_file_write(EXIT_STOPPED);

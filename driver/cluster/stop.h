@@ -11,15 +11,16 @@
 
 #include "core/status.h"
 
+/* Installs the signal handlers. */
 void stop_listen(void);
 
-/* For an engine, which these signals simply end. */
+/* Restores the default actions. A worker calls this, since these signals simply end it. */
 void stop_forget(void);
 
 bool is_stop_signal(int number);
 
-/* The first of them to arrive, or 0. */
+/* The first stop signal that arrived, or 0. */
 int stop_signal(void);
 
-/* Fails with STATUS_STOPPED if one has. */
+/* Fails with STATUS_STOPPED if a stop signal has arrived. */
 status stop_check(error *err);

@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "core/clock.h"
-#include "driver/cluster/engine.h"
+#include "driver/cluster/worker_process.h"
 
 /* A hundred readings a second cost under a thousandth of a core. The longest gap that counts allows
  * for a late wake-up, and is also the most that one suspension can add to a task's time. */
@@ -20,7 +20,7 @@ struct watchdog {
     pthread_t thread;
     bool has_thread;
 
-    pthread_mutex_t lock; /* of the fields below */
+    pthread_mutex_t lock; /* guards the fields below */
     double last_reading, seconds, time_left;
     bool is_closing;
 };
@@ -40,7 +40,7 @@ static void *watch(void *given) {
         pthread_mutex_lock(&timer->lock);
         read_clock(timer);
         if (timer->seconds > timer->time_left) {
-            _exit(ENGINE_EXIT_TIMED_OUT);
+            _exit(WORKER_EXIT_TIMED_OUT);
         }
         is_closing = timer->is_closing;
         pthread_mutex_unlock(&timer->lock);

@@ -1,4 +1,4 @@
-/* Times the tasks of an engine, and ends the engine when one outlasts its --time-limit.
+/* Times the tasks of a worker, and ends the worker when one outlasts its --time-limit.
  *
  * The time is elapsed time, less the time for which the process was suspended. A frozen cgroup
  * tells a process nothing, and CPU time would miss a task that hangs asleep. The watchdog therefore
@@ -13,11 +13,11 @@
 
 typedef struct watchdog watchdog;
 
-/* The arena ends its thread. */
+/* Freeing the arena ends the watchdog's thread. */
 status watchdog_new(arena *mem, watchdog **out, error *err);
 
 /* Starts timing a task. If the task is not stopped within `time_left` seconds, which may be
- * INFINITY, the process exits with ENGINE_EXIT_TIMED_OUT. */
+ * INFINITY, the process exits with WORKER_EXIT_TIMED_OUT. */
 status watchdog_start(watchdog *timer, double time_left, error *err);
 
 /* Returns the seconds that the task took. */

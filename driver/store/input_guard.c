@@ -62,7 +62,7 @@ typedef struct {
     char text[PATH_MAX];
 } file_path;
 
-/* The file that an input's name stands for, as seen from a folder. Of FILE:DATASET it is FILE. */
+/* The file that an input's name stands for, as seen from a folder. FILE:DATASET stands for FILE. */
 static file_path locate(const char *folder, const char *name) {
     file_path path;
     bool is_absolute = name[0] == '/';
@@ -100,8 +100,8 @@ typedef struct {
     arena *mem;
     const char *result_path;
     const provenance *origin;
-    word_list folders;    /* from which a name may lead to an input that was moved or copied */
-    key_set *lost_hashes; /* of the inputs that no file is known to be */
+    word_list folders;    /* the folders in which to look for a moved or copied input */
+    key_set *lost_hashes; /* the hashes of the inputs that were not found */
     error *err;
 } input_search;
 
@@ -153,7 +153,8 @@ static hash_text hash_of_file(const char *path) {
     return hash;
 }
 
-/* Applies the first two rules to one input, and the third as far as it concerns the name. */
+/* Applies rules 1 and 2 of input_guard.h to one input, and rule 3 as far as it concerns the name.
+ */
 static status check_input(input_search *search, const char *name, const char *hash) {
     const char *folder = search->origin->working_folder;
     bool is_found = false;

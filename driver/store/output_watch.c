@@ -6,8 +6,8 @@
 
 #include "io/file.h"
 
-/* An output that is a link is staged beside its target. One with a file for each case has no
- * partial file that lasts. */
+/* An output that is a link is staged beside its target. An output with a file for each case has no
+ * lasting partial file, so its folder is watched. */
 static const char *path_to_watch(arena *mem, const char *output) {
     char resolved[PATH_MAX];
     struct stat about;

@@ -8,7 +8,7 @@
 
 typedef struct {
     const char *output; /* as -o names it */
-    const char *path;   /* of its partial file, or of its folder if it has none */
+    const char *path;   /* its partial file, or its folder if it has none */
     file_identity file;
 } watched_output;
 

@@ -8,7 +8,7 @@
 #include "io/file.h"
 #include "jobs/backdrop.h"
 
-/* A run's last words list this many of the cases that are not ok. */
+/* The summary at the end of a run lists this many of the cases that are not ok. */
 enum { MOST_LISTED = 20 };
 
 static status check_names(const command_line *line, error *err) {
@@ -102,5 +102,5 @@ status outputs_open(arena *mem, const command_line *line, const result_header *h
         TRY(sink_open_summary(mem, header, MOST_LISTED, &printer, err));
     }
     TRY(PUSH(mem, out->sinks, err, printer));
-    return PUSH(mem, out->sinks, err, troubles_sink(&out->seen));
+    return PUSH(mem, out->sinks, err, failure_summary_sink(&out->seen));
 }

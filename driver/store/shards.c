@@ -3,13 +3,13 @@
 #include <stdio.h>
 
 #include "core/key_set.h"
-#include "driver/store/logbook.h"
 #include "driver/store/provenance.h"
+#include "driver/store/run_log.h"
 #include "io/file.h"
 #include "io/result_file.h"
 
 typedef struct {
-    size_t batch; /* KEY_ABSENT if it is not a shard */
+    size_t batch; /* KEY_ABSENT if the file is not a shard */
     shard part;
 } found_shard;
 
@@ -21,20 +21,20 @@ typedef struct {
 
 typedef struct {
     arena *mem;
-    key_set *settings; /* of each batch, with its number of shards */
+    key_set *settings; /* the settings of each batch, with its number of shards */
     LIST(found_batch) batches;
     found_shard *files;
-    size_t complaints;
+    size_t problems;
     error *err;
-} surveyor;
+} shard_survey;
 
-static void complain(surveyor *s, const error *what) {
+static void report_problem(shard_survey *s, const error *what) {
     (void)fprintf(stderr, "sunder: %s\n", what->message);
-    s->complaints++;
+    s->problems++;
 }
 
 static status open_shard(arena *scratch, const char *path, stored_result *out, error *err) {
-    const char *journal_path = logbook_path(scratch, path);
+    const char *journal_path = run_log_path(scratch, path);
     TRY(HAVE(journal_path, err));
     if (!file_exists(path) && file_exists(journal_path)) {
         return FAIL(err, STATUS_INPUT, "%s: its run has not finished", path);
@@ -47,12 +47,12 @@ static status open_shard(arena *scratch, const char *path, stored_result *out, e
     return STATUS_OK;
 }
 
-static status survey_file(surveyor *s, arena *scratch, const char *path, found_shard *out) {
+static status survey_file(shard_survey *s, arena *scratch, const char *path, found_shard *out) {
     stored_result stored;
     error problem;
     out->batch = KEY_ABSENT;
     if (open_shard(scratch, path, &stored, &problem) != STATUS_OK) {
-        complain(s, &problem);
+        report_problem(s, &problem);
         return STATUS_OK;
     }
     const provenance *origin = &stored.header.origin;
@@ -69,7 +69,7 @@ static status survey_file(surveyor *s, arena *scratch, const char *path, found_s
     return STATUS_OK;
 }
 
-static status complain_of_foreign(surveyor *s, const char *path, size_t own, size_t chosen) {
+static status report_foreign(shard_survey *s, const char *path, size_t own, size_t chosen) {
     arena scratch = {0};
     stored_result stored;
     status outcome = result_file_open(&scratch, path, &stored, s->err);
@@ -79,13 +79,13 @@ static status complain_of_foreign(surveyor *s, const char *path, size_t own, siz
         describe_difference(&stored.header.origin, key_set_key(s->settings, chosen), &what);
         error_prefix(&what, "%s is foreign: from %s it differs in ", path,
                      s->batches.at[chosen].first_path);
-        complain(s, &what);
+        report_problem(s, &what);
     }
     arena_free(&scratch);
     return outcome;
 }
 
-static void complain_of_missing(surveyor *s, const word_list *by_index) {
+static void report_missing(shard_survey *s, const word_list *by_index) {
     for (size_t first = 0, end; first < by_index->count; first = end + 1) {
         for (end = first; end < by_index->count && !by_index->at[end];) {
             end++;
@@ -98,12 +98,12 @@ static void complain_of_missing(surveyor *s, const word_list *by_index) {
                       by_index->count);
         }
         if (end > first) {
-            complain(s, &what);
+            report_problem(s, &what);
         }
     }
 }
 
-static status place_files(surveyor *s, const word_list *paths, word_list *by_index) {
+static status place_files(shard_survey *s, const word_list *paths, word_list *by_index) {
     size_t chosen = 0;
     for (size_t b = 0; b < s->batches.count; b++) {
         chosen = s->batches.at[b].files > s->batches.at[chosen].files ? b : chosen;
@@ -113,24 +113,23 @@ static status place_files(surveyor *s, const word_list *paths, word_list *by_ind
     for (size_t f = 0; f < paths->count; f++) {
         const found_shard *file = &s->files[f];
         if (file->batch != chosen) {
-            TRY(file->batch != KEY_ABSENT
-                    ? complain_of_foreign(s, paths->at[f], file->batch, chosen)
-                    : STATUS_OK);
+            TRY(file->batch != KEY_ABSENT ? report_foreign(s, paths->at[f], file->batch, chosen)
+                                          : STATUS_OK);
         } else if (by_index->at[file->part.index]) {
             error what;
             error_set(&what, "shard %lld is repeated: %s and %s", (long long)file->part.index,
                       by_index->at[file->part.index], paths->at[f]);
-            complain(s, &what);
+            report_problem(s, &what);
         } else {
             by_index->at[file->part.index] = paths->at[f];
         }
     }
-    complain_of_missing(s, by_index);
+    report_missing(s, by_index);
     return STATUS_OK;
 }
 
 status shards_in_order(arena *mem, const word_list *paths, word_list *out, error *err) {
-    surveyor s = {.mem = mem, .err = err};
+    shard_survey s = {.mem = mem, .err = err};
     arena *scratch;
     TRY(arena_within(mem, &scratch, err));
     TRY(key_set_new(mem, 1, &s.settings, err));
@@ -140,5 +139,5 @@ status shards_in_order(arena *mem, const word_list *paths, word_list *out, error
         arena_free(scratch);
     }
     TRY(s.batches.count > 0 ? place_files(&s, paths, out) : STATUS_OK);
-    return s.complaints == 0 ? STATUS_OK : FAIL(err, STATUS_INPUT, "nothing is merged");
+    return s.problems == 0 ? STATUS_OK : FAIL(err, STATUS_INPUT, "nothing is merged");
 }

@@ -49,7 +49,7 @@ typedef struct open_chunk {
     double share_done;
 
     /* For the schedule. */
-    size_t tickets;
+    size_t references;
     struct open_chunk *older, *newer;
 } open_chunk;
 

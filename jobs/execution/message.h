@@ -55,7 +55,7 @@ typedef struct {
     double seconds; /* that the task took */
     byte_view body, subtasks;
     byte_view piece; /* of a streamed table, as jobs/execution/stream.h has it */
-    byte_view costs; /* stages of a profile, since the engine's last reply */
+    byte_view costs; /* stages of a profile, since the worker's last reply */
     size_t place;    /* of the task among those that its rank holds, the oldest being 0 */
     body_writer writer;
 } reply;

@@ -102,7 +102,7 @@ class Sunder:
             check=False,
         )
         assert status is None or done.returncode == status, done.stderr
-        # A run gets over the death of an engine, so its status does not show these.
+        # A run gets over the death of a worker, so its status does not show these.
         assert not re.search("Sanitizer|runtime error|stand-in:", done.stderr), done.stderr
         assert {"trial", "echo"} & set(words) or " crashed" not in done.stderr, done.stderr
         return done

@@ -53,7 +53,7 @@ def send(process, number):
 
 
 class Run(subprocess.Popen):
-    """Its standard error goes to a file, which no engine can hold open against a reader."""
+    """Its standard error goes to a file, which no worker can hold open against a reader."""
 
     def __init__(self, sunder, words, ranks, errors):
         self.uses_launcher = bool(ranks)
@@ -74,8 +74,8 @@ class Run(subprocess.Popen):
         parents = descendants(self.pid, "hydra_pmi_proxy") or [self.pid]
         return [rank for parent in parents for rank in children(parent)]
 
-    def engines(self):
-        return [engine for rank in self.ranks() for engine in children(rank)]
+    def workers(self):
+        return [worker for rank in self.ranks() for worker in children(rank)]
 
     def messages(self):
         return os.pread(self.error_file.fileno(), 1 << 20, 0).decode()

@@ -29,8 +29,8 @@ def statuses(path="out.h5"):
     return read(path)["cases/status"].tolist()
 
 
-def wait_for_stopped_engine(run):
-    return wait_until(lambda: [x for x in run.engines() if state_of(x) == "T"])[0]
+def wait_for_stopped_worker(run):
+    return wait_until(lambda: [x for x in run.workers() if state_of(x) == "T"])[0]
 
 
 @pytest.mark.parametrize("ranks", [None, 2])
@@ -39,12 +39,12 @@ def test_the_time_limit_leaves_out_suspended_time_but_not_sleep(trial, ranks, st
     """Case 0 has further tasks after the suspended one, which get what is left of its limit."""
     write_fates("start is suspended", "start hangs")
     with started(trial, *LIMITED, "--parts", "2", ranks=ranks) as run:
-        engine = wait_for_stopped_engine(run)
+        worker = wait_for_stopped_worker(run)
         others = run.ranks() if stops_ranks else []
         for process in others:
             send(process, signal.SIGSTOP)
         time.sleep(1.5 * LIMIT)
-        for process in [*others, engine]:
+        for process in [*others, worker]:
             send(process, signal.SIGCONT)
         assert run.wait() == 1
     assert statuses() == [OK, TIMED_OUT]
@@ -80,9 +80,9 @@ def test_the_time_limit_leaves_out_the_time_in_a_frozen_cgroup(trial):
     """The task stops itself, so that it cannot finish early, and is continued once it is frozen."""
     write_fates("start is suspended")
     with started(trial, *LIMITED) as run:
-        engine = wait_for_stopped_engine(run)
-        with frozen([run.pid, engine]):
-            send(engine, signal.SIGCONT)
+        worker = wait_for_stopped_worker(run)
+        with frozen([run.pid, worker]):
+            send(worker, signal.SIGCONT)
             time.sleep(1.5 * LIMIT)
         assert run.wait() == 0
     assert statuses() == [OK]
@@ -108,7 +108,7 @@ CPU_LIMITS = pytest.mark.parametrize(
 
 @CPU_LIMITS
 @pytest.mark.parametrize("ranks", [None, 2])
-def test_an_engine_at_the_cpu_limit_breaks_the_run_off_and_fails_no_case(trial, limit, ranks):
+def test_a_worker_at_the_cpu_limit_breaks_the_run_off_and_fails_no_case(trial, limit, ranks):
     write_fates("", "", "start spins")
     done = run_with_cpu_limit(trial, limit, *BATCH, "-o", "out.h5", ranks=ranks)
     assert done.returncode == BROKE_OFF
@@ -252,7 +252,7 @@ def test_a_run_whose_journal_is_replaced_finishes_and_leaves_the_new_file(trial)
         Path("other").write_text("another journal")
         Path("other").rename("out.h5.journal")
         wait_until(lambda: "out.h5.journal is gone" in run.messages())
-        send(run.engines()[0], signal.SIGKILL)
+        send(run.workers()[0], signal.SIGKILL)
         assert run.wait() == 0
     assert statuses() == [OK] * 3
     assert Path("out.h5.journal").read_text() == "another journal"

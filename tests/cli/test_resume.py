@@ -41,12 +41,12 @@ def assert_finished_whole():
         (signal.SIGUSR1, 3, 5),
     ],
 )
-def test_a_signal_to_any_rank_or_engine_stops_the_run_and_saves_its_tasks(
+def test_a_signal_to_any_rank_or_worker_stops_the_run_and_saves_its_tasks(
     trial, number, ranks, victim
 ):
     with started(trial, *ONE_LONG_CASE, ranks=ranks) as run:
         wait_until(lambda: len(parts_done()) > 20)
-        send((run.ranks() + run.engines())[victim], number)
+        send((run.ranks() + run.workers())[victim], number)
         assert run.wait() == STOPPED
         assert f"stopped by {number.name}" in run.messages()
     assert not Path("out.h5").exists()
@@ -59,18 +59,18 @@ def test_a_signal_does_not_wait_for_a_task(trial):
     Path("t.csv").write_text("fate\nstart hangs\n")
     with started(trial, "trial", "--each", "t.csv", "-o", "out.h5", ranks=2) as run:
         wait_until(Path("hanging").exists)
-        engines = run.engines()
+        workers = run.workers()
         send(run.ranks()[1], signal.SIGTERM)
         assert run.wait(60) == STOPPED
-    assert not any(map(is_alive, engines))
+    assert not any(map(is_alive, workers))
 
 
-def test_an_engine_dies_with_its_rank(trial):
+def test_a_worker_dies_with_its_rank(trial):
     Path("t.csv").write_text("fate\nstart hangs\n")
     with started(trial, "trial", "--each", "t.csv", "-o", "out.h5") as run:
         wait_until(Path("hanging").exists)
-        (engine,) = run.engines()
-    wait_until(lambda: not is_alive(engine))
+        (worker,) = run.workers()
+    wait_until(lambda: not is_alive(worker))
 
 
 def test_a_killed_case_goes_on_from_its_finished_tasks(trial):
@@ -114,13 +114,13 @@ def spoil_tail(journal, chance):
 
 
 def kill_one_at_random(run, chance, seconds):
-    """Returns whether a rank was killed. Sometimes an engine goes first."""
+    """Returns whether a rank was killed. Sometimes a worker goes first."""
     wait_until(lambda: "rank 0 has" in run.messages() or run.poll() is not None)
     deadline = time.monotonic() + chance.uniform(0, seconds)
     wait_until(lambda: time.monotonic() > deadline or run.poll() is not None)
     ranks = run.ranks()
     if ranks and chance.random() < 0.25:
-        send(chance.choice(run.engines() or ranks), signal.SIGKILL)
+        send(chance.choice(run.workers() or ranks), signal.SIGKILL)
     if ranks:
         send(chance.choice(ranks), signal.SIGKILL)
     return run.wait() != 0

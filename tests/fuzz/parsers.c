@@ -5,7 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "driver/store/logbook.h"
+#include "driver/store/run_log.h"
 #include "geometry/mesh/mesh_close.h"
 #include "io/brep_bytes.h"
 #include "io/file.h"
@@ -80,17 +80,18 @@ static status as_journal(arena *mem, const char *format, byte_view bytes, error 
     outcome = outcome == STATUS_OK ? journal_inspect(mem, path, &log, &(bool){0}, err) : outcome;
     close(descriptor);
     TRY(outcome);
-    logbook book;
-    TRY(logbook_open(mem, log, &book, err));
+    run_log records;
+    TRY(run_log_open(mem, log, &records, err));
     enum { MOST_CHUNKS = 1 << 20 }; /* more are sound, and only slow */
-    if (!book.has_header || book.chunks > MOST_CHUNKS) {
+    if (!records.has_header || records.chunks > MOST_CHUNKS) {
         return STATUS_OK;
     }
-    TRY(logbook_read(&book, err));
-    TRY(logbook_last_run(&book, &(run_record){0}, err));
+    TRY(run_log_read(&records, err));
+    TRY(run_log_last_run(&records, &(run_record){0}, err));
     sink nowhere = {.write = ignore_cases, .keeps_rows = true};
-    return logbook_pour_finished(&book, (index_range){book.header.first_case, book.header.cases},
-                                 &(sink_list){.at = &nowhere, .count = 1}, err);
+    return run_log_flush_finished(&records,
+                                  (index_range){records.header.first_case, records.header.cases},
+                                  &(sink_list){.at = &nowhere, .count = 1}, err);
 }
 
 static const struct {

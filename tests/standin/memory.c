@@ -28,7 +28,7 @@ __attribute__((destructor)) static void check_for_leaks(void) {
     }
 }
 
-__attribute__((constructor)) static void check_engines_too(void) {
+__attribute__((constructor)) static void check_workers_too(void) {
     (void)at_quick_exit(check_for_leaks);
 }
 

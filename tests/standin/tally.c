@@ -41,6 +41,6 @@ __attribute__((destructor)) static void report(void) {
     (void)fclose(file);
 }
 
-__attribute__((constructor)) static void report_engines_too(void) {
+__attribute__((constructor)) static void report_workers_too(void) {
     (void)at_quick_exit(report);
 }

@@ -89,7 +89,7 @@ static status meet_fate(const trial *t, case_range *cases, size_t index, const c
     return strstr(event, "lacks memory") ? HAVE(NULL, err) : STATUS_OK;
 }
 
-/* This is the one stage that runs in rank 0 itself, and not in an engine. */
+/* This is the one stage that runs in rank 0 itself, and not in a worker. */
 static status check(const void *problem, arena *mem, void **scratch, case_range *one, error *err) {
     (void)mem, (void)scratch;
     return meet_fate(problem, one, one->first, "check", err);

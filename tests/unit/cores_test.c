@@ -1,7 +1,7 @@
 #include "node/cores.h"
 
+#include "driver/cluster/communicator.h"
 #include "driver/cluster/launcher.h"
-#include "driver/cluster/team.h"
 #include "tests/unit/support.h"
 
 TEST(ranks_that_share_cores_split_them) {
@@ -20,9 +20,9 @@ TEST(omp_num_threads_lowers_the_share_but_does_not_raise_it) {
     unsetenv("SLURM_CPUS_ON_NODE");
     unsetenv("SLURM_CPUS_PER_TASK");
     setenv("OMP_NUM_THREADS", "1", 1);
-    assert_int_equal(team_of_one().threads, 1);
+    assert_int_equal(communicator_of_one_rank().threads, 1);
     setenv("OMP_NUM_THREADS", "100000", 1);
-    assert_int_equal(team_of_one().threads, cores_available());
+    assert_int_equal(communicator_of_one_rank().threads, cores_available());
 }
 
 TEST(omp_stacksize_is_in_kilobytes_unless_it_has_a_unit) {

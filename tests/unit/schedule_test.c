@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "driver/cluster/engine.h"
+#include "driver/cluster/worker_process.h"
 #include "tests/unit/support.h"
 
 enum {

@@ -1,4 +1,4 @@
-#include "driver/cluster/team.h"
+#include "driver/cluster/communicator.h"
 
 #include <mpi.h>
 #include <stdio.h>
@@ -12,9 +12,9 @@
 #include "node/cores.h"
 
 /* Open MPI's waits spin, so ranks poll and sleep instead: briefly at first, then longer. Tasks are
- * prefetched, so the longest nap seldom delays work. */
-#define SHORTEST_NAP 50e-6
-#define LONGEST_NAP 2e-3
+ * prefetched, so the longest sleep seldom delays work. Both are in seconds. */
+#define SHORTEST_SLEEP 50e-6
+#define LONGEST_SLEEP 2e-3
 
 /* MPI counts in int, and some fabrics take no more than 2 GiB at once, so a message goes in pieces.
  */
@@ -27,23 +27,23 @@ struct posted_send {
     MPI_Request requests[];
 };
 
-static _Noreturn void give_up(const team *ranks, const char *cause) {
+static _Noreturn void abort_job(const communicator *ranks, const char *cause) {
     (void)fprintf(stderr, "sunder: rank %zu: %s\n", ranks->rank, cause);
     MPI_Abort(MPI_COMM_WORLD, EXIT_BROKE_OFF);
     abort();
 }
 
-double team_next_nap(const team *ranks, double seconds) {
+double communicator_next_sleep(const communicator *ranks, double seconds) {
     if (!ranks->uses_mpi) {
         return SLEEP_WHEN_ALONE;
     }
-    return ranks->sending ? SHORTEST_NAP : MIN(MAX(2 * seconds, SHORTEST_NAP), LONGEST_NAP);
+    return ranks->sending ? SHORTEST_SLEEP : MIN(MAX(2 * seconds, SHORTEST_SLEEP), LONGEST_SLEEP);
 }
 
-/* Large transfers advance only while they are being tested, so each nap follows a
- * burst of tests. */
-static void wait_for(const team *ranks, MPI_Request *request) {
-    for (double nap = 0;; clock_sleep(nap = team_next_nap(ranks, nap))) {
+/* Large transfers advance only while they are being tested, so each sleep follows a burst of tests.
+ */
+static void wait_for(const communicator *ranks, MPI_Request *request) {
+    for (double interval = 0;; clock_sleep(interval = communicator_next_sleep(ranks, interval))) {
         for (int burst = 0, done; burst < 8; burst++) {
             MPI_Test(request, &done, MPI_STATUS_IGNORE);
             if (done) {
@@ -58,8 +58,9 @@ static uint64_t visible_gpus(void) {
     return list ? hash_bytes((byte_view){.data = list, .size = strlen(list)}) : 0;
 }
 
-/* Ranks take turns only with those that see the same GPUs. */
-static void share_node(team *ranks) {
+/* Divides the node's cores and GPUs among its ranks. Ranks take GPUs in turn only with the ranks
+ * that see the same ones. */
+static void share_node(communicator *ranks) {
     MPI_Comm node;
     int rank;
     int size;
@@ -71,7 +72,7 @@ static void share_node(team *ranks) {
     core_set *cores = calloc((size_t)size, sizeof *cores);
     uint64_t *gpus = calloc((size_t)size, sizeof *gpus);
     if (!cores || !gpus) {
-        give_up(ranks, "out of memory");
+        abort_job(ranks, "out of memory");
     }
     MPI_Allgather(&own, sizeof own, MPI_BYTE, cores, sizeof own, MPI_BYTE, node);
     MPI_Allgather(&own_gpus, 1, MPI_UINT64_T, gpus, 1, MPI_UINT64_T, node);
@@ -85,11 +86,11 @@ static void share_node(team *ranks) {
     MPI_Comm_free(&node);
 }
 
-bool team_built_with_mpi(void) {
+bool communicator_built_with_mpi(void) {
     return true;
 }
 
-void team_join(team *ranks) {
+void communicator_join(communicator *ranks) {
     ranks->uses_mpi = launcher_started_ranks();
     if (!ranks->uses_mpi) {
         return;
@@ -111,7 +112,7 @@ void team_join(team *ranks) {
     ranks->rank = (size_t)rank;
     ranks->size = (size_t)size;
     if (level < MPI_THREAD_FUNNELED) {
-        give_up(ranks, "this MPI library does not allow threads");
+        abort_job(ranks, "this MPI library does not allow threads");
     }
     share_node(ranks);
 }
@@ -126,7 +127,7 @@ static bool is_sent(posted_send *send) {
     return done;
 }
 
-static void reap_sends(team *ranks) {
+static void reap_sends(communicator *ranks) {
     for (posted_send **link = &ranks->sending; *link;) {
         posted_send *send = *link;
         if (is_sent(send)) {
@@ -139,12 +140,12 @@ static void reap_sends(team *ranks) {
     }
 }
 
-void team_finish(team *ranks) {
+void communicator_finish(communicator *ranks) {
     if (!ranks->uses_mpi) {
         return;
     }
     for (reap_sends(ranks); ranks->sending; reap_sends(ranks)) {
-        clock_sleep(SHORTEST_NAP);
+        clock_sleep(SHORTEST_SLEEP);
     }
     /* MPI_Finalize polls ten thousand times a second until the last rank arrives. */
     MPI_Request all_here;
@@ -153,10 +154,10 @@ void team_finish(team *ranks) {
     MPI_Finalize();
 }
 
-static char *make_room(const team *ranks, buffer *message, size_t bytes) {
+static char *make_room(const communicator *ranks, buffer *message, size_t bytes) {
     char *room = buffer_extend(message, bytes);
     if (!room) {
-        give_up(ranks, "out of memory");
+        abort_job(ranks, "out of memory");
     }
     return room;
 }
@@ -165,7 +166,7 @@ static int piece_at(const buffer *message, size_t done) {
     return (int)MIN(message->size - done, PIECE_BYTES);
 }
 
-void team_broadcast(team *ranks, buffer *message) {
+void communicator_broadcast(communicator *ranks, buffer *message) {
     if (!ranks->uses_mpi) {
         return;
     }
@@ -181,12 +182,12 @@ void team_broadcast(team *ranks, buffer *message) {
     }
 }
 
-void team_send(team *ranks, size_t to, buffer *message) {
+void communicator_send(communicator *ranks, size_t to, buffer *message) {
     make_room(ranks, message, 0);
     size_t pieces = MAX(range_pieces_needed(message->size, PIECE_BYTES), 1);
     posted_send *send = malloc(sizeof *send + pieces * sizeof(MPI_Request));
     if (!send) {
-        give_up(ranks, "out of memory");
+        abort_job(ranks, "out of memory");
     }
     *send = (posted_send){*message, ranks->sending, (int)pieces};
     *message = (buffer){0};
@@ -198,7 +199,7 @@ void team_send(team *ranks, size_t to, buffer *message) {
     }
 }
 
-bool team_poll(team *ranks, size_t *from, buffer *message) {
+bool communicator_poll(communicator *ranks, size_t *from, buffer *message) {
     if (!ranks->uses_mpi) {
         return false;
     }
@@ -226,8 +227,8 @@ bool team_poll(team *ranks, size_t *from, buffer *message) {
     }
 }
 
-void team_receive(team *ranks, size_t *from, buffer *message) {
-    for (double nap = 0; !team_poll(ranks, from, message);) {
-        clock_sleep(nap = team_next_nap(ranks, nap));
+void communicator_receive(communicator *ranks, size_t *from, buffer *message) {
+    for (double interval = 0; !communicator_poll(ranks, from, message);) {
+        clock_sleep(interval = communicator_next_sleep(ranks, interval));
     }
 }

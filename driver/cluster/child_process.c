@@ -1,4 +1,4 @@
-#include "driver/cluster/process.h"
+#include "driver/cluster/child_process.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -28,7 +28,7 @@ static void close_all(const int *ends, size_t count) {
     }
 }
 
-/* These three return an errno. */
+/* open_channels, fork_worker and spawn_worker return an errno. */
 
 static int open_channels(channel_ends *ends) {
     for (int pair[2]; ends->count < TASKS_PER_RANK; ends->count++) {
@@ -42,30 +42,30 @@ static int open_channels(channel_ends *ends) {
 }
 
 /* The child must not go on to close the parent's files, or flush its streams. */
-static int fork_engine(const engine_plan *plan, const channel_ends *ends, pid_t *id) {
+static int fork_worker(const worker_plan *plan, const channel_ends *ends, pid_t *id) {
     *id = fork();
     if (*id != 0) {
         return *id > 0 ? 0 : errno;
     }
     close_all(ends->ours, ends->count);
-    engine_main(ends->theirs, plan->line, plan->loaded);
+    worker_main(ends->theirs, plan->line, plan->loaded);
 #ifdef __SANITIZE_ADDRESS__
     __lsan_do_leak_check();
 #endif
     quick_exit(0);
 }
 
-static int spawn_engine(const engine_plan *plan, const channel_ends *ends, pid_t *id) {
+static int spawn_worker(const worker_plan *plan, const channel_ends *ends, pid_t *id) {
     const word_list *given = &plan->line->words;
     const char **words = calloc(given->count + 1, sizeof *words);
     posix_spawn_file_actions_t actions;
     int refusal = words ? posix_spawn_file_actions_init(&actions) : ENOMEM;
     if (refusal == 0) {
         memcpy((void *)words, (const void *)given->at, given->count * sizeof *words);
-        words[0] = ENGINE_NAME;
+        words[0] = WORKER_NAME;
         for (size_t k = 0; k < ends->count && refusal == 0; k++) {
             refusal =
-                posix_spawn_file_actions_adddup2(&actions, ends->theirs[k], ENGINE_CHANNELS[k]);
+                posix_spawn_file_actions_adddup2(&actions, ends->theirs[k], WORKER_CHANNELS[k]);
         }
         if (refusal == 0) {
             refusal =
@@ -77,12 +77,12 @@ static int spawn_engine(const engine_plan *plan, const channel_ends *ends, pid_t
     return refusal;
 }
 
-status process_start(const engine_plan *plan, process *out, error *err) {
+status process_start(const worker_plan *plan, process *out, error *err) {
     channel_ends ends = {0};
     pid_t id = 0;
     int refusal = open_channels(&ends);
     if (refusal == 0) {
-        refusal = plan->loaded ? fork_engine(plan, &ends, &id) : spawn_engine(plan, &ends, &id);
+        refusal = plan->loaded ? fork_worker(plan, &ends, &id) : spawn_worker(plan, &ends, &id);
     }
     close_all(ends.theirs, ends.count);
     if (refusal != 0) {
@@ -91,9 +91,9 @@ status process_start(const engine_plan *plan, process *out, error *err) {
     }
     out->id = id;
     memcpy(out->channels, ends.ours, sizeof ends.ours);
-    /* If these do not arrive, no greeting does either. */
-    byte_view orders = {.data = (const char *)&plan->orders, .size = sizeof plan->orders};
-    if (channel_send(out->channels[0], orders) && !plan->loaded) {
+    /* A failure to send shows later, as a handshake that does not come. */
+    byte_view config = {.data = (const char *)&plan->config, .size = sizeof plan->config};
+    if (channel_send(out->channels[0], config) && !plan->loaded) {
         channel_send(out->channels[0], plan->inputs);
     }
     return STATUS_OK;
@@ -101,9 +101,9 @@ status process_start(const engine_plan *plan, process *out, error *err) {
 
 static process_ending describe_ending(int ending, const struct rusage *used, error *how) {
     bool has_exited = !WIFSIGNALED(ending);
-    if ((has_exited && WEXITSTATUS(ending) == ENGINE_EXIT_CPU_LIMIT) ||
+    if ((has_exited && WEXITSTATUS(ending) == WORKER_EXIT_CPU_LIMIT) ||
         cpu_limit_ended_child(ending, used)) {
-        cpu_limit_describe(ENGINE_NAME, how);
+        cpu_limit_describe(WORKER_NAME, how);
         return PROCESS_REACHED_CPU_LIMIT;
     }
     if (has_exited) {
@@ -113,7 +113,7 @@ static process_ending describe_ending(int ending, const struct rusage *used, err
     } else {
         error_set(how, "%s", strsignal(WTERMSIG(ending)));
     }
-    bool has_timed_out = has_exited && WEXITSTATUS(ending) == ENGINE_EXIT_TIMED_OUT;
+    bool has_timed_out = has_exited && WEXITSTATUS(ending) == WORKER_EXIT_TIMED_OUT;
     return has_timed_out ? PROCESS_TIMED_OUT : PROCESS_ENDED_OTHERWISE;
 }
 

@@ -1,12 +1,12 @@
-#include "driver/cli/troubles.h"
+#include "driver/cli/failure_summary.h"
 
 #include <stdio.h>
 
 #include "driver/cli/options.h"
 
-static status count_troubles(void *state, result_view *cases, error *err) {
+static status count_failures(void *state, result_view *cases, error *err) {
     (void)err;
-    troubles *seen = state;
+    failure_summary *seen = state;
     size_t status_column = schema_find(cases->schema, 0, "status");
     size_t message_column = schema_find(cases->schema, 0, "message");
     for (size_t i = 0; i < cases->cases; i++) {
@@ -21,11 +21,11 @@ static status count_troubles(void *state, result_view *cases, error *err) {
     return STATUS_OK;
 }
 
-sink troubles_sink(troubles *seen) {
-    return (sink){seen, .write = count_troubles};
+sink failure_summary_sink(failure_summary *seen) {
+    return (sink){seen, .write = count_failures};
 }
 
-int troubles_report(const troubles *seen) {
+int failure_summary_report(const failure_summary *seen) {
     if (seen->not_ok == 0) {
         return 0;
     }

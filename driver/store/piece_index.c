@@ -1,4 +1,4 @@
-#include "driver/store/pieces.h"
+#include "driver/store/piece_index.h"
 
 #include <stdlib.h>
 
@@ -7,8 +7,8 @@ static int compare(uint64_t a, uint64_t b) {
 }
 
 static int by_start(const void *left, const void *right) {
-    const piece_place *a = left;
-    const piece_place *b = right;
+    const piece_entry *a = left;
+    const piece_entry *b = right;
     return a->of_case != b->of_case ? compare(a->of_case, b->of_case)
                                     : compare(a->first_row, b->first_row);
 }
@@ -17,14 +17,14 @@ static int by_start_newest_first(const void *left, const void *right) {
     int order = by_start(left, right);
     return order != 0
                ? order
-               : compare(((const piece_place *)right)->place, ((const piece_place *)left)->place);
+               : compare(((const piece_entry *)right)->place, ((const piece_entry *)left)->place);
 }
 
-status pieces_add(arena *mem, piece_index *pieces, piece_place added, error *err) {
+status piece_index_add(arena *mem, piece_index *pieces, piece_entry added, error *err) {
     return PUSH(mem, *pieces, err, added);
 }
 
-void pieces_arrange(piece_index *pieces, size_t first_case) {
+void piece_index_sort(piece_index *pieces, size_t first_case) {
     if (pieces->count > 0) {
         qsort(pieces->at, pieces->count, sizeof *pieces->at, by_start_newest_first);
     }
@@ -38,9 +38,9 @@ void pieces_arrange(piece_index *pieces, size_t first_case) {
     pieces->count = kept;
 }
 
-uint64_t pieces_find(const piece_index *pieces, size_t of_case, size_t first_row) {
-    piece_place wanted = {of_case, .first_row = first_row};
-    const piece_place *found =
+uint64_t piece_index_find(const piece_index *pieces, size_t of_case, size_t first_row) {
+    piece_entry wanted = {of_case, .first_row = first_row};
+    const piece_entry *found =
         pieces->count > 0 ? bsearch(&wanted, pieces->at, pieces->count, sizeof wanted, by_start)
                           : NULL;
     return found ? found->place : 0;

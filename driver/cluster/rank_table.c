@@ -1,4 +1,4 @@
-#include "driver/cluster/roster.h"
+#include "driver/cluster/rank_table.h"
 
 #include <limits.h>
 #include <math.h>
@@ -6,19 +6,19 @@
 
 #include "core/clock.h"
 #include "driver/cli/printing.h"
+#include "driver/cluster/communicator.h"
 #include "driver/cluster/launcher.h"
-#include "driver/cluster/team.h"
 #include "driver/commands.h"
 
-roster roster_start(void) {
-    roster all = {.began = clock_seconds()};
+rank_table rank_table_start(void) {
+    rank_table all = {.began = clock_seconds()};
     time_t now = time(NULL);
     struct tm fields;
     (void)strftime(all.started, sizeof all.started, "%FT%TZ", gmtime_r(&now, &fields));
     return all;
 }
 
-status roster_device_request(const invocation *call, device_request *out, error *err) {
+status rank_table_device_request(const invocation *call, device_request *out, error *err) {
     TRY(read_device_options(call->line, out, err));
     out->threads = out->threads > 0 ? out->threads : call->ranks->threads;
     out->stack_bytes = launcher_stack_bytes();
@@ -26,16 +26,16 @@ status roster_device_request(const invocation *call, device_request *out, error 
     return STATUS_OK;
 }
 
-/* A greeting is a status, the digest of the command line, whether there is a GPU, the host, and the
- * device's name or else the error. */
-static status note_greeting(invocation *call, roster *all, size_t rank, byte_view greeting,
-                            error *err) {
+/* A rank's handshake is a status, the digest of its command line, whether it has a GPU, its host,
+ * and the device's name or else the error. */
+static status note_handshake(invocation *call, rank_table *all, size_t rank, byte_view handshake,
+                             error *err) {
     rank_record *own = &all->ranks[rank];
-    status outcome = (status)bytes_get_u64(&greeting);
-    bool agrees = bytes_get_u64(&greeting) == command_line_digest(call->line);
-    own->device.is_gpu = bytes_get_u64(&greeting);
-    const char *host = bytes_get_text(&greeting);
-    const char *text = bytes_get_text(&greeting);
+    status outcome = (status)bytes_get_u64(&handshake);
+    bool agrees = bytes_get_u64(&handshake) == command_line_digest(call->line);
+    own->device.is_gpu = bytes_get_u64(&handshake);
+    const char *host = bytes_get_text(&handshake);
+    const char *text = bytes_get_text(&handshake);
     if (!agrees) {
         return FAIL(err, STATUS_INPUT,
                     "rank %zu on %s has another command line than rank 0: the ranks of one MPI job "
@@ -49,24 +49,25 @@ static status note_greeting(invocation *call, roster *all, size_t rank, byte_vie
     return HAVE(own->device.name = arena_printf(call->mem, "%s", text), err);
 }
 
-/* Takes every greeting, even after a failure, so that none is left in flight. */
-static status collect_greetings(invocation *call, status outcome, buffer *greeting, roster *all,
-                                error *err) {
+/* Takes every handshake, even after a failure, so that none is left in flight. */
+static status collect_handshakes(invocation *call, status outcome, buffer *handshake,
+                                 rank_table *all, error *err) {
     if (outcome == STATUS_OK) {
         outcome = NEW(call->mem, all->ranks, all->count, err);
     }
-    for (size_t heard = 0, from = 0; heard < all->count; heard++) {
-        if (heard > 0) {
-            team_receive(call->ranks, &from, greeting);
+    for (size_t received = 0, from = 0; received < all->count; received++) {
+        if (received > 0) {
+            communicator_receive(call->ranks, &from, handshake);
         }
         if (outcome == STATUS_OK) {
-            outcome = note_greeting(call, all, from, buffer_view(greeting), err);
+            outcome = note_handshake(call, all, from, buffer_view(handshake), err);
         }
     }
     return outcome;
 }
 
-status roster_assemble(invocation *call, status so_far, device_label own, roster *out, error *err) {
+status rank_table_assemble(invocation *call, status so_far, device_label own, rank_table *out,
+                           error *err) {
     out->count = call->ranks->size;
     status outcome = so_far;
     char host[HOST_NAME_MAX + 1] = "";
@@ -78,13 +79,13 @@ status roster_assemble(invocation *call, status so_far, device_label own, roster
     buffer_put_text(&message, host);
     buffer_put_text(&message, outcome == STATUS_OK ? own.name : err->message);
     if (call->ranks->rank == 0) {
-        outcome = collect_greetings(call, outcome, &message, out, err);
+        outcome = collect_handshakes(call, outcome, &message, out, err);
         message.size = 0;
         buffer_put_u64(&message, outcome);
     } else {
-        team_send(call->ranks, 0, &message);
+        communicator_send(call->ranks, 0, &message);
     }
-    team_broadcast(call->ranks, &message);
+    communicator_broadcast(call->ranks, &message);
     if (call->ranks->rank != 0) {
         byte_view given_status = buffer_view(&message);
         outcome = (status)bytes_get_u64(&given_status);
@@ -94,9 +95,9 @@ status roster_assemble(invocation *call, status so_far, device_label own, roster
     return outcome;
 }
 
-/* A table named "run" with a row for each rank, and with its work if it has had `seconds` for any.
- */
-static status tabulate(arena *mem, const roster *all, double seconds, result_view *out,
+/* Makes a table named "run", with a row for each rank. The columns on work are left out if the run
+ * has lasted no `seconds`. */
+static status tabulate(arena *mem, const rank_table *all, double seconds, result_view *out,
                        error *err) {
     enum { RANK, HOST, DEVICE, TASKS, BUSY, PERCENT, FAULTS, COLUMNS };
     bool with_work = seconds > 0;
@@ -130,8 +131,8 @@ static status tabulate(arena *mem, const roster *all, double seconds, result_vie
     return result_as_view(mem, &table, out, err);
 }
 
-status roster_record(arena *mem, const roster *all, run_totals before, run_record *out,
-                     error *err) {
+status rank_table_record(arena *mem, const rank_table *all, run_totals before, run_record *out,
+                         error *err) {
     run_totals *totals = &out->totals;
     *out = (run_record){.started = all->started, .totals = before};
     totals->seconds = clock_seconds() - all->began;
@@ -146,7 +147,7 @@ status roster_record(arena *mem, const roster *all, run_totals before, run_recor
 static status label_own_device(const invocation *call, device_label *out, error *err) {
     device_request request;
     device *dev;
-    TRY(roster_device_request(call, &request, err));
+    TRY(rank_table_device_request(call, &request, err));
     TRY(device_open(call->mem, &request, &dev, err));
     *out = (device_label){device_name(dev), device_is_gpu(dev)};
     return STATUS_OK;
@@ -157,10 +158,10 @@ status run_devices(invocation *call, error *err) {
         return FAIL(err, STATUS_INPUT, "devices takes no input, but got '%.60s'",
                     call->line->operands.at[0]);
     }
-    roster all = {0};
+    rank_table all = {0};
     device_label own = {0};
     status outcome = label_own_device(call, &own, err);
-    TRY(roster_assemble(call, outcome, own, &all, err));
+    TRY(rank_table_assemble(call, outcome, own, &all, err));
     if (call->ranks->rank != 0) {
         return STATUS_OK;
     }
