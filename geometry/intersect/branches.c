@@ -1,7 +1,7 @@
-/* The curves of one case, from its arcs. */
+/* Makes the cover that geometry/curves traces: the arcs of the charts, and the singular regions. */
 #include <string.h>
 
-#include "geometry/trimming/trimmed.h"
+#include "geometry/intersect/leaves.h"
 
 static interval range_of(const intersection_state *all, const pair_leaf *of, size_t axis) {
     return patch_of_pair(all->given, of->spans, axis / 2)->range[axis % 2];
@@ -36,10 +36,11 @@ static status add_arcs(intersection_state *all, size_t index) {
     double *next = all->leaves[index].arcs;
     for (unsigned sides = arcs_of_leaf(&all->leaves[index].subpatches); sides; sides &= sides - 1) {
         arc_head *head = (arc_head *)next;
-        curve_arc added = {SOURCES_PER_LEAF * index + (size_t)__builtin_ctz(sides), head->count,
-                           samples_of_arc(head),
+        curve_arc added = {.source = SOURCES_PER_LEAF * index + (size_t)__builtin_ctz(sides),
+                           .count = head->count,
+                           .samples = samples_of_arc(head),
                            .errors = {head->error_bound, head->slack, head->error}};
-        TRY(PUSH(all->bench->mem, all->cover.sampled, all->bench->err, added));
+        TRY(PUSH(all->ctx->mem, all->cover.sampled, all->ctx->err, added));
         next += size_of_arc(head);
     }
     return STATUS_OK;
@@ -55,7 +56,7 @@ static status load_leaves(intersection_state *all, pair_leaf *leaves) {
         }
         if (!latest || memcmp(latest, &leaves[i].spans, sizeof *latest) != 0) {
             latest = &leaves[i].spans;
-            TRY(pair_table_add(all->bench, &all->patches, all->given, *latest));
+            TRY(pair_table_add(all->ctx, &all->patches, all->given, *latest));
         }
         leaves[i].subpatches.owner = (uint32_t)all->patches.pairs.count - 1;
     }
@@ -63,9 +64,9 @@ static status load_leaves(intersection_state *all, pair_leaf *leaves) {
 }
 
 curve_cover cover_of(intersection_state *all) {
-    return (curve_cover){POINT_WIDTH,
-                         POINT_UV,
-                         all->given->tolerance,
+    return (curve_cover){.width = POINT_WIDTH,
+                         .space = POINT_UV,
+                         .tolerance = all->given->tolerance,
                          .domains = 2,
                          .has_twin_domains = all->given->count == 1,
                          .state = all,
@@ -74,31 +75,13 @@ curve_cover cover_of(intersection_state *all) {
                          .are_alike = are_alike};
 }
 
-status cover_leaves(intersection_state *all, pair_leaf *found) {
+status cover_leaves(intersection_state *all, pair_leaf *leaves, size_t count) {
+    all->count = count;
     all->cover = cover_of(all);
-    TRY(load_leaves(all, found));
+    TRY(load_leaves(all, leaves));
     TRY(find_singular_regions(all));
     for (size_t s = 0; s < all->cover.singular_regions.count; s++) {
         all->cover.singular_regions.at[s].source *= SOURCES_PER_LEAF;
     }
-    return STATUS_OK;
-}
-
-status read_intersection(workbench *bench, const spline_case *given, const void *found,
-                         size_t bytes, answer *to) {
-    pair_leaf_list leaves = {0};
-    device_begin_stage(bench->dev, "curves");
-    TRY(read_leaves(bench, (byte_view){found, .size = bytes}, &leaves));
-    for (size_t i = 0; i < leaves.count; i++) {
-        confirm_overlap(given, &leaves.at[i]);
-    }
-    if (has_trims(given)) {
-        return read_trimmed(bench, given, leaves.at, leaves.count, to);
-    }
-    intersection_state all = {bench, given, .count = leaves.count};
-    curve_set curves;
-    TRY(cover_leaves(&all, leaves.at));
-    TRY(trace_curves(bench->mem, &all.cover, &curves, bench->err));
-    put_intersection(&all, &curves, to);
     return STATUS_OK;
 }

@@ -2,7 +2,7 @@
  * cases share their launches. */
 #include <string.h>
 
-#include "geometry/intersect/intersect.h"
+#include "geometry/intersect/leaves.h"
 #include "node/arrays.h"
 
 enum {
@@ -44,18 +44,21 @@ static status fill_pool(device *dev, arena *mem, sampling_args *args, size_t cou
         args->capacity = MAX(used, 4 * args->capacity);
         TRY(DEVICE_NEW(dev, pool, args->pool, args->capacity, err));
         TRY(DEVICE_FILLED(dev, pool, args->used, 1, 0, err));
-        TRY(device_launch(dev, (launch){KERNEL_sample_arcs, args, count, .heavy = true}, err));
+        TRY(device_launch(
+            dev,
+            (launch){.kernel = KERNEL_sample_arcs, .args = args, .items = count, .heavy = true},
+            err));
         TRY(device_download(dev, &used, args->used, sizeof used, err));
     }
     return STATUS_OK;
 }
 
 /* Samples the charts. `out` gets their arcs, one after another. */
-static status sample_charts(const leaf_report *all, arena *mem, chart_list charts,
+static status sample_charts(const found_leaves *all, arena *mem, chart_list charts,
                             const double **out) {
-    device *dev = all->bench->dev;
-    error *err = all->bench->err;
-    sampling_args args = {all->patches->on_device, .charts = charts.at};
+    device *dev = all->ctx->dev;
+    error *err = all->ctx->err;
+    sampling_args args = {.tables = all->patches->on_device, .charts = charts.at};
     uint64_t size;
     TRY(DEVICE_MAP(dev, mem, args.charts, charts.count, err));
     TRY(DEVICE_NEW(dev, mem, args.heads, charts.count, err));
@@ -79,11 +82,11 @@ static size_t size_of_arcs(const subpatch_pair *of, const double *first) {
 }
 
 /* Writes the records of the leaves from `*next` on, as many as one launch takes. */
-static status report_some(const leaf_report *all, arena *mem, size_t *next) {
+static status record_some(const found_leaves *all, arena *mem, size_t *next) {
     chart_list charts = {0};
     size_t end = *next;
     for (; end < all->count && charts.count < ARCS_AT_ONCE; end++) {
-        TRY(add_charts(mem, all->leaves[end], &charts, all->bench->err));
+        TRY(add_charts(mem, all->leaves[end], &charts, all->ctx->err));
     }
     const double none = 0;
     const double *arcs = &none;
@@ -94,33 +97,33 @@ static status report_some(const leaf_report *all, arena *mem, size_t *next) {
         const subpatch_pair *own = &all->leaves[*next];
         const pair_source *source = &all->sources[own->owner];
         size_t size = size_of_arcs(own, arcs);
-        buffer_put(source->found, &source->spans, sizeof source->spans);
-        buffer_put(source->found, own, sizeof *own);
-        buffer_put(source->found, arcs, size * sizeof *arcs);
+        buffer_put(source->records, &source->spans, sizeof source->spans);
+        buffer_put(source->records, own, sizeof *own);
+        buffer_put(source->records, arcs, size * sizeof *arcs);
         arcs += size;
     }
     return STATUS_OK;
 }
 
-status report_leaves(const leaf_report *all) {
-    device_begin_stage(all->bench->dev, "sample");
+status record_leaves(const found_leaves *all) {
+    device_begin_stage(all->ctx->dev, "sample");
     for (size_t next = 0; next < all->count;) {
         arena mem = {0};
-        status outcome = report_some(all, &mem, &next);
+        status outcome = record_some(all, &mem, &next);
         arena_free(&mem);
         TRY(outcome);
     }
     return STATUS_OK;
 }
 
-status read_leaves(workbench *bench, byte_view found, pair_leaf_list *out) {
+status read_leaves(spline_context *ctx, byte_view found, pair_leaf_list *out) {
     while (found.size > 0) {
         pair_leaf next;
         bytes_get(&found, &next.spans, sizeof next.spans);
         bytes_get(&found, &next.subpatches, sizeof next.subpatches);
         next.arcs = (double *)found.data;
         bytes_take(&found, size_of_arcs(&next.subpatches, next.arcs) * sizeof(double));
-        TRY(PUSH(bench->mem, *out, bench->err, next));
+        TRY(PUSH(ctx->mem, *out, ctx->err, next));
     }
-    return bytes_check(&found, bench->err);
+    return bytes_check(&found, ctx->err);
 }

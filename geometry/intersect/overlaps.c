@@ -1,6 +1,6 @@
 /* Whether an overlap is one, and whether a point belongs to it. Two patches that share an area are
  * one surface, so every point that is on both does. */
-#include "geometry/intersect/intersect.h"
+#include "geometry/intersect/leaves.h"
 
 /* In the coordinates of a patch. */
 #define LEAST_STEP 0x1p-10

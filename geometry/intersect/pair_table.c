@@ -45,21 +45,21 @@ static uint32_t borders_of(const patch *own, const nurbs *shape) {
 }
 
 static status put_coefficients(buffer *to, const patch *added, error *err) {
-    patch_signature form = added->signature;
-    size_t terms = patch_terms(form);
+    patch_signature signature = added->signature;
+    size_t terms = patch_terms(signature);
     vec4 *out = buffer_extend(to, terms * sizeof *out);
     for (size_t k = 0; out && k < terms; k++) {
         const double *own = added->coefficients + k;
-        out[k] = vec4_of(own[0], own[terms], form.dimension > 2 ? own[2 * terms] : 0,
-                         form.is_rational ? own[form.dimension * terms] : k == 0);
+        out[k] = vec4_of(own[0], own[terms], signature.dimension > 2 ? own[2 * terms] : 0,
+                         signature.is_rational ? own[signature.dimension * terms] : k == 0);
     }
     return buffer_check(to, err);
 }
 
-static status add_patch(workbench *bench, pair_table *to, const spline_model *model,
+static status add_patch(spline_context *ctx, pair_table *to, const spline_model *model,
                         const patch *added, uint32_t *out) {
     size_t index;
-    TRY(key_set_add(to->known, (const void *)&added, sizeof(const patch *), &index, bench->err));
+    TRY(key_set_add(to->known, (const void *)&added, sizeof(const patch *), &index, ctx->err));
     *out = (uint32_t)index;
     if (index < to->patches.count) {
         return STATUS_OK;
@@ -70,10 +70,10 @@ static status add_patch(workbench *bench, pair_table *to, const spline_model *mo
                          borders_of(added, &model->shapes.at[added->shape]),
                          patch_point_error(added),
                          {added->range[0], added->range[1]}};
-    TRY(put_coefficients(to->coefficients, added, bench->err));
+    TRY(put_coefficients(to->coefficients, added, ctx->err));
     to->degree[0] = MAX(to->degree[0], entry.degree[0]);
     to->degree[1] = MAX(to->degree[1], entry.degree[1]);
-    return PUSH(bench->mem, to->patches, bench->err, entry);
+    return PUSH(ctx->mem, to->patches, ctx->err, entry);
 }
 
 static void link_patches(const patch *first, const patch *second, patch_pair *out) {
@@ -86,16 +86,17 @@ static void link_patches(const patch *first, const patch *second, patch_pair *ou
     }
 }
 
-status pair_table_add(workbench *bench, pair_table *to, const spline_case *given, span_pair spans) {
+status pair_table_add(spline_context *ctx, pair_table *to, const spline_case *given,
+                      span_pair spans) {
     if (!to->known) {
-        TRY(key_set_new(bench->mem, 1, &to->known, bench->err));
-        TRY(buffer_new(bench->mem, 1, &to->coefficients, bench->err));
+        TRY(key_set_new(ctx->mem, 1, &to->known, ctx->err));
+        TRY(buffer_new(ctx->mem, 1, &to->coefficients, ctx->err));
     }
     const patch *both[2] = {patch_of_pair(given, spans, 0), patch_of_pair(given, spans, 1)};
     patch_pair added = {.edge_gap = has_trims(given) ? intersection_gap(given) : 0,
                         .tolerance = given->tolerance};
-    TRY(add_patch(bench, to, given->models[0], both[0], &added.patch[0]));
-    TRY(add_patch(bench, to, given->models[given->count - 1], both[1], &added.patch[1]));
+    TRY(add_patch(ctx, to, given->models[0], both[0], &added.patch[0]));
+    TRY(add_patch(ctx, to, given->models[given->count - 1], both[1], &added.patch[1]));
     if (given->count == 1) {
         link_patches(both[0], both[1], &added);
     }
@@ -105,7 +106,7 @@ status pair_table_add(workbench *bench, pair_table *to, const spline_case *given
     added.gap = fmax(intersection_gap(given), GAP_ERROR_BOUNDS * rounding);
     added.small = SMALL_SUBPATCH * size;
     added.tiny = fmax(TINY_SUBPATCH * size, TINY_GAPS * added.gap);
-    return PUSH(bench->mem, to->pairs, bench->err, added);
+    return PUSH(ctx->mem, to->pairs, ctx->err, added);
 }
 
 patch_tables pair_table_on_host(const pair_table *all) {
@@ -113,14 +114,14 @@ patch_tables pair_table_on_host(const pair_table *all) {
     return (patch_tables){all->patches.at, coefficients, all->pairs.at};
 }
 
-status pair_table_upload(workbench *bench, pair_table *all) {
+status pair_table_upload(spline_context *ctx, pair_table *all) {
     if (!all->known) {
         return STATUS_OK;
     }
     patch_tables *tables = &all->on_device;
     *tables = pair_table_on_host(all);
-    TRY(DEVICE_MAP(bench->dev, bench->mem, tables->patches, all->patches.count, bench->err));
-    TRY(DEVICE_MAP(bench->dev, bench->mem, tables->pairs, all->pairs.count, bench->err));
-    return device_map(bench->dev, bench->mem, all->coefficients->size,
-                      (void *)&tables->coefficients, bench->err);
+    TRY(DEVICE_MAP(ctx->dev, ctx->mem, tables->patches, all->patches.count, ctx->err));
+    TRY(DEVICE_MAP(ctx->dev, ctx->mem, tables->pairs, all->pairs.count, ctx->err));
+    return device_map(ctx->dev, ctx->mem, all->coefficients->size, (void *)&tables->coefficients,
+                      ctx->err);
 }

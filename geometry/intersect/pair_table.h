@@ -1,7 +1,7 @@
 /* Pairs of patches, of any cases, as tables that the kernels read. */
 #pragma once
 
-#include "jobs/applications/application.h"
+#include "geometry/spline/spline_case.h"
 #include "kernels/intersect/pairs.h"
 
 /* The indices of a span of each model. For a self-intersection both are of A. */
@@ -26,6 +26,7 @@ double intersection_gap(const spline_case *given);
 
 bool has_trims(const spline_case *given);
 
-status pair_table_add(workbench *bench, pair_table *to, const spline_case *given, span_pair spans);
-status pair_table_upload(workbench *bench, pair_table *all);
+status pair_table_add(spline_context *ctx, pair_table *to, const spline_case *given,
+                      span_pair spans);
+status pair_table_upload(spline_context *ctx, pair_table *all);
 patch_tables pair_table_on_host(const pair_table *all);

@@ -1,5 +1,5 @@
 /* Places the one point that stands for a group of touching subpatches. */
-#include "geometry/intersect/intersect.h"
+#include "geometry/intersect/leaves.h"
 #include "kernels/intersect/points.h"
 
 /* Two places of one surface in a singular region are at a pinch point if they are this near, in the

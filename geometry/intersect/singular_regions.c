@@ -1,7 +1,7 @@
 /* Groups the leaves that are not charts: overlaps, singular points, poles, and undecided regions.
  * The thresholds here only decide how such leaves are grouped and named. None discards a curve. */
 #include "core/disjoint_sets.h"
-#include "geometry/intersect/intersect.h"
+#include "geometry/intersect/leaves.h"
 
 /* A group of touching subpatches is a point up to this fraction of the smaller model's size, and
  * undecided if it is wider. The value is heuristic. It admits contact of the fourth order, whose
@@ -56,7 +56,7 @@ static status bound_leaf(const intersection_state *all, arena *mem, const pair_l
         interval range[2] = {{corners[0][0], corners[1][0]}, {corners[0][1], corners[1][1]}};
         const spline_model *model = all->given->models[MIN(which, all->given->count - 1)];
         patch part;
-        TRY(patch_of(mem, &model->shapes.at[whole->shape], range, &part, all->bench->err));
+        TRY(patch_of(mem, &model->shapes.at[whole->shape], range, &part, all->ctx->err));
         box3 own = box3_widen(part.bounds, all->patches.pairs.at[of->subpatches.owner].tiny);
         box3 common = box3_of(vec3_max(own.lower, out->lower), vec3_min(own.upper, out->upper));
         *out = which == 0 ? own : box3_meet(own, *out) ? common : *out;
@@ -80,9 +80,9 @@ static bool is_seam_leaf(const intersection_state *all, const pair_leaf *of) {
 }
 
 static status list_leaves(const intersection_state *all, bool takes_overlaps, leaf_groups *out) {
-    workbench *bench = all->bench;
+    spline_context *ctx = all->ctx;
     arena *scratch;
-    TRY(arena_within(bench->mem, &scratch, bench->err));
+    TRY(arena_within(ctx->mem, &scratch, ctx->err));
     for (const pair_leaf *next = all->leaves; next < all->leaves + all->count; next++) {
         pair_kind kind = next->subpatches.kind;
         if (takes_overlaps ? kind != PAIR_OVERLAPPING : kind <= PAIR_OVERLAPPING) {
@@ -91,7 +91,7 @@ static status list_leaves(const intersection_state *all, bool takes_overlaps, le
         box3 bounds = box3_empty();
         TRY(bound_leaf(all, scratch, next, &bounds));
         arena_free(scratch);
-        TRY(PUSH(bench->mem, *out, bench->err, (leaf_group){bounds, next, kind}));
+        TRY(PUSH(ctx->mem, *out, ctx->err, (leaf_group){bounds, next, kind}));
     }
     return STATUS_OK;
 }
@@ -99,7 +99,7 @@ static status list_leaves(const intersection_state *all, bool takes_overlaps, le
 static status copy_groups(const intersection_state *all, const leaf_groups *groups,
                           leaf_groups *out) {
     for (size_t g = 0; g < groups->count; g++) {
-        TRY(PUSH(all->bench->mem, *out, all->bench->err, groups->at[g]));
+        TRY(PUSH(all->ctx->mem, *out, all->ctx->err, groups->at[g]));
     }
     return STATUS_OK;
 }
@@ -107,11 +107,11 @@ static status copy_groups(const intersection_state *all, const leaf_groups *grou
 static status index_groups(const intersection_state *all, const leaf_groups *groups,
                            box_tree *out) {
     box3 *boxes;
-    TRY(NEW(all->bench->mem, boxes, groups->count, all->bench->err));
+    TRY(NEW(all->ctx->mem, boxes, groups->count, all->ctx->err));
     for (size_t g = 0; g < groups->count; g++) {
         boxes[g] = groups->at[g].bounds;
     }
-    return box_tree_build(all->bench->mem, boxes, groups->count, out, all->bench->err);
+    return box_tree_build(all->ctx->mem, boxes, groups->count, out, all->ctx->err);
 }
 
 /* Joins the groups that come within `reach` times their size of each other. Thousands meet at a
@@ -124,9 +124,9 @@ static status join_groups(const intersection_state *all, double reach, leaf_grou
     box_tree tree;
     uint32_t *parents;
     TRY(index_groups(all, groups, &tree));
-    TRY(sets_new(all->bench->mem, groups->count, &parents, all->bench->err));
+    TRY(sets_new(all->ctx->mem, groups->count, &parents, all->ctx->err));
     bool *is_covered;
-    TRY(NEW(all->bench->mem, is_covered, groups->count, all->bench->err));
+    TRY(NEW(all->ctx->mem, is_covered, groups->count, all->ctx->err));
     for (uint32_t i = 0; i < groups->count; i++) {
         box3 near = box3_widen(groups->at[i].bounds, reach * box3_extent(groups->at[i].bounds));
         bool looks = !is_covered[i];
@@ -170,7 +170,7 @@ static status widen_groups(const intersection_state *all, leaf_groups *groups) {
 
 static status add_singular_region(intersection_state *all, const leaf_groups *members,
                                   leaf_group *group) {
-    workbench *bench = all->bench;
+    spline_context *ctx = all->ctx;
     const spline_case *given = all->given;
     double size = fmin(box3_extent(given->models[0]->bounds),
                        box3_extent(given->models[given->count - 1]->bounds));
@@ -179,26 +179,28 @@ static status add_singular_region(intersection_state *all, const leaf_groups *me
                      (!is_seam && box3_extent(group->bounds) > WIDEST_POINT * size);
     interval *box;
     double *point = NULL;
-    TRY(NEW(bench->mem, box, 3, bench->err));
+    TRY(NEW(ctx->mem, box, 3, ctx->err));
     for (int c = 0; c < 3; c++) {
         box[c] = (interval){vec3_along(group->bounds.lower, c), vec3_along(group->bounds.upper, c)};
     }
     if (is_region) {
-        TRY(PUSH(bench->mem, all->undecided, bench->err,
+        TRY(PUSH(ctx->mem, all->undecided, ctx->err,
                  region_of(all, group->bounds, source_of_group(all, group))));
     } else {
-        TRY(NEW(bench->mem, point, POINT_WIDTH, bench->err));
+        TRY(NEW(ctx->mem, point, POINT_WIDTH, ctx->err));
         place_singular_point(all, members, group, point);
     }
-    singular_region added = {box, point, .is_regular = group->kind < PAIR_TOUCHING,
+    singular_region added = {.box = box,
+                             .point = point,
+                             .is_regular = group->kind < PAIR_TOUCHING,
                              .is_optional = is_seam,
                              .source = (size_t)(group->member - all->leaves)};
-    return PUSH(bench->mem, all->cover.singular_regions, bench->err, added);
+    return PUSH(ctx->mem, all->cover.singular_regions, ctx->err, added);
 }
 
 /* Subpatches that touch in or along an overlap, as around a pole, are a part of the overlap. */
 status find_singular_regions(intersection_state *all) {
-    workbench *bench = all->bench;
+    spline_context *ctx = all->ctx;
     leaf_groups members = {0};
     leaf_groups groups = {0};
     leaf_groups *parts = &all->overlap_parts;
@@ -212,7 +214,7 @@ status find_singular_regions(intersection_state *all) {
     for (leaf_group *next = groups.at; next < groups.at + groups.count; next++) {
         bool is_border = next->kind != PAIR_UNDECIDED && is_in_overlap(all, next->bounds);
         if (is_border) {
-            TRY(PUSH(bench->mem, *parts, bench->err, *next));
+            TRY(PUSH(ctx->mem, *parts, ctx->err, *next));
         } else {
             TRY(add_singular_region(all, &members, next));
         }

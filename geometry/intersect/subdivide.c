@@ -1,6 +1,6 @@
 /* The subdivision search, breadth first. Each level cuts a pair of subpatches up to sixteen ways,
  * and the pairs of all cases share its launches. */
-#include "geometry/intersect/intersect.h"
+#include "geometry/intersect/leaves.h"
 #include "kernels/intersect/taylor_model.h"
 #include "node/arrays.h"
 #include <assert.h>
@@ -15,7 +15,7 @@ enum {
 };
 
 typedef struct {
-    workbench *bench;
+    spline_context *ctx;
     pair_table patches;
     LIST(pair_source) sources; /* by owner */
     buffer *leaves;
@@ -65,31 +65,40 @@ static void add_candidates(pair_search *s, const subpatch_pair *pair) {
 
 /* Appends the pairs that stay open to `open`, and the others that are not apart to the leaves. */
 static status classify_candidates(pair_search *s, arena *mem, buffer *open) {
-    device *dev = s->bench->dev;
-    error *err = s->bench->err;
+    device *dev = s->ctx->dev;
+    error *err = s->ctx->err;
     size_t subpatches = s->subpatches->size / sizeof(subpatch);
     size_t candidates = s->candidates->size / sizeof(pair_candidate);
     TRY(buffer_check(s->subpatches, err));
     TRY(buffer_check(s->candidates, err));
-    taylor_args modelling = {s->patches.on_device, (const subpatch *)s->subpatches->data,
+    taylor_args modelling = {.tables = s->patches.on_device,
+                             .subpatches = (const subpatch *)s->subpatches->data,
                              .count = (uint32_t)subpatches};
     TRY(DEVICE_MAP(dev, mem, modelling.subpatches, subpatches, err));
     TRY(DEVICE_NEW(dev, mem, modelling.taylor, subpatches, err));
-    launch work = {KERNEL_build_taylor_models, &modelling, subpatches,
+    launch work = {.kernel = KERNEL_build_taylor_models,
+                   .args = &modelling,
+                   .items = subpatches,
                    .scratch_slots = taylor_slots(s->patches.degree)};
     TRY(device_launch(dev, work, err));
 
-    classify_pairs_args classifying = {modelling.tables, modelling.subpatches, modelling.taylor,
+    classify_pairs_args classifying = {.tables = modelling.tables,
+                                       .subpatches = modelling.subpatches,
+                                       .taylor = modelling.taylor,
                                        .candidates = (const pair_candidate *)s->candidates->data};
     selection kept;
     TRY(DEVICE_MAP(dev, mem, classifying.candidates, candidates, err));
     TRY(DEVICE_NEW(dev, mem, classifying.pairs, candidates, err));
     TRY(DEVICE_NEW(dev, mem, classifying.is_kept, candidates, err));
-    TRY(device_launch(dev, (launch){KERNEL_classify_pairs, &classifying, candidates, .heavy = true},
+    TRY(device_launch(dev,
+                      (launch){.kernel = KERNEL_classify_pairs,
+                               .args = &classifying,
+                               .items = candidates,
+                               .heavy = true},
                       err));
     TRY(select_flagged(dev, mem, classifying.is_kept, candidates, &kept, err));
 
-    pair_gather_args gathering = {classifying.pairs, .chosen = kept.at};
+    pair_gather_args gathering = {.from = classifying.pairs, .chosen = kept.at};
     TRY(DEVICE_NEW(dev, mem, gathering.to, kept.count, err));
     TRY(DEVICE_LAUNCH(dev, gather_pairs, &gathering, kept.count, err));
     TRY(DEVICE_FETCH(dev, mem, gathering.to, kept.count, err));
@@ -161,14 +170,14 @@ static status search_from(pair_search *s, const subpatch_pair *pairs, size_t cou
 
 /* Writes the leaves in order of owner. The order in which they were found depends on the other
  * cases in the search. */
-static status report_in_order(pair_search *s) {
+static status record_in_order(pair_search *s) {
     const subpatch_pair *all = (const subpatch_pair *)s->leaves->data;
     size_t count = s->leaves->size / sizeof *all;
     size_t *next;
     subpatch_pair *sorted;
-    TRY(buffer_check(s->leaves, s->bench->err));
-    TRY(NEW(s->bench->mem, next, s->sources.count + 1, s->bench->err));
-    TRY(NEW(s->bench->mem, sorted, count, s->bench->err));
+    TRY(buffer_check(s->leaves, s->ctx->err));
+    TRY(NEW(s->ctx->mem, next, s->sources.count + 1, s->ctx->err));
+    TRY(NEW(s->ctx->mem, sorted, count, s->ctx->err));
     for (size_t i = 0; i < count; i++) {
         next[all[i].owner + 1]++;
     }
@@ -178,27 +187,29 @@ static status report_in_order(pair_search *s) {
     for (size_t i = 0; i < count; i++) {
         sorted[next[all[i].owner]++] = all[i];
     }
-    return report_leaves(&(leaf_report){s->bench, &s->patches, s->sources.at, sorted, count});
+    return record_leaves(&(found_leaves){s->ctx, &s->patches, s->sources.at, sorted, count});
 }
 
-status find_strip(workbench *bench, const share *shares, size_t count) {
-    pair_search s = {.bench = bench};
+status subdivide_span_pairs(spline_context *ctx, const item_chunk *chunks, size_t count) {
+    pair_search s = {.ctx = ctx};
     LIST(subpatch_pair) wholes = {0};
-    for (const share *next = shares; next < shares + count; next++) {
+    for (const item_chunk *next = chunks; next < chunks + count; next++) {
         for (size_t k = 0; k < next->count; k++) {
-            span_pair spans = ((const span_pair *)next->keys)[k];
-            subpatch_pair whole = {
-                (uint32_t)wholes.count, PAIR_OPEN, .lower = {-1, -1, -1, -1}, {1, 1, 1, 1}};
-            TRY(pair_table_add(bench, &s.patches, next->given, spans));
-            TRY(PUSH(bench->mem, s.sources, bench->err, (pair_source){spans, next->found}));
-            TRY(PUSH(bench->mem, wholes, bench->err, whole));
+            span_pair spans = ((const span_pair *)next->items)[k];
+            subpatch_pair whole = {.owner = (uint32_t)wholes.count,
+                                   .kind = PAIR_OPEN,
+                                   .lower = {-1, -1, -1, -1},
+                                   .upper = {1, 1, 1, 1}};
+            TRY(pair_table_add(ctx, &s.patches, next->given, spans));
+            TRY(PUSH(ctx->mem, s.sources, ctx->err, (pair_source){spans, next->records}));
+            TRY(PUSH(ctx->mem, wholes, ctx->err, whole));
         }
     }
-    TRY(pair_table_upload(bench, &s.patches));
-    TRY(buffer_new(bench->mem, 1, &s.leaves, bench->err));
-    TRY(buffer_new(bench->mem, 1, &s.subpatches, bench->err));
-    TRY(buffer_new(bench->mem, 1, &s.candidates, bench->err));
-    device_begin_stage(bench->dev, "search");
+    TRY(pair_table_upload(ctx, &s.patches));
+    TRY(buffer_new(ctx->mem, 1, &s.leaves, ctx->err));
+    TRY(buffer_new(ctx->mem, 1, &s.subpatches, ctx->err));
+    TRY(buffer_new(ctx->mem, 1, &s.candidates, ctx->err));
+    device_begin_stage(ctx->dev, "search");
     TRY(search_from(&s, wholes.at, wholes.count, 0));
-    return report_in_order(&s);
+    return record_in_order(&s);
 }

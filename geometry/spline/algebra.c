@@ -15,7 +15,8 @@ static size_t degree_along(algebra *f, tensor a, size_t axis) {
 }
 
 static tensor end_linear(algebra *f, tensor a, tensor b, double gain) {
-    return record_step(f, (algebra_step){STEP_LINEAR, .left = a.id, .right = b.id, .gain = gain});
+    return record_step(
+        f, (algebra_step){.kind = STEP_LINEAR, .left = a.id, .right = b.id, .gain = gain});
 }
 
 static tensor signed_sum(algebra *f, tensor a, tensor b, double sign) {
@@ -53,7 +54,7 @@ static tensor truncated_product(algebra *f, tensor a, tensor b, size_t axis, siz
             }
         }
     }
-    return record_step(f, (algebra_step){STEP_PRODUCT, .left = a.id, .right = b.id});
+    return record_step(f, (algebra_step){.kind = STEP_PRODUCT, .left = a.id, .right = b.id});
 }
 
 tensor product(algebra *f, tensor a, tensor b) {
@@ -179,13 +180,13 @@ void require_not_negative(algebra *f, tensor a) {
 /* An operand's inputs are its two error bounds and its coefficients. If its tangent vanishes at an
  * end, a power series for each axis follows: that of 1 over the factors 1 + t and 1 - t with which
  * it vanishes. */
-static size_t series_length(patch_signature form, size_t axis) {
-    return (size_t)form.degree[axis] * (1 + form.is_rational) + 1;
+static size_t series_length(patch_signature signature, size_t axis) {
+    return (size_t)signature.degree[axis] * (1 + signature.is_rational) + 1;
 }
 
-static tensor take_series(algebra *f, patch_signature form, size_t first_axis, size_t axis) {
+static tensor take_series(algebra *f, patch_signature signature, size_t first_axis, size_t axis) {
     monomial terms[2 * NURBS_MAX_DEGREE + 1];
-    size_t count = series_length(form, axis);
+    size_t count = series_length(signature, axis);
     for (size_t k = 0; k < count; k++) {
         terms[k] = (monomial){{0}};
         terms[k].of[first_axis + axis] = (exponent)k;
@@ -208,39 +209,39 @@ static double *write_series(size_t count, size_t lower, size_t upper, double *ou
 }
 
 rational_point take_operand(algebra *f, size_t index) {
-    patch_signature form = f->forms[index];
+    patch_signature signature = f->signatures[index];
     rational_point taken = {.weight = ONE,
-                            .axes = form.axes,
+                            .axes = signature.axes,
                             .first_axis = f->axis_count,
                             .pole_factor = {ONE, ONE},
                             .zero_tangent_factor = {ONE, ONE}};
-    f->axis_count += form.axes;
+    f->axis_count += signature.axes;
     assert(f->axis_count <= ALGEBRA_MAX_AXES);
     size_t error_bounds = f->input_count;
-    size_t count = patch_terms(form);
+    size_t count = patch_terms(signature);
     monomial terms[(NURBS_MAX_DEGREE + 1) * (NURBS_MAX_DEGREE + 1)];
     for (size_t k = 0; k < count; k++) {
         terms[k] = (monomial){{0}};
-        for (size_t a = 0; a < form.axes; a++) {
-            size_t order = form.degree[1] + 1;
+        for (size_t a = 0; a < signature.axes; a++) {
+            size_t order = signature.degree[1] + 1;
             terms[k].of[taken.first_axis + a] = (exponent)(a == 0 ? k / order : k % order);
         }
     }
     f->input_count += 2;
-    for (size_t c = 0; c < (size_t)form.dimension + form.is_rational;
+    for (size_t c = 0; c < (size_t)signature.dimension + signature.is_rational;
          c++, f->input_count += count) {
-        bool is_weight = c == form.dimension;
+        bool is_weight = c == signature.dimension;
         tensor *channel = is_weight ? &taken.weight
                           : c < 3   ? &taken.times_weight.of[c]
                                     : &taken.extra;
         *channel = record_input(f, terms, count, f->input_count, error_bounds + is_weight);
     }
-    taken.extra = form.dimension > 3 ? taken.extra : taken.weight;
-    for (size_t a = 0; a < form.axes && form.has_pole; a++) {
-        taken.pole_factor[1 - a] = take_series(f, form, taken.first_axis, a);
+    taken.extra = signature.dimension > 3 ? taken.extra : taken.weight;
+    for (size_t a = 0; a < signature.axes && signature.has_pole; a++) {
+        taken.pole_factor[1 - a] = take_series(f, signature, taken.first_axis, a);
     }
-    for (size_t a = 0; a < form.axes && form.has_zero_tangent; a++) {
-        taken.zero_tangent_factor[a] = take_series(f, form, taken.first_axis, a);
+    for (size_t a = 0; a < signature.axes && signature.has_zero_tangent; a++) {
+        taken.zero_tangent_factor[a] = take_series(f, signature, taken.first_axis, a);
     }
     return taken;
 }

@@ -36,7 +36,7 @@ typedef struct {
     tensor pole_factor[2], zero_tangent_factor[2]; /* see tangent */
 } rational_point;
 
-typedef void equation_builder(algebra *f, const patch_signature *forms, size_t count);
+typedef void equation_builder(algebra *f, const patch_signature *signatures, size_t count);
 
 /* Takes operand `index`, with new unknowns for its axes. Each may be taken once, and in order. */
 rational_point take_operand(algebra *f, size_t index);
@@ -76,7 +76,7 @@ typedef struct {
     host_plan plan;
 } compiled_equations;
 
-status algebra_compile(arena *mem, equation_builder *builder, const patch_signature *forms,
+status algebra_compile(arena *mem, equation_builder *builder, const patch_signature *signatures,
                        size_t count, compiled_equations *out, error *err);
 
 /* Writes the inputs of one instance. */

@@ -1,6 +1,7 @@
 #include "geometry/spline/inexact_solve.h"
 
 #include "geometry/solver/subdivide.h"
+#include "geometry/spline/equal_roots.h"
 #include "node/arrays.h"
 
 /* These limits are heuristic. They trade time on degenerate input against undecided boxes, and
@@ -25,9 +26,6 @@ enum {
 /* The search goes this far beyond the patches, which is well above the noise. A root on a knot is
  * then inside its cell, and not squeezed against a face. */
 #define OVERHANG 0x1p-20
-
-/* Simple roots of one instance that are this near are one, which several cells led to. */
-#define SAME_ROOT 0x1p-30
 
 static bool is_root(const solver_cell *box) {
     return box->state == CELL_ROOT || box->state == CELL_CANDIDATE;
@@ -110,12 +108,15 @@ static status sort_retired(const instance_batch *part, const cell_list *retired,
 static status find_witnesses(const instance_batch *part, const cell_list *cells, project_args *args,
                              error *err) {
     size_t count = cell_count(cells);
-    *args = (project_args){part->plan, part->data, .count = (uint32_t)count};
+    *args = (project_args){.plan = part->plan, .data = part->data, .count = (uint32_t)count};
     TRY(cell_array_new(part->dev, part->mem, part->n, count, &args->cells, err));
     TRY(cells_upload(part->dev, cells, &args->cells, err));
     TRY(DEVICE_NEW(part->dev, part->mem, args->point, part->n * count, err));
     TRY(DEVICE_NEW(part->dev, part->mem, args->witness, count, err));
-    launch work = {KERNEL_find_witnesses, args, count, .scratch_slots = part->scratch_slots};
+    launch work = {.kernel = KERNEL_find_witnesses,
+                   .args = args,
+                   .items = count,
+                   .scratch_slots = part->scratch_slots};
     TRY(device_launch(part->dev, work, err));
     TRY(DEVICE_FETCH(part->dev, part->mem, args->point, part->n * count, err));
     return DEVICE_FETCH(part->dev, part->mem, args->witness, count, err);
@@ -125,7 +126,7 @@ static bool repeats_last(const found_list *all, const found_solution *next, size
     const found_solution *last = all->count > 0 ? &all->at[all->count - 1] : NULL;
     bool is_same = last && last->owner == next->owner && last->is.kind == SOLUTION_SIMPLE;
     for (size_t j = 0; j < n && is_same; j++) {
-        is_same = fabs(last->is.at[j] - next->is.at[j]) <= SAME_ROOT;
+        is_same = fabs(last->is.at[j] - next->is.at[j]) <= SAME_ROOT_IN_SYSTEM;
     }
     return is_same && next->is.kind == SOLUTION_SIMPLE;
 }

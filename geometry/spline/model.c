@@ -64,7 +64,10 @@ static status add_feature(arena *mem, spline_model *to, size_t s, const interval
     to->bounds = box3_join(to->bounds, next.bounds);
     bool is_pole = next.signature.axes == 1 && to->axes == 2 &&
                    box3_extent(next.bounds) <= POLE_BOUNDS * box3_magnitude(next.bounds);
-    return is_pole ? STATUS_OK : PUSH(mem, to->features, err, next);
+    if (!is_pole) {
+        TRY(PUSH(mem, to->features, err, next));
+    }
+    return STATUS_OK;
 }
 
 static status add_features(arena *mem, spline_model *to, size_t s, size_t axes, error *err) {
@@ -91,8 +94,11 @@ static status add_zero_tangent_ends(arena *mem, spline_model *to, error *err) {
             interval range[2] = {whole.range[0], whole.range[1]};
             interval *fixed = &range[range[0].lower < range[0].upper ? side / 2 : 1];
             fixed->lower = fixed->upper = side % 2 ? fixed->upper : fixed->lower;
-            bool zeros = whole.tangent_zeros[side / 2][side % 2] > 0 && !patch_is_collapsed(&whole);
-            TRY(zeros ? add_feature(mem, to, whole.shape, range, err) : STATUS_OK);
+            bool has_zero =
+                whole.tangent_zeros[side / 2][side % 2] > 0 && !patch_is_collapsed(&whole);
+            if (has_zero) {
+                TRY(add_feature(mem, to, whole.shape, range, err));
+            }
         }
     }
     return STATUS_OK;
@@ -116,7 +122,7 @@ static status flatten_if_planar(arena *mem, nurbs *curve, error *err) {
 }
 
 status model_of_shapes(arena *mem, nurbs_list shapes, spline_model *out, error *err) {
-    *out = (spline_model){shapes.at[0].axes, shapes, .bounds = box3_empty()};
+    *out = (spline_model){.axes = shapes.at[0].axes, .shapes = shapes, .bounds = box3_empty()};
     for (size_t s = 0; s < shapes.count; s++) {
         TRY(flatten_if_planar(mem, &shapes.at[s], err));
     }
@@ -152,15 +158,23 @@ status shape_placed(arena *mem, const nurbs *given, double scale, const placemen
     return STATUS_OK;
 }
 
-status shapes_placed(arena *mem, nurbs_list shapes, double scale, const pose *placed,
+status shapes_placed(arena *mem, nurbs_list shapes, double scale, const placement *placed,
                      nurbs_list *out, error *err) {
-    placement motion = placement_of(pose_rotation(placed), placed->shift);
     *out = (nurbs_list){0};
     for (const nurbs *given = shapes.at; given < shapes.at + shapes.count; given++) {
         nurbs moved;
-        TRY(shape_placed(mem, given, scale, &motion, &moved, err));
+        TRY(shape_placed(mem, given, scale, placed, &moved, err));
         TRY(PUSH(mem, *out, err, moved));
     }
+    return STATUS_OK;
+}
+
+status model_placed(arena *mem, const spline_model *given, const placement *placed,
+                    spline_model *out, error *err) {
+    nurbs_list shapes;
+    TRY(shapes_placed(mem, given->shapes, 1, placed, &shapes, err));
+    TRY(model_of_shapes(mem, shapes, out, err));
+    out->faces = given->faces;
     return STATUS_OK;
 }
 

@@ -9,7 +9,7 @@
 
 #include "core/box_tree.h"
 #include "core/patch.h"
-#include "geometry/pose.h"
+#include "core/placement.h"
 
 typedef struct face_set face_set;
 
@@ -34,8 +34,12 @@ status model_of_shapes(arena *mem, nurbs_list shapes, spline_model *out, error *
 /* These copy shapes, with each point scaled about the origin and then placed. */
 status shape_placed(arena *mem, const nurbs *given, double scale, const placement *placed,
                     nurbs *out, error *err);
-status shapes_placed(arena *mem, nurbs_list shapes, double scale, const pose *placed,
+status shapes_placed(arena *mem, nurbs_list shapes, double scale, const placement *placed,
                      nurbs_list *out, error *err);
+
+/* A moved copy of a model, which shares the original's trims. */
+status model_placed(arena *mem, const spline_model *given, const placement *placed,
+                    spline_model *out, error *err);
 
 /* The span of a model of one shape that holds these parameters, and their coordinates in it. */
 const patch *model_locate(const spline_model *of, const double *parameters, double *at);

@@ -4,12 +4,12 @@
  * in the box by the square of this, which is a rounding. */
 #define HARMLESS_REACH 0x1p-26
 
-void common_normal(algebra *f, const patch_signature *forms, size_t count) {
+void common_normal(algebra *f, const patch_signature *signatures, size_t count) {
     rational_point ends[2] = {take_operand(f, 0)};
     ends[1] = take_operand(f, 1);
     vector line = offset(f, ends[0], ends[1]);
     for (size_t end = 0; end < 2; end++) {
-        for (size_t a = 0; a < forms[end].axes; a++) {
+        for (size_t a = 0; a < signatures[end].axes; a++) {
             require_zero(f, dot(f, line, tangent(f, ends[end], a)));
         }
     }
@@ -22,7 +22,7 @@ void common_normal(algebra *f, const patch_signature *forms, size_t count) {
 }
 
 foot foot_at(const patch *on, const double *at, vec3 from) {
-    foot found = {on, .point = patch_evaluate(on, at).point};
+    foot found = {.on = on, .point = patch_evaluate(on, at).point};
     for (size_t a = 0; a < on->signature.axes; a++) {
         found.at[a] = at[a];
     }
@@ -62,17 +62,18 @@ static void bound_distance(nearest_query *query) {
  * coordinates add up to at most sqrt(3) error bounds along a unit vector, which the factor 4 covers
  * with a margin for this sum's own rounding. */
 static bool is_beyond(const patch *on, vec3 centre, double radius) {
-    patch_signature form = on->signature;
-    size_t terms = patch_terms(form);
+    patch_signature signature = on->signature;
+    size_t terms = patch_terms(signature);
     vec3 toward = vec3_sub(patch_middle(on), centre);
     double level = vec3_dot(toward, centre) + radius * vec3_length(toward);
-    double least = form.is_rational ? 0 : -level;
+    double least = signature.is_rational ? 0 : -level;
     for (size_t k = 0; k < terms; k++) {
         const double *term = on->coefficients + k;
         double height = toward.x * term[0] + toward.y * term[terms] +
-                        (form.dimension > 2 ? toward.z * term[2 * terms] : 0) -
-                        (form.is_rational ? level * term[form.dimension * terms] : 0);
-        bool is_even = k / (form.degree[1] + 1U) % 2 == 0 && k % (form.degree[1] + 1U) % 2 == 0;
+                        (signature.dimension > 2 ? toward.z * term[2 * terms] : 0) -
+                        (signature.is_rational ? level * term[signature.dimension * terms] : 0);
+        bool is_even =
+            k / (signature.degree[1] + 1U) % 2 == 0 && k % (signature.degree[1] + 1U) % 2 == 0;
         least += k == 0 ? height : is_even && height > 0 ? 0 : -fabs(height);
     }
     return least > 4 * (vec3_length(toward) * on->error_bound +

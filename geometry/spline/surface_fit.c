@@ -29,7 +29,7 @@ typedef struct {
 
 static stencil stencil_at(const nurbs *of, size_t a, double at) {
     size_t span_index = knot_span(of->knots[a], DEGREE, of->size[a], at);
-    stencil made = {at, .first = span_index - DEGREE};
+    stencil made = {.at = at, .first = span_index - DEGREE};
     spline_basis(of->knots[a], DEGREE, span_index, at, made.value);
     return made;
 }
@@ -246,12 +246,12 @@ static double worst_in_row(sample_row *row, const vec3 *net, size_t width, doubl
 /* The net is solved for as offsets from the first sample, which keeps its digits. */
 static status fit_with(arena *mem, const fitted_grid *grid, size_t spans, surface_fit *out,
                        error *err) {
-    *out = (surface_fit){.surface = {2, 3, .degree = {DEGREE, DEGREE}}};
+    *out = (surface_fit){.surface = {.axes = 2, .dimension = 3, .degree = {DEGREE, DEGREE}}};
     nurbs *surface = &out->surface;
     TRY(make_knots(mem, grid, 0, spans, surface, err));
     TRY(make_knots(mem, grid, 1, spans, surface, err));
     size_t width = surface->size[1];
-    normal_equations system = {surface->size[0] * width, .band = DEGREE * width + ORDER};
+    normal_equations system = {.size = surface->size[0] * width, .band = DEGREE * width + ORDER};
     sample_row row = {0};
     TRY(NEW(mem, system.matrix, system.size * system.band, err));
     TRY(NEW(mem, system.sides, system.size, err));
@@ -280,7 +280,7 @@ static status fit_with(arena *mem, const fitted_grid *grid, size_t spans, surfac
 
 status fit_surface(arena *mem, const nurbs *base, const surface_sample *samples, size_t count,
                    double tolerance, surface_fit *out, error *err) {
-    fitted_grid grid = {base, samples, .count = count};
+    fitted_grid grid = {.base = base, .samples = samples, .count = count};
     survey(&grid);
     *out = (surface_fit){.error = INFINITY};
     if (MIN(grid.lines[0], grid.lines[1]) <= SAMPLES_PER_SPAN) {

@@ -15,12 +15,12 @@ enum { HINT_BITS = 8 };
 typedef struct {
     equation_builder *builder;
     size_t count;
-    patch_signature forms[ALGEBRA_MAX_OPERANDS];
-} signature;
+    patch_signature signatures[ALGEBRA_MAX_OPERANDS];
+} group_key;
 
-/* The instances of one signature. */
+/* The instances that have one builder, and the same degrees of operands. */
 typedef struct {
-    signature key;
+    group_key key;
     compiled_equations compiled;
     algebra_program program; /* on the device, as is the plan of `loaded` */
     instance_batch loaded;
@@ -33,7 +33,7 @@ struct system_batch {
     device *dev;
     key_set *signatures;
     LIST(system_group) groups;
-    uint32_t hints[1 << HINT_BITS]; /* by hint_of: the pile that was last chosen */
+    uint32_t hints[1 << HINT_BITS]; /* by hint_of: the group that was last chosen */
     size_t size;
 
     arena *answers;
@@ -50,9 +50,9 @@ status system_batch_new(arena *mem, device *dev, system_batch **out, error *err)
     return buffer_new(mem, 1, &(*out)->solutions, err);
 }
 
-static status add_group(system_batch *to, const signature *key, error *err) {
-    system_group added = {*key, .loaded = {.dev = to->dev, .mem = to->mem}};
-    TRY(algebra_compile(to->mem, key->builder, key->forms, key->count, &added.compiled, err));
+static status add_group(system_batch *to, const group_key *key, error *err) {
+    system_group added = {.key = *key, .loaded = {.dev = to->dev, .mem = to->mem}};
+    TRY(algebra_compile(to->mem, key->builder, key->signatures, key->count, &added.compiled, err));
     TRY(instance_batch_load_plan(&added.loaded, &added.compiled.plan, err));
     const host_plan *plan = &added.compiled.plan;
     instance_data *data = &added.loaded.data;
@@ -84,26 +84,30 @@ static size_t hint_of(const patch *const *operands, size_t count) {
     return mixed >> (32 - HINT_BITS);
 }
 
-static bool has_signature(const signature *key, equation_builder *builder,
+static bool has_signature(const group_key *key, equation_builder *builder,
                           const patch *const *operands, size_t count) {
     bool is_same = key->builder == builder && key->count == count;
     for (size_t i = 0; i < count && is_same; i++) {
-        is_same = memcmp(&key->forms[i], &operands[i]->signature, sizeof(patch_signature)) == 0;
+        is_same =
+            memcmp(&key->signatures[i], &operands[i]->signature, sizeof(patch_signature)) == 0;
     }
     return is_same;
 }
 
 static status find_group(system_batch *to, equation_builder *builder, const patch *const *operands,
                          size_t count, uint32_t *out, error *err) {
-    signature key = {.builder = builder, .count = count};
+    group_key key = {.builder = builder, .count = count};
     for (size_t i = 0; i < count; i++) {
-        key.forms[i] = operands[i]->signature;
+        key.signatures[i] = operands[i]->signature;
     }
-    size_t size = offsetof(signature, forms) + count * sizeof *key.forms;
+    size_t size = offsetof(group_key, signatures) + count * sizeof *key.signatures;
     size_t index;
     TRY(key_set_add(to->signatures, &key, size, &index, err));
     *out = (uint32_t)index;
-    return index == to->groups.count ? add_group(to, &key, err) : STATUS_OK;
+    if (index == to->groups.count) {
+        TRY(add_group(to, &key, err));
+    }
+    return STATUS_OK;
 }
 
 /* Extends a group's inputs by one instance. The buffer grows in long strides, as each may copy
@@ -138,12 +142,16 @@ static status load_instances(const system_group *from, index_range some, instanc
                              error *err) {
     device *dev = part->dev;
     size_t width = from->compiled.input_count;
-    algebra_args args = {from->program, (const double *)from->inputs->data + some.first * width,
-                         (uint32_t)width, .count = (uint32_t)some.count};
+    algebra_args args = {.program = from->program,
+                         .inputs = (const double *)from->inputs->data + some.first * width,
+                         .input_count = (uint32_t)width,
+                         .count = (uint32_t)some.count};
     TRY(DEVICE_MAP(dev, part->mem, args.inputs, some.count * width, err));
     TRY(DEVICE_NEW(dev, part->mem, args.coefficients, some.count * part->data.varying_count, err));
     TRY(DEVICE_NEW(dev, part->mem, args.error_bound, some.count * part->plan.constraints, err));
-    launch work = {KERNEL_form_constraints, &args, some.count,
+    launch work = {.kernel = KERNEL_form_constraints,
+                   .args = &args,
+                   .items = some.count,
                    .scratch_slots = algebra_slots(&from->program)};
     TRY(device_launch(dev, work, err));
     part->data.cases = (uint32_t)(part->count = some.count);

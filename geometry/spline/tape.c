@@ -17,7 +17,9 @@ static tensor end_step(algebra *f, algebra_step step) {
 
 tensor record_input(algebra *f, const monomial *terms, size_t count, size_t first,
                     size_t error_bound) {
-    algebra_step step = {STEP_INPUT, (uint32_t)f->monomials.count, .left = (uint32_t)first,
+    algebra_step step = {.kind = STEP_INPUT,
+                         .first = (uint32_t)f->monomials.count,
+                         .left = (uint32_t)first,
                          .right = (uint32_t)error_bound};
     for (size_t k = 0; k < count; k++) {
         RECORD(f, scratch, monomials, terms[k]);
@@ -139,14 +141,15 @@ static status finish(algebra *f, compiled_equations *out) {
 }
 
 /* The first two inputs of every instance are 0 and 1. */
-status algebra_compile(arena *mem, equation_builder *builder, const patch_signature *forms,
+status algebra_compile(arena *mem, equation_builder *builder, const patch_signature *signatures,
                        size_t count, compiled_equations *out, error *err) {
     arena scratch = {0};
-    algebra f = {mem, &scratch, forms, .input_count = 2, .err = err};
+    algebra f = {
+        .mem = mem, .scratch = &scratch, .signatures = signatures, .input_count = 2, .err = err};
     record_input(&f, NULL, 0, 0, 0);
     record_input(&f, &(monomial){{0}}, 1, 1, 0);
     if (f.outcome == STATUS_OK) {
-        builder(&f, forms, count);
+        builder(&f, signatures, count);
     }
     status outcome = finish(&f, out);
     key_set_free(&f.terms);

@@ -19,7 +19,7 @@ typedef struct {
 
 struct algebra {
     arena *mem, *scratch;
-    const patch_signature *forms;
+    const patch_signature *signatures;
     size_t input_count, axis_count;
     bool is_substituted[ALGEBRA_MAX_AXES];
 

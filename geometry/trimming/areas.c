@@ -50,7 +50,7 @@ static status add_abutment(trimming *t, size_t source, const edge_part *part, bo
     double sample[SAMPLE_SIZE];
     sample_on_edge(t, &run, &along, interval_middle(along.range), sample);
     double length = vec3_distance(part->along.ends[0], part->along.ends[1]);
-    curve_vertex found = {source, .radius = length + along.width, .is_isolated = true};
+    curve_vertex found = {.source = source, .radius = length + along.width, .is_isolated = true};
     memcpy(found.point, sample + 1, sizeof found.point);
     return crop_vertex(t, found);
 }

@@ -85,7 +85,7 @@ static status add_touch(const cropper *c, const proximity *at) {
     double parameter = interval_middle(has_curve_end ? at->curve_ends : at->range);
     subcurve_at(c->t, c->whole, parameter, sample);
     double radius = fmax(parameter - at->range.lower, at->range.upper - parameter) + at->width;
-    curve_vertex found = {c->whole->source, .radius = radius, .is_isolated = true};
+    curve_vertex found = {.source = c->whole->source, .radius = radius, .is_isolated = true};
     memcpy(found.point, sample + 1, sizeof found.point);
     return crop_vertex(c->t, found);
 }
@@ -128,7 +128,7 @@ static status classify_clear_range(const cropper *c, interval clear, const fat_a
 }
 
 static status crop_subcurve(trimming *t, const subcurve *whole, size_t which, subcurve_list *out) {
-    cropper c = {t, whole, which, out, .is_open = false};
+    cropper c = {.t = t, .whole = whole, .which = which, .out = out, .is_open = false};
     interval range = subcurve_range(whole);
     fat_arc_set path = {0};
     proximity_list proximities;
@@ -153,7 +153,10 @@ static status crop_subcurve(trimming *t, const subcurve *whole, size_t which, su
 }
 
 status crop_branch(trimming *t, const curve_branch *whole, size_t source) {
-    subcurve all = {source, whole->sample_count, whole->samples, whole->sample_error,
+    subcurve all = {.source = source,
+                    .count = whole->sample_count,
+                    .samples = whole->samples,
+                    .error = whole->sample_error,
                     .width = t->gap + 2 * whole->sample_error};
     subcurve_list within_a = {0};
     TRY(crop_subcurve(t, &all, 0, &within_a));

@@ -56,7 +56,7 @@ static status list_junctions(const trimming *t, const fat_arc_set *found, size_t
     double reach = reach_of_end(t, end);
     double least = reach;
     bool is_alone = true;
-    sorted_pair nearest = {end, .second = 0};
+    sorted_pair nearest = {.first = end, .second = 0};
     for (size_t cursor = 0, k; box_tree_next(&found->tree, box_about(place, reach), &cursor, &k);) {
         const fat_arc *other = &found->fat_arcs.at[k];
         double distance;
@@ -72,9 +72,10 @@ static status list_junctions(const trimming *t, const fat_arc_set *found, size_t
             }
         }
     }
-    return is_alone && nearest.second > 0
-               ? PUSH(t->mem, by_subcurve[nearest.second - 1], t->err, nearest)
-               : STATUS_OK;
+    if (is_alone && nearest.second > 0) {
+        TRY(PUSH(t->mem, by_subcurve[nearest.second - 1], t->err, nearest));
+    }
+    return STATUS_OK;
 }
 
 static status add_part(trimming *t, const subcurve *whole, interval range, subcurve_list *out) {
@@ -150,7 +151,7 @@ static status list_nodes(stitcher *s) {
         curve_vertex *next = &t->vertices.at[k];
         keep_in_domains(t, next->source, next->point);
         singular_region added = {
-            .point = next->point, .is_optional = !next->is_isolated, next->source};
+            .point = next->point, .is_optional = !next->is_isolated, .source = next->source};
         TRY(add_singular_region(s, box_about(place_of(next->point), next->radius), added));
     }
     box3 *boxes;
@@ -158,7 +159,10 @@ static status list_nodes(stitcher *s) {
     TRY(NEW(t->mem, s->sizes, 2 * t->subcurves.count, t->err));
     for (size_t p = 0; p < t->subcurves.count; p++) {
         const subcurve *own = &t->subcurves.at[p];
-        curve_arc added = {own->source, own->count, own->samples, .errors.error = own->error,
+        curve_arc added = {.source = own->source,
+                           .count = own->count,
+                           .samples = own->samples,
+                           .errors.error = own->error,
                            .is_cut = {true, true}};
         TRY(NEW(t->mem, added.errors.error_bound, POINT_WIDTH, t->err));
         added.errors.error_bound[0] = added.errors.error_bound[1] = added.errors.error_bound[2] =
@@ -325,10 +329,11 @@ static status list_edges(stitcher *s) {
 }
 
 status stitch_subcurves(trimming *t, const fat_arc_set *found, curve_set *out) {
-    stitcher s = {t, .cover = cover_of(t->all)};
+    stitcher s = {.t = t, .cover = cover_of(t->all)};
     sorted_pair_list pairs = {0};
     s.cover.has_whole_arcs = true;
-    s.set = (arc_set){t->mem, &s.cover, POINT_WIDTH, POINT_UV, .err = t->err};
+    s.set = (arc_set){
+        .mem = t->mem, .cover = &s.cover, .width = POINT_WIDTH, .space = POINT_UV, .err = t->err};
     *out = (curve_set){.width = POINT_WIDTH, .space = POINT_UV};
     TRY(cut_at_junctions(t, found));
     TRY(list_nodes(&s));

@@ -29,7 +29,10 @@ static status keep_between(trimming *t, const subcurve *whole, const proximity *
     for (size_t end = 0; end < 2; end++) {
         part.reach[end] = around[end] ? 4 * around[end]->width : part.reach[end];
     }
-    return is_in_overlaps(t, &part) ? STATUS_OK : PUSH(t->mem, t->subcurves, t->err, part);
+    if (!is_in_overlaps(t, &part)) {
+        TRY(PUSH(t->mem, t->subcurves, t->err, part));
+    }
+    return STATUS_OK;
 }
 
 status drop_duplicate_subcurves(trimming *t) {

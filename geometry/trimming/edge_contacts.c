@@ -37,7 +37,7 @@ static status add_contact(const contact_search *in, const trimmed_face *own,
     if (!last || last->faces[in->which] != own->index ||
         vec3_distance(last->fat_arcs.at[last->fat_arcs.count - 1].ends[1], part->ends[0]) >
             t->gap) {
-        edge_contact added = {in->which, .faces = {own->index, own->index}};
+        edge_contact added = {.which = in->which, .faces = {own->index, own->index}};
         added.faces[1 - in->which] = other->index;
         TRY(PUSH(t->mem, t->contacts, t->err, added));
         *latest = t->contacts.count;
@@ -89,7 +89,7 @@ static status try_edges(contact_search *in) {
 }
 
 status find_edge_contacts(trimming *t) {
-    contact_search in = {t, .which = 0};
+    contact_search in = {.t = t, .which = 0};
     TRY(arena_within(t->mem, &in.scratch, t->err));
     for (; in.which < 2; in.which++) {
         TRY(try_edges(&in));

@@ -212,7 +212,7 @@ static status sample_step(edge_sampler *s, const double *a, const double *b, int
 }
 
 status subcurve_of_edge(const trimming *t, const edge_run *run, subcurve *out) {
-    edge_sampler s = {t, run, .edge = run->fat_arcs};
+    edge_sampler s = {.t = t, .run = run, .edge = run->fat_arcs};
     double width = 0;
     for (; s.edge < run->fat_arcs + run->count; s.edge++) {
         double ends[3][SAMPLE_SIZE];

@@ -71,7 +71,7 @@ static status sort_leaves(trimming *t, const pair_leaf *found, size_t count) {
 }
 
 status add_undecided(trimming *t, face_region added) {
-    region_list *all = &t->all->undecided;
+    face_region_list *all = &t->all->undecided;
     for (size_t k = 0; k < all->count; k++) {
         if (box3_meet(all->at[k].bounds, added.bounds)) {
             all->at[k].bounds = box3_join(all->at[k].bounds, added.bounds);
@@ -110,12 +110,12 @@ static status take_regions(trimming *t, const intersection_state *pair, size_t s
 
 /* Traces the leaves of one pair of faces, and crops the result to the faces. */
 static status trace_pair(trimming *t, arena *scratch, index_range leaves) {
-    workbench bench = *t->all->bench;
-    bench.mem = scratch;
-    intersection_state pair = {&bench, t->all->given, .count = leaves.count};
+    spline_context ctx = *t->all->ctx;
+    ctx.mem = scratch;
+    intersection_state pair = {.ctx = &ctx, .given = t->all->given};
     curve_set curves;
     size_t first = SOURCES_PER_LEAF * leaves.first;
-    TRY(cover_leaves(&pair, t->all->leaves + leaves.first));
+    TRY(cover_leaves(&pair, t->all->leaves + leaves.first, leaves.count));
     /* A singular region is hundreds of gaps wide, so a curve must go through its point, and not cut
      * the corner at the tip of a cone. */
     for (size_t s = 0; s < pair.cover.singular_regions.count; s++) {
@@ -130,7 +130,8 @@ static status trace_pair(trimming *t, arena *scratch, index_range leaves) {
     }
     for (size_t p = 0; p < curves.points.count; p++) {
         const special_point *next = &curves.points.at[p];
-        curve_vertex found = {first + next->source, .radius = vec3_max_norm(place_of(next->radius)),
+        curve_vertex found = {.source = first + next->source,
+                              .radius = vec3_max_norm(place_of(next->radius)),
                               .is_isolated = next->degree == 0};
         memcpy(found.point, next->point, sizeof found.point);
         TRY(crop_vertex(t, found));
@@ -153,18 +154,21 @@ static status trace_pairs(trimming *t) {
     return STATUS_OK;
 }
 
-status read_trimmed(workbench *bench, const spline_case *given, const pair_leaf *found,
-                    size_t count, answer *to) {
-    intersection_state all = {bench, given, .count = 0};
+status trace_trimmed_faces(intersection_state *all, const pair_leaf *leaves, size_t count,
+                           curve_set *out) {
+    const spline_case *given = all->given;
     double size =
         fmin(box3_extent(given->models[0]->bounds), box3_extent(given->models[1]->bounds));
-    trimming t = {&all, bench->mem, bench->err, intersection_gap(given), .size = size};
+    trimming t = {.all = all,
+                  .mem = all->ctx->mem,
+                  .err = all->ctx->err,
+                  .gap = intersection_gap(given),
+                  .size = size};
     fat_arc_set kept;
-    curve_set curves;
     TRY(list_faces(&t, 0));
     TRY(list_faces(&t, 1));
     TRY(find_edge_contacts(&t));
-    TRY(sort_leaves(&t, found, count));
+    TRY(sort_leaves(&t, leaves, count));
     TRY(trace_pairs(&t));
     TRY(join_areas(&t));
     TRY(add_steep_contacts(&t));
@@ -172,7 +176,5 @@ status read_trimmed(workbench *bench, const spline_case *given, const pair_leaf 
     TRY(index_subcurves(&t, &kept));
     drop_covered_points(&t, &kept);
     TRY(check_contacts(&t, &kept));
-    TRY(stitch_subcurves(&t, &kept, &curves));
-    put_intersection(&all, &curves, to);
-    return STATUS_OK;
+    return stitch_subcurves(&t, &kept, out);
 }

@@ -14,7 +14,7 @@
 #pragma once
 
 #include "geometry/brep/edges.h"
-#include "geometry/intersect/intersect.h"
+#include "geometry/intersect/leaves.h"
 
 /* The thresholds below are in widths. Each follows from the rule that a proximity interval holds
  * all that is within 1 width of another curve, and nothing beyond PROXIMITY_WIDTHS = 1.25. The
@@ -84,8 +84,9 @@ typedef struct {
     fat_arc_set outlines; /* the boundaries of the areas, each owned by its area's index */
 } trimming;
 
-status read_trimmed(workbench *bench, const spline_case *given, const pair_leaf *found,
-                    size_t count, answer *to);
+/* Finds the curves, and the overlaps and undecided regions of `all`, which has no leaves yet. */
+status trace_trimmed_faces(intersection_state *all, const pair_leaf *leaves, size_t count,
+                           curve_set *out);
 
 static inline trimmed_face *face_of_source(const trimming *t, size_t source, size_t which) {
     return &t->faces[which][face_of(t->all, source, which)];

@@ -1,0 +1,95 @@
+/* `sunder hausdorff`. */
+#include "geometry/spline/hausdorff.h"
+#include "jobs/spline/spline_job.h"
+
+/* All columns but the first come twice: from A to B, and from B to A. */
+enum {
+    DISTANCE,
+    ONE_WAY,
+    ON_A = ONE_WAY + 2,
+    ON_B = ON_A + 2,
+    PARAMETER_PAIR = ON_B + 2,
+    CURVES = PARAMETER_PAIR + 2
+};
+
+static status describe(arena *mem, size_t inputs, result_schema *schema, size_t *at, error *err) {
+    (void)inputs;
+    static const char *const BOTH[] = {"a", "b"};
+    const schema_entry entries[] = {
+        {.index = &at[DISTANCE], .added = {.name = "distance", .type = COLUMN_REAL}},
+        {.index = &at[ONE_WAY], .added = {.name = "a_to_b", .type = COLUMN_REAL}},
+        {.index = &at[ONE_WAY + 1], .added = {.name = "b_to_a", .type = COLUMN_REAL}},
+        {.index = &at[ON_A],
+         .added = {.name = "a_to_b_on_a", .type = COLUMN_REAL, .width = 3, .labels = XYZ}},
+        {.index = &at[ON_B],
+         .added = {.name = "a_to_b_on_b", .type = COLUMN_REAL, .width = 3, .labels = XYZ}},
+        {.index = &at[PARAMETER_PAIR],
+         .added = {.name = "a_to_b_parameters", .type = COLUMN_REAL, .width = 2, .labels = BOTH}},
+        {.index = &at[CURVES],
+         .added = {.name = "a_to_b_curves", .type = COLUMN_INTEGER, .width = 2, .labels = BOTH}},
+        {.index = &at[ON_A + 1],
+         .added = {.name = "b_to_a_on_a", .type = COLUMN_REAL, .width = 3, .labels = XYZ}},
+        {.index = &at[ON_B + 1],
+         .added = {.name = "b_to_a_on_b", .type = COLUMN_REAL, .width = 3, .labels = XYZ}},
+        {.index = &at[PARAMETER_PAIR + 1],
+         .added = {.name = "b_to_a_parameters", .type = COLUMN_REAL, .width = 2, .labels = BOTH}},
+        {.index = &at[CURVES + 1],
+         .added = {.name = "b_to_a_curves", .type = COLUMN_INTEGER, .width = 2, .labels = BOTH}},
+    };
+    return schema_add(mem, schema, entries, COUNT_OF(entries), err);
+}
+
+static status put(spline_context *ctx, const spline_case *given, void *records, size_t size,
+                  spline_output *to) {
+    (void)ctx;
+    hausdorff_answer found;
+    hausdorff_read(given, records, size, &found);
+    result_put_real(to->out, to->at[DISTANCE], found.distance);
+    for (size_t from = 0; from < 2; from++) {
+        const directed_distance *own = &found.from[from];
+        result_put_real(to->out, to->at[ONE_WAY + from], own->distance);
+        put_vec3(to, ON_A + from, own->points[0]);
+        put_vec3(to, ON_B + from, own->points[1]);
+        result_put_reals(to->out, to->at[PARAMETER_PAIR + from], own->parameters, 2);
+        result_put_integer(to->out, to->at[CURVES + from], (int64_t)own->curves[0]);
+        result_put_integer(to->out, to->at[CURVES + from], (int64_t)own->curves[1]);
+        put_polyline(to, (vec3[]){own->points[from], own->points[!from]}, 2);
+    }
+    if (!found.is_proved) {
+        to->incomplete = "the distances are attained, but it could not be shown that none is "
+                         "greater by the tolerance: give a larger --tolerance";
+    }
+    return STATUS_OK;
+}
+
+static status accept_model(const void *model, size_t input, error *err) {
+    (void)input;
+    return require_shapes(model, 1, 3, false, err);
+}
+
+static status load(arena *mem, job_request *request, void **problem, error *err) {
+    static const spline_command COMMAND = {.method = &HAUSDORFF_METHOD,
+                                           .items_per_task = 2048,
+                                           .splines = {.axes = 1, .dimension = 3, .labels = XYZ},
+                                           .accept = accept_model,
+                                           .describe = describe,
+                                           .put = put};
+    return spline_job_load(mem, &COMMAND, request, problem, err);
+}
+
+static const job_parameter PARAMETERS[] = {SPLINE_POSE_PARAMETERS, SPLINE_TOLERANCE_PARAMETER, {0}};
+
+const job HAUSDORFF_JOB = {
+    .name = "hausdorff",
+    .summary = "measure how far each of two curves strays from the other",
+    .inputs = {{"a", NEEDS_SPLINES}, {"b", NEEDS_SPLINES}},
+    .parameters = PARAMETERS,
+    .details =
+        "A and B are planar or space curves in geomdl's JSON. a_to_b is the distance from B of\n"
+        "the farthest point of A. It is attained, and none is greater by more than\n"
+        "--tolerance, or else 1e-10 of the curves' size.\n",
+    .examples = "  sunder hausdorff design.json measured.json\n"
+                "  sunder hausdorff a.json b.json --vary rotate-b.yaw=0:90:91 -o turns.csv\n",
+    .load = load,
+    SPLINE_JOB_MEMBERS,
+};

@@ -1,0 +1,96 @@
+/* `sunder raytrap`. */
+#include "geometry/spline/raytrap.h"
+#include "jobs/spline/spline_job.h"
+
+enum { TRAPS, ROWS, PARAMETER, POINT, LENGTH, CERTIFIED };
+
+static status describe(arena *mem, size_t inputs, result_schema *schema, size_t *at, error *err) {
+    const char **curves;
+    const char **labels;
+    TRY(NEW(mem, curves, inputs, err));
+    TRY(NEW(mem, labels, 2 * inputs, err));
+    for (size_t k = 0; k < 2 * inputs; k++) {
+        curves[k / 2] = RAYTRAP_JOB.inputs[k / 2].name;
+        TRY(HAVE(labels[k] = arena_printf(mem, "%s%zu", XYZ[k % 2], k / 2 + 1), err));
+    }
+    const schema_entry entries[] = {
+        {.index = &at[TRAPS], .added = {.name = "traps", .type = COLUMN_INTEGER}},
+        {.index = &at[ROWS], .table = "traps"},
+        {.index = &at[PARAMETER],
+         .added = {.name = "parameter", .type = COLUMN_REAL, .width = inputs, .labels = curves}},
+        {.index = &at[POINT],
+         .added = {.name = "point", .type = COLUMN_REAL, .width = 2 * inputs, .labels = labels}},
+        {.index = &at[LENGTH], .added = {.name = "length", .type = COLUMN_REAL}},
+        {.index = &at[CERTIFIED], .added = {.name = "certified", .type = COLUMN_FLAG}},
+    };
+    return schema_add(mem, schema, entries, COUNT_OF(entries), err);
+}
+
+static status put(spline_context *ctx, const spline_case *given, void *records, size_t size,
+                  spline_output *to) {
+    raytrap_answer found;
+    TRY(raytrap_read(ctx, given, records, size, &found));
+    for (size_t k = 0; k < found.traps.count; k++) {
+        const ray_trap *own = &found.traps.at[k];
+        result_put_reals(to->out, to->at[PARAMETER], own->parameters, given->count);
+        for (size_t i = 0; i < given->count; i++) {
+            result_put_real(to->out, to->at[POINT], own->points[i].x);
+            result_put_real(to->out, to->at[POINT], own->points[i].y);
+        }
+        result_put_real(to->out, to->at[LENGTH], own->length);
+        result_put_byte(to->out, to->at[CERTIFIED], own->kind == SOLUTION_SIMPLE);
+        put_polyline(to, own->points, given->count + 1);
+    }
+    result_put_integer(to->out, to->at[TRAPS], (int64_t)found.traps.count);
+    result_put_integer(to->out, to->at[ROWS], (int64_t)found.traps.count);
+    if (found.has_family) {
+        to->incomplete = "the traps form a continuous family: those that are not certified are "
+                         "samples of it";
+    } else if (found.may_miss_traps) {
+        to->incomplete = "traps may be missing that have a very short leg, or graze a mirror";
+    }
+    return STATUS_OK;
+}
+
+static status accept_model(const void *model, size_t input, error *err) {
+    (void)input;
+    return require_shapes(model, 1, 2, true, err);
+}
+
+static status load(arena *mem, job_request *request, void **problem, error *err) {
+    static const spline_command COMMAND = {.method = &RAYTRAP_METHOD,
+                                           .items_per_task = 512,
+                                           .splines = {.axes = 1, .dimension = 2, .labels = XYZ},
+                                           .accept = accept_model,
+                                           .describe = describe,
+                                           .put = put};
+    return spline_job_load(mem, &COMMAND, request, problem, err);
+}
+
+static const job_parameter PARAMETERS[] = {SPLINE_TOLERANCE_PARAMETER, {0}};
+
+const job RAYTRAP_JOB = {
+    .name = "raytrap",
+    .summary = "find every closed path of a ray between planar mirrors",
+    .inputs = {{"c1", NEEDS_SPLINES},
+               {"c2", NEEDS_SPLINES},
+               {"c3", NEEDS_SPLINES},
+               {"c4", NEEDS_SPLINES},
+               {"c5", NEEDS_SPLINES},
+               {"c6", NEEDS_SPLINES},
+               {"c7", NEEDS_SPLINES},
+               {"c8", NEEDS_SPLINES},
+               {"c9", NEEDS_SPLINES},
+               {"c10", NEEDS_SPLINES},
+               {"c11", NEEDS_SPLINES},
+               {"c12", NEEDS_SPLINES}},
+    .optional_inputs = 10,
+    .parameters = PARAMETERS,
+    .details =
+        "The mirrors are 2 to 12 planar curves in geomdl's JSON, which the ray meets in order.\n"
+        "They reflect on both sides, and hide nothing. A table may have the columns c1, c2 and\n"
+        "so on.\n",
+    .examples = "  sunder raytrap left.json right.json top.json -o traps.json\n",
+    .load = load,
+    SPLINE_JOB_MEMBERS,
+};
