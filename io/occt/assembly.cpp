@@ -19,7 +19,7 @@ namespace {
 /* A scale that is this near to 1 is a rounded 1. */
 constexpr double UNIT_SCALE = 1e-12;
 
-/* As a share of the size: the default tolerance of a distance. Wider gaps get a notice. */
+/* Wider gaps get a notice. This fraction of the size is the default tolerance of a distance. */
 constexpr double NOTABLE_GAP = 1e-6;
 
 struct placed_body {
@@ -74,7 +74,7 @@ struct assembler {
     source &file;
     conversion rules;
     model made = {};
-    std::vector<body> own_bodies = {}; /* as their products have them, before any scale */
+    std::vector<body> own_bodies = {}; /* the bodies of the products, before any scale */
     std::map<const TopoDS_TShape *, std::vector<size_t>> of_solid = {}, of_loose_faces = {};
     std::map<size_t, size_t> shared = {}; /* from `own_bodies` to those of the model */
     double widest_gap = 0, widest_sewn_gap = 0, worst_error = 0;

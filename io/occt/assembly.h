@@ -1,8 +1,8 @@
-/* From a tree of products to bodies, and the named parts that place them. */
+/* Turns a tree of products into bodies, and the named parts that place them. */
 #pragma once
 
 #include "io/occt/model.h"
 #include "io/occt/source.h"
 
-/* It adds to the file's notices. */
+/* Converts the file's products, and adds to its notices. */
 model assemble(source &file, conversion rules);

@@ -11,8 +11,8 @@
 
 namespace {
 
-/* A third of a turn and a little, so that rounding adds no span. The middle control point of such
- * an arc is two radii from the centre, and it runs off to infinity towards half a turn. */
+/* The widest arc in one span, in radians: a little over a third of a turn, so that rounding adds no
+ * span. Its middle control point is two radii out, and goes to infinity at half a turn. */
 constexpr double WIDEST_ARC = 2.1;
 
 /* A thread on one face may wind often. Beyond this, the parameters are damaged. */
@@ -73,7 +73,7 @@ spline parabola_over(const Geom_Curve &curve, range wanted) {
 spline as_it_stands(const Geom_BSplineCurve &curve) {
     spline made = {static_cast<size_t>(curve.Degree()), {}, {}};
     made.knots.assign(curve.KnotSequence().begin(), curve.KnotSequence().end());
-    /* A periodic curve has knots for its first control points to come again. */
+    /* A periodic curve has extra knots, for which its first control points are repeated. */
     for (size_t k = 0; k + made.degree + 1 < made.knots.size(); k++) {
         int pole = static_cast<int>(k) % curve.NbPoles() + 1;
         made.points.push_back({curve.Pole(pole).XYZ(), curve.Weight(pole)});

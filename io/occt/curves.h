@@ -7,7 +7,7 @@
 
 #include "io/occt/spline.h"
 
-/* From a curve's own parameter to that of its NURBS form. It rises, and fixes every knot. */
+/* The increasing map from a curve's own parameter to that of its NURBS form. It fixes each knot. */
 struct parameter_map {
     enum { IDENTITY, CIRCULAR, HYPERBOLIC } kind = IDENTITY;
     std::vector<double> breaks; /* the ends of the spans, unless it is the identity */
@@ -20,7 +20,7 @@ struct exact_curve {
     parameter_map map;
 };
 
-/* The curve over `wanted`, or over as much of that as it has. There is none for an offset curve. */
+/* The NURBS form of as much of `wanted` as the curve has. An offset curve has no exact form. */
 std::optional<exact_curve> exact_form(Handle(Geom_Curve) curve, range wanted);
 
 /* The unit circle about the origin in the xy plane, over any range of angles. */

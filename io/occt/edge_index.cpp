@@ -6,14 +6,14 @@
 
 namespace {
 
-/* As a share of its chord: how far a segment may bulge. That is an arc of 23 degrees. Its box has
- * twice that margin, since the bulge is measured at one point. */
+/* How far a segment may bulge, as a fraction of its chord. That is an arc of 23 degrees. The
+ * segment's box has twice that margin, since the bulge is measured at one point. */
 constexpr double MOST_BULGE = 0.05;
 
 /* A segment is cut off its middle, so that whole turns of a helix cannot pass for straight. */
 constexpr double CUT_SHARE = 0.47;
 
-/* A thread of a hundred turns on one span needs this many. */
+/* A screw thread of a hundred turns on one span needs this many levels of cuts. */
 constexpr int MOST_CUTS = 11;
 
 /* The secant method gains digits quickly on so straight a segment. It stops when a step would
@@ -46,7 +46,8 @@ void sample_up_to(indexed_trim &path, double to, const gp_XYZ &end, double noise
 
 indexed_trim sampled(size_t face_index, std::optional<size_t> number, const surface &shape,
                      const spline &curve) {
-    constexpr double COORDINATE_NOISE = 1e-12; /* a trim along a pole is one point but for this */
+    /* a trim along a pole is a point, up to this noise */
+    constexpr double COORDINATE_NOISE = 1e-12;
     range domain = curve.domain();
     indexed_trim path = {face_index, number, &shape, &curve, 0, {domain.low}, {}};
     path.polyline.push_back(path.at(domain.low));

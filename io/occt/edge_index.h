@@ -12,12 +12,12 @@
 /* One trim of one face. The straight line that closes a gap in a loop counts as a trim too. */
 struct indexed_trim {
     size_t face;
-    std::optional<size_t> number; /* among the trims of its face, unless it closes a gap */
+    std::optional<size_t> number; /* its index in its face, unless it closes a gap */
     const surface *shape;
     const spline *curve;
     double length = 0;            /* roughly, in millimetres */
     std::vector<double> samples;  /* rising parameters, between which it is nearly straight */
-    std::vector<gp_XYZ> polyline; /* its points at those */
+    std::vector<gp_XYZ> polyline; /* the trim's points at `samples` */
 
     gp_XYZ at(double t) const;
 };

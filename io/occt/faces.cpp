@@ -10,17 +10,17 @@
 
 namespace {
 
-/* These two are shares of the body's size. */
+/* DOMAIN_SLACK and WIDEST_FLAW are fractions of the body's size. */
 /* A trim that strays this little over a knot or a full turn has only been rounded. */
 constexpr double DOMAIN_SLACK = 1e-9;
-/* Files have loops that part, or leave their surface, by more than they admit. Beyond this and
- * what they admit, the face is damaged. */
+/* Loops in files open up, or leave their surface, by more than their stated tolerance. If the
+ * excess is beyond this, the face is damaged. */
 constexpr double WIDEST_FLAW = 1e-3;
 
 /* A fit cannot follow a parameter more closely than this share of its value. */
 constexpr double PARAMETER_ROUNDING = 1e-13;
 
-/* Along each axis of a grid, or along a gap. */
+/* The number of test points along each axis of a grid, or along a gap. */
 constexpr int PROBES = 6;
 
 by_axis<range> extent_of_face(const std::vector<trim> &trims, const Geom_Surface &carrier) {
@@ -93,8 +93,8 @@ void check_covers(const Geom_Surface &carrier, const converted_surface &made, co
     }
 }
 
-/* A gap along a pole is long in the parameters and nothing in space. One across a missing seam has
- * both ends at one point, but goes round. */
+/* A gap along a pole is long in the parameters, and has no length in space. A gap across a missing
+ * seam has both ends at one point, but goes round the surface. */
 void check_closed(const surface &shape, const loop &trims, double allowed) {
     for (size_t t = 0; t < trims.size(); t++) {
         gp_XYZ from = trims[t].points.back().place;

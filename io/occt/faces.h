@@ -7,8 +7,8 @@
 
 struct converted_face {
     face made;
-    double error = 0; /* of its surface, in millimetres, if that has no exact form */
+    double error = 0; /* the surface's error in millimetres, if it has no exact form */
 };
 
-/* With its location and orientation. Tolerances are relative to `size`, that of its body. */
+/* Applies the face's location and orientation. Tolerances are relative to its body's `size`. */
 converted_face convert_face(const TopoDS_Face &original, double size, bool refits_pcurves);

@@ -6,19 +6,19 @@
 
 namespace {
 
-/* Pieces get no fewer above this, for what they cost to subdivide. */
+/* A higher degree saves too few pieces to pay for the cost of subdividing them. */
 constexpr size_t FIT_DEGREE = 7;
 
-/* Of the interpolation error's humps, of which there are as many as the degree, each gets two. */
+/* The interpolation error has as many humps as the degree, and each hump gets two checks. */
 constexpr int CHECKS_IN_SPAN = 2 * FIT_DEGREE;
 
-/* A piece is then within an eighth of the longest that would do. */
+/* After this many bisections, a piece is within an eighth of the longest that would do. */
 constexpr int LENGTHENING_STEPS = 3;
 
 /* Even a jump in the tangent is below any tolerance over so short a share of a piece. */
 constexpr int MOST_HALVINGS = 44;
 
-/* Chebyshev and Lobatto's, in [0, 1]. */
+/* The Chebyshev-Lobatto nodes in [0, 1]. */
 double node(size_t k, size_t degree) {
     return (1 - cos(M_PI * static_cast<double>(k) / static_cast<double>(degree))) / 2;
 }
@@ -66,7 +66,7 @@ bool follows(const fit_request &request, range over, size_t degree) {
     return true;
 }
 
-/* Where a piece ends that cannot reach to the end of `over`. */
+/* The end of a piece that cannot reach to the end of `over`. */
 double end_short_of(const fit_request &request, range over) {
     range reach = {0.5, 1};
     for (int halvings = 0; !follows(request, {over.low, over.at(reach.low)}, FIT_DEGREE);) {

@@ -1,4 +1,4 @@
-/* Few polynomial pieces that follow a curve in a plane. */
+/* Fits a plane curve with few polynomial pieces. */
 #pragma once
 
 #include <functional>
@@ -7,7 +7,7 @@
 
 struct fit_request {
     std::function<gp_XYZ(double)> curve;
-    std::vector<double> kinks; /* rising, from one end to the other; it is smooth between them */
+    std::vector<double> kinks; /* ascending, with both ends; the curve is smooth between them */
     /* Whether a point of the fit is near enough to the curve's point at the same parameter. */
     std::function<bool(const gp_XYZ &fitted, const gp_XYZ &wanted)> is_near;
 };

@@ -6,8 +6,8 @@
 
 namespace {
 
-/* As a share of the body's size. Trims that are each fitted to TRIM_TOLERANCE may part by twice
- * that, so no face is given a narrower gap, and no search for a narrower one is needed. */
+/* The least gap, as a fraction of the body's size. Trims that are each fitted to TRIM_TOLERANCE may
+ * be twice that apart, so no face is given a narrower gap, and none is searched for. */
 constexpr double LEAST_GAP = 4e-10;
 
 /* The error of an approximate edge vanishes at its knots, and has a hump or two between them. */

@@ -95,8 +95,8 @@ void check_loaded(const Interface_InterfaceModel &file) {
     }
 }
 
-/* A boundary that is given both in parameters and in space says which of the two is meant. The
- * first boundary stands for all of a face. */
+/* A boundary that is given both in parameters and in space says which of the two is preferred. The
+ * first boundary of a face decides for all of them. */
 bool prefers_pcurves(const Handle(IGESData_IGESEntity) & item) {
     constexpr int PARAMETRIC_IN_142 = 1;
     constexpr int PARAMETRIC_IN_141 = 2;
@@ -136,7 +136,7 @@ void check_iges_transfer(IGESControl_Reader &reader, source &into) {
     }
 }
 
-/* Open CASCADE passes over these without a word. */
+/* Adds a notice for the entities that Open CASCADE silently skips. */
 void name_omitted_entities(IGESControl_Reader &reader, source &into) {
     const Interface_InterfaceModel &file = *reader.Model();
     Handle(Transfer_TransientProcess) process = reader.WS()->TransferReader()->TransientProcess();

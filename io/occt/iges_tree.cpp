@@ -24,7 +24,7 @@ namespace {
 
 using iges_entity = Handle(IGESData_IGESEntity);
 
-/* A matrix this near to a similarity is one with few digits. Open CASCADE allows as much. */
+/* A matrix this near to a similarity is taken as a rounded one. Open CASCADE allows as much. */
 constexpr double ROUNDED_MATRIX = 1e-4;
 
 std::string text_of(const Handle(TCollection_HAsciiString) & name) {
@@ -51,7 +51,7 @@ void add_loose_faces(const TopoDS_Shape &faces, product &into) {
 struct iges_tree {
     IGESControl_Reader &reader;
     std::map<const IGESData_IGESEntity *, product> figures = {};
-    std::set<const IGESData_IGESEntity *> open = {}; /* those that are being followed */
+    std::set<const IGESData_IGESEntity *> open = {}; /* the entities being followed */
     size_t count = 0;
 
     std::string name_of(const iges_entity &item) const {

@@ -8,5 +8,5 @@
 
 product transfer_iges(IGESControl_Reader &reader);
 
-/* An entity by the first of its two lines in the directory, as other entities refer to it. */
+/* Names an entity as other entities refer to it: by the first of its two directory lines. */
 std::string directory_entry(int index);

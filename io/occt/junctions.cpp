@@ -6,20 +6,22 @@
 
 namespace {
 
-/* Shares of a trim's parameter range, at which no other body is likely to have a vertex. */
+/* Where a trim is sampled: fractions of its range at which no other body is likely to have a
+ * vertex. */
 constexpr double JUNCTION_PLACES[] = {0.173, 0.519, 0.841};
 
 /* The cosine of 25 degrees. Trims that meet at a wider angle cross, and do not run alongside. */
 constexpr double ALONGSIDE = 0.9;
 
-/* As a share of a parameter range: the step of a finite difference. */
+/* The step of a finite difference, as a fraction of a parameter range. */
 constexpr double DIFFERENCE_STEP = 1e-5;
 
-/* As a share of the edge's length. The angle of a face is that of a chord of this length into it,
- * so that faces which are tangent along the edge are told apart by their curvature. */
+/* A face's angle about an edge is that of a chord into it, of this fraction of the edge's length.
+ * So faces that are tangent along the edge are told apart by their curvature. */
 constexpr double CHORD_INTO_FACE = 0.01;
 
-/* As a share of the coordinates. A shorter trim is a pole, or closes a loop within rounding. */
+/* A trim shorter than this fraction of the coordinates is a pole, or closes a loop within
+ * rounding. */
 constexpr double POINTLIKE = 1e-9;
 
 gp_XYZ unit_or_zero(const gp_XYZ &given) {

@@ -6,9 +6,9 @@
 /* One face at a junction. A face with a seam there has two. */
 struct junction_side {
     size_t face;
-    double distance; /* of its trim from the junction */
+    double distance; /* from the junction to the face's trim */
     int sense;       /* 1 if the face, as the file orients it, runs along the junction's tangent */
-    double angle;    /* at which the face leaves, counterclockwise about that tangent */
+    double angle;    /* the face's direction, counterclockwise about that tangent */
 };
 
 struct junction {

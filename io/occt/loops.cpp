@@ -19,8 +19,8 @@ struct side {
     gp_XY start, end;
 };
 
-/* Of a wire or of the whole face. An edge with the face on both sides, or neither, bounds nothing.
- */
+/* The bounding edges of a wire or a face. An edge with the face on both sides, or neither, is
+ * none. */
 std::vector<side> sides_of(const TopoDS_Shape &boundary, const TopoDS_Face &forward) {
     std::vector<side> sides;
     for (TopExp_Explorer each(boundary, TopAbs_EDGE); each.More(); each.Next()) {
@@ -42,8 +42,7 @@ std::vector<side> sides_of(const TopoDS_Shape &boundary, const TopoDS_Face &forw
     return sides;
 }
 
-/* Vertices say what may come next, and where a seam or a pole leaves a choice, the parameters do.
- */
+/* Chains edges by their vertices. Where a seam or a pole leaves a choice, the parameters decide. */
 std::vector<trim> take_loop(std::vector<side> &sides, by_axis<double> speed) {
     side first = sides[0];
     std::vector<trim> chain;

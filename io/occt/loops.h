@@ -9,5 +9,5 @@
  * of v, and may be rough. */
 std::vector<std::vector<trim>> loops_of(const TopoDS_Face &original, by_axis<double> speed);
 
-/* The same trims in no order. */
+/* The trims of loops_of, in no order. */
 std::vector<trim> trims_of(const TopoDS_Face &original);

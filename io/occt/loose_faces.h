@@ -14,6 +14,6 @@ struct loose_faces {
     std::vector<TopoDS_Face> originals;
     std::vector<face> converted;
     std::vector<group_path> groups;
-    double size = 0;             /* of all together */
+    double size = 0;             /* the size of all the faces together */
     bool may_be_several = false; /* the file does not say that they bound one solid */
 };

@@ -23,7 +23,7 @@ namespace {
 
 using edge_chain = std::vector<TopoDS_Edge>;
 
-/* In order and from a pole on, if the face is of a sphere and has one loop with two poles. */
+/* The edges in order from a pole, if the face is of a sphere and has one loop with two poles. */
 edge_chain loop_of_lune(const TopoDS_Face &forward) {
     if (forward.NbChildren() != 1 || BRepAdaptor_Surface(forward).GetType() != GeomAbs_Sphere) {
         return {};
@@ -44,7 +44,7 @@ edge_chain loop_of_lune(const TopoDS_Face &forward) {
     return edges;
 }
 
-/* Seen from outside the sphere. */
+/* Whether the loop runs the other way than in the file, seen from outside the sphere. */
 bool runs_against_file(const Handle(Transfer_TransientProcess) & process,
                        const StepShape_FaceSurface &item, const edge_chain &edges) {
     Handle(StepShape_FaceBound) bound = item.NbBounds() == 1 ? item.BoundsValue(1) : nullptr;
@@ -85,8 +85,8 @@ TopoDS_Edge pole_between(const TopoDS_Edge &before, const TopoDS_Edge &after,
     return pole;
 }
 
-/* The side that runs south has the least longitudes. It goes a turn further, and both turn round.
- */
+/* The other face that the loop bounds. The side that runs south has the least longitudes, so it is
+ * moved a turn further, and both sides are reversed. */
 TopoDS_Face other_lune(const TopoDS_Face &forward, const edge_chain &edges) {
     BRep_Builder builder;
     TopLoc_Location location;

@@ -7,6 +7,6 @@
 
 #include "io/occt/source.h"
 
-/* If that became of the entity, adds the face that the file means to the corrections. */
+/* If Open CASCADE took the wrong face for the entity, adds the right one to the corrections. */
 void correct_lune(const Handle(Transfer_TransientProcess) & process,
                   const Handle(StepShape_FaceSurface) & item, source &into);

@@ -17,7 +17,7 @@ namespace {
 /* Open CASCADE can loop for ever on a damaged file. Sound ones take about a second a megabyte. */
 constexpr rlim_t LEAST_SECONDS = 300, BYTES_A_SECOND = 10000;
 
-/* It ends with sunder, or when its time is up, and a crash leaves no core file. */
+/* Makes this process end with its parent or when its time is up, and leave no core file. */
 void bound_own_life() {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     rlimit no_core = {0, 0};

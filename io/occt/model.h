@@ -9,7 +9,7 @@
 
 #include "io/occt/spline.h"
 
-/* Its text is for the user. */
+/* An exception whose text tells the user why the file is refused. */
 struct refusal : std::runtime_error {
     using std::runtime_error::runtime_error;
 };
@@ -17,7 +17,7 @@ struct refusal : std::runtime_error {
 /* The type of one of Open CASCADE's exceptions, followed by its message if it has one. */
 std::string description_of(const Standard_Failure &failure);
 
-/* With two significant digits. */
+/* Formats a value with two significant digits. */
 std::string rounded(double value);
 
 using loop = std::vector<spline>;
@@ -39,7 +39,7 @@ struct body {
 struct part {
     std::string name;
     size_t body = 0;
-    gp_Trsf placed; /* rigid */
+    gp_Trsf placed; /* a rigid motion */
 };
 
 struct model {
@@ -52,8 +52,8 @@ struct model {
  * all loose faces sewn together, and no gaps. Nothing is computed from them. */
 enum class conversion { CURRENT, AS_RELEASE_0_2 };
 
-/* Any similarity, so also a mirror. */
+/* Applies any similarity to a face, including a mirror. */
 void transform(face &moved, const gp_Trsf &map);
 
-/* As io/occt/protocol.h says. */
+/* Serialises a model, as io/occt/protocol.h specifies. */
 std::string bytes_of(const model &whole, conversion rules);

@@ -4,7 +4,7 @@
 
 namespace {
 
-/* That of the UTF-8 sequence at `start`, or 0 if there is none. */
+/* The length of the UTF-8 sequence at `start`, or 0 if there is none. */
 size_t sequence_length(const std::string &text, size_t start) {
     auto first = static_cast<unsigned char>(text[start]);
     size_t length = first < 0x80 ? 1 : first < 0xc2 ? 0 : first < 0xe0 ? 2 : first < 0xf0 ? 3 : 4;

@@ -9,5 +9,5 @@
  */
 std::string tidy_name(const std::string &given, const char *fallback);
 
-/* All different: a name that comes again gets ":1", ":2" and so on. */
+/* Makes the names unique: a repeated name gets ":1", ":2" and so on. */
 std::vector<std::string> told_apart(std::vector<std::string> names);

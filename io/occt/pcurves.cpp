@@ -14,24 +14,23 @@
 
 namespace {
 
-/* As a share of the body's size. A line or a conic that is this near to its 3D curve differs from
- * it by the rounding of a file with nine digits. It is kept, since a fit would be no more exact. */
+/* A line or a conic within this fraction of the body's size from its 3D curve differs from it only
+ * by the rounding of a file with nine digits. It is kept, since a fit would be no more exact. */
 constexpr double ROUNDED_PCURVE = 1e-8;
 
-/* As a share of a coordinate: a few hundred roundings, which no projection can get below. */
+/* A few hundred roundings of a coordinate, relative to it. No projection can get below this. */
 constexpr double PROJECTION_NOISE = 1e-13;
 
 /* A 3D curve that lies off its surface is an approximation, whose sideways error is of the same
  * order. A p-curve is kept within this multiple of that distance. */
 constexpr double APPROXIMATE_EDGE = 2;
 
-/* As a share of the deviation that is allowed. The curve is fitted twice, here and in the
- * parameters of the NURBS form, and the rest is left for the error between the points that a fit
- * checks. */
+/* A fit gets this fraction of the allowed deviation. The curve is fitted twice, here and in the
+ * parameters of the NURBS form, and the rest is left for the error between the points checked. */
 constexpr double FIT_SHARE = 0.25;
 
-/* As a share of the body's size: a hundredth of the default tolerance of a distance. An approximate
- * edge may be exact along most of its length, so no fit is coarser than this. */
+/* No fit is coarser than this fraction of the body's size, a hundredth of the default tolerance of
+ * a distance, since an approximate edge may be exact along most of its length. */
 constexpr double COARSEST_FIT = 1e-8;
 
 /* The error of an interpolant has one hump in a span, and the middle one of three points finds it.
@@ -41,7 +40,7 @@ constexpr int CHECKS_IN_PCURVE_SPAN = 3, LEAST_PCURVE_CHECKS = 24;
 /* Gauss-Newton converges in two or three steps from a p-curve, except beside a pole. */
 constexpr int MOST_PROJECTION_STEPS = 24;
 
-/* As a share of an axis's greatest speed. It keeps the longitude still at a pole. */
+/* Damping, as a fraction of an axis's greatest speed. It keeps the longitude still at a pole. */
 constexpr double POLE_DAMPING = 1e-10;
 
 /* An edge's 3D curve as seen from one of its faces, over the parameters of its p-curve. */
@@ -133,7 +132,7 @@ class projected_edge {
     by_axis<range> box, domain;
     GeomAdaptor_Surface carrier;
     GeomAdaptor_Curve curve;
-    range own; /* of the 3D curve's parameter */
+    range own; /* the range of the 3D curve's parameter */
     gp_Trsf into_face;
 
     gp_XY within_domain(const gp_XY &at) const {
@@ -184,7 +183,7 @@ bool is_line_or_conic(const trim &path) {
 }
 
 struct pcurve_check {
-    double deviation = 0; /* of the p-curve from the projection of the 3D curve */
+    double deviation = 0; /* from the p-curve to the projection of the 3D curve */
     double allowed = 0;
 };
 

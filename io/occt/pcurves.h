@@ -11,9 +11,9 @@
 
 struct pcurve_request {
     TopoDS_Face face;
-    by_axis<range> box;    /* of the face's parameters */
+    by_axis<range> box;    /* the ranges of the face's parameters */
     by_axis<double> speed; /* roughly the most millimetres for a unit of u, and of v */
-    double size;           /* of the face's body */
+    double size;           /* the size of the face's body */
 };
 
 struct pcurve_report {

@@ -16,19 +16,19 @@ namespace {
 
 using face_set = std::vector<size_t>;
 
-/* As shares of the size of all faces: how near two trims must be to meet. The finest still tells a
- * press fit of a micrometre in an assembly of ten metres, and the widest is that of sewing. */
+/* How near two trims must be to meet, as fractions of the size of all faces. The finest still tells
+ * a press fit of a micrometre in an assembly of ten metres, and the widest is that of sewing. */
 constexpr double MEETING_TOLERANCES[] = {1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3};
 
-/* In radians. Faces that leave an edge within this angle of each other may coincide. */
+/* Faces that leave an edge within this many radians of each other may coincide. */
 constexpr double SAME_ANGLE = 1e-3;
 
 /* A wrong choice among coincident faces fails within a few steps, so this is enough for a plate
  * with hundreds of fitted bolts. It bounds the search among faces that cannot close. */
 constexpr int MOST_RETRIES = 4096;
 
-/* As a share of the integrals that it is the sum of. The quadrature is good to about 1e-6, so a
- * smaller volume is that between two copies of one surface. */
+/* The least volume, as a fraction of the integrals that sum to it. The quadrature is good to about
+ * 1e-6, so a smaller volume is that between two copies of one surface. */
 constexpr double LEAST_VOLUME = 1e-4;
 
 /* The junctions at one tolerance, with only those sides whose faces are still unused. */
@@ -90,8 +90,9 @@ class shell_finder {
     std::vector<bool> is_free;                /* the face is in the search, and in no set yet */
     std::vector<int> turn;                    /* 1 or -1 for a face of the growing shell, else 0 */
     std::vector<double> outermost;            /* how far the face reaches in a fixed direction */
-    face_set members;                         /* of the growing shell, in the order of joining */
-    std::map<face_set, double> volumes; /* of closed shells, with the first face as it is given */
+    /* the growing shell's faces, in the order of joining */
+    face_set members;
+    std::map<face_set, double> volumes; /* by closed shell, with its first face oriented as given */
     double tolerance = 0;
     int retries = 0;
 
@@ -247,7 +248,8 @@ class shell_finder {
         return false;
     }
 
-    /* By the divergence theorem, about a point of the shell. It is 0 if that is only rounding. */
+    /* The volume by the divergence theorem, about a point of the shell, or 0 if it is only
+     * rounding. */
     double signed_volume(const face_set &faces) const {
         const gp_Pnt origin(given.converted[faces[0]].shape.rows[0].points[0].place);
         double volume = 0;

@@ -14,8 +14,8 @@
 
 namespace {
 
-/* As shares of the size. Each is tried on what the one before left open, since a wide tolerance
- * also joins the two sides of a narrow face. */
+/* Sewing tolerances, as fractions of the size. Each is tried on what the one before left open,
+ * since a wide tolerance also joins the two sides of a narrow face. */
 constexpr double SEWING_TOLERANCES[] = {1e-6, 1e-5, 1e-4, 1e-3};
 
 /* Faces that close nothing are one sheet only if they are this near. */
@@ -45,7 +45,7 @@ std::vector<member> sewn_copies(std::vector<member> faces, double tolerance) {
     return faces;
 }
 
-/* Adds the closed ones to `closed`, and takes their faces out of `open`. */
+/* Adds the closed shells to `closed`, and takes their faces out of `open`. */
 void take_closed(const std::vector<shell> &found, std::vector<shell> &closed,
                  std::vector<member> &open) {
     for (const shell &next : found) {
@@ -70,7 +70,7 @@ std::vector<shell> sewn_shells(const std::vector<member> &faces, double toleranc
     return shells;
 }
 
-/* Adds those of `open` that close at some tolerance to `closed`. */
+/* Sews the faces of `open`, and adds the shells that close at some tolerance to `closed`. */
 void sew_until_closed(double size, std::vector<shell> &closed, std::vector<member> &open) {
     for (double share : SEWING_TOLERANCES) {
         if (!open.empty()) {

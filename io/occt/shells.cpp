@@ -19,7 +19,7 @@
 
 namespace {
 
-/* These find most of the extent of a whole circle. */
+/* So many steps along an edge find most of the extent of a whole circle. */
 constexpr int STEPS_ALONG_EDGE = 4;
 
 struct edge_use {
@@ -87,7 +87,7 @@ bool has_opening(size_t face_index, const adjacency &links, const std::vector<tu
     return false;
 }
 
-/* Two copies of one face close up too, round nothing. */
+/* Orients a shell outward. Two copies of one face also close up, but enclose no volume. */
 void face_outward(shell &closed, double tolerance) {
     GProp_GProps volume;
     GProp_GProps area;

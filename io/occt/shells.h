@@ -1,4 +1,4 @@
-/* Faces that hang together by their edges. */
+/* Shells: sets of faces that are connected by their edges. */
 #pragma once
 
 #include <vector>
@@ -13,7 +13,7 @@ struct member {
 
 struct shell {
     std::vector<member> members; /* in the order of their indices */
-    bool is_closed = false;      /* and then it faces outward */
+    bool is_closed = false;      /* a closed shell faces outward */
     double volume = 0;
     double sewn_within = 0; /* 0 if the file's own edges join it */
 
@@ -21,13 +21,13 @@ struct shell {
     TopoDS_Shape shape() const;
 };
 
-/* By the edges that the faces share. A free edge shorter than `tolerance` is no opening, and a
- * shell that is thinner than that is not closed. */
+/* Groups faces by the edges that they share. A free edge shorter than `tolerance` is no opening,
+ * and a shell that is thinner than that is not closed. */
 std::vector<shell> connected_shells(const std::vector<member> &faces, double tolerance);
 
-/* A few on each edge, and the box of those. */
+/* A few points on each edge of a shape, and the box of those points. */
 std::vector<gp_Pnt> points_along_edges(const TopoDS_Shape &shape);
 Bnd_Box box_of_edges(const TopoDS_Shape &shape);
 
-/* Roughly its diameter. Control points can lie far out, and a tight box takes seconds. */
+/* A shape's rough diameter. Control points can lie far out, and a tight box takes seconds. */
 double size_of(const TopoDS_Shape &shape);

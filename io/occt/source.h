@@ -24,7 +24,7 @@ struct face_origin {
 struct source {
     product root;
     std::map<const TopoDS_TShape *, face_origin> origins;      /* for messages; never walked */
-    std::map<const TopoDS_TShape *, TopoDS_Shape> corrections; /* of faces that it got wrong */
+    std::map<const TopoDS_TShape *, TopoDS_Shape> corrections; /* for faces that it got wrong */
     std::string notices;
 
     face_origin origin_of(const TopoDS_Shape &face) const {

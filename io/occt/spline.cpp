@@ -4,8 +4,8 @@
 
 namespace {
 
-/* As a share of a range. Files give parameters to about 12 digits, so a knot this near to an end is
- * meant to be that end, and the span between them would be a sliver. */
+/* Files give parameters to about 12 digits. So a knot within this fraction of a range from its end
+ * is meant to be that end, and the span between them would be a sliver. */
 constexpr double SAME_PARAMETER = 1e-11;
 
 /* Equal weights stay equal, and a coordinate that both points share stays as it is. */

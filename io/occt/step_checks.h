@@ -8,9 +8,9 @@
 /* Refuses a file that lacks its start or its end. */
 std::string whole_step_text(const std::string &path);
 
-/* After loading: no shape, placement or unit refers to an entity that is not there. */
+/* Checks, after loading, that no shape, placement or unit refers to a missing entity. */
 void check_step_references(XSControl_WorkSession &session, const std::string &text);
 
-/* After the transfer: every solid and face came through. It notes the faces' origins, whose names
- * end with `suffix`. */
+/* Checks, after the transfer, that every solid and face came through. It notes the faces' origins,
+ * whose names end with `suffix`. */
 void check_step_transfer(XSControl_WorkSession &session, const std::string &suffix, source &into);

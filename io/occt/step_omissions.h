@@ -5,5 +5,5 @@
 
 #include "io/occt/source.h"
 
-/* After the transfer: adds a notice for each. Entity numbers end with `suffix`. */
+/* After the transfer, adds a notice for each such body. Entity numbers end with `suffix`. */
 void name_omitted_bodies(XSControl_WorkSession &session, const std::string &suffix, source &into);

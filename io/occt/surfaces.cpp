@@ -14,8 +14,8 @@
 
 namespace {
 
-/* As shares of the body's size. The aim is far below the default tolerance of a distance, and
- * beyond the limit the surface is no longer the file's. */
+/* The aim and the limit of an approximation's error, as fractions of the body's size. The aim is
+ * far below a distance's default tolerance, and beyond the limit the surface is not the file's. */
 constexpr double APPROXIMATION_AIM = 1e-8;
 constexpr double APPROXIMATION_LIMIT = 1e-4;
 constexpr int APPROXIMATION_DEGREE = 9;

@@ -7,7 +7,7 @@
 
 #include "io/occt/curves.h"
 
-/* Something for u, and for v. */
+/* One item for u, and one for v. */
 template <class item> using by_axis = std::array<item, 2>;
 
 struct converted_surface {
@@ -23,7 +23,7 @@ struct converted_surface {
 struct surface_request {
     by_axis<range> wanted;
     by_axis<double> slack; /* the domain may fall short by this, to save a span */
-    double size;           /* of the body */
+    double size;           /* the size of the body */
 };
 
 /* The domain holds as much of what is wanted as the surface has. */

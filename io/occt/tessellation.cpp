@@ -28,8 +28,7 @@ TopoDS_Shape with_facets(const TopoDS_Shape &part) {
 
 namespace {
 
-/* As a share of the size. The box of even a coarse tessellation is this near to that of its body.
- */
+/* The box of even a coarse tessellation is within this fraction of the size from its body's box. */
 constexpr double SAME_BOX = 0.02;
 
 bool is_tessellated(const TopoDS_Shape &shape) {

@@ -9,10 +9,11 @@
 
 namespace {
 
-/* Enough to bracket each turn of a span of the degrees that files have. */
+/* So many samples bracket each extremum in a span, at the degrees that files have. */
 constexpr int SAMPLES_IN_SPAN = 12;
 
-/* Each step leaves two thirds, and the value is then off by the square of what is left. */
+/* Each step of a ternary search keeps two thirds, and the value's error is the square of the
+ * rest. */
 constexpr int TERNARY_STEPS = 48;
 
 constexpr int BISECTION_STEPS = 60;

@@ -6,7 +6,7 @@
 
 #include "io/occt/surfaces.h"
 
-/* As a share of the body's size. A fitted trim is far better than any answer needs. */
+/* The error of a fitted trim, as a fraction of the body's size: far less than any answer needs. */
 constexpr double TRIM_TOLERANCE = 1e-10;
 
 struct trim {
@@ -39,6 +39,5 @@ std::vector<double> samples_of(const trim &path);
 /* The least and greatest u, or v. */
 range extent_of(const trim &path, size_t axis);
 
-/* Exact where it can be, and otherwise within `tolerance` of u and of v. It runs as the trim does.
- */
+/* The trim in the NURBS form's parameters and its own direction: exact, or within `tolerance`. */
 spline convert_trim(const trim &path, const converted_surface &onto, by_axis<double> tolerance);
