@@ -22,9 +22,18 @@
 /* The command with the most inputs is raytrap, which takes up to 12 curves. */
 enum { JOB_MAX_INPUTS = 12 };
 
+/* How a picture of one case shows an input behind the result (jobs/input_overlay.h). */
+typedef enum {
+    NOT_SHOWN, /* it is no model, or the result covers it or has its own copy */
+    SHOWN_AS_GIVEN,
+    SHOWN_POSED,         /* moved by the job's ROTATE_PARAMETER and TRANSLATE_PARAMETER */
+    SHOWN_AS_SEARCH_BOX, /* a system: the job's parameter "box" frames the picture */
+} input_display;
+
 typedef struct {
     const char *name; /* as a column of the case table; NULL ends a list of inputs */
     unsigned needs;   /* the kinds of file that it takes (io/file_kind.h) */
+    input_display shown;
 } job_input;
 
 typedef struct job job;

@@ -6,7 +6,7 @@
 #include "driver/cli/printing.h"
 #include "driver/store/provenance.h"
 #include "io/file.h"
-#include "jobs/backdrop.h"
+#include "jobs/input_overlay.h"
 
 /* The summary at the end of a run lists this many of the cases that are not ok. */
 enum { MOST_LISTED = 20 };
@@ -67,7 +67,7 @@ status outputs_find_earlier(arena *mem, const command_line *line, const job_setu
 
 static status find_overlay_and_print(const void *state, arena *mem, const provenance *origin,
                                      const result_view *one, input_overlay *out, error *err) {
-    buffer *notices = ((const input_whereabouts *)state)->notices;
+    buffer *notices = ((const input_search *)state)->notices;
     TRY(find_overlay(state, mem, origin, one, out, err));
     notices_print(stderr, "sunder: ", buffer_view(notices));
     notices->size = 0;
@@ -76,14 +76,14 @@ static status find_overlay_and_print(const void *state, arena *mem, const proven
 
 status outputs_prepare_pictures(arena *mem, const command_line *line, const job_request *loaded,
                                 result_header *header, error *err) {
-    input_whereabouts *where;
-    TRY(NEW(mem, where, 1, err));
-    where->loaded = loaded;
-    where->result_path = line->operands.count > 0 ? line->operands.at[0] : ".";
+    input_search *search;
+    TRY(NEW(mem, search, 1, err));
+    search->loaded = loaded;
+    search->result_path = line->operands.count > 0 ? line->operands.at[0] : ".";
     header->pictures =
         (picture_options){option_value(line, OPTION_PLOT), option_value(line, OPTION_VIEW),
-                          find_overlay_and_print, where};
-    return buffer_new(mem, 1, &where->notices, err);
+                          find_overlay_and_print, search};
+    return buffer_new(mem, 1, &search->notices, err);
 }
 
 /* Files come first, so that they are in place before the summary says that all is done. */

@@ -75,7 +75,8 @@ static const job_parameter PARAMETERS[] = {TOLERANCE_PARAMETER(closest_query, to
 const job CLOSEST_JOB = {
     .name = "closest",
     .summary = "find the nearest point of a model for each point of a scan",
-    .inputs = {[MODEL] = {"model", NEEDS_MODEL}, [POINTS] = {"points", NEEDS_POINTS}},
+    .inputs = {[MODEL] = {"model", NEEDS_MODEL, SHOWN_AS_GIVEN},
+               [POINTS] = {"points", NEEDS_POINTS, NOT_SHOWN}},
     .parameters = PARAMETERS,
     .values_size = sizeof(closest_query),
     .details =

@@ -82,7 +82,7 @@ static const job_parameter PARAMETERS[] = {
 const job BISECTOR_JOB = {
     .name = "bisector",
     .summary = "sample and fit the surface that is equally far from two others",
-    .inputs = {{"a", NEEDS_SPLINES}, {"b", NEEDS_SPLINES}},
+    .inputs = {{"a", NEEDS_SPLINES, SHOWN_AS_GIVEN}, {"b", NEEDS_SPLINES, SHOWN_POSED}},
     .parameters = PARAMETERS,
     .details =
         "A and B are surfaces in geomdl's JSON. For each point of a grid on A, and each side, it\n"

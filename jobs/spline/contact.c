@@ -112,7 +112,9 @@ static const job_parameter PARAMETERS[] = {SPLINE_POSE_PARAMETERS, SPLINE_TOLERA
 const job CONTACT_JOB = {
     .name = "contact",
     .summary = "find when and where a moving surface touches another",
-    .inputs = {{"a", NEEDS_SPLINES}, {"b", NEEDS_SPLINES}, {"motion", NEEDS_SPLINES}},
+    .inputs = {{"a", NEEDS_SPLINES, NOT_SHOWN},
+               {"b", NEEDS_SPLINES, SHOWN_POSED},
+               {"motion", NEEDS_SPLINES, SHOWN_AS_GIVEN}},
     .parameters = PARAMETERS,
     .details =
         "A and B are surfaces in geomdl's JSON. MOTION is a curve of x,y,z or x,y,z,scale, whose\n"

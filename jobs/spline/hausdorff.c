@@ -82,7 +82,7 @@ static const job_parameter PARAMETERS[] = {SPLINE_POSE_PARAMETERS, SPLINE_TOLERA
 const job HAUSDORFF_JOB = {
     .name = "hausdorff",
     .summary = "measure how far each of two curves strays from the other",
-    .inputs = {{"a", NEEDS_SPLINES}, {"b", NEEDS_SPLINES}},
+    .inputs = {{"a", NEEDS_SPLINES, SHOWN_AS_GIVEN}, {"b", NEEDS_SPLINES, SHOWN_POSED}},
     .parameters = PARAMETERS,
     .details =
         "A and B are planar or space curves in geomdl's JSON. a_to_b is the distance from B of\n"

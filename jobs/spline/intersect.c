@@ -153,7 +153,8 @@ static const job_parameter PARAMETERS[] = {
 const job INTERSECT_JOB = {
     .name = "intersect",
     .summary = "find every curve and point in which surfaces or CAD models meet",
-    .inputs = {{"a", NEEDS_CAD | NEEDS_SPLINES}, {"b", NEEDS_CAD | NEEDS_SPLINES}},
+    .inputs = {{"a", NEEDS_CAD | NEEDS_SPLINES, SHOWN_AS_GIVEN},
+               {"b", NEEDS_CAD | NEEDS_SPLINES, SHOWN_POSED}},
     .optional_inputs = 1,
     .parameters = PARAMETERS,
     .details =

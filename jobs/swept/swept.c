@@ -92,7 +92,8 @@ static const job_parameter PARAMETERS[] = {{.name = "conservative",
 const job SWEPT_JOB = {
     .name = "swept",
     .summary = "find the volume that a solid covers along a motion",
-    .inputs = {[PART] = {"part", NEEDS_MESH}, [MOTION] = {"motion", NEEDS_TABLE}},
+    .inputs =
+        {[PART] = {"part", NEEDS_MESH, NOT_SHOWN}, [MOTION] = {"motion", NEEDS_TABLE, NOT_SHOWN}},
     .parameters = PARAMETERS,
     .values_size = sizeof(sweep_request),
     .details =

@@ -204,7 +204,7 @@ static status run_echo(const void *problem, job_task *task, error *err) {
 static const job ECHO_JOB = {
     .name = "echo",
     .summary = "stream points into the result, or fail on demand",
-    .inputs = {{"points", NEEDS_POINTS}},
+    .inputs = {{"points", NEEDS_POINTS, NOT_SHOWN}},
     .parameters = PARAMETERS,
     .values_size = sizeof(trial),
     .details = "",
