@@ -1,15 +1,17 @@
-/* From a span of a spline to its patch. */
+/* Converts a knot span of a spline to a patch: first to Bezier points, then to the power basis. */
 #include "core/patch.h"
 
 #include <float.h>
 
 enum { MOST_ORDER = NURBS_MAX_DEGREE + 1 };
 
-/* Control points this near, against their distance from the origin or the patch's size, are one. */
+/* A side is a pole if its control points agree to within this share of the patch's coordinates. The
+ * value is heuristic: it allows for points that were written with 13 digits. */
 #define POLE_SIZE 0x1p-40
 
-/* The same for a stall, which is divided out of tangents: no more than a few roundings. */
-#define STALL_SIZE 0x1p-50
+/* Two rows of control points are one if they agree to within this share. The zero that they cause
+ * is divided out of tangents, so it allows no more than 8 roundings. */
+#define REPEAT_SIZE 0x1p-50
 
 /* A step of de Boor's algorithm. It starts from the nearer of two values, which keeps a small
  * weight's digits beside a large one. */
@@ -18,7 +20,7 @@ typedef struct {
     size_t start;
 } knot_step;
 
-/* What takes the coefficients of a span to its Bezier points on a range. */
+/* The steps that take the coefficients of a span to its Bezier points on a range. */
 typedef struct {
     size_t degree, points;                      /* only one, if the range is a single value */
     knot_step steps[2][MOST_ORDER][MOST_ORDER]; /* by the range's end, the level, and the value */
@@ -40,17 +42,17 @@ static void plan_restriction(const double *knots, size_t degree, interval range,
     }
 }
 
-/* One value of each of several lines of a net, which all take the same steps. */
+/* A bundle has one value from each of several lines of a net. They take the same steps, in SIMD. */
 enum { BUNDLE = 4 };
 typedef struct {
     double line[BUNDLE];
-} record_batch;
+} line_bundle;
 
-static void take_steps(const restriction *plan, size_t end, size_t level, const record_batch *from,
-                       record_batch *to) {
+static void take_steps(const restriction *plan, size_t end, size_t level, const line_bundle *from,
+                       line_bundle *to) {
     for (size_t i = plan->degree; i >= level; i--) {
         knot_step step = plan->steps[end][level][i];
-        record_batch made;
+        line_bundle made;
         for (size_t l = 0; l < BUNDLE; l++) {
             made.line[l] =
                 from[step.start].line[l] + step.share * (from[i].line[l] - from[i - 1].line[l]);
@@ -60,28 +62,28 @@ static void take_steps(const restriction *plan, size_t end, size_t level, const 
 }
 
 /* Point k is the blossom at the upper end k times, and at the lower end for the rest. */
-static void restrict_lines(const restriction *plan, record_batch *values) {
-    record_batch work[MOST_ORDER];
+static void restrict_lines(const restriction *plan, line_bundle *values) {
+    line_bundle work[MOST_ORDER];
     for (size_t k = 0; k < plan->points; k++) {
-        const record_batch *latest = values;
+        const line_bundle *latest = values;
         for (size_t level = k + 1; level <= plan->degree; level++, latest = work) {
             take_steps(plan, 0, level, latest, work);
         }
-        record_batch point = latest[plan->degree];
+        line_bundle point = latest[plan->degree];
         take_steps(plan, 1, k + 1, values, values);
         values[k] = point;
     }
 }
 
 /* From Bernstein's basis to powers on [-1,1], by de Casteljau's algorithm on polynomials. */
-static void lines_to_powers(size_t order, record_batch *values) {
-    record_batch work[MOST_ORDER][MOST_ORDER];
+static void lines_to_powers(size_t order, line_bundle *values) {
+    line_bundle work[MOST_ORDER][MOST_ORDER];
     for (size_t i = 0; i < order; i++) {
         work[i][0] = values[i];
     }
     for (size_t level = 1; level < order; level++) {
         for (size_t i = 0; i + level < order; i++) {
-            record_batch carry = {{0}};
+            line_bundle carry = {{0}};
             for (size_t k = level; k-- > 0;) {
                 for (size_t l = 0; l < BUNDLE; l++) {
                     double own = work[i][k].line[l];
@@ -135,8 +137,8 @@ static double *line_start(const net *of, size_t axis, size_t line) {
                      : of->values + line * of->order[1];
 }
 
-/* Past the last line, it repeats that. */
-static void read_lines(const net *of, size_t axis, size_t first, record_batch *out) {
+/* Reads a bundle of lines. Lanes beyond the last line repeat that line. */
+static void read_lines(const net *of, size_t axis, size_t first, line_bundle *out) {
     size_t stride = axis == 0 ? of->order[1] : 1;
     for (size_t l = 0; l < BUNDLE; l++) {
         const double *from = line_start(of, axis, MIN(first + l, lines_along(of, axis) - 1));
@@ -146,7 +148,7 @@ static void read_lines(const net *of, size_t axis, size_t first, record_batch *o
     }
 }
 
-static void write_lines(const net *of, size_t axis, size_t first, const record_batch *values) {
+static void write_lines(const net *of, size_t axis, size_t first, const line_bundle *values) {
     size_t stride = axis == 0 ? of->order[1] : 1;
     for (size_t l = 0; l < BUNDLE && first + l < lines_along(of, axis); l++) {
         double *to = line_start(of, axis, first + l);
@@ -161,14 +163,14 @@ static void write_lines(const net *of, size_t axis, size_t first, const record_b
 static void restrict_axis(net *of, size_t axis, const double *knots, interval range) {
     size_t degree = of->order[axis] - 1;
     if (knots[1] == range.lower && knots[2 * degree] == range.upper && range.lower < range.upper) {
-        return; /* they are that already */
+        return; /* the control points are the Bezier points already */
     }
     restriction plan;
     plan_restriction(knots, degree, range, &plan);
     net whole = *of;
     of->order[axis] = plan.points;
     for (size_t first = 0; first < lines_along(of, axis); first += BUNDLE) {
-        record_batch values[MOST_ORDER];
+        line_bundle values[MOST_ORDER];
         read_lines(&whole, axis, first, values);
         restrict_lines(&plan, values);
         write_lines(of, axis, first, values);
@@ -223,16 +225,17 @@ static bool rows_coincide(const net *of, const patch *made, size_t axis, const s
         }
         double ratio = weights[1] / weights[0];
         first_ratio = k == 0 ? ratio : first_ratio;
-        if (vec3_distance(points[0], points[1]) > STALL_SIZE * box3_magnitude(made->bounds) ||
-            fabs(ratio - first_ratio) > STALL_SIZE * ratio) {
+        if (vec3_distance(points[0], points[1]) > REPEAT_SIZE * box3_magnitude(made->bounds) ||
+            fabs(ratio - first_ratio) > REPEAT_SIZE * ratio) {
             return false;
         }
     }
     return true;
 }
 
-static void count_stalls(const net *of, patch *out) {
-    for (size_t axis = 0, own = 0; axis<2; own += of->order[axis++]> 1) {
+static void count_tangent_zeros(const net *of, patch *out) {
+    for (size_t axis = 0; axis < 2; axis++) {
+        size_t own = axis == 1 && of->order[0] > 1; /* the patch's own number for that axis */
         size_t degree = of->order[axis] - 1;
         for (size_t end = 0; end < 2 && degree > 0; end++) {
             uint8_t *count = &out->tangent_zeros[own][end];
@@ -279,7 +282,7 @@ static void net_to_powers(const net *of) {
     for (size_t axis = 2; axis-- > 0;) {
         for (size_t first = 0; of->order[axis] > 1 && first < lines_along(of, axis);
              first += BUNDLE) {
-            record_batch values[MOST_ORDER];
+            line_bundle values[MOST_ORDER];
             read_lines(of, axis, first, values);
             lines_to_powers(of->order[axis], values);
             write_lines(of, axis, first, values);
@@ -299,9 +302,9 @@ status patch_of(arena *mem, const nurbs *spline, const interval range[2], patch 
             signature.degree[signature.axes++] = (uint8_t)spline->degree[a];
         }
     }
-    *out = (patch){signature, values, .range = {range[0], range[1]}};
+    *out = (patch){.signature = signature, .coefficients = values, .range = {range[0], range[1]}};
     measure_net(&work, out);
-    count_stalls(&work, out);
+    count_tangent_zeros(&work, out);
     out->error_bound = error_bound_of(&work, 0, spline->dimension);
     out->weight_error = error_bound_of(&work, spline->dimension, work.channels);
     net_to_powers(&work);
@@ -325,7 +328,7 @@ double weight_ratio(const nurbs *spline, size_t axis, interval range) {
     double ratio = 1;
     size_t lines = spline->size[1 - axis];
     for (size_t k = 0; k < lines; k += BUNDLE) {
-        record_batch weights[MOST_ORDER];
+        line_bundle weights[MOST_ORDER];
         for (size_t i = 0; i < (degree + 1) * BUNDLE; i++) {
             weights[i / BUNDLE].line[i % BUNDLE] =
                 spline->weights[(first + i / BUNDLE) * strides[axis] +
@@ -344,5 +347,7 @@ double weight_ratio(const nurbs *spline, size_t axis, interval range) {
 }
 
 patch patch_constant(double *values, size_t dimension, double error_bound) {
-    return (patch){{.dimension = (uint8_t)dimension}, values, .error_bound = error_bound};
+    return (patch){.signature = {.dimension = (uint8_t)dimension},
+                   .coefficients = values,
+                   .error_bound = error_bound};
 }

@@ -1,37 +1,37 @@
 /* One polynomial or rational piece of a spline, over 0, 1 or 2 axes: a point, a span of a curve, or
  * a patch of a surface.
  *
- * Its own coordinates run over [-1,1], and its coefficients are of their powers. That is how the
- * solver holds a polynomial, and a sum over different axes stays sparse in it. */
+ * A patch's own coordinates run over [-1,1], and its coefficients are in the power basis. That is
+ * how the solver holds a polynomial, and a sum over different axes stays sparse in that basis. */
 #pragma once
 
 #include <stdint.h>
 
 #include "core/interval.h"
 #include "core/nurbs.h"
-#include "core/patch_view.h"
+#include "core/projection.h"
 
 typedef struct {
     patch_signature signature;
-    /* For each coordinate times the weight, and then the weight if it is rational: the power of
-     * the first axis varies slowest. */
+    /* The coefficients of each coordinate times the weight, and then those of the weight if the
+     * patch is rational. The power of the first axis varies slowest. */
     double *coefficients;
-    double error_bound,
-        weight_error;   /* bounds on the sum of the errors of one coordinate's, and those */
-    bool is_pole[2][2]; /* by axis, at its lower and upper end */
-    box3 bounds;        /* of the first three coordinates */
+    double error_bound;  /* bounds the sum of the errors of one coordinate's coefficients */
+    double weight_error; /* the same for the coefficients of the weight */
+    bool is_pole[2][2];  /* by axis, at its lower and upper end */
+    box3 bounds;         /* holds the first three coordinates */
 
-    /* Where it comes from. An axis of the spline that it does not run along has a range of one
-     * value. */
+    /* The spline that the patch is a piece of, and the piece's parameters. An axis of the spline
+     * that the patch does not run along has a range of one value. */
     size_t shape;
     interval range[2];
 
-    /* Laid out as `is_pole`: how many rows of control points repeat the row at that end. The
-     * tangent along the axis vanishes there to that order. */
+    /* By axis and end, as `is_pole`: the order to which the tangent along the axis vanishes there.
+     * That is how many rows of control points repeat the row at that end. */
     uint8_t tangent_zeros[2][2];
 } patch;
 
-/* Whether it stands still all along an axis. Its neighbours then have all of its points. */
+/* Whether a patch is constant along an axis. Its neighbours then have all of its points. */
 static inline bool patch_is_collapsed(const patch *of) {
     return of->signature.has_zero_tangent &&
            (of->tangent_zeros[0][0] == of->signature.degree[0] ||
@@ -46,7 +46,7 @@ static inline size_t patch_size(patch_signature signature) {
  * of a curve is 0 to 0. */
 status patch_of(arena *mem, const nurbs *spline, const interval range[2], patch *out, error *err);
 
-/* Only the `coefficients` of that, for a curve and a range that is not a single value. */
+/* Gives only the `coefficients` of patch_of, for a curve and a range that is not a single value. */
 void curve_powers(const nurbs *curve, interval range, double *out);
 
 /* The greatest ratio of two Bezier weights along one axis, on a range within one span. */
@@ -60,17 +60,22 @@ patch_point patch_evaluate(const patch *of, const double *at);
 
 vec3 patch_middle(const patch *of);
 
-/* Its `error_bound` as a length: over the weight at its middle. */
+/* A patch's `error_bound` as a length: divided by the weight at its middle. */
 double patch_point_error(const patch *of);
 
-/* The spline's two parameters there. */
+/* Converts a patch's coordinates to the two parameters of its spline. */
 void patch_parameters(const patch *of, const double *at, double *out);
 
-/* The tangent along an axis, or where that stalls a vector in the direction of its limit. */
+/* The tangent along an axis, or where that vanishes a vector in the direction of its limit. */
 vec3 patch_direction(const patch *of, const double *at, size_t axis);
 
-/* The unit normal, or at a pole or a stall its limit. It is zero where there is none. */
+/* The unit normal, or its limit where a tangent vanishes. It is zero where there is no limit. */
 vec3 patch_normal(const patch *of, const double *at);
 
-/* Moves `at` towards where the patch is nearest to a point, by a few steps that stay within it. */
+/* Moves `at` towards the projection of a point onto a patch, along one axis at a time. Unlike
+ * project_onto_surface, this also converges on a side and at a pole. */
 void patch_project(const patch *of, vec3 target, double *at);
+
+/* Moves `at` on a surface patch until it is within `reach` of a point. Returns whether it got
+ * there. */
+bool patch_reaches(const patch *of, vec3 target, double reach, double *at);

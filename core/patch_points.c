@@ -1,7 +1,8 @@
-/* Points, tangents and normals of a patch, at its poles and stalls too. */
+/* Points, tangents and normals of a patch, also where a tangent vanishes. */
 #include "core/patch.h"
 
-/* This near a pole or a stall, a tangent's limit is nearer to it than its rounded value is. */
+/* This near to a zero of a tangent, the limit of its direction is more accurate than its computed
+ * value. At a distance d their errors are about d and 2^-53 / d, which meet here. */
 #define AT_END 0x1p-26
 
 patch_point patch_evaluate(const patch *of, const double *at) {
@@ -41,8 +42,8 @@ static double power_derivative(double x, size_t power, size_t order) {
     return value;
 }
 
-/* A derivative of weight times (surface - its point at `at`). Where the lower ones vanish, that is
- * the surface's own times the weight. */
+/* A derivative of weight times (surface - its point at `at`). Where the lower derivatives vanish,
+ * that is the surface's own derivative times the weight. */
 static vec3 leading_derivative(const patch *of, const double *at, const size_t *orders) {
     patch_signature signature = of->signature;
     size_t terms = patch_terms(signature);
@@ -60,13 +61,13 @@ static vec3 leading_derivative(const patch *of, const double *at, const size_t *
 }
 
 vec3 patch_direction(const patch *of, const double *at, size_t axis) {
-    size_t stalls = fabs(at[axis]) >= 1 - AT_END ? of->tangent_zeros[axis][at[axis] > 0] : 0;
-    if (stalls == 0) {
+    size_t zeros = fabs(at[axis]) >= 1 - AT_END ? of->tangent_zeros[axis][at[axis] > 0] : 0;
+    if (zeros == 0) {
         return patch_evaluate(of, at).tangent[axis];
     }
     size_t orders[2] = {0, 0};
-    orders[axis] = stalls + 1;
-    return vec3_scale(leading_derivative(of, at, orders), stalls % 2 && at[axis] > 0 ? -1 : 1);
+    orders[axis] = zeros + 1;
+    return vec3_scale(leading_derivative(of, at, orders), zeros % 2 && at[axis] > 0 ? -1 : 1);
 }
 
 vec3 patch_normal(const patch *of, const double *at) {
@@ -75,9 +76,9 @@ vec3 patch_normal(const patch *of, const double *at) {
         if (fabs(at[a]) >= 1 - AT_END && of->is_pole[a][at[a] > 0]) {
             /* The tangent around a pole grows from zero with the distance from it. */
             size_t orders[2] = {1, 1};
-            size_t stalls = of->tangent_zeros[a][at[a] > 0];
-            orders[a] += stalls;
-            double sign = stalls % 2 == 0 && at[a] > 0 ? -1 : 1;
+            size_t zeros = of->tangent_zeros[a][at[a] > 0];
+            orders[a] += zeros;
+            double sign = zeros % 2 == 0 && at[a] > 0 ? -1 : 1;
             along[1 - a] = vec3_scale(leading_derivative(of, at, orders), sign);
         }
     }
@@ -86,11 +87,26 @@ vec3 patch_normal(const patch *of, const double *at) {
     return length > 0 ? vec3_scale(normal, 1 / length) : normal;
 }
 
-/* A surface gets a few rounds along each axis in turn. */
 void patch_project(const patch *of, vec3 target, double *at) {
     enum { ROUNDS = 2 };
     for (size_t turn = 0; turn < (of->signature.axes == 2 ? 2 * ROUNDS : of->signature.axes);
          turn++) {
         patch_view_project((patch_view){of->signature, of->coefficients}, target, turn % 2, at);
     }
+}
+
+static patch_point evaluate_any_patch(const void *of, const double *at) {
+    return patch_evaluate(of, at);
+}
+
+/* Gauss-Newton steps come first, since skewed coordinates do not slow them. */
+bool patch_reaches(const patch *of, vec3 target, double reach, double *at) {
+    static const interval WHOLE[2] = {{-1, 1}, {-1, 1}};
+    surface_projector with = {evaluate_any_patch, of, WHOLE, SURFACE_WITHIN_REACH, reach};
+    patch_point here;
+    if (project_onto_surface(&with, target, at, &here)) {
+        return true;
+    }
+    patch_project(of, target, at);
+    return vec3_distance(patch_evaluate(of, at).point, target) <= reach;
 }

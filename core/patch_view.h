@@ -1,4 +1,6 @@
-/* The bare coefficients of a patch (patch.h), and what both kernels and the host do with them. */
+/* The coefficients of a patch (patch.h) without the rest of it, and their evaluation, for kernels
+ * and the host alike. The distance searches repack them for SIMD: kernels/distance/simd_patch.h
+ * says why they have an evaluator of their own. */
 #pragma once
 
 #include <stddef.h>
@@ -6,12 +8,10 @@
 
 #include "core/vec3.h"
 
-/* After a step this short in a patch's coordinate, the distance changes by less than a rounding. */
-#define LAST_APPROACH 0x1p-40
-
 enum { PATCH_MAX_DIMENSION = 4 };
 
-/* What decides the monomials of an equation that is made from it. It has no padding. */
+/* The properties of a patch that decide which monomials an equation made from it has. The struct
+ * has no padding, so it can be compared by its bytes. */
 typedef struct {
     uint8_t axes, degree[2], dimension;
     uint8_t is_rational;
@@ -34,12 +34,12 @@ typedef struct {
     double extra; /* the fourth coordinate, or 1 */
 } patch_point;
 
-/* Into a patch's coordinates. A NaN becomes -1. */
+/* Clamps to the range of a patch's coordinates. A NaN becomes -1. */
 KERNEL_FN double clamp_to_patch(double x) {
     return x > 1 ? 1 : x > -1 ? x : -1;
 }
 
-/* The value and both slopes of one channel, by Horner's rule. */
+/* The value and both partial derivatives of one coordinate or of the weight, by Horner's rule. */
 KERNEL_FN void patch_view_channel(patch_view of, size_t channel, const double *at, double *out) {
     patch_signature signature = of.signature;
     const double *next = of.coefficients + (channel + 1) * patch_terms(signature);
@@ -50,14 +50,14 @@ KERNEL_FN void patch_view_channel(patch_view of, size_t channel, const double *a
     double along_y = 0;
     for (size_t i = 0; i <= signature.degree[0]; i++) {
         double row = 0;
-        double row_slope = 0;
+        double row_along_y = 0;
         for (size_t k = 0; k <= signature.degree[1]; k++) {
-            row_slope = row_slope * y + row;
+            row_along_y = row_along_y * y + row;
             row = row * y + *--next;
         }
         along_x = along_x * x + value;
         value = value * x + row;
-        along_y = along_y * x + row_slope;
+        along_y = along_y * x + row_along_y;
     }
     out[0] = value;
     out[1] = along_x;
@@ -87,22 +87,4 @@ KERNEL_TEMPLATE patch_point patch_view_evaluate(patch_view of, const double *at)
                          {channels[0][2], channels[1][2], channels[2][2]}},
                         channels[3][0]};
     return made;
-}
-
-/* Along one axis, the secant method on the slope of the squared distance, after a step of Gauss and
- * Newton. */
-KERNEL_TEMPLATE void patch_view_project(patch_view of, vec3 target, size_t axis, double *at) {
-    const int most_steps = 8;
-    double step = 0;
-    double before = 0;
-    for (int k = 0; k < most_steps && (k == 0 || fabs(step) > LAST_APPROACH); k++) {
-        patch_point here = patch_view_evaluate(of, at);
-        vec3 along = here.tangent[axis];
-        double slope = vec3_dot(vec3_sub(here.point, target), along);
-        double secant = k > 0 ? (slope - before) / step : 0;
-        double bend = secant > 0 ? secant : vec3_dot(along, along);
-        step = bend > 0 ? clamp_to_patch(at[axis] - slope / bend) - at[axis] : 0;
-        at[axis] = clamp_to_patch(at[axis] + step);
-        before = slope;
-    }
 }

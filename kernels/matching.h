@@ -4,7 +4,7 @@
 #pragma once
 
 #include "core/interval.h"
-#include "core/patch_view.h"
+#include "core/projection.h"
 
 /* A span of a curve, or a corner. */
 typedef struct {

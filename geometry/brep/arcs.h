@@ -6,8 +6,8 @@
 /* One loop of a face. */
 typedef struct {
     const trim_loop *trims; /* NULL for the border of the domain */
-    const double *gaps;     /* of each trim, or NULL if all are 0 */
-    double closing_gap;     /* of the lines that join trims whose ends are apart */
+    const double *gaps;     /* the gap of each trim, or NULL if all are 0 */
+    double closing_gap;     /* the gap of the lines that join trims whose ends are apart */
 } face_loop;
 
 /* Appends a closed chain of arcs, or none if the loop is a point. */

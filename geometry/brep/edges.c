@@ -1,23 +1,28 @@
 #include "geometry/brep/edges.h"
 
-/* Of its chord. A wire of a circle then turns by under 30 degrees. */
+/* The greatest bulge of a fat arc, as a share of its chord (heuristic). A fat arc of a circle then
+ * turns by under 30 degrees. */
 #define MOST_BULGE 0.125
 
-/* A trim that stands still at an end is never straight in its parameter there. */
+/* Halving needs a limit, since a trim whose tangent vanishes at an end never moves steadily along
+ * its chord there. */
 enum { MOST_HALVINGS = 8 };
 
-/* A gap is measured at these places of a wire, and taken to be at most so many times as wide. */
+/* A gap is measured at these places of a fat arc, and is assumed to be at most UNSEEN_GAP times as
+ * wide between them. Both are judgements, with no recorded calibration: too small a factor would
+ * leave curves unjoined across a gap, and too large a one would merge distinct curves. */
 static const double PROBES[] = {-0.9, -0.45, 0, 0.45, 0.9};
 #define UNSEEN_GAP 2
 
-/* A face is its own neighbour where its rim comes back, to within this cosine. */
+/* A face is its own neighbour along a seam, where two of its edges run in opposite directions to
+ * within this cosine (heuristic). */
 #define SEAM_COSINE (-0.9)
 
 static fat_arc fat_arc_of_piece(const trimmed_face *of, const edge_piece *piece, double width) {
     const trim_arc *arc = &of->set->store.arcs.at[piece->arc];
-    fat_arc made = {&of->spans[piece->span],
-                    of->set->store.terms.at + arc->first_term,
-                    arc->degree,
+    fat_arc made = {.surface = &of->spans[piece->span],
+                    .terms = of->set->store.terms.at + arc->first_term,
+                    .degree = arc->degree,
                     .range = piece->range,
                     .width = fmax(piece->width, width),
                     .is_end = {piece->range.lower == -1, piece->range.upper == 1}};
@@ -41,12 +46,12 @@ status split_edge(arena *mem, const fat_arc *whole, const trimmed_face *other, e
                   error *err) {
     fat_arc own = *whole;
     own.is_end[0] = own.is_end[1] = true;
-    proximity_list brushes;
-    TRY(find_proximities(mem, &own, 1, &other->edge, SIZE_MAX, &brushes, err));
+    proximity_list proximities;
+    TRY(find_proximities(mem, &own, 1, &other->edge, SIZE_MAX, &proximities, err));
     *out = (edge_parts){0};
     double start = own.range.lower;
-    for (size_t k = 0; k <= 2 * brushes.count; k++) {
-        const proximity *next = k / 2 < brushes.count ? &brushes.at[k / 2] : NULL;
+    for (size_t k = 0; k <= 2 * proximities.count; k++) {
+        const proximity *next = k / 2 < proximities.count ? &proximities.at[k / 2] : NULL;
         edge_part part = {own, k % 2 ? next : NULL};
         double end = !next ? own.range.upper : part.touch ? next->range.upper : next->range.lower;
         part.along.range = (interval){start, end};
@@ -62,14 +67,15 @@ status split_edge(arena *mem, const fat_arc *whole, const trimmed_face *other, e
 
 typedef struct {
     arena *mem, *scratch;
-    body_joints body;
-    fat_arc_set all;     /* each owned by its face */
-    const fat_arc *mate; /* the last that was found */
+    gap_limits body;
+    fat_arc_set all;          /* the edges of the body; the owner of each is its face */
+    const fat_arc *neighbour; /* the neighbouring edge that was found last */
     error *err;
-} surveyor;
+} gap_finder;
 
-/* An arc along a pole is no part of the rim. */
-static status add_pieces(surveyor *s, const trimmed_face *of, edge_piece whole, int halvings) {
+/* Halves an arc until its pieces are nearly straight. An arc along a pole has no length, and is no
+ * edge. */
+static status add_pieces(gap_finder *s, const trimmed_face *of, edge_piece whole, int halvings) {
     fat_arc own = fat_arc_of_piece(of, &whole, 0);
     double chord = vec3_distance(own.ends[0], own.ends[1]);
     if (chord + own.bulge <= s->body.least) {
@@ -88,26 +94,27 @@ static status add_pieces(surveyor *s, const trimmed_face *of, edge_piece whole, 
     return STATUS_OK;
 }
 
-static status cut_edge(surveyor *s, const trimmed_face *of) {
+static status cut_edge(gap_finder *s, const trimmed_face *of) {
     const face_trims *trims = &of->boundary->trims;
     for (size_t k = trims->first_arc; k < trims->first_arc + trims->arc_count; k++) {
         const trim_arc *arc = &of->set->store.arcs.at[k];
         double middle[2] = {0.5 * (arc->ends[0][0] + arc->ends[1][0]),
                             0.5 * (arc->ends[0][1] + arc->ends[1][1])};
-        edge_piece whole = {k, face_span_holding(of->boundary, middle), .range = {-1, 1}};
+        edge_piece whole = {
+            .arc = k, .span = face_span_holding(of->boundary, middle), .range = {-1, 1}};
         TRY(add_pieces(s, of, whole, 0));
     }
     return STATUS_OK;
 }
 
-/* A point of a rim, and the least gap from it so far. */
+/* A point of an edge, and its least distance from a neighbouring edge so far. */
 typedef struct {
     const fat_arc *own;
     vec3 point, velocity;
     double gap;
-} gauge;
+} gap_probe;
 
-static void try_mate(surveyor *s, gauge *g, const fat_arc *other) {
+static void try_neighbour(gap_finder *s, gap_probe *g, const fat_arc *other) {
     if (other == g->own || fat_arc_is_beyond(other, g->point, fmin(g->gap, s->body.widest))) {
         return;
     }
@@ -119,28 +126,29 @@ static void try_mate(surveyor *s, gauge *g, const fat_arc *other) {
     if (distance < g->gap && distance <= s->body.widest &&
         (other->owner != g->own->owner || comes_back)) {
         g->gap = distance;
-        s->mate = other;
+        s->neighbour = other;
     }
 }
 
-/* Infinite if there is no mate. The last one bounds the search, and most often ends it. */
-static double gap_at(surveyor *s, const fat_arc *own, double t) {
-    gauge g = {own, .gap = INFINITY};
+/* The gap at a point of an edge, or infinity if no edge is near. The last neighbour bounds the
+ * search, and most often ends it. */
+static double gap_at(gap_finder *s, const fat_arc *own, double t) {
+    gap_probe g = {.own = own, .gap = INFINITY};
     g.point = fat_arc_at(own, t, &g.velocity);
-    if (s->mate) {
-        try_mate(s, &g, s->mate);
+    if (s->neighbour) {
+        try_neighbour(s, &g, s->neighbour);
     }
     for (size_t cursor = 0, k; UNSEEN_GAP * g.gap > s->body.least;) {
         box3 near = box3_widen(box3_of(g.point, g.point), fmin(g.gap, s->body.widest));
         if (!box_tree_next(&s->all.tree, near, &cursor, &k)) {
             break;
         }
-        try_mate(s, &g, &s->all.fat_arcs.at[k]);
+        try_neighbour(s, &g, &s->all.fat_arcs.at[k]);
     }
     return g.gap;
 }
 
-static void measure_gap(surveyor *s, const fat_arc *own, edge_piece *out) {
+static void measure_gap(gap_finder *s, const fat_arc *own, edge_piece *out) {
     double widest = 0;
     for (size_t k = 0; k < COUNT_OF(PROBES); k++) {
         widest = fmax(widest, gap_at(s, own, interval_at(own->range, PROBES[k])));
@@ -149,7 +157,7 @@ static void measure_gap(surveyor *s, const fat_arc *own, edge_piece *out) {
     out->width = isinf(widest) || UNSEEN_GAP * widest <= s->body.least ? 0 : UNSEEN_GAP * widest;
 }
 
-static status survey(surveyor *s, face_set *set, const spline_model *model) {
+static status measure_gaps(gap_finder *s, face_set *set, const spline_model *model) {
     index_range faces = s->body.faces;
     for (size_t f = faces.first; f < faces.first + faces.count; f++) {
         trimmed_face next = face_in_model(set, model, f);
@@ -157,19 +165,20 @@ static status survey(surveyor *s, face_set *set, const spline_model *model) {
     }
     TRY(fat_arcs_index(s->scratch, &s->all, s->err));
     for (size_t w = 0; w < s->all.fat_arcs.count;) {
-        face_boundary *outline = set->uses.at[s->all.fat_arcs.at[w].owner].boundary;
-        for (size_t k = 0; k < outline->edge.count; k++) {
-            measure_gap(s, &s->all.fat_arcs.at[w++], &outline->edge.at[k]);
-            outline->widest_gap = fmax(outline->widest_gap, outline->edge.at[k].width);
+        face_boundary *boundary = set->uses.at[s->all.fat_arcs.at[w].owner].boundary;
+        for (size_t k = 0; k < boundary->edge.count; k++) {
+            measure_gap(s, &s->all.fat_arcs.at[w++], &boundary->edge.at[k]);
+            boundary->widest_gap = fmax(boundary->widest_gap, boundary->edge.at[k].width);
         }
     }
     return STATUS_OK;
 }
 
-status find_edges(arena *mem, face_set *set, const spline_model *model, body_joints body,
+status find_edges(arena *mem, face_set *set, const spline_model *model, gap_limits body,
                   error *err) {
     arena scratch = {0};
-    status outcome = survey(&(surveyor){mem, &scratch, body, .err = err}, set, model);
+    status outcome = measure_gaps(
+        &(gap_finder){.mem = mem, .scratch = &scratch, .body = body, .err = err}, set, model);
     arena_free(&scratch);
     return outcome;
 }

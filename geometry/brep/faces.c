@@ -2,17 +2,19 @@
 
 #include "geometry/brep/edges.h"
 
-/* Of the largest coordinate: IGES files often have nine digits. A model that is far from the origin
- * was written with more, or is of no use. */
+/* The rounding of a file's coordinates, as a share of the largest: IGES files often have nine
+ * digits. It is at most MOST_ROUNDING of the model's size, since a model that is far from the
+ * origin was written with more digits, or is of no use. */
 #define FILE_ROUNDING 1e-8
-#define MOST_ROUNDING 1e-6 /* of the size */
+#define MOST_ROUNDING 1e-6
 
-/* Of a body's size. The reader takes faces as one sheet within the first, and as one solid within
- * the second, beyond what their file admits. */
+/* The widest gaps between neighbouring faces, as shares of a body's size. They cover what the
+ * reader accepts as one sheet and as one solid, beyond the tolerance that the file states. */
 #define SHEET_GAP 2e-4
 #define SOLID_GAP 1e-2
 
-/* Of a box's sides: what is this near is beside it. */
+/* A box of parameters is widened by this share of its sides, so that a face just beside it counts
+ * (heuristic). A larger value only keeps more spans. */
 #define BESIDE 0x1p-8
 
 bool face_meets(const face_set *set, const face_boundary *of, const interval *box) {
@@ -31,8 +33,8 @@ static size_t spans_of(const face_boundary *of) {
     return of->trims.spans[0].count * of->trims.spans[1].count;
 }
 
-static status outline_face(arena *mem, face_set *set, const brep_face *given, face_boundary *out,
-                           error *err) {
+static status bound_face(arena *mem, face_set *set, const brep_face *given, face_boundary *out,
+                         error *err) {
     TRY(trims_add_face(mem, mem, &set->store, given, &out->trims, err));
     TRY(NEW(mem, out->is_used, spans_of(out), err));
     const span_list *spans = out->trims.spans;
@@ -43,9 +45,9 @@ static status outline_face(arena *mem, face_set *set, const brep_face *given, fa
     return STATUS_OK;
 }
 
-static status add_use(arena *mem, face_set *set, face_boundary *outline, size_t part, error *err) {
+static status add_use(arena *mem, face_set *set, face_boundary *boundary, size_t part, error *err) {
     const face_use *last = set->uses.count > 0 ? &set->uses.at[set->uses.count - 1] : NULL;
-    face_use added = {outline, last ? last->first_span + spans_of(last->boundary) : 0, part};
+    face_use added = {boundary, last ? last->first_span + spans_of(last->boundary) : 0, part};
     return PUSH(mem, set->uses, err, added);
 }
 
@@ -63,35 +65,42 @@ static status place_faces(arena *mem, const brep *given, spline_model *out, erro
     return model_of_shapes(mem, shapes, out, err);
 }
 
-/* `outlines` are those of its body, or NULL before the first use of that. */
+/* `boundaries` are those of the part's body, or NULL before the first use of that body. */
 static status add_part(arena *mem, face_set *set, const spline_model *model, const brep *given,
-                       size_t part, face_boundary **outlines, error *err) {
+                       size_t part, face_boundary **boundaries, error *err) {
     const brep_body *body = &given->bodies.at[given->parts.at[part].body];
     index_range faces = {set->uses.count, body->faces.count};
-    bool is_new = !*outlines;
-    TRY(is_new ? NEW(mem, *outlines, faces.count, err) : STATUS_OK);
+    bool is_new = !*boundaries;
+    if (is_new) {
+        TRY(NEW(mem, *boundaries, faces.count, err));
+    }
     box3 bounds = box3_empty();
     for (size_t f = 0; f < faces.count; f++) {
-        TRY_AT(is_new ? outline_face(mem, set, &body->faces.at[f], *outlines + f, err) : STATUS_OK,
-               err, "face %zu: ", faces.first + f);
-        TRY(add_use(mem, set, *outlines + f, part, err));
+        if (is_new) {
+            TRY_AT(bound_face(mem, set, &body->faces.at[f], *boundaries + f, err), err,
+                   "face %zu: ", faces.first + f);
+        }
+        TRY(add_use(mem, set, *boundaries + f, part, err));
         bounds = box3_join(bounds, face_in_model(set, model, faces.first + f).bounds);
     }
+    if (!is_new) {
+        return STATUS_OK;
+    }
     double widest = (body->is_solid ? SOLID_GAP : SHEET_GAP) * box3_extent(bounds);
-    body_joints joints = {faces, set->rounding, widest, body->is_solid};
-    return is_new ? find_edges(mem, set, model, joints, err) : STATUS_OK;
+    gap_limits limits = {faces, set->rounding, widest, body->is_solid};
+    return find_edges(mem, set, model, limits, err);
 }
 
 status model_of_brep(arena *mem, const brep *given, spline_model *out, error *err) {
     face_set *set;
-    face_boundary **outlines;
+    face_boundary **boundaries;
     TRY(NEW(mem, set, 1, err));
-    TRY(HAVE(outlines = arena_alloc(mem, given->bodies.count, sizeof(face_boundary *)), err));
+    TRY(HAVE(boundaries = arena_alloc(mem, given->bodies.count, sizeof(face_boundary *)), err));
     TRY(place_faces(mem, given, out, err));
     set->rounding =
         fmin(FILE_ROUNDING * box3_magnitude(out->bounds), MOST_ROUNDING * box3_extent(out->bounds));
     for (size_t p = 0; p < given->parts.count; p++) {
-        TRY(add_part(mem, set, out, given, p, &outlines[given->parts.at[p].body], err));
+        TRY(add_part(mem, set, out, given, p, &boundaries[given->parts.at[p].body], err));
     }
     out->faces = set;
     return STATUS_OK;
@@ -100,16 +109,16 @@ status model_of_brep(arena *mem, const brep *given, spline_model *out, error *er
 status faces_of_surfaces(arena *mem, const spline_model *model, double gap, const face_set **out,
                          error *err) {
     face_set *set;
-    face_boundary *outlines;
+    face_boundary *boundaries;
     TRY(NEW(mem, set, 1, err));
-    TRY(NEW(mem, outlines, model->shapes.count, err));
+    TRY(NEW(mem, boundaries, model->shapes.count, err));
     for (size_t f = 0; f < model->shapes.count; f++) {
-        TRY(outline_face(mem, set, &(brep_face){.surface = model->shapes.at[f]}, &outlines[f],
-                         err));
-        TRY(add_use(mem, set, &outlines[f], f, err));
+        TRY(bound_face(mem, set, &(brep_face){.surface = model->shapes.at[f]}, &boundaries[f],
+                       err));
+        TRY(add_use(mem, set, &boundaries[f], f, err));
     }
     *out = set;
-    return find_edges(mem, set, model, (body_joints){{0, set->uses.count}, gap, gap, false}, err);
+    return find_edges(mem, set, model, (gap_limits){{0, set->uses.count}, gap, gap, false}, err);
 }
 
 bool span_is_used(const spline_model *model, size_t span_index) {
@@ -122,11 +131,11 @@ bool span_is_used(const spline_model *model, size_t span_index) {
 
 trimmed_face face_in_model(const face_set *set, const spline_model *model, size_t index) {
     const face_use *use = &set->uses.at[index];
-    trimmed_face made = {set,
-                         use->boundary,
-                         model,
-                         index,
-                         model->features.at + use->first_span,
+    trimmed_face made = {.set = set,
+                         .boundary = use->boundary,
+                         .model = model,
+                         .index = index,
+                         .spans = model->features.at + use->first_span,
                          .bounds = box3_empty()};
     for (size_t a = 0; a < 2; a++) {
         const span_list *spans = &use->boundary->trims.spans[a];
@@ -155,41 +164,15 @@ patch_point face_at(const trimmed_face *of, const double *uv) {
     return here;
 }
 
-void gauss_newton_step(const patch_point *here, vec3 motion, double *changes) {
-    vec3 normal = vec3_cross(here->tangent[0], here->tangent[1]);
-    for (size_t a = 0; a < 2; a++) {
-        vec3 across = vec3_cross(here->tangent[1 - a], normal);
-        double change = vec3_dot(across, motion) / vec3_dot(across, here->tangent[a]);
-        changes[a] = isfinite(change) ? change : 0;
-    }
+static patch_point evaluate_face(const void *of, const double *uv) {
+    return face_at(of, uv);
 }
 
-/* Steps of Gauss and Newton. One that overshoots, as beside a pole, is halved. */
 patch_point face_project(const trimmed_face *of, vec3 point, const interval *limits, double *uv) {
-    enum { MOST_STEPS = 24 };
-    patch_point here = face_at(of, uv);
-    double damping = 1;
-    for (int k = 0; k < MOST_STEPS; k++) {
-        double next[2];
-        gauss_newton_step(&here, vec3_sub(point, here.point), next);
-        for (size_t a = 0; a < 2; a++) {
-            next[a] = clamped(uv[a] + damping * next[a], limits[a].lower, limits[a].upper);
-        }
-        patch_point there = face_at(of, next);
-        double distance = vec3_distance(here.point, point);
-        double moved = vec3_distance(here.point, there.point);
-        bool is_nearer = vec3_distance(there.point, point) <= distance;
-        damping *= is_nearer ? 2 : 0.5;
-        damping = fmin(damping, 1);
-        if (is_nearer) {
-            here = there;
-            uv[0] = next[0];
-            uv[1] = next[1];
-        }
-        if (moved <= 0x1p-8 * distance + 0x1p-48 * vec3_max_norm(point)) {
-            break;
-        }
-    }
+    surface_projector with = {
+        .evaluate = evaluate_face, .surface = of, .limits = limits, .rule = SURFACE_DAMPED};
+    patch_point here;
+    project_onto_surface(&with, point, uv, &here);
     return here;
 }
 
@@ -198,7 +181,7 @@ bool face_holds(const trimmed_face *of, const double *uv) {
     return trims_hold(&tables, of->boundary->trims.root, uv[0], uv[1]);
 }
 
-bool face_is_under(const trimmed_face *of, vec3 point, double reach, double *foot) {
+bool face_is_under(const trimmed_face *of, vec3 point, double reach, double *projection) {
     box3 near = box3_widen(box3_of(point, point), reach);
     for (size_t cursor = 0, k; box_tree_next(&of->model->tree, near, &cursor, &k);) {
         const patch *own = &of->model->features.at[k];
@@ -206,8 +189,8 @@ bool face_is_under(const trimmed_face *of, vec3 point, double reach, double *foo
         if (k < of->model->spans && own->shape == of->index &&
             vec3_distance(face_project(of, point, own->range, uv).point, point) <= reach &&
             face_holds(of, uv)) {
-            for (size_t a = 0; a < 2 && foot; a++) {
-                foot[a] = uv[a];
+            for (size_t a = 0; a < 2 && projection; a++) {
+                projection[a] = uv[a];
             }
             return true;
         }

@@ -16,21 +16,21 @@ size_t span_holding(const span_list *spans, double x) {
     return low;
 }
 
-/* The nodes have been made, and `next` is the first that is not filled in. */
+/* Fills in a BVH whose nodes are allocated already. `next` is the first that is still blank. */
 typedef struct {
     trim_store *store;
     size_t next;
     const index_range *loops;
     const box3 *boxes; /* of the loops */
-} planter;
+} trim_bvh_builder;
 
 static trim_node parent_of(const trim_node *first, const trim_node *second) {
-    return (trim_node){{interval_join(first->box[0], second->box[0]),
-                        interval_join(first->box[1], second->box[1])},
+    return (trim_node){.box = {interval_join(first->box[0], second->box[0]),
+                               interval_join(first->box[1], second->box[1])},
                        .end = second->end};
 }
 
-static const trim_node *plant_run(planter *p, index_range arcs) {
+static const trim_node *build_run(trim_bvh_builder *p, index_range arcs) {
     trim_node *node = &p->store->nodes.at[p->next++];
     const trim_arc *first = &p->store->arcs.at[arcs.first];
     if (arcs.count == 1) {
@@ -41,22 +41,23 @@ static const trim_node *plant_run(planter *p, index_range arcs) {
             node->box[axis] = (interval){MIN(from, to), MAX(from, to)};
         }
     } else {
-        const trim_node *before = plant_run(p, range_piece_of(arcs, 2, 0));
-        *node = parent_of(before, plant_run(p, range_piece_of(arcs, 2, 1)));
+        const trim_node *before = build_run(p, range_piece_of(arcs, 2, 0));
+        *node = parent_of(before, build_run(p, range_piece_of(arcs, 2, 1)));
     }
     node->v_start = first->ends[0][1];
     node->v_end = first[arcs.count - 1].ends[1][1];
     return node;
 }
 
-static const trim_node *plant_loops(planter *p, uint32_t *loops, size_t count, size_t depth) {
+static const trim_node *build_loops(trim_bvh_builder *p, uint32_t *loops, size_t count,
+                                    size_t depth) {
     if (count == 1) {
-        return plant_run(p, p->loops[loops[0]]);
+        return build_run(p, p->loops[loops[0]]);
     }
     trim_node *node = &p->store->nodes.at[p->next++];
     size_t below = split_boxes(p->boxes, loops, count, depth);
-    const trim_node *before = plant_loops(p, loops, below, depth + 1);
-    *node = parent_of(before, plant_loops(p, loops + below, count - below, depth + 1));
+    const trim_node *before = build_loops(p, loops, below, depth + 1);
+    *node = parent_of(before, build_loops(p, loops + below, count - below, depth + 1));
     return node;
 }
 
@@ -71,7 +72,7 @@ static box3 box_of_loop(const trim_store *store, index_range arcs) {
 
 status trims_add_face(arena *mem, arena *scratch, trim_store *store, const brep_face *face,
                       face_trims *out, error *err) {
-    *out = (face_trims){(uint32_t)store->nodes.count, .first_arc = store->arcs.count};
+    *out = (face_trims){.root = (uint32_t)store->nodes.count, .first_arc = store->arcs.count};
     TRY(list_spans(scratch, &face->surface, 0, &out->spans[0], err));
     TRY(list_spans(scratch, &face->surface, 1, &out->spans[1], err));
     LIST(index_range) loops = {0};
@@ -99,6 +100,7 @@ status trims_add_face(arena *mem, arena *scratch, trim_store *store, const brep_
     for (size_t k = 1; k < 2 * out->arc_count; k++) {
         TRY(PUSH(mem, store->nodes, err, (trim_node){0}));
     }
-    plant_loops(&(planter){store, out->root, loops.at, boxes.at}, order.at, loops.count, 0);
+    build_loops(&(trim_bvh_builder){store, out->root, loops.at, boxes.at}, order.at, loops.count,
+                0);
     return STATUS_OK;
 }

@@ -1,4 +1,10 @@
-/* The points of a model that are closest to some others. */
+/* For each of many points, the closest point of a model and the side that the point is on.
+ *
+ *     order    sorts the points along a Hilbert curve, so that neighbours read the same memory
+ *     search   finds each closest point, with a proved lower bound kernels/distance/point_search.h
+ *     side     decides whether the point is inside a solid           kernels/distance/side.h
+ *
+ * docs/distance.md states what is guaranteed, and why. */
 #pragma once
 
 #include "geometry/distance/model.h"
@@ -6,11 +12,12 @@
 
 typedef struct {
     const distance_model *model;
-    const void *points; /* of vec3, and not aligned */
-    size_t count;
-    double tolerance;
-} closest_query;
+    const void *points; /* an array of vec3, which need not be aligned */
+    size_t count;       /* below 2^32 */
+    double tolerance;   /* as for distance_tolerance */
+} closest_request;
 
-/* The columns are on the device. The answer for a point does not depend on the others. */
-status find_closest(device *dev, arena *mem, const closest_query *query, foot_columns *out,
+/* Fills the arrays of `out`, which are on the host. Any that is NULL is allocated from `mem`. The
+ * answer for a point does not depend on the other points. */
+status find_closest(device *dev, arena *mem, const closest_request *request, closest_columns *out,
                     error *err);

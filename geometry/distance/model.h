@@ -1,60 +1,72 @@
-/* A CAD model or a mesh, made ready for distances. It is built once, and serves every point and
- * every pose.
+/* A B-rep or a mesh, made ready for distances. It is built once, and serves every point and every
+ * pose. kernels/distance/model.h defines its terms.
  *
- *     model.c    from a file to parts and bodies
- *     tiles.c    the panels and tiles of a face
- *     edges.c    those along its trims
- *     shells.c   the spheres and cylinders that panels lie on
- *     tree.c     the tree of oriented boxes
- *     closest.c  closest points
+ *     brep_model.c     a B-rep, body by body and face by face
+ *     leaf_cells.c     the patches of a face, and their leaf cells
+ *     edge_patches.c   the patches along its trims
+ *     round_bounds.c   the spheres, cylinders and cones that patches lie on
+ *     mesh_model.c     a mesh, whose leaves are its triangles
+ *     bvh4.c           the BVH over the leaves of a body
+ *     part_bvh.c       the BVH over the parts
  *
- * docs/distance.md states what is guaranteed, and why. */
+ * closest.h and clearance.h search such models. */
 #pragma once
 
 #include "core/brep.h"
+#include "core/index_range.h"
 #include "core/mesh.h"
 #include "geometry/brep/trims.h"
-#include "jobs/job.h"
-#include "kernels/distance/form.h"
+#include "kernels/distance/taylor.h"
+#include "node/device.h"
 
 typedef struct {
-    LIST(model_fork) forks;
+    LIST(bvh4_block) blocks;
     LIST(model_part) parts;
     LIST(model_face) faces;
-    LIST(panel) panels;
+    LIST(simd_patch) patches;
     LIST(vec4) terms;
-    LIST(tile) tiles;
-    LIST(cell_form) forms;
+    LIST(leaf_cell) cells;
+    LIST(taylor_enclosure) enclosures;
     LIST(model_triangle) triangles;
-    LIST(round_shell) shells;
+    LIST(round_bound) round_bounds;
     trim_store trims;
-    uint32_t root; /* alone in its fork */
+    uint32_t root; /* alone in its block */
 
     const char **part_names;
     uint32_t *part_nodes;
-    /* An edge of each face of a body, or a triangle of each shell. If no boundaries meet, these
-     * tell what is inside what. */
-    LIST(uint32_t) anchors;
-    index_range *anchors_of_part;
+    /* An edge patch of each face of a body, or a triangle of each shell of a mesh. If no boundaries
+     * meet, one point of each tells what is inside what. */
+    LIST(uint32_t) samples;
+    index_range *samples_of_part;
     size_t solids;
     double size, magnitude; /* the longest side of its box, and its largest coordinate */
-    interval part_sizes;    /* those of its smallest and its largest part */
-    double gap;             /* the widest of its parts */
+    interval part_sizes;    /* the sizes of its smallest and its largest part */
+    double gap;             /* the widest gap of its parts */
     double error_bound;     /* a bound on the error of any of its points */
 } distance_model;
 
-/* These read STEP and IGES as io/model_file.h converts them, geomdl's JSON, and meshes. Either kind
- * serves any search. The first has finer tiles, and the second is quicker to build. */
-extern const input_form MODELS_FOR_POINTS, MODELS_FOR_PAIRS;
+/* A model of either kind serves any search. */
+typedef enum {
+    MODEL_FOR_POINTS, /* has finer leaf cells, and keeps their enclosures */
+    MODEL_FOR_PAIRS,  /* is quicker to build */
+} distance_model_use;
+
+/* These copy what they need of `given`. A mesh that `is_solid` must have been through mesh_close.
+ */
+status distance_model_of_brep(arena *mem, const brep *given, distance_model_use use,
+                              distance_model *out, error *err);
+status distance_model_of_mesh(arena *mem, const mesh *given, bool is_solid, distance_model *out,
+                              error *err);
 
 model_view model_on_host(const distance_model *of);
 
-/* It stays there until the arena goes. */
+/* The model stays on the device until `mem` is freed. */
 status model_on_device(device *dev, arena *mem, const distance_model *of, model_view *out,
                        error *err);
 
-/* The tolerance that a model or a part of this size gets unless the user gives one. */
-double default_distance_tolerance(double size, double error_bound);
+/* The finest tolerance that can be proved for distances with this error bound. */
+double least_distance_tolerance(double error_bound);
 
-/* Replaces 0 by the default, and refuses a tolerance that cannot be proved. */
-status distance_tolerance(double size, double error_bound, double *tolerance, error *err);
+/* The tolerance that a search uses: `wanted`, or for 0 the default for a model or a part of this
+ * size, but no less than least_distance_tolerance. */
+double distance_tolerance(double wanted, double size, double error_bound);

@@ -1,9 +1,7 @@
 #include "jobs/clearance/clearance.h"
 
-#include "kernels/distance/closest.h"
-
-/* Models reach at most 1e18, and their bounds multiply up to six lengths. */
-#define LONGEST_SHIFT 1e18
+#include "geometry/pose.h"
+#include "jobs/closest/model_forms.h"
 
 typedef struct {
     pose placed;
@@ -15,7 +13,7 @@ static status load(arena *mem, job_request *request, void **problem, error *err)
     TRY(NEW(mem, loaded, 1, err));
     *problem = loaded;
     loaded->request = request;
-    TRY(request_prepare_inputs(mem, request, &MODELS_FOR_PAIRS, NULL, err));
+    TRY(request_prepare_inputs(mem, request, &PAIRS_MODEL_FORM, NULL, err));
     const distance_model *first = request->files.at->prepared;
     if (request->files.count == 1 && first && first->parts.count == 1) {
         buffer_printf(request->notices, "%s has only one part, and so no pairs to list\n",
@@ -28,46 +26,39 @@ static status load(arena *mem, job_request *request, void **problem, error *err)
 }
 
 status read_clearance_case(const clearance_problem *problem, case_range *cases, size_t index,
-                           clearance_case *out, error *err) {
-    size_t last = problem->request->input_count - 1;
-    const distance_model *a = case_input(problem->request, cases, index, 0)->prepared;
-    const distance_model *b = case_input(problem->request, cases, index, last)->prepared;
+                           bool with_rotation, clearance_case *out, error *err) {
+    const job_request *request = problem->request;
+    bool has_b = request->input_count > 1;
     clearance_parameters given;
-    TRY(case_parameters(problem->request, cases, index, &given, err));
-    pose placed = given.placed;
-    double shift = vec3_max_norm(placed.shift);
-    if (last == 0 && vec3_max_norm(placed.degrees) + shift > 0) {
+    TRY(case_parameters(request, cases, index, &given, err));
+    double shift = vec3_max_norm(given.placed.shift);
+    if (!has_b && vec3_max_norm(given.placed.degrees) + shift > 0) {
         return FAIL(err, STATUS_INPUT, "there is no B to turn or move");
     }
-    if (!(shift <= LONGEST_SHIFT)) {
-        return FAIL(err, STATUS_INPUT, "B cannot be moved by more than %g", LONGEST_SHIFT);
+    if (!(shift <= CLEARANCE_LONGEST_SHIFT)) {
+        return FAIL(err, STATUS_INPUT, "B cannot be moved by more than %g",
+                    CLEARANCE_LONGEST_SHIFT);
     }
-    *out = (clearance_case){{a, b},
-                            last == 0,
-                            problem->lists_pairs,
-                            placed.degrees,
-                            placement_of(matrix_identity(), placed.shift),
-                            given.within,
-                            given.tolerance,
-                            .error_bound =
-                                a->error_bound + b->error_bound + 2 * COORDINATE_ERROR * shift};
-    double size = fmin(a->size, b->size);
-    TRY(distance_tolerance(size, out->error_bound, &out->tolerance, err));
-    /* A coarse tolerance asks for less proof, and not for more to count as contact. */
-    TRY(distance_tolerance(size, out->error_bound, &out->touch, err));
-    out->touch = fmin(out->touch, out->tolerance);
-    return STATUS_OK;
+    matrix3 turn = with_rotation ? pose_rotation(&given.placed) : matrix_identity();
+    clearance_request asked = {.a = case_input(request, cases, index, 0)->prepared,
+                               .b = has_b ? case_input(request, cases, index, 1)->prepared : NULL,
+                               .pose = placement_of(turn, given.placed.shift),
+                               .lists_pairs = problem->lists_pairs,
+                               .within = given.within,
+                               .tolerance = given.tolerance};
+    *out = clearance_case_of(&asked);
+    return check_distance_tolerance(given.tolerance, out->error_bound, err);
 }
 
 static status check(const void *problem, arena *mem, void **scratch, case_range *one, error *err) {
     (void)mem;
     (void)scratch;
-    return read_clearance_case(problem, one, one->first, &(clearance_case){0}, err);
+    return read_clearance_case(problem, one, one->first, false, &(clearance_case){0}, err);
 }
 
-static size_t split(const void *problem, size_t wanted) {
+static size_t chunk_size(const void *problem, size_t wanted) {
     (void)problem;
-    return MIN(wanted, MOST_ENTRANTS);
+    return MIN(wanted, MOST_ACTIVE_QUERIES);
 }
 
 static const job_parameter PARAMETERS[] = {
@@ -103,7 +94,7 @@ const job CLEARANCE_JOB = {
     .load = load,
     .check = check,
     .describe = clearance_describe,
-    .chunk_size = split,
+    .chunk_size = chunk_size,
     .run = clearance_run,
     .merge = clearance_merge,
 };

@@ -1,137 +1,119 @@
-/* A task's work is a list of contests: for each its standing, and its open pairs as a span. It
- * reports the standing that each ends with. */
-#include <stdlib.h>
-#include <string.h>
-
+/* A subtask's work is either queries that have not begun, or one piece of a query that was split.
+ * A task reports the query_state that each of its queries ends with. */
 #include "jobs/clearance/clearance.h"
 
-enum {
-    /* A case with more is dealt to tasks of this many. */
-    CONTESTS_A_TASK = 256,
-    /* The tasks that a large contest is dealt to. */
-    HEIRS = 8,
-};
+/* A case with more queries is spread over subtasks of at most this many. The value is heuristic: it
+ * trades the width of a launch against the number of ranks that one assembly keeps busy. */
+enum { QUERIES_A_TASK = 256 };
 
+/* One query in a subtask's work. Its open pairs follow it. */
+typedef struct {
+    query_state state;
+    uint64_t pair_bytes;
+} query_work;
+
+/* The queries that are waiting to share launches. */
 typedef struct {
     job_task *task;
-    LIST(entrant) entrants;
-    buffer *work;
+    const clearance_case *cases; /* one for each case of the task */
+    LIST(active_query) active;
     error *err;
-} runner;
+} query_batch;
 
-static status enter(runner *r, size_t index, const clearance_case *given, standing state,
-                    byte_view pairs) {
-    arena *mem = r->task->mem;
-    entrant made = {index, given, .state = state};
-    open_pair next = {0};
-    if (!state.has_begun) {
-        begin_contest(given, &made.state);
-        contest of = contest_of(given, &made.state);
-        for (int k = 0; k < 2; k++) {
-            next.side[k].at = branch_at(&of.models[k], of.roots[k], NOWHERE);
-        }
-        TRY(PUSH(mem, made.pairs, r->err, next));
+static size_t index_of_case(const query_batch *b, const clearance_case *given) {
+    return b->task->cases.first + (size_t)(given - b->cases);
+}
+
+static status add_query(query_batch *b, const clearance_case *given, query_state state,
+                        byte_view pairs) {
+    arena *mem = b->task->mem;
+    active_query made = {.given = given, .state = state};
+    made.pairs.count = pairs.size / sizeof(open_pair);
+    if (state.has_begun) {
+        TRY(NEW(mem, made.pairs.at, made.pairs.count, b->err));
+        bytes_get(&pairs, made.pairs.at, pairs.size);
+    } else {
+        TRY(begin_query(mem, &made, b->err));
     }
-    while (pairs.size > 0) {
-        bytes_get(&pairs, &next, sizeof next);
-        TRY(PUSH(mem, made.pairs, r->err, next));
+    return PUSH(mem, b->active, b->err, made);
+}
+
+static void report_query(const query_batch *b, const active_query *own) {
+    size_t index = index_of_case(b, own->given);
+    task_report(b->task, index, BYTES_OF(own->state), NO_BYTES);
+    for (size_t p = 0; p < PIECES_A_QUERY && own->pairs.count > 0; p++) {
+        active_query piece = piece_of_query(own, p);
+        byte_view pairs = BYTES_OF_ARRAY(piece.pairs.at, piece.pairs.count);
+        query_work head = {piece.state, pairs.size};
+        task_spawn(b->task, index, BYTES_OF(head), pairs);
     }
-    return PUSH(mem, r->entrants, r->err, made);
 }
 
-static void put_contest(buffer *work, const standing *state, const open_pair *pairs, size_t count) {
-    buffer_put(work, state, sizeof *state);
-    buffer_put_view(work, (byte_view){.data = (const char *)pairs, .size = count * sizeof *pairs});
-}
-
-static status leave_work(runner *r, size_t index) {
-    TRY(buffer_check(r->work, r->err));
-    task_spawn(r->task, index, NO_BYTES, buffer_view(r->work));
-    r->work->size = 0;
-    return STATUS_OK;
-}
-
-static int by_bytes(const void *left, const void *right) {
-    size_t start = offsetof(open_pair, side);
-    return memcmp((const char *)left + start, (const char *)right + start,
-                  sizeof(open_pair) - start);
-}
-
-static status finish_entrant(runner *r, entrant *own) {
-    size_t count = own->pairs.count;
-    own->state.best.contest = 0;
-    own->state.pose = own->given->pose;
-    task_report(r->task, own->index, NO_BYTES,
-                (byte_view){.data = (const char *)&own->state, .size = sizeof own->state});
-    if (count == 0) {
-        return STATUS_OK;
-    }
-    qsort(own->pairs.at, count, sizeof(open_pair), by_bytes);
-    own->state.generation++;
-    for (size_t h = 0; h < HEIRS; h++) {
-        index_range some = range_piece(count, HEIRS, h);
-        put_contest(r->work, &own->state, own->pairs.at + some.first, some.count);
-        TRY(leave_work(r, own->index));
-    }
-    return STATUS_OK;
-}
-
-static status run_entrants(runner *r) {
+static status run_batch(query_batch *b) {
     arena *mem;
-    TRY(arena_within(r->task->mem, &mem, r->err));
-    device_begin_stage(r->task->dev, "search pairs");
-    TRY(run_levels(r->task->dev, mem, r->entrants.at, r->entrants.count, r->err));
-    device_begin_stage(r->task->dev, "contests");
-    for (size_t k = 0; k < r->entrants.count; k++) {
-        TRY(finish_entrant(r, &r->entrants.at[k]));
+    TRY(arena_within(b->task->mem, &mem, b->err));
+    device_begin_stage(b->task->dev, "search pairs");
+    TRY(run_levels(b->task->dev, mem, b->active.at, b->active.count, b->err));
+    device_begin_stage(b->task->dev, "queries");
+    for (size_t k = 0; k < b->active.count; k++) {
+        report_query(b, &b->active.at[k]);
     }
-    r->entrants.count = 0;
+    b->active.count = 0;
     arena_free(mem);
     return STATUS_OK;
 }
 
-/* Takes on a case's contests, or deals them to other tasks if they are too many. */
-static status start_case(runner *r, size_t index, const clearance_case *given) {
-    standing_list all = {0};
-    TRY(list_contests(r->task->mem, given, &all, r->err));
-    size_t tasks = range_pieces_needed(all.count, CONTESTS_A_TASK);
-    if (tasks > 1 || r->entrants.count + all.count > MOST_ENTRANTS) {
-        TRY(run_entrants(r));
+static status spawn_queries(const query_batch *b, const clearance_case *given,
+                            query_state_list all) {
+    query_work *work;
+    TRY(NEW(b->task->mem, work, all.count, b->err));
+    for (size_t k = 0; k < all.count; k++) {
+        work[k].state = all.at[k];
     }
-    for (size_t t = 0; t < tasks; t++) {
-        index_range some = range_piece(all.count, tasks, t);
-        for (size_t k = some.first; k < some.first + some.count; k++) {
-            if (tasks > 1) {
-                put_contest(r->work, &all.at[k], NULL, 0);
-            } else {
-                TRY(enter(r, index, given, all.at[k], (byte_view){0}));
-            }
-        }
-        TRY(tasks > 1 ? leave_work(r, index) : STATUS_OK);
+    task_spawn_pieces(b->task, index_of_case(b, given), NO_BYTES, BYTES_OF_ARRAY(work, all.count),
+                      sizeof *work, range_pieces_needed(all.count, QUERIES_A_TASK));
+    return STATUS_OK;
+}
+
+/* Before it spawns, this runs the earlier cases, since a task must spawn in the order of its cases.
+ */
+static status start_case(query_batch *b, const clearance_case *given) {
+    query_state_list all = {0};
+    TRY(list_queries(b->task->mem, given, &all, b->err));
+    if (all.count > QUERIES_A_TASK || b->active.count + all.count > MOST_ACTIVE_QUERIES) {
+        TRY(run_batch(b));
+    }
+    if (all.count > QUERIES_A_TASK) {
+        return spawn_queries(b, given, all);
+    }
+    for (size_t k = 0; k < all.count; k++) {
+        TRY(add_query(b, given, all.at[k], NO_BYTES));
     }
     return STATUS_OK;
 }
 
-static status resume_case(runner *r, size_t index, const clearance_case *given) {
-    for (byte_view left = r->task->work; left.size > 0;) {
-        standing state;
-        bytes_get(&left, &state, sizeof state);
-        TRY(enter(r, index, given, state, bytes_get_view(&left)));
+static status resume_case(query_batch *b, const clearance_case *given) {
+    for (byte_view left = b->task->work; left.size > 0;) {
+        query_work head;
+        TAKE_HEAD(&left, head);
+        TRY(add_query(b, given, head.state, bytes_take(&left, head.pair_bytes)));
     }
     return STATUS_OK;
 }
 
 status clearance_run(const void *problem, job_task *task, error *err) {
-    runner r = {task, .err = err};
-    clearance_case *prepared;
-    device_begin_stage(task->dev, "contests");
-    TRY(buffer_new(task->mem, 1, &r.work, err));
-    TRY(NEW(task->mem, prepared, task->cases.count, err));
+    clearance_case *cases;
+    device_begin_stage(task->dev, "queries");
+    TRY(NEW(task->mem, cases, task->cases.count, err));
+    query_batch waiting = {.task = task, .cases = cases, .err = err};
     for (size_t c = 0; c < task->cases.count; c++) {
-        size_t index = task->cases.first + c;
-        TRY(read_clearance_case(problem, &task->cases, index, &prepared[c], err));
-        prepared[c].pose.turn = pose_rotation(&(pose){.degrees = prepared[c].degrees});
-        TRY((task->work.size > 0 ? resume_case : start_case)(&r, index, &prepared[c]));
+        TRY(read_clearance_case(problem, &task->cases, task->cases.first + c, true, &cases[c],
+                                err));
+        if (task->work.size > 0) {
+            TRY(resume_case(&waiting, &cases[c]));
+        } else {
+            TRY(start_case(&waiting, &cases[c]));
+        }
     }
-    return run_entrants(&r);
+    return run_batch(&waiting);
 }

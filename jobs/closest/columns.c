@@ -1,9 +1,5 @@
 #include "jobs/closest/columns.h"
 
-#include <string.h>
-
-#include "node/arrays.h"
-
 static const char *const UV[] = {"u", "v"};
 
 static const scan_tally NO_POINTS = {
@@ -11,28 +7,30 @@ static const scan_tally NO_POINTS = {
 
 status scan_describe(arena *mem, scan_columns *at, result_schema *schema, error *err) {
     const schema_entry entries[] = {
-        {&at->count, .added = {"count", .type = COLUMN_INTEGER}},
-        {&at->inside, .added = {"inside", .type = COLUMN_INTEGER}},
-        {&at->least, .added = {"least_distance", .type = COLUMN_REAL}},
-        {&at->greatest, .added = {"greatest_distance", .type = COLUMN_REAL}},
-        {&at->mean, .added = {"mean_distance", .type = COLUMN_REAL}},
-        {&at->rms, .added = {"rms_distance", .type = COLUMN_REAL}},
-        {&at->least_signed, .added = {"least_signed", .type = COLUMN_REAL}},
-        {&at->greatest_signed, .added = {"greatest_signed", .type = COLUMN_REAL}},
-        {&at->unsettled, .added = {"unsettled", .type = COLUMN_INTEGER}},
-        {&at->undecided, .added = {"undecided", .type = COLUMN_INTEGER}},
-        {&at->rows, .table = "points"},
-        {&at->distance, .added = {"distance", .type = COLUMN_REAL}},
-        {&at->signed_distance, .added = {"signed_distance", .type = COLUMN_REAL}},
-        {&at->lower_bound, .added = {"lower_bound", .type = COLUMN_REAL}},
-        {&at->point, .added = {"point", COLUMN_REAL, COUNT_OF(XYZ), .labels = XYZ}},
-        {&at->face, .added = {"face", .type = COLUMN_INTEGER}},
-        {&at->part, .added = {"part", .type = COLUMN_INTEGER}},
-        {&at->uv, .added = {"uv", COLUMN_REAL, COUNT_OF(UV), .labels = UV}}};
+        {.index = &at->count, .added = {.name = "count", .type = COLUMN_INTEGER}},
+        {.index = &at->inside, .added = {.name = "inside", .type = COLUMN_INTEGER}},
+        {.index = &at->least, .added = {.name = "least_distance", .type = COLUMN_REAL}},
+        {.index = &at->greatest, .added = {.name = "greatest_distance", .type = COLUMN_REAL}},
+        {.index = &at->mean, .added = {.name = "mean_distance", .type = COLUMN_REAL}},
+        {.index = &at->rms, .added = {.name = "rms_distance", .type = COLUMN_REAL}},
+        {.index = &at->least_signed, .added = {.name = "least_signed", .type = COLUMN_REAL}},
+        {.index = &at->greatest_signed, .added = {.name = "greatest_signed", .type = COLUMN_REAL}},
+        {.index = &at->unsettled, .added = {.name = "unsettled", .type = COLUMN_INTEGER}},
+        {.index = &at->undecided, .added = {.name = "undecided", .type = COLUMN_INTEGER}},
+        {.index = &at->rows, .table = "points"},
+        {.index = &at->distance, .added = {.name = "distance", .type = COLUMN_REAL}},
+        {.index = &at->signed_distance, .added = {.name = "signed_distance", .type = COLUMN_REAL}},
+        {.index = &at->lower_bound, .added = {.name = "lower_bound", .type = COLUMN_REAL}},
+        {.index = &at->point,
+         .added = {.name = "point", .type = COLUMN_REAL, .width = COUNT_OF(XYZ), .labels = XYZ}},
+        {.index = &at->face, .added = {.name = "face", .type = COLUMN_INTEGER}},
+        {.index = &at->part, .added = {.name = "part", .type = COLUMN_INTEGER}},
+        {.index = &at->uv,
+         .added = {.name = "uv", .type = COLUMN_REAL, .width = COUNT_OF(UV), .labels = UV}}};
     return schema_add(mem, schema, entries, COUNT_OF(entries), err);
 }
 
-/* A NaN is passed over. */
+/* Minima and maxima pass over a NaN, which is a point with no side. */
 static inline void add_tally(scan_tally *to, const scan_tally *more) {
     to->count += more->count;
     to->inside += more->inside;
@@ -46,7 +44,7 @@ static inline void add_tally(scan_tally *to, const scan_tally *more) {
     to->greatest_signed = most_of(more->greatest_signed, to->greatest_signed);
 }
 
-static scan_tally tally_of(const foot_columns *found, size_t count) {
+scan_tally scan_tally_of(const closest_columns *found, size_t count) {
     scan_tally all = NO_POINTS;
     for (size_t i = 0; i < count; i++) {
         double distance = found->distance[i];
@@ -64,31 +62,20 @@ static scan_tally tally_of(const foot_columns *found, size_t count) {
     return all;
 }
 
-/* Replaces a pointer to device memory by one to a copy, which is all that a column holds. */
-static status fetch_column(job_task *task, size_t index, size_t bytes, void *pointer, error *err) {
-    void *from;
-    void *to = buffer_extend(&task->rows->columns[index], bytes);
-    TRY(HAVE(to, err));
-    memcpy((void *)&from, pointer, sizeof from);
-    memcpy(pointer, (const void *)&to, sizeof to);
-    return device_download(task->dev, to, from, bytes, err);
-}
-
-#define FETCH_COLUMN(task, index, pointer, count, err)                                             \
-    fetch_column(task, index, (count) * sizeof *(pointer), (void *)&(pointer), err)
-
-status scan_put_rows(const scan_columns *at, foot_columns found, size_t count, job_task *task,
-                     scan_tally *tally, error *err) {
-    TRY(FETCH_COLUMN(task, at->distance, found.distance, count, err));
-    TRY(FETCH_COLUMN(task, at->signed_distance, found.signed_distance, count, err));
-    TRY(FETCH_COLUMN(task, at->lower_bound, found.lower_bound, count, err));
-    TRY(FETCH_COLUMN(task, at->point, found.point, count, err));
-    TRY(FETCH_COLUMN(task, at->face, found.face, count, err));
-    TRY(FETCH_COLUMN(task, at->part, found.part, count, err));
-    TRY(FETCH_COLUMN(task, at->uv, found.uv, COUNT_OF(UV) * count, err));
-    TRY(DEVICE_FETCH(task->dev, task->mem, found.marks, count, err));
-    *tally = tally_of(&found, count);
-    return STATUS_OK;
+status scan_add_rows(const scan_columns *at, result *rows, size_t count, closest_columns *out,
+                     error *err) {
+    buffer *columns = rows->columns;
+    *out = (closest_columns){
+        .distance = buffer_extend(&columns[at->distance], count * sizeof(double)),
+        .signed_distance = buffer_extend(&columns[at->signed_distance], count * sizeof(double)),
+        .lower_bound = buffer_extend(&columns[at->lower_bound], count * sizeof(double)),
+        .point = buffer_extend(&columns[at->point], count * sizeof(vec3)),
+        .face = buffer_extend(&columns[at->face], count * sizeof(int64_t)),
+        .part = buffer_extend(&columns[at->part], count * sizeof(int64_t)),
+        .uv = buffer_extend(&columns[at->uv], count * COUNT_OF(UV) * sizeof(double))};
+    bool has_room = out->distance && out->signed_distance && out->lower_bound && out->point &&
+                    out->face && out->part && out->uv;
+    return has_room ? STATUS_OK : OUT_OF_MEMORY(err);
 }
 
 static void end_case(const scan_tally *all, job_merge *merge) {
@@ -116,7 +103,7 @@ void scan_put_case(const scan_columns *at, report_list tallies, job_merge *merge
     for (size_t t = 0; t < tallies.count; t++) {
         byte_view report = tallies.at[t];
         scan_tally own;
-        bytes_get(&report, &own, sizeof own);
+        TAKE_HEAD(&report, own);
         add_tally(&all, &own);
     }
     result *out = merge->out;

@@ -10,7 +10,8 @@ typedef struct {
     size_t rows, distance, signed_distance, lower_bound, point, face, part, uv;
 } scan_columns;
 
-/* Of some points. Sums depend on their order, which the cut into tasks fixes. */
+/* The summary of some points. Journals hold these bytes. The sums depend on the order of the
+ * points, which the cut into tasks fixes. */
 typedef struct {
     size_t count, inside, unsettled, undecided;
     double least, greatest, sum, sum_of_squares;
@@ -19,9 +20,11 @@ typedef struct {
 
 status scan_describe(arena *mem, scan_columns *at, result_schema *schema, error *err);
 
-/* From the device into the task's rows. */
-status scan_put_rows(const scan_columns *at, foot_columns found, size_t count, job_task *task,
-                     scan_tally *tally, error *err);
+/* Adds `count` rows, and points the arrays of `out` at them for find_closest to fill. */
+status scan_add_rows(const scan_columns *at, result *rows, size_t count, closest_columns *out,
+                     error *err);
+
+scan_tally scan_tally_of(const closest_columns *found, size_t count);
 
 /* Ends a case, each of whose reports is a tally. */
 void scan_put_case(const scan_columns *at, report_list tallies, job_merge *merge);

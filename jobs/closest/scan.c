@@ -1,13 +1,13 @@
 #include "jobs/closest/scan.h"
 
-#include "geometry/distance/model.h"
 #include "io/point_file.h"
 #include "jobs/closest/columns.h"
+#include "jobs/closest/model_forms.h"
 
 enum { MODEL, POINTS };
 
-/* Enough to fill a launch and dwarf a task's messages, with a reply of a few megabytes. The last
- * bits of the mean and the RMS depend on it. */
+/* This many points fill a launch and dwarf a task's messages, with a reply of a few megabytes. The
+ * last bits of the mean and the RMS depend on the value. */
 enum { POINTS_PER_TASK = 32768 };
 
 typedef struct {
@@ -20,23 +20,23 @@ static status load(arena *mem, job_request *request, void **problem, error *err)
     TRY(NEW(mem, scan, 1, err));
     *problem = scan;
     scan->request = request;
-    return request_prepare_inputs(mem, request, &MODELS_FOR_POINTS, NULL, err);
+    return request_prepare_inputs(mem, request, &POINTS_MODEL_FORM, NULL, err);
 }
 
-/* Of the first of the cases, and with no points yet. */
-static status start_query(const scan_problem *scan, case_range *cases, closest_query *out,
-                          error *err) {
+/* The request of the first of the cases, with no points yet. */
+static status start_request(const scan_problem *scan, case_range *cases, closest_request *out,
+                            error *err) {
     const distance_model *model = case_input(scan->request, cases, cases->first, MODEL)->prepared;
     TRY(case_parameters(scan->request, cases, cases->first, out, err));
     out->model = model;
-    return distance_tolerance(out->model->size, out->model->error_bound, &out->tolerance, err);
+    return check_distance_tolerance(out->tolerance, model->error_bound, err);
 }
 
 static status check(const void *problem, arena *mem, void **scratch, case_range *one, error *err) {
     (void)mem;
     (void)scratch;
-    closest_query query;
-    return start_query(problem, one, &query, err);
+    closest_request asked;
+    return start_request(problem, one, &asked, err);
 }
 
 static status describe(arena *mem, void *problem, result_schema *schema, error *err) {
@@ -45,17 +45,15 @@ static status describe(arena *mem, void *problem, result_schema *schema, error *
 
 static status run(const void *problem, job_task *task, error *err) {
     const scan_problem *scan = problem;
-    closest_query query;
-    foot_columns found;
-    scan_tally tally;
-    TRY(start_query(scan, &task->cases, &query, err));
-    query.points = task->items.data;
-    query.count = task->items.size / sizeof(vec3);
-    TRY(find_closest(task->dev, task->mem, &query, &found, err));
-    device_begin_stage(task->dev, "rows");
-    TRY(scan_put_rows(&scan->columns, found, query.count, task, &tally, err));
-    task_report(task, task->cases.first, NO_BYTES,
-                (byte_view){.data = (const char *)&tally, .size = sizeof tally});
+    closest_request asked;
+    closest_columns found;
+    TRY(start_request(scan, &task->cases, &asked, err));
+    asked.points = task->items.data;
+    asked.count = task->items.size / sizeof(vec3);
+    TRY(scan_add_rows(&scan->columns, task->rows, asked.count, &found, err));
+    TRY(find_closest(task->dev, task->mem, &asked, &found, err));
+    scan_tally tally = scan_tally_of(&found, asked.count);
+    task_report(task, task->cases.first, BYTES_OF(tally), NO_BYTES);
     return STATUS_OK;
 }
 
@@ -70,7 +68,7 @@ static status merge(const void *problem, job_merge *joined, error *err) {
 
 static const job_stream POINT_STREAM = {POINTS, sizeof(vec3), POINTS_PER_TASK, point_file_read};
 
-static const job_parameter PARAMETERS[] = {TOLERANCE_PARAMETER(closest_query, tolerance), {0}};
+static const job_parameter PARAMETERS[] = {TOLERANCE_PARAMETER(closest_request, tolerance), {0}};
 
 const job CLOSEST_JOB = {
     .name = "closest",
@@ -78,7 +76,7 @@ const job CLOSEST_JOB = {
     .inputs = {[MODEL] = {"model", NEEDS_MODEL, SHOWN_AS_GIVEN},
                [POINTS] = {"points", NEEDS_POINTS, NOT_SHOWN}},
     .parameters = PARAMETERS,
-    .values_size = sizeof(closest_query),
+    .values_size = sizeof(closest_request),
     .details =
         "MODEL is a STEP, IGES, geomdl JSON or mesh file. POINTS is a CSV or TSV file with the\n"
         "columns x, y and z, or an HDF5 dataset of n x 3 numbers, named as FILE.h5:/dataset.\n"

@@ -1,54 +1,61 @@
-/* What is inside the trims of a face: a point, or how much of a box of parameters.
+/* Tests points and boxes of a face's parameters against its trims.
  *
- * Trims are cut into *arcs* along which u and v each only rise or fall. A face's arcs are the
- * leaves of a tree whose nodes are runs of consecutive arcs, or sets of whole loops. A ray that
- * starts outside a node's box crosses the node as often, modulo 2, as it crosses its chord. So a
- * test goes down only where the point is. */
+ * Trims are cut into *arcs* along which u and v are each monotone. A face's arcs are the leaves of
+ * a BVH whose nodes are runs of consecutive arcs, or sets of whole loops. A ray that starts outside
+ * a node's box crosses the node as often, modulo 2, as it crosses the node's chord. So a test
+ * descends only into the boxes that hold the point. */
 #pragma once
 
 #include "core/interval.h"
 #include "kernels/vec4.h"
 
-/* (u w, v w, 0, w) in powers of t, which runs over [-1,1]. */
+/* An arc's terms are (u w, v w, 0, w) in powers of t, which runs over [-1,1]. */
 typedef struct {
     uint32_t first_term;
     int degree;
-    double ends[2][2]; /* u and v at its start and its end; consecutive arcs agree exactly */
-    double bend[2];    /* bounds on |u''| and |v''| */
-    double gap;        /* in space, between its trim and the next face */
+    double ends[2][2];      /* u and v at its start and its end; consecutive arcs agree exactly */
+    double second_bound[2]; /* bounds on |u''| and |v''| */
+    double gap;             /* the distance in space from its trim to the next face */
 } trim_arc;
 
-/* In depth-first order. */
+/* The nodes of a BVH are stored in depth-first order. */
 typedef struct {
     interval box[2];
     double v_start, v_end;
     uint32_t end; /* the node after its descendants, which for a leaf is the next */
-    uint32_t arc; /* of a leaf */
+    uint32_t arc; /* the arc of a leaf */
 } trim_node;
 
-/* Of any number of faces. A face is named by the root of its tree. */
+/* The trims of any number of faces. A face is named by the root of its BVH. */
 typedef struct {
     const trim_node *nodes;
     const trim_arc *arcs;
     const vec4 *terms;
 } trim_tables;
 
-/* Gives (u, v, 0, 1), and its derivative. */
-KERNEL_FN vec4 arc_evaluate(const vec4 *terms, int degree, double t, vec4 *slope) {
+/* Returns an arc's point as (u, v, 0, 1), and gives its derivative. */
+KERNEL_FN vec4 arc_evaluate(const vec4 *terms, int degree, double t, vec4 *derivative) {
     vec4 value = terms[degree];
-    vec4 rise = vec4_zero();
+    vec4 homogeneous = vec4_zero();
     for (int k = degree - 1; k >= 0; k--) {
-        rise = rise * t + value;
+        homogeneous = homogeneous * t + value;
         value = value * t + terms[k];
     }
     double inverse = 1 / value[3];
     value = value * inverse;
-    *slope = (rise - value * rise[3]) * inverse;
+    *derivative = (homogeneous - value * homogeneous[3]) * inverse;
     return value;
 }
 
-/* The t at which coordinate `axis` is `level`, which must be between its values at the ends, and
- * the other coordinate there. Newton's method, kept in a bracket. */
+/* Newton's method on an arc stops when the step, and the miss as a share of the arc's rise, are
+ * below the first of these, which is the square root of the precision. The last step is still
+ * taken, and leaves an error in t of at most |second derivative| step^2 / (2 |derivative|). The
+ * second constant keeps that to 16 roundings of 2^-53. */
+#define ARC_LAST_STEP 0x1p-26
+#define ARC_LAST_ERROR 0x1p-48
+
+/* Returns the t at which coordinate `axis` is `level`, which must be between its values at the
+ * ends. `other` gets the other coordinate there. It is Newton's method, kept in a bracket. */
 KERNEL_FN double arc_crossing(const trim_arc *arc, const vec4 *terms, int axis, double level,
                               double *other) {
     enum { MOST_STEPS = 64 };
@@ -56,14 +63,14 @@ KERNEL_FN double arc_crossing(const trim_arc *arc, const vec4 *terms, int axis, 
     interval bracket = {-1, 1};
     double t = clamped(2 * (level - arc->ends[0][axis]) / rise - 1, -1, 1);
     for (int k = 0; k < MOST_STEPS; k++) {
-        vec4 slope;
-        vec4 here = arc_evaluate(terms, arc->degree, t, &slope);
+        vec4 derivative;
+        vec4 here = arc_evaluate(terms, arc->degree, t, &derivative);
         double miss = here[axis] - level;
-        double step = miss == 0 ? 0 : -miss / slope[axis];
+        double step = miss == 0 ? 0 : -miss / derivative[axis];
         *other = here[1 - axis];
-        if (fabs(step) < 0x1p-26 && fabs(miss) < 0x1p-26 * fabs(rise) &&
-            arc->bend[axis] * step * step <= 0x1p-48 * fabs(slope[axis])) {
-            *other += step * slope[1 - axis];
+        if (fabs(step) < ARC_LAST_STEP && fabs(miss) < ARC_LAST_STEP * fabs(rise) &&
+            arc->second_bound[axis] * step * step <= ARC_LAST_ERROR * fabs(derivative[axis])) {
+            *other += step * derivative[1 - axis];
             return clamped(t + step, -1, 1);
         }
         *((miss > 0) == (rise > 0) ? &bracket.upper : &bracket.lower) = t;
@@ -73,7 +80,8 @@ KERNEL_FN double arc_crossing(const trim_arc *arc, const vec4 *terms, int axis, 
     return t;
 }
 
-/* By the parity of crossings along rising u. Within rounding of a trim it may say either. */
+/* Whether a point is in a face, by the parity of the crossings of a ray along rising u. Within
+ * rounding of a trim, either answer is possible. */
 KERNEL_FN bool trims_hold(const trim_tables *all, uint32_t root, double u, double v) {
     bool is_inside = false;
     for (uint32_t at = root; at < all->nodes[root].end;) {
@@ -123,13 +131,14 @@ KERNEL_FN bool arc_within(const trim_arc *arc, const vec4 *terms, const interval
         }
     }
     for (int axis = 0; axis < 2; axis++) {
-        out->sag[axis] = 0.125 * (t[1] - t[0]) * (t[1] - t[0]) * arc->bend[axis];
+        out->sag[axis] = 0.125 * (t[1] - t[0]) * (t[1] - t[0]) * arc->second_bound[axis];
     }
     return true;
 }
 
 enum { TRIM_MOST_CHORDS = 8 };
 
+/* COVER_CROWDED is a box that more than TRIM_MOST_CHORDS arcs may cut. */
 typedef enum { COVER_NONE, COVER_ALL, COVER_CUT, COVER_CROWDED } trim_cover;
 
 typedef struct {
@@ -137,8 +146,9 @@ typedef struct {
     trim_chord at[TRIM_MOST_CHORDS];
 } chord_list;
 
-/* Of the parameters' magnitude. A trim this near to a side of a box runs along it, and does not cut
- * it. */
+/* A trim this near to a side of a box, as a share of the parameters' magnitude, runs along that
+ * side and does not cut the box. It is 512 roundings, which covers those of cutting trims into
+ * arcs. */
 #define TRIM_GRAZE 0x1p-44
 
 /* How much of a box is in the face. If it is cut, `out` has all the trims within it. */

@@ -1,4 +1,4 @@
-/* The kernels for closest points: one item a point. */
+/* The kernels for closest points. One item does the whole search for one target. */
 #pragma once
 
 #include "kernels/bvh8_build.h"
@@ -12,10 +12,12 @@ typedef struct {
     uint32_t *indices;
 } target_key_args;
 
-/* Cells of a 64th of the model's size, and three passes of a sort. */
+/* The levels of the Hilbert curve: its cells are a 64th of the model's size, and its keys take
+ * three passes of a radix sort. */
 enum { TARGET_KEY_LEVELS = 7 };
 
-/* Neighbours in this order take the same branches, and read the same tiles. */
+/* Gives each target its place on a Hilbert curve. Neighbours on the curve take the same branches,
+ * and read the same leaves. */
 KERNEL_FN void key_targets(const target_key_args *args, size_t i) {
     vec3 place = vec3_scale(vec3_sub(args->targets[i], args->centre), args->zoom);
     args->keys[i] = hilbert_key(place, TARGET_KEY_LEVELS);
@@ -25,14 +27,14 @@ KERNEL_FN void key_targets(const target_key_args *args, size_t i) {
 /* The bits of a point's `marks`. */
 enum { POINT_INSIDE = 1, POINT_UNDECIDED = 2, POINT_UNSETTLED = 4 };
 
-/* By point, as docs/closest.md has them. */
+/* Arrays with one entry for each target, and two in `uv`. docs/closest.md describes them. */
 typedef struct {
     double *distance, *signed_distance, *lower_bound;
     vec3 *point;
     int64_t *face, *part;
     double *uv;
     uint8_t *marks;
-} foot_columns;
+} closest_columns;
 
 typedef struct {
     model_view model;
@@ -40,16 +42,18 @@ typedef struct {
     bool has_solid;
     const vec3 *targets;
     const uint32_t *order;
-    foot_columns found;
+    closest_columns found;
 } closest_args;
 
-/* Of a coordinate that is no model's own: the rounding of all that is computed from it. */
+/* The rounding of all that is computed from a target or a translation, as a share of its largest
+ * coordinate. It allows 64 roundings of 2^-53, for two changes of frame and a distance. */
 #define COORDINATE_ERROR 0x1p-47
 
-/* No search tries for less than this many times the doubt. */
+/* No search aims at a tolerance below this many error bounds, at which rounding would decide its
+ * tests. */
 #define LEAST_TOLERANCE_IN_ERROR_BOUNDS 64
 
-/* A GPU has other bits for a NaN of its own making. */
+/* The NaN that results hold. One that a GPU computes has other bits than a CPU's. */
 #define PLAIN_NAN 0x7ff8000000000000U
 
 KERNEL_FN void find_closest_points(const closest_args *args, size_t turn) {
@@ -57,22 +61,22 @@ KERNEL_FN void find_closest_points(const closest_args *args, size_t turn) {
     size_t i = args->order[turn];
     vec3 target = args->targets[i];
     double error_bound = args->error_bound + COORDINATE_ERROR * vec3_max_norm(target);
-    foot_search s;
-    find_foot(model, model->root, target,
-              most_of(args->tolerance, LEAST_TOLERANCE_IN_ERROR_BOUNDS * error_bound), &s);
-    face_point foot = describe_place(model, &s.foot);
+    point_search s;
+    search_closest(model, model->root, target,
+                   most_of(args->tolerance, LEAST_TOLERANCE_IN_ERROR_BOUNDS * error_bound), &s);
+    face_point closest = describe_place(model, &s.closest);
     double lower = most_of(s.lower - error_bound, 0);
-    const foot_columns *out = &args->found;
+    const closest_columns *out = &args->found;
     out->distance[i] = s.distance;
     out->lower_bound[i] = lower;
-    out->point[i] = foot.point;
-    out->face[i] = foot.face;
-    out->part[i] = foot.part;
-    out->uv[2 * i] = foot.uv[0];
-    out->uv[2 * i + 1] = foot.uv[1];
+    out->point[i] = closest.point;
+    out->face[i] = closest.face;
+    out->part[i] = closest.part;
+    out->uv[2 * i] = closest.uv[0];
+    out->uv[2 * i + 1] = closest.uv[1];
     out->marks[i] = s.distance - lower <= args->tolerance ? 0 : POINT_UNSETTLED;
     point_side side = args->has_solid ? side_of_point(&s, model->root).side : SIDE_NONE;
-    /* Never -0, whose order beside 0 is left open. */
+    /* 0 - x is never -0, which a minimum over the points could order either way against 0. */
     out->signed_distance[i] = side == SIDE_INSIDE    ? 0 - s.distance
                               : side == SIDE_OUTSIDE ? s.distance
                                                      : double_of(PLAIN_NAN);

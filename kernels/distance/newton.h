@@ -1,5 +1,9 @@
-/* Newton's method for the least distance within a box, in the 2 coordinates of one panel or the 4
- * of two. It proves nothing: the searches bound what it may have missed. */
+/* Newton's method for the least distance within a box, in the 2 coordinates of one patch or the 4
+ * of two. It proves nothing: the searches bound what it may have missed.
+ *
+ * Unlike the projectors of core/projection.h, it uses the exact Hessian and an active set. The
+ * searches need both, because their targets are far from the surface and their minima often lie on
+ * a side of the box. */
 #pragma once
 
 #include "core/interval.h"
@@ -15,11 +19,25 @@ typedef struct {
     double speed[NEWTON_MOST];                /* the squared length of each tangent */
 } distance_jet;
 
-/* Of a tangent's squared length. Along a valley of equal distances, steps are no longer than noise
- * over this. */
-#define LEAST_PIVOT 0x1p-30
+/* The least pivot, as a share of a tangent's squared length (heuristic). Along a valley of equal
+ * distances the Hessian is singular, and this keeps rounding noise from causing long steps. */
+#define NEWTON_LEAST_PIVOT 0x1p-30
 
-/* By L D L' with each pivot made positive, so that the step goes downhill. */
+/* An iterate is accepted if its squared distance is at most this factor above the best one, so that
+ * rounding does not reject the last steps (heuristic). */
+#define NEWTON_ALLOWED_RISE (1 + 0x1p-40)
+
+/* A gain below this share of the squared distance is a few roundings of it. */
+#define NEWTON_LEAST_GAIN 0x1p-50
+
+/* A coordinate whose tangent has a smaller squared length is held, or its pivot could underflow. */
+#define NEWTON_LEAST_SPEED 0x1p-900
+
+/* A step to a side of the box is this much longer, so that rounding does not leave it short. */
+#define NEWTON_OVERSHOOT (1 + 0x1p-40)
+
+/* Solves for the Newton step by L D L', with each pivot made positive so that the step goes
+ * downhill. Held coordinates do not move. */
 KERNEL_TEMPLATE void solve_for_step(int count, const distance_jet *here, const bool *is_held,
                                     double *step) {
     double lower[NEWTON_MOST][NEWTON_MOST];
@@ -40,7 +58,7 @@ KERNEL_TEMPLATE void solve_for_step(int count, const distance_jet *here, const b
             pivot -= scaled[k] * lower[i][k];
             step[i] -= lower[i][k] * step[k];
         }
-        inverse[i] = is_held[i] ? 0 : 1 / most_of(fabs(pivot), LEAST_PIVOT * here->speed[i]);
+        inverse[i] = is_held[i] ? 0 : 1 / most_of(fabs(pivot), NEWTON_LEAST_PIVOT * here->speed[i]);
     }
     UNROLLED
     for (int back = 1; back <= count; back++) {
@@ -57,16 +75,16 @@ KERNEL_FN bool leaves_range(interval range, double x, double direction) {
     return direction < 0 ? x <= range.lower : direction > 0 && x >= range.upper;
 }
 
-/* Moves `at` by a step, or up to the side of the box. Returns false, and stays, if a whole step
- * would gain less than `enough` in the squared distance. */
+/* Moves `at` by a Newton step, or up to the side of the box. Returns false, and leaves `at` alone,
+ * if a whole step would gain less than `enough` in the squared distance. */
 KERNEL_TEMPLATE bool step_downhill(int count, const distance_jet *here, const interval *box,
                                    double enough, double *at) {
     bool is_held[NEWTON_MOST];
     double step[NEWTON_MOST];
     UNROLLED
     for (int i = 0; i < count; i++) {
-        is_held[i] =
-            !(here->speed[i] > 0x1p-900) || leaves_range(box[i], at[i], -here->gradient[i]);
+        is_held[i] = !(here->speed[i] > NEWTON_LEAST_SPEED) ||
+                     leaves_range(box[i], at[i], -here->gradient[i]);
     }
     for (bool is_blocked = true; is_blocked;) {
         solve_for_step(count, here, is_held, step);
@@ -86,11 +104,10 @@ KERNEL_TEMPLATE bool step_downhill(int count, const distance_jet *here, const in
         gain -= here->gradient[i] * step[i];
         share = fabs(step[i]) * share > fabs(room) ? room / step[i] : share;
     }
-    if (!(gain > most_of(enough, 0x1p-50 * here->value))) {
+    if (!(gain > most_of(enough, NEWTON_LEAST_GAIN * here->value))) {
         return false;
     }
-    /* A little further, so that rounding does not leave it just short of the side. */
-    share = share < 1 ? share * (1 + 0x1p-40) : 1;
+    share = share < 1 ? share * NEWTON_OVERSHOOT : 1;
     UNROLLED
     for (int i = 0; i < count; i++) {
         at[i] = clamped(at[i] + share * step[i], box[i].lower, box[i].upper);

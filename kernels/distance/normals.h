@@ -1,24 +1,24 @@
-/* What the normals of two cells rule out.
+/* Culls pairs of cells by their normal cones.
  *
- * Where two faces are nearest away from their edges, their normals are parallel, or else they
+ * Where two faces are nearest away from their edges, their normals are parallel, or else the faces
  * cross. A crossing that meets no edge is a loop, and somewhere a loop runs at a right angle to any
- * fixed direction. Cells that can have no such point may be left to the others, however near they
- * are. */
+ * fixed direction. A pair of cells that can have no such point may be left to the other pairs,
+ * however near the cells are. */
 #pragma once
 
-#include "kernels/distance/form.h"
+#include "kernels/distance/taylor.h"
 
 /* Every normal of a cell is a multiple of row 2 plus shares, within [-1,1], of rows 0 and 1.
  * Returns false if the cell may turn too far for that. */
-KERNEL_FN bool normals_of_form(const cell_form *form, matrix3 *out) {
-    vec4 most_x = enclosure_largest(&form->slope[0]);
-    vec4 most_y = enclosure_largest(&form->slope[1]);
-    double least = least_area(form);
+KERNEL_FN bool normal_cone_of(const taylor_enclosure *taylor, matrix3 *out) {
+    vec4 most_x = enclosure_largest(&taylor->tangent[0]);
+    vec4 most_y = enclosure_largest(&taylor->tangent[1]);
+    double least = least_area(taylor);
     for (int a = 0; a < 2; a++) {
         double most = most_x[1 - a] * most_y[2] + most_x[2] * most_y[1 - a];
-        out->row[a] = vec3_scale(form->axes.row[a], most / least);
+        out->row[a] = vec3_scale(taylor->axes.row[a], most / least);
     }
-    out->row[2] = form->axes.row[2];
+    out->row[2] = taylor->axes.row[2];
     return least > 0;
 }
 
@@ -33,10 +33,12 @@ KERNEL_FN bool normals_cross_along(const matrix3 *normals, vec3 direction) {
     return products.z > (sum - products.z) + LEAST_SLOPE * (1 + sum);
 }
 
-/* The fixed direction is one that no model favours. */
-KERNEL_FN bool normals_rule_out(const cell_form *a, const cell_form *b, bool are_apart) {
+/* Whether two cells have no parallel normals, if they are apart, or else no extreme point of a
+ * loop. The fixed direction for loops is arbitrary, and unlikely to be an axis of a model. */
+KERNEL_FN bool normals_rule_out(const taylor_enclosure *a, const taylor_enclosure *b,
+                                bool are_apart) {
     matrix3 normals[2];
-    return normals_of_form(a, &normals[0]) && normals_of_form(b, &normals[1]) &&
+    return normal_cone_of(a, &normals[0]) && normal_cone_of(b, &normals[1]) &&
            normals_cross_along(normals,
                                are_apart ? unit_or_zero(vec3_cross(a->axes.row[2], b->axes.row[2]))
                                          : vec3_of(0.4264014327, 0.5877852523, 0.6875248));

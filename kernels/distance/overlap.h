@@ -4,52 +4,52 @@
  * A face is known only to within its gap, so every depth below a face is counted from there. */
 #pragma once
 
-#include "kernels/distance/contest.h"
+#include "kernels/distance/half_spaces.h"
+#include "kernels/distance/pair_query.h"
 #include "kernels/distance/side.h"
-#include "kernels/distance/walls.h"
 
-/* In contact distances, beyond the gaps. A probe is put 1 below a face, so it shows an overlap of
- * over 1.5. Cells that reach past each other by less than CLEAR_DEPTH only touch. A face that sinks
- * further into the other solid must pass through the depths up to OVERLAP_REACH, and those are
- * searched. */
+/* Depths in contact distances, counted beyond the gaps. A probe is put at depth 1 below a face, and
+ * must be at depth 0.5 in the other solid, so it shows an overlap of over 1.5. Cells that reach
+ * past each other by less than CLEAR_DEPTH only touch. A face that sinks further into the other
+ * solid must pass through the depths up to OVERLAP_REACH, and those are searched. */
 #define CLEAR_DEPTH 2.0
 #define OVERLAP_REACH 3.0
 
 /* The search for an overlap beside one contact. */
 typedef struct {
-    const contest *of;
+    const pair_query *of;
     double touch; /* the contact distance of the two parts */
 } overlap_search;
 
-/* Where a point lies in one model of a contest. */
+/* Where a point lies in one model of a query. */
 typedef struct {
     side_found found;
-    model_place foot;
-    double distance; /* from the foot */
-    double depth;    /* the same, less the gap of the foot's face */
+    model_place closest;
+    double distance; /* from the closest point */
+    double depth;    /* the distance, less the gap of the closest face */
 } point_location;
 
-/* The point is in the frame of the first model. Within `least_distance` of a face its side is of no
- * use to the caller, and is left undecided. */
-KERNEL_COLD point_location locate_point(const contest *of, int which, vec3 point, double tolerance,
-                                        double least_distance) {
+/* Locates a point, which is in the frame of the first model. Within `least_distance` of a face its
+ * side is of no use to the caller, and is left undecided. */
+KERNEL_COLD point_location locate_point(const pair_query *of, int which, vec3 point,
+                                        double tolerance, double least_distance) {
     const model_view *model = &of->models[which];
-    foot_search nearest;
-    find_foot(model, of->roots[which], which ? placement_apply_inverse(&of->pose, point) : point,
-              tolerance, &nearest);
-    point_location made = {{SIDE_OUTSIDE, 0}, nearest.foot, nearest.distance, nearest.distance};
-    if (nearest.foot.part != NOWHERE) {
+    point_search nearest;
+    search_closest(model, of->roots[which],
+                   which ? placement_apply_inverse(&of->pose, point) : point, tolerance, &nearest);
+    point_location made = {{SIDE_OUTSIDE, 0}, nearest.closest, nearest.distance, nearest.distance};
+    if (nearest.closest.part != NOWHERE) {
         made.found.side = SIDE_UNDECIDED;
-        made.depth -= gap_of_item(model, nearest.foot.item);
+        made.depth -= gap_of_item(model, nearest.closest.item);
     }
-    if (nearest.foot.part != NOWHERE && nearest.distance > least_distance) {
+    if (nearest.closest.part != NOWHERE && nearest.distance > least_distance) {
         made.found = side_of_point(&nearest, of->roots[which]);
     }
     return made;
 }
 
 /* Whether a point, in the frame of the first model, is within the box of one side. */
-KERNEL_FN bool may_be_inside(const contest *of, int which, vec3 point) {
+KERNEL_FN bool may_be_inside(const pair_query *of, int which, vec3 point) {
     return node_holds(&of->models[which], of->roots[which],
                       which ? placement_apply_inverse(&of->pose, point) : point);
 }
@@ -63,11 +63,11 @@ typedef struct {
     double gap;
 } placed_face;
 
-/* In the frame of the first model. */
-KERNEL_FN placed_face face_at_place(const contest *of, int which, const model_place *place) {
+/* The point and the directions at a place, in the frame of the first model. */
+KERNEL_FN placed_face face_at_place(const pair_query *of, int which, const model_place *place) {
     const model_view *model = &of->models[which];
     placement move = placement_of_part(of, which, place->part);
-    face_bearings there = bearings_at(model, place);
+    face_directions there = directions_at(model, place);
     placed_face made = {
         placement_apply(&move, vec4_point(jet_of_item(model, place->item, place->at).point)),
         matrix_apply(&move.turn, there.outward), matrix_apply(&move.turn, there.inward),
@@ -96,15 +96,15 @@ KERNEL_FN bool is_deep_in_both(const overlap_search *search, int first, vec3 poi
     return true;
 }
 
-/* Whether a point is not well inside a model. `out` then gets the plane that it is not behind. */
+/* Whether a point is not well inside a model. If so, `out` gets a plane to get behind. */
 KERNEL_COLD bool find_obstacle(const overlap_search *search, int which, vec3 point,
                                placed_face *out) {
     double fine = 0.0625 * search->touch;
     point_location where = locate_point(search->of, which, point, fine, fine);
-    if (where.foot.part == NOWHERE || is_well_inside(search, &where)) {
+    if (where.closest.part == NOWHERE || is_well_inside(search, &where)) {
         return false;
     }
-    *out = face_at_place(search->of, which, &where.foot);
+    *out = face_at_place(search->of, which, &where.closest);
     if (where.found.side != SIDE_UNDECIDED) {
         out->outward = vec3_scale(unit_or_zero(vec3_sub(point, out->point)),
                                   where.found.side == SIDE_INSIDE ? -1 : 1);
@@ -112,29 +112,29 @@ KERNEL_COLD bool find_obstacle(const overlap_search *search, int which, vec3 poi
     return true;
 }
 
-/* It starts from the wedge below both faces. Each face that a probe is not behind narrows that, so
- * it finds the tip of a corner too. */
+/* Looks for a point of both solids in the wedge below two faces. Each face that a probe is not
+ * behind narrows the wedge, so this finds the tip of a corner too. */
 KERNEL_FN bool probe_wedge(const overlap_search *search, const model_place *meeting,
                            pair_finding *out) {
-    const contest *of = search->of;
+    const pair_query *of = search->of;
     placed_face next[2] = {face_at_place(of, 0, &meeting[0]), face_at_place(of, 1, &meeting[1])};
     vec3 origin = next[0].point;
     double reach = 2 * vec3_length(box_of_node(&of->models[0], of->roots[0]).half);
-    wall_set walls;
-    walls.count = 0;
-    walls.point = vec3_of(0, 0, 0);
-    for (int count = 2, tries = 0; tries < MOST_WALLS && walls.count + count <= MOST_WALLS;
-         tries++) {
+    half_space_set spaces;
+    spaces.count = 0;
+    spaces.point = vec3_of(0, 0, 0);
+    for (int count = 2, tries = 0;
+         tries < MOST_HALF_SPACES && spaces.count + count <= MOST_HALF_SPACES; tries++) {
         for (int k = 0; k < count; k++) {
             double limit = vec3_dot(next[k].outward, vec3_sub(next[k].point, origin)) -
                            (search->touch + next[k].gap);
             bool has_normal = vec3_dot(next[k].outward, next[k].outward) > 0;
             if (has_normal &&
-                !add_wall(&walls, next[k].outward, limit, 0.125 * search->touch, reach)) {
+                !add_half_space(&spaces, next[k].outward, limit, 0.125 * search->touch, reach)) {
                 return false;
             }
         }
-        vec3 point = vec3_add(origin, walls.point);
+        vec3 point = vec3_add(origin, spaces.point);
         count = find_obstacle(search, 0, point, &next[0]);
         count += find_obstacle(search, 1, point, &next[count]);
         if (count == 0) {
@@ -144,8 +144,9 @@ KERNEL_FN bool probe_wedge(const overlap_search *search, const model_place *meet
     return false;
 }
 
-/* Curved faces may part too slowly for a wedge. So it also tries points below each, on the way from
- * where they meet to the `middles` of their cells. */
+/* Looks for a point that is well inside both solids. Curved faces may part too slowly for a wedge,
+ * so this also probes below each face, at the `middles` of the cells and a 16th of the way to those
+ * from where the faces meet. */
 KERNEL_COLD bool find_overlap(const overlap_search *search, const model_place *meeting,
                               const double *middles, pair_finding *out) {
     enum { PROBES = 4 };
@@ -154,7 +155,7 @@ KERNEL_COLD bool find_overlap(const overlap_search *search, const model_place *m
         int which = k % 2;
         model_place place = meeting[which];
         for (int a = 0; a < 2; a++) {
-            place.at[a] += (k < 2 ? 1 : 0x1p-4) * (middles[2 * which + a] - place.at[a]);
+            place.at[a] += (k < 2 ? 1 : 1.0 / 16) * (middles[2 * which + a] - place.at[a]);
         }
         placed_face own = face_at_place(search->of, which, &place);
         vec3 step =

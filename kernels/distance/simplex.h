@@ -1,14 +1,12 @@
-/* The point of a segment or a triangle that is nearest to the origin, as weights of its corners. */
+/* The point of a triangle that is nearest to the origin, as barycentric weights. */
 #pragma once
 
+#include "core/projection.h"
 #include "kernels/vec4.h"
 
-/* The weight of b. */
-KERNEL_FN double nearest_on_segment(vec3 a, vec3 b) {
-    vec3 along = vec3_sub(b, a);
-    double square = vec3_dot(along, along);
-    return square > 0 ? clamped(-vec3_dot(a, along) / square, 0, 1) : 0;
-}
+/* A triangle is a sliver if the squared sine of its first angle is below this, at which its normal
+ * has lost 12 bits (heuristic). */
+#define SLIVER_SQUARED_SINE 0x1p-24
 
 KERNEL_FN vec3 blend_points(const vec3 *points, const double *weights, int count) {
     vec3 sum = vec3_of(0, 0, 0);
@@ -18,7 +16,8 @@ KERNEL_FN vec3 blend_points(const vec3 *points, const double *weights, int count
     return sum;
 }
 
-/* Returns the squared distance. A sliver's plane is in doubt, so its sides compete with it. */
+/* Returns the squared distance. The plane of a sliver is inaccurate, so its sides are tried even if
+ * the projection falls inside. */
 KERNEL_FN double nearest_on_triangle(const vec3 *corner, double *weights) {
     vec3 first = vec3_sub(corner[1], corner[0]);
     vec3 second = vec3_sub(corner[2], corner[0]);
@@ -28,7 +27,8 @@ KERNEL_FN double nearest_on_triangle(const vec3 *corner, double *weights) {
     within[1] = vec3_dot(vec3_cross(second, corner[0]), normal) / area;
     within[2] = vec3_dot(vec3_cross(corner[0], first), normal) / area;
     within[0] = 1 - within[1] - within[2];
-    bool is_sliver = !(area > 0x1p-24 * vec3_dot(first, first) * vec3_dot(second, second));
+    bool is_sliver =
+        !(area > SLIVER_SQUARED_SINE * vec3_dot(first, first) * vec3_dot(second, second));
     double least = INFINITY;
     weights[0] = 1;
     weights[1] = weights[2] = 0;
@@ -45,7 +45,7 @@ KERNEL_FN double nearest_on_triangle(const vec3 *corner, double *weights) {
         }
         int from = (k + 1) % 3;
         int to = (k + 2) % 3;
-        double share = nearest_on_segment(corner[from], corner[to]);
+        double share = project_onto_segment(corner[from], corner[to], vec3_of(0, 0, 0));
         vec3 point = vec3_add(vec3_scale(corner[from], 1 - share), vec3_scale(corner[to], share));
         if (vec3_dot(point, point) < least) {
             least = vec3_dot(point, point);

@@ -1,21 +1,23 @@
-/* The nearest points of two outlines, by Gilbert, Johnson and Keerthi, "A fast procedure for
- * computing the distance between complex objects in three-dimensional space". They only suggest a
- * direction and a place to start from, so their rounding cannot make a bound wrong. */
+/* The nearest points of two convex proxies, by GJK: Gilbert, Johnson and Keerthi, "A fast procedure
+ * for computing the distance between complex objects in three-dimensional space". The points only
+ * suggest a direction and a place to start from, so their rounding cannot make a bound wrong. */
 #pragma once
 
-#include "kernels/distance/outline.h"
+#include "kernels/distance/convex_proxy.h"
 #include "kernels/distance/simplex.h"
 
-/* Of differences of corners: one of the second outline, less one of the first. */
+/* A simplex in the Minkowski difference. Each point is a corner of the second proxy less a corner
+ * of the first. */
 typedef struct {
     int count;
     int corner[4][2];
     vec3 point[4];
     double weight[4];
-} hull_simplex;
+} gjk_simplex;
 
-/* The last point is the newest, so the nearest is on a side that has it, or else within. */
-KERNEL_FN void weigh_tetrahedron(hull_simplex *of) {
+/* Sets the barycentric weights of a tetrahedron's point of least norm. The last corner is the
+ * newest, so that point is inside or on a face that has the last corner. */
+KERNEL_FN void weigh_tetrahedron(gjk_simplex *of) {
     const vec3 *p = of->point;
     double volumes[4] = {
         vec3_dot(p[1], vec3_cross(p[2], p[3])), -vec3_dot(p[0], vec3_cross(p[2], p[3])),
@@ -43,14 +45,15 @@ KERNEL_FN void weigh_tetrahedron(hull_simplex *of) {
     }
 }
 
-/* Keeps the points that the nearest one is a blend of, and gives that. */
-KERNEL_FN vec3 reduce_simplex(hull_simplex *of) {
+/* Returns the simplex's point of least norm, and keeps only the corners that it depends on. */
+KERNEL_FN vec3 reduce_simplex(gjk_simplex *of) {
     if (of->count == 4) {
         weigh_tetrahedron(of);
     } else if (of->count == 3) {
         nearest_on_triangle(of->point, of->weight);
     } else {
-        of->weight[1] = of->count == 2 ? nearest_on_segment(of->point[0], of->point[1]) : 0;
+        of->weight[1] =
+            of->count == 2 ? project_onto_segment(of->point[0], of->point[1], vec3_of(0, 0, 0)) : 0;
         of->weight[0] = 1 - of->weight[1];
     }
     int kept = 0;
@@ -65,7 +68,7 @@ KERNEL_FN vec3 reduce_simplex(hull_simplex *of) {
     return blend_points(of->point, of->weight, kept);
 }
 
-KERNEL_FN int farthest_corner(const cell_outline *of, vec3 direction) {
+KERNEL_FN int support_corner(const convex_proxy *of, vec3 direction) {
     int best = 0;
     double most = 0;
     for (int k = 1; k < of->count; k++) {
@@ -76,23 +79,27 @@ KERNEL_FN int farthest_corner(const cell_outline *of, vec3 direction) {
     return best;
 }
 
-/* Gives the vector from the first to the second, and in `at` the two places, as the outlines name
- * theirs. */
-KERNEL_FN vec3 nearest_of_outlines(const cell_outline *both, double *at) {
+/* GJK stops when a step could shorten the squared distance by no more than this share
+ * (heuristic). */
+#define GJK_LEAST_GAIN 0x1p-44
+
+/* Returns the shortest vector from the first proxy to the second. `at` gets its two ends, in the
+ * coordinates of the proxies' own `at`. */
+KERNEL_FN vec3 gjk_shortest_vector(const convex_proxy *both, double *at) {
     enum { MOST_STEPS = 16 };
-    hull_simplex best;
+    gjk_simplex best;
     best.count = 0;
-    vec3 gap = vec3_sub(vec3_add(both[1].corner[0], both[1].corner[both[1].count / 2]),
-                        vec3_add(both[0].corner[0], both[0].corner[both[0].count / 2]));
+    vec3 shortest = vec3_sub(vec3_add(both[1].corner[0], both[1].corner[both[1].count / 2]),
+                             vec3_add(both[0].corner[0], both[0].corner[both[0].count / 2]));
     double square = INFINITY;
     for (int step = 0; step < MOST_STEPS && best.count < 4 && square > 0; step++) {
-        int first = farthest_corner(&both[0], gap);
-        int second = farthest_corner(&both[1], vec3_scale(gap, -1));
+        int first = support_corner(&both[0], shortest);
+        int second = support_corner(&both[1], vec3_scale(shortest, -1));
         vec3 point = vec3_sub(both[1].corner[second], both[0].corner[first]);
-        if (step > 0 && vec3_dot(gap, point) >= square * (1 - 0x1p-44)) {
+        if (step > 0 && vec3_dot(shortest, point) >= square * (1 - GJK_LEAST_GAIN)) {
             break;
         }
-        hull_simplex next = best;
+        gjk_simplex next = best;
         next.corner[next.count][0] = first;
         next.corner[next.count][1] = second;
         next.point[next.count++] = point;
@@ -101,8 +108,8 @@ KERNEL_FN vec3 nearest_of_outlines(const cell_outline *both, double *at) {
             break;
         }
         best = next;
-        gap = nearer;
-        square = vec3_dot(gap, gap);
+        shortest = nearer;
+        square = vec3_dot(shortest, shortest);
     }
     for (int j = 0; j < 4; j++) {
         at[j] = 0;
@@ -111,10 +118,11 @@ KERNEL_FN vec3 nearest_of_outlines(const cell_outline *both, double *at) {
         }
     }
     if (best.count == 3) {
-        /* Between large outlines that are near, their normal has far more digits than the blend. */
+        /* Between large proxies that are near, the simplex's normal has far more digits than its
+         * blend. */
         vec3 normal = unit_or_zero(vec3_cross(vec3_sub(best.point[1], best.point[0]),
                                               vec3_sub(best.point[2], best.point[0])));
-        gap = vec3_scale(normal, vec3_dot(normal, gap));
+        shortest = vec3_scale(normal, vec3_dot(normal, shortest));
     }
-    return gap;
+    return shortest;
 }

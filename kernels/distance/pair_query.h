@@ -1,40 +1,42 @@
-/* A *contest* is one question of clearance: between two models in a pose, or two of their parts.
- * Its open pairs are all that may still hold nearer points than the best two so far. */
+/* A *pair query* asks for the distance between two placed models, or between two of their parts.
+ * Its open pairs of nodes or cells are all that may still hold nearer points than the best two so
+ * far. */
 #pragma once
 
 #include "kernels/distance/model.h"
 
-/* As it stood when the level began, so that no item depends on another. */
+/* A query as it stood when the level began, so that no item depends on another. */
 typedef struct {
     model_view models[2];
     uint32_t roots[2]; /* the node of each model, or of each part */
-    placement pose;    /* of the second model */
+    placement pose;    /* places the second model */
     double best, tolerance;
-    /* Two parts are in contact within their contact distance. These are the least and the greatest
-     * that any two parts of the contest have. */
+    /* Two parts are in contact within their contact distance. This is the range of the contact
+     * distances of all pairs of parts in the query. */
     interval touch;
-    double gaps; /* the widest gap of each side, added */
+    double gaps; /* the sum of the widest gaps of the two sides */
     bool is_in_contact;
-    bool seeks_overlap; /* once they are, it goes on to tell whether they overlap */
+    bool seeks_overlap; /* after contact, the search goes on to look for an overlap */
     bool is_over;
-} contest;
+} pair_query;
 
-/* As a share of the smaller part's size. */
+/* The contact distance, as a share of the smaller part's size. docs/distance.md promises it. */
 #define CONTACT_SHARE 1e-6
 
-KERNEL_FN double contact_distance(const contest *of, uint32_t first, uint32_t second) {
+KERNEL_FN double contact_distance(const pair_query *of, uint32_t first, uint32_t second) {
     double size = least_of(of->models[0].parts[first].size, of->models[1].parts[second].size);
     return clamped(CONTACT_SHARE * size, of->touch.lower, of->touch.upper);
 }
 
-/* These have no padding, so that they can be put in order by their bytes. */
+/* pair_side and open_pair have no padding, so that they can be sorted by their bytes. Journals hold
+ * open_pair and pair_finding, so their layout is fixed. */
 typedef struct {
     model_branch at;
-    interval box[2]; /* of a tile, once it is cut */
+    interval box[2]; /* the cell, once the leaf has been halved */
 } pair_side;
 
 typedef struct {
-    uint32_t contest;
+    uint32_t query;
     uint32_t halvings; /* 0 for whole nodes */
     uint32_t is_cut[2];
     double lower;
@@ -50,7 +52,7 @@ typedef enum {
 } finding_kind;
 
 typedef struct {
-    uint32_t contest, kind;
+    uint32_t query, kind;
     double distance;
     model_place place[2];
     vec3 inside;
@@ -58,18 +60,18 @@ typedef struct {
 
 typedef struct {
     uint64_t open;
-    uint64_t settled; /* the complement of the bits of the least bound of the pairs that settled */
-} contest_tally;
+    uint64_t settled; /* the least bound of the settled pairs, with its bits inverted */
+} query_tally;
 
 typedef struct {
     uint64_t pairs, findings;
 } level_counts;
 
 typedef struct {
-    const contest *contests;
+    const pair_query *queries;
     const open_pair *pairs;
     level_counts *counts;
-    contest_tally *tallies;
+    query_tally *tallies;
     pair_finding *findings; /* room for one from each pair, in any order */
     open_pair *next;        /* in any order; what does not fit is still counted */
     uint64_t capacity;
@@ -78,19 +80,20 @@ typedef struct {
 /* The state of one item. */
 typedef struct {
     const clearance_args *args;
-    const contest *of;
+    const pair_query *of;
     pair_finding found; /* its distance is the best so far, even if nothing is found */
     double settled;
-    uint32_t parts[2];  /* for which `relative` holds */
-    placement relative; /* from the frame of the second to that of the first */
+    uint32_t parts[2];  /* the parts for which `relative` holds */
+    placement relative; /* from the frame of the second part to that of the first */
 } pair_search;
 
 KERNEL_FN bool is_in_contact(const pair_search *s) {
     return s->of->is_in_contact || s->found.kind >= FOUND_CONTACT;
 }
 
-/* From the frame of a part, or with NOWHERE of its model, to that of the first model. */
-KERNEL_FN placement placement_of_part(const contest *of, int which, uint32_t part) {
+/* The motion from the frame of a part, or with NOWHERE of its model, to the frame of the first
+ * model. */
+KERNEL_FN placement placement_of_part(const pair_query *of, int which, uint32_t part) {
     if (part == NOWHERE) {
         return which ? of->pose : placement_identity();
     }

@@ -1,28 +1,30 @@
-/* The *outline* of a cell or a triangle: a flat convex polygon that it is near to, to second order.
+/* The *convex proxy* of a cell or a triangle: a flat convex polygon that approximates it to second
+ * order.
  *
- * Where trims cut a cell, the polygon is cut along them too. So the bound on how far a face reaches
- * in a direction tightens with the square of the size, at its trims as much as within them. */
+ * Where trims cut a cell, the polygon is clipped along them too. So the bound on how far a face
+ * reaches in a direction tightens with the square of the cell's size, at the trims as much as
+ * within them. */
 #pragma once
 
-#include "kernels/distance/form.h"
+#include "kernels/distance/taylor.h"
 
-/* A square less two half-planes. */
-enum { OUTLINE_MOST_CORNERS = 6 };
+/* A square that is clipped by two half-planes has up to six corners. */
+enum { PROXY_MOST_CORNERS = 6 };
 
 typedef struct {
     int count;
-    double at[OUTLINE_MOST_CORNERS][2]; /* in the cell, or for a triangle the weights of b and c */
-    vec3 corner[OUTLINE_MOST_CORNERS];
+    double at[PROXY_MOST_CORNERS][2]; /* cell coordinates, or barycentric weights of b and c */
+    vec3 corner[PROXY_MOST_CORNERS];
     bool is_triangle;
-    cell_form form;
+    taylor_enclosure taylor;
     double trim_error[2]; /* how far it may overhang the trims, shared out among the axes */
-} cell_outline;
+} convex_proxy;
 
-/* Keeps the part where normal . x is at most `limit`. */
-KERNEL_FN void clip_outline(cell_outline *of, const double *normal, double limit) {
-    double kept[OUTLINE_MOST_CORNERS + 2][2];
+/* Keeps the part of a proxy where normal . x is at most `limit`. */
+KERNEL_FN void clip_proxy(convex_proxy *of, const double *normal, double limit) {
+    double kept[PROXY_MOST_CORNERS + 2][2];
     int count = 0;
-    for (int k = 0; k < of->count && count <= OUTLINE_MOST_CORNERS; k++) {
+    for (int k = 0; k < of->count && count <= PROXY_MOST_CORNERS; k++) {
         const double *from = of->at[k];
         const double *to = of->at[k + 1 < of->count ? k + 1 : 0];
         double before = normal[0] * from[0] + normal[1] * from[1] - limit;
@@ -37,7 +39,7 @@ KERNEL_FN void clip_outline(cell_outline *of, const double *normal, double limit
             kept[count++][1] = from[1] + share * (to[1] - from[1]);
         }
     }
-    if (count > 0 && count <= OUTLINE_MOST_CORNERS) {
+    if (count > 0 && count <= PROXY_MOST_CORNERS) {
         of->count = count;
         for (int k = 0; k < 2 * count; k++) {
             of->at[k / 2][k % 2] = kept[k / 2][k % 2];
@@ -50,8 +52,8 @@ typedef struct {
     double normal[2]; /* its larger coordinate has magnitude 1 */
     interval offset;
     double sag;       /* the most of its width that one trim accounts for */
-    double extent[2]; /* of the trims, along each axis */
-    double spread[2]; /* of their middles */
+    double extent[2]; /* the length of the trims along each axis */
+    double spread[2]; /* how far their middles are apart along each axis */
 } trim_band;
 
 KERNEL_FN trim_band band_of_chords(const chord_list *chords, const interval *ranges) {
@@ -79,7 +81,7 @@ KERNEL_FN trim_band band_of_chords(const chord_list *chords, const interval *ran
     for (int k = 0; k < 2 * chords->count; k++) {
         const trim_chord *chord = &chords->at[k / 2];
         double offset = 0;
-        double sag = 0x1p-44;
+        double sag = TRIM_GRAZE; /* for the rounding of the offset */
         for (int a = 0; a < 2; a++) {
             offset +=
                 band.normal[a] * scale[a] * (chord->ends[k % 2][a] - interval_middle(ranges[a]));
@@ -100,10 +102,11 @@ KERNEL_FN void share_error(double error_bound, const double *shares, const doubl
     }
 }
 
-/* On either side of the band there is no trim, so one point tells whether all of that is outside.
- */
-KERNEL_FN void cut_outline(const model_view *model, const panel *of, const interval *ranges,
-                           const chord_list *chords, cell_outline *out) {
+/* Clips a proxy to the face. There is no trim on either side of the band, so one point of a side
+ * tells whether all of that side is outside. */
+KERNEL_FN void clip_proxy_to_trims(const model_view *model, const simd_patch *of,
+                                   const interval *ranges, const chord_list *chords,
+                                   convex_proxy *out) {
     trim_band band = band_of_chords(chords, ranges);
     double farthest = fabs(band.normal[0]) + fabs(band.normal[1]);
     for (int side = 0; side < 2; side++) {
@@ -115,21 +118,22 @@ KERNEL_FN void cut_outline(const model_view *model, const panel *of, const inter
             !trims_hold(&model->trims, model->faces[of->face].trims,
                         interval_at(ranges[0], normal[0] < 0 ? -share : share),
                         interval_at(ranges[1], normal[1] < 0 ? -share : share))) {
-            clip_outline(out, normal, limit);
+            clip_proxy(out, normal, limit);
         }
     }
-    /* Widths count as the step across the band along the axis on which that is shortest. A sag
-     * shrinks with the length of its trim, and the rest by parting the trims. */
-    double length[2] = {vec4_length(out->form.slope[0].middle),
-                        vec4_length(out->form.slope[1].middle)};
+    /* A width of the band becomes a length in space by the shortest step across it along an axis.
+     * The sag shrinks when its trim is shortened, and the rest of the width when the trims are
+     * separated. */
+    double length[2] = {vec4_length(out->taylor.tangent[0].middle),
+                        vec4_length(out->taylor.tangent[1].middle)};
     double step = least_of(length[0] / fabs(band.normal[0]), length[1] / fabs(band.normal[1]));
     share_error(band.sag * step, band.extent, length, out->trim_error);
     share_error((band.offset.upper - band.offset.lower - band.sag) * step, band.spread, length,
                 out->trim_error);
 }
 
-KERNEL_FN void outline_of_triangle(const model_triangle *of, const placement *move,
-                                   cell_outline *out) {
+KERNEL_FN void proxy_of_triangle(const model_triangle *of, const placement *move,
+                                 convex_proxy *out) {
     out->is_triangle = true;
     out->count = 3;
     for (int k = 0; k < 3; k++) {
@@ -139,53 +143,55 @@ KERNEL_FN void outline_of_triangle(const model_triangle *of, const placement *mo
     }
 }
 
-/* Returns false if the cell is wholly outside its face, and clears `is_cut` if it is wholly in. */
-KERNEL_COLD bool outline_of_cell(const model_view *model, const panel *of, const interval *box,
-                                 uint32_t *is_cut, const placement *move, cell_outline *out) {
+/* Makes the proxy of a cell. Returns false if the cell is wholly outside its face, and clears
+ * `is_cut` if it is wholly inside. */
+KERNEL_COLD bool proxy_of_cell(const model_view *model, const simd_patch *of, const interval *box,
+                               uint32_t *is_cut, const placement *move, convex_proxy *out) {
     interval ranges[2];
     chord_list chords;
-    trim_cover cover = *is_cut ? panel_cover(model, of, box, ranges, &chords) : COVER_ALL;
+    trim_cover cover = *is_cut ? cover_of_cell(model, of, box, ranges, &chords) : COVER_ALL;
     if (cover == COVER_NONE) {
         return false;
     }
     *is_cut = cover != COVER_ALL;
-    cell_form *form = &out->form;
-    form_of_cell(of, model->terms, box, form);
-    form->origin = placement_apply(move, form->origin);
+    taylor_enclosure *taylor = &out->taylor;
+    enclose_cell_cold(of, model->terms, box, taylor);
+    taylor->origin = placement_apply(move, taylor->origin);
     out->is_triangle = false;
-    out->count = panel_is_edge(of) ? 2 : 4;
+    out->count = is_edge_patch(of) ? 2 : 4;
     for (int k = 0; k < 4; k++) {
         out->at[k][0] = k == 0 || k == 3 ? -1 : 1;
         out->at[k][1] = k < 2 ? -1 : 1;
     }
     for (int k = 0; k < 3; k++) {
-        form->axes.row[k] = matrix_apply(&move->turn, form->axes.row[k]);
+        taylor->axes.row[k] = matrix_apply(&move->turn, taylor->axes.row[k]);
     }
     vec3 along[2];
     for (int a = 0; a < 2; a++) {
-        along[a] = matrix_apply_transpose(&form->axes, vec4_point(form->slope[a].middle));
+        along[a] = matrix_apply_transpose(&taylor->axes, vec4_point(taylor->tangent[a].middle));
         out->trim_error[a] = cover == COVER_CROWDED ? 2 * vec3_length(along[a]) : 0;
     }
     if (cover == COVER_CUT) {
-        cut_outline(model, of, ranges, &chords, out);
+        clip_proxy_to_trims(model, of, ranges, &chords, out);
     }
     for (int k = 0; k < out->count; k++) {
-        out->corner[k] = vec3_add(form->origin, vec3_add(vec3_scale(along[0], out->at[k][0]),
-                                                         vec3_scale(along[1], out->at[k][1])));
+        out->corner[k] = vec3_add(taylor->origin, vec3_add(vec3_scale(along[0], out->at[k][0]),
+                                                           vec3_scale(along[1], out->at[k][1])));
     }
     return true;
 }
 
-/* A diagonal that the Hessian of direction . x is above, all over a cell. */
-KERNEL_FN void bend_along(const cell_form *form, vec4 local_direction, double *diagonal) {
-    enclosure local = {local_direction, vec4_zero()};
-    double own[2] = {enclosure_dot(&local, &form->bend[0]).lower,
-                     enclosure_dot(&local, &form->bend[2]).lower};
-    diagonal_below(own, interval_largest(enclosure_dot(&local, &form->bend[1])), diagonal);
+/* A diagonal lower bound on the Hessian of direction . x, all over a cell. */
+KERNEL_FN void hessian_along(const taylor_enclosure *taylor, vec4 local_direction,
+                             double *diagonal) {
+    vec4_enclosure local = {local_direction, vec4_zero()};
+    double own[2] = {enclosure_dot(&local, &taylor->hessian[0]).lower,
+                     enclosure_dot(&local, &taylor->hessian[2]).lower};
+    diagonal_below(own, interval_largest(enclosure_dot(&local, &taylor->hessian[1])), diagonal);
 }
 
-/* A lower bound on direction . (x - origin) over all that an outline stands for. */
-KERNEL_FN double outline_floor(const cell_outline *of, vec3 direction, vec3 origin) {
+/* A lower bound on direction . (x - origin) over the cell or triangle of a proxy. */
+KERNEL_FN double proxy_lower_bound(const convex_proxy *of, vec3 direction, vec3 origin) {
     double flat = INFINITY;
     for (int k = 0; k < of->count; k++) {
         flat = least_of(vec3_dot(direction, vec3_sub(of->corner[k], origin)), flat);
@@ -193,15 +199,15 @@ KERNEL_FN double outline_floor(const cell_outline *of, vec3 direction, vec3 orig
     if (of->is_triangle) {
         return flat;
     }
-    const cell_form *form = &of->form;
-    vec4 local = vec4_from(matrix_apply(&form->axes, direction), 0);
+    const taylor_enclosure *taylor = &of->taylor;
+    vec4 local = vec4_from(matrix_apply(&taylor->axes, direction), 0);
     double diagonal[2];
-    bend_along(form, local, diagonal);
-    double curved = vec3_dot(direction, vec3_sub(form->origin, origin));
+    hessian_along(taylor, local, diagonal);
+    double curved = vec3_dot(direction, vec3_sub(taylor->origin, origin));
     for (int a = 0; a < 2; a++) {
         flat += 0.5 * least_of(diagonal[a], 0);
-        curved +=
-            parabola_floor(vec4_dot(local, form->slope[a].middle), diagonal[a], interval_of(-1, 1));
+        curved += parabola_minimum(vec4_dot(local, taylor->tangent[a].middle), diagonal[a],
+                                   interval_of(-1, 1));
     }
     return most_of(flat, curved);
 }

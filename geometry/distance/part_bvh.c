@@ -1,26 +1,28 @@
-/* The top of a model: its size, and the tree over its parts. */
+/* The top of a model: its size, and the BVH over its parts. */
 #include "geometry/distance/builder.h"
 #include "kernels/distance/closest.h"
 
-/* Bounds multiply up to six lengths. */
+/* Bounds multiply up to six lengths, which stay well within the range of a double if each is
+ * between this and its reciprocal. */
 #define LEAST_SIZE 1e-18
 
-/* The box around the leaves, which is tighter than that around the root's. */
+/* Joins `so_far` with the axis-aligned box of the leaves below a node, which is tighter than the
+ * box around the node's own OBB. */
 static box3 bounds_below(const model_view *model, uint32_t at, const placement *move, box3 so_far) {
-    const model_node *node = node_of(model, at);
-    oriented_box box = box_of_node(model, at);
-    box = box_placed(&box, move);
-    vec3 reach = {box_reach(&box, vec3_of(1, 0, 0)), box_reach(&box, vec3_of(0, 1, 0)),
-                  box_reach(&box, vec3_of(0, 0, 1))};
+    const bvh4_node *node = node_of(model, at);
+    obb box = box_of_node(model, at);
+    box = obb_placed(&box, move);
+    vec3 reach = {obb_reach(&box, vec3_of(1, 0, 0)), obb_reach(&box, vec3_of(0, 1, 0)),
+                  obb_reach(&box, vec3_of(0, 0, 1))};
     box3 joined =
         box3_join(so_far, box3_of(vec3_sub(box.centre, reach), vec3_add(box.centre, reach)));
-    if (node->kind != NODE_FORK ||
+    if (node->kind != BVH4_INNER ||
         (vec3_equal(joined.lower, so_far.lower) && vec3_equal(joined.upper, so_far.upper))) {
         return joined;
     }
-    for (uint32_t k = 0; k < FORK_WIDTH && model->forks[node->link].nodes[k].kind != NODE_NONE;
+    for (uint32_t k = 0; k < BVH4_WIDTH && model->blocks[node->link].nodes[k].kind != BVH4_EMPTY;
          k++) {
-        so_far = bounds_below(model, node->link * FORK_WIDTH + k, move, so_far);
+        so_far = bounds_below(model, node->link * BVH4_WIDTH + k, move, so_far);
     }
     return so_far;
 }
@@ -41,9 +43,9 @@ status finish_model(arena *mem, arena *scratch, distance_model *model, error *er
     TRY(NEW(scratch, parts.at, parts.count, err));
     for (size_t p = 0; p < parts.count; p++) {
         model_part *part = &model->parts.at[p];
-        oriented_box body = box_of_node(&view, part->root);
-        parts.at[p] =
-            (loose_node){box_placed(&body, &part->placed), {(uint32_t)p, NODE_PART, NOT_ROUND}};
+        obb body = box_of_node(&view, part->root);
+        parts.at[p] = (loose_node){obb_placed(&body, &part->placed),
+                                   {(uint32_t)p, BVH4_PART, NO_ROUND_BOUND}};
         box3 own = bounds_below(&view, part->root, &part->placed, box3_empty());
         part->size = box3_extent(own);
         bounds = box3_join(bounds, own);
@@ -53,6 +55,7 @@ status finish_model(arena *mem, arena *scratch, distance_model *model, error *er
     find_extremes(model);
     model->size = box3_extent(bounds);
     model->magnitude = fmax(model->magnitude, box3_magnitude(bounds));
+    /* Placing a part, and fitting boxes around boxes, each round like a change of frame. */
     model->error_bound += 4 * COORDINATE_ERROR * model->magnitude;
     if (!(model->size >= LEAST_SIZE && model->magnitude + model->error_bound <= 1 / LEAST_SIZE)) {
         return FAIL(err, STATUS_INPUT,
@@ -60,12 +63,12 @@ status finish_model(arena *mem, arena *scratch, distance_model *model, error *er
                     "between %g and %g",
                     model->size, model->magnitude, LEAST_SIZE, 1 / LEAST_SIZE);
     }
-    uint32_t first = (uint32_t)model->forks.count * FORK_WIDTH;
-    TRY(plant_tree(mem, model, &parts, &model->root, err));
+    uint32_t first = (uint32_t)model->blocks.count * BVH4_WIDTH;
+    TRY(build_bvh4(mem, model, &parts, &model->root, err));
     TRY(NEW(mem, model->part_nodes, parts.count, err));
     view = model_on_host(model);
     for (uint32_t n = first; n <= model->root; n++) {
-        if (node_of(&view, n)->kind == NODE_PART) {
+        if (node_of(&view, n)->kind == BVH4_PART) {
             model->part_nodes[node_of(&view, n)->link] = n;
         }
     }

@@ -1,38 +1,47 @@
-/* Edges: the surface composed with each arc of its trims.
+/* Edge patches: the surface composed with each arc of its trims.
  *
  * A file's own edge curves may be a tenth of a millimetre off their faces, so they would prove
- * nothing about those. A composite has a high degree, but its terms fall off fast, and those that
- * are no more than rounding are dropped. */
+ * nothing about the faces. A composite has a high degree, but its terms fall off fast, and those
+ * that are no more than rounding are dropped. Whatever is dropped is added to the model's error
+ * bound, so the thresholds here trade degree against that bound, and cannot make it wrong. */
 #include <string.h>
 
 #include "geometry/distance/builder.h"
-#include "kernels/distance/panel.h"
+#include "kernels/distance/simd_patch.h"
 
 enum {
-    /* An edge that needs more is halved. */
+    /* An edge that needs a higher degree is halved. */
     MOST_EDGE_DEGREE = 16,
-    /* Products are cut off here. That is exact for the degrees that files have, and otherwise what
-     * is lost is counted. */
+    /* Products are truncated to this many terms. That is exact for the degrees that files have. */
     SERIES_TERMS = 48,
 };
 
-/* Of the coordinates: what may be dropped. */
+/* The terms that an edge drops add up to at most this share of its coordinates. That is 4
+ * COORDINATE_ERROR, which finish_model adds to the error bound of every model anyway. */
 #define EDGE_NOISE 0x1p-45
 
-/* Of the size of a series. Terms this small are cut off at once,
- * and all of them together stay far below EDGE_NOISE. */
+/* A term below this share of its series is dropped at once. It is 2^-11 of EDGE_NOISE, so all such
+ * terms together stay far below that. */
 #define FAINT_TERM 0x1p-56
 
+/* A bilinear patch is a parallelogram if its xy term is below this share of its coordinates, which
+ * is 8 roundings of 2^-53. */
+#define FAINT_TWIST 0x1p-50
+
+/* An arc is not halved below this share, which limits it to 256 edge patches. */
+#define SHORTEST_EDGE 0x1p-8
+
+/* A truncated power series of homogeneous points. */
 typedef struct {
     int degree;
     vec4 lost; /* a bound on the terms that were cut off */
     vec4 terms[2 * SERIES_TERMS];
 } series;
 
-/* A series of numbers. */
+/* A truncated power series of numbers. */
 typedef struct {
     int degree;
-    double lost, sum; /* of the magnitudes of its terms */
+    double lost, sum; /* sums of the magnitudes of the dropped and the kept terms */
     double terms[2 * SERIES_TERMS];
 } factor;
 
@@ -93,7 +102,7 @@ static void add_product(series *restrict to, const series *restrict a, const fac
     }
 }
 
-/* `unit` is the size of a numerator, and of a weight. */
+/* Drops faint leading terms. `unit` has the size of a numerator, and that of a weight. */
 static void shorten(series *of, vec4 unit) {
     for (; of->degree > 0; of->degree--) {
         vec4 last = vec4_abs(of->terms[of->degree]);
@@ -114,9 +123,9 @@ static void list_powers(const factor *of, int degree, factor *out) {
     }
 }
 
-/* With x = X / W and y = Y / W, all is multiplied by W to the sum of the degrees. A row is a sum of
- * powers of x, and Horner's rule joins the rows. */
-static void compose(const panel *surface, const vec4 *terms, const factor *path, double size,
+/* Substitutes a path into a surface. With x = X / W and y = Y / W, everything is multiplied by W to
+ * the sum of the degrees. A row is a sum of powers of x, and Horner's rule joins the rows. */
+static void compose(const simd_patch *surface, const vec4 *terms, const factor *path, double size,
                     series *out) {
     int across = surface->degree[0];
     int rows = surface->degree[1];
@@ -150,9 +159,10 @@ static void compose(const panel *surface, const vec4 *terms, const factor *path,
     }
 }
 
-/* X, Y and W of a part of an arc, in the coordinates of the panel beneath it. W starts with 1. */
-static void path_on_panel(const trim_arc *arc, const vec4 *terms, interval part,
-                          const panel *beneath, factor *path) {
+/* Gives X, Y and W of a part of an arc, in the coordinates of the patch beneath it. The constant
+ * term of W is 1. */
+static void path_on_patch(const trim_arc *arc, const vec4 *terms, interval part,
+                          const simd_patch *beneath, factor *path) {
     vec4 own[NURBS_MAX_DEGREE + 1];
     memcpy(own, terms, (size_t)(arc->degree + 1) * sizeof *own);
     shift_powers(own, arc->degree, interval_middle(part), interval_radius(part));
@@ -169,12 +179,12 @@ static void path_on_panel(const trim_arc *arc, const vec4 *terms, interval part,
     }
 }
 
-static bool is_parallelogram(const panel *of, const vec4 *terms, double size) {
+static bool is_parallelogram(const simd_patch *of, const vec4 *terms, double size) {
     return of->degree[0] == 1 && of->degree[1] == 1 && terms[1][3] == 0 && terms[2][3] == 0 &&
-           terms[3][3] == 0 && vec4_length(terms[3]) <= 0x1p-50 * size * terms[0][3];
+           terms[3][3] == 0 && vec4_length(terms[3]) <= FAINT_TWIST * size * terms[0][3];
 }
 
-/* A plane keeps the degree of its trims, which compose would double. */
+/* On a plane an edge keeps the degree of its trim, which `compose` would double. */
 static void compose_on_plane(const vec4 *terms, const factor *path, series *out) {
     set_zero(out);
     out->lost = vec4_abs(terms[3]) * path[2].sum;
@@ -183,6 +193,7 @@ static void compose_on_plane(const vec4 *terms, const factor *path, series *out)
     }
 }
 
+/* How far an error in a homogeneous point can move it, times its weight: |dN| + |S| |dw|. */
 static double size_of(vec4 error_terms, double size) {
     return vec4_length(error_terms) + size * fabs(error_terms[3]);
 }
@@ -191,14 +202,14 @@ ON_VEC4S static status add_edge(face_builder *b, uint32_t arc_index, uint32_t be
                                 interval part) {
     distance_model *model = b->model;
     const trim_arc *arc = &model->trims.arcs.at[arc_index];
-    const panel *surface = &model->panels.at[beneath];
+    const simd_patch *surface = &model->patches.at[beneath];
     const vec4 *terms = model->terms.at + surface->first_term;
     double size = (vec4_length(terms[0]) + vec4_length(terms[1]) +
                    vec4_length(terms[surface->degree[0] + 1])) /
                   terms[0][3];
     factor path[3];
     series edge;
-    path_on_panel(arc, model->trims.terms.at + arc->first_term, part, surface, path);
+    path_on_patch(arc, model->trims.terms.at + arc->first_term, part, surface, path);
     if (is_parallelogram(surface, terms, size)) {
         compose_on_plane(terms, path, &edge);
     } else {
@@ -210,24 +221,25 @@ ON_VEC4S static status add_edge(face_builder *b, uint32_t arc_index, uint32_t be
          edge.degree--) {
         dropped += size_of(edge.terms[edge.degree], size);
     }
-    if (edge.degree > MOST_EDGE_DEGREE && interval_radius(part) > 0x1p-8) {
+    if (edge.degree > MOST_EDGE_DEGREE && interval_radius(part) > SHORTEST_EDGE) {
         TRY(add_edge(b, arc_index, beneath, interval_half(part, false)));
         return add_edge(b, arc_index, beneath, interval_half(part, true));
     }
     for (; edge.degree > MOST_EDGE_DEGREE; edge.degree--) {
         dropped += size_of(edge.terms[edge.degree], size);
     }
-    panel made = {.first_term = (uint32_t)model->terms.count,
-                  .degree = {(uint8_t)edge.degree, 0},
-                  .arc = arc_index,
-                  .beneath = beneath,
-                  .range = {part, {-1, 1}}};
+    simd_patch made = {.first_term = (uint32_t)model->terms.count,
+                       .degree = {(uint8_t)edge.degree, 0},
+                       .arc = arc_index,
+                       .beneath = beneath,
+                       .range = {part, {-1, 1}}};
     for (int k = 0; k <= edge.degree; k++) {
         TRY(PUSH(b->mem, model->terms, b->err, edge.terms[k]));
     }
     uint32_t index;
-    TRY(add_panel(b, made, 0.25 * dropped, &index));
-    return add_tiles(b, index);
+    /* size_of has counted all coordinates and the weight, so this undoes add_patch's factor. */
+    TRY(add_patch(b, made, dropped / TERM_ERROR_FACTOR, &index));
+    return add_leaf_cells(b, index);
 }
 
 /* The span that an arc is in. Along a knot, that is the one on its left, where the face is. */
@@ -239,11 +251,11 @@ static size_t span_of_arc(const face_builder *b, const trim_arc *arc, int axis) 
                                    copysign(TRIM_GRAZE * magnitude, leftward));
 }
 
-status add_edge_tiles(face_builder *b) {
+status add_edge_cells(face_builder *b) {
     for (size_t k = b->trims.first_arc; k < b->trims.first_arc + b->trims.arc_count; k++) {
         const trim_arc *arc = &b->model->trims.arcs.at[k];
         uint32_t beneath;
-        TRY(panel_of_span(b, span_of_arc(b, arc, 0), span_of_arc(b, arc, 1), &beneath));
+        TRY(patch_of_span(b, span_of_arc(b, arc, 0), span_of_arc(b, arc, 1), &beneath));
         TRY(add_edge(b, (uint32_t)k, beneath, (interval){-1, 1}));
     }
     return STATUS_OK;
