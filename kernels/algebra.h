@@ -18,9 +18,10 @@ typedef enum { STEP_INPUT, STEP_LINEAR, STEP_PRODUCT } algebra_step_kind;
 /* Step s makes tensor s, whose coefficients are `size` slots from `first` on. */
 typedef struct {
     uint32_t kind, first, size;
-    uint32_t left, right; /* tensors; of an input, the places of its coefficients and its doubt */
-    double gain;          /* of a linear step: its greatest factor */
-    double rounding;      /* the relative error of its longest sum */
+    /* the operand tensors; for an input, the offsets of its coefficients and error bound */
+    uint32_t left, right;
+    double gain;     /* the greatest factor of a linear step */
+    double rounding; /* the relative error of its longest sum */
 } algebra_step;
 
 typedef struct {
@@ -28,8 +29,8 @@ typedef struct {
     const algebra_step *steps;
     const uint32_t *first_pair; /* by slot, with one more at the end */
     const algebra_pair *pairs;
-    const double *constants;     /* of the slots after the coefficients */
-    const uint32_t *constraints; /* tensors */
+    const double *constants;     /* the values of the slots after the coefficients */
+    const uint32_t *constraints; /* the tensor of each constraint */
 } algebra_program;
 
 typedef struct {

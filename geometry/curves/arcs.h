@@ -27,18 +27,19 @@ void arc_at(const arc_set *set, const curve_arc *of, double parameter, double *o
 typedef double insertion_rule(const arc_set *set, size_t index, size_t k, void *state);
 
 /* Adds samples to all active arcs with one projection. An arc that gets none is no longer active,
- * and one that cannot be sampled is emptied. `added` gets their number. */
+ * and one that cannot be sampled is emptied. `added` gets the number of new samples. */
 status insert_samples(arc_set *set, insertion_rule *rule, void *state, size_t *added);
 
 status start_arcs(arc_set *set);
 status refine_arcs(arc_set *set);
 status clip_arcs(arc_set *set);
 
-/* Nodes are the spots, and then both ends of each arc. Those at one place have one root. */
+/* The nodes of the graph are the singular regions, and then both ends of each arc. Nodes at one
+ * place are one set of the union-find forest `parents`. */
 typedef struct {
     size_t arc;
     double parameters[2];
-    uint32_t nodes[2]; /* roots */
+    uint32_t nodes[2]; /* the roots of their sets */
 } graph_edge;
 
 typedef struct {
@@ -51,10 +52,10 @@ static inline uint32_t node_of_end(const arc_set *set, size_t index, size_t end)
     return (uint32_t)(set->cover->singular_regions.count + 2 * index + end);
 }
 
-/* The arc whose end a node is, or NULL for a spot. */
+/* The arc whose end a node is, or NULL if the node is a singular region. */
 const curve_arc *arc_of_node(const arc_set *set, uint32_t node);
 
-/* NULL for a region. */
+/* The point of a node, or NULL if the node is an undecided region. */
 const double *point_of_node(const arc_set *set, uint32_t node);
 
 status join_arcs(const arc_set *set, arc_graph *out);

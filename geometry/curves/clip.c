@@ -1,16 +1,18 @@
-/* Cuts arcs to their limits, and where they bend. A point is within a limit unless it is beyond it
- * by more than its doubt, so a curve may touch a limit or run along it. */
+/* Cuts arcs to their limits, and where they have turned far. A point is within a limit unless it is
+ * beyond it by more than its error bound, so a curve may touch a limit or run along it. */
 #include <math.h>
 #include <string.h>
 
 #include "geometry/curves/arcs.h"
 
-/* A cut at a glancing angle is in doubt along the curve, but by no more than this share of a step.
- */
+/* A cut at a glancing angle is uncertain along the curve. The error bound allows for that up to
+ * this share of the arc's range. The cap is a heuristic: without it, the end of a tangent arc would
+ * merge with distant nodes. */
 #define MOST_CUT_SHIFT 0x1p-20
 
-/* Points are found on an arc by a coordinate that only rises or falls. In space there is one while
- * the tangent turns by under 35 degrees; this is the distance of unit tangents at 29. */
+/* join.c locates points on an arc by a monotone coordinate. Some coordinate of a unit tangent in
+ * space is at least 1 / sqrt(3) = sin 35 degrees, so one is monotone while the tangent turns by
+ * less than that. This value is the distance of unit tangents 29 degrees apart. */
 #define WIDEST_TURN 0.5
 
 #define NO_COORDINATE SIZE_MAX
@@ -34,8 +36,7 @@ static bool is_within(const arc_set *set, const curve_arc *of, const interval *l
     return holds;
 }
 
-/* The part of step k that is within the limits, if any. It is empty if its ends are out of order.
- */
+/* The part of step k that is within the limits. An empty part has its ends out of order. */
 static clipped_range part_within(const arc_set *set, const curve_arc *of, size_t k,
                                  const interval *limits) {
     const double *ends[2] = {sample_at(set, of, k), sample_at(set, of, k + 1)};
@@ -147,7 +148,8 @@ static status keep(arc_set *set, const curve_arc *whole, clipped_range kept,
     return is_admitted ? PUSH(set->mem, set->arcs, set->err, part) : STATUS_OK;
 }
 
-/* An arc that is nearly straight in its caller's coordinates may still bend in space. */
+/* Whether the tangent turns too far between two samples. An arc that is nearly straight in its
+ * caller's coordinates may still bend in space. */
 static bool turns_far(const arc_set *set, const double *from, const double *to) {
     return turn_between(set->width, set->space, from, to) > WIDEST_TURN;
 }
@@ -169,7 +171,9 @@ static status clip_arc(arc_set *set, const curve_arc *whole, interval *limits) {
         start = is_running ? start : sample_at(set, whole, k);
         is_running = part.cut_by[1] == NO_COORDINATE && k + 2 < whole->count &&
                      !turns_far(set, start, sample_at(set, whole, k + 2));
-        TRY(is_running ? STATUS_OK : keep(set, whole, run, limits));
+        if (!is_running) {
+            TRY(keep(set, whole, run, limits));
+        }
     }
     return STATUS_OK;
 }

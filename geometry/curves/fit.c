@@ -1,20 +1,22 @@
-/* Fits a branch with Hermite's cubics between as few of its samples as will do, and writes those as
- * one B-spline. Its knots are double, or triple at a corner, and its parameter is length. The error
- * is measured at the samples that it passes over. */
+/* Fits a branch with cubic Hermite spans between as few of its samples as will do, and writes those
+ * as one B-spline. Its knots are double, or triple at a corner, and its parameter is arc length.
+ * The error is measured at the samples that a span passes over. */
 #include <float.h>
 #include <math.h>
 #include <string.h>
 
 #include "geometry/curves/arcs.h"
 
+/* The tolerance if none is given, as a share of a branch's size. */
 #define DEFAULT_FIT_TOLERANCE 1e-7
 
-/* Of the tolerance: what the error may be at the samples, which leaves room for it to be larger
- * between them, and what taking two tangents for one may add. */
+/* Two shares of the tolerance: the error allowed at the samples, and what merging two nearly equal
+ * tangents may add. AT_SAMPLES * BETWEEN_SAMPLES + AT_JOINTS = 1. */
 #define AT_SAMPLES 0.75
 #define AT_JOINTS 0.0625
 
-/* Of a branch's size in a domain. Near a pole its parameters are in doubt by less than this. */
+/* The least jump that counts as a seam, as a share of a branch's size in a domain. It is a
+ * heuristic, chosen above the uncertainty of parameters near a pole. */
 #define LEAST_JUMP 1e-3
 
 /* The error is measured at least this share of a span apart. At its worst it is then within a
@@ -24,14 +26,15 @@
 
 enum { DEGREE = 3 };
 
-/* After so many, the error is taken not to be smooth, as at a corner, and the search bisects. */
+/* After so many guesses at a span's length, the error is taken not to be smooth, as at a corner,
+ * and the search bisects. */
 enum { GUESSES = 3 };
 
 typedef struct {
     const arc_set *set;
     const curve_branch *fitted;
-    size_t first, dimension; /* the coordinates */
-    size_t start, end;       /* the samples */
+    size_t first, dimension; /* the range of coordinates that is fitted */
+    size_t start, end;       /* the range of samples */
     double tolerance, error;
     LIST(size_t) kept; /* samples at the knots and between them */
     LIST(double) knots;
@@ -74,7 +77,7 @@ static inline void measure_at(const fitter *f, trial_span *tried, double length,
     tried->worst = sum > tried->worst ? sum : tried->worst;
 }
 
-/* At places `gap` apart on the step from `a` to `b`. */
+/* Measures the error at places `gap` apart on the step from `a` to `b`. */
 static void measure_within(const fitter *f, trial_span *tried, const double *a, const double *b,
                            double gap) {
     double step = b[0] - a[0];
@@ -115,10 +118,10 @@ static double error_of_span(const fitter *f, size_t first, size_t last) {
     return unit * sqrt(tried.worst);
 }
 
-/* The farthest sample that one cubic reaches, and its error. That grows with the fourth power of a
- * span's length, which gives a good guess from the span before and from each try. */
+/* Finds the farthest sample that one cubic reaches, and its error. The error grows with the fourth
+ * power of a span's length, which gives a good guess from the span before and from each try. */
 static size_t reach_from(const fitter *f, size_t first, double length, double *reached_error) {
-    const double near_enough = 0.93;
+    const double near_enough = 0.93; /* a span this near to the longest ends the search */
     double allowed = AT_SAMPLES * f->tolerance;
     double start = sample_of(f, first)[0];
     size_t good = first + 1;
@@ -142,7 +145,7 @@ static size_t reach_from(const fitter *f, size_t first, double length, double *r
     return good;
 }
 
-/* The sample's point, moved along its tangent. */
+/* Appends the sample's point, moved by `step` along its tangent. */
 static status add_control_point(fitter *f, const double *sample, double step) {
     for (size_t c = f->first; c < f->first + f->dimension; c++) {
         TRY(PUSH(f->set->mem, f->points, f->set->err,
@@ -158,7 +161,8 @@ static status add_knot(fitter *f, double knot, size_t times) {
     return STATUS_OK;
 }
 
-/* `arrival` ends the span before, which is `before` long; it is NULL at the start. */
+/* Appends the span from sample `first` to `last`. `arrival` ends the previous span, which is
+ * `before` long, or is NULL for the first span. */
 static status add_span(fitter *f, const double *arrival, double before, size_t first, size_t last,
                        double measured) {
     size_t slope = 1 + f->set->width;
@@ -170,7 +174,9 @@ static status add_span(fitter *f, const double *arrival, double before, size_t f
     double worst = BETWEEN_SAMPLES * measured + (is_smooth ? shift : 0);
     f->error = fmax(f->error, worst);
     TRY(add_knot(f, start[0], !arrival ? DEGREE + 1 : is_smooth ? DEGREE - 1 : DEGREE));
-    TRY(is_smooth ? STATUS_OK : add_control_point(f, start, 0));
+    if (!is_smooth) {
+        TRY(add_control_point(f, start, 0));
+    }
     TRY(add_control_point(f, start, length / DEGREE));
     return add_control_point(f, sample_of(f, last), -length / DEGREE);
 }
@@ -193,7 +199,9 @@ static status fit_samples(fitter *f, size_t index, fit_list *out) {
         before = arrival[0] - sample_of(f, first)[0];
         double middle = sample_of(f, (first + last) / 2)[0];
         bool is_between = middle > sample_of(f, first)[0] && middle < arrival[0];
-        TRY(is_between ? PUSH(mem, f->kept, f->set->err, (first + last) / 2) : STATUS_OK);
+        if (is_between) {
+            TRY(PUSH(mem, f->kept, f->set->err, (first + last) / 2));
+        }
         TRY(PUSH(mem, f->kept, f->set->err, last));
     }
     if (!arrival) {
@@ -225,9 +233,12 @@ static bool jumps_after(const fitter *f, size_t k, double least) {
     return distance > 2 * speed * (b[0] - a[0]) + least;
 }
 
-/* The tolerance is that of space, times the branch's size in the domain over its length. */
+/* Fits a branch in one parameter domain. The tolerance is that in space, times the branch's size in
+ * the domain over its length. */
 static status fit_in_domain(const fitter *in_space, size_t index, size_t domain, fit_list *out) {
-    fitter whole = {in_space->set, in_space->fitted, in_space->dimension + 2 * domain,
+    fitter whole = {.set = in_space->set,
+                    .fitted = in_space->fitted,
+                    .first = in_space->dimension + 2 * domain,
                     .dimension = 2};
     double size = size_of(&whole);
     whole.tolerance = in_space->tolerance * size / in_space->fitted->length;
@@ -245,7 +256,10 @@ static status fit_in_domain(const fitter *in_space, size_t index, size_t domain,
 
 static status fit_branch(const arc_set *set, size_t index, curve_set *curves) {
     curve_branch *fitted = &curves->branches.at[index];
-    fitter f = {set, fitted, .dimension = set->space, .end = fitted->sample_count,
+    fitter f = {.set = set,
+                .fitted = fitted,
+                .dimension = set->space,
+                .end = fitted->sample_count,
                 .error = fitted->sample_error};
     f.tolerance =
         set->cover->tolerance > 0 ? set->cover->tolerance : DEFAULT_FIT_TOLERANCE * size_of(&f);

@@ -1,5 +1,6 @@
-/* Every arc is marked where the end of another lies on it. The stretches between marks are the
- * edges of a graph. Where arcs overlap they have the same marks, and each stretch is kept once. */
+/* Joins overlapping arcs into a graph. Every arc is marked where the end of another lies on it, and
+ * the segments between marks are the edges. Where arcs overlap they have the same marks, and each
+ * segment is kept once. */
 #include <math.h>
 #include <stdlib.h>
 
@@ -9,7 +10,8 @@
 
 #define NO_MONOTONE_AXIS SIZE_MAX
 
-/* Of the mean slope. Where an arc stands still at its end, the sign of its slope is in doubt. */
+/* A monotone coordinate may have a slope of the wrong sign up to this share of its mean slope,
+ * because the sign is uncertain where an arc is stationary at its end. The value is a heuristic. */
 #define SLOPE_SIGN_ROOM 0x1p-16
 
 typedef struct {
@@ -25,7 +27,7 @@ typedef struct {
     box_tree tree;
     size_t *monotone_axes; /* by arc: the coordinate that best tells its points apart */
     LIST(mark) marks;
-} joiner;
+} arc_joiner;
 
 const curve_arc *arc_of_node(const arc_set *set, uint32_t node) {
     size_t singular_regions = set->cover->singular_regions.count;
@@ -41,7 +43,7 @@ const double *point_of_node(const arc_set *set, uint32_t node) {
            1;
 }
 
-/* Among the coordinates that only rise or only fall, the one that does so by most slacks. */
+/* Chooses the monotone coordinate of an arc that changes most against its error bounds. */
 static size_t choose_monotone_axis(const arc_set *set, const curve_arc *of) {
     size_t monotone = NO_MONOTONE_AXIS;
     double best = 0;
@@ -60,7 +62,8 @@ static size_t choose_monotone_axis(const arc_set *set, const curve_arc *of) {
     return monotone;
 }
 
-/* The sample before the step in which the lead passes a level, or before the nearer end. */
+/* The sample before the step in which the monotone coordinate passes a level, or before the nearer
+ * end. */
 static const double *step_at_level(const arc_set *set, const curve_arc *of, size_t monotone,
                                    double level) {
     size_t low = 0;
@@ -75,9 +78,9 @@ static const double *step_at_level(const arc_set *set, const curve_arc *of, size
     return sample_at(set, of, low);
 }
 
-/* The parameter and the place at which an arc is abreast of a point. `room` may come to hold them.
- */
-static const double *sample_level_with(const joiner *j, size_t index, const double *point,
+/* The parameter and the position at which an arc has the same monotone coordinate as `point`. The
+ * result is a sample of the arc, or is written to `room`. */
+static const double *sample_level_with(const arc_joiner *j, size_t index, const double *point,
                                        double *room) {
     const arc_set *set = j->set;
     const curve_arc *of = &set->arcs.at[index];
@@ -104,7 +107,7 @@ static const double *sample_level_with(const joiner *j, size_t index, const doub
 }
 
 /* The parameter at which a point, known within `error_bound`, lies on an arc, or NaN. */
-static double locate(const joiner *j, size_t index, const double *point,
+static double locate(const arc_joiner *j, size_t index, const double *point,
                      const double *error_bound) {
     const arc_set *set = j->set;
     const curve_arc *of = &set->arcs.at[index];
@@ -127,15 +130,17 @@ static double locate(const joiner *j, size_t index, const double *point,
     return nearest[0];
 }
 
-static box3 box_around(const joiner *j, const double *point, const double *margin, double times) {
+static box3 box_around(const arc_joiner *j, const double *point, const double *margin,
+                       double times) {
     const size_t *axes = j->axes;
     vec3 centre = vec3_of(point[axes[0]], point[axes[1]], point[axes[2]]);
     vec3 reach = vec3_scale(vec3_of(margin[axes[0]], margin[axes[1]], margin[axes[2]]), times);
     return box3_of(vec3_sub(centre, reach), vec3_add(centre, reach));
 }
 
-/* Between two samples, a coordinate keeps within a third of a step's slope from one of them. */
-static box3 box_of_arc(const joiner *j, const curve_arc *of) {
+/* Bounds an arc by the control points of its cubics, which are a third of a step along the
+ * tangents. */
+static box3 box_of_arc(const arc_joiner *j, const curve_arc *of) {
     const arc_set *set = j->set;
     box3 bounds = box3_empty();
     for (size_t k = 0; k < of->count; k++) {
@@ -152,8 +157,9 @@ static box3 box_of_arc(const joiner *j, const curve_arc *of) {
     return bounds;
 }
 
-/* The three coordinates along which the arcs travel farthest. In the plane one comes twice. */
-static void choose_axes(joiner *j) {
+/* Chooses the three coordinates along which the arcs travel farthest. In the plane one comes
+ * twice. */
+static void choose_axes(arc_joiner *j) {
     const arc_set *set = j->set;
     double travel[CURVE_MAX_WIDTH] = {0};
     for (const curve_arc *next = set->arcs.at; next < set->arcs.at + set->arcs.count; next++) {
@@ -169,7 +175,7 @@ static void choose_axes(joiner *j) {
     }
 }
 
-static status index_arcs(joiner *j) {
+static status index_arcs(arc_joiner *j) {
     const arc_set *set = j->set;
     box3 *boxes;
     TRY(NEW(set->mem, boxes, set->arcs.count, set->err));
@@ -197,8 +203,9 @@ static bool is_in_region(const arc_set *set, const singular_region *around, cons
     return true;
 }
 
-/* Ends of arcs that are in a spot are one with it. An arc that only passes through gets a mark. */
-static status mark_region(joiner *j, uint32_t node) {
+/* Joins a singular region with the ends of arcs that lie in it. An arc that only passes through
+ * gets a mark. */
+static status mark_region(arc_joiner *j, uint32_t node) {
     const arc_set *set = j->set;
     const singular_region *around = &set->cover->singular_regions.at[node];
     double centre[CURVE_MAX_WIDTH] = {0};
@@ -225,7 +232,7 @@ static status mark_region(joiner *j, uint32_t node) {
     return STATUS_OK;
 }
 
-static status mark_end(joiner *j, uint32_t node) {
+static status mark_end(arc_joiner *j, uint32_t node) {
     const arc_set *set = j->set;
     const curve_arc *own = arc_of_node(set, node);
     const double *point = point_of_node(set, node);
@@ -249,7 +256,7 @@ static int by_place(const void *left, const void *right) {
     return (a->node > b->node) - (a->node < b->node);
 }
 
-/* Most arcs have a few marks, for which qsort is slow. */
+/* Sorts by insertion if there are few marks, as on most arcs, since qsort is slow for those. */
 static void sort_along_arc(mark *marks, size_t count) {
     enum { FEW = 24 };
     if (count > FEW) {
@@ -266,7 +273,7 @@ static void sort_along_arc(mark *marks, size_t count) {
     }
 }
 
-static status sort_marks(joiner *j) {
+static status sort_marks(arc_joiner *j) {
     size_t *next;
     mark *sorted;
     TRY(NEW(j->set->mem, next, j->set->arcs.count + 1, j->set->err));
@@ -287,7 +294,7 @@ static status sort_marks(joiner *j) {
     return STATUS_OK;
 }
 
-static bool are_one_place(const joiner *j, const mark *a, const mark *b) {
+static bool are_one_place(const arc_joiner *j, const mark *a, const mark *b) {
     const arc_set *set = j->set;
     size_t monotone = j->monotone_axes[a->arc];
     if (monotone == NO_MONOTONE_AXIS || a->parameter == b->parameter) {
@@ -303,7 +310,7 @@ static bool are_one_place(const joiner *j, const mark *a, const mark *b) {
            room;
 }
 
-static status list_edges(joiner *j) {
+static status list_edges(arc_joiner *j) {
     uint32_t *parents = j->graph->parents;
     const mark *end = j->marks.at + j->marks.count;
     for (const mark *a = j->marks.at; a + 1 < end; a++) {
@@ -322,17 +329,19 @@ static status list_edges(joiner *j) {
     return STATUS_OK;
 }
 
-/* At a spot, arcs that overlap may end at different places, so either may be the longer. */
-static bool covers_middle(const joiner *j, const graph_edge *cover, const graph_edge *other) {
+/* Whether one edge passes through the middle of another. At a singular region, arcs that overlap
+ * may end at different places, so either edge may be the longer. */
+static bool covers_middle(const arc_joiner *j, const graph_edge *cover, const graph_edge *other) {
     const curve_arc *of = &j->set->arcs.at[other->arc];
     double middle[1 + 2 * CURVE_MAX_WIDTH];
     arc_at(j->set, of, 0.5 * other->parameters[0] + 0.5 * other->parameters[1], middle);
     return !isnan(locate(j, cover->arc, middle + 1, of->errors.slack));
 }
 
-/* Of the edges between two nodes that take one way, the first is kept. Those kept are in a chain
- * for the later of their nodes, which is no spot if either is none. Links count from 1. */
-static status drop_repeats(joiner *j) {
+/* Keeps only the first of the edges that take the same path between two nodes. Each kept edge is in
+ * a linked list for the later of its nodes, which is a singular region only if both are. Links
+ * count from 1. */
+static status drop_repeats(arc_joiner *j) {
     graph_edge *edges = j->graph->edges.at;
     size_t *latest;
     size_t *earlier;
@@ -359,12 +368,16 @@ static status drop_repeats(joiner *j) {
 }
 
 status join_arcs(const arc_set *set, arc_graph *out) {
-    joiner j = {set, out, .axes = {0}};
+    arc_joiner j = {.set = set, .graph = out};
     out->node_count = node_of_end(set, set->arcs.count, 0);
     TRY(sets_new(set->mem, out->node_count, &out->parents, set->err));
     TRY(index_arcs(&j));
     for (uint32_t node = 0; node < out->node_count; node++) {
-        TRY(arc_of_node(set, node) ? mark_end(&j, node) : mark_region(&j, node));
+        if (arc_of_node(set, node)) {
+            TRY(mark_end(&j, node));
+        } else {
+            TRY(mark_region(&j, node));
+        }
     }
     if (j.marks.count == 0) {
         return STATUS_OK;

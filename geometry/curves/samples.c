@@ -1,4 +1,4 @@
-/* Getting samples for all arcs at once, so that a device has enough to do. */
+/* Computes new samples for all arcs at once, so that a device has enough to do. */
 #include <math.h>
 #include <string.h>
 
@@ -21,7 +21,7 @@ static status make_requests(const arc_set *set, arena *mem, size_t count, sample
     return NEW(mem, out->error_bounds, count * set->width, set->err);
 }
 
-/* Takes in the doubt of request r. Returns false if it was not met. */
+/* Adds the error bounds of request r to its arc. Returns false if its point was not found. */
 static bool accept(const arc_set *set, const sample_requests *met, size_t r, curve_arc *into) {
     return accept_sample(form_of_arcs(set), met->samples + r * sample_size(set->width),
                          met->error_bounds + r * set->width, &into->errors);
@@ -42,7 +42,9 @@ status start_arcs(arc_set *set) {
     }
     TRY(cover->project(cover->state, &ends, set->err));
     for (size_t r = 0; r < ends.count; r += 2) {
-        curve_arc next = {ends.sources[r], 2, ends.samples + r * size,
+        curve_arc next = {.source = ends.sources[r],
+                          .count = 2,
+                          .samples = ends.samples + r * size,
                           .errors = {bounds + r * set->width, bounds + (r + 1) * set->width, 0},
                           .is_active = true};
         if (accept(set, &ends, r, &next) && accept(set, &ends, r + 1, &next)) {
@@ -80,7 +82,8 @@ typedef struct {
     bool *flags;
 } sample_room;
 
-/* Requests [first, end) are for one arc. */
+/* Merges the requests from `first` to before `end`, which are all for one arc, into that arc's
+ * samples. */
 static void merge_samples(arc_set *set, const insertion *places, const sample_requests *met,
                           size_t first, size_t end, sample_room *room) {
     curve_arc *into = &set->arcs.at[places[first].arc];

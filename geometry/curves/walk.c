@@ -1,4 +1,6 @@
-/* A branch runs through nodes with two edges, until it meets any other node or itself. */
+/* Walks the graph of arcs into branches and components. A branch runs through nodes with two edges,
+ * until it meets any other node or itself. The thresholds here are heuristics, on which the proof
+ * that no root is missed does not depend. */
 #include <math.h>
 #include <string.h>
 
@@ -8,27 +10,30 @@
 
 #define NO_END SIZE_MAX
 
-/* Of how far an arc goes in its parameters: far more than a cubic's error, and far less than the
- * jump at a seam. */
+/* Two points are on the same side of a seam if their parameters differ by less than this share of
+ * the arc's travel in them. That is far more than a cubic's error, and far less than the jump at a
+ * seam. */
 #define SAME_SIDE 0x1p-12
 
 /* A point is ahead of an arc if it is off the tangent by less than this share of its distance, as
  * is any point of a circle within 29 degrees. */
 #define MOST_DEVIATION 0.25
 
-/* Against the change that a tangent predicts. Towards a pinch point parameters change twice as
- * much, and over a seam far more. */
+/* The parameters of a singular point may miss those that the tangent predicts by this many times
+ * the predicted change. Towards a pinch point parameters change twice as much as predicted, and
+ * over a seam far more. */
 #define MOST_OVERSHOOT 2
 
-/* Of an edge: far less than the error of its length. */
+/* An edge's end is not moved by less than this share of the edge, which is far below the error of
+ * its length. */
 #define NEGLIGIBLE_SHIFT 0x1p-40
 
 /* End 2 e + k is end k of edge e. */
 typedef struct {
     size_t degree, first_end;
-    size_t point;           /* among the special ones, or NO_POINT */
-    size_t component;       /* of a node that is the root of one */
-    uint32_t most_accurate; /* of a root: the node at its place that is least in doubt */
+    size_t point;           /* the index of its special point, or NO_POINT */
+    size_t component;       /* set in the root of each set of `linked` */
+    uint32_t most_accurate; /* in a root: the node of its set with the least error bound */
     bool is_cut;
 } graph_node;
 
@@ -37,14 +42,14 @@ typedef struct {
     arc_graph *graph;
     curve_set *out;
     graph_node *nodes;
-    size_t *next_end; /* at the same node */
+    size_t *next_end; /* by end: the next end at the same node */
     bool *is_walked;  /* by edge */
     uint32_t *linked; /* the sets of nodes that edges connect */
-    buffer *samples;  /* of the branch so far */
+    buffer *samples;  /* the samples of the branch so far */
     double length, error;
 } walker;
 
-/* A spot has none. */
+/* The error bound of a node's point. A singular region counts as exact. */
 static double error_of_node(const arc_set *set, uint32_t node) {
     const curve_arc *of = arc_of_node(set, node);
     return of ? norm_of(of->errors.error_bound, set->space) : 0;
@@ -90,7 +95,7 @@ static size_t component_of(walker *w, uint32_t node) {
 static status add_special_point(walker *w, uint32_t node, const singular_region *around) {
     const arc_set *set = w->set;
     const curve_arc *own = arc_of_node(set, node);
-    special_point added = {point_of_node(set, node),
+    special_point added = {.point = point_of_node(set, node),
                            .source = around ? around->source : own->source,
                            .degree = w->nodes[node].degree};
     double *radius;
@@ -116,7 +121,7 @@ static bool goes_straight_on(const walker *w, uint32_t node) {
         arc_at(set, &set->arcs.at[own->arc], own->parameters[end % 2], leaving[k]);
         to_arc_length(set->width, set->space, leaving[k], 0, end % 2 ? -1 : 1, leaving[k]);
     }
-    const double nearly_opposite = 1.99;
+    const double nearly_opposite = 1.99; /* the distance of unit vectors 168.5 degrees apart */
     return distance_in(set->space, leaving[0] + 1 + set->width, leaving[1] + 1 + set->width) >
            nearly_opposite;
 }
@@ -133,7 +138,9 @@ static status classify_nodes(walker *w) {
         bool is_singular =
             around && !around->is_regular && !(degree == 2 && goes_straight_on(w, node));
         bool is_special = degree == 0 ? !around || !around->is_optional : degree > 2 || is_singular;
-        TRY(is_special ? add_special_point(w, node, around) : STATUS_OK);
+        if (is_special) {
+            TRY(add_special_point(w, node, around));
+        }
         w->out->loose_ends += !around && degree == 1 && !w->nodes[node].is_cut;
     }
     return STATUS_OK;
@@ -150,7 +157,7 @@ static double *append(walker *w, const double *before, const double *sample, dou
     return added;
 }
 
-/* The change of parameter that takes a sample along its tangent until it is abreast of a point. */
+/* The change of parameter that takes a sample along its tangent until it is nearest to a point. */
 static double step_towards(const arc_set *set, const double *sample, const double *point) {
     const double *slope = sample + 1 + set->width;
     double speed = norm_of(slope, set->space);
@@ -204,7 +211,7 @@ static void append_extension(walker *w, const double *end, const double *point, 
     append(w, ends[0], ends[1], 1);
 }
 
-/* The length of the step from the last sample over a spot to `next`. */
+/* The length of the step from the last sample across a singular region to `next`. */
 static double length_over_region(const walker *w, const double *next, double direction) {
     const arc_set *set = w->set;
     const double *last =
@@ -228,14 +235,15 @@ static bool is_passed_through(const walker *w, uint32_t node) {
                              arc_of_end(w, w->next_end[own->first_end])->source));
 }
 
-/* Whether a branch goes all the way to the point of a spot. Over a regular one it takes one step.
- */
+/* Whether a branch is extended to the point of a singular region. A branch that passes through a
+ * region crosses it in one step. */
 static bool needs_extension(const walker *w, uint32_t node) {
     return !arc_of_node(w->set, node) && point_of_node(w->set, node) && !is_passed_through(w, node);
 }
 
-/* Ends that are in doubt along their curve are one node, so an edge may stop short of its node's
- * point or pass it. This gives the sample of the arc, or of its tangent, that is abreast of it. */
+/* Gives the sample of an edge's arc, or of its tangent, that is nearest to the point of the edge's
+ * node. Ends whose places along the curve are uncertain are one node, so an edge may stop short of
+ * that point or pass it. */
 static void sample_at_node(const walker *w, const graph_edge *own, size_t end, double *sample) {
     const arc_set *set = w->set;
     const curve_arc *of = &set->arcs.at[own->arc];
@@ -255,13 +263,14 @@ static void sample_at_node(const walker *w, const graph_edge *own, size_t end, d
         moved[1 + c] += (parameter - moved[0]) * moved[1 + set->width + c];
     }
     moved[0] = parameter;
-    /* Where an arc stands still, its tangent leads astray. */
+    /* Where an arc is stationary, its tangent may lead away from the point. */
     if (distance_in(set->space, moved + 1, point) < distance_in(set->space, sample + 1, point)) {
         memcpy(sample, moved, sample_size(set->width) * sizeof *sample);
     }
 }
 
-/* A mark's place on an arc is from a cubic, and the node that made it is a true sample. */
+/* Moves a sample to its node's point. A mark's place on an arc is interpolated, while the node that
+ * made it is a true sample. */
 static void snap_to_node(const walker *w, const curve_arc *of, uint32_t node, double *sample) {
     const double *point = point_of_node(w->set, w->nodes[node].most_accurate);
     interval limits[CURVE_MAX_WIDTH];
@@ -276,14 +285,14 @@ static void snap_to_node(const walker *w, const curve_arc *of, uint32_t node, do
     }
 }
 
-/* The other end at the node of this one, which has two. */
+/* The other end at the node of this end. The node must have degree 2. */
 static size_t end_beyond(const walker *w, size_t end) {
     size_t first = w->nodes[w->graph->edges.at[end / 2].nodes[end % 2]].first_end;
     return first == end ? w->next_end[first] : first;
 }
 
-/* Takes the edge from end `*start`, and as one with it those that go on along its arc, unless they
- * are beyond the node `stop`. Leaves the start of the last. */
+/* Takes the edge from end `*start`, merged with the edges that go on along the same arc up to the
+ * node `stop`. Sets `*start` to the start of the last of them. */
 static graph_edge take_edges(walker *w, size_t *start, uint32_t stop) {
     size_t far = 1 - *start % 2;
     graph_edge all = w->graph->edges.at[*start / 2];
@@ -332,7 +341,8 @@ static void append_edge(walker *w, const graph_edge *next, bool is_backward) {
     w->error = fmax(w->error, of->errors.error);
 }
 
-/* The same for an edge that is a whole arc. Its distance from the one before is an error. */
+/* As append_edge, for an edge that is a whole arc. Its distance from the arc before counts as an
+ * error. */
 static void append_arc(walker *w, const graph_edge *next, bool is_backward) {
     const arc_set *set = w->set;
     const curve_arc *of = &set->arcs.at[next->arc];
@@ -350,8 +360,8 @@ static void append_arc(walker *w, const graph_edge *next, bool is_backward) {
     w->error = fmax(w->error, of->errors.error);
 }
 
-/* Swaps the two domains in the samples from byte `first` on, if they then go on from those before.
- */
+/* Swaps the twin domains in the samples from byte `first` on, if that continues the earlier samples
+ * better. */
 static void match_twins(const walker *w, size_t first) {
     const arc_set *set = w->set;
     size_t size = sample_size(set->width);
@@ -386,9 +396,9 @@ static status walk_from(walker *w, uint32_t first, size_t start) {
         start = end_beyond(w, start ^ 1);
     } while (node != first && is_passed_through(w, node));
     TRY(buffer_check(w->samples, set->err));
-    curve_branch added = {source,
-                          component_of(w, first),
-                          {w->nodes[first].point, w->nodes[node].point},
+    curve_branch added = {.source = source,
+                          .component = component_of(w, first),
+                          .ends = {w->nodes[first].point, w->nodes[node].point},
                           .is_closed = node == first && point_of_node(set, node),
                           .length = w->length,
                           .sample_count =
@@ -409,7 +419,9 @@ status walk_graph(const arc_set *set, arc_graph *graph, curve_set *out) {
                                       : !is_passed_through(&w, node);
             size_t end = starts ? w.nodes[node].first_end : NO_END;
             for (; end != NO_END; end = w.next_end[end]) {
-                TRY(w.is_walked[end / 2] ? STATUS_OK : walk_from(&w, node, end));
+                if (!w.is_walked[end / 2]) {
+                    TRY(walk_from(&w, node, end));
+                }
             }
         }
     }

@@ -1,7 +1,7 @@
-/* Samples of a curve, and Hermite's cubic between two of them.
+/* Samples of a curve, and the cubic Hermite interpolant between two of them.
  *
  * A sample is a row of doubles: its parameter, the `width` coordinates of its point, and their
- * derivatives. The first `space` coordinates say where it is and how long a curve is. */
+ * derivatives. The first `space` coordinates give its position, and so the length of a curve. */
 #pragma once
 
 #include <math.h>
@@ -13,8 +13,9 @@ KERNEL_FN size_t sample_size(size_t width) {
     return 1 + 2 * width;
 }
 
-/* A sum of squares that may have overflowed or underflowed is taken again in the unit that this
- * gives. Any other gets 1. */
+/* The unit in which to sum squares again if their sum may have overflowed or underflowed, or else
+ * 1. A sum beyond 2^800 or below 2^-800 is moved by 2^1200, which brings the square of any double
+ * into range. */
 KERNEL_FN double unit_for(double square) {
     return square > 0x1p800 ? 0x1p600 : square < 0x1p-800 ? 0x1p-600 : 1;
 }
@@ -49,7 +50,8 @@ KERNEL_TEMPLATE double norm_of(const double *values, size_t count) {
     return unit == 1 ? sqrt(square) : unit * sqrt(square_norm(values, count, 1 / unit));
 }
 
-/* One coordinate, a share t of the way: start + step t (first + square t + cube t^2). */
+/* One coordinate of a cubic. At a share t of the step it is start + step t (first + square t + cube
+ * t^2). */
 typedef struct {
     double start, step, first, square, cube;
 } cubic;
@@ -68,7 +70,7 @@ KERNEL_FN double cubic_value(cubic of, double t) {
     return of.start + of.step * t * (of.first + t * (of.square + t * of.cube));
 }
 
-/* Against the samples' parameter. */
+/* The derivative with respect to the samples' parameter. */
 KERNEL_FN double cubic_slope(cubic of, double t) {
     return of.first + t * (2 * of.square + 3 * t * of.cube);
 }
@@ -96,11 +98,12 @@ KERNEL_TEMPLATE void interpolate(size_t width, const double *a, const double *b,
     }
 }
 
-/* The parameter at which coordinate c is `level`, which must be between its values at the ends. By
- * Newton's method within a bracket, whose error after a step is about the square of that. */
+/* The parameter at which coordinate c is `level`, which must be between its values at the ends. It
+ * is found by Newton's method within a bracket. */
 KERNEL_FN double solve_cubic(size_t width, const double *a, const double *b, size_t c,
                              double level) {
-    enum { MOST_STEPS = 60 };
+    enum { MOST_STEPS = 60 };         /* bisection alone reaches the spacing of doubles in 53 */
+    const double last_step = 0x1p-30; /* the error after a Newton step is about its square */
     cubic own = cubic_between(width, a, b, c);
     interval bracket = {0, 1};
     double rise = b[1 + c] - a[1 + c];
@@ -109,7 +112,7 @@ KERNEL_FN double solve_cubic(size_t width, const double *a, const double *b, siz
     for (int k = 0; k < MOST_STEPS && b[0] > a[0]; k++) {
         double value = cubic_value(own, t);
         double step = -value / (cubic_slope(own, t) * own.step);
-        if (value == 0 || fabs(step) < 0x1p-30) {
+        if (value == 0 || fabs(step) < last_step) {
             t = value == 0 || t + step < 0 || t + step > 1 ? t : t + step;
             break;
         }
@@ -120,7 +123,7 @@ KERNEL_FN double solve_cubic(size_t width, const double *a, const double *b, siz
     return a[0] + t * (b[0] - a[0]);
 }
 
-/* At the three nodes of Gauss's rule. */
+/* The squared speed at the three nodes of Gauss-Legendre quadrature. */
 KERNEL_TEMPLATE void square_speeds(size_t width, size_t space, const double *a, const double *b,
                                    double scale, double *squares) {
     const double nodes[3] = {0.11270166537925831, 0.5, 0.8872983346207417};
@@ -150,7 +153,7 @@ KERNEL_TEMPLATE double segment_length(size_t width, size_t space, const double *
     return unit * speed * fabs(b[0] - a[0]);
 }
 
-/* What makes a sample's tangent a unit vector, or 0 where it stands still. */
+/* The factor that makes a sample's tangent a unit vector, or 0 where the curve is stationary. */
 KERNEL_TEMPLATE double inverse_speed_at(size_t width, size_t space, const double *sample) {
     double speed = norm_of(sample + 1 + width, space);
     return speed > 0 ? 1 / speed : 0;
@@ -168,7 +171,8 @@ KERNEL_TEMPLATE double turn_between(size_t width, size_t space, const double *a,
     return sqrt(sum);
 }
 
-/* A copy with `length` as its parameter and a unit tangent, turned round if `direction` is -1. */
+/* Copies a sample with `length` as its parameter and a unit tangent, reversed if `direction` is
+ * -1. */
 KERNEL_TEMPLATE void to_arc_length(size_t width, size_t space, const double *sample, double length,
                                    double direction, double *out) {
     double scale = direction * inverse_speed_at(width, space, sample);

@@ -1,44 +1,49 @@
 /* The rules for where an arc needs samples.
  *
- * Its steps are halved until the cubic over two of them predicts the sample between. The cubics
- * over single steps, which are the ones used, are then 16 times better. Then it gets samples where
- * it meets its limits, or comes nearest to them. */
+ * An arc's steps are halved until the cubic over two of them predicts the sample between. The
+ * cubics over single steps, which are the ones used, are then 16 times better. Then the arc gets
+ * samples where it meets its limits, or comes nearest to them. */
 #pragma once
 
 #include "kernels/curves/hermite.h"
 #include "kernels/vec4.h"
 
-/* Against the radius of curvature, which makes the length of a circle right to about 1e-9. That
- * radius counts as no more than so many chords, as a curve may be much smaller than it. */
+/* The error allowed over two steps, as a share of the radius of curvature. It makes the length of a
+ * circle right to about 1e-9. The radius counts as no more than MOST_CHORDS chords, as a curve may
+ * be much smaller than it. */
 #define ARC_RELATIVE_ERROR 3e-8
 #define MOST_CHORDS 128
 
-/* Four million samples on one arc are more than any tolerance above rounding takes. */
+/* So many rounds give four million samples on one arc, which is more than any tolerance above
+ * rounding takes. */
 enum { HALVING_ROUNDS = 22 };
 
-/* One finds where a cubic comes nearest to a limit, and the next two the crossings on each side.
- * The rest are for contact of higher order, where each gains only a bit or so. */
+/* The first round finds where a cubic comes nearest to a limit, and the next two find the crossings
+ * on each side. The rest are for contact of higher order, where each round gains only about a
+ * bit. */
 enum { LIMIT_ROUNDS = 24 };
 
-/* A sample this near, in steps, makes the cubic exact to rounding. */
+/* No sample is added within this share of a step from another. The cubic's error falls with the
+ * square of that share, and so is already at the level of rounding. */
 #define NEAR_SAMPLE 0x1p-24
 
-/* Whatever its source says, a coordinate is in doubt by this share of itself, and by what that
- * share of the parameter does to it: two roundings. */
+/* Every coordinate's error bound includes this share of the coordinate, and the effect of this
+ * share of the parameter. It is two spacings of doubles. */
 #define LEAST_ERROR_BOUND 0x1p-51
 
 typedef struct {
     size_t width, space;
-    double tolerance; /* of the fits, or 0 */
+    double tolerance; /* the largest error of a fit, or 0 for the default */
 } sample_form;
 
 typedef struct {
-    /* For each coordinate, bounds on the error of a sample and of the cubic between two. */
+    /* For each coordinate, `error_bound` bounds the error of a sample, and `slack` that of the
+     * cubic between two samples. */
     double *error_bound, *slack;
-    double error; /* of those cubics, as a distance */
+    double error; /* the error of those cubics, as a distance */
 } arc_errors;
 
-/* Takes in the doubts of a new sample. Returns false if its point was not found. */
+/* Adds the error bounds of a new sample to its arc. Returns false if its point was not found. */
 KERNEL_TEMPLATE bool accept_sample(sample_form form, const double *sample,
                                    const double *error_bounds, arc_errors *into) {
     bool is_found = true;
@@ -52,13 +57,15 @@ KERNEL_TEMPLATE bool accept_sample(sample_form form, const double *sample,
     return is_found;
 }
 
-/* The error of the slope counts too, as an odd error is zero halfway. */
+/* How far a cubic misses a sample. The error of the slope counts too, as an error that is odd about
+ * the middle is zero there. */
 KERNEL_FN double hermite_residual(cubic predicted, double t, double value, double slope) {
     return fabs(cubic_value(predicted, t) - value) +
            fabs(cubic_slope(predicted, t) - slope) * predicted.step / 8;
 }
 
-/* The fit has length as its parameter, in which a parabola is no cubic. */
+/* The same residual with arc length as the parameter, which the fit uses. In that parameter even a
+ * parabola is no cubic. */
 KERNEL_TEMPLATE double residual_by_length(sample_form form, const double *a, double *residuals) {
     const double *middle = a + sample_size(form.width);
     const double *b = middle + sample_size(form.width);
@@ -100,11 +107,12 @@ KERNEL_TEMPLATE bool accept_steps(sample_form form, const double *a, double *res
     for (size_t c = 0; c < form.width; c++) {
         into->slack[c] = most_of(residuals[c], into->slack[c]);
     }
+    /* Single steps are 16 times better than the pair. Half of that is kept as a margin. */
     into->error = most_of(worst / 8, into->error);
     return true;
 }
 
-/* Once all steps are accepted. */
+/* Adds the samples' own errors to those of the cubics, once all steps are accepted. */
 KERNEL_TEMPLATE void add_error_to_slack(sample_form form, arc_errors *of) {
     for (size_t c = 0; c < form.width; c++) {
         of->slack[c] += 4 * of->error_bound[c];
@@ -126,7 +134,8 @@ KERNEL_FN bool is_clear_of_ends(double t) {
     return t > NEAR_SAMPLE && t < 1 - NEAR_SAMPLE;
 }
 
-/* Where the step from sample `a` turns near a bound of coordinate c, or else crosses it, or NaN. */
+/* The parameter at which the step from sample `a` turns near a bound of coordinate c, or else
+ * crosses it, or else NaN. */
 KERNEL_TEMPLATE double parameter_near_bound(size_t width, const arc_errors *errors, const double *a,
                                             size_t c, double bound) {
     const double *b = a + sample_size(width);

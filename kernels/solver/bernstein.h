@@ -176,7 +176,7 @@ KERNEL_TEMPLATE int small_size(int axes, int slices) {
     return slices == 2 ? 1 << axes : axes == 2 ? slices * slices : axes == 1 ? slices : 1;
 }
 
-/* As axis_to_bernstein, for such a block. */
+/* As axis_to_bernstein, for a small block. */
 KERNEL_TEMPLATE void small_axis_to_bernstein(lanes *entry, int size, int stride, int slices) {
     EACH_BELOW(c, size) {
         if (c / stride % slices == 0 && slices == 2) {
@@ -187,7 +187,7 @@ KERNEL_TEMPLATE void small_axis_to_bernstein(lanes *entry, int size, int stride,
     }
 }
 
-/* As project_low_degree. */
+/* As project_low_degree, for a small block. */
 KERNEL_TEMPLATE void project_small_axis(lanes *low, lanes *high, int stride, int slices,
                                         envelope out) {
     UNROLLED for (int k = 0; k < slices; k++) {
@@ -208,7 +208,7 @@ KERNEL_TEMPLATE void project_small_axis(lanes *low, lanes *high, int stride, int
     }
 }
 
-/* As form_tensor and project_tensor, with `slices` across each axis. */
+/* As form_tensor and project_tensor, for a small block with `slices` across each axis. */
 KERNEL_TEMPLATE envelope project_small_block(const cell_model *model, const plan_block *block,
                                              int axes, int slices, envelope out, slot *least,
                                              slot *most) {
@@ -235,7 +235,7 @@ KERNEL_TEMPLATE envelope project_small_block(const cell_model *model, const plan
     return out;
 }
 
-/* The same for a parabola, whose range is known exactly. */
+/* As project_small_block, for a parabola, whose range is known exactly. */
 KERNEL_FN envelope project_parabola(const cell_model *model, const plan_block *block, envelope out,
                                     slot *least, slot *most) {
     const uint32_t *terms = model->plan->block_terms + block->first_entry;
@@ -284,17 +284,19 @@ typedef struct {
     lanes low_offset, high_offset; /* the rest of the equation, and its noise */
 } envelope_end;
 
-/* Coefficient k of the envelope that faces zero, signed so that it is positive while it stays
- * clear: the lower one where the equation starts out `above` zero, the upper one elsewhere. */
+/* Coefficient k of the envelope that faces zero, signed so that it is positive while it stays clear
+ * of zero. That is the lower envelope where the equation starts out `above` zero, and the upper one
+ * elsewhere. */
 KERNEL_FN lanes envelope_height(const envelope_end *end, lane_mask above, ptrdiff_t k) {
     return pick(above, end->low[k * end->direction].v + end->low_offset,
                 -(end->high[k * end->direction].v + end->high_offset));
 }
 
-/* Covers the rounding of a discriminant or slope formed from clearances, which are at most 2. */
+/* Covers the rounding of a discriminant or a slope formed from heights, which are at most 2. Two
+ * products of at most 4 and their difference err by under 2^-48, and this is four times that. */
 #define SLOPE_SLACK 0x1p-46
 
-/* Raises `step` to as much of the axis's length of 2 as is free of roots at this end. The clearance
+/* Raises `step` to as much of the axis's length of 2 as is free of roots at this end. The envelope
  * cannot reach zero before the steepest line from its first control point to another does. For a
  * parabola, the secant to its first zero is known exactly. */
 KERNEL_FN void step_inward(const envelope_end *end, uint32_t degree, slot *step) {
@@ -353,7 +355,8 @@ KERNEL_FN void test_constraint(cell_model *model, uint32_t i, lanes noise) {
     for (uint32_t b = 0; b < block_count; b++) {
         lanes low_offset = low - model->block[b].low.v;
         lanes high_offset = high - model->block[b].high.v;
-        /* An end of an envelope is within the block's range, so without this none is clear. */
+        /* An end of an envelope is within the block's range, so only this can make it clear of
+         * zero. */
         if (any_lane((model->block[b].high.v + low_offset > 0) |
                      (model->block[b].low.v + high_offset < 0))) {
             step_along_axes(model, &blocks[b], low_offset, high_offset);
@@ -361,7 +364,8 @@ KERNEL_FN void test_constraint(cell_model *model, uint32_t i, lanes noise) {
     }
 }
 
-/* The noise counts `margin` times. */
+/* Runs the sign test on all constraints, and narrows `from` and `to`. The noise counts `margin`
+ * times. */
 KERNEL_FN void test_signs(cell_model *model, double margin) {
     model->term[model->plan->term_count].v = splat(0);
     for (uint32_t j = 0; j < model->n; j++) {

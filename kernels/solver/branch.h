@@ -1,9 +1,9 @@
-/* The kernels between two levels: how much each case may do, and the cells of the next level. */
+/* The kernels between two levels: the budget of each instance, and the cells of the next level. */
 #pragma once
 
 #include "kernels/solver/outcome.h"
 
-/* How many cells from `first` on are of its case. The steps double, and then halve. */
+/* The number of cells from `first` on that have the same owner, by exponential search. */
 KERNEL_FN uint32_t width_of_case(const budget_args *args, size_t first) {
     const uint32_t *owner = args->owner + first;
     size_t most = args->cell_count - first;

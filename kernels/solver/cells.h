@@ -1,8 +1,9 @@
 /* The cells of the subdivision, and the arguments of the kernels that work on them.
  *
- * A cell is a closed box and the case it belongs to, and nothing else: its coefficients are formed
- * anew, on the device, each time it is examined. So rounding errors do not pile up with depth, a
- * cell can move to another rank as a few numbers, and its fate does not depend on where it went. */
+ * A cell is a closed box and the instance that it belongs to, and nothing else: its coefficients
+ * are formed anew, on the device, each time it is classified. So rounding errors do not pile up
+ * with depth, a cell can move to another rank as a few numbers, and its outcome does not depend on
+ * where it went. */
 #pragma once
 
 #include <stdbool.h>
@@ -11,23 +12,23 @@
 #include "kernels/solver/plan.h"
 
 typedef enum {
-    CELL_OPEN,      /* to be examined */
-    CELL_REGULAR,   /* the same, and Newton's method is converging on it */
+    CELL_OPEN,      /* to be classified */
+    CELL_REGULAR,   /* open, and Newton's method is converging on it */
     CELL_EMPTY,     /* holds no root */
     CELL_ROOT,      /* holds one simple root; the box three times as wide holds no other */
-    CELL_CANDIDATE, /* the same, if it meets inequalities or surplus equations that are in doubt */
+    CELL_CANDIDATE, /* as CELL_ROOT, but an inequality or a surplus equation may yet fail */
     CELL_UNDECIDED, /* can be neither excluded nor split */
-    /* The host alone gives this one. */
-    CELL_ON_CURVE, /* given up, because roots that are not isolated pass through or near it */
-    /* This plus an axis: a curve of roots is the graph of a function over that axis (chart.h). */
+    /* Only the host gives the next state. */
+    CELL_ON_CURVE, /* abandoned, because roots that are not isolated pass through or near it */
+    /* State CELL_CHART + j: a curve of roots is the graph of a function over axis j (chart.h). */
     CELL_CHART,
 } cell_state;
 
-/* Structure of arrays. Cells of one case are adjacent. */
+/* Cells as a structure of arrays. The cells of one instance are adjacent. */
 typedef struct {
     size_t capacity;
     double *lower, *upper; /* [axis][capacity] */
-    uint32_t *owner;       /* the case */
+    uint32_t *owner;       /* the instance */
     uint8_t *state;
 } cell_array;
 
@@ -37,26 +38,27 @@ typedef enum { PRECISION_DOUBLE, PRECISION_DOUBLE_DOUBLE } solver_precision;
  * and above that the axis of each, a byte apiece. */
 enum { MAX_HALVINGS = 3 };
 
-/* What a cell turns into is counted in one word, so that one scan places both kinds. */
+/* A cell's *yield* counts its open children in the low half of a word, and its retirement in the
+ * high half, so that one scan places both kinds. */
 #define YIELD_OPEN ((uint64_t)1)
 #define YIELD_RETIRED ((uint64_t)1 << 32)
 
-/* What examining a level decided, by cell. */
+/* What classifying a level decided, by cell. */
 typedef struct {
-    uint8_t *retry; /* 1: examine it again in a higher precision */
+    uint8_t *retry; /* 1: classify the cell again in a higher precision */
     uint32_t *cut;
     uint64_t *yield;
 } cell_outcomes;
 
-/* Decides for each case how its cells are treated at this level. One item per cell, of which each
- * case's first does the work. */
+/* Decides for each instance how often its cells are halved at this level, or that they wait for a
+ * later step. There is one item per cell, and the first cell of each instance does the work. */
 typedef struct {
     const uint32_t *owner;
     uint32_t cell_count;
-    uint32_t fill;                /* cut many ways while a case has fewer cells than this */
-    uint32_t max_width, max_work; /* defer a case with more cells at once, or so far */
-    uint32_t *work;               /* [case] */
-    uint8_t *halvings;            /* [case]: 0 defers its cells */
+    uint32_t fill;                /* halve several times while there are fewer cells than this */
+    uint32_t max_width, max_work; /* the most cells on one level, and on all levels */
+    uint32_t *work;               /* by instance: the cells so far */
+    uint8_t *halvings;            /* by instance; 0 defers its cells */
 } budget_args;
 
 /* Tests and narrows cells in place, and says what becomes of each. One item per cell. */
@@ -66,10 +68,10 @@ typedef struct {
     cell_array cells;
     cell_outcomes outcomes;
     const uint8_t *halvings;
-    const uint32_t *chosen; /* the cells to examine, or NULL for the first `count` */
+    const uint32_t *chosen; /* the cells to classify, or NULL for the first `count` */
     uint32_t count;
     solver_precision arithmetic;
-    bool expect_dependence; /* as along a curve of roots, where more precision does not help */
+    bool expect_dependence; /* set along a curve of roots, where more precision does not help */
     bool signs_only;        /* a cell that its Bernstein coefficients do not exclude is undecided */
 } classify_args;
 
@@ -91,15 +93,14 @@ typedef struct {
     cell_outcomes outcomes, few_outcomes;
 } exchange_args;
 
-/* Signs that a cell is one of a crowd that cutting will not clear. */
+/* Signs that a cell is part of a cluster that halving will not clear. */
 enum {
     INDICATOR_DEPENDENT = 1,     /* its equations are nearly dependent */
     INDICATOR_SINGULAR_ROOT = 2, /* Newton's method finds a singular root in or beside it */
-    INDICATOR_NEARLY_LINEAR =
-        4, /* its equations are too nearly linear to have other roots as well */
+    INDICATOR_NEARLY_LINEAR = 4, /* its equations are too linear to have other roots too */
 };
 
-/* Finds each cell's symptoms. They prove nothing. One item per cell. */
+/* Finds each cell's indicators, which prove nothing. One item per cell. */
 typedef struct {
     system_plan plan;
     instance_data data;
@@ -125,9 +126,9 @@ typedef struct {
     solver_precision arithmetic;
     /* [axis][capacity], and then a row for each inequality. `point` holds the start, too. */
     double *point;
-    /* Of project_points. */
-    double *slope, *error_bound; /* laid out likewise */
+    /* Only project_points writes the next three. */
+    double *slope, *error_bound; /* laid out as `point` */
     uint8_t *retry;
-    /* Of find_witnesses: a witness_kind for each point. */
+    /* Only find_witnesses writes this: a witness_kind for each point. */
     uint8_t *witness;
 } project_args;

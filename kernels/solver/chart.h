@@ -1,4 +1,4 @@
-/* The fate of a cell when there is one unknown more than equations, and the roots form curves.
+/* The outcome of a cell when there is one unknown more than equations, and the roots form curves.
  *
  * A *chart* is a box in which the roots are one smooth arc: for each value of its free axis there
  * is exactly one root. Cells are cut until they are empty or give a chart, so charts cover every
@@ -17,28 +17,39 @@
 
 #include "kernels/solver/outcome.h"
 
-/* What G_j may have beside those two terms, against its slope. Twice this is under the fifth of the
- * model's box that lies outside the cell, so an arc that meets the cell stays in the box. */
+/* The most that G_j may have beside those two terms, as a share of its slope. Twice this is under 1
+ * - 1 / CELL_ENLARGEMENT = 1/5, the part of the model's box outside the cell, so an arc that meets
+ * the cell stays in the box. */
 #define CHART_NONLINEARITY 0.08
 
-/* An arc is followed this far beyond where it leaves its cell, so that it overlaps the next. */
+/* An arc is followed this far beyond where it leaves its cell, in radii of the model's box, so that
+ * it overlaps the next arc. With CHART_DRIFT it takes 0.03 of the 0.04 that CHART_NONLINEARITY
+ * leaves. */
 #define CHART_OVERLAP 0.02
 
-/* Samples of an arc show where an inequality changes sign only if it bends no more than this. */
+/* Two more shares of the slope of G_j. Any sum of the other slopes below 1 proves that the root of
+ * a slice is unique, and the rest is a margin for rounding. The drift is at most 1 where G is
+ * linear, since the free axis is the tangent's longest. */
+#define CHART_OTHER_SLOPES 0.75
+#define CHART_DRIFT 1.5
+
+/* Samples of an arc show where an inequality changes sign only if its nonlinear terms have no more
+ * than this share. The value is a heuristic. */
 #define INEQUALITY_NONLINEARITY 0.25
 
-/* A cell is given up when it is this small against its distance from the origin, in units. That
- * leaves the last charts many thousand doubles to be sampled on. */
+/* A cell is undecided when it is this small against its distance from the origin, in units. That
+ * leaves the last charts 2^14 doubles to be sampled on. */
 #define SMALLEST_CHART 0x1p-38
 
-/* An axis that is this much thinner than another gives way to it, if that has this share of its
- * variation. */
+/* An axis with under THIN_AXIS_SHARE of another's width is not halved before that one, if that has
+ * COMPARABLE_VARIATION of its variation. Both are heuristics that affect only the shape of
+ * cells. */
 #define THIN_AXIS_SHARE 0.25
 #define COMPARABLE_VARIATION 0.5
 
 typedef struct {
     lanes middle, slope, drift; /* G_j is about middle + slope t_j + drift t_k */
-    lanes rest;                 /* within this */
+    lanes rest;                 /* the error of that approximation is at most this */
     lanes rest_slope;           /* a bound on the sum of the other slopes within a slice */
 } chart_row;
 
@@ -51,7 +62,7 @@ KERNEL_FN lanes entry_at(const slot *array, size_t stride, uint32_t count, lanes
     return entry;
 }
 
-/* The same for a field of the rows. */
+/* As entry_at, for a field of the rows. */
 #define ROW_AT(model, field, axis)                                                                 \
     entry_at(&(model)->row->field, sizeof(model_row) / sizeof(slot), (model)->n, axis)
 
@@ -114,8 +125,8 @@ KERNEL_FN curve_chart find_chart(cell_model *model) {
         found.from = pick(usable, narrower.from, found.from);
         found.to = pick(usable, narrower.to, found.to);
         found.holds &= is_free | ((row.rest < CHART_NONLINEARITY * row.slope) &
-                                  (row.rest_slope < 0.75 * row.slope) &
-                                  (magnitude(row.drift) < 1.5 * row.slope) &
+                                  (row.rest_slope < CHART_OTHER_SLOPES * row.slope) &
+                                  (magnitude(row.drift) < CHART_DRIFT * row.slope) &
                                   (usable | (magnitude(row.middle) + row.rest < row.slope)));
     }
     model->empty |= found.holds & (found.from > found.to + CHART_OVERLAP);
@@ -170,7 +181,8 @@ KERNEL_FN void prefer_wide_axes(cell_model *model) {
     }
 }
 
-/* As decide_cell. The model must be framed as for a regular cell. */
+/* Does for a traced system what decide_cell does. The model must be framed as for a regular
+ * cell. */
 KERNEL_FN cell_outcome decide_curve_cell(cell_model *model, const cell_settings *terms) {
     newton_step(model, splat(0));
     test_separation(model, terms);

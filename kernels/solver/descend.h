@@ -1,5 +1,7 @@
-/* A damped Newton descent from each cell, to tell a crowd around singular roots from a search that
- * is merely large. The preconditioner's step is the shortest that fits, so it also finds curves. */
+/* A damped Newton descent from each cell, to tell a cluster around singular roots from a search
+ * that is merely large. The preconditioner's step is the shortest that fits, so it also finds
+ * curves. The thresholds are heuristics: they decide which cells are reported as undecided, and
+ * never exclude one. */
 #pragma once
 
 #include "kernels/solver/exclusion.h"
@@ -7,7 +9,7 @@
 #include "kernels/solver/newton.h"
 #include "kernels/solver/separating_row.h"
 
-/* Enough for the linear convergence at a multiple root to reach DESCENT_DEPTH. */
+/* At three steps for each bit, the linear convergence at a multiple root reaches DESCENT_DEPTH. */
 enum { DESCENT_STEPS = 48 };
 
 /* A point counts as a root when a box this much smaller than the cell cannot be excluded. */
@@ -19,9 +21,9 @@ enum { DESCENT_STEPS = 48 };
 /* Equations count as nearly dependent when a combination is 2^-12 of their size. */
 #define DEPENDENT_PIVOT 0x1p-24
 
-/* A second sheet of an equation's zero set, in or beside the cell, gives it
- * more nonlinear terms. */
-#define FLAT_SHARE 0.125
+/* Equations are nearly linear if their nonlinear terms have less than this share. A second sheet of
+ * an equation's zero set, in or beside the cell, gives more. */
+#define NEARLY_LINEAR_SHARE 0.125
 
 /* The box follows the step, as a trust region does: twice its length, within limits. */
 KERNEL_FN lanes next_radius_share(lanes step_length, double least) {
@@ -71,7 +73,7 @@ KERNEL_FN void descend_cells(const descend_args *args, size_t first, slot *scrat
         exclusion_test(&model);
         if (step == 0) {
             dependent = active & (model.noisy | has_small_pivots(&model, DEPENDENT_PIVOT));
-            flat = active & (nonlinear_share(&model) < FLAT_SHARE);
+            flat = active & (nonlinear_share(&model) < NEARLY_LINEAR_SHARE);
         }
         kantorovich_bounds bounds = bound_kantorovich(&model);
         active &= mask_not(is_regular(&bounds) | model.out_of_range);

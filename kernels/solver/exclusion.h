@@ -9,7 +9,7 @@
 
 #include "kernels/solver/model.h"
 
-/* Of the row's lower bound: its least values on the faces `from` and `to` of one axis. */
+/* The least values of the row's lower bound on the faces `from` and `to` of one axis. */
 typedef struct {
     lanes at_from, at_to;
 } face_minima;
@@ -61,7 +61,7 @@ KERNEL_FN void bound_separating_row(cell_model *model, slot *slope) {
     corner[0].v += constant;
 }
 
-/* From coefficients to values along corner axes `rank` and the next. Coefficients above the
+/* Turns coefficients into values along corner axes `rank` and the next. Coefficients above the
  * system's degree in the later axes are zero, and stay so. */
 KERNEL_FN void evaluate_two_axes(cell_model *model, uint32_t rank) {
     const system_plan *plan = model->plan;

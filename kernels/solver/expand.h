@@ -4,9 +4,9 @@
  * the way a product is rounded at most 4 D + n + 2 times at total degree D, and the magnitudes of
  * all products of an equation sum to
  *
- *     bulk = sum of |a| (|c| + r)^alpha over its terms.
+ *     S = sum of |a| (|c| + r)^alpha over its terms.
  *
- * So the errors of all its coefficients sum to at most that many roundoffs times `magnitude_sum`.
+ * So the errors of all its coefficients sum to at most that many roundoffs times S.
  * The bound is local: it follows the size of the terms near this cell, however large the user's box
  * is. */
 #pragma once
@@ -14,12 +14,15 @@
 #include "kernels/double_double.h"
 #include "kernels/solver/model.h"
 
-/* Above the sum of all underflows (each under 2^-1074) in an expansion of any permitted size. */
+/* Bounds the sum of all underflows in an expansion. Each is under 2^-1074, and the limits of
+ * geometry/solver/plan.h allow far fewer than 2^114 operations. */
 #define UNDERFLOW_NOISE 0x1p-960
 
-/* An equation whose coefficients sum to more than this is taken to have overflowed. */
+/* An equation whose coefficients sum to more than this is taken to have overflowed. The room of
+ * 2^24 keeps its reciprocal a normal double. */
 #define LARGEST_MAGNITUDE_SUM 0x1p+1000
 
+/* The factor 1.01 covers the terms of second order in (1 + u)^k - 1, as k u is far below 0.01. */
 KERNEL_FN double expansion_roundings(const system_plan *plan) {
     return 1.01 * (4.0 * plan->degree + plan->unknowns + 2);
 }
@@ -91,7 +94,8 @@ KERNEL_FN void shift_origin(cell_model *model) {
     }
 }
 
-/* Leaves the nearest doubles in `term`. Only this step cancels, so only it needs the precision. */
+/* Shifts the origin in double-double, and leaves the nearest doubles in `term`. Only this step
+ * cancels, so only it needs the precision. */
 KERNEL_FN void shift_origin_double_double(cell_model *model) {
     const system_plan *plan = model->plan;
     for (uint32_t j = 0; j < model->n; j++) {
@@ -153,7 +157,8 @@ KERNEL_FN void normalise_equations(cell_model *model) {
     }
 }
 
-/* The errors of the coefficients make a polynomial, which grows where the box leaves [-1,1]^n. */
+/* Adds the error bounds of inexact coefficients to the noise. The errors make a polynomial, which
+ * grows where the box leaves [-1,1]^n. The factor 1.01 covers the rounding of that growth. */
 KERNEL_FN void add_error(cell_model *model, const instance_data *data, const lane_items *owners) {
     lanes growth = splat(1.01);
     for (uint32_t j = 0; j < model->n; j++) {
@@ -192,7 +197,8 @@ KERNEL_FN void expand(cell_model *model, const instance_data *data, const lane_i
                       solver_precision arithmetic) {
     expand_unscaled(model, data, owners, arithmetic);
     normalise_equations(model);
-    /* This keeps the preconditioner from leaning on an equation that is all rounding error. */
+    /* Counting the noise as spread keeps the preconditioner from relying on an equation that is all
+     * rounding error. */
     for (uint32_t i = 0; data->error_bound && i < model->m; i++) {
         model->constraint[i].own_spread.v += model->constraint[i].noise.v;
     }

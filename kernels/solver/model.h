@@ -3,13 +3,15 @@
  * Its coordinates are t = (x - centre) / radius, so that the cell lies in [-1,1]^n. There each
  * equation is a polynomial in t, scaled so that the magnitudes of its coefficients sum to at
  * most 1. The exact coefficients differ from the stored ones by a sum of magnitudes of at most its
- * `noise`, which also has room for the rounding in every test that follows (see relative_slack). */
+ * `noise`. That is the equation's error bound, and it also has room for the rounding in every test
+ * that follows (see relative_slack). */
 #pragma once
 
 #include "kernels/lanes.h"
 #include "kernels/solver/cells.h"
 
-/* What belongs together shares one pointer, which spares a GPU's registers. */
+/* The values of one axis share one pointer, as do those of a constraint or a row. That spares a
+ * GPU's registers. */
 typedef struct {
     slot lower, upper; /* the cell */
     slot centre, radius;
@@ -21,12 +23,12 @@ typedef struct {
 
 typedef struct {
     slot noise;
-    slot scale;      /* by which its terms were multiplied */
+    slot scale;      /* the factor by which the terms were multiplied */
     slot is_unmet;   /* 1 for an inequality that may fail somewhere on the box, else 0 */
     slot middle;     /* the constant, plus the middle of the range of the nonlinear terms */
     slot own_spread; /* half the range of the terms that no other equation has */
-    slot pivot, combined_size, combined_noise; /* of an equation: see precondition.h */
-    slot nearest, toward;                      /* of an equation: see far_row.h */
+    slot pivot, combined_size, combined_noise; /* see precondition.h */
+    slot nearest, toward;                      /* see separating_row.h */
 } model_constraint;
 
 typedef struct {
@@ -44,7 +46,7 @@ typedef struct {
     uint32_t constraints;
     model_axis *axis;
 
-    /* The equations F. */
+    /* The equations F, and the inequalities. */
     model_constraint *constraint;
     slot *term, *term_low; /* by term; the low parts serve double-double only */
     slot *by_monomial;     /* working space */
@@ -141,8 +143,8 @@ KERNEL_FN double noise_margin(const system_plan *plan) {
     return 32 + 8.0 * plan->degree * (plan->degree - 1);
 }
 
-/* Noise above this share of an equation is well over what that margin leaves, and
- * blurs the cell. */
+/* Noise above this share of an equation is well over what noise_margin leaves, and marks the cell
+ * as noisy. */
 KERNEL_FN double noise_limit(const system_plan *plan) {
     return 8 / noise_margin(plan);
 }
@@ -150,15 +152,19 @@ KERNEL_FN double noise_limit(const system_plan *plan) {
 /* No cell gets narrower than this. Away from zero the spacing of doubles sets the limit first; at
  * zero this one keeps widths, and the noise of a linear equation, clear of underflow. */
 KERNEL_FN lanes narrowest_width(const cell_model *model, uint32_t j) {
-    return greater(model->axis[j].unit.v, splat(0x1p-280)) * 0x1p-660;
+    /* The product is at least 2^-940, which is 2^20 above UNDERFLOW_NOISE. */
+    const double least_unit = 0x1p-280;
+    const double share = 0x1p-660;
+    return greater(model->axis[j].unit.v, splat(least_unit)) * share;
 }
 
-/* A regular cell is modelled on a box this much wider, so that a root on its face
- * is well inside. */
+/* A regular cell is modelled on a box this much wider, so that a root on its face is well inside.
+ * Any factor above 1 is correct; a larger one makes Kantorovich's test harder to pass. */
 #define CELL_ENLARGEMENT 1.25
 
 /* The model's box also reaches this share of the centre's magnitude beyond the cell: room for
- * rounding an enclosure outward and tripling it, when the cell is only a few doubles wide. */
+ * rounding an enclosure outward and tripling it, when the cell is only a few doubles wide. It is at
+ * least 16 spacings of doubles. */
 #define ROUNDING_ROOM 0x1p-48
 
 /* A sign test may leave a sliver of an axis; this much of it is kept, so that cells stay fat enough
@@ -191,7 +197,8 @@ KERNEL_FN lanes nonlinear_share(const cell_model *model) {
     return most;
 }
 
-/* So many combinations of the equations vanish at any root, and are no sign of trouble. */
+/* The number of combinations of the equations that vanish at any root, and so are no sign of a
+ * singularity. */
 KERNEL_FN double surplus_equations(const cell_model *model) {
     return model->m > model->n ? model->m - model->n : 0;
 }
@@ -213,7 +220,8 @@ KERNEL_FN void model_clear_flags(cell_model *model) {
     model->empty = model->out_of_range = model->noisy = model->singular = no_lanes();
 }
 
-/* Chooses the centre and radius for the cell in `lower` and `upper`. */
+/* Chooses the centre and radius for the cell in `lower` and `upper`. The multiples of UNIT_ROUNDOFF
+ * round the radius and the cell's reach outward. */
 KERNEL_FN void model_frame(cell_model *model, lane_mask regular) {
     lanes enlargement = pick(regular, splat(CELL_ENLARGEMENT), splat(1));
     lanes reach = pick(regular, splat(1 / CELL_ENLARGEMENT + 2 * UNIT_ROUNDOFF), splat(1));
@@ -231,7 +239,8 @@ KERNEL_FN void model_frame(cell_model *model, lane_mask regular) {
     model_clear_flags(model);
 }
 
-/* Loads cells and their cases' units. Returns the cases, and in `regular` the regular cells. */
+/* Loads cells and the units of their instances. Returns the instances, and marks the regular cells
+ * in `regular`. */
 KERNEL_FN lane_items model_load(cell_model *model, const cell_array *cells,
                                 const instance_data *data, const lane_items *items,
                                 lane_mask *regular) {

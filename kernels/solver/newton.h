@@ -5,7 +5,8 @@
 #include "kernels/solver/model.h"
 
 /* A Newton step leaves an axis at least this share of the gain of its row. A thinner axis would
- * make the equations of the next level look dependent (see SMALLEST_PIVOT). */
+ * make the equations of the next level look dependent (see SMALLEST_PIVOT). Its square is 2^12
+ * above that pivot. Padding only widens a cell, so no proof depends on it. */
 #define ASPECT_PADDING 0x1p-16
 
 /* Row j, less its term in t_j, over the part of the cell that may still hold a root. */
@@ -75,11 +76,15 @@ KERNEL_FN kantorovich_bounds bound_kantorovich(const cell_model *model) {
     return bounds;
 }
 
+/* Kantorovich's condition. The margin of 2^-20 is far above the rounding of the bounds, each of
+ * which is a sum of a few dozen terms below 1. */
 KERNEL_FN lane_mask holds_one_root(const kantorovich_bounds *bounds) {
-    return bounds->eta + bounds->delta + 0.5 * bounds->omega < 1 - 0x1p-20;
+    const double margin = 0x1p-20;
+    return bounds->eta + bounds->delta + 0.5 * bounds->omega < 1 - margin;
 }
 
-/* Whether G is so nearly the identity that Newton steps will finish the cell without a cut. */
+/* Whether G is so nearly the identity that Newton steps will finish the cell without a cut. A step
+ * then shrinks the box about fourfold or more. */
 KERNEL_FN lane_mask is_regular(const kantorovich_bounds *bounds) {
     return bounds->delta + 0.5 * bounds->omega < 0.25;
 }

@@ -1,20 +1,23 @@
-/* From a cell's local model to its fate. Every precision ends here, the host's included. */
+/* Decides the outcome of a cell from its local model. Every precision ends here, the host's
+ * included. */
 #pragma once
 
+#include "kernels/assert.h"
 #include "kernels/solver/bernstein.h"
 #include "kernels/solver/newton.h"
 #include "kernels/solver/separating_row.h"
 #include "kernels/solver/variation.h"
 
-/* Without --tolerance a root is refined until rounding stops it, or to FULL_ACCURACY. If rounding
+/* Without a tolerance a root is refined until rounding stops it, or to FULL_ACCURACY. If rounding
  * stops it short of LEAST_ACCURACY, it goes on in the next precision. Both are relative to each
  * coordinate; one that may be zero is refined to ZERO_ACCURACY of its axis's unit. */
 #define FULL_ACCURACY 0x1p-48
 #define LEAST_ACCURACY 1e-10
 #define ZERO_ACCURACY 1e-13
 
-/* A cell is examined again without being cut if its greatest variation fell to GOOD_PROGRESS of
- * what it was, or any axis to RAPID_PROGRESS. Only axes that could still be cut count. */
+/* A cell is classified again without being cut if its greatest variation fell to GOOD_PROGRESS of
+ * what it was, or any axis to RAPID_PROGRESS. Only axes that could still be cut count. Both are
+ * heuristics that trade levels against cells; any values below 1 end the search. */
 #define GOOD_PROGRESS 0.875
 #define RAPID_PROGRESS 0.0625
 
@@ -23,7 +26,9 @@ typedef struct {
     lane_mask retry; /* this precision is not enough */
 } cell_outcome;
 
-/* Bounds on centre + radius t that allow for the rounding of both operations. */
+/* Bounds the rounding error of centre + offset, where offset = radius t. The product, the
+ * correction and the sum each err by a roundoff of their result, in all under u (|centre| + 3
+ * |offset|) to first order. This bound is at least 5/3 of that. */
 KERNEL_FN lanes rounding_at(const cell_model *model, uint32_t j, lanes offset) {
     return 2.5 * UNIT_ROUNDOFF * (magnitude(model->axis[j].centre.v) + 2 * magnitude(offset));
 }
@@ -39,8 +44,8 @@ KERNEL_FN lanes point_above(const cell_model *model, uint32_t j, lanes t) {
 }
 
 typedef struct {
-    lane_mask shrank;   /* notably, on some axis */
-    lane_mask progress; /* enough to do without a cut */
+    lane_mask shrank;   /* some axis shrank notably */
+    lane_mask progress; /* the cell shrank enough to do without a cut */
 } narrowing;
 
 /* Shrinks the cell to what the tests have left of it, and its variation likewise. */
@@ -73,7 +78,8 @@ KERNEL_FN narrowing narrow_cell(cell_model *model) {
     return done;
 }
 
-/* Whether [lower, upper], tripled, lies within `radius` of `centre`. */
+/* Whether [lower, upper], tripled, lies within `radius` of `centre`. Eight roundoffs cover the four
+ * roundings of the comparison. */
 KERNEL_FN lane_mask is_clear(lanes lower, lanes upper, lanes centre, lanes radius) {
     lanes farthest = greater(upper - centre, centre - lower) + (upper - lower);
     return farthest * (1 + 8 * UNIT_ROUNDOFF) < radius;
@@ -110,8 +116,9 @@ KERNEL_FN enclosure_quality enclose_root(cell_model *model, lanes tolerance) {
     return quality;
 }
 
-/* Equations can look dependent just because a cell is flat or large, and then cutting it helps. It
- * does not once they are nearly linear, or the cell is small. */
+/* Equations can look dependent just because a cell is thin or large, and then cutting it helps.
+ * Cutting does not help once their nonlinear terms are below NEARLY_LINEAR, or the cell is below
+ * SMALL_SHARE of its scale. Both are heuristics that decide only when to raise the precision. */
 #define NEARLY_LINEAR 0x1p-6
 #define SMALL_SHARE 0x1p-10
 
@@ -127,9 +134,8 @@ typedef struct {
     lane_mask was_regular;
     lanes tolerance, halvings;
     bool last_precision;
-    bool is_inexact;         /* the coefficients are in doubt, so there is no other precision */
-    bool has_separating_row; /* the host formed it, and there is no Gram matrix to find others with
-                              */
+    bool is_inexact;         /* the coefficients have errors, so more precision cannot help */
+    bool has_separating_row; /* the host formed the row, and left no Gram matrix */
 } cell_settings;
 
 KERNEL_FN void test_separation(cell_model *model, const cell_settings *terms) {
@@ -140,7 +146,8 @@ KERNEL_FN void test_separation(cell_model *model, const cell_settings *terms) {
     }
 }
 
-/* Where the cell is done: it holds a certified root, whose enclosure then replaces it. */
+/* Returns the lanes whose cell is done: it holds a certified root, whose enclosure then replaces
+ * it. */
 KERNEL_FN lane_mask accept_root(cell_model *model, const cell_settings *terms, lane_mask certain,
                                 lane_mask shrank) {
     if (!any_lane(certain)) {
@@ -158,7 +165,8 @@ KERNEL_FN lane_mask accept_root(cell_model *model, const cell_settings *terms, l
     return found;
 }
 
-/* Needs the equations and their preconditioned rows. Leaves the cell's new bounds in the model.
+/* Decides what becomes of a cell, given its equations and their preconditioned rows. Leaves the
+ * cell's new bounds in the model.
  *
  * The search ends because a cell that stays either shrinks notably, is cut, or has just become
  * regular, and both shrinking and cutting stop at a least width. */
@@ -199,6 +207,7 @@ KERNEL_FN uint32_t halvings_of(uint32_t cut) {
 }
 
 KERNEL_FN uint64_t yield_of(cell_state state, uint32_t cut) {
+    KERNEL_ASSERT(halvings_of(cut) <= MAX_HALVINGS);
     if (state == CELL_OPEN || state == CELL_REGULAR) {
         return YIELD_OPEN << halvings_of(cut);
     }

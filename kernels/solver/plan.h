@@ -1,5 +1,6 @@
 /* A polynomial system as the kernels see it: index tables that depend only on which monomials each
- * equation has. Every cell of every case follows the same tables, so lanes and warps never diverge.
+ * equation has. Every cell of every instance follows the same tables, so lanes and warps never
+ * diverge.
  *
  * The equations come first, and then the inequalities p >= 0, which have the same tables and share
  * no terms.
@@ -17,9 +18,10 @@ enum { SOLVE_MAX_UNKNOWNS = 32, SOLVE_MAX_CONSTRAINTS = 256 };
  * unknown. */
 typedef struct {
     uint32_t parent, axis;
-    double middle; /* of its range on [-1,1]^n: 1/2 if all its powers are even, else 0 */
-    /* There it is within `lost` of `kept` times the product of the corner axes whose ranks are the
-     * bits of `corner`. Both are 0 for an unknown and its square, which are bounded by axis. */
+    double middle; /* the middle of its range on [-1,1]^n: 1/2 if all powers are even, else 0 */
+    /* On [-1,1]^n the monomial is within `lost` of `kept` times the product of the corner axes
+     * whose ranks are the bits of `corner`. Both are 0 for an unknown and its square, which are
+     * bounded by axis. */
     double kept, lost;
     uint32_t corner;
 } plan_monomial;
@@ -41,13 +43,13 @@ typedef struct {
 typedef struct {
     uint32_t monomial;
     uint32_t equation;
-    double middle; /* that of the monomial */
+    double middle; /* the `middle` of the monomial */
 } plan_term;
 
 /* The terms of one nonlinear monomial that several equations have: shared_terms[first..end). */
 typedef struct {
     uint32_t first, end;
-    double half_range; /* of the monomial */
+    double half_range; /* half the monomial's range on [-1,1]^n */
 } plan_column;
 
 typedef struct {
@@ -78,14 +80,14 @@ typedef struct {
     uint32_t constraints; /* equations and inequalities */
     uint32_t degree;      /* the greatest total degree, and at least 1 */
     uint32_t monomial_count, term_count, column_count;
-    uint32_t largest_block;    /* coefficients */
+    uint32_t largest_block;    /* the most coefficients of one block */
     uint32_t longest_envelope; /* over the equations: the sum of degree + 1 over block axes */
-    uint32_t most_blocks;      /* in one equation */
+    uint32_t most_blocks;      /* the most blocks of one equation */
     uint32_t highest_axis_degree;
     uint32_t corner_axes;
-    uint32_t separating_rows; /* how many to try on a cell (far_row.h) */
+    uint32_t separating_rows; /* how many to try on a cell (separating_row.h) */
     uint32_t axis_degree[SOLVE_MAX_UNKNOWNS];
-    uint32_t first_step[SOLVE_MAX_UNKNOWNS + 1]; /* of the shift along each axis */
+    uint32_t first_step[SOLVE_MAX_UNKNOWNS + 1]; /* where the shift along each axis starts */
     const plan_monomial *monomials;
     const plan_axis *axes;
     const plan_equation *equation;
@@ -100,11 +102,12 @@ typedef struct {
     const double *matrices;
 } system_plan;
 
-/* Coefficients in the user's coordinates, each as high + low, and what else differs by case. */
+/* The coefficients in the user's coordinates, each as high + low, and whatever else differs between
+ * instances. `cases` is the number of instances. */
 typedef struct {
     uint32_t cases, varying_count;
     const double *high, *low;                 /* by term, for all cases alike */
-    const uint32_t *varying_terms;            /* those that depend on parameters */
+    const uint32_t *varying_terms;            /* the terms that depend on parameters */
     const double *varying_high, *varying_low; /* [varying term][case] */
     const double *unit;      /* [axis][case]: the lesser of 1 and the width of the box */
     const double *tolerance; /* [case]: the radius wanted, or 0 for the default */

@@ -15,10 +15,11 @@
 
 #include "kernels/solver/model.h"
 
-/* Added to the diagonal of A A' + Q Q', whose entries are at most 1, to outweigh its rounding. */
+/* The ridge is added to the diagonal of A A' + Q Q', whose entries are at most 1. At eight
+ * roundoffs it outweighs their rounding. */
 #define GRAM_RIDGE 0x1p-50
 
-/* A pivot below this, in a combination of size 1, is too near the ridge to be trusted. */
+/* A pivot below this, in a combination of size 1, is within 2^6 of the ridge and is not trusted. */
 #define SMALLEST_PIVOT 0x1p-44
 
 KERNEL_FN const slot *linear_terms(const cell_model *model, uint32_t equation) {

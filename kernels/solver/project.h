@@ -7,21 +7,25 @@
 #include "kernels/solver/precondition.h"
 
 enum {
+    /* The most Newton steps onto an arc. They converge quadratically within a chart. */
     PROJECTION_STEPS = 16,
-    /* Of Jacobi's method for the slope. Each gains at least 6 bits (see SMALLEST_PIVOT). */
+    /* Sweeps of the iteration for the tangent. Each gains at least 6 bits (see SMALLEST_PIVOT). */
     SLOPE_SWEEPS = 6,
-    /* Enough for the linear convergence at a double root to reach the noise. */
+    /* At one bit for each step, the linear convergence at a double root reaches the noise. */
     WITNESS_STEPS = 48,
 };
 
-/* The preconditioner takes the shortest step, so it leaves alone an axis that is this thin. */
+/* An axis is held fixed by making it this thin. The preconditioner takes the shortest step, and
+ * weighs the axis by 2^-60, which is below rounding. */
 #define HELD_RADIUS 0x1p-30
 
-/* After a step this short, in radii of the chart, the next is lost in rounding. */
+/* After a step this short, in radii of the chart, the next is about its square and is lost in
+ * rounding. */
 #define LAST_STEP 0x1p-30
 
-/* A point is found again in a higher precision if its doubt is above both of these: in radii of the
- * chart, and against its coordinate. */
+/* A point is found again in a higher precision if its error bound is above both of these shares: of
+ * the chart's radius, and of its coordinate. The first is well below the error of the cubics
+ * (ARC_RELATIVE_ERROR), and the second is two spacings of doubles. */
 #define ERROR_IN_CHART 0x1p-32
 #define ERROR_IN_COORDINATE 0x1p-51
 
@@ -159,7 +163,9 @@ KERNEL_FN void project_points(const project_args *args, size_t first, slot *scra
     }
 }
 
-/* Slopes are judged against the size of the equations on a box of this radius. */
+/* A *witness* is a root that Newton's method finds from a cell, in a system with inexact
+ * coefficients. The thresholds for witnesses are heuristics. Slopes are measured against the size
+ * of the equations on a box of this radius. */
 #define WITNESS_RADIUS 0.125
 
 /* A root is singular if a combination of the equations has slopes 2^-18 of that size. */
@@ -176,8 +182,8 @@ KERNEL_FN lane_mask holds_at_centre(const cell_model *model, uint32_t count, dou
     return holds;
 }
 
-/* Levenberg and Marquardt's damping by the residual, with which the method converges quadratically
- * to a curve or surface of roots too (Yamashita and Fukushima, "On the rate of convergence of the
+/* Levenberg-Marquardt damping by the residual, with which the method converges quadratically to a
+ * curve or surface of roots too (Yamashita and Fukushima, "On the rate of convergence of the
  * Levenberg-Marquardt method"). */
 KERNEL_FN void damp(cell_model *model) {
     lanes residual = splat(0);
@@ -190,7 +196,7 @@ KERNEL_FN void damp(cell_model *model) {
     }
 }
 
-/* Of its noise: a residual that another step would not lower. */
+/* Another step would not lower a residual that is below this share of its equation's noise. */
 #define CONVERGED_RESIDUAL 0.25
 
 /* Newton's method may leave a cell by its width, or by this if that is more. */
@@ -244,12 +250,14 @@ KERNEL_FN void descend_to_root(cell_model *model, const instance_data *data,
     prepare_step(model, data, owners);
 }
 
-/* Cubes from the least that holds the cell grow by this, until they outgrow the noise. */
+/* The first cube around a witness is the least that holds the cell. Each next one is this much
+ * larger, until one outgrows the noise. */
 #define CUBE_GROWTH 32
 enum { WITNESS_CUBES = 5 };
 
-/* A simple root is not certified in a cell that is too thin for its noise, but in a cube around it.
- * If there is no such cube, and the least is blurred, cutting the cell would only make a crowd. */
+/* Classifies a witness whose Jacobian looks regular. A simple root cannot be certified in a cell
+ * that is too thin for its noise, but can be in a cube around it. If there is no such cube and the
+ * least is noisy, halving the cell would only make a cluster, so the root counts as singular. */
 KERNEL_FN lanes classify_regular_witness(cell_model *model, const instance_data *data,
                                          const lane_items *owners, lane_mask wanted) {
     lanes radius = splat(ROUNDING_ROOM);
@@ -276,7 +284,7 @@ KERNEL_FN lanes classify_regular_witness(cell_model *model, const instance_data 
     return kind;
 }
 
-/* For coefficients that are in doubt: looks for a root from the centre of each cell. */
+/* Looks for a witness from the centre of each cell. */
 KERNEL_FN void find_witnesses(const project_args *args, size_t first, slot *scratch) {
     cell_model model;
     model_lay_out(&model, &args->plan, scratch);

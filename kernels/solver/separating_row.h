@@ -1,4 +1,5 @@
-/* Row n: the combination of the equations that stays farthest from zero on the cell.
+/* The separating row, which is row n: the combination of the equations that stays farthest from
+ * zero on the cell.
  *
  * The cell is empty if the convex hull of the equations' values on it misses the origin, and the
  * point of that hull nearest to the origin then gives a row that shows it. Distances are those of
@@ -13,7 +14,8 @@
 #include "kernels/solver/exclusion.h"
 #include "kernels/solver/precondition.h"
 
-/* Of the step to the nearest point of the segment. Whole steps zigzag. */
+/* The share taken of the step to the nearest point of the segment, since whole steps zigzag. The
+ * value is a heuristic that affects only how many cells are excluded. */
 #define GILBERT_STEP_SHARE 0.6
 
 KERNEL_FN void combine_separating_row(cell_model *model) {
@@ -37,7 +39,7 @@ KERNEL_FN void combine_separating_row(cell_model *model) {
     model->row[model->n].gain.v = gain;
 }
 
-/* The first guess. It needs the factors of the Gram matrix. */
+/* Forms the first guess. It needs the factors of the Gram matrix. */
 KERNEL_FN void form_separating_row(cell_model *model) {
     for (uint32_t i = 0; i < model->m; i++) {
         weights_of(model, i)[model->n].v = model->constraint[i].nearest.v =
@@ -73,7 +75,7 @@ KERNEL_FN void direct_to_lowest_corner(cell_model *model) {
     }
 }
 
-/* The next guess, after an exclusion test. */
+/* Forms the next guess, after an exclusion test. */
 KERNEL_FN void improve_separating_row(cell_model *model) {
     slot *change = model->tensor;
     direct_to_lowest_corner(model);

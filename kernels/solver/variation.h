@@ -2,13 +2,16 @@
  *
  * Variation that is linear does not hinder the Newton step, so the nonlinear terms decide. A term
  * counts for an axis once per power of that unknown, which is what halving the axis
- * takes from it. */
+ * takes from it.
+ *
+ * The weights here are heuristics. They change the number of cells, and no bound depends on them.
+ */
 #pragma once
 
 #include "kernels/solver/model.h"
 
-/* Linear terms count this much, for the part of an axis that the Newton
- * step leaves undetermined. */
+/* Linear terms count this much, for the part of an axis that the Newton step leaves
+ * undetermined. */
 #define LINEAR_WEIGHT 0.25
 
 /* An axis is not cut once it is this narrow relative to its coordinates, which leaves a few
@@ -17,8 +20,8 @@
 #define FINEST_SHARE 0x1p-49
 #define FINEST_NEAR_ZERO 0x1p-120
 
-/* A cell is only given up as too narrow to cut when all its axes are below this share of their
- * scale. Until then even an axis that seems not to matter is cut. */
+/* A cell is only undecided for being too narrow to cut when all its axes are below this share of
+ * their scale. Until then even an axis that seems not to matter is cut. */
 #define NEGLIGIBLE_SHARE 0x1p-44
 
 /* Cuts are off centre, so that roots at round numbers seldom fall on them and are found twice. */
