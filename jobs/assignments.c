@@ -4,6 +4,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "geometry/solver/system.h"
+
 const rational *assigned_to(const assignment_list *list, const char *name) {
     for (size_t i = 0; i < list->count; i++) {
         if (strcmp(list->at[i].name, name) == 0) {
@@ -31,9 +33,9 @@ status parse_range(const char *text, size_t length, rational *ends, error *err) 
         return FAIL(err, STATUS_INPUT, "the range '%.*s' is empty: give its lower end first", shown,
                     text);
     }
-    if (fmax(-number_round(&ends[0]), number_round(&ends[1])) > LARGEST_BOUND) {
+    if (fmax(-number_round(&ends[0]), number_round(&ends[1])) > LARGEST_BOX_END) {
         return FAIL(err, STATUS_INPUT, "the range '%.*s' reaches beyond %g", shown, text,
-                    LARGEST_BOUND);
+                    LARGEST_BOX_END);
     }
     return STATUS_OK;
 }

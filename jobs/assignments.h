@@ -4,9 +4,6 @@
 
 #include "core/number.h"
 
-/* A range's ends may be this large, so that its width and a little more stay finite. */
-#define LARGEST_BOUND 1e300
-
 typedef struct {
     const char *name; /* "" for a range that serves every unknown not named */
     rational *values; /* one, or the two ends of a range */

@@ -1,25 +1,25 @@
-/* The curves of a case with one surplus unknown. Its charts are the arcs that jobs/curves joins,
- * and its undecided cells the spots. A point's coordinates are the unknowns, and then the value of
- * each inequality. */
+/* The curves of a case with one surplus unknown. Its charts are the arcs that geometry/curves/
+ * joins, and its undecided cells make the singular regions. A point's coordinates are the unknowns,
+ * and then the value of each inequality. */
 #include "geometry/solver/cell_groups.h"
 #include "geometry/solver/deflation.h"
 #include "geometry/solver/escalate.h"
 #include "geometry/solver/instance_batch.h"
 #include "geometry/solver/part_map.h"
-#include "jobs/solve/merge.h"
+#include "geometry/solver/solution.h"
 #include "node/arrays.h"
 
-/* Points in one launch. */
+/* The most points in one launch. The value bounds memory, and changes no result. */
 enum { MOST_POINTS = 1 << 16 };
 
 typedef struct {
-    case_merger *merger;
+    solution_assembler *assembler;
     size_t n, width;
-    instance_batch pieces; /* those that have charts */
+    instance_batch pieces; /* the pieces that have kept cells */
     axis_map *maps;        /* [piece][axis] */
-    interval *limits;      /* likewise, in the user's coordinates */
+    interval *limits;      /* [piece][axis], in the user's coordinates */
     cell_list charts;
-    cell_list estimates; /* for each cluster */
+    cell_list estimates; /* by cluster: a small cell around its singular point */
     error *err;
 } tracer;
 
@@ -53,7 +53,8 @@ static status prepare_points(const tracer *t, arena *mem, const sample_requests 
     return STATUS_OK;
 }
 
-/* Leaves the results on the host. */
+/* Projects the points in double, and again in double-double where that is needed. Leaves the
+ * results on the host. */
 static status project_on_device(const tracer *t, arena *mem, const cell_list *charts,
                                 project_args *args) {
     device *dev = t->pieces.dev;
@@ -64,21 +65,28 @@ static status project_on_device(const tracer *t, arena *mem, const cell_list *ch
     TRY(DEVICE_NEW(dev, mem, args->slope, t->width * count, t->err));
     TRY(DEVICE_NEW(dev, mem, args->error_bound, t->width * count, t->err));
     TRY(DEVICE_NEW(dev, mem, args->retry, count, t->err));
-    launch work = {KERNEL_project_points, args, count, .scratch_slots = t->pieces.scratch_slots};
+    launch work = {.kernel = KERNEL_project_points,
+                   .args = args,
+                   .items = count,
+                   .scratch_slots = t->pieces.scratch_slots};
     TRY(device_launch(dev, work, t->err));
     selection uncertain;
     TRY(select_flagged(dev, mem, args->retry, count, &uncertain, t->err));
     args->chosen = uncertain.at;
     args->count = (uint32_t)(work.items = uncertain.count);
     args->arithmetic = PRECISION_DOUBLE_DOUBLE;
-    TRY(uncertain.count > 0 ? device_launch(dev, work, t->err) : STATUS_OK);
+    if (uncertain.count > 0) {
+        TRY(device_launch(dev, work, t->err));
+    }
     TRY(DEVICE_FETCH(dev, mem, args->point, t->width * count, t->err));
     TRY(DEVICE_FETCH(dev, mem, args->slope, t->width * count, t->err));
     TRY(DEVICE_FETCH(dev, mem, args->error_bound, t->width * count, t->err));
     return DEVICE_FETCH(dev, mem, args->retry, count, t->err);
 }
 
-/* Newton's method proves nothing, but a root in the chart's box is the one wanted. */
+/* Maps a projected point to the user's coordinates. Newton's method proves nothing, but a root in
+ * the chart's box is the one wanted, and any other is marked with NaN. Four roundoffs of the
+ * piece's centre cover the rounding of the map. */
 static void complete_sample(const tracer *t, const solver_cell *own, const arc_coordinate *found,
                             double *sample, double *error_bounds) {
     bool is_in_chart = true;
@@ -97,7 +105,9 @@ static status project_some(tracer *t, arena *mem, const sample_requests *wanted)
     cell_list charts;
     double *starts;
     TRY(prepare_points(t, mem, wanted, &charts, &starts));
-    project_args args = {t->pieces.plan, t->pieces.data, .count = (uint32_t)wanted->count,
+    project_args args = {.plan = t->pieces.plan,
+                         .data = t->pieces.data,
+                         .count = (uint32_t)wanted->count,
                          .point = starts};
     TRY(project_on_device(t, mem, &charts, &args));
     for (size_t r = 0; r < wanted->count; r++) {
@@ -136,19 +146,21 @@ static status project_all(void *state, sample_requests *wanted, error *err) {
     return STATUS_OK;
 }
 
-/* A cluster that is no finer than this may have its singular point anywhere, and is searched. One
- * that is found to have one may be this wide, as shares of the scale. */
+/* Two heuristic sizes, as shares of the scale. In a cluster wider than FINE_CLUSTER the singular
+ * point is searched for. If one is found, a cluster up to WIDEST_SINGULARITY counts as that point.
+ * The point's radius covers the cluster either way. */
 #define FINE_CLUSTER 0x1p-36
 #define WIDEST_SINGULARITY 0x1p-6
 
-/* As shares of a cluster: how far outside it a singular point on its face may be found, and how
- * far from that the point may be moved to give it a plain value, such as 0. */
+/* Two shares of a cluster's width: how far outside the cluster a singular point on its face may be
+ * found, and how far the point may then be moved to give it a simple value, such as 0. */
 #define SINGULAR_POINT_ROOM 0x1p-20
 #define SINGULAR_POINT_ROUNDING 0x1p-40
 
-/* Says whether the cluster is a point, and gives a cell around the best place for that point. */
+/* Sets the cluster's state to CELL_UNDECIDED if it counts as a point, else to CELL_ON_CURVE.
+ * Appends a cell around the best place for that point to `estimates`. */
 static status locate_singular_point(tracer *t, solver_cell *cluster, cell_list *estimates) {
-    root_certifier *certifier = &t->merger->certifier;
+    root_certifier *certifier = &t->assembler->certifier;
     double size = relative_size(certifier->current, cluster);
     bool is_point = is_narrow_cluster(certifier->current, cluster);
     TRY(cell_append(estimates, cluster, t->err));
@@ -176,8 +188,8 @@ static status locate_singular_point(tracer *t, solver_cell *cluster, cell_list *
     return STATUS_OK;
 }
 
-/* Near the middle of a piece its coordinates are finer than the user's. A chart that would get
- * under a thousand of the user's doubles is left to the singular point beside it. */
+/* Near the middle of a piece its coordinates are finer than the user's. A chart that would span
+ * under 2^10 of the user's doubles is left to the singular point beside it. */
 #define SMALLEST_MAPPED_CHART 0x1p-42
 
 static bool is_lost_in_rounding(const tracer *t, const solver_cell *own) {
@@ -193,11 +205,11 @@ static bool is_lost_in_rounding(const tracer *t, const solver_cell *own) {
 
 /* Takes the charts of one piece, and adds its other cells to `undecided` as clusters. */
 static status take_piece(tracer *t, size_t piece, curve_cover *cover, cell_list *undecided) {
-    case_merger *m = t->merger;
+    solution_assembler *m = t->assembler;
     const solve_case *current = m->certifier.current;
     cell_list cells;
     cell_list others;
-    TRY(open_part(m, m->certifier.mem, &m->parts.at[piece], &cells));
+    TRY(open_kept_part(m, &m->parts[piece], &cells));
     TRY(cell_list_new(m->certifier.mem, t->n, &others, t->err));
     for (size_t j = 0; j < t->n; j++) {
         t->maps[piece * t->n + j] = part_axis_map(current, j);
@@ -226,9 +238,10 @@ static status take_piece(tracer *t, size_t piece, curve_cover *cover, cell_list 
     return STATUS_OK;
 }
 
-/* A singular point on a knot has a cluster in each piece around it. */
+/* Makes a singular region of each group of clusters. A singular point on a knot has a cluster in
+ * each piece around it. */
 static status add_singular_regions(tracer *t, const cell_list *undecided, curve_cover *cover) {
-    case_merger *m = t->merger;
+    solution_assembler *m = t->assembler;
     cell_grouping groups;
     bool *is_wide;
     system_root *points;
@@ -242,17 +255,18 @@ static status add_singular_regions(tracer *t, const cell_list *undecided, curve_
     for (size_t g = 0; g < cell_count(&groups.hulls); g++) {
         const solver_cell *hull = cell_at(&groups.hulls, g);
         if (is_wide[g]) {
-            put_region(m, hull);
+            TRY(append_undecided_region(m, hull));
         }
-        TRY(PUSH(m->mem, cover->singular_regions, t->err,
-                 (singular_region){hull->axis, .point = is_wide[g] ? NULL : points[g].point}));
+        TRY(PUSH(
+            m->mem, cover->singular_regions, t->err,
+            (singular_region){.box = hull->axis, .point = is_wide[g] ? NULL : points[g].point}));
     }
     return STATUS_OK;
 }
 
 static status load_cover(tracer *t, curve_cover *cover) {
-    case_merger *m = t->merger;
-    size_t count = m->parts.count;
+    solution_assembler *m = t->assembler;
+    size_t count = m->part_count;
     solver_instance *members;
     cell_list undecided;
     TRY(NEW(m->mem, members, count, t->err));
@@ -262,31 +276,36 @@ static status load_cover(tracer *t, curve_cover *cover) {
     TRY(cell_list_new(m->mem, t->n, &t->estimates, t->err));
     TRY(cell_list_new(m->mem, t->n, &undecided, t->err));
     for (size_t piece = 0; piece < count; piece++) {
-        members[piece] = (solver_instance){m->certifier.current->index, m->parts.at[piece].part};
+        members[piece] = (solver_instance){m->certifier.current->index, m->parts[piece].part};
         TRY(take_piece(t, piece, cover, &undecided));
     }
     TRY(add_singular_regions(t, &undecided, cover));
-    t->pieces = (instance_batch){m->merge->dev, m->mem,           count,
-                                 members,       &m->merge->cases, .current = m->certifier.current};
+    t->pieces = (instance_batch){.dev = m->dev,
+                                 .mem = m->certifier.mem,
+                                 .count = count,
+                                 .members = members,
+                                 .current = m->certifier.current};
     return count > 0 ? instance_batch_load(&t->pieces, t->err) : STATUS_OK;
 }
 
-status merge_curves(case_merger *m) {
+status assemble_curves(solution_assembler *m) {
     const solve_case *current = m->certifier.current;
     const system_plan *plan = &current->system->plan.tables;
-    tracer t = {m, current->n, current->n + plan->constraints - plan->equations, .err = m->err};
-    curve_cover cover = {
-        t.width,           t.n, current->wanted_tolerance, .state = &t, .project = project_all,
-        .limit = limit_arc};
-    curve_set curves;
-    TRY(load_cover(&t, &cover));
-    TRY(trace_curves(m->mem, &cover, &curves, m->err));
-    size_t places[SOLVE_MAX_UNKNOWNS];
-    for (size_t j = 0; j < t.n; j++) {
-        places[j] = current->system->unknowns.at[j].variable;
+    tracer t = {.assembler = m,
+                .n = current->n,
+                .width = current->n + plan->constraints - plan->equations,
+                .err = m->err};
+    curve_cover cover = {.width = t.width,
+                         .space = t.n,
+                         .tolerance = current->wanted_tolerance,
+                         .state = &t,
+                         .project = project_all,
+                         .limit = limit_arc};
+    status outcome = load_cover(&t, &cover);
+    if (outcome == STATUS_OK) {
+        outcome = trace_curves(m->mem, &cover, &m->solution.curves, m->err);
     }
-    curves_put(m->merge->out, &current->problem->columns.curves, &curves, places);
-    m->loose_ends = curves.loose_ends;
-    m->misses_tolerance = curves.misses_tolerance;
-    return STATUS_OK;
+    arena_free(m->certifier.mem); /* the solution keeps no device memory */
+    m->solution.misses_tolerance = m->solution.curves.misses_tolerance;
+    return outcome;
 }

@@ -1,25 +1,25 @@
-/* The rows of `roots`: for each point of the grid, the findings of its pieces, with a root on a
- * knot taken once. */
+/* The isolated roots of a case: for each point of the grid, the roots of its pieces, with a root on
+ * a knot taken once. */
 #include <math.h>
 
 #include "geometry/solver/cell_groups.h"
-#include "jobs/solve/merge.h"
+#include "geometry/solver/solution.h"
 
-static status add_piece(case_merger *m, const kept_part *kept, part_roots *all) {
+static status add_piece(solution_assembler *m, const kept_part *kept, part_roots *all) {
     const solve_case *current = m->certifier.current;
     cell_list cells;
     part_roots own;
-    TRY(open_part(m, m->certifier.mem, kept, &cells));
+    TRY(open_kept_part(m, kept, &cells));
     TRY(collect_roots(&m->certifier, &cells, &own, m->err));
-    m->has_curve |= own.has_curve;
-    m->misses_tolerance |= own.misses_tolerance;
+    m->solution.has_nonisolated_roots |= own.has_curve;
+    m->solution.misses_tolerance |= own.misses_tolerance;
     if (!current->system->tensors) {
         *all = own;
         return STATUS_OK;
     }
-    TRY(all->undecided.records
-            ? STATUS_OK
-            : cell_list_new(m->certifier.mem, current->n, &all->undecided, m->err));
+    if (!all->undecided.records) {
+        TRY(cell_list_new(m->certifier.mem, current->n, &all->undecided, m->err));
+    }
     for (system_root *next = own.roots.at; next < own.roots.at + own.roots.count; next++) {
         TRY(PUSH(m->certifier.mem, all->roots, m->err, *next));
     }
@@ -29,7 +29,7 @@ static status add_piece(case_merger *m, const kept_part *kept, part_roots *all) 
     return STATUS_OK;
 }
 
-/* The rows of different pieces whose boxes touch. */
+/* The roots of different pieces whose boxes touch. */
 typedef struct {
     system_root last;
     size_t count;
@@ -37,7 +37,7 @@ typedef struct {
     bool on_boundary;
 } knot_group;
 
-static status group_rows(case_merger *m, const part_roots *all, cell_grouping *out) {
+static status group_roots(solution_assembler *m, const part_roots *all, cell_grouping *out) {
     const solve_case *current = m->certifier.current;
     cell_list boxes;
     TRY(cell_list_new(m->certifier.mem, current->n, &boxes, m->err));
@@ -52,7 +52,7 @@ static status group_rows(case_merger *m, const part_roots *all, cell_grouping *o
     return group_cells(m->certifier.mem, NULL, &boxes, 0, out, m->err);
 }
 
-/* Rows come in the order of their pieces. */
+/* Roots must be added in the order of their pieces. */
 static void add_to_knot_group(knot_group *at, const system_root *next) {
     bool is_another = at->count > 0 && (next->position.name != at->last.position.name ||
                                         next->part == at->last.part);
@@ -63,11 +63,11 @@ static void add_to_knot_group(knot_group *at, const system_root *next) {
 }
 
 /* A root on a knot is certified if every piece that meets there has certified it, and nothing else
- * beside it. Other rows that touch make a cluster, which may be the edge of a region. */
-static status join_across_knots(case_merger *m, part_roots *all) {
+ * beside it. Other roots that touch make a cluster, which may be the edge of a region. */
+static status join_across_knots(solution_assembler *m, part_roots *all) {
     cell_grouping groups;
     knot_group *knot_groups;
-    TRY(group_rows(m, all, &groups));
+    TRY(group_roots(m, all, &groups));
     TRY(NEW(m->certifier.mem, knot_groups, cell_count(&groups.hulls), m->err));
     for (size_t r = 0; r < all->roots.count; r++) {
         add_to_knot_group(&knot_groups[groups.group_of[r]], &all->roots.at[r]);
@@ -89,39 +89,38 @@ static status join_across_knots(case_merger *m, part_roots *all) {
     return STATUS_OK;
 }
 
-static void put_roots(case_merger *m, part_roots *all) {
-    const solve_columns *at = &m->certifier.current->problem->columns;
-    result *out = m->merge->out;
+static status append_roots(solution_assembler *m, part_roots *all) {
+    const solve_case *current = m->certifier.current;
+    system_solution *out = &m->solution;
+    arena *mem = m->certifier.lasting;
     sort_roots(all->roots.at, all->roots.count);
     for (system_root *next = all->roots.at; next < all->roots.at + all->roots.count; next++) {
-        add_grid_point(m->certifier.current, next->point, next->radius);
-        put_point(m, at->point, next->point);
-        put_point(m, at->radius, next->radius);
-        result_put_byte(out, at->certified, next->certified);
-        result_put_byte(out, at->on_boundary, next->on_boundary);
+        add_grid_point(current, next->point, next->radius);
+        for (size_t j = 0; j < out->width; j++) {
+            TRY(PUSH(mem, out->points, m->err, next->point[j]));
+            TRY(PUSH(mem, out->radii, m->err, next->radius[j]));
+        }
+        TRY(PUSH(mem, out->roots, m->err, (root_flags){next->certified, next->on_boundary}));
     }
     for (size_t r = 0; r < cell_count(&all->undecided); r++) {
-        put_region(m, cell_at(&all->undecided, r));
+        TRY(append_undecided_region(m, cell_at(&all->undecided, r)));
     }
+    return STATUS_OK;
 }
 
-status merge_roots(case_merger *m) {
-    const solve_case *current = m->certifier.current;
-    size_t pieces = current->system->pieces;
-    size_t rows = 0;
-    const kept_part *end = m->parts.at + m->parts.count;
-    for (const kept_part *next = m->parts.at; next < end;) {
+status assemble_roots(solution_assembler *m) {
+    const compiled_system *system = m->certifier.current->system;
+    for (size_t k = 0; k < m->part_count;) {
         part_roots all = {0};
-        size_t point = next->part / pieces;
+        size_t point = m->parts[k].part / system->pieces;
         do {
-            TRY(add_piece(m, next++, &all));
-        } while (next < end && next->part / pieces == point);
-        TRY(current->system->tensors ? join_across_knots(m, &all) : STATUS_OK);
-        put_roots(m, &all);
-        rows += all.roots.count;
+            TRY(add_piece(m, &m->parts[k++], &all));
+        } while (k < m->part_count && m->parts[k].part / system->pieces == point);
+        if (system->tensors) {
+            TRY(join_across_knots(m, &all));
+        }
+        TRY(append_roots(m, &all));
         arena_free(m->certifier.mem);
     }
-    result_put_integer(m->merge->out, current->problem->columns.roots, (int64_t)rows);
-    result_put_integer(m->merge->out, current->problem->columns.root_rows, (int64_t)rows);
     return STATUS_OK;
 }

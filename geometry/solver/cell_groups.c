@@ -32,18 +32,18 @@ bool cells_touch(const solver_cell *a, const solver_cell *b, size_t n) {
 typedef struct {
     double start;
     size_t index;
-} entry;
+} sweep_entry;
 
 typedef struct {
     const solve_case *current;
     double reach;
     cell_list hulls, widened; /* by cell; up to date for the leader of each group */
     size_t *leader;
-    entry *order;
+    sweep_entry *order;
     size_t *active;
-} joiner;
+} cell_joiner;
 
-static void widen(joiner *j, size_t i) {
+static void widen(cell_joiner *j, size_t i) {
     const solver_cell *hull = cell_at(&j->hulls, i);
     double margin = j->reach * size_in(j->current, hull, j->hulls.n);
     for (size_t a = 0; a < j->hulls.n; a++) {
@@ -54,8 +54,8 @@ static void widen(joiner *j, size_t i) {
 }
 
 static int by_start(const void *left, const void *right) {
-    const entry *a = left;
-    const entry *b = right;
+    const sweep_entry *a = left;
+    const sweep_entry *b = right;
     if (a->start != b->start) {
         return a->start < b->start ? -1 : 1;
     }
@@ -64,7 +64,7 @@ static int by_start(const void *left, const void *right) {
 
 /* Joins group i to the first active group that it touches, or makes it active. Groups that the
  * sweep has passed drop out. Returns how many are active. */
-static size_t sweep_past(joiner *j, size_t i, size_t active_count) {
+static size_t sweep_past(cell_joiner *j, size_t i, size_t active_count) {
     size_t kept = 0;
     for (size_t a = 0; a < active_count; a++) {
         size_t other = j->active[a];
@@ -86,7 +86,7 @@ static size_t sweep_past(joiner *j, size_t i, size_t active_count) {
 }
 
 /* One sweep along the first axis over the `count` groups in `order`. Returns how many are left. */
-static size_t sweep(joiner *j, size_t count) {
+static size_t sweep(cell_joiner *j, size_t count) {
     for (size_t k = 0; k < count; k++) {
         j->order[k].start = cell_at(&j->widened, j->order[k].index)->axis[0].lower;
     }
@@ -103,7 +103,7 @@ static size_t sweep(joiner *j, size_t count) {
     return left;
 }
 
-static status start_joining(arena *mem, const cell_list *cells, joiner *j, error *err) {
+static status start_joining(arena *mem, const cell_list *cells, cell_joiner *j, error *err) {
     size_t count = cell_count(cells);
     TRY(cell_list_new(mem, cells->n, &j->hulls, err));
     TRY(cell_list_new(mem, cells->n, &j->widened, err));
@@ -121,7 +121,7 @@ static status start_joining(arena *mem, const cell_list *cells, joiner *j, error
 
 status group_cells(arena *mem, const solve_case *current, const cell_list *cells, double reach,
                    cell_grouping *out, error *err) {
-    joiner j = {.current = current, .reach = reach};
+    cell_joiner j = {.current = current, .reach = reach};
     TRY(start_joining(mem, cells, &j, err));
     size_t count = cell_count(cells);
     size_t groups = count;
@@ -147,6 +147,8 @@ status group_cells(arena *mem, const solve_case *current, const cell_list *cells
 
 status group_clusters(arena *mem, const solve_case *current, const cell_list *cells,
                       cell_grouping *out, error *err) {
+    /* A heuristic: a larger reach may merge two multiple roots, and a smaller one may list one
+     * twice. */
     const double sizes_apart = 4;
     return group_cells(mem, current, cells, sizes_apart, out, err);
 }

@@ -1,4 +1,4 @@
-/* Joining cells that touch, or nearly do, into groups. */
+/* Joins cells that touch, or nearly do, into groups, by sweep and prune along the first axis. */
 #pragma once
 
 #include "geometry/solver/case.h"
@@ -6,7 +6,7 @@
 
 typedef struct {
     cell_list hulls;
-    size_t *group_of; /* by cell: its hull */
+    size_t *group_of; /* by cell: the index of its group's hull */
 } cell_grouping;
 
 /* Joins groups whose hulls touch when each is widened by `reach` times its size, until none do.
@@ -15,8 +15,8 @@ typedef struct {
 status group_cells(arena *mem, const solve_case *current, const cell_list *cells, double reach,
                    cell_grouping *out, error *err);
 
-/* The same for undecided cells. Those around one multiple root need not touch, because the tests
- * exclude some between them. */
+/* Groups undecided cells with a wide reach. The cells around one multiple root need not touch,
+ * because the tests exclude some between them. */
 status group_clusters(arena *mem, const solve_case *current, const cell_list *cells,
                       cell_grouping *out, error *err);
 

@@ -1,14 +1,23 @@
 #include "geometry/solver/cell_list.h"
 
+#include <assert.h>
+
 status cell_list_new(arena *mem, size_t n, cell_list *out, error *err) {
     out->n = n;
     return buffer_new(mem, 1, &out->records, err);
 }
 
-byte_view cell_bytes(const cell_list *list, size_t first, size_t count) {
+status cell_list_of_bytes(arena *mem, size_t n, byte_view records, cell_list *out, error *err) {
+    assert(records.size % cell_size(n) == 0);
+    TRY(cell_list_new(mem, n, out, err));
+    buffer_put(out->records, records.data, records.size);
+    return buffer_check(out->records, err);
+}
+
+byte_view cell_bytes(const cell_list *list, index_range cells) {
     byte_view all = buffer_view(list->records);
-    bytes_take(&all, first * cell_size(list->n));
-    return bytes_take(&all, count * cell_size(list->n));
+    bytes_take(&all, cells.first * cell_size(list->n));
+    return bytes_take(&all, cells.count * cell_size(list->n));
 }
 
 status cell_append(cell_list *list, const solver_cell *copied, error *err) {

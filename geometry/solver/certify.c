@@ -28,8 +28,8 @@ bool is_within_tolerance(const solve_case *current, const system_root *found) {
     return true;
 }
 
-/* The search gives the default accuracy in the coordinates of a piece. That is not enough for a
- * root that is near zero in a long span. */
+/* Whether a root is as accurate as was asked for. The search gives the default accuracy in the
+ * coordinates of a piece, which is not enough for a root near zero in a long knot span. */
 static bool is_accurate(const solve_case *current, const system_root *found) {
     if (current->wanted_tolerance > 0 || !current->system->tensors) {
         return is_within_tolerance(current, found);
@@ -44,7 +44,7 @@ static bool is_accurate(const solve_case *current, const system_root *found) {
     return true;
 }
 
-/* This is mpfr_get_q, which MPFR 3.1 lacks. */
+/* Does the work of mpfr_get_q, which MPFR 3.1 lacks. */
 static void set_exactly(rational *out, mpfr_srcptr value) {
     mpq_set_ui(out, 0, 1);
     if (!mpfr_regular_p(value)) {
@@ -72,7 +72,8 @@ static status take_precise_point(root_certifier *certifier, system_root *found, 
         point = fabs(point) <= reach ? 0 : point;
         mpq_set_d(current->spare, point);
         mpq_sub(centre, centre, current->spare);
-        /* With room for the roundings here, and for underflow. */
+        /* The factor covers eight roundings, and `reach` and this line have at most six. DBL_MIN
+         * covers underflow. */
         double radius = (fabs(number_round(centre)) + reach) * (1 + 4 * DBL_EPSILON) + DBL_MIN;
         if (radius < found->radius[j]) {
             found->point[j] = point;
@@ -89,7 +90,9 @@ static status place_precisely(root_certifier *certifier, const solver_cell *encl
     return STATUS_OK;
 }
 
-/* The enclosure's plainest point is often the root. If it is not, the nearest doubles may be. */
+/* Places a root of an overdetermined system, which only exact substitution can certify. The
+ * enclosure's simplest point is often the root. If it is not, the doubles nearest to the root may
+ * be. */
 static status place_with_surplus(root_certifier *certifier, const solver_cell *enclosure,
                                  system_root *found, root_place *place, error *err) {
     solve_case *current = certifier->current;
@@ -107,7 +110,8 @@ static status place_with_surplus(root_certifier *certifier, const solver_cell *e
                          err);
 }
 
-/* A root on a face is mostly a plain one, and trying it costs far less than following it. */
+/* Places a root whose enclosure meets a face. Such a root is mostly a short decimal, and
+ * substituting that costs far less than refining the root in MPFR. */
 static status place_at_face(root_certifier *certifier, const solver_cell *enclosure,
                             const system_root *found, root_place *place, error *err) {
     bool is_root;
@@ -140,7 +144,9 @@ status certify_root(root_certifier *certifier, const solver_cell *enclosure, sys
         const solver_cell *tightest;
         bool isolated;
         TRY(try_to_isolate(certifier, enclosure, &tightest, &isolated, err));
-        TRY(isolated ? take_precise_point(certifier, found, err) : STATUS_OK);
+        if (isolated) {
+            TRY(take_precise_point(certifier, found, err));
+        }
         enclosure = isolated ? tightest : enclosure;
     }
     root_place place = {0};

@@ -1,14 +1,18 @@
 #include "geometry/solver/collect_roots.h"
 
+#include <assert.h>
+
 #include "geometry/solver/cell_groups.h"
 
-/* A cluster wider than this share of its scale is no answer, and makes the case incomplete. */
+/* A cluster wider than this share of its scale is an undecided region and not a root. The value is
+ * a convention, which docs/solve.md states. */
 #define WIDEST_CLUSTER 0x1p-8
 
-/* Up to this many, comparing all pairs of enclosures costs less than grouping them. */
+/* Up to this many enclosures, all pairs are compared in place of grouping them. The value affects
+ * only speed. */
 enum { FEW_ROOTS = 16 };
 
-/* For all the certified roots, which come first. */
+/* Allocates room for all the certified roots, which come before the clusters. */
 static status make_room(root_certifier *certifier, size_t count, part_roots *out, error *err) {
     out->roots.capacity = count;
     return NEW(certifier->mem, out->roots.at, count, err);
@@ -36,8 +40,9 @@ static bool is_in_tripled(const solver_cell *enclosure, const solver_cell *inner
     return true;
 }
 
-/* A cell's bounds are doubles, and beside a second root that can leave no cell of the right shape
- * to certify a simple one. Boxes about a centre in multiple precision have no such limit. */
+/* Tries to certify a simple root in each group of undecided cells. A cell's bounds are doubles, so
+ * beside a second root there may be no cell of the right shape to certify it. A box about a centre
+ * in multiple precision has no such limit. */
 static status isolate_undecided(root_certifier *certifier, cell_list *undecided,
                                 cell_list *enclosures, error *err) {
     cell_grouping groups;
@@ -77,9 +82,14 @@ static status add_each_root_once(root_certifier *certifier, const cell_list *enc
     for (size_t g = 0; g < count; g++) {
         const solver_cell *hull = cell_at(&groups.hulls, g);
         bool single = is_in_tripled(best[g], hull, enclosures->n);
-        TRY(single ? STATUS_OK : try_to_isolate(certifier, hull, &best[g], &single, err));
-        TRY(single ? add_certified(certifier, best[g], out, err)
-                   : cell_append(undecided, hull, err));
+        if (!single) {
+            TRY(try_to_isolate(certifier, hull, &best[g], &single, err));
+        }
+        if (single) {
+            TRY(add_certified(certifier, best[g], out, err));
+        } else {
+            TRY(cell_append(undecided, hull, err));
+        }
     }
     return STATUS_OK;
 }
@@ -94,7 +104,8 @@ bool absorb_into_region(const cell_list *regions, const solver_cell *cluster) {
     return false;
 }
 
-/* As a row of its own, such a cluster would report that root a second time. */
+/* Whether a cluster holds a certified root, which it would report a second time if it were listed
+ * as a root. */
 static bool covers_certified(const part_roots *so_far, const solver_cell *cluster, size_t n) {
     for (size_t r = 0; r < so_far->roots.count; r++) {
         bool covered = so_far->roots.at[r].certified;
@@ -137,7 +148,8 @@ static status add_clusters(root_certifier *certifier, const cell_list *undecided
     return STATUS_OK;
 }
 
-/* The usual case of a sweep: a few certified roots, none of which touches another. */
+/* Whether the cells are a few certified roots of which none touches another, as in most cases of a
+ * batch. */
 static bool is_plain(const cell_list *kept) {
     size_t count = cell_count(kept);
     bool plain = count <= FEW_ROOTS;
@@ -163,6 +175,7 @@ static status collect_mixed(root_certifier *certifier, const cell_list *kept, pa
                              [CELL_UNDECIDED] = &undecided,
                              [CELL_ON_CURVE] = &on_curve};
     for (size_t i = 0; i < cell_count(kept); i++) {
+        assert(cell_at(kept, i)->state >= CELL_ROOT && cell_at(kept, i)->state <= CELL_ON_CURVE);
         TRY(cell_append(list_for[cell_at(kept, i)->state], cell_at(kept, i), err));
     }
     TRY(isolate_undecided(certifier, &undecided, &enclosures, err));

@@ -1,4 +1,4 @@
-/* The method of Gauss and Newton on the deflated system
+/* The Gauss-Newton method on the deflated system
  *
  *     F(x) = 0,   J(x)' w = 0,   |w| = 1,
  *
@@ -9,13 +9,16 @@
 #include <float.h>
 #include <string.h>
 
+/* The steps let linear convergence at a rate of 2/3 reach the spacing of doubles. The bits leave
+ * room for the cancellation at a point of high order. */
 enum { MOST_STEPS = 96, EXPANSION_BITS = 256, MOST_COLUMNS = 2 * SOLVE_MAX_UNKNOWNS };
 
-/* What may be left of the scaled equations at a point that is taken for singular. */
+/* The largest residual of the scaled equations at a point that is taken for singular. It is a
+ * heuristic: the point only represents a cluster, whose box is still reported. */
 #define LEAST_RESIDUAL 0x1p-32
 
-/* Damping in step with the residual keeps the convergence quadratic. The least of it outweighs the
- * rounding of a column, which may be zero. */
+/* Levenberg-Marquardt damping in proportion to the residual keeps the convergence quadratic.
+ * LEAST_DAMPING outweighs the rounding of a column, which may be zero. */
 #define DAMPING 0x1p-6
 #define LEAST_DAMPING 0x1p-50
 
@@ -55,7 +58,7 @@ static double dot(const double *a, const double *b, size_t count) {
     return sum;
 }
 
-/* Returns the residual. */
+/* Sets up the least squares problem of one step, and returns the norm of the residual. */
 static double linearise_deflation(const cell_model *model, const double *weights,
                                   least_squares *out) {
     size_t columns = out->columns = model->n + model->m;
@@ -76,7 +79,8 @@ static double linearise_deflation(const cell_model *model, const double *weights
     return residual;
 }
 
-/* By modified Gram-Schmidt, since the normal equations would lose the direction along a cusp. */
+/* Solves by modified Gram-Schmidt, since the normal equations would lose the direction along a
+ * cusp. */
 static void solve_least_squares(least_squares *problem, double *solution) {
     double shares[MOST_COLUMNS][MOST_COLUMNS + 1];
     size_t columns = problem->columns;
@@ -98,7 +102,7 @@ static void solve_least_squares(least_squares *problem, double *solution) {
     }
 }
 
-/* Returns how far it moved, against the spacing of doubles at the centre. */
+/* Moves the centre and the weights. Returns how far the centre moved, in spacings of doubles. */
 static double take_step(cell_model *model, const double *step, double *weights) {
     double moved = 0;
     for (size_t j = 0; j < model->n; j++) {

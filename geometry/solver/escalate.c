@@ -41,8 +41,8 @@ uint32_t classify_precisely(precise_model *precise, solver_cell *hard, mpfr_prec
     return (uint32_t)found.cut;
 }
 
-/* Charts that double-double cannot sample are no finer than SMALLEST_CHART, and their equations
- * differ by no less than a few powers of that. */
+/* The most bits for projecting a point. A chart is no finer than SMALLEST_CHART = 2^-38, and its
+ * equations differ by no less than a few powers of that. */
 enum { MOST_PROJECTION_BITS = 512 };
 
 /* Returns whether that many bits were enough. */

@@ -1,5 +1,5 @@
-/* Roots that are proved by putting them into the constraints, in rational arithmetic. No rounded
- * test can show that more equations than unknowns all vanish. */
+/* Proves a root by substituting it into the constraints in rational arithmetic. No rounded test can
+ * show that more equations than unknowns all vanish. */
 #pragma once
 
 #include "geometry/solver/isolate.h"

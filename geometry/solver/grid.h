@@ -1,19 +1,15 @@
-/* Which unknowns of a system go on a sample grid, and which are solved for. */
+/* Chooses which unknowns of an underdetermined system go on a sample grid. */
 #pragma once
 
 #include "geometry/solver/system.h"
 
-typedef struct {
-    size_t equations;
-    uint64_t unknowns_of[SOLVE_MAX_CONSTRAINTS]; /* bit j is set if the equation has unknown j */
-    size_t degree[SOLVE_MAX_UNKNOWNS]; /* the highest of the terms that have the unknown */
-} incidence;
+typedef enum {
+    GRID_UNCHANGED,
+    GRID_EXTENDED,
+    GRID_TOO_LARGE, /* the default grid has no room for both ends of so many axes */
+} grid_outcome;
 
-/* Samples the unknowns that `wanted` names, and as many more as it takes to leave a square system.
- * If nothing is wanted, a single surplus unknown stays, and the roots form curves. Sets `n`, and
- * moves the sampled unknowns behind the others. */
-status grid_choose(compiled_system *system, const incidence *uses, const assignment_list *wanted,
-                   buffer *notices, error *err);
-
-/* Sets `parts`, given `pieces`. */
-status grid_count_parts(compiled_system *system, error *err);
+/* Samples as many more unknowns as it takes to leave a square system, with `side` points each, or a
+ * default number if that is 0. If `side` is 0 and nothing is sampled yet, a single surplus unknown
+ * stays, and the roots form curves. The definition must have passed system_check_size. */
+grid_outcome sample_surplus_unknowns(system_definition *defined, size_t side);

@@ -1,5 +1,7 @@
 #include "geometry/solver/instance_batch.h"
 
+#include <assert.h>
+
 status instance_batch_load_plan(instance_batch *loaded, const host_plan *host, error *err) {
     system_plan *plan = &loaded->plan;
     device *dev = loaded->dev;
@@ -36,11 +38,6 @@ static status upload_data(instance_batch *loaded, error *err) {
     return DEVICE_MAP(dev, mem, data->tolerance, data->cases, err);
 }
 
-status instance_batch_select(instance_batch *loaded, size_t owner, error *err) {
-    TRY(solve_case_select(loaded->current, loaded->cases, loaded->members[owner].index, err));
-    return solve_case_select_part(loaded->current, loaded->members[owner].part, err);
-}
-
 static status read_members(instance_batch *loaded, const compiled_system *system, error *err) {
     const host_plan *plan = &system->plan;
     solve_case *current = loaded->current;
@@ -54,7 +51,8 @@ static status read_members(instance_batch *loaded, const compiled_system *system
     TRY(NEW(loaded->mem, unit, loaded->n * count, err));
     TRY(NEW(loaded->mem, tolerance, count, err));
     for (size_t c = 0; c < count; c++) {
-        TRY(instance_batch_select(loaded, c, err));
+        TRY(solve_case_select_instance(current, loaded->members[c], err));
+        assert(current->system == system && !current->is_empty);
         TRY(solve_case_evaluate(current, err));
         for (size_t v = 0; v < plan->varying_count; v++) {
             split_number parts = number_split(&current->varying[v]);
@@ -82,8 +80,8 @@ static status read_members(instance_batch *loaded, const compiled_system *system
 }
 
 status instance_batch_load(instance_batch *loaded, error *err) {
-    const compiled_system *system =
-        system_of_case(loaded->current->problem, loaded->cases, loaded->members[0].index);
+    TRY(solve_case_select(loaded->current, loaded->members[0].index, err));
+    const compiled_system *system = loaded->current->system;
     TRY(instance_batch_load_plan(loaded, &system->plan, err));
     TRY(read_members(loaded, system, err));
     return upload_data(loaded, err);
@@ -91,7 +89,7 @@ status instance_batch_load(instance_batch *loaded, error *err) {
 
 status instance_batch_precise(instance_batch *loaded, size_t owner, precise_model **out,
                               error *err) {
-    TRY(instance_batch_select(loaded, owner, err));
+    TRY(solve_case_select_instance(loaded->current, loaded->members[owner], err));
     TRY(precise_prepare(loaded->mem, loaded->current, &loaded->precise, err));
     *out = loaded->precise;
     return STATUS_OK;

@@ -4,12 +4,15 @@
 
 #include "kernels/solver/outcome.h"
 
+/* Limits on iterations. A root that needs more inflations stays uncertified. A contraction gains up
+ * to 52 bits once it converges quadratically, so BOUNDARY_DEPTH takes far fewer than 40. */
 enum { INFLATIONS = 16, CONTRACTIONS = 40 };
 
-/* Of one axis in one attempt. */
+/* The most that one axis grows in one attempt, so that a row of noise cannot blow up the box. */
 #define MOST_INFLATION 1e6
 
-/* How far an enclosure is shrunk: to place a root against a face, and to round it to doubles. */
+/* The share of its size to which an enclosure is shrunk: to place a root against a face (the 77
+ * digits of docs/solve.md), and to round it to the 53 bits of a double. */
 #define BOUNDARY_DEPTH 0x1p-256
 #define ISOLATION_DEPTH 0x1p-64
 
@@ -26,10 +29,11 @@ static bool inflate_to_one_root(precise_model *precise) {
         for (uint32_t j = 0; j < model->n; j++) {
             kantorovich_bounds row = bound_row(model, j);
             double growth = fmax(8 * (row.eta + row.delta + row.omega / 2), 1);
-            /* An axis far too thin gets a row of almost zero, whose slope says by how much. */
+            /* An axis that is far too thin gets a row of almost zero, whose slope says by how
+             * much. */
             double slope = fmax(model->row_linear[j * model->n + j].v, DBL_MIN);
             model->axis[j].radius.v *= fmin(growth / sqrt(fmin(slope, 1)), MOST_INFLATION);
-            if (model->axis[j].radius.v > LARGEST_BOUND) {
+            if (model->axis[j].radius.v > LARGEST_BOX_END) {
                 return false;
             }
         }
@@ -77,7 +81,7 @@ static double contract(precise_model *precise) {
     return share;
 }
 
-/* The tests that need no regular root, on all of the model's box. */
+/* Whether the Bernstein test or the exclusion test excludes all of the model's box. */
 static bool fails_sign_tests(precise_model *precise) {
     cell_model *model = &precise->model;
     for (size_t j = 0; j < model->n; j++) {

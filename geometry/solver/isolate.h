@@ -1,5 +1,5 @@
-/* Following one simple root in multiple precision. Both functions leave the model on the smallest
- * box that they found to hold it. */
+/* Refines one simple root in multiple precision. Both functions leave the model on the smallest box
+ * that they found to hold the root. */
 #pragma once
 
 #include "geometry/solver/precise.h"
@@ -14,7 +14,8 @@ typedef struct {
     bool is_on_inequality;
 } root_place;
 
-/* Where the root in an enclosure lies against the case's exact box. That of a CELL_CANDIDATE is
- * outside, too, if it fails an inequality or a surplus equation. It is taken to be on a face, or to
- * meet a constraint, if it is within 2^-256 of the enclosure's width of doing so. */
+/* Finds where the root in an enclosure lies against the case's exact box. The root of a
+ * CELL_CANDIDATE also counts as outside if it fails an inequality or a surplus equation. A root is
+ * taken to be on a face, or to meet a constraint, if it is within 2^-256 of the enclosure's width
+ * of doing so. */
 root_place locate_root(precise_model *precise, const solver_cell *enclosure);

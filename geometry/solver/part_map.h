@@ -1,5 +1,5 @@
-/* Between the coordinates of the selected part of a case and the user's. They differ only for the
- * pieces of a spline (pieces.h). */
+/* Maps between the coordinates of the selected part of a case and the user's. They differ only for
+ * the pieces of a spline (spline_pieces.h). */
 #pragma once
 
 #include "geometry/solver/case.h"
@@ -12,22 +12,22 @@ typedef struct {
 
 axis_map part_axis_map(const solve_case *current, size_t j);
 
-/* Exactly, and in place. */
+/* These two map coordinate j exactly, in place. */
 void part_to_user(const solve_case *current, size_t j, rational *value);
 void part_from_user(const solve_case *current, size_t j, rational *value);
 
-/* To the user's coordinates, rounded outward. */
+/* These two map to the user's coordinates, and round outward. */
 interval part_map_interval(const solve_case *current, size_t j, interval range);
 void part_map_cell(const solve_case *current, solver_cell *box);
 
-/* The part's own range of unknown j, to the nearest doubles. */
+/* The part's range of unknown j in the user's coordinates, rounded to the nearest doubles. */
 interval part_range(const solve_case *current, size_t j);
 
-/* What some faces of the part have in common. */
+/* Where a point on some faces of the part lies among the pieces of a spline. */
 typedef struct {
-    bool is_on_box;     /* of the whole case */
+    bool is_on_box;     /* it is on a face of the case's whole box */
     size_t piece_count; /* the number of pieces that meet there, with this one */
-    uint64_t name;      /* which is the same in all of those */
+    uint64_t name;      /* identifies the place, and is the same in all those pieces */
 } knot_position;
 
 /* `face` has -1 or 1 for the lower or upper face along each axis, or 0 for neither. */

@@ -8,7 +8,7 @@ typedef struct {
     arena *mem, *scratch;
     const polynomial_system *system;
     const size_t *unknowns;
-    const system_supports *given_supports; /* in place of those two */
+    const system_supports *given_supports; /* replaces `system` and `unknowns` */
     size_t n;
     host_plan *plan;
     key_set *supports; /* by equation: its monomials */
@@ -16,7 +16,7 @@ typedef struct {
     plan_monomial *monomials;
     plan_equation *equations;
     plan_term *terms;
-    uint32_t **monomial_of; /* laid out as the next */
+    uint32_t **monomial_of; /* by equation, then by place in its support */
     size_t **term_of;       /* by equation, then by place in its support */
     error *err;
 } builder;
@@ -69,7 +69,8 @@ static status too_large(const builder *b, size_t equation, const char *what, int
                 equation + 1, limit, what);
 }
 
-/* A term's divisors are distinct, so one term that has too many is refused without listing them. */
+/* Lists the monomials of constraint i. A term's divisors are distinct, so a term that has too many
+ * is refused without listing them. */
 static status collect_terms(builder *b, size_t i) {
     const polynomial *p = &b->system->constraints[i];
     TRY(add_affine(b, &b->supports[i]));
@@ -101,12 +102,17 @@ static status collect_support(builder *b, size_t i) {
     return STATUS_OK;
 }
 
+/* Adds every divisor of each monomial to its constraint's support. */
 static status close_supports(builder *b) {
     size_t terms = 0;
     size_t steps = 0;
     for (size_t i = 0; i < b->plan->tables.constraints; i++) {
         key_set *own = &b->supports[i];
-        TRY(b->given_supports ? collect_support(b, i) : collect_terms(b, i));
+        if (b->given_supports) {
+            TRY(collect_support(b, i));
+        } else {
+            TRY(collect_terms(b, i));
+        }
         for (size_t k = 0; k < own->count; k++) {
             exponents powers = member(b, own, k);
             for (size_t j = 0; j < b->n; j++) {
@@ -403,9 +409,16 @@ static status build(builder *b) {
     TRY(list_terms(b));
     TRY(list_columns(b));
     TRY(list_steps(b));
-    TRY(b->given_supports ? place_supports(b) : gather_coefficients(b));
+    if (b->given_supports) {
+        TRY(place_supports(b));
+    } else {
+        TRY(gather_coefficients(b));
+    }
     double n = (double)b->n;
     double m = fmax(plan->tables.equations, n);
+    /* Operation counts of the preconditioner, the passes over the terms, the shift of origin and
+     * the shared terms. The cost sizes the steps of the search, so changing it changes the bits of
+     * results. */
     plan->cost = 3 * n * m * m + m * m * (m - n) / 3 + 8.0 * plan->tables.term_count +
                  plan->tables.first_step[b->n] + 2 * n * (double)plan->shared_term_count;
     TRY(plan_blocks(b->mem, b->scratch, plan, b->equations, b->err));
@@ -425,13 +438,17 @@ static status build_with_scratch(builder b, size_t equations, size_t constraints
 
 status plan_build(arena *mem, const polynomial_system *system, const size_t *unknowns, size_t count,
                   host_plan *out, error *err) {
-    builder b = {mem, .system = system, .unknowns = unknowns, .n = count, .plan = out, .err = err};
+    builder b = {
+        .mem = mem, .system = system, .unknowns = unknowns, .n = count, .plan = out, .err = err};
     return build_with_scratch(b, system->equation_count, system->constraint_count);
 }
 
 status plan_of_supports(arena *mem, const system_supports *given_supports, host_plan *out,
                         error *err) {
-    builder b = {mem, .given_supports = given_supports, .n = given_supports->unknowns, .plan = out,
+    builder b = {.mem = mem,
+                 .given_supports = given_supports,
+                 .n = given_supports->unknowns,
+                 .plan = out,
                  .err = err};
     return build_with_scratch(b, given_supports->equations, given_supports->constraints);
 }

@@ -11,12 +11,12 @@ enum { PLAN_MAX_TERMS = 1 << 21, PLAN_MAX_STEPS = 1 << 25 };
 typedef struct {
     system_plan tables; /* with pointers to host memory */
     size_t shared_term_count, block_count, block_axis_count, block_entry_count, matrix_size;
-    key_set *monomials;  /* each an exponent[unknowns] */
-    rational *constants; /* by term: its coefficient, or zero if that varies; NULL if all do */
-    size_t varying_count;
+    key_set *monomials;   /* each an exponent[unknowns] */
+    rational *constants;  /* by term: its coefficient, or zero if that varies; NULL if all do */
+    size_t varying_count; /* terms whose coefficients depend on parameters */
     uint32_t *varying_terms;
-    polynomial *varying; /* their coefficients, in the system's parameters */
-    double cost;         /* roughly the operations it takes to examine one cell */
+    polynomial *varying; /* the coefficients of those terms, as polynomials in the parameters */
+    double cost;         /* roughly the operations that it takes to classify one cell */
 } host_plan;
 
 /* Unknown j is the system's symbol unknowns[j]; its other symbols are parameters. */
@@ -35,7 +35,8 @@ typedef struct {
     const monomial_support *supports;
 } system_supports;
 
-/* Every coefficient varies, in the order of the outline. The plan has no polynomials for them. */
+/* Builds a plan in which every coefficient varies, in the order of the supports. The caller
+ * supplies their values, so `varying` and `constants` stay NULL. */
 status plan_of_supports(arena *mem, const system_supports *given_supports, host_plan *out,
                         error *err);
 
@@ -45,5 +46,6 @@ const exponent *plan_exponents(const host_plan *plan, size_t term);
 status plan_blocks(arena *mem, arena *scratch, host_plan *plan, plan_equation *equations,
                    error *err);
 
-/* The step that ranks the axes, and says how the exclusion test bounds each monomial. */
+/* The step of plan_build that ranks the axes, and says how the exclusion test bounds each
+ * monomial. */
 status plan_corners(arena *mem, host_plan *plan, plan_monomial *monomials, error *err);

@@ -9,7 +9,9 @@
 #include "geometry/solver/plan.h"
 
 /* A tensor may have this many coefficients for each term that it holds. In a quadratic or
- * multilinear system a large tensor shows little that the preconditioned tests do not. */
+ * multilinear system a large tensor shows little that the preconditioned tests do not. Both figures
+ * are heuristics that trade the cost of a cell against the number of cells; any grouping gives true
+ * bounds. */
 static double most_coefficients_per_term(const host_plan *plan) {
     return plan->tables.degree > 2 && plan->tables.highest_axis_degree > 1 ? 6 : 3;
 }
@@ -33,7 +35,7 @@ typedef struct {
     LIST(plan_block) blocks;
     LIST(plan_block_axis) axes;
     LIST(uint32_t) entries;
-    uint32_t envelope; /* the length of those of the equation's blocks so far */
+    uint32_t envelope; /* the length of the envelopes of the equation's blocks so far */
     LIST(double) matrices;
     error *err;
 } grouper;
@@ -84,8 +86,8 @@ static bool dense_enough(const grouper *g, const shape *tensor) {
 }
 
 /* Grows a tensor from the largest waiting term through the terms that share an unknown with it.
- * With `keeps_dense`, it passes over terms that would make it too sparse, and gives up after a few
- * per axis. */
+ * With `keeps_dense`, it passes over terms that would make it too sparse, and stops after four such
+ * terms per axis. */
 static shape grow(const grouper *g, bool keeps_dense) {
     shape tensor = widened(g, (shape){0}, g->waiting[0].term);
     size_t refusals = 0;
@@ -202,7 +204,8 @@ static bool is_absent(const host_plan *plan, uint32_t term) {
     return !plan->constants || mpq_sgn(&plan->constants[term]) == 0;
 }
 
-/* Every term but the constant and the linear terms of unknowns that the equation does not use. */
+/* Lists every term of the equation, except the constant and the linear terms of unknowns that it
+ * does not use. */
 static void list_waiting(grouper *g, const plan_equation *equation) {
     shape used = {0};
     g->waiting_count = 0;

@@ -4,10 +4,12 @@
 #include "kernels/lanes.h"
 
 /* Each corner axis doubles the cost of the test, and in a closely coupled system more than halves
- * the cells. These keep it to a few times the cost of the other tests, and within a CPU's cache. */
+ * the number of cells. These limits keep the test to a few times the cost of the others, and within
+ * a CPU's cache. No bound depends on them. */
 enum { MOST_CORNER_AXES = 12, MOST_CORNERS_PER_TERM = 10 };
 
-/* Further rows pay where cutting is slow to help, which is where many unknowns are coupled. */
+/* More separating rows pay where halving is slow to help, which is where many unknowns are coupled.
+ * The limit trades the cost of a cell against the number of cells. */
 enum { MOST_SEPARATING_ROWS = 3 };
 
 /* Bit j is set if unknown j has an odd power. */
@@ -29,7 +31,8 @@ static uint32_t degree_of(const host_plan *plan, size_t monomial) {
     return degree;
 }
 
-/* An axis that is in no product with another is bounded as well by itself. */
+/* Ranks the axes by the number of products that they are in, and picks the corner axes. An axis
+ * that is in no product with another is bounded as well by itself. */
 static void rank_axes(host_plan *plan, plan_axis *axes) {
     system_plan *tables = &plan->tables;
     size_t products[SOLVE_MAX_UNKNOWNS] = {0};

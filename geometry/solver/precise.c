@@ -94,7 +94,8 @@ static void tabulate(precise_model *precise, bool with_centre) {
     }
 }
 
-/* The bound of kernels/solver/expand.h, with room for scaling and combining the equations. */
+/* Bounds the rounding error as kernels/solver/expand.h does. Combining the equations adds one
+ * rounding for each, and four more cover scaling them. */
 static void bound_precise_noise(precise_model *precise, mpfr_prec_t bits) {
     const system_plan *plan = precise->model.plan;
     tabulate(precise, true);
@@ -199,7 +200,8 @@ void precise_move(precise_model *precise, size_t j, double local_step) {
     mpfr_add(&precise->centre[j], &precise->centre[j], precise->spare, MPFR_RNDN);
 }
 
-/* A step shrinks a radius by at most DBL_EPSILON, so below this it could underflow. */
+/* A step multiplies a radius by at least DBL_EPSILON = 2^-52, so a radius above this stays a normal
+ * double. */
 #define LEAST_RADIUS 0x1p-960
 
 bool precise_can_shrink(const precise_model *precise) {

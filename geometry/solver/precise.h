@@ -13,7 +13,8 @@
 #include "geometry/solver/cell_list.h"
 #include "kernels/solver/model.h"
 
-/* For following a root to far below the spacing of doubles. */
+/* The precision for refining a root far below the spacing of doubles. The deepest refinement takes
+ * 256 bits (isolate.c), and the rest are room for cancellation. */
 enum { REFINEMENT_BITS = 1024 };
 
 typedef __mpfr_struct mp_real;
@@ -23,13 +24,13 @@ typedef struct {
     const compiled_system *system;
     cell_model model;
     mp_real *centre;                 /* stands for model.centre, and may have any precision */
-    double step[SOLVE_MAX_UNKNOWNS]; /* Newton's, from the centre, in local coordinates */
+    double step[SOLVE_MAX_UNKNOWNS]; /* Newton's step from the centre, in local coordinates */
 
     /* The equations that the rows combine: all of them, or n + 1 if there are more. */
     size_t combined_count;
     size_t combined[SOLVE_MAX_UNKNOWNS + 1];
 
-    mp_real *numbers; /* all of the following, which have the working precision */
+    mp_real *numbers; /* the storage of the arrays below, which have the working precision */
     size_t number_count;
     mp_real *term, *by_monomial, *noise, *middle, *gram, *pivot, *y, *spare;
 } precise_model;
@@ -43,10 +44,10 @@ void precise_take_centre(precise_model *precise, mpfr_prec_t bits);
 /* Forms the equations on the box given by `centre` and model.radius. */
 void precise_expand(precise_model *precise, mpfr_prec_t bits);
 
-/* Drops their nonlinear terms. */
+/* Drops the nonlinear terms of the equations. */
 void precise_linearise(precise_model *precise);
 
-/* Forms the preconditioned rows from them, as kernels/solver/precondition.h does. */
+/* Forms the preconditioned rows from the equations, as kernels/solver/precondition.h does. */
 void precise_precondition(precise_model *precise);
 
 /* Makes a cell the model's box, as model_frame does, with a centre of `centre_bits` bits. */

@@ -2,16 +2,20 @@
 
 #include "kernels/solver/descend.h"
 
-/* The search for a curve first finds a singular root, then steps aside by SIDESTEP of the cell and
- * descends again. Near an isolated root, of whatever multiplicity, that leads back to it. On a
- * curve it ends at another root. */
+/* The search for a curve first descends to a singular root, until its box is FIRST_DEPTH of the
+ * cell. It then steps aside by SIDESTEP of the cell and descends to SECOND_DEPTH. Near an isolated
+ * root, of whatever multiplicity, that leads back to within SAME_PLACE of the sidestep. On a curve
+ * it ends at another root. The values are heuristics (see singularity.h). */
 #define FIRST_DEPTH 0x1p-22
 #define SIDESTEP 0x1p-12
-#define SAME_PLACE 0x1p-6 /* of the sidestep */
+#define SAME_PLACE 0x1p-6
 #define SECOND_DEPTH 0x1p-128
 
-/* After its first steps, a descent must gain a bit in every few, as it does up
- * to multiplicity 4. */
+/* One step shrinks the box to no less than this share, so that it keeps hold of the root. */
+#define LEAST_RADIUS_SHARE 0x1p-4
+
+/* After its first FREE_STEPS, a descent must gain a bit in every STEPS_PER_BIT. At multiplicity k a
+ * Newton step leaves 1 - 1/k of the error, so that holds up to k = 4. */
 enum { FREE_STEPS = 12, STEPS_PER_BIT = 3 };
 
 typedef struct {
@@ -33,7 +37,7 @@ static bool is_back(const descent *walk, size_t n) {
 
 typedef enum { ENDS_NOWHERE, ENDS_AT_SIMPLE_ROOT, ENDS_AT_SINGULAR_ROOT } descent_end;
 
-/* The descent of kernels/solver/descend.h. */
+/* Descends as kernels/solver/descend.h does, in MPFR. */
 static descent_end descend(precise_model *precise, const descent *walk) {
     cell_model *model = &precise->model;
     double size = 1;
@@ -59,7 +63,7 @@ static descent_end descend(precise_model *precise, const descent *walk) {
         if (!isfinite(length) || !precise_can_shrink(precise)) {
             break;
         }
-        double share = next_radius_share(length, 0x1p-4);
+        double share = next_radius_share(length, LEAST_RADIUS_SHARE);
         for (size_t j = 0; j < model->n; j++) {
             double local_step = precise->step[j] / fmax(length, 1);
             precise_move(precise, j, local_step);
@@ -75,7 +79,7 @@ static descent_end descend(precise_model *precise, const descent *walk) {
 
 bool meets_simple_root(precise_model *precise, const solver_cell *near) {
     precise_frame(precise, near, false, REFINEMENT_BITS);
-    return descend(precise, &(descent){FIRST_DEPTH, .free_steps = 4 * FREE_STEPS}) ==
+    return descend(precise, &(descent){.depth = FIRST_DEPTH, .free_steps = 4 * FREE_STEPS}) ==
            ENDS_AT_SIMPLE_ROOT;
 }
 
@@ -87,7 +91,7 @@ bool meets_curve_of_roots(precise_model *precise, const solver_cell *near) {
     for (size_t j = 0; j < model->n; j++) {
         sidestep[j] = SIDESTEP * model->axis[j].radius.v;
     }
-    if (descend(precise, &(descent){FIRST_DEPTH, .free_steps = FREE_STEPS}) !=
+    if (descend(precise, &(descent){.depth = FIRST_DEPTH, .free_steps = FREE_STEPS}) !=
         ENDS_AT_SINGULAR_ROOT) {
         return false;
     }

@@ -1,4 +1,4 @@
-/* Where Newton's method leads from a cell, in multiple precision. */
+/* Follows Newton's method from a cell in multiple precision, to see what kind of root is near. */
 #pragma once
 
 #include "geometry/solver/precise.h"

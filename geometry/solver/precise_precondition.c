@@ -5,13 +5,15 @@
 #include "geometry/solver/precise.h"
 
 /* The ridge is this many bits above the working precision's roundoff, and a pivot is trusted from
- * twice as many on. */
+ * twice as many on. Any ridge gives true bounds. */
 enum { RIDGE_BITS = 16 };
 
-/* Weights in Y only steer the choice of a cut once they are doubles, so they may saturate. */
+/* Once they are doubles, the weights in Y only steer the choice of a cut, so they may saturate at
+ * this value. */
 #define LARGEST_WEIGHT 1e100
 
-/* Far above what rounding a row to double can lose to underflow. */
+/* Bounds what rounding a row to double loses to underflow: 2^-1074 for each of at most 2^21
+ * monomials. */
 #define ROW_UNDERFLOW 0x1p-1000
 
 /* sum += a b / 2^halvings, or -= if `subtract`. */
@@ -39,7 +41,8 @@ static mp_real *affine_part(const precise_model *precise, size_t i) {
     return &precise->gram[i * (precise->model.n + 1)];
 }
 
-/* Takes from every affine part the multiple of that of equation `chosen` which clears column j. */
+/* Subtracts from every affine part the multiple of that of equation `chosen` which clears column
+ * j. */
 static void eliminate(precise_model *precise, size_t chosen, size_t j, const bool *is_taken) {
     const mp_real *pivot_row = affine_part(precise, chosen);
     mp_real *factor = &precise->spare[1];
@@ -55,8 +58,8 @@ static void eliminate(precise_model *precise, size_t chosen, size_t j, const boo
     }
 }
 
-/* The pivots of Gauss's elimination: n equations that fix a root, and the one that is farthest from
- * holding there. */
+/* Marks the pivot rows of Gaussian elimination: n equations that fix a root, and the one that is
+ * farthest from holding there. */
 static void mark_independent(precise_model *precise, bool *is_taken) {
     const cell_model *model = &precise->model;
     for (size_t i = 0; i < model->m; i++) {
@@ -103,7 +106,8 @@ static plan_equation combined_equation(const precise_model *precise, size_t plac
     return precise->model.plan->equation[precise->combined[place]];
 }
 
-/* Adds what two terms of one monomial give to the Gram matrix; an even one has half the range. */
+/* Adds the product of two terms of one monomial to the Gram matrix. An even monomial has half the
+ * range. */
 static void add_to_gram(precise_model *precise, const size_t *places, size_t a, size_t b) {
     const plan_term *terms = precise->model.plan->terms;
     size_t row = places[terms[a].equation];
@@ -217,7 +221,8 @@ static void combine_precisely(precise_model *precise, mp_real *noise) {
     }
 }
 
-/* Only the sign of row n matters, and its size may be out of the range of double. */
+/* Scales row n by a power of two to a size near 1. Only its sign matters, and its size may be out
+ * of the range of double. */
 static void scale_to_one(precise_model *precise, mp_real *noise) {
     mp_real *size = &precise->spare[2];
     mpfr_set(size, noise, MPFR_RNDN);
@@ -252,7 +257,7 @@ static void round_row(precise_model *precise, size_t j, const mp_real *noise) {
     double own_noise = mpfr_get_d(noise, MPFR_RNDU);
     model->noisy |= j < model->n && own_noise > noise_limit(plan);
     model->row[j].noise.v = own_noise + relative_slack(plan) * size + ROW_UNDERFLOW;
-    model->row[j].gain.v = 1; /* here a flat cell does no harm */
+    model->row[j].gain.v = 1; /* a thin cell does no harm in this precision */
     for (size_t i = 0; i < model->m; i++) {
         weights_of(model, (uint32_t)i)[j].v = 0;
     }

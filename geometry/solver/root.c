@@ -25,7 +25,7 @@ static double nearby_decimal(double x) {
 }
 
 /* Any point of an enclosure will do, since three times its width holds no other root. So a root
- * that may be 0 or 2.5 is given as that. */
+ * that may be 0 or 2.5 is given as exactly that. */
 void root_in(const interval *box, size_t n, system_root *found) {
     found->certified = found->on_boundary = false;
     found->position = (knot_position){.piece_count = 1};

@@ -1,13 +1,14 @@
-/* The open cells of a curve that outgrew its task: they crowd at a singular point, along a stretch
- * that is singular throughout, or between branches that are close. */
+/* Abandons open cells of a traced curve (see singularity.h). They cluster at a singular point,
+ * along a part of the curve that is singular throughout, or between branches that are close. */
 #include <math.h>
 
 #include "geometry/solver/cell_groups.h"
 #include "geometry/solver/deflation.h"
-#include "geometry/solver/triage.h"
+#include "geometry/solver/singularity.h"
 
-/* Cells crowd where branches of a curve touch. Those this near the singular point are given up, as
- * a share of the scale, once their group is no wider than the second. */
+/* Cells cluster where branches of a curve touch. Once a cluster is no wider than
+ * WIDEST_SINGULAR_CLUSTER, the cells within SINGULAR_REACH of its singular point are abandoned.
+ * Both are shares of the scale. */
 #define SINGULAR_REACH 0x1p-9
 #define WIDEST_SINGULAR_CLUSTER 0x1p-6
 
@@ -16,9 +17,11 @@
 #define DISTINCT_SHARE 0x1p-6
 
 enum {
-    /* Only branches that are too close to part take more generations of tasks than this. */
+    /* Only branches that are too close to separate need deeper splitting than this. From here on
+     * small cells are abandoned, and at twice the depth all are. */
     CURVE_SPLIT_DEPTH = 4,
-    /* Cells that are asked whether singular points run past them, and how many may say no. */
+    /* The cells that are tested for singular points that are not isolated, and how many of them may
+     * fail the test. */
     TRIALS = 8,
     MOST_FAILED_TRIALS = 2,
 };
@@ -85,7 +88,7 @@ static bool is_near_singular_set(const instance_batch *loaded, const solver_cell
     return is_distinct && is_near(loaded, open, second, 4 * size);
 }
 
-/* As on a double curve, or a surface. */
+/* Whether nearly all the cells lie along singular points, as on a double curve or a surface. */
 static bool is_singular_throughout(const instance_batch *loaded, const cell_list *open,
                                    precise_model *precise) {
     size_t count = cell_count(open);
@@ -111,6 +114,8 @@ status abandon_singular_curves(instance_batch *loaded, unfinished_search *left, 
         abandoned[i] = is_hopeless || (split_depth >= CURVE_SPLIT_DEPTH &&
                                        is_small_in_box(loaded->current, cell_at(&left->open, i)));
     }
-    TRY(is_hopeless ? STATUS_OK : mark_singular_clusters(loaded, left, precise, abandoned, err));
+    if (!is_hopeless) {
+        TRY(mark_singular_clusters(loaded, left, precise, abandoned, err));
+    }
     return abandon_cells(loaded, left, abandoned, CELL_UNDECIDED, err);
 }

@@ -1,4 +1,5 @@
-#include "geometry/solver/triage.h"
+/* Abandons the open cells around multiple roots and along curves of roots (see singularity.h). */
+#include "geometry/solver/singularity.h"
 
 #include <math.h>
 
@@ -6,31 +7,33 @@
 #include "geometry/solver/precise_descent.h"
 
 enum {
-    /* Cells looked at to see whether there is any trouble; a warp's worth. */
+    /* The open cells whose indicators are found first: one warp of a GPU. */
     SAMPLE = 32,
-    /* Of those, how many are followed in multiple precision. */
+    /* The most cells of that sample that are followed in multiple precision. */
     PROBES = 3,
-    /* Beyond this many, cells along a curve are not all looked at, and get no more patience. */
+    /* With more open cells than this along a curve, the sample stands for all, and no round is
+     * cautious. */
     MOST_DESCENTS = 8192,
-    /* In these first tasks along a curve, a cell is only given up if it is flat. The others may
-     * hide isolated roots. */
+    /* In so many first steps along a curve, a cell is only abandoned if its equations are nearly
+     * linear. The other cells may hide isolated roots. */
     CAUTIOUS_ROUNDS = 3,
-    /* After a curve has filled this many tasks in a row, all that is left beside it is given up. */
+    /* After a curve has filled this many steps, all that is left beside it is abandoned. */
     CURVE_ROUNDS = 5,
-    /* A simple or double root keeps fewer cells alive than these. */
+    /* A simple or double root keeps fewer cells open than either of these. */
     SHORTEST_CURVE = 16,
     SMALL_CLUSTER = 8,
     SINGULAR_INDICATORS = INDICATOR_DEPENDENT | INDICATOR_SINGULAR_ROOT,
 };
 
-/* A crowd is given up when its cells are this small. At a root of multiplicity k the cluster is
- * then about this to the power 2/k wide. The limit relaxes with each generation, because the cost
- * of meeting it explodes with k. */
+/* A large cluster is abandoned when its cells have this relative size. At a root of multiplicity k
+ * the cluster is then about this to the power 2/k wide. The size rises from 2^-28 to 2^-12 with the
+ * depth of splitting, because the cost of reaching it explodes with k. */
 static double cluster_cell_size(uint32_t split_depth) {
     return ldexp(1, -28 + 4 * (int)MIN(split_depth, 4));
 }
 
-/* A smaller group costs little and may yet part into simple roots, so it goes much further. */
+/* A small cluster costs little and may yet separate into simple roots, so its cells get much
+ * smaller first. */
 #define SMALL_CLUSTER_CELL_SIZE 0x1p-40
 
 static status launch_descent(instance_batch *loaded, arena *mem, const cell_list *cells,
@@ -40,7 +43,10 @@ static status launch_descent(instance_batch *loaded, arena *mem, const cell_list
     TRY(cell_array_new(loaded->dev, mem, loaded->n, count, &args.cells, err));
     TRY(cells_upload(loaded->dev, cells, &args.cells, err));
     TRY(DEVICE_NEW(loaded->dev, mem, args.indicators, count, err));
-    launch work = {KERNEL_descend_cells, &args, count, .scratch_slots = loaded->scratch_slots};
+    launch work = {.kernel = KERNEL_descend_cells,
+                   .args = &args,
+                   .items = count,
+                   .scratch_slots = loaded->scratch_slots};
     TRY(device_launch(loaded->dev, work, err));
     return device_download(loaded->dev, indicators, args.indicators, count, err);
 }
@@ -57,9 +63,10 @@ static status find_indicators(instance_batch *loaded, const cell_list *cells, ui
 typedef struct {
     cell_list cells;
     uint8_t *indicators;
-} sample;
+} cell_sample;
 
-static status take_sample(instance_batch *loaded, const cell_list *open, sample *out, error *err) {
+static status take_sample(instance_batch *loaded, const cell_list *open, cell_sample *out,
+                          error *err) {
     size_t count = cell_count(open);
     size_t wanted = MIN(count, SAMPLE);
     TRY(cell_list_new(loaded->mem, loaded->n, &out->cells, err));
@@ -70,7 +77,7 @@ static status take_sample(instance_batch *loaded, const cell_list *open, sample 
     return find_indicators(loaded, &out->cells, &out->indicators, err);
 }
 
-static size_t count_with(const sample *seen, uint8_t indicators) {
+static size_t count_with(const cell_sample *seen, uint8_t indicators) {
     size_t count = 0;
     for (size_t k = 0; k < cell_count(&seen->cells); k++) {
         count += (seen->indicators[k] & indicators) != 0;
@@ -78,14 +85,14 @@ static size_t count_with(const sample *seen, uint8_t indicators) {
     return count;
 }
 
-static bool all_have(const sample *seen, uint8_t indicators) {
+static bool all_have(const cell_sample *seen, uint8_t indicators) {
     return count_with(seen, indicators) == cell_count(&seen->cells);
 }
 
-/* Whether `question` is true of any of a few of the sample's cells that have one of `indicators`.
+/* Whether `predicate` is true of any of a few of the sample's cells that have one of `indicators`.
  */
-static status probe(instance_batch *loaded, const unfinished_search *left, const sample *seen,
-                    uint8_t indicators, bool (*question)(precise_model *, const solver_cell *),
+static status probe(instance_batch *loaded, const unfinished_search *left, const cell_sample *seen,
+                    uint8_t indicators, bool (*predicate)(precise_model *, const solver_cell *),
                     bool *answer, error *err) {
     size_t suspects[SAMPLE] = {0};
     size_t count = 0;
@@ -100,18 +107,20 @@ static status probe(instance_batch *loaded, const unfinished_search *left, const
         precise_model *precise;
         TRY(instance_batch_precise(loaded, left->owner, &precise, err));
         size_t suspect = suspects[range_piece(count, probes, p).first];
-        *answer = question(precise, cell_at(&seen->cells, suspect));
+        *answer = predicate(precise, cell_at(&seen->cells, suspect));
     }
     return STATUS_OK;
 }
 
-/* Takes the mark off doomed cells whose group has fewer than `least` members. */
+/* Takes the mark off each marked cell whose group has fewer than `least` members. */
 static status spare_small_groups(instance_batch *loaded, const cell_list *open, size_t least,
                                  bool *abandoned, error *err) {
     cell_list marked;
     TRY(cell_list_new(loaded->mem, loaded->n, &marked, err));
     for (size_t i = 0; i < cell_count(open); i++) {
-        TRY(abandoned[i] ? cell_append(&marked, cell_at(open, i), err) : STATUS_OK);
+        if (abandoned[i]) {
+            TRY(cell_append(&marked, cell_at(open, i), err));
+        }
     }
     cell_grouping groups;
     size_t *members;
@@ -135,9 +144,10 @@ static bool is_tiny(const instance_batch *loaded, const unfinished_search *left,
     return is_below(loaded, open, cluster_cell_size(left->history.split_depth));
 }
 
-/* A descent costs as much as a dozen levels, so on many cells a unanimous sample stands for all. */
+/* Finds the indicators of all open cells. A descent costs as much as a dozen levels, so if there
+ * are many cells and the whole sample is singular, all are taken to be. */
 static status find_curve_indicators(instance_batch *loaded, const unfinished_search *left,
-                                    const sample *seen, uint8_t **indicators, error *err) {
+                                    const cell_sample *seen, uint8_t **indicators, error *err) {
     size_t count = cell_count(&left->open);
     if (count <= MOST_DESCENTS || !all_have(seen, SINGULAR_INDICATORS)) {
         return find_indicators(loaded, &left->open, indicators, err);
@@ -151,7 +161,7 @@ static status find_curve_indicators(instance_batch *loaded, const unfinished_sea
 }
 
 static status abandon_root_curve(instance_batch *loaded, unfinished_search *left,
-                                 const sample *seen, error *err) {
+                                 const cell_sample *seen, error *err) {
     size_t count = cell_count(&left->open);
     uint8_t *indicators;
     bool *abandoned;
@@ -167,8 +177,8 @@ static status abandon_root_curve(instance_batch *loaded, unfinished_search *left
     bool dominant = 2 * on_curve >= count;
     bool is_cautious = left->history.curve_rounds < CAUTIOUS_ROUNDS && count <= MOST_DESCENTS;
     for (size_t i = 0; i < count; i++) {
-        bool expendable = dominant || is_small_in_box(loaded->current, cell_at(&left->open, i));
-        abandoned[i] &= (indicators[i] & INDICATOR_NEARLY_LINEAR) || (expendable && !is_cautious);
+        bool costs_little = dominant || is_small_in_box(loaded->current, cell_at(&left->open, i));
+        abandoned[i] &= (indicators[i] & INDICATOR_NEARLY_LINEAR) || (costs_little && !is_cautious);
     }
     TRY(spare_small_groups(loaded, &left->open, SHORTEST_CURVE, abandoned, err));
     left->history.curve_rounds = MAX(left->history.curve_rounds + dominant, 1);
@@ -182,7 +192,7 @@ static status abandon_root_curve(instance_batch *loaded, unfinished_search *left
 }
 
 static bool looks_clustered(const instance_batch *loaded, const unfinished_search *left,
-                            const sample *seen) {
+                            const cell_sample *seen) {
     size_t count = cell_count(&seen->cells);
     size_t suspects = 0;
     for (size_t k = 0; k < count; k++) {
@@ -203,9 +213,10 @@ static status abandon_groups(instance_batch *loaded, unfinished_search *left, do
     return abandon_cells(loaded, left, abandoned, CELL_UNDECIDED, err);
 }
 
-/* Many simple roots close together crowd too, but for them cutting does come to an end. */
-static status abandon_clusters(instance_batch *loaded, unfinished_search *left, const sample *seen,
-                               error *err) {
+/* Abandons the clusters of tiny cells, unless Newton's method finds a simple root there. Close
+ * simple roots make clusters too, but for them halving does come to an end. */
+static status abandon_clusters(instance_batch *loaded, unfinished_search *left,
+                               const cell_sample *seen, error *err) {
     bool simple = false;
     if (cell_count(&left->open) >= LARGE_CLUSTER) {
         TRY(probe(loaded, left, seen, SINGULAR_INDICATORS, meets_simple_root, &simple, err));
@@ -219,8 +230,8 @@ static status abandon_clusters(instance_batch *loaded, unfinished_search *left, 
 }
 
 status abandon_singular_roots(instance_batch *loaded, unfinished_search *left, error *err) {
-    TRY(instance_batch_select(loaded, left->owner, err));
-    sample seen;
+    TRY(solve_case_select_instance(loaded->current, loaded->members[left->owner], err));
+    cell_sample seen;
     bool curve;
     TRY(take_sample(loaded, &left->open, &seen, err));
     left->history.seems_regular =
@@ -233,9 +244,11 @@ status abandon_singular_roots(instance_batch *loaded, unfinished_search *left, e
     if (curve) {
         return abandon_root_curve(loaded, left, &seen, err);
     }
-    TRY(looks_clustered(loaded, left, &seen) ? abandon_clusters(loaded, left, &seen, err)
-                                             : STATUS_OK);
-    /* The few cells around a multiple root stay in one task, where they can be seen as a group. */
+    if (looks_clustered(loaded, left, &seen)) {
+        TRY(abandon_clusters(loaded, left, &seen, err));
+    }
+    /* The few cells around a multiple root stay one subproblem, in which they can be seen as a
+     * group. */
     left->keep_together =
         cell_count(&left->open) <= FEW_CELLS && all_have(&seen, INDICATOR_DEPENDENT);
     left->history.split_depth += !left->keep_together || left->history.split_depth == 0;

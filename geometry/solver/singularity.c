@@ -2,7 +2,8 @@
 
 #include "geometry/solver/cell_groups.h"
 
-/* On every axis. A sixteenth leaves most of the box decided beside a curve. */
+/* A small cell has at most this share of the box on every axis. A sixteenth leaves most of the box
+ * decided beside a curve. */
 #define SMALL_CELL_SHARE 0x1p-4
 
 status abandon_cells(instance_batch *loaded, unfinished_search *left, const bool *abandoned,

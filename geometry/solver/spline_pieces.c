@@ -17,7 +17,8 @@ static int by_value(const void *left, const void *right) {
     return mpq_cmp(left, right);
 }
 
-/* The breaks share their digits with the knots. */
+/* Lists the distinct knots of all constraints along one unknown. The breaks are shallow copies,
+ * which share their limbs with the knots. */
 static status list_breaks(arena *mem, const spline_system *tensors, system_unknown *along,
                           error *err) {
     const rational *domain = &tensors->domain[2 * along->symbol];
@@ -30,7 +31,9 @@ static status list_breaks(arena *mem, const spline_system *tensors, system_unkno
             for (size_t k = axis->degree; axis->symbol == along->symbol && k <= axis->size; k++) {
                 const rational *knot = &axis->knots[k];
                 bool is_inner = mpq_cmp(knot, &domain[0]) > 0 && mpq_cmp(knot, &domain[1]) < 0;
-                TRY(is_inner ? PUSH(mem, all, err, *knot) : STATUS_OK);
+                if (is_inner) {
+                    TRY(PUSH(mem, all, err, *knot));
+                }
             }
         }
     }
@@ -44,7 +47,8 @@ static status list_breaks(arena *mem, const spline_system *tensors, system_unkno
     return STATUS_OK;
 }
 
-/* The coefficients that reach into one piece, along the axes from `first` on. */
+/* The number of coefficients whose B-splines reach into one piece, along the axes from `first`
+ * on. */
 static size_t window_from(const spline_tensor *tensor, size_t first) {
     size_t size = 1;
     for (size_t a = first; a < tensor->axis_count; a++) {
@@ -57,7 +61,7 @@ static size_t window_size(const spline_tensor *tensor) {
     return window_from(tensor, 0);
 }
 
-/* Every product of powers of the axes that are solved for, the last varying fastest. */
+/* Lists every product of powers of the axes that are solved for, the last varying fastest. */
 static status list_monomials(arena *mem, const compiled_system *system, const spline_tensor *tensor,
                              monomial_support *out, error *err) {
     if (window_size(tensor) > PLAN_MAX_TERMS) {
@@ -91,7 +95,7 @@ status spline_pieces_plan(arena *mem, compiled_system *system, error *err) {
         TRY(list_breaks(mem, tensors, &system->unknowns.at[j], err));
         pieces *= (double)system->unknowns.at[j].pieces;
     }
-    system->pieces = (size_t)fmin(pieces, 1e18);
+    system->pieces = (size_t)fmin(pieces, 1e18); /* fits size_t; system.c refuses far fewer */
     monomial_support *supports;
     TRY(NEW(mem, supports, tensors->constraint_count, err));
     for (size_t i = 0; i < tensors->constraint_count; i++) {
@@ -102,11 +106,11 @@ status spline_pieces_plan(arena *mem, compiled_system *system, error *err) {
     return plan_of_supports(mem, &given_supports, &system->plan, err);
 }
 
-status piece_frame_new(arena *mem, const solve_problem *problem, piece_frame **out, error *err) {
+status piece_frame_new(arena *mem, const case_source *source, piece_frame **out, error *err) {
     size_t window = 0;
     size_t order = 0;
     size_t symbols = 0;
-    for (const compiled_system *s = problem->systems; s < problem->systems + problem->system_count;
+    for (const compiled_system *s = source->systems; s < source->systems + source->system_count;
          s++) {
         for (size_t i = 0; s->tensors && s->parts > 0 && i < s->tensors->constraint_count; i++) {
             const spline_tensor *tensor = &s->tensors->constraints[i];
@@ -178,7 +182,7 @@ static const rational *window_entry(const window_view *view, size_t k) {
     return &view->tensor->coefficients[place];
 }
 
-/* A spline lies between its coefficients. */
+/* Whether constraint i cannot hold on the piece, by the convex hull property of B-splines. */
 static bool is_excluded_by_signs(const solve_case *current, size_t i) {
     const spline_system *tensors = current->system->tensors;
     window_view view = window_of(current->piece, &tensors->constraints[i]);
@@ -192,7 +196,8 @@ static bool is_excluded_by_signs(const solve_case *current, size_t i) {
     return !(reaches_up && reaches_down);
 }
 
-/* Returns false if the piece is outside the case's box along this axis. */
+/* Sets the piece's centre, half width and box along axis j. Returns false if the piece is outside
+ * the case's box there. */
 static bool frame_axis(solve_case *current, size_t j, const rational *breaks) {
     piece_frame *frame = current->piece;
     const rational *whole = current->whole[j].ends;

@@ -9,8 +9,8 @@
 
 typedef struct piece_frame {
     box_range box[SOLVE_MAX_UNKNOWNS];
-    rational *centre, *half; /* by symbol; one with a value has that, and 0 */
-    rational *window[2]; /* the coefficients that reach into the piece, before and after a step */
+    rational *centre, *half; /* by symbol; a symbol with a value has that centre, and half 0 */
+    rational *window[2];     /* the piece's coefficients, before and after one change of basis */
     rational *basis;
     rational *spare;
 } piece_frame;
@@ -18,9 +18,9 @@ typedef struct piece_frame {
 /* Sets the system's plan, its number of pieces, and the breaks of each unknown. */
 status spline_pieces_plan(arena *mem, compiled_system *system, error *err);
 
-/* Working space for any system of the problem; NULL if none has tensors. */
-status piece_frame_new(arena *mem, const solve_problem *problem, piece_frame **out, error *err);
+/* Allocates working space for any system of the source. `out` stays NULL if none has tensors. */
+status piece_frame_new(arena *mem, const case_source *source, piece_frame **out, error *err);
 
-/* For case.c. The symbols that are not solved for must have their values. */
+/* These two serve case.c. The symbols that are not solved for must have their values. */
 void piece_select(solve_case *current, size_t piece);
 void piece_evaluate(solve_case *current);

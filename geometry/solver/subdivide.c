@@ -3,7 +3,8 @@
 #include "geometry/solver/escalate.h"
 #include "kernels/solver/outcome.h"
 
-/* For the bounds of one level's cells and of those retired so far. */
+/* The memory for the bounds of one level's cells and of those retired so far. It trades the width
+ * of launches against memory, and changes no result. */
 static const size_t LEVEL_BYTES = (size_t)32 << 20;
 
 typedef struct {
@@ -15,9 +16,9 @@ typedef struct {
     instance_batch *loaded;
     const subdivision_limits *limits;
     cell_list *retired;
-    precise_effort *efforts; /* by case */
+    precise_effort *efforts; /* by instance */
     budget_args budget;
-    /* Of the current level. */
+    /* The current level's memory, cells and outcomes. */
     arena *mem;
     cell_array cells;
     cell_outcomes outcomes;
@@ -39,17 +40,16 @@ static status start_budgets(searcher *s) {
 static status budget(searcher *s) {
     s->budget.owner = s->cells.owner;
     s->budget.cell_count = (uint32_t)s->cells.capacity;
-    launch work = {KERNEL_budget_cases, &s->budget, .items = s->cells.capacity};
-    return device_launch(s->loaded->dev, work, s->err);
+    return DEVICE_LAUNCH(s->loaded->dev, budget_cases, &s->budget, s->cells.capacity, s->err);
 }
 
 /* Cells that one precision left for the next. */
 typedef struct {
-    uint32_t *chosen; /* NULL for all */
+    uint32_t *chosen; /* indices of cells, or NULL for all */
     size_t count;
 } cell_selection;
 
-/* Examines the selected cells, and selects those that need more precision. */
+/* Classifies the selected cells, and then selects those that need more precision. */
 static status classify(searcher *s, solver_precision arithmetic, cell_selection *cells) {
     instance_batch *loaded = s->loaded;
     if (cells->count == 0) {
@@ -65,7 +65,9 @@ static status classify(searcher *s, solver_precision arithmetic, cell_selection 
                           .arithmetic = arithmetic,
                           .expect_dependence = s->limits->expect_dependence,
                           .signs_only = s->limits->signs_only};
-    launch work = {KERNEL_classify_cells, &args, cells->count,
+    launch work = {.kernel = KERNEL_classify_cells,
+                   .args = &args,
+                   .items = cells->count,
                    .scratch_slots = loaded->scratch_slots};
     TRY(device_launch(loaded->dev, work, s->err));
     if (loaded->data.error_bound) {
@@ -77,7 +79,8 @@ static status classify(searcher *s, solver_precision arithmetic, cell_selection 
                          &cells->count, s->err);
 }
 
-/* A case that has used up its share of multiple precision keeps the cell for a later task. */
+/* Classifies cells in MPFR. An instance that has used up its budget for that leaves the cell open
+ * for a later step. */
 static status classify_each_precisely(searcher *s, const cell_list *few, cell_outcomes *outcomes) {
     size_t count = cell_count(few);
     TRY(NEW(s->mem, outcomes->cut, count, s->err));
@@ -105,7 +108,7 @@ static status classify_on_host(searcher *s, cell_selection hard) {
                           .chosen = hard.chosen,
                           .cells = s->cells,
                           .outcomes = s->outcomes};
-    launch exchange = {KERNEL_exchange_cells, &args, .items = hard.count};
+    launch exchange = {.kernel = KERNEL_exchange_cells, .args = &args, .items = hard.count};
     cell_list few;
     TRY(cell_list_new(s->mem, s->loaded->n, &few, s->err));
     TRY(cell_array_new(dev, s->mem, s->loaded->n, hard.count, &args.few, s->err));
@@ -141,7 +144,7 @@ static status branch_level(searcher *s, arena *next) {
                         .place = place};
     TRY(cell_array_new(loaded->dev, next, loaded->n, open, &args.next, s->err));
     TRY(cell_array_new(loaded->dev, s->mem, loaded->n, retired, &args.retired, s->err));
-    TRY(device_launch(loaded->dev, (launch){KERNEL_branch_cells, &args, .items = count}, s->err));
+    TRY(DEVICE_LAUNCH(loaded->dev, branch_cells, &args, count, s->err));
     s->cells = args.next;
     return cells_download(loaded->dev, &args.retired, s->retired, s->err);
 }

@@ -1,70 +1,77 @@
-/* What all cases of a solve share. */
+/* A system of constraints, from its definition to the compiled form that all its cases share. */
 #pragma once
 
-#include "core/key_set.h"
 #include "core/spline_system.h"
 #include "geometry/solver/plan.h"
-#include "jobs/assignments.h"
-#include "jobs/curves/columns.h"
-#include "jobs/job.h"
+
+/* The ends of a box may be this large, so that its width and a little more stay finite. */
+#define LARGEST_BOX_END 1e300
+
+typedef enum {
+    SYMBOL_UNKNOWN,
+    SYMBOL_PARAMETER, /* each case gives it a value */
+    SYMBOL_UNUSED,    /* it has degree 0 in every constraint */
+} symbol_kind;
+
+typedef struct {
+    symbol_kind kind;
+    size_t samples; /* the size of an unknown's grid, at least 2; or 0 if it is solved for */
+} symbol_role;
+
+typedef struct {
+    polynomial_system polynomials; /* a system of tensors has only its counts and symbols here */
+    const spline_system *tensors;  /* NULL for polynomials */
+    symbol_role *roles;            /* by symbol */
+} system_definition;
+
+/* Both make every symbol an unknown that is solved for. The caller may then change the roles. */
+status system_of_polynomials(arena *mem, const polynomial_system *polynomials,
+                             system_definition *out, error *err);
+status system_of_tensors(arena *mem, const spline_system *tensors, system_definition *out,
+                         error *err);
+
+/* The highest power of symbol s in constraint i, and in any constraint. */
+size_t symbol_degree_in(const system_definition *defined, size_t i, size_t s);
+size_t symbol_degree(const system_definition *defined, size_t s);
+
+/* Refuses more unknowns or constraints than the kernels' tables hold. */
+status system_check_size(const system_definition *defined, error *err);
 
 typedef struct {
     size_t symbol;
-    size_t range_setting; /* its column box.NAME, or NO_SETTING */
-    size_t variable;      /* its place in the result's points */
-    size_t samples;       /* the size of its grid, or 0 if it is solved for */
-    /* Of one that is solved for in a system of tensors: the ends of its pieces. */
+    size_t samples; /* as in symbol_role */
+    /* If it is solved for in a system of tensors: its pieces, and their pieces + 1 ends. */
     size_t pieces;
     rational *breaks;
 } system_unknown;
 
 typedef struct {
     size_t symbol;
-    size_t setting;        /* or NO_SETTING, and then it has */
-    const rational *value; /* from --set */
-    size_t degree;         /* its highest power in the system */
+    size_t degree; /* its highest power in the system */
 } system_parameter;
 
-/* A case is solved in *parts*: for each point of the sample grid, each piece between knots. The
- * pieces vary fastest. A polynomial system without a grid has one part. */
+/* A case is solved in *parts*, each of which is one polynomial system: a part is one piece between
+ * knots, at one point of the sample grid. The pieces vary fastest. A polynomial system without a
+ * grid has one part. */
 typedef struct {
-    const char *path;
     size_t symbol_count;
-    symbol *symbols;
     LIST(system_unknown) unknowns; /* the `n` that are solved for, and then those on the grid */
     size_t n, pieces, parts;
     LIST(system_parameter) parameters;
     const spline_system *tensors; /* NULL for polynomials */
     host_plan plan;
-    double *high, *low; /* the plan's constants */
+    double *high, *low; /* the plan's constant coefficients in double-double, by term */
 } compiled_system;
 
-typedef struct {
-    bool has_roots, has_curves;
-    size_t roots;                                            /* the scalar */
-    size_t root_rows, point, radius, certified, on_boundary; /* the table of roots */
-    size_t undecided_rows, undecided_lower, undecided_upper; /* the table of undecided regions */
-    curve_columns curves;
-} solve_columns;
+/* At most one more unknown may be solved for than there are equations (see grid.h). The result
+ * points into the definition's tensors, but not into its polynomials. */
+status system_compile(arena *mem, const system_definition *defined, compiled_system *out,
+                      error *err);
 
-typedef struct {
-    assignment_list box, set, sample;
-    double tolerance; /* 0 for the default */
-} solve_parameters;
+/* Whether the system is defined for some value of symbol s from `lower` to `upper`. */
+bool system_meets_domain(const compiled_system *system, size_t s, const rational *lower,
+                         const rational *upper);
 
-typedef struct {
-    size_t case_count;
-    size_t system_count;
-    compiled_system *systems;
-    const job_request *request;
-    key_set *variables; /* the unknowns of all systems, by name */
-    assignment_list box;
-    size_t box_setting;
-    bool box_varies;
-    solve_columns columns;
-} solve_problem;
-
-const symbol *unknown_symbol(const compiled_system *system, size_t j);
-
-/* The error for an unknown that no range covers. */
-status refuse_unbounded(const compiled_system *system, const symbol *name, error *err);
+static inline bool system_traces_curves(const compiled_system *system) {
+    return system->n > system->plan.tables.equations;
+}

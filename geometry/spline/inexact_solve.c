@@ -98,7 +98,7 @@ static status sort_retired(const instance_batch *part, const cell_list *retired,
     for (size_t i = 0; i < cell_count(retired); i++) {
         const solver_cell *own = cell_at(retired, i);
         if (!is_root(own) && !is_outside(own, part->n)) {
-            memcpy(cell_at(unsettled, next[own->owner]++), own, cell_bytes(retired, i, 1).size);
+            memcpy(cell_at(unsettled, next[own->owner]++), own, cell_size(retired->n));
         }
     }
     return STATUS_OK;

@@ -2,9 +2,10 @@
 
 status curves_describe_scalars(arena *mem, result_schema *schema, curve_columns *at, error *err) {
     const schema_entry entries[] = {
-        {&at->components, .added = {"components", .type = COLUMN_INTEGER}},
-        {&at->length, .added = {"length", .type = COLUMN_REAL}},
-        {&at->isolated_points, .added = {"isolated_points", .type = COLUMN_INTEGER}},
+        {.index = &at->components, .added = {.name = "components", .type = COLUMN_INTEGER}},
+        {.index = &at->length, .added = {.name = "length", .type = COLUMN_REAL}},
+        {.index = &at->isolated_points,
+         .added = {.name = "isolated_points", .type = COLUMN_INTEGER}},
     };
     return schema_add(mem, schema, entries, COUNT_OF(entries), err);
 }
@@ -12,7 +13,7 @@ status curves_describe_scalars(arena *mem, result_schema *schema, curve_columns 
 static status add_parameters(arena *mem, result_schema *schema, const curve_tables *wanted,
                              size_t *at, error *err) {
     for (size_t d = 0; d < wanted->domains; d++) {
-        column added = {wanted->domain_names[d], COLUMN_REAL, .width = 2};
+        column added = {.name = wanted->domain_names[d], .type = COLUMN_REAL, .width = 2};
         TRY(schema_add_column(mem, schema, added, &at[d], err));
     }
     return STATUS_OK;
@@ -20,25 +21,30 @@ static status add_parameters(arena *mem, result_schema *schema, const curve_tabl
 
 status curves_describe_tables(arena *mem, result_schema *schema, const curve_tables *wanted,
                               curve_columns *at, error *err) {
-    column place = {"point", COLUMN_REAL, wanted->width, .labels = wanted->labels};
+    column place = {
+        .name = "point", .type = COLUMN_REAL, .width = wanted->width, .labels = wanted->labels};
     const schema_entry samples[] = {
-        {&at->sample_rows, .table = "samples"},
-        {&at->sample_point, .added = place},
-        {&at->sample_branch, .added = {"branch", .type = COLUMN_INTEGER}},
+        {.index = &at->sample_rows, .table = "samples"},
+        {.index = &at->sample_point, .added = place},
+        {.index = &at->sample_branch, .added = {.name = "branch", .type = COLUMN_INTEGER}},
     };
     const schema_entry branches[] = {
-        {&at->branch_rows, .table = "branches"},
-        {&at->branch_component, .added = {"component", .type = COLUMN_INTEGER}},
-        {&at->branch_closed, .added = {"closed", .type = COLUMN_FLAG}},
-        {&at->branch_length, .added = {"length", .type = COLUMN_REAL}},
-        {&at->branch_ends, .added = {"ends", COLUMN_INTEGER, .width = 2}},
+        {.index = &at->branch_rows, .table = "branches"},
+        {.index = &at->branch_component, .added = {.name = "component", .type = COLUMN_INTEGER}},
+        {.index = &at->branch_closed, .added = {.name = "closed", .type = COLUMN_FLAG}},
+        {.index = &at->branch_length, .added = {.name = "length", .type = COLUMN_REAL}},
+        {.index = &at->branch_ends, .added = {.name = "ends", .type = COLUMN_INTEGER, .width = 2}},
     };
     const schema_entry points[] = {
-        {&at->point_rows, .table = "points"},
-        {&at->point, .added = place},
-        {&at->radius, .added = {"radius", COLUMN_REAL, wanted->width, .labels = wanted->labels}},
-        {&at->degree, .added = {"degree", .type = COLUMN_INTEGER}},
-        {&at->point_component, .added = {"component", .type = COLUMN_INTEGER}},
+        {.index = &at->point_rows, .table = "points"},
+        {.index = &at->point, .added = place},
+        {.index = &at->radius,
+         .added = {.name = "radius",
+                   .type = COLUMN_REAL,
+                   .width = wanted->width,
+                   .labels = wanted->labels}},
+        {.index = &at->degree, .added = {.name = "degree", .type = COLUMN_INTEGER}},
+        {.index = &at->point_component, .added = {.name = "component", .type = COLUMN_INTEGER}},
     };
     at->domains = wanted->domains;
     TRY(schema_add(mem, schema, samples, COUNT_OF(samples), err));
@@ -49,10 +55,10 @@ status curves_describe_tables(arena *mem, result_schema *schema, const curve_tab
     TRY(schema_add(mem, schema, points, COUNT_OF(points), err));
     TRY(add_parameters(mem, schema, wanted, at->point_parameters, err));
     TRY(schema_add(mem, schema, wanted->of_points, wanted->point_entries, err));
-    spline_kind kind = {1, wanted->width, .labels = wanted->labels};
+    spline_kind kind = {.axes = 1, .dimension = wanted->width, .labels = wanted->labels};
     TRY(splines_describe(mem, schema, kind, &at->splines[0], err));
     for (size_t d = 0; d < wanted->domains; d++) {
-        kind = (spline_kind){1, 2, .domain = wanted->domain_names[d]};
+        kind = (spline_kind){.axes = 1, .dimension = 2, .domain = wanted->domain_names[d]};
         TRY(splines_describe(mem, schema, kind, &at->splines[1 + d], err));
     }
     return STATUS_OK;
@@ -99,8 +105,9 @@ static void put_branches(result *out, const curve_columns *at, const curve_set *
     put_index(out, at->sample_rows, samples);
     put_index(out, at->branch_rows, curves->branches.count);
     for (size_t k = 0; k <= at->domains; k++) {
-        put_fits((spline_writer){out, &at->splines[k], .places = k == 0 ? places : NULL},
-                 &curves->fits[k], k > 0);
+        put_fits(
+            (spline_writer){.out = out, .at = &at->splines[k], .places = k == 0 ? places : NULL},
+            &curves->fits[k], k > 0);
     }
 }
 

@@ -1,4 +1,4 @@
-/* Traced curves in a result. */
+/* The columns of traced curves, for every command whose result has curves. */
 #pragma once
 
 #include "geometry/curves/curves.h"
@@ -14,7 +14,7 @@ typedef struct {
 } curve_columns;
 
 typedef struct {
-    size_t width; /* of a point */
+    size_t width; /* the coordinates of a point */
     const char *const *labels;
     size_t domains;
     const char *const *domain_names;

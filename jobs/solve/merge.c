@@ -1,11 +1,8 @@
-/* The result of a solve: its columns, and how what the tasks kept fills them. */
-#include "jobs/solve/merge.h"
-
-#include <float.h>
+/* The result of a solve: its columns, and how the solution of each case fills them. */
 #include <stdio.h>
-#include <stdlib.h>
 
-#include "jobs/solve/solve.h"
+#include "geometry/solver/solution.h"
+#include "jobs/solve/problem.h"
 
 status solve_describe(arena *mem, void *problem, result_schema *schema, error *err) {
     solve_problem *solved = problem;
@@ -17,171 +14,142 @@ status solve_describe(arena *mem, void *problem, result_schema *schema, error *e
         names[v] = key_set_key(solved->variables, v);
     }
     const schema_entry roots[] = {
-        {&at->roots, .added = {"roots", .type = COLUMN_INTEGER}},
-        {&at->root_rows, .table = "roots"},
-        {&at->point, .added = {"point", COLUMN_REAL, width, .labels = names}},
-        {&at->radius, .added = {"radius", COLUMN_REAL, width, .labels = names}},
-        {&at->certified, .added = {"certified", .type = COLUMN_FLAG}},
-        {&at->on_boundary, .added = {"on_boundary", .type = COLUMN_FLAG}},
+        {.index = &at->roots, .added = {.name = "roots", .type = COLUMN_INTEGER}},
+        {.index = &at->root_rows, .table = "roots"},
+        {.index = &at->point,
+         .added = {.name = "point", .type = COLUMN_REAL, .width = width, .labels = names}},
+        {.index = &at->radius,
+         .added = {.name = "radius", .type = COLUMN_REAL, .width = width, .labels = names}},
+        {.index = &at->certified, .added = {.name = "certified", .type = COLUMN_FLAG}},
+        {.index = &at->on_boundary, .added = {.name = "on_boundary", .type = COLUMN_FLAG}},
     };
     const schema_entry regions[] = {
-        {&at->undecided_rows, .table = "undecided"},
-        {&at->undecided_lower, .added = {"lower", COLUMN_REAL, width, .labels = names}},
-        {&at->undecided_upper, .added = {"upper", COLUMN_REAL, width, .labels = names}},
+        {.index = &at->undecided_rows, .table = "undecided"},
+        {.index = &at->undecided_lower,
+         .added = {.name = "lower", .type = COLUMN_REAL, .width = width, .labels = names}},
+        {.index = &at->undecided_upper,
+         .added = {.name = "upper", .type = COLUMN_REAL, .width = width, .labels = names}},
     };
-    TRY(at->has_curves ? curves_describe_scalars(mem, schema, &at->curves, err) : STATUS_OK);
-    TRY(at->has_roots ? schema_add(mem, schema, roots, COUNT_OF(roots), err) : STATUS_OK);
-    TRY(at->has_curves ? curves_describe_tables(
-                             mem, schema, &(curve_tables){width, .labels = names}, &at->curves, err)
-                       : STATUS_OK);
+    if (at->has_curves) {
+        TRY(curves_describe_scalars(mem, schema, &at->curves, err));
+    }
+    if (at->has_roots) {
+        TRY(schema_add(mem, schema, roots, COUNT_OF(roots), err));
+    }
+    if (at->has_curves) {
+        TRY(curves_describe_tables(mem, schema, &(curve_tables){.width = width, .labels = names},
+                                   &at->curves, err));
+    }
     return schema_add(mem, schema, regions, COUNT_OF(regions), err);
 }
 
-/* In a batch of several systems, the unknowns that this one lacks are NaN. */
-void put_point(const case_merger *m, size_t column_index, const double *point) {
-    const compiled_system *system = m->certifier.current->system;
-    size_t places[SOLVE_MAX_UNKNOWNS];
-    for (size_t j = 0; j < system->unknowns.count; j++) {
-        places[j] = system->unknowns.at[j].variable;
-    }
-    result_put_placed(m->merge->out, column_index, point, places, system->unknowns.count);
+/* Writes the solution of one case. In a batch of several systems, the unknowns that this system
+ * lacks are NaN. */
+typedef struct {
+    result *out;
+    const solve_columns *at;
+    const system_solution *solution;
+    size_t places[SOLVE_MAX_UNKNOWNS]; /* by unknown: its place in the result's points */
+} solution_writer;
+
+static void put_point(const solution_writer *w, size_t column_index, const double *point) {
+    result_put_placed(w->out, column_index, point, w->places, w->solution->width);
 }
 
-void add_grid_point(const solve_case *current, double *point, double *radius) {
-    const compiled_system *system = current->system;
-    for (size_t j = system->n; j < system->unknowns.count; j++) {
-        point[j] = number_round(&current->values[system->unknowns.at[j].symbol]);
-        radius[j] = DBL_EPSILON * fabs(point[j]);
+static void put_roots(const solution_writer *w) {
+    const system_solution *found = w->solution;
+    for (size_t r = 0; r < found->roots.count; r++) {
+        put_point(w, w->at->point, &found->points.at[r * found->width]);
+        put_point(w, w->at->radius, &found->radii.at[r * found->width]);
+        result_put_byte(w->out, w->at->certified, found->roots.at[r].certified);
+        result_put_byte(w->out, w->at->on_boundary, found->roots.at[r].on_boundary);
     }
+    result_put_integer(w->out, w->at->roots, (int64_t)found->roots.count);
+    result_put_integer(w->out, w->at->root_rows, (int64_t)found->roots.count);
 }
 
-void put_region(case_merger *m, const solver_cell *region) {
-    const solve_case *current = m->certifier.current;
-    double point[SOLVE_MAX_UNKNOWNS] = {0};
-    double radius[SOLVE_MAX_UNKNOWNS] = {0};
-    double lower[SOLVE_MAX_UNKNOWNS];
-    double upper[SOLVE_MAX_UNKNOWNS];
-    add_grid_point(current, point, radius);
-    for (size_t j = 0; j < current->system->unknowns.count; j++) {
-        interval range = j < current->n ? region->axis[j]
-                                        : (interval){point[j] - radius[j], point[j] + radius[j]};
-        lower[j] = range.lower;
-        upper[j] = range.upper;
-    }
-    put_point(m, current->problem->columns.undecided_lower, lower);
-    put_point(m, current->problem->columns.undecided_upper, upper);
-    m->regions++;
-}
-
-status open_part(case_merger *m, arena *mem, const kept_part *kept, cell_list *out) {
-    TRY(solve_case_select_part(m->certifier.current, kept->part, m->err));
-    TRY(cell_list_new(mem, m->certifier.current->n, out, m->err));
-    buffer_put(out->records, kept->cells.data, kept->cells.size);
-    return buffer_check(out->records, m->err);
-}
-
-/* Reports are in one array, so their addresses keep those of one part in order. */
-static int by_part(const void *left, const void *right) {
-    const kept_part *a = left;
-    const kept_part *b = right;
-    if (a->part != b->part) {
-        return a->part < b->part ? -1 : 1;
-    }
-    return (a->cells.data > b->cells.data) - (a->cells.data < b->cells.data);
-}
-
-static status gather_parts(case_merger *m, report_list reports) {
-    kept_part *all;
-    bool is_sorted = true;
-    TRY(NEW(m->mem, all, reports.count, m->err));
-    for (size_t r = 0; r < reports.count; r++) {
-        all[r].cells = reports.at[r];
-        all[r].part = bytes_get_u64(&all[r].cells);
-        is_sorted &= r == 0 || all[r - 1].part <= all[r].part;
-    }
-    if (!is_sorted) {
-        qsort(all, reports.count, sizeof *all, by_part);
-    }
-    m->parts.at = all;
-    for (size_t r = 0, end = 0; r < reports.count; r = end) {
-        buffer *joined = NULL;
-        while (++end < reports.count && all[end].part == all[r].part) {
-            if (!joined) {
-                TRY(buffer_new(m->mem, 1, &joined, m->err));
-                buffer_put(joined, all[r].cells.data, all[r].cells.size);
-            }
-            buffer_put(joined, all[end].cells.data, all[end].cells.size);
-            TRY(buffer_check(joined, m->err));
+static void put_undecided(const solution_writer *w) {
+    const system_solution *found = w->solution;
+    for (size_t r = 0; r < found->undecided_count; r++) {
+        double lower[SOLVE_MAX_UNKNOWNS];
+        double upper[SOLVE_MAX_UNKNOWNS];
+        for (size_t j = 0; j < found->width; j++) {
+            lower[j] = found->undecided.at[r * found->width + j].lower;
+            upper[j] = found->undecided.at[r * found->width + j].upper;
         }
-        all[m->parts.count++] = joined ? (kept_part){all[r].part, buffer_view(joined)} : all[r];
+        put_point(w, w->at->undecided_lower, lower);
+        put_point(w, w->at->undecided_upper, upper);
     }
-    return STATUS_OK;
+    result_put_integer(w->out, w->at->undecided_rows, (int64_t)found->undecided_count);
 }
 
-static bool is_traced(const case_merger *m) {
-    return m->certifier.current->n > m->certifier.current->system->plan.tables.equations;
+/* In a batch with both roots and curves, a case has none of the other kind. */
+static void put_solution(const solve_problem *problem, const compiled_system *system,
+                         const system_solution *solution, result *out) {
+    solution_writer w = {.out = out, .at = &problem->columns, .solution = solution};
+    for (size_t j = 0; j < solution->width; j++) {
+        w.places[j] =
+            bindings_of(problem, system)->bindings[system->unknowns.at[j].symbol].variable;
+    }
+    if (!system_traces_curves(system)) {
+        put_roots(&w);
+    } else if (w.at->has_roots) {
+        result_put_blank(out, w.at->roots);
+        result_put_blank(out, w.at->root_rows);
+    }
+    if (w.at->has_curves) {
+        curves_put(out, &w.at->curves, &solution->curves, w.places);
+    }
+    put_undecided(&w);
 }
 
-static const char *cause_of_regions(const case_merger *m) {
-    if (is_traced(m)) {
+static const char *cause_of_regions(const system_solution *found, bool is_traced) {
+    if (is_traced) {
         return "the roots are not a simple curve everywhere: they are multiple, form a surface, or "
                "have branches too close to part";
     }
-    return m->has_curve ? "the roots are not isolated: they form a curve or surface"
-                        : "a root of high multiplicity, or many close ones, could not be narrowed "
-                          "down";
+    return found->has_nonisolated_roots
+               ? "the roots are not isolated: they form a curve or surface"
+               : "a root of high multiplicity, or many close ones, could not be narrowed down";
 }
 
-static void end_case(const case_merger *m) {
+static void end_case(job_merge *merge, const system_solution *found, bool is_traced) {
     char message[256] = "";
-    if (m->regions > 0) {
+    if (found->undecided_count > 0) {
         snprintf(message, sizeof message,
-                 "%s; every root outside the %zu undecided region%s is listed", cause_of_regions(m),
-                 m->regions, PLURAL(m->regions));
-    } else if (m->loose_ends > 0) {
+                 "%s; every root outside the %zu undecided region%s is listed",
+                 cause_of_regions(found, is_traced), found->undecided_count,
+                 PLURAL(found->undecided_count));
+    } else if (found->curves.loose_ends > 0) {
         snprintf(message, sizeof message, "%zu end%s of branches could not be followed further",
-                 m->loose_ends, PLURAL(m->loose_ends));
-    } else if (m->misses_tolerance) {
+                 found->curves.loose_ends, PLURAL(found->curves.loose_ends));
+    } else if (found->misses_tolerance) {
         snprintf(message, sizeof message, "%s",
-                 is_traced(m) ? "the curves are whole, but rounding or a singular point keeps a "
-                                "fit from the tolerance"
-                              : "every root is listed, but double precision cannot give all within "
-                                "the tolerance");
+                 is_traced ? "the curves are whole, but rounding or a singular point keeps a fit "
+                             "from the tolerance"
+                           : "every root is listed, but double precision cannot give all within "
+                             "the tolerance");
     }
-    job_end_case(m->merge, message[0] ? CASE_INCOMPLETE : CASE_OK, message);
-}
-
-/* In a batch with both kinds of answer, a case has none of the other kind. */
-static status merge_case(case_merger *m, report_list reports) {
-    const solve_case *current = m->certifier.current;
-    const solve_columns *at = &current->problem->columns;
-    result *out = m->merge->out;
-    bool traces = is_traced(m);
-    TRY(gather_parts(m, reports));
-    TRY(traces ? merge_curves(m) : merge_roots(m));
-    if (traces && at->has_roots) {
-        result_put_blank(out, at->roots);
-        result_put_blank(out, at->root_rows);
-    } else if (!traces && at->has_curves) {
-        curves_put(out, &at->curves, &(curve_set){0}, NULL);
-    }
-    result_put_integer(out, at->undecided_rows, (int64_t)m->regions);
-    end_case(m);
-    return STATUS_OK;
+    job_end_case(merge, message[0] ? CASE_INCOMPLETE : CASE_OK, message);
 }
 
 status solve_merge(const void *problem, job_merge *merge, error *err) {
-    arena *for_case;
-    root_certifier certifier = {.lasting = merge->mem};
-    TRY(arena_within(merge->mem, &for_case, err));
-    TRY(arena_within(merge->mem, &certifier.mem, err));
-    TRY(solve_case_new(merge->mem, problem, &certifier.current, err));
+    solve_case *current;
+    solution_assembler *assembler;
+    LIST(kept_part) kept = {0};
+    TRY(solve_cursor_new(merge->mem, problem, &merge->cases, &current, err));
+    TRY(solution_assembler_new(merge->mem, merge->dev, current, &assembler, err));
     for (size_t c = 0; c < merge->cases.count; c++) {
-        TRY(solve_case_select(certifier.current, &merge->cases, merge->cases.first + c, err));
-        case_merger m = {merge, certifier, for_case, .err = err};
-        TRY(merge_case(&m, merge->reports[c]));
-        certifier = m.certifier;
-        arena_free(for_case);
+        kept.count = 0;
+        for (size_t r = 0; r < merge->reports[c].count; r++) {
+            kept_part next = {.cells = merge->reports[c].at[r]};
+            TAKE_HEAD(&next.cells, next.part);
+            TRY(PUSH(merge->mem, kept, err, next));
+        }
+        TRY(solve_case_select(current, merge->cases.first + c, err));
+        TRY(assemble_solution(assembler, kept.at, kept.count));
+        put_solution(problem, current->system, &assembler->solution, merge->out);
+        end_case(merge, &assembler->solution, system_traces_curves(current->system));
     }
     return STATUS_OK;
 }

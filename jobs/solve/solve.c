@@ -1,17 +1,6 @@
 #include "jobs/solve/solve.h"
 
-#include "geometry/solver/case.h"
-
-static status solve_check(const void *problem, arena *mem, void **scratch, case_range *one,
-                          error *err) {
-    if (!*scratch) {
-        solve_case *fresh;
-        TRY(solve_case_new(mem, problem, &fresh, err));
-        *scratch = fresh;
-    }
-    TRY(solve_case_select(*scratch, one, one->first, err));
-    return solve_case_check_parameters(*scratch, err);
-}
+#include "jobs/solve/problem.h"
 
 static const job_parameter PARAMETERS[] = {
     {.name = "box",
@@ -66,7 +55,7 @@ const job SOLVE_JOB = {
     .load = solve_load,
     .check = solve_check,
     .describe = solve_describe,
-    .chunk_size = solve_split,
+    .chunk_size = solve_chunk_size,
     .run = solve_run,
     .merge = solve_merge,
 };

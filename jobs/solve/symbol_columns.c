@@ -2,7 +2,7 @@
 
 #include "core/words.h"
 
-static bool is_symbol(const compiled_system *system, const char *name) {
+static bool is_symbol(const bound_system *system, const char *name) {
     for (size_t s = 0; s < system->symbol_count; s++) {
         if (strcmp(system->symbols[s].name, name) == 0) {
             return true;
@@ -12,7 +12,7 @@ static bool is_symbol(const compiled_system *system, const char *name) {
 }
 
 /* Whether another symbol is a spelling of this one, as X is of x. */
-static bool has_namesake(const compiled_system *system, const char *name) {
+static bool has_other_spelling(const bound_system *system, const char *name) {
     size_t count = 0;
     for (size_t s = 0; s < system->symbol_count; s++) {
         count += column_name_is_spelling(word_of(system->symbols[s].name), name);
@@ -30,8 +30,8 @@ static bool is_name_with_unit(const table_column *given, const char *name) {
     return stem.size == strlen(name) && memcmp(stem.data, name, stem.size) == 0;
 }
 
-/* The one column that means `name`, or NO_COLUMN. If there are several, none is taken, and they are
- * near misses. */
+/* The one column that means `name`, or NO_COLUMN. If several do, none is taken, and they are noted
+ * as near misses. */
 static size_t find_column(const symbol_columns *match, const char *name, bool is_exact) {
     table_header *header = match->request->cases.header;
     size_t found = NO_COLUMN;
@@ -47,7 +47,8 @@ static size_t find_column(const symbol_columns *match, const char *name, bool is
     return count == 1 ? found : NO_COLUMN;
 }
 
-static status adopt(const symbol_columns *match, const char *name, bool is_exact, error *err) {
+static status rename_parameter_column(const symbol_columns *match, const char *name, bool is_exact,
+                                      error *err) {
     batch *cases = &match->request->cases;
     size_t c =
         batch_find(cases, name) == NO_SETTING ? find_column(match, name, is_exact) : NO_COLUMN;
@@ -78,8 +79,9 @@ static bool may_be_parameter(const symbol_columns *match, const char *name) {
     return has_no_value(match, name) && !assigned_to(match->box, name);
 }
 
-/* A typo of a parameter's name would turn it into an unknown. And `r [mm]` beside `--set r` or
- * `--vary r` gives r twice, as `r` would. */
+/* Notes the columns that may be typos of a symbol's name, since such a typo would turn a parameter
+ * into an unknown. Refuses `r [mm]` beside `--set r` or `--vary r`, which gives r twice, as `r`
+ * would. */
 static status note_near_misses(const symbol_columns *match, const char *name, bool lacks_parameter,
                                error *err) {
     batch *cases = &match->request->cases;
@@ -108,14 +110,16 @@ static status note_near_misses(const symbol_columns *match, const char *name, bo
     return STATUS_OK;
 }
 
-/* Letter case tells `Box.x` from `Box.X` where the system has both symbols. */
-static status adopt_range(const symbol_columns *match, const char *name, const char *range,
-                          error *err) {
+/* Renames a column that spells box.NAME in another way. Letter case tells `Box.x` from `Box.X`
+ * where the system has both symbols. */
+static status rename_range_column(const symbol_columns *match, const char *name, const char *range,
+                                  error *err) {
     batch *cases = &match->request->cases;
     for (size_t c = 0; c < cases->columns && batch_find(cases, range) == NO_SETTING; c++) {
         const table_column *next = &cases->header->columns.at[c];
         if (is_available(match, next) && heading_means(next, range, QUANTITY_ANY) &&
-            (!has_namesake(match->system, name) || strstr(next->text + strlen("box"), name))) {
+            (!has_other_spelling(match->system, name) ||
+             strstr(next->text + strlen("box"), name))) {
             header_assign(cases->header, c, range, QUANTITY_ANY);
             TRY(batch_rename_column(cases, c, range, err));
         }
@@ -130,7 +134,7 @@ status match_columns_to_symbols(const symbol_columns *match, error *err) {
         bool lacks_parameter = has_surplus(match);
         for (const symbol *next = first; next < end && lacks_parameter; next++) {
             if (may_be_parameter(match, next->name)) {
-                TRY(adopt(match, next->name, is_exact, err));
+                TRY(rename_parameter_column(match, next->name, is_exact, err));
             }
         }
     }
@@ -139,7 +143,7 @@ status match_columns_to_symbols(const symbol_columns *match, error *err) {
         const char *range = arena_printf(match->mem, "box.%s", next->name);
         TRY(HAVE(range, err));
         if (has_no_value(match, next->name)) {
-            TRY(adopt_range(match, next->name, range, err));
+            TRY(rename_range_column(match, next->name, range, err));
         }
         TRY(note_near_misses(match, next->name, lacks_parameter, err));
     }

@@ -5,15 +5,15 @@
  * more unknowns than equations. `box_x` is taken for `box.x` unless it is a symbol itself. */
 #pragma once
 
-#include "geometry/solver/system.h"
+#include "jobs/solve/problem.h"
 
 typedef struct {
     arena *mem;
-    job_request *request; /* whose batch has a header */
-    const compiled_system *system;
-    const assignment_list *values, *box; /* of --set and --box */
+    job_request *request; /* its batch must have a header */
+    const bound_system *system;
+    const assignment_list *values, *box; /* the lists of --set and --box */
     size_t equations;
 } symbol_columns;
 
-/* Renames those columns, so that the symbols can claim them by their exact names. */
+/* Renames such columns, so that the symbols can bind them by their exact names. */
 status match_columns_to_symbols(const symbol_columns *match, error *err);

@@ -84,7 +84,7 @@ typedef struct {
     const uint64_t *place; /* the exclusive sum of the yields */
 } branch_args;
 
-/* Copies the chosen cells and their verdicts into short arrays, or back. One item per choice. */
+/* Copies the chosen cells and their outcomes into short arrays, or back. One item per choice. */
 typedef struct {
     uint32_t unknowns;
     bool back;

@@ -123,7 +123,7 @@ TEST(a_dense_equation_is_one_tensor_and_a_sum_of_squares_is_many) {
     assert_int_equal(sphere->tables.largest_block, 3);
 }
 
-/* Runs the corner test on a cell, with the far rows of the system's own equations. */
+/* Runs the corner test on a cell, with the separating rows of its own equations. */
 static void test_corners(compiled *c, const interval *cell_axes) {
     cell_model *model = &c->model;
     for (size_t j = 0; j < model->n; j++) {
