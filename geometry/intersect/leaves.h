@@ -33,10 +33,11 @@ typedef struct {
 
 typedef LIST(pair_leaf) pair_leaf_list;
 
-/* The bytes must be aligned, and the caller's to change: the arcs stay in them. */
+/* Decodes the records, which must be aligned. The arcs stay in them, and are changed later. */
 status read_leaves(spline_context *ctx, byte_view found, pair_leaf_list *out);
 
-/* A bit for each arc, at the side that names it. */
+/* Returns a bit for each arc of a leaf: bit 0 for a chart, or the bits of the sides on which it
+ * abuts. */
 unsigned arcs_of_leaf(const subpatch_pair *of);
 
 /* A group of leaves that touch. */
@@ -48,15 +49,15 @@ typedef struct {
 
 typedef LIST(leaf_group) leaf_groups;
 
-/* One case, with its leaves sorted out. */
+/* One case, while its leaves are turned into curves. */
 typedef struct {
     spline_context *ctx;
     const spline_case *given;
-    pair_leaf *leaves; /* overlaps and singular regions are owned by their pairs in `patches` */
+    pair_leaf *leaves; /* `owner` indexes `patches`, except in charts */
     size_t count;
     pair_table patches;
     leaf_groups overlap_parts; /* pairs that overlap, and the singular regions on them */
-    box_tree overlapping;      /* of those */
+    box_tree overlapping;      /* a BVH of `overlap_parts` */
     leaf_groups overlaps;
     face_region_list undecided;
     curve_cover cover;
@@ -69,6 +70,14 @@ curve_cover cover_of(intersection_state *all);
 /* Fills in the cover, the overlaps and the undecided regions from these leaves, which it keeps. */
 status cover_leaves(intersection_state *all, pair_leaf *leaves, size_t count);
 
+/* Adds a singular region with this box to a cover. */
+status cover_add_region(arena *mem, curve_cover *to, box3 bounds, singular_region added,
+                        error *err);
+
+/* The ranges of the spline's parameters on one of a leaf's subpatches. Returns its patch. */
+const patch *subpatch_range(const spline_case *given, const pair_leaf *of, size_t which,
+                            interval *range);
+
 /* Fills in the overlaps, the undecided regions, and the singular regions of the cover. */
 status find_singular_regions(intersection_state *all);
 
@@ -77,12 +86,12 @@ status find_singular_regions(intersection_state *all);
 void place_singular_point(const intersection_state *all, const leaf_groups *members,
                           leaf_group *group, double *point);
 
-/* The point of a leaf's patches at these of their coordinates. */
+/* Writes the POINT_WIDTH values of a point, given its four coordinates on a leaf's patches. */
 void point_of_leaf(const intersection_state *all, const pair_leaf *of, const double *at,
                    double *point);
 
-/* Whether a point is where faces join, or is one point of one face, and so is no self-intersection.
- * `error_bound` is that of its coordinates. */
+/* Whether a point of a self-intersection is trivial: it is where faces join, or is the same point
+ * of one face twice. `error_bound` has a bound for each of its coordinates. */
 bool is_on_seam(const intersection_state *all, const pair_leaf *of, const double *point,
                 const double *error_bound);
 
@@ -100,6 +109,11 @@ bool is_in_overlap(const intersection_state *all, box3 near);
 /* geometry/curves knows an arc by its *source*: four times the index of its leaf, plus its side if
  * the leaf abuts. */
 enum { SOURCES_PER_LEAF = 4 };
+
+static inline double smaller_model_size(const spline_case *given) {
+    return fmin(box3_extent(given->models[0]->bounds),
+                box3_extent(given->models[given->count - 1]->bounds));
+}
 
 static inline const pair_leaf *leaf_of(const intersection_state *all, size_t source) {
     return &all->leaves[source / SOURCES_PER_LEAF];

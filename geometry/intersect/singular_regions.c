@@ -45,15 +45,23 @@ bool is_on_seam(const intersection_state *all, const pair_leaf *of, const double
     return all->given->count == 1 && (is_one_point || (is_on_border[0] && is_on_border[1]));
 }
 
+const patch *subpatch_range(const spline_case *given, const pair_leaf *of, size_t which,
+                            interval *range) {
+    const patch *whole = patch_of_pair(given, of->spans, which);
+    double corners[2][2];
+    patch_parameters(whole, of->subpatches.lower + 2 * which, corners[0]);
+    patch_parameters(whole, of->subpatches.upper + 2 * which, corners[1]);
+    range[0] = (interval){corners[0][0], corners[1][0]};
+    range[1] = (interval){corners[0][1], corners[1][1]};
+    return whole;
+}
+
 /* A box around what the leaf's two subpatches have in common. */
 static status bound_leaf(const intersection_state *all, arena *mem, const pair_leaf *of,
                          box3 *out) {
     for (size_t which = 0; which < 2; which++) {
-        const patch *whole = patch_of_pair(all->given, of->spans, which);
-        double corners[2][2];
-        patch_parameters(whole, of->subpatches.lower + 2 * which, corners[0]);
-        patch_parameters(whole, of->subpatches.upper + 2 * which, corners[1]);
-        interval range[2] = {{corners[0][0], corners[1][0]}, {corners[0][1], corners[1][1]}};
+        interval range[2];
+        const patch *whole = subpatch_range(all->given, of, which, range);
         const spline_model *model = all->given->models[MIN(which, all->given->count - 1)];
         patch part;
         TRY(patch_of(mem, &model->shapes.at[whole->shape], range, &part, all->ctx->err));
@@ -168,34 +176,35 @@ static status widen_groups(const intersection_state *all, leaf_groups *groups) {
     return STATUS_OK;
 }
 
+status cover_add_region(arena *mem, curve_cover *to, box3 bounds, singular_region added,
+                        error *err) {
+    interval *box;
+    TRY(NEW(mem, box, 3, err));
+    for (int c = 0; c < 3; c++) {
+        box[c] = (interval){vec3_along(bounds.lower, c), vec3_along(bounds.upper, c)};
+    }
+    added.box = box;
+    return PUSH(mem, to->singular_regions, err, added);
+}
+
 static status add_singular_region(intersection_state *all, const leaf_groups *members,
                                   leaf_group *group) {
     spline_context *ctx = all->ctx;
-    const spline_case *given = all->given;
-    double size = fmin(box3_extent(given->models[0]->bounds),
-                       box3_extent(given->models[given->count - 1]->bounds));
     bool is_seam = is_seam_leaf(all, group->member);
-    bool is_region = group->kind == PAIR_UNDECIDED ||
-                     (!is_seam && box3_extent(group->bounds) > WIDEST_POINT * size);
-    interval *box;
+    bool is_wide = box3_extent(group->bounds) > WIDEST_POINT * smaller_model_size(all->given);
     double *point = NULL;
-    TRY(NEW(ctx->mem, box, 3, ctx->err));
-    for (int c = 0; c < 3; c++) {
-        box[c] = (interval){vec3_along(group->bounds.lower, c), vec3_along(group->bounds.upper, c)};
-    }
-    if (is_region) {
+    if (group->kind == PAIR_UNDECIDED || (!is_seam && is_wide)) {
         TRY(PUSH(ctx->mem, all->undecided, ctx->err,
                  region_of(all, group->bounds, source_of_group(all, group))));
     } else {
         TRY(NEW(ctx->mem, point, POINT_WIDTH, ctx->err));
         place_singular_point(all, members, group, point);
     }
-    singular_region added = {.box = box,
-                             .point = point,
+    singular_region added = {.point = point,
                              .is_regular = group->kind < PAIR_TOUCHING,
                              .is_optional = is_seam,
                              .source = (size_t)(group->member - all->leaves)};
-    return PUSH(ctx->mem, all->cover.singular_regions, ctx->err, added);
+    return cover_add_region(ctx->mem, &all->cover, group->bounds, added, ctx->err);
 }
 
 /* Subpatches that touch in or along an overlap, as around a pole, are a part of the overlap. */

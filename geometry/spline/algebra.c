@@ -72,7 +72,7 @@ tensor derivative(algebra *f, tensor a, size_t axis) {
     return end_linear(f, a, ZERO, (double)degree_along(f, a, axis));
 }
 
-/* By Horner's rule. */
+/* The polynomial is evaluated by Horner's rule. */
 tensor substitute(algebra *f, tensor a, size_t axis, tensor value) {
     f->is_substituted[axis] = true;
     if (a.id == TENSOR_ONE) {

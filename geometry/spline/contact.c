@@ -29,7 +29,7 @@ typedef struct {
     size_t of[3];
 } feature_triple;
 
-/* As solve_each_item writes it. The records of one triple are adjacent. */
+/* The record that solve_each_item writes. Those of one triple are adjacent. */
 typedef struct {
     solution is;
     feature_triple in;

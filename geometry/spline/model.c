@@ -160,11 +160,10 @@ status shape_placed(arena *mem, const nurbs *given, double scale, const placemen
 
 status shapes_placed(arena *mem, nurbs_list shapes, double scale, const placement *placed,
                      nurbs_list *out, error *err) {
-    *out = (nurbs_list){0};
-    for (const nurbs *given = shapes.at; given < shapes.at + shapes.count; given++) {
-        nurbs moved;
-        TRY(shape_placed(mem, given, scale, placed, &moved, err));
-        TRY(PUSH(mem, *out, err, moved));
+    *out = (nurbs_list){.count = shapes.count, .capacity = shapes.count};
+    TRY(NEW(mem, out->at, shapes.count, err));
+    for (size_t s = 0; s < shapes.count; s++) {
+        TRY(shape_placed(mem, &shapes.at[s], scale, placed, &out->at[s], err));
     }
     return STATUS_OK;
 }

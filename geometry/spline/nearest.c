@@ -58,9 +58,9 @@ static void bound_distance(nearest_query *query) {
 
 /* Whether a patch is wholly behind the plane that is tangent to a ball in the direction of the
  * patch's middle. That spares most of the systems that a box lets through. The height's terms are
- * bounded by their magnitudes, or by 0 if they are even and positive. The errors of the three
- * coordinates add up to at most sqrt(3) error bounds along a unit vector, which the factor 4 covers
- * with a margin for this sum's own rounding. */
+ * bounded by their magnitudes, or by 0 if they are even and positive. The errors of three
+ * coordinates add up to at most sqrt(3) error bounds along a unit vector. The rest of the factor 4
+ * is a margin for the sum's rounding, beyond which the distance would only be off by a rounding. */
 static bool is_beyond(const patch *on, vec3 centre, double radius) {
     patch_signature signature = on->signature;
     size_t terms = patch_terms(signature);

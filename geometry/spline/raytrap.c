@@ -25,7 +25,7 @@ typedef struct {
     uint32_t of[SPLINE_MAX_MODELS];
 } span_cycle;
 
-/* As solve_each_item writes it. */
+/* The record that solve_each_item writes. */
 typedef struct {
     solution is;
     span_cycle spans;

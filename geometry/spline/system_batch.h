@@ -31,8 +31,8 @@ status system_batch_post(system_batch *to, equation_builder *builder, const patc
 
 status system_batch_solve(system_batch *all, error *err);
 
-/* In place of solving: says for each instance whether the signs of its Bernstein coefficients fail
- * to exclude it. The list lasts until the batch is cleared. */
+/* Screens the instances instead of solving them. An instance survives unless the signs of its
+ * Bernstein coefficients exclude it. The list lasts until the batch is cleared. */
 status system_batch_screen(system_batch *all, const bool **survives, error *err);
 
 typedef struct {

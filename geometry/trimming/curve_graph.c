@@ -128,16 +128,6 @@ static uint32_t node_at(const stitcher *s, size_t end) {
     return sets_root(s->graph.parents, node_of_end(&s->set, end / 2, end % 2));
 }
 
-static status add_singular_region(stitcher *s, box3 bounds, singular_region added) {
-    interval *box;
-    TRY(NEW(s->t->mem, box, 3, s->t->err));
-    for (int c = 0; c < 3; c++) {
-        box[c] = (interval){vec3_along(bounds.lower, c), vec3_along(bounds.upper, c)};
-    }
-    added.box = box;
-    return PUSH(s->t->mem, s->cover.singular_regions, s->t->err, added);
-}
-
 static void keep_in_domains(const trimming *t, size_t source, double *point) {
     for (size_t j = 0; j < 4; j++) {
         interval domain = face_of_source(t, source, j / 2)->domain[j % 2];
@@ -152,7 +142,8 @@ static status list_nodes(stitcher *s) {
         keep_in_domains(t, next->source, next->point);
         singular_region added = {
             .point = next->point, .is_optional = !next->is_isolated, .source = next->source};
-        TRY(add_singular_region(s, box_about(place_of(next->point), next->radius), added));
+        box3 bounds = box_about(place_of(next->point), next->radius);
+        TRY(cover_add_region(t->mem, &s->cover, bounds, added, t->err));
     }
     box3 *boxes;
     TRY(NEW(t->mem, boxes, 2 * t->subcurves.count, t->err));

@@ -19,12 +19,9 @@ static status list_faces(trimming *t, size_t which) {
 /* Whatever two surfaces do beyond the trims need not be decided. */
 static bool is_trimmed_away(const trimming *t, const pair_leaf *of) {
     for (size_t which = 0; which < 2 && of->subpatches.kind > PAIR_OVERLAPPING; which++) {
-        const patch *whole = patch_of_pair(t->all->given, of->spans, which);
-        const trimmed_face *own = &t->faces[which][whole->shape];
-        double corners[2][2];
-        patch_parameters(whole, of->subpatches.lower + 2 * which, corners[0]);
-        patch_parameters(whole, of->subpatches.upper + 2 * which, corners[1]);
-        interval box[2] = {{corners[0][0], corners[1][0]}, {corners[0][1], corners[1][1]}};
+        interval box[2];
+        const trimmed_face *own =
+            &t->faces[which][subpatch_range(t->all->given, of, which, box)->shape];
         if (!face_meets(own->set, own->boundary, box)) {
             return true;
         }
@@ -157,13 +154,12 @@ static status trace_pairs(trimming *t) {
 status trace_trimmed_faces(intersection_state *all, const pair_leaf *leaves, size_t count,
                            curve_set *out) {
     const spline_case *given = all->given;
-    double size =
-        fmin(box3_extent(given->models[0]->bounds), box3_extent(given->models[1]->bounds));
+
     trimming t = {.all = all,
                   .mem = all->ctx->mem,
                   .err = all->ctx->err,
                   .gap = intersection_gap(given),
-                  .size = size};
+                  .size = smaller_model_size(given)};
     fat_arc_set kept;
     TRY(list_faces(&t, 0));
     TRY(list_faces(&t, 1));

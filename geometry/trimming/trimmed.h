@@ -9,8 +9,7 @@
  *     curve_graph.c    joins the ends, over the gaps that a file has between its faces
  *
  * Edges and curves are handled as fat arcs, whose *width* covers the gap between the faces there.
- * Nothing here is proved, so results are cross-checked, and what disagrees is reported as
- * undecided. */
+ * Nothing here is proved. Results are cross-checked, and a disagreement is an undecided region. */
 #pragma once
 
 #include "geometry/brep/edges.h"
@@ -69,8 +68,7 @@ typedef struct {
 } edge_contact;
 
 typedef struct {
-    /* The leaves of `all` are in order of their faces. After them comes one to name each
-     * contact. */
+    /* The leaves are sorted by their faces, and are followed by one for each edge contact. */
     intersection_state *all;
     arena *mem;
     error *err;
@@ -136,8 +134,8 @@ status subcurve_of_edge(const trimming *t, const edge_run *run, subcurve *out);
 /* Appends a fat arc for each step between two samples. */
 status add_fat_arcs(const trimming *t, const subcurve *of, size_t owner, fat_arc_set *to);
 
-/* Indexes the fat arcs of the outlines, owned by 0, and then of each subcurve, owned by its index +
- * 1. */
+/* Indexes the fat arcs of the outlines and the subcurves. An outline has owner 0, and subcurve p
+ * has owner p + 1. */
 status index_subcurves(const trimming *t, fat_arc_set *out);
 
 static inline double length_between_ends(const proximity *of) {

@@ -10,7 +10,7 @@ _Static_assert((int)JOB_MAX_INPUTS <= (int)SPLINE_MAX_MODELS, "a model for each 
  * No task gets over MOST_GROWTH times that, or over MOST_ITEMS, which fill a GPU. */
 enum { MOST_CASES = 256, TASKS_PER_CASE = 16, MOST_GROWTH = 16, MOST_ITEMS = 32768 };
 
-/* The grid of a bisector. Its points are numbered in 32 bits, and each may give 192 bytes. */
+/* The grid of a bisector. Its points are numbered in 32 bits, and each may give 176 bytes. */
 enum { DEFAULT_SAMPLES = 80 };
 #define MOST_GRID_POINTS 1e8
 

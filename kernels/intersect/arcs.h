@@ -10,9 +10,9 @@
  * bounded on a chart, so the next step would be under the square of this. */
 #define LAST_CHART_STEP 0x1p-23
 
-/* The same for an end of an arc. A sample's derivative is taken before the last step, and errs in
- * proportion to it. That is harmless when a cubic gave a good guess, but an end has no guess, and
- * so must converge further. */
+/* Newton's last step at an end of an arc. A sample's derivative is taken before the last step, and
+ * errs in proportion to it. That is harmless when a cubic gave a good guess, but an end has no
+ * guess, and so must converge further. */
 #define LAST_END_STEP 0x1p-36
 
 /* The farthest that a curve can be from a side and still run along it, in the coordinates of a

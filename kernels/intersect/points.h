@@ -84,7 +84,7 @@ typedef struct {
     bool is_found;
 } height_jet;
 
-/* In the coordinates of a patch. After a Newton step this short, the next would be about its
+/* After a Newton step this short, in the coordinates of a patch, the next would be about its
  * square, 2^-60, which is lost in rounding. */
 #define CONVERGED_STEP 0x1p-30
 

@@ -216,12 +216,12 @@ def test_random_rational_surfaces_touch_where_newtons_method_says(sunder, seed):
 
 
 STEPS = (-3, -3, -3, 1, 1, 1, 3, 3)
-STALLING = through([[(x, y, 0) for y in STEPS] for x in STEPS], 3, 3)
+REPEATED_ROWS = through([[(x, y, 0) for y in STEPS] for x in STEPS], 3, 3)
 
 
 def test_repeated_control_points_make_no_tangency_of_their_own(sunder):
     motion = polyline((0.7, 0.8, 3), (0.7, 0.8, -2))
-    found = meet(sunder, turned(sphere(), 20, 30, 40), STALLING, motion)
+    found = meet(sunder, turned(sphere(), 20, 30, 40), REPEATED_ROWS, motion)
     assert found["time"] == pytest.approx([0.4, 0.8], abs=1e-9)
 
 

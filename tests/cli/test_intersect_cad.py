@@ -73,7 +73,7 @@ KNOWN = {
     "through the tip of a cone": Known(models.cone(3, 0, 4), upright(0), 1, 16, degrees=[2]),
     "an edge that touches": Known(CUBE, upright(-45), 1, 2),
     "a corner that touches": Known(CUBE, sphere(sqrt(3)).moved(3, 3, 3), isolated=[(2, 2, 2)]),
-    "a rim that touches": Known(
+    "an edge that touches": Known(
         cylinder(1, 2), level(0).turned((1, 0, 0), 30).moved(0, 1, 0), isolated=[(0, 1, 0)]
     ),
     "a ball on a plate": Known(PLATE, sphere(1).moved(1, 1.5, 2), isolated=[(1, 1.5, 1)]),
@@ -97,7 +97,7 @@ KNOWN = {
     "a disc that fills a hole": Known(
         face_of(PLATE), face_of(cylinder(2, 1).moved(4, 3, 0)), 1, 4 * pi
     ),
-    "sheets end at their rims": Known(face_of(PLATE), upright(0).moved(0, 3, 0), 2, 4),
+    "sheets end at their edges": Known(face_of(PLATE), upright(0).moved(0, 3, 0), 2, 4),
 }
 
 # Those that depend on how edges, seams and contacts are rounded.
