@@ -3,9 +3,10 @@
 from fractions import Fraction as F
 from itertools import pairwise
 from itertools import product as grid
+from pathlib import Path
 
 import pytest
-from harness import INCOMPLETE, assert_roots, rows
+from harness import FAILED, INCOMPLETE, OK, assert_roots, read, rows
 from systems import chebyshev, chebyshev_roots, product, sqrt
 
 TINY = F(1, 10**30)
@@ -193,3 +194,13 @@ def test_roots_come_in_lexicographic_order(sunder):
     points = result["roots/point"][rows(result, "roots")].round().tolist()
     assert len(points) == 8
     assert points == sorted(points)
+
+
+def test_a_system_with_too_many_unknowns_fails_only_its_own_case(sunder):
+    Path("large.phc").write_text("".join(f"x{i} - 1;" for i in range(200)))
+    Path("small.phc").write_text("x^2 = 2;")
+    Path("systems.csv").write_text("system\nlarge.phc\nsmall.phc\n")
+    sunder.run("solve", "--each", "systems.csv", "--box", "-2:2", "-o", "out.h5", status=1)
+    result = read("out.h5")
+    assert result["cases/status"].tolist() == [FAILED, OK]
+    assert result["cases/roots"][1] == 2
