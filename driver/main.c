@@ -13,6 +13,8 @@
 #include "driver/cluster/worker_process.h"
 #include "driver/commands.h"
 
+/* A guess, not a measurement. If it is too short, srun reports another exit status, and the result
+ * is not affected. */
 #define SECONDS_FOR_OTHERS_TO_EXIT 1.0
 
 #define DEVICE_OPTIONS (TAKES(OPTION_DEVICE) | TAKES(OPTION_THREADS) | TAKES(OPTION_LANES))
@@ -102,7 +104,8 @@ static status inform(const command_list *commands, const command_line *line, err
     return flush_standard_output(err);
 }
 
-/* Each would do all of the work, and all but one would find the output locked. */
+/* Copies that are not one MPI job would all do the same work, and all but one would find the
+ * output locked. */
 static status refuse_lone_copies(const command_line *line, const communicator *ranks, error *err) {
     size_t copies = launcher_srun_copies();
     if (copies == 1 || ranks->size > 1 || option_value(line, OPTION_SHARD) ||

@@ -54,7 +54,8 @@ static status share_inputs(run_parts *parts, job_setup *setup, buffer *inputs, e
 
 static status start_worker(run_parts *parts, byte_view inputs, device_label *label, error *err) {
     const invocation *call = parts->call;
-    worker_plan plan = {call->line, .loaded = call->ranks->uses_mpi ? NULL : parts->setup,
+    worker_plan plan = {.line = call->line,
+                        .loaded = call->ranks->uses_mpi ? NULL : parts->setup,
                         .inputs = inputs};
     TRY(rank_table_device_request(call, &plan.config.request, err));
     /* These options concern the time or the memory of one task, which a second task would distort.

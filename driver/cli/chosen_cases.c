@@ -58,7 +58,9 @@ status chosen_cases_open(arena *mem, const command_line *line, chosen_cases *out
     *whole = MAX(*whole, (int64_t)(out->wanted.first + out->wanted.count));
     out->header.cases = out->stored.file ? out->header.cases : out->records.finished_cases;
     const char *one = option_value(line, OPTION_CASE);
-    TRY_AT(one ? choose_one(one, out, err) : STATUS_OK, err, "--case: ");
+    if (one) {
+        TRY_AT(choose_one(one, out, err), err, "--case: ");
+    }
     return STATUS_OK;
 }
 

@@ -22,7 +22,7 @@ static status count_failures(void *state, result_view *cases, error *err) {
 }
 
 sink failure_summary_sink(failure_summary *seen) {
-    return (sink){seen, .write = count_failures};
+    return (sink){.state = seen, .write = count_failures};
 }
 
 int failure_summary_report(const failure_summary *seen) {

@@ -62,14 +62,15 @@ static status start_merging(merger *m, const command_line *line, const char *fir
     origin.settings = arena_text(m->mem, origin.settings, settings_of_batch(origin.settings));
     TRY(HAVE(origin.settings, m->err));
     origin.notices = m->notices->size > 0 ? m->notices->data : "";
-    m->header = (result_header){m->first.header.schema, (size_t)m->first.header.part.batch_cases,
+    m->header = (result_header){.schema = m->first.header.schema,
+                                .cases = (size_t)m->first.header.part.batch_cases,
                                 .origin = origin};
     m->run.started = m->first.run.started;
 
     const result_schema *ranks = m->first.run.ranks.schema;
     TRY(schema_add_table(m->mem, &m->rank_schema, "run", m->err));
-    TRY(schema_add_column(m->mem, &m->rank_schema, (column){"shard", .type = COLUMN_INTEGER}, NULL,
-                          m->err));
+    TRY(schema_add_column(m->mem, &m->rank_schema,
+                          (column){.name = "shard", .type = COLUMN_INTEGER}, NULL, m->err));
     for (size_t c = 0; c < ranks->columns.count; c++) {
         TRY(schema_add_column(m->mem, &m->rank_schema, ranks->columns.at[c], NULL, m->err));
     }

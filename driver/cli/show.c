@@ -35,8 +35,9 @@ static status print_run(chosen_cases *chosen, error *err) {
         printf("\nthe run gave these notices:\n");
         notices_print(stdout, "  ", notices);
     }
-    TRY(chosen->stored.run.started ? print_timings(&chosen->stored.run, chosen->header.cases, err)
-                                   : STATUS_OK);
+    if (chosen->stored.run.started) {
+        TRY(print_timings(&chosen->stored.run, chosen->header.cases, err));
+    }
     return flush_standard_output(err);
 }
 
@@ -53,8 +54,9 @@ status run_show(invocation *call, error *err) {
         notices_print(stderr, "sunder: ", notices_of_text(chosen.header.origin.notices));
     }
     sink printer = sink_json();
-    TRY(as_json ? STATUS_OK
-                : sink_open_summary(call->mem, &chosen.header, MOST_LISTED, &printer, err));
+    if (!as_json) {
+        TRY(sink_open_summary(call->mem, &chosen.header, MOST_LISTED, &printer, err));
+    }
     TRY(chosen_cases_deliver(&chosen, &(sink_list){.at = &printer, .count = 1}, err));
     call->exit_status =
         chosen.stored.file || option_value(call->line, OPTION_CASE) ? 0 : EXIT_NOT_ALL_OK;

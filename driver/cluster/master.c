@@ -229,7 +229,10 @@ static void stop_other_ranks(communicator *ranks) {
 }
 
 status master_loop(const run_parts *parts, error *err) {
-    master m = {parts, parts->call->ranks, &parts->writer->records, .err = err};
+    master m = {.parts = parts,
+                .ranks = parts->call->ranks,
+                .records = &parts->writer->records,
+                .err = err};
     status outcome = result_writer_is_flushed(parts->writer) ? STATUS_OK : prepare(&m);
     if (outcome == STATUS_OK && m.plan) {
         outcome = save_after_failure(&m, schedule_until_done(&m));

@@ -101,13 +101,14 @@ static status tabulate(arena *mem, const rank_table *all, double seconds, result
                        error *err) {
     enum { RANK, HOST, DEVICE, TASKS, BUSY, PERCENT, FAULTS, COLUMNS };
     bool with_work = seconds > 0;
-    static const column COLUMN[COLUMNS] = {[RANK] = {"rank", .type = COLUMN_INTEGER},
-                                           [HOST] = {"host", .type = COLUMN_TEXT},
-                                           [DEVICE] = {"device", .type = COLUMN_TEXT},
-                                           [TASKS] = {"tasks", .type = COLUMN_INTEGER},
-                                           [BUSY] = {"busy_seconds", .type = COLUMN_REAL},
-                                           [PERCENT] = {"busy_percent", .type = COLUMN_REAL},
-                                           [FAULTS] = {"faults", .type = COLUMN_INTEGER}};
+    static const column COLUMN[COLUMNS] = {
+        [RANK] = {.name = "rank", .type = COLUMN_INTEGER},
+        [HOST] = {.name = "host", .type = COLUMN_TEXT},
+        [DEVICE] = {.name = "device", .type = COLUMN_TEXT},
+        [TASKS] = {.name = "tasks", .type = COLUMN_INTEGER},
+        [BUSY] = {.name = "busy_seconds", .type = COLUMN_REAL},
+        [PERCENT] = {.name = "busy_percent", .type = COLUMN_REAL},
+        [FAULTS] = {.name = "faults", .type = COLUMN_INTEGER}};
     result_schema *schema;
     TRY(NEW(mem, schema, 1, err));
     TRY(schema_add_table(mem, schema, "run", err));

@@ -1,5 +1,6 @@
 #include "driver/cluster/schedule.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 #include "driver/cluster/worker_process.h"
@@ -8,15 +9,15 @@
  * More would make launches narrower. */
 enum { CHUNKS_PER_RANK = 32 };
 
-/* A reference to a step that waits or is at a rank. The step may have become void since, and its
+/* A reference to a task that waits or is at a rank. The task may have become void since, and its
  * chunk may have finished. */
 typedef struct {
     open_chunk *chunk;
     size_t record;
-} step_reference;
+} task_reference;
 
 typedef struct {
-    step_reference held[TASKS_PER_RANK]; /* the oldest first */
+    task_reference held[TASKS_PER_RANK]; /* the oldest first */
     size_t count;
     bool is_retired;
     bool is_listed[TASKS_PER_RANK];
@@ -30,7 +31,7 @@ struct schedule {
     size_t next_chunk, unstarted; /* `unstarted` counts from `next_chunk` on */
     double chunks_done;
     open_chunk *newest;
-    LIST(step_reference) waiting;
+    LIST(task_reference) waiting;
 
     rank_state *ranks;
     size_t retired;
@@ -44,7 +45,7 @@ size_t schedule_chunk_size(size_t cases, size_t ranks) {
     return MAX(cases / (CHUNKS_PER_RANK * ranks), 1);
 }
 
-static bool is_live(step_reference given) {
+static bool is_live(task_reference given) {
     return given.chunk->open_records > 0 &&
            given.chunk->records.at[given.record].facts.state == RECORD_OPEN;
 }
@@ -58,7 +59,7 @@ static void retire_chunk(schedule *plan, open_chunk *chunk) {
     chunk_free(chunk);
 }
 
-static void release_reference(step_reference used) {
+static void release_reference(task_reference used) {
     if (--used.chunk->references == 0 && used.chunk->open_records == 0) {
         free(used.chunk);
     }
@@ -67,7 +68,7 @@ static void release_reference(step_reference used) {
 static void release_schedule(void *held) {
     schedule *plan = held;
     for (open_chunk *older = plan->newest; older;) {
-        step_reference last = {older, 0};
+        task_reference last = {older, 0};
         older = older->older;
         last.chunk->references++;
         retire_chunk(plan, last.chunk);
@@ -120,8 +121,8 @@ double schedule_progress(const schedule *plan) {
 
 static status enqueue(schedule *plan, open_chunk *chunk, size_t first, size_t end, error *err) {
     for (size_t s = first; s < end; s++) {
-        if (is_live((step_reference){chunk, s})) {
-            TRY(PUSH(&plan->lists, plan->waiting, err, (step_reference){chunk, s}));
+        if (is_live((task_reference){chunk, s})) {
+            TRY(PUSH(&plan->lists, plan->waiting, err, (task_reference){chunk, s}));
             chunk->references++;
         }
     }
@@ -131,7 +132,7 @@ static status enqueue(schedule *plan, open_chunk *chunk, size_t first, size_t en
 static status start_chunk(schedule *plan, error *err) {
     const workload *work = &plan->work;
     const history *earlier = &work->earlier;
-    open_chunk next = {work->all, work->time_limit, .older = plan->newest};
+    open_chunk next = {.all = work->all, .time_limit = work->time_limit, .older = plan->newest};
     do {
         next.number = plan->next_chunk++;
         next.cases = range_piece_of(work->cases, work->chunks, next.number);
@@ -149,7 +150,9 @@ static status start_chunk(schedule *plan, error *err) {
     }
     plan->newest = chunk;
     TRY(chunk_start(chunk, err));
-    TRY(earlier->state ? earlier->restore(earlier->state, chunk, err) : STATUS_OK);
+    if (earlier->state) {
+        TRY(earlier->restore(earlier->state, chunk, err));
+    }
     plan->chunks_done += chunk->share_done;
     return enqueue(plan, chunk, 0, chunk->records.count, err);
 }
@@ -179,15 +182,17 @@ status schedule_take(schedule *plan, size_t *rank, buffer *out, error *err) {
     if (*rank == NO_RANK) {
         return STATUS_OK;
     }
-    TRY(plan->waiting.count == 0 ? start_chunk(plan, err) : STATUS_OK);
-    step_reference next = plan->waiting.at[--plan->waiting.count];
+    if (plan->waiting.count == 0) {
+        TRY(start_chunk(plan, err));
+    }
+    task_reference next = plan->waiting.at[--plan->waiting.count];
     plan->ranks[*rank].held[plan->ranks[*rank].count++] = next;
     TRY(list_rank(plan, *rank, err));
     return chunk_write_task(next.chunk, next.record, out, err);
 }
 
 /* Most chunks are finished by one reply, which is then not copied. */
-static status absorb_live(schedule *plan, step_reference answered, const reply *answer,
+static status absorb_live(schedule *plan, task_reference answered, const reply *answer,
                           progress_made *out, error *err) {
     open_chunk *chunk = answered.chunk;
     double share_before = chunk->share_done;
@@ -213,7 +218,8 @@ static status absorb_live(schedule *plan, step_reference answered, const reply *
 status schedule_absorb(schedule *plan, size_t rank, const reply *answer, progress_made *out,
                        error *err) {
     rank_state *own = &plan->ranks[rank];
-    step_reference answered = own->held[answer->place];
+    assert(answer->place < own->count);
+    task_reference answered = own->held[answer->place];
     own->count--;
     for (size_t i = answer->place; i < own->count; i++) {
         own->held[i] = own->held[i + 1];

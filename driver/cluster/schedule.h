@@ -1,7 +1,7 @@
 /* Which task comes next, and for which rank. This is bookkeeping alone: it passes no message and
  * reads no clock, so a simulation can drive it as well as a run.
  *
- * Chunks start in order. The steps that a reply adds go first, newest first, so that few chunks are
+ * Chunks start in order. The tasks that a reply adds go first, newest first, so that few chunks are
  * open at once. */
 #pragma once
 

@@ -102,7 +102,7 @@ static void trim(buffer *bytes) {
 /* Polls first, since a thread that waited in a read would also be woken whenever the rank takes a
  * reply. */
 static bool next_task(worker_thread *self) {
-    poll(&(struct pollfd){self->channel, .events = POLLIN}, 1, -1);
+    poll(&(struct pollfd){.fd = self->channel, .events = POLLIN}, 1, -1);
     return channel_receive(self->channel, &self->in);
 }
 
@@ -181,8 +181,8 @@ void worker_main(const int channels[TASKS_PER_RANK], const command_line *line,
         heap_in_huge_pages();
     }
     worker_state shared = {.setup = loaded};
-    worker_thread first = {&shared, .channel = channels[0]};
-    worker_thread second = {&shared, .channel = channels[1]};
+    worker_thread first = {.shared = &shared, .channel = channels[0]};
+    worker_thread second = {.shared = &shared, .channel = channels[1]};
     error err;
     status outcome = receive_config(&first, line, &err);
     outcome = outcome == STATUS_OK ? open_devices(&first, &err) : outcome;

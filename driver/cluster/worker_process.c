@@ -1,5 +1,6 @@
 #include "driver/cluster/worker_process.h"
 
+#include <assert.h>
 #include <math.h>
 #include <poll.h>
 #include <string.h>
@@ -100,6 +101,7 @@ static void advance(worker_process *worker) {
 }
 
 void worker_submit(worker_process *worker, buffer *message) {
+    assert(worker->held_count < TASKS_PER_RANK);
     worker->held[worker->held_count++] = (held_task){.message = *message};
     *message = (buffer){0};
     advance(worker);
@@ -179,7 +181,7 @@ static bool any_is_readable(struct pollfd *watched, size_t count, double seconds
 /* With no task running, a worker can only send its handshake or die. */
 static void watch_idle(worker_process *worker, double seconds, buffer *handshake) {
     bool is_up = worker->phase == WORKER_STARTING || worker->phase == WORKER_READY;
-    struct pollfd watched = {is_up ? worker->running.channels[0] : -1, .events = POLLIN};
+    struct pollfd watched = {.fd = is_up ? worker->running.channels[0] : -1, .events = POLLIN};
     if (!any_is_readable(&watched, 1, seconds)) {
         return;
     }
@@ -194,7 +196,8 @@ static bool watch_tasks(worker_process *worker, double seconds, size_t *place, b
     const held_task *held = worker->held;
     struct pollfd watched[TASKS_PER_RANK] = {0};
     for (size_t i = 0; i < worker->busy_count; i++) {
-        watched[i] = (struct pollfd){worker->running.channels[held[i].thread], .events = POLLIN};
+        watched[i] =
+            (struct pollfd){.fd = worker->running.channels[held[i].thread], .events = POLLIN};
     }
     if (!any_is_readable(watched, worker->busy_count, seconds)) {
         return false;

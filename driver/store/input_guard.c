@@ -221,8 +221,8 @@ status input_guard_check_origin(const input_guard *guard, const char *result_pat
         return STATUS_OK;
     }
     arena scratch = {0};
-    status outcome =
-        check_inputs(&(input_search){guard, &scratch, result_path, origin, .err = err});
+    status outcome = check_inputs(&(input_search){
+        .guard = guard, .mem = &scratch, .result_path = result_path, .origin = origin, .err = err});
     arena_free(&scratch);
     return outcome;
 }

@@ -19,7 +19,8 @@ static const char *path_to_watch(arena *mem, const char *output) {
 
 status output_watch_start(arena *mem, const word_list *outputs, output_watch *out, error *err) {
     for (size_t i = 0; i < outputs->count; i++) {
-        watched_output next = {outputs->at[i], .path = path_to_watch(mem, outputs->at[i])};
+        watched_output next = {.output = outputs->at[i],
+                               .path = path_to_watch(mem, outputs->at[i])};
         TRY(HAVE(next.path, err));
         if (file_identify(next.path, &next.file)) {
             TRY(PUSH(mem, *out, err, next));

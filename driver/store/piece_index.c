@@ -39,7 +39,7 @@ void piece_index_sort(piece_index *pieces, size_t first_case) {
 }
 
 uint64_t piece_index_find(const piece_index *pieces, size_t of_case, size_t first_row) {
-    piece_entry wanted = {of_case, .first_row = first_row};
+    piece_entry wanted = {.of_case = of_case, .first_row = first_row};
     const piece_entry *found =
         pieces->count > 0 ? bsearch(&wanted, pieces->at, pieces->count, sizeof wanted, by_start)
                           : NULL;

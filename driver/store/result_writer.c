@@ -1,5 +1,6 @@
 #include "driver/store/result_writer.h"
 
+#include <assert.h>
 #include <string.h>
 
 #include "driver/store/provenance.h"
@@ -32,7 +33,9 @@ static status resume_or_begin(const opener *o, journal *log) {
     bool is_forced = option_value(o->line, OPTION_FORCE) != NULL;
     status outcome = run_log_open(o->mem, log, records, o->err);
     records->has_work |= outcome != STATUS_OK;
-    TRY(is_forced ? STATUS_OK : outcome);
+    if (!is_forced) {
+        TRY(outcome);
+    }
     if (outcome == STATUS_OK && records->has_work) {
         const provenance *other = &records->header.origin;
         bool is_same =
@@ -47,9 +50,9 @@ static status resume_or_begin(const opener *o, journal *log) {
                         "with --force",
                         writer->path, other->version);
         }
-        TRY(is_forced
-                ? STATUS_OK
-                : outputs_refuse_other(writer->path, &header->origin, other->settings, o->err));
+        if (!is_forced) {
+            return outputs_refuse_other(writer->path, &header->origin, other->settings, o->err);
+        }
     }
     size_t wanted = schedule_chunk_size(header->cases, o->ranks);
     return run_log_begin(records, header, setup_chunk_count(o->setup, wanted), o->err);
@@ -123,8 +126,10 @@ status result_writer_open(arena *mem, const command_line *line, const job_setup 
     TRY(NEW(mem, writer, 1, err));
     *out = writer;
     result_header *header = &writer->header;
-    *header =
-        (result_header){&setup->kept, setup->cases.count, setup->cases.first, .part = setup->part};
+    *header = (result_header){.schema = &setup->kept,
+                              .cases = setup->cases.count,
+                              .first_case = setup->cases.first,
+                              .part = setup->part};
     if (header->cases > 1 && !option_value(line, OPTION_OUTPUT) &&
         !option_value(line, OPTION_JSON)) {
         return FAIL(
@@ -172,6 +177,7 @@ void result_writer_describe_saved_work(const result_writer *writer, error *err) 
 }
 
 status result_writer_close(result_writer *writer, const run_record *run, error *err) {
+    assert(result_writer_is_flushed(writer));
     const stored_result *earlier = &writer->out.earlier;
     if (earlier->file) {
         TRY(result_file_read_cases(earlier, earlier->header.first_case, earlier->header.cases,

@@ -1,5 +1,6 @@
 #include "driver/store/run_log.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -39,6 +40,7 @@ static bool has_finished(const void *state, size_t chunk) {
 }
 
 static void note_finished(run_log *records, size_t chunk) {
+    assert(chunk < records->chunks && !has_finished(records, chunk));
     records->finished[chunk / 8] |= (uint8_t)(1 << chunk % 8);
     records->finished_chunks++;
     records->finished_cases += cases_of(records, chunk).count;
@@ -126,7 +128,9 @@ status run_log_open(arena *mem, journal *log, run_log *out, error *err) {
     TRY(buffer_new(mem, 1, &out->record, err));
     TRY(buffer_new(mem, 1, &first, err));
     TRY(journal_scan(log, first, &entry, err));
-    TRY(entry.place != 0 ? take_header(out, buffer_view(first), err) : STATUS_OK);
+    if (entry.place != 0) {
+        TRY(take_header(out, buffer_view(first), err));
+    }
     for (bool more = out->has_header; more && !out->has_work;) {
         TRY(scan_one(out, &more, err));
     }
@@ -261,7 +265,9 @@ static status find_next(run_log *records, journal_entry *out, error *err) {
     while (wanted >= records->ahead.count || records->ahead.at[wanted] == 0) {
         journal_entry next;
         TRY(journal_skim(records->log, &records->cursor, &next, err));
-        TRY(is_of_kind(next, ENTRY_PIECE) ? note_piece(records, next, err) : STATUS_OK);
+        if (is_of_kind(next, ENTRY_PIECE)) {
+            TRY(note_piece(records, next, err));
+        }
         if (is_of_kind(next, ENTRY_CHUNK) && chunk_of(next) >= records->flushed_chunks &&
             chunk_of(next) < records->chunks) {
             while (records->ahead.count <= chunk_of(next) - records->first_ahead) {
@@ -340,7 +346,9 @@ static bool is_flushing(const flush_state *front) {
 
 static status flush_some(run_log *records, index_range wanted, const sink_list *sinks, error *err) {
     flush_state *front = &records->front;
-    TRY(is_flushing(front) ? STATUS_OK : open_front(records, err));
+    if (!is_flushing(front)) {
+        TRY(open_front(records, err));
+    }
     if (front->rows.count == 0 && front->cases.cases == 0) {
         TRY(unpack_cases(records, wanted, err));
     }

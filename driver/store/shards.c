@@ -113,8 +113,9 @@ static status place_files(shard_survey *s, const word_list *paths, word_list *by
     for (size_t f = 0; f < paths->count; f++) {
         const found_shard *file = &s->files[f];
         if (file->batch != chosen) {
-            TRY(file->batch != KEY_ABSENT ? report_foreign(s, paths->at[f], file->batch, chosen)
-                                          : STATUS_OK);
+            if (file->batch != KEY_ABSENT) {
+                TRY(report_foreign(s, paths->at[f], file->batch, chosen));
+            }
         } else if (by_index->at[file->part.index]) {
             error what;
             error_set(&what, "shard %lld is repeated: %s and %s", (long long)file->part.index,
@@ -138,6 +139,8 @@ status shards_in_order(arena *mem, const word_list *paths, word_list *out, error
         TRY(survey_file(&s, scratch, paths->at[f], &s.files[f]));
         arena_free(scratch);
     }
-    TRY(s.batches.count > 0 ? place_files(&s, paths, out) : STATUS_OK);
+    if (s.batches.count > 0) {
+        TRY(place_files(&s, paths, out));
+    }
     return s.problems == 0 ? STATUS_OK : FAIL(err, STATUS_INPUT, "nothing is merged");
 }
