@@ -164,7 +164,7 @@ static status time_writing(simulation *s, byte_view results) {
     error *err = s->tape->err;
     result_writer *writer;
     TRY(result_writer_open(&s->mem, s->tape->line, &s->tape->setup, s->work.ranks, &writer, err));
-    writer->is_spent = true;
+    writer->is_complete = true;
     size_t chunks =
         MIN(MIN(ENOUGH_BYTES / results.size + 1, ENOUGH_CHUNKS), writer->records.chunks);
     double began = clock_seconds();

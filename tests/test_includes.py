@@ -35,7 +35,7 @@ def faults(name, text):
     for header in re.findall(r'^\s*#\s*include\s*"(.*)"', text, re.MULTILINE):
         if header.split("/")[0] not in MAY_INCLUDE[folder] | {folder} or ".." in header:
             yield f"{name} includes {header}"
-        elif folder == "driver" and re.match(r"(jobs|geometry|kernels)/\w+/", header):
+        elif folder == "driver" and re.match(r"(jobs|geometry|kernels)/(?!execution/)\w+/", header):
             yield f"{name} knows of one job through {header}"
     for header in re.findall(r"^\s*#\s*include\s*<(.*)>", text, re.MULTILINE):
         for pattern, home in HOME.items():

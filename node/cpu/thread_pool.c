@@ -152,7 +152,8 @@ void thread_pool_run(thread_pool *helpers, size_t threads, thread_work *work, vo
     work(shared, 0);
     /* No items are left, so a helper that has not woken yet need not be waited for. */
     unsigned unclaimed = atomic_exchange(&helpers->tickets.value, 0);
-    for (unsigned left = helpers->unfinished.value -= unclaimed; left > 0;) {
+    unsigned left = atomic_fetch_sub(&helpers->unfinished.value, unclaimed) - unclaimed;
+    while (left > 0) {
         left = wait_while_equal(&helpers->unfinished, left);
     }
 }

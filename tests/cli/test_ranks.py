@@ -101,7 +101,8 @@ def test_inputs_and_results_of_several_pieces_reach_other_ranks_whole(trial):
     """A message goes in pieces of 16 MiB. Each row here is over that, as a task and as a result."""
     labels = [letter * (17 << 20) + "." for letter in "abc"]
     Path("t.csv").write_text("\n".join(["label", *labels]))
-    trial.run("trial", "--each", "t.csv", "--pack", "1", "-o", "out.h5", ranks=3)
+    words = ("--each", "t.csv", "--label", "label", "--pack", "1", "-o", "out.h5")
+    trial.run("trial", *words, ranks=3)
     assert [label.decode() for label in read("out.h5")["cases/label"]] == labels
 
 
