@@ -3,11 +3,15 @@
 
 #include <time.h>
 
+static inline double clock_read(clockid_t which) {
+    struct timespec now;
+    clock_gettime(which, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
 /* Monotonic time, in seconds since an arbitrary moment. */
 static inline double clock_seconds(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+    return clock_read(CLOCK_MONOTONIC);
 }
 
 static inline struct timespec clock_interval(double seconds) {
@@ -23,7 +27,5 @@ static inline void clock_sleep(double seconds) {
 
 /* The processor time that this process has used. */
 static inline double clock_cpu_seconds(void) {
-    struct timespec used;
-    clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &used);
-    return (double)used.tv_sec + 1e-9 * (double)used.tv_nsec;
+    return clock_read(CLOCK_PROCESS_CPUTIME_ID);
 }

@@ -66,13 +66,6 @@ void result_put_blank(result *to, size_t index) {
     }
 }
 
-status result_check(const result *built, error *err) {
-    for (size_t c = 0; c < built->schema->columns.count; c++) {
-        TRY(buffer_check(&built->columns[c], err));
-    }
-    return STATUS_OK;
-}
-
 void result_pack(const result_view *view, buffer *out) {
     size_t bytes = 2 * sizeof(uint64_t);
     for (size_t c = 0; c < view->schema->columns.count; c++) {
@@ -100,10 +93,10 @@ status result_unpack(arena *mem, const result_schema *schema, byte_view *bytes, 
 }
 
 status result_as_view(arena *mem, const result *built, result_view *out, error *err) {
-    TRY(result_check(built, err));
     *out = (result_view){built->schema, built->first_case, built->cases, NULL};
     TRY(NEW(mem, out->columns, built->schema->columns.count, err));
     for (size_t c = 0; c < built->schema->columns.count; c++) {
+        TRY(buffer_check(&built->columns[c], err));
         out->columns[c] = buffer_view(&built->columns[c]);
     }
     return STATUS_OK;

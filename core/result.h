@@ -32,8 +32,6 @@ void result_put_placed(result *to, size_t index, const double *values, const siz
 /* Appends a row of NaN, 0 or empty text, by the column's type. */
 void result_put_blank(result *to, size_t index);
 
-status result_check(const result *built, error *err);
-
 typedef struct {
     const result_schema *schema;
     size_t first_case, cases;

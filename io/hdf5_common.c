@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "io/file_kind.h"
+
 #define ATTRIBUTES(...) ((h5_attributes){{__VA_ARGS__}, COUNT_OF(((h5_attribute[]){__VA_ARGS__}))})
 
 h5_attributes h5_origin_attributes(const provenance *origin) {
@@ -193,6 +195,16 @@ status h5_access(const h5_context *h5, hid_t *out) {
     TRY(h5_check(h5, H5Pset_file_locking(*out, false, true)));
 #endif
     return STATUS_OK;
+}
+
+status h5_open_file(const h5_context *h5, const char *path, hid_t *out) {
+    hid_t access;
+    TRY(h5_access(h5, &access));
+    status outcome = h5_own(h5, H5Fopen(path, H5F_ACC_RDONLY, access), out);
+    if (outcome != STATUS_OK) {
+        TRY(refuse_path_by_appearance(path, NEEDS_HDF5, h5->err));
+    }
+    return outcome;
 }
 
 status h5_select_rows(const h5_context *h5, hid_t dataset, const column *of, size_t first,

@@ -62,6 +62,9 @@ status h5_type(const h5_context *h5, column_type type, hid_t *out);
  * gets its name only when it is complete. */
 status h5_access(const h5_context *h5, hid_t *out);
 
+/* Opens a file for reading. If it is of another format, the message says which. */
+status h5_open_file(const h5_context *h5, const char *path, hid_t *out);
+
 typedef struct {
     hid_t in_file, in_memory;
 } h5_selection;

@@ -1,15 +1,22 @@
 /* A mesh file for a result of one case. If that case is not ok, no file is written. */
 #include <float.h>
 
+#include "io/file.h"
 #include "io/mesh_floats.h"
 #include "io/mesh_result.h"
 #include "io/mesh_writer.h"
 #include "io/shape_sink.h"
 
 typedef struct {
+    const char *extension;
     void (*write)(FILE *file, const mesh *written);
     bool is_in_floats;
 } mesh_encoding;
+
+static const mesh_encoding ENCODINGS[] = {{".stl", mesh_write_stl, true},
+                                          {".obj", mesh_write_obj, false},
+                                          {".ply", mesh_write_ply, false},
+                                          {".off", mesh_write_off, false}};
 
 typedef struct {
     mesh_encoding encoding;
@@ -69,11 +76,18 @@ static status write_mesh(void *state, arena *mem, result_view *one, FILE *file, 
     return STATUS_OK;
 }
 
-static status open_mesh(arena *mem, const char *path, const result_header *header,
-                        mesh_encoding encoding, sink *out, error *err) {
+status sink_open_mesh(arena *mem, const char *path, const result_header *header, sink *out,
+                      error *err) {
+    if (path_has_extension(path, ".obj") && has_polylines(header->schema)) {
+        return sink_open_polylines(mem, path, header, out, err);
+    }
     mesh_sink *to;
     TRY(NEW(mem, to, 1, err));
-    to->encoding = encoding;
+    for (size_t k = 0; k < COUNT_OF(ENCODINGS); k++) {
+        if (path_has_extension(path, ENCODINGS[k].extension)) {
+            to->encoding = ENCODINGS[k];
+        }
+    }
     if (!mesh_columns_find(header->schema, &to->columns)) {
         return FAIL(err, STATUS_INPUT,
                     "-o %s: this result has no mesh, or is --summary-only: write .h5 or .csv",
@@ -81,27 +95,4 @@ static status open_mesh(arena *mem, const char *path, const result_header *heade
     }
     shape_format format = {"a mesh file", CASE_OK, to, write_mesh};
     return sink_open_shape(mem, path, header, format, out, err);
-}
-
-status sink_open_stl(arena *mem, const char *path, const result_header *header, sink *out,
-                     error *err) {
-    return open_mesh(mem, path, header, (mesh_encoding){mesh_write_stl, true}, out, err);
-}
-
-status sink_open_obj(arena *mem, const char *path, const result_header *header, sink *out,
-                     error *err) {
-    if (has_polylines(header->schema)) {
-        return sink_open_polylines(mem, path, header, out, err);
-    }
-    return open_mesh(mem, path, header, (mesh_encoding){mesh_write_obj, false}, out, err);
-}
-
-status sink_open_ply(arena *mem, const char *path, const result_header *header, sink *out,
-                     error *err) {
-    return open_mesh(mem, path, header, (mesh_encoding){mesh_write_ply, false}, out, err);
-}
-
-status sink_open_off(arena *mem, const char *path, const result_header *header, sink *out,
-                     error *err) {
-    return open_mesh(mem, path, header, (mesh_encoding){mesh_write_off, false}, out, err);
 }

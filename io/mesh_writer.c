@@ -17,22 +17,18 @@ static char *put_little_endian(char *at, uint64_t bits, size_t size) {
     return at;
 }
 
-static char *put_floats(char *at, vec3 vector) {
+/* Writes a vector as three IEEE 754 numbers of 4 or 8 bytes. */
+static char *put_vector(char *at, vec3 vector, size_t size) {
     for (int axis = 0; axis < 3; axis++) {
-        float value = (float)vec3_along(vector, axis);
-        uint32_t bits;
-        memcpy(&bits, &value, sizeof bits);
-        at = put_little_endian(at, bits, sizeof bits);
-    }
-    return at;
-}
-
-static char *put_doubles(char *at, vec3 vector) {
-    for (int axis = 0; axis < 3; axis++) {
-        double value = vec3_along(vector, axis);
-        uint64_t bits;
-        memcpy(&bits, &value, sizeof bits);
-        at = put_little_endian(at, bits, sizeof bits);
+        union {
+            double value;
+            uint64_t bits;
+        } wide = {vec3_along(vector, axis)};
+        union {
+            float value;
+            uint32_t bits;
+        } narrow = {(float)wide.value};
+        at = put_little_endian(at, size == sizeof(double) ? wide.bits : narrow.bits, size);
     }
     return at;
 }
@@ -45,9 +41,10 @@ void mesh_write_stl(FILE *file, const mesh *written) {
     for (size_t t = 0; t < written->triangle_count; t++) {
         vec3 normal = mesh_normal(written, t);
         double length = vec3_length(normal);
-        char *at = put_floats(record, vec3_scale(normal, length > 0 ? 1 / length : 0));
+        char *at =
+            put_vector(record, vec3_scale(normal, length > 0 ? 1 / length : 0), sizeof(float));
         for (int k = 0; k < 3; k++) {
-            at = put_floats(at, written->points[written->triangles[t].corner[k]]);
+            at = put_vector(at, written->points[written->triangles[t].corner[k]], sizeof(float));
         }
         write_record(file, record, put_little_endian(at, 0, 2));
     }
@@ -61,7 +58,7 @@ void mesh_write_ply(FILE *file, const mesh *written) {
                   "element face %zu\nproperty list uchar int vertex_indices\nend_header\n",
                   written->point_count, written->triangle_count);
     for (size_t v = 0; v < written->point_count; v++) {
-        write_record(file, record, put_doubles(record, written->points[v]));
+        write_record(file, record, put_vector(record, written->points[v], sizeof(double)));
     }
     for (size_t t = 0; t < written->triangle_count; t++) {
         char *at = put_little_endian(record, 3, 1);

@@ -16,9 +16,10 @@ static const char HEADER_RULE[] =
     "the header must name x, y and z, and may name qw, qx, qy and qz, or roll, pitch and yaw";
 
 typedef struct {
-    table_reader table;
-    table_header *header;
+    arena *mem;
     size_t columns[COLUMNS];
+    key_rows *poses;
+    bool has_warned; /* of a step of over half a turn */
 } motion_reader;
 
 static quantity_kind quantity_of(size_t k) {
@@ -29,14 +30,15 @@ static quantity_kind quantity_of(size_t k) {
 }
 
 /* Columns that go together must all be there, or else none. */
-static status find_group(motion_reader *in, size_t first, size_t end, error *err) {
+static status find_group(item_table *in, size_t first, size_t end, error *err) {
+    size_t *columns = ((motion_reader *)in->state)->columns;
     bool is_wanted = first == SHIFT;
     for (size_t k = first; k < end; k++) {
-        TRY(header_find(in->header, NAMES[k], quantity_of(k), &in->columns[k], err));
-        is_wanted |= in->columns[k] != NO_COLUMN;
+        TRY(header_find(in->header, NAMES[k], quantity_of(k), &columns[k], err));
+        is_wanted |= columns[k] != NO_COLUMN;
     }
     for (size_t k = first; k < end && is_wanted; k++) {
-        if (in->columns[k] == NO_COLUMN) {
+        if (columns[k] == NO_COLUMN) {
             return header_refuse_missing(in->header, NAMES[k], HEADER_RULE, err);
         }
     }
@@ -83,12 +85,13 @@ static status refuse_other_rotations(table_header *header, error *err) {
                 cause.message);
 }
 
-static status find_columns(motion_reader *in, buffer *notices, error *err) {
+static status find_columns(item_table *in, error *err) {
+    const size_t *columns = ((motion_reader *)in->state)->columns;
     TRY(find_group(in, SHIFT, QUATERNION, err));
     TRY(find_group(in, QUATERNION, DEGREES, err));
     TRY(find_group(in, DEGREES, COLUMNS, err));
-    bool has_quaternion = in->columns[QUATERNION] != NO_COLUMN;
-    bool has_angles = in->columns[DEGREES] != NO_COLUMN;
+    bool has_quaternion = columns[QUATERNION] != NO_COLUMN;
+    bool has_angles = columns[DEGREES] != NO_COLUMN;
     if (has_quaternion && has_angles) {
         return FAIL(err, STATUS_INPUT,
                     "%s:%zu:1: give a quaternion or roll, pitch and yaw, and not both",
@@ -100,34 +103,33 @@ static status find_columns(motion_reader *in, buffer *notices, error *err) {
     for (size_t c = 0; c < in->header->columns.count; c++) {
         const table_column *next = &in->header->columns.at[c];
         if (heading_is_free(next)) {
-            buffer_printf(notices, "%s: the column '%.80s' is no part of a pose, and is ignored\n",
+            buffer_printf(in->notices,
+                          "%s: the column '%.80s' is no part of a pose, and is ignored\n",
                           in->table.path, next->text);
         }
     }
-    return header_settle_units(in->header, notices, err);
+    return STATUS_OK;
 }
 
 static bool is_over_half_a_turn(vec3 from, vec3 to) {
     return vec3_max_norm(vec3_sub(to, from)) > 180;
 }
 
-static status read_number(motion_reader *in, size_t c, double *out, error *err) {
-    TRY(table_quantity(&in->table, in->header, c, out, err));
-    return fabs(*out) <= LARGEST_NUMBER
-               ? STATUS_OK
-               : FAIL(err, STATUS_INPUT, "it is not within %g of 0", LARGEST_NUMBER);
+static status check_number(double value, error *err) {
+    if (!(fabs(value) <= LARGEST_NUMBER)) {
+        return FAIL(err, STATUS_INPUT, "it is not within %g of 0", LARGEST_NUMBER);
+    }
+    return STATUS_OK;
 }
 
-static status read_row(motion_reader *in, key_row *out, error *err) {
+static status read_pose(item_table *in, error *err) {
+    motion_reader *to = in->state;
     const table_reader *table = &in->table;
-    const size_t *columns = in->columns;
+    const size_t *columns = to->columns;
     double value[COLUMNS] = {[QUATERNION] = 1};
     for (size_t k = 0; k < COLUMNS; k++) {
-        size_t c = columns[k];
-        if (c != NO_COLUMN) {
-            TRY_AT(read_number(in, c, &value[k], err), err,
-                   "%s:%zu:%zu: column '%s': ", table->path, table->places[c].line,
-                   table->places[c].column, NAMES[k]);
+        if (columns[k] != NO_COLUMN) {
+            TRY(table_quantity(in, columns[k], check_number, &value[k], err));
         }
     }
     const double *q = value + QUATERNION;
@@ -138,41 +140,30 @@ static status read_row(motion_reader *in, key_row *out, error *err) {
                     "%s:%zu:%zu: the quaternion has length %g, and must have length 1", table->path,
                     place.line, place.column, length);
     }
-    *out = (key_row){{value[SHIFT], value[SHIFT + 1], value[SHIFT + 2]},
-                     {q[0], q[1], q[2], q[3]},
-                     {value[DEGREES], value[DEGREES + 1], value[DEGREES + 2]}};
-    return STATUS_OK;
+    key_row next = {{value[SHIFT], value[SHIFT + 1], value[SHIFT + 2]},
+                    {q[0], q[1], q[2], q[3]},
+                    {value[DEGREES], value[DEGREES + 1], value[DEGREES + 2]}};
+    key_rows *poses = to->poses;
+    if (!to->has_warned && poses->count > 0 &&
+        is_over_half_a_turn(poses->at[poses->count - 1].degrees, next.degrees)) {
+        buffer_printf(
+            in->notices,
+            "%s:%zu: an angle changes by over 180 degrees, and the part takes the shorter way\n",
+            table->path, table->places[0].line);
+        to->has_warned = true;
+    }
+    return PUSH(to->mem, *poses, err, next);
 }
 
 status motion_parse(arena *mem, const char *path, byte_view bytes, table_context *context,
                     buffer *notices, key_rows *out, error *err) {
-    spool *file = &(spool){.bytes = bytes};
-    motion_reader in;
-    bool more;
-    bool has_warned = false;
     *out = (key_rows){0};
-    TRY(table_open_file(mem, path, NEEDS_TABLE, file, &in.table, err));
-    TRY(table_read_header(mem, &in.table, context, notices, &in.header, err));
-    TRY(find_columns(&in, notices, err));
-    TRY(table_next(&in.table, &more, err));
-    if (!more) {
-        return FAIL(err, STATUS_INPUT, "%s:%zu:1: the table has a header but no poses", path,
-                    in.table.line);
-    }
-    while (more) {
-        key_row next;
-        TRY(read_row(&in, &next, err));
-        if (!has_warned && out->count > 0 &&
-            is_over_half_a_turn(out->at[out->count - 1].degrees, next.degrees)) {
-            buffer_printf(notices,
-                          "%s:%zu: an angle changes by over 180 degrees, and the part takes the "
-                          "shorter way\n",
-                          path, in.table.places[0].line);
-            has_warned = true;
-        }
-        TRY(PUSH(mem, *out, err, next));
-        TRY(table_next(&in.table, &more, err));
-    }
-    table_note_total(&in.table, notices);
-    return STATUS_OK;
+    motion_reader reader = {.mem = mem, .poses = out};
+    item_table in = {.items = "poses",
+                     .needs = NEEDS_TABLE,
+                     .find_columns = find_columns,
+                     .read_row = read_pose,
+                     .state = &reader,
+                     .notices = notices};
+    return table_read_items(mem, path, &(spool){.bytes = bytes}, context, &in, err);
 }

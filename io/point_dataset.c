@@ -1,7 +1,6 @@
 /* Points in an HDF5 dataset of n x 3 numbers, stored in any way. */
 #include "core/vec3.h"
 #include "io/file.h"
-#include "io/file_kind.h"
 #include "io/hdf5_common.h"
 #include "io/point_formats.h"
 
@@ -15,12 +14,6 @@ typedef struct {
     size_t rows;
     size_t band_bytes; /* the uncompressed size of the chunks of one row, or 0 */
 } point_dataset;
-
-static status open_file(const h5_context *h5, const char *path, hid_t *out) {
-    hid_t access;
-    TRY(h5_access(h5, &access));
-    return h5_own(h5, H5Fopen(path, H5F_ACC_RDONLY, access), out);
-}
 
 static status check_shape(const h5_context *h5, point_dataset *set) {
     hid_t type;
@@ -123,11 +116,7 @@ static status read_points(arena *mem, const char *path, size_t file_length, spoo
     point_dataset set = {0};
     double *block;
     TRY(HAVE(file_path, err));
-    status outcome = open_file(&h5, file_path, &file);
-    if (outcome != STATUS_OK) {
-        TRY(refuse_path_by_appearance(file_path, NEEDS_HDF5, err));
-        return outcome;
-    }
+    TRY(h5_open_file(&h5, file_path, &file));
     TRY(arena_within(mem, &short_lived.mem, err));
     TRY(inspect(&short_lived, file, name, &set));
     TRY(check_room(&h5, set.rows));

@@ -5,9 +5,6 @@
 
 #include "io/point_file.h"
 
-status point_table_read(arena *mem, const char *path, table_context *context, buffer *notices,
-                        spool *points, error *err);
-
 /* `path` is FILE:DATASET, and `file_length` is the length of FILE. */
 status point_dataset_read(arena *mem, const char *path, size_t file_length, spool *points,
                           error *err);

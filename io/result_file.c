@@ -5,7 +5,6 @@
 
 #include "core/index_range.h"
 #include "io/file.h"
-#include "io/file_kind.h"
 #include "io/hdf5_common.h"
 
 /* Cases are read in blocks of bounded size. A block of streamed rows takes a few megabytes. */
@@ -308,14 +307,8 @@ static status open_result(arena *mem, const char *path, stored_result *out, erro
     *out = (stored_result){0};
     TRY(NEW(mem, out->file, 1, err));
     out->file->path = path;
-    hid_t access;
     hid_t file;
-    TRY(h5_access(&h5, &access));
-    status outcome = h5_own(&h5, H5Fopen(path, H5F_ACC_RDONLY, access), &file);
-    if (outcome != STATUS_OK) {
-        TRY(refuse_path_by_appearance(path, NEEDS_HDF5, err));
-        return outcome;
-    }
+    TRY(h5_open_file(&h5, path, &file));
     TRY(read_provenance(&h5, file, out));
     TRY(open_tables(&h5, file, out));
     return read_run(&h5, file, out);

@@ -17,9 +17,9 @@ static status open_picture(arena *mem, const char *path, const result_header *he
 }
 
 static const output_format FORMATS[] = {
-    {".h5", sink_open_hdf5},     {".csv", sink_open_csv}, {".stl", sink_open_stl},
-    {".obj", sink_open_obj},     {".ply", sink_open_ply}, {".off", sink_open_off},
-    {".json", sink_open_geomdl}, {".vtp", sink_open_vtp}, {".png", open_picture}};
+    {".h5", sink_open_hdf5},     {".csv", sink_open_csv},  {".stl", sink_open_mesh},
+    {".obj", sink_open_mesh},    {".ply", sink_open_mesh}, {".off", sink_open_mesh},
+    {".json", sink_open_geomdl}, {".vtp", sink_open_vtp},  {".png", open_picture}};
 
 static status format_of(const char *path, const output_format **out, error *err) {
     for (*out = FORMATS; *out < FORMATS + COUNT_OF(FORMATS); ++*out) {

@@ -104,8 +104,8 @@ sink_opener sink_open_file;
 
 sink_opener sink_open_hdf5, sink_open_csv, sink_open_vtp, sink_open_case_files;
 
-/* These write the mesh of a single case, if that case is ok. They refuse any other result. */
-sink_opener sink_open_stl, sink_open_obj, sink_open_ply, sink_open_off;
+/* This writes the mesh of a single case, if that case is ok. It refuses any other result. */
+sink_opener sink_open_mesh;
 
 /* This writes the curves or surfaces of a single case. */
 sink_opener sink_open_geomdl;

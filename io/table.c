@@ -214,13 +214,6 @@ status table_open(arena *mem, const char *path, spooled_text text, table_reader 
     return named > 0 ? STATUS_OK : refuse(out, place_of(out), "the table has no header row", err);
 }
 
-status table_open_file(arena *mem, const char *path, unsigned needs, spool *file, table_reader *out,
-                       error *err) {
-    spooled_text text;
-    TRY(text_decode_file(mem, path, needs, file, &text, err));
-    return table_open(mem, path, text, out, err);
-}
-
 status table_read_header(arena *mem, const table_reader *table, table_context *context,
                          buffer *notices, table_header **out, error *err) {
     if (table->has_title) {
@@ -342,10 +335,38 @@ status table_number(table_reader *table, size_t c, double *out, error *err) {
     return STATUS_INPUT;
 }
 
-status table_quantity(table_reader *table, const table_header *header, size_t c, double *out,
-                      error *err) {
-    const measuring_unit *stated = header->columns.at[c].converted_from;
-    TRY(table_number(table, c, out, err));
-    *out = stated ? unit_to_base(stated, *out) : *out;
+status table_quantity(item_table *in, size_t c, status (*check)(double value, error *err),
+                      double *out, error *err) {
+    const table_column *of = &in->header->columns.at[c];
+    text_place place = in->table.places[c];
+    status outcome = table_number(&in->table, c, out, err);
+    if (outcome == STATUS_OK) {
+        *out = of->converted_from ? unit_to_base(of->converted_from, *out) : *out;
+        outcome = check(*out, err);
+    }
+    TRY_AT(outcome, err, "%s:%zu:%zu: column '%s': ", in->table.path, place.line, place.column,
+           of->meaning);
+    return STATUS_OK;
+}
+
+status table_read_items(arena *mem, const char *path, spool *file, table_context *context,
+                        item_table *in, error *err) {
+    spooled_text text;
+    bool more;
+    TRY(text_decode_file(mem, path, in->needs, file, &text, err));
+    TRY(table_open(mem, path, text, &in->table, err));
+    TRY(table_read_header(mem, &in->table, context, in->notices, &in->header, err));
+    TRY(in->find_columns(in, err));
+    TRY(header_settle_units(in->header, in->notices, err));
+    TRY(table_next(&in->table, &more, err));
+    if (!more) {
+        return FAIL(err, STATUS_INPUT, "%s:%zu:1: the table has a header but no %s", path,
+                    in->table.line, in->items);
+    }
+    while (more) {
+        TRY(in->read_row(in, err));
+        TRY(table_next(&in->table, &more, err));
+    }
+    table_note_total(&in->table, in->notices);
     return STATUS_OK;
 }

@@ -32,10 +32,6 @@ typedef struct {
 /* Finds and reads the header. A copy of a reader goes on from the same row. */
 status table_open(arena *mem, const char *path, spooled_text text, table_reader *out, error *err);
 
-/* table_open for the bytes of a file, which text_decode_file checks against `needs` and decodes. */
-status table_open_file(arena *mem, const char *path, unsigned needs, spool *file, table_reader *out,
-                       error *err);
-
 /* Makes the table_header of a table that was just opened, and gives a notice of any title. */
 status table_read_header(arena *mem, const table_reader *table, table_context *context,
                          buffer *notices, table_header **out, error *err);
@@ -44,6 +40,23 @@ status table_read_header(arena *mem, const table_reader *table, table_context *c
  * the end is it known whether commas in numbers were decimal marks, so read until then. */
 status table_next(table_reader *table, bool *more, error *err);
 
+/* A reader of a file whose every row is an item, such as a point or a pose. */
+typedef struct item_table item_table;
+struct item_table {
+    const char *items; /* what the rows are, in the plural */
+    unsigned needs;    /* see io/file_kind.h */
+    status (*find_columns)(item_table *in, error *err);
+    status (*read_row)(item_table *in, error *err);
+    void *state;
+    buffer *notices;
+    table_reader table; /* table_read_items sets this and `header` */
+    table_header *header;
+};
+
+/* Decodes the file, and calls `find_columns` and then `read_row` for each of at least one row. */
+status table_read_items(arena *mem, const char *path, spool *file, table_context *context,
+                        item_table *in, error *err);
+
 /* At the end of the table: gives a notice if the last row starts with a word such as "Total". */
 void table_note_total(const table_reader *table, buffer *notices);
 
@@ -51,6 +64,6 @@ void table_note_total(const table_reader *table, buffer *notices);
  * point, and a typeset minus as a plain one. */
 status table_number(table_reader *table, size_t c, double *out, error *err);
 
-/* Like table_number, but converts to base units. header_settle_units must have been called. */
-status table_quantity(table_reader *table, const table_header *header, size_t c, double *out,
-                      error *err);
+/* Like table_number, but in base units and vetted by `check`. A message names the cell's place. */
+status table_quantity(item_table *in, size_t c, status (*check)(double value, error *err),
+                      double *out, error *err);
