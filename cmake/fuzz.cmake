@@ -1,8 +1,13 @@
-# libFuzzer's program. It takes single files of the driver, since the kernels take minutes to compile.
+# libFuzzer's program. It takes only the files above io/ that the parsers need, since the kernels take
+# minutes to compile. They are an archive, so that the linker leaves out those that it does not use.
 
-add_executable(fuzz-parsers EXCLUDE_FROM_ALL tests/fuzz/parsers.c jobs/subtask.c jobs/input.c jobs/job.c jobs/parameter.c jobs/assignments.c driver/store/run_log.c
-               jobs/execution/message.c jobs/execution/chunk.c driver/store/piece_index.c jobs/execution/stream.c)
-target_link_libraries(fuzz-parsers PRIVATE sunder_io sunder_partition)
+file(GLOB fuzzed_sources CONFIGURE_DEPENDS geometry/mesh/*.c jobs/*.c jobs/execution/*.c)
+add_library(sunder_fuzzed STATIC EXCLUDE_FROM_ALL ${fuzzed_sources} driver/store/run_log.c
+                                                  driver/store/piece_index.c)
+target_link_libraries(sunder_fuzzed PUBLIC sunder_io sunder_partition GNU::MPFR)
+
+add_executable(fuzz-parsers EXCLUDE_FROM_ALL tests/fuzz/parsers.c)
+target_link_libraries(fuzz-parsers PRIVATE sunder_fuzzed)
 target_link_options(fuzz-parsers PRIVATE -fsanitize=fuzzer)
 if(SUNDER_FUZZ)
   target_compile_options(sunder_flags INTERFACE -fsanitize=fuzzer-no-link)

@@ -15,6 +15,10 @@
 #include "io/phc.h"
 #include "io/tensor_file.h"
 #include "io/text.h"
+#include "jobs/job.h"
+
+/* No job runs here, and the real list would bring in every kernel. */
+const job *const JOBS[] = {NULL};
 
 static status as_system(arena *mem, const char *format, byte_view bytes, error *err) {
     byte_view text;
