@@ -253,7 +253,7 @@ static status add_span(loop_cutter *c, const nurbs *trim, interval range, double
     return STATUS_OK;
 }
 
-static status add_loop(loop_cutter *c, const face_loop *loop) {
+static status add_loop(loop_cutter *c, const gapped_loop *loop) {
     for (size_t t = 0; t < loop->trims->count; t++) {
         const nurbs *trim = &loop->trims->at[t];
         span_list spans = {0};
@@ -276,7 +276,7 @@ static status add_border(loop_cutter *c) {
 }
 
 status add_loop_arcs(arena *mem, arena *scratch, trim_store *store, const span_list *spans,
-                     const face_loop *loop, error *err) {
+                     const gapped_loop *loop, error *err) {
     loop_cutter c = {.mem = mem,
                      .scratch = scratch,
                      .store = store,

@@ -78,7 +78,7 @@ status trims_add_face(arena *mem, arena *scratch, trim_store *store, const brep_
     LIST(index_range) loops = {0};
     LIST(box3) boxes = {0};
     LIST(uint32_t) order = {0};
-    face_loop given = {.gaps = face->trim_gaps, .closing_gap = face->gap};
+    gapped_loop given = {.gaps = face->trim_gaps, .closing_gap = face->gap};
     for (size_t k = 0; k < MAX(face->loops.count, 1); k++) {
         size_t first = store->arcs.count;
         given.trims = face->loops.count > 0 ? &face->loops.at[k] : NULL;

@@ -4,7 +4,7 @@
 
 /* Bounds multiply up to six lengths, which stay well within the range of a double if each is
  * between this and its reciprocal. */
-#define LEAST_SIZE 1e-18
+#define SMALLEST_MODEL 1e-18
 
 /* Joins `so_far` with the axis-aligned box of the leaves below a node, which is tighter than the
  * box around the node's own OBB. */
@@ -57,11 +57,12 @@ status finish_model(arena *mem, arena *scratch, distance_model *model, error *er
     model->magnitude = fmax(model->magnitude, box3_magnitude(bounds));
     /* Placing a part, and fitting boxes around boxes, each round like a change of frame. */
     model->error_bound += 4 * COORDINATE_ERROR * model->magnitude;
-    if (!(model->size >= LEAST_SIZE && model->magnitude + model->error_bound <= 1 / LEAST_SIZE)) {
+    if (!(model->size >= SMALLEST_MODEL &&
+          model->magnitude + model->error_bound <= 1 / SMALLEST_MODEL)) {
         return FAIL(err, STATUS_INPUT,
                     "its size is %g and its coordinates reach %g; use a unit in which both are "
                     "between %g and %g",
-                    model->size, model->magnitude, LEAST_SIZE, 1 / LEAST_SIZE);
+                    model->size, model->magnitude, SMALLEST_MODEL, 1 / SMALLEST_MODEL);
     }
     uint32_t first = (uint32_t)model->blocks.count * BVH4_WIDTH;
     TRY(build_bvh4(mem, model, &parts, &model->root, err));

@@ -12,7 +12,7 @@
 #define THICKEST_BOUND 0x1p-23
 
 /* The greatest radius, in lengths of the patch. A larger one loses more digits than it is worth. */
-#define LARGEST_RADIUS 1e4
+#define LARGEST_BOUND_RADIUS 1e4
 
 enum { MOST_ROUND_DEGREE = 6 };
 
@@ -32,7 +32,7 @@ static bool guess_circle(const simd_jet *middle, int along, round_bound *out) {
                              vec3_add(vec4_point(middle->point), vec3_scale(frame.row[1], radius)),
                          .axis = frame.row[2],
                          .radius = {radius, radius}};
-    return radius < LARGEST_RADIUS * vec3_length(tangent);
+    return radius < LARGEST_BOUND_RADIUS * vec3_length(tangent);
 }
 
 static bool guess_cone(const simd_jet *middle, int around, round_bound *out) {
@@ -64,7 +64,7 @@ static bool guess_surface(const simd_jet *middle, round_bound *out) {
     out->centre = vec3_add(vec4_point(middle->point), vec3_scale(normal, radius));
     out->radius = (interval){fabs(radius), fabs(radius)};
     out->taper = 0;
-    return fabs(radius) < LARGEST_RADIUS * vec3_length(around);
+    return fabs(radius) < LARGEST_BOUND_RADIUS * vec3_length(around);
 }
 
 /* Bounds |r - R|, where r is a point's distance from the axis or centre, and R the radius there.

@@ -18,7 +18,7 @@ typedef struct {
     double lower;
 } waiting_pair;
 
-KERNEL_FN void enter_parts(pair_search *s, uint32_t first, uint32_t second) {
+KERNEL_FN void enter_parts(clearance_search *s, uint32_t first, uint32_t second) {
     if (first != s->parts[0] || second != s->parts[1]) {
         placement back = placement_of_part(s->of, 0, first);
         placement own = placement_of_part(s->of, 1, second);
@@ -48,7 +48,7 @@ typedef struct {
 } pair_stack;
 
 /* The separation of the round bounds of two nodes, both of which have one. */
-KERNEL_COLD double separation_of_round_child(const pair_search *s, const waiting_pair *pair) {
+KERNEL_COLD double separation_of_round_child(const clearance_search *s, const waiting_pair *pair) {
     const bvh4_node *nodes[2];
     obb boxes[2];
     for (int k = 0; k < 2; k++) {
@@ -60,7 +60,7 @@ KERNEL_COLD double separation_of_round_child(const pair_search *s, const waiting
 }
 
 /* Opens the larger of two nodes, and keeps those of its pairs that are within reach. */
-KERNEL_FN void open_nodes(const pair_search *s, const waiting_pair *from,
+KERNEL_FN void open_nodes(const clearance_search *s, const waiting_pair *from,
                           const bvh4_node *const *whole, pair_stack *waiting) {
     obb boxes[2];
     double sizes[2];
@@ -105,7 +105,7 @@ KERNEL_FN void open_nodes(const pair_search *s, const waiting_pair *from,
     waiting->count += count;
 }
 
-KERNEL_FN void search_nodes(pair_search *s, const open_pair *given) {
+KERNEL_FN void search_nodes(clearance_search *s, const open_pair *given) {
     pair_stack waiting;
     waiting_pair first = {{given->side[0].at, given->side[1].at}, given->lower};
     waiting.count = 1;
@@ -137,7 +137,7 @@ KERNEL_FN void search_nodes(pair_search *s, const open_pair *given) {
 }
 
 /* Projects a point onto each model in turn, which gives a first upper bound on the distance. */
-KERNEL_COLD void alternate_projections(pair_search *s) {
+KERNEL_COLD void alternate_projections(clearance_search *s) {
     enum { PROJECTIONS = 3 };
     const pair_query *of = s->of;
     vec3 point = placement_apply(&of->pose, box_of_node(&of->models[1], of->roots[1]).centre);
@@ -163,7 +163,7 @@ KERNEL_COLD void alternate_projections(pair_search *s) {
 
 KERNEL_FN void search_pairs(const clearance_args *args, size_t i) {
     const open_pair *given = &args->pairs[i];
-    pair_search s;
+    clearance_search s;
     memset(&s.found, 0, sizeof s.found);
     s.args = args;
     s.of = &args->queries[given->query];

@@ -23,7 +23,7 @@ typedef struct {
     double gaps;        /* the sum of the gaps of the two faces */
 } leaf_pair;
 
-KERNEL_FN void send_pair(const pair_search *s, const open_pair *pair) {
+KERNEL_FN void send_pair(const clearance_search *s, const open_pair *pair) {
     uint64_t at = shared_add(&s->args->counts->pairs, 1);
     shared_add(&s->args->tallies[pair->query].open, 1);
     if (at < s->args->capacity) {
@@ -32,7 +32,7 @@ KERNEL_FN void send_pair(const pair_search *s, const open_pair *pair) {
 }
 
 /* Whether nothing that is at least this far apart can matter. */
-KERNEL_FN bool is_out_of_reach(const pair_search *s, double lower) {
+KERNEL_FN bool is_out_of_reach(const clearance_search *s, double lower) {
     if (is_in_contact(s)) {
         return !s->of->seeks_overlap || s->found.kind >= FOUND_CROSSING ||
                lower > OVERLAP_REACH * s->of->touch.upper + s->of->gaps;
@@ -49,7 +49,7 @@ typedef struct {
 } round_pair;
 
 /* Compares the round bounds of two nodes. Returns false unless both have one. */
-KERNEL_FN bool compare_round_bounds(const pair_search *s, const bvh4_node *const *nodes,
+KERNEL_FN bool compare_round_bounds(const clearance_search *s, const bvh4_node *const *nodes,
                                     const obb *boxes, round_pair *out) {
     if (nodes[0]->round_index == NO_ROUND_BOUND || nodes[1]->round_index == NO_ROUND_BOUND) {
         return false;
@@ -68,7 +68,7 @@ KERNEL_FN bool compare_round_bounds(const pair_search *s, const bvh4_node *const
     return true;
 }
 
-KERNEL_FN double separation_of_round_nodes(const pair_search *s, const bvh4_node *const *nodes,
+KERNEL_FN double separation_of_round_nodes(const clearance_search *s, const bvh4_node *const *nodes,
                                            const obb *boxes) {
     round_pair both;
     return compare_round_bounds(s, nodes, boxes, &both)
@@ -77,7 +77,7 @@ KERNEL_FN double separation_of_round_nodes(const pair_search *s, const bvh4_node
 }
 
 /* Makes the proxy and the box of one side. Returns false if its cell is outside its face. */
-KERNEL_FN bool proxy_of_leaf(const pair_search *s, int which, leaf_pair *p) {
+KERNEL_FN bool proxy_of_leaf(const clearance_search *s, int which, leaf_pair *p) {
     const model_view *model = &s->of->models[which];
     pair_side *side = &p->pair.side[which];
     const bvh4_node *node = p->nodes[which] = node_of(model, side->at.node);
@@ -112,7 +112,7 @@ KERNEL_FN bool is_edge_leaf(const leaf_pair *p, int which) {
 }
 
 /* Whether the normal cones of two smooth surface cells cull their pair (normals.h). */
-KERNEL_FN bool is_culled_by_normals(const pair_search *s, const leaf_pair *p) {
+KERNEL_FN bool is_culled_by_normals(const clearance_search *s, const leaf_pair *p) {
     for (int k = 0; k < 2; k++) {
         if (!p->patches[k] || is_edge_patch(p->patches[k]) || p->patches[k]->is_creased) {
             return false;
@@ -150,8 +150,8 @@ KERNEL_FN void place_on_leaf(const leaf_pair *p, int which, const double *within
     }
 }
 
-KERNEL_FN void jet_of_pair(const pair_search *s, const leaf_pair *p, const double *at, vec3 *points,
-                           distance_jet *out) {
+KERNEL_FN void jet_of_pair(const clearance_search *s, const leaf_pair *p, const double *at,
+                           vec3 *points, distance_jet *out) {
     simd_jet a = jet_of_item(&s->of->models[0], p->place[0].item, at);
     simd_jet b = jet_of_item(&s->of->models[1], p->place[1].item, at + 2);
     const matrix3 *turn = &s->relative.turn;
@@ -179,7 +179,7 @@ KERNEL_FN void jet_of_pair(const pair_search *s, const leaf_pair *p, const doubl
 }
 
 /* Moves the places to where the cells are nearest, by Newton's method. */
-KERNEL_FN void descend_pair(const pair_search *s, leaf_pair *p) {
+KERNEL_FN void descend_pair(const clearance_search *s, leaf_pair *p) {
     int most_steps = p->patches[0] || p->patches[1] ? 12 : 1;
     double fine = FINE_SHARE * s->of->touch.lower;
     const pair_side *side = p->pair.side;
@@ -237,7 +237,7 @@ KERNEL_FN double separation_at_places(const leaf_pair *p) {
     return separation;
 }
 
-KERNEL_FN void offer_places(pair_search *s, leaf_pair *p) {
+KERNEL_FN void offer_places(clearance_search *s, leaf_pair *p) {
     for (int k = 0; k < 2; k++) {
         p->is_in_face[k] =
             !p->pair.is_cut[k] || is_within_trims(&s->of->models[k], p->patches[k], p->place[k].at);
@@ -260,7 +260,7 @@ KERNEL_FN void offer_places(pair_search *s, leaf_pair *p) {
 
 /* Whether neither cell reaches past the other by more than a touch may. Unless `onward` is zero,
  * the second cell must be on that side of the first. */
-KERNEL_FN bool are_clear(const pair_search *s, const leaf_pair *p, vec3 onward) {
+KERNEL_FN bool are_clear(const clearance_search *s, const leaf_pair *p, vec3 onward) {
     double least = -(CLEAR_DEPTH * p->touch + p->gaps);
     round_pair both;
     if (compare_round_bounds(s, p->nodes, p->boxes, &both)) {
@@ -294,7 +294,7 @@ KERNEL_FN void centroid_of_leaf(const leaf_pair *p, int which, double *at) {
 
 /* Looks for an overlap at a pair in contact. Returns whether the pair is done: it shows an overlap,
  * or neither cell reaches past the other. */
-KERNEL_COLD bool classify_contact(pair_search *s, leaf_pair *p) {
+KERNEL_COLD bool classify_contact(clearance_search *s, leaf_pair *p) {
     double reach = OVERLAP_REACH * p->touch + p->gaps;
     if ((is_edge_leaf(p, 0) && is_edge_leaf(p, 1)) || p->pair.lower > reach) {
         return true;
@@ -374,7 +374,7 @@ KERNEL_FN int axis_of_largest_error(const leaf_pair *p, double *error_bound) {
 /* This many halvings take each of four axes down to its last bits. */
 enum { MOST_PAIR_HALVINGS = 160 };
 
-KERNEL_FN void settle_or_cut(pair_search *s, leaf_pair *p) {
+KERNEL_FN void settle_or_cut(clearance_search *s, leaf_pair *p) {
     const pair_query *of = s->of;
     open_pair *pair = &p->pair;
     double enough = most_of(s->found.distance - SEARCH_SHARE * of->tolerance, 0.5 * p->touch);
@@ -395,12 +395,12 @@ KERNEL_FN void settle_or_cut(pair_search *s, leaf_pair *p) {
     }
 }
 
-KERNEL_FN bool raise_lower_bound(const pair_search *s, leaf_pair *p, double separation) {
+KERNEL_FN bool raise_lower_bound(const clearance_search *s, leaf_pair *p, double separation) {
     p->pair.lower = most_of(separation, p->pair.lower);
     return is_out_of_reach(s, p->pair.lower);
 }
 
-KERNEL_COLD void search_leaves(pair_search *s, const open_pair *given) {
+KERNEL_COLD void search_leaves(clearance_search *s, const open_pair *given) {
     leaf_pair p;
     p.pair = *given;
     p.touch = contact_distance(s->of, given->side[0].at.part, given->side[1].at.part);

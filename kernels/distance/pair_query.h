@@ -85,9 +85,9 @@ typedef struct {
     double settled;
     uint32_t parts[2];  /* the parts for which `relative` holds */
     placement relative; /* from the frame of the second part to that of the first */
-} pair_search;
+} clearance_search;
 
-KERNEL_FN bool is_in_contact(const pair_search *s) {
+KERNEL_FN bool is_in_contact(const clearance_search *s) {
     return s->of->is_in_contact || s->found.kind >= FOUND_CONTACT;
 }
 

@@ -91,13 +91,13 @@ KERNEL_FN void shifted_row(const simd_patch *of, const vec4 *terms, int j, doubl
     }
 }
 
-/* Subtracts `times` the product of `factor` and the fourth component of `weight` from `from`. */
+/* Subtracts the product of `factor` and the fourth component of `weight` from `from`. */
 KERNEL_FN void subtract_product(vec4_enclosure *from, const vec4_enclosure *factor,
-                                const vec4_enclosure *weight, double times) {
-    double middle = times * weight->middle[3];
+                                const vec4_enclosure *weight) {
+    double middle = weight->middle[3];
     from->middle = from->middle - factor->middle * middle;
     from->radius = from->radius + factor->radius * fabs(middle) +
-                   enclosure_largest(factor) * (times * weight->radius[3]);
+                   enclosure_largest(factor) * weight->radius[3];
 }
 
 /* Turns enclosures of the numerator N = R w into those of R. The weight w is 1 at the middle, and
@@ -109,14 +109,14 @@ KERNEL_FN void divide_out_weight(taylor_enclosure *taylor) {
     taylor->reach = taylor->reach * inverse;
     vec4_enclosure point = {vec4_zero(), taylor->reach};
     for (int a = 0; a < 2; a++) {
-        subtract_product(&taylor->tangent[a], &point, &rise[a], 1);
+        subtract_product(&taylor->tangent[a], &point, &rise[a]);
         taylor->tangent[a].radius = taylor->tangent[a].radius * inverse;
     }
     for (int k = 0; k < 3; k++) {
         vec4_enclosure own = taylor->hessian[k];
-        subtract_product(&taylor->hessian[k], &point, &own, 1);
-        subtract_product(&taylor->hessian[k], &taylor->tangent[k / 2], &rise[(k + 1) / 2], 1);
-        subtract_product(&taylor->hessian[k], &taylor->tangent[(k + 1) / 2], &rise[k / 2], 1);
+        subtract_product(&taylor->hessian[k], &point, &own);
+        subtract_product(&taylor->hessian[k], &taylor->tangent[k / 2], &rise[(k + 1) / 2]);
+        subtract_product(&taylor->hessian[k], &taylor->tangent[(k + 1) / 2], &rise[k / 2]);
         taylor->hessian[k].radius =
             (taylor->hessian[k].radius + vec4_abs(taylor->hessian[k].middle) * spread) * inverse;
     }
