@@ -139,6 +139,16 @@ status result_take(arena *mem, result_view *view, size_t cases, result_view *out
     return STATUS_OK;
 }
 
+status result_append(result *to, const result_view *added, error *err) {
+    assert(added->schema->columns.count <= to->schema->columns.count);
+    for (size_t c = 0; c < added->schema->columns.count; c++) {
+        buffer_put(&to->columns[c], added->columns[c].data, added->columns[c].size);
+        TRY(buffer_check(&to->columns[c], err));
+    }
+    to->cases += added->cases;
+    return STATUS_OK;
+}
+
 size_t result_streamed_rows(const result_view *view) {
     assert(schema_is_streamed(view->schema));
     size_t last = view->schema->columns.count - 1;

@@ -51,6 +51,10 @@ status result_copy_view(arena *mem, const result_view *view, result_view *out, e
 /* Moves the first `cases` cases of `view` into `out`. */
 status result_take(arena *mem, result_view *view, size_t cases, result_view *out, error *err);
 
+/* Appends the cases of a view, or the further rows of a streamed table. The view may have only the
+ * first table of the result. */
+status result_append(result *to, const result_view *added, error *err);
+
 /* How many rows of a streamed table the view still holds. */
 size_t result_streamed_rows(const result_view *view);
 

@@ -78,16 +78,16 @@ static void announce(const run_parts *parts) {
     }
     size_t cases = writer->header.cases;
     (void)fprintf(stderr, "sunder: %zu case%s on %zu rank%s; rank 0 has %s\n", cases, PLURAL(cases),
-                  all->count, PLURAL(all->count), all->ranks[0].device.name);
+                  all->count, PLURAL(all->count), all->ranks[0].device);
     size_t on_gpu = 0;
     size_t odd = 0; /* a rank whose kind of device is not that of rank 0 */
     for (size_t r = 0; r < all->count; r++) {
-        on_gpu += all->ranks[r].device.is_gpu;
-        odd = all->ranks[r].device.is_gpu != all->ranks[0].device.is_gpu ? r : odd;
+        on_gpu += all->ranks[r].is_gpu;
+        odd = all->ranks[r].is_gpu != all->ranks[0].is_gpu ? r : odd;
     }
     if (odd > 0) {
         (void)fprintf(stderr, "sunder: only %zu of the ranks have a GPU; rank %zu on %s has %s\n",
-                      on_gpu, odd, all->ranks[odd].host, all->ranks[odd].device.name);
+                      on_gpu, odd, all->ranks[odd].host, all->ranks[odd].device);
     }
     if (writer->is_resumed) {
         (void)fprintf(stderr, "sunder: going on from the %zu that an earlier run finished%s\n",

@@ -383,3 +383,12 @@ status result_file_read_cases(const stored_result *stored, size_t first, size_t 
     }
     return outcome;
 }
+
+status result_file_read_scalars(const stored_result *stored, sink_list *sinks, error *err) {
+    result_file file = *stored->file;
+    stored_result scalars = *stored;
+    file.cases.schema = schema_of_scalars(&file.cases.schema);
+    scalars.file = &file;
+    return result_file_read_cases(&scalars, stored->header.first_case, stored->header.cases, sinks,
+                                  err);
+}

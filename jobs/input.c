@@ -44,7 +44,7 @@ static status build_form(arena *mem, const input_file *file, const input_form *f
     return buffer_check(notices, err);
 }
 
-static void add_notices(buffer *notices, const buffer *added) {
+void notices_add_once(buffer *notices, const buffer *added) {
     if (added->size > 0 &&
         (notices->size == 0 || !memmem(notices->data, notices->size, added->data, added->size))) {
         buffer_printf(notices, "%s", added->data);
@@ -61,7 +61,7 @@ static status find_or_build(const input_file *file, const input_form *form, buff
         TRY(HAVE(entry = calloc(1, sizeof *entry), err));
         status outcome = build_form(&entry->mem, file, form, &entry->notices, &entry->value, err);
         if (outcome != STATUS_OK) {
-            add_notices(notices, &entry->notices);
+            notices_add_once(notices, &entry->notices);
             free_form(entry);
             return outcome;
         }
@@ -69,7 +69,7 @@ static status find_or_build(const input_file *file, const input_form *form, buff
         entry->next = file->cache->first;
         file->cache->first = entry;
     }
-    add_notices(notices, &entry->notices);
+    notices_add_once(notices, &entry->notices);
     *out = entry->value;
     return STATUS_OK;
 }

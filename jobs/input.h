@@ -19,6 +19,7 @@ typedef struct {
     const char *name; /* as the command line or the table gives it */
     const char *path; /* as messages show it */
     byte_view bytes;
+    const char *hash;      /* the digest of the bytes, or NULL if it is not yet known */
     index_range streamed;  /* for a streamed input: its bytes within the request's `items` */
     table_context *tables; /* for a file that is itself a table */
     bool is_in_table;      /* the case table names it, so a fault in it fails only its own cases */
@@ -38,6 +39,9 @@ typedef struct {
  * unless it has them. `mem` holds a form that depends on the run. */
 status input_prepare(arena *mem, const input_file *file, const input_form *form, buffer *notices,
                      const void **out, error *err);
+
+/* Appends lines to the notices, unless they are there already. */
+void notices_add_once(buffer *notices, const buffer *added);
 
 /* Passes `outcome` on, unless it is a fault of a file that the case table names. That becomes the
  * file's `fault`, and the run goes on without the file's cases. */

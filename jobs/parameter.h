@@ -35,15 +35,14 @@ typedef struct {
     const char *name;        /* without dashes; NULL ends a list of parameters */
     const char *placeholder; /* what --help calls the value; NULL for a flag */
     const char *help;
-    parameter_type type;
-    size_t offset;
+    size_t offset;        /* of its field in the job's struct */
     double default_value; /* of a number or a count; it need not be within the limits */
     parameter_limits limits;
-
-    bool varies;                 /* it may differ between the cases of a batch */
+    const char *components[3];  /* of a vector: their names as columns */
+    const char *replaces_input; /* its column is read only if the run lacks this input */
+    parameter_type type;
     quantity_kind measures;      /* decides which units its column may state */
-    const char *components[3];   /* of a vector: their names as columns */
-    const char *replaces_input;  /* its column is read only if the run lacks this input */
+    bool varies;                 /* it may differ between the cases of a batch */
     bool last_occurrence_counts; /* the option may be repeated, so that a script can override it */
 } job_parameter;
 

@@ -47,6 +47,22 @@ if(python)
                SUNDER_HDF5_IS_PARALLEL=$<BOOL:${HDF5_IS_PARALLEL}>)
 endif()
 
+function(api_test back_end device library)
+  set(name api_${back_end}_test)
+  add_executable(${name} library/api_test.c)
+  target_link_libraries(${name} PRIVATE sunder_flags ${library} PkgConfig::CMOCKA Threads::Threads m)
+  target_compile_definitions(${name} PRIVATE TESTED_DEVICE=${device})
+  set_property(TARGET ${name} PROPERTY BUILD_WITH_INSTALL_RPATH OFF)
+  add_test(NAME library.api_${back_end} COMMAND ${name})
+endfunction()
+
+if(CMOCKA_FOUND)
+  api_test(cpu SUNDER_DEVICE_CPU sunder_library)
+  if(TARGET standin)
+    api_test(standin SUNDER_DEVICE_CUDA sunder_library_standin)
+  endif()
+endif()
+
 # The other tests use the driver.
 if(NOT SUNDER_PROGRAM)
   return()

@@ -29,13 +29,15 @@ HOME = {
     r"hdf5\.h|H5.*|.*\.hxx": "io/",
 }
 
+PART_OF_ONE_JOB = r"geometry/|kernels/\w+/|jobs/(?!execution/)\w+/"
+
 
 def faults(name, text):
     folder = name.split("/")[0]
     for header in re.findall(r'^\s*#\s*include\s*"(.*)"', text, re.MULTILINE):
         if header.split("/")[0] not in MAY_INCLUDE[folder] | {folder} or ".." in header:
             yield f"{name} includes {header}"
-        elif folder == "driver" and re.match(r"(jobs|geometry|kernels)/(?!execution/)\w+/", header):
+        elif folder in {"driver", "api"} and re.match(PART_OF_ONE_JOB, header):
             yield f"{name} knows of one job through {header}"
     for header in re.findall(r"^\s*#\s*include\s*<(.*)>", text, re.MULTILINE):
         for pattern, home in HOME.items():

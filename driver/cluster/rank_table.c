@@ -11,11 +11,7 @@
 #include "driver/commands.h"
 
 rank_table rank_table_start(void) {
-    rank_table all = {.began = clock_seconds()};
-    time_t now = time(NULL);
-    struct tm fields;
-    (void)strftime(all.started, sizeof all.started, "%FT%TZ", gmtime_r(&now, &fields));
-    return all;
+    return (rank_table){.started = run_time_text(time(NULL)), .began = clock_seconds()};
 }
 
 status rank_table_device_request(const invocation *call, device_request *out, error *err) {
@@ -33,7 +29,7 @@ static status note_handshake(invocation *call, rank_table *all, size_t rank, byt
     rank_record *own = &all->ranks[rank];
     status outcome = (status)bytes_get_u64(&handshake);
     bool agrees = bytes_get_u64(&handshake) == command_line_digest(call->line);
-    own->device.is_gpu = bytes_get_u64(&handshake);
+    own->is_gpu = bytes_get_u64(&handshake);
     const char *host = bytes_get_text(&handshake);
     const char *text = bytes_get_text(&handshake);
     if (!agrees) {
@@ -46,7 +42,7 @@ static status note_handshake(invocation *call, rank_table *all, size_t rank, byt
         return FAIL(err, outcome, "rank %zu on %s: %s", rank, host, text);
     }
     TRY(HAVE(own->host = arena_printf(call->mem, "%s", host), err));
-    return HAVE(own->device.name = arena_printf(call->mem, "%s", text), err);
+    return HAVE(own->device = arena_printf(call->mem, "%s", text), err);
 }
 
 /* Takes every handshake, even after a failure, so that none is left in flight. */
@@ -95,54 +91,17 @@ status rank_table_assemble(invocation *call, status so_far, device_label own, ra
     return outcome;
 }
 
-/* Makes a table named "run", with a row for each rank. The columns on work are left out if the run
- * has lasted no `seconds`. */
-static status tabulate(arena *mem, const rank_table *all, double seconds, result_view *out,
-                       error *err) {
-    enum { RANK, HOST, DEVICE, TASKS, BUSY, PERCENT, FAULTS, COLUMNS };
-    bool with_work = seconds > 0;
-    static const column COLUMN[COLUMNS] = {
-        [RANK] = {.name = "rank", .type = COLUMN_INTEGER},
-        [HOST] = {.name = "host", .type = COLUMN_TEXT},
-        [DEVICE] = {.name = "device", .type = COLUMN_TEXT},
-        [TASKS] = {.name = "tasks", .type = COLUMN_INTEGER},
-        [BUSY] = {.name = "busy_seconds", .type = COLUMN_REAL},
-        [PERCENT] = {.name = "busy_percent", .type = COLUMN_REAL},
-        [FAULTS] = {.name = "faults", .type = COLUMN_INTEGER}};
-    result_schema *schema;
-    TRY(NEW(mem, schema, 1, err));
-    TRY(schema_add_table(mem, schema, "run", err));
-    for (size_t c = 0; c < (with_work ? COLUMNS : TASKS); c++) {
-        TRY(schema_add_column(mem, schema, COLUMN[c], NULL, err));
-    }
-    result table;
-    TRY(result_new(mem, schema, &table, err));
-    for (; all->ranks && table.cases < all->count; table.cases++) {
-        const rank_record *rank = &all->ranks[table.cases];
-        result_put_integer(&table, RANK, (int64_t)table.cases);
-        result_put_text(&table, HOST, rank->host);
-        result_put_text(&table, DEVICE, rank->device.name);
-        if (with_work) {
-            result_put_integer(&table, TASKS, (int64_t)rank->tasks);
-            result_put_real(&table, BUSY, round(rank->busy_seconds * 1e6) / 1e6);
-            result_put_real(&table, PERCENT, round(1000 * rank->busy_seconds / seconds) / 10);
-            result_put_integer(&table, FAULTS, (int64_t)rank->faults);
-        }
-    }
-    return result_as_view(mem, &table, out, err);
-}
-
 status rank_table_record(arena *mem, const rank_table *all, run_totals before, run_record *out,
                          error *err) {
     run_totals *totals = &out->totals;
-    *out = (run_record){.started = all->started, .totals = before};
+    *out = (run_record){.started = all->started.text, .totals = before};
     totals->seconds = clock_seconds() - all->began;
     totals->master_cpu_seconds += clock_cpu_seconds() - all->cpu_when_ready;
     for (size_t r = 0; r < all->count; r++) {
         totals->busy_seconds += all->ranks[r].busy_seconds;
         totals->tasks += (int64_t)all->ranks[r].tasks;
     }
-    return tabulate(mem, all, totals->seconds, &out->ranks, err);
+    return run_rank_table(mem, all->ranks, all->count, totals->seconds, &out->ranks, err);
 }
 
 static status label_own_device(const invocation *call, device_label *out, error *err) {
@@ -167,7 +126,7 @@ status run_devices(invocation *call, error *err) {
         return STATUS_OK;
     }
     result_view table;
-    TRY(tabulate(call->mem, &all, 0, &table, err));
+    TRY(run_rank_table(call->mem, all.ranks, all.count, 0, &table, err));
     TRY(summary_print_table(&table, 0, all.count, err));
     return flush_standard_output(err);
 }

@@ -3,20 +3,14 @@
 
 #include "core/profile.h"
 #include "driver/cluster/worker_process.h"
-
-typedef struct {
-    const char *host;
-    device_label device;
-    size_t tasks, faults;
-    double busy_seconds;
-} rank_record;
+#include "io/run_record.h"
 
 typedef struct {
     size_t count;
     rank_record *ranks; /* only rank 0 has these */
 
     /* When the command began, and when its ranks were ready. */
-    char started[32];
+    time_text started;
     double began, cpu_when_ready;
 
     profile costs; /* summed over all workers, with --profile */

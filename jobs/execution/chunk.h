@@ -1,10 +1,11 @@
 /* A chunk of consecutive cases, from its first task to its result.
  *
- * Each task is a task. Runs form a tree, whose order is the order of their reports. When no run is
- * open, merges are added for the cases that have no result yet.
+ * The chunk keeps a record of each of its tasks. The tasks that run the job form a tree, and their
+ * reports are merged in its depth-first order. When no such task is open, merge tasks are added for
+ * the cases that have no result yet.
  *
  * A task of several cases that fails is cut into smaller ones, until one case is left to blame.
- * That case is given up, and its other tasks are void. */
+ * That case is given up, and its other tasks become void. */
 #pragma once
 
 #include "jobs/execution/message.h"
@@ -12,6 +13,7 @@
 
 typedef enum { RECORD_OPEN, RECORD_REPORTED, RECORD_RESULT, RECORD_VOID } record_state;
 
+/* Checkpoints store this struct as it is in memory, so its layout must not change. */
 typedef struct {
     task_kind kind;
     record_state state;
@@ -20,19 +22,19 @@ typedef struct {
     index_range cases;
     size_t parent, first_child, children;
     double share;   /* of the chunk's work, by an even split among siblings */
-    double seconds; /* that it took */
+    double seconds; /* the time that the task took */
 } record_facts;
 
 typedef struct {
     record_facts facts;
-    buffer body; /* that of its task while it is open, and then that of its reply */
+    buffer body; /* the task's work while it is open, and then its reply */
     byte_view rows;
     bool is_saved;
 } task_record;
 
 typedef struct {
     double seconds;
-    bool is_closed; /* a task that is not a run gives it its result */
+    bool is_closed; /* a task that will give the case its result exists */
 } case_progress;
 
 typedef struct open_chunk {
@@ -48,7 +50,7 @@ typedef struct open_chunk {
     case_progress *progress; /* NULL while there is only the first task */
     double share_done;
 
-    /* For the schedule. */
+    /* The program's scheduler uses these. */
     size_t references;
     struct open_chunk *older, *newer;
 } open_chunk;
@@ -57,20 +59,20 @@ typedef struct open_chunk {
 status chunk_start(open_chunk *chunk, error *err);
 void chunk_free(open_chunk *chunk);
 
-/* The task of an open task. */
+/* Packs the task of an open record, as message.h has it. */
 status chunk_write_task(const open_chunk *chunk, size_t index, buffer *out, error *err);
 
 /* Takes in the reply to an open task. That may add tasks, or leave this one open for another try.
  */
 status chunk_absorb(open_chunk *chunk, size_t index, const reply *answer, error *err);
 
-/* With no task open: the packed results of its cases in order, end to end. */
+/* Once no task is open, gives the packed results of the chunk's cases in order, end to end. */
 status chunk_write_results(const open_chunk *chunk, buffer *out, error *err);
 
-/* A checkpoint is the tasks that have changed since the last one. It is empty if none has. */
+/* A checkpoint is the records that have changed since the last one. It is empty if none has. */
 status chunk_save(open_chunk *chunk, buffer *out, error *err);
 
-/* Applies the checkpoints of an earlier run in order to a chunk just started, and ends with this.
- */
+/* To resume a chunk that was just started, restore each checkpoint of the earlier run in order, and
+ * then call chunk_resume. */
 status chunk_restore(open_chunk *chunk, byte_view checkpoint, error *err);
 status chunk_resume(open_chunk *chunk, error *err);

@@ -61,6 +61,10 @@ static status list_inputs(arena *mem, const job_setup *setup, provenance *out, e
     for (size_t f = 0; f < files; f++) {
         const input_file *file = &setup->request.files.at[f];
         out->inputs[f] = file->path;
+        if (file->hash) {
+            out->input_hashes[f] = file->hash;
+            continue;
+        }
         hash_text hash = hash_digest(file->bytes);
         if (file->streamed.count > 0) {
             TRY(hash_items(setup->request.items, file->streamed, &hash, err));
