@@ -8,7 +8,8 @@
 #include "core/arena.h"
 #include "core/vec3.h"
 
-/* Of points, and of triangles: the three sides of each can then be numbered in 32 bits. */
+/* The limit on points and on triangles. The three sides of each triangle can then be numbered in 32
+ * bits. */
 enum { MESH_MAX_COUNT = 1 << 30 };
 
 typedef struct {
@@ -55,7 +56,7 @@ KERNEL_FN uint32_t side_apex(const mesh *of, uint32_t side) {
     return side_from(of, side_before(side));
 }
 
-/* Points outward, and is twice as long as the triangle's area. */
+/* The outward normal of triangle t. Its length is twice the triangle's area. */
 KERNEL_FN vec3 mesh_normal(const mesh *of, size_t t) {
     const uint32_t *corner = of->triangles[t].corner;
     vec3 first = of->points[corner[0]];
@@ -65,11 +66,12 @@ KERNEL_FN vec3 mesh_normal(const mesh *of, size_t t) {
 
 status mesh_copy(arena *mem, const mesh *of, mesh *out, error *err);
 
-/* Around the corners of the triangles. */
+/* The box around the corners of the triangles, which leaves out unused points. */
 box3 mesh_bounds(const mesh *of);
 
-/* Of a closed mesh; negative if it faces inward. Space inside several shells counts once for each.
- * The accuracy does not depend on the distance from the origin or on the number of triangles. */
+/* The volume of a closed mesh, which is negative if the mesh faces inward. Space inside several
+ * shells counts once for each. The accuracy does not depend on the distance from the origin or on
+ * the number of triangles. */
 double mesh_volume(const mesh *of);
 
 double mesh_area(const mesh *of);

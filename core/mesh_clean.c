@@ -1,10 +1,13 @@
-/* Two operations, in rounds: a vertex is merged into a neighbour, or the long side of a sliver is
- * flipped. Each triangle carries a bound on how far it is from the first surface. */
+/* Cleaning applies two operations in rounds: it collapses an edge into one of its ends, or flips
+ * the long side of a sliver. Each triangle carries its *deviation*, which is a bound on its
+ * distance from the original surface. */
 #include "core/mesh_clean.h"
 
 #include "core/mesh_edges.h"
 
-/* Each round takes a share of what is left, so a few dozen finish any mesh. */
+/* Each round does a share of what is left, so a few dozen finish any mesh, and MOST_ROUNDS is only
+ * a guard. Each stage allows operations that cost four times as much as in the stage before. The
+ * number of stages is a heuristic: more of them leave fewer triangles, in more time. */
 enum { MOST_ROUNDS = 200, STAGES = 4 };
 
 /* One triangle of the fan around a vertex, with the vertex at the origin. */
@@ -18,17 +21,17 @@ typedef struct {
 typedef struct {
     mesh *of;
     double slack, sliver;
-    double cost_limit; /* the most that one merge may cost */
+    double cost_limit; /* the most deviation that one operation may add in this stage */
     uint32_t *twin;    /* by side */
     uint32_t *leaving; /* by vertex: one of its sides, or MESH_GONE */
-    uint32_t *changed; /* by vertex: the last round in which its fan did */
-    uint32_t *seen_by; /* by vertex: the last look at a fan that it was in */
-    bool *is_deferred; /* by vertex: it has a merge that costs more than the stride */
+    uint32_t *changed; /* by vertex: the last round in which its fan changed */
+    uint32_t *seen_by; /* by vertex: the last value of `looks` at which it was marked */
+    bool *is_deferred; /* by vertex: it has an operation that is over the cost limit */
     float *deviation;  /* by triangle, as a share of the slack */
     uint32_t round, looks;
-    spoke *fan; /* with the first again at its end */
+    spoke *fan; /* the current fan, with its first spoke repeated at the end */
     size_t valence;
-    size_t shortest; /* of its spokes */
+    size_t shortest; /* the index of the fan's shortest spoke */
     uint32_t *next_round;
     size_t next_count;
 } cleaner;
@@ -58,13 +61,13 @@ static double square_of(vec3 a) {
     return vec3_dot(a, a);
 }
 
-/* Of the triangle with these two sides from one corner. */
+/* Whether the triangle with sides a and b from one corner is no higher than `c->sliver`. */
 static bool is_sliver(const cleaner *c, vec3 a, vec3 b, vec3 normal) {
     double longest = MAX(MAX(square_of(a), square_of(b)), square_of(vec3_sub(a, b)));
     return square_of(normal) <= c->sliver * c->sliver * longest;
 }
 
-/* Gives how far the fan has strayed. */
+/* Loads the fan around a vertex, and returns the greatest deviation of its triangles. */
 static double gather_fan(cleaner *c, uint32_t vertex) {
     float deviation = 0;
     uint32_t side = c->leaving[vertex];
@@ -89,8 +92,8 @@ static double gather_fan(cleaner *c, uint32_t vertex) {
     return deviation * c->slack;
 }
 
-/* Whether a triangle of the fan is much like the one with sides a and b: a sliver still, or turned
- * by under 30 degrees. */
+/* Whether a triangle of the fan may become the one with sides a and b: either both are slivers, or
+ * neither is and the normal turns by under 30 degrees (cos^2 30 = 0.75). */
 static bool keeps_shape(const cleaner *c, const spoke *own, vec3 a, vec3 b, vec3 normal) {
     double product = vec3_dot(own->normal, normal);
     bool is_alike =
@@ -98,9 +101,9 @@ static bool keeps_shape(const cleaner *c, const spoke *own, vec3 a, vec3 b, vec3
     return (own->is_sliver == is_sliver(c, a, b, normal)) & (own->is_sliver | is_alike);
 }
 
-/* The square of how far the surface moves if the vertex goes to the end of a spoke, or infinity if
- * that is over `most`. A long way is allowed if each triangle sweeps only a thin tetrahedron, and
- * neither turns by much nor becomes a sliver. */
+/* Returns the square of how far the surface moves if the vertex collapses along a spoke, or
+ * infinity if that is over `most`. A long spoke is allowed if each triangle sweeps only a thin
+ * tetrahedron, and neither turns by much nor becomes a sliver. */
 static double collapse_cost(const cleaner *c, size_t target, double most) {
     vec3 way = c->fan[target].offset;
     bool is_short = square_of(way) <= MIN(most, c->sliver * c->sliver);
@@ -121,7 +124,8 @@ static double collapse_cost(const cleaner *c, size_t target, double most) {
     return MIN(cost, square_of(way));
 }
 
-/* The two ends may share no neighbour but the tips beside their edge, and be no tetrahedron. */
+/* The link condition: the ends of the edge may share no neighbour but the two apexes beside it, and
+ * their shell may not be a tetrahedron. */
 static bool keeps_topology(cleaner *c, size_t target) {
     c->looks++;
     for (size_t k = 0; k < c->valence; k++) {
@@ -161,7 +165,7 @@ static void collapse_edge(cleaner *c, uint32_t vertex, size_t target, double dev
     c->leaving[vertex] = MESH_GONE;
 }
 
-/* Along the shortest spoke that allows it. */
+/* Collapses the vertex along the shortest spoke that allows it. Returns whether any did. */
 static bool collapse_vertex(cleaner *c, uint32_t vertex, double deviation) {
     double most = (c->slack - deviation) * (c->slack - deviation);
     size_t best = SIZE_MAX;
@@ -204,7 +208,8 @@ static void flip_side(cleaner *c, uint32_t side, double deviation) {
     }
 }
 
-/* If the vertex is all but on the far side of triangle k, that side is flipped to end in it. */
+/* If the vertex lies almost on the opposite side of triangle k of its fan, flips that side so that
+ * it ends at the vertex. */
 static bool flip_sliver(cleaner *c, uint32_t vertex, size_t k, double deviation) {
     const spoke *own = &c->fan[k];
     vec3 a = own[0].offset;
@@ -298,8 +303,10 @@ static status clean_with(arena *mem, cleaner *c, error *err) {
     TRY(NEW(mem, c->next_round, points, err));
     TRY(NEW(mem, spare, points, err));
     TRY(NEW(mem, c->fan, points + 1, err));
-    TRY(c->twin ? STATUS_OK : find_twins(mem, c, err));
-    /* Cheap merges come first, and leave room for more. */
+    if (!c->twin) {
+        TRY(find_twins(mem, c, err));
+    }
+    /* Cheap operations come first, and leave slack for more. */
     for (int stage = STAGES - 1; stage >= 0; stage--) {
         c->cost_limit = ldexp(c->slack, -2 * stage);
         run_rounds(c, spare);
@@ -316,12 +323,12 @@ static status clean_mesh(cleaner *c, uint32_t *labels, error *err) {
 }
 
 status mesh_clean(mesh *of, uint32_t *labels, double slack, error *err) {
-    return clean_mesh(&(cleaner){of, slack, .sliver = slack}, labels, err);
+    return clean_mesh(&(cleaner){.of = of, .slack = slack, .sliver = slack}, labels, err);
 }
 
 status mesh_clean_linked(mesh *of, mesh_links links, uint32_t *labels, double slack, error *err) {
-    cleaner c = {of,
-                 slack,
+    cleaner c = {.of = of,
+                 .slack = slack,
                  .sliver = slack,
                  .twin = links.twin,
                  .leaving = links.leaving,
@@ -330,8 +337,10 @@ status mesh_clean_linked(mesh *of, mesh_links links, uint32_t *labels, double sl
 }
 
 status mesh_simplify(mesh *of, uint32_t *labels, double sliver, double slack, error *err) {
-    return slack > sliver ? clean_mesh(&(cleaner){of, slack, .sliver = sliver}, labels, err)
-                          : STATUS_OK;
+    if (!(slack > sliver)) {
+        return STATUS_OK;
+    }
+    return clean_mesh(&(cleaner){.of = of, .slack = slack, .sliver = sliver}, labels, err);
 }
 
 status mesh_compact(mesh *of, uint32_t *labels, error *err) {

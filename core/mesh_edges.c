@@ -2,14 +2,15 @@
 
 #include <string.h>
 
-/* Two stable counting sorts, by the higher end and then by the lower. Each side carries what the
- * next step needs, so that none looks its triangle up again. */
+/* The sides are put in order by two stable counting sorts: by the higher end, and then by the
+ * lower. Each side carries what the second sort needs, which saves looking up its triangle again.
+ */
 struct sorted_side {
     uint32_t side;
     uint32_t lower; /* twice its lower end, plus 1 if it starts there */
 };
 
-/* Leaves where the sides of each vertex start. */
+/* Sets, for each vertex, where its sides start in each of the two sorts. */
 static void count_ends(const mesh *of, uint32_t *by_lower, uint32_t *by_higher) {
     memset(by_lower, 0, (of->point_count + 1) * sizeof *by_lower);
     memset(by_higher, 0, (of->point_count + 1) * sizeof *by_higher);
@@ -25,8 +26,8 @@ static void count_ends(const mesh *of, uint32_t *by_lower, uint32_t *by_higher) 
     }
 }
 
-/* Leaves `by_lower` at the end of each vertex's sides. For now `starts` has twice the higher end of
- * each side, plus 1 if it runs there. */
+/* Sorts the sides. Afterwards `by_lower` has the end of each vertex's sides. Until find_starts,
+ * `starts` has twice the higher end of each side, plus 1 if the side runs towards that end. */
 static void sort_sides(const mesh *of, mesh_edges *edges) {
     count_ends(of, edges->by_lower, edges->by_higher);
     for (uint32_t t = 0; t < of->triangle_count; t++) {

@@ -11,11 +11,11 @@ typedef struct sorted_side sorted_side;
 typedef struct {
     size_t count;
     uint32_t *sides;  /* edge by edge, in the order of their vertices */
-    uint32_t *starts; /* of each edge in `sides`, and the end of the last */
-    /* How many edges have an odd number of sides, more than two, and more one way than the other.
-     */
+    uint32_t *starts; /* where each edge starts in `sides`, and the end of the last */
+    /* The numbers of edges with an odd number of sides, with more than two sides, and with more
+     * sides in one direction than in the other. */
     size_t odd, non_manifold, unbalanced;
-    sorted_side *spare; /* these are for sorting */
+    sorted_side *spare; /* this and the next two are work space for sorting */
     uint32_t *by_lower, *by_higher;
 } mesh_edges;
 
@@ -26,17 +26,17 @@ typedef struct {
 
 status mesh_edges_new(arena *mem, const mesh *of, mesh_edges *out, error *err);
 
-/* After a change to the mesh, which must not have grown. */
+/* Finds the edges again after a change to the mesh, which must not have grown. */
 void mesh_edges_update(const mesh *of, mesh_edges *edges);
 
 static inline edge_sides mesh_edge(const mesh_edges *edges, size_t e) {
     return (edge_sides){edges->sides + edges->starts[e], edges->starts[e + 1] - edges->starts[e]};
 }
 
-/* 1 if it runs to the vertex of higher index, or else -1. */
+/* Returns 1 if a side runs to its vertex of higher index, and else -1. */
 static inline int side_direction(const mesh *of, uint32_t side) {
     return side_from(of, side) < side_to(of, side) ? 1 : -1;
 }
 
-/* Whether it is used equally often in both directions. */
+/* Whether an edge is used equally often in both directions. */
 bool edge_is_balanced(const mesh *of, edge_sides edge);

@@ -1,24 +1,29 @@
-/* A hierarchy of boxes, and the walk that finds those that may meet a convex region.
+/* A packed BVH of axis-aligned boxes with eight children to a node, and the traversal that finds
+ * the items whose boxes may meet a convex region.
  *
- * The items are laid along Hilbert's curve and packed eight to a node, level upon level, as in
- * Kamel and Faloutsos, "On packing R-trees". It has no pointers, a node's children are tested at
- * once on `lanes`, and any stretch of the items can be searched alone. */
+ * The items are sorted along a Hilbert curve and packed level upon level, as in Kamel and
+ * Faloutsos, "On packing R-trees". So the BVH has no pointers, a node's children are tested in one
+ * SIMD pass, and any range of the sorted items can be searched alone. node/arrays.h builds one. */
 #pragma once
 
 #include "core/vec3.h"
+#include "kernels/assert.h"
 #include "kernels/lanes.h"
 
+/* Eleven levels of eight hold 2^33 items, which is more than a uint32_t counts. */
 enum { BVH8_BITS = 3, BVH8_WIDTH = 1 << BVH8_BITS, BVH8_MAX_LEVELS = 11 };
 
-/* For each child, its lower x, y and z and then its upper ones. */
+/* The boxes of a node's children, as a structure of arrays: lower x, y, z, and then upper x, y, z.
+ */
 typedef struct {
     double bound[6][BVH8_WIDTH];
 } bvh8_node;
 
-/* The children of node i are FAN i and those after it: nodes of the level below, or items. */
+/* Level 0 holds the leaves. The children of node i are 8 i to 8 i + 7, which are nodes of the level
+ * below, or the positions of items if i is a leaf. */
 typedef struct {
     bvh8_node *nodes;
-    uint32_t *items; /* what each position stands for; NULL if for itself */
+    uint32_t *items; /* the item at each position; NULL if the items were not reordered */
     uint32_t count, levels;
     uint32_t level_start[BVH8_MAX_LEVELS];
 } bvh8;
@@ -27,8 +32,8 @@ KERNEL_FN const bvh8_node *bvh8_node_at(const bvh8 *tree, uint32_t level, uint32
     return &tree->nodes[tree->level_start[level] + index];
 }
 
-/* The hierarchy whose items are the nodes of level `lowest` - 1. It must have a level above those.
- */
+/* The upper part of a BVH, whose items are the nodes of level `lowest` - 1. The BVH must have a
+ * level above those nodes. */
 KERNEL_FN bvh8 bvh8_above(const bvh8 *tree, uint32_t lowest) {
     bvh8 top = {tree->nodes, NULL, 0, tree->levels > lowest ? tree->levels - lowest : 1, {0}};
     top.count = (tree->count + (1U << BVH8_BITS * lowest) - 1) >> BVH8_BITS * lowest;
@@ -43,14 +48,16 @@ KERNEL_FN box3 bvh8_child_box(const bvh8_node *node, int c) {
                    vec3_of(node->bound[3][c], node->bound[4][c], node->bound[5][c]));
 }
 
-/* The points with normal . point <= offset. `lowest` has the bounds of a box's lowest corner. */
+/* The points p with normal . p <= offset. `lowest` has the rows of bvh8_node.bound that give the
+ * corner of a box with the least normal . p. */
 typedef struct {
     vec3 normal;
     double offset;
     uint8_t lowest[3];
 } half_space;
 
-/* The caller allows for rounding. */
+/* The intersection of a box and some half-spaces. The tests below ignore rounding, so the caller
+ * widens the region by enough. */
 typedef struct {
     box3 within;
     int half_space_count;
@@ -65,14 +72,13 @@ KERNEL_FN half_space half_space_of(vec3 normal, double offset) {
     return made;
 }
 
-/* With no limits but its box. */
 KERNEL_FN void convex_region_of_box(convex_region *space, box3 within) {
     space->within = within;
     space->half_space_count = 0;
     space->half_spaces = NULL;
 }
 
-/* A bit for each child whose box may meet the region. */
+/* Returns a bit for each child whose box may meet the region. */
 KERNEL_TEMPLATE uint32_t bvh8_children_meeting(const bvh8_node *node, const convex_region *space) {
     vec3 lower = space->within.lower;
     vec3 upper = space->within.upper;
@@ -97,7 +103,7 @@ KERNEL_TEMPLATE uint32_t bvh8_children_meeting(const bvh8_node *node, const conv
     return bits;
 }
 
-/* A search of positions first to end - 1. */
+/* The state of a depth-first search of the positions `first` to `end` - 1. */
 typedef struct {
     const bvh8 *tree;
     const convex_region *space;
@@ -120,6 +126,7 @@ KERNEL_FN void bvh8_enter_node(bvh8_traversal *search) {
 
 KERNEL_FN void bvh8_traverse(bvh8_traversal *search, const bvh8 *tree, const convex_region *space,
                              uint32_t first, uint32_t end) {
+    KERNEL_ASSERT(tree->levels >= 1 && tree->levels <= BVH8_MAX_LEVELS);
     search->tree = tree;
     search->space = space;
     search->first = first;
@@ -132,7 +139,7 @@ KERNEL_FN void bvh8_traverse(bvh8_traversal *search, const bvh8 *tree, const con
     }
 }
 
-/* Gives one more item, or false. */
+/* Finds the next item whose box may meet the region. Returns false if none is left. */
 KERNEL_FN bool bvh8_next(bvh8_traversal *search, uint32_t *item) {
     for (;;) {
         uint32_t *waiting = &search->waiting[search->level];

@@ -1,19 +1,19 @@
-/* The kernels that build a hierarchy. */
+/* Building the BVH of bvh8.h: Hilbert keys for the order, and then the boxes, level by level. */
 #pragma once
 
 #include "kernels/bvh8.h"
 
-/* The first 32 binary digits of a place in [-1, 1]. */
+/* The first 32 binary digits of a coordinate's position in [-1, 1]. */
 KERNEL_FN uint32_t hilbert_cell(double coordinate) {
     double inside = coordinate > -1 ? (coordinate < 1 ? coordinate : 1) : -1;
     return (uint32_t)((inside + 1) / 2 * UINT32_MAX);
 }
 
-/* A point's place on Hilbert's curve through [-1, 1]^3, by the first `levels` digits of each axis,
- * or by the last 21 of those. The curve is that of Hamilton, "Compact Hilbert indices". It enters a
- * cube in one of 12 ways. */
+/* A point's position on the Hilbert curve through [-1, 1]^3, from the first `levels` binary digits
+ * of each coordinate. A key has room for the last 21 of those levels. The curve is that of
+ * Hamilton, "Compact Hilbert indices", and has 12 states, which are the ways to enter a cube. */
 KERNEL_FN uint64_t hilbert_key(vec3 point, int levels) {
-    /* By 8 times the way plus an octant: 8 times the way into that, plus its place among the 8. */
+    /* Entry 8 state + octant is 8 times the next state, plus the octant's rank along the curve. */
     static const uint8_t STEPS[96] = {
         8,  23, 25, 38, 43, 44, 26, 37, 24, 51, 63, 52, 1,  2,  70, 69, 76, 39, 75, 80,
         5,  6,  66, 65, 0,  9,  83, 10, 95, 78, 84, 77, 22, 7,  21, 60, 49, 88, 50, 59,
@@ -38,7 +38,8 @@ typedef struct {
     uint32_t level, children;
 } bvh8_level_args;
 
-/* Item i is one child of a node of the level, or the padding after the last. */
+/* Item i sets the box of one child of a node of the level. The padding after the last child gets an
+ * empty box. */
 KERNEL_FN void bvh8_bound_children(const bvh8_level_args *args, size_t i) {
     const bvh8 *tree = &args->tree;
     box3 bounds = box3_empty();

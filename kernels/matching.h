@@ -1,29 +1,31 @@
-/* For `sunder hausdorff`: where intervals of one curve have their feet on spans of another.
+/* For the Hausdorff distance: projects intervals of one curve onto spans of another.
  *
- * The feet are found by descent and prove nothing. They are guesses that the solver then checks. */
+ * A foot, which is a locally nearest point, is found by descent and proves nothing. The feet are
+ * guesses that the solver then checks. */
 #pragma once
 
 #include "core/interval.h"
 #include "core/projection.h"
 
-/* A span of a curve, or a corner. */
+/* A knot span of a curve, or a corner point between two spans. */
 typedef struct {
     patch_signature signature;
-    size_t first; /* of its coefficients */
+    size_t first; /* the index of its first coefficient */
 } listed_span;
 
 typedef struct {
     listed_span own, other;
-    interval range; /* of `own` */
-    double start;   /* on `other` */
+    interval range; /* the interval of `own` to project */
+    double start;   /* the parameter on `other` at which the descent starts */
 } span_pairing;
 
 typedef struct {
     vec3 middle, foot;
-    double at; /* of the foot */
+    double at; /* the parameter of the foot */
 } middle_foot;
 
-/* The powers of two cubics in x: t(x) runs over the range, and s(x) along the other span. */
+/* The power-basis coefficients of two cubics in x. t(x) runs over the interval, and s(x) runs along
+ * the other span. */
 typedef struct {
     double powers[8];
 } cubic_matching;
@@ -39,7 +41,8 @@ typedef struct {
     pairing_result *results;
 } pairing_args;
 
-/* Saying that it has no second axis lets the compiler drop the loops over that. */
+/* A span as a power net. Stating that it has no second axis lets the compiler drop the loops over
+ * that axis. */
 KERNEL_FN patch_view net_of_span(const pairing_args *args, listed_span of) {
     patch_view made = {of.signature, args->coefficients + of.first};
     made.signature.axes = of.signature.axes > 0;

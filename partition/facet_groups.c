@@ -2,8 +2,9 @@
 
 #include "kernels/boundary/facet.h"
 
-/* A pair that crosses between two parts is worked on in both, so past this many copies of each run
- * more parts only add work. */
+/* A pair of facets that crosses between two parts is worked on in both. So once the parts hold this
+ * many copies of each leaf on average, more parts only add work. The value is a heuristic, and no
+ * result depends on it. */
 enum { MOST_COPIES = 8 };
 
 static const size_t LEAF_BYTES = FACETS_PER_LEAF * sizeof(facet);
@@ -40,7 +41,9 @@ facet_group facet_group_unpack(byte_view bytes) {
 facet_cut facet_cut_plan(const facet_group *parent, size_t longest) {
     size_t length =
         range_pieces_needed(parent->own.count, range_pieces_needed(parent->own.count, longest));
-    return (facet_cut){*parent, range_pieces_needed(parent->own.count, length), .length = length};
+    return (facet_cut){.parent = *parent,
+                       .parts = range_pieces_needed(parent->own.count, length),
+                       .length = length};
 }
 
 bool facet_cut_is_wasteful(const facet_cut *cut) {

@@ -1,8 +1,8 @@
-/* Cutting the facets of a boundary into groups that can be worked on apart.
+/* Cutting the facets of a boundary into groups that can be worked on independently.
  *
- * The facets lie along a space-filling curve, in runs of FACETS_PER_LEAF. A group owns a stretch of
- * runs, and has as its halo every other run that may touch them. A group can be cut again, and the
- * whole is a group with no halo. */
+ * The facets are sorted along a Hilbert curve, in *leaves* of FACETS_PER_LEAF. A group owns a range
+ * of leaves, and has as its *halo* every other leaf that may touch them. A group can be cut again,
+ * and the whole is a group with no halo. */
 #pragma once
 
 #include "core/buffer.h"
@@ -10,8 +10,8 @@
 
 typedef struct {
     byte_view facets; /* of type `facet`, own and halo together, in their order */
-    byte_view leaves; /* the number of each in the whole, as uint32_t */
-    index_range own;  /* of these runs */
+    byte_view leaves; /* each leaf's number in the whole, as uint32_t */
+    index_range own;  /* the leaves that the group owns */
 } facet_group;
 
 size_t group_facet_count(const facet_group *group);
@@ -19,11 +19,12 @@ size_t group_leaf_count(const facet_group *group);
 
 status facet_group_of_all(arena *mem, byte_view facets, facet_group *out, error *err);
 
-/* The group refers to the bytes. */
+/* Reads a group that facet_cut_take has packed. The group points into the bytes. */
 facet_group facet_group_unpack(byte_view bytes);
 
-/* Part p owns `length` runs, but for the last part. `members` is in rising order, and has p times
- * the parent's number of runs plus each run that part p holds. */
+/* A cut of a group into parts. Each part owns `length` leaves, though the last may own fewer.
+ * `members` is sorted, and has p * (the parent's number of leaves) + l for each leaf l that part p
+ * owns or has in its halo. */
 typedef struct {
     facet_group parent;
     size_t parts, length;
@@ -31,11 +32,11 @@ typedef struct {
     size_t member_count;
 } facet_cut;
 
-/* A balanced cut into parts of at most this many runs. The caller finds its needs. */
+/* Plans a balanced cut into parts of at most `longest` leaves. The caller finds the members. */
 facet_cut facet_cut_plan(const facet_group *parent, size_t longest);
 
-/* Whether the parts hold so many copies between them that fewer, larger ones are better. */
+/* Whether the halos are so large that fewer, larger parts are better. */
 bool facet_cut_is_wasteful(const facet_cut *cut);
 
-/* Packs the next part, in place of what `out` held. False if none is left. */
+/* Packs the next part in place of what `out` held. Returns false if no part is left. */
 bool facet_cut_take(facet_cut *cut, buffer *out);

@@ -55,7 +55,7 @@ static status pair_sides(arrangement_builder *w) {
 status find_crossing_pairs(exact_predicates *exact, arena *mem, arrangement *group, error *err) {
     arena *scratch;
     crossing_args args = {.group = *group};
-    bound_args bounds = {exact->cache.points, group->facets, group->count, .leaf = 1};
+    bound_args bounds = {exact->cache.points, group->facets, group->count, .facets_per_box = 1};
     size_t own_count = group->end_own - group->first_own;
     TRY(arena_within(mem, &scratch, err));
     TRY(DEVICE_NEW(exact->dev, scratch, bounds.boxes, bounds.count, err));

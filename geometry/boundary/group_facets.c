@@ -77,7 +77,7 @@ static status bound_leaves(const exact_predicates *exact, arena *mem, const face
                            bvh8 *out, error *err) {
     size_t leaves = group_leaf_count(group);
     bound_args args = {exact->cache.points, (const void *)group->facets.data,
-                       (uint32_t)group_facet_count(group), .leaf = FACETS_PER_LEAF};
+                       (uint32_t)group_facet_count(group), .facets_per_box = FACETS_PER_LEAF};
     TRY(DEVICE_MAP(exact->dev, mem, args.facets, args.count, err));
     TRY(DEVICE_NEW(exact->dev, mem, args.boxes, leaves, err));
     TRY(DEVICE_LAUNCH(exact->dev, bound_facets, &args, leaves, err));

@@ -86,7 +86,7 @@ static status find_windings(const opened_level *own, arena *mem, winding_args *a
                             error *err) {
     device *dev = own->exact->dev;
     bound_args bounds = {own->exact->cache.points, (const void *)own->whole.facets.data,
-                         (uint32_t)group_facet_count(&own->whole), .leaf = 1};
+                         (uint32_t)group_facet_count(&own->whole), .facets_per_box = 1};
     TRY(DEVICE_MAP(dev, mem, bounds.facets, bounds.count, err));
     TRY(DEVICE_NEW(dev, mem, bounds.boxes, bounds.count, err));
     TRY(DEVICE_LAUNCH(dev, bound_facets, &bounds, bounds.count, err));

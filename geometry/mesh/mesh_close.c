@@ -39,7 +39,7 @@ static bool is_unbalanced(const mesh *solid, edge_sides edge) {
 }
 
 static status refuse_edges(const mesh_closer *work, bool (*is_faulty)(const mesh *, edge_sides),
-                           const char *state, const char *fault) {
+                           const char *diagnosis, const char *fault) {
     size_t count = 0;
     uint32_t first = 0;
     for (size_t e = 0; e < work->edges.count; e++) {
@@ -54,8 +54,8 @@ static status refuse_edges(const mesh_closer *work, bool (*is_faulty)(const mesh
     vec3 from = work->solid->points[side_from(work->solid, first)];
     vec3 to = work->solid->points[side_to(work->solid, first)];
     return FAIL(work->err, STATUS_INPUT,
-                "the mesh %s: %zu %s %s, %sfrom (%.9g, %.9g, %.9g) to (%.9g, %.9g, %.9g)", state,
-                count, count == 1 ? "edge has" : "edges have", fault,
+                "the mesh %s: %zu %s %s, %sfrom (%.9g, %.9g, %.9g) to (%.9g, %.9g, %.9g)",
+                diagnosis, count, count == 1 ? "edge has" : "edges have", fault,
                 count == 1 ? "" : "the first ", from.x, from.y, from.z, to.x, to.y, to.z);
 }
 

@@ -1,4 +1,9 @@
-/* From the triangles of a file to the boundary of a solid, or to the reason why they are none.
+/* From a triangle soup to the boundary of a solid, or to the reason why it bounds none. The steps:
+ *
+ *     mesh_weld.c        equal vertices are welded, and then nearly equal ones on open edges
+ *     mesh_duplicates.c  triangles that were written twice are dropped
+ *     mesh_flips.c       triangles that disagree with their neighbours are flipped
+ *     mesh_orient.c      shells that are inside out are turned
  *
  * A closed mesh has no two equal points, no unused point and no triangle with a repeated corner,
  * and each of its edges is used equally often in both directions. Its solid is where its winding
@@ -17,14 +22,14 @@ typedef struct {
     size_t turned_shells;       /* that were inside out */
 } mesh_repairs;
 
-/* Works in place, and keeps the order of what stays. Points must be finite and corners in range.
- * `mem` gets working memory only, and may be freed at once. A message does not name the file. */
+/* Closes a mesh in place, and keeps the order of what stays. Points must be finite and corners in
+ * range. `mem` gets working memory only, and may be freed at once. */
 status mesh_close(arena *mem, mesh *solid, mesh_repairs *repairs, error *err);
 
 /* The same, for a caller that needs the edges of the closed mesh. They are in `mem`. */
 status mesh_close_with_edges(arena *mem, mesh *solid, mesh_repairs *repairs, mesh_edges *edges,
                              error *err);
 
-/* Such as "dropped 2 duplicate triangles, turned 1 inside-out shell". Empty if nothing was done,
- * and NULL if out of memory. */
+/* Describes the repairs, as in "dropped 2 duplicate triangles, turned 1 inside-out shell". The text
+ * is empty if there were none, and NULL if memory ran out. */
 const char *mesh_repairs_text(arena *mem, const mesh_repairs *repairs);

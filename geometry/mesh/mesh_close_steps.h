@@ -12,7 +12,7 @@ typedef struct {
     error *err;
 } mesh_closer;
 
-/* mesh_weld.c. The first comes before there are `edges`. */
+/* mesh_weld.c. weld_equal_vertices runs before `edges` exists. */
 status weld_equal_vertices(mesh_closer *work);
 status weld_open_edges(mesh_closer *work);
 
@@ -22,5 +22,5 @@ status drop_duplicate_triangles(mesh_closer *work);
 /* mesh_flips.c */
 status flip_stray_triangles(mesh_closer *work);
 
-/* mesh_orient.c. It needs balanced edges. */
+/* mesh_orient.c. All edges must be balanced. */
 status orient_shells(mesh_closer *work);

@@ -15,8 +15,8 @@ typedef struct {
 
 typedef struct {
     bool either_way;     /* whether a triangle that faces the other way is a copy */
-    bool *is_copy;       /* of an earlier triangle */
-    uint32_t *patches;   /* sets of triangles */
+    bool *is_copy;       /* by triangle: it repeats an earlier one */
+    uint32_t *patches;   /* a union-find forest of triangles */
     patch_state *states; /* by root */
 } copy_search;
 
@@ -39,7 +39,7 @@ static status mark_copies(const mesh_closer *work, copy_search *search) {
     return STATUS_OK;
 }
 
-/* Puts the copies on an edge into one patch. Returns how many they are, and one in `member`. */
+/* Joins the copies on an edge into one patch. Returns their number, and one of them in `member`. */
 static size_t join_copies(copy_search *search, edge_sides edge, uint32_t *member) {
     size_t copies = 0;
     for (size_t i = 0; i < edge.count; i++) {
@@ -102,7 +102,11 @@ static status drop_copies(mesh_closer *work, bool either_way) {
 }
 
 status drop_duplicate_triangles(mesh_closer *work) {
-    TRY(work->edges.non_manifold > 0 ? drop_copies(work, false) : STATUS_OK);
-    return work->edges.non_manifold > 0 && work->edges.odd > 0 ? drop_copies(work, true)
-                                                               : STATUS_OK;
+    if (work->edges.non_manifold > 0) {
+        TRY(drop_copies(work, false));
+    }
+    if (work->edges.non_manifold > 0 && work->edges.odd > 0) {
+        TRY(drop_copies(work, true));
+    }
+    return STATUS_OK;
 }

@@ -11,7 +11,8 @@ typedef struct {
     error *err;
 } splitter;
 
-/* Any side may be paired with any that runs the other way. */
+/* Pairs each side of an edge with one that runs the other way, and gives each pair a new midpoint.
+ * Any such pairing will do. */
 static status add_midpoints(splitter *s, edge_sides edge) {
     const mesh *given = s->given;
     vec3 sum = vec3_add(given->points[side_from(given, edge.at[0])],
@@ -63,7 +64,7 @@ static status split_non_manifold_edges(splitter *s, const mesh_edges *edges) {
         TRY(add_triangle(s, t));
     }
     if (s->triangles.count >= MESH_MAX_COUNT / 3) {
-        return FAIL(s->err, STATUS_MEMORY, "there are too many triangles");
+        return FAIL(s->err, STATUS_LIMIT, "there are too many triangles");
     }
     return STATUS_OK;
 }
@@ -108,7 +109,7 @@ static mesh mesh_so_far(const splitter *s) {
 }
 
 status mesh_make_manifold(arena *mem, const mesh *closed, mesh *out, error *err) {
-    splitter s = {mem, .given = closed, .err = err};
+    splitter s = {.mem = mem, .given = closed, .err = err};
     mesh_edges edges;
     TRY(arena_within(mem, &s.scratch, err));
     for (size_t v = 0; v < closed->point_count; v++) {

@@ -2,11 +2,15 @@
 
 #include "core/placement.h"
 
-/* Of the weights. It keeps a vertex from sliding along planes that are nearly one. */
+/* The Tikhonov damping of the normal equations, as a share of their trace. It keeps a vertex from
+ * sliding far along planes that nearly coincide. The value is a heuristic. */
 #define DAMPING 0x1p-12
 
-/* A triangle counts by the sine of its angle at the vertex, so a sliver, whose normal is in doubt,
- * hardly does. */
+/* A smaller determinant counts as zero, since its reciprocal could overflow a product. */
+#define LEAST_DETERMINANT 0x1p-900
+
+/* Adds a triangle to the normal equations of its corners. Its weight is the sine of its angle at
+ * the corner, so a sliver, whose normal is unreliable, hardly counts. */
 static void add_triangle(const mesh *of, size_t t, matrix3 *products, vec3 *sums) {
     const uint32_t *corner = of->triangles[t].corner;
     vec3 normal = mesh_normal(of, t);
@@ -25,7 +29,8 @@ static void add_triangle(const mesh *of, size_t t, matrix3 *products, vec3 *sums
     }
 }
 
-/* Each refinement takes out most of what the damping has cost. */
+/* Solves the damped normal equations. Each step of iterative refinement removes most of the bias
+ * that the damping has left. */
 static vec3 fit_step(const matrix3 *products, vec3 sum) {
     enum { REFINEMENTS = 4 };
     matrix3 damped = *products;
@@ -38,7 +43,7 @@ static vec3 fit_step(const matrix3 *products, vec3 sum) {
                                  vec3_cross(row[0], row[1]));
     double determinant = vec3_dot(row[0], adjugate.row[0]);
     vec3 step = {0, 0, 0};
-    for (int k = 0; k < REFINEMENTS && determinant > 0x1p-900; k++) {
+    for (int k = 0; k < REFINEMENTS && determinant > LEAST_DETERMINANT; k++) {
         vec3 miss = vec3_sub(sum, matrix_apply(products, step));
         step = vec3_add(step, vec3_scale(matrix_apply(&adjugate, miss), 1 / determinant));
     }

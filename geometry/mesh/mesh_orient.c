@@ -1,8 +1,9 @@
 /* Turning shells that are inside out.
  *
- * Shells are settled from the largest volume down. One that lies in the solid of those before it is
- * turned if the shell around it was, so a cavity stays a cavity. Any other must face outward. Where
- * a shell lies is judged at six probes, just inside it at its extremes along the axes. */
+ * Shells are oriented from the largest volume down. A shell that lies in the solid of the larger
+ * ones is turned if the shell around it was turned, so a cavity stays a cavity. Any other shell
+ * must face outward. Where a shell lies is tested at six probes, just inside it at its extremes
+ * along the axes. */
 #include <float.h>
 #include <stdlib.h>
 
@@ -18,16 +19,17 @@ static const double ROUNDING_THICKNESS = 4 * DBL_EPSILON;
  * shares have no simple ratio, so that the probe misses the edges of regular shapes. */
 static const double PROBE_SHARES[] = {0.0137, 0.0089};
 
-/* It is then moved inside by this share of the shell's mean thickness: enough to get clear of a
- * face that the shell touches, and too little to come out on its other side. */
+/* A probe is moved inside its shell by this share of the shell's mean thickness. The value is a
+ * heuristic: enough to get clear of a face that the shell touches, and too little to come out on
+ * the shell's other side. */
 static const double PROBE_DEPTH = 1e-4;
 
 enum { PROBES = 6 };
 
 typedef struct {
     const mesh *surface;
-    size_t number;      /* among the mesh_shells */
-    double volume;      /* as it came */
+    size_t number;      /* its index among the mesh_shells */
+    double volume;      /* signed, before any turning */
     double thickness;   /* volume over area, with the volume's sign */
     box_tree triangles; /* built when first needed */
     bool turned;
@@ -35,7 +37,7 @@ typedef struct {
 
 typedef struct {
     mesh_closer *work;
-    shell *shells; /* those that have volume, the largest first */
+    shell *shells; /* the shells that have volume, the largest first */
     size_t count;
     box_tree bounds;
 } nesting;
@@ -79,7 +81,7 @@ static status build_bounds(nesting *all) {
     return box_tree_build(all->work->mem, boxes, all->count, &all->bounds, all->work->err);
 }
 
-/* A side that starts as far as any along the axis, of the largest triangle that has one. */
+/* The side that starts farthest along the axis. Of several, it is that of the largest triangle. */
 static uint32_t extreme_side(const mesh *surface, int axis, double sign) {
     uint32_t best = 0;
     double furthest = -INFINITY;
@@ -109,8 +111,8 @@ static vec3 probe_of(const shell *of, int probe) {
     return vec3_add(extreme, offset);
 }
 
-/* The smallest of the first `oriented` shells that is around the point, or NULL if the point is not
- * in their solid. */
+/* Finds the smallest of the first `oriented` shells that winds around the point, or NULL if the
+ * point is not in their solid. */
 static status shell_around(nesting *all, size_t oriented, vec3 point, const shell **around) {
     int total = 0;
     size_t smallest = 0;

@@ -2,7 +2,8 @@
 
 #include "core/disjoint_sets.h"
 
-/* Of the parts that meet at an edge, joins those that end there. `net` is zero before and after. */
+/* Among the parts that meet at an edge, joins those that are open there. `net` is all zero before
+ * and after. */
 static void join_open_parts(const mesh *whole, edge_sides edge, uint32_t *parts, int32_t *net) {
     for (size_t i = 0; i < edge.count; i++) {
         net[sets_root(parts, edge.at[i] / 3)] += side_direction(whole, edge.at[i]);

@@ -1,4 +1,4 @@
-/* Making one vertex of several: of those that are equal, and of those that rounding has parted. */
+/* Welding vertices that are equal, and vertices that rounding has separated. */
 #include "core/hash.h"
 #include "core/key_set.h"
 #include "geometry/mesh/mesh_close_steps.h"
@@ -8,7 +8,8 @@
  * precision or one to seven digits, and is tried only if the first does not close the mesh. */
 static const double ROUNDING_GAPS[] = {0x1p-40, 0x1p-19};
 
-/* Relative to the mesh's extent. Far from the origin, the gaps above could span real features. */
+/* The widest gap that is welded, relative to the mesh's extent. Far from the origin, ROUNDING_GAPS
+ * alone could span real features. */
 static const double WIDEST_GAP = 1e-4;
 
 /* Replaces each corner v by target[v], and drops the triangles that collapse. */
@@ -27,7 +28,8 @@ static void redirect_corners(mesh_closer *work, const uint32_t *target) {
     solid->triangle_count = kept;
 }
 
-/* The points are their own keys, which spares the copies and the growth of a key_set. */
+/* Welds through a hash table whose keys are the points themselves, which spares the copies and the
+ * growth of a key_set. */
 status weld_equal_vertices(mesh_closer *work) {
     mesh *solid = work->solid;
     size_t size = 2 * solid->point_count + 1;
@@ -56,8 +58,9 @@ status weld_equal_vertices(mesh_closer *work) {
     return STATUS_OK;
 }
 
-/* The vertices that stay where they are, in cubic cells as wide as the gap. They are further apart
- * than that, so a cell holds one at most, and no chain of welds can drag a vertex away. */
+/* The *anchors*, which are the open vertices that stay where they are, in cubic cells as wide as
+ * the gap. Anchors are farther apart than the gap, so a cell holds at most one, and no chain of
+ * welds can drag a vertex away. */
 typedef struct {
     const vec3 *points;
     vec3 origin;

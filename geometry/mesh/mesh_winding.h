@@ -7,7 +7,7 @@
 #include "core/box_tree.h"
 #include "core/mesh.h"
 
-/* The hierarchy of the triangles, which mesh_winding needs. */
+/* Builds the BVH of the triangles, which mesh_winding needs. */
 status mesh_triangle_tree(arena *mem, const mesh *of, box_tree *out, error *err);
 
 int mesh_winding(const mesh *of, const box_tree *triangles, vec3 point);

@@ -1,13 +1,16 @@
-/* What is known of one group of facets on the device, as the stages add to it.
+/* The arrangement of one group of facets on the device. Each stage of
+ * geometry/boundary/arrangement.c adds arrays to it.
  *
- * Just behind a facet there is solid, so what lies there is blocked: it is not on the boundary.
- * Faces of the boundary meet along seams. A seam is the segment where two facets cross, or a side
- * that two share. Other facets stop it at points and cut it into pieces, and a piece is free unless
- * the stop at one of its ends blocks it. Free pieces close into loops, and loops bound faces.
+ * There is solid just behind every facet, so whatever lies there is *blocked*: it is not on the
+ * boundary. Faces of the boundary meet along *segments*. A segment is where two facets cross, or a
+ * side that two facets share. Other facets split a segment into *subedges*, and a subedge is *free*
+ * unless the facet at one of its ends blocks it. Free subedges close into loops, and loops bound
+ * faces.
  *
- * A full arrangement blocks nothing, and has every face of every facet. Its facets must be a closed
- * surface with two of them at each side. Faces are then joined across a seam if they have the same
- * winding number in front, so each closed component bounds a level set of the winding number.
+ * A *full* arrangement blocks nothing, and so has every face of every facet. Its facets must form a
+ * closed surface with two facets at each side. Faces are then joined across a segment if they have
+ * the same winding number in front, so each closed component bounds a level set of the winding
+ * number.
  *
  * Facets are numbered within the group, in the order that they have in the whole. */
 #pragma once
@@ -17,11 +20,11 @@
 #include "kernels/bvh8.h"
 #include "kernels/records.h"
 
-/* A facet's corners, laid out so that `lanes` take them at once. A triangle has its first one
- * twice. Eight lanes read past the end, so an array of these has one to spare. */
+/* A facet's corners, as a structure of arrays for SIMD. A triangle repeats its first corner. A load
+ * of eight lanes reads past the end, so an array of these has one element to spare. */
 typedef struct {
     double x[4], y[4], z[4];
-    double name[4]; /* a point_name, in the bits of a normal number */
+    double name[4]; /* each corner's point_name, as the bits of a normal double */
 } corner_points;
 
 KERNEL_FN vec3 corner_at(const corner_points *corners, uint32_t k) {
@@ -48,11 +51,13 @@ KERNEL_FN void place_corners(const vec3 *points, const facet *of, corner_points 
     }
 }
 
-/* One end of a crossing: END_ON_SIDE times which of the two facets ends there plus its side, or
- * END_AT_CORNER plus the corner of the first facet that they share. */
+/* The code for one end of a crossing. Where a side of facet[which] pierces the other facet, the
+ * code is END_ON_SIDE * which + side. At a shared corner it is END_AT_CORNER plus that corner of
+ * facet[0]. */
 enum { END_ON_SIDE = 4, END_AT_CORNER = 8 };
 
-/* The first facet is the lower. Seen from its front, the front of the second is on the left. */
+/* Two facets that cross, with facet[0] < facet[1]. Seen from the front of facet[0], and going from
+ * end[0] to end[1], the front of facet[1] is on the left. */
 typedef struct {
     uint32_t facet[2];
     uint32_t end[2];
@@ -62,41 +67,41 @@ typedef struct {
     vec3 at[2];
 } crossing_ends;
 
-/* A crossing as one of its facets sees it. */
+/* A crossing, as an entry in the list of one of its two facets. */
 typedef struct {
     uint32_t facet, other, crossing;
-    uint32_t sides; /* a bit for each side of `facet` that `other` stops */
+    uint32_t sides; /* a bit for each side of `facet` that pierces `other` */
 } crossing_neighbour;
 
-/* In place of a facet in `from` or `to`: this plus a corner. */
+/* A half-edge that ends at corner k of its facet has AT_CORNER + k in `from` or `to`. */
 #define AT_CORNER BOUNDARY_MAX_COUNT
 
-/* A free piece as an edge of a face in `facet`, which is on its left. Three facets meet at each
- * end that is no corner, and the third one names that end. */
+/* A free subedge, directed so that a face of `facet` is on its left. It lies where `facet` meets
+ * `across`. Three facets meet at each end that is no corner, and `from` and `to` name the third. */
 typedef struct {
     uint32_t facet, across, from, to;
 } half_edge;
 
-/* In a full arrangement, four half-edges start where three facets meet, two along each seam. This
- * mark tells them apart until they are linked. On `from` it says that the half-edge lies behind
- * that facet, and on `to` it says that the half-edge's face lies behind `across`. */
+/* In a full arrangement, four half-edges start where three facets meet, two along each segment.
+ * This bit tells them apart until they are linked. On `from` it says that the half-edge lies behind
+ * that facet. On `to` it says that the half-edge's face lies behind `across`. */
 #define BEHIND_MARK (1U << 31)
 
 typedef struct {
     predicate_cache cache;
     append_buffer out;
     bool is_full;
-    uint32_t count, first_own, end_own; /* the others are the halo */
-    fused_case_list fused_cases;        /* if there are several, there is no halo */
+    uint32_t count, first_own, end_own; /* facets that are not own are the halo */
+    fused_case_list fused_cases;        /* a group of several cases has no halo */
     const facet *facets;
-    const uint32_t *leaves; /* the number in the whole of each run of them */
+    const uint32_t *leaves; /* for each leaf of facets: its number in the whole */
     plane *planes;
     corner_points *corners;
-    uint32_t *partners; /* by 4 facet + side: the facet that the boundary goes on in, or NOWHERE */
+    uint32_t *partners; /* by 4 facet + side: the partner (partners.h), or NOWHERE */
     const crossing *crossings;
     uint64_t crossing_count;
     crossing_ends *ends;
-    const crossing_neighbour *neighbours; /* these and the half-edges come by own facet */
+    const crossing_neighbour *neighbours; /* sorted by own facet, as the half-edges are */
     const uint64_t *first_neighbour;
     const half_edge *half_edges;
     const uint64_t *first_half_edge;

@@ -1,9 +1,9 @@
-/* The `real` of formulas.h in kernels: a double-double, with a bound on its distance from the
- * truth.
+/* Ball (midpoint-radius) arithmetic: the `real` of formulas.h in kernels is a double-double with a
+ * bound on its error.
  *
  * With u the unit roundoff, a low part is at most u times its high part. A sum then rounds by under
- * 4 u^2 (|a| + |b|), and a product by under 7 u^2 |a b|. The bounds' own rounding, and underflow,
- * are allowed for once, in real_error_bound. */
+ * 4 u^2 (|a| + |b|), and a product by under 7 u^2 |a b|, so 8 u^2 covers both. The rounding of the
+ * radii themselves, and underflow, are allowed for once, in real_error_bound. */
 #pragma once
 
 #include "kernels/lanes.h"
@@ -19,7 +19,7 @@ KERNEL_FN real real_of(double value) {
     return exact;
 }
 
-/* a + b exactly, with this radius. */
+/* The exact sum a + b by Knuth's two-sum, with the given radius. */
 KERNEL_FN real real_two_sum(double a, double b, double radius) {
     double high = a + b;
     double b_part = high - a;
@@ -46,17 +46,19 @@ KERNEL_FN real real_mul(real a, real b) {
     return real_two_sum(high, low, radius);
 }
 
-/* A bound on the error of the high part that holds for formulas of up to a thousand steps. */
+/* Bounds the error of the high part. Each operation computes its radius to within 8 u relative, so
+ * a formula of up to 2^10 operations needs the factor 1 + 2^13 u = 1 + 2^-40. Each underflow loses
+ * at most 2^-1074, which 2^-900 covers even after later products. */
 KERNEL_FN double real_error_bound(real a) {
     return a.radius * (1 + 0x1p-40) + fabs(a.low) + 0x1p-900;
 }
 
-/* 1 or -1, or 0 if it cannot be told. */
+/* Returns 1 or -1, or 0 if the ball holds zero. */
 KERNEL_FN int real_sign(real a) {
     return (a.high > real_error_bound(a)) - (a.high < -real_error_bound(a));
 }
 
-/* Whether a / b, if it lies in [-1, 1], can be given within `allowed`. */
+/* Divides, and returns whether the error is below `allowed`. The quotient must lie in [-1, 1]. */
 KERNEL_FN bool real_divide_within(real a, real b, double allowed, double *ratio) {
     *ratio = a.high / b.high;
     return real_error_bound(a) + real_error_bound(b) < (allowed - 2 * UNIT_ROUNDOFF) * fabs(b.high);

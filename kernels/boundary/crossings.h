@@ -1,28 +1,31 @@
 /* The pairs of facets that cross, and the segments in which they do.
  *
  * Each facet meets the other's plane in an interval of the line that the planes share. The facets
- * cross if those overlap, as in Guigue and Devillers, "Fast and robust triangle-triangle overlap
- * test using orientation predicates".
+ * cross if those intervals overlap, as in Guigue and Devillers, "Fast and robust triangle-triangle
+ * overlap test using orientation predicates".
  *
- * The search has two steps. Each run of own facets finds the blocks whose boxes it meets, and then
- * each such pair is an item, so that items are many and of bounded size. An own facet tests only
- * the facets after it and the halo before, so no pair is tested twice. */
+ * The search has two launches. First each leaf of 8 own facets finds the blocks of 64 whose boxes
+ * it meets. Then each such pair is an item, so that items are many and of bounded size. An own
+ * facet tests only the facets after it and the halo before it, so no pair is tested twice. */
 #pragma once
 
 #include "kernels/boundary/vertices.h"
 
-/* This sets what the search needs, for a caller that wants no partners. */
+/* Sets the corners and planes, which is all that the search needs. place_facets (partners.h) sets
+ * them too. */
 KERNEL_FN void place_planes(const arrangement *group, size_t i) {
     place_corners(group->cache.points, &group->facets[i], &group->corners[i]);
     group->planes[i] = plane_of(group->cache.points, &group->facets[i]);
 }
 
-/* A bit for each corner of a facet. One in neither is a corner of the plane's facet too. */
+/* Which corners of a facet lie in front of another facet's plane and which behind, as bits. A
+ * corner in neither set is shared by both facets. */
 typedef struct {
     uint32_t front, back;
 } corner_signs;
 
-/* As far as double tells. A corner too near the plane for that is in both. */
+/* Classifies the corners of facet f against facet `flat` in double precision. A corner that is too
+ * near the plane for that is in both sets. */
 KERNEL_TEMPLATE corner_signs possible_signs(const arrangement *group, uint32_t f, uint32_t flat) {
     const corner_points *own = &group->corners[f];
     const double *names = group->corners[flat].name;
@@ -51,6 +54,7 @@ KERNEL_FN bool straddles(corner_signs signs) {
     return (signs.front != 0) & (signs.back != 0) & ((apart & (apart - 1)) != 0);
 }
 
+/* Decides exactly the corners that possible_signs left in both sets. */
 KERNEL_FN corner_signs resolve_signs(const arrangement *group, uint32_t f, uint32_t flat,
                                      corner_signs signs) {
     for (uint32_t near = signs.front & signs.back; near != 0; near &= near - 1) {
@@ -62,11 +66,12 @@ KERNEL_FN corner_signs resolve_signs(const arrangement *group, uint32_t f, uint3
     return signs;
 }
 
-/* Where a facet's outline passes through a plane: a side, or the corner that they share. */
+/* Where a facet's outline passes through another facet's plane: along a side, or at a corner that
+ * the two share. */
 typedef struct {
     uint32_t facet;
     uint32_t front, back; /* the side's corners; both the same at a shared corner */
-    uint32_t end;         /* as a crossing would record it */
+    uint32_t end;         /* the code that a crossing has for this end */
 } plane_crossing;
 
 KERNEL_FN plane_crossing plane_crossing_of(const arrangement *group, const crossing *pair,
@@ -82,7 +87,8 @@ KERNEL_FN plane_crossing plane_crossing_of(const arrangement *group, const cross
     return made;
 }
 
-/* Whether the first facet's passage comes later along the line than the second's. */
+/* Whether a, of the first facet, comes later along the planes' common line than b, of the second.
+ */
 KERNEL_FN bool comes_later(const arrangement *group, plane_crossing a, plane_crossing b) {
     const corner_points *first = &group->corners[a.facet];
     const corner_points *second = &group->corners[b.facet];
@@ -99,8 +105,9 @@ KERNEL_FN bool comes_later(const arrangement *group, plane_crossing a, plane_cro
     return sign > 0;
 }
 
-/* Along the line, the first facet starts where it sinks behind the second, and the second starts
- * where it rises in front of the first. */
+/* Returns whether the pair crosses, and if so sets its ends. Along the common line, the first
+ * facet's interval starts where its outline descends behind the second facet, and the second's
+ * starts where its outline rises in front of the first. */
 KERNEL_FN bool intersect_pair(const arrangement *group, crossing *pair) {
     corner_signs second = possible_signs(group, pair->facet[1], pair->facet[0]);
     if (!straddles(second)) {
@@ -135,8 +142,8 @@ KERNEL_FN bool intersect_pair(const arrangement *group, crossing *pair) {
     return true;
 }
 
-/* Own runs search the blocks from theirs to the end of their fused case, and those that hold halo
- * before. */
+/* An item is an own leaf. It searches the blocks from its own to the end of its fused case, and the
+ * earlier blocks that hold halo. */
 KERNEL_FN void find_near_blocks(const crossing_args *args, size_t item_number) {
     size_t i = sampled_item(&args->group.out, item_number);
     const arrangement *group = &args->group;
@@ -168,14 +175,14 @@ KERNEL_FN void find_near_blocks(const crossing_args *args, size_t item_number) {
     record_batch_flush(&found, &group->out);
 }
 
-/* A bit for each facet of a block that is below `end`. */
+/* Returns a bit for each facet of a block whose number is below `end`. */
 KERNEL_FN uint64_t block_below(uint32_t block, uint32_t end) {
     uint32_t count = end > block * FACETS_PER_BLOCK ? end - block * FACETS_PER_BLOCK : 0;
     return count < FACETS_PER_BLOCK ? ((uint64_t)1 << count) - 1 : UINT64_MAX;
 }
 
-/* A bit for each run of a block whose box meets f's. If all do, f is large beside them, and its
- * plane is worth a test too. */
+/* Returns a bit for each leaf of a block whose box meets a facet's box. If all do, the facet is
+ * large beside them, and its plane is worth testing too. */
 KERNEL_FN uint32_t leaves_near(const bvh8_node *block, const convex_region *around,
                                const plane *flat) {
     uint32_t leaves = bvh8_children_meeting(block, around);
@@ -189,7 +196,7 @@ KERNEL_FN uint32_t leaves_near(const bvh8_node *block, const convex_region *arou
     return bvh8_children_meeting(block, &slab);
 }
 
-/* A bit for each facet of a block that may cross f, and that f is to test. */
+/* Returns a bit for each facet of a block that may cross f, if it falls to f to test that pair. */
 KERNEL_FN uint64_t candidates_in(const crossing_args *args, uint32_t f, uint32_t block,
                                  uint32_t end) {
     const bvh8 *tree = &args->tree;
@@ -212,6 +219,7 @@ KERNEL_FN uint64_t candidates_in(const crossing_args *args, uint32_t f, uint32_t
     return met & wanted;
 }
 
+/* An item is a pair from find_near_blocks. */
 KERNEL_FN void find_crossings(const crossing_args *args, size_t item_number) {
     size_t i = sampled_item(&args->group.out, item_number);
     const arrangement *group = &args->group;
@@ -240,17 +248,20 @@ KERNEL_FN void find_crossings(const crossing_args *args, size_t item_number) {
     record_batch_flush(&found, &group->out);
 }
 
+/* An item is a crossing. It gets the coordinates of its ends, and an entry for each of its facets.
+ */
 KERNEL_FN void locate_crossings(const crossing_args *args, size_t i) {
     const arrangement *group = &args->group;
     const crossing *line = &group->crossings[i];
-    uint32_t stopped = 0;
+    KERNEL_ASSERT(line->facet[0] < line->facet[1]);
+    uint32_t piercing_sides = 0;
     for (int which = 0; which < 2; which++) {
         group->ends[i].at[which] = locate_vertex(group, crossing_end_vertex(line, which));
-        stopped |= 1U << line->end[which];
+        piercing_sides |= 1U << line->end[which];
     }
     for (int which = 0; which < 2; which++) {
-        crossing_neighbour xy = {line->facet[which], line->facet[1 - which], (uint32_t)i,
-                                 stopped >> END_ON_SIDE * which & 15};
-        args->loose[2 * i + (size_t)which] = xy;
+        crossing_neighbour entry = {line->facet[which], line->facet[1 - which], (uint32_t)i,
+                                    piercing_sides >> END_ON_SIDE * which & 15};
+        args->loose[2 * i + (size_t)which] = entry;
     }
 }

@@ -1,8 +1,12 @@
-/* From a facet's closed loops to its finished faces. */
+/* From a facet's closed loops to its faces: the loops are located, nested as outer loops and holes,
+ * and triangulated. form_faces counts the output, and write_faces writes it after a scan. */
 #pragma once
 
 #include "kernels/boundary/triangulate.h"
 
+/* Locates the vertices of the loop through half-edge `leader`, and finds whether it is a hole. A
+ * loop that is convex or touches the facet's outline is no hole. Any other is one if it turns right
+ * at its rightmost vertex. */
 KERNEL_FN void place_loop(const planar_subdivision *planar, const half_edge *edges,
                           const uint32_t *next, uint32_t leader, face_loop *placed) {
     bool touches_outline = false;
@@ -52,7 +56,8 @@ KERNEL_FN bool is_on_loop(const planar_subdivision *planar, const face_loop *oth
     return false;
 }
 
-/* Loops do not cross, so any vertex of the inner one decides that they do not share. */
+/* A point-in-polygon test by crossing number. Loops do not cross, so any vertex of the inner loop
+ * that is not on the outer one decides. */
 KERNEL_FN bool encloses(const planar_subdivision *planar, const face_loop *outer,
                         const face_loop *inner) {
     uint32_t v = inner->first;
@@ -123,7 +128,7 @@ KERNEL_COLD void nest_all_loops(const planar_subdivision *planar) {
     }
 }
 
-/* Whether the facet is a face as it stands. */
+/* Whether a facet is one face as it stands: nothing crosses it, and every side has a partner. */
 KERNEL_FN bool is_whole(const arrangement *group, size_t own) {
     size_t f = group->first_own + own;
     bool whole = !is_crossed(group, own);
@@ -184,7 +189,7 @@ KERNEL_FN void form_faces(const face_args *args, size_t i) {
     args->triangles_and_points[i] = count_pair(counts.triangles, counts.points);
 }
 
-/* Gives its first edge. */
+/* Appends a face of facet f, and returns the index of its first edge. */
 KERNEL_FN uint32_t start_face(const face_args *args, uint32_t f, face_counts *at) {
     face made = {f, at->edges, at->triangles};
     args->out.faces[at->faces++] = made;
@@ -232,7 +237,7 @@ KERNEL_FN void write_face(const face_args *args, const planar_subdivision *plana
     }
 }
 
-/* The counts are sums by now. */
+/* An item is an own facet. The counts of form_faces have been replaced by their prefix sums. */
 KERNEL_FN void write_faces(const face_args *args, size_t i) {
     face_counts at = counts_from_pairs(args->faces_and_edges[i], args->triangles_and_points[i]);
     if (args->faces_and_edges[i + 1] == args->faces_and_edges[i]) {

@@ -1,20 +1,23 @@
 /* Oriented facets, named by the input points that they are made of.
  *
- * There is one table of points. They are multiples of GRID_STEP, and the sum of any two that a
- * facet adds lies in [-1, 1]^3, so those sums and their differences are exact in double. A facet
- * is a triangle plus a point, or a segment plus a segment. Its corners run counter-clockwise seen
- * from the front, and side k runs from corner k to the next. */
+ * All facets refer to one table of points. The coordinates are multiples of GRID_STEP, and the sum
+ * of any two points that a facet adds lies in [-1, 1]^3, so those sums and their differences are
+ * exact in double. A facet is a triangle plus a point, or a line segment plus a line segment. Its
+ * corners run counter-clockwise seen from the front, and side k runs from corner k to the next. */
 #pragma once
 
 #include "core/vec3.h"
 #include "kernels/atomic.h"
 
+/* The spacing of doubles from 1 to 2, so that every multiple of it up to 2 is a double. */
 #define GRID_STEP 0x1p-52
 
-/* Points of a table, and facets of a boundary. The bits above are for marks. */
+/* The limit on the points of a table and on the facets of a boundary. The two bits above are flags.
+ */
 #define BOUNDARY_MAX_COUNT (1U << 30)
 
-/* Facets are handed out in runs of this many, once they are in order. */
+/* Sorted facets are distributed in *leaves* of this many, which are also the leaves of a group's
+ * BVH. */
 enum { FACETS_PER_LEAF = 8 };
 
 #define PARALLELOGRAM_MARK (1U << 31)
@@ -57,9 +60,9 @@ KERNEL_FN point_name name_of_sum(uint32_t a, uint32_t b) {
     return name;
 }
 
-/* Corner 3 of a triangle is corner 0 again. */
+/* The name of corner k. Corner 3 of a triangle is its corner 0 again. */
 KERNEL_FN point_name corner_name(const facet *of, uint32_t k) {
-    uint32_t shift = 4 * k + (of->point[3] >> 27 & 16); /* picks a digit of each table */
+    uint32_t shift = 4 * k + (of->point[3] >> 27 & 16); /* picks a hex digit of each table below */
     return name_of_sum(of->point[0x01100210U >> shift & 3],
                        facet_point(of, 0x33223333U >> shift & 3));
 }
@@ -81,12 +84,13 @@ KERNEL_FN bool facet_uses(const facet *of, uint32_t point) {
            (facet_point(of, 3) == point);
 }
 
-/* In general position no other sum of two points lies in the facet's plane. */
+/* Whether a sum of two points is a corner of the facet. In general position no other sum lies in
+ * the facet's plane. */
 KERNEL_FN bool has_corner(const facet *of, point_name name) {
     return (int)facet_uses(of, name.lower) & (int)facet_uses(of, name.upper);
 }
 
-/* The facet must have this corner. */
+/* The index of the corner with this name, which the facet must have. */
 KERNEL_FN uint32_t corner_called(const facet *of, point_name name) {
     uint32_t k = 0;
     while (k < 3 && !same_name(corner_name(of, k), name)) {
@@ -124,13 +128,13 @@ KERNEL_FN vec3 facet_normal(const vec3 *points, const facet *of) {
                           corner_point(points, of, 2));
 }
 
-/* A plane, for many points. Its normal's coordinates have magnitudes that add up to 1. */
+/* A plane, prepared for testing many points. Its normal has a 1-norm of 1. */
 typedef struct {
     vec3 normal;
     double offset;
 } plane;
 
-/* Two coordinates in which a plane keeps its front, and at least half of its area. */
+/* The two axes onto which a plane projects with its orientation and at least half of its area. */
 typedef struct {
     int x, y;
 } axis_projection;
@@ -142,12 +146,12 @@ KERNEL_FN axis_projection projection_along(vec3 normal) {
     return front;
 }
 
-/* A point in a view. */
+/* A point in an axis_projection. */
 typedef struct {
     double x, y;
 } vec2;
 
 KERNEL_FN vec2 project_to_axes(vec3 point, axis_projection axes) {
-    vec2 xy = {vec3_along(point, axes.x), vec3_along(point, axes.y)};
-    return xy;
+    vec2 projected = {vec3_along(point, axes.x), vec3_along(point, axes.y)};
+    return projected;
 }

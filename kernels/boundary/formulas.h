@@ -1,9 +1,10 @@
-/* The answer to each query as a quotient of polynomials in the input, written once for every
- * precision. Include this after defining `real` with real_of, real_add, real_sub and real_mul.
+/* The answer to each predicate query as a quotient of polynomials in the input, written once for
+ * every precision. Include this after defining `real` with real_of, real_add, real_sub and
+ * real_mul.
  *
- * A point is a weighted mean of the points of its base, with weights made of the heights of those
- * points over its cuts. Heights keep their relative accuracy when planes nearly coincide, which the
- * determinant of three normals would not. */
+ * An implicit point has homogeneous barycentric coordinates in its base, which are formed from the
+ * heights of the base's points over its cuts. Heights keep their relative accuracy when planes
+ * nearly coincide, which the determinant of three normals would not. */
 #pragma once
 
 #include "kernels/boundary/predicate_query.h"
@@ -22,7 +23,7 @@ KERNEL_FN real real_minor(real a, real b, real c, real d) {
     return real_sub(real_mul(a, b), real_mul(c, d));
 }
 
-/* The heights of a mean's points over a plane, times the length of its normal. */
+/* The heights of a barycentric point's base points over a plane, times the length of its normal. */
 KERNEL_COLD void heights_over(const vec3 *points, const plane_name *flat,
                               const barycentric_point *of, real *heights) {
     vec3 origin = named_point(points, flat->point[0]);
@@ -78,7 +79,7 @@ KERNEL_COLD real weighted_sum(const barycentric_point *of, const real *values) {
     return sum;
 }
 
-/* One coordinate of a mean, times its total weight. */
+/* One coordinate of a barycentric point, times its total weight. */
 KERNEL_FN real scaled_coordinate(const barycentric_point *of, int axis) {
     real values[3];
     for (int k = 0; k < 3; k++) {
@@ -93,8 +94,8 @@ KERNEL_COLD real scaled_difference(const barycentric_point *a, const barycentric
     return real_minor(scaled_coordinate(a, axis), b->total, scaled_coordinate(b, axis), a->total);
 }
 
-/* The height of a point over a plane, up to a positive factor. It is apart from the other answers
- * because most kernels ask nothing else, and so need less stack. */
+/* The height of a point over a plane, up to a positive factor. Most kernels ask nothing else, and
+ * need less stack if this is apart from evaluate_query. */
 KERNEL_COLD quotient evaluate_side(const vec3 *points, const plane_name *flat,
                                    const implicit_point *where) {
     barycentric_point p;
@@ -105,8 +106,8 @@ KERNEL_COLD quotient evaluate_side(const vec3 *points, const plane_name *flat,
     return answer;
 }
 
-/* For any other query. Except for a coordinate, the quotient is right up to a positive factor.
- */
+/* Evaluates any query but ASK_SIDE. Except for a coordinate, the quotient is right only up to a
+ * positive factor. */
 KERNEL_COLD quotient evaluate_query(const vec3 *points, const predicate_query *asked) {
     barycentric_point p;
     barycentric_of(points, &asked->about[0], &p);

@@ -1,14 +1,15 @@
-/* What a group hands in, and the arguments of the kernels that make it.
+/* The output of a group, and the arguments of the kernels that make it.
  *
- * A fragment of a shell is a connected set of faces of one group. It is open if one of its edges
- * has no twin where the group would know of one, and then it is blocked. An edge whose twin would
- * be in another group is a border. A point is a fan of edges that start at one place, so shells
- * that touch share none. */
+ * A *fragment* is a connected set of faces of one group. An edge is *open* if its twin should be in
+ * the same group but is missing, and a fragment with an open edge is blocked. An edge whose twin
+ * would be in another group is a *border*. A point of the output stands for one fan of edges around
+ * a vertex, so shells that touch share no point. */
 #pragma once
 
 #include "kernels/boundary/faces_data.h"
 
-/* An open fragment is worth a look if no more than one of its edges in this many is open. */
+/* An open fragment is kept for the audit in select_shells.c if at most one of its edges in this
+ * many is open. The value is a heuristic: a smaller one audits more fragments, at more cost. */
 enum { EDGES_PER_OPEN_EDGE = 16 };
 
 KERNEL_FN bool is_nearly_closed(uint64_t open_edges, uint64_t edges) {
@@ -17,21 +18,22 @@ KERNEL_FN bool is_nearly_closed(uint64_t open_edges, uint64_t edges) {
 
 typedef struct {
     facet_probe probe; /* the centre of its widest triangle */
-    double width;      /* of that triangle */
+    double width;      /* the width of that triangle */
     uint64_t case_index;
     uint32_t open_edges, edges;
     uint32_t is_outermost;    /* it has a corner at the reach of its fused case */
-    uint32_t probe_is_inside; /* it is proved to lie in that triangle */
+    uint32_t probe_is_inside; /* the probe is proved to lie in that triangle */
 } fragment;
 
-/* An open fragment has no points, triangles or borders. All are in the order of their facets. */
+/* An open fragment has no points, triangles or borders. Each array is in the order of the facets.
+ */
 typedef struct {
     fragment *fragments;
     vec3 *points;
     uint32_t *fragment_of; /* by point */
     triangle *triangles;
-    half_edge *borders; /* facets go by their numbers in the whole, and any corner is AT_CORNER */
-    uint32_t *border_ends; /* two points for each */
+    half_edge *borders;    /* with facet numbers of the whole, and AT_CORNER for any corner */
+    uint32_t *border_ends; /* two points for each border */
 } fragment_arrays;
 
 typedef struct {
@@ -41,19 +43,20 @@ typedef struct {
 typedef struct {
     arrangement group;
     face_arrays in;                  /* with one more face, which ends the arrays */
-    const uint64_t *faces_and_edges; /* their sums, by own facet */
+    const uint64_t *faces_and_edges; /* prefix sums of those counts, by own facet */
 
-    /* By edge: its face, the edge that runs the other way, the one before it, and its start. */
+    /* By edge: its face, the edge that runs the other way, the edge before it, and its start point.
+     */
     uint32_t *owner, *twin, *before, *point_of;
 
-    uint32_t *parents; /* a forest of faces; the next three are by root */
-    uint64_t *tallies; /* open edges, and all */
+    uint32_t *parents; /* a union-find forest of faces; the next three arrays are by root */
+    uint64_t *tallies; /* a count_pair of the open edges and all edges */
     uint8_t *outermost;
     uint32_t *labels; /* the number of its fragment, or NOWHERE */
     uint8_t *flags;
     const uint32_t *roots; /* by fragment */
-    uint64_t *widest;      /* by fragment: a width, and the face that has it */
+    uint64_t *widest;      /* by fragment: a count_pair of the greatest width and its face */
 
-    uint64_t *points_and_triangles, *borders; /* by face: counts, and then their sums */
+    uint64_t *points_and_triangles, *borders; /* by face: counts, and later their prefix sums */
     fragment_arrays out;
 } fragment_args;

@@ -3,8 +3,7 @@
 
 #include "kernels/boundary/fragments.h"
 
-/* The next edge that starts where this one does, one way round or the other; NOWHERE at a border.
- */
+/* The next edge of the fan around the start of e, in either direction, or NOWHERE at a border. */
 KERNEL_FN uint32_t edge_around(const fragment_args *all, uint32_t e, bool backwards) {
     if (backwards) {
         return all->twin[all->before[e]];
@@ -12,6 +11,7 @@ KERNEL_FN uint32_t edge_around(const fragment_args *all, uint32_t e, bool backwa
     return all->twin[e] != NOWHERE ? all->in.edges[all->twin[e]].next : NOWHERE;
 }
 
+/* Whether e has the least index of the edges that start at its vertex. */
 KERNEL_FN bool leads_fan(const fragment_args *all, uint32_t e) {
     uint32_t other = NOWHERE;
     for (int backwards = 0; backwards < 2 && other == NOWHERE; backwards++) {
@@ -23,7 +23,8 @@ KERNEL_FN bool leads_fan(const fragment_args *all, uint32_t e) {
     return other >= e;
 }
 
-/* Leaves NOWHERE as the point of the least edge of each fan. */
+/* Counts a face's points, triangles and borders. The least edge of each fan gets NOWHERE as its
+ * point, which tells write_fragment_points to number that fan. */
 KERNEL_FN void count_fragment_parts(const fragment_args *all, size_t i) {
     const face *own = &all->in.faces[i];
     all->points_and_triangles[i] = 0;

@@ -1,4 +1,4 @@
-/* Describing each fragment, with a point well inside it at which to ask what lies in front. */
+/* Summarising each fragment, and placing a probe well inside its widest triangle. */
 #pragma once
 
 #include "kernels/boundary/fragments.h"
@@ -26,6 +26,8 @@ KERNEL_FN placed_triangle widest_triangle(const fragment_args *all, const face *
     return widest;
 }
 
+/* Positive doubles order as their bits do, so an atomic maximum finds each fragment's widest face.
+ */
 KERNEL_FN void find_widest_faces(const fragment_args *all, size_t i) {
     uint32_t label = label_of(all, i);
     if (label != NOWHERE) {
@@ -60,14 +62,14 @@ KERNEL_FN void place_probe(const fragment_args *all, const face *own, fragment *
                          weight_on_grid(projected_area(first, centre, axes) / whole), centre};
     vec3 point = probe_point(all->group.cache.points, &probe);
     probe.ahead = vec3_add(point, vec3_scale(all->group.planes[own->facet].normal, PROBE_STEP));
-    vec2 xy = project_to_axes(point, axes);
+    vec2 projected = project_to_axes(point, axes);
     described->probe = probe;
     described->width = widest.width;
     described->probe_is_inside = true;
     for (int k = 0; k < 3; k++) {
         described->probe_is_inside &=
             filter_turn(project_to_axes(widest.at[k], axes),
-                        project_to_axes(widest.at[(k + 1) % 3], axes), xy) > 0;
+                        project_to_axes(widest.at[(k + 1) % 3], axes), projected) > 0;
     }
 }
 

@@ -1,4 +1,5 @@
-/* Joining a group's faces along their edges, by name alone, into fragments. */
+/* Joining a group's faces into fragments by union-find. Twin edges are matched by the facets that
+ * name them, with no arithmetic. */
 #pragma once
 
 #include "kernels/boundary/fragment_data.h"
@@ -16,7 +17,7 @@ KERNEL_FN void index_faces(const fragment_args *all, size_t i) {
     all->outermost[i] = false;
 }
 
-/* What names the far end of an edge, as `from` names the near one. */
+/* The third facet at the end of an edge, as `from` is at its start, or AT_CORNER. */
 KERNEL_FN uint32_t edge_to(const fragment_args *all, uint32_t e) {
     const face_edge *next = &all->in.edges[all->in.edges[e].next];
     return next->from == AT_CORNER ? AT_CORNER : next->across;
@@ -28,7 +29,7 @@ KERNEL_FN vec3 edge_start(const fragment_args *all, const face *own, uint32_t e)
                                     : all->in.points[start - FIRST_FACE_POINT];
 }
 
-/* The edges of all faces of an own facet end where those of the next begin. */
+/* The first edge of the faces of own facet f. They end where those of facet f + 1 begin. */
 KERNEL_FN uint32_t first_edge_of(const fragment_args *all, uint32_t f) {
     return (uint32_t)all->faces_and_edges[f - all->group.first_own];
 }
@@ -37,7 +38,8 @@ KERNEL_FN uint64_t search_rank(const fragment_args *all, uint32_t f) {
     return count_pair(first_edge_of(all, f + 1) - first_edge_of(all, f), f);
 }
 
-/* Of two facets, the one with more edges searches the other. */
+/* An item is a face, which finds the twins of its edges. Of two facets, the one with more edges
+ * searches the other, so that each search is short. */
 KERNEL_FN void match_edges(const fragment_args *all, size_t i) {
     const face *own = &all->in.faces[i];
     const face_edge *edges = all->in.edges;

@@ -1,5 +1,5 @@
-/* Linking the half-edges of a full arrangement (see arrangement.h). Each piece of a crossing has a
- * half-edge in both directions there, and each half-edge has a successor. */
+/* Linking the half-edges of a full arrangement (see arrangement.h). There each subedge of a
+ * crossing has a half-edge in both directions, and each half-edge has a successor. */
 #pragma once
 
 #include "kernels/boundary/loops.h"
@@ -21,9 +21,8 @@ KERNEL_FN bool leaving_ray_precedes(const arrangement *group, const half_edge *a
     return a->to & BEHIND_MARK ? side < 0 : side > 0;
 }
 
-/* The successor at a corner is the first half-edge that leaves, clockwise from the one that
- * arrives.
- */
+/* The successor at a corner is the first half-edge that leaves it, clockwise from the one that
+ * arrives. */
 KERNEL_FN uint32_t next_leaving(const half_edge_linker *facet_edges, const half_edge *arriving) {
     const half_edge *edges = facet_edges->edges;
     uint32_t nearest = NOWHERE;
@@ -38,8 +37,8 @@ KERNEL_FN uint32_t next_leaving(const half_edge_linker *facet_edges, const half_
     return nearest;
 }
 
-/* Where three facets meet, the successor lies on the same side of `across` as the face does. At a
- * piercing there is only one candidate, and it has no mark. */
+/* Where three facets meet, the successor lies on the same side of `across` as the face does. Where
+ * a side pierces a facet there is only one candidate, which has no BEHIND_MARK. */
 KERNEL_FN uint32_t next_at_triple_point(const half_edge_linker *facet_edges,
                                         const half_edge *arriving) {
     uint32_t along = arriving->to & ~BEHIND_MARK;

@@ -1,6 +1,8 @@
-/* Small cases share launches. Each is then a fused case: a stretch of the table of points and of
- * the facets, which meets no other although all lie in one cube. Nothing but the numbers of its
- * points and facets tells a fused case whether it is alone, and those keep their order. */
+/* Small cases are *fused*, so that they share launches. A fused case has a range of the table of
+ * points and a range of the facets. All cases lie in one cube, but facets of different cases are
+ * never tested against each other. Fusing changes only the numbers of a case's points and facets,
+ * and keeps their order, so a case has the same bits as it has alone. A single case is a list of
+ * one. */
 #pragma once
 
 #include <stddef.h>
@@ -22,6 +24,8 @@ typedef struct {
     uint32_t count;
 } fused_case_list;
 
+/* Binary search for the last of some rising words, `stride` bytes apart, that is at most `index`.
+ */
 KERNEL_FN uint32_t last_start_up_to(const uint32_t *starts, size_t stride, uint32_t count,
                                     size_t index) {
     uint32_t found = 0;
@@ -32,11 +36,11 @@ KERNEL_FN uint32_t last_start_up_to(const uint32_t *starts, size_t stride, uint3
     return found;
 }
 
-/* Which record of a list has an index in its stretch, if stretches start at the field `first`. */
+/* The element of a list whose range holds `index`, where each range starts at the field `first`. */
 #define RANGE_OWNER(list, first, index)                                                            \
     last_start_up_to(&(list).at->first, sizeof *(list).at, (list).count, index)
 
-/* Where the facets of a fused case end, if there are `total`. */
+/* The end of the facets of fused case s, where all cases have `total` facets. */
 KERNEL_FN uint32_t fused_case_end(const fused_case_list *fused_cases, uint32_t s, uint32_t total) {
     return s + 1 < fused_cases->count ? fused_cases->at[s + 1].first_facet : total;
 }

@@ -1,19 +1,21 @@
-/* Which runs of facets each group needs. A group is a stretch of runs, and needs every run whose
- * box meets that of one of its own. */
+/* Finding the members of each group. A group owns a range of leaves, and its *halo* is every other
+ * leaf whose box meets the box of an own leaf. */
 #pragma once
 
 #include "kernels/bvh8.h"
 #include "kernels/records.h"
 
-/* The groups have `length` runs each, from `first` on, but for the last. */
+/* The groups own `length` leaves each, from `first` on. The last group may own fewer. */
 typedef struct {
     bvh8 leaves;
     uint32_t first, end, length;
     append_buffer out;
-    uint64_t *keys; /* a group times the number of runs, plus a run */
+    uint64_t *keys; /* group * (number of leaves) + leaf */
     uint32_t *member_leaves;
 } halo_args;
 
+/* An item is a leaf. It records each group that it touches, and then skips the rest of that group.
+ */
 KERNEL_FN void find_halos(const halo_args *args, size_t item_number) {
     size_t i = sampled_item(&args->out, item_number);
     convex_region around;

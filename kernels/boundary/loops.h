@@ -1,5 +1,5 @@
 /* Linking a facet's half-edges, and finding the loops that close. A half-edge whose successor was
- * blocked is in no loop, and so blocking spreads from one piece to the whole of a face. */
+ * blocked is in no loop, so one blocked subedge removes its whole face. */
 #pragma once
 
 #include "kernels/boundary/vertices.h"
@@ -11,7 +11,8 @@ typedef struct {
     uint32_t *next, *table;
 } half_edge_linker;
 
-/* A half-edge that does not start at a corner is known by its `across` and its `from`. */
+/* The slot of a half-edge in the facet's hash table. `across` and `from` identify any half-edge
+ * that does not start at a corner. */
 KERNEL_FN uint32_t *entry_for(const half_edge_linker *facet_edges, uint32_t across, uint32_t from) {
     uint32_t size = 2 * facet_edges->count;
     uint32_t at = (uint32_t)((hash_step(hash_step(0, across), from) >> 32) * size >> 32);
@@ -38,8 +39,9 @@ KERNEL_FN bool ray_precedes(const arrangement *group, uint32_t corner, const hal
     return (side_of_vertex(group, a->across, far) > 0) == (a->from == corner);
 }
 
-/* Any number of seams may meet at a corner. A face fills the wedge from the half-edge that arrives,
- * clockwise to the next one, and that must leave. */
+/* The successor of a half-edge that ends at a corner, where any number of segments may meet. A face
+ * fills the wedge from the arriving half-edge clockwise to the next half-edge, which must leave the
+ * corner. */
 KERNEL_FN uint32_t next_at_corner(const half_edge_linker *facet_edges, uint32_t arriving) {
     const half_edge *edges = facet_edges->edges;
     uint32_t corner = edges[arriving].to;
@@ -84,15 +86,16 @@ KERNEL_FN void link_half_edges(const half_edge_linker *facet_edges) {
     }
 }
 
-/* Half-edges arrive in any order. This one is the same in every run. */
+/* A total order on a facet's half-edges. They are stored in an order that depends on the threads,
+ * so results must depend on this order alone. */
 KERNEL_FN bool edge_precedes(const half_edge *a, const half_edge *b) {
     uint64_t first = count_pair(a->across, a->from);
     uint64_t second = count_pair(b->across, b->from);
     return first != second ? first < second : a->to < b->to;
 }
 
-/* Leaves the least half-edge of each loop at the start of the table, in order. The half-edges of a
- * full arrangement are linked already (see full_loops.h). */
+/* An item is an own facet. It puts the least half-edge of each closed loop at the start of its
+ * table, in order. The half-edges of a full arrangement are linked already (see full_loops.h). */
 KERNEL_FN void close_loops(const face_args *args, size_t i) {
     half_edge_linker own = linker_of(args, i);
     if (!args->group.is_full) {

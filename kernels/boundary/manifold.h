@@ -1,17 +1,18 @@
 /* The fans of triangles around the vertices of a finished mesh: whether they make a manifold, and
- * where cleaning may have something to do. */
+ * at which vertices cleaning (core/mesh_clean.h) may have something to do. */
 #pragma once
 
 #include "core/mesh.h"
 #include "kernels/atomic.h"
 #include "kernels/boundary/fused_case.h"
 
-/* A vertex with more neighbours is rare, and counts as untidy. */
+/* A spoke is an edge at a fan's vertex. A vertex with more spokes than this is rare, and is flagged
+ * for cleaning untested. The value trades stack space against work on the host. */
 enum { MOST_FAN_SPOKES = 12 };
 
 typedef struct {
     mesh checked;
-    uint32_t *leaving; /* by vertex: the head of a chain of its sides, and then the last of them */
+    uint32_t *leaving;      /* by vertex: the head of the list of its sides, later its last side */
     uint32_t *links, *twin; /* by side */
     uint64_t *faults;
     fused_case_list fused_cases;
@@ -26,8 +27,8 @@ KERNEL_FN void chain_sides(const fan_args *args, size_t i) {
     }
 }
 
-/* A mesh is closed, oriented and manifold just if the triangles at each vertex make one fan that
- * goes all the way round. */
+/* A mesh is closed, oriented and manifold if and only if the triangles at each vertex make one fan
+ * that goes all the way round. */
 KERNEL_FN void check_fans(const fan_args *args, size_t i) {
     uint32_t first = args->leaving[i];
     uint32_t last = 0;
@@ -54,9 +55,9 @@ KERNEL_FN void check_fans(const fan_args *args, size_t i) {
     }
 }
 
-/* Cleaning can flip a sliver, or move the vertex along a spoke if every triangle then sweeps a
- * tetrahedron no higher than the slack. With R the longest spoke, no side of those is over 2 R, and
- * no normal over 4 R^2. */
+/* Cleaning can flip a sliver, or collapse a spoke if every triangle then sweeps a tetrahedron no
+ * higher than the slack. With R the longest spoke, no side of those triangles is over 2 R and no
+ * normal over 4 R^2, which gives the two thresholds below. `longest` is R^2. */
 KERNEL_FN bool fan_needs_cleaning(const vec3 *spokes, uint32_t count, double slack) {
     double longest = 0;
     for (uint32_t k = 0; k < count; k++) {

@@ -1,13 +1,13 @@
-/* Putting facets in one order, which follows Hilbert's curve and depends on nothing but the facets.
- */
+/* Sorting facets along a Hilbert curve, into an order that depends on nothing but the facets. */
 #pragma once
 
 #include "kernels/boundary/facet.h"
 #include "kernels/boundary/fused_case.h"
 #include "kernels/bvh8_build.h"
 
-/* The coarse key usually parts facets well enough. If over CROWD share one, the fine key is used
- * too, in that fused case. */
+/* The coarse key has 33 bits, which leaves room for the fused case above them, and usually
+ * separates facets well enough. gather_facets takes quadratic time in the facets that share a key,
+ * so a case in which over MOST_KEY_TIES do is sorted by the fine key as well. */
 enum { COARSE_HILBERT_LEVELS = 11, FINE_HILBERT_LEVELS = 32, MOST_KEY_TIES = 64 };
 
 typedef struct {
@@ -16,14 +16,14 @@ typedef struct {
     uint32_t count;
     fused_case_list fused_cases;
     bool is_fine;
-    const uint32_t *earlier; /* the order to key them in, or NULL */
+    const uint32_t *earlier; /* the order in which to key the facets, or NULL */
     uint64_t *keys;
     uint32_t *indices;
-    uint32_t *has_ties; /* by fused case, and then for any */
+    uint32_t *has_ties; /* by fused case, and last for any case */
     facet *sorted;
 } order_args;
 
-/* Halfway between two corners, which for a parallelogram is its centre. */
+/* A facet's key is that of the midpoint of corners 0 and 2, which is a parallelogram's centre. */
 KERNEL_FN void key_facets(const order_args *args, size_t i) {
     uint32_t f = args->earlier ? args->earlier[i] : (uint32_t)i;
     const facet *own = &args->loose[f];
@@ -52,7 +52,7 @@ KERNEL_FN bool named_before(const facet *a, const facet *b) {
     return a->point[k] < b->point[k];
 }
 
-/* The keys and indices are sorted by now. Facets of one key go by their names. */
+/* Copies the facets in the order of their sorted keys. Ties are broken by the facets' points. */
 KERNEL_FN void gather_facets(const order_args *args, size_t i) {
     const facet *own = &args->loose[args->indices[i]];
     size_t position = i;
@@ -68,13 +68,14 @@ KERNEL_FN void gather_facets(const order_args *args, size_t i) {
 typedef struct {
     const vec3 *points;
     const facet *facets;
-    uint32_t count, leaf; /* a box goes around `leaf` facets */
+    uint32_t count, facets_per_box;
     box3 *boxes;
 } bound_args;
 
 KERNEL_FN void bound_facets(const bound_args *args, size_t i) {
     box3 bounds = box3_empty();
-    for (size_t f = i * args->leaf; f < (i + 1) * args->leaf && f < args->count; f++) {
+    for (size_t f = i * args->facets_per_box; f < (i + 1) * args->facets_per_box && f < args->count;
+         f++) {
         bounds = box3_join(bounds, facet_box(args->points, &args->facets[f]));
     }
     args->boxes[i] = bounds;

@@ -1,12 +1,13 @@
-/* Which facet the boundary goes on in, across each side.
+/* The *partner* of a facet across one of its sides is the facet in which the boundary goes on.
  *
- * Turn a facet about its side, towards its front. The first facet that it meets is its partner, if
- * that one faces it. Facets that share a side find each other in a hash table. */
+ * Rotate a facet about the side, towards its front. The first facet that it meets in this radial
+ * order is its partner, provided that the two face each other. Facets that share a side find each
+ * other in a hash table with linear probing. */
 #pragma once
 
 #include "kernels/boundary/vertices.h"
 
-/* The same from either end. */
+/* The hash of a side, which is the same in both directions. */
 KERNEL_FN uint64_t side_hash(const corner_points *corners, uint32_t k) {
     uint64_t from = name_bits(corners, k);
     uint64_t to = name_bits(corners, (k + 1) % 4);
@@ -21,7 +22,8 @@ KERNEL_FN uint64_t place_after(const partner_args *args, uint64_t place) {
     return place + 1 < args->size ? place + 1 : 0;
 }
 
-/* The table is larger than a core's cache. This lets the misses of a facet's sides overlap. */
+/* The table is larger than a core's cache. Prefetching lets the misses of a facet's sides overlap.
+ */
 KERNEL_TEMPLATE void prefetch_sides(const partner_args *args, size_t f) {
     UNROLLED
     for (uint32_t k = 0; k < 4; k++) {
@@ -45,13 +47,13 @@ KERNEL_FN void place_facets(const partner_args *args, size_t i) {
     }
 }
 
-/* A facet on the same side as another. */
+/* A facet that shares a side with another facet. */
 typedef struct {
     uint32_t facet, side;
-    bool opposed; /* its side runs the other way, so that it faces the other */
+    bool opposed; /* its side runs the other way, so the two facets face each other */
 } incident_facet;
 
-/* The side of facet f on which a wing lies. */
+/* Returns 1 if an incident facet lies in front of facet f, and -1 if it lies behind. */
 KERNEL_FN int side_of_incident(const arrangement *group, uint32_t f, incident_facet other) {
     uint32_t tip = (other.side + 2) % facet_sides(&group->facets[other.facet]);
     double height = height_over(&group->planes[f], corner_at(&group->corners[other.facet], tip));
@@ -59,6 +61,7 @@ KERNEL_FN int side_of_incident(const arrangement *group, uint32_t f, incident_fa
     return sign != 0 ? sign : side_of_vertex(group, f, corner_vertex(other.facet, tip));
 }
 
+/* Whether a comes before b in the radial order that starts at the front of facet f. */
 KERNEL_COLD bool is_met_sooner(const arrangement *group, uint32_t f, incident_facet a,
                                incident_facet b) {
     int half = side_of_incident(group, f, a);
@@ -68,7 +71,8 @@ KERNEL_COLD bool is_met_sooner(const arrangement *group, uint32_t f, incident_fa
     return (side_of_incident(group, a.facet, b) > 0) != a.opposed;
 }
 
-/* Side s as a wing of the side from `from` to `to`; its facet is NOWHERE if it is another side. */
+/* Side s as a facet incident on the side from `from` to `to`. The facet is NOWHERE if s is another
+ * side. */
 KERNEL_FN incident_facet incident_on(const arrangement *group, uint32_t s, uint64_t from,
                                      uint64_t to) {
     uint64_t start = name_bits(&group->corners[s / 4], s % 4);
@@ -79,7 +83,7 @@ KERNEL_FN incident_facet incident_on(const arrangement *group, uint32_t s, uint6
     return made;
 }
 
-/* Most sides have one wing, which is found with no branch but the loop's. */
+/* Most sides have one other incident facet, which an XOR of the entries finds without branches. */
 KERNEL_FN uint32_t partner_across(const partner_args *args, uint32_t f, uint32_t k) {
     const arrangement *group = &args->group;
     uint64_t from = name_bits(&group->corners[f], k);

@@ -3,10 +3,12 @@
 
 #include "kernels/boundary/facet.h"
 
-/* Of a coordinate. Less would send most signs of nearly flat faces past the filter in double. */
+/* The largest random change of a coordinate of the table. It is 64 LOCATION_ERROR. Less would send
+ * most signs on nearly flat faces past the filter in double, and more would raise the least
+ * tolerance. */
 #define PERTURBATION_NOISE 0x1p-42
 
-/* Steele, Lea and Flood, "Fast splittable pseudorandom number generators". */
+/* SplitMix64: Steele, Lea and Flood, "Fast splittable pseudorandom number generators". */
 KERNEL_FN uint64_t next_random(uint64_t *state) {
     uint64_t mixed = *state += 0x9e3779b97f4a7c15U;
     mixed = (mixed ^ mixed >> 30) * 0xbf58476d1ce4e5b9U;
@@ -19,7 +21,7 @@ KERNEL_FN uint64_t random_state(uint64_t seed, size_t attempt_number) {
     return next_random(&state);
 }
 
-/* Each coordinate is in [-most, most]. */
+/* A random vector with each coordinate in [-most, most]. Each takes 21 of the 64 random bits. */
 KERNEL_FN vec3 random_vector(uint64_t *state, double most) {
     uint64_t bits = next_random(state);
     vec3 whole =
@@ -27,7 +29,7 @@ KERNEL_FN vec3 random_vector(uint64_t *state, double most) {
     return vec3_scale(vec3_sub(whole, vec3_of(0x1p20, 0x1p20, 0x1p20)), most * 0x1p-20);
 }
 
-/* Doubles from 1 to 2 are GRID_STEP apart. */
+/* Rounds a point to multiples of GRID_STEP, which is the spacing of doubles from 1 to 2. */
 KERNEL_FN vec3 on_grid(vec3 point) {
     vec3 shift = {copysign(1.0, point.x), copysign(1.0, point.y), copysign(1.0, point.z)};
     return vec3_sub(vec3_add(point, shift), shift);

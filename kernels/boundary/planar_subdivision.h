@@ -1,4 +1,5 @@
-/* The closed loops of one facet as a drawing in its plane, and the predicates on their vertices. */
+/* The planar subdivision that one facet's closed loops form, and the 2D predicates on its vertices.
+ */
 #pragma once
 
 #include "kernels/boundary/vertices.h"
@@ -35,14 +36,14 @@ KERNEL_FN uint32_t vertex_before(const face_loop *own, uint32_t v) {
     return (v > own->first ? v : own->first + own->count) - 1;
 }
 
-/* A loop turns right only where the side of another facet pierces this one. */
+/* A loop can turn right only where the side of another facet pierces this facet. */
 KERNEL_FN bool may_be_reflex(const planar_subdivision *planar, arrangement_vertex vertex) {
     return vertex.cut[0] == planar->facet;
 }
 
-/* Loops may pass several times through a corner, and through the piercing of a side that more than
- * two facets share. In a full arrangement they may share any vertex, which then has the same two
- * facets in its name. */
+/* Whether two loop vertices are one point. Loops may pass several times through a corner, and
+ * through the point where a side that more than two facets share pierces this facet. In a full
+ * arrangement they may share any vertex, which then has the same two facets in its name. */
 KERNEL_FN bool same_vertex(const planar_subdivision *planar, uint32_t a, uint32_t b) {
     const loop_vertex *first = &planar->vertices[a];
     const loop_vertex *second = &planar->vertices[b];
@@ -64,6 +65,7 @@ KERNEL_FN bool all_lie_in(const planar_subdivision *planar, const uint32_t *thre
            vertex_lies_in(planar->group, planar->vertices[three[2]].where, f);
 }
 
+/* Vertices that coincide or lie in a second facet together are collinear by construction. */
 KERNEL_COLD int exact_orientation(const planar_subdivision *planar, uint32_t a, uint32_t b,
                                   uint32_t c) {
     const loop_vertex *vertices = planar->vertices;
@@ -82,7 +84,7 @@ KERNEL_COLD int exact_orientation(const planar_subdivision *planar, uint32_t a, 
                       implicit_vertex(planar->group, vertices[c].where));
 }
 
-/* 1 to the left, -1 to the right, and 0 on one line. */
+/* Returns 1 if a, b, c turn left, -1 if they turn right, and 0 if they are collinear. */
 KERNEL_FN int orientation_of(const planar_subdivision *planar, uint32_t a, uint32_t b, uint32_t c) {
     int sign = filter_turn(planar->vertices[a].xy, planar->vertices[b].xy, planar->vertices[c].xy);
     return sign != 0 ? sign : exact_orientation(planar, a, b, c);
@@ -97,17 +99,18 @@ KERNEL_COLD int exact_x_order(const planar_subdivision *planar, uint32_t a, uint
                        implicit_vertex(planar->group, planar->vertices[b].where));
 }
 
+/* Each x errs by up to LOCATION_ERROR, and a third such error covers the subtraction's rounding. */
 KERNEL_FN bool is_right_of(const planar_subdivision *planar, uint32_t a, uint32_t b) {
     int sign = sign_beyond(planar->vertices[a].xy.x - planar->vertices[b].xy.x, 3 * LOCATION_ERROR);
     return (sign != 0 ? sign : exact_x_order(planar, a, b)) > 0;
 }
 
-/* A rectangle that holds the true places of the vertices that it was stretched over. */
 KERNEL_FN rectangle empty_rectangle(void) {
     rectangle none = {{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
     return none;
 }
 
+/* Extends a rectangle so that it holds vertex v with room for the errors of two located points. */
 KERNEL_FN rectangle rectangle_with(rectangle bounds, const planar_subdivision *planar, uint32_t v) {
     vec2 xy = planar->vertices[v].xy;
     vec2 lower = {xy.x - 3 * LOCATION_ERROR, xy.y - 3 * LOCATION_ERROR};
@@ -119,7 +122,7 @@ KERNEL_FN rectangle rectangle_with(rectangle bounds, const planar_subdivision *p
     return bounds;
 }
 
-/* A bit for each side of the rectangle that the vertex is surely beyond. */
+/* The Cohen-Sutherland outcode: a bit for each side of the rectangle that v is surely beyond. */
 KERNEL_FN int outcode(const rectangle *bounds, const planar_subdivision *planar, uint32_t v) {
     vec2 xy = planar->vertices[v].xy;
     return (xy.x < bounds->lower.x) | (xy.x > bounds->upper.x) << 1 |

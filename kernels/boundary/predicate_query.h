@@ -1,17 +1,20 @@
-/* Geometric predicates, stated in input points alone so that any precision can answer.
+/* Geometric predicates, stated in input points alone so that any precision can evaluate them.
  *
- * A kernel tries double, and then double-double. What is still open it hands to the host, goes on
- * with a guess, and is launched again once the host has evaluated it in MPFR. */
+ * A kernel tries a filter in double, and then one in double-double. If both fail it records the
+ * query for the host and goes on with a guess. The host evaluates the query in MPFR and launches
+ * the kernel again (geometry/boundary/exact_predicates.h). */
 #pragma once
 
 #include <string.h>
 
 #include "kernels/boundary/facet.h"
 
-/* No coordinate that stands for a vertex is farther than this from the true one. */
+/* The bound on the error of each coordinate of a located vertex. It is 32 unit roundoffs, of which
+ * locate_vertex uses 10 for its own arithmetic. A larger bound would locate more vertices in
+ * double, but weaken every filter. */
 #define LOCATION_ERROR 0x1p-48
 
-/* A plane's points run counter-clockwise seen from its front. */
+/* A plane through three points, which run counter-clockwise seen from its front. */
 typedef struct {
     point_name point[3];
 } plane_name;
@@ -23,7 +26,8 @@ typedef enum {
     IMPLICIT_WEIGHTED, /* p0 + u (p1 - p0) + v (p2 - p0) in the base, for weights on the grid */
 } implicit_point_kind;
 
-/* What a kind does not use is zero, and there is no padding, so equal ones have equal bytes. */
+/* A point that is defined by planes through input points. Unused fields are zero and there is no
+ * padding, so equal points have equal bytes. */
 typedef struct {
     plane_name base, cut[2];
     double u, v;
@@ -33,7 +37,7 @@ typedef struct {
 typedef enum {
     ASK_SIDE,       /* the height of point 0 over the base of point 1 */
     ASK_ORDER,      /* x of point 0, less x of point 1 */
-    ASK_TURN,       /* the area of the three, which is positive if they turn left */
+    ASK_TURN,       /* the area of the three points, positive if they turn left */
     ASK_COORDINATE, /* x of point 0; the only answer of which more than the sign is wanted */
 } predicate_kind;
 
@@ -53,10 +57,10 @@ typedef struct {
 typedef struct {
     uint64_t unanswered;
     uint64_t degenerate; /* not 0 if an answer was exactly 0 where general position forbids it */
-    uint64_t posted;     /* the count of its outbox */
+    uint64_t posted;     /* the number of records in its append buffer */
 } launch_report;
 
-/* What a kernel needs in order to ask. */
+/* The table of points, the host's answers so far, and room for new queries. */
 typedef struct {
     const vec3 *points;
     const predicate_answer *answers; /* in the order of their hashes */
@@ -84,7 +88,7 @@ KERNEL_FN uint64_t query_hash(const predicate_query *asked) {
     return hash;
 }
 
-/* Corner k and the two after it. */
+/* The plane of a facet, named by corner k and the two corners after it. */
 KERNEL_FN plane_name plane_from(const facet *of, uint32_t k) {
     uint32_t next = corner_after(of, k);
     plane_name name = {
@@ -99,14 +103,15 @@ KERNEL_FN implicit_point implicit_input_point(point_name name) {
     return made;
 }
 
-/* A point of a facet, given by weights. */
+/* A *probe* is a point of a facet, given by barycentric weights, at which a test asks whether there
+ * is solid just in front. */
 typedef struct {
     facet on;
     double u, v;
-    vec3 ahead; /* PROBE_STEP in front of it, for a test in doubles */
+    vec3 ahead; /* the point PROBE_STEP in front of it, for tests in double */
 } facet_probe;
 
-/* Well above the error of its place, and below the noise of a perturbation. */
+/* A step that is 8 times the error of a located probe, and an eighth of PERTURBATION_NOISE. */
 #define PROBE_STEP (8 * LOCATION_ERROR)
 
 KERNEL_FN implicit_point implicit_probe(const facet_probe *point) {
@@ -119,7 +124,7 @@ KERNEL_FN implicit_point implicit_probe(const facet_probe *point) {
     return made;
 }
 
-/* Within LOCATION_ERROR, for weights in [-2, 2]. */
+/* The coordinates of a probe, within LOCATION_ERROR if its weights are in [-2, 2]. */
 KERNEL_FN vec3 probe_point(const vec3 *points, const facet_probe *point) {
     vec3 origin = corner_point(points, &point->on, 0);
     vec3 first = vec3_scale(vec3_sub(corner_point(points, &point->on, 1), origin), point->u);

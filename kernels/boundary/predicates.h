@@ -1,5 +1,5 @@
-/* Exact signs: the filters in double, and the way on from them to double-double and to the host.
- * A filter gives 1 or -1, or 0 if it cannot tell. */
+/* Exact predicates in kernels: the filters in double, and the fallbacks to double-double and to the
+ * host. A filter returns 1 or -1, or 0 if it cannot tell. */
 #pragma once
 
 #include "kernels/boundary/ball_arithmetic.h"
@@ -13,8 +13,8 @@ KERNEL_FN bool same_query(const predicate_query *a, const predicate_query *b) {
     return same;
 }
 
-/* The host's answer. If there is none yet, it asks for one and guesses. A kernel must end, and stay
- * within its arrays, whatever the guesses are. */
+/* Returns the host's answer to a query. If there is none yet, it records the query and returns a
+ * guess. A kernel must terminate, and stay within its arrays, whatever the guesses are. */
 KERNEL_COLD double ask_host(const predicate_cache *cache, const predicate_query *asked) {
     uint64_t hash = query_hash(asked);
     uint64_t first = 0;
@@ -59,8 +59,8 @@ KERNEL_COLD int ask_host_for_side(const predicate_cache *cache, const plane_name
     return sign < 0 ? -1 : 1;
 }
 
-/* 1 in front of the plane and -1 behind. A point in the plane spoils the launch, so the caller
- * first rules out those that lie there by construction. */
+/* Returns 1 for a point in front of the plane and -1 for one behind. A point in the plane makes the
+ * attempt degenerate, so the caller first rules out points that lie there by construction. */
 KERNEL_FN int exact_side(const predicate_cache *cache, plane_name flat, implicit_point where) {
     quotient answer = evaluate_side(cache->points, &flat, &where);
     int sign = real_sign(answer.numerator) * real_sign(answer.denominator);
@@ -72,7 +72,7 @@ KERNEL_COLD int exact_side_of_point(const predicate_cache *cache, plane_name fla
     return exact_side(cache, flat, implicit_input_point(name));
 }
 
-/* This and exact_turn may be 0. */
+/* The sign of p - q along an axis. Unlike exact_side, this and exact_turn may return 0. */
 KERNEL_COLD int exact_order(const predicate_cache *cache, int axis, implicit_point p,
                             implicit_point q) {
     predicate_query asked;
@@ -94,7 +94,7 @@ KERNEL_COLD int exact_turn(const predicate_cache *cache, axis_projection axes, i
     return exact_sign(cache, &asked);
 }
 
-/* Within LOCATION_ERROR. */
+/* The coordinates of an implicit point, each within LOCATION_ERROR. */
 KERNEL_COLD vec3 exact_location(const predicate_cache *cache, implicit_point where) {
     barycentric_point blend;
     barycentric_of(cache->points, &where, &blend);
@@ -130,7 +130,7 @@ KERNEL_FN int filter_side(vec3 normal, vec3 offset) {
  * 2, 3 in each product, and 2 to spare. */
 #define HEIGHT_ERROR (LOCATION_ERROR + 14 * UNIT_ROUNDOFF)
 
-/* Three points on a line give a plane over which no height can be told. */
+/* The plane of a facet. Collinear corners give a zero normal, for which every filter fails. */
 KERNEL_FN plane plane_of(const vec3 *points, const facet *of) {
     vec3 normal = facet_normal(points, of);
     double length = fabs(normal.x) + fabs(normal.y) + fabs(normal.z);
@@ -143,7 +143,8 @@ KERNEL_FN double height_over(const plane *flat, vec3 point) {
     return vec3_dot(flat->normal, point) - flat->offset;
 }
 
-/* Each difference errs by 2 LOCATION_ERROR, and the rest covers rounding and the errors' product.
+/* The 2D orientation filter for located points. Each difference errs by 2 LOCATION_ERROR. The last
+ * term of `extent` covers the product of two such errors, and the quarter in 2.25 covers rounding.
  */
 KERNEL_FN int filter_turn(vec2 p, vec2 q, vec2 r) {
     vec2 a = {q.x - p.x, q.y - p.y};

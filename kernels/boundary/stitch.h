@@ -1,6 +1,6 @@
-/* Joining the fragments of all groups along their borders, and writing the shells as one mesh. Of
- * the points that become one, the first stands for all, so the mesh does not depend on the groups.
- */
+/* Joining the fragments of all groups along their borders, and writing the shells as one mesh.
+ * Where several points become one, the first stands for all, so the mesh does not depend on the
+ * groups. */
 #pragma once
 
 #include "kernels/boundary/fragment_data.h"
@@ -8,13 +8,13 @@
 typedef struct {
     fragment_arrays in;
     fragment_counts count;
-    uint32_t *heads, *links; /* 2^bits chains of borders */
+    uint32_t *heads, *links; /* a chained hash table of borders, with 2^bits heads */
     int bits;
     uint32_t *fragment_parents, *point_parents;
     uint64_t *unmatched;      /* by fragment: its borders that have no twin */
     const uint32_t *shells;   /* by fragment: its shell, or NOWHERE */
-    uint8_t *flags;           /* of the points that stay, and then of the triangles */
-    const uint32_t *selected; /* by those flags */
+    uint8_t *flags;           /* first the points to keep, and later the triangles */
+    const uint32_t *selected; /* the indices that have a flag */
     uint32_t *numbers;        /* by point: its vertex */
     mesh out;
     uint32_t *shell_of, *fused_case_of; /* by triangle, and by vertex */

@@ -1,28 +1,32 @@
-/* Cutting seams at their stops, and keeping the pieces that are free.
+/* Splitting segments where other facets cross them, and keeping the subedges that are free.
+ * arrangement.h defines the terms.
  *
- * A piece is free if the seam comes out from behind a facet at its start, and goes behind one at
- * its end. Stops are sorted a window at a time and never stored, so blocked ones take no memory. */
+ * A subedge is free if the segment emerges from behind a facet at its start, and goes behind a
+ * facet at its end. Split points are sorted a window at a time and never stored, so blocked ones
+ * take no memory. */
 #pragma once
 
 #include "kernels/boundary/vertices.h"
 
+/* A segment with more split points than a window holds takes several passes over its neighbours. */
 enum { SPLIT_WINDOW = STACK_ROOM(128, 24) };
 
-/* A bound times this is still one in single precision. */
+/* A bound times this factor is still a bound once it is rounded to a float, which errs by 2^-24. */
 #define FLOAT_MARGIN (1 + 0x1p-22)
 
 typedef struct {
     half_edge whole; /* `from` or `to` is NOWHERE if no face can end there */
-    uint32_t side;   /* of the facet, or NOWHERE if it is a crossing */
+    uint32_t side;   /* which side of the facet it is, or NOWHERE for a crossing */
     arrangement_vertex end[2];
     vec3 at[2];
-    /* Every facet that stops it crosses both of its facets, so one's neighbours are enough. */
+    /* A facet that splits a segment crosses both of the segment's facets, so it is enough to search
+     * the neighbours of the one that is `listed`. */
     uint32_t listed, unlisted;
 } arrangement_segment;
 
 typedef struct {
-    double t;          /* its share of the way along */
-    float error_bound; /* a bound on the error of that */
+    double t;          /* the parameter along the segment, from 0 to 1 */
+    float error_bound; /* a bound on the error of t */
     uint32_t facet : 31, emerges : 1;
 } split_point;
 
@@ -51,13 +55,14 @@ KERNEL_FN bool passes_through(const arrangement *group, uint32_t crossing_index,
     return product < 0;
 }
 
-/* No height is over 2, so this also holds if either is too small for its sign to be sure. */
+/* Whether two points may lie on opposite sides of a plane. No height is over 2, so the product is
+ * below the threshold if either height is within HEIGHT_ERROR of zero. */
 KERNEL_FN bool may_straddle(const plane *flat, const vec3 *ends) {
     return height_over(flat, ends[0]) * height_over(flat, ends[1]) < 3 * HEIGHT_ERROR;
 }
 
-/* A bit for each of up to 32 neighbours that may stop the seam. Most do not, and branching on each
- * would cost more than the test. */
+/* Returns a bit for each of up to 32 neighbours that may split the segment. Most do not, and a
+ * branch for each would cost more than the test. */
 KERNEL_FN uint32_t possible_splitters(const arrangement *group, const arrangement_segment *line,
                                       const crossing_neighbour *others, uint32_t count) {
     uint32_t bits = 0;
@@ -82,7 +87,10 @@ KERNEL_FN uint32_t possible_splitters(const arrangement *group, const arrangemen
     return bits;
 }
 
-/* Two crossings in one facet meet if each passes through the other's second facet. */
+/* Finds where a neighbour splits the segment, if it does. Two crossings in one facet meet if each
+ * passes through the other's second facet. With heights a and b that each err by e, t = |a| / (|a|
+ * + |b|) errs by under 2 e / (|a| + |b|) if that sum is over 4 e. Otherwise the error bound of 2
+ * leaves the order to the exact predicate. */
 KERNEL_FN bool find_split_point(const arrangement *group, const arrangement_segment *line,
                                 const crossing_neighbour *other, split_point *out) {
     double start = height_over(&group->planes[other->other], line->at[0]);
@@ -114,7 +122,8 @@ KERNEL_FN bool split_precedes(const arrangement *group, const arrangement_segmen
     return b->emerges ? sign < 0 : sign > 0;
 }
 
-/* The first stops after `last`, or from the start if that is NULL, in order. Gives their number. */
+/* Fills the window with the first split points after `last`, in order, and returns their number. If
+ * `last` is NULL they are the first of the segment. */
 KERNEL_FN int next_split_points(const arrangement *group, const arrangement_segment *line,
                                 const split_point *last, split_point *window) {
     const uint64_t *first = &group->first_neighbour[line->listed - group->first_own];
@@ -140,7 +149,7 @@ KERNEL_FN int next_split_points(const arrangement *group, const arrangement_segm
     return count;
 }
 
-/* A corner has another number in the facet across. */
+/* An end of a half-edge as the facet `across` names it. A shared corner has another index there. */
 KERNEL_FN uint32_t end_seen_across(const arrangement *group, const half_edge *edge, uint32_t end) {
     if (end < AT_CORNER) {
         return end;
@@ -165,9 +174,9 @@ KERNEL_FN void keep_subedge(const arrangement *group, const arrangement_segment 
     }
 }
 
-/* Keeps a piece of a crossing as an edge of the faces on both of its sides, in one of its facets.
- * The face in front of `across` is on the left of `subedge`, whose ends are marked if it lies
- * behind them. */
+/* Keeps a subedge of a crossing as an edge of the faces on both of its sides, in one of its facets.
+ * The face in front of `across` is on the left of `subedge`. An end has BEHIND_MARK if the subedge
+ * lies behind that end's facet. */
 KERNEL_FN void keep_both_ways(const arrangement *group, half_edge subedge, record_batch *kept) {
     if (is_own(group, subedge.facet)) {
         half_edge in_front = {subedge.facet, subedge.across, subedge.from,
@@ -178,7 +187,8 @@ KERNEL_FN void keep_both_ways(const arrangement *group, half_edge subedge, recor
     }
 }
 
-/* Keeps a piece of a full arrangement. Each end is marked if the piece lies behind it. */
+/* Keeps a subedge of a full arrangement. An end has BEHIND_MARK if the subedge lies behind that
+ * end's facet. */
 KERNEL_COLD void keep_any_subedge(const arrangement *group, const arrangement_segment *line,
                                   uint32_t from, uint32_t to, record_batch *kept) {
     if (line->side != NOWHERE) {
@@ -195,7 +205,8 @@ KERNEL_COLD void keep_any_subedge(const arrangement *group, const arrangement_se
 
 KERNEL_FN void split_segment(const arrangement *group, const arrangement_segment *line,
                              record_batch *kept) {
-    split_point window[SPLIT_WINDOW + 1]; /* the last is room for one that is pushed out */
+    split_point
+        window[SPLIT_WINDOW + 1]; /* the last entry takes a point that insertion pushes out */
     split_point last;
     uint32_t from = line->whole.from;
     int count = SPLIT_WINDOW;
@@ -221,7 +232,7 @@ KERNEL_FN void split_segment(const arrangement *group, const arrangement_segment
     }
 }
 
-/* The facet that a face goes on along at one end of a crossing. */
+/* The facet along which a face goes on at one end of a crossing. */
 KERNEL_FN uint32_t third_facet_at(const arrangement *group, arrangement_vertex end) {
     return end.cut[0] == NOWHERE ? AT_CORNER + end.k
                                  : group->partners[4 * (size_t)end.host + end.k];
@@ -257,8 +268,8 @@ KERNEL_FN void segment_of_side(const arrangement *group, uint32_t f, uint32_t k,
     line->unlisted = NOWHERE;
 }
 
-/* An item is a crossing, or after those the sides of an own facet. One that nothing crosses needs
- * no pieces: it is a face as it stands, or holds none. */
+/* An item is a crossing or, after all crossings, the sides of an own facet. A facet that nothing
+ * crosses needs no subedges, since it is either one whole face or has none. */
 KERNEL_FN void find_free_subedges(const arrangement *group, size_t item_number) {
     size_t i = sampled_item(&group->out, item_number);
     bool of_sides = i >= group->crossing_count;

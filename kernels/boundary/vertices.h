@@ -1,5 +1,5 @@
-/* The vertices of an arrangement, named by its facets, and the predicates on them. A vertex that
- * lies in a plane by construction is found out by its name, and never by arithmetic. */
+/* The vertices of an arrangement, named by its facets, and the predicates on them. That a vertex
+ * lies in a plane by construction is seen from its name, and never found by arithmetic. */
 #pragma once
 
 #include "kernels/boundary/faces_data.h"
@@ -29,7 +29,7 @@ KERNEL_FN arrangement_vertex crossing_end_vertex(const crossing *line, int which
     return piercing_vertex(line->facet[ending], end % END_ON_SIDE, line->facet[1 - ending]);
 }
 
-/* An end of a half-edge of f along g; `third` is its `from` or its `to`. */
+/* An end of a half-edge where facet f meets facet g. `third` is its `from` or its `to`. */
 KERNEL_FN arrangement_vertex half_edge_end_vertex(const arrangement *group, uint32_t f, uint32_t g,
                                                   uint32_t third) {
     if (third >= AT_CORNER) {
@@ -67,7 +67,7 @@ KERNEL_FN bool vertex_lies_in(const arrangement *group, arrangement_vertex verte
            has_corner(&group->facets[f], corner_name(host, corner_after(host, vertex.k)));
 }
 
-/* Of two piercings. */
+/* Whether two piercing vertices lie on the same side, which their host facets then share. */
 KERNEL_FN bool is_same_side(const arrangement *group, arrangement_vertex a, arrangement_vertex b) {
     const facet *first = &group->facets[a.host];
     const facet *second = &group->facets[b.host];
@@ -79,7 +79,8 @@ KERNEL_FN bool is_same_side(const arrangement *group, arrangement_vertex a, arra
            (same_name(from, end) && same_name(to, start));
 }
 
-/* 1 in front of facet f, -1 behind it, and 0 in it by construction. */
+/* Returns 1 for a vertex in front of facet f, -1 for one behind, and 0 for one in f by
+ * construction. */
 KERNEL_COLD int side_of_vertex(const arrangement *group, uint32_t f, arrangement_vertex vertex) {
     if (vertex_lies_in(group, vertex, f)) {
         return 0;
@@ -88,8 +89,9 @@ KERNEL_COLD int side_of_vertex(const arrangement *group, uint32_t f, arrangement
                       implicit_vertex(group, vertex));
 }
 
-/* Within LOCATION_ERROR. With heights a and b of a side's ends, each within e, the piercing is at
- * a / (a - b) of the side, within e / |a - b| of it. The other steps take under 10 roundoffs. */
+/* The coordinates of a vertex, within LOCATION_ERROR. If a side's ends have heights a and b, each
+ * within e, the side pierces the plane at a / (a - b) of its length, within e / |a - b| of that
+ * length. The other steps take under 10 roundoffs. */
 KERNEL_FN vec3 locate_vertex(const arrangement *group, arrangement_vertex vertex) {
     const corner_points *corners = &group->corners[vertex.host];
     vec3 start = corner_at(corners, vertex.k);

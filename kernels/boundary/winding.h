@@ -1,4 +1,5 @@
-/* Exact predicates on the point p just in front of a probe, and the winding number about it. */
+/* Exact predicates on the point p that lies infinitesimally in front of a probe, and the winding
+ * number of a surface about p. */
 #pragma once
 
 #include "kernels/boundary/faces_data.h"
@@ -10,6 +11,8 @@ typedef struct {
     vec3 at;
 } located_probe;
 
+/* Returns 1 if p is in front of the facet, and -1 if it is behind. The probe's location errs by
+ * LOCATION_ERROR in three coordinates, and the filter allows for twice that. */
 KERNEL_COLD int side_of_probe(const located_probe *located, const facet *flat) {
     const vec3 *points = located->cache->points;
     const facet *own = &located->point->on;
@@ -26,7 +29,7 @@ KERNEL_COLD int side_of_probe(const located_probe *located, const facet *flat) {
                : exact_side(located->cache, plane_from(flat, 0), implicit_probe(located->point));
 }
 
-/* Seen from the far end of the x axis: 1 if p is to the left of side k, and else -1. */
+/* Returns 1 if p is to the left of side k as seen from the far end of the x axis, and else -1. */
 KERNEL_FN int turn_to_probe(const located_probe *located, const facet *flat, uint32_t k) {
     axis_projection axes = {1, 2};
     point_name from = corner_name(flat, k);
@@ -44,7 +47,7 @@ KERNEL_FN int turn_to_probe(const located_probe *located, const facet *flat, uin
     return sign < 0 ? -1 : 1;
 }
 
-/* 1 if the ray from p along x leaves through the triangle, -1 if it enters, and else 0. */
+/* Returns 1 if the ray from p along x leaves through the triangle, -1 if it enters, and else 0. */
 KERNEL_FN int crossing_of_ray(const located_probe *located, const facet *flat) {
     int facing = turn_to_probe(located, flat, 0);
     bool is_hit = facing == turn_to_probe(located, flat, 1) &&
@@ -53,7 +56,7 @@ KERNEL_FN int crossing_of_ray(const located_probe *located, const facet *flat) {
     return is_hit ? facing : 0;
 }
 
-/* The box holds the ray along x from a located point, as far as any facet reaches. */
+/* A box around the ray along x from a located point, as far as any facet reaches. */
 KERNEL_FN box3 box_of_ray(vec3 start) {
     return box3_widen(box3_of(start, vec3_of(4, start.y, start.z)), 2 * LOCATION_ERROR);
 }

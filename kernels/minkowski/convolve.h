@@ -1,15 +1,18 @@
-/* The convex convolution: the sums of two features that are locally extreme in one direction.
+/* The convex convolution of two solids: the sums of a vertex and a triangle, or of two edges, that
+ * are locally extreme in a common direction.
  *
- * The boundary of the sum lies in these facets. A search on the Gauss sphere proposes the pairs,
- * and exact signs decide. */
+ * The boundary of the Minkowski sum lies in these facets. A BVH on the Gauss sphere proposes the
+ * pairs of features, and exact predicates decide. */
 #pragma once
 
 #include "kernels/minkowski/gauss_map.h"
 
-/* A vertex's cone of directions is bounded by no more of its edges, which only makes it larger. */
+/* The search bounds a vertex's normal cone by at most this many of its edges. Leaving out edges
+ * only widens the cone, so the value trades tests of nodes against exact tests, and changes no
+ * result. */
 enum { MOST_CONE_PLANES = 8 };
 
-/* The directions in which `along` does not rise. */
+/* The half-space of directions d with d . along <= 0, widened for rounding. */
 KERNEL_FN half_space directions_behind(vec3 along) {
     return half_space_of(along, SPHERE_SLACK * (fabs(along.x) + fabs(along.y) + fabs(along.z)));
 }
@@ -23,7 +26,8 @@ KERNEL_FN void traverse_slice(bvh8_traversal *search, const convolve_args *args,
                   first + (uint32_t)((slice + 1) * count / args->slices));
 }
 
-/* The side of a facet that its corner 0 goes to, if point `from` of it gives way to `to`. */
+/* Returns the side of a facet to which its corner 0 moves if its point `from` is replaced by `to`.
+ */
 KERNEL_FN int side_of_step(const predicate_cache *cache, const facet *made, vec3 normal,
                            uint32_t from, uint32_t to) {
     int sign = filter_side(normal, vec3_sub(cache->points[to], cache->points[from]));
@@ -35,6 +39,8 @@ KERNEL_FN int side_of_step(const predicate_cache *cache, const facet *made, vec3
     return exact_side_of_point(cache, plane_from(made, 0), name_of_sum(kept, to));
 }
 
+/* An item is a vertex and a slice of the other solid's normals. The vertex plus a triangle is a
+ * facet if every neighbour of the vertex falls behind it. */
 KERNEL_FN void convolve_vertices(const convolve_args *args, size_t item_number) {
     size_t i = sampled_item(&args->out, item_number);
     const vec3 *points = args->cache.points;
@@ -73,7 +79,8 @@ KERNEL_FN void convolve_vertices(const convolve_args *args, size_t item_number) 
     record_batch_flush(&found, &args->out);
 }
 
-/* The arcs cross if all four wings are on one side of the parallelogram, which then faces away. */
+/* Two edges' arcs on the Gauss sphere cross if all four wings are on one side of the edges' sum.
+ * That parallelogram is then a facet, and faces away from the wings. */
 KERNEL_FN bool arcs_cross(const convolve_args *args, uint32_t s, const winged_edge *a,
                           const winged_edge *b, facet *made) {
     uint32_t p = args->asking.at[s].first_point;
@@ -92,6 +99,7 @@ KERNEL_FN bool arcs_cross(const convolve_args *args, uint32_t s, const winged_ed
     return true;
 }
 
+/* An item is an edge and a slice of the other solid's arcs. */
 KERNEL_FN void convolve_edges(const convolve_args *args, size_t item_number) {
     size_t i = sampled_item(&args->out, item_number);
     uint32_t e = args->queries[(uint32_t)i / args->slices];

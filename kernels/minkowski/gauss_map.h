@@ -1,15 +1,17 @@
-/* The directions in which each feature of a solid is locally extreme: a point of the unit sphere
- * for a triangle, and an arc for a convex edge. */
+/* The Gauss map of a solid: the directions in which each feature is locally extreme. They are a
+ * point of the unit sphere for a triangle, and an arc for a convex edge. */
 #pragma once
 
 #include "kernels/boundary/predicates.h"
 #include "kernels/bvh8_build.h"
 #include "kernels/minkowski/summand.h"
 
-/* Far more than the few roundoffs in a unit normal, or in its product with a unit vector. */
+/* Boxes on the sphere are widened by 128 unit roundoffs, which is far more than the few in a unit
+ * normal or in its product with a unit vector. */
 #define SPHERE_SLACK 0x1p-46
 
-/* An arc whose chord comes nearer than this to the centre gets the whole sphere as its box. */
+/* An arc whose chord comes nearer than this to the centre gets the whole sphere as its box. That
+ * keeps the rounding allowance in arc_box below 2^-26. No result depends on the value. */
 #define LEAST_CHORD_DISTANCE 0x1p-10
 
 KERNEL_FN vec3 direction_of(vec3 a) {
@@ -21,6 +23,7 @@ KERNEL_FN box3 whole_sphere(void) {
     return box3_widen(box3_of(vec3_of(-1, -1, -1), vec3_of(1, 1, 1)), SPHERE_SLACK);
 }
 
+/* An item is a triangle. If it is a sliver (summand.h), it marks its vertices. */
 KERNEL_FN void find_slivers(const gauss_map *map, size_t i) {
     const summand *own = &map->solids.at[RANGE_OWNER(map->solids, first_triangle, i)];
     const vec3 *points = map->cache.points + own->first_point;
@@ -47,7 +50,8 @@ KERNEL_FN void flag_normals(const gauss_map *map, size_t i) {
     map->normal_flags[2 * i + 1] = !is_copy && (both || own->is_mirrored);
 }
 
-/* A point of the arc is one of the chord, moved out by at most the factor that the middle is. */
+/* A box around the arc between two unit vectors. Each point of the arc is a point of the chord,
+ * scaled by at most the factor that takes the chord's midpoint to the sphere. */
 KERNEL_FN box3 arc_box(vec3 a, vec3 b) {
     double distance = vec3_length(vec3_add(a, b)) / 2;
     box3 sphere = whole_sphere();
@@ -61,7 +65,8 @@ KERNEL_FN box3 arc_box(vec3 a, vec3 b) {
     return box3_of(vec3_max(bounds.lower, sphere.lower), vec3_min(bounds.upper, sphere.upper));
 }
 
-/* 1 if the second wing is in front of the first one's triangle. Any one point may be added to all.
+/* Returns 1 if an edge's second wing is in front of the triangle of its first, and else -1. The
+ * exact predicate takes sums of two points, so one point of the other solid is added to all four.
  */
 KERNEL_COLD int exact_wing_side(const predicate_cache *cache, const summand *own,
                                 const winged_edge *edge) {
@@ -86,7 +91,7 @@ KERNEL_FN void find_arcs(const gauss_map *map, size_t i) {
     map->arc_flags[i] = (uint8_t)(has_arc * (WING_BEHIND + (wing_side > 0)));
 }
 
-/* `points` are those of the edge's solid. */
+/* A box around an edge's arc. `points` are those of the edge's solid. */
 KERNEL_FN box3 box_of_edge_arc(const vec3 *points, const winged_edge *edge, uint8_t flag) {
     vec3 left = normal_through(points[edge->from], points[edge->to], points[edge->wing[0]]);
     vec3 right = normal_through(points[edge->to], points[edge->from], points[edge->wing[1]]);
@@ -103,7 +108,8 @@ KERNEL_FN void count_vertex_arcs(const gauss_map *map, size_t i) {
     }
 }
 
-/* A vertex that is extreme in some direction has at least three convex edges. */
+/* Flags the vertices that may be extreme in some direction. Such a vertex has at least three convex
+ * edges. */
 KERNEL_FN void flag_vertices(const gauss_map *map, size_t i) {
     map->vertex_flags[i] = map->is_on_sliver[i] || map->arc_counts[i] >= 3;
 }
@@ -140,7 +146,7 @@ KERNEL_FN void bound_arcs(const feature_args *args, size_t i) {
                   1);
 }
 
-/* An item is a fused case, or the end of the last. */
+/* Finds where each fused case's features start. An item is a case, or the end of the last case. */
 KERNEL_FN void find_feature_starts(const feature_args *args, size_t i) {
     uint32_t start = args->count;
     if (i < args->map.solids.count && args->count > 0) {

@@ -1,7 +1,7 @@
-/* The overlap test: a point p is inside A + B just if A and p - B overlap. They do if their
- * surfaces cross, or else if a connected part of one surface is inside the other solid.
+/* The overlap test: a point p is inside A + B if and only if A and p - B overlap. They overlap if
+ * their surfaces cross, or else if a connected component of one surface is inside the other solid.
  *
- * Each p is a probe, taken just in front of its facet. */
+ * Each p lies just in front of a probe. The probe is *covered* if p is inside the sum. */
 #pragma once
 
 #include "kernels/boundary/winding.h"
@@ -18,7 +18,8 @@ KERNEL_FN void bound_triangles(const feature_args *args, size_t i) {
     place_feature(args, i, s, bounds, own->key_scale);
 }
 
-/* Whether a side of triangle `sides` passes through triangle `flat`: whether p is in their sum. */
+/* Whether a side of triangle p - `sides` passes through triangle `flat`, which is so if p lies in
+ * the prism that is the sum of that side and `flat`. */
 KERNEL_FN bool is_pierced(const located_probe *located, const uint32_t *flat,
                           const uint32_t *sides) {
     int signs[3];
@@ -80,7 +81,8 @@ KERNEL_FN void cross_surfaces(const overlap_args *args, size_t i) {
     }
 }
 
-/* An item is a probe and an anchor. A ray along x gives the winding number there. */
+/* An item is a probe and one vertex of a component. A ray along x gives the other solid's winding
+ * number at that vertex. */
 KERNEL_FN void test_components_inside(const overlap_args *args, size_t i) {
     size_t p = i / args->each;
     const summand *asking = &args->asking.at[args->chosen[p].case_index];

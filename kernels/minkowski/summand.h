@@ -1,8 +1,7 @@
 /* One of the two solids of a sum on the device, and the arguments of the kernels that read it.
  *
- * The perturbation may turn a sliver over, and then nobody knows on which side of it the solid is.
- * Its vertices are doubtful. A triangle or edge whose vertices all are counts as facing both ways.
- */
+ * The perturbation may flip a sliver, and then it is unknown on which side of the sliver the solid
+ * lies. So a triangle or an edge whose vertices all lie on slivers counts as facing both ways. */
 #pragma once
 
 #include "core/mesh.h"
@@ -11,41 +10,42 @@
 #include "kernels/bvh8.h"
 #include "kernels/records.h"
 
-/* Triangle from, to, wing 0 is on one side of it and to, from, wing 1 on the other. */
+/* An edge between the triangles (from, to, wing[0]) and (to, from, wing[1]). */
 typedef struct {
     uint32_t from, to, wing[2];
-    bool is_non_manifold; /* it has more triangles than those, so it too faces both ways */
+    bool is_non_manifold; /* it has more than two triangles, and counts as facing both ways */
 } winged_edge;
 
-/* Its features count from 0. In the table of points its vertices come from `first_point` on. */
+/* A solid's vertices, edges and triangles are numbered from 0. In the table of points its vertices
+ * start at `first_point`. */
 typedef struct {
     uint32_t first_point, vertex_count, triangle_count, edge_count;
-    uint32_t first_vertex, first_triangle, first_edge; /* among those of a list */
-    uint32_t other_point;                              /* one of the other solid */
-    uint32_t count_with_copies; /* of triangles that overlapping shells share; those come last */
+    uint32_t first_vertex, first_triangle, first_edge; /* within a summand_list */
+    uint32_t other_point;                              /* any point of the other solid */
+    uint32_t count_with_copies; /* with the repeats of shared triangles, which come last */
     bool is_mirrored;           /* its triangles run clockwise */
-    bool is_complement;         /* it is all that lies outside them */
+    bool is_complement;         /* the solid is all that lies outside its triangles */
     const triangle *triangles;
     const winged_edge *edges;
     const uint32_t *first_neighbour, *neighbours; /* by vertex */
-    const uint32_t *component_vertices;           /* a vertex of each connected part */
+    const uint32_t *component_vertices;           /* one vertex of each connected component */
     uint32_t component_count;
-    double key_scale;    /* that takes its points to about the unit cube */
-    double sliver_width; /* a triangle that is wider faces the way that it did */
+    double key_scale;    /* scales its points to about [-1, 1]^3, for Hilbert keys */
+    double sliver_width; /* the perturbation cannot flip a wider triangle */
 } summand;
 
-/* One solid of each fused case. */
+/* One of the two solids of each fused case. */
 typedef struct {
     const summand *at;
     uint32_t count;
-    uint32_t vertices, triangles, edges; /* in all, with copies */
+    uint32_t vertices, triangles, edges; /* totals, with repeated triangles */
 } summand_list;
 
 /* An edge's flag says on which side of its first triangle the second wing is. */
 enum { NO_ARC, WING_BEHIND, WING_IN_FRONT };
 
-/* What a list of summands has on the Gauss sphere. Normal 2 t is that of triangle t as its corners
- * run, and 2 t + 1 the opposite. A flag says that a feature can be on the boundary of a sum. */
+/* The Gauss maps of a list of summands. Normal 2 t is that of triangle t as its corners run, and 2
+ * t + 1 is the opposite. A flag says that a feature can contribute to the boundary of a sum. */
 typedef struct {
     predicate_cache cache;
     summand_list solids;
@@ -54,9 +54,8 @@ typedef struct {
     uint8_t *normal_flags, *arc_flags, *vertex_flags;
 } gauss_map;
 
-/* Normals, arcs or triangles of a list of summands. Those of each fused case have a stretch of the
- * tree.
- */
+/* A BVH over the normals, arcs or triangles of a list of summands. Each fused case has a range of
+ * its positions. */
 typedef struct {
     bvh8 tree;
     const uint32_t *features; /* by item of the tree, in rising order; NULL for triangles */
@@ -69,18 +68,18 @@ typedef struct {
     uint32_t count;
     bool has_arcs;
     box3 *boxes;
-    int levels;     /* of the curve in a key */
-    uint64_t *keys; /* NULL if the order stays */
+    int levels;     /* the Hilbert levels of a key */
+    uint64_t *keys; /* NULL if the features are not sorted */
     uint32_t *indices;
 } feature_args;
 
-/* Each query searches its stretch in `slices` parts, so that a few of them still fill the device.
- */
+/* Each query searches its case's range of `targets` in `slices` parts, so that a few queries still
+ * fill the device. */
 typedef struct {
     predicate_cache cache;
     append_buffer out;
     summand_list asking, searched;
-    const uint8_t *arc_flags; /* of those that ask */
+    const uint8_t *arc_flags; /* the flags of the edges of `asking` */
     const uint32_t *queries;
     feature_tree targets;
     uint32_t slices;
@@ -96,11 +95,11 @@ typedef struct {
     bvh8 tree; /* over the triangles of `searched` */
     const facet_probe *probes;
     const chosen_probe *chosen;
-    uint32_t *covered; /* for each of those */
-    uint32_t each;     /* items for a probe, of which some may be idle */
+    uint32_t *covered; /* by chosen probe */
+    uint32_t each;     /* the items for each probe, of which some may be idle */
 } overlap_args;
 
-/* A vertex is left over if all its triangles cancelled. */
+/* Whether a vertex has any triangle. It has none if all of its triangles cancelled. */
 KERNEL_FN bool is_in_use(const summand *solid, uint32_t vertex) {
     return solid->first_neighbour[vertex + 1] > solid->first_neighbour[vertex];
 }

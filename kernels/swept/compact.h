@@ -1,4 +1,4 @@
-/* From the folds that all stretches kept to facets with one table of points. Folds come in any
+/* From the exposed facets of all windows to facets with one table of points. The facets come in any
  * order, so points are numbered by pose and vertex. */
 #pragma once
 
@@ -12,7 +12,7 @@ KERNEL_FN vec3 point_of_key(const moving_part *part, uint64_t key) {
     return swept_point(part, key / part->vertex_count, (uint32_t)(key % part->vertex_count));
 }
 
-/* Later stretches cover much of what earlier ones kept. */
+/* Tests each facet again, since later windows cover much of what earlier ones left exposed. */
 KERNEL_FN void flag_still_exposed(const compact_args *args, size_t i) {
     vec3 corners[3];
     for (size_t k = 0; k < 3; k++) {
@@ -26,12 +26,12 @@ KERNEL_FN void key_corners(const compact_args *args, size_t i) {
     args->corners[i] = (uint32_t)i;
 }
 
-/* The corners are sorted by now. */
+/* Flags the first corner with each key. The corners are sorted by key. */
 KERNEL_FN void flag_new_corners(const compact_args *args, size_t i) {
     args->is_new[i] = i == 0 || args->keys[i] != args->keys[i - 1];
 }
 
-/* The item after the last corner adds the point zero. */
+/* An item is a sorted corner. One more item appends the origin to the table. */
 KERNEL_FN void number_corners(const compact_args *args, size_t i) {
     if (i == 3 * args->envelope.triangle_count) {
         args->envelope.points[args->envelope.point_count] = vec3_of(0, 0, 0);
@@ -44,7 +44,7 @@ KERNEL_FN void number_corners(const compact_args *args, size_t i) {
     }
 }
 
-/* A facet is a triangle plus a point, and that is zero. */
+/* A facet is a triangle plus a point, and here that point is the origin. */
 KERNEL_FN void write_envelope_facets(const compact_args *args, size_t i) {
     triangle own = least_corner_first(args->envelope.triangles[i]);
     args->facets[i] = triangle_facet(own.corner[0], own.corner[1], own.corner[2],

@@ -1,5 +1,6 @@
-/* A point is covered if it is in the part at the start, or in any tetrahedron of any step. Only the
- * triangles near its path in the part's frame can have swept it. */
+/* The containment test of a sweep. A point is inside, and its probe *covered*, if it is in the part
+ * at the start, or in any tetrahedron of any step. Only triangles near the point's path in the
+ * part's frame can have swept it. */
 #pragma once
 
 #include "core/ray.h"
@@ -80,7 +81,9 @@ KERNEL_FN bool is_swept_by(const moving_part *part, size_t step, triangle own, v
     return false;
 }
 
-/* An item is a probe and a step. Once a probe is covered, its other items do nothing. */
+/* An item is a probe and a step. Once a probe is covered, its other items do nothing. In the part's
+ * frame the point's path leaves its chord by at most an eighth of its greatest acceleration, which
+ * is angle^2 radius + 2 angle travel. */
 KERNEL_FN void test_inside_steps(const containment_args *args, size_t i) {
     const moving_part *part = &args->part;
     size_t p = i / part->step_count;

@@ -1,4 +1,5 @@
-/* Counting roughly how many folds cross each of a sample of them. */
+/* Counting roughly how many facets of an envelope cross each facet of a sample. The tests are in
+ * double, since they only choose between two algorithms. */
 #pragma once
 
 #include "kernels/swept/moving_part.h"
@@ -21,7 +22,8 @@ typedef struct {
     double lower, upper;
 } extent_along;
 
-/* Where a triangle meets the other's plane, along a direction in both. Empty if it does not. */
+/* The interval in which a triangle meets another's plane, measured along a direction in both
+ * planes. It is empty if the triangle misses the plane. */
 KERNEL_FN extent_along extent_in_plane(const placed_facet *own, const placed_facet *flat,
                                        vec3 along) {
     double heights[3];

@@ -1,18 +1,21 @@
-/* The facets of a sweep.
+/* The *envelope* of a sweep: facets that cover the boundary of the swept volume.
  *
- * In one step the vertices of a triangle move one at a time, in an order that all triangles agree
- * on, and each move sweeps a tetrahedron. One *advances* if it lies in front of the triangle. The
- * part at the start, plus all that advance, has a closed oriented boundary with solid behind it:
- * the *folds*, where a tetrahedron that advances meets one that does not. That is exact, whatever
- * the triangles' shapes, and it culls by velocity all but the silhouette of each step. */
+ * In one time step the vertices of a triangle move one at a time, in an order that all triangles
+ * agree on, and each move sweeps a tetrahedron. A tetrahedron *advances* if it lies in front of the
+ * triangle. The part at the start, plus all tetrahedra that advance, has a closed oriented boundary
+ * with solid behind it. That boundary is the envelope, and its facets lie where a tetrahedron that
+ * advances meets one that does not. This holds exactly, whatever the triangles' shapes, and it
+ * leaves little more than the silhouette of each step. */
 #pragma once
 
 #include "kernels/boundary/predicates.h"
 #include "kernels/swept/moving_part.h"
 
-/* In a step by an angle, triangles twist by less than this many times that. */
+/* In a step by some angle, triangles twist by less than this many times that angle, so an edge with
+ * a greater concavity stays concave. Only the first attempt relies on this margin. */
 #define TWIST_MARGIN 2.0
 
+/* Fills in a window's table of points (envelope_args). */
 KERNEL_FN void place_poses(const envelope_args *args, size_t i) {
     uint32_t after_zero = (uint32_t)i - 1;
     uint32_t vertices = args->part.vertex_count;
@@ -21,8 +24,8 @@ KERNEL_FN void place_poses(const envelope_args *args, size_t i) {
                                            after_zero % vertices);
 }
 
-/* The corners that have moved after some moves, as bits. Vertices move in the order of their
- * indices. */
+/* Returns a bit for each corner that has moved after so many moves. Vertices move in the order of
+ * their indices. */
 KERNEL_FN uint32_t moved_corners(triangle of, int moves) {
     uint32_t bits = 0;
     for (int k = 0; k < 3; k++) {
@@ -47,7 +50,7 @@ KERNEL_FN envelope_facet triangle_after(const envelope_args *args, size_t step, 
     return made;
 }
 
-/* 1 if `to` is in front of the triangle, of which `from` is a corner. */
+/* Returns 1 if `to` is in front of the triangle (from, second, third), and else 0. */
 KERNEL_TEMPLATE uint32_t moves_ahead(const predicate_cache *cache, uint32_t from, uint32_t second,
                                      uint32_t third, uint32_t to) {
     const vec3 *points = cache->points;
@@ -60,7 +63,8 @@ KERNEL_TEMPLATE uint32_t moves_ahead(const predicate_cache *cache, uint32_t from
     return sign > 0;
 }
 
-/* The vertices a, b and c move in that order. If they run clockwise, front is back. */
+/* An item is a triangle in a step, and finds which of its three tetrahedra advance. The vertices a,
+ * b and c move in that order. If they run clockwise, the three signs are inverted. */
 KERNEL_FN void classify_tetrahedra(const envelope_args *args, size_t i) {
     uint32_t step = (uint32_t)i / args->part.triangle_count;
     const uint32_t *corner = args->part.triangles[(uint32_t)i % args->part.triangle_count].corner;
@@ -83,7 +87,8 @@ KERNEL_FN envelope_facet envelope_facet_reversed(envelope_facet given) {
     return made;
 }
 
-/* Where a triangle turns back. The stretch gets a cap at each end, so that its folds are closed. */
+/* Emits a facet wherever a triangle changes between advancing and retreating. The window gets a cap
+ * at each end, so that its envelope is closed. */
 KERNEL_FN void envelope_of_triangle(const envelope_args *args, uint32_t t, record_batch *found) {
     triangle own = args->part.triangles[t];
     bool is_last = args->first_pose + args->step_count == args->part.step_count;
@@ -96,7 +101,7 @@ KERNEL_FN void envelope_of_triangle(const envelope_args *args, uint32_t t, recor
                 continue;
             }
             envelope_facet made = triangle_after(args, step, own, moved_corners(own, move));
-            /* In a pose, a fold that faces inward faces the part itself. */
+            /* At a pose, a facet that faces inward faces the part itself, and so is hidden. */
             made.is_hidden =
                 move == 0 && (!was_advancing || (is_end && !is_last) ||
                               (step == 1 && args->first_step == 1 && !(args->advances[t] >> 2)));
@@ -107,7 +112,7 @@ KERNEL_FN void envelope_of_triangle(const envelope_args *args, uint32_t t, recor
     }
 }
 
-/* Where an edge is on the silhouette. */
+/* Emits the facets that an edge sweeps while it is on the silhouette. */
 KERNEL_FN void envelope_of_edge(const envelope_args *args, const sweep_edge *own,
                                 record_batch *found) {
     for (size_t step = args->first_step; step < args->step_count; step++) {
@@ -127,7 +132,7 @@ KERNEL_FN void envelope_of_edge(const envelope_args *args, const sweep_edge *own
     }
 }
 
-/* An item is a triangle, or after those an edge. */
+/* An item is a triangle or, after all triangles, an edge. */
 KERNEL_FN void find_envelope(const envelope_args *args, size_t item_number) {
     size_t i = sampled_item(&args->out, item_number);
     record_batch found;

@@ -17,11 +17,11 @@ typedef struct {
     uint32_t vertex_count, triangle_count, step_count;
     vec3 origin;
     double unit;
-    vec3 drift; /* for each step, in the unit of the table of points */
+    vec3 drift; /* a perturbation that each step adds, in the unit of the table */
     uint64_t random;
 } moving_part;
 
-/* Where a vertex is in a pose, perturbed, as a point of the table. */
+/* The perturbed position of a vertex in a pose, as a point of the table. */
 KERNEL_FN vec3 swept_point(const moving_part *part, size_t pose_number, uint32_t vertex) {
     const placement *move = &part->poses[pose_number];
     vec3 point = vec3_add(matrix_apply(&move->turn, part->points[vertex]),
@@ -32,7 +32,8 @@ KERNEL_FN vec3 swept_point(const moving_part *part, size_t pose_number, uint32_t
     return on_grid(vec3_add(vec3_scale(point, 1 / part->unit), moved));
 }
 
-/* `from` moves before `to`, and triangle 0 has the side that runs from it. */
+/* An edge of the part. `from` moves before `to`, and triangle[0] has the side from `from` to `to`.
+ */
 typedef struct {
     uint32_t from, to;
     uint32_t triangle[2];
@@ -45,7 +46,8 @@ typedef struct {
     uint32_t is_hidden; /* it is inside the sweep, and only serves to close the surface */
 } envelope_facet;
 
-/* A stretch of steps. In its table, point 0 is zero. Then come the vertices in each pose. */
+/* A *window* of consecutive steps. Point 0 of its table is the origin, and the vertices in each
+ * pose follow. */
 typedef struct {
     predicate_cache cache;
     append_buffer out;
@@ -54,23 +56,24 @@ typedef struct {
     const sweep_edge *edges;
     uint8_t *advances; /* by step and triangle: a bit for each move */
     uint32_t edge_count, first_pose, step_count;
-    uint32_t first_step; /* 1 if step 0 belongs to an earlier stretch of the motion */
+    uint32_t first_step; /* 1 if step 0 repeats the last step of the window before */
     bool hides_concave_edges;
 } envelope_args;
 
-/* The cells that are surely inside a sweep. Cells have their centres at whole coordinates. */
+/* The voxels of voxel_cull.h. Cells have their centres at whole coordinates. */
 typedef struct {
     vec3 origin;
     double scale; /* cells to a unit */
     int size[3];  /* the last is a multiple of 4 */
-    /* By cell, with z varying fastest. The last two are of the surface that is being drawn. */
+    /* By cell, with z varying fastest. `is_touched` and `crossings` are those of the current
+     * window. */
     uint8_t *is_covered, *is_touched;
-    uint32_t *crossings;     /* a byte for each, the lowest first */
-    uint64_t *touched_range; /* of that surface, along each axis: the size less its first cell, and
-                        then its last cell */
+    uint32_t *crossings;     /* a byte for each cell, the lowest byte first */
+    uint64_t *touched_range; /* for three axes: size less the first cell touched; then the last */
 } voxel_grid;
 
-/* A fold that outlasts the table of its stretch. */
+/* A facet that culling has kept. It outlasts its window's table, so it records the window's first
+ * pose. */
 typedef struct {
     uint32_t point[3], first_pose;
 } exposed_facet;
@@ -80,7 +83,7 @@ typedef struct {
     const vec3 *points;
     const envelope_facet *envelope;
     uint8_t *flags;
-    const uint32_t *selected; /* by those flags */
+    const uint32_t *selected; /* the indices that have a flag */
     uint32_t first_pose;
     exposed_facet *kept;
 } cull_args;
@@ -91,10 +94,10 @@ typedef struct {
     voxel_grid grid;
     const exposed_facet *kept;
     uint8_t *flags;
-    const uint32_t *selected; /* by those flags */
+    const uint32_t *selected; /* the indices that have a flag */
     uint64_t *keys;
     uint32_t *corners;
-    uint64_t *is_new; /* by sorted corner: whether its key is, and then the sums of that */
+    uint64_t *is_new; /* by sorted corner: whether its key is new, later prefix sums */
     mesh envelope;
     facet *facets;
     uint64_t *reach; /* the greatest x of a facet, in steps of the grid from -1 */
@@ -104,7 +107,7 @@ typedef struct {
     const vec3 *points;
     const facet *facets;
     uint32_t count, sample_count;
-    box3 *boxes; /* these are by sample */
+    box3 *boxes; /* by sample, as `crossings` is */
     uint64_t *crossings;
     bvh8 tree;
 } crossing_cost_args;
@@ -112,11 +115,11 @@ typedef struct {
 typedef struct {
     moving_part part;
     double margin; /* how far a tetrahedron may be from where the part truly is */
-    box3 bounds;   /* of the part */
-    int levels;    /* of the curve in a key */
+    box3 bounds;   /* the box of the part */
+    int levels;    /* the Hilbert levels of a key */
     uint64_t *keys;
     uint32_t *indices;
-    box3 *boxes, *first_boxes; /* of its triangles: in its own frame, and in that of the table */
+    box3 *boxes, *first_boxes; /* of each triangle: in the part's frame, and in the first pose */
     bvh8 tree, first_tree;
     const facet_probe *probes;
     uint32_t *covered;

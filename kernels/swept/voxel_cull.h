@@ -1,20 +1,23 @@
-/* Culling folds by a coarse grid of the cells that are surely inside a sweep. No part of the result
- * comes from it.
+/* Culling the envelope by a coarse grid of the voxels that are surely inside the sweep. The grid
+ * only removes hidden facets, and no part of the result comes from it.
  *
- * All folds of a stretch, which are a closed and oriented surface, are drawn and then filled: cells
- * that it does not touch, and that it winds around, become covered. */
+ * The envelope of a window of steps is a closed, oriented surface. It is rasterised conservatively,
+ * and then each voxel that it winds around without touching it becomes *covered*. A facet that
+ * meets only covered voxels is dropped. */
 #pragma once
 
 #include "core/ray.h"
 #include "kernels/swept/moving_part.h"
 
-/* Half a cell, and far more than any rounding. */
+/* Half a cell, plus a margin that is far above any rounding. */
 #define HALF_CELL 0.501
 
-/* Of the square of its extent. A triangle with less area, seen along z, gets its whole height. */
+/* A triangle whose area, projected along z, is below this share of its squared extent is taken to
+ * fill its whole range of z. That keeps its slopes below 2^20, and so their rounding within the
+ * margin of HALF_CELL. The slope of a side is limited in the same way. */
 #define LEAST_PROJECTED_AREA 0x1p-20
 
-/* The first and last that a range meets. */
+/* The first and the last cell that an interval meets. */
 typedef struct {
     int first, last;
 } cell_range;
@@ -28,7 +31,7 @@ KERNEL_FN cell_range cells_between(double lower, double upper) {
 typedef struct {
     vec3 corner[3];
     box3 bounds;
-    double rise[2], spread; /* of its plane along x and y, and within a column */
+    double rise[2], spread; /* its plane's slopes along x and y, and half its rise in a column */
 } grid_triangle;
 
 KERNEL_FN grid_triangle grid_triangle_of(const voxel_grid *grid, const vec3 *corners) {
@@ -51,7 +54,7 @@ KERNEL_FN grid_triangle grid_triangle_of(const voxel_grid *grid, const vec3 *cor
     return made;
 }
 
-/* Along y, within the slab of cells at x: the range of its sides there. */
+/* The cells along y that a triangle meets in the slab of cells at x. */
 KERNEL_FN cell_range cells_in_slab(const grid_triangle *of, int x) {
     if (of->bounds.lower.x >= x - HALF_CELL && of->bounds.upper.x <= x + HALF_CELL) {
         return cells_between(of->bounds.lower.y, of->bounds.upper.y);
@@ -88,7 +91,8 @@ KERNEL_FN size_t column_at(const voxel_grid *grid, int x, int y) {
     return ((size_t)x * (size_t)grid->size[1] + (size_t)y) * (size_t)grid->size[2];
 }
 
-/* Modulo 256, which can only leave a cell uncovered. */
+/* Adds to the winding number at a cell. It is kept modulo 256, which can only leave a cell
+ * uncovered. */
 KERNEL_FN void add_crossing(const voxel_grid *grid, size_t cell, int winding) {
     uint32_t *word = &grid->crossings[cell / 4];
     uint32_t shift = 8 * (uint32_t)(cell % 4);
@@ -136,7 +140,8 @@ KERNEL_FN cell_range touched_cells(const voxel_grid *grid, int axis) {
     return touched_range;
 }
 
-/* An item is a column, which starts a word. It is left blank for the next surface. */
+/* An item is a column along z, which starts at a whole word. It sums the crossings, covers the
+ * cells that are wound around, and clears the column for the next window. */
 KERNEL_FN void fill_voxel_columns(const cull_args *args, size_t i) {
     const voxel_grid *grid = &args->grid;
     int x = (int)i / grid->size[1];
