@@ -6,8 +6,9 @@
 #include <stdio.h>
 
 #include "core/clock.h"
-#include "geometry/minkowski/sum.h"
+#include "geometry/minkowski/sum_steps.h"
 #include "io/file.h"
+#include "io/mesh_file.h"
 #include "kernels/boundary/crossings.h"
 
 enum { MOST_DEPTH = 64, LEAST_LEAF = 16, GREATEST_LEAF = 512, TURNS = 3 };
@@ -107,12 +108,12 @@ static tally by_kd_tree(kd_search search, entry *stack) {
     return search.found;
 }
 
-/* The facets are in order already, but sorting them is part of the cost of the hierarchy. */
-static status by_hierarchy(exact_predicates *exact, arena *mem, arrangement group, tally *found,
-                           error *err) {
+/* The facets are in order already, but sorting them is part of the cost of the BVH. */
+static status by_bvh(boundary_attempt *attempt, arena *mem, arrangement group, tally *found,
+                     error *err) {
     facet_group sorted;
-    TRY(boundary_order(exact, mem, group.facets, group.count, &sorted, err));
-    TRY(find_crossing_pairs(exact, mem, &group, err));
+    TRY(sort_facets(attempt, mem, group.facets, group.count, &sorted, err));
+    TRY(find_crossing_pairs(attempt, mem, &group, err));
     *found = (tally){0};
     for (size_t c = 0; c < group.crossing_count; c++) {
         count_pair_in(found, &group.crossings[c]);
@@ -121,30 +122,37 @@ static status by_hierarchy(exact_predicates *exact, arena *mem, arrangement grou
 }
 
 /* The device is the CPU, so its memory is the host's. */
-static status arrange(arena *mem, char **paths, exact_predicates **exact, arrangement *group,
+static status arrange(arena *mem, char **paths, boundary_attempt *attempt, arrangement *group,
                       error *err) {
     device *dev;
     solid *solids;
-    buffer *notices;
+    sum_request *sum;
+    boundary_problem *problem;
     TRY(device_open(mem, &(device_request){DEVICE_CPU, .threads = 1}, &dev, err));
     TRY(NEW(mem, solids, 2, err));
-    TRY(buffer_new(mem, 1, &notices, err));
+    TRY(NEW(mem, sum, 1, err));
+    TRY(NEW(mem, problem, 1, err));
     for (int s = 0; s < 2; s++) {
-        input_file file = {.path = paths[s]};
-        TRY(file_read(mem, file.path, &file.bytes, err));
-        TRY(solid_of_file(mem, &file, notices, &solids[s], err));
+        byte_view bytes;
+        mesh soup;
+        TRY(file_read(mem, paths[s], &bytes, err));
+        TRY(mesh_parse(mem, paths[s], bytes, &soup, err));
+        TRY(solid_of_soup(mem, &soup, &solids[s], &(solid_changes){0}, err));
         TRY(solid_add_offset_directions(mem, &solids[s], err));
     }
-    boundary_attempt attempt;
     facet_group whole;
-    sum_request sum = {{solids, solids + 1}, .scale = 1};
-    TRY(attempt_open(&(boundary_problem){&SUM_FACETS, &sum, 1, .is_raw = true}, dev, mem, 0,
-                     &attempt, err));
-    TRY(convolve_sum(&attempt, mem, &whole, err));
+    *sum = (sum_request){.solids = {solids, solids + 1}, .scale = 1};
+    *problem = sum_problem(sum, 1);
+    TRY(attempt_open(problem, dev, mem, 0, attempt, err));
+    TRY(convolve_sum(attempt, mem, &whole, err));
+    if (attempt->outcome != ATTEMPT_VALID) {
+        return attempts_exhausted(attempt, err);
+    }
     uint32_t count = (uint32_t)group_facet_count(&whole);
-    *exact = attempt.exact;
-    *group = (arrangement){attempt.exact->cache, .count = count, .end_own = count,
-                           .fused_cases = attempt.fused_cases,
+    *group = (arrangement){.cache = attempt->exact->cache,
+                           .count = count,
+                           .end_own = count,
+                           .fused_cases = attempt->fused_cases,
                            .facets = (const void *)whole.facets.data};
     TRY(NEW(mem, group->planes, count, err));
     TRY(NEW(mem, group->corners, count + 1, err));
@@ -158,22 +166,22 @@ static status arrange(arena *mem, char **paths, exact_predicates **exact, arrang
 /* Each gets its best turn, and the kd-tree also its best size of leaf. */
 static status compare(arena *mem, char **paths, error *err) {
     enum { STACK_COPIES = 8 };
-    exact_predicates *exact;
+    boundary_attempt attempt;
     arrangement group;
     arena *for_turn;
     entry *stack;
-    TRY(arrange(mem, paths, &exact, &group, err));
+    TRY(arrange(mem, paths, &attempt, &group, err));
     TRY(arena_within(mem, &for_turn, err));
     TRY(NEW(mem, stack, STACK_COPIES * (size_t)group.count, err));
     double ours = INFINITY;
     double theirs = INFINITY;
     tally found;
-    for (int orientation_of = 0; orientation_of < TURNS; orientation_of++) {
+    for (int turn = 0; turn < TURNS; turn++) {
         double began = clock_seconds();
-        TRY(by_hierarchy(exact, for_turn, group, &found, err));
+        TRY(by_bvh(&attempt, for_turn, group, &found, err));
         ours = fmin(ours, clock_seconds() - began);
         arena_free(for_turn);
-        group.cache = exact->cache; /* with its answers */
+        group.cache = attempt.exact->cache; /* with its answers */
         for (size_t leaf = LEAST_LEAF; leaf <= GREATEST_LEAF; leaf *= 2) {
             began = clock_seconds();
             kd_search search = {&group, leaf,

@@ -6,15 +6,13 @@
 
 typedef enum {
     STATUS_OK,
-    STATUS_INPUT,      /* the command line or a file is wrong */
-    STATUS_MEMORY,     /* host or device memory ran out; a smaller piece of work may succeed */
-    STATUS_SYSTEM,     /* the operating system, the file system or a library refused */
-    STATUS_DEVICE,     /* the GPU or its driver failed */
-    STATUS_DEGENERATE, /* geometry is not in general position; another perturbation may succeed */
-    STATUS_CROWDED,    /* too many facets cross; the caller cuts the problem and tries its pieces */
-    STATUS_STOPPED,    /* a signal asked the run to end */
-    STATUS_RESOURCE,   /* a helper process or a temporary file failed; the input is not at fault */
-    STATUS_LIMIT,      /* the case exceeds a fixed limit; more memory would not help */
+    STATUS_INPUT,    /* the command line or a file is wrong */
+    STATUS_MEMORY,   /* host or device memory ran out; a smaller piece of work may succeed */
+    STATUS_SYSTEM,   /* the operating system, the file system or a library refused */
+    STATUS_DEVICE,   /* the GPU or its driver failed */
+    STATUS_STOPPED,  /* a signal asked the run to end */
+    STATUS_RESOURCE, /* a helper process or a temporary file failed; the input is not at fault */
+    STATUS_LIMIT,    /* the case exceeds a fixed limit; more memory would not help */
 } status;
 
 typedef struct {

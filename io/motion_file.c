@@ -18,7 +18,7 @@ static const char HEADER_RULE[] =
 typedef struct {
     arena *mem;
     size_t columns[COLUMNS];
-    key_rows *poses;
+    key_pose_list *poses;
     bool has_warned; /* of a step of over half a turn */
 } motion_reader;
 
@@ -140,10 +140,10 @@ static status read_pose(item_table *in, error *err) {
                     "%s:%zu:%zu: the quaternion has length %g, and must have length 1", table->path,
                     place.line, place.column, length);
     }
-    key_row next = {{value[SHIFT], value[SHIFT + 1], value[SHIFT + 2]},
-                    {q[0], q[1], q[2], q[3]},
-                    {value[DEGREES], value[DEGREES + 1], value[DEGREES + 2]}};
-    key_rows *poses = to->poses;
+    key_pose next = {{value[SHIFT], value[SHIFT + 1], value[SHIFT + 2]},
+                     {q[0], q[1], q[2], q[3]},
+                     {value[DEGREES], value[DEGREES + 1], value[DEGREES + 2]}};
+    key_pose_list *poses = to->poses;
     if (!to->has_warned && poses->count > 0 &&
         is_over_half_a_turn(poses->at[poses->count - 1].degrees, next.degrees)) {
         buffer_printf(
@@ -156,8 +156,8 @@ static status read_pose(item_table *in, error *err) {
 }
 
 status motion_parse(arena *mem, const char *path, byte_view bytes, table_context *context,
-                    buffer *notices, key_rows *out, error *err) {
-    *out = (key_rows){0};
+                    buffer *notices, key_pose_list *out, error *err) {
+    *out = (key_pose_list){0};
     motion_reader reader = {.mem = mem, .poses = out};
     item_table in = {.items = "poses",
                      .needs = NEEDS_TABLE,

@@ -3,18 +3,11 @@
  * rotation in another convention. */
 #pragma once
 
+#include "core/key_pose.h"
 #include "core/table_header.h"
-#include "core/vec3.h"
 
-/* One key pose. At most one of `quaternion` and `degrees` is a rotation other than the identity. */
-typedef struct {
-    vec3 shift;
-    double quaternion[4]; /* w first, and of nearly unit length */
-    vec3 degrees;
-} key_row;
-
-typedef LIST(key_row) key_rows;
+typedef LIST(key_pose) key_pose_list;
 
 /* Gives at least one row. */
 status motion_parse(arena *mem, const char *path, byte_view bytes, table_context *context,
-                    buffer *notices, key_rows *out, error *err);
+                    buffer *notices, key_pose_list *out, error *err);

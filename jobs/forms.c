@@ -1,10 +1,27 @@
 #include "jobs/forms.h"
 
 #include "geometry/minkowski/solid.h"
+#include "io/mesh_file.h"
 
 static status build_solid(arena *mem, const input_file *file, buffer *notices, void *out,
                           error *err) {
-    return solid_of_file(mem, file, notices, out, err);
+    solid *made = out;
+    solid_changes changes = {0};
+    mesh soup;
+    TRY(mesh_parse(mem, file->path, file->bytes, &soup, err));
+    TRY_AT(solid_of_soup(mem, &soup, made, &changes, err), err, "%s: ", file->path);
+    const char *repairs = mesh_repairs_text(mem, &changes.repairs);
+    TRY(HAVE(repairs, err));
+    if (repairs[0] != '\0') {
+        buffer_printf(notices, "%s: %s\n", file->path, repairs);
+    }
+    if (made->is_replaced) {
+        buffer_printf(notices,
+                      "%s: the mesh crosses itself; a volume of %.3g that it encloses inside out "
+                      "is not part of its solid\n",
+                      file->path, changes.negative_volume);
+    }
+    return STATUS_OK;
 }
 
 static status build_offset_solid(arena *mem, const input_file *file, buffer *notices, void *out,

@@ -1,243 +1,273 @@
-/* One group's arrangement, stage by stage. kernels/boundary/arrangement.h has the terms. */
-#include "geometry/boundary/boundary.h"
-#include "geometry/boundary/fragments.h"
-#include "kernels/boundary/order.h"
+/* One group's arrangement, stage by stage: arrange_at_once lists the stages.
+ * kernels/boundary/arrangement.h defines the terms. */
+#include <assert.h>
 
-/* Generous guesses, for each own facet. A guess that is too small costs a second launch. */
+#include "geometry/boundary/attempt.h"
+#include "geometry/boundary/fragments.h"
+
+/* Generous guesses at the output for each own facet. Too small a guess only costs a second launch.
+ */
 enum { NEAR_BLOCKS_GUESSED = 16, CROSSINGS_GUESSED = 64, HALF_EDGES_GUESSED = 64 };
 
-/* The table of sides is then at most half full. */
+/* A facet has up to four sides, so the hash table of sides is at most half full. */
 enum { ENTRIES_PER_FACET = 8 };
 
 typedef struct {
-    exact_predicates *exact;
+    boundary_attempt *attempt;
     device *dev;
-    arena *mem, *for_segments, *scratch; /* the last is for one stage */
+    arena *mem, *for_segments, *scratch; /* `scratch` lasts for one stage */
     arrangement group;
     size_t own_count;
     uint64_t half_edge_count;
     error *err;
 } arrangement_builder;
 
-static status upload_group(arrangement_builder *w, const facet_group *given) {
+/* Launches a kernel that has exact predicates. `group` is the copy in the kernel's arguments. */
+static status launch_stage(const arrangement_builder *builder, launch work, arrangement *group) {
+    return launch_exact(builder->attempt->exact, NULL,
+                        (exact_launch){.work = work, .cache = &group->cache}, builder->err);
+}
+
+static status upload_group(arrangement_builder *builder, const facet_group *given) {
     size_t count = group_facet_count(given);
-    arrangement *group = &w->group;
+    arrangement *group = &builder->group;
     *group = (arrangement){
-        .cache = w->exact->cache,
-        .is_full = w->exact->is_full,
+        .cache = builder->attempt->exact->cache,
+        .is_full = builder->attempt->is_full,
         .count = (uint32_t)count,
         .first_own = (uint32_t)(given->own.first * FACETS_PER_LEAF),
         .end_own = (uint32_t)MIN((given->own.first + given->own.count) * FACETS_PER_LEAF, count),
-        .fused_cases = w->exact->fused_cases,
+        .fused_cases = builder->attempt->fused_cases,
         .facets = (const void *)given->facets.data,
         .leaves = (const void *)given->leaves.data};
-    w->own_count = group->end_own - group->first_own;
-    TRY(DEVICE_MAP(w->dev, w->mem, group->fused_cases.at, group->fused_cases.count, w->err));
-    TRY(DEVICE_COPY_IN(w->dev, w->mem, group->facets, count, w->err));
-    TRY(DEVICE_COPY_IN(w->dev, w->mem, group->leaves, group_leaf_count(given), w->err));
-    TRY(DEVICE_NEW(w->dev, w->mem, group->planes, count, w->err));
-    TRY(DEVICE_NEW(w->dev, w->mem, group->corners, count + 1, w->err));
-    return DEVICE_NEW(w->dev, w->mem, group->partners, 4 * count, w->err);
+    builder->own_count = group->end_own - group->first_own;
+    TRY(DEVICE_MAP(builder->dev, builder->mem, group->fused_cases.at, group->fused_cases.count,
+                   builder->err));
+    TRY(DEVICE_COPY_IN(builder->dev, builder->mem, group->facets, count, builder->err));
+    TRY(DEVICE_COPY_IN(builder->dev, builder->mem, group->leaves, group_leaf_count(given),
+                       builder->err));
+    TRY(DEVICE_NEW(builder->dev, builder->mem, group->planes, count, builder->err));
+    TRY(DEVICE_NEW(builder->dev, builder->mem, group->corners, count + 1, builder->err));
+    return DEVICE_NEW(builder->dev, builder->mem, group->partners, 4 * count, builder->err);
 }
 
-static status pair_sides(arrangement_builder *w) {
-    size_t count = w->group.count;
-    uint32_t side_mask = (uint32_t)(((uint64_t)1 << bits_for(4 * count + 1)) - 1);
-    partner_args args = {w->group, .size = ENTRIES_PER_FACET * count + 1, side_mask};
-    TRY(DEVICE_FILLED(w->dev, w->scratch, args.table, args.size, NOWHERE, w->err));
-    TRY(DEVICE_LAUNCH(w->dev, place_facets, &args, count, w->err));
-    return launch_exact(
-        w->exact, NULL,
-        (exact_launch){HEAVY_LAUNCH(find_partners, &args, count), .cache = &args.group.cache},
-        w->err);
+/* Sets each facet's corners and plane, and its partner across each side. */
+static status pair_sides(arrangement_builder *builder) {
+    size_t count = builder->group.count;
+    partner_args args = {.group = builder->group,
+                         .size = ENTRIES_PER_FACET * count + 1,
+                         .side_mask = (uint32_t)(((uint64_t)1 << bits_for(4 * count + 1)) - 1)};
+    TRY(DEVICE_FILLED(builder->dev, builder->scratch, args.table, args.size, NOWHERE,
+                      builder->err));
+    TRY(DEVICE_LAUNCH(builder->dev, place_facets, &args, count, builder->err));
+    return launch_stage(builder, HEAVY_LAUNCH(find_partners, &args, count), &args.group);
 }
 
-status find_crossing_pairs(exact_predicates *exact, arena *mem, arrangement *group, error *err) {
+status find_crossing_pairs(boundary_attempt *attempt, arena *mem, arrangement *group, error *err) {
     arena *scratch;
     crossing_args args = {.group = *group};
-    bound_args bounds = {exact->cache.points, group->facets, group->count, .facets_per_box = 1};
-    size_t own_count = group->end_own - group->first_own;
-    TRY(arena_within(mem, &scratch, err));
-    TRY(DEVICE_NEW(exact->dev, scratch, bounds.boxes, bounds.count, err));
-    TRY(DEVICE_LAUNCH(exact->dev, bound_facets, &bounds, bounds.count, err));
-    TRY(bvh8_build_in_order(exact->dev, scratch, bounds.boxes, bounds.count, &args.tree, err));
     append_buffer *out = &args.group.out;
+    size_t own_count = group->end_own - group->first_own;
+    size_t own_leaves = range_pieces_needed(own_count, FACETS_PER_LEAF);
+    TRY(arena_within(mem, &scratch, err));
+    TRY(bvh_of_facets(attempt, scratch, group->facets, group->count, 1, &args.tree, err));
+
+    exact_launch broad_phase = {.work = HEAVY_LAUNCH(find_near_blocks, &args, own_leaves),
+                                .out = out};
     out->capacity = NEAR_BLOCKS_GUESSED * own_count;
-    TRY(launch_exact(exact, scratch,
-                     (exact_launch){HEAVY_LAUNCH(find_near_blocks, &args,
-                                                 (own_count + BVH8_WIDTH - 1) / BVH8_WIDTH),
-                                    .out = out},
-                     err));
+    TRY(launch_exact(attempt->exact, scratch, broad_phase, err));
     args.near = (const near_block *)out->at;
-    exact_launch search = {HEAVY_LAUNCH(find_crossings, &args, out->capacity), &args.group.cache,
-                           .out = out};
+
+    exact_launch narrow_phase = {.work = HEAVY_LAUNCH(find_crossings, &args, out->capacity),
+                                 .cache = &args.group.cache,
+                                 .out = out};
     out->capacity = CROSSINGS_GUESSED * own_count;
-    TRY(launch_exact(exact, mem, search, err));
+    TRY(launch_exact(attempt->exact, mem, narrow_phase, err));
     group->crossings = (const crossing *)out->at;
     group->crossing_count = out->capacity;
     arena_free(scratch);
     return STATUS_OK;
 }
 
-status boundary_count_crossings(exact_predicates *exact, arena *mem, const facet_group *group,
-                                size_t *out, error *err) {
-    arrangement_builder w = {.exact = exact, .dev = exact->dev, .mem = mem, .err = err};
-    TRY(upload_group(&w, group));
-    TRY(DEVICE_LAUNCH(w.dev, place_planes, &w.group, w.group.count, err));
-    TRY(find_crossing_pairs(exact, mem, &w.group, err));
-    *out = w.group.crossing_count;
+status count_crossing_pairs(boundary_attempt *attempt, arena *mem, const facet_group *group,
+                            size_t *out, error *err) {
+    arrangement_builder builder = {.attempt = attempt, .dev = attempt->dev, .mem = mem, .err = err};
+    TRY(upload_group(&builder, group));
+    TRY(DEVICE_LAUNCH(builder.dev, place_planes, &builder.group, builder.group.count, err));
+    TRY(find_crossing_pairs(attempt, mem, &builder.group, err));
+    *out = builder.group.crossing_count;
     return STATUS_OK;
 }
 
-static bucket_args by_own_facet(const arrangement_builder *w, const void *records) {
-    return (bucket_args){records, w->group.first_own, .keys = (uint32_t)w->own_count};
+static bucket_args by_own_facet(const arrangement_builder *builder, const void *records) {
+    return (bucket_args){.loose = records,
+                         .first_key = builder->group.first_own,
+                         .keys = (uint32_t)builder->own_count};
 }
 
-static status intersect_pairs(arrangement_builder *w) {
-    TRY(DEVICE_NEW(w->dev, w->for_segments, w->group.ends, w->group.crossing_count, w->err));
-    crossing_args args = {.group = w->group};
-    TRY(DEVICE_NEW(w->dev, w->scratch, args.loose, 2 * w->group.crossing_count, w->err));
-    TRY(launch_exact(w->exact, NULL,
-                     (exact_launch){HEAVY_LAUNCH(locate_crossings, &args, w->group.crossing_count),
-                                    .cache = &args.group.cache},
-                     w->err));
-    bucket_args sorting = by_own_facet(w, args.loose);
+/* Locates the ends of each crossing, and lists the crossings of each own facet. */
+static status intersect_pairs(arrangement_builder *builder) {
+    TRY(DEVICE_NEW(builder->dev, builder->for_segments, builder->group.ends,
+                   builder->group.crossing_count, builder->err));
+    crossing_args args = {.group = builder->group};
+    TRY(DEVICE_NEW(builder->dev, builder->scratch, args.loose, 2 * builder->group.crossing_count,
+                   builder->err));
+    TRY(launch_stage(builder, HEAVY_LAUNCH(locate_crossings, &args, builder->group.crossing_count),
+                     &args.group));
+    bucket_args sorting = by_own_facet(builder, args.loose);
     uint64_t kept;
-    TRY(sort_into_buckets(w->dev, w->for_segments, &sorting, 2 * w->group.crossing_count, &kept,
-                          w->err));
-    w->group.neighbours = (const crossing_neighbour *)sorting.sorted;
-    w->group.first_neighbour = sorting.starts;
+    TRY(sort_into_buckets(builder->dev, builder->for_segments, &sorting,
+                          2 * builder->group.crossing_count, &kept, builder->err));
+    builder->group.neighbours = (const crossing_neighbour *)sorting.sorted;
+    builder->group.first_neighbour = sorting.starts;
     return STATUS_OK;
 }
 
-static status discard_blocked_subedges(arrangement_builder *w) {
-    arrangement args = w->group;
-    args.out.capacity = HALF_EDGES_GUESSED * w->own_count;
-    exact_launch cutting = {
-        HEAVY_LAUNCH(find_free_subedges, &args, args.crossing_count + w->own_count), &args.cache,
+/* Splits every segment, and lists the free subedges of each own facet as half-edges. */
+static status discard_blocked_subedges(arrangement_builder *builder) {
+    arrangement args = builder->group;
+    args.out.capacity = HALF_EDGES_GUESSED * builder->own_count;
+    exact_launch splitting = {
+        .work = HEAVY_LAUNCH(find_free_subedges, &args, args.crossing_count + builder->own_count),
+        .cache = &args.cache,
         .out = &args.out};
-    TRY(launch_exact(w->exact, w->scratch, cutting, w->err));
-    bucket_args sorting = by_own_facet(w, args.out.at);
-    TRY(sort_into_buckets(w->dev, w->for_segments, &sorting, args.out.capacity, &w->half_edge_count,
-                          w->err));
-    w->group.half_edges = (const half_edge *)sorting.sorted;
-    w->group.first_half_edge = sorting.starts;
+    TRY(launch_exact(builder->attempt->exact, builder->scratch, splitting, builder->err));
+    bucket_args sorting = by_own_facet(builder, args.out.at);
+    TRY(sort_into_buckets(builder->dev, builder->for_segments, &sorting, args.out.capacity,
+                          &builder->half_edge_count, builder->err));
+    builder->group.half_edges = (const half_edge *)sorting.sorted;
+    builder->group.first_half_edge = sorting.starts;
     return STATUS_OK;
 }
 
-/* The marks go in a launch of their own, since the first one may be repeated. */
-static status link_full_arrangement(arrangement_builder *w, face_args *args) {
-    exact_launch linking = {HEAVY_LAUNCH(link_all_half_edges, args, w->own_count),
-                            .cache = &args->group.cache};
+/* The marks are removed by a launch of their own, since the linking may be repeated. */
+static status link_full_arrangement(arrangement_builder *builder, face_args *args) {
     mark_args marked = {(half_edge *)args->group.half_edges};
-    TRY(launch_exact(w->exact, NULL, linking, w->err));
-    return DEVICE_LAUNCH(w->dev, unmark_half_edges, &marked, w->half_edge_count, w->err);
+    TRY(launch_stage(builder, HEAVY_LAUNCH(link_all_half_edges, args, builder->own_count),
+                     &args->group));
+    return DEVICE_LAUNCH(builder->dev, unmark_half_edges, &marked, builder->half_edge_count,
+                         builder->err);
 }
 
-static status trace_loops(arrangement_builder *w, face_args *args) {
-    TRY(DEVICE_NEW(w->dev, w->scratch, args->next, w->half_edge_count, w->err));
-    TRY(DEVICE_NEW(w->dev, w->scratch, args->table, 2 * w->half_edge_count, w->err));
-    TRY(DEVICE_NEW(w->dev, w->scratch, args->loop_counts, w->own_count, w->err));
-    TRY(DEVICE_NEW(w->dev, w->scratch, args->vertex_counts, w->own_count, w->err));
-    if (w->group.is_full) {
-        TRY(link_full_arrangement(w, args));
+/* Links each facet's half-edges, and counts the loops that close. */
+static status trace_loops(arrangement_builder *builder, face_args *args) {
+    TRY(DEVICE_NEW(builder->dev, builder->scratch, args->next, builder->half_edge_count,
+                   builder->err));
+    TRY(DEVICE_NEW(builder->dev, builder->scratch, args->table, 2 * builder->half_edge_count,
+                   builder->err));
+    TRY(DEVICE_NEW(builder->dev, builder->scratch, args->loop_counts, builder->own_count,
+                   builder->err));
+    TRY(DEVICE_NEW(builder->dev, builder->scratch, args->vertex_counts, builder->own_count,
+                   builder->err));
+    if (builder->group.is_full) {
+        TRY(link_full_arrangement(builder, args));
     }
-    return launch_exact(
-        w->exact, NULL,
-        (exact_launch){HEAVY_LAUNCH(close_loops, args, w->own_count), .cache = &args->group.cache},
-        w->err);
+    return launch_stage(builder, HEAVY_LAUNCH(close_loops, args, builder->own_count), &args->group);
 }
 
-static status triangulate_faces(arrangement_builder *w, face_args *args) {
+static status triangulate_faces(arrangement_builder *builder, face_args *args) {
     uint64_t vertices;
-    TRY(running_sums(w->dev, w->scratch, &args->vertex_counts, w->own_count, &vertices, w->err));
+    TRY(running_sums(builder->dev, builder->scratch, &args->vertex_counts, builder->own_count,
+                     &vertices, builder->err));
     args->first_vertex = args->vertex_counts;
-    TRY(DEVICE_NEW(w->dev, w->scratch, args->vertices, vertices, w->err));
-    TRY(DEVICE_NEW(w->dev, w->scratch, args->loops, vertices / 3, w->err));
-    TRY(DEVICE_NEW(w->dev, w->scratch, args->nodes, 2 * vertices, w->err));
-    TRY(DEVICE_NEW(w->dev, w->scratch, args->triangles, 2 * vertices, w->err));
-    TRY(DEVICE_NEW(w->dev, w->scratch, args->faces_and_edges, w->own_count, w->err));
-    TRY(DEVICE_NEW(w->dev, w->scratch, args->triangles_and_points, w->own_count, w->err));
-    return launch_exact(
-        w->exact, NULL,
-        (exact_launch){HEAVY_LAUNCH(form_faces, args, w->own_count), .cache = &args->group.cache},
-        w->err);
+    TRY(DEVICE_NEW(builder->dev, builder->scratch, args->vertices, vertices, builder->err));
+    TRY(DEVICE_NEW(builder->dev, builder->scratch, args->loops, vertices / 3, builder->err));
+    TRY(DEVICE_NEW(builder->dev, builder->scratch, args->nodes, 2 * vertices, builder->err));
+    TRY(DEVICE_NEW(builder->dev, builder->scratch, args->triangles, 2 * vertices, builder->err));
+    TRY(DEVICE_NEW(builder->dev, builder->scratch, args->faces_and_edges, builder->own_count,
+                   builder->err));
+    TRY(DEVICE_NEW(builder->dev, builder->scratch, args->triangles_and_points, builder->own_count,
+                   builder->err));
+    return launch_stage(builder, HEAVY_LAUNCH(form_faces, args, builder->own_count), &args->group);
 }
 
-static status list_faces(arrangement_builder *w, face_args *args, face_counts *counts) {
+/* Writes the faces of all own facets into dense arrays, which outlast the stages. */
+static status list_faces(arrangement_builder *builder, face_args *args, face_counts *counts) {
     uint64_t first;
     uint64_t second;
-    TRY(running_sums(w->dev, w->mem, &args->faces_and_edges, w->own_count, &first, w->err));
-    TRY(running_sums(w->dev, w->scratch, &args->triangles_and_points, w->own_count, &second,
-                     w->err));
+    TRY(running_sums(builder->dev, builder->mem, &args->faces_and_edges, builder->own_count, &first,
+                     builder->err));
+    TRY(running_sums(builder->dev, builder->scratch, &args->triangles_and_points,
+                     builder->own_count, &second, builder->err));
     *counts = counts_from_pairs(first, second);
     face_arrays *out = &args->out;
-    TRY(DEVICE_NEW(w->dev, w->mem, out->faces, counts->faces + (size_t)1, w->err));
-    TRY(DEVICE_NEW(w->dev, w->mem, out->edges, counts->edges, w->err));
-    TRY(DEVICE_NEW(w->dev, w->mem, out->triangles, counts->triangles, w->err));
-    TRY(DEVICE_NEW(w->dev, w->mem, out->points, counts->points, w->err));
-    TRY(DEVICE_LAUNCH(w->dev, write_faces, args, w->own_count, w->err));
+    TRY(DEVICE_NEW(builder->dev, builder->mem, out->faces, counts->faces + (size_t)1,
+                   builder->err));
+    TRY(DEVICE_NEW(builder->dev, builder->mem, out->edges, counts->edges, builder->err));
+    TRY(DEVICE_NEW(builder->dev, builder->mem, out->triangles, counts->triangles, builder->err));
+    TRY(DEVICE_NEW(builder->dev, builder->mem, out->points, counts->points, builder->err));
+    TRY(DEVICE_LAUNCH(builder->dev, write_faces, args, builder->own_count, builder->err));
     face end = {NOWHERE, counts->edges, counts->triangles};
-    return device_upload(w->dev, out->faces + counts->faces, &end, sizeof end, w->err);
+    return device_upload(builder->dev, out->faces + counts->faces, &end, sizeof end, builder->err);
 }
 
-static status fragments_at_once(arrangement_builder *w, const facet_group *group,
-                                buffer *fragments) {
-    TRY(arena_within(w->mem, &w->scratch, w->err));
-    TRY(arena_within(w->mem, &w->for_segments, w->err));
-    device_begin_stage(w->dev, "cross facets");
-    TRY(upload_group(w, group));
-    TRY(pair_sides(w));
-    arena_free(w->scratch);
-    TRY(find_crossing_pairs(w->exact, w->for_segments, &w->group, w->err));
-    TRY(intersect_pairs(w));
-    arena_free(w->scratch);
-    device_begin_stage(w->dev, "form faces");
-    TRY(discard_blocked_subedges(w));
-    arena_free(w->scratch);
-    face_args args = {.group = w->group};
-    TRY(trace_loops(w, &args));
-    TRY(triangulate_faces(w, &args));
+static status arrange_at_once(arrangement_builder *builder, const facet_group *group,
+                              buffer *fragments) {
+    boundary_attempt *attempt = builder->attempt;
+    TRY(arena_within(builder->mem, &builder->scratch, builder->err));
+    TRY(arena_within(builder->mem, &builder->for_segments, builder->err));
+
+    device_begin_stage(builder->dev, "cross facets");
+    TRY(upload_group(builder, group));
+    TRY_STEP(attempt, pair_sides(builder));
+    arena_free(builder->scratch);
+    TRY_STEP(attempt,
+             find_crossing_pairs(attempt, builder->for_segments, &builder->group, builder->err));
+    TRY_STEP(attempt, intersect_pairs(builder));
+    arena_free(builder->scratch);
+
+    device_begin_stage(builder->dev, "form faces");
+    TRY_STEP(attempt, discard_blocked_subedges(builder));
+    arena_free(builder->scratch);
+    face_args faces = {.group = builder->group};
     face_counts counts;
-    TRY(list_faces(w, &args, &counts));
-    arena_free(w->scratch);
-    arena_free(w->for_segments);
-    device_begin_stage(w->dev, "join faces");
-    fragment_args all = {w->group, args.out, .faces_and_edges = args.faces_and_edges};
-    return append_fragments(w->dev, w->mem, &all, counts, fragments, w->err);
+    TRY_STEP(attempt, trace_loops(builder, &faces));
+    TRY_STEP(attempt, triangulate_faces(builder, &faces));
+    TRY(list_faces(builder, &faces, &counts));
+    arena_free(builder->scratch);
+    arena_free(builder->for_segments);
+
+    device_begin_stage(builder->dev, "join faces");
+    fragment_args joining = {
+        .group = builder->group, .in = faces.out, .faces_and_edges = faces.faces_and_edges};
+    return append_fragments(builder->dev, builder->mem, &joining, counts, fragments, builder->err);
 }
 
-status boundary_fragments_in_turn(exact_predicates *exact, facet_cut *cut, buffer *fragments,
-                                  error *err) {
+status arrange_parts(boundary_attempt *attempt, facet_cut *cut, buffer *fragments, error *err) {
     buffer packed = {0};
     status outcome = STATUS_OK;
-    while (outcome == STATUS_OK && facet_cut_take(cut, &packed)) {
-        facet_group part = facet_group_unpack(buffer_view(&packed));
-        outcome =
-            packed.failed ? OUT_OF_MEMORY(err) : boundary_fragments(exact, &part, fragments, err);
+    while (outcome == STATUS_OK && attempt->outcome == ATTEMPT_VALID &&
+           facet_cut_take(cut, &packed)) {
+        outcome = buffer_check(&packed, err);
+        if (outcome == STATUS_OK) {
+            facet_group part = facet_group_unpack(buffer_view(&packed));
+            outcome = arrange_group(attempt, &part, fragments, err);
+        }
     }
     buffer_free(&packed);
     return outcome;
 }
 
-static status fragments_by_halves(exact_predicates *exact, arena *mem, const facet_group *group,
-                                  buffer *fragments, error *err) {
+static status arrange_by_halves(boundary_attempt *attempt, arena *mem, const facet_group *group,
+                                buffer *fragments, error *err) {
     facet_cut halves;
     facet_group aligned = *group;
     TRY(HAVE(aligned.facets.data = arena_text(mem, group->facets.data, group->facets.size), err));
-    TRY(boundary_cut(exact, mem, &aligned, (group->own.count + 1) / 2, &halves, err));
-    return boundary_fragments_in_turn(exact, &halves, fragments, err);
+    TRY(cut_group(attempt, mem, &aligned, (group->own.count + 1) / 2, &halves, err));
+    return arrange_parts(attempt, &halves, fragments, err);
 }
 
-status boundary_fragments(exact_predicates *exact, const facet_group *group, buffer *fragments,
-                          error *err) {
+status arrange_group(boundary_attempt *attempt, const facet_group *group, buffer *fragments,
+                     error *err) {
+    assert(attempt->outcome == ATTEMPT_VALID);
     arena mem = {0};
-    arrangement_builder w = {.exact = exact, .dev = exact->dev, .mem = &mem, .err = err};
-    status outcome = fragments_at_once(&w, group, fragments);
+    arrangement_builder builder = {
+        .attempt = attempt, .dev = attempt->dev, .mem = &mem, .err = err};
+    status outcome = arrange_at_once(&builder, group, fragments);
     arena_free(&mem);
-    if (outcome == STATUS_MEMORY && group->own.count > 1 && exact->fused_cases.count == 1 &&
-        !fragments->failed) {
-        outcome = fragments_by_halves(exact, &mem, group, fragments, err);
+    bool can_halve = group->own.count > 1 && attempt->fused_cases.count == 1 && !fragments->failed;
+    if (outcome == STATUS_MEMORY && can_halve) {
+        outcome = arrange_by_halves(attempt, &mem, group, fragments, err);
         arena_free(&mem);
     }
     return outcome;

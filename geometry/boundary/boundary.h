@@ -1,78 +1,73 @@
-/* Oriented facets in, boundary out.
+/* The boundary of a solid, from oriented facets that cover it. Minkowski sums and swept volumes
+ * both end here. Each is a *facet source* (attempt.h), which supplies the facets and a test for
+ * whether a point is inside the solid.
  *
- * The facets (kernels/boundary/facet.h) must cover the boundary of a solid, have solid just behind
- * them, and be in general position. The steps are apart so that groups can go to different ranks:
+ * The facets (kernels/boundary/facet.h) must have solid just behind them, and be in general
+ * position. The source perturbs its input at random to that end. An *attempt* is one run of these
+ * steps with one perturbation:
  *
- *     groups.c    puts the facets in order, and cuts them into groups with halos
- *     faces.c     one group's arrangement, and the faces of it that nothing blocks
- *     fragments.c its faces become pieces of mesh, whose borders are named by facets
- *     stitch.c    the fragments of all groups are joined, and the result is checked
- *     shells.c    which components to keep: the caller says which have solid in front
+ *     the source           perturbs its input and finds the facets
+ *     group_facets.c       sorts the facets along a Hilbert curve, and cuts them into groups
+ *     arrangement.c        cuts one group's facets into faces, and keeps those that none blocks
+ *     fragments.c          joins a group's faces into connected pieces of mesh, its *fragments*
+ *     stitch_fragments.c   joins the fragments of all groups, and checks that they are a manifold
+ *     select_shells.c      as a part of that, keeps the closed components with no solid in front
+ *     finish_mesh.c        cleans and measures the mesh
  *
- * The result does not depend on how the facets were cut. STATUS_DEGENERATE from any step asks for
- * another perturbation. The method is that of Kyung, Sacks and Milenkovic, "Robust polyhedral
- * Minkowski sums with GPU implementation". */
+ * Groups are independent, so they may go to different ranks, and the result does not depend on how
+ * the facets were cut. Every sign is exact (exact_predicates.h). If one is exactly zero, or the
+ * mesh fails its check, boundary.c starts another attempt.
+ *
+ * The method is that of Kyung, Sacks and Milenkovic, "Robust polyhedral Minkowski sums with GPU
+ * implementation". */
 #pragma once
 
-#include "core/mesh_clean.h"
-#include "geometry/boundary/exact_predicates.h"
-#include "kernels/boundary/arrangement.h"
-#include "kernels/boundary/manifold.h"
-#include "partition/facet_groups.h"
+#include "core/mesh.h"
+#include "node/device.h"
 
-/* `loose` is on the device, in any order, with no facet twice. Sets the first facet of each fused
- * case.
- */
-status boundary_order(exact_predicates *exact, arena *mem, const facet *loose, size_t count,
-                      facet_group *whole, error *err);
+/* The first attempt may take short cuts that a perturbation can upset, and later ones may not. A
+ * failure that three more perturbations do not end is taken to have another cause. */
+enum { BOUNDARY_MAX_ATTEMPTS = 4 };
 
-/* Into parts that own up to about `longest` runs. Where their halos would be huge, parts are
- * larger. The facets of `parent` must be aligned. */
-status boundary_cut(exact_predicates *exact, arena *mem, const facet_group *parent, size_t longest,
-                    facet_cut *out, error *err);
-
-/* Appends the fragments of a group's own facets. If memory is short, it takes halves of it in turn.
- */
-status boundary_fragments(exact_predicates *exact, const facet_group *group, buffer *fragments,
-                          error *err);
-
-status boundary_fragments_in_turn(exact_predicates *exact, facet_cut *cut, buffer *fragments,
-                                  error *err);
-
-/* One stage of that: sets the crossings of a group that has its planes and corners. */
-status find_crossing_pairs(exact_predicates *exact, arena *mem, arrangement *group, error *err);
-
-/* Counts the pairs of facets that cross, of which at least one is the group's own. */
-status boundary_count_crossings(exact_predicates *exact, arena *mem, const facet_group *group,
-                                size_t *out, error *err);
-
-/* Sets the word of each probe that has solid just in front of it, and passes over those whose word
- * is set already. Both arrays are on the host. */
-typedef status cover_test(void *solid, const facet_probe *probes, size_t count, uint32_t *covered,
-                          error *err);
+typedef struct facet_source facet_source;
 
 typedef struct {
-    const byte_view *fragments; /* of all groups, in order */
-    size_t group_count;
-    cover_test *is_covered;
-    void *solid;
-    fused_case_list fused_cases;
-    bool is_unbounded; /* the solid has no outer shell */
-    bool is_full;      /* the fragments are those of a full arrangement, so none may be open */
-    bool wants_links;
-} boundary_parts;
+    const facet_source *source;
+    const void *request;  /* the input of the source, for each case */
+    uint32_t case_count;  /* 1, except for boundary_find_fused */
+    bool is_raw;          /* the mesh is not cleaned */
+    size_t first_attempt; /* the number of attempts that have failed elsewhere */
+} boundary_problem;
 
-/* Closed, oriented and manifold. Shells that touch have separate vertices there. */
+/* A closed, oriented, manifold mesh. Shells that touch have separate vertices there. */
 typedef struct {
     mesh surface;
     uint32_t *shell_of; /* by triangle */
     size_t shell_count;
-} boundary;
+} boundary_mesh;
 
-/* Gives a boundary for each fused case, and if they are wanted, its links for cleaning. */
-status boundary_stitch(device *dev, arena *mem, const boundary_parts *parts, boundary *out,
-                       mesh_links *links, error *err);
+typedef struct {
+    boundary_mesh shape;
+    double volume, area;
+    double bound; /* how far the mesh may be from the true boundary */
+    size_t facets, attempts;
+    bool is_declined; /* there is no mesh, because the source chose ATTEMPT_DECLINED */
+} boundary_result;
 
-/* Whether `fans->checked`, on the device, is closed, oriented and manifold. Finds its links. Its
- * points are not looked at. */
-status check_manifold(device *dev, arena *mem, fan_args *fans, error *err);
+/* Makes attempts on one device until one is valid. The mesh goes in `mem`. If all attempts fail,
+ * that is STATUS_LIMIT. */
+status boundary_find(const boundary_problem *problem, device *dev, arena *mem, boundary_result *out,
+                     error *err);
+
+/* Makes the first attempt at several small cases in shared launches
+ * (kernels/boundary/fused_case.h), and gives each the bits that boundary_find would. If a case
+ * turns out to be large, or to need another attempt, `*is_done` is false and no case has a result.
+ */
+status boundary_find_fused(const boundary_problem *problem, device *dev, arena *mem,
+                           boundary_result *out, bool *is_done, error *err);
+
+/* Sets the volume and the area from the mesh. */
+void boundary_measure(boundary_result *result);
+
+/* Fills every cavity whose mean thickness is at most `thickness`. */
+status fill_thin_cavities(arena *mem, boundary_result *result, double thickness, error *err);

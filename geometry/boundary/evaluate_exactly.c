@@ -1,4 +1,5 @@
-/* The formulas in MPFR, with so many bits that nothing is rounded but a final quotient. */
+/* The formulas of kernels/boundary/formulas.h in MPFR, with so many bits that nothing is rounded
+ * but the final quotient. */
 #include <mpfr.h>
 
 #include "geometry/boundary/exact_predicates.h"

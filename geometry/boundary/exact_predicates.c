@@ -3,16 +3,19 @@
 #include <stdlib.h>
 
 enum {
-    FIRST_QUERIES = 16,
-    /* Each launch settles queries whose answers may raise others, but only a few deep. */
-    MOST_LAUNCHES = 200,
-    /* An outbox whose size is a guess takes at most this part of the memory that is left. */
-    GUESS_SHARE = 8,
-    /* On a CPU, the part of an outbox that stays empty takes no memory, but it takes address space,
-     * which may be limited too. A guess of more packets than this is checked by a sample. */
-    MOST_UNCHECKED = (32 << 20) / sizeof(append_record),
-    /* A sample is one item in this many. It is a prime, since neighbouring items come in patterns.
+    /* Most launches leave no query open, so the room for queries starts small, and grows on demand.
      */
+    FIRST_QUERIES = 16,
+    /* The answers to one launch may raise new queries, but only a few levels deep. A kernel that
+     * reaches this limit counts as degenerate. */
+    MOST_LAUNCHES = 200,
+    /* An append buffer whose size is a guess takes at most 1 / GUESS_SHARE of the free memory. */
+    GUESS_SHARE = 8,
+    /* On a CPU, the unused part of an append buffer takes no memory, but it takes address space,
+     * which may be limited too. A guess of more records than this is checked by a sample. */
+    MOST_UNCHECKED = (32 << 20) / sizeof(append_record),
+    /* A sample is one item in this many. The number is prime, since neighbouring items come in
+     * patterns. */
     SAMPLE_STRIDE = 61,
 };
 
@@ -24,25 +27,18 @@ static status make_room_for_queries(exact_predicates *exact, size_t count, error
     return STATUS_OK;
 }
 
-status exact_predicates_new_on_device(device *dev, arena *mem, const vec3 *points, size_t count,
-                                      exact_predicates **out, error *err) {
+status exact_predicates_new(device *dev, arena *mem, const vec3 *points, size_t count,
+                            attempt_outcome *outcome, exact_predicates **out, error *err) {
     exact_predicates *exact;
     TRY(NEW(mem, exact, 1, err));
-    *exact = (exact_predicates){dev, .point_count = count, .cache.points = points, .mem = mem};
+    *exact =
+        (exact_predicates){.dev = dev, .point_count = count, .cache.points = points, .mem = mem};
+    exact->outcome = outcome;
     TRY(arena_within(mem, &exact->for_answers, err));
     TRY(arena_within(mem, &exact->for_queries, err));
     TRY(DEVICE_NEW(dev, mem, exact->cache.report, 1, err));
     *out = exact;
     return make_room_for_queries(exact, FIRST_QUERIES, err);
-}
-
-status exact_predicates_new(device *dev, arena *mem, const vec3 *points, size_t count,
-                            exact_predicates **out, error *err) {
-    const vec3 *on_device = points;
-    TRY(DEVICE_MAP(dev, mem, on_device, count, err));
-    TRY(exact_predicates_new_on_device(dev, mem, on_device, count, out, err));
-    (*out)->points = points;
-    return STATUS_OK;
 }
 
 static int by_hash(const void *left, const void *right) {
@@ -77,7 +73,10 @@ static status answer_queries(exact_predicates *exact, size_t unanswered, error *
         TRY(PUSH(exact->mem, exact->answers, err, given));
     }
     TRY(publish_answers(exact, err));
-    return unanswered > count ? make_room_for_queries(exact, 2 * unanswered, err) : STATUS_OK;
+    if (unanswered > count) {
+        TRY(make_room_for_queries(exact, 2 * unanswered, err));
+    }
+    return STATUS_OK;
 }
 
 static status launch_once(const exact_predicates *exact, const exact_launch *given,
@@ -99,8 +98,8 @@ static status open_append_buffer(const exact_predicates *exact, arena *mem, appe
     return DEVICE_NEW(exact->dev, mem, out->at, capacity, err);
 }
 
-/* Lowers a guess to what a sample of the items predicts, with a margin of a quarter. The sample
- * only counts, so what it leaves undecided does not matter. */
+/* Lowers a guess to what a sample of the items predicts, plus a quarter. The sample only counts
+ * records, so the predicates that it leaves open do not matter. */
 static status check_guess(const exact_predicates *exact, exact_launch given, size_t *guess,
                           error *err) {
     launch_report report;
@@ -129,8 +128,9 @@ status launch_exact(exact_predicates *exact, arena *mem, exact_launch given, err
         launch_report report;
         TRY(launch_once(exact, &given, &report, err));
         bool overflows = out && report.posted > out->capacity;
-        TRY(overflows ? open_append_buffer(exact, for_append_buffer, out, report.posted, err)
-                      : STATUS_OK);
+        if (overflows) {
+            TRY(open_append_buffer(exact, for_append_buffer, out, report.posted, err));
+        }
         if (report.unanswered > 0) {
             TRY(answer_queries(exact, report.unanswered, err));
         } else if (report.degenerate > 0) {
@@ -142,5 +142,9 @@ status launch_exact(exact_predicates *exact, arena *mem, exact_launch given, err
             return STATUS_OK;
         }
     }
-    return FAIL(err, STATUS_DEGENERATE, "the facets are not in general position");
+    *exact->outcome = ATTEMPT_DEGENERATE;
+    if (out) {
+        out->capacity = 0;
+    }
+    return STATUS_OK;
 }

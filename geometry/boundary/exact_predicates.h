@@ -1,48 +1,56 @@
-/* Launching kernels whose signs must be exact.
+/* Launching kernels whose predicates must be exact.
  *
- * exact_predicates holds the table of points. It evaluates in MPFR the predicates that a launch
- * could not decide, and launches again until none is open. A kernel must therefore give the same
- * result when it is run a second time. A sign that is truly zero ends in STATUS_DEGENERATE. */
+ * A kernel records the predicates that its floating-point filters cannot decide
+ * (kernels/boundary/predicate_query.h). launch_exact evaluates those in MPFR, and launches the
+ * kernel again with the answers until none is left open. Such a kernel must therefore be safe to
+ * run twice. A sign that is exactly zero makes the attempt degenerate. */
 #pragma once
 
-#include "kernels/boundary/fused_case.h"
 #include "kernels/boundary/predicate_query.h"
 #include "node/arrays.h"
 
+/* How an attempt (boundary.h) stands. Except for the first and the last, each value asks for
+ * another perturbation. */
+typedef enum {
+    ATTEMPT_VALID,            /* no step has failed so far */
+    ATTEMPT_DEGENERATE,       /* a sign that general position forbids to be zero was zero */
+    ATTEMPT_NO_PROBE,         /* a component to test has no point that is surely inside a face */
+    ATTEMPT_OPEN_SHELL,       /* a component with no solid in front is not closed */
+    ATTEMPT_OPEN_OUTER_SHELL, /* a bounded solid has no closed outer shell */
+    ATTEMPT_NOT_MANIFOLD,     /* the mesh failed its final check */
+    ATTEMPT_DECLINED,         /* the source expects another algorithm to be faster */
+} attempt_outcome;
+
+/* A table of points, and the exact answers to the queries on them so far. */
 typedef struct {
     device *dev;
-    const vec3
-        *points; /* on the host; NULL until an answer needs them, if they began on the device */
+    const vec3 *points; /* on the host; if NULL, they are fetched when an answer needs them */
     size_t point_count;
-    fused_case_list fused_cases; /* on the host; for the caller to set */
-    bool is_full; /* the caller wants the full arrangement of kernels/boundary/arrangement.h */
-    predicate_cache cache; /* what kernels are given */
+    attempt_outcome *outcome; /* where a degenerate launch is recorded */
+    predicate_cache cache;    /* what kernels are given */
     arena *mem, *for_answers, *for_queries;
     LIST(predicate_answer) answers;
 } exact_predicates;
 
-/* `points` must last as long as `mem`, and not change. */
+/* `points` are on the device. They must last as long as `mem`, and not change. */
 status exact_predicates_new(device *dev, arena *mem, const vec3 *points, size_t count,
-                            exact_predicates **out, error *err);
+                            attempt_outcome *outcome, exact_predicates **out, error *err);
 
-/* The same, for points that are on the device. */
-status exact_predicates_new_on_device(device *dev, arena *mem, const vec3 *points, size_t count,
-                                      exact_predicates **out, error *err);
-
-/* The pointers are to parts of the launch's arguments, which launch_exact fills in. */
+/* `cache` and `out` point into the kernel's arguments, and launch_exact fills them in. */
 typedef struct {
     launch work;
-    predicate_cache *cache; /* or NULL */
-    append_buffer *out;     /* or NULL; its capacity is a generous guess, and is exact afterwards */
-    fill_args reset;        /* words to set before each launch, one for each of `reset_count` */
+    predicate_cache *cache; /* NULL if the kernel has no exact predicate */
+    append_buffer *out;     /* NULL, or its capacity is a guess before and its count afterwards */
+    fill_args reset;        /* `reset_count` words to set before each launch */
     size_t reset_count;
 } exact_launch;
 
-/* `mem` gets the outbox. A kernel that has one takes its item from sampled_item. */
+/* The append buffer goes in `mem`, and a kernel that has one takes its item from sampled_item.
+ * After a degenerate launch that buffer is empty, and other output rests on guessed signs. */
 status launch_exact(exact_predicates *exact, arena *mem, exact_launch given, error *err);
 
 #define HEAVY_LAUNCH(name, arguments, count)                                                       \
-    ((launch){KERNEL_##name, arguments, count, .heavy = true})
+    ((launch){.kernel = KERNEL_##name, .args = (arguments), .items = (count), .heavy = true})
 
-/* The exact answer to a query. */
+/* Evaluates a query in MPFR. The answer is a sign, or for ASK_COORDINATE the nearest double. */
 double evaluate_exactly(const vec3 *points, const predicate_query *asked);

@@ -1,12 +1,13 @@
-#include "geometry/boundary/attempts.h"
+/* The last step of an attempt: from fragments to a clean, measured mesh. */
+#include "geometry/boundary/attempt.h"
 
 typedef struct {
     vec3 origin;
-    double volume, area; /* times 6, and times 2 */
+    double volume, area; /* 6 times the volume, and twice the area */
     uint32_t number;
 } shell_measures;
 
-static void measure_shells(const boundary *shape, shell_measures *shells) {
+static void measure_shells(const boundary_mesh *shape, shell_measures *shells) {
     const mesh *surface = &shape->surface;
     for (size_t t = 0; t < surface->triangle_count; t++) {
         shell_measures *own = &shells[shape->shell_of[t]];
@@ -18,14 +19,15 @@ static void measure_shells(const boundary *shape, shell_measures *shells) {
     }
 }
 
-/* Their triangles get the label MESH_GONE. */
-static status mark_thin_cavities(arena *mem, boundary *shape, double slack, error *err) {
+/* Labels the triangles of each thin cavity MESH_GONE, and renumbers the other shells. A cavity's
+ * mean thickness is twice its volume over its area, which is 2 / 3 of the ratio of the measures. */
+static status mark_thin_cavities(arena *mem, boundary_mesh *shape, double thickness, error *err) {
     shell_measures *shells;
     TRY(NEW(mem, shells, shape->shell_count, err));
     measure_shells(shape, shells);
     uint32_t count = 0;
     for (shell_measures *own = shells; own < shells + shape->shell_count; own++) {
-        bool is_thin = own->volume <= 0 && -own->volume <= 1.5 * slack * own->area;
+        bool is_thin = own->volume <= 0 && -own->volume <= 1.5 * thickness * own->area;
         own->number = is_thin ? MESH_GONE : count++;
     }
     for (size_t t = 0; t < shape->surface.triangle_count; t++) {
@@ -42,56 +44,50 @@ static void turn_inside_out(mesh *surface) {
     }
 }
 
-void measure_result(boundary_result *of) {
-    of->volume = mesh_volume(&of->shape.surface);
-    of->area = mesh_area(&of->shape.surface);
+void boundary_measure(boundary_result *result) {
+    result->volume = mesh_volume(&result->shape.surface);
+    result->area = mesh_area(&result->shape.surface);
 }
 
-status fill_thin_cavities(arena *mem, boundary_result *of, double thickness, error *err) {
-    if (of->shape.shell_count > 1) {
-        TRY(mark_thin_cavities(mem, &of->shape, thickness, err));
-        TRY(mesh_compact(&of->shape.surface, of->shape.shell_of, err));
-        measure_result(of);
+status fill_thin_cavities(arena *mem, boundary_result *result, double thickness, error *err) {
+    if (result->shape.shell_count > 1) {
+        TRY(mark_thin_cavities(mem, &result->shape, thickness, err));
+        TRY(mesh_compact(&result->shape.surface, result->shape.shell_of, err));
+        boundary_measure(result);
     }
     return STATUS_OK;
 }
 
-static status clean_boundary(arena *mem, boundary *shape, mesh_links links, double slack,
-                             bool is_complement, error *err) {
-    bool may_have_cavities = shape->shell_count > 1 || is_complement;
-    TRY(may_have_cavities ? mark_thin_cavities(mem, shape, slack, err) : STATUS_OK);
+static status clean_case(const boundary_attempt *attempt, arena *mem, boundary_mesh *shape,
+                         mesh_links links, double slack, error *err) {
+    if (shape->shell_count > 1 || attempt->is_complement) {
+        TRY(mark_thin_cavities(mem, shape, slack, err));
+    }
     return mesh_clean_linked(&shape->surface, links, shape->shell_of, slack, err);
 }
 
-status attempt_finish(const boundary_problem *recipe, const boundary_attempt *attempt, arena *mem,
-                      const byte_view *fragments, size_t group_count, boundary_result *out,
-                      error *err) {
-    boundary_parts parts = {fragments,
-                            group_count,
-                            recipe->source->is_covered,
-                            attempt->own,
-                            attempt->fused_cases,
-                            attempt->is_complement,
-                            .is_full = attempt->is_full,
-                            .wants_links = !recipe->is_raw};
-    boundary *shapes;
-    mesh_links *links;
-    TRY(NEW(mem, shapes, attempt->fused_cases.count, err));
-    TRY(NEW(mem, links, attempt->fused_cases.count, err));
+status attempt_finish(boundary_attempt *attempt, arena *mem, fragment_lists fragments,
+                      boundary_result *out, error *err) {
+    fused_case_list cases = attempt->fused_cases;
+    boundary_mesh *shapes;
+    mesh_links *links = NULL;
+    TRY(NEW(mem, shapes, cases.count, err));
+    if (!attempt->problem->is_raw) {
+        TRY(NEW(mem, links, cases.count, err));
+    }
     device_begin_stage(attempt->dev, "stitch");
-    TRY(boundary_stitch(attempt->dev, mem, &parts, shapes, links, err));
+    TRY_STEP(attempt, stitch_fragments(attempt, mem, fragments, shapes, links, err));
     device_begin_stage(attempt->dev, "clean");
-    for (size_t s = 0; s < attempt->fused_cases.count; s++) {
-        const fused_case *own = &attempt->fused_cases.at[s];
-        TRY(recipe->is_raw ? STATUS_OK
-                           : clean_boundary(mem, &shapes[s], links[s], own->slack,
-                                            attempt->is_complement, err));
-        if (attempt->is_complement) {
-            turn_inside_out(&shapes[s].surface);
+    for (size_t c = 0; c < cases.count; c++) {
+        if (links) {
+            TRY(clean_case(attempt, mem, &shapes[c], links[c], cases.at[c].slack, err));
         }
-        out[s].shape = shapes[s];
-        out[s].bound = own->bound;
-        measure_result(&out[s]);
+        if (attempt->is_complement) {
+            turn_inside_out(&shapes[c].surface);
+        }
+        out[c].shape = shapes[c];
+        out[c].bound = cases.at[c].bound;
+        boundary_measure(&out[c]);
     }
     return STATUS_OK;
 }

@@ -45,6 +45,7 @@ static status join_faces(device *dev, arena *mem, fragment_args *all, face_count
     return DEVICE_LAUNCH(dev, tally_fragments, all, count.faces, err);
 }
 
+/* Numbers the fragments that are closed or nearly so, and finds the widest face of each. */
 static status choose_fragments(device *dev, arena *mem, fragment_args *all, size_t faces,
                                fragment_counts *count, error *err) {
     selection roots;
@@ -90,54 +91,58 @@ status append_fragments(device *dev, arena *mem, fragment_args *all, face_counts
     return STATUS_OK;
 }
 
-/* With no device, it only counts. */
-static status take_fragments(device *dev, byte_view *rest, const fragment_arrays *all,
-                             fragment_counts *before, error *err) {
-    fragment_counts count;
-    bytes_get(rest, &count, sizeof count);
-    fragment_bytes start = bytes_of(all, *before);
+/* Copies one group's arrays to the device, after the `before` elements of the groups before it, and
+ * shifts the indices in them to match. */
+static status upload_fragments(device *dev, byte_view rest, fragment_counts count,
+                               const fragment_arrays *all, fragment_counts before, error *err) {
+    fragment_bytes filled = bytes_of(all, before);
     fragment_bytes own = bytes_of(all, count);
     for (int a = 0; a < FRAGMENT_ARRAYS; a++) {
-        byte_view bytes = bytes_take(rest, own.array[a].bytes);
-        TRY(bytes_check(rest, err));
-        TRY(dev ? device_upload(dev, (char *)start.array[a].at + start.array[a].bytes, bytes.data,
-                                bytes.size, err)
-                : STATUS_OK);
+        byte_view bytes = bytes_take(&rest, own.array[a].bytes);
+        TRY(device_upload(dev, (char *)filled.array[a].at + filled.array[a].bytes, bytes.data,
+                          bytes.size, err));
     }
-    if (dev) {
-        fill_args fragments = {all->fragment_of + before->points, (uint32_t)before->fragments};
-        fill_args corners = {(uint32_t *)(all->triangles + before->triangles),
-                             (uint32_t)before->points};
-        fill_args ends = {all->border_ends + 2 * before->borders, (uint32_t)before->points};
-        TRY(DEVICE_LAUNCH(dev, add_to_words, &fragments, count.points, err));
-        TRY(DEVICE_LAUNCH(dev, add_to_words, &corners, 3 * count.triangles, err));
-        TRY(DEVICE_LAUNCH(dev, add_to_words, &ends, 2 * count.borders, err));
-    }
-    before->fragments += count.fragments;
-    before->points += count.points;
-    before->triangles += count.triangles;
-    before->borders += count.borders;
-    return STATUS_OK;
+    fill_args fragments = {all->fragment_of + before.points, (uint32_t)before.fragments};
+    fill_args corners = {(uint32_t *)(all->triangles + before.triangles), (uint32_t)before.points};
+    fill_args ends = {all->border_ends + 2 * before.borders, (uint32_t)before.points};
+    TRY(DEVICE_LAUNCH(dev, add_to_words, &fragments, count.points, err));
+    TRY(DEVICE_LAUNCH(dev, add_to_words, &corners, 3 * count.triangles, err));
+    return DEVICE_LAUNCH(dev, add_to_words, &ends, 2 * count.borders, err);
 }
 
-static status take_all(device *dev, const boundary_parts *parts, const fragment_arrays *all,
-                       fragment_counts *total, error *err) {
+/* Adds up the counts of all groups. If `dev` is not NULL, it also uploads their arrays. */
+static status read_lists(device *dev, fragment_lists lists, const fragment_arrays *all,
+                         fragment_counts *total, error *err) {
     *total = (fragment_counts){0};
-    for (size_t g = 0; g < parts->group_count; g++) {
-        for (byte_view rest = parts->fragments[g]; rest.size > 0;) {
-            TRY(take_fragments(dev, &rest, all, total, err));
+    for (size_t g = 0; g < lists.count; g++) {
+        for (byte_view rest = lists.at[g]; rest.size > 0;) {
+            fragment_counts count;
+            bytes_get(&rest, &count, sizeof count);
+            byte_view arrays = rest;
+            fragment_bytes sizes = bytes_of(all, count);
+            for (int a = 0; a < FRAGMENT_ARRAYS; a++) {
+                bytes_take(&rest, sizes.array[a].bytes);
+            }
+            TRY(bytes_check(&rest, err));
+            if (dev) {
+                TRY(upload_fragments(dev, arrays, count, all, *total, err));
+            }
+            total->fragments += count.fragments;
+            total->points += count.points;
+            total->triangles += count.triangles;
+            total->borders += count.borders;
         }
     }
     return STATUS_OK;
 }
 
-status gather_fragments(device *dev, arena *mem, const boundary_parts *parts, fragment_arrays *out,
+status gather_fragments(device *dev, arena *mem, fragment_lists lists, fragment_arrays *out,
                         fragment_counts *total, error *err) {
     *out = (fragment_arrays){0};
-    TRY(take_all(NULL, parts, out, total, err));
+    TRY(read_lists(NULL, lists, out, total, err));
     if (total->triangles >= MESH_MAX_COUNT) {
-        return FAIL(err, STATUS_MEMORY, "the boundary has over 2^30 triangles");
+        return FAIL(err, STATUS_LIMIT, "the boundary has over 2^30 triangles");
     }
     TRY(allocate_arrays(dev, mem, *total, out, err));
-    return take_all(dev, parts, out, total, err);
+    return read_lists(dev, lists, out, total, err);
 }

@@ -1,22 +1,26 @@
 #include "geometry/boundary/select_shells.h"
 
+#include <assert.h>
+
 #include "core/disjoint_sets.h"
 
-/* A cavity with no triangle wider than this is thinner than any tolerance, and is filled. */
+/* A cavity with no triangle wider than this, in the unit of the table, is filled. The width is that
+ * of the perturbation's noise, and so below any tolerance. */
 #define LEAST_WIDTH 0x1p-42
 
-/* An open component with nothing in front would show that a facet is missing. This many are tried.
- */
+/* An *audit* tests a component that is nearly closed. If it has no solid in front, a facet is
+ * missing and the attempt fails. Each case audits at most this many, which bounds the cost of the
+ * check. */
 enum { MOST_AUDITS = 32 };
 
 typedef struct {
-    const fragment *widest; /* NULL unless this is a root */
+    const fragment *widest; /* its widest fragment; NULL unless this is a root of the forest */
     uint64_t open_edges, edges;
     bool is_outermost, is_tested;
 } component;
 
 typedef struct {
-    size_t outermost; /* closed components */
+    size_t outermost; /* the closed components that reach farthest along x */
     size_t audits;
     bool has_outer;
 } case_tally;
@@ -32,65 +36,86 @@ static void sum_up_components(const joined_fragments *joined, component *compone
     }
 }
 
-/* The outer shell reaches farthest. If no other closed component does, it needs no test. */
-static status choose_probes(component *components, size_t count, case_tally *tallies,
-                            facet_probe *probes, size_t *tested, error *err) {
+/* Decides which components to test, and lists their probes. The outer shell reaches farthest along
+ * x, so it needs no test unless another closed component reaches as far. */
+static attempt_outcome choose_probes(component *components, size_t count, case_tally *tallies,
+                                     facet_probe *probes, size_t *tested) {
     for (const component *own = components; own < components + count; own++) {
         if (own->widest) {
             tallies[own->widest->case_index].outermost += own->is_outermost && own->open_edges == 0;
         }
     }
-    *tested = 0;
     for (component *own = components; own < components + count; own++) {
         if (!own->widest || own->widest->width < LEAST_WIDTH) {
             continue;
         }
         case_tally *tally = &tallies[own->widest->case_index];
-        own->is_tested = own->open_edges == 0 ? !own->is_outermost || tally->outermost > 1
-                                              : is_nearly_closed(own->open_edges, own->edges) &&
-                                                    tally->audits++ < MOST_AUDITS;
+        if (own->open_edges == 0) {
+            own->is_tested = !own->is_outermost || tally->outermost > 1;
+        } else {
+            own->is_tested =
+                is_nearly_closed(own->open_edges, own->edges) && tally->audits++ < MOST_AUDITS;
+        }
         if (own->is_tested && !own->widest->probe_is_inside) {
-            return FAIL(err, STATUS_DEGENERATE, "no point was found inside a face");
+            return ATTEMPT_NO_PROBE;
         }
         probes[*tested] = own->widest->probe;
         *tested += own->is_tested;
     }
-    return STATUS_OK;
+    return ATTEMPT_VALID;
 }
 
-status choose_shells(arena *mem, const joined_fragments *joined, const boundary_parts *parts,
-                     uint32_t *shells, boundary *out, error *err) {
+/* `covered` has a word for each component that was tested, in order. */
+static attempt_outcome number_shells(const boundary_attempt *attempt,
+                                     const joined_fragments *joined, const component *components,
+                                     const uint32_t *covered, case_tally *tallies, uint32_t *shells,
+                                     boundary_mesh *out) {
+    uint32_t shell_count = 0;
+    for (uint32_t f = 0; f < joined->count; f++) {
+        const component *own = &components[f];
+        if (!own->widest) {
+            uint32_t root = sets_root(joined->parents, f);
+            assert(root < f);
+            shells[f] = shells[root];
+            continue;
+        }
+        bool is_kept = own->is_tested ? !*covered++
+                                      : own->is_outermost && own->open_edges == 0 &&
+                                            own->widest->width >= LEAST_WIDTH;
+        if ((is_kept || attempt->is_full) && own->open_edges > 0) {
+            return ATTEMPT_OPEN_SHELL;
+        }
+        tallies[joined->fragments[f].case_index].has_outer |= is_kept && own->is_outermost;
+        out[joined->fragments[f].case_index].shell_count += is_kept;
+        shells[f] = is_kept ? shell_count++ : NOWHERE;
+    }
+    for (size_t c = 0; c < attempt->fused_cases.count; c++) {
+        if (!tallies[c].has_outer && !attempt->is_complement && !attempt->is_full) {
+            return ATTEMPT_OPEN_OUTER_SHELL;
+        }
+    }
+    return ATTEMPT_VALID;
+}
+
+status select_shells(boundary_attempt *attempt, arena *mem, const joined_fragments *joined,
+                     uint32_t *shells, boundary_mesh *out, error *err) {
     component *components;
     facet_probe *probes;
     uint32_t *covered;
     case_tally *tallies;
-    size_t tested;
-    TRY(NEW(mem, tallies, parts->fused_cases.count, err));
+    size_t tested = 0;
+    TRY(NEW(mem, tallies, attempt->fused_cases.count, err));
     TRY(NEW(mem, components, joined->count, err));
     TRY(NEW(mem, probes, joined->count, err));
     TRY(NEW(mem, covered, joined->count, err));
     sum_up_components(joined, components);
-    TRY(choose_probes(components, joined->count, tallies, probes, &tested, err));
-    TRY(tested > 0 ? parts->is_covered(parts->solid, probes, tested, covered, err) : STATUS_OK);
-    uint32_t shell_count = 0;
-    for (uint32_t p = 0; p < joined->count; p++) {
-        const component *own = &components[p];
-        bool kept = own->is_tested ? !*covered++
-                                   : own->is_outermost && own->open_edges == 0 &&
-                                         own->widest->width >= LEAST_WIDTH;
-        if ((kept || parts->is_full) && own->open_edges > 0) {
-            return FAIL(err, STATUS_DEGENERATE, "a shell is open");
-        }
-        tallies[joined->fragments[p].case_index].has_outer |= kept && own->is_outermost;
-        out[joined->fragments[p].case_index].shell_count += kept;
-        shells[p] = kept          ? shell_count++
-                    : own->widest ? NOWHERE
-                                  : shells[sets_root(joined->parents, p)];
+    attempt->outcome = choose_probes(components, joined->count, tallies, probes, &tested);
+    if (attempt->outcome == ATTEMPT_VALID && tested > 0) {
+        TRY(attempt->problem->source->test_probes(attempt, probes, tested, covered, err));
     }
-    for (size_t s = 0; s < parts->fused_cases.count; s++) {
-        if (!tallies[s].has_outer && !parts->is_unbounded && !parts->is_full) {
-            return FAIL(err, STATUS_DEGENERATE, "the outer shell is open");
-        }
+    if (attempt->outcome == ATTEMPT_VALID) {
+        attempt->outcome =
+            number_shells(attempt, joined, components, covered, tallies, shells, out);
     }
     return STATUS_OK;
 }

@@ -1,8 +1,9 @@
-#include "kernels/boundary/stitch.h"
-
+/* From the fragments of all groups to one checked mesh for each fused case. */
 #include "geometry/boundary/fragments.h"
 #include "geometry/boundary/select_shells.h"
+#include "kernels/boundary/stitch.h"
 
+/* Matches each border with its twin, and joins their fragments and their points. */
 static status join_fragments(device *dev, arena *mem, stitch_args *args, error *err) {
     fragment_counts count = args->count;
     args->bits = bits_for(count.borders);
@@ -16,8 +17,9 @@ static status join_fragments(device *dev, arena *mem, stitch_args *args, error *
     return DEVICE_LAUNCH(dev, match_borders, args, count.borders, err);
 }
 
-static status find_shells(device *dev, arena *mem, const boundary_parts *parts, stitch_args *args,
-                          boundary *out, error *err) {
+static status find_shells(boundary_attempt *attempt, arena *mem, stitch_args *args,
+                          boundary_mesh *out, error *err) {
+    device *dev = attempt->dev;
     joined_fragments joined = {args->in.fragments, args->fragment_parents, args->unmatched,
                                args->count.fragments};
     uint32_t *shells;
@@ -25,12 +27,12 @@ static status find_shells(device *dev, arena *mem, const boundary_parts *parts, 
     TRY(DEVICE_FETCH(dev, mem, joined.parents, joined.count, err));
     TRY(DEVICE_FETCH(dev, mem, joined.unmatched, joined.count, err));
     TRY(NEW(mem, shells, joined.count, err));
-    TRY(choose_shells(mem, &joined, parts, shells, out, err));
+    TRY_STEP(attempt, select_shells(attempt, mem, &joined, shells, out, err));
     args->shells = shells;
     return DEVICE_COPY_IN(dev, mem, args->shells, joined.count, err);
 }
 
-/* The arrays of the mesh go in `mem`. */
+/* Compacts the points and triangles of the kept shells into a mesh in `mem`. */
 static status write_mesh(device *dev, arena *mem, arena *scratch, stitch_args *args, error *err) {
     fragment_counts count = args->count;
     mesh *made = &args->out;
@@ -54,7 +56,8 @@ static status write_mesh(device *dev, arena *mem, arena *scratch, stitch_args *a
     return DEVICE_LAUNCH(dev, write_triangles, args, kept.count, err);
 }
 
-status check_manifold(device *dev, arena *mem, fan_args *fans, error *err) {
+status count_non_manifold_vertices(device *dev, arena *mem, fan_args *fans, size_t *out,
+                                   error *err) {
     const mesh *checked = &fans->checked;
     TRY(DEVICE_FILLED(dev, mem, fans->leaving, checked->point_count, NOWHERE, err));
     arena *scratch;
@@ -67,10 +70,7 @@ status check_manifold(device *dev, arena *mem, fan_args *fans, error *err) {
     arena_free(scratch);
     uint64_t faults;
     TRY(device_download(dev, &faults, fans->faults, sizeof faults, err));
-    if (faults > 0) {
-        return FAIL(err, STATUS_DEGENERATE, "the surface is not a closed manifold at %zu %s",
-                    (size_t)faults, faults == 1 ? "vertex" : "vertices");
-    }
+    *out = faults;
     return STATUS_OK;
 }
 
@@ -90,16 +90,17 @@ static void subtract(uint32_t *words, size_t count, size_t amount) {
     }
 }
 
-/* Gives each fused case its stretch of the arrays, numbered from 0. They have their counts of
- * shells. */
-static void split_by_case(boundary all, mesh_links all_links, size_t count, boundary *out,
+/* Gives each fused case its range of the arrays, with indices from 0. Each mesh in `out` has its
+ * `shell_count` already. */
+static void split_by_case(boundary_mesh all, mesh_links all_links, size_t count, boundary_mesh *out,
                           mesh_links *links) {
     size_t points = 0;
     size_t triangles = 0;
     size_t shells = 0;
     for (size_t s = 0; s < count; s++) {
         mesh *own = &out[s].surface;
-        *own = (mesh){all.surface.points + points, .triangles = all.surface.triangles + triangles};
+        *own = (mesh){.points = all.surface.points + points,
+                      .triangles = all.surface.triangles + triangles};
         out[s].shell_of = all.shell_of + triangles;
         uint32_t *corners = (uint32_t *)own->triangles;
         while (triangles + own->triangle_count < all.surface.triangle_count &&
@@ -123,26 +124,35 @@ static void split_by_case(boundary all, mesh_links all_links, size_t count, boun
     }
 }
 
-status boundary_stitch(device *dev, arena *mem, const boundary_parts *parts, boundary *out,
-                       mesh_links *links, error *err) {
-    stitch_args args = {.fused_cases = parts->fused_cases};
+status stitch_fragments(boundary_attempt *attempt, arena *mem, fragment_lists fragments,
+                        boundary_mesh *out, mesh_links *links, error *err) {
+    device *dev = attempt->dev;
+    stitch_args args = {.fused_cases = attempt->fused_cases};
     arena *scratch;
     TRY(arena_within(mem, &scratch, err));
     TRY(DEVICE_MAP(dev, mem, args.fused_cases.at, args.fused_cases.count, err));
-    TRY(gather_fragments(dev, scratch, parts, &args.in, &args.count, err));
+    TRY(gather_fragments(dev, scratch, fragments, &args.in, &args.count, err));
     TRY(join_fragments(dev, scratch, &args, err));
-    TRY(find_shells(dev, scratch, parts, &args, out, err));
+    TRY_STEP(attempt, find_shells(attempt, scratch, &args, out, err));
     TRY(write_mesh(dev, mem, scratch, &args, err));
     arena_free(scratch);
-    fan_args fans = {args.out, .fused_cases = args.fused_cases,
-                     .fused_case_of = args.fused_case_of};
-    boundary all = {args.out, .shell_of = args.shell_of};
+
+    fan_args fans = {
+        .checked = args.out, .fused_cases = args.fused_cases, .fused_case_of = args.fused_case_of};
+    TRY(count_non_manifold_vertices(dev, mem, &fans, &attempt->faulty_vertices, err));
+    if (attempt->faulty_vertices > 0) {
+        attempt->outcome = ATTEMPT_NOT_MANIFOLD;
+        return STATUS_OK;
+    }
+
+    boundary_mesh all = {.surface = args.out, .shell_of = args.shell_of};
     mesh_links all_links = {0};
-    TRY(check_manifold(dev, mem, &fans, err));
-    TRY(parts->wants_links ? fetch_links(dev, mem, &fans, &all_links, err) : STATUS_OK);
+    if (links) {
+        TRY(fetch_links(dev, mem, &fans, &all_links, err));
+    }
     TRY(DEVICE_TAKE_OVER(dev, mem, all.surface.points, args.out.point_count, err));
     TRY(DEVICE_TAKE_OVER(dev, mem, all.surface.triangles, args.out.triangle_count, err));
     TRY(DEVICE_TAKE_OVER(dev, mem, all.shell_of, args.out.triangle_count, err));
-    split_by_case(all, all_links, parts->fused_cases.count, out, links);
+    split_by_case(all, all_links, attempt->fused_cases.count, out, links);
     return STATUS_OK;
 }

@@ -1,26 +1,32 @@
-#include "geometry/minkowski/sum.h"
+/* The facets of a sum. Each solid's Gauss map (kernels/minkowski/gauss_map.h) gives the features
+ * that can be extreme. Then the features of one solid search a BVH of the other's
+ * (kernels/minkowski/convolve.h). */
+#include "geometry/minkowski/sum_steps.h"
 
 enum {
-    /* Queries are sliced until a launch has about this many items, of at least this many targets.
+    /* Each query is cut into slices until a launch has about ITEMS_WANTED items, which fills a
+     * device, or a slice is down to LEAST_SLICE targets. Both are heuristics, and change no result.
      */
     ITEMS_WANTED = 16384,
     LEAST_SLICE = 128,
-    /* A generous guess at the facets for each feature. One that is too small costs a second launch.
-     */
+    /* A generous guess at the facets for each feature. Too small a guess only costs a second
+     * launch. */
     FACETS_GUESSED = 256,
 };
 
+typedef enum { VERTEX_AND_TRIANGLE, EDGE_AND_EDGE } pair_kind;
+
+/* The features of a list of summands that are locally extreme in some direction. */
 typedef struct {
     gauss_map map;
     selection vertices, normals, arcs;
-} extremes;
+} extreme_features;
 
 typedef struct {
     exact_predicates *exact;
     device *dev;
     arena *mem;
-    extremes of[2];
-    append_buffer found[3];
+    extreme_features of[2]; /* the larger and the smaller summands */
     error *err;
 } convolver;
 
@@ -38,14 +44,14 @@ static status map_arcs(const convolver *c, gauss_map *map) {
     TRY(DEVICE_NEW(c->dev, c->mem, map->arc_flags, edges, c->err));
     TRY(DEVICE_FILLED(c->dev, c->mem, map->arc_counts, vertices, 0, c->err));
     TRY(DEVICE_NEW(c->dev, c->mem, map->vertex_flags, vertices, c->err));
-    TRY(launch_exact(c->exact, NULL,
-                     (exact_launch){{KERNEL_find_arcs, map, .items = edges}, .cache = &map->cache},
-                     c->err));
+    exact_launch convexity = {.work = {.kernel = KERNEL_find_arcs, .args = map, .items = edges},
+                              .cache = &map->cache};
+    TRY(launch_exact(c->exact, NULL, convexity, c->err));
     TRY(DEVICE_LAUNCH(c->dev, count_vertex_arcs, map, edges, c->err));
     return DEVICE_LAUNCH(c->dev, flag_vertices, map, vertices, c->err);
 }
 
-static status find_extremes(const convolver *c, extremes *own) {
+static status find_extreme_features(const convolver *c, extreme_features *own) {
     gauss_map *map = &own->map;
     TRY(map_normals(c, map));
     TRY(map_arcs(c, map));
@@ -56,19 +62,24 @@ static status find_extremes(const convolver *c, extremes *own) {
                           &own->normals, c->err);
 }
 
-/* Pairs the vertices or edges of one solid with the triangles or edges of the other. */
-static status pair_features(const convolver *c, size_t asking, bool edges, append_buffer *found) {
-    const extremes *own = &c->of[asking];
-    const extremes *other = &c->of[1 - asking];
+/* Pairs the vertices or edges of the solid `asking` with the triangles or edges of the other solid.
+ */
+static status pair_features(const convolver *c, size_t asking, pair_kind kind,
+                            append_buffer *found) {
+    bool edges = kind == EDGE_AND_EDGE;
+    const extreme_features *own = &c->of[asking];
+    const extreme_features *other = &c->of[1 - asking];
     selection queries = edges ? own->arcs : own->vertices;
     selection targets = edges ? other->arcs : other->normals;
     uint32_t fused_cases = own->map.solids.count;
-    feature_args index = {
-        other->map, {.features = targets.at}, (uint32_t)targets.count, .has_arcs = edges};
+    feature_args index = {.map = other->map,
+                          .of.features = targets.at,
+                          .count = (uint32_t)targets.count,
+                          .has_arcs = edges};
     TRY(DEVICE_NEW(c->dev, c->mem, index.of.starts, fused_cases + (size_t)1, c->err));
     TRY(DEVICE_LAUNCH(c->dev, find_feature_starts, &index, fused_cases + (size_t)1, c->err));
-    TRY(index_features(c->dev, c->mem, edges ? KERNEL_bound_arcs : KERNEL_bound_normals,
-                       queries.count, &index, c->err));
+    TRY(build_feature_bvh(c->dev, c->mem, edges ? KERNEL_bound_arcs : KERNEL_bound_normals,
+                          queries.count, &index, c->err));
     size_t slices =
         MIN(ITEMS_WANTED / (queries.count + 1), targets.count / fused_cases / LEAST_SLICE) + 1;
     convolve_args args = {.out.capacity = FACETS_GUESSED * (queries.count + targets.count),
@@ -78,32 +89,35 @@ static status pair_features(const convolver *c, size_t asking, bool edges, appen
                           .queries = queries.at,
                           .targets = index.of,
                           .slices = (uint32_t)slices};
-    launch search = {edges ? KERNEL_convolve_edges : KERNEL_convolve_vertices, &args,
-                     queries.count * slices, .heavy = true};
-    TRY(launch_exact(c->exact, c->mem, (exact_launch){search, &args.cache, .out = &args.out},
+    launch search = {.kernel = edges ? KERNEL_convolve_edges : KERNEL_convolve_vertices,
+                     .args = &args,
+                     .items = queries.count * slices,
+                     .heavy = true};
+    TRY(launch_exact(c->exact, c->mem,
+                     (exact_launch){.work = search, .cache = &args.cache, .out = &args.out},
                      c->err));
     *found = args.out;
     return STATUS_OK;
 }
 
 status convolve_sum(boundary_attempt *attempt, arena *mem, facet_group *whole, error *err) {
-    const perturbed_sum *own = attempt->own;
-    convolver c = {attempt->exact, attempt->exact->dev, .err = err};
+    convolver c = {.exact = attempt->exact, .dev = attempt->dev, .err = err};
     arena *for_facets;
+    append_buffer found[3];
     append_buffer all;
     TRY(arena_within(mem, &c.mem, err));
     TRY(arena_within(mem, &for_facets, err));
-    for (size_t s = 0; s < 2; s++) {
-        c.of[s].map.cache = c.exact->cache;
-        TRY(list_summands(own, c.mem, s, NULL, &c.of[s].map.solids, err));
-        TRY(find_extremes(&c, &c.of[s]));
+    for (size_t which = 0; which < 2; which++) {
+        c.of[which].map.cache = c.exact->cache;
+        TRY(upload_summands(attempt, c.mem, which, NULL, &c.of[which].map.solids, err));
+        TRY_STEP(attempt, find_extreme_features(&c, &c.of[which]));
     }
-    TRY(pair_features(&c, LARGER_SUMMAND, false, &c.found[0]));
-    TRY(pair_features(&c, SMALLER_SUMMAND, false, &c.found[1]));
-    TRY(pair_features(&c, LARGER_SUMMAND, true, &c.found[2]));
-    TRY(join_outboxes(c.dev, for_facets, c.found, COUNT_OF(c.found), &all, err));
+    TRY_STEP(attempt, pair_features(&c, LARGER_SUMMAND, VERTEX_AND_TRIANGLE, &found[0]));
+    TRY_STEP(attempt, pair_features(&c, SMALLER_SUMMAND, VERTEX_AND_TRIANGLE, &found[1]));
+    TRY_STEP(attempt, pair_features(&c, LARGER_SUMMAND, EDGE_AND_EDGE, &found[2]));
+    TRY(join_outboxes(c.dev, for_facets, found, COUNT_OF(found), &all, err));
     arena_free(c.mem);
-    TRY(boundary_order(c.exact, mem, (const facet *)all.at, all.capacity, whole, err));
+    TRY(sort_facets(attempt, mem, (const facet *)all.at, all.capacity, whole, err));
     arena_free(for_facets);
     return STATUS_OK;
 }

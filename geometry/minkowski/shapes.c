@@ -1,7 +1,6 @@
 #include "geometry/minkowski/shapes.h"
 
-#include "geometry/mesh/mesh_close.h"
-
+/* Makes a primitive solid from the corners of its triangles, three points for each. */
 static status close_soup(arena *mem, mesh *soup, solid *out, error *err) {
     TRY(NEW(mem, soup->triangles, soup->triangle_count, err));
     for (uint32_t k = 0; k < 3 * soup->triangle_count; k++) {
@@ -9,6 +8,7 @@ static status close_soup(arena *mem, mesh *soup, solid *out, error *err) {
     }
     TRY(mesh_close(mem, soup, &(mesh_repairs){0}, err));
     TRY(solid_of_mesh(mem, soup, out, err));
+    out->is_primitive = true;
     return solid_add_offset_directions(mem, out, err);
 }
 
@@ -40,7 +40,7 @@ static vec3 on_octant(size_t i, size_t j, size_t subdivisions) {
     return vec3_scale(point, 1 / vec3_length(point));
 }
 
-/* Triangle t of the parts^2 in the first octant. */
+/* Triangle t of the subdivisions^2 in the first octant. */
 static void triangle_of_octant(size_t t, size_t subdivisions, vec3 *corners) {
     size_t i = t / subdivisions;
     size_t j = t % subdivisions;
@@ -63,6 +63,7 @@ static double sag_of_ball(size_t subdivisions) {
     return sag;
 }
 
+/* Starts from too few subdivisions, and adds a sixteenth until the measured sag is small enough. */
 static size_t subdivisions_for(double sag) {
     size_t subdivisions = (size_t)sqrt(0.5 / sag) + 1;
     while (sag_of_ball(subdivisions) > sag) {

@@ -1,21 +1,21 @@
-/* Solids that no file has to give. */
+/* The primitive solids that a sum may take as B: a cube and a polyhedral ball. */
 #pragma once
 
 #include "geometry/minkowski/solid.h"
 
-/* From -1 to 1. */
+/* The cube [-1, 1]^3. */
 status solid_of_cube(arena *mem, solid *out, error *err);
 
-/* Of a radius. A finer ball would have over a million triangles. */
+/* The least sag of a unit ball. A finer ball would have over a million triangles. */
 #define LEAST_BALL_SAG 1e-5
 
-/* A polyhedron in the unit ball, and nowhere more than `sag` inside it. It has vertices on the
- * axes, so that faces at right angles to those are offset exactly. */
+/* A polyhedron inside the unit ball, whose surface is nowhere more than `sag` from the sphere. It
+ * has vertices on the axes, so that faces at right angles to the axes are offset exactly. */
 typedef struct {
     const solid *shape;
     double sag;
-    size_t subdivisions; /* of each edge of an octahedron */
+    size_t subdivisions; /* of each edge of the octahedron that it is made from */
 } unit_ball;
 
-/* Makes a new shape in `mem`, unless the sag asks for the one that `ball` has. That may be {0}. */
+/* Makes a ball with this sag in `mem`, unless `ball` has that shape already. `ball` may be {0}. */
 status ball_refit(arena *mem, double sag, unit_ball *ball, error *err);

@@ -6,12 +6,10 @@
 #include "core/key_set.h"
 #include "core/mesh_edges.h"
 #include "geometry/boundary/positive_part.h"
-#include "geometry/mesh/mesh_close.h"
 #include "geometry/mesh/mesh_offset.h"
-#include "io/mesh_file.h"
 
-/* Of the size: how far the boundary that is found for a mesh that crosses itself may be from the
- * true one. It is 1% of the default tolerance of a sum, and some 400 times the noise. */
+/* How far the boundary that is found for a mesh that crosses itself may be from the true one, as a
+ * share of its size. That is 1% of the default tolerance of a sum, and some 400 times the noise. */
 #define POSITIVE_PART_TOLERANCE 1e-10
 
 static bool may_repeat_triangles(const mesh *of, const mesh_edges *edges) {
@@ -47,8 +45,10 @@ status cancel_repeated_triangles(arena *scratch, mesh *of, size_t *with_copies, 
             }
         }
     }
-    return of->triangle_count > 0 ? STATUS_OK
-                                  : FAIL(err, STATUS_INPUT, "the mesh encloses no volume");
+    if (of->triangle_count == 0) {
+        return FAIL(err, STATUS_INPUT, "the mesh encloses no volume");
+    }
+    return STATUS_OK;
 }
 
 static status list_edges(arena *mem, const mesh *of, const mesh_edges *edges, summand *out,
@@ -96,8 +96,9 @@ static status choose_component_vertices(arena *mem, arena *scratch, summand *out
         sets_join(parents, out->edges[e].from, out->edges[e].to);
     }
     for (uint32_t v = 0; v < out->vertex_count; v++) {
-        TRY(parents[v] == v && is_in_use(out, v) ? PUSH(mem, component_vertices, err, v)
-                                                 : STATUS_OK);
+        if (parents[v] == v && is_in_use(out, v)) {
+            TRY(PUSH(mem, component_vertices, err, v));
+        }
     }
     out->component_vertices = component_vertices.at;
     out->component_count = (uint32_t)component_vertices.count;
@@ -134,47 +135,34 @@ status solid_of_mesh(arena *mem, mesh *closed, solid *out, error *err) {
 }
 
 status solid_add_offset_directions(arena *mem, solid *of, error *err) {
-    mesh distinct = mesh_of_solid(of);
-    distinct.triangle_count = of->tables.triangle_count;
-    return of->offset_directions
-               ? STATUS_OK
-               : mesh_offset_directions(mem, &distinct, &of->offset_directions, err);
-}
-
-static status drop_negative_regions(arena *mem, const char *path, buffer *notices, solid *of,
-                                    error *err) {
-    mesh given = mesh_of_solid(of);
-    positive_part found;
-    positive_part_request wanted = {&given, POSITIVE_PART_TOLERANCE * box3_extent(of->bounds),
-                                    .is_raw = false};
-    TRY_AT(find_positive_part(mem, wanted, &found, err), err,
-           "the mesh crosses itself, and its solid was not found: ");
-    if (!found.is_new) {
+    if (of->offset_directions) {
         return STATUS_OK;
     }
-    buffer_printf(notices,
-                  "%s: the mesh crosses itself; a volume of %.3g that it encloses inside out is "
-                  "not part of its solid\n",
-                  path, found.negative_volume);
-    TRY(solid_of_mesh(mem, &found.surface, of, err));
-    of->is_replaced = true;
+    mesh distinct = mesh_of_solid(of);
+    distinct.triangle_count = of->tables.triangle_count;
+    return mesh_offset_directions(mem, &distinct, &of->offset_directions, err);
+}
+
+static status drop_negative_regions(arena *mem, solid *of, double *negative_volume, error *err) {
+    mesh given = mesh_of_solid(of);
+    positive_part found;
+    positive_part_request wanted = {.closed = &given,
+                                    .tolerance = POSITIVE_PART_TOLERANCE * box3_extent(of->bounds)};
+    TRY_AT(find_positive_part(mem, wanted, &found, err), err,
+           "the mesh crosses itself, and its solid was not found: ");
+    *negative_volume = found.negative_volume;
+    if (found.is_new) {
+        TRY(solid_of_mesh(mem, &found.surface, of, err));
+        of->is_replaced = true;
+    }
     return STATUS_OK;
 }
 
-status solid_of_file(arena *mem, const input_file *file, buffer *notices, solid *out, error *err) {
+status solid_of_soup(arena *mem, mesh *soup, solid *out, solid_changes *changes, error *err) {
     arena *scratch;
-    mesh parsed;
-    mesh_repairs repairs;
     mesh_edges edges;
     TRY(arena_within(mem, &scratch, err));
-    TRY(mesh_parse(mem, file->path, file->bytes, &parsed, err));
-    TRY_AT(mesh_close_with_edges(scratch, &parsed, &repairs, &edges, err), err, "%s: ", file->path);
-    const char *repaired = mesh_repairs_text(scratch, &repairs);
-    TRY(HAVE(repaired, err));
-    if (repaired[0] != '\0') {
-        buffer_printf(notices, "%s: %s\n", file->path, repaired);
-    }
-    TRY_AT(solid_of_edges(mem, scratch, &parsed, &edges, out, err), err, "%s: ", file->path);
-    TRY_AT(drop_negative_regions(mem, file->path, notices, out, err), err, "%s: ", file->path);
-    return STATUS_OK;
+    TRY(mesh_close_with_edges(scratch, soup, &changes->repairs, &edges, err));
+    TRY(solid_of_edges(mem, scratch, soup, &edges, out, err));
+    return drop_negative_regions(mem, out, &changes->negative_volume, err);
 }

@@ -1,33 +1,43 @@
-/* A mesh file as a solid, with the tables that the convolution reads. No pose changes them. */
+/* A solid that a closed mesh bounds, with the tables that sums and sweeps read. No pose changes
+ * those tables, so one solid serves any number of cases. */
 #pragma once
 
-#include "jobs/job.h"
+#include "geometry/mesh/mesh_close.h"
 #include "kernels/minkowski/summand.h"
 
 typedef struct {
     const vec3 *points;
-    vec3 *offset_directions; /* by vertex, as geometry/mesh/mesh_offset.h has it; NULL if it cannot
-                                grow */
+    vec3 *offset_directions; /* by vertex (geometry/mesh/mesh_offset.h), or NULL until needed */
     box3 bounds;
-    bool is_replaced; /* its file has negative regions, and this is the positive part */
-    summand tables;   /* on the host */
+    summand tables;    /* on the host */
+    bool is_replaced;  /* the given mesh had negative regions, and this is its positive part */
+    bool is_united;    /* unite_shells (sum.h) has been applied */
+    bool is_primitive; /* it is a cube or a ball from shapes.h */
 } solid;
 
-/* Of a closed mesh (geometry/mesh/mesh_close.h), which it changes and goes on using. */
+/* What had to be changed in a triangle soup to make a solid of it. */
+typedef struct {
+    mesh_repairs repairs;
+    double negative_volume; /* that was left out, if the solid `is_replaced` */
+} solid_changes;
+
+/* Closes a triangle soup (geometry/mesh/mesh_close.h), and drops any region that it encloses inside
+ * out (geometry/boundary/positive_part.h). The solid changes the soup's arrays, and keeps them. */
+status solid_of_soup(arena *mem, mesh *soup, solid *out, solid_changes *changes, error *err);
+
+/* The same for a mesh that is known to be closed and to have no negative region. */
 status solid_of_mesh(arena *mem, mesh *closed, solid *out, error *err);
 
+/* Sets the offset directions, unless the solid has them. */
 status solid_add_offset_directions(arena *mem, solid *of, error *err);
 
-/* With every copy of a triangle. It is not to be changed. */
+/* The solid's mesh, with every repeat of a triangle. It must not be changed. */
 static inline mesh mesh_of_solid(const solid *of) {
     return (mesh){(vec3 *)of->points, (triangle *)of->tables.triangles, of->tables.vertex_count,
                   of->tables.count_with_copies};
 }
 
-/* Shells may have a triangle in common, and no perturbation of vertices parts its copies. Opposite
- * ones cancel. Of those that are left, one of each comes first, and the mesh is cut down to them.
- */
+/* Shells may have a triangle in common, and no perturbation of the vertices separates its copies.
+ * This cancels opposite copies, and cuts the mesh down to one of each triangle that is left. The
+ * other copies follow in the array, up to the count `with_copies`. */
 status cancel_repeated_triangles(arena *scratch, mesh *of, size_t *with_copies, error *err);
-
-/* Repairs are reported in `notices`. */
-status solid_of_file(arena *mem, const input_file *file, buffer *notices, solid *out, error *err);

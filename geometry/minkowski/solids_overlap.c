@@ -1,13 +1,12 @@
-#include "geometry/minkowski/sum.h"
-
-/* Keeps a launch far below the 2^31 items that it may have. */
-enum { MOST_ITEMS = 1 << 26 };
+/* Whether there is solid in front of a probe, by the overlap test of kernels/minkowski/overlap.h.
+ * Its three parts run in turn, each on the probes that are not yet covered. */
+#include "geometry/minkowski/sum_steps.h"
 
 typedef struct {
-    const perturbed_sum *sum;
+    boundary_attempt *attempt;
     arena *mem;
     uint32_t *fused_case_of; /* by probe */
-    summand_list solids[2];  /* of the fused cases that have probes */
+    summand_list solids[2];  /* only fused cases that have probes are listed */
     bvh8 trees[2];
     const facet_probe *probes; /* on the device */
     uint32_t *covered;         /* on the host */
@@ -15,79 +14,91 @@ typedef struct {
     error *err;
 } overlap_tester;
 
-static status index_triangles(overlap_tester *t, size_t side, size_t queries) {
-    const exact_predicates *exact = t->sum->exact;
-    feature_args args = {{exact->cache, .solids = t->solids[side]},
-                         .count = t->solids[side].triangles};
-    TRY(index_features(exact->dev, t->mem, KERNEL_bound_triangles, queries, &args, t->err));
-    t->trees[side] = args.of.tree;
+/* Builds the BVH of the triangles of the solids that `asking` is tested against, once. */
+static status build_triangle_bvh(overlap_tester *tester, size_t asking) {
+    const summand_list *own = &tester->solids[asking];
+    const summand_list *searched = &tester->solids[1 - asking];
+    if (tester->trees[1 - asking].nodes) {
+        return STATUS_OK;
+    }
+    feature_args args = {.map = {.cache = tester->attempt->exact->cache, .solids = *searched},
+                         .count = searched->triangles};
+    size_t queries = tester->count * (own->triangles / own->count + 1);
+    TRY(build_feature_bvh(tester->attempt->dev, tester->mem, KERNEL_bound_triangles, queries, &args,
+                          tester->err));
+    tester->trees[1 - asking] = args.of.tree;
     return STATUS_OK;
 }
 
-/* Runs one part of the test, for every probe that is not yet known to be covered. */
-static status apply_test(overlap_tester *t, kernel_id kernel, size_t asking) {
-    device *dev = t->sum->exact->dev;
+/* Runs one part of the test, for every probe that is not yet known to be covered. The kernel tests
+ * the triangles or the components of the solid `asking` against the other solid. */
+static status apply_test(overlap_tester *tester, kernel_id kernel, size_t asking) {
+    const perturbed_sum *sum = tester->attempt->source_state;
+    device *dev = tester->attempt->dev;
+    error *err = tester->err;
     LIST(chosen_probe) open = {0};
     uint32_t each = 1;
-    for (uint32_t p = 0; p < t->count; p++) {
-        const summand *own = &t->sum->summands[asking][t->fused_case_of[p]];
+    for (uint32_t p = 0; p < tester->count; p++) {
+        const summand *own = &sum->summands[asking][tester->fused_case_of[p]];
         each =
             MAX(each, kernel == KERNEL_cross_surfaces ? own->triangle_count : own->component_count);
-        TRY(t->covered[p] ? STATUS_OK
-                          : PUSH(t->mem, open, t->err, (chosen_probe){p, t->fused_case_of[p]}));
+        if (!tester->covered[p]) {
+            TRY(PUSH(tester->mem, open, err, (chosen_probe){p, tester->fused_case_of[p]}));
+        }
     }
-    size_t queries = t->count * (t->solids[asking].triangles / t->solids[asking].count + 1);
-    TRY(open.count > 0 && !t->trees[1 - asking].nodes ? index_triangles(t, 1 - asking, queries)
-                                                      : STATUS_OK);
-    size_t most = MOST_ITEMS / each + 1;
+    size_t most = MOST_LAUNCH_ITEMS / each + 1;
     for (size_t first = 0; first < open.count; first += most) {
+        TRY(build_triangle_bvh(tester, asking));
         size_t count = MIN(most, open.count - first);
-        overlap_args args = {.asking = t->solids[asking],
-                             .searched = t->solids[1 - asking],
-                             .tree = t->trees[1 - asking],
-                             .probes = t->probes,
+        overlap_args args = {.asking = tester->solids[asking],
+                             .searched = tester->solids[1 - asking],
+                             .tree = tester->trees[1 - asking],
+                             .probes = tester->probes,
                              .chosen = open.at + first,
                              .each = each};
-        TRY(DEVICE_COPY_IN(dev, t->mem, args.chosen, count, t->err));
-        TRY(DEVICE_NEW(dev, t->mem, args.covered, count, t->err));
-        exact_launch test = {{kernel, &args, count * each, .heavy = true},
-                             &args.cache,
-                             .reset = {args.covered, 0},
-                             count};
-        TRY(launch_exact(t->sum->exact, NULL, test, t->err));
-        TRY(DEVICE_FETCH(dev, t->mem, args.covered, count, t->err));
+        TRY(DEVICE_COPY_IN(dev, tester->mem, args.chosen, count, err));
+        TRY(DEVICE_NEW(dev, tester->mem, args.covered, count, err));
+        exact_launch test = {
+            .work = {.kernel = kernel, .args = &args, .items = count * each, .heavy = true},
+            .cache = &args.cache,
+            .reset = {args.covered, 0},
+            .reset_count = count};
+        TRY(launch_exact(tester->attempt->exact, NULL, test, err));
+        TRY(DEVICE_FETCH(dev, tester->mem, args.covered, count, err));
         for (size_t k = 0; k < count; k++) {
-            t->covered[open.at[first + k].probe] = args.covered[k];
+            tester->covered[open.at[first + k].probe] = args.covered[k];
         }
     }
     return STATUS_OK;
 }
 
-static status test_probes(overlap_tester *t) {
-    const exact_predicates *exact = t->sum->exact;
+static status test_overlap(overlap_tester *tester) {
+    boundary_attempt *attempt = tester->attempt;
     bool *has_probes;
-    TRY(NEW(t->mem, has_probes, exact->fused_cases.count, t->err));
-    TRY(NEW(t->mem, t->fused_case_of, t->count, t->err));
-    for (size_t p = 0; p < t->count; p++) {
-        t->fused_case_of[p] =
-            RANGE_OWNER(exact->fused_cases, first_point, t->probes[p].on.point[0]);
-        has_probes[t->fused_case_of[p]] = true;
+    TRY(NEW(tester->mem, has_probes, attempt->fused_cases.count, tester->err));
+    TRY(NEW(tester->mem, tester->fused_case_of, tester->count, tester->err));
+    for (size_t p = 0; p < tester->count; p++) {
+        tester->fused_case_of[p] =
+            RANGE_OWNER(attempt->fused_cases, first_point, tester->probes[p].on.point[0]);
+        has_probes[tester->fused_case_of[p]] = true;
     }
-    TRY(DEVICE_COPY_IN(exact->dev, t->mem, t->probes, t->count, t->err));
-    for (size_t side = 0; side < 2; side++) {
-        TRY(list_summands(t->sum, t->mem, side, has_probes, &t->solids[side], t->err));
+    TRY(DEVICE_COPY_IN(attempt->dev, tester->mem, tester->probes, tester->count, tester->err));
+    for (size_t which = 0; which < 2; which++) {
+        TRY(upload_summands(attempt, tester->mem, which, has_probes, &tester->solids[which],
+                            tester->err));
     }
-    TRY(apply_test(t, KERNEL_test_components_inside, SMALLER_SUMMAND));
-    TRY(apply_test(t, KERNEL_cross_surfaces, SMALLER_SUMMAND));
-    return apply_test(t, KERNEL_test_components_inside, LARGER_SUMMAND);
+    TRY_STEP(attempt, apply_test(tester, KERNEL_test_components_inside, SMALLER_SUMMAND));
+    TRY_STEP(attempt, apply_test(tester, KERNEL_cross_surfaces, SMALLER_SUMMAND));
+    return apply_test(tester, KERNEL_test_components_inside, LARGER_SUMMAND);
 }
 
-status sum_covers(void *perturbed, const facet_probe *probes, size_t count, uint32_t *covered,
-                  error *err) {
+status test_inside_sum(boundary_attempt *attempt, const facet_probe *probes, size_t count,
+                       uint32_t *covered, error *err) {
     arena mem = {0};
-    overlap_tester t = {perturbed, &mem, .probes = probes, .count = count, .err = err};
-    t.covered = covered;
-    status outcome = test_probes(&t);
+    overlap_tester tester = {
+        .attempt = attempt, .mem = &mem, .probes = probes, .count = count, .err = err};
+    tester.covered = covered;
+    status outcome = test_overlap(&tester);
     arena_free(&mem);
     return outcome;
 }

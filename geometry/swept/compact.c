@@ -1,4 +1,5 @@
-#include "geometry/swept/sweep.h"
+/* From the exposed facets of all windows to facets with one table of points. */
+#include "geometry/swept/sweep_steps.h"
 
 static status cull_again(device *dev, arena *mem, size_t count, compact_args *args, error *err) {
     selection left;
@@ -27,7 +28,7 @@ static status sort_corners(device *dev, arena *mem, compact_args *args, error *e
     return STATUS_OK;
 }
 
-/* The mesh goes in `mem`. */
+/* Gives each distinct pair of a pose and a vertex a point, and so makes a mesh in `mem`. */
 static status number_points(device *dev, arena *mem, compact_args *args, error *err) {
     size_t count = 3 * args->envelope.triangle_count;
     arena *scratch;
@@ -45,7 +46,7 @@ static status number_points(device *dev, arena *mem, compact_args *args, error *
     return STATUS_OK;
 }
 
-/* Only a part whose shells share edges needs this, so the host does it. */
+/* Only a part whose shells share edges can have repeated facets, so this is done on the host. */
 static status cancel_repeated_facets(device *dev, arena *mem, mesh *envelope, error *err) {
     TRY(DEVICE_FETCH(dev, mem, envelope->triangles, envelope->triangle_count, err));
     TRY(cancel_repeated_triangles(mem, envelope, &(size_t){0}, err));
@@ -66,18 +67,18 @@ status compact_envelope(boundary_attempt *attempt, arena *mem, const exposed_env
                         facet_group *whole, error *err) {
     device *dev = attempt->dev;
     arena *scratch = exposed->scratch;
-    const opened_sweep *own = attempt->own;
-    compact_args args = {own->part, exposed->grid, .kept = (const exposed_facet *)exposed->kept.at};
+    const sweep_state *state = attempt->source_state;
+    compact_args args = {.part = state->part,
+                         .grid = exposed->grid,
+                         .kept = (const exposed_facet *)exposed->kept.at};
     TRY(cull_again(dev, scratch, exposed->kept.capacity, &args, err));
     TRY(number_points(dev, scratch, &args, err));
-    TRY(exposed->may_repeat ? cancel_repeated_facets(dev, scratch, &args.envelope, err)
-                            : STATUS_OK);
+    if (exposed->may_repeat) {
+        TRY(cancel_repeated_facets(dev, scratch, &args.envelope, err));
+    }
     TRY(make_facets(dev, scratch, &args, &attempt->fused_cases.at->reach, err));
-    attempt->point_count = args.envelope.point_count + 1;
-    TRY(DEVICE_FETCH(dev, mem, args.envelope.points, attempt->point_count, err));
-    TRY(exact_predicates_new(dev, mem, args.envelope.points, attempt->point_count, &attempt->exact,
-                             err));
-    attempt->exact->fused_cases = attempt->fused_cases;
-    return boundary_order(attempt->exact, mem, args.facets, args.envelope.triangle_count, whole,
-                          err);
+    size_t with_origin = args.envelope.point_count + 1;
+    TRY(DEVICE_FETCH(dev, mem, args.envelope.points, with_origin, err));
+    TRY(attempt_set_points(attempt, mem, args.envelope.points, with_origin, err));
+    return sort_facets(attempt, mem, args.facets, args.envelope.triangle_count, whole, err);
 }

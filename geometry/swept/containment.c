@@ -1,8 +1,7 @@
-#include "geometry/swept/sweep.h"
+/* Whether there is solid in front of a probe, by the tests of kernels/swept/containment.h. */
+#include "geometry/swept/sweep_steps.h"
 
-/* Keeps a launch far below the 2^31 items that it may have. */
-enum { MOST_ITEMS = 1 << 26 };
-
+/* Builds two BVHs of the part's triangles: in its own frame, and in its first pose. */
 static status index_part(device *dev, arena *mem, containment_args *args, error *err) {
     size_t count = args->part.triangle_count;
     args->levels = hilbert_levels_for(count);
@@ -23,7 +22,7 @@ static status test_probes(device *dev, arena *mem, containment_args args, size_t
     TRY(DEVICE_COPY_IN(dev, mem, args.covered, count, err));
     TRY(index_part(dev, mem, &args, err));
     TRY(device_launch(dev, HEAVY_LAUNCH(test_inside_first_pose, &args, count), err));
-    size_t most = MOST_ITEMS / args.part.step_count + 1;
+    size_t most = MOST_LAUNCH_ITEMS / args.part.step_count + 1;
     for (size_t first = 0; first < count; first += most) {
         containment_args some = args;
         some.probes += first;
@@ -34,15 +33,16 @@ static status test_probes(device *dev, arena *mem, containment_args args, size_t
     return device_download(dev, answers, args.covered, count * sizeof *answers, err);
 }
 
-status sweep_covers(void *opened, const facet_probe *probes, size_t count, uint32_t *covered,
-                    error *err) {
-    const opened_sweep *own = opened;
-    const sweep_plan *plan = own->plan;
-    containment_args args = {own->part, plan->stepping + plan->budget.resolution,
-                             mesh_bounds(&own->surface), .probes = probes};
+status test_inside_sweep(boundary_attempt *attempt, const facet_probe *probes, size_t count,
+                         uint32_t *covered, error *err) {
+    const sweep_state *state = attempt->source_state;
+    containment_args args = {.part = state->part,
+                             .margin = state->plan->stepping + state->plan->budget.resolution,
+                             .bounds = mesh_bounds(&state->surface),
+                             .probes = probes};
     args.covered = covered;
     arena mem = {0};
-    status outcome = test_probes(own->dev, &mem, args, count, err);
+    status outcome = test_probes(attempt->dev, &mem, args, count, err);
     arena_free(&mem);
     return outcome;
 }

@@ -1,17 +1,21 @@
 #include "geometry/swept/motion.h"
 
+#include <assert.h>
 #include <mpfr.h>
 
 #include "geometry/pose.h"
-#include "io/motion_file.h"
 
-/* The sine of half an angle that is no more than the rounding of two keys. */
+/* A leg does not turn if the sine of half its angle is below this. That is 32 unit roundoffs, which
+ * covers the rounding of two keys and of their quotient. */
 #define LEAST_TURN 0x1p-48
 
-/* Within this of half a turn, both arcs are as short, and the keys' own signs choose. */
+/* A leg of 180 degrees has two shortest arcs, and the signs of the keys pick one. A leg counts as
+ * such if the cosine of half its angle is within this margin of 0, which is far above its rounding.
+ */
 #define HALF_TURN_MARGIN 0x1p-40
 
-/* Axes this near count as one. Only the size of the part's triangles depends on that. */
+/* Axes within this many radians count as one. Only the size of the part's triangles depends on
+ * that. */
 #define SAME_AXIS 1e-3
 
 static quaternion quaternion_product(quaternion a, quaternion b) {
@@ -41,7 +45,7 @@ static matrix3 matrix_of_quaternion(quaternion q) {
                              1 - twice.x * v.x - twice.y * v.y));
 }
 
-static quaternion rotation_of_key(const key_row *key) {
+static quaternion rotation_of_key(const key_pose *key) {
     quaternion q = {key->quaternion[0],
                     {key->quaternion[1], key->quaternion[2], key->quaternion[3]}};
     matrix3 axes = matrix_identity();
@@ -64,7 +68,7 @@ static motion_leg leg_between(quaternion start, quaternion end, vec3 from, vec3 
     quaternion turn = quaternion_product((quaternion){start.w, vec3_scale(start.v, -1)}, end);
     double sign = turn.w < -HALF_TURN_MARGIN ? -1 : 1;
     double sine = vec3_length(turn.v);
-    motion_leg leg = {start, from, to, .angle = 0};
+    motion_leg leg = {.start = start, .from = from, .to = to};
     if (sine > LEAST_TURN) {
         leg.axis = vec3_scale(turn.v, sign / sine);
         leg.angle = 2 * exact_atan2(sine, sign * turn.w);
@@ -82,23 +86,20 @@ static void sum_up_turns(motion *of) {
     of->common_axis = vec3_scale(of->common_axis, has_one_axis);
 }
 
-status motion_of_file(arena *mem, const input_file *file, buffer *notices, motion *out,
-                      error *err) {
-    arena *scratch;
-    key_rows keys;
+status motion_of_keys(arena *mem, const key_pose *keys, size_t count, motion *out, error *err) {
+    assert(count >= 1);
     *out = (motion){0};
-    TRY(arena_within(mem, &scratch, err));
-    TRY(motion_parse(scratch, file->path, file->bytes, file->tables, notices, &keys, err));
-    quaternion start = rotation_of_key(&keys.at[0]);
-    for (size_t k = 0; k < keys.count; k++) {
-        quaternion end = rotation_of_key(&keys.at[k]);
-        motion_leg leg = leg_between(start, end, keys.at[k - (k > 0)].shift, keys.at[k].shift);
+    quaternion start = rotation_of_key(&keys[0]);
+    for (size_t k = 0; k < count; k++) {
+        quaternion end = rotation_of_key(&keys[k]);
+        motion_leg leg = leg_between(start, end, keys[k - (k > 0)].shift, keys[k].shift);
         bool is_pause = leg.angle == 0 && vec3_equal(leg.from, leg.to);
-        bool is_last_chance = k + 1 == keys.count && out->legs.count == 0;
-        TRY(is_pause && !is_last_chance ? STATUS_OK : PUSH(mem, out->legs, err, leg));
+        bool would_be_empty = k + 1 == count && out->legs.count == 0;
+        if (!is_pause || would_be_empty) {
+            TRY(PUSH(mem, out->legs, err, leg));
+        }
         start = end;
     }
-    arena_free(scratch);
     sum_up_turns(out);
     return STATUS_OK;
 }

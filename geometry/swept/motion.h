@@ -1,11 +1,12 @@
 /* A rigid motion through key poses. Along each *leg*, from one key to the next, the part's origin
  * moves in a line and the part turns about it on the shortest arc, both at constant speed.
  *
- * Sines and arcs come from MPFR, so that every machine has the same bits. */
+ * Sines and arctangents come from MPFR, so that every machine has the same bits. */
 #pragma once
 
+#include "core/arena.h"
+#include "core/key_pose.h"
 #include "core/placement.h"
-#include "jobs/job.h"
 
 typedef struct {
     double w;
@@ -23,10 +24,11 @@ typedef struct {
 typedef struct {
     LIST(motion_leg) legs;
     double largest_angle;
-    vec3 common_axis; /* of all legs that turn, or zero */
+    vec3 common_axis; /* the axis of all legs that turn, or zero if they differ */
 } motion;
 
-status motion_of_file(arena *mem, const input_file *file, buffer *notices, motion *out, error *err);
+/* There must be at least one key. */
+status motion_of_keys(arena *mem, const key_pose *keys, size_t count, motion *out, error *err);
 
-/* Gives steps + 1 poses, evenly from its start to its end. */
+/* Writes steps + 1 evenly spaced poses, from the start of a leg to its end. */
 void poses_along(const motion_leg *leg, size_t steps, placement *out);

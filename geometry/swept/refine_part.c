@@ -1,12 +1,15 @@
+/* The part as a sweep needs it: with short edges, its vertices in the order in which they move, and
+ * a table of its edges. */
 #include <stdlib.h>
 
 #include "core/key_set.h"
 #include "core/mesh_edges.h"
 #include "geometry/boundary/positive_part.h"
 #include "geometry/mesh/mesh_manifold.h"
-#include "geometry/swept/sweep.h"
+#include "geometry/swept/sweep_steps.h"
 
-/* Beyond this many triangles, shorter steps are cheaper than shorter edges. */
+/* Refinement may give MOST_TIMES the part's triangles, plus MOST_ADDED. Beyond that, shorter steps
+ * are cheaper than shorter edges. The values are heuristics, and the error bound holds with any. */
 enum { MOST_ADDED = 1 << 16, MOST_TIMES = 3 };
 
 typedef struct {
@@ -14,7 +17,7 @@ typedef struct {
     vec3 axis;
     double longest;
     size_t most, given_points;
-    key_set *halved; /* edges, in the order of their middles among the points */
+    key_set *halved; /* the bisected edges, in the order of their midpoints */
     LIST(vec3) points;
     LIST(triangle) triangles;
     error *err;
@@ -26,7 +29,8 @@ static double square_across(const edge_splitter *c, uint32_t from, uint32_t to) 
     return vec3_dot(side, side) - along * along;
 }
 
-/* Every edge that is too long is halved from both its sides, so the triangles still fit. */
+/* Longest-edge bisection. An edge that is too long is bisected from both sides, so the mesh stays
+ * closed. */
 static status bisect_triangle(edge_splitter *c, triangle whole) {
     int worst = 0;
     double most = 0;
@@ -46,7 +50,9 @@ static status bisect_triangle(edge_splitter *c, triangle whole) {
     TRY(key_set_add(c->halved, &edge, sizeof edge, &number, c->err));
     uint32_t middle = (uint32_t)(c->given_points + number);
     vec3 point = vec3_scale(vec3_add(c->points.at[from], c->points.at[to]), 0.5);
-    TRY(middle == c->points.count ? PUSH(c->mem, c->points, c->err, point) : STATUS_OK);
+    if (middle == c->points.count) {
+        TRY(PUSH(c->mem, c->points, c->err, point));
+    }
     TRY(bisect_triangle(c, (triangle){{from, middle, tip}}));
     return bisect_triangle(c, (triangle){{middle, to, tip}});
 }
@@ -77,8 +83,9 @@ static int by_height(const void *left, const void *right) {
                                   : (a->vertex > b->vertex) - (a->vertex < b->vertex);
 }
 
-/* If the ends of long neighbouring edges move in the same order, they twist alike, and the narrow
- * triangles between them do not fold. An order along one direction sees to that. */
+/* Numbers the vertices by their height along a direction that no usual face is parallel to. The
+ * ends of long neighbouring edges then move in the same order, so the edges twist alike, and the
+ * narrow triangles between them add no facets to the envelope. */
 static status put_in_order(arena *mem, arena *scratch, const mesh *given, mesh *out, error *err) {
     const vec3 UP = {0.4264, 0.5878, 0.6875};
     ranked_vertex *ranked;
@@ -126,14 +133,17 @@ status repair_part(arena *mem, const mesh *grown, double tolerance, mesh *out, e
     positive_part found;
     TRY(arena_within(mem, &scratch, err));
     TRY(mesh_make_manifold(scratch, grown, &manifold, err));
-    TRY(find_positive_part(scratch, (positive_part_request){&manifold, tolerance, .is_raw = true},
-                           &found, err));
+    TRY(find_positive_part(
+        scratch,
+        (positive_part_request){.closed = &manifold, .tolerance = tolerance, .is_raw = true},
+        &found, err));
     TRY(put_in_order(mem, scratch, &found.surface, out, err));
     arena_free(scratch);
     return STATUS_OK;
 }
 
-/* How far each tip is in front of the other's triangle, against the longest edge of the two. */
+/* A lower bound on the angle by which an edge is concave: how far each apex is in front of the
+ * other triangle, over the longest edge of the two triangles. */
 static float concavity_of(const mesh *part, const uint32_t *sides, double noise) {
     vec3 from = part->points[side_from(part, sides[0])];
     vec3 to = part->points[side_to(part, sides[0])];
@@ -150,7 +160,8 @@ static float concavity_of(const mesh *part, const uint32_t *sides, double noise)
 }
 
 static sweep_edge edge_between(const mesh *part, const uint32_t *sides) {
-    sweep_edge made = {side_from(part, sides[0]), side_to(part, sides[0]),
+    sweep_edge made = {.from = side_from(part, sides[0]),
+                       .to = side_to(part, sides[0]),
                        .triangle = {sides[0] / 3, sides[1] / 3}};
     for (int k = 0; k < 2; k++) {
         uint32_t tip = side_apex(part, sides[k]);

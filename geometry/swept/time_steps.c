@@ -1,35 +1,43 @@
-/* A step by an angle a moves each vertex along its chord, and sweeps tetrahedra. A point of those
- * is within r a^2 / 8 + L a / 4 of where the part's surface truly is at that time, where r is the
- * greatest distance from the axis, and L that of an edge's ends across it. */
-#include "geometry/swept/sweep.h"
+/* Sharing out the tolerance, and cutting a motion into steps that keep within their share.
+ *
+ * A step by an angle a moves each vertex along its chord, and sweeps tetrahedra. A point of those
+ * is within r a^2 / 8 + L a / 4 of where the part's surface truly is at that time. The first term
+ * is the *sag*, with r the greatest distance from the axis. The second is the *twist*, with L the
+ * greatest length of an edge across the axis. */
+#include <assert.h>
 
-/* Of the part's size. Turning leaves wrinkles, among which features that fine mean nothing. */
-#define USUAL_TOLERANCE 1e-3
+#include "geometry/swept/sweep_steps.h"
+
+/* The default tolerance, as a share of the part's size. Time and triangles grow at least as its
+ * reciprocal. */
+#define DEFAULT_SWEEP_TOLERANCE 1e-3
+
+/* The usual resolution, as a share of the part's size. A motion that only slides is as exact as a
+ * sum. Turning leaves wrinkles, among which features that fine mean nothing. */
 #define SLIDING_RESOLUTION 1e-8
 #define TURNING_RESOLUTION 1e-6
 
-/* Shares of the resolution. The part drifts a little as it goes, so that a face that slides in its
- * own plane either advances or does not. It grows by more, so that an exact fit closes. */
-#define DRIFT_SHARE 0.05
-#define GROWTH_SHARE 0.08
-#define CLEANING_SHARE 0.55
+/* The allowed error is at least LEAST_RESOLUTIONS resolutions, so that most of it is left to the
+ * steps. A resolution is at least a quarter of LEAST_NOISES times the noise or the rounding of a
+ * coordinate. That keeps those within sqrt(3) / 64 of it, and sweep_steps.h leaves them 0.03. */
+enum { LEAST_NOISES = 256, LEAST_RESOLUTIONS = 16 };
 
-/* Of the resolution: how far repair_part may move the surface. Few parts need that, so the first
- * attempt goes without it. */
-#define REPAIR_SHARE 0.05
-
-/* Of the error of a step. The number of facets is least with a small share, but that of tetrahedra
- * with a large one. */
+/* The share of a step's error that goes to sag, when the part's edges are chosen. A small share
+ * gives the fewest facets, and a large one the fewest tetrahedra. The value is a heuristic. */
 #define SAG_SHARE 0.3
 
-/* Of the error of a sweep in pieces: what simplifying and uniting them may add. */
+/* The share of the stepping error that a subdivided plan keeps for simplifying and uniting its
+ * subsweeps. The even split is a heuristic: more gives coarser subsweeps, but finer steps. */
 #define SUBSWEEP_SHARE 0.5
 
-/* Of the largest coordinate: what writing a mesh in single precision may move it by. */
+/* How far writing a mesh in single precision may move it, as a share of its largest coordinate.
+ * That is 8 roundings to float, since the STL writer also cleans and separates vertices. */
 #define FLOAT_ERROR 0x1p-21
 
+/* No step turns by more radians than this, however large the tolerance. */
 #define MOST_STEP_ANGLE 0.5
 
+/* The poses of this many steps take 400 MB. */
 enum { MOST_STEPS = 1 << 22 };
 
 static double radius_about(const vec3 *points, size_t count, vec3 axis) {
@@ -45,7 +53,8 @@ static double farthest_from_origin(box3 bounds) {
     return vec3_length(vec3_max(vec3_abs(bounds.lower), vec3_abs(bounds.upper)));
 }
 
-/* Around the part's ball, wherever its centre may be. */
+/* A box that holds the part's bounding sphere wherever its centre goes. The radius is half of the
+ * diagonal of the part's box, with 0.2% to spare for rounding and growth. */
 static box3 bounds_of_sweep(const solid *part, const motion *path) {
     box3 bounds = box3_empty();
     vec3 centre = box3_centre(part->bounds);
@@ -64,37 +73,34 @@ static double angle_for_sag(double sag, double radius) {
     return fmin(sqrt(8 * sag / radius), MOST_STEP_ANGLE);
 }
 
-status budget_sweep(const sweep_request *sweep, sweep_budget *out, error *err) {
-    const motion *path = sweep->path;
-    double size = box3_extent(sweep->part->bounds);
-    double tolerance = sweep->tolerance > 0 ? sweep->tolerance : USUAL_TOLERANCE * size;
-    out->bounds = bounds_of_sweep(sweep->part, path);
-    out->unit = ldexp(2, ilogb(0.51 * box3_extent(out->bounds)));
-    /* A conservative result is a sum with a cube that holds a ball of the error. */
-    double allowed = fmin(tolerance, size) / (sweep->is_conservative ? 1.01 + sqrt(3) : 1);
-    double farthest = box3_magnitude(out->bounds) + box3_magnitude(sweep->part->bounds);
-    double least = fmax(256 * PERTURBATION_NOISE * out->unit, 256 * UNIT_ROUNDOFF * farthest);
-    if (16 * least > allowed) {
-        return FAIL(err, STATUS_INPUT,
-                    "for a sweep %g across and up to %g from the origin, double precision needs a "
-                    "--tolerance of at least %.1e",
-                    box3_extent(out->bounds), farthest, 1.1 * 16 * least * tolerance / allowed);
-    }
+sweep_budget sweep_budget_of(const sweep_request *request) {
+    const motion *path = request->path;
+    double size = box3_extent(request->part->bounds);
+    double tolerance = request->tolerance > 0 ? request->tolerance : DEFAULT_SWEEP_TOLERANCE * size;
+    sweep_budget budget = {.bounds = bounds_of_sweep(request->part, path)};
+    budget.unit = table_unit_for(budget.bounds);
+    budget.farthest = box3_magnitude(budget.bounds) + box3_magnitude(request->part->bounds);
+
+    /* A conservative result has its error, and then a margin that reaches sqrt(3) times as far. */
+    double allowed = fmin(tolerance, size) / (request->is_conservative ? 1.01 + sqrt(3) : 1);
+    double least =
+        LEAST_NOISES * fmax(PERTURBATION_NOISE * budget.unit, UNIT_ROUNDOFF * budget.farthest);
+    budget.is_feasible = !(LEAST_RESOLUTIONS * least > allowed);
+    budget.enough_tolerance = 1.1 * LEAST_RESOLUTIONS * least * tolerance / allowed;
+
+    /* The drift is spread over the whole motion, so many legs need a coarser resolution. */
     double usual = (path->largest_angle > 0 ? TURNING_RESOLUTION : SLIDING_RESOLUTION) * size;
-    out->resolution = fmin(fmax(usual, least * (double)path->legs.count / 4), allowed / 16);
-    out->rounding =
-        sweep->is_conservative ? fmin(FLOAT_ERROR * box3_magnitude(out->bounds), allowed / 2) : 0;
-    out->stepping = allowed - 2 * out->resolution - out->rounding;
-    return STATUS_OK;
+    budget.resolution =
+        fmin(fmax(usual, least * (double)path->legs.count / 4), allowed / LEAST_RESOLUTIONS);
+    double float_error = FLOAT_ERROR * box3_magnitude(budget.bounds);
+    budget.rounding = request->is_conservative ? fmin(float_error, allowed / 2) : 0;
+    budget.survives_floats = budget.rounding >= float_error;
+    budget.stepping = allowed - 2 * budget.resolution - budget.rounding;
+    return budget;
 }
 
-bool survives_floats(const sweep_request *sweep) {
-    sweep_budget budget;
-    return budget_sweep(sweep, &budget, &(error){0}) == STATUS_OK &&
-           budget.rounding >= FLOAT_ERROR * box3_magnitude(budget.bounds);
-}
-
-/* The length of an edge at which twist has the rest of the error, in a step that sag allows. */
+/* The length of an edge whose twist takes the error that sag leaves, in the step that SAG_SHARE
+ * allows. */
 static double longest_edge_for(const sweep_request *sweep, double stepping) {
     const solid *part = sweep->part;
     vec3 axis = sweep->path->common_axis;
@@ -116,6 +122,7 @@ static double longest_across(const mesh *part, vec3 axis) {
     return sqrt(most);
 }
 
+/* Appends the fewest equal steps whose angle a has sag a^2 + twist a within the budget. */
 static status add_leg(arena *mem, const motion_leg *leg, sweep_plan *plan, error *err) {
     const mesh *part = &plan->part;
     double sag = leg->angle > 0 ? radius_about(part->points, part->point_count, leg->axis) / 8 : 0;
@@ -125,7 +132,7 @@ static status add_leg(arena *mem, const motion_leg *leg, sweep_plan *plan, error
         fmin(2 * allowed / (twist + sqrt(twist * twist + 4 * sag * allowed)), MOST_STEP_ANGLE);
     double steps = fmax(ceil(leg->angle / most), 1);
     if (!(steps + (double)plan->angles.count <= MOST_STEPS)) {
-        return FAIL(err, STATUS_MEMORY, "it takes over %d steps: give a larger --tolerance",
+        return FAIL(err, STATUS_LIMIT, "it takes over %d steps: give a larger tolerance",
                     MOST_STEPS);
     }
     double angle = leg->angle / steps;
@@ -139,8 +146,9 @@ static status add_leg(arena *mem, const motion_leg *leg, sweep_plan *plan, error
     return STATUS_OK;
 }
 
-/* A piece is simplified once at each level of cutting. A motion that does not turn stays exact, and
- * a thin part keeps its thickness. */
+/* How far each simplification may move a surface. A subsweep is simplified once at each level of
+ * subdivision, so the levels share what is allowed. All levels together take at most an eighth of
+ * the part's mean thickness, so a thin part survives. A motion that does not turn stays exact. */
 static double simplification_for(const solid *part, const sweep_plan *plan, double allowed) {
     double levels = 2;
     for (size_t steps = MOST_SUBSWEEPS; steps < plan->angles.count; steps *= MOST_SUBSWEEPS) {
@@ -148,65 +156,25 @@ static double simplification_for(const solid *part, const sweep_plan *plan, doub
     }
     mesh given = mesh_of_solid(part);
     double thickness = 2 * mesh_volume(&given) / mesh_area(&given);
-    double most = fmin((1 - COPY_SHARE) * (allowed / levels - plan->budget.resolution),
+    double most = fmin((1 - SUBSWEEP_COPY_SHARE) * (allowed / levels - plan->budget.resolution),
                        thickness / (8 * levels));
     return plan->stepping > 0 ? fmax(most, 0) : 0;
 }
 
-status plan_sweep(arena *mem, const sweep_request *sweep, bool is_subdivided, sweep_plan *out,
+status plan_sweep(arena *mem, const sweep_request *request, bool is_subdivided, sweep_plan *out,
                   error *err) {
-    const motion *path = sweep->path;
-    *out = (sweep_plan){
-        .may_be_cut = true, .is_part_replaced = sweep->part->is_replaced, .seed = sweep->seed};
-    TRY(budget_sweep(sweep, &out->budget, err));
+    const motion *path = request->path;
+    *out = (sweep_plan){.request = request, .budget = sweep_budget_of(request)};
     sweep_budget *budget = &out->budget;
+    assert(budget->is_feasible && request->part->offset_directions);
     double for_subsweeps = is_subdivided ? SUBSWEEP_SHARE * budget->stepping : 0;
     budget->stepping -= for_subsweeps;
-    TRY(refine_part(mem, sweep->part, GROWTH_SHARE * budget->resolution, path->common_axis,
-                    longest_edge_for(sweep, budget->stepping), &out->part, err));
+    TRY(refine_part(mem, request->part, SWEEP_GROWTH_SHARE * budget->resolution, path->common_axis,
+                    longest_edge_for(request, budget->stepping), &out->part, err));
     TRY(PUSH(mem, out->poses, err, placement_identity()));
     for (size_t k = 0; k < path->legs.count; k++) {
         TRY(add_leg(mem, &path->legs.at[k], out, err));
     }
-    out->origin = box3_centre(budget->bounds);
-    out->simplification = simplification_for(sweep->part, out, for_subsweeps);
+    out->simplification = simplification_for(request->part, out, for_subsweeps);
     return STATUS_OK;
 }
-
-static status open_sweep(const void *request, arena *mem, boundary_attempt *out, error *err) {
-    const sweep_plan *plan = request;
-    opened_sweep *own;
-    TRY(NEW(mem, own, 1, err));
-    mesh surface = plan->part;
-    if (out->number > 0) {
-        TRY(repair_part(mem, &plan->part, REPAIR_SHARE * plan->budget.resolution, &surface, err));
-    }
-    moving_part part = {surface.points,
-                        surface.triangles,
-                        plan->poses.at,
-                        plan->angles.at,
-                        (uint32_t)surface.point_count,
-                        (uint32_t)surface.triangle_count,
-                        (uint32_t)plan->angles.count,
-                        plan->origin,
-                        plan->budget.unit,
-                        .random = random_state(plan->seed, out->number)};
-    vec3 way = random_vector(&part.random, 1);
-    double drift = DRIFT_SHARE * plan->budget.resolution / plan->budget.unit;
-    part.drift = vec3_scale(way, drift / vec3_length(way) / (double)plan->angles.count);
-    TRY(DEVICE_MAP(out->dev, mem, part.points, part.vertex_count, err));
-    TRY(DEVICE_MAP(out->dev, mem, part.triangles, part.triangle_count, err));
-    TRY(DEVICE_MAP(out->dev, mem, part.poses, plan->poses.count, err));
-    TRY(DEVICE_MAP(out->dev, mem, part.angles, plan->angles.count, err));
-    *own = (opened_sweep){plan, out->dev, surface, part};
-    *out->fused_cases.at = (fused_case){.origin = plan->origin,
-                                        .unit = plan->budget.unit,
-                                        .bound = plan->stepping + plan->budget.resolution,
-                                        .slack = CLEANING_SHARE * plan->budget.resolution};
-    out->has_replaced_solid = plan->is_part_replaced;
-    out->own = own;
-    return STATUS_OK;
-}
-
-const facet_source SWEEP_FACETS = {open_sweep, find_sweep_facets, sweep_covers,
-                                   .sends_points = true};

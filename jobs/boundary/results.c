@@ -1,32 +1,41 @@
+#include "jobs/boundary/results.h"
+
 #include <string.h>
 
-#include "geometry/boundary/attempts.h"
-
+/* The points, the triangles and their shells follow this in a report. */
 typedef struct {
     uint64_t facets, attempts, shells, points, triangles;
     double volume, area, bound;
 } result_head;
 
-void boundary_pack(const boundary_result *made, buffer *out) {
+status boundary_report(job_task *task, size_t index, byte_view head, const boundary_result *made,
+                       error *err) {
     const mesh *own = &made->shape.surface;
-    result_head head = {made->facets,     made->attempts,      made->shape.shell_count,
-                        own->point_count, own->triangle_count, made->volume,
-                        made->area,       made->bound};
-    buffer_put(out, &head, sizeof head);
-    buffer_put(out, own->points, own->point_count * sizeof *own->points);
-    buffer_put(out, own->triangles, own->triangle_count * sizeof *own->triangles);
-    buffer_put(out, made->shape.shell_of, own->triangle_count * sizeof *made->shape.shell_of);
+    result_head counts = {made->facets,     made->attempts,      made->shape.shell_count,
+                          own->point_count, own->triangle_count, made->volume,
+                          made->area,       made->bound};
+    buffer packed = {0};
+    buffer_put(&packed, &counts, sizeof counts);
+    buffer_put(&packed, own->points, own->point_count * sizeof *own->points);
+    buffer_put(&packed, own->triangles, own->triangle_count * sizeof *own->triangles);
+    buffer_put(&packed, made->shape.shell_of, own->triangle_count * sizeof *made->shape.shell_of);
+    status outcome = buffer_check(&packed, err);
+    if (outcome == STATUS_OK) {
+        task_report(task, index, head, buffer_view(&packed));
+    }
+    buffer_free(&packed);
+    return outcome;
 }
 
 status boundary_unpack(arena *mem, byte_view packed, boundary_result *out, error *err) {
     result_head head;
-    bytes_get(&packed, &head, sizeof head);
-    *out = (boundary_result){{.shell_count = head.shells},
-                             head.volume,
-                             head.area,
-                             head.bound,
-                             head.facets,
-                             head.attempts};
+    TAKE_HEAD(&packed, head);
+    *out = (boundary_result){.shape.shell_count = head.shells,
+                             .volume = head.volume,
+                             .area = head.area,
+                             .bound = head.bound,
+                             .facets = head.facets,
+                             .attempts = head.attempts};
     mesh *own = &out->shape.surface;
     *own = (mesh){.point_count = head.points, .triangle_count = head.triangles};
     TRY(NEW(mem, own->points, head.points, err));
@@ -40,16 +49,17 @@ status boundary_unpack(arena *mem, byte_view packed, boundary_result *out, error
 
 status boundary_describe(arena *mem, result_schema *schema, boundary_columns *at, error *err) {
     const schema_entry entries[] = {
-        {&at->volume, .added = {"volume", .type = COLUMN_REAL}},
-        {&at->area, .added = {"area", .type = COLUMN_REAL}},
-        {&at->shells, .added = {"shells", .type = COLUMN_INTEGER}},
-        {&at->facets, .added = {"facets", .type = COLUMN_INTEGER}},
-        {&at->attempts, .added = {"attempts", .type = COLUMN_INTEGER}},
-        {&at->vertex_rows, .table = "vertices"},
-        {&at->point, .added = {"point", COLUMN_REAL, 3, .labels = XYZ}},
-        {&at->triangle_rows, .table = "triangles"},
-        {&at->vertex, .added = {"vertex", COLUMN_INTEGER, .width = 3}},
-        {&at->shell, .added = {"shell", .type = COLUMN_INTEGER}},
+        {.index = &at->volume, .added = {.name = "volume", .type = COLUMN_REAL}},
+        {.index = &at->area, .added = {.name = "area", .type = COLUMN_REAL}},
+        {.index = &at->shells, .added = {.name = "shells", .type = COLUMN_INTEGER}},
+        {.index = &at->facets, .added = {.name = "facets", .type = COLUMN_INTEGER}},
+        {.index = &at->attempts, .added = {.name = "attempts", .type = COLUMN_INTEGER}},
+        {.index = &at->vertex_rows, .table = "vertices"},
+        {.index = &at->point,
+         .added = {.name = "point", .type = COLUMN_REAL, .width = 3, .labels = XYZ}},
+        {.index = &at->triangle_rows, .table = "triangles"},
+        {.index = &at->vertex, .added = {.name = "vertex", .type = COLUMN_INTEGER, .width = 3}},
+        {.index = &at->shell, .added = {.name = "shell", .type = COLUMN_INTEGER}},
     };
     return schema_add(mem, schema, entries, COUNT_OF(entries), err);
 }

@@ -1,39 +1,50 @@
-/* A report is a head, and then fragments or a finished result. Only the task that finds the facets
- * counts them.
+/* The items of a subtask's work are a packed group (partition/facet_groups.h). Its head is the
+ * group's points if the source finds those with the facets, and is else empty or a mark. A report
+ * is a report_head, and then fragments or a finished result.
  *
- * Release 0.2.0 took a mesh with negative regions as it was given, so the groups and fragments in
- * its journals refer to other points than a solid has that is replaced by its positive part. Those
- * of such a solid are therefore marked, and unmarked ones count as a failed first attempt. */
-#include <string.h>
+ * Release 0.2.0 took a mesh with negative regions as it was given. The groups and fragments in its
+ * journals therefore refer to other points than the positive part has that now replaces such a
+ * mesh. So work and reports for a replaced solid are marked, and unmarked ones count as a failed
+ * first attempt. */
+#include "jobs/boundary/tasks.h"
 
-#include "geometry/boundary/attempts.h"
+#include <assert.h>
+
+#include "geometry/boundary/attempt.h"
+#include "jobs/boundary/results.h"
 
 typedef struct {
-    uint64_t facets;
-    uint32_t is_degenerate;
+    uint64_t facets; /* 0 except in the report of the first task */
+    uint32_t has_failed;
     uint16_t is_finished, has_replaced_solid;
 } report_head;
 
-/* It comes before a group that goes without its points. No group starts so. */
-#define REPLACED_SOLID_MARK (UINT64_MAX - 1)
+/* No packed group starts with this word. */
+static const uint64_t REPLACED_SOLID_MARK = UINT64_MAX - 1;
+
+/* The start of a head that has points. They follow it. */
+typedef struct {
+    fused_case frame;
+    uint64_t count;
+} points_head;
 
 typedef struct {
-    const boundary_problem *recipe;
     job_task *task;
     arena *mem;
     size_t index;
+    boundary_attempt attempt;
     report_head head;
-    buffer *report;
+    buffer *fragments;
     error *err;
-} case_worker;
+} boundary_task;
 
-/* Renumbers the points of a packed group, and packs it again after them. `numbers` is all 0 before
- * and after. */
-static void add_points(const exact_predicates *exact, byte_view packed, uint32_t *numbers,
-                       buffer *used, buffer *out) {
+/* Writes the points that a packed group uses into `head`, and renumbers the group's facets to
+ * match. `numbers`, by point of the whole, is all 0 before and after. */
+static status extract_points(const boundary_task *run, byte_view packed, uint32_t *numbers,
+                             buffer *used, buffer *head) {
     facet_group group = facet_group_unpack(packed);
     uint32_t *words = (void *)group.facets.data;
-    used->size = 0;
+    used->size = head->size = 0;
     for (size_t k = 0; k < group.facets.size / sizeof *words; k++) {
         uint32_t point = words[k] & ~PARALLELOGRAM_MARK;
         if (numbers[point] == 0) {
@@ -42,121 +53,114 @@ static void add_points(const exact_predicates *exact, byte_view packed, uint32_t
         }
         words[k] = (numbers[point] - 1) | (words[k] & PARALLELOGRAM_MARK);
     }
-    uint64_t count = used->size / sizeof(uint32_t);
-    out->size = 0;
-    buffer_put(out, exact->fused_cases.at, sizeof(fused_case));
-    buffer_put(out, &count, sizeof count);
-    for (size_t k = 0; k < count; k++) {
+    TRY(buffer_check(used, run->err));
+    points_head start = {*run->attempt.fused_cases.at, used->size / sizeof(uint32_t)};
+    buffer_put(head, &start, sizeof start);
+    for (size_t k = 0; k < start.count; k++) {
         uint32_t point = ((const uint32_t *)used->data)[k];
-        buffer_put(out, &exact->points[point], sizeof(vec3));
+        buffer_put(head, &run->attempt.exact->points[point], sizeof(vec3));
         numbers[point] = 0;
     }
-    buffer_put(out, packed.data, packed.size);
+    return buffer_check(head, run->err);
 }
 
-static status take_points(const case_worker *w, byte_view *work, exact_predicates **out) {
-    fused_case *only;
-    uint64_t count;
-    vec3 *points;
-    TRY(NEW(w->mem, only, 1, w->err));
-    bytes_get(work, only, sizeof *only);
-    bytes_get(work, &count, sizeof count);
-    TRY(NEW(w->mem, points, count, w->err));
-    bytes_get(work, points, count * sizeof *points);
-    TRY(exact_predicates_new(w->task->dev, w->mem, points, count, out, w->err));
-    (*out)->fused_cases = (fused_case_list){only, 1};
-    return STATUS_OK;
-}
-
-static status leave_groups(const case_worker *w, const boundary_attempt *attempt, facet_cut *cut) {
-    enum { GROUP, USED, WORK, BUFFERS };
-    bool sends_points = w->recipe->source->sends_points;
+static status spawn_groups(const boundary_task *run, facet_cut *cut) {
+    enum { GROUP, USED, POINTS, BUFFERS };
+    const boundary_attempt *attempt = &run->attempt;
+    bool sends_points = attempt->problem->source->finds_points_with_facets;
     buffer *room;
     uint32_t *numbers;
-    TRY(buffer_new(w->mem, BUFFERS, &room, w->err));
-    TRY(NEW(w->mem, numbers, sends_points ? attempt->point_count : 0, w->err));
+    TRY(buffer_new(run->mem, BUFFERS, &room, run->err));
+    TRY(NEW(run->mem, numbers, sends_points ? attempt->exact->point_count : 0, run->err));
     while (facet_cut_take(cut, &room[GROUP])) {
-        TRY(buffer_check(&room[GROUP], w->err));
+        TRY(buffer_check(&room[GROUP], run->err));
+        byte_view head = attempt->has_replaced_solid ? BYTES_OF(REPLACED_SOLID_MARK) : NO_BYTES;
         if (sends_points) {
-            add_points(attempt->exact, buffer_view(&room[GROUP]), numbers, &room[USED],
-                       &room[WORK]);
-        } else if (attempt->has_replaced_solid) {
-            room[WORK].size = 0;
-            buffer_put_u64(&room[WORK], REPLACED_SOLID_MARK);
-            buffer_put(&room[WORK], room[GROUP].data, room[GROUP].size);
+            TRY(extract_points(run, buffer_view(&room[GROUP]), numbers, &room[USED],
+                               &room[POINTS]));
+            head = buffer_view(&room[POINTS]);
         }
-        TRY(buffer_check(&room[USED], w->err));
-        TRY(buffer_check(&room[WORK], w->err));
-        task_spawn(w->task, w->index, NO_BYTES,
-                   buffer_view(&room[room[WORK].size > 0 ? WORK : GROUP]));
+        task_spawn(run->task, run->index, head, buffer_view(&room[GROUP]));
     }
     return STATUS_OK;
 }
 
-static status make_points(const case_worker *w, byte_view *work, exact_predicates **out) {
-    boundary_attempt attempt;
-    TRY(attempt_open(w->recipe, w->task->dev, w->mem, 0, &attempt, w->err));
-    if (attempt.has_replaced_solid && bytes_get_u64(work) != REPLACED_SOLID_MARK) {
-        return FAIL(w->err, STATUS_DEGENERATE, "the facets are those of another mesh");
-    }
-    *out = attempt.exact;
-    return STATUS_OK;
-}
-
-static status work_on_group(const case_worker *w) {
-    byte_view work = w->task->work;
-    exact_predicates *exact;
-    TRY(w->recipe->source->sends_points ? take_points(w, &work, &exact)
-                                        : make_points(w, &work, &exact));
-    facet_group group = facet_group_unpack(work);
-    return boundary_fragments(exact, &group, w->report, w->err);
-}
-
-static status start_case(case_worker *w) {
-    boundary_attempt attempt;
-    facet_group whole;
+static status run_first_task(boundary_task *run, const boundary_problem *problem) {
+    boundary_attempt *attempt = &run->attempt;
     facet_cut cut;
-    TRY(attempt_open(w->recipe, w->task->dev, w->mem, 0, &attempt, w->err));
-    TRY(w->recipe->source->find_facets(&attempt, w->mem, &whole, w->err));
-    w->head.has_replaced_solid = attempt.has_replaced_solid;
-    w->head.facets = group_facet_count(&whole);
-    TRY(attempt_cut(w->recipe, &attempt, w->mem, &whole, &cut, w->err));
-    return cut.parts > 1 ? leave_groups(w, &attempt, &cut)
-                         : boundary_fragments(attempt.exact, &whole, w->report, w->err);
+    TRY(attempt_open(problem, run->task->dev, run->mem, 0, attempt, run->err));
+    TRY_STEP(attempt, attempt_find_groups(attempt, run->mem, &cut, run->err));
+    run->head.has_replaced_solid = attempt->has_replaced_solid;
+    run->head.facets = group_facet_count(&cut.parent);
+    if (cut.parts > 1) {
+        return spawn_groups(run, &cut);
+    }
+    return arrange_group(attempt, &cut.parent, run->fragments, run->err);
 }
 
-status boundary_run_case(const boundary_problem *recipe, job_task *task, arena *mem, size_t index,
-                         error *err) {
-    case_worker w = {recipe, task, mem, index, .err = err};
-    TRY(buffer_new(mem, 1, &w.report, err));
-    buffer_put(w.report, &w.head, sizeof w.head);
-    status outcome = task->work.size > 0 ? work_on_group(&w) : start_case(&w);
-    w.head.is_degenerate = outcome == STATUS_DEGENERATE;
-    TRY(w.head.is_degenerate ? STATUS_OK : outcome);
-    TRY(buffer_check(w.report, err));
-    memcpy(w.report->data, &w.head, sizeof w.head);
-    task_report(task, index, NO_BYTES, buffer_view(w.report));
-    return STATUS_OK;
+/* Sets up as much of the attempt as arrange_group needs, from the points in the work's head. */
+static status open_from_points(boundary_task *run, const boundary_problem *problem,
+                               byte_view *work) {
+    points_head *head;
+    vec3 *points;
+    TRY(NEW(run->mem, head, 1, run->err));
+    TAKE_HEAD(work, *head);
+    TRY(NEW(run->mem, points, head->count, run->err));
+    bytes_get(work, points, head->count * sizeof *points);
+    run->attempt = (boundary_attempt){
+        .problem = problem, .dev = run->task->dev, .fused_cases = {&head->frame, 1}};
+    return attempt_set_points(&run->attempt, run->mem, points, head->count, run->err);
 }
 
-status boundary_run_together(const boundary_problem *recipe, job_task *task, arena *mem,
-                             size_t first, bool *is_done, error *err) {
-    boundary_result *made;
-    buffer *report;
-    TRY(NEW(mem, made, recipe->fused_count, err));
-    TRY(buffer_new(mem, 1, &report, err));
-    status outcome = attempt_together(recipe, task->dev, mem, made, err);
-    *is_done = outcome == STATUS_OK;
-    if (outcome == STATUS_DEGENERATE || outcome == STATUS_CROWDED || outcome == STATUS_MEMORY) {
+static status run_subtask(boundary_task *run, const boundary_problem *problem) {
+    boundary_attempt *attempt = &run->attempt;
+    byte_view work = run->task->work;
+    if (problem->source->finds_points_with_facets) {
+        TRY(open_from_points(run, problem, &work));
+    } else {
+        TRY(attempt_open(problem, run->task->dev, run->mem, 0, attempt, run->err));
+    }
+    if (attempt->has_replaced_solid && bytes_get_u64(&work) != REPLACED_SOLID_MARK) {
+        run->head.has_failed = true;
         return STATUS_OK;
     }
+    facet_group group = facet_group_unpack(work);
+    return arrange_group(attempt, &group, run->fragments, run->err);
+}
+
+status boundary_run_case(const boundary_problem *problem, job_task *task, arena *mem, size_t index,
+                         bool *is_declined, error *err) {
+    boundary_task run = {.task = task, .mem = mem, .index = index, .err = err};
+    TRY(buffer_new(mem, 1, &run.fragments, err));
+    if (task->work.size == 0) {
+        TRY(run_first_task(&run, problem));
+    } else {
+        TRY(run_subtask(&run, problem));
+    }
+    assert(is_declined || run.attempt.outcome != ATTEMPT_DECLINED);
+    if (is_declined) {
+        *is_declined = run.attempt.outcome == ATTEMPT_DECLINED;
+    }
+    if (run.attempt.outcome != ATTEMPT_DECLINED) {
+        run.head.has_failed |= run.attempt.outcome != ATTEMPT_VALID;
+        TRY(buffer_check(run.fragments, err));
+        task_report(task, index, BYTES_OF(run.head), buffer_view(run.fragments));
+    }
+    return STATUS_OK;
+}
+
+status boundary_run_fused(const boundary_problem *problem, job_task *task, arena *mem, size_t first,
+                          bool *is_done, error *err) {
+    boundary_result *made;
+    TRY(NEW(mem, made, problem->case_count, err));
+    status outcome = boundary_find_fused(problem, task->dev, mem, made, is_done, err);
+    if (outcome == STATUS_MEMORY || outcome == STATUS_LIMIT) {
+        return STATUS_OK; /* Each case may still fit alone. */
+    }
     TRY(outcome);
-    for (size_t s = 0; s < recipe->fused_count; s++) {
-        report->size = 0;
-        buffer_put(report, &(report_head){.is_finished = true}, sizeof(report_head));
-        boundary_pack(&made[s], report);
-        TRY(buffer_check(report, err));
-        task_report(task, first + s, NO_BYTES, buffer_view(report));
+    report_head head = {.is_finished = true};
+    for (size_t c = 0; *is_done && c < problem->case_count; c++) {
+        TRY(boundary_report(task, first + c, BYTES_OF(head), &made[c], err));
     }
     return STATUS_OK;
 }
@@ -164,34 +168,39 @@ status boundary_run_together(const boundary_problem *recipe, job_task *task, are
 bool boundary_is_finished(report_list reports) {
     report_head head;
     byte_view first = reports.at[0];
-    bytes_get(&first, &head, sizeof head);
+    TAKE_HEAD(&first, head);
     return head.is_finished;
 }
 
-static status finish_first_attempt(const boundary_problem *recipe, device *dev, arena *mem,
-                                   report_list reports, boundary_result *out, error *err) {
+/* `*is_valid` is false if any task or the stitching has failed the attempt. */
+static status finish_first_attempt(const boundary_problem *problem, device *dev, arena *mem,
+                                   report_list reports, boundary_result *out, bool *is_valid,
+                                   error *err) {
     byte_view *fragments;
     bool is_marked = false;
+    *is_valid = false;
+    *out = (boundary_result){.attempts = 1};
     TRY(NEW(mem, fragments, reports.count, err));
     for (size_t r = 0; r < reports.count; r++) {
         report_head head;
         fragments[r] = reports.at[r];
-        bytes_get(&fragments[r], &head, sizeof head);
-        if (head.is_degenerate) {
-            return FAIL(err, STATUS_DEGENERATE, "the facets are not in general position");
+        TAKE_HEAD(&fragments[r], head);
+        if (head.has_failed) {
+            return STATUS_OK;
         }
         out->facets += head.facets;
         is_marked |= head.has_replaced_solid;
     }
     boundary_attempt attempt;
-    TRY(attempt_open(recipe, dev, mem, 0, &attempt, err));
-    if (is_marked != attempt.has_replaced_solid) {
-        return FAIL(err, STATUS_DEGENERATE, "the facets are those of another mesh");
+    TRY(attempt_open(problem, dev, mem, 0, &attempt, err));
+    if (is_marked == attempt.has_replaced_solid) {
+        TRY(attempt_finish(&attempt, mem, (fragment_lists){fragments, reports.count}, out, err));
+        *is_valid = attempt.outcome == ATTEMPT_VALID;
     }
-    return attempt_finish(recipe, &attempt, mem, fragments, reports.count, out, err);
+    return STATUS_OK;
 }
 
-status boundary_merge_case(const boundary_problem *recipe, device *dev, arena *mem,
+status boundary_merge_case(const boundary_problem *problem, device *dev, arena *mem,
                            report_list reports, boundary_result *out, error *err) {
     if (boundary_is_finished(reports)) {
         byte_view packed = reports.at[0];
@@ -199,12 +208,14 @@ status boundary_merge_case(const boundary_problem *recipe, device *dev, arena *m
         return boundary_unpack(mem, packed, out, err);
     }
     arena *for_first;
+    bool is_valid;
     TRY(arena_within(mem, &for_first, err));
-    *out = (boundary_result){.attempts = 1};
-    status outcome = finish_first_attempt(recipe, dev, for_first, reports, out, err);
-    if (outcome != STATUS_DEGENERATE) {
-        return outcome;
+    TRY(finish_first_attempt(problem, dev, for_first, reports, out, &is_valid, err));
+    if (is_valid) {
+        return STATUS_OK;
     }
     arena_free(for_first);
-    return boundary_until_done(recipe, dev, mem, out, err);
+    boundary_problem again = *problem;
+    again.first_attempt = 1;
+    return boundary_find(&again, dev, mem, out, err);
 }

@@ -1,79 +1,98 @@
 #include "jobs/minkowski/minkowski.h"
 
-#include "jobs/minkowski/problem.h"
+#include "jobs/boundary/tasks.h"
+#include "jobs/minkowski/cases.h"
 
-static status minkowski_check(const void *problem, arena *mem, void **scratch, case_range *one,
-                              error *err) {
+/* Consecutive cases share launches until they have this many triangles between them, which makes
+ * about one group of facets. */
+enum { FUSED_TRIANGLES = 1 << 15 };
+
+/* A chunk is one case, or at most a tenth of a second of work if few facets cross. Smaller chunks
+ * would let a thousand ranks outrun the master. Since a chunk's cases share launches, it has up to
+ * TIMES_WANTED as many as the driver asks for, which still leaves each rank a few chunks. */
+enum { CHUNK_TRIANGLES = 1 << 16, MOST_CHUNK_CASES = 512, TIMES_WANTED = 4 };
+
+static status check(const void *problem, arena *mem, void **scratch, case_range *one, error *err) {
     (void)mem;
     (void)scratch;
     sum_request sum;
-    return sum_of_case(&(sum_reader){problem, .cases = one}, one->first, &sum, err);
+    return sum_of_case(problem, one, one->first, &sum, err);
 }
 
-static status minkowski_describe(arena *mem, void *problem, result_schema *schema, error *err) {
+static status describe(arena *mem, void *problem, result_schema *schema, error *err) {
     return boundary_describe(mem, schema, &((minkowski_problem *)problem)->columns, err);
 }
 
-/* Consecutive cases share launches while they have up to this many triangles between them, which
- * makes about a group of facets. */
-enum { SHARED_TRIANGLES = 1 << 15 };
+static size_t chunk_size(const void *problem, size_t wanted) {
+    const minkowski_problem *own = problem;
+    size_t triangles = own->most_triangles[0] + own->most_triangles[1] +
+                       (own->ball.shape ? own->ball.shape->tables.triangle_count : 0);
+    return MIN(CHUNK_TRIANGLES / (triangles + 1) + 1, MIN(TIMES_WANTED * wanted, MOST_CHUNK_CASES));
+}
 
 typedef LIST(sum_request) sum_list;
 
-/* From case `first` on, at least one, and no more than `most`. */
-static status gather_sums(sum_reader *reader, size_t first, size_t most, sum_list *out,
-                          error *err) {
+/* Lists the requests of the cases that are to share launches, with their balls. They are the first
+ * of `wanted`, and at least one. */
+static status gather_sums(const minkowski_problem *problem, case_range *cases, index_range wanted,
+                          arena *mem, sum_list *out, error *err) {
+    unit_ball ball = problem->ball;
+    size_t total = 0;
     *out = (sum_list){0};
-    for (size_t triangles = 0; out->count < most && triangles < SHARED_TRIANGLES;) {
+    do {
         sum_request sum;
-        TRY(sum_of_case(reader, first + out->count, &sum, err));
-        size_t own =
+        TRY(sum_of_case(problem, cases, wanted.first + out->count, &sum, err));
+        if (!sum.solids[1]) {
+            TRY(sum_add_ball(mem, &sum, &ball, err));
+        }
+        size_t triangles =
             (size_t)sum.solids[0]->tables.triangle_count + sum.solids[1]->tables.triangle_count;
-        triangles += own;
-        TRY(out->count == 0 || own < SHARED_TRIANGLES ? PUSH(reader->mem, *out, err, sum)
-                                                      : STATUS_OK);
-    }
+        total += triangles;
+        if (out->count == 0 || triangles < FUSED_TRIANGLES) {
+            TRY(PUSH(mem, *out, err, sum));
+        }
+    } while (out->count < wanted.count && total < FUSED_TRIANGLES);
     return STATUS_OK;
 }
 
-/* Once cases turn out not to be small, the rest of the task takes them one by one. */
-static status minkowski_run(const void *problem, job_task *task, error *err) {
-    const minkowski_problem *own = problem;
+/* Once some cases have failed to share launches, the rest of the task's cases are run one by one.
+ */
+static status run(const void *problem, job_task *task, error *err) {
     size_t end = task->cases.first + task->cases.count;
-    bool are_small = true;
-    arena *for_turn;
-    TRY(arena_within(task->mem, &for_turn, err));
-    for (size_t index = task->cases.first; index < end; arena_free(for_turn)) {
-        sum_reader reader = {own, &task->cases, .mem = for_turn};
+    bool may_fuse = true;
+    arena *scratch;
+    TRY(arena_within(task->mem, &scratch, err));
+    for (size_t index = task->cases.first; index < end; arena_free(scratch)) {
         sum_list sums;
-        TRY(gather_sums(&reader, index, are_small ? end - index : 1, &sums, err));
-        boundary_problem recipe = {&SUM_FACETS, sums.at, (uint32_t)sums.count, own->given->is_raw};
+        index_range wanted = {index, may_fuse ? end - index : 1};
+        TRY(gather_sums(problem, &task->cases, wanted, scratch, &sums, err));
+        boundary_problem to_find = sum_problem(sums.at, sums.count);
         if (sums.count == 1) {
-            TRY(boundary_run_case(&recipe, task, for_turn, index++, err));
+            TRY(boundary_run_case(&to_find, task, scratch, index++, NULL, err));
         } else {
-            TRY(boundary_run_together(&recipe, task, for_turn, index, &are_small, err));
-            index += are_small ? sums.count : 0;
+            TRY(boundary_run_fused(&to_find, task, scratch, index, &may_fuse, err));
+            index += may_fuse ? sums.count : 0;
         }
     }
     return STATUS_OK;
 }
 
-static status minkowski_merge(const void *problem, job_merge *merge, error *err) {
+static status merge_cases(const void *problem, job_merge *merge, error *err) {
     const minkowski_problem *own = problem;
-    sum_request sum;
-    boundary_problem recipe = {&SUM_FACETS, &sum, 1, own->given->is_raw};
-    arena *for_case;
-    TRY(arena_within(merge->mem, &for_case, err));
-    for (size_t c = 0; c < merge->cases.count; c++) {
+    arena *scratch;
+    TRY(arena_within(merge->mem, &scratch, err));
+    for (size_t c = 0; c < merge->cases.count; c++, arena_free(scratch)) {
+        boundary_problem to_find = {0};
+        if (!boundary_is_finished(merge->reports[c])) {
+            sum_list one;
+            TRY(gather_sums(own, &merge->cases, (index_range){merge->cases.first + c, 1}, scratch,
+                            &one, err));
+            to_find = sum_problem(one.at, 1);
+        }
         boundary_result made;
-        sum_reader reader = {own, &merge->cases, .mem = for_case};
-        TRY(boundary_is_finished(merge->reports[c])
-                ? STATUS_OK
-                : sum_of_case(&reader, merge->cases.first + c, &sum, err));
-        TRY(boundary_merge_case(&recipe, merge->dev, for_case, merge->reports[c], &made, err));
+        TRY(boundary_merge_case(&to_find, merge->dev, scratch, merge->reports[c], &made, err));
         boundary_put(&own->columns, &made, merge->out);
         job_end_case(merge, CASE_OK, "");
-        arena_free(for_case);
     }
     return STATUS_OK;
 }
@@ -83,7 +102,7 @@ static const job_parameter PARAMETERS[] = {
      .placeholder = "S",
      .help = "scale B about its origin",
      .type = PARAMETER_NUMBER,
-     .offset = offsetof(minkowski_parameters, sum.scale),
+     .offset = offsetof(sum_request, scale),
      .default_value = 1,
      .limits = {DBL_TRUE_MIN, INFINITY, "a scale must be above 0; to reflect B, use --reflect-b"},
      .varies = true,
@@ -91,27 +110,27 @@ static const job_parameter PARAMETERS[] = {
     {.name = "reflect-b",
      .help = "use -B: the sum is then where B would hit A",
      .type = PARAMETER_FLAG,
-     .offset = offsetof(minkowski_parameters, sum.is_reflected),
+     .offset = offsetof(sum_request, is_reflected),
      .varies = true,
      .measures = QUANTITY_ANY},
-    ROTATE_PARAMETER(minkowski_parameters, sum.placed.degrees),
-    TRANSLATE_PARAMETER(minkowski_parameters, sum.placed.shift),
+    ROTATE_PARAMETER(sum_request, placed.degrees),
+    TRANSLATE_PARAMETER(sum_request, placed.shift),
     {.name = "erode",
      .help = "give the positions at which B fits inside A",
      .type = PARAMETER_FLAG,
-     .offset = offsetof(minkowski_parameters, sum.is_erosion)},
+     .offset = offsetof(sum_request, is_erosion)},
     {.name = "ball",
      .placeholder = "R",
      .help = "take a ball of this radius for B, which offsets A",
      .type = PARAMETER_NUMBER,
-     .offset = offsetof(minkowski_parameters, radius),
-     .limits = {DBL_TRUE_MIN, GREATEST_SIZE, BALL_RULE},
+     .offset = offsetof(sum_request, ball_radius),
+     .limits = {DBL_TRUE_MIN, SUM_GREATEST_SIZE, BALL_RADIUS_RULE},
      .varies = true,
      .measures = QUANTITY_LENGTH,
      .replaces_input = "b"},
-    RAW_PARAMETER(minkowski_parameters, is_raw),
-    SEED_PARAMETER(minkowski_parameters, sum.seed),
-    TOLERANCE_PARAMETER(minkowski_parameters, sum.tolerance),
+    RAW_PARAMETER(sum_request, is_raw),
+    SEED_PARAMETER(sum_request, seed),
+    TOLERANCE_PARAMETER(sum_request, tolerance),
     {0}};
 
 const job MINKOWSKI_JOB = {
@@ -120,7 +139,7 @@ const job MINKOWSKI_JOB = {
     .inputs = {{"a", NEEDS_MESH, NOT_SHOWN}, {"b", NEEDS_MESH, NOT_SHOWN}},
     .optional_inputs = 1,
     .parameters = PARAMETERS,
-    .values_size = sizeof(minkowski_parameters),
+    .values_size = sizeof(sum_request),
     .details =
         "A and B are STL, OBJ, PLY or OFF files. They may be non-convex, and have cavities and\n"
         "several shells. B is scaled, reflected, turned and moved, in that order.\n"
@@ -135,9 +154,9 @@ const job MINKOWSKI_JOB = {
                 "  mpirun -n 8 sunder minkowski wall.obj robot.obj --reflect-b \\\n"
                 "      --vary rotate-b.yaw=0:359.64:1000 -o obstacles.h5\n",
     .load = minkowski_load,
-    .check = minkowski_check,
-    .describe = minkowski_describe,
-    .chunk_size = minkowski_split,
-    .run = minkowski_run,
-    .merge = minkowski_merge,
+    .check = check,
+    .describe = describe,
+    .chunk_size = chunk_size,
+    .run = run,
+    .merge = merge_cases,
 };

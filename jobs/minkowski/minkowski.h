@@ -1,10 +1,11 @@
-/* `sunder minkowski`: the sum of two solids that closed meshes bound.
+/* `sunder minkowski`: the sum of two solids that closed meshes bound, or the erosion of one by the
+ * other. geometry/minkowski/sum.h has the algorithm.
  *
- *     problem.c   reads the options and the meshes (solid.c), and each case's settings
- *     tasks.c     one task convolves and cuts, one for each group finds faces, merge stitches
- *     sum.h       the geometry
+ *     cases.c       prepares the solids, and turns each case into a sum_request
+ *     minkowski.c   the parameters, and which cases share launches
  *
- * docs/minkowski.md states what is guaranteed, and why. */
+ * jobs/boundary/tasks.h spreads a large case over tasks, and jobs/boundary/results.h has the
+ * columns. */
 #pragma once
 
 #include "jobs/job.h"

@@ -1,7 +1,9 @@
 #include "jobs/swept/swept.h"
 
-#include "geometry/swept/sweep.h"
+#include "io/motion_file.h"
+#include "jobs/boundary/results.h"
 #include "jobs/forms.h"
+#include "jobs/swept/tasks.h"
 
 enum { PART, MOTION };
 
@@ -16,10 +18,17 @@ typedef struct {
 
 static status build_motion(arena *mem, const input_file *file, buffer *notices, void *out,
                            error *err) {
-    return motion_of_file(mem, file, notices, out, err);
+    arena *scratch;
+    key_pose_list keys;
+    TRY(arena_within(mem, &scratch, err));
+    TRY(motion_parse(scratch, file->path, file->bytes, file->tables, notices, &keys, err));
+    TRY(motion_of_keys(mem, keys.at, keys.count, out, err));
+    arena_free(scratch);
+    return STATUS_OK;
 }
 
-static const input_form MOTION_FORM = {sizeof(motion), build_motion, true};
+static const input_form MOTION_FORM = {
+    .size = sizeof(motion), .build = build_motion, .depends_on_run = true};
 
 static status load(arena *mem, job_request *request, void **problem, error *err) {
     swept_problem *loaded;
@@ -45,17 +54,25 @@ static status check(const void *problem, arena *mem, void **scratch, case_range 
     (void)scratch;
     sweep_request sweep;
     TRY(sweep_of_case(problem, one, one->first, &sweep, err));
-    return budget_sweep(&sweep, &(sweep_budget){0}, err);
+    sweep_budget budget = sweep_budget_of(&sweep);
+    if (!budget.is_feasible) {
+        return FAIL(err, STATUS_INPUT,
+                    "for a sweep %g across and up to %g from the origin, double precision needs a "
+                    "--tolerance of at least %.1e",
+                    box3_extent(budget.bounds), budget.farthest, budget.enough_tolerance);
+    }
+    return STATUS_OK;
 }
 
 static status describe(arena *mem, void *problem, result_schema *schema, error *err) {
     swept_problem *own = problem;
-    schema_entry bound = {&own->bound_column, .added = {"bound", .type = COLUMN_REAL}};
+    schema_entry bound = {.index = &own->bound_column,
+                          .added = {.name = "bound", .type = COLUMN_REAL}};
     TRY(schema_add(mem, schema, &bound, 1, err));
     return boundary_describe(mem, schema, &own->columns, err);
 }
 
-static size_t split(const void *problem, size_t wanted) {
+static size_t chunk_size(const void *problem, size_t wanted) {
     (void)problem;
     (void)wanted;
     return 1;
@@ -75,8 +92,8 @@ static status merge_case(const void *problem, job_merge *merge, error *err) {
     TRY(merge_sweep(&sweep, merge, &made, err));
     result_put_real(merge->out, own->bound_column, made.bound);
     boundary_put(&own->columns, &made, merge->out);
-    job_end_case(merge, CASE_OK,
-                 sweep.is_conservative && !survives_floats(&sweep) ? TOO_FAR_FOR_STL : "");
+    bool is_too_far = sweep.is_conservative && !sweep_budget_of(&sweep).survives_floats;
+    job_end_case(merge, CASE_OK, is_too_far ? TOO_FAR_FOR_STL : "");
     return STATUS_OK;
 }
 
@@ -113,7 +130,7 @@ const job SWEPT_JOB = {
     .load = load,
     .check = check,
     .describe = describe,
-    .chunk_size = split,
+    .chunk_size = chunk_size,
     .run = run,
     .merge = merge_case,
 };

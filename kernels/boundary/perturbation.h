@@ -29,6 +29,12 @@ KERNEL_FN vec3 random_vector(uint64_t *state, double most) {
     return vec3_scale(vec3_sub(whole, vec3_of(0x1p20, 0x1p20, 0x1p20)), most * 0x1p-20);
 }
 
+/* The power of two that scales a box, about its centre, into [-1, 1]^3. The factor 0.51 is half of
+ * the extent, and 2% more for the perturbation. */
+KERNEL_FN double table_unit_for(box3 bounds) {
+    return ldexp(2.0, ilogb(0.51 * box3_extent(bounds)));
+}
+
 /* Rounds a point to multiples of GRID_STEP, which is the spacing of doubles from 1 to 2. */
 KERNEL_FN vec3 on_grid(vec3 point) {
     vec3 shift = {copysign(1.0, point.x), copysign(1.0, point.y), copysign(1.0, point.z)};

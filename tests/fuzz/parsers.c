@@ -48,7 +48,7 @@ static status as_mesh(arena *mem, const char *format, byte_view bytes, error *er
 static status as_table(arena *mem, const char *format, byte_view bytes, error *err) {
     buffer *notices;
     TRY(buffer_new(mem, 1, &notices, err));
-    return motion_parse(mem, format, bytes, &(table_context){0}, notices, &(key_rows){0}, err);
+    return motion_parse(mem, format, bytes, &(table_context){0}, notices, &(key_pose_list){0}, err);
 }
 
 static status ignore_cases(void *state, result_view *cases, error *err) {
