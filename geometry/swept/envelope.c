@@ -102,13 +102,13 @@ static status cull_window(envelope_collector *c, arena *mem, const envelope_args
 static status collect_envelope(envelope_collector *c) {
     const moving_part *part = &c->args.part;
     size_t longest = MIN(MAX(WINDOW_POINTS / part->vertex_count, LEAST_STEPS), MOST_STEPS);
-    size_t pieces = range_pieces_needed(part->step_count, longest);
+    size_t windows = range_pieces_needed(part->step_count, longest);
     arena *for_window;
     TRY(arena_within(c->mem, &for_window, c->err));
-    for (size_t s = 0; s < pieces; s++) {
+    for (size_t s = 0; s < windows; s++) {
         envelope_args args = c->args;
-        TRY_STEP(c->attempt, find_window_envelope(c, for_window,
-                                                  range_piece(part->step_count, pieces, s), &args));
+        TRY_STEP(c->attempt, find_window_envelope(
+                                 c, for_window, range_piece(part->step_count, windows, s), &args));
         TRY(cull_window(c, for_window, &args));
         arena_free(for_window);
     }

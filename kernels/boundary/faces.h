@@ -8,7 +8,7 @@
  * loop that is convex or touches the facet's outline is no hole. Any other is one if it turns right
  * at its rightmost vertex. */
 KERNEL_FN void place_loop(const planar_subdivision *planar, const half_edge *edges,
-                          const uint32_t *next, uint32_t leader, face_loop *placed) {
+                          const uint32_t *next, uint32_t leader, facet_loop *placed) {
     bool touches_outline = false;
     placed->count = 0;
     placed->is_convex = true;
@@ -44,7 +44,7 @@ KERNEL_FN void place_loop(const planar_subdivision *planar, const half_edge *edg
     placed->is_face = !placed->is_hole;
 }
 
-KERNEL_FN bool is_on_loop(const planar_subdivision *planar, const face_loop *other, uint32_t v) {
+KERNEL_FN bool is_on_loop(const planar_subdivision *planar, const facet_loop *other, uint32_t v) {
     const loop_vertex *own = &planar->vertices[v];
     bool may_be_shared =
         planar->group->is_full || own->from >= AT_CORNER || may_be_reflex(planar, own->where);
@@ -58,8 +58,8 @@ KERNEL_FN bool is_on_loop(const planar_subdivision *planar, const face_loop *oth
 
 /* A point-in-polygon test by crossing number. Loops do not cross, so any vertex of the inner loop
  * that is not on the outer one decides. */
-KERNEL_FN bool encloses(const planar_subdivision *planar, const face_loop *outer,
-                        const face_loop *inner) {
+KERNEL_FN bool encloses(const planar_subdivision *planar, const facet_loop *outer,
+                        const facet_loop *inner) {
     uint32_t v = inner->first;
     while (outcode(&outer->bounds, planar, v) == 0 && is_on_loop(planar, outer, v)) {
         if (++v == inner->first + inner->count) {
@@ -80,8 +80,8 @@ KERNEL_FN bool encloses(const planar_subdivision *planar, const face_loop *outer
     return inside;
 }
 
-KERNEL_FN void add_hole(const planar_subdivision *planar, face_loop *outer, uint32_t hole) {
-    face_loop *loops = planar->loops;
+KERNEL_FN void add_hole(const planar_subdivision *planar, facet_loop *outer, uint32_t hole) {
+    facet_loop *loops = planar->loops;
     uint32_t *link = &outer->next_hole;
     while (*link != NOWHERE &&
            !is_right_of(planar, loops[hole].rightmost, loops[*link].rightmost)) {
@@ -95,9 +95,9 @@ KERNEL_FN void add_hole(const planar_subdivision *planar, face_loop *outer, uint
  * loop has lost a hole to blocking, and so is blocked itself. */
 KERNEL_FN void nest_loops(const planar_subdivision *planar) {
     for (uint32_t l = 0; l < planar->loop_count; l++) {
-        face_loop *around = NULL;
+        facet_loop *around = NULL;
         for (uint32_t m = 0; m < planar->loop_count; m++) {
-            face_loop *other = &planar->loops[m];
+            facet_loop *other = &planar->loops[m];
             if (m != l && encloses(planar, other, &planar->loops[l]) &&
                 (!around || encloses(planar, around, other))) {
                 around = other;
@@ -114,9 +114,9 @@ KERNEL_FN void nest_loops(const planar_subdivision *planar) {
 /* In a full arrangement every outer loop bounds a face, and other faces fill each hole. */
 KERNEL_COLD void nest_all_loops(const planar_subdivision *planar) {
     for (uint32_t l = 0; l < planar->loop_count; l++) {
-        face_loop *around = NULL;
+        facet_loop *around = NULL;
         for (uint32_t m = 0; m < planar->loop_count && planar->loops[l].is_hole; m++) {
-            face_loop *other = &planar->loops[m];
+            facet_loop *other = &planar->loops[m];
             if (!other->is_hole && encloses(planar, other, &planar->loops[l]) &&
                 (!around || encloses(planar, around, other))) {
                 around = other;
@@ -166,7 +166,7 @@ KERNEL_FN void subdivide_facet(const face_args *args, size_t own, face_counts *c
         nest_loops(&planar);
     }
     for (uint32_t l = 0; l < planar.loop_count; l++) {
-        face_loop *outer = &planar.loops[l];
+        facet_loop *outer = &planar.loops[l];
         outer->first_triangle = counts->triangles;
         outer->triangle_count =
             outer->is_face ? triangulate(&planar, outer, planar.triangles + counts->triangles) : 0;
@@ -215,7 +215,7 @@ KERNEL_FN void write_face(const face_args *args, const planar_subdivision *plana
     const loop_vertex *vertices = planar->vertices;
     uint32_t first = start_face(args, planar->facet, at);
     for (uint32_t l = outer; l != NOWHERE; l = planar->loops[l].next_hole) {
-        const face_loop *own = &planar->loops[l];
+        const facet_loop *own = &planar->loops[l];
         for (uint32_t v = own->first; v < own->first + own->count; v++) {
             face_edge edge = {vertices[v].across, AT_CORNER,
                               first + vertices[vertex_after(own, v)].place,

@@ -66,7 +66,7 @@ typedef struct {
     uint32_t next_hole; /* a face's holes are chained to its outer loop, rightmost first */
     uint32_t first_triangle, triangle_count;
     bool is_convex, is_hole, is_face;
-} face_loop;
+} facet_loop;
 
 typedef struct {
     uint32_t vertex, before, after, state;
@@ -120,7 +120,7 @@ typedef struct {
     uint64_t *vertex_counts;
     const uint64_t *first_vertex;
     loop_vertex *vertices;
-    face_loop *loops;
+    facet_loop *loops;
     ring_node *nodes;
     triangle *triangles;
     uint64_t *faces_and_edges, *triangles_and_points; /* counts, and later their prefix sums */

@@ -9,7 +9,7 @@ typedef struct {
     uint32_t facet, loop_count;
     axis_projection axes;
     loop_vertex *vertices;
-    face_loop *loops;
+    facet_loop *loops;
     ring_node *nodes;
     triangle *triangles;
 } planar_subdivision;
@@ -28,11 +28,11 @@ KERNEL_FN planar_subdivision subdivision_of(const face_args *args, size_t own) {
     return planar;
 }
 
-KERNEL_FN uint32_t vertex_after(const face_loop *own, uint32_t v) {
+KERNEL_FN uint32_t vertex_after(const facet_loop *own, uint32_t v) {
     return v + 1 < own->first + own->count ? v + 1 : own->first;
 }
 
-KERNEL_FN uint32_t vertex_before(const face_loop *own, uint32_t v) {
+KERNEL_FN uint32_t vertex_before(const facet_loop *own, uint32_t v) {
     return (v > own->first ? v : own->first + own->count) - 1;
 }
 

@@ -14,7 +14,7 @@ typedef struct {
 } ear_ring;
 
 /* Adds a loop as a ring of its own, and gives the node of its rightmost vertex. */
-KERNEL_FN uint32_t add_loop(ear_ring *outline, const face_loop *added) {
+KERNEL_FN uint32_t add_loop(ear_ring *outline, const facet_loop *added) {
     uint32_t shift = outline->count - added->first;
     for (uint32_t v = added->first; v < added->first + added->count; v++) {
         ring_node node = {v, vertex_before(added, v) + shift, vertex_after(added, v) + shift,
@@ -90,7 +90,7 @@ KERNEL_FN uint32_t find_bridge_end(const ear_ring *outline, uint32_t v) {
 }
 
 /* The ring goes out along the bridge, round the hole, and back through copies of both ends. */
-KERNEL_FN bool bridge_hole(ear_ring *outline, const face_loop *hole) {
+KERNEL_FN bool bridge_hole(ear_ring *outline, const facet_loop *hole) {
     ring_node *nodes = outline->nodes;
     uint32_t head = find_bridge_end(outline, hole->rightmost);
     if (head == NOWHERE) {
@@ -162,7 +162,7 @@ KERNEL_FN uint32_t clip_ears(const ear_ring *outline, triangle *out) {
 }
 
 /* Gives the number of triangles, or 0 if the loops bound no face after all. */
-KERNEL_FN uint32_t triangulate(const planar_subdivision *planar, const face_loop *outer,
+KERNEL_FN uint32_t triangulate(const planar_subdivision *planar, const facet_loop *outer,
                                triangle *out) {
     if (outer->is_convex && outer->next_hole == NOWHERE) {
         for (uint32_t k = 0; k + 2 < outer->count; k++) {

@@ -204,7 +204,7 @@ def test_a_wrong_motion_is_refused_with_its_row(sunder, text, message):
     assert message in sunder.refusal("swept", "part.off", "motion.csv")
 
 
-def test_the_order_in_which_folds_are_found_changes_no_bit(sunder):
+def test_the_order_in_which_facets_are_found_changes_no_bit(sunder):
     write_off("ring.off", torus(0.3, 48, 16).moved([0.2, 0, 0]))
     screw((1, 0, 0), [0, 40], 0.5).write("turn.csv")
     words = ["swept", "ring.off", "turn.csv", "--tolerance", "0.005"]

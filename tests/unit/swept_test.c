@@ -32,11 +32,14 @@ TEST(a_sliding_cube_sweeps_a_zonotope) {
     assert_int_equal(swept.shape.shell_count, 1);
 }
 
-/* A quarter turn about z sweeps a cylinder of radius sqrt(1 / 2). The top and the bottom slide in
- * their planes, so so many facets cross that the motion is swept in parts. */
+/* Two turns about z sweep a cylinder of radius sqrt(1 / 2). The cube passes each place eight times,
+ * so the envelope has enough crossings to be declined in favour of subsweeps. */
 TEST(a_spinning_cube_sweeps_a_cylinder_which_a_conservative_sweep_holds) {
-    const key_pose spin[] = {{.quaternion = {1}}, {.quaternion = {1}, .degrees = {0, 0, 90}}};
-    sweep_request request = cube_along(f, spin, 2);
+    key_pose spin[7];
+    for (size_t k = 0; k < COUNT_OF(spin); k++) {
+        spin[k] = (key_pose){.quaternion = {1}, .degrees = {0, 0, 120 * (double)k}};
+    }
+    sweep_request request = cube_along(f, spin, COUNT_OF(spin));
     request.tolerance = 0.03;
     boundary_result swept;
     OK(sweep(f, &request, &swept));
