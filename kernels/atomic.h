@@ -11,44 +11,44 @@
 
 /* Each operation that changes a word returns what the word held before. */
 #ifdef __CUDACC__
-KERNEL_FN uint64_t shared_add(uint64_t *word, uint64_t amount) {
+KERNEL_FN uint64_t atomic_add_u64(uint64_t *word, uint64_t amount) {
     return atomicAdd((unsigned long long *)word, amount);
 }
 
-KERNEL_FN uint32_t shared_swap(uint32_t *word, uint32_t value) {
+KERNEL_FN uint32_t atomic_exchange_u32(uint32_t *word, uint32_t value) {
     return atomicExch(word, value);
 }
 
-KERNEL_FN uint32_t shared_replace(uint32_t *word, uint32_t expected, uint32_t value) {
+KERNEL_FN uint32_t atomic_cas_u32(uint32_t *word, uint32_t expected, uint32_t value) {
     return atomicCAS(word, expected, value);
 }
 
-KERNEL_FN uint64_t shared_raise(uint64_t *word, uint64_t value) {
+KERNEL_FN uint64_t atomic_max_u64(uint64_t *word, uint64_t value) {
     return atomicMax((unsigned long long *)word, value);
 }
 
-KERNEL_FN uint32_t shared_read(const uint32_t *word) {
+KERNEL_FN uint32_t atomic_load_u32(const uint32_t *word) {
     return *(const volatile uint32_t *)word;
 }
 
-KERNEL_FN void shared_write(uint32_t *word, uint32_t value) {
+KERNEL_FN void atomic_store_u32(uint32_t *word, uint32_t value) {
     *(volatile uint32_t *)word = value;
 }
 #else
-KERNEL_FN uint64_t shared_add(uint64_t *word, uint64_t amount) {
+KERNEL_FN uint64_t atomic_add_u64(uint64_t *word, uint64_t amount) {
     return __atomic_fetch_add(word, amount, __ATOMIC_RELAXED);
 }
 
-KERNEL_FN uint32_t shared_swap(uint32_t *word, uint32_t value) {
+KERNEL_FN uint32_t atomic_exchange_u32(uint32_t *word, uint32_t value) {
     return __atomic_exchange_n(word, value, __ATOMIC_RELAXED);
 }
 
-KERNEL_FN uint32_t shared_replace(uint32_t *word, uint32_t expected, uint32_t value) {
+KERNEL_FN uint32_t atomic_cas_u32(uint32_t *word, uint32_t expected, uint32_t value) {
     __atomic_compare_exchange_n(word, &expected, value, false, __ATOMIC_RELAXED, __ATOMIC_RELAXED);
     return expected;
 }
 
-KERNEL_FN uint64_t shared_raise(uint64_t *word, uint64_t value) {
+KERNEL_FN uint64_t atomic_max_u64(uint64_t *word, uint64_t value) {
     uint64_t held = __atomic_load_n(word, __ATOMIC_RELAXED);
     while (held < value && !__atomic_compare_exchange_n(word, &held, value, true, __ATOMIC_RELAXED,
                                                         __ATOMIC_RELAXED)) {
@@ -56,11 +56,11 @@ KERNEL_FN uint64_t shared_raise(uint64_t *word, uint64_t value) {
     return held;
 }
 
-KERNEL_FN uint32_t shared_read(const uint32_t *word) {
+KERNEL_FN uint32_t atomic_load_u32(const uint32_t *word) {
     return __atomic_load_n(word, __ATOMIC_RELAXED);
 }
 
-KERNEL_FN void shared_write(uint32_t *word, uint32_t value) {
+KERNEL_FN void atomic_store_u32(uint32_t *word, uint32_t value) {
     __atomic_store_n(word, value, __ATOMIC_RELAXED);
 }
 #endif
@@ -68,11 +68,11 @@ KERNEL_FN void shared_write(uint32_t *word, uint32_t value) {
 /* Union-find, after Jaiganesh and Burtscher, "A high-performance connected components
  * implementation for GPUs". A parent is never above its child, so a set's root is its least member
  * in whatever order the sets were joined. */
-KERNEL_FN uint32_t shared_root(uint32_t *parents, uint32_t member) {
-    for (uint32_t parent = shared_read(&parents[member]); parent != member;) {
-        uint32_t grandparent = shared_read(&parents[parent]);
+KERNEL_FN uint32_t atomic_find_root(uint32_t *parents, uint32_t member) {
+    for (uint32_t parent = atomic_load_u32(&parents[member]); parent != member;) {
+        uint32_t grandparent = atomic_load_u32(&parents[parent]);
         if (grandparent != parent) {
-            shared_write(&parents[member], grandparent);
+            atomic_store_u32(&parents[member], grandparent);
         }
         member = parent;
         parent = grandparent;
@@ -80,12 +80,12 @@ KERNEL_FN uint32_t shared_root(uint32_t *parents, uint32_t member) {
     return member;
 }
 
-KERNEL_FN void shared_join(uint32_t *parents, uint32_t a, uint32_t b) {
+KERNEL_FN void atomic_union(uint32_t *parents, uint32_t a, uint32_t b) {
     for (;;) {
-        a = shared_root(parents, a);
-        b = shared_root(parents, b);
+        a = atomic_find_root(parents, a);
+        b = atomic_find_root(parents, b);
         uint32_t upper = a > b ? a : b;
-        if (a == b || shared_replace(&parents[upper], upper, a > b ? b : a) == upper) {
+        if (a == b || atomic_cas_u32(&parents[upper], upper, a > b ? b : a) == upper) {
             return;
         }
     }

@@ -43,7 +43,7 @@ typedef struct {
 } record_batch;
 
 KERNEL_FN void record_batch_flush(record_batch *own, const append_buffer *out) {
-    uint64_t first = own->count > 0 ? shared_add(out->count, own->count) : 0;
+    uint64_t first = own->count > 0 ? atomic_add_u64(out->count, own->count) : 0;
     for (uint32_t k = 0; k < own->count && first + k < out->capacity; k++) {
         out->at[first + k] = own->held[k];
     }
@@ -51,7 +51,7 @@ KERNEL_FN void record_batch_flush(record_batch *own, const append_buffer *out) {
 }
 
 /* `contents` is any struct of four words. */
-KERNEL_FN void bundle_add(record_batch *own, const append_buffer *out, const void *contents) {
+KERNEL_FN void record_batch_add(record_batch *own, const append_buffer *out, const void *contents) {
     memcpy(&own->held[own->count++], contents, sizeof(append_record));
     if (own->count == RECORD_BATCH_SIZE) {
         record_batch_flush(own, out);
@@ -92,14 +92,14 @@ typedef struct {
 KERNEL_FN void count_buckets(const bucket_args *args, size_t i) {
     uint32_t key = args->loose[i].word[0] - args->first_key;
     if (key < args->keys) {
-        shared_add(&args->counts[key], 1);
+        atomic_add_u64(&args->counts[key], 1);
     }
 }
 
 KERNEL_FN void fill_buckets(const bucket_args *args, size_t i) {
     uint32_t key = args->loose[i].word[0] - args->first_key;
     if (key < args->keys) {
-        uint64_t left = shared_add(&args->counts[key], UINT64_MAX) - 1;
+        uint64_t left = atomic_add_u64(&args->counts[key], UINT64_MAX) - 1;
         args->sorted[args->starts[key] + left] = args->loose[i];
     }
 }

@@ -46,8 +46,8 @@ status sort_into_buckets(device *dev, arena *mem, bucket_args *sorting, size_t c
     return DEVICE_LAUNCH(dev, fill_buckets, sorting, count, err);
 }
 
-status join_outboxes(device *dev, arena *mem, const append_buffer *parts, size_t count,
-                     append_buffer *all, error *err) {
+status join_append_buffers(device *dev, arena *mem, const append_buffer *parts, size_t count,
+                           append_buffer *all, error *err) {
     *all = (append_buffer){0};
     for (size_t k = 0; k < count; k++) {
         all->capacity += parts[k].capacity;

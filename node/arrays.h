@@ -39,8 +39,8 @@ status sort_into_buckets(device *dev, arena *mem, bucket_args *sorting, size_t c
                          uint64_t *kept, error *err);
 
 /* Concatenates append buffers, each of which is filled exactly to its capacity. */
-status join_outboxes(device *dev, arena *mem, const append_buffer *parts, size_t count,
-                     append_buffer *all, error *err);
+status join_append_buffers(device *dev, arena *mem, const append_buffer *parts, size_t count,
+                           append_buffer *all, error *err);
 
 /* The least number of bits, at least 1, for which a hash table of 2^bits chains has a chain for
  * each item. */

@@ -115,7 +115,7 @@ status convolve_sum(boundary_attempt *attempt, arena *mem, facet_group *whole, e
     TRY_STEP(attempt, pair_features(&c, LARGER_SUMMAND, VERTEX_AND_TRIANGLE, &found[0]));
     TRY_STEP(attempt, pair_features(&c, SMALLER_SUMMAND, VERTEX_AND_TRIANGLE, &found[1]));
     TRY_STEP(attempt, pair_features(&c, LARGER_SUMMAND, EDGE_AND_EDGE, &found[2]));
-    TRY(join_outboxes(c.dev, for_facets, found, COUNT_OF(found), &all, err));
+    TRY(join_append_buffers(c.dev, for_facets, found, COUNT_OF(found), &all, err));
     arena_free(c.mem);
     TRY(sort_facets(attempt, mem, (const facet *)all.at, all.capacity, whole, err));
     arena_free(for_facets);

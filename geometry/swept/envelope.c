@@ -133,7 +133,7 @@ status find_envelope_facets(boundary_attempt *attempt, arena *mem, facet_group *
     TRY(open_grid(&c, plan));
     TRY_STEP(attempt, collect_envelope(&c));
     exposed_envelope exposed = {.grid = c.grid, .may_repeat = listed.may_repeat, .scratch = c.mem};
-    TRY(join_outboxes(c.dev, c.mem, c.kept.at, c.kept.count, &exposed.kept, err));
+    TRY(join_append_buffers(c.dev, c.mem, c.kept.at, c.kept.count, &exposed.kept, err));
     TRY(compact_envelope(attempt, mem, &exposed, whole, err));
     if (plan->angles.count > 1 && (attempt->number == 0 || plan->is_subsweep)) {
         TRY(decline_if_costly(attempt, c.mem, whole, err));

@@ -169,7 +169,7 @@ KERNEL_FN void find_near_blocks(const crossing_args *args, size_t item_number) {
                                                    : leaf / BVH8_WIDTH);
         for (uint32_t block; bvh8_next(&search, &block);) {
             near_block pair = {leaf, block, first_fused_case, 0};
-            bundle_add(&found, &group->out, &pair);
+            record_batch_add(&found, &group->out, &pair);
         }
     }
     record_batch_flush(&found, &group->out);
@@ -241,7 +241,7 @@ KERNEL_FN void find_crossings(const crossing_args *args, size_t item_number) {
             uint32_t g = FACETS_PER_BLOCK * near.block + (uint32_t)lowest_bit(met);
             crossing pair = {{f < g ? f : g, f < g ? g : f}, {0, 0}};
             if (intersect_pair(group, &pair)) {
-                bundle_add(&found, &group->out, &pair);
+                record_batch_add(&found, &group->out, &pair);
             }
         }
     }

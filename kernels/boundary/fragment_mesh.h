@@ -29,7 +29,7 @@ KERNEL_FN void count_fragment_parts(const fragment_args *all, size_t i) {
     const face *own = &all->in.faces[i];
     all->points_and_triangles[i] = 0;
     all->borders[i] = 0;
-    if (all->tallies[shared_root(all->parents, (uint32_t)i)] >> 32 != 0) {
+    if (all->tallies[atomic_find_root(all->parents, (uint32_t)i)] >> 32 != 0) {
         return;
     }
     uint32_t points = 0;
@@ -47,7 +47,7 @@ KERNEL_FN void number_fan(const fragment_args *all, uint32_t e, uint32_t point) 
     for (int backwards = 0; backwards < 2 && other == NOWHERE; backwards++) {
         other = e;
         do {
-            shared_write(&all->point_of[other], point);
+            atomic_store_u32(&all->point_of[other], point);
             other = edge_around(all, other, backwards);
         } while (other != e && other != NOWHERE);
     }
@@ -57,7 +57,7 @@ KERNEL_FN void write_fragment_points(const fragment_args *all, size_t i) {
     const face *own = &all->in.faces[i];
     uint32_t point = (uint32_t)(all->points_and_triangles[i] >> 32);
     for (uint32_t e = own->first_edge; point < all->points_and_triangles[i + 1] >> 32; e++) {
-        if (shared_read(&all->point_of[e]) == NOWHERE) {
+        if (atomic_load_u32(&all->point_of[e]) == NOWHERE) {
             all->out.points[point] = edge_start(all, own, e);
             all->out.fragment_of[point] = label_of(all, i);
             number_fan(all, e, point++);

@@ -34,7 +34,7 @@ KERNEL_FN void find_widest_faces(const fragment_args *all, size_t i) {
         double width = widest_triangle(all, &all->in.faces[i]).width;
         uint64_t bits;
         memcpy(&bits, &width, sizeof bits);
-        shared_raise(&all->widest[label], count_pair((uint32_t)(bits >> 32), (uint32_t)i));
+        atomic_max_u64(&all->widest[label], count_pair((uint32_t)(bits >> 32), (uint32_t)i));
     }
 }
 

@@ -53,7 +53,7 @@ KERNEL_FN void match_edges(const fragment_args *all, size_t i) {
                 edges[e].from == edge_to(all, t)) {
                 all->twin[e] = t;
                 all->twin[t] = e;
-                shared_join(all->parents, (uint32_t)i, all->owner[t]);
+                atomic_union(all->parents, (uint32_t)i, all->owner[t]);
                 break;
             }
         }
@@ -62,7 +62,7 @@ KERNEL_FN void match_edges(const fragment_args *all, size_t i) {
 
 KERNEL_FN void tally_fragments(const fragment_args *all, size_t i) {
     const face *own = &all->in.faces[i];
-    uint32_t root = shared_root(all->parents, (uint32_t)i);
+    uint32_t root = atomic_find_root(all->parents, (uint32_t)i);
     const fused_case_list *fused_cases = &all->group.fused_cases;
     double reach = fused_cases->at[RANGE_OWNER(*fused_cases, first_facet, own->facet)].reach;
     uint32_t open_edges = 0;
@@ -72,7 +72,8 @@ KERNEL_FN void tally_fragments(const fragment_args *all, size_t i) {
             all->outermost[root] = true;
         }
     }
-    shared_add(&all->tallies[root], count_pair(open_edges, own[1].first_edge - own->first_edge));
+    atomic_add_u64(&all->tallies[root],
+                   count_pair(open_edges, own[1].first_edge - own->first_edge));
 }
 
 KERNEL_FN void flag_fragments(const fragment_args *all, size_t i) {
@@ -87,5 +88,5 @@ KERNEL_FN void label_fragments(const fragment_args *all, size_t i) {
 }
 
 KERNEL_FN uint32_t label_of(const fragment_args *all, size_t f) {
-    return all->labels[shared_root(all->parents, (uint32_t)f)];
+    return all->labels[atomic_find_root(all->parents, (uint32_t)f)];
 }

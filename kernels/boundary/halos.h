@@ -28,7 +28,7 @@ KERNEL_FN void find_halos(const halo_args *args, size_t item_number) {
     for (uint32_t leaf; bvh8_next(&search, &leaf);) {
         uint32_t group = (leaf - args->first) / args->length;
         append_record member = {{group, (uint32_t)i, 0, 0}};
-        bundle_add(&found, &args->out, &member);
+        record_batch_add(&found, &args->out, &member);
         bvh8_traverse(&search, &args->leaves, &around, args->first + (group + 1) * args->length,
                       args->end);
     }

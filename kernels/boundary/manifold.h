@@ -23,7 +23,7 @@ typedef struct {
 KERNEL_FN void chain_sides(const fan_args *args, size_t i) {
     for (uint32_t k = 0; k < 3; k++) {
         uint32_t *head = &args->leaving[args->checked.triangles[i].corner[k]];
-        args->links[3 * i + k] = shared_swap(head, (uint32_t)(3 * i + k));
+        args->links[3 * i + k] = atomic_exchange_u32(head, (uint32_t)(3 * i + k));
     }
 }
 
@@ -51,7 +51,7 @@ KERNEL_FN void check_fans(const fan_args *args, size_t i) {
     }
     args->leaving[i] = last;
     if (count < 3 || steps != count || side != first) {
-        shared_add(args->faults, 1);
+        atomic_add_u64(args->faults, 1);
     }
 }
 

@@ -39,8 +39,8 @@ KERNEL_FN void key_facets(const order_args *args, size_t i) {
 
 KERNEL_FN void find_key_ties(const order_args *args, size_t i) {
     if (i >= MOST_KEY_TIES && args->keys[i] == args->keys[i - MOST_KEY_TIES]) {
-        shared_write(&args->has_ties[args->keys[i] >> 3 * COARSE_HILBERT_LEVELS], true);
-        shared_write(&args->has_ties[args->fused_cases.count], true);
+        atomic_store_u32(&args->has_ties[args->keys[i] >> 3 * COARSE_HILBERT_LEVELS], true);
+        atomic_store_u32(&args->has_ties[args->fused_cases.count], true);
     }
 }
 

@@ -41,7 +41,7 @@ KERNEL_FN void place_facets(const partner_args *args, size_t i) {
         uint64_t hash = side_hash(&group->corners[i], k);
         uint32_t entry = ((uint32_t)hash & ~args->side_mask) | (uint32_t)(4 * i + k);
         uint64_t at = first_place(args, hash);
-        while (shared_replace(&args->table[at], NOWHERE, entry) != NOWHERE) {
+        while (atomic_cas_u32(&args->table[at], NOWHERE, entry) != NOWHERE) {
             at = place_after(args, at);
         }
     }

@@ -28,7 +28,7 @@ KERNEL_COLD double ask_host(const predicate_cache *cache, const predicate_query 
             return cache->answers[first].answer;
         }
     }
-    uint64_t place = shared_add(&cache->report->unanswered, 1);
+    uint64_t place = atomic_add_u64(&cache->report->unanswered, 1);
     if (place < cache->capacity) {
         cache->unanswered[place] = *asked;
     }
@@ -54,7 +54,7 @@ KERNEL_COLD int ask_host_for_side(const predicate_cache *cache, const plane_name
     asked.about[1].base = *flat;
     double sign = ask_host(cache, &asked);
     if (sign == 0) {
-        shared_add(&cache->report->degenerate, 1);
+        atomic_add_u64(&cache->report->degenerate, 1);
     }
     return sign < 0 ? -1 : 1;
 }

@@ -39,7 +39,7 @@ KERNEL_FN uint32_t *chain_of_border(const stitch_args *args, uint32_t f, uint32_
 KERNEL_FN void chain_borders(const stitch_args *args, size_t i) {
     half_edge own = args->in.borders[i];
     args->links[i] =
-        shared_swap(chain_of_border(args, own.facet, own.across, own.from), (uint32_t)i);
+        atomic_exchange_u32(chain_of_border(args, own.facet, own.across, own.from), (uint32_t)i);
 }
 
 KERNEL_FN bool are_twins(half_edge a, half_edge b) {
@@ -54,12 +54,12 @@ KERNEL_FN void match_borders(const stitch_args *args, size_t i) {
     }
     uint32_t start = args->in.border_ends[2 * i];
     if (twin == NOWHERE) {
-        shared_add(&args->unmatched[args->in.fragment_of[start]], 1);
+        atomic_add_u64(&args->unmatched[args->in.fragment_of[start]], 1);
         return;
     }
     uint32_t same = args->in.border_ends[2 * (size_t)twin + 1];
-    shared_join(args->point_parents, start, same);
-    shared_join(args->fragment_parents, args->in.fragment_of[start], args->in.fragment_of[same]);
+    atomic_union(args->point_parents, start, same);
+    atomic_union(args->fragment_parents, args->in.fragment_of[start], args->in.fragment_of[same]);
 }
 
 KERNEL_FN uint32_t shell_at(const stitch_args *args, size_t point) {
@@ -86,7 +86,7 @@ KERNEL_FN void write_triangles(const stitch_args *args, size_t i) {
     const uint32_t *corner = args->in.triangles[args->selected[i]].corner;
     for (int k = 0; k < 3; k++) {
         args->out.triangles[i].corner[k] =
-            args->numbers[shared_root(args->point_parents, corner[k])];
+            args->numbers[atomic_find_root(args->point_parents, corner[k])];
     }
     args->shell_of[i] = shell_at(args, corner[0]);
 }

@@ -165,12 +165,12 @@ KERNEL_FN void keep_subedge(const arrangement *group, const arrangement_segment 
     }
     half_edge edge = {line->whole.facet, line->whole.across, from, to};
     if (is_own(group, edge.facet)) {
-        bundle_add(kept, &group->out, &edge);
+        record_batch_add(kept, &group->out, &edge);
     }
     if (line->side == NOWHERE && is_own(group, edge.across)) {
         half_edge twin = {edge.across, edge.facet, end_seen_across(group, &edge, to),
                           end_seen_across(group, &edge, from)};
-        bundle_add(kept, &group->out, &twin);
+        record_batch_add(kept, &group->out, &twin);
     }
 }
 
@@ -182,8 +182,8 @@ KERNEL_FN void keep_both_ways(const arrangement *group, half_edge subedge, recor
         half_edge in_front = {subedge.facet, subedge.across, subedge.from,
                               subedge.to & ~BEHIND_MARK};
         half_edge behind = {subedge.facet, subedge.across, subedge.to, subedge.from | BEHIND_MARK};
-        bundle_add(kept, &group->out, &in_front);
-        bundle_add(kept, &group->out, &behind);
+        record_batch_add(kept, &group->out, &in_front);
+        record_batch_add(kept, &group->out, &behind);
     }
 }
 

@@ -42,7 +42,7 @@ KERNEL_FN int turn_to_probe(const located_probe *located, const facet *flat, uin
                           implicit_input_point(to), implicit_probe(located->point));
     }
     if (sign == 0) {
-        shared_add(&located->cache->report->degenerate, 1);
+        atomic_add_u64(&located->cache->report->degenerate, 1);
     }
     return sign < 0 ? -1 : 1;
 }

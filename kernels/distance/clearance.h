@@ -185,9 +185,9 @@ KERNEL_FN void search_pairs(const clearance_args *args, size_t i) {
         search_leaves(&s, given);
     }
     if (s.found.kind != FOUND_NOTHING) {
-        args->findings[shared_add(&args->counts->findings, 1)] = s.found;
+        args->findings[atomic_add_u64(&args->counts->findings, 1)] = s.found;
     }
     if (s.settled < INFINITY) {
-        shared_raise(&args->tallies[given->query].settled, ~bits_of(fabs(s.settled)));
+        atomic_max_u64(&args->tallies[given->query].settled, ~bits_of(fabs(s.settled)));
     }
 }

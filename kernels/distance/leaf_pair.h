@@ -24,8 +24,8 @@ typedef struct {
 } leaf_pair;
 
 KERNEL_FN void send_pair(const clearance_search *s, const open_pair *pair) {
-    uint64_t at = shared_add(&s->args->counts->pairs, 1);
-    shared_add(&s->args->tallies[pair->query].open, 1);
+    uint64_t at = atomic_add_u64(&s->args->counts->pairs, 1);
+    atomic_add_u64(&s->args->tallies[pair->query].open, 1);
     if (at < s->args->capacity) {
         s->args->next[at] = *pair;
     }

@@ -107,7 +107,7 @@ KERNEL_FN bool make_room(arc_sampler *s, size_t count) {
     }
     s->capacity = count + SPARE_SAMPLES;
     uint64_t size = s->capacity * (SAMPLE_SIZE + 1);
-    uint64_t first = shared_add(s->args->used, size);
+    uint64_t first = atomic_add_u64(s->args->used, size);
     if (first + size > s->args->capacity) {
         return false;
     }

@@ -73,7 +73,7 @@ KERNEL_FN void convolve_vertices(const convolve_args *args, size_t item_number) 
             n++;
         }
         if (n == end) {
-            bundle_add(&found, &args->out, &made);
+            record_batch_add(&found, &args->out, &made);
         }
     }
     record_batch_flush(&found, &args->out);
@@ -119,7 +119,7 @@ KERNEL_FN void convolve_edges(const convolve_args *args, size_t item_number) {
         uint32_t other = args->targets.features[item] - searched->first_edge;
         facet made;
         if (arcs_cross(args, s, own, &searched->edges[other], &made)) {
-            bundle_add(&found, &args->out, &made);
+            record_batch_add(&found, &args->out, &made);
         }
     }
     record_batch_flush(&found, &args->out);

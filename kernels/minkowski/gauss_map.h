@@ -103,8 +103,8 @@ KERNEL_FN void count_vertex_arcs(const gauss_map *map, size_t i) {
     if (map->arc_flags[i]) {
         const summand *own = &map->solids.at[RANGE_OWNER(map->solids, first_edge, i)];
         const winged_edge *edge = &own->edges[i - own->first_edge];
-        shared_add(&map->arc_counts[own->first_vertex + edge->from], 1);
-        shared_add(&map->arc_counts[own->first_vertex + edge->to], 1);
+        atomic_add_u64(&map->arc_counts[own->first_vertex + edge->from], 1);
+        atomic_add_u64(&map->arc_counts[own->first_vertex + edge->to], 1);
     }
 }
 

@@ -58,7 +58,7 @@ KERNEL_FN void cross_surfaces(const overlap_args *args, size_t i) {
     size_t p = i / args->each;
     const summand *asking = &args->asking.at[args->chosen[p].case_index];
     const summand *searched = &args->searched.at[args->chosen[p].case_index];
-    if (i % args->each >= asking->triangle_count || shared_read(&args->covered[p])) {
+    if (i % args->each >= asking->triangle_count || atomic_load_u32(&args->covered[p])) {
         return;
     }
     located_probe located = locate_probe(args, p);
@@ -75,7 +75,7 @@ KERNEL_FN void cross_surfaces(const overlap_args *args, size_t i) {
         facet other = triangle_plus(searched, t - searched->first_triangle, false, 0);
         if (is_pierced(&located, own.point, other.point) ||
             is_pierced(&located, other.point, own.point)) {
-            shared_write(&args->covered[p], true);
+            atomic_store_u32(&args->covered[p], true);
             return;
         }
     }
@@ -87,7 +87,7 @@ KERNEL_FN void test_components_inside(const overlap_args *args, size_t i) {
     size_t p = i / args->each;
     const summand *asking = &args->asking.at[args->chosen[p].case_index];
     const summand *searched = &args->searched.at[args->chosen[p].case_index];
-    if (i % args->each >= asking->component_count || shared_read(&args->covered[p])) {
+    if (i % args->each >= asking->component_count || atomic_load_u32(&args->covered[p])) {
         return;
     }
     located_probe located = locate_probe(args, p);
@@ -104,6 +104,6 @@ KERNEL_FN void test_components_inside(const overlap_args *args, size_t i) {
         winding += crossing_of_ray(&located, &flat);
     }
     if (winding + searched->is_complement > 0) {
-        shared_write(&args->covered[p], true);
+        atomic_store_u32(&args->covered[p], true);
     }
 }

@@ -50,5 +50,5 @@ KERNEL_FN void write_envelope_facets(const compact_args *args, size_t i) {
     args->facets[i] = triangle_facet(own.corner[0], own.corner[1], own.corner[2],
                                      (uint32_t)args->envelope.point_count);
     double reach = facet_box(args->envelope.points, &args->facets[i]).upper.x;
-    shared_raise(args->reach, (uint64_t)((reach + 1) / GRID_STEP));
+    atomic_max_u64(args->reach, (uint64_t)((reach + 1) / GRID_STEP));
 }

@@ -88,7 +88,7 @@ KERNEL_FN void test_inside_steps(const containment_args *args, size_t i) {
     const moving_part *part = &args->part;
     size_t p = i / part->step_count;
     size_t step = i % part->step_count;
-    if (shared_read(&args->covered[p])) {
+    if (atomic_load_u32(&args->covered[p])) {
         return;
     }
     vec3 point = args->probes[p].ahead;
@@ -105,7 +105,7 @@ KERNEL_FN void test_inside_steps(const containment_args *args, size_t i) {
     bvh8_traverse(&search, &args->tree, &path, 0, args->tree.count);
     for (uint32_t t; bvh8_next(&search, &t);) {
         if (is_swept_by(part, step, part->triangles[t], point)) {
-            shared_write(&args->covered[p], true);
+            atomic_store_u32(&args->covered[p], true);
             return;
         }
     }

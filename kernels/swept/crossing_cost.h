@@ -69,7 +69,7 @@ KERNEL_FN void cross_samples(const crossing_cost_args *args, size_t i) {
         placed_facet own = place_facet(args, i);
         placed_facet sample = place_facet(args, sample_of(args, s));
         if (seem_to_cross(&own, &sample)) {
-            shared_add(&args->crossings[s], 1);
+            atomic_add_u64(&args->crossings[s], 1);
         }
     }
 }

@@ -106,7 +106,7 @@ KERNEL_FN void envelope_of_triangle(const envelope_args *args, uint32_t t, recor
                 move == 0 && (!was_advancing || (is_end && !is_last) ||
                               (step == 1 && args->first_step == 1 && !(args->advances[t] >> 2)));
             made = was_advancing ? made : envelope_facet_reversed(made);
-            bundle_add(found, &args->out, &made);
+            record_batch_add(found, &args->out, &made);
             was_advancing = !was_advancing;
         }
     }
@@ -126,7 +126,7 @@ KERNEL_FN void envelope_of_edge(const envelope_args *args, const sweep_edge *own
                     args->hides_concave_edges &&
                         own->concavity > TWIST_MARGIN * args->part.angles[args->first_pose + step]};
                 made = left ? made : envelope_facet_reversed(made);
-                bundle_add(found, &args->out, &made);
+                record_batch_add(found, &args->out, &made);
             }
         }
     }

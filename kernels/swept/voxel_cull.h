@@ -99,8 +99,8 @@ KERNEL_FN void add_crossing(const voxel_grid *grid, size_t cell, int winding) {
     uint32_t mask = 255U << shift;
     uint32_t held;
     do {
-        held = shared_read(word);
-    } while (shared_replace(word, held,
+        held = atomic_load_u32(word);
+    } while (atomic_cas_u32(word, held,
                             (held & ~mask) | ((held + ((uint32_t)winding << shift)) & mask)) !=
              held);
 }
@@ -114,8 +114,8 @@ KERNEL_FN void rasterize_envelope(const cull_args *args, size_t i) {
     for (int axis = 0; axis < 3; axis++) {
         cell_range met =
             cells_between(vec3_along(own.bounds.lower, axis), vec3_along(own.bounds.upper, axis));
-        shared_raise(&grid->touched_range[axis], (uint64_t)(grid->size[axis] - met.first));
-        shared_raise(&grid->touched_range[3 + axis], (uint64_t)met.last);
+        atomic_max_u64(&grid->touched_range[axis], (uint64_t)(grid->size[axis] - met.first));
+        atomic_max_u64(&grid->touched_range[3 + axis], (uint64_t)met.last);
     }
     cell_range across = cells_between(own.bounds.lower.x, own.bounds.upper.x);
     for (int x = across.first; x <= across.last; x++) {

@@ -1,8 +1,10 @@
 """An installation and a package whose build tree is gone. scripts/test-install makes them."""
 
 import json
+import math
 import os
 import re
+import shutil
 import subprocess
 import tarfile
 from pathlib import Path
@@ -13,15 +15,10 @@ import pytest
 LEFT = Path(os.environ.get("SUNDER_LEFT", "."))
 SCREW = "/usr/share/opencascade/data/step/screw.step"
 
-PROGRAM = """#include <stdio.h>
-#include <sunder.h>
-int main(void) { return puts(sunder_version()) < 0; }
-"""
-
 PROJECT = """cmake_minimum_required(VERSION 3.21)
 project(user C)
 find_package(sunder 0.3 REQUIRED)
-add_executable(main main.c)
+add_executable(main offset.c)
 target_link_libraries(main PRIVATE sunder::sunder)
 """
 
@@ -67,18 +64,25 @@ def test_it_finds_its_converter_for_a_step_query(prefix):
     assert far["distance"] - near["distance"] == pytest.approx(1, abs=0.01)
 
 
-def test_a_c_program_builds_through_pkg_config(prefix):
-    Path("main.c").write_text(PROGRAM)
-    build = 'eval "cc -std=c99 -Wall -Werror main.c $(pkg-config --cflags --libs sunder)"'
-    ran, declared = with_module(prefix, f"{build}; ./a.out; sunder --version").stdout.splitlines()
-    assert ran == declared.split()[1]
+def check_offsets(printed):
+    """The example prints radii and volumes, which follow Steiner's formula, and then a distance."""
+    *pairs, distance = map(float, re.findall(r"\d+\.\d+", printed))
+    exact = [1 + 6 * r + 3 * math.pi * r**2 + 4 / 3 * math.pi * r**3 for r in (0.1, 0.2, 0.5)]
+    assert pairs[1::2] == pytest.approx(exact, abs=0.1)
+    assert distance == pytest.approx(1.5, abs=0.01)
 
 
-def test_a_c_program_builds_through_the_cmake_package(prefix):
-    Path("main.c").write_text(PROGRAM)
+def test_the_c_example_builds_through_pkg_config(prefix):
+    shutil.copy(prefix / "share/doc/sunder/examples/offset.c", ".")
+    build = 'eval "cc -std=c99 -Wall -Werror offset.c $(pkg-config --cflags --libs sunder)"'
+    check_offsets(with_module(prefix, f"{build}; ./a.out").stdout)
+
+
+def test_the_c_example_builds_through_the_cmake_package(prefix):
+    shutil.copy(prefix / "share/doc/sunder/examples/offset.c", ".")
     Path("CMakeLists.txt").write_text(PROJECT)
     bash('cmake -S . -B build -DCMAKE_PREFIX_PATH="$1" && cmake --build build', prefix)
-    assert re.fullmatch(r"\d+\.\d+\.\d+\n", bash("build/main").stdout)
+    check_offsets(bash("build/main").stdout)
 
 
 def test_the_manual_page_is_found_and_has_every_option(prefix):
