@@ -39,7 +39,6 @@ sunder_folder(io sunder_core sunder_hdf5 sunder_iconv ZLIB::ZLIB Threads::Thread
 sunder_folder(node sunder_core Threads::Threads)
 sunder_folder(geometry sunder_partition sunder_node GNU::MPFR)
 sunder_folder(jobs sunder_geometry sunder_io)
-target_link_libraries(sunder_geometry PUBLIC sunder_jobs)
 
 include(cmake/cpu_kernels.cmake)
 include(cmake/cuda.cmake)

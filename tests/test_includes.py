@@ -14,7 +14,7 @@ MAY_INCLUDE = {
     "driver": {"jobs", "geometry", "partition", "io", "node", "kernels", "core"},
     "api": {"include", "jobs", "geometry", "partition", "io", "node", "kernels", "core"},
     "jobs": {"geometry", "partition", "io", "node", "kernels", "core"},
-    "geometry": {"jobs", "io", "partition", "node", "kernels", "core"},
+    "geometry": {"partition", "node", "kernels", "core"},
     "partition": {"kernels", "core"},
     "io": {"kernels", "core"},
     "node": {"kernels", "core"},
