@@ -146,7 +146,7 @@ static status arrange(arena *mem, char **paths, boundary_attempt *attempt, arran
     TRY(attempt_open(problem, dev, mem, 0, attempt, err));
     TRY(convolve_sum(attempt, mem, &whole, err));
     if (attempt->outcome != ATTEMPT_VALID) {
-        return attempts_exhausted(attempt, err);
+        return FAIL(err, STATUS_INPUT, "the facets are not in general position");
     }
     uint32_t count = (uint32_t)group_facet_count(&whole);
     *group = (arrangement){.cache = attempt->exact->cache,

@@ -76,6 +76,18 @@ bool edge_is_balanced(const mesh *of, edge_sides edge) {
     return net == 0;
 }
 
+bool edge_next_pair(const mesh *of, edge_sides edge, size_t next[2], uint32_t pair[2]) {
+    for (int k = 0; k < 2; k++) {
+        do {
+            if (next[k] == edge.count) {
+                return false;
+            }
+            pair[k] = edge.at[next[k]++];
+        } while (side_direction(of, pair[k]) != 1 - 2 * k);
+    }
+    return true;
+}
+
 void mesh_edges_update(const mesh *of, mesh_edges *edges) {
     sort_sides(of, edges);
     find_starts(of, edges);

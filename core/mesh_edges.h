@@ -38,5 +38,9 @@ static inline int side_direction(const mesh *of, uint32_t side) {
     return side_from(of, side) < side_to(of, side) ? 1 : -1;
 }
 
+/* Steps through the pairs of opposite sides of a balanced edge: the k-th side that runs to the
+ * higher vertex, and the k-th that runs back. `next` starts as {0, 0}. */
+bool edge_next_pair(const mesh *of, edge_sides edge, size_t next[2], uint32_t pair[2]);
+
 /* Whether an edge is used equally often in both directions. */
 bool edge_is_balanced(const mesh *of, edge_sides edge);

@@ -19,16 +19,17 @@ typedef struct {
     arrangement group;
     size_t own_count;
     uint64_t half_edge_count;
-    error *err;
 } arrangement_builder;
 
 /* Launches a kernel that has exact predicates. `group` is the copy in the kernel's arguments. */
-static status launch_stage(const arrangement_builder *builder, launch work, arrangement *group) {
+static status launch_stage(const arrangement_builder *builder, launch work, arrangement *group,
+                           error *err) {
     return launch_exact(builder->attempt->exact, NULL,
-                        (exact_launch){.work = work, .cache = &group->cache}, builder->err);
+                        (exact_launch){.work = work, .cache = &group->cache}, err);
 }
 
-static status upload_group(arrangement_builder *builder, const facet_group *given) {
+static status upload_group(arrangement_builder *builder, const facet_group *given, error *err) {
+    device *dev = builder->dev;
     size_t count = group_facet_count(given);
     arrangement *group = &builder->group;
     *group = (arrangement){
@@ -41,26 +42,23 @@ static status upload_group(arrangement_builder *builder, const facet_group *give
         .facets = (const void *)given->facets.data,
         .leaves = (const void *)given->leaves.data};
     builder->own_count = group->end_own - group->first_own;
-    TRY(DEVICE_MAP(builder->dev, builder->mem, group->fused_cases.at, group->fused_cases.count,
-                   builder->err));
-    TRY(DEVICE_COPY_IN(builder->dev, builder->mem, group->facets, count, builder->err));
-    TRY(DEVICE_COPY_IN(builder->dev, builder->mem, group->leaves, group_leaf_count(given),
-                       builder->err));
-    TRY(DEVICE_NEW(builder->dev, builder->mem, group->planes, count, builder->err));
-    TRY(DEVICE_NEW(builder->dev, builder->mem, group->corners, count + 1, builder->err));
-    return DEVICE_NEW(builder->dev, builder->mem, group->partners, 4 * count, builder->err);
+    TRY(DEVICE_MAP(dev, builder->mem, group->fused_cases.at, group->fused_cases.count, err));
+    TRY(DEVICE_COPY_IN(dev, builder->mem, group->facets, count, err));
+    TRY(DEVICE_COPY_IN(dev, builder->mem, group->leaves, group_leaf_count(given), err));
+    TRY(DEVICE_NEW(dev, builder->mem, group->planes, count, err));
+    TRY(DEVICE_NEW(dev, builder->mem, group->corners, count + 1, err));
+    return DEVICE_NEW(dev, builder->mem, group->partners, 4 * count, err);
 }
 
 /* Sets each facet's corners and plane, and its partner across each side. */
-static status pair_sides(arrangement_builder *builder) {
+static status pair_sides(arrangement_builder *builder, error *err) {
     size_t count = builder->group.count;
     partner_args args = {.group = builder->group,
                          .size = ENTRIES_PER_FACET * count + 1,
                          .side_mask = (uint32_t)(((uint64_t)1 << bits_for(4 * count + 1)) - 1)};
-    TRY(DEVICE_FILLED(builder->dev, builder->scratch, args.table, args.size, NOWHERE,
-                      builder->err));
-    TRY(DEVICE_LAUNCH(builder->dev, place_facets, &args, count, builder->err));
-    return launch_stage(builder, HEAVY_LAUNCH(find_partners, &args, count), &args.group);
+    TRY(DEVICE_FILLED(builder->dev, builder->scratch, args.table, args.size, NOWHERE, err));
+    TRY(DEVICE_LAUNCH(builder->dev, place_facets, &args, count, err));
+    return launch_stage(builder, HEAVY_LAUNCH(find_partners, &args, count), &args.group, err);
 }
 
 status find_crossing_pairs(boundary_attempt *attempt, arena *mem, arrangement *group, error *err) {
@@ -91,8 +89,8 @@ status find_crossing_pairs(boundary_attempt *attempt, arena *mem, arrangement *g
 
 status count_crossing_pairs(boundary_attempt *attempt, arena *mem, const facet_group *group,
                             size_t *out, error *err) {
-    arrangement_builder builder = {.attempt = attempt, .dev = attempt->dev, .mem = mem, .err = err};
-    TRY(upload_group(&builder, group));
+    arrangement_builder builder = {.attempt = attempt, .dev = attempt->dev, .mem = mem};
+    TRY(upload_group(&builder, group, err));
     TRY(DEVICE_LAUNCH(builder.dev, place_planes, &builder.group, builder.group.count, err));
     TRY(find_crossing_pairs(attempt, mem, &builder.group, err));
     *out = builder.group.crossing_count;
@@ -106,131 +104,128 @@ static bucket_args by_own_facet(const arrangement_builder *builder, const void *
 }
 
 /* Locates the ends of each crossing, and lists the crossings of each own facet. */
-static status intersect_pairs(arrangement_builder *builder) {
-    TRY(DEVICE_NEW(builder->dev, builder->for_segments, builder->group.ends,
-                   builder->group.crossing_count, builder->err));
+static status intersect_pairs(arrangement_builder *builder, error *err) {
+    device *dev = builder->dev;
+    TRY(DEVICE_NEW(dev, builder->for_segments, builder->group.ends, builder->group.crossing_count,
+                   err));
     crossing_args args = {.group = builder->group};
-    TRY(DEVICE_NEW(builder->dev, builder->scratch, args.loose, 2 * builder->group.crossing_count,
-                   builder->err));
+    TRY(DEVICE_NEW(dev, builder->scratch, args.loose, 2 * builder->group.crossing_count, err));
     TRY(launch_stage(builder, HEAVY_LAUNCH(locate_crossings, &args, builder->group.crossing_count),
-                     &args.group));
+                     &args.group, err));
     bucket_args sorting = by_own_facet(builder, args.loose);
     uint64_t kept;
-    TRY(sort_into_buckets(builder->dev, builder->for_segments, &sorting,
-                          2 * builder->group.crossing_count, &kept, builder->err));
+    TRY(sort_into_buckets(dev, builder->for_segments, &sorting, 2 * builder->group.crossing_count,
+                          &kept, err));
     builder->group.neighbours = (const crossing_neighbour *)sorting.sorted;
     builder->group.first_neighbour = sorting.starts;
     return STATUS_OK;
 }
 
 /* Splits every segment, and lists the free subedges of each own facet as half-edges. */
-static status discard_blocked_subedges(arrangement_builder *builder) {
+static status discard_blocked_subedges(arrangement_builder *builder, error *err) {
     arrangement args = builder->group;
     args.out.capacity = HALF_EDGES_GUESSED * builder->own_count;
     exact_launch splitting = {
         .work = HEAVY_LAUNCH(find_free_subedges, &args, args.crossing_count + builder->own_count),
         .cache = &args.cache,
         .out = &args.out};
-    TRY(launch_exact(builder->attempt->exact, builder->scratch, splitting, builder->err));
+    TRY(launch_exact(builder->attempt->exact, builder->scratch, splitting, err));
     bucket_args sorting = by_own_facet(builder, args.out.at);
     TRY(sort_into_buckets(builder->dev, builder->for_segments, &sorting, args.out.capacity,
-                          &builder->half_edge_count, builder->err));
+                          &builder->half_edge_count, err));
     builder->group.half_edges = (const half_edge *)sorting.sorted;
     builder->group.first_half_edge = sorting.starts;
     return STATUS_OK;
 }
 
 /* The marks are removed by a launch of their own, since the linking may be repeated. */
-static status link_full_arrangement(arrangement_builder *builder, face_args *args) {
+static status link_full_arrangement(arrangement_builder *builder, face_args *args, error *err) {
     mark_args marked = {(half_edge *)args->group.half_edges};
     TRY(launch_stage(builder, HEAVY_LAUNCH(link_all_half_edges, args, builder->own_count),
-                     &args->group));
-    return DEVICE_LAUNCH(builder->dev, unmark_half_edges, &marked, builder->half_edge_count,
-                         builder->err);
+                     &args->group, err));
+    return DEVICE_LAUNCH(builder->dev, unmark_half_edges, &marked, builder->half_edge_count, err);
 }
 
 /* Links each facet's half-edges, and counts the loops that close. */
-static status trace_loops(arrangement_builder *builder, face_args *args) {
-    TRY(DEVICE_NEW(builder->dev, builder->scratch, args->next, builder->half_edge_count,
-                   builder->err));
-    TRY(DEVICE_NEW(builder->dev, builder->scratch, args->table, 2 * builder->half_edge_count,
-                   builder->err));
-    TRY(DEVICE_NEW(builder->dev, builder->scratch, args->loop_counts, builder->own_count,
-                   builder->err));
-    TRY(DEVICE_NEW(builder->dev, builder->scratch, args->vertex_counts, builder->own_count,
-                   builder->err));
+static status trace_loops(arrangement_builder *builder, face_args *args, error *err) {
+    device *dev = builder->dev;
+    TRY(DEVICE_NEW(dev, builder->scratch, args->next, builder->half_edge_count, err));
+    TRY(DEVICE_NEW(dev, builder->scratch, args->table, 2 * builder->half_edge_count, err));
+    TRY(DEVICE_NEW(dev, builder->scratch, args->loop_counts, builder->own_count, err));
+    TRY(DEVICE_NEW(dev, builder->scratch, args->vertex_counts, builder->own_count, err));
     if (builder->group.is_full) {
-        TRY(link_full_arrangement(builder, args));
+        TRY(link_full_arrangement(builder, args, err));
     }
-    return launch_stage(builder, HEAVY_LAUNCH(close_loops, args, builder->own_count), &args->group);
+    return launch_stage(builder, HEAVY_LAUNCH(close_loops, args, builder->own_count), &args->group,
+                        err);
 }
 
-static status triangulate_faces(arrangement_builder *builder, face_args *args) {
+static status triangulate_faces(arrangement_builder *builder, face_args *args, error *err) {
+    device *dev = builder->dev;
     uint64_t vertices;
-    TRY(running_sums(builder->dev, builder->scratch, &args->vertex_counts, builder->own_count,
-                     &vertices, builder->err));
+    TRY(running_sums(dev, builder->scratch, &args->vertex_counts, builder->own_count, &vertices,
+                     err));
     args->first_vertex = args->vertex_counts;
-    TRY(DEVICE_NEW(builder->dev, builder->scratch, args->vertices, vertices, builder->err));
-    TRY(DEVICE_NEW(builder->dev, builder->scratch, args->loops, vertices / 3, builder->err));
-    TRY(DEVICE_NEW(builder->dev, builder->scratch, args->nodes, 2 * vertices, builder->err));
-    TRY(DEVICE_NEW(builder->dev, builder->scratch, args->triangles, 2 * vertices, builder->err));
-    TRY(DEVICE_NEW(builder->dev, builder->scratch, args->faces_and_edges, builder->own_count,
-                   builder->err));
-    TRY(DEVICE_NEW(builder->dev, builder->scratch, args->triangles_and_points, builder->own_count,
-                   builder->err));
-    return launch_stage(builder, HEAVY_LAUNCH(form_faces, args, builder->own_count), &args->group);
+    TRY(DEVICE_NEW(dev, builder->scratch, args->vertices, vertices, err));
+    TRY(DEVICE_NEW(dev, builder->scratch, args->loops, vertices / 3, err));
+    TRY(DEVICE_NEW(dev, builder->scratch, args->nodes, 2 * vertices, err));
+    TRY(DEVICE_NEW(dev, builder->scratch, args->triangles, 2 * vertices, err));
+    TRY(DEVICE_NEW(dev, builder->scratch, args->faces_and_edges, builder->own_count, err));
+    TRY(DEVICE_NEW(dev, builder->scratch, args->triangles_and_points, builder->own_count, err));
+    return launch_stage(builder, HEAVY_LAUNCH(form_faces, args, builder->own_count), &args->group,
+                        err);
 }
 
 /* Writes the faces of all own facets into dense arrays, which outlast the stages. */
-static status list_faces(arrangement_builder *builder, face_args *args, face_counts *counts) {
+static status list_faces(arrangement_builder *builder, face_args *args, face_counts *counts,
+                         error *err) {
+    device *dev = builder->dev;
     uint64_t first;
     uint64_t second;
-    TRY(running_sums(builder->dev, builder->mem, &args->faces_and_edges, builder->own_count, &first,
-                     builder->err));
-    TRY(running_sums(builder->dev, builder->scratch, &args->triangles_and_points,
-                     builder->own_count, &second, builder->err));
+    TRY(running_sums(dev, builder->mem, &args->faces_and_edges, builder->own_count, &first, err));
+    TRY(running_sums(dev, builder->scratch, &args->triangles_and_points, builder->own_count,
+                     &second, err));
     *counts = counts_from_pairs(first, second);
     face_arrays *out = &args->out;
-    TRY(DEVICE_NEW(builder->dev, builder->mem, out->faces, counts->faces + (size_t)1,
-                   builder->err));
-    TRY(DEVICE_NEW(builder->dev, builder->mem, out->edges, counts->edges, builder->err));
-    TRY(DEVICE_NEW(builder->dev, builder->mem, out->triangles, counts->triangles, builder->err));
-    TRY(DEVICE_NEW(builder->dev, builder->mem, out->points, counts->points, builder->err));
-    TRY(DEVICE_LAUNCH(builder->dev, write_faces, args, builder->own_count, builder->err));
+    TRY(DEVICE_NEW(dev, builder->mem, out->faces, counts->faces + (size_t)1, err));
+    TRY(DEVICE_NEW(dev, builder->mem, out->edges, counts->edges, err));
+    TRY(DEVICE_NEW(dev, builder->mem, out->triangles, counts->triangles, err));
+    TRY(DEVICE_NEW(dev, builder->mem, out->points, counts->points, err));
+    TRY(DEVICE_LAUNCH(dev, write_faces, args, builder->own_count, err));
     face end = {NOWHERE, counts->edges, counts->triangles};
-    return device_upload(builder->dev, out->faces + counts->faces, &end, sizeof end, builder->err);
+    return device_upload(dev, out->faces + counts->faces, &end, sizeof end, err);
 }
 
 static status arrange_at_once(arrangement_builder *builder, const facet_group *group,
-                              buffer *fragments) {
+                              buffer *fragments, error *err) {
+    device *dev = builder->dev;
     boundary_attempt *attempt = builder->attempt;
-    TRY(arena_within(builder->mem, &builder->scratch, builder->err));
-    TRY(arena_within(builder->mem, &builder->for_segments, builder->err));
+    TRY(arena_within(builder->mem, &builder->scratch, err));
+    TRY(arena_within(builder->mem, &builder->for_segments, err));
 
-    device_begin_stage(builder->dev, "cross facets");
-    TRY(upload_group(builder, group));
-    TRY_STEP(attempt, pair_sides(builder));
+    device_begin_stage(dev, "cross facets");
+    TRY(upload_group(builder, group, err));
+    TRY_STEP(attempt, pair_sides(builder, err));
     arena_free(builder->scratch);
-    TRY_STEP(attempt,
-             find_crossing_pairs(attempt, builder->for_segments, &builder->group, builder->err));
-    TRY_STEP(attempt, intersect_pairs(builder));
+    TRY_STEP(attempt, find_crossing_pairs(attempt, builder->for_segments, &builder->group, err));
+    TRY_STEP(attempt, intersect_pairs(builder, err));
     arena_free(builder->scratch);
 
-    device_begin_stage(builder->dev, "form faces");
-    TRY_STEP(attempt, discard_blocked_subedges(builder));
+    device_begin_stage(dev, "form faces");
+    TRY_STEP(attempt, discard_blocked_subedges(builder, err));
     arena_free(builder->scratch);
     face_args faces = {.group = builder->group};
     face_counts counts;
-    TRY_STEP(attempt, trace_loops(builder, &faces));
-    TRY_STEP(attempt, triangulate_faces(builder, &faces));
-    TRY(list_faces(builder, &faces, &counts));
+    TRY_STEP(attempt, trace_loops(builder, &faces, err));
+    TRY_STEP(attempt, triangulate_faces(builder, &faces, err));
+    TRY(list_faces(builder, &faces, &counts, err));
     arena_free(builder->scratch);
     arena_free(builder->for_segments);
 
-    device_begin_stage(builder->dev, "join faces");
+    device_begin_stage(dev, "join faces");
     fragment_args joining = {
         .group = builder->group, .in = faces.out, .faces_and_edges = faces.faces_and_edges};
-    return append_fragments(builder->dev, builder->mem, &joining, counts, fragments, builder->err);
+    return append_fragments(dev, builder->mem, &joining, counts, fragments, err);
 }
 
 status arrange_parts(boundary_attempt *attempt, facet_cut *cut, buffer *fragments, error *err) {
@@ -261,9 +256,8 @@ status arrange_group(boundary_attempt *attempt, const facet_group *group, buffer
                      error *err) {
     assert(attempt->outcome == ATTEMPT_VALID);
     arena mem = {0};
-    arrangement_builder builder = {
-        .attempt = attempt, .dev = attempt->dev, .mem = &mem, .err = err};
-    status outcome = arrange_at_once(&builder, group, fragments);
+    arrangement_builder builder = {.attempt = attempt, .dev = attempt->dev, .mem = &mem};
+    status outcome = arrange_at_once(&builder, group, fragments, err);
     arena_free(&mem);
     bool can_halve = group->own.count > 1 && attempt->fused_cases.count == 1 && !fragments->failed;
     if (outcome == STATUS_MEMORY && can_halve) {

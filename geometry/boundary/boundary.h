@@ -9,7 +9,7 @@
  *     the source           perturbs its input and finds the facets
  *     group_facets.c       sorts the facets along a Hilbert curve, and cuts them into groups
  *     arrangement.c        cuts one group's facets into faces, and keeps those that none blocks
- *     fragments.c          joins a group's faces into connected pieces of mesh, its *fragments*
+ *     fragments.c          joins a group's faces into connected patches of mesh, its *fragments*
  *     stitch_fragments.c   joins the fragments of all groups, and checks that they are a manifold
  *     select_shells.c      as a part of that, keeps the closed components with no solid in front
  *     finish_mesh.c        cleans and measures the mesh

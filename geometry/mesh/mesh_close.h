@@ -14,12 +14,12 @@
 #include "core/mesh_edges.h"
 
 typedef struct {
-    size_t welded_vertices;     /* moved onto a very near one; equal ones are not counted */
+    size_t welded_vertices;     /* vertices moved onto a very near one; equal ones do not count */
     double widest_gap;          /* the longest of those moves */
     size_t collapsed_triangles; /* dropped for a repeated corner */
     size_t duplicate_triangles; /* dropped */
-    size_t flipped_triangles;   /* to agree with their neighbours */
-    size_t turned_shells;       /* that were inside out */
+    size_t flipped_triangles;   /* flipped to agree with their neighbours */
+    size_t turned_shells;       /* shells that were inside out */
 } mesh_repairs;
 
 /* Closes a mesh in place, and keeps the order of what stays. Points must be finite and corners in

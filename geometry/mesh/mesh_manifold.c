@@ -17,14 +17,9 @@ static status add_midpoints(splitter *s, edge_sides edge) {
     const mesh *given = s->given;
     vec3 sum = vec3_add(given->points[side_from(given, edge.at[0])],
                         given->points[side_to(given, edge.at[0])]);
-    for (size_t up = 0, down = 0; up < edge.count; up++) {
-        if (side_direction(given, edge.at[up]) < 0) {
-            continue;
-        }
-        while (side_direction(given, edge.at[down]) > 0) {
-            down++;
-        }
-        s->midpoints[edge.at[up]] = s->midpoints[edge.at[down++]] = (uint32_t)s->points.count;
+    uint32_t pair[2];
+    for (size_t next[2] = {0}; edge_next_pair(given, edge, next, pair);) {
+        s->midpoints[pair[0]] = s->midpoints[pair[1]] = (uint32_t)s->points.count;
         TRY(PUSH(s->mem, s->points, s->err, vec3_scale(sum, 0.5)));
     }
     return STATUS_OK;

@@ -14,7 +14,7 @@ status solid_of_cube(arena *mem, solid *out, error *err);
 typedef struct {
     const solid *shape;
     double sag;
-    size_t subdivisions; /* of each edge of the octahedron that it is made from */
+    size_t subdivisions; /* the ball is an octahedron with each edge in this many parts */
 } unit_ball;
 
 /* Makes a ball with this sag in `mem`, unless `ball` has that shape already. `ball` may be {0}. */

@@ -12,20 +12,20 @@ typedef struct {
     summand tables;    /* on the host */
     bool is_replaced;  /* the given mesh had negative regions, and this is its positive part */
     bool is_united;    /* unite_shells (sum.h) has been applied */
-    bool is_primitive; /* it is a cube or a ball from shapes.h */
+    bool is_primitive; /* the solid is a cube or a ball from shapes.h */
 } solid;
 
 /* What had to be changed in a triangle soup to make a solid of it. */
 typedef struct {
     mesh_repairs repairs;
-    double negative_volume; /* that was left out, if the solid `is_replaced` */
+    double negative_volume; /* the volume left out, if the solid `is_replaced` */
 } solid_changes;
 
 /* Closes a triangle soup (geometry/mesh/mesh_close.h), and drops any region that it encloses inside
  * out (geometry/boundary/positive_part.h). The solid changes the soup's arrays, and keeps them. */
 status solid_of_soup(arena *mem, mesh *soup, solid *out, solid_changes *changes, error *err);
 
-/* The same for a mesh that is known to be closed and to have no negative region. */
+/* Makes a solid of a mesh that is closed and has no negative region. It too keeps the arrays. */
 status solid_of_mesh(arena *mem, mesh *closed, solid *out, error *err);
 
 /* Sets the offset directions, unless the solid has them. */

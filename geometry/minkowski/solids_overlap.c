@@ -11,11 +11,10 @@ typedef struct {
     const facet_probe *probes; /* on the device */
     uint32_t *covered;         /* on the host */
     size_t count;
-    error *err;
 } overlap_tester;
 
 /* Builds the BVH of the triangles of the solids that `asking` is tested against, once. */
-static status build_triangle_bvh(overlap_tester *tester, size_t asking) {
+static status build_triangle_bvh(overlap_tester *tester, size_t asking, error *err) {
     const summand_list *own = &tester->solids[asking];
     const summand_list *searched = &tester->solids[1 - asking];
     if (tester->trees[1 - asking].nodes) {
@@ -25,17 +24,16 @@ static status build_triangle_bvh(overlap_tester *tester, size_t asking) {
                          .count = searched->triangles};
     size_t queries = tester->count * (own->triangles / own->count + 1);
     TRY(build_feature_bvh(tester->attempt->dev, tester->mem, KERNEL_bound_triangles, queries, &args,
-                          tester->err));
+                          err));
     tester->trees[1 - asking] = args.of.tree;
     return STATUS_OK;
 }
 
 /* Runs one part of the test, for every probe that is not yet known to be covered. The kernel tests
  * the triangles or the components of the solid `asking` against the other solid. */
-static status apply_test(overlap_tester *tester, kernel_id kernel, size_t asking) {
+static status apply_test(overlap_tester *tester, kernel_id kernel, size_t asking, error *err) {
     const perturbed_sum *sum = tester->attempt->source_state;
     device *dev = tester->attempt->dev;
-    error *err = tester->err;
     LIST(chosen_probe) open = {0};
     uint32_t each = 1;
     for (uint32_t p = 0; p < tester->count; p++) {
@@ -48,7 +46,7 @@ static status apply_test(overlap_tester *tester, kernel_id kernel, size_t asking
     }
     size_t most = MOST_LAUNCH_ITEMS / each + 1;
     for (size_t first = 0; first < open.count; first += most) {
-        TRY(build_triangle_bvh(tester, asking));
+        TRY(build_triangle_bvh(tester, asking, err));
         size_t count = MIN(most, open.count - first);
         overlap_args args = {.asking = tester->solids[asking],
                              .searched = tester->solids[1 - asking],
@@ -72,33 +70,31 @@ static status apply_test(overlap_tester *tester, kernel_id kernel, size_t asking
     return STATUS_OK;
 }
 
-static status test_overlap(overlap_tester *tester) {
+static status test_overlap(overlap_tester *tester, error *err) {
     boundary_attempt *attempt = tester->attempt;
     bool *has_probes;
-    TRY(NEW(tester->mem, has_probes, attempt->fused_cases.count, tester->err));
-    TRY(NEW(tester->mem, tester->fused_case_of, tester->count, tester->err));
+    TRY(NEW(tester->mem, has_probes, attempt->fused_cases.count, err));
+    TRY(NEW(tester->mem, tester->fused_case_of, tester->count, err));
     for (size_t p = 0; p < tester->count; p++) {
         tester->fused_case_of[p] =
             RANGE_OWNER(attempt->fused_cases, first_point, tester->probes[p].on.point[0]);
         has_probes[tester->fused_case_of[p]] = true;
     }
-    TRY(DEVICE_COPY_IN(attempt->dev, tester->mem, tester->probes, tester->count, tester->err));
+    TRY(DEVICE_COPY_IN(attempt->dev, tester->mem, tester->probes, tester->count, err));
     for (size_t which = 0; which < 2; which++) {
-        TRY(upload_summands(attempt, tester->mem, which, has_probes, &tester->solids[which],
-                            tester->err));
+        TRY(upload_summands(attempt, tester->mem, which, has_probes, &tester->solids[which], err));
     }
-    TRY_STEP(attempt, apply_test(tester, KERNEL_test_components_inside, SMALLER_SUMMAND));
-    TRY_STEP(attempt, apply_test(tester, KERNEL_cross_surfaces, SMALLER_SUMMAND));
-    return apply_test(tester, KERNEL_test_components_inside, LARGER_SUMMAND);
+    TRY_STEP(attempt, apply_test(tester, KERNEL_test_components_inside, SMALLER_SUMMAND, err));
+    TRY_STEP(attempt, apply_test(tester, KERNEL_cross_surfaces, SMALLER_SUMMAND, err));
+    return apply_test(tester, KERNEL_test_components_inside, LARGER_SUMMAND, err);
 }
 
 status test_inside_sum(boundary_attempt *attempt, const facet_probe *probes, size_t count,
                        uint32_t *covered, error *err) {
     arena mem = {0};
-    overlap_tester tester = {
-        .attempt = attempt, .mem = &mem, .probes = probes, .count = count, .err = err};
+    overlap_tester tester = {.attempt = attempt, .mem = &mem, .probes = probes, .count = count};
     tester.covered = covered;
-    status outcome = test_overlap(&tester);
+    status outcome = test_overlap(&tester, err);
     arena_free(&mem);
     return outcome;
 }

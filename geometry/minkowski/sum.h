@@ -36,7 +36,7 @@ typedef struct {
     bool is_erosion;  /* the result is every p for which p + B lies inside A */
     bool is_raw;      /* the mesh is not cleaned */
     double tolerance; /* 0 for the default */
-    uint64_t seed;    /* of the perturbation */
+    uint64_t seed;    /* selects the perturbation */
 } sum_request;
 
 /* Finds one sum or erosion on one device. The mesh goes in `mem`. A request with a sum_fault is
@@ -78,8 +78,8 @@ sum_limits sum_limits_of(const sum_request *request);
  * erosion needs. The work is done on one CPU thread. */
 status unite_shells(arena *mem, solid *of, error *err);
 
-/* Gives a feasible request that has no B its ball. `ball` is reused if it is as fine as is needed,
- * and is else replaced by one in `mem`. It may start as {0}. */
+/* Sets B of a feasible request to the ball that it asks for. `ball` starts as {0} or as an earlier
+ * ball, which is reused if it has the right shape. A new one goes in `mem`. */
 status sum_add_ball(arena *mem, sum_request *request, unit_ball *ball, error *err);
 
 /* The index of the solid that the perturbation grows, which needs its offset directions. */

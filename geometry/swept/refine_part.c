@@ -178,14 +178,8 @@ status list_part_edges(arena *mem, const mesh *part, double noise, part_edges *o
     *out = (part_edges){.may_repeat = edges.non_manifold > 0};
     for (size_t e = 0; e < edges.count; e++) {
         edge_sides all = mesh_edge(&edges, e);
-        for (size_t up = 0, down = 0; up < all.count; up++) {
-            if (side_direction(part, all.at[up]) < 0) {
-                continue;
-            }
-            while (side_direction(part, all.at[down]) > 0) {
-                down++;
-            }
-            uint32_t sides[2] = {all.at[up], all.at[down++]};
+        uint32_t sides[2];
+        for (size_t next[2] = {0}; edge_next_pair(part, all, next, sides);) {
             sweep_edge made = edge_between(part, sides);
             made.concavity = all.count == 2 ? concavity_of(part, sides, noise) : 0;
             TRY(PUSH(mem, out->edges, err, made));

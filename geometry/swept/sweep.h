@@ -28,7 +28,7 @@ typedef struct {
     double tolerance;     /* 0 for the default */
     bool is_conservative; /* the result must hold all of the true volume */
     bool is_raw;          /* the mesh is not cleaned */
-    uint64_t seed;        /* of the perturbation */
+    uint64_t seed;        /* selects the perturbation */
 } sweep_request;
 
 /* Finds one swept volume on one device. The mesh goes in `mem`. A request whose budget is not
@@ -42,7 +42,7 @@ typedef struct {
     double enough_tolerance; /* if it cannot: a tolerance that would do */
     box3 bounds;             /* a box that holds the sweep */
     double farthest;         /* a bound on the coordinates that arise */
-    double unit;             /* of the table of points */
+    double unit;             /* the length that is 1 in the table of points */
     double stepping;         /* the share for moving along chords */
     double resolution;       /* the share for the perturbation and the cleaning */
     double rounding;         /* the share of a conservative margin for single precision */

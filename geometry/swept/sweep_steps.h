@@ -52,7 +52,7 @@ status find_envelope_facets(boundary_attempt *attempt, arena *mem, facet_group *
 /* What culling has left of the envelopes of all windows. */
 typedef struct {
     voxel_grid grid;
-    append_buffer kept; /* of exposed_facet */
+    append_buffer kept; /* its records are of type exposed_facet */
     bool may_repeat;    /* as in part_edges */
     arena *scratch;
 } exposed_envelope;

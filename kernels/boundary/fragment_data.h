@@ -17,11 +17,11 @@ KERNEL_FN bool is_nearly_closed(uint64_t open_edges, uint64_t edges) {
 }
 
 typedef struct {
-    facet_probe probe; /* the centre of its widest triangle */
+    facet_probe probe; /* the centre of the fragment's widest triangle */
     double width;      /* the width of that triangle */
     uint64_t case_index;
     uint32_t open_edges, edges;
-    uint32_t is_outermost;    /* it has a corner at the reach of its fused case */
+    uint32_t is_outermost;    /* a corner has the greatest x of its fused case */
     uint32_t probe_is_inside; /* the probe is proved to lie in that triangle */
 } fragment;
 

@@ -10,6 +10,7 @@
 
 #include "core/vec3.h"
 
+/* Journals store this struct as bytes, so its layout is fixed. */
 typedef struct {
     uint32_t first_point, first_facet;
     double reach; /* the greatest x of any facet */

@@ -6,14 +6,14 @@
 
 typedef enum { NODE_CONVEX, NODE_NO_EAR, NODE_REFLEX, NODE_CLIPPED } node_state;
 
-/* The nodes in use are the first `count` of the drawing's. */
+/* The polygon from which ears are clipped, as a doubly linked ring of `count` nodes. */
 typedef struct {
     const planar_subdivision *planar;
     ring_node *nodes;
     uint32_t count;
 } ear_ring;
 
-/* Adds a loop as a ring of its own, and gives the node of its rightmost vertex. */
+/* Adds a loop as a ring of its own, and returns the node of its rightmost vertex. */
 KERNEL_FN uint32_t add_loop(ear_ring *outline, const facet_loop *added) {
     uint32_t shift = outline->count - added->first;
     for (uint32_t v = added->first; v < added->first + added->count; v++) {
@@ -30,7 +30,7 @@ KERNEL_FN int turn_at(const ear_ring *outline, uint32_t n) {
                           nodes[nodes[n].after].vertex);
 }
 
-/* Whether the way from a node to vertex v starts inside the face. */
+/* Whether the line from node n to vertex v starts inside the face. */
 KERNEL_FN bool faces_vertex(const ear_ring *outline, uint32_t n, uint32_t v) {
     const ring_node *nodes = outline->nodes;
     bool of_arriving =
@@ -40,7 +40,7 @@ KERNEL_FN bool faces_vertex(const ear_ring *outline, uint32_t n, uint32_t v) {
     return of_arriving == of_leaving ? of_leaving : turn_at(outline, n) < 0;
 }
 
-/* Whether no edge of the ring touches the way from vertex v to the ring's vertex w. */
+/* Whether no edge of the ring touches the line from vertex v to the ring's vertex w. */
 KERNEL_FN bool is_visible(const ear_ring *outline, uint32_t v, uint32_t w) {
     const planar_subdivision *planar = outline->planar;
     rectangle way = rectangle_with(rectangle_with(empty_rectangle(), planar, v), planar, w);
@@ -63,7 +63,8 @@ KERNEL_FN bool is_visible(const ear_ring *outline, uint32_t v, uint32_t w) {
     return true;
 }
 
-/* The nearest node to the right of v that is in sight. No hole still to come reaches so far. */
+/* The nearest visible node to the right of v. Holes are bridged from right to left, so no hole that
+ * is still to come can be in the way. */
 KERNEL_FN uint32_t find_bridge_end(const ear_ring *outline, uint32_t v) {
     const planar_subdivision *planar = outline->planar;
     for (uint32_t n = 0; n < outline->count; n++) {
@@ -113,7 +114,8 @@ KERNEL_FN void classify_node(const ear_ring *outline, uint32_t n) {
     outline->nodes[n].state = turn_at(outline, n) > 0 ? NODE_CONVEX : NODE_REFLEX;
 }
 
-/* If the ring enters the triangle at all, it has a reflex node there. */
+/* Whether a convex corner is an ear. If the ring enters the triangle at all, it has a reflex node
+ * there. */
 KERNEL_FN bool is_ear(const ear_ring *outline, triangle ear) {
     const planar_subdivision *planar = outline->planar;
     uint32_t a = ear.corner[0];
@@ -133,7 +135,8 @@ KERNEL_FN bool is_ear(const ear_ring *outline, triangle ear) {
     return true;
 }
 
-/* A node that is no ear stays none until a neighbour goes, so each is tested a few times only. */
+/* Returns the number of triangles, or 0 if no ear is left too soon. A node that is no ear cannot
+ * become one until a neighbour is clipped, so each is tested only a few times. */
 KERNEL_FN uint32_t clip_ears(const ear_ring *outline, triangle *out) {
     ring_node *nodes = outline->nodes;
     for (uint32_t n = 0; n < outline->count; n++) {
@@ -161,7 +164,8 @@ KERNEL_FN uint32_t clip_ears(const ear_ring *outline, triangle *out) {
     return made + 2 == outline->count ? made : 0;
 }
 
-/* Gives the number of triangles, or 0 if the loops bound no face after all. */
+/* Triangulates a face. Returns the number of triangles, or 0 if the loops bound no face after all.
+ */
 KERNEL_FN uint32_t triangulate(const planar_subdivision *planar, const facet_loop *outer,
                                triangle *out) {
     if (outer->is_convex && outer->next_hole == NOWHERE) {

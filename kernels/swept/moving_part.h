@@ -43,7 +43,7 @@ typedef struct {
 
 typedef struct {
     uint32_t point[3];
-    uint32_t is_hidden; /* it is inside the sweep, and only serves to close the surface */
+    uint32_t is_hidden; /* the facet is inside the sweep, and only closes the surface */
 } envelope_facet;
 
 /* A *window* of consecutive steps. Point 0 of its table is the origin, and the vertices in each
@@ -119,7 +119,7 @@ typedef struct {
     int levels;    /* the Hilbert levels of a key */
     uint64_t *keys;
     uint32_t *indices;
-    box3 *boxes, *first_boxes; /* of each triangle: in the part's frame, and in the first pose */
+    box3 *boxes, *first_boxes; /* by triangle: in the part's frame, and in the first pose */
     bvh8 tree, first_tree;
     const facet_probe *probes;
     uint32_t *covered;
