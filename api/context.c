@@ -9,6 +9,10 @@
 /* Often enough for Ctrl-C to feel immediate, and too seldom for a callback to cost anything. */
 #define SECONDS_BETWEEN_REPORTS 0.05
 
+/* A context keeps this much working memory between calls. That spares calls of up to about a second
+ * the cost of new pages, and one huge call does not leave its peak with the host program. */
+enum { MOST_IDLE_BYTES = 256 << 20 };
+
 static bool should_stop(void *state) {
     sunder_context *context = state;
     if (context->progress && !context->is_cancelled && clock_seconds() >= context->next_report) {
@@ -93,6 +97,10 @@ status context_acquire(sunder_context *context, error *err) {
 }
 
 void context_release(sunder_context *context) {
+    device_trim_memory(context->dev, MOST_IDLE_BYTES);
+    if (context->cpu) {
+        device_trim_memory(context->cpu, 0);
+    }
     jobs_leave_thread();
     context->is_busy = false;
 }

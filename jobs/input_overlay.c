@@ -110,6 +110,16 @@ static size_t file_of_input(const overlay_builder *b, const char *input) {
     return SIZE_MAX;
 }
 
+/* Release 0.2.0 converted STEP and IGES to other bytes, and recorded the hash of those. */
+static bool has_hash(const input_file *file, const char *recorded) {
+    hash_text hash = hash_digest(file->bytes);
+    if (strcmp(hash.text, recorded) != 0 && model_file_is_cad(file->bytes) &&
+        model_file_hash_of_release_0_2(file->path, &hash, &(error){0}) != STATUS_OK) {
+        return false;
+    }
+    return strcmp(hash.text, recorded) == 0;
+}
+
 static status fetch_file(const overlay_builder *b, size_t f, input_file *out) {
     const job_request *loaded = b->search->loaded;
     if (loaded && f < loaded->files.count) {
@@ -124,7 +134,7 @@ static status fetch_file(const overlay_builder *b, size_t f, input_file *out) {
         out->path = candidates[k];
         if (out->path && file_is_plain(out->path) &&
             job_read_file(b->mem, b->kind, out, ignored_notices, b->err) == STATUS_OK &&
-            strcmp(hash_digest(out->bytes).text, b->origin->input_hashes[f]) == 0) {
+            has_hash(out, b->origin->input_hashes[f])) {
             return STATUS_OK;
         }
     }

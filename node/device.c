@@ -23,7 +23,7 @@ static status open_backend(arena *mem, const device_request *request, device *de
 }
 
 static void drain(void *handle) {
-    memory_pool_drain(*(device **)handle);
+    memory_pool_drain(*(device **)handle, 0);
 }
 
 status device_open(arena *mem, const device_request *request, device **out, error *err) {
@@ -75,6 +75,10 @@ status device_alloc(device *dev, arena *mem, size_t bytes, void *pointer_out, er
     owned->dev = dev;
     memcpy(pointer_out, (const void *)&owned->block.memory, sizeof(void *));
     return STATUS_OK;
+}
+
+void device_trim_memory(device *dev, size_t kept_bytes) {
+    memory_pool_drain(dev, kept_bytes);
 }
 
 size_t device_memory_left(const device *dev) {

@@ -62,6 +62,9 @@ status device_alloc(device *dev, arena *mem, size_t bytes, void *pointer_out, er
 /* The bytes that are left under the request's `memory`, or SIZE_MAX if that is 0. */
 size_t device_memory_left(const device *dev);
 
+/* Shrinks the pool to at most `kept_bytes` that are not in use. */
+void device_trim_memory(device *dev, size_t kept_bytes);
+
 /* `from` may be reused as soon as this returns. */
 status device_upload(device *dev, void *to, const void *from, size_t bytes, error *err);
 status device_download(device *dev, void *to, const void *from, size_t bytes, error *err);

@@ -62,7 +62,7 @@ status memory_pool_take(device *dev, size_t bytes, pool_block *out, error *err) 
         TRY(make_room(dev, block.bytes, err));
         status outcome = dev->ops->allocate(dev, block.bytes, &block.memory, err);
         if (outcome == STATUS_MEMORY && memory->idle_count > 0) {
-            memory_pool_drain(dev);
+            memory_pool_drain(dev, 0);
             outcome = dev->ops->allocate(dev, block.bytes, &block.memory, err);
         }
         TRY(outcome);
@@ -84,8 +84,8 @@ void memory_pool_give(device *dev, pool_block block) {
     memory->used_bytes -= block.bytes;
 }
 
-void memory_pool_drain(device *dev) {
-    while (dev->memory.idle_count > 0) {
+void memory_pool_drain(device *dev, size_t kept_bytes) {
+    while (dev->memory.idle_bytes > kept_bytes) {
         release_oldest(dev);
     }
 }

@@ -23,5 +23,5 @@ typedef struct {
 status memory_pool_take(device *dev, size_t bytes, pool_block *out, error *err);
 void memory_pool_give(device *dev, pool_block block);
 
-/* Returns all idle memory to the back end. */
-void memory_pool_drain(device *dev);
+/* Returns idle memory to the back end, until at most `kept_bytes` are left. */
+void memory_pool_drain(device *dev, size_t kept_bytes);

@@ -64,5 +64,6 @@ def test_a_result_of_release_0_2_0_is_known_by_its_cad_inputs(sunder, cad, words
     result = shutil.copy(FOLDER / "format-1" / f"{words.split()[0]}.h5", "result.h5")
     said = sunder.run(*words.split(), "-o", result).stderr
     assert "there already" in said and "from release 0.2.0" in said
+    assert "lacks an input" not in sunder.run("export", result, "-o", "a.png").stderr
     shutil.copy("pin.step", "plate.step")
     assert "the content of plate.step" in sunder.refusal(*words.split(), "-o", result)
