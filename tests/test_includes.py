@@ -24,12 +24,13 @@ MAY_INCLUDE = {
 
 HOME = {
     r"mpi\.h": "driver/cluster/communicator.c",
-    r"mpfr\.h": ("geometry/", "jobs/"),
+    r"mpfr\.h": ("geometry/", "jobs/job.c"),
     r"cuda.*|cub/.*|thrust/.*": "node/cuda/",
     r"hdf5\.h|H5.*|.*\.hxx": "io/",
 }
 
 PART_OF_ONE_JOB = r"geometry/|kernels/\w+/|jobs/(?!execution/)\w+/"
+TABLES_AND_RESULTS = r"partition/batch|core/(result|schema|table_header|column_name)"
 
 
 def faults(name, text):
@@ -39,6 +40,10 @@ def faults(name, text):
             yield f"{name} includes {header}"
         elif folder in {"driver", "api"} and re.match(PART_OF_ONE_JOB, header):
             yield f"{name} knows of one job through {header}"
+        elif folder in {"geometry", "kernels"} and re.match(TABLES_AND_RESULTS, header):
+            yield f"{name} knows of tables or results through {header}"
+    if folder in {"geometry", "kernels"} and re.search(r'"[^"\n]*--[a-z][^"\n]*"', text):
+        yield f"{name} names an option"
     for header in re.findall(r"^\s*#\s*include\s*<(.*)>", text, re.MULTILINE):
         for pattern, home in HOME.items():
             if re.fullmatch(pattern, header) and not name.startswith(home):
@@ -60,6 +65,12 @@ def test_a_folder_keeps_to_the_rules(folder):
         ("core/a.c", '#include "io/file.h"'),
         ("io/a.c", '#include "node/device.h"'),
         ("driver/a.c", '#include "geometry/solver/plan.h"'),
+        ("api/a.c", '#include "driver/cli/options.h"'),
+        ("api/a.c", '#include "geometry/solver/solver.h"'),
+        ("geometry/a.c", '#include "jobs/job.h"'),
+        ("geometry/a.c", '#include "io/file.h"'),
+        ("geometry/a.c", '#include "partition/batch.h"'),
+        ("geometry/a.c", 'FAIL(err, STATUS_INPUT, "give a --tolerance")'),
         ("jobs/a.c", "#include <mpi.h>"),
         ("kernels/a.h", "#include <mpfr.h>"),
         ("jobs/a.c", "#pragma omp parallel"),

@@ -7,8 +7,8 @@
  *     time_steps.c       shares out the tolerance, and cuts the motion into steps
  *     refine_part.c      as a part of that, bisects the part's edges until they suit the steps
  *     boundary_find      makes attempts, each of which calls the four steps below
- *     subsweeps.c        takes over if the attempt is declined: it unites sweeps of parts of the
- * time sweep_finish       fills thin cavities, and adds the margin of a conservative sweep
+ *     subsweeps.c        if the attempt is declined, unites the sweeps of shorter ranges of time
+ *     sweep_finish       fills thin cavities, and adds the margin of a conservative sweep
  *
  *     envelope.c         finds the envelope and culls it, a window of steps at a time
  *     compact.c          turns what is left into facets with one table of points

@@ -1,9 +1,8 @@
 /* A job made ready to run. The program and the library both go through these steps:
  *
- *     setup_start     gives an empty request, to which the caller adds the texts of the options,
- * the columns of the batch, and the files setup_load      reads the options, binds the columns,
- * loads the job, and lays out its result setup_check_row for each row of the batch, which the
- * caller has decoded
+ *     setup_start       gives an empty request; the caller adds its options, columns and files
+ *     setup_load        reads the options, binds the columns, loads the job, lays out the result
+ *     setup_check_row   checks each row of the batch, which the caller has decoded
  *
  * The rest of this folder runs the job: chunk.h holds the tree of tasks of some consecutive cases,
  * message.h is a task or its reply as bytes, and execute.h does one task on a device. */
