@@ -12,8 +12,10 @@
 #define WARNING_SECONDS 0.1
 
 /* Linux enforces the limit on a time that it samples at timer ticks, and reports the exact time. A
- * child that the limit ended may therefore seem to have used a little less. */
+ * child that the limit ended may therefore seem to have used less: by a share on a busy machine,
+ * and by some more ticks if the limit is short. */
 #define LEAST_SHARE_OF_LIMIT 0.9
+#define SAMPLING_SLACK_SECONDS 0.5
 
 static double seconds_of_limit(rlim_t limit) {
     return limit == RLIM_INFINITY ? INFINITY : (double)limit;
@@ -47,7 +49,8 @@ bool cpu_limit_ended_child(int wait_status, const struct rusage *used) {
     int number = WIFSIGNALED(wait_status) ? WTERMSIG(wait_status) : 0;
     double seconds = seconds_of(used->ru_utime) + seconds_of(used->ru_stime);
     return (number == SIGXCPU || number == SIGKILL) &&
-           seconds >= LEAST_SHARE_OF_LIMIT * seconds_of_limit(current_limit().rlim_cur);
+           seconds + SAMPLING_SLACK_SECONDS >=
+               LEAST_SHARE_OF_LIMIT * seconds_of_limit(current_limit().rlim_cur);
 }
 
 void cpu_limit_describe(const char *who, error *out) {
