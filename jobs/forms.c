@@ -1,15 +1,15 @@
 #include "jobs/forms.h"
 
 #include "geometry/minkowski/solid.h"
-#include "io/mesh_file.h"
+#include "io/model_file.h"
 
 static status build_solid(arena *mem, const input_file *file, buffer *notices, void *out,
                           error *err) {
     solid *made = out;
     solid_changes changes = {0};
-    mesh soup;
-    TRY(mesh_parse(mem, file->path, file->bytes, &soup, err));
-    TRY_AT(solid_of_soup(mem, &soup, made, &changes, err), err, "%s: ", file->path);
+    parsed_model loaded;
+    TRY(model_parse(mem, file->path, file->bytes, NEEDS_MESH, &loaded, err));
+    TRY_AT(solid_of_soup(mem, &loaded.triangles, made, &changes, err), err, "%s: ", file->path);
     const char *repairs = mesh_repairs_text(mem, &changes.repairs);
     TRY(HAVE(repairs, err));
     if (repairs[0] != '\0') {

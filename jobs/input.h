@@ -35,8 +35,8 @@ typedef struct {
     bool depends_on_run; /* it reads `tables`, and so is built again for each run */
 } input_form;
 
-/* Gives a form of the file, from its cache if it can. `notices` gets the form's notices either way,
- * unless it has them. `mem` holds a form that depends on the run. */
+/* Gives a form of the file, from its cache if it can. The form's notices are appended to `notices`
+ * in both cases, but never twice. `mem` holds a form that depends on the run. */
 status input_prepare(arena *mem, const input_file *file, const input_form *form, buffer *notices,
                      const void **out, error *err);
 

@@ -1,6 +1,7 @@
 /* A job is a computing command: its inputs, its parameters, and the functions below.
  *
- *     load, check, describe      once, before any work
+ *     load, describe             before any work, in each process that checks or runs tasks
+ *     check                      for each row of the batch, before any work, on rank 0 alone
  *     chunk_size                 how many consecutive cases start as one task
  *     run                        one task, on a device; it may spawn subtasks (jobs/subtask.h)
  *     merge                      all that was reported on some cases becomes their result
@@ -38,7 +39,8 @@ typedef struct {
 
 typedef struct job job;
 
-/* What one run asks of a job. It is the same on every rank, and lasts as long as the run. */
+/* What one run asks of a job. It lasts as long as the run. Every worker has an equal one, but for
+ * `items` and the header of the table. */
 typedef struct {
     const job *kind;
     argument *arguments; /* one for each parameter */
@@ -112,8 +114,12 @@ struct job {
     const job_parameter *parameters;
     size_t values_size; /* of the struct that the parameters have their fields in */
 
-    /* Builds what all cases share, in `mem`. It runs on every rank, after the options are read and
-     * the parameters bound. After `describe` the problem does not change, so threads may share it.
+    /* Its subtasks and reports mean what they did in release 0.2.0, so it can go on from the
+     * unfinished cases in a journal of that release. Otherwise those cases start again. */
+    bool resumes_release_0_2;
+
+    /* Builds what all cases share, in `mem`. The options are read and the parameters bound by then.
+     * After `describe` the problem does not change, so threads may share it.
      */
     status (*load)(arena *mem, job_request *request, void **problem, error *err);
 

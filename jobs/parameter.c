@@ -1,5 +1,6 @@
 #include "jobs/parameter.h"
 
+#include <assert.h>
 #include <math.h>
 
 #include "core/schema.h"
@@ -95,6 +96,7 @@ static status bind_components(const job_parameter *declared, batch *cases, argum
 }
 
 status parameter_bind(const job_parameter *declared, batch *cases, argument *given, error *err) {
+    assert(declared->type != PARAMETER_COUNT);
     setting_use use = SETTING_TEXT;
     if (declared->type == PARAMETER_VECTOR) {
         TRY(bind_components(declared, cases, given, err));

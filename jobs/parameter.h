@@ -41,9 +41,9 @@ typedef struct {
     const char *components[3];  /* of a vector: their names as columns */
     const char *replaces_input; /* its column is read only if the run lacks this input */
     parameter_type type;
-    quantity_kind measures;      /* decides which units its column may state */
-    bool varies;                 /* it may differ between the cases of a batch */
-    bool last_occurrence_counts; /* the option may be repeated, so that a script can override it */
+    quantity_kind measures; /* decides which units its column may state */
+    bool varies;            /* it may differ between cases; a count never does */
+    bool last_option_wins;  /* the option may be repeated, so that a script can override it */
 } job_parameter;
 
 /* These declare the parameters that several commands share. `values` is the job's struct. The
@@ -54,7 +54,7 @@ typedef struct {
         .type = PARAMETER_NUMBER, .offset = offsetof(values, field),                               \
         .limits = {DBL_TRUE_MIN, DBL_MAX,                                                          \
                    "a tolerance must be above 0, and in the range of double"},                     \
-        .varies = true, .measures = QUANTITY_LENGTH, .last_occurrence_counts = true                \
+        .varies = true, .measures = QUANTITY_LENGTH, .last_option_wins = true                      \
     }
 #define ROTATE_PARAMETER(values, field)                                                            \
     {                                                                                              \

@@ -2,7 +2,8 @@
  *
  * A report and a subtask's work have the same form: a head of fixed size, and then an array of
  * items. Either may be empty. They cross ranks and are stored in journals as bytes, so both must be
- * plain data without pointers or unset padding, and their layout must stay as it was released.
+ * plain data without pointers or unset padding, and a change of their layout must clear the job's
+ * `resumes_release_0_2`.
  *
  * The merge of a case gets its reports in depth-first order of the task tree, whichever ranks ran
  * the tasks. A task must spawn in the order of its cases. */

@@ -14,7 +14,7 @@ if(TARGET sunder_cuda_host)
   file(GLOB standin_sources CONFIGURE_DEPENDS standin/*.c)
   add_library(standin STATIC ${standin_sources} $<TARGET_OBJECTS:sunder_cuda_host>)
   target_link_libraries(standin PUBLIC sunder_cuda_host)
-  sunder_shared_library(sunder_library_standin sunder_jobs standin)
+  sunder_shared_library(sunder_library_standin $<TARGET_OBJECTS:sunder_cuda_host> sunder_jobs standin)
   set_target_properties(sunder_library_standin PROPERTIES OUTPUT_NAME sunder-standin)
 endif()
 

@@ -7,7 +7,7 @@
 static status open_unfinished(arena *mem, const char *path, chosen_cases *out, error *err) {
     journal *log;
     TRY(journal_inspect(mem, path, &log, &out->is_running, err));
-    TRY(run_log_open(mem, log, &out->records, err));
+    TRY(run_log_open(mem, log, false, &out->records, err));
     if (!out->records.has_header) {
         return FAIL(err, STATUS_INPUT, "%s: its run has not finished, and has no results yet",
                     path);

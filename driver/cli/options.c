@@ -126,7 +126,7 @@ static status refuse_repeated_options(const command_line *line, error *err) {
         const word_list *values = &line->own[i];
         const job_parameter *declared = &kind->parameters[i];
         if (values->count > 1 && declared->placeholder && !parameter_is_list(declared) &&
-            !declared->last_occurrence_counts) {
+            !declared->last_option_wins) {
             return FAIL(err, STATUS_INPUT,
                         "--%s is given twice, as '%.60s' and '%.60s': remove one, or make a batch "
                         "with --vary or --each",
@@ -159,7 +159,7 @@ void report_overridden_options(const command_line *line) {
         }
     }
     for (size_t p = 0; kind && kind->parameters[p].name; p++) {
-        if (kind->parameters[p].last_occurrence_counts) {
+        if (kind->parameters[p].last_option_wins) {
             report_overridden(kind->parameters[p].name, &line->own[p]);
         }
     }

@@ -31,7 +31,8 @@ static status resume_or_begin(const opener *o, journal *log) {
     run_log *records = &writer->records;
     const result_header *header = &writer->header;
     bool is_forced = option_value(o->line, OPTION_FORCE) != NULL;
-    status outcome = run_log_open(o->mem, log, records, o->err);
+    status outcome =
+        run_log_open(o->mem, log, o->setup->request.kind->resumes_release_0_2, records, o->err);
     records->has_work |= outcome != STATUS_OK;
     if (!is_forced) {
         TRY(outcome);

@@ -12,10 +12,14 @@
 typedef enum { ENTRY_HEADER, ENTRY_CHUNK, ENTRY_CHECKPOINT, ENTRY_RUN, ENTRY_PIECE } entry_kind;
 enum { KIND_BITS = 8, CHUNK_SHIFT = 24 };
 
-static uint64_t tag_of(entry_kind kind, size_t chunk) {
-    byte_view version = {.data = SUNDER_VERSION, .size = sizeof SUNDER_VERSION};
-    uint16_t stamp = kind == ENTRY_CHECKPOINT ? (uint16_t)hash_bytes(version) : 0;
+static uint64_t tag_of_version(entry_kind kind, size_t chunk, const char *version) {
+    byte_view text = {.data = version, .size = strlen(version) + 1};
+    uint16_t stamp = kind == ENTRY_CHECKPOINT ? (uint16_t)hash_bytes(text) : 0;
     return kind | (uint64_t)stamp << KIND_BITS | (uint64_t)chunk << CHUNK_SHIFT;
+}
+
+static uint64_t tag_of(entry_kind kind, size_t chunk) {
+    return tag_of_version(kind, chunk, SUNDER_VERSION);
 }
 
 static size_t chunk_of(journal_entry entry) {
@@ -24,6 +28,11 @@ static size_t chunk_of(journal_entry entry) {
 
 static bool is_of_kind(journal_entry entry, entry_kind kind) {
     return entry.tag == tag_of(kind, chunk_of(entry));
+}
+
+static bool is_usable_checkpoint(const run_log *records, journal_entry entry) {
+    bool is_of_0_2 = entry.tag == tag_of_version(ENTRY_CHECKPOINT, chunk_of(entry), "0.2.0");
+    return is_of_kind(entry, ENTRY_CHECKPOINT) || (is_of_0_2 && records->resumes_release_0_2);
 }
 
 const char *run_log_path(arena *mem, const char *output) {
@@ -112,7 +121,7 @@ static status scan_one(run_log *records, bool *more, error *err) {
     bool is_open = chunk_of(entry) < records->chunks && !has_finished(records, chunk_of(entry));
     if (is_open && is_of_kind(entry, ENTRY_CHUNK)) {
         note_finished(records, chunk_of(entry));
-    } else if (is_open && is_of_kind(entry, ENTRY_CHECKPOINT)) {
+    } else if (is_open && is_usable_checkpoint(records, entry)) {
         records->has_work = true;
         TRY(PUSH(records->mem, records->checkpoints, err, entry));
     } else if (is_of_kind(entry, ENTRY_RUN)) {
@@ -121,8 +130,8 @@ static status scan_one(run_log *records, bool *more, error *err) {
     return STATUS_OK;
 }
 
-status run_log_open(arena *mem, journal *log, run_log *out, error *err) {
-    *out = (run_log){.mem = mem, .log = log};
+status run_log_open(arena *mem, journal *log, bool resumes_release_0_2, run_log *out, error *err) {
+    *out = (run_log){.mem = mem, .log = log, .resumes_release_0_2 = resumes_release_0_2};
     buffer *first;
     journal_entry entry;
     TRY(buffer_new(mem, 1, &out->record, err));

@@ -30,7 +30,8 @@ typedef struct {
     arena *mem;
     journal *log;
     bool has_header, has_work;
-    result_header header; /* its origin lacks the tolerance and the seed */
+    bool resumes_release_0_2; /* as the job of the run says */
+    result_header header;     /* its origin lacks the tolerance and the seed */
     size_t chunks, finished_chunks, finished_cases;
     size_t flushed_chunks;
 
@@ -50,7 +51,7 @@ typedef struct {
 const char *run_log_path(arena *mem, const char *output);
 
 /* Reads the header, if there is one, and the records up to the first that holds work. */
-status run_log_open(arena *mem, journal *log, run_log *out, error *err);
+status run_log_open(arena *mem, journal *log, bool resumes_release_0_2, run_log *out, error *err);
 
 /* After run_log_open, either read the remaining records, or drop all and begin anew. */
 status run_log_read(run_log *records, error *err);

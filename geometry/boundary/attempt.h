@@ -55,8 +55,9 @@ struct facet_source {
     status (*test_probes)(boundary_attempt *attempt, const facet_probe *probes, size_t count,
                           uint32_t *covered, error *err);
 
-    /* `find_facets` makes the table of points, and `open` does not. A group that goes to another
-     * rank must then take its points along, and `test_probes` can use only a probe's `ahead`. */
+    /* True if `find_facets` makes the table of points, and false if `open` does. If it is true, a
+     * group that goes to another rank must take its points along, and `test_probes` can use only a
+     * probe's `ahead`. */
     bool finds_points_with_facets;
 };
 
@@ -90,7 +91,8 @@ status attempts_exhausted(const boundary_attempt *last, error *err);
 status sort_facets(boundary_attempt *attempt, arena *mem, const facet *loose, size_t count,
                    facet_group *whole, error *err);
 
-/* Builds a BVH whose item i is facets `per_item` * i and on. The facets are on the device. */
+/* Builds a BVH in which each item is `per_item` consecutive facets. The facets are on the device.
+ */
 status bvh_of_facets(const boundary_attempt *attempt, arena *mem, const facet *facets, size_t count,
                      uint32_t per_item, bvh8 *out, error *err);
 

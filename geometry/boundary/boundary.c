@@ -7,8 +7,9 @@
  * depends on the size of the groups. */
 enum { GROUP_FACETS = 1 << 15 };
 
-/* A rank that arranges a group may have to perturb all points again. Groups then grow to one facet
- * for every so many points, so that the perturbation does not outweigh the arrangement. */
+/* A rank that arranges a group may have to perturb all points again. A group then has at least as
+ * many facets as the number of points divided by this, so that the perturbation does not outweigh
+ * the arrangement. */
 enum { POINTS_PER_GROUP_FACET = 8 };
 
 /* Beyond this many facets, single cases fill a device well enough, and take less memory. */

@@ -9,14 +9,15 @@
  *     the source           perturbs its input and finds the facets
  *     group_facets.c       sorts the facets along a Hilbert curve, and cuts them into groups
  *     arrangement.c        cuts one group's facets into faces, and keeps those that none blocks
- *     fragments.c          joins a group's faces into connected patches of mesh, its *fragments*
+ *     fragments.c          joins a group's faces into connected meshes, its *fragments*
  *     stitch_fragments.c   joins the fragments of all groups, and checks that they are a manifold
  *     select_shells.c      as a part of that, keeps the closed components with no solid in front
  *     finish_mesh.c        cleans and measures the mesh
  *
- * Groups are independent, so they may go to different ranks, and the result does not depend on how
- * the facets were cut. Every sign is exact (exact_predicates.h). If one is exactly zero, or the
- * mesh fails its check, boundary.c starts another attempt.
+ * Groups are independent, so they may go to different ranks, and a valid attempt gives the same
+ * mesh however the facets were cut. Every sign is exact (exact_predicates.h). If a point lies
+ * exactly in a plane where general position forbids that, or the mesh fails its check, boundary.c
+ * starts another attempt.
  *
  * The method is that of Kyung, Sacks and Milenkovic, "Robust polyhedral Minkowski sums with GPU
  * implementation". */
@@ -25,8 +26,9 @@
 #include "core/mesh.h"
 #include "node/device.h"
 
-/* The first attempt may take short cuts that a perturbation can upset, and later ones may not. A
- * failure that three more perturbations do not end is taken to have another cause. */
+/* The first attempt trusts that the perturbation turns no triangle over, unless the triangle is a
+ * sliver. Later attempts do not, and so have more facets. A failure that three more perturbations
+ * do not end is taken to have another cause. */
 enum { BOUNDARY_MAX_ATTEMPTS = 4 };
 
 typedef struct facet_source facet_source;

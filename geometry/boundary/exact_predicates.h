@@ -2,8 +2,9 @@
  *
  * A kernel records the predicates that its floating-point filters cannot decide
  * (kernels/boundary/predicate_query.h). launch_exact evaluates those in MPFR, and launches the
- * kernel again with the answers until none is left open. Such a kernel must therefore be safe to
- * run twice. A sign that is exactly zero makes the attempt degenerate. */
+ * kernel again with the answers until none is left open, or the limit on launches fails the
+ * attempt. Such a kernel must therefore be safe to run twice. A side test that is exactly zero
+ * makes the attempt degenerate. A test of order or of turning may be zero. */
 #pragma once
 
 #include "kernels/boundary/predicate_query.h"
@@ -40,8 +41,10 @@ status exact_predicates_new(device *dev, arena *mem, const vec3 *points, size_t 
 typedef struct {
     launch work;
     predicate_cache *cache; /* NULL if the kernel has no exact predicate */
-    append_buffer *out;     /* NULL, or its capacity is a guess before and its count afterwards */
-    fill_args reset;        /* `reset_count` words to set before each launch */
+    /* May be NULL. The caller sets `capacity` to a guess, and the launch replaces it by the number
+     * of records that were appended. */
+    append_buffer *out;
+    fill_args reset; /* `reset_count` words to set before each launch */
     size_t reset_count;
 } exact_launch;
 

@@ -3,10 +3,11 @@
 #include <assert.h>
 
 #include "core/disjoint_sets.h"
+#include "kernels/boundary/perturbation.h"
 
-/* A cavity with no triangle wider than this, in the unit of the table, is filled. The width is that
- * of the perturbation's noise, and so below any tolerance. */
-#define LEAST_WIDTH 0x1p-42
+/* A cavity with no triangle wider than this, in the scaled coordinates of the table of points, is
+ * filled. The width is that of the perturbation's noise, and so below any tolerance. */
+#define LEAST_WIDTH PERTURBATION_NOISE
 
 /* An *audit* tests a component that is nearly closed. If it has no solid in front, a facet is
  * missing and the attempt fails. Each case audits at most this many, which bounds the cost of the

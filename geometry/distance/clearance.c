@@ -21,7 +21,7 @@ static query_outcome outcome_of_containment(const query_state *state) {
     const pair_finding *inside = &state->inside;
     if (best->kind < FOUND_CONTACT) {
         return (query_outcome){.shown = inside,
-                               .contact = WITHIN[state->within],
+                               .contact = WITHIN[state->contained],
                                .shortfall =
                                    state->gave_up ? CLEARANCE_MAY_ALSO_MEET : CLEARANCE_COMPLETE};
     }
@@ -32,7 +32,7 @@ static query_outcome outcome_of_containment(const query_state *state) {
 }
 
 static query_outcome outcome_of(const clearance_case *given, const query_state *state) {
-    if (state->within != WITHIN_NEITHER) {
+    if (state->contained != WITHIN_NEITHER) {
         return outcome_of_containment(state);
     }
     pair_query query = query_of(given, state);
@@ -43,7 +43,7 @@ static query_outcome outcome_of(const clearance_case *given, const query_state *
         made.contact =
             query.seeks_overlap && !state->gave_up ? CLEARANCE_TOUCHING : CLEARANCE_MEETING;
         made.shortfall = state->gave_up ? CLEARANCE_MAY_OVERLAP : CLEARANCE_COMPLETE;
-    } else if (state->may_be_within) {
+    } else if (state->may_be_contained) {
         made.distance = state->best.distance;
         made.contact = CLEARANCE_UNDECIDED;
         made.shortfall = CLEARANCE_MAY_BE_INSIDE;
@@ -133,7 +133,7 @@ static status search_to_the_end(device *dev, arena *mem, active_query *active, s
     TRY(run_levels(dev, levels, active, count, err));
     for (size_t k = 0; k < count; k++) {
         TRY(PUSH(mem, *states, err, active[k].state));
-        for (size_t p = 0; p < PIECES_A_QUERY && active[k].pairs.count > 0; p++) {
+        for (size_t p = 0; p < PIECES_PER_QUERY && active[k].pairs.count > 0; p++) {
             active_query piece = piece_of_query(&active[k], p);
             TRY(search_to_the_end(dev, mem, &piece, 1, states, err));
         }

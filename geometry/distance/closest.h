@@ -1,8 +1,8 @@
 /* For each of many points, the closest point of a model and the side that the point is on.
  *
  *     order    sorts the points along a Hilbert curve, so that neighbours read the same memory
- *     search   finds each closest point, with a proved lower bound kernels/distance/point_search.h
- *     side     decides whether the point is inside a solid           kernels/distance/side.h
+ *     search   finds each closest point with a proved bound (kernels/distance/point_search.h)
+ *     side     decides whether the point is inside a solid (kernels/distance/side.h)
  *
  * docs/distance.md states what is guaranteed, and why. */
 #pragma once

@@ -24,7 +24,7 @@
 /* Horner's rule rounds twice for each degree, each time by at most 2^-53 of the sum of the terms'
  * magnitudes, and the weight's own rounding doubles that. This is twice the total for one degree.
  * Four more degrees pay for the division and for a change of frame. */
-#define ROUNDING_A_DEGREE 0x1p-50
+#define ROUNDING_PER_DEGREE 0x1p-50
 
 /* A patch is refused if its weight strays too far even in a cell of this share. The limit bounds
  * the number of cells. */
@@ -109,7 +109,7 @@ status add_patch(face_builder *b, simd_patch added, double error_sum, uint32_t *
     }
     double least_weight = added.is_rational ? least_corner_weight(&added, terms) : terms[0][3];
     double rounding =
-        ROUNDING_A_DEGREE * (added.degree[0] + added.degree[1] + 4) * vec4_length(sum);
+        ROUNDING_PER_DEGREE * (added.degree[0] + added.degree[1] + 4) * vec4_length(sum);
     model->error_bound =
         fmax(model->error_bound, (TERM_ERROR_FACTOR * error_sum + rounding) / least_weight);
     added.face = (uint32_t)model->faces.count - 1;

@@ -1,9 +1,10 @@
 #include "geometry/distance/model.h"
 
 #include "kernels/distance/closest.h"
+#include "kernels/distance/pair_query.h"
 
 /* The default tolerance, as a share of a model's size. docs/distance.md promises it. */
-#define DEFAULT_DISTANCE_SHARE 1e-6
+#define DEFAULT_DISTANCE_SHARE CONTACT_SHARE
 
 model_view model_on_host(const distance_model *of) {
     return (model_view){.blocks = of->blocks.at,

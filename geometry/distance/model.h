@@ -47,7 +47,7 @@ typedef struct {
 
 /* A model of either kind serves any search. */
 typedef enum {
-    MODEL_FOR_POINTS, /* has finer leaf cells, and keeps their enclosures */
+    MODEL_FOR_POINTS, /* has finer leaf cells with their enclosures, unless it is huge */
     MODEL_FOR_PAIRS,  /* is quicker to build */
 } distance_model_use;
 

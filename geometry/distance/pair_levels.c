@@ -164,7 +164,7 @@ static void finish_query(active_query *own) {
 }
 
 active_query piece_of_query(const active_query *whole, size_t index) {
-    index_range some = range_piece(whole->pairs.count, PIECES_A_QUERY, index);
+    index_range some = range_piece(whole->pairs.count, PIECES_PER_QUERY, index);
     active_query piece = *whole;
     piece.state.generation++;
     piece.pairs = (open_pair_list){.at = whole->pairs.at + some.first, .count = some.count};
@@ -174,11 +174,11 @@ active_query piece_of_query(const active_query *whole, size_t index) {
 status run_levels(device *dev, arena *mem, active_query *active, size_t count, error *err) {
     /* The room for the next level is a guess, and a level that overflows it is launched again. A
      * pair of cells leaves two pairs. A pair of nodes may leave a hundred, but few do at once. */
-    enum { USUAL_GROWTH = 3, ROOM_A_QUERY = 64, SPARE_ROOM = 4096 };
+    enum { USUAL_GROWTH = 3, ROOM_PER_QUERY = 64, SPARE_ROOM = 4096 };
     level_runner r = {.dev = dev, .mem = mem, .active = active, .count = count, .err = err};
     TRY(start_levels(&r));
     while (r.open > 0) {
-        TRY(launch_level(&r, USUAL_GROWTH * r.open + ROOM_A_QUERY * count + SPARE_ROOM));
+        TRY(launch_level(&r, USUAL_GROWTH * r.open + ROOM_PER_QUERY * count + SPARE_ROOM));
         if (r.counts.pairs > r.args.capacity) {
             TRY(launch_level(&r, r.counts.pairs));
         }

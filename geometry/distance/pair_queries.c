@@ -14,7 +14,8 @@ clearance_case clearance_case_of(const clearance_request *request) {
     double size = fmin(a->size, b->size);
     double tolerance = distance_tolerance(request->tolerance, size, error_bound);
     assert(shift <= CLEARANCE_LONGEST_SHIFT);
-    /* A coarse tolerance asks for less proof, and not for more to count as contact. */
+    /* A coarse tolerance weakens the bounds, but does not widen the distance that counts as
+     * contact. */
     return (clearance_case){.models = {a, b},
                             .is_one_model = !request->b,
                             .lists_pairs = request->lists_pairs || !request->b,
@@ -73,7 +74,7 @@ pair_query query_of(const clearance_case *given, const query_state *state) {
                        .best = state->best.distance,
                        .tolerance = given->tolerance,
                        .is_in_contact = state->best.kind >= FOUND_CONTACT,
-                       .seeks_overlap = state->within == WITHIN_NEITHER,
+                       .seeks_overlap = state->contained == WITHIN_NEITHER,
                        .is_over = state->best.kind >= FOUND_CROSSING};
     /* the range of the smaller part's size, over all pairs */
     interval sizes = {INFINITY, INFINITY};
@@ -144,7 +145,8 @@ static bool find_sample_inside(const clearance_case *given, const pair_query *of
             if (found == SAMPLE_INSIDE) {
                 return true;
             }
-            state->may_be_within |= found == SAMPLE_IN_GAP && (tries_all || k + 1 == samples.count);
+            state->may_be_contained |=
+                found == SAMPLE_IN_GAP && (tries_all || k + 1 == samples.count);
         }
     }
     return false;
@@ -155,20 +157,20 @@ status begin_query(arena *mem, active_query *query, error *err) {
     query_state *state = &query->state;
     assert(!state->has_begun && query->pairs.count == 0);
     pair_query of = query_of(given, state);
-    for (int which = 2; which-- > 0 && state->within == WITHIN_NEITHER;) {
+    for (int which = 2; which-- > 0 && state->contained == WITHIN_NEITHER;) {
         if (find_sample_inside(given, &of, which, false, state)) {
             /* The inner side may still reach into a void of the outer one, and hold that void's
              * shell. */
             bool holds = find_sample_inside(given, &of, 1 - which, true, state);
-            state->within = holds ? WITHIN_BOTH : which ? WITHIN_A : WITHIN_B;
+            state->contained = holds ? WITHIN_BOTH : which ? WITHIN_A : WITHIN_B;
         }
     }
     state->has_begun = true;
     state->lower = INFINITY;
     /* If one is inside, the only question left is whether their boundaries meet too. */
-    state->best.distance = state->within != WITHIN_NEITHER ? 2 * of.touch.upper
-                           : given->lists_pairs            ? reach_of(given)
-                                                           : INFINITY;
+    state->best.distance = state->contained != WITHIN_NEITHER ? 2 * of.touch.upper
+                           : given->lists_pairs               ? reach_of(given)
+                                                              : INFINITY;
     open_pair roots = {0};
     for (int k = 0; k < 2; k++) {
         roots.side[k].at = branch_at(&of.models[k], of.roots[k], NOWHERE);

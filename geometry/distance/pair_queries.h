@@ -25,10 +25,10 @@ typedef struct {
     uint32_t parts[2];   /* the two parts, or NOWHERE for whole models */
     uint32_t generation; /* how often the query has been split */
     uint32_t has_begun, gave_up;
-    uint32_t within;        /* a `containment` */
-    uint32_t may_be_within; /* a gap hides whether one side is inside the other */
-    uint32_t padding;       /* 0, so that every byte has a value */
-    pair_finding inside;    /* the point that shows `within` */
+    uint32_t contained;        /* a `containment` */
+    uint32_t may_be_contained; /* a gap hides whether one side is inside the other */
+    uint32_t padding;          /* 0, so that every byte has a value */
+    pair_finding inside;       /* the point that shows `within` */
     pair_finding best;
     double lower; /* the least bound of the pairs that settled */
     placement pose;
@@ -60,7 +60,7 @@ enum {
     /* So many queries share launches, which is enough to fill a GPU with small ones. */
     MOST_ACTIVE_QUERIES = 4096,
     /* A query with too many open pairs is split into this many pieces (heuristic). */
-    PIECES_A_QUERY = 8,
+    PIECES_PER_QUERY = 8,
 };
 
 /* Searches each query until it has no open pair, or more than its generation may have. The pairs

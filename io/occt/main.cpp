@@ -15,7 +15,7 @@
 namespace {
 
 /* Open CASCADE can loop for ever on a damaged file. Sound ones take about a second a megabyte. */
-constexpr rlim_t LEAST_SECONDS = 300, BYTES_A_SECOND = 10000;
+constexpr rlim_t LEAST_SECONDS = 300, BYTES_PER_SECOND = 10000;
 
 /* Makes this process end with its parent or when its time is up, and leave no core file. */
 void bound_own_life() {
@@ -25,7 +25,7 @@ void bound_own_life() {
     struct stat input = {};
     rlimit time = {};
     if (fstat(STDIN_FILENO, &input) == 0 && getrlimit(RLIMIT_CPU, &time) == 0) {
-        rlim_t allowed = LEAST_SECONDS + static_cast<rlim_t>(input.st_size) / BYTES_A_SECOND;
+        rlim_t allowed = LEAST_SECONDS + static_cast<rlim_t>(input.st_size) / BYTES_PER_SECOND;
         time.rlim_cur = std::min(time.rlim_cur, allowed);
         setrlimit(RLIMIT_CPU, &time);
     }

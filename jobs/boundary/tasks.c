@@ -1,11 +1,12 @@
-/* The items of a subtask's work are a packed group (partition/facet_groups.h). Its head is the
- * group's points if the source finds those with the facets, and is else empty or a mark. A report
- * is a report_head, and then fragments or a finished result.
+/* The items of a subtask's work are a packed group (partition/facet_groups.h). If the source finds
+ * its points with its facets, the head of the work is the group's points. Otherwise every task
+ * perturbs the input again, with the same result, and the head is empty or REPLACED_SOLID_MARK. A
+ * report is a report_head, and then fragments or a finished result.
  *
- * Release 0.2.0 took a mesh with negative regions as it was given. The groups and fragments in its
- * journals therefore refer to other points than the positive part has that now replaces such a
- * mesh. So work and reports for a replaced solid are marked, and unmarked ones count as a failed
- * first attempt. */
+ * A mesh with negative regions is replaced by its positive part, but release 0.2.0 took it as it
+ * was. The groups and fragments in that release's journals index the vertices of the original mesh.
+ * So work and reports for a replaced solid are marked, and unmarked ones count as a failed first
+ * attempt. */
 #include "jobs/boundary/tasks.h"
 
 #include <assert.h>

@@ -4,7 +4,7 @@
 
 /* A case with more queries is spread over subtasks of at most this many. The value is heuristic: it
  * trades the width of a launch against the number of ranks that one assembly keeps busy. */
-enum { QUERIES_A_TASK = 256 };
+enum { QUERIES_PER_TASK = 256 };
 
 /* One query in a subtask's work. Its open pairs follow it. */
 typedef struct {
@@ -41,7 +41,7 @@ static status add_query(query_batch *b, const clearance_case *given, query_state
 static void report_query(const query_batch *b, const active_query *own) {
     size_t index = index_of_case(b, own->given);
     task_report(b->task, index, BYTES_OF(own->state), NO_BYTES);
-    for (size_t p = 0; p < PIECES_A_QUERY && own->pairs.count > 0; p++) {
+    for (size_t p = 0; p < PIECES_PER_QUERY && own->pairs.count > 0; p++) {
         active_query piece = piece_of_query(own, p);
         byte_view pairs = BYTES_OF_ARRAY(piece.pairs.at, piece.pairs.count);
         query_work head = {piece.state, pairs.size};
@@ -71,7 +71,7 @@ static status spawn_queries(const query_batch *b, const clearance_case *given,
         work[k].state = all.at[k];
     }
     task_spawn_pieces(b->task, index_of_case(b, given), NO_BYTES, BYTES_OF_ARRAY(work, all.count),
-                      sizeof *work, range_pieces_needed(all.count, QUERIES_A_TASK));
+                      sizeof *work, range_pieces_needed(all.count, QUERIES_PER_TASK));
     return STATUS_OK;
 }
 
@@ -80,10 +80,10 @@ static status spawn_queries(const query_batch *b, const clearance_case *given,
 static status start_case(query_batch *b, const clearance_case *given) {
     query_state_list all = {0};
     TRY(list_queries(b->task->mem, given, &all, b->err));
-    if (all.count > QUERIES_A_TASK || b->active.count + all.count > MOST_ACTIVE_QUERIES) {
+    if (all.count > QUERIES_PER_TASK || b->active.count + all.count > MOST_ACTIVE_QUERIES) {
         TRY(run_batch(b));
     }
-    if (all.count > QUERIES_A_TASK) {
+    if (all.count > QUERIES_PER_TASK) {
         return spawn_queries(b, given, all);
     }
     for (size_t k = 0; k < all.count; k++) {

@@ -7,9 +7,10 @@
 enum {
     /* A task that failed is cut into this many, so four cuts find one case among 4,096. */
     PIECES = 8,
-    /* A crash may be the node's doing, or that of another rank's hunger for memory. */
+    /* A crash may be the fault of the node, or of another rank that made the kernel kill for
+       memory. */
     MOST_CRASHES = 3,
-    /* After these a task is done on a CPU, where it gives the same bits. */
+    /* After this many failures on a GPU, a task runs on a CPU, where it gives the same bits. */
     MOST_GPU_FAILURES = 2,
 };
 
@@ -239,7 +240,7 @@ static status absorb_failure(open_chunk *chunk, size_t index, const reply *answe
     return give_up(chunk, facts->cases.first, CASE_FAILED, reason.message, err);
 }
 
-/* One for each stretch of cases that have no result on its way. */
+/* Adds a merge task for each run of cases that are not yet finished, merging or given up. */
 static status add_merges(open_chunk *chunk, error *err) {
     byte_view rows = chunk->rows;
     size_t row = chunk->cases.first / chunk->all->grid;

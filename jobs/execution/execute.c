@@ -115,7 +115,8 @@ static status refuse_faulty_files(executor *e) {
     return STATUS_OK;
 }
 
-/* The first task of some cases only cuts their lists. Rows that no output keeps stay here. */
+/* The first task of some cases only cuts their lists into subtasks. With --summary-only, the rows
+ * that a subtask makes are discarded. */
 static status run_streamed(executor *e, job_task *work, buffer *piece) {
     const job_setup *setup = e->setup;
     if (work->work.size == 0) {

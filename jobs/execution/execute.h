@@ -8,6 +8,6 @@
 status task_execute(arena *mem, const job_setup *setup, device *dev, const task *given, reply *out,
                     error *err);
 
-/* The kind of reply for a task that failed so, which says whether a case, the device or the whole
- * run is to blame. */
+/* The kind of reply for a task that failed with this status. It decides whether a case is given up,
+ * the task is tried again, or the run ends. */
 reply_kind reply_for_failure(status failure, const device *dev);

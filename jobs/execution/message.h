@@ -31,18 +31,22 @@ typedef struct {
 
 typedef enum {
     REPLY_RESULT,  /* the body is the packed result of the task's cases */
-    REPLY_REPORTS, /* the body is reports, and tasks may be pending: see job_task */
+    REPLY_REPORTS, /* the body is reports, and there may be subtasks: see jobs/subtask.h */
 
-    /* In the others the body is a message. One of the task's cases is to blame for these, */
-    REPLY_REFUSED,
+    /* In each of the others the body is a message. */
+
+    /* The task is cut until one case is left, which is then given up. */
+    REPLY_REFUSED, /* the job failed, for bad input or for lack of host memory */
     REPLY_TIMED_OUT,
     REPLY_CRASHED,
-    /* the rank for these, */
-    REPLY_GPU_FULL,
-    REPLY_GPU_FAILED,
-    REPLY_RETRY_SERIALLY, /* two tasks at once went wrong, and it now takes one */
-    REPLY_RETIRED,        /* it can do no more tasks */
-    /* and this ends the run. */
+
+    /* The task is tried again. */
+    REPLY_GPU_FULL,       /* in smaller pieces, and with one case on a CPU */
+    REPLY_GPU_FAILED,     /* on a CPU, once it has failed twice */
+    REPLY_RETRY_SERIALLY, /* two tasks at once went wrong, and the rank now takes one */
+    REPLY_RETIRED,        /* on another rank, since this one can do no more tasks */
+
+    /* The run ends. */
     REPLY_BROKE_OFF,
 
     /* These answer no task of the schedule's. */

@@ -118,7 +118,8 @@ static status count_faulty_files(job_setup *setup, error *err) {
     return STATUS_OK;
 }
 
-/* An option still serves the blank cells of a column, but a range would leave it nothing. */
+/* A column leaves the option to its blank cells. A range gives a value to every case, so the option
+ * beside it is refused. */
 static status check_range(const job_request *request, const setting *range, error *err) {
     const char *name = range->name;
     size_t p = parameter_find(request->kind->parameters, name);

@@ -42,9 +42,9 @@ status setup_start(arena *mem, const job *kind, job_setup *out, error *err);
 
 status setup_load(arena *mem, job_setup *setup, error *err);
 
-/* Has the job check the cases of one row, which `row` is open on. A range is checked at its ends.
- * `scratch` starts as NULL and is the job's own. After a refusal `row->last_read` says which
- * setting is to blame. */
+/* Has the job check the cases of one row, which `row` is open on. Of a grid of ranges it checks the
+ * first case and the last, and moves `row->first` to the last. `scratch` starts as NULL and is the
+ * job's own. After a refusal `row->last_read` says which setting is to blame. */
 status setup_check_row(const job_setup *setup, arena *mem, void **scratch, case_range *row,
                        error *err);
 

@@ -17,7 +17,8 @@ status stream_read_files(arena *mem, job_request *request, error *err);
 /* Spawns the tasks that the lists of all of this task's cases are cut into. */
 void stream_spawn_tasks(const job_setup *setup, job_task *start);
 
-/* Where the items are: attaches its items to a packed task, if it is one of those. */
+/* Attaches its items to a packed task, if it is a subtask of the stream. Only the process that has
+ * read the items can call this. */
 status stream_supply(const job_setup *setup, buffer *packed, error *err);
 
 void stream_put_row_counts(const job_setup *setup, case_range *cases, result *out);

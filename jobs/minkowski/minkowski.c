@@ -32,8 +32,8 @@ static size_t chunk_size(const void *problem, size_t wanted) {
 
 typedef LIST(sum_request) sum_list;
 
-/* Lists the requests of the cases that are to share launches, with their balls. They are the first
- * of `wanted`, and at least one. */
+/* Lists the requests of a non-empty prefix of `wanted`, whose cases are to share launches. With
+ * --ball it makes the B of each. */
 static status gather_sums(const minkowski_problem *problem, case_range *cases, index_range wanted,
                           arena *mem, sum_list *out, error *err) {
     unit_ball ball = problem->ball;
@@ -140,6 +140,7 @@ const job MINKOWSKI_JOB = {
     .optional_inputs = 1,
     .parameters = PARAMETERS,
     .values_size = sizeof(sum_request),
+    .resumes_release_0_2 = true,
     .details =
         "A and B are STL, OBJ, PLY or OFF files. They may be non-convex, and have cavities and\n"
         "several shells. B is scaled, reflected, turned and moved, in that order.\n"

@@ -29,6 +29,7 @@ const job SOLVE_JOB = {
     .inputs = {{"system", NEEDS_SYSTEM, SHOWN_AS_SEARCH_BOX}},
     .parameters = PARAMETERS,
     .values_size = sizeof(solve_parameters),
+    .resumes_release_0_2 = true,
     .details =
         "SYSTEM is Bernstein or B-spline tensors in JSON, or text in PHCpack's format:\n"
         "\n"

@@ -84,6 +84,7 @@ const job BISECTOR_JOB = {
     .summary = "sample and fit the surface that is equally far from two others",
     .inputs = {{"a", NEEDS_SPLINES, SHOWN_AS_GIVEN}, {"b", NEEDS_SPLINES, SHOWN_POSED}},
     .parameters = PARAMETERS,
+    .resumes_release_0_2 = true,
     .details =
         "A and B are surfaces in geomdl's JSON. For each point of a grid on A, and each side, it\n"
         "finds the ball that touches A there, touches B, and cuts neither. Each side's centres\n"

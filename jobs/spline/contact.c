@@ -116,6 +116,7 @@ const job CONTACT_JOB = {
                {"b", NEEDS_SPLINES, SHOWN_POSED},
                {"motion", NEEDS_SPLINES, SHOWN_AS_GIVEN}},
     .parameters = PARAMETERS,
+    .resumes_release_0_2 = true,
     .details =
         "A and B are surfaces in geomdl's JSON. MOTION is a curve of x,y,z or x,y,z,scale, whose\n"
         "parameter is the time. A is scaled about its origin and then moved.\n"

@@ -84,6 +84,7 @@ const job HAUSDORFF_JOB = {
     .summary = "measure how far each of two curves strays from the other",
     .inputs = {{"a", NEEDS_SPLINES, SHOWN_AS_GIVEN}, {"b", NEEDS_SPLINES, SHOWN_POSED}},
     .parameters = PARAMETERS,
+    .resumes_release_0_2 = true,
     .details =
         "A and B are planar or space curves in geomdl's JSON. a_to_b is the distance from B of\n"
         "the farthest point of A. It is attained, and none is greater by more than\n"

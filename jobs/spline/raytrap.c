@@ -86,6 +86,7 @@ const job RAYTRAP_JOB = {
                {"c12", NEEDS_SPLINES, SHOWN_AS_GIVEN}},
     .optional_inputs = 10,
     .parameters = PARAMETERS,
+    .resumes_release_0_2 = true,
     .details =
         "The mirrors are 2 to 12 planar curves in geomdl's JSON, which the ray meets in order.\n"
         "They reflect on both sides, and hide nothing. A table may have the columns c1, c2 and\n"

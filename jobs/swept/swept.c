@@ -113,6 +113,7 @@ const job SWEPT_JOB = {
         {[PART] = {"part", NEEDS_MESH, NOT_SHOWN}, [MOTION] = {"motion", NEEDS_TABLE, NOT_SHOWN}},
     .parameters = PARAMETERS,
     .values_size = sizeof(sweep_request),
+    .resumes_release_0_2 = true,
     .details =
         "PART is a closed mesh. MOTION is a table of key poses: x, y and z, and perhaps qw, qx, "
         "qy\n"

@@ -60,7 +60,8 @@ KERNEL_FN point_name name_of_sum(uint32_t a, uint32_t b) {
     return name;
 }
 
-/* The name of corner k. Corner 3 of a triangle is its corner 0 again. */
+/* The name of corner k, which is the sum of two of the facet's four points. For a triangle those
+ * are 0+3, 1+3, 2+3 and 0+3 again, and for a parallelogram 0+2, 1+2, 1+3 and 0+3. */
 KERNEL_FN point_name corner_name(const facet *of, uint32_t k) {
     uint32_t shift = 4 * k + (of->point[3] >> 27 & 16); /* picks a hex digit of each table below */
     return name_of_sum(of->point[0x01100210U >> shift & 3],
@@ -84,8 +85,8 @@ KERNEL_FN bool facet_uses(const facet *of, uint32_t point) {
            (facet_point(of, 3) == point);
 }
 
-/* Whether a sum of two points is a corner of the facet. In general position no other sum lies in
- * the facet's plane. */
+/* Whether the facet uses both points of a sum. The sum must be a corner of some facet. It is then a
+ * corner of this one, and in general position no other corner lies in the facet's plane. */
 KERNEL_FN bool has_corner(const facet *of, point_name name) {
     return (int)facet_uses(of, name.lower) & (int)facet_uses(of, name.upper);
 }

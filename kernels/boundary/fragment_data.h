@@ -1,9 +1,10 @@
 /* The output of a group, and the arguments of the kernels that make it.
  *
  * A *fragment* is a connected set of faces of one group. An edge is *open* if its twin should be in
- * the same group but is missing, and a fragment with an open edge is blocked. An edge whose twin
- * would be in another group is a *border*. A point of the output stands for one fan of edges around
- * a vertex, so shells that touch share no point. */
+ * the same group but is missing, which happens where a facet has blocked the face next to it. A
+ * fragment with an open edge cannot be on the boundary. An edge whose twin would be in another
+ * group is a *border*. A point of the output stands for one fan of edges around a vertex, so shells
+ * that touch share no point. */
 #pragma once
 
 #include "kernels/boundary/faces_data.h"
@@ -25,8 +26,8 @@ typedef struct {
     uint32_t probe_is_inside; /* the probe is proved to lie in that triangle */
 } fragment;
 
-/* An open fragment has no points, triangles or borders. Each array is in the order of the facets.
- */
+/* The points, triangles and borders of an open fragment are not written out. Each array is in the
+ * order of the facets. */
 typedef struct {
     fragment *fragments;
     vec3 *points;

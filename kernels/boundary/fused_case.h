@@ -13,7 +13,7 @@
 /* Journals store this struct as bytes, so its layout is fixed. */
 typedef struct {
     uint32_t first_point, first_facet;
-    double reach; /* the greatest x of any facet */
+    double reach; /* a bound on the x of every facet; INFINITY for an erosion */
     vec3 origin;  /* a point p of the table stands for origin + unit p */
     double unit;
     double bound; /* how far the result may be from the true one */

@@ -88,9 +88,9 @@ KERNEL_FN uint32_t possible_splitters(const arrangement *group, const arrangemen
 }
 
 /* Finds where a neighbour splits the segment, if it does. Two crossings in one facet meet if each
- * passes through the other's second facet. With heights a and b that each err by e, t = |a| / (|a|
- * + |b|) errs by under 2 e / (|a| + |b|) if that sum is over 4 e. Otherwise the error bound of 2
- * leaves the order to the exact predicate. */
+ * passes through the other's second facet. Let the heights a and b each err by e, and let s be
+ * |a|+|b|. Then |a|/s errs by under 2e/s if s is over 4e. Otherwise the error bound of 2 leaves the
+ * order to the exact predicate. */
 KERNEL_FN bool find_split_point(const arrangement *group, const arrangement_segment *line,
                                 const crossing_neighbour *other, split_point *out) {
     double start = height_over(&group->planes[other->other], line->at[0]);

@@ -11,7 +11,7 @@
 
 /* The work of one item, and the rough costs of opening a block and of searching a pair of leaves
  * (heuristic). More steps save launches, and fewer share the best distance sooner. */
-enum { STEPS_A_LEVEL = 1024, STEPS_A_BLOCK = 2, STEPS_A_LEAF = 12 };
+enum { STEPS_PER_LEVEL = 1024, STEPS_PER_BLOCK = 2, STEPS_PER_LEAF = 12 };
 
 typedef struct {
     model_branch at[2];
@@ -118,7 +118,7 @@ KERNEL_FN void search_nodes(clearance_search *s, const open_pair *given) {
         const bvh4_node *nodes[2] = {node_of(&s->of->models[0], next.at[0].node),
                                      node_of(&s->of->models[1], next.at[1].node)};
         bool is_inner = nodes[0]->kind == BVH4_INNER || nodes[1]->kind == BVH4_INNER;
-        if (steps >= STEPS_A_LEVEL ||
+        if (steps >= STEPS_PER_LEVEL ||
             (is_inner && waiting.count + BVH4_WIDTH > MOST_WAITING_PAIRS)) {
             open_pair left = pair_of_nodes(given->query, &next);
             send_pair(s, &left);
@@ -127,11 +127,11 @@ KERNEL_FN void search_nodes(clearance_search *s, const open_pair *given) {
         enter_parts(s, next.at[0].part, next.at[1].part);
         if (is_inner) {
             open_nodes(s, &next, nodes, &waiting);
-            steps += STEPS_A_BLOCK;
+            steps += STEPS_PER_BLOCK;
         } else {
             open_pair leaves = pair_of_nodes(given->query, &next);
             search_leaves(s, &leaves);
-            steps += STEPS_A_LEAF;
+            steps += STEPS_PER_LEAF;
         }
     }
 }
@@ -188,6 +188,9 @@ KERNEL_FN void search_pairs(const clearance_args *args, size_t i) {
         args->findings[atomic_add_u64(&args->counts->findings, 1)] = s.found;
     }
     if (s.settled < INFINITY) {
-        atomic_max_u64(&args->tallies[given->query].settled, ~bits_of(fabs(s.settled)));
+        /* This is an atomic minimum: the bits of doubles from +0 up have the order of their values.
+         */
+        double lower = fabs(most_of(s.settled, 0));
+        atomic_max_u64(&args->tallies[given->query].settled, ~bits_of(lower));
     }
 }

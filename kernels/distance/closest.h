@@ -64,7 +64,12 @@ KERNEL_FN void find_closest_points(const closest_args *args, size_t turn) {
     point_search s;
     search_closest(model, model->root, target,
                    most_of(args->tolerance, LEAST_TOLERANCE_IN_ERROR_BOUNDS * error_bound), &s);
-    face_point closest = describe_place(model, &s.closest);
+    /* If damaged trims leave no point at all, the distance is infinite, and so is marked unsettled.
+     */
+    face_point closest = {{0, 0, 0}, {0, 0}, 0, 0};
+    if (s.closest.part != NOWHERE) {
+        closest = describe_place(model, &s.closest);
+    }
     double lower = most_of(s.lower - error_bound, 0);
     const closest_columns *out = &args->found;
     out->distance[i] = s.distance;

@@ -15,9 +15,9 @@
  * distance is in practice far better than its proof (heuristic). */
 #define FINE_SHARE 0x1p-10
 
-/* Whatever a search prunes was shown to be at most FINE_SHARE of the tolerance nearer than its best
- * distance, which only falls. So the final distance less that share bounds all of it. A reported
- * lower bound subtracts this share, of which the other three quarters are a safety margin. */
+/* A search prunes only what is at most FINE_SHARE of the tolerance nearer than its best distance,
+ * which only falls. So the final distance minus FINE_SHARE of the tolerance is a lower bound. The
+ * reported bound subtracts four times as much, as a safety margin. */
 #define PRUNED_SHARE (4 * FINE_SHARE)
 
 enum {
@@ -52,7 +52,7 @@ typedef struct {
     vec3 local;           /* the target in the frame of that part */
     uint32_t round_index; /* the last round bound that was met in that part */
     double to_round_bound;
-    int cells_a_leaf;
+    int cells_per_leaf;
     double unsettled; /* the least bound of the cells that were given up */
     search_frontier frontier;
 } point_search;
@@ -315,7 +315,7 @@ KERNEL_FN void search_leaf_cell(point_search *s, uint32_t index, double lower) {
         if (cell.lower >= s->distance - FINE_SHARE * s->tolerance) {
             continue;
         }
-        if (done >= s->cells_a_leaf || count + 2 > MOST_WAITING_CELLS) {
+        if (done >= s->cells_per_leaf || count + 2 > MOST_WAITING_CELLS) {
             s->unsettled = least_of(cell.lower, s->unsettled);
             continue;
         }
@@ -487,7 +487,7 @@ KERNEL_COLD void search_closest(const model_view *model, uint32_t root, vec3 tar
     s->to_round_bound = 0;
     s->is_at_side = false;
     for (int pass = 0; pass < 2; pass++) {
-        s->cells_a_leaf = pass == 0 ? FIRST_PASS_CELLS : LAST_PASS_CELLS;
+        s->cells_per_leaf = pass == 0 ? FIRST_PASS_CELLS : LAST_PASS_CELLS;
         s->unsettled = INFINITY;
         search_bvh(s, root);
         if (s->unsettled >= s->distance - FINE_SHARE * tolerance) {

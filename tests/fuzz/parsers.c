@@ -85,7 +85,7 @@ static status as_journal(arena *mem, const char *format, byte_view bytes, error 
     close(descriptor);
     TRY(outcome);
     run_log records;
-    TRY(run_log_open(mem, log, &records, err));
+    TRY(run_log_open(mem, log, true, &records, err));
     enum { MOST_CHUNKS = 1 << 20 }; /* more are sound, and only slow */
     if (!records.has_header || records.chunks > MOST_CHUNKS) {
         return STATUS_OK;
