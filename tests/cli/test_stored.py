@@ -54,6 +54,16 @@ def test_a_journal_of_release_0_2_0_is_shown_and_resumed(sunder):
     assert read("roots.h5")["roots/point"][:, 0].tolist() == list(range(1, 51))
 
 
+def test_the_unfinished_case_in_a_journal_of_release_0_2_0_goes_on(sunder):
+    """A signal stopped its only case. Katsura 7 has 44 real roots in this box."""
+    shutil.copytree(FOLDER / "journal-2-unfinished", ".", dirs_exist_ok=True)
+    words = ("solve", "katsura7.phc", "--box", "-1:1", "-o")
+    assert "from its unfinished work" in sunder.run(*words, "roots.h5").stderr
+    sunder.run(*words, "fresh.h5")
+    resumed = read("roots.h5")["roots/point"]
+    assert len(resumed) == 44 and np.array_equal(resumed, read("fresh.h5")["roots/point"])
+
+
 @pytest.mark.parametrize(
     "words",
     ["clearance plate.step pin.step --translate-b 20,15,0", "closest plate.step probes.csv"],
