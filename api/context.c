@@ -1,5 +1,6 @@
 #include "api/context.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "core/clock.h"
@@ -21,7 +22,8 @@ static bool should_stop(void *state) {
         }
         context->next_report = clock_seconds() + SECONDS_BETWEEN_REPORTS;
     }
-    return context->is_cancelled;
+    return context->is_cancelled ||
+           (context->deadline < INFINITY && clock_seconds() > context->deadline);
 }
 
 static status open_device(sunder_context *context, sunder_context_options options, error *err) {
@@ -34,6 +36,7 @@ static status open_device(sunder_context *context, sunder_context_options option
     if (options.threads > DEVICE_MAX_THREADS) {
         return FAIL(err, STATUS_INPUT, "a context has at most %d threads", DEVICE_MAX_THREADS);
     }
+    context->deadline = INFINITY;
     size_t threads = options.threads > 0 ? options.threads : cores_available();
     context->request = (device_request){.kind = KINDS[options.device],
                                         .threads = MIN(threads, DEVICE_MAX_THREADS),
@@ -41,7 +44,10 @@ static status open_device(sunder_context *context, sunder_context_options option
                                         .turn = options.gpu,
                                         .should_stop = should_stop,
                                         .stop_state = context};
-    return device_open(&context->mem, &context->request, &context->dev, err);
+    status outcome = device_open(&context->mem, &context->request, &context->dev, err);
+    /* To the program, asking for a GPU that is not there is bad usage. */
+    return outcome == STATUS_INPUT && options.device == SUNDER_DEVICE_CUDA ? STATUS_DEVICE
+                                                                           : outcome;
 }
 
 static status new_context(const sunder_context_options *options, sunder_context **out, error *err) {

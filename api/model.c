@@ -19,7 +19,14 @@ typedef struct model_input {
     size_t count, width;
     const int64_t *triangles;
     size_t triangle_count;
+    sunder_progress *progress;
+    void *progress_state;
 } model_input;
+
+static bool is_reading_cancelled(void *state) {
+    const model_input *given = state;
+    return given->progress(given->progress_state, 0) != 0;
+}
 
 static status fill_model(const model_input *given, sunder_model *model, error *err) {
     bool is_file = given->source == SOURCE_FILE || given->source == SOURCE_POINT_FILE;
@@ -33,7 +40,9 @@ static status fill_model(const model_input *given, sunder_model *model, error *e
     TRY(buffer_new(&model->mem, 1, &model->notices, err));
     TRY(input_cache_new(&model->mem, &model->cache, err));
     if (given->source == SOURCE_FILE) {
-        TRY(model_file_read(&model->mem, model->path, model->notices, &model->bytes, err));
+        stop_check stop = {given->progress ? is_reading_cancelled : NULL, (void *)given};
+        TRY(model_file_read_until(&model->mem, model->path, stop, model->notices, &model->bytes,
+                                  err));
     } else if (!is_file && (given->count == 0 || !given->values)) {
         return FAIL(err, STATUS_INPUT, "%s: it is empty", model->path);
     } else if (!is_file) {
@@ -221,7 +230,15 @@ static status fill_poses(const model_input *given, sunder_model *model, error *e
 }
 
 sunder_status sunder_model_from_file(const char *path, sunder_model **out) {
-    return make_model((model_input){.source = SOURCE_FILE, .name = path}, out);
+    return sunder_model_from_file_cancellable(path, NULL, NULL, out);
+}
+
+sunder_status sunder_model_from_file_cancellable(const char *path, sunder_progress *progress,
+                                                 void *state, sunder_model **out) {
+    return make_model(
+        (model_input){
+            .source = SOURCE_FILE, .name = path, .progress = progress, .progress_state = state},
+        out);
 }
 
 sunder_status sunder_model_from_point_file(const char *path, sunder_model **out) {

@@ -3,12 +3,24 @@
 #include <math.h>
 
 #include "api/model.h"
+#include "core/duration.h"
 #include "core/key_set.h"
 #include "jobs/execution/stream.h"
+
+static status set_time_limit(const given_option *option, job_setup *setup, error *err) {
+    setup->time_limit_text = option->is_flag ? "" : option->text;
+    TRY_AT(duration_parse(setup->time_limit_text, &setup->time_limit, err), err, "--time-limit: ");
+    return setup->time_limit > 0
+               ? STATUS_OK
+               : FAIL(err, STATUS_INPUT, "--time-limit: it must be above 0 seconds");
+}
 
 static status set_option(const given_option *option, job_setup *setup, error *err) {
     const job *kind = setup->request.kind;
     const char *name = option->name;
+    if (strcmp(name, "time-limit") == 0) {
+        return set_time_limit(option, setup, err);
+    }
     size_t p = parameter_find(kind->parameters, name);
     bool is_summary_only = strcmp(name, "summary-only") == 0;
     if (p == SIZE_MAX && !is_summary_only) {

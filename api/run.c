@@ -1,6 +1,8 @@
 /* Runs a command in the calling thread: its chunks in order, and each chunk's tasks depth first.
  *
  * The tasks, and what is done when one fails, are those of the program (jobs/execution/chunk.h). */
+#include <math.h>
+
 #include "api/context.h"
 #include "api/request.h"
 #include "api/result.h"
@@ -35,18 +37,25 @@ static status execute_record(local_run *r, const open_chunk *chunk, size_t index
 
     arena mem = {0};
     reply answer;
+    double began = clock_seconds();
+    r->context->deadline = began + given.time_left;
     status outcome = task_execute(&mem, r->setup, dev, &given, &answer, r->err);
+    r->context->deadline = INFINITY;
+    double seconds = clock_seconds() - began;
     if (outcome == STATUS_OK) {
+        answer.seconds = seconds;
         reply_pack(&answer, r->reply_bytes);
     }
     arena_free(&mem);
     r->out->run.totals.tasks++;
-    if (outcome != STATUS_OK) {
+    if (seconds >= given.time_left && !r->context->is_cancelled) {
+        reply_pack_text(REPLY_TIMED_OUT, seconds, "", r->reply_bytes);
+    } else if (outcome != STATUS_OK) {
         reply_kind blame = reply_for_failure(outcome, dev);
         if (blame == REPLY_BROKE_OFF) {
             return outcome;
         }
-        reply_pack_text(blame, 0, r->err->message, r->reply_bytes);
+        reply_pack_text(blame, seconds, r->err->message, r->reply_bytes);
     }
     return buffer_check(r->reply_bytes, r->err);
 }

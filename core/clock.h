@@ -21,8 +21,8 @@ static inline struct timespec clock_interval(double seconds) {
 
 /* A signal ends the sleep early. */
 static inline void clock_sleep(double seconds) {
-    struct timespec interval = clock_interval(seconds);
-    nanosleep(&interval, NULL);
+    struct timespec left = clock_interval(seconds);
+    nanosleep(&left, NULL);
 }
 
 /* The processor time that this process has used. */

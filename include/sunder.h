@@ -93,6 +93,11 @@ void sunder_cancel(sunder_context *context);
 /* Reads any input file of the program. STEP and IGES are converted to millimetres. */
 sunder_status sunder_model_from_file(const char *path, sunder_model **out);
 
+/* The same, but while a CAD file is being converted, `progress` is called often with 0 and may
+ * cancel the conversion. Either function gives SUNDER_CANCELLED if Ctrl-C ends the converter. */
+sunder_status sunder_model_from_file_cancellable(const char *path, sunder_progress *progress,
+                                                 void *state, sunder_model **out);
+
 /* Names a table of points, or a dataset as FILE.h5:/dataset. Each call that uses it reads it. */
 sunder_status sunder_model_from_point_file(const char *path, sunder_model **out);
 
@@ -143,7 +148,8 @@ sunder_status sunder_arguments_new(sunder_arguments **out);
 void sunder_arguments_free(sunder_arguments *arguments);
 
 /* These give an option for all cases, and replace any earlier value of it. The text is as on the
- * command line, such as "x=-1:1,y=0:2" for "box". */
+ * command line, such as "x=-1:1,y=0:2" for "box". Every command also takes the flag "summary-only",
+ * and "time-limit" in seconds for each case. */
 void sunder_set_text(sunder_arguments *arguments, const char *name, const char *text);
 void sunder_set_number(sunder_arguments *arguments, const char *name, double value);
 void sunder_set_vector(sunder_arguments *arguments, const char *name, double x, double y, double z);

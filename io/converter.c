@@ -31,6 +31,9 @@ enum { CANNOT_LOAD = 127 };
 enum { MOST_TRIES = 3 };
 #define SECONDS_BETWEEN_TRIES 0.5
 
+/* The wait adds at most this to a conversion, which takes tens of milliseconds at the least. */
+#define SECONDS_BETWEEN_STOP_CHECKS 0.005
+
 /* The real path of the program or shared library that holds this code. */
 static status find_own_file(arena *mem, char out[PATH_MAX], error *err) {
     Dl_info symbol;
@@ -118,11 +121,12 @@ static bool is_crash_signal(int number) {
            number == SIGABRT || number == SIGTRAP;
 }
 
-/* Whether something outside the converter ended it, which says nothing about the file. */
+/* Whether something outside the converter ended it, which says nothing about the file. Ctrl-C does
+ * not count, since the user wants no further try. */
 static bool was_killed(const converter_exit *end) {
     int number = WIFSIGNALED(end->wait_status) ? WTERMSIG(end->wait_status) : 0;
-    return number != 0 && number != SIGXCPU && number != SIGXFSZ && !is_crash_signal(number) &&
-           !cpu_limit_ended_child(end->wait_status, &end->used);
+    return number != 0 && number != SIGINT && number != SIGXCPU && number != SIGXFSZ &&
+           !is_crash_signal(number) && !cpu_limit_ended_child(end->wait_status, &end->used);
 }
 
 static status check_exit(const char *program, const converter_exit *end, error *err) {
@@ -142,6 +146,9 @@ static status check_exit(const char *program, const converter_exit *end, error *
         cpu_limit_describe("its reader", err);
         return STATUS_RESOURCE;
     }
+    if (number == SIGINT) {
+        return FAIL(err, STATUS_STOPPED, "its reader was interrupted");
+    }
     if (number == SIGXCPU) {
         /* The converter sets itself a limit that no sound file needs. */
         return FAIL(err, STATUS_INPUT, "Open CASCADE does not finish reading it: export it again");
@@ -160,9 +167,44 @@ static status check_exit(const char *program, const converter_exit *end, error *
                 strsignal(number));
 }
 
+/* Waits for the converter to end, or ends it once `stop` says so. */
+static status await_exit(pid_t id, stop_check stop, int answer, converter_exit *out, error *err) {
+    bool is_stopped = false;
+    for (;;) {
+        bool is_polling = stop.should_stop && !is_stopped;
+        pid_t ended = wait4(id, &out->wait_status, is_polling ? WNOHANG : 0, &out->used);
+        if (ended > 0 || (ended < 0 && errno != EINTR)) {
+            if (is_stopped) {
+                return FAIL(err, STATUS_STOPPED, "its reader was stopped");
+            }
+            if (ended > 0) {
+                return STATUS_OK;
+            }
+            break;
+        }
+        if (is_polling && stop.should_stop(stop.state)) {
+            is_stopped = true;
+            kill(id, SIGKILL);
+        } else if (is_polling) {
+            clock_sleep(SECONDS_BETWEEN_STOP_CHECKS);
+        }
+    }
+    if (errno != ECHILD) {
+        return system_error(err, CONVERTER_NAME, "be waited for");
+    }
+    /* In a host that ignores SIGCHLD or reaps every child, the converter has ended and its status
+     * is lost. It writes its answer last, so an answer shows that it succeeded. */
+    *out = (converter_exit){0};
+    return lseek(answer, 0, SEEK_END) > 0
+               ? STATUS_OK
+               : FAIL(err, STATUS_RESOURCE,
+                      "its reader ended without an answer: it crashed on the file, or lacked "
+                      "memory or a library");
+}
+
 /* The converter shares the offsets of both files, and a killed one may have begun its answer. */
-static status run_once(const char *const words[], int input, int answer, converter_exit *out,
-                       error *err) {
+static status run_once(const char *const words[], int input, int answer, stop_check stop,
+                       converter_exit *out, error *err) {
     if (lseek(input, 0, SEEK_SET) != 0 || lseek(answer, 0, SEEK_SET) != 0 ||
         ftruncate(answer, 0) != 0) {
         return system_error(err, "a file in memory", "write");
@@ -172,30 +214,16 @@ static status run_once(const char *const words[], int input, int answer, convert
     if (refusal != 0) {
         return FAIL(err, STATUS_SYSTEM, "cannot start %s: %s", words[0], strerror(refusal));
     }
-    while (wait4(id, &out->wait_status, 0, &out->used) < 0) {
-        /* In a host that ignores SIGCHLD or reaps every child, the converter has ended and its
-         * status is lost. It writes its answer last, so an answer shows that it succeeded. */
-        if (errno == ECHILD) {
-            *out = (converter_exit){0};
-            return lseek(answer, 0, SEEK_END) > 0
-                       ? STATUS_OK
-                       : FAIL(err, STATUS_RESOURCE,
-                              "its reader ended without an answer: it crashed on the file, or "
-                              "lacked memory or a library");
-        }
-        if (errno != EINTR) {
-            return system_error(err, words[0], "be waited for");
-        }
-    }
-    return STATUS_OK;
+    return await_exit(id, stop, answer, out, err);
 }
 
-static status run_to_end(const char *const words[], int input, int answer, error *err) {
+static status run_to_end(const char *const words[], int input, int answer, stop_check stop,
+                         error *err) {
     converter_exit end = {0};
-    TRY(run_once(words, input, answer, &end, err));
+    TRY(run_once(words, input, answer, stop, &end, err));
     for (int tries = 1; tries < MOST_TRIES && was_killed(&end); tries++) {
         clock_sleep(SECONDS_BETWEEN_TRIES);
-        TRY(run_once(words, input, answer, &end, err));
+        TRY(run_once(words, input, answer, stop, &end, err));
     }
     return check_exit(words[0], &end, err);
 }
@@ -225,7 +253,7 @@ static status ask(arena *mem, arena *scratch, const conversion_request *request,
     TRY(open_in_memory(input, err));
     TRY(open_in_memory(output, err));
     TRY(file_write_at(*input, "a file in memory", 0, request->bytes, (byte_view){0}, err));
-    TRY(run_to_end(words, *input, *output, err));
+    TRY(run_to_end(words, *input, *output, request->stop, err));
     const char *written = arena_printf(scratch, "/proc/self/fd/%d", *output);
     TRY(HAVE(written, err));
     return file_read(mem, written, answer, err);

@@ -200,6 +200,10 @@ status h5_access(const h5_context *h5, hid_t *out) {
 status h5_open_file(const h5_context *h5, const char *path, hid_t *out) {
     hid_t access;
     TRY(h5_access(h5, &access));
+    /* A host such as h5py may share this HDF5, which refuses to open a file twice with different
+     * settings for locks unless the drivers differ. Without flags, the log driver logs nothing and
+     * reads as the default one does. */
+    TRY(h5_check(h5, H5Pset_fapl_log(access, NULL, 0, 0)));
     status outcome = h5_own(h5, H5Fopen(path, H5F_ACC_RDONLY, access), out);
     if (outcome != STATUS_OK) {
         TRY(refuse_path_by_appearance(path, NEEDS_HDF5, h5->err));

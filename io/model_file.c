@@ -60,12 +60,14 @@ static status convert(arena *mem, arena *scratch, conversion_request request, bu
     return converter_run(mem, &request, notices, out, err);
 }
 
-static status read_and_convert(arena *mem, const char *path, bool is_as_release_0_2,
-                               buffer *notices, byte_view *out, error *err) {
+static status read_and_convert(arena *mem, conversion_request request, buffer *notices,
+                               byte_view *out, error *err) {
+    const char *path = request.path;
     arena *original;
     TRY(arena_within(mem, &original, err));
     TRY(file_read(original, path, out, err));
-    conversion_request request = {format_to_convert(path, *out), path, *out, is_as_release_0_2};
+    request.format = format_to_convert(path, *out);
+    request.bytes = *out;
     if (!request.format) {
         return STATUS_OK;
     }
@@ -77,14 +79,21 @@ static status read_and_convert(arena *mem, const char *path, bool is_as_release_
 }
 
 status model_file_read(arena *mem, const char *path, buffer *notices, byte_view *out, error *err) {
-    return read_and_convert(mem, path, false, notices, out, err);
+    return read_and_convert(mem, (conversion_request){.path = path}, notices, out, err);
+}
+
+status model_file_read_until(arena *mem, const char *path, stop_check stop, buffer *notices,
+                             byte_view *out, error *err) {
+    return read_and_convert(mem, (conversion_request){.path = path, .stop = stop}, notices, out,
+                            err);
 }
 
 status model_file_hash_of_release_0_2(const char *path, hash_text *out, error *err) {
     arena scratch = {0};
     buffer notices = {0};
     byte_view bytes;
-    status outcome = read_and_convert(&scratch, path, true, &notices, &bytes, err);
+    conversion_request request = {.path = path, .is_as_release_0_2 = true};
+    status outcome = read_and_convert(&scratch, request, &notices, &bytes, err);
     if (outcome == STATUS_OK) {
         *out = hash_digest(bytes);
     }

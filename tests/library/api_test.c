@@ -360,6 +360,16 @@ TEST(a_saved_result_opens_and_slices) {
     assert_int_equal(unlink(path) | rmdir(folder), 0);
 }
 
+static void a_case_over_its_time_limit_is_recorded(void **state) {
+    fixture *f = *state;
+    sunder_array statuses;
+    sunder_set_number(f->arguments, "time-limit", 1e-9);
+    assert_status(sunder_minkowski(f->context, f->cube, f->cube, f->arguments, &f->result),
+                  SUNDER_NOT_ALL_OK, "--time-limit");
+    OK(sunder_result_array(f->result, "cases/status", &statuses));
+    assert_int_equal(*(const uint8_t *)statuses.data, SUNDER_CASE_TIMED_OUT);
+}
+
 #define CASE(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
 int main(void) {
@@ -377,6 +387,7 @@ int main(void) {
         CASE(bad_arguments_are_named),
         CASE(bad_models_are_named),
         CASE(a_cancelled_call_leaves_the_context_usable),
+        CASE(a_case_over_its_time_limit_is_recorded),
         CASE(contexts_share_a_model_side_by_side),
         CASE(the_host_rounding_mode_changes_no_bit_and_is_restored),
         CASE(a_saved_result_opens_and_slices),
