@@ -13,6 +13,7 @@ import gpu
 import intersect
 import minkowski
 import plots
+import python_calls
 import reading
 import scaling
 import solve
@@ -30,6 +31,7 @@ SECTIONS = (
     | scaling.SECTIONS
     | address_space.SECTIONS
     | reading.SECTIONS
+    | python_calls.SECTIONS
     | gpu.SECTIONS
     | plots.SECTIONS
 )

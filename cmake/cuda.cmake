@@ -19,6 +19,27 @@ if(NOT nvcc_version VERSION_GREATER_EQUAL 11.8)
   return()
 endif()
 
+# pip builds for one machine while its user waits, and each architecture takes minutes. So it gets
+# machine code for this machine's GPUs, or else the PTX that the driver compiles for Turing or later.
+if(SKBUILD AND NOT DEFINED CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
+  execute_process(COMMAND ${CMAKE_CUDA_COMPILER} --list-gpu-code OUTPUT_VARIABLE supported)
+  execute_process(COMMAND nvidia-smi --query-gpu=compute_cap --format=csv,noheader
+                  OUTPUT_VARIABLE capabilities ERROR_QUIET)
+  string(REGEX MATCHALL "[0-9]+\\.[0-9]" capabilities "${capabilities}")
+  list(TRANSFORM capabilities REPLACE "\\." "")
+  set(architectures "")
+  foreach(architecture ${capabilities})
+    if(architecture GREATER_EQUAL 70 AND supported MATCHES "sm_${architecture}\n")
+      list(APPEND architectures ${architecture})
+    endif()
+  endforeach()
+  list(REMOVE_DUPLICATES architectures)
+  if(NOT architectures)
+    set(architectures 75-virtual)
+  endif()
+  set(CMAKE_CUDA_ARCHITECTURES ${architectures} CACHE STRING "CUDA architectures")
+endif()
+
 # The default is machine code for each generation from Volta to Blackwell that this nvcc supports,
 # and PTX for sm_80, which the driver compiles for any later GPU. CUDA 13 has dropped Volta, and
 # Blackwell needs 12.8.

@@ -132,6 +132,32 @@ if(ptxas_log)
                                             ENVIRONMENT PTXAS_LOG=${ptxas_log})
 endif()
 
+# The Python package of this build tree, beside the program and a C program that calls libsunder.
+function(python_tests name folder)
+  foreach(file ${ARGN})
+    string(REGEX REPLACE ".*test_(.*)\\.py" "${name}.\\1" test ${file})
+    add_test(NAME ${test} COMMAND ${pytest} ${file} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+    set_tests_properties(${test} PROPERTIES ENVIRONMENT
+                         "SUNDER_PROGRAM=$<TARGET_FILE:sunder>;SUNDER_CALL=$<TARGET_FILE:call-library>")
+    set_property(TEST ${test} APPEND PROPERTY ENVIRONMENT SUNDER_PACKAGE=${folder})
+  endforeach()
+endfunction()
+
+add_executable(call-library python/call_library.c)
+target_link_libraries(call-library PRIVATE sunder_flags sunder_library)
+if(TARGET sunder_python)
+  execute_process(COMMAND ${python} -c "import sys; sys.exit(sys.version_info < (3, 11))"
+                  RESULT_VARIABLE is_too_old)
+endif()
+if(TARGET sunder_python AND NOT is_too_old)
+  file(GLOB files CONFIGURE_DEPENDS python/test_*.py)
+  python_tests(python ${PROJECT_BINARY_DIR}/python ${files})
+  if(TARGET standin)
+    sunder_python_package(sunder_python_standin ${CMAKE_CURRENT_BINARY_DIR}/python sunder_jobs standin)
+    python_tests(python_standin ${CMAKE_CURRENT_BINARY_DIR}/python python/test_same_bits.py)
+  endif()
+endif()
+
 # The whole suite, on one device. On CUDA each result must also have the same bits as the CPU's.
 function(cli_tests name program device)
   file(GLOB files CONFIGURE_DEPENDS cli/test_*.py)

@@ -13,11 +13,14 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 # An indented line, and those that backslashes add. Slurm's commands are in test_slurm.py.
 COMMAND = r"^    (?:\$ )?((?:mpirun -n \d )?(?:build/)?sunder (?:.*\\\n)*.*)"
-STEP = re.compile(rf"{COMMAND}|^```python\n([^`]*)```", re.MULTILINE)
+# Snippets that use the Python package are run by tests/python/test_examples.py.
+STEP = re.compile(rf"{COMMAND}|^```python\n(?![^`]*sunder\.)([^`]*)```", re.MULTILINE)
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if STEP.search(page.read_text())], ids=lambda page: page.name
+    "page",
+    [page for page in PAGES if page.stem != "python" and STEP.search(page.read_text())],
+    ids=lambda page: page.name,
 )
 def test_every_command_and_snippet_of_a_page_succeeds(sunder, request, page):
     if ".step" in "".join(command for command, _ in STEP.findall(page.read_text())):
