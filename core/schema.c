@@ -23,13 +23,17 @@ status schema_add_column(arena *mem, result_schema *schema, column added, size_t
 }
 
 const char *const XYZ[3] = {"x", "y", "z"};
+const char *const UV_LABELS[2] = {"u", "v"};
 
-status schema_add(arena *mem, result_schema *schema, const schema_entry *entries, size_t count,
-                  error *err) {
-    for (const schema_entry *next = entries; next < entries + count; next++) {
-        *next->index = schema->columns.count;
-        TRY(next->table ? schema_add_table(mem, schema, next->table, err)
-                        : schema_add_column(mem, schema, next->added, NULL, err));
+status schema_add(arena *mem, result_schema *schema, const column *columns, size_t count,
+                  size_t *first, error *err) {
+    if (first) {
+        *first = schema->columns.count;
+    }
+    for (size_t c = 0; c < count; c++) {
+        TRY(columns[c].type == COLUMN_ROW_COUNT
+                ? schema_add_table(mem, schema, columns[c].name, err)
+                : schema_add_column(mem, schema, columns[c], NULL, err));
     }
     return STATUS_OK;
 }

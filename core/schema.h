@@ -40,19 +40,13 @@ status schema_add_table(arena *mem, result_schema *schema, const char *name, err
 status schema_add_column(arena *mem, result_schema *schema, column added, size_t *index,
                          error *err);
 
-/* One step of schema_add: a column, or the start of a table if `table` is set. `index` receives the
- * index of the column, or of the table's row counts. */
-typedef struct {
-    size_t *index;
-    column added;
-    const char *table;
-} schema_entry;
+/* Adds columns with consecutive indices, so that an enum can name them relative to the first. One
+ * of type COLUMN_ROW_COUNT starts a table, which gets its name. `first` may be NULL. */
+status schema_add(arena *mem, result_schema *schema, const column *columns, size_t count,
+                  size_t *first, error *err);
 
-status schema_add(arena *mem, result_schema *schema, const schema_entry *entries, size_t count,
-                  error *err);
-
-/* The labels x, y and z. */
-extern const char *const XYZ[3];
+/* The labels x, y and z, and the labels u and v. */
+extern const char *const XYZ[3], *const UV_LABELS[2];
 
 /* The table's index, or SIZE_MAX. */
 size_t schema_find_table(const result_schema *schema, const char *name);

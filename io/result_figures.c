@@ -66,7 +66,7 @@ status figure_sources(arena *mem, const result_schema *schema, source_list *out,
                  (figure_source){.kind = SOURCE_SPLINES,
                                  .table = NO_TABLE,
                                  .cell_table = NO_TABLE,
-                                 .position = of_splines.point}));
+                                 .position = of_splines.of[CONTROL_POINT]}));
     }
     for (size_t s = 0; s < out->count; s++) {
         size_t width = column_values_per_row(&schema->columns.at[out->at[s].position]);
@@ -219,7 +219,7 @@ static status add_splines(extractor *e) {
     result_view left;
     spline_columns_find(e->view->schema, &at);
     TRY(result_copy_view(e->mem, e->view, &left, e->err));
-    bool are_curves = column_values_per_row(&left.schema->columns.at[at.degree]) == 1;
+    bool are_curves = column_values_per_row(&left.schema->columns.at[at.of[SPLINE_DEGREE]]) == 1;
     e->out->drawn.kind = are_curves ? FIGURE_LINES : FIGURE_TRIANGLES;
     for (; e->of_case < left.cases; e->of_case++) {
         nurbs_list splines = {0};

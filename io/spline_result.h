@@ -4,12 +4,14 @@
 #include "core/nurbs.h"
 #include "core/result.h"
 
-/* Indices of columns. */
+enum { SPLINE_ROWS, SPLINE_DEGREE, SPLINE_SIZE, SPLINE_ERROR, SPLINE_BRANCH, SPLINE_TABLE_END };
+enum { KNOT_ROWS = SPLINE_TABLE_END, KNOT_VALUE, KNOT_SPLINE, KNOT_TABLE_END };
+enum { CONTROL_ROWS = KNOT_TABLE_END, CONTROL_POINT, CONTROL_WEIGHT, CONTROL_SPLINE };
+enum { SPLINE_COLUMNS = CONTROL_SPLINE + 1 };
+
+/* Indices of columns. Only curves in a parameter domain have SPLINE_BRANCH; the caller fills it. */
 typedef struct {
-    size_t spline_rows, degree, size, error;
-    size_t branch; /* only for curves in a parameter domain; the caller fills it */
-    size_t knot_rows, knot, knot_spline;
-    size_t point_rows, point, weight, point_spline;
+    size_t of[SPLINE_COLUMNS];
 } spline_columns;
 
 typedef struct {

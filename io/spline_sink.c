@@ -7,7 +7,8 @@ static status write_splines(void *state, arena *mem, result_view *one, FILE *fil
     const spline_columns *at = state;
     nurbs_list shapes = {0};
     TRY(splines_take(mem, one, at, &shapes, err));
-    geomdl_write(file, column_values_per_row(&one->schema->columns.at[at->degree]), &shapes);
+    geomdl_write(file, column_values_per_row(&one->schema->columns.at[at->of[SPLINE_DEGREE]]),
+                 &shapes);
     return STATUS_OK;
 }
 

@@ -55,6 +55,7 @@ typedef struct {
     } inputs[JOB_MAX_INPUTS];
     spool *items; /* on rank 0: the items of all files of the streamed input */
 
+    size_t first_column; /* the index in the result of the job's first column */
     table_context *tables;
     buffer *notices; /* lines for the user about what is odd but not wrong */
 } job_request;
@@ -80,6 +81,12 @@ const input_file *case_input(const job_request *request, case_range *cases, size
 /* Fills in the job's struct of parameters for case `index`. */
 status case_parameters(const job_request *request, case_range *cases, size_t index, void *values,
                        error *err);
+
+typedef struct {
+    case_range *cases; /* the first of them is to be checked */
+    arena *mem;
+    void *kept; /* the job's own from one check to the next, in `mem`; it starts as NULL */
+} job_check;
 
 typedef struct {
     device *dev;
@@ -114,23 +121,28 @@ struct job {
     const job_parameter *parameters;
     size_t values_size; /* of the struct that the parameters have their fields in */
 
+    const column *columns; /* those that every run has, as for schema_add; they come first */
+    size_t column_count;
+    size_t most_cases;   /* in one chunk; 0 for no limit */
+    const void *variant; /* tells apart the jobs that share their functions */
+
     /* Its subtasks and reports mean what they did in release 0.2.0, so it can go on from the
      * unfinished cases in a journal of that release. Otherwise those cases start again. */
     bool resumes_release_0_2;
 
     /* Builds what all cases share, in `mem`. The options are read and the parameters bound by then.
-     * After `describe` the problem does not change, so threads may share it.
-     */
+     * `*problem` starts as the request. After `describe` the problem does not change, so threads
+     * may share it. */
     status (*load)(arena *mem, job_request *request, void **problem, error *err);
 
-    /* Refuses a case that makes no sense. `scratch` keeps what it holds between calls. */
-    status (*check)(const void *problem, arena *mem, void **scratch, case_range *one, error *err);
+    /* Refuses a case that makes no sense. */
+    status (*check)(const void *problem, job_check *one, error *err);
 
-    /* Adds the scalars, and then the tables. */
+    /* Adds further scalars, and then further tables. It may be NULL. */
     status (*describe)(arena *mem, void *problem, result_schema *schema, error *err);
 
     /* The most cases in one chunk: as near to `wanted`, which is not 0, as suits the job. If this
-     * is NULL, any size suits it. */
+     * is NULL, any size up to `most_cases` suits it. */
     size_t (*chunk_size)(const void *problem, size_t wanted);
 
     status (*run)(const void *problem, job_task *task, error *err);
@@ -151,6 +163,9 @@ status job_read_file(arena *mem, const job *kind, input_file *file, buffer *noti
 
 /* Frees what jobs have cached for the calling thread, which is about to end. */
 void jobs_leave_thread(void);
+
+extern const job SOLVE_JOB, MINKOWSKI_JOB, SWEPT_JOB, HAUSDORFF_JOB, CONTACT_JOB, RAYTRAP_JOB,
+    BISECTOR_JOB, INTERSECT_JOB, CLOSEST_JOB, CLEARANCE_JOB;
 
 /* Every job. NULL ends the list. */
 extern const job *const JOBS[];

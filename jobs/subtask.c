@@ -43,15 +43,6 @@ void task_spawn_cases(job_task *task, index_range cases, size_t pieces) {
     }
 }
 
-task_savepoint task_save(const job_task *task) {
-    return (task_savepoint){task->reports->size, task->subtasks->size};
-}
-
-void task_roll_back(job_task *task, task_savepoint saved) {
-    task->reports->size = saved.reports;
-    task->subtasks->size = saved.subtasks;
-}
-
 status reports_join(arena *mem, report_list reports, byte_view *out, error *err) {
     buffer *joined;
     TRY(buffer_new(mem, 1, &joined, err));

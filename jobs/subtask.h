@@ -50,14 +50,6 @@ void task_spawn_pieces(job_task *task, size_t index, byte_view head, byte_view i
 /* Hands cases that this task has not touched to at most `pieces` new tasks. */
 void task_spawn_cases(job_task *task, index_range cases, size_t pieces);
 
-/* A task that retries a step first undoes what the failed step reported and spawned. */
-typedef struct {
-    size_t reports, subtasks;
-} task_savepoint;
-
-task_savepoint task_save(const job_task *task);
-void task_roll_back(job_task *task, task_savepoint saved);
-
 /* All reports on one case. */
 typedef struct {
     byte_view *at;

@@ -1,7 +1,5 @@
 #include "jobs/boundary/results.h"
 
-#include <string.h>
-
 /* The points, the triangles and their shells follow this in a report. */
 typedef struct {
     uint64_t facets, attempts, shells, points, triangles;
@@ -47,22 +45,20 @@ status boundary_unpack(arena *mem, byte_view packed, boundary_result *out, error
     return bytes_check(&packed, err);
 }
 
-status boundary_describe(arena *mem, result_schema *schema, boundary_columns *at, error *err) {
-    const schema_entry entries[] = {
-        {.index = &at->volume, .added = {.name = "volume", .type = COLUMN_REAL}},
-        {.index = &at->area, .added = {.name = "area", .type = COLUMN_REAL}},
-        {.index = &at->shells, .added = {.name = "shells", .type = COLUMN_INTEGER}},
-        {.index = &at->facets, .added = {.name = "facets", .type = COLUMN_INTEGER}},
-        {.index = &at->attempts, .added = {.name = "attempts", .type = COLUMN_INTEGER}},
-        {.index = &at->vertex_rows, .table = "vertices"},
-        {.index = &at->point,
-         .added = {.name = "point", .type = COLUMN_REAL, .width = 3, .labels = XYZ}},
-        {.index = &at->triangle_rows, .table = "triangles"},
-        {.index = &at->vertex, .added = {.name = "vertex", .type = COLUMN_INTEGER, .width = 3}},
-        {.index = &at->shell, .added = {.name = "shell", .type = COLUMN_INTEGER}},
-    };
-    return schema_add(mem, schema, entries, COUNT_OF(entries), err);
-}
+enum { VOLUME, AREA, SHELLS, FACETS, ATTEMPTS, VERTICES, POINT, TRIANGLES, VERTEX, SHELL };
+
+const column BOUNDARY_COLUMNS[BOUNDARY_COLUMN_COUNT] = {
+    [VOLUME] = {.name = "volume", .type = COLUMN_REAL},
+    [AREA] = {.name = "area", .type = COLUMN_REAL},
+    [SHELLS] = {.name = "shells", .type = COLUMN_INTEGER},
+    [FACETS] = {.name = "facets", .type = COLUMN_INTEGER},
+    [ATTEMPTS] = {.name = "attempts", .type = COLUMN_INTEGER},
+    [VERTICES] = {.name = "vertices", .type = COLUMN_ROW_COUNT},
+    [POINT] = {.name = "point", .type = COLUMN_REAL, .width = 3, .labels = XYZ},
+    [TRIANGLES] = {.name = "triangles", .type = COLUMN_ROW_COUNT},
+    [VERTEX] = {.name = "vertex", .type = COLUMN_INTEGER, .width = 3},
+    [SHELL] = {.name = "shell", .type = COLUMN_INTEGER},
+};
 
 static void put_widened(buffer *out, const uint32_t *values, size_t count) {
     char *room = buffer_extend(out, count * sizeof(int64_t));
@@ -72,17 +68,17 @@ static void put_widened(buffer *out, const uint32_t *values, size_t count) {
     }
 }
 
-void boundary_put(const boundary_columns *at, const boundary_result *made, result *out) {
+void boundary_put(size_t at, const boundary_result *made, result *out) {
     const mesh *surface = &made->shape.surface;
-    result_put_real(out, at->volume, made->volume);
-    result_put_real(out, at->area, made->area);
-    result_put_integer(out, at->shells, (int64_t)made->shape.shell_count);
-    result_put_integer(out, at->facets, (int64_t)made->facets);
-    result_put_integer(out, at->attempts, (int64_t)made->attempts);
-    result_put_integer(out, at->vertex_rows, (int64_t)surface->point_count);
-    buffer_put(&out->columns[at->point], surface->points, surface->point_count * sizeof(vec3));
-    result_put_integer(out, at->triangle_rows, (int64_t)surface->triangle_count);
-    put_widened(&out->columns[at->vertex], (const uint32_t *)surface->triangles,
+    result_put_real(out, at + VOLUME, made->volume);
+    result_put_real(out, at + AREA, made->area);
+    result_put_integer(out, at + SHELLS, (int64_t)made->shape.shell_count);
+    result_put_integer(out, at + FACETS, (int64_t)made->facets);
+    result_put_integer(out, at + ATTEMPTS, (int64_t)made->attempts);
+    result_put_integer(out, at + VERTICES, (int64_t)surface->point_count);
+    buffer_put(&out->columns[at + POINT], surface->points, surface->point_count * sizeof(vec3));
+    result_put_integer(out, at + TRIANGLES, (int64_t)surface->triangle_count);
+    put_widened(&out->columns[at + VERTEX], (const uint32_t *)surface->triangles,
                 3 * surface->triangle_count);
-    put_widened(&out->columns[at->shell], made->shape.shell_of, surface->triangle_count);
+    put_widened(&out->columns[at + SHELL], made->shape.shell_of, surface->triangle_count);
 }

@@ -11,12 +11,8 @@ status boundary_report(job_task *task, size_t index, byte_view head, const bound
 /* Reads what follows that head. */
 status boundary_unpack(arena *mem, byte_view packed, boundary_result *out, error *err);
 
-typedef struct {
-    size_t volume, area, shells, facets, attempts;
-    size_t vertex_rows, point;
-    size_t triangle_rows, vertex, shell;
-} boundary_columns;
+enum { BOUNDARY_COLUMN_COUNT = 10 };
+extern const column BOUNDARY_COLUMNS[BOUNDARY_COLUMN_COUNT];
 
-/* Adds the scalars, and then the tables. */
-status boundary_describe(arena *mem, result_schema *schema, boundary_columns *at, error *err);
-void boundary_put(const boundary_columns *at, const boundary_result *made, result *out);
+/* `at` is the index of the first of those columns. */
+void boundary_put(size_t at, const boundary_result *made, result *out);

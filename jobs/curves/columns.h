@@ -4,28 +4,25 @@
 #include "geometry/curves/curves.h"
 #include "io/spline_result.h"
 
-typedef struct {
-    size_t components, length, isolated_points;
-    size_t sample_rows, sample_point, sample_branch;
-    size_t branch_rows, branch_component, branch_closed, branch_length, branch_ends;
-    size_t point_rows, point, radius, degree, point_component;
-    size_t domains, sample_parameters[CURVE_MAX_DOMAINS], point_parameters[CURVE_MAX_DOMAINS];
-    spline_columns splines[1 + CURVE_MAX_DOMAINS];
-} curve_columns;
+enum { CURVE_SAMPLES, CURVE_BRANCHES, CURVE_POINTS, CURVE_TABLES };
 
 typedef struct {
     size_t width; /* the coordinates of a point */
     const char *const *labels;
     size_t domains;
     const char *const *domain_names;
-    /* More columns for the tables of samples, branches and points, which the caller fills. */
-    const schema_entry *of_samples;
-    size_t sample_entries;
-    const schema_entry *of_branches;
-    size_t branch_entries;
-    const schema_entry *of_points;
-    size_t point_entries;
+    struct {
+        const column *at;
+        size_t count;
+    } more[CURVE_TABLES]; /* further columns of each table, which the caller fills */
 } curve_tables;
+
+/* The index of the first column of each group. */
+typedef struct {
+    size_t scalars, tables[CURVE_TABLES], more[CURVE_TABLES];
+    size_t domains;
+    spline_columns splines[1 + CURVE_MAX_DOMAINS];
+} curve_columns;
 
 status curves_describe_scalars(arena *mem, result_schema *schema, curve_columns *at, error *err);
 status curves_describe_tables(arena *mem, result_schema *schema, const curve_tables *wanted,

@@ -170,11 +170,16 @@ static status lay_out_result(arena *mem, job_setup *setup, error *err) {
     column message = {"message", .type = COLUMN_TEXT};
     TRY(schema_add_column(mem, schema, outcome, &setup->status_column, err));
     TRY(schema_add_column(mem, schema, message, &setup->message_column, err));
-    TRY(setup->request.kind->describe(mem, setup->problem, schema, err));
+    const job *kind = setup->request.kind;
+    TRY(schema_add(mem, schema, kind->columns, kind->column_count, &setup->request.first_column,
+                   err));
+    if (kind->describe) {
+        TRY(kind->describe(mem, setup->problem, schema, err));
+    }
     for (size_t s = 0; s < cases->settings.count; s++) {
         TRY(name_setting_column(mem, setup, s, err));
     }
-    if (setup->request.kind->stream) {
+    if (kind->stream) {
         schema_mark_streamed(schema);
     }
     setup->kept = setup->is_summary_only ? schema_of_scalars(schema) : *schema;
@@ -190,6 +195,7 @@ status setup_load(arena *mem, job_setup *setup, error *err) {
     }
     TRY(bind_inputs(mem, setup, err));
     TRY(read_parameters(mem, request, err));
+    setup->problem = request;
     TRY(request->kind->load(mem, request, &setup->problem, err));
     TRY(count_faulty_files(setup, err));
     for (size_t s = cases->columns; s < cases->settings.count; s++) {
@@ -214,16 +220,19 @@ status setup_check_row(const job_setup *setup, arena *mem, void **scratch, case_
     if (setup_fault_of_case(setup, row, row->first)) {
         return STATUS_OK;
     }
-    TRY(kind->check(setup->problem, mem, scratch, row, err));
-    if (row->all->grid == 1) {
-        return STATUS_OK;
+    job_check one = {.cases = row, .mem = mem, .kept = *scratch};
+    status outcome = kind->check(setup->problem, &one, err);
+    *scratch = one.kept;
+    if (outcome != STATUS_OK || row->all->grid == 1) {
+        return outcome;
     }
     row->first += row->all->grid - 1;
-    return kind->check(setup->problem, mem, scratch, row, err);
+    return kind->check(setup->problem, &one, err);
 }
 
 size_t setup_chunk_count(const job_setup *setup, size_t wanted) {
     const job *kind = setup->request.kind;
+    wanted = kind->most_cases > 0 ? MIN(wanted, kind->most_cases) : wanted;
     size_t size = kind->chunk_size ? kind->chunk_size(setup->problem, wanted) : wanted;
     return range_pieces_needed(setup->cases.count, size);
 }

@@ -1,7 +1,10 @@
-#include "jobs/minkowski/minkowski.h"
-
+/* `sunder minkowski`: the sum of two solids that closed meshes bound, or the erosion of one by the
+ * other. geometry/minkowski/sum.h has the algorithm, jobs/boundary/tasks.h spreads a large case
+ * over tasks, and jobs/boundary/results.h has the columns. */
+#include "geometry/minkowski/sum.h"
+#include "jobs/boundary/results.h"
 #include "jobs/boundary/tasks.h"
-#include "jobs/minkowski/cases.h"
+#include "jobs/forms.h"
 
 /* Consecutive cases share launches until they have this many triangles between them, which makes
  * about one group of facets. */
@@ -12,15 +15,136 @@ enum { FUSED_TRIANGLES = 1 << 15 };
  * TIMES_WANTED as many as the driver asks for, which still leaves each rank a few chunks. */
 enum { CHUNK_TRIANGLES = 1 << 16, MOST_CHUNK_CASES = 512, TIMES_WANTED = 4 };
 
-static status check(const void *problem, arena *mem, void **scratch, case_range *one, error *err) {
-    (void)mem;
-    (void)scratch;
-    sum_request sum;
-    return sum_of_case(problem, one, one->first, &sum, err);
+#define BALL_RADIUS_RULE "a ball needs a radius above 0; to shrink A, add --erode"
+
+typedef struct {
+    const job_request *request;
+    size_t most_triangles[2]; /* in any A, and in any B */
+    unit_ball ball;           /* the one that the options ask for, or {0} */
+} minkowski_problem;
+
+static status require_ball_or_b(const job_request *request, error *err) {
+    const argument *ball = request_argument(request, "ball");
+    bool is_varied = batch_is_range(&request->cases, batch_find(&request->cases, "ball"));
+    if (request->input_count == 2 && (ball->text || is_varied)) {
+        return FAIL(err, STATUS_INPUT, "give B or %s, and not both",
+                    is_varied ? "--vary ball" : "--ball");
+    }
+    if (request->input_count == 1 && !ball->text && ball->setting == NO_SETTING) {
+        return FAIL(err, STATUS_INPUT, "B is missing: give a second file, a column 'b', or --ball");
+    }
+    return STATUS_OK;
 }
 
-static status describe(arena *mem, void *problem, result_schema *schema, error *err) {
-    return boundary_describe(mem, schema, &((minkowski_problem *)problem)->columns, err);
+static status check_limits(const sum_request *sum, error *err) {
+    sum_limits limits = sum_limits_of(sum);
+    switch (limits.fault) {
+    case SUM_BALL_TOO_FINE:
+        return FAIL(err, STATUS_INPUT, "a ball of radius %g needs a --tolerance of at least %.1e",
+                    sum->scale * sum->ball_radius, limits.enough_tolerance);
+    case SUM_SIZE_OUT_OF_RANGE:
+        return FAIL(err, STATUS_INPUT,
+                    "the solids are %g across; use a unit in which that is between %g and %g",
+                    limits.size, SUM_LEAST_SIZE, SUM_GREATEST_SIZE);
+    case SUM_SOLID_TOO_SMALL:
+        return FAIL(err, STATUS_INPUT,
+                    "one solid is %g across, which is within the tolerance of %g: give a smaller "
+                    "--tolerance",
+                    limits.smaller_size, limits.resolution);
+    case SUM_TOLERANCE_TOO_FINE:
+        return FAIL(err, STATUS_INPUT,
+                    "for solids %g across and up to %g from the origin, double precision needs a "
+                    "--tolerance of at least %.1e",
+                    limits.size, limits.farthest, limits.enough_tolerance);
+    default:
+        return STATUS_OK;
+    }
+}
+
+/* The request of case `index`, which has no ball yet. A case that cannot be done is refused. */
+static status sum_of_case(const minkowski_problem *problem, case_range *cases, size_t index,
+                          sum_request *out, error *err) {
+    const job_request *request = problem->request;
+    TRY(case_parameters(request, cases, index, out, err));
+    out->solids[1] = NULL;
+    for (size_t s = 0; s < request->input_count; s++) {
+        out->solids[s] = case_input(request, cases, index, s)->prepared;
+    }
+    if (!out->solids[1] && out->ball_radius == 0) {
+        return FAIL(err, STATUS_INPUT, BALL_RADIUS_RULE);
+    }
+    return check_limits(out, err);
+}
+
+static status build_united_solid(arena *mem, const input_file *file, buffer *notices, void *out,
+                                 error *err) {
+    const void *plain;
+    TRY(input_prepare(mem, file, &SOLID_FORM, notices, &plain, err));
+    *(solid *)out = *(const solid *)plain;
+    TRY_AT(unite_shells(mem, out, err), err, "%s: ", file->path);
+    return STATUS_OK;
+}
+
+/* The A of an erosion, whose shells must not overlap. */
+static const input_form UNITED_SOLID_FORM = {.size = sizeof(solid), .build = build_united_solid};
+
+static size_t triangles_in(const input_file *file) {
+    return file->fault ? 0 : ((const solid *)file->prepared)->tables.triangle_count;
+}
+
+/* A solid needs its offset directions only if sum_growing_solid may choose it. */
+static const input_form *form_for(const minkowski_problem *problem, const input_file *file) {
+    const sum_request *options = problem->request->values;
+    if (options->is_erosion) {
+        return file->input == 0 ? &UNITED_SOLID_FORM : &OFFSET_SOLID_FORM;
+    }
+    bool may_be_smaller = triangles_in(file) <= problem->most_triangles[1 - file->input];
+    return may_be_smaller ? &OFFSET_SOLID_FORM : &SOLID_FORM;
+}
+
+static status prepare_solids(arena *mem, job_request *request, minkowski_problem *problem,
+                             error *err) {
+    TRY(request_prepare_inputs(mem, request, &SOLID_FORM, NULL, err));
+    input_file *end = request->files.at + request->files.count;
+    for (const input_file *file = request->files.at; file < end; file++) {
+        size_t *most = &problem->most_triangles[file->input];
+        *most = MAX(*most, triangles_in(file));
+    }
+    for (input_file *file = request->files.at; file < end; file++) {
+        if (!file->fault) {
+            status outcome = input_prepare(mem, file, form_for(problem, file), request->notices,
+                                           &file->prepared, err);
+            TRY(input_defer_fault(mem, file, outcome, err));
+        }
+    }
+    return STATUS_OK;
+}
+
+/* Most cases have the ball that the options give for the first A, so that ball is made once. If it
+ * is not feasible, each case that asks for it says so. */
+static status make_usual_ball(arena *mem, minkowski_problem *problem, error *err) {
+    const job_request *request = problem->request;
+    sum_request sum = *(const sum_request *)request->values;
+    sum.solids[0] = request->files.at[request->inputs[0].file].prepared;
+    if (sum.ball_radius > 0 && sum.solids[0] && sum_limits_of(&sum).fault == SUM_IS_FEASIBLE) {
+        TRY(sum_add_ball(mem, &sum, &problem->ball, err));
+    }
+    return STATUS_OK;
+}
+
+static status load(arena *mem, job_request *request, void **problem, error *err) {
+    minkowski_problem *loaded;
+    TRY(NEW(mem, loaded, 1, err));
+    *problem = loaded;
+    loaded->request = request;
+    TRY(require_ball_or_b(request, err));
+    TRY(prepare_solids(mem, request, loaded, err));
+    return make_usual_ball(mem, loaded, err);
+}
+
+static status check(const void *problem, job_check *one, error *err) {
+    sum_request sum;
+    return sum_of_case(problem, one->cases, one->cases->first, &sum, err);
 }
 
 static size_t chunk_size(const void *problem, size_t wanted) {
@@ -55,8 +179,7 @@ static status gather_sums(const minkowski_problem *problem, case_range *cases, i
     return STATUS_OK;
 }
 
-/* Once some cases have failed to share launches, the rest of the task's cases are run one by one.
- */
+/* Once some cases have failed to share launches, the rest of the task's cases run one by one. */
 static status run(const void *problem, job_task *task, error *err) {
     size_t end = task->cases.first + task->cases.count;
     bool may_fuse = true;
@@ -91,7 +214,7 @@ static status merge_cases(const void *problem, job_merge *merge, error *err) {
         }
         boundary_result made;
         TRY(boundary_merge_case(&to_find, merge->dev, scratch, merge->reports[c], &made, err));
-        boundary_put(&own->columns, &made, merge->out);
+        boundary_put(own->request->first_column, &made, merge->out);
         job_end_case(merge, CASE_OK, "");
     }
     return STATUS_OK;
@@ -154,9 +277,10 @@ const job MINKOWSKI_JOB = {
                 "  sunder minkowski pocket.stl tool.stl --erode -o reach.stl\n"
                 "  mpirun -n 8 sunder minkowski wall.obj robot.obj --reflect-b \\\n"
                 "      --vary rotate-b.yaw=0:359.64:1000 -o obstacles.h5\n",
-    .load = minkowski_load,
+    .columns = BOUNDARY_COLUMNS,
+    .column_count = BOUNDARY_COLUMN_COUNT,
+    .load = load,
     .check = check,
-    .describe = describe,
     .chunk_size = chunk_size,
     .run = run,
     .merge = merge_cases,

@@ -145,15 +145,15 @@ static status check_parameter(const case_reader *r, solve_case *current, system_
     return STATUS_OK;
 }
 
-status solve_check(const void *problem, arena *mem, void **scratch, case_range *one, error *err) {
-    solve_case *current = *scratch;
+status solve_check(const void *problem, job_check *one, error *err) {
+    solve_case *current = one->kept;
     if (!current) {
-        TRY(solve_cursor_new(mem, problem, one, &current, err));
-        *scratch = current;
+        TRY(solve_cursor_new(one->mem, problem, one->cases, &current, err));
+        one->kept = current;
     }
     case_reader *r = current->source.state;
-    r->cases = one;
-    TRY(solve_case_select(current, one->first, err));
+    r->cases = one->cases;
+    TRY(solve_case_select(current, one->cases->first, err));
     for (size_t p = 0; p < current->system->parameters.count; p++) {
         TRY(check_parameter(r, current, current->system->parameters.at[p], err));
     }

@@ -4,6 +4,9 @@
 #include "geometry/solver/solution.h"
 #include "jobs/solve/problem.h"
 
+enum { ROOTS, ROOT_ROWS, POINT, RADIUS, CERTIFIED, ON_BOUNDARY };
+enum { REGION_ROWS, LOWER, UPPER };
+
 status solve_describe(arena *mem, void *problem, result_schema *schema, error *err) {
     solve_problem *solved = problem;
     solve_columns *at = &solved->columns;
@@ -13,34 +16,30 @@ status solve_describe(arena *mem, void *problem, result_schema *schema, error *e
     for (size_t v = 0; v < width; v++) {
         names[v] = key_set_key(solved->variables, v);
     }
-    const schema_entry roots[] = {
-        {.index = &at->roots, .added = {.name = "roots", .type = COLUMN_INTEGER}},
-        {.index = &at->root_rows, .table = "roots"},
-        {.index = &at->point,
-         .added = {.name = "point", .type = COLUMN_REAL, .width = width, .labels = names}},
-        {.index = &at->radius,
-         .added = {.name = "radius", .type = COLUMN_REAL, .width = width, .labels = names}},
-        {.index = &at->certified, .added = {.name = "certified", .type = COLUMN_FLAG}},
-        {.index = &at->on_boundary, .added = {.name = "on_boundary", .type = COLUMN_FLAG}},
+    const column roots[] = {
+        [ROOTS] = {.name = "roots", .type = COLUMN_INTEGER},
+        [ROOT_ROWS] = {.name = "roots", .type = COLUMN_ROW_COUNT},
+        [POINT] = {.name = "point", .type = COLUMN_REAL, .width = width, .labels = names},
+        [RADIUS] = {.name = "radius", .type = COLUMN_REAL, .width = width, .labels = names},
+        [CERTIFIED] = {.name = "certified", .type = COLUMN_FLAG},
+        [ON_BOUNDARY] = {.name = "on_boundary", .type = COLUMN_FLAG},
     };
-    const schema_entry regions[] = {
-        {.index = &at->undecided_rows, .table = "undecided"},
-        {.index = &at->undecided_lower,
-         .added = {.name = "lower", .type = COLUMN_REAL, .width = width, .labels = names}},
-        {.index = &at->undecided_upper,
-         .added = {.name = "upper", .type = COLUMN_REAL, .width = width, .labels = names}},
+    const column regions[] = {
+        [REGION_ROWS] = {.name = "undecided", .type = COLUMN_ROW_COUNT},
+        [LOWER] = {.name = "lower", .type = COLUMN_REAL, .width = width, .labels = names},
+        [UPPER] = {.name = "upper", .type = COLUMN_REAL, .width = width, .labels = names},
     };
     if (at->has_curves) {
         TRY(curves_describe_scalars(mem, schema, &at->curves, err));
     }
     if (at->has_roots) {
-        TRY(schema_add(mem, schema, roots, COUNT_OF(roots), err));
+        TRY(schema_add(mem, schema, roots, COUNT_OF(roots), &at->roots, err));
     }
     if (at->has_curves) {
         TRY(curves_describe_tables(mem, schema, &(curve_tables){.width = width, .labels = names},
                                    &at->curves, err));
     }
-    return schema_add(mem, schema, regions, COUNT_OF(regions), err);
+    return schema_add(mem, schema, regions, COUNT_OF(regions), &at->regions, err);
 }
 
 /* Writes the solution of one case. In a batch of several systems, the unknowns that this system
@@ -59,13 +58,13 @@ static void put_point(const solution_writer *w, size_t column_index, const doubl
 static void put_roots(const solution_writer *w) {
     const system_solution *found = w->solution;
     for (size_t r = 0; r < found->roots.count; r++) {
-        put_point(w, w->at->point, &found->points.at[r * found->width]);
-        put_point(w, w->at->radius, &found->radii.at[r * found->width]);
-        result_put_byte(w->out, w->at->certified, found->roots.at[r].certified);
-        result_put_byte(w->out, w->at->on_boundary, found->roots.at[r].on_boundary);
+        put_point(w, w->at->roots + POINT, &found->points.at[r * found->width]);
+        put_point(w, w->at->roots + RADIUS, &found->radii.at[r * found->width]);
+        result_put_byte(w->out, w->at->roots + CERTIFIED, found->roots.at[r].certified);
+        result_put_byte(w->out, w->at->roots + ON_BOUNDARY, found->roots.at[r].on_boundary);
     }
-    result_put_integer(w->out, w->at->roots, (int64_t)found->roots.count);
-    result_put_integer(w->out, w->at->root_rows, (int64_t)found->roots.count);
+    result_put_integer(w->out, w->at->roots + ROOTS, (int64_t)found->roots.count);
+    result_put_integer(w->out, w->at->roots + ROOT_ROWS, (int64_t)found->roots.count);
 }
 
 static void put_undecided(const solution_writer *w) {
@@ -77,10 +76,10 @@ static void put_undecided(const solution_writer *w) {
             lower[j] = found->undecided.at[r * found->width + j].lower;
             upper[j] = found->undecided.at[r * found->width + j].upper;
         }
-        put_point(w, w->at->undecided_lower, lower);
-        put_point(w, w->at->undecided_upper, upper);
+        put_point(w, w->at->regions + LOWER, lower);
+        put_point(w, w->at->regions + UPPER, upper);
     }
-    result_put_integer(w->out, w->at->undecided_rows, (int64_t)found->undecided_count);
+    result_put_integer(w->out, w->at->regions + REGION_ROWS, (int64_t)found->undecided_count);
 }
 
 /* In a batch with both roots and curves, a case has none of the other kind. */
@@ -94,8 +93,8 @@ static void put_solution(const solve_problem *problem, const compiled_system *sy
     if (!system_traces_curves(system)) {
         put_roots(&w);
     } else if (w.at->has_roots) {
-        result_put_blank(out, w.at->roots);
-        result_put_blank(out, w.at->root_rows);
+        result_put_blank(out, w.at->roots + ROOTS);
+        result_put_blank(out, w.at->roots + ROOT_ROWS);
     }
     if (w.at->has_curves) {
         curves_put(out, &w.at->curves, &solution->curves, w.places);

@@ -1,4 +1,10 @@
-/* What all cases of `sunder solve` share, and the steps of the job. */
+/* `sunder solve`, the command for geometry/solver/solver.h.
+ *
+ *     problem.c         reads the systems, and binds options and columns to their symbols
+ *     symbol_columns.c  finds the columns that spell a symbol in another way
+ *     case_values.c     reads one case's box and parameters
+ *     run.c             one task: steps of the search, whose open subproblems become subtasks
+ *     merge.c           writes each solution into the columns of the result */
 #pragma once
 
 #include "geometry/solver/case.h"
@@ -29,9 +35,7 @@ typedef struct {
 
 typedef struct {
     bool has_roots, has_curves;
-    size_t roots;                                            /* the scalar */
-    size_t root_rows, point, radius, certified, on_boundary; /* the table of roots */
-    size_t undecided_rows, undecided_lower, undecided_upper; /* the table of undecided regions */
+    size_t roots, regions; /* the first column of the roots, and of the undecided regions */
     curve_columns curves;
 } solve_columns;
 
@@ -63,7 +67,7 @@ status solve_cursor_new(arena *mem, const solve_problem *problem, case_range *ca
                         solve_case **out, error *err);
 
 status solve_load(arena *mem, job_request *request, void **problem, error *err);
-status solve_check(const void *problem, arena *mem, void **scratch, case_range *one, error *err);
+status solve_check(const void *problem, job_check *one, error *err);
 status solve_describe(arena *mem, void *problem, result_schema *schema, error *err);
 size_t solve_chunk_size(const void *problem, size_t wanted);
 status solve_run(const void *problem, job_task *task, error *err);

@@ -1,5 +1,3 @@
-#include "jobs/solve/solve.h"
-
 #include "jobs/solve/problem.h"
 
 static const job_parameter PARAMETERS[] = {

@@ -4,23 +4,18 @@
 
 enum { SAMPLES, FIT_ERROR, ROWS, POINT, RADIUS, UV, ST, FACE, SIDE, SPLINE };
 
-static status describe(arena *mem, size_t inputs, result_schema *schema, size_t *at, error *err) {
-    (void)inputs;
-    const schema_entry entries[] = {
-        {.index = &at[SAMPLES], .added = {.name = "samples", .type = COLUMN_INTEGER}},
-        {.index = &at[FIT_ERROR], .added = {.name = "fit_error", .type = COLUMN_REAL}},
-        {.index = &at[ROWS], .table = "samples"},
-        {.index = &at[POINT],
-         .added = {.name = "point", .type = COLUMN_REAL, .width = 3, .labels = XYZ}},
-        {.index = &at[RADIUS], .added = {.name = "radius", .type = COLUMN_REAL}},
-        {.index = &at[UV], .added = {.name = "uv", .type = COLUMN_REAL, .width = 2}},
-        {.index = &at[ST], .added = {.name = "st", .type = COLUMN_REAL, .width = 2}},
-        {.index = &at[FACE], .added = {.name = "face", .type = COLUMN_INTEGER}},
-        {.index = &at[SIDE], .added = {.name = "side", .type = COLUMN_INTEGER}},
-        {.index = &at[SPLINE], .added = {.name = "spline", .type = COLUMN_INTEGER}},
-    };
-    return schema_add(mem, schema, entries, COUNT_OF(entries), err);
-}
+static const column COLUMNS[] = {
+    [SAMPLES] = {.name = "samples", .type = COLUMN_INTEGER},
+    [FIT_ERROR] = {.name = "fit_error", .type = COLUMN_REAL},
+    [ROWS] = {.name = "samples", .type = COLUMN_ROW_COUNT},
+    [POINT] = {.name = "point", .type = COLUMN_REAL, .width = 3, .labels = XYZ},
+    [RADIUS] = {.name = "radius", .type = COLUMN_REAL},
+    [UV] = {.name = "uv", .type = COLUMN_REAL, .width = 2},
+    [ST] = {.name = "st", .type = COLUMN_REAL, .width = 2},
+    [FACE] = {.name = "face", .type = COLUMN_INTEGER},
+    [SIDE] = {.name = "side", .type = COLUMN_INTEGER},
+    [SPLINE] = {.name = "spline", .type = COLUMN_INTEGER},
+};
 
 static status put(spline_context *ctx, const spline_case *given, void *records, size_t size,
                   spline_output *to) {
@@ -36,16 +31,16 @@ static status put(spline_context *ctx, const spline_case *given, void *records, 
     for (size_t k = 0; k < found.count; k++) {
         const bisector_ball *own = &found.balls[k];
         put_vec3(to, POINT, own->centre);
-        result_put_real(to->out, to->at[RADIUS], own->radius);
-        result_put_reals(to->out, to->at[UV], own->uv, 2);
-        result_put_reals(to->out, to->at[ST], own->st, 2);
-        result_put_integer(to->out, to->at[FACE], (int64_t)own->face);
-        result_put_integer(to->out, to->at[SIDE], own->number % 2 ? -1 : 1);
-        result_put_integer(to->out, to->at[SPLINE], splines[own->number % 2]);
+        result_put_real(to->out, to->at + RADIUS, own->radius);
+        result_put_reals(to->out, to->at + UV, own->uv, 2);
+        result_put_reals(to->out, to->at + ST, own->st, 2);
+        result_put_integer(to->out, to->at + FACE, (int64_t)own->face);
+        result_put_integer(to->out, to->at + SIDE, own->number % 2 ? -1 : 1);
+        result_put_integer(to->out, to->at + SPLINE, splines[own->number % 2]);
     }
-    result_put_integer(to->out, to->at[SAMPLES], (int64_t)found.count);
-    result_put_integer(to->out, to->at[ROWS], (int64_t)found.count);
-    result_put_real(to->out, to->at[FIT_ERROR], found.fit_error);
+    result_put_integer(to->out, to->at + SAMPLES, (int64_t)found.count);
+    result_put_integer(to->out, to->at + ROWS, (int64_t)found.count);
+    result_put_real(to->out, to->at + FIT_ERROR, found.fit_error);
     if (found.has_undecided) {
         to->incomplete = "at some points of the grid, the nearest ball could not be decided";
     } else if (given->tolerance > 0 && found.fit_error > given->tolerance) {
@@ -59,15 +54,11 @@ static status accept_model(const void *model, size_t input, error *err) {
     return require_shapes(model, 2, 3, input == 0, err);
 }
 
-static status load(arena *mem, job_request *request, void **problem, error *err) {
-    static const spline_command COMMAND = {.method = &BISECTOR_METHOD,
-                                           .items_per_task = 2048,
-                                           .splines = {.axes = 2, .dimension = 3, .labels = XYZ},
-                                           .accept = accept_model,
-                                           .describe = describe,
-                                           .put = put};
-    return spline_job_load(mem, &COMMAND, request, problem, err);
-}
+static const spline_command COMMAND = {.method = &BISECTOR_METHOD,
+                                       .items_per_task = 2048,
+                                       .splines = {.axes = 2, .dimension = 3, .labels = XYZ},
+                                       .accept = accept_model,
+                                       .put = put};
 
 static const job_parameter PARAMETERS[] = {
     SPLINE_POSE_PARAMETERS,
@@ -90,6 +81,8 @@ const job BISECTOR_JOB = {
         "finds the ball that touches A there, touches B, and cuts neither. Each side's centres\n"
         "are fitted with a bicubic B-spline, which aims at --tolerance or 1e-6 of the size.\n",
     .examples = "  sunder bisector floor.json ball.json --sample 200 -o between.json\n",
-    .load = load,
+    .columns = COLUMNS,
+    .column_count = COUNT_OF(COLUMNS),
+    .variant = &COMMAND,
     SPLINE_JOB_MEMBERS,
 };

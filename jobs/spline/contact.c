@@ -4,40 +4,34 @@
 
 enum { A, B, MOTION };
 
-/* The columns of an event come twice: as scalars from FIRST on, and in the table from ROW on. */
-enum { TIME, POINT, UV, ST, FACES, EVENT_COLUMNS };
-enum { CONTACTS, FIRST, KIND = FIRST + EVENT_COLUMNS, ROWS, ROW, CERTIFIED = ROW + EVENT_COLUMNS };
+/* The columns of a place come twice: as scalars from FIRST on, and in the table from ROW on. */
+enum { POINT, UV, ST, FACES, PLACE_COLUMNS };
+enum { CONTACTS, FIRST_TIME, KIND, FIRST, ROWS = FIRST + PLACE_COLUMNS, TIME, ROW };
+enum { CERTIFIED = ROW + PLACE_COLUMNS };
 
-static status describe(arena *mem, size_t inputs, result_schema *schema, size_t *at, error *err) {
-    (void)inputs;
-    const schema_entry entries[] = {
-        {.index = &at[CONTACTS], .added = {.name = "contacts", .type = COLUMN_INTEGER}},
-        {.index = &at[FIRST + TIME], .added = {.name = "first_time", .type = COLUMN_REAL}},
-        {.index = &at[KIND], .added = {.name = "first_kind", .type = COLUMN_TEXT}},
-        {.index = &at[FIRST + POINT],
-         .added = {.name = "first_point", .type = COLUMN_REAL, .width = 3, .labels = XYZ}},
-        {.index = &at[FIRST + UV], .added = {.name = "first_uv", .type = COLUMN_REAL, .width = 2}},
-        {.index = &at[FIRST + ST], .added = {.name = "first_st", .type = COLUMN_REAL, .width = 2}},
-        {.index = &at[FIRST + FACES],
-         .added = {.name = "first_faces", .type = COLUMN_INTEGER, .width = 2}},
-        {.index = &at[ROWS], .table = "contacts"},
-        {.index = &at[ROW + TIME], .added = {.name = "time", .type = COLUMN_REAL}},
-        {.index = &at[ROW + POINT],
-         .added = {.name = "point", .type = COLUMN_REAL, .width = 3, .labels = XYZ}},
-        {.index = &at[ROW + UV], .added = {.name = "uv", .type = COLUMN_REAL, .width = 2}},
-        {.index = &at[ROW + ST], .added = {.name = "st", .type = COLUMN_REAL, .width = 2}},
-        {.index = &at[ROW + FACES], .added = {.name = "faces", .type = COLUMN_INTEGER, .width = 2}},
-        {.index = &at[CERTIFIED], .added = {.name = "certified", .type = COLUMN_FLAG}},
-    };
-    return schema_add(mem, schema, entries, COUNT_OF(entries), err);
-}
+static const column COLUMNS[] = {
+    [CONTACTS] = {.name = "contacts", .type = COLUMN_INTEGER},
+    [FIRST_TIME] = {.name = "first_time", .type = COLUMN_REAL},
+    [KIND] = {.name = "first_kind", .type = COLUMN_TEXT},
+    [FIRST + POINT] = {.name = "first_point", .type = COLUMN_REAL, .width = 3, .labels = XYZ},
+    [FIRST + UV] = {.name = "first_uv", .type = COLUMN_REAL, .width = 2},
+    [FIRST + ST] = {.name = "first_st", .type = COLUMN_REAL, .width = 2},
+    [FIRST + FACES] = {.name = "first_faces", .type = COLUMN_INTEGER, .width = 2},
+    [ROWS] = {.name = "contacts", .type = COLUMN_ROW_COUNT},
+    [TIME] = {.name = "time", .type = COLUMN_REAL},
+    [ROW + POINT] = {.name = "point", .type = COLUMN_REAL, .width = 3, .labels = XYZ},
+    [ROW + UV] = {.name = "uv", .type = COLUMN_REAL, .width = 2},
+    [ROW + ST] = {.name = "st", .type = COLUMN_REAL, .width = 2},
+    [ROW + FACES] = {.name = "faces", .type = COLUMN_INTEGER, .width = 2},
+    [CERTIFIED] = {.name = "certified", .type = COLUMN_FLAG},
+};
 
-static void put_event(spline_output *to, size_t base, const contact_event *of) {
-    result_put_real(to->out, to->at[base + TIME], of->time);
+static void put_event(spline_output *to, size_t time_column, size_t base, const contact_event *of) {
+    result_put_real(to->out, to->at + time_column, of->time);
     put_vec3(to, base + POINT, of->point);
     for (size_t side = A; side <= B; side++) {
-        result_put_reals(to->out, to->at[base + UV + side], of->parameters[side], 2);
-        result_put_integer(to->out, to->at[base + FACES], (int64_t)of->on[side]->shape);
+        result_put_reals(to->out, to->at + base + UV + side, of->parameters[side], 2);
+        result_put_integer(to->out, to->at + base + FACES, (int64_t)of->on[side]->shape);
     }
 }
 
@@ -46,15 +40,17 @@ static void put_first_contact(spline_output *to, const contact_event *first) {
                                             {"", "edge-edge", "edge-face"},
                                             {"face-corner", "face-edge", "face-face"}};
     if (isinf(first->time)) {
-        for (size_t c = FIRST; c < KIND; c++) {
-            result_put_blank(to->out, to->at[c]);
+        result_put_blank(to->out, to->at + FIRST_TIME);
+        for (size_t c = FIRST; c < ROWS; c++) {
+            result_put_blank(to->out, to->at + c);
         }
-        result_put_text(to->out, to->at[KIND], "none");
+        result_put_text(to->out, to->at + KIND, "none");
         return;
     }
-    put_event(to, FIRST, first);
+    put_event(to, FIRST_TIME, FIRST, first);
     const char *kind = KINDS[first->on[A]->signature.axes][first->on[B]->signature.axes];
-    result_put_text(to->out, to->at[KIND], first->on[MOTION]->signature.axes == 0 ? "start" : kind);
+    result_put_text(to->out, to->at + KIND,
+                    first->on[MOTION]->signature.axes == 0 ? "start" : kind);
 }
 
 static status put(spline_context *ctx, const spline_case *given, void *records, size_t size,
@@ -62,11 +58,12 @@ static status put(spline_context *ctx, const spline_case *given, void *records, 
     contact_answer found;
     TRY(contact_read(ctx, given, records, size, &found));
     for (size_t i = 0; i < found.tangencies.count; i++) {
-        put_event(to, ROW, &found.tangencies.at[i]);
-        result_put_byte(to->out, to->at[CERTIFIED], found.tangencies.at[i].kind == SOLUTION_SIMPLE);
+        put_event(to, TIME, ROW, &found.tangencies.at[i]);
+        result_put_byte(to->out, to->at + CERTIFIED,
+                        found.tangencies.at[i].kind == SOLUTION_SIMPLE);
     }
-    result_put_integer(to->out, to->at[CONTACTS], (int64_t)found.tangencies.count);
-    result_put_integer(to->out, to->at[ROWS], (int64_t)found.tangencies.count);
+    result_put_integer(to->out, to->at + CONTACTS, (int64_t)found.tangencies.count);
+    result_put_integer(to->out, to->at + ROWS, (int64_t)found.tangencies.count);
     put_first_contact(to, &found.first);
     for (size_t s = 0; s < found.a_at_first.count; s++) {
         splines_put(&to->splines, &found.a_at_first.at[s], 0);
@@ -97,15 +94,11 @@ static status accept_model(const void *model, size_t input, error *err) {
     return STATUS_OK;
 }
 
-static status load(arena *mem, job_request *request, void **problem, error *err) {
-    static const spline_command COMMAND = {.method = &CONTACT_METHOD,
-                                           .items_per_task = 4096,
-                                           .splines = {.axes = 2, .dimension = 3, .labels = XYZ},
-                                           .accept = accept_model,
-                                           .describe = describe,
-                                           .put = put};
-    return spline_job_load(mem, &COMMAND, request, problem, err);
-}
+static const spline_command COMMAND = {.method = &CONTACT_METHOD,
+                                       .items_per_task = 4096,
+                                       .splines = {.axes = 2, .dimension = 3, .labels = XYZ},
+                                       .accept = accept_model,
+                                       .put = put};
 
 static const job_parameter PARAMETERS[] = {SPLINE_POSE_PARAMETERS, SPLINE_TOLERANCE_PARAMETER, {0}};
 
@@ -126,6 +119,8 @@ const job CONTACT_JOB = {
     .examples =
         "  sunder contact tool.json part.json path.json\n"
         "  sunder contact tool.json part.json path.json --vary translate-b.x=-1:1:201 -o t.csv\n",
-    .load = load,
+    .columns = COLUMNS,
+    .column_count = COUNT_OF(COLUMNS),
+    .variant = &COMMAND,
     SPLINE_JOB_MEMBERS,
 };

@@ -2,57 +2,45 @@
 #include "geometry/spline/hausdorff.h"
 #include "jobs/spline/spline_job.h"
 
-/* All columns but the first come twice: from A to B, and from B to A. */
-enum {
-    DISTANCE,
-    ONE_WAY,
-    ON_A = ONE_WAY + 2,
-    ON_B = ON_A + 2,
-    PARAMETER_PAIR = ON_B + 2,
-    CURVES = PARAMETER_PAIR + 2
-};
+/* The columns of a farthest point come twice: from A to B, and from B to A. */
+enum { ON_A, ON_B, PAIR, CURVES, POINT_COLUMNS };
+enum { DISTANCE, ONE_WAY, A_TO_B = ONE_WAY + 2, B_TO_A = A_TO_B + POINT_COLUMNS };
 
-static status describe(arena *mem, size_t inputs, result_schema *schema, size_t *at, error *err) {
-    (void)inputs;
-    static const char *const BOTH[] = {"a", "b"};
-    const schema_entry entries[] = {
-        {.index = &at[DISTANCE], .added = {.name = "distance", .type = COLUMN_REAL}},
-        {.index = &at[ONE_WAY], .added = {.name = "a_to_b", .type = COLUMN_REAL}},
-        {.index = &at[ONE_WAY + 1], .added = {.name = "b_to_a", .type = COLUMN_REAL}},
-        {.index = &at[ON_A],
-         .added = {.name = "a_to_b_on_a", .type = COLUMN_REAL, .width = 3, .labels = XYZ}},
-        {.index = &at[ON_B],
-         .added = {.name = "a_to_b_on_b", .type = COLUMN_REAL, .width = 3, .labels = XYZ}},
-        {.index = &at[PARAMETER_PAIR],
-         .added = {.name = "a_to_b_parameters", .type = COLUMN_REAL, .width = 2, .labels = BOTH}},
-        {.index = &at[CURVES],
-         .added = {.name = "a_to_b_curves", .type = COLUMN_INTEGER, .width = 2, .labels = BOTH}},
-        {.index = &at[ON_A + 1],
-         .added = {.name = "b_to_a_on_a", .type = COLUMN_REAL, .width = 3, .labels = XYZ}},
-        {.index = &at[ON_B + 1],
-         .added = {.name = "b_to_a_on_b", .type = COLUMN_REAL, .width = 3, .labels = XYZ}},
-        {.index = &at[PARAMETER_PAIR + 1],
-         .added = {.name = "b_to_a_parameters", .type = COLUMN_REAL, .width = 2, .labels = BOTH}},
-        {.index = &at[CURVES + 1],
-         .added = {.name = "b_to_a_curves", .type = COLUMN_INTEGER, .width = 2, .labels = BOTH}},
-    };
-    return schema_add(mem, schema, entries, COUNT_OF(entries), err);
-}
+static const char *const BOTH[] = {"a", "b"};
+
+static const column COLUMNS[] = {
+    [DISTANCE] = {.name = "distance", .type = COLUMN_REAL},
+    [ONE_WAY] = {.name = "a_to_b", .type = COLUMN_REAL},
+    [ONE_WAY + 1] = {.name = "b_to_a", .type = COLUMN_REAL},
+    [A_TO_B + ON_A] = {.name = "a_to_b_on_a", .type = COLUMN_REAL, .width = 3, .labels = XYZ},
+    [A_TO_B + ON_B] = {.name = "a_to_b_on_b", .type = COLUMN_REAL, .width = 3, .labels = XYZ},
+    [A_TO_B +
+        PAIR] = {.name = "a_to_b_parameters", .type = COLUMN_REAL, .width = 2, .labels = BOTH},
+    [A_TO_B +
+        CURVES] = {.name = "a_to_b_curves", .type = COLUMN_INTEGER, .width = 2, .labels = BOTH},
+    [B_TO_A + ON_A] = {.name = "b_to_a_on_a", .type = COLUMN_REAL, .width = 3, .labels = XYZ},
+    [B_TO_A + ON_B] = {.name = "b_to_a_on_b", .type = COLUMN_REAL, .width = 3, .labels = XYZ},
+    [B_TO_A +
+        PAIR] = {.name = "b_to_a_parameters", .type = COLUMN_REAL, .width = 2, .labels = BOTH},
+    [B_TO_A +
+        CURVES] = {.name = "b_to_a_curves", .type = COLUMN_INTEGER, .width = 2, .labels = BOTH},
+};
 
 static status put(spline_context *ctx, const spline_case *given, void *records, size_t size,
                   spline_output *to) {
     (void)ctx;
     hausdorff_answer found;
     hausdorff_read(given, records, size, &found);
-    result_put_real(to->out, to->at[DISTANCE], found.distance);
+    result_put_real(to->out, to->at + DISTANCE, found.distance);
     for (size_t from = 0; from < 2; from++) {
         const directed_distance *own = &found.from[from];
-        result_put_real(to->out, to->at[ONE_WAY + from], own->distance);
-        put_vec3(to, ON_A + from, own->points[0]);
-        put_vec3(to, ON_B + from, own->points[1]);
-        result_put_reals(to->out, to->at[PARAMETER_PAIR + from], own->parameters, 2);
-        result_put_integer(to->out, to->at[CURVES + from], (int64_t)own->curves[0]);
-        result_put_integer(to->out, to->at[CURVES + from], (int64_t)own->curves[1]);
+        size_t base = from == 0 ? A_TO_B : B_TO_A;
+        result_put_real(to->out, to->at + ONE_WAY + from, own->distance);
+        put_vec3(to, base + ON_A, own->points[0]);
+        put_vec3(to, base + ON_B, own->points[1]);
+        result_put_reals(to->out, to->at + base + PAIR, own->parameters, 2);
+        result_put_integer(to->out, to->at + base + CURVES, (int64_t)own->curves[0]);
+        result_put_integer(to->out, to->at + base + CURVES, (int64_t)own->curves[1]);
         put_polyline(to, (vec3[]){own->points[from], own->points[!from]}, 2);
     }
     if (!found.is_proved) {
@@ -67,15 +55,11 @@ static status accept_model(const void *model, size_t input, error *err) {
     return require_shapes(model, 1, 3, false, err);
 }
 
-static status load(arena *mem, job_request *request, void **problem, error *err) {
-    static const spline_command COMMAND = {.method = &HAUSDORFF_METHOD,
-                                           .items_per_task = 2048,
-                                           .splines = {.axes = 1, .dimension = 3, .labels = XYZ},
-                                           .accept = accept_model,
-                                           .describe = describe,
-                                           .put = put};
-    return spline_job_load(mem, &COMMAND, request, problem, err);
-}
+static const spline_command COMMAND = {.method = &HAUSDORFF_METHOD,
+                                       .items_per_task = 2048,
+                                       .splines = {.axes = 1, .dimension = 3, .labels = XYZ},
+                                       .accept = accept_model,
+                                       .put = put};
 
 static const job_parameter PARAMETERS[] = {SPLINE_POSE_PARAMETERS, SPLINE_TOLERANCE_PARAMETER, {0}};
 
@@ -91,6 +75,8 @@ const job HAUSDORFF_JOB = {
         "--tolerance, or else 1e-10 of the curves' size.\n",
     .examples = "  sunder hausdorff design.json measured.json\n"
                 "  sunder hausdorff a.json b.json --vary rotate-b.yaw=0:90:91 -o turns.csv\n",
-    .load = load,
+    .columns = COLUMNS,
+    .column_count = COUNT_OF(COLUMNS),
+    .variant = &COMMAND,
     SPLINE_JOB_MEMBERS,
 };

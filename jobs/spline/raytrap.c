@@ -4,7 +4,9 @@
 
 enum { TRAPS, ROWS, PARAMETER, POINT, LENGTH, CERTIFIED };
 
-static status describe(arena *mem, size_t inputs, result_schema *schema, size_t *at, error *err) {
+static status describe(arena *mem, size_t inputs, result_schema *schema, curve_columns *traced,
+                       error *err) {
+    (void)traced;
     const char **curves;
     const char **labels;
     TRY(NEW(mem, curves, inputs, err));
@@ -13,17 +15,15 @@ static status describe(arena *mem, size_t inputs, result_schema *schema, size_t 
         curves[k / 2] = RAYTRAP_JOB.inputs[k / 2].name;
         TRY(HAVE(labels[k] = arena_printf(mem, "%s%zu", XYZ[k % 2], k / 2 + 1), err));
     }
-    const schema_entry entries[] = {
-        {.index = &at[TRAPS], .added = {.name = "traps", .type = COLUMN_INTEGER}},
-        {.index = &at[ROWS], .table = "traps"},
-        {.index = &at[PARAMETER],
-         .added = {.name = "parameter", .type = COLUMN_REAL, .width = inputs, .labels = curves}},
-        {.index = &at[POINT],
-         .added = {.name = "point", .type = COLUMN_REAL, .width = 2 * inputs, .labels = labels}},
-        {.index = &at[LENGTH], .added = {.name = "length", .type = COLUMN_REAL}},
-        {.index = &at[CERTIFIED], .added = {.name = "certified", .type = COLUMN_FLAG}},
+    const column columns[] = {
+        [TRAPS] = {.name = "traps", .type = COLUMN_INTEGER},
+        [ROWS] = {.name = "traps", .type = COLUMN_ROW_COUNT},
+        [PARAMETER] = {.name = "parameter", .type = COLUMN_REAL, .width = inputs, .labels = curves},
+        [POINT] = {.name = "point", .type = COLUMN_REAL, .width = 2 * inputs, .labels = labels},
+        [LENGTH] = {.name = "length", .type = COLUMN_REAL},
+        [CERTIFIED] = {.name = "certified", .type = COLUMN_FLAG},
     };
-    return schema_add(mem, schema, entries, COUNT_OF(entries), err);
+    return schema_add(mem, schema, columns, COUNT_OF(columns), NULL, err);
 }
 
 static status put(spline_context *ctx, const spline_case *given, void *records, size_t size,
@@ -32,17 +32,17 @@ static status put(spline_context *ctx, const spline_case *given, void *records, 
     TRY(raytrap_read(ctx, given, records, size, &found));
     for (size_t k = 0; k < found.traps.count; k++) {
         const ray_trap *own = &found.traps.at[k];
-        result_put_reals(to->out, to->at[PARAMETER], own->parameters, given->count);
+        result_put_reals(to->out, to->at + PARAMETER, own->parameters, given->count);
         for (size_t i = 0; i < given->count; i++) {
-            result_put_real(to->out, to->at[POINT], own->points[i].x);
-            result_put_real(to->out, to->at[POINT], own->points[i].y);
+            result_put_real(to->out, to->at + POINT, own->points[i].x);
+            result_put_real(to->out, to->at + POINT, own->points[i].y);
         }
-        result_put_real(to->out, to->at[LENGTH], own->length);
-        result_put_byte(to->out, to->at[CERTIFIED], own->kind == SOLUTION_SIMPLE);
+        result_put_real(to->out, to->at + LENGTH, own->length);
+        result_put_byte(to->out, to->at + CERTIFIED, own->kind == SOLUTION_SIMPLE);
         put_polyline(to, own->points, given->count + 1);
     }
-    result_put_integer(to->out, to->at[TRAPS], (int64_t)found.traps.count);
-    result_put_integer(to->out, to->at[ROWS], (int64_t)found.traps.count);
+    result_put_integer(to->out, to->at + TRAPS, (int64_t)found.traps.count);
+    result_put_integer(to->out, to->at + ROWS, (int64_t)found.traps.count);
     if (found.has_family) {
         to->incomplete = "the traps form a continuous family: those that are not certified are "
                          "samples of it";
@@ -57,15 +57,12 @@ static status accept_model(const void *model, size_t input, error *err) {
     return require_shapes(model, 1, 2, true, err);
 }
 
-static status load(arena *mem, job_request *request, void **problem, error *err) {
-    static const spline_command COMMAND = {.method = &RAYTRAP_METHOD,
-                                           .items_per_task = 512,
-                                           .splines = {.axes = 1, .dimension = 2, .labels = XYZ},
-                                           .accept = accept_model,
-                                           .describe = describe,
-                                           .put = put};
-    return spline_job_load(mem, &COMMAND, request, problem, err);
-}
+static const spline_command COMMAND = {.method = &RAYTRAP_METHOD,
+                                       .items_per_task = 512,
+                                       .splines = {.axes = 1, .dimension = 2, .labels = XYZ},
+                                       .accept = accept_model,
+                                       .describe = describe,
+                                       .put = put};
 
 static const job_parameter PARAMETERS[] = {SPLINE_TOLERANCE_PARAMETER, {0}};
 
@@ -92,6 +89,6 @@ const job RAYTRAP_JOB = {
         "They reflect on both sides, and hide nothing. A table may have the columns c1, c2 and\n"
         "so on.\n",
     .examples = "  sunder raytrap left.json right.json top.json -o traps.json\n",
-    .load = load,
+    .variant = &COMMAND,
     SPLINE_JOB_MEMBERS,
 };

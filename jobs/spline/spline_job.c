@@ -8,7 +8,7 @@ _Static_assert((int)JOB_MAX_INPUTS <= (int)SPLINE_MAX_MODELS, "a model for each 
 /* The sizes of tasks are heuristic. They trade the width of launches against the balance of ranks.
  * A case is dealt to TASKS_PER_CASE tasks if each then gets at least the command's items_per_task.
  * No task gets over MOST_GROWTH times that, or over MOST_ITEMS, which fill a GPU. */
-enum { MOST_CASES = 256, TASKS_PER_CASE = 16, MOST_GROWTH = 16, MOST_ITEMS = 32768 };
+enum { TASKS_PER_CASE = 16, MOST_GROWTH = 16, MOST_ITEMS = 32768 };
 
 /* The grid of a bisector. Its points are numbered in 32 bits, and each may give 176 bytes. */
 enum { DEFAULT_SAMPLES = 80 };
@@ -18,7 +18,7 @@ typedef struct {
     const spline_command *command;
     const job_request *request;
     size_t samples[2];
-    size_t columns[SPLINE_MAX_COLUMNS];
+    curve_columns curves;
     spline_columns splines;
 } spline_problem;
 
@@ -75,16 +75,15 @@ static status read_samples(assignment_list counts, size_t *samples, error *err) 
     return STATUS_OK;
 }
 
-status spline_job_load(arena *mem, const spline_command *command, job_request *request,
-                       void **problem, error *err) {
+status spline_job_load(arena *mem, job_request *request, void **problem, error *err) {
     spline_problem *loaded;
     TRY(NEW(mem, loaded, 1, err));
     *problem = loaded;
-    loaded->command = command;
+    loaded->command = request->kind->variant;
     loaded->request = request;
     const spline_values *values = request->values;
     TRY_AT(read_samples(values->grid, loaded->samples, err), err, "--sample: ");
-    return request_prepare_inputs(mem, request, &SPLINE_MODEL_FORM, command->accept, err);
+    return request_prepare_inputs(mem, request, &SPLINE_MODEL_FORM, loaded->command->accept, err);
 }
 
 static bool moves(const pose *placed) {
@@ -141,25 +140,19 @@ static status build_case(const spline_problem *problem, spline_context *ctx, cas
     return STATUS_OK;
 }
 
-status spline_job_check(const void *problem, arena *mem, void **scratch, case_range *one,
-                        error *err) {
-    (void)mem;
-    (void)scratch;
-    return read_case(problem, one, one->first, &(spline_case){0}, &(pose){0}, err);
+status spline_job_check(const void *problem, job_check *one, error *err) {
+    return read_case(problem, one->cases, one->cases->first, &(spline_case){0}, &(pose){0}, err);
 }
 
 status spline_job_describe(arena *mem, void *problem, result_schema *schema, error *err) {
     spline_problem *own = problem;
-    TRY(own->command->describe(mem, own->request->input_count, schema, own->columns, err));
+    if (own->command->describe) {
+        TRY(own->command->describe(mem, own->request->input_count, schema, &own->curves, err));
+    }
     if (own->command->splines.axes > 0) {
         TRY(splines_describe(mem, schema, own->command->splines, &own->splines, err));
     }
     return STATUS_OK;
-}
-
-size_t spline_job_chunk_size(const void *problem, size_t wanted) {
-    (void)problem;
-    return MIN(wanted, MOST_CASES);
 }
 
 /* One task. A subtask's work is some items of its case, and a report is their records. */
@@ -251,7 +244,7 @@ status spline_job_run(const void *problem, job_task *task, error *err) {
 void put_polyline(spline_output *to, const vec3 *points, size_t count) {
     double coordinates[3 * (SPLINE_MAX_MODELS + 1)];
     double knots[SPLINE_MAX_MODELS + 3];
-    size_t dimension = to->out->schema->columns.at[to->splines.at->point].width;
+    size_t dimension = to->out->schema->columns.at[to->splines.at->of[CONTROL_POINT]].width;
     for (size_t k = 0; k < count * dimension; k++) {
         coordinates[k] = vec3_along(points[k / dimension], (int)(k % dimension));
     }
@@ -273,7 +266,8 @@ status spline_job_merge(const void *problem, job_merge *merge, error *err) {
         TRY(build_case(own, &ctx, &merge->cases, merge->cases.first + c, &given));
         TRY(reports_join(ctx.mem, merge->reports[c], &records, err));
         spline_output to = {.out = merge->out,
-                            .at = own->columns,
+                            .at = own->request->first_column,
+                            .curves = &own->curves,
                             .splines = {.out = merge->out, .at = &own->splines}};
         TRY(own->command->put(&ctx, &given, (void *)records.data, records.size, &to));
         if (own->command->splines.axes > 0) {

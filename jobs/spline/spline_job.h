@@ -4,11 +4,9 @@
 
 #include "geometry/pose.h"
 #include "geometry/spline/spline_case.h"
-#include "io/spline_result.h"
 #include "jobs/assignments.h"
+#include "jobs/curves/columns.h"
 #include "jobs/job.h"
-
-extern const job HAUSDORFF_JOB, CONTACT_JOB, RAYTRAP_JOB, BISECTOR_JOB, INTERSECT_JOB;
 
 /* The parameters of all the commands. Those that a command does not declare are zero. */
 typedef struct {
@@ -21,39 +19,41 @@ typedef struct {
     ROTATE_PARAMETER(spline_values, b.degrees), TRANSLATE_PARAMETER(spline_values, b.shift)
 #define SPLINE_TOLERANCE_PARAMETER TOLERANCE_PARAMETER(spline_values, tolerance)
 
-enum { SPLINE_MAX_COLUMNS = 96 };
-
 /* Where the answer of one case goes. */
 typedef struct {
     result *out;
-    const size_t *at; /* the indices of the command's columns */
+    size_t at; /* the index of the command's first column */
+    const curve_columns *curves;
     spline_writer splines;
     const char *incomplete; /* why the case is incomplete, or NULL */
 } spline_output;
 
+/* The `variant` of a job. */
 typedef struct {
     const spline_method *method;
     size_t items_per_task; /* the fewest that are worth a task of their own */
     spline_kind splines;   /* of the result; with no axes if `describe` adds their tables */
     input_check *accept;
-    status (*describe)(arena *mem, size_t inputs, result_schema *schema, size_t *at, error *err);
+    /* Adds what is not among the job's `columns`. It may be NULL. */
+    status (*describe)(arena *mem, size_t inputs, result_schema *schema, curve_columns *curves,
+                       error *err);
     status (*put)(spline_context *ctx, const spline_case *given, void *records, size_t size,
                   spline_output *to);
 } spline_command;
 
-status spline_job_load(arena *mem, const spline_command *command, job_request *request,
-                       void **problem, error *err);
-status spline_job_check(const void *problem, arena *mem, void **scratch, case_range *one,
-                        error *err);
+status spline_job_load(arena *mem, job_request *request, void **problem, error *err);
+status spline_job_check(const void *problem, job_check *one, error *err);
 status spline_job_describe(arena *mem, void *problem, result_schema *schema, error *err);
-size_t spline_job_chunk_size(const void *problem, size_t wanted);
 status spline_job_run(const void *problem, job_task *task, error *err);
 status spline_job_merge(const void *problem, job_merge *merge, error *err);
 
+/* A heuristic, which trades the width of launches against the balance of ranks. */
+enum { SPLINE_MOST_CASES = 256 };
+
 #define SPLINE_JOB_MEMBERS                                                                         \
-    .values_size = sizeof(spline_values), .check = spline_job_check,                               \
-    .describe = spline_job_describe, .chunk_size = spline_job_chunk_size, .run = spline_job_run,   \
-    .merge = spline_job_merge
+    .values_size = sizeof(spline_values), .most_cases = SPLINE_MOST_CASES,                         \
+    .load = spline_job_load, .check = spline_job_check, .describe = spline_job_describe,           \
+    .run = spline_job_run, .merge = spline_job_merge
 
 /* For `accept`: requires curves (1 axis) or surfaces (2), of at most so many dimensions. */
 status require_shapes(const spline_model *model, size_t axes, size_t dimensions, bool only_one,
@@ -63,5 +63,5 @@ status require_shapes(const spline_model *model, size_t axes, size_t dimensions,
 void put_polyline(spline_output *to, const vec3 *points, size_t count);
 
 static inline void put_vec3(spline_output *to, size_t column_index, vec3 point) {
-    result_put_reals(to->out, to->at[column_index], (double[]){point.x, point.y, point.z}, 3);
+    result_put_reals(to->out, to->at + column_index, (double[]){point.x, point.y, point.z}, 3);
 }

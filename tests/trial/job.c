@@ -90,9 +90,8 @@ static status meet_fate(const trial *t, case_range *cases, size_t index, const c
 }
 
 /* This is the one stage that runs in rank 0 itself, and not in a worker. */
-static status check(const void *problem, arena *mem, void **scratch, case_range *one, error *err) {
-    (void)mem, (void)scratch;
-    return meet_fate(problem, one, one->first, "check", err);
+static status check(const void *problem, job_check *one, error *err) {
+    return meet_fate(problem, one->cases, one->cases->first, "check", err);
 }
 
 static status do_part(const trial *t, case_range *cases, size_t number, error *err) {
