@@ -3,6 +3,8 @@
 
 #include <time.h>
 
+#include "core/status.h"
+
 static inline double clock_read(clockid_t which) {
     struct timespec now;
     clock_gettime(which, &now);
@@ -29,3 +31,7 @@ static inline void clock_sleep(double seconds) {
 static inline double clock_cpu_seconds(void) {
     return clock_read(CLOCK_PROCESS_CPUTIME_ID);
 }
+
+/* Reads MM:SS, HH:MM:SS, D-HH, D-HH:MM, D-HH:MM:SS or UNLIMITED, as sbatch does. A bare number
+ * means seconds here, though minutes to sbatch. */
+status duration_parse(const char *text, double *seconds, error *err);

@@ -3,8 +3,7 @@
 #include <string.h>
 
 /* The sides are put in order by two stable counting sorts: by the higher end, and then by the
- * lower. Each side carries what the second sort needs, which saves looking up its triangle again.
- */
+ * lower. Each side carries what the second sort needs, which saves looking up its triangle. */
 struct sorted_side {
     uint32_t side;
     uint32_t lower; /* twice its lower end, plus 1 if it starts there */

@@ -10,8 +10,7 @@ enum { HUGE_PAGE = 2 << 20, KEPT_HEAP = 30 << 20 };
 
 /* glibc would give a heap to each thread that calls malloc or free, as a device's may when they
  * end, and each heap reserves 64 MB of address space. Only the two threads that run tasks allocate
- * much.
- */
+ * much. */
 enum { MOST_HEAPS = 2 };
 
 void *in_huge_pages(void *block, size_t bytes) {

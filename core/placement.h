@@ -66,3 +66,11 @@ KERNEL_FN placement placement_inverse(const placement *move) {
                   vec3_of(row[0].z, row[1].z, row[2].z));
     return placement_of(back, vec3_scale(matrix_apply(&back, move->shift), -1));
 }
+
+/* One key pose of a rigid motion: a rotation about the part's origin, and then a translation. The
+ * rotation is given in one of two ways, and the other way must be the identity. */
+typedef struct {
+    vec3 shift;
+    double quaternion[4]; /* w first, and of nearly unit length */
+    vec3 degrees;         /* about the fixed x, y and z axes, in that order */
+} key_pose;

@@ -1,4 +1,4 @@
-#include "core/polygon.h"
+#include "core/mesh.h"
 
 #include <stdlib.h>
 

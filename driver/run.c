@@ -2,11 +2,11 @@
 #include <stdio.h>
 
 #include "core/clock.h"
-#include "driver/cli/notices.h"
-#include "driver/cli/status_file.h"
+#include "driver/cli/printing.h"
 #include "driver/cluster/communicator.h"
 #include "driver/cluster/launcher.h"
 #include "driver/cluster/master.h"
+#include "driver/cluster/stop.h"
 #include "driver/commands.h"
 
 /* Copies that are not one MPI job would all do the same work, and all but one would find the output
@@ -58,8 +58,7 @@ static status start_worker(run_parts *parts, byte_view inputs, device_label *lab
                         .loaded = call->ranks->uses_mpi ? NULL : parts->setup,
                         .inputs = inputs};
     TRY(rank_table_device_request(call, &plan.config.request, err));
-    /* These options concern the time or the memory of one task, which a second task would distort.
-     */
+    /* These options concern the time or memory of one task, which a second task would distort. */
     plan.config.one_at_a_time = option_value(call->line, OPTION_TIME_LIMIT) ||
                                 option_value(call->line, OPTION_MEMORY) ||
                                 option_value(call->line, OPTION_PROFILE);

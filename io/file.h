@@ -1,6 +1,8 @@
 /* Reading whole files, and writing files that appear complete or not at all. */
 #pragma once
 
+#include <stdbool.h>
+#include <stdint.h>
 #include <stdio.h>
 
 #include "core/buffer.h"
@@ -15,12 +17,11 @@ status refuse_large_file(const char *path, error *err);
 /* Refuses a file of over FILE_MAX_BYTES without reading it. A pipe has no size yet, and passes. */
 status file_check_size(const char *path, error *err);
 
-/* Writes `head` and then `rest` at the offset `place`. `path` is for messages. */
+/* Writes `head` and then `rest` at offset `place`. `path` is for messages. */
 status file_write_at(int descriptor, const char *path, uint64_t place, byte_view head,
                      byte_view rest, error *err);
 
-/* Reads `size` bytes at the offset `place`. If the file ends sooner, it fails and sets `is_short`.
- */
+/* Reads `size` bytes at offset `place`. If the file ends sooner, it fails and sets `is_short`. */
 status file_read_at(int descriptor, const char *path, uint64_t place, void *data, size_t size,
                     bool *is_short, error *err);
 
@@ -70,3 +71,15 @@ status staged_commit(staged_file *file, error *err);
 
 /* An error from errno, such as "out.h5: cannot write: No space left on device". */
 status system_error(error *err, const char *path, const char *action);
+
+/* What makes a file the same under any of its names. It has no padding, so it can be a key. */
+typedef struct {
+    uint64_t device, inode;
+} file_identity;
+
+/* Follows links. Returns false if there is no such file. */
+bool file_identify(const char *path, file_identity *out);
+
+/* Whether the path certainly no longer leads to this file. A transient fault of a network file
+ * system does not count. */
+bool file_has_left(const char *path, file_identity file);

@@ -1,4 +1,4 @@
-#include "io/file_identity.h"
+#include "io/file.h"
 
 #include <errno.h>
 #include <sys/stat.h>

@@ -59,8 +59,7 @@ static struct {
 } h5_process = {.mutex = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP};
 
 /* Stands in for HDF5's own exit handler, which would try again to flush a file that failed, and may
- * crash doing so. A host program may rely on that handler to close the files that it leaves open.
- */
+ * crash doing so. A host program may rely on that handler to close the files it leaves open. */
 static void close_files_of_host(void) {
     if (pthread_mutex_trylock(&h5_process.mutex) != 0) {
         return;

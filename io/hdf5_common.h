@@ -5,7 +5,6 @@
 
 #include <hdf5.h>
 
-#include "io/hdf5_lock.h"
 #include "io/sink.h"
 
 enum { RESULT_FORMAT_VERSION = 1 };
@@ -72,3 +71,19 @@ typedef struct {
 /* Selects rows [first, first + rows) of a dataset. */
 status h5_select_rows(const h5_context *h5, hid_t dataset, const column *of, size_t first,
                       size_t rows, h5_selection *out);
+
+/* HDF5 is not thread-safe, so every call into it is made under one lock for the whole process.
+ *
+ * The functions of io/ take the lock themselves. It is recursive, so a caller may also hold it
+ * around several of them. While it is held, HDF5 prints no errors. Releasing it restores the
+ * setting of the host program, which may share the library. */
+void h5_lock(void);
+void h5_unlock(void);
+
+static inline status h5_unlock_and_return(status outcome) {
+    h5_unlock();
+    return outcome;
+}
+
+/* Makes a call that returns a status, under the lock. */
+#define WITH_HDF5_LOCK(call) (h5_lock(), h5_unlock_and_return(call))

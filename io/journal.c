@@ -7,7 +7,6 @@
 #include "core/clock.h"
 #include "core/hash.h"
 #include "io/file.h"
-#include "io/file_identity.h"
 
 static const char MAGIC[] = "sunder journal 2";
 enum { MAGIC_SIZE = sizeof MAGIC - 1 };

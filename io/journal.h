@@ -7,8 +7,7 @@
  * The checksum is the exclusive or of the payload's XXH3, the tag, and the checksum of the first
  * record. So a record left by a journal with another first record never passes the check.
  *
- * A journal that is open for writing is locked against other runs. The lock dies with the process.
- */
+ * A journal open for writing is locked against other runs. The lock dies with the process. */
 #pragma once
 
 #include "core/buffer.h"

@@ -1,6 +1,5 @@
 #include "io/mesh_file.h"
 
-#include "core/polygon.h"
 #include "io/file.h"
 #include "io/file_kind.h"
 #include "io/mesh_reader.h"
@@ -82,8 +81,7 @@ static status read_any(mesh_reader *in, const char *path) {
     return cut_faces(in);
 }
 
-/* A binary STL file that is cut short or padded may show no sign of its format but its extension.
- */
+/* A binary STL that is cut short or padded may show no sign of its format but its extension. */
 static bool may_be_mesh(const char *path, byte_view bytes) {
     bool may_be =
         bytes.size == 0 || (path_has_extension(path, ".stl") && memchr(bytes.data, 0, bytes.size));

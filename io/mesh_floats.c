@@ -1,4 +1,4 @@
-#include "io/mesh_floats.h"
+#include "io/mesh_writer.h"
 
 #include <float.h>
 

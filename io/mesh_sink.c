@@ -2,7 +2,6 @@
 #include <float.h>
 
 #include "io/file.h"
-#include "io/mesh_floats.h"
 #include "io/mesh_result.h"
 #include "io/mesh_writer.h"
 #include "io/shape_sink.h"

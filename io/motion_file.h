@@ -3,7 +3,7 @@
  * rotation in another convention. */
 #pragma once
 
-#include "core/key_pose.h"
+#include "core/placement.h"
 #include "core/table_header.h"
 
 typedef LIST(key_pose) key_pose_list;

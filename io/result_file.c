@@ -1,6 +1,5 @@
 #include "io/result_file.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "core/index_range.h"

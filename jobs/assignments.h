@@ -1,5 +1,4 @@
-/* The values of --box, --set and --sample: lists such as "x=-1:1,y=0:2", "-8:8" and "a=0.5,b=1/3".
- */
+/* The values of --box, --set and --sample: lists like "x=-1:1,y=0:2", "-8:8" and "a=0.5,b=1/3". */
 #pragma once
 
 #include "core/number.h"

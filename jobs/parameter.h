@@ -5,8 +5,7 @@
  * own, and each declaration has the offset of its field.
  *
  * A case takes a value from the column of one component (translate-b.x), else from the column of
- * the whole parameter, else from the option, else from the default. A blank cell counts as absent.
- */
+ * the whole parameter, else from the option, else from the default. Blank cells count as absent. */
 #pragma once
 
 #include <float.h>

@@ -13,8 +13,7 @@
 /* Eleven levels of eight hold 2^33 items, which is more than a uint32_t counts. */
 enum { BVH8_BITS = 3, BVH8_WIDTH = 1 << BVH8_BITS, BVH8_MAX_LEVELS = 11 };
 
-/* The boxes of a node's children, as a structure of arrays: lower x, y, z, and then upper x, y, z.
- */
+/* The boxes of a node's children, as a structure of arrays: lower x, y, z, then upper x, y, z. */
 typedef struct {
     double bound[6][BVH8_WIDTH];
 } bvh8_node;

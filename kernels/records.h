@@ -12,8 +12,7 @@ typedef struct {
     uint32_t word[4];
 } append_record;
 
-/* A record that does not fit is still counted, so that the host can launch again with enough room.
- */
+/* A record that does not fit is still counted, so the host can launch again with enough room. */
 typedef struct {
     append_record *at;
     uint64_t *count;

@@ -108,8 +108,7 @@ status device_map(device *dev, arena *mem, size_t bytes, void *pointer, error *e
     return dev->is_gpu ? device_copy_in(dev, mem, bytes, pointer, err) : STATUS_OK;
 }
 
-/* Too many items count as a lack of memory, since the caller's remedy is the same: a smaller task.
- */
+/* Too many items count as lack of memory, since the caller's remedy is the same: a smaller task. */
 static status begin_launch(device *dev, size_t items, error *err) {
     if (items > INT32_MAX) {
         return FAIL(err, STATUS_MEMORY, "over 2^31 items at once");

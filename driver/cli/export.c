@@ -1,5 +1,4 @@
-/* `sunder export`: writes from a result file the other formats that its command could have written.
- */
+/* `sunder export`: writes from a result file the other formats that its command could write. */
 #include <stdio.h>
 
 #include "driver/cli/chosen_cases.h"

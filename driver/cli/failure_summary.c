@@ -1,4 +1,4 @@
-#include "driver/cli/failure_summary.h"
+#include "driver/cli/printing.h"
 
 #include <stdio.h>
 

@@ -2,7 +2,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "driver/cli/notices.h"
+#include "driver/cli/printing.h"
 #include "driver/commands.h"
 #include "driver/store/outputs.h"
 #include "driver/store/provenance.h"

@@ -1,4 +1,4 @@
-#include "driver/cli/notices.h"
+#include "driver/cli/printing.h"
 
 /* Takes the next line from the text, and returns it without its newline. */
 static byte_view take_line(byte_view *text) {

@@ -85,8 +85,7 @@ const char *option_value(const command_line *line, common_option which);
 /* A hash of what the ranks of one run must agree on. */
 uint64_t command_line_digest(const command_line *line);
 
-/* From --device, --threads, --lanes, --memory and --profile. `threads` stays 0 if it was not given.
- */
+/* From --device, --threads, --lanes, --memory and --profile. `threads` stays 0 if not given. */
 status read_device_options(const command_line *line, device_request *out, error *err);
 
 void print_overview_help(const command_list *commands);

@@ -1,7 +1,6 @@
 #include <stdio.h>
 
 #include "driver/cli/chosen_cases.h"
-#include "driver/cli/notices.h"
 #include "driver/cli/printing.h"
 #include "driver/commands.h"
 

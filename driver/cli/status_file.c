@@ -1,4 +1,8 @@
-#include "driver/cli/status_file.h"
+/* The file in which a run leaves its exit status for a job script, if SUNDER_STATUS_FILE names one.
+ *
+ * A launcher does not always pass the status on. After the kernel has killed any process of a step
+ * for its memory, srun exits with 1, even if that was a worker and the run went on. */
+#include "driver/cluster/stop.h"
 
 #include <fcntl.h>
 #include <stdlib.h>

@@ -1,4 +1,5 @@
-#include "driver/cluster/channel.h"
+/* Whole messages over the socket between a rank and its worker. Both calls wait. */
+#include "driver/cluster/worker_process.h"
 
 #include <errno.h>
 #include <sys/socket.h>

@@ -13,7 +13,6 @@
 #endif
 
 #include "core/cpu_limit.h"
-#include "driver/cluster/channel.h"
 #include "driver/cluster/stop.h"
 
 /* The two ends of each channel. */

@@ -16,8 +16,7 @@
 #define SHORTEST_SLEEP 50e-6
 #define LONGEST_SLEEP 2e-3
 
-/* MPI counts in int, and some fabrics take no more than 2 GiB at once, so a message goes in pieces.
- */
+/* MPI counts in int, and some fabrics take at most 2 GiB at once, so a message goes in pieces. */
 enum { PIECE_BYTES = 16 << 20, TAG_LAST_PIECE = 0, TAG_MORE_PIECES = 1 };
 
 struct posted_send {
@@ -40,8 +39,7 @@ double communicator_next_sleep(const communicator *ranks, double seconds) {
     return ranks->sending ? SHORTEST_SLEEP : MIN(MAX(2 * seconds, SHORTEST_SLEEP), LONGEST_SLEEP);
 }
 
-/* Large transfers advance only while they are being tested, so each sleep follows a burst of tests.
- */
+/* Large transfers advance only while they are tested, so each sleep follows a burst of tests. */
 static void wait_for(const communicator *ranks, MPI_Request *request) {
     for (double interval = 0;; clock_sleep(interval = communicator_next_sleep(ranks, interval))) {
         for (int burst = 0, done; burst < 8; burst++) {
@@ -117,8 +115,7 @@ void communicator_join(communicator *ranks) {
     share_node(ranks);
 }
 
-/* MPI_Testall would do, but GCC takes MPICH's MPI_STATUSES_IGNORE for an array that is too small.
- */
+/* MPI_Testall would do, but GCC takes MPICH's MPI_STATUSES_IGNORE for too small an array. */
 static bool is_sent(posted_send *send) {
     int done = 1;
     for (int p = 0; p < send->pieces && done; p++) {

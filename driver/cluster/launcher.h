@@ -1,5 +1,4 @@
-/* What the environment says of how this process was started. None of this needs MPI to be running.
- */
+/* What the environment says of how this process was started. None of this needs MPI to run. */
 #pragma once
 
 #include <stdbool.h>

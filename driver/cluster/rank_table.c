@@ -1,7 +1,6 @@
 #include "driver/cluster/rank_table.h"
 
 #include <limits.h>
-#include <math.h>
 #include <unistd.h>
 
 #include "core/clock.h"

@@ -5,7 +5,6 @@
 
 #include "core/cpu_limit.h"
 #include "driver/cli/options.h"
-#include "driver/cli/status_file.h"
 
 /* How long a run has to stop in good order. It is far below the 30 s that Slurm leaves between
  * SIGTERM and SIGKILL by default. */

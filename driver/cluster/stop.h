@@ -24,3 +24,6 @@ int stop_signal(void);
 
 /* Fails with STATUS_STOPPED if a stop signal has arrived. */
 status stop_check(error *err);
+
+/* Rewrites the existing file that SUNDER_STATUS_FILE names. A signal handler may call this. */
+void status_file_write(int exit_status);

@@ -5,8 +5,7 @@
  * has a thread that reads the clock at short intervals. A longer gap between two readings means
  * that the process could not run, and is not counted.
  *
- * The thread starts with the first task that has a limit. Until then, times are plain elapsed time.
- */
+ * The thread starts with the first task that has a limit. Until then, it uses elapsed time. */
 #pragma once
 
 #include "core/arena.h"

@@ -9,7 +9,6 @@
 
 #include "core/cpu_limit.h"
 #include "core/pages.h"
-#include "driver/cluster/channel.h"
 #include "driver/cluster/perform.h"
 #include "driver/cluster/stop.h"
 #include "driver/cluster/worker_process.h"

@@ -6,7 +6,6 @@
 #include <string.h>
 
 #include "core/clock.h"
-#include "driver/cluster/channel.h"
 #include "driver/cluster/child_process.h"
 #include "driver/cluster/stop.h"
 #include "jobs/execution/message.h"

@@ -15,6 +15,7 @@
  *     worker_main.c     the worker's side */
 #pragma once
 
+#include "core/buffer.h"
 #include "driver/input/run_setup.h"
 
 /* How many tasks a rank may hold: one for each worker thread, or one running and one waiting. */
@@ -71,3 +72,10 @@ static const int WORKER_CHANNELS[TASKS_PER_RANK] = {0, 3};
  * channel closes. */
 void worker_main(const int channels[TASKS_PER_RANK], const command_line *line,
                  const job_setup *loaded);
+
+/* Returns false if the other end has gone. */
+bool channel_send(int channel, byte_view message);
+
+/* Replaces the content of `message`. Returns false if the other end has gone, or if memory ran
+ * out, which buffer_check then reports. */
+bool channel_receive(int channel, buffer *message);

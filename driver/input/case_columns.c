@@ -1,8 +1,10 @@
-#include "driver/input/case_columns.h"
+/* What the columns of the table of --each mean to the command, on rank 0.
+ *
+ * A job claims its columns as it loads. The columns that name files are needed before that, and
+ * those that are left over are judged after it. */
+#include "driver/input/case_table.h"
 
 #include <strings.h>
-
-#include "core/words.h"
 
 /* `Model` or `A` may well be a label. It is an input only if the command line lacks one. */
 status case_columns_find_inputs(job_setup *setup, size_t operands, error *err) {

@@ -3,8 +3,6 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "core/key_set.h"
-#include "driver/input/case_columns.h"
 #include "io/file.h"
 #include "io/text.h"
 

@@ -3,8 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "core/duration.h"
-#include "driver/input/case_columns.h"
+#include "core/clock.h"
 #include "driver/input/case_table.h"
 #include "jobs/execution/stream.h"
 
@@ -188,8 +187,7 @@ status setup_unpack(arena *mem, const command_line *line, byte_view packed, job_
         const char *name = bytes_get_text(&packed);
         setting_use use = (setting_use)bytes_get_u64(&packed);
         TRY((use == SETTING_LABEL ? batch_add_label : batch_add_column)(mem, cases, name, err));
-        /* The use decides the form of the column's cells, even if only a faulty file has bound it.
-         */
+        /* The use decides the form of the column's cells, even if only a faulty file bound it. */
         cases->settings.at[cases->columns - 1].use = use;
     }
     for (size_t left = bytes_get_u64(&packed); left > 0; left--) {

@@ -7,7 +7,6 @@
 
 #include "core/hash.h"
 #include "io/file.h"
-#include "io/file_identity.h"
 
 static status add_if_present(input_guard *guard, const char *output, const char *path, error *err) {
     file_identity file;
@@ -153,8 +152,7 @@ static hash_text hash_of_file(const char *path) {
     return hash;
 }
 
-/* Applies rules 1 and 2 of input_guard.h to one input, and rule 3 as far as it concerns the name.
- */
+/* Applies rules 1 and 2 of input_guard.h to one input, and rule 3 where it concerns the name. */
 static status check_input(input_search *search, const char *name, const char *hash) {
     const char *folder = search->origin->working_folder;
     bool is_found = false;

@@ -4,8 +4,6 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
-#include "io/file.h"
-
 /* An output that is a link is staged beside its target. An output with a file for each case has no
  * lasting partial file, so its folder is watched. */
 static const char *path_to_watch(arena *mem, const char *output) {

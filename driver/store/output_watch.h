@@ -4,7 +4,7 @@
 #pragma once
 
 #include "driver/cli/options.h"
-#include "io/file_identity.h"
+#include "io/file.h"
 
 typedef struct {
     const char *output; /* as -o names it */

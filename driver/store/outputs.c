@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "driver/cli/notices.h"
-#include "driver/cli/printing.h"
 #include "driver/store/provenance.h"
 #include "io/file.h"
 #include "jobs/input_overlay.h"

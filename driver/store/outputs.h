@@ -1,7 +1,7 @@
 /* Where a command's results go: the files of -o, and standard output. */
 #pragma once
 
-#include "driver/cli/failure_summary.h"
+#include "driver/cli/printing.h"
 #include "driver/input/run_setup.h"
 #include "driver/store/input_guard.h"
 #include "io/result_file.h"

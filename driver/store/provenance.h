@@ -1,5 +1,4 @@
-/* Where a result comes from, and its settings: all that decides it, by which a later run knows it.
- */
+/* Where a result comes from, and its settings: all that decides it, by which later runs know it. */
 #pragma once
 
 #include "driver/input/run_setup.h"

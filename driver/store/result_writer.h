@@ -6,7 +6,6 @@
  * of the same settings left. */
 #pragma once
 
-#include "driver/input/run_setup.h"
 #include "driver/store/output_watch.h"
 #include "driver/store/outputs.h"
 #include "driver/store/run_log.h"

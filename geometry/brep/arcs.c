@@ -1,4 +1,5 @@
-#include "geometry/brep/arcs.h"
+/* Cuts the loops of a face into arcs, each of which is monotone and within one span. */
+#include "geometry/brep/trims.h"
 
 #include <string.h>
 

@@ -1,7 +1,6 @@
 #include "geometry/brep/trims.h"
 
 #include "core/index_range.h"
-#include "geometry/brep/arcs.h"
 
 size_t span_holding(const span_list *spans, double x) {
     size_t low = 0;

@@ -30,3 +30,14 @@ static inline trim_tables trims_on_host(const trim_store *store) {
 
 /* The span that holds x, or the nearest one. */
 size_t span_holding(const span_list *spans, double x);
+
+/* One loop of a face. */
+typedef struct {
+    const trim_loop *trims; /* NULL for the border of the domain */
+    const double *gaps;     /* the gap of each trim, or NULL if all are 0 */
+    double closing_gap;     /* the gap of the lines that join trims whose ends are apart */
+} gapped_loop;
+
+/* Appends a closed chain of arcs, or none if the loop is a point. */
+status add_loop_arcs(arena *mem, arena *scratch, trim_store *store, const span_list *spans,
+                     const gapped_loop *loop, error *err);

@@ -1,6 +1,5 @@
 /* The records of the search: each leaf, and after it its arcs with their samples. The arcs of all
  * cases share their launches. */
-#include <string.h>
 
 #include "geometry/intersect/leaves.h"
 #include "node/arrays.h"

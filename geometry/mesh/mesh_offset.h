@@ -5,8 +5,7 @@
 #include "core/mesh.h"
 
 /* At a spike a vertex would move much farther than its faces, so its direction is cut to this
- * length. A longer one would offset sharper vertices exactly, but take more of a sum's tolerance.
- */
+ * length. A longer one would offset sharper vertices exactly, but use more of a sum's tolerance. */
 #define LONGEST_OFFSET_DIRECTION 4.0
 
 /* Finds for each vertex the vector that moves the planes around it outward by 1. That is exact for

@@ -8,8 +8,6 @@
 #include <stdlib.h>
 
 #include "geometry/mesh/mesh_close_steps.h"
-#include "geometry/mesh/mesh_shells.h"
-#include "geometry/mesh/mesh_winding.h"
 
 /* A shell has no volume if moving its faces by this much of its largest coordinate, which is a few
  * roundings, could account for all of it. */

@@ -1,4 +1,4 @@
-#include "geometry/mesh/mesh_shells.h"
+#include "geometry/mesh/mesh_close_steps.h"
 
 #include "core/disjoint_sets.h"
 

@@ -1,4 +1,4 @@
-#include "geometry/mesh/mesh_winding.h"
+#include "geometry/mesh/mesh_close_steps.h"
 
 #include "core/ray.h"
 

@@ -5,8 +5,7 @@
 
 enum {
     /* Each query is cut into slices until a launch has about ITEMS_WANTED items, which fills a
-     * device, or a slice is down to LEAST_SLICE targets. Both are heuristics, and change no result.
-     */
+     * device, or a slice is down to LEAST_SLICE targets. Both heuristics change no result. */
     ITEMS_WANTED = 16384,
     LEAST_SLICE = 128,
     /* A generous guess at the facets for each feature. Too small a guess only costs a second
@@ -62,8 +61,7 @@ static status find_extreme_features(const convolver *c, extreme_features *own) {
                           &own->normals, c->err);
 }
 
-/* Pairs the vertices or edges of the solid `asking` with the triangles or edges of the other solid.
- */
+/* Pairs the vertices or edges of the solid `asking` with the triangles or edges of the other. */
 static status pair_features(const convolver *c, size_t asking, pair_kind kind,
                             append_buffer *found) {
     bool edges = kind == EDGE_AND_EDGE;

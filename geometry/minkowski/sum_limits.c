@@ -11,8 +11,7 @@
 #define LEAST_ROUNDINGS 16
 
 /* The default tolerance with a ball is a share of the size, but at most a share of the radius. The
- * ball's triangles grow as the reciprocal of the tolerance, so the usual default is out of reach.
- */
+ * ball's triangles grow as the reciprocal of the tolerance, so the usual default is too fine. */
 #define BALL_TOLERANCE 1e-3
 #define BALL_RADIUS_TOLERANCE 0.02
 

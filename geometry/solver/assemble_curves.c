@@ -2,10 +2,10 @@
  * joins, and its undecided cells make the singular regions. A point's coordinates are the unknowns,
  * and then the value of each inequality. */
 #include "geometry/solver/cell_groups.h"
-#include "geometry/solver/deflation.h"
 #include "geometry/solver/escalate.h"
 #include "geometry/solver/instance_batch.h"
 #include "geometry/solver/part_map.h"
+#include "geometry/solver/precise.h"
 #include "geometry/solver/solution.h"
 #include "node/arrays.h"
 

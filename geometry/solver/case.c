@@ -7,8 +7,7 @@
 
 #define NO_PART SIZE_MAX
 
-/* The finest cut is 2^-120 units (FINEST_NEAR_ZERO), which with this unit is still a normal double.
- */
+/* The finest cut is 2^-120 units (FINEST_NEAR_ZERO), which with this unit is a normal double. */
 #define LEAST_UNIT 0x1p-800
 
 status solve_case_new(arena *mem, case_source source, solve_case **out, error *err) {

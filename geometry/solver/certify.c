@@ -2,7 +2,7 @@
 
 #include <float.h>
 
-#include "geometry/solver/exact_root.h"
+#include "geometry/solver/isolate.h"
 #include "kernels/solver/outcome.h"
 
 status try_to_isolate(root_certifier *certifier, const solver_cell *box,

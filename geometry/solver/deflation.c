@@ -1,10 +1,11 @@
-/* The Gauss-Newton method on the deflated system
+/* Locates the singular points of a curve of roots, by deflation. It uses the Gauss-Newton
+ * method on the deflated system
  *
  *     F(x) = 0,   J(x)' w = 0,   |w| = 1,
  *
  * in the local coordinates of the precise model. It converges quadratically at a node, and linearly
  * where the singularity is worse. */
-#include "geometry/solver/deflation.h"
+#include "geometry/solver/precise.h"
 
 #include <float.h>
 #include <string.h>

@@ -1,4 +1,6 @@
-#include "geometry/solver/exact_root.h"
+/* Proves a root by substituting it into the constraints in rational arithmetic. No rounded test can
+ * show that more equations than unknowns all vanish. */
+#include "geometry/solver/isolate.h"
 
 #include "geometry/solver/part_map.h"
 

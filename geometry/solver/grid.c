@@ -1,4 +1,5 @@
-#include "geometry/solver/grid.h"
+/* Chooses which unknowns of an underdetermined system go on a sample grid. */
+#include "geometry/solver/system.h"
 
 #include <assert.h>
 #include <string.h>

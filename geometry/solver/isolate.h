@@ -1,5 +1,5 @@
-/* Refines one simple root in multiple precision. Both functions leave the model on the smallest box
- * that they found to hold the root. */
+/* Refines one simple root in multiple precision. isolate_root and locate_root leave the model on
+ * the smallest box that they found to hold the root. */
 #pragma once
 
 #include "geometry/solver/precise.h"
@@ -19,3 +19,8 @@ typedef struct {
  * taken to be on a face, or to meet a constraint, if it is within 2^-256 of the enclosure's width
  * of doing so. */
 root_place locate_root(precise_model *precise, const solver_cell *enclosure);
+
+/* Whether the decimals that `point` prints as are a root of the equations, and in the enclosure. If
+ * so, `place` is set as by locate_root. */
+status place_exactly(solve_case *current, arena *mem, const solver_cell *enclosure,
+                     const double *point, bool *is_root, root_place *place, error *err);

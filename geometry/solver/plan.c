@@ -1,7 +1,6 @@
 #include "geometry/solver/plan.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 typedef struct {

@@ -76,3 +76,14 @@ static inline void add_magnitude(mp_real *sum, const mp_real *value) {
         mpfr_add(sum, sum, value, MPFR_RNDU);
     }
 }
+
+/* Looks from the middle of a box for a root at which the Jacobian loses rank. This is evidence and
+ * not proof. It places a cusp or a tangency far better than the cells that cluster around it do. */
+bool find_singular_point(precise_model *precise, const interval *near, double *point);
+
+/* Whether roots that are not isolated seem to pass near the cell. This is evidence and not proof:
+ * it is only ever a reason to report a region as undecided. */
+bool meets_curve_of_roots(precise_model *precise, const solver_cell *near);
+
+/* Whether Newton's method finds a simple root near the cell. */
+bool meets_simple_root(precise_model *precise, const solver_cell *near);

@@ -1,4 +1,5 @@
-#include "geometry/solver/precise_descent.h"
+/* Follows Newton's method from a cell in multiple precision, to see what kind of root is near. */
+#include "geometry/solver/precise.h"
 
 #include "kernels/solver/descend.h"
 

@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "geometry/solver/cell_groups.h"
-#include "geometry/solver/deflation.h"
+#include "geometry/solver/precise.h"
 #include "geometry/solver/singularity.h"
 
 /* Cells cluster where branches of a curve touch. Once a cluster is no wider than

@@ -4,7 +4,7 @@
 #include <math.h>
 
 #include "geometry/solver/cell_groups.h"
-#include "geometry/solver/precise_descent.h"
+#include "geometry/solver/precise.h"
 
 enum {
     /* The open cells whose indicators are found first: one warp of a GPU. */
@@ -89,8 +89,7 @@ static bool all_have(const cell_sample *seen, uint8_t indicators) {
     return count_with(seen, indicators) == cell_count(&seen->cells);
 }
 
-/* Whether `predicate` is true of any of a few of the sample's cells that have one of `indicators`.
- */
+/* Whether `predicate` holds for any of a few sampled cells that have one of `indicators`. */
 static status probe(instance_batch *loaded, const unfinished_search *left, const cell_sample *seen,
                     uint8_t indicators, bool (*predicate)(precise_model *, const solver_cell *),
                     bool *answer, error *err) {

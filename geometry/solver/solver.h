@@ -36,7 +36,6 @@ typedef struct {
     size_t batch_size;
 } solver_options;
 
-/* The solution lives in `mem`. Each range of the box must be in order and within LARGEST_BOX_END.
- */
+/* The solution lives in `mem`. The box's ranges must be in order and within LARGEST_BOX_END. */
 status solve_system(device *dev, arena *mem, const system_case *given, solver_options options,
                     system_solution *out, error *err);

@@ -1,8 +1,7 @@
 /* A system of B-spline tensors as polynomial systems: one for each piece between its knots.
  *
  * A piece has coordinates of its own, in which it is [-1,1]^n, so its coefficients are as well
- * conditioned as the spline's. They are exact, so neighbours agree on a root that lies on a knot.
- */
+ * conditioned as the spline's. They are exact, so neighbours agree on a root on a knot. */
 #pragma once
 
 #include "geometry/solver/case.h"

@@ -8,8 +8,7 @@
  * a height above the tangent plane that has under ten correct digits. */
 #define LARGEST_RADIUS 1e6
 
-/* A point of A this near to B is on B. The square of that distance is lost in the equations' noise.
- */
+/* A point of A this near B is on B. The square of that distance is lost in the equations' noise. */
 #define ON_BOTH 1e-6
 
 /* A surface cuts a ball if it reaches in by this fraction of the size plus the radius. That is well

@@ -22,8 +22,7 @@ typedef struct {
     const void *state;
 } root_comparison;
 
-/* The last of `count` roots that equals `root`, or NULL. They are in order of key, and precede it.
- */
+/* The last of `count` roots that equals `root`, or NULL. They are sorted by key, and precede it. */
 static inline void *find_equal_root(const root_comparison *by, void *earlier, size_t count,
                                     const void *root) {
     while (count-- > 0) {

@@ -20,8 +20,7 @@ enum { SPLINE_MAX_MODELS = 12 };
  * lengths, which must stay in the range of double. */
 #define SPLINE_LEAST_MAGNITUDE 1e-18
 
-/* The least tolerance, as a fraction of the largest coordinate: about a thousand roundings of it.
- */
+/* The least tolerance, as a fraction of the largest coordinate: about 1000 roundings of it. */
 #define SPLINE_LEAST_TOLERANCE 1e-13
 
 /* The input of one case. Start with {0}, and add the models. */

@@ -10,8 +10,7 @@
 #define LEAST_TURN 0x1p-48
 
 /* A leg of 180 degrees has two shortest arcs, and the signs of the keys pick one. A leg counts as
- * such if the cosine of half its angle is within this margin of 0, which is far above its rounding.
- */
+ * such if the cosine of half its angle is within this margin of 0, far above its rounding. */
 #define HALF_TURN_MARGIN 0x1p-40
 
 /* Axes within this many radians count as one. Only the size of the part's triangles depends on

@@ -5,7 +5,6 @@
 #pragma once
 
 #include "core/arena.h"
-#include "core/key_pose.h"
 #include "core/placement.h"
 
 typedef struct {

@@ -23,8 +23,7 @@ typedef struct {
     trimming *t;
     arena *scratch;
     size_t which;
-    /* By face of the other model: the last fat arc that was tried on it, and its last contact + 1.
-     */
+    /* By face of the other model: the last fat arc tried on it, and its last contact + 1. */
     const fat_arc **tried;
     size_t *latest;
 } contact_search;

@@ -11,8 +11,8 @@
 
 #include "io/occt/faces.h"
 #include "io/occt/gaps.h"
+#include "io/occt/loose_faces.h"
 #include "io/occt/names.h"
-#include "io/occt/sewing.h"
 
 namespace {
 

@@ -1,4 +1,5 @@
-#include "io/occt/lunes.h"
+/* A loop through both poles of a sphere bounds two faces, and only its direction tells which is
+ * meant. If it runs along the seam, Open CASCADE may turn it round and take the other. */
 
 #include <algorithm>
 

@@ -1,4 +1,9 @@
-#include "io/occt/separation.h"
+/* Divides loose faces among the bodies that they bound, before any are sewn.
+ *
+ * Where bodies touch, four or more faces meet along an edge, and sewing would pair them at random.
+ * Here a shell grows from one face. Across an edge with several candidates it takes the face that
+ * comes first around the edge on the side of the material, as in Weiler's radial edge structure. */
+#include "io/occt/loose_faces.h"
 
 #include <algorithm>
 #include <map>

@@ -1,4 +1,5 @@
-#include "io/occt/sewing.h"
+/* From faces to solids and sheets. Sewing works on copies, and only tells which faces belong
+ * together and which way they face. */
 
 #include <algorithm>
 #include <map>
@@ -10,7 +11,7 @@
 #include <TopExp_Explorer.hxx>
 #include <TopoDS.hxx>
 
-#include "io/occt/separation.h"
+#include "io/occt/loose_faces.h"
 
 namespace {
 

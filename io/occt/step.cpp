@@ -11,7 +11,6 @@
 
 #include "io/occt/model.h"
 #include "io/occt/step_checks.h"
-#include "io/occt/step_omissions.h"
 #include "io/occt/tessellation.h"
 
 namespace {

@@ -12,7 +12,6 @@
 #include <StepData_StepModel.hxx>
 #include <XSControl_TransferReader.hxx>
 
-#include "io/occt/lunes.h"
 #include "io/occt/transfer.h"
 
 namespace {

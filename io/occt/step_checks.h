@@ -14,3 +14,7 @@ void check_step_references(XSControl_WorkSession &session, const std::string &te
 /* Checks, after the transfer, that every solid and face came through. It notes the faces' origins,
  * whose names end with `suffix`. */
 void check_step_transfer(XSControl_WorkSession &session, const std::string &suffix, source &into);
+
+/* After the transfer, adds a notice for each body that Open CASCADE does not read. Entity numbers
+ * end with `suffix`. */
+void name_omitted_bodies(XSControl_WorkSession &session, const std::string &suffix, source &into);

@@ -1,4 +1,4 @@
-#include "io/occt/step_omissions.h"
+#include "io/occt/step_checks.h"
 
 #include <algorithm>
 

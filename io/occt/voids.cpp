@@ -1,4 +1,4 @@
-#include "io/occt/voids.h"
+#include "io/occt/loose_faces.h"
 
 #include <algorithm>
 

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-#include "geometry/solver/grid.h"
+#include "geometry/solver/system.h"
 #include "io/phc.h"
 #include "io/tensor_file.h"
 #include "io/text.h"

@@ -2,8 +2,7 @@
 #include "geometry/intersect/intersect.h"
 #include "jobs/spline/spline_job.h"
 
-/* The scalars that follow those of the curves, and what a branch and a point have besides theirs.
- */
+/* The scalars after those of the curves, and the further columns of a branch and of a point. */
 enum { OVERLAPS, BRIDGED, SCALAR_COLUMNS };
 enum { BRANCH_FACES, TANGENTIAL, BRANCH_PARTS };
 enum { POINT_FACES, POINT_PARTS };

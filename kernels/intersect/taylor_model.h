@@ -109,8 +109,7 @@ KERNEL_TEMPLATE void shift_subpatches(const taylor_args *args, const lane_items 
 
 enum { TAYLOR_TERMS = 6 };
 
-/* Long division by the weight, from the lowest powers up. The remainder stays in the higher ones.
- */
+/* Long division by the weight, lowest powers first. The remainder stays in the higher ones. */
 KERNEL_FN void divide_by_weight(const subpatch_terms *of, lanes (*leading)[TAYLOR_TERMS]) {
     const uint32_t powers[TAYLOR_TERMS][2] = {{0, 0}, {1, 0}, {0, 1}, {2, 0}, {1, 1}, {0, 2}};
     lanes inverse = 1 / of->terms[WEIGHT_CHANNEL].v;
@@ -136,8 +135,7 @@ KERNEL_FN void divide_by_weight(const subpatch_terms *of, lanes (*leading)[TAYLO
     }
 }
 
-/* Sums of magnitudes of terms, weighted to bound a polynomial and its first and second derivatives.
- */
+/* Sums of magnitudes of terms, weighted to bound a polynomial and its first two derivatives. */
 typedef struct {
     lanes order[3];
 } term_sums;

@@ -26,8 +26,7 @@ KERNEL_FN void traverse_slice(bvh8_traversal *search, const convolve_args *args,
                   first + (uint32_t)((slice + 1) * count / args->slices));
 }
 
-/* Returns the side of a facet to which its corner 0 moves if its point `from` is replaced by `to`.
- */
+/* Gives the side of a facet to which its corner 0 moves if its point `from` is replaced by `to`. */
 KERNEL_FN int side_of_step(const predicate_cache *cache, const facet *made, vec3 normal,
                            uint32_t from, uint32_t to) {
     int sign = filter_side(normal, vec3_sub(cache->points[to], cache->points[from]));

@@ -66,8 +66,7 @@ KERNEL_FN box3 arc_box(vec3 a, vec3 b) {
 }
 
 /* Returns 1 if an edge's second wing is in front of the triangle of its first, and else -1. The
- * exact predicate takes sums of two points, so one point of the other solid is added to all four.
- */
+ * exact predicate takes sums of two points, so a point of the other solid is added to all four. */
 KERNEL_COLD int exact_wing_side(const predicate_cache *cache, const summand *own,
                                 const winged_edge *edge) {
     uint32_t first = own->first_point;

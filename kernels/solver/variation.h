@@ -4,8 +4,7 @@
  * counts for an axis once per power of that unknown, which is what halving the axis
  * takes from it.
  *
- * The weights here are heuristics. They change the number of cells, and no bound depends on them.
- */
+ * These weights are heuristics. They change the number of cells, and no bound depends on them. */
 #pragma once
 
 #include "kernels/solver/model.h"

@@ -1,5 +1,4 @@
-/* The part of a sweep and its poses on the device, and the arguments of the kernels that read them.
- */
+/* The part of a sweep and its poses on the device, and the arguments of kernels that read them. */
 #pragma once
 
 #include "core/mesh.h"
@@ -32,8 +31,7 @@ KERNEL_FN vec3 swept_point(const moving_part *part, size_t pose_number, uint32_t
     return on_grid(vec3_add(vec3_scale(point, 1 / part->unit), moved));
 }
 
-/* An edge of the part. `from` moves before `to`, and triangle[0] has the side from `from` to `to`.
- */
+/* An edge of the part. `from` moves before `to`; triangle[0] has the side from `from` to `to`. */
 typedef struct {
     uint32_t from, to;
     uint32_t triangle[2];

@@ -10,8 +10,7 @@
 #include "node/cuda/cub.h"
 #include "node/cuda/entry.h"
 
-/* The pinned buffer. A larger one would wait less often, and lock more host memory for each task.
- */
+/* The pinned buffer. A larger one would wait less often, and lock more host memory per task. */
 enum { STAGING_BYTES = 4 << 20, STAGING_ALIGNMENT = 256 };
 
 typedef struct {

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "geometry/solver/grid.h"
+#include "geometry/solver/system.h"
 #include "tests/unit/support.h"
 
 enum { X, Y, R, SYMBOLS };

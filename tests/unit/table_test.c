@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "core/duration.h"
+#include "core/clock.h"
 #include "io/text.h"
 #include "tests/unit/support.h"
 
