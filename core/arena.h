@@ -61,3 +61,6 @@ void *arena_make_room(arena *mem, void *items, size_t count, size_t *capacity, s
 #define COUNT_OF(array) (sizeof(array) / sizeof *(array))
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
+
+/* -1, 0 or 1, as a comparison for qsort returns. */
+#define COMPARE(a, b) (((a) > (b)) - ((a) < (b)))

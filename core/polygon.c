@@ -66,7 +66,7 @@ static bool coincide(const ring_corner *a, const ring_corner *b) {
 static int by_rising_u(const void *first, const void *second) {
     const obstacle *a = first;
     const obstacle *b = second;
-    return (a->u > b->u) - (a->u < b->u);
+    return COMPARE(a->u, b->u);
 }
 
 static void lay_out_ring(ring *face, const vec3 *points, const triangle *fan, vec3 normal) {

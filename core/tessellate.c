@@ -150,13 +150,13 @@ static status add_trapezoid(const face_tessellator *c, arena *mem, interval band
 static int by_value(const void *left, const void *right) {
     double a = *(const double *)left;
     double b = *(const double *)right;
-    return (a > b) - (a < b);
+    return COMPARE(a, b);
 }
 
 static int by_middle(const void *left, const void *right) {
     const crossing *a = left;
     const crossing *b = right;
-    return by_value(&(double){a->below + a->above}, &(double){b->below + b->above});
+    return COMPARE(a->below + a->above, b->below + b->above);
 }
 
 static status fill_band(const face_tessellator *c, arena *mem, interval band, crossing *crossings) {

@@ -40,9 +40,7 @@ status parse_range(const char *text, size_t length, rational *ends, error *err) 
     return STATUS_OK;
 }
 
-typedef enum { ITEM_RANGE, ITEM_VALUE, ITEM_COUNT } item_kind;
-
-static status parse_item(arena *mem, const char *text, size_t length, item_kind kind,
+static status parse_item(arena *mem, const char *text, size_t length, assignment_kind kind,
                          assignment_list *out, error *err) {
     static const char *const SHAPES[] = {"FROM:TO", "VALUE", "COUNT"};
     const char *equals = memchr(text, '=', length);
@@ -50,23 +48,24 @@ static status parse_item(arena *mem, const char *text, size_t length, item_kind 
     while (name_length > 0 && isspace((unsigned char)text[name_length - 1])) {
         name_length--;
     }
-    if (name_length == 0 && (equals || kind == ITEM_VALUE)) {
+    if (name_length == 0 && (equals || kind == ASSIGNS_VALUE)) {
         return FAIL(err, STATUS_INPUT, "'%.*s' is not NAME=%s", (int)MIN(length, 60), text,
                     SHAPES[kind]);
     }
     assignment item = {.name = arena_text(mem, text, name_length)};
     TRY(HAVE(item.name, err));
     if (assigned_to(out, item.name)) {
-        return equals ? FAIL(err, STATUS_INPUT, "'%s' is given twice", item.name)
-                      : FAIL(err, STATUS_INPUT, "two %s have no name: write x=%s,y=%s",
-                             kind == ITEM_RANGE ? "ranges" : "counts", SHAPES[kind], SHAPES[kind]);
+        return equals
+                   ? FAIL(err, STATUS_INPUT, "'%s' is given twice", item.name)
+                   : FAIL(err, STATUS_INPUT, "two %s have no name: write x=%s,y=%s",
+                          kind == ASSIGNS_RANGE ? "ranges" : "counts", SHAPES[kind], SHAPES[kind]);
     }
     const char *value = equals ? equals + 1 : text;
     length -= (size_t)(value - text);
     TRY(rational_new(mem, 2, &item.values, err));
-    TRY(kind == ITEM_RANGE ? parse_range(value, length, item.values, err)
-                           : number_parse(value, length, item.values, err));
-    if (kind == ITEM_COUNT &&
+    TRY(kind == ASSIGNS_RANGE ? parse_range(value, length, item.values, err)
+                              : number_parse(value, length, item.values, err));
+    if (kind == ASSIGNS_COUNT &&
         (mpz_cmp_ui(mpq_denref(item.values), 1) != 0 || mpq_cmp_ui(item.values, 2, 1) < 0 ||
          mpq_cmp_ui(item.values, MOST_SAMPLES, 1) > 0)) {
         return FAIL(err, STATUS_INPUT,
@@ -76,7 +75,7 @@ static status parse_item(arena *mem, const char *text, size_t length, item_kind 
     return PUSH(mem, *out, err, item);
 }
 
-static status parse_list(arena *mem, const char *text, item_kind kind, assignment_list *out,
+status parse_assignments(arena *mem, const char *text, assignment_kind kind, assignment_list *out,
                          error *err) {
     while (text) {
         text += strspn(text, " \t");
@@ -85,18 +84,6 @@ static status parse_list(arena *mem, const char *text, item_kind kind, assignmen
         text = text[length] == ',' ? text + length + 1 : NULL;
     }
     return STATUS_OK;
-}
-
-status parse_ranges(arena *mem, const char *text, assignment_list *out, error *err) {
-    return parse_list(mem, text, ITEM_RANGE, out, err);
-}
-
-status parse_values(arena *mem, const char *text, assignment_list *out, error *err) {
-    return parse_list(mem, text, ITEM_VALUE, out, err);
-}
-
-status parse_counts(arena *mem, const char *text, assignment_list *out, error *err) {
-    return parse_list(mem, text, ITEM_COUNT, out, err);
 }
 
 size_t count_for(const assignment_list *list, const char *name, bool or_nameless) {

@@ -10,13 +10,13 @@ typedef struct {
 
 typedef LIST(assignment) assignment_list;
 
-/* These append to `out`. A NULL `text` has no items. */
-status parse_ranges(arena *mem, const char *text, assignment_list *out, error *err);
-status parse_values(arena *mem, const char *text, assignment_list *out, error *err);
-
-/* Values that are sizes of grids. As among ranges, one may have no name. */
+/* A count is the size of a grid. As among ranges, one may have no name. */
+typedef enum { ASSIGNS_RANGE, ASSIGNS_VALUE, ASSIGNS_COUNT } assignment_kind;
 enum { MOST_SAMPLES = 1000000 };
-status parse_counts(arena *mem, const char *text, assignment_list *out, error *err);
+
+/* Appends to `out`. A NULL `text` has no items. */
+status parse_assignments(arena *mem, const char *text, assignment_kind kind, assignment_list *out,
+                         error *err);
 
 /* The count for this name, or else the one without a name if `or_nameless`, or else 0. */
 size_t count_for(const assignment_list *list, const char *name, bool or_nameless);

@@ -221,14 +221,14 @@ static status add_search_box(const overlay_builder *b, const column *unknowns, i
     assignment_list of_option = {0};
     assignment_list of_case = {0};
     TRY(read_parameter(b, "box", &of_option));
-    TRY(parse_ranges(b->mem, cell_text(b, "box"), &of_case, b->err));
+    TRY(parse_assignments(b->mem, cell_text(b, "box"), ASSIGNS_RANGE, &of_case, b->err));
     interval sides[3] = {0};
     for (size_t a = 0; a < out->shown.count; a++) {
         const char *name = unknowns->labels[out->shown.at[a]];
         const char *own_column = arena_printf(b->mem, "box.%s", name);
         assignment_list own = {0};
         TRY(HAVE(own_column, b->err));
-        TRY(parse_ranges(b->mem, cell_text(b, own_column), &own, b->err));
+        TRY(parse_assignments(b->mem, cell_text(b, own_column), ASSIGNS_RANGE, &own, b->err));
         const rational *ends = range_for(&own, name);
         ends = ends ? ends : range_for(&of_case, name);
         ends = ends ? ends : range_for(&of_option, name);

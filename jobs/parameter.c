@@ -48,11 +48,11 @@ static status parse_option(arena *mem, const job_parameter *declared, const char
     case PARAMETER_VECTOR:
         return parse_vector(text, field, err);
     case PARAMETER_RANGES:
-        return parse_ranges(mem, text, field, err);
+        return parse_assignments(mem, text, ASSIGNS_RANGE, field, err);
     case PARAMETER_VALUES:
-        return parse_values(mem, text, field, err);
+        return parse_assignments(mem, text, ASSIGNS_VALUE, field, err);
     default:
-        return parse_counts(mem, text, field, err);
+        return parse_assignments(mem, text, ASSIGNS_COUNT, field, err);
     }
 }
 

@@ -2,26 +2,18 @@
 
 #include <stdlib.h>
 
-static int compare(uint64_t a, uint64_t b) {
-    return (a > b) - (a < b);
-}
-
 static int by_start(const void *left, const void *right) {
     const piece_entry *a = left;
     const piece_entry *b = right;
-    return a->of_case != b->of_case ? compare(a->of_case, b->of_case)
-                                    : compare(a->first_row, b->first_row);
+    return a->of_case != b->of_case ? COMPARE(a->of_case, b->of_case)
+                                    : COMPARE(a->first_row, b->first_row);
 }
 
 static int by_start_newest_first(const void *left, const void *right) {
     int order = by_start(left, right);
     return order != 0
                ? order
-               : compare(((const piece_entry *)right)->place, ((const piece_entry *)left)->place);
-}
-
-status piece_index_add(arena *mem, piece_index *pieces, piece_entry added, error *err) {
-    return PUSH(mem, *pieces, err, added);
+               : COMPARE(((const piece_entry *)right)->place, ((const piece_entry *)left)->place);
 }
 
 void piece_index_sort(piece_index *pieces, size_t first_case) {

@@ -13,8 +13,6 @@ typedef struct {
 
 typedef LIST(piece_entry) piece_index;
 
-status piece_index_add(arena *mem, piece_index *pieces, piece_entry added, error *err);
-
 /* Sorts the index for piece_index_find, and drops the pieces of cases before `first_case`. */
 void piece_index_sort(piece_index *pieces, size_t first_case);
 

@@ -149,8 +149,7 @@ status run_log_open(arena *mem, journal *log, bool resumes_release_0_2, run_log 
 static int by_chunk(const void *left, const void *right) {
     const journal_entry *a = left;
     const journal_entry *b = right;
-    return a->tag != b->tag ? (a->tag > b->tag) - (a->tag < b->tag)
-                            : (a->place > b->place) - (a->place < b->place);
+    return a->tag != b->tag ? COMPARE(a->tag, b->tag) : COMPARE(a->place, b->place);
 }
 
 status run_log_read(run_log *records, error *err) {
@@ -256,8 +255,8 @@ static status note_piece(run_log *records, journal_entry entry, error *err) {
     char start[STREAM_FIRST_ROW_BYTES];
     TRY(journal_peek(records->log, entry, start, sizeof start, err));
     size_t first_row = stream_first_row((byte_view){.data = start, .size = sizeof start});
-    return piece_index_add(records->mem, &records->pieces,
-                           (piece_entry){chunk_of(entry), first_row, entry.place}, err);
+    return PUSH(records->mem, records->pieces, err,
+                (piece_entry){chunk_of(entry), first_row, entry.place});
 }
 
 /* Moves the cursor on until it has passed the record of the next chunk to flush. */

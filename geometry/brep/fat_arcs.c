@@ -214,7 +214,7 @@ static status compare_fat_arcs(const arc_comparison *e) {
 static int by_start(const void *left, const void *right) {
     const proximity *a = left;
     const proximity *b = right;
-    return (a->range.lower > b->range.lower) - (a->range.lower < b->range.lower);
+    return COMPARE(a->range.lower, b->range.lower);
 }
 
 static void merge_proximities(proximity_list *all) {

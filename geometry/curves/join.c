@@ -250,10 +250,8 @@ static status mark_end(arc_joiner *j, uint32_t node) {
 static int by_place(const void *left, const void *right) {
     const mark *a = left;
     const mark *b = right;
-    if (a->parameter != b->parameter) {
-        return a->parameter < b->parameter ? -1 : 1;
-    }
-    return (a->node > b->node) - (a->node < b->node);
+    return a->parameter != b->parameter ? COMPARE(a->parameter, b->parameter)
+                                        : COMPARE(a->node, b->node);
 }
 
 /* Sorts by insertion if there are few marks, as on most arcs, since qsort is slow for those. */

@@ -43,10 +43,8 @@ typedef struct {
 static int larger_first(const void *first, const void *second) {
     const shell *a = first;
     const shell *b = second;
-    if (fabs(a->volume) != fabs(b->volume)) {
-        return fabs(a->volume) > fabs(b->volume) ? -1 : 1;
-    }
-    return (a->number > b->number) - (a->number < b->number);
+    return fabs(a->volume) != fabs(b->volume) ? COMPARE(fabs(b->volume), fabs(a->volume))
+                                              : COMPARE(a->number, b->number);
 }
 
 static status measure_shells(nesting *all, const mesh_shells *found) {

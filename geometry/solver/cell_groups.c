@@ -56,10 +56,7 @@ static void widen(cell_joiner *j, size_t i) {
 static int by_start(const void *left, const void *right) {
     const sweep_entry *a = left;
     const sweep_entry *b = right;
-    if (a->start != b->start) {
-        return a->start < b->start ? -1 : 1;
-    }
-    return a->index < b->index ? -1 : 1;
+    return a->start != b->start ? COMPARE(a->start, b->start) : COMPARE(a->index, b->index);
 }
 
 /* Joins group i to the first active group that it touches, or makes it active. Groups that the

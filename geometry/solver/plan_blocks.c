@@ -189,10 +189,8 @@ static status append_block(grouper *g, const shape *tensor) {
 static int largest_first(const void *left, const void *right) {
     const candidate *a = left;
     const candidate *b = right;
-    if (a->divisors != b->divisors) {
-        return a->divisors > b->divisors ? -1 : 1;
-    }
-    return a->term < b->term ? -1 : 1;
+    return a->divisors != b->divisors ? COMPARE(b->divisors, a->divisors)
+                                      : COMPARE(a->term, b->term);
 }
 
 static bool is_absent(const host_plan *plan, uint32_t term) {

@@ -43,10 +43,7 @@ status open_kept_part(solution_assembler *m, const kept_part *kept, cell_list *o
 static int by_part(const void *left, const void *right) {
     const kept_part *a = *(const kept_part *const *)left;
     const kept_part *b = *(const kept_part *const *)right;
-    if (a->part != b->part) {
-        return a->part < b->part ? -1 : 1;
-    }
-    return (a > b) - (a < b);
+    return a->part != b->part ? COMPARE(a->part, b->part) : COMPARE(a, b);
 }
 
 /* Sets the assembler's parts, by sorting the kept cells and joining those of one part. */

@@ -206,18 +206,13 @@ static status add_tangencies(const contact_case *own, const contact_record *firs
 }
 
 static int by_time(const void *left, const void *right) {
-    const contact_event *both[2] = {left, right};
-    double keys[2][4];
-    for (size_t k = 0; k < 2; k++) {
-        keys[k][0] = both[k]->time;
-        memcpy(&keys[k][1], &both[k]->point, sizeof(vec3));
+    const contact_event *a = left;
+    const contact_event *b = right;
+    int order = COMPARE(a->time, b->time);
+    for (int axis = 0; axis < 3 && order == 0; axis++) {
+        order = COMPARE(vec3_along(a->point, axis), vec3_along(b->point, axis));
     }
-    for (size_t k = 0; k < 4; k++) {
-        if (keys[0][k] != keys[1][k]) {
-            return keys[0][k] < keys[1][k] ? -1 : 1;
-        }
-    }
-    return 0;
+    return order;
 }
 
 /* Sorts the tangencies by time, and keeps the best kind of each that was found in several
@@ -249,6 +244,7 @@ static status list_tangencies(const contact_case *own, contact_event_list *out) 
     }
     return STATUS_OK;
 }
+
 typedef LIST(feature_triple) feature_triple_list;
 
 /* Among events at one time, that of the lowest rank describes the contact best. It is a tangency,

@@ -268,10 +268,7 @@ static bool are_same(const void *state, const void *left, const void *right) {
 static int by_length(const void *left, const void *right) {
     const ray_trap *a = left;
     const ray_trap *b = right;
-    if (a->length != b->length) {
-        return a->length < b->length ? -1 : 1;
-    }
-    return (a->spans > b->spans) - (a->spans < b->spans);
+    return a->length != b->length ? COMPARE(a->length, b->length) : COMPARE(a->spans, b->spans);
 }
 
 /* Lists the roots that are traps. The first of one cycle that is not simple stands for the

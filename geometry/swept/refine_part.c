@@ -79,8 +79,7 @@ typedef struct {
 static int by_height(const void *left, const void *right) {
     const ranked_vertex *a = left;
     const ranked_vertex *b = right;
-    return a->height != b->height ? (a->height > b->height) - (a->height < b->height)
-                                  : (a->vertex > b->vertex) - (a->vertex < b->vertex);
+    return a->height != b->height ? COMPARE(a->height, b->height) : COMPARE(a->vertex, b->vertex);
 }
 
 /* Numbers the vertices by their height along a direction that no usual face is parallel to. The

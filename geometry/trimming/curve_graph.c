@@ -22,10 +22,7 @@ static int by_value(const void *left, const void *right) {
     if (a->value != b->value) {
         return a->value < b->value ? -1 : 1;
     }
-    if (a->first != b->first) {
-        return a->first < b->first ? -1 : 1;
-    }
-    return (a->second > b->second) - (a->second < b->second);
+    return a->first != b->first ? COMPARE(a->first, b->first) : COMPARE(a->second, b->second);
 }
 
 static void sort_pairs(sorted_pair_list *pairs) {

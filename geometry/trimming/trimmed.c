@@ -41,7 +41,7 @@ static int by_faces(const void *left, const void *right) {
             return a->faces[which] < b->faces[which] ? -1 : 1;
         }
     }
-    return (a->index > b->index) - (a->index < b->index);
+    return COMPARE(a->index, b->index);
 }
 
 static status sort_leaves(trimming *t, const pair_leaf *found, size_t count) {

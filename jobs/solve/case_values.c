@@ -56,7 +56,7 @@ static status read_box(const case_reader *r, solve_case *current, arena *mem, er
     assignment_list of_row = {0};
     if (problem->box_setting != NO_SETTING) {
         const char *text = case_text(r->cases, current->index, problem->box_setting);
-        TRY(parse_ranges(mem, text[0] != '\0' ? text : NULL, &of_row, err));
+        TRY(parse_assignments(mem, text[0] != '\0' ? text : NULL, ASSIGNS_RANGE, &of_row, err));
     }
     for (size_t i = 0; i < of_row.count; i++) {
         const char *name = of_row.at[i].name;
