@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "api/model.h"
-#include "core/duration.h"
+#include "core/clock.h"
 #include "core/key_set.h"
 #include "jobs/execution/stream.h"
 
