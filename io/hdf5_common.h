@@ -1,6 +1,6 @@
 /* What the HDF5 writer and reader share. The layout of the file is in docs/results.md.
  *
- * Call HDF5, and the functions here that take an h5_context, only under the lock of hdf5_lock.h. */
+ * Call HDF5, and the functions here that take an h5_context, only under WITH_HDF5_LOCK. */
 #pragma once
 
 #include <hdf5.h>

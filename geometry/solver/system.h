@@ -63,7 +63,7 @@ typedef struct {
     double *high, *low; /* the plan's constant coefficients in double-double, by term */
 } compiled_system;
 
-/* At most one more unknown may be solved for than there are equations (see grid.h). The result
+/* At most one more unknown may be solved for than there are equations (see grid.c). The result
  * points into the definition's tensors, but not into its polynomials. */
 status system_compile(arena *mem, const system_definition *defined, compiled_system *out,
                       error *err);
