@@ -166,7 +166,7 @@ static progress_state state_of(const master *m) {
 static status schedule_until_done(master *m) {
     result_writer *writer = m->parts->writer;
     for (double interval = 0; !result_writer_is_flushed(writer);) {
-        TRY(stop_check(m->err));
+        TRY(stop_if_signalled(m->err));
         TRY(dispatch_tasks(m));
         TRY(save_if_due(m));
         TRY(check_outputs_if_due(m));
@@ -253,7 +253,7 @@ void relay_loop(communicator *ranks, worker_process *local) {
                 break;
             }
             worker_submit(local, &message);
-        } else if (!has_reported_stop && stop_check(&stopping) != STATUS_OK) {
+        } else if (!has_reported_stop && stop_if_signalled(&stopping) != STATUS_OK) {
             reply_pack_text(REPLY_SIGNALLED, 0, stopping.message, &message);
             communicator_send(ranks, 0, &message);
             has_reported_stop = true;

@@ -76,7 +76,7 @@ int stop_signal(void) {
     return received;
 }
 
-status stop_check(error *err) {
+status stop_if_signalled(error *err) {
     return received != 0 ? FAIL(err, STATUS_STOPPED, "stopped by %s", name_of(received))
                          : STATUS_OK;
 }

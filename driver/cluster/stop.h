@@ -23,7 +23,7 @@ bool is_stop_signal(int number);
 int stop_signal(void);
 
 /* Fails with STATUS_STOPPED if a stop signal has arrived. */
-status stop_check(error *err);
+status stop_if_signalled(error *err);
 
 /* Rewrites the existing file that SUNDER_STATUS_FILE names. A signal handler may call this. */
 void status_file_write(int exit_status);

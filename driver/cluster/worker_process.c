@@ -49,7 +49,7 @@ static status read_handshake(worker_process *worker, buffer *bytes, device_label
     if (!channel_receive(worker->running.channels[0], bytes)) {
         process_end(&worker->running, true, err);
         error_prefix(err, WORKER_NAME " ended while it started: ");
-        TRY(stop_check(err));
+        TRY(stop_if_signalled(err));
         return STATUS_SYSTEM;
     }
     byte_view handshake = buffer_view(bytes);

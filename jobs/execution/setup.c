@@ -23,24 +23,22 @@ status setup_start(arena *mem, const job *kind, job_setup *out, error *err) {
 
 /* Files with one path share a cache, so that a model that is both A and B is prepared once. */
 static status give_caches(arena *mem, job_request *request, error *err) {
-    key_set *paths = NULL;
-    LIST(input_cache *) caches = {0};
+    key_set *paths;
+    input_file *first_with_path; /* by the number of the path; only its cache is set */
+    TRY(key_set_new(mem, 1, &paths, err));
+    TRY(NEW(mem, first_with_path, request->files.count, err));
     for (size_t f = 0; f < request->files.count; f++) {
         input_file *file = &request->files.at[f];
-        size_t index;
+        size_t number;
         file->tables = request->tables;
         if (file->cache) {
             continue;
         }
-        if (!paths) {
-            TRY(key_set_new(mem, 1, &paths, err));
+        TRY(key_set_add_text(paths, file->path, &number, err));
+        if (!first_with_path[number].cache) {
+            TRY(input_cache_new(mem, &first_with_path[number].cache, err));
         }
-        TRY(key_set_add_text(paths, file->path, &index, err));
-        if (index == caches.count) {
-            TRY(input_cache_new(mem, &file->cache, err));
-            TRY(PUSH(mem, caches, err, file->cache));
-        }
-        file->cache = caches.at[index];
+        file->cache = first_with_path[number].cache;
     }
     return STATUS_OK;
 }
