@@ -40,7 +40,7 @@ static status fill_model(const model_input *given, sunder_model *model, error *e
     TRY(buffer_new(&model->mem, 1, &model->notices, err));
     TRY(input_cache_new(&model->mem, &model->cache, err));
     if (given->source == SOURCE_FILE) {
-        stop_check stop = {given->progress ? is_reading_cancelled : NULL, (void *)given};
+        stop_hook stop = {given->progress ? is_reading_cancelled : NULL, (void *)given};
         TRY(model_file_read_until(&model->mem, model->path, stop, model->notices, &model->bytes,
                                   err));
     } else if (!is_file && (given->count == 0 || !given->values)) {

@@ -168,6 +168,9 @@ static status add_rows(row_builder *b, error *err) {
     const batch *cases = &b->setup->request.cases;
     b->row = (case_range){.all = cases, .count = 1, .last_read = NO_SETTING};
     for (size_t index = 0; index < cases->rows; index++) {
+        if (index % ITEMS_BETWEEN_POLLS == 0) {
+            TRY(stop_hook_poll(b->setup->request.stop, err));
+        }
         b->row.first = index * cases->grid;
         status outcome = add_row(b, index, err);
         if (outcome != STATUS_OK && b->row.last_read != NO_SETTING) {
@@ -201,6 +204,7 @@ status setup_from_call(arena *mem, const command_call *call, job_setup *out, err
         return arguments->outcome;
     }
     TRY(setup_start(mem, call->kind, out, err));
+    out->request.stop = call->stop;
     out->ranges = arguments->ranges;
     for (size_t k = 0; k < arguments->options.count; k++) {
         TRY(set_option(&arguments->options.at[k], out, err));

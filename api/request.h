@@ -10,6 +10,7 @@ typedef struct {
         *models; /* by input; NULL where a column gives it or it is left out */
     size_t model_count;
     const sunder_arguments *arguments;
+    stop_hook stop;
 } command_call;
 
 /* The setup points into the models and the arguments. */

@@ -168,7 +168,7 @@ static status check_exit(const char *program, const converter_exit *end, error *
 }
 
 /* Waits for the converter to end, or ends it once `stop` says so. */
-static status await_exit(pid_t id, stop_check stop, int answer, converter_exit *out, error *err) {
+static status await_exit(pid_t id, stop_hook stop, int answer, converter_exit *out, error *err) {
     bool is_stopped = false;
     for (;;) {
         bool is_polling = stop.should_stop && !is_stopped;
@@ -203,7 +203,7 @@ static status await_exit(pid_t id, stop_check stop, int answer, converter_exit *
 }
 
 /* The converter shares the offsets of both files, and a killed one may have begun its answer. */
-static status run_once(const char *const words[], int input, int answer, stop_check stop,
+static status run_once(const char *const words[], int input, int answer, stop_hook stop,
                        converter_exit *out, error *err) {
     if (lseek(input, 0, SEEK_SET) != 0 || lseek(answer, 0, SEEK_SET) != 0 ||
         ftruncate(answer, 0) != 0) {
@@ -217,7 +217,7 @@ static status run_once(const char *const words[], int input, int answer, stop_ch
     return await_exit(id, stop, answer, out, err);
 }
 
-static status run_to_end(const char *const words[], int input, int answer, stop_check stop,
+static status run_to_end(const char *const words[], int input, int answer, stop_hook stop,
                          error *err) {
     converter_exit end = {0};
     TRY(run_once(words, input, answer, stop, &end, err));

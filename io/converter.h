@@ -1,14 +1,15 @@
 /* Running the program of io/occt/. Private to io/. */
 #pragma once
 
-#include "io/model_file.h"
+#include "core/buffer.h"
+#include "core/stop_hook.h"
 
 typedef struct {
     const char *format; /* "step" or "iges" */
     const char *path;
     byte_view bytes;
     bool is_as_release_0_2; /* see io/occt/protocol.h */
-    stop_check stop;
+    stop_hook stop;
 } conversion_request;
 
 /* Turns the bytes of a file into a model, as io/occt/protocol.h has it. Messages and notices start

@@ -82,7 +82,7 @@ status model_file_read(arena *mem, const char *path, buffer *notices, byte_view 
     return read_and_convert(mem, (conversion_request){.path = path}, notices, out, err);
 }
 
-status model_file_read_until(arena *mem, const char *path, stop_check stop, buffer *notices,
+status model_file_read_until(arena *mem, const char *path, stop_hook stop, buffer *notices,
                              byte_view *out, error *err) {
     return read_and_convert(mem, (conversion_request){.path = path, .stop = stop}, notices, out,
                             err);

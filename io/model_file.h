@@ -7,19 +7,14 @@
 #include "core/brep.h"
 #include "core/hash.h"
 #include "core/mesh.h"
+#include "core/stop_hook.h"
 #include "io/file_kind.h"
 
 /* As file_read, but STEP and IGES come out converted. `notices` gets lines for the user. */
 status model_file_read(arena *mem, const char *path, buffer *notices, byte_view *out, error *err);
 
-/* Says whether a long wait should end. With no function it never does. */
-typedef struct {
-    bool (*should_stop)(void *state);
-    void *state;
-} stop_check;
-
 /* As model_file_read, but `stop` can end a conversion, which gives STATUS_STOPPED. */
-status model_file_read_until(arena *mem, const char *path, stop_check stop, buffer *notices,
+status model_file_read_until(arena *mem, const char *path, stop_hook stop, buffer *notices,
                              byte_view *out, error *err);
 
 /* As model_file_read, and a file of none of the kinds in `needs` is refused by the name of its own.

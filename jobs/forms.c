@@ -21,6 +21,7 @@ static status build_solid(arena *mem, const input_file *file, buffer *notices, v
     solid_changes changes = {0};
     parsed_model loaded;
     TRY(model_parse(mem, file->path, file->bytes, NEEDS_MESH, &loaded, err));
+    TRY(stop_hook_poll(file->stop, err));
     TRY_AT(solid_of_soup(mem, &loaded.triangles, made, &changes, err), err, "%s: ", file->path);
     TRY(announce_repairs(mem, file, &changes.repairs, notices, err));
     if (made->is_replaced) {
@@ -65,11 +66,13 @@ static status build_model(arena *mem, const input_file *file, distance_model_use
     TRY(model_parse(scratch, file->path, file->bytes, NEEDS_MODEL, &loaded, err));
     TRY(model_splines_to_brep(scratch, file->path, &loaded, err));
     if (loaded.kind == MODEL_IS_BREP) {
-        TRY_AT(distance_model_of_brep(mem, &loaded.faces, use, out, err), err, "%s: ", file->path);
+        TRY_AT(distance_model_of_brep(mem, &loaded.faces, use, file->stop, out, err), err,
+               "%s: ", file->path);
     } else {
         bool is_solid;
+        TRY(stop_hook_poll(file->stop, err));
         TRY(close_if_solid(scratch, file, notices, &loaded.triangles, &is_solid, err));
-        TRY_AT(distance_model_of_mesh(mem, &loaded.triangles, is_solid, out, err), err,
+        TRY_AT(distance_model_of_mesh(mem, &loaded.triangles, is_solid, file->stop, out, err), err,
                "%s: ", file->path);
     }
     arena_free(scratch);

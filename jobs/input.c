@@ -39,6 +39,7 @@ status input_cache_new(arena *mem, input_cache **out, error *err) {
 
 static status build_form(arena *mem, const input_file *file, const input_form *form,
                          buffer *notices, void **out, error *err) {
+    TRY(stop_hook_poll(file->stop, err));
     TRY(HAVE(*out = arena_alloc(mem, 1, form->size), err));
     TRY(form->build(mem, file, notices, *out, err));
     return buffer_check(notices, err);

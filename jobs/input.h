@@ -6,6 +6,7 @@
 #pragma once
 
 #include "core/index_range.h"
+#include "core/stop_hook.h"
 #include "core/table_header.h"
 
 typedef struct input_cache input_cache;
@@ -25,6 +26,7 @@ typedef struct {
     bool is_in_table;      /* the case table names it, so a fault in it fails only its own cases */
     const char *fault;     /* why its cases fail, or NULL */
     input_cache *cache;
+    stop_hook stop;       /* the request's, for forms that take long to build */
     const void *prepared; /* the form that the job has chosen; NULL for a file with a fault */
 } input_file;
 

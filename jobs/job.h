@@ -57,6 +57,7 @@ typedef struct {
 
     size_t first_column; /* the index in the result of the job's first column */
     table_context *tables;
+    stop_hook stop;  /* can end the loading */
     buffer *notices; /* lines for the user about what is odd but not wrong */
 } job_request;
 

@@ -58,24 +58,29 @@ static status add_body(face_builder blank, const brep_body *body, built_body *ou
     for (uint32_t f = 0; f < body->faces.count; f++) {
         face_builder b = blank;
         b.face = &body->faces.at[f];
+        TRY(stop_hook_poll(b.stop, b.err));
         TRY_AT(add_face(&b, f), b.err, "face %u: ", f);
         out->gap = fmax(out->gap, b.face->gap);
         arena_free(b.scratch);
     }
-    TRY(build_bvh4(blank.mem, blank.model, &leaves, &out->root, blank.err));
+    TRY(build_bvh4(blank.mem, blank.model, &leaves, blank.stop, &out->root, blank.err));
     arena_free(blank.for_body);
     return STATUS_OK;
 }
 
-status distance_model_of_brep(arena *mem, const brep *given, distance_model_use use,
+status distance_model_of_brep(arena *mem, const brep *given, distance_model_use use, stop_hook stop,
                               distance_model *out, error *err) {
     arena *scratch;
     built_body *bodies;
     *out = (distance_model){0};
     TRY(arena_within(mem, &scratch, err));
     subdivision_rule rule = use == MODEL_FOR_POINTS ? rule_for_points(given) : COARSE_CELLS;
-    face_builder blank = {
-        .mem = mem, .model = out, .last_round_index = NO_ROUND_BOUND, .rule = rule, .err = err};
+    face_builder blank = {.mem = mem,
+                          .model = out,
+                          .last_round_index = NO_ROUND_BOUND,
+                          .rule = rule,
+                          .stop = stop,
+                          .err = err};
     TRY(arena_within(scratch, &blank.for_body, err));
     TRY(arena_within(scratch, &blank.scratch, err));
     TRY(NEW(scratch, bodies, given->bodies.count, err));

@@ -40,6 +40,7 @@ typedef struct {
     uint32_t last_round_index;
     subdivision_rule rule;
     node_list *leaves; /* the leaves of its body, in `for_body` */
+    stop_hook stop;
     error *err;
 } face_builder;
 
@@ -66,5 +67,5 @@ status add_leaf_cells(face_builder *b, uint32_t patch_index);
 status find_round_bound(face_builder *b, const simd_patch *of, uint32_t *out);
 
 /* Appends a BVH over some nodes to the model. Its root is alone in a block. */
-status build_bvh4(arena *mem, distance_model *model, const node_list *leaves, uint32_t *root,
-                  error *err);
+status build_bvh4(arena *mem, distance_model *model, const node_list *leaves, stop_hook stop,
+                  uint32_t *root, error *err);

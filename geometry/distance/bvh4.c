@@ -95,6 +95,7 @@ typedef struct {
     const loose_node *leaves;
     box3 *centres;
     uint32_t *items;
+    stop_hook stop;
     error *err;
 } bvh4_builder;
 
@@ -122,6 +123,9 @@ static status build_node(bvh4_builder *p, index_range items, size_t depth, loose
     if (items.count == 1) {
         *out = p->leaves[p->items[items.first]];
         return STATUS_OK;
+    }
+    if (items.count >= ITEMS_BETWEEN_POLLS) {
+        TRY(stop_hook_poll(p->stop, p->err));
     }
     index_range groups[BVH4_WIDTH];
     child_list children;
@@ -151,12 +155,12 @@ static status build_from_leaves(bvh4_builder *p, arena *scratch, size_t count, u
     return add_block(p->mem, p->model, &alone, p->err);
 }
 
-status build_bvh4(arena *mem, distance_model *model, const node_list *leaves, uint32_t *root,
-                  error *err) {
+status build_bvh4(arena *mem, distance_model *model, const node_list *leaves, stop_hook stop,
+                  uint32_t *root, error *err) {
     arena scratch = {0};
     status outcome = build_from_leaves(
-        &(bvh4_builder){.mem = mem, .model = model, .leaves = leaves->at, .err = err}, &scratch,
-        leaves->count, root);
+        &(bvh4_builder){.mem = mem, .model = model, .leaves = leaves->at, .stop = stop, .err = err},
+        &scratch, leaves->count, root);
     arena_free(&scratch);
     return outcome;
 }

@@ -42,8 +42,8 @@ static status sample_shells(arena *mem, arena *scratch, const mesh *given, dista
     return STATUS_OK;
 }
 
-status distance_model_of_mesh(arena *mem, const mesh *given, bool is_solid, distance_model *out,
-                              error *err) {
+status distance_model_of_mesh(arena *mem, const mesh *given, bool is_solid, stop_hook stop,
+                              distance_model *out, error *err) {
     arena *scratch;
     *out = (distance_model){0};
     TRY(arena_within(mem, &scratch, err));
@@ -52,6 +52,9 @@ status distance_model_of_mesh(arena *mem, const mesh *given, bool is_solid, dist
     TRY(NEW(scratch, leaves.at, leaves.count, err));
     TRY(NEW(mem, out->triangles.at, leaves.count, err));
     for (size_t t = 0; t < leaves.count; t++) {
+        if (t % ITEMS_BETWEEN_POLLS == 0) {
+            TRY(stop_hook_poll(stop, err));
+        }
         model_triangle *own = &out->triangles.at[t];
         for (int k = 0; k < 3; k++) {
             own->corner[k] = given->points[given->triangles[t].corner[k]];
@@ -60,7 +63,7 @@ status distance_model_of_mesh(arena *mem, const mesh *given, bool is_solid, dist
             (loose_node){box_of_triangle(own), {(uint32_t)t, BVH4_TRIANGLE, NO_ROUND_BOUND}};
     }
     uint32_t root;
-    TRY(build_bvh4(mem, out, &leaves, &root, err));
+    TRY(build_bvh4(mem, out, &leaves, stop, &root, err));
     TRY(PUSH(mem, out->parts, err,
              (model_part){.placed = placement_identity(), .root = root, .is_solid = is_solid}));
     TRY(NEW(mem, out->part_names, 1, err));

@@ -15,6 +15,7 @@
 #include "core/brep.h"
 #include "core/index_range.h"
 #include "core/mesh.h"
+#include "core/stop_hook.h"
 #include "geometry/brep/trims.h"
 #include "kernels/distance/taylor.h"
 #include "node/device.h"
@@ -53,10 +54,10 @@ typedef enum {
 
 /* These copy what they need of `given`. A mesh that `is_solid` must have been through mesh_close.
  */
-status distance_model_of_brep(arena *mem, const brep *given, distance_model_use use,
+status distance_model_of_brep(arena *mem, const brep *given, distance_model_use use, stop_hook stop,
                               distance_model *out, error *err);
-status distance_model_of_mesh(arena *mem, const mesh *given, bool is_solid, distance_model *out,
-                              error *err);
+status distance_model_of_mesh(arena *mem, const mesh *given, bool is_solid, stop_hook stop,
+                              distance_model *out, error *err);
 
 model_view model_on_host(const distance_model *of);
 

@@ -65,7 +65,7 @@ status finish_model(arena *mem, arena *scratch, distance_model *model, error *er
                     model->size, model->magnitude, SMALLEST_MODEL, 1 / SMALLEST_MODEL);
     }
     uint32_t first = (uint32_t)model->blocks.count * BVH4_WIDTH;
-    TRY(build_bvh4(mem, model, &parts, &model->root, err));
+    TRY(build_bvh4(mem, model, &parts, NEVER_STOP, &model->root, err));
     TRY(NEW(mem, model->part_nodes, parts.count, err));
     view = model_on_host(model);
     for (uint32_t n = first; n <= model->root; n++) {

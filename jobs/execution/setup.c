@@ -31,6 +31,7 @@ static status give_caches(arena *mem, job_request *request, error *err) {
         input_file *file = &request->files.at[f];
         size_t number;
         file->tables = request->tables;
+        file->stop = request->stop;
         if (file->cache) {
             continue;
         }

@@ -75,12 +75,12 @@ def doubles(array: np.ndarray[Any, Any]) -> np.ndarray[Any, Any]:
 
 def _number(value: object, what: str) -> str:
     if isinstance(value, float):
-        return float.__repr__(value)
+        return float.__repr__(value).removesuffix(".0")
     if isinstance(value, str):
         if _SEPARATOR.search(value):
             raise InputError(f"{what}: {value[:60]!r} is not one number")
         return value
-    if isinstance(value, np.ndarray) and value.ndim == 0:
+    if type(value) is np.ndarray and value.ndim == 0:
         return _number(value[()], what)
     if isinstance(value, (bool, np.bool_, np.timedelta64)):
         raise TypeError(f"{what} must be a number, not {type(value).__name__}")
@@ -89,7 +89,7 @@ def _number(value: object, what: str) -> str:
     if isinstance(value, numbers.Rational):
         return f"{value.numerator}/{value.denominator}"
     if isinstance(value, numbers.Real):
-        return repr(float(value))
+        return _number(float(value), what)
     if isinstance(value, numbers.Number) and not isinstance(value, numbers.Complex):
         return str(value)  # a Decimal
     raise TypeError(f"{what} must be a number, not {type(value).__name__}")
@@ -184,21 +184,18 @@ class Arguments:
         self.add_column(EACH_TEXT, name, tuple(texts))
 
     def _add_numbers(self, name: str, values: Any, what: str, width: int = 1) -> None:
-        """An array of floats goes as it is, and anything else as text, which keeps it exact."""
-        if getattr(getattr(values, "dtype", None), "kind", "") != "f" and not hasattr(
-            values, "iloc"
-        ):
-            self._add_texts(name, values, _number if width == 1 else _vector, what)
-            return
-        array = np.asarray(values)
-        if array.shape[1:] != (() if width == 1 else (width,)):
-            wanted = "one number" if width == 1 else f"{width} numbers"
-            raise InputError(f"{what} needs {wanted} for each case, not the shape {array.shape}")
-        if array.dtype.kind == "f":
-            kind = EACH_NUMBER if width == 1 else EACH_VECTOR
-            self.add_column(kind, name, doubles(real_array(values, what)))
-        else:
-            self._add_numbers(name, array, what, width)
+        """An array that doubles hold exactly goes as doubles, and anything else as text."""
+        if hasattr(values, "__array__") and np.asarray(values).dtype.kind in "fiu":
+            values = real_array(values, what)
+            if values.shape[1:] != (() if width == 1 else (width,)):
+                wanted = "one number" if width == 1 else f"{width} numbers"
+                raise InputError(f"{what} needs {wanted} for each case, not {values.shape[1:]}")
+            if values.dtype.kind == "f" or (np.abs(doubles(values)) < 2**53).all():
+                self.add_column(EACH_NUMBER if width == 1 else EACH_VECTOR, name, doubles(values))
+                return
+        elif hasattr(values, "__array__"):
+            values = np.asarray(values)
+        self._add_texts(name, values, _number if width == 1 else _vector, what)
 
     def add_flag(self, name: str, value: object) -> None:
         self.items.append((SET_FLAG, name, _flag(value, keyword_of(name))))

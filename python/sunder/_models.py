@@ -54,10 +54,10 @@ class Model:
     """
 
     def __init__(self, kind: str, name: str, *content: Any) -> None:
-        self._recipe = (kind, name, *content)
-        self._handle = _new_handle(kind, name, *content)
-        if kind in ("file", "point file"):
-            self._recipe = (kind, os.path.join(os.getcwd(), name))
+        is_file = kind in ("file", "point file")
+        self._recipe = (kind, os.path.join(os.getcwd(), name) if is_file else name, *content)
+        # A point file is read by each call, perhaps from another working folder.
+        self._handle = _new_handle(kind, self.name if kind == "point file" else name, *content)
 
     @property
     def name(self) -> str:
@@ -168,9 +168,13 @@ def _geomdl_document(name: str, given: Any) -> dict[str, Any]:
     return {"shape": {"type": "curve" if given.pdimension == 1 else "surface", "data": data}}
 
 
-def _is_system_text(text: str) -> bool:
-    """Text has a relation, an operator or JSON in it, and is not the name of a file."""
-    return bool(re.search(r"[;={^*<>\n]", text)) and not os.path.exists(text)
+def _is_text(text: str, takes: int) -> bool:
+    """Whether a str is the content of a file, and not a path.
+
+    Where only a system will do, an operator is enough, so that the parser reports a missing `;`.
+    """
+    marks = r"[;{\n=^*<>]" if takes == SYSTEM else r"[;{\n]"
+    return bool(takes & SYSTEM and re.search(marks, text)) and not os.path.exists(text)
 
 
 def _table_recipe(value: Any, name: str, takes: int) -> tuple[Any, ...]:
@@ -195,7 +199,7 @@ def _result_recipe(result: Result, name: str, takes: int) -> tuple[Any, ...]:
 
 def _recipe(value: Any, name: str, takes: int) -> tuple[Any, ...]:
     """What `Model` needs to make a model of `value`, for an input that takes these kinds."""
-    if isinstance(value, str) and takes & SYSTEM and _is_system_text(value):
+    if isinstance(value, str) and _is_text(value, takes):
         return "text", name, value
     if isinstance(value, (str, bytes, os.PathLike)):
         path = os.fsdecode(value)

@@ -293,6 +293,7 @@ def test_a_wrong_call_raises_type_error(call, words):
         (lambda: sunder.closest(CUBE, np.ones((0, 3))), "empty"),
         (lambda: sunder.closest(CUBE, [[1, 2, 3], [1, 2]]), "regular array"),
         (lambda: sunder.closest(CUBE, np.ma.masked_equal(PROBES, 3)), "masked"),
+        (lambda: sunder.minkowski(CUBE, ball=np.ma.masked_equal([1, 2], 2)), "masked"),
         (lambda: sunder.closest({"shape": {}}, PROBES), "<model>"),
         (lambda: sunder.closest(sunder.solve("x;", box=(0, 1)), PROBES), "neither a mesh"),
         (lambda: sunder.swept(CUBE, np.ones((2, 5))), "n x 6"),
@@ -314,6 +315,7 @@ def test_bad_input_raises_value_error_with_the_message(call, words):
     "call",
     [
         lambda: sunder.load("absent.stl"),
+        lambda: sunder.load("absent,r=2.stl"),
         lambda: sunder.solve("absent.phc"),
         lambda: sunder.closest(CUBE, "absent.csv"),
         lambda: sunder.closest(CUBE, "absent.h5:/points"),

@@ -73,6 +73,17 @@ def test_an_exception_of_the_callback_ends_the_call(keywords):
     assert sunder.minkowski(CUBE, CUBE).ok
 
 
+def test_a_model_whose_preparation_was_stopped_is_prepared_again():
+    count = 30000
+    corners = (CUBE[0] + 2 * np.arange(count).reshape(-1, 1, 1)).reshape(-1, 3)
+    cubes = sunder.load(
+        (corners, (CUBE[1] + 8 * np.arange(count).reshape(-1, 1, 1)).reshape(-1, 3))
+    )
+    with pytest.raises(ZeroDivisionError):
+        sunder.closest(cubes, (0, 0, -1), progress=lambda done: done / 0)
+    assert sunder.closest(cubes, (0, 0, -1)).distance == [1]
+
+
 def test_a_callback_may_call_sunder():
     inner = []
     sunder.minkowski(CUBE, CUBE, progress=lambda _: inner.append(sunder.clearance(CUBE, CUBE)))

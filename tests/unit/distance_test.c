@@ -15,7 +15,7 @@ static distance_model cube_model(fixture *f, double side) {
     mesh cube = room_for_cubes(f, 1);
     add_cube(&cube, vec3_of(0, 0, 0), side, OUTWARD);
     close_mesh(f, &cube);
-    OK(distance_model_of_mesh(&f->mem, &cube, true, &made, &f->err));
+    OK(distance_model_of_mesh(&f->mem, &cube, true, NEVER_STOP, &made, &f->err));
     return made;
 }
 
@@ -33,7 +33,7 @@ static distance_model quarter_cylinders(fixture *f, const double *shifts, size_t
         OK(PUSH(&f->mem, given.parts, &f->err, (brep_part){"quarter", 0, moved}));
     }
     distance_model made;
-    OK(distance_model_of_brep(&f->mem, &given, MODEL_FOR_POINTS, &made, &f->err));
+    OK(distance_model_of_brep(&f->mem, &given, MODEL_FOR_POINTS, NEVER_STOP, &made, &f->err));
     return made;
 }
 
@@ -48,7 +48,7 @@ static distance_model prism_side(fixture *f, uint32_t sides, double radius) {
         side.triangles[k] = (triangle){{k, (k + 1) % (2 * sides), (k + 2) % (2 * sides)}};
     }
     distance_model made;
-    OK(distance_model_of_mesh(&f->mem, &side, false, &made, &f->err));
+    OK(distance_model_of_mesh(&f->mem, &side, false, NEVER_STOP, &made, &f->err));
     return made;
 }
 
