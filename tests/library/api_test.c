@@ -285,7 +285,6 @@ TEST(a_cancelled_call_leaves_the_context_usable) {
 
 typedef struct {
     const fixture *shared;
-    sunder_context *context;
     sunder_result *result;
     sunder_status outcome;
 } side_call;
@@ -293,7 +292,13 @@ typedef struct {
 static void *sum_in_thread(void *given) {
     side_call *call = given;
     const fixture *f = call->shared;
-    call->outcome = sunder_minkowski(call->context, f->cube, f->cube, f->arguments, &call->result);
+    sunder_context *context;
+    call->outcome = sunder_context_new(
+        &(sunder_context_options){.device = TESTED_DEVICE, .threads = 2}, &context);
+    if (call->outcome == SUNDER_OK) {
+        call->outcome = sunder_minkowski(context, f->cube, f->cube, f->arguments, &call->result);
+    }
+    sunder_context_free(context);
     return NULL;
 }
 
@@ -305,18 +310,17 @@ static void assert_same_vertices(const sunder_result *a, const sunder_result *b)
 }
 
 TEST(contexts_share_a_model_side_by_side) {
-    enum { THREADS = TESTED_DEVICE == SUNDER_DEVICE_CPU ? 4 : 2 };
+    enum { THREADS = 4 };
     side_call calls[THREADS];
     pthread_t threads[THREADS];
     sunder_vary(f->arguments, "rotate-b.yaw=0:90:40");
     for (int t = 0; t < THREADS; t++) {
-        calls[t] = (side_call){.shared = f, .context = new_context()};
+        calls[t] = (side_call){.shared = f};
         assert_int_equal(pthread_create(&threads[t], NULL, sum_in_thread, &calls[t]), 0);
     }
     OK(sunder_minkowski(f->context, f->cube, f->cube, f->arguments, &f->result));
     for (int t = 0; t < THREADS; t++) {
         pthread_join(threads[t], NULL);
-        sunder_context_free(calls[t].context);
         assert_int_equal(calls[t].outcome, SUNDER_OK);
         assert_same_vertices(calls[t].result, f->result);
         sunder_result_free(calls[t].result);
