@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._arguments import doubles, encode, is_sequence, real_array
-from ._declarations import POINTS, POSES, SYSTEM
+from ._declarations import MESH, POINTS, POSES, SYSTEM
 from ._errors import Error, InputError, as_file_error
 from ._results import Result
 
@@ -232,11 +232,13 @@ def _recipe(value: Any, name: str, takes: int) -> tuple[Any, ...]:
 
 
 def handle_of(value: Any, name: str, takes: int) -> object:
-    if not isinstance(value, Model):
-        return _new_handle(*_recipe(value, name, takes))
-    if takes == POSES and value._recipe[0] == "points":
-        return _new_handle("poses", *value._recipe[1:])
-    return value._handle
+    is_loaded = isinstance(value, Model)
+    kind, *content = value._recipe if is_loaded else _recipe(value, name, takes)
+    if kind == "mesh" and not takes & MESH:
+        raise InputError(f"{name} is a mesh, which this input cannot be")
+    if kind == "points" and takes == POSES:
+        return _new_handle("poses", *content)
+    return value._handle if is_loaded else _new_handle(kind, *content)
 
 
 def handles_of(values: Iterable[Any], name: str, takes: int) -> tuple[object, ...]:

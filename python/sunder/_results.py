@@ -333,6 +333,8 @@ class Result:
         if name in scalars:
             raise AttributeError(f"this result has no table '{name}', but only n_{name}")
         hint = suggestion(name, self._attributes())
+        if name == "roots" and "components" in scalars:
+            hint = ", but curves: see samples.point"
         raise AttributeError(f"this result of {self.command} has no '{name}'{hint}")
 
     def _attributes(self) -> list[str]:

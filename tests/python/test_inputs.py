@@ -294,6 +294,7 @@ def test_a_wrong_call_raises_type_error(call, words):
         (lambda: sunder.closest(CUBE, [[1, 2, 3], [1, 2]]), "regular array"),
         (lambda: sunder.closest(CUBE, np.ma.masked_equal(PROBES, 3)), "masked"),
         (lambda: sunder.minkowski(CUBE, ball=np.ma.masked_equal([1, 2], 2)), "masked"),
+        (lambda: sunder.hausdorff("design.json", CUBE), "b is a mesh"),
         (lambda: sunder.closest({"shape": {}}, PROBES), "<model>"),
         (lambda: sunder.closest(sunder.solve("x;", box=(0, 1)), PROBES), "neither a mesh"),
         (lambda: sunder.swept(CUBE, np.ones((2, 5))), "n x 6"),
