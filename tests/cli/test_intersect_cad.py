@@ -73,7 +73,7 @@ KNOWN = {
     "through the tip of a cone": Known(models.cone(3, 0, 4), upright(0), 1, 16, degrees=[2]),
     "an edge that touches": Known(CUBE, upright(-45), 1, 2),
     "a corner that touches": Known(CUBE, sphere(sqrt(3)).moved(3, 3, 3), isolated=[(2, 2, 2)]),
-    "an edge that touches": Known(
+    "a round edge that touches": Known(
         cylinder(1, 2), level(0).turned((1, 0, 0), 30).moved(0, 1, 0), isolated=[(0, 1, 0)]
     ),
     "a ball on a plate": Known(PLATE, sphere(1).moved(1, 1.5, 2), isolated=[(1, 1.5, 1)]),
