@@ -58,6 +58,9 @@ def _unexpected(command: Command, keyword: str, detail: str = "") -> TypeError:
 
 
 def _bind_inputs(command: Command, given: tuple[Any, ...], keywords: dict[str, Any]) -> list[Any]:
+    if command.name == "raytrap" and len(given) == 1 and "c2" not in keywords:
+        # One list cannot be a batch over the first curve, since a trap needs a second.
+        given = tuple(given[0]) if isinstance(given[0], list | tuple) else given
     if len(given) > len(command.inputs):
         raise TypeError(
             f"{command.name}() takes at most {len(command.inputs)} positional arguments "

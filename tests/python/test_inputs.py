@@ -345,3 +345,10 @@ def test_a_notice_is_a_warning_at_the_call_and_stays_on_the_result():
         result = sunder.solve("x;", box=(-1, 1), sample=5)
     assert caught[0].filename == __file__
     assert result.notices == (str(caught[0].message),)
+
+
+def test_the_curves_of_raytrap_may_come_as_one_list():
+    curves = ["left.json", "right.json", "top.json"]
+    listed = sunder.raytrap(curves)
+    assert not listed.is_batch and listed.n_traps > 0
+    assert result_bits(listed) == result_bits(sunder.raytrap(*curves))
