@@ -10,63 +10,56 @@ _Static_assert((int)SUNDER_TAKES_POSES == NEEDS_TABLE && (int)SUNDER_TAKES_POINT
 
 sunder_status sunder_solve(sunder_context *context, const sunder_model *system,
                            const sunder_arguments *arguments, sunder_result **out) {
-    const sunder_model *models[] = {system};
-    return sunder_run(context, "solve", models, COUNT_OF(models), arguments, out);
+    return sunder_run(context, "solve", (const sunder_model *[]){system}, 1, arguments, out);
 }
 
 sunder_status sunder_minkowski(sunder_context *context, const sunder_model *a,
                                const sunder_model *b, const sunder_arguments *arguments,
                                sunder_result **out) {
-    const sunder_model *models[] = {a, b};
-    return sunder_run(context, "minkowski", models, COUNT_OF(models), arguments, out);
+    return sunder_run(context, "minkowski", (const sunder_model *[]){a, b}, 2, arguments, out);
 }
 
 sunder_status sunder_swept(sunder_context *context, const sunder_model *part,
                            const sunder_model *motion, const sunder_arguments *arguments,
                            sunder_result **out) {
-    const sunder_model *models[] = {part, motion};
-    return sunder_run(context, "swept", models, COUNT_OF(models), arguments, out);
+    return sunder_run(context, "swept", (const sunder_model *[]){part, motion}, 2, arguments, out);
 }
 
 sunder_status sunder_intersect(sunder_context *context, const sunder_model *a,
                                const sunder_model *b, const sunder_arguments *arguments,
                                sunder_result **out) {
-    const sunder_model *models[] = {a, b};
-    return sunder_run(context, "intersect", models, COUNT_OF(models), arguments, out);
+    return sunder_run(context, "intersect", (const sunder_model *[]){a, b}, 2, arguments, out);
 }
 
 sunder_status sunder_closest(sunder_context *context, const sunder_model *model,
                              const sunder_model *points, const sunder_arguments *arguments,
                              sunder_result **out) {
-    const sunder_model *models[] = {model, points};
-    return sunder_run(context, "closest", models, COUNT_OF(models), arguments, out);
+    return sunder_run(context, "closest", (const sunder_model *[]){model, points}, 2, arguments,
+                      out);
 }
 
 sunder_status sunder_clearance(sunder_context *context, const sunder_model *a,
                                const sunder_model *b, const sunder_arguments *arguments,
                                sunder_result **out) {
-    const sunder_model *models[] = {a, b};
-    return sunder_run(context, "clearance", models, COUNT_OF(models), arguments, out);
+    return sunder_run(context, "clearance", (const sunder_model *[]){a, b}, 2, arguments, out);
 }
 
 sunder_status sunder_hausdorff(sunder_context *context, const sunder_model *a,
                                const sunder_model *b, const sunder_arguments *arguments,
                                sunder_result **out) {
-    const sunder_model *models[] = {a, b};
-    return sunder_run(context, "hausdorff", models, COUNT_OF(models), arguments, out);
+    return sunder_run(context, "hausdorff", (const sunder_model *[]){a, b}, 2, arguments, out);
 }
 
 sunder_status sunder_contact(sunder_context *context, const sunder_model *a, const sunder_model *b,
                              const sunder_model *motion, const sunder_arguments *arguments,
                              sunder_result **out) {
-    const sunder_model *models[] = {a, b, motion};
-    return sunder_run(context, "contact", models, COUNT_OF(models), arguments, out);
+    return sunder_run(context, "contact", (const sunder_model *[]){a, b, motion}, 3, arguments,
+                      out);
 }
 
 sunder_status sunder_bisector(sunder_context *context, const sunder_model *a, const sunder_model *b,
                               const sunder_arguments *arguments, sunder_result **out) {
-    const sunder_model *models[] = {a, b};
-    return sunder_run(context, "bisector", models, COUNT_OF(models), arguments, out);
+    return sunder_run(context, "bisector", (const sunder_model *[]){a, b}, 2, arguments, out);
 }
 
 sunder_status sunder_raytrap(sunder_context *context, const sunder_model *const *curves,

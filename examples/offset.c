@@ -61,7 +61,7 @@ int main(void) {
     check(sunder_context_new(NULL, &context));
     sunder_result *sums = offset_cube(context);
     const double *volumes = array_of(sums, "cases/volume").data;
-    for (size_t k = 0; k < sunder_result_case_count(sums); k++) {
+    for (size_t k = 0; k < 3; k++) {
         printf("radius %.1f: volume %.1f\n", RADII[k], volumes[k]);
     }
     sunder_result *last;

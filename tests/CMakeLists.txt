@@ -47,6 +47,10 @@ if(python)
                SUNDER_HDF5_IS_PARALLEL=$<BOOL:${HDF5_IS_PARALLEL}>)
 endif()
 
+# tests/install builds and runs this example. Here it is compiled with the project's warnings.
+add_library(offset-example OBJECT ${PROJECT_SOURCE_DIR}/examples/offset.c)
+target_link_libraries(offset-example PRIVATE sunder_flags sunder_library)
+
 function(api_test back_end device library)
   set(name api_${back_end}_test)
   add_executable(${name} library/api_test.c)

@@ -1,5 +1,6 @@
 import os
 import subprocess
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -32,6 +33,15 @@ def _needs_its_device(pytestconfig):
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     if "there is no" in done.stderr:
         pytest.exit(done.stderr, SKIP_STATUS)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _has_its_own_mpi_folder():
+    """Each mpirun of Open MPI removes their common folder if it is empty. That fails another that
+    is just starting, as in a test file that CTest runs beside this one."""
+    with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("OMPI_MCA_orte_tmpdir_base", folder)
+        yield
 
 
 @pytest.fixture

@@ -70,6 +70,7 @@ def test_a_job_on_two_nodes_gives_the_bits_of_one_process(sunder, slurm, script,
     device = () if sunder.is_standin or script == "cpu.sbatch" else ("--device", "auto")
     slurm.run("sbatch", SCRIPTS / script, "solve", *SWEEP, *device, "-o", "the result.h5")
     slurm.wait_for_all_jobs()
+    assert Path("the result.h5").exists(), logs()
     assert bits(read("the result.h5")) == bits(sunder.result(*SWEEP)), logs()
     with h5py.File("the result.h5") as file:
         kinds = [name[:3] for name in file["run/device"]]
