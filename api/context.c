@@ -42,8 +42,7 @@ static status open_device(sunder_context *context, sunder_context_options option
                                         .threads = MIN(threads, DEVICE_MAX_THREADS),
                                         .memory = options.memory,
                                         .turn = options.gpu,
-                                        .should_stop = should_stop,
-                                        .stop_state = context};
+                                        .stop = {should_stop, context}};
     status outcome = device_open(&context->mem, &context->request, &context->dev, err);
     /* To the program, asking for a GPU that is not there is bad usage. */
     return outcome == STATUS_INPUT && options.device == SUNDER_DEVICE_CUDA ? STATUS_DEVICE

@@ -328,8 +328,7 @@ static status give_bytes(arena *mem, const sunder_model *model, job_request *req
 
 status model_add_to_request(arena *mem, const sunder_model *model, size_t input, bool is_in_column,
                             job_request *request, error *err) {
-    input_file file = {
-        .input = input, .name = model->path, .path = model->path, .is_in_table = is_in_column};
+    input_file file = {.input = input, .path = model->path, .is_in_table = is_in_column};
     TRY(input_defer_fault(mem, &file, give_bytes(mem, model, request, &file, err), err));
     return PUSH(mem, request->files, err, file);
 }

@@ -3,23 +3,14 @@
 #include <math.h>
 
 #include "api/model.h"
-#include "core/clock.h"
 #include "core/key_set.h"
 #include "jobs/execution/stream.h"
-
-static status set_time_limit(const given_option *option, job_setup *setup, error *err) {
-    setup->time_limit_text = option->is_flag ? "" : option->text;
-    TRY_AT(duration_parse(setup->time_limit_text, &setup->time_limit, err), err, "--time-limit: ");
-    return setup->time_limit > 0
-               ? STATUS_OK
-               : FAIL(err, STATUS_INPUT, "--time-limit: it must be above 0 seconds");
-}
 
 static status set_option(const given_option *option, job_setup *setup, error *err) {
     const job *kind = setup->request.kind;
     const char *name = option->name;
     if (strcmp(name, "time-limit") == 0) {
-        return set_time_limit(option, setup, err);
+        return setup_set_time_limit(setup, option->is_flag ? "" : option->text, err);
     }
     size_t p = parameter_find(kind->parameters, name);
     bool is_summary_only = strcmp(name, "summary-only") == 0;
@@ -132,8 +123,7 @@ static status put_cell(const given_column *given, const setting *source, const s
     const double *values = given->numbers + index * given->width;
     numbers_text formatted = format_numbers(values, given->width);
     if (source->use == SETTING_NUMBER && given->width == 1 && isfinite(*values)) {
-        /* Adding 0 turns -0 into 0, the exact value of the text. */
-        batch_put_cell(*values + 0.0, formatted.text, rows);
+        batch_put_cell(*values, formatted.text, rows);
         return STATUS_OK;
     }
     return batch_decode_cell(source, formatted.text, rows, err);
@@ -146,7 +136,7 @@ typedef struct {
     size_t **files;
     buffer *rows;
     case_range row;
-    void *job_scratch;
+    job_check check;
 } row_builder;
 
 static status add_row(row_builder *b, size_t index, error *err) {
@@ -161,12 +151,13 @@ static status add_row(row_builder *b, size_t index, error *err) {
     byte_view cells = buffer_view(b->rows);
     bytes_take(&cells, start);
     TRY(case_range_open(b->mem, &b->row, cells, err));
-    return setup_check_row(b->setup, b->mem, &b->job_scratch, &b->row, err);
+    return setup_check_row(b->setup, &b->check, err);
 }
 
 static status add_rows(row_builder *b, error *err) {
     const batch *cases = &b->setup->request.cases;
     b->row = (case_range){.all = cases, .count = 1, .last_read = NO_SETTING};
+    b->check = (job_check){.cases = &b->row, .mem = b->mem};
     for (size_t index = 0; index < cases->rows; index++) {
         if (index % ITEMS_BETWEEN_POLLS == 0) {
             TRY(stop_hook_poll(b->setup->request.stop, err));

@@ -180,7 +180,7 @@ static status run_command(sunder_context *context, const char *command, command_
         return FAIL(err, STATUS_INPUT, "there is no command '%.60s'", command);
     }
     TRY(context_acquire(context, err));
-    call.stop = (stop_hook){context->request.should_stop, context};
+    call.stop = context->request.stop;
     arena mem = {0};
     status outcome = result_object_new(out, err);
     if (outcome == STATUS_OK) {

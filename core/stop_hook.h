@@ -1,4 +1,4 @@
-/* How a caller ends long work on the host that has no device to ask. */
+/* How a caller ends long work, on a device or on the host. */
 #pragma once
 
 #include <stdbool.h>

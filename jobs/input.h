@@ -17,7 +17,6 @@ status input_cache_new(arena *mem, input_cache **out, error *err);
 typedef struct {
     size_t input;     /* the index of the job's input that this file is for */
     size_t number;    /* among the files of that input */
-    const char *name; /* as the command line or the table gives it */
     const char *path; /* as messages show it */
     byte_view bytes;
     const char *hash;      /* the digest of the bytes, or NULL if it is not yet known */

@@ -28,8 +28,7 @@ struct device {
     bool is_gpu;
     memory_pool memory;
     profiler *profiler; /* NULL unless the device keeps a profile */
-    bool (*should_stop)(void *state);
-    void *stop_state;
+    stop_hook stop;
 };
 
 #define DEVICE_STOPPED(err) FAIL(err, STATUS_STOPPED, "stopped on request")

@@ -31,8 +31,7 @@ status device_open(arena *mem, const device_request *request, device **out, erro
     TRY(NEW(mem, dev, 1, err));
     TRY(open_backend(mem, request, dev, err));
     dev->memory.limit = request->memory;
-    dev->should_stop = request->should_stop;
-    dev->stop_state = request->stop_state;
+    dev->stop = request->stop;
     /* An arena releases its newest objects first, so the pool is drained before the back end
      * closes. */
     device **drained_first = arena_alloc_owning(mem, 1, sizeof(device *), drain);
@@ -53,7 +52,7 @@ bool device_is_gpu(const device *dev) {
 }
 
 status device_check_stop(const device *dev, error *err) {
-    return dev->should_stop && dev->should_stop(dev->stop_state) ? DEVICE_STOPPED(err) : STATUS_OK;
+    return stop_hook_poll(dev->stop, err) == STATUS_OK ? STATUS_OK : DEVICE_STOPPED(err);
 }
 
 typedef struct {

@@ -8,6 +8,7 @@
 #include <stdatomic.h>
 
 #include "core/buffer.h"
+#include "core/stop_hook.h"
 #include "kernels/list.h"
 
 typedef struct device device;
@@ -26,12 +27,11 @@ typedef struct {
     bool profiles;      /* whether to time the stages of device_begin_stage */
     /* If not NULL: how many tasks are running on the same cores now. They split the threads. */
     const atomic_size_t *sharers;
-    /* If not NULL, the thread that calls into the device asks this before each launch or primitive,
+    /* The thread that calls into the device polls this before each launch or primitive,
      * and on a CPU also between the pieces of a launch. That can be every microsecond, so a costly
      * hook must throttle itself. When it returns true the call fails with STATUS_STOPPED, its
      * output is incomplete, and the device stays usable. */
-    bool (*should_stop)(void *state);
-    void *stop_state;
+    stop_hook stop;
 } device_request;
 
 /* The device is closed with the arena. */
@@ -43,7 +43,7 @@ const char *device_name(const device *dev);
 bool device_is_gpu(const device *dev);
 bool device_built_with_cuda(void);
 
-/* Fails with STATUS_STOPPED if the request's `should_stop` says so. For long loops on the host. */
+/* Fails with STATUS_STOPPED if the request's `stop` hook says so. For long loops on the host. */
 status device_check_stop(const device *dev, error *err);
 
 /* Charges the time from now to the next stage, or to the end of the task, to this name. It does

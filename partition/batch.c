@@ -187,7 +187,7 @@ status batch_decode_cell(const setting *source, const char *text, buffer *row, e
 }
 
 void batch_put_cell(double value, const char *text, buffer *row) {
-    buffer_put_double(row, value);
+    buffer_put_double(row, value + 0.0); /* turns -0 into 0, the exact value of the text */
     buffer_put_text(row, text);
 }
 

@@ -88,10 +88,8 @@ static status read_named_file(case_table *table, size_t input, const char *name,
         return STATUS_OK;
     }
     input_file file = {.input = input,
-                       .name = arena_text(table->mem, name, strlen(name)),
                        .path = path_beside(table->mem, setup->table_path, name),
                        .is_in_table = true};
-    TRY(HAVE(file.name, err));
     TRY(HAVE(file.path, err));
     TRY(PUSH(table->scratch, table->files[input], err, setup->request.files.count));
     return case_table_add_file(table, file, err);
@@ -169,29 +167,29 @@ static status put_cell(case_table *table, table_reader *reader, size_t c, error 
         TRY(buffer_check(table->converted, err));
         text = table->converted->data;
     } else if (source->use == SETTING_NUMBER) {
-        /* Adding 0 turns -0 into 0, the exact value of the text. */
-        batch_put_cell(value + 0.0, text, table->row);
+        batch_put_cell(value, text, table->row);
         return STATUS_OK;
     }
     return batch_decode_cell(source, text, table->row, err);
 }
 
 /* Leaves the cells in `table->row`. If one is refused, `last_read` says which. */
-static status decode_and_check(case_table *table, table_reader *reader, case_range *row,
+static status decode_and_check(case_table *table, table_reader *reader, job_check *check,
                                error *err) {
+    case_range *row = check->cases;
     table->row->size = 0;
     for (row->last_read = 0; row->last_read < row->all->columns; row->last_read++) {
         TRY(put_cell(table, reader, row->last_read, err));
     }
     TRY(buffer_check(table->row, err));
     TRY(case_range_open(table->scratch, row, buffer_view(table->row), err));
-    return setup_check_row(table->setup, table->scratch, &table->job_scratch, row, err);
+    return setup_check_row(table->setup, check, err);
 }
 
-static status check_row(case_table *table, table_reader *reader, case_range *row, error *err) {
-    const batch *cases = row->all;
-    status outcome = decode_and_check(table, reader, row, err);
-    size_t c = row->last_read;
+static status check_row(case_table *table, table_reader *reader, job_check *check, error *err) {
+    const batch *cases = check->cases->all;
+    status outcome = decode_and_check(table, reader, check, err);
+    size_t c = check->cases->last_read;
     if (outcome != STATUS_OK && c < cases->columns) {
         error_prefix(err, "%s:%zu:%zu: column '%s': ", reader->path, reader->places[c].line,
                      reader->places[c].column, cases->settings.at[c].name);
@@ -228,6 +226,7 @@ status case_table_check(case_table *table, error *err) {
     TRY(buffer_new(table->scratch, 1, &table->row, err));
     TRY(buffer_new(table->scratch, 1, &table->converted, err));
     case_range row = {.all = &setup->request.cases, .count = 1};
+    job_check check = {.cases = &row, .mem = table->scratch};
     table_reader reader = table->after_header;
     size_t grid = setup->request.cases.grid;
     index_range own = setup->cases;
@@ -237,7 +236,7 @@ status case_table_check(case_table *table, error *err) {
             TRY(table_next(&reader, &(bool){0}, err));
         }
         row.first = index * grid;
-        TRY(check_row(table, &reader, &row, err));
+        TRY(check_row(table, &reader, &check, err));
         if (setup->table_path && index >= own.first / grid &&
             index * grid < own.first + own.count) {
             TRY(spool_put(setup->rows, buffer_view(table->row), err));

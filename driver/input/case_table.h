@@ -18,7 +18,6 @@ typedef struct {
     LIST(size_t) files[JOB_MAX_INPUTS]; /* by input and name: the file's index in the request */
     buffer *row;       /* the row being checked, decoded as partition/batch.h has it */
     buffer *converted; /* the text of a cell in base units */
-    void *job_scratch;
 } case_table;
 
 /* Reads the file and adds its columns to the batch. `operands` are the command line's inputs. */

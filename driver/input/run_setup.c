@@ -3,7 +3,6 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "core/clock.h"
 #include "driver/input/case_table.h"
 #include "jobs/execution/stream.h"
 
@@ -63,8 +62,7 @@ static status read_operands(const command_line *line, case_table *table, error *
             return FAIL(err, STATUS_INPUT, "the %s is missing: sunder %s%s [OPTIONS]",
                         kind->inputs[i].name, kind->name, line->chosen->operands);
         }
-        input_file file = {.input = i, .name = line->operands.at[used++]};
-        file.path = file.name;
+        input_file file = {.input = i, .path = line->operands.at[used++]};
         TRY(case_table_add_file(table, file, err));
     }
     if (used < line->operands.count) {
@@ -97,13 +95,8 @@ static status read_run_options(const command_line *line, job_setup *setup, error
     if (part) {
         TRY_AT(parse_shard(part, &setup->part, err), err, "--shard %.60s: ", part);
     }
-    const char *limit = setup->time_limit_text = option_value(line, OPTION_TIME_LIMIT);
-    if (limit) {
-        TRY_AT(duration_parse(limit, &setup->time_limit, err), err, "--time-limit: ");
-    }
-    return setup->time_limit > 0
-               ? STATUS_OK
-               : FAIL(err, STATUS_INPUT, "--time-limit: it must be above 0 seconds");
+    const char *limit = option_value(line, OPTION_TIME_LIMIT);
+    return limit ? setup_set_time_limit(setup, limit, err) : STATUS_OK;
 }
 
 /* The column of a label may be in a file that could not be read. */
@@ -168,7 +161,6 @@ void setup_pack(const job_setup *setup, buffer *out) {
     for (size_t f = 0; f < setup->request.files.count; f++) {
         const input_file *file = &setup->request.files.at[f];
         buffer_put_u64(out, file->input);
-        buffer_put_text(out, file->name);
         buffer_put_text(out, file->path);
         buffer_put_view(out, file->bytes);
         buffer_put_text(out, "");
@@ -192,7 +184,6 @@ status setup_unpack(arena *mem, const command_line *line, byte_view packed, job_
     }
     for (size_t left = bytes_get_u64(&packed); left > 0; left--) {
         input_file file = {.input = bytes_get_u64(&packed)};
-        file.name = bytes_get_text(&packed);
         file.path = bytes_get_text(&packed);
         file.bytes = bytes_get_view(&packed);
         bytes_get_text(&packed); /* the zero that follows a file's bytes */

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "core/clock.h"
 #include "core/key_set.h"
 
 enum { MOST_FAULTS_ANNOUNCED = 10 };
@@ -19,6 +20,14 @@ status setup_start(arena *mem, const job *kind, job_setup *out, error *err) {
     TRY(NEW(mem, request->tables, 1, err));
     TRY(spool_new(mem, true, &request->items, err));
     return buffer_new(mem, 1, &request->notices, err);
+}
+
+status setup_set_time_limit(job_setup *setup, const char *text, error *err) {
+    setup->time_limit_text = text;
+    TRY_AT(duration_parse(text, &setup->time_limit, err), err, "--time-limit: ");
+    return setup->time_limit > 0
+               ? STATUS_OK
+               : FAIL(err, STATUS_INPUT, "--time-limit: it must be above 0 seconds");
 }
 
 /* Files with one path share a cache, so that a model that is both A and B is prepared once. */
@@ -213,20 +222,18 @@ const char *setup_fault_of_case(const job_setup *setup, case_range *cases, size_
     return NULL;
 }
 
-status setup_check_row(const job_setup *setup, arena *mem, void **scratch, case_range *row,
-                       error *err) {
+status setup_check_row(const job_setup *setup, job_check *row, error *err) {
     const job *kind = setup->request.kind;
-    if (setup_fault_of_case(setup, row, row->first)) {
+    case_range *cases = row->cases;
+    if (setup_fault_of_case(setup, cases, cases->first)) {
         return STATUS_OK;
     }
-    job_check one = {.cases = row, .mem = mem, .kept = *scratch};
-    status outcome = kind->check(setup->problem, &one, err);
-    *scratch = one.kept;
-    if (outcome != STATUS_OK || row->all->grid == 1) {
-        return outcome;
+    TRY(kind->check(setup->problem, row, err));
+    if (cases->all->grid == 1) {
+        return STATUS_OK;
     }
-    row->first += row->all->grid - 1;
-    return kind->check(setup->problem, &one, err);
+    cases->first += cases->all->grid - 1;
+    return kind->check(setup->problem, row, err);
 }
 
 size_t setup_chunk_count(const job_setup *setup, size_t wanted) {

@@ -40,13 +40,15 @@ typedef struct {
 /* The setup must stay where it is, since the loaded job points into it. */
 status setup_start(arena *mem, const job *kind, job_setup *out, error *err);
 
+/* Sets the limit from the text of --time-limit, which must last as long as the setup. */
+status setup_set_time_limit(job_setup *setup, const char *text, error *err);
+
 status setup_load(arena *mem, job_setup *setup, error *err);
 
-/* Has the job check the cases of one row, which `row` is open on. Of a grid of ranges it checks the
- * first case and the last, and moves `row->first` to the last. `scratch` starts as NULL and is the
- * job's own. After a refusal `row->last_read` says which setting is to blame. */
-status setup_check_row(const job_setup *setup, arena *mem, void **scratch, case_range *row,
-                       error *err);
+/* Has the job check the cases of one row, which `row->cases` is open on. Of a grid of ranges it
+ * checks the first case and the last, and moves `first` to the last. After a refusal `last_read`
+ * says which setting is to blame. */
+status setup_check_row(const job_setup *setup, job_check *row, error *err);
 
 /* What is wrong with a file of case `index`, or NULL. */
 const char *setup_fault_of_case(const job_setup *setup, case_range *cases, size_t index);

@@ -88,7 +88,7 @@ static void run_stoppable_pieces(void *given, size_t self) {
         size_t most = MIN(8 * groups, shared->longest_piece / shared->lanes);
         groups = (size_t)MAX(MIN(fitting, (double)most), 1);
         began = now;
-        if (self == 0 && shared->dev->should_stop(shared->dev->stop_state)) {
+        if (self == 0 && shared->dev->stop.should_stop(shared->dev->stop.state)) {
             shared->is_stopped = true;
             shared->next_item = shared->work->items;
         }
@@ -112,12 +112,12 @@ static status cpu_launch(device *dev, const launch *work, error *err) {
         .run = cpu->kernels->run[work->kernel],
         .work = work,
         .lanes = lanes,
-        .longest_piece = dev->should_stop ? MIN(piece, MOST_GRAINS_PER_PIECE * grain) : piece,
+        .longest_piece = dev->stop.should_stop ? MIN(piece, MOST_GRAINS_PER_PIECE * grain) : piece,
         .scratch = scratch.memory,
         .scratch_each = each,
     };
-    thread_pool_run(cpu->helpers, threads, dev->should_stop ? run_stoppable_pieces : run_pieces,
-                    &shared);
+    thread_pool_run(cpu->helpers, threads,
+                    dev->stop.should_stop ? run_stoppable_pieces : run_pieces, &shared);
     memory_pool_give(dev, scratch);
     return shared.is_stopped ? DEVICE_STOPPED(err) : STATUS_OK;
 }

@@ -45,9 +45,8 @@ static bool counts_each_item_once(device *dev, size_t count) {
 TEST(launches_of_many_sizes_do_each_item_once) {
     stop_counter never = {.caller = pthread_self()};
     device *plain = open_cpu(f, (device_request){.threads = THREADS});
-    device *stoppable = open_cpu(
-        f,
-        (device_request){.threads = THREADS, .should_stop = stop_at_count, .stop_state = &never});
+    device *stoppable =
+        open_cpu(f, (device_request){.threads = THREADS, .stop = {stop_at_count, &never}});
     for (int round = 0; round < 2000; round++) {
         size_t count = random_bits(f) % 10000;
         assert_true(counts_each_item_once(plain, count));
@@ -58,8 +57,7 @@ TEST(launches_of_many_sizes_do_each_item_once) {
 
 TEST(a_stop_ends_a_launch_early_and_leaves_the_device_usable) {
     stop_counter counter = {.caller = pthread_self()};
-    device *dev = open_cpu(
-        f, (device_request){.threads = 1, .should_stop = stop_at_count, .stop_state = &counter});
+    device *dev = open_cpu(f, (device_request){.threads = 1, .stop = {stop_at_count, &counter}});
     fill_args args = {.value = 1};
     OK(DEVICE_FILLED(dev, &f->mem, args.words, WORDS, 0, &f->err));
     counter.stop_at = counter.calls + 3;
